@@ -1,0 +1,61 @@
+// Blocks whose sizes are powers of two, with a free list for each size. The owner of a block knows its size, so
+// blocks have no header. A large free block is split when a smaller one is wanted; blocks are never merged.
+
+import { exhausted, grown } from './host';
+
+const SMALLEST_CLASS: u32 = 4;
+const PAGE_CLASS: u32 = 16;
+/** Addresses stay below 2 GiB, where JavaScript reads them as small positive integers. */
+const MOST_PAGES: u32 = 1 << 15;
+
+const freeLists = memory.data(32 * 4, 4);
+let stockedClasses: u32 = 0;
+
+/** A zeroed block of at least `size` bytes. One of up to 64 bytes does not straddle a cache line. */
+export function allocate(size: u32): usize {
+  const wanted = classOf(size);
+  if (stockedClasses >> wanted === 0) grow(wanted);
+  let found = wanted + ctz(stockedClasses >> wanted);
+  const block = pop(found);
+  while (found > wanted) {
+    found--;
+    push(found, block + (1 << found));
+  }
+  memory.fill(block, 0, 1 << wanted);
+  return block;
+}
+
+/** Gives back a block that was allocated with this `size`. */
+export function release(block: usize, size: u32): void {
+  push(classOf(size), block);
+}
+
+function classOf(size: u32): u32 {
+  return max(SMALLEST_CLASS, 32 - clz(size - 1));
+}
+
+/** Grows by an eighth or more at a time, because each growth is slow for the host. */
+function grow(wanted: u32): void {
+  const pages = u32(memory.size());
+  const added = max(wanted, PAGE_CLASS + 31 - clz(max(pages >> 2, 1)));
+  const addedPages: u32 = 1 << (added - PAGE_CLASS);
+  if (pages + addedPages > MOST_PAGES || memory.grow(addedPages) < 0) exhausted();
+  push(added, pages << PAGE_CLASS);
+  grown();
+}
+
+function push(sizeClass: u32, block: usize): void {
+  const list = freeLists + sizeClass * 4;
+  store<usize>(block, load<usize>(list));
+  store<usize>(list, block);
+  stockedClasses |= 1 << sizeClass;
+}
+
+function pop(sizeClass: u32): usize {
+  const list = freeLists + sizeClass * 4;
+  const block = load<usize>(list);
+  const next = load<usize>(block);
+  store<usize>(list, next);
+  if (next === 0) stockedClasses &= ~(1 << sizeClass);
+  return block;
+}

@@ -1,0 +1,40 @@
+import { writeFileSync } from 'node:fs';
+import asc from 'assemblyscript/asc';
+import binaryen from 'assemblyscript/binaryen';
+
+const TARGET = 'src/kernel/binary.generated.ts';
+
+/** Compiles `assembly/` and writes the binary into a TypeScript module, so that users need no loader. */
+export async function buildKernel(): Promise<void> {
+  const base64 = Buffer.from(inlined(await compile())).toString('base64');
+  writeFileSync(TARGET, `// Written by build/kernel.ts.\nexport const KERNEL_BASE64: string =\n  '${base64}';\n`);
+}
+
+async function compile(): Promise<Uint8Array> {
+  let binary: Uint8Array | undefined;
+  const { error } = await asc.main(
+    // The kernel manages its own memory and cannot abort, so it takes nothing from AssemblyScript's runtime.
+    ['assembly/index.ts', '--outFile', 'kernel.wasm', '-O3', '--runtime', 'stub', '--noAssert', '--use', 'abort='],
+    {
+      stderr: process.stderr,
+      writeFile: (_name, contents) => {
+        if (typeof contents !== 'string') binary = contents;
+      },
+    },
+  );
+  if (error || !binary) throw error ?? new Error('the compiler wrote no kernel');
+  return binary;
+}
+
+/** Node 20 inlines nothing within WASM, and the compiler leaves functions with loops alone. A check calls several. */
+function inlined(binary: Uint8Array): Uint8Array {
+  const module = binaryen.readBinary(binary);
+  module.setFeatures(binaryen.Features.BulkMemory | binaryen.Features.BulkMemoryOpt | binaryen.Features.SignExt);
+  binaryen.setOptimizeLevel(3);
+  binaryen.setShrinkLevel(0);
+  binaryen.setAllowInliningFunctionsWithLoops(true);
+  binaryen.setFlexibleInlineMaxSize(400);
+  module.runPasses(['inlining-optimizing']);
+  if (!module.validate()) throw new Error('the inlined kernel is not valid');
+  return module.emitBinary();
+}

@@ -1,0 +1,35 @@
+/** What kind of mistake a {@link PermtreeError} reports. Codes are stable; messages may improve. */
+export type ErrorCode =
+  | 'already-exists'
+  | 'conflict'
+  | 'invalid-argument'
+  | 'invalid-change'
+  | 'invalid-config'
+  | 'invalid-expression'
+  | 'invalid-file'
+  | 'invalid-model'
+  | 'invalid-name'
+  | 'invalid-path'
+  | 'limit-exceeded'
+  | 'unknown-group'
+  | 'unknown-pool'
+  | 'unknown-privilege'
+  | 'unknown-role'
+  | 'unknown-token'
+  | 'unknown-user';
+
+/** The base of every error that permtree throws on purpose. */
+export class PermtreeError extends Error {
+  override readonly name: string = 'PermtreeError';
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+/** `error` with the place in the input where it arose put before its message. Other errors pass unchanged. */
+export function located(error: unknown, place: string): unknown {
+  return error instanceof PermtreeError ? new PermtreeError(error.code, `${place}: ${error.message}`) : error;
+}

@@ -1,0 +1,15 @@
+/** Every limit that permtree enforces. Past one comes a refusal or an error, never a shortened answer. */
+export const LIMITS = {
+  /** Characters in a path. */
+  pathLength: 1024,
+  /** Segments in a path. */
+  pathSegments: 32,
+  /** Privileges in a model. */
+  privileges: 1024,
+  /** Characters in the name of a user, token, group, role, pool or privilege. */
+  nameLength: 256,
+  /** Levels of nesting in a permission expression. */
+  expressionDepth: 16,
+  /** Bytes in a file that we read. */
+  inputBytes: 256 * 1024 * 1024,
+} as const;
