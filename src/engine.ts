@@ -1,0 +1,100 @@
+import type { HeldPrivileges } from './engine/catalog.js';
+import type { Change } from './engine/change.js';
+import { applyChanges } from './engine/changes/apply.js';
+import { can, filter, whoCan } from './engine/check.js';
+import type { Config } from './engine/config.js';
+import { dumpConfig } from './engine/dump.js';
+import { explain } from './engine/explain/explain.js';
+import type { Explanation } from './engine/explain/explanation.js';
+import { effectivePermissions, permissions } from './engine/listing.js';
+import { loadConfig } from './engine/load.js';
+import type { Model } from './engine/model.js';
+import type { State } from './engine/state/state.js';
+import { authorize } from './expression/authorize.js';
+import { RequirementCache } from './expression/cache.js';
+import type { Decision } from './expression/decision.js';
+import type { Params, Permissions } from './expression/expression.js';
+import { parsePermissions } from './expression/parse.js';
+
+const NO_PARAMS: Params = Object.freeze({});
+
+/** An engine's insides, for the package's other modules. No entry point exports it. */
+export let stateOf: (engine: Engine<string>) => State;
+
+/**
+ * Decides what users and tokens may do under one model and one config.
+ *
+ * An unknown privilege throws. An unknown subject or a malformed path is refused.
+ */
+export class Engine<P extends string = string> {
+  readonly model: Model<P>;
+  readonly #state: State;
+  #requirements: RequirementCache | undefined;
+
+  static {
+    stateOf = (engine) => engine.#state;
+  }
+
+  /** Throws if `config` has anything that `model` does not accept. The engine keeps no reference to it. */
+  constructor(model: Model<P>, config: Partial<Config> = {}) {
+    this.#state = loadConfig(model, config);
+    this.model = model;
+  }
+
+  /** Whether `subject` holds `privilege` on `path`, and is neither disabled nor expired. */
+  can(subject: string, path: string, privilege: P): boolean {
+    return can(this.#state, subject, path, privilege);
+  }
+
+  /** Those of `paths` for which `can` is true, in their order. */
+  filter(subject: string, paths: Iterable<string>, privilege: P): string[] {
+    return filter(this.#state, subject, paths, privilege);
+  }
+
+  /** Every user and token for which `can` is true, sorted. */
+  whoCan(path: string, privilege: P): string[] {
+    return whoCan(this.#state, path, privilege);
+  }
+
+  /** What `subject` is granted on `path`, even if it is disabled or expired. A privilege is true if it propagates. */
+  permissions(subject: string, path: string): HeldPrivileges<P> {
+    return permissions(this.#state, subject, path) as HeldPrivileges<P>;
+  }
+
+  /** `permissions` on each path of note where `subject` has any: what `user permissions` prints. */
+  effectivePermissions(subject: string): Record<string, HeldPrivileges<P>> {
+    return effectivePermissions(this.#state, subject) as Record<string, HeldPrivileges<P>>;
+  }
+
+  /** The answer of `can`, with the entries that decide it and those that do not count. */
+  explain(subject: string, path: string, privilege: P): Explanation<P> {
+    return explain(this.#state, subject, path, privilege);
+  }
+
+  /** Whether `subject` may call an endpoint that has these `permissions`. Throws if they are malformed. */
+  authorize(
+    subject: string | undefined,
+    permissions: Permissions<P> | undefined,
+    params: Params = NO_PARAMS,
+  ): Decision {
+    this.#requirements ??= new RequirementCache(this.#state.catalog);
+    return authorize(this.#state, subject, this.#requirements.get(permissions), params);
+  }
+
+  /** `authorize` for one endpoint. Malformed `permissions` throw here, not on the first call. */
+  compile(permissions: Permissions<P> | undefined): (subject: string | undefined, params?: Params) => Decision {
+    const state = this.#state;
+    const requirement = parsePermissions(permissions, state.catalog);
+    return (subject, params = NO_PARAMS) => authorize(state, subject, requirement, params);
+  }
+
+  /** Applies all of `changes` in order, or throws and applies none. The next check sees them. */
+  apply(changes: readonly Change<P>[]): void {
+    applyChanges(this.#state, changes);
+  }
+
+  /** A sorted copy of the current config, from which `new Engine` makes an equal engine. */
+  toConfig(): Config {
+    return dumpConfig(this.#state);
+  }
+}

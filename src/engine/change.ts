@@ -1,0 +1,27 @@
+import type { Entry, Group, Link, Pool, Role, Token, User } from './config.js';
+
+/** One step of `Engine.apply`, as plain JSON data. An update sets the fields that it names; `''` clears a text. */
+export type Change<P extends string = string> =
+  | ({ readonly op: 'grant' } & Entry)
+  | ({ readonly op: 'revoke' } & Entry)
+  | ({ readonly op: 'addUser' } & User)
+  | ({ readonly op: 'updateUser' } & User)
+  | { readonly op: 'removeUser'; readonly id: string }
+  | ({ readonly op: 'addToken' } & Token)
+  | ({ readonly op: 'updateToken' } & Token)
+  | { readonly op: 'removeToken'; readonly id: string }
+  | ({ readonly op: 'addGroup' } & Group)
+  | ({ readonly op: 'updateGroup' } & Omit<Group, 'members'>)
+  | { readonly op: 'removeGroup'; readonly id: string }
+  | { readonly op: 'addMember'; readonly group: string; readonly member: string }
+  | { readonly op: 'removeMember'; readonly group: string; readonly member: string }
+  | ({ readonly op: 'addRole' } & Role<P>)
+  | ({ readonly op: 'updateRole' } & Role<P>)
+  | { readonly op: 'removeRole'; readonly id: string }
+  | ({ readonly op: 'addPool' } & Pool)
+  | ({ readonly op: 'updatePool' } & Omit<Pool, 'members'>)
+  | { readonly op: 'removePool'; readonly id: string }
+  | { readonly op: 'addToPool'; readonly pool: string; readonly path: string }
+  | { readonly op: 'removeFromPool'; readonly pool: string; readonly path: string }
+  | ({ readonly op: 'link' } & Link)
+  | ({ readonly op: 'unlink' } & Link);

@@ -1,0 +1,50 @@
+import { PermtreeError } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import type { Token, User } from '../config.js';
+import { userOfToken } from '../names.js';
+import type { State } from '../state/state.js';
+import { merged, TOKEN, USER } from './fields.js';
+import { forgetSubject } from './groups.js';
+import { conflict, type Origin, requireFree, requireName, requireRecord } from './require.js';
+
+export function addUser(state: State, user: User, origin: Origin): void {
+  requireName(state, 'user', user.id, origin);
+  requireFree(state.callers, 'user', user.id);
+  putUser(state, merged(USER, { enabled: true, expires: 0 }, user));
+}
+
+export function updateUser(state: State, update: User): void {
+  putUser(state, merged(USER, requireRecord(state.users, 'user', update.id), update));
+}
+
+/** Takes the user's tokens, memberships and entries with it, so that a later namesake inherits nothing. */
+export function removeUser(state: State, { id }: { id: string }): void {
+  requireRecord(state.users, 'user', id);
+  if (state.model.superusers.includes(id)) throw conflict(`${quote(id)} is a superuser and cannot be removed`);
+  for (const token of state.tokensOf(id)) removeToken(state, { id: token });
+  forgetSubject(state, id);
+  state.users.set(id, undefined);
+}
+
+export function addToken(state: State, token: Token, origin: Origin): void {
+  requireName(state, 'token', token.id, origin);
+  requireRecord(state.users, 'user', userOfToken(token.id));
+  requireFree(state.callers, 'token', token.id);
+  state.tokens.set(token.id, merged(TOKEN, { privsep: true, expires: 0 }, token));
+}
+
+export function updateToken(state: State, update: Token): void {
+  state.tokens.set(update.id, merged(TOKEN, requireRecord(state.tokens, 'token', update.id), update));
+}
+
+export function removeToken(state: State, { id }: { id: string }): void {
+  requireRecord(state.tokens, 'token', id);
+  forgetSubject(state, id);
+  state.tokens.set(id, undefined);
+}
+
+function putUser(state: State, user: User): void {
+  const problem = state.rules.userProblem(user);
+  if (problem !== undefined) throw new PermtreeError('invalid-argument', `user ${quote(user.id)}: ${problem}`);
+  state.users.set(user.id, user);
+}

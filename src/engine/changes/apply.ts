@@ -1,0 +1,75 @@
+import { located, PermtreeError } from '../../base/errors.js';
+import { describeUnknown } from '../../base/near-miss.js';
+import { quote } from '../../base/quote.js';
+import { type Fields, isRecord, shapeCheck, text } from '../../base/shape.js';
+import type { Change } from '../change.js';
+import type { State } from '../state/state.js';
+import { addToken, addUser, removeToken, removeUser, updateToken, updateUser } from './accounts.js';
+import { grant, revoke } from './entries.js';
+import { COMMENTED, ENTRY, ID, LINK, ROLE, TOKEN, USER, WITH_MEMBERS } from './fields.js';
+import { addGroup, addMember, removeGroup, removeMember, updateGroup } from './groups.js';
+import { addPool, addToPool, link, removeFromPool, removePool, unlink, updatePool } from './pools.js';
+import type { Origin } from './require.js';
+import { addRole, removeRole, updateRole } from './roles.js';
+
+type Step<C> = (state: State, change: C) => void;
+
+function step<C>(fields: Fields, run: (state: State, change: C, origin: Origin) => void): Step<C> {
+  const checkShape = shapeCheck('invalid-change', { op: text, ...fields });
+  return (state, change) => {
+    checkShape(change);
+    run(state, change, 'new');
+  };
+}
+
+const STEPS: { readonly [C in Change as C['op']]: Step<C> } = {
+  grant: step(ENTRY, grant),
+  revoke: step(ENTRY, revoke),
+  addUser: step(USER, addUser),
+  updateUser: step(USER, updateUser),
+  removeUser: step(ID, removeUser),
+  addToken: step(TOKEN, addToken),
+  updateToken: step(TOKEN, updateToken),
+  removeToken: step(ID, removeToken),
+  addGroup: step(WITH_MEMBERS, addGroup),
+  updateGroup: step(COMMENTED, updateGroup),
+  removeGroup: step(ID, removeGroup),
+  addMember: step({ group: text, member: text }, addMember),
+  removeMember: step({ group: text, member: text }, removeMember),
+  addRole: step(ROLE, addRole),
+  updateRole: step(ROLE, updateRole),
+  removeRole: step(ID, removeRole),
+  addPool: step(WITH_MEMBERS, addPool),
+  updatePool: step(COMMENTED, updatePool),
+  removePool: step(ID, removePool),
+  addToPool: step({ pool: text, path: text }, addToPool),
+  removeFromPool: step({ pool: text, path: text }, removeFromPool),
+  link: step(LINK, link),
+  unlink: step(LINK, unlink),
+};
+
+/** Applies all of `changes` in order, or none. */
+export function applyChanges(state: State, changes: readonly Change[]): void {
+  if (!Array.isArray(changes)) throw invalid(`expected a list of changes, not ${quote(changes)}`);
+  state.transact(() => {
+    for (const [index, change] of changes.entries()) {
+      try {
+        stepFor(change)(state, change);
+      } catch (error) {
+        throw changes.length > 1 ? located(error, `changes[${index}]`) : error;
+      }
+    }
+  });
+}
+
+function stepFor(change: unknown): Step<Change> {
+  if (!isRecord(change)) throw invalid(`expected a change, not ${quote(change)}`);
+  const { op } = change;
+  if (op === undefined) throw invalid("'op' is missing");
+  if (typeof op !== 'string' || !Object.hasOwn(STEPS, op)) throw invalid(describeUnknown('op', op, Object.keys(STEPS)));
+  return STEPS[op as Change['op']] as Step<Change>;
+}
+
+function invalid(message: string): PermtreeError {
+  return new PermtreeError('invalid-change', message);
+}

@@ -1,0 +1,29 @@
+import type { Entry } from '../config.js';
+import { checkedPathProblem, invalidPath, storedPath } from '../path.js';
+import type { State } from '../state/state.js';
+import { type Origin, requireRecord, requireSubject } from './require.js';
+
+/** Granting an entry that exists sets its propagate flag. */
+export function grant(state: State, entry: Entry, origin: Origin): void {
+  const path = storedPath(entry.path);
+  const { subject, propagate = true } = entry;
+  // The role's own string, whose hash is known, in place of an equal one from the input.
+  const role = requireRecord(state.roles, 'role', entry.role).id;
+  requireSubject(state, subject, origin);
+  if (origin === 'new') {
+    const problem = checkedPathProblem(path) ?? state.rules.newPathProblem(path);
+    if (problem !== undefined && !state.entries.has(path, subject, role)) throw invalidPath(entry.path, problem);
+  }
+  state.entries.grant(path, subject, role, propagate);
+}
+
+/** Revoking what was not granted changes nothing. A misspelt name is an error, or it would pass for a revoke. */
+export function revoke(state: State, entry: Entry): void {
+  const path = storedPath(entry.path);
+  if (state.entries.has(path, entry.subject, entry.role)) {
+    state.entries.revoke(path, entry.subject, entry.role);
+  } else {
+    requireRecord(state.roles, 'role', entry.role);
+    requireSubject(state, entry.subject, 'new');
+  }
+}

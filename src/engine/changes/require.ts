@@ -1,0 +1,55 @@
+// The preconditions that changes share.
+
+import { PermtreeError } from '../../base/errors.js';
+import { describeUnknown } from '../../base/near-miss.js';
+import { quote } from '../../base/quote.js';
+import { EVERYONE, type NameKind } from '../names.js';
+import { nameProblem } from '../rules.js';
+import type { State } from '../state/state.js';
+import type { Table } from '../state/table.js';
+
+/**
+ * Where a record comes from. A stored config is taken as it is, with the old names and the mentions of deleted users
+ * that real files have. What a change brings in meets the stricter rules.
+ */
+export type Origin = 'stored' | 'new';
+
+export function requireName(state: State, kind: NameKind, name: string, origin: Origin): void {
+  const problem =
+    nameProblem(state.rules, kind, name) ?? (origin === 'new' ? state.rules.newNameProblem(kind, name) : undefined);
+  if (problem === undefined) return;
+  throw new PermtreeError('invalid-name', `invalid ${kind} name ${quote(name)}: ${problem}`);
+}
+
+export function requireFree(taken: { has(id: string): boolean }, kind: NameKind, id: string): void {
+  if (taken.has(id)) throw new PermtreeError('already-exists', `${kind} ${quote(id)} already exists`);
+}
+
+export function requireRecord<T>(table: Table<T>, kind: NameKind, id: string): T {
+  const record = table.get(id);
+  if (record === undefined) throw new PermtreeError(`unknown-${kind}`, describeUnknown(kind, id, table.ids()));
+  return record;
+}
+
+/** A stored config may mention a user or group that does not exist. A change may not. */
+export function requireSubject(state: State, subject: string, origin: Origin): void {
+  if (state.callers.has(subject)) return;
+  if (subject === EVERYONE) {
+    if (!state.rules.everyone) throw conflict(`the ${state.model.name} model has no subject '*'; use a group`);
+  } else if (subject.startsWith('@')) {
+    if (origin === 'new') requireRecord(state.groups, 'group', subject.slice(1));
+    else if (!state.subjects.get(subject)) requireName(state, 'group', subject.slice(1), origin);
+  } else if (subject.includes('!') && nameProblem(state.rules, 'token', subject) === undefined) {
+    requireRecord(state.tokens, 'token', subject);
+  } else if (origin === 'stored') {
+    requireName(state, 'user', subject, origin);
+  } else if (state.groups.has(subject)) {
+    throw new PermtreeError('unknown-user', `unknown user ${quote(subject)}; did you mean ${quote(`@${subject}`)}?`);
+  } else {
+    requireRecord(state.users, 'user', subject);
+  }
+}
+
+export function conflict(message: string): PermtreeError {
+  return new PermtreeError('conflict', message);
+}

@@ -1,0 +1,32 @@
+import { sorted } from '../../base/order.js';
+import { quote } from '../../base/quote.js';
+import type { Role } from '../config.js';
+import type { State } from '../state/state.js';
+import { conflict, type Origin, requireFree, requireName, requireRecord } from './require.js';
+
+export function addRole(state: State, role: Role, origin: Origin): void {
+  requireName(state, 'role', role.id, origin);
+  requireFree(state.roles, 'role', role.id);
+  putRole(state, role);
+}
+
+export function updateRole(state: State, role: Role): void {
+  requireCustom(state, role.id);
+  putRole(state, role);
+}
+
+export function removeRole(state: State, { id }: { id: string }): void {
+  requireCustom(state, id);
+  state.entries.removeRole(id);
+  state.roles.set(id, undefined);
+}
+
+function requireCustom(state: State, id: string): void {
+  requireRecord(state.roles, 'role', id);
+  if (state.isBuiltIn(id)) throw conflict(`role ${quote(id)} is built in, and cannot be changed or removed`);
+}
+
+function putRole(state: State, { id, privileges }: Role): void {
+  for (const privilege of privileges) state.catalog.slotOf(privilege);
+  state.roles.set(id, { id, privileges: sorted(new Set(privileges)) });
+}

@@ -1,0 +1,59 @@
+// Yes-or-no questions. The kernel resolves each subject; this layer adds who may call, and what bounds a token.
+
+import { PermtreeError } from '../base/errors.js';
+import { sorted } from '../base/order.js';
+import { quote } from '../base/quote.js';
+import type { Kernel, Position } from '../kernel/kernel.js';
+import { FULL_WORD, heldBit, type Slot, wordOf } from '../kernel/words.js';
+import { type Caller, lapseOf } from './state/callers.js';
+import type { State } from './state/state.js';
+
+/** The user or token of that name, unless it is unknown, disabled or expired. */
+export function activeCaller(state: State, subject: string): Caller | undefined {
+  const caller = state.callers.get(subject);
+  return caller === undefined || lapseOf(caller) !== undefined ? undefined : caller;
+}
+
+/** One word of the caller's privileges. A separated token has those that both it and its user have. */
+export function wordAt(kernel: Kernel, caller: Caller, position: Position, word: number): number {
+  if (typeof caller === 'number') return kernel.resolve(caller, position, word);
+  if (position === 0) return 0;
+  const ofToken = caller.token === 0 ? FULL_WORD : kernel.resolve(caller.token, position, word);
+  return ofToken === 0 || caller.user === 0 ? ofToken : ofToken & kernel.resolve(caller.user, position, word);
+}
+
+export function holds({ kernel }: State, caller: Caller, path: string, slot: Slot): boolean {
+  const word =
+    typeof caller === 'number'
+      ? kernel.check(caller, path, wordOf(slot))
+      : wordAt(kernel, caller, kernel.locate(path), wordOf(slot));
+  return (word & heldBit(slot)) !== 0;
+}
+
+export function can(state: State, subject: string, path: string, privilege: string): boolean {
+  const slot = state.catalog.slotOf(privilege);
+  const caller = activeCaller(state, subject);
+  return caller !== undefined && holds(state, caller, path, slot);
+}
+
+export function filter(state: State, subject: string, paths: Iterable<string>, privilege: string): string[] {
+  const slot = state.catalog.slotOf(privilege);
+  if (typeof paths === 'string' || typeof paths?.[Symbol.iterator] !== 'function') {
+    throw new PermtreeError('invalid-argument', `expected a list of paths, not ${quote(paths)}`);
+  }
+  // A generator could change the engine between paths, so it is drained before the caller is looked up.
+  const candidates: readonly string[] = Array.isArray(paths) ? paths : [...paths];
+  const caller = activeCaller(state, subject);
+  return caller === undefined ? [] : candidates.filter((path) => holds(state, caller, path, slot));
+}
+
+export function whoCan(state: State, path: string, privilege: string): string[] {
+  const slot = state.catalog.slotOf(privilege);
+  const position = state.kernel.locate(path);
+  const allowed: string[] = [];
+  for (const [name, caller] of state.callers) {
+    const held = wordAt(state.kernel, caller, position, wordOf(slot)) & heldBit(slot);
+    if (held && lapseOf(caller) === undefined) allowed.push(name);
+  }
+  return sorted(allowed);
+}

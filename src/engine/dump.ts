@@ -1,0 +1,37 @@
+import { byBytes, sorted, sortedById } from '../base/order.js';
+import type { Config, Entry, Link } from './config.js';
+import { poolPath } from './names.js';
+import { byTreeOrder } from './path.js';
+import type { State } from './state/state.js';
+
+/** A copy of the state as a config, sorted throughout, so that equal states give equal JSON. */
+export function dumpConfig(state: State): Config {
+  return {
+    users: sortedById(state.users.records()).map((user) => ({ ...user })),
+    tokens: sortedById(state.tokens.records()).map((token) => ({ ...token })),
+    groups: sortedById(state.groups.records()).map((group) => ({
+      ...group,
+      members: sorted(state.subjects.membersOf(`@${group.id}`)),
+    })),
+    roles: sortedById(state.roles.records())
+      .filter(({ id }) => !state.isBuiltIn(id))
+      .map(({ id, privileges }) => ({ id, privileges: [...privileges] })),
+    pools: sortedById(state.pools.records()).map((pool) => ({
+      ...pool,
+      members: sorted(state.links.childrenOf(poolPath(pool.id))),
+    })),
+    entries: [...state.entries.all()].sort(byPathThenSubject),
+    links: linksOutsidePools(state),
+  };
+}
+
+function byPathThenSubject(a: Entry, b: Entry): number {
+  return byTreeOrder(a.path, b.path) || byBytes(a.subject, b.subject) || byBytes(a.role, b.role);
+}
+
+function linksOutsidePools(state: State): Link[] {
+  const pools = new Set(Array.from(state.pools.ids(), poolPath));
+  return [...state.links.all()]
+    .flatMap(([path, parents]) => parents.filter((parent) => !pools.has(parent)).map((parent) => ({ path, parent })))
+    .sort((a, b) => byTreeOrder(a.path, b.path) || byTreeOrder(a.parent, b.parent));
+}

@@ -1,0 +1,45 @@
+import type { Entry } from '../config.js';
+
+/** An entry that concerns the subject and lies on the way to the path, and what became of it. */
+export interface ExplainedEntry extends Required<Entry> {
+  /**
+   * - `decides`: its role counts.
+   * - `replaced`: a deeper level, or the subject's own entry on the same level, takes its place.
+   * - `cancelled`: it would count, but for a deciding `NoAccess`.
+   * - `not-propagated`: it lies above the path and does not propagate.
+   */
+  readonly effect: 'decides' | 'replaced' | 'cancelled' | 'not-propagated';
+  /** Whether its role has the privilege that was asked about. */
+  readonly hasPrivilege: boolean;
+  /** For a replaced entry, the level that decides in its place. */
+  readonly replacedAt?: string;
+  /** The pool or linked parent by which it reaches the path, unless it does so by the path's own ancestors. */
+  readonly through?: string;
+}
+
+/** Why one subject's entries do or do not give the privilege. */
+export type SideReason =
+  'granted' | 'superuser' | 'no-entry' | 'not-in-roles' | 'not-propagated' | 'replaced' | 'cancelled';
+
+/** The resolution for one subject. A separated token needs the privilege on two sides: its own and its user's. */
+export interface Side {
+  readonly subject: string;
+  readonly held: boolean;
+  readonly reason: SideReason;
+  /** From `/` down to the path, then likewise for each pool or link. */
+  readonly entries: readonly ExplainedEntry[];
+}
+
+/** The answer of `can`, with its causes, as plain data. */
+export interface Explanation<P extends string = string> {
+  readonly allowed: boolean;
+  readonly reason: SideReason | 'unknown-subject' | 'malformed-path' | 'disabled' | 'expired';
+  /** The reason as a sentence. */
+  readonly message: string;
+  readonly subject: string;
+  /** In normal form, unless it is malformed. */
+  readonly path: string;
+  readonly privilege: P;
+  /** The user's side, after the token's own if it is separated. Empty for an unknown subject or a malformed path. */
+  readonly sides: readonly Side[];
+}

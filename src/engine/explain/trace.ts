@@ -1,0 +1,67 @@
+// Finds the entries behind the kernel's answer for one subject. It labels them, and decides nothing.
+
+import { byBytes, sorted } from '../../base/order.js';
+import { levelsOf } from '../path.js';
+import type { State } from '../state/state.js';
+import type { Subject } from '../state/subjects.js';
+import type { ExplainedEntry } from './explanation.js';
+
+type Found = Omit<ExplainedEntry, 'effect' | 'replacedAt'>;
+
+/** The entries of one level that concern the subject: its own, then its groups'. */
+type Finder = (level: string, through: string | undefined) => Found[];
+
+export function traceEntries(state: State, subject: Subject, path: string, privilege: string): ExplainedEntry[] {
+  const holders = [subject, ...state.subjects.groupsOf(subject).sort((a, b) => byBytes(a.name, b.name))];
+  const find: Finder = (level, through) =>
+    holders.flatMap(({ name, roles }) =>
+      (roles.get(level)?.grants ?? []).map(({ role, propagate }) => ({
+        path: level,
+        subject: name,
+        role,
+        propagate,
+        hasPrivilege: state.roles.get(role)?.privileges.includes(privilege) === true,
+        ...(through !== undefined && { through }),
+      })),
+    );
+  return state.model.inheritance === 'replace'
+    ? traceReplacing(state, subject, path, find)
+    : traceCumulative(state, path, find);
+}
+
+function traceReplacing(state: State, subject: Subject, path: string, find: Finder): ExplainedEntry[] {
+  const entries = [undefined, ...sorted(state.links.parentsOf(path))].flatMap((through) => {
+    const target = through ?? path;
+    const found = levelsOf(target).flatMap((level) => find(level, through));
+    return labelReplacing(found, subject.name, target, state.kernel.decidingLevel(subject.handle, target));
+  });
+  if (!entries.some(({ effect, role }) => effect === 'decides' && state.cancels(role))) return entries;
+  return entries.map((entry) =>
+    entry.effect === 'decides' && !state.cancels(entry.role) ? { ...entry, effect: 'cancelled' } : entry,
+  );
+}
+
+function labelReplacing(found: Found[], name: string, target: string, deciding: string | undefined): ExplainedEntry[] {
+  const ownDecides = found.some((entry) => entry.path === deciding && entry.subject === name && reaches(entry, target));
+  return found.map((entry) => {
+    if (!reaches(entry, target)) return { ...entry, effect: 'not-propagated' };
+    if (entry.path === deciding && (entry.subject === name || !ownDecides)) return { ...entry, effect: 'decides' };
+    return { ...entry, effect: 'replaced', replacedAt: deciding };
+  });
+}
+
+function traceCumulative(state: State, path: string, find: Finder): ExplainedEntry[] {
+  const throughByLevel = new Map<string, string | undefined>(levelsOf(path).map((level) => [level, undefined]));
+  for (const level of throughByLevel.keys()) {
+    for (const parent of sorted(state.links.parentsOf(level))) {
+      for (const above of levelsOf(parent)) if (!throughByLevel.has(above)) throughByLevel.set(above, parent);
+    }
+  }
+  return [...throughByLevel]
+    .flatMap(([level, through]) => find(level, through))
+    .map((entry) => ({ ...entry, effect: reaches(entry, path) ? 'decides' : 'not-propagated' }));
+}
+
+function reaches(entry: Found, target: string): boolean {
+  return entry.propagate || entry.path === target;
+}

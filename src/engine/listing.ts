@@ -1,0 +1,40 @@
+// What a subject is granted, whether or not it may call just now.
+
+import { sorted } from '../base/order.js';
+import type { HeldPrivileges } from './catalog.js';
+import { wordAt } from './check.js';
+import { parentOf } from './path.js';
+import type { Caller } from './state/callers.js';
+import type { State } from './state/state.js';
+
+export function permissions(state: State, subject: string, path: string): HeldPrivileges {
+  const caller = state.callers.get(subject);
+  return caller === undefined ? {} : state.catalog.decode(wordsOn(state, caller, path));
+}
+
+export function effectivePermissions(state: State, subject: string): Record<string, HeldPrivileges> {
+  const caller = state.callers.get(subject);
+  if (caller === undefined) return {};
+  const paths = [...listedPaths(state)].filter((path) => wordsOn(state, caller, path).some((word) => word !== 0));
+  return Object.fromEntries(sorted(paths).map((path) => [path, state.catalog.decode(wordsOn(state, caller, path))]));
+}
+
+/** The model's standard paths, every path with an entry for anyone, the ancestors of those, and every linked path. */
+export function listedPaths(state: State): Set<string> {
+  const paths = new Set<string>();
+  for (const { roles } of state.subjects.all()) {
+    for (const path of roles.keys()) {
+      for (let level: string | undefined = path; level && !paths.has(level); level = parentOf(level)) paths.add(level);
+    }
+  }
+  for (const path of state.rules.listedPaths) paths.add(path);
+  for (const path of state.links.all().keys()) paths.add(path);
+  return paths;
+}
+
+function wordsOn({ kernel, catalog }: State, caller: Caller, path: string): number[] {
+  const position = kernel.locate(path);
+  const words: number[] = [];
+  for (let word = 0; word < catalog.words; word++) words.push(wordAt(kernel, caller, position, word));
+  return words;
+}

@@ -1,0 +1,64 @@
+import { located } from '../base/errors.js';
+import { type Fields, list, optional, shapeCheck } from '../base/shape.js';
+import { addToken, addUser } from './changes/accounts.js';
+import { grant } from './changes/entries.js';
+import { ENTRY, LINK, ROLE, TOKEN, USER, WITH_MEMBERS } from './changes/fields.js';
+import { addGroup } from './changes/groups.js';
+import { addPool, link } from './changes/pools.js';
+import type { Origin } from './changes/require.js';
+import { addRole } from './changes/roles.js';
+import type { Config } from './config.js';
+import type { Model } from './model.js';
+import { State } from './state/state.js';
+
+type Section<T> = (state: State, name: string, records: readonly T[]) => void;
+
+function section<T>(fields: Fields, add: (state: State, record: T, origin: Origin) => void): Section<T> {
+  const checkShape = shapeCheck('invalid-config', fields);
+  return (state, name, records) => {
+    let index = 0;
+    try {
+      for (const record of records) {
+        checkShape(record);
+        add(state, record, 'stored');
+        index++;
+      }
+    } catch (error) {
+      throw located(error, `${name}[${index}]`);
+    }
+  };
+}
+
+/** In the order of loading: each section refers only to those before it. */
+const SECTIONS: { readonly [Name in keyof Config]: Section<Config[Name][number]> } = {
+  users: section(USER, addUser),
+  tokens: section(TOKEN, addToken),
+  groups: section(WITH_MEMBERS, addGroup),
+  roles: section(ROLE, addRole),
+  pools: section(WITH_MEMBERS, addPool),
+  entries: section(ENTRY, grant),
+  links: section(LINK, link),
+};
+
+const NAMES = Object.keys(SECTIONS) as (keyof Config)[];
+const checkSections = shapeCheck('invalid-config', Object.fromEntries(NAMES.map((name) => [name, optional(list)])));
+
+/** The state that `config` describes. Throws at the first record that `model` does not accept. */
+export function loadConfig(model: Model, config: Partial<Config>): State {
+  const state = new State(model);
+  try {
+    checkSections(config);
+  } catch (error) {
+    throw located(error, 'config');
+  }
+  for (const name of NAMES) {
+    (SECTIONS[name] as Section<unknown>)(state, name, config[name] ?? []);
+    if (name === 'users') addSuperusers(state);
+  }
+  state.subjects.settle();
+  return state;
+}
+
+function addSuperusers(state: State): void {
+  for (const id of state.model.superusers) if (!state.users.has(id)) addUser(state, { id }, 'stored');
+}

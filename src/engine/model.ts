@@ -1,0 +1,104 @@
+import { located, PermtreeError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { quote } from '../base/quote.js';
+import { oneOf, optional, record, shapeCheck, text, texts } from '../base/shape.js';
+import { Catalog } from './catalog.js';
+import { NO_ACCESS } from './names.js';
+import { nameProblem, OPEN_RULES, type Rules } from './rules.js';
+
+/** What {@link defineModel} takes. */
+export interface ModelDefinition<P extends string = string> {
+  /** Defaults to `custom`. */
+  readonly name?: string;
+  readonly privileges: readonly P[];
+  /** The built-in roles. Under `replace`, `NoAccess` is always one of them. */
+  readonly roles?: Readonly<Record<string, readonly NoInfer<P>[]>>;
+  /** `replace`: the deepest level with an entry for you decides. `cumulative`: all levels add up. */
+  readonly inheritance: 'replace' | 'cumulative';
+  /** Users who always exist and hold every privilege everywhere. */
+  readonly superusers?: readonly string[];
+}
+
+/** The fixed part of a world. `P` is the union of its privilege names. */
+export type Model<P extends string = string> = Required<ModelDefinition<P>>;
+
+const catalogs = new WeakMap<Model, Catalog>();
+
+const checkDefinition = shapeCheck('invalid-model', {
+  name: optional(text),
+  privileges: texts,
+  roles: optional(record),
+  inheritance: oneOf('replace', 'cumulative'),
+  superusers: optional(texts),
+});
+
+/** A model of your own. Its privilege names become a type, so a misspelt one does not compile. */
+export function defineModel<const P extends string>(definition: ModelDefinition<P>): Model<P> {
+  return defineModelWith(OPEN_RULES, definition);
+}
+
+/** A model that also restricts names and paths. */
+export function defineModelWith<const P extends string>(rules: Rules, definition: ModelDefinition<P>): Model<P> {
+  checkDefinition(definition);
+  const { name = 'custom', privileges, inheritance, superusers = [] } = definition;
+  checkPrivileges(privileges);
+  const catalog = new Catalog(privileges, rules);
+
+  const roles = Object.entries({ ...(inheritance === 'replace' && { [NO_ACCESS]: [] }), ...definition.roles });
+  for (const [role, held] of roles) checkRole(catalog, role, held, inheritance === 'replace' && role === NO_ACCESS);
+  for (const user of superusers) {
+    const problem = nameProblem(rules, 'user', user) ?? rules.newNameProblem('user', user);
+    if (problem !== undefined) throw invalid(`invalid superuser ${quote(user)}: ${problem}`);
+  }
+
+  const model: Model<P> = Object.freeze({
+    name,
+    privileges: Object.freeze([...privileges]),
+    roles: Object.freeze(Object.fromEntries(roles.map(([role, held]) => [role, Object.freeze([...held])]))),
+    inheritance,
+    superusers: Object.freeze([...superusers]),
+  });
+  catalogs.set(model, catalog);
+  return model;
+}
+
+/** The privileges and rules behind a model. */
+export function catalogOf(model: Model): Catalog {
+  const catalog = catalogs.get(model);
+  if (!catalog) throw invalid(`expected a model, such as proxmox or the result of defineModel, not ${quote(model)}`);
+  return catalog;
+}
+
+function checkPrivileges(privileges: readonly string[]): void {
+  if (privileges.length === 0) throw invalid('a model needs at least one privilege');
+  if (privileges.length > LIMITS.privileges) {
+    throw new PermtreeError('limit-exceeded', `a model has at most ${LIMITS.privileges} privileges`);
+  }
+  const seen = new Set<string>();
+  for (const privilege of privileges) {
+    // `permissions(...).constructor` would look held.
+    if (privilege in Object.prototype) throw invalid(`${quote(privilege)} is a property of every object`);
+    if (!/^[^\s\p{C},;|*]+$/u.test(privilege) || privilege.length > LIMITS.nameLength) {
+      const rule = `use 1 to ${LIMITS.nameLength} characters, without white space or any of , ; | *`;
+      throw invalid(`invalid privilege name ${quote(privilege)}: ${rule}`);
+    }
+    if (seen.has(privilege)) throw invalid(`privilege ${quote(privilege)} is listed twice`);
+    seen.add(privilege);
+  }
+}
+
+function checkRole(catalog: Catalog, role: string, held: readonly string[], cancels: boolean): void {
+  try {
+    const problem = nameProblem(catalog.rules, 'role', role);
+    if (problem !== undefined) throw invalid(problem);
+    if (!texts.accepts(held)) throw invalid(`expected a list of privileges, not ${quote(held)}`);
+    if (cancels && held.length > 0) throw invalid('it cancels all other roles, so it cannot hold privileges');
+    for (const privilege of held) catalog.slotOf(privilege);
+  } catch (error) {
+    throw located(error, `role ${quote(role)}`);
+  }
+}
+
+function invalid(message: string): PermtreeError {
+  return new PermtreeError('invalid-model', message);
+}

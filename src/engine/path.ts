@@ -1,0 +1,67 @@
+// Paths as they are stored. Checks do not come this way: the kernel normalises their paths itself.
+
+import { PermtreeError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { quote } from '../base/quote.js';
+
+const NORMAL = new RegExp(`^(?:/[\\w.-]+){1,${LIMITS.pathSegments}}$`);
+const DOT_SEGMENT = /(?:^|\/)\.\.?(?:\/|$)/;
+
+/** Why `path` is no path, or undefined if it is one. */
+export function pathProblem(path: string): string | undefined {
+  if (path.length <= LIMITS.pathLength && NORMAL.test(path)) return undefined;
+  if (path === '') return 'it is empty';
+  if (path.length > LIMITS.pathLength) return `it is longer than ${LIMITS.pathLength} characters`;
+  const stray = /[^\w./-]/u.exec(path);
+  if (stray) return `${quote(stray[0])} is not among A-Z a-z 0-9 . _ - /`;
+  return segmentsOf(path).length > LIMITS.pathSegments ? `it has more than ${LIMITS.pathSegments} segments` : undefined;
+}
+
+/** Why a check on `path` is refused. A handler may resolve `..` to another object than the one that was checked. */
+export function checkedPathProblem(path: unknown): string | undefined {
+  if (typeof path !== 'string') return 'it is not a string';
+  return pathProblem(path) ?? (DOT_SEGMENT.test(path) ? "it has a '.' or '..' segment" : undefined);
+}
+
+export function invalidPath(path: unknown, problem: string): PermtreeError {
+  return new PermtreeError('invalid-path', `invalid path ${quote(path)}: ${problem}`);
+}
+
+/** A path that has no problem, with one slash before each segment and none at its end. */
+export function normalForm(path: string): string {
+  return NORMAL.test(path) ? path : `/${segmentsOf(path).join('/')}`;
+}
+
+/** The normal form of a path that is to be stored. Throws if it is malformed. */
+export function storedPath(path: string): string {
+  if (path.length <= LIMITS.pathLength && NORMAL.test(path)) return path;
+  // The normal form may be a slash longer, and must pass too.
+  const problem = pathProblem(path) ?? pathProblem(normalForm(path));
+  if (problem !== undefined) throw invalidPath(path, problem);
+  return normalForm(path);
+}
+
+export function segmentsOf(path: string): string[] {
+  return path.split('/').filter((segment) => segment !== '');
+}
+
+/** The parent of a normal path; undefined for `/`. */
+export function parentOf(path: string): string | undefined {
+  return path === '/' ? undefined : path.slice(0, path.lastIndexOf('/')) || '/';
+}
+
+/** `/`, each ancestor of the normal `path`, and the path itself. */
+export function levelsOf(path: string): string[] {
+  const parent = parentOf(path);
+  return parent === undefined ? [path] : [...levelsOf(parent), path];
+}
+
+/** Orders normal paths as a depth-first walk of their tree meets them. */
+export function byTreeOrder(a: string, b: string): number {
+  const shared = Math.min(a.length, b.length);
+  for (let at = 0; at < shared; at++) {
+    if (a[at] === b[at]) continue;
+    return a[at] === '/' ? -1 : b[at] === '/' ? 1 : a.charCodeAt(at) - b.charCodeAt(at);
+  }
+  return a.length - b.length;
+}

@@ -1,0 +1,66 @@
+import { LIMITS } from '../base/limits.js';
+import type { User } from './config.js';
+import { EVERYONE, type NameKind } from './names.js';
+import { pathProblem } from './path.js';
+
+/** What a model accepts, beyond what every model does. A `...Problem` is the cause of a refusal, or undefined. */
+export interface Rules {
+  /** For any name, whether it comes from a stored config or from a change. */
+  nameProblem(kind: NameKind, name: string): string | undefined;
+  /** In addition, for a name that a change brings in. */
+  newNameProblem(kind: NameKind, name: string): string | undefined;
+  /** For the normal path of an entry that a change brings in. */
+  newPathProblem(path: string): string | undefined;
+  userProblem(user: User): string | undefined;
+  poolMemberProblem(path: string): string | undefined;
+  /** Whether the object at `path` may be in one pool only. */
+  inOnePoolOnly(path: string): boolean;
+  readonly nestedGroups: boolean;
+  /** Whether entries may name `*`. */
+  readonly everyone: boolean;
+  /** Whether there are links other than pools. */
+  readonly links: boolean;
+  /** Paths that `effectivePermissions` always covers. */
+  readonly listedPaths: readonly string[];
+  /** Paths whose children are numbers, so that a parameter must spell them in one way only. */
+  readonly numberedParents: readonly string[];
+  /** Paths whose children's names may hold slashes, and so a parameter there may too. */
+  readonly nestingParents: readonly string[];
+  /** Advice about privileges that the model no longer has. */
+  readonly retiredPrivileges: ReadonlyMap<string, string>;
+}
+
+const noProblem = (): undefined => undefined;
+
+/** The rules of a model that states none. */
+export const OPEN_RULES: Rules = {
+  nameProblem: noProblem,
+  // `!` would make a user look like someone's token.
+  newNameProblem: (kind, name) => (kind === 'user' && name.includes('!') ? "it may not hold '!'" : undefined),
+  newPathProblem: noProblem,
+  userProblem: noProblem,
+  poolMemberProblem: noProblem,
+  inOnePoolOnly: () => false,
+  nestedGroups: true,
+  everyone: true,
+  links: true,
+  listedPaths: ['/'],
+  numberedParents: [],
+  nestingParents: ['/pool'],
+  retiredPrivileges: new Map(),
+};
+
+/** Why `name` cannot be stored under `rules`. */
+export function nameProblem(rules: Rules, kind: NameKind, name: string): string | undefined {
+  if (name === '') return 'it is empty';
+  if (name.length > LIMITS.nameLength) return `it is longer than ${LIMITS.nameLength} characters`;
+  return rules.nameProblem(kind, name) ?? ambiguity(kind, name);
+}
+
+function ambiguity(kind: NameKind, name: string): string | undefined {
+  if (/[\p{Cc}\p{Cs}]/u.test(name)) return 'it holds a control character or half a surrogate pair';
+  if (kind === 'token') return /^.+![^!]+$/su.test(name) ? undefined : 'expected USER!NAME';
+  if (kind === 'pool') return /^\/|\/\/|\/$/.test(name) ? 'it has an empty segment' : pathProblem(`/pool/${name}`);
+  if (kind === 'group' && name.startsWith('@')) return "a group's own name is written without the '@'";
+  return kind === 'user' && (name.startsWith('@') || name === EVERYONE) ? 'it would be read as a group' : undefined;
+}

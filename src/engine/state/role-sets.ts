@@ -1,0 +1,66 @@
+import type { Handle, Kernel, RoleBits } from '../../kernel/kernel.js';
+
+/** A role as one entry gives it. */
+export interface Grant {
+  readonly role: string;
+  readonly propagate: boolean;
+}
+
+/** All that one subject is given on one path. A million entries use only a few hundred, so they are shared. */
+export interface RoleSet {
+  readonly key: string;
+  /** In order of role. */
+  readonly grants: readonly Grant[];
+  readonly handle: Handle;
+  uses: number;
+}
+
+/** The role sets in use. Changing a role rewrites these, and touches no entry. */
+export class RoleSets {
+  readonly #byKey = new Map<string, RoleSet>();
+  readonly #kernel: Kernel;
+  readonly #bitsOf: (grant: Grant) => RoleBits;
+
+  constructor(kernel: Kernel, bitsOf: (grant: Grant) => RoleBits) {
+    this.#kernel = kernel;
+    this.#bitsOf = bitsOf;
+  }
+
+  acquire(grants: readonly Grant[]): RoleSet {
+    const key = keyOf(grants);
+    let set = this.#byKey.get(key);
+    if (!set) {
+      set = { key, grants, handle: this.#kernel.createRoleSet(), uses: 0 };
+      this.#byKey.set(key, set);
+      this.#fill(set);
+    }
+    set.uses++;
+    return set;
+  }
+
+  release(set: RoleSet): void {
+    if (--set.uses > 0) return;
+    this.#byKey.delete(set.key);
+    this.#kernel.releaseRoleSet(set.handle);
+  }
+
+  holding(role: string): RoleSet[] {
+    return [...this.#byKey.values()].filter((set) => set.grants.some((grant) => grant.role === role));
+  }
+
+  /** Brings the kernel up to date with `role`'s privileges. */
+  refresh(role: string): void {
+    for (const set of this.holding(role)) this.#fill(set);
+  }
+
+  #fill(set: RoleSet): void {
+    this.#kernel.fillRoleSet(set.handle, set.grants.map(this.#bitsOf));
+  }
+}
+
+/** No name holds a control character. The commonest set is keyed by its role's name, which needs no new string. */
+function keyOf(grants: readonly Grant[]): string {
+  let key = '';
+  for (const { role, propagate } of grants) key += (key && '\n') + (propagate ? role : `${role}\t`);
+  return key;
+}

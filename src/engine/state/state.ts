@@ -1,0 +1,121 @@
+import { toggle } from '../../base/multimap.js';
+import { type Handle, Kernel, type RoleBits } from '../../kernel/kernel.js';
+import type { Catalog } from '../catalog.js';
+import type { Group, Pool, Role, Token, User } from '../config.js';
+import { catalogOf, type Model } from '../model.js';
+import { NO_ACCESS, userOfToken } from '../names.js';
+import type { Rules } from '../rules.js';
+import { type Caller, tokenCaller, userCaller } from './callers.js';
+import { Entries } from './entries.js';
+import { Journal } from './journal.js';
+import { Links } from './links.js';
+import { type Grant, RoleSets } from './role-sets.js';
+import { Subjects } from './subjects.js';
+import { Table } from './table.js';
+
+/** A config as an engine holds it, with the kernel kept in step. It validates nothing: `changes/` does. */
+export class State {
+  readonly model: Model;
+  readonly catalog: Catalog;
+  readonly rules: Rules;
+  readonly kernel: Kernel;
+
+  readonly users: Table<User>;
+  readonly tokens: Table<Token>;
+  readonly groups: Table<Omit<Group, 'members'>>;
+  /** Built-in and custom. */
+  readonly roles: Table<Role>;
+  readonly pools: Table<Omit<Pool, 'members'>>;
+  readonly subjects: Subjects;
+  readonly entries: Entries;
+  readonly links: Links;
+  /** Every user and token, by name. */
+  readonly callers = new Map<string, Caller>();
+
+  readonly #journal = new Journal();
+  readonly #tokensByUser = new Map<string, Set<string>>();
+
+  constructor(model: Model) {
+    this.catalog = catalogOf(model);
+    this.model = model;
+    this.rules = this.catalog.rules;
+    this.kernel = new Kernel(model.inheritance === 'cumulative', this.catalog.words);
+
+    const journal = this.#journal;
+    const roleSets = new RoleSets(this.kernel, (grant) => this.#bitsOf(grant));
+    this.subjects = new Subjects(this.kernel, journal, this.rules.everyone);
+    this.entries = new Entries(this.kernel, journal, this.subjects, roleSets);
+    this.links = new Links(this.kernel, journal);
+    this.users = new Table(journal, (id) => this.#userChanged(id));
+    this.tokens = new Table(journal, (id) => this.#tokenChanged(id));
+    this.groups = new Table(journal, (id) => {
+      this.subjects.setStanding(`@${id}`, this.groups.has(id) ? 'other' : 'mentioned');
+    });
+    this.roles = new Table(journal, (id) => roleSets.refresh(id));
+    this.pools = new Table(journal);
+
+    for (const [id, privileges] of Object.entries(model.roles)) this.roles.set(id, { id, privileges });
+  }
+
+  tokensOf(user: string): string[] {
+    return [...(this.#tokensByUser.get(user) ?? [])];
+  }
+
+  isBuiltIn(role: string): boolean {
+    return Object.hasOwn(this.model.roles, role);
+  }
+
+  cancels(role: string): boolean {
+    return role === NO_ACCESS && this.model.inheritance === 'replace';
+  }
+
+  /** Runs `batch`, and undoes all that it did if it throws. */
+  transact(batch: () => void): void {
+    this.#journal.begin();
+    try {
+      batch();
+      this.subjects.settle();
+      this.#journal.commit();
+    } catch (error) {
+      this.#rollBack();
+      throw error;
+    }
+  }
+
+  #rollBack(): void {
+    try {
+      this.#journal.rollBack();
+      this.subjects.settle();
+    } catch (error) {
+      // Only a lack of memory gets here. A half-undone batch must not decide anything.
+      this.callers.clear();
+      throw error;
+    }
+  }
+
+  #bitsOf({ role, propagate }: Grant): RoleBits {
+    const words = this.catalog.encode(this.roles.get(role)?.privileges ?? []);
+    return { words, propagates: propagate, cancels: this.cancels(role) };
+  }
+
+  #userChanged(id: string): void {
+    const user = this.users.get(id);
+    this.subjects.setStanding(id, user ? 'user' : 'mentioned');
+    if (user) this.callers.set(id, userCaller(user, this.#boundOf(id)));
+    else this.callers.delete(id);
+    for (const token of this.tokensOf(id)) this.#tokenChanged(token);
+  }
+
+  #tokenChanged(id: string): void {
+    const token = this.tokens.get(id);
+    const user = this.users.get(userOfToken(id));
+    const { handle } = this.subjects.setStanding(id, token ? 'other' : 'mentioned');
+    toggle(this.#tokensByUser, userOfToken(id), id, token !== undefined);
+    if (token && user) this.callers.set(id, tokenCaller(token, handle, user, this.#boundOf(user.id)));
+    else this.callers.delete(id);
+  }
+
+  #boundOf(user: string): Handle {
+    return this.model.superusers.includes(user) ? 0 : this.subjects.obtain(user).handle;
+  }
+}

@@ -1,0 +1,116 @@
+import type { Handle, Kernel } from '../../kernel/kernel.js';
+import { EVERYONE, isGroup } from '../names.js';
+import type { Journal } from './journal.js';
+import type { RoleSet } from './role-sets.js';
+
+/** A name that exists, or that an entry or a group still mentions. */
+export interface Subject {
+  readonly name: string;
+  readonly handle: Handle;
+  /** Its roles, by path. */
+  readonly roles: Map<string, RoleSet>;
+  /** The groups that list it directly. */
+  groups: readonly Subject[];
+  /** A group's direct members. */
+  members: Set<Subject> | undefined;
+  /** `user` for a user who exists, and so belongs to `*`; `other` for a token or group that exists. */
+  standing: 'user' | 'other' | 'mentioned';
+}
+
+/** The kernel's subjects, and who is in which group. The kernel learns of memberships in `settle`. */
+export class Subjects {
+  readonly #byName = new Map<string, Subject>();
+  readonly #regrouped = new Set<Subject>();
+  readonly #maybeUnused = new Set<Subject>();
+  readonly #kernel: Kernel;
+  readonly #journal: Journal;
+  readonly #everyone: Subject | undefined;
+
+  constructor(kernel: Kernel, journal: Journal, hasEveryone: boolean) {
+    this.#kernel = kernel;
+    this.#journal = journal;
+    this.#everyone = hasEveryone ? this.setStanding(EVERYONE, 'other') : undefined;
+  }
+
+  get(name: string): Subject | undefined {
+    return this.#byName.get(name);
+  }
+
+  all(): Iterable<Subject> {
+    return this.#byName.values();
+  }
+
+  obtain(name: string): Subject {
+    let subject = this.#byName.get(name);
+    if (!subject) {
+      const handle = this.#kernel.createSubject(isGroup(name));
+      subject = { name, handle, roles: new Map(), groups: [], members: undefined, standing: 'mentioned' };
+      this.#byName.set(name, subject);
+    }
+    return subject;
+  }
+
+  setStanding(name: string, standing: Subject['standing']): Subject {
+    const subject = this.obtain(name);
+    if (this.#everyone && subject.standing !== standing) this.#regrouped.add(subject);
+    subject.standing = standing;
+    this.loosen(subject);
+    return subject;
+  }
+
+  /** Notes that `subject` has lost something, and may no longer be needed. */
+  loosen(subject: Subject): void {
+    if (subject.standing === 'mentioned') this.#maybeUnused.add(subject);
+  }
+
+  /** `groupName` is written as a subject, with its `@`. */
+  isMember(groupName: string, memberName: string): boolean {
+    const member = this.get(memberName);
+    return member !== undefined && this.get(groupName)?.members?.has(member) === true;
+  }
+
+  membersOf(groupName: string): string[] {
+    return Array.from(this.get(groupName)?.members ?? [], (member) => member.name);
+  }
+
+  setMember(groupName: string, memberName: string, present: boolean): void {
+    if (this.isMember(groupName, memberName) === present) return;
+    this.#journal.record(() => this.setMember(groupName, memberName, !present));
+    const group = this.obtain(groupName);
+    const member = this.obtain(memberName);
+    group.members ??= new Set();
+    if (present) group.members.add(member);
+    else group.members.delete(member);
+    member.groups = present ? [...member.groups, group] : member.groups.filter((other) => other !== group);
+    this.#regrouped.add(member);
+    this.loosen(member);
+  }
+
+  /** Every group that `subject` is in, directly or through others, and `*`. Groups may contain each other. */
+  groupsOf(subject: Subject): Subject[] {
+    const groups = new Set(subject.groups);
+    for (const group of groups) for (const outer of group.groups) groups.add(outer);
+    if (this.#everyone && subject.standing === 'user') groups.add(this.#everyone);
+    return [...groups];
+  }
+
+  /** Ends a batch: gives the kernel the groups of each user whom it touched, and frees what is no longer named. */
+  settle(): void {
+    for (const subject of this.#regrouped) {
+      if (isGroup(subject.name)) {
+        for (const member of subject.members ?? []) this.#regrouped.add(member);
+      } else {
+        const handles = this.groupsOf(subject).map((group) => group.handle);
+        this.#kernel.setGroups(subject.handle, handles);
+      }
+    }
+    if (this.#regrouped.size > 0) this.#regrouped.clear();
+
+    for (const subject of this.#maybeUnused) {
+      this.#maybeUnused.delete(subject);
+      if (subject.standing !== 'mentioned' || subject.roles.size > 0 || subject.groups.length > 0) continue;
+      this.#byName.delete(subject.name);
+      this.#kernel.releaseSubject(subject.handle);
+    }
+  }
+}

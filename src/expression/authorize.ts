@@ -1,0 +1,66 @@
+import { PermtreeError } from '../base/errors.js';
+import { quote } from '../base/quote.js';
+import { activeCaller } from '../engine/check.js';
+import { isSuperuser, isToken } from '../engine/state/callers.js';
+import type { State } from '../engine/state/state.js';
+import { ALLOWED, CHECK_FAILED, type Decision, missingFrom, type Refusal, refusal } from './decision.js';
+import type { Params } from './expression.js';
+import type { Requirement, Test } from './parse.js';
+import { type Call, perm, permModify } from './privilege-tests.js';
+import { inGroup, inRealm, isSelf } from './user-tests.js';
+
+/** Whether `subject` may make a call with `params` to an endpoint that has this requirement. */
+export function authorize(state: State, subject: string | undefined, required: Requirement, params: Params): Decision {
+  // The entries of a Map or URLSearchParams are no properties. Read as absent, they would move the check elsewhere.
+  if (typeof params !== 'object' || params === null || Symbol.iterator in params) {
+    throw new PermtreeError('invalid-argument', `the parameters must be a plain object, not ${quote(params)}`);
+  }
+  const { test, allowsTokens } = required;
+  const caller = subject === undefined ? undefined : activeCaller(state, subject);
+  if (caller !== undefined && !allowsTokens && isToken(caller)) {
+    return refusal('token-refused', `${CHECK_FAILED} (not available to API tokens)`);
+  }
+  if (subject === undefined || caller === undefined) {
+    return test === 'world' ? ALLOWED : refusal('unauthenticated', 'Authentication failed');
+  }
+  if (isSuperuser(caller)) return ALLOWED;
+  if (typeof test !== 'string') return evaluate(test, { state, subject, caller, params });
+  return test === 'root' ? refusal('root-only', rootOnly(state)) : ALLOWED;
+}
+
+function rootOnly({ model: { superusers } }: State): string {
+  return `${CHECK_FAILED} (${superusers.length > 0 ? `user != ${superusers.join('|')}` : 'superusers only'})`;
+}
+
+function evaluate(test: Test, call: Call): Decision {
+  switch (test.kind) {
+    case 'perm':
+      return perm(test, call);
+    case 'and':
+    case 'or':
+      return combine(test.kind, test.operands, call);
+    case 'perm-modify':
+      return permModify(test, call);
+    case 'self':
+      return isSelf(call);
+    case 'realm':
+      return inRealm(test, call);
+    case 'userid-group':
+      return inGroup(test, call);
+  }
+}
+
+/** Every operand is evaluated, to gather all that is missing, and because a bad parameter anywhere refuses the call. */
+function combine(kind: 'and' | 'or', operands: readonly Test[], call: Call): Decision {
+  const refusals: Refusal[] = [];
+  for (const operand of operands) {
+    const decision = evaluate(operand, call);
+    if (decision.allowed) continue;
+    if (decision.reason === 'bad-parameter') return decision;
+    refusals.push(decision);
+  }
+  const [first] = refusals;
+  if (first === undefined || (kind === 'or' && refusals.length < operands.length)) return ALLOWED;
+  const missing = missingFrom(refusals);
+  return kind === 'or' ? refusal('denied', CHECK_FAILED, missing) : refusal(first.reason, first.message, missing);
+}
