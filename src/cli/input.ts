@@ -1,0 +1,45 @@
+import { open } from 'node:fs/promises';
+import { getSystemErrorMap } from 'node:util';
+import { tooLarge } from '../base/decode.js';
+import { located, PermtreeError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { printable } from '../base/quote.js';
+import type { Streams } from './invocation.js';
+
+/** How messages name `file`. */
+export function inputName(file: string): string {
+  return file === '-' ? 'standard input' : printable(file);
+}
+
+/** Reads `file`, or standard input for `-`, and parses it. An error from either step names the file. */
+export async function parseInput<T>(file: string, streams: Streams, parse: (bytes: Uint8Array) => T): Promise<T> {
+  try {
+    return parse(file === '-' ? await collect(streams.stdin) : await readFile(file));
+  } catch (error) {
+    const cause = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1];
+    throw located(cause === undefined ? error : new PermtreeError('invalid-file', cause), inputName(file));
+  }
+}
+
+async function readFile(file: string): Promise<Uint8Array> {
+  const handle = await open(file);
+  try {
+    const stats = await handle.stat();
+    if (stats.size > LIMITS.inputBytes) throw tooLarge();
+    // A pipe or a device has no size, and may have no end.
+    return await (stats.isFile() ? handle.readFile() : collect(handle.createReadStream({ autoClose: false })));
+  } finally {
+    await handle.close();
+  }
+}
+
+async function collect(stream: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of stream) {
+    size += chunk.length;
+    if (size > LIMITS.inputBytes) throw tooLarge();
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}

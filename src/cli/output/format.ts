@@ -1,0 +1,31 @@
+// `--output-format`, with the layouts that `pveum` prints.
+
+import { type Command, Option } from 'commander';
+import type { Streams } from '../invocation.js';
+
+const FORMATS = ['text', 'json', 'json-pretty', 'yaml'] as const;
+type Format = (typeof FORMATS)[number];
+
+export function addFormatOption(command: Command): Command {
+  return command.addOption(new Option('--output-format <format>', 'how to print').choices(FORMATS).default('text'));
+}
+
+/** Prints `data` in the command's format, or `asText()` if that is text. */
+export async function print(command: Command, streams: Streams, data: unknown, asText: () => string): Promise<void> {
+  const { outputFormat } = command.opts<{ outputFormat: Format }>();
+  streams.stdout.write(outputFormat === 'text' ? asText() : await formatData(outputFormat, data));
+}
+
+async function formatData(format: Exclude<Format, 'text'>, data: unknown): Promise<string> {
+  switch (format) {
+    case 'json':
+      return `${JSON.stringify(data)}\n`;
+    case 'json-pretty':
+      return `${JSON.stringify(data, null, 3).replace(/^( *"(?:[^"\\]|\\.)*"): /gm, '$1 : ')}\n`;
+    case 'yaml': {
+      const { stringify } = await import('yaml');
+      const body = stringify(data, { indentSeq: false, lineWidth: 0, aliasDuplicateObjects: false });
+      return `---${/^(?:\{\}|\[\])\n$/.test(body) ? ' ' : '\n'}${body}`;
+    }
+  }
+}

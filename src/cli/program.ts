@@ -1,0 +1,38 @@
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { PermtreeError } from '../base/errors.js';
+import { addCheck } from './commands/check.js';
+import { addPermissions } from './commands/permissions.js';
+import { EXIT, type Invocation, type Streams } from './invocation.js';
+import { addSourceOptions } from './source.js';
+
+/** Runs the command line `args`, and returns its exit status. */
+export async function run(args: readonly string[], streams: Streams): Promise<number> {
+  const invocation: Invocation = { streams, status: EXIT.ok };
+  try {
+    await buildProgram(invocation).parseAsync(args, { from: 'user' });
+    return invocation.status;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.error;
+    // Even a bug of ours must not exit with 1, which a script would take for a denial.
+    const text = error instanceof PermtreeError ? error.message : error instanceof Error ? error.stack : error;
+    streams.stderr.write(`error: ${text}\n`);
+    return EXIT.error;
+  }
+}
+
+function buildProgram(invocation: Invocation): Command {
+  const { stdout, stderr } = invocation.streams;
+  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+  const program = new Command('permtree')
+    .description('Ask what users and tokens may do, by the rules of Proxmox VE.')
+    .version(version)
+    .exitOverride()
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ writeOut: (text) => stdout.write(text), writeErr: (text) => stderr.write(text) })
+    .addHelpText('after', '\nExit status: 0 for success or allowed, 1 for denied, 2 for an error.');
+  addSourceOptions(program);
+  addPermissions(program, invocation);
+  addCheck(program, invocation);
+  return program;
+}

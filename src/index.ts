@@ -1,0 +1,11 @@
+export { type ErrorCode, PermtreeError } from './base/errors.js';
+export type { Change } from './engine/change.js';
+export type { Config } from './engine/config.js';
+export type { Explanation } from './engine/explain/explanation.js';
+export { defineModel, type Model } from './engine/model.js';
+export { Engine } from './engine.js';
+export type { Decision } from './expression/decision.js';
+export type { Expression, Permissions } from './expression/expression.js';
+export { type ProxmoxPrivilege, proxmox, proxmox8 } from './models/proxmox/model.js';
+export { formatUserCfg } from './models/proxmox/user-cfg/format.js';
+export { parseUserCfg } from './models/proxmox/user-cfg/parse.js';

@@ -1,0 +1,77 @@
+import { quote } from '../../../base/quote.js';
+import type { Catalog } from '../../../engine/catalog.js';
+import type { Config, Entry, Token, User } from '../../../engine/config.js';
+import { catalogOf, type Model } from '../../../engine/model.js';
+import type { NameKind } from '../../../engine/names.js';
+import { nameProblem } from '../../../engine/rules.js';
+import { PROXMOX_RULES, ROOT } from '../rules.js';
+
+/** Something in a file that was dropped, or is unlikely to mean what it was meant to. */
+export interface Warning {
+  /** Counted from 1. */
+  readonly line: number;
+  readonly message: string;
+}
+
+export interface Account {
+  readonly user: User;
+  readonly tokens: Map<string, Token>;
+  /** 0 for root@pam until its line is met. */
+  readonly line: number;
+}
+
+/** A group or a pool. A further line for it adds members. */
+export interface Collection {
+  readonly members: Set<string>;
+  comment?: string;
+}
+
+/** A config while its file is being read. */
+export class Draft {
+  readonly model: Model;
+  readonly catalog: Catalog;
+  readonly accounts = new Map<string, Account>();
+  readonly groups = new Map<string, Collection>();
+  readonly pools = new Map<string, Collection>();
+  readonly poolOfVm = new Map<string, string>();
+  /** The custom roles. */
+  readonly roles = new Map<string, Set<string>>();
+  entries: Entry[] = [];
+  readonly warnings: Warning[] = [];
+  /** The number of the line being read. */
+  line = 0;
+
+  constructor(model: Model) {
+    this.catalog = catalogOf(model);
+    this.model = model;
+    this.accounts.set(ROOT, { user: { id: ROOT, enabled: true, expires: 0 }, tokens: new Map(), line: 0 });
+  }
+
+  warn(message: string): void {
+    this.warnings.push({ line: this.line, message });
+  }
+
+  /** Whether `name` is valid. If it is not, warns that `what` is dropped. */
+  accepts(kind: NameKind, name: string, what = 'line'): boolean {
+    const problem = nameProblem(PROXMOX_RULES, kind, name);
+    if (problem !== undefined) this.warn(`${what} dropped: invalid ${kind} name ${quote(name)}: ${problem}`);
+    return problem === undefined;
+  }
+
+  toConfig(): Config {
+    const accounts = [...this.accounts.values()];
+    return {
+      users: accounts.map(({ user }) => user),
+      tokens: accounts.flatMap(({ tokens }) => (tokens.size === 0 ? [] : [...tokens.values()])),
+      groups: Array.from(this.groups, toRecord),
+      roles: Array.from(this.roles, ([id, privileges]) => ({ id, privileges: [...privileges] })),
+      pools: Array.from(this.pools, toRecord),
+      entries: this.entries,
+      links: [],
+    };
+  }
+}
+
+function toRecord([id, { members, comment }]: [string, Collection]): Config['groups'][number] {
+  return { id, ...(comment && { comment }), members: [...members] };
+}

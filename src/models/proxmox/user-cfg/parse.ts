@@ -1,0 +1,89 @@
+import { decodeFile } from '../../../base/decode.js';
+import { PermtreeError } from '../../../base/errors.js';
+import { describeUnknown } from '../../../base/near-miss.js';
+import { quote } from '../../../base/quote.js';
+import { optional, shapeCheck } from '../../../base/shape.js';
+import type { Config } from '../../../engine/config.js';
+import type { Model } from '../../../engine/model.js';
+import { proxmox, proxmox8 } from '../model.js';
+import { Draft, type Warning } from './draft.js';
+import { LINE_KINDS } from './lines.js';
+import { trimmed } from './text.js';
+
+/** What {@link parseUserCfg} returns. */
+export interface ParsedUserCfg {
+  readonly config: Config;
+  /** In line order. Whatever was dropped has one. */
+  readonly warnings: readonly Warning[];
+}
+
+interface ForeignLine {
+  readonly line: number;
+  readonly start: string;
+}
+
+const checkOptions = shapeCheck('invalid-argument', {
+  model: optional({ expected: 'proxmox or proxmox8', accepts: (model) => model === proxmox || model === proxmox8 }),
+});
+
+/**
+ * Reads a `user.cfg` as Proxmox does: in one pass, dropping what is wrong. Throws if it is some other kind of file.
+ * Pass the file's bytes, so that UTF-16 and Latin-1 can be recognised. `model` is `proxmox` or `proxmox8`.
+ */
+export function parseUserCfg(input: string | Uint8Array, options: { readonly model?: Model } = {}): ParsedUserCfg {
+  checkOptions(options);
+  const text = decodeFile(input);
+  const draft = new Draft(options.model ?? proxmox);
+  const foreign: ForeignLine[] = [];
+
+  // A lone CR ends lines only in a file that has no LF. Elsewhere, text that holds one could smuggle in a line.
+  for (const rawLine of text.split(text.includes('\n') ? '\n' : '\r')) {
+    draft.line++;
+    const line = trimmed(rawLine);
+    if (line === '') continue;
+    if (line.startsWith('#')) draft.warn('line dropped: user.cfg has no comments');
+    else if (!readLine(draft, line)) foreign.push({ line: draft.line, start: firstWord(line) });
+  }
+
+  if (foreign[0] && !outweighs(draft, foreign.length)) throw notUserCfg(foreign[0]);
+  return { config: draft.toConfig(), warnings: draft.warnings };
+}
+
+/** Returns false if the line is of no known kind. */
+function readLine(draft: Draft, line: string): boolean {
+  const fields = line.split(':');
+  for (let index = 0; index < fields.length; index++) fields[index] = trimmed(fields[index] ?? '');
+  const kind = LINE_KINDS.get(fields[0] ?? '');
+  if (!kind) {
+    const word = firstWord(line);
+    const problem = LINE_KINDS.has(word) ? `no ':' after '${word}'` : describeUnknown('kind', word, LINE_KINDS.keys());
+    draft.warn(`line dropped: ${problem}`);
+    return false;
+  }
+  kind.read(draft, fields);
+  const last = fields.findLastIndex((field) => field !== '');
+  if (last >= kind.fieldCount) {
+    const extra = fields.slice(kind.fieldCount, last + 1).join(':');
+    draft.warn(`text after the last field dropped: ${quote(extra)} (in a comment, write ':' as %3A)`);
+  }
+  return true;
+}
+
+/** Other files have lines such as `group: staff` by chance, but hardly a valid user or entry. */
+function outweighs(draft: Draft, foreignLines: number): boolean {
+  const hasAccount = [...draft.accounts.values()].some(({ line, tokens }) => line > 0 || tokens.size > 0);
+  return (
+    hasAccount || draft.entries.length > 0 || draft.groups.size + draft.pools.size + draft.roles.size >= foreignLines
+  );
+}
+
+function notUserCfg({ line, start }: ForeignLine): PermtreeError {
+  const kinds = [...LINE_KINDS.keys()].join(', ');
+  const message = `not a user.cfg: line ${line} starts with ${quote(start)}, which is none of ${kinds}`;
+  return new PermtreeError('invalid-file', message);
+}
+
+/** All that a message shows of a foreign line. It may be from `token.cfg` or `shadow.cfg`, with a secret next. */
+function firstWord(line: string): string {
+  return line.slice(0, 40).split(/[:\s]/, 1)[0] ?? '';
+}

@@ -1,0 +1,38 @@
+// The fields of user.cfg. Free text is UTF-8, with `%XX` for the bytes that would break a line or a field.
+
+import { decodeUtf8OrLegacy } from '../../../base/decode.js';
+
+const encoder = new TextEncoder();
+
+export function unescapeText(field: string): string {
+  return field.replace(/(?:%[\dA-Fa-f]{2})+/g, (run) =>
+    decodeUtf8OrLegacy(Uint8Array.from(run.slice(1).split('%'), (hex) => Number.parseInt(hex, 16))),
+  );
+}
+
+/** A space at either end is escaped too, because fields are trimmed when they are read. */
+export function escapeText(text = ''): string {
+  return text.replace(/[^ -~]+|[:%]|^ | $/g, (run) =>
+    Array.from(encoder.encode(run), (byte) => `%${byte.toString(16).toUpperCase().padStart(2, '0')}`).join(''),
+  );
+}
+
+/** Only ASCII white space goes: a no-break space is text. */
+export function trimmed(text: string): string {
+  let start = 0;
+  let end = text.length;
+  while (start < end && isSpace(text.charCodeAt(start))) start++;
+  while (end > start && isSpace(text.charCodeAt(end - 1))) end--;
+  return text.slice(start, end);
+}
+
+function isSpace(code: number): boolean {
+  return code === 32 || (code >= 9 && code <= 13);
+}
+
+const SEPARATORS = /[,; \t\r\v\f]+/;
+
+export function splitList(field = ''): string[] {
+  if (!SEPARATORS.test(field)) return field === '' ? [] : [field];
+  return field.split(SEPARATORS).filter((item) => item !== '');
+}
