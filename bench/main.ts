@@ -1,0 +1,35 @@
+// `npm run bench [-- NAME...]` prints the table of docs/performance.md, and fails if a first-landing bar is missed.
+
+import { cpus } from 'node:os';
+import { expressions, filters } from './measures/calls.js';
+import { checks, peers } from './measures/checks.js';
+import { command } from './measures/command.js';
+import { changes, loading, memory } from './measures/upkeep.js';
+import { formatRow, HEADER, meets, type Row } from './report.js';
+import { collectGarbage } from './timing.js';
+
+/** Those that time a start come first, while this process is small and quick to fork and to collect. */
+const MEASURES: Record<string, () => Iterable<Row> | AsyncIterable<Row>> = {
+  command,
+  loading,
+  checks,
+  filters,
+  expressions,
+  changes,
+  memory,
+  peers,
+};
+
+const asked = process.argv.slice(2);
+const unknown = asked.find((name) => !Object.hasOwn(MEASURES, name));
+if (unknown) throw new Error(`unknown measure '${unknown}'; there are ${Object.keys(MEASURES).join(', ')}`);
+
+console.log(`Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0]?.model}\n\n${HEADER}`);
+for (const [name, measure] of Object.entries(MEASURES)) {
+  if (asked.length > 0 && !asked.includes(name)) continue;
+  collectGarbage();
+  for await (const row of measure()) {
+    console.log(formatRow(row));
+    if (!meets(row, 'first')) process.exitCode = 1;
+  }
+}

@@ -1,0 +1,69 @@
+// `filter` and expressions, against `can` on the same questions.
+
+import type { Permissions, ProxmoxPrivilege } from 'permtree';
+import { atLeast, atMost, duration, type Row } from '../report.js';
+import { race } from '../timing.js';
+import { worldOf } from '../worlds.js';
+
+const SIZES = ['small', 'medium', 'large'] as const;
+
+export function* filters(): Iterable<Row> {
+  for (const size of SIZES) {
+    const { engine, vms, queries } = worldOf(size);
+    const asked = queries.slice(0, Math.ceil(500_000 / vms.length));
+    const operations = asked.length * vms.length;
+    const time = race({
+      filter: { operations, run: () => asked.map(({ subject, privilege }) => engine.filter(subject, vms, privilege)) },
+      can: {
+        operations,
+        run: () => asked.map(({ subject, privilege }) => vms.filter((path) => engine.can(subject, path, privilege))),
+      },
+    });
+    yield {
+      measure: `\`filter\` over all VMs, speed over \`can\` (${size})`,
+      value: time.can / time.filter,
+      unit: '×',
+      bars: atLeast(1, 2),
+      detail: `${duration(time.filter)} a path against ${duration(time.can)}`,
+    };
+  }
+}
+
+export function* expressions(): Iterable<Row> {
+  for (const size of SIZES) {
+    const { engine, queries } = worldOf(size);
+    const endpoints = new Map(
+      Array.from(new Set(queries.map((query) => query.privilege)), (privilege) => {
+        const permissions: Permissions<ProxmoxPrivilege> = { check: ['perm', '/vms/{vmid}', [privilege]] };
+        return [privilege, { permissions, decide: engine.compile(permissions) }];
+      }),
+    );
+    const calls = queries.flatMap(({ subject, path, privilege }) => {
+      const endpoint = endpoints.get(privilege);
+      return endpoint ? { subject, params: { vmid: Number(path.slice('/vms/'.length)) }, endpoint } : [];
+    });
+    const operations = queries.length;
+    const time = race({
+      can: {
+        operations,
+        run: () => queries.map(({ subject, path, privilege }) => engine.can(subject, path, privilege)),
+      },
+      compiled: {
+        operations,
+        run: () => calls.map(({ subject, params, endpoint }) => endpoint.decide(subject, params).allowed),
+      },
+      authorize: {
+        operations,
+        run: () =>
+          calls.map(({ subject, params, endpoint }) => engine.authorize(subject, endpoint.permissions, params).allowed),
+      },
+    });
+    yield {
+      measure: `A compiled \`perm\` expression, time over \`can\` (${size})`,
+      value: time.compiled / time.can,
+      unit: '×',
+      bars: atMost(2, 1.3),
+      detail: `${duration(time.compiled)} against ${duration(time.can)}; by \`authorize\` ${duration(time.authorize)}`,
+    };
+  }
+}

@@ -1,0 +1,77 @@
+// `can` against the floor, plain TypeScript and the peers.
+
+import type { Baseline } from '../baselines/baseline.js';
+import { casbin } from '../baselines/casbin.js';
+import { casl } from '../baselines/casl.js';
+import { cedar } from '../baselines/cedar.js';
+import { floor } from '../baselines/floor.js';
+import { plain } from '../baselines/plain.js';
+import type { Query, Size } from '../estate.js';
+import { atLeast, atMost, duration, figure, type Row } from '../report.js';
+import { type Contender, race } from '../timing.js';
+import { type World, worldOf } from '../worlds.js';
+
+export function* checks(): Iterable<Row> {
+  for (const size of ['small', 'medium', 'large'] as const) {
+    const world = worldOf(size);
+    const [ours, natural] = [permtree(world), plain(world)];
+    if (agreement(ours, natural, world.queries) !== 100) throw new Error(`plain and permtree disagree on ${size}`);
+    const time = race({
+      can: asking(ours, world.queries),
+      floor: asking(floor(world), world.queries),
+      plain: asking(natural, world.queries),
+    });
+    const allowed = (100 * ours.answer(world.queries).filter(Boolean).length) / world.queries.length;
+    yield {
+      measure: `\`can\`, time over floor (${size})`,
+      value: time.can / time.floor,
+      unit: '×',
+      bars: atMost(3, 1.5),
+      detail: `${duration(time.can)} against ${duration(time.floor)}; ${Math.round(allowed)}% allowed`,
+    };
+    yield {
+      measure: `\`can\`, speed over plain (${size})`,
+      value: time.plain / time.can,
+      unit: '×',
+      bars: atLeast(4, 10),
+      detail: `${duration(time.can)} against ${duration(time.plain)}`,
+    };
+  }
+}
+
+export async function* peers(): AsyncIterable<Row> {
+  const small = worldOf('small');
+  yield against('CASL', 'small', casl(small), 200_000, atLeast(25, 60));
+  yield against('CASL', 'medium', casl(worldOf('medium')), 200_000, atLeast(25, 60));
+  yield against('casbin', 'small', await casbin(small), 500, atLeast(1000, 5000));
+  yield against('Cedar, all policies', 'small', cedar(small, 'all'), 500);
+  yield against("Cedar, the subject's policies", 'small', cedar(small, 'sliced'), 2000);
+}
+
+/** A slow peer answers only the first `count` checks of the stream. We answer all, or we would measure a cache. */
+function against(name: string, size: Size, peer: Baseline, count: number, bars?: Row['bars']): Row {
+  const world = worldOf(size);
+  const [ours, part] = [permtree(world), world.queries.slice(0, count)];
+  const time = race({ can: asking(ours, world.queries), peer: asking(peer, part) }, 5);
+  return {
+    measure: `\`can\`, speed over ${name} (${size})`,
+    value: time.peer / time.can,
+    unit: '×',
+    bars,
+    detail: `${duration(time.can)} against ${duration(time.peer)}; agrees on ${figure(agreement(ours, peer, part))}%`,
+  };
+}
+
+function permtree({ engine }: World): Baseline {
+  return { answer: (queries) => queries.map(({ subject, path, privilege }) => engine.can(subject, path, privilege)) };
+}
+
+function asking(baseline: Baseline, queries: readonly Query[]): Contender {
+  return { operations: queries.length, run: () => baseline.answer(queries) };
+}
+
+/** In percent. */
+function agreement(a: Baseline, b: Baseline, queries: readonly Query[]): number {
+  const theirs = b.answer(queries);
+  return (100 * a.answer(queries).filter((answer, index) => answer === theirs[index]).length) / queries.length;
+}

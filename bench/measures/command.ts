@@ -1,0 +1,33 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { atMost, duration, type Row } from '../report.js';
+import { type Contender, race } from '../timing.js';
+import { worldOf } from '../worlds.js';
+
+export function* command(): Iterable<Row> {
+  const folder = mkdtempSync(join(tmpdir(), 'permtree-bench-'));
+  try {
+    const file = join(folder, 'user.cfg');
+    writeFileSync(file, worldOf('small').text);
+    const time = race({
+      command: node('dist/cli/main.js', '--config', file, 'user', 'permissions', 'user1@pve'),
+      bare: node('-e', '0'),
+    });
+    yield {
+      measure: '`permtree user permissions`, time over `node -e 0` (small)',
+      value: time.command / time.bare,
+      unit: '×',
+      bars: atMost(4, 2.5),
+      detail: `${duration(time.command)} against ${duration(time.bare)}`,
+    };
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/** With an empty environment: a variable such as NODE_EXTRA_CA_CERTS slows every start, and would flatter the ratio. */
+function node(...args: string[]): Contender {
+  return { operations: 1, run: () => execFileSync(process.execPath, args, { env: {}, maxBuffer: 2 ** 26 }) };
+}

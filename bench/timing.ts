@@ -1,0 +1,37 @@
+/** Something to time. `run` does `operations` operations, and returns a value that depends on all of them. */
+export interface Contender {
+  readonly operations: number;
+  readonly run: () => unknown;
+}
+
+const WARM_UP_ROUNDS = 2;
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
+}
+
+/**
+ * The median nanoseconds per operation of each contender. They take turns, and each round starts with the next of
+ * them, so that a noisy moment or a warm cache favours none.
+ */
+export function race<Name extends string>(contenders: Record<Name, Contender>, rounds = 11): Record<Name, number> {
+  const lanes = Object.entries<Contender>(contenders).map(([name, contender]) => ({
+    name,
+    contender,
+    samples: [] as number[],
+  }));
+  for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
+    for (const { contender, samples } of lanes) {
+      const start = performance.now();
+      contender.run();
+      if (round >= 0) samples.push(((performance.now() - start) * 1e6) / contender.operations);
+    }
+    lanes.push(...lanes.splice(0, 1));
+  }
+  return Object.fromEntries(lanes.map(({ name, samples }) => [name, median(samples)])) as Record<Name, number>;
+}
+
+export function collectGarbage(): void {
+  if (!globalThis.gc) throw new Error('run with --expose-gc, as `npm run bench` does');
+  globalThis.gc();
+}
