@@ -5,8 +5,9 @@ import { createRoot, locate } from './nodes';
 import { createBuffer } from './path-buffer';
 import { resolveCumulative, resolveReplacing } from './resolve';
 
-export { clearCell, setCell } from './cells';
+export { clearCell, roleSetOn, setCell } from './cells';
 export { addLink, removeLink } from './links';
+export { find } from './node-table';
 export { intern, locate, nearest } from './nodes';
 export { decidingLength } from './resolve';
 export { addToRoleSet, clearRoleSet, createRoleSet, releaseRoleSet } from './role-sets';

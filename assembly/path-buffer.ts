@@ -9,7 +9,7 @@ const LOW_ALPHABET: u64 = 0x03ff600000000000;
 const HIGH_ALPHABET: u64 = 0x07fffffe87fffffe;
 
 let buffer: usize = 0;
-let mostSegments: u32 = 0;
+export let mostSegments: u32 = 0;
 let seed: u32 = 0;
 
 /** Whether the path last normalised has a `.` or `..` segment. */
@@ -35,11 +35,11 @@ function mix(hash: u32, word: u32): u32 {
   return u32(product) ^ u32(product >> 32);
 }
 
-/** A hash of the `length` bytes at `text`. It is never 0. */
+/** A hash of the `length` bytes at `text`. */
 export function hashOfText(text: usize, length: u32): u32 {
   let hash = seed;
   for (let at: u32 = 0; at + 4 <= length; at += 4) hash = mix(hash, load<u32>(text + at));
-  return mix(hash, tailWord(text, length)) | 1;
+  return mix(hash, tailWord(text, length));
 }
 
 /** The hash of the buffer's first `length` bytes. */

@@ -3,33 +3,13 @@
 // `offset` is where that word's pair lies in a role set. With INHERITED added, it reads only the roles that
 // propagate, so an entry that does not apply reads as 0, exactly like no entry.
 
-import { cellOf } from './cells';
-import { BELOW, CANCELS, filterBit, HELD, INHERITED, linkAt, Node, nodeAt, PRIVILEGES, subjectAt } from './layout';
+import { BELOW, CANCELS, HELD, INHERITED, linkAt, nodeAt, PRIVILEGES } from './layout';
+import { levelWord } from './level';
 
 const END_OF_WALK: usize = 1;
 
 /** The node on which the last call of `deepestWord` stopped, or 0 if no entry applied. */
 let decidedAt: usize = 0;
-
-function cellWord(node: Node, subject: usize, offset: u32): u32 {
-  const roleSet = cellOf(node, subject).value;
-  return roleSet === 0 ? 0 : load<u32>(roleSet + offset);
-}
-
-function ownWord(node: Node, subject: usize, offset: u32): u32 {
-  return (node.ownFilter & filterBit(subject)) === 0 ? 0 : cellWord(node, subject, offset);
-}
-
-function groupsWord(node: Node, address: usize, offset: u32): u32 {
-  const subject = subjectAt(address);
-  if ((node.groupFilter & subject.groupFilter) === 0) return 0;
-  let word: u32 = 0;
-  for (let index: u32 = 0; index < subject.groupCount; index++) {
-    const group = load<usize>(subject.groups + index * 4);
-    if (node.groupFilter & filterBit(group)) word |= cellWord(node, group, offset);
-  }
-  return word;
-}
 
 /** Walks up from `position` and stops at the first level that applies, which replaces all above it. */
 function deepestWord(subject: usize, position: usize, offset: u32): u32 {
@@ -37,8 +17,7 @@ function deepestWord(subject: usize, position: usize, offset: u32): u32 {
   let column = position & BELOW ? offset + INHERITED : offset;
   let word: u32 = 0;
   do {
-    word = ownWord(nodeAt(address), subject, column);
-    if (word === 0) word = groupsWord(nodeAt(address), subject, column);
+    word = levelWord(address, subject, column, true);
     if (word !== 0) break;
     address = nodeAt(address).parent;
     column = offset + INHERITED;
@@ -77,7 +56,7 @@ export function resolveCumulative(subject: usize, position: usize, offset: u32):
   nodeAt(first).nextInWalk = END_OF_WALK;
   for (let address = first; address !== END_OF_WALK; address = nodeAt(address).nextInWalk) {
     const node = nodeAt(address);
-    word |= ownWord(node, subject, column) | groupsWord(node, subject, column);
+    word |= levelWord(address, subject, column, false);
     column = offset + INHERITED;
     last = enqueue(enqueue(last, node.parent), node.link);
     for (let link = node.moreLinks; link !== 0; link = linkAt(link).next) last = enqueue(last, linkAt(link).target);

@@ -20,6 +20,7 @@ export function resetGroups(address: usize, count: u32): void {
   const subject = subjectAt(address);
   const groups = count > GROUPS_IN_TAIL ? allocate(count * 4) : address + SUBJECT_TAIL;
   if (subject.groupCount > GROUPS_IN_TAIL) release(subject.groups, subject.groupCount * 4);
+  memory.fill(address + SUBJECT_TAIL, 0, GROUPS_IN_TAIL * 4);
   subject.groups = groups;
   subject.groupCount = count;
   subject.groupFilter = 0;

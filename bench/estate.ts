@@ -21,7 +21,10 @@ export interface Query {
 export interface Estate {
   readonly config: Config & { readonly entries: readonly Entry[] };
   readonly vms: readonly string[];
+  /** Each has its own subject and path strings, as a request does. */
   readonly queries: readonly Query[];
+  /** The same queries, made of the config's own string objects, which a Map matches without reading them. */
+  readonly queriesOfKeys: readonly Query[];
 }
 
 const QUERIES = 200_000;
@@ -73,7 +76,7 @@ export function generateEstate(size: Size): Estate {
 
   const anyOf = (members: readonly string[] | undefined, otherwise: string, all: readonly string[]): string =>
     members === undefined ? otherwise : random.pick(members.length > 0 ? members : all);
-  const queries = Array.from({ length: QUERIES }, (): Query => {
+  const queriesOfKeys = Array.from({ length: QUERIES }, (): Query => {
     const related = random.chance(0.7) ? random.pick(onObjects) : undefined;
     const user = related ? anyOf(groups.get(related.subject), related.subject, users) : random.pick(users);
     const path = related ? anyOf(pools.get(related.path), related.path, vms) : random.pick(vms);
@@ -89,7 +92,8 @@ export function generateEstate(size: Size): Estate {
     entries,
     links: [],
   };
-  return { config, vms, queries };
+  const queries = queriesOfKeys.map((query) => ({ ...query, subject: copy(query.subject), path: copy(query.path) }));
+  return { config, vms, queries, queriesOfKeys };
 }
 
 function numbered(count: number, prefix: string, from = 0, suffix = ''): string[] {
@@ -99,4 +103,8 @@ function numbered(count: number, prefix: string, from = 0, suffix = ''): string[
 /** Unlike `+`, this gives a flat string, which is the kind that a Map is fastest on. */
 function flat(...pieces: readonly string[]): string {
   return pieces.join('');
+}
+
+function copy(text: string): string {
+  return flat(text.slice(0, 1), text.slice(1));
 }

@@ -14,7 +14,7 @@ export function median(values: readonly number[]): number {
  * The median nanoseconds per operation of each contender. They take turns, and each round starts with the next of
  * them, so that a noisy moment or a warm cache favours none.
  */
-export function race<Name extends string>(contenders: Record<Name, Contender>, rounds = 11): Record<Name, number> {
+export function race<Name extends string>(contenders: Record<Name, Contender>, rounds = 9): Record<Name, number> {
   const lanes = Object.entries<Contender>(contenders).map(([name, contender]) => ({
     name,
     contender,

@@ -1,9 +1,8 @@
-import { Engine, formatUserCfg, type ProxmoxPrivilege, parseUserCfg, proxmox } from 'permtree';
+import { Engine, type ProxmoxPrivilege, proxmox } from 'permtree';
 import { type Estate, generateEstate, type Size } from './estate.js';
 
-/** An estate, its user.cfg, and the engine that a user would get from that file. */
+/** An estate and its engine, which is built from the same config as each baseline. */
 export interface World extends Estate {
-  readonly text: string;
   readonly engine: Engine<ProxmoxPrivilege>;
 }
 
@@ -13,8 +12,7 @@ export function worldOf(size: Size): World {
   let world = worlds.get(size);
   if (!world) {
     const estate = generateEstate(size);
-    const text = formatUserCfg(estate.config);
-    world = { ...estate, text, engine: new Engine(proxmox, parseUserCfg(text).config) };
+    world = { ...estate, engine: new Engine(proxmox, estate.config) };
     worlds.set(size, world);
   }
   return world;

@@ -14,7 +14,19 @@ async function compile(): Promise<Uint8Array> {
   let binary: Uint8Array | undefined;
   const { error } = await asc.main(
     // The kernel manages its own memory and cannot abort, so it takes nothing from AssemblyScript's runtime.
-    ['assembly/index.ts', '--outFile', 'kernel.wasm', '-O3', '--runtime', 'stub', '--noAssert', '--use', 'abort='],
+    [
+      'assembly/index.ts',
+      '--outFile',
+      'kernel.wasm',
+      '-O3',
+      '--runtime',
+      'stub',
+      '--noAssert',
+      '--use',
+      'abort=',
+      '--enable',
+      'simd',
+    ],
     {
       stderr: process.stderr,
       writeFile: (_name, contents) => {
@@ -29,7 +41,8 @@ async function compile(): Promise<Uint8Array> {
 /** Node 20 inlines nothing within WASM, and the compiler leaves functions with loops alone. A check calls several. */
 function inlined(binary: Uint8Array): Uint8Array {
   const module = binaryen.readBinary(binary);
-  module.setFeatures(binaryen.Features.BulkMemory | binaryen.Features.BulkMemoryOpt | binaryen.Features.SignExt);
+  const { BulkMemory, BulkMemoryOpt, SignExt, SIMD128 } = binaryen.Features;
+  module.setFeatures(BulkMemory | BulkMemoryOpt | SignExt | SIMD128);
   binaryen.setOptimizeLevel(3);
   binaryen.setShrinkLevel(0);
   binaryen.setAllowInliningFunctionsWithLoops(true);

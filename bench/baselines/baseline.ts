@@ -1,8 +1,9 @@
 import type { Estate, Query } from '../estate.js';
 
-/** Another way to answer the stream. Each has its own loop, so that no call site is shared and slowed. */
+/** Another way to answer the stream. The fast ones each have their own loop, so that no call site is shared. */
 export interface Baseline {
-  readonly answer: (queries: readonly Query[]) => boolean[];
+  /** 1 for each query that is allowed. */
+  readonly answer: (queries: readonly Query[]) => Uint8Array;
 }
 
 export function add<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
@@ -31,7 +32,16 @@ export function poolByVm({ config }: Estate): Map<string, string> {
   return pools;
 }
 
-/** Each token's user. A peer checks a separated token twice: as itself, and as its user. */
+/** No peer knows separated tokens, so each checks one twice: as itself, and as its user. */
+export function peer(estate: Estate, holds: (subject: string, path: string, privilege: string) => boolean): Baseline {
+  const owners = userByToken(estate);
+  const allows = ({ subject, path, privilege }: Query): boolean => {
+    const user = owners.get(subject);
+    return holds(subject, path, privilege) && (user === undefined || holds(user, path, privilege));
+  };
+  return { answer: (queries) => new Uint8Array(queries.map((query) => Number(allows(query)))) };
+}
+
 export function userByToken({ config }: Estate): Map<string, string> {
   return new Map(config.tokens.map(({ id }) => [id, id.slice(0, id.indexOf('!'))]));
 }

@@ -1,7 +1,7 @@
 import { newEnforcer, newModelFromString, StringAdapter } from 'casbin';
 import { proxmox } from 'permtree';
 import type { Estate } from '../estate.js';
-import { type Baseline, groupsByUser, poolByVm, userByToken } from './baseline.js';
+import { type Baseline, groupsByUser, peer, poolByVm } from './baseline.js';
 
 const MODEL = `
 [request_definition]
@@ -20,7 +20,6 @@ m = g2(r.obj, p.obj) && g(r.sub, p.sub) && (p.eft == "deny" || g3(r.act, p.act))
 
 /** `enforceSync`, with role hierarchies for groups, for the tree and its pools, and for the privileges of roles. */
 export async function casbin(estate: Estate): Promise<Baseline> {
-  const owners = userByToken(estate);
   const policy = [
     ...estate.config.entries.map(
       (e) => `p, ${e.subject}, ${e.path}, ${e.role}, ${e.role === 'NoAccess' ? 'deny' : 'allow'}`,
@@ -32,12 +31,5 @@ export async function casbin(estate: Estate): Promise<Baseline> {
     ...Object.entries(proxmox.roles).flatMap(([role, held]) => held.map((privilege) => `g3, ${privilege}, ${role}`)),
   ];
   const enforcer = await newEnforcer(newModelFromString(MODEL), new StringAdapter(policy.join('\n')));
-  return {
-    answer: (queries) =>
-      queries.map(({ subject, path, privilege }) => {
-        const user = owners.get(subject);
-        if (!enforcer.enforceSync(subject, path, privilege)) return false;
-        return user === undefined || enforcer.enforceSync(user, path, privilege);
-      }),
-  };
+  return peer(estate, (subject, path, privilege) => enforcer.enforceSync(subject, path, privilege));
 }

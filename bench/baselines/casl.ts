@@ -1,11 +1,10 @@
 import { createMongoAbility, type MongoAbility, type RawRuleOf, subject as typed } from '@casl/ability';
 import { type Entry, type Estate, privilegesOf } from '../estate.js';
-import { type Baseline, entriesBySubject, poolByVm, userByToken } from './baseline.js';
+import { type Baseline, entriesBySubject, peer, poolByVm } from './baseline.js';
 
 /** One prebuilt ability per subject, with NoAccess as inverted rules that come last, and one prebuilt object per VM. */
 export function casl(estate: Estate): Baseline {
   const pools = poolByVm(estate);
-  const owners = userByToken(estate);
   const vms = new Map(estate.vms.map((path) => [path, typed('VM', { path, pool: pools.get(path) })]));
   const abilities = new Map(
     Array.from(entriesBySubject(estate), ([subject, entries]) => {
@@ -13,15 +12,10 @@ export function casl(estate: Estate): Baseline {
       return [subject, createMongoAbility(rules)];
     }),
   );
-  return {
-    answer: (queries) =>
-      queries.map(({ subject, path, privilege }) => {
-        const vm = vms.get(path) ?? 'VM';
-        const user = owners.get(subject);
-        if (!abilities.get(subject)?.can(privilege, vm)) return false;
-        return user === undefined || abilities.get(user)?.can(privilege, vm) === true;
-      }),
-  };
+  return peer(
+    estate,
+    (subject, path, privilege) => abilities.get(subject)?.can(privilege, vms.get(path) ?? 'VM') === true,
+  );
 }
 
 function toRule({ path, role }: Entry): RawRuleOf<MongoAbility> {

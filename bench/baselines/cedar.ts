@@ -1,12 +1,11 @@
 import { type EntityJson, preparsePolicySet, statefulIsAuthorized } from '@cedar-policy/cedar-wasm/nodejs';
 import { type Entry, type Estate, privilegesOf } from '../estate.js';
-import { type Baseline, entriesBySubject, groupsByUser, poolByVm, userByToken } from './baseline.js';
+import { type Baseline, entriesBySubject, groupsByUser, peer, poolByVm } from './baseline.js';
 
 /** Preparsed policies: either all of them, or for each subject only those that concern it. */
 export function cedar(estate: Estate, policies: 'all' | 'sliced'): Baseline {
   const groups = groupsByUser(estate);
   const pools = poolByVm(estate);
-  const owners = userByToken(estate);
   if (policies === 'all') preparse('all', estate.config.entries);
   else for (const [subject, entries] of entriesBySubject(estate)) preparse(subject, entries);
 
@@ -27,13 +26,7 @@ export function cedar(estate: Estate, policies: 'all' | 'sliced'): Baseline {
     return answer.response.decision === 'allow';
   }
 
-  return {
-    answer: (queries) =>
-      queries.map(({ subject, path, privilege }) => {
-        const user = owners.get(subject);
-        return holds(subject, path, privilege) && (user === undefined || holds(user, path, privilege));
-      }),
-  };
+  return peer(estate, holds);
 }
 
 function entity(type: string, id: string, parents: readonly string[]): EntityJson {

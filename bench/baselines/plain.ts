@@ -1,5 +1,5 @@
 import { proxmox } from 'permtree';
-import type { Entry, Estate } from '../estate.js';
+import type { Entry, Estate, Query } from '../estate.js';
 import { add, type Baseline, groupsByUser, poolByVm, userByToken } from './baseline.js';
 
 /** The rules written naturally over Maps and Sets, with no cache. It does not validate paths. */
@@ -45,10 +45,14 @@ export function plain(estate: Estate): Baseline {
   }
 
   return {
-    answer: (queries) =>
-      queries.map(({ subject, path, privilege }) => {
+    answer(queries) {
+      const answers = new Uint8Array(queries.length);
+      for (let at = 0; at < queries.length; at++) {
+        const { subject, path, privilege } = queries[at] as Query;
         const user = owners.get(subject);
-        return holds(subject, path, privilege) && (user === undefined || holds(user, path, privilege));
-      }),
+        answers[at] = holds(subject, path, privilege) && (user === undefined || holds(user, path, privilege)) ? 1 : 0;
+      }
+      return answers;
+    },
   };
 }

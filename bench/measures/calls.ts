@@ -1,9 +1,19 @@
 // `filter` and expressions, against `can` on the same questions.
 
-import type { Permissions, ProxmoxPrivilege } from 'permtree';
+import type { Decision, Permissions, ProxmoxPrivilege } from 'permtree';
+import { permtree } from '../baselines/permtree.js';
 import { atLeast, atMost, duration, type Row } from '../report.js';
 import { race } from '../timing.js';
-import { worldOf } from '../worlds.js';
+import { type World, worldOf } from '../worlds.js';
+
+interface Call {
+  readonly subject: string;
+  readonly params: { readonly vmid: number };
+  readonly endpoint: {
+    readonly permissions: Permissions<ProxmoxPrivilege>;
+    readonly decide: (subject: string, params: Call['params']) => Decision;
+  };
+}
 
 const SIZES = ['small', 'medium', 'large'] as const;
 
@@ -31,32 +41,24 @@ export function* filters(): Iterable<Row> {
 
 export function* expressions(): Iterable<Row> {
   for (const size of SIZES) {
-    const { engine, queries } = worldOf(size);
+    const world = worldOf(size);
+    const { engine, queries } = world;
     const endpoints = new Map(
       Array.from(new Set(queries.map((query) => query.privilege)), (privilege) => {
         const permissions: Permissions<ProxmoxPrivilege> = { check: ['perm', '/vms/{vmid}', [privilege]] };
         return [privilege, { permissions, decide: engine.compile(permissions) }];
       }),
     );
-    const calls = queries.flatMap(({ subject, path, privilege }) => {
+    const calls = queries.flatMap(({ subject, path, privilege }): Call | [] => {
       const endpoint = endpoints.get(privilege);
       return endpoint ? { subject, params: { vmid: Number(path.slice('/vms/'.length)) }, endpoint } : [];
     });
     const operations = queries.length;
+    const ours = permtree(world);
     const time = race({
-      can: {
-        operations,
-        run: () => queries.map(({ subject, path, privilege }) => engine.can(subject, path, privilege)),
-      },
-      compiled: {
-        operations,
-        run: () => calls.map(({ subject, params, endpoint }) => endpoint.decide(subject, params).allowed),
-      },
-      authorize: {
-        operations,
-        run: () =>
-          calls.map(({ subject, params, endpoint }) => engine.authorize(subject, endpoint.permissions, params).allowed),
-      },
+      can: { operations, run: () => ours.answer(queries) },
+      compiled: { operations, run: () => decideCompiled(calls) },
+      authorize: { operations, run: () => decideByAuthorize(engine, calls) },
     });
     yield {
       measure: `A compiled \`perm\` expression, time over \`can\` (${size})`,
@@ -66,4 +68,17 @@ export function* expressions(): Iterable<Row> {
       detail: `${duration(time.compiled)} against ${duration(time.can)}; by \`authorize\` ${duration(time.authorize)}`,
     };
   }
+}
+
+/** The last decision is returned, so that the compiler cannot skip building the refusals. */
+function decideCompiled(calls: readonly Call[]): Decision | undefined {
+  let decision: Decision | undefined;
+  for (const { subject, params, endpoint } of calls) decision = endpoint.decide(subject, params);
+  return decision;
+}
+
+function decideByAuthorize(engine: World['engine'], calls: readonly Call[]): Decision | undefined {
+  let decision: Decision | undefined;
+  for (const { subject, params, endpoint } of calls) decision = engine.authorize(subject, endpoint.permissions, params);
+  return decision;
 }

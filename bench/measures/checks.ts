@@ -5,20 +5,21 @@ import { casbin } from '../baselines/casbin.js';
 import { casl } from '../baselines/casl.js';
 import { cedar } from '../baselines/cedar.js';
 import { floor } from '../baselines/floor.js';
+import { permtree } from '../baselines/permtree.js';
 import { plain } from '../baselines/plain.js';
 import type { Query, Size } from '../estate.js';
 import { atLeast, atMost, duration, figure, type Row } from '../report.js';
 import { type Contender, race } from '../timing.js';
-import { type World, worldOf } from '../worlds.js';
+import { worldOf } from '../worlds.js';
 
 export function* checks(): Iterable<Row> {
   for (const size of ['small', 'medium', 'large'] as const) {
     const world = worldOf(size);
-    const [ours, natural] = [permtree(world), plain(world)];
+    const [ours, least, natural] = [permtree(world), floor(world), plain(world)];
     if (agreement(ours, natural, world.queries) !== 100) throw new Error(`plain and permtree disagree on ${size}`);
     const time = race({
       can: asking(ours, world.queries),
-      floor: asking(floor(world), world.queries),
+      floor: asking(least, world.queries),
       plain: asking(natural, world.queries),
     });
     const allowed = (100 * ours.answer(world.queries).filter(Boolean).length) / world.queries.length;
@@ -28,6 +29,13 @@ export function* checks(): Iterable<Row> {
       unit: '×',
       bars: atMost(3, 1.5),
       detail: `${duration(time.can)} against ${duration(time.floor)}; ${Math.round(allowed)}% allowed`,
+    };
+    const ofKeys = race({ can: asking(ours, world.queriesOfKeys), floor: asking(least, world.queriesOfKeys) });
+    yield {
+      measure: `The same, asked with the config's own string objects (${size})`,
+      value: ofKeys.can / ofKeys.floor,
+      unit: '×',
+      detail: `${duration(ofKeys.can)} against ${duration(ofKeys.floor)}`,
     };
     yield {
       measure: `\`can\`, speed over plain (${size})`,
@@ -42,10 +50,10 @@ export function* checks(): Iterable<Row> {
 export async function* peers(): AsyncIterable<Row> {
   const small = worldOf('small');
   yield against('CASL', 'small', casl(small), 200_000, atLeast(25, 60));
-  yield against('CASL', 'medium', casl(worldOf('medium')), 200_000, atLeast(25, 60));
-  yield against('casbin', 'small', await casbin(small), 500, atLeast(1000, 5000));
-  yield against('Cedar, all policies', 'small', cedar(small, 'all'), 500);
-  yield against("Cedar, the subject's policies", 'small', cedar(small, 'sliced'), 2000);
+  yield against('CASL', 'medium', casl(worldOf('medium')), 100_000, atLeast(25, 60));
+  yield against('casbin', 'small', await casbin(small), 300, atLeast(1000, 5000));
+  yield against('Cedar, all policies', 'small', cedar(small, 'all'), 300);
+  yield against("Cedar, the subject's policies", 'small', cedar(small, 'sliced'), 1000);
 }
 
 /** A slow peer answers only the first `count` checks of the stream. We answer all, or we would measure a cache. */
@@ -60,10 +68,6 @@ function against(name: string, size: Size, peer: Baseline, count: number, bars?:
     bars,
     detail: `${duration(time.can)} against ${duration(time.peer)}; agrees on ${figure(agreement(ours, peer, part))}%`,
   };
-}
-
-function permtree({ engine }: World): Baseline {
-  return { answer: (queries) => queries.map(({ subject, path, privilege }) => engine.can(subject, path, privilege)) };
 }
 
 function asking(baseline: Baseline, queries: readonly Query[]): Contender {

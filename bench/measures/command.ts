@@ -2,15 +2,16 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { formatUserCfg } from 'permtree';
+import { generateEstate } from '../estate.js';
 import { atMost, duration, type Row } from '../report.js';
 import { type Contender, race } from '../timing.js';
-import { worldOf } from '../worlds.js';
 
 export function* command(): Iterable<Row> {
   const folder = mkdtempSync(join(tmpdir(), 'permtree-bench-'));
   try {
     const file = join(folder, 'user.cfg');
-    writeFileSync(file, worldOf('small').text);
+    writeFileSync(file, formatUserCfg(generateEstate('small').config));
     const time = race({
       command: node('dist/cli/main.js', '--config', file, 'user', 'permissions', 'user1@pve'),
       bare: node('-e', '0'),

@@ -8,7 +8,7 @@ import { type Contender, collectGarbage, race } from '../timing.js';
 import { type World, worldOf } from '../worlds.js';
 
 export function* loading(): Iterable<Row> {
-  const { text } = worldOf('medium');
+  const text = formatUserCfg(generateEstate('medium').config);
   const time = race({
     load: {
       operations: 1,

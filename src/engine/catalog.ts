@@ -49,10 +49,10 @@ export class Catalog {
   /** The privileges in the kernel's answers, in the model's order. */
   decode(words: readonly number[]): HeldPrivileges {
     const held: HeldPrivileges = {};
-    for (const [privilege, slot] of this.#slots) {
+    this.#slots.forEach((slot, privilege) => {
       const word = words[wordOf(slot)] ?? 0;
       if (word & heldBit(slot)) held[privilege] = (word & propagatingBit(slot)) !== 0;
-    }
+    });
     return held;
   }
 }

@@ -1,6 +1,6 @@
 // What a subject is granted, whether or not it may call just now.
 
-import { sorted } from '../base/order.js';
+import { byBytes } from '../base/order.js';
 import type { HeldPrivileges } from './catalog.js';
 import { wordAt } from './check.js';
 import { parentOf } from './path.js';
@@ -15,15 +15,19 @@ export function permissions(state: State, subject: string, path: string): HeldPr
 export function effectivePermissions(state: State, subject: string): Record<string, HeldPrivileges> {
   const caller = state.callers.get(subject);
   if (caller === undefined) return {};
-  const paths = [...listedPaths(state)].filter((path) => wordsOn(state, caller, path).some((word) => word !== 0));
-  return Object.fromEntries(sorted(paths).map((path) => [path, state.catalog.decode(wordsOn(state, caller, path))]));
+  const held: [string, HeldPrivileges][] = [];
+  for (const path of listedPaths(state)) {
+    const words = wordsOn(state, caller, path);
+    if (words.some((word) => word !== 0)) held.push([path, state.catalog.decode(words)]);
+  }
+  return Object.fromEntries(held.sort((a, b) => byBytes(a[0], b[0])));
 }
 
 /** The model's standard paths, every path with an entry for anyone, the ancestors of those, and every linked path. */
 export function listedPaths(state: State): Set<string> {
   const paths = new Set<string>();
-  for (const { roles } of state.subjects.all()) {
-    for (const path of roles.keys()) {
+  for (const subject of state.subjects.all()) {
+    for (const path of subject.paths) {
       for (let level: string | undefined = path; level && !paths.has(level); level = parentOf(level)) paths.add(level);
     }
   }

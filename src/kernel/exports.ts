@@ -9,6 +9,8 @@ export interface KernelExports {
   check(subject: number, length: number, word: number): number;
   decidingLength(subject: number, position: number): number;
 
+  find(length: number): number;
+  roleSetOn(node: number, subject: number): number;
   intern(length: number): number;
   setCell(node: number, subject: number, roleSet: number): void;
   clearCell(node: number, subject: number): void;

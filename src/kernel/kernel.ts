@@ -64,6 +64,11 @@ export class Kernel {
     return length === 0 ? undefined : path.slice(0, length);
   }
 
+  /** The role set that `subject` itself has on exactly the normal `path`, or 0. */
+  roleSetOn(path: string, subject: Handle): Handle {
+    return this.#wasm.roleSetOn(this.#wasm.find(this.#write(path)), subject);
+  }
+
   setCell(path: string, subject: Handle, roleSet: Handle): void {
     this.#wasm.setCell(this.#node(path), subject, roleSet);
   }
@@ -73,6 +78,8 @@ export class Kernel {
   }
 
   addLink(path: string, parent: string): void {
+    // Creating a node may move all the others, so both must exist before either's address is taken.
+    this.#node(parent);
     this.#wasm.addLink(this.#node(path), this.#node(parent));
   }
 

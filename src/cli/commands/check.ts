@@ -13,7 +13,10 @@ export function addCheck(program: Command, invocation: Invocation): void {
       const missing = answers.filter((answer) => !answer.allowed).map((answer) => answer.privilege);
       const allowed = missing.length === 0;
       const lines = answers.map((answer) => `${answer.allowed ? 'ALLOWED' : 'DENIED '} ${answer.message}\n`);
-      await print(command, invocation.streams, { allowed, missing }, () => [...new Set(lines)].join(''));
+      await print(command, invocation.streams, {
+        text: () => [...new Set(lines)].join(''),
+        data: () => ({ allowed, missing }),
+      });
       if (!allowed) invocation.status = EXIT.denied;
     });
 }

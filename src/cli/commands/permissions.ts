@@ -36,7 +36,7 @@ async function show(subject: string, command: Command, { streams }: Invocation):
     path === undefined
       ? engine.effectivePermissions(subject)
       : { [requirePath(path)]: engine.permissions(subject, path) };
-  await print(command, streams, withNumericFlags(listing), () => asTable(listing));
+  await print(command, streams, { text: () => asTable(listing), data: () => withNumericFlags(listing) });
 }
 
 function withNumericFlags(listing: Listing): Record<string, Record<string, number>> {
@@ -48,8 +48,8 @@ function withNumericFlags(listing: Listing): Record<string, Record<string, numbe
 function asTable(listing: Listing): string {
   const rows = Object.entries(listing).map(([path, held]) => [
     path,
-    Object.entries(held)
-      .map(([privilege, propagates]) => (propagates ? `${privilege} (*)` : privilege))
+    Object.keys(held)
+      .map((privilege) => (held[privilege] ? `${privilege} (*)` : privilege))
       .join('\n'),
   ]);
   return `${formatTable(['ACL path', 'Permissions'], rows)}Permissions marked with '(*)' have the 'propagate' flag set.\n`;

@@ -10,10 +10,15 @@ export function addFormatOption(command: Command): Command {
   return command.addOption(new Option('--output-format <format>', 'how to print').choices(FORMATS).default('text'));
 }
 
-/** Prints `data` in the command's format, or `asText()` if that is text. */
-export async function print(command: Command, streams: Streams, data: unknown, asText: () => string): Promise<void> {
+/** A command's result in its two forms. Only the one that is printed is built. */
+export interface Answer {
+  readonly text: () => string;
+  readonly data: () => unknown;
+}
+
+export async function print(command: Command, streams: Streams, answer: Answer): Promise<void> {
   const { outputFormat } = command.opts<{ outputFormat: Format }>();
-  streams.stdout.write(outputFormat === 'text' ? asText() : await formatData(outputFormat, data));
+  streams.stdout.write(outputFormat === 'text' ? answer.text() : await formatData(outputFormat, answer.data()));
 }
 
 async function formatData(format: Exclude<Format, 'text'>, data: unknown): Promise<string> {

@@ -9,12 +9,12 @@ export function grant(state: State, entry: Entry, origin: Origin): void {
   const { subject, propagate = true } = entry;
   // The role's own string, whose hash is known, in place of an equal one from the input.
   const role = requireRecord(state.roles, 'role', entry.role).id;
-  requireSubject(state, subject, origin);
+  const holder = requireSubject(state, subject, origin);
   if (origin === 'new') {
     const problem = checkedPathProblem(path) ?? state.rules.newPathProblem(path);
     if (problem !== undefined && !state.entries.has(path, subject, role)) throw invalidPath(entry.path, problem);
   }
-  state.entries.grant(path, subject, role, propagate);
+  state.entries.grant(path, holder, role, propagate);
 }
 
 /** Revoking what was not granted changes nothing. A misspelt name is an error, or it would pass for a revoke. */

@@ -6,6 +6,7 @@ import { quote } from '../../base/quote.js';
 import { EVERYONE, type NameKind } from '../names.js';
 import { nameProblem } from '../rules.js';
 import type { State } from '../state/state.js';
+import type { Subject } from '../state/subjects.js';
 import type { Table } from '../state/table.js';
 
 /**
@@ -32,13 +33,20 @@ export function requireRecord<T>(table: Table<T>, kind: NameKind, id: string): T
 }
 
 /** A stored config may mention a user or group that does not exist. A change may not. */
-export function requireSubject(state: State, subject: string, origin: Origin): void {
-  if (state.callers.has(subject)) return;
+export function requireSubject(state: State, name: string, origin: Origin): Subject {
+  const subject = state.subjects.get(name);
+  if (subject !== undefined && subject.standing !== 'mentioned') return subject;
+  requireMentionable(state, name, origin);
+  return state.subjects.obtain(name);
+}
+
+function requireMentionable(state: State, subject: string, origin: Origin): void {
   if (subject === EVERYONE) {
-    if (!state.rules.everyone) throw conflict(`the ${state.model.name} model has no subject '*'; use a group`);
-  } else if (subject.startsWith('@')) {
+    throw conflict(`the ${state.model.name} model has no subject '*'; use a group`);
+  }
+  if (subject.startsWith('@')) {
     if (origin === 'new') requireRecord(state.groups, 'group', subject.slice(1));
-    else if (!state.subjects.get(subject)) requireName(state, 'group', subject.slice(1), origin);
+    else requireName(state, 'group', subject.slice(1), origin);
   } else if (subject.includes('!') && nameProblem(state.rules, 'token', subject) === undefined) {
     requireRecord(state.tokens, 'token', subject);
   } else if (origin === 'stored') {

@@ -14,10 +14,10 @@ type Finder = (level: string, through: string | undefined) => Found[];
 export function traceEntries(state: State, subject: Subject, path: string, privilege: string): ExplainedEntry[] {
   const holders = [subject, ...state.subjects.groupsOf(subject).sort((a, b) => byBytes(a.name, b.name))];
   const find: Finder = (level, through) =>
-    holders.flatMap(({ name, roles }) =>
-      (roles.get(level)?.grants ?? []).map(({ role, propagate }) => ({
+    holders.flatMap((holder) =>
+      state.entries.grantsOn(level, holder).map(({ role, propagate }) => ({
         path: level,
-        subject: name,
+        subject: holder.name,
         role,
         propagate,
         hasPrivilege: state.roles.get(role)?.privileges.includes(privilege) === true,

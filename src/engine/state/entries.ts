@@ -2,12 +2,12 @@ import { byBytes } from '../../base/order.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Entry } from '../config.js';
 import type { Journal } from './journal.js';
-import type { Grant, RoleSets } from './role-sets.js';
+import type { Grant, RoleSet, RoleSets } from './role-sets.js';
 import type { Subject, Subjects } from './subjects.js';
 
 const NO_GRANTS: readonly Grant[] = [];
 
-/** The ACL. It is held by subject here and by path in the kernel, and the two change together. */
+/** The ACL. The kernel's cells are its only copy; each subject just remembers the paths on which it has one. */
 export class Entries {
   readonly #kernel: Kernel;
   readonly #journal: Journal;
@@ -21,66 +21,82 @@ export class Entries {
     this.#roleSets = roleSets;
   }
 
+  /** The subject's own roles on exactly `path`, in order. */
+  grantsOn(path: string, subject: Subject | undefined): readonly Grant[] {
+    return (subject && this.#roleSetOn(path, subject)?.grants) ?? NO_GRANTS;
+  }
+
   has(path: string, name: string, role: string): boolean {
-    const grants = this.#subjects.get(name)?.roles.get(path)?.grants ?? NO_GRANTS;
-    return grants.some((grant) => grant.role === role);
+    return this.grantsOn(path, this.#subjects.get(name)).some((grant) => grant.role === role);
   }
 
   *all(): Iterable<Required<Entry>> {
-    for (const { name, roles } of this.#subjects.all()) {
-      for (const [path, { grants }] of roles) {
-        for (const { role, propagate } of grants) yield { path, subject: name, role, propagate };
+    for (const subject of this.#subjects.all()) {
+      for (const path of subject.paths) {
+        for (const { role, propagate } of this.grantsOn(path, subject)) {
+          yield { path, subject: subject.name, role, propagate };
+        }
       }
     }
   }
 
-  grant(path: string, name: string, role: string, propagate: boolean): void {
-    const subject = this.#subjects.obtain(name);
+  grant(path: string, subject: Subject, role: string, propagate: boolean): void {
+    const before = this.#roleSetOn(path, subject);
     const grant = { role, propagate };
-    const grants = subject.roles.has(path)
-      ? [...grantsWithout(subject, path, role), grant].sort((a, b) => byBytes(a.role, b.role))
-      : [grant];
-    this.#set(subject, path, grants);
+    const grants = before ? [...without(before, role), grant].sort((a, b) => byBytes(a.role, b.role)) : [grant];
+    this.#replace(path, subject, before, grants);
   }
 
   revoke(path: string, name: string, role: string): void {
     const subject = this.#subjects.get(name);
-    if (subject) this.#set(subject, path, grantsWithout(subject, path, role));
+    const before = subject && this.#roleSetOn(path, subject);
+    if (subject && before) this.#replace(path, subject, before, without(before, role));
   }
 
   removeSubject(name: string): void {
     const subject = this.#subjects.get(name);
-    if (subject) for (const path of subject.roles.keys()) this.#set(subject, path, NO_GRANTS);
+    if (subject) for (const path of [...subject.paths]) this.#set(path, subject, NO_GRANTS);
   }
 
   removePath(path: string): void {
-    for (const subject of this.#subjects.all()) if (subject.roles.has(path)) this.#set(subject, path, NO_GRANTS);
+    for (const subject of this.#subjects.all()) if (this.#roleSetOn(path, subject)) this.#set(path, subject, NO_GRANTS);
   }
 
   removeRole(role: string): void {
-    const holding = new Set(this.#roleSets.holding(role));
-    if (holding.size === 0) return;
-    for (const subject of this.#subjects.all()) {
-      for (const [path, set] of subject.roles) if (holding.has(set)) this.revoke(path, subject.name, role);
-    }
+    if (this.#roleSets.holding(role).length === 0) return;
+    const doomed: Entry[] = [];
+    for (const entry of this.all()) if (entry.role === role) doomed.push(entry);
+    for (const { path, subject } of doomed) this.revoke(path, subject, role);
   }
 
-  #set(subject: Subject, path: string, grants: readonly Grant[]): void {
-    const before = subject.roles.get(path);
-    if (this.#journal.recording) this.#journal.record(() => this.#set(subject, path, before?.grants ?? NO_GRANTS));
+  #roleSetOn(path: string, subject: Subject): RoleSet | undefined {
+    const handle = this.#kernel.roleSetOn(path, subject.handle);
+    return handle === 0 ? undefined : this.#roleSets.withHandle(handle);
+  }
+
+  #set(path: string, subject: Subject, grants: readonly Grant[]): void {
+    this.#replace(path, subject, this.#roleSetOn(path, subject), grants);
+  }
+
+  #replace(path: string, subject: Subject, before: RoleSet | undefined, grants: readonly Grant[]): void {
+    if (this.#journal.recording) this.#recordUndo(path, subject, before?.grants ?? NO_GRANTS);
     if (grants.length > 0) {
-      const set = this.#roleSets.acquire(grants);
-      this.#kernel.setCell(path, subject.handle, set.handle);
-      subject.roles.set(path, set);
+      this.#kernel.setCell(path, subject.handle, this.#roleSets.acquire(grants).handle);
+      if (!before) subject.paths.add(path);
     } else if (before) {
       this.#kernel.clearCell(path, subject.handle);
-      subject.roles.delete(path);
+      subject.paths.delete(path);
       this.#subjects.loosen(subject);
     }
     if (before) this.#roleSets.release(before);
   }
+
+  /** A method of its own, because a closure in `#replace` would cost an allocation for each entry that is loaded. */
+  #recordUndo(path: string, subject: Subject, grants: readonly Grant[]): void {
+    this.#journal.record(() => this.#set(path, subject, grants));
+  }
 }
 
-function grantsWithout(subject: Subject, path: string, role: string): Grant[] {
-  return subject.roles.get(path)?.grants.filter((grant) => grant.role !== role) ?? [];
+function without({ grants }: RoleSet, role: string): Grant[] {
+  return grants.filter((grant) => grant.role !== role);
 }

@@ -1,5 +1,5 @@
-import { toggle } from '../../base/multimap.js';
 import type { Kernel } from '../../kernel/kernel.js';
+import { Bag } from './bag.js';
 import type { Journal } from './journal.js';
 
 const NONE: readonly string[] = [];
@@ -7,7 +7,7 @@ const NONE: readonly string[] = [];
 /** The further parents of each path. A pool's members are the paths that are linked to it. */
 export class Links {
   readonly #parents = new Map<string, readonly string[]>();
-  readonly #children = new Map<string, Set<string>>();
+  readonly #children = new Map<string, Bag<string>>();
   readonly #kernel: Kernel;
   readonly #journal: Journal;
 
@@ -39,6 +39,11 @@ export class Links {
     const parents = present ? before.toSpliced(0, 0, parent) : before.filter((other) => other !== parent);
     if (parents.length > 0) this.#parents.set(path, parents);
     else this.#parents.delete(path);
-    toggle(this.#children, parent, path, present);
+
+    const children = this.#children.get(parent) ?? new Bag();
+    if (present) children.add(path);
+    else children.delete(path);
+    if (children.size > 0) this.#children.set(parent, children);
+    else this.#children.delete(parent);
   }
 }

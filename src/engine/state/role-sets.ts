@@ -18,6 +18,7 @@ export interface RoleSet {
 /** The role sets in use. Changing a role rewrites these, and touches no entry. */
 export class RoleSets {
   readonly #byKey = new Map<string, RoleSet>();
+  readonly #byHandle = new Map<Handle, RoleSet>();
   readonly #kernel: Kernel;
   readonly #bitsOf: (grant: Grant) => RoleBits;
 
@@ -32,6 +33,7 @@ export class RoleSets {
     if (!set) {
       set = { key, grants, handle: this.#kernel.createRoleSet(), uses: 0 };
       this.#byKey.set(key, set);
+      this.#byHandle.set(set.handle, set);
       this.#fill(set);
     }
     set.uses++;
@@ -41,7 +43,12 @@ export class RoleSets {
   release(set: RoleSet): void {
     if (--set.uses > 0) return;
     this.#byKey.delete(set.key);
+    this.#byHandle.delete(set.handle);
     this.#kernel.releaseRoleSet(set.handle);
+  }
+
+  withHandle(handle: Handle): RoleSet | undefined {
+    return this.#byHandle.get(handle);
   }
 
   holding(role: string): RoleSet[] {

@@ -1,14 +1,14 @@
 import type { Handle, Kernel } from '../../kernel/kernel.js';
 import { EVERYONE, isGroup } from '../names.js';
+import { Bag } from './bag.js';
 import type { Journal } from './journal.js';
-import type { RoleSet } from './role-sets.js';
 
 /** A name that exists, or that an entry or a group still mentions. */
 export interface Subject {
   readonly name: string;
   readonly handle: Handle;
-  /** Its roles, by path. */
-  readonly roles: Map<string, RoleSet>;
+  /** Where it has entries. */
+  readonly paths: Bag<string>;
   /** The groups that list it directly. */
   groups: readonly Subject[];
   /** A group's direct members. */
@@ -44,7 +44,7 @@ export class Subjects {
     let subject = this.#byName.get(name);
     if (!subject) {
       const handle = this.#kernel.createSubject(isGroup(name));
-      subject = { name, handle, roles: new Map(), groups: [], members: undefined, standing: 'mentioned' };
+      subject = { name, handle, paths: new Bag(), groups: [], members: undefined, standing: 'mentioned' };
       this.#byName.set(name, subject);
     }
     return subject;
@@ -81,7 +81,7 @@ export class Subjects {
     group.members ??= new Set();
     if (present) group.members.add(member);
     else group.members.delete(member);
-    member.groups = present ? [...member.groups, group] : member.groups.filter((other) => other !== group);
+    member.groups = present ? member.groups.concat(group) : member.groups.filter((other) => other !== group);
     this.#regrouped.add(member);
     this.loosen(member);
   }
@@ -108,7 +108,7 @@ export class Subjects {
 
     for (const subject of this.#maybeUnused) {
       this.#maybeUnused.delete(subject);
-      if (subject.standing !== 'mentioned' || subject.roles.size > 0 || subject.groups.length > 0) continue;
+      if (subject.standing !== 'mentioned' || subject.paths.size > 0 || subject.groups.length > 0) continue;
       this.#byName.delete(subject.name);
       this.#kernel.releaseSubject(subject.handle);
     }

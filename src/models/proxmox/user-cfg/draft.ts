@@ -34,8 +34,10 @@ export class Draft {
   readonly groups = new Map<string, Collection>();
   readonly pools = new Map<string, Collection>();
   readonly poolOfVm = new Map<string, string>();
-  /** The custom roles. */
-  readonly roles = new Map<string, Set<string>>();
+  /** Built-in and custom. */
+  readonly roles = new Map<string, { readonly id: string; readonly privileges: Set<string> }>();
+  /** Each user, token and `@group` defined so far, with the one string that stands for it throughout the config. */
+  readonly subjects = new Map<string, string>();
   entries: Entry[] = [];
   readonly warnings: Warning[] = [];
   /** The number of the line being read. */
@@ -45,6 +47,21 @@ export class Draft {
     this.catalog = catalogOf(model);
     this.model = model;
     this.accounts.set(ROOT, { user: { id: ROOT, enabled: true, expires: 0 }, tokens: new Map(), line: 0 });
+    this.define(ROOT);
+    for (const [id, held] of Object.entries(model.roles)) this.roles.set(id, { id, privileges: new Set(held) });
+  }
+
+  /** `subject` is a slice of the file, which V8 compares slowly as a key. Every check looks it up, so it is copied. */
+  define(subject: string): string {
+    const copy = this.subjects.get(subject) ?? [subject.slice(0, 1), subject.slice(1)].join('');
+    this.subjects.set(copy, copy);
+    return copy;
+  }
+
+  customRoles(): Config['roles'] {
+    return [...this.roles.values()]
+      .filter(({ id }) => !Object.hasOwn(this.model.roles, id))
+      .map(({ id, privileges }) => ({ id, privileges: [...privileges] }));
   }
 
   warn(message: string): void {
@@ -64,7 +81,7 @@ export class Draft {
       users: accounts.map(({ user }) => user),
       tokens: accounts.flatMap(({ tokens }) => (tokens.size === 0 ? [] : [...tokens.values()])),
       groups: Array.from(this.groups, toRecord),
-      roles: Array.from(this.roles, ([id, privileges]) => ({ id, privileges: [...privileges] })),
+      roles: this.customRoles(),
       pools: Array.from(this.pools, toRecord),
       entries: this.entries,
       links: [],

@@ -8,7 +8,7 @@ import type { Model } from '../../../engine/model.js';
 import { proxmox, proxmox8 } from '../model.js';
 import { Draft, type Warning } from './draft.js';
 import { LINE_KINDS } from './lines.js';
-import { trimmed } from './text.js';
+import { indexOrEnd, splitFields, trimmed } from './text.js';
 
 /** What {@link parseUserCfg} returns. */
 export interface ParsedUserCfg {
@@ -37,9 +37,11 @@ export function parseUserCfg(input: string | Uint8Array, options: { readonly mod
   const foreign: ForeignLine[] = [];
 
   // A lone CR ends lines only in a file that has no LF. Elsewhere, text that holds one could smuggle in a line.
-  for (const rawLine of text.split(text.includes('\n') ? '\n' : '\r')) {
+  const lineEnd = text.includes('\n') ? '\n' : '\r';
+  for (let start = 0, end = 0; start < text.length; start = end + 1) {
+    end = indexOrEnd(text, lineEnd, start);
     draft.line++;
-    const line = trimmed(rawLine);
+    const line = trimmed(text, start, end);
     if (line === '') continue;
     if (line.startsWith('#')) draft.warn('line dropped: user.cfg has no comments');
     else if (!readLine(draft, line)) foreign.push({ line: draft.line, start: firstWord(line) });
@@ -51,8 +53,7 @@ export function parseUserCfg(input: string | Uint8Array, options: { readonly mod
 
 /** Returns false if the line is of no known kind. */
 function readLine(draft: Draft, line: string): boolean {
-  const fields = line.split(':');
-  for (let index = 0; index < fields.length; index++) fields[index] = trimmed(fields[index] ?? '');
+  const fields = splitFields(line);
   const kind = LINE_KINDS.get(fields[0] ?? '');
   if (!kind) {
     const word = firstWord(line);
@@ -61,9 +62,8 @@ function readLine(draft: Draft, line: string): boolean {
     return false;
   }
   kind.read(draft, fields);
-  const last = fields.findLastIndex((field) => field !== '');
-  if (last >= kind.fieldCount) {
-    const extra = fields.slice(kind.fieldCount, last + 1).join(':');
+  if (fields.length > kind.fieldCount) {
+    const extra = fields.slice(kind.fieldCount).join(':');
     draft.warn(`text after the last field dropped: ${quote(extra)} (in a comment, write ':' as %3A)`);
   }
   return true;
@@ -73,7 +73,9 @@ function readLine(draft: Draft, line: string): boolean {
 function outweighs(draft: Draft, foreignLines: number): boolean {
   const hasAccount = [...draft.accounts.values()].some(({ line, tokens }) => line > 0 || tokens.size > 0);
   return (
-    hasAccount || draft.entries.length > 0 || draft.groups.size + draft.pools.size + draft.roles.size >= foreignLines
+    hasAccount ||
+    draft.entries.length > 0 ||
+    draft.groups.size + draft.pools.size + draft.customRoles().length >= foreignLines
   );
 }
 

@@ -18,12 +18,28 @@ export function escapeText(text = ''): string {
 }
 
 /** Only ASCII white space goes: a no-break space is text. */
-export function trimmed(text: string): string {
-  let start = 0;
-  let end = text.length;
+export function trimmed(text: string, from: number, to: number): string {
+  let start = from;
+  let end = to;
   while (start < end && isSpace(text.charCodeAt(start))) start++;
   while (end > start && isSpace(text.charCodeAt(end - 1))) end--;
   return text.slice(start, end);
+}
+
+export function indexOrEnd(text: string, separator: string, from: number): number {
+  const at = text.indexOf(separator, from);
+  return at < 0 ? text.length : at;
+}
+
+/** A line's fields, trimmed, without the empty ones at its end. */
+export function splitFields(line: string): string[] {
+  const fields: string[] = [];
+  for (let start = 0, end = 0; start < line.length; start = end + 1) {
+    end = indexOrEnd(line, ':', start);
+    fields.push(trimmed(line, start, end));
+  }
+  while (fields[fields.length - 1] === '') fields.pop();
+  return fields;
 }
 
 function isSpace(code: number): boolean {

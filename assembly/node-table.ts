@@ -1,0 +1,99 @@
+// The hash table whose places are the nodes themselves, probed linearly.
+//
+// Nodes point at each other, so removing one moves no other: each place counts the nodes that passed it, and a search
+// ends at a place that none did. Only growth moves nodes, and it mends their pointers.
+
+import { allocate, release } from './heap';
+import { INLINE_TEXT, linkAt, NODE_SIZE, NODE_TEXT, nodeAt } from './layout';
+import { hashOf, hashOfText, spells } from './path-buffer';
+
+const FIRST_CAPACITY: u32 = 128;
+/** Below this the table quadruples, because touching fresh pages is much of the cost of loading. */
+const SMALL_CAPACITY: u32 = 1 << 16;
+/** A count that reaches this stays there, which makes searches longer but never wrong. */
+const MOST_PASSES: u8 = 255;
+
+let table: usize = 0;
+let capacity: u32 = 0;
+let count: u32 = 0;
+
+export function textOf(node: usize): usize {
+  return u32(nodeAt(node).length) > INLINE_TEXT ? load<usize>(node + NODE_TEXT) : node + NODE_TEXT;
+}
+
+/** The node of the buffer's first `length` bytes, or 0. */
+export function find(length: u32): usize {
+  const hash = hashOf(length);
+  for (let probe: u32 = 0; probe < capacity; probe++) {
+    const node = placeAt(hash + probe);
+    if (u32(nodeAt(node).length) === length && spells(textOf(node), length)) return node;
+    if (nodeAt(node).passedBy === 0) break;
+  }
+  return 0;
+}
+
+/** Makes room for `more` nodes. This may move every node. */
+export function reserve(more: u32): void {
+  while ((count + more) * 8 > capacity * 5) grow();
+}
+
+/** Takes a reserved place for a path with this hash. Its fields are 0. */
+export function claim(hash: u32): usize {
+  let node = placeAt(hash);
+  for (let probe: u32 = 1; nodeAt(node).length !== 0; probe++) {
+    if (nodeAt(node).passedBy < MOST_PASSES) nodeAt(node).passedBy++;
+    node = placeAt(hash + probe);
+  }
+  count++;
+  return node;
+}
+
+export function vacate(node: usize): void {
+  for (let at = hashOfNode(node); placeAt(at) !== node; at++) {
+    const passed = nodeAt(placeAt(at));
+    if (passed.passedBy < MOST_PASSES) passed.passedBy--;
+  }
+  const passedBy = nodeAt(node).passedBy;
+  memory.fill(node, 0, NODE_SIZE);
+  nodeAt(node).passedBy = passedBy;
+  count--;
+}
+
+function placeAt(index: u32): usize {
+  return table + (index & (capacity - 1)) * NODE_SIZE;
+}
+
+function hashOfNode(node: usize): u32 {
+  return hashOfText(textOf(node), nodeAt(node).length);
+}
+
+function grow(): void {
+  const old = table;
+  const oldSize = capacity * NODE_SIZE;
+  const larger = max(capacity * (capacity < SMALL_CAPACITY ? 4 : 2), FIRST_CAPACITY);
+  table = allocate(larger * NODE_SIZE);
+  capacity = larger;
+  count = 0;
+  if (old === 0) return;
+
+  for (let node = old; node < old + oldSize; node += NODE_SIZE) if (nodeAt(node).length !== 0) move(node);
+  for (let index: u32 = 0; index < capacity; index++) mend(placeAt(index));
+  release(old, oldSize);
+}
+
+/** Leaves the new address in the old node's `nextInWalk`, which is otherwise 0 between checks. */
+function move(old: usize): void {
+  const node = claim(hashOfNode(old));
+  memory.copy(node, old, NODE_SIZE);
+  nodeAt(node).passedBy = 0;
+  nodeAt(old).nextInWalk = node;
+}
+
+function mend(address: usize): void {
+  const node = nodeAt(address);
+  if (node.parent !== 0) node.parent = nodeAt(node.parent).nextInWalk;
+  if (node.link !== 0) node.link = nodeAt(node.link).nextInWalk;
+  for (let link = node.moreLinks; link !== 0; link = linkAt(link).next) {
+    linkAt(link).target = nodeAt(linkAt(link).target).nextInWalk;
+  }
+}
