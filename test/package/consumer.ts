@@ -1,0 +1,31 @@
+// A user's program. It is type-checked and run against the installed package.
+
+import { defineModel, Engine, formatUserCfg, PermtreeError, parseUserCfg, proxmox } from 'permtree';
+
+const engine = new Engine(proxmox, parseUserCfg('user:joe@pve:1:0:').config);
+engine.apply([{ op: 'grant', path: '/vms', subject: 'joe@pve', role: 'PVEAuditor' }]);
+const decision = engine.authorize('joe@pve', { check: ['perm', '/vms/{vmid}', ['VM.Clone'], 'any', 1] }, { vmid: 100 });
+console.log(engine.can('joe@pve', '/vms/100', 'VM.Audit'), decision.allowed || decision.message);
+
+const docs = new Engine(defineModel({ privileges: ['Read'], roles: { Reader: ['Read'] }, inheritance: 'replace' }));
+
+export function mustNotCompile(): unknown[] {
+  return [
+    // @ts-expect-error: a misspelt privilege
+    engine.can('joe@pve', '/', 'VM.Adit'),
+    // @ts-expect-error: a misspelt privilege in an expression
+    engine.authorize('joe@pve', { check: ['or', ['perm', '/', ['VM.Adit']]] }),
+    // @ts-expect-error: an empty and
+    engine.authorize('joe@pve', { check: ['and'] }),
+    // @ts-expect-error: an empty privilege list
+    engine.authorize('joe@pve', { check: ['perm', '/', []] }),
+    // @ts-expect-error: another model's privilege
+    docs.can('ann', '/', 'VM.Audit'),
+    // @ts-expect-error: a role with a privilege that the model lacks
+    defineModel({ privileges: ['Read'], roles: { Writer: ['Write'] }, inheritance: 'replace' }),
+    // @ts-expect-error: a grant without a role
+    engine.apply([{ op: 'grant', path: '/', subject: 'joe@pve' }]),
+    formatUserCfg(engine.toConfig()),
+    PermtreeError,
+  ];
+}

@@ -1,0 +1,118 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { Engine, formatUserCfg, parseUserCfg, proxmox } from '../../src/index.js';
+import { unordered } from '../reference/change.js';
+import * as reference from '../reference/decide.js';
+import { accepts, batches, CALLERS, grid, MODELS, PATHS, replay, SEED, sampleOf } from './worlds.js';
+
+const afterAnyHistory = (model, check) =>
+  fc.assert(
+    fc.property(batches(model), (history) => check(replay(model, history))),
+    SEED,
+  );
+
+const gridOf = (engine) => grid((subject, path) => engine.permissions(subject, path));
+
+describe.each(MODELS)('$name', (model) => {
+  test('the kernel grants what the reference model grants', () => {
+    afterAnyHistory(model, ({ engine, config }) => {
+      const expected = grid((subject, path) => reference.permissions(config, model, subject, path));
+      expect(gridOf(engine)).toEqual(expected);
+      expect(grid((subject, path) => sampleOf(model).filter((name) => engine.can(subject, path, name)))).toEqual(
+        expected.map((row, at) =>
+          row.map((held) => sampleOf(model).filter((name) => name in held && reference.isActive(config, CALLERS[at]))),
+        ),
+      );
+    });
+  });
+
+  test('toConfig holds what the changes made, and loads into an equal engine', () => {
+    afterAnyHistory(model, ({ engine, config }) => {
+      expect(unordered(engine.toConfig())).toEqual(unordered(config));
+      const loaded = new Engine(model, JSON.parse(JSON.stringify(engine.toConfig())));
+      expect(loaded.toConfig()).toEqual(engine.toConfig());
+      expect(gridOf(loaded)).toEqual(gridOf(engine));
+    });
+  });
+
+  test('a batch that ends in a bad change leaves no trace', () => {
+    fc.assert(
+      fc.property(batches(model), batches(model, 40), (history, more) => {
+        const { engine } = replay(model, history);
+        const rehearsal = new Engine(model, engine.toConfig());
+        const valid = more.flat().filter((change) => accepts(rehearsal, [change]));
+        const before = [engine.toConfig(), gridOf(engine)];
+        expect(() => engine.apply([...valid, { op: 'removeUser', id: 'nobody@pve' }])).toThrow('nobody@pve');
+        expect([engine.toConfig(), gridOf(engine)]).toEqual(before);
+        engine.apply(valid);
+        expect(gridOf(engine)).toEqual(gridOf(rehearsal));
+      }),
+      SEED,
+    );
+  });
+
+  test('a token never exceeds its user', () => {
+    afterAnyHistory(model, ({ engine, config }) => {
+      const excess = config.tokens.flatMap(({ id }) =>
+        PATHS.flatMap((path) => {
+          const user = id.split('!')[0];
+          const ofUser = engine.permissions(user, path);
+          return Object.entries(engine.permissions(id, path)).filter(
+            ([name, propagates]) =>
+              !(name in ofUser) ||
+              (propagates && !ofUser[name]) ||
+              (engine.can(id, path, name) && !engine.can(user, path, name)),
+          );
+        }),
+      );
+      expect(excess).toEqual([]);
+    });
+  });
+
+  test('filter, whoCan, explain and effectivePermissions agree with can and permissions', () => {
+    afterAnyHistory(model, ({ engine }) => {
+      for (const privilege of sampleOf(model)) {
+        const can = (subject, path) => engine.can(subject, path, privilege);
+        expect(grid((subject, path) => engine.explain(subject, path, privilege).allowed)).toEqual(grid(can));
+        expect(CALLERS.map((subject) => engine.filter(subject, PATHS, privilege))).toEqual(
+          CALLERS.map((subject) => PATHS.filter((path) => can(subject, path))),
+        );
+        expect(PATHS.map((path) => engine.whoCan(path, privilege))).toEqual(
+          PATHS.map((path) => CALLERS.filter((subject) => can(subject, path)).sort()),
+        );
+      }
+      for (const subject of CALLERS) {
+        const listing = Object.entries(engine.effectivePermissions(subject));
+        expect(listing).toEqual(listing.map(([path]) => [path, engine.permissions(subject, path)]));
+      }
+    });
+  });
+
+  test('the entries that explain calls deciding are those that count in the reference model', () => {
+    const named = (entries) =>
+      [...new Set(entries.map(({ path, subject, role }) => `${path} ${subject} ${role}`))].sort();
+    afterAnyHistory(model, ({ engine, config }) => {
+      const sides = grid((subject, path) =>
+        engine.explain(subject, path, sampleOf(model)[3]).sides.map((side) => ({ ...side, path })),
+      )
+        .flat(2)
+        .filter(({ reason }) => reason !== 'superuser');
+      const deciding = ({ entries }) =>
+        entries.filter(({ effect, role }) => effect === 'decides' && role !== 'NoAccess');
+      expect(sides.map((side) => named(deciding(side)))).toEqual(
+        sides.map(({ subject, path }) => named(reference.countingEntries(config, model, subject, path))),
+      );
+      expect(sides.map((side) => deciding(side).some((entry) => entry.hasPrivilege))).toEqual(
+        sides.map((side) => side.held),
+      );
+    });
+  });
+});
+
+test('writing a user.cfg and reading it loses nothing', () => {
+  afterAnyHistory(proxmox, ({ engine }) => {
+    const { config, warnings } = parseUserCfg(formatUserCfg(engine.toConfig()));
+    expect(warnings).toEqual([]);
+    expect(new Engine(proxmox, config).toConfig()).toEqual(engine.toConfig());
+  });
+});

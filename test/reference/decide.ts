@@ -1,0 +1,85 @@
+// The rules, written to be read. The property tests hold the kernel to this.
+
+const levelsOf = (path) => [
+  '/',
+  ...path
+    .split('/')
+    .slice(1)
+    .filter(Boolean)
+    .map((_, i, all) => `/${all.slice(0, i + 1).join('/')}`),
+];
+
+function groupsOf(config, model, subject) {
+  const found = new Set([subject]);
+  for (const name of found) {
+    for (const { id, members } of config.groups) if (members.includes(name)) found.add(`@${id}`);
+  }
+  found.delete(subject);
+  if (model.name !== 'proxmox' && config.users.some(({ id }) => id === subject)) found.add('*');
+  return found;
+}
+
+const linkedParents = (config, path) => [
+  ...config.pools.filter(({ members }) => members.includes(path)).map(({ id }) => `/pool/${id}`),
+  ...config.links.filter((link) => link.path === path).map((link) => link.parent),
+];
+
+const applying = (config, level, path) =>
+  config.entries.filter((entry) => entry.path === level && (entry.propagate || level === path));
+
+function deepest(config, subject, groups, path) {
+  let deciding = [];
+  for (const level of levelsOf(path)) {
+    const own = applying(config, level, path).filter((entry) => entry.subject === subject);
+    const shared = applying(config, level, path).filter((entry) => groups.has(entry.subject));
+    if (own.length + shared.length > 0) deciding = own.length > 0 ? own : shared;
+  }
+  return deciding;
+}
+
+function replacing(config, subject, groups, path) {
+  const linked = linkedParents(config, path).flatMap((parent) => deepest(config, subject, groups, parent));
+  const all = [...deepest(config, subject, groups, path), ...linked.map((entry) => ({ ...entry, propagate: false }))];
+  return all.some(({ role }) => role === 'NoAccess') ? [] : all;
+}
+
+function cumulative(config, subject, groups, path) {
+  const reached = new Set([path]);
+  for (const level of reached)
+    for (const above of [...levelsOf(level), ...linkedParents(config, level)]) reached.add(above);
+  return [...reached]
+    .flatMap((level) => applying(config, level, path))
+    .filter((entry) => entry.subject === subject || groups.has(entry.subject));
+}
+
+/** The entries that count for one user, or for one token by itself. */
+export function countingEntries(config, model, subject, path) {
+  const rule = model.inheritance === 'replace' ? replacing : cumulative;
+  return rule(config, subject, groupsOf(config, model, subject), path);
+}
+
+function resolve(config, model, subject, path) {
+  if (model.superusers.includes(subject)) return Object.fromEntries(model.privileges.map((name) => [name, true]));
+  const held = {};
+  for (const { role, propagate } of countingEntries(config, model, subject, path)) {
+    const privileges = model.roles[role] ?? config.roles.find(({ id }) => id === role).privileges;
+    for (const privilege of privileges) held[privilege] ||= propagate;
+  }
+  return held;
+}
+
+export function permissions(config, model, subject, path) {
+  if (config.users.some(({ id }) => id === subject)) return resolve(config, model, subject, path);
+  const token = config.tokens.find(({ id }) => id === subject);
+  if (!token) return {};
+  const ofUser = resolve(config, model, subject.split('!')[0], path);
+  if (!token.privsep) return ofUser;
+  const own = Object.entries(resolve(config, model, subject, path));
+  return Object.fromEntries(own.filter(([name]) => name in ofUser).map(([name, flag]) => [name, flag && ofUser[name]]));
+}
+
+export function isActive(config, subject) {
+  return [...config.users, ...config.tokens]
+    .filter(({ id }) => id === subject || id === subject.split('!')[0])
+    .every(({ enabled = true, expires }) => enabled && (expires === 0 || expires * 1000 > Date.now()));
+}
