@@ -8,6 +8,9 @@ import { FULL_WORD, heldBit, type Slot, wordOf } from '../kernel/words.js';
 import { type Caller, lapseOf } from './state/callers.js';
 import type { State } from './state/state.js';
 
+const BATCH = 128;
+const positions = new Int32Array(BATCH);
+
 /** The user or token of that name, unless it is unknown, disabled or expired. */
 export function activeCaller(state: State, subject: string): Caller | undefined {
   const caller = state.callers.get(subject);
@@ -44,9 +47,21 @@ export function filter(state: State, subject: string, paths: Iterable<string>, p
     throw new PermtreeError('invalid-argument', `expected a list of paths, not ${quote(paths)}`);
   }
   // A generator could change the engine between paths, so it is drained before the caller is looked up.
-  const candidates: readonly string[] = Array.isArray(paths) ? paths : [...paths];
+  const candidates = [...paths];
   const caller = activeCaller(state, subject);
-  return caller === undefined ? [] : candidates.filter((path) => holds(state, caller, path, slot));
+  if (caller === undefined) return [];
+
+  // Locating a batch of paths before resolving any lets their cache misses overlap.
+  const allowed: string[] = [];
+  for (let start = 0; start < candidates.length; start += BATCH) {
+    const count = Math.min(BATCH, candidates.length - start);
+    for (let at = 0; at < count; at++) positions[at] = state.kernel.locate(candidates[start + at] as string);
+    for (let at = 0; at < count; at++) {
+      const word = wordAt(state.kernel, caller, positions[at] as Position, wordOf(slot));
+      if (word & heldBit(slot)) allowed.push(candidates[start + at] as string);
+    }
+  }
+  return allowed;
 }
 
 export function whoCan(state: State, path: string, privilege: string): string[] {

@@ -3,7 +3,15 @@ import { quote } from '../base/quote.js';
 import { activeCaller } from '../engine/check.js';
 import { isSuperuser, isToken } from '../engine/state/callers.js';
 import type { State } from '../engine/state/state.js';
-import { ALLOWED, CHECK_FAILED, type Decision, missingFrom, type Refusal, refusal } from './decision.js';
+import {
+  ALLOWED,
+  CHECK_FAILED,
+  type Decision,
+  missingFrom,
+  type Refusal,
+  refusal,
+  UNAUTHENTICATED,
+} from './decision.js';
 import type { Params } from './expression.js';
 import type { Requirement, Test } from './parse.js';
 import { type Call, perm, permModify } from './privilege-tests.js';
@@ -21,7 +29,7 @@ export function authorize(state: State, subject: string | undefined, required: R
     return refusal('token-refused', `${CHECK_FAILED} (not available to API tokens)`);
   }
   if (subject === undefined || caller === undefined) {
-    return test === 'world' ? ALLOWED : refusal('unauthenticated', 'Authentication failed');
+    return test === 'world' ? ALLOWED : UNAUTHENTICATED;
   }
   if (isSuperuser(caller)) return ALLOWED;
   if (typeof test !== 'string') return evaluate(test, { state, subject, caller, params });

@@ -13,8 +13,16 @@ export interface Refusal {
    * - `root-only`, `token-refused`: no entry can help.
    * - `bad-parameter`: a parameter could steer the check to another object.
    * - `bad-userid`: the `userid` parameter is malformed, or names nobody.
+   * - `conflicting-parameters`: a request gives one parameter two values. Only the Fastify plugin sees that.
    */
-  readonly reason: 'denied' | 'unauthenticated' | 'root-only' | 'token-refused' | 'bad-parameter' | 'bad-userid';
+  readonly reason:
+    | 'denied'
+    | 'unauthenticated'
+    | 'root-only'
+    | 'token-refused'
+    | 'bad-parameter'
+    | 'bad-userid'
+    | 'conflicting-parameters';
   /** For `denied`, what Proxmox says: `Permission check failed (/vms/100, VM.PowerMgmt)`. */
   readonly message: string;
   /** Every privilege that was asked for and not held, including each alternative of an `or` or `any`. */
@@ -25,6 +33,10 @@ export interface Refusal {
 export type Decision = { readonly allowed: true } | Refusal;
 
 export const ALLOWED: Decision = Object.freeze({ allowed: true });
+
+export const UNAUTHENTICATED: Refusal = Object.freeze(
+  refusal('unauthenticated', 'Authentication failed', Object.freeze([])),
+);
 
 export const CHECK_FAILED = 'Permission check failed';
 

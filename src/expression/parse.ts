@@ -64,9 +64,25 @@ export function parsePermissions(permissions: Permissions | undefined, catalog: 
   return { test: user ?? test ?? 'root', allowsTokens: Boolean(allowtoken) };
 }
 
-/** The tests that are no `and` or `or`. */
-export function leavesOf(test: Test): Test[] {
-  return 'operands' in test ? test.operands.flatMap(leavesOf) : [test];
+/** The names of the parameters that deciding a call may read. */
+export function parametersOf({ test }: Requirement): string[] {
+  return typeof test === 'string' ? [] : [...new Set(parametersRead(test))];
+}
+
+function parametersRead(test: Test): string[] {
+  switch (test.kind) {
+    case 'and':
+    case 'or':
+      return test.operands.flatMap(parametersRead);
+    case 'perm':
+      return [...test.template.holes.map((hole) => hole.name), ...(test.required === undefined ? [] : [test.required])];
+    case 'perm-modify':
+      return test.template?.holes.map((hole) => hole.name) ?? [];
+    case 'userid-group':
+      return [...(test.groups === 'create' ? [] : ['userid']), ...(test.groups ? ['groups'] : [])];
+    default:
+      return ['userid'];
+  }
 }
 
 function parseTest(source: unknown, place: string, depth: number, catalog: Catalog): Test {

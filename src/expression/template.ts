@@ -1,6 +1,7 @@
 // Paths with `{name}` in them. A parameter must name the object that the handler will act on, so any spelling
 // that a handler could read as another object is refused.
 
+import { decimal } from '../base/decimal.js';
 import { PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { quote } from '../base/quote.js';
@@ -86,7 +87,7 @@ export function fillTemplate(template: Template, params: Params): string | Refus
 }
 
 function spell({ spelling }: Hole, value: unknown): string | undefined {
-  if (typeof value === 'number') return Number.isSafeInteger(value) && value >= 0 ? `${value}` : undefined;
+  if (typeof value === 'number') return Number.isSafeInteger(value) && value >= 0 ? decimal(value) : undefined;
   if (isAbsent(value)) return ABSENT;
   if (typeof value !== 'string' && typeof value !== 'bigint') return undefined;
   const text = `${value}`;

@@ -1,0 +1,47 @@
+import type { Expression, Permissions } from '../expression/expression.js';
+
+export const PARAMETER_TYPES = ['string', 'integer', 'number', 'boolean', 'array', 'object'] as const;
+
+export interface Parameter {
+  readonly type?: (typeof PARAMETER_TYPES)[number];
+  readonly optional?: boolean;
+  /** It ends the path and takes the rest of it, slashes included. */
+  readonly rest?: boolean;
+  readonly description?: string;
+}
+
+/** The rule by which a handler leaves items out of its list. The item's fields are the parameters. */
+export interface Filter {
+  readonly items: string;
+  readonly check: Expression;
+}
+
+export interface Endpoint {
+  readonly method: string;
+  /** Each `{name}` in it is a parameter. */
+  readonly path: string;
+  readonly summary?: string;
+  readonly parameters?: Readonly<Record<string, Parameter>>;
+  readonly permissions: Permissions;
+  readonly filters?: readonly Filter[];
+}
+
+/** A list of endpoints, in the format of `api-specs/schema.json`. */
+export interface ApiSpec {
+  readonly version: 1;
+  readonly title?: string;
+  /** What comes before each endpoint's path in a URL. */
+  readonly basePath?: string;
+  readonly endpoints: readonly Endpoint[];
+}
+
+export const PROXMOX_BASE_PATH = '/api2/json';
+
+/** `GET /nodes/{node}`. */
+export function nameOf({ method, path }: Pick<Endpoint, 'method' | 'path'>): string {
+  return `${method} ${path}`;
+}
+
+export function pathParameters(path: string): string[] {
+  return Array.from(path.matchAll(/\{([^{}]+)\}/g), ([, name = '']) => name);
+}

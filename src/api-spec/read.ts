@@ -1,0 +1,36 @@
+import { createRequire } from 'node:module';
+import { gunzipSync } from 'node:zlib';
+import { decodeFile, tooLarge } from '../base/decode.js';
+import { PermtreeError } from '../base/errors.js';
+import { parseJson } from '../base/json.js';
+import { LIMITS } from '../base/limits.js';
+import type { Catalog } from '../engine/catalog.js';
+import { type ApiSpec, PROXMOX_BASE_PATH } from './api-spec.js';
+import { parseApidoc } from './apidoc.js';
+import { validateSpec } from './validate.js';
+
+/** The spec in a file's contents: our JSON format, or Proxmox's `apidoc.js`. Either may be gzipped. */
+export function readSpec(input: string | Uint8Array, catalog: Catalog): ApiSpec {
+  const text = decodeFile(typeof input === 'string' ? input : gunzipped(input));
+  if (text.trimStart().startsWith('{')) return validateSpec(parseJson(text), catalog);
+  const spec = parseApidoc(text);
+  if (spec) return spec;
+  throw new PermtreeError('invalid-file', "neither an API spec (a JSON object) nor Proxmox's apidoc.js or apidata.js");
+}
+
+/** The two specs of the package, as one. The tests validate them, so that each run need not. */
+export function builtInSpec(): ApiSpec {
+  const require = createRequire(import.meta.url);
+  const specs: ApiSpec[] = ['access', 'everyday'].map((name) => require(`permtree/api-specs/proxmox-${name}.json`));
+  return { version: 1, basePath: PROXMOX_BASE_PATH, endpoints: specs.flatMap((spec) => spec.endpoints) };
+}
+
+function gunzipped(bytes: Uint8Array): Uint8Array {
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
+  try {
+    return gunzipSync(bytes, { maxOutputLength: LIMITS.inputBytes });
+  } catch (error) {
+    if (error instanceof RangeError) throw tooLarge();
+    throw new PermtreeError('invalid-file', `the gzip data is damaged: ${(error as Error).message}`);
+  }
+}

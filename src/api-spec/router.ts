@@ -1,0 +1,111 @@
+// From a concrete URL to its endpoint and parameters.
+
+import { PermtreeError } from '../base/errors.js';
+import { quote } from '../base/quote.js';
+import { segmentsOf } from '../engine/path.js';
+import { type ApiSpec, type Endpoint, PROXMOX_BASE_PATH } from './api-spec.js';
+
+/** A call's parameters. A name that is repeated in the query has a list. */
+export type CallParams = Record<string, string | string[]>;
+
+export interface Match {
+  readonly endpoint: Endpoint;
+  readonly params: CallParams;
+}
+
+interface Branch {
+  readonly literals: Map<string, Branch>;
+  parameter?: Branch;
+  readonly endpoints: Map<string, Endpoint>;
+}
+
+/** Proxmox serves one API in several encodings, and its web interface uses `extjs`. */
+const PROXMOX_ENCODING = /^\/api2\/(?:extjs|html|htmljs|text)(?=\/|$)/;
+
+export class Router {
+  readonly #root = newBranch();
+  readonly #basePath: string;
+
+  constructor({ basePath = '', endpoints }: ApiSpec) {
+    this.#basePath = basePath;
+    for (const endpoint of endpoints) {
+      segmentsOf(endpoint.path).reduce(descend, this.#root).endpoints.set(endpoint.method, endpoint);
+    }
+  }
+
+  /** `url` may have an origin, the base path and a query. A fixed segment wins over a parameter. */
+  match(method: string, url: string): Match | undefined {
+    const { segments, query } = this.#split(url);
+    const endpoint = find(this.#root, segments, 0, method.toUpperCase());
+    if (!endpoint) return undefined;
+
+    const params: CallParams = Object.create(null);
+    for (const name of new Set(query.keys())) {
+      const [only = '', ...more] = query.getAll(name);
+      params[name] = more.length === 0 ? only : [only, ...more];
+    }
+    segmentsOf(endpoint.path).forEach((pattern, at) => {
+      const name = parameterIn(pattern);
+      if (name === undefined) return;
+      addParameter(params, name, segments.slice(at, endpoint.parameters?.[name]?.rest ? undefined : at + 1).join('/'));
+    });
+    return { endpoint, params };
+  }
+
+  #split(url: string): { segments: string[]; query: URLSearchParams } {
+    const [, written = '', query = ''] = /^(?:https?:\/\/[^/?#]*)?([^?#]*)(?:\?([^#]*))?/.exec(url) ?? [];
+    let path = written.startsWith('/') ? written : `/${written}`;
+    if (this.#basePath === PROXMOX_BASE_PATH) path = path.replace(PROXMOX_ENCODING, PROXMOX_BASE_PATH);
+    if (`${path}/`.startsWith(`${this.#basePath}/`)) path = path.slice(this.#basePath.length);
+    return { segments: segmentsOf(path).map(decodeSegment), query: new URLSearchParams(query) };
+  }
+}
+
+/** Throws if the call already has another value for `name`. */
+export function addParameter(params: CallParams, name: string, value: string): void {
+  if (params[name] !== undefined && params[name] !== value) {
+    throw new PermtreeError('conflicting-parameters', `parameter ${quote(name)} is given two different values`);
+  }
+  params[name] = value;
+}
+
+function newBranch(): Branch {
+  return { literals: new Map(), endpoints: new Map() };
+}
+
+function parameterIn(segment: string): string | undefined {
+  return /^\{([^{}]+)\}$/.exec(segment)?.[1];
+}
+
+function descend(branch: Branch, segment: string): Branch {
+  if (parameterIn(segment) !== undefined) {
+    branch.parameter ??= newBranch();
+    return branch.parameter;
+  }
+  const literal = branch.literals.get(segment) ?? newBranch();
+  branch.literals.set(segment, literal);
+  return literal;
+}
+
+function find(
+  branch: Branch | undefined,
+  segments: readonly string[],
+  at: number,
+  method: string,
+): Endpoint | undefined {
+  const segment = segments[at];
+  if (!branch || segment === undefined) return branch?.endpoints.get(method);
+  const found =
+    find(branch.literals.get(segment), segments, at + 1, method) ?? find(branch.parameter, segments, at + 1, method);
+  if (found) return found;
+  const last = branch.parameter?.endpoints.get(method);
+  return Object.values(last?.parameters ?? {}).some((parameter) => parameter.rest) ? last : undefined;
+}
+
+function decodeSegment(segment: string): string {
+  try {
+    return decodeURIComponent(segment);
+  } catch {
+    throw new PermtreeError('invalid-argument', `the URL has a malformed escape in ${quote(segment)}`);
+  }
+}

@@ -1,0 +1,80 @@
+import { createRequire } from 'node:module';
+import type { ErrorObject, ValidateFunction } from 'ajv';
+import { located, PermtreeError } from '../base/errors.js';
+import { describeUnknown } from '../base/near-miss.js';
+import { printable, quote } from '../base/quote.js';
+import { isRecord } from '../base/shape.js';
+import type { Catalog } from '../engine/catalog.js';
+import { parametersOf, parsePermissions } from '../expression/parse.js';
+import { type ApiSpec, type Endpoint, nameOf, pathParameters } from './api-spec.js';
+
+const require = createRequire(import.meta.url);
+let validator: ValidateFunction<ApiSpec> | undefined;
+
+/** Throws unless `spec` fits the JSON Schema, and each of its expressions fits the model and its endpoint. */
+export function validateSpec(spec: unknown, catalog: Catalog): ApiSpec {
+  validator ??= compileSchema();
+  if (!validator(spec)) throw schemaError(spec, validator.errors?.[0]);
+
+  const seen = new Set<string>();
+  for (const endpoint of spec.endpoints) {
+    try {
+      const shape = nameOf(endpoint).replace(/\{[^{}]+\}/g, '{}');
+      if (seen.has(shape)) throw invalid('it is listed twice');
+      seen.add(shape);
+      checkEndpoint(endpoint, catalog);
+    } catch (error) {
+      throw located(error, printable(nameOf(endpoint)));
+    }
+  }
+  return spec;
+}
+
+function checkEndpoint({ path, parameters = {}, permissions, filters = [] }: Endpoint, catalog: Catalog): void {
+  const known = [...pathParameters(path), ...Object.keys(parameters)];
+  for (const name of parametersOf(parsePermissions(permissions, catalog))) {
+    if (!known.includes(name)) throw invalid(`its check uses an ${describeUnknown('parameter', name, known)}`);
+  }
+  for (const [name, { rest }] of Object.entries(parameters)) {
+    if (rest && !path.endsWith(`/{${name}}`))
+      throw invalid(`${quote(name)} takes the rest of the path, but does not end it`);
+  }
+  for (const { check } of filters) parsePermissions({ check }, catalog);
+}
+
+/** Loading ajv and compiling the schema take longer than all else that a command does, so they wait until needed. */
+function compileSchema(): ValidateFunction<ApiSpec> {
+  const { Ajv } = require('ajv') as typeof import('ajv');
+  return new Ajv({ verbose: true, strictTuples: false }).compile<ApiSpec>(require('permtree/api-specs/schema.json'));
+}
+
+/** Names the endpoint, where ajv gives `/endpoints/17`. */
+function schemaError(spec: unknown, error: ErrorObject | undefined): PermtreeError {
+  const steps = error?.instancePath.split('/').slice(1) ?? [];
+  const places = [steps.join('.')];
+  if (steps[0] === 'endpoints' && steps.length > 1) {
+    const endpoint: unknown = (spec as ApiSpec).endpoints[Number(steps[1])];
+    const named = isRecord(endpoint) && typeof endpoint.method === 'string' && typeof endpoint.path === 'string';
+    places[0] = named ? `${endpoint.method} ${endpoint.path}` : `endpoints[${steps[1]}]`;
+    places.push(steps.slice(2).join('.'));
+  }
+  return invalid(printable([...places.filter((place) => place !== ''), describe(error)].join(': ')));
+}
+
+function describe(error: ErrorObject | undefined): string {
+  switch (error?.keyword) {
+    case 'additionalProperties':
+      return describeUnknown('field', error.params.additionalProperty, Object.keys(error.parentSchema?.properties));
+    case 'required':
+      return `${quote(error.params.missingProperty)} is missing`;
+    case 'enum':
+    case 'const':
+      return `must be ${[error.schema].flat().map(quote).join(' or ')}, not ${quote(error.data)}`;
+    default:
+      return `${error?.message}, but is ${quote(error?.data)}`;
+  }
+}
+
+function invalid(message: string): PermtreeError {
+  return new PermtreeError('invalid-spec', message);
+}

@@ -1,0 +1,12 @@
+const THREE_DIGITS: string[] = [];
+
+/**
+ * A whole number from 0, in decimal. V8 keeps the text of recent numbers in a small cache, and among many ids each
+ * miss of that cache costs as much as a check. Joining groups of three digits never misses.
+ */
+export function decimal(value: number): string {
+  if (value < 1000) return `${value}`;
+  const low = value % 1000;
+  if (THREE_DIGITS.length === 0) for (let n = 1000; n < 2000; n++) THREE_DIGITS.push(`${n}`.slice(1));
+  return decimal((value - low) / 1000) + THREE_DIGITS[low];
+}
