@@ -4,6 +4,7 @@ import { cpus } from 'node:os';
 import { expressions, filters } from './measures/calls.js';
 import { checks, peers } from './measures/checks.js';
 import { command } from './measures/command.js';
+import { route } from './measures/route.js';
 import { changes, loading, memory } from './measures/upkeep.js';
 import { formatRow, HEADER, meets, type Row } from './report.js';
 import { collectGarbage } from './timing.js';
@@ -17,6 +18,7 @@ const MEASURES: Record<string, () => Iterable<Row> | AsyncIterable<Row>> = {
   expressions,
   changes,
   memory,
+  route,
   peers,
 };
 

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { PermtreeError } from '../base/errors.js';
 import { addCheck } from './commands/check.js';
+import { addCheckCall } from './commands/check-call.js';
 import { addPermissions } from './commands/permissions.js';
 import { EXIT, type Invocation, type Streams } from './invocation.js';
 import { addSourceOptions } from './source.js';
@@ -34,5 +35,6 @@ function buildProgram(invocation: Invocation): Command {
   addSourceOptions(program);
   addPermissions(program, invocation);
   addCheck(program, invocation);
+  addCheckCall(program, invocation);
   return program;
 }

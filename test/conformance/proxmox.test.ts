@@ -2,9 +2,15 @@ import { describe, expect, test } from 'vitest';
 import { formatUserCfg, parseUserCfg, proxmox, proxmox8 } from '../../src/index.js';
 import { permtree } from '../support/cli.js';
 import { engineFrom } from '../support/engines.js';
-import { recorded, recordedPermissions } from './recorded.js';
+import { recorded, recordedApi } from './recorded.js';
 
-const endpoints = recordedPermissions();
+// The recorded calls take no notice of `allowtoken`.
+const endpoints = new Map(
+  recordedApi().endpoints.map(({ method, path, permissions }) => [
+    `${method} ${path}`,
+    { ...permissions, allowtoken: 1 },
+  ]),
+);
 
 test.each([
   ['roles-9.json', proxmox],

@@ -9,6 +9,7 @@ import { expect, onTestFinished, test } from 'vitest';
 
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8' });
 
+const PROGRAMS = ['consumer.ts', 'consumer-fastify.ts'];
 const SOURCES = {
   'npm pack': (folder) => join(folder, run('.', 'npm', 'pack', '--silent', '--pack-destination', folder).trim()),
   'a git URL, at the last commit': () => `git+${pathToFileURL('.')}`,
@@ -18,11 +19,12 @@ test.each(Object.keys(SOURCES))('from %s, the library, its types and the command
   const folder = mkdtempSync(join(tmpdir(), 'permtree-install-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
-  copyFileSync('test/package/consumer.ts', join(folder, 'consumer.ts'));
-  run(folder, 'npm', 'install', '--silent', SOURCES[source](folder));
+  for (const file of PROGRAMS) copyFileSync(join('test/package', file), join(folder, file));
+  run(folder, 'npm', 'install', '--silent', SOURCES[source](folder), 'fastify@5', '@types/node@20');
 
-  run(folder, resolve('node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', 'consumer.ts');
+  run(folder, resolve('node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', '--types', 'node', ...PROGRAMS);
   expect(run(folder, 'node', 'consumer.js')).toBe('true Permission check failed (/vms/100, VM.Clone)\n');
-  const check = ['--config', resolve('examples/user.cfg'), 'check', 'joe@pve!monitoring', '/vms/100', 'VM.Audit'];
+  expect(run(folder, 'node', 'consumer-fastify.js')).toBe('[100] 401\n');
+  const check = ['--config', resolve('examples/user.cfg'), 'check-call', 'joe@pve!monitoring', 'GET', '/version'];
   expect(run(folder, 'node_modules/.bin/permtree', ...check)).toContain('ALLOWED');
 });

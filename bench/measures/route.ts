@@ -1,0 +1,41 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { loadTest, type Request } from '../load-generator.js';
+import { atLeast, figure, type Row } from '../report.js';
+import { median } from '../timing.js';
+import { worldOf } from '../worlds.js';
+
+const ROUNDS = 41;
+const WARM_UP_ROUNDS = 4;
+const REQUESTS_A_ROUND = 10_000;
+
+/** The server has one core and the load generator the other. Each request is allowed, so both servers reply alike. */
+export async function* route(): AsyncIterable<Row> {
+  const { engine, queries } = worldOf('medium');
+  const requests = queries
+    .filter(({ subject, path }) => engine.can(subject, path, 'VM.Audit'))
+    .map(({ subject, path }): Request => ({ path: `${path}/status`, from: subject }));
+
+  const server = fork('bench/route-server.ts');
+  try {
+    const [urls] = (await once(server, 'message')) as [Record<'bare' | 'guarded', string>];
+    const rates = { bare: [] as number[], guarded: [] as number[] };
+    for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
+      const start = (round * REQUESTS_A_ROUND) % (requests.length - REQUESTS_A_ROUND);
+      for (const name of round % 2 ? (['bare', 'guarded'] as const) : (['guarded', 'bare'] as const)) {
+        const rate = await loadTest(urls[name], requests.slice(start, start + REQUESTS_A_ROUND));
+        if (round >= WARM_UP_ROUNDS) rates[name].push(rate);
+      }
+    }
+    const [bare, guarded] = [median(rates.bare), median(rates.guarded)];
+    yield {
+      measure: "A guarded Fastify route's throughput, against the same route bare (medium)",
+      value: (100 * guarded) / bare,
+      unit: '%',
+      bars: atLeast(90, 97),
+      detail: `${figure(guarded)} requests a second against ${figure(bare)}`,
+    };
+  } finally {
+    server.kill();
+  }
+}

@@ -1,0 +1,76 @@
+// At start-up, each route gets a guard, or the app does not start.
+
+import type { FastifyInstance } from 'fastify';
+import { PermtreeError } from '../base/errors.js';
+import { nearMiss } from '../base/near-miss.js';
+import { printable, quote } from '../base/quote.js';
+import type { Catalog } from '../engine/catalog.js';
+import { parametersOf, parsePermissions, type Requirement } from '../expression/parse.js';
+import { type Declaration, type Declarations, invalidRoute } from './declarations.js';
+import { listRoutes, type Route } from './route-list.js';
+import { suppliedBy, type Wanted } from './sources.js';
+
+export interface Guard {
+  readonly route: Route;
+  readonly declaration: Declaration;
+  readonly requirement: Requirement;
+  readonly wanted: readonly Wanted[];
+}
+
+const WITHOUT_BODY = ['GET', 'HEAD', 'DELETE'];
+
+/** The guards of the routes in `app`'s scope. Throws one error that names every route at fault. */
+export function buildGuards(app: FastifyInstance, declarations: Declarations, catalog: Catalog): Guard[] {
+  const guards = new Map<object, Guard[]>();
+  const faults: { route: Route; error: PermtreeError }[] = [];
+  for (const route of listRoutes(app)) {
+    const inScope = route.scope === app || Object.prototype.isPrototypeOf.call(app, route.scope);
+    // Another registration of the plugin answers for its own scope.
+    if (!inScope && route.scope.hasDecorator('permtree')) continue;
+    try {
+      const guard = guardOf(route, declarations.of(route), catalog);
+      if (inScope) guards.set(route.config, withGuard(guards.get(route.config) ?? [], guard));
+      else requireOpen(guard);
+    } catch (error) {
+      if (!(error instanceof PermtreeError)) throw error;
+      faults.push({ route, error });
+    }
+  }
+  if (faults.length > 0) throw startUpError(faults);
+  return [...guards.values()].flat();
+}
+
+function guardOf(route: Route, declaration: Declaration, catalog: Catalog): Guard {
+  const requirement = parsePermissions(declaration.permissions, catalog);
+  const supplied = suppliedBy(route);
+  const wanted = parametersOf(requirement).map((name): Wanted => {
+    const sources = supplied.get(name)?.sources;
+    if (sources) return { name, sources };
+    if (Object.hasOwn(declaration.endpoint?.parameters ?? {}, name)) {
+      return { name, sources: [WITHOUT_BODY.includes(route.method) ? 'query' : 'body'] };
+    }
+    const meant = nearMiss(name, supplied.keys());
+    const advice = meant === undefined ? '' : `; did you mean ${quote(meant)}?`;
+    throw invalidRoute(
+      `its check uses ${quote(name)}, which is not in its URL, nor in its query or body schema${advice}`,
+    );
+  });
+  return { route, declaration, requirement, wanted };
+}
+
+/** One config has several routes if it has several methods, or an optional parameter. Each method needs one guard. */
+function withGuard(guards: readonly Guard[], guard: Guard): Guard[] {
+  return [...guards.filter(({ route }) => route.method !== guard.route.method), guard];
+}
+
+function requireOpen({ requirement }: Guard): void {
+  if (requirement.test === 'world' && requirement.allowsTokens) return;
+  throw invalidRoute("it lies outside permtree's scope, so nothing would guard it; register permtree further out");
+}
+
+/** A HEAD route is not named if its GET route is. */
+function startUpError(faults: readonly { route: Route; error: PermtreeError }[]): PermtreeError {
+  const lines = new Set(faults.map(({ route, error }) => `${route.method} ${printable(route.url)}: ${error.message}`));
+  const told = [...lines].filter((line) => !(line.startsWith('HEAD ') && lines.has(line.replace('HEAD', 'GET'))));
+  return invalidRoute(told.join('\n'));
+}

@@ -1,0 +1,76 @@
+import type { FastifyInstance, FastifyPluginAsync } from 'fastify';
+import plugin from 'fastify-plugin';
+import type { ApiSpec } from '../api-spec/api-spec.js';
+import { PermtreeError } from '../base/errors.js';
+import { type Field, isRecord, optional, record, shapeCheck } from '../base/shape.js';
+import { catalogOf } from '../engine/model.js';
+import { Engine } from '../engine.js';
+import type { Permissions } from '../expression/expression.js';
+import type { Caller } from './caller.js';
+import { Declarations } from './declarations.js';
+import { Gate, SUBJECT } from './gate.js';
+import { buildGuards, type Guard } from './guards.js';
+import type { DecisionEvent, PermtreeOptions, Privilege, Register } from './options.js';
+import { toSpec } from './to-spec.js';
+
+export type { ApiSpec, Caller, DecisionEvent, PermtreeOptions, Register };
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** Who may call this route. */
+    permissions?: Permissions<Privilege>;
+  }
+  interface FastifyRequest {
+    caller: Caller;
+  }
+  interface FastifyInstance {
+    readonly permtree: {
+      /** The app's routes as an API spec. Call it once the app is ready. */
+      toSpec(): ApiSpec;
+    };
+  }
+}
+
+const ENGINE: Field = { expected: 'an Engine', accepts: (value) => value instanceof Engine };
+const FUNCTION: Field = { expected: 'a function', accepts: (value) => typeof value === 'function' };
+
+const checkOptions = shapeCheck('invalid-argument', {
+  engine: optional(ENGINE),
+  store: optional({ expected: 'a store', accepts: (value) => isRecord(value) && ENGINE.accepts(value.engine) }),
+  authenticate: FUNCTION,
+  spec: optional({ expected: 'an API spec', accepts: (value) => isRecord(value) || typeof value === 'string' }),
+  prefixes: optional(record),
+  onDecision: optional(FUNCTION),
+});
+
+async function guardRoutes(app: FastifyInstance, options: PermtreeOptions): Promise<void> {
+  checkOptions(options);
+  const { engine, store } = options;
+  const source = store ?? (engine && { engine });
+  if (!source || (engine && store)) throw new PermtreeError('invalid-argument', "give either 'engine' or 'store'");
+
+  const gate = new Gate(options, source);
+  const catalog = catalogOf(gate.model);
+  const declarations = new Declarations(options, catalog);
+  let guards: Guard[] | undefined;
+
+  app.decorateRequest('caller');
+  app.decorateRequest(SUBJECT);
+  app.decorate('permtree', {
+    toSpec(): ApiSpec {
+      if (!guards) throw new PermtreeError('conflict', 'the routes are not known until `await app.ready()`');
+      return toSpec(guards);
+    },
+  });
+  app.addHook('onRequest', (request, _reply, done) => gate.admit(request, done));
+  app.addHook('preHandler', (request, _reply, done) => gate.decide(request, done));
+  app.addHook('onReady', async () => {
+    guards = buildGuards(app, declarations, catalog);
+    gate.install(guards);
+  });
+}
+
+/** Guards every route of a Fastify app by its `config.permissions`. A route without any stops start-up. */
+const permtree: FastifyPluginAsync<PermtreeOptions> = plugin(guardRoutes, { name: 'permtree', fastify: '5.x' });
+
+export default permtree;

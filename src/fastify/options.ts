@@ -1,0 +1,49 @@
+import type { FastifyRequest } from 'fastify';
+import type { Model } from '../engine/model.js';
+import type { Engine } from '../engine.js';
+import type { Refusal } from '../expression/decision.js';
+import type { Params, Permissions } from '../expression/expression.js';
+
+/**
+ * Name your model here, and a misspelt privilege in a route or a handler does not compile:
+ * `declare module 'permtree/fastify' { interface Register { model: typeof proxmox } }`
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: users add to it
+export interface Register {}
+
+export type Privilege = Register extends { model: Model<infer P> } ? P : string;
+
+type Subject = string | undefined | null;
+
+/** One decision, for an audit log. */
+export type DecisionEvent = { readonly subject: string | undefined; readonly allowed: boolean } & (
+  | {
+      readonly kind: 'route';
+      /** The parameters that the route's check uses. */
+      readonly params: Params;
+      readonly refusal?: Refusal;
+    }
+  | { readonly kind: 'can' | 'assert'; readonly path: string; readonly privilege: string }
+  | {
+      /** It counts as allowed if nothing was left out. */
+      readonly kind: 'filter';
+      readonly privilege: string;
+      readonly kept: readonly string[];
+      readonly dropped: readonly string[];
+    }
+);
+
+/** The options of the plugin. Give either `engine` or `store`. */
+export interface PermtreeOptions {
+  readonly engine?: Engine;
+  /** Its `engine` is read anew for each decision. */
+  readonly store?: { readonly engine: Engine };
+  /** The user or token that makes the request, if any. It runs before the body is read. */
+  readonly authenticate: (request: FastifyRequest) => Subject | PromiseLike<Subject>;
+  /** Declarations for routes that have none of their own: a parsed API spec, or the contents of its file. */
+  readonly spec?: object | string;
+  /** Declarations for third-party routes, by URL prefix: `{ '/docs': { user: 'world' }, 'OPTIONS *': ... }`. */
+  readonly prefixes?: Readonly<Record<string, Permissions<Privilege>>>;
+  /** Sees every decision. If it throws, the request fails; a promise that it returns is not waited for. */
+  readonly onDecision?: (event: DecisionEvent, request: FastifyRequest) => unknown;
+}

@@ -1,0 +1,106 @@
+// Where a route's parameters come from.
+
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { isRecord } from '../base/shape.js';
+import type { Params } from '../expression/expression.js';
+import type { Route } from './route-list.js';
+
+export type Source = 'params' | 'query' | 'body';
+
+/** A parameter that a route takes. */
+export interface Supplied {
+  readonly sources: Source[];
+  /** Its JSON Schema, if it has one. */
+  schema?: unknown;
+  required: boolean;
+}
+
+/** A parameter that a route's check uses, and where the route takes it from. */
+export interface Wanted {
+  readonly name: string;
+  readonly sources: readonly Source[];
+}
+
+/** The parameters in a route's URL and in its schemas. */
+export function suppliedBy({ urlParams, schema, scope }: Route): Map<string, Supplied> {
+  const supplied = new Map<string, Supplied>(urlParams.map((name) => [name, { sources: ['params'], required: true }]));
+  const schemas = [
+    ['params', schema?.params],
+    ['query', schema?.querystring],
+    ['body', schema?.body],
+  ] as const;
+  for (const [source, root] of schemas) {
+    for (const part of partsOf(root, scope)) {
+      // Zod's objects have a `shape` where JSON Schema has `properties`.
+      const properties = part.properties ?? part.shape;
+      for (const [name, property] of Object.entries(isRecord(properties) ? properties : {})) {
+        // A schema cannot add a parameter to the URL.
+        if (source === 'params' && !urlParams.includes(name)) continue;
+        const parameter = supplied.get(name) ?? { sources: [], required: false };
+        supplied.set(name, parameter);
+        if (!parameter.sources.includes(source)) parameter.sources.push(source);
+        parameter.schema ??= property;
+        parameter.required ||= Array.isArray(part.required) && part.required.includes(name);
+      }
+    }
+  }
+  return supplied;
+}
+
+/** A schema, and those that it is composed of or refers to. */
+function partsOf(root: unknown, scope: FastifyInstance): Record<string, unknown>[] {
+  const documents = new Map<unknown, unknown>([[root, root]]);
+  for (const [part, document] of documents) {
+    if (!isRecord(part)) continue;
+    const byContentType = Object.values(isRecord(part.content) ? part.content : {}).map((each) => step(each, 'schema'));
+    for (const inner of [part.allOf, part.anyOf, part.oneOf, byContentType].flat()) documents.set(inner, document);
+    if (typeof part.$ref !== 'string') continue;
+    const [id = '', pointer = ''] = part.$ref.split('#');
+    const target = id === '' ? document : scope.getSchema(id);
+    documents.set(pointer.split('/').slice(1).reduce(step, target), target);
+  }
+  return [...documents.keys()].filter(isRecord);
+}
+
+function step(value: unknown, name: string): unknown {
+  return isRecord(value) ? value[name] : undefined;
+}
+
+const SOURCES = ['params', 'query', 'body'] as const;
+
+/**
+ * The values that the handler will see, or the name of one on which the request contradicts itself. A value counts only
+ * in a source that the route declares it in: anywhere else the handler may not read it, so there it must merely agree.
+ */
+export function gatherParams(request: FastifyRequest, wanted: readonly Wanted[]): Params | string {
+  const params: Record<string, unknown> = {};
+  for (const { name, sources } of wanted) {
+    let value: unknown;
+    for (const source of sources) {
+      // A handler that parses a text body itself, or walks a list, would find values that the check never saw.
+      if (request[source] !== undefined && !isPlain(request[source])) return name;
+      value ??= step(request[source], name);
+    }
+    for (const source of SOURCES) {
+      const other = step(request[source], name);
+      if (other !== undefined && !agree(value, other)) return name;
+    }
+    if (value !== undefined) params[name] = value;
+  }
+  return params;
+}
+
+/** A URL has only text, so `100` agrees with `'100'`. Anything but a string or a number agrees only with its like. */
+function agree(a: unknown, b: unknown): boolean {
+  if (Object.is(a, b)) return true;
+  if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((item, at) => item === b[at]);
+  return isScalar(a) && isScalar(b) && `${a}` === `${b}`;
+}
+
+function isScalar(value: unknown): boolean {
+  return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint';
+}
+
+function isPlain(source: unknown): boolean {
+  return isRecord(source) && !(Symbol.iterator in source) && !(Symbol.asyncIterator in source);
+}
