@@ -5,6 +5,7 @@ import { createRoot, locate } from './nodes';
 import { createBuffer } from './path-buffer';
 import { resolveCumulative, resolveReplacing } from './resolve';
 
+export { createBatch, locateBatch } from './batch';
 export { clearCell, roleSetOn, setCell } from './cells';
 export { addLink, removeLink } from './links';
 export { find } from './node-table';

@@ -59,7 +59,7 @@ export function vacate(node: usize): void {
   count--;
 }
 
-function placeAt(index: u32): usize {
+export function placeAt(index: u32): usize {
   return table + (index & (capacity - 1)) * NODE_SIZE;
 }
 

@@ -25,6 +25,13 @@ export function createBuffer(maxLength: u32, maxSegments: u32, hashSeed: u32): u
   return buffer;
 }
 
+/** Makes the text at `address` the path in question. Returns the buffer that was in use. */
+export function useBuffer(address: usize): usize {
+  const previous = buffer;
+  buffer = address;
+  return previous;
+}
+
 /** The last, partial word of the `length` bytes at `text`, with zeros after them. */
 function tailWord(text: usize, length: u32): u32 {
   return load<u32>(text + (length & ~3)) & ((1 << ((length & 3) * 8)) - 1);

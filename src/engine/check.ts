@@ -8,9 +8,6 @@ import { FULL_WORD, heldBit, type Slot, wordOf } from '../kernel/words.js';
 import { type Caller, lapseOf } from './state/callers.js';
 import type { State } from './state/state.js';
 
-const BATCH = 128;
-const positions = new Int32Array(BATCH);
-
 /** The user or token of that name, unless it is unknown, disabled or expired. */
 export function activeCaller(state: State, subject: string): Caller | undefined {
   const caller = state.callers.get(subject);
@@ -50,18 +47,11 @@ export function filter(state: State, subject: string, paths: Iterable<string>, p
   const candidates = [...paths];
   const caller = activeCaller(state, subject);
   if (caller === undefined) return [];
-
-  // Locating a batch of paths before resolving any lets their cache misses overlap.
-  const allowed: string[] = [];
-  for (let start = 0; start < candidates.length; start += BATCH) {
-    const count = Math.min(BATCH, candidates.length - start);
-    for (let at = 0; at < count; at++) positions[at] = state.kernel.locate(candidates[start + at] as string);
-    for (let at = 0; at < count; at++) {
-      const word = wordAt(state.kernel, caller, positions[at] as Position, wordOf(slot));
-      if (word & heldBit(slot)) allowed.push(candidates[start + at] as string);
-    }
-  }
-  return allowed;
+  const { kernel } = state;
+  return kernel.select(
+    candidates,
+    (position) => (wordAt(kernel, caller, position, wordOf(slot)) & heldBit(slot)) !== 0,
+  );
 }
 
 export function whoCan(state: State, path: string, privilege: string): string[] {

@@ -11,7 +11,7 @@ import { type Engine, stateOf } from '../engine.js';
 import { authorize } from '../expression/authorize.js';
 import { type Decision, refusal, UNAUTHENTICATED } from '../expression/decision.js';
 import type { Params } from '../expression/expression.js';
-import { bindCaller } from './caller.js';
+import { bindCaller, type Caller } from './caller.js';
 import type { Guard } from './guards.js';
 import type { DecisionEvent, PermtreeOptions } from './options.js';
 import { RequestError } from './request-error.js';
@@ -19,9 +19,14 @@ import { gatherParams } from './sources.js';
 
 type Done = (error?: Error) => void;
 
-/** The subject that `authenticate` gave. A handler or hook may replace `request.caller`; it cannot replace this. */
-export const SUBJECT = Symbol('permtree subject');
-type Admitted = FastifyRequest & { [SUBJECT]?: string };
+/** What is known of a request once its caller is admitted. */
+interface Visit {
+  readonly guard: Guard;
+  readonly subject: string | undefined;
+}
+
+export const VISIT = Symbol('permtree visit');
+type Request = FastifyRequest & { [VISIT]?: Visit };
 
 export class Gate {
   readonly model: Model;
@@ -41,66 +46,67 @@ export class Gate {
   }
 
   /** The `onRequest` hook. It takes a callback, so that a synchronous `authenticate` costs no promise. */
-  admit(request: FastifyRequest, done: Done): void {
-    if (request.is404) {
-      request.caller = bindCaller(undefined, this.#engine, undefined);
-      done();
-      return;
-    }
-    let found: ReturnType<PermtreeOptions['authenticate']>;
+  admit(request: Request, done: Done): void {
+    let failure: Error | undefined;
     try {
-      found = this.#options.authenticate(request);
+      const claimed = request.is404 ? undefined : this.#options.authenticate(request);
+      if (typeof claimed === 'object' && claimed !== null) {
+        Promise.resolve(claimed)
+          .then((subject) => this.#identify(request, subject))
+          .then(done, (error) => done(asError(error)));
+        return;
+      }
+      failure = this.#identify(request, claimed);
     } catch (error) {
-      done(asError(error));
-      return;
+      failure = asError(error);
     }
-    if (typeof found !== 'object' || found === null) {
-      done(attempt(() => this.#identify(request, found)));
-    } else {
-      Promise.resolve(found).then(
-        (subject) => done(attempt(() => this.#identify(request, subject))),
-        (error) => done(asError(error)),
-      );
-    }
+    done(failure);
   }
 
   /** The `preHandler` hook. */
-  decide(request: Admitted, done: Done): void {
-    done(request.is404 ? undefined : attempt(() => this.#decide(request)));
+  decide(request: Request, done: Done): void {
+    let failure: Error | undefined;
+    try {
+      failure = request.is404 ? undefined : this.#decide(request);
+    } catch (error) {
+      failure = asError(error);
+    }
+    done(failure);
   }
 
-  #identify(request: Admitted, claimed: unknown): Error | undefined {
+  /** `request.caller`. Most handlers never ask for it, so it is made on demand. */
+  callerOf(request: Request): Caller {
+    const report = this.#options.onDecision && this.#report.bind(this, request);
+    return bindCaller(request[VISIT]?.subject, () => this.#engine(), report);
+  }
+
+  #identify(request: Request, claimed: unknown): Error | undefined {
+    if (request.is404) return undefined;
     if (typeof claimed === 'object' && claimed !== null) {
-      return new PermtreeError(
+      throw new PermtreeError(
         'invalid-argument',
         `authenticate must give a user's or token's name, not ${quote(claimed)}`,
       );
     }
-    const known = typeof claimed === 'string' && activeCaller(stateOf(this.#engine()), claimed) !== undefined;
-    const subject = known ? claimed : undefined;
-    request[SUBJECT] = subject;
-    request.caller = bindCaller(subject, this.#engine, this.#options.onDecision && this.#report.bind(this, request));
-    if (known || this.#guardOf(request).requirement.test === 'world') return undefined;
-    return this.#conclude(request, typeof claimed === 'string' ? claimed : undefined, {}, UNAUTHENTICATED);
+    const name = typeof claimed === 'string' ? claimed : undefined;
+    const known = name !== undefined && activeCaller(stateOf(this.#engine()), name) !== undefined;
+    const guard = this.#guardOf(request);
+    request[VISIT] = { guard, subject: known ? name : undefined };
+    return known || guard.requirement.test === 'world' ? undefined : this.#conclude(request, name, {}, UNAUTHENTICATED);
   }
 
-  #decide(request: Admitted): Error | undefined {
-    const { requirement, wanted } = this.#guardOf(request);
-    const subject = request[SUBJECT];
-    const params = gatherParams(request, wanted);
-    if (typeof params !== 'string') {
-      return this.#conclude(request, subject, params, authorize(stateOf(this.#engine()), subject, requirement, params));
+  #decide(request: Request): Error | undefined {
+    const { guard, subject } = request[VISIT] as Visit;
+    const params = gatherParams(request, guard.wanted);
+    if (typeof params === 'string') {
+      const message = `parameter '${params}' has conflicting values, or is not where this route takes it from`;
+      return this.#conclude(request, subject, {}, refusal('conflicting-parameters', message));
     }
-    const message = `parameter '${params}' has conflicting values, or is not where this route takes it from`;
-    return this.#conclude(request, subject, {}, refusal('conflicting-parameters', message));
+    const decision = authorize(stateOf(this.#engine()), subject, guard.requirement, params);
+    return this.#conclude(request, subject, params, decision);
   }
 
-  #conclude(
-    request: FastifyRequest,
-    subject: string | undefined,
-    params: Params,
-    decision: Decision,
-  ): Error | undefined {
+  #conclude(request: Request, subject: string | undefined, params: Params, decision: Decision): Error | undefined {
     if (this.#options.onDecision) {
       const { allowed } = decision;
       this.#report(request, {
@@ -114,12 +120,12 @@ export class Gate {
     return decision.allowed ? undefined : new RequestError(decision);
   }
 
-  #report(request: FastifyRequest, event: DecisionEvent): void {
+  #report(request: Request, event: DecisionEvent): void {
     const result = this.#options.onDecision?.(event, request);
     if (result instanceof Promise) result.catch((err: unknown) => request.log.error({ err }, 'onDecision failed'));
   }
 
-  #guardOf(request: FastifyRequest): Guard {
+  #guardOf(request: Request): Guard {
     for (const guard of this.#guards.get(request.routeOptions.config) ?? []) {
       if (guard.route.method === request.method) return guard;
     }
@@ -127,18 +133,10 @@ export class Gate {
   }
 
   /** The guards hold privileges by their places in one model's catalog. */
-  readonly #engine = (): Engine => {
+  #engine(): Engine {
     const { engine } = this.#source;
     if (engine.model === this.model) return engine;
     throw new PermtreeError('conflict', "the store's model has changed since start-up; restart the app");
-  };
-}
-
-function attempt(step: () => Error | undefined): Error | undefined {
-  try {
-    return step();
-  } catch (error) {
-    return asError(error);
   }
 }
 

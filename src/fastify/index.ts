@@ -8,7 +8,7 @@ import { Engine } from '../engine.js';
 import type { Permissions } from '../expression/expression.js';
 import type { Caller } from './caller.js';
 import { Declarations } from './declarations.js';
-import { Gate, SUBJECT } from './gate.js';
+import { Gate, VISIT } from './gate.js';
 import { buildGuards, type Guard } from './guards.js';
 import type { DecisionEvent, PermtreeOptions, Privilege, Register } from './options.js';
 import { toSpec } from './to-spec.js';
@@ -21,7 +21,7 @@ declare module 'fastify' {
     permissions?: Permissions<Privilege>;
   }
   interface FastifyRequest {
-    caller: Caller;
+    readonly caller: Caller;
   }
   interface FastifyInstance {
     readonly permtree: {
@@ -54,8 +54,12 @@ async function guardRoutes(app: FastifyInstance, options: PermtreeOptions): Prom
   const declarations = new Declarations(options, catalog);
   let guards: Guard[] | undefined;
 
-  app.decorateRequest('caller');
-  app.decorateRequest(SUBJECT);
+  app.decorateRequest('caller', {
+    getter(): Caller {
+      return gate.callerOf(this);
+    },
+  });
+  app.decorateRequest(VISIT);
   app.decorate('permtree', {
     toSpec(): ApiSpec {
       if (!guards) throw new PermtreeError('conflict', 'the routes are not known until `await app.ready()`');

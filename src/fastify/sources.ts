@@ -66,33 +66,30 @@ function step(value: unknown, name: string): unknown {
   return isRecord(value) ? value[name] : undefined;
 }
 
-const SOURCES = ['params', 'query', 'body'] as const;
-
 /**
  * The values that the handler will see, or the name of one on which the request contradicts itself. A value counts only
  * in a source that the route declares it in: anywhere else the handler may not read it, so there it must merely agree.
  */
-export function gatherParams(request: FastifyRequest, wanted: readonly Wanted[]): Params | string {
-  const params: Record<string, unknown> = {};
+export function gatherParams({ params, query, body }: FastifyRequest, wanted: readonly Wanted[]): Params | string {
+  const gathered: Record<string, unknown> = {};
   for (const { name, sources } of wanted) {
+    const inUrl = step(params, name);
+    const inQuery = step(query, name);
+    const inBody = step(body, name);
+    // A handler that parses a text body itself, or walks a list, would find values that the check never saw.
+    if (body !== undefined && sources.includes('body') && !isPlain(body)) return name;
+
     let value: unknown;
-    for (const source of sources) {
-      // A handler that parses a text body itself, or walks a list, would find values that the check never saw.
-      if (request[source] !== undefined && !isPlain(request[source])) return name;
-      value ??= step(request[source], name);
-    }
-    for (const source of SOURCES) {
-      const other = step(request[source], name);
-      if (other !== undefined && !agree(value, other)) return name;
-    }
-    if (value !== undefined) params[name] = value;
+    for (const source of sources) value ??= source === 'params' ? inUrl : source === 'query' ? inQuery : inBody;
+    if (!agrees(value, inUrl) || !agrees(value, inQuery) || !agrees(value, inBody)) return name;
+    if (value !== undefined) gathered[name] = value;
   }
-  return params;
+  return gathered;
 }
 
-/** A URL has only text, so `100` agrees with `'100'`. Anything but a string or a number agrees only with its like. */
-function agree(a: unknown, b: unknown): boolean {
-  if (Object.is(a, b)) return true;
+/** Whether `b`, if given, is `a`. A URL has only text, so `100` agrees with `'100'`. */
+function agrees(a: unknown, b: unknown): boolean {
+  if (b === undefined || Object.is(a, b)) return true;
   if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((item, at) => item === b[at]);
   return isScalar(a) && isScalar(b) && `${a}` === `${b}`;
 }

@@ -4,6 +4,8 @@ export interface KernelExports {
   start(cumulative: boolean, maxLength: number, maxSegments: number, seed: number): number;
 
   locate(length: number): number;
+  createBatch(slots: number, slotBytes: number): number;
+  locateBatch(count: number): number;
   nearest(length: number): number;
   resolve(subject: number, position: number, word: number): number;
   check(subject: number, length: number, word: number): number;

@@ -2,6 +2,7 @@ import { PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { KERNEL_BASE64 } from './binary.generated.js';
 import type { KernelExports } from './exports.js';
+import { BATCH_SLOTS, SLOT_BYTES, SLOT_TEXT, SLOT_WORDS, writePath } from './path-buffers.js';
 
 /** The kernel's name for a subject or a role set. It is never 0. */
 export type Handle = number;
@@ -23,18 +24,20 @@ let compiled: WebAssembly.Module | undefined;
 export class Kernel {
   readonly #wasm: KernelExports;
   readonly #words: number;
-  #pathAddress = 0;
-  #path = new Int32Array(0);
+  #memory = new Int32Array(0);
+  /** Where the two path buffers start, in words. */
+  readonly #pathStart: number;
+  readonly #batchStart: number;
 
   constructor(cumulative: boolean, words: number) {
     compiled ??= new WebAssembly.Module(Uint8Array.from(atob(KERNEL_BASE64), (byte) => byte.charCodeAt(0)));
-    const host = { grown: (): void => this.#viewPathBuffer(), exhausted };
+    const host = { grown: (): void => this.#viewMemory(), exhausted };
     this.#wasm = new WebAssembly.Instance(compiled, { host }).exports as unknown as KernelExports;
     this.#words = words;
     // The seed only keeps outsiders from choosing paths that collide. Paths are always compared in full.
     const seed = Math.floor(Math.random() * 2 ** 32);
-    this.#pathAddress = this.#wasm.start(cumulative, LIMITS.pathLength, LIMITS.pathSegments, seed);
-    this.#viewPathBuffer();
+    this.#pathStart = this.#wasm.start(cumulative, LIMITS.pathLength, LIMITS.pathSegments, seed) >> 2;
+    this.#batchStart = this.#wasm.createBatch(BATCH_SLOTS, SLOT_BYTES) >> 2;
   }
 
   get bytes(): number {
@@ -51,6 +54,25 @@ export class Kernel {
   locate(path: string): Position {
     const length = this.#write(path);
     return length === 0 ? 0 : this.#wasm.locate(length);
+  }
+
+  /** Those of `paths` whose position passes `test`, which must not change the kernel. */
+  select(paths: readonly string[], test: (position: Position) => boolean): string[] {
+    const memory = this.#memory;
+    const selected: string[] = [];
+    for (let first = 0; first < paths.length; first += BATCH_SLOTS) {
+      const count = Math.min(BATCH_SLOTS, paths.length - first);
+      for (let at = 0, slot = this.#batchStart; at < count; at++, slot += SLOT_WORDS) {
+        memory[slot] = writePath(memory, slot + 1, paths[first + at] as string, SLOT_TEXT);
+      }
+      this.#wasm.locateBatch(count);
+      for (let at = 0, slot = this.#batchStart; at < count; at++, slot += SLOT_WORDS) {
+        const path = paths[first + at] as string;
+        // A path that is too long for a slot has no position yet.
+        if (test(memory[slot] || this.locate(path))) selected.push(path);
+      }
+    }
+    return selected;
   }
 
   /** The second half of `check`. */
@@ -119,28 +141,12 @@ export class Kernel {
     return this.#wasm.intern(this.#write(path));
   }
 
-  /**
-   * Copies `path` into the kernel and returns its length, or 0 if it is no ASCII string of an allowed length.
-   * Four characters go in each store, because a load that spans several pending stores stalls the processor.
-   */
   #write(path: string): number {
-    if (typeof path !== 'string' || path.length > LIMITS.pathLength) return 0;
-    const buffer = this.#path;
-    const length = path.length;
-    let seen = 0;
-    let word = 0;
-    for (let at = 0; at < length; at++) {
-      const code = path.charCodeAt(at);
-      seen |= code;
-      word = (word >>> 8) | (code << 24);
-      if ((at & 3) === 3) buffer[at >> 2] = word;
-    }
-    buffer[length >> 2] = word >>> (32 - 8 * (length & 3));
-    return seen < 0x80 ? length : 0;
+    return writePath(this.#memory, this.#pathStart, path);
   }
 
-  #viewPathBuffer(): void {
-    this.#path = new Int32Array(this.#wasm.memory.buffer, this.#pathAddress, LIMITS.pathLength / 4 + 1);
+  #viewMemory(): void {
+    this.#memory = new Int32Array(this.#wasm.memory.buffer);
   }
 }
 

@@ -50,6 +50,8 @@ test.each(['replace', 'cumulative'])('tables hold what was put in them as they g
     expect(entries.map(({ subject, path }) => engine.can(subject, path, 'Read'))).toEqual(
       entries.map(({ subject, path }) => held.has(`${subject} ${path}`)),
     );
+    const paths = entries.map(({ path }) => path);
+    expect(engine.filter('u7', paths, 'Read')).toEqual(paths.filter((path) => held.has(`u7 ${path}`)));
     expect(entries.map(({ subject }, index) => engine.can(subject, links[index].path, 'Read'))).toEqual(
       entries.map(({ subject }, index) =>
         [...linked.get(links[index].path)].some((at) => held.has(`${subject} ${at}`)),
@@ -72,6 +74,8 @@ test('any string is read as the path that it spells, or refused', () => {
       const valid = path !== '' && segments.every((segment) => /^[\w.-]+$/.test(segment) && !/^\.\.?$/.test(segment));
       expect(engine.can('u0', path, 'Read')).toBe(valid);
       expect(engine.can('u1', path, 'Read')).toBe(segments.join('/') === 'a/1');
+      const padded = [path, `${path}/${'x'.repeat(44 + (path.length % 8))}`, '/a/1'];
+      expect(engine.filter('u0', padded, 'Read')).toEqual(padded.filter((each) => engine.can('u0', each, 'Read')));
       expect(engine.explain('u0', path, 'Read').reason).toBe(valid ? 'granted' : 'malformed-path');
     }),
     { ...SEED, numRuns: 20_000 },
