@@ -2,6 +2,7 @@
 
 import Fastify, { type FastifyInstance } from 'fastify';
 import permtree from 'permtree/fastify';
+import type { Size } from './estate.js';
 import { worldOf } from './worlds.js';
 
 function listen(app: FastifyInstance): Promise<string> {
@@ -17,6 +18,9 @@ function listen(app: FastifyInstance): Promise<string> {
 }
 
 const guarded = Fastify();
-await guarded.register(permtree, { engine: worldOf('medium').engine, authenticate: (request) => request.headers.from });
+await guarded.register(permtree, {
+  engine: worldOf(process.argv[2] as Size).engine,
+  authenticate: (request) => request.headers.from,
+});
 process.on('disconnect', () => process.exit());
 process.send?.({ bare: await listen(Fastify()), guarded: await listen(guarded) });

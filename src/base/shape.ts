@@ -47,8 +47,11 @@ export function shapeCheck(code: ErrorCode, fields: Fields): (value: unknown) =>
   const names = new Set(Object.keys(fields));
   return (value) => {
     if (!isRecord(value)) throw new PermtreeError(code, `expected an object, not ${quote(value)}`);
+    // Keys are usually in the order of `fields`, and comparing them is quicker than looking them up.
+    let index = 0;
     for (const name in value) {
-      if (!names.has(name)) throw new PermtreeError(code, describeUnknown('field', name, names));
+      if (name === named[index++]?.name || names.has(name)) continue;
+      throw new PermtreeError(code, describeUnknown('field', name, names));
     }
     for (const { name, field } of named) {
       const given = value[name];

@@ -32,7 +32,7 @@ export class Links {
   set(path: string, parent: string, present: boolean): void {
     const before = this.parentsOf(path);
     if (before.includes(parent) === present) return;
-    if (this.#journal.recording) this.#journal.record(() => this.set(path, parent, !present));
+    if (this.#journal.recording) this.#recordUndo(path, parent, !present);
     if (present) this.#kernel.addLink(path, parent);
     else this.#kernel.removeLink(path, parent);
 
@@ -45,5 +45,9 @@ export class Links {
     else children.delete(path);
     if (children.size > 0) this.#children.set(parent, children);
     else this.#children.delete(parent);
+  }
+
+  #recordUndo(path: string, parent: string, present: boolean): void {
+    this.#journal.record(() => this.set(path, parent, present));
   }
 }

@@ -1,8 +1,8 @@
 // What each kind of line adds to a config. A line sees only what the lines before it defined.
 
+import { LIMITS } from '../../../base/limits.js';
 import { quote } from '../../../base/quote.js';
 import { userOfToken } from '../../../engine/names.js';
-import { pathProblem } from '../../../engine/path.js';
 import { PROXMOX_RULES } from '../rules.js';
 import type { Collection, Draft } from './draft.js';
 import { splitList, unescapeText } from './text.js';
@@ -105,7 +105,7 @@ function readPool(draft: Draft, [, id = '', comment, vms, storages]: Fields): vo
 }
 
 function canBePooled(path: string): boolean {
-  return (PROXMOX_RULES.poolMemberProblem(path) ?? pathProblem(path)) === undefined;
+  return path.length <= LIMITS.pathLength && PROXMOX_RULES.poolMemberProblem(path) === undefined;
 }
 
 function readRole(draft: Draft, [, id = '', privileges]: Fields): void {
