@@ -91,6 +91,7 @@ export function generateEstate(size: Size): Estate {
     roles: [],
     entries,
     links: [],
+    policies: [],
   };
   const queries = queriesOfKeys.map((query) => ({ ...query, subject: copy(query.subject), path: copy(query.path) }));
   return { config, vms, queries, queriesOfKeys };

@@ -9,6 +9,7 @@ import type { Explanation } from './engine/explain/explanation.js';
 import { effectivePermissions, permissions } from './engine/listing.js';
 import { loadConfig } from './engine/load.js';
 import type { Model } from './engine/model.js';
+import type { Context } from './engine/policies/policy.js';
 import type { State } from './engine/state/state.js';
 import { authorize } from './expression/authorize.js';
 import { RequirementCache } from './expression/cache.js';
@@ -24,7 +25,8 @@ export let stateOf: (engine: Engine<string>) => State;
 /**
  * Decides what users and tokens may do under one model and one config.
  *
- * An unknown privilege throws. An unknown subject or a malformed path is refused.
+ * An unknown privilege throws. An unknown subject or a malformed path is refused. A `context` has the facts that
+ * policies ask about.
  */
 export class Engine<P extends string = string> {
   readonly model: Model<P>;
@@ -42,21 +44,21 @@ export class Engine<P extends string = string> {
   }
 
   /** Whether `subject` holds `privilege` on `path`, and is neither disabled nor expired. */
-  can(subject: string, path: string, privilege: P): boolean {
-    return can(this.#state, subject, path, privilege);
+  can(subject: string, path: string, privilege: P, context?: Context): boolean {
+    return can(this.#state, subject, path, privilege, context);
   }
 
   /** Those of `paths` for which `can` is true, in their order. */
-  filter(subject: string, paths: Iterable<string>, privilege: P): string[] {
-    return filter(this.#state, subject, paths, privilege);
+  filter(subject: string, paths: Iterable<string>, privilege: P, context?: Context): string[] {
+    return filter(this.#state, subject, paths, privilege, context);
   }
 
   /** Every user and token for which `can` is true, sorted. */
-  whoCan(path: string, privilege: P): string[] {
-    return whoCan(this.#state, path, privilege);
+  whoCan(path: string, privilege: P, context?: Context): string[] {
+    return whoCan(this.#state, path, privilege, context);
   }
 
-  /** What `subject` is granted on `path`, even if it is disabled or expired. A privilege is true if it propagates. */
+  /** What entries grant `subject` on `path`, policies and expiry aside. A privilege is true if it propagates. */
   permissions(subject: string, path: string): HeldPrivileges<P> {
     return permissions(this.#state, subject, path) as HeldPrivileges<P>;
   }
@@ -67,8 +69,8 @@ export class Engine<P extends string = string> {
   }
 
   /** The answer of `can`, with the entries that decide it and those that do not count. */
-  explain(subject: string, path: string, privilege: P): Explanation<P> {
-    return explain(this.#state, subject, path, privilege);
+  explain(subject: string, path: string, privilege: P, context?: Context): Explanation<P> {
+    return explain(this.#state, subject, path, privilege, context);
   }
 
   /** Whether `subject` may call an endpoint that has these `permissions`. Throws if they are malformed. */
@@ -76,16 +78,20 @@ export class Engine<P extends string = string> {
     subject: string | undefined,
     permissions: Permissions<P> | undefined,
     params: Params = NO_PARAMS,
+    context?: Context,
   ): Decision {
     this.#requirements ??= new RequirementCache(this.#state.catalog);
-    return authorize(this.#state, subject, this.#requirements.get(permissions), params);
+    return authorize(this.#state, subject, this.#requirements.get(permissions), params, context);
   }
 
   /** `authorize` for one endpoint. Malformed `permissions` throw here, not on the first call. */
-  compile(permissions: Permissions<P> | undefined): (subject: string | undefined, params?: Params) => Decision {
+  compile(
+    permissions: Permissions<P> | undefined,
+  ): (subject: string | undefined, params?: Params, context?: Context) => Decision {
     const state = this.#state;
     const requirement = parsePermissions(permissions, state.catalog);
-    return (subject, params = NO_PARAMS) => authorize(state, subject, requirement, params);
+    return (subject, params = NO_PARAMS, context = undefined) =>
+      authorize(state, subject, requirement, params, context);
   }
 
   /** Applies all of `changes` in order, or throws and applies none. The next check sees them. */

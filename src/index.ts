@@ -3,6 +3,7 @@ export type { Change } from './engine/change.js';
 export type { Config } from './engine/config.js';
 export type { Explanation } from './engine/explain/explanation.js';
 export { defineModel, type Model } from './engine/model.js';
+export type { Context, Policy } from './engine/policies/policy.js';
 export { Engine } from './engine.js';
 export type { Decision } from './expression/decision.js';
 export type { Expression, Permissions } from './expression/expression.js';

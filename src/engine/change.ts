@@ -1,4 +1,5 @@
 import type { Entry, Group, Link, Pool, Role, Token, User } from './config.js';
+import type { Policy } from './policies/policy.js';
 
 /** One step of `Engine.apply`, as plain JSON data. An update sets the fields that it names; `''` clears a text. */
 export type Change<P extends string = string> =
@@ -24,4 +25,6 @@ export type Change<P extends string = string> =
   | { readonly op: 'addToPool'; readonly pool: string; readonly path: string }
   | { readonly op: 'removeFromPool'; readonly pool: string; readonly path: string }
   | ({ readonly op: 'link' } & Link)
-  | ({ readonly op: 'unlink' } & Link);
+  | ({ readonly op: 'unlink' } & Link)
+  | ({ readonly op: 'addPolicy' } & Policy)
+  | { readonly op: 'removePolicy'; readonly id: string };

@@ -1,10 +1,13 @@
-// Yes-or-no questions. The kernel resolves each subject; this layer adds who may call, and what bounds a token.
+// Yes-or-no questions. The kernel resolves each subject; this layer adds who may call, what bounds a token,
+// and policies.
 
 import { PermtreeError } from '../base/errors.js';
 import { sorted } from '../base/order.js';
 import { quote } from '../base/quote.js';
 import type { Kernel, Position } from '../kernel/kernel.js';
 import { FULL_WORD, heldBit, type Slot, wordOf } from '../kernel/words.js';
+import { hasPolicies, holdsUnderPolicies } from './policies/decide.js';
+import type { Context } from './policies/policy.js';
 import { type Caller, lapseOf } from './state/callers.js';
 import type { State } from './state/state.js';
 
@@ -22,6 +25,7 @@ export function wordAt(kernel: Kernel, caller: Caller, position: Position, word:
   return ofToken === 0 || caller.user === 0 ? ofToken : ofToken & kernel.resolve(caller.user, position, word);
 }
 
+/** By entries alone. */
 export function holds({ kernel }: State, caller: Caller, path: string, slot: Slot): boolean {
   const word =
     typeof caller === 'number'
@@ -30,15 +34,23 @@ export function holds({ kernel }: State, caller: Caller, path: string, slot: Slo
   return (word & heldBit(slot)) !== 0;
 }
 
-export function can(state: State, subject: string, path: string, privilege: string): boolean {
+export function can(state: State, subject: string, path: string, privilege: string, context?: Context): boolean {
   // The path comes first: its cache misses then overlap with the subject's, which measures a tenth faster.
   const position = state.kernel.locate(path);
   const slot = state.catalog.slotOf(privilege);
   const caller = activeCaller(state, subject);
-  return caller !== undefined && (wordAt(state.kernel, caller, position, wordOf(slot)) & heldBit(slot)) !== 0;
+  if (caller === undefined) return false;
+  if (hasPolicies(state, subject, caller)) return holdsUnderPolicies(state, subject, caller, path, privilege, context);
+  return (wordAt(state.kernel, caller, position, wordOf(slot)) & heldBit(slot)) !== 0;
 }
 
-export function filter(state: State, subject: string, paths: Iterable<string>, privilege: string): string[] {
+export function filter(
+  state: State,
+  subject: string,
+  paths: Iterable<string>,
+  privilege: string,
+  context?: Context,
+): string[] {
   const slot = state.catalog.slotOf(privilege);
   if (typeof paths === 'string' || typeof paths?.[Symbol.iterator] !== 'function') {
     throw new PermtreeError('invalid-argument', `expected a list of paths, not ${quote(paths)}`);
@@ -47,6 +59,9 @@ export function filter(state: State, subject: string, paths: Iterable<string>, p
   const candidates = [...paths];
   const caller = activeCaller(state, subject);
   if (caller === undefined) return [];
+  if (hasPolicies(state, subject, caller)) {
+    return candidates.filter((path) => holdsUnderPolicies(state, subject, caller, path, privilege, context));
+  }
   const { kernel } = state;
   return kernel.select(
     candidates,
@@ -54,12 +69,14 @@ export function filter(state: State, subject: string, paths: Iterable<string>, p
   );
 }
 
-export function whoCan(state: State, path: string, privilege: string): string[] {
+export function whoCan(state: State, path: string, privilege: string, context?: Context): string[] {
   const slot = state.catalog.slotOf(privilege);
   const position = state.kernel.locate(path);
   const allowed: string[] = [];
   for (const [name, caller] of state.callers) {
-    const held = wordAt(state.kernel, caller, position, wordOf(slot)) & heldBit(slot);
+    const held = hasPolicies(state, name, caller)
+      ? holdsUnderPolicies(state, name, caller, path, privilege, context)
+      : wordAt(state.kernel, caller, position, wordOf(slot)) & heldBit(slot);
     if (held && lapseOf(caller) === undefined) allowed.push(name);
   }
   return sorted(allowed);

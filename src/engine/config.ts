@@ -1,3 +1,5 @@
+import type { Policy } from './policies/policy.js';
+
 /** Someone who can sign in. */
 export interface User {
   readonly id: string;
@@ -71,4 +73,5 @@ export interface Config {
   readonly pools: readonly Pool[];
   readonly entries: readonly Entry[];
   readonly links: readonly Link[];
+  readonly policies: readonly Policy[];
 }

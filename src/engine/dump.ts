@@ -1,4 +1,5 @@
 import { byBytes, sorted, sortedById } from '../base/order.js';
+import { copyOfPolicy } from './changes/policies.js';
 import type { Config, Entry, Link } from './config.js';
 import { poolPath } from './names.js';
 import { byTreeOrder } from './path.js';
@@ -22,6 +23,7 @@ export function dumpConfig(state: State): Config {
     })),
     entries: [...state.entries.all()].sort(byPathThenSubject),
     links: linksOutsidePools(state),
+    policies: sortedById(Array.from(state.policies.table.records(), ({ source }) => copyOfPolicy(source))),
   };
 }
 

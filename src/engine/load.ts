@@ -2,8 +2,9 @@ import { located } from '../base/errors.js';
 import { type Fields, list, optional, shapeCheck } from '../base/shape.js';
 import { addToken, addUser } from './changes/accounts.js';
 import { grant } from './changes/entries.js';
-import { ENTRY, LINK, ROLE, TOKEN, USER, WITH_MEMBERS } from './changes/fields.js';
+import { ENTRY, LINK, POLICY, ROLE, TOKEN, USER, WITH_MEMBERS } from './changes/fields.js';
 import { addGroup } from './changes/groups.js';
+import { addPolicy } from './changes/policies.js';
 import { addPool, link } from './changes/pools.js';
 import type { Origin } from './changes/require.js';
 import { addRole } from './changes/roles.js';
@@ -38,6 +39,7 @@ const SECTIONS: { readonly [Name in keyof Config]: Section<Config[Name][number]>
   pools: section(WITH_MEMBERS, addPool),
   entries: section(ENTRY, grant),
   links: section(LINK, link),
+  policies: section(POLICY, addPolicy),
 };
 
 const NAMES = Object.keys(SECTIONS) as (keyof Config)[];

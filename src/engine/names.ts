@@ -6,7 +6,7 @@ export const EVERYONE = '*';
 /** The built-in role that cancels all others under the replace rule. */
 export const NO_ACCESS = 'NoAccess';
 
-export type NameKind = 'user' | 'token' | 'group' | 'role' | 'pool';
+export type NameKind = 'user' | 'token' | 'group' | 'role' | 'pool' | 'policy';
 
 /** Whether `subject` is `@group` or `*`. */
 export function isGroup(subject: string): boolean {

@@ -1,6 +1,8 @@
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import { activeCaller } from '../engine/check.js';
+import { activeCaller, can } from '../engine/check.js';
+import { hasPolicies } from '../engine/policies/decide.js';
+import type { Context } from '../engine/policies/policy.js';
 import { isSuperuser, isToken } from '../engine/state/callers.js';
 import type { State } from '../engine/state/state.js';
 import {
@@ -18,7 +20,13 @@ import { type Call, perm, permModify } from './privilege-tests.js';
 import { inGroup, inRealm, isSelf } from './user-tests.js';
 
 /** Whether `subject` may make a call with `params` to an endpoint that has this requirement. */
-export function authorize(state: State, subject: string | undefined, required: Requirement, params: Params): Decision {
+export function authorize(
+  state: State,
+  subject: string | undefined,
+  required: Requirement,
+  params: Params,
+  context?: Context,
+): Decision {
   // The entries of a Map or URLSearchParams are no properties. Read as absent, they would move the check elsewhere.
   if (typeof params !== 'object' || params === null || Symbol.iterator in params) {
     throw new PermtreeError('invalid-argument', `the parameters must be a plain object, not ${quote(params)}`);
@@ -31,9 +39,20 @@ export function authorize(state: State, subject: string | undefined, required: R
   if (subject === undefined || caller === undefined) {
     return test === 'world' ? ALLOWED : UNAUTHENTICATED;
   }
-  if (isSuperuser(caller)) return ALLOWED;
-  if (typeof test !== 'string') return evaluate(test, { state, subject, caller, params });
-  return test === 'root' ? refusal('root-only', rootOnly(state)) : ALLOWED;
+  if (typeof test === 'string')
+    return test !== 'root' || isSuperuser(caller) ? ALLOWED : refusal('root-only', rootOnly(state));
+  const call = { state, subject, caller, params, context };
+  return isSuperuser(caller) ? evaluateForSuperuser(test, call) : evaluate(test, call);
+}
+
+/** A superuser passes every test but for a privilege that a policy denies, and may not steer around such a policy. */
+function evaluateForSuperuser(test: Test, call: Call): Decision {
+  const { state, subject, caller, context } = call;
+  const decision = hasPolicies(state, subject, caller) ? evaluate(test, call) : ALLOWED;
+  if (decision.allowed || decision.reason === 'bad-parameter') return decision;
+  return decision.missing.every(({ path, privilege }) => can(state, subject, path, privilege, context))
+    ? ALLOWED
+    : decision;
 }
 
 function rootOnly({ model: { superusers } }: State): string {

@@ -1,6 +1,8 @@
 // The tests that ask for privileges on a path: `perm` and `perm-modify`.
 
 import { holds } from '../engine/check.js';
+import { hasPolicies, holdsUnderPolicies } from '../engine/policies/decide.js';
+import type { Context } from '../engine/policies/policy.js';
 import type { Caller } from '../engine/state/callers.js';
 import type { State } from '../engine/state/state.js';
 import { ALLOWED, CHECK_FAILED, type Decision, lacking, type Missing, refusal } from './decision.js';
@@ -14,6 +16,7 @@ export interface Call {
   readonly subject: string;
   readonly caller: Caller;
   readonly params: Params;
+  readonly context: Context | undefined;
 }
 
 /** Below these paths, whoever may create the objects may also hand out rights on them. */
@@ -41,22 +44,27 @@ export function permModify({ template, privilege }: Extract<Test, { kind: 'perm-
 }
 
 /** A refusal's message names the first privilege that is missing. */
-export function holdsAll({ state, caller }: Call, path: string, privileges: readonly Privilege[]): Decision {
+export function holdsAll(call: Call, path: string, privileges: readonly Privilege[]): Decision {
   let missing: [Missing, ...Missing[]] | undefined;
-  for (const { name, slot } of privileges) {
-    if (holds(state, caller, path, slot)) continue;
-    if (missing) missing.push({ path, privilege: name });
-    else missing = [{ path, privilege: name }];
+  for (const privilege of privileges) {
+    if (has(call, path, privilege)) continue;
+    if (missing) missing.push({ path, privilege: privilege.name });
+    else missing = [{ path, privilege: privilege.name }];
   }
   return missing ? lacking(path, missing[0].privilege, missing) : ALLOWED;
 }
 
-export function holdsAny({ state, caller }: Call, path: string, privileges: readonly Privilege[]): Decision {
-  for (const { slot } of privileges) if (holds(state, caller, path, slot)) return ALLOWED;
+export function holdsAny(call: Call, path: string, privileges: readonly Privilege[]): Decision {
+  for (const privilege of privileges) if (has(call, path, privilege)) return ALLOWED;
   return lackingAny(path, privileges);
 }
 
 export function lackingAny(path: string, privileges: readonly Privilege[]): Decision {
   const missing = privileges.map(({ name }) => ({ path, privilege: name }));
   return lacking(path, privileges.map(({ name }) => name).join('|'), missing);
+}
+
+function has({ state, subject, caller, context }: Call, path: string, { name, slot }: Privilege): boolean {
+  if (hasPolicies(state, subject, caller)) return holdsUnderPolicies(state, subject, caller, path, name, context);
+  return holds(state, caller, path, slot);
 }

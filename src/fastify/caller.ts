@@ -1,4 +1,5 @@
 import { printable } from '../base/quote.js';
+import type { Context } from '../engine/policies/policy.js';
 import type { Engine } from '../engine.js';
 import { lacking } from '../expression/decision.js';
 import type { DecisionEvent, Privilege } from './options.js';
@@ -21,10 +22,11 @@ export interface Caller {
 export function bindCaller(
   subject: string | undefined,
   engine: () => Engine,
+  context: () => Context | undefined,
   report: ((event: DecisionEvent) => void) | undefined,
 ): Caller {
   const ask = (kind: 'can' | 'assert', path: string, privilege: string): boolean => {
-    const allowed = engine().can(subject ?? '', path, privilege);
+    const allowed = engine().can(subject ?? '', path, privilege, context());
     report?.({ kind, subject, allowed, path, privilege });
     return allowed;
   };
@@ -38,7 +40,7 @@ export function bindCaller(
     filter<T>(items: Iterable<T>, privilege: string, pathOf: (item: T) => string = (item) => item as string): T[] {
       const all = [...items];
       const paths = all.map((item) => pathOf(item));
-      const kept = engine().filter(subject ?? '', paths, privilege);
+      const kept = engine().filter(subject ?? '', paths, privilege, context());
       const isKept = new Set(kept);
       const dropped = paths.filter((path) => !isKept.has(path));
       report?.({ kind: 'filter', subject, allowed: dropped.length === 0, privilege, kept, dropped });

@@ -7,6 +7,7 @@ import { append } from '../base/multimap.js';
 import { quote } from '../base/quote.js';
 import { activeCaller } from '../engine/check.js';
 import type { Model } from '../engine/model.js';
+import type { Context } from '../engine/policies/policy.js';
 import { type Engine, stateOf } from '../engine.js';
 import { authorize } from '../expression/authorize.js';
 import { type Decision, refusal, UNAUTHENTICATED } from '../expression/decision.js';
@@ -77,7 +78,12 @@ export class Gate {
   /** `request.caller`. Most handlers never ask for it, so it is made on demand. */
   callerOf(request: Request): Caller {
     const report = this.#options.onDecision && this.#report.bind(this, request);
-    return bindCaller(request[VISIT]?.subject, () => this.#engine(), report);
+    return bindCaller(
+      request[VISIT]?.subject,
+      () => this.#engine(),
+      () => this.#contextOf(request),
+      report,
+    );
   }
 
   #identify(request: Request, claimed: unknown): Error | undefined {
@@ -102,7 +108,7 @@ export class Gate {
       const message = `parameter '${params}' has conflicting values, or is not where this route takes it from`;
       return this.#conclude(request, subject, {}, refusal('conflicting-parameters', message));
     }
-    const decision = authorize(stateOf(this.#engine()), subject, guard.requirement, params);
+    const decision = authorize(stateOf(this.#engine()), subject, guard.requirement, params, this.#contextOf(request));
     return this.#conclude(request, subject, params, decision);
   }
 
@@ -123,6 +129,12 @@ export class Gate {
   #report(request: Request, event: DecisionEvent): void {
     const result = this.#options.onDecision?.(event, request);
     if (result instanceof Promise) result.catch((err: unknown) => request.log.error({ err }, 'onDecision failed'));
+  }
+
+  /** The address is Fastify's, which believes a forwarded one only with `trustProxy`. */
+  #contextOf(request: Request): Context | undefined {
+    if (!stateOf(this.#engine()).policies.any) return undefined;
+    return { time: Date.now(), ip: request.ip, mfa: this.#options.mfa?.(request) };
   }
 
   #guardOf(request: Request): Guard {

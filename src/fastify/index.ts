@@ -38,6 +38,7 @@ const checkOptions = shapeCheck('invalid-argument', {
   engine: optional(ENGINE),
   store: optional({ expected: 'a store', accepts: (value) => isRecord(value) && ENGINE.accepts(value.engine) }),
   authenticate: FUNCTION,
+  mfa: optional(FUNCTION),
   spec: optional({ expected: 'an API spec', accepts: (value) => isRecord(value) || typeof value === 'string' }),
   prefixes: optional(record),
   onDecision: optional(FUNCTION),

@@ -40,6 +40,8 @@ export interface PermtreeOptions {
   readonly store?: { readonly engine: Engine };
   /** The user or token that makes the request, if any. It runs before the body is read. */
   readonly authenticate: (request: FastifyRequest) => Subject | PromiseLike<Subject>;
+  /** Whether the caller used a second factor, for policies. Without it, that fact is missing. */
+  readonly mfa?: (request: FastifyRequest) => boolean | undefined;
   /** Declarations for routes that have none of their own: a parsed API spec, or the contents of its file. */
   readonly spec?: object | string;
   /** Declarations for third-party routes, by URL prefix: `{ '/docs': { user: 'world' }, 'OPTIONS *': ... }`. */

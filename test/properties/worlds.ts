@@ -86,6 +86,7 @@ export function replay(model, history) {
     roles: [{ id: 'R1', privileges: [] }],
     entries: [],
     links: [],
+    policies: [],
   };
   const engine = new Engine(model, config);
   for (const batch of history) if (accepts(engine, batch)) config = batch.reduce(changed, config);

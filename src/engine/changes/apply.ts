@@ -6,8 +6,9 @@ import type { Change } from '../change.js';
 import type { State } from '../state/state.js';
 import { addToken, addUser, removeToken, removeUser, updateToken, updateUser } from './accounts.js';
 import { grant, revoke } from './entries.js';
-import { COMMENTED, ENTRY, ID, LINK, ROLE, TOKEN, USER, WITH_MEMBERS } from './fields.js';
+import { COMMENTED, ENTRY, ID, LINK, POLICY, ROLE, TOKEN, USER, WITH_MEMBERS } from './fields.js';
 import { addGroup, addMember, removeGroup, removeMember, updateGroup } from './groups.js';
+import { addPolicy, removePolicy } from './policies.js';
 import { addPool, addToPool, link, removeFromPool, removePool, unlink, updatePool } from './pools.js';
 import type { Origin } from './require.js';
 import { addRole, removeRole, updateRole } from './roles.js';
@@ -46,6 +47,8 @@ const STEPS: { readonly [C in Change as C['op']]: Step<C> } = {
   removeFromPool: step({ pool: text, path: text }, removeFromPool),
   link: step(LINK, link),
   unlink: step(LINK, unlink),
+  addPolicy: step(POLICY, addPolicy),
+  removePolicy: step(ID, removePolicy),
 };
 
 /** Applies all of `changes` in order, or none. */

@@ -1,6 +1,17 @@
 // The fields of each kind of record, in configs and in changes alike.
 
-import { type Fields, flag, natural, optional, text, texts } from '../../base/shape.js';
+import {
+  type Fields,
+  flag,
+  isRecord,
+  listOf,
+  natural,
+  oneOf,
+  optional,
+  record,
+  text,
+  texts,
+} from '../../base/shape.js';
 
 const comment = optional(text);
 const expires = optional({ ...natural, expected: 'a time in Unix seconds, or 0 for never' });
@@ -22,6 +33,22 @@ export const TOKEN: Fields = { id: text, privsep: optional(flag), expires, comme
 export const ROLE: Fields = { id: text, privileges: texts };
 export const ENTRY: Fields = { path: text, subject: text, role: text, propagate: optional(flag) };
 export const LINK: Fields = { path: text, parent: text };
+
+const PATTERN = {
+  expected: '',
+  accepts: (value: unknown) =>
+    text.accepts(value) || (isRecord(value) && Object.keys(value).length === 1 && text.accepts(value.regex)),
+};
+export const POLICY: Fields = {
+  id: text,
+  effect: oneOf('allow', 'deny'),
+  subjects: optional(texts),
+  roles: optional(texts),
+  privileges: texts,
+  paths: listOf(PATTERN, 'a list of globs and { regex } objects'),
+  conditions: optional(record),
+  comment,
+};
 
 /** A new record with the `fields` of `base`, overridden by those that `update` sets. Empty texts are left out. */
 export function merged<T extends object>(fields: Fields, base: Partial<T>, update: T): T {

@@ -3,6 +3,7 @@ import type { Group } from '../config.js';
 import { EVERYONE, isGroup } from '../names.js';
 import type { State } from '../state/state.js';
 import { COMMENTED, merged } from './fields.js';
+import { forgetInPolicies } from './policies.js';
 import { conflict, type Origin, requireFree, requireName, requireRecord, requireSubject } from './require.js';
 
 interface Membership {
@@ -40,10 +41,11 @@ export function removeMember(state: State, { group, member }: Membership): void 
   state.subjects.setMember(`@${group}`, member, false);
 }
 
-/** Removes a subject's entries, and takes it out of its groups. */
+/** Removes a subject's entries, and takes it out of its groups and policies. */
 export function forgetSubject(state: State, name: string): void {
   for (const group of state.subjects.get(name)?.groups ?? []) state.subjects.setMember(group.name, name, false);
   state.entries.removeSubject(name);
+  forgetInPolicies(state, 'subjects', name);
 }
 
 function admit(state: State, groupName: string, member: string, origin: Origin): void {

@@ -2,6 +2,7 @@ import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import type { Role } from '../config.js';
 import type { State } from '../state/state.js';
+import { forgetInPolicies } from './policies.js';
 import { conflict, type Origin, requireFree, requireName, requireRecord } from './require.js';
 
 export function addRole(state: State, role: Role, origin: Origin): void {
@@ -18,6 +19,7 @@ export function updateRole(state: State, role: Role): void {
 export function removeRole(state: State, { id }: { id: string }): void {
   requireCustom(state, id);
   state.entries.removeRole(id);
+  forgetInPolicies(state, 'roles', id);
   state.roles.set(id, undefined);
 }
 

@@ -1,7 +1,10 @@
 import { printable, quote } from '../../base/quote.js';
-import { holds } from '../check.js';
+import { can } from '../check.js';
 import { userOfToken } from '../names.js';
 import { checkedPathProblem, invalidPath, normalForm } from '../path.js';
+import { applies, isGranted, sideHolds } from '../policies/decide.js';
+import { matchPolicies, type Question } from '../policies/match.js';
+import type { Context } from '../policies/policy.js';
 import { type Caller, isToken, lapseOf } from '../state/callers.js';
 import type { State } from '../state/state.js';
 import type { ExplainedEntry, Explanation, Side, SideReason } from './explanation.js';
@@ -10,48 +13,54 @@ import { traceEntries } from './trace.js';
 
 type Verdict = Pick<Explanation, 'allowed' | 'reason' | 'message'>;
 
-export function explain<P extends string>(state: State, subject: string, path: string, privilege: P): Explanation<P> {
-  state.catalog.slotOf(privilege);
+export function explain<P extends string>(
+  state: State,
+  subject: string,
+  path: string,
+  privilege: P,
+  context: Context | undefined,
+): Explanation<P> {
+  const allowed = can(state, subject, path, privilege, context);
   const problem = checkedPathProblem(path);
-  const question = { subject, path: problem === undefined ? normalForm(path) : path, privilege };
+  const asked = { subject, path: problem === undefined ? normalForm(path) : path, privilege };
   const caller = state.callers.get(subject);
   if (caller === undefined) {
-    return { ...refused('unknown-subject', `${quote(subject)} is no user or token`), ...question, sides: [] };
+    return { ...refused('unknown-subject', `${quote(subject)} is no user or token`), ...asked, sides: [] };
   }
   if (problem !== undefined) {
-    return { ...refused('malformed-path', invalidPath(path, problem).message), ...question, sides: [] };
+    return { ...refused('malformed-path', invalidPath(path, problem).message), ...asked, sides: [] };
   }
-  const sides = sideNames(subject, caller).map((name) => sideOf(state, name, path, privilege));
-  return { ...verdictOn(state, caller, { ...question, path }, sides), ...question, sides };
-}
 
-function verdictOn(
-  state: State,
-  caller: Caller,
-  { subject, path, privilege }: Pick<Explanation, 'subject' | 'path' | 'privilege'>,
-  sides: readonly Side[],
-): Verdict {
-  const lapse = lapseOf(caller);
-  if (lapse !== undefined) return refused(lapse, describeLapse(state, subject, caller, lapse));
+  const sides = sidesOf(state, subject, caller, path, { path: asked.path, privilege, context });
+  const lapse = allowed ? undefined : lapseOf(caller);
+  if (lapse) return { ...refused(lapse, describeLapse(state, subject, caller, lapse)), ...asked, sides };
 
-  const allowed = holds(state, caller, path, state.catalog.slotOf(privilege));
   const telling = sides.filter((side) => side.held === allowed);
   const causes = telling.map((side) => describeSide(side, subject, sides.length > 1)).join('; ');
-  const message = `${subject} ${allowed ? 'has' : 'lacks'} ${privilege} on ${normalForm(path)}: ${causes}`;
-  return { allowed, reason: telling[0]?.reason ?? 'no-entry', message: printable(message) };
+  const message = printable(`${subject} ${allowed ? 'has' : 'lacks'} ${privilege} on ${asked.path}: ${causes}`);
+  return { allowed, reason: telling[0]?.reason ?? 'no-entry', message, ...asked, sides };
 }
 
-function sideNames(subject: string, caller: Caller): string[] {
-  if (typeof caller === 'number' || !caller.isToken) return [subject];
-  return caller.token === 0 ? [userOfToken(subject)] : [subject, userOfToken(subject)];
+function sidesOf(state: State, subject: string, caller: Caller, path: string, question: Question): Side[] {
+  if (typeof caller === 'number' || !caller.isToken) return [sideOf(state, subject, path, question)];
+  const ofUser = sideOf(state, userOfToken(subject), path, question);
+  if (caller.token !== 0) return [sideOf(state, subject, path, question), ofUser];
+  // An unseparated token has a side of its own only if a policy stops it.
+  const policies = matchPolicies(state, subject, question);
+  if (!applies(policies, 'deny')) return [ofUser];
+  return [{ subject, held: false, reason: 'policy-denies', entries: [], policies }, ofUser];
 }
 
-function sideOf(state: State, name: string, path: string, privilege: string): Side {
-  if (state.model.superusers.includes(name)) return { subject: name, held: true, reason: 'superuser', entries: [] };
-  const subject = state.subjects.obtain(name);
-  const held = holds(state, subject.handle, path, state.catalog.slotOf(privilege));
-  const entries = traceEntries(state, subject, normalForm(path), privilege);
-  return { subject: name, held, reason: held ? 'granted' : causeOfLack(state, entries), entries };
+function sideOf(state: State, name: string, path: string, question: Question): Side {
+  const held = sideHolds(state, name, path, question);
+  const policies = matchPolicies(state, name, question);
+  const superuser = state.model.superusers.includes(name);
+  const entries = superuser ? [] : traceEntries(state, state.subjects.obtain(name), question.path, question.privilege);
+  const side = (reason: SideReason): Side => ({ subject: name, held, reason, entries, policies });
+
+  if (!held) return side(applies(policies, 'deny') ? 'policy-denies' : causeOfLack(state, entries));
+  if (superuser) return side('superuser');
+  return side(isGranted(state, name, path, state.catalog.slotOf(question.privilege)) ? 'granted' : 'policy-allows');
 }
 
 /** The cause that is nearest to the privilege: one that took it away comes before one that never gave it. */

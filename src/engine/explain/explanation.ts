@@ -1,4 +1,5 @@
 import type { Entry } from '../config.js';
+import type { MatchedPolicy } from '../policies/match.js';
 
 /** An entry that concerns the subject and lies on the way to the path, and what became of it. */
 export interface ExplainedEntry extends Required<Entry> {
@@ -17,9 +18,17 @@ export interface ExplainedEntry extends Required<Entry> {
   readonly through?: string;
 }
 
-/** Why one subject's entries do or do not give the privilege. */
+/** Why one subject has the privilege or lacks it. */
 export type SideReason =
-  'granted' | 'superuser' | 'no-entry' | 'not-in-roles' | 'not-propagated' | 'replaced' | 'cancelled';
+  | 'granted'
+  | 'superuser'
+  | 'no-entry'
+  | 'not-in-roles'
+  | 'not-propagated'
+  | 'replaced'
+  | 'cancelled'
+  | 'policy-allows'
+  | 'policy-denies';
 
 /** The resolution for one subject. A separated token needs the privilege on two sides: its own and its user's. */
 export interface Side {
@@ -28,6 +37,8 @@ export interface Side {
   readonly reason: SideReason;
   /** From `/` down to the path, then likewise for each pool or link. */
   readonly entries: readonly ExplainedEntry[];
+  /** Those that match the subject, path and privilege, whether or not their conditions hold. */
+  readonly policies: readonly MatchedPolicy[];
 }
 
 /** The answer of `can`, with its causes, as plain data. */

@@ -1,17 +1,41 @@
+import type { MatchedPolicy } from '../policies/match.js';
 import type { ExplainedEntry, Side } from './explanation.js';
 
 /** Why `side` has the privilege or lacks it, as a clause about the caller `subject`. */
 export function describeSide(side: Side, subject: string, separated: boolean): string {
-  if (side.subject !== subject) return `as for its user ${side.subject}, ${cause(side)}`;
-  return separated ? `as a separated token it needs entries of its own, and ${cause(side)}` : cause(side);
+  const idle = side.held ? [] : side.policies.filter((policy) => policy.effect === 'allow' && !policy.applies);
+  const clause = [cause(side), ...idle.map(describeIdle)].join('; ');
+  if (side.subject !== subject) return `as for its user ${side.subject}, ${clause}`;
+  const needsOwn = separated && !side.reason.startsWith('policy');
+  return needsOwn ? `as a separated token it needs entries of its own, and ${clause}` : clause;
 }
 
-function cause({ subject, reason, entries }: Side): string {
+function describeIdle({ id, unmet, missing }: MatchedPolicy): string {
+  const why = unmet.length > 0 ? `its condition on ${unmet.join(' and ')} is not met` : lacks(missing);
+  return `policy '${id}' would allow it, but ${why}`;
+}
+
+function describePolicies(policies: readonly MatchedPolicy[], wanted: MatchedPolicy['effect']): string {
+  return policies
+    .filter(({ effect, applies }) => applies && effect === wanted)
+    .map(({ id, missing }) => `policy '${id}'${missing.length > 0 ? ` (${lacks(missing)})` : ''}`)
+    .join(' and ');
+}
+
+function lacks(facts: readonly string[]): string {
+  return `the request has no ${facts.join(' or ')}`;
+}
+
+function cause({ subject, reason, entries, policies }: Side): string {
   const deciding = entries.filter((entry) => entry.effect === 'decides');
   const lost = entries.findLast((entry) => entry.hasPrivilege && entry.effect === reason);
   switch (reason) {
     case 'superuser':
       return 'a superuser holds everything';
+    case 'policy-allows':
+      return `it is allowed by ${describePolicies(policies, 'allow')}`;
+    case 'policy-denies':
+      return `it is denied by ${describePolicies(policies, 'deny')}`;
     case 'granted':
       return `it comes from ${describeEntries(deciding.filter((entry) => entry.hasPrivilege))}`;
     case 'cancelled':

@@ -9,6 +9,7 @@ import { type Caller, tokenCaller, userCaller } from './callers.js';
 import { Entries } from './entries.js';
 import { Journal } from './journal.js';
 import { Links } from './links.js';
+import { Policies } from './policies.js';
 import { type Grant, RoleSets } from './role-sets.js';
 import { Subjects } from './subjects.js';
 import { Table } from './table.js';
@@ -29,6 +30,7 @@ export class State {
   readonly subjects: Subjects;
   readonly entries: Entries;
   readonly links: Links;
+  readonly policies: Policies;
   /** Every user and token, by name. */
   readonly callers = new Map<string, Caller>();
 
@@ -46,6 +48,7 @@ export class State {
     this.subjects = new Subjects(this.kernel, journal, this.rules.everyone);
     this.entries = new Entries(this.kernel, journal, this.subjects, roleSets);
     this.links = new Links(this.kernel, journal);
+    this.policies = new Policies(journal, this.subjects);
     this.users = new Table(journal, (id) => this.#userChanged(id));
     this.tokens = new Table(journal, (id) => this.#tokenChanged(id));
     this.groups = new Table(journal, (id) => {
@@ -79,6 +82,8 @@ export class State {
     } catch (error) {
       this.#rollBack();
       throw error;
+    } finally {
+      this.policies.settle();
     }
   }
 

@@ -73,6 +73,8 @@ function nameProblem(kind: NameKind, name: string): string | undefined {
     case 'pool':
       if (name.split('/').length > MOST_POOL_LEVELS) return `pools nest at most ${MOST_POOL_LEVELS} deep`;
       return /^[\w./-]+$/.test(name) ? undefined : `use only ${ALPHABET}, and '/' between levels`;
+    case 'policy':
+      return undefined;
     default:
       return ID.test(name) ? undefined : `use only ${ALPHABET}`;
   }

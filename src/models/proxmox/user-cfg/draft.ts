@@ -85,6 +85,7 @@ export class Draft {
       pools: Array.from(this.pools, toRecord),
       entries: this.entries,
       links: [],
+      policies: [],
     };
   }
 }

@@ -13,7 +13,10 @@ import { escapeText } from './text.js';
 /** The `user.cfg` that Proxmox would write for `config`. Throws if the format cannot hold something in it. */
 export function formatUserCfg(config: Partial<Config>): string {
   // Loading refuses each name and field that could break a line, and dumping sorts everything.
-  const { users, tokens, groups, pools, roles, entries } = dumpConfig(loadConfig(proxmoxOfAnyRelease(), config));
+  const { users, tokens, groups, pools, roles, entries, policies } = dumpConfig(
+    loadConfig(proxmoxOfAnyRelease(), config),
+  );
+  if (policies[0]) throw new PermtreeError('invalid-config', `user.cfg cannot hold policy ${quote(policies[0].id)}`);
   const tokensByUser = groupBy(tokens, (token) => userOfToken(token.id));
   const withoutRoot = entries.filter((entry) => entry.subject !== ROOT);
   const sections = [

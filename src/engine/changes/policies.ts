@@ -1,0 +1,43 @@
+import { located } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import { EVERYONE } from '../names.js';
+import { compilePolicy } from '../policies/compile.js';
+import type { Policy } from '../policies/policy.js';
+import type { State } from '../state/state.js';
+import { merged, POLICY } from './fields.js';
+import { requireFree, requireName, requireRecord, requireSubject } from './require.js';
+
+/** Even a stored policy names only subjects that exist: a deny for a misspelt one would be a hole. */
+export function addPolicy(state: State, policy: Policy): void {
+  requireName(state, 'policy', policy.id, 'new');
+  requireFree(state.policies.table, 'policy', policy.id);
+  try {
+    for (const subject of policy.subjects ?? []) if (subject !== EVERYONE) requireSubject(state, subject, 'new');
+    for (const role of policy.roles ?? []) requireRecord(state.roles, 'role', role);
+    const compiled = compilePolicy(policy, state.model);
+    state.policies.table.set(policy.id, { ...compiled, source: copyOfPolicy(merged(POLICY, {}, policy)) });
+  } catch (error) {
+    throw located(error, `policy ${quote(policy.id)}`);
+  }
+}
+
+export function removePolicy(state: State, { id }: { id: string }): void {
+  requireRecord(state.policies.table, 'policy', id);
+  state.policies.table.set(id, undefined);
+}
+
+/** Takes a subject or role that is being removed out of each policy. One that then concerns nobody goes too. */
+export function forgetInPolicies(state: State, field: 'subjects' | 'roles', name: string): void {
+  for (const policy of [...state.policies.table.records()]) {
+    if (!policy.source[field]?.includes(name)) continue;
+    const source = { ...policy.source, [field]: policy.source[field].filter((other) => other !== name) };
+    state.policies.table.set(
+      source.id,
+      source.subjects?.length || source.roles?.length ? { ...policy, source } : undefined,
+    );
+  }
+}
+
+export function copyOfPolicy(policy: Policy): Policy {
+  return JSON.parse(JSON.stringify(policy));
+}

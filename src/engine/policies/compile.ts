@@ -1,0 +1,40 @@
+import { PermtreeError } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import type { Model } from '../model.js';
+import { catalogOf } from '../model.js';
+import { type Condition, parseConditions } from './conditions.js';
+import { fitsWildcard, type PathPattern, parsePathPattern } from './patterns.js';
+import type { Policy } from './policy.js';
+
+export interface CompiledPolicy {
+  readonly source: Policy;
+  readonly privileges: ReadonlySet<string>;
+  readonly paths: readonly PathPattern[];
+  readonly conditions: readonly Condition[];
+}
+
+/** Whatever could never match is an error, because a deny that matches nothing is a hole. */
+export function compilePolicy(source: Policy, model: Model): CompiledPolicy {
+  if (!source.subjects?.length && !source.roles?.length)
+    throw invalid("it needs 'subjects' or 'roles'; everyone is '*'");
+  if (source.privileges.length === 0) throw invalid("it needs 'privileges'; all of them is '*'");
+  if (source.paths.length === 0) throw invalid("it needs 'paths'; everywhere is '*'");
+  return {
+    source,
+    privileges: new Set(source.privileges.flatMap((pattern) => expandPrivileges(pattern, model))),
+    paths: source.paths.map(parsePathPattern),
+    conditions: parseConditions(source.conditions ?? {}),
+  };
+}
+
+/** The model's privileges that fit `pattern`. Throws if there are none. */
+export function expandPrivileges(pattern: string, model: Model): string[] {
+  if (!pattern.includes('*')) catalogOf(model).slotOf(pattern);
+  const matching = model.privileges.filter((privilege) => fitsWildcard(pattern, privilege));
+  if (matching.length > 0) return matching;
+  throw new PermtreeError('unknown-privilege', `${quote(pattern)} matches no privilege`);
+}
+
+function invalid(message: string): PermtreeError {
+  return new PermtreeError('invalid-policy', message);
+}

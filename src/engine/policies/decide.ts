@@ -1,0 +1,52 @@
+// The kernel's answer, with policies laid over it.
+
+import { heldBit, type Slot, wordOf } from '../../kernel/words.js';
+import { userOfToken } from '../names.js';
+import { normalForm } from '../path.js';
+import { type Caller, isToken } from '../state/callers.js';
+import type { State } from '../state/state.js';
+import { decidingRoles, type MatchedPolicy, matchPolicies, type Question } from './match.js';
+import type { Context } from './policy.js';
+
+/** Whether any policy could concern the caller. If none does, the kernel's answer stands. */
+export function hasPolicies({ policies }: State, subject: string, caller: Caller): boolean {
+  if (!policies.any) return false;
+  return (
+    policies.shelvesOf(subject).length > 0 || (isToken(caller) && policies.shelvesOf(userOfToken(subject)).length > 0)
+  );
+}
+
+/** A token needs its user's yes, and its own as well if it is separated. A deny for either is a no. */
+export function holdsUnderPolicies(
+  state: State,
+  subject: string,
+  caller: Caller,
+  path: string,
+  privilege: string,
+  context: Context | undefined,
+): boolean {
+  if (state.kernel.locate(path) === 0) return false;
+  const question = { path: normalForm(path), privilege, context };
+  if (typeof caller === 'number' || !caller.isToken) return sideHolds(state, subject, path, question);
+  if (!sideHolds(state, userOfToken(subject), path, question)) return false;
+  if (caller.token !== 0) return sideHolds(state, subject, path, question);
+  return !applies(matchPolicies(state, subject, question), 'deny');
+}
+
+/** For one user, or one token by itself. `NoAccess` cancels an allow as it does a role. */
+export function sideHolds(state: State, name: string, path: string, question: Question): boolean {
+  const policies = matchPolicies(state, name, question);
+  if (applies(policies, 'deny')) return false;
+  if (isGranted(state, name, path, state.catalog.slotOf(question.privilege))) return true;
+  return applies(policies, 'allow') && !decidingRoles(state, name, question.path).some((role) => state.cancels(role));
+}
+
+/** By entries alone. */
+export function isGranted(state: State, name: string, path: string, slot: Slot): boolean {
+  if (state.model.superusers.includes(name)) return true;
+  return (state.kernel.check(state.subjects.obtain(name).handle, path, wordOf(slot)) & heldBit(slot)) !== 0;
+}
+
+export function applies(policies: readonly MatchedPolicy[], effect: MatchedPolicy['effect']): boolean {
+  return policies.some((policy) => policy.applies && policy.effect === effect);
+}
