@@ -1,0 +1,223 @@
+import { located, PermtreeError } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import { flag, shapeCheck, text } from '../../base/shape.js';
+import { requireRecord } from '../../engine/changes/require.js';
+import type { Explanation } from '../../engine/explain/explanation.js';
+import { Engine, stateOf } from '../../engine.js';
+import { applyAsOne, type Changes, grantDefaults, permissionChanges, renameChanges, revokeAllOn } from './changes.js';
+import { Memberships } from './memberships.js';
+import { LEVELS, type Level, vergeos } from './model.js';
+import { RecordIds } from './record-ids.js';
+import { checkedPathOf, type Id, pathOf, type Scope } from './scope.js';
+import {
+  checkGroup,
+  checkNewUser,
+  checkUser,
+  checkWorld,
+  type Group,
+  type NewUser,
+  type Permission,
+  type User,
+  type World,
+} from './world.js';
+
+const checkSwitch = shapeCheck('invalid-argument', { subject: text, enabled: flag });
+const checkMembership = shapeCheck('invalid-argument', { group: text, member: text });
+
+/** One VergeOS cloud. Each method that changes it does so wholly, or throws and changes nothing. */
+export class VergeOS {
+  /** Makes every decision, on the paths `/`, `/TYPE` and `/TYPE/ID`. */
+  readonly engine: Engine<Level> = new Engine(vergeos);
+  readonly #memberships = new Memberships(this.engine);
+  readonly #userIds = new RecordIds();
+  readonly #groupIds = new RecordIds();
+  readonly #tenants = new Map<string, VergeOS>();
+  #host: VergeOS | undefined;
+  #root: string | undefined;
+
+  /** A cloud as it stands, with the permissions in `world` and no others. */
+  constructor(world: World) {
+    checkWorld(world);
+    const { root, users = [], groups = [], permissions = [] } = world;
+    each('users', users, (user) => {
+      checkUser(user);
+      this.#putUser(user, []);
+    });
+    // Members come after all groups, because a group may list one that follows it.
+    each('groups', groups, (group) => {
+      checkGroup(group);
+      this.addGroup({ ...group, members: [] });
+    });
+    each('groups', groups, ({ name, members = [] }) => this.#memberships.change('addMember', name, members));
+    each('permissions', permissions, (permission) => this.grant(permission));
+    if (root !== undefined) requireRecord(stateOf(this.engine).users, 'user', root);
+    this.#root = root;
+  }
+
+  /** A new cloud. Its one user is the root account, which has id 1 and every level on the cloud. */
+  static install(root = 'admin'): VergeOS {
+    return new VergeOS({
+      root,
+      users: [{ name: root, id: 1 }],
+      permissions: [{ to: root, on: 'cloud', levels: LEVELS }],
+    });
+  }
+
+  /** The root account's name, if it is known. */
+  get root(): string | undefined {
+    return this.#root;
+  }
+
+  /** Whether `user` has `level` on all of `scope`. To create an object, ask about its type. */
+  can(user: string, level: Level, scope: Scope): boolean {
+    return this.engine.can(user, checkedPathOf(scope), level);
+  }
+
+  /** The levels for which `can` is true, from `list` to `delete`. */
+  levels(user: string, scope: Scope): Level[] {
+    return LEVELS.filter((level) => this.can(user, level, scope));
+  }
+
+  /** Every user for whom `can` is true, sorted. */
+  whoCan(level: Level, scope: Scope): string[] {
+    return this.engine.whoCan(checkedPathOf(scope), level);
+  }
+
+  /** The answer of `can`, with the permissions behind it. */
+  explain(user: string, level: Level, scope: Scope): Explanation<Level> {
+    return this.engine.explain(user, checkedPathOf(scope), level);
+  }
+
+  /** Adds levels to those already given on the scope. */
+  grant(permission: Permission): void {
+    applyAsOne(this.engine, permissionChanges('grant', permission));
+  }
+
+  /** Takes back levels that were given on exactly this scope. A broader permission still counts. */
+  revoke(permission: Permission): void {
+    applyAsOne(this.engine, permissionChanges('revoke', permission));
+  }
+
+  /** Creates a user with the default permissions of their type, which can then be revoked like any others. */
+  addUser(user: NewUser): void {
+    checkNewUser(user);
+    this.#putUser(user, grantDefaults(user));
+  }
+
+  /** The user keeps their id, groups and permissions, and the root account stays the root account. */
+  renameUser(name: string, newName: string): void {
+    applyAsOne(this.engine, renameChanges(this.engine, name, newName));
+    const id = this.#userIds.of(name);
+    this.#userIds.set(name, undefined);
+    this.#userIds.set(newName, id);
+    this.#memberships.renamed(name, newName);
+    if (this.#root === name) this.#root = newName;
+  }
+
+  /** Deletes a user, their permissions and memberships, and all permissions on their record. */
+  removeUser(name: string): void {
+    if (this.#root === undefined) {
+      throw new PermtreeError(
+        'conflict',
+        `${quote(name)} may be the root account; give the cloud's 'root' to delete users`,
+      );
+    }
+    if (name === this.#root)
+      throw new PermtreeError('conflict', `${quote(name)} is the root account and cannot be deleted`);
+    const revokes = revokeAllOn(this.engine, 'users', this.#userIds.of(name));
+    applyAsOne(this.engine, [...revokes, { op: 'removeUser', id: name }]);
+    this.#userIds.set(name, undefined);
+    this.#memberships.removed(name);
+  }
+
+  /** Creates a group, which starts with no permissions. */
+  addGroup(group: Group): void {
+    checkGroup(group);
+    const { name, id, enabled = true, members = [] } = group;
+    this.#groupIds.requireFree(id);
+    this.#memberships.require(members);
+    applyAsOne(this.engine, [{ op: 'addGroup', id: name, members: enabled ? members : [] }]);
+    this.#groupIds.set(name, id);
+    this.#memberships.added(name, enabled, members);
+  }
+
+  /** Deletes a group, its permissions and memberships, and all permissions on its record. */
+  removeGroup(name: string): void {
+    const revokes = revokeAllOn(this.engine, 'groups', this.#groupIds.of(name));
+    applyAsOne(this.engine, [...revokes, { op: 'removeGroup', id: name }]);
+    this.#groupIds.set(name, undefined);
+    this.#memberships.removed(`@${name}`);
+  }
+
+  /** `member` is a user or `@group`. */
+  addMember(group: string, member: string): void {
+    checkMembership({ group, member });
+    this.#memberships.change('addMember', group, [member]);
+  }
+
+  /** `member` is a user or `@group`. */
+  removeMember(group: string, member: string): void {
+    checkMembership({ group, member });
+    this.#memberships.change('removeMember', group, [member]);
+  }
+
+  /** Enables or disables a user or `@group`, which keeps its permissions and memberships. */
+  setEnabled(subject: string, enabled: boolean): void {
+    checkSwitch({ subject, enabled });
+    if (subject.startsWith('@')) this.#memberships.setEnabled(subject.slice(1), enabled);
+    else applyAsOne(this.engine, [{ op: 'updateUser', id: subject, enabled }]);
+  }
+
+  /** Makes `cloud`, by default a new one, the inside of the tenant `id`, and returns it. No permission crosses over. */
+  addTenant(id: Id, cloud: VergeOS = VergeOS.install()): VergeOS {
+    const path = tenantPath(id);
+    if (!(cloud instanceof VergeOS))
+      throw new PermtreeError('invalid-argument', `expected a cloud, not ${quote(cloud)}`);
+    if (this.#tenants.has(path)) throw new PermtreeError('already-exists', `tenant ${quote(id)} already exists`);
+    if (cloud.#host !== undefined || cloud === this.#outermost()) {
+      throw new PermtreeError('conflict', `tenant ${quote(id)} needs a cloud of its own, and this one is in use`);
+    }
+    cloud.#host = this;
+    this.#tenants.set(path, cloud);
+    return cloud;
+  }
+
+  /** The cloud inside a tenant. */
+  tenant(id: Id): VergeOS {
+    const cloud = this.#tenants.get(tenantPath(id));
+    if (!cloud) throw new PermtreeError('unknown-object', `unknown tenant ${quote(id)}`);
+    return cloud;
+  }
+
+  /** Lets go of a tenant's cloud, and deletes all permissions on the tenant's record here. */
+  removeTenant(id: Id): void {
+    const cloud = this.tenant(id);
+    applyAsOne(this.engine, revokeAllOn(this.engine, 'tenants', id));
+    this.#tenants.delete(tenantPath(id));
+    cloud.#host = undefined;
+  }
+
+  #putUser({ name, id, enabled = true }: User, grants: Changes): void {
+    this.#userIds.requireFree(id);
+    applyAsOne(this.engine, [{ op: 'addUser', id: name, enabled }, ...grants]);
+    this.#userIds.set(name, id);
+  }
+
+  #outermost(): VergeOS {
+    return this.#host ? this.#host.#outermost() : this;
+  }
+}
+
+function tenantPath(id: Id): string {
+  return pathOf({ type: 'tenants', id });
+}
+
+function each<T>(section: string, records: readonly T[], add: (record: T) => void): void {
+  for (const [index, record] of records.entries()) {
+    try {
+      add(record);
+    } catch (error) {
+      throw located(error, `${section}[${index}]`);
+    }
+  }
+}

@@ -1,0 +1,134 @@
+// The API's tables as a world. Permissions only add up, so a row that is left out with a warning never allows more.
+// A row that could be misread is an error.
+
+import { PermtreeError } from '../../../base/errors.js';
+import { quote } from '../../../base/quote.js';
+import { type Field, isRecord, text } from '../../../base/shape.js';
+import { LEVELS } from '../model.js';
+import { objectId, type Scope, typeName } from '../scope.js';
+import type { Group, Permission, User, World } from '../world.js';
+import { Row } from './row.js';
+
+export const TABLES = ['users', 'groups', 'members', 'permissions'] as const;
+export type TableName = (typeof TABLES)[number];
+
+/** What `GET /api/v4/TABLE` returns for each of the four tables. */
+export type Tables = { readonly [table in TableName]: readonly unknown[] };
+
+const MEMBER = /^\/?(?:v4\/)?((?:users|groups)\/[^/]+)$/;
+const isZero = (value: unknown): boolean => value === 0 || value === '0';
+const ROW: Field = {
+  expected: `0, ${objectId.expected}`,
+  accepts: (value) => isZero(value) || objectId.accepts(value),
+};
+const TABLE: Field = {
+  expected: `'/' or ${typeName.expected}`,
+  accepts: (value) => value === '/' || typeName.accepts(value),
+};
+
+/** A user or group, as the other tables find it. */
+interface Account {
+  readonly label: string;
+  readonly subject: string;
+  /** A group's. */
+  readonly members?: string[];
+}
+
+export function readTables(tables: unknown): { world: World; warnings: string[] } {
+  if (!isRecord(tables)) throw new PermtreeError('invalid-file', `expected an object of tables, not ${quote(tables)}`);
+  const reader = new TableReader();
+  const users = rowsOf(tables, 'users').map((row) => reader.user(row));
+  const groups = rowsOf(tables, 'groups').map((row) => reader.group(row));
+  for (const row of rowsOf(tables, 'members')) reader.member(row);
+  const grants = rowsOf(tables, 'permissions');
+  const permissions = grants.flatMap((row) => reader.permission(row) ?? []);
+
+  const { warnings } = reader;
+  for (const level of LEVELS) {
+    if (grants.length === 0 || grants.some((row) => row.peek(level) !== undefined)) continue;
+    warnings.push(`permissions: no row has the field '${level}', so nobody gets that level`);
+  }
+  for (const name of Object.keys(tables)) {
+    if (!TABLES.some((table) => table === name)) warnings.push(`the table ${quote(name)} is not read`);
+  }
+  return { world: { users, groups, permissions }, warnings };
+}
+
+function rowsOf(tables: Record<string, unknown>, table: TableName): Row[] {
+  const rows = tables[table];
+  if (Array.isArray(rows)) return Array.from(rows, (fields, index) => new Row(table, index, fields));
+  const problem =
+    rows === undefined ? `is missing; an export needs ${TABLES.join(', ')}` : `must be a list, not ${quote(rows)}`;
+  throw new PermtreeError('invalid-file', `the table '${table}' ${problem}`);
+}
+
+/** Memberships name an account by its `$key`, and permissions by its `identity`, which is another number. */
+class TableReader {
+  readonly warnings: string[] = [];
+  readonly #byKey = new Map<string, Account>();
+  readonly #byIdentity = new Map<string, Account>();
+  readonly #bySubject = new Map<string, Account>();
+
+  user(row: Row): User {
+    const user = { name: row.name('user'), id: row.key('$key'), enabled: row.flag('enabled') };
+    this.#enrol(row, `users/${user.id}`, { label: row.label, subject: user.name });
+    return user;
+  }
+
+  group(row: Row): Group {
+    const members: string[] = [];
+    const group = { name: row.name('group'), id: row.key('$key'), enabled: row.flag('enabled'), members };
+    this.#enrol(row, `groups/${group.id}`, { label: row.label, subject: `@${group.name}`, members });
+    if (!group.enabled) this.warnings.push(`${row.label}: it is disabled, so its members get nothing through it`);
+    return group;
+  }
+
+  member(row: Row): void {
+    const parent = row.key('parent_group');
+    const path = row.read<string>('member', text);
+    const members = this.#byKey.get(`groups/${parent}`)?.members;
+    const member = this.#byKey.get(MEMBER.exec(path)?.[1] ?? '');
+    if (!members) this.#leaveOut(row, `no group in the export has the $key ${parent}`);
+    else if (!member) this.#leaveOut(row, `${quote(path)} is no user or group in the export`);
+    else members.push(member.subject);
+  }
+
+  permission(row: Row): Permission | undefined {
+    const identity = row.key('identity');
+    const on = scopeOf(row);
+    const levels = LEVELS.filter((level) => row.peek(level) !== undefined && row.flag(level));
+    const holder = this.#byIdentity.get(identity);
+    if (holder) return levels.length > 0 ? { to: holder.subject, on, levels } : undefined;
+    const shown = row.peek('identity_display');
+    this.#leaveOut(
+      row,
+      `no user or group in the export has the identity ${identity}${shown ? ` (${quote(shown)})` : ''}`,
+    );
+    return undefined;
+  }
+
+  #enrol(row: Row, key: string, account: Account): void {
+    const claims = [
+      ['$key', this.#byKey, key],
+      ['identity', this.#byIdentity, row.key('identity')],
+      ['name', this.#bySubject, account.subject],
+    ] as const;
+    for (const [field, accounts, value] of claims) {
+      const other = accounts.get(value);
+      if (other) throw row.invalid(`it has the same '${field}' as ${other.label}`);
+      accounts.set(value, account);
+    }
+  }
+
+  #leaveOut(row: Row, reason: string): void {
+    this.warnings.push(`${row.label}: left out, because ${reason}`);
+  }
+}
+
+function scopeOf(row: Row): Scope {
+  const type = row.read<string>('table', TABLE);
+  if (type !== '/') return isZero(row.read('row', ROW)) ? { type } : { type, id: row.key('row') };
+  const id = row.peek('row');
+  if (id === undefined || isZero(id)) return 'cloud';
+  throw row.invalid(`the table '/' is the whole cloud, so 'row' must be 0, not ${quote(id)}`);
+}

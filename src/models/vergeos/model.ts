@@ -1,0 +1,26 @@
+import { defineModelWith, type Model } from '../../engine/model.js';
+import { segmentsOf } from '../../engine/path.js';
+import { OPEN_RULES, type Rules } from '../../engine/rules.js';
+
+export const LEVELS = ['list', 'read', 'create', 'modify', 'delete'] as const;
+
+/** A permission level. None implies another. */
+export type Level = (typeof LEVELS)[number];
+
+export const RULES: Rules = {
+  ...OPEN_RULES,
+  // The open rules let a stored user hold `!`. Here an import refuses what a change refuses.
+  nameProblem: OPEN_RULES.newNameProblem,
+  newPathProblem: (path) => (segmentsOf(path).length > 2 ? 'expected /, /TYPE or /TYPE/ID' : undefined),
+  poolMemberProblem: () => 'VergeOS has no pools',
+  everyone: false,
+  links: false,
+};
+
+/** The VergeOS model. Each level is a privilege, and a role of the same name that holds only that privilege. */
+export const vergeos: Model<Level> = defineModelWith(RULES, {
+  name: 'vergeos',
+  privileges: LEVELS,
+  roles: Object.fromEntries(LEVELS.map((level) => [level, [level]])),
+  inheritance: 'cumulative',
+});
