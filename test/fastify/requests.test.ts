@@ -235,3 +235,28 @@ test("a store's engine is read anew for each request, and must keep its model", 
   store.engine = new Engine(proxmox8, store.engine.toConfig());
   expect(await statuses(call('joe@pve', 'POST /100'))).toEqual([500]);
 });
+
+test('policies see the time, the address and MFA, on routes and in handlers', async () => {
+  const engine = world();
+  const deny = (id, path, conditions) => ({
+    op: 'addPolicy',
+    id,
+    effect: 'deny',
+    subjects: ['*'],
+    privileges: ['*'],
+    paths: [path],
+    conditions,
+  });
+  const hour = new Date().getUTCHours();
+  engine.apply([
+    deny('from here', '/vms/101', { ip: { cidr: ['127.0.0.0/8'] } }),
+    deny('from elsewhere', '/vms/102', { ip: { except: ['127.0.0.0/8'] } }),
+    deny('later', '/vms/103', { time: { hour: [(hour + 5) % 24, (hour + 6) % 24] } }),
+    deny('one factor', '/vms/104', { mfa: false }),
+  ]);
+  const handler = async ({ caller }) => caller.filter(['/vms/101', '/vms/102'], 'VM.Audit');
+  const call = await serving('/:vmid', needs(POWER), { engine, mfa: ({ query }) => query.mfa === '1' }, handler);
+  const urls = ['101', '102', '103', '104', '104?mfa=1'];
+  expect(await statuses(...urls.map((url) => call('joe@pve', `POST /${url}`)))).toEqual([403, 200, 200, 403, 200]);
+  expect((await call('joe@pve', 'POST /102')).text).toBe('["/vms/102"]');
+});

@@ -18,10 +18,9 @@ describe.each(MODELS)('$name', (model) => {
     afterAnyHistory(model, ({ engine, config }) => {
       const expected = grid((subject, path) => reference.permissions(config, model, subject, path));
       expect(gridOf(engine)).toEqual(expected);
-      expect(grid((subject, path) => sampleOf(model).filter((name) => engine.can(subject, path, name)))).toEqual(
-        expected.map((row, at) =>
-          row.map((held) => sampleOf(model).filter((name) => name in held && reference.isActive(config, CALLERS[at]))),
-        ),
+      const held = (can) => grid((subject, path) => sampleOf(model).filter((name) => can(subject, path, name)));
+      expect(held((...asked) => engine.can(...asked))).toEqual(
+        held((...asked) => reference.can(config, model, ...asked)),
       );
     });
   });
@@ -69,11 +68,13 @@ describe.each(MODELS)('$name', (model) => {
     });
   });
 
-  test('filter, whoCan, explain and effectivePermissions agree with can and permissions', () => {
+  test('filter, whoCan, explain, authorize and effectivePermissions agree with can and permissions', () => {
     afterAnyHistory(model, ({ engine }) => {
       for (const privilege of sampleOf(model)) {
         const can = (subject, path) => engine.can(subject, path, privilege);
         expect(grid((subject, path) => engine.explain(subject, path, privilege).allowed)).toEqual(grid(can));
+        const asked = engine.compile({ check: ['perm', '{path}', [privilege]] });
+        expect(grid((subject, path) => asked(subject, { path }).allowed)).toEqual(grid(can));
         expect(CALLERS.map((subject) => engine.filter(subject, PATHS, privilege))).toEqual(
           CALLERS.map((subject) => PATHS.filter((path) => can(subject, path))),
         );
@@ -96,9 +97,8 @@ describe.each(MODELS)('$name', (model) => {
         engine.explain(subject, path, sampleOf(model)[3]).sides.map((side) => ({ ...side, path })),
       )
         .flat(2)
-        .filter(({ reason }) => reason !== 'superuser');
-      const deciding = ({ entries }) =>
-        entries.filter(({ effect, role }) => effect === 'decides' && role !== 'NoAccess');
+        .filter(({ subject, reason }) => subject !== 'root@pam' && !reason.startsWith('policy'));
+      const deciding = ({ entries }) => entries.filter(({ effect }) => effect === 'decides');
       expect(sides.map((side) => named(deciding(side)))).toEqual(
         sides.map(({ subject, path }) => named(reference.countingEntries(config, model, subject, path))),
       );
@@ -111,6 +111,7 @@ describe.each(MODELS)('$name', (model) => {
 
 test('writing a user.cfg and reading it loses nothing', () => {
   afterAnyHistory(proxmox, ({ engine }) => {
+    engine.apply(engine.toConfig().policies.map(({ id }) => ({ op: 'removePolicy', id })));
     const { config, warnings } = parseUserCfg(formatUserCfg(engine.toConfig()));
     expect(warnings).toEqual([]);
     expect(new Engine(proxmox, config).toConfig()).toEqual(engine.toConfig());

@@ -9,6 +9,7 @@ export const SEED = { seed: Number(process.env.PERMTREE_SEED ?? 2026), numRuns: 
 const USERS = ['ann@pve', 'bob@pve', 'cy@pve', 'root@pam'];
 const TOKENS = ['ann@pve!aa', 'ann@pve!bb', 'bob@pve!aa', 'root@pam!aa'];
 const GROUPS = ['g0', 'g1', 'g2', 'g3', 'g4', 'g5'];
+const POLICIES = ['p0', 'p1', 'p2'];
 const POOLS = ['dev', 'dev/web', 'prod'];
 const OBJECTS = ['/vms/100', '/vms/101', '/vms/1000', '/storage/a-name-too-long-to-be-inline'];
 const LINKABLE = ['/', '/vms', '/storage', '/nodes', '/nodes/n1', ...OBJECTS];
@@ -46,6 +47,18 @@ function change(model) {
     [24, op(['grant'], entry)],
     [4, op(['revoke'], entry)],
     [
+      2,
+      op(['addPolicy'], {
+        id: pick(POLICIES),
+        effect: pick(['allow', 'deny']),
+        subjects: fc.subarray([...USERS, ...TOKENS, '@g0', '@g1', '*'], { maxLength: 2 }),
+        roles: fc.subarray([builtIn[1], 'R1']),
+        privileges: fc.oneof(fc.constant(['*']), fc.subarray(sampleOf(model), { minLength: 1 })),
+        paths: fc.subarray(['/**', '/vms/*', '/vms/10*', '/pool/**', '/vms/100', '/**/web'], { minLength: 1 }),
+        conditions: pick([{}, { mfa: true }]),
+      }),
+    ],
+    [
       6,
       op(['addMember', 'addMember', 'removeMember'], {
         group: pick(GROUPS),
@@ -62,6 +75,7 @@ function change(model) {
     [
       2,
       fc.oneof(
+        op(['removePolicy'], { id: pick(POLICIES) }),
         op(['removeUser'], { id: pick(USERS) }),
         op(['removeToken'], { id: pick(TOKENS) }),
         op(['removeGroup'], { id: pick(GROUPS) }),

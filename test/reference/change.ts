@@ -18,7 +18,12 @@ export function changed(before, { op, ...fields }) {
   const drop = (section, doomed) => {
     config[section] = config[section].filter((record) => !doomed(record));
   };
+  const forgetInPolicies = (field, name) => {
+    for (const policy of config.policies) policy[field] = excluding(policy[field], name);
+    drop('policies', ({ subjects, roles }) => subjects.length + roles.length === 0);
+  };
   const forget = (subject) => {
+    forgetInPolicies('subjects', subject);
     drop('entries', (entry) => entry.subject === subject);
     for (const group of config.groups) group.members = excluding(group.members, subject);
   };
@@ -37,6 +42,9 @@ export function changed(before, { op, ...fields }) {
   if (op === 'removeUser' || op === 'removeToken') forget(id);
   if (op === 'removeGroup') forget(`@${id}`);
   if (op === 'removeRole') drop('entries', (entry) => entry.role === id);
+  if (op === 'removeRole') forgetInPolicies('roles', id);
+  if (op === 'addPolicy') config.policies.push(structuredClone(fields));
+  if (op === 'removePolicy') drop('policies', (policy) => policy.id === id);
   if (op === 'removePool') drop('entries', (entry) => entry.path === `/pool/${id}`);
   if (op === 'grant' || op === 'revoke') drop('entries', (entry) => sameEntry(entry, fields));
   if (op === 'grant') config.entries.push(fields);

@@ -40,7 +40,8 @@ function deepest(config, subject, groups, path) {
 function replacing(config, subject, groups, path) {
   const linked = linkedParents(config, path).flatMap((parent) => deepest(config, subject, groups, parent));
   const all = [...deepest(config, subject, groups, path), ...linked.map((entry) => ({ ...entry, propagate: false }))];
-  return all.some(({ role }) => role === 'NoAccess') ? [] : all;
+  const cancelling = all.filter(({ role }) => role === 'NoAccess');
+  return cancelling.length > 0 ? cancelling : all;
 }
 
 function cumulative(config, subject, groups, path) {
@@ -78,7 +79,34 @@ export function permissions(config, model, subject, path) {
   return Object.fromEntries(own.filter(([name]) => name in ofUser).map(([name, flag]) => [name, flag && ofUser[name]]));
 }
 
-export function isActive(config, subject) {
+const globbed = (glob) => new RegExp(`^${glob.replace(/\/\*\*|\*/g, (star) => (star === '*' ? '[^/]*' : '(/.*)?'))}$`);
+
+/** The only condition here is MFA, and no request states it: so a deny applies despite one, and an allow does not. */
+function side(config, model, subject, path, privilege) {
+  const roles = countingEntries(config, model, subject, path).map(({ role }) => role);
+  const isUser = config.users.some(({ id }) => id === subject);
+  const names = [subject, ...groupsOf(config, model, subject), ...(isUser ? ['*'] : [])];
+  const matching = config.policies.filter(
+    (policy) =>
+      (policy.subjects.some((name) => names.includes(name)) || policy.roles.some((role) => roles.includes(role))) &&
+      policy.privileges.some((name) => name === '*' || name === privilege) &&
+      policy.paths.some((glob) => globbed(glob).test(path)),
+  );
+  const allowed =
+    matching.some(({ effect, conditions }) => effect === 'allow' && !conditions.mfa) && !roles.includes('NoAccess');
+  const denied = matching.some(({ effect }) => effect === 'deny');
+  return { denied, held: !denied && (allowed || privilege in resolve(config, model, subject, path)) };
+}
+
+export function can(config, model, subject, path, privilege) {
+  const user = subject.split('!')[0];
+  if (![...config.users, ...config.tokens].some(({ id }) => id === subject) || !isActive(config, subject)) return false;
+  if (!side(config, model, user, path, privilege).held) return false;
+  const own = side(config, model, subject, path, privilege);
+  return config.tokens.find(({ id }) => id === subject)?.privsep ? own.held : !own.denied;
+}
+
+function isActive(config, subject) {
   return [...config.users, ...config.tokens]
     .filter(({ id }) => id === subject || id === subject.split('!')[0])
     .every(({ enabled = true, expires }) => enabled && (expires === 0 || expires * 1000 > Date.now()));

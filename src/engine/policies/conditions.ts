@@ -115,7 +115,7 @@ function parseRange(source: string): (address: Address) => boolean {
 }
 
 /** Of IPv4's spellings only the dotted decimal one is taken: programs disagree on `010.1` and `0x0a000001`. */
-function parseAddress(source: unknown): Address | undefined {
+export function parseAddress(source: unknown): Address | undefined {
   if (typeof source !== 'string' || source.length > 64) return undefined;
   if (ipaddr.IPv4.isValidFourPartDecimal(source)) return ipaddr.IPv4.parse(source);
   return ipaddr.IPv6.isValid(source) ? ipaddr.IPv6.parse(source) : undefined;

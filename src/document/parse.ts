@@ -1,0 +1,55 @@
+// permtree's own files, in YAML or JSON. Their records are checked when an engine is given them.
+
+import { located, PermtreeError } from '../base/errors.js';
+import { describeUnknown } from '../base/near-miss.js';
+import { quote } from '../base/quote.js';
+import { isRecord } from '../base/shape.js';
+import { parseYaml } from '../base/yaml.js';
+import type { Config } from '../engine/config.js';
+import { defineModel, type Model, type ModelDefinition } from '../engine/model.js';
+import type { Policy } from '../engine/policies/policy.js';
+import { BUILT_IN_MODELS } from '../models/built-in.js';
+
+/** A whole world: the arguments of `new Engine`. */
+export interface Document {
+  readonly model: Model;
+  readonly config: Partial<Config>;
+}
+
+/** Reads `{ version: 1, model, ...config }`, where `model` is a built-in one's name or what `defineModel` takes. */
+export function parseDocument(input: string | Uint8Array): Document {
+  const documents = parseYaml(input);
+  const [data] = documents;
+  if (documents.length > 1) throw invalid('a permtree document is one YAML document, but this file has several');
+  if (!isRecord(data) || data.model === undefined) throw invalid("not a permtree document: it has no 'model'");
+  const { version = 1, model, ...config } = data;
+  if (version !== 1) throw invalid(`this release reads documents of version 1, not ${quote(version)}`);
+  return { model: modelOf(model), config };
+}
+
+/** Reads policies: one, a list, a list under `policies`, or several YAML documents of those forms. */
+export function parsePolicies(input: string | Uint8Array): Policy[] {
+  const policies = parseYaml(input).flatMap((data) =>
+    isRecord(data) && Object.keys(data).join() === 'policies' ? data.policies : data,
+  );
+  // An empty file is what a failed copy leaves, and taking it for no policies would lift every deny.
+  if (policies.length === 0) throw invalid('the file has no policies');
+  const stray = policies.findIndex((policy) => !isRecord(policy));
+  if (stray >= 0) throw invalid(`expected a policy, not ${quote(policies[stray])}`);
+  return policies as Policy[];
+}
+
+function modelOf(model: unknown): Model {
+  try {
+    if (typeof model !== 'string') return defineModel(model as ModelDefinition);
+    const builtIn = BUILT_IN_MODELS.get(model);
+    if (builtIn) return builtIn;
+    throw new PermtreeError('invalid-model', describeUnknown('name', model, BUILT_IN_MODELS.keys()));
+  } catch (error) {
+    throw located(error, 'model');
+  }
+}
+
+function invalid(message: string): PermtreeError {
+  return new PermtreeError('invalid-file', message);
+}
