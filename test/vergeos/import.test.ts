@@ -105,3 +105,9 @@ test.each([
   [[file('a.json', JSON.parse(TEXT)), file('users.json', [])], "users.json: the table 'users' is given twice"],
   [[{ name: 'cut.json', contents: TEXT.slice(0, 200) }], 'cut.json: invalid JSON'],
 ])('unusable files are refused: %#', (files, message) => expect(() => importer(files)).toThrow(message));
+
+test('a stray byte among UTF-8 names is an error, not a garbled name', () => {
+  const contents = Buffer.from(TEXT);
+  contents[contents.indexOf('vdi')] = 0xe9;
+  expect(() => importer([{ name: 'cloud.json', contents }])).toThrow('cloud.json: line 5 has a byte that is not UTF-8');
+});

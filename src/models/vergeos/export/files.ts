@@ -14,7 +14,7 @@ export function tablesIn(files: readonly ExportFile[]): Record<string, unknown> 
   const tables = new Map<string, unknown>();
   for (const { name, contents } of files) {
     try {
-      for (const [table, rows] of tablesOf(name, parseJson(decodeFile(contents)))) {
+      for (const [table, rows] of tablesOf(name, parseJson(textOf(contents)))) {
         // Keys repeat from cloud to cloud, so joining two exports would give people each other's permissions.
         if (tables.has(table)) throw invalid(`the table ${quote(table)} is given twice; import one cloud at a time`);
         tables.set(table, rows);
@@ -24,6 +24,17 @@ export function tablesIn(files: readonly ExportFile[]): Record<string, unknown> 
     }
   }
   return Object.fromEntries(tables);
+}
+
+/** An export is often one line, which `decodeFile` reads wholly as Windows-1252 if one byte is not UTF-8. */
+function textOf(contents: string | Uint8Array): string {
+  const text = decodeFile(contents);
+  // Only UTF-16 has zeros.
+  if (typeof contents === 'string' || contents.includes(0)) return text;
+  const asUtf8 = new TextDecoder().decode(contents);
+  if (asUtf8 === text || !/[\u0080-\ufffc]/.test(asUtf8)) return text;
+  const line = asUtf8.slice(0, asUtf8.indexOf('\ufffd')).split('\n').length;
+  throw invalid(`line ${line} has a byte that is not UTF-8 in a file that otherwise is, so names could be misread`);
 }
 
 function tablesOf(fileName: string, data: unknown): [string, unknown][] {
