@@ -77,21 +77,21 @@ export class Engine<P extends string = string> {
   authorize(
     subject: string | undefined,
     permissions: Permissions<P> | undefined,
-    params: Params = NO_PARAMS,
+    params: object = NO_PARAMS,
     context?: Context,
   ): Decision {
     this.#requirements ??= new RequirementCache(this.#state.catalog);
-    return authorize(this.#state, subject, this.#requirements.get(permissions), params, context);
+    return authorize(this.#state, subject, this.#requirements.get(permissions), params as Params, context);
   }
 
   /** `authorize` for one endpoint. Malformed `permissions` throw here, not on the first call. */
   compile(
     permissions: Permissions<P> | undefined,
-  ): (subject: string | undefined, params?: Params, context?: Context) => Decision {
+  ): (subject: string | undefined, params?: object, context?: Context) => Decision {
     const state = this.#state;
     const requirement = parsePermissions(permissions, state.catalog);
     return (subject, params = NO_PARAMS, context = undefined) =>
-      authorize(state, subject, requirement, params, context);
+      authorize(state, subject, requirement, params as Params, context);
   }
 
   /** Applies all of `changes` in order, or throws and applies none. The next check sees them. */

@@ -45,3 +45,8 @@ export function nameOf({ method, path }: Pick<Endpoint, 'method' | 'path'>): str
 export function pathParameters(path: string): string[] {
   return Array.from(path.matchAll(/\{([^{}]+)\}/g), ([, name = '']) => name);
 }
+
+/** `GET /nodes/{}`: endpoints of one shape answer the same URLs. */
+export function shapeOf(endpoint: Pick<Endpoint, 'method' | 'path'>): string {
+  return nameOf(endpoint).replace(/\{[^{}]+\}/g, '{}');
+}

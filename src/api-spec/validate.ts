@@ -6,7 +6,7 @@ import { printable, quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
 import type { Catalog } from '../engine/catalog.js';
 import { parametersOf, parsePermissions } from '../expression/parse.js';
-import { type ApiSpec, type Endpoint, nameOf, pathParameters } from './api-spec.js';
+import { type ApiSpec, type Endpoint, nameOf, pathParameters, shapeOf } from './api-spec.js';
 
 const require = createRequire(import.meta.url);
 let validator: ValidateFunction<ApiSpec> | undefined;
@@ -19,7 +19,7 @@ export function validateSpec(spec: unknown, catalog: Catalog): ApiSpec {
   const seen = new Set<string>();
   for (const endpoint of spec.endpoints) {
     try {
-      const shape = nameOf(endpoint).replace(/\{[^{}]+\}/g, '{}');
+      const shape = shapeOf(endpoint);
       if (seen.has(shape)) throw invalid('it is listed twice');
       seen.add(shape);
       checkEndpoint(endpoint, catalog);

@@ -61,3 +61,9 @@ export function shapeCheck(code: ErrorCode, fields: Fields): (value: unknown) =>
     }
   };
 }
+
+/** A copy of an argument that should be a list, or any other iterable but a string. */
+export function listFrom<T>(items: Iterable<T>, what: string): T[] {
+  if (typeof items !== 'string' && typeof items?.[Symbol.iterator] === 'function') return [...items];
+  throw new PermtreeError('invalid-argument', `expected a list of ${what}, not ${quote(items)}`);
+}

@@ -1,9 +1,8 @@
 // Yes-or-no questions. The kernel resolves each subject; this layer adds who may call, what bounds a token,
 // and policies.
 
-import { PermtreeError } from '../base/errors.js';
 import { sorted } from '../base/order.js';
-import { quote } from '../base/quote.js';
+import { listFrom } from '../base/shape.js';
 import type { Kernel, Position } from '../kernel/kernel.js';
 import { FULL_WORD, heldBit, type Slot, wordOf } from '../kernel/words.js';
 import { hasPolicies, holdsUnderPolicies } from './policies/decide.js';
@@ -52,11 +51,8 @@ export function filter(
   context?: Context,
 ): string[] {
   const slot = state.catalog.slotOf(privilege);
-  if (typeof paths === 'string' || typeof paths?.[Symbol.iterator] !== 'function') {
-    throw new PermtreeError('invalid-argument', `expected a list of paths, not ${quote(paths)}`);
-  }
   // A generator could change the engine between paths, so it is drained before the caller is looked up.
-  const candidates = [...paths];
+  const candidates = listFrom(paths, 'paths');
   const caller = activeCaller(state, subject);
   if (caller === undefined) return [];
   if (hasPolicies(state, subject, caller)) {

@@ -30,7 +30,8 @@ export interface Refusal {
 }
 
 /** The answer of `Engine.authorize`. */
-export type Decision = { readonly allowed: true } | Refusal;
+export type Decision =
+  Refusal | { readonly allowed: true; readonly reason?: never; readonly message?: never; readonly missing?: never };
 
 export const ALLOWED: Decision = Object.freeze({ allowed: true });
 

@@ -1,4 +1,5 @@
 import { printable } from '../base/quote.js';
+import { listFrom } from '../base/shape.js';
 import type { Context } from '../engine/policies/policy.js';
 import type { Engine } from '../engine.js';
 import { lacking } from '../expression/decision.js';
@@ -38,7 +39,7 @@ export function bindCaller(
       throw new RequestError(lacking(printable(`${path}`), privilege, [{ path, privilege }]));
     },
     filter<T>(items: Iterable<T>, privilege: string, pathOf: (item: T) => string = (item) => item as string): T[] {
-      const all = [...items];
+      const all = listFrom(items, 'items');
       const paths = all.map((item) => pathOf(item));
       const kept = engine().filter(subject ?? '', paths, privilege, context());
       const isKept = new Set(kept);

@@ -1,9 +1,10 @@
 // Which permissions a route has: its own, its endpoint's in the spec, or its prefix's.
 
-import { type ApiSpec, type Endpoint, nameOf } from '../api-spec/api-spec.js';
+import { type ApiSpec, type Endpoint, nameOf, pathParameters, shapeOf } from '../api-spec/api-spec.js';
 import { readSpec } from '../api-spec/read.js';
 import { validateSpec } from '../api-spec/validate.js';
 import { located, PermtreeError } from '../base/errors.js';
+import { nearMiss } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import type { Catalog } from '../engine/catalog.js';
 import type { Permissions } from '../expression/expression.js';
@@ -33,7 +34,7 @@ export class Declarations {
     for (const endpoint of endpoints) {
       // The base path is optional, so that an app can sit behind a proxy that adds it.
       for (const path of [endpoint.path, basePath + endpoint.path]) {
-        this.#endpoints.set(nameOf({ method: endpoint.method, path: withoutFinalSlash(path) }), endpoint);
+        this.#endpoints.set(shapeOf({ method: endpoint.method, path: withoutFinalSlash(path) }), endpoint);
       }
     }
     this.#prefixes = Object.entries(prefixes)
@@ -44,6 +45,12 @@ export class Declarations {
   /** Throws if the route has no declaration, or an ambiguous one. */
   of(route: Route): Declaration {
     const own = route.config.permissions;
+    const misspelt = own ? undefined : nearMiss('permissions', Object.keys(route.config));
+    if (misspelt !== undefined) {
+      throw invalidRoute(
+        `it declares no permissions, but has config.${misspelt} set to ${quote(Reflect.get(route.config, misspelt))}`,
+      );
+    }
     const endpoint = this.#endpointOf(route);
     if (own && endpoint && gist(own) !== gist(endpoint.permissions)) {
       throw invalidRoute(`its config.permissions differ from those of ${nameOf(endpoint)} in the spec`);
@@ -59,8 +66,10 @@ export class Declarations {
 
   #endpointOf(route: Route): Endpoint | undefined {
     const path = withoutFinalSlash(specPathOf(route));
-    const named = (method: string): Endpoint | undefined => this.#endpoints.get(nameOf({ method, path }));
-    return named(route.method) ?? (route.method === 'HEAD' ? named('GET') : undefined);
+    const named = (method: string): Endpoint | undefined => this.#endpoints.get(shapeOf({ method, path }));
+    const endpoint = named(route.method) ?? (route.method === 'HEAD' ? named('GET') : undefined);
+    if (!endpoint || pathParameters(endpoint.path).join() === pathParameters(path).join()) return endpoint;
+    throw invalidRoute(`its parameters are not named as in ${nameOf(endpoint)} in the spec`);
   }
 }
 

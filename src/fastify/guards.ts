@@ -7,7 +7,7 @@ import { printable, quote } from '../base/quote.js';
 import type { Catalog } from '../engine/catalog.js';
 import { parametersOf, parsePermissions, type Requirement } from '../expression/parse.js';
 import { type Declaration, type Declarations, invalidRoute } from './declarations.js';
-import { listRoutes, type Route } from './route-list.js';
+import { listRoutes, type Route, specPathOf } from './route-list.js';
 import { suppliedBy, type Wanted } from './sources.js';
 
 export interface Guard {
@@ -49,6 +49,8 @@ function guardOf(route: Route, declaration: Declaration, catalog: Catalog): Guar
     if (Object.hasOwn(declaration.endpoint?.parameters ?? {}, name)) {
       return { name, sources: [WITHOUT_BODY.includes(route.method) ? 'query' : 'body'] };
     }
+    if (specPathOf(route).includes(`{${name}}`))
+      throw invalidRoute(`its check uses ${quote(name)}, which its URL may leave out`);
     const meant = nearMiss(name, supplied.keys());
     const advice = meant === undefined ? '' : `; did you mean ${quote(meant)}?`;
     throw invalidRoute(

@@ -7,7 +7,7 @@ import { catalogOf } from '../engine/model.js';
 import { Engine } from '../engine.js';
 import type { Permissions } from '../expression/expression.js';
 import type { Caller } from './caller.js';
-import { Declarations } from './declarations.js';
+import { Declarations, invalidRoute } from './declarations.js';
 import { Gate, VISIT } from './gate.js';
 import { buildGuards, type Guard } from './guards.js';
 import type { DecisionEvent, PermtreeOptions, Privilege, Register } from './options.js';
@@ -46,6 +46,7 @@ const checkOptions = shapeCheck('invalid-argument', {
 
 async function guardRoutes(app: FastifyInstance, options: PermtreeOptions): Promise<void> {
   checkOptions(options);
+  if (app.hasDecorator('permtree')) throw new PermtreeError('conflict', 'permtree already guards this scope');
   const { engine, store } = options;
   const source = store ?? (engine && { engine });
   if (!source || (engine && store)) throw new PermtreeError('invalid-argument', "give either 'engine' or 'store'");
@@ -66,6 +67,10 @@ async function guardRoutes(app: FastifyInstance, options: PermtreeOptions): Prom
       if (!guards) throw new PermtreeError('conflict', 'the routes are not known until `await app.ready()`');
       return toSpec(guards);
     },
+  });
+  app.addHook('onRoute', (route) => {
+    if ('permissions' in route)
+      throw invalidRoute(`${route.method} ${route.url}: 'permissions' belongs inside 'config'`);
   });
   app.addHook('onRequest', (request, _reply, done) => gate.admit(request, done));
   app.addHook('preHandler', (request, _reply, done) => gate.decide(request, done));

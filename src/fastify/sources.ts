@@ -70,14 +70,14 @@ function step(value: unknown, name: string): unknown {
  * The values that the handler will see, or the name of one on which the request contradicts itself. A value counts only
  * in a source that the route declares it in: anywhere else the handler may not read it, so there it must merely agree.
  */
-export function gatherParams({ params, query, body }: FastifyRequest, wanted: readonly Wanted[]): Params | string {
+export function gatherParams(request: FastifyRequest, wanted: readonly Wanted[]): Params | string {
+  const { params, query, body } = request;
   const gathered: Record<string, unknown> = {};
   for (const { name, sources } of wanted) {
     const inUrl = step(params, name);
     const inQuery = step(query, name);
     const inBody = step(body, name);
-    // A handler that parses a text body itself, or walks a list, would find values that the check never saw.
-    if (body !== undefined && sources.includes('body') && !isPlain(body)) return name;
+    if (sources.includes('body') && hidesItsBody(request)) return name;
 
     let value: unknown;
     for (const source of sources) value ??= source === 'params' ? inUrl : source === 'query' ? inQuery : inBody;
@@ -98,6 +98,8 @@ function isScalar(value: unknown): boolean {
   return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint';
 }
 
-function isPlain(source: unknown): boolean {
-  return isRecord(source) && !(Symbol.iterator in source) && !(Symbol.asyncIterator in source);
+/** In a body that is text, a list, a stream or left unread, the handler could find values that the check never saw. */
+function hidesItsBody({ body, headers }: FastifyRequest): boolean {
+  if (body === undefined) return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
+  return !isRecord(body) || Symbol.iterator in body || Symbol.asyncIterator in body;
 }

@@ -96,6 +96,7 @@ test.each([
   [{ op: 'addUser', id: `${'a'.repeat(61)}@pve` }, 'longer than 64'],
   [{ op: 'addUser', id: 'a@pve', email: 'x\nacl' }, "'email' may not hold ':' or a line break"],
   [{ op: 'addUser', id: 'a@pve', expires: -1 }, "'expires' must be a time in Unix seconds"],
+  [{ op: 'updateToken', id: 'joe@pve!ci', expires: 1_900_000_000_000 }, 'looks like milliseconds'],
   [{ op: 'removeUser', id: 'root@pam' }, 'cannot be removed'],
   [{ op: 'addToken', id: 'joe@pve!1st' }, "a token's name is a letter"],
   [{ op: 'addToken', id: 'ann@pve!ci' }, "unknown user 'ann@pve'"],

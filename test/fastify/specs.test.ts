@@ -16,12 +16,19 @@ test('routes take their declarations from a spec, with or without its base path'
 });
 
 test.each([
-  ['/nodes/:node/qemu/:id/config', {}, 'it declares no permissions'],
+  ['/nodes/:node/qemu/:id/config', needs({ user: 'all' }), 'its parameters are not named as in GET'],
   ['/nodes/:node/qemu/:vmid/config', needs({ user: 'all' }), 'its config.permissions differ from those of GET'],
 ])('%s with %j stops start-up', async (url, options, message) => {
   const app = await guardedApp({ spec: JSON.parse(spec) });
   app.get(url, options, ran);
   await expect(app.ready()).rejects.toThrow(`GET ${url}: ${message}`);
+});
+
+test('a body that is left for the handler to read is refused, not taken for empty', async () => {
+  const app = await guardedApp({ spec });
+  app.addContentTypeParser('text/raw', (_request, _payload, done) => done(null)).post('/nodes/:node/qemu', ran);
+  const headers = { from: 'root@pam', 'content-type': 'text/raw' };
+  expect((await app.inject({ method: 'POST', url: '/nodes/n1/qemu', headers, body: 'vmid=100' })).statusCode).toBe(400);
 });
 
 test('a bad spec stops start-up', async () => {

@@ -27,7 +27,7 @@ test.each([
 test('an optional URL parameter cannot be relied on', async () => {
   const app = await guardedApp();
   app.post('/vms/:vmid?', needs(POWER), ran);
-  await expect(app.ready()).rejects.toThrow("POST /vms/:vmid?: its check uses 'vmid'");
+  await expect(app.ready()).rejects.toThrow("POST /vms/:vmid?: its check uses 'vmid', which its URL may leave out");
 });
 
 test('one error names every route at fault, wherever and whenever it was added', async () => {
@@ -108,6 +108,15 @@ describe('prefixes', () => {
       200, 401,
     ]);
     expect(await statuses(call('joe@pve', 'GET /files/secret'))).toEqual([403]);
+  });
+
+  test('do not hide a misplaced declaration', async () => {
+    const app = await guardedApp({ prefixes: { '/docs': { user: 'world' } } });
+    expect(() => app.get('/docs/a', { permissions: POWER }, ran)).toThrow(
+      "GET /docs/a: 'permissions' belongs inside 'config'",
+    );
+    app.get('/docs/b', { config: { permission: POWER } }, ran);
+    await expect(app.ready()).rejects.toThrow('GET /docs/b: it declares no permissions, but has config.permission');
   });
 
   test.each(['/docs', '/'])('%s does not cover /docs-admin', async (prefix) => {

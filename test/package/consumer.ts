@@ -4,8 +4,12 @@ import { defineModel, Engine, formatUserCfg, PermtreeError, parseUserCfg, proxmo
 
 const engine = new Engine(proxmox, parseUserCfg('user:joe@pve:1:0:').config);
 engine.apply([{ op: 'grant', path: '/vms', subject: 'joe@pve', role: 'PVEAuditor' }]);
-const decision = engine.authorize('joe@pve', { check: ['perm', '/vms/{vmid}', ['VM.Clone'], 'any', 1] }, { vmid: 100 });
-console.log(engine.can('joe@pve', '/vms/100', 'VM.Audit'), decision.allowed || decision.message);
+interface Vm {
+  vmid: number;
+}
+const vm: Vm = { vmid: 100 };
+const decision = engine.authorize('joe@pve', { check: ['perm', '/vms/{vmid}', ['VM.Clone'], 'any', 1] }, vm);
+console.log(engine.can('joe@pve', '/vms/100', 'VM.Audit'), decision.message);
 
 const docs = new Engine(defineModel({ privileges: ['Read'], roles: { Reader: ['Read'] }, inheritance: 'replace' }));
 

@@ -36,7 +36,7 @@ function change(model) {
   const builtIn =
     model === proxmox ? ['NoAccess', 'PVEAuditor', 'PVEVMUser', 'Administrator'] : Object.keys(model.roles);
   const comment = fc.string({ unit: pick([...' a:%,\n\t\u00a0é管😀', '%41']), maxLength: 4 });
-  const expires = pick([0, 0, 0, 1, 2 ** 40]);
+  const expires = pick([0, 0, 0, 1, 2 ** 37]);
   const entry = {
     path: pick(ENTRY_PATHS),
     subject: pick([...USERS.slice(0, 3), ...TOKENS, ...groups, '*']),

@@ -7,13 +7,18 @@ import { merged, TOKEN, USER } from './fields.js';
 import { forgetSubject } from './groups.js';
 import { conflict, type Origin, requireFree, requireName, requireRecord } from './require.js';
 
+/** The end of the year 9999. */
+const LATEST_EXPIRY = 253_402_300_799;
+
 export function addUser(state: State, user: User, origin: Origin): void {
+  if (origin === 'new') requireSeconds(user);
   requireName(state, 'user', user.id, origin);
   requireFree(state.callers, 'user', user.id);
   putUser(state, merged(USER, { enabled: true, expires: 0 }, user));
 }
 
 export function updateUser(state: State, update: User): void {
+  requireSeconds(update);
   putUser(state, merged(USER, requireRecord(state.users, 'user', update.id), update));
 }
 
@@ -27,6 +32,7 @@ export function removeUser(state: State, { id }: { id: string }): void {
 }
 
 export function addToken(state: State, token: Token, origin: Origin): void {
+  if (origin === 'new') requireSeconds(token);
   requireName(state, 'token', token.id, origin);
   requireRecord(state.users, 'user', userOfToken(token.id));
   requireFree(state.callers, 'token', token.id);
@@ -34,6 +40,7 @@ export function addToken(state: State, token: Token, origin: Origin): void {
 }
 
 export function updateToken(state: State, update: Token): void {
+  requireSeconds(update);
   state.tokens.set(update.id, merged(TOKEN, requireRecord(state.tokens, 'token', update.id), update));
 }
 
@@ -47,4 +54,10 @@ function putUser(state: State, user: User): void {
   const problem = state.rules.userProblem(user);
   if (problem !== undefined) throw new PermtreeError('invalid-argument', `user ${quote(user.id)}: ${problem}`);
   state.users.set(user.id, user);
+}
+
+/** Milliseconds would be a date so far off that the account never expires. */
+function requireSeconds({ expires = 0 }: User | Token): void {
+  if (expires <= LATEST_EXPIRY) return;
+  throw new PermtreeError('invalid-change', `'expires' is in Unix seconds, but ${expires} looks like milliseconds`);
 }
