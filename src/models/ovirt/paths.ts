@@ -1,0 +1,16 @@
+// Every object is one segment below `/`, and has its parents by links. So System is not `/`: what is not linked to it,
+// such as a tag or a misspelt id, inherits nothing.
+
+/** The id of the root object. */
+export const SYSTEM = 'System';
+
+/** The engine's path for {@link SYSTEM}. */
+export const SYSTEM_PATH = `/${SYSTEM}`;
+
+const PLAIN = /^[A-Za-z0-9][\w.-]*$/;
+
+/** The engine's path for an object. No two ids share one: only an escaped id starts with `_`, and its own are escaped. */
+export function objectPath(id: string): string {
+  if (PLAIN.test(id)) return `/${id}`;
+  return `/_${id.replace(/[^A-Za-z0-9.-]/g, (unit) => `_${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)}`;
+}

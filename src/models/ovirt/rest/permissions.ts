@@ -1,0 +1,121 @@
+// One permission shows in many listings under one id, and only some of them tell where it really is.
+
+import { printable, quote } from '../../../base/quote.js';
+import { ancestorTypes, type ObjectType } from '../object-types.js';
+import { SYSTEM } from '../paths.js';
+import type { Permission } from '../world.js';
+import { describe, type Inventory, type Item } from './inventory.js';
+import type { Principals } from './principals.js';
+import type { Replies } from './replies.js';
+import type { Roles } from './roles.js';
+import type { Row } from './row.js';
+
+const OBJECT_KEYS = ['data_center', 'cluster', 'host', 'storage_domain', 'vm', 'vm_pool', 'template', 'disk'];
+
+/** The API has no listing of the permissions on these. */
+const UNLISTED_TYPES: readonly ObjectType[] = ['User', 'Role', 'GlusterVolume'];
+
+/** What all listings together say about one permission. */
+interface Sightings {
+  readonly role: string;
+  readonly kind: 'user' | 'group';
+  readonly principal: string;
+  /** From `/permissions` or a principal's listing, which do not relabel. */
+  object?: string;
+  /** The objects whose listings have it, whether it is theirs or inherited. */
+  readonly listedOn: Set<Item>;
+}
+
+/** Each permission once, on its own object. */
+export function readPermissions(
+  replies: Replies,
+  inventory: Inventory,
+  roles: Roles,
+  principals: Principals,
+  warnings: string[],
+): Permission[] {
+  return [...collect(replies, inventory, roles, warnings)].flatMap(([id, sightings]) => {
+    const { role, kind } = sightings;
+    const principal = principals.names[kind].get(sightings.principal);
+    const holder = quote(principal ?? sightings.principal);
+    const warn = (message: string): never[] => {
+      warnings.push(`permission ${quote(id)} (${printable(role)} for ${holder}): ${message}`);
+      return [];
+    };
+    if (principal === undefined) return warn(`its ${kind} is not in the export, so it is left out`);
+    return objectsOf(sightings, inventory, warn).map((object) => ({ principal, role, object }));
+  });
+}
+
+function collect(replies: Replies, inventory: Inventory, roles: Roles, warnings: string[]): Map<string, Sightings> {
+  const byId = new Map<string, Sightings>();
+  const note = (row: Row, object?: string, listedFor?: string): Sightings => {
+    const seen = readRow(row, roles, listedFor);
+    const known = byId.get(row.id) ?? seen;
+    known.object ??= object;
+    const moved = object !== undefined && object !== known.object;
+    if (moved || known.role !== seen.role || known.kind !== seen.kind || known.principal !== seen.principal) {
+      throw row.invalid(`another listing gives the permission ${quote(row.id)} a different role, principal or object`);
+    }
+    byId.set(row.id, known);
+    return known;
+  };
+
+  for (const row of replies.requireRows('/permissions', 'permission')) note(row, namedObject(row) ?? SYSTEM);
+  const listed = new Set<Item>();
+  for (const url of replies.urls()) {
+    const [, collection, id = ''] = /\/([^/]+)\/([^/]+)\/permissions$/.exec(url) ?? [];
+    const item = inventory.get(id);
+    if (collection === 'users' || collection === 'groups') {
+      for (const row of replies.requireRows(url, 'permission')) note(row, namedObject(row), id);
+    } else if (item?.url.endsWith(`/${collection}/${id}`)) {
+      listed.add(item);
+      for (const row of replies.requireRows(url, 'permission')) note(row).listedOn.add(item);
+    }
+  }
+  for (const item of inventory.values()) {
+    if (listed.has(item) || UNLISTED_TYPES.includes(item.type) || item.url.startsWith('/instancetypes/')) continue;
+    warnings.push(`${describe(item)}: the export lacks its permissions, so some may be missing or placed below it`);
+  }
+  return byId;
+}
+
+function readRow(row: Row, roles: Roles, listedFor: string | undefined): Sightings {
+  const roleId = row.child('role')?.id;
+  if (roleId === undefined) throw row.invalid("'role' is missing");
+  const role = roles.names.get(roleId);
+  if (role === undefined) throw row.invalid(`the role ${quote(roleId)} is not in /roles`);
+  const [user, group] = [row.child('user')?.id, row.child('group')?.id];
+  const principal = group ?? user;
+  // In a user's own listing, a group's permission may also refer back to that user.
+  if (principal === undefined || (group && user && user !== listedFor)) {
+    throw row.invalid("expected either 'user' or 'group'");
+  }
+  return { role, kind: group ? 'group' : 'user', principal, listedOn: new Set() };
+}
+
+function namedObject(row: Row): string | undefined {
+  const ids = OBJECT_KEYS.flatMap((key) => row.child(key)?.id ?? []);
+  if (ids.length > 1) throw row.invalid('it names several objects');
+  return ids[0];
+}
+
+function objectsOf(
+  { object, listedOn }: Sightings,
+  inventory: Inventory,
+  warn: (message: string) => never[],
+): string[] {
+  if (object !== undefined) {
+    if (object === SYSTEM || inventory.has(object)) return [object];
+    return warn(`its object ${quote(object)} is not in the export, so it is left out`);
+  }
+  if (listedOn.size === 0) {
+    return warn("it names no object, and neither /permissions nor any object's listing has it, so it is left out");
+  }
+  const types = new Set([...listedOn].map(({ type }) => type));
+  const highest = [...listedOn].filter(({ type }) => !ancestorTypes(type).some((above) => types.has(above)));
+  if (highest.length > 1) {
+    warn(`no listing shows what ${highest.map(describe).join(', ')} inherit it from, so it is put on each of them`);
+  }
+  return highest.map(({ id }) => id);
+}

@@ -1,0 +1,74 @@
+import { append } from '../../../base/multimap.js';
+import { printable, quote } from '../../../base/quote.js';
+import { EVERYONE_GROUP, type OvirtUser } from '../world.js';
+import type { Replies } from './replies.js';
+import type { Row } from './row.js';
+
+const EVERYONE_ID = 'eee00000-0000-0000-0000-123456789eee';
+
+/** The users and groups of an export. */
+export interface Principals {
+  readonly users: OvirtUser[];
+  readonly groups: string[];
+  /** Each principal's name in the world, by its id in oVirt. */
+  readonly names: Readonly<Record<'user' | 'group', ReadonlyMap<string, string>>>;
+}
+
+/** A principal goes by its name, so that answers are readable. Those who share a name go by their ids. */
+export function readPrincipals(replies: Replies, warnings: string[]): Principals {
+  const userRows = replies.requireRows('/users', 'user');
+  const groupRows = replies.requireRows('/groups', 'group').filter(({ id }) => id !== EVERYONE_ID);
+  const nameOf = uniqueNames([
+    ...userRows.map((row) => [row, row.text('user_name')] as const),
+    ...groupRows.map((row) => [row, qualifiedName(row)] as const),
+  ]);
+  const groupsByName = new Map<string, Row[]>();
+  for (const row of groupRows) append(groupsByName, row.requireText('name'), row);
+
+  const users = userRows.map((row): OvirtUser => {
+    const warn = (message: string): void => void warnings.push(`user ${quote(nameOf(row))}: ${message}`);
+    const url = `/users/${row.id}/groups`;
+    const listed = replies.rows(url, 'group');
+    if (!listed) warn(`the export lacks ${printable(url)}, so they are taken to be in no group`);
+    const groups = (listed ?? []).flatMap((group) => storedGroup(group, groupsByName, warn));
+    return { id: nameOf(row), groups: [...new Set(groups.map(nameOf))] };
+  });
+  const byId = (rows: Row[]): Map<string, string> => new Map(rows.map((row) => [row.id, nameOf(row)]));
+  const names = { user: byId(userRows), group: byId(groupRows).set(EVERYONE_ID, EVERYONE_GROUP) };
+  return { users, groups: groupRows.map(nameOf), names };
+}
+
+function qualifiedName(group: Row): string {
+  const domain = group.child('domain')?.text('name');
+  return `${group.requireText('name')}${domain ? `@${domain}` : ''}`;
+}
+
+function uniqueNames(wishes: readonly (readonly [Row, string | undefined])[]): (row: Row) => string {
+  const uses = new Map<string | undefined, number>([[EVERYONE_GROUP, 1]]);
+  for (const [{ id }, name] of wishes) for (const each of [id, name]) uses.set(each, (uses.get(each) ?? 0) + 1);
+  // The engine reads `@`, `*` and `!` as marks of groups and tokens.
+  const names = new Map(wishes.filter(([, name]) => name && uses.get(name) === 1 && !/^[@*]|!/.test(name)));
+  return (row) => names.get(row) ?? row.id;
+}
+
+/** A user's groups come with the directory's ids, which no permission uses. Name and domain identify them. */
+function storedGroup(listed: Row, groupsByName: Map<string, Row[]>, warn: (message: string) => void): Row[] {
+  const name = listed.requireText('name');
+  const candidates = (groupsByName.get(name) ?? []).filter(
+    (stored) => sameDomain(stored, listed) !== false && agree(stored, listed, 'namespace') !== false,
+  );
+  if (candidates.length <= 1 && candidates.every((stored) => sameDomain(stored, listed))) return candidates;
+  warn(`name and domain do not tell which group ${quote(name)} is, so the membership is left out`);
+  return [];
+}
+
+function sameDomain(a: Row, b: Row): boolean | undefined {
+  const [first, second] = [a.child('domain'), b.child('domain')];
+  return agree(first, second, 'name') ?? agree(first, second, 'id');
+}
+
+/** Undefined unless both have the field. */
+function agree(a: Row | undefined, b: Row | undefined, key: string): boolean | undefined {
+  const [first, second] = [a?.text(key), b?.text(key)];
+  return first && second ? first === second : undefined;
+}

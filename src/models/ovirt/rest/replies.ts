@@ -1,0 +1,68 @@
+// A bundle: one JSON object from URL to the API's reply. A reply does not say what it lists, but its URL does.
+
+import { decodeFile } from '../../../base/decode.js';
+import { PermtreeError } from '../../../base/errors.js';
+import { parseJson } from '../../../base/json.js';
+import { printable, quote } from '../../../base/quote.js';
+import { isRecord } from '../../../base/shape.js';
+import type { ExportFile } from '../../importer.js';
+import { at } from '../world.js';
+import { type Row, rowsIn } from './row.js';
+
+/** The data in each file, under the file's name. */
+export function parseFiles(files: readonly ExportFile[]): [name: string, data: unknown][] {
+  if (!Array.isArray(files) || !files.every((file) => typeof file?.name === 'string')) {
+    throw new PermtreeError('invalid-argument', `expected a list of { name, contents }, not ${quote(files)}`);
+  }
+  return files.map(({ name, contents }) => {
+    const shown = printable(name);
+    return [shown, at(shown, () => parseJson(decodeFile(contents)))];
+  });
+}
+
+/** The replies of one or more bundles, by their URL below the API's root. */
+export class Replies {
+  readonly #byUrl = new Map<string, unknown>();
+  readonly #read = new Set<string>();
+
+  constructor(bundles: Iterable<readonly [name: string, data: unknown]>) {
+    for (const [name, bundle] of bundles) at(name, () => this.#add(bundle));
+  }
+
+  urls(): string[] {
+    return [...this.#byUrl.keys()];
+  }
+
+  /** The rows under `key` in the reply from `url`, or undefined if the export lacks that reply. */
+  rows(url: string, key: string): Row[] | undefined {
+    if (!this.#byUrl.has(url)) return undefined;
+    this.#read.add(url);
+    return rowsIn(this.#byUrl.get(url), key, printable(url));
+  }
+
+  requireRows(url: string, key: string): Row[] {
+    const rows = this.rows(url, key);
+    if (!rows) throw new PermtreeError('invalid-file', `the export lacks the reply from ${url}`);
+    return rows;
+  }
+
+  /** The URLs whose replies nothing has asked for. */
+  unread(): string[] {
+    return this.urls().filter((url) => !this.#read.has(url));
+  }
+
+  #add(bundle: unknown): void {
+    const expected = 'expected one JSON object from URL to reply, such as { "/vms": { "vm": [...] } }';
+    if (!isRecord(bundle)) throw new PermtreeError('invalid-file', `${expected}, not ${quote(bundle)}`);
+    for (const [given, reply] of Object.entries(bundle)) {
+      if (!/^(?:\/|https?:\/\/)/.test(given)) {
+        throw new PermtreeError('invalid-file', `${expected}, but ${quote(given)} is no URL`);
+      }
+      const url = given.replace(/\?.*/s, '').replace(/^.*?\/ovirt-engine\/api(?:\/v4)?(?=\/)|\/+$/g, '');
+      if (this.#byUrl.has(url) && JSON.stringify(this.#byUrl.get(url)) !== JSON.stringify(reply)) {
+        throw new PermtreeError('invalid-file', `there are two different replies from ${quote(url)}`);
+      }
+      this.#byUrl.set(url, reply);
+    }
+  }
+}

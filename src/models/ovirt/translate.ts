@@ -1,0 +1,81 @@
+// From oVirt's terms to the engine's.
+
+import { PermtreeError } from '../../base/errors.js';
+import { describeUnknown } from '../../base/near-miss.js';
+import { quote } from '../../base/quote.js';
+import type { Config, Entry, Role } from '../../engine/config.js';
+import { EVERYONE } from '../../engine/names.js';
+import { ACTION_GROUPS } from './action-groups.js';
+import type { Hierarchy } from './hierarchy.js';
+import { isManaged } from './object-types.js';
+import { PREDEFINED_ROLES } from './predefined-roles.js';
+import { at, type CustomRole, EVERYONE_GROUP, type World } from './world.js';
+
+interface Names {
+  has(name: string): boolean;
+}
+
+/** The engine's subject for a principal, if there is one of that name. */
+export function subjectOf(principal: string, users: Names, groups: Names): string | undefined {
+  if (principal === EVERYONE_GROUP) return EVERYONE;
+  if (users.has(principal)) return principal;
+  return groups.has(principal) ? `@${principal}` : undefined;
+}
+
+export function unknownPrincipal(principal: string, known: Iterable<string>): PermtreeError {
+  return new PermtreeError('unknown-user', describeUnknown('user or group', principal, [EVERYONE_GROUP, ...known]));
+}
+
+/** The config that decides as `world` does. Throws at a name that refers to nothing, or to two things. */
+export function translate(world: Required<World>, hierarchy: Hierarchy): Partial<Config> {
+  const members = membersByGroup(world);
+  const users = new Set(world.users.map(({ id }) => id));
+  const roles = new Set([...PREDEFINED_ROLES.keys(), ...Object.keys(world.roles)]);
+  const entries = world.permissions.flatMap(({ principal, role, object }, index) =>
+    at(`permissions[${index}]`, (): Entry[] => {
+      const subject = subjectOf(principal, users, members);
+      if (subject === undefined) throw unknownPrincipal(principal, [...users, ...members.keys()]);
+      if (!roles.has(role)) throw new PermtreeError('unknown-role', describeUnknown('role', role, roles));
+      const { type, path } = hierarchy.require(object);
+      return isManaged(type) ? [{ path, subject, role }] : [];
+    }),
+  );
+  return {
+    users: world.users.map(({ id }) => ({ id })),
+    groups: [...members].map(([id, ids]) => ({ id, members: ids })),
+    roles: Object.entries(world.roles).map(([name, role]) => at(`role ${quote(name)}`, () => customRole(name, role))),
+    entries,
+    links: hierarchy.links,
+  };
+}
+
+function membersByGroup({ groups, users }: Required<World>): Map<string, string[]> {
+  const members = new Map<string, string[]>(groups.filter((id) => id !== EVERYONE_GROUP).map((id) => [id, []]));
+  for (const user of users) {
+    at(`user ${quote(user.id)}`, () => {
+      if (user.id === EVERYONE_GROUP || members.has(user.id)) {
+        throw new PermtreeError('already-exists', 'a group has the same id, so a permission could mean either');
+      }
+      for (const group of user.groups ?? []) {
+        if (group === EVERYONE_GROUP) continue;
+        const list = members.get(group);
+        if (!list) throw new PermtreeError('unknown-group', describeUnknown('group', group, members.keys()));
+        list.push(user.id);
+      }
+    });
+  }
+  return members;
+}
+
+function customRole(id: string, { type, actionGroups, asStored }: CustomRole): Role {
+  if (PREDEFINED_ROLES.has(id)) throw new PermtreeError('already-exists', 'it is predefined, and so read-only');
+  for (const name of actionGroups) {
+    if (!Object.hasOwn(ACTION_GROUPS, name)) {
+      throw new PermtreeError('unknown-privilege', describeUnknown('action group', name, Object.keys(ACTION_GROUPS)));
+    }
+    if (type === 'USER' && ACTION_GROUPS[name] === 'ADMIN' && !asStored) {
+      throw new PermtreeError('invalid-config', `a USER role cannot hold the ADMIN action group ${quote(name)}`);
+    }
+  }
+  return { id, privileges: actionGroups };
+}

@@ -1,0 +1,88 @@
+// An installation in oVirt's own terms, and the check of its shape.
+
+import { located } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import { type Fields, flag, list, oneOf, optional, record, shapeCheck, text, texts } from '../../base/shape.js';
+import type { ObjectType } from './object-types.js';
+import type { RoleDefinition } from './predefined-roles.js';
+
+/** The principal that stands for every user. */
+export const EVERYONE_GROUP = 'Everyone';
+
+/** Something that a permission can be on. */
+export interface OvirtObject {
+  readonly type: ObjectType;
+  readonly id: string;
+  /** It inherits from these, and from all that they inherit from. */
+  readonly parents: readonly string[];
+  /** Related objects that pass nothing down. A VM names its pool here, and then takes no manual grant. */
+  readonly notParents?: readonly string[];
+}
+
+/** A user, with every group that they are in, directly or not. */
+export interface OvirtUser {
+  readonly id: string;
+  readonly groups?: readonly string[];
+}
+
+/** A role that is not predefined. */
+export interface CustomRole extends RoleDefinition {
+  /** Lets a USER role hold ADMIN action groups, as one that oVirt itself has stored may. */
+  readonly asStored?: boolean;
+}
+
+/** One role on one object for a user, a group or `Everyone`. */
+export interface Permission {
+  readonly principal: string;
+  readonly role: string;
+  readonly object: string;
+}
+
+/** What `new Ovirt` takes. The object `System`, the group `Everyone` and the predefined roles always exist. */
+export interface World {
+  readonly objects?: readonly OvirtObject[];
+  readonly groups?: readonly string[];
+  readonly users?: readonly OvirtUser[];
+  readonly roles?: Readonly<Record<string, CustomRole>>;
+  readonly permissions?: readonly Permission[];
+}
+
+/** The fields of a {@link Permission}. */
+export const PERMISSION: Fields = { principal: text, role: text, object: text };
+
+const shape = (fields: Fields): ((value: unknown) => void) => shapeCheck('invalid-config', fields);
+
+const checkSections = shape({
+  objects: optional(list),
+  groups: optional(texts),
+  users: optional(list),
+  roles: optional(record),
+  permissions: optional(list),
+  // A world that is kept as a test case has these two as well.
+  name: optional(text),
+  requests: optional(list),
+});
+const checkObject = shape({ type: text, id: text, parents: texts, notParents: optional(texts) });
+const checkUser = shape({ id: text, groups: optional(texts) });
+const checkRole = shape({ type: oneOf('USER', 'ADMIN'), actionGroups: texts, asStored: optional(flag) });
+const checkPermission = shape(PERMISSION);
+
+/** What `step` returns. An error from it gets `place` before its message. */
+export function at<T>(place: string, step: () => T): T {
+  try {
+    return step();
+  } catch (error) {
+    throw located(error, place);
+  }
+}
+
+/** `world` with every section present. Throws if a field is missing, unknown or of the wrong type. */
+export function checkedWorld(world: World): Required<World> {
+  at('world', () => checkSections(world));
+  const { objects = [], groups = [], users = [], roles = {}, permissions = [] } = world;
+  for (const [index, object] of objects.entries()) at(`objects[${index}]`, () => checkObject(object));
+  for (const [index, user] of users.entries()) at(`users[${index}]`, () => checkUser(user));
+  for (const [name, role] of Object.entries(roles)) at(`role ${quote(name)}`, () => checkRole(role));
+  for (const [index, each] of permissions.entries()) at(`permissions[${index}]`, () => checkPermission(each));
+  return { objects, groups, users, roles, permissions };
+}
