@@ -3,14 +3,24 @@
 import { printable, quote } from '../../../base/quote.js';
 import { ancestorTypes, type ObjectType } from '../object-types.js';
 import { SYSTEM } from '../paths.js';
-import type { Permission } from '../world.js';
+import { EVERYONE_GROUP, type Permission } from '../world.js';
 import { describe, type Inventory, type Item } from './inventory.js';
 import type { Principals } from './principals.js';
 import type { Replies } from './replies.js';
 import type { Roles } from './roles.js';
 import type { Row } from './row.js';
 
-const OBJECT_KEYS = ['data_center', 'cluster', 'host', 'storage_domain', 'vm', 'vm_pool', 'template', 'disk'];
+/** A permission on any other type names no object, just like one on System. */
+const OBJECT_KEYS: { readonly [Type in ObjectType]?: string } = {
+  DataCenter: 'data_center',
+  Cluster: 'cluster',
+  Host: 'host',
+  StorageDomain: 'storage_domain',
+  VM: 'vm',
+  VmPool: 'vm_pool',
+  Template: 'template',
+  Disk: 'disk',
+};
 
 /** The API has no listing of the permissions on these. */
 const UNLISTED_TYPES: readonly ObjectType[] = ['User', 'Role', 'GlusterVolume'];
@@ -34,7 +44,10 @@ export function readPermissions(
   principals: Principals,
   warnings: string[],
 ): Permission[] {
-  return [...collect(replies, inventory, roles, warnings)].flatMap(([id, sightings]) => {
+  for (const item of unlisted(replies, inventory, principals)) {
+    warnings.push(`${describe(item)}: the export lacks its permissions, so some may be missing or placed below it`);
+  }
+  return [...collect(replies, inventory, roles)].flatMap(([id, sightings]) => {
     const { role, kind } = sightings;
     const principal = principals.names[kind].get(sightings.principal);
     const holder = quote(principal ?? sightings.principal);
@@ -47,7 +60,20 @@ export function readPermissions(
   });
 }
 
-function collect(replies: Replies, inventory: Inventory, roles: Roles, warnings: string[]): Map<string, Sightings> {
+/** The objects that may have permissions which no listing places. */
+function unlisted(replies: Replies, inventory: Inventory, { names }: Principals): Item[] {
+  const urls = new Set(replies.urls());
+  const byPrincipal = (['user', 'group'] as const).every((kind) =>
+    // Each user's listing has Everyone's permissions too.
+    [...names[kind]].every(([id, name]) => name === EVERYONE_GROUP || urls.has(`/${kind}s/${id}/permissions`)),
+  );
+  return [...inventory.values()].filter(
+    ({ type, url }) =>
+      !urls.has(`${url}/permissions`) && !UNLISTED_TYPES.includes(type) && !(byPrincipal && type in OBJECT_KEYS),
+  );
+}
+
+function collect(replies: Replies, inventory: Inventory, roles: Roles): Map<string, Sightings> {
   const byId = new Map<string, Sightings>();
   const note = (row: Row, object?: string, listedFor?: string): Sightings => {
     const seen = readRow(row, roles, listedFor);
@@ -62,20 +88,14 @@ function collect(replies: Replies, inventory: Inventory, roles: Roles, warnings:
   };
 
   for (const row of replies.requireRows('/permissions', 'permission')) note(row, namedObject(row) ?? SYSTEM);
-  const listed = new Set<Item>();
   for (const url of replies.urls()) {
     const [, collection, id = ''] = /\/([^/]+)\/([^/]+)\/permissions$/.exec(url) ?? [];
     const item = inventory.get(id);
     if (collection === 'users' || collection === 'groups') {
       for (const row of replies.requireRows(url, 'permission')) note(row, namedObject(row), id);
     } else if (item?.url.endsWith(`/${collection}/${id}`)) {
-      listed.add(item);
       for (const row of replies.requireRows(url, 'permission')) note(row).listedOn.add(item);
     }
-  }
-  for (const item of inventory.values()) {
-    if (listed.has(item) || UNLISTED_TYPES.includes(item.type) || item.url.startsWith('/instancetypes/')) continue;
-    warnings.push(`${describe(item)}: the export lacks its permissions, so some may be missing or placed below it`);
   }
   return byId;
 }
@@ -95,7 +115,7 @@ function readRow(row: Row, roles: Roles, listedFor: string | undefined): Sightin
 }
 
 function namedObject(row: Row): string | undefined {
-  const ids = OBJECT_KEYS.flatMap((key) => row.child(key)?.id ?? []);
+  const ids = Object.values(OBJECT_KEYS).flatMap((key) => row.child(key)?.id ?? []);
   if (ids.length > 1) throw row.invalid('it names several objects');
   return ids[0];
 }

@@ -58,6 +58,13 @@ export class Replies {
       if (!/^(?:\/|https?:\/\/)/.test(given)) {
         throw new PermtreeError('invalid-file', `${expected}, but ${quote(given)} is no URL`);
       }
+      // With some VMs out of sight, a shared disk would look like one VM's own.
+      if (/[?&](?:search|max)=/.test(given)) {
+        throw new PermtreeError(
+          'invalid-file',
+          `${quote(given)} gives part of a list; export it without search or max`,
+        );
+      }
       const url = given.replace(/\?.*/s, '').replace(/^.*?\/ovirt-engine\/api(?:\/v4)?(?=\/)|\/+$/g, '');
       if (this.#byUrl.has(url) && JSON.stringify(this.#byUrl.get(url)) !== JSON.stringify(reply)) {
         throw new PermtreeError('invalid-file', `there are two different replies from ${quote(url)}`);
