@@ -1,0 +1,74 @@
+// OpenNebula's rights and resource types, and what each type supports.
+
+import { PermtreeError } from '../../base/errors.js';
+import { describeUnknown } from '../../base/near-miss.js';
+
+/** In the order in which a rule lists them. */
+export const RIGHTS = ['USE', 'MANAGE', 'ADMIN', 'CREATE'] as const;
+/** What a request asks for. No right implies another. */
+export type Right = (typeof RIGHTS)[number];
+
+/** The rights on an object that exists. A lock at one of them also stops those after it. */
+export const LEVELS = ['USE', 'MANAGE', 'ADMIN'] as const;
+export type Level = (typeof LEVELS)[number];
+
+/** The types that a rule can name, in table order, with their bit in a stored rule and their letter in the table. */
+export const COLUMNS = {
+  VM: { bit: 36n, letter: 'V' },
+  HOST: { bit: 37n, letter: 'H' },
+  NET: { bit: 38n, letter: 'N' },
+  IMAGE: { bit: 39n, letter: 'I' },
+  USER: { bit: 40n, letter: 'U' },
+  TEMPLATE: { bit: 41n, letter: 'T' },
+  GROUP: { bit: 42n, letter: 'G' },
+  DATASTORE: { bit: 44n, letter: 'D' },
+  CLUSTER: { bit: 45n, letter: 'C' },
+  DOCUMENT: { bit: 46n, letter: 'O' },
+  ZONE: { bit: 47n, letter: 'Z' },
+  SECGROUP: { bit: 48n, letter: 'S' },
+  VDC: { bit: 49n, letter: 'v' },
+  VROUTER: { bit: 50n, letter: 'R' },
+  MARKETPLACE: { bit: 51n, letter: 'M' },
+  MARKETPLACEAPP: { bit: 52n, letter: 'A' },
+  VMGROUP: { bit: 53n, letter: 'P' },
+  VNTEMPLATE: { bit: 54n, letter: 't' },
+  BACKUPJOB: { bit: 56n, letter: 'B' },
+} as const;
+
+export type RuleType = keyof typeof COLUMNS;
+export const RULE_TYPES = Object.keys(COLUMNS) as readonly RuleType[];
+
+/** A kind of object. No rule can name `HOOK`, so hooks are for administrators alone. */
+export type ObjectType = RuleType | 'HOOK';
+export const OBJECT_TYPES: ReadonlySet<ObjectType> = new Set([...RULE_TYPES, 'HOOK'] as const);
+
+export const LOCKABLE: readonly ObjectType[] = [
+  'VM',
+  'NET',
+  'IMAGE',
+  'TEMPLATE',
+  'DOCUMENT',
+  'VROUTER',
+  'MARKETPLACEAPP',
+  'VMGROUP',
+  'VNTEMPLATE',
+  'BACKUPJOB',
+  'HOOK',
+];
+
+export const CLUSTERED: readonly ObjectType[] = ['HOST', 'NET', 'DATASTORE'];
+
+/** The id of both the user and the group `oneadmin`. */
+export const ONEADMIN = 0;
+/** Ids are signed 32-bit numbers. */
+export const LARGEST_ID = 2 ** 31 - 1;
+
+export function requireType(type: ObjectType): void {
+  if (!OBJECT_TYPES.has(type)) {
+    throw new PermtreeError('invalid-argument', describeUnknown('resource type', type, OBJECT_TYPES));
+  }
+}
+
+export function requireRight(right: Right): void {
+  if (!RIGHTS.includes(right)) throw new PermtreeError('unknown-privilege', describeUnknown('right', right, RIGHTS));
+}

@@ -1,0 +1,27 @@
+// The rules that OpenNebula writes by itself, each in its stored form.
+
+/** What a group gets from the default VDC, whose resources are those of zone 0. */
+function vdcRules(group: number): string[] {
+  return [`@${group} HOST/* MANAGE #0`, `@${group} NET/* USE #0`, `@${group} DATASTORE/* USE #0`];
+}
+
+/** The rules of a fresh installation, in the order of their ids. */
+export const installRules: readonly string[] = Object.freeze([
+  '@1 VM+IMAGE+TEMPLATE+DOCUMENT+SECGROUP+VMGROUP+BACKUPJOB/* CREATE *',
+  '* ZONE/* USE *',
+  '* MARKETPLACE+MARKETPLACEAPP/* USE *',
+  ...vdcRules(1),
+]);
+
+export function groupRules(group: number): string[] {
+  return [...vdcRules(group), `@${group} VM+IMAGE+TEMPLATE+DOCUMENT+SECGROUP+VROUTER+VMGROUP+BACKUPJOB/* CREATE *`];
+}
+
+export function groupAdminRules(user: number, group: number): string[] {
+  return [
+    `#${user} USER/@${group} USE+MANAGE+ADMIN+CREATE *`,
+    `#${user} VM+NET+IMAGE+TEMPLATE+DOCUMENT+SECGROUP+VROUTER+VMGROUP+BACKUPJOB/@${group} USE+MANAGE *`,
+    `#${user} VROUTER/* CREATE *`,
+    `#${user} GROUP/#${group} MANAGE *`,
+  ];
+}

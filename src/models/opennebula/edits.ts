@@ -1,0 +1,85 @@
+// Checks a change to a zone, and works out all that follows from it.
+
+import { PermtreeError } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import { LARGEST_ID, ONEADMIN } from './catalog.js';
+import { formatRule, parseRule, type Rule, selects } from './rule.js';
+import { pathOf } from './translate.js';
+import {
+  checkedResource,
+  checkedUser,
+  type NewResource,
+  nameOf,
+  type ObjectRef,
+  type Resource,
+  type User,
+} from './world.js';
+import { Edit, type Zone } from './zone.js';
+
+/** A user is also an object, and so is each of their groups. */
+export function putUser(zone: Zone, edit: Edit, given: User): void {
+  const user = checkedUser(given);
+  edit.users.set(user.id, user);
+  putObject(zone, edit, { type: 'USER', id: user.id }, new Map([[user.id, user]]));
+  for (const id of user.groups) {
+    const group = { type: 'GROUP', id } as const;
+    if (!zone.objects.has(pathOf(group)) && !edit.objects.has(pathOf(group))) putObject(zone, edit, group);
+  }
+}
+
+export function putObject(zone: Zone, edit: Edit, given: NewResource, users = zone.users): Resource {
+  const object = checkedResource(given, zone.settings, users);
+  edit.objects.set(pathOf(object), object);
+  return object;
+}
+
+/** The edit that adds those of the stored forms that the zone lacks. */
+export function addingRules(zone: Zone, texts: readonly string[]): Edit {
+  const edit = new Edit();
+  for (const text of texts.filter((each) => !zone.ruleIds.has(each))) {
+    edit.rules.set(freeRuleId(zone.nextRuleId + edit.rules.size), parseRule(text, zone.settings.zone));
+  }
+  return edit;
+}
+
+export function freeRuleId(next: number): number {
+  if (next > LARGEST_ID) throw new PermtreeError('limit-exceeded', `rule ids end at ${LARGEST_ID}`);
+  return next;
+}
+
+/** The stored form of `rule`, unless that is among `taken`. */
+export function requireNewRule(rule: Rule, taken: ReadonlyMap<string, number>): string {
+  const stored = formatRule(rule);
+  const id = taken.get(stored);
+  if (id !== undefined)
+    throw new PermtreeError('already-exists', `rule ${quote(stored)} already exists, with id ${id}`);
+  return stored;
+}
+
+/** The edit that removes an object, and the rules that OpenNebula drops with it. */
+export function removing(zone: Zone, object: ObjectRef): Edit {
+  const obstacle = obstacleToRemoving(zone, object);
+  if (obstacle) throw new PermtreeError('conflict', `${nameOf(object)} cannot be removed: ${obstacle}`);
+  const edit = new Edit();
+  edit.objects.set(pathOf(object), undefined);
+  if (object.type === 'USER') edit.users.set(object.id, undefined);
+  for (const [id, rule] of zone.rules) if (goesWith(rule, object)) edit.rules.set(id, undefined);
+  return edit;
+}
+
+function obstacleToRemoving(zone: Zone, { type, id }: ObjectRef): string | undefined {
+  if ((type === 'USER' || type === 'GROUP') && id === ONEADMIN) return 'it is oneadmin';
+  if (type === 'ZONE' && id === zone.settings.zone) return 'it is the local zone';
+  const member = type === 'GROUP' && [...zone.users.values()].find(({ groups }) => groups.includes(id));
+  if (member) return `user ${member.id} is in it`;
+  const content = type === 'CLUSTER' && [...zone.objects.values()].find(({ clusters }) => clusters.includes(id));
+  return content ? `${nameOf(content)} is in it` : undefined;
+}
+
+function goesWith({ subject, types, objects, zone }: Rule, { type, id }: ObjectRef): boolean {
+  if (type === 'USER' && selects(subject, '#', id)) return true;
+  if (type === 'GROUP' && (selects(subject, '@', id) || selects(objects, '@', id))) return true;
+  if (type === 'ZONE' && selects(zone, '#', id)) return true;
+  if (type === 'CLUSTER' && selects(objects, '%', id)) return true;
+  return types.length === 1 && types[0] === type && selects(objects, '#', id);
+}

@@ -1,0 +1,73 @@
+import { located, PermtreeError } from '../../base/errors.js';
+import { freeRuleId, putObject, putUser, requireNewRule } from './edits.js';
+import { parseRule } from './rule.js';
+import { pathOf } from './translate.js';
+import { checkVmActions } from './vm-actions.js';
+import { checkNumberedRule, checkWorld, nameOf, type World } from './world.js';
+import { Edit, Zone } from './zone.js';
+
+/** The zone that `world` describes. Throws at the first record that OpenNebula could not hold. */
+export function loadWorld(world: World): Zone {
+  at('world', () => checkWorld(world));
+  const { zone: id = 0, umask = '177', enableOther = true, vmActions = {} } = world;
+  at('vmActions', () => checkVmActions(vmActions));
+  const zone = new Zone({ zone: id, umask, enableOther, vmActions: { ...vmActions } });
+  loadUsers(zone, world);
+  loadObjects(zone, world);
+  loadRules(zone, world);
+  return zone;
+}
+
+function loadUsers(zone: Zone, { users = [] }: World): void {
+  const edit = new Edit();
+  for (const [index, user] of users.entries()) {
+    at(`users[${index}]`, () => {
+      if (edit.users.has(user?.id)) throw listedTwice(`user ${user.id}`);
+      putUser(zone, edit, user);
+    });
+  }
+  zone.commit(edit);
+}
+
+function loadObjects(zone: Zone, { objects = [] }: World): void {
+  const edit = new Edit();
+  const listed = new Set<string>();
+  for (const [index, given] of objects.entries()) {
+    at(`objects[${index}]`, () => {
+      const path = pathOf(putObject(zone, edit, given));
+      if (listed.has(path)) throw listedTwice(nameOf(given));
+      listed.add(path);
+    });
+  }
+  zone.commit(edit);
+}
+
+function loadRules(zone: Zone, { rules = [] }: World): void {
+  const edit = new Edit();
+  const ids = new Map<string, number>();
+  let next = 0;
+  for (const [index, given] of rules.entries()) {
+    at(`rules[${index}]`, () => {
+      const numbered = typeof given === 'string' ? { id: freeRuleId(next), rule: given } : given;
+      checkNumberedRule(numbered);
+      if (edit.rules.has(numbered.id)) throw listedTwice(`rule ${numbered.id}`);
+      const rule = parseRule(numbered.rule, zone.settings.zone);
+      ids.set(requireNewRule(rule, ids), numbered.id);
+      edit.rules.set(numbered.id, rule);
+      next = Math.max(next, numbered.id + 1);
+    });
+  }
+  zone.commit(edit);
+}
+
+function at(place: string, step: () => void): void {
+  try {
+    step();
+  } catch (error) {
+    throw located(error, place);
+  }
+}
+
+function listedTwice(name: string): PermtreeError {
+  return new PermtreeError('already-exists', `${name} is listed twice`);
+}

@@ -1,0 +1,24 @@
+import { defineModel, type Model } from '../../engine/model.js';
+import { LEVELS, type Level, RIGHTS, type Right } from './catalog.js';
+import { lettersOf, levelsOf } from './mode.js';
+
+/** A right; a right as a lock-exempt request asks for it; or `ONEADMIN`, which administrators hold on every object. */
+export type OpenNebulaPrivilege = Right | `${Level}.exempt` | 'ONEADMIN';
+
+/** Every role gives a right together with this twin, and a lock denies only the right itself. */
+export const exempt = (level: Level): OpenNebulaPrivilege => `${level}.exempt`;
+
+const withTwins = (levels: readonly Level[]): OpenNebulaPrivilege[] => [...levels, ...levels.map(exempt)];
+
+/** The engine's model of OpenNebula. Rules give the roles named after rights, and modes those named like `um-`. */
+export const opennebula: Model<OpenNebulaPrivilege> = defineModel<OpenNebulaPrivilege>({
+  name: 'opennebula',
+  inheritance: 'cumulative',
+  privileges: [...RIGHTS, ...LEVELS.map(exempt), 'ONEADMIN'],
+  roles: {
+    ...Object.fromEntries(LEVELS.map((level) => [level, withTwins([level])])),
+    ...Object.fromEntries([1, 2, 3, 4, 5, 6, 7].map((digit) => [lettersOf(digit), withTwins(levelsOf(digit))])),
+    CREATE: ['CREATE'],
+    oneadmin: [...withTwins(LEVELS), 'ONEADMIN'],
+  },
+});

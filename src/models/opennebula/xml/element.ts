@@ -1,0 +1,131 @@
+// XML as the `one*` commands print it. No message quotes a file's text at large, since that may hold passwords.
+
+import { XMLParser, XMLValidator } from 'fast-xml-parser';
+import { PermtreeError } from '../../../base/errors.js';
+import { printable, quote } from '../../../base/quote.js';
+import { isRecord } from '../../../base/shape.js';
+import { identifier } from '../world.js';
+
+const TEXT = '#text';
+const WRAPPER = 'permtree-export';
+const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+/** An unclosed section runs to the end, so that a damaged file is still read in one pass. */
+const MARKUP =
+  /<!\[CDATA\[(.*?)(\]\]>|$)|<!--.*?(-->|$)|<\?.*?(\?>|$)|<!|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)/gs;
+
+const parser = new XMLParser({ isArray: () => true, parseTagValue: false, processEntities: false });
+
+/** An element, whose children are read by name. */
+export class Element {
+  readonly name: string;
+  readonly #node: unknown;
+
+  constructor(name: string, node: unknown) {
+    this.name = name;
+    this.#node = node;
+  }
+
+  /** The children of that name, or all of them. */
+  children(name?: string): Element[] {
+    const node = this.#node;
+    if (!isRecord(node)) return [];
+    return (name === undefined ? Object.keys(node) : [name]).flatMap((each) => {
+      const found = node[each];
+      return each !== TEXT && Array.isArray(found) ? found.map((child) => new Element(each, child)) : [];
+    });
+  }
+
+  optional(name: string): Element | undefined {
+    const [child, other] = this.children(name);
+    if (other) throw invalidFile(`it has more than one ${name}`);
+    return child;
+  }
+
+  required(name: string): Element {
+    const child = this.optional(name);
+    if (!child) throw invalidFile(`it has no ${name}`);
+    return child;
+  }
+
+  get hasText(): boolean {
+    const node = this.#node;
+    return String((isRecord(node) ? node[TEXT] : node) ?? '').trim() !== '';
+  }
+
+  text(): string {
+    if (typeof this.#node !== 'string') throw invalidFile(`${this.name} must hold text, not elements`);
+    return this.#node.replace(/&(#?\w+);/g, (_, name: string) => ENTITIES[name] ?? character(name)).trim();
+  }
+
+  id(): number {
+    const text = this.text();
+    if (/^\d+$/.test(text) && identifier.accepts(Number(text))) return Number(text);
+    throw invalidFile(`${this.name} must be ${identifier.expected}, not ${quote(text)}`);
+  }
+
+  /** The ids in a list such as `GROUPS`. */
+  ids(): number[] {
+    if (this.hasText) throw invalidFile(`${this.name} must hold ID elements, not text`);
+    return this.children('ID').map((child) => child.id());
+  }
+
+  flag(): boolean {
+    const text = this.text();
+    if (text !== '0' && text !== '1') throw invalidFile(`${this.name} must be 0 or 1, not ${quote(text)}`);
+    return text === '1';
+  }
+}
+
+/** The root of each document in `text`, which may hold several, one after another. */
+export function parseDocuments(text: string): Element[] {
+  const xml = `<${WRAPPER}>${withoutSections(text)}</${WRAPPER}>`;
+  const verdict = XMLValidator.validate(xml);
+  if (verdict !== true) {
+    const { line, msg } = verdict.err;
+    throw invalidFile(
+      `invalid XML in line ${line}: ${msg.includes(WRAPPER) ? 'it is cut short, or has a stray closing tag' : (CAUSES[verdict.err.code] ?? 'it is malformed')}`,
+    );
+  }
+  const file = new Element('', parse(xml)).required(WRAPPER);
+  const roots = file.children();
+  if (roots.length === 0) throw invalidFile('it holds no XML; export with -x, as in `oneuser list -x`');
+  if (file.hasText) throw invalidFile('it has text outside its XML documents');
+  return roots;
+}
+
+const CAUSES: Readonly<Record<string, string>> = {
+  InvalidTag: 'a tag is malformed, or does not match the one that is open',
+  InvalidAttr: 'a tag or its attribute is malformed',
+};
+
+export function invalidFile(message: string): PermtreeError {
+  return new PermtreeError('invalid-file', message);
+}
+
+/** Escapes CDATA, and drops comments and declarations. Lines keep their numbers. */
+function withoutSections(text: string): string {
+  return text.replace(
+    MARKUP,
+    (found, data?: string, dataEnd?: string, commentEnd?: string, otherEnd?: string, at = 0) => {
+      if (data !== undefined && dataEnd) return data.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
+      if (commentEnd || otherEnd) return found.replace(/[^\n]+/g, '');
+      const place = `invalid XML in line ${text.slice(0, at).split('\n').length}`;
+      if (found === '<!') throw invalidFile(`${place}: a DOCTYPE or entity declaration is not accepted`);
+      throw invalidFile(`${place}: ${found === '&' ? "an entity or a bare '&' is not accepted" : 'it is cut short'}`);
+    },
+  );
+}
+
+function parse(xml: string): unknown {
+  try {
+    return parser.parse(xml);
+  } catch (error) {
+    throw invalidFile(`invalid XML: ${printable((error as Error).message.split(':')[0] ?? '')}`);
+  }
+}
+
+function character(reference: string): string {
+  const code = Number(reference.replace('#', '0'));
+  if (!(code <= 0x10ffff)) throw invalidFile(`invalid character reference ${quote(reference)}`);
+  return String.fromCodePoint(code);
+}
