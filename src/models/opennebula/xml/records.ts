@@ -32,7 +32,7 @@ export function readUser(element: Element, id: number, warn: Warn): User {
   warnOfOwnVmActions(element, warn);
   return {
     id,
-    groups: [element.required('GID').id(), ...(others ?? [])],
+    groups: [...new Set([element.required('GID').id(), ...(others ?? [])])],
     enabled: element.required('ENABLED').flag(),
     ...(name && { name }),
     ...(umask && { umask: digits }),
