@@ -1,0 +1,85 @@
+// The documented model has no export, so the command line reads a world, and any further files of policies.
+
+import { PermtreeError } from '../../base/errors.js';
+import { printable, quote } from '../../base/quote.js';
+import { isRecord } from '../../base/shape.js';
+import { parseYaml } from '../../base/yaml.js';
+import type { Importer } from '../importer.js';
+import { checkSections } from './load.js';
+import { OpenIDCS } from './openidcs.js';
+import { addPolicy, emptyRecords, within } from './records.js';
+import { NOWHERE } from './resources.js';
+import type { Policy, World } from './world.js';
+
+const POLICY_FIELDS = ['effect', 'actions', 'resources'];
+
+/** Reads one world and any number of policies, in YAML or JSON, from files in any order. */
+export const importer: Importer = (files) => {
+  const worlds: { name: string; world: World }[] = [];
+  const policies: Policy[] = [];
+  for (const { name, contents } of files) {
+    within(printable(name), () => {
+      refuseCodePage(contents);
+      const documents = parseYaml(contents);
+      if (documents.length === 0) throw invalid('it is empty');
+      for (const document of documents) {
+        refuseServerExport(document);
+        if (Array.isArray(document) || isPolicy(document)) {
+          for (const policy of [document].flat()) policies.push(checkedPolicy(policy));
+        } else {
+          checkSections(document);
+          if (worlds[0]) throw invalid(`${quote(worlds[0].name)} has a world already; the rest must be policies`);
+          worlds.push({ name, world: document as World });
+        }
+      }
+    });
+  }
+  const [first] = worlds;
+  if (!first) throw invalid("no file has a world, with the 'users', 'hosts' and 'vms' that policies apply to");
+
+  const world = { ...first.world, policies: [...(first.world.policies ?? []), ...policies] };
+  const system = within(files.map(({ name }) => printable(name)).join(', '), () => new OpenIDCS(world));
+  return {
+    engine: system.engine,
+    warnings: system.warnings(),
+    pathOf(typed) {
+      const path = /^(?:vm|host):/.test(typed) ? system.pathOf(typed) : NOWHERE;
+      return path === NOWHERE ? typed : path;
+    },
+  };
+};
+
+function isPolicy(document: unknown): boolean {
+  return isRecord(document) && POLICY_FIELDS.some((field) => field in document);
+}
+
+/** Checked here as well as in the world, so that an error names the policy's own file. */
+function checkedPolicy(policy: unknown): Policy {
+  const name = isRecord(policy) && policy.name !== undefined ? `policy ${quote(policy.name)}` : 'policy';
+  within(name, () => addPolicy(emptyRecords(), policy as Policy));
+  return policy as Policy;
+}
+
+/** YAML is Unicode, and a guess between code pages such as GBK and Windows-1252 would garble names. */
+function refuseCodePage(contents: string | Uint8Array): void {
+  // Only UTF-16 and UTF-32 have zero bytes, and the parser's decoder checks those.
+  if (typeof contents === 'string' || contents.includes(0)) return;
+  try {
+    new TextDecoder('utf-8', { fatal: true }).decode(contents);
+  } catch {
+    throw invalid('it is in a legacy code page, or damaged; save it as UTF-8');
+  }
+}
+
+function refuseServerExport(document: unknown): void {
+  if (!isRecord(document) || !('code' in document && ('msg' in document || 'data' in document))) return;
+  throw invalid(
+    "this is a reply of the OpenIDCS server ({code, msg, data}), and cannot be imported: its users' flags and its VMs' " +
+      'permission masks follow other rules than the documented roles and policies. Describe the installation as a ' +
+      "world, with 'users', 'hosts' and 'vms'",
+  );
+}
+
+function invalid(message: string): PermtreeError {
+  return new PermtreeError('invalid-file', message);
+}

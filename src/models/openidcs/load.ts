@@ -1,0 +1,72 @@
+import { quote } from '../../base/quote.js';
+import { isRecord, list, optional, record, shapeCheck } from '../../base/shape.js';
+import {
+  addHost,
+  addPolicy,
+  addRole,
+  addToken,
+  addUser,
+  addVm,
+  copy,
+  emptyRecords,
+  putSettings,
+  within,
+} from './records.js';
+import { checkReferences } from './references.js';
+import type { Policy, Records, World } from './world.js';
+
+/** Throws unless its argument has only a world's sections. Their records are not looked at. */
+export const checkSections: (world: unknown) => void = shapeCheck('invalid-config', {
+  settings: optional(record),
+  hosts: optional(list),
+  roles: optional(list),
+  users: optional(list),
+  vms: optional(list),
+  policies: optional(list),
+  tokens: optional(list),
+});
+
+/** The records of `world`. Throws at the first that is malformed or names something unknown. */
+export function loadWorld(world: World): Records {
+  const records = emptyRecords();
+  const section = <T>(name: string, items: readonly T[] = [], add: (records: Records, item: T) => void): void => {
+    for (const [index, item] of items.entries()) {
+      const label = isRecord(item) && typeof item.name === 'string' ? ` (${quote(item.name)})` : '';
+      within(`${name}[${index}]${label}`, () => add(records, item));
+    }
+  };
+  within('world', () => checkSections(world));
+  within('settings', () => putSettings(records, world.settings ?? {}));
+  section('hosts', world.hosts, addHost);
+  section('roles', world.roles, addRole);
+  section('users', world.users, addUser);
+  section('vms', world.vms, addVm);
+  section('policies', withNames(world.policies ?? []), addPolicy);
+  section('tokens', world.tokens, addToken);
+  checkReferences(records);
+  return records;
+}
+
+export function dumpWorld({ settings, hosts, roles, users, vms, policies, tokens }: Records): Required<World> {
+  return copy({
+    settings,
+    hosts: [...hosts],
+    roles: [...roles.values()],
+    users: [...users.values()],
+    vms: [...vms.values()],
+    policies: [...policies.values()],
+    tokens: [...tokens.values()],
+  });
+}
+
+/** Names are given out ahead, so that none is one that a later policy has. */
+function withNames(policies: readonly Policy[]): Policy[] {
+  const taken = new Set(Array.from(policies, (policy) => policy?.name));
+  let number = 0;
+  return Array.from(policies, (policy) => {
+    if (!isRecord(policy) || policy.name !== undefined) return policy;
+    do number++;
+    while (taken.has(`policy-${number}`));
+    return { ...policy, name: `policy-${number}` };
+  });
+}

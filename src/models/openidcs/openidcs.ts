@@ -1,0 +1,87 @@
+import { PermtreeError } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import type { Change as EngineChange } from '../../engine/change.js';
+import type { Explanation } from '../../engine/explain/explanation.js';
+import type { Context } from '../../engine/policies/policy.js';
+import { Engine } from '../../engine.js';
+import type { Change } from './change.js';
+import { afterChanges } from './changes/apply.js';
+import { dumpWorld, loadWorld } from './load.js';
+import { type OpenIDCSPermission, openidcs } from './model.js';
+import { NOWHERE, resourcePath } from './resources.js';
+import { type Translation, translate } from './translate/config.js';
+import { changesBetween } from './translate/difference.js';
+import { warningsOf } from './warnings.js';
+import type { Records, World } from './world.js';
+
+/** The engine's explanation, with the HTTP status that OpenIDCS answers with. */
+export interface Authorization extends Explanation<OpenIDCSPermission> {
+  readonly status: 200 | 401 | 403;
+}
+
+const UNAUTHENTICATED: readonly Explanation['reason'][] = ['unknown-subject', 'disabled', 'expired'];
+
+/**
+ * Decides as the permissions tutorial of OpenIDCS describes.
+ *
+ * A subject is a user's name, or `USER!NAME` for a token. A resource is `vm:NAME`, `host:NAME`, or `vm:HOST/NAME` for a
+ * VM that is to be created. An unknown one of either is refused.
+ */
+export class OpenIDCS {
+  /** The same object for good. Ask it anything, but make changes through {@link OpenIDCS.apply}. */
+  readonly engine: Engine<OpenIDCSPermission>;
+  #records: Records;
+  #translation: Translation;
+
+  /** Throws if `world` is malformed or names something unknown. No reference to it is kept. */
+  constructor(world: World = {}) {
+    this.#records = loadWorld(world);
+    this.#translation = translate(this.#records);
+    this.engine = new Engine(openidcs, this.#translation);
+  }
+
+  /** Whether `subject` has `permission` on `resource`. The `vm:` permissions need one. */
+  can(subject: string, permission: OpenIDCSPermission, resource?: string, context?: Context): boolean {
+    return this.engine.can(subject, this.#pathFor(permission, resource), permission, context);
+  }
+
+  /** The answer of `can` with its causes: 401 for an unknown, disabled or expired subject, else 403 or 200. */
+  authorize(subject: string, permission: OpenIDCSPermission, resource?: string, context?: Context): Authorization {
+    const explanation = this.engine.explain(subject, this.#pathFor(permission, resource), permission, context);
+    if (explanation.allowed) return { status: 200, ...explanation };
+    if (UNAUTHENTICATED.includes(explanation.reason)) return { status: 401, ...explanation };
+    const message = explanation.path === NOWHERE ? `unknown resource ${quote(resource)}` : explanation.message;
+    return { status: 403, ...explanation, message };
+  }
+
+  /** The engine's path for `resource`, or for the system as a whole. */
+  pathOf(resource?: string): string {
+    return resource === undefined ? '/' : resourcePath(this.#records, resource);
+  }
+
+  /** Applies all of `changes` in order, or throws and applies none. */
+  apply(changes: readonly Change[]): void {
+    const records = afterChanges(this.#records, changes);
+    const translation = translate(records);
+    this.engine.apply(changesBetween(this.#translation, translation) as EngineChange<OpenIDCSPermission>[]);
+    this.#records = records;
+    this.#translation = translation;
+  }
+
+  /** What is valid in the present world, but unlikely to do what its author means. */
+  warnings(): string[] {
+    return warningsOf(this.#records);
+  }
+
+  /** A copy of the present world, with its tokens and deleted roles, from which `new OpenIDCS` makes an equal one. */
+  toWorld(): Required<World> {
+    return dumpWorld(this.#records);
+  }
+
+  #pathFor(permission: string, resource: string | undefined): string {
+    if (resource === undefined && typeof permission === 'string' && permission.startsWith('vm:')) {
+      throw new PermtreeError('invalid-argument', `${quote(permission)} needs a resource, such as 'vm:NAME'`);
+    }
+    return this.pathOf(resource);
+  }
+}

@@ -1,0 +1,47 @@
+import type { Conditions, Policy } from '../../../engine/policies/policy.js';
+import { expand, permissionsOfRole } from '../permissions.js';
+import { hostPath, type Paths, parseResourcePattern } from '../resources.js';
+import type { NamedPolicy, Records } from '../world.js';
+import { groupId, type Realm, roleId } from './realm.js';
+
+/** The engine's policies for one of OpenIDCS. There are none while it concerns nobody or nothing. */
+export function translatePolicy(records: Records, realm: Realm, policy: NamedPolicy): Policy[] {
+  const { name, effect, actions, resources } = policy;
+  const { subjects, roles } = attachments(realm, policy);
+  if (subjects.length + roles.length === 0) return [];
+  const common = { effect, subjects, roles, conditions: inZone(policy.conditions, records.settings.timeZone) };
+  const paths = resources.flatMap((resource) => pathsOf(records, resource, effect));
+  const policies: Policy[] = [{ id: `${realm.prefix}policy:${name}`, ...common, privileges: actions, paths }];
+
+  // Asked on a host, a creation lacks the VM's name. As with any missing fact, a deny applies and an allow does not.
+  const coversUnnamed = resources.some((each) => (effect === 'deny' ? each.startsWith('vm:') : each === 'vm:*'));
+  if (coversUnnamed && expand(actions).includes('vm:create')) {
+    const hosts = Array.from(records.hosts, hostPath);
+    policies.push({ id: `${realm.prefix}unnamed-vm:${name}`, ...common, privileges: ['vm:create'], paths: hosts });
+  }
+  return policies.filter((each) => each.paths.length > 0);
+}
+
+/** A role's denies bind its holders everywhere, even once it is deleted. Its allows count only where it does. */
+function attachments(
+  realm: Realm,
+  { effect, users = [], roles = [] }: NamedPolicy,
+): { subjects: string[]; roles: string[] } {
+  const subjects = users.flatMap((user) => realm.members.get(user)?.subject ?? []);
+  if (effect === 'deny')
+    return { subjects: [...subjects, ...roles.map((role) => `@${groupId(realm, role)}`)], roles: [] };
+  const live = roles.filter((role) => permissionsOfRole(realm.roles, role));
+  return { subjects, roles: live.map((role) => roleId(realm, role)) };
+}
+
+/** A host covers the VMs on it. */
+function pathsOf({ hosts }: Records, resource: string, effect: Policy['effect']): Paths {
+  const below = (host: string): string => `${hostPath(host)}/**`;
+  if (resource === '*') return effect === 'deny' ? ['*'] : ['/', ...Array.from(hosts, below)];
+  const { type, matches, vmPaths } = parseResourcePattern(resource);
+  return type === 'vm' ? [vmPaths] : [...hosts].filter(matches).map(below);
+}
+
+function inZone(conditions: Conditions = {}, zone = 'UTC'): Conditions {
+  return conditions.time ? { ...conditions, time: { zone, ...conditions.time } } : conditions;
+}

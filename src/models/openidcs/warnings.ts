@@ -1,0 +1,51 @@
+// What is valid, but unlikely to do what its author means.
+
+import { quote } from '../../base/quote.js';
+import { customRole, expand, permissionsOfRole } from './permissions.js';
+import { parseResourcePattern } from './resources.js';
+import { type NamedPolicy, type Records, rolesOf } from './world.js';
+
+export function warningsOf(records: Records): string[] {
+  const ofPolicies = [...records.policies.values()].flatMap((policy) =>
+    [...unattached(policy), ...unmatched(records, policy), ...idleConditions(records, policy)].map(
+      (warning) => `policy ${quote(policy.name)}: ${warning}`,
+    ),
+  );
+  const ofUsers = [...records.users.values()].flatMap((user) =>
+    rolesOf(user)
+      .filter((role) => !permissionsOfRole(records.roles, role))
+      .map((role) => `user ${quote(user.name)}: role ${quote(role)} is deleted, so only its denies count`),
+  );
+  const ofRoles = (records.settings.isolateTenants === false ? ['guest'] : ['guest', 'user'])
+    .filter((role) => customRole(records.roles, role))
+    .map((role) => `role ${quote(role)}: unlike the built-in role that it overrides, it counts on everyone's VMs`);
+  return [...ofRoles, ...ofPolicies, ...ofUsers];
+}
+
+function unattached({ users = [], roles = [] }: NamedPolicy): string[] {
+  return users.length + roles.length === 0 ? ['it is attached to nobody'] : [];
+}
+
+function unmatched({ hosts, vms }: Records, { resources }: NamedPolicy): string[] {
+  return resources.flatMap((resource) => {
+    if (resource === '*') return [];
+    const { type, matches } = parseResourcePattern(resource);
+    if ([...(type === 'vm' ? vms : hosts).keys()].some(matches)) return [];
+    return [`${quote(resource)} matches nothing at present${/[*/]$/.test(resource) ? '' : "; a prefix ends in '*'"}`];
+  });
+}
+
+/** A conditional allow reads like a restriction, yet takes nothing from a role. */
+function idleConditions(records: Records, policy: NamedPolicy): string[] {
+  const { effect, conditions = {}, users = [], roles = [] } = policy;
+  if (effect === 'deny' || Object.keys(conditions).length === 0) return [];
+  const actions = expand(policy.actions);
+  const concerned = [...records.users.values()].filter(
+    (user) => users.includes(user.name) || rolesOf(user).some((role) => roles.includes(role)),
+  );
+  return [...new Set([...roles, ...concerned.flatMap(rolesOf)])].flatMap((role) => {
+    const held = expand(permissionsOfRole(records.roles, role) ?? []).filter((each) => actions.includes(each));
+    if (held.length === 0) return [];
+    return [`role ${quote(role)} gives ${held.join(', ')} whatever the conditions; to restrict it, write a deny`];
+  });
+}
