@@ -102,3 +102,8 @@ test("a federation's zone is not guessed", () => {
   expect(parse(both, 100).world.zone).toBe(100);
   expect(parse(`${federated}<ZONE_POOL>${zone(0)}</ZONE_POOL>`).world.zone).toBe(0);
 });
+
+test('a file in a code page is read with a warning', () => {
+  const { world, warnings } = parse(Buffer.from(whole, 'latin1'));
+  expect([world.users[3].name, warnings]).toEqual(['zoé', ['one.xml: it is not UTF-8, so names may be misread']]);
+});

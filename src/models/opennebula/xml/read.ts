@@ -42,6 +42,7 @@ export function parseExport(files: readonly ExportFile[], zone?: number): { worl
   for (const { name, contents } of files) {
     try {
       for (const root of parseDocuments(decodeFile(contents))) readDocument(draft, root, printable(name));
+      if (isInCodePage(contents)) draft.warnings.push(`${printable(name)}: it is not UTF-8, so names may be misread`);
     } catch (error) {
       throw located(error, printable(name));
     }
@@ -52,6 +53,11 @@ export function parseExport(files: readonly ExportFile[], zone?: number): { worl
   const rules = Array.from(draft.rules, ([rule, { id }]) => ({ id, rule }));
   const world = { zone: zone ?? localZone(draft), users: [...draft.users.values()], objects: draft.objects, rules };
   return { world, warnings: draft.warnings };
+}
+
+/** OpenNebula writes UTF-8, so the code page is a guess. Zeros mean UTF-16, which is read exactly. */
+function isInCodePage(contents: ExportFile['contents']): boolean {
+  return typeof contents !== 'string' && !contents.includes(0) && new TextDecoder().decode(contents).includes('\ufffd');
 }
 
 function readDocument(draft: Draft, root: Element, file: string): void {
