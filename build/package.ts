@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildKernel } from './kernel.js';
+import { lazyImports } from './lazy-imports.js';
 
 await buildKernel();
 
@@ -20,5 +21,6 @@ await build({
   format: 'esm',
   platform: 'node',
   packages: 'external',
+  plugins: [lazyImports],
 });
 chmodSync('dist/cli/main.js', 0o755);

@@ -12,9 +12,13 @@ export function inputName(file: string): string {
 }
 
 /** Reads `file`, or standard input for `-`, and parses it. An error from either step names the file. */
-export async function parseInput<T>(file: string, streams: Streams, parse: (bytes: Uint8Array) => T): Promise<T> {
+export async function parseInput<T>(
+  file: string,
+  streams: Streams,
+  parse: (bytes: Uint8Array) => T | Promise<T>,
+): Promise<T> {
   try {
-    return parse(file === '-' ? await collect(streams.stdin) : await readFile(file));
+    return await parse(file === '-' ? await collect(streams.stdin) : await readFile(file));
   } catch (error) {
     const cause = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1];
     throw located(cause === undefined ? error : new PermtreeError('invalid-file', cause), inputName(file));

@@ -26,7 +26,7 @@ function buildProgram(invocation: Invocation): Command {
   const { stdout, stderr } = invocation.streams;
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   const program = new Command('permtree')
-    .description('Ask what users and tokens may do, by the rules of Proxmox VE.')
+    .description('Ask what users and tokens may do, by the rules of Proxmox VE or another model.')
     .version(version)
     .exitOverride()
     .configureHelp({ showGlobalOptions: true })

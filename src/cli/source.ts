@@ -1,37 +1,99 @@
-// Where a command's engine comes from.
+// Where a command's engine comes from. The parsers of the other formats load only when they are needed.
 
 import { type Command, Option } from 'commander';
+import { decodeFile } from '../base/decode.js';
 import { PermtreeError } from '../base/errors.js';
+import { printable } from '../base/quote.js';
 import { Engine } from '../engine.js';
+import type { Imported, Importer } from '../models/importer.js';
 import { proxmox, proxmox8 } from '../models/proxmox/model.js';
 import { parseUserCfg } from '../models/proxmox/user-cfg/parse.js';
 import { inputName, parseInput } from './input.js';
 import type { Streams } from './invocation.js';
 
+/** An engine, and how the subjects and paths that people type are spelled in it. */
+export type Source = Required<Omit<Imported, 'warnings'>>;
+
+const IMPORTERS = {
+  opennebula: () => import('../models/opennebula/importer.js'),
+  ovirt: () => import('../models/ovirt/importer.js'),
+  vergeos: () => import('../models/vergeos/importer.js'),
+  openidcs: () => import('../models/openidcs/importer.js'),
+} satisfies Record<string, () => Promise<{ importer: Importer }>>;
+
 interface SourceOptions {
-  readonly config?: string;
-  readonly pve: '8' | '9';
+  readonly config?: readonly string[];
+  readonly model?: 'proxmox' | keyof typeof IMPORTERS;
+  readonly pve?: '8' | '9';
+  readonly policies?: readonly string[];
 }
+
+/** JSON, or YAML with a key that user.cfg has no line for. */
+const DOCUMENT = /^\s*\{|^["']?model["']?[ \t]*:/m;
 
 export function addSourceOptions(program: Command): void {
+  const collect = (file: string, files: readonly string[] = []): string[] => [...files, file];
   program
-    .option('--config <file>', "a user.cfg to read, or '-' for standard input; it is never written")
+    .option('--config <file>', "a user.cfg, a permtree document or an export; '-' is standard input", collect)
     .addOption(
-      new Option('--pve <release>', 'the Proxmox VE release whose catalog applies').choices(['8', '9']).default('9'),
-    );
+      new Option('--model <name>', 'the system that --config comes from').choices([
+        'proxmox',
+        ...Object.keys(IMPORTERS),
+      ]),
+    )
+    .addOption(new Option('--pve <release>', 'the Proxmox VE release of a user.cfg (default: 9)').choices(['8', '9']))
+    .option('--policies <file>', 'policies to add, in YAML or JSON', collect);
 }
 
-/** The engine that the command's options name. Warnings about its file go to standard error. */
-export async function openEngine(command: Command, streams: Streams): Promise<Engine> {
-  const { config: file, pve } = command.optsWithGlobals<SourceOptions>();
-  if (file === undefined) {
-    throw new PermtreeError('invalid-argument', 'name a user.cfg with --config FILE, such as /etc/pve/user.cfg');
+/** The world that the command's options name. Warnings about its files go to standard error. */
+export async function openSource(command: Command, streams: Streams): Promise<Source> {
+  const options = command.optsWithGlobals<SourceOptions & { api?: string }>();
+  const { config = [], policies = [], api } = options;
+  if ([...config, ...policies, api].filter((file) => file === '-').length > 1) {
+    throw misuse('only one file can come from standard input');
+  }
+  const { engine, warnings, subjectOf = asTyped, pathOf = asTyped } = await load(options, streams);
+  if (warnings.length > 0) streams.stderr.write(warnings.map((warning) => `warning: ${printable(warning)}\n`).join(''));
+  for (const file of policies) {
+    const { parsePolicies } = await import('../document/parse.js');
+    await parseInput(file, streams, (bytes) =>
+      engine.apply(parsePolicies(bytes).map((policy) => ({ ...policy, op: 'addPolicy' }))),
+    );
+  }
+  return { engine, subjectOf, pathOf };
+}
+
+async function load({ config: files = [], model, pve }: SourceOptions, streams: Streams): Promise<Imported> {
+  const [file] = files;
+  if (file === undefined) throw misuse('name a user.cfg with --config FILE, such as /etc/pve/user.cfg');
+  if (model === undefined || model === 'proxmox') {
+    if (files.length > 1) throw misuse("--config may be repeated only for another system's export, with --model");
+    return parseInput(file, streams, (bytes) => readOwnOrUserCfg(file, decodeFile(bytes), pve));
+  }
+  if (pve) throw misuse(`--pve has no meaning for --model ${model}`);
+  const read = files.map((name) => parseInput(name, streams, (contents) => ({ name: inputName(name), contents })));
+  const [exported, { importer }] = await Promise.all([Promise.all(read), IMPORTERS[model]()]);
+  return importer(exported);
+}
+
+async function readOwnOrUserCfg(file: string, text: string, pve: SourceOptions['pve']): Promise<Imported> {
+  if (DOCUMENT.test(text)) {
+    const { model, config } = (await import('../document/parse.js')).parseDocument(text);
+    if (pve) throw misuse('--pve is for a user.cfg; a document names its model');
+    return { engine: new Engine(model, config), warnings: [] };
   }
   const model = pve === '8' ? proxmox8 : proxmox;
-  return parseInput(file, streams, (bytes) => {
-    const { config, warnings } = parseUserCfg(bytes, { model });
-    const lines = warnings.map(({ line, message }) => `warning: ${inputName(file)}:${line}: ${message}\n`);
-    if (lines.length > 0) streams.stderr.write(lines.join(''));
-    return new Engine<string>(model, config);
-  });
+  const { config, warnings } = parseUserCfg(text, { model });
+  return {
+    engine: new Engine<string>(model, config),
+    warnings: warnings.map(({ line, message }) => `${inputName(file)}:${line}: ${message}`),
+  };
+}
+
+function asTyped(text: string): string {
+  return text;
+}
+
+function misuse(message: string): PermtreeError {
+  return new PermtreeError('invalid-argument', message);
 }

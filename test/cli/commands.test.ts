@@ -73,7 +73,8 @@ test.each([
   ['--config - --pve 7 user permissions joe@pve', 'Allowed choices'],
   ['--config missing.cfg user permissions joe@pve', 'missing.cfg: no such file or directory'],
   ['--config test user permissions joe@pve', 'test: illegal operation on a directory'],
-  ['--config package.json user permissions joe@pve', 'package.json: not a user.cfg'],
+  ['--config package.json user permissions joe@pve', 'package.json: not a permtree document'],
+  ['--config LICENSE user permissions joe@pve', 'LICENSE: not a user.cfg'],
   ['user permissions joe@pve', '--config FILE'],
 ])('%s is an error', async (line, message) => {
   expect(await permtree(line.split(' '), CONFIG)).toEqual({

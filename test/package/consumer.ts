@@ -1,6 +1,11 @@
 // A user's program. It is type-checked and run against the installed package.
 
 import { defineModel, Engine, formatUserCfg, PermtreeError, parseUserCfg, proxmox } from 'permtree';
+import { parseDocument } from 'permtree/document';
+import { OpenIDCS } from 'permtree/openidcs';
+import { OpenNebula } from 'permtree/opennebula';
+import { Ovirt } from 'permtree/ovirt';
+import { VergeOS } from 'permtree/vergeos';
 
 const engine = new Engine(proxmox, parseUserCfg('user:joe@pve:1:0:').config);
 engine.apply([{ op: 'grant', path: '/vms', subject: 'joe@pve', role: 'PVEAuditor' }]);
@@ -10,6 +15,15 @@ interface Vm {
 const vm: Vm = { vmid: 100 };
 const decision = engine.authorize('joe@pve', { check: ['perm', '/vms/{vmid}', ['VM.Clone'], 'any', 1] }, vm);
 console.log(engine.can('joe@pve', '/vms/100', 'VM.Audit'), decision.message);
+
+const worlds = [
+  new OpenNebula({ zone: 0, users: [], objects: [], rules: [] }).engine,
+  new Ovirt({ objects: [], groups: [], users: [], roles: {}, permissions: [] }).engine,
+  VergeOS.install().engine,
+  new OpenIDCS({}).engine,
+  parseDocument('model: proxmox8'),
+];
+console.log(worlds.map(({ model }) => model.name).join());
 
 const docs = new Engine(defineModel({ privileges: ['Read'], roles: { Reader: ['Read'] }, inheritance: 'replace' }));
 

@@ -1,35 +1,37 @@
 import type { Command } from 'commander';
 import { type Endpoint, nameOf } from '../../api-spec/api-spec.js';
-import { builtInSpec, readSpec } from '../../api-spec/read.js';
 import { addParameter, type Match, Router } from '../../api-spec/router.js';
 import { located, PermtreeError } from '../../base/errors.js';
 import { printable, quote } from '../../base/quote.js';
 import { catalogOf } from '../../engine/model.js';
+import type { Context } from '../../engine/policies/policy.js';
 import type { Engine } from '../../engine.js';
 import type { Decision } from '../../expression/decision.js';
+import { addContextOptions, contextOf } from '../context.js';
 import { parseInput } from '../input.js';
 import { EXIT, type Invocation } from '../invocation.js';
 import { addFormatOption, print } from '../output/format.js';
-import { openEngine } from '../source.js';
+import { openSource } from '../source.js';
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
 /** `check-call`. */
 export function addCheckCall(program: Command, invocation: Invocation): void {
-  addFormatOption(program.command('check-call <subject> <method> <url> [name=value...]'))
+  addFormatOption(addContextOptions(program.command('check-call <subject> <method> <url> [name=value...]')))
     .description("exit with 0 if a user or token passes an endpoint's declared check, else with 1")
     .option('--api <file>', "an API spec, or a Proxmox host's apidoc.js (default: the built-in Proxmox specs)")
     .action(async (subject: string, method: string, url: string, pairs: string[], _options, command: Command) => {
       const { streams } = invocation;
       const { api } = command.opts<{ api?: string }>();
-      const engine = await openEngine(command, streams);
+      const { engine, subjectOf } = await openSource(command, streams);
+      const { builtInSpec, readSpec } = await import('../../api-spec/read.js');
       const spec = api
         ? await parseInput(api, streams, (bytes) => readSpec(bytes, catalogOf(engine.model)))
         : builtInSpec();
       const match = findCall(new Router(spec), method, url, api !== undefined);
       for (const pair of pairs) addParameter(match.params, ...splitPair(pair));
 
-      const decision = decide(engine, subject, match);
+      const decision = decide(engine, subjectOf(subject), match, contextOf(command));
       const notes = decision.allowed ? notesOn(match.endpoint) : [];
       await print(command, streams, {
         text: () => asText(subject, match.endpoint, decision, notes),
@@ -55,9 +57,9 @@ function splitPair(pair: string): [name: string, value: string] {
   return [pair.slice(0, at), pair.slice(at + 1)];
 }
 
-function decide(engine: Engine, subject: string, { endpoint, params }: Match): Decision {
+function decide(engine: Engine, subject: string, { endpoint, params }: Match, context: Context): Decision {
   try {
-    return engine.authorize(subject, endpoint.permissions, params);
+    return engine.authorize(subject, endpoint.permissions, params, context);
   } catch (error) {
     throw located(error, printable(nameOf(endpoint)));
   }

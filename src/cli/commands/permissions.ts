@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
 import type { HeldPrivileges } from '../../engine/catalog.js';
+import { hasPolicies } from '../../engine/policies/decide.js';
+import { type Engine, stateOf } from '../../engine.js';
 import { requireCaller, requirePath } from '../arguments.js';
 import type { Invocation } from '../invocation.js';
 import { addFormatOption, print } from '../output/format.js';
 import { formatTable } from '../output/table.js';
-import { openEngine } from '../source.js';
+import { openSource } from '../source.js';
 
 type Listing = Record<string, HeldPrivileges>;
 
@@ -28,15 +30,26 @@ export function addPermissions(program: Command, invocation: Invocation): void {
     );
 }
 
-async function show(subject: string, command: Command, { streams }: Invocation): Promise<void> {
-  const { path } = command.opts<{ path?: string }>();
-  const engine = await openEngine(command, streams);
+async function show(typed: string, command: Command, { streams }: Invocation): Promise<void> {
+  const { engine, subjectOf, pathOf } = await openSource(command, streams);
+  const subject = subjectOf(typed);
+  const only = command.opts<{ path?: string }>().path;
+  const path = only === undefined ? undefined : pathOf(only);
   requireCaller(engine, subject);
+  if (isUnderPolicies(engine, subject)) {
+    streams.stderr.write('warning: this lists what entries grant; policies may allow or deny more, as `check` shows\n');
+  }
   const listing =
     path === undefined
       ? engine.effectivePermissions(subject)
       : { [requirePath(path)]: engine.permissions(subject, path) };
   await print(command, streams, { text: () => asTable(listing), data: () => withNumericFlags(listing) });
+}
+
+function isUnderPolicies(engine: Engine, subject: string): boolean {
+  const state = stateOf(engine);
+  const caller = state.callers.get(subject);
+  return caller !== undefined && hasPolicies(state, subject, caller);
 }
 
 function withNumericFlags(listing: Listing): Record<string, Record<string, number>> {

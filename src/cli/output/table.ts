@@ -1,38 +1,45 @@
-/** The lines of each cell. */
-type Row = readonly (readonly string[])[];
+type Row = readonly string[];
 
 /** A table with `pveum`'s borders. A cell may have several lines. Like `pveum`, it prints nothing for no rows. */
-export function formatTable(header: readonly string[], rows: readonly (readonly string[])[]): string {
+export function formatTable(header: Row, rows: readonly Row[]): string {
   if (rows.length === 0) return '';
-  const cells = [header, ...rows].map((row) => row.map((cell) => cell.split('\n')));
-  const widths = header.map((_, column) => widest(cells, column));
+  const widths = header.map((title, column) => widest(new Set(rows.map((row) => row[column] ?? '')).add(title)));
   const rule = (left: string, fill: string, joint: string, right: string): string =>
     `${left}${widths.map((width) => fill.repeat(width + 2)).join(joint)}${right}\n`;
-
-  const [head, ...body] = cells.map((row) => formatRow(row, widths));
+  const formatRow = rowFormatter(widths);
   return [
     rule('┌', '─', '┬', '┐'),
-    head,
+    formatRow(header),
     rule('╞', '═', '╪', '╡'),
-    body.join(rule('├', '─', '┼', '┤')),
+    rows.map((row) => formatRow(row)).join(rule('├', '─', '┼', '┤')),
     rule('└', '─', '┴', '┘'),
   ].join('');
 }
 
-function widest(rows: readonly Row[], column: number): number {
+function widest(cells: Iterable<string>): number {
   let width = 0;
-  for (const row of rows) for (const line of row[column] ?? []) width = Math.max(width, line.length);
+  for (const cell of cells) for (const line of cell.split('\n')) width = Math.max(width, line.length);
   return width;
 }
 
-function formatRow(row: Row, widths: readonly number[]): string {
-  const height = Math.max(...row.map((lines) => lines.length));
-  let text = '';
-  for (let line = 0; line < height; line++) {
-    for (let column = 0; column < widths.length; column++) {
-      text += `│ ${(row[column]?.[line] ?? '').padEnd(widths[column] ?? 0)} `;
-    }
-    text += '│\n';
+/** In a listing of permissions most rows differ only in their first line, so the rest is laid out once. */
+function rowFormatter(widths: readonly number[]): (row: Row) => string {
+  const rests = new Map<string, string>();
+  const formatLine = (texts: Row): string =>
+    `│ ${widths.map((width, at) => (texts[at] ?? '').padEnd(width)).join(' │ ')} │\n`;
+
+  function formatRest(tails: Row): string {
+    const columns = tails.map((tail) => tail.split('\n').slice(1));
+    const height = Math.max(...columns.map((lines) => lines.length));
+    return Array.from({ length: height }, (_, at) => formatLine(columns.map((lines) => lines[at] ?? ''))).join('');
   }
-  return text;
+
+  return (row) => {
+    const heads = row.map((cell) => cell.split('\n', 1)[0] ?? '');
+    const tails = row.map((cell, column) => cell.slice(heads[column]?.length));
+    const key = tails.join('\0');
+    const rest = rests.get(key) ?? formatRest(tails);
+    rests.set(key, rest);
+    return formatLine(heads) + rest;
+  };
 }

@@ -1,0 +1,61 @@
+import { expect, test } from 'vitest';
+import { permtree } from '../support/cli.js';
+
+const run = (line, input) => permtree(line.split(' '), input);
+const FREEZE = `
+id: freeze
+effect: deny
+subjects: ['*']
+privileges: [VM.PowerMgmt]
+paths: ['*']
+conditions: { time: { weekday: [6, 7] }, mfa: false }
+`;
+
+test.each([
+  ['check ann /pages/home Page.Write --ip 10.1.2.3', 0],
+  ['check ann /pages/home Page.Write --ip 192.0.2.1', 1],
+  ['check ann /pages/home Page.Write', 1],
+  ['check ann /pages/home Page.Read', 0],
+])('a document of a model of its own: %s', async (line, status) => {
+  expect(await run(`--config examples/wiki.yaml ${line}`)).toMatchObject({ status, stderr: '' });
+});
+
+test('the listing warns that it leaves policies out', async () => {
+  expect(await run('--config examples/wiki.yaml user permissions ann --output-format json')).toEqual({
+    status: 0,
+    stdout: '{"/pages":{"Page.Read":1,"Page.Write":1}}\n',
+    stderr: expect.stringContaining('policies may allow or deny more'),
+  });
+});
+
+test.each([
+  ['--time 2030-01-04T23:30Z', 0],
+  ['--time 2030-01-04T23:30-01:00', 1],
+  ['--time 2030-01-05T12:00Z --no-mfa', 1],
+  ['--time 2030-01-05T12:00Z --mfa', 0],
+])('--policies adds to a user.cfg: %s', async (facts, status) => {
+  for (const command of [
+    'check joe@pve /vms/100 VM.PowerMgmt',
+    'check-call joe@pve POST /nodes/n/qemu/100/status/stop',
+  ]) {
+    expect((await run(`--config examples/user.cfg --policies - ${command} ${facts}`, FREEZE)).status).toBe(status);
+  }
+});
+
+test.each([
+  ['--config - --time 2030-01-05T12:00', 'with its offset'],
+  ['--config - --time 2030-02-30T12:00Z', 'with its offset'],
+  ['--config - --ip localhost', 'IPv4 or IPv6'],
+  ['--config - --policies -', 'only one file'],
+  ['--config a --config b', 'with --model'],
+  ['--config a --model vmware', 'Allowed choices'],
+  ['--config a --model ovirt --pve 8', 'no meaning'],
+  ['--config examples/wiki.yaml --pve 8', 'a document names its model'],
+  ['--config examples/wiki.yaml --policies -', "standard input: policy 'freeze': unknown privilege 'VM.PowerMgmt'"],
+])('%s is an error', async (options, message) => {
+  expect(await run(`check ann / Page.Read ${options}`, FREEZE)).toEqual({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringContaining(message),
+  });
+});
