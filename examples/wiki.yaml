@@ -12,8 +12,8 @@ entries:
 policies:
   - id: office-only
     effect: deny
-    subjects: ['*']
+    subjects: ["*"]
     privileges: [Page.Write]
-    paths: ['/pages/**']
+    paths: ["/pages/**"]
     conditions:
       ip: { except: [10.0.0.0/8] }

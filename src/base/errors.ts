@@ -42,3 +42,12 @@ export class PermtreeError extends Error {
 export function located(error: unknown, place: string): unknown {
   return error instanceof PermtreeError ? new PermtreeError(error.code, `${place}: ${error.message}`) : error;
 }
+
+/** Runs `step`. If it throws one of our errors, the message gets `place`. */
+export function within<T>(place: string, step: () => T): T {
+  try {
+    return step();
+  } catch (error) {
+    throw located(error, place);
+  }
+}

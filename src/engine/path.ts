@@ -5,6 +5,7 @@ import { LIMITS } from '../base/limits.js';
 import { quote } from '../base/quote.js';
 
 const NORMAL = new RegExp(`^(?:/[\\w.-]+){1,${LIMITS.pathSegments}}$`);
+export const SEGMENT = /^(?!\.\.?$)[\w.-]+$/;
 const DOT_SEGMENT = /(?:^|\/)\.\.?(?:\/|$)/;
 
 /** Why `path` is no path, or undefined if it is one. */
@@ -64,4 +65,9 @@ export function byTreeOrder(a: string, b: string): number {
     return a[at] === '/' ? -1 : b[at] === '/' ? 1 : a.charCodeAt(at) - b.charCodeAt(at);
   }
   return a.length - b.length;
+}
+
+/** Whether `name` can stand in a checked path as exactly one segment. */
+export function isSegment(name: string): boolean {
+  return SEGMENT.test(name);
 }

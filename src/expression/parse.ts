@@ -1,6 +1,6 @@
 // From an expression as it is written to a checked tree. An error points at the element at fault: `check[2][1]`.
 
-import { located, PermtreeError } from '../base/errors.js';
+import { PermtreeError, within } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { describeUnknown } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
@@ -57,7 +57,7 @@ const checkPermissions = shapeCheck('invalid-expression', {
 });
 
 export function parsePermissions(permissions: Permissions | undefined, catalog: Catalog): Requirement {
-  at('permissions', () => checkPermissions(permissions ?? {}));
+  within('permissions', () => checkPermissions(permissions ?? {}));
   const { user, check, allowtoken = true } = permissions ?? {};
   const test = check && parseTest(check, 'check', 1, catalog);
   if (user === 'root' && test) throw invalid('permissions', "give either `user: 'root'` or a check, not both");
@@ -131,7 +131,7 @@ function parseTest(source: unknown, place: string, depth: number, catalog: Catal
 
 function parsePath(source: unknown, place: string, catalog: Catalog): Template {
   if (typeof source !== 'string') throw invalid(place, `expected a path, not ${quote(source)}`);
-  return at(place, () => parseTemplate(source, catalog.rules));
+  return within(place, () => parseTemplate(source, catalog.rules));
 }
 
 function parsePrivileges(source: unknown, place: string, catalog: Catalog): Privilege[] {
@@ -142,7 +142,7 @@ function parsePrivileges(source: unknown, place: string, catalog: Catalog): Priv
 }
 
 function parsePrivilege(name: string, place: string, catalog: Catalog): Privilege {
-  return { name, slot: at(place, () => catalog.slotOf(name)) };
+  return { name, slot: within(place, () => catalog.slotOf(name)) };
 }
 
 /** The flat name-and-value pairs from `source[start]` on. */
@@ -165,14 +165,6 @@ function parseOptions(
     options[`${name}`] = value;
   }
   return options;
-}
-
-function at<T>(place: string, parse: () => T): T {
-  try {
-    return parse();
-  } catch (error) {
-    throw located(error, place);
-  }
 }
 
 function invalid(place: string, message: string): PermtreeError {

@@ -5,7 +5,7 @@ import { decimal } from '../base/decimal.js';
 import { PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { quote } from '../base/quote.js';
-import { checkedPathProblem, normalForm } from '../engine/path.js';
+import { checkedPathProblem, normalForm, SEGMENT } from '../engine/path.js';
 import type { Rules } from '../engine/rules.js';
 import { badParameter, type Refusal } from './decision.js';
 import type { Params } from './expression.js';
@@ -15,7 +15,7 @@ const ABSENT = '-';
 
 const SPELLINGS = {
   number: { pattern: /^(?:0|[1-9]\d*)$/, expected: 'a decimal number without leading zeros' },
-  segment: { pattern: /^(?!\.\.?$)[\w.-]+$/, expected: 'one path segment' },
+  segment: { pattern: SEGMENT, expected: 'one path segment' },
   segments: { pattern: /^(?:(?!\.\.?\/)[\w.-]+\/)*(?!\.\.?$)[\w.-]+$/, expected: 'a name made of path segments' },
   path: { pattern: /^[\w./-]+$/, expected: 'a path' },
 } as const;
@@ -39,10 +39,6 @@ export interface Template {
 
 export function isAbsent(value: unknown): boolean {
   return value === undefined || value === null || value === '';
-}
-
-export function isSegment(text: string): boolean {
-  return SPELLINGS.segment.pattern.test(text);
 }
 
 export function parseTemplate(source: string, rules: Rules): Template {

@@ -3,12 +3,13 @@
 import { quote } from '../base/quote.js';
 import { texts } from '../base/shape.js';
 import { EVERYONE } from '../engine/names.js';
+import { isSegment } from '../engine/path.js';
 import { nameProblem } from '../engine/rules.js';
 import { isToken } from '../engine/state/callers.js';
 import { ALLOWED, badParameter, CHECK_FAILED, type Decision, missingFrom, type Refusal, refusal } from './decision.js';
 import type { Privilege, Test } from './parse.js';
 import { type Call, holdsAll, holdsAny, lackingAny } from './privilege-tests.js';
-import { isAbsent, isSegment } from './template.js';
+import { isAbsent } from './template.js';
 
 const GROUPS = '/access/groups';
 

@@ -15,7 +15,7 @@ export interface Imported {
   readonly warnings: readonly string[];
   /** The engine's name for a user as people type it, such as by name in place of id. Unknown text is returned as is. */
   readonly subjectOf?: (typed: string) => string;
-  /** Likewise, the engine's path for an object. */
+  /** Likewise, the engine's path for an object. Either may throw on text that would be taken for something else. */
   readonly pathOf?: (typed: string) => string;
 }
 

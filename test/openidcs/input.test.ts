@@ -62,7 +62,8 @@ const example = (name) => ({ name, contents: readFileSync(`examples/openidcs/${n
 
 test('the importer joins a world and files of policies, in any order', () => {
   const { engine, warnings, pathOf } = importer([example('policies.yaml'), example('world.yaml')]);
-  expect([warnings, pathOf('vm:prod-db'), pathOf('vm:gone')]).toEqual([[], '/hosts/docker-01/vms/prod-db', 'vm:gone']);
+  expect([warnings, pathOf('vm:prod-db')]).toEqual([[], '/hosts/docker-01/vms/prod-db']);
+  expect(() => pathOf('vm:gone')).toThrow("unknown resource 'vm:gone'");
   expect(engine.whoCan(pathOf('vm:dev-web'), 'vm:delete')).toEqual(['alice']);
   expect(engine.whoCan(pathOf('vm:dev-web'), 'vm:delete', { mfa: true })).toEqual(['alice', 'olga']);
 });

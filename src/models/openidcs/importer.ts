@@ -1,13 +1,14 @@
 // The documented model has no export, so the command line reads a world, and any further files of policies.
 
-import { PermtreeError } from '../../base/errors.js';
+import { PermtreeError, within } from '../../base/errors.js';
 import { printable, quote } from '../../base/quote.js';
 import { isRecord } from '../../base/shape.js';
 import { parseYaml } from '../../base/yaml.js';
+import { normalForm, segmentsOf } from '../../engine/path.js';
 import type { Importer } from '../importer.js';
 import { checkSections } from './load.js';
 import { OpenIDCS } from './openidcs.js';
-import { addPolicy, emptyRecords, within } from './records.js';
+import { addPolicy, emptyRecords } from './records.js';
 import { NOWHERE } from './resources.js';
 import type { Policy, World } from './world.js';
 
@@ -43,8 +44,15 @@ export const importer: Importer = (files) => {
     engine: system.engine,
     warnings: system.warnings(),
     pathOf(typed) {
-      const path = /^(?:vm|host):/.test(typed) ? system.pathOf(typed) : NOWHERE;
-      return path === NOWHERE ? typed : path;
+      if (/^(?:vm|host):/.test(typed)) {
+        const path = system.pathOf(typed);
+        if (path !== NOWHERE) return path;
+        throw new PermtreeError('unknown-object', `unknown resource ${quote(typed)}`);
+      }
+      // To the engine, a VM's name under another host is another VM, which has no owner and no ACL.
+      const [, , kind, name] = segmentsOf(typed);
+      if (kind !== 'vms' || name === undefined || system.pathOf(`vm:${name}`) === normalForm(typed)) return typed;
+      throw new PermtreeError('unknown-object', `no VM is at ${quote(typed)}; name it as ${quote(`vm:${name}`)}`);
     },
   };
 };

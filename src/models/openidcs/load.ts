@@ -1,17 +1,7 @@
+import { within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { isRecord, list, optional, record, shapeCheck } from '../../base/shape.js';
-import {
-  addHost,
-  addPolicy,
-  addRole,
-  addToken,
-  addUser,
-  addVm,
-  copy,
-  emptyRecords,
-  putSettings,
-  within,
-} from './records.js';
+import { addHost, addPolicy, addRole, addToken, addUser, addVm, copy, emptyRecords, putSettings } from './records.js';
 import { checkReferences } from './references.js';
 import type { Policy, Records, World } from './world.js';
 

@@ -1,6 +1,6 @@
 // Each kind of record is checked here by itself, whether it comes from a world or from a change.
 
-import { located, PermtreeError } from '../../base/errors.js';
+import { PermtreeError, within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import {
   type Field,
@@ -15,9 +15,10 @@ import {
   text,
   texts,
 } from '../../base/shape.js';
+import { isSegment } from '../../engine/path.js';
 import { parseConditions } from '../../engine/policies/conditions.js';
 import { expand, permissionsOfShare } from './permissions.js';
-import { isSegment, parseResourcePattern } from './resources.js';
+import { parseResourcePattern } from './resources.js';
 import {
   type Policy,
   type Records,
@@ -160,15 +161,6 @@ export function addToken({ tokens }: Records, token: Token): void {
     for (const policy of snapshot.policies) addPolicy(frozen, policy);
   });
   tokens.set(tokenId(token), copy({ ...token, snapshot: { ...snapshot, policies: [...frozen.policies.values()] } }));
-}
-
-/** Runs `step`, and puts `place` before the message of its error. */
-export function within<T>(place: string, step: () => T): T {
-  try {
-    return step();
-  } catch (error) {
-    throw located(error, place);
-  }
 }
 
 export function copy<T>(data: T): T {

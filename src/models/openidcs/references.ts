@@ -1,10 +1,9 @@
 // Every name in a record must exist. A misspelt one would lift a deny, or leave an ACL with less to narrow.
 
-import { type ErrorCode, PermtreeError } from '../../base/errors.js';
+import { type ErrorCode, PermtreeError, within } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { openidcs } from './model.js';
-import { within } from './records.js';
 import { type Records, type Role, rolesOf } from './world.js';
 
 const CODES = {

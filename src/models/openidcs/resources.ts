@@ -3,6 +3,7 @@
 import { RE2JS } from 're2js';
 import { PermtreeError } from '../../base/errors.js';
 import { printable, quote } from '../../base/quote.js';
+import { isSegment } from '../../engine/path.js';
 import { fitsWildcard } from '../../engine/policies/patterns.js';
 import type { Policy } from '../../engine/policies/policy.js';
 import type { Records, Vm } from './world.js';
@@ -21,10 +22,6 @@ export interface ResourcePattern {
 export const NOWHERE = '/unknown';
 
 const LONGEST_REGEX = 256;
-
-export function isSegment(name: string): boolean {
-  return /^(?!\.\.?$)[\w.-]+$/.test(name);
-}
 
 export function hostPath(host: string): string {
   return `/hosts/${host}`;

@@ -1,4 +1,4 @@
-import { located, PermtreeError } from '../../base/errors.js';
+import { PermtreeError, within } from '../../base/errors.js';
 import { freeRuleId, putObject, putUser, requireNewRule } from './edits.js';
 import { parseRule } from './rule.js';
 import { pathOf } from './translate.js';
@@ -8,9 +8,9 @@ import { Edit, Zone } from './zone.js';
 
 /** The zone that `world` describes. Throws at the first record that OpenNebula could not hold. */
 export function loadWorld(world: World): Zone {
-  at('world', () => checkWorld(world));
+  within('world', () => checkWorld(world));
   const { zone: id = 0, umask = '177', enableOther = true, vmActions = {} } = world;
-  at('vmActions', () => checkVmActions(vmActions));
+  within('vmActions', () => checkVmActions(vmActions));
   const zone = new Zone({ zone: id, umask, enableOther, vmActions: { ...vmActions } });
   loadUsers(zone, world);
   loadObjects(zone, world);
@@ -21,7 +21,7 @@ export function loadWorld(world: World): Zone {
 function loadUsers(zone: Zone, { users = [] }: World): void {
   const edit = new Edit();
   for (const [index, user] of users.entries()) {
-    at(`users[${index}]`, () => {
+    within(`users[${index}]`, () => {
       if (edit.users.has(user?.id)) throw listedTwice(`user ${user.id}`);
       putUser(zone, edit, user);
     });
@@ -33,7 +33,7 @@ function loadObjects(zone: Zone, { objects = [] }: World): void {
   const edit = new Edit();
   const listed = new Set<string>();
   for (const [index, given] of objects.entries()) {
-    at(`objects[${index}]`, () => {
+    within(`objects[${index}]`, () => {
       const path = pathOf(putObject(zone, edit, given));
       if (listed.has(path)) throw listedTwice(nameOf(given));
       listed.add(path);
@@ -47,7 +47,7 @@ function loadRules(zone: Zone, { rules = [] }: World): void {
   const ids = new Map<string, number>();
   let next = 0;
   for (const [index, given] of rules.entries()) {
-    at(`rules[${index}]`, () => {
+    within(`rules[${index}]`, () => {
       const numbered = typeof given === 'string' ? { id: freeRuleId(next), rule: given } : given;
       checkNumberedRule(numbered);
       if (edit.rules.has(numbered.id)) throw listedTwice(`rule ${numbered.id}`);
@@ -58,14 +58,6 @@ function loadRules(zone: Zone, { rules = [] }: World): void {
     });
   }
   zone.commit(edit);
-}
-
-function at(place: string, step: () => void): void {
-  try {
-    step();
-  } catch (error) {
-    throw located(error, place);
-  }
 }
 
 function listedTwice(name: string): PermtreeError {

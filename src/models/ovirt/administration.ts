@@ -1,6 +1,6 @@
 // Who may add and remove permissions. Each function returns the engine's changes, or throws.
 
-import { PermtreeError } from '../../base/errors.js';
+import { PermtreeError, within } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { oneOf, optional, shapeCheck } from '../../base/shape.js';
@@ -12,7 +12,7 @@ import type { ActionGroup, RoleType } from './action-groups.js';
 import type { Hierarchy } from './hierarchy.js';
 import { SYSTEM_PATH } from './paths.js';
 import { subjectOf, unknownPrincipal } from './translate.js';
-import { at, PERMISSION, type Permission } from './world.js';
+import { PERMISSION, type Permission } from './world.js';
 
 /** A permission to add. */
 export interface NewPermission extends Permission {
@@ -102,7 +102,7 @@ function eachOf<T>(permissions: readonly T[], step: (permission: T) => void): vo
   if (!Array.isArray(permissions)) {
     throw new PermtreeError('invalid-argument', `expected a list of permissions, not ${quote(permissions)}`);
   }
-  for (const [index, permission] of permissions.entries()) at(`permissions[${index}]`, () => step(permission));
+  for (const [index, permission] of permissions.entries()) within(`permissions[${index}]`, () => step(permission));
 }
 
 function requireAuthority(installation: Installation, actor: string, { role, object }: Permission): void {

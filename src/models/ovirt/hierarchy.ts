@@ -1,11 +1,11 @@
-import { PermtreeError } from '../../base/errors.js';
+import { PermtreeError, within } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Link } from '../../engine/config.js';
 import { storedPath } from '../../engine/path.js';
 import { ancestorTypes, isManaged, OBJECT_TYPES, type ObjectType } from './object-types.js';
 import { objectPath, SYSTEM, SYSTEM_PATH } from './paths.js';
-import { at, type OvirtObject } from './world.js';
+import type { OvirtObject } from './world.js';
 
 /** An object with its place in the engine. */
 export interface Placed {
@@ -22,9 +22,9 @@ export class Hierarchy {
 
   /** Throws unless oVirt could have these objects. Their order does not matter. */
   constructor(objects: readonly OvirtObject[]) {
-    for (const object of objects) at(`object ${quote(object.id)}`, () => this.#add(object));
+    for (const object of objects) within(`object ${quote(object.id)}`, () => this.#add(object));
     if (!this.#objects.has(SYSTEM)) this.#objects.set(SYSTEM, { type: 'System', path: SYSTEM_PATH });
-    for (const object of objects) at(`object ${quote(object.id)}`, () => this.#link(object));
+    for (const object of objects) within(`object ${quote(object.id)}`, () => this.#link(object));
   }
 
   /** What is no id gets the empty path, on which every check is refused. */

@@ -1,17 +1,18 @@
+import { within } from '../../base/errors.js';
 import { isRecord } from '../../base/shape.js';
 import type { Importer } from '../importer.js';
 import { Ovirt } from './ovirt.js';
 import { SYSTEM_PATH } from './paths.js';
 import { readReplies } from './rest/parse.js';
 import { parseFiles, Replies } from './rest/replies.js';
-import { at, type World } from './world.js';
+import type { World } from './world.js';
 
 /** Reads bundles of REST replies, or one file that holds a world as `new Ovirt` takes it. */
 export const importer: Importer = (files) => {
   const parsed = parseFiles(files);
   const [name = '', data] = parsed[0] ?? [];
   if (parsed.length === 1 && isRecord(data) && Array.isArray(data.objects)) {
-    const installation = at(name, () => new Ovirt(data as World));
+    const installation = within(name, () => new Ovirt(data as World));
     return { engine: installation.engine, warnings: [], pathOf: typedPath(installation, (id) => id) };
   }
   const { world, warnings, userId, objectId } = readReplies(new Replies(parsed));

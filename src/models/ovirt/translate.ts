@@ -1,6 +1,6 @@
 // From oVirt's terms to the engine's.
 
-import { PermtreeError } from '../../base/errors.js';
+import { PermtreeError, within } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Config, Entry, Role } from '../../engine/config.js';
@@ -9,7 +9,7 @@ import { ACTION_GROUPS } from './action-groups.js';
 import type { Hierarchy } from './hierarchy.js';
 import { isManaged } from './object-types.js';
 import { PREDEFINED_ROLES } from './predefined-roles.js';
-import { at, type CustomRole, EVERYONE_GROUP, type World } from './world.js';
+import { type CustomRole, EVERYONE_GROUP, type World } from './world.js';
 
 interface Names {
   has(name: string): boolean;
@@ -32,7 +32,7 @@ export function translate(world: Required<World>, hierarchy: Hierarchy): Partial
   const users = new Set(world.users.map(({ id }) => id));
   const roles = new Set([...PREDEFINED_ROLES.keys(), ...Object.keys(world.roles)]);
   const entries = world.permissions.flatMap(({ principal, role, object }, index) =>
-    at(`permissions[${index}]`, (): Entry[] => {
+    within(`permissions[${index}]`, (): Entry[] => {
       const subject = subjectOf(principal, users, members);
       if (subject === undefined) throw unknownPrincipal(principal, [...users, ...members.keys()]);
       if (!roles.has(role)) throw new PermtreeError('unknown-role', describeUnknown('role', role, roles));
@@ -43,7 +43,9 @@ export function translate(world: Required<World>, hierarchy: Hierarchy): Partial
   return {
     users: world.users.map(({ id }) => ({ id })),
     groups: [...members].map(([id, ids]) => ({ id, members: ids })),
-    roles: Object.entries(world.roles).map(([name, role]) => at(`role ${quote(name)}`, () => customRole(name, role))),
+    roles: Object.entries(world.roles).map(([name, role]) =>
+      within(`role ${quote(name)}`, () => customRole(name, role)),
+    ),
     entries,
     links: hierarchy.links,
   };
@@ -52,7 +54,7 @@ export function translate(world: Required<World>, hierarchy: Hierarchy): Partial
 function membersByGroup({ groups, users }: Required<World>): Map<string, string[]> {
   const members = new Map<string, string[]>(groups.filter((id) => id !== EVERYONE_GROUP).map((id) => [id, []]));
   for (const user of users) {
-    at(`user ${quote(user.id)}`, () => {
+    within(`user ${quote(user.id)}`, () => {
       if (user.id === EVERYONE_GROUP || members.has(user.id)) {
         throw new PermtreeError('already-exists', 'a group has the same id, so a permission could mean either');
       }

@@ -1,6 +1,6 @@
 // An installation in oVirt's own terms, and the check of its shape.
 
-import { located } from '../../base/errors.js';
+import { within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { type Fields, flag, list, oneOf, optional, record, shapeCheck, text, texts } from '../../base/shape.js';
 import type { ObjectType } from './object-types.js';
@@ -67,22 +67,13 @@ const checkUser = shape({ id: text, groups: optional(texts) });
 const checkRole = shape({ type: oneOf('USER', 'ADMIN'), actionGroups: texts, asStored: optional(flag) });
 const checkPermission = shape(PERMISSION);
 
-/** What `step` returns. An error from it gets `place` before its message. */
-export function at<T>(place: string, step: () => T): T {
-  try {
-    return step();
-  } catch (error) {
-    throw located(error, place);
-  }
-}
-
 /** `world` with every section present. Throws if a field is missing, unknown or of the wrong type. */
 export function checkedWorld(world: World): Required<World> {
-  at('world', () => checkSections(world));
+  within('world', () => checkSections(world));
   const { objects = [], groups = [], users = [], roles = {}, permissions = [] } = world;
-  for (const [index, object] of objects.entries()) at(`objects[${index}]`, () => checkObject(object));
-  for (const [index, user] of users.entries()) at(`users[${index}]`, () => checkUser(user));
-  for (const [name, role] of Object.entries(roles)) at(`role ${quote(name)}`, () => checkRole(role));
-  for (const [index, each] of permissions.entries()) at(`permissions[${index}]`, () => checkPermission(each));
+  for (const [index, object] of objects.entries()) within(`objects[${index}]`, () => checkObject(object));
+  for (const [index, user] of users.entries()) within(`users[${index}]`, () => checkUser(user));
+  for (const [name, role] of Object.entries(roles)) within(`role ${quote(name)}`, () => checkRole(role));
+  for (const [index, each] of permissions.entries()) within(`permissions[${index}]`, () => checkPermission(each));
   return { objects, groups, users, roles, permissions };
 }

@@ -1,12 +1,11 @@
 // A bundle: one JSON object from URL to the API's reply. A reply does not say what it lists, but its URL does.
 
 import { decodeFile } from '../../../base/decode.js';
-import { PermtreeError } from '../../../base/errors.js';
+import { PermtreeError, within } from '../../../base/errors.js';
 import { parseJson } from '../../../base/json.js';
 import { printable, quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
 import type { ExportFile } from '../../importer.js';
-import { at } from '../world.js';
 import { type Row, rowsIn } from './row.js';
 
 /** The data in each file, under the file's name. */
@@ -16,7 +15,7 @@ export function parseFiles(files: readonly ExportFile[]): [name: string, data: u
   }
   return files.map(({ name, contents }) => {
     const shown = printable(name);
-    return [shown, at(shown, () => parseJson(decodeFile(contents)))];
+    return [shown, within(shown, () => parseJson(decodeFile(contents)))];
   });
 }
 
@@ -26,7 +25,7 @@ export class Replies {
   readonly #read = new Set<string>();
 
   constructor(bundles: Iterable<readonly [name: string, data: unknown]>) {
-    for (const [name, bundle] of bundles) at(name, () => this.#add(bundle));
+    for (const [name, bundle] of bundles) within(name, () => this.#add(bundle));
   }
 
   urls(): string[] {
