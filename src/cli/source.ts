@@ -4,6 +4,9 @@ import { type Command, Option } from 'commander';
 import { decodeFile } from '../base/decode.js';
 import { PermtreeError } from '../base/errors.js';
 import { printable } from '../base/quote.js';
+import { texts } from '../base/shape.js';
+import { isGroup } from '../engine/names.js';
+import type { Policy } from '../engine/policies/policy.js';
 import { Engine } from '../engine.js';
 import type { Imported, Importer } from '../models/importer.js';
 import { proxmox, proxmox8 } from '../models/proxmox/model.js';
@@ -54,13 +57,25 @@ export async function openSource(command: Command, streams: Streams): Promise<So
   }
   const { engine, warnings, subjectOf = asTyped, pathOf = asTyped } = await load(options, streams);
   if (warnings.length > 0) streams.stderr.write(warnings.map((warning) => `warning: ${printable(warning)}\n`).join(''));
+  const source = { engine, subjectOf, pathOf };
   for (const file of policies) {
     const { parsePolicies } = await import('../document/parse.js');
     await parseInput(file, streams, (bytes) =>
-      engine.apply(parsePolicies(bytes).map((policy) => ({ ...policy, op: 'addPolicy' }))),
+      engine.apply(parsePolicies(bytes).map((policy) => ({ ...respelled(policy, source), op: 'addPolicy' }))),
     );
   }
-  return { engine, subjectOf, pathOf };
+  return source;
+}
+
+/** A policy names users and objects as commands do. Taken literally, a deny on an object's name would match nothing. */
+function respelled(policy: Policy, { subjectOf, pathOf }: Source): Policy {
+  const { subjects, paths } = policy;
+  const exact = (path: Policy['paths'][number]): path is string => typeof path === 'string' && !path.includes('*');
+  return {
+    ...policy,
+    ...(texts.accepts(subjects) && { subjects: subjects?.map((name) => (isGroup(name) ? name : subjectOf(name))) }),
+    ...(Array.isArray(paths) && { paths: paths.map((path) => (exact(path) ? pathOf(path) : path)) }),
+  };
 }
 
 async function load({ config: files = [], model, pve }: SourceOptions, streams: Streams): Promise<Imported> {

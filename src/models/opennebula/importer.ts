@@ -1,3 +1,4 @@
+import { invalidPath, segmentsOf } from '../../engine/path.js';
 import type { Importer } from '../importer.js';
 import { OBJECT_TYPES, type ObjectType } from './catalog.js';
 import { OpenNebula } from './opennebula.js';
@@ -25,8 +26,12 @@ export const importer: Importer = (files) => {
 
 /** Takes a type in any case or by its XML name, and an id with or without `#`: `vnet/#7` is `/NET/7`. */
 function pathOf(typed: string): string {
-  const [, name = '', id] = /^\/?(\w+)(?:\/#?(\d+))?\/?$/.exec(typed) ?? [];
+  const [name = '', ...below] = segmentsOf(typed);
   const type = TYPE_OF_ELEMENT.get(name.toUpperCase()) ?? (name.toUpperCase() as ObjectType);
   if (!OBJECT_TYPES.has(type)) return typed;
-  return id === undefined ? `/${type}` : `/${type}/${Number(id)}`;
+  if (below.length === 0) return `/${type}`;
+  // A path below an object would inherit its rights, but not its lock.
+  const [, id] = /^#?(\d+)$/.exec(below.join('/')) ?? [];
+  if (id === undefined) throw invalidPath(typed, `expected /${type} or /${type}/ID`);
+  return `/${type}/${Number(id)}`;
 }

@@ -1,5 +1,6 @@
 import { within } from '../../base/errors.js';
 import { isRecord } from '../../base/shape.js';
+import { invalidPath, segmentsOf } from '../../engine/path.js';
 import type { Importer } from '../importer.js';
 import { Ovirt } from './ovirt.js';
 import { SYSTEM_PATH } from './paths.js';
@@ -23,6 +24,10 @@ export const importer: Importer = (files) => {
 function typedPath(installation: Ovirt, objectId: (typed: string) => string): (typed: string) => string {
   return (typed) => {
     if (typed === '/') return SYSTEM_PATH;
-    return typed.startsWith('/') ? typed : installation.pathOf(objectId(typed));
+    if (!typed.startsWith('/')) return installation.pathOf(objectId(typed));
+    const [segment = '', below] = segmentsOf(typed);
+    if (below !== undefined) throw invalidPath(typed, 'an object is one segment below /, whatever its parents');
+    // A segment that starts with `_` is an id that is escaped already.
+    return segment.startsWith('_') ? typed : installation.pathOf(objectId(segment));
   };
 }

@@ -53,7 +53,9 @@ export class Replies {
   #add(bundle: unknown): void {
     const expected = 'expected one JSON object from URL to reply, such as { "/vms": { "vm": [...] } }';
     if (!isRecord(bundle)) throw new PermtreeError('invalid-file', `${expected}, not ${quote(bundle)}`);
-    for (const [given, reply] of Object.entries(bundle)) {
+    for (const [key, reply] of Object.entries(bundle)) {
+      // Messages show the URL, and it may have been fetched with a password in it.
+      const given = key.replace(/^(\w+:\/\/)?[^/]*@/, '$1');
       if (!/^(?:\/|https?:\/\/)/.test(given)) {
         throw new PermtreeError('invalid-file', `${expected}, but ${quote(given)} is no URL`);
       }
