@@ -6,9 +6,10 @@ import { atLeast, figure, type Row } from '../report.js';
 import { median } from '../timing.js';
 import { worldOf } from '../worlds.js';
 
-const ROUNDS = 31;
-const WARM_UP_ROUNDS = 4;
-const REQUESTS_A_ROUND = 10_000;
+/** Many short turns, so that both servers meet the same noise. */
+const ROUNDS = 201;
+const WARM_UP_ROUNDS = 20;
+const REQUESTS_A_ROUND = 2000;
 
 /** The small estate shows what the plugin costs. The medium one adds a check whose every read misses the cache. */
 export async function* route(): AsyncIterable<Row> {
