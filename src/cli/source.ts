@@ -32,7 +32,7 @@ interface SourceOptions {
 }
 
 /** JSON, or YAML with a key that user.cfg has no line for. */
-const DOCUMENT = /^\s*\{|^["']?model["']?[ \t]*:/m;
+const DOCUMENT = /^[^\S\r\n]*\{|^["']?model["']?[ \t]*:/m;
 
 export function addSourceOptions(program: Command): void {
   const collect = (file: string, files: readonly string[] = []): string[] => [...files, file];
