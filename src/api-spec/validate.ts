@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type { ErrorObject, ValidateFunction } from 'ajv';
-import { located, PermtreeError } from '../base/errors.js';
+import { PermtreeError, within } from '../base/errors.js';
 import { describeUnknown } from '../base/near-miss.js';
 import { printable, quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
@@ -18,14 +18,12 @@ export function validateSpec(spec: unknown, catalog: Catalog): ApiSpec {
 
   const seen = new Set<string>();
   for (const endpoint of spec.endpoints) {
-    try {
+    within(printable(nameOf(endpoint)), () => {
       const shape = shapeOf(endpoint);
       if (seen.has(shape)) throw invalid('it is listed twice');
       seen.add(shape);
       checkEndpoint(endpoint, catalog);
-    } catch (error) {
-      throw located(error, printable(nameOf(endpoint)));
-    }
+    });
   }
   return spec;
 }

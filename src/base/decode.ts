@@ -17,6 +17,11 @@ export function decodeFile(input: string | Uint8Array): string {
   return text.startsWith('\ufeff') ? text.slice(1) : text;
 }
 
+/** Whether `decodeFile` must guess at a code page for some of `input`. Zeros mean UTF-16, which is read exactly. */
+export function isInCodePage(input: string | Uint8Array): boolean {
+  return typeof input !== 'string' && !input.includes(0) && tryDecode(utf8, input) === undefined;
+}
+
 export function tooLarge(): PermtreeError {
   return new PermtreeError('limit-exceeded', `the input is larger than ${LIMITS.inputBytes / 2 ** 20} MiB`);
 }

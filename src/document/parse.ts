@@ -1,6 +1,6 @@
 // permtree's own files, in YAML or JSON. Their records are checked when an engine is given them.
 
-import { located, PermtreeError } from '../base/errors.js';
+import { PermtreeError, within } from '../base/errors.js';
 import { describeUnknown } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
@@ -40,14 +40,12 @@ export function parsePolicies(input: string | Uint8Array): Policy[] {
 }
 
 function modelOf(model: unknown): Model {
-  try {
+  return within('model', () => {
     if (typeof model !== 'string') return defineModel(model as ModelDefinition);
     const builtIn = BUILT_IN_MODELS.get(model);
     if (builtIn) return builtIn;
     throw new PermtreeError('invalid-model', describeUnknown('name', model, BUILT_IN_MODELS.keys()));
-  } catch (error) {
-    throw located(error, 'model');
-  }
+  });
 }
 
 function invalid(message: string): PermtreeError {

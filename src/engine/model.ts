@@ -1,4 +1,4 @@
-import { located, PermtreeError } from '../base/errors.js';
+import { PermtreeError, within } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { quote } from '../base/quote.js';
 import { oneOf, optional, record, shapeCheck, text, texts } from '../base/shape.js';
@@ -88,15 +88,13 @@ function checkPrivileges(privileges: readonly string[]): void {
 }
 
 function checkRole(catalog: Catalog, role: string, held: readonly string[], cancels: boolean): void {
-  try {
+  within(`role ${quote(role)}`, () => {
     const problem = nameProblem(catalog.rules, 'role', role);
     if (problem !== undefined) throw invalid(problem);
     if (!texts.accepts(held)) throw invalid(`expected a list of privileges, not ${quote(held)}`);
     if (cancels && held.length > 0) throw invalid('it cancels all other roles, so it cannot hold privileges');
     for (const privilege of held) catalog.slotOf(privilege);
-  } catch (error) {
-    throw located(error, `role ${quote(role)}`);
-  }
+  });
 }
 
 function invalid(message: string): PermtreeError {

@@ -3,7 +3,7 @@
 import { type ApiSpec, type Endpoint, nameOf, pathParameters, shapeOf } from '../api-spec/api-spec.js';
 import { readSpec } from '../api-spec/read.js';
 import { validateSpec } from '../api-spec/validate.js';
-import { located, PermtreeError } from '../base/errors.js';
+import { PermtreeError, within } from '../base/errors.js';
 import { nearMiss } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import type { Catalog } from '../engine/catalog.js';
@@ -78,24 +78,18 @@ export function invalidRoute(message: string): PermtreeError {
 }
 
 function loadSpec(spec: object | string, catalog: Catalog): ApiSpec {
-  try {
-    return typeof spec === 'string' || spec instanceof Uint8Array
-      ? readSpec(spec, catalog)
-      : validateSpec(spec, catalog);
-  } catch (error) {
-    throw located(error, 'spec');
-  }
+  return within('spec', () =>
+    typeof spec === 'string' || spec instanceof Uint8Array ? readSpec(spec, catalog) : validateSpec(spec, catalog),
+  );
 }
 
 function parsePrefix(key: string, permissions: Permissions, catalog: Catalog): Prefix {
-  try {
+  return within(`prefixes[${quote(key)}]`, () => {
     const [, method, url] = /^(?:([A-Z]+) )?(\/.*|\*)$/.exec(key) ?? [];
     if (url === undefined) throw invalidRoute("expected a URL such as '/docs', or a method and one: 'OPTIONS *'");
     parsePermissions(permissions, catalog);
     return { method, url: withoutFinalSlash(url), permissions };
-  } catch (error) {
-    throw located(error, `prefixes[${quote(key)}]`);
-  }
+  });
 }
 
 /** A prefix ends at a slash, so `/docs` is none of `/docs-admin`. And `/` covers itself alone, not the whole app. */

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { type Endpoint, nameOf } from '../../api-spec/api-spec.js';
 import { addParameter, type Match, Router } from '../../api-spec/router.js';
-import { located, PermtreeError } from '../../base/errors.js';
+import { PermtreeError, within } from '../../base/errors.js';
 import { printable, quote } from '../../base/quote.js';
 import { catalogOf } from '../../engine/model.js';
 import type { Context } from '../../engine/policies/policy.js';
@@ -58,11 +58,7 @@ function splitPair(pair: string): [name: string, value: string] {
 }
 
 function decide(engine: Engine, subject: string, { endpoint, params }: Match, context: Context): Decision {
-  try {
-    return engine.authorize(subject, endpoint.permissions, params, context);
-  } catch (error) {
-    throw located(error, printable(nameOf(endpoint)));
-  }
+  return within(printable(nameOf(endpoint)), () => engine.authorize(subject, endpoint.permissions, params, context));
 }
 
 /** What may still stop or shorten a call that passes the declared check. */

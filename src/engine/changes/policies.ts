@@ -1,4 +1,4 @@
-import { located } from '../../base/errors.js';
+import { within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { EVERYONE } from '../names.js';
 import { compilePolicy } from '../policies/compile.js';
@@ -11,14 +11,12 @@ import { requireFree, requireName, requireRecord, requireSubject } from './requi
 export function addPolicy(state: State, policy: Policy): void {
   requireName(state, 'policy', policy.id, 'new');
   requireFree(state.policies.table, 'policy', policy.id);
-  try {
+  within(`policy ${quote(policy.id)}`, () => {
     for (const subject of policy.subjects ?? []) if (subject !== EVERYONE) requireSubject(state, subject, 'new');
     for (const role of policy.roles ?? []) requireRecord(state.roles, 'role', role);
     const compiled = compilePolicy(policy, state.model);
     state.policies.table.set(policy.id, { ...compiled, source: copyOfPolicy(merged(POLICY, {}, policy)) });
-  } catch (error) {
-    throw located(error, `policy ${quote(policy.id)}`);
-  }
+  });
 }
 
 export function removePolicy(state: State, { id }: { id: string }): void {

@@ -1,5 +1,5 @@
 import ipaddr from 'ipaddr.js';
-import { located, PermtreeError } from '../../base/errors.js';
+import { PermtreeError, within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { type Field, flag, listOf, optional, record, shapeCheck, text } from '../../base/shape.js';
 import type { Conditions, Context } from './policy.js';
@@ -42,14 +42,12 @@ const checkTime = shapeCheck('invalid-policy', {
 });
 
 export function parseConditions(conditions: Conditions): Condition[] {
-  try {
+  return within('conditions', () => {
     checkConditions(conditions);
     const { time, ip, mfa } = conditions;
     const parsed = [time && parseTime(time), ip && parseIp(ip), mfa === undefined ? undefined : parseMfa(mfa)];
     return parsed.filter((condition) => condition !== undefined);
-  } catch (error) {
-    throw located(error, 'conditions');
-  }
+  });
 }
 
 function parseMfa(wanted: boolean): Condition {

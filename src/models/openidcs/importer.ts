@@ -1,5 +1,6 @@
 // The documented model has no export, so the command line reads a world, and any further files of policies.
 
+import { isInCodePage } from '../../base/decode.js';
 import { PermtreeError, within } from '../../base/errors.js';
 import { printable, quote } from '../../base/quote.js';
 import { isRecord } from '../../base/shape.js';
@@ -70,13 +71,7 @@ function checkedPolicy(policy: unknown): Policy {
 
 /** YAML is Unicode, and a guess between code pages such as GBK and Windows-1252 would garble names. */
 function refuseCodePage(contents: string | Uint8Array): void {
-  // Only UTF-16 and UTF-32 have zero bytes, and the parser's decoder checks those.
-  if (typeof contents === 'string' || contents.includes(0)) return;
-  try {
-    new TextDecoder('utf-8', { fatal: true }).decode(contents);
-  } catch {
-    throw invalid('it is in a legacy code page, or damaged; save it as UTF-8');
-  }
+  if (isInCodePage(contents)) throw invalid('it is in a legacy code page, or damaged; save it as UTF-8');
 }
 
 function refuseServerExport(document: unknown): void {

@@ -1,6 +1,6 @@
 // ACL rules as strings.
 
-import { located, PermtreeError } from '../../base/errors.js';
+import { PermtreeError, within } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { CLUSTERED, LARGEST_ID, RIGHTS, type Right, RULE_TYPES, type RuleType } from './catalog.js';
@@ -27,13 +27,11 @@ const SHARED_BY_ZONES: readonly RuleType[] = ['USER', 'GROUP', 'ZONE', 'VDC'];
 /** Throws unless OpenNebula accepts `text` and reads it as it is written. A rule without a zone belongs to `zone`. */
 export function parseRule(text: string, zone: number): Rule {
   if (typeof text !== 'string') throw invalid(`expected a rule as a string, not ${quote(text)}`);
-  try {
+  return within(`invalid rule ${quote(text)}`, () => {
     const rule = parseParts(text.match(/[^ \t-\r]+/g) ?? [], zone);
     checkSelectors(rule);
     return rule;
-  } catch (error) {
-    throw located(error, `invalid rule ${quote(text)}`);
-  }
+  });
 }
 
 /** The form that OpenNebula stores. Two rules are duplicates when theirs are equal. */

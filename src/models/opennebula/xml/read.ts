@@ -1,5 +1,5 @@
-import { decodeFile } from '../../../base/decode.js';
-import { located, PermtreeError } from '../../../base/errors.js';
+import { decodeFile, isInCodePage } from '../../../base/decode.js';
+import { located, PermtreeError, within } from '../../../base/errors.js';
 import { describeUnknown } from '../../../base/near-miss.js';
 import { printable, quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
@@ -40,12 +40,10 @@ export function parseExport(files: readonly ExportFile[], zone?: number): { worl
   }
   const draft = new Draft();
   for (const { name, contents } of files) {
-    try {
+    within(printable(name), () => {
       for (const root of parseDocuments(decodeFile(contents))) readDocument(draft, root, printable(name));
       if (isInCodePage(contents)) draft.warnings.push(`${printable(name)}: it is not UTF-8, so names may be misread`);
-    } catch (error) {
-      throw located(error, printable(name));
-    }
+    });
   }
   if (draft.users.size === 0) throw invalidFile('the export has no users; add the output of `oneuser list -x`');
   if (!draft.hasAcl) draft.warnings.push('the export has no ACL_POOL, so no rule applies; add `oneacl list -x`');
@@ -53,11 +51,6 @@ export function parseExport(files: readonly ExportFile[], zone?: number): { worl
   const rules = Array.from(draft.rules, ([rule, { id }]) => ({ id, rule }));
   const world = { zone: zone ?? localZone(draft), users: [...draft.users.values()], objects: draft.objects, rules };
   return { world, warnings: draft.warnings };
-}
-
-/** OpenNebula writes UTF-8, so the code page is a guess. Zeros mean UTF-16, which is read exactly. */
-function isInCodePage(contents: ExportFile['contents']): boolean {
-  return typeof contents !== 'string' && !contents.includes(0) && new TextDecoder().decode(contents).includes('\ufffd');
 }
 
 function readDocument(draft: Draft, root: Element, file: string): void {

@@ -1,7 +1,7 @@
 // Finds the four tables in the files of an export.
 
-import { decodeFile } from '../../../base/decode.js';
-import { located, PermtreeError } from '../../../base/errors.js';
+import { decodeFile, isInCodePage } from '../../../base/decode.js';
+import { PermtreeError, within } from '../../../base/errors.js';
 import { parseJson } from '../../../base/json.js';
 import { printable, quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
@@ -13,15 +13,13 @@ import { TABLES, type TableName } from './tables.js';
 export function tablesIn(files: readonly ExportFile[]): Record<string, unknown> {
   const tables = new Map<string, unknown>();
   for (const { name, contents } of files) {
-    try {
+    within(printable(name), () => {
       for (const [table, rows] of tablesOf(name, parseJson(textOf(contents)))) {
         // Keys repeat from cloud to cloud, so joining two exports would give people each other's permissions.
         if (tables.has(table)) throw invalid(`the table ${quote(table)} is given twice; import one cloud at a time`);
         tables.set(table, rows);
       }
-    } catch (error) {
-      throw located(error, printable(name));
-    }
+    });
   }
   return Object.fromEntries(tables);
 }
@@ -29,10 +27,9 @@ export function tablesIn(files: readonly ExportFile[]): Record<string, unknown> 
 /** An export is often one line, which `decodeFile` reads wholly as Windows-1252 if one byte is not UTF-8. */
 function textOf(contents: string | Uint8Array): string {
   const text = decodeFile(contents);
-  // Only UTF-16 has zeros.
-  if (typeof contents === 'string' || contents.includes(0)) return text;
+  if (typeof contents === 'string' || !isInCodePage(contents)) return text;
   const asUtf8 = new TextDecoder().decode(contents);
-  if (asUtf8 === text || !/[\u0080-\ufffc]/.test(asUtf8)) return text;
+  if (!/[\u0080-\ufffc]/.test(asUtf8)) return text;
   const line = asUtf8.slice(0, asUtf8.indexOf('\ufffd')).split('\n').length;
   throw invalid(`line ${line} has a byte that is not UTF-8 in a file that otherwise is, so names could be misread`);
 }
