@@ -19,4 +19,7 @@ export interface Imported {
   readonly pathOf?: (typed: string) => string;
 }
 
+/** How the subjects and paths that people type are spelled in an engine. */
+export type Spelling = Pick<Imported, 'subjectOf' | 'pathOf'>;
+
 export type Importer = (files: readonly ExportFile[]) => Imported;

@@ -5,12 +5,11 @@ import { PermtreeError, within } from '../../base/errors.js';
 import { printable, quote } from '../../base/quote.js';
 import { isRecord } from '../../base/shape.js';
 import { parseYaml } from '../../base/yaml.js';
-import { normalForm, segmentsOf } from '../../engine/path.js';
 import type { Importer } from '../importer.js';
 import { checkSections } from './load.js';
 import { OpenIDCS } from './openidcs.js';
 import { addPolicy, emptyRecords } from './records.js';
-import { NOWHERE } from './resources.js';
+import { spellingOf } from './spelling.js';
 import type { Policy, World } from './world.js';
 
 const POLICY_FIELDS = ['effect', 'actions', 'resources'];
@@ -41,21 +40,7 @@ export const importer: Importer = (files) => {
 
   const world = { ...first.world, policies: [...(first.world.policies ?? []), ...policies] };
   const system = within(files.map(({ name }) => printable(name)).join(', '), () => new OpenIDCS(world));
-  return {
-    engine: system.engine,
-    warnings: system.warnings(),
-    pathOf(typed) {
-      if (/^(?:vm|host):/.test(typed)) {
-        const path = system.pathOf(typed);
-        if (path !== NOWHERE) return path;
-        throw new PermtreeError('unknown-object', `unknown resource ${quote(typed)}`);
-      }
-      // To the engine, a VM's name under another host is another VM, which has no owner and no ACL.
-      const [, , kind, name] = segmentsOf(typed);
-      if (kind !== 'vms' || name === undefined || system.pathOf(`vm:${name}`) === normalForm(typed)) return typed;
-      throw new PermtreeError('unknown-object', `no VM is at ${quote(typed)}; name it as ${quote(`vm:${name}`)}`);
-    },
-  };
+  return { engine: system.engine, warnings: system.warnings(), ...spellingOf(system.engine) };
 };
 
 function isPolicy(document: unknown): boolean {

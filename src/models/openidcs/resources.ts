@@ -6,7 +6,7 @@ import { printable, quote } from '../../base/quote.js';
 import { isSegment } from '../../engine/path.js';
 import { fitsWildcard } from '../../engine/policies/patterns.js';
 import type { Policy } from '../../engine/policies/policy.js';
-import type { Records, Vm } from './world.js';
+import type { Vm } from './world.js';
 
 export type Paths = Policy['paths'];
 
@@ -16,6 +16,12 @@ export interface ResourcePattern {
   readonly matches: (name: string) => boolean;
   /** The paths of all VMs with a matching name, present or to be created. */
   readonly vmPaths: Paths[number];
+}
+
+/** The hosts and VMs that exist, by name. */
+export interface Inventory {
+  readonly hosts: { has(name: string): boolean };
+  readonly vms: { get(name: string): Vm | undefined };
 }
 
 /** Stands for whatever is not in the world. No entry and no allow reaches it. */
@@ -37,7 +43,7 @@ export function creationPath(host: string): string {
 }
 
 /** The path of `host:NAME`, `vm:NAME` or `vm:HOST/NAME`. Only names that are whole segments ever get into it. */
-export function resourcePath({ hosts, vms }: Records, resource: string): string {
+export function resourcePath({ hosts, vms }: Inventory, resource: string): string {
   const [, type, name = ''] = (typeof resource === 'string' && /^(vm|host):(.*)$/s.exec(resource)) || [];
   if (type === undefined) {
     const expected = "expected 'vm:NAME', 'host:NAME' or 'vm:HOST/NAME'";

@@ -42,6 +42,18 @@ export const RULE_TYPES = Object.keys(COLUMNS) as readonly RuleType[];
 export type ObjectType = RuleType | 'HOOK';
 export const OBJECT_TYPES: ReadonlySet<ObjectType> = new Set([...RULE_TYPES, 'HOOK'] as const);
 
+const RENAMED: Partial<Record<ObjectType, string>> = {
+  NET: 'VNET',
+  TEMPLATE: 'VMTEMPLATE',
+  SECGROUP: 'SECURITY_GROUP',
+  VMGROUP: 'VM_GROUP',
+};
+
+/** By the name of its element in XML. */
+export const TYPE_OF_ELEMENT: ReadonlyMap<string, ObjectType> = new Map(
+  Array.from(OBJECT_TYPES, (type) => [RENAMED[type] ?? type, type]),
+);
+
 export const LOCKABLE: readonly ObjectType[] = [
   'VM',
   'NET',

@@ -1,9 +1,7 @@
-import { invalidPath, segmentsOf } from '../../engine/path.js';
 import type { Importer } from '../importer.js';
-import { OBJECT_TYPES, type ObjectType } from './catalog.js';
 import { OpenNebula } from './opennebula.js';
+import { spellingOf, withoutSign } from './spelling.js';
 import { parseExport } from './xml/read.js';
-import { TYPE_OF_ELEMENT } from './xml/records.js';
 
 /** Reads the XML of the `one*` commands for the command line. A user goes by id or by name, and an id comes first. */
 export const importer: Importer = (files) => {
@@ -16,22 +14,12 @@ export const importer: Importer = (files) => {
     if (taken !== `${id}`) warnings.push(`USER ${id}: its name also means user ${taken}, so ask for it by id`);
     subjects.set(name, taken);
   }
+  const { engine } = new OpenNebula(world);
   return {
-    engine: new OpenNebula(world).engine,
+    engine,
     warnings,
-    subjectOf: (typed) => subjects.get(typed) ?? subjects.get(typed.replace(/^#(?=\d+$)/, '')) ?? typed,
-    pathOf,
+    ...spellingOf(engine),
+    // A name that fits two is no error here, because a warning has said whom it means.
+    subjectOf: (typed) => subjects.get(typed) ?? subjects.get(withoutSign(typed)) ?? typed,
   };
 };
-
-/** Takes a type in any case or by its XML name, and an id with or without `#`: `vnet/#7` is `/NET/7`. */
-function pathOf(typed: string): string {
-  const [name = '', ...below] = segmentsOf(typed);
-  const type = TYPE_OF_ELEMENT.get(name.toUpperCase()) ?? (name.toUpperCase() as ObjectType);
-  if (!OBJECT_TYPES.has(type)) return typed;
-  if (below.length === 0) return `/${type}`;
-  // A path below an object would inherit its rights, but not its lock.
-  const [, id] = /^#?(\d+)$/.exec(below.join('/')) ?? [];
-  if (id === undefined) throw invalidPath(typed, `expected /${type} or /${type}/ID`);
-  return `/${type}/${Number(id)}`;
-}

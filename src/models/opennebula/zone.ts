@@ -148,7 +148,8 @@ function userSteps(number: number, before: User | undefined, after: User | undef
   if (!after) return before ? [{ op: 'removeUser', id }] : [];
   const entries = number === ONEADMIN ? administratorEntries(id) : [];
   return [
-    { op: before ? 'updateUser' : 'addUser', id, enabled: after.enabled ?? true },
+    // The name is for `spellingOf`. An empty one clears the one before.
+    { op: before ? 'updateUser' : 'addUser', id, enabled: after.enabled ?? true, firstName: after.name ?? '' },
     ...(before?.groups ?? []).map((group): Step => ({ op: 'removeMember', group: `${group}`, member: id })),
     ...after.groups.map((group): Step => ({ op: 'addMember', group: `${group}`, member: id })),
     ...entries.map((entry): Step => ({ op: 'grant', ...entry })),

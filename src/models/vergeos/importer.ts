@@ -1,12 +1,9 @@
-import { within } from '../../base/errors.js';
-import { quote } from '../../base/quote.js';
 import { optional, shapeCheck, text } from '../../base/shape.js';
-import { segmentsOf } from '../../engine/path.js';
 import type { Importer } from '../importer.js';
 import { VergeOS } from './cloud.js';
 import { tablesIn } from './export/files.js';
 import { readTables, type Tables } from './export/tables.js';
-import { pathOf } from './scope.js';
+import { spellingOf } from './spelling.js';
 
 const checkOptions = shapeCheck('invalid-argument', { root: optional(text) });
 
@@ -26,14 +23,6 @@ export function importTables(
 /** Reads one JSON object of tables, or one file for each table. */
 export const importer: Importer = (files) => {
   const { world, warnings } = readTables(tablesIn(files));
-  return { engine: new VergeOS(world).engine, warnings, pathOf: typedPath };
+  const { engine } = new VergeOS(world);
+  return { engine, warnings, ...spellingOf(engine) };
 };
-
-/** `/vms/07` would inherit from `/vms`, and miss what holds for VM 7. */
-function typedPath(typed: string): string {
-  const [type, ...below] = segmentsOf(typed);
-  if (type === undefined) return typed;
-  return within(`invalid path ${quote(typed)}`, () =>
-    pathOf(below.length === 0 ? { type } : { type, id: below.join('/') }),
-  );
-}

@@ -2,11 +2,12 @@ import { append } from '../../../base/multimap.js';
 import type { Config, Token, User } from '../../../engine/config.js';
 import type { Records } from '../world.js';
 import { MISPLACED, type SubjectsOf, translateHostAcls, translateShares } from './acls.js';
+import { translateInventory } from './inventory.js';
 import { translatePolicy } from './policies.js';
 import { realmsOf } from './realm.js';
 import { translateRoles } from './roles.js';
 
-export type Translation = Omit<Config, 'pools' | 'links'>;
+export type Translation = Omit<Config, 'links'>;
 
 /** The engine's config for a world. */
 export function translate(records: Records): Translation {
@@ -29,6 +30,7 @@ export function translate(records: Records): Translation {
     tokens,
     groups: parts.flatMap((part) => part.groups),
     roles: parts.flatMap((part) => part.roles),
+    pools: translateInventory(records),
     entries: parts.flatMap((part) => part.entries),
     policies: [
       ...MISPLACED,

@@ -13,6 +13,7 @@ export function changesBetween(before: Translation, after: Translation): Change[
   const tokens = compare(before.tokens, after.tokens, idOf);
   const groups = compare(before.groups, after.groups, idOf);
   const roles = compare(before.roles, after.roles, idOf);
+  const pools = compare(before.pools, after.pools, idOf);
   const members = compare(membershipsOf(before), membershipsOf(after), ({ group, member }) => `${group}\n${member}`);
   const entries = compare(before.entries, after.entries, ({ path, subject, role }) => `${path}\n${subject}\n${role}`);
   const policies = compare(before.policies, after.policies, idOf);
@@ -24,6 +25,8 @@ export function changesBetween(before: Translation, after: Translation): Change[
     ...roles.gone.map(({ id }): Change => ({ op: 'removeRole', id })),
     ...tokens.gone.map(({ id }): Change => ({ op: 'removeToken', id })),
     ...users.gone.map(({ id }): Change => ({ op: 'removeUser', id })),
+    ...pools.gone.toReversed().map(({ id }): Change => ({ op: 'removePool', id })),
+    ...pools.added.map(({ id }): Change => ({ op: 'addPool', id })),
     ...users.added.map((user): Change => ({ op: 'addUser', ...user })),
     ...users.changed.map((user): Change => ({ op: 'updateUser', ...user })),
     ...tokens.added.map((token): Change => ({ op: 'addToken', ...token })),

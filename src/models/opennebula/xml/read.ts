@@ -4,11 +4,12 @@ import { describeUnknown } from '../../../base/near-miss.js';
 import { printable, quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
 import type { ExportFile } from '../../importer.js';
+import { TYPE_OF_ELEMENT } from '../catalog.js';
 import { formatRule, type Selector } from '../rule.js';
 import type { NewResource, User, World } from '../world.js';
 import { readRule } from './acl.js';
 import { type Element, invalidFile, parseDocuments } from './element.js';
-import { readObject, readUser, TYPE_OF_ELEMENT } from './records.js';
+import { readObject, readUser } from './records.js';
 
 const ELEMENTS = ['ACL', ...TYPE_OF_ELEMENT.keys()];
 /** Pools list usage beside their records, under the same ids. */

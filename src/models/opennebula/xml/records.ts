@@ -1,23 +1,12 @@
 // Users and objects from their elements. Only the fields named here are read, so passwords and tokens go nowhere.
 
 import { quote } from '../../../base/quote.js';
-import { type Level, LOCKABLE, OBJECT_TYPES, type ObjectType } from '../catalog.js';
+import { type Level, LOCKABLE, type ObjectType } from '../catalog.js';
 import { fixedOwnership, type Ownership, octal } from '../mode.js';
 import type { NewResource, Resource, User } from '../world.js';
 import { type Element, invalidFile } from './element.js';
 
 type Warn = (message: string) => void;
-
-const RENAMED: Partial<Record<ObjectType, string>> = {
-  NET: 'VNET',
-  TEMPLATE: 'VMTEMPLATE',
-  SECGROUP: 'SECURITY_GROUP',
-  VMGROUP: 'VM_GROUP',
-};
-
-export const TYPE_OF_ELEMENT: ReadonlyMap<string, ObjectType> = new Map(
-  Array.from(OBJECT_TYPES, (type) => [RENAMED[type] ?? type, type]),
-);
 
 /** By the number in `LOCKED`. 4 is ALL. */
 const LOCKS: readonly (Level | null)[] = [null, 'USE', 'MANAGE', 'ADMIN', 'USE'];

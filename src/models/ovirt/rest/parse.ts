@@ -1,8 +1,10 @@
 import { PermtreeError } from '../../../base/errors.js';
 import { append } from '../../../base/multimap.js';
 import { quote } from '../../../base/quote.js';
+import type { User } from '../../../engine/config.js';
 import type { ExportFile } from '../../importer.js';
 import { SYSTEM } from '../paths.js';
+import { formsOf } from '../spelling.js';
 import type { World } from '../world.js';
 import { describe, type Item, readInventory } from './inventory.js';
 import { ObjectReader } from './objects.js';
@@ -25,11 +27,12 @@ export interface RestExport {
 
 /** Reads bundles of REST replies. Unknown text passes through the result's `userId` and `objectId` unchanged. */
 export function parseRestExport(files: readonly ExportFile[]): RestExport {
-  return readReplies(new Replies(parseFiles(files)));
+  const { accounts: _, ...exported } = readReplies(new Replies(parseFiles(files)));
+  return exported;
 }
 
-/** {@link parseRestExport}, for files that are parsed already. */
-export function readReplies(replies: Replies): RestExport {
+/** {@link parseRestExport}, for files that are parsed already. `accounts` has what `spellingOf` needs of each user. */
+export function readReplies(replies: Replies): RestExport & { readonly accounts: readonly User[] } {
   const warnings: string[] = [];
   const roles = readRoles(replies, warnings);
   const principals = readPrincipals(replies, warnings);
@@ -45,13 +48,16 @@ export function readReplies(replies: Replies): RestExport {
     if (name === undefined) continue;
     for (const key of [name, `${type}:${name}`]) append(named, key, item);
     if (type !== 'User') continue;
-    for (const key of new Set([name, name.replace(/@[^@]*$/, ''), name.replace(/@.*/s, '')])) append(users, key, item);
+    for (const key of formsOf(name)) append(users, key, item);
   }
   const userNames = principals.names.user;
   const exact = new Set(userNames.values());
   return {
     world: { objects, groups: principals.groups, users: principals.users, roles: roles.custom, permissions },
     warnings: [...new Set(warnings)],
+    accounts: Array.from(userNames, ([uuid, id]) =>
+      id === uuid ? { id, firstName: inventory.get(uuid)?.name } : { id, comment: uuid },
+    ),
     userId: (typed) =>
       exact.has(typed) ? typed : (userNames.get(typed) ?? userNames.get(only(users, typed)) ?? typed),
     objectId: (typed) => (typed === SYSTEM || inventory.has(typed) ? typed : only(named, typed)),

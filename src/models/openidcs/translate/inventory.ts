@@ -1,0 +1,41 @@
+// A VM may have no entry and no policy of its own, so the config lists what exists as pools: `hosts/HOST` and
+// `hosts/HOST/VM`. They have no members, and so no bearing on any decision or listing.
+
+import { PermtreeError } from '../../../base/errors.js';
+import { quote } from '../../../base/quote.js';
+import type { Pool } from '../../../engine/config.js';
+import { isSegment } from '../../../engine/path.js';
+import type { State } from '../../../engine/state/state.js';
+import { type Inventory, vmPath } from '../resources.js';
+import type { Records, Vm } from '../world.js';
+
+const ROOT = 'hosts';
+
+/** Each pool comes after the one that it is in. */
+export function translateInventory({ hosts, vms }: Records): Pool[] {
+  if (hosts.size === 0) return [];
+  return [
+    { id: ROOT },
+    ...Array.from(hosts, (host) => ({ id: `${ROOT}/${host}` })),
+    ...Array.from(vms.values(), ({ host, name }) => ({ id: `${ROOT}/${host}/${name}` })),
+  ];
+}
+
+/** Reads the pools at each question, because an index would outlive a change to the engine. */
+export function inventoryIn({ pools }: State): Inventory {
+  return {
+    hosts: { has: (name) => isSegment(name) && pools.has(`${ROOT}/${name}`) },
+    vms: { get: (name) => vmAmong(pools.ids(), name) },
+  };
+}
+
+function vmAmong(pools: Iterable<string>, name: string): Vm | undefined {
+  const vms: Vm[] = [];
+  for (const id of pools) {
+    if (!id.endsWith(name)) continue;
+    const [root, host = '', vm, below] = id.split('/');
+    if (root === ROOT && vm === name && below === undefined) vms.push({ host, name });
+  }
+  if (vms.length <= 1) return vms[0];
+  throw new PermtreeError('conflict', `VM ${quote(name)} could be ${vms.map(vmPath).join(' or ')}; list it once`);
+}

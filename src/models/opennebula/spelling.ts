@@ -1,0 +1,39 @@
+import { PermtreeError } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import { invalidPath, segmentsOf } from '../../engine/path.js';
+import type { State } from '../../engine/state/state.js';
+import { type Engine, stateOf } from '../../engine.js';
+import type { Spelling } from '../importer.js';
+import { OBJECT_TYPES, type ObjectType, TYPE_OF_ELEMENT } from './catalog.js';
+
+/** A user goes by id or by name, which is their `firstName`, and an id comes first. An object goes by id. */
+export function spellingOf(engine: Engine): Spelling {
+  return { subjectOf: (typed) => subjectOf(stateOf(engine), typed), pathOf };
+}
+
+/** `#7` is `7`. */
+export function withoutSign(typed: string): string {
+  return typed.replace(/^#(?=\d+$)/, '');
+}
+
+/** There is no index, which would outlive a change to the engine. */
+function subjectOf({ callers, users }: State, typed: string): string {
+  if (callers.has(typed)) return typed;
+  const bare = withoutSign(typed);
+  const fitting = [...users.records()].filter(({ id, firstName }) => id === bare || firstName === typed);
+  if (fitting.length <= 1) return fitting[0]?.id ?? typed;
+  const choices = fitting.map(({ id }) => `user ${quote(id)}`).join(' or ');
+  throw new PermtreeError('invalid-argument', `${quote(typed)} could be ${choices}; give the id`);
+}
+
+/** Takes a type in any case or by its XML name, and an id with or without `#`: `vnet/#7` is `/NET/7`. */
+function pathOf(typed: string): string {
+  const [name = '', ...below] = segmentsOf(typed);
+  const type = TYPE_OF_ELEMENT.get(name.toUpperCase()) ?? (name.toUpperCase() as ObjectType);
+  if (!OBJECT_TYPES.has(type)) return typed;
+  if (below.length === 0) return `/${type}`;
+  // A path below an object would inherit its rights, but not its lock.
+  const [, id] = /^#?(\d+)$/.exec(below.join('/')) ?? [];
+  if (id === undefined) throw invalidPath(typed, `expected /${type} or /${type}/ID`);
+  return `/${type}/${Number(id)}`;
+}
