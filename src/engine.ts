@@ -1,3 +1,4 @@
+import { PermtreeError } from './base/errors.js';
 import type { HeldPrivileges } from './engine/catalog.js';
 import type { Change } from './engine/change.js';
 import { applyChanges } from './engine/changes/apply.js';
@@ -23,6 +24,12 @@ const NO_PARAMS: Params = Object.freeze({});
 export let stateOf: (engine: Engine<string>) => State;
 
 /**
+ * Gives an engine to a store, with `state` in place of its own. It stays the same object, so that nobody is left
+ * deciding by an engine that the store has dropped.
+ */
+export let rebind: (engine: Engine<string>, state: State) => void;
+
+/**
  * Decides what users and tokens may do under one model and one config.
  *
  * An unknown privilege throws. An unknown subject or a malformed path is refused. A `context` has the facts that
@@ -30,11 +37,18 @@ export let stateOf: (engine: Engine<string>) => State;
  */
 export class Engine<P extends string = string> {
   readonly model: Model<P>;
-  readonly #state: State;
+  #state: State;
+  #inStore = false;
   #requirements: RequirementCache | undefined;
 
   static {
     stateOf = (engine) => engine.#state;
+    rebind = (engine, state) => {
+      Object.assign(engine, { model: state.model });
+      engine.#state = state;
+      engine.#inStore = true;
+      engine.#requirements = undefined;
+    };
   }
 
   /** Throws if `config` has anything that `model` does not accept. The engine keeps no reference to it. */
@@ -88,14 +102,19 @@ export class Engine<P extends string = string> {
   compile(
     permissions: Permissions<P> | undefined,
   ): (subject: string | undefined, params?: object, context?: Context) => Decision {
-    const state = this.#state;
-    const requirement = parsePermissions(permissions, state.catalog);
-    return (subject, params = NO_PARAMS, context = undefined) =>
-      authorize(state, subject, requirement, params as Params, context);
+    let { catalog } = this.#state;
+    let requirement = parsePermissions(permissions, catalog);
+    return (subject, params = NO_PARAMS, context = undefined) => {
+      const state = this.#state;
+      if (state.catalog !== catalog)
+        [requirement, catalog] = [parsePermissions(permissions, state.catalog), state.catalog];
+      return authorize(state, subject, requirement, params as Params, context);
+    };
   }
 
   /** Applies all of `changes` in order, or throws and applies none. The next check sees them. */
   apply(changes: readonly Change<P>[]): void {
+    if (this.#inStore) throw new PermtreeError('conflict', "this engine is a store's; change it with store.commit");
     applyChanges(this.#state, changes);
   }
 

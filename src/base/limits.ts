@@ -10,6 +10,8 @@ export const LIMITS = {
   nameLength: 256,
   /** Levels of nesting in a permission expression. */
   expressionDepth: 16,
+  /** Characters in a password. */
+  password: { least: 8, most: 64 },
   /** Bytes in a file that we read. */
   inputBytes: 256 * 1024 * 1024,
 } as const;

@@ -16,6 +16,11 @@ export function nearMiss(name: string, candidates: Iterable<string>): string | u
 
 /** `unknown role 'X'`, with the near miss if there is one. */
 export function describeUnknown(kind: string, name: unknown, candidates: Iterable<string>): string {
-  const meant = typeof name === 'string' ? nearMiss(name, candidates) : undefined;
-  return `unknown ${kind} ${quote(name)}${meant === undefined ? '' : `; did you mean ${quote(meant)}?`}`;
+  return `unknown ${kind} ${quote(name)}${typeof name === 'string' ? didYouMean(name, candidates) : ''}`;
+}
+
+/** `; did you mean 'X'?`, or nothing. */
+export function didYouMean(name: string, candidates: Iterable<string>): string {
+  const meant = nearMiss(name, candidates);
+  return meant === undefined ? '' : `; did you mean ${quote(meant)}?`;
 }

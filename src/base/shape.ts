@@ -18,6 +18,7 @@ export const text: Field = { expected: 'a string', accepts: (value) => typeof va
 export const flag: Field = { expected: 'true or false', accepts: (value) => typeof value === 'boolean' };
 export const list: Field = { expected: 'a list', accepts: Array.isArray };
 export const record: Field = { expected: 'an object', accepts: isRecord };
+export const callable: Field = { expected: 'a function', accepts: (value) => typeof value === 'function' };
 export const natural: Field = {
   expected: 'a whole number from 0',
   accepts: (value) => Number.isSafeInteger(value) && (value as number) >= 0,

@@ -1,14 +1,13 @@
 // permtree's own files, in YAML or JSON. Their records are checked when an engine is given them.
 
 import { PermtreeError, within } from '../base/errors.js';
-import { describeUnknown } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
 import { parseYaml } from '../base/yaml.js';
 import type { Config } from '../engine/config.js';
-import { defineModel, type Model, type ModelDefinition } from '../engine/model.js';
+import type { Model } from '../engine/model.js';
 import type { Policy } from '../engine/policies/policy.js';
-import { BUILT_IN_MODELS } from '../models/built-in.js';
+import { modelFrom } from '../models/description.js';
 
 /** A whole world: the arguments of `new Engine`. */
 export interface Document {
@@ -24,7 +23,7 @@ export function parseDocument(input: string | Uint8Array): Document {
   if (!isRecord(data) || data.model === undefined) throw invalid("not a permtree document: it has no 'model'");
   const { version = 1, model, ...config } = data;
   if (version !== 1) throw invalid(`this release reads documents of version 1, not ${quote(version)}`);
-  return { model: modelOf(model), config };
+  return { model: within('model', () => modelFrom(model)), config };
 }
 
 /** Reads policies: one, a list, a list under `policies`, or several YAML documents of those forms. */
@@ -37,15 +36,6 @@ export function parsePolicies(input: string | Uint8Array): Policy[] {
   const stray = policies.findIndex((policy) => !isRecord(policy));
   if (stray >= 0) throw invalid(`expected a policy, not ${quote(policies[stray])}`);
   return policies as Policy[];
-}
-
-function modelOf(model: unknown): Model {
-  return within('model', () => {
-    if (typeof model !== 'string') return defineModel(model as ModelDefinition);
-    const builtIn = BUILT_IN_MODELS.get(model);
-    if (builtIn) return builtIn;
-    throw new PermtreeError('invalid-model', describeUnknown('name', model, BUILT_IN_MODELS.keys()));
-  });
 }
 
 function invalid(message: string): PermtreeError {

@@ -42,8 +42,11 @@ const SECTIONS: { readonly [Name in keyof Config]: Section<Config[Name][number]>
   policies: section(POLICY, addPolicy),
 };
 
-const NAMES = Object.keys(SECTIONS) as (keyof Config)[];
-const checkSections = shapeCheck('invalid-config', Object.fromEntries(NAMES.map((name) => [name, optional(list)])));
+export const SECTION_NAMES = Object.keys(SECTIONS) as (keyof Config)[];
+const checkSections = shapeCheck(
+  'invalid-config',
+  Object.fromEntries(SECTION_NAMES.map((name) => [name, optional(list)])),
+);
 
 /** The state that `config` describes. Throws at the first record that `model` does not accept. */
 export function loadConfig(model: Model, config: Partial<Config>): State {
@@ -53,7 +56,7 @@ export function loadConfig(model: Model, config: Partial<Config>): State {
   } catch (error) {
     throw located(error, 'config');
   }
-  for (const name of NAMES) {
+  for (const name of SECTION_NAMES) {
     (SECTIONS[name] as Section<unknown>)(state, name, config[name] ?? []);
     if (name === 'users') addSuperusers(state);
   }

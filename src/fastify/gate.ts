@@ -10,12 +10,12 @@ import type { Model } from '../engine/model.js';
 import type { Context } from '../engine/policies/policy.js';
 import { type Engine, stateOf } from '../engine.js';
 import { authorize } from '../expression/authorize.js';
-import { type Decision, refusal, UNAUTHENTICATED } from '../expression/decision.js';
+import { ALLOWED, type Decision, refusal, UNAUTHENTICATED } from '../expression/decision.js';
 import type { Params } from '../expression/expression.js';
 import { bindCaller, type Caller } from './caller.js';
 import type { Guard } from './guards.js';
-import type { DecisionEvent, PermtreeOptions } from './options.js';
-import { RequestError } from './request-error.js';
+import type { DecisionEvent, EngineSource, PermtreeOptions } from './options.js';
+import { RequestError, StaleError } from './request-error.js';
 import { gatherParams } from './sources.js';
 
 type Done = (error?: Error) => void;
@@ -32,11 +32,11 @@ type Request = FastifyRequest & { [VISIT]?: Visit };
 export class Gate {
   readonly model: Model;
   readonly #options: PermtreeOptions;
-  readonly #source: { readonly engine: Engine };
+  readonly #source: EngineSource;
   /** By the route's config object. */
   readonly #guards = new Map<object, Guard[]>();
 
-  constructor(options: PermtreeOptions, source: { readonly engine: Engine }) {
+  constructor(options: PermtreeOptions, source: EngineSource) {
     this.#options = options;
     this.#source = source;
     this.model = source.engine.model;
@@ -95,10 +95,13 @@ export class Gate {
       );
     }
     const name = typeof claimed === 'string' ? claimed : undefined;
-    const known = name !== undefined && activeCaller(stateOf(this.#engine()), name) !== undefined;
     const guard = this.#guardOf(request);
+    const isOpen = guard.requirement.test === 'world';
+    // A stale store cannot vouch for anyone, but an open route needs no decision.
+    const engine = isOpen && this.#source.stale ? undefined : this.#engine();
+    const known = name !== undefined && engine !== undefined && activeCaller(stateOf(engine), name) !== undefined;
     request[VISIT] = { guard, subject: known ? name : undefined };
-    return known || guard.requirement.test === 'world' ? undefined : this.#conclude(request, name, {}, UNAUTHENTICATED);
+    return known || isOpen ? undefined : this.#conclude(request, name, {}, UNAUTHENTICATED);
   }
 
   #decide(request: Request): Error | undefined {
@@ -108,7 +111,10 @@ export class Gate {
       const message = `parameter '${params}' has conflicting values, or is not where this route takes it from`;
       return this.#conclude(request, subject, {}, refusal('conflicting-parameters', message));
     }
-    const decision = authorize(stateOf(this.#engine()), subject, guard.requirement, params, this.#contextOf(request));
+    const isOpen = guard.requirement.test === 'world' && (subject === undefined || guard.requirement.allowsTokens);
+    const decision = isOpen
+      ? ALLOWED
+      : authorize(stateOf(this.#engine()), subject, guard.requirement, params, this.#contextOf(request));
     return this.#conclude(request, subject, params, decision);
   }
 
@@ -133,7 +139,7 @@ export class Gate {
 
   /** The address is Fastify's, which believes a forwarded one only with `trustProxy`. */
   #contextOf(request: Request): Context | undefined {
-    if (!stateOf(this.#engine()).policies.any) return undefined;
+    if (!stateOf(this.#source.engine).policies.any) return undefined;
     return { time: Date.now(), ip: request.ip, mfa: this.#options.mfa?.(request) };
   }
 
@@ -146,7 +152,8 @@ export class Gate {
 
   /** The guards hold privileges by their places in one model's catalog. */
   #engine(): Engine {
-    const { engine } = this.#source;
+    const { engine, stale } = this.#source;
+    if (stale) throw new StaleError();
     if (engine.model === this.model) return engine;
     throw new PermtreeError('conflict', "the store's model has changed since start-up; restart the app");
   }

@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyPluginAsync } from 'fastify';
 import plugin from 'fastify-plugin';
 import type { ApiSpec } from '../api-spec/api-spec.js';
 import { PermtreeError } from '../base/errors.js';
-import { type Field, isRecord, optional, record, shapeCheck } from '../base/shape.js';
+import { callable, type Field, isRecord, optional, record, shapeCheck } from '../base/shape.js';
 import { catalogOf } from '../engine/model.js';
 import { Engine } from '../engine.js';
 import type { Permissions } from '../expression/expression.js';
@@ -32,16 +32,15 @@ declare module 'fastify' {
 }
 
 const ENGINE: Field = { expected: 'an Engine', accepts: (value) => value instanceof Engine };
-const FUNCTION: Field = { expected: 'a function', accepts: (value) => typeof value === 'function' };
 
 const checkOptions = shapeCheck('invalid-argument', {
   engine: optional(ENGINE),
   store: optional({ expected: 'a store', accepts: (value) => isRecord(value) && ENGINE.accepts(value.engine) }),
-  authenticate: FUNCTION,
-  mfa: optional(FUNCTION),
+  authenticate: callable,
+  mfa: optional(callable),
   spec: optional({ expected: 'an API spec', accepts: (value) => isRecord(value) || typeof value === 'string' }),
   prefixes: optional(record),
-  onDecision: optional(FUNCTION),
+  onDecision: optional(callable),
 });
 
 async function guardRoutes(app: FastifyInstance, options: PermtreeOptions): Promise<void> {

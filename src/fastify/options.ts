@@ -33,11 +33,16 @@ export type DecisionEvent = { readonly subject: string | undefined; readonly all
     }
 );
 
+export interface EngineSource {
+  readonly engine: Engine;
+  readonly stale?: boolean;
+}
+
 /** The options of the plugin. Give either `engine` or `store`. */
 export interface PermtreeOptions {
   readonly engine?: Engine;
-  /** Its `engine` is read anew for each decision. */
-  readonly store?: { readonly engine: Engine };
+  /** While it is `stale`, a request that needs a decision gets a 503. Its `engine` is read anew for each. */
+  readonly store?: EngineSource;
   /** The user or token that makes the request, if any. It runs before the body is read. */
   readonly authenticate: (request: FastifyRequest) => Subject | PromiseLike<Subject>;
   /** Whether the caller used a second factor, for policies. Without it, that fact is missing. */

@@ -12,3 +12,13 @@ export class RequestError extends PermtreeError {
     this.missing = missing;
   }
 }
+
+/** No decision was made, because the store may have missed a revoke. */
+export class StaleError extends PermtreeError {
+  readonly statusCode = 503;
+  readonly headers = { 'retry-after': '1' };
+
+  constructor() {
+    super('stale', 'the permission store cannot confirm that it is current');
+  }
+}

@@ -8,7 +8,7 @@ import { forgetSubject } from './groups.js';
 import { conflict, type Origin, requireFree, requireName, requireRecord } from './require.js';
 
 /** The end of the year 9999. */
-const LATEST_EXPIRY = 253_402_300_799;
+export const LATEST_EXPIRY = 253_402_300_799;
 
 export function addUser(state: State, user: User, origin: Origin): void {
   if (origin === 'new') requireSeconds(user);

@@ -13,13 +13,13 @@ import { addPool, addToPool, link, removeFromPool, removePool, unlink, updatePoo
 import type { Origin } from './require.js';
 import { addRole, removeRole, updateRole } from './roles.js';
 
-type Step<C> = (state: State, change: C) => void;
+type Step<C> = (state: State, change: C, origin: Origin) => void;
 
-function step<C>(fields: Fields, run: (state: State, change: C, origin: Origin) => void): Step<C> {
+function step<C>(fields: Fields, run: Step<C>): Step<C> {
   const checkShape = shapeCheck('invalid-change', { op: text, ...fields });
-  return (state, change) => {
+  return (state, change, origin) => {
     checkShape(change);
-    run(state, change, 'new');
+    run(state, change, origin);
   };
 }
 
@@ -52,17 +52,24 @@ const STEPS: { readonly [C in Change as C['op']]: Step<C> } = {
 };
 
 /** Applies all of `changes` in order, or none. */
-export function applyChanges(state: State, changes: readonly Change[]): void {
+export function applyChanges(state: State, changes: readonly Change[], origin: Origin = 'new'): void {
+  state.transact(() => takeSteps(state, changes, origin));
+}
+
+/** What `observe` sees with `changes` applied. They are undone afterwards. Throws where `applyChanges` would. */
+export function rehearse<T>(state: State, changes: readonly Change[], observe: () => T): T {
+  return state.rehearse(() => takeSteps(state, changes, 'new'), observe);
+}
+
+function takeSteps(state: State, changes: readonly Change[], origin: Origin): void {
   if (!Array.isArray(changes)) throw invalid(`expected a list of changes, not ${quote(changes)}`);
-  state.transact(() => {
-    for (const [index, change] of changes.entries()) {
-      try {
-        stepFor(change)(state, change);
-      } catch (error) {
-        throw changes.length > 1 ? located(error, `changes[${index}]`) : error;
-      }
+  for (const [index, change] of changes.entries()) {
+    try {
+      stepFor(change)(state, change, origin);
+    } catch (error) {
+      throw changes.length > 1 ? located(error, `changes[${index}]`) : error;
     }
-  });
+  }
 }
 
 function stepFor(change: unknown): Step<Change> {

@@ -1,6 +1,7 @@
 import { byBytes } from '../../base/order.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Entry } from '../config.js';
+import { Holders } from './holders.js';
 import type { Journal } from './journal.js';
 import type { Grant, RoleSet, RoleSets } from './role-sets.js';
 import type { Subject, Subjects } from './subjects.js';
@@ -13,8 +14,16 @@ export class Entries {
   readonly #journal: Journal;
   readonly #subjects: Subjects;
   readonly #roleSets: RoleSets;
+  readonly #holders: Holders;
 
-  constructor(kernel: Kernel, journal: Journal, subjects: Subjects, roleSets: RoleSets) {
+  constructor(
+    kernel: Kernel,
+    journal: Journal,
+    subjects: Subjects,
+    roleSets: RoleSets,
+    isCustom: (role: string) => boolean,
+  ) {
+    this.#holders = new Holders(isCustom);
     this.#kernel = kernel;
     this.#journal = journal;
     this.#subjects = subjects;
@@ -58,15 +67,17 @@ export class Entries {
     if (subject) for (const path of [...subject.paths]) this.#set(path, subject, NO_GRANTS);
   }
 
+  /** For the path of a pool. */
   removePath(path: string): void {
-    for (const subject of this.#subjects.all()) if (this.#roleSetOn(path, subject)) this.#set(path, subject, NO_GRANTS);
+    for (const subject of this.#holders.of(path)) this.#set(path, subject, NO_GRANTS);
   }
 
+  /** For a custom role. */
   removeRole(role: string): void {
-    if (this.#roleSets.holding(role).length === 0) return;
-    const doomed: Entry[] = [];
-    for (const entry of this.all()) if (entry.role === role) doomed.push(entry);
-    for (const { path, subject } of doomed) this.revoke(path, subject, role);
+    for (const subject of this.#holders.of(role)) {
+      for (const path of [...subject.paths])
+        if (this.has(path, subject.name, role)) this.revoke(path, subject.name, role);
+    }
   }
 
   #roleSetOn(path: string, subject: Subject): RoleSet | undefined {
@@ -88,7 +99,11 @@ export class Entries {
       subject.paths.delete(path);
       this.#subjects.loosen(subject);
     }
-    if (before) this.#roleSets.release(before);
+    this.#holders.count(path, subject, grants, 1);
+    if (before) {
+      this.#holders.count(path, subject, before.grants, -1);
+      this.#roleSets.release(before);
+    }
   }
 
   /** A method of its own, because a closure in `#replace` would cost an allocation for each entry that is loaded. */

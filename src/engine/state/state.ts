@@ -46,7 +46,7 @@ export class State {
     const journal = this.#journal;
     const roleSets = new RoleSets(this.kernel, (grant) => this.#bitsOf(grant));
     this.subjects = new Subjects(this.kernel, journal, this.rules.everyone);
-    this.entries = new Entries(this.kernel, journal, this.subjects, roleSets);
+    this.entries = new Entries(this.kernel, journal, this.subjects, roleSets, (role) => !this.isBuiltIn(role));
     this.links = new Links(this.kernel, journal);
     this.policies = new Policies(journal, this.subjects);
     this.users = new Table(journal, (id) => this.#userChanged(id));
@@ -83,6 +83,20 @@ export class State {
       this.#rollBack();
       throw error;
     } finally {
+      this.policies.settle();
+    }
+  }
+
+  /** Runs `batch` and then `observe`, and undoes the batch. */
+  rehearse<T>(batch: () => void, observe: () => T): T {
+    this.#journal.begin();
+    try {
+      batch();
+      this.subjects.regroup();
+      this.policies.settle();
+      return observe();
+    } finally {
+      this.#rollBack();
       this.policies.settle();
     }
   }

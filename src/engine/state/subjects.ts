@@ -94,8 +94,8 @@ export class Subjects {
     return [...groups];
   }
 
-  /** Ends a batch: gives the kernel the groups of each user whom it touched, and frees what is no longer named. */
-  settle(): void {
+  /** Gives the kernel the groups of each user whom the batch has touched. */
+  regroup(): void {
     for (const subject of this.#regrouped) {
       if (isGroup(subject.name)) {
         for (const member of subject.members ?? []) this.#regrouped.add(member);
@@ -105,7 +105,11 @@ export class Subjects {
       }
     }
     if (this.#regrouped.size > 0) this.#regrouped.clear();
+  }
 
+  /** Ends a batch: regroups, and frees what is no longer named. */
+  settle(): void {
+    this.regroup();
     for (const subject of this.#maybeUnused) {
       this.#maybeUnused.delete(subject);
       if (subject.standing !== 'mentioned' || subject.paths.size > 0 || subject.groups.length > 0) continue;

@@ -21,6 +21,10 @@ export const proxmox8: Model<(typeof PVE_8.privileges)[number]> = defineModelWit
   ...PVE_8,
 });
 
+export function isProxmox(model: Model): boolean {
+  return model === proxmox || model === proxmox8;
+}
+
 /** For what must take a config of either release. */
 export function proxmoxOfAnyRelease(): Model {
   const privileges = [...new Set([...proxmox.privileges, ...proxmox8.privileges])];

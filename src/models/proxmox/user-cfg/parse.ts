@@ -5,7 +5,7 @@ import { quote } from '../../../base/quote.js';
 import { optional, shapeCheck } from '../../../base/shape.js';
 import type { Config } from '../../../engine/config.js';
 import type { Model } from '../../../engine/model.js';
-import { proxmox, proxmox8 } from '../model.js';
+import { isProxmox, proxmox } from '../model.js';
 import { Draft, type Warning } from './draft.js';
 import { LINE_KINDS } from './lines.js';
 import { indexOrEnd, splitFields, trimmed } from './text.js';
@@ -23,7 +23,7 @@ interface ForeignLine {
 }
 
 const checkOptions = shapeCheck('invalid-argument', {
-  model: optional({ expected: 'proxmox or proxmox8', accepts: (model) => model === proxmox || model === proxmox8 }),
+  model: optional({ expected: 'proxmox or proxmox8', accepts: (model) => isProxmox(model as Model) }),
 });
 
 /**

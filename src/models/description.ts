@@ -1,0 +1,32 @@
+// A model as data, in documents and stores.
+
+import { PermtreeError } from '../base/errors.js';
+import { describeUnknown } from '../base/near-miss.js';
+import { defineModel, type Model, type ModelDefinition } from '../engine/model.js';
+import { BUILT_IN_MODELS } from './built-in.js';
+
+/** A built-in model goes by its name, because its rules are code. */
+export type ModelDescription = string | ModelDefinition;
+
+export function describeModel(model: Model): ModelDescription {
+  return BUILT_IN_MODELS.get(model.name) === model ? model.name : { ...model };
+}
+
+export function modelFrom(description: unknown): Model {
+  if (typeof description !== 'string') return defineModel(description as ModelDefinition);
+  const builtIn = BUILT_IN_MODELS.get(description);
+  if (builtIn) return builtIn;
+  throw new PermtreeError('invalid-model', describeUnknown('name', description, BUILT_IN_MODELS.keys()));
+}
+
+/** Whether the two say the same, in whatever order. */
+export function isSameModel(a: ModelDescription, b: ModelDescription): boolean {
+  return gist(a) === gist(b);
+}
+
+function gist(description: ModelDescription): string {
+  if (typeof description === 'string') return description;
+  const { name, inheritance, privileges, roles = {}, superusers = [] } = description;
+  const held = Object.entries(roles).map(([role, list]) => JSON.stringify([role, list.toSorted()]));
+  return JSON.stringify([name, inheritance, privileges.toSorted(), held.sort(), superusers.toSorted()]);
+}

@@ -1,0 +1,57 @@
+// Passwords and token secrets, which exist here only as hashes. Each hash states its own method and costs.
+
+import { createHash, randomBytes, randomUUID, scrypt, timingSafeEqual } from 'node:crypto';
+
+/** 32 MiB, three times over: one of the settings that OWASP lists as its minimum. */
+const COSTS = { N: 2 ** 15, r: 8, p: 3 };
+const KEY_BYTES = 32;
+
+/** Checked in place of a missing hash, so that the time taken does not tell who has one. Nothing matches them. */
+const NO_PASSWORD = ['scrypt', COSTS.N, COSTS.r, COSTS.p, newSalt(), randomBytes(KEY_BYTES).toString('hex')].join('$');
+const NO_SECRET = hashSecret(randomUUID());
+
+/** `scrypt$N$r$p$SALT$KEY`. */
+export async function hashPassword(password: string): Promise<string> {
+  const salt = newSalt();
+  return ['scrypt', COSTS.N, COSTS.r, COSTS.p, salt, (await stretch(password, salt, COSTS)).toString('hex')].join('$');
+}
+
+export async function matchesPassword(password: string, hash: string = NO_PASSWORD): Promise<boolean> {
+  const [method, N, r, p, salt = '', key = ''] = hash.split('$');
+  if (method !== 'scrypt') return false;
+  return equals(await stretch(password, salt, { N: Number(N), r: Number(r), p: Number(p) }), key);
+}
+
+/** `sha256$SALT$DIGEST`. A secret is 122 random bits, so a slow hash would only slow every request. */
+export function hashSecret(secret: string): string {
+  const salt = newSalt();
+  return `sha256$${salt}$${saltedDigest(secret, salt).toString('hex')}`;
+}
+
+export function matchesSecret(secret: string, hash: string = NO_SECRET): boolean {
+  const [method, salt = '', digest = ''] = hash.split('$');
+  return method === 'sha256' && equals(saltedDigest(secret, salt), digest);
+}
+
+function newSalt(): string {
+  return randomBytes(16).toString('hex');
+}
+
+function saltedDigest(secret: string, salt: string): Buffer {
+  return createHash('sha256')
+    .update(salt + secret)
+    .digest();
+}
+
+/** One keyboard sends `é` as one character, and another as two. */
+function stretch(password: string, salt: string, costs: typeof COSTS): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const options = { ...costs, maxmem: 256 * costs.N * costs.r };
+    scrypt(password.normalize('NFC'), salt, KEY_BYTES, options, (error, key) => (error ? reject(error) : resolve(key)));
+  });
+}
+
+function equals(bytes: Buffer, hex: string): boolean {
+  const expected = Buffer.from(hex, 'hex');
+  return expected.length === bytes.length && timingSafeEqual(bytes, expected);
+}

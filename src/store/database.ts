@@ -1,0 +1,41 @@
+// All that a store asks of a database. What is kept there, and how, is the same for each: see format.ts.
+
+/** How long a writer waits for the others, in milliseconds. */
+export const LOCK_TIMEOUT = 30_000;
+
+export type Value = string | number;
+
+/** One open transaction. Parameters are written `$1`, `$2`. */
+export interface Transaction {
+  run(sql: string, ...values: Value[]): Promise<void>;
+  /** `rest` is what follows FROM. Every value comes back as text. */
+  select<Column extends string>(
+    columns: readonly Column[],
+    rest: string,
+    ...values: Value[]
+  ): Promise<Record<Column, string>[]>;
+  tableNames(): Promise<string[]>;
+  /** Throws if the database can tell that it is damaged. */
+  checkIntegrity(): Promise<void>;
+  /** Tells the other processes to look, once this transaction is committed. */
+  announce(): Promise<void>;
+}
+
+export interface Database {
+  /** For messages. It holds no password. */
+  readonly name: string;
+  /** The longest time between two looks for commits, in milliseconds. */
+  readonly pollInterval: number;
+  /** `body` sees one moment of the database. */
+  read<T>(body: (transaction: Transaction) => Promise<T>): Promise<T>;
+  /** `body` is the only writer, and sees all earlier commits. Its work is durable on return, and undone if it throws. */
+  write<T>(body: (transaction: Transaction) => Promise<T>): Promise<T>;
+  close(): Promise<void>;
+}
+
+export interface Access {
+  /** Whether a missing store is made. */
+  readonly create: boolean;
+  /** Called when another process may have committed. */
+  readonly wake?: () => void;
+}

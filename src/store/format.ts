@@ -1,0 +1,181 @@
+// Store format 1: the only file that knows the tables. docs/store.md describes them.
+
+import { createHash, randomBytes } from 'node:crypto';
+import { PermtreeError } from '../base/errors.js';
+import { quote } from '../base/quote.js';
+import type { Change } from '../engine/change.js';
+import type { Transaction } from './database.js';
+import { corrupt, notAStore } from './errors.js';
+
+const FORMAT = 1;
+
+const TABLES = {
+  permtree_store: `format INTEGER NOT NULL, revision BIGINT NOT NULL, digest TEXT NOT NULL,
+    snapshot_revision BIGINT NOT NULL, snapshot_digest TEXT NOT NULL, signing_key TEXT NOT NULL`,
+  permtree_log: 'revision BIGINT PRIMARY KEY, body TEXT NOT NULL, digest TEXT NOT NULL',
+  permtree_snapshot: 'part INTEGER PRIMARY KEY, body TEXT NOT NULL',
+  permtree_credentials: 'subject TEXT PRIMARY KEY, hash TEXT NOT NULL, revision BIGINT NOT NULL, digest TEXT NOT NULL',
+};
+
+/** One revision in a store's history. */
+export interface Commit {
+  readonly revision: number;
+  /** ISO 8601 in UTC, by the writer's clock. */
+  readonly time: string;
+  readonly actor: string;
+  readonly changes: readonly Change[];
+  /** The users whose password, and the tokens whose secret, was set or removed. */
+  readonly credentials?: readonly string[];
+  /** Set if the whole config was replaced: the model's name, and how many records of each kind came in. */
+  readonly replaced?: { readonly model: string; readonly counts: Readonly<Record<string, number>> };
+}
+
+/** A place in the history. Each digest covers the one before it, so equal positions mean equal histories. */
+export interface Position {
+  readonly revision: number;
+  readonly digest: string;
+}
+
+export interface Head extends Position {
+  readonly snapshot: Position;
+  readonly signingKey: string;
+}
+
+export interface Logged extends Position {
+  readonly commit: Commit;
+}
+
+export const BEFORE_CREATION: Position = { revision: -1, digest: '' };
+
+/** The tables, within one transaction. All that is read is verified. */
+export class Tables {
+  readonly #transaction: Transaction;
+  readonly #store: string;
+
+  constructor(transaction: Transaction, store: string) {
+    this.#transaction = transaction;
+    this.#store = store;
+  }
+
+  /** False for an empty database. Throws for another program's, a newer store, or a damaged one. */
+  async exist(): Promise<boolean> {
+    const names = await this.#transaction.tableNames();
+    if (names.length === 0) return false;
+    if (!names.some((name) => Object.hasOwn(TABLES, name))) {
+      const advice = 'give permtree a file, database or schema of its own';
+      throw notAStore(this.#store, `it has another program's tables, such as ${quote(names[0])}; ${advice}`);
+    }
+    const [{ format = '' } = {}] = await this.#transaction.select(['format'], 'permtree_store');
+    this.#requireFormat(format);
+    await this.#transaction.checkIntegrity();
+    return true;
+  }
+
+  async create(): Promise<void> {
+    for (const [name, columns] of Object.entries(TABLES))
+      await this.#transaction.run(`CREATE TABLE ${name} (${columns})`);
+    await this.#transaction.run('CREATE INDEX permtree_credentials_revision ON permtree_credentials (revision)');
+    const key = randomBytes(32).toString('hex');
+    await this.#transaction.run("INSERT INTO permtree_store VALUES ($1, -1, '', -1, '', $2)", FORMAT, key);
+  }
+
+  async head(): Promise<Head> {
+    const columns = ['format', 'revision', 'digest', 'snapshot_revision', 'snapshot_digest', 'signing_key'] as const;
+    const [row, extra] = await this.#transaction.select(columns, 'permtree_store');
+    if (!row || extra) throw this.damage('permtree_store must have one row');
+    this.#requireFormat(row.format);
+    const snapshot = { revision: Number(row.snapshot_revision), digest: row.snapshot_digest };
+    const head = { revision: Number(row.revision), digest: row.digest, snapshot, signingKey: row.signing_key };
+    const sound = Number.isSafeInteger(head.revision) && Number.isSafeInteger(snapshot.revision);
+    if (!sound || !/^[\da-f]{64}$/.test(head.signingKey)) throw this.damage('permtree_store is garbled');
+    return head;
+  }
+
+  /** The position that the log has for `revision`, if it reaches that far. */
+  async positionAt(revision: number): Promise<Position | undefined> {
+    const [row] = await this.#transaction.select(['digest'], 'permtree_log WHERE revision = $1', revision);
+    return row && { revision, digest: row.digest };
+  }
+
+  /** The commits that follow `from`, up to revision `to`. */
+  async commitsAfter(from: Position, to: number): Promise<Logged[]> {
+    const rest = 'permtree_log WHERE revision > $1 AND revision <= $2 ORDER BY revision';
+    const rows = await this.#transaction.select(['body', 'digest'], rest, from.revision, to);
+    const commits: Logged[] = [];
+    for (let revision = from.revision + 1, digest = from.digest; revision <= to; revision++) {
+      const row = rows[commits.length];
+      digest = digestOf([digest, row?.body ?? '']);
+      if (row?.digest !== digest) throw this.damage(`revision ${revision} is missing from its log, or was altered`);
+      commits.push({ revision, digest, commit: JSON.parse(row.body) });
+    }
+    return commits;
+  }
+
+  /** Logs `commit`, which follows `last`, and makes it the head. */
+  async append(last: Position, commit: Commit): Promise<Logged> {
+    const { revision } = commit;
+    const body = JSON.stringify(commit);
+    const digest = digestOf([last.digest, body]);
+    await this.#transaction.run('INSERT INTO permtree_log VALUES ($1, $2, $3)', revision, body, digest);
+    await this.#transaction.run('UPDATE permtree_store SET revision = $1, digest = $2', revision, digest);
+    await this.#transaction.announce();
+    return { revision, digest, commit };
+  }
+
+  async snapshot({ revision, digest }: Position): Promise<string[]> {
+    const parts: string[] = [];
+    for (;;) {
+      const [row] = await this.#transaction.select(['body'], 'permtree_snapshot WHERE part = $1', parts.length);
+      if (!row) break;
+      parts.push(row.body);
+    }
+    if (digestOf([`${revision}`, ...parts]) !== digest) throw this.damage('its snapshot does not match its checksum');
+    return parts;
+  }
+
+  /** `progress` is told which share of the parts is written. */
+  async putSnapshot(revision: number, parts: readonly string[], progress?: (share: number) => void): Promise<void> {
+    await this.#transaction.run('DELETE FROM permtree_snapshot');
+    for (const [part, body] of parts.entries()) {
+      await this.#transaction.run('INSERT INTO permtree_snapshot VALUES ($1, $2)', part, body);
+      progress?.((part + 1) / parts.length);
+    }
+    const update = 'UPDATE permtree_store SET snapshot_revision = $1, snapshot_digest = $2';
+    await this.#transaction.run(update, revision, digestOf([`${revision}`, ...parts]));
+  }
+
+  /** The hashes that were set after `revision` and still stand, by subject. */
+  async hashesAfter(revision: number): Promise<Map<string, string>> {
+    const rest = 'permtree_credentials WHERE revision > $1';
+    const rows = await this.#transaction.select(['subject', 'hash', 'digest'], rest, revision);
+    const altered = rows.find(({ subject, hash, digest }) => digestOf([subject, hash]) !== digest);
+    if (altered) throw this.damage(`the credential of ${quote(altered.subject)} does not match its checksum`);
+    return new Map(rows.map(({ subject, hash }) => [subject, hash]));
+  }
+
+  /** Undefined removes it. */
+  async putHash(subject: string, hash: string | undefined, revision: number): Promise<void> {
+    await this.#transaction.run('DELETE FROM permtree_credentials WHERE subject = $1', subject);
+    if (hash === undefined) return;
+    const insert = 'INSERT INTO permtree_credentials VALUES ($1, $2, $3, $4)';
+    await this.#transaction.run(insert, subject, hash, revision, digestOf([subject, hash]));
+  }
+
+  damage(cause: string): PermtreeError {
+    return corrupt(this.#store, cause);
+  }
+
+  #requireFormat(format: string): void {
+    if (Number(format) === FORMAT) return;
+    if (!(Number(format) > FORMAT)) throw this.damage('it states no format');
+    const message = `the store ${this.#store} has format ${Number(format)}, and was left untouched: this release reads format ${FORMAT}; upgrade permtree`;
+    throw new PermtreeError('newer-store', message);
+  }
+}
+
+/** No text that is hashed holds a line feed. */
+function digestOf(texts: readonly string[]): string {
+  const hash = createHash('sha256');
+  for (const text of texts) hash.update(text).update('\n');
+  return hash.digest('hex');
+}

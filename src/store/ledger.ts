@@ -1,0 +1,161 @@
+import { userInfo } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { loadConfig } from '../engine/load.js';
+import type { Database } from './database.js';
+import { checkDraft, type Draft, replacementBy } from './draft.js';
+import { hasCode, noStore, unavailable } from './errors.js';
+import { BEFORE_CREATION, type Commit, type Logged, type Position, Tables } from './format.js';
+import type { Replica } from './replica.js';
+
+/** A new snapshot is worth writing once the log after it has this many changes, and a quarter of its size. */
+const LEAST_CHANGES_TO_FOLD = 1000;
+/** How long to ask whether a commit whose answer was lost has been made, in milliseconds. */
+const INQUIRY = { duration: 5000, pause: 100 };
+
+/** A commit that is written, with all that the replica needs once it is durable. */
+interface Written {
+  readonly last: Position;
+  readonly logged: Logged;
+  readonly hashes: ReadonlyMap<string, string | undefined>;
+  readonly draft: Draft;
+}
+
+/** The transactions that keep a database and a replica in step. */
+export class Ledger {
+  readonly replica: Replica;
+  readonly #database: Database;
+
+  constructor(database: Database, replica: Replica) {
+    this.#database = database;
+    this.replica = replica;
+  }
+
+  get pollInterval(): number {
+    return this.#database.pollInterval;
+  }
+
+  /** Nothing is written before the database is known to be empty, or a sound store. */
+  async open(create: boolean): Promise<void> {
+    if (!(await this.#transact('read', (tables) => tables.exist()))) {
+      if (!create) throw noStore(this.#database.name);
+      await this.#transact('write', (tables) => this.#create(tables));
+    }
+    await this.catchUp();
+  }
+
+  /** The news is applied after the transaction, so that a long load holds no lock. */
+  async catchUp(): Promise<void> {
+    const apply = await this.#transact('read', (tables) => this.replica.fetch(tables));
+    if (!apply()) await this.catchUp();
+  }
+
+  async commit(plan: () => Draft, actor: string = systemUser()): Promise<number> {
+    const { replica } = this;
+    let written: Written | undefined;
+    try {
+      await this.#transact('write', async (tables) => {
+        for (let current = false; !current; ) current = (await replica.fetch(tables))();
+        written = await this.#write(tables, plan(), actor);
+      });
+    } catch (error) {
+      if (!hasCode(error, 'uncertain-commit')) throw error;
+      if (written) await this.#inquire(written.logged, error);
+    }
+    if (!written) return replica.position.revision;
+    const { last, logged, hashes, draft } = written;
+    // The follower may have been quicker.
+    if (replica.position === last) replica.advance(logged, hashes, draft.replacement?.state);
+    return logged.revision;
+  }
+
+  /** The commits after revision `after`, up to `upTo`. */
+  log(after: number, upTo: number): Promise<Commit[]> {
+    return this.#transact('read', async (tables) => {
+      const { revision } = await tables.head();
+      if (after >= revision) return [];
+      const from = (await tables.positionAt(after)) ?? { revision: after, digest: '' };
+      return (await tables.commitsAfter(from, Math.min(upTo, revision))).map(({ commit }) => commit);
+    });
+  }
+
+  /**
+   * Folds a long log into the snapshot; the log itself is kept. That takes time in proportion to the config, so it is
+   * left to a process that has just spent as much on loading it, and no commit pays for it.
+   */
+  async fold(): Promise<void> {
+    const { loaded, position, state } = this.replica;
+    if (loaded.changes < Math.max(LEAST_CHANGES_TO_FOLD, loaded.records / 4)) return;
+    const { parts } = replacementBy(state);
+    await this.#transact('write', async (tables) => {
+      const { snapshot } = await tables.head();
+      const logged = await tables.positionAt(position.revision);
+      if (snapshot.revision >= position.revision || logged?.digest !== position.digest) return;
+      await tables.putSnapshot(position.revision, parts);
+    }).catch((error) => {
+      // A store that cannot be written can still be read.
+      if (!hasCode(error, 'store-unavailable')) throw error;
+    });
+  }
+
+  close(): Promise<void> {
+    return this.#database.close();
+  }
+
+  #transact<T>(mode: 'read' | 'write', body: (tables: Tables) => Promise<T>): Promise<T> {
+    const database = this.#database;
+    return database[mode]((transaction) => body(new Tables(transaction, database.name)));
+  }
+
+  /** Revision 0 is an empty config of the replica's model. Another process may have made the store meanwhile. */
+  async #create(tables: Tables): Promise<void> {
+    if (await tables.exist()) return;
+    await tables.create();
+    const { parts, summary } = replacementBy(loadConfig(this.replica.engine.model, {}));
+    await tables.putSnapshot(0, parts);
+    await tables.append(BEFORE_CREATION, { ...stamp(0, systemUser()), changes: [], replaced: summary });
+  }
+
+  /** A draft with nothing in it makes no revision. */
+  async #write(tables: Tables, draft: Draft, actor: string): Promise<Written | undefined> {
+    const { changes = [], replacement } = draft;
+    const hashes = checkDraft(this.replica, draft);
+    if (changes.length === 0 && hashes.size === 0 && !replacement) return undefined;
+
+    const last = this.replica.position;
+    const revision = last.revision + 1;
+    if (replacement) await tables.putSnapshot(revision, replacement.parts, replacement.progress);
+    for (const [subject, hash] of hashes) await tables.putHash(subject, hash, revision);
+    const logged = await tables.append(last, {
+      ...stamp(revision, actor),
+      changes,
+      ...(hashes.size > 0 && { credentials: [...hashes.keys()] }),
+      ...(replacement && { replaced: replacement.summary }),
+    });
+    return { last, logged, hashes, draft };
+  }
+
+  /** Returns if the commit was made. It asks under the write lock, which the lost transaction holds until it ends. */
+  async #inquire({ revision, digest }: Position, doubt: Error): Promise<void> {
+    const deadline = performance.now() + INQUIRY.duration;
+    do {
+      const ask = async (tables: Tables): Promise<boolean> => (await tables.positionAt(revision))?.digest === digest;
+      const made = await this.#transact('write', ask).catch(() => sleep(INQUIRY.pause));
+      if (made === true) return;
+      if (made === false) throw unavailable(this.#database.name, `${doubt.cause}; nothing was changed`);
+    } while (performance.now() < deadline);
+    throw doubt;
+  }
+}
+
+function stamp(revision: number, actor: string): Pick<Commit, 'revision' | 'time' | 'actor'> {
+  return { revision, time: new Date().toISOString(), actor };
+}
+
+/** In a container, the process's user may have no name. */
+function systemUser(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    return `uid ${process.getuid?.()}`;
+  }
+}

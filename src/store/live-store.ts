@@ -1,0 +1,138 @@
+import { EventEmitter, once } from 'node:events';
+import { PermtreeError } from '../base/errors.js';
+import { Queue } from '../base/queue.js';
+import { natural, optional, record, shapeCheck, text } from '../base/shape.js';
+import type { Change } from '../engine/change.js';
+import { loadConfig } from '../engine/load.js';
+import type { Engine } from '../engine.js';
+import { asLogged, type Draft, replacementBy } from './draft.js';
+import { Follower } from './follower.js';
+import type { Commit } from './format.js';
+import type { Ledger } from './ledger.js';
+import type { Replica } from './replica.js';
+import type { CommitOptions, Contents, Planned, Store, StoreOptions } from './store.js';
+
+const DEFAULT_PATIENCE = 5000;
+/** Node takes a longer delay for none. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+const checkCommit = shapeCheck('invalid-argument', { actor: optional(text) });
+const checkContents = shapeCheck('invalid-argument', { model: record, config: record });
+const checkWait = shapeCheck('invalid-argument', { revision: natural, timeout: optional(natural) });
+const checkLog = shapeCheck('invalid-argument', { after: optional(natural), limit: optional(natural) });
+
+/** The `Store`, with what the command line and the server need beyond it. */
+export class LiveStore implements Store {
+  readonly engine: Engine;
+  readonly replica: Replica;
+  readonly #ledger: Ledger;
+  readonly #follower: Follower;
+  readonly #writes = new Queue();
+  readonly #progress = new EventEmitter().setMaxListeners(0);
+  #closing: Promise<void> | undefined;
+
+  constructor(ledger: Ledger, { maxStaleness = DEFAULT_PATIENCE, onError }: StoreOptions) {
+    this.#ledger = ledger;
+    this.replica = ledger.replica;
+    this.engine = ledger.replica.engine;
+    const look = async (): Promise<void> => {
+      await ledger.catchUp();
+      this.#progress.emit('revision');
+    };
+    const interval = Math.min(ledger.pollInterval, maxStaleness / 4);
+    this.#follower = new Follower({ look, interval, maxStaleness, onError });
+  }
+
+  get revision(): number {
+    return this.replica.position.revision;
+  }
+
+  get stale(): boolean {
+    return this.#follower.stale;
+  }
+
+  follow(): Promise<void> {
+    return this.#follower.start();
+  }
+
+  fold(): Promise<void> {
+    return this.#ledger.fold();
+  }
+
+  wake(): void {
+    this.#follower.wake();
+  }
+
+  async commit(changes: Planned<readonly Change[], string>, options: CommitOptions = {}): Promise<number> {
+    checkCommit(options);
+    if (typeof changes === 'function') return this.write(() => ({ changes: asLogged(changes(this.engine)) }), options);
+    const draft = { changes: asLogged(changes) };
+    return this.write(() => draft, options);
+  }
+
+  async replace(contents: Planned<Contents, string>, options: CommitOptions = {}): Promise<number> {
+    checkCommit(options);
+    if (typeof contents === 'function') return this.write(() => draftOf(contents(this.engine)), options);
+    const draft = draftOf(contents);
+    return this.write(() => draft, options);
+  }
+
+  /** Commits what `plan` drafts. It runs while this process is the only writer, and has the latest revision. */
+  async write(plan: () => Draft, { actor }: CommitOptions = {}): Promise<number> {
+    this.#requireOpen();
+    return this.#writes.run(async () => {
+      const start = performance.now();
+      try {
+        const revision = await this.#ledger.commit(plan, actor);
+        this.#follower.confirm(start);
+        return revision;
+      } finally {
+        this.#progress.emit('revision');
+      }
+    });
+  }
+
+  async waitFor(revision: number, options: { readonly timeout?: number } = {}): Promise<void> {
+    checkWait({ ...options, revision });
+    if (this.revision >= revision) return;
+    const { timeout = DEFAULT_PATIENCE } = options;
+    const patience = new AbortController();
+    const timer = setTimeout(() => patience.abort(), Math.min(timeout, LONGEST_TIMER));
+    this.wake();
+    try {
+      while (this.revision < revision) {
+        this.#requireOpen();
+        await once(this.#progress, 'revision', { signal: patience.signal }).catch(() => {
+          const message = `the store is at revision ${this.revision}, and did not reach ${revision} in ${timeout} ms`;
+          throw new PermtreeError('stale', message);
+        });
+      }
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  async log(options: { readonly after?: number; readonly limit?: number } = {}): Promise<Commit[]> {
+    checkLog(options);
+    this.#requireOpen();
+    const { after = 0, limit = Number.POSITIVE_INFINITY } = options;
+    return this.#ledger.log(after, after + limit);
+  }
+
+  close(): Promise<void> {
+    this.#closing ??= Promise.all([this.#follower.stop(), this.#writes.run(() => {})]).then(() => {
+      this.#progress.emit('revision');
+      return this.#ledger.close();
+    });
+    return this.#closing;
+  }
+
+  #requireOpen(): void {
+    if (this.#closing) throw new PermtreeError('store-unavailable', 'the store is closed');
+  }
+}
+
+function draftOf(contents: Contents): Draft {
+  checkContents(contents);
+  return { replacement: replacementBy(loadConfig(contents.model, contents.config)) };
+}
