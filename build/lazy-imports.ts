@@ -6,7 +6,7 @@ const STAND_INS: Readonly<Record<string, string>> = {
   'ipaddr.js': 'export default new Proxy({}, { get: (_, name) => load()[name] });',
   'lru-cache': 'export function LRUCache(options) { return new (load().LRUCache)(options); }',
   // Importing CommonJS makes Node scan it for its exports first. Requiring it does not.
-  commander: 'export const { Command, CommanderError, InvalidArgumentError, Option } = load();',
+  commander: 'export const { Argument, Command, CommanderError, InvalidArgumentError, Option } = load();',
 };
 
 /**

@@ -1,8 +1,12 @@
-/** The streams of one run of the command. */
+import { PermtreeError } from '../base/errors.js';
+import { printable } from '../base/quote.js';
+
+/** The streams and the environment of one run of the command. */
 export interface Streams {
-  readonly stdin: AsyncIterable<Uint8Array>;
+  readonly stdin: AsyncIterable<Uint8Array> & { readonly isTTY?: boolean };
   readonly stdout: { write(text: string): unknown };
   readonly stderr: { write(text: string): unknown };
+  readonly env: Readonly<Record<string, string | undefined>>;
 }
 
 export const EXIT = { ok: 0, denied: 1, error: 2 } as const;
@@ -11,4 +15,12 @@ export const EXIT = { ok: 0, denied: 1, error: 2 } as const;
 export interface Invocation {
   readonly streams: Streams;
   status: number;
+}
+
+export function warn({ stderr }: Streams, warnings: readonly string[]): void {
+  if (warnings.length > 0) stderr.write(warnings.map((warning) => `warning: ${printable(warning)}\n`).join(''));
+}
+
+export function misuse(message: string): PermtreeError {
+  return new PermtreeError('invalid-argument', message);
 }

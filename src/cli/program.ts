@@ -1,9 +1,16 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { PermtreeError } from '../base/errors.js';
+import { canonical } from './canonical.js';
+import { addAdministration } from './commands/administration.js';
 import { addCheck } from './commands/check.js';
 import { addCheckCall } from './commands/check-call.js';
+import { addCompletion } from './commands/completion.js';
+import { addExport } from './commands/export.js';
+import { addImport } from './commands/import.js';
+import { addLog } from './commands/log.js';
 import { addPermissions } from './commands/permissions.js';
+import { addPolicy } from './commands/policy.js';
 import { EXIT, type Invocation, type Streams } from './invocation.js';
 import { addSourceOptions } from './source.js';
 
@@ -11,7 +18,8 @@ import { addSourceOptions } from './source.js';
 export async function run(args: readonly string[], streams: Streams): Promise<number> {
   const invocation: Invocation = { streams, status: EXIT.ok };
   try {
-    await buildProgram(invocation).parseAsync(args, { from: 'user' });
+    const program = buildProgram(invocation);
+    await program.parseAsync(canonical(program, args), { from: 'user' });
     return invocation.status;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.error;
@@ -26,15 +34,23 @@ function buildProgram(invocation: Invocation): Command {
   const { stdout, stderr } = invocation.streams;
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   const program = new Command('permtree')
-    .description('Ask what users and tokens may do, by the rules of Proxmox VE or another model.')
+    .description(
+      'Manage users, tokens and their rights, and ask what they may do, by the rules of Proxmox VE or another model.',
+    )
     .version(version)
     .exitOverride()
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ writeOut: (text) => stdout.write(text), writeErr: (text) => stderr.write(text) })
     .addHelpText('after', '\nExit status: 0 for success or allowed, 1 for denied, 2 for an error.');
   addSourceOptions(program);
-  addPermissions(program, invocation);
+  const { user, token } = addAdministration(program, invocation);
+  addPermissions(user, token, invocation);
+  addPolicy(program, invocation);
   addCheck(program, invocation);
   addCheckCall(program, invocation);
+  addImport(program, invocation);
+  addExport(program, invocation);
+  addLog(program, invocation);
+  addCompletion(program, invocation);
   return program;
 }

@@ -2,17 +2,19 @@
 
 import { type Command, Option } from 'commander';
 import { decodeFile } from '../base/decode.js';
-import { PermtreeError } from '../base/errors.js';
-import { printable } from '../base/quote.js';
 import { texts } from '../base/shape.js';
+import type { Change } from '../engine/change.js';
+import { applyChanges } from '../engine/changes/apply.js';
 import { isGroup } from '../engine/names.js';
 import type { Policy } from '../engine/policies/policy.js';
-import { Engine } from '../engine.js';
+import { Engine, stateOf } from '../engine.js';
 import type { Imported, Importer } from '../models/importer.js';
 import { proxmox, proxmox8 } from '../models/proxmox/model.js';
 import { parseUserCfg } from '../models/proxmox/user-cfg/parse.js';
+import { spellingFor } from '../models/spellings.js';
 import { inputName, parseInput } from './input.js';
-import type { Streams } from './invocation.js';
+import { misuse, type Streams, warn } from './invocation.js';
+import { readStore, type StoreChoice } from './store.js';
 
 /** An engine, and how the subjects and paths that people type are spelled in it. */
 export type Source = Required<Omit<Imported, 'warnings'>>;
@@ -24,10 +26,9 @@ const IMPORTERS = {
   openidcs: () => import('../models/openidcs/importer.js'),
 } satisfies Record<string, () => Promise<{ importer: Importer }>>;
 
-interface SourceOptions {
+export interface SourceOptions extends StoreChoice {
   readonly config?: readonly string[];
   readonly model?: 'proxmox' | keyof typeof IMPORTERS;
-  readonly pve?: '8' | '9';
   readonly policies?: readonly string[];
 }
 
@@ -37,9 +38,14 @@ const DOCUMENT = /^[^\S\r\n]*\{|^["']?model["']?[ \t]*:/m;
 export function addSourceOptions(program: Command): void {
   const collect = (file: string, files: readonly string[] = []): string[] => [...files, file];
   program
-    .option('--config <file>', "a user.cfg, a permtree document or an export; '-' is standard input", collect)
+    .option('--store <file|url>', 'a SQLite file or a postgres:// URL (default: $PERMTREE_STORE, or permtree.db)')
+    .option(
+      '--config <file>',
+      "a user.cfg, a permtree document or an export, to read in place of a store; '-' is standard input",
+      collect,
+    )
     .addOption(
-      new Option('--model <name>', 'the system that --config comes from').choices([
+      new Option('--model <name>', 'the system that a file comes from, or that a store is for').choices([
         'proxmox',
         ...Object.keys(IMPORTERS),
       ]),
@@ -48,23 +54,40 @@ export function addSourceOptions(program: Command): void {
     .option('--policies <file>', 'policies to add, in YAML or JSON', collect);
 }
 
-/** The world that the command's options name. Warnings about its files go to standard error. */
-export async function openSource(command: Command, streams: Streams): Promise<Source> {
+/** The world that the command's options name: the files of `--config`, or else the store. */
+export function openSource(command: Command, streams: Streams): Promise<Source> {
   const options = command.optsWithGlobals<SourceOptions & { api?: string }>();
-  const { config = [], policies = [], api } = options;
-  if ([...config, ...policies, api].filter((file) => file === '-').length > 1) {
+  if (options.config && options.store !== undefined) throw misuse('give --config or --store, not both');
+  return readSource(options, streams, options.api);
+}
+
+/** Warnings about the files go to standard error. `otherFile` is one more that the command reads. */
+export async function readSource(options: SourceOptions, streams: Streams, otherFile?: string): Promise<Source> {
+  const { config = [], policies = [] } = options;
+  if ([...config, ...policies, otherFile].filter((file) => file === '-').length > 1) {
     throw misuse('only one file can come from standard input');
   }
-  const { engine, warnings, subjectOf = asTyped, pathOf = asTyped } = await load(options, streams);
-  if (warnings.length > 0) streams.stderr.write(warnings.map((warning) => `warning: ${printable(warning)}\n`).join(''));
-  const source = { engine, subjectOf, pathOf };
+  const imported = await load(options, streams);
+  warn(streams, imported.warnings);
+  const source = await sourceOf(imported);
   for (const file of policies) {
     const { parsePolicies } = await import('../document/parse.js');
     await parseInput(file, streams, (bytes) =>
-      engine.apply(parsePolicies(bytes).map((policy) => ({ ...respelled(policy, source), op: 'addPolicy' }))),
+      applyChanges(stateOf(source.engine), adding(parsePolicies(bytes), source)),
     );
   }
   return source;
+}
+
+/** An importer knows the names in its export. Other engines are spelled by what their config tells. */
+export async function sourceOf(imported: Omit<Imported, 'warnings'>): Promise<Source> {
+  const { engine, subjectOf = asTyped, pathOf = asTyped } = { ...(await spellingFor(imported.engine)), ...imported };
+  return { engine, subjectOf, pathOf };
+}
+
+/** The changes that add `policies`. */
+export function adding(policies: readonly Policy[], source: Source): Change[] {
+  return policies.map((policy) => ({ ...respelled(policy, source), op: 'addPolicy' }));
 }
 
 /** A policy names users and objects as commands do. Taken literally, a deny on an object's name would match nothing. */
@@ -78,11 +101,12 @@ function respelled(policy: Policy, { subjectOf, pathOf }: Source): Policy {
   };
 }
 
-async function load({ config: files = [], model, pve }: SourceOptions, streams: Streams): Promise<Imported> {
+async function load(options: SourceOptions, streams: Streams): Promise<Imported> {
+  const { config: files = [], model, pve } = options;
   const [file] = files;
-  if (file === undefined) throw misuse('name a user.cfg with --config FILE, such as /etc/pve/user.cfg');
+  if (file === undefined) return { engine: await readStore(options, streams, (store) => store.engine), warnings: [] };
   if (model === undefined || model === 'proxmox') {
-    if (files.length > 1) throw misuse("--config may be repeated only for another system's export, with --model");
+    if (files.length > 1) throw misuse("several files can be read only as another system's export, with --model");
     return parseInput(file, streams, (bytes) => readOwnOrUserCfg(file, decodeFile(bytes), pve));
   }
   if (pve) throw misuse(`--pve has no meaning for --model ${model}`);
@@ -107,8 +131,4 @@ async function readOwnOrUserCfg(file: string, text: string, pve: SourceOptions['
 
 function asTyped(text: string): string {
   return text;
-}
-
-function misuse(message: string): PermtreeError {
-  return new PermtreeError('invalid-argument', message);
 }

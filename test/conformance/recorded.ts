@@ -7,7 +7,7 @@ import { proxmox } from '../../src/index.js';
 const folder = process.env.PERMTREE_CONFORMANCE;
 if (!folder) throw new Error('set PERMTREE_CONFORMANCE to the folder of recorded answers');
 
-const recordedPath = (file) => join(folder, file);
+export const recordedPath = (file) => join(folder, file);
 export const recorded = (file) => JSON.parse(readFileSync(recordedPath(file), 'utf8'));
 
 export const API_LIST = recordedPath('proxmox/apidata.js.gz');

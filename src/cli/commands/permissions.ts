@@ -2,10 +2,11 @@ import type { Command } from 'commander';
 import type { HeldPrivileges } from '../../engine/catalog.js';
 import { hasPolicies } from '../../engine/policies/decide.js';
 import { type Engine, stateOf } from '../../engine.js';
+import { ROOT } from '../../models/proxmox/rules.js';
 import { requireCaller, requirePath } from '../arguments.js';
 import type { Invocation } from '../invocation.js';
-import { addFormatOption, print } from '../output/format.js';
-import { formatTable } from '../output/table.js';
+import { addTableOptions, print, styleOf } from '../output/format.js';
+import { formatTable, type Style } from '../output/table.js';
 import { openSource } from '../source.js';
 
 type Listing = Record<string, HeldPrivileges>;
@@ -13,16 +14,13 @@ type Listing = Record<string, HeldPrivileges>;
 const PATH_OPTION = ['--path <path>', 'show only this path'] as const;
 
 /** `user permissions` and `user token permissions`. */
-export function addPermissions(program: Command, invocation: Invocation): void {
-  const user = program.command('user').description('ask about users and their tokens');
-  const token = user.command('token').description('ask about API tokens');
-
-  addFormatOption(user.command('permissions <userid>'))
+export function addPermissions(user: Command, token: Command, invocation: Invocation): void {
+  addTableOptions(user.command('permissions').argument('[userid]', 'the user', ROOT))
     .description('show the privileges of a user, path by path')
     .option(...PATH_OPTION)
     .action((userid: string, _options, command: Command) => show(userid, command, invocation));
 
-  addFormatOption(token.command('permissions <userid> <tokenid>'))
+  addTableOptions(token.command('permissions <userid> <tokenid>'))
     .description('show the privileges of a token, path by path')
     .option(...PATH_OPTION)
     .action((userid: string, tokenid: string, _options, command: Command) =>
@@ -43,7 +41,10 @@ async function show(typed: string, command: Command, { streams }: Invocation): P
     path === undefined
       ? engine.effectivePermissions(subject)
       : { [requirePath(path)]: engine.permissions(subject, path) };
-  await print(command, streams, { text: () => asTable(listing), data: () => withNumericFlags(listing) });
+  await print(command, streams, {
+    text: () => asTable(listing, styleOf(command)),
+    data: () => withNumericFlags(listing),
+  });
 }
 
 function isUnderPolicies(engine: Engine, subject: string): boolean {
@@ -58,12 +59,12 @@ function withNumericFlags(listing: Listing): Record<string, Record<string, numbe
   return Object.fromEntries(Object.entries(listing).map(([path, held]) => [path, numeric(held)]));
 }
 
-function asTable(listing: Listing): string {
+function asTable(listing: Listing, style: Style): string {
   const rows = Object.entries(listing).map(([path, held]) => [
     path,
     Object.keys(held)
       .map((privilege) => (held[privilege] ? `${privilege} (*)` : privilege))
       .join('\n'),
   ]);
-  return `${formatTable(['ACL path', 'Permissions'], rows)}Permissions marked with '(*)' have the 'propagate' flag set.\n`;
+  return `${formatTable(['ACL path', 'Permissions'], rows, style)}Permissions marked with '(*)' have the 'propagate' flag set.\n`;
 }

@@ -1,13 +1,27 @@
 // `--output-format`, with the layouts that `pveum` prints.
 
 import { type Command, Option } from 'commander';
+import { flagOption } from '../flags.js';
 import type { Streams } from '../invocation.js';
+import type { Style } from './table.js';
 
 const FORMATS = ['text', 'json', 'json-pretty', 'yaml'] as const;
 type Format = (typeof FORMATS)[number];
 
 export function addFormatOption(command: Command): Command {
   return command.addOption(new Option('--output-format <format>', 'how to print').choices(FORMATS).default('text'));
+}
+
+/** For a command whose text is a table. */
+export function addTableOptions(command: Command): Command {
+  return addFormatOption(command)
+    .addOption(flagOption('noborder', 'draw no lines'))
+    .addOption(flagOption('noheader', 'leave out the titles'));
+}
+
+export function styleOf(command: Command): Style {
+  const { noborder, noheader } = command.opts<Record<string, string | undefined>>();
+  return { noborder: noborder === '1', noheader: noheader === '1' };
 }
 
 /** A command's result in its two forms. Only the one that is printed is built. */

@@ -1,32 +1,52 @@
 type Row = readonly string[];
 
-/** A table with `pveum`'s borders. A cell may have several lines. Like `pveum`, it prints nothing for no rows. */
-export function formatTable(header: Row, rows: readonly Row[]): string {
+export interface Style {
+  readonly noborder?: boolean;
+  readonly noheader?: boolean;
+  /** The titles of the columns that are set to the right. */
+  readonly numeric?: readonly string[];
+}
+
+/** A table as `pveum` draws it. A cell may have several lines. Like `pveum`, it prints nothing for no rows. */
+export function formatTable(
+  header: Row,
+  rows: readonly Row[],
+  { noborder, noheader, numeric = [] }: Style = {},
+): string {
   if (rows.length === 0) return '';
   const widths = header.map((title, column) => widest(new Set(rows.map((row) => row[column] ?? '')).add(title)));
+  const padded = (text: string, width: number, column: number): string => {
+    const space = ' '.repeat(width - lengthOf(text));
+    if (numeric.includes(header[column] ?? '')) return space + text;
+    return noborder && column === header.length - 1 ? text : text + space;
+  };
+  const formatRow = rowFormatter((texts) => {
+    const cells = widths.map((width, column) => padded(texts[column] ?? '', width, column));
+    return noborder ? `${cells.join(' ')}\n` : `│ ${cells.join(' │ ')} │\n`;
+  });
   const rule = (left: string, fill: string, joint: string, right: string): string =>
-    `${left}${widths.map((width) => fill.repeat(width + 2)).join(joint)}${right}\n`;
-  const formatRow = rowFormatter(widths);
+    noborder ? '' : `${left}${widths.map((width) => fill.repeat(width + 2)).join(joint)}${right}\n`;
   return [
     rule('┌', '─', '┬', '┐'),
-    formatRow(header),
-    rule('╞', '═', '╪', '╡'),
+    noheader ? '' : formatRow(header) + rule('╞', '═', '╪', '╡'),
     rows.map((row) => formatRow(row)).join(rule('├', '─', '┼', '┤')),
     rule('└', '─', '┴', '┘'),
   ].join('');
 }
 
+function lengthOf(line: string): number {
+  return /[\ud800-\udbff]/.test(line) ? [...line].length : line.length;
+}
+
 function widest(cells: Iterable<string>): number {
   let width = 0;
-  for (const cell of cells) for (const line of cell.split('\n')) width = Math.max(width, line.length);
+  for (const cell of cells) for (const line of cell.split('\n')) width = Math.max(width, lengthOf(line));
   return width;
 }
 
 /** In a listing of permissions most rows differ only in their first line, so the rest is laid out once. */
-function rowFormatter(widths: readonly number[]): (row: Row) => string {
+function rowFormatter(formatLine: (texts: Row) => string): (row: Row) => string {
   const rests = new Map<string, string>();
-  const formatLine = (texts: Row): string =>
-    `│ ${widths.map((width, at) => (texts[at] ?? '').padEnd(width)).join(' │ ')} │\n`;
 
   function formatRest(tails: Row): string {
     const columns = tails.map((tail) => tail.split('\n').slice(1));

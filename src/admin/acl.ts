@@ -1,0 +1,132 @@
+import { byBytes } from '../base/order.js';
+import { quote } from '../base/quote.js';
+import type { Entry } from '../engine/config.js';
+import { byTreeOrder, checkedPathProblem, invalidPath, normalForm, pathProblem } from '../engine/path.js';
+import { badParameters } from './errors.js';
+import { nameOf, USER_OR_EVERYONE } from './formats.js';
+import { operation } from './operation.js';
+import { flag, listOf, optional, text, type Values } from './parameters.js';
+import { privilegesOf } from './roles.js';
+import type { Session } from './session.js';
+
+const TYPES = ['group', 'user', 'token'] as const;
+type Row = { path: string; roleid: string; type: (typeof TYPES)[number]; ugid: string; propagate: number };
+
+const PARAMETERS = {
+  path: text('the path, such as /vms/100'),
+  roles: listOf(nameOf('role', ''), 'the roles'),
+  users: optional(listOf(USER_OR_EVERYONE, 'the users')),
+  groups: optional(listOf(nameOf('group', ''), 'the groups')),
+  tokens: optional(listOf(nameOf('token', ''), 'the tokens, as USER@REALM!NAME')),
+  propagate: flag('1, the default: the roles also apply below the path'),
+};
+
+export const listAcl = operation({
+  parameters: {},
+  run(session) {
+    const entries = [...session.state.entries.all()];
+    const seesAll = session.holdsAny('/access', 'Sys.Audit');
+    const paths = seesAll ? [] : [...new Set(entries.map(({ path }) => path))];
+    const mine = new Set(paths.filter((path) => session.decide(['perm-modify', '{path}'], { path }).allowed));
+    return entries
+      .filter(({ path }) => seesAll || mine.has(path))
+      .map((entry) => rowOf(session, entry))
+      .sort(byPlace);
+  },
+});
+
+export const modifyAcl = operation({
+  parameters: { ...PARAMETERS, delete: flag('revoke the roles') },
+  writes: true,
+  failure: 'ACL update failed',
+  run: (session, values) => update(session, values, values.delete === true),
+});
+
+export const deleteAcl = operation({
+  parameters: PARAMETERS,
+  writes: true,
+  failure: 'ACL update failed',
+  run: (session, values) => update(session, values, true),
+});
+
+function update(session: Session, values: Values<typeof PARAMETERS>, revoking: boolean): void {
+  const { roles, users = [], groups = [], tokens = [], propagate = true } = values;
+  const path = pathFor(session, values.path, revoking);
+  if (roles.length === 0) throw badParameters({ name: 'roles', problem: 'name at least one role' });
+  if (users.length + groups.length + tokens.length === 0) {
+    throw badParameters({ name: 'users', problem: "either 'users', 'groups' or 'tokens' is required" });
+  }
+  const { entries, model } = session.state;
+  const subjects: [string, () => unknown][] = [
+    ...groups.map((id): [string, () => unknown] => [`@${id}`, () => session.require('group', id)]),
+    ...users.map((id): [string, () => unknown] => [id, () => id === '*' || session.require('user', id)]),
+    ...tokens.map((id): [string, () => unknown] => [id, () => session.token(id)]),
+  ];
+  for (const role of roles) {
+    requireDelegable(session, path, role, revoking ? 'remove' : 'add', propagate);
+    for (const [subject, requireSubject] of subjects) {
+      const exists = entries.has(path, subject, role);
+      // An entry that an old file has left for a deleted user or group can still be revoked.
+      if (!(revoking && exists)) requireSubject();
+      if (revoking && !exists) session.warnings.push(`${quote(subject)} has no entry with ${quote(role)} on ${path}`);
+      else if (revoking) session.change({ op: 'revoke', path, subject, role });
+      else if (model.superusers.includes(subject))
+        session.warnings.push(`${subject} holds everything, and gets no entries`);
+      else session.change({ op: 'grant', path, subject, role, propagate });
+    }
+  }
+}
+
+/** A new entry needs a path that the model knows. Any valid one can be cleaned up. */
+function pathFor({ state }: Session, path: string, revoking: boolean): string {
+  const problem = revoking
+    ? pathProblem(path)
+    : (checkedPathProblem(path) ?? state.rules.newPathProblem(normalForm(path)));
+  if (problem === undefined) return normalForm(path);
+  throw badParameters({
+    name: 'path',
+    problem: `invalid ACL path ${quote(path)}`,
+    explanation: invalidPath(path, problem).message,
+  });
+}
+
+/** Without Permissions.Modify, a caller passes on only what entries give them and no policy denies them. */
+function requireDelegable(
+  session: Session,
+  path: string,
+  role: string,
+  verb: 'add' | 'remove',
+  propagate: boolean,
+): void {
+  const privileges = privilegesOf(session, role);
+  if (!session.caller || session.holdsAny(path, 'Permissions.Modify')) return;
+  const held = session.engine.permissions(session.caller.subject, path);
+  const refusal = (how: string, otherwise: string): Error => {
+    const cause = `Cannot ${verb} role ${quote(role)}${how} - requires 'Permissions.Modify'${otherwise}`;
+    return session.failure('forbidden', `400 Parameter verification failed.\nrole: ${cause}`);
+  };
+  if (session.state.cancels(role)) throw refusal('', '');
+  for (const privilege of privileges) {
+    if (held[privilege] === undefined || !session.holdsAny(path, privilege))
+      throw refusal('', ' or superset of privileges.');
+  }
+  if (verb === 'add' && propagate && !privileges.every((privilege) => held[privilege])) {
+    throw refusal(' with propagation', ' or propagated superset of privileges.');
+  }
+}
+
+function rowOf({ state }: Session, { path, subject, role, propagate }: Required<Entry>): Row {
+  const type = subject.startsWith('@') ? 'group' : state.tokens.has(subject) ? 'token' : 'user';
+  return {
+    path,
+    roleid: role,
+    type,
+    ugid: type === 'group' ? subject.slice(1) : subject,
+    propagate: Number(propagate),
+  };
+}
+
+function byPlace(a: Row, b: Row): number {
+  const byType = TYPES.indexOf(a.type) - TYPES.indexOf(b.type);
+  return byTreeOrder(a.path, b.path) || byType || byBytes(a.ugid, b.ugid) || byBytes(a.roleid, b.roleid);
+}

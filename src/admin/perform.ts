@@ -1,0 +1,39 @@
+import { stateOf } from '../engine.js';
+import { hashSecret } from '../store/credentials.js';
+import type { Draft } from '../store/draft.js';
+import type { LiveStore } from '../store/live-store.js';
+import type { Given, Operation } from './operation.js';
+import { type Parameters, readValues } from './parameters.js';
+import { type Caller, Session } from './session.js';
+
+export interface Outcome<Result> {
+  readonly result: Result;
+  readonly warnings: readonly string[];
+}
+
+export interface Author {
+  readonly caller?: Caller;
+  /** Throws unless the caller may do this. It runs on the very revision that the operation commits on. */
+  readonly authorize?: () => void;
+}
+
+/** Runs an operation on the store's latest revision, and commits what it does. */
+export async function perform<Result>(
+  { parameters, failure, run }: Operation<Parameters, Result>,
+  given: Given,
+  store: LiveStore,
+  { caller, authorize }: Author = {},
+): Promise<Outcome<Result>> {
+  const { engine } = store;
+  const values = await readValues(parameters, given, stateOf(engine).catalog);
+  let outcome: Outcome<Result> | undefined;
+  const plan = (): Draft => {
+    authorize?.();
+    const session = new Session({ engine, caller }, failure);
+    outcome = { result: run(session, values), warnings: session.warnings };
+    const secrets = [...session.secrets].map(([token, secret]) => [token, hashSecret(secret)] as const);
+    return { changes: session.changes, hashes: new Map([...session.passwordHashes, ...secrets]) };
+  };
+  await store.write(plan, { actor: caller?.subject });
+  return outcome as Outcome<Result>;
+}

@@ -1,0 +1,108 @@
+import type { ErrorCode } from '../base/errors.js';
+import { didYouMean } from '../base/near-miss.js';
+import { quote } from '../base/quote.js';
+import type { Change } from '../engine/change.js';
+import type { Token, User } from '../engine/config.js';
+import { userOfToken } from '../engine/names.js';
+import type { Context } from '../engine/policies/policy.js';
+import type { State } from '../engine/state/state.js';
+import { type Engine, stateOf } from '../engine.js';
+import { ALLOWED, type Decision } from '../expression/decision.js';
+import type { Expression, Params } from '../expression/expression.js';
+import { AdminError } from './errors.js';
+
+/** Who calls over the network. The operator at the command line is no caller, and may do everything. */
+export interface Caller {
+  readonly subject: string;
+  readonly context?: Context;
+}
+
+export interface Setting {
+  readonly engine: Engine;
+  readonly caller?: Caller;
+  /** Whether nothing has changed the config since it was created or imported. */
+  readonly pristine?: boolean;
+}
+
+/** One run of an operation: what it may read, and what it wants written. It reads the config as it was before. */
+export class Session {
+  readonly engine: Engine;
+  readonly state: State;
+  readonly caller: Caller | undefined;
+  readonly pristine: boolean;
+  readonly changes: Change[] = [];
+  /** By user. */
+  readonly passwordHashes = new Map<string, string>();
+  /** By token. */
+  readonly secrets = new Map<string, string>();
+  readonly warnings: string[] = [];
+  readonly #prefix: string;
+
+  /** `failure` starts the message of each failure, as in `create user failed`. */
+  constructor({ engine, caller, pristine = false }: Setting, failure: string | undefined) {
+    this.engine = engine;
+    this.state = stateOf(engine);
+    this.caller = caller;
+    this.pristine = pristine;
+    this.#prefix = failure === undefined ? '' : `${failure}: `;
+  }
+
+  change(change: Change): void {
+    this.changes.push(change);
+  }
+
+  holdsAny(path: string, ...privileges: readonly string[]): boolean {
+    const { caller, engine } = this;
+    return !caller || privileges.some((privilege) => engine.can(caller.subject, path, privilege, caller.context));
+  }
+
+  decide(check: Expression, params: Params): Decision {
+    const { caller, engine } = this;
+    return caller ? engine.authorize(caller.subject, { check }, params, caller.context) : ALLOWED;
+  }
+
+  /** Proxmox answers with a 500 whatever goes wrong once it has begun. */
+  failure(code: ErrorCode, cause: string, advice = ''): AdminError {
+    const message = this.#prefix + cause;
+    return new AdminError(code, { status: 500, message }, message + advice);
+  }
+
+  require(kind: 'user' | 'group' | 'role' | 'pool', id: string, cause = `${kind} ${quote(id)} does not exist`): void {
+    const table = this.state[`${kind}s`];
+    if (!table.has(id)) throw this.failure(`unknown-${kind}`, cause, this.advice(id, table.ids()));
+  }
+
+  requireFree(kind: 'user' | 'group' | 'role' | 'pool', id: string): void {
+    if (this.state[`${kind}s`].has(id)) throw this.failure('already-exists', `${kind} ${quote(id)} already exists`);
+  }
+
+  user(id: string): User {
+    this.require('user', id, `no such user (${quote(id)})`);
+    return this.state.users.get(id) as User;
+  }
+
+  token(id: string): Token {
+    const user = this.user(userOfToken(id)).id;
+    const token = this.state.tokens.get(id);
+    if (token) return token;
+    const [name = '', ...others] = [id, ...this.state.tokensOf(user)].map((each) => each.slice(user.length + 1));
+    throw this.failure(
+      'unknown-token',
+      `no such token ${quote(name)} for user ${quote(user)}`,
+      this.advice(name, others),
+    );
+  }
+
+  /** An old file may mention a name that does not exist. Whoever gets that name gets what it was given. */
+  warnOfHeritage(subject: string): void {
+    const mentioned = this.state.subjects.get(subject);
+    if (!mentioned) return;
+    const heritage = `entries on ${mentioned.paths.size} paths, and in ${mentioned.groups.length} groups`;
+    this.warnings.push(`${quote(subject)} was already named in ${heritage}; those now apply`);
+  }
+
+  /** A near miss would tell a caller of names that they may not list. */
+  advice(name: string, candidates: Iterable<string>): string {
+    return this.caller ? '' : didYouMean(name, candidates);
+  }
+}

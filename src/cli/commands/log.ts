@@ -1,0 +1,55 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import type { Change } from '../../engine/change.js';
+import type { Commit } from '../../store/format.js';
+import type { Invocation } from '../invocation.js';
+import { describeCounts } from '../output/counts.js';
+import { addTableOptions, print, styleOf } from '../output/format.js';
+import { cellOf } from '../output/records.js';
+import { formatTable } from '../output/table.js';
+import { readStore, requireStoreOnly, type StoreChoice } from '../store.js';
+
+/** `log`. */
+export function addLog(program: Command, { streams }: Invocation): void {
+  addTableOptions(program.command('log'))
+    .description('show who changed what and when, oldest first')
+    .option('--after <revision>', 'only the commits after this one', wholeNumber)
+    .option('--limit <count>', 'only the latest ones', wholeNumber)
+    .action(async (_options, command: Command) => {
+      const options = command.optsWithGlobals<StoreChoice & { after?: number; limit?: number }>();
+      const { after = 0, limit = Number.POSITIVE_INFINITY } = options;
+      requireStoreOnly(options);
+      const commits = await readStore(options, streams, (store) => {
+        const from = Math.max(after, store.revision - limit);
+        return store.log({ after: from, limit: Math.max(0, store.revision - from) });
+      });
+      const shown = commits.map((commit) => ({ ...commit, changes: commit.changes.map(withoutKeys) }));
+      const style = { ...styleOf(command), numeric: ['revision'] };
+      await print(command, streams, {
+        text: () => formatTable(['revision', 'time', 'actor', 'changes'], shown.map(rowOf), style),
+        data: () => shown,
+      });
+    });
+}
+
+function rowOf({ revision, time, actor, changes, credentials = [], replaced }: Commit): string[] {
+  const lines = [
+    ...(replaced ? [`import model=${replaced.model}: ${describeCounts(replaced.counts)}`] : []),
+    ...changes.map(({ op, ...fields }) => [op, ...Object.entries(fields).map(fieldText)].join(' ')),
+    ...credentials.map((subject) => `credential of ${subject}`),
+  ];
+  return [revision, time.replace(/\.\d+Z$/, 'Z'), actor.replaceAll('\n', ' '), lines.join('\n')].map(cellOf);
+}
+
+function fieldText([name, value]: [string, unknown]): string {
+  return `${name}=${typeof value === 'string' && /^[\w./@!*-]+$/.test(value) ? value : JSON.stringify(value)}`;
+}
+
+/** Old second-factor keys are secrets. */
+function withoutKeys(change: Change): Change {
+  return 'keys' in change && change.keys ? { ...change, keys: '(hidden)' } : change;
+}
+
+function wholeNumber(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Write a whole number.');
+  return Number(text);
+}

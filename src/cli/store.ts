@@ -1,0 +1,76 @@
+// The store that a command works on. Its code and its driver load only when they are needed.
+
+import { PermtreeError } from '../base/errors.js';
+import type { Model } from '../engine/model.js';
+import { proxmox, proxmox8 } from '../models/proxmox/model.js';
+import type { LiveStore } from '../store/live-store.js';
+import type { StoreOptions } from '../store/store.js';
+import { misuse, type Streams } from './invocation.js';
+
+const DEFAULT_STORE = 'permtree.db';
+
+export interface StoreChoice {
+  readonly store?: string;
+  readonly model?: string;
+  readonly pve?: '8' | '9';
+  readonly config?: readonly string[];
+  readonly policies?: readonly string[];
+}
+
+type Use<T> = (store: LiveStore) => T | Promise<T>;
+
+export function locationOf({ store }: StoreChoice, { env }: Streams): string {
+  return store ?? (env.PERMTREE_STORE || DEFAULT_STORE);
+}
+
+/** Throws if there is no store, and writes nothing. */
+export async function readStore<T>(choice: StoreChoice, streams: Streams, use: Use<T>): Promise<T> {
+  try {
+    return await withStore(locationOf(choice, streams), { model: await modelOf(choice), create: false }, use);
+  } catch (error) {
+    if (!isMissing(error)) throw error;
+    const advice = 'name one with --store, make one with `import` or `user add`, or read a user.cfg with --config FILE';
+    throw new PermtreeError('no-store', `${error.message}; ${advice}`);
+  }
+}
+
+/** Makes the store if it is missing; but first tries `use` on one in memory, so that a mistake leaves none behind. */
+export async function changeStore<T>(choice: StoreChoice, streams: Streams, use: Use<T>): Promise<T> {
+  requireStoreOnly(choice);
+  const [location, model] = [locationOf(choice, streams), await modelOf(choice)];
+  try {
+    return await withStore(location, { model, create: false }, async (store) => {
+      await store.fold();
+      return use(store);
+    });
+  } catch (error) {
+    if (!isMissing(error)) throw error;
+    await withStore(':memory:', { model }, use);
+    return withStore(location, { model }, use);
+  }
+}
+
+export async function withStore<T>(location: string, options: StoreOptions, use: Use<T>): Promise<T> {
+  const store = await (await import('../store/open.js')).open(location, options, false);
+  try {
+    return await use(store);
+  } finally {
+    await store.close();
+  }
+}
+
+export function requireStoreOnly({ config, policies }: StoreChoice): void {
+  if (config) throw misuse('this command works on a store, and --config is only ever read; `import` the file first');
+  if (policies) throw misuse('this command works on a store; put the policies there with `policy add`');
+}
+
+/** The model that the options ask for. Without one, any store will do, and a new one is for Proxmox VE 9. */
+export async function modelOf({ model, pve }: StoreChoice): Promise<Model | undefined> {
+  if (model === undefined || model === 'proxmox') return pve === '8' ? proxmox8 : pve || model ? proxmox : undefined;
+  if (pve) throw misuse(`--pve has no meaning for --model ${model}`);
+  return (await import('../models/description.js')).modelFrom(model);
+}
+
+function isMissing(error: unknown): error is PermtreeError {
+  return error instanceof PermtreeError && error.code === 'no-store';
+}
