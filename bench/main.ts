@@ -5,6 +5,7 @@ import { expressions, filters } from './measures/calls.js';
 import { checks, peers } from './measures/checks.js';
 import { command } from './measures/command.js';
 import { route } from './measures/route.js';
+import { store } from './measures/store.js';
 import { changes, loading, memory } from './measures/upkeep.js';
 import { formatRow, HEADER, meets, type Row } from './report.js';
 import { collectGarbage } from './timing.js';
@@ -13,6 +14,7 @@ import { collectGarbage } from './timing.js';
 const MEASURES: Record<string, () => Iterable<Row> | AsyncIterable<Row>> = {
   command,
   loading,
+  store,
   checks,
   filters,
   expressions,

@@ -15,6 +15,30 @@ export function median(values: readonly number[]): number {
  * them, so that a noisy moment or a warm cache favours none.
  */
 export function race<Name extends string>(contenders: Record<Name, Contender>, rounds = 9): Record<Name, number> {
+  const turns = timeTurns(contenders, rounds);
+  for (let turn = turns.next(); ; turn = turns.next()) {
+    if (turn.done) return turn.value;
+    turn.value.run();
+  }
+}
+
+/** `race`, for contenders whose `run` returns a promise. */
+export async function raceAsync<Name extends string>(
+  contenders: Record<Name, Contender>,
+  rounds: number,
+): Promise<Record<Name, number>> {
+  const turns = timeTurns(contenders, rounds);
+  for (let turn = turns.next(); ; turn = turns.next()) {
+    if (turn.done) return turn.value;
+    await turn.value.run();
+  }
+}
+
+/** Yields each contender whose turn it is, and times it until it is resumed. */
+function* timeTurns<Name extends string>(
+  contenders: Record<Name, Contender>,
+  rounds: number,
+): Generator<Contender, Record<Name, number>> {
   const lanes = Object.entries<Contender>(contenders).map(([name, contender]) => ({
     name,
     contender,
@@ -23,7 +47,7 @@ export function race<Name extends string>(contenders: Record<Name, Contender>, r
   for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
     for (const { contender, samples } of lanes) {
       const start = performance.now();
-      contender.run();
+      yield contender;
       if (round >= 0) samples.push(((performance.now() - start) * 1e6) / contender.operations);
     }
     lanes.push(...lanes.splice(0, 1));

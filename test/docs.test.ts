@@ -3,6 +3,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { sqlite } from './support/stores.js';
 
 const pages = ['README.md', ...readdirSync('docs', { recursive: true }).map((name) => `docs/${name}`)].filter((name) =>
   name.endsWith('.md'),
@@ -22,17 +23,13 @@ test.each(blocks('ts'))('a sample in %s', (_, sample) => {
   expect(execFileSync(process.execPath, ['--input-type=module'], { input, encoding: 'utf8' })).toBe('');
 });
 
-const commands = blocks('console').flatMap(([, block]) =>
-  block
-    .split(/^\$ permtree /m)
-    .slice(1)
-    .map((run) => run.split(/\n(.*)/s)),
-);
-
-test.each(commands)('permtree %s', (args, output) => {
-  const { stdout, stderr } = spawnSync(`"${process.execPath}" dist/cli/main.js ${args}`, {
-    shell: true,
-    encoding: 'utf8',
-  });
-  expect(stderr + stdout).toBe(output);
+/** The commands of one block share a store. */
+test.each(blocks('console'))('commands in %s', async (_, block) => {
+  const env = { ...process.env, PERMTREE_STORE: await sqlite.place() };
+  for (const run of block.split(/^\$ permtree /m).slice(1)) {
+    const [args, output] = run.split(/\n(.*)/s);
+    const command = `"${process.execPath}" dist/cli/main.js ${args}`;
+    const { stdout, stderr } = spawnSync(command, { shell: true, encoding: 'utf8', env });
+    expect(stderr + stdout, args).toBe(output);
+  }
 });

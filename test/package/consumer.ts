@@ -5,6 +5,7 @@ import { parseDocument } from 'permtree/document';
 import { OpenIDCS } from 'permtree/openidcs';
 import { OpenNebula } from 'permtree/opennebula';
 import { Ovirt } from 'permtree/ovirt';
+import { openStore } from 'permtree/store';
 import { VergeOS } from 'permtree/vergeos';
 
 const engine = new Engine(proxmox, parseUserCfg('user:joe@pve:1:0:').config);
@@ -25,6 +26,10 @@ const worlds = [
 ];
 console.log(worlds.map(({ model }) => model.name).join());
 
+const store = await openStore('permtree.db', { model: proxmox });
+console.log(await store.commit([{ op: 'addUser', id: 'joe@pve' }]));
+await store.close();
+
 const docs = new Engine(defineModel({ privileges: ['Read'], roles: { Reader: ['Read'] }, inheritance: 'replace' }));
 
 export function mustNotCompile(): unknown[] {
@@ -33,6 +38,8 @@ export function mustNotCompile(): unknown[] {
     engine.can('joe@pve', '/', 'VM.Adit'),
     // @ts-expect-error: a misspelt privilege in an expression
     engine.authorize('joe@pve', { check: ['or', ['perm', '/', ['VM.Adit']]] }),
+    // @ts-expect-error: a misspelt privilege in a store's engine
+    store.engine.can('joe@pve', '/', 'VM.Adit'),
     // @ts-expect-error: an empty and
     engine.authorize('joe@pve', { check: ['and'] }),
     // @ts-expect-error: an empty privilege list

@@ -1,0 +1,94 @@
+// What it costs to commit to a store, and to open one.
+
+import { type Change, type Config, Engine, proxmox } from 'permtree';
+import { openStore, type Store } from 'permtree/store';
+import { type Scratch, scratchPostgres, scratchSqlite } from '../databases.js';
+import { generateEstate } from '../estate.js';
+import { atMost, duration, type Row } from '../report.js';
+import { type Contender, raceAsync } from '../timing.js';
+
+const COMMIT_ROUNDS = 101;
+const OPEN_ROUNDS = { small: 15, large: 3 };
+
+/** Each is repeated, and leaves the config as it found it. */
+const COMMITS: Record<string, Change[][]> = {
+  'a grant or revoke': (['grant', 'revoke'] as const).map((op) => [
+    { op, path: '/vms/100', subject: 'user1@pve', role: 'PVESysAdmin' },
+  ]),
+  'adding or removing a user, role and pool with an entry': [
+    [
+      { op: 'addUser', id: 'guest@pve' },
+      { op: 'addRole', id: 'Guest', privileges: ['VM.Audit'] },
+      { op: 'addPool', id: 'guests' },
+      { op: 'grant', path: '/pool/guests', subject: 'guest@pve', role: 'Guest' },
+    ],
+    [
+      { op: 'removeRole', id: 'Guest' },
+      { op: 'removePool', id: 'guests' },
+      { op: 'removeUser', id: 'guest@pve' },
+    ],
+  ],
+};
+
+export async function* store(): AsyncIterable<Row> {
+  const configs = { small: generateEstate('small').config, large: generateEstate('large').config };
+  for (const make of [scratchSqlite, scratchPostgres]) {
+    const scratch = make();
+    try {
+      if (scratch) yield* measure(scratch, configs);
+    } finally {
+      scratch?.remove();
+    }
+  }
+}
+
+async function* measure(scratch: Scratch, configs: Record<'small' | 'large', Partial<Config>>): AsyncIterable<Row> {
+  const places = { small: await scratch.place('small'), large: await scratch.place('large') };
+  const [small, large] = [await filled(places.small, configs.small), await filled(places.large, configs.large)];
+  for (const [what, batches] of Object.entries(COMMITS)) {
+    const time = await raceAsync(
+      { small: committing(small, batches), large: committing(large, batches) },
+      COMMIT_ROUNDS,
+    );
+    yield {
+      measure: `Committing ${what}, time on large over small (${scratch.name})`,
+      value: time.large / time.small,
+      unit: '×',
+      bars: atMost(3, 3),
+      detail: `${duration(time.large)} against ${duration(time.small)}`,
+    };
+  }
+  await Promise.all([small.close(), large.close()]);
+  for (const size of ['small', 'large'] as const) {
+    yield await opening(`${scratch.name}, ${size}`, places[size], configs[size], OPEN_ROUNDS[size]);
+  }
+}
+
+async function filled(location: string, config: Partial<Config>): Promise<Store> {
+  const opened = await openStore(location);
+  await opened.replace({ model: proxmox, config });
+  return opened;
+}
+
+function committing(opened: Store, batches: readonly Change[][]): Contender {
+  const run = async (): Promise<void> => {
+    for (const batch of batches) await opened.commit(batch);
+  };
+  return { operations: batches.length, run };
+}
+
+async function opening(name: string, location: string, config: Partial<Config>, rounds: number): Promise<Row> {
+  const time = await raceAsync(
+    {
+      open: { operations: 1, run: async () => (await openStore(location)).close() },
+      build: { operations: 1, run: () => new Engine(proxmox, config) },
+    },
+    rounds,
+  );
+  return {
+    measure: `Opening a store, time over \`new Engine\` (${name})`,
+    value: time.open / time.build,
+    unit: '×',
+    detail: `${duration(time.open)} against ${duration(time.build)}`,
+  };
+}
