@@ -13,6 +13,17 @@ export interface Scratch {
   remove(): void;
 }
 
+export async function* onEachDatabase<T>(measure: (scratch: Scratch) => AsyncIterable<T>): AsyncIterable<T> {
+  for (const make of [scratchSqlite, scratchPostgres]) {
+    const scratch = make();
+    try {
+      if (scratch) yield* measure(scratch);
+    } finally {
+      scratch?.remove();
+    }
+  }
+}
+
 export function scratchSqlite(): Scratch {
   const folder = mkdtempSync(join(tmpdir(), 'permtree-bench-'));
   return {
@@ -23,7 +34,7 @@ export function scratchSqlite(): Scratch {
 }
 
 /** Undefined, with a notice, if the server is not installed. */
-export function scratchPostgres(): Scratch | undefined {
+function scratchPostgres(): Scratch | undefined {
   if (spawnSync('.ci/postgres', ['find']).status !== 0) {
     console.error('PostgreSQL is not installed, so its rows are left out.');
     return undefined;

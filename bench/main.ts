@@ -4,7 +4,9 @@ import { cpus } from 'node:os';
 import { expressions, filters } from './measures/calls.js';
 import { checks, peers } from './measures/checks.js';
 import { command } from './measures/command.js';
+import { replicas } from './measures/replicas.js';
 import { route } from './measures/route.js';
+import { authzen, soak } from './measures/server.js';
 import { store } from './measures/store.js';
 import { changes, loading, memory } from './measures/upkeep.js';
 import { formatRow, HEADER, meets, type Row } from './report.js';
@@ -21,6 +23,9 @@ const MEASURES: Record<string, () => Iterable<Row> | AsyncIterable<Row>> = {
   changes,
   memory,
   route,
+  authzen,
+  soak,
+  replicas,
   peers,
 };
 

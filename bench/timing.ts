@@ -7,7 +7,11 @@ export interface Contender {
 const WARM_UP_ROUNDS = 2;
 
 export function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
+  return quantile(values, 0.5);
+}
+
+export function quantile(values: readonly number[], share: number): number {
+  return Float64Array.from(values).sort()[Math.floor(values.length * share)] ?? Number.NaN;
 }
 
 /**

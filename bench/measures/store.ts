@@ -2,7 +2,7 @@
 
 import { type Change, type Config, Engine, proxmox } from 'permtree';
 import { openStore, type Store } from 'permtree/store';
-import { type Scratch, scratchPostgres, scratchSqlite } from '../databases.js';
+import { onEachDatabase, type Scratch } from '../databases.js';
 import { generateEstate } from '../estate.js';
 import { atMost, duration, type Row } from '../report.js';
 import { type Contender, raceAsync } from '../timing.js';
@@ -15,7 +15,7 @@ const COMMITS: Record<string, Change[][]> = {
   'a grant or revoke': (['grant', 'revoke'] as const).map((op) => [
     { op, path: '/vms/100', subject: 'user1@pve', role: 'PVESysAdmin' },
   ]),
-  'adding or removing a user, role and pool with an entry': [
+  'a new or deleted user, role and pool': [
     [
       { op: 'addUser', id: 'guest@pve' },
       { op: 'addRole', id: 'Guest', privileges: ['VM.Audit'] },
@@ -32,14 +32,7 @@ const COMMITS: Record<string, Change[][]> = {
 
 export async function* store(): AsyncIterable<Row> {
   const configs = { small: generateEstate('small').config, large: generateEstate('large').config };
-  for (const make of [scratchSqlite, scratchPostgres]) {
-    const scratch = make();
-    try {
-      if (scratch) yield* measure(scratch, configs);
-    } finally {
-      scratch?.remove();
-    }
-  }
+  yield* onEachDatabase((scratch) => measure(scratch, configs));
 }
 
 async function* measure(scratch: Scratch, configs: Record<'small' | 'large', Partial<Config>>): AsyncIterable<Row> {

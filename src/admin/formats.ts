@@ -48,7 +48,7 @@ export const EXPIRE: Parameter<number | undefined> = {
 /** Its value is the hash, so that no operation sees a password, and no lock is held while one is hashed. */
 export const PASSWORD: Parameter<string> = {
   kind: 'password',
-  description: 'the password; without a value it is asked for, or read from standard input',
+  description: 'the password',
   async read(password) {
     const { least, most } = LIMITS.password;
     const { length } = [...password];

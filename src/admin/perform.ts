@@ -35,5 +35,7 @@ export async function perform<Result>(
     return { changes: session.changes, hashes: new Map([...session.passwordHashes, ...secrets]) };
   };
   await store.write(plan, { actor: caller?.subject });
+  // Proxmox writes its file even when nothing changes, and lists root@pam differently afterwards.
+  if (!('password' in parameters || 'regenerate' in given)) store.replica.pristine = false;
   return outcome as Outcome<Result>;
 }

@@ -18,10 +18,14 @@ export function readSpec(input: string | Uint8Array, catalog: Catalog): ApiSpec 
   throw new PermtreeError('invalid-file', "neither an API spec (a JSON object) nor Proxmox's apidoc.js or apidata.js");
 }
 
-/** The two specs of the package, as one. The tests validate them, so that each run need not. */
+/** One of the files in `api-specs/`. The tests validate them, so that each run need not. */
+export function packagedSpec(name: string): ApiSpec {
+  return createRequire(import.meta.url)(`permtree/api-specs/${name}.json`);
+}
+
+/** The package's two specs of Proxmox, as one. */
 export function builtInSpec(): ApiSpec {
-  const require = createRequire(import.meta.url);
-  const specs: ApiSpec[] = ['access', 'everyday'].map((name) => require(`permtree/api-specs/proxmox-${name}.json`));
+  const specs = [packagedSpec('proxmox-access'), packagedSpec('proxmox-everyday')];
   return { version: 1, basePath: PROXMOX_BASE_PATH, endpoints: specs.flatMap((spec) => spec.endpoints) };
 }
 

@@ -12,6 +12,10 @@ export const LIMITS = {
   expressionDepth: 16,
   /** Characters in a password. */
   password: { least: 8, most: 64 },
+  /** Bytes in the body of a request. */
+  bodyBytes: 1024 * 1024,
+  /** Evaluations in a batch, and results on a page. */
+  batch: 10_000,
   /** Bytes in a file that we read. */
   inputBytes: 256 * 1024 * 1024,
 } as const;

@@ -1,5 +1,6 @@
 // The engine refuses an unknown subject or a malformed path. Typed by a person, each is a mistake worth naming.
 
+import { InvalidArgumentError } from 'commander';
 import { requireRecord } from '../engine/changes/require.js';
 import { userOfToken } from '../engine/names.js';
 import { checkedPathProblem, invalidPath, normalForm } from '../engine/path.js';
@@ -18,4 +19,9 @@ export function requirePath(path: string): string {
   const problem = checkedPathProblem(path);
   if (problem !== undefined) throw invalidPath(path, problem);
   return normalForm(path);
+}
+
+export function wholeNumber(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Write a whole number.');
+  return Number(text);
 }

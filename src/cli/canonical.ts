@@ -27,7 +27,8 @@ export function canonical(program: Command, args: readonly string[]): string[] {
     else if (OPTION.test(arg)) options.push(takeOption(command, arg, rest));
     else if (inner) command = inner;
     else if (takesWords && arg === 'help') asksForHelp = true;
-    else operands.push(arg);
+    // An unknown command is the mistake to name, whatever follows it.
+    else operands.push(arg, ...(takesWords ? rest.splice(0) : []));
   }
   for (let level = command; level.parent; level = level.parent) words.unshift(level.name());
   // Help on a command that does not exist is left to fail as that command would.

@@ -1,9 +1,15 @@
 #!/usr/bin/env node
+import { EXIT } from './invocation.js';
 import { run } from './program.js';
 
+let lost = false;
+
 // A reader such as `head` may close the pipe early. That is its choice, and no error of ours.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
+process.stdout.on('error', ({ code, message }: NodeJS.ErrnoException) => {
+  if (code === 'EPIPE') return;
+  process.stderr.write(`error: the output is lost: ${message}\n`);
+  [lost, process.exitCode] = [true, EXIT.error];
 });
 
-process.exitCode = await run(process.argv.slice(2), process);
+const status = await run(process.argv.slice(2), process);
+if (!lost) process.exitCode = status;

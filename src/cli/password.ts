@@ -6,7 +6,7 @@ import { misuse, type Streams } from './invocation.js';
 /** Far more than any password, and little enough to stop at on an endless input. */
 const MOST_BYTES = 4096;
 
-/** Asks twice, without echo. If standard input is no terminal, reads its first line; a second one must repeat it. */
+/** Asks twice, without echo. If standard input is no terminal, reads its first line; one that comes with it must repeat it. */
 export async function readPassword(streams: Streams): Promise<string> {
   const [password = '', again] = await (streams.stdin.isTTY ? prompt(streams) : firstLines(streams));
   if (password === '') throw misuse('no password was given');
@@ -39,6 +39,6 @@ async function firstLines({ stdin }: Streams): Promise<string[]> {
     bytes = Buffer.concat([bytes, chunk]);
     if (bytes.includes('\n') || bytes.length > MOST_BYTES) break;
   }
-  const [first = '', second, beyond] = decodeFile(bytes).split(/\r?\n/);
-  return second && beyond !== undefined ? [first, second] : [first];
+  const [first = '', second] = decodeFile(bytes).split(/\r?\n/);
+  return second ? [first, second] : [first];
 }

@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { PermtreeError } from '../base/errors.js';
+import { packageVersion } from '../base/version.js';
 import { canonical } from './canonical.js';
 import { addAdministration } from './commands/administration.js';
 import { addCheck } from './commands/check.js';
@@ -11,6 +11,7 @@ import { addImport } from './commands/import.js';
 import { addLog } from './commands/log.js';
 import { addPermissions } from './commands/permissions.js';
 import { addPolicy } from './commands/policy.js';
+import { addServe } from './commands/serve.js';
 import { EXIT, type Invocation, type Streams } from './invocation.js';
 import { addSourceOptions } from './source.js';
 
@@ -32,12 +33,11 @@ export async function run(args: readonly string[], streams: Streams): Promise<nu
 
 function buildProgram(invocation: Invocation): Command {
   const { stdout, stderr } = invocation.streams;
-  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   const program = new Command('permtree')
     .description(
       'Manage users, tokens and their rights, and ask what they may do, by the rules of Proxmox VE or another model.',
     )
-    .version(version)
+    .version(packageVersion())
     .exitOverride()
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ writeOut: (text) => stdout.write(text), writeErr: (text) => stderr.write(text) })
@@ -51,6 +51,7 @@ function buildProgram(invocation: Invocation): Command {
   addImport(program, invocation);
   addExport(program, invocation);
   addLog(program, invocation);
+  addServe(program, invocation);
   addCompletion(program, invocation);
   return program;
 }

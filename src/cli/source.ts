@@ -5,6 +5,7 @@ import { decodeFile } from '../base/decode.js';
 import { texts } from '../base/shape.js';
 import type { Change } from '../engine/change.js';
 import { applyChanges } from '../engine/changes/apply.js';
+import type { Model } from '../engine/model.js';
 import { isGroup } from '../engine/names.js';
 import type { Policy } from '../engine/policies/policy.js';
 import { Engine, stateOf } from '../engine.js';
@@ -30,6 +31,8 @@ export interface SourceOptions extends StoreChoice {
   readonly config?: readonly string[];
   readonly model?: 'proxmox' | keyof typeof IMPORTERS;
   readonly policies?: readonly string[];
+  /** The model that a user.cfg has without `--pve`. */
+  readonly release?: Model;
 }
 
 /** JSON, or YAML with a key that user.cfg has no line for. */
@@ -107,7 +110,7 @@ async function load(options: SourceOptions, streams: Streams): Promise<Imported>
   if (file === undefined) return { engine: await readStore(options, streams, (store) => store.engine), warnings: [] };
   if (model === undefined || model === 'proxmox') {
     if (files.length > 1) throw misuse("several files can be read only as another system's export, with --model");
-    return parseInput(file, streams, (bytes) => readOwnOrUserCfg(file, decodeFile(bytes), pve));
+    return parseInput(file, streams, (bytes) => readOwnOrUserCfg(file, decodeFile(bytes), options));
   }
   if (pve) throw misuse(`--pve has no meaning for --model ${model}`);
   const read = files.map((name) => parseInput(name, streams, (contents) => ({ name: inputName(name), contents })));
@@ -115,13 +118,17 @@ async function load(options: SourceOptions, streams: Streams): Promise<Imported>
   return importer(exported);
 }
 
-async function readOwnOrUserCfg(file: string, text: string, pve: SourceOptions['pve']): Promise<Imported> {
+async function readOwnOrUserCfg(
+  file: string,
+  text: string,
+  { pve, release = proxmox }: SourceOptions,
+): Promise<Imported> {
   if (DOCUMENT.test(text)) {
     const { model, config } = (await import('../document/parse.js')).parseDocument(text);
     if (pve) throw misuse('--pve is for a user.cfg; a document names its model');
     return { engine: new Engine(model, config), warnings: [] };
   }
-  const model = pve === '8' ? proxmox8 : proxmox;
+  const model = pve ? { 8: proxmox8, 9: proxmox }[pve] : release;
   const { config, warnings } = parseUserCfg(text, { model });
   return {
     engine: new Engine<string>(model, config),

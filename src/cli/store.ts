@@ -71,6 +71,6 @@ export async function modelOf({ model, pve }: StoreChoice): Promise<Model | unde
   return (await import('../models/description.js')).modelFrom(model);
 }
 
-function isMissing(error: unknown): error is PermtreeError {
+export function isMissing(error: unknown): error is PermtreeError {
   return error instanceof PermtreeError && error.code === 'no-store';
 }

@@ -97,8 +97,9 @@ export class Gate {
     const name = typeof claimed === 'string' ? claimed : undefined;
     const guard = this.#guardOf(request);
     const isOpen = guard.requirement.test === 'world';
-    // A stale store cannot vouch for anyone, but an open route needs no decision.
-    const engine = isOpen && this.#source.stale ? undefined : this.#engine();
+    // A store that is stale, or has another model now, cannot vouch for anyone, but an open route needs no decision.
+    const engine =
+      isOpen && (this.#source.stale || this.#source.engine.model !== this.model) ? undefined : this.#engine();
     const known = name !== undefined && engine !== undefined && activeCaller(stateOf(engine), name) !== undefined;
     request[VISIT] = { guard, subject: known ? name : undefined };
     return known || isOpen ? undefined : this.#conclude(request, name, {}, UNAUTHENTICATED);

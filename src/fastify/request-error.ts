@@ -4,11 +4,13 @@ import type { Missing, Refusal } from '../expression/decision.js';
 /** A refused request. Fastify's error handler, or yours, turns it into the reply. */
 export class RequestError extends PermtreeError {
   readonly statusCode: 400 | 401 | 403;
+  readonly reason: Refusal['reason'];
   readonly missing: readonly Missing[];
 
   constructor({ reason, message, missing }: Refusal) {
     super(reason === 'unauthenticated' || reason === 'conflicting-parameters' ? reason : 'forbidden', message);
     this.statusCode = reason === 'unauthenticated' ? 401 : reason === 'conflicting-parameters' ? 400 : 403;
+    this.reason = reason;
     this.missing = missing;
   }
 }

@@ -8,6 +8,10 @@ export async function connect(location: string, access: Access): Promise<Databas
     throw new PermtreeError('invalid-argument', 'a store is named by a file or by a postgres:// URL');
   }
   const [, scheme] = /^([a-z][a-z\d+.-]+):\/\//i.exec(location) ?? [];
+  // Taken for a file's name, a mistyped address would make a new store, and show its password.
+  if (scheme === undefined && /^postgres(?:ql)?:|:\/\/|(?:^|\s)(?:host|dbname|password)=/i.test(location)) {
+    throw new PermtreeError('invalid-argument', "write PostgreSQL's address as postgres://USER@HOST/DATABASE");
+  }
   if (scheme === undefined) return new (await import('./sqlite.js')).Sqlite(location, access);
   if (/^postgres(?:ql)?$/i.test(scheme)) return new (await import('./postgres.js')).Postgres(location, access);
   throw new PermtreeError('invalid-argument', `a store is a file or a postgres:// URL, not ${printable(scheme)}://`);

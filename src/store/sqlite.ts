@@ -15,8 +15,11 @@ const IN_MEMORY = ':memory:';
 const OWNER_ONLY = 0o600;
 const BUSY = Symbol('busy');
 
-/** SQLite's own wait for a lock blocks the event loop, so it is short. EXTRA also syncs the journal's removal. */
-const SETTINGS = 'PRAGMA busy_timeout = 10; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON';
+/**
+ * SQLite's own wait for a lock blocks the event loop, so it is short. EXTRA also syncs the journal's removal. Cached
+ * pages are dropped, because SQLite would keep them if a file with as many commits were copied over this one.
+ */
+const SETTINGS = 'PRAGMA busy_timeout = 10; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; PRAGMA shrink_memory';
 /** Each takes its lock at once, so a transaction is never found busy half way. */
 const BEGIN = { read: 'BEGIN; SELECT count(*) FROM sqlite_schema', write: 'BEGIN EXCLUSIVE' };
 

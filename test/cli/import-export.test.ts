@@ -72,7 +72,7 @@ test.each([
 test('a long import shows its progress on standard error', async () => {
   const text = Array.from({ length: 60_000 }, (_, at) => `user:user${at}@pve:1:0::::a comment::\n`).join('');
   const { stdout, stderr } = await (await fresh())(`import ${file('user.cfg', text)}`);
-  expect(stderr).toMatch(/^0\.0 s: reading .*writing, 50%.*writing, 100%\n$/s);
+  expect(stderr).toMatch(/^0\.0 s: opening .* reading .*writing, 50%.*writing, 100%\n$/s);
   expect(stdout).toBe('Imported 60,001 users as revision 1.\n');
 });
 
@@ -138,4 +138,21 @@ test('the log hides second-factor keys', async () => {
   const pveum = await fresh();
   await pveum.ok('user add joe@pve -keys JBSWY3DPEHPK3PXP');
   expect(await pveum.ok('log', 'log --output-format json')).not.toContain('JBSWY3');
+});
+
+test("a user.cfg is read by the store's release, and a change of model is announced", async () => {
+  const pveum = await fresh();
+  await pveum.ok('--pve 8 role add Old -privs VM.Monitor');
+  expect((await pveum('import - --replace', await pveum.ok('export'))).stderr).toBe('');
+  expect(await pveum.ok('export')).toContain('role:Old:VM.Monitor:');
+  expect((await pveum('import examples/user.cfg --replace --pve 9')).stderr).toContain("from 'proxmox8' to 'proxmox'");
+});
+
+test('an empty input replaces nothing', async () => {
+  const pveum = await fresh();
+  await pveum.ok('import examples/user.cfg');
+  expect(await pveum('import - --replace', '\n')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('is empty'),
+  });
 });

@@ -90,6 +90,8 @@ test.each([
   ['pool add a/b', /parent 'a' of pool 'a\/b' does not exist/],
   ['pool modify lab -vms 099', /a VM id is a number from 100/],
   ['passwd joe@pve', /no password was given/],
+  ['pool set lab -vms 100', /unknown command 'set'/],
+  ['policy add d -effect deny -subjects joe@pve -privileges * -paths /pools/de*', /did you mean '\/pool'/],
   ['help usr', /unknown command 'usr'/],
   ['user add ann@pve --config examples/user.cfg', /--config is only ever read/],
   ['user list --pve 8', /has the model 'proxmox', not 'proxmox8'/],
@@ -136,6 +138,14 @@ describe('the store', () => {
       0, 0, 0,
     ]);
     expect(readdirSync(cwd)).toEqual(['b.db', 'c.db', 'permtree.db']);
+  });
+
+  test.skipIf(!existsSync('/dev/full'))('output that cannot be written is an error, not a denial', () => {
+    const { status, stderr } = spawnSync(
+      `"${process.execPath}" ${MAIN} --config examples/user.cfg export > /dev/full`,
+      { shell: true, encoding: 'utf8' },
+    );
+    expect([status, stderr]).toEqual([2, expect.stringMatching(/^error: the output is lost: .*\n$/)]);
   });
 
   test('the listings also read a file', async () => {

@@ -63,6 +63,8 @@ onEachDatabase(({ place, sql }) => {
 test.each([
   ['', /a file or by a postgres/],
   ['mysql://joe:hunter22@127.0.0.1/db', /not mysql:\/\/$/],
+  ['postgres:/joe:hunter22@127.0.0.1/db', /as postgres:\/\/USER/],
+  ['host=127.0.0.1 password=hunter22', /as postgres:\/\/USER/],
   ['postgres://joe:hunter22/x@127.0.0.1/db', /URL is malformed/],
   ['postgres://joe:12#hunter22@127.0.0.1/db', /URL is malformed/],
 ])('the location %j is refused, and no password is shown', async (location, error) => {
@@ -137,5 +139,15 @@ test('an open store notices that its file is gone, and that a backup has taken i
   await backup.close();
   renameSync(`${location}.backup`, location);
   await vi.waitUntil(() => !store.stale, 10_000);
+  expect(store.engine.toConfig().users.map(({ id }) => id)).toEqual(['bob@pve', 'joe@pve', 'root@pam']);
+});
+
+test('an open store notices that a file with as many commits was copied over its own', async () => {
+  const [location, other] = [await filled(await sqlite.place()), await filled(await sqlite.place())];
+  const store = await opened(location);
+  await store.commit([{ op: 'addUser', id: 'ann@pve' }]);
+  await (await opened(other)).commit([{ op: 'addUser', id: 'bob@pve' }]);
+  copyFileSync(other, location);
+  await store.commit([]);
   expect(store.engine.toConfig().users.map(({ id }) => id)).toEqual(['bob@pve', 'joe@pve', 'root@pam']);
 });

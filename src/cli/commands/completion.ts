@@ -12,12 +12,13 @@ import { readSource, type SourceOptions } from '../source.js';
 const SCRIPTS = {
   bash: `_permtree() {
   local line=\${COMP_LINE:0:COMP_POINT} words candidate
-  read -ra words <<< "$line"
+  local current=\${2//\\\\/}
+  read -a words <<< "$line"
   [[ $line == *' ' ]] && words+=('')
   local typed=\${words[\${#words[@]}-1]}
   COMPREPLY=()
   while IFS= read -r candidate; do
-    COMPREPLY+=("$(printf %q "\${candidate:\${#typed}-\${#2}}")")
+    COMPREPLY+=("$(printf %q "\${candidate:\${#typed}-\${#current}}")")
   done < <(permtree complete -- "\${words[@]:1}" 2>/dev/null)
 }
 complete -o default -F _permtree permtree

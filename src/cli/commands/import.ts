@@ -1,17 +1,22 @@
 import type { Command } from 'commander';
-import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
+import { conflict } from '../../engine/changes/require.js';
+import type { Model } from '../../engine/model.js';
 import type { State } from '../../engine/state/state.js';
 import { stateOf } from '../../engine.js';
+import { isProxmox } from '../../models/proxmox/model.js';
 import { parseTokenCfg } from '../../models/proxmox/token-cfg.js';
-import type { Replica } from '../../store/replica.js';
+import type { Draft, Replacement } from '../../store/draft.js';
+import type { LiveStore } from '../../store/live-store.js';
 import { flagOption } from '../flags.js';
 import { inputName, parseInput } from '../input.js';
 import { type Invocation, misuse, type Streams, warn } from '../invocation.js';
 import { describeCounts } from '../output/counts.js';
 import { progressFor } from '../output/progress.js';
 import { readSource, type SourceOptions } from '../source.js';
-import { locationOf, withStore } from '../store.js';
+import { isMissing, locationOf, withStore } from '../store.js';
+
+type Import = Draft & { readonly replacement: Replacement };
 
 interface ImportOptions extends SourceOptions {
   readonly tokens?: string;
@@ -28,30 +33,53 @@ export function addImport(program: Command, { streams }: Invocation): void {
     .action((files: string[], _options, command: Command) => importFiles(files, command.optsWithGlobals(), streams));
 }
 
+/** The store is opened first, because a user.cfg is read by the release that it has; and made last. */
 async function importFiles(files: readonly string[], options: ImportOptions, streams: Streams): Promise<void> {
   if (options.config) throw misuse('name the file after `import`, without --config');
+  const location = locationOf(options, streams);
   const report = await progressFor(files, streams);
-  report(`reading ${files.map(inputName).join(', ')}`);
-  const { engine } = await readSource({ ...options, config: files }, streams, options.tokens);
-  const state = stateOf(engine);
-  const hashes = options.tokens === undefined ? undefined : await readHashes(options.tokens, state, streams);
+  const read = (release?: Model): Promise<Import> => prepare({ ...options, config: files, release }, streams, report);
+  const commit = (store: LiveStore, draft: Import): Promise<void> =>
+    commitTo(store, draft, options.replace === '1', streams);
+  try {
+    report('opening the store');
+    await withStore(location, { create: false }, async (store) => {
+      const { model } = store.engine;
+      await commit(store, await read(isProxmox(model) ? model : undefined));
+    });
+  } catch (error) {
+    if (!isMissing(error)) throw error;
+    const draft = await read();
+    await withStore(location, {}, (store) => commit(store, draft));
+  }
+}
 
+async function prepare(options: ImportOptions, streams: Streams, report: (step: string) => void): Promise<Import> {
+  report(`reading ${options.config?.map(inputName).join(', ')}`);
+  const state = stateOf((await readSource(options, streams, options.tokens)).engine);
+  const hashes = options.tokens === undefined ? undefined : await readHashes(options.tokens, state, streams);
   report('preparing the snapshot');
   const { replacementBy } = await import('../../store/draft.js');
   const progress = (share: number): void => report(`writing, ${Math.floor(share * 10) * 10}%`);
-  const replacement = { ...replacementBy(state), progress };
-  report('opening the store');
-  await withStore(locationOf(options, streams), {}, async (store) => {
-    const revision = await store.write(() => {
-      if (options.replace !== '1') requireEmpty(store.replica);
-      return { replacement, hashes };
-    });
-    const lacking = [...state.tokens.ids()].filter((token) => !store.replica.hashes.has(token)).length;
-    const advice = 'import them with --tokens, or make new ones with `user token modify --regenerate`';
-    streams.stdout.write(`Imported ${describeCounts(replacement.summary?.counts ?? {})} as revision ${revision}.\n`);
-    if (lacking > 0)
-      streams.stdout.write(`No secret is stored for ${describeCounts({ tokens: lacking })}: ${advice}.\n`);
+  return { replacement: { ...replacementBy(state), progress }, hashes };
+}
+
+async function commitTo(store: LiveStore, draft: Import, mayReplace: boolean, streams: Streams): Promise<void> {
+  const { replica } = store;
+  const { state, summary } = draft.replacement;
+  const revision = await store.write(() => {
+    if (replica.hashes.size === 0 && isEmpty(replica.state)) return draft;
+    if (!mayReplace) throw conflict('the store has content; save it with `export`, and pass --replace to overwrite it');
+    // It is what a failed copy leaves, and no export could bring the credentials back.
+    if (isEmpty(state)) throw conflict('the input is empty, so the store was left as it is');
+    const [before, after] = [replica.engine.model.name, state.model.name];
+    if (before !== after) warn(streams, [`the store's model changes from ${quote(before)} to ${quote(after)}`]);
+    return draft;
   });
+  streams.stdout.write(`Imported ${describeCounts(summary?.counts ?? {})} as revision ${revision}.\n`);
+  const lacking = [...state.tokens.ids()].filter((token) => !replica.hashes.has(token)).length;
+  const advice = 'import them with --tokens, or make new ones with `user token modify --regenerate`';
+  if (lacking > 0) streams.stdout.write(`No secret is stored for ${describeCounts({ tokens: lacking })}: ${advice}.\n`);
 }
 
 async function readHashes(file: string, { tokens }: State, streams: Streams): Promise<Map<string, string>> {
@@ -65,27 +93,15 @@ async function readHashes(file: string, { tokens }: State, streams: Streams): Pr
   return new Map(secrets.filter(([token]) => tokens.has(token)).map(([token, secret]) => [token, hashSecret(secret)]));
 }
 
-function requireEmpty({ state, hashes }: Replica): void {
+function isEmpty(state: State): boolean {
   const { users, tokens, groups, roles, pools, entries, links, policies, model } = state;
   const isDefault = (id: string): boolean =>
     model.superusers.includes(id) &&
     JSON.stringify(users.get(id)) === JSON.stringify({ id, enabled: true, expires: 0 });
-  const records = [
-    hashes.keys(),
-    tokens.ids(),
-    groups.ids(),
-    pools.ids(),
-    entries.all(),
-    links.all(),
-    policies.table.ids(),
-  ];
-  const isEmpty =
+  const records = [tokens.ids(), groups.ids(), pools.ids(), entries.all(), links.all(), policies.table.ids()];
+  return (
     records.every(([first]) => first === undefined) &&
     [...users.ids()].every(isDefault) &&
-    [...roles.ids()].every((role) => state.isBuiltIn(role));
-  if (isEmpty) return;
-  throw new PermtreeError(
-    'conflict',
-    'the store has content; save it with `export`, and pass --replace to overwrite it',
+    [...roles.ids()].every((role) => state.isBuiltIn(role))
   );
 }

@@ -1,6 +1,7 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import type { Change } from '../../engine/change.js';
 import type { Commit } from '../../store/format.js';
+import { wholeNumber } from '../arguments.js';
 import type { Invocation } from '../invocation.js';
 import { describeCounts } from '../output/counts.js';
 import { addTableOptions, print, styleOf } from '../output/format.js';
@@ -47,9 +48,4 @@ function fieldText([name, value]: [string, unknown]): string {
 /** Old second-factor keys are secrets. */
 function withoutKeys(change: Change): Change {
   return 'keys' in change && change.keys ? { ...change, keys: '(hidden)' } : change;
-}
-
-function wholeNumber(text: string): number {
-  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Write a whole number.');
-  return Number(text);
 }

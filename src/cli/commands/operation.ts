@@ -45,7 +45,11 @@ export function addOperation(
 
 function optionFor(name: string, { kind, description, optional }: Parameter): Option {
   if (kind === 'flag') return flagOption(name, description);
-  if (kind === 'password') return new Option(`--${name} [password]`, description);
+  if (kind === 'password')
+    return new Option(
+      `--${name} [password]`,
+      `${description}; without a value it is asked for, or read from standard input`,
+    );
   const option = new Option(`--${name} <${kind}>`, optional ? description : `${description} (required)`);
   return kind === 'list'
     ? option.argParser((more, earlier?: string) => (earlier ? `${earlier},${more}` : more))

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { HeldPrivileges } from '../../engine/catalog.js';
+import { type Listing, withNumericFlags } from '../../admin/permissions.js';
 import { hasPolicies } from '../../engine/policies/decide.js';
 import { type Engine, stateOf } from '../../engine.js';
 import { ROOT } from '../../models/proxmox/rules.js';
@@ -8,8 +8,6 @@ import type { Invocation } from '../invocation.js';
 import { addTableOptions, print, styleOf } from '../output/format.js';
 import { formatTable, type Style } from '../output/table.js';
 import { openSource } from '../source.js';
-
-type Listing = Record<string, HeldPrivileges>;
 
 const PATH_OPTION = ['--path <path>', 'show only this path'] as const;
 
@@ -51,12 +49,6 @@ function isUnderPolicies(engine: Engine, subject: string): boolean {
   const state = stateOf(engine);
   const caller = state.callers.get(subject);
   return caller !== undefined && hasPolicies(state, subject, caller);
-}
-
-function withNumericFlags(listing: Listing): Record<string, Record<string, number>> {
-  const numeric = (held: HeldPrivileges): Record<string, number> =>
-    Object.fromEntries(Object.entries(held).map(([privilege, propagates]) => [privilege, Number(propagates)]));
-  return Object.fromEntries(Object.entries(listing).map(([path, held]) => [path, numeric(held)]));
 }
 
 function asTable(listing: Listing, style: Style): string {

@@ -1,6 +1,8 @@
 import { type Command, Option } from 'commander';
 import { sortedById } from '../../base/order.js';
+import { invalidPath, normalForm } from '../../engine/path.js';
 import type { Policy } from '../../engine/policies/policy.js';
+import type { Rules } from '../../engine/rules.js';
 import { stateOf } from '../../engine.js';
 import { parseInput } from '../input.js';
 import { type Invocation, misuse, type Streams } from '../invocation.js';
@@ -35,9 +37,12 @@ export function addPolicy(program: Command, { streams }: Invocation): void {
     .option('--comment <text>', 'a comment')
     .action(async (operand: string, inline: Inline, command: Command) => {
       const policies = await policiesFrom(operand, inline, streams);
-      await changeStore(command.optsWithGlobals(), streams, async (store) =>
-        store.commit(adding(policies, await sourceOf({ engine: store.engine }))),
-      );
+      await changeStore(command.optsWithGlobals(), streams, async (store) => {
+        const changes = adding(policies, await sourceOf({ engine: store.engine }));
+        for (const change of changes)
+          if (change.op === 'addPolicy') requireKnownPaths(change, store.replica.state.rules);
+        return store.commit(changes);
+      });
     });
 
   policy
@@ -68,4 +73,13 @@ async function policiesFrom(operand: string, inline: Inline, streams: Streams): 
   const [conditions, extra] = (await import('../../base/yaml.js')).parseYaml(inline.conditions);
   if (conditions === undefined || extra) throw misuse("--conditions takes one mapping, such as '{ mfa: false }'");
   return [{ id: operand, ...inline, conditions } as Policy];
+}
+
+/** A deny on `/pools/dev` would deny nothing. The part of each glob before its first `*` must be a path of the model. */
+function requireKnownPaths({ paths }: Policy, rules: Rules): void {
+  for (const glob of Array.isArray(paths) ? paths : []) {
+    const fixed = typeof glob === 'string' ? normalForm(glob.replace(/[^/]*\*.*/s, '')) : '/';
+    const problem = fixed === '/' ? undefined : rules.newPathProblem(fixed);
+    if (problem !== undefined) throw invalidPath(glob, problem);
+  }
 }

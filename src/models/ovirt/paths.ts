@@ -9,6 +9,12 @@ export const SYSTEM_PATH = `/${SYSTEM}`;
 
 const PLAIN = /^[A-Za-z0-9][\w.-]*$/;
 
+/** The id that {@link objectPath} makes `segment` of. */
+export function objectIdOf(segment: string): string {
+  if (!segment.startsWith('_')) return segment;
+  return segment.slice(1).replace(/_([\da-f]{4})/g, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+}
+
 /** The engine's path for an object. No two ids share one: only an escaped id starts with `_`, and its own are escaped. */
 export function objectPath(id: string): string {
   if (PLAIN.test(id)) return `/${id}`;

@@ -1,0 +1,11 @@
+const ISO_TIME = /^(\d{4}-\d\d-\d\d)T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)$/;
+
+/**
+ * The milliseconds of an ISO 8601 time, or undefined. Without an offset the answer would depend on this machine's zone.
+ * And `Date` takes 30 February for 2 March.
+ */
+export function parseTime(text: string): number | undefined {
+  const [, day] = ISO_TIME.exec(text) ?? [];
+  const time = Date.parse(text);
+  return day && !Number.isNaN(time) && new Date(day).toISOString().startsWith(day) ? time : undefined;
+}

@@ -1,0 +1,48 @@
+// Who may ask about others.
+
+import type { FastifyRequest } from 'fastify';
+import { isOwn } from '../../admin/permissions.js';
+import { within } from '../../base/errors.js';
+import { shapeCheck, text } from '../../base/shape.js';
+import { checkedPathProblem, invalidPath } from '../../engine/path.js';
+import { BUILT_IN_MODELS } from '../../models/built-in.js';
+import { Refused } from '../failures.js';
+import type { ServerOptions } from '../options.js';
+import type { Site } from '../site.js';
+
+const DEFAULTS: Readonly<Record<string, ServerOptions['audit']>> = {
+  proxmox: { path: '/access', privilege: 'Sys.Audit' },
+  proxmox8: { path: '/access', privilege: 'Sys.Audit' },
+  opennebula: { path: '/acl', privilege: 'ONEADMIN' },
+  ovirt: { path: '/System', privilege: 'MANIPULATE_PERMISSIONS' },
+  vergeos: { path: '/permissions', privilege: 'read' },
+  openidcs: { path: '/', privilege: 'sys:audit' },
+};
+
+const checkAudit = shapeCheck('invalid-argument', { path: text, privilege: text });
+
+/** Throws a 403 unless the caller may ask about each of `subjects`; or, without a list, about everyone. */
+export type Auditor = (request: FastifyRequest, subjects?: readonly string[]) => void;
+
+export function auditorOf({ store: { engine, replica }, options }: Site): Auditor {
+  const { model } = engine;
+  const { audit = BUILT_IN_MODELS.get(model.name) === model ? DEFAULTS[model.name] : undefined } = options;
+  if (audit) {
+    within('audit', () => {
+      checkAudit(audit);
+      replica.state.catalog.slotOf(audit.privilege);
+      const problem = checkedPathProblem(audit.path);
+      if (problem !== undefined) throw invalidPath(audit.path, problem);
+    });
+  }
+  const needed = audit
+    ? `${audit.privilege} on ${audit.path}`
+    : 'a superuser, because the server names no audit privilege';
+
+  return ({ caller }, subjects) => {
+    const { subject = '' } = caller;
+    if (subjects?.every((each) => isOwn(replica.state, each, subject))) return;
+    if (audit ? caller.can(audit.path, audit.privilege) : model.superusers.includes(subject)) return;
+    throw new Refused(403, `asking about others takes ${needed}`);
+  };
+}

@@ -1,0 +1,38 @@
+import { PermtreeError } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import { parseTime } from '../../base/time.js';
+import type { Context } from '../../engine/policies/policy.js';
+import { type Engine, stateOf } from '../../engine.js';
+import type { Answer, Question } from './messages.js';
+import type { Resources } from './resources.js';
+
+const PERMIT: Answer = Object.freeze({ decision: true });
+const DENY: Answer = Object.freeze({ decision: false });
+
+/** A question that cannot be put to the engine is denied, with the cause. */
+export function decide(engine: Engine, resources: Resources, question: Question): Answer {
+  const { subject, action, resource } = question;
+  if (subject.type !== 'user' && subject.type !== 'token') {
+    return failed(404, `a subject's type is 'user' or 'token', not ${quote(subject.type)}`);
+  }
+  try {
+    const context = stateOf(engine).policies.any ? factsOf(question) : undefined;
+    return engine.can(subject.id, resources.pathOf(resource), action.name, context) ? PERMIT : DENY;
+  } catch (error) {
+    if (error instanceof PermtreeError) return failed(404, error.message);
+    throw error;
+  }
+}
+
+export function failed(status: number, message: string): Answer {
+  return { decision: false, context: { error: { status, message } } };
+}
+
+/** The time defaults to now. A fact that is malformed counts as missing, so that a deny applies and an allow does not. */
+function factsOf({ context: { time, ip, mfa } = {} }: Question): Context {
+  return {
+    time: time === undefined ? Date.now() : typeof time === 'string' ? parseTime(time) : undefined,
+    ip: typeof ip === 'string' ? ip : undefined,
+    mfa: typeof mfa === 'boolean' ? mfa : undefined,
+  };
+}

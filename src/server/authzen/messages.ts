@@ -1,0 +1,65 @@
+// The messages of OpenID AuthZEN 1.0, as types and as JSON Schemas. Members that are not named here are ignored.
+
+export interface Entity {
+  readonly type: string;
+  readonly id: string;
+}
+
+export interface Question {
+  readonly subject: Entity;
+  readonly action: { readonly name: string };
+  readonly resource: Entity;
+  readonly context?: Readonly<Record<string, unknown>>;
+}
+
+export interface Answer {
+  readonly decision: boolean;
+  readonly context?: { readonly error: { readonly status: number; readonly message: string } };
+}
+
+/** After which decision each semantic stops. */
+export const STOPS_AT = { execute_all: undefined, deny_on_first_deny: false, permit_on_first_permit: true } as const;
+
+export interface Batch extends Partial<Question> {
+  readonly evaluations?: readonly Partial<Question>[];
+  readonly options?: { readonly evaluations_semantic?: keyof typeof STOPS_AT };
+}
+
+/** The member that is searched for lacks its id, or is absent. */
+export interface Search extends Question {
+  readonly page?: { readonly token?: string; readonly limit?: number };
+}
+
+const TEXT = { type: 'string' };
+const object = (properties: object, ...required: string[]): object => ({ type: 'object', properties, required });
+const listOf = (items: object): object => ({ type: 'array', items });
+
+const ENTITY = object({ type: TEXT, id: TEXT }, 'type', 'id');
+const SOUGHT = object({ type: TEXT }, 'type');
+const ACTION = object({ name: TEXT }, 'name');
+const MEMBERS = { subject: ENTITY, action: ACTION, resource: ENTITY, context: { type: 'object' } };
+const PAGED = { ...MEMBERS, page: object({ token: TEXT, limit: { type: 'integer', minimum: 0 } }) };
+const ALL = ['subject', 'action', 'resource'];
+const ANSWER = { decision: { type: 'boolean' }, context: { type: 'object' } };
+const results = (item: object): object =>
+  object({
+    page: object({ next_token: TEXT, count: { type: 'integer' } }),
+    context: { type: 'object' },
+    results: listOf(item),
+  });
+
+/** By the endpoint's path. */
+export const SCHEMAS: Readonly<Record<string, { readonly body: object; readonly reply: object }>> = {
+  '/access/v1/evaluation': { body: object(MEMBERS, ...ALL), reply: object(ANSWER, 'decision') },
+  '/access/v1/evaluations': {
+    body: object({
+      ...MEMBERS,
+      evaluations: listOf(object(MEMBERS)),
+      options: object({ evaluations_semantic: { enum: Object.keys(STOPS_AT) } }),
+    }),
+    reply: object({ ...ANSWER, evaluations: listOf(object(ANSWER, 'decision')) }),
+  },
+  '/access/v1/search/subject': { body: object({ ...PAGED, subject: SOUGHT }, ...ALL), reply: results(ENTITY) },
+  '/access/v1/search/resource': { body: object({ ...PAGED, resource: SOUGHT }, ...ALL), reply: results(ENTITY) },
+  '/access/v1/search/action': { body: object({ ...PAGED, action: {} }, 'subject', 'resource'), reply: results(ACTION) },
+};

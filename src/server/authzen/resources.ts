@@ -1,0 +1,72 @@
+// How a resource's type and id name a path. A spelling that would miss the object's own entries is refused.
+
+import { PermtreeError } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import { catalogOf } from '../../engine/model.js';
+import { checkedPathProblem, invalidPath, isSegment } from '../../engine/path.js';
+import type { Engine } from '../../engine.js';
+import { fillTemplate, parseTemplate } from '../../expression/template.js';
+import { openidcs } from '../../models/openidcs/model.js';
+import { ovirt } from '../../models/ovirt/model.js';
+import { objectIdOf, objectPath } from '../../models/ovirt/paths.js';
+import { spellingFor } from '../../models/spellings.js';
+import type { Entity } from './messages.js';
+
+/** The type whose ids are whole paths. */
+const PATH = 'path';
+
+export interface Resources {
+  /** Throws if `resource` names no path. */
+  pathOf(resource: Entity): string;
+  /** The id that a resource of `type` at the normal `path` would have, if there could be one. */
+  idOf(type: string, path: string): string | undefined;
+}
+
+export async function resourcesOf(engine: Engine): Promise<Resources> {
+  const { model } = engine;
+  const { rules } = catalogOf(model);
+  const { pathOf: spelled = (path: string): string => path } = await spellingFor(engine);
+  const whole = parseTemplate('{id}', rules);
+
+  function wholePath(id: string): string {
+    const problem = checkedPathProblem(id);
+    if (problem !== undefined) throw invalidPath(id, problem);
+    const path = fillTemplate(whole, { id });
+    if (typeof path !== 'string') throw invalidPath(id, 'it spells a number in a way that would miss its entries');
+    return spelled(path);
+  }
+
+  /** `/vm/100` would inherit from `/`, and miss a NoAccess on `/vms/100`. So the model must know the path. */
+  function below({ type, id }: Entity): string {
+    const path = `/${type}/${id}`;
+    const isOneName = isSegment(id) || (rules.nestingParents.includes(`/${type}`) && id.split('/').every(isSegment));
+    if (!isOneName || !type.split('/').every(isSegment)) throw invalidPath(path, 'the type or the id is malformed');
+    const problem = rules.newPathProblem(path);
+    if (problem !== undefined) throw invalidPath(path, problem);
+    return spelled(path);
+  }
+
+  return {
+    pathOf(resource) {
+      const { type, id } = resource;
+      if (type === PATH) return wholePath(id);
+      if (model === openidcs && (type === 'vm' || type === 'host')) return spelled(`${type}:${id}`);
+      if (model === ovirt && type === 'object') return spelled(objectPath(id));
+      if (model !== openidcs && model !== ovirt) return below(resource);
+      const types = model === ovirt ? "'object'" : "'vm', 'host'";
+      throw new PermtreeError('unknown-object', `the type is ${types} or '${PATH}', not ${quote(type)}`);
+    },
+    idOf(type, path) {
+      if (type === PATH) return path;
+      if (model === ovirt) return type === 'object' && path !== '/' ? objectIdOf(path.slice(1)) : undefined;
+      // The hosts and VMs that exist are listed as pools.
+      if (model === openidcs) return OPENIDCS_IDS.get(type)?.exec(path)?.[1];
+      return path.startsWith(`/${type}/`) ? path.slice(type.length + 2) : undefined;
+    },
+  };
+}
+
+const OPENIDCS_IDS = new Map([
+  ['host', /^\/pool\/hosts\/([^/]+)$/],
+  ['vm', /^\/pool\/hosts\/[^/]+\/([^/]+)$/],
+]);

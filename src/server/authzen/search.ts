@@ -1,0 +1,125 @@
+// A search puts each candidate to the same test as an evaluation, so the two always agree.
+
+import { createHash } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import { LIMITS } from '../../base/limits.js';
+import { byBytes, sorted } from '../../base/order.js';
+import { knownPaths } from '../../engine/listing.js';
+import type { Replica } from '../../store/replica.js';
+import { Refused } from '../failures.js';
+import { decide } from './decider.js';
+import type { Entity, Question, Search } from './messages.js';
+import type { Resources } from './resources.js';
+
+const DEFAULT_LIMIT = 1000;
+/** An id that no config is likely to name. */
+const UNLISTED = '999999999';
+
+export interface Page<T> {
+  readonly page: { readonly next_token: string; readonly count: number };
+  readonly context?: { readonly also_unlisted: true };
+  readonly results: readonly T[];
+}
+
+export class Searches {
+  readonly #replica: Replica;
+  readonly #resources: Resources;
+  /** Sorted candidates, by revision and type, so that each page need not gather them again. */
+  readonly #candidates = new LRUCache<string, string[]>({ max: 8 });
+
+  constructor(replica: Replica, resources: Resources) {
+    this.#replica = replica;
+    this.#resources = resources;
+  }
+
+  subjects(search: Search): Page<Entity> {
+    const {
+      subject: { type },
+      action,
+      resource,
+    } = search;
+    const { users, tokens } = this.#replica.state;
+    const ids = this.#cached(`subject ${type}`, () =>
+      type === 'user' ? users.ids() : type === 'token' ? tokens.ids() : [],
+    );
+    const gist = ['subject', type, action.name, resource.type, resource.id];
+    return this.#page(
+      search,
+      gist,
+      ids,
+      (id) => ({ ...search, subject: { type, id } }),
+      (id) => ({ type, id }),
+    );
+  }
+
+  /** Only what the config names can be listed. If any other object would be allowed too, the context says so. */
+  resources(search: Search): Page<Entity> {
+    const {
+      subject,
+      action,
+      resource: { type },
+    } = search;
+    const ids = this.#cached(`resource ${type}`, () =>
+      [...knownPaths(this.#replica.state)].flatMap((path) => this.#resources.idOf(type, path) ?? []),
+    );
+    const about = (id: string): Question => ({ ...search, resource: { type, id } });
+    const page = this.#page(search, ['resource', subject.id, action.name, type], ids, about, (id) => ({ type, id }));
+    return type !== 'path' && this.#allows(about(UNLISTED)) ? { ...page, context: { also_unlisted: true } } : page;
+  }
+
+  actions(search: Search): Page<Question['action']> {
+    const { subject, resource } = search;
+    const names = sorted(this.#replica.engine.model.privileges);
+    const gist = ['action', subject.id, resource.type, resource.id];
+    return this.#page(
+      search,
+      gist,
+      names,
+      (name) => ({ ...search, action: { name } }),
+      (name) => ({ name }),
+    );
+  }
+
+  /** A token names the last result, not a position, so a change between two pages skips and repeats nothing else. */
+  #page<T>(
+    { page: { token, limit } = {} }: Search,
+    gist: readonly string[],
+    keys: readonly string[],
+    questionOf: (key: string) => Question,
+    resultOf: (key: string) => T,
+  ): Page<T> {
+    const prefix = `${createHash('sha256').update(JSON.stringify(gist)).digest('base64url').slice(0, 12)}.`;
+    if (token && !token.startsWith(prefix)) throw new Refused(400, 'page.token does not come from this search');
+    const start = token ? firstAfter(keys, Buffer.from(token.slice(prefix.length), 'base64url').toString()) : 0;
+    const most = Math.min(limit || DEFAULT_LIMIT, LIMITS.batch);
+
+    const found: string[] = [];
+    for (let at = start; at < keys.length && found.length <= most; at++) {
+      if (this.#allows(questionOf(keys[at] as string))) found.push(keys[at] as string);
+    }
+    const next = found.length > most ? prefix + Buffer.from(found[most - 1] as string).toString('base64url') : '';
+    const results = found.slice(0, most).map(resultOf);
+    return { page: { next_token: next, count: results.length }, results };
+  }
+
+  #allows(question: Question): boolean {
+    return decide(this.#replica.engine, this.#resources, question).decision;
+  }
+
+  #cached(kind: string, gather: () => Iterable<string>): string[] {
+    const key = `${this.#replica.position.digest} ${kind}`;
+    const keys = this.#candidates.get(key) ?? sorted(gather());
+    this.#candidates.set(key, keys);
+    return keys;
+  }
+}
+
+function firstAfter(keys: readonly string[], last: string): number {
+  let [low, high] = [0, keys.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (byBytes(keys[middle] as string, last) <= 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

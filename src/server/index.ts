@@ -1,0 +1,2 @@
+export { buildServer } from './build.js';
+export type { ServerOptions } from './options.js';

@@ -1,0 +1,101 @@
+// The OpenAPI document, from what the server itself runs on: the specs, the operations and the AuthZEN schemas.
+
+import type { Parameter } from '../../admin/parameters.js';
+import { type Endpoint, pathParameters } from '../../api-spec/api-spec.js';
+import { packageVersion } from '../../base/version.js';
+import { SCHEMAS } from '../authzen/messages.js';
+import { MIN_REVISION, REVISION } from '../headers.js';
+import { parametersOf } from '../proxmox/routes.js';
+
+const JSON_TYPE = 'application/json';
+const FORM_TYPE = 'application/x-www-form-urlencoded';
+
+const TYPES: Record<Parameter['kind'], object> = {
+  text: { type: 'string' },
+  list: { type: 'string' },
+  flag: { type: 'boolean' },
+  integer: { type: 'integer', minimum: 0 },
+  password: { type: 'string', format: 'password' },
+};
+
+const SECURITY_SCHEMES = {
+  token: { type: 'apiKey', in: 'header', name: 'Authorization', description: 'PVEAPIToken=USER@REALM!NAME=SECRET' },
+  bearer: { type: 'http', scheme: 'bearer', bearerFormat: 'USER@REALM!NAME=SECRET' },
+  ticket: {
+    type: 'apiKey',
+    in: 'cookie',
+    name: 'PVEAuthCookie',
+    description: 'Any method but GET also needs the header CSRFPreventionToken',
+  },
+};
+
+const DEMAND = {
+  name: MIN_REVISION,
+  in: 'header',
+  description: 'Wait for at least this revision, or answer 503',
+  schema: TYPES.integer,
+};
+const HEADERS = { [REVISION]: { description: 'The revision that the server had', schema: TYPES.integer } };
+const FAILURE = {
+  description: 'A failure',
+  headers: HEADERS,
+  content: { [JSON_TYPE]: { schema: { type: 'object', properties: { message: TYPES.text } } } },
+};
+
+export function openApiOf(endpoints: readonly Endpoint[]): object {
+  const paths: Record<string, object> = {};
+  for (const endpoint of endpoints) {
+    paths[endpoint.path] = { ...paths[endpoint.path], [endpoint.method.toLowerCase()]: describe(endpoint) };
+  }
+  return {
+    openapi: '3.1.0',
+    info: { title: 'permtree', version: packageVersion() },
+    paths,
+    components: { securitySchemes: SECURITY_SCHEMES },
+  };
+}
+
+function describe(endpoint: Endpoint): object {
+  const { method, path, summary, permissions } = endpoint;
+  const proxmox = parametersOf(endpoint);
+  const inPath = pathParameters(path);
+  const all = Object.entries(proxmox ?? {});
+  const inBody = ['POST', 'PUT'].includes(method) ? all.filter(([name]) => !inPath.includes(name)) : [];
+  const inUrl = all
+    .filter((pair) => !inBody.includes(pair))
+    .map(([name, parameter]) => ({
+      name,
+      in: inPath.includes(name) ? 'path' : 'query',
+      required: !parameter.optional,
+      schema: schemaOf(parameter),
+    }));
+  const { body = inBody[0] && bodyOf(inBody), reply = proxmox && { type: 'object', properties: { data: {} } } } =
+    SCHEMAS[path] ?? {};
+  const schemes = permissions.allowtoken === false ? ['ticket'] : Object.keys(SECURITY_SCHEMES);
+  return {
+    summary,
+    description: permissions.description,
+    'x-permissions': permissions,
+    security: permissions.user === 'world' ? [] : schemes.map((scheme) => ({ [scheme]: [] })),
+    parameters: [...inUrl, DEMAND],
+    requestBody: body && {
+      content: { [JSON_TYPE]: { schema: body }, ...(proxmox && { [FORM_TYPE]: { schema: body } }) },
+    },
+    responses: {
+      200: { description: 'Success', headers: HEADERS, content: reply && { [JSON_TYPE]: { schema: reply } } },
+      default: FAILURE,
+    },
+  };
+}
+
+function bodyOf(parameters: readonly [string, Parameter][]): object {
+  return {
+    type: 'object',
+    properties: Object.fromEntries(parameters.map(([name, parameter]) => [name, schemaOf(parameter)])),
+    required: parameters.filter(([, { optional }]) => !optional).map(([name]) => name),
+  };
+}
+
+function schemaOf({ kind, description }: Parameter): object {
+  return { ...TYPES[kind], description: kind === 'list' ? `${description}, parted by commas` : description };
+}

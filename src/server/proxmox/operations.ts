@@ -1,0 +1,82 @@
+// The operation behind each endpoint of api-specs/proxmox-access.json.
+
+import { listAcl, modifyAcl } from '../../admin/acl.js';
+import { addGroup, deleteGroup, listGroups, modifyGroup, showGroup } from '../../admin/groups.js';
+import { type Operation, operation } from '../../admin/operation.js';
+import { optional, text } from '../../admin/parameters.js';
+import { showPermissions } from '../../admin/permissions.js';
+import { addPool, deletePool, listPools, modifyPool, showPool } from '../../admin/pools.js';
+import { addRole, deleteRole, listRoles, modifyRole, showRole } from '../../admin/roles.js';
+import { addToken, deleteToken, listTokens, modifyToken, showToken } from '../../admin/tokens.js';
+import { addUser, deleteUser, listUsers, modifyUser, setPassword, showUser } from '../../admin/users.js';
+import { LIMITS } from '../../base/limits.js';
+import { packageVersion } from '../../base/version.js';
+import { proxmox8 } from '../../models/proxmox/model.js';
+
+export const SIGN_IN = 'POST /access/ticket';
+export const CONFIRMATION = 'confirmation-password';
+
+/** Signing in is no operation, since it has no caller yet. */
+export const SIGN_IN_PARAMETERS = {
+  username: text('the user, with or without @REALM', LIMITS.nameLength),
+  password: text('the password, or a valid ticket to renew', LIMITS.pathLength),
+  realm: optional(text('the realm, if the name lacks it', LIMITS.nameLength)),
+  'new-format': optional(text('ignored')),
+  otp: optional(text('ignored')),
+};
+
+/** Clients choose their calls by the release, so it is that of the catalog. */
+const showVersion = operation({
+  parameters: {},
+  run({ engine }) {
+    const release = engine.model === proxmox8 ? '8.4' : '9.1';
+    return { version: `${release}.0`, release, repoid: '00000000', permtree: packageVersion() };
+  },
+});
+
+const listDomains = operation({
+  parameters: {},
+  run: () => ['pam', 'pve'].map((realm) => ({ realm, type: realm, comment: 'Passwords kept by permtree' })),
+});
+
+export const OPERATIONS: Readonly<Record<string, Operation>> = {
+  'GET /version': showVersion,
+  'GET /access/domains': listDomains,
+  'GET /access/users': listUsers,
+  'POST /access/users': addUser,
+  'GET /access/users/{userid}': showUser,
+  'PUT /access/users/{userid}': modifyUser,
+  'DELETE /access/users/{userid}': deleteUser,
+  'GET /access/users/{userid}/token': listTokens,
+  'GET /access/users/{userid}/token/{tokenid}': showToken,
+  'POST /access/users/{userid}/token/{tokenid}': addToken,
+  'PUT /access/users/{userid}/token/{tokenid}': modifyToken,
+  'DELETE /access/users/{userid}/token/{tokenid}': deleteToken,
+  'GET /access/groups': listGroups,
+  'POST /access/groups': addGroup,
+  'GET /access/groups/{groupid}': showGroup,
+  'PUT /access/groups/{groupid}': modifyGroup,
+  'DELETE /access/groups/{groupid}': deleteGroup,
+  'GET /access/roles': listRoles,
+  'POST /access/roles': addRole,
+  'GET /access/roles/{roleid}': showRole,
+  'PUT /access/roles/{roleid}': modifyRole,
+  'DELETE /access/roles/{roleid}': deleteRole,
+  'GET /access/acl': listAcl,
+  'PUT /access/acl': modifyAcl,
+  'GET /access/permissions': showPermissions,
+  'PUT /access/password': {
+    ...setPassword,
+    parameters: {
+      ...setPassword.parameters,
+      [CONFIRMATION]: optional(text("the caller's own password", LIMITS.pathLength)),
+    },
+  },
+  'GET /pools': listPools,
+  'POST /pools': addPool,
+  'PUT /pools': modifyPool,
+  'DELETE /pools': deletePool,
+  'GET /pools/{poolid}': showPool,
+  'PUT /pools/{poolid}': modifyPool,
+  'DELETE /pools/{poolid}': deletePool,
+};

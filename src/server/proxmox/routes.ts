@@ -1,0 +1,119 @@
+import formbody from '@fastify/formbody';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { forbidden } from '../../admin/errors.js';
+import { ask, type Given, type Operation } from '../../admin/operation.js';
+import { type Parameters, readValues } from '../../admin/parameters.js';
+import { perform } from '../../admin/perform.js';
+import { type Endpoint, nameOf, PROXMOX_BASE_PATH } from '../../api-spec/api-spec.js';
+import { packagedSpec } from '../../api-spec/read.js';
+import { quote } from '../../base/quote.js';
+import type { Model } from '../../engine/model.js';
+import { UNAUTHENTICATED } from '../../expression/decision.js';
+import { RequestError } from '../../fastify/request-error.js';
+import { isProxmox } from '../../models/proxmox/model.js';
+import { Refused, sendFailure } from '../failures.js';
+import { Passwords } from '../sign-in/passwords.js';
+import { type Issued, issueTicket } from '../sign-in/tickets.js';
+import { contextOf, type Site } from '../site.js';
+import { gather } from './given.js';
+import { CONFIRMATION, OPERATIONS, SIGN_IN, SIGN_IN_PARAMETERS } from './operations.js';
+import { sendData } from './wire.js';
+
+/** The checks of these endpoints name Proxmox's privileges, so another model gets only the one for signing in. */
+export function proxmoxEndpoints(model: Model): Endpoint[] {
+  return packagedSpec('proxmox-access')
+    .endpoints.filter((endpoint) => isProxmox(model) || nameOf(endpoint) === SIGN_IN)
+    .map((endpoint) => ({ ...endpoint, path: PROXMOX_BASE_PATH + endpoint.path }));
+}
+
+/** Undefined for an endpoint that is not Proxmox's. */
+export function parametersOf(endpoint: Endpoint): Parameters | undefined {
+  return keyOf(endpoint) === SIGN_IN ? SIGN_IN_PARAMETERS : OPERATIONS[keyOf(endpoint)]?.parameters;
+}
+
+export async function proxmoxRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
+  await app.register(formbody);
+  acceptEmptyJson(app);
+  const passwords = new Passwords(site.store);
+  for (const endpoint of site.endpoints) {
+    const parameters = parametersOf(endpoint);
+    if (!parameters) continue;
+    const operation = OPERATIONS[keyOf(endpoint)];
+    app.route({
+      method: endpoint.method,
+      url: endpoint.path.replace(/\{(\w+)\}/g, ':$1'),
+      // The guard and the handler then read the very same values, wherever the request had them.
+      preValidation: async (request) => {
+        request.body = request.query = gather(request, parameters);
+      },
+      handler: async (request, reply) => {
+        const result = operation
+          ? run(site, passwords, endpoint, operation, request)
+          : signIn(site, passwords, request);
+        return sendData(reply, await result);
+      },
+    });
+  }
+  await app.register(async (scope) => scope.setNotFoundHandler(notImplemented), { prefix: PROXMOX_BASE_PATH });
+}
+
+function keyOf({ method, path }: Endpoint): string {
+  return nameOf({ method, path: path.replace(PROXMOX_BASE_PATH, '') });
+}
+
+async function run(
+  site: Site,
+  passwords: Passwords,
+  endpoint: Endpoint,
+  operation: Operation,
+  request: FastifyRequest,
+): Promise<unknown> {
+  const { store, identities } = site;
+  const given = request.query as Given;
+  // No name is empty, so on an open endpoint a stranger is refused everything.
+  const caller = { subject: request.caller.subject ?? '', context: contextOf(site, request) };
+  const authorize = (): void => {
+    const subject = identities.stillHolds(request, caller.subject) ? caller.subject : undefined;
+    const decision = store.engine.authorize(subject, endpoint.permissions, given, caller.context);
+    if (!decision.allowed) throw new RequestError(decision);
+  };
+  if (!operation.writes)
+    return ask(operation, given, { engine: store.engine, caller, pristine: store.replica.pristine });
+
+  const confirmation = CONFIRMATION in operation.parameters ? given[CONFIRMATION] : undefined;
+  if (confirmation !== undefined && !(await passwords.verify(caller.subject, confirmation, request.ip))) {
+    throw forbidden('Permission check failed (the confirmation password is wrong)');
+  }
+  const { result, warnings } = await perform(operation, given, store, { caller, authorize });
+  for (const warning of warnings) request.log.warn(warning);
+  return result;
+}
+
+async function signIn({ store, metrics }: Site, passwords: Passwords, request: FastifyRequest): Promise<Issued> {
+  const { replica } = store;
+  const { username, password, realm } = await readValues(
+    SIGN_IN_PARAMETERS,
+    request.query as Given,
+    replica.state.catalog,
+  );
+  const user = realm && !username.endsWith(`@${realm}`) ? `${username}@${realm}` : username;
+  const admitted = await passwords.admit(user, password, request.ip);
+  metrics.countSignIn(admitted);
+  // A name that is nobody's may be a password that was typed into the wrong field.
+  request.log.info({ user: replica.state.users.has(user) ? user : undefined, admitted }, 'sign-in');
+  if (!admitted) throw new RequestError(UNAUTHENTICATED);
+  return issueTicket(replica, user);
+}
+
+/** Some clients declare JSON on every request, also on one without a body. */
+function acceptEmptyJson(app: FastifyInstance): void {
+  const parse = app.getDefaultJsonParser('error', 'error');
+  app.addContentTypeParser<string>('application/json', { parseAs: 'string' }, (request, body, done) =>
+    body === '' ? done(null, {}) : parse(request, body, done),
+  );
+}
+
+function notImplemented(request: FastifyRequest, reply: FastifyReply): void {
+  const call = `${request.method} ${request.url.split('?', 1)[0]?.slice(PROXMOX_BASE_PATH.length)}`;
+  sendFailure(new Refused(501, `Method ${quote(call)} not implemented`), request, reply);
+}

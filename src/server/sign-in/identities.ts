@@ -1,0 +1,72 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { matchesSecret } from '../../store/credentials.js';
+import type { Replica } from '../../store/replica.js';
+import { Refused } from '../failures.js';
+import type { ServerOptions } from '../options.js';
+import { holderOf, isCsrfTokenOf } from './tickets.js';
+
+/** A token's name holds neither `!` nor `=`; its user's may hold `=`. */
+const TOKEN = /^(?:PVEAPIToken[= ]|Bearer +(?:PVEAPIToken=)?)([^!]+![^=]+)=(.+)$/is;
+const COOKIE = /(?:^|;) *PVEAuthCookie="?([^;"]*)/;
+const SAFE_METHODS = ['GET', 'HEAD'];
+
+const PROOF = Symbol('the hash that a request was authenticated by');
+type Request = FastifyRequest & { [PROOF]?: string };
+type Claim = string | undefined | null;
+
+/** Who makes each request. Nothing is cached, so a change to a credential holds from the next one. */
+export class Identities {
+  readonly #replica: Replica;
+  readonly #external: ServerOptions['authenticate'];
+
+  constructor(replica: Replica, external: ServerOptions['authenticate']) {
+    this.#replica = replica;
+    this.#external = external;
+  }
+
+  decorate(app: FastifyInstance): void {
+    app.decorateRequest(PROOF);
+  }
+
+  /** The guard refuses a name that is disabled or expired. */
+  authenticate(request: Request): Claim | Promise<Claim> {
+    if (!this.#external) return this.#byCredential(request);
+    return Promise.resolve(this.#external(request)).then((subject) => {
+      if (subject === undefined || subject === null) return this.#byCredential(request);
+      // Single sign-on often rests on a cookie, which a browser also sends with another site's form.
+      const isForeign = ['cross-site', 'same-site'].includes(`${request.headers['sec-fetch-site']}`);
+      if (isForeign && !SAFE_METHODS.includes(request.method))
+        throw new Refused(403, 'another site may not make changes');
+      return subject;
+    });
+  }
+
+  /** False if the password or secret that `request` rests on has been changed since it arrived. */
+  stillHolds(request: Request, subject: string): boolean {
+    return request[PROOF] === undefined || request[PROOF] === this.#replica.hashes.get(subject);
+  }
+
+  #byCredential(request: Request): string | undefined {
+    const [, token, secret] = TOKEN.exec(request.headers.authorization ?? '') ?? [];
+    const subject = token && secret ? this.#byToken(token, secret) : this.#byTicket(request);
+    if (subject !== undefined) request[PROOF] = this.#replica.hashes.get(subject);
+    return subject;
+  }
+
+  /** Node reads a header's bytes as Latin-1. */
+  #byToken(written: string, secret: string): string | undefined {
+    const { hashes, state } = this.#replica;
+    const token = /[\x80-\xff]/.test(written) ? Buffer.from(written, 'latin1').toString() : written;
+    return matchesSecret(secret, state.tokens.has(token) ? hashes.get(token) : undefined) ? token : undefined;
+  }
+
+  #byTicket({ headers, method }: Request): string | undefined {
+    const [, ticket = ''] = COOKIE.exec(headers.cookie ?? '') ?? [];
+    const user = holderOf(
+      this.#replica,
+      ticket.replace(/%(3A|40|7E)/gi, (escaped) => decodeURIComponent(escaped)),
+    );
+    if (user === undefined || SAFE_METHODS.includes(method)) return user;
+    return isCsrfTokenOf(this.#replica, user, `${headers.csrfpreventiontoken}`) ? user : undefined;
+  }
+}

@@ -1,0 +1,47 @@
+import { LRUCache } from 'lru-cache';
+import { parseAddress } from '../../engine/policies/conditions.js';
+
+const WINDOW = 5 * 60_000;
+
+/** Failures in one window. The pair's limit is the lowest, so that a stranger at one address cannot lock a user out. */
+const MOST = { pair: 10, user: 20, address: 30 } as const;
+type Kind = keyof typeof MOST;
+
+/** Counts failed sign-ins, in this process. A name that does not exist is counted like one that does. */
+export class Throttle {
+  /** Each failure costs a password hash, so far fewer than `max` fit into a window. */
+  readonly #failures = new LRUCache<string, { count: number; until: number }>({ max: 100_000 });
+
+  /** Seconds until `user` may try again from `address`; 0 for now. */
+  delay(user: string, address: string): number {
+    const delays = keysOf(user, address).map(([kind, key]) => {
+      const { count = 0, until = 0 } = this.#failures.get(key) ?? {};
+      return count >= MOST[kind] ? Math.ceil((until - Date.now()) / 1000) : 0;
+    });
+    return Math.max(0, ...delays);
+  }
+
+  fail(user: string, address: string): void {
+    for (const [, key] of keysOf(user, address)) {
+      const current = this.#failures.get(key);
+      if (current && current.until > Date.now()) current.count++;
+      else this.#failures.set(key, { count: 1, until: Date.now() + WINDOW });
+    }
+  }
+}
+
+function keysOf(user: string, address: string): [Kind, string][] {
+  const network = networkOf(address);
+  return [
+    ['pair', `pair ${network} ${user}`],
+    ['user', `user ${user}`],
+    ['address', `address ${network}`],
+  ];
+}
+
+/** One host may have a whole IPv6 /64. */
+function networkOf(text: string): string {
+  const bytes = parseAddress(text)?.toByteArray() ?? [];
+  const isMapped = bytes.slice(0, 12).join() === '0,0,0,0,0,0,0,0,0,0,255,255';
+  return (isMapped ? bytes.slice(12) : bytes.slice(0, 8)).join('.');
+}

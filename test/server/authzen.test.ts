@@ -1,0 +1,268 @@
+import { describe, expect, test } from 'vitest';
+import { defineModel } from '../../src/index.js';
+import { buildServer } from '../../src/server/index.js';
+import { shell } from '../support/cli.js';
+import { opened, rejection, sqlite } from '../support/stores.js';
+import { byToken, fill, ROOT, server, serverOn } from './servers.js';
+
+const user = (id) => ({ type: 'user', id });
+const vm = (id) => ({ type: 'vms', id });
+const JOE_AUDITS = { subject: user('joe@pve'), action: { name: 'VM.Audit' }, resource: vm('100') };
+const asker =
+  ({ call }, headers = ROOT) =>
+  (name, body) =>
+    call(`POST /access/v1/${name}`, headers, body);
+
+async function allPages(ask, name, body, limit) {
+  const results = [];
+  for (let token = '', pages = 0; pages === 0 || (token !== '' && pages < 1000); pages++) {
+    const { page, results: some } = (await ask(`search/${name}`, { ...body, page: { limit, token } })).body;
+    expect(page.count).toBeLessThanOrEqual(limit);
+    results.push(...some);
+    token = page.next_token;
+  }
+  return results;
+}
+
+describe('evaluation', () => {
+  test.each([
+    [{}, true],
+    [{ resource: vm('101') }, false],
+    [{ resource: { type: 'path', id: '/vms/100/' } }, true],
+    [{ subject: { type: 'token', id: 'joe@pve!monitor' } }, true],
+    [{ subject: user('off@pve') }, false],
+    [{ subject: user('nobody@pve') }, false],
+    [{ subject: user('ann@pve'), resource: { type: 'pool', id: 'dev/web' } }, true],
+    [{ resource: { type: 'sdn/zones', id: 'z1' } }, true],
+    [{ resource: { ...vm('100'), properties: { a: 1 } }, context: { other: [] }, future: true }, true],
+  ])('%j gives %s', async (change, decision) => {
+    const reply = await asker(await server())('evaluation', { ...JOE_AUDITS, ...change });
+    expect([reply.status, reply.body]).toEqual([200, { decision }]);
+  });
+
+  test.each([
+    [{ resource: { type: 'vm', id: '101' } }, "did you mean '/vms/101'?"],
+    [{ resource: vm('0101') }, 'without leading zeros'],
+    [{ resource: vm('100/../101') }, 'malformed'],
+    [{ resource: vm('') }, 'malformed'],
+    [{ resource: { type: '', id: 'vms' } }, 'malformed'],
+    [{ resource: { type: 'path', id: '/vms/0101' } }, 'would miss its entries'],
+    [{ resource: { type: 'path', id: '' } }, 'it is empty'],
+    [{ subject: { type: 'group', id: 'joe@pve' } }, "'user' or 'token'"],
+    [{ action: { name: 'VM.Adit' } }, "did you mean 'VM.Audit'?"],
+  ])('%j is denied, with the cause', async (change, cause) => {
+    const { status, body } = await asker(await server())('evaluation', { ...JOE_AUDITS, ...change });
+    expect([status, body.decision, body.context.error.message]).toEqual([200, false, expect.stringContaining(cause)]);
+  });
+
+  test.each([
+    { subject: undefined },
+    { resource: { type: 'vms' } },
+    { resource: vm(100) },
+    { action: 'VM.Audit' },
+    { context: 1 },
+  ])('%j is a 400', async (change) => {
+    expect((await asker(await server())('evaluation', { ...JOE_AUDITS, ...change })).status).toBe(400);
+  });
+
+  test.each([
+    [{ mfa: true, time: '2030-01-07T10:00:00+01:00' }, true],
+    [{ mfa: true, time: '2030-01-06T10:00Z' }, false],
+    [{ mfa: true, time: 'Monday' }, false],
+    [{ mfa: 'true', time: '2030-01-07T10:00Z' }, false],
+  ])('under policies, the context %j gives %s', async (context, decision) => {
+    const site = await server();
+    const deny = (id, conditions) => ({
+      op: 'addPolicy',
+      id,
+      effect: 'deny',
+      subjects: ['joe@pve'],
+      privileges: ['*'],
+      paths: ['/**'],
+      conditions,
+    });
+    await site.store.commit([deny('mfa', { mfa: false }), deny('sunday', { time: { weekday: [7] } })]);
+    expect((await asker(site)('evaluation', { ...JOE_AUDITS, context })).body).toEqual({ decision });
+  });
+
+  test('callers authenticate, and asking about others takes Sys.Audit on /access', async () => {
+    const site = await server();
+    const self = { ...JOE_AUDITS, subject: user('joe@pve!monitor') };
+    const statuses = async (headers) => {
+      const ask = asker(site, headers);
+      const replies = [
+        ask('evaluation', self),
+        ask('evaluation', JOE_AUDITS),
+        ask('evaluations', { ...self, evaluations: [{}, { subject: user('joe@pve') }] }),
+        ...['subject', 'resource', 'action'].map((name) => ask(`search/${name}`, JOE_AUDITS)),
+      ];
+      return (await Promise.all(replies)).map(({ status }) => status);
+    };
+    expect(await statuses({})).toEqual(Array(6).fill(401));
+    expect(await statuses(byToken('joe@pve!monitor'))).toEqual([200, ...Array(5).fill(403)]);
+    await site.store.commit(
+      ['joe@pve', 'joe@pve!monitor'].map((subject) => ({ op: 'grant', path: '/access', subject, role: 'PVEAuditor' })),
+    );
+    expect(await statuses(byToken('joe@pve!monitor'))).toEqual(Array(6).fill(200));
+  });
+
+  test('X-Request-ID is echoed, on a refusal too', async () => {
+    const site = await server();
+    for (const headers of [ROOT, {}]) {
+      const reply = await asker(site, { ...headers, 'x-request-id': 'a "b" <c>' })('evaluation', JOE_AUDITS);
+      expect(reply.headers['x-request-id']).toBe('a "b" <c>');
+    }
+  });
+});
+
+describe('evaluations', () => {
+  test.each([
+    [undefined, ['100', '101', '102'], [true, false, true]],
+    ['execute_all', ['101', '100', '101'], [false, true, false]],
+    ['deny_on_first_deny', ['100', '101', '102'], [true, false]],
+    ['deny_on_first_deny', ['100', 'x', '102'], [true, false]],
+    ['permit_on_first_permit', ['101', '100', '102'], [false, true]],
+  ])('%s on %j', async (semantic, ids, decisions) => {
+    const evaluations = ids.map((id) => ({ resource: vm(id) }));
+    const { body } = await asker(await server())('evaluations', {
+      ...JOE_AUDITS,
+      evaluations,
+      options: { evaluations_semantic: semantic },
+    });
+    expect(body.evaluations.map(({ decision }) => decision)).toEqual(decisions);
+  });
+
+  test('without a list it is one evaluation, an incomplete item fails alone, and an unknown semantic fails all', async () => {
+    const ask = asker(await server());
+    expect((await ask('evaluations', { ...JOE_AUDITS, evaluations: [] })).body).toEqual({ decision: true });
+    expect((await ask('evaluations', { evaluations: [{}, JOE_AUDITS] })).body.evaluations).toEqual([
+      { decision: false, context: { error: { status: 400, message: "'subject' is missing" } } },
+      { decision: true },
+    ]);
+    expect([
+      (await ask('evaluations', {})).status,
+      (await ask('evaluations', { ...JOE_AUDITS, options: { evaluations_semantic: 'any' } })).status,
+    ]).toEqual([400, 400]);
+  });
+
+  test('a batch has at most 10,000', async () => {
+    const ask = asker(await server());
+    const batch = (length) => ask('evaluations', { ...JOE_AUDITS, evaluations: Array(length).fill({}) });
+    expect((await batch(10_000)).body.evaluations).toHaveLength(10_000);
+    expect(await batch(10_001)).toMatchObject({
+      status: 400,
+      body: { message: expect.stringContaining('at most 10000') },
+    });
+  });
+});
+
+describe('search', () => {
+  test.each([1, 2, 100])('pages of %i give all that is allowed, once', async (limit) => {
+    const site = await server();
+    const ask = asker(site);
+    const ids = async (name, body) =>
+      (await allPages(ask, name, { ...JOE_AUDITS, ...body }, limit)).map((each) => each.id ?? each.name);
+    expect(await ids('subject', { subject: { type: 'user' } })).toEqual(['ann@pve', 'joe@pve', 'root@pam']);
+    expect(await ids('subject', { subject: { type: 'token' } })).toEqual([
+      'joe@pve!all',
+      'joe@pve!monitor',
+      'root@pam!all',
+    ]);
+    expect(await ids('resource', { resource: { type: 'vms' } })).toEqual(['100', '102', '103']);
+    expect(await ids('resource', { subject: user('ann@pve'), resource: { type: 'pool' } })).toEqual(['dev', 'dev/web']);
+    expect(await ids('resource', { resource: { type: 'spaceship' } })).toEqual([]);
+    expect(await ids('action', { action: undefined })).toEqual(
+      Object.keys(site.store.engine.permissions('joe@pve', '/vms/100')).sort(),
+    );
+  });
+
+  test('it says when objects that the config does not name are allowed too', async () => {
+    const ask = asker(await server());
+    const contextOf = async (id) => (await ask('search/resource', { ...JOE_AUDITS, subject: user(id) })).body.context;
+    expect([await contextOf('joe@pve'), await contextOf('ann@pve')]).toEqual([{ also_unlisted: true }, undefined]);
+  });
+
+  test('a change between two pages skips nothing, and a token serves its own search alone', async () => {
+    const site = await server();
+    const ask = asker(site);
+    const page = {
+      limit: 1,
+      token: (await ask('search/subject', { ...JOE_AUDITS, page: { limit: 1 } })).body.page.next_token,
+    };
+    await site.store.commit([{ op: 'removeUser', id: 'ann@pve' }]);
+    expect((await ask('search/subject', { ...JOE_AUDITS, page })).body.results).toEqual([user('joe@pve')]);
+    expect((await ask('search/subject', { ...JOE_AUDITS, resource: vm('102'), page })).status).toBe(400);
+  });
+});
+
+test('the metadata names each endpoint', async () => {
+  const [plain, proxied] = [await server(), await server({ publicUrl: 'https://pdp.example.org/' })];
+  const { policy_decision_point, ...endpoints } = (
+    await plain.call('GET /.well-known/authzen-configuration', { host: 'here:1' })
+  ).body;
+  expect([policy_decision_point, Object.keys(endpoints).length]).toEqual(['http://here:1', 5]);
+  for (const url of Object.values(endpoints))
+    expect((await plain.call(`POST ${new URL(url).pathname}`, ROOT, JOE_AUDITS)).status).toBe(200);
+  expect((await proxied.call('GET /.well-known/authzen-configuration')).body.search_action_endpoint).toBe(
+    'https://pdp.example.org/access/v1/search/action',
+  );
+});
+
+test.each([
+  ['opennebula', 'users.xml resources.xml acl.xml', 'VM', 'USE', (id) => `/VM/${id}`, '/acl -role oneadmin'],
+  ['ovirt', 'export.json', 'object', 'RUN_VM', (id) => id, '/System -role SuperUser'],
+  ['vergeos', 'cloud.json', 'vms', 'read', (id) => `/vms/${id}`, '/permissions -role read'],
+  ['openidcs', 'world.yaml', 'vm', 'vm:read', (id) => `vm:${id}`, '/ -role admin'],
+])(
+  '%s: searches and evaluations agree with `check`, and only some may ask',
+  async (model, files, type, name, typed, right) => {
+    const command = shell(await sqlite.place());
+    await command.ok(`import --model ${model} ${files.replace(/\S+/g, `examples/${model}/$&`)}`);
+    await command.ok('user add pdp', `acl modify ${right} -user pdp`);
+    const site = await serverOn(await opened(command.location), {
+      authenticate: (request) => decodeURIComponent(request.headers.from),
+    });
+    const from = (id) => asker(site, { from: encodeURIComponent(id) });
+    const users = site.store.engine.toConfig().users.map(({ id }) => id);
+    const search = (id) => ({ subject: user(id), action: { name }, resource: { type, id: '0' } });
+
+    const statuses = await Promise.all(users.map(async (id) => (await from(id)('search/subject', search(id))).status));
+    expect([statuses.includes(403), statuses[users.indexOf('pdp')]]).toEqual([true, 200]);
+    const ask = from('pdp');
+    const found = await Promise.all(users.map((id) => allPages(ask, 'resource', search(id), 2)));
+    const ids = [...new Set(found.flat().map(({ id }) => id))].slice(0, 4);
+    expect(ids.length).toBeGreaterThan(0);
+    for (const [at, subject] of users.entries()) {
+      for (const id of ids) {
+        const allowed = (await command(`check '${subject}' ${typed(id)} ${name}`)).status === 0;
+        const { decision } = (await ask('evaluation', { ...search(subject), resource: { type, id } })).body;
+        expect([decision, found[at].some((each) => each.id === id)], `${subject} ${id}`).toEqual([allowed, allowed]);
+      }
+    }
+  },
+);
+
+test('a model of your own names its audit privilege, and its users can sign in', async () => {
+  const model = defineModel({
+    privileges: ['Read', 'Ask'],
+    roles: { Service: ['Ask'], Reader: ['Read'] },
+    inheritance: 'cumulative',
+  });
+  const entries = [
+    { path: '/', subject: 'app', role: 'Service' },
+    { path: '/pages', subject: 'ann', role: 'Reader' },
+  ];
+  const config = { users: [{ id: 'app' }, { id: 'ann' }], tokens: [{ id: 'app!t', privsep: false }], entries };
+  const store = await fill(await opened(':memory:'), { model, config });
+  const question = { subject: user('ann'), action: { name: 'Read' }, resource: { type: 'pages', id: 'home' } };
+
+  const [bare, site] = [await serverOn(store), await serverOn(store, { audit: { path: '/', privilege: 'Ask' } })];
+  expect((await asker(bare, byToken('app!t'))('evaluation', question)).body.message).toContain(
+    'names no audit privilege',
+  );
+  expect((await asker(site, byToken('app!t'))('evaluation', question)).body).toEqual({ decision: true });
+  expect([(await site.signIn('ann')).status, await site.statusOf(byToken('app!t'))]).toEqual([200, 501]);
+  expect(await rejection(buildServer({ store, audit: { path: '/', privilege: 'Aks' } }))).toMatch(
+    /^unknown-privilege: audit: /,
+  );
+});
