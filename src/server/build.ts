@@ -75,6 +75,8 @@ function newFastify(options: ServerOptions): FastifyInstance {
     logger,
     // Fastify's own lines hold the query, which may hold a password.
     logController: new LogController({ disableRequestLogging: true }),
+    // Most requests log nothing, so none gets a logger of its own. Each line names its request itself.
+    childLoggerFactory: (root) => root,
     requestIdHeader: 'x-request-id',
     trustProxy: trustProxy.length > 0 && [...trustProxy],
     bodyLimit: LIMITS.bodyBytes,

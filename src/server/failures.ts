@@ -60,13 +60,13 @@ function failureOf(error: unknown, request: FastifyRequest): Failure {
   }
   if (error instanceof PermtreeError) {
     if (error.code === 'stale') return { status: 503, message: error.message, retryAfter: 1 };
-    request.log.error({ code: error.code }, error.message);
+    request.log.error({ reqId: request.id, code: error.code }, error.message);
     const message = STORE_FAILURES[error.code];
     return message ? { status: 503, message, retryAfter: 1 } : { status: 500, message: error.message };
   }
   const { statusCode = 500, message } = error as FastifyError;
   if (statusCode === 413) return { status: 413, message: `the body is larger than ${LIMITS.bodyBytes / 2 ** 20} MiB` };
   if (statusCode >= 400 && statusCode < 500) return { status: statusCode, message };
-  request.log.error({ err: error }, 'a request failed');
+  request.log.error({ reqId: request.id, err: error }, 'a request failed');
   return { status: 500, message: 'internal error; the log has the cause' };
 }

@@ -11,7 +11,7 @@ export const MIN_REVISION = 'Permtree-Min-Revision';
 const PATIENCE = 2000;
 
 export function addHeaders(app: FastifyInstance, store: Store): void {
-  const minRevision = MIN_REVISION.toLowerCase();
+  const [revision, minRevision] = [REVISION.toLowerCase(), MIN_REVISION.toLowerCase()];
   let closing = false;
 
   app.addHook('onRequest', ({ headers }, _reply, done) => {
@@ -22,7 +22,7 @@ export function addHeaders(app: FastifyInstance, store: Store): void {
   });
 
   app.addHook('onSend', ({ headers }, reply, _payload, done) => {
-    reply.header(REVISION, store.revision).header('cache-control', 'no-store');
+    reply.header(revision, store.revision);
     if (headers['x-request-id'] !== undefined) reply.header('x-request-id', headers['x-request-id']);
     // Else a connection that was busy when the shutdown began would stay open, and hold it up.
     if (closing) reply.header('connection', 'close');

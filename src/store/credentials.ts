@@ -13,7 +13,7 @@ const NO_SECRET = hashSecret(randomUUID());
 /** `scrypt$N$r$p$SALT$KEY`. */
 export async function hashPassword(password: string): Promise<string> {
   const salt = newSalt();
-  return ['scrypt', COSTS.N, COSTS.r, COSTS.p, salt, (await stretch(password, salt, COSTS)).toString('hex')].join('$');
+  return ['scrypt', COSTS.N, COSTS.r, COSTS.p, salt, await stretch(password, salt, COSTS)].join('$');
 }
 
 export async function matchesPassword(password: string, hash: string = NO_PASSWORD): Promise<boolean> {
@@ -25,33 +25,33 @@ export async function matchesPassword(password: string, hash: string = NO_PASSWO
 /** `sha256$SALT$DIGEST`. A secret is 122 random bits, so a slow hash would only slow every request. */
 export function hashSecret(secret: string): string {
   const salt = newSalt();
-  return `sha256$${salt}$${saltedDigest(secret, salt).toString('hex')}`;
+  return `sha256$${salt}$${sha256(salt + secret)}`;
 }
 
 export function matchesSecret(secret: string, hash: string = NO_SECRET): boolean {
   const [method, salt = '', digest = ''] = hash.split('$');
-  return method === 'sha256' && equals(saltedDigest(secret, salt), digest);
+  return method === 'sha256' && equals(sha256(salt + secret), digest);
 }
 
 function newSalt(): string {
   return randomBytes(16).toString('hex');
 }
 
-function saltedDigest(secret: string, salt: string): Buffer {
-  return createHash('sha256')
-    .update(salt + secret)
-    .digest();
+function sha256(text: string): string {
+  return createHash('sha256').update(text).digest('hex');
 }
 
 /** One keyboard sends `é` as one character, and another as two. */
-function stretch(password: string, salt: string, costs: typeof COSTS): Promise<Buffer> {
+function stretch(password: string, salt: string, costs: typeof COSTS): Promise<string> {
   return new Promise((resolve, reject) => {
     const options = { ...costs, maxmem: 256 * costs.N * costs.r };
-    scrypt(password.normalize('NFC'), salt, KEY_BYTES, options, (error, key) => (error ? reject(error) : resolve(key)));
+    scrypt(password.normalize('NFC'), salt, KEY_BYTES, options, (error, key) =>
+      error ? reject(error) : resolve(key.toString('hex')),
+    );
   });
 }
 
-function equals(bytes: Buffer, hex: string): boolean {
-  const expected = Buffer.from(hex, 'hex');
-  return expected.length === bytes.length && timingSafeEqual(bytes, expected);
+function equals(a: string, b: string): boolean {
+  const [left, right] = [Buffer.from(a), Buffer.from(b)];
+  return left.length === right.length && timingSafeEqual(left, right);
 }

@@ -17,6 +17,10 @@ test('the built-in specs are valid, each and together', () => {
   expect(read(JSON.stringify(builtInSpec())).endpoints).toEqual(endpoints);
 });
 
+test("the server's own spec is valid", () => {
+  expect(read(readFileSync('api-specs/permtree-server.json')).endpoints).toHaveLength(10);
+});
+
 test.each([
   [{ permissions: undefined }, "GET /vms/{vmid}: 'permissions' is missing"],
   [

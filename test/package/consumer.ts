@@ -5,6 +5,7 @@ import { parseDocument } from 'permtree/document';
 import { OpenIDCS } from 'permtree/openidcs';
 import { OpenNebula } from 'permtree/opennebula';
 import { Ovirt } from 'permtree/ovirt';
+import { buildServer } from 'permtree/server';
 import { openStore } from 'permtree/store';
 import { VergeOS } from 'permtree/vergeos';
 
@@ -28,6 +29,8 @@ console.log(worlds.map(({ model }) => model.name).join());
 
 const store = await openStore('permtree.db', { model: proxmox });
 console.log(await store.commit([{ op: 'addUser', id: 'joe@pve' }]));
+const server = await buildServer({ store });
+console.log((await server.inject('/readyz')).statusCode);
 await store.close();
 
 const docs = new Engine(defineModel({ privileges: ['Read'], roles: { Reader: ['Read'] }, inheritance: 'replace' }));

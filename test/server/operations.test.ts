@@ -72,7 +72,7 @@ test('the metrics count requests, decisions and sign-ins, and name nobody', asyn
   const { text } = await call('GET /metrics');
   expect(text).toContain('permtree_decisions_total{decision="deny"} 2');
   expect(text).toContain('permtree_sign_ins_total{outcome="failure"} 1');
-  expect(text).toContain('_count{route="GET /api2/json/access/users/:userid",status="200"} 1');
+  expect(text).toContain('_count{method="GET",route="/api2/json/access/users/:userid",status="200"} 1');
   expect([text.includes('process_resident_memory_bytes'), text.includes('joe')]).toEqual([true, false]);
 });
 

@@ -16,12 +16,20 @@ test.each([
   [`Bearer joe@pve!all=${SECRET}`, 200],
   [Buffer.from(`PVEAPIToken=zoë=@pve!all=${SECRET}`).toString('latin1'), 200],
   [`PVEAPIToken=joe@pve!all=${SECRET}0`, 401],
+  [`PVEAPIToken=joe@pve!all=${SECRET.slice(0, -1)}`, 401],
+  [`PVEAPIToken=joe@pve!all=${SECRET.slice(0, -1)}0`, 401],
   [`PVEAPIToken=joe@pve!none=${SECRET}`, 401],
   [`PVEAPIToken=joe@pve=${PASSWORD}`, 401],
   ['PVEAPIToken=joe@pve!all=', 401],
   ['', 401],
 ])('Authorization: %s gives %i', async (authorization, status) => {
-  expect(await (await server()).statusOf({ authorization })).toBe(status);
+  const { statusOf } = await server();
+  const statuses = [
+    await statusOf({ authorization }),
+    await statusOf(byToken('joe@pve!all')),
+    await statusOf({ authorization }),
+  ];
+  expect(statuses).toEqual([status, 200, status]);
 });
 
 test('a token without a secret cannot be used', async () => {

@@ -39,6 +39,9 @@ const NUMBERS: Readonly<Record<string, { pattern: RegExp; rule: string }>> = {
   VLAN: { pattern: /^[1-9]\d{0,3}$/, rule: 'a VLAN is a number from 1 to 9999' },
 };
 
+/** All the forms at once, since the server asks for each decision. The slow walk below only finds the cause. */
+const KNOWN_PATH = new RegExp(`^(?:${KNOWN_PATHS.map((form) => form.reduceRight(nested, '')).join('|')})$`);
+
 export const PROXMOX_RULES: Rules = {
   nameProblem,
   newNameProblem,
@@ -85,12 +88,22 @@ function newNameProblem(kind: NameKind, name: string): string | undefined {
   return kind === 'pool' && !/^[A-Za-z]/.test(name) ? 'it must start with a letter' : undefined;
 }
 
+function nested(below: string, part: string): string {
+  const pattern = NUMBERS[part]?.pattern.source.slice(1, -1) ?? (isPlaceholder(part) ? '[^/]+' : part);
+  return `(?:/${pattern}${below})?`;
+}
+
+function isPlaceholder(part: string): boolean {
+  return /^[A-Z]+$/.test(part);
+}
+
 function newPathProblem(path: string): string | undefined {
+  if (KNOWN_PATH.test(path)) return undefined;
   const segments = segmentsOf(path);
   let forms = KNOWN_PATHS;
   for (const [depth, segment] of segments.entries()) {
     const parts = [...new Set(forms.flatMap((form) => form[depth] ?? []))];
-    const part = parts.find((each) => each === segment || /^[A-Z]+$/.test(each));
+    const part = parts.find((each) => each === segment || isPlaceholder(each));
     if (part === undefined) return unknownSegment(segments, depth, parts);
     const number = NUMBERS[part];
     if (number && !number.pattern.test(segment)) return number.rule;

@@ -39,8 +39,8 @@ export async function resourcesOf(engine: Engine): Promise<Resources> {
   /** `/vm/100` would inherit from `/`, and miss a NoAccess on `/vms/100`. So the model must know the path. */
   function below({ type, id }: Entity): string {
     const path = `/${type}/${id}`;
-    const isOneName = isSegment(id) || (rules.nestingParents.includes(`/${type}`) && id.split('/').every(isSegment));
-    if (!isOneName || !type.split('/').every(isSegment)) throw invalidPath(path, 'the type or the id is malformed');
+    const isOneName = isSegment(id) || (rules.nestingParents.includes(`/${type}`) && isSegments(id));
+    if (!isOneName || !isSegments(type)) throw invalidPath(path, 'the type or the id is malformed');
     const problem = rules.newPathProblem(path);
     if (problem !== undefined) throw invalidPath(path, problem);
     return spelled(path);
@@ -64,6 +64,10 @@ export async function resourcesOf(engine: Engine): Promise<Resources> {
       return path.startsWith(`/${type}/`) ? path.slice(type.length + 2) : undefined;
     },
   };
+}
+
+function isSegments(text: string): boolean {
+  return isSegment(text) || text.split('/').every(isSegment);
 }
 
 const OPENIDCS_IDS = new Map([

@@ -17,6 +17,8 @@ export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site
   const resources = await resourcesOf(store.engine);
   const searches = new Searches(store.replica, resources);
   const requireMayAsk = auditorOf(site);
+  // An unknown member is ignored, also one named `__proto__`: no handler merges a body into anything.
+  app.addContentTypeParser('application/json', { parseAs: 'string' }, app.getDefaultJsonParser('ignore', 'ignore'));
 
   function post<Body>(name: string, handle: (body: Body, request: FastifyRequest) => unknown): void {
     const url = `${BASE_PATH}/${name}`;

@@ -1,8 +1,6 @@
-import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import type { Store } from '../../store/store.js';
-
-/** In seconds: from a decision in memory to a write that waits for the lock. */
-const BUCKETS = [0.0001, 0.0005, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10];
+import { Durations } from './durations.js';
 
 /** The process's own metrics watch the event loop for good, so all servers share one set. */
 let ofProcess: Registry | undefined;
@@ -10,8 +8,8 @@ let ofProcess: Registry | undefined;
 /** No label holds a name or a URL, so the metrics tell nothing of the config, and cannot grow without bound. */
 export class Metrics {
   readonly contentType = Registry.PROMETHEUS_CONTENT_TYPE;
+  readonly durations = new Durations();
   readonly #registry = new Registry();
-  readonly #requests: Histogram;
   readonly #signIns: Counter;
   /** Plain numbers, because a batch counts ten thousand times. */
   readonly #decisions = { permit: 0, deny: 0 };
@@ -19,13 +17,6 @@ export class Metrics {
   constructor(store: Store) {
     const registers = [this.#registry];
     const decisions = this.#decisions;
-    this.#requests = new Histogram({
-      name: 'permtree_request_duration_seconds',
-      help: 'The time taken to answer requests',
-      labelNames: ['route', 'status'],
-      buckets: BUCKETS,
-      registers,
-    });
     this.#signIns = new Counter({
       name: 'permtree_sign_ins_total',
       help: 'Attempts to get a ticket',
@@ -55,10 +46,6 @@ export class Metrics {
     gauge('permtree_store_stale', '1 while the store cannot confirm that it is current', () => Number(store.stale));
   }
 
-  countRequest(route: string, status: number, milliseconds: number): void {
-    this.#requests.observe({ route, status }, milliseconds / 1000);
-  }
-
   countSignIn(admitted: boolean): void {
     this.#signIns.inc({ outcome: admitted ? 'success' : 'failure' });
   }
@@ -68,11 +55,11 @@ export class Metrics {
     else this.#decisions.deny++;
   }
 
-  render(): Promise<string> {
+  async render(): Promise<string> {
     if (!ofProcess) {
       ofProcess = new Registry();
       collectDefaultMetrics({ register: ofProcess });
     }
-    return Registry.merge([this.#registry, ofProcess]).metrics();
+    return this.durations.render() + (await Registry.merge([this.#registry, ofProcess]).metrics());
   }
 }

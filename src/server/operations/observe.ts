@@ -8,16 +8,14 @@ export function observeRequests(app: FastifyInstance, metrics: Metrics): void {
   app.addHook('onResponse', (request, reply, done) => {
     const { method, url } = request;
     const { statusCode: status, elapsedTime } = reply;
-    const route = request.is404 ? 'unknown' : `${method} ${request.routeOptions.url}`;
-    metrics.countRequest(route, status, elapsedTime);
+    const route = request.routeOptions.url ?? 'unknown';
+    metrics.durations.add(method, route, status, elapsedTime / 1000);
 
     const isOfNote = status >= 400 || (method !== 'GET' && url.startsWith(PROXMOX_BASE_PATH));
     if (isOfNote || logsReads) {
-      const line = { route, status, subject: request.caller.subject, ip: request.ip, ms: Math.round(elapsedTime) };
-      request.log[isOfNote ? 'info' : 'debug'](
-        { ...line, params: request.is404 ? undefined : request.params },
-        'request',
-      );
+      const { id: reqId, caller, ip, params, is404 } = request;
+      const line = { reqId, method, route, params: is404 ? undefined : params, status, subject: caller.subject, ip };
+      request.log[isOfNote ? 'info' : 'debug']({ ...line, ms: Math.round(elapsedTime) }, 'request');
     }
     done();
   });

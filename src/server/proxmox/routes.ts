@@ -85,7 +85,7 @@ async function run(
     throw forbidden('Permission check failed (the confirmation password is wrong)');
   }
   const { result, warnings } = await perform(operation, given, store, { caller, authorize });
-  for (const warning of warnings) request.log.warn(warning);
+  for (const warning of warnings) request.log.warn({ reqId: request.id }, warning);
   return result;
 }
 
@@ -100,7 +100,7 @@ async function signIn({ store, metrics }: Site, passwords: Passwords, request: F
   const admitted = await passwords.admit(user, password, request.ip);
   metrics.countSignIn(admitted);
   // A name that is nobody's may be a password that was typed into the wrong field.
-  request.log.info({ user: replica.state.users.has(user) ? user : undefined, admitted }, 'sign-in');
+  request.log.info({ reqId: request.id, user: replica.state.users.has(user) ? user : undefined, admitted }, 'sign-in');
   if (!admitted) throw new RequestError(UNAUTHENTICATED);
   return issueTicket(replica, user);
 }

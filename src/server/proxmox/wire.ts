@@ -29,5 +29,7 @@ function describeUnauthenticated({ headers, routeOptions }: FastifyRequest): str
 }
 
 function send(reply: FastifyReply, body: object): FastifyReply {
-  return reply.header('content-type', CONTENT_TYPE).send(Buffer.from(JSON.stringify(body)));
+  return reply
+    .headers({ 'content-type': CONTENT_TYPE, 'cache-control': 'no-store' })
+    .send(Buffer.from(JSON.stringify(body)));
 }

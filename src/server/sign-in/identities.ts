@@ -1,8 +1,8 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { matchesSecret } from '../../store/credentials.js';
 import type { Replica } from '../../store/replica.js';
 import { Refused } from '../failures.js';
 import type { ServerOptions } from '../options.js';
+import { Secrets } from './secrets.js';
 import { holderOf, isCsrfTokenOf } from './tickets.js';
 
 /** A token's name holds neither `!` nor `=`; its user's may hold `=`. */
@@ -14,9 +14,10 @@ const PROOF = Symbol('the hash that a request was authenticated by');
 type Request = FastifyRequest & { [PROOF]?: string };
 type Claim = string | undefined | null;
 
-/** Who makes each request. Nothing is cached, so a change to a credential holds from the next one. */
+/** Who makes each request. Each is held to the hashes of the moment, so a change holds from the next one. */
 export class Identities {
   readonly #replica: Replica;
+  readonly #secrets = new Secrets();
   readonly #external: ServerOptions['authenticate'];
 
   constructor(replica: Replica, external: ServerOptions['authenticate']) {
@@ -57,7 +58,7 @@ export class Identities {
   #byToken(written: string, secret: string): string | undefined {
     const { hashes, state } = this.#replica;
     const token = /[\x80-\xff]/.test(written) ? Buffer.from(written, 'latin1').toString() : written;
-    return matchesSecret(secret, state.tokens.has(token) ? hashes.get(token) : undefined) ? token : undefined;
+    return this.#secrets.match(secret, state.tokens.has(token) ? hashes.get(token) : undefined) ? token : undefined;
   }
 
   #byTicket({ headers, method }: Request): string | undefined {
