@@ -9,14 +9,23 @@ import { nameProblem } from '../engine/rules.js';
 import { Misfit, optional, type Parameter, text } from './parameters.js';
 
 export function nameOf(kind: NameKind, description: string): Parameter<string> {
-  return { kind: 'text', description, read: (name, { rules }) => checked(kind, name, nameProblem(rules, kind, name)) };
+  return {
+    kind: 'text',
+    description,
+    isSpaced: ({ rules }) => rules.nameProblem(kind, 'a b') === undefined,
+    read: (name, { rules }) => checked(kind, name, nameProblem(rules, kind, name)),
+  };
 }
 
 /** The name of something that is being added meets stricter rules than one from an old file. */
 export function newNameOf(kind: NameKind, description: string): Parameter<string> {
   const read = (name: string, { rules }: Catalog): string =>
-    checked(kind, name, nameProblem(rules, kind, name) ?? rules.newNameProblem(kind, name));
+    checked(kind, name, nameProblem(rules, kind, name) ?? rules.newNameProblem(kind, name) ?? dotProblem(name));
   return { kind: 'text', description, read };
+}
+
+function dotProblem(name: string): string | undefined {
+  return name === '.' || name === '..' ? 'no URL could name it' : undefined;
 }
 
 function checked(kind: NameKind, name: string, problem: string | undefined): string {

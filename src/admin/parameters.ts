@@ -1,7 +1,7 @@
 // The parameters of operations. A command line and a request give them alike, as text.
 
 import { didYouMean } from '../base/near-miss.js';
-import { printable, quote } from '../base/quote.js';
+import { quote } from '../base/quote.js';
 import type { Catalog } from '../engine/catalog.js';
 import { badParameters, type Fault } from './errors.js';
 
@@ -9,6 +9,8 @@ export interface Parameter<T = unknown> {
   readonly kind: 'text' | 'list' | 'flag' | 'integer' | 'password';
   readonly description: string;
   readonly optional?: boolean;
+  /** Whether a value may hold a space, so that only commas part a list of them. */
+  readonly isSpaced?: (catalog: Catalog) => boolean;
   /** Throws a `Misfit` if the text is not acceptable. */
   readonly read: (text: string, catalog: Catalog) => T | Promise<T>;
 }
@@ -73,7 +75,11 @@ export function matching(pattern: RegExp, rule: string, description: string): Pa
 /** Items are parted by commas, semicolons or white space. One that is repeated counts once. */
 export function listOf(item: Parameter<string>, description: string): Parameter<string[]> {
   const read = (value: string, catalog: Catalog): Promise<string[]> =>
-    Promise.all([...new Set(value.split(/[,;\s\0]+/))].filter(Boolean).map(async (each) => item.read(each, catalog)));
+    Promise.all(
+      [...new Set(value.split(item.isSpaced?.(catalog) ? /\s*,\s*/ : /[,;\s\0]+/))]
+        .filter(Boolean)
+        .map(async (each) => item.read(each, catalog)),
+    );
   return { kind: 'list', description, read };
 }
 
@@ -86,7 +92,8 @@ export async function readValues<P extends Parameters>(
   const faults: Fault[] = Object.keys(given)
     .filter((name) => !Object.hasOwn(parameters, name))
     .map((name) => ({
-      name: printable(name),
+      // JSON that is sent as a form is one long name, which may hold a password.
+      name: /^[\w-]+$/.test(name) ? name : '(a malformed name)',
       problem: `there is no such parameter${didYouMean(name, Object.keys(parameters))}`,
     }));
   const values: Record<string, unknown> = {};

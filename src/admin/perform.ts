@@ -1,7 +1,7 @@
 import { stateOf } from '../engine.js';
 import { hashSecret } from '../store/credentials.js';
 import type { Draft } from '../store/draft.js';
-import type { LiveStore } from '../store/live-store.js';
+import type { LiveStore, WriteOptions } from '../store/live-store.js';
 import type { Given, Operation } from './operation.js';
 import { type Parameters, readValues } from './parameters.js';
 import { type Caller, Session } from './session.js';
@@ -11,7 +11,7 @@ export interface Outcome<Result> {
   readonly warnings: readonly string[];
 }
 
-export interface Author {
+export interface Author extends Pick<WriteOptions, 'requireWanted'> {
   readonly caller?: Caller;
   /** Throws unless the caller may do this. It runs on the very revision that the operation commits on. */
   readonly authorize?: () => void;
@@ -22,7 +22,7 @@ export async function perform<Result>(
   { parameters, failure, run }: Operation<Parameters, Result>,
   given: Given,
   store: LiveStore,
-  { caller, authorize }: Author = {},
+  { caller, authorize, requireWanted }: Author = {},
 ): Promise<Outcome<Result>> {
   const { engine } = store;
   const values = await readValues(parameters, given, stateOf(engine).catalog);
@@ -34,7 +34,7 @@ export async function perform<Result>(
     const secrets = [...session.secrets].map(([token, secret]) => [token, hashSecret(secret)] as const);
     return { changes: session.changes, hashes: new Map([...session.passwordHashes, ...secrets]) };
   };
-  await store.write(plan, { actor: caller?.subject });
+  await store.write(plan, { actor: caller?.subject, requireWanted });
   // Proxmox writes its file even when nothing changes, and lists root@pam differently afterwards.
   if (!('password' in parameters || 'regenerate' in given)) store.replica.pristine = false;
   return outcome as Outcome<Result>;

@@ -14,7 +14,7 @@ import { parseInput } from './input.js';
 import { misuse, type Streams } from './invocation.js';
 import { locationOf, modelOf, requireStoreOnly, type StoreChoice } from './store.js';
 
-/** How long requests under way may take after a signal, in milliseconds. A commit is finished regardless. */
+/** How long requests under way may take after a signal, in milliseconds. A commit that has begun is finished regardless. */
 const GRACE = 10_000;
 const SIGNALS = ['SIGTERM', 'SIGINT'];
 

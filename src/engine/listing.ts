@@ -3,7 +3,6 @@
 import { byBytes } from '../base/order.js';
 import type { HeldPrivileges } from './catalog.js';
 import { wordAt } from './check.js';
-import { poolPath } from './names.js';
 import { parentOf } from './path.js';
 import type { Caller } from './state/callers.js';
 import type { State } from './state/state.js';
@@ -40,7 +39,7 @@ export function listedPaths(state: State): Set<string> {
 /** The listed paths, and every other that the config names: pools, the parents of links, and policies' exact paths. */
 export function knownPaths(state: State): Set<string> {
   const paths = listedPaths(state);
-  for (const pool of state.pools.ids()) paths.add(poolPath(pool));
+  for (const pool of state.pools.ids()) paths.add(state.rules.objectOfPool(pool));
   for (const parents of state.links.all().values()) for (const parent of parents) paths.add(parent);
   for (const policy of state.policies.table.records()) {
     for (const path of policy.paths) if (typeof path === 'string') paths.add(path);

@@ -1,6 +1,6 @@
 import { LIMITS } from '../base/limits.js';
 import type { User } from './config.js';
-import { EVERYONE, type NameKind } from './names.js';
+import { EVERYONE, type NameKind, poolPath } from './names.js';
 import { pathProblem } from './path.js';
 
 /** What a model accepts, beyond what every model does. A `...Problem` is the cause of a refusal, or undefined. */
@@ -11,6 +11,12 @@ export interface Rules {
   newNameProblem(kind: NameKind, name: string): string | undefined;
   /** For the normal path of an entry that a change brings in. */
   newPathProblem(path: string): string | undefined;
+  /** Whether nothing is ever checked below the normal `path`. */
+  isLeaf(path: string): boolean;
+  /** Whether `privilege` is ever checked on the normal `path`, below it, or on what is linked to it. */
+  matters(privilege: string, path: string): boolean;
+  /** The path of the object that a pool stands for. */
+  objectOfPool(id: string): string;
   userProblem(user: User): string | undefined;
   poolMemberProblem(path: string): string | undefined;
   /** Whether the object at `path` may be in one pool only. */
@@ -38,6 +44,9 @@ export const OPEN_RULES: Rules = {
   // `!` would make a user look like someone's token.
   newNameProblem: (kind, name) => (kind === 'user' && name.includes('!') ? "it may not hold '!'" : undefined),
   newPathProblem: noProblem,
+  isLeaf: () => false,
+  matters: () => true,
+  objectOfPool: poolPath,
   userProblem: noProblem,
   poolMemberProblem: noProblem,
   inOnePoolOnly: () => false,

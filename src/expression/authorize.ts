@@ -59,7 +59,7 @@ function rootOnly({ model: { superusers } }: State): string {
   return `${CHECK_FAILED} (${superusers.length > 0 ? `user != ${superusers.join('|')}` : 'superusers only'})`;
 }
 
-function evaluate(test: Test, call: Call): Decision {
+export function evaluate(test: Test, call: Call): Decision {
   switch (test.kind) {
     case 'perm':
       return perm(test, call);

@@ -17,6 +17,8 @@ export interface Call {
   readonly caller: Caller;
   readonly params: Params;
   readonly context: Context | undefined;
+  /** For asking what a call would take: what counts as held, in place of what is. */
+  readonly assume?: (path: string, privilege: string) => boolean;
 }
 
 /** Below these paths, whoever may create the objects may also hand out rights on them. */
@@ -64,7 +66,8 @@ export function lackingAny(path: string, privileges: readonly Privilege[]): Deci
   return lacking(path, privileges.map(({ name }) => name).join('|'), missing);
 }
 
-function has({ state, subject, caller, context }: Call, path: string, { name, slot }: Privilege): boolean {
+function has({ state, subject, caller, context, assume }: Call, path: string, { name, slot }: Privilege): boolean {
+  if (assume) return assume(path, name);
   if (hasPolicies(state, subject, caller)) return holdsUnderPolicies(state, subject, caller, path, name, context);
   return holds(state, caller, path, slot);
 }

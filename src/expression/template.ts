@@ -11,7 +11,7 @@ import { badParameter, type Refusal } from './decision.js';
 import type { Params } from './expression.js';
 
 /** What stands in a path for a parameter that is absent. */
-const ABSENT = '-';
+export const ABSENT = '-';
 
 const SPELLINGS = {
   number: { pattern: /^(?:0|[1-9]\d*)$/, expected: 'a decimal number without leading zeros' },

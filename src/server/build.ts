@@ -1,4 +1,5 @@
 import Fastify, { type FastifyInstance, type FastifyServerOptions, LogController } from 'fastify';
+import type { Endpoint } from '../api-spec/api-spec.js';
 import { packagedSpec } from '../api-spec/read.js';
 import { PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
@@ -42,7 +43,7 @@ export async function buildServer(options: ServerOptions): Promise<FastifyInstan
   checkOptions(options);
   const store = options.store as LiveStore;
   const endpoints = [...proxmoxEndpoints(store.engine.model), ...packagedSpec('permtree-server').endpoints];
-  const identities = new Identities(store.replica, options.authenticate);
+  const identities = new Identities(store.replica, exceptOnOpenRoutes(options.authenticate, endpoints));
   const site: Site = { store, options, endpoints, identities, metrics: new Metrics(store) };
 
   const app = newFastify(options);
@@ -62,6 +63,15 @@ export async function buildServer(options: ServerOptions): Promise<FastifyInstan
   observeRequests(app, site.metrics);
   for (const routes of [proxmoxRoutes, authzenRoutes, operationsRoutes]) await app.register(routes, { site });
   return app;
+}
+
+/** An outage of single sign-on must not fail the health checks. */
+function exceptOnOpenRoutes(
+  authenticate: ServerOptions['authenticate'],
+  endpoints: readonly Endpoint[],
+): ServerOptions['authenticate'] {
+  const open = new Set(endpoints.filter(({ permissions }) => permissions.user === 'world').map(({ path }) => path));
+  return authenticate && ((request) => (open.has(request.routeOptions.url ?? '') ? undefined : authenticate(request)));
 }
 
 function newFastify(options: ServerOptions): FastifyInstance {

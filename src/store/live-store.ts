@@ -21,6 +21,11 @@ const checkContents = shapeCheck('invalid-argument', { model: record, config: re
 const checkWait = shapeCheck('invalid-argument', { revision: natural, timeout: optional(natural) });
 const checkLog = shapeCheck('invalid-argument', { after: optional(natural), limit: optional(natural) });
 
+export interface WriteOptions extends CommitOptions {
+  /** Throws if the write should be dropped. It is asked before the wait for the lock, and after it. */
+  readonly requireWanted?: () => void;
+}
+
 /** The `Store`, with what the command line and the server need beyond it. */
 export class LiveStore implements Store {
   readonly engine: Engine;
@@ -78,12 +83,16 @@ export class LiveStore implements Store {
   }
 
   /** Commits what `plan` drafts. It runs while this process is the only writer, and has the latest revision. */
-  async write(plan: () => Draft, { actor }: CommitOptions = {}): Promise<number> {
+  async write(plan: () => Draft, { actor, requireWanted }: WriteOptions = {}): Promise<number> {
     this.#requireOpen();
     return this.#writes.run(async () => {
+      requireWanted?.();
       const start = performance.now();
       try {
-        const revision = await this.#ledger.commit(plan, actor);
+        const revision = await this.#ledger.commit(() => {
+          requireWanted?.();
+          return plan();
+        }, actor);
         this.#follower.confirm(start);
         return revision;
       } finally {

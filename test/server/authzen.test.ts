@@ -47,6 +47,8 @@ describe('evaluation', () => {
     [{ resource: vm('') }, 'malformed'],
     [{ resource: { type: '', id: 'vms' } }, 'malformed'],
     [{ resource: { type: 'path', id: '/vms/0101' } }, 'would miss its entries'],
+    [{ resource: { type: 'path', id: '/vm/101' } }, "did you mean '/vms'?"],
+    [{ subject: { type: 'token', id: 'joe@pve' } }, 'USER!NAME'],
     [{ resource: { type: 'path', id: '' } }, 'it is empty'],
     [{ subject: { type: 'group', id: 'joe@pve' } }, "'user' or 'token'"],
     [{ action: { name: 'VM.Adit' } }, "did you mean 'VM.Audit'?"],
@@ -180,6 +182,16 @@ describe('search', () => {
     const ask = asker(await server());
     const contextOf = async (id) => (await ask('search/resource', { ...JOE_AUDITS, subject: user(id) })).body.context;
     expect([await contextOf('joe@pve'), await contextOf('ann@pve')]).toEqual([{ also_unlisted: true }, undefined]);
+  });
+
+  test.each([
+    ['subject', { action: { name: 'VM.Audti' } }],
+    ['resource', { action: { name: 'VM.Audti' } }],
+    ['resource', { resource: { type: 'vm' } }],
+    ['action', { resource: { type: 'vm', id: '100' } }],
+  ])('an empty search for a %s names the mistake in %j', async (name, change) => {
+    const { body } = await asker(await server())(`search/${name}`, { ...JOE_AUDITS, ...change });
+    expect([body.results, body.context.error.message]).toEqual([[], expect.stringContaining('did you mean')]);
   });
 
   test('a change between two pages skips nothing, and a token serves its own search alone', async () => {

@@ -181,3 +181,27 @@ test('`serve` speaks TLS, and names what is wrong with its options', async () =>
   expect([url.startsWith('https://'), reply.resume().statusCode]).toEqual([true, 200]);
   expect(await errorOf(`--port ${new URL(url).port}`)).toContain('address already in use');
 });
+
+test('an outage of single sign-on leaves the health checks alone', async () => {
+  const { call, statusOf } = await server({ authenticate: () => Promise.reject(new Error('down')) });
+  expect([(await call('GET /healthz')).status, await statusOf({})]).toEqual([200, 500]);
+});
+
+test('a write whose client has left is dropped', async () => {
+  const { app, store } = await server();
+  const [write, { revision }] = [store.write.bind(store), store];
+  const left = once(app.server, 'connection').then(([socket]) => once(socket, 'close'));
+  const fields = `Authorization: ${ROOT.authorization}\r\nContent-Length: 0`;
+  const url = await app.listen({ host: '127.0.0.1', port: 0 });
+  const { socket } = await begin(
+    url,
+    `POST /api2/json/access/groups?groupid=g HTTP/1.1\r\nHost: a\r\n${fields}\r\n\r\n`,
+  );
+  const outcome = await new Promise((resolve) => {
+    store.write = (...args) => {
+      socket.destroy();
+      return left.then(() => write(...args)).then(resolve, resolve);
+    };
+  });
+  expect([outcome.status, store.revision]).toEqual([408, revision]);
+});

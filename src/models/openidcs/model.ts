@@ -39,10 +39,15 @@ const PERMISSIONS = [
 /** One of the 28 permissions, as `module:action`. */
 export type OpenIDCSPermission = (typeof PERMISSIONS)[number];
 
+/** The hosts and VMs that exist are listed as the pools `hosts/HOST` and `hosts/HOST/VM`. */
+function objectOfPool(id: string): string {
+  return `/${id.replace(/^hosts\/[^/]+(?=\/)/, '$&/vms')}`;
+}
+
 /** The permissions and built-in roles of OpenIDCS. Its flow exempts nobody, so there is no superuser. */
 export const openidcs: Model<OpenIDCSPermission> = defineModelWith(
   // A frozen token can hold more than its user, which no token of the engine can. So it is a user named `USER!NAME`.
-  { ...OPEN_RULES, newNameProblem: () => undefined },
+  { ...OPEN_RULES, newNameProblem: () => undefined, objectOfPool },
   {
     name: 'openidcs',
     privileges: PERMISSIONS,

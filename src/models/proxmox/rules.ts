@@ -3,7 +3,7 @@
 import { nearMiss } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { User } from '../../engine/config.js';
-import { type NameKind, userOfToken } from '../../engine/names.js';
+import { type NameKind, poolPath, userOfToken } from '../../engine/names.js';
 import { segmentsOf } from '../../engine/path.js';
 import type { Rules } from '../../engine/rules.js';
 
@@ -42,10 +42,28 @@ const NUMBERS: Readonly<Record<string, { pattern: RegExp; rule: string }>> = {
 /** All the forms at once, since the server asks for each decision. The slow walk below only finds the cause. */
 const KNOWN_PATH = new RegExp(`^(?:${KNOWN_PATHS.map((form) => form.reduceRight(nested, '')).join('|')})$`);
 
+const LEAF = new RegExp(
+  `^(?:${KNOWN_PATHS.map((form) => form.map((part) => `/${isPlaceholder(part) ? '[^/]+' : part}`).join('')).join('|')})$`,
+);
+
+/** The families of privileges that are checked below each first segment. Permissions.Modify is checked everywhere. */
+const FAMILIES: ReadonlyMap<string, readonly string[]> = new Map([
+  ['access', ['Group', 'Realm', 'Sys', 'User']],
+  ['mapping', ['Mapping']],
+  ['nodes', ['Sys']],
+  ['pool', ['Datastore', 'Pool', 'VM']],
+  ['sdn', ['SDN']],
+  ['storage', ['Datastore']],
+  ['vms', ['VM']],
+]);
+
 export const PROXMOX_RULES: Rules = {
   nameProblem,
   newNameProblem,
   newPathProblem,
+  isLeaf: (path) => LEAF.test(path),
+  matters,
+  objectOfPool: poolPath,
   userProblem,
   poolMemberProblem: (path) =>
     /^\/(?:vms\/\d+|storage\/[\w.-]+)$/.test(path) ? undefined : 'a pool holds only /vms/VMID and /storage/NAME',
@@ -86,6 +104,11 @@ function nameProblem(kind: NameKind, name: string): string | undefined {
 function newNameProblem(kind: NameKind, name: string): string | undefined {
   if (kind === 'user' && /[,;!]/.test(name)) return "',', ';' and '!' would be misread in user.cfg";
   return kind === 'pool' && !/^[A-Za-z]/.test(name) ? 'it must start with a letter' : undefined;
+}
+
+function matters(privilege: string, path: string): boolean {
+  const families = FAMILIES.get(path.split('/', 2)[1] ?? '');
+  return !families || privilege === 'Permissions.Modify' || families.includes(privilege.split('.', 1)[0] ?? '');
 }
 
 function nested(below: string, part: string): string {

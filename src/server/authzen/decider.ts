@@ -15,6 +15,7 @@ export function decide(engine: Engine, resources: Resources, question: Question)
   if (subject.type !== 'user' && subject.type !== 'token') {
     return failed(404, `a subject's type is 'user' or 'token', not ${quote(subject.type)}`);
   }
+  if (subject.type === 'token' && !subject.id.includes('!')) return failed(404, "a token's id is USER!NAME");
   try {
     const context = stateOf(engine).policies.any ? factsOf(question) : undefined;
     return engine.can(subject.id, resources.pathOf(resource), action.name, context) ? PERMIT : DENY;

@@ -3,12 +3,14 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { catalogOf } from '../../engine/model.js';
-import { checkedPathProblem, invalidPath, isSegment } from '../../engine/path.js';
+import { checkedPathProblem, invalidPath, isSegment, segmentsOf } from '../../engine/path.js';
 import type { Engine } from '../../engine.js';
 import { fillTemplate, parseTemplate } from '../../expression/template.js';
 import { openidcs } from '../../models/openidcs/model.js';
+import { opennebula } from '../../models/opennebula/model.js';
 import { ovirt } from '../../models/ovirt/model.js';
 import { objectIdOf, objectPath } from '../../models/ovirt/paths.js';
+import { isProxmox } from '../../models/proxmox/model.js';
 import { spellingFor } from '../../models/spellings.js';
 import type { Entity } from './messages.js';
 
@@ -33,6 +35,8 @@ export async function resourcesOf(engine: Engine): Promise<Resources> {
     if (problem !== undefined) throw invalidPath(id, problem);
     const path = fillTemplate(whole, { id });
     if (typeof path !== 'string') throw invalidPath(id, 'it spells a number in a way that would miss its entries');
+    const misspelt = isProxmox(model) ? rules.newPathProblem(path.split('/', 2).join('/')) : undefined;
+    if (misspelt !== undefined) throw invalidPath(id, misspelt);
     return spelled(path);
   }
 
@@ -59,9 +63,9 @@ export async function resourcesOf(engine: Engine): Promise<Resources> {
     idOf(type, path) {
       if (type === PATH) return path;
       if (model === ovirt) return type === 'object' && path !== '/' ? objectIdOf(path.slice(1)) : undefined;
-      // The hosts and VMs that exist are listed as pools.
       if (model === openidcs) return OPENIDCS_IDS.get(type)?.exec(path)?.[1];
-      return path.startsWith(`/${type}/`) ? path.slice(type.length + 2) : undefined;
+      const parent = model === opennebula ? spelled(`/${segmentsOf(type)[0]}`) : `/${type}`;
+      return path.startsWith(`${parent}/`) ? path.slice(parent.length + 1) : undefined;
     },
   };
 }
@@ -71,6 +75,6 @@ function isSegments(text: string): boolean {
 }
 
 const OPENIDCS_IDS = new Map([
-  ['host', /^\/pool\/hosts\/([^/]+)$/],
-  ['vm', /^\/pool\/hosts\/[^/]+\/([^/]+)$/],
+  ['host', /^\/hosts\/([^/]+)$/],
+  ['vm', /^\/hosts\/[^/]+\/vms\/([^/]+)$/],
 ]);

@@ -8,7 +8,7 @@ import { knownPaths } from '../../engine/listing.js';
 import type { Replica } from '../../store/replica.js';
 import { Refused } from '../failures.js';
 import { decide } from './decider.js';
-import type { Entity, Question, Search } from './messages.js';
+import type { Answer, Entity, Question, Search } from './messages.js';
 import type { Resources } from './resources.js';
 
 const DEFAULT_LIMIT = 1000;
@@ -17,7 +17,7 @@ const UNLISTED = '999999999';
 
 export interface Page<T> {
   readonly page: { readonly next_token: string; readonly count: number };
-  readonly context?: { readonly also_unlisted: true };
+  readonly context?: { readonly also_unlisted: true } | Answer['context'];
   readonly results: readonly T[];
 }
 
@@ -64,7 +64,13 @@ export class Searches {
     );
     const about = (id: string): Question => ({ ...search, resource: { type, id } });
     const page = this.#page(search, ['resource', subject.id, action.name, type], ids, about, (id) => ({ type, id }));
-    return type !== 'path' && this.#allows(about(UNLISTED)) ? { ...page, context: { also_unlisted: true } } : page;
+    const { rules } = this.#replica.state;
+    const parents =
+      type === 'path' ? page.results.filter(({ id }) => !rules.isLeaf(id)).map(({ id }) => `${id}/`) : [''];
+    const answers = parents.map((parent) => this.#decide(about(parent + UNLISTED)));
+    if (answers.some(({ decision }) => decision)) return { ...page, context: { also_unlisted: true } };
+    // A type with no candidates may be a misspelt one.
+    return ids.length === 0 ? { ...page, context: answers[0]?.context } : page;
   }
 
   actions(search: Search): Page<Question['action']> {
@@ -95,15 +101,18 @@ export class Searches {
 
     const found: string[] = [];
     for (let at = start; at < keys.length && found.length <= most; at++) {
-      if (this.#allows(questionOf(keys[at] as string))) found.push(keys[at] as string);
+      if (this.#decide(questionOf(keys[at] as string)).decision) found.push(keys[at] as string);
     }
     const next = found.length > most ? prefix + Buffer.from(found[most - 1] as string).toString('base64url') : '';
     const results = found.slice(0, most).map(resultOf);
-    return { page: { next_token: next, count: results.length }, results };
+    // An empty answer to a misspelt question must not read as "none".
+    const context =
+      results.length === 0 ? mistakeIn(keys.slice(0, 10).map((key) => this.#decide(questionOf(key)))) : undefined;
+    return { page: { next_token: next, count: results.length }, context, results };
   }
 
-  #allows(question: Question): boolean {
-    return decide(this.#replica.engine, this.#resources, question).decision;
+  #decide(question: Question): Answer {
+    return decide(this.#replica.engine, this.#resources, question);
   }
 
   #cached(kind: string, gather: () => Iterable<string>): string[] {
@@ -112,6 +121,10 @@ export class Searches {
     this.#candidates.set(key, keys);
     return keys;
   }
+}
+
+function mistakeIn(answers: readonly Answer[]): Answer['context'] {
+  return answers.every(({ context }) => context) ? answers[0]?.context : undefined;
 }
 
 function firstAfter(keys: readonly string[], last: string): number {

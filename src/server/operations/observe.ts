@@ -2,7 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { PROXMOX_BASE_PATH } from '../../api-spec/api-spec.js';
 import type { Metrics } from './metrics.js';
 
-/** Counts and logs each request. A line has no query, header or body, since each of those may hold a secret. */
+/** Counts and logs each request. No line has a query, header, body or refused name: each may hold a secret. */
 export function observeRequests(app: FastifyInstance, metrics: Metrics): void {
   const logsReads = ['debug', 'trace'].includes(app.log.level);
   app.addHook('onResponse', (request, reply, done) => {
@@ -13,8 +13,16 @@ export function observeRequests(app: FastifyInstance, metrics: Metrics): void {
 
     const isOfNote = status >= 400 || (method !== 'GET' && url.startsWith(PROXMOX_BASE_PATH));
     if (isOfNote || logsReads) {
-      const { id: reqId, caller, ip, params, is404 } = request;
-      const line = { reqId, method, route, params: is404 ? undefined : params, status, subject: caller.subject, ip };
+      const { id: reqId, caller, ip, params } = request;
+      const line = {
+        reqId,
+        method,
+        route,
+        params: status < 400 ? params : undefined,
+        status,
+        subject: caller.subject,
+        ip,
+      };
       request.log[isOfNote ? 'info' : 'debug']({ ...line, ms: Math.round(elapsedTime) }, 'request');
     }
     done();

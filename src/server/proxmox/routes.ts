@@ -84,7 +84,10 @@ async function run(
   if (confirmation !== undefined && !(await passwords.verify(caller.subject, confirmation, request.ip))) {
     throw forbidden('Permission check failed (the confirmation password is wrong)');
   }
-  const { result, warnings } = await perform(operation, given, store, { caller, authorize });
+  const requireWanted = (): void => {
+    if (request.socket.destroyed) throw new Refused(408, 'the client left before its write began');
+  };
+  const { result, warnings } = await perform(operation, given, store, { caller, authorize, requireWanted });
   for (const warning of warnings) request.log.warn({ reqId: request.id }, warning);
   return result;
 }
