@@ -1,6 +1,7 @@
 // `npm run bench [-- NAME...]` prints the table of docs/performance.md, and fails if a first-landing bar is missed.
 
 import { cpus } from 'node:os';
+import { analysis } from './measures/analysis.js';
 import { expressions, filters } from './measures/calls.js';
 import { checks, peers } from './measures/checks.js';
 import { command } from './measures/command.js';
@@ -16,6 +17,7 @@ import { collectGarbage } from './timing.js';
 const MEASURES: Record<string, () => Iterable<Row> | AsyncIterable<Row>> = {
   command,
   loading,
+  analysis,
   store,
   checks,
   filters,

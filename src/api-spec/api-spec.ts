@@ -24,6 +24,8 @@ export interface Endpoint {
   readonly parameters?: Readonly<Record<string, Parameter>>;
   readonly permissions: Permissions;
   readonly filters?: readonly Filter[];
+  /** A check that the handler is known to make. No file has it: `annotated` adds it. */
+  readonly handlerCheck?: Expression;
 }
 
 /** A list of endpoints, in the format of `api-specs/schema.json`. */

@@ -8,6 +8,14 @@ import { type ApiSpec, type Endpoint, PROXMOX_BASE_PATH } from './api-spec.js';
 /** A call's parameters. A name that is repeated in the query has a list. */
 export type CallParams = Record<string, string | string[]>;
 
+/** A call as a person or a log gives it. */
+export interface CallText {
+  readonly method: string;
+  readonly url: string;
+  /** Beside those in the URL. */
+  readonly params?: Readonly<Record<string, string | number>>;
+}
+
 export interface Match {
   readonly endpoint: Endpoint;
   readonly params: CallParams;
@@ -34,7 +42,7 @@ export class Router {
   }
 
   /** `url` may have an origin, the base path and a query. A fixed segment wins over a parameter. */
-  match(method: string, url: string): Match | undefined {
+  match(method: string, url: string, more: CallText['params'] = {}): Match | undefined {
     const { segments, query } = this.#split(url);
     const endpoint = find(this.#root, segments, 0, method.toUpperCase());
     if (!endpoint) return undefined;
@@ -49,6 +57,7 @@ export class Router {
       if (name === undefined) return;
       addParameter(params, name, segments.slice(at, endpoint.parameters?.[name]?.rest ? undefined : at + 1).join('/'));
     });
+    for (const [name, value] of Object.entries(more)) addParameter(params, name, `${value}`);
     return { endpoint, params };
   }
 
@@ -59,6 +68,15 @@ export class Router {
     if (`${path}/`.startsWith(`${this.#basePath}/`)) path = path.slice(this.#basePath.length);
     return { segments: segmentsOf(path).map(decodeSegment), query: new URLSearchParams(query) };
   }
+}
+
+/** Throws if there is no such endpoint. The error leaves out the query, which may hold a secret. */
+export function findCall(router: Router, { method, url, params }: CallText): Match {
+  const match = router.match(method, url, params);
+  if (match) return match;
+  const others = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'].filter((other) => router.match(other, url));
+  const advice = others.length > 0 ? `; that URL takes ${others.join(', ')}` : '';
+  throw new PermtreeError('unknown-endpoint', `no endpoint for ${quote(`${method} ${url.split('?')[0]}`)}${advice}`);
 }
 
 /** Throws if the call already has another value for `name`. */

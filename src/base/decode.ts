@@ -22,6 +22,17 @@ export function isInCodePage(input: string | Uint8Array): boolean {
   return typeof input !== 'string' && !input.includes(0) && tryDecode(utf8, input) === undefined;
 }
 
+/** For a file that is read in pieces, and starts with these bytes. What is not UTF-16 is taken for UTF-8. */
+export function streamDecoder(start: Uint8Array): TextDecoder {
+  const encoding = wideEncoding(start) ?? 'utf-8';
+  if (encoding === 'utf-32') throw inUtf32();
+  return new TextDecoder(encoding);
+}
+
+function inUtf32(): PermtreeError {
+  return new PermtreeError('invalid-file', 'the file is in UTF-32; save it as UTF-8');
+}
+
 export function tooLarge(): PermtreeError {
   return new PermtreeError('limit-exceeded', `the input is larger than ${LIMITS.inputBytes / 2 ** 20} MiB`);
 }
@@ -35,7 +46,7 @@ export function decodeUtf8OrLegacy(bytes: Uint8Array): string {
 function decodeBytes(bytes: Uint8Array): string {
   const encoding = wideEncoding(bytes);
   if (encoding === undefined) return tryDecode(utf8, bytes) ?? decodeLineByLine(bytes);
-  if (encoding === 'utf-32') throw new PermtreeError('invalid-file', 'the file is in UTF-32; save it as UTF-8');
+  if (encoding === 'utf-32') throw inUtf32();
   const text = tryDecode(new TextDecoder(encoding, { fatal: true, ignoreBOM: true }), bytes);
   if (text === undefined) throw new PermtreeError('invalid-file', 'the file starts as UTF-16 but is cut or damaged');
   return text;

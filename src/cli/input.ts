@@ -20,9 +20,14 @@ export async function parseInput<T>(
   try {
     return await parse(file === '-' ? await collect(streams.stdin) : await readFile(file));
   } catch (error) {
-    const cause = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1];
-    throw located(cause === undefined ? error : new PermtreeError('invalid-file', cause), inputName(file));
+    throw inFile(error, file);
   }
+}
+
+/** `error`, with the name of the file that it is about. */
+export function inFile(error: unknown, file: string): unknown {
+  const cause = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1];
+  return located(cause === undefined ? error : new PermtreeError('invalid-file', cause), inputName(file));
 }
 
 async function readFile(file: string): Promise<Uint8Array> {

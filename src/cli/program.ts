@@ -3,6 +3,7 @@ import { PermtreeError } from '../base/errors.js';
 import { packageVersion } from '../base/version.js';
 import { canonical } from './canonical.js';
 import { addAdministration } from './commands/administration.js';
+import { addAnalysis } from './commands/analysis.js';
 import { addCheck } from './commands/check.js';
 import { addCheckCall } from './commands/check-call.js';
 import { addCompletion } from './commands/completion.js';
@@ -41,13 +42,14 @@ function buildProgram(invocation: Invocation): Command {
     .exitOverride()
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ writeOut: (text) => stdout.write(text), writeErr: (text) => stderr.write(text) })
-    .addHelpText('after', '\nExit status: 0 for success or allowed, 1 for denied, 2 for an error.');
+    .addHelpText('after', '\nExit status: 0 for success or allowed, 1 for denied or findings, 2 for an error.');
   addSourceOptions(program);
   const { user, token } = addAdministration(program, invocation);
   addPermissions(user, token, invocation);
   addPolicy(program, invocation);
   addCheck(program, invocation);
   addCheckCall(program, invocation);
+  addAnalysis(program, invocation);
   addImport(program, invocation);
   addExport(program, invocation);
   addLog(program, invocation);

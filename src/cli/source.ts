@@ -18,7 +18,13 @@ import { misuse, type Streams, warn } from './invocation.js';
 import { readStore, type StoreChoice } from './store.js';
 
 /** An engine, and how the subjects and paths that people type are spelled in it. */
-export type Source = Required<Omit<Imported, 'warnings'>>;
+export type Source = Required<Omit<Imported, 'warnings'>> & Texts;
+
+/** The text that an engine was read from, if it is one of these. */
+interface Texts {
+  readonly userCfg?: string;
+  readonly document?: string;
+}
 
 const IMPORTERS = {
   opennebula: () => import('../models/opennebula/importer.js'),
@@ -33,6 +39,8 @@ export interface SourceOptions extends StoreChoice {
   readonly policies?: readonly string[];
   /** The model that a user.cfg has without `--pve`. */
   readonly release?: Model;
+  /** Whether to keep the warnings about a user.cfg back. */
+  readonly isQuiet?: boolean;
 }
 
 /** JSON, or YAML with a key that user.cfg has no line for. */
@@ -60,19 +68,20 @@ export function addSourceOptions(program: Command): void {
 /** The world that the command's options name: the files of `--config`, or else the store. */
 export function openSource(command: Command, streams: Streams): Promise<Source> {
   const options = command.optsWithGlobals<SourceOptions & { api?: string }>();
-  if (options.config && options.store !== undefined) throw misuse('give --config or --store, not both');
   return readSource(options, streams, options.api);
 }
 
 /** Warnings about the files go to standard error. `otherFile` is one more that the command reads. */
 export async function readSource(options: SourceOptions, streams: Streams, otherFile?: string): Promise<Source> {
   const { config = [], policies = [] } = options;
+  if (options.config && options.store !== undefined) throw misuse('give --config or --store, not both');
   if ([...config, ...policies, otherFile].filter((file) => file === '-').length > 1) {
     throw misuse('only one file can come from standard input');
   }
   const imported = await load(options, streams);
-  warn(streams, imported.warnings);
-  const source = await sourceOf(imported);
+  const { warnings, userCfg, document } = imported;
+  if (!options.isQuiet || userCfg === undefined) warn(streams, warnings);
+  const source = { ...(await sourceOf(imported)), userCfg, document };
   for (const file of policies) {
     const { parsePolicies } = await import('../document/parse.js');
     await parseInput(file, streams, (bytes) =>
@@ -104,7 +113,7 @@ function respelled(policy: Policy, { subjectOf, pathOf }: Source): Policy {
   };
 }
 
-async function load(options: SourceOptions, streams: Streams): Promise<Imported> {
+async function load(options: SourceOptions, streams: Streams): Promise<Imported & Texts> {
   const { config: files = [], model, pve } = options;
   const [file] = files;
   if (file === undefined) return { engine: await readStore(options, streams, (store) => store.engine), warnings: [] };
@@ -122,16 +131,17 @@ async function readOwnOrUserCfg(
   file: string,
   text: string,
   { pve, release = proxmox }: SourceOptions,
-): Promise<Imported> {
+): Promise<Imported & Texts> {
   if (DOCUMENT.test(text)) {
     const { model, config } = (await import('../document/parse.js')).parseDocument(text);
     if (pve) throw misuse('--pve is for a user.cfg; a document names its model');
-    return { engine: new Engine(model, config), warnings: [] };
+    return { engine: new Engine(model, config), warnings: [], document: text };
   }
   const model = pve ? { 8: proxmox8, 9: proxmox }[pve] : release;
   const { config, warnings } = parseUserCfg(text, { model });
   return {
     engine: new Engine<string>(model, config),
+    userCfg: text,
     warnings: warnings.map(({ line, message }) => `${inputName(file)}:${line}: ${message}`),
   };
 }

@@ -33,6 +33,13 @@ export function normalForm(path: string): string {
   return NORMAL.test(path) ? path : `/${segmentsOf(path).join('/')}`;
 }
 
+/** The normal form of `path`. Throws if checks on it are refused. */
+export function checkedPath(path: string): string {
+  const problem = checkedPathProblem(path);
+  if (problem !== undefined) throw invalidPath(path, problem);
+  return normalForm(path);
+}
+
 /** The normal form of a path that is to be stored. Throws if it is malformed. */
 export function storedPath(path: string): string {
   if (path.length <= LIMITS.pathLength && NORMAL.test(path)) return path;

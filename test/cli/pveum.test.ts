@@ -243,6 +243,8 @@ describe('completion', () => {
     const script = `permtree() { "$NODE" "$MAIN" "$@"; }; eval "$(permtree completion bash)"
       COMP_LINE='permtree passwd joe@'; COMP_POINT=\${#COMP_LINE}; _permtree permtree @; printf '%s\\n' "\${COMPREPLY[@]}"`;
     const env = { PATH: process.env.PATH, NODE: process.execPath, MAIN, PERMTREE_STORE: pveum.location };
-    expect(spawnSync('bash', ['-c', script], { env, encoding: 'utf8' }).stdout).toBe('@pve\n@x\\$\\(id\\)@pve\n');
+    expect(spawnSync('bash', ['--norc', '-c', script], { env, encoding: 'utf8' }).stdout).toBe(
+      '@pve\n@x\\$\\(id\\)@pve\n',
+    );
   });
 });

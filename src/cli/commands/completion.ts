@@ -99,7 +99,7 @@ async function candidatesAfter(
   const [, namesIn] = NAMES.find(([pattern]) => pattern.test(slot?.name() ?? '')) ?? [];
   if (!namesIn || command.name() === 'import' || given.config === '-') return slot?.argChoices ?? [];
   const options = {
-    store: given.store,
+    store: given.config ? undefined : given.store,
     pve: given.pve,
     config: given.config ? [given.config] : undefined,
   } as SourceOptions;

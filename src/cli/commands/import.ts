@@ -38,7 +38,8 @@ async function importFiles(files: readonly string[], options: ImportOptions, str
   if (options.config) throw misuse('name the file after `import`, without --config');
   const location = locationOf(options, streams);
   const report = await progressFor(files, streams);
-  const read = (release?: Model): Promise<Import> => prepare({ ...options, config: files, release }, streams, report);
+  const read = (release?: Model): Promise<Import> =>
+    prepare({ ...options, store: undefined, config: files, release }, streams, report);
   const commit = (store: LiveStore, draft: Import): Promise<void> =>
     commitTo(store, draft, options.replace === '1', streams);
   try {

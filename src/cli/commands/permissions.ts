@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { type Listing, withNumericFlags } from '../../admin/permissions.js';
+import { requireCaller } from '../../engine/changes/require.js';
+import { checkedPath } from '../../engine/path.js';
 import { hasPolicies } from '../../engine/policies/decide.js';
 import { type Engine, stateOf } from '../../engine.js';
 import { ROOT } from '../../models/proxmox/rules.js';
-import { requireCaller, requirePath } from '../arguments.js';
 import type { Invocation } from '../invocation.js';
 import { addTableOptions, print, styleOf } from '../output/format.js';
 import { formatTable, type Style } from '../output/table.js';
@@ -31,14 +32,14 @@ async function show(typed: string, command: Command, { streams }: Invocation): P
   const subject = subjectOf(typed);
   const only = command.opts<{ path?: string }>().path;
   const path = only === undefined ? undefined : pathOf(only);
-  requireCaller(engine, subject);
+  requireCaller(stateOf(engine), subject);
   if (isUnderPolicies(engine, subject)) {
     streams.stderr.write('warning: this lists what entries grant; policies may allow or deny more, as `check` shows\n');
   }
   const listing =
     path === undefined
       ? engine.effectivePermissions(subject)
-      : { [requirePath(path)]: engine.permissions(subject, path) };
+      : { [checkedPath(path)]: engine.permissions(subject, path) };
   await print(command, streams, {
     text: () => asTable(listing, styleOf(command)),
     data: () => withNumericFlags(listing),

@@ -3,7 +3,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import { EVERYONE, type NameKind } from '../names.js';
+import { EVERYONE, type NameKind, userOfToken } from '../names.js';
 import { nameProblem } from '../rules.js';
 import type { State } from '../state/state.js';
 import type { Subject } from '../state/subjects.js';
@@ -30,6 +30,13 @@ export function requireRecord<T>(table: Table<T>, kind: NameKind, id: string): T
   const record = table.get(id);
   if (record === undefined) throw new PermtreeError(`unknown-${kind}`, describeUnknown(kind, id, table.ids()));
   return record;
+}
+
+/** `subject`, if it is a user or token. A check merely refuses another name, but typed by a person it is a mistake. */
+export function requireCaller({ callers, users, tokens }: State, subject: string): string {
+  if (callers.has(subject)) return subject;
+  requireRecord(users, 'user', userOfToken(subject) || subject);
+  return requireRecord(tokens, 'token', subject).id;
 }
 
 /** A stored config may mention a user or group that does not exist. A change may not. */

@@ -135,6 +135,19 @@ function newPathProblem(path: string): string | undefined {
   return undefined;
 }
 
+/** The known path that an unknown one is most likely a misspelling of. */
+export function likelyPath(path: string): string | undefined {
+  const segments = segmentsOf(path);
+  const respelt = segments.flatMap((segment, depth) => {
+    const meant = nearMiss(
+      segment,
+      KNOWN_PATHS.flatMap((form) => form[depth] ?? []).filter((part) => !isPlaceholder(part)),
+    );
+    return meant === undefined ? [] : `/${segments.with(depth, meant).join('/')}`;
+  });
+  return respelt.find((each) => KNOWN_PATH.test(each));
+}
+
 function unknownSegment(segments: readonly string[], depth: number, parts: readonly string[]): string {
   const parent = `/${segments.slice(0, depth).join('/')}`;
   if (parts.length === 0) return `Proxmox checks nothing below ${parent}`;

@@ -4,7 +4,7 @@ import type { FastifyRequest } from 'fastify';
 import { isOwn } from '../../admin/permissions.js';
 import { within } from '../../base/errors.js';
 import { shapeCheck, text } from '../../base/shape.js';
-import { checkedPathProblem, invalidPath } from '../../engine/path.js';
+import { checkedPath } from '../../engine/path.js';
 import { BUILT_IN_MODELS } from '../../models/built-in.js';
 import { Refused } from '../failures.js';
 import type { ServerOptions } from '../options.js';
@@ -31,8 +31,7 @@ export function auditorOf({ store: { engine, replica }, options }: Site): Audito
     within('audit', () => {
       checkAudit(audit);
       replica.state.catalog.slotOf(audit.privilege);
-      const problem = checkedPathProblem(audit.path);
-      if (problem !== undefined) throw invalidPath(audit.path, problem);
+      checkedPath(audit.path);
     });
   }
   const needed = audit

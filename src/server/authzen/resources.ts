@@ -3,7 +3,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { catalogOf } from '../../engine/model.js';
-import { checkedPathProblem, invalidPath, isSegment, segmentsOf } from '../../engine/path.js';
+import { checkedPath, invalidPath, isSegment, segmentsOf } from '../../engine/path.js';
 import type { Engine } from '../../engine.js';
 import { fillTemplate, parseTemplate } from '../../expression/template.js';
 import { openidcs } from '../../models/openidcs/model.js';
@@ -31,9 +31,7 @@ export async function resourcesOf(engine: Engine): Promise<Resources> {
   const whole = parseTemplate('{id}', rules);
 
   function wholePath(id: string): string {
-    const problem = checkedPathProblem(id);
-    if (problem !== undefined) throw invalidPath(id, problem);
-    const path = fillTemplate(whole, { id });
+    const path = fillTemplate(whole, { id: checkedPath(id) });
     if (typeof path !== 'string') throw invalidPath(id, 'it spells a number in a way that would miss its entries');
     const misspelt = isProxmox(model) ? rules.newPathProblem(path.split('/', 2).join('/')) : undefined;
     if (misspelt !== undefined) throw invalidPath(id, misspelt);

@@ -1,0 +1,188 @@
+import { type ApiSpec, type Endpoint, type Filter, nameOf } from '../../api-spec/api-spec.js';
+import { notesOn } from '../../api-spec/notes.js';
+import { type CallText, findCall, Router } from '../../api-spec/router.js';
+import { within } from '../../base/errors.js';
+import { printable } from '../../base/quote.js';
+import { rehearse } from '../../engine/changes/apply.js';
+import { isSuperuser } from '../../engine/state/callers.js';
+import { type Engine, stateOf } from '../../engine.js';
+import type { Decision, Missing } from '../../expression/decision.js';
+import type { Expression, Params, Permissions } from '../../expression/expression.js';
+import { parsePermissions } from '../../expression/parse.js';
+import { type ExplainOptions, hintsFor } from '../explain.js';
+import { isIncomplete } from '../fix/cost.js';
+import { type Fix, fixFor, revivalOf } from '../fix/fix.js';
+import { needsOf } from './needs.js';
+import { Sampler } from './samples.js';
+
+/** One node of an endpoint's expression, with its result. */
+export interface CheckResult {
+  /** `and`, `or`, or a whole leaf. */
+  readonly check: 'and' | 'or' | Expression;
+  readonly passes: boolean;
+  /** Why a leaf fails. */
+  readonly message?: string;
+  readonly operands?: readonly CheckResult[];
+}
+
+/** The answer of `explainCall`. */
+export interface CallDiagnosis {
+  /**
+   * - `allowed`: nothing is known that could stop it.
+   * - `handler-checks-more`: it passes the declared check, but the handler checks more or filters its list.
+   * - `root-only`, `token-refused`: no entry can help.
+   */
+  readonly verdict: 'allowed' | 'handler-checks-more' | 'denied' | 'root-only' | 'token-refused' | 'unauthenticated';
+  readonly subject: string;
+  readonly endpoint: string;
+  /** For a refusal, what the server says. */
+  readonly message?: string;
+  readonly check?: CheckResult;
+  /** A check that the handler is known to make. */
+  readonly handlerCheck?: CheckResult;
+  /** Everything that is asked for and not held, each alternative included, with the reason. */
+  readonly missing: readonly (Missing & { readonly message: string })[];
+  /** How much of each filtered list is shown. */
+  readonly filters: readonly { readonly items: string; readonly shows: 'all' | 'some' | 'none' }[];
+  /** The endpoint's own notes. */
+  readonly notes: readonly string[];
+  readonly hints: readonly string[];
+  readonly fix?: Fix;
+}
+
+/** Why a call passes or fails, with all that is missing and the smallest fix. Throws if `spec` has no such endpoint. */
+export function explainCall(
+  engine: Engine,
+  spec: ApiSpec,
+  subject: string,
+  call: CallText,
+  options: ExplainOptions = {},
+): CallDiagnosis {
+  const { endpoint, params } = findCall(new Router(spec), call);
+  return within(printable(nameOf(endpoint)), () => new Inquiry(engine, subject, params, options).into(endpoint));
+}
+
+class Inquiry {
+  readonly #engine: Engine;
+  readonly #subject: string;
+  readonly #params: Params;
+  readonly #options: ExplainOptions;
+
+  constructor(engine: Engine, subject: string, params: Params, options: ExplainOptions) {
+    this.#engine = engine;
+    this.#subject = subject;
+    this.#params = params;
+    this.#options = options;
+  }
+
+  into(endpoint: Endpoint): CallDiagnosis {
+    const { permissions, handlerCheck } = endpoint;
+    const decision = this.#decide(permissions);
+    const notes = notesOn(endpoint);
+    const verdict = this.#verdictOf(decision, notes.length > 0 || handlerCheck !== undefined);
+    const bare = {
+      verdict,
+      subject: this.#subject,
+      endpoint: nameOf(endpoint),
+      message: decision.message,
+      missing: [],
+      filters: [],
+      notes,
+      hints: [],
+    };
+    if (verdict === 'root-only' || verdict === 'token-refused') return bare;
+    if (verdict === 'unauthenticated') return { ...bare, ...this.#revival(endpoint) };
+
+    const check = permissions.user ? undefined : permissions.check;
+    const filters = (endpoint.filters ?? []).map((filter) => ({ items: filter.items, shows: this.#shows(filter) }));
+    const emptied = (endpoint.filters ?? [])
+      .filter((_, at) => filters[at]?.shows === 'none')
+      .map((filter) => filter.check);
+    const checks = [check, handlerCheck].flatMap((each) => (each ? [each] : []));
+    // Lists that show nothing matter if all do. The first kind is then the one to mend.
+    const wanted = emptied[0] && emptied.length === filters.length ? [...checks, emptied[0]] : checks;
+    return {
+      ...bare,
+      check: check && this.#resultOf(check),
+      handlerCheck: handlerCheck && this.#resultOf(handlerCheck),
+      filters,
+      ...this.#causesOf(wanted.flatMap((each) => this.#decide({ check: each }).missing ?? [])),
+      fix: this.#fix(this.#needsOf(wanted)),
+    };
+  }
+
+  #verdictOf(decision: Decision, hasMore: boolean): CallDiagnosis['verdict'] {
+    const { reason } = decision;
+    if (reason === 'root-only' || reason === 'token-refused' || reason === 'unauthenticated') return reason;
+    if (reason) return 'denied';
+    const state = stateOf(this.#engine);
+    const caller = state.callers.get(this.#subject);
+    const isAboveChecks = caller !== undefined && isSuperuser(caller) && !state.policies.any;
+    return hasMore && !isAboveChecks ? 'handler-checks-more' : 'allowed';
+  }
+
+  #decide(permissions: Permissions, params: Params = this.#params): Decision {
+    return this.#engine.authorize(this.#subject, permissions, params, this.#options.context);
+  }
+
+  #resultOf(check: Expression): CheckResult {
+    const { allowed: passes, message } = this.#decide({ check });
+    const [operator, ...operands] = check;
+    if (operator !== 'and' && operator !== 'or') return { check, passes, message };
+    return { check: operator, passes, operands: (operands as Expression[]).map((operand) => this.#resultOf(operand)) };
+  }
+
+  #shows({ check }: Filter): 'all' | 'some' | 'none' {
+    const state = stateOf(this.#engine);
+    const { test } = parsePermissions({ check }, state.catalog);
+    const samples =
+      typeof test === 'string' ? [] : new Sampler(state, this.#subject, this.#options.context).samplesFor(test);
+    const passing = samples.filter((sample) => this.#decide({ check }, { ...sample, ...this.#params }).allowed);
+    return passing.length === 0 ? 'none' : passing.length === samples.length ? 'all' : 'some';
+  }
+
+  #causesOf(lacking: readonly Missing[]): Pick<CallDiagnosis, 'missing' | 'hints'> {
+    const { context } = this.#options;
+    const explanations = lacking.map(({ path, privilege }) =>
+      this.#engine.explain(this.#subject, path, privilege, context),
+    );
+    const missing = explanations.map(({ path, privilege, message }) => ({
+      path,
+      privilege,
+      message: message.replace(/\/-(?=[:/])/, '/*'),
+    }));
+    // With nothing missing, the file may still drop something that the handler will ask for.
+    const asked = explanations.length > 0 ? explanations : [undefined];
+    const hints = asked.flatMap((each) => hintsFor(this.#engine, this.#subject, each, this.#options));
+    return { missing, hints: [...new Set(hints)] };
+  }
+
+  #needsOf(checks: readonly Expression[]): Missing[] | undefined {
+    const state = stateOf(this.#engine);
+    const [first, ...rest] = checks.filter((check) => !this.#decide({ check }).allowed);
+    if (!first) return [];
+    const { test } = parsePermissions({ check: ['and', first, ...rest] }, state.catalog);
+    if (typeof test === 'string') return undefined;
+    const held = (path: string, privilege: string): boolean =>
+      this.#engine.can(this.#subject, path, privilege, this.#options.context);
+    return needsOf(state, { subject: this.#subject, test, params: this.#params }, held);
+  }
+
+  #fix(needs: readonly Missing[] | undefined): Fix | undefined {
+    const fix = needs && fixFor(stateOf(this.#engine), this.#subject, needs, this.#options.context);
+    const note =
+      'The call names no one object, so this covers all of its kind. If it should name one, pass that as name=value.';
+    return fix && needs.some(({ path }) => isIncomplete(path)) ? { ...fix, notes: [...fix.notes, note] } : fix;
+  }
+
+  /** For a disabled or expired caller, what they would still lack is found out with them revived. */
+  #revival({ permissions }: Endpoint): Pick<CallDiagnosis, 'hints' | 'fix'> {
+    const state = stateOf(this.#engine);
+    const { message } = this.#engine.explain(this.#subject, '/', state.model.privileges[0] ?? '');
+    const needs = rehearse(state, revivalOf(state, this.#subject), () => {
+      const { allowed, reason } = this.#decide(permissions);
+      return allowed ? [] : reason === 'denied' && permissions.check ? this.#needsOf([permissions.check]) : undefined;
+    });
+    return { hints: [message], fix: this.#fix(needs) };
+  }
+}

@@ -1,0 +1,44 @@
+import { type ApiSpec, nameOf } from '../../api-spec/api-spec.js';
+import { notesOn } from '../../api-spec/notes.js';
+import { within } from '../../base/errors.js';
+import { printable } from '../../base/quote.js';
+import type { Context } from '../../engine/policies/policy.js';
+import { type Engine, stateOf } from '../../engine.js';
+import { parsePermissions } from '../../expression/parse.js';
+import { type Sample, Sampler, UNNAMED } from './samples.js';
+
+/** An endpoint whose declared check a subject can pass. */
+export interface OpenCall {
+  readonly endpoint: string;
+  /** Whether it passes for every object, or for some. */
+  readonly reach: 'all' | 'some';
+  /** For `some`, parameters with which it passes. `*` is any object that the config does not name. */
+  readonly example?: Readonly<Record<string, string>>;
+  /** What else the handler checks or filters. */
+  readonly notes: readonly string[];
+}
+
+/** The endpoints of `spec` that are open to `subject`. */
+export function openCalls(engine: Engine, spec: ApiSpec, subject: string, context?: Context): OpenCall[] {
+  const state = stateOf(engine);
+  const sampler = new Sampler(state, subject, context);
+  return spec.endpoints.flatMap((endpoint): OpenCall | [] => {
+    const { permissions } = endpoint;
+    const { test } = within(printable(nameOf(endpoint)), () => parsePermissions(permissions, state.catalog));
+    const samples = typeof test === 'string' ? [{}] : sampler.samplesFor(test);
+    const passing = samples.filter((sample) => engine.authorize(subject, permissions, sample, context).allowed);
+    const [example] = passing;
+    if (!example) return [];
+    const reach =
+      passing.length === samples.length
+        ? ({ reach: 'all' } as const)
+        : ({ reach: 'some', example: shown(example) } as const);
+    return { endpoint: nameOf(endpoint), ...reach, notes: notesOn(endpoint) };
+  });
+}
+
+function shown(sample: Sample): Sample {
+  return Object.fromEntries(
+    Object.entries(sample).map(([name, value]) => [name, value.replace(UNNAMED, '*').replace('//', '/')]),
+  );
+}

@@ -1,0 +1,110 @@
+// Parameters to try an expression with: one for each different set of privileges that the subject has on its paths.
+
+import { knownPaths } from '../../engine/listing.js';
+import { userOfToken } from '../../engine/names.js';
+import { byTreeOrder } from '../../engine/path.js';
+import type { Context } from '../../engine/policies/policy.js';
+import type { State } from '../../engine/state/state.js';
+import type { Test } from '../../expression/parse.js';
+import { fillTemplate, type Template } from '../../expression/template.js';
+import { type Held, Holdings } from '../compare/holdings.js';
+
+export type Sample = Readonly<Record<string, string>>;
+
+/** Stands for any object that the config does not name. It is a number, so that it passes for a VM id. */
+export const UNNAMED = '999999999';
+
+export class Sampler {
+  readonly #state: State;
+  readonly #subject: string;
+  readonly #heldOn: (path: string) => Held;
+  readonly #byTemplate = new Map<string, Sample[]>();
+  #known: string[] | undefined;
+
+  constructor(state: State, subject: string, context: Context | undefined) {
+    this.#state = state;
+    this.#subject = subject;
+    this.#heldOn = new Holdings(state, context).of(subject);
+  }
+
+  /** Where two operands share a parameter, each one's values are tried for both. */
+  samplesFor(test: Test): Sample[] {
+    switch (test.kind) {
+      case 'and':
+      case 'or':
+        return test.operands.map((operand) => this.samplesFor(operand)).reduce(combined);
+      case 'perm':
+      case 'perm-modify':
+        return test.template ? this.#ofTemplate(test.template) : [{}];
+      default:
+        return this.#ofUsers();
+    }
+  }
+
+  #ofTemplate(template: Template): Sample[] {
+    const { head, holes, whole } = template;
+    const literal = (text: string): string => text.replaceAll('.', '\\.');
+    const source = literal(head) + holes.map(({ after }) => `(.+?)${literal(after)}`).join('');
+    const key = `${source} ${holes.map(({ name }) => name)}`;
+    const cached = this.#byTemplate.get(key);
+    if (cached) return cached;
+
+    const sampleOf = (values: readonly string[]): Sample =>
+      Object.fromEntries(holes.map(({ name }, at) => [name, values[at] ?? UNNAMED]));
+    const pattern = new RegExp(`^${source}$`);
+    this.#known ??= [...knownPaths(this.#state)].sort(byTreeOrder);
+    const named = this.#known.flatMap((path) =>
+      pattern.test(path) ? [sampleOf(pattern.exec(path)?.slice(1) ?? [])] : [],
+    );
+    const unnamed = whole
+      ? this.#state.rules.listedPaths.map((path) => sampleOf([`${path}/${UNNAMED}`]))
+      : [sampleOf([])];
+    const samples = distinctBy([...named, ...unnamed], (sample) => {
+      const path = fillTemplate(template, sample);
+      // Below some paths another privilege stands in for Permissions.Modify, so there the start of the path counts too.
+      return (
+        typeof path === 'string' &&
+        (whole ? `${path.split('/', 3).with(-1, '')} ${this.#heldOn(path)}` : this.#heldOn(path))
+      );
+    });
+    this.#byTemplate.set(key, samples);
+    return samples;
+  }
+
+  /** The caller's own user, a superuser, and a member of each kind of group. */
+  #ofUsers(): Sample[] {
+    const { groups, subjects, model } = this.#state;
+    const own = userOfToken(this.#subject) || this.#subject;
+    const memberships = [...groups.ids()].flatMap((id) =>
+      [own, ...subjects.membersOf(`@${id}`)].map((userid) => ({ userid, groups: id })),
+    );
+    const kindOf = ({ userid, groups: id }: (typeof memberships)[number]): string =>
+      `${userid === own} ${userid.split('@').at(-1)} ${this.#heldOn(`/access/groups/${id}`)}`;
+    const samples = this.#byTemplate.get('') ?? [
+      ...[own, ...model.superusers].map((userid) => ({ userid })),
+      ...distinctBy(memberships, kindOf),
+    ];
+    this.#byTemplate.set('', samples);
+    return samples;
+  }
+}
+
+function combined(left: readonly Sample[], right: readonly Sample[]): Sample[] {
+  const pairs = left.flatMap((a) =>
+    right.flatMap((b) => [
+      { ...a, ...b },
+      { ...b, ...a },
+    ]),
+  );
+  return distinctBy(pairs, (sample) => JSON.stringify(Object.entries(sample).sort()));
+}
+
+/** The first of each kind. An item whose kind is false is left out. */
+function distinctBy<T>(items: readonly T[], kindOf: (item: T) => unknown): T[] {
+  const first = new Map<unknown, T>();
+  for (const item of items) {
+    const kind = kindOf(item);
+    if (kind !== false && !first.has(kind)) first.set(kind, item);
+  }
+  return [...first.values()];
+}

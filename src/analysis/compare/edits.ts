@@ -1,0 +1,78 @@
+// Where two configs differ, so that `diff` need ask the engines only about what that could touch.
+
+import { append } from '../../base/multimap.js';
+import { sorted } from '../../base/order.js';
+import { levelsOf } from '../../engine/path.js';
+import { lapseOf } from '../../engine/state/callers.js';
+import type { Grant } from '../../engine/state/role-sets.js';
+import type { State } from '../../engine/state/state.js';
+import { holdersOf } from './atlas.js';
+
+type Pair = readonly [State, State];
+
+/** By subject, the paths of its entries that differ, that have a changed role, or that a changed link leads to. */
+export function editedEntries(states: Pair): Map<string, string[]> {
+  const [before, after] = states;
+  const changedRoles = new Set(
+    [...before.roles.ids()].filter((role) => meaningOf(before, role) !== meaningOf(after, role)),
+  );
+  const relinked = aboveChangedLinks(states);
+  const isSame = (a: Grant, b: Grant | undefined): boolean =>
+    a.role === b?.role && a.propagate === b.propagate && !changedRoles.has(a.role);
+
+  const edited = new Map<string, string[]>();
+  for (const [own, other] of [states, [after, before] as const]) {
+    for (const subject of own.subjects.all()) {
+      const namesake = other.subjects.get(subject.name);
+      for (const path of subject.paths) {
+        const [mine, theirs] = [own.entries.grantsOn(path, subject), other.entries.grantsOn(path, namesake)];
+        if (relinked.has(path) || !mine.every((grant, at) => isSame(grant, theirs[at])))
+          append(edited, subject.name, path);
+      }
+    }
+  }
+  return edited;
+}
+
+/** The ids of the policies that are new, gone or different. */
+export function editedPolicies(states: Pair): string[] {
+  const ids = new Set(states.flatMap(({ policies }) => [...policies.table.ids()]));
+  const textOf = ({ policies }: State, id: string): string => {
+    const policy = policies.table.get(id);
+    return JSON.stringify(policy && [{ ...policy.source, comment: undefined }, [...policy.privileges]]);
+  };
+  return sorted(ids).filter((id) => textOf(states[0], id) !== textOf(states[1], id));
+}
+
+/** All that decides a caller's privileges, apart from entries, links and policies. */
+export function standingOf(state: State, name: string): string {
+  const caller = state.callers.get(name);
+  if (caller === undefined || lapseOf(caller)) return '';
+  const groups = holdersOf(state, name).filter((holder) => !state.callers.has(holder.name));
+  const isSuperuser = typeof caller !== 'number' && caller.user === 0;
+  const superpowers = isSuperuser && state.model.privileges;
+  return JSON.stringify([
+    state.model.inheritance,
+    superpowers,
+    state.tokens.get(name)?.privsep,
+    sorted(groups.map((group) => group.name)),
+  ]);
+}
+
+function meaningOf({ roles }: State, role: string): string {
+  return sorted(roles.get(role)?.privileges ?? []).join();
+}
+
+/** The levels whose entries may reach a path by a link that only one of the configs has. */
+function aboveChangedLinks(states: Pair): Set<string> {
+  const parents = [states, states.toReversed()].flatMap(([own, other]) =>
+    [...(own as State).links.all()].flatMap(([path, mine]) =>
+      mine.filter((each) => !other?.links.parentsOf(path).includes(each)),
+    ),
+  );
+  const levels = new Set(parents.flatMap(levelsOf));
+  for (const level of levels) {
+    for (const above of states.flatMap(({ links }) => links.parentsOf(level)).flatMap(levelsOf)) levels.add(above);
+  }
+  return levels;
+}

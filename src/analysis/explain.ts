@@ -1,0 +1,51 @@
+import type { Explanation } from '../engine/explain/explanation.js';
+import type { Context } from '../engine/policies/policy.js';
+import { type Engine, stateOf } from '../engine.js';
+import { type Fix, fixFor } from './fix/fix.js';
+import { hintsFromConfig, hintsFromFile } from './hints.js';
+
+export interface ExplainOptions {
+  /** The facts for policies. */
+  readonly context?: Context;
+  /** The file that the engine was read from, so that what Proxmox drops from it can be named. */
+  readonly userCfg?: string | Uint8Array;
+}
+
+/** The answer of `explain`. */
+export interface Diagnosis<P extends string = string> extends Explanation<P> {
+  /** Likely causes that the entries do not show. */
+  readonly hints: readonly string[];
+  /** For a denial that entries can mend. */
+  readonly fix?: Fix;
+}
+
+/** `engine.explain`, with hints and the smallest fix. The engine is left as it was. */
+export function explain<P extends string>(
+  engine: Engine<P>,
+  subject: string,
+  path: string,
+  privilege: NoInfer<P>,
+  options: ExplainOptions = {},
+): Diagnosis<P> {
+  const { context } = options;
+  const explanation = engine.explain(subject, path, privilege, context);
+  const hints = hintsFor(engine, subject, explanation.allowed ? undefined : explanation, options);
+  if (explanation.allowed || explanation.sides.length === 0) return { ...explanation, hints };
+  const fix = fixFor(stateOf(engine), subject, [{ path: explanation.path, privilege }], context);
+  return { ...explanation, hints, ...(fix && { fix }) };
+}
+
+/** Without a `denial`, only what the file drops of the subject's entries. */
+export function hintsFor(
+  engine: Engine,
+  subject: string,
+  denial: Explanation | undefined,
+  { context, userCfg }: ExplainOptions,
+): string[] {
+  const state = stateOf(engine);
+  const roles = (denial?.sides ?? []).flatMap((side) => side.entries.map(({ role }) => role));
+  return [
+    ...(userCfg === undefined ? [] : hintsFromFile(state, subject, roles, userCfg)),
+    ...(denial ? hintsFromConfig(state, denial, context) : []),
+  ];
+}

@@ -1,0 +1,82 @@
+// Changes as the lines that a person would type.
+
+import { append } from '../../base/multimap.js';
+import { shellLine } from '../../base/shell.js';
+import type { Change } from '../../engine/change.js';
+import type { Token, User } from '../../engine/config.js';
+import type { Model } from '../../engine/model.js';
+import { userOfToken } from '../../engine/names.js';
+import { isProxmox } from '../../models/proxmox/model.js';
+
+type EntryChange = Extract<Change, { op: 'grant' | 'revoke' }>;
+
+/** The kinds of change that the analyses propose. */
+export type Proposal = Extract<
+  Change,
+  {
+    op: 'grant' | 'revoke' | 'addRole' | 'updateRole' | 'addUser' | 'updateUser' | 'addToken' | 'updateToken';
+  }
+>;
+
+/** In the order of `changes`, but entries come last, and those that can share a line do. */
+export function commandsFor(model: Model, changes: readonly Proposal[]): string[] {
+  const program = isProxmox(model) ? 'pveum' : 'permtree';
+  const entries = changes.filter((change): change is EntryChange => change.op === 'grant' || change.op === 'revoke');
+  const others = changes.filter((change) => change.op !== 'grant' && change.op !== 'revoke');
+  return [...others.map(wordsOf), ...aclWords(entries)].map((words) => shellLine([program, ...words]));
+}
+
+function wordsOf(change: Exclude<Proposal, EntryChange>): string[] {
+  const verb = change.op.startsWith('add') ? 'add' : 'modify';
+  const { id } = change;
+  if ('privileges' in change) return command(['role', verb], [id], { privs: change.privileges.join(',') });
+  const fields: User & Token = change;
+  const options = { enable: fields.enabled, expire: fields.expires, privsep: fields.privsep };
+  if (change.op.endsWith('User')) return command(['user', verb], [id], options);
+  return command(['user', 'token', verb], [userOfToken(id), id.slice(id.lastIndexOf('!') + 1)], options);
+}
+
+function aclWords(entries: readonly EntryChange[]): string[][] {
+  const bySubject = new Map<string, EntryChange[]>();
+  for (const entry of entries)
+    append(bySubject, JSON.stringify([entry.op, entry.path, entry.propagate, entry.subject]), entry);
+  const byRoles = new Map<string, EntryChange[][]>();
+  for (const own of bySubject.values()) {
+    append(byRoles, JSON.stringify(own.map(({ op, path, propagate, role }) => [op, path, propagate, role])), own);
+  }
+  return Array.from(byRoles.values(), (alike) => {
+    const [own] = alike as [[EntryChange]];
+    const { op, path, propagate = true } = own[0];
+    const subjects = alike.map(([first]) => first?.subject ?? '');
+    const named = (kind: string): string | undefined =>
+      subjects
+        .filter((each) => kindOf(each) === kind)
+        .map((each) => each.replace(/^@/, ''))
+        .join(',') || undefined;
+    return command(['acl', op === 'grant' ? 'modify' : 'delete'], [path], {
+      users: named('user'),
+      groups: named('group'),
+      tokens: named('token'),
+      roles: own.map(({ role }) => role).join(','),
+      propagate: op === 'grant' && !propagate ? false : undefined,
+    });
+  });
+}
+
+function kindOf(subject: string): string {
+  return subject.startsWith('@') ? 'group' : subject.includes('!') ? 'token' : 'user';
+}
+
+/** A name that starts with a dash goes after `--`, or it would be read as an option. */
+function command(
+  verbs: string[],
+  operands: string[],
+  options: Record<string, string | number | boolean | undefined>,
+): string[] {
+  const given = Object.entries(options).flatMap(([name, value]) =>
+    value === undefined ? [] : [`--${name}`, typeof value === 'string' ? value : `${Number(value)}`],
+  );
+  return operands.some((each) => each.startsWith('-'))
+    ? [...verbs, ...given, '--', ...operands]
+    : [...verbs, ...operands, ...given];
+}

@@ -1,0 +1,106 @@
+// The entries that give one subject some privileges on one path, and take nothing away.
+//
+// A new entry is the subject's own, lies on the path itself and does not propagate, so it touches no one and nothing
+// else. Under the replace rule it hides the roles that decided there, so those are repeated beside it.
+
+import type { Change } from '../../engine/change.js';
+import type { ExplainedEntry } from '../../engine/explain/explanation.js';
+import { traceEntries } from '../../engine/explain/trace.js';
+import { checkedPathProblem, levelsOf } from '../../engine/path.js';
+import type { State } from '../../engine/state/state.js';
+import type { Proposal } from './commands.js';
+import { isIncomplete } from './cost.js';
+import { RoleChooser } from './roles.js';
+
+type EntryChange = Extract<Change, { op: 'grant' | 'revoke' }>;
+
+export class Planner {
+  /** Why the changes are as they are. */
+  readonly notes = new Set<string>();
+  readonly #state: State;
+  readonly #roles: RoleChooser;
+  readonly #entries = new Map<string, EntryChange>();
+
+  /** With `exact`, no role gives more than is asked for. */
+  constructor(state: State, exact: boolean) {
+    this.#state = state;
+    this.#roles = new RoleChooser(state, exact);
+  }
+
+  /** A NoAccess goes last, so that a script which stops half way has allowed no more than the whole. */
+  changes(): Proposal[] {
+    const entries = [...this.#entries.values()];
+    return [
+      ...this.#roles.made.map((role) => ({ op: 'addRole' as const, ...role })),
+      ...entries.filter(({ op }) => op === 'grant'),
+      ...entries.filter(({ op }) => op === 'revoke'),
+    ];
+  }
+
+  /** `holder` is a user, or a token by itself. A path that ends in an absent parameter stands for all its siblings. */
+  cover(holder: string, path: string, privileges: readonly string[]): void {
+    const state = this.#state;
+    const standing = this.#standing(holder, path);
+    const cancelled = new Set(standing.filter(({ role }) => state.cancels(role)).map(({ through }) => through));
+    for (const pool of cancelled) if (pool !== undefined) this.#lift(holder, pool);
+
+    const uncancelled = standing.filter(({ through }) => !cancelled.has(through));
+    const held = uncancelled.flatMap(({ role }) => state.roles.get(role)?.privileges ?? []);
+    const lacking = privileges.filter((privilege) => !held.includes(privilege));
+    if (lacking.length === 0 && !cancelled.has(undefined)) return;
+
+    const level = levelsOf(path).findLast((each) => this.#takesEntries(each)) ?? '/';
+    const kept = [...this.#keep(holder, level, level), ...(level === path ? [] : this.#keep(holder, level, path))];
+    // Below a leaf nothing is checked, so there the plainer command does no more.
+    const propagate = level !== path || (state.rules.isLeaf(path) && kept.every((entry) => entry.propagate));
+    const role = this.#roles.roleFor(lacking, level === path ? held : []);
+    this.#add({ op: 'grant', path: level, subject: holder, role, propagate });
+  }
+
+  /** An own entry with no privileges takes the place of a NoAccess on a pool, and gives nothing on its other members. */
+  #lift(holder: string, pool: string): void {
+    this.#keep(holder, pool, pool);
+    this.#add({ op: 'grant', path: pool, subject: holder, role: this.#roles.roleFor([], []), propagate: false });
+  }
+
+  /** Readies `level` for an own entry that decides on `path`, and returns the entries that decide there now. */
+  #keep(holder: string, level: string, path: string): ExplainedEntry[] {
+    const state = this.#state;
+    if (state.model.inheritance !== 'replace') return [];
+    const deciding = this.#standing(holder, path).filter(({ through }) => through === undefined);
+    const cancelling = deciding.filter(({ role }) => state.cancels(role));
+    const isOwn = (entry: ExplainedEntry): boolean => entry.subject === holder && entry.path === level;
+    for (const entry of cancelling) {
+      const { subject, role } = entry;
+      if (isOwn(entry)) this.#add({ op: 'revoke', path: level, subject, role });
+      else
+        this.notes.add(
+          `The ${role} of ${subject} on ${entry.path} stays in force${subject === holder ? ' elsewhere' : ' for everyone else'}.`,
+        );
+    }
+    for (const entry of cancelling.length > 0 ? [] : deciding.filter((each) => !isOwn(each))) {
+      const { role, propagate } = entry;
+      this.#add({ op: 'grant', path: level, subject: holder, role, propagate });
+      const rule =
+        entry.path === level ? "a user's own entry hides their groups'" : 'a deeper entry replaces what is inherited';
+      this.notes.add(`${role} is repeated on ${level}, because ${rule}.`);
+    }
+    return deciding;
+  }
+
+  /** The entries that count on `path`, or would but for a NoAccess. */
+  #standing(holder: string, path: string): ExplainedEntry[] {
+    const entries = traceEntries(this.#state, this.#state.subjects.obtain(holder), path, '');
+    return entries.filter(({ effect }) => effect === 'decides' || effect === 'cancelled');
+  }
+
+  #takesEntries(path: string): boolean {
+    return !isIncomplete(path) && (checkedPathProblem(path) ?? this.#state.rules.newPathProblem(path)) === undefined;
+  }
+
+  /** Of two grants of one role, the one that propagates stands. */
+  #add(change: EntryChange): void {
+    const key = [change.op, change.path, change.subject, change.role].join('\n');
+    if (!this.#entries.get(key)?.propagate) this.#entries.set(key, change);
+  }
+}

@@ -1,0 +1,69 @@
+import { rehearse } from '../../engine/changes/apply.js';
+import type { Context } from '../../engine/policies/policy.js';
+import type { State } from '../../engine/state/state.js';
+import type { Missing } from '../../expression/decision.js';
+import { Atlas, holdersOf } from '../compare/atlas.js';
+import { Comparison, type Difference, type Survey, survey } from '../compare/comparison.js';
+import { Holdings } from '../compare/holdings.js';
+import type { Proposal } from './commands.js';
+import { isIncomplete } from './cost.js';
+
+/** What a caller asks for. It is left out of the differences, which then tell what else happens. */
+export interface Request {
+  readonly subject: string;
+  readonly needs: readonly Missing[];
+}
+
+export interface Trial {
+  /** Whether the request is granted afterwards. */
+  readonly succeeds: boolean;
+  readonly differences: readonly Difference[];
+}
+
+/** Tries changes to entries, accounts and new roles on the engine itself, and undoes them. Throws if they are invalid. */
+export function tryOut(
+  state: State,
+  changes: readonly Proposal[],
+  context: Context | undefined,
+  request?: Request,
+): Trial {
+  const { rules } = state;
+  const [atlas, holdings, comparison] = [new Atlas([state]), new Holdings(state, context), new Comparison(rules)];
+  const landmarks = new Map<string, Set<string>>();
+  const touched = new Set(changes.map((change) => ('subject' in change ? change.subject : change.id)));
+  for (const caller of state.callers.keys()) {
+    const holders = holdersOf(state, caller)
+      .map(({ name }) => name)
+      .filter((name) => touched.has(name));
+    if (holders.length === 0) continue;
+    const own = changes.filter((change) => holders.includes('subject' in change ? change.subject : change.id));
+    const seeds = [
+      ...own.map((change) => ('path' in change ? change.path : '/')),
+      ...askedOf(caller, request).map(({ path }) => path),
+    ];
+    landmarks.set(caller, atlas.landmarksOf(caller, seeds));
+  }
+
+  const surveyAll = (assumed?: Request): Survey[] =>
+    Array.from(landmarks, ([caller, paths]) => {
+      const [heldOn, asked] = [holdings.of(caller), askedOf(caller, assumed)];
+      return survey(paths, rules, (path) => {
+        const here = asked.filter((need) => need.path === path).map(({ privilege }) => privilege);
+        return here.length === 0 ? heldOn(path) : holdings.setOf([...heldOn(path), ...here]);
+      });
+    });
+  const before = surveyAll(request);
+  return rehearse(state, changes, () => {
+    const after = surveyAll();
+    for (const [at, caller] of [...landmarks.keys()].entries())
+      comparison.add([caller], before[at] as Survey, after[at] as Survey);
+    const heldOn = holdings.of(request?.subject ?? '');
+    const succeeds = (request?.needs ?? []).every(({ path, privilege }) => heldOn(path).includes(privilege));
+    return { succeeds, differences: comparison.differences() };
+  });
+}
+
+/** A need on no one object is met on all of its kind, which is worth telling. */
+function askedOf(caller: string, request: Request | undefined): readonly Missing[] {
+  return caller === request?.subject ? request.needs.filter(({ path }) => !isIncomplete(path)) : [];
+}

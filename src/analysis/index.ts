@@ -1,0 +1,11 @@
+export { checkAssertions, type Outcome } from './assertions.js';
+export { type CallDiagnosis, explainCall } from './calls/explain-call.js';
+export { type Grants, leastPrivilege } from './calls/least-privilege.js';
+export { type OpenCall, openCalls } from './calls/open-calls.js';
+export type { Difference } from './compare/comparison.js';
+export { diff } from './diff.js';
+export { type Diagnosis, explain } from './explain.js';
+export type { Fix } from './fix/fix.js';
+export type { Finding } from './lint/finding.js';
+export { lint } from './lint/lint.js';
+export { whereCan } from './where-can.js';

@@ -1,0 +1,77 @@
+// Findings about users and tokens.
+
+import { userOfToken } from '../../engine/names.js';
+import type { State } from '../../engine/state/state.js';
+import { hasExpired } from '../fix/fix.js';
+import type { Report } from './finding.js';
+
+export function* lintAccounts(state: State): Iterable<Report> {
+  for (const account of [...state.users.records(), ...state.tokens.records()]) {
+    if (!hasExpired(account)) continue;
+    const { id, expires = 0 } = account;
+    yield {
+      code: 'expired',
+      subject: id,
+      message: `${id} expired on ${new Date(expires * 1000).toISOString().slice(0, 10)}, and fails every check`,
+      advice: 'Set a later --expire, or delete it.',
+    };
+  }
+  for (const { id, privsep } of state.tokens.records()) {
+    if (!privsep && state.model.superusers.includes(userOfToken(id))) {
+      yield {
+        code: 'root-token',
+        subject: id,
+        message: `${id} is not separated, so whoever has its secret holds every privilege`,
+        advice: 'Separate it, and grant it what it needs; `least-privilege` finds that from a log.',
+        changes: [{ op: 'updateToken', id, privsep: true }],
+      };
+    } else if (privsep && !state.subjects.get(id)?.paths.size && !isNamedInAllow(state, id)) {
+      yield {
+        code: 'token-without-entries',
+        subject: id,
+        message: `${id} is separated and has no entries, so it can do nothing, whatever its user holds`,
+        advice:
+          "Grant it roles with `acl modify PATH --tokens`; or with --privsep 0, give it all its user's privileges.",
+      };
+    }
+  }
+}
+
+function isNamedInAllow({ policies }: State, token: string): boolean {
+  return [...policies.table.records()].some(
+    ({ source }) => source.effect === 'allow' && source.subjects?.includes(token),
+  );
+}
+
+/** Mentions of users and groups that do not exist. */
+export function* lintMentions({ subjects, entries }: State): Iterable<Report> {
+  for (const subject of subjects.all()) {
+    if (subject.standing !== 'mentioned') continue;
+    const { name } = subject;
+    const code = name.startsWith('@') ? 'dangling-group' : 'dangling-user';
+    const danger = 'does not exist; whoever gets that name gets';
+    for (const path of subject.paths) {
+      for (const { role } of entries.grantsOn(path, subject)) {
+        const entry = { path, subject: name, role };
+        const advice = 'Revoke the entry, or correct the name. Proxmox revokes it only once the name exists again.';
+        yield {
+          code,
+          ...entry,
+          message: `${name} ${danger} ${role} on ${path}`,
+          advice,
+          changes: [{ op: 'revoke', ...entry }],
+        };
+      }
+    }
+    for (const group of subject.groups) {
+      const message = `${name} ${danger} the rights of ${group.name}`;
+      yield {
+        code,
+        subject: name,
+        group: group.name.slice(1),
+        message,
+        advice: "Take it out of the group's members, or correct the name.",
+      };
+    }
+  }
+}

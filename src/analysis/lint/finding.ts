@@ -1,0 +1,46 @@
+import type { Change } from '../../engine/change.js';
+import type { Proposal } from '../fix/commands.js';
+
+/** Codes are stable. */
+export type FindingCode =
+  | 'dangling-group'
+  | 'dangling-token'
+  | 'dangling-user'
+  | 'expired'
+  | 'hides-group'
+  | 'misread-line'
+  | 'no-effect'
+  | 'removed-privilege'
+  | 'root-token'
+  | 'self-escalation'
+  | 'token-exceeds-user'
+  | 'token-without-entries'
+  | 'unknown-path'
+  | 'unknown-privilege'
+  | 'unknown-role';
+
+/** What a finding is about: an entry, an account, a role, or a member of a `group`. */
+export interface Site {
+  readonly subject?: string;
+  readonly path?: string;
+  readonly role?: string;
+  readonly group?: string;
+}
+
+/** Something in a config that is unlikely to do what was meant. */
+export interface Finding extends Site {
+  readonly code: FindingCode;
+  /** In the file, if the config came from one. */
+  readonly line?: number;
+  readonly message: string;
+  /** `changes` and `commands` follow the first course that `advice` names. They are empty where only a person can choose. */
+  readonly fix: { readonly advice: string; readonly changes: readonly Change[]; readonly commands: readonly string[] };
+}
+
+/** A finding as a rule reports it. */
+export interface Report extends Omit<Finding, 'fix'> {
+  /** Where to look for its line, if not at its own site. */
+  readonly source?: Site;
+  readonly advice: string;
+  readonly changes?: readonly Proposal[];
+}

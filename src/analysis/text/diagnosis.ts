@@ -1,0 +1,103 @@
+import type { ExplainedEntry, Side } from '../../engine/explain/explanation.js';
+import { NO_ACCESS } from '../../engine/names.js';
+import { levelsOf } from '../../engine/path.js';
+import type { MatchedPolicy } from '../../engine/policies/match.js';
+import type { Diagnosis } from '../explain.js';
+import type { Fix } from '../fix/fix.js';
+import { differenceLines } from './differences.js';
+import { columns, indented, labelled } from './layout.js';
+
+/** One entry on the way to a path, or a level that has none. */
+export interface Step {
+  readonly level: string;
+  readonly entry?: ExplainedEntry;
+  readonly outcome: string;
+}
+
+/** The levels down to the path, and then those down to each pool or link. */
+export function stepsOf({ entries }: Side, path: string, privilege: string): Step[] {
+  return [...new Set([undefined, ...entries.map(({ through }) => through)])].flatMap((through) =>
+    levelsOf(through ?? path).flatMap((level): Step[] => {
+      const here = entries.filter((entry) => entry.path === level && entry.through === through);
+      if (here.length === 0 && through === undefined) return [{ level, outcome: 'no entry' }];
+      const way = through === undefined ? '' : `through ${through}: `;
+      return here.map((entry) => ({ level, entry, outcome: way + outcomeOf(entry, privilege) }));
+    }),
+  );
+}
+
+function outcomeOf({ effect, hasPrivilege, replacedAt, path, role }: ExplainedEntry, privilege: string): string {
+  if (effect === 'decides') {
+    return hasPrivilege
+      ? `decides, and has ${privilege}`
+      : role === NO_ACCESS
+        ? 'decides, and cancels everything'
+        : `decides, but lacks ${privilege}`;
+  }
+  const fate = {
+    cancelled: `is cancelled by ${NO_ACCESS}`,
+    'not-propagated': 'does not propagate',
+    replaced:
+      replacedAt === path
+        ? "a user's own entry replaces their groups'"
+        : `is replaced by the deeper entry on ${replacedAt}`,
+  }[effect];
+  return hasPrivilege ? `has ${privilege}, but ${fate}` : fate;
+}
+
+export function describePolicy({ id, effect, applies, unmet, missing }: MatchedPolicy): string {
+  const why =
+    unmet.length > 0
+      ? `its condition on ${unmet.join(' and ')} is not met`
+      : `the request has no ${missing.join(' or ')}`;
+  if (!applies) return `policy '${id}' would ${effect} it, but ${why}`;
+  return `policy '${id}' ${effect === 'deny' ? 'denies' : 'allows'} it${missing.length > 0 ? `, because ${why}` : ''}`;
+}
+
+export function describeSide(side: Side, { subject, sides }: Diagnosis): string | undefined {
+  const holds = side.held ? 'holds it' : 'lacks it';
+  if (side.subject !== subject)
+    return `Its user ${side.subject}${sides.length > 1 ? '' : ', from whom it is not separated,'} ${holds}`;
+  return sides.length > 1 ? `The token itself ${holds}` : undefined;
+}
+
+/** Why a denial has no fix. */
+export function describeNoFix({ allowed, fix, sides }: Diagnosis): string | undefined {
+  if (allowed || fix || sides.length === 0) return undefined;
+  const isDenied = sides.some(({ reason }) => reason === 'policy-denies');
+  return isDenied
+    ? 'No entry can help while a policy denies it.'
+    : 'No new entry allows this without taking something else away.';
+}
+
+export function diagnosisLines(diagnosis: Diagnosis): string[] {
+  const { allowed, message, path, privilege, sides, hints, fix } = diagnosis;
+  const walks = sides.flatMap((side) => {
+    const steps = side.reason === 'superuser' ? [] : stepsOf(side, path, privilege);
+    const rows = steps.map(({ level, entry, outcome }) => [level, entry?.subject ?? '', entry?.role ?? '', outcome]);
+    const lines = [...columns(rows), ...side.policies.map(describePolicy)];
+    const title = describeSide(side, diagnosis);
+    return title === undefined ? ['', ...indented(lines)] : ['', `  ${title}`, ...indented(lines, '    ')];
+  });
+  const [head = '', ...causes] = sides.length > 0 ? message.split(`${path}: `) : [message];
+  const noFix = describeNoFix(diagnosis);
+  return [
+    `${allowed ? 'ALLOWED' : 'DENIED '} ${head}${causes.length > 0 ? path : ''}`,
+    ...(causes.length > 0 ? [`        ${causes.join(`${path}: `)}`] : []),
+    ...walks,
+    ...hintLines(hints),
+    ...(fix ? fixLines(fix) : noFix ? ['', noFix] : []),
+  ];
+}
+
+export function hintLines(hints: readonly string[]): string[] {
+  return hints.length === 0 ? [] : ['', ...labelled('Note: ', hints)];
+}
+
+export function fixLines({ commands, notes, alsoGrants }: Fix): string[] {
+  const others =
+    alsoGrants.length === 0
+      ? ['It grants nothing else.']
+      : ['It also grants:', ...indented(differenceLines(alsoGrants))];
+  return ['', ...labelled('Fix:  ', [...commands, ...notes, ...others])];
+}

@@ -1,0 +1,75 @@
+// The commands over `analysis/`. Their code loads only when one of them runs.
+
+import type { Command } from 'commander';
+import { addContextOptions } from '../context.js';
+import { flagOption } from '../flags.js';
+import { EXIT, type Invocation, type Streams } from '../invocation.js';
+import { type Answer, addFormatOption, print } from '../output/format.js';
+import { addSpecOption } from '../spec.js';
+
+/** What a command prints, and whether that is a denial or a finding. */
+export interface Verdict extends Answer {
+  readonly isNo: boolean;
+}
+
+export type Inquiry = (command: Command, streams: Streams) => Promise<Verdict>;
+
+export function addAnalysis(program: Command, invocation: Invocation): void {
+  const add = (usage: string, description: string, load: () => Promise<Inquiry>): Command =>
+    addFormatOption(addContextOptions(program.command(usage)))
+      .description(description)
+      .action(async function (this: Command) {
+        const verdict = await (await load())(this, invocation.streams);
+        await print(this, invocation.streams, verdict);
+        if (verdict.isNo) invocation.status = EXIT.denied;
+      });
+  const privileges = (): Promise<typeof import('../inquiries/privileges.js')> => import('../inquiries/privileges.js');
+  const calls = (): Promise<typeof import('../inquiries/calls.js')> => import('../inquiries/calls.js');
+  const audits = (): Promise<typeof import('../inquiries/audits.js')> => import('../inquiries/audits.js');
+
+  add(
+    'explain <subject> <path> [privilege...]',
+    "say why, and give the smallest fix; a pasted 'Permission check failed (...)' does for path and privilege",
+    async () => (await privileges()).explainPrivilege,
+  );
+  addSpecOption(
+    add(
+      'explain-call <subject> <method> <url> [name=value...]',
+      'say why an API call passes or fails, and give the smallest fix',
+      async () => (await calls()).explainOneCall,
+    ),
+  );
+  addSpecOption(
+    add(
+      'least-privilege <file...>',
+      'print the least that lets a token make the calls in a list or an access.log',
+      async () => (await calls()).findLeastPrivilege,
+    ),
+  )
+    .option('--subject <subject>', "take only this user's or token's lines of a log")
+    .option('--token <token>', "the token to grant to (default: the subject, or a token 'least' of theirs)");
+  add(
+    'who-can <path> <privilege>',
+    'list the users and tokens that hold a privilege on a path',
+    async () => (await privileges()).listWhoCan,
+  );
+  add(
+    'where-can <subject> <privilege>',
+    'list the paths on which a user or token holds a privilege',
+    async () => (await privileges()).listWhereCan,
+  );
+  addSpecOption(
+    add(
+      'calls <subject>',
+      'list the endpoints that are open to a user or token',
+      async () => (await calls()).listCalls,
+    ),
+  );
+  add('lint', 'find what is unlikely to do what was meant', async () => (await audits()).lintSource);
+  add(
+    'diff [old] [new]',
+    'show who gains and loses what between two files or stores; one alone is the new',
+    async () => (await audits()).diffSources,
+  ).addOption(flagOption('upgrade', 'read the old as PVE 8 and the new as PVE 9; one file then does for both'));
+  addSpecOption(add('test <file>', 'check the assertions in a YAML file', async () => (await audits()).testSource));
+}

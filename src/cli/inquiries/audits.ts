@@ -1,0 +1,136 @@
+// `lint`, `diff` and `test`.
+
+import { open, readdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { checkAssertions, type Outcome } from '../../analysis/assertions.js';
+import { diff } from '../../analysis/diff.js';
+import type { Finding } from '../../analysis/lint/finding.js';
+import { lintWith } from '../../analysis/lint/lint.js';
+import { callLines } from '../../analysis/text/calls.js';
+import { diagnosisLines } from '../../analysis/text/diagnosis.js';
+import { differenceLines } from '../../analysis/text/differences.js';
+import { indented, labelled, page } from '../../analysis/text/layout.js';
+import { quote } from '../../base/quote.js';
+import { Engine } from '../../engine.js';
+import { proxmox, proxmox8 } from '../../models/proxmox/model.js';
+import type { Inquiry } from '../commands/analysis.js';
+import { contextOf } from '../context.js';
+import { inputName, parseInput } from '../input.js';
+import { misuse, type Streams } from '../invocation.js';
+import { readSource, type SourceOptions } from '../source.js';
+import { openSpec, withSpecAdvice } from '../spec.js';
+
+export const lintSource: Inquiry = async (command, streams) => {
+  const options = command.optsWithGlobals<SourceOptions>();
+  // The parser's warnings come back as findings.
+  const { engine, userCfg, document } = await readSource({ ...options, isQuiet: true }, streams);
+  const lineOf =
+    document === undefined ? () => undefined : (await import('../../document/lines.js')).lineFinderFor(document);
+  const findings = lintWith(engine, { userCfg, context: contextOf(command) }, lineOf);
+  const file = inputName(options.config?.[0] ?? '');
+  return {
+    isNo: findings.length > 0,
+    text: () => page(findings.flatMap((each) => findingLines(file, each))),
+    data: () => findings,
+  };
+};
+
+function findingLines(file: string, { line, code, message, fix }: Finding): string[] {
+  return [
+    `${line === undefined ? '' : `${file}:${line}: `}${code}: ${message}`,
+    ...labelled('  Fix: ', [fix.advice, ...fix.commands]),
+  ];
+}
+
+export const diffSources: Inquiry = async (command, streams) => {
+  const options = command.optsWithGlobals<SourceOptions & { upgrade?: string }>();
+  const [before, after] = await (options.upgrade === '1' ? acrossReleases : twoEngines)(command.args, options, streams);
+  const result = diff(before, after, contextOf(command));
+  const { differences, policies } = result;
+  const caveat = `Policies that differ, and may matter in other contexts or on paths that no config names: ${policies.map(quote).join(', ')}`;
+  const text = (): string => page([...differenceLines(differences), ...(policies.length > 0 ? [caveat] : [])]);
+  return { isNo: differences.length + policies.length > 0, text, data: () => result };
+};
+
+async function twoEngines(
+  names: readonly string[],
+  options: SourceOptions,
+  streams: Streams,
+): Promise<[Engine, Engine]> {
+  const [first, second] = names;
+  if (first === undefined)
+    throw misuse('name the old and the new; or the new alone, to compare --config or the store with it');
+  if (second !== undefined && (options.config || options.store))
+    throw misuse('with two to compare, leave out --config and --store');
+  if ([...names, ...(options.config ?? [])].filter((name) => name === '-').length > 1)
+    throw misuse('only one file can come from standard input');
+  const { engine } = await readSource(second === undefined ? options : await choiceOf(first, options), streams);
+  const release = engine.model === proxmox8 ? proxmox8 : undefined;
+  return [engine, (await readSource({ ...(await choiceOf(second ?? first, options)), release }, streams)).engine];
+}
+
+/** PVE 9 drops from custom roles the privileges that it no longer has. */
+async function acrossReleases(
+  names: readonly string[],
+  options: SourceOptions,
+  streams: Streams,
+): Promise<[Engine, Engine]> {
+  const [first, second] = names;
+  if (options.pve) throw misuse('--upgrade sets the releases, so leave out --pve');
+  const { engine } = await readSource(
+    { ...(first === undefined ? options : await choiceOf(first, options)), release: proxmox8 },
+    streams,
+  );
+  if (engine.model !== proxmox8)
+    throw misuse(`--upgrade starts from PVE 8, but this has the model ${quote(engine.model.name)}`);
+  if (second !== undefined) return [engine, (await readSource(await choiceOf(second, options), streams)).engine];
+  const config = engine.toConfig();
+  const known: readonly string[] = proxmox.privileges;
+  const roles = config.roles.map(({ id, privileges }) => ({
+    id,
+    privileges: privileges.filter((each) => known.includes(each)),
+  }));
+  return [engine, new Engine<string>(proxmox, { ...config, roles })];
+}
+
+/** A name may be a store, a file, or a folder that holds the files of one export. */
+async function choiceOf(name: string, options: SourceOptions): Promise<SourceOptions> {
+  const stats = await stat(name).catch(() => undefined);
+  if (name.includes('://') || (stats?.isFile() && (await isSqlite(name))))
+    return { ...options, config: undefined, store: name };
+  const files = stats?.isDirectory()
+    ? (await readdir(name)).filter((file) => !file.startsWith('.')).map((file) => join(name, file))
+    : [];
+  return { ...options, store: undefined, config: files.length > 0 ? files : [name] };
+}
+
+async function isSqlite(file: string): Promise<boolean> {
+  const handle = await open(file).catch(() => undefined);
+  const start = await handle?.read(Buffer.alloc(16), 0, 16, 0).finally(() => handle.close());
+  return start?.buffer.toString('latin1') === 'SQLite format 3\0';
+}
+
+export const testSource: Inquiry = async (command, streams) => {
+  const [file = ''] = command.args;
+  const source = await readSource(command.optsWithGlobals(), streams, file);
+  const spec = await openSpec(command, source.engine.model, streams);
+  const { parseYaml } = await import('../../base/yaml.js');
+  const options = { ...source, spec, context: contextOf(command) };
+  const outcomes = await parseInput(file, streams, (bytes) => {
+    const [first, ...more] = parseYaml(bytes);
+    return withSpecAdvice(command, () =>
+      [first, ...more].flatMap((document) => checkAssertions(source.engine, document, options)),
+    );
+  });
+  const failed = outcomes.filter(({ passed }) => !passed).length;
+  const text = (): string =>
+    page([...outcomes.flatMap(outcomeLines), `${outcomes.length - failed} passed, ${failed} failed`]);
+  return { isNo: failed > 0, text, data: () => outcomes };
+};
+
+function outcomeLines({ test, claim, passed, explanations }: Outcome): string[] {
+  if (passed)
+    return explanations.length === 0 ? [] : [`note ${test}: ${claim}, but the handler checks more or filters its list`];
+  const lines = explanations.flatMap((each) => ['', ...('verdict' in each ? callLines(each) : diagnosisLines(each))]);
+  return [`FAIL ${test}: ${claim}`, ...indented(lines, '     '), ''];
+}

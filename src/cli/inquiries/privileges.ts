@@ -1,0 +1,72 @@
+// `explain`, `who-can` and `where-can`.
+
+import { explain } from '../../analysis/explain.js';
+import { byMildness } from '../../analysis/fix/cost.js';
+import { diagnosisLines } from '../../analysis/text/diagnosis.js';
+import { columns, page } from '../../analysis/text/layout.js';
+import { whereCan } from '../../analysis/where-can.js';
+import { requireCaller } from '../../engine/changes/require.js';
+import { byTreeOrder, checkedPath } from '../../engine/path.js';
+import { stateOf } from '../../engine.js';
+import type { Inquiry, Verdict } from '../commands/analysis.js';
+import { contextOf } from '../context.js';
+import { misuse } from '../invocation.js';
+import { openSource } from '../source.js';
+
+const REFUSAL = /Permission check failed(?: \(([^)]*)\))?/;
+
+export const explainPrivilege: Inquiry = async (command, streams) => {
+  const [typed = '', ...rest] = command.args;
+  const [pasted, detail = ''] = REFUSAL.exec(rest.join(' ')) ?? [];
+  if (detail.startsWith('user != ')) return rootOnly(detail.slice('user != '.length));
+  const [typedPath = '', wanted, ...excess] = pasted ? detail.split(/,\s*/) : rest;
+  if (pasted && wanted === undefined) throw misuse('that refusal names no path; ask `explain-call` about the call');
+  if (wanted === undefined || excess.length > 0) throw misuse('give one path and one privilege, or paste the refusal');
+
+  const { engine, subjectOf, pathOf, userCfg } = await openSource(command, streams);
+  const context = contextOf(command);
+  const [subject, path] = [requireCaller(stateOf(engine), subjectOf(typed)), checkedPath(pathOf(typedPath))];
+  const anyOf = wanted
+    .split('|')
+    .map((privilege) => ({ path, privilege }))
+    .sort(byMildness(engine.model))
+    .map(({ privilege }) => privilege);
+  const chosen = anyOf.filter((privilege) => engine.can(subject, path, privilege, context))[0] ?? (anyOf[0] as string);
+  const diagnosis = explain(engine, subject, path, chosen, { context, userCfg });
+  const choice = anyOf.length > 1 ? [`Any one of ${anyOf.join(', ')} will do.`] : [];
+  const told = { ...diagnosis, hints: [...choice, ...diagnosis.hints] };
+  return { isNo: !told.allowed, text: () => page(diagnosisLines(told)), data: () => told };
+};
+
+function rootOnly(superuser: string): Verdict {
+  const message = `${superuser} only: no ACL can grant this, and no token may call it`;
+  return {
+    isNo: true,
+    text: () => page([`DENIED  ${message}`]),
+    data: () => ({ allowed: false, reason: 'root-only', message }),
+  };
+}
+
+export const listWhoCan: Inquiry = async (command, streams) => {
+  const [typedPath = '', privilege = ''] = command.args;
+  const { engine, pathOf } = await openSource(command, streams);
+  const [path, context] = [checkedPath(pathOf(typedPath)), contextOf(command)];
+  const subjects = engine.whoCan(path, privilege, context);
+  const rowOf = (subject: string): string[] => {
+    const { message } = engine.explain(subject, path, privilege, context);
+    return [subject, message.slice(message.indexOf(`${path}: `) + path.length + 2)];
+  };
+  return { isNo: false, text: () => page(columns(subjects.map(rowOf))), data: () => ({ path, privilege, subjects }) };
+};
+
+export const listWhereCan: Inquiry = async (command, streams) => {
+  const [typed = '', privilege = ''] = command.args;
+  const { engine, subjectOf } = await openSource(command, streams);
+  const subject = requireCaller(stateOf(engine), subjectOf(typed));
+  const reach = whereCan(engine, subject, privilege, contextOf(command));
+  const text = (): string => {
+    const lines = [...reach.paths, ...reach.below.map((path) => `${path === '/' ? '' : path}/*`)].sort(byTreeOrder);
+    return page(lines.map((line) => (line.endsWith('*') ? `${line}   (any that the config does not name)` : line)));
+  };
+  return { isNo: false, text, data: () => ({ subject, privilege, ...reach }) };
+};

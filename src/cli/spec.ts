@@ -1,0 +1,50 @@
+// The endpoints that a command knows, and the call that it is asked about.
+
+import type { Command } from 'commander';
+import { annotated } from '../api-spec/annotate.js';
+import type { ApiSpec } from '../api-spec/api-spec.js';
+import { addParameter, type CallText } from '../api-spec/router.js';
+import { PermtreeError } from '../base/errors.js';
+import { quote } from '../base/quote.js';
+import { catalogOf, type Model } from '../engine/model.js';
+import { parseInput } from './input.js';
+import { misuse, type Streams } from './invocation.js';
+
+export function addSpecOption(command: Command): Command {
+  return command.option(
+    '--api <file>',
+    "an API spec, or a Proxmox host's apidoc.js (default: the built-in Proxmox specs)",
+  );
+}
+
+export async function openSpec(command: Command, model: Model, streams: Streams): Promise<ApiSpec> {
+  const { api } = command.opts<{ api?: string }>();
+  const { builtInSpec, readSpec } = await import('../api-spec/read.js');
+  if (!api) return builtInSpec();
+  return annotated(await parseInput(api, streams, (bytes) => readSpec(bytes, catalogOf(model))), builtInSpec());
+}
+
+/** Runs `step`. If the built-in list lacks its endpoint, the error says where the whole list is. */
+export function withSpecAdvice<T>(command: Command, step: () => T): T {
+  try {
+    return step();
+  } catch (error) {
+    const isUnlisted =
+      error instanceof PermtreeError && error.code === 'unknown-endpoint' && !error.message.includes('URL takes');
+    if (!isUnlisted || command.opts().api) throw error;
+    throw new PermtreeError(
+      error.code,
+      `${error.message}; the built-in list has the common ones, so pass your host's apidoc.js with --api`,
+    );
+  }
+}
+
+export function callOf(method: string, url: string, pairs: readonly string[]): CallText {
+  const params = Object.create(null);
+  for (const pair of pairs) {
+    const at = pair.indexOf('=');
+    if (at < 1) throw misuse(`expected name=value, not ${quote(pair)}`);
+    addParameter(params, pair.slice(0, at), pair.slice(at + 1));
+  }
+  return { method, url, params };
+}
