@@ -21,8 +21,7 @@ export function diff(before: Engine, after: Engine, context?: Context): Diff {
   const [old, now] = states.map((state) => new Holdings(state, context)) as [Holdings, Holdings];
   const policies = editedPolicies(states);
   const [entries, underPolicies] = [editedEntries(states), subjectsOf(states, policies)];
-  const { rules } = states[1];
-  const [atlas, comparison] = [new Atlas(states), new Comparison(rules)];
+  const [atlas, comparison] = [new Atlas(states, states[1].rules), new Comparison()];
 
   for (const callers of likeCallers(states)) {
     const [caller = ''] = callers;
@@ -32,8 +31,8 @@ export function diff(before: Engine, after: Engine, context?: Context): Diff {
       [EVERYONE, ...holders].some((name) => underPolicies.has(name));
     const seeds = [...holders].flatMap((name) => entries.get(name) ?? []);
     if (!isTouchedAnywhere && seeds.length === 0) continue;
-    const landmarks = atlas.landmarksOf(caller, isTouchedAnywhere ? undefined : seeds);
-    comparison.add(callers, survey(landmarks, rules, old.of(caller)), survey(landmarks, rules, now.of(caller)));
+    const route = atlas.routeOf(caller, isTouchedAnywhere ? undefined : seeds);
+    comparison.add(callers, route, survey(route, old.of(caller)), survey(route, now.of(caller)));
   }
   return { differences: comparison.differences(), policies };
 }

@@ -144,3 +144,8 @@ test.each([
     ]);
   },
 );
+
+test('the assertions in the manual hold', async () => {
+  const [, yaml] = /```yaml\n(.*?)```/s.exec(readFileSync('docs/auditing.md', 'utf8'));
+  expect(await onExample(['test', '-'], yaml)).toEqual({ status: 0, stdout: '9 passed, 0 failed\n', stderr: '' });
+});

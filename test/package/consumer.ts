@@ -1,6 +1,7 @@
 // A user's program. It is type-checked and run against the installed package.
 
 import { defineModel, Engine, formatUserCfg, PermtreeError, parseUserCfg, proxmox } from 'permtree';
+import { explain } from 'permtree/analysis';
 import { parseDocument } from 'permtree/document';
 import { OpenIDCS } from 'permtree/openidcs';
 import { OpenNebula } from 'permtree/opennebula';
@@ -43,6 +44,8 @@ export function mustNotCompile(): unknown[] {
     engine.authorize('joe@pve', { check: ['or', ['perm', '/', ['VM.Adit']]] }),
     // @ts-expect-error: a misspelt privilege in a store's engine
     store.engine.can('joe@pve', '/', 'VM.Adit'),
+    // @ts-expect-error: a misspelt privilege in an analysis
+    explain(engine, 'joe@pve', '/', 'VM.Adit'),
     // @ts-expect-error: an empty and
     engine.authorize('joe@pve', { check: ['and'] }),
     // @ts-expect-error: an empty privilege list

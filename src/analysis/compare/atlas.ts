@@ -4,7 +4,8 @@
 import { append } from '../../base/multimap.js';
 import { knownPaths } from '../../engine/listing.js';
 import { userOfToken } from '../../engine/names.js';
-import { levelsOf, parentOf } from '../../engine/path.js';
+import { parentOf } from '../../engine/path.js';
+import type { Rules } from '../../engine/rules.js';
 import { ANY_PATH } from '../../engine/state/policies.js';
 import type { State } from '../../engine/state/state.js';
 import type { Subject } from '../../engine/state/subjects.js';
@@ -22,63 +23,118 @@ export function holdersOf({ users, tokens, subjects }: State, caller: string): S
   return [...(isToken ? [subjects.obtain(caller)] : []), user, ...subjects.groupsOf(user)];
 }
 
+/** A path, with what a survey would otherwise work out anew for each caller. */
+export interface Landmark {
+  readonly path: string;
+  readonly depth: number;
+  readonly parent: Landmark | undefined;
+  /** Undefined for a leaf. */
+  readonly unnamedChild: string | undefined;
+  /** The linked children of each link parent at or below it. */
+  readonly linked: Landmark[][];
+  /**
+   * Landmarks with the same parent and links are peers. Whoever has neither entries nor policies on them holds the same
+   * on each.
+   */
+  peers: object | undefined;
+}
+
+/** The landmarks of one caller, parents before children. Those that are not `own` are like their peers. */
+export interface Route {
+  readonly landmarks: readonly Landmark[];
+  readonly own: ReadonlySet<Landmark>;
+}
+
 /** The landmarks of one or more configs together. */
 export class Atlas {
   readonly #states: readonly State[];
-  /** By level, the children of each link parent at or below it. */
-  readonly #linked = new Map<string, string[][]>();
-  #known: string[] | undefined;
+  readonly #rules: Rules;
+  readonly #byPath = new Map<string, Landmark>();
+  readonly #byHolder = new Map<Subject, Landmark[]>();
+  #known: Landmark[] | undefined;
 
-  constructor(states: readonly State[]) {
+  constructor(states: readonly State[], rules: Rules) {
     this.#states = states;
-    const children = new Map<string, string[]>();
-    for (const { links } of states) {
-      for (const [path, parents] of links.all()) for (const parent of parents) append(children, parent, path);
+    this.#rules = rules;
+    const children = new Map<string, Landmark[]>();
+    const peersByKey = new Map<string, object>();
+    for (const path of new Set(states.flatMap(({ links }) => [...links.all().keys()]))) {
+      const [landmark, parents] = [this.#at(path), states.map(({ links }) => links.parentsOf(path))];
+      for (const parent of new Set(parents.flat())) append(children, parent, landmark);
+      const key = `${landmark.parent?.path} ${!landmark.unnamedChild} ${parents.join(' ')}`;
+      landmark.peers = peersByKey.get(key) ?? {};
+      peersByKey.set(key, landmark.peers);
     }
-    for (const [parent, paths] of children) {
-      const unique = [...new Set(paths)];
-      for (const level of levelsOf(parent)) append(this.#linked, level, unique);
+    for (const [parent, linked] of children) {
+      for (let level: Landmark | undefined = this.#at(parent); level; level = level.parent) level.linked.push(linked);
     }
   }
 
   /** With `seeds`, those and only the landmarks that an entry on one of them could reach. */
-  landmarksOf(caller: string, seeds?: Iterable<string>): Set<string> {
-    const entryPaths = this.#states.flatMap((state) => holdersOf(state, caller).flatMap(({ paths }) => [...paths]));
-    const all = this.#withLinked(entryPaths).add('/');
-    for (const path of this.#policyPaths(caller)) all.add(path);
-    if (!seeds) return all;
+  routeOf(caller: string, seeds?: readonly string[]): Route {
+    const own = new Set(this.#underPolicies(caller));
+    for (const state of this.#states) {
+      for (const holder of holdersOf(state, caller)) for (const landmark of this.#entriesOf(holder)) own.add(landmark);
+    }
+    const sources = seeds?.map((path) => this.#at(path));
+    for (const source of sources ?? []) own.add(source);
 
-    const reached = this.#withLinked(seeds);
-    for (const path of all) if (liesBelowAny(path, reached)) reached.add(path);
-    return reached;
+    const reached = withLinked(sources ?? own);
+    if (sources && [...reached].some(({ unnamedChild }) => unnamedChild)) {
+      for (const landmark of withLinked(own)) if (liesBelowAny(landmark, reached)) reached.add(landmark);
+    }
+    if (!sources) reached.add(this.#at('/'));
+    const checked = [...reached].filter((landmark) => !liesBelowLeaf(landmark));
+    return { landmarks: checked.sort((a, b) => a.depth - b.depth), own };
   }
 
-  #withLinked(paths: Iterable<string>): Set<string> {
-    const found = new Set(paths);
-    const seen = new Set<string[]>();
-    for (const path of found) {
-      for (const children of this.#linked.get(path) ?? []) {
-        if (seen.has(children)) continue;
-        seen.add(children);
-        for (const child of children) found.add(child);
-      }
+  #at(path: string): Landmark {
+    let landmark = this.#byPath.get(path);
+    if (!landmark) {
+      const above = parentOf(path);
+      const parent = above === undefined ? undefined : this.#at(above);
+      const unnamedChild = this.#rules.isLeaf(path) ? undefined : unnamedChildOf(path);
+      landmark = { path, depth: (parent?.depth ?? -1) + 1, parent, unnamedChild, linked: [], peers: undefined };
+      this.#byPath.set(path, landmark);
     }
-    return found;
+    return landmark;
+  }
+
+  #entriesOf(holder: Subject): Landmark[] {
+    const landmarks = this.#byHolder.get(holder) ?? Array.from(holder.paths, (path) => this.#at(path));
+    this.#byHolder.set(holder, landmarks);
+    return landmarks;
   }
 
   /** A pattern could speak anywhere, so then every path that a config names is a landmark. */
-  #policyPaths(caller: string): string[] {
+  #underPolicies(caller: string): Landmark[] {
     const paths = this.#states.flatMap((state) => {
       const names = state.policies.any ? holdersOf(state, caller).filter(({ name }) => state.callers.has(name)) : [];
       return names.flatMap(({ name }) => state.policies.shelvesOf(name).flatMap((shelf) => [...shelf.keys()]));
     });
-    if (!paths.includes(ANY_PATH)) return paths;
-    this.#known ??= this.#states.flatMap((state) => [...knownPaths(state)]);
+    if (!paths.includes(ANY_PATH)) return paths.map((path) => this.#at(path));
+    this.#known ??= this.#states.flatMap((state) => Array.from(knownPaths(state), (path) => this.#at(path)));
     return this.#known;
   }
 }
 
-function liesBelowAny(path: string, tops: ReadonlySet<string>): boolean {
-  for (let level = parentOf(path); level; level = parentOf(level)) if (tops.has(level)) return true;
-  return false;
+function withLinked(sources: Iterable<Landmark>): Set<Landmark> {
+  const found = new Set(sources);
+  const seen = new Set<Landmark[]>();
+  for (const { linked } of found) {
+    for (const children of linked) {
+      if (seen.has(children)) continue;
+      seen.add(children);
+      for (const child of children) found.add(child);
+    }
+  }
+  return found;
+}
+
+function liesBelowAny({ parent }: Landmark, tops: ReadonlySet<Landmark>): boolean {
+  return parent !== undefined && (tops.has(parent) || liesBelowAny(parent, tops));
+}
+
+function liesBelowLeaf({ parent }: Landmark): boolean {
+  return parent !== undefined && (!parent.unnamedChild || liesBelowLeaf(parent));
 }

@@ -1,8 +1,7 @@
 import { append } from '../../base/multimap.js';
 import { byBytes, sorted } from '../../base/order.js';
-import { byTreeOrder, parentOf } from '../../engine/path.js';
-import type { Rules } from '../../engine/rules.js';
-import { unnamedChildOf } from './atlas.js';
+import { byTreeOrder } from '../../engine/path.js';
+import type { Landmark, Route } from './atlas.js';
 import type { Held } from './holdings.js';
 
 /** A part of the tree. */
@@ -22,53 +21,65 @@ export interface Difference {
   readonly places: readonly Place[];
 }
 
-/** What one caller holds on each landmark, and below it. */
-export type Survey = ReadonlyMap<string, readonly [on: Held, below: Held]>;
+type Reading = readonly [on: Held, below: Held];
+
+/** What one caller holds on each landmark of a route, and below it. */
+export type Survey = readonly Reading[];
 
 type Delta = Pick<Difference, 'gains' | 'loses'>;
 /** What the paths below a landmark inherit, and the exceptions of the place that says so. */
 type Legacy = { readonly delta: Delta; readonly except: string[] };
 
+const NONE: readonly string[] = [];
 const SAME: Delta = { gains: [], loses: [] };
 
-export function survey(landmarks: Iterable<string>, rules: Rules, heldOn: (path: string) => Held): Survey {
-  const readings = new Map<string, [Held, Held]>();
-  for (const path of landmarks) {
+export function survey({ landmarks, own }: Route, heldOn: (path: string) => Held): Survey {
+  const byPeers = new Map<object | undefined, Reading>();
+  return landmarks.map((landmark) => {
+    const { path, unnamedChild } = landmark;
+    const peers = own.has(landmark) ? undefined : landmark.peers;
+    const known = peers && byPeers.get(peers);
+    if (known) return known;
     const on = heldOn(path);
-    readings.set(path, [on, rules.isLeaf(path) ? on : heldOn(unnamedChildOf(path))]);
-  }
-  return readings;
+    const reading: Reading = [on, unnamedChild ? heldOn(unnamedChild) : on];
+    if (peers) byPeers.set(peers, reading);
+    return reading;
+  });
 }
 
 /** Turns surveys from before and after into few differences: a place is named only if its parent's does not cover it. */
 export class Comparison {
-  readonly #rules: Rules;
   readonly #deltas = new Map<Held, Map<Held, Delta>>();
   readonly #deltasByText = new Map<string, Delta>([[JSON.stringify(SAME), SAME]]);
   readonly #found = new Map<Delta, Map<string, { subjects: string[]; places: Place[] }>>();
 
-  constructor(rules: Rules) {
-    this.#rules = rules;
-  }
-
-  /** Both surveys have the same landmarks, and hold for each of `subjects`. */
-  add(subjects: readonly string[], before: Survey, after: Survey): void {
+  /** The surveys hold for each of `subjects`. */
+  add(subjects: readonly string[], { landmarks }: Route, before: Survey, after: Survey): void {
     const places = new Map<Delta, Place[]>();
-    const legacies = new Map<string, Legacy>();
-    for (const path of [...before.keys()].sort(byTreeOrder)) {
-      const [old, now] = [before.get(path), after.get(path)] as [[Held, Held], [Held, Held]];
-      const [on, below] = [this.#delta(old[0], now[0]), this.#delta(old[1], now[1])];
-      const inherited = nearestAbove(path, legacies);
+    const legacies = new Map<Landmark, Legacy>();
+    for (const [at, landmark] of landmarks.entries()) {
+      const [old, now] = [before[at], after[at]] as [Reading, Reading];
+      const on = this.#delta(old[0], now[0]);
+      const below = landmark.unnamedChild ? this.#delta(old[1], now[1]) : on;
+      const inherited = nearestAbove(landmark, legacies);
       if (on === below && on === (inherited?.delta ?? SAME)) continue;
-      inherited?.except.push(path);
 
-      const legacy: Legacy = { delta: this.#rules.isLeaf(path) ? SAME : below, except: [] };
-      legacies.set(path, legacy);
-      if (on !== legacy.delta) append(places, on, { path, scope: 'path', except: [] });
-      append(places, legacy.delta, { path, scope: on === below ? 'tree' : 'below', except: legacy.except });
+      const { path } = landmark;
+      inherited?.except.push(path);
+      if (on !== below || !landmark.unnamedChild) append(places, on, { path, scope: 'path', except: NONE });
+      if (!landmark.unnamedChild) continue;
+      const except: string[] = [];
+      legacies.set(landmark, { delta: below, except });
+      append(places, below, { path, scope: on === below ? 'tree' : 'below', except });
     }
+    for (const { except } of legacies.values()) except.sort();
     places.delete(SAME);
-    for (const [delta, where] of places) this.#note(subjects, delta, where);
+    for (const [delta, where] of places)
+      this.#note(
+        subjects,
+        delta,
+        where.sort((a, b) => (a.path < b.path ? -1 : 1)),
+      );
   }
 
   differences(): Difference[] {
@@ -107,7 +118,6 @@ export class Comparison {
   }
 }
 
-function nearestAbove<T>(path: string, byPath: ReadonlyMap<string, T>): T | undefined {
-  const parent = parentOf(path);
-  return parent === undefined ? undefined : (byPath.get(parent) ?? nearestAbove(parent, byPath));
+function nearestAbove({ parent }: Landmark, legacies: ReadonlyMap<Landmark, Legacy>): Legacy | undefined {
+  return parent && (legacies.get(parent) ?? nearestAbove(parent, legacies));
 }

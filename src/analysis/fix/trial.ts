@@ -2,7 +2,7 @@ import { rehearse } from '../../engine/changes/apply.js';
 import type { Context } from '../../engine/policies/policy.js';
 import type { State } from '../../engine/state/state.js';
 import type { Missing } from '../../expression/decision.js';
-import { Atlas, holdersOf } from '../compare/atlas.js';
+import { Atlas, holdersOf, type Route } from '../compare/atlas.js';
 import { Comparison, type Difference, type Survey, survey } from '../compare/comparison.js';
 import { Holdings } from '../compare/holdings.js';
 import type { Proposal } from './commands.js';
@@ -27,9 +27,12 @@ export function tryOut(
   context: Context | undefined,
   request?: Request,
 ): Trial {
-  const { rules } = state;
-  const [atlas, holdings, comparison] = [new Atlas([state]), new Holdings(state, context), new Comparison(rules)];
-  const landmarks = new Map<string, Set<string>>();
+  const [atlas, holdings, comparison] = [
+    new Atlas([state], state.rules),
+    new Holdings(state, context),
+    new Comparison(),
+  ];
+  const routes = new Map<string, Route>();
   const touched = new Set(changes.map((change) => ('subject' in change ? change.subject : change.id)));
   for (const caller of state.callers.keys()) {
     const holders = holdersOf(state, caller)
@@ -41,13 +44,13 @@ export function tryOut(
       ...own.map((change) => ('path' in change ? change.path : '/')),
       ...askedOf(caller, request).map(({ path }) => path),
     ];
-    landmarks.set(caller, atlas.landmarksOf(caller, seeds));
+    routes.set(caller, atlas.routeOf(caller, seeds));
   }
 
   const surveyAll = (assumed?: Request): Survey[] =>
-    Array.from(landmarks, ([caller, paths]) => {
+    Array.from(routes, ([caller, route]) => {
       const [heldOn, asked] = [holdings.of(caller), askedOf(caller, assumed)];
-      return survey(paths, rules, (path) => {
+      return survey(route, (path) => {
         const here = asked.filter((need) => need.path === path).map(({ privilege }) => privilege);
         return here.length === 0 ? heldOn(path) : holdings.setOf([...heldOn(path), ...here]);
       });
@@ -55,8 +58,8 @@ export function tryOut(
   const before = surveyAll(request);
   return rehearse(state, changes, () => {
     const after = surveyAll();
-    for (const [at, caller] of [...landmarks.keys()].entries())
-      comparison.add([caller], before[at] as Survey, after[at] as Survey);
+    for (const [at, [caller, route]] of [...routes].entries())
+      comparison.add([caller], route, before[at] as Survey, after[at] as Survey);
     const heldOn = holdings.of(request?.subject ?? '');
     const succeeds = (request?.needs ?? []).every(({ path, privilege }) => heldOn(path).includes(privilege));
     return { succeeds, differences: comparison.differences() };
