@@ -9,7 +9,7 @@ export default defineConfig({
           include: ['test/**/*.test.ts'],
           exclude: ['test/conformance/**', 'test/package/**'],
           testTimeout: 120_000,
-          globalSetup: 'test/support/postgres-notice.ts',
+          globalSetup: 'test/support/skips.ts',
         },
       },
       { test: { name: 'conformance', include: ['test/conformance/**/*.test.ts'], testTimeout: 120_000 } },

@@ -1,10 +1,12 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { buildInspector } from './inspector.js';
 import { buildKernel } from './kernel.js';
 import { lazyImports } from './lazy-imports.js';
 
 await buildKernel();
+await buildInspector();
 
 rmSync('dist', { recursive: true, force: true });
 // Through the shell, which finds the compiler on npm's PATH on every platform.

@@ -9,6 +9,7 @@ import { addCheckCall } from './commands/check-call.js';
 import { addCompletion } from './commands/completion.js';
 import { addExport } from './commands/export.js';
 import { addImport } from './commands/import.js';
+import { addInspect } from './commands/inspect.js';
 import { addLog } from './commands/log.js';
 import { addPermissions } from './commands/permissions.js';
 import { addPolicy } from './commands/policy.js';
@@ -53,6 +54,7 @@ function buildProgram(invocation: Invocation): Command {
   addImport(program, invocation);
   addExport(program, invocation);
   addLog(program, invocation);
+  addInspect(program, invocation);
   addServe(program, invocation);
   addCompletion(program, invocation);
   return program;

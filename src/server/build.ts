@@ -10,6 +10,7 @@ import { LiveStore } from '../store/live-store.js';
 import { authzenRoutes } from './authzen/routes.js';
 import { Refused, sendFailure } from './failures.js';
 import { addHeaders } from './headers.js';
+import { inspectorRoutes } from './inspector.js';
 import { Metrics } from './operations/metrics.js';
 import { observeRequests } from './operations/observe.js';
 import { operationsRoutes } from './operations/routes.js';
@@ -61,7 +62,8 @@ export async function buildServer(options: ServerOptions): Promise<FastifyInstan
     mfa: options.mfa,
   });
   observeRequests(app, site.metrics);
-  for (const routes of [proxmoxRoutes, authzenRoutes, operationsRoutes]) await app.register(routes, { site });
+  for (const routes of [proxmoxRoutes, authzenRoutes, inspectorRoutes, operationsRoutes])
+    await app.register(routes, { site });
   return app;
 }
 

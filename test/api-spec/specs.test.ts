@@ -18,7 +18,7 @@ test('the built-in specs are valid, each and together', () => {
 });
 
 test("the server's own spec is valid", () => {
-  expect(read(readFileSync('api-specs/permtree-server.json')).endpoints).toHaveLength(10);
+  expect(read(readFileSync('api-specs/permtree-server.json')).endpoints).toHaveLength(12);
 });
 
 test.each([

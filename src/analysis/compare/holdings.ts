@@ -3,7 +3,6 @@ import { activeCaller, can, wordAt } from '../../engine/check.js';
 import { hasPolicies } from '../../engine/policies/decide.js';
 import type { Context } from '../../engine/policies/policy.js';
 import type { State } from '../../engine/state/state.js';
-import { HELD_BITS } from '../../kernel/words.js';
 
 /** Sorted privileges. One `Holdings` gives equal sets as one array, so they can be compared and looked up by identity. */
 export type Held = readonly string[];
@@ -17,11 +16,14 @@ interface Branch {
 export class Holdings {
   readonly #state: State;
   readonly #context: Context | undefined;
+  /** The held bits of each word that stand for a privilege. A superuser has others too. */
+  readonly #everything: readonly number[];
   readonly #root: Branch = { next: new Map() };
 
   constructor(state: State, context: Context | undefined) {
     this.#state = state;
     this.#context = context;
+    this.#everything = state.catalog.encode(state.model.privileges);
   }
 
   /** The reader is good until the config changes. */
@@ -35,7 +37,7 @@ export class Holdings {
     }
     return (path) => {
       const position = state.kernel.locate(path);
-      return this.#intern((word) => wordAt(state.kernel, caller, position, word) & HELD_BITS);
+      return this.#intern((word) => wordAt(state.kernel, caller, position, word) & (this.#everything[word] ?? 0));
     };
   }
 

@@ -1,9 +1,10 @@
 import { byBytes } from '../../base/order.js';
 import { printable } from '../../base/quote.js';
 import { byTreeOrder } from '../../engine/path.js';
+import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
 import { isProxmox } from '../../models/proxmox/model.js';
-import { statementsOf } from '../../models/proxmox/user-cfg/statements.js';
+import { type Statement, statementsOf } from '../../models/proxmox/user-cfg/statements.js';
 import type { ExplainOptions } from '../explain.js';
 import { commandsFor } from '../fix/commands.js';
 import { lintAccounts, lintMentions } from './accounts.js';
@@ -32,13 +33,25 @@ export function lintWith(
     ...lintEntries(state),
     ...(isProxmox(state.model) ? lintEscalation(state, context) : []),
   ].map((report) => ({ ...report, line: lineOf(report.source ?? report) }));
-  const dropped = [...lintStatements(state, statements)];
-  const misread = userCfg === undefined ? [] : lintWarnings(state, userCfg, new Set(dropped.map(({ line }) => line)));
+  return finished(state, [...reports, ...(userCfg === undefined ? [] : droppedFrom(state, userCfg, statements))]);
+}
 
-  return [...reports, ...dropped, ...misread].sort(byPlace).map(({ source: _, advice, changes = [], ...finding }) => ({
+/** Only the findings about text that is not in the config. */
+export function lintDropped(engine: Engine, userCfg: string): Finding[] {
+  const state = stateOf(engine);
+  return finished(state, droppedFrom(state, userCfg, statementsOf(userCfg)));
+}
+
+function droppedFrom(state: State, userCfg: string | Uint8Array, statements: readonly Statement[]): Report[] {
+  const dropped = [...lintStatements(state, statements)];
+  return [...dropped, ...lintWarnings(state, userCfg, new Set(dropped.map(({ line }) => line)))];
+}
+
+function finished({ model }: State, reports: Report[]): Finding[] {
+  return reports.sort(byPlace).map(({ source: _, advice, changes = [], ...finding }) => ({
     ...finding,
     message: printable(finding.message),
-    fix: { advice: printable(advice), changes, commands: commandsFor(state.model, changes) },
+    fix: { advice: printable(advice), changes, commands: commandsFor(model, changes) },
   }));
 }
 

@@ -2,9 +2,9 @@
 
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { LIMITS } from '../../base/limits.js';
+import { auditorOf } from '../auditor.js';
 import { Refused } from '../failures.js';
 import type { Site } from '../site.js';
-import { auditorOf } from './auditor.js';
 import { decide, failed } from './decider.js';
 import { type Answer, type Batch, type Question, SCHEMAS, type Search, STOPS_AT } from './messages.js';
 import { resourcesOf } from './resources.js';

@@ -1,14 +1,14 @@
 // Who may ask about others.
 
 import type { FastifyRequest } from 'fastify';
-import { isOwn } from '../../admin/permissions.js';
-import { within } from '../../base/errors.js';
-import { shapeCheck, text } from '../../base/shape.js';
-import { checkedPath } from '../../engine/path.js';
-import { BUILT_IN_MODELS } from '../../models/built-in.js';
-import { Refused } from '../failures.js';
-import type { ServerOptions } from '../options.js';
-import type { Site } from '../site.js';
+import { isOwn } from '../admin/permissions.js';
+import { within } from '../base/errors.js';
+import { shapeCheck, text } from '../base/shape.js';
+import { checkedPath } from '../engine/path.js';
+import { BUILT_IN_MODELS } from '../models/built-in.js';
+import { Refused } from './failures.js';
+import type { ServerOptions } from './options.js';
+import type { Site } from './site.js';
 
 const DEFAULTS: Readonly<Record<string, ServerOptions['audit']>> = {
   proxmox: { path: '/access', privilege: 'Sys.Audit' },

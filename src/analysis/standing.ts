@@ -1,0 +1,69 @@
+// Overviews: what one caller holds on a path and why, and who holds what there.
+
+import { append } from '../base/multimap.js';
+import { sorted } from '../base/order.js';
+import type { ExplainedEntry, Explanation } from '../engine/explain/explanation.js';
+import type { Context } from '../engine/policies/policy.js';
+import { type Engine, stateOf } from '../engine.js';
+import { type Held, Holdings } from './compare/holdings.js';
+
+/** `blocked`: a NoAccess, a policy, an expiry or a token's user takes away what an entry gives. */
+export type Origin = 'here' | 'inherited' | 'linked' | 'policy' | 'superuser' | 'blocked' | 'none';
+
+/** How `subject` comes to hold or lack each privilege on `path`, with the roles behind that. */
+export function standingOf(
+  engine: Engine,
+  subject: string,
+  path: string,
+  context: Context,
+): Map<string, { origin: Origin; roles: string[] }> {
+  return new Map(
+    sorted(engine.model.privileges).map((privilege) => {
+      const explanation = engine.explain(subject, path, privilege, context);
+      const [own] = explanation.sides;
+      const sources = (own?.entries ?? []).filter((entry) => entry.effect === 'decides' && entry.hasPrivilege);
+      const origin = explanation.allowed
+        ? originOfHeld(explanation, sources)
+        : isBlocked(explanation)
+          ? 'blocked'
+          : 'none';
+      return [
+        privilege,
+        {
+          origin,
+          roles: sources
+            .filter((entry) => origin === 'blocked' || originOf(entry, path) === origin)
+            .map(({ role }) => role),
+        },
+      ];
+    }),
+  );
+}
+
+function originOfHeld({ reason, path }: Explanation, sources: readonly ExplainedEntry[]): Origin {
+  if (reason === 'superuser') return reason;
+  const origins = sources.map((entry) => originOf(entry, path));
+  return (['here', 'inherited', 'linked'] as const).find((origin) => origins.includes(origin)) ?? 'policy';
+}
+
+function originOf(entry: ExplainedEntry, path: string): Origin {
+  return entry.through !== undefined ? 'linked' : entry.path === path ? 'here' : 'inherited';
+}
+
+function isBlocked({ sides: [own] }: Explanation): boolean {
+  return (
+    own !== undefined &&
+    (own.held ||
+      own.reason === 'cancelled' ||
+      own.entries.some((entry) => entry.effect === 'decides' && entry.hasPrivilege))
+  );
+}
+
+/** The users and tokens that can do anything on `path`, by what they can do; the most powerful first. */
+export function holdersOn(engine: Engine, path: string, context: Context): [privileges: Held, subjects: string[]][] {
+  const state = stateOf(engine);
+  const holdings = new Holdings(state, context);
+  const byHeld = new Map<Held, string[]>();
+  for (const subject of sorted(state.callers.keys())) append(byHeld, holdings.of(subject)(path), subject);
+  return [...byHeld].filter(([held]) => held.length > 0).sort(([a], [b]) => b.length - a.length);
+}

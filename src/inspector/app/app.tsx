@@ -1,0 +1,154 @@
+import type { ComponentChildren, JSX } from 'preact';
+import { useEffect, useErrorBoundary, useMemo, useState } from 'preact/hooks';
+import { engineOf, type Payload, type Start } from '../payload.js';
+import { FindingsView } from './findings-view.js';
+import { SignIn, setTicket, useLive } from './live.js';
+import { Opener } from './opener.js';
+import { Name, Problem } from './parts.js';
+import { PathView } from './path-view.js';
+import { go, hrefTo, type Scene, useSelection } from './selection.js';
+import { SubjectView } from './subject-view.js';
+import { TrialView } from './trial-view.js';
+import { World } from './world.js';
+
+const VIEWS = [
+  [undefined, 'Users and tokens', SubjectView],
+  ['path', 'Paths', PathView],
+  ['findings', 'Findings', FindingsView],
+  ['try', 'Try a change', TrialView],
+] as const;
+
+export function App({ start }: { start: Start }): JSX.Element {
+  const [error] = useErrorBoundary();
+  if (error)
+    return (
+      <Frame>
+        <Problem message={`The inspector failed: ${error.message}`} />
+      </Frame>
+    );
+  return start.isLive ? <FromServer /> : <FromFile payload={start.payload} />;
+}
+
+function FromFile({ payload }: { payload: Payload | undefined }): JSX.Element {
+  const [world, setWorld] = useState<World>();
+  useEffect(() => {
+    if (payload) World.of(engineOf(payload), payload).then(setWorld);
+  }, [payload]);
+  if (!world) return <Frame>{payload ? <p role="status">Loading…</p> : <Opener onOpen={setWorld} />}</Frame>;
+  return (
+    <Inspector
+      world={world}
+      action={
+        !payload && (
+          <button type="button" onClick={() => setWorld(undefined)}>
+            Open another
+          </button>
+        )
+      }
+    />
+  );
+}
+
+function FromServer(): JSX.Element {
+  const live = useLive();
+  const signOut = (): void => {
+    setTicket(undefined);
+    live.restart();
+  };
+  if (live.needsSignIn)
+    return (
+      <Frame>
+        <SignIn live={live} />
+      </Frame>
+    );
+  if (!live.world)
+    return (
+      <Frame>
+        <p role="status">{live.problem ?? 'Loading…'}</p>
+      </Frame>
+    );
+  return (
+    <Inspector
+      world={live.world}
+      problem={live.problem}
+      action={
+        <button type="button" onClick={signOut}>
+          Sign out
+        </button>
+      }
+    />
+  );
+}
+
+function Frame({ top, children }: { top?: ComponentChildren; children: ComponentChildren }): JSX.Element {
+  return (
+    <>
+      <header class="top">
+        <h1>permtree</h1>
+        {top}
+      </header>
+      <main>{children}</main>
+    </>
+  );
+}
+
+function Inspector({
+  world,
+  action,
+  problem,
+}: {
+  world: World;
+  action: ComponentChildren;
+  problem?: string;
+}): JSX.Element {
+  const selection = useSelection();
+  const { mfa, ip } = selection;
+  const context = useMemo(() => ({ time: Date.now(), ip, mfa: mfa ? mfa === 'yes' : undefined }), [world, mfa, ip]);
+  const [current, , View] = VIEWS.find(([name]) => name === selection.view) ?? VIEWS[0];
+  const top = (
+    <>
+      <nav>
+        {VIEWS.map(([view, label]) => (
+          <a key={label} class="tab" href={hrefTo({ view })} aria-current={view === current && 'page'}>
+            {label}
+          </a>
+        ))}
+      </nav>
+      <span class="source quiet">
+        <Name text={`${world.title} · ${world.engine.model.name}`} /> {action}
+      </span>
+    </>
+  );
+  return (
+    <Frame top={top}>
+      <Problem message={problem} />
+      {world.state.policies.any && <Facts selection={selection} />}
+      <View world={world} selection={selection} context={context} />
+    </Frame>
+  );
+}
+
+function Facts({ selection: { mfa = '', ip = '' } }: Pick<Scene, 'selection'>): JSX.Element {
+  return (
+    <details class="facts">
+      <summary>
+        Policies see a request made now, from {ip || 'an unknown address'},{' '}
+        {mfa ? (mfa === 'yes' ? 'with' : 'without') : 'with no word of'} a second factor
+      </summary>
+      <div class="bar">
+        <label>
+          Address
+          <input value={ip} placeholder="unknown" onChange={(event) => go({ ip: event.currentTarget.value.trim() })} />
+        </label>
+        <label>
+          Second factor
+          <select value={mfa} onChange={(event) => go({ mfa: event.currentTarget.value })}>
+            <option value="">unknown</option>
+            <option>yes</option>
+            <option>no</option>
+          </select>
+        </label>
+      </div>
+    </details>
+  );
+}

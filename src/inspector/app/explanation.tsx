@@ -1,0 +1,116 @@
+import type { JSX } from 'preact';
+import { useEffect, useMemo, useRef } from 'preact/hooks';
+import { type Diagnosis, explain } from '../../analysis/explain.js';
+import type { Fix } from '../../analysis/fix/fix.js';
+import { describeNoFix, describePolicy, describeSide, stepsOf } from '../../analysis/text/diagnosis.js';
+import type { Side } from '../../engine/explain/explanation.js';
+import { attempt, Commands, Differences, Name, Problem } from './parts.js';
+import { go, hrefTo, type Scene } from './selection.js';
+
+interface Props extends Scene {
+  readonly subject: string;
+  readonly path: string;
+  readonly privilege: string;
+}
+
+/** It takes the focus when it opens, and gives it back when it is closed. */
+export function Explanation({ world, context, subject, path, privilege }: Props): JSX.Element {
+  const { engine, userCfg } = world;
+  const { value: diagnosis, problem } = useMemo(
+    () => attempt(() => explain(engine, subject, path, privilege, { context, userCfg })),
+    [engine, context, subject, path, privilege],
+  );
+  const panel = useRef<HTMLElement>(null);
+  const opener = useRef<HTMLElement | null>(null);
+  useEffect(() => {
+    opener.current = document.activeElement as HTMLElement;
+    panel.current?.focus();
+  }, [subject, path, privilege]);
+  const close = (): void => {
+    go({ privilege: undefined });
+    opener.current?.focus();
+  };
+
+  return (
+    <aside
+      class="explanation"
+      aria-label="Explanation"
+      tabIndex={-1}
+      ref={panel}
+      onKeyDown={({ key }) => key === 'Escape' && close()}
+    >
+      <button type="button" class="close" onClick={close}>
+        Close
+      </button>
+      <Problem message={problem} />
+      {diagnosis && (
+        <>
+          <h2 class={diagnosis.allowed ? 'yes' : 'no'}>{diagnosis.allowed ? '✓ Allowed' : '✕ Denied'}</h2>
+          <p>
+            <Name text={diagnosis.message} />
+          </p>
+          {diagnosis.sides.map((side) => (
+            <Walk key={side.subject} side={side} diagnosis={diagnosis} />
+          ))}
+          {diagnosis.hints.map((hint) => (
+            <p key={hint} class="hint">
+              {hint}
+            </p>
+          ))}
+          {diagnosis.fix ? <TheFix fix={diagnosis.fix} /> : <p>{describeNoFix(diagnosis)}</p>}
+        </>
+      )}
+    </aside>
+  );
+}
+
+function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.Element {
+  const steps = side.reason === 'superuser' ? [] : stepsOf(side, diagnosis.path, diagnosis.privilege);
+  return (
+    <>
+      <h3>
+        <Name text={describeSide(side, diagnosis) ?? 'On the way down'} />
+      </h3>
+      <table>
+        <tbody>
+          {steps.map(({ level, entry, outcome }, at) => (
+            <tr key={at} class={entry?.effect === 'decides' ? 'decides' : 'quiet'}>
+              <th scope="row">
+                <a href={hrefTo({ path: level })}>{level}</a>
+              </th>
+              <td>
+                {entry && (
+                  <>
+                    <Name text={entry.role} /> for <Name text={entry.subject} />:{' '}
+                  </>
+                )}
+                {outcome}
+              </td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      {side.policies.map((policy) => (
+        <p key={policy.id}>
+          <Name text={describePolicy(policy)} />
+        </p>
+      ))}
+    </>
+  );
+}
+
+function TheFix({ fix: { commands, notes, alsoGrants } }: { fix: Fix }): JSX.Element {
+  return (
+    <>
+      <h3>The smallest fix</h3>
+      <Commands lines={commands} />
+      {notes.map((note) => (
+        <p key={note}>
+          <Name text={note} />
+        </p>
+      ))}
+      <p>{alsoGrants.length === 0 ? 'It grants nothing else.' : 'It also grants:'}</p>
+      <Differences differences={alsoGrants} />
+    </>
+  );
+}

@@ -1,0 +1,6 @@
+import { render } from 'preact';
+import type { Start } from '../payload.js';
+import { App } from './app.js';
+
+const start: Start = JSON.parse(document.getElementById('start')?.textContent ?? '{}');
+render(<App start={start} />, document.getElementById('app') as HTMLElement);

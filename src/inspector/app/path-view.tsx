@@ -1,0 +1,67 @@
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { holdersOn } from '../../analysis/standing.js';
+import { levelsOf } from '../../engine/path.js';
+import { attempt, Paged, Problem, Search, Subjects } from './parts.js';
+import { go, hrefTo, type Scene } from './selection.js';
+
+export function PathView({ world, selection, context }: Scene): JSX.Element {
+  const { privilege = '' } = selection;
+  const { value: path, problem } = attempt(() => world.pathOf(selection.path ?? '/'));
+  const holders = useMemo(() => (path ? holdersOn(world.engine, path, context) : []), [world, path, context]);
+  const shown = holders.filter(([held]) => privilege === '' || held.includes(privilege));
+  const { privileges } = world.engine.model;
+  const linkTo = (each: string): JSX.Element => <a href={hrefTo({ path: each })}>{each}</a>;
+  const neighbours: [string, readonly string[]][] = path
+    ? [
+        ['Above:', levelsOf(path).slice(0, -1)],
+        [world.state.rules.links ? 'Linked to:' : 'In pool:', world.state.links.parentsOf(path)],
+        ['Below:', world.childrenOf(path)],
+      ]
+    : [];
+
+  return (
+    <>
+      <div class="bar">
+        <Search
+          label="Path"
+          placeholder="Any path"
+          takesAny
+          names={world.paths}
+          selectionOf={(each) => ({ path: each })}
+        />
+        <label>
+          Only who holds
+          <select value={privilege} onChange={(event) => go({ privilege: event.currentTarget.value })}>
+            <option value="">anything</option>
+            {privileges.map((each) => (
+              <option key={each}>{each}</option>
+            ))}
+          </select>
+        </label>
+      </div>
+      <Problem message={problem} />
+      {path && <h2>Who can do what on {path}</h2>}
+      {neighbours.map(
+        ([label, paths]) =>
+          paths.length > 0 && (
+            <div key={label + path} class="related">
+              {label}{' '}
+              <Paged items={paths} size={12} class="inline">
+                {linkTo}
+              </Paged>
+            </div>
+          ),
+      )}
+      {path && shown.length === 0 && <p>Nobody.</p>}
+      <Paged key={path} items={shown} size={25} class="cards">
+        {([held, subjects]) => (
+          <>
+            <Subjects names={subjects} selectionOf={(subject) => ({ view: undefined, subject, path })} />
+            <p>{held.length === privileges.length ? `All ${held.length} privileges` : held.join(', ')}</p>
+          </>
+        )}
+      </Paged>
+    </>
+  );
+}

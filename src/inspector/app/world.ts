@@ -1,0 +1,95 @@
+import { Atlas } from '../../analysis/compare/atlas.js';
+import type { Finding } from '../../analysis/lint/finding.js';
+import { lint } from '../../analysis/lint/lint.js';
+import { append } from '../../base/multimap.js';
+import { sorted } from '../../base/order.js';
+import { knownPaths } from '../../engine/listing.js';
+import { checkedPath, levelsOf, parentOf } from '../../engine/path.js';
+import type { State } from '../../engine/state/state.js';
+import { type Engine, stateOf } from '../../engine.js';
+import type { Spelling } from '../../models/importer.js';
+import { spellingFor } from '../../models/spellings.js';
+
+interface Origin {
+  readonly title: string;
+  readonly userCfg?: string;
+  readonly dropped?: readonly Finding[];
+}
+
+/** Paths hold only ASCII. A shorter name comes first, so that VM 99 is before VM 100. */
+const byNumberThenName = (a: string, b: string): number =>
+  (/\d$/.test(a) && /\d$/.test(b) && a.length - b.length) || (a < b ? -1 : 1);
+
+/** An engine, with the lists that the views draw from. Each is made when it is first needed. */
+export class World {
+  readonly engine: Engine;
+  readonly state: State;
+  readonly title: string;
+  readonly userCfg: string | undefined;
+  readonly callers: readonly string[];
+  readonly paths: ReadonlySet<string>;
+  readonly #dropped: readonly Finding[];
+  readonly #spelling: Spelling;
+  readonly #children = new Map<string | undefined, string[]>();
+  #atlas: Atlas | undefined;
+  #findings: Finding[] | undefined;
+
+  static async of(engine: Engine, origin: Origin): Promise<World> {
+    return new World(engine, origin, await spellingFor(engine));
+  }
+
+  private constructor(engine: Engine, { title, userCfg, dropped = [] }: Origin, spelling: Spelling) {
+    this.engine = engine;
+    this.state = stateOf(engine);
+    this.title = title;
+    this.userCfg = userCfg;
+    this.callers = sorted(this.state.callers.keys());
+    this.paths = new Set(['/', ...[...knownPaths(this.state)].flatMap(levelsOf)]);
+    this.#dropped = dropped;
+    this.#spelling = spelling;
+    for (const path of this.paths) append(this.#children, parentOf(path), path);
+    for (const children of this.#children.values()) children.sort(byNumberThenName);
+  }
+
+  childrenOf(path: string): readonly string[] {
+    return this.#children.get(path) ?? [];
+  }
+
+  /** Throws if `typed` is malformed, or is a spelling that would miss its object. */
+  pathOf(typed: string): string {
+    return this.paths.has(typed) ? typed : checkedPath(this.#spelling.pathOf?.(typed) ?? typed);
+  }
+
+  /** Where the caller's privileges can change: 2 for where entries or policies are, and above; 1 for what is linked there. */
+  weightsFor(caller: string): Map<string, number> {
+    this.#atlas ??= new Atlas([this.state], this.state.rules);
+    const { landmarks, own } = this.#atlas.routeOf(caller);
+    const weights = new Map<string, number>();
+    for (const landmark of landmarks) {
+      const weight = own.has(landmark) ? 2 : 1;
+      for (
+        let level: typeof landmark | undefined = landmark;
+        level && (weights.get(level.path) ?? 0) < weight;
+        level = level.parent
+      ) {
+        weights.set(level.path, weight);
+      }
+    }
+    return weights;
+  }
+
+  /** A person's name and comment, for searching and showing. */
+  describe(caller: string): string {
+    const user = this.state.users.get(caller);
+    const name = [user?.firstName, user?.lastName].filter(Boolean).join(' ');
+    return [name, (user ?? this.state.tokens.get(caller))?.comment].filter(Boolean).join(' · ');
+  }
+
+  findings(): readonly Finding[] {
+    this.#findings ??= [
+      ...this.#dropped,
+      ...lint(this.engine, { userCfg: this.userCfg, context: { time: Date.now() } }),
+    ];
+    return this.#findings;
+  }
+}

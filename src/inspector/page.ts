@@ -1,0 +1,43 @@
+import { createHash } from 'node:crypto';
+import { SCRIPT, STYLE } from './app.generated.js';
+import type { Start } from './payload.js';
+
+/** Only the page's own script and style may run, no text may become markup, and only a live page may connect. */
+export function securityPolicyOf({ isLive }: Start): string {
+  return [
+    "default-src 'none'",
+    `script-src ${hashOf(SCRIPT)} 'wasm-unsafe-eval'`,
+    `style-src ${hashOf(STYLE)}`,
+    'img-src data:',
+    `connect-src ${isLive ? "'self'" : "'none'"}`,
+    "base-uri 'none'",
+    "form-action 'none'",
+    "require-trusted-types-for 'script'",
+  ].join('; ');
+}
+
+/** The whole inspector as one document. */
+export function pageOf(start: Start): string {
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${securityPolicyOf(start)}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>permtree</title>
+<link rel="icon" href="data:,">
+<style>${STYLE}</style>
+</head>
+<body>
+<noscript>The inspector needs JavaScript.</noscript>
+<div id="app"></div>
+<script type="application/json" id="start">${JSON.stringify(start).replaceAll('<', '\\u003c')}</script>
+<script>${SCRIPT}</script>
+</body>
+</html>
+`;
+}
+
+function hashOf(text: string): string {
+  return `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+}

@@ -1,0 +1,61 @@
+// A config as the page gets it: in the page itself, or from the server.
+
+import type { Finding } from '../analysis/lint/finding.js';
+import { PermtreeError } from '../base/errors.js';
+import type { Config } from '../engine/config.js';
+import { Engine } from '../engine.js';
+import { describeModel, type ModelDescription, modelFrom } from '../models/description.js';
+import { isProxmox } from '../models/proxmox/model.js';
+import { ROOT } from '../models/proxmox/rules.js';
+import { formatUserCfg } from '../models/proxmox/user-cfg/format.js';
+import { parseUserCfg } from '../models/proxmox/user-cfg/parse.js';
+
+/** Where the server offers it. */
+export const PAYLOAD_PATH = 'inspector/config';
+
+export interface Payload {
+  readonly title: string;
+  readonly model: ModelDescription;
+  /** As a user.cfg where that can hold it, which is half the size. */
+  readonly config: string | Config;
+  /** Findings about text that the original file had, and the config has not. */
+  readonly dropped?: readonly Finding[];
+}
+
+/** What a page opens on. With neither field, it asks for a file. */
+export interface Start {
+  readonly payload?: Payload;
+  readonly isLive?: true;
+}
+
+/** Second-factor keys are always left out. Without `withPeople`, so is all that describes a user, token or group. */
+export function payloadOf(engine: Engine, title: string, withPeople = true): Payload {
+  const { users, tokens, groups, ...rest } = engine.toConfig();
+  const config = {
+    users: users.map(({ keys: _, ...user }) =>
+      withPeople ? user : { id: user.id, enabled: user.enabled, expires: user.expires },
+    ),
+    tokens: tokens.map((token) => (withPeople ? token : { ...token, comment: undefined })),
+    groups: groups.map((group) => (withPeople ? group : { ...group, comment: undefined })),
+    ...rest,
+  };
+  return {
+    title,
+    model: describeModel(engine.model),
+    config: (isProxmox(engine.model) && asUserCfg(config)) || config,
+  };
+}
+
+export function engineOf({ model: description, config }: Payload): Engine {
+  const model = modelFrom(description);
+  return new Engine(model, typeof config === 'string' ? parseUserCfg(config, { model }).config : config);
+}
+
+function asUserCfg(config: Config): string | undefined {
+  try {
+    return config.entries.some(({ subject }) => subject === ROOT) ? undefined : formatUserCfg(config);
+  } catch (error) {
+    if (error instanceof PermtreeError) return undefined;
+    throw error;
+  }
+}
