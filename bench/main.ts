@@ -5,6 +5,7 @@ import { analysis } from './measures/analysis.js';
 import { expressions, filters } from './measures/calls.js';
 import { checks, peers } from './measures/checks.js';
 import { command } from './measures/command.js';
+import { inspector } from './measures/inspector.js';
 import { replicas } from './measures/replicas.js';
 import { route } from './measures/route.js';
 import { authzen, soak } from './measures/server.js';
@@ -18,6 +19,7 @@ const MEASURES: Record<string, () => Iterable<Row> | AsyncIterable<Row>> = {
   command,
   loading,
   analysis,
+  inspector,
   store,
   checks,
   filters,

@@ -24,7 +24,7 @@ export function standingOf(
       const sources = (own?.entries ?? []).filter((entry) => entry.effect === 'decides' && entry.hasPrivilege);
       const origin = explanation.allowed
         ? originOfHeld(explanation, sources)
-        : isBlocked(explanation)
+        : isBlocked(engine, explanation)
           ? 'blocked'
           : 'none';
       return [
@@ -50,13 +50,11 @@ function originOf(entry: ExplainedEntry, path: string): Origin {
   return entry.through !== undefined ? 'linked' : entry.path === path ? 'here' : 'inherited';
 }
 
-function isBlocked({ sides: [own] }: Explanation): boolean {
-  return (
-    own !== undefined &&
-    (own.held ||
-      own.reason === 'cancelled' ||
-      own.entries.some((entry) => entry.effect === 'decides' && entry.hasPrivilege))
-  );
+/** To lose a privilege that is never checked on the path is no loss. */
+function isBlocked(engine: Engine, { sides: [own], privilege, path }: Explanation): boolean {
+  if (own?.reason === 'cancelled') return true;
+  const isGiven = own?.held || own?.entries.some((entry) => entry.effect === 'decides' && entry.hasPrivilege);
+  return isGiven === true && stateOf(engine).rules.matters(privilege, path);
 }
 
 /** The users and tokens that can do anything on `path`, by what they can do; the most powerful first. */

@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useEffect, useErrorBoundary, useMemo, useState } from 'preact/hooks';
+import { useEffect, useErrorBoundary, useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { engineOf, type Payload, type Start } from '../payload.js';
 import { FindingsView } from './findings-view.js';
 import { SignIn, setTicket, useLive } from './live.js';
@@ -105,6 +105,7 @@ function Inspector({
   const { mfa, ip } = selection;
   const context = useMemo(() => ({ time: Date.now(), ip, mfa: mfa ? mfa === 'yes' : undefined }), [world, mfa, ip]);
   const [current, , View] = VIEWS.find(([name]) => name === selection.view) ?? VIEWS[0];
+  useLayoutEffect(() => void scrollTo(0, 0), [current]);
   const top = (
     <>
       <nav>

@@ -15,6 +15,17 @@ export function Name({ text }: { text: string }): JSX.Element {
   return <bdi>{printable(text)}</bdi>;
 }
 
+/** A name that wraps before a dot or a `!`, if it must. */
+export function Breakable({ text }: { text: string }): JSX.Element {
+  return (
+    <bdi>
+      {printable(text)
+        .split(/(?=[.!])/)
+        .flatMap((part, at) => [<wbr key={at} />, part])}
+    </bdi>
+  );
+}
+
 export function Problem({ message }: { message: string | undefined }): JSX.Element | null {
   return message ? (
     <p role="alert" class="problem">
@@ -52,7 +63,7 @@ export function Paged<T>({ items, size, class: style, children }: PagedProps<T>)
       {left > 0 && (
         <li class="more">
           <button type="button" onClick={() => setCount(count + size)}>
-            Show {Math.min(size, left)} more of {left.toLocaleString('en')}
+            Show {left > size ? `${size} more of ${left.toLocaleString('en')}` : `${left} more`}
           </button>
         </li>
       )}

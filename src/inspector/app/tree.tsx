@@ -3,7 +3,7 @@ import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { type Origin, standingOf } from '../../analysis/standing.js';
 import { append } from '../../base/multimap.js';
 import { levelsOf, parentOf } from '../../engine/path.js';
-import { Name, Paged } from './parts.js';
+import { Breakable, Name, Paged } from './parts.js';
 import { hrefTo, type Scene } from './selection.js';
 
 const PAGE = 25;
@@ -41,7 +41,7 @@ export function Tree(props: TreeProps): JSX.Element {
       <div class="row head">
         <span>Path</span>
         {subjects.map((name) => (
-          <Name key={name} text={name} />
+          <Breakable key={name} text={name} />
         ))}
       </div>
       <Node key={subject} {...props} path="/" weights={weights} />
@@ -159,7 +159,7 @@ function Privileges({ standings, ...props }: NodeProps & { standings: readonly S
     <section class="privileges" aria-label={`Privileges on ${path}`}>
       {shown.map((privilege) => (
         <a key={privilege} class="row" href={hrefTo({ privilege })} aria-current={privilege === selection.privilege}>
-          <span>{privilege}</span>
+          <Breakable text={privilege} />
           {standings.map((standing, at) => {
             const origin = standing.get(privilege)?.origin ?? 'none';
             return (
