@@ -13,7 +13,7 @@ import { parseAddress } from '../engine/policies/conditions.js';
 import type { Context } from '../engine/policies/policy.js';
 import { type Engine, stateOf } from '../engine.js';
 import type { Spelling } from '../models/importer.js';
-import { type CallDiagnosis, explainCall } from './calls/explain-call.js';
+import { type CallDiagnosis, explainCall, getsThrough } from './calls/explain-call.js';
 import { parseCall } from './calls/lines.js';
 import { holdersOf } from './compare/atlas.js';
 import { type Diagnosis, type ExplainOptions, explain } from './explain.js';
@@ -130,9 +130,9 @@ function calling(engine: Engine, expected: boolean, subject: string, line: strin
   if (!call || !options.spec)
     throw invalid(call ? 'a call needs an API spec' : 'a call is written METHOD URL [name=value...]');
   const diagnosis = explainCall(engine, options.spec, subject, call, options);
-  const isOpen = diagnosis.verdict === 'allowed' || diagnosis.verdict === 'handler-checks-more';
+  if (diagnosis.isMalformed) throw invalid(`the call is malformed: ${diagnosis.message}`);
   const claim = `${subject} ${expected ? 'passes' : 'fails'} the check of ${call.method} ${call.url.split('?', 1)[0]}`;
-  const passed = isOpen === expected;
+  const passed = getsThrough(diagnosis) === expected;
   return { claim, passed, explanations: passed && diagnosis.verdict !== 'handler-checks-more' ? [] : [diagnosis] };
 }
 

@@ -44,6 +44,11 @@ export function nameOf({ method, path }: Pick<Endpoint, 'method' | 'path'>): str
   return `${method} ${path}`;
 }
 
+/** The declared permissions, or the stricter ones that the handler is known to ask for. */
+export function knownPermissions({ permissions, handlerCheck }: Endpoint): Permissions {
+  return handlerCheck ? { check: handlerCheck, allowtoken: permissions.allowtoken } : permissions;
+}
+
 export function pathParameters(path: string): string[] {
   return Array.from(path.matchAll(/\{([^{}]+)\}/g), ([, name = '']) => name);
 }

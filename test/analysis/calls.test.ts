@@ -172,6 +172,14 @@ describe('least-privilege', () => {
     ]);
   });
 
+  test('a bad id or an unreadable line is not covered, and a lifted NoAccess is told', async () => {
+    const lines = ['DELETE /nodes/n1/qemu/0', 'GET /nodes/n1/qemu/101/config note="a b"', 'hello'];
+    const { changes, uncovered, alsoGrants } = await leastPrivilege(example(), SPEC, lines, { token: 'dev1@pve!ci' });
+    expect(new Set(changes.flatMap(({ path }) => path ?? []))).toEqual(new Set(['/vms/101']));
+    expect(uncovered.map(({ endpoint }) => endpoint)).toEqual(['DELETE /nodes/{node}/qemu/{vmid}', 'unreadable lines']);
+    expect(alsoGrants).toMatchObject([{ subjects: ['dev1@pve'], gains: expect.arrayContaining(['VM.Console']) }]);
+  });
+
   test('an existing user keeps what they have, and gets only what they lack', async () => {
     const engine = example();
     const before = engine.effectivePermissions('dev1@pve');

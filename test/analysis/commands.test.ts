@@ -100,6 +100,7 @@ describe('test', () => {
     ['- { subject: joe@pve, path: /vm/100, cannot: VM.Audit }', "did you mean '/vms/100'"],
     ['- { subject: joe@pve, cannot: VM.Audit, calls: GET /version }', "'path' is missing"],
     ['- { subject: joe@pve, path: /vms, canot: VM.Audit }', "did you mean 'cannot'"],
+    ['- { subject: joe@pve, cannot-call: POST /nodes/n1/qemu/10O/status/start }', 'the call is malformed'],
     ['- { subject: joe@pve, path: /vms }', 'it asserts nothing'],
     ['- { subject: joe@pve, path: [], can: VM.Audit }', 'one or more'],
     ['- { subject: joe@pve, cannot-call: GET /nowhere }', 'no endpoint'],

@@ -66,6 +66,10 @@ describe('a fix', () => {
     });
   });
 
+  test('is not offered on a misspelt path', () => {
+    expect(fixOf('', 'joe@pve', '/vm/100', 'VM.Audit')).toBeUndefined();
+  });
+
   test('is not offered against a policy', () => {
     const engine = engineFrom(PEOPLE);
     engine.apply([{ op: 'addPolicy', id: 'p', effect: 'deny', subjects: ['@ops'], privileges: ['*'], paths: ['/**'] }]);

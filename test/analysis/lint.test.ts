@@ -31,6 +31,9 @@ test.each([
   ['no-effect', 'acl:1:/storage/nfs:dev1@pve:PVEVMUser:', 0, /none of its privileges/],
   ['no-effect', 'acl:1:/pool/prod:dev1@pve:PVEVMUser:', 0, /no such pool/],
   ['no-effect', 'acl:1:/vms/300:joe@pve:PVEVMAdmin:', 0, /the same is inherited/],
+  ['no-effect', 'acl:0:/storage:dev1@pve:PVEDatastoreUser:', 0, /does not propagate/],
+  ['no-effect', 'acl:1:/pool/dev:joe@pve:NoAccess:\nacl:1:/vms/100:joe@pve:PVEVMUser:', 1, /NoAccess on its pool/],
+  ['self-escalation', 'acl:0:/:dev1@pve:Administrator:', 0, /any role there/],
   ['no-effect', 'group:none:::\nacl:1:/vms:@none:PVEVMUser:', 1, /no members/],
   ['dangling-user', 'acl:1:/vms:gone@pve:PVEVMUser:', 0, /gone@pve does not exist/],
   ['dangling-user', 'group:admins:gone@pve::', 0, /the rights of @admins/],
@@ -70,7 +73,7 @@ test('the command prints the file and line, once, and exits with 1', async () =>
   ).toEqual({
     status: 1,
     stdout: expect.stringMatching(
-      /^standard input:2: unknown-path: .*\n {2}Fix: Move the entry to \/vms\/100\.\n +pveum acl modify \/vms\/100 .*standard input:3: unknown-role/s,
+      /^standard input:2: unknown-path: .*\n {2}Fix: Move the entry to \/vms\/100\..*\n +pveum acl modify \/vms\/100 .*standard input:3: unknown-role/s,
     ),
     stderr: '',
   });
@@ -82,3 +85,14 @@ test('a finding in a document has its line too', async () => {
   const { stdout } = await permtree(['--config', '-', 'lint', '--output-format', 'json'], document);
   expect(JSON.parse(stdout)).toMatchObject([{ code: 'dangling-user', line: 5 }]);
 });
+
+test.each(['acl:1:/vm:ann@pve:PVEAuditor:', 'role:Old:VM.Monitor,VM.Consol:'])(
+  'the fixes for %s, run in turn, lose nothing',
+  (lines) => {
+    const engine = engineFrom(SOUND + lines);
+    for (const { fix } of findingsOf(lines)) engine.apply(fix.changes);
+    const old = engine.toConfig().roles.find(({ id }) => id === 'Old');
+    expect(engine.can('ann@pve', '/vms/100', 'VM.Migrate')).toBe(true);
+    expect(old?.privileges).toEqual(lines.startsWith('role') ? ['VM.Console', 'VM.GuestAgent.Audit'] : undefined);
+  },
+);

@@ -20,7 +20,10 @@ test.each(recorded('proxmox/reports.json').scenarios)('$name', async (scenario) 
   const pairs = Object.entries(call.params).map((pair) => pair.join('='));
   const explained = await ask('explain', subject, path, privilege);
   const called = await ask('explain-call', subject, call.method, call.url, ...pairs, '--api', API_LIST);
-  expect([explained.status, called.status]).toEqual([held ? 0 : 1, declaredCheckPasses ? 0 : 1]);
+  expect([explained.status, /^ALLOWED|passes the declared check/.test(called.stdout)]).toEqual([
+    held ? 0 : 1,
+    declaredCheckPasses,
+  ]);
   for (const { stdout } of [explained, called])
     expect(stdout).toMatch(CAUSES[name] ?? (held ? /^(ALLOWED|PARTLY)/ : /Fix:/));
   if (held) return;

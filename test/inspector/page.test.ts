@@ -79,7 +79,9 @@ describe.skipIf(!hasBrowser).each(Object.keys(SOURCES))('from %s', (source) => {
   test('a path shows who can do what there', async () => {
     const page = await SOURCES[source]();
     await tab(page, 'Paths');
-    await search(page, 'Path', '/vms/100');
+    await search(page, 'Path', '/vm/100');
+    await shows(page.getByRole('alert'), /did you mean '\/vms\/100'/);
+    await search(page, 'Path', '100');
     await shows(
       page.locator('.cards'),
       /^ann@pve root@pam root@pam!all All 47 privileges joe@pve VM.Allocate.* dev1@pve VM.Audit.* joe@pve!monitoring VM.Audit, VM.GuestAgent.Audit$/,
@@ -114,6 +116,9 @@ describe.skipIf(!hasBrowser).each(Object.keys(SOURCES))('from %s', (source) => {
     await shows(page.getByRole('region', { name: 'Effect' }), /joe@pve!monitoring on \/vms\/7000 − loses VM.Audit/);
     await tryChange('grant', 'PowerOnly', 'jeo@pve', '/vms');
     await shows(page.getByRole('alert'), /did you mean 'joe@pve'/);
+    await tryChange('revoke', 'PVEVMUser', 'dev1@pve', '/vms/100');
+    await shows(page.getByRole('alert'), /has no entry/);
+    expect(await page.locator('.changes li').count()).toBe(2);
     await tab(page, 'Users and tokens');
     await search(page, 'User or token', 'dev1');
     await shows(row(page, '/vms/101'), /blocked/);

@@ -12,7 +12,7 @@ import { parsePermissions } from '../../expression/parse.js';
 import { type ExplainOptions, hintsFor } from '../explain.js';
 import { isIncomplete } from '../fix/cost.js';
 import { type Fix, fixFor, revivalOf } from '../fix/fix.js';
-import { needsOf } from './needs.js';
+import { ARBITRARY_CHOICE, needsOf } from './needs.js';
 import { Sampler } from './samples.js';
 
 /** One node of an endpoint's expression, with its result. */
@@ -35,6 +35,8 @@ export interface CallDiagnosis {
   readonly verdict: 'allowed' | 'handler-checks-more' | 'denied' | 'root-only' | 'token-refused' | 'unauthenticated';
   readonly subject: string;
   readonly endpoint: string;
+  /** Whether a parameter is malformed or names nobody, so that no privilege could help. */
+  readonly isMalformed: boolean;
   /** For a refusal, what the server says. */
   readonly message?: string;
   readonly check?: CheckResult;
@@ -62,6 +64,15 @@ export function explainCall(
   return within(printable(nameOf(endpoint)), () => new Inquiry(engine, subject, params, options).into(endpoint));
 }
 
+/** Whether the call gets past every check that is known. */
+export function getsThrough({ verdict, handlerCheck }: CallDiagnosis): boolean {
+  return verdict === 'allowed' || (verdict === 'handler-checks-more' && handlerCheck?.passes !== false);
+}
+
+function hasChoice(check: Expression | undefined): boolean {
+  return check?.[0] === 'perm' && check[2].length > 1 && (check as readonly unknown[]).includes('any');
+}
+
 class Inquiry {
   readonly #engine: Engine;
   readonly #subject: string;
@@ -84,6 +95,7 @@ class Inquiry {
       verdict,
       subject: this.#subject,
       endpoint: nameOf(endpoint),
+      isMalformed: decision.reason === 'bad-parameter' || decision.reason === 'bad-userid',
       message: decision.message,
       missing: [],
       filters: [],
@@ -107,7 +119,7 @@ class Inquiry {
       handlerCheck: handlerCheck && this.#resultOf(handlerCheck),
       filters,
       ...this.#causesOf(wanted.flatMap((each) => this.#decide({ check: each }).missing ?? [])),
-      fix: this.#fix(this.#needsOf(wanted)),
+      fix: this.#fix(this.#needsOf(wanted), permissions.description !== undefined && hasChoice(check)),
     };
   }
 
@@ -168,11 +180,16 @@ class Inquiry {
     return needsOf(state, { subject: this.#subject, test, params: this.#params }, held);
   }
 
-  #fix(needs: readonly Missing[] | undefined): Fix | undefined {
+  #fix(needs: readonly Missing[] | undefined, isArbitrary = false): Fix | undefined {
     const fix = needs && fixFor(stateOf(this.#engine), this.#subject, needs, this.#options.context);
     const note =
       'The call names no one object, so this covers all of its kind. If it should name one, pass that as name=value.';
-    return fix && needs.some(({ path }) => isIncomplete(path)) ? { ...fix, notes: [...fix.notes, note] } : fix;
+    if (!fix) return undefined;
+    const notes = [
+      ...(needs.some(({ path }) => isIncomplete(path)) ? [note] : []),
+      ...(isArbitrary ? [ARBITRARY_CHOICE] : []),
+    ];
+    return { ...fix, notes: [...fix.notes, ...notes] };
   }
 
   /** For a disabled or expired caller, what they would still lack is found out with them revived. */

@@ -15,11 +15,13 @@ import { authorize } from '../../expression/authorize.js';
 import type { Missing } from '../../expression/decision.js';
 import { parametersOf } from '../../expression/parse.js';
 import { isAbsent } from '../../expression/template.js';
+import type { Difference } from '../compare/comparison.js';
 import { commandsFor, type Proposal } from '../fix/commands.js';
 import { byMildness, isIncomplete } from '../fix/cost.js';
 import { planFor, revivalOf } from '../fix/fix.js';
 import { Planner } from '../fix/planner.js';
-import { type Attempt, decideAssuming, keyOf, needsOf } from './needs.js';
+import { tryOut } from '../fix/trial.js';
+import { ARBITRARY_CHOICE, type Attempt, decideAssuming, keyOf, needsOf } from './needs.js';
 import { type Kind, Tally } from './tally.js';
 
 export interface LeastPrivilegeOptions {
@@ -42,6 +44,8 @@ export interface Grants {
   readonly token: string;
   readonly changes: readonly Change[];
   readonly commands: readonly string[];
+  /** What existing users and tokens gain beyond what the calls need, as when a NoAccess has to be lifted. */
+  readonly alsoGrants: readonly Difference[];
   /** How many calls passed their declared checks in the replay. */
   readonly covered: number;
   readonly uncovered: readonly Remark[];
@@ -71,11 +75,17 @@ export async function leastPrivilege(
   const kinds = [...tally.kinds.values()];
   const accounts = accountsFor(state, token);
   const planner = new Planner(state, true);
-  rehearse(state, accounts, () => planFor(planner, state, token, leastNeeds(state, token, kinds), context));
+  const needs = rehearse(state, accounts, () => {
+    const least = leastNeeds(state, token, kinds);
+    planFor(planner, state, token, least, context);
+    return least;
+  });
   const changes = [...accounts, ...planner.changes()];
   const obstacles = rehearse(state, changes, () => kinds.map((kind) => obstacleTo(kind, state, token, context)));
 
   const covered = kinds.filter((_, at) => obstacles[at] === undefined);
+  const { count, firstLine } = tally.unreadable;
+  const unreadable = { endpoint: 'unreadable lines', count, reason: `the first is line ${firstLine}` };
   const unknown = Array.from(tally.unknown, ([endpoint, { count }]) => ({
     endpoint,
     count,
@@ -85,11 +95,23 @@ export async function leastPrivilege(
     token,
     changes,
     commands: commandsFor(state.model, changes),
+    alsoGrants: sideEffects(state, changes, token, needs, context),
     covered: covered.reduce((sum, { count }) => sum + count, 0),
-    uncovered: [...remarksOn(kinds, (_, at) => obstacles[at]), ...unknown],
-    unjudged: remarksOn(covered, ({ endpoint }) => notesOn(endpoint).join(' ') || undefined),
+    uncovered: [...remarksOn(kinds, (_, at) => obstacles[at]), ...unknown, ...(count > 0 ? [unreadable] : [])],
+    unjudged: remarksOn(covered, doubtAbout),
     notes: [...notesOf(state, token, tally), ...planner.notes],
   };
+}
+
+function sideEffects(
+  state: State,
+  changes: readonly Proposal[],
+  token: string,
+  needs: readonly Missing[],
+  context: Context | undefined,
+): Difference[] {
+  const { differences } = tryOut(state, changes, context, { subjects: [token, userOfToken(token)], needs });
+  return differences.filter(({ gains }) => gains.length > 0);
 }
 
 function accountsFor({ users, tokens }: State, token: string): Proposal[] {
@@ -146,8 +168,14 @@ function obstacleTo(
   if (reason === 'unauthenticated') return 'the token or its user is disabled or expired';
   if (absent.length > 0)
     return `its check reads ${absent.join(' and ')}, which the call lacks (a log has no request bodies)`;
-  if (reason === 'denied') return 'no entry for a token can pass its check, or a policy denies it';
+  if (reason === 'denied') return 'it names no valid object, no token can pass its check, or a policy denies it';
   return reason === 'bad-userid' ? 'it names a user whom the config lacks' : 'a parameter is malformed';
+}
+
+function doubtAbout({ endpoint, requirement: { test } }: Kind): string | undefined {
+  const isChoice = typeof test !== 'string' && test.kind === 'perm' && test.any && test.privileges.length > 1;
+  const notes = notesOn(endpoint);
+  return notes.length === 0 ? undefined : [...notes, ...(isChoice ? [ARBITRARY_CHOICE] : [])].join(' ');
 }
 
 function remarksOn(kinds: readonly Kind[], reasonOf: (kind: Kind, at: number) => string | undefined): Remark[] {
@@ -161,13 +189,11 @@ function remarksOn(kinds: readonly Kind[], reasonOf: (kind: Kind, at: number) =>
   return [...remarks.values()].sort((a, b) => byBytes(a.endpoint, b.endpoint));
 }
 
-function notesOf(state: State, token: string, { refused, unreadable }: Tally): string[] {
+function notesOf(state: State, token: string, { refused }: Tally): string[] {
   const existing = state.subjects.get(token)?.paths.size ?? 0;
   return [
     refused > 0 &&
       `The log has ${refused} of these calls as refused. They are covered too, so check that they should be.`,
-    unreadable.count > 0 &&
-      `Skipped as unreadable: ${unreadable.count} lines, the first being line ${unreadable.firstLine}.`,
     existing > 0 && `The token keeps the entries that it has on ${existing} paths.`,
     state.tokens.get(token)?.privsep === false &&
       "The token becomes separated, and so loses its user's other privileges.",

@@ -9,7 +9,9 @@ export interface LoggedCall extends CallText {
 }
 
 const LOGGED = /^\S+ \S+ (\S+) \[[^\]]*\] "([A-Z]+) (\S+)(?: HTTP\/[\d.]+)?" (\d{3}|-)(?: |$)/;
-const LISTED = /^(GET|HEAD|POST|PUT|PATCH|DELETE)\s+(\S+)((?:\s+[^\s=]+=\S*)*)$/i;
+const LISTED = /^(GET|HEAD|POST|PUT|PATCH|DELETE)\s+(\S+)((?:\s+[^\s=]+=(?:"[^"]*"|'[^']*'|(?!["'])\S*))*)$/i;
+
+const PAIR = /\s([^\s=]+)=(?:"([^"]*)"|'([^']*)'|(\S*))/g;
 
 /** `METHOD URL [name=value...]`, or a line of the log. Undefined for anything else. */
 export function parseCall(line: string): LoggedCall | undefined {
@@ -17,8 +19,6 @@ export function parseCall(line: string): LoggedCall | undefined {
   if (logged)
     return { subject: logged[1], method: logged[2] as string, url: logged[3] as string, status: Number(logged[4]) };
   const [, method, url = '', pairs = ''] = LISTED.exec(line) ?? [];
-  const params = Object.fromEntries(
-    Array.from(pairs.matchAll(/\s([^\s=]+)=(\S*)/g), ([, name, value]) => [name, value]),
-  );
+  const params = Object.fromEntries(Array.from(pairs.matchAll(PAIR), ([, name, ...forms]) => [name, forms.join('')]));
   return method === undefined ? undefined : { method: method.toUpperCase(), url, params };
 }

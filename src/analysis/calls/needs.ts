@@ -7,6 +7,9 @@ import type { Params } from '../../expression/expression.js';
 import type { Test } from '../../expression/parse.js';
 import { byMildness } from '../fix/cost.js';
 
+export const ARBITRARY_CHOICE =
+  'One of several privileges was chosen to pass the declared check; the handler may want another of them.';
+
 export type Assumption = (path: string, privilege: string) => boolean;
 
 /** A call whose `subject` exists. */

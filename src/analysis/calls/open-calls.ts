@@ -1,4 +1,4 @@
-import { type ApiSpec, nameOf } from '../../api-spec/api-spec.js';
+import { type ApiSpec, knownPermissions, nameOf } from '../../api-spec/api-spec.js';
 import { notesOn } from '../../api-spec/notes.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
@@ -23,7 +23,7 @@ export function openCalls(engine: Engine, spec: ApiSpec, subject: string, contex
   const state = stateOf(engine);
   const sampler = new Sampler(state, subject, context);
   return spec.endpoints.flatMap((endpoint): OpenCall | [] => {
-    const { permissions } = endpoint;
+    const permissions = knownPermissions(endpoint);
     const { test } = within(printable(nameOf(endpoint)), () => parsePermissions(permissions, state.catalog));
     const samples = typeof test === 'string' ? [{}] : sampler.samplesFor(test);
     const passing = samples.filter((sample) => engine.authorize(subject, permissions, sample, context).allowed);

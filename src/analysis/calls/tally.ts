@@ -1,4 +1,4 @@
-import type { ApiSpec, Endpoint } from '../../api-spec/api-spec.js';
+import { type ApiSpec, type Endpoint, knownPermissions } from '../../api-spec/api-spec.js';
 import { type CallParams, Router } from '../../api-spec/router.js';
 import { PermtreeError, within } from '../../base/errors.js';
 import { sorted } from '../../base/order.js';
@@ -106,9 +106,9 @@ export class Tally {
   #requirementOf(endpoint: Endpoint): [Requirement, string[]] {
     let known = this.#requirements.get(endpoint);
     if (!known) {
-      const { permissions, handlerCheck } = endpoint;
-      const effective = handlerCheck ? { check: handlerCheck, allowtoken: permissions.allowtoken } : permissions;
-      const requirement = within(printable(endpoint.path), () => parsePermissions(effective, this.#catalog));
+      const requirement = within(printable(endpoint.path), () =>
+        parsePermissions(knownPermissions(endpoint), this.#catalog),
+      );
       known = [requirement, parametersOf(requirement)];
       this.#requirements.set(endpoint, known);
     }

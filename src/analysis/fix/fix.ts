@@ -33,7 +33,7 @@ export function fixFor(
   planFor(planner, state, subject, needs, context);
   const changes = [...revivalOf(state, subject), ...planner.changes()];
   try {
-    const { succeeds, differences } = tryOut(state, changes, context, { subject, needs });
+    const { succeeds, differences } = tryOut(state, changes, context, { subjects: [subject], needs });
     if (!succeeds || changes.length === 0 || differences.some(({ loses }) => loses.length > 0)) return undefined;
     return { changes, commands: commandsFor(state.model, changes), alsoGrants: differences, notes: [...planner.notes] };
   } catch (error) {

@@ -50,6 +50,8 @@ export class Planner {
     if (lacking.length === 0 && !cancelled.has(undefined)) return;
 
     const level = levelsOf(path).findLast((each) => this.#takesEntries(each)) ?? '/';
+    // On a misspelt path, the entry would land far above it.
+    if (level !== path && !isIncomplete(path) && !state.rules.isLeaf(level)) return;
     const kept = [...this.#keep(holder, level, level), ...(level === path ? [] : this.#keep(holder, level, path))];
     // Below a leaf nothing is checked, so there the plainer command does no more.
     const propagate = level !== path || (state.rules.isLeaf(path) && kept.every((entry) => entry.propagate));

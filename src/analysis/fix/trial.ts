@@ -10,7 +10,8 @@ import { isIncomplete } from './cost.js';
 
 /** What a caller asks for. It is left out of the differences, which then tell what else happens. */
 export interface Request {
-  readonly subject: string;
+  /** The first is the one who must succeed. */
+  readonly subjects: readonly string[];
   readonly needs: readonly Missing[];
 }
 
@@ -60,7 +61,7 @@ export function tryOut(
     const after = surveyAll();
     for (const [at, [caller, route]] of [...routes].entries())
       comparison.add([caller], route, before[at] as Survey, after[at] as Survey);
-    const heldOn = holdings.of(request?.subject ?? '');
+    const heldOn = holdings.of(request?.subjects[0] ?? '');
     const succeeds = (request?.needs ?? []).every(({ path, privilege }) => heldOn(path).includes(privilege));
     return { succeeds, differences: comparison.differences() };
   });
@@ -68,5 +69,5 @@ export function tryOut(
 
 /** A need on no one object is met on all of its kind, which is worth telling. */
 function askedOf(caller: string, request: Request | undefined): readonly Missing[] {
-  return caller === request?.subject ? request.needs.filter(({ path }) => !isIncomplete(path)) : [];
+  return request?.subjects.includes(caller) ? request.needs.filter(({ path }) => !isIncomplete(path)) : [];
 }

@@ -32,19 +32,33 @@ export function* lintEntries(state: State): Iterable<Report> {
   }
 }
 
-function unknownPath(state: State, { subject: { name: subject }, path, grants }: Cell): Report[] | undefined {
+function unknownPath(state: State, cell: Cell): Report[] | undefined {
+  const {
+    subject: { name: subject },
+    path,
+    grants,
+  } = cell;
   const problem = state.rules.newPathProblem(path);
   if (problem === undefined) return undefined;
   const meant = isProxmox(state.model) ? likelyPath(path) : undefined;
+  const there = { ...cell, path: meant ?? path };
+  const isFirstThere = meant !== undefined && state.entries.grantsOn(meant, cell.subject).length === 0;
+  const kept = isFirstThere
+    ? underneath(state, there, state.subjects.groupsOf(cell.subject)).filter(({ role }) => !state.cancels(role))
+    : [];
   return grants.map(({ role, propagate }) => ({
     code: 'unknown-path',
     subject,
     path,
     role,
     message: `${role} for ${subject} is on ${path}: ${problem}`,
-    advice: meant ? `Move the entry to ${meant}.` : 'Revoke the entry, and grant it on a path that exists.',
+    advice: meant
+      ? `Move the entry to ${meant}. There it replaces what is inherited, so check with \`diff\`.`
+      : 'Revoke the entry, and grant it on a path that exists.',
     changes: [
-      ...(meant ? [{ op: 'grant', path: meant, subject, role, propagate } as const] : []),
+      ...(meant ? [...kept, { role, propagate }] : []).map(
+        (grant) => ({ op: 'grant', path: there.path, subject, role: grant.role, propagate: grant.propagate }) as const,
+      ),
       { op: 'revoke', path, subject, role },
     ],
   }));
@@ -90,9 +104,9 @@ function whyIdle(state: State, cell: Cell, { role, propagate }: Grant): { why: s
   if (!isProxmox(model)) return undefined;
 
   const privileges = state.roles.get(role)?.privileges ?? [];
-  if (!propagate && path === '/vms') {
+  if (!propagate && (path === '/vms' || (path === '/storage' && !privileges.includes('Datastore.Allocate')))) {
     return {
-      why: 'it does not propagate, and guests are checked one by one',
+      why: 'it does not propagate, and what lies below is checked one by one',
       advice: 'Grant it again with --propagate 1.',
     };
   }
@@ -101,6 +115,10 @@ function whyIdle(state: State, cell: Cell, { role, propagate }: Grant): { why: s
   }
   if (privileges.length > 0 && !grants.some((each) => relevant(state, each.role, path).length > 0)) {
     return { why: 'none of its privileges is checked there', advice: 'Grant it where they are, or revoke it.' };
+  }
+  const isPooled = subject.standing === 'user' && state.links.parentsOf(path).length > 0;
+  if (isPooled && privileges.length > 0 && Object.keys(permissions(state, subject.name, path)).length === 0) {
+    return { why: 'a NoAccess on its pool cancels it', advice: 'Revoke it, or lift the NoAccess as `explain` shows.' };
   }
   return repeatsOwnEntry(state, cell)
     ? { why: 'the same is inherited from an entry above', advice: 'Revoke it, unless it is meant to outlast that one.' }

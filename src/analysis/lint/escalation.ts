@@ -33,7 +33,7 @@ export function* lintEscalation(state: State, context: Context | undefined): Ite
     // An unseparated token can do just what its user is reported for.
     if (activeCaller(state, subject) === undefined || state.tokens.get(subject)?.privsep === false) continue;
     const paths = [...new Set(holdersOf(state, subject).flatMap((holder) => potentPaths.get(holder) ?? []))];
-    if (paths.length === 0 || gainsOn(state, subject, '/').length === 0) continue;
+    if (paths.length === 0 || !couldRise(state, subject, '/')) continue;
     const lever = leversOf(state, subject, paths, (path, privilege) =>
       can(state, subject, path, privilege, context),
     ).next().value;
@@ -47,9 +47,7 @@ function* leversOf(
   paths: readonly string[],
   holds: (path: string, privilege: string) => boolean,
 ): Generator<Lever, undefined> {
-  const modifiable = paths.find(
-    (path) => holds(path, 'Permissions.Modify') && gainsOn(state, subject, path).length > 0,
-  );
+  const modifiable = paths.find((path) => holds(path, 'Permissions.Modify') && couldRise(state, subject, path));
   if (modifiable) yield { privilege: 'Permissions.Modify', path: modifiable, how: 'grant themselves any role there' };
   if (holds('/access/groups', 'User.Modify')) {
     yield {
@@ -69,12 +67,15 @@ function* leversOf(
   return undefined;
 }
 
-function gainsOn(
-  state: State,
-  subject: string,
-  path: string,
-  privileges: readonly string[] = state.model.privileges,
-): string[] {
+/** Whether an entry on `path` could give more there, or below. */
+function couldRise(state: State, subject: string, path: string): boolean {
+  const { model, rules } = state;
+  const held = permissions(state, subject, path);
+  const lacks = (privilege: string): boolean => (rules.isLeaf(path) ? held[privilege] === undefined : !held[privilege]);
+  return model.privileges.some((privilege) => rules.matters(privilege, path) && lacks(privilege));
+}
+
+function gainsOn(state: State, subject: string, path: string, privileges: readonly string[]): string[] {
   const held = permissions(state, subject, path);
   return privileges.filter((privilege) => held[privilege] === undefined && state.rules.matters(privilege, path));
 }

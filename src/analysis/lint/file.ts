@@ -17,7 +17,7 @@ export function* lintStatements(state: State, statements: readonly Statement[]):
     const { line } = statement;
     if (statement.kind === 'role' && !state.isBuiltIn(statement.id)) {
       for (const privilege of statement.privileges)
-        if (!state.catalog.has(privilege)) yield { line, ...lostPrivilege(state, statement.id, privilege) };
+        if (!state.catalog.has(privilege)) yield { line, ...lostPrivilege(state, statement, privilege) };
     } else if (statement.kind === 'token' && !state.users.has(userOfToken(statement.id))) {
       const message = `token ${quote(statement.id)} is dropped, because its user does not exist`;
       yield {
@@ -57,10 +57,17 @@ export function lintWarnings(
     .map(({ line, message }) => ({ code: 'misread-line', line, message, advice: 'Correct the line, or delete it.' }));
 }
 
-function lostPrivilege({ catalog, rules, roles, model }: State, role: string, privilege: string): Report {
+/** The command mends the whole line, so that the fix for one privilege does not undo that for another. */
+function lostPrivilege(
+  { catalog, rules, roles, model }: State,
+  { id: role, privileges: listed }: Extract<Statement, { kind: 'role' }>,
+  privilege: string,
+): Report {
   const isRetired = rules.retiredPrivileges.has(privilege);
-  const meant = isRetired ? SUCCESSORS.get(privilege) : nearMiss(privilege, model.privileges);
-  const privileges = [...new Set([...(roles.get(role)?.privileges ?? []), ...(meant ? [meant] : [])])];
+  const meantBy = (each: string): string | undefined => SUCCESSORS.get(each) ?? nearMiss(each, model.privileges);
+  const meant = meantBy(privilege);
+  const mended = listed.filter((each) => !catalog.has(each)).flatMap((each) => meantBy(each) ?? []);
+  const privileges = [...new Set([...(roles.get(role)?.privileges ?? []), ...mended])];
   return {
     code: isRetired ? 'removed-privilege' : 'unknown-privilege',
     role,
@@ -86,7 +93,9 @@ function lostRole(
     path,
     role,
     message: `the entry on ${path} is dropped, because there is no role ${quote(role)}${meant ? `; did you mean ${quote(meant)}?` : ''}`,
-    advice: meant ? `Grant ${meant} in its place.` : 'Define the role above the line, or delete the line.',
+    advice: meant
+      ? `Grant ${meant} in its place. It then replaces what is inherited, so check with \`diff\`.`
+      : 'Define the role above the line, or delete the line.',
     changes: meant ? grantable.map((subject) => ({ op: 'grant', path, subject, role: meant, propagate })) : [],
   };
 }

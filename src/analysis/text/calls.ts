@@ -1,6 +1,7 @@
 import type { CallDiagnosis, CheckResult } from '../calls/explain-call.js';
 import type { Grants, Remark } from '../calls/least-privilege.js';
 import { fixLines, hintLines } from './diagnosis.js';
+import { differenceLines } from './differences.js';
 import { indented, labelled } from './layout.js';
 
 export function callLines(diagnosis: CallDiagnosis): string[] {
@@ -25,12 +26,14 @@ export function callLines(diagnosis: CallDiagnosis): string[] {
   ];
 }
 
-function headline({ verdict, subject, endpoint, message = '' }: CallDiagnosis): string {
+function headline({ verdict, subject, endpoint, message = '', handlerCheck }: CallDiagnosis): string {
   const denied = `DENIED  ${subject} may not call ${endpoint}`;
   switch (verdict) {
     case 'allowed':
       return `ALLOWED ${subject} may call ${endpoint}`;
     case 'handler-checks-more':
+      if (handlerCheck?.passes === false)
+        return `${denied}: it passes the declared check, but the handler checks more, and that fails`;
       return `PARTLY  ${subject} passes the declared check of ${endpoint}, but the handler checks more or filters its list`;
     case 'root-only':
       return `${denied}: ${/!= (.*)\)/.exec(message)?.[1] ?? 'superusers'} only: no ACL can grant this`;
@@ -48,7 +51,7 @@ function treeLines({ check, passes, message, operands = [] }: CheckResult): stri
 }
 
 /** A script, in which all but the commands are comments. */
-export function scriptLines({ token, commands, covered, uncovered, unjudged, notes }: Grants): string[] {
+export function scriptLines({ token, commands, covered, uncovered, unjudged, notes, alsoGrants }: Grants): string[] {
   const section = (title: string, remarks: readonly Remark[]): string[] =>
     remarks.length === 0
       ? []
@@ -56,6 +59,7 @@ export function scriptLines({ token, commands, covered, uncovered, unjudged, not
   const comments = [
     `The least that lets ${token} pass the declared checks of ${covered} ${covered === 1 ? 'call' : 'calls'}, verified by replay.`,
     ...notes,
+    ...(alsoGrants.length > 0 ? ['', 'It also grants:', ...indented(differenceLines(alsoGrants))] : []),
     ...section('Not covered:', uncovered),
     ...section('Covered, but the handler checks more or filters its list:', unjudged),
   ];

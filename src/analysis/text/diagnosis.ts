@@ -67,7 +67,7 @@ export function describeNoFix({ allowed, fix, sides }: Diagnosis): string | unde
   const isDenied = sides.some(({ reason }) => reason === 'policy-denies');
   return isDenied
     ? 'No entry can help while a policy denies it.'
-    : 'No new entry allows this without taking something else away.';
+    : 'No new entry can be put on that path, or none without taking something else away.';
 }
 
 export function diagnosisLines(diagnosis: Diagnosis): string[] {

@@ -1,7 +1,7 @@
 // `explain-call`, `least-privilege` and `calls`.
 
 import type { Command } from 'commander';
-import { explainCall } from '../../analysis/calls/explain-call.js';
+import { explainCall, getsThrough } from '../../analysis/calls/explain-call.js';
 import { leastPrivilege } from '../../analysis/calls/least-privilege.js';
 import { type OpenCall, openCalls } from '../../analysis/calls/open-calls.js';
 import { callLines, scriptLines } from '../../analysis/text/calls.js';
@@ -26,7 +26,7 @@ export const explainOneCall: Inquiry = async (command, streams) => {
   const diagnosis = withSpecAdvice(command, () =>
     explainCall(engine, spec, subject, callOf(method, url, pairs), options),
   );
-  const isNo = diagnosis.verdict !== 'allowed' && diagnosis.verdict !== 'handler-checks-more';
+  const isNo = !getsThrough(diagnosis);
   return { isNo, text: () => page(callLines(diagnosis)), data: () => diagnosis };
 };
 

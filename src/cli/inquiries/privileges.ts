@@ -10,7 +10,7 @@ import { byTreeOrder, checkedPath } from '../../engine/path.js';
 import { stateOf } from '../../engine.js';
 import type { Inquiry, Verdict } from '../commands/analysis.js';
 import { contextOf } from '../context.js';
-import { misuse } from '../invocation.js';
+import { misuse, warn } from '../invocation.js';
 import { openSource } from '../source.js';
 
 const REFUSAL = /Permission check failed(?: \(([^)]*)\))?/;
@@ -51,6 +51,8 @@ export const listWhoCan: Inquiry = async (command, streams) => {
   const [typedPath = '', privilege = ''] = command.args;
   const { engine, pathOf } = await openSource(command, streams);
   const [path, context] = [checkedPath(pathOf(typedPath)), contextOf(command)];
+  const problem = stateOf(engine).rules.newPathProblem(path);
+  if (problem !== undefined) warn(streams, [`${path}: ${problem}`]);
   const subjects = engine.whoCan(path, privilege, context);
   const rowOf = (subject: string): string[] => {
     const { message } = engine.explain(subject, path, privilege, context);

@@ -76,7 +76,7 @@ interface SearchProps {
   readonly placeholder: string;
   readonly names: Iterable<string>;
   readonly describe?: (name: string) => string;
-  /** If true, Enter takes the text as typed; else the first match. */
+  /** Enter takes the first match. With this, it takes a whole path, or a text without a match, as typed. */
   readonly takesAny?: boolean;
   readonly selectionOf: (name: string) => Selection;
 }
@@ -104,7 +104,7 @@ export function Search({ label, placeholder, names, describe, takesAny, selectio
   const submit = (event: Event): void => {
     event.preventDefault();
     const typed = input.current?.value.trim() ?? '';
-    const name = takesAny ? typed : matches(typed)[0];
+    const name = takesAny && typed.startsWith('/') ? typed : (matches(typed)[0] ?? (takesAny && typed));
     if (!name) return;
     location.hash = hrefTo(selectionOf(name));
     done();
@@ -134,7 +134,7 @@ export function Search({ label, placeholder, names, describe, takesAny, selectio
             </li>
           ))}
           <li role="status" class="quiet">
-            {found.length.toLocaleString('en')} found{takesAny && '; Enter takes it as typed'}
+            {found.length.toLocaleString('en')} found
           </li>
         </ul>
       )}

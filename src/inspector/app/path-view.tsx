@@ -7,7 +7,10 @@ import { go, hrefTo, type Scene } from './selection.js';
 
 export function PathView({ world, selection, context }: Scene): JSX.Element {
   const { privilege = '' } = selection;
-  const { value: path, problem } = attempt(() => world.pathOf(selection.path ?? '/'));
+  const { value: path, problem } = attempt(() => {
+    if (privilege !== '') world.state.catalog.slotOf(privilege);
+    return world.pathOf(selection.path ?? '/');
+  });
   const holders = useMemo(() => (path ? holdersOn(world.engine, path, context) : []), [world, path, context]);
   const shown = holders.filter(([held]) => privilege === '' || held.includes(privilege));
   const { privileges } = world.engine.model;

@@ -1,12 +1,15 @@
 import type { JSX, TargetedSubmitEvent } from 'preact';
-import { useMemo } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import { commandsFor, type Proposal } from '../../analysis/fix/commands.js';
 import { tryOut } from '../../analysis/fix/trial.js';
 import { PermtreeError } from '../../base/errors.js';
 import { parseJson } from '../../base/json.js';
 import { sorted } from '../../base/order.js';
+import { quote } from '../../base/quote.js';
+import { rehearse } from '../../engine/changes/apply.js';
 import { attempt, Commands, Differences, Name, Problem } from './parts.js';
 import { go, type Scene } from './selection.js';
+import type { World } from './world.js';
 
 type EntryChange = Extract<Proposal, { op: 'grant' | 'revoke' }>;
 
@@ -20,11 +23,12 @@ export function TrialView({ world, selection, context }: Scene): JSX.Element {
   const { value: trial, problem } = useMemo(
     () =>
       attempt(() => {
-        const placed = changes.map((change) => ({ ...change, path: world.pathOf(change.path) }));
+        const placed = changes.map((change) => placedIn(world, change));
         return { ...tryOut(world.state, placed, context), commands: commandsFor(world.engine.model, placed) };
       }),
     [world, changes, context],
   );
+  const [refused, setRefused] = useState<string>();
   const show = (next: readonly EntryChange[]): void =>
     go({ changes: next.length > 0 ? JSON.stringify(next) : undefined });
   const add = (event: TargetedSubmitEvent<HTMLFormElement>): void => {
@@ -33,10 +37,16 @@ export function TrialView({ world, selection, context }: Scene): JSX.Element {
       string,
       string
     >;
-    show([
-      ...changes,
-      { op, role, subject: subject?.trim(), path: path?.trim(), propagate: propagate === 'on' } as EntryChange,
-    ]);
+    const change = {
+      op,
+      role,
+      subject: subject?.trim(),
+      path: path?.trim(),
+      propagate: propagate === 'on',
+    } as EntryChange;
+    const { problem: refusal } = attempt(() => requireEffective(world, changes, change));
+    setRefused(refusal);
+    if (refusal === undefined) show([...changes, change]);
   };
   const subjects = [...sorted(world.state.groups.ids()).map((id) => `@${id}`), ...world.callers];
 
@@ -88,7 +98,7 @@ export function TrialView({ world, selection, context }: Scene): JSX.Element {
           </li>
         ))}
       </ul>
-      <Problem message={unreadable ?? problem} />
+      <Problem message={refused ?? unreadable ?? problem} />
       {trial && changes.length > 0 && (
         <section aria-label="Effect">
           <h2>{trial.differences.length === 0 ? 'Nobody gains or loses anything' : 'Who gains and loses what'}</h2>
@@ -98,6 +108,24 @@ export function TrialView({ world, selection, context }: Scene): JSX.Element {
       )}
     </>
   );
+}
+
+function placedIn(world: World, change: EntryChange): EntryChange {
+  return { ...change, path: world.pathOf(change.path) };
+}
+
+/** Throws if the engine refuses `change`, or if it revokes what is not there after the `earlier` ones. */
+function requireEffective(world: World, earlier: readonly EntryChange[], change: EntryChange): void {
+  const { state } = world;
+  const { op, path, subject, role } = placedIn(world, change);
+  rehearse(state, [placedIn(world, change)], () => {});
+  const exists = rehearse(
+    state,
+    earlier.map((each) => placedIn(world, each)),
+    () => state.entries.has(path, subject, role),
+  );
+  if (op === 'grant' || exists) return;
+  throw new PermtreeError('invalid-change', `${quote(subject)} has no entry with ${quote(role)} on ${path} itself`);
 }
 
 /** A browser grows slow on a long list, and any name can still be typed. */

@@ -4,7 +4,7 @@ import { lint } from '../../analysis/lint/lint.js';
 import { append } from '../../base/multimap.js';
 import { sorted } from '../../base/order.js';
 import { knownPaths } from '../../engine/listing.js';
-import { checkedPath, levelsOf, parentOf } from '../../engine/path.js';
+import { checkedPath, invalidPath, levelsOf, parentOf } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
 import type { Spelling } from '../../models/importer.js';
@@ -55,9 +55,13 @@ export class World {
     return this.#children.get(path) ?? [];
   }
 
-  /** Throws if `typed` is malformed, or is a spelling that would miss its object. */
+  /** Throws if `typed` is no path of the model, or is a spelling that would miss its object. */
   pathOf(typed: string): string {
-    return this.paths.has(typed) ? typed : checkedPath(this.#spelling.pathOf?.(typed) ?? typed);
+    if (this.paths.has(typed)) return typed;
+    const path = checkedPath(this.#spelling.pathOf?.(typed) ?? typed);
+    const problem = this.paths.has(path) ? undefined : this.state.rules.newPathProblem(path);
+    if (problem !== undefined) throw invalidPath(typed, problem);
+    return path;
   }
 
   /** Where the caller's privileges can change: 2 for where entries or policies are, and above; 1 for what is linked there. */
