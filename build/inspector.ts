@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const TARGET = 'src/inspector/app.generated.ts';
@@ -17,12 +17,23 @@ export async function buildInspector(): Promise<void> {
 }
 
 async function bundle(entry: string): Promise<string> {
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
     entryPoints: [entry],
     bundle: true,
     minify: true,
     write: false,
+    metafile: true,
     define: { EXAMPLE: JSON.stringify(readFileSync('examples/user.cfg', 'utf8')) },
   });
-  return outputFiles[0]?.text ?? '';
+  return (outputFiles[0]?.text ?? '') + licencesOf(Object.keys(metafile.inputs));
+}
+
+/** The page is a copy of the libraries in it, so it carries their licences. */
+function licencesOf(inputs: readonly string[]): string {
+  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/[^/]+/.exec(input)?.[0] ?? []));
+  return Array.from(folders, (folder) => {
+    const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
+    const text = readFileSync(`${folder}/${file}`, 'utf8').replaceAll('\r', '').replaceAll('*/', '* /');
+    return `/* ${folder.split('/').at(-1)}\n${text}*/\n`;
+  }).join('');
 }
