@@ -68,14 +68,14 @@ export class LiveStore implements Store {
     this.#follower.wake();
   }
 
-  async commit(changes: Planned<readonly Change[], string>, options: CommitOptions = {}): Promise<number> {
+  async commit(changes: Planned<readonly Change[]>, options: CommitOptions = {}): Promise<number> {
     checkCommit(options);
     if (typeof changes === 'function') return this.write(() => ({ changes: asLogged(changes(this.engine)) }), options);
     const draft = { changes: asLogged(changes) };
     return this.write(() => draft, options);
   }
 
-  async replace(contents: Planned<Contents, string>, options: CommitOptions = {}): Promise<number> {
+  async replace(contents: Planned<Contents>, options: CommitOptions = {}): Promise<number> {
     checkCommit(options);
     if (typeof contents === 'function') return this.write(() => draftOf(contents(this.engine)), options);
     const draft = draftOf(contents);

@@ -22,7 +22,7 @@ export interface CommitOptions {
 }
 
 /** A value, or a synchronous function that derives it from the latest revision while no one else can commit. */
-export type Planned<T, P extends string> = T | ((engine: Engine<P>) => T);
+export type Planned<T> = T | ((engine: Engine) => T);
 
 export interface Contents {
   readonly model: Model;
@@ -38,9 +38,9 @@ export interface Store<P extends string = string> {
   /** True if the store is closed, or has not been able to confirm within `maxStaleness` that it is current. */
   readonly stale: boolean;
   /** Makes all of `changes` durable and then visible, or none. Resolves to the new revision. */
-  commit(changes: Planned<readonly Change<P>[], P>, options?: CommitOptions): Promise<number>;
+  commit(changes: Planned<readonly Change<P>[]>, options?: CommitOptions): Promise<number>;
   /** Commits a whole new model and config. Users and tokens that remain keep their credentials. */
-  replace(contents: Planned<Contents, P>, options?: CommitOptions): Promise<number>;
+  replace(contents: Planned<Contents>, options?: CommitOptions): Promise<number>;
   /** Resolves once `engine` shows at least `revision`. Rejects after `timeout` milliseconds, by default 5,000. */
   waitFor(revision: number, options?: { readonly timeout?: number }): Promise<void>;
   /** The commits that follow revision `after`, oldest first: all of them, or the first `limit`. */

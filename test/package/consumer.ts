@@ -30,6 +30,7 @@ console.log(worlds.map(({ model }) => model.name).join());
 
 const store = await openStore('permtree.db', { model: proxmox });
 console.log(await store.commit([{ op: 'addUser', id: 'joe@pve' }]));
+await store.commit(() => [{ op: 'addGroup', id: 'ops' }]);
 const server = await buildServer({ store });
 console.log((await server.inject('/readyz')).statusCode);
 await store.close();
@@ -46,6 +47,8 @@ export function mustNotCompile(): unknown[] {
     store.engine.can('joe@pve', '/', 'VM.Adit'),
     // @ts-expect-error: a misspelt privilege in an analysis
     explain(engine, 'joe@pve', '/', 'VM.Adit'),
+    // @ts-expect-error: a misspelt privilege in a commit
+    store.commit([{ op: 'addRole', id: 'R', privileges: ['VM.Adit'] }]),
     // @ts-expect-error: an empty and
     engine.authorize('joe@pve', { check: ['and'] }),
     // @ts-expect-error: an empty privilege list
