@@ -58,3 +58,7 @@ export function within<T>(place: string, step: () => T): T {
     throw located(error, place);
   }
 }
+
+export function hasCode(error: unknown, code: ErrorCode): error is PermtreeError {
+  return error instanceof PermtreeError && error.code === code;
+}

@@ -1,7 +1,7 @@
 import { printable } from './quote.js';
 
 /** `word` as a shell reads it back, also an interactive one that expands `!`. It holds no control character. */
-export function shellWord(word: string): string {
+function shellWord(word: string): string {
   if (/^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word)) return word;
   if (printable(word) === word) return `'${word.replaceAll("'", "'\\''")}'`;
   const escaped = (byte: number): string => `\\x${byte.toString(16).padStart(2, '0')}`;

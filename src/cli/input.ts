@@ -1,14 +1,18 @@
 import { open } from 'node:fs/promises';
-import { getSystemErrorMap } from 'node:util';
 import { tooLarge } from '../base/decode.js';
 import { located, PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { printable } from '../base/quote.js';
-import type { Streams } from './invocation.js';
+import { systemCause } from '../base/system-error.js';
+import { misuse, type Streams } from './invocation.js';
 
 /** How messages name `file`. */
 export function inputName(file: string): string {
   return file === '-' ? 'standard input' : printable(file);
+}
+
+export function requireOneFromStdin(files: readonly (string | undefined)[]): void {
+  if (files.filter((file) => file === '-').length > 1) throw misuse('only one file can come from standard input');
 }
 
 /** Reads `file`, or standard input for `-`, and parses it. An error from either step names the file. */
@@ -26,7 +30,7 @@ export async function parseInput<T>(
 
 /** `error`, with the name of the file that it is about. */
 export function inFile(error: unknown, file: string): unknown {
-  const cause = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1];
+  const cause = systemCause(error);
   return located(cause === undefined ? error : new PermtreeError('invalid-file', cause), inputName(file));
 }
 

@@ -1,10 +1,10 @@
 // The life of `permtree serve`, from its start to a signal.
 
 import type { AddressInfo } from 'node:net';
-import { getSystemErrorMap } from 'node:util';
 import type { FastifyInstance } from 'fastify';
 import { printable } from '../base/quote.js';
 import { shellLine } from '../base/shell.js';
+import { systemCause } from '../base/system-error.js';
 import { isProxmox } from '../models/proxmox/model.js';
 import { buildServer } from '../server/build.js';
 import type { ServerOptions } from '../server/options.js';
@@ -75,8 +75,8 @@ async function settingsOf(options: ServeOptions, streams: Streams): Promise<Omit
 
 async function listen(app: FastifyInstance, { host, port, tlsCert }: ServeOptions): Promise<string> {
   await app.ready();
-  await app.listen({ host, port }).catch(({ errno = 0, message }: NodeJS.ErrnoException) => {
-    throw misuse(printable(`cannot listen on ${host} port ${port}: ${getSystemErrorMap().get(errno)?.[1] ?? message}`));
+  await app.listen({ host, port }).catch((error: Error) => {
+    throw misuse(printable(`cannot listen on ${host} port ${port}: ${systemCause(error) ?? error.message}`));
   });
   const { address, port: bound } = app.server.address() as AddressInfo;
   if (!tlsCert && !/^(?:127\.|::1$)/.test(address))

@@ -13,7 +13,7 @@ import type { Imported, Importer } from '../models/importer.js';
 import { proxmox, proxmox8 } from '../models/proxmox/model.js';
 import { parseUserCfg } from '../models/proxmox/user-cfg/parse.js';
 import { spellingFor } from '../models/spellings.js';
-import { inputName, parseInput } from './input.js';
+import { inputName, parseInput, requireOneFromStdin } from './input.js';
 import { misuse, type Streams, warn } from './invocation.js';
 import { readStore, type StoreChoice } from './store.js';
 
@@ -75,9 +75,7 @@ export function openSource(command: Command, streams: Streams): Promise<Source> 
 export async function readSource(options: SourceOptions, streams: Streams, otherFile?: string): Promise<Source> {
   const { config = [], policies = [] } = options;
   if (options.config && options.store !== undefined) throw misuse('give --config or --store, not both');
-  if ([...config, ...policies, otherFile].filter((file) => file === '-').length > 1) {
-    throw misuse('only one file can come from standard input');
-  }
+  requireOneFromStdin([...config, ...policies, otherFile]);
   const imported = await load(options, streams);
   const { warnings, userCfg, document } = imported;
   if (!options.isQuiet || userCfg === undefined) warn(streams, warnings);

@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import { annotated } from '../api-spec/annotate.js';
 import type { ApiSpec } from '../api-spec/api-spec.js';
 import { addParameter, type CallText } from '../api-spec/router.js';
-import { PermtreeError } from '../base/errors.js';
+import { hasCode, PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { catalogOf, type Model } from '../engine/model.js';
 import { parseInput } from './input.js';
@@ -29,8 +29,7 @@ export function withSpecAdvice<T>(command: Command, step: () => T): T {
   try {
     return step();
   } catch (error) {
-    const isUnlisted =
-      error instanceof PermtreeError && error.code === 'unknown-endpoint' && !error.message.includes('URL takes');
+    const isUnlisted = hasCode(error, 'unknown-endpoint') && !error.message.includes('URL takes');
     if (!isUnlisted || command.opts().api) throw error;
     throw new PermtreeError(
       error.code,

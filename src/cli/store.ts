@@ -1,6 +1,6 @@
 // The store that a command works on. Its code and its driver load only when they are needed.
 
-import { PermtreeError } from '../base/errors.js';
+import { hasCode, PermtreeError } from '../base/errors.js';
 import type { Model } from '../engine/model.js';
 import { proxmox, proxmox8 } from '../models/proxmox/model.js';
 import type { LiveStore } from '../store/live-store.js';
@@ -28,7 +28,7 @@ export async function readStore<T>(choice: StoreChoice, streams: Streams, use: U
   try {
     return await withStore(locationOf(choice, streams), { model: await modelOf(choice), create: false }, use);
   } catch (error) {
-    if (!isMissing(error)) throw error;
+    if (!hasCode(error, 'no-store')) throw error;
     const advice = 'name one with --store, make one with `import` or `user add`, or read a user.cfg with --config FILE';
     throw new PermtreeError('no-store', `${error.message}; ${advice}`);
   }
@@ -44,7 +44,7 @@ export async function changeStore<T>(choice: StoreChoice, streams: Streams, use:
       return use(store);
     });
   } catch (error) {
-    if (!isMissing(error)) throw error;
+    if (!hasCode(error, 'no-store')) throw error;
     await withStore(':memory:', { model }, use);
     return withStore(location, { model }, use);
   }
@@ -69,8 +69,4 @@ export async function modelOf({ model, pve }: StoreChoice): Promise<Model | unde
   if (model === undefined || model === 'proxmox') return pve === '8' ? proxmox8 : pve || model ? proxmox : undefined;
   if (pve) throw misuse(`--pve has no meaning for --model ${model}`);
   return (await import('../models/description.js')).modelFrom(model);
-}
-
-export function isMissing(error: unknown): error is PermtreeError {
-  return error instanceof PermtreeError && error.code === 'no-store';
 }

@@ -25,7 +25,3 @@ export function uncertain(store: string, cause: string): PermtreeError {
   const message = `the store ${store} failed while committing (${printable(cause)}); its log shows whether the change was made`;
   return Object.assign(new PermtreeError('uncertain-commit', message), { cause });
 }
-
-export function hasCode(error: unknown, code: PermtreeError['code']): error is PermtreeError {
-  return error instanceof PermtreeError && error.code === code;
-}

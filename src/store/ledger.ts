@@ -1,9 +1,10 @@
 import { userInfo } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { hasCode } from '../base/errors.js';
 import { loadConfig } from '../engine/load.js';
 import type { Database } from './database.js';
 import { checkDraft, type Draft, replacementBy } from './draft.js';
-import { hasCode, noStore, unavailable } from './errors.js';
+import { noStore, unavailable } from './errors.js';
 import { BEFORE_CREATION, type Commit, type Logged, type Position, Tables } from './format.js';
 import type { Replica } from './replica.js';
 

@@ -3,11 +3,11 @@
 import { chmodSync, closeSync, type FSWatcher, openSync, type Stats, statSync, watch } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { getSystemErrorMap } from 'node:util';
 import Connection from 'libsql';
 import { PermtreeError } from '../base/errors.js';
 import { Queue } from '../base/queue.js';
 import { printable } from '../base/quote.js';
+import { systemCause } from '../base/system-error.js';
 import { type Access, type Database, LOCK_TIMEOUT, type Transaction, type Value } from './database.js';
 import { corrupt, noStore, notAStore, unavailable, uncertain } from './errors.js';
 
@@ -158,14 +158,14 @@ export class Sqlite implements Database, Transaction {
 
   #explained(error: unknown): PermtreeError {
     if (error instanceof PermtreeError) return error;
-    const { code = '', errno = 0, message } = error as NodeJS.ErrnoException;
+    const { code = '', message } = error as NodeJS.ErrnoException;
     if (code === 'SQLITE_NOTADB') {
       return notAStore(this.name, 'it is no SQLite database; a user.cfg is read with --config, or imported');
     }
     // Our statements are sound, so one that SQLite rejects has met a damaged schema.
     if (/^SQLITE_(?:CORRUPT|ERROR|CONSTRAINT)/.test(code)) return corrupt(this.name, message);
     if (message.startsWith('ConnectionFailed')) return unavailable(this.name, 'it cannot be opened; check who owns it');
-    return unavailable(this.name, getSystemErrorMap().get(errno)?.[1] ?? message);
+    return unavailable(this.name, systemCause(error) ?? message);
   }
 }
 

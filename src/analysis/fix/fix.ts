@@ -4,6 +4,7 @@ import type { Change } from '../../engine/change.js';
 import { userOfToken } from '../../engine/names.js';
 import { sideHolds } from '../../engine/policies/decide.js';
 import type { Context } from '../../engine/policies/policy.js';
+import { hasExpired } from '../../engine/state/callers.js';
 import type { State } from '../../engine/state/state.js';
 import type { Missing } from '../../expression/decision.js';
 import type { Difference } from '../compare/comparison.js';
@@ -60,10 +61,6 @@ export function planFor(
     }
     for (const [path, privileges] of lacking) planner.cover(holder, path, privileges);
   }
-}
-
-export function hasExpired({ expires = 0 }: { readonly expires?: number }): boolean {
-  return expires !== 0 && expires * 1000 <= Date.now();
 }
 
 /** The changes that let a disabled or expired caller call again. */

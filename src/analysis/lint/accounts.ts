@@ -1,8 +1,8 @@
 // Findings about users and tokens.
 
 import { userOfToken } from '../../engine/names.js';
+import { hasExpired } from '../../engine/state/callers.js';
 import type { State } from '../../engine/state/state.js';
-import { hasExpired } from '../fix/fix.js';
 import type { Report } from './finding.js';
 
 export function* lintAccounts(state: State): Iterable<Report> {

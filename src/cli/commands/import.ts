@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { hasCode } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { conflict } from '../../engine/changes/require.js';
 import type { Model } from '../../engine/model.js';
@@ -14,7 +15,7 @@ import { type Invocation, misuse, type Streams, warn } from '../invocation.js';
 import { describeCounts } from '../output/counts.js';
 import { progressFor } from '../output/progress.js';
 import { readSource, type SourceOptions } from '../source.js';
-import { isMissing, locationOf, withStore } from '../store.js';
+import { locationOf, withStore } from '../store.js';
 
 type Import = Draft & { readonly replacement: Replacement };
 
@@ -49,7 +50,7 @@ async function importFiles(files: readonly string[], options: ImportOptions, str
       await commit(store, await read(isProxmox(model) ? model : undefined));
     });
   } catch (error) {
-    if (!isMissing(error)) throw error;
+    if (!hasCode(error, 'no-store')) throw error;
     const draft = await read();
     await withStore(location, {}, (store) => commit(store, draft));
   }

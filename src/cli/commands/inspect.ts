@@ -1,11 +1,12 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Command } from 'commander';
+import { hasCode } from '../../base/errors.js';
 import type { Start } from '../../inspector/payload.js';
 import { inFile } from '../input.js';
 import { type Invocation, misuse, type Streams } from '../invocation.js';
 import { openSource, type SourceOptions } from '../source.js';
-import { isMissing, locationOf } from '../store.js';
+import { locationOf } from '../store.js';
 
 /** `inspect`. */
 export function addInspect(program: Command, { streams }: Invocation): void {
@@ -23,7 +24,8 @@ export function addInspect(program: Command, { streams }: Invocation): void {
 async function startOf(command: Command, streams: Streams): Promise<Start> {
   const options = command.optsWithGlobals<SourceOptions>();
   const source = await openSource(command, streams).catch((error) => {
-    if (!isMissing(error) || options.store !== undefined || streams.env.PERMTREE_STORE || options.policies) throw error;
+    if (!hasCode(error, 'no-store') || options.store !== undefined || streams.env.PERMTREE_STORE || options.policies)
+      throw error;
   });
   if (!source) return {};
   const { engine, userCfg } = source;

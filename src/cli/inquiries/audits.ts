@@ -15,7 +15,7 @@ import { Engine } from '../../engine.js';
 import { proxmox, proxmox8 } from '../../models/proxmox/model.js';
 import type { Inquiry } from '../commands/analysis.js';
 import { contextOf } from '../context.js';
-import { inputName, parseInput } from '../input.js';
+import { inputName, parseInput, requireOneFromStdin } from '../input.js';
 import { misuse, type Streams } from '../invocation.js';
 import { readSource, type SourceOptions } from '../source.js';
 import { openSpec, withSpecAdvice } from '../spec.js';
@@ -62,8 +62,7 @@ async function twoEngines(
     throw misuse('name the old and the new; or the new alone, to compare --config or the store with it');
   if (second !== undefined && (options.config || options.store))
     throw misuse('with two to compare, leave out --config and --store');
-  if ([...names, ...(options.config ?? [])].filter((name) => name === '-').length > 1)
-    throw misuse('only one file can come from standard input');
+  requireOneFromStdin([...names, ...(options.config ?? [])]);
   const { engine } = await readSource(second === undefined ? options : await choiceOf(first, options), streams);
   const release = engine.model === proxmox8 ? proxmox8 : undefined;
   return [engine, (await readSource({ ...(await choiceOf(second ?? first, options)), release }, streams)).engine];

@@ -6,16 +6,18 @@ import { leastPrivilege } from '../../analysis/calls/least-privilege.js';
 import { type OpenCall, openCalls } from '../../analysis/calls/open-calls.js';
 import { callLines, scriptLines } from '../../analysis/text/calls.js';
 import { columns, page } from '../../analysis/text/layout.js';
+import { hasCode } from '../../base/errors.js';
 import { requireCaller } from '../../engine/changes/require.js';
 import { Engine, stateOf } from '../../engine.js';
 import { proxmox } from '../../models/proxmox/model.js';
 import type { Inquiry } from '../commands/analysis.js';
 import { contextOf } from '../context.js';
-import { misuse, type Streams } from '../invocation.js';
+import { requireOneFromStdin } from '../input.js';
+import type { Streams } from '../invocation.js';
 import { streamLines } from '../lines.js';
 import { openSource, type SourceOptions } from '../source.js';
 import { callOf, openSpec, withSpecAdvice } from '../spec.js';
-import { isMissing, modelOf } from '../store.js';
+import { modelOf } from '../store.js';
 
 export const explainOneCall: Inquiry = async (command, streams) => {
   const [typed = '', method = '', url = '', ...pairs] = command.args;
@@ -56,8 +58,7 @@ export const findLeastPrivilege: Inquiry = async (command, streams) => {
     config = [],
     api,
   } = command.optsWithGlobals<SourceOptions & Record<'subject' | 'token' | 'api', string | undefined>>();
-  if ([...command.args, ...config, api].filter((file) => file === '-').length > 1)
-    throw misuse('only one file can come from standard input');
+  requireOneFromStdin([...command.args, ...config, api]);
   const engine = await engineOrEmpty(command, streams);
   const spec = await openSpec(command, engine.model, streams);
   const grants = await leastPrivilege(engine, spec, streamLines(command.args, streams), {
@@ -78,7 +79,7 @@ async function engineOrEmpty(command: Command, streams: Streams): Promise<Engine
   try {
     return (await openSource(command, streams)).engine;
   } catch (error) {
-    if (!isMissing(error) || options.store !== undefined || options.policies) throw error;
+    if (!hasCode(error, 'no-store') || options.store !== undefined || options.policies) throw error;
     return new Engine((await modelOf(options)) ?? proxmox);
   }
 }

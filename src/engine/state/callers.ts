@@ -39,7 +39,11 @@ export function tokenCaller(token: Token, tokenHandle: Handle, user: User, userH
 export function lapseOf(caller: Caller): 'disabled' | 'expired' | undefined {
   if (typeof caller === 'number') return undefined;
   if (!caller.enabled) return 'disabled';
-  return caller.expires !== 0 && caller.expires * 1000 <= Date.now() ? 'expired' : undefined;
+  return hasExpired(caller) ? 'expired' : undefined;
+}
+
+export function hasExpired({ expires = 0 }: { readonly expires?: number }): boolean {
+  return expires !== 0 && expires * 1000 <= Date.now();
 }
 
 export function isToken(caller: Caller): boolean {
