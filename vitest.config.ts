@@ -13,7 +13,10 @@ export default defineConfig({
         },
       },
       { test: { name: 'conformance', include: ['test/conformance/**/*.test.ts'], testTimeout: 120_000 } },
-      { test: { name: 'package', include: ['test/package/**/*.test.ts'], testTimeout: 900_000 } },
+      // Packing rebuilds dist/, so these take turns.
+      {
+        test: { name: 'package', include: ['test/package/**/*.test.ts'], testTimeout: 900_000, fileParallelism: false },
+      },
     ],
   },
 });

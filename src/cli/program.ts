@@ -33,7 +33,7 @@ export async function run(args: readonly string[], streams: Streams): Promise<nu
   }
 }
 
-function buildProgram(invocation: Invocation): Command {
+export function buildProgram(invocation: Invocation): Command {
   const { stdout, stderr } = invocation.streams;
   const program = new Command('permtree')
     .description(
