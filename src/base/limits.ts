@@ -18,4 +18,8 @@ export const LIMITS = {
   batch: 10_000,
   /** Bytes in a file that we read. */
   inputBytes: 256 * 1024 * 1024,
+  /** Entries in a user.cfg. A line gives each of its roles to each of its subjects, so a small file can hold many. */
+  fileEntries: 5_000_000,
+  /** Warnings about a user.cfg. */
+  fileWarnings: 1_000_000,
 } as const;

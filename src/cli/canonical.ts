@@ -24,7 +24,7 @@ export function canonical(program: Command, args: readonly string[]): string[] {
     const takesWords = operands.length === 0 && command.commands.length > 0;
     const inner = takesWords ? commandBelow(command, arg) : undefined;
     if (arg === '--') operands.push(...rest.splice(0));
-    else if (OPTION.test(arg)) options.push(takeOption(command, arg, rest));
+    else if (OPTION.test(arg)) options.push(takeOption(command, arg, rest, hasAllOperands(command, operands)));
     else if (inner) command = inner;
     else if (takesWords && arg === 'help') asksForHelp = true;
     // An unknown command is the mistake to name, whatever follows it.
@@ -64,31 +64,37 @@ export function scopesOf(command: Command): (readonly Option[])[] {
 }
 
 /** Takes the option's value from `rest`, if it is there. An error shows no value, which could be a password. */
-function takeOption(command: Command, arg: string, rest: string[]): string {
+function takeOption(command: Command, arg: string, rest: string[], isFull: boolean): string {
   const [, name = '', attached] = OPTION.exec(arg) ?? [];
   const [option, ...others] = optionsFor(command, name);
-  if (!option)
-    throw misuse(
-      describeUnknown(
-        'option',
-        `--${name}`,
-        scopesOf(command)
-          .flat()
-          .flatMap(({ long }) => long ?? []),
-      ),
-    );
+  if (!option) throw unknownOption(command, name);
   if (others.length > 0) {
     throw misuse(`option ${quote(`--${name}`)} could be ${[option, ...others].map(({ long }) => long).join(' or ')}`);
   }
   const value =
-    attached ?? (takesNext(command, option, rest[0]) ? rest.shift() : isFlagOption(option) ? '1' : undefined);
+    attached ?? (takesNext(command, option, rest[0], isFull) ? rest.shift() : isFlagOption(option) ? '1' : undefined);
   if (value === undefined && option.required) throw misuse(`option '${option.long}' needs a value`);
   return value === undefined ? `${option.long}` : `${option.long}=${value}`;
 }
 
-function takesNext(command: Command, option: Option, next: string | undefined): boolean {
+/** Other programs take `-pSECRET`, so a word like that is not repeated. */
+function unknownOption(command: Command, name: string): Error {
+  const known = scopesOf(command).flatMap((scope) => scope.flatMap(({ long }) => long ?? []));
+  if (name.startsWith('p') && known.includes('--password')) {
+    return misuse("unknown option that starts with 'p'; did you mean '--password'?");
+  }
+  return misuse(describeUnknown('option', `--${name}`, known));
+}
+
+/** Then a word after a flag can only be its value, even if it is a wrong one, as in `-propagate flase`. */
+function hasAllOperands(command: Command, operands: readonly string[]): boolean {
+  const { commands, registeredArguments: places } = command;
+  return commands.length === 0 && operands.length >= places.length && !places.at(-1)?.variadic;
+}
+
+function takesNext(command: Command, option: Option, next: string | undefined, isFull: boolean): boolean {
   if (next === undefined || option.required) return next !== undefined;
-  if (isFlagOption(option)) return flagOf(next) !== undefined;
+  if (isFlagOption(option)) return flagOf(next) !== undefined || (isFull && !next.startsWith('-'));
   const [, name] = OPTION.exec(next) ?? [];
   return option.optional && next !== '--' && (name === undefined || optionsFor(command, name).length === 0);
 }

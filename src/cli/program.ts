@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { PermtreeError } from '../base/errors.js';
+import { printable } from '../base/quote.js';
 import { packageVersion } from '../base/version.js';
 import { canonical } from './canonical.js';
 import { addAdministration } from './commands/administration.js';
@@ -33,6 +34,7 @@ export async function run(args: readonly string[], streams: Streams): Promise<nu
   }
 }
 
+/** Every command and option. */
 export function buildProgram(invocation: Invocation): Command {
   const { stdout, stderr } = invocation.streams;
   const program = new Command('permtree')
@@ -42,7 +44,12 @@ export function buildProgram(invocation: Invocation): Command {
     .version(packageVersion())
     .exitOverride()
     .configureHelp({ showGlobalOptions: true })
-    .configureOutput({ writeOut: (text) => stdout.write(text), writeErr: (text) => stderr.write(text) })
+    .configureOutput({
+      writeOut: (text) => stdout.write(text),
+      writeErr: (text) => stderr.write(text),
+      // Commander quotes what was typed as it is.
+      outputError: (text, write) => write(text.split('\n').map(printable).join('\n')),
+    })
     .addHelpText('after', '\nExit status: 0 for success or allowed, 1 for denied or findings, 2 for an error.');
   addSourceOptions(program);
   const { user, token } = addAdministration(program, invocation);

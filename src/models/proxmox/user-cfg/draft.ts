@@ -1,3 +1,5 @@
+import { PermtreeError } from '../../../base/errors.js';
+import { LIMITS } from '../../../base/limits.js';
 import { quote } from '../../../base/quote.js';
 import type { Catalog } from '../../../engine/catalog.js';
 import type { Config, Entry, Token, User } from '../../../engine/config.js';
@@ -64,7 +66,15 @@ export class Draft {
       .map(({ id, privileges }) => ({ id, privileges: [...privileges] }));
   }
 
+  /** Throws if the file would have too many entries with `count` more. */
+  makeRoom(count: number): void {
+    if (this.entries.length + count > LIMITS.fileEntries) throw this.#tooMany(LIMITS.fileEntries, 'entries');
+  }
+
   warn(message: string): void {
+    if (this.warnings.length === LIMITS.fileWarnings) {
+      throw this.#tooMany(LIMITS.fileWarnings, `warnings, such as "${this.warnings[0]?.message}"`);
+    }
     this.warnings.push({ line: this.line, message });
   }
 
@@ -87,6 +97,10 @@ export class Draft {
       links: [],
       policies: [],
     };
+  }
+
+  #tooMany(limit: number, what: string): PermtreeError {
+    return new PermtreeError('limit-exceeded', `line ${this.line}: more than ${limit.toLocaleString('en')} ${what}`);
   }
 }
 

@@ -30,22 +30,22 @@ export function formatUserCfg(config: Partial<Config>): string {
 }
 
 function userLine({ id, enabled, expires = 0, firstName, lastName, email = '', comment, keys = '' }: User): string {
-  const texts = [escapeText(firstName), escapeText(lastName), email, escapeText(comment), keys];
+  const texts = [escaped(firstName), escaped(lastName), encodable(email), escaped(comment), encodable(keys)];
   return line('user', id, flag(enabled), expires, ...texts);
 }
 
 function tokenLine({ id, expires = 0, privsep, comment }: Token): string {
-  return line('token', id, expires, flag(privsep), escapeText(comment));
+  return line('token', id, expires, flag(privsep), escaped(comment));
 }
 
 function groupLine({ id, members = [], comment }: Group): string {
-  return line('group', id, list(members), escapeText(comment));
+  return line('group', id, list(members), escaped(comment));
 }
 
 function poolLine({ id, members = [], comment }: Pool): string {
   const below = (parent: string): string =>
     list(members.filter((path) => path.startsWith(parent)).map((path) => path.slice(parent.length)));
-  return line('pool', id, escapeText(comment), below('/vms/'), below('/storage/'));
+  return line('pool', id, escaped(comment), below('/vms/'), below('/storage/'));
 }
 
 /** The non-propagating lines come first. Subjects who have the same roles share a line. */
@@ -64,6 +64,16 @@ function aclLines(path: string, entries: readonly Entry[]): string[] {
 
 function line(...fields: readonly (string | number)[]): string {
   return `${fields.join(':')}:\n`;
+}
+
+function escaped(text = ''): string {
+  return escapeText(encodable(text));
+}
+
+/** Half a surrogate pair has no UTF-8, and would be read back as another character. */
+function encodable(text: string): string {
+  if (!/\p{Cs}/u.test(text)) return text;
+  throw new PermtreeError('invalid-config', `user.cfg cannot hold ${quote(text)}: it has half a surrogate pair`);
 }
 
 function flag(value: boolean | undefined): number {

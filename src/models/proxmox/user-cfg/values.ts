@@ -7,6 +7,8 @@ import { nameProblem } from '../../../engine/rules.js';
 import { PROXMOX_RULES } from '../rules.js';
 import type { Draft } from './draft.js';
 
+const MOST_ADVISED = 1000;
+
 /** Those of `names` that are not dropped. It reuses the array: this runs twice for each line of a large file. */
 export function readEach(
   draft: Draft,
@@ -36,7 +38,8 @@ export function readPath(draft: Draft, field = ''): string | undefined {
 export function readRoleName(draft: Draft, name: string): string | undefined {
   const role = draft.roles.get(name);
   if (role) return role.id;
-  const unknown = describeUnknown('role', name, draft.roles.keys());
+  // Each near miss reads every role, and nobody reads that many warnings.
+  const unknown = describeUnknown('role', name, draft.warnings.length < MOST_ADVISED ? draft.roles.keys() : []);
   draft.warn(`entry dropped: ${unknown} (a custom role must be defined above its entries)`);
   return undefined;
 }
