@@ -1,6 +1,7 @@
 import { within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { isRecord, list, optional, record, shapeCheck } from '../../base/shape.js';
+import { policyNamer } from './names.js';
 import { addHost, addPolicy, addRole, addToken, addUser, addVm, copy, emptyRecords, putSettings } from './records.js';
 import { checkReferences } from './references.js';
 import type { Policy, Records, World } from './world.js';
@@ -37,6 +38,7 @@ export function loadWorld(world: World): Records {
   return records;
 }
 
+/** A copy of the records as a world. */
 export function dumpWorld({ settings, hosts, roles, users, vms, policies, tokens }: Records): Required<World> {
   return copy({
     settings,
@@ -51,12 +53,8 @@ export function dumpWorld({ settings, hosts, roles, users, vms, policies, tokens
 
 /** Names are given out ahead, so that none is one that a later policy has. */
 function withNames(policies: readonly Policy[]): Policy[] {
-  const taken = new Set(Array.from(policies, (policy) => policy?.name));
-  let number = 0;
-  return Array.from(policies, (policy) => {
-    if (!isRecord(policy) || policy.name !== undefined) return policy;
-    do number++;
-    while (taken.has(`policy-${number}`));
-    return { ...policy, name: `policy-${number}` };
-  });
+  const nextName = policyNamer(new Set(Array.from(policies, (policy) => policy?.name)));
+  return Array.from(policies, (policy) =>
+    isRecord(policy) && policy.name === undefined ? { ...policy, name: nextName() } : policy,
+  );
 }

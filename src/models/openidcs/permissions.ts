@@ -19,10 +19,12 @@ export function expand(patterns: readonly string[]): string[] {
   return [...new Set(patterns.flatMap((pattern) => expandPrivileges(pattern, openidcs)))];
 }
 
+/** Every other permission. */
 export function allBut(permissions: readonly string[]): string[] {
   return openidcs.privileges.filter((permission) => !permissions.includes(permission));
 }
 
+/** Throws at an unknown named set or permission. */
 export function permissionsOfShare(share: Share): readonly string[] {
   if (typeof share !== 'string') return expand(share);
   const named = NAMED_SHARES.get(share);
@@ -31,6 +33,7 @@ export function permissionsOfShare(share: Share): readonly string[] {
   throw new PermtreeError('invalid-argument', `${describeUnknown('share', share, [])}; ${advice}`);
 }
 
+/** Whether a built-in role has that name, overridden or not. */
 export function isBuiltIn(role: string): boolean {
   return Object.hasOwn(openidcs.roles, role);
 }

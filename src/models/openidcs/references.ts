@@ -15,8 +15,10 @@ const CODES = {
   token: 'unknown-token',
 } as const satisfies Record<string, ErrorCode>;
 
+/** What a name can refer to. */
 export type Kind = keyof typeof CODES;
 
+/** Throws at the first name that refers to nothing. */
 export function checkReferences({ hosts, roles, users, vms, policies, tokens }: Records): void {
   const known = roleNames(roles.values());
   for (const user of users.values()) {
@@ -50,11 +52,13 @@ export function checkReferences({ hosts, roles, users, vms, policies, tokens }: 
   }
 }
 
+/** The record of that name. Throws if there is none. */
 export function requireRecord<T>(table: ReadonlyMap<string, T>, kind: Kind, name: string): T {
   requireAll(table, kind, [name]);
   return table.get(name) as T;
 }
 
+/** Throws at the first of `names` that is not known. */
 export function requireAll(
   known: ReadonlySet<string> | ReadonlyMap<string, unknown>,
   kind: Kind,
@@ -65,6 +69,7 @@ export function requireAll(
   }
 }
 
+/** The names of the built-in roles and of `custom`. */
 export function roleNames(custom: Iterable<Role>): Set<string> {
   return new Set([...Object.keys(openidcs.roles), ...Array.from(custom, (role) => role.name)]);
 }

@@ -8,10 +8,11 @@ import { fitsWildcard } from '../../engine/policies/patterns.js';
 import type { Policy } from '../../engine/policies/policy.js';
 import type { Vm } from './world.js';
 
+/** The patterns of one of the engine's policies. */
 export type Paths = Policy['paths'];
 
 /** One of a policy's `resources`, other than `*`. */
-export interface ResourcePattern {
+interface ResourcePattern {
   readonly type: 'vm' | 'host';
   readonly matches: (name: string) => boolean;
   /** The paths of all VMs with a matching name, present or to be created. */
@@ -29,10 +30,12 @@ export const NOWHERE = '/unknown';
 
 const LONGEST_REGEX = 256;
 
+/** The path of a host. */
 export function hostPath(host: string): string {
   return `/hosts/${host}`;
 }
 
+/** The path of a VM that exists. */
 export function vmPath({ host, name }: Vm): string {
   return `${hostPath(host)}/vms/${name}`;
 }
@@ -56,6 +59,7 @@ export function resourcePath({ hosts, vms }: Inventory, resource: string): strin
   return hosts.has(host) && isSegment(planned) ? `${creationPath(host)}/${planned}` : NOWHERE;
 }
 
+/** Reads `vm:` or `host:` and then a glob or a `/regular expression/`. */
 export function parseResourcePattern(source: string): ResourcePattern {
   const [, type, name = ''] = /^(vm|host):(.+)$/s.exec(source) ?? [];
   if (type !== 'vm' && type !== 'host') throw invalid(source, "expected '*', 'vm:PATTERN' or 'host:PATTERN'");

@@ -5,6 +5,7 @@ import { customRole, expand, permissionsOfRole } from './permissions.js';
 import { parseResourcePattern } from './resources.js';
 import { type NamedPolicy, type Records, rolesOf } from './world.js';
 
+/** Each warning names its role, policy or user. */
 export function warningsOf(records: Records): string[] {
   const ofPolicies = [...records.policies.values()].flatMap((policy) =>
     [...unattached(policy), ...unmatched(records, policy), ...idleConditions(records, policy)].map(

@@ -57,6 +57,7 @@ export interface Policy {
   readonly roles?: readonly string[];
 }
 
+/** A policy as it is kept. */
 export type NamedPolicy = Policy & { readonly name: string };
 
 /** The roles and policies that a user had at one moment. */
@@ -100,6 +101,7 @@ export interface Records {
   readonly tokens: Map<string, Token>;
 }
 
+/** A token as a subject. */
 export function tokenId({ user, name }: Pick<Token, 'user' | 'name'>): string {
   return `${user}!${name}`;
 }

@@ -10,6 +10,7 @@ export type Right = (typeof RIGHTS)[number];
 
 /** The rights on an object that exists. A lock at one of them also stops those after it. */
 export const LEVELS = ['USE', 'MANAGE', 'ADMIN'] as const;
+/** A right other than CREATE. */
 export type Level = (typeof LEVELS)[number];
 
 /** The types that a rule can name, in table order, with their bit in a stored rule and their letter in the table. */
@@ -35,11 +36,14 @@ export const COLUMNS = {
   BACKUPJOB: { bit: 56n, letter: 'B' },
 } as const;
 
+/** A type that a rule can name. */
 export type RuleType = keyof typeof COLUMNS;
+/** In table order. */
 export const RULE_TYPES = Object.keys(COLUMNS) as readonly RuleType[];
 
 /** A kind of object. No rule can name `HOOK`, so hooks are for administrators alone. */
 export type ObjectType = RuleType | 'HOOK';
+/** Every kind of object. */
 export const OBJECT_TYPES: ReadonlySet<ObjectType> = new Set([...RULE_TYPES, 'HOOK'] as const);
 
 const RENAMED: Partial<Record<ObjectType, string>> = {
@@ -54,6 +58,7 @@ export const TYPE_OF_ELEMENT: ReadonlyMap<string, ObjectType> = new Map(
   Array.from(OBJECT_TYPES, (type) => [RENAMED[type] ?? type, type]),
 );
 
+/** The types that take a lock. */
 export const LOCKABLE: readonly ObjectType[] = [
   'VM',
   'NET',
@@ -68,6 +73,7 @@ export const LOCKABLE: readonly ObjectType[] = [
   'HOOK',
 ];
 
+/** The types that can be in a cluster. */
 export const CLUSTERED: readonly ObjectType[] = ['HOST', 'NET', 'DATASTORE'];
 
 /** The id of both the user and the group `oneadmin`. */
@@ -75,12 +81,14 @@ export const ONEADMIN = 0;
 /** Ids are signed 32-bit numbers. */
 export const LARGEST_ID = 2 ** 31 - 1;
 
+/** Throws at an unknown type. */
 export function requireType(type: ObjectType): void {
   if (!OBJECT_TYPES.has(type)) {
     throw new PermtreeError('invalid-argument', describeUnknown('resource type', type, OBJECT_TYPES));
   }
 }
 
+/** Throws at an unknown right. */
 export function requireRight(right: Right): void {
   if (!RIGHTS.includes(right)) throw new PermtreeError('unknown-privilege', describeUnknown('right', right, RIGHTS));
 }

@@ -13,10 +13,12 @@ export const installRules: readonly string[] = Object.freeze([
   ...vdcRules(1),
 ]);
 
+/** The rules of a new group. */
 export function groupRules(group: number): string[] {
   return [...vdcRules(group), `@${group} VM+IMAGE+TEMPLATE+DOCUMENT+SECGROUP+VROUTER+VMGROUP+BACKUPJOB/* CREATE *`];
 }
 
+/** The rules of a group's admin. */
 export function groupAdminRules(user: number, group: number): string[] {
   return [
     `#${user} USER/@${group} USE+MANAGE+ADMIN+CREATE *`,

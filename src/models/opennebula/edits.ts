@@ -2,18 +2,13 @@
 
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
+import { conflict } from '../../engine/changes/require.js';
 import { LARGEST_ID, ONEADMIN } from './catalog.js';
+import { checkedResource, checkedUser } from './checks.js';
+import { groupAdminRules } from './default-rules.js';
 import { formatRule, parseRule, type Rule, selects } from './rule.js';
 import { pathOf } from './translate.js';
-import {
-  checkedResource,
-  checkedUser,
-  type NewResource,
-  nameOf,
-  type ObjectRef,
-  type Resource,
-  type User,
-} from './world.js';
+import { type NewResource, nameOf, type ObjectRef, type Resource, type User } from './world.js';
 import { Edit, type Zone } from './zone.js';
 
 /** A user is also an object, and so is each of their groups. */
@@ -27,6 +22,7 @@ export function putUser(zone: Zone, edit: Edit, given: User): void {
   }
 }
 
+/** Adds an object to `edit`, and returns it with its defaults filled in. */
 export function putObject(zone: Zone, edit: Edit, given: NewResource, users = zone.users): Resource {
   const object = checkedResource(given, zone.settings, users);
   edit.objects.set(pathOf(object), object);
@@ -42,6 +38,20 @@ export function addingRules(zone: Zone, texts: readonly string[]): Edit {
   return edit;
 }
 
+/** The edit that removes these rules. */
+export function removingRules(ids: readonly number[]): Edit {
+  const edit = new Edit();
+  for (const id of ids) edit.rules.set(id, undefined);
+  return edit;
+}
+
+/** The rules that `user` has as an admin of `group`. The one for virtual routers names no group, so alone it is no sign. */
+export function adminRuleIds({ ruleIds }: Zone, user: number, group: number): number[] {
+  const held = groupAdminRules(user, group).filter((rule) => ruleIds.has(rule));
+  return held.every((rule) => rule.includes('VROUTER/*')) ? [] : held.flatMap((rule) => ruleIds.get(rule) ?? []);
+}
+
+/** `next`, unless the ids have run out. */
 export function freeRuleId(next: number): number {
   if (next > LARGEST_ID) throw new PermtreeError('limit-exceeded', `rule ids end at ${LARGEST_ID}`);
   return next;
@@ -59,7 +69,7 @@ export function requireNewRule(rule: Rule, taken: ReadonlyMap<string, number>): 
 /** The edit that removes an object, and the rules that OpenNebula drops with it. */
 export function removing(zone: Zone, object: ObjectRef): Edit {
   const obstacle = obstacleToRemoving(zone, object);
-  if (obstacle) throw new PermtreeError('conflict', `${nameOf(object)} cannot be removed: ${obstacle}`);
+  if (obstacle) throw conflict(`${nameOf(object)} cannot be removed: ${obstacle}`);
   const edit = new Edit();
   edit.objects.set(pathOf(object), undefined);
   if (object.type === 'USER') edit.users.set(object.id, undefined);

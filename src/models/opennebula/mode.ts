@@ -20,6 +20,7 @@ export const octal: Field = {
 
 const bitsOf = (mode: string): number => Number.parseInt(mode, 8);
 
+/** The rights in one digit. */
 export function levelsOf(digit: number): Level[] {
   return LEVELS.filter((level) => digit & WEIGHTS[level]);
 }

@@ -1,35 +1,40 @@
-import { decimal } from '../../base/decimal.js';
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { type Field, flag, oneOf, optional, record, shapeCheck } from '../../base/shape.js';
+import { oneOf } from '../../base/shape.js';
+import { conflict } from '../../engine/changes/require.js';
 import type { Engine } from '../../engine.js';
-import { LEVELS, type Level, LOCKABLE, type ObjectType, type Right, requireRight, requireType } from './catalog.js';
+import { givenFields } from '../records.js';
+import { LEVELS, type Level, LOCKABLE, type Right } from './catalog.js';
 import { groupAdminRules, groupRules } from './default-rules.js';
-import { addingRules, freeRuleId, putObject, putUser, removing, requireNewRule } from './edits.js';
+import {
+  addingRules,
+  adminRuleIds,
+  freeRuleId,
+  putObject,
+  putUser,
+  removing,
+  removingRules,
+  requireNewRule,
+} from './edits.js';
 import { loadWorld } from './load.js';
 import { fixedOwnership, octal, rightToChmod } from './mode.js';
-import { exempt, type OpenNebulaPrivilege } from './model.js';
+import type { OpenNebulaPrivilege } from './model.js';
+import {
+  objectPath,
+  type RequestOptions,
+  requestPath,
+  requestPrivilege,
+  requestSubject,
+  requireArgument,
+  type Target,
+} from './request.js';
 import { formatRule, parseRule } from './rule.js';
 import { formatRuleTable } from './rule-table.js';
-import { pathOf } from './translate.js';
 import { rightForAction, type VmAction } from './vm-actions.js';
 import { identifier, type NewResource, nameOf, type ObjectRef, type Resource, type User, type World } from './world.js';
 import { Edit, type Zone } from './zone.js';
 
-/** What a request is about: an object, or for CREATE a type alone. */
-export interface Target {
-  readonly type: ObjectType;
-  readonly id?: number | null;
-}
-
-interface RequestOptions {
-  /** For the requests that no lock stops, such as showing an object. */
-  readonly lockExempt?: boolean;
-}
-
 const LOCK_EXEMPT: RequestOptions = { lockExempt: true };
-const checkOptions = shapeCheck('invalid-argument', { lockExempt: optional(flag) });
-const integer: Field = { expected: 'a whole number', accepts: Number.isInteger };
 const lockLevel = oneOf(...LEVELS, 'ALL');
 
 /**
@@ -51,11 +56,9 @@ export class OpenNebula {
 
   /** Whether `user` has `right` on `target`, and no lock stops it. */
   can(user: number, right: Right, target: Target, options?: RequestOptions): boolean {
-    requireArgument('the user', integer, user);
-    requireRight(right);
-    if (options !== undefined) checkOptions(options);
-    const privilege = options?.lockExempt && right !== 'CREATE' ? exempt(right) : right;
-    return this.engine.can(decimal(user), requestPath(right, target), privilege);
+    const subject = requestSubject(user);
+    const privilege = requestPrivilege(right, options);
+    return this.engine.can(subject, requestPath(right, target), privilege);
   }
 
   /** Whether `user` has the right that `action` needs on the VM. */
@@ -108,7 +111,7 @@ export class OpenNebula {
   /** Removes a rule. What another rule or a mode also allows stays allowed. */
   removeRule(id: number): void {
     if (!this.#zone.rules.has(id)) throw new PermtreeError('unknown-object', `unknown rule ${quote(id)}`);
-    this.#removeRules([id]);
+    this.#zone.commit(removingRules([id]));
   }
 
   /** The rules in their stored form, by id. */
@@ -129,7 +132,7 @@ export class OpenNebula {
 
   /** Sets the fields that `update` names. */
   updateUser(update: Pick<User, 'id'> & Partial<User>): void {
-    this.#putUser(updated(this.#existingUser(update?.id), update));
+    this.#putUser({ ...this.#existingUser(update?.id), ...givenFields(update) });
   }
 
   /** Adds a group, with the rules that `onegroup create` gives it. */
@@ -151,12 +154,9 @@ export class OpenNebula {
 
   /** Removes the rules that `addGroupAdmin` gives. */
   removeGroupAdmin(user: number, group: number): void {
-    const rules = groupAdminRules(this.#existingUser(user).id, this.#existing({ type: 'GROUP', id: group }).id);
-    const { ruleIds } = this.#zone;
-    if (!rules.some((rule) => !rule.includes('VROUTER/*') && ruleIds.has(rule))) {
-      throw conflict(`user ${user} is not an admin of group ${group}`);
-    }
-    this.#removeRules(rules.flatMap((rule) => ruleIds.get(rule) ?? []));
+    const ids = adminRuleIds(this.#zone, this.#existingUser(user).id, this.#existing({ type: 'GROUP', id: group }).id);
+    if (ids.length === 0) throw conflict(`user ${user} is not an admin of group ${group}`);
+    this.#zone.commit(removingRules(ids));
   }
 
   /** Adds an object, and returns it. Without a `mode`, it gets the one that its owner's umask leaves. */
@@ -167,7 +167,7 @@ export class OpenNebula {
 
   /** Sets the fields that `update` names, such as the owner or the clusters. */
   updateObject(update: NewResource): void {
-    this.#put(updated(this.#existing(update), update));
+    this.#put({ ...this.#existing(update), ...givenFields(update) });
   }
 
   /** Removes an object of any type, users and groups included, with the rules that OpenNebula drops then. */
@@ -192,7 +192,7 @@ export class OpenNebula {
   }
 
   #administers(user: number, object: ObjectRef): boolean {
-    return this.engine.can(decimal(user), pathOf(object), 'ONEADMIN');
+    return this.engine.can(requestSubject(user), objectPath(object), 'ONEADMIN');
   }
 
   #lockableBy(user: number, target: ObjectRef): Resource {
@@ -233,45 +233,8 @@ export class OpenNebula {
     putUser(this.#zone, edit, user);
     this.#zone.commit(edit);
   }
-
-  #removeRules(ids: readonly number[]): void {
-    const edit = new Edit();
-    for (const id of ids) edit.rules.set(id, undefined);
-    this.#zone.commit(edit);
-  }
-}
-
-function requestPath(right: Right, target: Target): string {
-  if (right !== 'CREATE') return objectPath(target);
-  requireTarget(target);
-  if (target.id === undefined || target.id === null) return `/${target.type}`;
-  throw new PermtreeError('invalid-argument', `CREATE is asked of a type, so it takes no id, not ${quote(target.id)}`);
-}
-
-function objectPath(target: Target): string {
-  requireTarget(target);
-  requireArgument("the object's id", integer, target.id);
-  return pathOf(target as ObjectRef);
-}
-
-function requireTarget(target: Target): void {
-  requireArgument('the target', record, target);
-  requireType(target.type);
-}
-
-function requireArgument(name: string, { expected, accepts }: Field, value: unknown): void {
-  if (!accepts(value)) throw new PermtreeError('invalid-argument', `${name} must be ${expected}, not ${quote(value)}`);
-}
-
-/** A field that is `undefined` keeps its value. Its default could lift a lock or enable a user. */
-function updated<T extends object>(current: T, update: Partial<T>): T {
-  return { ...current, ...Object.fromEntries(Object.entries(update).filter(([, value]) => value !== undefined)) };
 }
 
 function forbidden(user: number, message: string): PermtreeError {
   return new PermtreeError('forbidden', `User [${user}] : ${message}`);
-}
-
-function conflict(message: string): PermtreeError {
-  return new PermtreeError('conflict', message);
 }

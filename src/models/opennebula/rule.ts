@@ -11,6 +11,7 @@ export interface Selector {
   readonly id: number;
 }
 
+/** A rule that OpenNebula accepts. */
 export interface Rule {
   readonly subject: Selector;
   /** In table order. */
@@ -40,10 +41,12 @@ export function formatRule({ subject, types, objects, rights, zone }: Rule): str
   return `${formatSelector(subject)} ${resources} ${rights.join('+')} ${formatSelector(zone)}`;
 }
 
+/** A selector as a rule writes it. */
 export function formatSelector({ sign, id }: Selector): string {
   return sign === '*' ? sign : `${sign}${id}`;
 }
 
+/** Whether `selector` is exactly this one. */
 export function selects(selector: Selector, sign: Selector['sign'], id: number): boolean {
   return selector.sign === sign && selector.id === id;
 }

@@ -1,9 +1,8 @@
-import { PermtreeError } from '../../base/errors.js';
-import { quote } from '../../base/quote.js';
 import { invalidPath, segmentsOf } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
 import type { Spelling } from '../importer.js';
+import { onlyUser } from '../records.js';
 import { OBJECT_TYPES, type ObjectType, TYPE_OF_ELEMENT } from './catalog.js';
 
 /** A user goes by id or by name, which is their `firstName`, and an id comes first. An object goes by id. */
@@ -21,9 +20,7 @@ function subjectOf({ callers, users }: State, typed: string): string {
   if (callers.has(typed)) return typed;
   const bare = withoutSign(typed);
   const fitting = [...users.records()].filter(({ id, firstName }) => id === bare || firstName === typed);
-  if (fitting.length <= 1) return fitting[0]?.id ?? typed;
-  const choices = fitting.map(({ id }) => `user ${quote(id)}`).join(' or ');
-  throw new PermtreeError('invalid-argument', `${quote(typed)} could be ${choices}; give the id`);
+  return onlyUser(typed, fitting);
 }
 
 /** Takes a type in any case or by its XML name, and an id with or without `#`: `vnet/#7` is `/NET/7`. */

@@ -21,12 +21,13 @@ import type { ObjectRef, Resource, User } from './world.js';
 const RESERVATION = 'RESERVATION';
 
 /** What exists. Only that gets entries. */
-export interface Known {
+interface Known {
   readonly users: ReadonlyMap<number, User>;
   /** By path. */
   readonly objects: ReadonlyMap<string, Resource>;
 }
 
+/** The path of an object that is checked already. */
 export function pathOf({ type, id }: ObjectRef): string {
   return `/${type}/${id}`;
 }
@@ -34,11 +35,13 @@ export function pathOf({ type, id }: ObjectRef): string {
 const groupPath = (kind: ObjectType | typeof RESERVATION, id: number): string => `/acl/${kind}/group/${id}`;
 const clusterPath = (type: ObjectType, id: number): string => `/acl/${type}/cluster/${id}`;
 
+/** What lets `subject` do and create anything. */
 export function administratorEntries(subject: string): Entry[] {
   const creation = [...OBJECT_TYPES].map((type) => creationEntry(type, subject));
   return [{ path: '/acl', subject, role: 'oneadmin' }, ...creation];
 }
 
+/** What brings an object within reach of rules and administrators. */
 export function linksOf(object: Resource): Link[] {
   const { type, group, clusters } = object;
   const parents = object.reservation
@@ -57,6 +60,7 @@ export function modeEntries(object: Resource, { users }: Known): Entry[] {
   });
 }
 
+/** The deny that a lock becomes, if there is one. */
 export function lockPolicies(object: Resource): Policy[] {
   if (object.lock === null) return [];
   const id = `${object.lock} lock on ${object.type} ${object.id}`;

@@ -32,6 +32,7 @@ const BY_MANAGE = [
 
 /** An action, or a class of actions, as oned.conf names it. */
 export type VmAction = (typeof BY_ADMIN | typeof BY_MANAGE)[number];
+/** The actions that need another right than their default. */
 export type VmActionRights = Readonly<Partial<Record<VmAction, Level>>>;
 
 const DEFAULTS = new Map<VmAction, Level>([
@@ -39,11 +40,13 @@ const DEFAULTS = new Map<VmAction, Level>([
   ...BY_MANAGE.map((action) => [action, 'MANAGE'] as const),
 ]);
 
+/** Throws at an unknown action or right. */
 export const checkVmActions = shapeCheck(
   'invalid-config',
   Object.fromEntries([...DEFAULTS.keys()].map((action) => [action, optional(oneOf(...LEVELS))])),
 );
 
+/** The configured right, or else the default. Throws at an unknown action. */
 export function rightForAction(action: VmAction, configured: VmActionRights): Level {
   const usual = DEFAULTS.get(action);
   if (!usual) throw new PermtreeError('invalid-argument', describeUnknown('VM action', action, DEFAULTS.keys()));

@@ -1,13 +1,15 @@
 // Who may add and remove permissions. Each function returns the engine's changes, or throws.
 
-import { PermtreeError, within } from '../../base/errors.js';
+import { PermtreeError } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { oneOf, optional, shapeCheck } from '../../base/shape.js';
 import type { Change } from '../../engine/change.js';
+import { conflict } from '../../engine/changes/require.js';
 import type { Entry } from '../../engine/config.js';
 import { EVERYONE } from '../../engine/names.js';
 import { type Engine, stateOf } from '../../engine.js';
+import { eachRecord } from '../records.js';
 import type { ActionGroup, RoleType } from './action-groups.js';
 import type { Hierarchy } from './hierarchy.js';
 import { SYSTEM_PATH } from './paths.js';
@@ -102,7 +104,7 @@ function eachOf<T>(permissions: readonly T[], step: (permission: T) => void): vo
   if (!Array.isArray(permissions)) {
     throw new PermtreeError('invalid-argument', `expected a list of permissions, not ${quote(permissions)}`);
   }
-  for (const [index, permission] of permissions.entries()) within(`permissions[${index}]`, () => step(permission));
+  eachRecord('permissions', permissions, step);
 }
 
 function requireAuthority(installation: Installation, actor: string, { role, object }: Permission): void {
@@ -134,8 +136,4 @@ function isSuperUser(engine: Engine<ActionGroup>, actor: string): boolean {
 
 function forbidden(message: string): PermtreeError {
   return new PermtreeError('forbidden', message);
-}
-
-function conflict(message: string): PermtreeError {
-  return new PermtreeError('conflict', message);
 }

@@ -3,12 +3,13 @@ import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Link } from '../../engine/config.js';
 import { storedPath } from '../../engine/path.js';
+import { invalidWorld } from '../records.js';
 import { ancestorTypes, isManaged, OBJECT_TYPES, type ObjectType } from './object-types.js';
 import { objectPath, SYSTEM, SYSTEM_PATH } from './paths.js';
 import type { OvirtObject } from './world.js';
 
 /** An object with its place in the engine. */
-export interface Placed {
+interface Placed {
   readonly type: ObjectType;
   readonly path: string;
   /** The pool of a VM that is in one. */
@@ -39,10 +40,10 @@ export class Hierarchy {
   }
 
   #add({ type, id }: OvirtObject): void {
-    if (!OBJECT_TYPES.includes(type)) throw invalid(describeUnknown('type', type, OBJECT_TYPES));
-    if (id === '') throw invalid('its id is empty');
+    if (!OBJECT_TYPES.includes(type)) throw invalidWorld(describeUnknown('type', type, OBJECT_TYPES));
+    if (id === '') throw invalidWorld('its id is empty');
     if ((type === 'System') !== (id === SYSTEM))
-      throw invalid("the root, and nothing else, has the type and id 'System'");
+      throw invalidWorld("the root, and nothing else, has the type and id 'System'");
     if (this.#objects.has(id)) throw new PermtreeError('already-exists', 'it is listed twice');
     this.#objects.set(id, { type, path: storedPath(objectPath(id)) });
   }
@@ -50,18 +51,17 @@ export class Hierarchy {
   #link({ type, id, parents, notParents = [] }: OvirtObject): void {
     const object = this.require(id);
     if (!isManaged(type)) return;
-    if (parents.length === 0 && id !== SYSTEM) throw invalid("it has no parents; name its container, or else 'System'");
+    if (parents.length === 0 && id !== SYSTEM)
+      throw invalidWorld("it has no parents; name its container, or else 'System'");
     for (const parentId of parents) {
       const parent = this.require(parentId);
       if (!ancestorTypes(type).includes(parent.type)) {
-        throw invalid(`a ${type} does not inherit from a ${parent.type}, so ${quote(parentId)} cannot be its parent`);
+        throw invalidWorld(
+          `a ${type} does not inherit from a ${parent.type}, so ${quote(parentId)} cannot be its parent`,
+        );
       }
       this.links.push({ path: object.path, parent: parent.path });
     }
     for (const other of notParents) if (this.require(other).type === 'VmPool' && type === 'VM') object.pool = other;
   }
-}
-
-function invalid(message: string): PermtreeError {
-  return new PermtreeError('invalid-config', message);
 }

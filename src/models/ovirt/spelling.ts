@@ -5,6 +5,7 @@ import { invalidPath, normalForm, segmentsOf } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
 import type { Spelling } from '../importer.js';
+import { onlyUser } from '../records.js';
 import { objectPath, SYSTEM_PATH } from './paths.js';
 
 /**
@@ -44,9 +45,7 @@ function subjectOf({ callers, users }: State, typed: string): string {
   const all = [...users.records()];
   const byUuid = all.filter(({ comment }) => comment === typed);
   const fitting = byUuid.length > 0 ? byUuid : all.filter((user) => isNamed(user, typed));
-  if (fitting.length <= 1) return fitting[0]?.id ?? typed;
-  const choices = fitting.map(({ id }) => `user ${quote(id)}`).join(' or ');
-  throw new PermtreeError('invalid-argument', `${quote(typed)} could be ${choices}; give the id`);
+  return onlyUser(typed, fitting);
 }
 
 /** One who cannot have their `user_name` for an id has it as `firstName`. */

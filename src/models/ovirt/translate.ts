@@ -5,6 +5,7 @@ import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Config, Entry, Role } from '../../engine/config.js';
 import { EVERYONE } from '../../engine/names.js';
+import { eachRecord, invalidWorld } from '../records.js';
 import { ACTION_GROUPS } from './action-groups.js';
 import type { Hierarchy } from './hierarchy.js';
 import { isManaged } from './object-types.js';
@@ -22,6 +23,7 @@ export function subjectOf(principal: string, users: Names, groups: Names): strin
   return groups.has(principal) ? `@${principal}` : undefined;
 }
 
+/** The error for a name that is no user or group. */
 export function unknownPrincipal(principal: string, known: Iterable<string>): PermtreeError {
   return new PermtreeError('unknown-user', describeUnknown('user or group', principal, [EVERYONE_GROUP, ...known]));
 }
@@ -31,15 +33,14 @@ export function translate(world: Required<World>, hierarchy: Hierarchy): Partial
   const members = membersByGroup(world);
   const users = new Set(world.users.map(({ id }) => id));
   const roles = new Set([...PREDEFINED_ROLES.keys(), ...Object.keys(world.roles)]);
-  const entries = world.permissions.flatMap(({ principal, role, object }, index) =>
-    within(`permissions[${index}]`, (): Entry[] => {
-      const subject = subjectOf(principal, users, members);
-      if (subject === undefined) throw unknownPrincipal(principal, [...users, ...members.keys()]);
-      if (!roles.has(role)) throw new PermtreeError('unknown-role', describeUnknown('role', role, roles));
-      const { type, path } = hierarchy.require(object);
-      return isManaged(type) ? [{ path, subject, role }] : [];
-    }),
-  );
+  const entries: Entry[] = [];
+  eachRecord('permissions', world.permissions, ({ principal, role, object }) => {
+    const subject = subjectOf(principal, users, members);
+    if (subject === undefined) throw unknownPrincipal(principal, [...users, ...members.keys()]);
+    if (!roles.has(role)) throw new PermtreeError('unknown-role', describeUnknown('role', role, roles));
+    const { type, path } = hierarchy.require(object);
+    if (isManaged(type)) entries.push({ path, subject, role });
+  });
   return {
     users: world.users.map(({ id }) => ({ id })),
     groups: [...members].map(([id, ids]) => ({ id, members: ids })),
@@ -76,7 +77,7 @@ function customRole(id: string, { type, actionGroups, asStored }: CustomRole): R
       throw new PermtreeError('unknown-privilege', describeUnknown('action group', name, Object.keys(ACTION_GROUPS)));
     }
     if (type === 'USER' && ACTION_GROUPS[name] === 'ADMIN' && !asStored) {
-      throw new PermtreeError('invalid-config', `a USER role cannot hold the ADMIN action group ${quote(name)}`);
+      throw invalidWorld(`a USER role cannot hold the ADMIN action group ${quote(name)}`);
     }
   }
   return { id, privileges: actionGroups };

@@ -3,6 +3,7 @@
 import { within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { type Fields, flag, list, oneOf, optional, record, shapeCheck, text, texts } from '../../base/shape.js';
+import { eachRecord } from '../records.js';
 import type { ObjectType } from './object-types.js';
 import type { RoleDefinition } from './predefined-roles.js';
 
@@ -71,9 +72,9 @@ const checkPermission = shape(PERMISSION);
 export function checkedWorld(world: World): Required<World> {
   within('world', () => checkSections(world));
   const { objects = [], groups = [], users = [], roles = {}, permissions = [] } = world;
-  for (const [index, object] of objects.entries()) within(`objects[${index}]`, () => checkObject(object));
-  for (const [index, user] of users.entries()) within(`users[${index}]`, () => checkUser(user));
+  eachRecord('objects', objects, checkObject);
+  eachRecord('users', users, checkUser);
   for (const [name, role] of Object.entries(roles)) within(`role ${quote(name)}`, () => checkRole(role));
-  for (const [index, each] of permissions.entries()) within(`permissions[${index}]`, () => checkPermission(each));
+  eachRecord('permissions', permissions, checkPermission);
   return { objects, groups, users, roles, permissions };
 }

@@ -4,12 +4,13 @@ import { PermtreeError } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Change } from '../../engine/change.js';
-import { requireRecord } from '../../engine/changes/require.js';
+import { conflict, requireRecord } from '../../engine/changes/require.js';
 import { type Engine, stateOf } from '../../engine.js';
 import { LEVELS, type Level } from './model.js';
 import { type Id, pathOf } from './scope.js';
 import { checkPermission, type NewUser, type Permission } from './world.js';
 
+/** The steps of one operation. */
 export type Changes = Change<Level>[];
 
 /** Applies one operation, whole or not at all. */
@@ -23,6 +24,7 @@ export function applyAsOne(engine: Engine<Level>, changes: Changes): void {
   }
 }
 
+/** One change for each level. Throws if `permission` is malformed. */
 export function permissionChanges(op: 'grant' | 'revoke', permission: Permission): Changes {
   checkPermission(permission);
   const path = pathOf(permission.on);
@@ -55,10 +57,7 @@ export function renameChanges(engine: Engine<Level>, name: string, newName: stri
   const user = requireRecord(state.users, 'user', name);
   const { entries, groups, policies } = engine.toConfig();
   if (state.tokensOf(name).length > 0 || policies.some((policy) => policy.subjects?.includes(name))) {
-    throw new PermtreeError(
-      'conflict',
-      `${quote(name)} has tokens or policies in the engine, which a new name would lose`,
-    );
+    throw conflict(`${quote(name)} has tokens or policies in the engine, which a new name would lose`);
   }
   const changes: Changes = [{ op: 'addUser', ...user, id: newName }];
   for (const entry of entries) if (entry.subject === name) changes.push({ op: 'grant', ...entry, subject: newName });

@@ -1,14 +1,16 @@
-import { located, PermtreeError } from '../../base/errors.js';
+import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { flag, shapeCheck, text } from '../../base/shape.js';
-import { requireRecord } from '../../engine/changes/require.js';
+import { conflict, requireRecord } from '../../engine/changes/require.js';
 import type { Explanation } from '../../engine/explain/explanation.js';
 import { Engine, stateOf } from '../../engine.js';
+import { eachRecord } from '../records.js';
 import { applyAsOne, type Changes, grantDefaults, permissionChanges, renameChanges, revokeAllOn } from './changes.js';
 import { Memberships } from './memberships.js';
 import { LEVELS, type Level, vergeos } from './model.js';
 import { RecordIds } from './record-ids.js';
-import { checkedPathOf, type Id, pathOf, type Scope } from './scope.js';
+import { checkedPathOf, type Id, type Scope } from './scope.js';
+import { Tenants } from './tenants.js';
 import {
   checkGroup,
   checkNewUser,
@@ -31,25 +33,24 @@ export class VergeOS {
   readonly #memberships = new Memberships(this.engine);
   readonly #userIds = new RecordIds();
   readonly #groupIds = new RecordIds();
-  readonly #tenants = new Map<string, VergeOS>();
-  #host: VergeOS | undefined;
+  readonly #tenants = new Tenants<VergeOS>();
   #root: string | undefined;
 
   /** A cloud as it stands, with the permissions in `world` and no others. */
   constructor(world: World) {
     checkWorld(world);
     const { root, users = [], groups = [], permissions = [] } = world;
-    each('users', users, (user) => {
+    eachRecord('users', users, (user) => {
       checkUser(user);
       this.#putUser(user, []);
     });
     // Members come after all groups, because a group may list one that follows it.
-    each('groups', groups, (group) => {
+    eachRecord('groups', groups, (group) => {
       checkGroup(group);
       this.addGroup({ ...group, members: [] });
     });
-    each('groups', groups, ({ name, members = [] }) => this.#memberships.change('addMember', name, members));
-    each('permissions', permissions, (permission) => this.grant(permission));
+    eachRecord('groups', groups, ({ name, members = [] }) => this.#memberships.change('addMember', name, members));
+    eachRecord('permissions', permissions, (permission) => this.grant(permission));
     if (root !== undefined) requireRecord(stateOf(this.engine).users, 'user', root);
     this.#root = root;
   }
@@ -117,13 +118,9 @@ export class VergeOS {
   /** Deletes a user, their permissions and memberships, and all permissions on their record. */
   removeUser(name: string): void {
     if (this.#root === undefined) {
-      throw new PermtreeError(
-        'conflict',
-        `${quote(name)} may be the root account; give the cloud's 'root' to delete users`,
-      );
+      throw conflict(`${quote(name)} may be the root account; give the cloud's 'root' to delete users`);
     }
-    if (name === this.#root)
-      throw new PermtreeError('conflict', `${quote(name)} is the root account and cannot be deleted`);
+    if (name === this.#root) throw conflict(`${quote(name)} is the root account and cannot be deleted`);
     const revokes = revokeAllOn(this.engine, 'users', this.#userIds.of(name));
     applyAsOne(this.engine, [...revokes, { op: 'removeUser', id: name }]);
     this.#userIds.set(name, undefined);
@@ -170,54 +167,27 @@ export class VergeOS {
 
   /** Makes `cloud`, by default a new one, the inside of the tenant `id`, and returns it. No permission crosses over. */
   addTenant(id: Id, cloud: VergeOS = VergeOS.install()): VergeOS {
-    const path = tenantPath(id);
     if (!(cloud instanceof VergeOS))
       throw new PermtreeError('invalid-argument', `expected a cloud, not ${quote(cloud)}`);
-    if (this.#tenants.has(path)) throw new PermtreeError('already-exists', `tenant ${quote(id)} already exists`);
-    if (cloud.#host !== undefined || cloud === this.#outermost()) {
-      throw new PermtreeError('conflict', `tenant ${quote(id)} needs a cloud of its own, and this one is in use`);
-    }
-    cloud.#host = this;
-    this.#tenants.set(path, cloud);
+    this.#tenants.add(id, cloud, cloud.#tenants);
     return cloud;
   }
 
   /** The cloud inside a tenant. */
   tenant(id: Id): VergeOS {
-    const cloud = this.#tenants.get(tenantPath(id));
-    if (!cloud) throw new PermtreeError('unknown-object', `unknown tenant ${quote(id)}`);
-    return cloud;
+    return this.#tenants.require(id).cloud;
   }
 
   /** Lets go of a tenant's cloud, and deletes all permissions on the tenant's record here. */
   removeTenant(id: Id): void {
-    const cloud = this.tenant(id);
+    this.#tenants.require(id);
     applyAsOne(this.engine, revokeAllOn(this.engine, 'tenants', id));
-    this.#tenants.delete(tenantPath(id));
-    cloud.#host = undefined;
+    this.#tenants.remove(id);
   }
 
   #putUser({ name, id, enabled = true }: User, grants: Changes): void {
     this.#userIds.requireFree(id);
     applyAsOne(this.engine, [{ op: 'addUser', id: name, enabled }, ...grants]);
     this.#userIds.set(name, id);
-  }
-
-  #outermost(): VergeOS {
-    return this.#host ? this.#host.#outermost() : this;
-  }
-}
-
-function tenantPath(id: Id): string {
-  return pathOf({ type: 'tenants', id });
-}
-
-function each<T>(section: string, records: readonly T[], add: (record: T) => void): void {
-  for (const [index, record] of records.entries()) {
-    try {
-      add(record);
-    } catch (error) {
-      throw located(error, `${section}[${index}]`);
-    }
   }
 }

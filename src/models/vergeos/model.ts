@@ -2,11 +2,13 @@ import { defineModelWith, type Model } from '../../engine/model.js';
 import { segmentsOf } from '../../engine/path.js';
 import { OPEN_RULES, type Rules } from '../../engine/rules.js';
 
+/** In the order of the vendor's form. */
 export const LEVELS = ['list', 'read', 'create', 'modify', 'delete'] as const;
 
 /** A permission level. None implies another. */
 export type Level = (typeof LEVELS)[number];
 
+/** The names and paths that a cloud takes. */
 export const RULES: Rules = {
   ...OPEN_RULES,
   // The open rules let a stored user hold `!`. Here an import refuses what a change refuses.

@@ -19,11 +19,13 @@ const ID = /^(?!0\d*$)[A-Za-z0-9][\w-]*$/;
 const spelt = (pattern: RegExp, value: unknown): boolean =>
   typeof value === 'string' && value.length <= LIMITS.nameLength && pattern.test(value);
 
+/** A scope's type. */
 export const typeName: Field = {
   expected: "a table's name in lower case, such as 'vms'",
   accepts: (value) => spelt(TYPE, value),
 };
 
+/** A scope's id, or a record's own. */
 export const objectId: Field = {
   expected: "a whole number from 1, or a key of letters, digits, '_' and '-'",
   accepts: (value) => (typeof value === 'number' ? Number.isSafeInteger(value) && value > 0 : spelt(ID, value)),

@@ -4,6 +4,7 @@ import { flag, list, oneOf, optional, shapeCheck, text, texts } from '../../base
 import type { Level } from './model.js';
 import { type Id, objectId, type Scope } from './scope.js';
 
+/** The kinds of account. */
 export const USER_TYPES = ['normal', 'api', 'vdi'] as const;
 
 /** A user. `id` names their own record, the object `{ type: 'users', id }`. */
@@ -49,14 +50,18 @@ export interface World {
 const CODE = 'invalid-argument';
 const USER = { name: text, id: objectId, enabled: optional(flag) };
 
+/** Checks a {@link User}. */
 export const checkUser = shapeCheck(CODE, USER);
+/** Checks a {@link NewUser}. */
 export const checkNewUser = shapeCheck(CODE, { ...USER, type: oneOf(...USER_TYPES) });
+/** Checks a {@link Group}. */
 export const checkGroup = shapeCheck(CODE, {
   name: text,
   id: optional(objectId),
   enabled: optional(flag),
   members: optional(texts),
 });
+/** Checks the fields of a {@link Permission}. */
 export const checkPermission = shapeCheck(CODE, {
   to: text,
   // `pathOf` says more exactly what is wrong with a scope.
@@ -66,6 +71,7 @@ export const checkPermission = shapeCheck(CODE, {
     accepts: (value) => texts.accepts(value) && (value as []).length > 0,
   },
 });
+/** Checks a world's sections, but not their records. */
 export const checkWorld = shapeCheck(CODE, {
   root: optional(text),
   users: optional(list),

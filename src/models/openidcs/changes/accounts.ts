@@ -1,5 +1,5 @@
-import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
+import { conflict } from '../../../engine/changes/require.js';
 import type { FieldsOf } from '../change.js';
 import { addToken } from '../records.js';
 import { requireRecord } from '../references.js';
@@ -14,7 +14,7 @@ export function removeUser({ users, vms, policies, tokens }: Records, { name }: 
   for (const vm of vms.values()) {
     // Without an owner, the VM would be open to every tenant of its host.
     if (vm.owner === name) {
-      throw new PermtreeError('conflict', `user ${quote(name)} owns VM ${quote(vm.name)}; give it another owner first`);
+      throw conflict(`user ${quote(name)} owns VM ${quote(vm.name)}; give it another owner first`);
     }
     vms.set(vm.name, withoutShare(vm, name));
   }
@@ -35,6 +35,7 @@ export function issueToken(records: Records, { user, name, frozen, expires }: Fi
   addToken(records, { user, name, expires: expires ?? now + TOKEN_SECONDS, snapshot });
 }
 
+/** Throws at an unknown token. */
 export function revokeToken({ tokens }: Records, token: FieldsOf<'revokeToken'>): void {
   requireRecord(tokens, 'token', tokenId(token));
   tokens.delete(tokenId(token));

@@ -1,20 +1,12 @@
 import { located, PermtreeError } from '../../../base/errors.js';
 import { describeUnknown } from '../../../base/near-miss.js';
 import { quote } from '../../../base/quote.js';
-import {
-  type Field,
-  type Fields,
-  flag,
-  isRecord,
-  natural,
-  optional,
-  shapeCheck,
-  text,
-  texts,
-} from '../../../base/shape.js';
+import { type Fields, flag, isRecord, natural, optional, shapeCheck, text, texts } from '../../../base/shape.js';
+import { givenFields } from '../../records.js';
 import type { Change, FieldsOf } from '../change.js';
 import { addHost, addPolicy, addRole, addUser, addVm, putSettings } from '../records.js';
 import { checkReferences, type Kind, requireRecord } from '../references.js';
+import { SHARE } from '../shapes.js';
 import type { Records } from '../world.js';
 import { issueToken, removeUser, revokeToken } from './accounts.js';
 import { removeHost, share, unshare } from './objects.js';
@@ -23,10 +15,6 @@ import { cloneRole, deleteRole, purgeRole, requireCustom, restoreRole } from './
 type Step<C> = (records: Records, fields: C) => void;
 
 const NAME = { name: text };
-const SHARE: Field = {
-  expected: 'a named set or a list of permissions',
-  accepts: (value) => text.accepts(value) || texts.accepts(value),
-};
 
 const STEPS: { readonly [Op in Change['op']]: Step<FieldsOf<Op>> } = {
   updateSettings: (records, update) => putSettings(records, { ...records.settings, ...update }),
@@ -84,9 +72,7 @@ function run(records: Records, change: unknown): void {
   if (!isRecord(change)) throw invalid(`expected a change, not ${quote(change)}`);
   const { op, ...fields } = change;
   if (typeof op !== 'string' || !Object.hasOwn(STEPS, op)) throw invalid(describeUnknown('op', op, Object.keys(STEPS)));
-  // An undefined `owner` or `enabled` must not clear what is stored.
-  const given = Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
-  (STEPS[op as Change['op']] as Step<unknown>)(records, given);
+  (STEPS[op as Change['op']] as Step<unknown>)(records, givenFields(fields));
 }
 
 /** For the steps that do not check a whole record themselves. */

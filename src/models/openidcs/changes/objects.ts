@@ -1,5 +1,5 @@
-import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
+import { conflict } from '../../../engine/changes/require.js';
 import type { FieldsOf } from '../change.js';
 import { permissionsOfShare } from '../permissions.js';
 import { copy } from '../records.js';
@@ -10,12 +10,13 @@ import type { Records, Vm } from '../world.js';
 export function removeHost({ hosts, users, vms }: Records, { name }: FieldsOf<'removeHost'>): void {
   requireAll(hosts, 'host', [name]);
   const vm = [...vms.values()].find(({ host }) => host === name);
-  if (vm) throw new PermtreeError('conflict', `VM ${quote(vm.name)} is still on host ${quote(name)}`);
+  if (vm) throw conflict(`VM ${quote(vm.name)} is still on host ${quote(name)}`);
   const user = [...users.values()].find((each) => each.hosts !== 'all' && each.hosts?.includes(name));
-  if (user) throw new PermtreeError('conflict', `host ${quote(name)} is still in the host ACL of ${quote(user.name)}`);
+  if (user) throw conflict(`host ${quote(name)} is still in the host ACL of ${quote(user.name)}`);
   hosts.delete(name);
 }
 
+/** Replaces any share that the user has on the VM. */
 export function share({ vms }: Records, { vm: name, user, permissions }: FieldsOf<'share'>): void {
   const vm = requireRecord(vms, 'VM', name);
   permissionsOfShare(permissions);
@@ -28,6 +29,7 @@ export function unshare({ users, vms }: Records, { vm, user }: FieldsOf<'unshare
   vms.set(vm, withoutShare(requireRecord(vms, 'VM', vm), user));
 }
 
+/** `vm` with no share for `user`. */
 export function withoutShare(vm: Vm, user: string): Vm {
   if (!vm.shares || !Object.hasOwn(vm.shares, user)) return vm;
   return { ...vm, shares: Object.fromEntries(Object.entries(vm.shares).filter(([name]) => name !== user)) };

@@ -1,7 +1,7 @@
 // A deleted role keeps its holders and its policies, so restoring it brings back its denies with its permissions.
 
-import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
+import { conflict } from '../../../engine/changes/require.js';
 import type { FieldsOf } from '../change.js';
 import { customRole, isBuiltIn, permissionsOfRole } from '../permissions.js';
 import { addRole } from '../records.js';
@@ -10,6 +10,7 @@ import { type Records, type Role, rolesOf } from '../world.js';
 
 const RECYCLE_SECONDS = 7 * 24 * 60 * 60;
 
+/** The clone gets the permissions of its source, and none of its policies. */
 export function cloneRole(records: Records, { from, name }: FieldsOf<'cloneRole'>): void {
   requireAll(roleNames(records.roles.values()), 'role', [from]);
   const permissions = permissionsOfRole(records.roles, from);
@@ -17,10 +18,12 @@ export function cloneRole(records: Records, { from, name }: FieldsOf<'cloneRole'
   addRole(records, { ...customRole(records.roles, from), name, permissions });
 }
 
+/** Moves a custom role to the recycle bin. */
 export function deleteRole(records: Records, { name }: FieldsOf<'deleteRole'>): void {
   records.roles.set(name, { ...requireCustom(records, name), deletedAt: Math.floor(Date.now() / 1000) });
 }
 
+/** Takes a role out of the recycle bin, within seven days. */
 export function restoreRole(records: Records, { name }: FieldsOf<'restoreRole'>): void {
   const { deletedAt = 0, ...role } = requireDeleted(records, name);
   if (Date.now() / 1000 >= deletedAt + RECYCLE_SECONDS) {
@@ -41,6 +44,7 @@ export function purgeRole(records: Records, { name }: FieldsOf<'purgeRole'>): vo
   records.roles.delete(name);
 }
 
+/** The custom role of that name. Throws if it is built in, deleted or unknown. */
 export function requireCustom({ roles }: Records, name: string): Role {
   if (isBuiltIn(name) && !customRole(roles, name)) {
     throw conflict(`role ${quote(name)} is built in; to override it, add a role of that name`);
@@ -54,8 +58,4 @@ function requireDeleted({ roles }: Records, name: string): Role {
   const role = requireRecord(roles, 'role', name);
   if (role.deletedAt === undefined) throw conflict(`role ${quote(name)} is not deleted`);
   return role;
-}
-
-function conflict(message: string): PermtreeError {
-  return new PermtreeError('conflict', message);
 }

@@ -7,6 +7,7 @@ import { translatePolicy } from './policies.js';
 import { realmsOf } from './realm.js';
 import { translateRoles } from './roles.js';
 
+/** A config without links, which OpenIDCS has no use for. */
 export type Translation = Omit<Config, 'links'>;
 
 /** The engine's config for a world. */

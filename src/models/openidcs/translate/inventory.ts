@@ -1,8 +1,8 @@
 // A VM may have no entry and no policy of its own, so the config lists what exists as pools: `hosts/HOST` and
 // `hosts/HOST/VM`. They have no members, and so no bearing on any decision or listing.
 
-import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
+import { conflict } from '../../../engine/changes/require.js';
 import type { Pool } from '../../../engine/config.js';
 import { isSegment } from '../../../engine/path.js';
 import type { State } from '../../../engine/state/state.js';
@@ -37,5 +37,5 @@ function vmAmong(pools: Iterable<string>, name: string): Vm | undefined {
     if (root === ROOT && vm === name && below === undefined) vms.push({ host, name });
   }
   if (vms.length <= 1) return vms[0];
-  throw new PermtreeError('conflict', `VM ${quote(name)} could be ${vms.map(vmPath).join(' or ')}; list it once`);
+  throw conflict(`VM ${quote(name)} could be ${vms.map(vmPath).join(' or ')}; list it once`);
 }

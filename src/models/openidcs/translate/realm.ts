@@ -11,6 +11,7 @@ export interface Realm {
   readonly members: ReadonlyMap<string, { readonly subject: string; readonly held: readonly string[] }>;
 }
 
+/** The present realm, and one for each frozen token. */
 export function realmsOf({ roles, users, policies, tokens }: Records): Realm[] {
   const members = new Map(Array.from(users, ([name, user]) => [name, { subject: name, held: rolesOf(user) }]));
   const realms: Realm[] = [{ prefix: '', roles, policies: [...policies.values()], members }];

@@ -10,6 +10,7 @@ import { groupId, type Realm, roleId } from './realm.js';
 /** The VMs on which a role counts: all, those of a tenant, or only one's own. */
 type Reach = 'all' | 'tenant' | 'own';
 
+/** Only roles that have a holder or a policy are translated. */
 export function translateRoles(records: Records, realm: Realm): Pick<Config, 'groups' | 'roles' | 'entries'> {
   const holders = new Map<string, string[]>();
   for (const { subject, held } of realm.members.values()) for (const name of held) append(holders, name, subject);
