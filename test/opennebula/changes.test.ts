@@ -158,3 +158,13 @@ test('an undefined field in an update keeps its value', () => {
   one.updateObject({ ...vm, owner: 2, lock: undefined });
   expect(one.object(vm)).toMatchObject({ owner: 2, lock: 'USE', lockOwner: 0 });
 });
+
+test("a group's admin who leaves the group loses the admin's rules", () => {
+  const one = new OpenNebula({ ...world, rules: ['#2 VM/@100 ADMIN'] });
+  one.addGroupAdmin(2, 100);
+  one.updateUser({ id: 2, groups: [1, 100] });
+  expect(one.can(2, 'MANAGE', vm)).toBe(true);
+  one.updateUser({ id: 2, groups: [1] });
+  expect([one.can(2, 'MANAGE', vm), one.can(2, 'MANAGE', { type: 'GROUP', id: 100 })]).toEqual([false, false]);
+  expect(one.rules()).toEqual([{ id: 0, rule: '#2 VM/@100 ADMIN #0' }]);
+});

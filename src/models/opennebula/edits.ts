@@ -11,7 +11,7 @@ import { pathOf } from './translate.js';
 import { type NewResource, nameOf, type ObjectRef, type Resource, type User } from './world.js';
 import { Edit, type Zone } from './zone.js';
 
-/** A user is also an object, and so is each of their groups. */
+/** A user is also an object, and so is each of their groups. Who leaves a group is no longer its admin. */
 export function putUser(zone: Zone, edit: Edit, given: User): void {
   const user = checkedUser(given);
   edit.users.set(user.id, user);
@@ -20,6 +20,8 @@ export function putUser(zone: Zone, edit: Edit, given: User): void {
     const group = { type: 'GROUP', id } as const;
     if (!zone.objects.has(pathOf(group)) && !edit.objects.has(pathOf(group))) putObject(zone, edit, group);
   }
+  const left = zone.users.get(user.id)?.groups.filter((id) => !user.groups.includes(id)) ?? [];
+  for (const id of left.flatMap((group) => adminRuleIds(zone, user.id, group))) edit.rules.set(id, undefined);
 }
 
 /** Adds an object to `edit`, and returns it with its defaults filled in. */

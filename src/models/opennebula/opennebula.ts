@@ -130,7 +130,7 @@ export class OpenNebula {
     this.#putUser(user);
   }
 
-  /** Sets the fields that `update` names. */
+  /** Sets the fields that `update` names. An admin who leaves a group loses the rules of its admin. */
   updateUser(update: Pick<User, 'id'> & Partial<User>): void {
     this.#putUser({ ...this.#existingUser(update?.id), ...givenFields(update) });
   }
