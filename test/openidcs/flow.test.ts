@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { PermtreeError } from '../../src/base/errors.js';
 import { OpenIDCS, openidcs } from '../../src/models/openidcs/index.js';
+import { allow, deny, systemWith } from './worlds.js';
 
 const USERS = ['ann', 'bob', '__proto__'];
 const HOSTS = ['h1', 'h2'];
@@ -114,4 +115,22 @@ test('after any changes, the engine follows the flow and equals one that is buil
     },
   );
   fc.assert(property, { numRuns: 300 });
+});
+
+test('asked without a host, a change to one meets the denies on hosts and none of the allows', () => {
+  const system = systemWith({
+    users: [
+      { name: 'root', role: 'admin' },
+      { name: 'ann', role: 'guest' },
+    ],
+    policies: [
+      deny({ users: ['root'], actions: ['*:*'], resources: ['host:prod-*'] }),
+      allow({ users: ['ann'], actions: ['host:*'], resources: ['host:*'] }),
+    ],
+  });
+  const onHosts = (user, resource) =>
+    openidcs.privileges.filter((each) => each.startsWith('host:') && system.can(user, each, resource));
+  expect([onHosts('root'), onHosts('ann')]).toEqual([['host:read'], []]);
+  expect(onHosts('root', 'host:h')).toHaveLength(5);
+  expect(system.can('root', 'sys:config')).toBe(true);
 });

@@ -19,6 +19,11 @@ export function translatePolicy(records: Records, realm: Realm, policy: NamedPol
     const hosts = Array.from(records.hosts, hostPath);
     policies.push({ id: `${realm.prefix}unnamed-vm:${name}`, ...common, privileges: ['vm:create'], paths: hosts });
   }
+  // Likewise for a change to a host that is not named, as one to be created cannot be.
+  const onHosts = expand(actions).filter((each) => each.startsWith('host:') && each !== 'host:read');
+  if (effect === 'deny' && onHosts.length > 0 && resources.some((each) => each.startsWith('host:'))) {
+    policies.push({ id: `${realm.prefix}unnamed-host:${name}`, ...common, privileges: onHosts, paths: ['/'] });
+  }
   return policies.filter((each) => each.paths.length > 0);
 }
 
