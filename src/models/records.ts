@@ -14,7 +14,7 @@ export function eachRecord<T>(section: string, records: readonly T[], step: (rec
   }
 }
 
-/** The fields that an update sets. One that is `undefined` keeps its value: its default could lift a lock or enable a user. */
+/** The fields that an update sets. An `undefined` one is not among them: a default could lift a lock or enable a user. */
 export function givenFields<T extends object>(update: T): Partial<T> {
   return Object.fromEntries(Object.entries(update).filter(([, value]) => value !== undefined)) as Partial<T>;
 }

@@ -82,8 +82,8 @@ const withImage = () => new OpenNebula({ users, objects: [{ ...image, owner: 4, 
 test('a locked image cannot be deleted until it is unlocked', () => {
   const one = withImage();
   one.lock(4, image);
-  expect(() => one.require(4, 'MANAGE', image)).toThrow('User [4] : Not authorized to perform MANAGE IMAGE [2].');
-  expect(() => one.require(0, 'MANAGE', image)).toThrow('IMAGE is locked. [2]');
+  expect(() => one.assert(4, 'MANAGE', image)).toThrow('User [4] : Not authorized to perform MANAGE IMAGE [2].');
+  expect(() => one.assert(0, 'MANAGE', image)).toThrow('IMAGE is locked. [2]');
   expect(one.can(4, 'USE', image, { lockExempt: true })).toBe(true);
   one.unlock(4, image);
   expect(letters(one, 4, image)).toBe('uma');

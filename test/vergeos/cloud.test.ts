@@ -25,7 +25,7 @@ test('groups nest, even in a cycle, and no level implies another', () => {
   const cloud = nested();
   cloud.addMember('inner', '@outer');
   expect(cloud.levels('ann', VM)).toEqual(['modify']);
-  expect(cloud.explain('ann', 'modify', VM).message).toContain('modify for @outer on /vms/7');
+  expect(cloud.engine.explain('ann', cloud.pathOf(VM), 'modify').message).toContain('modify for @outer on /vms/7');
   expect(cloud.can('@outer', 'modify', VM)).toBe(false);
 });
 

@@ -1,4 +1,4 @@
-export type { Change as OpenIDCSChange } from './change.js';
-export { type OpenIDCSPermission, openidcs } from './model.js';
-export { type Authorization as OpenIDCSAuthorization, OpenIDCS } from './openidcs.js';
-export type { World as OpenIDCSWorld } from './world.js';
+export type { Change } from './change.js';
+export { openidcs, type Permission } from './model.js';
+export { type Authorization, OpenIDCS } from './openidcs.js';
+export type { World } from './world.js';

@@ -37,7 +37,7 @@ const PERMISSIONS = [
 ] as const;
 
 /** One of the 28 permissions, as `module:action`. */
-export type OpenIDCSPermission = (typeof PERMISSIONS)[number];
+export type Permission = (typeof PERMISSIONS)[number];
 
 /** The hosts and VMs that exist are listed as the pools `hosts/HOST` and `hosts/HOST/VM`. */
 function objectOfPool(id: string): string {
@@ -45,7 +45,7 @@ function objectOfPool(id: string): string {
 }
 
 /** The permissions and built-in roles of OpenIDCS. Its flow exempts nobody, so there is no superuser. */
-export const openidcs: Model<OpenIDCSPermission> = defineModelWith(
+export const openidcs: Model<Permission> = defineModelWith(
   // A frozen token can hold more than its user, which no token of the engine can. So it is a user named `USER!NAME`.
   { ...OPEN_RULES, newNameProblem: () => undefined, objectOfPool },
   {

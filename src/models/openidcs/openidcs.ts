@@ -7,7 +7,7 @@ import { Engine } from '../../engine.js';
 import type { Change } from './change.js';
 import { afterChanges } from './changes/apply.js';
 import { dumpWorld, loadWorld } from './load.js';
-import { type OpenIDCSPermission, openidcs } from './model.js';
+import { openidcs, type Permission } from './model.js';
 import { NOWHERE, resourcePath } from './resources.js';
 import { type Translation, translate } from './translate/config.js';
 import { changesBetween } from './translate/difference.js';
@@ -15,7 +15,7 @@ import { warningsOf } from './warnings.js';
 import type { Records, World } from './world.js';
 
 /** The engine's explanation, with the HTTP status that OpenIDCS answers with. */
-export interface Authorization extends Explanation<OpenIDCSPermission> {
+export interface Authorization extends Explanation<Permission> {
   readonly status: 200 | 401 | 403;
 }
 
@@ -28,8 +28,8 @@ const UNAUTHENTICATED: readonly Explanation['reason'][] = ['unknown-subject', 'd
  * VM that is to be created. An unknown one of either is refused.
  */
 export class OpenIDCS {
-  /** The same object for good. Ask it anything, but make changes through {@link OpenIDCS.apply}. */
-  readonly engine: Engine<OpenIDCSPermission>;
+  /** Gives every answer, on the paths of {@link pathOf}. Changes applied to it do not reach the world. */
+  readonly engine: Engine<Permission>;
   #records: Records;
   #translation: Translation;
 
@@ -41,12 +41,12 @@ export class OpenIDCS {
   }
 
   /** Whether `subject` has `permission` on `resource`. The `vm:` permissions need one. */
-  can(subject: string, permission: OpenIDCSPermission, resource?: string, context?: Context): boolean {
+  can(subject: string, permission: Permission, resource?: string, context?: Context): boolean {
     return this.engine.can(subject, this.#pathFor(permission, resource), permission, context);
   }
 
   /** The answer of `can` with its causes: 401 for an unknown, disabled or expired subject, else 403 or 200. */
-  authorize(subject: string, permission: OpenIDCSPermission, resource?: string, context?: Context): Authorization {
+  authorize(subject: string, permission: Permission, resource?: string, context?: Context): Authorization {
     const explanation = this.engine.explain(subject, this.#pathFor(permission, resource), permission, context);
     if (explanation.allowed) return { status: 200, ...explanation };
     if (UNAUTHENTICATED.includes(explanation.reason)) return { status: 401, ...explanation };
@@ -63,7 +63,7 @@ export class OpenIDCS {
   apply(changes: readonly Change[]): void {
     const records = afterChanges(this.#records, changes);
     const translation = translate(records);
-    this.engine.apply(changesBetween(this.#translation, translation) as EngineChange<OpenIDCSPermission>[]);
+    this.engine.apply(changesBetween(this.#translation, translation) as EngineChange<Permission>[]);
     this.#records = records;
     this.#translation = translation;
   }

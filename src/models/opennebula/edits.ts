@@ -47,7 +47,7 @@ export function removingRules(ids: readonly number[]): Edit {
   return edit;
 }
 
-/** The rules that `user` has as an admin of `group`. The one for virtual routers names no group, so alone it is no sign. */
+/** The rules of `user` as an admin of `group`. That for virtual routers names no group, so alone it does not count. */
 export function adminRuleIds({ ruleIds }: Zone, user: number, group: number): number[] {
   const held = groupAdminRules(user, group).filter((rule) => ruleIds.has(rule));
   return held.every((rule) => rule.includes('VROUTER/*')) ? [] : held.flatMap((rule) => ruleIds.get(rule) ?? []);

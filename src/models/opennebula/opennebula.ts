@@ -27,6 +27,7 @@ import {
   requestSubject,
   requireArgument,
   type Target,
+  targetPath,
 } from './request.js';
 import { formatRule, parseRule } from './rule.js';
 import { formatRuleTable } from './rule-table.js';
@@ -44,7 +45,7 @@ const lockLevel = oneOf(...LEVELS, 'ALL');
  * that user's rights; the others are for the program that keeps the world.
  */
 export class OpenNebula {
-  /** Gives every answer. Change the world through this class, which does not see what is applied to the engine. */
+  /** Gives every answer, on the paths of {@link pathOf}. Changes applied to it do not reach the world. */
   readonly engine: Engine<OpenNebulaPrivilege>;
   readonly #zone: Zone;
 
@@ -67,7 +68,7 @@ export class OpenNebula {
   }
 
   /** `can`, but a refusal throws, in OpenNebula's words. Only administrators learn that a lock is the cause. */
-  require(user: number, right: Right, target: Target, options?: RequestOptions): void {
+  assert(user: number, right: Right, target: Target, options?: RequestOptions): void {
     if (this.can(user, right, target, options)) return;
     const { type, id } = target;
     if (typeof id !== 'number') throw forbidden(user, `Not authorized to perform ${right} ${type}.`);
@@ -75,12 +76,17 @@ export class OpenNebula {
     throw forbidden(user, `Not authorized to perform ${right} ${nameOf({ type, id })}.`);
   }
 
+  /** The engine's path for an object, or without an id for a type to CREATE. */
+  pathOf(target: Target): string {
+    return targetPath(target);
+  }
+
   /** Sets the mode, as `user`. It takes MANAGE, or ADMIN if an ADMIN bit changes. */
   chmod(user: number, target: ObjectRef, mode: string): void {
     requireArgument('the mode', octal, mode);
     const object = this.#existing(target);
     if (fixedOwnership(object.type, object.id)) throw conflict(`the mode of ${nameOf(object)} is fixed`);
-    this.require(user, rightToChmod(object.mode, mode), object);
+    this.assert(user, rightToChmod(object.mode, mode), object);
     if (!this.#zone.settings.enableOther && mode[2] !== object.mode[2] && !this.#administers(user, object)) {
       throw forbidden(user, `Only administrators may change the 'other' permissions of ${nameOf(object)}.`);
     }
@@ -198,7 +204,7 @@ export class OpenNebula {
   #lockableBy(user: number, target: ObjectRef): Resource {
     const object = this.#existing(target);
     if (!LOCKABLE.includes(object.type)) throw conflict(`${nameOf(object)} cannot be locked`);
-    this.require(user, 'MANAGE', object, LOCK_EXEMPT);
+    this.assert(user, 'MANAGE', object, LOCK_EXEMPT);
     if (object.lock !== null && object.lockOwner !== user && !this.#administers(user, object)) {
       throw forbidden(user, `The lock on ${nameOf(object)} is another user's.`);
     }

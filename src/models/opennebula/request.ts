@@ -41,8 +41,14 @@ export function requestPrivilege(right: Right, options: RequestOptions | undefin
 export function requestPath(right: Right, target: Target): string {
   if (right !== 'CREATE') return objectPath(target);
   requireTarget(target);
-  if (target.id === undefined || target.id === null) return `/${target.type}`;
+  if (target.id === undefined || target.id === null) return targetPath(target);
   throw new PermtreeError('invalid-argument', `CREATE is asked of a type, so it takes no id, not ${quote(target.id)}`);
+}
+
+/** The path of an object, or without an id that of its type. */
+export function targetPath(target: Target): string {
+  requireTarget(target);
+  return target.id === undefined || target.id === null ? `/${target.type}` : objectPath(target);
 }
 
 /** The path of an object, which need not exist. */

@@ -17,12 +17,12 @@ export type Requirement = readonly [object: string, actionGroup: ActionGroup];
 
 /** Decides as oVirt does. An unknown action group throws. An unknown user or object is refused. */
 export class Ovirt {
-  /** The engine behind every answer. Its users have the same ids, and its paths come from {@link pathOf}. */
+  /** Gives every answer, on the paths of {@link pathOf}. Changes applied to it pass by the rules of granting. */
   readonly engine: Engine<ActionGroup>;
   readonly #installation: Installation;
 
   /** Throws if oVirt could not hold `world`. It keeps no reference to it. */
-  constructor(world: World) {
+  constructor(world: World = {}) {
     const checked = checkedWorld(world);
     const hierarchy = new Hierarchy(checked.objects);
     this.engine = new Engine(ovirt, translate(checked, hierarchy));

@@ -1,8 +1,7 @@
-import { PermtreeError } from '../../base/errors.js';
+import { PermtreeError, within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { flag, shapeCheck, text } from '../../base/shape.js';
 import { conflict, requireRecord } from '../../engine/changes/require.js';
-import type { Explanation } from '../../engine/explain/explanation.js';
 import { Engine, stateOf } from '../../engine.js';
 import { eachRecord } from '../records.js';
 import { applyAsOne, type Changes, grantDefaults, permissionChanges, renameChanges, revokeAllOn } from './changes.js';
@@ -28,7 +27,7 @@ const checkMembership = shapeCheck('invalid-argument', { group: text, member: te
 
 /** One VergeOS cloud. Each method that changes it does so wholly, or throws and changes nothing. */
 export class VergeOS {
-  /** Makes every decision, on the paths `/`, `/TYPE` and `/TYPE/ID`. */
+  /** Gives every answer, on the paths of {@link pathOf}. Changes applied to it pass by the cloud's own rules. */
   readonly engine: Engine<Level> = new Engine(vergeos);
   readonly #memberships = new Memberships(this.engine);
   readonly #userIds = new RecordIds();
@@ -37,8 +36,8 @@ export class VergeOS {
   #root: string | undefined;
 
   /** A cloud as it stands, with the permissions in `world` and no others. */
-  constructor(world: World) {
-    checkWorld(world);
+  constructor(world: World = {}) {
+    within('world', () => checkWorld(world));
     const { root, users = [], groups = [], permissions = [] } = world;
     eachRecord('users', users, (user) => {
       checkUser(user);
@@ -84,9 +83,9 @@ export class VergeOS {
     return this.engine.whoCan(checkedPathOf(scope), level);
   }
 
-  /** The answer of `can`, with the permissions behind it. */
-  explain(user: string, level: Level, scope: Scope): Explanation<Level> {
-    return this.engine.explain(user, checkedPathOf(scope), level);
+  /** The engine's path for a scope: `/`, `/TYPE` or `/TYPE/ID`. One that names nothing gets a path that is refused. */
+  pathOf(scope: Scope): string {
+    return checkedPathOf(scope);
   }
 
   /** Adds levels to those already given on the scope. */
@@ -146,13 +145,13 @@ export class VergeOS {
     this.#memberships.removed(`@${name}`);
   }
 
-  /** `member` is a user or `@group`. */
+  /** Puts a user or `@group` in a group. */
   addMember(group: string, member: string): void {
     checkMembership({ group, member });
     this.#memberships.change('addMember', group, [member]);
   }
 
-  /** `member` is a user or `@group`. */
+  /** Takes a user or `@group` out of a group. */
   removeMember(group: string, member: string): void {
     checkMembership({ group, member });
     this.#memberships.change('removeMember', group, [member]);

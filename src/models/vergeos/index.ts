@@ -1,8 +1,6 @@
-// The `permtree/vergeos` entry point.
-
 export { VergeOS } from './cloud.js';
 export type { Tables } from './export/tables.js';
 export { importTables } from './importer.js';
 export { type Level, vergeos } from './model.js';
 export type { Scope } from './scope.js';
-export type { Group, NewUser, Permission, User, World } from './world.js';
+export type { Permission, World } from './world.js';

@@ -47,7 +47,7 @@ export interface World {
   readonly permissions?: readonly Permission[];
 }
 
-const CODE = 'invalid-argument';
+const CODE = 'invalid-config';
 const USER = { name: text, id: objectId, enabled: optional(flag) };
 
 /** Checks a {@link User}. */
