@@ -1,36 +1,24 @@
 // Statements about who may do what, for a pipeline to hold a config to.
 
-import type { ApiSpec } from '../api-spec/api-spec.js';
 import { PermtreeError, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { type Field, flag, isRecord, optional, record, shapeCheck, text } from '../base/shape.js';
 import { parseTime } from '../base/time.js';
-import { requireCaller, requireRecord } from '../engine/changes/require.js';
+import { requireCaller } from '../engine/changes/require.js';
 import { knownPaths } from '../engine/listing.js';
-import { userOfToken } from '../engine/names.js';
 import { checkedPath, invalidPath } from '../engine/path.js';
 import { parseAddress } from '../engine/policies/conditions.js';
 import type { Context } from '../engine/policies/policy.js';
 import { type Engine, stateOf } from '../engine.js';
 import type { Spelling } from '../models/importer.js';
-import { type CallDiagnosis, explainCall, getsThrough } from './calls/explain-call.js';
-import { parseCall } from './calls/lines.js';
-import { holdersOf } from './compare/atlas.js';
-import { type Diagnosis, type ExplainOptions, explain } from './explain.js';
+import { type Claim, type ClaimOptions, calling, holding, onlyThese } from './claims.js';
 
-export interface AssertionOptions extends ExplainOptions, Spelling {
-  /** For assertions about calls. */
-  readonly spec?: ApiSpec;
-}
+type AssertionOptions = ClaimOptions & Pick<Spelling, 'subjectOf' | 'pathOf'>;
 
 /** One claim of an assertion, and how it fared. */
-export interface Outcome {
+export interface Outcome extends Claim {
   /** The assertion's name, or its place in the list. */
   readonly test: string;
-  readonly claim: string;
-  readonly passed: boolean;
-  /** Why it failed; for `only`, one for each who should not be allowed. Also for a call whose handler checks more. */
-  readonly explanations: readonly (Diagnosis | CallDiagnosis)[];
 }
 
 type Names = string | number | readonly (string | number)[];
@@ -40,7 +28,6 @@ type Assertion = Partial<
   readonly name?: string;
   readonly context?: Record<string, unknown>;
 };
-type Claim = Omit<Outcome, 'test'>;
 
 const isName = (value: unknown): boolean => typeof value === 'string' || Number.isSafeInteger(value);
 const SOME: Field = {
@@ -110,54 +97,6 @@ function claimsOf(engine: Engine, assertion: Assertion, given: AssertionOptions)
   if (claims.length === 0)
     throw invalid("it asserts nothing; give it 'can', 'cannot', 'calls', 'cannot-call' or 'only'");
   return claims;
-}
-
-function holding(
-  engine: Engine,
-  expected: boolean,
-  subject: string,
-  path: string,
-  privilege: string,
-  options: ExplainOptions,
-): Claim {
-  const passed = engine.can(subject, path, privilege, options.context) === expected;
-  const claim = `${subject} ${expected ? 'can' : 'cannot'} ${privilege} on ${path}`;
-  return { claim, passed, explanations: passed ? [] : [explain(engine, subject, path, privilege, options)] };
-}
-
-function calling(engine: Engine, expected: boolean, subject: string, line: string, options: AssertionOptions): Claim {
-  const call = parseCall(line.trim());
-  if (!call || !options.spec)
-    throw invalid(call ? 'a call needs an API spec' : 'a call is written METHOD URL [name=value...]');
-  const diagnosis = explainCall(engine, options.spec, subject, call, options);
-  if (diagnosis.isMalformed) throw invalid(`the call is malformed: ${diagnosis.message}`);
-  const claim = `${subject} ${expected ? 'passes' : 'fails'} the check of ${call.method} ${call.url.split('?', 1)[0]}`;
-  const passed = getsThrough(diagnosis) === expected;
-  return { claim, passed, explanations: passed && diagnosis.verdict !== 'handler-checks-more' ? [] : [diagnosis] };
-}
-
-/** A user stands for their tokens too, which hold no more. A superuser needs no mention, but their tokens do. */
-function onlyThese(
-  engine: Engine,
-  permitted: readonly string[],
-  path: string,
-  privilege: string,
-  options: ExplainOptions,
-): Claim {
-  const state = stateOf(engine);
-  for (const name of permitted) {
-    if (name.startsWith('@')) requireRecord(state.groups, 'group', name.slice(1));
-    else requireCaller(state, name);
-  }
-  const isPermitted = (caller: string): boolean =>
-    state.model.superusers.includes(caller) || holdersOf(state, caller).some(({ name }) => permitted.includes(name));
-  const strangers = engine.whoCan(path, privilege, options.context).filter((caller) => !isPermitted(caller));
-  const told = strangers.filter((caller) => !strangers.includes(userOfToken(caller)));
-  return {
-    claim: `${permitted.length > 0 ? `only ${permitted.join(', ')}` : 'nobody'} may ${privilege} on ${path}`,
-    passed: strangers.length === 0,
-    explanations: told.map((caller) => explain(engine, caller, path, privilege, { context: options.context })),
-  };
 }
 
 /** An entry on a path that the model does not know makes it worth asking about. */

@@ -1,5 +1,6 @@
 export { checkAssertions, type Outcome } from './assertions.js';
-export { type CallDiagnosis, explainCall } from './calls/explain-call.js';
+export type { CallDiagnosis } from './calls/call-diagnosis.js';
+export { explainCall } from './calls/explain-call.js';
 export { type Grants, leastPrivilege } from './calls/least-privilege.js';
 export { type OpenCall, openCalls } from './calls/open-calls.js';
 export type { Difference } from './compare/comparison.js';

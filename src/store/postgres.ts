@@ -1,9 +1,8 @@
 import pg from 'pg';
-import { PermtreeError } from '../base/errors.js';
 import { Queue } from '../base/queue.js';
-import { printable } from '../base/quote.js';
 import { type Access, type Database, LOCK_TIMEOUT, type Transaction, type Value } from './database.js';
 import { corrupt, unavailable, uncertain } from './errors.js';
+import { withoutSecrets } from './postgres-url.js';
 
 const CHANNEL = 'permtree';
 const CONNECT_TIMEOUT = 5000;
@@ -185,20 +184,4 @@ class Line implements Transaction {
 /** A host with several addresses fails with one error for each, and no message of its own. */
 function causeOf(error: unknown): string {
   return (error instanceof AggregateError ? error.errors[0] : error).message;
-}
-
-/** A password may be in the query too. */
-function withoutSecrets(url: string): string {
-  // `postgres://joe@/db?host=/run` has no host, which the driver allows and URL does not.
-  const parsed = URL.canParse(url) ? url : url.replace('@/', '@localhost/');
-  if (URL.canParse(parsed)) {
-    const { protocol, host, pathname, search, hash } = new URL(parsed);
-    if (!`${pathname}${hash}`.includes('@') && (pathname !== '' || !search.includes('@'))) {
-      return printable(`${protocol}//${host}${pathname}`);
-    }
-  }
-  throw new PermtreeError(
-    'invalid-argument',
-    "the store's URL is malformed; in a password, write / ? # as %2F %3F %23",
-  );
 }

@@ -1,6 +1,6 @@
 // The rollback journal is used, not WAL: at rest the store is one file that can be copied, and no lock is held on it.
 
-import { chmodSync, closeSync, type FSWatcher, openSync, type Stats, statSync, watch } from 'node:fs';
+import type { FSWatcher } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Connection from 'libsql';
@@ -9,10 +9,10 @@ import { Queue } from '../base/queue.js';
 import { printable } from '../base/quote.js';
 import { systemCause } from '../base/system-error.js';
 import { type Access, type Database, LOCK_TIMEOUT, type Transaction, type Value } from './database.js';
-import { corrupt, noStore, notAStore, unavailable, uncertain } from './errors.js';
+import { corrupt, notAStore, unavailable, uncertain } from './errors.js';
+import { createPrivately, statOf, tryToWatch } from './sqlite-file.js';
 
 const IN_MEMORY = ':memory:';
-const OWNER_ONLY = 0o600;
 const BUSY = Symbol('busy');
 
 /**
@@ -115,7 +115,7 @@ export class Sqlite implements Database, Transaction {
 
   /** A file that was replaced, as by a restore, is opened anew. The old one would look current for ever. */
   #connect(): Connection.Database {
-    const stats = this.#path === IN_MEMORY ? undefined : this.#stat();
+    const stats = this.#path === IN_MEMORY ? undefined : statOf(this.#path, this.name);
     if (stats?.ino !== this.#inode) this.#disconnect();
     this.#inode = stats?.ino;
     if (!this.#connection) {
@@ -123,15 +123,6 @@ export class Sqlite implements Database, Transaction {
       this.#watcher = stats && this.#wake && tryToWatch(this.#path, this.#wake);
     }
     return this.#connection;
-  }
-
-  #stat(): Stats {
-    const stats = statSync(this.#path, { throwIfNoEntry: false });
-    if (!stats) throw noStore(this.name);
-    if (!stats.isFile()) throw notAStore(this.name, stats.isDirectory() ? 'it is a folder' : 'it is no regular file');
-    // SQLite reads a file of one byte as an empty database, and would write over it.
-    if (stats.size === 1) throw notAStore(this.name, 'it is no SQLite database');
-    return stats;
   }
 
   #disconnect(): void {
@@ -177,24 +168,5 @@ function lock(connection: Connection.Database, begin: string): boolean {
   } catch (error) {
     if ((error as { code?: string }).code?.startsWith('SQLITE_BUSY')) return false;
     throw error;
-  }
-}
-
-function tryToWatch(path: string, wake: () => void): FSWatcher | undefined {
-  try {
-    return watch(path, { persistent: false }, wake).on('error', wake);
-  } catch {
-    return undefined;
-  }
-}
-
-/** An empty file, such as `mktemp` leaves, is taken over. SQLite gives its journal the mode of the file. */
-function createPrivately(path: string): void {
-  try {
-    closeSync(openSync(path, 'wx', OWNER_ONLY));
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-    const stats = statSync(path);
-    if (stats.isFile() && stats.size === 0) chmodSync(path, OWNER_ONLY);
   }
 }

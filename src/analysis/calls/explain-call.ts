@@ -12,45 +12,9 @@ import { parsePermissions } from '../../expression/parse.js';
 import { type ExplainOptions, hintsFor } from '../explain.js';
 import { isIncomplete } from '../fix/cost.js';
 import { type Fix, fixFor, revivalOf } from '../fix/fix.js';
+import type { CallDiagnosis, CheckResult } from './call-diagnosis.js';
 import { ARBITRARY_CHOICE, needsOf } from './needs.js';
 import { Sampler } from './samples.js';
-
-/** One node of an endpoint's expression, with its result. */
-export interface CheckResult {
-  /** `and`, `or`, or a whole leaf. */
-  readonly check: 'and' | 'or' | Expression;
-  readonly passes: boolean;
-  /** Why a leaf fails. */
-  readonly message?: string;
-  readonly operands?: readonly CheckResult[];
-}
-
-/** The answer of `explainCall`. */
-export interface CallDiagnosis {
-  /**
-   * - `allowed`: nothing is known that could stop it.
-   * - `handler-checks-more`: it passes the declared check, but the handler checks more or filters its list.
-   * - `root-only`, `token-refused`: no entry can help.
-   */
-  readonly verdict: 'allowed' | 'handler-checks-more' | 'denied' | 'root-only' | 'token-refused' | 'unauthenticated';
-  readonly subject: string;
-  readonly endpoint: string;
-  /** Whether a parameter is malformed or names nobody, so that no privilege could help. */
-  readonly isMalformed: boolean;
-  /** For a refusal, what the server says. */
-  readonly message?: string;
-  readonly check?: CheckResult;
-  /** A check that the handler is known to make. */
-  readonly handlerCheck?: CheckResult;
-  /** Everything that is asked for and not held, each alternative included, with the reason. */
-  readonly missing: readonly (Missing & { readonly message: string })[];
-  /** How much of each filtered list is shown. */
-  readonly filters: readonly { readonly items: string; readonly shows: 'all' | 'some' | 'none' }[];
-  /** The endpoint's own notes. */
-  readonly notes: readonly string[];
-  readonly hints: readonly string[];
-  readonly fix?: Fix;
-}
 
 /** Why a call passes or fails, with all that is missing and the smallest fix. Throws if `spec` has no such endpoint. */
 export function explainCall(

@@ -3,9 +3,10 @@ import { useEffect, useErrorBoundary, useLayoutEffect, useMemo, useState } from 
 import { engineOf, type Payload, type Start } from '../payload.js';
 import { FindingsView } from './findings-view.js';
 import { SignIn, setTicket, useLive } from './live.js';
+import { Name } from './name.js';
 import { Opener } from './opener.js';
-import { Name, Problem } from './parts.js';
 import { PathView } from './path-view.js';
+import { Problem } from './problem.js';
 import { go, hrefTo, type Scene, useSelection } from './selection.js';
 import { SubjectView } from './subject-view.js';
 import { TrialView } from './trial-view.js';

@@ -4,7 +4,10 @@ import { type Diagnosis, explain } from '../../analysis/explain.js';
 import type { Fix } from '../../analysis/fix/fix.js';
 import { describeNoFix, describePolicy, describeSide, stepsOf } from '../../analysis/text/diagnosis.js';
 import type { Side } from '../../engine/explain/explanation.js';
-import { attempt, Commands, Differences, Name, Problem } from './parts.js';
+import { Commands } from './commands.js';
+import { Differences } from './differences.js';
+import { Name } from './name.js';
+import { attempt, Problem } from './problem.js';
 import { go, hrefTo, type Scene } from './selection.js';
 
 interface Props extends Scene {

@@ -2,7 +2,9 @@ import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Finding } from '../../analysis/lint/finding.js';
 import { append } from '../../base/multimap.js';
-import { Commands, Name, Paged } from './parts.js';
+import { Commands } from './commands.js';
+import { Name } from './name.js';
+import { Paged } from './paged.js';
 import { hrefTo, type Scene, type Selection } from './selection.js';
 import type { World } from './world.js';
 

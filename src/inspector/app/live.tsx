@@ -3,7 +3,7 @@
 import type { JSX, TargetedSubmitEvent } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { engineOf, PAYLOAD_PATH, type Payload } from '../payload.js';
-import { Problem } from './parts.js';
+import { Problem } from './problem.js';
 import { World } from './world.js';
 
 const POLL_INTERVAL = 2000;

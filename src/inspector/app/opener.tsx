@@ -5,7 +5,7 @@ import { PermtreeError } from '../../base/errors.js';
 import { Engine } from '../../engine.js';
 import { proxmox, proxmox8 } from '../../models/proxmox/model.js';
 import { parseUserCfg } from '../../models/proxmox/user-cfg/parse.js';
-import { attempt, Problem } from './parts.js';
+import { attempt, Problem } from './problem.js';
 import { World } from './world.js';
 
 /** examples/user.cfg, which the build puts here. */

@@ -2,8 +2,11 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { holdersOn } from '../../analysis/standing.js';
 import { levelsOf } from '../../engine/path.js';
-import { attempt, Paged, Problem, Search, Subjects } from './parts.js';
+import { Paged } from './paged.js';
+import { attempt, Problem } from './problem.js';
+import { Search } from './search.js';
 import { go, hrefTo, type Scene } from './selection.js';
+import { Subjects } from './subjects.js';
 
 export function PathView({ world, selection, context }: Scene): JSX.Element {
   const { privilege = '' } = selection;

@@ -3,8 +3,11 @@ import { describeUnknown } from '../../base/near-miss.js';
 import { userOfToken } from '../../engine/names.js';
 import { lapseOf } from '../../engine/state/callers.js';
 import { Explanation } from './explanation.js';
-import { attempt, Name, Problem, Search, Subjects } from './parts.js';
+import { Name } from './name.js';
+import { attempt, Problem } from './problem.js';
+import { Search } from './search.js';
 import type { Scene, Selection } from './selection.js';
+import { Subjects } from './subjects.js';
 import { Tree } from './tree.js';
 
 const choose = (subject: string): Selection => ({ subject, privilege: undefined });

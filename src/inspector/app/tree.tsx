@@ -1,23 +1,13 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { type Origin, standingOf } from '../../analysis/standing.js';
-import { append } from '../../base/multimap.js';
+import { standingOf } from '../../analysis/standing.js';
 import { levelsOf, parentOf } from '../../engine/path.js';
-import { Breakable, Name, Paged } from './parts.js';
+import { Privileges, Summary } from './holdings.js';
+import { Breakable } from './name.js';
+import { Paged } from './paged.js';
 import { hrefTo, type Scene } from './selection.js';
 
 const PAGE = 25;
-
-/** Each has a sign and words, so that colour only helps. */
-const MARKS: Record<Origin, string> = {
-  here: '● granted here',
-  inherited: '↓ inherited',
-  linked: '◆ through a pool',
-  policy: '§ by a policy',
-  superuser: '★ superuser',
-  blocked: '✕ blocked',
-  none: '– not held',
-};
 
 interface TreeProps extends Scene {
   /** A user; or a token and its user. */
@@ -29,8 +19,6 @@ interface NodeProps extends TreeProps {
   readonly path: string;
   readonly weights: ReadonlyMap<string, number>;
 }
-
-type Standing = ReturnType<typeof standingOf>;
 
 export function Tree(props: TreeProps): JSX.Element {
   const { world, subjects } = props;
@@ -119,64 +107,5 @@ function Node(props: NodeProps): JSX.Element {
         </p>
       )}
     </>
-  );
-}
-
-function markOf(origin: Origin, { world }: Scene): string {
-  return origin === 'linked' && world.state.rules.links ? '◆ through a link' : MARKS[origin];
-}
-
-function Summary({ standing, ...scene }: Scene & { standing: Standing }): JSX.Element {
-  const byOrigin = new Map<Origin, string[][]>();
-  for (const { origin, roles } of standing.values()) if (origin !== 'none') append(byOrigin, origin, roles);
-  return (
-    <span class="summary">
-      {byOrigin.size === 0 && <span class="quiet">nothing</span>}
-      {Array.from(byOrigin, ([origin, roles]) => (
-        <span key={origin}>
-          <span class={`mark ${origin}`}>{markOf(origin, scene)}</span>{' '}
-          <Name text={[...new Set(roles.flat())].join(', ')} />{' '}
-          <small>
-            {roles.length === standing.size ? 'all' : roles.length} {roles.length === 1 ? 'privilege' : 'privileges'}
-          </small>
-        </span>
-      ))}
-    </span>
-  );
-}
-
-/** Those that are never checked on the path are left out at first, unless they are held. */
-function Privileges({ standings, ...props }: NodeProps & { standings: readonly Standing[] }): JSX.Element {
-  const { world, selection, subjects, path } = props;
-  const [showsAll, setShowsAll] = useState(false);
-  const all = [...(standings[0]?.keys() ?? [])];
-  const isHeld = (privilege: string): boolean =>
-    !['none', 'blocked'].includes(standings[0]?.get(privilege)?.origin ?? 'none');
-  const shown = all.filter(
-    (each) => showsAll || each === selection.privilege || isHeld(each) || world.state.rules.matters(each, path),
-  );
-  return (
-    <section class="privileges" aria-label={`Privileges on ${path}`}>
-      {shown.map((privilege) => (
-        <a key={privilege} class="row" href={hrefTo({ privilege })} aria-current={privilege === selection.privilege}>
-          <Breakable text={privilege} />
-          {standings.map((standing, at) => {
-            const origin = standing.get(privilege)?.origin ?? 'none';
-            return (
-              <span key={subjects[at]} class={`mark ${origin}`}>
-                {markOf(origin, props)}
-              </span>
-            );
-          })}
-        </a>
-      ))}
-      {shown.length < all.length && (
-        <p class="more">
-          <button type="button" onClick={() => setShowsAll(true)}>
-            {all.length - shown.length} more, which are not checked here
-          </button>
-        </p>
-      )}
-    </section>
   );
 }

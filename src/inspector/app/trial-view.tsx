@@ -7,7 +7,10 @@ import { parseJson } from '../../base/json.js';
 import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import { rehearse } from '../../engine/changes/apply.js';
-import { attempt, Commands, Differences, Name, Problem } from './parts.js';
+import { Commands } from './commands.js';
+import { Differences } from './differences.js';
+import { Name } from './name.js';
+import { attempt, Problem } from './problem.js';
 import { go, type Scene } from './selection.js';
 import type { World } from './world.js';
 

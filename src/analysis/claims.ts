@@ -1,0 +1,79 @@
+// The three kinds of claim that an assertion can make, each put to the engine.
+
+import type { ApiSpec } from '../api-spec/api-spec.js';
+import { PermtreeError } from '../base/errors.js';
+import { requireCaller, requireRecord } from '../engine/changes/require.js';
+import { userOfToken } from '../engine/names.js';
+import { type Engine, stateOf } from '../engine.js';
+import type { CallDiagnosis } from './calls/call-diagnosis.js';
+import { explainCall, getsThrough } from './calls/explain-call.js';
+import { parseCall } from './calls/lines.js';
+import { holdersOf } from './compare/atlas.js';
+import { type Diagnosis, type ExplainOptions, explain } from './explain.js';
+
+/** One claim, and how it fared. */
+export interface Claim {
+  readonly claim: string;
+  readonly passed: boolean;
+  /** Why it failed; for `only`, one for each who should not be allowed. Also for a call whose handler checks more. */
+  readonly explanations: readonly (Diagnosis | CallDiagnosis)[];
+}
+
+export interface ClaimOptions extends ExplainOptions {
+  /** For claims about calls. */
+  readonly spec?: ApiSpec;
+}
+
+export function holding(
+  engine: Engine,
+  expected: boolean,
+  subject: string,
+  path: string,
+  privilege: string,
+  options: ExplainOptions,
+): Claim {
+  const passed = engine.can(subject, path, privilege, options.context) === expected;
+  const claim = `${subject} ${expected ? 'can' : 'cannot'} ${privilege} on ${path}`;
+  return { claim, passed, explanations: passed ? [] : [explain(engine, subject, path, privilege, options)] };
+}
+
+export function calling(
+  engine: Engine,
+  expected: boolean,
+  subject: string,
+  line: string,
+  options: ClaimOptions,
+): Claim {
+  const call = parseCall(line.trim());
+  if (!call) throw new PermtreeError('invalid-file', 'a call is written METHOD URL [name=value...]');
+  if (!options.spec) throw new PermtreeError('invalid-file', 'a call needs an API spec');
+  const diagnosis = explainCall(engine, options.spec, subject, call, options);
+  if (diagnosis.isMalformed) throw new PermtreeError('invalid-file', `the call is malformed: ${diagnosis.message}`);
+  const claim = `${subject} ${expected ? 'passes' : 'fails'} the check of ${call.method} ${call.url.split('?', 1)[0]}`;
+  const passed = getsThrough(diagnosis) === expected;
+  return { claim, passed, explanations: passed && diagnosis.verdict !== 'handler-checks-more' ? [] : [diagnosis] };
+}
+
+/** A user stands for their tokens too, which hold no more. A superuser needs no mention, but their tokens do. */
+export function onlyThese(
+  engine: Engine,
+  permitted: readonly string[],
+  path: string,
+  privilege: string,
+  options: ExplainOptions,
+): Claim {
+  const state = stateOf(engine);
+  for (const name of permitted) {
+    if (name.startsWith('@')) requireRecord(state.groups, 'group', name.slice(1));
+    else requireCaller(state, name);
+  }
+  const isPermitted = (caller: string): boolean =>
+    state.model.superusers.includes(caller) || holdersOf(state, caller).some(({ name }) => permitted.includes(name));
+  const strangers = engine.whoCan(path, privilege, options.context).filter((caller) => !isPermitted(caller));
+  const told = strangers.filter((caller) => !strangers.includes(userOfToken(caller)));
+  return {
+    claim: `${permitted.length > 0 ? `only ${permitted.join(', ')}` : 'nobody'} may ${privilege} on ${path}`,
+    passed: strangers.length === 0,
+    explanations: told.map((caller) => explain(engine, caller, path, privilege, { context: options.context })),
+  };
+}

@@ -1,0 +1,36 @@
+import { parentOf } from '../../engine/path.js';
+import type { Grant } from '../../engine/state/role-sets.js';
+import type { State } from '../../engine/state/state.js';
+import type { Subject } from '../../engine/state/subjects.js';
+
+/** One subject's roles on one path. */
+export interface Cell {
+  readonly subject: Subject;
+  readonly path: string;
+  readonly grants: readonly Grant[];
+}
+
+/** The entries that would decide on the cell's path, under the replace rule, if the cell were not there. */
+export function underneath(
+  { entries }: State,
+  { subject, path }: Cell,
+  groups: readonly Subject[],
+): (Grant & Omit<Cell, 'grants'>)[] {
+  for (let level: string | undefined = path; level; level = parentOf(level)) {
+    for (const holders of level === path ? [groups] : [[subject], groups]) {
+      const found = holders.flatMap((holder) =>
+        entries
+          .grantsOn(level as string, holder)
+          .map((grant) => ({ ...grant, subject: holder, path: level as string })),
+      );
+      const applying = level === path ? found : found.filter(({ propagate }) => propagate);
+      if (applying.length > 0) return applying;
+    }
+  }
+  return [];
+}
+
+/** The privileges of `role` that are ever checked on `path`. */
+export function relevant({ roles, rules }: State, role: string, path: string): string[] {
+  return (roles.get(role)?.privileges ?? []).filter((privilege) => rules.matters(privilege, path));
+}

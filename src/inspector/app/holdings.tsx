@@ -1,0 +1,87 @@
+// What a row of the tree shows: a summary of what is held, and each privilege once it is opened.
+
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Origin, standingOf } from '../../analysis/standing.js';
+import { append } from '../../base/multimap.js';
+import { Breakable, Name } from './name.js';
+import { hrefTo, type Scene } from './selection.js';
+
+/** Each has a sign and words, so that colour only helps. */
+const MARKS: Record<Origin, string> = {
+  here: '● granted here',
+  inherited: '↓ inherited',
+  linked: '◆ through a pool',
+  policy: '§ by a policy',
+  superuser: '★ superuser',
+  blocked: '✕ blocked',
+  none: '– not held',
+};
+
+type Standing = ReturnType<typeof standingOf>;
+
+interface PrivilegesProps extends Scene {
+  readonly subjects: readonly string[];
+  readonly path: string;
+  /** One for each subject. */
+  readonly standings: readonly Standing[];
+}
+
+function markOf(origin: Origin, { world }: Scene): string {
+  return origin === 'linked' && world.state.rules.links ? '◆ through a link' : MARKS[origin];
+}
+
+export function Summary({ standing, ...scene }: Scene & { standing: Standing }): JSX.Element {
+  const byOrigin = new Map<Origin, string[][]>();
+  for (const { origin, roles } of standing.values()) if (origin !== 'none') append(byOrigin, origin, roles);
+  return (
+    <span class="summary">
+      {byOrigin.size === 0 && <span class="quiet">nothing</span>}
+      {Array.from(byOrigin, ([origin, roles]) => (
+        <span key={origin}>
+          <span class={`mark ${origin}`}>{markOf(origin, scene)}</span>{' '}
+          <Name text={[...new Set(roles.flat())].join(', ')} />{' '}
+          <small>
+            {roles.length === standing.size ? 'all' : roles.length} {roles.length === 1 ? 'privilege' : 'privileges'}
+          </small>
+        </span>
+      ))}
+    </span>
+  );
+}
+
+/** Those that are never checked on the path are left out at first, unless they are held. */
+export function Privileges({ standings, ...props }: PrivilegesProps): JSX.Element {
+  const { world, selection, subjects, path } = props;
+  const [showsAll, setShowsAll] = useState(false);
+  const all = [...(standings[0]?.keys() ?? [])];
+  const isHeld = (privilege: string): boolean =>
+    !['none', 'blocked'].includes(standings[0]?.get(privilege)?.origin ?? 'none');
+  const shown = all.filter(
+    (each) => showsAll || each === selection.privilege || isHeld(each) || world.state.rules.matters(each, path),
+  );
+  return (
+    <section class="privileges" aria-label={`Privileges on ${path}`}>
+      {shown.map((privilege) => (
+        <a key={privilege} class="row" href={hrefTo({ privilege })} aria-current={privilege === selection.privilege}>
+          <Breakable text={privilege} />
+          {standings.map((standing, at) => {
+            const origin = standing.get(privilege)?.origin ?? 'none';
+            return (
+              <span key={subjects[at]} class={`mark ${origin}`}>
+                {markOf(origin, props)}
+              </span>
+            );
+          })}
+        </a>
+      ))}
+      {shown.length < all.length && (
+        <p class="more">
+          <button type="button" onClick={() => setShowsAll(true)}>
+            {all.length - shown.length} more, which are not checked here
+          </button>
+        </p>
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,77 @@
+import type { JSX } from 'preact';
+import { useId, useMemo, useRef, useState } from 'preact/hooks';
+import { Name } from './name.js';
+import { hrefTo, type Selection } from './selection.js';
+
+const MOST_SUGGESTED = 8;
+
+interface SearchProps {
+  readonly label: string;
+  readonly placeholder: string;
+  readonly names: Iterable<string>;
+  readonly describe?: (name: string) => string;
+  /** Enter takes the first match. With this, it takes a whole path, or a text without a match, as typed. */
+  readonly takesAny?: boolean;
+  readonly selectionOf: (name: string) => Selection;
+}
+
+export function Search({ label, placeholder, names, describe, takesAny, selectionOf }: SearchProps): JSX.Element {
+  const [text, setText] = useState('');
+  const id = useId();
+  const input = useRef<HTMLInputElement>(null);
+  const matches = (typed: string): string[] => {
+    const wanted = typed.trim().toLowerCase();
+    const found =
+      wanted === ''
+        ? []
+        : [...names].filter((name) => `${name} ${describe?.(name) ?? ''}`.toLowerCase().includes(wanted));
+    return found.sort(
+      (a, b) =>
+        Number(b.toLowerCase().startsWith(wanted)) - Number(a.toLowerCase().startsWith(wanted)) || a.length - b.length,
+    );
+  };
+  const found = useMemo(() => matches(text), [text, names]);
+  const done = (): void => {
+    setText('');
+    input.current?.focus();
+  };
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    const typed = input.current?.value.trim() ?? '';
+    const name = takesAny && typed.startsWith('/') ? typed : (matches(typed)[0] ?? (takesAny && typed));
+    if (!name) return;
+    location.hash = hrefTo(selectionOf(name));
+    done();
+  };
+  return (
+    <form class="search" onSubmit={submit}>
+      <label for={id}>{label}</label>
+      <input
+        id={id}
+        ref={input}
+        type="search"
+        autocomplete="off"
+        placeholder={placeholder}
+        value={text}
+        onInput={(event) => setText(event.currentTarget.value)}
+      />
+      {text.trim() !== '' && (
+        <ul class="matches">
+          {found.slice(0, MOST_SUGGESTED).map((name) => (
+            <li key={name}>
+              <a class="match" href={hrefTo(selectionOf(name))} onClick={() => setTimeout(done)}>
+                <Name text={name} />{' '}
+                <small>
+                  <Name text={describe?.(name) ?? ''} />
+                </small>
+              </a>
+            </li>
+          ))}
+          <li role="status" class="quiet">
+            {found.length.toLocaleString('en')} found
+          </li>
+        </ul>
+      )}
+    </form>
+  );
+}

@@ -1,0 +1,35 @@
+// The file of a SQLite store, as the operating system sees it.
+
+import { chmodSync, closeSync, type FSWatcher, openSync, type Stats, statSync, watch } from 'node:fs';
+import { noStore, notAStore } from './errors.js';
+
+const OWNER_ONLY = 0o600;
+
+/** An empty file, such as `mktemp` leaves, is taken over. SQLite gives its journal the mode of the file. */
+export function createPrivately(path: string): void {
+  try {
+    closeSync(openSync(path, 'wx', OWNER_ONLY));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+    const stats = statSync(path);
+    if (stats.isFile() && stats.size === 0) chmodSync(path, OWNER_ONLY);
+  }
+}
+
+/** Throws unless `path` could be a database. `name` is for messages. */
+export function statOf(path: string, name: string): Stats {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats) throw noStore(name);
+  if (!stats.isFile()) throw notAStore(name, stats.isDirectory() ? 'it is a folder' : 'it is no regular file');
+  // SQLite reads a file of one byte as an empty database, and would write over it.
+  if (stats.size === 1) throw notAStore(name, 'it is no SQLite database');
+  return stats;
+}
+
+export function tryToWatch(path: string, wake: () => void): FSWatcher | undefined {
+  try {
+    return watch(path, { persistent: false }, wake).on('error', wake);
+  } catch {
+    return undefined;
+  }
+}
