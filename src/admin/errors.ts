@@ -1,7 +1,7 @@
 import { type ErrorCode, PermtreeError } from '../base/errors.js';
 
 /** A failure as Proxmox reports it. Clients match on these statuses and words. */
-export interface Reply {
+interface Reply {
   readonly status: 400 | 403 | 500;
   readonly message: string;
   /** By parameter. */

@@ -6,12 +6,12 @@ import type { Given, Operation } from './operation.js';
 import { type Parameters, readValues } from './parameters.js';
 import { type Caller, Session } from './session.js';
 
-export interface Outcome<Result> {
+interface Outcome<Result> {
   readonly result: Result;
   readonly warnings: readonly string[];
 }
 
-export interface Author extends Pick<WriteOptions, 'requireWanted'> {
+interface Author extends Pick<WriteOptions, 'requireWanted'> {
   readonly caller?: Caller;
   /** Throws unless the caller may do this. It runs on the very revision that the operation commits on. */
   readonly authorize?: () => void;

@@ -3,7 +3,7 @@ import { userOfToken } from '../engine/names.js';
 import { normalForm, pathProblem } from '../engine/path.js';
 import type { State } from '../engine/state/state.js';
 import { ROOT } from '../models/proxmox/rules.js';
-import { badParameters, forbidden } from './errors.js';
+import { badParameters } from './errors.js';
 import { operation } from './operation.js';
 import { optional, text } from './parameters.js';
 
@@ -18,9 +18,7 @@ export const showPermissions = operation({
   run(session, { userid, path }) {
     const caller = session.caller?.subject ?? ROOT;
     const subject = userid ?? caller;
-    if (!isOwn(session.state, subject, caller) && !session.holdsAny('/access', 'Sys.Audit')) {
-      throw forbidden('Permission check failed (/access, Sys.Audit)');
-    }
+    if (!isOwn(session.state, subject, caller)) session.requireHeld('/access', 'Sys.Audit');
     const { engine } = session;
     if (!path) return withNumericFlags(engine.effectivePermissions(subject));
     const problem = pathProblem(path);

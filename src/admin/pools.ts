@@ -3,7 +3,7 @@ import { quote } from '../base/quote.js';
 import { poolPath } from '../engine/names.js';
 import { checkedPathProblem, segmentsOf } from '../engine/path.js';
 import type { Expression } from '../expression/expression.js';
-import { badParameters, forbidden } from './errors.js';
+import { badParameters } from './errors.js';
 import { COMMENT, nameOf, newNameOf } from './formats.js';
 import { operation } from './operation.js';
 import { flag, listOf, matching, optional } from './parameters.js';
@@ -117,7 +117,7 @@ function requirePassing(session: Session, check: Expression, path: string): void
 
 function detailsOf(session: Session, poolid: string, type: string | undefined): Row {
   const path = poolPath(poolid);
-  if (!session.holdsAny(path, 'Pool.Audit')) throw forbidden(`Permission check failed (${path}, Pool.Audit)`);
+  session.requireHeld(path, 'Pool.Audit');
   session.require('pool', poolid);
   const { pools, links } = session.state;
   const members = sorted(links.childrenOf(path)).map(memberAt);

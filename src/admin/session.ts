@@ -7,9 +7,9 @@ import { userOfToken } from '../engine/names.js';
 import type { Context } from '../engine/policies/policy.js';
 import type { State } from '../engine/state/state.js';
 import { type Engine, stateOf } from '../engine.js';
-import { ALLOWED, type Decision } from '../expression/decision.js';
+import { ALLOWED, CHECK_FAILED, type Decision } from '../expression/decision.js';
 import type { Expression, Params } from '../expression/expression.js';
-import { AdminError } from './errors.js';
+import { AdminError, forbidden } from './errors.js';
 
 /** Who calls over the network. The operator at the command line is no caller, and may do everything. */
 export interface Caller {
@@ -54,6 +54,11 @@ export class Session {
   holdsAny(path: string, ...privileges: readonly string[]): boolean {
     const { caller, engine } = this;
     return !caller || privileges.some((privilege) => engine.can(caller.subject, path, privilege, caller.context));
+  }
+
+  /** Throws a 403 unless the caller holds `privilege`. */
+  requireHeld(path: string, privilege: string): void {
+    if (!this.holdsAny(path, privilege)) throw forbidden(`${CHECK_FAILED} (${path}, ${privilege})`);
   }
 
   decide(check: Expression, params: Params): Decision {

@@ -5,11 +5,11 @@ import type { State } from '../engine/state/state.js';
 import { type Engine, stateOf } from '../engine.js';
 import { Atlas, holdersOf } from './compare/atlas.js';
 import { Comparison, type Difference, survey } from './compare/comparison.js';
-import { editedEntries, editedPolicies, standingOf } from './compare/edits.js';
+import { editedEntries, editedPolicies, footingOf } from './compare/edits.js';
 import { Holdings } from './compare/holdings.js';
 
 /** The answer of `diff`. */
-export interface Diff {
+interface Diff {
   readonly differences: readonly Difference[];
   /** The policies that differ. Their effect is among the differences only for the given context and the named paths. */
   readonly policies: readonly string[];
@@ -27,7 +27,7 @@ export function diff(before: Engine, after: Engine, context?: Context): Diff {
     const [caller = ''] = callers;
     const holders = new Set(states.flatMap((state) => holdersOf(state, caller).map(({ name }) => name)));
     const isTouchedAnywhere =
-      standingOf(states[0], caller) !== standingOf(states[1], caller) ||
+      footingOf(states[0], caller) !== footingOf(states[1], caller) ||
       [EVERYONE, ...holders].some((name) => underPolicies.has(name));
     const seeds = [...holders].flatMap((name) => entries.get(name) ?? []);
     if (!isTouchedAnywhere && seeds.length === 0) continue;
@@ -50,7 +50,7 @@ function likeCallers(states: readonly State[]): Iterable<string[]> {
   for (const name of new Set(states.flatMap(({ callers }) => [...callers.keys()]))) {
     const isPlain =
       !named.has(name) && states.every(({ tokens, subjects }) => !tokens.has(name) && !subjects.get(name)?.paths.size);
-    append(alike, isPlain ? `\n${states.map((state) => standingOf(state, name)).join('\n')}` : name, name);
+    append(alike, isPlain ? `\n${states.map((state) => footingOf(state, name)).join('\n')}` : name, name);
   }
   return alike.values();
 }

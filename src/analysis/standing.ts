@@ -21,7 +21,7 @@ export function standingOf(
     sorted(engine.model.privileges).map((privilege) => {
       const explanation = engine.explain(subject, path, privilege, context);
       const [own] = explanation.sides;
-      const sources = (own?.entries ?? []).filter((entry) => entry.effect === 'decides' && entry.hasPrivilege);
+      const sources = (own?.entries ?? []).filter(isSource);
       const origin = explanation.allowed
         ? originOfHeld(explanation, sources)
         : isBlocked(engine, explanation)
@@ -40,6 +40,11 @@ export function standingOf(
   );
 }
 
+/** Whether the entry gives the privilege that was explained. */
+export function isSource({ effect, hasPrivilege }: ExplainedEntry): boolean {
+  return effect === 'decides' && hasPrivilege;
+}
+
 function originOfHeld({ reason, path }: Explanation, sources: readonly ExplainedEntry[]): Origin {
   if (reason === 'superuser') return reason;
   const origins = sources.map((entry) => originOf(entry, path));
@@ -53,7 +58,7 @@ function originOf(entry: ExplainedEntry, path: string): Origin {
 /** To lose a privilege that is never checked on the path is no loss. */
 function isBlocked(engine: Engine, { sides: [own], privilege, path }: Explanation): boolean {
   if (own?.reason === 'cancelled') return true;
-  const isGiven = own?.held || own?.entries.some((entry) => entry.effect === 'decides' && entry.hasPrivilege);
+  const isGiven = own?.held || own?.entries.some(isSource);
   return isGiven === true && stateOf(engine).rules.matters(privilege, path);
 }
 

@@ -2,10 +2,10 @@ import { knownPaths } from '../engine/listing.js';
 import { byTreeOrder } from '../engine/path.js';
 import type { Context } from '../engine/policies/policy.js';
 import { type Engine, stateOf } from '../engine.js';
-import { unnamedChildOf } from './compare/atlas.js';
+import { unnamedChildOf } from './unnamed.js';
 
 /** The answer of `whereCan`. */
-export interface Reach {
+interface Reach {
   /** Of the paths that the config names, those for which `can` is true. */
   readonly paths: readonly string[];
   /** The paths on whose other children, which the config does not name, it is true too. */

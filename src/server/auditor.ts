@@ -22,7 +22,7 @@ const DEFAULTS: Readonly<Record<string, ServerOptions['audit']>> = {
 const checkAudit = shapeCheck('invalid-argument', { path: text, privilege: text });
 
 /** Throws a 403 unless the caller may ask about each of `subjects`; or, without a list, about everyone. */
-export type Auditor = (request: FastifyRequest, subjects?: readonly string[]) => void;
+type Auditor = (request: FastifyRequest, subjects?: readonly string[]) => void;
 
 export function auditorOf({ store: { engine, replica }, options }: Site): Auditor {
   const { model } = engine;

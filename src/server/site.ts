@@ -1,6 +1,4 @@
-import type { FastifyRequest } from 'fastify';
 import type { Endpoint } from '../api-spec/api-spec.js';
-import type { Context } from '../engine/policies/policy.js';
 import type { LiveStore } from '../store/live-store.js';
 import type { Metrics } from './operations/metrics.js';
 import type { ServerOptions } from './options.js';
@@ -14,9 +12,4 @@ export interface Site {
   readonly endpoints: readonly Endpoint[];
   readonly identities: Identities;
   readonly metrics: Metrics;
-}
-
-/** The facts of the request itself, for the policies that concern its caller. */
-export function contextOf({ options }: Site, request: FastifyRequest): Context {
-  return { time: Date.now(), ip: request.ip, mfa: options.mfa?.(request) };
 }

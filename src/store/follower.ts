@@ -1,7 +1,7 @@
 /** After a failure, the least time before the next look, in milliseconds. */
 const PAUSE_AFTER_FAILURE = 250;
 
-export interface Following {
+interface Following {
   /** Brings the store up to date, or throws. */
   readonly look: () => Promise<void>;
   readonly interval: number;

@@ -17,7 +17,7 @@ import { leastNeeds } from './least-needs.js';
 import { doubtAbout, obstacleTo, type Remark, remarksOn } from './remarks.js';
 import { Tally } from './tally.js';
 
-export interface LeastPrivilegeOptions {
+interface LeastPrivilegeOptions {
   /** The token to grant to. It and its user are added if they do not exist. */
   readonly token: string;
   /** Of a log, take only the calls of this user or token. */

@@ -10,7 +10,7 @@ import { byMildness } from '../fix/cost.js';
 export const ARBITRARY_CHOICE =
   'One of several privileges was chosen to pass the declared check; the handler may want another of them.';
 
-export type Assumption = (path: string, privilege: string) => boolean;
+type Assumption = (path: string, privilege: string) => boolean;
 
 /** A call whose `subject` exists. */
 export interface Attempt {

@@ -5,7 +5,8 @@ import { printable } from '../../base/quote.js';
 import type { Context } from '../../engine/policies/policy.js';
 import { type Engine, stateOf } from '../../engine.js';
 import { parsePermissions } from '../../expression/parse.js';
-import { type Sample, Sampler, UNNAMED } from './samples.js';
+import { UNNAMED_ID } from '../unnamed.js';
+import { type Sample, Sampler } from './samples.js';
 
 /** An endpoint whose declared check a subject can pass. */
 export interface OpenCall {
@@ -39,6 +40,6 @@ export function openCalls(engine: Engine, spec: ApiSpec, subject: string, contex
 
 function shown(sample: Sample): Sample {
   return Object.fromEntries(
-    Object.entries(sample).map(([name, value]) => [name, value.replace(UNNAMED, '*').replace('//', '/')]),
+    Object.entries(sample).map(([name, value]) => [name, value.replace(UNNAMED_ID, '*').replace('//', '/')]),
   );
 }

@@ -8,11 +8,9 @@ import type { State } from '../../engine/state/state.js';
 import type { Test } from '../../expression/parse.js';
 import { fillTemplate, type Template } from '../../expression/template.js';
 import { type Held, Holdings } from '../compare/holdings.js';
+import { UNNAMED_ID } from '../unnamed.js';
 
 export type Sample = Readonly<Record<string, string>>;
-
-/** Stands for any object that the config does not name. It is a number, so that it passes for a VM id. */
-export const UNNAMED = '999999999';
 
 export class Sampler {
   readonly #state: State;
@@ -50,14 +48,14 @@ export class Sampler {
     if (cached) return cached;
 
     const sampleOf = (values: readonly string[]): Sample =>
-      Object.fromEntries(holes.map(({ name }, at) => [name, values[at] ?? UNNAMED]));
+      Object.fromEntries(holes.map(({ name }, at) => [name, values[at] ?? UNNAMED_ID]));
     const pattern = new RegExp(`^${source}$`);
     this.#known ??= [...knownPaths(this.#state)].sort(byTreeOrder);
     const named = this.#known.flatMap((path) =>
       pattern.test(path) ? [sampleOf(pattern.exec(path)?.slice(1) ?? [])] : [],
     );
     const unnamed = whole
-      ? this.#state.rules.listedPaths.map((path) => sampleOf([`${path}/${UNNAMED}`]))
+      ? this.#state.rules.listedPaths.map((path) => sampleOf([`${path}/${UNNAMED_ID}`]))
       : [sampleOf([])];
     const samples = distinctBy([...named, ...unnamed], (sample) => {
       const path = fillTemplate(template, sample);

@@ -9,11 +9,7 @@ import type { Rules } from '../../engine/rules.js';
 import { ANY_PATH } from '../../engine/state/policies.js';
 import type { State } from '../../engine/state/state.js';
 import type { Subject } from '../../engine/state/subjects.js';
-
-/** A child that no config names. It stands for all such children. */
-export function unnamedChildOf(path: string): string {
-  return `${path === '/' ? '' : path}/-unnamed-`;
-}
+import { unnamedChildOf } from '../unnamed.js';
 
 /** The subjects whose entries bear on a user or token. */
 export function holdersOf({ users, tokens, subjects }: State, caller: string): Subject[] {

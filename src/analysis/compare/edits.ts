@@ -45,7 +45,7 @@ export function editedPolicies(states: Pair): string[] {
 }
 
 /** All that decides a caller's privileges, apart from entries, links and policies. */
-export function standingOf(state: State, name: string): string {
+export function footingOf(state: State, name: string): string {
   const caller = state.callers.get(name);
   if (caller === undefined || lapseOf(caller)) return '';
   const groups = holdersOf(state, name).filter((holder) => !state.callers.has(holder.name));

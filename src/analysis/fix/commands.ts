@@ -8,7 +8,7 @@ import type { Model } from '../../engine/model.js';
 import { userOfToken } from '../../engine/names.js';
 import { isProxmox } from '../../models/proxmox/model.js';
 
-type EntryChange = Extract<Change, { op: 'grant' | 'revoke' }>;
+export type EntryChange = Extract<Change, { op: 'grant' | 'revoke' }>;
 
 /** The kinds of change that the analyses propose. */
 export type Proposal = Extract<

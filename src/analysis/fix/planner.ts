@@ -3,16 +3,13 @@
 // A new entry is the subject's own, lies on the path itself and does not propagate, so it touches no one and nothing
 // else. Under the replace rule it hides the roles that decided there, so those are repeated beside it.
 
-import type { Change } from '../../engine/change.js';
 import type { ExplainedEntry } from '../../engine/explain/explanation.js';
 import { traceEntries } from '../../engine/explain/trace.js';
 import { checkedPathProblem, levelsOf } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
-import type { Proposal } from './commands.js';
+import type { EntryChange, Proposal } from './commands.js';
 import { isIncomplete } from './cost.js';
 import { RoleChooser } from './roles.js';
-
-type EntryChange = Extract<Change, { op: 'grant' | 'revoke' }>;
 
 export class Planner {
   /** Why the changes are as they are. */

@@ -9,13 +9,13 @@ import type { Proposal } from './commands.js';
 import { isIncomplete } from './cost.js';
 
 /** What a caller asks for. It is left out of the differences, which then tell what else happens. */
-export interface Request {
+interface Request {
   /** The first is the one who must succeed. */
   readonly subjects: readonly string[];
   readonly needs: readonly Missing[];
 }
 
-export interface Trial {
+interface Trial {
   /** Whether the request is granted afterwards. */
   readonly succeeds: boolean;
   readonly differences: readonly Difference[];

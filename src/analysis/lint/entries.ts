@@ -26,11 +26,8 @@ export function* lintEntries(state: State): Iterable<Report> {
 }
 
 function unknownPath(state: State, cell: Cell): Report[] | undefined {
-  const {
-    subject: { name: subject },
-    path,
-    grants,
-  } = cell;
+  const { path, grants } = cell;
+  const subject = cell.subject.name;
   const problem = state.rules.newPathProblem(path);
   if (problem === undefined) return undefined;
   const meant = isProxmox(state.model) ? likelyPath(path) : undefined;
@@ -78,11 +75,8 @@ function beyondUser(state: State, { subject: { name: subject }, path, grants }: 
 
 /** An own NoAccess is taken to be meant. */
 function hidingGroups(state: State, cell: Cell, groups: readonly Subject[]): Report[] {
-  const {
-    subject: { name: subject },
-    path,
-    grants,
-  } = cell;
+  const { path, grants } = cell;
+  const subject = cell.subject.name;
   if (state.model.inheritance !== 'replace' || groups.length === 0) return [];
   const hidden = underneath(state, cell, groups).filter((entry) => entry.subject !== cell.subject);
   if (hidden.length === 0 || [...grants, ...hidden].some(({ role }) => state.cancels(role))) return [];

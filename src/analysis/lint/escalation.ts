@@ -6,6 +6,7 @@ import { permissions } from '../../engine/listing.js';
 import type { Context } from '../../engine/policies/policy.js';
 import type { State } from '../../engine/state/state.js';
 import { holdersOf } from '../compare/atlas.js';
+import { isSource } from '../standing.js';
 import type { Report } from './finding.js';
 
 /** A privilege on a path, and what it lets its holder do. */
@@ -99,7 +100,7 @@ function reportOn(
   context: Context | undefined,
 ): Report {
   const [side] = explain(state, subject, path, privilege, context).sides;
-  const source = side?.entries.find(({ effect, hasPrivilege }) => effect === 'decides' && hasPrivilege);
+  const source = side?.entries.find(isSource);
   const origin = source ? `, from ${source.role} for ${source.subject} on ${source.path},` : '';
   return {
     code: 'self-escalation',

@@ -1,7 +1,7 @@
 // Findings that only the text of a user.cfg shows, because reading it drops them.
 
 import { append } from '../../base/multimap.js';
-import { nearMiss } from '../../base/near-miss.js';
+import { didYouMean, nearMiss } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { userOfToken } from '../../engine/names.js';
 import type { State } from '../../engine/state/state.js';
@@ -92,7 +92,7 @@ function lostRole(
     subject: subjects[0],
     path,
     role,
-    message: `the entry on ${path} is dropped, because there is no role ${quote(role)}${meant ? `; did you mean ${quote(meant)}?` : ''}`,
+    message: `the entry on ${path} is dropped, because there is no role ${quote(role)}${didYouMean(role, state.roles.ids())}`,
     advice: meant
       ? `Grant ${meant} in its place. It then replaces what is inherited, so check with \`diff\`.`
       : 'Define the role above the line, or delete the line.',

@@ -2,7 +2,7 @@ import type { Change } from '../../engine/change.js';
 import type { Proposal } from '../fix/commands.js';
 
 /** Codes are stable. */
-export type FindingCode =
+type FindingCode =
   | 'dangling-group'
   | 'dangling-token'
   | 'dangling-user'

@@ -9,10 +9,8 @@ import { type Cell, relevant, underneath } from './cell.js';
 import type { Report } from './finding.js';
 
 export function withoutEffect(state: State, cell: Cell): Report[] {
-  const {
-    path,
-    subject: { name: subject },
-  } = cell;
+  const { path } = cell;
+  const subject = cell.subject.name;
   return cell.grants.flatMap((grant): Report | [] => {
     const cause = whyIdle(state, cell, grant);
     if (cause === undefined) return [];

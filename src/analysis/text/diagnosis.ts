@@ -8,14 +8,15 @@ import { differenceLines } from './differences.js';
 import { columns, indented, labelled } from './layout.js';
 
 /** One entry on the way to a path, or a level that has none. */
-export interface Step {
+interface Step {
   readonly level: string;
   readonly entry?: ExplainedEntry;
   readonly outcome: string;
 }
 
-/** The levels down to the path, and then those down to each pool or link. */
-export function stepsOf({ entries }: Side, path: string, privilege: string): Step[] {
+/** The levels down to the path, and then those down to each pool or link. No entry bears on a superuser. */
+export function stepsOf({ entries, reason }: Side, { path, privilege }: Diagnosis): Step[] {
+  if (reason === 'superuser') return [];
   return [...new Set([undefined, ...entries.map(({ through }) => through)])].flatMap((through) =>
     levelsOf(through ?? path).flatMap((level): Step[] => {
       const here = entries.filter((entry) => entry.path === level && entry.through === through);
@@ -71,9 +72,9 @@ export function describeNoFix({ allowed, fix, sides }: Diagnosis): string | unde
 }
 
 export function diagnosisLines(diagnosis: Diagnosis): string[] {
-  const { allowed, message, path, privilege, sides, hints, fix } = diagnosis;
+  const { allowed, message, path, sides, hints, fix } = diagnosis;
   const walks = sides.flatMap((side) => {
-    const steps = side.reason === 'superuser' ? [] : stepsOf(side, path, privilege);
+    const steps = stepsOf(side, diagnosis);
     const rows = steps.map(({ level, entry, outcome }) => [level, entry?.subject ?? '', entry?.role ?? '', outcome]);
     const lines = [...columns(rows), ...side.policies.map(describePolicy)];
     const title = describeSide(side, diagnosis);

@@ -68,7 +68,6 @@ export function Explanation({ world, context, subject, path, privilege }: Props)
 }
 
 function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.Element {
-  const steps = side.reason === 'superuser' ? [] : stepsOf(side, diagnosis.path, diagnosis.privilege);
   return (
     <>
       <h3>
@@ -76,7 +75,7 @@ function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.El
       </h3>
       <table>
         <tbody>
-          {steps.map(({ level, entry, outcome }, at) => (
+          {stepsOf(side, diagnosis).map(({ level, entry, outcome }, at) => (
             <tr key={at} class={entry?.effect === 'decides' ? 'decides' : 'quiet'}>
               <th scope="row">
                 <a href={hrefTo({ path: level })}>{level}</a>

@@ -8,7 +8,7 @@ import { World } from './world.js';
 
 const POLL_INTERVAL = 2000;
 
-export interface Live {
+interface Live {
   readonly world?: World;
   /** Why there is no world, or why it may be out of date. */
   readonly problem?: string;

@@ -4,7 +4,7 @@ import { holdersOn } from '../../analysis/standing.js';
 import { levelsOf } from '../../engine/path.js';
 import { Paged } from './paged.js';
 import { attempt, Problem } from './problem.js';
-import { Search } from './search.js';
+import { PathSearch } from './search.js';
 import { go, hrefTo, type Scene } from './selection.js';
 import { Subjects } from './subjects.js';
 
@@ -29,13 +29,7 @@ export function PathView({ world, selection, context }: Scene): JSX.Element {
   return (
     <>
       <div class="bar">
-        <Search
-          label="Path"
-          placeholder="Any path"
-          takesAny
-          names={world.paths}
-          selectionOf={(each) => ({ path: each })}
-        />
+        <PathSearch label="Path" paths={world.paths} />
         <label>
           Only who holds
           <select value={privilege} onChange={(event) => go({ privilege: event.currentTarget.value })}>

@@ -75,3 +75,8 @@ export function Search({ label, placeholder, names, describe, takesAny, selectio
     </form>
   );
 }
+
+/** It also takes a path that the config does not name. */
+export function PathSearch({ label, paths }: { label: string; paths: Iterable<string> }): JSX.Element {
+  return <Search label={label} placeholder="Any path" takesAny names={paths} selectionOf={(path) => ({ path })} />;
+}

@@ -5,7 +5,7 @@ import { lapseOf } from '../../engine/state/callers.js';
 import { Explanation } from './explanation.js';
 import { Name } from './name.js';
 import { attempt, Problem } from './problem.js';
-import { Search } from './search.js';
+import { PathSearch, Search } from './search.js';
 import type { Scene, Selection } from './selection.js';
 import { Subjects } from './subjects.js';
 import { Tree } from './tree.js';
@@ -28,15 +28,7 @@ export function SubjectView(scene: Scene): JSX.Element {
             describe={(name) => world.describe(name)}
             selectionOf={choose}
           />
-          {isKnown && (
-            <Search
-              label="Go to a path"
-              placeholder="Any path"
-              takesAny
-              names={world.paths}
-              selectionOf={(each) => ({ path: each })}
-            />
-          )}
+          {isKnown && <PathSearch label="Go to a path" paths={world.paths} />}
         </div>
         <Problem message={subject && !isKnown ? describeUnknown('user or token', subject, world.callers) : problem} />
         {isKnown ? (

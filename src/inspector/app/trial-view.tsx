@@ -1,6 +1,6 @@
 import type { JSX, TargetedSubmitEvent } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { commandsFor, type Proposal } from '../../analysis/fix/commands.js';
+import { commandsFor, type EntryChange } from '../../analysis/fix/commands.js';
 import { tryOut } from '../../analysis/fix/trial.js';
 import { PermtreeError } from '../../base/errors.js';
 import { parseJson } from '../../base/json.js';
@@ -13,8 +13,6 @@ import { Name } from './name.js';
 import { attempt, Problem } from './problem.js';
 import { go, type Scene } from './selection.js';
 import type { World } from './world.js';
-
-type EntryChange = Extract<Proposal, { op: 'grant' | 'revoke' }>;
 
 const MOST_SUGGESTED = 500;
 

@@ -2,6 +2,7 @@
 
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
+import { UNNAMED_ID } from '../../analysis/unnamed.js';
 import { LIMITS } from '../../base/limits.js';
 import { byBytes, sorted } from '../../base/order.js';
 import { knownPaths } from '../../engine/listing.js';
@@ -12,10 +13,8 @@ import type { Answer, Entity, Question, Search } from './messages.js';
 import type { Resources } from './resources.js';
 
 const DEFAULT_LIMIT = 1000;
-/** An id that no config is likely to name. */
-const UNLISTED = '999999999';
 
-export interface Page<T> {
+interface Page<T> {
   readonly page: { readonly next_token: string; readonly count: number };
   readonly context?: { readonly also_unlisted: true } | Answer['context'];
   readonly results: readonly T[];
@@ -67,7 +66,7 @@ export class Searches {
     const { rules } = this.#replica.state;
     const parents =
       type === 'path' ? page.results.filter(({ id }) => !rules.isLeaf(id)).map(({ id }) => `${id}/`) : [''];
-    const answers = parents.map((parent) => this.#decide(about(parent + UNLISTED)));
+    const answers = parents.map((parent) => this.#decide(about(parent + UNNAMED_ID)));
     if (answers.some(({ decision }) => decision)) return { ...page, context: { also_unlisted: true } };
     // A type with no candidates may be a misspelt one.
     return ids.length === 0 ? { ...page, context: answers[0]?.context } : page;

@@ -8,13 +8,14 @@ import { type Endpoint, nameOf, PROXMOX_BASE_PATH } from '../../api-spec/api-spe
 import { packagedSpec } from '../../api-spec/read.js';
 import { quote } from '../../base/quote.js';
 import type { Model } from '../../engine/model.js';
+import type { Context } from '../../engine/policies/policy.js';
 import { UNAUTHENTICATED } from '../../expression/decision.js';
 import { RequestError } from '../../fastify/request-error.js';
 import { isProxmox } from '../../models/proxmox/model.js';
 import { Refused, sendFailure } from '../failures.js';
 import { Passwords } from '../sign-in/passwords.js';
 import { type Issued, issueTicket } from '../sign-in/tickets.js';
-import { contextOf, type Site } from '../site.js';
+import type { Site } from '../site.js';
 import { gather } from './given.js';
 import { CONFIRMATION, OPERATIONS, SIGN_IN, SIGN_IN_PARAMETERS } from './operations.js';
 import { sendData } from './wire.js';
@@ -90,6 +91,11 @@ async function run(
   const { result, warnings } = await perform(operation, given, store, { caller, authorize, requireWanted });
   for (const warning of warnings) request.log.warn({ reqId: request.id }, warning);
   return result;
+}
+
+/** The facts of the request itself, for the policies that concern its caller. */
+function contextOf({ options }: Site, request: FastifyRequest): Context {
+  return { time: Date.now(), ip: request.ip, mfa: options.mfa?.(request) };
 }
 
 async function signIn({ store, metrics }: Site, passwords: Passwords, request: FastifyRequest): Promise<Issued> {

@@ -2,6 +2,7 @@
 
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Failure } from '../failures.js';
+import { SAFE_METHODS } from '../sign-in/tickets.js';
 
 /** The `proxmox-api` client takes no other spelling. Fastify would respell it, were the body not bytes. */
 const CONTENT_TYPE = 'application/json;charset=UTF-8';
@@ -22,7 +23,7 @@ export function sendProxmoxFailure(failure: Failure, request: FastifyRequest, re
 function describeUnauthenticated({ headers, routeOptions }: FastifyRequest): string {
   if (!headers.cookie?.includes('PVEAuthCookie=') || routeOptions.url?.endsWith('/ticket'))
     return 'authentication failure';
-  const hint = ['GET', 'HEAD'].includes(`${routeOptions.method}`)
+  const hint = SAFE_METHODS.includes(`${routeOptions.method}`)
     ? ''
     : '\nor the header CSRFPreventionToken is missing or wrong';
   return `permission denied - invalid PVE ticket${hint}`;

@@ -3,12 +3,11 @@ import type { Replica } from '../../store/replica.js';
 import { Refused } from '../failures.js';
 import type { ServerOptions } from '../options.js';
 import { Secrets } from './secrets.js';
-import { holderOf, isCsrfTokenOf } from './tickets.js';
+import { holderOf, isCsrfTokenOf, SAFE_METHODS } from './tickets.js';
 
 /** A token's name holds neither `!` nor `=`; its user's may hold `=`. */
 const TOKEN = /^(?:PVEAPIToken[= ]|Bearer +(?:PVEAPIToken=)?)([^!]+![^=]+)=(.+)$/is;
 const COOKIE = /(?:^|;) *PVEAuthCookie="?([^;"]*)/;
-const SAFE_METHODS = ['GET', 'HEAD'];
 
 const PROOF = Symbol('the hash that a request was authenticated by');
 type Request = FastifyRequest & { [PROOF]?: string };

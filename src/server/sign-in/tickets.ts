@@ -11,6 +11,9 @@ const CLOCK_SKEW = 300;
 const TICKET = /^PVE:([^:]+):([\dA-F]{8,12})::([\w-]{43})$/;
 const CSRF_TOKEN = /^([\dA-F]{8,12}):([\w-]{43})$/;
 
+/** The methods that change nothing, and so need no CSRF token. */
+export const SAFE_METHODS = ['GET', 'HEAD'];
+
 export interface Issued {
   readonly username: string;
   readonly ticket: string;
