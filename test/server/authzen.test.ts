@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { defineModel } from '../../src/index.js';
+import { opennebula } from '../../src/models/opennebula/model.js';
 import { buildServer } from '../../src/server/index.js';
 import { shell } from '../support/cli.js';
 import { opened, rejection, sqlite } from '../support/stores.js';
@@ -253,6 +254,42 @@ test.each([
     }
   },
 );
+
+describe('under OpenNebula, whose types are a fixed list', () => {
+  const locked = { id: 'lock', effect: 'deny', subjects: ['*'], privileges: ['USE'], paths: ['/VM/7'] };
+  const config = { users: [{ id: '2' }], entries: [{ path: '/', subject: '2', role: 'USE' }], policies: [locked] };
+  const ask = async (name, resource) => {
+    const store = await fill(await opened(':memory:'), { model: opennebula, config });
+    const site = await serverOn(store, { authenticate: () => '2' });
+    return (await asker(site, {})(name, { subject: user('2'), action: { name: 'USE' }, resource })).body;
+  };
+
+  test.each([
+    ['VM', '7', false],
+    ['vm', '7', false],
+    ['VM', '8', true],
+    ['vnet', '7', true],
+    ['path', '/vm/8', true],
+    ['path', '/acl/VM', true],
+    ['path', '/', true],
+  ])('%s %s gives %s', async (type, id, decision) => {
+    expect(await ask('evaluation', { type, id })).toEqual({ decision });
+  });
+
+  test.each([
+    ['evaluation', { type: 'VMS', id: '7' }],
+    ['evaluation', { type: 'path', id: '/VMS/7' }],
+    ['search/action', { type: 'VMS', id: '7' }],
+    ['search/resource', { type: 'VMS' }],
+  ])('%s of %j does not inherit from /', async (name, resource) => {
+    const { decision = false, results = [], context } = await ask(name, resource);
+    expect([decision, results, context?.error?.message]).toEqual([
+      false,
+      [],
+      "unknown resource type 'VMS'; did you mean 'VM'?",
+    ]);
+  });
+});
 
 test('a model of your own names its audit privilege, and its users can sign in', async () => {
   const model = defineModel({

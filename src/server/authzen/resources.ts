@@ -7,6 +7,7 @@ import { checkedPath, invalidPath, isSegment, segmentsOf } from '../../engine/pa
 import type { Engine } from '../../engine.js';
 import { fillTemplate, parseTemplate } from '../../expression/template.js';
 import { openidcs } from '../../models/openidcs/model.js';
+import { type ObjectType, requireType } from '../../models/opennebula/catalog.js';
 import { opennebula } from '../../models/opennebula/model.js';
 import { ovirt } from '../../models/ovirt/model.js';
 import { objectIdOf, objectPath } from '../../models/ovirt/paths.js';
@@ -27,7 +28,8 @@ export interface Resources {
 export async function resourcesOf(engine: Engine): Promise<Resources> {
   const { model } = engine;
   const { rules } = catalogOf(model);
-  const { pathOf: spelled = (path: string): string => path } = await spellingFor(engine);
+  const { pathOf: respelled = (path: string): string => path } = await spellingFor(engine);
+  const spelled = model === opennebula ? (path: string): string => ofKnownType(respelled(path)) : respelled;
   const whole = parseTemplate('{id}', rules);
 
   function wholePath(id: string): string {
@@ -62,10 +64,17 @@ export async function resourcesOf(engine: Engine): Promise<Resources> {
       if (type === PATH) return path;
       if (model === ovirt) return type === 'object' && path !== '/' ? objectIdOf(path.slice(1)) : undefined;
       if (model === openidcs) return OPENIDCS_IDS.get(type)?.exec(path)?.[1];
-      const parent = model === opennebula ? spelled(`/${segmentsOf(type)[0]}`) : `/${type}`;
+      const parent = model === opennebula ? respelled(`/${segmentsOf(type)[0]}`) : `/${type}`;
       return path.startsWith(`${parent}/`) ? path.slice(parent.length + 1) : undefined;
     },
   };
+}
+
+/** OpenNebula's engine takes any path, but `/VMS/7` would inherit from `/`, and miss the lock on `/VM/7`. */
+function ofKnownType(path: string): string {
+  const [type] = segmentsOf(path);
+  if (type !== undefined && type !== 'acl') requireType(type as ObjectType);
+  return path;
 }
 
 function isSegments(text: string): boolean {
