@@ -16,6 +16,7 @@ export interface StoreOptions<P extends string = string> {
   readonly onError?: (error: Error) => void;
 }
 
+/** The options of `commit` and `replace`. */
 export interface CommitOptions {
   /** Who makes the change, for the log. Defaults to the operating system's user. */
   readonly actor?: string;
@@ -24,6 +25,7 @@ export interface CommitOptions {
 /** A value, or a synchronous function that derives it from the latest revision while no one else can commit. */
 export type Planned<T> = T | ((engine: Engine) => T);
 
+/** All that `replace` puts into a store. */
 export interface Contents {
   readonly model: Model;
   readonly config: Partial<Config>;
@@ -43,7 +45,7 @@ export interface Store<P extends string = string> {
   replace(contents: Planned<Contents>, options?: CommitOptions): Promise<number>;
   /** Resolves once `engine` shows at least `revision`. Rejects after `timeout` milliseconds, by default 5,000. */
   waitFor(revision: number, options?: { readonly timeout?: number }): Promise<void>;
-  /** The commits that follow revision `after`, oldest first: all of them, or the first `limit`. */
+  /** The commits that follow revision `after`, oldest first: all, or the first `limit`. Users' `keys` are not hidden. */
   log(options?: { readonly after?: number; readonly limit?: number }): Promise<Commit[]>;
   /** Finishes the commits that were asked for, and lets go of the database. */
   close(): Promise<void>;

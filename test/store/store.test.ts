@@ -40,6 +40,15 @@ onEachDatabase(({ place, sql }) => {
     expect(await store.log({ after: 9 })).toEqual([]);
   });
 
+  test("the log's changes rebuild the config, second-factor keys included", async () => {
+    const store = await opened(await place());
+    await store.commit([{ ...JOE, keys: 'JBSWY3DPEHPK3PXP' }]);
+    await store.commit([{ op: 'grant', ...AUDIT }]);
+    const copy = new Engine(proxmox);
+    for (const { changes } of await store.log()) copy.apply(changes);
+    expect(copy.toConfig()).toEqual(store.engine.toConfig());
+  });
+
   test('an invalid commit changes neither disk nor memory, and an empty one makes no revision', async () => {
     const location = await place();
     const store = await opened(location);
