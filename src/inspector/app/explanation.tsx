@@ -4,7 +4,10 @@ import { type Diagnosis, explain } from '../../analysis/explain.js';
 import type { Fix } from '../../analysis/fix/fix.js';
 import { describeNoFix, describePolicy, describeSide, stepsOf } from '../../analysis/text/diagnosis.js';
 import type { Side } from '../../engine/explain/explanation.js';
-import { attempt, Commands, Differences, Name, Problem } from './parts.js';
+import { Commands } from './commands.js';
+import { Differences } from './differences.js';
+import { Name } from './name.js';
+import { attempt, Problem } from './problem.js';
 import { go, hrefTo, type Scene } from './selection.js';
 
 interface Props extends Scene {
@@ -65,7 +68,6 @@ export function Explanation({ world, context, subject, path, privilege }: Props)
 }
 
 function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.Element {
-  const steps = side.reason === 'superuser' ? [] : stepsOf(side, diagnosis.path, diagnosis.privilege);
   return (
     <>
       <h3>
@@ -73,7 +75,7 @@ function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.El
       </h3>
       <table>
         <tbody>
-          {steps.map(({ level, entry, outcome }, at) => (
+          {stepsOf(side, diagnosis).map(({ level, entry, outcome }, at) => (
             <tr key={at} class={entry?.effect === 'decides' ? 'decides' : 'quiet'}>
               <th scope="row">
                 <a href={hrefTo({ path: level })}>{level}</a>

@@ -3,12 +3,12 @@
 import type { JSX, TargetedSubmitEvent } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { engineOf, PAYLOAD_PATH, type Payload } from '../payload.js';
-import { Problem } from './parts.js';
+import { Problem } from './problem.js';
 import { World } from './world.js';
 
 const POLL_INTERVAL = 2000;
 
-export interface Live {
+interface Live {
   readonly world?: World;
   /** Why there is no world, or why it may be out of date. */
   readonly problem?: string;

@@ -2,8 +2,11 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { holdersOn } from '../../analysis/standing.js';
 import { levelsOf } from '../../engine/path.js';
-import { attempt, Paged, Problem, Search, Subjects } from './parts.js';
+import { Paged } from './paged.js';
+import { attempt, Problem } from './problem.js';
+import { PathSearch } from './search.js';
 import { go, hrefTo, type Scene } from './selection.js';
+import { Subjects } from './subjects.js';
 
 export function PathView({ world, selection, context }: Scene): JSX.Element {
   const { privilege = '' } = selection;
@@ -26,13 +29,7 @@ export function PathView({ world, selection, context }: Scene): JSX.Element {
   return (
     <>
       <div class="bar">
-        <Search
-          label="Path"
-          placeholder="Any path"
-          takesAny
-          names={world.paths}
-          selectionOf={(each) => ({ path: each })}
-        />
+        <PathSearch label="Path" paths={world.paths} />
         <label>
           Only who holds
           <select value={privilege} onChange={(event) => go({ privilege: event.currentTarget.value })}>

@@ -3,8 +3,11 @@ import { describeUnknown } from '../../base/near-miss.js';
 import { userOfToken } from '../../engine/names.js';
 import { lapseOf } from '../../engine/state/callers.js';
 import { Explanation } from './explanation.js';
-import { attempt, Name, Problem, Search, Subjects } from './parts.js';
+import { Name } from './name.js';
+import { attempt, Problem } from './problem.js';
+import { PathSearch, Search } from './search.js';
 import type { Scene, Selection } from './selection.js';
+import { Subjects } from './subjects.js';
 import { Tree } from './tree.js';
 
 const choose = (subject: string): Selection => ({ subject, privilege: undefined });
@@ -25,15 +28,7 @@ export function SubjectView(scene: Scene): JSX.Element {
             describe={(name) => world.describe(name)}
             selectionOf={choose}
           />
-          {isKnown && (
-            <Search
-              label="Go to a path"
-              placeholder="Any path"
-              takesAny
-              names={world.paths}
-              selectionOf={(each) => ({ path: each })}
-            />
-          )}
+          {isKnown && <PathSearch label="Go to a path" paths={world.paths} />}
         </div>
         <Problem message={subject && !isKnown ? describeUnknown('user or token', subject, world.callers) : problem} />
         {isKnown ? (

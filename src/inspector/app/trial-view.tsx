@@ -1,17 +1,18 @@
 import type { JSX, TargetedSubmitEvent } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { commandsFor, type Proposal } from '../../analysis/fix/commands.js';
+import { commandsFor, type EntryChange } from '../../analysis/fix/commands.js';
 import { tryOut } from '../../analysis/fix/trial.js';
 import { PermtreeError } from '../../base/errors.js';
 import { parseJson } from '../../base/json.js';
 import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import { rehearse } from '../../engine/changes/apply.js';
-import { attempt, Commands, Differences, Name, Problem } from './parts.js';
+import { Commands } from './commands.js';
+import { Differences } from './differences.js';
+import { Name } from './name.js';
+import { attempt, Problem } from './problem.js';
 import { go, type Scene } from './selection.js';
 import type { World } from './world.js';
-
-type EntryChange = Extract<Proposal, { op: 'grant' | 'revoke' }>;
 
 const MOST_SUGGESTED = 500;
 
