@@ -12,6 +12,14 @@ export default defineConfig({
           globalSetup: 'test/support/skips.ts',
         },
       },
+      {
+        test: {
+          name: 'fuzz',
+          include: ['test/fuzz/*.test.ts'],
+          env: { PERMTREE_FUZZ: 'long' },
+          testTimeout: 3_600_000,
+        },
+      },
       { test: { name: 'conformance', include: ['test/conformance/**/*.test.ts'], testTimeout: 120_000 } },
       // Packing rebuilds dist/, so these take turns.
       {

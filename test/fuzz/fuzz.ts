@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { afterEach, expect } from 'vitest';
 import { PermtreeError } from '../../src/index.js';
 
-const isLong = import.meta.env.MODE === 'long';
+const isLong = process.env.PERMTREE_FUZZ === 'long';
 const seed = Number(process.env.PERMTREE_SEED ?? (isLong ? Date.now() % 2 ** 31 : 2026));
 const HANG_MS = 20_000;
 

@@ -81,7 +81,8 @@ function parseSelector(part: string, text: string, signs: readonly Selector['sig
 function parseNames<T extends string>(kind: string, text: string, known: readonly T[]): T[] {
   if (text === '') throw invalid(`it names no ${kind}`);
   const named = new Set<string>();
-  for (const name of text.toUpperCase().split('+')) {
+  // Only ASCII, as OpenNebula does it: `toUpperCase` would make USE of `uſe`.
+  for (const name of text.replace(/[a-z]+/g, (letters) => letters.toUpperCase()).split('+')) {
     if (name === '') throw invalid(`${quote(text)} has a '+' without a ${kind} beside it`);
     if (!known.includes(name as T)) throw invalid(describeUnknown(kind, name, known));
     if (named.has(name)) throw invalid(`${name} is repeated, and OpenNebula would add the two up to another ${kind}`);
