@@ -1,19 +1,61 @@
+import { lineAt } from './decode.js';
 import { PermtreeError } from './errors.js';
+import { quote } from './quote.js';
 
-/** `JSON.parse`, with an error that gives the line where it can, and never quotes the text, which may hold secrets. */
+/** Levels of nesting in a file. It is far more than any format needs, and keeps all that walks the data on the stack. */
+export const MOST_LEVELS = 100;
+
+/** `JSON.parse`, but a repeated key is an error. An error gives the line where it can, and never a value: it may be secret. */
 export function parseJson(text: string): unknown {
+  const data = parseSyntax(text);
+  checkStructure(text);
+  return data;
+}
+
+/** Throws if valid JSON repeats a key, of which `JSON.parse` would keep the last, or is nested too deeply. */
+export function checkStructure(json: string): void {
+  const open: (Set<string> | undefined)[] = [];
+  let [start, end] = [0, 0];
+  for (let at = 0; at < json.length; at++) {
+    const character = json[at];
+    if (character === '"') {
+      start = at;
+      for (at++; json[at] !== '"'; at++) if (json[at] === '\\') at++;
+      end = at;
+    } else if (character === ':') {
+      const written = json.slice(start + 1, end);
+      const key: string = written.includes('\\') ? JSON.parse(`"${written}"`) : written;
+      const keys = open.at(-1);
+      if (keys?.has(key)) throw repeatedKey(key, lineAt(json, start));
+      keys?.add(key);
+    } else if (character === '{' || character === '[') {
+      if (open.push(character === '{' ? new Set() : undefined) > MOST_LEVELS) throw tooDeep(lineAt(json, at));
+    } else if (character === '}' || character === ']') open.pop();
+  }
+}
+
+export function repeatedKey(key: string, line: number): PermtreeError {
+  // A key may be a URL with a password in it.
+  const shown = quote(key.slice(0, 2000).replace(/:.*@/s, ':...@'));
+  return new PermtreeError('invalid-file', `the key ${shown} is repeated in line ${line}; one would hide the other`);
+}
+
+export function tooDeep(line: number): PermtreeError {
+  return new PermtreeError('limit-exceeded', `line ${line} is nested more than ${MOST_LEVELS} levels deep`);
+}
+
+function parseSyntax(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
     const { message } = error as Error;
     const [, cause, position] = /^([^"]*?)(?: in JSON)? at position (\d+)/.exec(message) ?? [];
-    const line = text.slice(0, Number(position)).split('\n').length;
     const unplaced = message.includes('end of JSON')
       ? 'it is empty or cut short'
       : 'it has a stray comma, comment or word';
     throw new PermtreeError(
       'invalid-file',
-      cause ? `invalid JSON in line ${line}: ${cause}` : `invalid JSON: ${unplaced}`,
+      cause ? `invalid JSON in line ${lineAt(text, Number(position))}: ${cause}` : `invalid JSON: ${unplaced}`,
     );
   }
 }

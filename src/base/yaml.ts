@@ -1,55 +1,128 @@
-import { parseAllDocuments } from 'yaml';
-import { decodeFile } from './decode.js';
+import { Composer, type CST, isAlias, isMap, isScalar, isSeq, Lexer, type ParsedNode, Parser } from 'yaml';
+import { decodeFile, lineAt } from './decode.js';
 import { PermtreeError } from './errors.js';
-import { printable } from './quote.js';
+import { checkStructure, MOST_LEVELS, repeatedKey, tooDeep } from './json.js';
+import { printable, quote } from './quote.js';
 
 /** The data of each document in a YAML or JSON file. A repeated key, an unknown tag or a flood of aliases is an error. */
 export function parseYaml(input: string | Uint8Array): unknown[] {
   const text = decodeFile(input).replace(/\r\n?/g, '\n');
-  const json = asStrictJson(text);
-  if (json !== undefined) return [json];
-  return parseAllDocuments(text, { prettyErrors: false, logLevel: 'silent' })
-    .map((document) => {
-      const [problem] = [...document.errors, ...document.warnings];
-      if (problem) throw invalid(` in line ${text.slice(0, problem.pos[0]).split('\n').length}`, problem);
-      try {
-        return document.toJS();
-      } catch (error) {
-        throw invalid('', error as Error);
-      }
-    })
-    .filter((data) => data !== null);
+  // A large export takes the YAML parser minutes.
+  const json = asJson(text);
+  if (json !== undefined) {
+    checkStructure(text);
+    return [json];
+  }
+  const reader = new NodeReader(text);
+  return Array.from(new Composer({ logLevel: 'silent', uniqueKeys: false }).compose(tokensOf(text)), (document) => {
+    const [problem] = [...document.errors, ...document.warnings];
+    if (problem) throw invalid(lineAt(text, problem.pos[0]), printable(problem.message));
+    return reader.document(document.contents);
+  }).filter((data) => data !== null);
 }
 
-/** A large export takes the YAML parser minutes. `JSON.parse` hides a repeated key, so the keys are counted. */
-function asStrictJson(text: string): unknown {
-  if (!/^\s*[{[]/.test(text)) return undefined;
+function asJson(text: string): unknown {
   try {
-    const data: unknown = JSON.parse(text);
-    return keysInText(text) === keysIn(data) ? data : undefined;
+    return /^\s*[{[]/.test(text) ? JSON.parse(text) : undefined;
   } catch {
     return undefined;
   }
 }
 
-/** In valid JSON, each colon outside a string follows a key. */
-function keysInText(json: string): number {
-  let [count, inString] = [0, false];
-  for (let at = 0; at < json.length; at++) {
-    const character = json[at];
-    if (character === '\\') at++;
-    else if (character === '"') inString = !inString;
-    else if (character === ':' && !inString) count++;
+/** The library recurses on what it has parsed, so nesting is stopped as it arrives. */
+function* tokensOf(text: string): Iterable<CST.Token> {
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    // The stack also holds the document and a scalar.
+    if (parser.stack.length > MOST_LEVELS + 2) throw tooDeep(lineAt(text, parser.offset - 1));
   }
-  return count;
+  yield* parser.end();
 }
 
-function keysIn(data: unknown): number {
-  if (typeof data !== 'object' || data === null) return 0;
-  const values: unknown[] = Object.values(data);
-  return values.reduce((count: number, value) => count + keysIn(value), Array.isArray(data) ? 0 : values.length);
+/** A node's data, with the characters and the levels that it would take if its aliases were written out. */
+interface Value {
+  readonly data: unknown;
+  readonly size: number;
+  readonly levels: number;
 }
 
-function invalid(place: string, { message }: Error): PermtreeError {
-  return new PermtreeError('invalid-file', `invalid YAML or JSON${place}: ${printable(message)}`);
+/** Stands in for the library's `toJS`, which lets through cycles, floods of empty lists, and `1` beside `"1"` as keys. */
+class NodeReader {
+  readonly #text: string;
+  readonly #anchors = new Map<string, Value>();
+  /** The characters that aliases may still add. */
+  #allowance: number;
+
+  constructor(text: string) {
+    this.#text = text;
+    this.#allowance = 1_000_000 + 10 * text.length;
+  }
+
+  document(root: ParsedNode | null): unknown {
+    this.#anchors.clear();
+    return this.#read(root).data;
+  }
+
+  #read(node: ParsedNode | null): Value {
+    if (node === null) return { data: null, size: 1, levels: 0 };
+    if (isAlias(node)) return this.#follow(node.source, node);
+    if (node.anchor) this.#anchors.delete(node.anchor);
+    const value = this.#convert(node);
+    if (value.levels > MOST_LEVELS) throw tooDeep(this.#lineOf(node));
+    if (node.anchor) this.#anchors.set(node.anchor, value);
+    return value;
+  }
+
+  #follow(anchor: string, alias: ParsedNode): Value {
+    const value = this.#anchors.get(anchor);
+    if (!value) throw invalid(this.#lineOf(alias), `the alias ${quote(`*${anchor}`)} follows no finished anchor`);
+    this.#allowance -= value.size;
+    if (this.#allowance >= 0) return value;
+    throw new PermtreeError('limit-exceeded', `by line ${this.#lineOf(alias)}, aliases expand the file too far`);
+  }
+
+  #convert(node: ParsedNode): Value {
+    if (isScalar(node)) return { data: node.value, size: 1 + node.source.length, levels: 0 };
+    // These tags make a list of pairs, which are no nodes.
+    if (isSeq(node) && !/:(?:omap|pairs)$/.test(node.tag ?? '')) {
+      const items = node.items.map((item) => this.#read(item));
+      return collection(
+        items.map(({ data }) => data),
+        items,
+      );
+    }
+    if (!isMap(node)) throw invalid(this.#lineOf(node), `the tag ${quote(node.tag)} is not accepted`);
+    const fields = new Map<string, unknown>();
+    const parts: Value[] = [];
+    for (const pair of node.items) {
+      const [key, value] = [this.#read(pair.key), this.#read(pair.value)];
+      if (key.levels > 0) throw invalid(this.#lineOf(pair.key), 'a key must be text, not a list or a mapping');
+      if (key.data === '<<' || typeof key.data === 'symbol') {
+        throw invalid(this.#lineOf(pair.key), "a merge key ('<<') is not accepted; write the fields out");
+      }
+      const name = String(key.data ?? '');
+      if (fields.has(name)) throw repeatedKey(name, this.#lineOf(pair.key));
+      fields.set(name, value.data);
+      parts.push(key, value);
+    }
+    // Unlike assignment, this makes `__proto__` a field like any other.
+    return collection(Object.fromEntries(fields), parts);
+  }
+
+  #lineOf(node: ParsedNode): number {
+    return lineAt(this.#text, node.range[0]);
+  }
+}
+
+function collection(data: unknown, parts: readonly Value[]): Value {
+  return {
+    data,
+    size: parts.reduce((sum, { size }) => sum + size, 2),
+    levels: 1 + parts.reduce((most, { levels }) => Math.max(most, levels), 0),
+  };
+}
+
+function invalid(line: number, problem: string): PermtreeError {
+  return new PermtreeError('invalid-file', `invalid YAML or JSON in line ${line}: ${problem}`);
 }

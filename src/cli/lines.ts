@@ -3,18 +3,22 @@
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { streamDecoder } from '../base/decode.js';
+import { damagedUtf16, decodeNarrow, lineAt, utf16Of, type Warn, withoutMarks } from '../base/decode.js';
 import { PermtreeError } from '../base/errors.js';
-import { inFile } from './input.js';
-import type { Streams } from './invocation.js';
+import { inFile, inputName } from './input.js';
+import { type Streams, warn } from './invocation.js';
 
 const LONGEST_LINE = 2 ** 20;
+const [CR, LF] = [0x0d, 0x0a];
 
 /** Yields many whole lines at a time, without the last one's end. A file may be gzipped, and `-` is standard input. */
-export async function* streamLines(files: readonly string[], { stdin }: Streams): AsyncIterable<string> {
+export async function* streamLines(files: readonly string[], streams: Streams): AsyncIterable<string> {
   for (const file of files) {
     try {
-      yield* linesOf(await gunzipped(file === '-' ? stdin : createReadStream(file)));
+      const [start, chunks] = await peek(await gunzipped(file === '-' ? streams.stdin : createReadStream(file)));
+      const encoding = utf16Of(start);
+      const report: Warn = (message) => warn(streams, [`${inputName(file)}: ${message}`]);
+      yield* linesOf(encoding ? utf16Pieces(chunks, encoding) : narrowPieces(chunks, report));
     } catch (error) {
       const { code = '', message } = error as NodeJS.ErrnoException;
       throw inFile(
@@ -25,19 +29,53 @@ export async function* streamLines(files: readonly string[], { stdin }: Streams)
   }
 }
 
-async function* linesOf(source: AsyncIterable<Uint8Array>): AsyncIterable<string> {
-  const [start, chunks] = await peek(source);
-  const decoder = streamDecoder(start);
-  let rest = '';
+async function* utf16Pieces(chunks: AsyncIterable<Uint8Array>, encoding: string): AsyncIterable<string> {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  const decode = (chunk?: Uint8Array): string => {
+    try {
+      return decoder.decode(chunk, { stream: chunk !== undefined });
+    } catch {
+      throw damagedUtf16();
+    }
+  };
+  for await (const chunk of chunks) yield decode(chunk);
+  yield decode();
+}
+
+/** Pieces are cut at the ends of lines, so that none ends within a character. */
+async function* narrowPieces(chunks: AsyncIterable<Uint8Array>, report: Warn): AsyncIterable<string> {
+  let [rest, line, hasWarned] = [Buffer.alloc(0), 1, false];
+  const once: Warn = (...warning) => {
+    if (!hasWarned) report(...warning);
+    hasWarned = true;
+  };
   for await (const chunk of chunks) {
-    const text = rest + decoder.decode(chunk, { stream: true });
+    const bytes = Buffer.concat([rest, chunk]);
+    const end = Math.max(bytes.lastIndexOf(LF), bytes.subarray(0, -1).lastIndexOf(CR)) + 1;
+    const text = decodeNarrow(bytes.subarray(0, end), once, line);
+    rest = bytes.subarray(end);
+    if (rest.length > LONGEST_LINE) throw lineTooLong();
+    line += lineAt(text, text.length) - 1;
+    yield text;
+  }
+  yield decodeNarrow(rest, once, line);
+}
+
+async function* linesOf(pieces: AsyncIterable<string>): AsyncIterable<string> {
+  let rest = '';
+  for await (const piece of pieces) {
+    const text = withoutMarks(rest + piece);
     // A CR at the very end may be half of a CRLF.
     const end = Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r', text.length - 2));
     rest = text.slice(end + 1);
-    if (rest.length > LONGEST_LINE) throw new PermtreeError('limit-exceeded', 'a line is longer than 1 MiB');
+    if (rest.length > LONGEST_LINE) throw lineTooLong();
     if (end >= 0) yield text.slice(0, text[end - 1] === '\r' && text[end] === '\n' ? end - 1 : end);
   }
-  yield rest + decoder.decode();
+  yield rest;
+}
+
+function lineTooLong(): PermtreeError {
+  return new PermtreeError('limit-exceeded', 'a line is longer than 1 MiB');
 }
 
 async function gunzipped(source: AsyncIterable<Uint8Array>): Promise<AsyncIterable<Uint8Array>> {

@@ -1,6 +1,8 @@
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
 import { decodeFile } from '../base/decode.js';
+import { within } from '../base/errors.js';
+import { inputName } from './input.js';
 import { misuse, type Streams } from './invocation.js';
 
 /** Far more than any password, and little enough to stop at on an endless input. */
@@ -37,8 +39,12 @@ async function firstLines({ stdin }: Streams): Promise<string[]> {
   let bytes = Buffer.alloc(0);
   for await (const chunk of stdin) {
     bytes = Buffer.concat([bytes, chunk]);
-    if (bytes.includes('\n') || bytes.length > MOST_BYTES) break;
+    // A piece may end within a character of UTF-16.
+    const isWhole = bytes.length % 2 === 0 || !bytes.includes(0);
+    if ((bytes.includes('\n') && isWhole) || bytes.length > MOST_BYTES) break;
   }
-  const [first = '', second] = decodeFile(bytes).split(/\r?\n/);
+  const [first = '', second] = within(inputName('-'), () => decodeFile(bytes)).split(/\r\n?|\n/);
+  if (first === '' && bytes.length > 0)
+    throw misuse('no password was given: the first line of standard input is blank');
   return second ? [first, second] : [first];
 }

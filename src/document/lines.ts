@@ -24,7 +24,7 @@ export function lineFinderFor(text: string): (sought: Sought) => number | undefi
 
 function linesOf(text: string): Map<string, number> {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, uniqueKeys: false });
+  const document = parseDocument(text.replace(/\r\n?/g, '\n'), { lineCounter, uniqueKeys: false });
   const lines = new Map<string, number>();
   for (const section of ['users', 'tokens', 'groups', 'entries']) {
     const list = document.get(section);

@@ -1,5 +1,8 @@
-// What the command line needs of each system's importer.
+// What the importers of the other systems share, and what the command line needs of each.
 
+import { decodeFile, type Warn, withDoubts } from '../base/decode.js';
+import { PermtreeError, within } from '../base/errors.js';
+import { printable, quote } from '../base/quote.js';
 import type { Engine } from '../engine.js';
 
 /** One file of a system's export. */
@@ -23,3 +26,31 @@ export interface Imported {
 export type Spelling = Pick<Imported, 'subjectOf' | 'pathOf'>;
 
 export type Importer = (files: readonly ExportFile[]) => Imported;
+
+/** An {@link ExportFile} that is decoded, and whose name is fit to print. */
+export interface ExportText {
+  readonly name: string;
+  readonly text: string;
+}
+
+/** Decodes `files` for `read`. A doubt about an encoding joins the warnings of its result, or else its error. */
+export function readExport<T extends { readonly warnings: readonly string[] }>(
+  files: readonly ExportFile[],
+  read: (texts: readonly ExportText[]) => T,
+  decode: (contents: ExportFile['contents'], warn: Warn) => string = decodeFile,
+): T {
+  if (!Array.isArray(files) || !files.every((file) => typeof file?.name === 'string')) {
+    throw new PermtreeError('invalid-argument', `expected a list of { name, contents }, not ${quote(files)}`);
+  }
+  const doubts: string[] = [];
+  const texts = files.map((file) => {
+    const name = printable(file.name);
+    return { name, text: within(name, () => decode(file.contents, (doubt) => doubts.push(`${name}: ${doubt}`))) };
+  });
+  try {
+    const result = read(texts);
+    return { ...result, warnings: [...doubts, ...result.warnings] };
+  } catch (error) {
+    throw withDoubts(error, doubts);
+  }
+}

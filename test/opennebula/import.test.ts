@@ -105,5 +105,8 @@ test("a federation's zone is not guessed", () => {
 
 test('a file in a code page is read with a warning', () => {
   const { world, warnings } = parse(Buffer.from(whole, 'latin1'));
-  expect([world.users[3].name, warnings]).toEqual(['zoé', ['one.xml: it is not UTF-8, so names may be misread']]);
+  expect([world.users[3].name, warnings]).toEqual([
+    'zoé',
+    [expect.stringMatching(/^one.xml: line \d+ has a byte that is not UTF-8.*save it as UTF-8/)],
+  ]);
 });

@@ -119,14 +119,22 @@ describe('a file that went through Windows reads like the clean one', () => {
     ['UTF-16BE', utf16(`\ufeff${clean}`).swap16()],
     ['UTF-16LE without a mark', utf16(clean)],
     ['UTF-16BE without a mark', utf16(clean).swap16()],
-    ['Latin-1', Buffer.from(clean, 'latin1')],
+  ])('%s', (_, input) => {
+    expect(parseUserCfg(input)).toEqual(parseUserCfg(clean));
+  });
+
+  test.each([
+    ['Latin-1', Buffer.from(clean, 'latin1'), 1],
     [
       'one line in Latin-1',
       Buffer.concat(clean.split(/(?<=\n)/).map((line, n) => Buffer.from(line, n ? 'latin1' : 'utf8'))),
+      2,
     ],
-    ['escaped Latin-1', clean.replace('Müller', 'M%FCller')],
-  ])('%s', (_, input) => {
-    expect(parseUserCfg(input)).toEqual(parseUserCfg(clean));
+    ['escaped Latin-1', clean.replace('Müller', 'M%FCller'), 1],
+  ])('%s, with a warning', (_, input, line) => {
+    const { config, warnings } = parseUserCfg(clean);
+    const guess = { line, message: expect.stringMatching(/not UTF-8.*Windows-1252/) };
+    expect(parseUserCfg(input)).toEqual({ config, warnings: [guess, ...warnings] });
   });
 
   test("Windows-1252's own characters", () => {

@@ -38,7 +38,6 @@ test.each([
   ['members without /v4/', TEXT.replaceAll('/v4/', '')],
   ['missing flags', TEXT.replace(/,\s+"(?:read|create|modify|delete)": false/g, '')],
   ['UTF-16', Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
-  ['Latin-1', Buffer.from(TEXT, 'latin1')],
 ])('an export with %s reads the same', (_, contents) => {
   expect(contents).not.toBe(TEXT);
   const { engine, warnings } = importer([{ name: 'cloud.json', contents }]);
@@ -106,8 +105,14 @@ test.each([
   [[{ name: 'cut.json', contents: TEXT.slice(0, 200) }], 'cut.json: invalid JSON'],
 ])('unusable files are refused: %#', (files, message) => expect(() => importer(files)).toThrow(message));
 
-test('a stray byte among UTF-8 names is an error, not a garbled name', () => {
-  const contents = Buffer.from(TEXT);
-  contents[contents.indexOf('vdi')] = 0xe9;
-  expect(() => importer([{ name: 'cloud.json', contents }])).toThrow('cloud.json: line 5 has a byte that is not UTF-8');
+const strayByte = Buffer.from(TEXT);
+strayByte[strayByte.indexOf('vdi')] = 0xe9;
+
+test.each([
+  ['Latin-1', Buffer.from(TEXT, 'latin1')],
+  ['a stray byte among UTF-8 names', strayByte],
+])('%s gives a warning, and no garbled name', (_, contents) => {
+  const { engine, warnings } = importer([{ name: 'cloud.json', contents }]);
+  expect(engine.toConfig()).toEqual(CONFIG);
+  expect(warnings).toEqual([expect.stringContaining('cloud.json: line 5 has a byte that is not UTF-8')]);
 });

@@ -1,11 +1,10 @@
 // The documented model has no export, so the command line reads a world, and any further files of policies.
 
-import { isInCodePage } from '../../base/decode.js';
 import { PermtreeError, within } from '../../base/errors.js';
-import { printable, quote } from '../../base/quote.js';
+import { quote } from '../../base/quote.js';
 import { isRecord } from '../../base/shape.js';
 import { parseYaml } from '../../base/yaml.js';
-import type { Importer } from '../importer.js';
+import { type ExportText, type Imported, type Importer, readExport } from '../importer.js';
 import { checkSections } from './load.js';
 import { OpenIDCS } from './openidcs.js';
 import { addPolicy, emptyRecords } from './records.js';
@@ -15,13 +14,14 @@ import type { Policy, World } from './world.js';
 const POLICY_FIELDS = ['effect', 'actions', 'resources'];
 
 /** Reads one world and any number of policies, in YAML or JSON, from files in any order. */
-export const importer: Importer = (files) => {
+export const importer: Importer = (files) => readExport(files, readTexts);
+
+function readTexts(files: readonly ExportText[]): Imported {
   const worlds: { name: string; world: World }[] = [];
   const policies: Policy[] = [];
-  for (const { name, contents } of files) {
-    within(printable(name), () => {
-      refuseCodePage(contents);
-      const documents = parseYaml(contents);
+  for (const { name, text } of files) {
+    within(name, () => {
+      const documents = parseYaml(text);
       if (documents.length === 0) throw invalid('it is empty');
       for (const document of documents) {
         refuseServerExport(document);
@@ -39,9 +39,9 @@ export const importer: Importer = (files) => {
   if (!first) throw invalid("no file has a world, with the 'users', 'hosts' and 'vms' that policies apply to");
 
   const world = { ...first.world, policies: [...(first.world.policies ?? []), ...policies] };
-  const system = within(files.map(({ name }) => printable(name)).join(', '), () => new OpenIDCS(world));
+  const system = within(files.map(({ name }) => name).join(', '), () => new OpenIDCS(world));
   return { engine: system.engine, warnings: system.warnings(), ...spellingOf(system.engine) };
-};
+}
 
 function isPolicy(document: unknown): boolean {
   return isRecord(document) && POLICY_FIELDS.some((field) => field in document);
@@ -52,11 +52,6 @@ function checkedPolicy(policy: unknown): Policy {
   const name = isRecord(policy) && policy.name !== undefined ? `policy ${quote(policy.name)}` : 'policy';
   within(name, () => addPolicy(emptyRecords(), policy as Policy));
   return policy as Policy;
-}
-
-/** YAML is Unicode, and a guess between code pages such as GBK and Windows-1252 would garble names. */
-function refuseCodePage(contents: string | Uint8Array): void {
-  if (isInCodePage(contents)) throw invalid('it is in a legacy code page, or damaged; save it as UTF-8');
 }
 
 function refuseServerExport(document: unknown): void {

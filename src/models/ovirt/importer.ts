@@ -1,6 +1,6 @@
 import { within } from '../../base/errors.js';
 import { isRecord } from '../../base/shape.js';
-import type { Importer } from '../importer.js';
+import { type ExportText, type Imported, type Importer, readExport } from '../importer.js';
 import { Ovirt } from './ovirt.js';
 import { readReplies } from './rest/parse.js';
 import { parseFiles, Replies } from './rest/replies.js';
@@ -8,7 +8,9 @@ import { typedPath } from './spelling.js';
 import type { World } from './world.js';
 
 /** Reads bundles of REST replies, or one file that holds a world as `new Ovirt` takes it. */
-export const importer: Importer = (files) => {
+export const importer: Importer = (files) => readExport(files, readTexts);
+
+function readTexts(files: readonly ExportText[]): Imported {
   const parsed = parseFiles(files);
   const [name = '', data] = parsed[0] ?? [];
   if (parsed.length === 1 && isRecord(data) && Array.isArray(data.objects)) {
@@ -19,4 +21,4 @@ export const importer: Importer = (files) => {
   const { engine } = new Ovirt(world);
   engine.apply(accounts.map((account) => ({ op: 'updateUser', ...account })));
   return { engine, warnings, subjectOf: userId, pathOf: (typed) => typedPath(typed, objectId) };
-};
+}

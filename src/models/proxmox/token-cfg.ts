@@ -7,9 +7,8 @@ import { PROXMOX_RULES } from './rules.js';
 /** The secrets in a `priv/token.cfg`, by token. No error shows a line, since any part of one may be a secret. */
 export function parseTokenCfg(input: string | Uint8Array): Map<string, string> {
   const secrets = new Map<string, string>();
-  for (const [index, line] of decodeFile(input)
-    .split(/\r\n?|\n/)
-    .entries()) {
+  const lines = decodeFile(input).split(/\r\n?|\n/);
+  for (const [index, line] of lines.entries()) {
     if (line.trim() === '') continue;
     const [, token = '', secret = ''] = /^(\S+)\s+([!-~]+)$/.exec(line.trim()) ?? [];
     if (nameProblem(PROXMOX_RULES, 'token', token) !== undefined) {

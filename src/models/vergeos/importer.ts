@@ -1,5 +1,5 @@
 import { optional, shapeCheck, text } from '../../base/shape.js';
-import type { Importer } from '../importer.js';
+import { type Importer, readExport } from '../importer.js';
 import { VergeOS } from './cloud.js';
 import { tablesIn } from './export/files.js';
 import { readTables, type Tables } from './export/tables.js';
@@ -21,8 +21,9 @@ export function importTables(
 }
 
 /** Reads one JSON object of tables, or one file for each table. */
-export const importer: Importer = (files) => {
-  const { world, warnings } = readTables(tablesIn(files));
-  const { engine } = new VergeOS(world);
-  return { engine, warnings, ...spellingOf(engine) };
-};
+export const importer: Importer = (files) =>
+  readExport(files, (texts) => {
+    const { world, warnings } = readTables(tablesIn(texts));
+    const { engine } = new VergeOS(world);
+    return { engine, warnings, ...spellingOf(engine) };
+  });

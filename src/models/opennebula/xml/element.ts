@@ -1,7 +1,9 @@
 // XML as the `one*` commands print it. No message quotes a file's text at large, since that may hold passwords.
 
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
+import { lineAt } from '../../../base/decode.js';
 import { PermtreeError } from '../../../base/errors.js';
+import { MOST_LEVELS } from '../../../base/json.js';
 import { printable, quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
 import { identifier } from '../world.js';
@@ -13,7 +15,12 @@ const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>',
 const MARKUP =
   /<!\[CDATA\[(.*?)(\]\]>|$)|<!--.*?(-->|$)|<\?.*?(\?>|$)|<!|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)/gs;
 
-const parser = new XMLParser({ isArray: () => true, parseTagValue: false, processEntities: false });
+const parser = new XMLParser({
+  isArray: () => true,
+  parseTagValue: false,
+  processEntities: false,
+  maxNestedTags: MOST_LEVELS,
+});
 
 /** An element, whose children are read by name. */
 export class Element {
@@ -78,7 +85,7 @@ export class Element {
 
 /** The root of each document in `text`, which may hold several, one after another. */
 export function parseDocuments(text: string): Element[] {
-  const xml = `<${WRAPPER}>${withoutSections(text)}</${WRAPPER}>`;
+  const xml = `<${WRAPPER}>${withoutSections(text.replace(/\r\n?/g, '\n'))}</${WRAPPER}>`;
   const verdict = XMLValidator.validate(xml);
   if (verdict !== true) {
     const { line, msg } = verdict.err;
@@ -109,7 +116,7 @@ function withoutSections(text: string): string {
     (found, data?: string, dataEnd?: string, commentEnd?: string, otherEnd?: string, at = 0) => {
       if (data !== undefined && dataEnd) return data.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
       if (commentEnd || otherEnd) return found.replace(/[^\n]+/g, '');
-      const place = `invalid XML in line ${text.slice(0, at).split('\n').length}`;
+      const place = `invalid XML in line ${lineAt(text, at)}`;
       if (found === '<!') throw invalidFile(`${place}: a DOCTYPE or entity declaration is not accepted`);
       throw invalidFile(`${place}: ${found === '&' ? "an entity or a bare '&' is not accepted" : 'it is cut short'}`);
     },
@@ -120,7 +127,13 @@ function parse(xml: string): unknown {
   try {
     return parser.parse(xml);
   } catch (error) {
-    throw invalidFile(`invalid XML: ${printable((error as Error).message.split(':')[0] ?? '')}`);
+    const { message } = error as Error;
+    if (message.includes('nested tags')) {
+      throw new PermtreeError('limit-exceeded', `it is nested more than ${MOST_LEVELS} levels deep`);
+    }
+    const [, reserved] = /"(\w+)" is a reserved/.exec(message) ?? [];
+    const problem = reserved ? `a tag cannot be named ${quote(reserved)}` : printable(message.split(':')[0] ?? '');
+    throw invalidFile(`invalid XML: ${problem}`);
   }
 }
 

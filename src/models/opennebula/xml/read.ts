@@ -1,14 +1,13 @@
-import { decodeFile, isInCodePage } from '../../../base/decode.js';
-import { located, PermtreeError, within } from '../../../base/errors.js';
+import { located, within } from '../../../base/errors.js';
 import { describeUnknown } from '../../../base/near-miss.js';
-import { printable, quote } from '../../../base/quote.js';
-import { isRecord } from '../../../base/shape.js';
-import type { ExportFile } from '../../importer.js';
+import { quote } from '../../../base/quote.js';
+import { type ExportFile, type ExportText, readExport } from '../../importer.js';
 import { TYPE_OF_ELEMENT } from '../catalog.js';
 import { formatRule, type Selector } from '../rule.js';
 import type { NewResource, User, World } from '../world.js';
 import { readRule } from './acl.js';
 import { type Element, invalidFile, parseDocuments } from './element.js';
+import { decodeXml } from './encoding.js';
 import { readObject, readUser } from './records.js';
 
 const ELEMENTS = ['ACL', ...TYPE_OF_ELEMENT.keys()];
@@ -36,14 +35,14 @@ class Draft {
  * left out safely is an error. `zone` is the zone that the files come from, and only a federation needs it.
  */
 export function parseExport(files: readonly ExportFile[], zone?: number): { world: World; warnings: string[] } {
-  if (!Array.isArray(files) || !files.every((file) => isRecord(file) && typeof file.name === 'string')) {
-    throw new PermtreeError('invalid-argument', `expected a list of { name, contents }, not ${quote(files)}`);
-  }
+  return readExport(files, (texts) => readTexts(texts, zone), decodeXml);
+}
+
+function readTexts(files: readonly ExportText[], zone?: number): { world: World; warnings: string[] } {
   const draft = new Draft();
-  for (const { name, contents } of files) {
-    within(printable(name), () => {
-      for (const root of parseDocuments(decodeFile(contents))) readDocument(draft, root, printable(name));
-      if (isInCodePage(contents)) draft.warnings.push(`${printable(name)}: it is not UTF-8, so names may be misread`);
+  for (const { name, text } of files) {
+    within(name, () => {
+      for (const root of parseDocuments(text)) readDocument(draft, root, name);
     });
   }
   if (draft.users.size === 0) throw invalidFile('the export has no users; add the output of `oneuser list -x`');

@@ -2,7 +2,7 @@ import { PermtreeError } from '../../../base/errors.js';
 import { append } from '../../../base/multimap.js';
 import { quote } from '../../../base/quote.js';
 import type { User } from '../../../engine/config.js';
-import type { ExportFile } from '../../importer.js';
+import { type ExportFile, readExport } from '../../importer.js';
 import { SYSTEM } from '../paths.js';
 import { formsOf } from '../spelling.js';
 import type { World } from '../world.js';
@@ -27,7 +27,7 @@ export interface RestExport {
 
 /** Reads bundles of REST replies. Unknown text passes through the result's `userId` and `objectId` unchanged. */
 export function parseRestExport(files: readonly ExportFile[]): RestExport {
-  const { accounts: _, ...exported } = readReplies(new Replies(parseFiles(files)));
+  const { accounts: _, ...exported } = readExport(files, (texts) => readReplies(new Replies(parseFiles(texts))));
   return exported;
 }
 

@@ -1,22 +1,15 @@
 // A bundle: one JSON object from URL to the API's reply. A reply does not say what it lists, but its URL does.
 
-import { decodeFile } from '../../../base/decode.js';
 import { PermtreeError, within } from '../../../base/errors.js';
 import { parseJson } from '../../../base/json.js';
 import { printable, quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
-import type { ExportFile } from '../../importer.js';
+import type { ExportText } from '../../importer.js';
 import { type Row, rowsIn } from './row.js';
 
 /** The data in each file, under the file's name. */
-export function parseFiles(files: readonly ExportFile[]): [name: string, data: unknown][] {
-  if (!Array.isArray(files) || !files.every((file) => typeof file?.name === 'string')) {
-    throw new PermtreeError('invalid-argument', `expected a list of { name, contents }, not ${quote(files)}`);
-  }
-  return files.map(({ name, contents }) => {
-    const shown = printable(name);
-    return [shown, within(shown, () => parseJson(decodeFile(contents)))];
-  });
+export function parseFiles(files: readonly ExportText[]): [name: string, data: unknown][] {
+  return files.map(({ name, text }) => [name, within(name, () => parseJson(text))]);
 }
 
 /** The replies of one or more bundles, by their URL below the API's root. */

@@ -1,4 +1,4 @@
-import { decodeFile } from '../../../base/decode.js';
+import { decodeFile, withDoubts } from '../../../base/decode.js';
 import { PermtreeError } from '../../../base/errors.js';
 import { describeUnknown } from '../../../base/near-miss.js';
 import { quote } from '../../../base/quote.js';
@@ -8,7 +8,7 @@ import type { Model } from '../../../engine/model.js';
 import { isProxmox, proxmox } from '../model.js';
 import { Draft, type Warning } from './draft.js';
 import { LINE_KINDS } from './lines.js';
-import { indexOrEnd, splitFields, trimmed } from './text.js';
+import { indexOrEnd, legacyEscapes, splitFields, trimmed } from './text.js';
 
 /** What {@link parseUserCfg} returns. */
 export interface ParsedUserCfg {
@@ -28,12 +28,13 @@ const checkOptions = shapeCheck('invalid-argument', {
 
 /**
  * Reads a `user.cfg` as Proxmox does: in one pass, dropping what is wrong. Throws if it is some other kind of file.
- * Pass the file's bytes, so that UTF-16 and Latin-1 can be recognised. `model` is `proxmox` or `proxmox8`.
+ * Pass the file's bytes, so that its encoding can be recognised. `model` is `proxmox` or `proxmox8`.
  */
 export function parseUserCfg(input: string | Uint8Array, options: { readonly model?: Model } = {}): ParsedUserCfg {
   checkOptions(options);
-  const text = decodeFile(input);
   const draft = new Draft(options.model ?? proxmox);
+  const text = decodeFile(input, (message, line) => draft.warnings.push({ line, message }));
+  const doubts = draft.warnings.map(({ message }) => message);
   const foreign: ForeignLine[] = [];
 
   // A lone CR ends lines only in a file that has no LF. Elsewhere, text that holds one could smuggle in a line.
@@ -47,8 +48,8 @@ export function parseUserCfg(input: string | Uint8Array, options: { readonly mod
     else if (!readLine(draft, line)) foreign.push({ line: draft.line, start: firstWord(line) });
   }
 
-  if (foreign[0] && !outweighs(draft, foreign.length)) throw notUserCfg(foreign[0]);
-  return { config: draft.toConfig(), warnings: draft.warnings };
+  if (foreign[0] && !outweighs(draft, foreign.length)) throw withDoubts(notUserCfg(foreign[0]), doubts);
+  return { config: draft.toConfig(), warnings: draft.warnings.sort((a, b) => a.line - b.line) };
 }
 
 /** Returns false if the line is of no known kind. */
@@ -62,6 +63,9 @@ function readLine(draft: Draft, line: string): boolean {
     return false;
   }
   kind.read(draft, fields);
+  // Names are not unescaped, and an entry holds nothing else.
+  const escapes = line.includes('%') && fields[0] !== 'acl' && legacyEscapes(fields.slice(2).join(':'));
+  if (escapes) draft.warn(`${quote(escapes)} is not UTF-8, so it is read as Windows-1252; write the text in UTF-8`);
   if (fields.length > kind.fieldCount) {
     const extra = fields.slice(kind.fieldCount).join(':');
     draft.warn(`text after the last field dropped: ${quote(extra)} (in a comment, write ':' as %3A)`);

@@ -3,11 +3,19 @@
 import { decodeUtf8OrLegacy } from '../../../base/decode.js';
 
 const encoder = new TextEncoder();
+const ESCAPES = /(?:%[\dA-Fa-f]{2})+/g;
 
 export function unescapeText(field: string): string {
-  return field.replace(/(?:%[\dA-Fa-f]{2})+/g, (run) =>
-    decodeUtf8OrLegacy(Uint8Array.from(run.slice(1).split('%'), (hex) => Number.parseInt(hex, 16))),
-  );
+  return field.replace(ESCAPES, (run) => decodeUtf8OrLegacy(bytesOf(run)).text);
+}
+
+/** The first run of escapes in `text` that is not UTF-8, and that `unescapeText` therefore reads as Windows-1252. */
+export function legacyEscapes(text: string): string | undefined {
+  return text.match(ESCAPES)?.find((run) => decodeUtf8OrLegacy(bytesOf(run)).guessedAt !== undefined);
+}
+
+function bytesOf(escapes: string): Uint8Array {
+  return Uint8Array.from(escapes.slice(1).split('%'), (hex) => Number.parseInt(hex, 16));
 }
 
 /** A space at either end is escaped too, because fields are trimmed when they are read. */

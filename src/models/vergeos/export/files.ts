@@ -1,20 +1,19 @@
 // Finds the four tables in the files of an export.
 
-import { decodeFile, isInCodePage } from '../../../base/decode.js';
 import { PermtreeError, within } from '../../../base/errors.js';
 import { parseJson } from '../../../base/json.js';
-import { printable, quote } from '../../../base/quote.js';
+import { quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
-import type { ExportFile } from '../../importer.js';
+import type { ExportText } from '../../importer.js';
 import { USER_TYPES } from '../world.js';
 import { TABLES, type TableName } from './tables.js';
 
 /** The tables by name. Each file is one JSON object of tables, or the bare list of one table's rows. */
-export function tablesIn(files: readonly ExportFile[]): Record<string, unknown> {
+export function tablesIn(files: readonly ExportText[]): Record<string, unknown> {
   const tables = new Map<string, unknown>();
-  for (const { name, contents } of files) {
-    within(printable(name), () => {
-      for (const [table, rows] of tablesOf(name, parseJson(textOf(contents)))) {
+  for (const { name, text } of files) {
+    within(name, () => {
+      for (const [table, rows] of tablesOf(name, parseJson(text))) {
         // Keys repeat from cloud to cloud, so joining two exports would give people each other's permissions.
         if (tables.has(table)) throw invalid(`the table ${quote(table)} is given twice; import one cloud at a time`);
         tables.set(table, rows);
@@ -22,16 +21,6 @@ export function tablesIn(files: readonly ExportFile[]): Record<string, unknown> 
     });
   }
   return Object.fromEntries(tables);
-}
-
-/** An export is often one line, which `decodeFile` reads wholly as Windows-1252 if one byte is not UTF-8. */
-function textOf(contents: string | Uint8Array): string {
-  const text = decodeFile(contents);
-  if (typeof contents === 'string' || !isInCodePage(contents)) return text;
-  const asUtf8 = new TextDecoder().decode(contents);
-  if (!/[\u0080-\ufffc]/.test(asUtf8)) return text;
-  const line = asUtf8.slice(0, asUtf8.indexOf('\ufffd')).split('\n').length;
-  throw invalid(`line ${line} has a byte that is not UTF-8 in a file that otherwise is, so names could be misread`);
 }
 
 function tablesOf(fileName: string, data: unknown): [string, unknown][] {
