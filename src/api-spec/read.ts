@@ -12,6 +12,7 @@ import { validateSpec } from './validate.js';
 /** The spec in a file's contents: our JSON format, or Proxmox's `apidoc.js`. Either may be gzipped. */
 export function readSpec(input: string | Uint8Array, catalog: Catalog): ApiSpec {
   const text = decodeFile(typeof input === 'string' ? input : gunzipped(input));
+  if (text.trim() === '') throw new PermtreeError('invalid-file', 'it is empty');
   if (text.trimStart().startsWith('{')) return validateSpec(parseJson(text), catalog);
   const spec = parseApidoc(text);
   if (spec) return spec;

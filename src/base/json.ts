@@ -50,12 +50,24 @@ function parseSyntax(text: string): unknown {
   } catch (error) {
     const { message } = error as Error;
     const [, cause, position] = /^([^"]*?)(?: in JSON)? at position (\d+)/.exec(message) ?? [];
-    const unplaced = message.includes('end of JSON')
-      ? 'it is empty or cut short'
-      : 'it has a stray comma, comment or word';
-    throw new PermtreeError(
-      'invalid-file',
-      cause ? `invalid JSON in line ${lineAt(text, Number(position))}: ${cause}` : `invalid JSON: ${unplaced}`,
-    );
+    if (cause) throw invalid(text, Number(position), cause);
+    if (message.includes('end of JSON')) throw invalid(text, undefined, 'it is empty or cut short');
+    throw invalid(text, strayAt(text), 'it has a stray comma, comment or word');
   }
+}
+
+/** Where the first thing lies that JSON has no place for. `JSON.parse` quotes the text there, but gives no position. */
+function strayAt(text: string): number | undefined {
+  const tokens = /\\.|"|true|false|null|\d[\d.eE+-]*|(,\s*[,\]]|[^ \t\r\n{}[\]:,-])/g;
+  let inString = false;
+  for (const { 0: token, 1: stray, index } of text.matchAll(tokens)) {
+    if (token === '"') inString = !inString;
+    else if (stray && !inString) return index;
+  }
+  return undefined;
+}
+
+function invalid(text: string, at: number | undefined, problem: string): PermtreeError {
+  const place = at === undefined ? '' : ` in line ${lineAt(text, at)}`;
+  return new PermtreeError('invalid-file', `invalid JSON${place}: ${problem}`);
 }

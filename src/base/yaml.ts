@@ -1,8 +1,26 @@
-import { Composer, type CST, isAlias, isMap, isScalar, isSeq, Lexer, type ParsedNode, Parser } from 'yaml';
+import {
+  Composer,
+  type CST,
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  Lexer,
+  type ParsedNode,
+  Parser,
+  type YAMLError,
+} from 'yaml';
 import { decodeFile, lineAt } from './decode.js';
 import { PermtreeError } from './errors.js';
 import { checkStructure, MOST_LEVELS, repeatedKey, tooDeep } from './json.js';
 import { printable, quote } from './quote.js';
+
+/** What pasting leaves in a line, and the library reports as a fault of some key. */
+const PASTED = [
+  [/^\s*```/, 'it has a Markdown fence; delete that line'],
+  [/^\s*\/[/*]/, "a comment starts with '#'"],
+  [/^ *\u00a0|[:-]\u00a0/, 'it has a no-break space; type an ordinary one'],
+] as const;
 
 /** The data of each document in a YAML or JSON file. A repeated key, an unknown tag or a flood of aliases is an error. */
 export function parseYaml(input: string | Uint8Array): unknown[] {
@@ -16,7 +34,7 @@ export function parseYaml(input: string | Uint8Array): unknown[] {
   const reader = new NodeReader(text);
   return Array.from(new Composer({ logLevel: 'silent', uniqueKeys: false }).compose(tokensOf(text)), (document) => {
     const [problem] = [...document.errors, ...document.warnings];
-    if (problem) throw invalid(lineAt(text, problem.pos[0]), printable(problem.message));
+    if (problem) throw syntaxError(text, problem);
     return reader.document(document.contents);
   }).filter((data) => data !== null);
 }
@@ -27,6 +45,12 @@ function asJson(text: string): unknown {
   } catch {
     return undefined;
   }
+}
+
+function syntaxError(text: string, { pos: [at], message }: YAMLError): PermtreeError {
+  const line = lineAt(text, at);
+  const content = text.split('\n', line).at(-1) ?? '';
+  return invalid(line, PASTED.find(([sign]) => sign.test(content))?.[1] ?? printable(message));
 }
 
 /** The library recurses on what it has parsed, so nesting is stopped as it arrives. */

@@ -46,5 +46,5 @@ async function firstLines({ stdin }: Streams): Promise<string[]> {
   const [first = '', second] = within(inputName('-'), () => decodeFile(bytes)).split(/\r\n?|\n/);
   if (first === '' && bytes.length > 0)
     throw misuse('no password was given: the first line of standard input is blank');
-  return second ? [first, second] : [first];
+  return second?.trim() ? [first, second] : [first];
 }

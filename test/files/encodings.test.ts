@@ -30,7 +30,7 @@ const HARMLESS = {
   CR: (text) => utf8(text.replaceAll('\n', '\r')),
   'leading blank lines': (text) => utf8(`\n \r\n${text}`),
   'inner blank lines': (text) => utf8(text.replaceAll('\n', '\n\n')),
-  'trailing blank lines': (text) => utf8(`${text}\n \r\n\n`),
+  'trailing blank lines': (text) => utf8(`${text} \r\n\n`),
   'no last line end': (text) => utf8(text.trimEnd()),
 };
 
@@ -103,6 +103,17 @@ describe('XML that declares its encoding', () => {
     [legacy(declaring('Shift_JIS')), "declares the encoding 'Shift_JIS', but is not in it"],
     [legacy(declaring('cp-none')), "declares the encoding 'cp-none', which is unknown"],
   ])('wrongly is told so: %#', async (bytes, message) => expect(await complaints(read, bytes)).toContain(message));
+});
+
+test.each([
+  ['policies', '```yaml\nid: a\n```\n', 'line 1: it has a Markdown fence'],
+  ['policies', '// Mine\n{\n"id": "a"\n}\n', "line 1: a comment starts with '#'"],
+  ['policies', 'id: a\neffect:\u00a0deny\npaths: []\n', 'line 2: it has a no-break space'],
+  ['a VergeOS export', '{"a": "x \\" y",\n"b": [-1e3, true],\n"c": NaN}', 'line 3: it has a stray'],
+  ['a VergeOS export', '{"a": ",]",\n"b": [1,\n]}', 'line 2: it has a stray'],
+  ['an API spec', '\r\n', 'it is empty'],
+])('what pasting or editing leaves in %s is named: %j', async (format, text, message) => {
+  expect(await complaints(FORMATS[format].read, utf8(text))).toContain(message);
 });
 
 test.each([
