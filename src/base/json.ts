@@ -1,9 +1,7 @@
 import { lineAt } from './decode.js';
 import { PermtreeError } from './errors.js';
+import { LIMITS } from './limits.js';
 import { quote } from './quote.js';
-
-/** Levels of nesting in a file. It is far more than any format needs, and keeps all that walks the data on the stack. */
-export const MOST_LEVELS = 100;
 
 /** `JSON.parse`, but a repeated key is an error. An error gives the line where it can, and never a value: it may be secret. */
 export function parseJson(text: string): unknown {
@@ -29,7 +27,7 @@ export function checkStructure(json: string): void {
       if (keys?.has(key)) throw repeatedKey(key, lineAt(json, start));
       keys?.add(key);
     } else if (character === '{' || character === '[') {
-      if (open.push(character === '{' ? new Set() : undefined) > MOST_LEVELS) throw tooDeep(lineAt(json, at));
+      if (open.push(character === '{' ? new Set() : undefined) > LIMITS.fileDepth) throw tooDeep(lineAt(json, at));
     } else if (character === '}' || character === ']') open.pop();
   }
 }
@@ -41,7 +39,7 @@ export function repeatedKey(key: string, line: number): PermtreeError {
 }
 
 export function tooDeep(line: number): PermtreeError {
-  return new PermtreeError('limit-exceeded', `line ${line} is nested more than ${MOST_LEVELS} levels deep`);
+  return new PermtreeError('limit-exceeded', `line ${line} is nested more than ${LIMITS.fileDepth} levels deep`);
 }
 
 function parseSyntax(text: string): unknown {

@@ -16,6 +16,8 @@ export const LIMITS = {
   bodyBytes: 1024 * 1024,
   /** Evaluations in a batch, and results on a page. */
   batch: 10_000,
+  /** Levels of nesting in JSON, YAML or XML: far more than any format needs, and few enough to recurse on. */
+  fileDepth: 100,
   /** Bytes in a file that we read. */
   inputBytes: 256 * 1024 * 1024,
   /** Entries in a user.cfg. A line gives each of its roles to each of its subjects, so a small file can hold many. */

@@ -12,7 +12,8 @@ import {
 } from 'yaml';
 import { decodeFile, lineAt } from './decode.js';
 import { PermtreeError } from './errors.js';
-import { checkStructure, MOST_LEVELS, repeatedKey, tooDeep } from './json.js';
+import { checkStructure, repeatedKey, tooDeep } from './json.js';
+import { LIMITS } from './limits.js';
 import { printable, quote } from './quote.js';
 
 /** What pasting leaves in a line, and the library reports as a fault of some key. */
@@ -59,7 +60,7 @@ function* tokensOf(text: string): Iterable<CST.Token> {
   for (const lexeme of new Lexer().lex(text)) {
     yield* parser.next(lexeme);
     // The stack also holds the document and a scalar.
-    if (parser.stack.length > MOST_LEVELS + 2) throw tooDeep(lineAt(text, parser.offset - 1));
+    if (parser.stack.length > LIMITS.fileDepth + 2) throw tooDeep(lineAt(text, parser.offset - 1));
   }
   yield* parser.end();
 }
@@ -93,7 +94,7 @@ class NodeReader {
     if (isAlias(node)) return this.#follow(node.source, node);
     if (node.anchor) this.#anchors.delete(node.anchor);
     const value = this.#convert(node);
-    if (value.levels > MOST_LEVELS) throw tooDeep(this.#lineOf(node));
+    if (value.levels > LIMITS.fileDepth) throw tooDeep(this.#lineOf(node));
     if (node.anchor) this.#anchors.set(node.anchor, value);
     return value;
   }

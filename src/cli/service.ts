@@ -2,6 +2,7 @@
 
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
+import { decodeFile } from '../base/decode.js';
 import { printable } from '../base/quote.js';
 import { shellLine } from '../base/shell.js';
 import { systemCause } from '../base/system-error.js';
@@ -60,8 +61,10 @@ async function settingsOf(options: ServeOptions, streams: Streams): Promise<Omit
   if (auditPath !== undefined && auditPrivilege === undefined) throw misuse('--audit-path needs --audit-privilege');
   const pem = (file: string): Promise<Buffer> =>
     parseInput(file, streams, (bytes) => {
-      if (!Buffer.from(bytes).includes('-----BEGIN ')) throw misuse('it is not in PEM');
-      return Buffer.from(bytes);
+      // PEM is ASCII, so a code page can touch only the remarks around it.
+      const text = decodeFile(bytes, () => {}).replace(/\r\n?/g, '\n');
+      if (!text.includes('-----BEGIN ')) throw misuse('it is not in PEM');
+      return Buffer.from(text);
     });
   return {
     https: tlsCert === undefined ? undefined : { cert: await pem(tlsCert), key: await pem(tlsKey as string) },

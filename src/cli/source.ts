@@ -117,7 +117,7 @@ async function load(options: SourceOptions, streams: Streams): Promise<Imported 
   if (file === undefined) return { engine: await readStore(options, streams, (store) => store.engine), warnings: [] };
   if (model === undefined || model === 'proxmox') {
     if (files.length > 1) throw misuse("several files can be read only as another system's export, with --model");
-    return parseInput(file, streams, (bytes) => readOwnOrUserCfg(file, decodeFile(bytes), options));
+    return parseInput(file, streams, (bytes) => readOwnOrUserCfg(file, bytes, options, streams));
   }
   if (pve) throw misuse(`--pve has no meaning for --model ${model}`);
   const read = files.map((name) => parseInput(name, streams, (contents) => ({ name: inputName(name), contents })));
@@ -127,14 +127,19 @@ async function load(options: SourceOptions, streams: Streams): Promise<Imported 
 
 async function readOwnOrUserCfg(
   file: string,
-  text: string,
+  bytes: Uint8Array,
   { pve, release = proxmox }: SourceOptions,
+  streams: Streams,
 ): Promise<Imported & Texts> {
+  const doubts: string[] = [];
+  const text = decodeFile(bytes, (doubt) => doubts.push(`${inputName(file)}: ${doubt}`));
   if (DOCUMENT.test(text)) {
-    const { model, config } = (await import('../document/parse.js')).parseDocument(text);
+    const { model, config } = (await import('../document/parse.js')).parseDocument(bytes);
     if (pve) throw misuse('--pve is for a user.cfg; a document names its model');
     return { engine: new Engine(model, config), warnings: [], document: text };
   }
+  // These are never kept back, since `lint` sees only the text and cannot repeat them.
+  warn(streams, doubts);
   const model = pve ? { 8: proxmox8, 9: proxmox }[pve] : release;
   const { config, warnings } = parseUserCfg(text, { model });
   return {

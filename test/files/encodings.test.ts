@@ -1,6 +1,9 @@
 import { Readable } from 'node:stream';
 import { describe, expect, test } from 'vitest';
+import { lint } from '../../src/analysis/lint/lint.js';
 import { streamLines } from '../../src/cli/lines.js';
+import { Engine, parseUserCfg, proxmox } from '../../src/index.js';
+import { permtree } from '../support/cli.js';
 import { FORMATS } from './formats.js';
 
 const utf8 = (text) => Buffer.from(text);
@@ -127,4 +130,11 @@ test.each([
     lines.push(...piece.split(/\r\n?|\n/));
   }
   expect([lines, warnings]).toEqual([['a', 'b', 'zoë', 'chloë'], expected]);
+});
+
+test('lint tells of a code page, from a file or from bytes', async () => {
+  const userCfg = legacy(FORMATS['user.cfg'].text);
+  expect((await permtree(['--config', '-', 'lint'], userCfg)).stderr).toContain('line 2 has a byte that is not UTF-8');
+  const findings = lint(new Engine(proxmox, parseUserCfg(userCfg).config), { userCfg });
+  expect(findings).toContainEqual(expect.objectContaining({ code: 'misread-line', line: 2 }));
 });

@@ -45,6 +45,15 @@ export const FORMATS = {
       return { result: config, warnings: warnings.map(({ message }) => message) };
     },
   },
+  'user.cfg on the command line': {
+    text: 'user:ann@pve:1:0:\nuser:zoë@pve:1:0:\n',
+    warns: true,
+    read: command('--config - export'),
+  },
+  'a document on the command line': {
+    text: 'model: proxmox\nusers: [id: zoë@pve]\n',
+    read: command('--config - export'),
+  },
   'token.cfg': { text: 'ann@pve!ci 1234\nzoë@pve!ci 5678\n', read: quiet(parseTokenCfg) },
   'a YAML document': { text: example('wiki.yaml').replaceAll('ann', 'zoë'), read: document },
   'a JSON document': { text: json({ model: 'proxmox', users: [{ id: 'zoë@pve' }] }), read: document },

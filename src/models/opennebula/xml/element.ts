@@ -3,7 +3,7 @@
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { lineAt } from '../../../base/decode.js';
 import { PermtreeError } from '../../../base/errors.js';
-import { MOST_LEVELS } from '../../../base/json.js';
+import { LIMITS } from '../../../base/limits.js';
 import { printable, quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
 import { identifier } from '../world.js';
@@ -19,7 +19,7 @@ const parser = new XMLParser({
   isArray: () => true,
   parseTagValue: false,
   processEntities: false,
-  maxNestedTags: MOST_LEVELS,
+  maxNestedTags: LIMITS.fileDepth,
 });
 
 /** An element, whose children are read by name. */
@@ -129,7 +129,7 @@ function parse(xml: string): unknown {
   } catch (error) {
     const { message } = error as Error;
     if (message.includes('nested tags')) {
-      throw new PermtreeError('limit-exceeded', `it is nested more than ${MOST_LEVELS} levels deep`);
+      throw new PermtreeError('limit-exceeded', `it is nested more than ${LIMITS.fileDepth} levels deep`);
     }
     const [, reserved] = /"(\w+)" is a reserved/.exec(message) ?? [];
     const problem = reserved ? `a tag cannot be named ${quote(reserved)}` : printable(message.split(':')[0] ?? '');
