@@ -1,12 +1,18 @@
-// Locates many paths in one call. One path at a time, each waits out its own cache miss; here they wait together.
+// Checks many paths in one call. One path at a time, each waits out its own cache misses. Here each step is taken for
+// all paths before the next, so that they wait together: first for their nodes, and then for the linked ones.
 //
-// The batch is an array of slots: a word for the path's length, which its position then replaces, and its text.
+// The batch is an array of slots: a word for the path's length, one for its hash and later its position, and the path.
 
-import { allocate } from './heap';
-import { nodeAt } from './layout';
+import { resolveBoth } from './check';
+import { allocate, prefetch } from './heap';
+import { BELOW, LISTED, nodeAt } from './layout';
 import { placeAt } from './node-table';
-import { locate } from './nodes';
-import { hashOfText, useBuffer } from './path-buffer';
+import { locateHashed } from './nodes';
+import { useBuffer } from './path-buffer';
+import { hashOfText } from './text';
+
+const SLOT_FOUND: u32 = 4;
+const SLOT_TEXT: u32 = 8;
 
 let batch: usize = 0;
 let slotSize: u32 = 0;
@@ -17,19 +23,29 @@ export function createBatch(slots: u32, size: u32): usize {
   return batch;
 }
 
-/** What it returns means nothing. It only keeps the compiler from dropping the loads that fetch the nodes. */
-export function locateBatch(count: u32): u32 {
+/** A mask of those of the first `count` slots, at most 32, on whose path the caller holds `bit` of `word`. */
+export function selectBatch(first: usize, second: usize, count: u32, word: u32, bit: u32): u32 {
   const end = batch + count * slotSize;
-  let fetched: u32 = 0;
   for (let slot = batch; slot < end; slot += slotSize) {
-    fetched += nodeAt(placeAt(hashOfText(slot + 4, load<u32>(slot)))).length;
+    const hash = hashOfText(slot + SLOT_TEXT, load<u32>(slot));
+    store<u32>(slot, hash, SLOT_FOUND);
+    prefetch(placeAt(hash));
   }
+
   const single = useBuffer(batch);
   for (let slot = batch; slot < end; slot += slotSize) {
     const length = load<u32>(slot);
-    useBuffer(slot + 4);
-    if (length !== 0) store<usize>(slot, locate(length));
+    useBuffer(slot + SLOT_TEXT);
+    const position: usize = length === 0 ? 0 : locateHashed(length, load<u32>(slot, SLOT_FOUND));
+    store<usize>(slot, position, SLOT_FOUND);
+    prefetch(nodeAt(position & ~BELOW).link & ~LISTED);
   }
   useBuffer(single);
-  return fetched;
+
+  let selected: u32 = 0;
+  for (let index: u32 = 0; index < count; index++) {
+    const position = load<usize>(batch + index * slotSize, SLOT_FOUND);
+    selected |= u32((resolveBoth(first, second, position, word, true) & bit) !== 0) << index;
+  }
+  return selected;
 }

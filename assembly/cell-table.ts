@@ -1,107 +1,86 @@
-// The cells of a busy node: open-addressed, probed linearly, and between an eighth and half full. Removal moves
-// later cells back and leaves no tombstone, so a table is as fast after a million changes as it was when new.
+// The cells of a busy node. A subject's cell can lie in one page only, so there is no probing and no tombstone. The
+// pages double when one of them is full, and halve when they hold fewer than two cells each.
 
 import { allocate, release } from './heap';
-import { CELL_SIZE, Cell, CellTable, cellAt, filterBit, GROUP } from './layout';
+import { CellTable, filterBit, filterFor, PAGE_CELLS, PAGE_SIZE } from './layout';
+import { cellsOf, putIn, removeFrom, roleSetIn, subjectIn } from './rows';
 
 const BITS: usize = 31;
-const FEWEST_BITS: u32 = 3;
-/** A larger table has a full filter anyway, and rebuilding it would make a revoke cost more than a grant. */
-const MOST_CELLS_REFILTERED: u32 = 64;
+/** A larger table has full filters anyway, and rebuilding them would make a revoke cost more than a grant. */
+const MOST_PAGES_REFILTERED: u32 = 4;
 
-export function cellsOf(table: CellTable): usize {
-  return table.cellsAndBits & ~BITS;
+export function pagesOf(table: CellTable): usize {
+  return table.pagesAndBits & ~BITS;
 }
 
-export function capacityOf(table: CellTable): u32 {
+export function pageCountOf(table: CellTable): u32 {
   return 1 << bitsOf(table);
 }
 
-/** The cell of `subject`, or else the empty one where it would go. */
-export function cellOf(table: CellTable, subject: usize): Cell {
-  let at = homeOf(table, subject);
-  let cell = cellAt(cellsOf(table), at);
-  while (cell.subject !== subject && cell.subject !== 0) {
-    at = after(table, at);
-    cell = cellAt(cellsOf(table), at);
-  }
-  return cell;
+export function pageOf(table: CellTable, subject: usize): usize {
+  return pagesOf(table) + pageIndex(subject, bitsOf(table)) * PAGE_SIZE;
 }
 
-/** The storage of a new table, for `open`. Allocating it first leaves nothing half done if memory runs out. */
-export function allocateCells(): usize {
-  return allocate(CELL_SIZE << FEWEST_BITS) | FEWEST_BITS;
-}
-
-export function open(table: CellTable, cellsAndBits: usize): void {
-  table.ownFilter = 0;
-  table.groupFilter = 0;
-  table.cellsAndBits = cellsAndBits;
+/** Makes an empty table of one `page`. Allocating that first leaves nothing half done if memory runs out. */
+export function open(table: CellTable, page: usize): void {
+  table.pagesAndBits = page;
   table.count = 0;
+  refilter(table);
 }
 
 export function put(table: CellTable, subject: usize, roleSet: usize): void {
-  if (cellOf(table, subject).subject === 0) {
-    if ((table.count + 1) * 2 > capacityOf(table)) resize(table, bitsOf(table) + 1);
-    table.count++;
-    admit(table, subject);
-  }
-  const cell = cellOf(table, subject);
-  cell.subject = subject;
-  cell.roleSet = roleSet;
+  const isNew = cellsOf(pageOf(table, subject), PAGE_CELLS, subject) === 0;
+  while (!putIn(pageOf(table, subject), PAGE_CELLS, subject, roleSet)) resize(table, bitsOf(table) + 1);
+  if (isNew) table.count++;
+  admit(table, subject);
 }
 
 export function remove(table: CellTable, subject: usize): void {
-  const cells = cellsOf(table);
-  const mask = capacityOf(table) - 1;
-  let hole = u32(changetype<usize>(cellOf(table, subject)) - cells) / CELL_SIZE;
-  if (cellAt(cells, hole).subject === 0) return;
-
-  for (let at = after(table, hole); cellAt(cells, at).subject !== 0; at = after(table, at)) {
-    const probesPastHole = ((at - homeOf(table, cellAt(cells, at).subject)) & mask) >= ((at - hole) & mask);
-    if (!probesPastHole) continue;
-    memory.copy(cells + hole * CELL_SIZE, cells + at * CELL_SIZE, CELL_SIZE);
-    hole = at;
-  }
-  memory.fill(cells + hole * CELL_SIZE, 0, CELL_SIZE);
+  if (!removeFrom(pageOf(table, subject), PAGE_CELLS, subject)) return;
   table.count--;
-
-  if (table.count * 8 < capacityOf(table)) resize(table, bitsOf(table) - 1);
-  else if (capacityOf(table) <= MOST_CELLS_REFILTERED) refilter(table);
+  if (bitsOf(table) > 0 && table.count === pageCountOf(table) * 2) resize(table, bitsOf(table) - 1);
+  if (pageCountOf(table) <= MOST_PAGES_REFILTERED) refilter(table);
 }
 
 function bitsOf(table: CellTable): u32 {
-  return u32(table.cellsAndBits & BITS);
+  return u32(table.pagesAndBits & BITS);
 }
 
-function homeOf(table: CellTable, subject: usize): u32 {
-  return (u32(subject) * 0x9e3779b1) >> (32 - bitsOf(table));
+/** The top `bits` of a hash, which may be none. */
+function pageIndex(subject: usize, bits: u32): u32 {
+  return u32((u64(u32(subject) * 0x9e3779b1) << u64(bits)) >> 32);
 }
 
-function after(table: CellTable, index: u32): u32 {
-  return (index + 1) & (capacityOf(table) - 1);
-}
-
+/** Doubling splits each page, and so always works. Halving is given up if two pages do not fit into one. */
 function resize(table: CellTable, bits: u32): void {
-  const old = cellsOf(table);
-  const oldCapacity = capacityOf(table);
-  open(table, allocate(CELL_SIZE << bits) | bits);
-  for (let at: u32 = 0; at < oldCapacity; at++) {
-    if (cellAt(old, at).subject !== 0) put(table, cellAt(old, at).subject, cellAt(old, at).roleSet);
+  const pages = allocate(PAGE_SIZE << bits);
+  const oldSize = pageCountOf(table) * PAGE_SIZE;
+  for (let old = pagesOf(table); old < pagesOf(table) + oldSize; old += PAGE_SIZE) {
+    for (let index: u32 = 0; index < PAGE_CELLS; index++) {
+      const subject = subjectIn(old, index);
+      const page = pages + pageIndex(subject, bits) * PAGE_SIZE;
+      if (subject === 0 || putIn(page, PAGE_CELLS, subject, roleSetIn(old, PAGE_CELLS, index))) continue;
+      release(pages, PAGE_SIZE << bits);
+      return;
+    }
   }
-  release(old, oldCapacity * CELL_SIZE);
+  release(pagesOf(table), oldSize);
+  table.pagesAndBits = pages | bits;
 }
 
 function admit(table: CellTable, subject: usize): void {
-  if (subject & GROUP) table.groupFilter |= filterBit(subject);
-  else table.ownFilter |= filterBit(subject);
+  const filter = filterFor(table, subject);
+  store<u64>(filter, load<u64>(filter) | filterBit(subject));
 }
 
 function refilter(table: CellTable): void {
-  table.ownFilter = 0;
+  table.userFilter = 0;
   table.groupFilter = 0;
-  for (let at: u32 = 0; at < capacityOf(table); at++) {
-    const subject = cellAt(cellsOf(table), at).subject;
-    if (subject !== 0) admit(table, subject);
+  table.tokenFilter = 0;
+  for (let page: u32 = 0; page < pageCountOf(table); page++) {
+    for (let index: u32 = 0; index < PAGE_CELLS; index++) {
+      const subject = subjectIn(pagesOf(table) + page * PAGE_SIZE, index);
+      if (subject !== 0) admit(table, subject);
+    }
   }
 }

@@ -1,30 +1,26 @@
-// Which role set each subject has on a node. The first few cells lie in the node, with the empty ones last. More than
-// that spill into a table.
+// Which role set each subject has on a node. The first few cells lie in the node. More than that spill into a table.
 
-import { allocateCells, capacityOf, cellOf, cellsOf, open, put, remove } from './cell-table';
-import { release } from './heap';
-import { CELL_SIZE, cellAt, cellTableOf, INLINE_CELLS, NODE_CELLS, nodeAt, SPILLED } from './layout';
+import { open, pageCountOf, pageOf, pagesOf, put, remove } from './cell-table';
+import { allocate, release } from './heap';
+import { cellTableOf, INLINE_CELLS, NODE_CELLS, nodeAt, PAGE_CELLS, PAGE_SIZE, SPILLED } from './layout';
 import { prune } from './nodes';
+import { cellsOf, firstRoleSet, putIn, removeFrom, roleSetIn, subjectIn } from './rows';
 
+const INLINE_SIZE: u32 = INLINE_CELLS * 8;
 /** Holds the inline cells while a table takes their place. */
-const scratch = memory.data(INLINE_CELLS * CELL_SIZE, 8);
+const scratch = memory.data(INLINE_SIZE, 16);
 
 /** The subject's role set, or 0. Node 0 has none. */
 export function roleSetOn(node: usize, subject: usize): usize {
-  if (node === 0) return 0;
-  if (nodeAt(node).flags & SPILLED) return cellOf(cellTableOf(node), subject).roleSet;
-  const at = inlineIndexOf(node, subject);
-  return at < INLINE_CELLS ? cellAt(node + NODE_CELLS, at).roleSet : 0;
+  const isSpilled = (nodeAt(node).flags & SPILLED) !== 0;
+  const row = isSpilled ? pageOf(cellTableOf(node), subject) : node + NODE_CELLS;
+  const width = isSpilled ? PAGE_CELLS : INLINE_CELLS;
+  return firstRoleSet(row, width, cellsOf(row, width, subject));
 }
 
 export function setCell(node: usize, subject: usize, roleSet: usize): void {
   if ((nodeAt(node).flags & SPILLED) === 0) {
-    const at = inlineIndexOf(node, subject);
-    if (at < INLINE_CELLS) {
-      cellAt(node + NODE_CELLS, at).subject = subject;
-      cellAt(node + NODE_CELLS, at).roleSet = roleSet;
-      return;
-    }
+    if (putIn(node + NODE_CELLS, INLINE_CELLS, subject, roleSet)) return;
     spill(node);
   }
   put(cellTableOf(node), subject, roleSet);
@@ -34,42 +30,31 @@ export function clearCell(node: usize, subject: usize): void {
   if (nodeAt(node).flags & SPILLED) {
     remove(cellTableOf(node), subject);
     if (cellTableOf(node).count <= INLINE_CELLS) gather(node);
-    return;
+  } else {
+    removeFrom(node + NODE_CELLS, INLINE_CELLS, subject);
+    prune(node);
   }
-  const at = inlineIndexOf(node, subject);
-  if (at === INLINE_CELLS) return;
-  const cell = node + NODE_CELLS + at * CELL_SIZE;
-  const following = (INLINE_CELLS - 1 - at) * CELL_SIZE;
-  memory.copy(cell, cell + CELL_SIZE, following);
-  memory.fill(cell + following, 0, CELL_SIZE);
-  prune(node);
-}
-
-/** The index of the subject's cell, or else of the first empty one, or else INLINE_CELLS. */
-function inlineIndexOf(node: usize, subject: usize): u32 {
-  for (let at: u32 = 0; at < INLINE_CELLS; at++) {
-    const holder = cellAt(node + NODE_CELLS, at).subject;
-    if (holder === subject || holder === 0) return at;
-  }
-  return INLINE_CELLS;
 }
 
 function spill(node: usize): void {
-  memory.copy(scratch, node + NODE_CELLS, INLINE_CELLS * CELL_SIZE);
-  open(cellTableOf(node), allocateCells());
+  memory.copy(scratch, node + NODE_CELLS, INLINE_SIZE);
+  open(cellTableOf(node), allocate(PAGE_SIZE));
   nodeAt(node).flags |= SPILLED;
-  for (let at: u32 = 0; at < INLINE_CELLS; at++) {
-    put(cellTableOf(node), cellAt(scratch, at).subject, cellAt(scratch, at).roleSet);
+  for (let index: u32 = 0; index < INLINE_CELLS; index++) {
+    put(cellTableOf(node), subjectIn(scratch, index), roleSetIn(scratch, INLINE_CELLS, index));
   }
 }
 
 function gather(node: usize): void {
-  const cells = cellsOf(cellTableOf(node));
-  const capacity = capacityOf(cellTableOf(node));
-  memory.fill(node + NODE_CELLS, 0, INLINE_CELLS * CELL_SIZE);
+  const pages = pagesOf(cellTableOf(node));
+  const size = pageCountOf(cellTableOf(node)) * PAGE_SIZE;
+  memory.fill(node + NODE_CELLS, 0, INLINE_SIZE);
   nodeAt(node).flags &= ~SPILLED;
-  for (let at: u32 = 0; at < capacity; at++) {
-    if (cellAt(cells, at).subject !== 0) setCell(node, cellAt(cells, at).subject, cellAt(cells, at).roleSet);
+  for (let page = pages; page < pages + size; page += PAGE_SIZE) {
+    for (let index: u32 = 0; index < PAGE_CELLS; index++) {
+      const subject = subjectIn(page, index);
+      if (subject !== 0) putIn(node + NODE_CELLS, INLINE_CELLS, subject, roleSetIn(page, PAGE_CELLS, index));
+    }
   }
-  release(cells, capacity * CELL_SIZE);
+  release(pages, size);
 }

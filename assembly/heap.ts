@@ -9,6 +9,7 @@ const PAGE_CLASS: u32 = 16;
 const MOST_PAGES: u32 = 1 << 15;
 
 const freeLists = memory.data(32 * 4, 4);
+const sink = memory.data(4, 4);
 let stockedClasses: u32 = 0;
 
 /** A zeroed block of at least `size` bytes. One of up to 64 bytes does not straddle a cache line. */
@@ -28,6 +29,11 @@ export function allocate(size: u32): usize {
 /** Gives back a block that was allocated with this `size`. */
 export function release(block: usize, size: u32): void {
   push(classOf(size), block);
+}
+
+/** Starts to fetch a cache line. WASM has no such instruction, but a load that the compiler cannot drop does it. */
+export function prefetch(address: usize): void {
+  store<u32>(sink, load<u32>(address));
 }
 
 function classOf(size: u32): u32 {

@@ -4,11 +4,12 @@
 // memory is never written, so role set 0 reads as one in which nothing applies.
 //
 //   Node     a path that has entries, links or descendants. All nodes lie in one hash table, keyed by whole path
-//   Cell     a subject and its role set on one node
+//   cell     a subject and its role set on one node
+//   Subject  a user, group or token. The directory finds users and tokens by name
 //   role set what some roles give together, shared by all cells that hold the same roles
 //
 // A check spends its time waiting for memory. So a typical node, with its path and its cells, is one cache line
-// that the path's hash leads straight to.
+// that the path's hash leads straight to. A typical subject, with its name and its groups, is another.
 //
 // A role set is an array of pairs of words. The first of a pair counts on the entry's own path, the second
 // below it. A word answers for 15 privileges, so that one OR joins two roles and one AND intersects two subjects:
@@ -30,17 +31,14 @@ export const INHERITED: u32 = 4;
 /** A position is a node's address, plus this bit if the path asked about lies below that node. */
 export const BELOW: usize = 1;
 
-/** After these fields come the node's cells, at NODE_CELLS, and its path, at NODE_TEXT. */
+/** After these fields come the node's path, at NODE_TEXT, and its cells, at NODE_CELLS. */
 @unmanaged
 export class Node {
   parent: usize;
-  /** The first linked parent. Most nodes have no other. */
+  /** Its linked parents: 0 for none, a node for one, or else the address of a Link plus LISTED. */
   link: usize;
-  moreLinks: usize;
   /** How many children and links point here. */
   referrers: u32;
-  /** The queue of a cumulative walk runs through the nodes, so that a check allocates nothing. */
-  nextInWalk: usize;
   /** Of the path; 0 if this place in the table is free. */
   length: u16;
   /** How many nodes found this place taken and lie beyond it. It belongs to the place, and outlives the node. */
@@ -53,36 +51,33 @@ export const NODE_SIZE: u32 = 64;
 export const SPILLED: u8 = 1;
 /** The path has a `.` or `..` segment. It can hold entries, but checks on it are refused. */
 export const DOTTED: u8 = 2;
+/** A cumulative walk has reached the node. No node has this between checks. */
+export const REACHED: u8 = 4;
 
-export const NODE_CELLS: u32 = 24;
-export const INLINE_CELLS: u32 = 3;
+/** The path itself, padded with zeros, or the address of one that is longer than a CHUNK. */
+export const NODE_TEXT: u32 = 16;
+/** Text is read this many bytes at a time. */
+export const CHUNK: u32 = 16;
 
-/** The path itself, padded with zeros, or the address of one that is longer than INLINE_TEXT. */
-export const NODE_TEXT: u32 = 48;
-export const INLINE_TEXT: u32 = 15;
+/** Cells lie in rows: all the subjects, so that SIMD compares four at once, and then their role sets. 0 is empty. */
+export const NODE_CELLS: u32 = 32;
+export const INLINE_CELLS: u32 = 4;
+export const PAGE_CELLS: u32 = 16;
+export const PAGE_SIZE: u32 = PAGE_CELLS * 8;
 
-/** It is empty if both fields are 0. */
-@unmanaged
-export class Cell {
-  subject: usize;
-  roleSet: usize;
-}
-
-export const CELL_SIZE: u32 = 8;
-
-/** The cells of a busy node, in an open-addressed table on the heap. */
+/** The cells of a busy node, in pages on the heap. A subject's hash picks its page. */
 @unmanaged
 export class CellTable {
-  /** The `filterBit` of each user and token with a cell here. It may have more bits set, never fewer. */
-  ownFilter: u64;
-  /** The same for groups. */
+  /** The `filterBit` of each subject with a cell here, by kind. They may have more bits set, never fewer. */
+  userFilter: u64;
   groupFilter: u64;
-  /** The address of the cells, whose alignment leaves room for the logarithm of their number in the low 5 bits. */
-  cellsAndBits: usize;
+  tokenFilter: u64;
+  /** The address of the pages, whose alignment leaves room for the logarithm of their number in the low 5 bits. */
+  pagesAndBits: usize;
   count: u32;
 }
 
-/** One further linked parent of a node. */
+/** The first of several linked parents. `next` has the others, in the form of a node's `link`. */
 @unmanaged
 export class Link {
   target: usize;
@@ -90,29 +85,43 @@ export class Link {
 }
 
 export const LINK_SIZE: u32 = 8;
+export const LISTED: usize = 1;
 
+/** After these fields come four of the subject's groups, at FOUR_GROUPS, and its key, at SUBJECT_KEY. */
 @unmanaged
 export class Subject {
   /** The `filterBit` of each of its groups. */
   groupFilter: u64;
-  /** An array of group handles, padded with zeros to a multiple of four. Up to four fit in the record's own tail. */
-  groups: usize;
-  groupCount: u32;
+  /** A record of the same form, without the key, that has four more of them; or 0. */
+  moreGroups: usize;
+  /** For a token in the directory, its user, plus UNSEPARATED if the token's own entries do not count. Else 0. */
+  user: usize;
 }
 
-export const SUBJECT_SIZE: u32 = 32;
-export const SUBJECT_TAIL: u32 = 16;
-export const GROUPS_IN_TAIL: u32 = 4;
+/** Their handles, padded with NOBODY. */
+export const FOUR_GROUPS: u32 = 16;
+/** A key is a word for the length of a name, and then the name. This one is padded with zeros. */
+export const SUBJECT_KEY: u32 = 32;
+export const KEY_TEXT: u32 = 4;
+export const UNSEPARATED: usize = 4;
+/** Matches no cell, not even an empty one. */
+export const NOBODY: u32 = 0xffffffff;
 
-/** A group has no record to read, so the low bit of its handle is free to mark it. */
-export const GROUP: usize = 1;
+/** The low bits of a subject's handle are its kind: 0 for a user, 1 for a group, 2 for a token. */
+export const KIND: usize = 3;
+
+/** The word that a walk found. */
+@unmanaged
+export class Memo {
+  subject: usize;
+  position: usize;
+  word: u32;
+}
+
+export const MEMO_SIZE: u32 = 16;
 
 export function nodeAt(address: usize): Node {
   return changetype<Node>(address);
-}
-
-export function cellAt(cells: usize, index: u32): Cell {
-  return changetype<Cell>(cells + index * CELL_SIZE);
 }
 
 export function cellTableOf(node: usize): CellTable {
@@ -123,8 +132,31 @@ export function linkAt(address: usize): Link {
   return changetype<Link>(address);
 }
 
-export function subjectAt(address: usize): Subject {
-  return changetype<Subject>(address);
+/** The first of the linked parents in `link`. */
+export function firstTarget(link: usize): usize {
+  return link & LISTED ? linkAt(link - LISTED).target : link;
+}
+
+/** All but the first. */
+export function otherTargets(link: usize): usize {
+  return link & LISTED ? linkAt(link - LISTED).next : 0;
+}
+
+export function subjectOf(handle: usize): Subject {
+  return changetype<Subject>(handle & ~KIND);
+}
+
+export function keyOf(handle: usize): usize {
+  return (handle & ~KIND) + SUBJECT_KEY;
+}
+
+export function sizeOfKey(key: usize): u32 {
+  return KEY_TEXT + load<u32>(key);
+}
+
+/** The address of the table's filter for subjects of this one's kind. */
+export function filterFor(table: CellTable, subject: usize): usize {
+  return changetype<usize>(table) + (subject & KIND) * 8;
 }
 
 /** The bit that stands for `subject` in a filter. One AND rules out most nodes without a look at their cells. */

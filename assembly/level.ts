@@ -1,51 +1,63 @@
 // What one node gives one subject.
 
-import { cellOf } from './cell-table';
-import { Cell, CellTable, cellAt, cellTableOf, filterBit, NODE_CELLS, nodeAt, SPILLED, subjectAt } from './layout';
+import { pageCountOf, pageOf, pagesOf } from './cell-table';
+import {
+  CellTable,
+  cellTableOf,
+  FOUR_GROUPS,
+  filterBit,
+  filterFor,
+  INLINE_CELLS,
+  KIND,
+  NOBODY,
+  NODE_CELLS,
+  nodeAt,
+  PAGE_CELLS,
+  SPILLED,
+  subjectOf,
+} from './layout';
+import { cellsOf, cellsOfGroups, firstRoleSet } from './rows';
 
 /**
  * The word at `offset` of the role sets that `subject` and its groups have on `node`, joined. With `ownFirst`, the
  * groups count only if no role of the subject's own applies.
  */
 export function levelWord(node: usize, subject: usize, offset: u32, ownFirst: bool): u32 {
-  if (nodeAt(node).flags & SPILLED) return tableWord(cellTableOf(node), subject, offset, ownFirst);
-  return inlineWord(node + NODE_CELLS, subject, offset, ownFirst);
+  if ((nodeAt(node).flags & SPILLED) === 0) return rowWord(node + NODE_CELLS, INLINE_CELLS, subject, offset, ownFirst);
+  const table = cellTableOf(node);
+  const mayHaveOwn = load<u64>(filterFor(table, subject)) & filterBit(subject);
+  if ((mayHaveOwn | (table.groupFilter & subjectOf(subject).groupFilter)) === 0) return 0;
+  if (pageCountOf(table) === 1) return rowWord(pagesOf(table), PAGE_CELLS, subject, offset, ownFirst);
+  return tableWord(table, subject, offset, ownFirst);
 }
 
-/** Which cell matches is a coin toss that the processor would often guess wrong, so this does not branch on it. */
-function inlineWord(cells: usize, subject: usize, offset: u32, ownFirst: bool): u32 {
-  const a = cellAt(cells, 0);
-  const b = cellAt(cells, 1);
-  const c = cellAt(cells, 2);
-  const own =
-    wordIf(a.subject === subject, a, offset) |
-    wordIf(b.subject === subject, b, offset) |
-    wordIf(c.subject === subject, c, offset);
-
-  let word: u32 = 0;
-  let at: u32 = 0;
+function rowWord(row: usize, width: u32, subject: usize, offset: u32, ownFirst: bool): u32 {
+  const ownCell = cellsOf(row, width, subject);
+  let groupCells = cellsOfGroups(row, width, subject);
+  if ((ownCell | groupCells) === 0) return 0;
+  const own = load<u32>(firstRoleSet(row, width, ownCell) + offset);
+  let shared: u32 = 0;
   do {
-    const four = v128.load(subjectAt(subject).groups + at * 4);
-    word |= wordIf(among(four, a), a, offset) | wordIf(among(four, b), b, offset) | wordIf(among(four, c), c, offset);
-    at += 4;
-  } while (at < subjectAt(subject).groupCount);
-  return ownFirst ? select<u32>(own, word, own) : own | word;
-}
-
-function among(groups: v128, cell: Cell): bool {
-  return v128.any_true(i32x4.eq(groups, i32x4.splat(i32(cell.subject))));
-}
-
-function wordIf(matches: bool, cell: Cell, offset: u32): u32 {
-  return load<u32>(cell.roleSet + offset) & -u32(matches);
+    shared |= load<u32>(firstRoleSet(row, width, groupCells) + offset);
+    groupCells &= groupCells - 1;
+  } while (groupCells !== 0);
+  return ownFirst ? select<u32>(own, shared, own) : own | shared;
 }
 
 function tableWord(table: CellTable, subject: usize, offset: u32, ownFirst: bool): u32 {
-  let word: u32 = table.ownFilter & filterBit(subject) ? load<u32>(cellOf(table, subject).roleSet + offset) : 0;
-  if ((ownFirst && word !== 0) || (table.groupFilter & subjectAt(subject).groupFilter) === 0) return word;
-  for (let at: u32 = 0; at < subjectAt(subject).groupCount; at++) {
-    const group = load<usize>(subjectAt(subject).groups + at * 4);
-    if (table.groupFilter & filterBit(group)) word |= load<u32>(cellOf(table, group).roleSet + offset);
+  let word = cellWord(table, subject, offset);
+  if (ownFirst && word !== 0) return word;
+  for (let record = subject & ~KIND; record !== 0; record = subjectOf(record).moreGroups) {
+    for (let at: u32 = 0; at < 4; at++) {
+      const group = load<usize>(record + at * 4, FOUR_GROUPS);
+      if (group !== NOBODY) word |= cellWord(table, group, offset);
+    }
   }
   return word;
+}
+
+function cellWord(table: CellTable, subject: usize, offset: u32): u32 {
+  if ((load<u64>(filterFor(table, subject)) & filterBit(subject)) === 0) return 0;
+  const page = pageOf(table, subject);
+  return load<u32>(firstRoleSet(page, PAGE_CELLS, cellsOf(page, PAGE_CELLS, subject)) + offset);
 }

@@ -4,8 +4,9 @@
 // ends at a place that none did. Only growth moves nodes, and it mends their pointers.
 
 import { allocate, release } from './heap';
-import { INLINE_TEXT, linkAt, NODE_SIZE, NODE_TEXT, nodeAt } from './layout';
-import { hashOf, hashOfText, spells } from './path-buffer';
+import { CHUNK, LISTED, linkAt, NODE_SIZE, NODE_TEXT, nodeAt } from './layout';
+import { hashOf, spells } from './path-buffer';
+import { hashOfText } from './text';
 
 const FIRST_CAPACITY: u32 = 128;
 /** Below this the table quadruples, because touching fresh pages is much of the cost of loading. */
@@ -16,14 +17,19 @@ const MOST_PASSES: u8 = 255;
 let table: usize = 0;
 let capacity: u32 = 0;
 let count: u32 = 0;
+/** Room for the address of every node, so that a cumulative walk allocates nothing. */
+export let walkQueue: usize = 0;
 
 export function textOf(node: usize): usize {
-  return u32(nodeAt(node).length) > INLINE_TEXT ? load<usize>(node + NODE_TEXT) : node + NODE_TEXT;
+  return u32(nodeAt(node).length) > CHUNK ? load<usize>(node + NODE_TEXT) : node + NODE_TEXT;
 }
 
 /** The node of the buffer's first `length` bytes, or 0. */
 export function find(length: u32): usize {
-  const hash = hashOf(length);
+  return findHashed(length, hashOf(length));
+}
+
+export function findHashed(length: u32, hash: u32): usize {
   for (let probe: u32 = 0; probe < capacity; probe++) {
     const node = placeAt(hash + probe);
     if (u32(nodeAt(node).length) === length && spells(textOf(node), length)) return node;
@@ -71,6 +77,9 @@ function grow(): void {
   const old = table;
   const oldSize = capacity * NODE_SIZE;
   const larger = max(capacity * (capacity < SMALL_CAPACITY ? 4 : 2), FIRST_CAPACITY);
+  const queue = allocate(larger * 4);
+  if (old !== 0) release(walkQueue, capacity * 4);
+  walkQueue = queue;
   table = allocate(larger * NODE_SIZE);
   capacity = larger;
   count = 0;
@@ -81,19 +90,26 @@ function grow(): void {
   release(old, oldSize);
 }
 
-/** Leaves the new address in the old node's `nextInWalk`, which is otherwise 0 between checks. */
+/** Leaves the new address in the old node's `referrers`. */
 function move(old: usize): void {
   const node = claim(hashOfNode(old));
   memory.copy(node, old, NODE_SIZE);
   nodeAt(node).passedBy = 0;
-  nodeAt(old).nextInWalk = node;
+  nodeAt(old).referrers = u32(node);
 }
 
 function mend(address: usize): void {
   const node = nodeAt(address);
-  if (node.parent !== 0) node.parent = nodeAt(node.parent).nextInWalk;
-  if (node.link !== 0) node.link = nodeAt(node.link).nextInWalk;
-  for (let link = node.moreLinks; link !== 0; link = linkAt(link).next) {
-    linkAt(link).target = nodeAt(linkAt(link).target).nextInWalk;
+  node.parent = moved(node.parent);
+  node.link = moved(node.link);
+  for (let link = node.link; link & LISTED; link = linkAt(link - LISTED).next) {
+    const listed = linkAt(link - LISTED);
+    listed.target = moved(listed.target);
+    listed.next = moved(listed.next);
   }
+}
+
+/** Where an old node is now. A Link does not move, and 0 stays 0. */
+function moved(pointer: usize): usize {
+  return pointer & LISTED ? pointer : nodeAt(pointer).referrers;
 }

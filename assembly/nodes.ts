@@ -1,8 +1,8 @@
 // The tree of paths. A node exists while it has cells, links or referrers.
 
 import { allocate, release } from './heap';
-import { BELOW, cellAt, DOTTED, INLINE_TEXT, NODE_CELLS, NODE_TEXT, nodeAt, SPILLED } from './layout';
-import { claim, find, reserve, textOf, vacate } from './node-table';
+import { BELOW, CHUNK, DOTTED, NODE_CELLS, NODE_TEXT, nodeAt, SPILLED } from './layout';
+import { claim, find, findHashed, reserve, textOf, vacate } from './node-table';
 import { copyTo, dotted, endsInDots, hashOf, mostSegments, normalise, parentLength } from './path-buffer';
 
 /** Creates `/`, which the buffer must hold, and keeps it for good: every search ends there at the latest. */
@@ -15,8 +15,12 @@ export function createRoot(): void {
 
 /** The position of the buffer's path, or 0 if checks on it are refused. */
 export function locate(length: u32): usize {
+  return locateHashed(length, hashOf(length));
+}
+
+export function locateHashed(length: u32, hash: u32): usize {
   // Only normal paths are stored, so a path that is found as written needs no other scrutiny.
-  const node = find(length);
+  const node = findHashed(length, hash);
   if (node !== 0) return nodeAt(node).flags & DOTTED ? 0 : node;
   const normalLength = normalise(length);
   return normalLength === 0 || dotted ? 0 : nearest(normalLength);
@@ -49,7 +53,7 @@ export function prune(address: usize): void {
     const length = u32(nodeAt(node).length);
     const text = textOf(node);
     vacate(node);
-    if (length > INLINE_TEXT) release(text, length + 1);
+    if (length > CHUNK) release(text, length);
     nodeAt(parent).referrers--;
     node = parent;
   }
@@ -57,7 +61,7 @@ export function prune(address: usize): void {
 
 function isNeeded(address: usize): bool {
   const node = nodeAt(address);
-  const hasCells = (node.flags & SPILLED) !== 0 || cellAt(address + NODE_CELLS, 0).subject !== 0;
+  const hasCells = (node.flags & SPILLED) !== 0 || v128.any_true(v128.load(address + NODE_CELLS));
   return hasCells || node.link !== 0 || node.referrers !== 0;
 }
 
@@ -68,8 +72,8 @@ function createWithAncestors(length: u32): usize {
 }
 
 function create(length: u32, parent: usize): usize {
-  // One byte more leaves room for the zeros that end the text's last word.
-  const longText: usize = length > INLINE_TEXT ? allocate(length + 1) : 0;
+  // A block is zeroed, and its size is a multiple of CHUNK, so the text is padded.
+  const longText: usize = length > CHUNK ? allocate(length) : 0;
   const address = claim(hashOf(length));
   const node = nodeAt(address);
   node.parent = parent;

@@ -1,6 +1,8 @@
 // The path that the host is asking about. The host writes one ASCII byte for each character, and passes the length.
 
 import { allocate } from './heap';
+import { CHUNK } from './layout';
+import { hashOfText, sameText } from './text';
 
 const SLASH: u32 = 0x2f;
 const DOT: u32 = 0x2e;
@@ -10,17 +12,15 @@ const HIGH_ALPHABET: u64 = 0x07fffffe87fffffe;
 
 let buffer: usize = 0;
 export let mostSegments: u32 = 0;
-let seed: u32 = 0;
 
 /** Whether the path last normalised has a `.` or `..` segment. */
 export let dotted = false;
 
 /** Returns where the host is to write. The buffer starts out holding `/`. */
-export function createBuffer(maxLength: u32, maxSegments: u32, hashSeed: u32): usize {
-  // Normalising may add a slash at each end, and the last word read may pass the end of the text.
-  buffer = allocate(maxLength + 8);
+export function createBuffer(maxLength: u32, maxSegments: u32): usize {
+  // Normalising may add a slash at each end, and the last chunk read may pass the end of the text.
+  buffer = allocate(maxLength + 2 * CHUNK);
   mostSegments = maxSegments;
-  seed = hashSeed;
   store<u8>(buffer, SLASH);
   return buffer;
 }
@@ -32,33 +32,14 @@ export function useBuffer(address: usize): usize {
   return previous;
 }
 
-/** The last, partial word of the `length` bytes at `text`, with zeros after them. */
-function tailWord(text: usize, length: u32): u32 {
-  return load<u32>(text + (length & ~3)) & ((1 << ((length & 3) * 8)) - 1);
-}
-
-function mix(hash: u32, word: u32): u32 {
-  const product = u64(hash ^ word) * 0xd6e8feb9;
-  return u32(product) ^ u32(product >> 32);
-}
-
-/** A hash of the `length` bytes at `text`. */
-export function hashOfText(text: usize, length: u32): u32 {
-  let hash = seed;
-  for (let at: u32 = 0; at + 4 <= length; at += 4) hash = mix(hash, load<u32>(text + at));
-  return mix(hash, tailWord(text, length));
-}
-
 /** The hash of the buffer's first `length` bytes. */
 export function hashOf(length: u32): u32 {
   return hashOfText(buffer, length);
 }
 
-/** Whether the buffer's first `length` bytes are those at `text`, which is padded with zeros. */
-export function spells(text: usize, length: u32): bool {
-  let difference = tailWord(buffer, length) ^ load<u32>(text + (length & ~3));
-  for (let at: u32 = 0; at + 4 <= length; at += 4) difference |= load<u32>(buffer + at) ^ load<u32>(text + at);
-  return difference === 0;
+/** Whether the buffer's first `length` bytes are the `stored` ones. */
+export function spells(stored: usize, length: u32): bool {
+  return sameText(buffer, stored, length);
 }
 
 export function copyTo(text: usize, length: u32): void {

@@ -3,13 +3,35 @@
 // `offset` is where that word's pair lies in a role set. With INHERITED added, it reads only the roles that
 // propagate, so an entry that does not apply reads as 0, exactly like no entry.
 
-import { BELOW, CANCELS, HELD, INHERITED, linkAt, nodeAt, PRIVILEGES } from './layout';
+import {
+  BELOW,
+  CANCELS,
+  firstTarget,
+  HELD,
+  INHERITED,
+  nodeAt,
+  otherTargets,
+  PAIR_SIZE,
+  PRIVILEGES,
+  REACHED,
+} from './layout';
 import { levelWord } from './level';
+import { memoFor } from './memo';
+import { walkQueue } from './node-table';
 
-const END_OF_WALK: usize = 1;
-
+let cumulative = false;
 /** The node on which the last call of `deepestWord` stopped, or 0 if no entry applied. */
 let decidedAt: usize = 0;
+
+export function setRule(isCumulative: bool): void {
+  cumulative = isCumulative;
+}
+
+/** One word of the privileges that `subject` has at `position`. With `remembers`, it uses `memo.ts`. */
+export function resolve(subject: usize, position: usize, word: u32, remembers: bool): u32 {
+  if (cumulative) return resolveCumulative(subject, position, word * PAIR_SIZE);
+  return resolveReplacing(subject, position, word * PAIR_SIZE, remembers);
+}
 
 /** Walks up from `position` and stops at the first level that applies, which replaces all above it. */
 function deepestWord(subject: usize, position: usize, offset: u32): u32 {
@@ -26,16 +48,25 @@ function deepestWord(subject: usize, position: usize, offset: u32): u32 {
   return word;
 }
 
+function sharedWord(subject: usize, position: usize, offset: u32, remembers: bool): u32 {
+  if (!remembers) return deepestWord(subject, position, offset);
+  const memo = memoFor(subject, position);
+  if (memo.subject !== subject || memo.position !== position) {
+    memo.subject = subject;
+    memo.position = position;
+    memo.word = deepestWord(subject, position, offset);
+  }
+  return memo.word;
+}
+
 /** The replace rule. Links count for the linked path alone, and what comes through one does not propagate. */
-export function resolveReplacing(subject: usize, position: usize, offset: u32): u32 {
-  let word = deepestWord(subject, position, offset);
-  const node = nodeAt(position & ~BELOW);
-  if ((position & BELOW) === 0 && node.link !== 0) {
-    let linked = deepestWord(subject, node.link, offset);
-    for (let link = node.moreLinks; link !== 0; link = linkAt(link).next) {
-      linked |= deepestWord(subject, linkAt(link).target, offset);
-    }
-    word |= linked & (HELD | CANCELS);
+function resolveReplacing(subject: usize, position: usize, offset: u32, remembers: bool): u32 {
+  const isNode = (position & BELOW) === 0;
+  let word: u32 = isNode ? levelWord(position, subject, offset, true) : 0;
+  // The root's parent is node 0, which has no cells.
+  if (word === 0) word = sharedWord(subject, isNode ? nodeAt(position).parent | BELOW : position, offset, remembers);
+  for (let link: usize = isNode ? nodeAt(position).link : 0; link !== 0; link = otherTargets(link)) {
+    word |= sharedWord(subject, firstTarget(link), offset, remembers) & (HELD | CANCELS);
   }
   return word & CANCELS ? 0 : word & PRIVILEGES;
 }
@@ -47,37 +78,28 @@ export function decidingLength(subject: usize, position: usize): u32 {
 }
 
 /** The cumulative rule: every node that parents and links lead to counts, once. */
-export function resolveCumulative(subject: usize, position: usize, offset: u32): u32 {
-  const first = position & ~BELOW;
-  let last = first;
+function resolveCumulative(subject: usize, position: usize, offset: u32): u32 {
   let column = position & BELOW ? offset + INHERITED : offset;
   let word: u32 = 0;
-
-  nodeAt(first).nextInWalk = END_OF_WALK;
-  for (let address = first; address !== END_OF_WALK; address = nodeAt(address).nextInWalk) {
-    const node = nodeAt(address);
-    word |= levelWord(address, subject, column, false);
+  let end = enqueue(walkQueue, position & ~BELOW);
+  for (let at = walkQueue; at < end; at += 4) {
+    const node = load<usize>(at);
+    word |= levelWord(node, subject, column, false);
     column = offset + INHERITED;
-    last = enqueue(enqueue(last, node.parent), node.link);
-    for (let link = node.moreLinks; link !== 0; link = linkAt(link).next) last = enqueue(last, linkAt(link).target);
+    end = enqueue(end, nodeAt(node).parent);
+    for (let link = nodeAt(node).link; link !== 0; link = otherTargets(link)) end = enqueue(end, firstTarget(link));
   }
-  endWalk(first);
+  for (let at = walkQueue; at < end; at += 4) {
+    const node = nodeAt(load<usize>(at));
+    node.flags &= ~REACHED;
+  }
   return word & PRIVILEGES;
 }
 
-/** Puts `address` after `last`, unless the walk has it already. Returns the last node of the walk. */
-function enqueue(last: usize, address: usize): usize {
-  if (address === 0 || nodeAt(address).nextInWalk !== 0) return last;
-  nodeAt(last).nextInWalk = address;
-  nodeAt(address).nextInWalk = END_OF_WALK;
-  return address;
-}
-
-function endWalk(first: usize): void {
-  let address = first;
-  while (address !== END_OF_WALK) {
-    const node = nodeAt(address);
-    address = node.nextInWalk;
-    node.nextInWalk = 0;
-  }
+/** Puts `node` at the `end` of the queue, unless the walk has reached it already. Returns the new end. */
+function enqueue(end: usize, node: usize): usize {
+  if (node === 0 || nodeAt(node).flags & REACHED) return end;
+  nodeAt(node).flags |= REACHED;
+  store<usize>(end, node);
+  return end + 4;
 }

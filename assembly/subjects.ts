@@ -1,33 +1,47 @@
 // Subjects and their groups. The host flattens nested groups, so a subject lists all of its own.
 
+import { askedKey } from './directory';
 import { allocate, release } from './heap';
-import { filterBit, GROUP, GROUPS_IN_TAIL, SUBJECT_SIZE, SUBJECT_TAIL, subjectAt } from './layout';
+import { FOUR_GROUPS, filterBit, KIND, keyOf, NOBODY, SUBJECT_KEY, sizeOfKey, subjectOf } from './layout';
 
-export function createSubject(isGroup: bool): usize {
-  const address = allocate(SUBJECT_SIZE);
-  subjectAt(address).groups = address + SUBJECT_TAIL;
-  return isGroup ? address | GROUP : address;
+/** A subject with the name that is in the name buffer. */
+export function createSubject(kind: u32, nameLength: u32): usize {
+  const key = askedKey(nameLength);
+  const handle = allocate(SUBJECT_KEY + sizeOfKey(key)) | kind;
+  memory.copy(keyOf(handle), key, sizeOfKey(key));
+  clearGroups(handle);
+  return handle;
 }
 
+/** It must not be in the directory. */
 export function releaseSubject(handle: usize): void {
-  const address = handle & ~GROUP;
-  resetGroups(address, 0);
-  release(address, SUBJECT_SIZE);
+  clearGroups(handle);
+  release(handle & ~KIND, SUBJECT_KEY + sizeOfKey(keyOf(handle)));
 }
 
-/** Forgets a subject's groups, and makes room for `count` of them, each of which the host must then set. */
-export function resetGroups(address: usize, count: u32): void {
-  const subject = subjectAt(address);
-  const groups = count > GROUPS_IN_TAIL ? allocate(count * 4) : address + SUBJECT_TAIL;
-  if (subject.groupCount > GROUPS_IN_TAIL) release(subject.groups, subject.groupCount * 4);
-  memory.fill(address + SUBJECT_TAIL, 0, GROUPS_IN_TAIL * 4);
-  subject.groups = groups;
-  subject.groupCount = count;
+export function clearGroups(handle: usize): void {
+  const subject = subjectOf(handle);
+  while (subject.moreGroups !== 0) {
+    const more = subject.moreGroups;
+    subject.moreGroups = subjectOf(more).moreGroups;
+    release(more, SUBJECT_KEY);
+  }
   subject.groupFilter = 0;
+  v128.store(handle & ~KIND, i32x4.splat(NOBODY), FOUR_GROUPS);
 }
 
-export function setGroup(address: usize, index: u32, group: usize): void {
-  const subject = subjectAt(address);
-  store<usize>(subject.groups + index * 4, group);
+export function addGroup(handle: usize, group: usize): void {
+  const record = handle & ~KIND;
+  if (load<usize>(record + 12, FOUR_GROUPS) !== NOBODY) {
+    // The four that are there move to a record of their own.
+    const more = allocate(SUBJECT_KEY);
+    memory.copy(more, record, SUBJECT_KEY);
+    subjectOf(record).moreGroups = more;
+    v128.store(record, i32x4.splat(NOBODY), FOUR_GROUPS);
+  }
+  let place = record + FOUR_GROUPS;
+  while (load<usize>(place) !== NOBODY) place += 4;
+  store<usize>(place, group);
+  const subject = subjectOf(record);
   subject.groupFilter |= filterBit(group);
 }

@@ -46,7 +46,7 @@ function inlined(binary: Uint8Array): Uint8Array {
   binaryen.setOptimizeLevel(3);
   binaryen.setShrinkLevel(0);
   binaryen.setAllowInliningFunctionsWithLoops(true);
-  binaryen.setFlexibleInlineMaxSize(400);
+  binaryen.setFlexibleInlineMaxSize(3000);
   module.runPasses(['inlining-optimizing']);
   if (!module.validate()) throw new Error('the inlined kernel is not valid');
   return module.emitBinary();

@@ -3,8 +3,8 @@
 
 import { sorted } from '../base/order.js';
 import { listFrom } from '../base/shape.js';
-import type { Kernel, Position } from '../kernel/kernel.js';
-import { FULL_WORD, heldBit, type Slot, wordOf } from '../kernel/words.js';
+import { type Kernel, type Position, UNLISTED } from '../kernel/kernel.js';
+import { heldBit, type Slot, wordOf } from '../kernel/words.js';
 import { hasPolicies, holdsUnderPolicies } from './policies/decide.js';
 import type { Context } from './policies/policy.js';
 import { type Caller, lapseOf } from './state/callers.js';
@@ -18,29 +18,24 @@ export function activeCaller(state: State, subject: string): Caller | undefined 
 
 /** One word of the caller's privileges. A separated token has those that both it and its user have. */
 export function wordAt(kernel: Kernel, caller: Caller, position: Position, word: number): number {
-  if (typeof caller === 'number') return kernel.resolve(caller, position, word);
-  if (position === 0) return 0;
-  const ofToken = caller.token === 0 ? FULL_WORD : kernel.resolve(caller.token, position, word);
-  return ofToken === 0 || caller.user === 0 ? ofToken : ofToken & kernel.resolve(caller.user, position, word);
+  return typeof caller === 'number'
+    ? kernel.resolve(caller, 0, position, word)
+    : kernel.resolve(caller.token, caller.user, position, word);
 }
 
 /** By entries alone. */
 export function holds({ kernel }: State, caller: Caller, path: string, slot: Slot): boolean {
-  const word =
-    typeof caller === 'number'
-      ? kernel.check(caller, path, wordOf(slot))
-      : wordAt(kernel, caller, kernel.locate(path), wordOf(slot));
-  return (word & heldBit(slot)) !== 0;
+  return (wordAt(kernel, caller, kernel.locate(path), wordOf(slot)) & heldBit(slot)) !== 0;
 }
 
 export function can(state: State, subject: string, path: string, privilege: string, context?: Context): boolean {
-  // The path comes first: its cache misses then overlap with the subject's, which measures a tenth faster.
-  const position = state.kernel.locate(path);
   const slot = state.catalog.slotOf(privilege);
+  const word = state.policies.any ? UNLISTED : state.kernel.checkByName(subject, path, wordOf(slot));
+  if (word !== UNLISTED) return (word & heldBit(slot)) !== 0;
   const caller = activeCaller(state, subject);
   if (caller === undefined) return false;
   if (hasPolicies(state, subject, caller)) return holdsUnderPolicies(state, subject, caller, path, privilege, context);
-  return (wordAt(state.kernel, caller, position, wordOf(slot)) & heldBit(slot)) !== 0;
+  return holds(state, caller, path, slot);
 }
 
 export function filter(
@@ -58,11 +53,8 @@ export function filter(
   if (hasPolicies(state, subject, caller)) {
     return candidates.filter((path) => holdsUnderPolicies(state, subject, caller, path, privilege, context));
   }
-  const { kernel } = state;
-  return kernel.select(
-    candidates,
-    (position) => (wordAt(kernel, caller, position, wordOf(slot)) & heldBit(slot)) !== 0,
-  );
+  const { token = 0, user } = typeof caller === 'number' ? { user: caller } : caller;
+  return state.kernel.select(token, user, candidates, slot);
 }
 
 export function whoCan(state: State, path: string, privilege: string, context?: Context): string[] {

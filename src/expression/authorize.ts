@@ -31,7 +31,17 @@ export function authorize(
   if (typeof params !== 'object' || params === null || Symbol.iterator in params) {
     throw new PermtreeError('invalid-argument', `the parameters must be a plain object, not ${quote(params)}`);
   }
-  const { test, allowsTokens } = required;
+  const quick = subject === undefined ? undefined : required.shortcut?.(state, subject, params);
+  return quick ?? decideInFull(state, subject, required, params, context);
+}
+
+function decideInFull(
+  state: State,
+  subject: string | undefined,
+  { test, allowsTokens }: Requirement,
+  params: Params,
+  context: Context | undefined,
+): Decision {
   const caller = subject === undefined ? undefined : activeCaller(state, subject);
   if (caller !== undefined && !allowsTokens && isToken(caller)) {
     return refusal('token-refused', `${CHECK_FAILED} (not available to API tokens)`);

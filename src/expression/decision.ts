@@ -40,6 +40,7 @@ export const UNAUTHENTICATED: Refusal = Object.freeze(
 );
 
 export const CHECK_FAILED = 'Permission check failed';
+const OPENING = `${CHECK_FAILED} (`;
 
 export function refusal(reason: Refusal['reason'], message: string, missing: readonly Missing[] = []): Refusal {
   return { allowed: false, reason, message, missing };
@@ -47,7 +48,13 @@ export function refusal(reason: Refusal['reason'], message: string, missing: rea
 
 /** `wanted` is one privilege, or alternatives joined by `|`. */
 export function lacking(path: string, wanted: string, missing: readonly Missing[]): Refusal {
-  return refusal('denied', `Permission check failed (${path}, ${wanted})`, missing);
+  return refusal('denied', `${OPENING}${path}, ${wanted})`, missing);
+}
+
+/** `lacking`, for one privilege on any path. Joining strings is most of what a refusal costs, so it joins few. */
+export function lackingOne(privilege: string): (path: string) => Refusal {
+  const end = `, ${privilege})`;
+  return (path) => refusal('denied', OPENING + path + end, [{ path, privilege }]);
 }
 
 export function badParameter(name: string, problem: string): Refusal {

@@ -8,6 +8,7 @@ import { type Field, type Fields, list, oneOf, optional, shapeCheck, text } from
 import type { Catalog } from '../engine/catalog.js';
 import type { Slot } from '../kernel/words.js';
 import type { Permissions } from './expression.js';
+import { type Shortcut, shortcutFor } from './shortcut.js';
 import { parseTemplate, type Template } from './template.js';
 
 export interface Privilege {
@@ -38,6 +39,7 @@ export type Test =
 export interface Requirement {
   readonly test: Test | 'world' | 'all' | 'root';
   readonly allowsTokens: boolean;
+  readonly shortcut?: Shortcut;
 }
 
 const OPERATORS = ['and', 'or', 'perm', 'perm-modify', 'userid-param', 'userid-group'];
@@ -61,7 +63,14 @@ export function parsePermissions(permissions: Permissions | undefined, catalog: 
   const { user, check, allowtoken = true } = permissions ?? {};
   const test = check && parseTest(check, 'check', 1, catalog);
   if (user === 'root' && test) throw invalid('permissions', "give either `user: 'root'` or a check, not both");
-  return { test: user ?? test ?? 'root', allowsTokens: Boolean(allowtoken) };
+  const shortcut = test && !user && allowtoken ? shortcutOf(test) : undefined;
+  return { test: user ?? test ?? 'root', allowsTokens: Boolean(allowtoken), shortcut };
+}
+
+function shortcutOf(test: Test): Shortcut | undefined {
+  if (test.kind !== 'perm' || test.required !== undefined) return undefined;
+  const [only, other] = test.privileges;
+  return only && !other ? shortcutFor(test.template, only.name, only.slot) : undefined;
 }
 
 /** The names of the parameters that deciding a call may read. */

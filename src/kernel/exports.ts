@@ -1,14 +1,17 @@
-/** What `assembly/index.ts` exports. Only numbers cross; a path crosses as its length in the path buffer. */
+/** What `assembly/index.ts` exports. Only numbers cross; a text crosses as its length in a buffer. */
 export interface KernelExports {
   readonly memory: WebAssembly.Memory;
   start(cumulative: boolean, maxLength: number, maxSegments: number, seed: number): number;
 
-  locate(length: number): number;
+  createDirectory(maxLength: number): number;
   createBatch(slots: number, slotBytes: number): number;
-  locateBatch(count: number): number;
+
+  checkByName(nameLength: number, pathLength: number, word: number): number;
+  forgetWalks(): void;
+  selectBatch(first: number, second: number, count: number, word: number, bit: number): number;
+  locate(length: number): number;
   nearest(length: number): number;
-  resolve(subject: number, position: number, word: number): number;
-  check(subject: number, length: number, word: number): number;
+  resolveCaller(first: number, second: number, position: number, word: number): number;
   decidingLength(subject: number, position: number): number;
 
   find(length: number): number;
@@ -19,10 +22,12 @@ export interface KernelExports {
   addLink(node: number, target: number): void;
   removeLink(node: number, target: number): void;
 
-  createSubject(isGroup: boolean): number;
+  createSubject(kind: number, nameLength: number): number;
+  list(subject: number, user: number, isSeparated: boolean): void;
+  unlist(subject: number): void;
   releaseSubject(subject: number): void;
-  resetGroups(subject: number, count: number): void;
-  setGroup(subject: number, index: number, group: number): void;
+  clearGroups(subject: number): void;
+  addGroup(subject: number, group: number): void;
 
   createRoleSet(words: number): number;
   releaseRoleSet(roleSet: number, words: number): void;

@@ -2,7 +2,8 @@ import { PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { KERNEL_BASE64 } from './binary.generated.js';
 import type { KernelExports } from './exports.js';
-import { BATCH_SLOTS, SLOT_BYTES, SLOT_TEXT, SLOT_WORDS, writePath } from './path-buffers.js';
+import { writeDecimal, writeText } from './text.js';
+import { heldBit, type Slot, wordOf } from './words.js';
 
 /** The kernel's name for a subject or a role set. It is never 0. */
 export type Handle = number;
@@ -18,15 +19,30 @@ export interface RoleBits {
   readonly cancels: boolean;
 }
 
+/** The kernel keeps the kinds apart only to rule out more nodes at a glance. No answer depends on them. */
+const KINDS = ['user', 'group', 'token'] as const;
+
+/** A check by name has no answer: the name is not listed, or some text cannot be copied. */
+export const UNLISTED = -1;
+
+const MOST_DIGITS = 10;
+
+// A slot of the batch holds a path's length, a word of the kernel's, and the path, which normalising may lengthen.
+const BATCH_SLOTS = 32;
+const SLOT_BYTES = 64;
+const SLOT_TEXT = 8;
+const SLOT_MOST = SLOT_BYTES - SLOT_TEXT - 4;
+
 let compiled: WebAssembly.Module | undefined;
 
 /** One instance of the WASM kernel, with its own memory. Methods that change it take normal paths only. */
 export class Kernel {
   readonly #wasm: KernelExports;
   readonly #words: number;
-  #memory = new Int32Array(0);
-  /** Where the two path buffers start, in words. */
+  #memory = new DataView(new ArrayBuffer(0));
+  #isDirectoryOpen = true;
   readonly #pathStart: number;
+  readonly #nameStart: number;
   readonly #batchStart: number;
 
   constructor(cumulative: boolean, words: number) {
@@ -36,48 +52,67 @@ export class Kernel {
     this.#words = words;
     // The seed only keeps outsiders from choosing paths that collide. Paths are always compared in full.
     const seed = Math.floor(Math.random() * 2 ** 32);
-    this.#pathStart = this.#wasm.start(cumulative, LIMITS.pathLength, LIMITS.pathSegments, seed) >> 2;
-    this.#batchStart = this.#wasm.createBatch(BATCH_SLOTS, SLOT_BYTES) >> 2;
+    this.#pathStart = this.#wasm.start(cumulative, LIMITS.pathLength, LIMITS.pathSegments, seed);
+    this.#nameStart = this.#wasm.createDirectory(LIMITS.nameLength);
+    this.#batchStart = this.#wasm.createBatch(BATCH_SLOTS, SLOT_BYTES);
   }
 
   get bytes(): number {
     return this.#wasm.memory.buffer.byteLength;
   }
 
-  /** One word of `subject`'s privileges on `path`, which may be anything at all. */
-  check(subject: Handle, path: string, word: number): number {
-    const length = this.#write(path);
-    return length === 0 ? 0 : this.#wasm.check(subject, length, word);
+  /** One word of what the caller with this `name` holds on `path`, or UNLISTED. Both may be anything at all. */
+  checkByName(name: string, path: string, word: number): number {
+    return this.#checkWritten(name, this.#write(path), word);
   }
 
-  /** The first half of `check`, for a path that is asked about more than once. */
+  /** The same for the path `head + value + tail`, which is never made into a string. */
+  checkPieces(name: string, head: string, value: string | number, tail: string, word: number): number {
+    const [memory, start, most] = [this.#memory, this.#pathStart, LIMITS.pathLength];
+    const room = most - head.length - tail.length;
+    if (room < MOST_DIGITS) return UNLISTED;
+    const at = start + writeText(memory, start, head, most);
+    const filled = typeof value === 'number' ? writeDecimal(memory, at, value) : writeText(memory, at, value, room);
+    const length = at - start + filled + writeText(memory, at + filled, tail, most);
+    const isWhole = filled > 0 && length === head.length + filled + tail.length;
+    return this.#checkWritten(name, isWhole ? length : 0, word);
+  }
+
+  /** Makes the two checks above say UNLISTED from now on. It needs no memory, so it cannot fail. */
+  closeDirectory(): void {
+    this.#isDirectoryOpen = false;
+  }
+
+  /** `path` may be anything at all. */
   locate(path: string): Position {
     const length = this.#write(path);
     return length === 0 ? 0 : this.#wasm.locate(length);
   }
 
-  /** Those of `paths` whose position passes `test`, which must not change the kernel. */
-  select(paths: readonly string[], test: (position: Position) => boolean): string[] {
-    const memory = this.#memory;
-    const selected: string[] = [];
-    for (let first = 0; first < paths.length; first += BATCH_SLOTS) {
-      const count = Math.min(BATCH_SLOTS, paths.length - first);
-      for (let at = 0, slot = this.#batchStart; at < count; at++, slot += SLOT_WORDS) {
-        memory[slot] = writePath(memory, slot + 1, paths[first + at] as string, SLOT_TEXT);
-      }
-      this.#wasm.locateBatch(count);
-      for (let at = 0, slot = this.#batchStart; at < count; at++, slot += SLOT_WORDS) {
-        const path = paths[first + at] as string;
-        // A path that is too long for a slot has no position yet.
-        if (test(memory[slot] || this.locate(path))) selected.push(path);
-      }
-    }
-    return selected;
+  /** One word of the privileges that both subjects have. Subject 0 has all. */
+  resolve(first: Handle, second: Handle, position: Position, word: number): number {
+    return this.#wasm.resolveCaller(first, second, position, word);
   }
 
-  /** The second half of `check`. */
-  resolve(subject: Handle, position: Position, word: number): number {
-    return this.#wasm.resolve(subject, position, word);
+  /** Those of `paths` on which both subjects have the privilege in `slot`. */
+  select(first: Handle, second: Handle, paths: readonly string[], slot: Slot): string[] {
+    const [memory, word, bit] = [this.#memory, wordOf(slot), heldBit(slot)];
+    const selected: string[] = [];
+    this.#wasm.forgetWalks();
+    for (let start = 0; start < paths.length; start += BATCH_SLOTS) {
+      const count = Math.min(BATCH_SLOTS, paths.length - start);
+      let mask = 0;
+      for (let index = 0, at = this.#batchStart; index < count; index++, at += SLOT_BYTES) {
+        const path = paths[start + index] as string;
+        const length = writeText(memory, at + SLOT_TEXT, path, SLOT_MOST);
+        memory.setInt32(at, length, true);
+        // A path that is too long for a slot is checked by itself.
+        if (length === 0 && this.resolve(first, second, this.locate(path), word) & bit) mask |= 1 << index;
+      }
+      mask |= this.#wasm.selectBatch(first, second, count, word, bit);
+      for (; mask !== 0; mask &= mask - 1) selected.push(paths[start + 31 - Math.clz32(mask & -mask)] as string);
+    }
+    return selected;
   }
 
   /** Under the replace rule, the level of the normal `path` whose entries decide for `subject`, links aside. */
@@ -109,8 +144,17 @@ export class Kernel {
     this.#wasm.removeLink(this.#node(path), this.#node(parent));
   }
 
-  createSubject(isGroup: boolean): Handle {
-    return this.#wasm.createSubject(isGroup);
+  createSubject(name: string, kind: (typeof KINDS)[number]): Handle {
+    return this.#wasm.createSubject(KINDS.indexOf(kind), this.#writeName(name));
+  }
+
+  /** Lets `checkByName` answer for `subject`, if its name is ASCII. For a token, `user` is its user. */
+  list(subject: Handle, user: Handle, isSeparated: boolean): void {
+    this.#wasm.list(subject, user, isSeparated);
+  }
+
+  unlist(subject: Handle): void {
+    this.#wasm.unlist(subject);
   }
 
   releaseSubject(subject: Handle): void {
@@ -118,8 +162,8 @@ export class Kernel {
   }
 
   setGroups(subject: Handle, groups: readonly Handle[]): void {
-    this.#wasm.resetGroups(subject, groups.length);
-    for (const [index, group] of groups.entries()) this.#wasm.setGroup(subject, index, group);
+    this.#wasm.clearGroups(subject);
+    for (const group of groups) this.#wasm.addGroup(subject, group);
   }
 
   createRoleSet(): Handle {
@@ -137,16 +181,26 @@ export class Kernel {
     }
   }
 
+  #checkWritten(name: string, pathLength: number, word: number): number {
+    const nameLength = this.#writeName(name);
+    if (pathLength === 0 || nameLength === 0 || !this.#isDirectoryOpen) return UNLISTED;
+    return this.#wasm.checkByName(nameLength, pathLength, word);
+  }
+
   #node(path: string): number {
     return this.#wasm.intern(this.#write(path));
   }
 
   #write(path: string): number {
-    return writePath(this.#memory, this.#pathStart, path);
+    return writeText(this.#memory, this.#pathStart, path, LIMITS.pathLength);
+  }
+
+  #writeName(name: string): number {
+    return writeText(this.#memory, this.#nameStart, name, LIMITS.nameLength);
   }
 
   #viewMemory(): void {
-    this.#memory = new Int32Array(this.#wasm.memory.buffer);
+    this.#memory = new DataView(this.#wasm.memory.buffer);
   }
 }
 

@@ -3,9 +3,6 @@
 
 const PER_WORD = 15;
 
-/** A word in which every privilege is held and propagates. */
-export const FULL_WORD: number = 2 ** (2 * PER_WORD) - 1;
-
 /** Where a privilege is found in the kernel's answers: its word and its bit, packed into one small integer. */
 export type Slot = number;
 

@@ -25,6 +25,49 @@ describe.each(MODELS)('$name', (model) => {
     });
   });
 
+  test('so it does by name alone, which it may once there is no policy', () => {
+    afterAnyHistory(model, ({ engine, config }) => {
+      engine.apply(config.policies.map(({ id }) => ({ op: 'removePolicy', id })));
+      const privilege = sampleOf(model)[3];
+      const expected = grid((subject, path) =>
+        reference.can({ ...config, policies: [] }, model, subject, path, privilege),
+      );
+      expect(grid((subject, path) => engine.can(subject, path, privilege))).toEqual(expected);
+      expect(CALLERS.map((subject) => engine.filter(subject, PATHS, privilege))).toEqual(
+        expected.map((row) => PATHS.filter((_, at) => row[at])),
+      );
+    });
+  });
+
+  test('a lone `perm`, which has a shortcut, decides as it does inside an `and`', () => {
+    const ids = [
+      100,
+      '100',
+      101,
+      1000,
+      0,
+      -0,
+      -1,
+      1.5,
+      2 ** 31,
+      2 ** 32 + 100,
+      '0100',
+      'dev',
+      'dev/web',
+      '..',
+      '',
+      null,
+    ];
+    afterAnyHistory(model, ({ engine, config }) => {
+      engine.apply(config.policies.map(({ id }) => ({ op: 'removePolicy', id })));
+      for (const template of ['/vms/{id}', '/vms/{id}/disk', '/pool/{id}']) {
+        const perm = ['perm', template, [sampleOf(model)[3]]];
+        const decisions = (decide) => CALLERS.map((subject) => ids.map((id) => decide(subject, { id })));
+        expect(decisions(engine.compile({ check: perm }))).toEqual(decisions(engine.compile({ check: ['and', perm] })));
+      }
+    });
+  });
+
   test('toConfig holds what the changes made, and loads into an equal engine', () => {
     afterAnyHistory(model, ({ engine, config }) => {
       expect(unordered(engine.toConfig())).toEqual(unordered(config));

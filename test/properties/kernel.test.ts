@@ -91,6 +91,33 @@ test('exactly the letters, digits and . _ - may stand in a segment', () => {
   );
 });
 
+test('a name is told from every name that shares its start, its low bytes or its padding', () => {
+  const names = [1, 11, 12, 13, 27, 28, 29, 255].map((length) => 'a'.repeat(length));
+  const entries = names.map((subject) => ({ path: `/${subject.length}`, subject, role: 'Reader' }));
+  const engine = new Engine(modelOf('replace'), { users: names.map((id) => ({ id })), entries });
+  const lookalikes = (name) => [name, `${name}\0`, `${name}b`, name.slice(1), `\u0161${name.slice(1)}`, [name]];
+  expect(entries.map(({ path, subject }) => lookalikes(subject).map((name) => engine.can(name, path, 'Read')))).toEqual(
+    names.map(() => [true, false, false, false, false, false]),
+  );
+});
+
+test('each of many users is found by name until it is disabled or removed, and so are its many groups', () => {
+  const many = Array.from({ length: 150_000 }, (_, index) => `u${index}`);
+  const groups = Array.from({ length: 11 }, (_, size) => ({
+    id: `g${size}`,
+    members: many.filter((_, n) => n % 11 >= size),
+  }));
+  const entries = [4, 5, 9].map((size) => ({ path: `/g${size}`, subject: `@g${size}`, role: 'Reader' }));
+  const engine = new Engine(modelOf('replace'), { users: many.map((id) => ({ id })), groups, entries });
+  engine.apply(
+    many.flatMap((id, n) => [{ op: 'removeUser', id }, { op: 'updateUser', id, enabled: false }, []][n % 3]),
+  );
+  const wrong = many.filter((id, n) =>
+    [4, 5, 9].some((size) => engine.can(id, `/g${size}`, 'Read') !== (n % 3 === 2 && n % 11 >= size)),
+  );
+  expect(wrong).toEqual([]);
+});
+
 test.each(['replace', 'cumulative'])('a check never grows memory (%s)', (inheritance) => {
   const engine = fresh(inheritance);
   engine.apply([{ op: 'grant', path: '/', subject: 'u0', role: 'Reader' }]);

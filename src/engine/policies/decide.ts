@@ -44,7 +44,8 @@ export function sideHolds(state: State, name: string, path: string, question: Qu
 /** By entries alone. */
 export function isGranted(state: State, name: string, path: string, slot: Slot): boolean {
   if (state.model.superusers.includes(name)) return true;
-  return (state.kernel.check(state.subjects.obtain(name).handle, path, wordOf(slot)) & heldBit(slot)) !== 0;
+  const { kernel, subjects } = state;
+  return (kernel.resolve(subjects.obtain(name).handle, 0, kernel.locate(path), wordOf(slot)) & heldBit(slot)) !== 0;
 }
 
 export function applies(policies: readonly MatchedPolicy[], effect: MatchedPolicy['effect']): boolean {

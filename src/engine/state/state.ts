@@ -108,6 +108,7 @@ export class State {
     } catch (error) {
       // Only a lack of memory gets here. A half-undone batch must not decide anything.
       this.callers.clear();
+      this.kernel.closeDirectory();
       throw error;
     }
   }
@@ -119,9 +120,8 @@ export class State {
 
   #userChanged(id: string): void {
     const user = this.users.get(id);
-    this.subjects.setStanding(id, user ? 'user' : 'mentioned');
-    if (user) this.callers.set(id, userCaller(user, this.#boundOf(id)));
-    else this.callers.delete(id);
+    const { handle } = this.subjects.setStanding(id, user ? 'user' : 'mentioned');
+    this.#setCaller(id, handle, user && userCaller(user, this.#boundOf(id)));
     for (const token of this.tokensOf(id)) this.#tokenChanged(token);
   }
 
@@ -130,8 +130,16 @@ export class State {
     const user = this.users.get(userOfToken(id));
     const { handle } = this.subjects.setStanding(id, token ? 'other' : 'mentioned');
     toggle(this.#tokensByUser, userOfToken(id), id, token !== undefined);
-    if (token && user) this.callers.set(id, tokenCaller(token, handle, user, this.#boundOf(user.id)));
-    else this.callers.delete(id);
+    this.#setCaller(id, handle, token && user && tokenCaller(token, handle, user, this.#boundOf(user.id)));
+  }
+
+  /** The kernel answers by name for those whose standing no clock can change. */
+  #setCaller(name: string, handle: Handle, caller: Caller | undefined): void {
+    if (caller === undefined) this.callers.delete(name);
+    else this.callers.set(name, caller);
+    this.kernel.unlist(handle);
+    if (typeof caller === 'number') this.kernel.list(handle, 0, true);
+    else if (caller?.enabled && caller.expires === 0) this.kernel.list(handle, caller.user, caller.token !== 0);
   }
 
   #boundOf(user: string): Handle {

@@ -43,7 +43,7 @@ export class Subjects {
   obtain(name: string): Subject {
     let subject = this.#byName.get(name);
     if (!subject) {
-      const handle = this.#kernel.createSubject(isGroup(name));
+      const handle = this.#kernel.createSubject(name, isGroup(name) ? 'group' : name.includes('!') ? 'token' : 'user');
       subject = { name, handle, paths: new Bag(), groups: [], members: undefined, standing: 'mentioned' };
       this.#byName.set(name, subject);
     }

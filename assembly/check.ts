@@ -1,0 +1,43 @@
+// What a caller holds. A caller is up to two subjects, each of which must have a privilege: a token, and its user.
+
+import { askedKey, lookUp } from './directory';
+import { prefetch } from './heap';
+import { PRIVILEGES, subjectOf, UNSEPARATED } from './layout';
+import { placeAt } from './node-table';
+import { locateHashed } from './nodes';
+import { hashOf } from './path-buffer';
+import { resolve } from './resolve';
+
+/** No word of privileges is negative. */
+const UNLISTED: i32 = -1;
+
+/** One word of the privileges that both subjects have at `position`. Subject 0 has all, and position 0 none. */
+export function resolveCaller(first: usize, second: usize, position: usize, word: u32): u32 {
+  return resolveBoth(first, second, position, word, false);
+}
+
+export function resolveBoth(first: usize, second: usize, position: usize, word: u32, remembers: bool): u32 {
+  if (position === 0) return 0;
+  let held = PRIVILEGES;
+  // A loop, so that `resolve` is inlined once and not twice.
+  let subject = first || second;
+  let next: usize = first ? second : 0;
+  while (subject !== 0 && held !== 0) {
+    held &= resolve(subject, position, word, remembers);
+    subject = next;
+    next = 0;
+  }
+  return held;
+}
+
+/** A whole check, on the name and the path that the host has written. */
+export function checkByName(nameLength: u32, pathLength: u32, word: u32): i32 {
+  // The key is finished first. After the prefetch, its last store would wait for the node, and so would reading it.
+  const key = askedKey(nameLength);
+  const hash = hashOf(pathLength);
+  prefetch(placeAt(hash));
+  const subject = lookUp(key);
+  if (subject === 0) return UNLISTED;
+  const user = subjectOf(subject).user;
+  return resolveCaller(user & UNSEPARATED ? 0 : subject, user & ~UNSEPARATED, locateHashed(pathLength, hash), word);
+}

@@ -1,0 +1,67 @@
+// Finds a subject by name, so that a check can wait for its subject and for its node at the same time.
+//
+// It is a shortcut and no authority. The host lists the callers about whom it has nothing to add, and answers for all
+// other names itself. So of two names with one hash, the second is simply left out.
+
+import { open, pageOf, put, remove } from './cell-table';
+import { allocate } from './heap';
+import {
+  CellTable,
+  CHUNK,
+  KEY_TEXT,
+  KIND,
+  keyOf,
+  PAGE_CELLS,
+  PAGE_SIZE,
+  sizeOfKey,
+  subjectOf,
+  UNSEPARATED,
+} from './layout';
+import { cellsOf, firstRoleSet } from './rows';
+import { hashOfText, sameText } from './text';
+
+/** Its cells have a key's tag in place of a subject, and a subject in place of a role set. */
+const directory = memory.data(offsetof<CellTable>(), 8);
+let asked: usize = 0;
+
+/** Returns where the host is to write a name. */
+export function createDirectory(maxLength: u32): usize {
+  open(changetype<CellTable>(directory), allocate(PAGE_SIZE));
+  asked = allocate(KEY_TEXT + maxLength + CHUNK);
+  return asked + KEY_TEXT;
+}
+
+/** The key of the name that the host has written. */
+export function askedKey(length: u32): usize {
+  store<u32>(asked, length);
+  return asked;
+}
+
+/** The listed subject with this key, or 0. */
+export function lookUp(key: usize): usize {
+  const subject = taggedWith(tagOf(key));
+  return subject !== 0 && sameText(key, keyOf(subject), sizeOfKey(key)) ? subject : 0;
+}
+
+/** `user` is 0 for a user. A subject that the host could not name stays out. */
+export function list(subject: usize, user: usize, isSeparated: bool): void {
+  const tag = tagOf(keyOf(subject));
+  subjectOf(subject).user = isSeparated ? user : user | UNSEPARATED;
+  if (sizeOfKey(keyOf(subject)) > KEY_TEXT && taggedWith(tag) === 0)
+    put(changetype<CellTable>(directory), tag, subject);
+}
+
+export function unlist(subject: usize): void {
+  const tag = tagOf(keyOf(subject));
+  if (taggedWith(tag) === subject) remove(changetype<CellTable>(directory), tag);
+}
+
+/** A hash in the form of a user's handle: not 0, and of kind 0. */
+function tagOf(key: usize): usize {
+  return max(hashOfText(key, sizeOfKey(key)), u32(KIND) + 1) & ~u32(KIND);
+}
+
+function taggedWith(tag: usize): usize {
+  const page = pageOf(changetype<CellTable>(directory), tag);
+  return firstRoleSet(page, PAGE_CELLS, cellsOf(page, PAGE_CELLS, tag));
+}

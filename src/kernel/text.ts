@@ -1,0 +1,41 @@
+// Copies text into the kernel's memory, one byte for each character.
+
+const ZERO = 0x30;
+
+/**
+ * Copies `text` to `start`, and may overwrite four bytes after it. Returns its length, or 0 if it is no ASCII string of
+ * at most `most` characters. V8 checks the view before each store, so four characters go in one.
+ */
+export function writeText(memory: DataView, start: number, text: string, most: number): number {
+  if (typeof text !== 'string' || text.length > most) return 0;
+  const { length } = text;
+  let seen = 0;
+  let at = 0;
+  for (; at + 4 <= length; at += 4) {
+    const a = text.charCodeAt(at);
+    const b = text.charCodeAt(at + 1);
+    const c = text.charCodeAt(at + 2);
+    const d = text.charCodeAt(at + 3);
+    seen |= a | b | c | d;
+    memory.setInt32(start + at, a | (b << 8) | (c << 16) | (d << 24), true);
+  }
+  let rest = 0;
+  for (let last = length - 1; last >= at; last--) {
+    const code = text.charCodeAt(last);
+    seen |= code;
+    rest = (rest << 8) | code;
+  }
+  memory.setInt32(start + at, rest, true);
+  return seen < 0x80 ? length : 0;
+}
+
+/** Writes a whole number from 0 in decimal. Returns its length, or 0 for any other number, or one past 31 bits. */
+export function writeDecimal(memory: DataView, start: number, value: number): number {
+  if ((value & 0x7fffffff) !== value) return 0;
+  let length = 1;
+  for (let power = 10; power <= value; power *= 10) length++;
+  for (let at = start + length - 1, rest = value | 0; at >= start; at--, rest = (rest / 10) | 0) {
+    memory.setUint8(at, ZERO + (rest % 10));
+  }
+  return length;
+}
