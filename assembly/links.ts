@@ -1,10 +1,17 @@
-// The further parents of a node. The host never adds a link twice, nor removes one that is not there.
+// The further parents of a node.
 
 import { allocate, release } from './heap';
-import { LINK_SIZE, LISTED, linkAt, nodeAt } from './layout';
+import { firstTarget, LINK_SIZE, LISTED, linkAt, nodeAt, otherTargets } from './layout';
 import { prune } from './nodes';
 
-export function addLink(address: usize, target: usize): void {
+/** A node's linked parents, for `firstTarget` and `otherTargets`. Node 0 has none. */
+export function linksOf(address: usize): usize {
+  return nodeAt(address).link;
+}
+
+/** Returns false if the link was there. */
+export function addLink(address: usize, target: usize): bool {
+  if (isLinked(address, target)) return false;
   const node = nodeAt(address);
   if (node.link === 0) {
     node.link = target;
@@ -15,9 +22,12 @@ export function addLink(address: usize, target: usize): void {
     node.link = link | LISTED;
   }
   nodeAt(target).referrers++;
+  return true;
 }
 
-export function removeLink(address: usize, target: usize): void {
+/** Returns false if the link was not there. */
+export function removeLink(address: usize, target: usize): bool {
+  if (!isLinked(address, target)) return false;
   const node = nodeAt(address);
   if (node.link & LISTED) {
     // Order means nothing: the first target takes the place of the one that goes.
@@ -35,4 +45,11 @@ export function removeLink(address: usize, target: usize): void {
   prune(address);
   nodeAt(target).referrers--;
   prune(target);
+  return true;
+}
+
+function isLinked(address: usize, target: usize): bool {
+  for (let link = linksOf(address); link !== 0; link = otherTargets(link))
+    if (firstTarget(link) === target) return true;
+  return false;
 }

@@ -40,7 +40,9 @@ export function findHashed(length: u32, hash: u32): usize {
 
 /** Makes room for `more` nodes. This may move every node. */
 export function reserve(more: u32): void {
-  while ((count + more) * 8 > capacity * 5) grow();
+  let larger = max(capacity, FIRST_CAPACITY);
+  while ((count + more) * 8 > larger * 5) larger *= larger < SMALL_CAPACITY ? 4 : 2;
+  if (larger > capacity) grow(larger);
 }
 
 /** Takes a reserved place for a path with this hash. Its fields are 0. */
@@ -73,10 +75,9 @@ function hashOfNode(node: usize): u32 {
   return hashOfText(textOf(node), nodeAt(node).length);
 }
 
-function grow(): void {
+function grow(larger: u32): void {
   const old = table;
   const oldSize = capacity * NODE_SIZE;
-  const larger = max(capacity * (capacity < SMALL_CAPACITY ? 4 : 2), FIRST_CAPACITY);
   const queue = allocate(larger * 4);
   if (old !== 0) release(walkQueue, capacity * 4);
   walkQueue = queue;

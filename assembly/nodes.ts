@@ -3,7 +3,7 @@
 import { allocate, release } from './heap';
 import { BELOW, CHUNK, DOTTED, NODE_CELLS, NODE_TEXT, nodeAt, SPILLED } from './layout';
 import { claim, find, findHashed, reserve, textOf, vacate } from './node-table';
-import { copyTo, dotted, endsInDots, hashOf, mostSegments, normalise, parentLength } from './path-buffer';
+import { copyFrom, copyTo, dotted, endsInDots, hashOf, mostSegments, normalise, parentLength } from './path-buffer';
 
 /** Creates `/`, which the buffer must hold, and keeps it for good: every search ends there at the latest. */
 export function createRoot(): void {
@@ -43,6 +43,12 @@ export function intern(length: u32): usize {
   if (node !== 0) return node;
   reserve(mostSegments);
   return createWithAncestors(length);
+}
+
+/** Puts the path of a node into the buffer, and returns its length. */
+export function spell(node: usize): u32 {
+  copyFrom(textOf(node), nodeAt(node).length);
+  return nodeAt(node).length;
 }
 
 /** Frees `address` if nothing needs it, and likewise its ancestors. */

@@ -46,6 +46,10 @@ export function copyTo(text: usize, length: u32): void {
   memory.copy(text, buffer, length);
 }
 
+export function copyFrom(text: usize, length: u32): void {
+  memory.copy(buffer, text, length);
+}
+
 /** The length of the parent of a normal path other than `/`. */
 export function parentLength(length: u32): u32 {
   let at = length - 1;

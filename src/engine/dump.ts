@@ -33,7 +33,8 @@ function byPathThenSubject(a: Entry, b: Entry): number {
 
 function linksOutsidePools(state: State): Link[] {
   const pools = new Set(Array.from(state.pools.ids(), poolPath));
-  return [...state.links.all()]
-    .flatMap(([path, parents]) => parents.filter((parent) => !pools.has(parent)).map((parent) => ({ path, parent })))
+  return state.links
+    .all()
+    .filter(({ parent }) => !pools.has(parent))
     .sort((a, b) => byTreeOrder(a.path, b.path) || byTreeOrder(a.parent, b.parent));
 }

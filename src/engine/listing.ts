@@ -32,7 +32,7 @@ export function listedPaths(state: State): Set<string> {
     }
   }
   for (const path of state.rules.listedPaths) paths.add(path);
-  for (const path of state.links.all().keys()) paths.add(path);
+  for (const { path } of state.links.all()) paths.add(path);
   return paths;
 }
 
@@ -40,7 +40,7 @@ export function listedPaths(state: State): Set<string> {
 export function knownPaths(state: State): Set<string> {
   const paths = listedPaths(state);
   for (const pool of state.pools.ids()) paths.add(state.rules.objectOfPool(pool));
-  for (const parents of state.links.all().values()) for (const parent of parents) paths.add(parent);
+  for (const { parent } of state.links.all()) paths.add(parent);
   for (const policy of state.policies.table.records()) {
     for (const path of policy.paths) if (typeof path === 'string') paths.add(path);
   }

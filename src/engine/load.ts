@@ -2,7 +2,7 @@ import { located } from '../base/errors.js';
 import { type Fields, list, optional, shapeCheck } from '../base/shape.js';
 import { addToken, addUser } from './changes/accounts.js';
 import { grant } from './changes/entries.js';
-import { ENTRY, LINK, POLICY, ROLE, TOKEN, USER, WITH_MEMBERS } from './changes/fields.js';
+import { ENTRY, isFullEntry, LINK, POLICY, ROLE, TOKEN, USER, WITH_MEMBERS } from './changes/fields.js';
 import { addGroup } from './changes/groups.js';
 import { addPolicy } from './changes/policies.js';
 import { addPool, link } from './changes/pools.js';
@@ -14,13 +14,17 @@ import { State } from './state/state.js';
 
 type Section<T> = (state: State, name: string, records: readonly T[]) => void;
 
-function section<T>(fields: Fields, add: (state: State, record: T, origin: Origin) => void): Section<T> {
+function section<T>(
+  fields: Fields,
+  add: (state: State, record: T, origin: Origin) => void,
+  isSound?: (record: T) => boolean,
+): Section<T> {
   const checkShape = shapeCheck('invalid-config', fields);
   return (state, name, records) => {
     let index = 0;
     try {
       for (const record of records) {
-        checkShape(record);
+        if (!isSound?.(record)) checkShape(record);
         add(state, record, 'stored');
         index++;
       }
@@ -37,7 +41,7 @@ const SECTIONS: { readonly [Name in keyof Config]: Section<Config[Name][number]>
   groups: section(WITH_MEMBERS, addGroup),
   roles: section(ROLE, addRole),
   pools: section(WITH_MEMBERS, addPool),
-  entries: section(ENTRY, grant),
+  entries: section(ENTRY, grant, isFullEntry),
   links: section(LINK, link),
   policies: section(POLICY, addPolicy),
 };
@@ -56,12 +60,21 @@ export function loadConfig(model: Model, config: Partial<Config>): State {
   } catch (error) {
     throw located(error, 'config');
   }
+  state.kernel.reserve(linkedPathsIn(config));
   for (const name of SECTION_NAMES) {
     (SECTIONS[name] as Section<unknown>)(state, name, config[name] ?? []);
     if (name === 'users') addSuperusers(state);
   }
   state.subjects.settle();
   return state;
+}
+
+/** A guess, made before the records are checked. */
+function linkedPathsIn({ pools = [] }: Partial<Config>): number {
+  return Math.min(
+    pools.reduce((count, pool) => count + (Array.isArray(pool?.members) ? pool.members.length : 0), 0),
+    2 ** 20,
+  );
 }
 
 function addSuperusers(state: State): void {

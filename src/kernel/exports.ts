@@ -19,8 +19,14 @@ export interface KernelExports {
   intern(length: number): number;
   setCell(node: number, subject: number, roleSet: number): void;
   clearCell(node: number, subject: number): void;
-  addLink(node: number, target: number): void;
-  removeLink(node: number, target: number): void;
+  reserve(nodes: number): void;
+  spell(node: number): number;
+
+  addLink(node: number, target: number): number;
+  removeLink(node: number, target: number): number;
+  linksOf(node: number): number;
+  firstTarget(links: number): number;
+  otherTargets(links: number): number;
 
   createSubject(kind: number, nameLength: number): number;
   list(subject: number, user: number, isSeparated: boolean): void;

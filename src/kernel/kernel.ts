@@ -2,7 +2,7 @@ import { PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { KERNEL_BASE64 } from './binary.generated.js';
 import type { KernelExports } from './exports.js';
-import { writeDecimal, writeText } from './text.js';
+import { readText, writeDecimal, writeText } from './text.js';
 import { heldBit, type Slot, wordOf } from './words.js';
 
 /** The kernel's name for a subject or a role set. It is never 0. */
@@ -123,7 +123,7 @@ export class Kernel {
 
   /** The role set that `subject` itself has on exactly the normal `path`, or 0. */
   roleSetOn(path: string, subject: Handle): Handle {
-    return this.#wasm.roleSetOn(this.#wasm.find(this.#write(path)), subject);
+    return this.#wasm.roleSetOn(this.#find(path), subject);
   }
 
   setCell(path: string, subject: Handle, roleSet: Handle): void {
@@ -134,14 +134,31 @@ export class Kernel {
     this.#wasm.clearCell(this.#node(path), subject);
   }
 
-  addLink(path: string, parent: string): void {
-    // Creating a node may move all the others, so both must exist before either's address is taken.
-    this.#node(parent);
-    this.#wasm.addLink(this.#node(path), this.#node(parent));
+  /** Makes room for this many more paths at once, which is quicker than in steps. */
+  reserve(paths: number): void {
+    this.#wasm.reserve(paths);
   }
 
-  removeLink(path: string, parent: string): void {
-    this.#wasm.removeLink(this.#node(path), this.#node(parent));
+  /** Returns false if the link was there. */
+  addLink(path: string, parent: string): boolean {
+    // Creating a node may move all the others, so both must exist before either's address is taken.
+    this.#node(parent);
+    return this.#wasm.addLink(this.#node(path), this.#node(parent)) !== 0;
+  }
+
+  /** Returns false if the link was not there. */
+  removeLink(path: string, parent: string): boolean {
+    return this.#wasm.removeLink(this.#find(path), this.#find(parent)) !== 0;
+  }
+
+  /** The linked parents of the normal `path`. */
+  linksOf(path: string): string[] {
+    const wasm = this.#wasm;
+    const parents: string[] = [];
+    for (let links = wasm.linksOf(this.#find(path)); links !== 0; links = wasm.otherTargets(links)) {
+      parents.push(readText(this.#memory, this.#pathStart, wasm.spell(wasm.firstTarget(links))));
+    }
+    return parents;
   }
 
   createSubject(name: string, kind: (typeof KINDS)[number]): Handle {
@@ -185,6 +202,11 @@ export class Kernel {
     const nameLength = this.#writeName(name);
     if (pathLength === 0 || nameLength === 0 || !this.#isDirectoryOpen) return UNLISTED;
     return this.#wasm.checkByName(nameLength, pathLength, word);
+  }
+
+  #find(path: string): number {
+    const length = this.#write(path);
+    return length === 0 ? 0 : this.#wasm.find(length);
   }
 
   #node(path: string): number {

@@ -1,4 +1,4 @@
-// Copies text into the kernel's memory, one byte for each character.
+// Text in the kernel's memory, one byte for each character.
 
 const ZERO = 0x30;
 
@@ -38,4 +38,10 @@ export function writeDecimal(memory: DataView, start: number, value: number): nu
     memory.setUint8(at, ZERO + (rest % 10));
   }
   return length;
+}
+
+export function readText(memory: DataView, start: number, length: number): string {
+  const codes: number[] = [];
+  for (let at = 0; at < length; at++) codes.push(memory.getUint8(start + at));
+  return String.fromCharCode(...codes);
 }

@@ -54,7 +54,7 @@ export class Atlas {
     this.#rules = rules;
     const children = new Map<string, Landmark[]>();
     const peersByKey = new Map<string, object>();
-    for (const path of new Set(states.flatMap(({ links }) => [...links.all().keys()]))) {
+    for (const path of new Set(states.flatMap(({ links }) => links.all().map((link) => link.path)))) {
       const [landmark, parents] = [this.#at(path), states.map(({ links }) => links.parentsOf(path))];
       for (const parent of new Set(parents.flat())) append(children, parent, landmark);
       const key = `${landmark.parent?.path} ${!landmark.unnamedChild} ${parents.join(' ')}`;

@@ -66,9 +66,9 @@ function meaningOf({ roles }: State, role: string): string {
 /** The levels whose entries may reach a path by a link that only one of the configs has. */
 function aboveChangedLinks(states: Pair): Set<string> {
   const parents = [states, states.toReversed()].flatMap(([own, other]) =>
-    [...(own as State).links.all()].flatMap(([path, mine]) =>
-      mine.filter((each) => !other?.links.parentsOf(path).includes(each)),
-    ),
+    (own as State).links
+      .all()
+      .flatMap(({ path, parent }) => (other?.links.parentsOf(path).includes(parent) ? [] : parent)),
   );
   const levels = new Set(parents.flatMap(levelsOf));
   for (const level of levels) {

@@ -74,16 +74,20 @@ export class Subjects {
   }
 
   setMember(groupName: string, memberName: string, present: boolean): void {
-    if (this.isMember(groupName, memberName) === present) return;
-    this.#journal.record(() => this.setMember(groupName, memberName, !present));
-    const group = this.obtain(groupName);
-    const member = this.obtain(memberName);
+    if (!present && !this.isMember(groupName, memberName)) return;
+    const [group, member] = [this.obtain(groupName), this.obtain(memberName)];
+    if (present && group.members?.has(member)) return;
+    if (this.#journal.recording) this.#recordUndo(groupName, memberName, !present);
     group.members ??= new Set();
     if (present) group.members.add(member);
     else group.members.delete(member);
     member.groups = present ? member.groups.concat(group) : member.groups.filter((other) => other !== group);
     this.#regrouped.add(member);
     this.loosen(member);
+  }
+
+  #recordUndo(groupName: string, memberName: string, present: boolean): void {
+    this.#journal.record(() => this.setMember(groupName, memberName, present));
   }
 
   /** Every group that `subject` is in, directly or through others, and `*`. Groups may contain each other. */

@@ -24,6 +24,8 @@ export interface Account {
 
 /** A group or a pool. A further line for it adds members. */
 export interface Collection {
+  /** A pool's VMs, which need no set, since `poolOfVm` keeps each from being added twice. */
+  readonly guests: string[];
   readonly members: Set<string>;
   comment?: string;
 }
@@ -104,6 +106,6 @@ export class Draft {
   }
 }
 
-function toRecord([id, { members, comment }]: [string, Collection]): Config['groups'][number] {
-  return { id, ...(comment && { comment }), members: [...members] };
+function toRecord([id, { guests, members, comment }]: [string, Collection]): Config['groups'][number] {
+  return { id, ...(comment && { comment }), members: [...guests, ...members] };
 }

@@ -87,15 +87,15 @@ function readPool(draft: Draft, [, id = '', comment, vms, storages]: Fields): vo
   for (let end = id.indexOf('/'); end >= 0; end = id.indexOf('/', end + 1)) {
     collection(draft, draft.pools, id.slice(0, end));
   }
-  const { members } = collection(draft, draft.pools, id, comment);
+  const { guests, members } = collection(draft, draft.pools, id, comment);
   for (const vm of splitList(vms)) {
     const path = `/vms/${vm}`;
-    const other = draft.poolOfVm.get(path);
+    const other = draft.poolOfVm.get(vm);
     if (!canBePooled(path)) draft.warn(`VM ${quote(vm)} dropped: a VM id is a number`);
     else if (other !== undefined) draft.warn(`VM ${vm} dropped: it is already in pool ${quote(other)}`);
     else {
-      draft.poolOfVm.set(path, id);
-      members.add(path);
+      draft.poolOfVm.set(vm, id);
+      guests.push(path);
     }
   }
   for (const storage of splitList(storages)) {
@@ -140,7 +140,7 @@ function readAcl(draft: Draft, fields: Fields): void {
 }
 
 function collection(draft: Draft, all: Map<string, Collection>, id: string, comment = ''): Collection {
-  const found = all.get(id) ?? { members: new Set() };
+  const found = all.get(id) ?? { guests: [], members: new Set() };
   all.set(id, found);
   if (comment === '') return found;
   const text = unescapeText(comment);
