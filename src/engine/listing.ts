@@ -16,9 +16,15 @@ export function effectivePermissions(state: State, subject: string): Record<stri
   const caller = state.callers.get(subject);
   if (caller === undefined) return {};
   const held: [string, HeldPrivileges][] = [];
+  // Most paths have the same few sets of privileges, and copying one is quicker than decoding it.
+  const decoded = new Map<string, HeldPrivileges>();
   for (const path of listedPaths(state)) {
     const words = wordsOn(state, caller, path);
-    if (words.some((word) => word !== 0)) held.push([path, state.catalog.decode(words)]);
+    if (words.every((word) => word === 0)) continue;
+    const key = words.join();
+    const privileges = decoded.get(key) ?? state.catalog.decode(words);
+    decoded.set(key, privileges);
+    held.push([path, { ...privileges }]);
   }
   return Object.fromEntries(held.sort((a, b) => byBytes(a[0], b[0])));
 }

@@ -46,7 +46,7 @@ export class Kernel {
   readonly #batchStart: number;
 
   constructor(cumulative: boolean, words: number) {
-    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(KERNEL_BASE64), (byte) => byte.charCodeAt(0)));
+    compiled ??= new WebAssembly.Module(bytesOf(KERNEL_BASE64));
     const host = { grown: (): void => this.#viewMemory(), exhausted };
     this.#wasm = new WebAssembly.Instance(compiled, { host }).exports as unknown as KernelExports;
     this.#words = words;
@@ -224,6 +224,13 @@ export class Kernel {
   #viewMemory(): void {
     this.#memory = new DataView(this.#wasm.memory.buffer);
   }
+}
+
+function bytesOf(base64: string): Uint8Array<ArrayBuffer> {
+  const binary = atob(base64);
+  const bytes = new Uint8Array(binary.length);
+  for (let at = 0; at < binary.length; at++) bytes[at] = binary.charCodeAt(at);
+  return bytes;
 }
 
 function exhausted(): never {

@@ -53,11 +53,17 @@ function isUnderPolicies(engine: Engine, subject: string): boolean {
 }
 
 function asTable(listing: Listing, style: Style): string {
-  const rows = Object.entries(listing).map(([path, held]) => [
-    path,
-    Object.keys(held)
-      .map((privilege) => (held[privilege] ? `${privilege} (*)` : privilege))
-      .join('\n'),
-  ]);
+  // Thousands of paths have only a few sets of privileges among them.
+  const cells = new Map<string, string>();
+  const rows = Object.entries(listing).map(([path, held]) => {
+    const key = JSON.stringify(held);
+    const cell =
+      cells.get(key) ??
+      Object.keys(held)
+        .map((name) => (held[name] ? `${name} (*)` : name))
+        .join('\n');
+    cells.set(key, cell);
+    return [path, cell];
+  });
   return `${formatTable(['ACL path', 'Permissions'], rows, style)}Permissions marked with '(*)' have the 'propagate' flag set.\n`;
 }
