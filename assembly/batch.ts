@@ -5,7 +5,7 @@
 
 import { resolveBoth } from './check';
 import { allocate, prefetch } from './heap';
-import { BELOW, LISTED, nodeAt } from './layout';
+import { BELOW, CHUNK, LISTED, nodeAt } from './layout';
 import { placeAt } from './node-table';
 import { locateHashed } from './nodes';
 import { useBuffer } from './path-buffer';
@@ -18,7 +18,7 @@ let batch: usize = 0;
 let slotSize: u32 = 0;
 
 export function createBatch(slots: u32, size: u32): usize {
-  batch = allocate(slots * size);
+  batch = allocate(slots * size + CHUNK);
   slotSize = size;
   return batch;
 }

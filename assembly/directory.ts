@@ -43,6 +43,10 @@ export function lookUp(key: usize): usize {
   return subject !== 0 && sameText(key, keyOf(subject), sizeOfKey(key)) ? subject : 0;
 }
 
+export function isListed(nameLength: u32): bool {
+  return lookUp(askedKey(nameLength)) !== 0;
+}
+
 /** `user` is 0 for a user. A subject that the host could not name stays out. */
 export function list(subject: usize, user: usize, isSeparated: bool): void {
   const tag = tagOf(keyOf(subject));

@@ -8,7 +8,7 @@ import { seedHashes } from './text';
 export { createBatch, selectBatch } from './batch';
 export { clearCell, roleSetOn, setCell } from './cells';
 export { checkByName, resolveCaller } from './check';
-export { createDirectory, list, unlist } from './directory';
+export { createDirectory, isListed, list, unlist } from './directory';
 export { firstTarget, otherTargets } from './layout';
 export { addLink, linksOf, removeLink } from './links';
 export { forgetWalks } from './memo';

@@ -21,7 +21,7 @@ export interface Query {
 export interface Estate {
   readonly config: Config & { readonly entries: readonly Entry[] };
   readonly vms: readonly string[];
-  /** Each has its own subject and path strings, as a request does. */
+  /** Each has its own subject and path strings. */
   readonly queries: readonly Query[];
   /** The same queries, made of the config's own string objects, which a Map matches without reading them. */
   readonly queriesOfKeys: readonly Query[];
@@ -93,8 +93,11 @@ export function generateEstate(size: Size): Estate {
     links: [],
     policies: [],
   };
-  const queries = queriesOfKeys.map((query) => ({ ...query, subject: copy(query.subject), path: copy(query.path) }));
-  return { config, vms, queries, queriesOfKeys };
+  return { config, vms, queries: withNewStrings(queriesOfKeys), queriesOfKeys };
+}
+
+export function withNewStrings(queries: readonly Query[]): Query[] {
+  return queries.map((query) => ({ ...query, subject: copy(query.subject), path: copy(query.path) }));
 }
 
 function numbered(count: number, prefix: string, from = 0, suffix = ''): string[] {

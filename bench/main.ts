@@ -1,16 +1,20 @@
-// `npm run bench [-- NAME...]` prints the table of docs/performance.md, and fails if a first-landing bar is missed.
+// `npm run bench [-- NAME...]` prints the figures, and fails if a first-landing bar is missed. With `--write` in
+// place of names, it also puts them and their chart into docs/.
 
 import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
 import { analysis } from './measures/analysis.js';
 import { expressions, filters } from './measures/calls.js';
 import { checks, peers } from './measures/checks.js';
 import { command } from './measures/command.js';
+import { growth } from './measures/growth.js';
 import { inspector } from './measures/inspector.js';
 import { replicas } from './measures/replicas.js';
 import { route } from './measures/route.js';
 import { authzen, soak } from './measures/server.js';
 import { store } from './measures/store.js';
-import { changes, loading, memory } from './measures/upkeep.js';
+import { loading, memory } from './measures/upkeep.js';
+import { writePage } from './page.js';
 import { formatRow, HEADER, meets, type Row } from './report.js';
 import { collectGarbage } from './timing.js';
 
@@ -24,7 +28,7 @@ const MEASURES: Record<string, () => Iterable<Row> | AsyncIterable<Row>> = {
   checks,
   filters,
   expressions,
-  changes,
+  growth,
   memory,
   route,
   authzen,
@@ -33,16 +37,26 @@ const MEASURES: Record<string, () => Iterable<Row> | AsyncIterable<Row>> = {
   peers,
 };
 
-const asked = process.argv.slice(2);
+const {
+  values: { write },
+  positionals: asked,
+} = parseArgs({ options: { write: { type: 'boolean' } }, allowPositionals: true });
+if (write && asked.length > 0) throw new Error('--write needs every measure, so that the page is of one run');
 const unknown = asked.find((name) => !Object.hasOwn(MEASURES, name));
 if (unknown) throw new Error(`unknown measure '${unknown}'; there are ${Object.keys(MEASURES).join(', ')}`);
 
-console.log(`Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0]?.model}\n\n${HEADER}`);
+const machine = `Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0]?.model}`;
+const results = new Map<string, Row[]>();
+console.log(`${machine}\n\n${HEADER}`);
 for (const [name, measure] of Object.entries(MEASURES)) {
   if (asked.length > 0 && !asked.includes(name)) continue;
   collectGarbage();
+  const rows: Row[] = [];
   for await (const row of measure()) {
+    rows.push(row);
     console.log(formatRow(row));
     if (!meets(row, 'first')) process.exitCode = 1;
   }
+  results.set(name, rows);
 }
+if (write) writePage(`Measured on ${machine}.`, results);

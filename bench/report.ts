@@ -1,3 +1,12 @@
+import type { Size } from './estate.js';
+
+/** The time of one check, for the chart. */
+export interface Point {
+  readonly size: Size;
+  readonly of: string;
+  readonly nanoseconds: number;
+}
+
 /** One line of the benchmark's table. */
 export interface Row {
   readonly measure: string;
@@ -7,6 +16,7 @@ export interface Row {
   readonly bars?: { readonly sense: 'at most' | 'at least'; readonly first: number; readonly target: number };
   /** The figures behind the value. */
   readonly detail: string;
+  readonly points?: readonly Point[];
 }
 
 export function atMost(first: number, target: number): Row['bars'] {
@@ -19,7 +29,8 @@ export function atLeast(first: number, target: number): Row['bars'] {
 
 export function duration(nanoseconds: number): string {
   if (nanoseconds < 1e3) return `${figure(nanoseconds)} ns`;
-  return nanoseconds < 1e6 ? `${figure(nanoseconds / 1e3)} µs` : `${figure(nanoseconds / 1e6)} ms`;
+  if (nanoseconds < 1e6) return `${figure(nanoseconds / 1e3)} µs`;
+  return nanoseconds < 1e9 ? `${figure(nanoseconds / 1e6)} ms` : `${figure(nanoseconds / 1e9)} s`;
 }
 
 export function figure(value: number): string {

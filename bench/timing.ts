@@ -2,6 +2,8 @@
 export interface Contender {
   readonly operations: number;
   readonly run: () => unknown;
+  /** Called before each run, and not timed. */
+  readonly prepare?: () => void;
 }
 
 const WARM_UP_ROUNDS = 2;
@@ -50,6 +52,7 @@ function* timeTurns<Name extends string>(
   }));
   for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
     for (const { contender, samples } of lanes) {
+      contender.prepare?.();
       const start = performance.now();
       yield contender;
       if (round >= 0) samples.push(((performance.now() - start) * 1e6) / contender.operations);

@@ -7,7 +7,7 @@ import { cedar } from '../baselines/cedar.js';
 import { floor } from '../baselines/floor.js';
 import { permtree } from '../baselines/permtree.js';
 import { plain } from '../baselines/plain.js';
-import type { Query, Size } from '../estate.js';
+import { type Query, type Size, withNewStrings } from '../estate.js';
 import { atLeast, atMost, duration, figure, type Row } from '../report.js';
 import { type Contender, race } from '../timing.js';
 import { worldOf } from '../worlds.js';
@@ -29,6 +29,18 @@ export function* checks(): Iterable<Row> {
       unit: '×',
       bars: atMost(3, 1.5),
       detail: `${duration(time.can)} against ${duration(time.floor)}; ${Math.round(allowed)}% allowed`,
+      points: [
+        { size, of: 'permtree', nanoseconds: time.can },
+        { size, of: 'floor', nanoseconds: time.floor },
+        { size, of: 'plain', nanoseconds: time.plain },
+      ],
+    };
+    const anew = race({ can: askingAnew(ours, world.queries), floor: askingAnew(least, world.queries) });
+    yield {
+      measure: `The same, asked with strings that nothing has hashed yet (${size})`,
+      value: anew.can / anew.floor,
+      unit: '×',
+      detail: `${duration(anew.can)} against ${duration(anew.floor)}`,
     };
     const ofKeys = race({ can: asking(ours, world.queriesOfKeys), floor: asking(least, world.queriesOfKeys) });
     yield {
@@ -67,11 +79,21 @@ function against(name: string, size: Size, peer: Baseline, count: number, bars?:
     unit: '×',
     bars,
     detail: `${duration(time.can)} against ${duration(time.peer)}; agrees on ${figure(agreement(ours, peer, part))}%`,
+    points: [{ size, of: name, nanoseconds: time.peer }],
   };
 }
 
 function asking(baseline: Baseline, queries: readonly Query[]): Contender {
   return { operations: queries.length, run: () => baseline.answer(queries) };
+}
+
+/** V8 keeps a string's hash in the string, which helps a Map from the second round on. A server has no second round. */
+function askingAnew(baseline: Baseline, queries: readonly Query[]): Contender {
+  let fresh = queries;
+  const prepare = (): void => {
+    fresh = withNewStrings(queries);
+  };
+  return { operations: queries.length, prepare, run: () => baseline.answer(fresh) };
 }
 
 /** In percent. */

@@ -16,6 +16,11 @@ export function activeCaller(state: State, subject: string): Caller | undefined 
   return caller === undefined || lapseOf(caller) !== undefined ? undefined : caller;
 }
 
+/** Asking the kernel first also fetches what a check on this subject will read. */
+export function isActive(state: State, subject: string): boolean {
+  return state.kernel.isListed(subject) || activeCaller(state, subject) !== undefined;
+}
+
 /** One word of the caller's privileges. A separated token has those that both it and its user have. */
 export function wordAt(kernel: Kernel, caller: Caller, position: Position, word: number): number {
   return typeof caller === 'number'

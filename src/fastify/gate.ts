@@ -5,7 +5,7 @@ import type { FastifyRequest } from 'fastify';
 import { PermtreeError } from '../base/errors.js';
 import { append } from '../base/multimap.js';
 import { quote } from '../base/quote.js';
-import { activeCaller } from '../engine/check.js';
+import { isActive } from '../engine/check.js';
 import type { Model } from '../engine/model.js';
 import type { Context } from '../engine/policies/policy.js';
 import { type Engine, stateOf } from '../engine.js';
@@ -100,7 +100,7 @@ export class Gate {
     // A store that is stale, or has another model now, cannot vouch for anyone, but an open route needs no decision.
     const engine =
       isOpen && (this.#source.stale || this.#source.engine.model !== this.model) ? undefined : this.#engine();
-    const known = name !== undefined && engine !== undefined && activeCaller(stateOf(engine), name) !== undefined;
+    const known = name !== undefined && engine !== undefined && isActive(stateOf(engine), name);
     request[VISIT] = { guard, subject: known ? name : undefined };
     return known || isOpen ? undefined : this.#conclude(request, name, {}, UNAUTHENTICATED);
   }

@@ -6,6 +6,7 @@ export interface KernelExports {
   createDirectory(maxLength: number): number;
   createBatch(slots: number, slotBytes: number): number;
 
+  isListed(nameLength: number): number;
   checkByName(nameLength: number, pathLength: number, word: number): number;
   forgetWalks(): void;
   selectBatch(first: number, second: number, count: number, word: number, bit: number): number;

@@ -1,8 +1,5 @@
-import { PermtreeError } from '../base/errors.js';
-import { LIMITS } from '../base/limits.js';
-import { KERNEL_BASE64 } from './binary.generated.js';
 import type { KernelExports } from './exports.js';
-import { readText, writeDecimal, writeText } from './text.js';
+import { BATCH_SLOTS, Instance } from './instance.js';
 import { heldBit, type Slot, wordOf } from './words.js';
 
 /** The kernel's name for a subject or a role set. It is never 0. */
@@ -25,36 +22,17 @@ const KINDS = ['user', 'group', 'token'] as const;
 /** A check by name has no answer: the name is not listed, or some text cannot be copied. */
 export const UNLISTED = -1;
 
-const MOST_DIGITS = 10;
-
-// A slot of the batch holds a path's length, a word of the kernel's, and the path, which normalising may lengthen.
-const BATCH_SLOTS = 32;
-const SLOT_BYTES = 64;
-const SLOT_TEXT = 8;
-const SLOT_MOST = SLOT_BYTES - SLOT_TEXT - 4;
-
-let compiled: WebAssembly.Module | undefined;
-
-/** One instance of the WASM kernel, with its own memory. Methods that change it take normal paths only. */
+/** One kernel, with its own memory. Methods that change it take normal paths only. */
 export class Kernel {
+  readonly #instance: Instance;
   readonly #wasm: KernelExports;
   readonly #words: number;
-  #memory = new DataView(new ArrayBuffer(0));
   #isDirectoryOpen = true;
-  readonly #pathStart: number;
-  readonly #nameStart: number;
-  readonly #batchStart: number;
 
   constructor(cumulative: boolean, words: number) {
-    compiled ??= new WebAssembly.Module(bytesOf(KERNEL_BASE64));
-    const host = { grown: (): void => this.#viewMemory(), exhausted };
-    this.#wasm = new WebAssembly.Instance(compiled, { host }).exports as unknown as KernelExports;
+    this.#instance = new Instance(cumulative);
+    this.#wasm = this.#instance.wasm;
     this.#words = words;
-    // The seed only keeps outsiders from choosing paths that collide. Paths are always compared in full.
-    const seed = Math.floor(Math.random() * 2 ** 32);
-    this.#pathStart = this.#wasm.start(cumulative, LIMITS.pathLength, LIMITS.pathSegments, seed);
-    this.#nameStart = this.#wasm.createDirectory(LIMITS.nameLength);
-    this.#batchStart = this.#wasm.createBatch(BATCH_SLOTS, SLOT_BYTES);
   }
 
   get bytes(): number {
@@ -63,29 +41,27 @@ export class Kernel {
 
   /** One word of what the caller with this `name` holds on `path`, or UNLISTED. Both may be anything at all. */
   checkByName(name: string, path: string, word: number): number {
-    return this.#checkWritten(name, this.#write(path), word);
+    return this.#checkWritten(name, this.#instance.writePath(path), word);
   }
 
-  /** The same for the path `head + value + tail`, which is never made into a string. */
+  /** The same for the path `head + value + tail`. */
   checkPieces(name: string, head: string, value: string | number, tail: string, word: number): number {
-    const [memory, start, most] = [this.#memory, this.#pathStart, LIMITS.pathLength];
-    const room = most - head.length - tail.length;
-    if (room < MOST_DIGITS) return UNLISTED;
-    const at = start + writeText(memory, start, head, most);
-    const filled = typeof value === 'number' ? writeDecimal(memory, at, value) : writeText(memory, at, value, room);
-    const length = at - start + filled + writeText(memory, at + filled, tail, most);
-    const isWhole = filled > 0 && length === head.length + filled + tail.length;
-    return this.#checkWritten(name, isWhole ? length : 0, word);
+    return this.#checkWritten(name, this.#instance.writePieces(head, value, tail), word);
   }
 
-  /** Makes the two checks above say UNLISTED from now on. It needs no memory, so it cannot fail. */
+  isListed(name: string): boolean {
+    const length = this.#instance.writeName(name);
+    return length !== 0 && this.#isDirectoryOpen && this.#wasm.isListed(length) !== 0;
+  }
+
+  /** From now on no name is listed. It needs no memory, so it cannot fail. */
   closeDirectory(): void {
     this.#isDirectoryOpen = false;
   }
 
   /** `path` may be anything at all. */
   locate(path: string): Position {
-    const length = this.#write(path);
+    const length = this.#instance.writePath(path);
     return length === 0 ? 0 : this.#wasm.locate(length);
   }
 
@@ -96,18 +72,17 @@ export class Kernel {
 
   /** Those of `paths` on which both subjects have the privilege in `slot`. */
   select(first: Handle, second: Handle, paths: readonly string[], slot: Slot): string[] {
-    const [memory, word, bit] = [this.#memory, wordOf(slot), heldBit(slot)];
+    const [word, bit] = [wordOf(slot), heldBit(slot)];
     const selected: string[] = [];
     this.#wasm.forgetWalks();
     for (let start = 0; start < paths.length; start += BATCH_SLOTS) {
       const count = Math.min(BATCH_SLOTS, paths.length - start);
       let mask = 0;
-      for (let index = 0, at = this.#batchStart; index < count; index++, at += SLOT_BYTES) {
+      for (let index = 0; index < count; index++) {
         const path = paths[start + index] as string;
-        const length = writeText(memory, at + SLOT_TEXT, path, SLOT_MOST);
-        memory.setInt32(at, length, true);
-        // A path that is too long for a slot is checked by itself.
-        if (length === 0 && this.resolve(first, second, this.locate(path), word) & bit) mask |= 1 << index;
+        if (this.#instance.writeToBatch(index, path) !== 0) continue;
+        // A path that is too long for the batch is checked by itself.
+        if (this.resolve(first, second, this.locate(path), word) & bit) mask |= 1 << index;
       }
       mask |= this.#wasm.selectBatch(first, second, count, word, bit);
       for (; mask !== 0; mask &= mask - 1) selected.push(paths[start + 31 - Math.clz32(mask & -mask)] as string);
@@ -117,7 +92,7 @@ export class Kernel {
 
   /** Under the replace rule, the level of the normal `path` whose entries decide for `subject`, links aside. */
   decidingLevel(subject: Handle, path: string): string | undefined {
-    const length = this.#wasm.decidingLength(subject, this.#wasm.nearest(this.#write(path)));
+    const length = this.#wasm.decidingLength(subject, this.#wasm.nearest(this.#instance.writePath(path)));
     return length === 0 ? undefined : path.slice(0, length);
   }
 
@@ -156,13 +131,13 @@ export class Kernel {
     const wasm = this.#wasm;
     const parents: string[] = [];
     for (let links = wasm.linksOf(this.#find(path)); links !== 0; links = wasm.otherTargets(links)) {
-      parents.push(readText(this.#memory, this.#pathStart, wasm.spell(wasm.firstTarget(links))));
+      parents.push(this.#instance.readPath(wasm.spell(wasm.firstTarget(links))));
     }
     return parents;
   }
 
   createSubject(name: string, kind: (typeof KINDS)[number]): Handle {
-    return this.#wasm.createSubject(KINDS.indexOf(kind), this.#writeName(name));
+    return this.#wasm.createSubject(KINDS.indexOf(kind), this.#instance.writeName(name));
   }
 
   /** Lets `checkByName` answer for `subject`, if its name is ASCII. For a token, `user` is its user. */
@@ -199,40 +174,17 @@ export class Kernel {
   }
 
   #checkWritten(name: string, pathLength: number, word: number): number {
-    const nameLength = this.#writeName(name);
+    const nameLength = this.#instance.writeName(name);
     if (pathLength === 0 || nameLength === 0 || !this.#isDirectoryOpen) return UNLISTED;
     return this.#wasm.checkByName(nameLength, pathLength, word);
   }
 
   #find(path: string): number {
-    const length = this.#write(path);
+    const length = this.#instance.writePath(path);
     return length === 0 ? 0 : this.#wasm.find(length);
   }
 
   #node(path: string): number {
-    return this.#wasm.intern(this.#write(path));
+    return this.#wasm.intern(this.#instance.writePath(path));
   }
-
-  #write(path: string): number {
-    return writeText(this.#memory, this.#pathStart, path, LIMITS.pathLength);
-  }
-
-  #writeName(name: string): number {
-    return writeText(this.#memory, this.#nameStart, name, LIMITS.nameLength);
-  }
-
-  #viewMemory(): void {
-    this.#memory = new DataView(this.#wasm.memory.buffer);
-  }
-}
-
-function bytesOf(base64: string): Uint8Array<ArrayBuffer> {
-  const binary = atob(base64);
-  const bytes = new Uint8Array(binary.length);
-  for (let at = 0; at < binary.length; at++) bytes[at] = binary.charCodeAt(at);
-  return bytes;
-}
-
-function exhausted(): never {
-  throw new PermtreeError('limit-exceeded', "the configuration does not fit in the kernel's memory (at most 2 GiB)");
 }

@@ -1,6 +1,6 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { activeCaller } from '../../engine/check.js';
+import { isActive } from '../../engine/check.js';
 import type { Entry } from '../../engine/config.js';
 import { EVERYONE } from '../../engine/names.js';
 import { Engine, stateOf } from '../../engine.js';
@@ -87,7 +87,7 @@ export class Ovirt {
   #entriesOf(user: string): Entry[] {
     const state = stateOf(this.engine);
     const own = state.subjects.get(user);
-    if (own?.standing !== 'user' || activeCaller(state, user) === undefined) return [];
+    if (own?.standing !== 'user' || !isActive(state, user)) return [];
     return [own, ...state.subjects.groupsOf(own)].flatMap((holder) =>
       [...holder.paths].flatMap((path) =>
         state.entries.grantsOn(path, holder).map(({ role }) => ({ path, subject: holder.name, role })),

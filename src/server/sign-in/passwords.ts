@@ -1,5 +1,5 @@
 import { Queue } from '../../base/queue.js';
-import { activeCaller } from '../../engine/check.js';
+import { isActive } from '../../engine/check.js';
 import { StaleError } from '../../fastify/request-error.js';
 import { matchesPassword } from '../../store/credentials.js';
 import type { LiveStore } from '../../store/live-store.js';
@@ -51,7 +51,7 @@ export class Passwords {
   }
 
   #isActive(user: string): boolean {
-    return activeCaller(this.#store.replica.state, user) !== undefined;
+    return isActive(this.#store.replica.state, user);
   }
 
   #requireUnthrottled(user: string, address: string): void {

@@ -1,0 +1,77 @@
+import { PermtreeError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { KERNEL_BASE64 } from './binary.generated.js';
+import type { KernelExports } from './exports.js';
+import { readText, writeDecimal, writeText } from './text.js';
+
+export const BATCH_SLOTS = 32;
+// A slot of the batch holds a path's length, a word of the kernel's, and the path, which normalising may lengthen.
+const SLOT_BYTES = 64;
+const SLOT_TEXT = 8;
+const SLOT_MOST = SLOT_BYTES - SLOT_TEXT - 4;
+const MOST_DIGITS = 10;
+
+let compiled: WebAssembly.Module | undefined;
+
+/** The running WASM, and the buffers through which text reaches it. Each `write` returns a length, or 0 if it cannot. */
+export class Instance {
+  readonly wasm: KernelExports;
+  #memory = new DataView(new ArrayBuffer(0));
+  readonly #pathStart: number;
+  readonly #nameStart: number;
+  readonly #batchStart: number;
+
+  constructor(cumulative: boolean) {
+    compiled ??= new WebAssembly.Module(bytesOf(KERNEL_BASE64));
+    const grown = (): void => {
+      this.#memory = new DataView(this.wasm.memory.buffer);
+    };
+    this.wasm = new WebAssembly.Instance(compiled, { host: { grown, exhausted } }).exports as unknown as KernelExports;
+    // The seed only keeps outsiders from choosing texts that collide. Texts are always compared in full.
+    const seed = Math.floor(Math.random() * 2 ** 32);
+    this.#pathStart = this.wasm.start(cumulative, LIMITS.pathLength, LIMITS.pathSegments, seed);
+    this.#nameStart = this.wasm.createDirectory(LIMITS.nameLength);
+    this.#batchStart = this.wasm.createBatch(BATCH_SLOTS, SLOT_BYTES);
+  }
+
+  writeName(name: string): number {
+    return writeText(this.#memory, this.#nameStart, name, LIMITS.nameLength);
+  }
+
+  writePath(path: string): number {
+    return writeText(this.#memory, this.#pathStart, path, LIMITS.pathLength);
+  }
+
+  /** Writes the path `head + value + tail` without making a string of it. */
+  writePieces(head: string, value: string | number, tail: string): number {
+    const memory = this.#memory;
+    const room = LIMITS.pathLength - head.length - tail.length;
+    if (room < MOST_DIGITS || writeText(memory, this.#pathStart, head, head.length) !== head.length) return 0;
+    const at = this.#pathStart + head.length;
+    const filled = typeof value === 'number' ? writeDecimal(memory, at, value) : writeText(memory, at, value, room);
+    if (filled === 0 || writeText(memory, at + filled, tail, tail.length) !== tail.length) return 0;
+    return head.length + filled + tail.length;
+  }
+
+  writeToBatch(index: number, path: string): number {
+    const slot = this.#batchStart + index * SLOT_BYTES;
+    const length = writeText(this.#memory, slot + SLOT_TEXT, path, SLOT_MOST);
+    this.#memory.setInt32(slot, length, true);
+    return length;
+  }
+
+  readPath(length: number): string {
+    return readText(this.#memory, this.#pathStart, length);
+  }
+}
+
+function bytesOf(base64: string): Uint8Array<ArrayBuffer> {
+  const binary = atob(base64);
+  const bytes = new Uint8Array(binary.length);
+  for (let at = 0; at < binary.length; at++) bytes[at] = binary.charCodeAt(at);
+  return bytes;
+}
+
+function exhausted(): never {
+  throw new PermtreeError('limit-exceeded', "the configuration does not fit in the kernel's memory (at most 2 GiB)");
+}
