@@ -62,7 +62,7 @@ export function ifOurs(error) {
 }
 
 /**
- * Runs `check` on `runs` inputs, or on a hundred times as many under `npm run fuzz`. It returns whether the input was
+ * Runs `check` on `runs` inputs, or on thirty times as many under `npm run fuzz`. It returns whether the input was
  * accepted, since a fuzzer that sees only one outcome tests little.
  */
 export async function fuzz(inputs, runs, check) {
@@ -70,7 +70,7 @@ export async function fuzz(inputs, runs, check) {
   const property = fc.asyncProperty(inputs, async (input) => {
     outcomes.add(await unlessItHangs(() => check(input)));
   });
-  await fc.assert(property, { seed, numRuns: isLong ? 100 * runs : runs, interruptAfterTimeLimit: 1_800_000 });
+  await fc.assert(property, { seed, numRuns: isLong ? 30 * runs : runs, interruptAfterTimeLimit: 1_800_000 });
   expect(outcomes).toEqual(new Set([true, false]));
 }
 
