@@ -10,7 +10,7 @@ export function roleSetIn(row: usize, width: u32, index: u32): usize {
   return load<usize>(row + (width + index) * 4);
 }
 
-export function setIn(row: usize, width: u32, index: u32, subject: usize, roleSet: usize): void {
+function setIn(row: usize, width: u32, index: u32, subject: usize, roleSet: usize): void {
   store<usize>(row + index * 4, subject);
   store<usize>(row + (width + index) * 4, roleSet);
 }

@@ -1,8 +1,13 @@
 // Runs the samples in the README and docs/. In a `ts` block, `EXPRESSION; // => VALUE` is an assertion.
 
 import { execFileSync, spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { readSpec } from '../src/api-spec/read.js';
+import { catalogOf } from '../src/engine/model.js';
+import { proxmox } from '../src/index.js';
+import { permtree } from './support/cli.js';
 import { sqlite } from './support/stores.js';
 
 const pages = ['README.md', ...readdirSync('docs', { recursive: true }).map((name) => `docs/${name}`)].filter((name) =>
@@ -32,4 +37,35 @@ test.each(blocks('console'))('commands in %s', async (_, block) => {
     const { stdout, stderr } = spawnSync(command, { shell: true, encoding: 'utf8', env });
     expect(stderr + stdout, args).toBe(output);
   }
+});
+
+test.each(blocks('json'))('the API spec in %s is valid', (_, sample) => {
+  expect(readSpec(sample, catalogOf(proxmox)).endpoints).not.toEqual([]);
+});
+
+test.each(blocks('yaml'))('the assertions in %s hold', async (_, sample) => {
+  const { status, stdout, stderr } = await permtree(['--config', 'examples/user.cfg', 'test', '-'], sample);
+  expect(status, stdout + stderr).toBe(0);
+});
+
+test.each(pages)('each link in %s leads to a file, and to a heading if it names one', (page) => {
+  const headingsOf = (file) =>
+    Array.from(readFileSync(file, 'utf8').matchAll(/^#+ (.+)$/gm), ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].filter(
+    ([, path, heading]) => {
+      const file = path === '' ? page : join(dirname(page), path);
+      return !existsSync(file) || (heading !== undefined && !headingsOf(file).includes(heading));
+    },
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test('the README links to every page', () => {
+  const readme = readFileSync('README.md', 'utf8');
+  expect(pages.filter((page) => page !== 'README.md' && !readme.includes(`(${page})`))).toEqual([]);
 });

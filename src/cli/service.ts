@@ -19,7 +19,7 @@ import { locationOf, modelOf, requireStoreOnly, type StoreChoice } from './store
 const GRACE = 10_000;
 const SIGNALS = ['SIGTERM', 'SIGINT'];
 
-export interface ServeOptions extends StoreChoice, Pick<ServerOptions, 'trustProxy' | 'publicUrl' | 'requestTimeout'> {
+interface ServeOptions extends StoreChoice, Pick<ServerOptions, 'trustProxy' | 'publicUrl' | 'requestTimeout'> {
   readonly host: string;
   readonly port: number;
   readonly tlsCert?: string;

@@ -2,6 +2,7 @@
 
 import { type Command, Option } from 'commander';
 import { decodeFile } from '../base/decode.js';
+
 import { texts } from '../base/shape.js';
 import type { Change } from '../engine/change.js';
 import { applyChanges } from '../engine/changes/apply.js';
@@ -10,15 +11,15 @@ import { isGroup } from '../engine/names.js';
 import type { Policy } from '../engine/policies/policy.js';
 import { Engine, stateOf } from '../engine.js';
 import type { Imported, Importer } from '../models/importer.js';
-import { proxmox, proxmox8 } from '../models/proxmox/model.js';
+import { proxmox } from '../models/proxmox/model.js';
 import { parseUserCfg } from '../models/proxmox/user-cfg/parse.js';
 import { spellingFor } from '../models/spellings.js';
 import { inputName, parseInput, requireOneFromStdin } from './input.js';
 import { misuse, type Streams, warn } from './invocation.js';
-import { readStore, type StoreChoice } from './store.js';
+import { RELEASES, readStore, type StoreChoice } from './store.js';
 
 /** An engine, and how the subjects and paths that people type are spelled in it. */
-export type Source = Required<Omit<Imported, 'warnings'>> & Texts;
+type Source = Required<Omit<Imported, 'warnings'>> & Texts;
 
 /** The text that an engine was read from, if it is one of these. */
 interface Texts {
@@ -61,7 +62,9 @@ export function addSourceOptions(program: Command): void {
         ...Object.keys(IMPORTERS),
       ]),
     )
-    .addOption(new Option('--pve <release>', 'the Proxmox VE release of a user.cfg (default: 9)').choices(['8', '9']))
+    .addOption(
+      new Option('--pve <release>', 'the Proxmox VE release of a user.cfg (default: 9)').choices(Object.keys(RELEASES)),
+    )
     .option('--policies <file>', 'policies to add, in YAML or JSON', collect);
 }
 
@@ -140,7 +143,7 @@ async function readOwnOrUserCfg(
   }
   // These are never kept back, since `lint` sees only the text and cannot repeat them.
   warn(streams, doubts);
-  const model = pve ? { 8: proxmox8, 9: proxmox }[pve] : release;
+  const model = pve ? RELEASES[pve] : release;
   const { config, warnings } = parseUserCfg(text, { model });
   return {
     engine: new Engine<string>(model, config),

@@ -9,6 +9,9 @@ import { misuse, type Streams } from './invocation.js';
 
 const DEFAULT_STORE = 'permtree.db';
 
+/** The model for each value of `--pve`. */
+export const RELEASES: Readonly<Record<'8' | '9', Model>> = { 8: proxmox8, 9: proxmox };
+
 export interface StoreChoice {
   readonly store?: string;
   readonly model?: string;
@@ -66,7 +69,7 @@ export function requireStoreOnly({ config, policies }: StoreChoice): void {
 
 /** The model that the options ask for. Without one, any store will do, and a new one is for Proxmox VE 9. */
 export async function modelOf({ model, pve }: StoreChoice): Promise<Model | undefined> {
-  if (model === undefined || model === 'proxmox') return pve === '8' ? proxmox8 : pve || model ? proxmox : undefined;
+  if (model === undefined || model === 'proxmox') return pve ? RELEASES[pve] : model ? proxmox : undefined;
   if (pve) throw misuse(`--pve has no meaning for --model ${model}`);
   return (await import('../models/description.js')).modelFrom(model);
 }

@@ -1,7 +1,7 @@
 import { isMap, isSeq, LineCounter, parseDocument } from 'yaml';
 import { normalForm } from '../engine/path.js';
 
-export interface Sought {
+interface Sought {
   readonly subject?: string;
   readonly path?: string;
   readonly role?: string;

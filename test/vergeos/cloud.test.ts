@@ -56,9 +56,9 @@ test("a disabled group's members follow additions, removals, renames and deletio
   cloud.removeMember('inner', 'cy');
   cloud.removeUser('dee');
   cloud.addUser({ name: 'dee', id: 9, type: 'vdi' });
-  expect(cloud.whoCan('modify', VM)).toEqual([]);
+  expect(cloud.engine.whoCan(cloud.pathOf(VM), 'modify')).toEqual([]);
   cloud.setEnabled('@inner', true);
-  expect(cloud.whoCan('modify', VM)).toEqual(['anna', 'bob']);
+  expect(cloud.engine.whoCan(cloud.pathOf(VM), 'modify')).toEqual(['anna', 'bob']);
 });
 
 test('whatever takes the name or id of something deleted inherits nothing', () => {
@@ -67,7 +67,7 @@ test('whatever takes the name or id of something deleted inherits nothing', () =
   for (const type of ['users', 'groups', 'tenants'])
     cloud.grant({ to: 'admin', on: { type, id: 2 }, levels: ['read'] });
   cloud.renameUser('ann', 'anna');
-  expect(cloud.whoCan('modify', VM)).toEqual(['anna']);
+  expect(cloud.engine.whoCan(cloud.pathOf(VM), 'modify')).toEqual(['anna']);
   cloud.removeUser('anna');
   cloud.removeGroup('inner');
   cloud.removeTenant(2);
@@ -93,7 +93,7 @@ test.each(['7/', '7/x', '/7', '8/../7', '.', '', '07', '7 ', 0, '0', -7, 7.5, Nu
   (id) => {
     const cloud = nested();
     cloud.grant({ to: 'admin', on: 'cloud', levels: ['modify'] });
-    expect(cloud.whoCan('modify', { type: 'vms', id })).toEqual([]);
+    expect(cloud.engine.whoCan(cloud.pathOf({ type: 'vms', id }), 'modify')).toEqual([]);
     expect(() => cloud.grant({ to: 'ann', on: { type: 'vms', id }, levels: ['read'] })).toThrow("'id' must be");
   },
 );

@@ -20,10 +20,10 @@ const withField = (table, index, field, value) =>
 test('permissions find their holder by identity, and memberships by $key', () => {
   const { cloud, warnings } = importTables(JSON.parse(TEXT), { root: 'admin' });
   expect(warnings).toEqual([]);
-  expect(cloud.whoCan('create', { type: 'vms' })).toEqual(['admin', 'ann']);
-  expect(cloud.whoCan('read', { type: 'vms', id: 7 })).toEqual(['admin', 'ann', 'zoë']);
-  expect(cloud.whoCan('read', { type: 'vms', id: 8 })).toEqual(['admin', 'ann']);
-  expect(cloud.whoCan('modify', { type: 'users', id: 3 })).toEqual(['admin', 'zoë']);
+  expect(cloud.engine.whoCan(cloud.pathOf({ type: 'vms' }), 'create')).toEqual(['admin', 'ann']);
+  expect(cloud.engine.whoCan(cloud.pathOf({ type: 'vms', id: 7 }), 'read')).toEqual(['admin', 'ann', 'zoë']);
+  expect(cloud.engine.whoCan(cloud.pathOf({ type: 'vms', id: 8 }), 'read')).toEqual(['admin', 'ann']);
+  expect(cloud.engine.whoCan(cloud.pathOf({ type: 'users', id: 3 }), 'modify')).toEqual(['admin', 'zoë']);
   expect(() => cloud.removeUser('admin')).toThrow('cannot be deleted');
 });
 
@@ -58,7 +58,7 @@ test.each([
 ])('%s[%i].%s = %j gives nothing, with a warning', (table, index, field, value, warning) => {
   const { cloud, warnings } = withField(table, index, field, value);
   expect(warnings).toEqual([warning]);
-  expect(cloud.whoCan('create', { type: 'vms' })).toEqual(['admin']);
+  expect(cloud.engine.whoCan(cloud.pathOf({ type: 'vms' }), 'create')).toEqual(['admin']);
 });
 
 test('a level that was not exported and a table that is not read are reported', () => {

@@ -77,13 +77,13 @@ test('the root account has every level and cannot be deleted, whatever its name'
   expect(() => cloud.removeUser('boss')).toThrow("'boss' is the root account and cannot be deleted");
 
   cloud.renameUser('boss', 'chief');
-  expect(cloud.whoCan('delete', 'cloud')).toEqual(['chief']);
+  expect(cloud.engine.whoCan(cloud.pathOf('cloud'), 'delete')).toEqual(['chief']);
   expect(() => cloud.removeUser('chief')).toThrow('cannot be deleted');
 
   cloud.addUser({ name: 'admin', id: 2, type: 'vdi' });
   expect(cloud.levels('admin', 'cloud')).toEqual(['list']);
   cloud.removeUser('admin');
-  expect(cloud.whoCan('list', 'cloud')).toEqual(['chief']);
+  expect(cloud.engine.whoCan(cloud.pathOf('cloud'), 'list')).toEqual(['chief']);
 });
 
 test('a tenant is a separate cloud with its own root account', () => {
@@ -92,7 +92,7 @@ test('a tenant is a separate cloud with its own root account', () => {
   for (const cloud of [host, tenant]) cloud.addUser({ name: 'ann', id: 2, type: 'normal' });
   host.grant({ to: 'ann', on: { type: 'tenants', id: 9 }, levels: ALL });
 
-  expect(host.tenant('9').whoCan('delete', { type: 'vms', id: 1 })).toEqual(['admin']);
-  expect(host.whoCan('delete', { type: 'tenants', id: 9 })).toEqual(['ann', 'hoster']);
+  expect(host.tenant('9').engine.whoCan(host.pathOf({ type: 'vms', id: 1 }), 'delete')).toEqual(['admin']);
+  expect(host.engine.whoCan(host.pathOf({ type: 'tenants', id: 9 }), 'delete')).toEqual(['ann', 'hoster']);
   expect(() => tenant.removeUser('admin')).toThrow('cannot be deleted');
 });

@@ -73,7 +73,7 @@ function tokenFor(subject = 'app@pve'): string {
   return subject.includes('!') ? subject : `${subject}!least`;
 }
 
-/** With no config and no store named or at hand, the script starts from nothing. */
+/** With no config, and no store yet where `$PERMTREE_STORE` or the default has it, the script is to make one. */
 async function engineOrEmpty(command: Command, streams: Streams): Promise<Engine> {
   const options = command.optsWithGlobals<SourceOptions>();
   try {

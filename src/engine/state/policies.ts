@@ -6,7 +6,7 @@ import type { Subjects } from './subjects.js';
 import { Table } from './table.js';
 
 /** Some policies, by exact path. Those that have a pattern are under ANY_PATH. */
-export type Shelf = Map<string, Set<CompiledPolicy>>;
+type Shelf = Map<string, Set<CompiledPolicy>>;
 
 export const ANY_PATH = '*';
 /** Where the policies that name roles are shelved. No subject has this name. */

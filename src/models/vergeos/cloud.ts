@@ -78,11 +78,6 @@ export class VergeOS {
     return LEVELS.filter((level) => this.can(user, level, scope));
   }
 
-  /** Every user for whom `can` is true, sorted. */
-  whoCan(level: Level, scope: Scope): string[] {
-    return this.engine.whoCan(checkedPathOf(scope), level);
-  }
-
   /** The engine's path for a scope: `/`, `/TYPE` or `/TYPE/ID`. One that names nothing gets a path that is refused. */
   pathOf(scope: Scope): string {
     return checkedPathOf(scope);

@@ -14,7 +14,7 @@ import { parseFiles, Replies } from './replies.js';
 import { readRoles } from './roles.js';
 
 /** An installation as its REST API shows it. */
-export interface RestExport {
+interface RestExport {
   /** For `new Ovirt`. Objects go by their ids, and users by their `user_name`. */
   readonly world: Required<World>;
   /** What was left out or assumed, each naming its object. */

@@ -15,7 +15,7 @@ export interface Warning {
   readonly message: string;
 }
 
-export interface Account {
+interface Account {
   readonly user: User;
   readonly tokens: Map<string, Token>;
   /** 0 for root@pam until its line is met. */

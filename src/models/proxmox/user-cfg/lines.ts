@@ -11,7 +11,7 @@ import { readEach, readExpiry, readFlag, readMember, readPath, readRoleName, rea
 /** A line's trimmed fields, the first of which is its kind. */
 type Fields = readonly string[];
 
-export interface LineKind {
+interface LineKind {
   readonly fieldCount: number;
   readonly read: (draft: Draft, fields: Fields) => void;
 }

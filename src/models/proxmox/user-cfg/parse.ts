@@ -11,7 +11,7 @@ import { LINE_KINDS } from './lines.js';
 import { indexOrEnd, legacyEscapes, splitFields, trimmed } from './text.js';
 
 /** What {@link parseUserCfg} returns. */
-export interface ParsedUserCfg {
+interface ParsedUserCfg {
   readonly config: Config;
   /** In line order. Whatever was dropped has one. */
   readonly warnings: readonly Warning[];
