@@ -10,6 +10,8 @@ export const LIMITS = {
   nameLength: 256,
   /** Levels of nesting in a permission expression. */
   expressionDepth: 16,
+  /** Words on a command line. */
+  commandWords: 10_000,
   /** Characters in a password. */
   password: { least: 8, most: 64 },
   /** Bytes in the body of a request. */

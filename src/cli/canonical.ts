@@ -2,6 +2,7 @@
 
 import { type Command, Option } from 'commander';
 import { flagOf } from '../admin/parameters.js';
+import { LIMITS } from '../base/limits.js';
 import { describeUnknown } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import { isFlagOption } from './flags.js';
@@ -15,6 +16,7 @@ const OLD_VERB = /^(?:(user|group|role)(add|mod|del)|(acl)(mod|del))$/;
 
 /** `args` as the command's words, then each option as `--name=value`, then `--` and the operands. */
 export function canonical(program: Command, args: readonly string[]): string[] {
+  if (args.length > LIMITS.commandWords) throw misuse(`a command has at most ${LIMITS.commandWords} words`);
   const rest = [...args];
   const [words, options, operands]: [string[], string[], string[]] = [[], [], []];
   let command = program;

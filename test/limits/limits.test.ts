@@ -1,5 +1,6 @@
 // Each limit in docs/library.md: at it, one past it, and far past it, in a process with little memory.
 
+import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { capped } from './capped.js';
 
@@ -169,4 +170,19 @@ test('a password has 8 to 64 characters, a body 1 MiB, and a batch 10,000 evalua
     return statuses;
   });
   expect(results).toEqual({ passwords: [400, 200, 200, 400, 400], bodies: [200, 413, 413], batches: [200, 400, 400] });
+});
+
+test('a command line has 10,000 words', () => {
+  const start = ['--config', 'examples/user.cfg', 'check', 'joe@pve', '/vms/100'];
+  const results = [10_000, 10_001, 50_000].map((words) => {
+    const args = [
+      '--max-old-space-size=64',
+      'dist/cli/main.js',
+      ...start,
+      ...Array(words - start.length).fill('VM.Audit'),
+    ];
+    const { status, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8', maxBuffer: 2 ** 24 });
+    return [status, stderr];
+  });
+  expect(results).toEqual([[0, ''], ...Array(2).fill([2, 'error: a command has at most 10000 words\n'])]);
 });
