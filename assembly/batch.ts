@@ -2,16 +2,17 @@
 // all paths before the next, so that they wait together: first for their nodes, and then for the linked ones.
 //
 // The batch is an array of slots: a word for the path's length, one for its hash and later its position, and the path.
+// `src/kernel/instance.ts` fills them.
 
 import { resolveBoth } from './check';
 import { allocate, prefetch } from './heap';
-import { BELOW, CHUNK, LISTED, nodeAt } from './layout';
+import { BELOW, CHAINED, CHUNK, nodeAt } from './layout';
 import { placeAt } from './node-table';
 import { locateHashed } from './nodes';
 import { useBuffer } from './path-buffer';
 import { hashOfText } from './text';
 
-const SLOT_FOUND: u32 = 4;
+const SLOT_SCRATCH: u32 = 4;
 const SLOT_TEXT: u32 = 8;
 
 let batch: usize = 0;
@@ -28,7 +29,7 @@ export function selectBatch(first: usize, second: usize, count: u32, word: u32, 
   const end = batch + count * slotSize;
   for (let slot = batch; slot < end; slot += slotSize) {
     const hash = hashOfText(slot + SLOT_TEXT, load<u32>(slot));
-    store<u32>(slot, hash, SLOT_FOUND);
+    store<u32>(slot, hash, SLOT_SCRATCH);
     prefetch(placeAt(hash));
   }
 
@@ -36,15 +37,15 @@ export function selectBatch(first: usize, second: usize, count: u32, word: u32, 
   for (let slot = batch; slot < end; slot += slotSize) {
     const length = load<u32>(slot);
     useBuffer(slot + SLOT_TEXT);
-    const position: usize = length === 0 ? 0 : locateHashed(length, load<u32>(slot, SLOT_FOUND));
-    store<usize>(slot, position, SLOT_FOUND);
-    prefetch(nodeAt(position & ~BELOW).link & ~LISTED);
+    const position: usize = length === 0 ? 0 : locateHashed(length, load<u32>(slot, SLOT_SCRATCH));
+    store<usize>(slot, position, SLOT_SCRATCH);
+    prefetch(nodeAt(position & ~BELOW).link & ~CHAINED);
   }
   useBuffer(single);
 
   let selected: u32 = 0;
   for (let index: u32 = 0; index < count; index++) {
-    const position = load<usize>(batch + index * slotSize, SLOT_FOUND);
+    const position = load<usize>(batch + index * slotSize, SLOT_SCRATCH);
     selected |= u32((resolveBoth(first, second, position, word, true) & bit) !== 0) << index;
   }
   return selected;

@@ -1,7 +1,7 @@
 // The cells of a busy node. A subject's cell can lie in one page only, so there is no probing and no tombstone. The
-// pages double when one of them is full, and halve when they hold fewer than two cells each.
+// pages double when one of them is full, and halve when they are down to two cells each.
 
-import { allocate, release } from './heap';
+import { allocate, isAtHand, release } from './heap';
 import { CellTable, filterBit, filterFor, PAGE_CELLS, PAGE_SIZE } from './layout';
 import { cellsOf, putIn, removeFrom, roleSetIn, subjectIn } from './rows';
 
@@ -38,7 +38,10 @@ export function put(table: CellTable, subject: usize, roleSet: usize): void {
 export function remove(table: CellTable, subject: usize): void {
   if (!removeFrom(pageOf(table, subject), PAGE_CELLS, subject)) return;
   table.count--;
-  if (bitsOf(table) > 0 && table.count === pageCountOf(table) * 2) resize(table, bitsOf(table) - 1);
+  // Removing never grows memory, so that a batch that has run out of it can be undone. A halving that is left out is
+  // tried again at half the count.
+  const isSparse = bitsOf(table) > 0 && table.count <= pageCountOf(table) * 2 && popcnt(table.count) === 1;
+  if (isSparse && isAtHand((pageCountOf(table) / 2) * PAGE_SIZE)) resize(table, bitsOf(table) - 1);
   if (pageCountOf(table) <= MOST_PAGES_REFILTERED) refilter(table);
 }
 

@@ -8,7 +8,7 @@ import { locateHashed } from './nodes';
 import { hashOf } from './path-buffer';
 import { resolve } from './resolve';
 
-/** No word of privileges is negative. */
+/** No word of privileges is negative. `src/kernel/kernel.ts` has the same. */
 const UNLISTED: i32 = -1;
 
 /** One word of the privileges that both subjects have at `position`. Subject 0 has all, and position 0 none. */
@@ -16,6 +16,7 @@ export function resolveCaller(first: usize, second: usize, position: usize, word
   return resolveBoth(first, second, position, word, false);
 }
 
+/** `resolveCaller`, which if it `remembers` uses the memos of a batch. */
 export function resolveBoth(first: usize, second: usize, position: usize, word: u32, remembers: bool): u32 {
   if (position === 0) return 0;
   let held = PRIVILEGES;

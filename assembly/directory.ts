@@ -1,7 +1,7 @@
 // Finds a subject by name, so that a check can wait for its subject and for its node at the same time.
 //
-// It is a shortcut and no authority. The host lists the callers about whom it has nothing to add, and answers for all
-// other names itself. So of two names with one hash, the second is simply left out.
+// A listed name is answered for with no further check, so the host must unlist a caller whose standing changes. For any
+// other name the host answers itself, and so of two names with one hash, the second can simply be left out.
 
 import { open, pageOf, put, remove } from './cell-table';
 import { allocate } from './heap';
@@ -47,7 +47,10 @@ export function isListed(nameLength: u32): bool {
   return lookUp(askedKey(nameLength)) !== 0;
 }
 
-/** `user` is 0 for a user. A subject that the host could not name stays out. */
+/**
+ * The caller holds what both `user` and, if it `isSeparated`, `subject` hold; user 0 has all. So a plain user is separated
+ * from user 0, and a superuser is not. A subject that the host could not name stays out.
+ */
 export function list(subject: usize, user: usize, isSeparated: bool): void {
   const tag = tagOf(keyOf(subject));
   subjectOf(subject).user = isSeparated ? user : user | UNSEPARATED;

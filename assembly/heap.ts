@@ -4,9 +4,9 @@
 import { exhausted, grown } from './host';
 
 const SMALLEST_CLASS: u32 = 4;
-const PAGE_CLASS: u32 = 16;
+const WASM_PAGE_CLASS: u32 = 16;
 /** Addresses stay below 2 GiB, where JavaScript reads them as small positive integers. */
-const MOST_PAGES: u32 = 1 << 15;
+const MOST_WASM_PAGES: u32 = 1 << 15;
 
 const freeLists = memory.data(32 * 4, 4);
 const sink = memory.data(4, 4);
@@ -15,7 +15,7 @@ let stockedClasses: u32 = 0;
 /** A zeroed block of at least `size` bytes. One of up to 64 bytes does not straddle a cache line. */
 export function allocate(size: u32): usize {
   const wanted = classOf(size);
-  if (stockedClasses >> wanted === 0) grow(wanted);
+  if (!isAtHand(size)) grow(wanted);
   let found = wanted + ctz(stockedClasses >> wanted);
   const block = pop(found);
   while (found > wanted) {
@@ -24,6 +24,11 @@ export function allocate(size: u32): usize {
   }
   memory.fill(block, 0, 1 << wanted);
   return block;
+}
+
+/** Whether `allocate` has a block at hand, and so cannot fail. */
+export function isAtHand(size: u32): bool {
+  return stockedClasses >> classOf(size) !== 0;
 }
 
 /** Gives back a block that was allocated with this `size`. */
@@ -43,10 +48,10 @@ function classOf(size: u32): u32 {
 /** Grows by an eighth or more at a time, because each growth is slow for the host. */
 function grow(wanted: u32): void {
   const pages = u32(memory.size());
-  const added = max(wanted, PAGE_CLASS + 31 - clz(max(pages >> 2, 1)));
-  const addedPages: u32 = 1 << (added - PAGE_CLASS);
-  if (pages + addedPages > MOST_PAGES || memory.grow(addedPages) < 0) exhausted();
-  push(added, pages << PAGE_CLASS);
+  const added = max(wanted, WASM_PAGE_CLASS + 31 - clz(max(pages >> 2, 1)));
+  const addedPages: u32 = 1 << (added - WASM_PAGE_CLASS);
+  if (pages + addedPages > MOST_WASM_PAGES || memory.grow(addedPages) < 0) exhausted();
+  push(added, pages << WASM_PAGE_CLASS);
   grown();
 }
 

@@ -1,7 +1,8 @@
 // Everything that the kernel keeps in memory.
 //
-// Records live on the heap of `heap.ts`. A record's address is its handle, and 0 is "none". The first kilobyte of
-// memory is never written, so role set 0 reads as one in which nothing applies.
+// Records live on the heap of `heap.ts`. A record's handle is its address, with marks in the low bits for some, and 0 is
+// "none". The compiler leaves the first kilobyte of memory empty, so node 0 reads as one with no cells or links, and role
+// set 0 as one in which nothing applies, for up to 1,920 privileges.
 //
 //   Node     a path that has entries, links or descendants. All nodes lie in one hash table, keyed by whole path
 //   cell     a subject and its role set on one node
@@ -35,7 +36,7 @@ export const BELOW: usize = 1;
 @unmanaged
 export class Node {
   parent: usize;
-  /** Its linked parents: 0 for none, a node for one, or else the address of a Link plus LISTED. */
+  /** Its linked parents: 0 for none, a node for one, or else the address of a Link plus CHAINED. */
   link: usize;
   /** How many children and links point here. */
   referrers: u32;
@@ -85,7 +86,7 @@ export class Link {
 }
 
 export const LINK_SIZE: u32 = 8;
-export const LISTED: usize = 1;
+export const CHAINED: usize = 1;
 
 /** After these fields come four of the subject's groups, at FOUR_GROUPS, and its key, at SUBJECT_KEY. */
 @unmanaged
@@ -94,7 +95,7 @@ export class Subject {
   groupFilter: u64;
   /** A record of the same form, without the key, that has four more of them; or 0. */
   moreGroups: usize;
-  /** For a token in the directory, its user, plus UNSEPARATED if the token's own entries do not count. Else 0. */
+  /** For a caller in the directory, the user who bounds it or 0, plus UNSEPARATED if its own entries do not count. */
   user: usize;
 }
 
@@ -134,12 +135,12 @@ export function linkAt(address: usize): Link {
 
 /** The first of the linked parents in `link`. */
 export function firstTarget(link: usize): usize {
-  return link & LISTED ? linkAt(link - LISTED).target : link;
+  return link & CHAINED ? linkAt(link - CHAINED).target : link;
 }
 
 /** All but the first. */
 export function otherTargets(link: usize): usize {
-  return link & LISTED ? linkAt(link - LISTED).next : 0;
+  return link & CHAINED ? linkAt(link - CHAINED).next : 0;
 }
 
 export function subjectOf(handle: usize): Subject {

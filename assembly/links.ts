@@ -1,7 +1,7 @@
 // The further parents of a node.
 
 import { allocate, release } from './heap';
-import { firstTarget, LINK_SIZE, LISTED, linkAt, nodeAt, otherTargets } from './layout';
+import { CHAINED, firstTarget, LINK_SIZE, linkAt, nodeAt, otherTargets } from './layout';
 import { prune } from './nodes';
 
 /** A node's linked parents, for `firstTarget` and `otherTargets`. Node 0 has none. */
@@ -19,7 +19,7 @@ export function addLink(address: usize, target: usize): bool {
     const link = allocate(LINK_SIZE);
     linkAt(link).target = target;
     linkAt(link).next = node.link;
-    node.link = link | LISTED;
+    node.link = link | CHAINED;
   }
   nodeAt(target).referrers++;
   return true;
@@ -29,11 +29,11 @@ export function addLink(address: usize, target: usize): bool {
 export function removeLink(address: usize, target: usize): bool {
   if (!isLinked(address, target)) return false;
   const node = nodeAt(address);
-  if (node.link & LISTED) {
+  if (node.link & CHAINED) {
     // Order means nothing: the first target takes the place of the one that goes.
-    const first = linkAt(node.link - LISTED);
+    const first = linkAt(node.link - CHAINED);
     let link = first;
-    while (link.target !== target && link.next & LISTED) link = linkAt(link.next - LISTED);
+    while (link.target !== target && link.next & CHAINED) link = linkAt(link.next - CHAINED);
     if (link.target === target) link.target = first.target;
     else link.next = first.target;
     node.link = first.next;

@@ -1,4 +1,5 @@
 // What the walks of one `filter` call have found. Its paths share a few parents and pools, and nothing changes meanwhile.
+// A memo does not say which word it is for: a call asks for one only, and forgets all first.
 
 import { MEMO_SIZE, Memo } from './layout';
 

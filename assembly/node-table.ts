@@ -4,7 +4,7 @@
 // ends at a place that none did. Only growth moves nodes, and it mends their pointers.
 
 import { allocate, release } from './heap';
-import { CHUNK, LISTED, linkAt, NODE_SIZE, NODE_TEXT, nodeAt } from './layout';
+import { CHAINED, CHUNK, linkAt, NODE_SIZE, NODE_TEXT, nodeAt } from './layout';
 import { hashOf, spells } from './path-buffer';
 import { hashOfText } from './text';
 
@@ -103,8 +103,8 @@ function mend(address: usize): void {
   const node = nodeAt(address);
   node.parent = moved(node.parent);
   node.link = moved(node.link);
-  for (let link = node.link; link & LISTED; link = linkAt(link - LISTED).next) {
-    const listed = linkAt(link - LISTED);
+  for (let link = node.link; link & CHAINED; link = linkAt(link - CHAINED).next) {
+    const listed = linkAt(link - CHAINED);
     listed.target = moved(listed.target);
     listed.next = moved(listed.next);
   }
@@ -112,5 +112,5 @@ function mend(address: usize): void {
 
 /** Where an old node is now. A Link does not move, and 0 stays 0. */
 function moved(pointer: usize): usize {
-  return pointer & LISTED ? pointer : nodeAt(pointer).referrers;
+  return pointer & CHAINED ? pointer : nodeAt(pointer).referrers;
 }

@@ -48,6 +48,7 @@ function deepestWord(subject: usize, position: usize, offset: u32): u32 {
   return word;
 }
 
+/** `deepestWord`, for a position that other paths share. */
 function sharedWord(subject: usize, position: usize, offset: u32, remembers: bool): u32 {
   if (!remembers) return deepestWord(subject, position, offset);
   const memo = memoFor(subject, position);

@@ -15,7 +15,7 @@ function setIn(row: usize, width: u32, index: u32, subject: usize, roleSet: usiz
   store<usize>(row + (width + index) * 4, roleSet);
 }
 
-/** The mask of the cells that `subject` has. Subject 0 has the empty ones. */
+/** The mask of the cells that `subject` has. For 0, those that are empty. */
 export function cellsOf(row: usize, width: u32, subject: usize): u32 {
   const wanted = i32x4.splat(i32(subject));
   if (width === INLINE_CELLS) return i32x4.bitmask(i32x4.eq(v128.load(row), wanted));

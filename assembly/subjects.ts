@@ -32,7 +32,8 @@ export function clearGroups(handle: usize): void {
 
 export function addGroup(handle: usize, group: usize): void {
   const record = handle & ~KIND;
-  if (load<usize>(record + 12, FOUR_GROUPS) !== NOBODY) {
+  const isFull = load<usize>(record + FOUR_GROUPS + 3 * 4) !== NOBODY;
+  if (isFull) {
     // The four that are there move to a record of their own.
     const more = allocate(SUBJECT_KEY);
     memory.copy(more, record, SUBJECT_KEY);

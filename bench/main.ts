@@ -1,4 +1,4 @@
-// `npm run bench [-- NAME...]` prints the figures, and fails if a first-landing bar is missed. With `--write` in
+// `npm run bench [-- NAME...]` prints the figures, and fails if a required bar is missed. With `--write` in
 // place of names, it also puts them and their chart into docs/.
 
 import { cpus } from 'node:os';
@@ -55,7 +55,7 @@ for (const [name, measure] of Object.entries(MEASURES)) {
   for await (const row of measure()) {
     rows.push(row);
     console.log(formatRow(row));
-    if (!meets(row, 'first')) process.exitCode = 1;
+    if (!meets(row, 'required')) process.exitCode = 1;
   }
   results.set(name, rows);
 }

@@ -12,19 +12,19 @@ export interface Row {
   readonly measure: string;
   readonly value: number;
   readonly unit: '×' | ' bytes' | '%';
-  /** The first bar and the target, where the measure has them. */
-  readonly bars?: { readonly sense: 'at most' | 'at least'; readonly first: number; readonly target: number };
+  /** What is required and what is aimed for, where the measure has them. */
+  readonly bars?: { readonly sense: 'at most' | 'at least'; readonly required: number; readonly target: number };
   /** The figures behind the value. */
   readonly detail: string;
   readonly points?: readonly Point[];
 }
 
-export function atMost(first: number, target: number): Row['bars'] {
-  return { sense: 'at most', first, target };
+export function atMost(required: number, target: number): Row['bars'] {
+  return { sense: 'at most', required, target };
 }
 
-export function atLeast(first: number, target: number): Row['bars'] {
-  return { sense: 'at least', first, target };
+export function atLeast(required: number, target: number): Row['bars'] {
+  return { sense: 'at least', required, target };
 }
 
 export function duration(nanoseconds: number): string {
@@ -37,18 +37,18 @@ export function figure(value: number): string {
   return value.toLocaleString('en', { maximumSignificantDigits: 3 });
 }
 
-export function meets({ value, bars }: Row, bar: 'first' | 'target'): boolean {
+export function meets({ value, bars }: Row, bar: 'required' | 'target'): boolean {
   return !bars || (bars.sense === 'at most' ? value <= bars[bar] : value >= bars[bar]);
 }
 
-export const HEADER = '| Measure | Result | First landing | Target | Behind it |\n|---|---|---|---|---|';
+export const HEADER = '| Measure | Result | Required | Target | Behind it |\n|---|---|---|---|---|';
 
 /** As Markdown, ready for `docs/performance.md`. */
 export function formatRow(row: Row): string {
   const { measure, value, unit, bars, detail } = row;
-  const verdict = (bar: 'first' | 'target'): string =>
+  const verdict = (bar: 'required' | 'target'): string =>
     bars
       ? `${bars.sense === 'at most' ? '≤' : '≥'} ${figure(bars[bar])}${unit}: ${meets(row, bar) ? 'met' : 'missed'}`
       : '';
-  return `| ${[measure, figure(value) + unit, verdict('first'), verdict('target'), detail].join(' | ')} |`;
+  return `| ${[measure, figure(value) + unit, verdict('required'), verdict('target'), detail].join(' | ')} |`;
 }

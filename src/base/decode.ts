@@ -25,7 +25,8 @@ export function decodeFile(input: string | Uint8Array, warn?: Warn): string {
   if (input.length > LIMITS.inputBytes) throw tooLarge();
   if (typeof input === 'string') return withoutMarks(input);
   const encoding = utf16Of(input);
-  if (encoding === undefined) return withoutMarks(decodeNarrow(input, warn));
+  // Whatever part has zeros would be dropped, and with it perhaps a denial, so those are never a mere warning.
+  if (encoding === undefined) return withoutMarks(decodeNarrow(input, input.includes(0) ? undefined : warn));
   const text = tryDecode(new TextDecoder(encoding, { fatal: true }), input);
   if (text === undefined) throw damagedUtf16();
   return withoutMarks(text);

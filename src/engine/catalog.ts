@@ -20,7 +20,7 @@ export class Catalog {
   readonly rules: Rules;
   readonly words: number;
   readonly #slots: Map<string, Slot>;
-  /** The last privilege asked for with each glance, and its slot. A `Map` would add a tenth to a check, in missed branches. */
+  /** A cache: the last privilege asked for with each `glanceAt`, and its slot. A `Map` would add a tenth to a check, in missed branches. */
   readonly #glanced: string[];
   readonly #glancedSlots = new Int32Array(GLANCES);
 
@@ -28,7 +28,7 @@ export class Catalog {
     this.rules = rules;
     this.words = wordsFor(privileges.length);
     this.#slots = new Map(privileges.map((privilege, index) => [privilege, slotAt(index)]));
-    // The first privilege has slot 0, so every place starts out true.
+    // The first privilege has slot 0, so every place starts out correct.
     this.#glanced = Array(GLANCES).fill(privileges[0]);
   }
 

@@ -7,6 +7,7 @@ import type { State } from './state/state.js';
 
 /** A copy of the state as a config, sorted throughout, so that equal states give equal JSON. */
 export function dumpConfig(state: State): Config {
+  state.requireSound();
   return {
     users: sortedById(state.users.records()).map((user) => ({ ...user })),
     tokens: sortedById(state.tokens.records()).map((token) => ({ ...token })),

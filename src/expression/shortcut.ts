@@ -2,6 +2,7 @@
 // pieces of the path go straight to the kernel. Whatever is unusual about a call leaves it to `authorize`.
 
 import { decimal } from '../base/decimal.js';
+import { LIMITS } from '../base/limits.js';
 import type { State } from '../engine/state/state.js';
 import { UNLISTED } from '../kernel/kernel.js';
 import { heldBit, type Slot, wordOf } from '../kernel/words.js';
@@ -19,15 +20,18 @@ export function shortcutFor(
   slot: Slot,
 ): Shortcut | undefined {
   const [hole] = holes;
-  if (!hole || numberedParents) return undefined;
+  if (!hole || numberedParents !== undefined) return undefined;
   const { name, after, spelling } = hole;
   const [word, bit, lacking] = [wordOf(slot), heldBit(slot), lackingOne(privilege)];
   return ({ kernel, policies }, subject, params) => {
     const value = params[name];
-    if (policies.any || (typeof value !== 'number' && (typeof value !== 'string' || !spelling.pattern.test(value))))
-      return undefined;
+    if (policies.any || !(typeof value === 'number' || isOneSegment(value, spelling.pattern))) return undefined;
     const held = kernel.checkPieces(subject, head, value, after, word);
     if (held === UNLISTED) return undefined;
     return held & bit ? ALLOWED : lacking(head + (typeof value === 'number' ? decimal(value) : value) + after);
   };
+}
+
+function isOneSegment(value: unknown, spelling: RegExp): value is string {
+  return typeof value === 'string' && value.length <= LIMITS.pathLength && !value.includes('/') && spelling.test(value);
 }

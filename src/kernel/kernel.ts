@@ -81,7 +81,7 @@ export class Kernel {
       for (let index = 0; index < count; index++) {
         const path = paths[start + index] as string;
         if (this.#instance.writeToBatch(index, path) !== 0) continue;
-        // A path that is too long for the batch is checked by itself.
+        // What the batch cannot hold, such as a long path, is checked by itself.
         if (this.resolve(first, second, this.locate(path), word) & bit) mask |= 1 << index;
       }
       mask |= this.#wasm.selectBatch(first, second, count, word, bit);
@@ -140,7 +140,7 @@ export class Kernel {
     return this.#wasm.createSubject(KINDS.indexOf(kind), this.#instance.writeName(name));
   }
 
-  /** Lets `checkByName` answer for `subject`, if its name is ASCII. For a token, `user` is its user. */
+  /** Lets `checkByName` answer for `subject`, unless its name is not ASCII or collides. See `assembly/directory.ts`. */
   list(subject: Handle, user: Handle, isSeparated: boolean): void {
     this.#wasm.list(subject, user, isSeparated);
   }

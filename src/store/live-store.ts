@@ -53,7 +53,7 @@ export class LiveStore implements Store {
   }
 
   get stale(): boolean {
-    return this.#follower.stale;
+    return this.#follower.stale || this.replica.state.isBroken;
   }
 
   follow(): Promise<void> {

@@ -248,3 +248,9 @@ describe('a malformed expression is an error that points at the element, even fo
     expect(failure(() => engine.authorize('joe@pve', permissions))).toContain(message);
   });
 });
+
+test('a parameter of any length is refused, and overflows no stack', () => {
+  const engine = engineFrom('user:joe@pve:1:0:');
+  const check = ['perm', '/pool/{poolid}', ['VM.Audit']];
+  expect(engine.authorize('joe@pve', { check }, { poolid: `${'a/'.repeat(1e7)}!` }).reason).toBe('bad-parameter');
+});

@@ -186,3 +186,25 @@ test('a command line has 10,000 words', () => {
   });
   expect(results).toEqual([[0, ''], ...Array(2).fill([2, 'error: a command has at most 10000 words\n'])]);
 });
+
+test('a batch that fills memory with the table of one node, or of names, is undone too', () => {
+  const results = capped({ heap: 256, wasm: 1.25 }, async ({ Engine, proxmox, attempt }) => {
+    const batch = [{ op: 'grant', path: '/storage', subject: 'eve@pve', role: 'PVEAuditor' }];
+    for (let n = 0; n < 30_000; n++) {
+      batch.push(
+        { op: 'addUser', id: `u${n}@pve` },
+        { op: 'grant', path: '/vms', subject: `u${n}@pve`, role: 'PVEAuditor' },
+      );
+    }
+    const results = [];
+    // Where memory runs out depends on each engine's hash seed.
+    for (let round = 0; round < 5; round++) {
+      const engine = new Engine(proxmox, { users: [{ id: 'eve@pve' }] });
+      const error = await attempt(() => engine.apply(batch));
+      engine.apply([{ op: 'updateUser', id: 'eve@pve', comment: 'x' }]);
+      results.push([error, engine.can('eve@pve', '/storage', 'Datastore.Audit'), engine.toConfig().entries.length]);
+    }
+    return results;
+  });
+  expect(results).toEqual(Array(5).fill([refused("does not fit in the kernel's memory"), false, 0]));
+});

@@ -54,6 +54,7 @@ describe.each(MODELS)('$name', (model) => {
       '0100',
       'dev',
       'dev/web',
+      `${'a/'.repeat(40)}a`,
       '..',
       '',
       null,

@@ -151,7 +151,6 @@ test.each([
   ['passwd', 'root:x:0:0:root:/root:/bin/bash\nuser:x:1000:1000::/home/user:/bin/sh'],
   ['YAML', 'name: web\ngroup: staff\nmode: 644'],
   ['token.cfg', 'joe@pve!ci the-secret'],
-  ['gzip', Buffer.from([0x1f, 0x8b, 8, 0, 0xff, 0x0a, 3])],
 ])('%s is no user.cfg', (_, input) => {
   expect(failure(() => parseUserCfg(input))).toMatch(/^invalid-file: not a user\.cfg: line 1 /);
   expect(failure(() => parseUserCfg(input))).not.toContain('secret');
@@ -168,4 +167,22 @@ test.each([
   [{ links: [{ path: '/a', parent: '/b' }] }, 'no links other than pools'],
 ])('the writer refuses %j', (config, message) => {
   expect(failure(() => formatUserCfg(config))).toContain(message);
+});
+
+test('a denial that is appended in another encoding is not dropped: the file is refused', () => {
+  const [start, denial] = ['user:joe@pve:1:0:\nacl:1:/:joe@pve:PVEAuditor:\n', 'acl:1:/vms/100:joe@pve:NoAccess:\r\n'];
+  const joined =
+    (...parts) =>
+    () =>
+      parseUserCfg(Buffer.concat(parts));
+  const wide = (text) => Buffer.from(text, 'utf16le');
+  expect(joined(Buffer.from(start), wide(denial))).toThrow('line 3 has a zero byte');
+  expect(joined(wide(start), Buffer.from(denial))).toThrow('line 3 is UTF-8 in a file that starts as UTF-16');
+  expect(joined(wide(start).swap16(), Buffer.from(denial))).toThrow('line 3 is UTF-8');
+});
+
+test('gzip is not text', () => {
+  expect(failure(() => parseUserCfg(Buffer.from([0x1f, 0x8b, 8, 0, 0xff, 0x0a, 3])))).toMatch(
+    /^invalid-file: line 1 has a zero byte: the file is not text/,
+  );
 });

@@ -11,6 +11,7 @@ import {
 } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, test, vi } from 'vitest';
+import { stateOf } from '../../src/engine.js';
 import { openStore } from '../../src/store/index.js';
 import { onEachDatabase, opened, rejection, sqlite } from '../support/stores.js';
 
@@ -150,4 +151,22 @@ test('an open store notices that a file with as many commits was copied over its
   copyFileSync(other, location);
   await store.commit([]);
   expect(store.engine.toConfig().users.map(({ id }) => id)).toEqual(['bob@pve', 'joe@pve', 'root@pam']);
+});
+
+test('an engine that could not undo a batch allows nothing from then on, and its store is stale', async () => {
+  const store = await opened(':memory:');
+  const entry = { path: '/vms', subject: 'joe@pve', role: 'PVEAuditor' };
+  await store.commit([{ op: 'addUser', id: 'joe@pve' }]);
+  vi.spyOn(stateOf(store.engine).kernel, 'clearCell').mockImplementationOnce(() => {
+    throw new RangeError('no memory');
+  });
+  await expect(
+    store.commit([
+      { op: 'grant', ...entry },
+      { op: 'removeUser', id: 'nobody@pve' },
+    ]),
+  ).rejects.toThrow('no memory');
+  await expect(store.commit([{ op: 'updateUser', id: 'joe@pve', comment: 'x' }])).rejects.toThrow('load a new one');
+  expect([store.stale, store.engine.can('joe@pve', '/vms', 'VM.Audit')]).toEqual([true, false]);
+  expect(() => store.engine.toConfig()).toThrow('load a new one');
 });

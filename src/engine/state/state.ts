@@ -1,3 +1,4 @@
+import { PermtreeError } from '../../base/errors.js';
 import { toggle } from '../../base/multimap.js';
 import { type Handle, Kernel, type RoleBits } from '../../kernel/kernel.js';
 import type { Catalog } from '../catalog.js';
@@ -11,7 +12,7 @@ import { Journal } from './journal.js';
 import { Links } from './links.js';
 import { Policies } from './policies.js';
 import { type Grant, RoleSets } from './role-sets.js';
-import { Subjects } from './subjects.js';
+import { type Subject, Subjects } from './subjects.js';
 import { Table } from './table.js';
 
 /** A config as an engine holds it, with the kernel kept in step. It validates nothing: `changes/` does. */
@@ -34,6 +35,9 @@ export class State {
   /** Every user and token, by name. */
   readonly callers = new Map<string, Caller>();
 
+  /** Whether a batch could not be undone. Nobody holds anything then, and nothing can be changed or read out. */
+  isBroken = false;
+
   readonly #journal = new Journal();
   readonly #tokensByUser = new Map<string, Set<string>>();
 
@@ -52,7 +56,7 @@ export class State {
     this.users = new Table(journal, (id) => this.#userChanged(id));
     this.tokens = new Table(journal, (id) => this.#tokenChanged(id));
     this.groups = new Table(journal, (id) => {
-      this.subjects.setStanding(`@${id}`, this.groups.has(id) ? 'other' : 'mentioned');
+      this.#stand(`@${id}`, this.groups.has(id) ? 'other' : 'mentioned');
     });
     this.roles = new Table(journal, (id) => roleSets.refresh(id));
     this.pools = new Table(journal);
@@ -72,8 +76,14 @@ export class State {
     return role === NO_ACCESS && this.model.inheritance === 'replace';
   }
 
+  requireSound(): void {
+    if (!this.isBroken) return;
+    throw new PermtreeError('limit-exceeded', 'this engine ran out of memory while it undid a batch; load a new one');
+  }
+
   /** Runs `batch`, and undoes all that it did if it throws. */
   transact(batch: () => void): void {
+    this.requireSound();
     this.#journal.begin();
     try {
       batch();
@@ -89,6 +99,7 @@ export class State {
 
   /** Runs `batch` and then `observe`, and undoes the batch. */
   rehearse<T>(batch: () => void, observe: () => T): T {
+    this.requireSound();
     this.#journal.begin();
     try {
       batch();
@@ -107,6 +118,7 @@ export class State {
       this.subjects.settle();
     } catch (error) {
       // Only a lack of memory gets here. A half-undone batch must not decide anything.
+      this.isBroken = true;
       this.callers.clear();
       this.kernel.closeDirectory();
       throw error;
@@ -118,9 +130,14 @@ export class State {
     return { words, propagates: propagate, cancels: this.cancels(role) };
   }
 
+  /** Returns 0 if there neither was nor is such a subject. So undoing one that found no memory needs none. */
+  #stand(name: string, standing: Subject['standing']): Handle {
+    return standing === 'mentioned' && !this.subjects.get(name) ? 0 : this.subjects.setStanding(name, standing).handle;
+  }
+
   #userChanged(id: string): void {
     const user = this.users.get(id);
-    const { handle } = this.subjects.setStanding(id, user ? 'user' : 'mentioned');
+    const handle = this.#stand(id, user ? 'user' : 'mentioned');
     this.#setCaller(id, handle, user && userCaller(user, this.#boundOf(id)));
     for (const token of this.tokensOf(id)) this.#tokenChanged(token);
   }
@@ -128,7 +145,7 @@ export class State {
   #tokenChanged(id: string): void {
     const token = this.tokens.get(id);
     const user = this.users.get(userOfToken(id));
-    const { handle } = this.subjects.setStanding(id, token ? 'other' : 'mentioned');
+    const handle = this.#stand(id, token ? 'other' : 'mentioned');
     toggle(this.#tokensByUser, userOfToken(id), id, token !== undefined);
     this.#setCaller(id, handle, token && user && tokenCaller(token, handle, user, this.#boundOf(user.id)));
   }
@@ -137,7 +154,7 @@ export class State {
   #setCaller(name: string, handle: Handle, caller: Caller | undefined): void {
     if (caller === undefined) this.callers.delete(name);
     else this.callers.set(name, caller);
-    this.kernel.unlist(handle);
+    if (handle !== 0) this.kernel.unlist(handle);
     if (typeof caller === 'number') this.kernel.list(handle, 0, true);
     else if (caller?.enabled && caller.expires === 0) this.kernel.list(handle, caller.user, caller.token !== 0);
   }

@@ -57,6 +57,12 @@ function readLine(draft: Draft, line: string): boolean {
   const fields = splitFields(line);
   const kind = LINE_KINDS.get(fields[0] ?? '');
   if (!kind) {
+    if (isNarrowReadAsWide(line)) {
+      throw new PermtreeError(
+        'invalid-file',
+        `line ${draft.line} is UTF-8 in a file that starts as UTF-16; save it as UTF-8`,
+      );
+    }
     const word = firstWord(line);
     const problem = LINE_KINDS.has(word) ? `no ':' after '${word}'` : describeUnknown('kind', word, LINE_KINDS.keys());
     draft.warn(`line dropped: ${problem}`);
@@ -71,6 +77,14 @@ function readLine(draft: Draft, line: string): boolean {
     draft.warn(`text after the last field dropped: ${quote(extra)} (in a comment, write ':' as %3A)`);
   }
   return true;
+}
+
+/** UTF-8 that is appended to UTF-16 reads as one line, with two of its characters in each. */
+function isNarrowReadAsWide(line: string): boolean {
+  const pairs = Array.from(line.slice(0, 8), (wide) => [wide.charCodeAt(0) & 0xff, wide.charCodeAt(0) >> 8]);
+  return [pairs, pairs.map((pair) => pair.toReversed())].some((bytes) =>
+    /^\s*(?:user|token|group|pool|role|acl):/.test(String.fromCharCode(...bytes.flat())),
+  );
 }
 
 /** Other files have lines such as `group: staff` by chance, but hardly a valid user or entry. */
