@@ -1,5 +1,6 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { licencesOf } from './licences.js';
 
 const TARGET = 'src/inspector/app.generated.ts';
 
@@ -26,14 +27,4 @@ async function bundle(entry: string): Promise<string> {
     define: { EXAMPLE: JSON.stringify(readFileSync('examples/user.cfg', 'utf8')) },
   });
   return (outputFiles[0]?.text ?? '') + licencesOf(Object.keys(metafile.inputs));
-}
-
-/** The page is a copy of the libraries in it, so it carries their licences. */
-function licencesOf(inputs: readonly string[]): string {
-  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/[^/]+/.exec(input)?.[0] ?? []));
-  return Array.from(folders, (folder) => {
-    const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-    const text = readFileSync(`${folder}/${file}`, 'utf8').replaceAll('\r', '').replaceAll('*/', '* /');
-    return `/* ${folder.split('/').at(-1)}\n${text}*/\n`;
-  }).join('');
 }

@@ -12,7 +12,7 @@ const folder = mkdtempSync(join(tmpdir(), 'permtree-'));
 const browser = await chromium.launch(LAUNCH);
 try {
   const file = join(folder, 'page.html');
-  execFileSync(process.execPath, ['dist/cli/main.js', '--config', 'examples/user.cfg', 'inspect', '--output', file]);
+  execFileSync(process.execPath, ['dist/cli/main.cjs', '--config', 'examples/user.cfg', 'inspect', '--output', file]);
   const page = await browser.newPage({ viewport: { width: 1280, height: 860 } });
   await page.goto(`${pathToFileURL(file)}#subject=dev1@pve&path=/vms/101&privilege=VM.Console`);
   await page.getByText('The smallest fix').waitFor();

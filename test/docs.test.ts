@@ -33,7 +33,7 @@ test.each(blocks('console'))('commands in %s', async (_, block) => {
   const env = { ...process.env, PERMTREE_STORE: await sqlite.place() };
   for (const run of block.split(/^\$ permtree /m).slice(1)) {
     const [args, output] = run.split(/\n(.*)/s);
-    const command = `"${process.execPath}" dist/cli/main.js ${args}`;
+    const command = `"${process.execPath}" dist/cli/main.cjs ${args}`;
     const { stdout, stderr } = spawnSync(command, { shell: true, encoding: 'utf8', env });
     expect(stderr + stdout, args).toBe(output);
   }

@@ -85,7 +85,7 @@ function runOnLog(file: string, lines: number): Run {
     appendFileSync(file, Array.from({ length: 10_000 }, (_, at) => logLine(start + at)).join(''));
   }
   const report = "data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))";
-  const args = ['--import', report, 'dist/cli/main.js', '--config', 'examples/user.cfg', 'least-privilege', file];
+  const args = ['--import', report, 'dist/cli/main.cjs', '--config', 'examples/user.cfg', 'least-privilege', file];
   const start = performance.now();
   const { stderr, status } = spawnSync(process.execPath, args, { encoding: 'utf8' });
   if (status !== 0) throw new Error(stderr);

@@ -13,7 +13,7 @@ export function* command(): Iterable<Row> {
     const file = join(folder, 'user.cfg');
     writeFileSync(file, formatUserCfg(generateEstate('small').config));
     const time = race({
-      command: node('dist/cli/main.js', '--config', file, 'user', 'permissions', 'user1@pve'),
+      command: node('dist/cli/main.cjs', '--config', file, 'user', 'permissions', 'user1@pve'),
       bare: node('-e', '0'),
     });
     yield {

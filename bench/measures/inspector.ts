@@ -32,7 +32,7 @@ export async function* inspector(): AsyncIterable<Row> {
   try {
     const file = join(folder, 'page.html');
     const input = formatUserCfg(generateEstate('medium').config);
-    execFileSync(process.execPath, ['dist/cli/main.js', '--config', '-', 'inspect', '--output', file], { input });
+    execFileSync(process.execPath, ['dist/cli/main.cjs', '--config', '-', 'inspect', '--output', file], { input });
     const samples = Object.keys(TASKS).map((): number[] => []);
     for (let round = 0; round < ROUNDS; round++) {
       const page = await browser.newPage();

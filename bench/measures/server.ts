@@ -88,7 +88,9 @@ async function withServer<T>(size: Size, use: (served: Served) => Promise<T>): P
   await store.replace({ model: proxmox, config });
   await store.close();
   const permtree = (line: string): string =>
-    execFileSync(process.execPath, ['dist/cli/main.js', '--store', location, ...line.split(' ')], { encoding: 'utf8' });
+    execFileSync(process.execPath, ['dist/cli/main.cjs', '--store', location, ...line.split(' ')], {
+      encoding: 'utf8',
+    });
   permtree('user add app@pve');
   const { value } = JSON.parse(permtree('user token add app@pve pdp --output-format json'));
   permtree('acl modify / --users app@pve --tokens app@pve!pdp --roles Administrator');

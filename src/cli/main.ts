@@ -11,5 +11,7 @@ process.stdout.on('error', ({ code, message }: NodeJS.ErrnoException) => {
   [lost, process.exitCode] = [true, EXIT.error];
 });
 
-const status = await run(process.argv.slice(2), process);
-if (!lost) process.exitCode = status;
+// Not `await`: the command is bundled as CommonJS.
+void run(process.argv.slice(2), process).then((status) => {
+  if (!lost) process.exitCode = status;
+});

@@ -82,7 +82,7 @@ describe('a fix', () => {
       const pveum = shell(await sqlite.place());
       await pveum('import -', `user:${user}:0:0:`);
       const { commands } = explain(engineFrom(`user:${user}:0:0:`), user, '/vms/100', 'VM.Audit').fix;
-      const script = `set -e -H; pveum() { "$NODE" dist/cli/main.js "$@"; }\n${commands.join('\n')}\n${shellLine(['pveum', 'check', '--', user, '/vms/100', 'VM.Audit'])}`;
+      const script = `set -e -H; pveum() { "$NODE" dist/cli/main.cjs "$@"; }\n${commands.join('\n')}\n${shellLine(['pveum', 'check', '--', user, '/vms/100', 'VM.Audit'])}`;
       const env = { NODE: process.execPath, PERMTREE_STORE: pveum.location };
       expect(execFileSync('/bin/bash', ['--norc', '-c', script], { env, encoding: 'utf8' })).toMatch(/^ALLOWED/);
     },

@@ -85,7 +85,7 @@ test.each([
 });
 
 test('the built command reads standard input and sets its exit status', () => {
-  const args = ['dist/cli/main.js', 'check', 'joe@pve', '/', 'VM.Audit', '--config', '-'];
+  const args = ['dist/cli/main.cjs', 'check', 'joe@pve', '/', 'VM.Audit', '--config', '-'];
   const { status, stdout } = spawnSync(process.execPath, args, { input: CONFIG, encoding: 'utf8' });
   expect([status, stdout]).toEqual([1, expect.stringContaining('DENIED')]);
 });

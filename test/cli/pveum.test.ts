@@ -8,7 +8,7 @@ import { matchesPassword, matchesSecret } from '../../src/store/credentials.js';
 import { permtree, shell } from '../support/cli.js';
 import { onEachDatabase, opened, sqlite, tempFolder } from '../support/stores.js';
 
-const MAIN = resolve('dist/cli/main.js');
+const MAIN = resolve('dist/cli/main.cjs');
 const hashOf = async ({ location }, subject) => (await opened(location)).replica.hashes.get(subject);
 
 async function withJoe(place = sqlite.place) {

@@ -177,7 +177,7 @@ test('a command line has 10,000 words', () => {
   const results = [10_000, 10_001, 50_000].map((words) => {
     const args = [
       '--max-old-space-size=64',
-      'dist/cli/main.js',
+      'dist/cli/main.cjs',
       ...start,
       ...Array(words - start.length).fill('VM.Audit'),
     ];

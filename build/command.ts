@@ -1,0 +1,44 @@
+// Node takes longer to load a few dozen modules than the command takes to answer, and longer still if they are ESM. So
+// all that every command needs is one CommonJS file, and the rest is in files that load on demand. esbuild cannot split so.
+
+import { chmodSync } from 'node:fs';
+import { build, type Plugin } from 'rolldown';
+import manifest from '../package.json' with { type: 'json' };
+import { licencesOf } from './licences.js';
+
+/** The core must import these statically, to stay synchronous in a browser. Most commands never use them. */
+const STAND_INS = new Map([
+  ['re2js', "export const RE2JS = { compile: (source) => require('re2js').RE2JS.compile(source) };"],
+  ['ipaddr.js', "export default new Proxy({}, { get: (_, name) => require('ipaddr.js')[name] });"],
+  ['lru-cache', "export function LRUCache(options) { return new (require('lru-cache').LRUCache)(options); }"],
+]);
+/** Starts the id of a module that is no file. */
+const VIRTUAL = '\0';
+
+const libraries: Plugin = {
+  name: 'libraries',
+  resolveId(id, importer) {
+    if (STAND_INS.has(id) && !importer?.startsWith(VIRTUAL)) return VIRTUAL + id;
+    // leven is bundled, because it is ESM only, which not every Node 20 can require.
+    return Object.hasOwn(manifest.dependencies, id) && id !== 'leven' ? { id, external: true } : null;
+  },
+  load: (id) => (id.startsWith(VIRTUAL) ? STAND_INS.get(id.slice(1)) : null),
+};
+
+export async function buildCommand(): Promise<void> {
+  await build({
+    input: 'src/cli/main.ts',
+    platform: 'node',
+    plugins: [libraries],
+    output: {
+      dir: 'dist/cli',
+      format: 'cjs',
+      entryFileNames: '[name].cjs',
+      chunkFileNames: '[name]-[hash].cjs',
+      dynamicImportInCjs: false,
+      comments: false,
+      postFooter: ({ moduleIds }) => licencesOf(moduleIds),
+    },
+  });
+  chmodSync(manifest.bin.permtree, 0o755);
+}
