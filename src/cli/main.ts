@@ -11,7 +11,8 @@ process.stdout.on('error', ({ code, message }: NodeJS.ErrnoException) => {
   [lost, process.exitCode] = [true, EXIT.error];
 });
 
-// Not `await`: the command is bundled as CommonJS.
+// Not `await`: the command is bundled as CommonJS. Should it end with no answer, 0 would mean allowed.
+process.exitCode = EXIT.error;
 void run(process.argv.slice(2), process).then((status) => {
   if (!lost) process.exitCode = status;
 });

@@ -2,7 +2,6 @@
 
 import { type Command, Option } from 'commander';
 import { decodeFile } from '../base/decode.js';
-
 import { texts } from '../base/shape.js';
 import type { Change } from '../engine/change.js';
 import { applyChanges } from '../engine/changes/apply.js';

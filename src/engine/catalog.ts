@@ -20,7 +20,7 @@ export class Catalog {
   readonly rules: Rules;
   readonly words: number;
   readonly #slots: Map<string, Slot>;
-  /** A cache: the last privilege asked for with each `glanceAt`, and its slot. A `Map` would add a tenth to a check, in missed branches. */
+  /** A cache of the last privilege and slot for each `glanceAt`. The `Map` adds a tenth to a check, in missed branches. */
   readonly #glanced: string[];
   readonly #glancedSlots = new Int32Array(GLANCES);
 

@@ -30,7 +30,7 @@ export function effectivePermissions(state: State, subject: string): Record<stri
 }
 
 /** The model's standard paths, every path with an entry for anyone, the ancestors of those, and every linked path. */
-function listedPaths(state: State): Set<string> {
+export function listedPaths(state: State): Set<string> {
   const paths = new Set<string>();
   for (const subject of state.subjects.all()) {
     for (const path of subject.paths) {

@@ -34,7 +34,7 @@ export const ROLE: Fields = { id: text, privileges: texts };
 export const ENTRY: Fields = { path: text, subject: text, role: text, propagate: optional(flag) };
 export const LINK: Fields = { path: text, parent: text };
 
-/** Whether `value` has all the fields of ENTRY and no other. It is the general check's answer, in a fifth of the time. */
+/** Whether `value` has all the fields of ENTRY and no other. It spares most entries the slower, general check. */
 export function isFullEntry(value: unknown): boolean {
   if (!isRecord(value)) return false;
   for (const name in value)
