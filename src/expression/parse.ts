@@ -46,7 +46,7 @@ const OPERATORS = ['and', 'or', 'perm', 'perm-modify', 'userid-param', 'userid-g
 const FLAG = oneOf(0, 1, true, false);
 const NAME: Field = {
   expected: "a parameter's name",
-  accepts: (name) => text.accepts(name) && /^[\w-]+$/.test(`${name}`),
+  accepts: (name) => text.accepts(name) && /^(?:[\w-]+|\*)$/.test(`${name}`),
 };
 const PERM_OPTIONS: Fields = { any: FLAG, require_param: NAME };
 const GROUP_OPTIONS: Fields = { groups_param: oneOf('create', 'update', 0, 1, true, false) };

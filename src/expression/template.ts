@@ -5,13 +5,20 @@ import { decimal } from '../base/decimal.js';
 import { PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { quote } from '../base/quote.js';
-import { checkedPathProblem, normalForm, SEGMENT } from '../engine/path.js';
+import { checkedPathProblem, normalForm, pathProblem, SEGMENT } from '../engine/path.js';
 import type { Rules } from '../engine/rules.js';
 import { badParameter, type Refusal } from './decision.js';
 import type { Params } from './expression.js';
 
 /** What stands in a path for a parameter that is absent. */
 export const ABSENT = '-';
+
+/** The value of a parameter that a request has left empty, or that its route requires. No path is made of it. */
+export const NO_VALUE = Symbol('no value');
+
+/** The parameter that holds the rest of a URL. */
+const WILDCARD = '*';
+const HOLE = /\{(?:[\w-]+|\*)\}/g;
 
 const SPELLINGS = {
   number: { pattern: /^(?:0|[1-9]\d*)$/, expected: 'a decimal number without leading zeros' },
@@ -38,21 +45,24 @@ export interface Template {
 }
 
 export function isAbsent(value: unknown): boolean {
-  return value === undefined || value === null || value === '';
+  return value === undefined || value === null || value === '' || value === NO_VALUE;
 }
 
 export function parseTemplate(source: string, rules: Rules): Template {
-  const problem = checkedPathProblem(source.replace(/\{[\w-]+\}/g, 'x'));
+  const problem = checkedPathProblem(source.replace(HOLE, 'x'));
   if (problem !== undefined) throw new PermtreeError('invalid-expression', `invalid path ${quote(source)}: ${problem}`);
 
-  const whole = /^\{[\w-]+\}$/.test(source);
+  const whole = source.match(HOLE)?.[0] === source;
   const [head = '', ...rest] = (whole ? source : normalForm(source)).split(/[{}]/);
   const holes: Hole[] = [];
   for (let at = 0; at < rest.length; at += 2) {
     const [name = '', after = ''] = rest.slice(at);
-    holes.push({ name, after, spelling: spellingAt(at === 0 ? head : undefined, after, rest.length === 2, rules) });
+    const isRest = name === WILDCARD && at === rest.length - 2 && after === '' && (rest[at - 1] ?? head).endsWith('/');
+    const spelling = spellingAt(at === 0 ? head : undefined, after, rest.length === 2, rules);
+    holes.push({ name, after, spelling: isRest ? SPELLINGS.segments : spelling });
   }
-  const simple = holes.length === 0 || (holes.length === 1 && head.length > 1 && fillsSegment(head, holes[0]?.after));
+  const [first, second] = holes;
+  const simple = !first || (!second && first.name !== WILDCARD && head.length > 1 && fillsSegment(head, first.after));
   return { head, holes, whole, numberedParents: simple ? undefined : rules.numberedParents };
 }
 
@@ -74,9 +84,7 @@ export function fillTemplate(template: Template, params: Params): string | Refus
   let path = template.head;
   for (const hole of template.holes) {
     const text = spell(hole, params[hole.name]);
-    if (text === undefined) {
-      return badParameter(hole.name, `must be ${hole.spelling.expected}, not ${quote(params[hole.name])}`);
-    }
+    if (text === undefined) return badParameter(hole.name, misspelling(hole, params[hole.name]));
     path += text + hole.after;
   }
   return template.numberedParents || path.length > LIMITS.pathLength ? scrutinised(template, path, params) : path;
@@ -84,10 +92,17 @@ export function fillTemplate(template: Template, params: Params): string | Refus
 
 function spell({ spelling }: Hole, value: unknown): string | undefined {
   if (typeof value === 'number') return Number.isSafeInteger(value) && value >= 0 ? decimal(value) : undefined;
-  if (isAbsent(value)) return ABSENT;
+  if (isAbsent(value)) return value === NO_VALUE ? undefined : ABSENT;
   if (typeof value !== 'string' && typeof value !== 'bigint') return undefined;
   const text = `${value}`;
   return text.length <= LIMITS.pathLength && spelling.pattern.test(text) ? text : undefined;
+}
+
+function misspelling({ spelling }: Hole, value: unknown): string {
+  if (value === NO_VALUE) return 'is missing or empty';
+  const problem = typeof value === 'string' && spelling !== SPELLINGS.number ? pathProblem(value) : undefined;
+  if (problem !== undefined) return `cannot be ${quote(value)}: ${problem}`;
+  return `must be ${spelling.expected}, not ${quote(value)}`;
 }
 
 function scrutinised(

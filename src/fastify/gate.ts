@@ -1,163 +1,190 @@
-// What happens to each request: the caller is admitted before the body is read, and the call is decided once its
-// parameters are validated.
+// What happens to each request. Before its body is read, the caller is admitted, and a call that its URL alone rules out
+// is refused. Once it is validated, the call is decided on what the handler will see. If a hook answers before that, the
+// call is decided as the answer leaves.
 
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { PermtreeError } from '../base/errors.js';
 import { append } from '../base/multimap.js';
-import { quote } from '../base/quote.js';
-import { isActive } from '../engine/check.js';
-import type { Model } from '../engine/model.js';
-import type { Context } from '../engine/policies/policy.js';
-import { type Engine, stateOf } from '../engine.js';
-import { authorize } from '../expression/authorize.js';
-import { ALLOWED, type Decision, refusal, UNAUTHENTICATED } from '../expression/decision.js';
+import { badParameter, type Decision, UNAUTHENTICATED } from '../expression/decision.js';
 import type { Params } from '../expression/expression.js';
-import { bindCaller, type Caller } from './caller.js';
+import type { Caller } from './caller.js';
+import { isAnswer, withdraw } from './early-reply.js';
 import type { Guard } from './guards.js';
-import type { DecisionEvent, EngineSource, PermtreeOptions } from './options.js';
-import { RequestError, StaleError } from './request-error.js';
-import { gatherParams } from './sources.js';
+import type { Judge, Who } from './judge.js';
+import { type Carried, carriedInUrl, gather, gatherFromUrl, noteBody, type Parts, validated } from './parameters.js';
+import { RequestError } from './request-error.js';
+import type { Source } from './sources.js';
 
 type Done = (error?: Error) => void;
+/** Why a request may not go on, if it may not. */
+type Outcome = Error | undefined;
 
-/** What is known of a request once its caller is admitted. */
+/** What is known of a request from its first hook on. */
 interface Visit {
   readonly guard: Guard;
-  readonly subject: string | undefined;
+  readonly carried: readonly Carried[];
+  who: Who;
+  /** Whether the call is decided, or has failed. */
+  isSettled: boolean;
 }
 
 export const VISIT = Symbol('permtree visit');
 type Request = FastifyRequest & { [VISIT]?: Visit };
 
+/** The gate's own `onRequest` and `preHandler` hooks. */
+const OWN_HOOKS = 2;
+
 export class Gate {
-  readonly model: Model;
-  readonly #options: PermtreeOptions;
-  readonly #source: EngineSource;
+  readonly #judge: Judge;
   /** By the route's config object. */
   readonly #guards = new Map<object, Guard[]>();
+  readonly #failed = new WeakSet<Request>();
 
-  constructor(options: PermtreeOptions, source: EngineSource) {
-    this.#options = options;
-    this.#source = source;
-    this.model = source.engine.model;
+  constructor(judge: Judge) {
+    this.#judge = judge;
   }
 
+  /** Each hook costs every request of its route, so a route gets only those that it needs. */
   install(guards: readonly Guard[]): void {
-    for (const guard of guards) append(this.#guards, guard.route.config, guard);
+    for (const guard of guards) {
+      const { route, wanted, requirement } = guard;
+      append(this.#guards, route.config, guard);
+      const isShared = route.hooks.early > OWN_HOOKS;
+      if (isShared && requirement.test !== 'world') route.hooks.add('onSend', 'first', this.#checkReply);
+      if (wanted.length === 0 || ['GET', 'HEAD'].includes(route.method)) continue;
+      // A hook may drop a parameter, or attach the body in the first place.
+      if (isShared) route.hooks.add('preValidation', 'first', this.#noteBody);
+      route.hooks.add('preValidation', 'last', this.#noteBody);
+    }
   }
 
   /** The `onRequest` hook. It takes a callback, so that a synchronous `authenticate` costs no promise. */
-  admit(request: Request, done: Done): void {
-    let failure: Error | undefined;
+  admit(request: Request, reply: FastifyReply, done: Done): void {
+    if (request.is404) return void done();
+    let outcome: Outcome | Promise<Outcome>;
     try {
-      const claimed = request.is404 ? undefined : this.#options.authenticate(request);
-      if (typeof claimed === 'object' && claimed !== null) {
-        Promise.resolve(claimed)
-          .then((subject) => this.#identify(request, subject))
-          .then(done, (error) => done(asError(error)));
-        return;
-      }
-      failure = this.#identify(request, claimed);
+      const visit = this.#begin(request);
+      const claimed = this.#judge.authenticate(request);
+      outcome =
+        claimed instanceof Promise
+          ? claimed.then((each) => this.#identify(request, visit, each) ?? this.#screen(request, visit))
+          : (this.#identify(request, visit, claimed) ?? this.#screen(request, visit));
     } catch (error) {
-      failure = asError(error);
+      outcome = asError(error);
     }
-    done(failure);
+    if (outcome === undefined) done();
+    else this.#turnAway(request, reply, outcome).then(done, (error) => done(asError(error)));
   }
 
   /** The `preHandler` hook. */
   decide(request: Request, done: Done): void {
-    let failure: Error | undefined;
+    let outcome: Outcome;
     try {
-      failure = request.is404 ? undefined : this.#decide(request);
+      outcome = request.is404 ? undefined : this.#decide(request, request[VISIT] as Visit, request);
     } catch (error) {
-      failure = asError(error);
+      outcome = asError(error);
     }
-    done(failure);
+    done(outcome);
+  }
+
+  /** The `onError` hook. Whatever the error handler sends then, it is not the route's answer. */
+  noteFailure(request: Request, done: () => void): void {
+    this.#failed.add(request);
+    done();
   }
 
   /** `request.caller`. Most handlers never ask for it, so it is made on demand. */
   callerOf(request: Request): Caller {
-    const report = this.#options.onDecision && this.#report.bind(this, request);
-    return bindCaller(
-      request[VISIT]?.subject,
-      () => this.#engine(),
-      () => this.#contextOf(request),
-      report,
-    );
+    return this.#judge.callerOf(request, request[VISIT]?.who);
   }
 
-  #identify(request: Request, claimed: unknown): Error | undefined {
-    if (request.is404) return undefined;
-    if (typeof claimed === 'object' && claimed !== null) {
-      throw new PermtreeError(
-        'invalid-argument',
-        `authenticate must give a user's or token's name, not ${quote(claimed)}`,
-      );
-    }
-    const name = typeof claimed === 'string' ? claimed : undefined;
-    const guard = this.#guardOf(request);
-    const isOpen = guard.requirement.test === 'world';
-    // A store that is stale, or has another model now, cannot vouch for anyone, but an open route needs no decision.
-    const engine =
-      isOpen && (this.#source.stale || this.#source.engine.model !== this.model) ? undefined : this.#engine();
-    const known = name !== undefined && engine !== undefined && isActive(stateOf(engine), name);
-    request[VISIT] = { guard, subject: known ? name : undefined };
-    return known || isOpen ? undefined : this.#conclude(request, name, {}, UNAUTHENTICATED);
-  }
+  readonly #noteBody = (request: Request, _reply: FastifyReply, done: Done): void => {
+    noteBody(request, (request[VISIT] as Visit).carried);
+    done();
+  };
 
-  #decide(request: Request): Error | undefined {
-    const { guard, subject } = request[VISIT] as Visit;
-    const params = gatherParams(request, guard.wanted);
-    if (typeof params === 'string') {
-      const message = `parameter '${params}' has conflicting values, or is not where this route takes it from`;
-      return this.#conclude(request, subject, {}, refusal('conflicting-parameters', message));
-    }
-    const isOpen = guard.requirement.test === 'world' && (subject === undefined || guard.requirement.allowsTokens);
-    const decision = isOpen
-      ? ALLOWED
-      : authorize(stateOf(this.#engine()), subject, guard.requirement, params, this.#contextOf(request));
-    return this.#conclude(request, subject, params, decision);
-  }
-
-  #conclude(request: Request, subject: string | undefined, params: Params, decision: Decision): Error | undefined {
-    if (this.#options.onDecision) {
-      const { allowed } = decision;
-      this.#report(request, {
-        kind: 'route',
-        subject,
-        allowed,
-        params,
-        ...(!decision.allowed && { refusal: decision }),
+  readonly #checkReply = (request: Request, reply: FastifyReply, payload: unknown, done: Done): void => {
+    if (request[VISIT]?.isSettled || this.#failed.has(request) || !isAnswer(request, reply)) return void done();
+    void this.#decideLate(request)
+      .catch(asError)
+      .then((outcome) => {
+        if (outcome) withdraw(reply, payload, outcome);
+        done(outcome);
       });
+  };
+
+  #begin(request: Request): Visit {
+    const guard = this.#guards.get(request.routeOptions.config)?.find(({ route }) => route.method === request.method);
+    if (!guard) {
+      throw new PermtreeError('invalid-route', 'this route was not there when permtree checked the routes at start-up');
     }
+    request[VISIT] = { guard, carried: carriedInUrl(request, guard.wanted), who: undefined, isSettled: false };
+    return request[VISIT];
+  }
+
+  #identify(request: Request, visit: Visit, claimed: unknown): Outcome {
+    const isOpen = visit.guard.requirement.test === 'world';
+    const claim = this.#judge.claimFrom(claimed);
+    visit.who = this.#judge.vouchFor(claim, isOpen);
+    return visit.who !== undefined || isOpen ? undefined : this.#conclude(request, visit, {}, UNAUTHENTICATED, claim);
+  }
+
+  /** Refuses a call whose URL has all that the check reads, and fails it. Passing here decides nothing. */
+  #screen(request: Request, visit: Visit): Outcome | Promise<Outcome> {
+    const { guard, carried, who } = visit;
+    if (guard.requirement.test === 'all' && guard.requirement.allowsTokens) return undefined;
+    const params = gatherFromUrl(request, carried);
+    const decision = params && this.#judge.atBest(request, who, guard.requirement, params);
+    if (!params || !decision || decision.allowed) return undefined;
+    // Validation may yet turn `0100` into 100, or answer it with a 400 of its own.
+    return validated(request, sourcesOf(visit, 'params', 'query')).then((parts) => {
+      if (!parts) return decision.reason === 'denied' ? this.#conclude(request, visit, params, decision) : undefined;
+      const coerced = gatherFromUrl(parts, carried) ?? params;
+      const second = this.#judge.atBest(request, who, guard.requirement, coerced);
+      return second.allowed ? undefined : this.#conclude(request, visit, coerced, second);
+    });
+  }
+
+  async #turnAway(request: Request, reply: FastifyReply, pending: Outcome | Promise<Outcome>): Promise<Outcome> {
+    const outcome = await Promise.resolve(pending).catch(asError);
+    if (outcome) await request[VISIT]?.guard.limiter?.(request, reply);
+    return outcome;
+  }
+
+  #decide(request: Request, visit: Visit, parts: Parts): Outcome {
+    const { guard, carried, who } = visit;
+    const gathered = gather(request, parts, carried);
+    if ('allowed' in gathered) return this.#conclude(request, visit, {}, gathered);
+    const { params, without } = gathered;
+    const decision = this.#judge.decide(request, who, guard.requirement, params);
+    const second =
+      decision.allowed && without ? this.#judge.decide(request, who, guard.requirement, without) : decision;
+    return this.#conclude(request, visit, params, second);
+  }
+
+  /** Takes the steps that the request has missed. */
+  async #decideLate(request: Request): Promise<Outcome> {
+    const known = request[VISIT];
+    const visit = known ?? this.#begin(request);
+    const stranger = known ? undefined : this.#identify(request, visit, await this.#judge.authenticate(request));
+    if (stranger) return stranger;
+    noteBody(request, visit.carried);
+    const parts = await validated(request, sourcesOf(visit, 'params', 'query', 'body'));
+    if (parts) return this.#decide(request, visit, parts);
+    const names = visit.carried.map(({ name }) => name).join("' or '");
+    return this.#conclude(request, visit, {}, badParameter(names, 'is part of a request that is not valid'));
+  }
+
+  #conclude(request: Request, visit: Visit, params: Params, decision: Decision, who: Who = visit.who): Outcome {
+    visit.isSettled = true;
+    this.#judge.report(request, who, params, decision);
     return decision.allowed ? undefined : new RequestError(decision);
   }
+}
 
-  #report(request: Request, event: DecisionEvent): void {
-    const result = this.#options.onDecision?.(event, request);
-    if (result instanceof Promise) result.catch((err: unknown) => request.log.error({ err }, 'onDecision failed'));
-  }
-
-  /** The address is Fastify's, which believes a forwarded one only with `trustProxy`. */
-  #contextOf(request: Request): Context | undefined {
-    if (!stateOf(this.#source.engine).policies.any) return undefined;
-    return { time: Date.now(), ip: request.ip, mfa: this.#options.mfa?.(request) };
-  }
-
-  #guardOf(request: Request): Guard {
-    for (const guard of this.#guards.get(request.routeOptions.config) ?? []) {
-      if (guard.route.method === request.method) return guard;
-    }
-    throw new PermtreeError('invalid-route', 'this route was not there when permtree checked the routes at start-up');
-  }
-
-  /** The guards hold privileges by their places in one model's catalog. */
-  #engine(): Engine {
-    const { engine, stale } = this.#source;
-    if (stale) throw new StaleError();
-    if (engine.model === this.model) return engine;
-    throw new PermtreeError('conflict', "the store's model has changed since start-up; restart the app");
-  }
+/** Those of `among` that the check reads. */
+function sourcesOf({ carried }: Visit, ...among: Source[]): Source[] {
+  return among.filter((source) => carried.some(({ sources }) => sources.includes(source)));
 }
 
 /** Fastify takes `done(undefined)` for success, so whatever was thrown must become an error. */

@@ -2,19 +2,21 @@
 
 import type { FastifyInstance } from 'fastify';
 import { PermtreeError } from '../base/errors.js';
-import { nearMiss } from '../base/near-miss.js';
+import { didYouMean } from '../base/near-miss.js';
 import { printable, quote } from '../base/quote.js';
 import type { Catalog } from '../engine/catalog.js';
 import { parametersOf, parsePermissions, type Requirement } from '../expression/parse.js';
 import { type Declaration, type Declarations, invalidRoute } from './declarations.js';
+import { type Limiter, limiterOf } from './rate-limit.js';
 import { listRoutes, type Route, specPathOf } from './route-list.js';
-import { suppliedBy, type Wanted } from './sources.js';
+import { suppliedBy, unreadSourceOf, type Wanted } from './sources.js';
 
 export interface Guard {
   readonly route: Route;
   readonly declaration: Declaration;
   readonly requirement: Requirement;
   readonly wanted: readonly Wanted[];
+  readonly limiter: Limiter | undefined;
 }
 
 const WITHOUT_BODY = ['GET', 'HEAD', 'DELETE'];
@@ -43,21 +45,26 @@ export function buildGuards(app: FastifyInstance, declarations: Declarations, ca
 function guardOf(route: Route, declaration: Declaration, catalog: Catalog): Guard {
   const requirement = parsePermissions(declaration.permissions, catalog);
   const supplied = suppliedBy(route);
+  const { parameters = {} } = declaration.endpoint ?? {};
   const wanted = parametersOf(requirement).map((name): Wanted => {
-    const sources = supplied.get(name)?.sources;
-    if (sources) return { name, sources };
-    if (Object.hasOwn(declaration.endpoint?.parameters ?? {}, name)) {
-      return { name, sources: [WITHOUT_BODY.includes(route.method) ? 'query' : 'body'] };
-    }
+    const listed = Object.hasOwn(parameters, name) ? parameters[name] : undefined;
+    const own = supplied.get(name);
+    const required = own?.required === true || (listed !== undefined && !listed.optional);
+    if (own) return { name, sources: own.sources, required };
+    if (listed) return { name, sources: [WITHOUT_BODY.includes(route.method) ? 'query' : 'body'], required };
     if (specPathOf(route).includes(`{${name}}`))
       throw invalidRoute(`its check uses ${quote(name)}, which its URL may leave out`);
-    const meant = nearMiss(name, supplied.keys());
-    const advice = meant === undefined ? '' : `; did you mean ${quote(meant)}?`;
+    const unread = unreadSourceOf(route);
+    if (unread) {
+      const advice = 'use JSON Schema, Zod or a Standard JSON Schema, or list the parameter in a spec';
+      throw invalidRoute(`its check uses ${quote(name)}, and permtree cannot read its ${unread} schema; ${advice}`);
+    }
+    const advice = didYouMean(name, supplied.keys());
     throw invalidRoute(
       `its check uses ${quote(name)}, which is not in its URL, nor in its query or body schema${advice}`,
     );
   });
-  return { route, declaration, requirement, wanted };
+  return { route, declaration, requirement, wanted, limiter: limiterOf(route) };
 }
 
 /** One config has several routes if it has several methods, or an optional parameter. Each method needs one guard. */

@@ -10,7 +10,9 @@ import type { Caller } from './caller.js';
 import { Declarations, invalidRoute } from './declarations.js';
 import { Gate, VISIT } from './gate.js';
 import { buildGuards, type Guard } from './guards.js';
+import { Judge } from './judge.js';
 import type { DecisionEvent, PermtreeOptions, Privilege, Register } from './options.js';
+import { keepOptions } from './rate-limit.js';
 import { toSpec } from './to-spec.js';
 
 export type { ApiSpec, Caller, DecisionEvent, PermtreeOptions, Register };
@@ -50,8 +52,9 @@ async function guardRoutes(app: FastifyInstance, options: PermtreeOptions): Prom
   const source = store ?? (engine && { engine });
   if (!source || (engine && store)) throw new PermtreeError('invalid-argument', "give either 'engine' or 'store'");
 
-  const gate = new Gate(options, source);
-  const catalog = catalogOf(gate.model);
+  const judge = new Judge(options, source);
+  const gate = new Gate(judge);
+  const catalog = catalogOf(judge.model);
   const declarations = new Declarations(options, catalog);
   let guards: Guard[] | undefined;
 
@@ -70,9 +73,11 @@ async function guardRoutes(app: FastifyInstance, options: PermtreeOptions): Prom
   app.addHook('onRoute', (route) => {
     if ('permissions' in route)
       throw invalidRoute(`${route.method} ${route.url}: 'permissions' belongs inside 'config'`);
+    keepOptions(route);
   });
-  app.addHook('onRequest', (request, _reply, done) => gate.admit(request, done));
+  app.addHook('onRequest', (request, reply, done) => gate.admit(request, reply, done));
   app.addHook('preHandler', (request, _reply, done) => gate.decide(request, done));
+  app.addHook('onError', (request, _reply, _error, done) => gate.noteFailure(request, done));
   app.addHook('onReady', async () => {
     guards = buildGuards(app, declarations, catalog);
     gate.install(guards);

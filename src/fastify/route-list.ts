@@ -2,7 +2,8 @@
 //
 // Fastify's `onRoute` hook misses the routes that were added before the plugin loaded or outside its scope, which are
 // the very ones that could be left unguarded. Only `printRoutes` visits them all, and it shows each to a callback that
-// the router puts on the options. This file supplies that callback itself, and is all that knows the router's insides.
+// the router puts on the options. This file supplies that callback itself, and is all that knows the insides of the
+// router and of a route.
 
 import type { FastifyContextConfig, FastifyInstance, FastifySchema } from 'fastify';
 import { PermtreeError } from '../base/errors.js';
@@ -16,12 +17,30 @@ export interface Route {
   readonly config: FastifyContextConfig;
   readonly schema: FastifySchema | undefined;
   readonly scope: FastifyInstance;
+  readonly hooks: Hooks;
+}
+
+const BEFORE_HANDLER = ['onRequest', 'preParsing', 'preValidation', 'preHandler'] as const;
+const STAGES = [...BEFORE_HANDLER, 'onSend'] as const;
+type Stage = (typeof STAGES)[number];
+type Hook = (...args: never[]) => void;
+
+/** A route's hooks, as Fastify has gathered them from its scopes and options. `addHook` cannot choose their order. */
+interface Hooks {
+  /** How many run before the handler. */
+  readonly early: number;
+  /** Adding a hook where it is already does nothing: the methods of one route share their hooks. */
+  add(stage: Stage, place: 'first' | 'last', hook: Hook): void;
 }
 
 interface RouterEntry {
   readonly method: string;
   readonly params: readonly string[];
-  readonly store: { config: FastifyContextConfig & { url: string }; schema?: FastifySchema; server: FastifyInstance };
+  readonly store: Record<Stage, Hook[] | null> & {
+    config: FastifyContextConfig & { url: string };
+    schema?: FastifySchema;
+    server: FastifyInstance;
+  };
 }
 
 export function listRoutes(app: FastifyInstance): Route[] {
@@ -33,15 +52,29 @@ export function listRoutes(app: FastifyInstance): Route[] {
   };
   const options = Object.defineProperty({ includeMeta: [] }, 'buildPrettyMeta', { get: () => collect, set: () => {} });
   const empty = app.printRoutes(options).includes('(empty tree)');
-  if (
-    !(empty || entries.length > 0) ||
-    entries.some(({ params, store }) => !params || !store?.config || !store.server)
-  ) {
+  if (!(empty || entries.length > 0) || !entries.every(isFamiliar)) {
     throw new PermtreeError('invalid-route', `permtree cannot list the routes of Fastify ${app.version}`);
   }
-  return entries.map(({ method, params, store: { config, schema, server } }) => {
-    return { method, url: config.url, urlParams: params, config, schema, scope: server };
+  return entries.map(({ method, params, store }) => {
+    const { config, schema, server } = store;
+    return { method, url: config.url, urlParams: params, config, schema, scope: server, hooks: hooksOf(store) };
   });
+}
+
+function isFamiliar({ params, store }: RouterEntry): boolean {
+  if (!params || !store?.config || !store.server) return false;
+  return STAGES.every((stage) => store[stage] === null || Array.isArray(store[stage]));
+}
+
+function hooksOf(store: RouterEntry['store']): Hooks {
+  return {
+    early: BEFORE_HANDLER.reduce((sum, stage) => sum + (store[stage]?.length ?? 0), 0),
+    add(stage, place, hook) {
+      const hooks = store[stage] ?? [];
+      if (hooks.at(place === 'first' ? 0 : -1) === hook) return;
+      store[stage] = place === 'first' ? [hook, ...hooks] : [...hooks, hook];
+    },
+  };
 }
 
 /** A route's URL as a spec writes it: `/vms/:vmid(^\\d+)` becomes `/vms/{vmid}`, and a wildcard `{*}`. */

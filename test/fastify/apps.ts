@@ -49,3 +49,21 @@ export async function serve(app) {
 }
 
 export const statuses = async (...calls) => (await Promise.all(calls)).map(({ status }) => status);
+
+export const AUDIT = { check: ['perm', '/vms/{vmid}', ['VM.Audit']] };
+
+export const vms = () =>
+  engineFrom(`
+    user:joe@pve:1:0:
+    acl:1:/vms:joe@pve:PVEAuditor:
+    acl:1:/vms/101:joe@pve:NoAccess:
+  `);
+
+/** Every request is joe's, who may audit each VM but 101. */
+export const auditedApp = (options) => guardedApp({ engine: vms(), authenticate: () => 'joe@pve', ...options });
+
+/** The status of each call, written `'GET /vms'` or `['POST /vms', body]`. */
+export function status(app, ...calls) {
+  const inject = ([line, body]) => app.inject({ method: line.split(' ')[0], url: line.split(' ')[1], body });
+  return Promise.all(calls.map(async (call) => (await inject([call].flat())).statusCode));
+}
