@@ -1,7 +1,7 @@
 // The one place where a file's bytes become text. A code page is never guessed silently: a reader that can warn gets
 // Windows-1252 and a warning, and any other gets an error.
 
-import { PermtreeError } from './errors.js';
+import { PermtreeError, reworded } from './errors.js';
 import { LIMITS } from './limits.js';
 import { quote } from './quote.js';
 
@@ -101,7 +101,7 @@ export function withoutMarks(text: string): string {
 /** `error`, followed by the warnings of decoding: a misread byte can break syntax or a name, and be the real cause. */
 export function withDoubts(error: unknown, doubts: readonly string[]): unknown {
   if (!(error instanceof PermtreeError) || doubts.length === 0) return error;
-  return new PermtreeError(error.code, `${error.message}. A possible cause: ${doubts.join('; ')}`);
+  return reworded(error, `${error.message}. A possible cause: ${doubts.join('; ')}`);
 }
 
 export function damagedUtf16(): PermtreeError {

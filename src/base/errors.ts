@@ -38,6 +38,8 @@ export type ErrorCode =
 export class PermtreeError extends Error {
   override readonly name: string = 'PermtreeError';
   readonly code: ErrorCode;
+  /** The name in the config that an unknown one is closest to. It may be another tenant's, so `message` never has it. */
+  declare readonly suggestion?: string;
 
   constructor(code: ErrorCode, message: string) {
     super(message);
@@ -45,9 +47,18 @@ export class PermtreeError extends Error {
   }
 }
 
+export function suggesting(error: PermtreeError, suggestion: string | undefined): PermtreeError {
+  return suggestion === undefined ? error : Object.assign(error, { suggestion });
+}
+
+/** `error` with another message. */
+export function reworded(error: PermtreeError, message: string): PermtreeError {
+  return suggesting(new PermtreeError(error.code, message), error.suggestion);
+}
+
 /** `error` with the place in the input where it arose put before its message. Other errors pass unchanged. */
 export function located(error: unknown, place: string): unknown {
-  return error instanceof PermtreeError ? new PermtreeError(error.code, `${place}: ${error.message}`) : error;
+  return error instanceof PermtreeError ? reworded(error, `${place}: ${error.message}`) : error;
 }
 
 /** Runs `step`. If it throws one of our errors, the message gets `place`. */

@@ -1,4 +1,5 @@
 import leven from 'leven';
+import { type ErrorCode, PermtreeError, suggesting } from './errors.js';
 import { quote } from './quote.js';
 
 /** The candidate that `name` is most likely a misspelling of, if any is close. */
@@ -14,13 +15,35 @@ export function nearMiss(name: string, candidates: Iterable<string>): string | u
   return best;
 }
 
-/** `unknown role 'X'`, with the near miss if there is one. */
+/** `unknown role 'X'`, with the near miss if there is one. `candidates` are no secret: a config's go to `unknownName`. */
 export function describeUnknown(kind: string, name: unknown, candidates: Iterable<string>): string {
   return `unknown ${kind} ${quote(name)}${typeof name === 'string' ? didYouMean(name, candidates) : ''}`;
 }
 
 /** `; did you mean 'X'?`, or nothing. */
 export function didYouMean(name: string, candidates: Iterable<string>): string {
-  const meant = nearMiss(name, candidates);
+  return asQuestion(nearMiss(name, candidates));
+}
+
+/** The error for a name that a config lacks. Its message may reach any caller, so it suggests only what is `builtIn`. */
+export function unknownName(
+  code: ErrorCode,
+  kind: string,
+  name: unknown,
+  candidates: Iterable<string>,
+  builtIn: readonly string[] = [],
+): PermtreeError {
+  const meant = typeof name === 'string' ? nearMiss(name, candidates) : undefined;
+  const message = `unknown ${kind} ${quote(name)}`;
+  if (meant !== undefined && builtIn.includes(meant)) return new PermtreeError(code, message + asQuestion(meant));
+  return suggesting(new PermtreeError(code, message), meant);
+}
+
+/** The message with its suggestion, for someone who may see the whole config. */
+export function inFull({ message, suggestion }: PermtreeError): string {
+  return message + asQuestion(suggestion);
+}
+
+function asQuestion(meant: string | undefined): string {
   return meant === undefined ? '' : `; did you mean ${quote(meant)}?`;
 }

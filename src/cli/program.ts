@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { PermtreeError } from '../base/errors.js';
+import { inFull } from '../base/near-miss.js';
 import { printable } from '../base/quote.js';
 import { packageVersion } from '../base/version.js';
 import { canonical } from './canonical.js';
@@ -28,7 +29,7 @@ export async function run(args: readonly string[], streams: Streams): Promise<nu
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.error;
     // Even a bug of ours must not exit with 1, which a script would take for a denial.
-    const text = error instanceof PermtreeError ? error.message : error instanceof Error ? error.stack : error;
+    const text = error instanceof PermtreeError ? inFull(error) : error instanceof Error ? error.stack : error;
     streams.stderr.write(`error: ${text}\n`);
     return EXIT.error;
   }

@@ -50,12 +50,12 @@ test('a new principal takes ADD_USERS_AND_GROUPS_FROM_DIRECTORY', () => {
 test.each([
   ['grant', 'bob UserRole vm2', 'forbidden', "'ann' lacks MANIPULATE_PERMISSIONS on 'vm2'"],
   ['grant', 'bob UserRole pooled', 'conflict', "in the pool 'pool1'"],
-  ['grant', 'bobb UserRole vm1', 'unknown-user', "did you mean 'bob'"],
+  ['grant', 'bobb UserRole vm1', 'unknown-user', "unknown user or group 'bobb'"],
   ['grant', 'bob UserRol vm1', 'unknown-role', "did you mean 'UserRole'"],
   ['grant', 'bob UserRole vm9', 'unknown-object', "'vm9'"],
   ['grant', 'bob UserRole', 'invalid-argument', "'object' is missing"],
   ['revoke', 'ann Delegate vm1', 'conflict', "on 'vm1' itself"],
-  ['revoke', 'bobb UserRole vm1', 'unknown-user', "did you mean 'bob'"],
+  ['revoke', 'bobb UserRole vm1', 'unknown-user', "unknown user or group 'bobb'"],
 ])('a %s of %s fails, and the rest of its list with it', (verb, line, code, message) => {
   const site = siteWith('ann Delegate cluster1', 'User1 UserRole vm1');
   const before = site.engine.toConfig();
@@ -77,4 +77,11 @@ test("Everyone's permissions can be removed anywhere but on System", () => {
   expect(() => site.revoke('ann', list('Everyone UserProfileEditor System'))).toThrow(failure('conflict', 'Everyone'));
   site.revoke('ann', list('Everyone UserRole vm1'));
   expect(site.can('bob', 'RUN_VM', 'vm1')).toBe(false);
+});
+
+test("a near miss among the site's names is a suggestion, and no part of the message", () => {
+  const site = siteWith('ann SuperUser System');
+  const hiding = (suggestion) => expect.objectContaining({ suggestion, message: expect.not.stringContaining('mean') });
+  expect(() => site.grant('ann', list('bobb UserRole vm1'))).toThrow(hiding('bob'));
+  expect(() => site.grant('ann', list('bob UserRole cluster11'))).toThrow(hiding('cluster1'));
 });

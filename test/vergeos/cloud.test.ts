@@ -107,7 +107,7 @@ test('a type cannot reach into an object, and a misshapen scope throws', () => {
 
 test.each([
   [(c) => c.grant({ to: 'ann', on: VM, levels: ['read', 'delte'] }), "unknown level 'delte'; did you mean 'delete'?"],
-  [(c) => c.grant({ to: 'outer', on: VM, levels: ['list', 'read'] }), /^unknown user 'outer'; did you mean '@outer'/],
+  [(c) => c.grant({ to: 'outer', on: VM, levels: ['list', 'read'] }), /^unknown user 'outer'$/],
   [(c) => c.grant({ to: '*', on: VM, levels: ['read'] }), "no subject '*'"],
   [(c) => c.grant({ to: 'ann', levels: ['read'] }), "'on' is missing"],
   [(c) => c.revoke({ to: 'ann', on: VM, levels: [] }), 'one or more levels'],

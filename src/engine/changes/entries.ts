@@ -1,14 +1,14 @@
 import type { Entry } from '../config.js';
 import { checkedPathProblem, invalidPath, storedPath } from '../path.js';
 import type { State } from '../state/state.js';
-import { type Origin, requireRecord, requireSubject } from './require.js';
+import { type Origin, requireRole, requireSubject } from './require.js';
 
 /** Granting an entry that exists sets its propagate flag. */
 export function grant(state: State, entry: Entry, origin: Origin): void {
   const path = storedPath(entry.path);
   const { subject, propagate = true } = entry;
   // The role's own string, whose hash is known, in place of an equal one from the input.
-  const role = requireRecord(state.roles, 'role', entry.role).id;
+  const role = requireRole(state, entry.role).id;
   const holder = requireSubject(state, subject, origin);
   if (origin === 'new') {
     const problem = checkedPathProblem(path) ?? state.rules.newPathProblem(path);
@@ -23,7 +23,7 @@ export function revoke(state: State, entry: Entry): void {
   if (state.entries.has(path, entry.subject, entry.role)) {
     state.entries.revoke(path, entry.subject, entry.role);
   } else {
-    requireRecord(state.roles, 'role', entry.role);
+    requireRole(state, entry.role);
     requireSubject(state, entry.subject, 'new');
   }
 }

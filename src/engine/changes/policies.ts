@@ -5,7 +5,7 @@ import { compilePolicy } from '../policies/compile.js';
 import type { Policy } from '../policies/policy.js';
 import type { State } from '../state/state.js';
 import { merged, POLICY } from './fields.js';
-import { requireFree, requireName, requireRecord, requireSubject } from './require.js';
+import { requireFree, requireName, requireRecord, requireRole, requireSubject } from './require.js';
 
 /** Even a stored policy names only subjects that exist: a deny for a misspelt one would be a hole. */
 export function addPolicy(state: State, policy: Policy): void {
@@ -13,7 +13,7 @@ export function addPolicy(state: State, policy: Policy): void {
   requireFree(state.policies.table, 'policy', policy.id);
   within(`policy ${quote(policy.id)}`, () => {
     for (const subject of policy.subjects ?? []) if (subject !== EVERYONE) requireSubject(state, subject, 'new');
-    for (const role of policy.roles ?? []) requireRecord(state.roles, 'role', role);
+    for (const role of policy.roles ?? []) requireRole(state, role);
     const compiled = compilePolicy(policy, state.model);
     state.policies.table.set(policy.id, { ...compiled, source: copyOfPolicy(merged(POLICY, {}, policy)) });
   });

@@ -1,8 +1,9 @@
 // The preconditions that changes share.
 
-import { PermtreeError } from '../../base/errors.js';
-import { describeUnknown } from '../../base/near-miss.js';
+import { PermtreeError, suggesting } from '../../base/errors.js';
+import { unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
+import type { Role } from '../config.js';
 import { EVERYONE, type NameKind, userOfToken } from '../names.js';
 import { nameProblem } from '../rules.js';
 import type { State } from '../state/state.js';
@@ -28,8 +29,14 @@ export function requireFree(taken: { has(id: string): boolean }, kind: NameKind,
 
 export function requireRecord<T>(table: Table<T>, kind: NameKind, id: string): T {
   const record = table.get(id);
-  if (record === undefined) throw new PermtreeError(`unknown-${kind}`, describeUnknown(kind, id, table.ids()));
+  if (record === undefined) throw unknownName(`unknown-${kind}`, kind, id, table.ids());
   return record;
+}
+
+export function requireRole({ roles, model }: State, id: string): Role {
+  const role = roles.get(id);
+  if (role === undefined) throw unknownName('unknown-role', 'role', id, roles.ids(), Object.keys(model.roles));
+  return role;
 }
 
 /** `subject`, if it is a user or token. A check merely refuses another name, but typed by a person it is a mistake. */
@@ -59,7 +66,7 @@ function requireMentionable(state: State, subject: string, origin: Origin): void
   } else if (origin === 'stored') {
     requireName(state, 'user', subject, origin);
   } else if (state.groups.has(subject)) {
-    throw new PermtreeError('unknown-user', `unknown user ${quote(subject)}; did you mean ${quote(`@${subject}`)}?`);
+    throw suggesting(new PermtreeError('unknown-user', `unknown user ${quote(subject)}`), `@${subject}`);
   } else {
     requireRecord(state.users, 'user', subject);
   }

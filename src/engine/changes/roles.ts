@@ -3,7 +3,7 @@ import { quote } from '../../base/quote.js';
 import type { Role } from '../config.js';
 import type { State } from '../state/state.js';
 import { forgetInPolicies } from './policies.js';
-import { conflict, type Origin, requireFree, requireName, requireRecord } from './require.js';
+import { conflict, type Origin, requireFree, requireName, requireRole } from './require.js';
 
 export function addRole(state: State, role: Role, origin: Origin): void {
   requireName(state, 'role', role.id, origin);
@@ -24,7 +24,7 @@ export function removeRole(state: State, { id }: { id: string }): void {
 }
 
 function requireCustom(state: State, id: string): void {
-  requireRecord(state.roles, 'role', id);
+  requireRole(state, id);
   if (state.isBuiltIn(id)) throw conflict(`role ${quote(id)} is built in, and cannot be changed or removed`);
 }
 

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { PermtreeError } from '../../base/errors.js';
+import { inFull } from '../../base/near-miss.js';
 
 export function Problem({ message }: { message: string | undefined }): JSX.Element | null {
   return message ? (
@@ -14,7 +15,7 @@ export function attempt<T>(step: () => T): { value?: T; problem?: string } {
   try {
     return { value: step() };
   } catch (error) {
-    if (error instanceof PermtreeError) return { problem: error.message };
+    if (error instanceof PermtreeError) return { problem: inFull(error) };
     throw error;
   }
 }

@@ -1,7 +1,7 @@
 // Every name in a record must exist. A misspelt one would lift a deny, or leave an ACL with less to narrow.
 
-import { type ErrorCode, PermtreeError, within } from '../../base/errors.js';
-import { describeUnknown } from '../../base/near-miss.js';
+import { type ErrorCode, within } from '../../base/errors.js';
+import { unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { openidcs } from './model.js';
 import { type Records, type Role, rolesOf } from './world.js';
@@ -65,7 +65,8 @@ export function requireAll(
   names: readonly string[] = [],
 ): void {
   for (const name of names) {
-    if (!known.has(name)) throw new PermtreeError(CODES[kind], describeUnknown(kind, name, known.keys()));
+    if (!known.has(name))
+      throw unknownName(CODES[kind], kind, name, known.keys(), kind === 'role' ? Object.keys(openidcs.roles) : []);
   }
 }
 

@@ -1,7 +1,6 @@
 // Who may add and remove permissions. Each function returns the engine's changes, or throws.
 
 import { PermtreeError } from '../../base/errors.js';
-import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { oneOf, optional, shapeCheck } from '../../base/shape.js';
 import type { Change } from '../../engine/change.js';
@@ -13,7 +12,7 @@ import { eachRecord } from '../records.js';
 import type { ActionGroup, RoleType } from './action-groups.js';
 import type { Hierarchy } from './hierarchy.js';
 import { SYSTEM_PATH } from './paths.js';
-import { subjectOf, unknownPrincipal } from './translate.js';
+import { subjectOf, unknownPrincipal, unknownRole } from './translate.js';
 import { PERMISSION, type Permission } from './world.js';
 
 /** A permission to add. */
@@ -112,7 +111,7 @@ function requireAuthority(installation: Installation, actor: string, { role, obj
   hierarchy.require(object);
   requireActionGroup(installation, actor, 'MANIPULATE_PERMISSIONS', object);
   const { roles } = stateOf(engine);
-  if (!roles.has(role)) throw new PermtreeError('unknown-role', describeUnknown('role', role, roles.ids()));
+  if (!roles.has(role)) throw unknownRole(role, roles.ids());
   // A role that was added through the engine has no type, and gets the stricter rule.
   if (roleTypes.get(role) === 'USER' || isSuperUser(engine, actor)) return;
   throw forbidden(`${quote(role)} is no USER role, so ${quote(actor)} needs the role SuperUser on System`);

@@ -1,5 +1,5 @@
 import { PermtreeError, within } from '../../base/errors.js';
-import { describeUnknown } from '../../base/near-miss.js';
+import { describeUnknown, unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Link } from '../../engine/config.js';
 import { storedPath } from '../../engine/path.js';
@@ -35,7 +35,7 @@ export class Hierarchy {
 
   require(id: string): Placed {
     const object = this.#objects.get(id);
-    if (!object) throw new PermtreeError('unknown-object', describeUnknown('object', id, this.#objects.keys()));
+    if (!object) throw unknownName('unknown-object', 'object', id, this.#objects.keys());
     return object;
   }
 

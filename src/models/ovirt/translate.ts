@@ -1,7 +1,7 @@
 // From oVirt's terms to the engine's.
 
 import { PermtreeError, within } from '../../base/errors.js';
-import { describeUnknown } from '../../base/near-miss.js';
+import { describeUnknown, unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Config, Entry, Role } from '../../engine/config.js';
 import { EVERYONE } from '../../engine/names.js';
@@ -25,7 +25,11 @@ export function subjectOf(principal: string, users: Names, groups: Names): strin
 
 /** The error for a name that is no user or group. */
 export function unknownPrincipal(principal: string, known: Iterable<string>): PermtreeError {
-  return new PermtreeError('unknown-user', describeUnknown('user or group', principal, [EVERYONE_GROUP, ...known]));
+  return unknownName('unknown-user', 'user or group', principal, [EVERYONE_GROUP, ...known], [EVERYONE_GROUP]);
+}
+
+export function unknownRole(role: string, known: Iterable<string>): PermtreeError {
+  return unknownName('unknown-role', 'role', role, known, [...PREDEFINED_ROLES.keys()]);
 }
 
 /** The config that decides as `world` does. Throws at a name that refers to nothing, or to two things. */
@@ -37,7 +41,7 @@ export function translate(world: Required<World>, hierarchy: Hierarchy): Partial
   eachRecord('permissions', world.permissions, ({ principal, role, object }) => {
     const subject = subjectOf(principal, users, members);
     if (subject === undefined) throw unknownPrincipal(principal, [...users, ...members.keys()]);
-    if (!roles.has(role)) throw new PermtreeError('unknown-role', describeUnknown('role', role, roles));
+    if (!roles.has(role)) throw unknownRole(role, roles);
     const { type, path } = hierarchy.require(object);
     if (isManaged(type)) entries.push({ path, subject, role });
   });
@@ -62,7 +66,7 @@ function membersByGroup({ groups, users }: Required<World>): Map<string, string[
       for (const group of user.groups ?? []) {
         if (group === EVERYONE_GROUP) continue;
         const list = members.get(group);
-        if (!list) throw new PermtreeError('unknown-group', describeUnknown('group', group, members.keys()));
+        if (!list) throw unknownName('unknown-group', 'group', group, members.keys());
         list.push(user.id);
       }
     });

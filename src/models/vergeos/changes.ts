@@ -1,6 +1,6 @@
 // VergeOS's operations as the engine's changes.
 
-import { PermtreeError } from '../../base/errors.js';
+import { PermtreeError, reworded } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Change } from '../../engine/change.js';
@@ -20,7 +20,7 @@ export function applyAsOne(engine: Engine<Level>, changes: Changes): void {
   } catch (error) {
     if (!(error instanceof PermtreeError)) throw error;
     // The caller never saw the list, so a position in it would only mislead.
-    throw new PermtreeError(error.code, error.message.replace(/^changes\[\d+\]: /, ''));
+    throw reworded(error, error.message.replace(/^changes\[\d+\]: /, ''));
   }
 }
 
