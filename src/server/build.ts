@@ -7,6 +7,7 @@ import { printable } from '../base/quote.js';
 import { callable, optional, record, shapeCheck, texts } from '../base/shape.js';
 import permtree from '../fastify/index.js';
 import { LiveStore } from '../store/live-store.js';
+import { metadataRewrite } from './authzen/metadata.js';
 import { authzenRoutes } from './authzen/routes.js';
 import { Refused, sendFailure } from './failures.js';
 import { addHeaders } from './headers.js';
@@ -93,6 +94,7 @@ function newFastify(options: ServerOptions): FastifyInstance {
     trustProxy: trustProxy.length > 0 && [...trustProxy],
     bodyLimit: LIMITS.bodyBytes,
     requestTimeout,
+    rewriteUrl: metadataRewrite(options.publicUrl),
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: LIMITS.pathLength },
     ajv: { customOptions: { coerceTypes: false, removeAdditional: false } },
     frameworkErrors: (_error, request, reply) => sendFailure(new Refused(400, 'the URL is malformed'), request, reply),

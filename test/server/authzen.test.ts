@@ -148,6 +148,45 @@ describe('evaluations', () => {
     ]).toEqual([400, 400]);
   });
 
+  test.each([
+    [{ resource: { type: 'vms' } }, "'resource.id' is missing"],
+    [{ resource: { id: '100' } }, "'resource.type' is missing"],
+    [{ resource: vm(100) }, "'resource.id' must be a string"],
+    [{ subject: { id: 'joe@pve' } }, "'subject.type' is missing"],
+    [{ subject: user(['joe@pve']) }, "'subject.id' must be a string"],
+    [{ subject: null }, "'subject' must be an object"],
+    [{ action: 'VM.Audit' }, "'action' must be an object"],
+    [{ action: {} }, "'action.name' is missing"],
+    [{ context: [] }, "'context' must be an object"],
+    [{ context: null }, "'context' must be an object"],
+    [null, 'an evaluation must be an object'],
+    [[], 'an evaluation must be an object'],
+    [7, 'an evaluation must be an object'],
+  ])('the item %j is denied alone, and takes nothing from the defaults', async (item, message) => {
+    const ask = asker(await server());
+    const batch = { ...JOE_AUDITS, evaluations: [{}, item, {}] };
+    const denied = { decision: false, context: { error: { status: 400, message } } };
+    expect((await ask('evaluations', batch)).body).toEqual({
+      evaluations: [{ decision: true }, denied, { decision: true }],
+    });
+    const stopping = { ...batch, options: { evaluations_semantic: 'deny_on_first_deny' } };
+    expect((await ask('evaluations', stopping)).body).toEqual({ evaluations: [{ decision: true }, denied] });
+  });
+
+  test.each([
+    [[{ subject: user('ann@pve'), resource: {} }], 403],
+    [[{ subject: { id: 'ann@pve' } }], 403],
+    [[null, { subject: 7 }, { subject: user('ann@pve') }], 403],
+    [
+      [{ subject: user(['ann@pve']) }, { subject: user([]) }, { subject: 'ann@pve' }, {}],
+      [false, false, false, true],
+    ],
+  ])('the malformed items in %j tell nothing about others', async (evaluations, outcome) => {
+    const ask = asker(await server(), byToken('joe@pve!monitor'));
+    const { status, body } = await ask('evaluations', { ...JOE_AUDITS, subject: user('joe@pve!monitor'), evaluations });
+    expect(body.evaluations?.map(({ decision }) => decision) ?? status).toEqual(outcome);
+  });
+
   test('a batch has at most 10,000', async () => {
     const ask = asker(await server());
     const batch = (length) => ask('evaluations', { ...JOE_AUDITS, evaluations: Array(length).fill({}) });
@@ -206,6 +245,86 @@ describe('search', () => {
     expect((await ask('search/subject', { ...JOE_AUDITS, page })).body.results).toEqual([user('joe@pve')]);
     expect((await ask('search/subject', { ...JOE_AUDITS, resource: vm('102'), page })).status).toBe(400);
   });
+});
+
+describe.each([
+  ['subject', { ...JOE_AUDITS, subject: { type: 'user' } }],
+  ['resource', { ...JOE_AUDITS, resource: { type: 'vms' } }],
+  ['action', { subject: user('joe@pve'), resource: vm('100') }],
+])('the pages of a search for a %s', (name, question) => {
+  const context = { ip: '192.0.2.1', tags: [{ a: 1, b: 2 }, []] };
+
+  /** Asks for the first page, and returns what asks for the second with a change. */
+  async function paging() {
+    const ask = asker(await server());
+    const { next_token: token } = (await ask(`search/${name}`, { ...question, context, page: { limit: 1 } })).body.page;
+    return (change) =>
+      ask(`search/${name}`, { ...question, context, ...change, page: { token, limit: 1, ...change.page } });
+  }
+
+  test('a limit of 0 gives no results, and a token only if there are some', async () => {
+    const ask = asker(await server());
+    const none = async (change, token) =>
+      (await ask(`search/${name}`, { ...question, ...change, page: { limit: 0, token } })).body;
+    const { results, page } = await none();
+    expect([results, page]).toEqual([[], { count: 0, next_token: expect.stringMatching(/./) }]);
+    expect((await none({}, page.next_token)).page).toEqual(page);
+    expect((await none({ subject: { type: 'robot', id: 'r2' } })).page).toEqual({ count: 0, next_token: '' });
+  });
+
+  test.each([
+    { context: undefined },
+    { context: { ...context, ip: '192.0.2.2' } },
+    { context: { ...context, tags: [{ a: 2, b: 1 }, []] } },
+    { context: { ...context, tags: [[], { a: 1, b: 2 }] } },
+    { context: { ...context, tags: [{ a: 1, b: 2 }, {}] } },
+    { subject: { ...question.subject, properties: { team: 'ops' } } },
+    { future: true },
+    { page: { limit: 2 } },
+    { page: { limit: 0 } },
+    { page: { limit: 1e30 } },
+    { page: { properties: { sort: 'id' } } },
+  ])('a token does not outlive the change %j', async (change) => {
+    expect(await (await paging())(change)).toMatchObject({
+      status: 400,
+      body: { message: expect.stringContaining('page.token') },
+    });
+  });
+
+  test('the order of keys is no change, and a token without a limit keeps its own', async () => {
+    const next = await paging();
+    const { body } = await next({});
+    expect(body.results).toHaveLength(1);
+    expect((await next({ context: { tags: [{ b: 2, a: 1 }, []], ip: '192.0.2.1' } })).body).toEqual(body);
+    expect((await next({ page: { limit: undefined } })).body).toEqual(body);
+  });
+});
+
+test('a search may have a context that nests deeper than calls can', async () => {
+  const deep = `${'['.repeat(100_000)}${']'.repeat(100_000)}`;
+  const body = JSON.stringify({ ...JOE_AUDITS, context: { deep: 'DEEP' } }).replace('"DEEP"', deep);
+  const ask = asker(await server(), { ...ROOT, 'content-type': 'application/json' });
+  expect((await ask('search/subject', body)).body.results).toHaveLength(3);
+});
+
+test.each([
+  ['/tenant1', '/tenant1'],
+  ['/a/b/', '/a/b'],
+  ['/a/b', '/a/b/?fresh=1'],
+  ['/t:1/*', '/t%3a1/*'],
+  ['/zoë', '/zo%C3%AB'],
+])('with the path %s in the public URL, the metadata is at %s below the well-known path', async (path, asked) => {
+  const authenticate = () => Promise.reject(new Error('single sign-on is down'));
+  const { call } = await server({ publicUrl: `https://example.org${path}`, authenticate });
+  const get = (rest) => call(`GET /.well-known/authzen-configuration${rest}`);
+  const identifier = `https://example.org${path.replace(/\/$/, '')}`;
+  for (const rest of [asked, '']) {
+    expect((await get(rest)).body).toMatchObject({
+      policy_decision_point: identifier,
+      access_evaluation_endpoint: `${identifier}/access/v1/evaluation`,
+    });
+  }
+  for (const rest of ['/other', '/t2/x', '/a']) expect((await get(rest)).body.policy_decision_point).toBeUndefined();
 });
 
 test('the metadata names each endpoint', async () => {

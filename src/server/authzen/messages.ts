@@ -21,7 +21,7 @@ export interface Answer {
 export const STOPS_AT = { execute_all: undefined, deny_on_first_deny: false, permit_on_first_permit: true } as const;
 
 export interface Batch extends Partial<Question> {
-  readonly evaluations?: readonly Partial<Question>[];
+  readonly evaluations?: readonly unknown[];
   readonly options?: { readonly evaluations_semantic?: keyof typeof STOPS_AT };
 }
 
@@ -48,15 +48,26 @@ const results = (item: object): object =>
     results: listOf(item),
   });
 
+const batchOf = (item: object): object =>
+  object({
+    ...MEMBERS,
+    evaluations: listOf(item),
+    options: object({ evaluations_semantic: { enum: Object.keys(STOPS_AT) } }),
+  });
+
+interface Schemas {
+  readonly body: object;
+  /** The bodies that are no 400, where those are more than the well-formed ones. */
+  readonly admitted?: object;
+  readonly reply: object;
+}
+
 /** By the endpoint's path. */
-export const SCHEMAS: Readonly<Record<string, { readonly body: object; readonly reply: object }>> = {
+export const SCHEMAS: Readonly<Record<string, Schemas>> = {
   '/access/v1/evaluation': { body: object(MEMBERS, ...ALL), reply: object(ANSWER, 'decision') },
   '/access/v1/evaluations': {
-    body: object({
-      ...MEMBERS,
-      evaluations: listOf(object(MEMBERS)),
-      options: object({ evaluations_semantic: { enum: Object.keys(STOPS_AT) } }),
-    }),
+    body: batchOf(object(MEMBERS)),
+    admitted: batchOf({}),
     reply: object({ ...ANSWER, evaluations: listOf(object(ANSWER, 'decision')) }),
   },
   '/access/v1/search/subject': { body: object({ ...PAGED, subject: SOUGHT }, ...ALL), reply: results(ENTITY) },

@@ -5,12 +5,12 @@ import { LIMITS } from '../../base/limits.js';
 import { auditorOf } from '../auditor.js';
 import { Refused } from '../failures.js';
 import type { Site } from '../site.js';
+import { itemsOf, problemIn } from './batch.js';
 import { decide, failed } from './decider.js';
 import { type Answer, type Batch, type Question, SCHEMAS, type Search, STOPS_AT } from './messages.js';
+import { BASE_PATH, METADATA_PATH, metadataOf } from './metadata.js';
 import { resourcesOf } from './resources.js';
 import { Searches } from './search.js';
-
-const BASE_PATH = '/access/v1';
 
 export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
   const { store, metrics, options } = site;
@@ -22,43 +22,43 @@ export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site
 
   function post<Body>(name: string, handle: (body: Body, request: FastifyRequest) => unknown): void {
     const url = `${BASE_PATH}/${name}`;
-    app.post(url, { schema: { body: SCHEMAS[url]?.body } }, (request) => handle(request.body as Body, request));
+    const body = SCHEMAS[url]?.admitted ?? SCHEMAS[url]?.body;
+    app.post(url, { schema: { body } }, (request) => handle(request.body as Body, request));
   }
 
-  function answer(question: Partial<Question>): Answer {
-    const lacking = lackOf(question);
-    const result = lacking
-      ? failed(400, `'${lacking}' is missing`)
-      : decide(store.engine, resources, question as Question);
-    metrics.countDecision(result.decision);
-    return result;
+  function counted(answer: Answer): Answer {
+    metrics.countDecision(answer.decision);
+    return answer;
   }
 
-  function evaluateOne(question: Partial<Question>, request: FastifyRequest): Answer {
-    const lacking = lackOf(question);
-    if (lacking) throw new Refused(400, `'${lacking}' is missing`);
-    requireMayAsk(request, [(question as Question).subject.id]);
-    return answer(question);
+  function evaluateOne(question: Question, request: FastifyRequest): Answer {
+    requireMayAsk(request, [question.subject.id]);
+    return counted(decide(store.engine, resources, question));
   }
 
   post<Question>('evaluation', evaluateOne);
 
   post<Batch>('evaluations', (batch, request) => {
-    const { subject, action, resource, context, evaluations = [] } = batch;
-    if (evaluations.length === 0) return evaluateOne(batch, request);
+    const { evaluations = [] } = batch;
+    if (evaluations.length === 0) {
+      const problem = problemIn({ ...batch });
+      if (problem !== undefined) throw new Refused(400, problem);
+      return evaluateOne(batch as Question, request);
+    }
     if (evaluations.length > LIMITS.batch) {
       throw new Refused(400, `a batch has at most ${LIMITS.batch} evaluations, and this one has ${evaluations.length}`);
     }
-    const questions = evaluations.map((own) => ({ subject, action, resource, context, ...own }));
+    const items = itemsOf(batch);
     requireMayAsk(
       request,
-      questions.flatMap((question) => question.subject?.id ?? []),
+      items.flatMap(({ about }) => about ?? []),
     );
     const stop = STOPS_AT[batch.options?.evaluations_semantic ?? 'execute_all'];
     const answers: Answer[] = [];
-    for (const question of questions) {
-      answers.push(answer(question));
-      if (answers.at(-1)?.decision === stop) break;
+    for (const item of items) {
+      const answer = 'problem' in item ? failed(400, item.problem) : decide(store.engine, resources, item.question);
+      answers.push(counted(answer));
+      if (answer.decision === stop) break;
     }
     return { evaluations: answers };
   });
@@ -76,22 +76,5 @@ export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site
     return searches.actions(search);
   });
 
-  app.get('/.well-known/authzen-configuration', ({ protocol, host }) => {
-    const origin = options.publicUrl?.replace(/\/$/, '') ?? `${protocol}://${host}`;
-    const base = origin + BASE_PATH;
-    return {
-      policy_decision_point: origin,
-      access_evaluation_endpoint: `${base}/evaluation`,
-      access_evaluations_endpoint: `${base}/evaluations`,
-      search_subject_endpoint: `${base}/search/subject`,
-      search_resource_endpoint: `${base}/search/resource`,
-      search_action_endpoint: `${base}/search/action`,
-    };
-  });
-}
-
-function lackOf({ subject, action, resource }: Partial<Question>): keyof Question | undefined {
-  if (!subject) return 'subject';
-  if (!action) return 'action';
-  return resource ? undefined : 'resource';
+  app.get(METADATA_PATH, ({ protocol, host }) => metadataOf(options.publicUrl ?? `${protocol}://${host}`));
 }

@@ -1,18 +1,14 @@
 // A search puts each candidate to the same test as an evaluation, so the two always agree.
 
-import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { UNNAMED_ID } from '../../analysis/unnamed.js';
-import { LIMITS } from '../../base/limits.js';
 import { byBytes, sorted } from '../../base/order.js';
 import { knownPaths } from '../../engine/listing.js';
 import type { Replica } from '../../store/replica.js';
-import { Refused } from '../failures.js';
+import { type Cursor, cursorOf } from './cursor.js';
 import { decide } from './decider.js';
 import type { Answer, Entity, Question, Search } from './messages.js';
 import type { Resources } from './resources.js';
-
-const DEFAULT_LIMIT = 1000;
 
 interface Page<T> {
   readonly page: { readonly next_token: string; readonly count: number };
@@ -32,19 +28,13 @@ export class Searches {
   }
 
   subjects(search: Search): Page<Entity> {
-    const {
-      subject: { type },
-      action,
-      resource,
-    } = search;
+    const { type } = search.subject;
     const { users, tokens } = this.#replica.state;
     const ids = this.#cached(`subject ${type}`, () =>
       type === 'user' ? users.ids() : type === 'token' ? tokens.ids() : [],
     );
-    const gist = ['subject', type, action.name, resource.type, resource.id];
     return this.#page(
-      search,
-      gist,
+      cursorOf('subject', search),
       ids,
       (id) => ({ ...search, subject: { type, id } }),
       (id) => ({ type, id }),
@@ -53,16 +43,12 @@ export class Searches {
 
   /** Only what the config names can be listed. If any other object would be allowed too, the context says so. */
   resources(search: Search): Page<Entity> {
-    const {
-      subject,
-      action,
-      resource: { type },
-    } = search;
+    const { type } = search.resource;
     const ids = this.#cached(`resource ${type}`, () =>
       [...knownPaths(this.#replica.state)].flatMap((path) => this.#resources.idOf(type, path) ?? []),
     );
     const about = (id: string): Question => ({ ...search, resource: { type, id } });
-    const page = this.#page(search, ['resource', subject.id, action.name, type], ids, about, (id) => ({ type, id }));
+    const page = this.#page(cursorOf('resource', search), ids, about, (id) => ({ type, id }));
     const { rules } = this.#replica.state;
     const parents =
       type === 'path' ? page.results.filter(({ id }) => !rules.isLeaf(id)).map(({ id }) => `${id}/`) : [''];
@@ -73,40 +59,31 @@ export class Searches {
   }
 
   actions(search: Search): Page<Question['action']> {
-    const { subject, resource } = search;
     const names = sorted(this.#replica.engine.model.privileges);
-    const gist = ['action', subject.id, resource.type, resource.id];
     return this.#page(
-      search,
-      gist,
+      cursorOf('action', search),
       names,
       (name) => ({ ...search, action: { name } }),
       (name) => ({ name }),
     );
   }
 
-  /** A token names the last result, not a position, so a change between two pages skips and repeats nothing else. */
   #page<T>(
-    { page: { token, limit } = {} }: Search,
-    gist: readonly string[],
+    { after, most, tokenAfter }: Cursor,
     keys: readonly string[],
     questionOf: (key: string) => Question,
     resultOf: (key: string) => T,
   ): Page<T> {
-    const prefix = `${createHash('sha256').update(JSON.stringify(gist)).digest('base64url').slice(0, 12)}.`;
-    if (token && !token.startsWith(prefix)) throw new Refused(400, 'page.token does not come from this search');
-    const start = token ? firstAfter(keys, Buffer.from(token.slice(prefix.length), 'base64url').toString()) : 0;
-    const most = Math.min(limit || DEFAULT_LIMIT, LIMITS.batch);
-
     const found: string[] = [];
-    for (let at = start; at < keys.length && found.length <= most; at++) {
+    for (let at = firstAfter(keys, after); at < keys.length && found.length <= most; at++) {
       if (this.#decide(questionOf(keys[at] as string)).decision) found.push(keys[at] as string);
     }
-    const next = found.length > most ? prefix + Buffer.from(found[most - 1] as string).toString('base64url') : '';
+    // An empty token says that nothing is left, so a page of none hands on the place where it began.
+    const next = found.length > most ? tokenAfter(found[most - 1] ?? after) : '';
     const results = found.slice(0, most).map(resultOf);
     // An empty answer to a misspelt question must not read as "none".
     const context =
-      results.length === 0 ? mistakeIn(keys.slice(0, 10).map((key) => this.#decide(questionOf(key)))) : undefined;
+      found.length === 0 ? mistakeIn(keys.slice(0, 10).map((key) => this.#decide(questionOf(key)))) : undefined;
     return { page: { next_token: next, count: results.length }, context, results };
   }
 
