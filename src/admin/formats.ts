@@ -34,8 +34,17 @@ function checked(kind: NameKind, name: string, problem: string | undefined): str
   throw new Misfit(`invalid format - value ${quote(name)} does not look like a valid ${kind} name`, explanation);
 }
 
+/** Spaces alone count as none. Proxmox trims the fields of its file, and clients rely on that to clear one. */
+export function freeText(description: string, most?: number): Parameter<string | undefined> {
+  const parameter = text(description, most);
+  return optional({
+    ...parameter,
+    read: (value, catalog) => (/^ +$/.test(value) ? '' : parameter.read(value, catalog)),
+  });
+}
+
 export const USERID = nameOf('user', 'the user, as NAME@REALM');
-export const COMMENT = optional(text('a comment; an empty one removes it'));
+export const COMMENT = freeText('a comment; an empty one, or one of only spaces, removes it');
 
 /** A user; or `*`, in a model that has it. */
 export const USER_OR_EVERYONE: Parameter<string> = {

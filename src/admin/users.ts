@@ -2,27 +2,27 @@ import { sorted, sortedById } from '../base/order.js';
 import { quote } from '../base/quote.js';
 import type { User } from '../engine/config.js';
 import { forbidden } from './errors.js';
-import { COMMENT, EXPIRE, nameOf, newNameOf, PASSWORD, USERID } from './formats.js';
+import { COMMENT, EXPIRE, freeText, nameOf, newNameOf, PASSWORD, USERID } from './formats.js';
 import { operation } from './operation.js';
-import { flag, listOf, matching, optional, text, type Values } from './parameters.js';
+import { flag, listOf, matching, optional, type Values } from './parameters.js';
 import type { Session } from './session.js';
 import { tokenRowsOf } from './tokens.js';
 
 const MAY_SEE = ['User.Modify', 'Sys.Audit'];
 
 const ATTRIBUTES = {
-  comment: optional(text(COMMENT.description, 2048)),
+  comment: freeText(COMMENT.description, 2048),
   email: optional(
     matching(/^(?=.{0,254}$)(?:[^\s\p{C}:@]+@[^\s\p{C}:@]+)?$/u, 'expected NAME@DOMAIN', 'an email address'),
   ),
   enable: flag('whether the user and their tokens may do anything'),
   expire: EXPIRE,
-  firstname: optional(text('the first name', 1024)),
+  firstname: freeText('the first name', 1024),
   groups: optional(listOf(nameOf('group', ''), "the user's groups")),
   keys: optional(
     matching(/^[\dA-Za-z!=]{0,4096}$/, 'use only A-Z a-z 0-9 ! =', 'second-factor keys, which are only kept'),
   ),
-  lastname: optional(text('the last name', 1024)),
+  lastname: freeText('the last name', 1024),
 };
 
 export const listUsers = operation({

@@ -108,3 +108,57 @@ test("the realms are open to all, others' permissions are not, and the log names
   await call(`POST ${API}/access/groups`, ROOT, { groupid: 'g' });
   expect((await store.log()).at(-1)).toMatchObject({ actor: 'root@pam!all', changes: [{ op: 'addGroup', id: 'g' }] });
 });
+
+test('a realm is shown to auditors, and an unknown one fails in the words that clients match', async () => {
+  const { call } = await server();
+  const show = (realm, headers = ROOT) => call(`GET ${API}/access/domains/${realm}`, headers);
+  for (const { realm, ...settings } of (await call(`GET ${API}/access/domains`)).body.data)
+    expect((await show(realm)).body.data).toEqual(settings);
+  expect(await show('ldap')).toMatchObject({ status: 500, body: { message: "domain 'ldap' does not exist\n" } });
+  const refused = [await show('1'), await show('pve', {}), await show('pve', byToken('joe@pve!all'))];
+  expect(refused.map(({ status }) => status)).toEqual([400, 401, 403]);
+});
+
+test('/access lists what is served below it, to anyone who is signed in', async () => {
+  const { call } = await server();
+  const { data } = (await call(`GET ${API}/access`, byToken('joe@pve!monitor'))).body;
+  expect(
+    data
+      .map(({ subdir }) => subdir)
+      .sort()
+      .join(' '),
+  ).toBe('acl domains groups password permissions roles ticket users');
+  expect((await call(`GET ${API}/access`)).status).toBe(401);
+});
+
+test.each([
+  ['POST /access/domains', 'managing realms is out of scope'],
+  ['PUT /access/domains/pve', 'managing realms is out of scope'],
+  ['DELETE /access/domains/pve', 'managing realms is out of scope'],
+  ['POST /access/domains/ldap/sync', 'managing realms is out of scope'],
+  ['POST /access/openid/login', 'managing realms is out of scope'],
+  ['GET /access/tfa', 'second factors are out of scope'],
+  ['DELETE /access/tfa/joe@pve/1', 'second factors are out of scope'],
+  ['GET /access/users/joe@pve/tfa?multiple=1', 'second factors are out of scope'],
+  ['PUT /access/users/joe@pve/unlock-tfa', 'second factors are out of scope'],
+])('%s says that %s', async (line, reason) => {
+  const { status, body } = await (await server()).call(line.replace(' ', ` ${API}`), ROOT);
+  expect([status, body.message]).toEqual([501, expect.stringContaining(`not implemented; ${reason}`)]);
+});
+
+test.each([
+  ['/access/users/joe@pve', 'comment'],
+  ['/access/users/joe@pve', 'firstname'],
+  ['/access/users/joe@pve', 'lastname'],
+  ['/access/users/joe@pve/token/monitor', 'comment'],
+  ['/access/groups/ops', 'comment'],
+  ['/pools/dev', 'comment'],
+])('on %s, a %s of only spaces clears it', async (path, field) => {
+  const { call } = await server();
+  await call(`POST ${API}/access/groups`, FORM, 'groupid=ops');
+  const after = async (value) => {
+    await call(`PUT ${API}${path}`, FORM, `${field}=${value}`);
+    return (await call(`GET ${API}${path}`, ROOT)).body.data[field];
+  };
+  expect([await after('%20a%20'), await after('%20%20')]).toEqual([' a ', undefined]);
+});

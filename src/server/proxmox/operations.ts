@@ -6,6 +6,7 @@ import { type Operation, operation } from '../../admin/operation.js';
 import { optional, text } from '../../admin/parameters.js';
 import { showPermissions } from '../../admin/permissions.js';
 import { addPool, deletePool, listPools, modifyPool, showPool } from '../../admin/pools.js';
+import { listRealms, showRealm } from '../../admin/realms.js';
 import { addRole, deleteRole, listRoles, modifyRole, showRole } from '../../admin/roles.js';
 import { addToken, deleteToken, listTokens, modifyToken, showToken } from '../../admin/tokens.js';
 import { addUser, deleteUser, listUsers, modifyUser, setPassword, showUser } from '../../admin/users.js';
@@ -34,14 +35,20 @@ const showVersion = operation({
   },
 });
 
-const listDomains = operation({
+/** What is served below `/access`, and so not `openid` or `tfa`. */
+const listAccess = operation({
   parameters: {},
-  run: () => ['pam', 'pve'].map((realm) => ({ realm, type: realm, comment: 'Passwords kept by permtree' })),
+  run(): { subdir: string }[] {
+    const below = [...Object.keys(OPERATIONS), SIGN_IN].flatMap((name) => / \/access\/(\w+)/.exec(name)?.[1] ?? []);
+    return [...new Set(below)].map((subdir) => ({ subdir }));
+  },
 });
 
 export const OPERATIONS: Readonly<Record<string, Operation>> = {
   'GET /version': showVersion,
-  'GET /access/domains': listDomains,
+  'GET /access': listAccess,
+  'GET /access/domains': listRealms,
+  'GET /access/domains/{realm}': showRealm,
   'GET /access/users': listUsers,
   'POST /access/users': addUser,
   'GET /access/users/{userid}': showUser,

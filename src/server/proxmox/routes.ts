@@ -1,23 +1,23 @@
 import formbody from '@fastify/formbody';
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { forbidden } from '../../admin/errors.js';
 import { ask, type Given, type Operation } from '../../admin/operation.js';
 import { type Parameters, readValues } from '../../admin/parameters.js';
 import { perform } from '../../admin/perform.js';
 import { type Endpoint, nameOf, PROXMOX_BASE_PATH } from '../../api-spec/api-spec.js';
 import { packagedSpec } from '../../api-spec/read.js';
-import { quote } from '../../base/quote.js';
 import type { Model } from '../../engine/model.js';
 import type { Context } from '../../engine/policies/policy.js';
 import { UNAUTHENTICATED } from '../../expression/decision.js';
 import { RequestError } from '../../fastify/request-error.js';
 import { isProxmox } from '../../models/proxmox/model.js';
-import { Refused, sendFailure } from '../failures.js';
+import { Refused } from '../failures.js';
 import { Passwords } from '../sign-in/passwords.js';
 import { type Issued, issueTicket } from '../sign-in/tickets.js';
 import type { Site } from '../site.js';
 import { gather } from './given.js';
 import { CONFIRMATION, OPERATIONS, SIGN_IN, SIGN_IN_PARAMETERS } from './operations.js';
+import { notImplemented } from './unserved.js';
 import { sendData } from './wire.js';
 
 /** The checks of these endpoints name Proxmox's privileges, so another model gets only the one for signing in. */
@@ -120,9 +120,4 @@ function acceptEmptyJson(app: FastifyInstance): void {
   app.addContentTypeParser<string>('application/json', { parseAs: 'string' }, (request, body, done) =>
     body === '' ? done(null, {}) : parse(request, body, done),
   );
-}
-
-function notImplemented(request: FastifyRequest, reply: FastifyReply): void {
-  const call = `${request.method} ${request.url.split('?', 1)[0]?.slice(PROXMOX_BASE_PATH.length)}`;
-  sendFailure(new Refused(501, `Method ${quote(call)} not implemented`), request, reply);
 }
