@@ -7,6 +7,7 @@ import { describeUnknown } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import { isFlagOption } from './flags.js';
 import { misuse } from './invocation.js';
+import { requireInScope } from './out-of-scope.js';
 
 const OPTION = /^--?([A-Za-z][^=]*)(?:=(.*))?$/s;
 const HELP = new Option('-h, --help');
@@ -25,6 +26,7 @@ export function canonical(program: Command, args: readonly string[]): string[] {
   for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
     const takesWords = operands.length === 0 && command.commands.length > 0;
     const inner = takesWords ? commandBelow(command, arg) : undefined;
+    if (takesWords && !inner) requireInScope(command, arg);
     if (arg === '--') operands.push(...rest.splice(0));
     else if (OPTION.test(arg)) options.push(takeOption(command, arg, rest, hasAllOperands(command, operands)));
     else if (inner) command = inner;

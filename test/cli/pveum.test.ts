@@ -111,6 +111,91 @@ test.each([
   expect(await (await withJoe())(line)).toEqual({ status: 0, stdout: '', stderr: expect.stringMatching(warning) });
 });
 
+describe('the options for output', () => {
+  test.each([
+    'user list',
+    'user permissions joe@pve',
+    'user token list joe@pve',
+    'user token modify joe@pve ci',
+    'user token permissions joe@pve ci',
+    'group list',
+    'role list',
+    'pool list',
+    'acl list',
+    'realm list',
+  ])('%s takes them all', async (line) => {
+    const pveum = await withJoe();
+    await pveum.ok('user token add joe@pve ci', 'pool add lab', 'acl modify / -user joe@pve -role PVEAuditor');
+    const plain = await pveum.ok(line);
+    expect(plain).not.toBe('');
+    expect(await pveum.ok(`${line} --human-readable 0 --quiet 0`)).toBe(plain);
+    expect(await pveum.ok(`${line} --quiet`, `${line} -quiet 1 -output-format json -human-readable`)).toBe('');
+  });
+
+  test('a token is added and deleted under them', async () => {
+    const pveum = await withJoe();
+    const options = '--quiet --human-readable 1 --noborder --noheader';
+    expect(await pveum.ok(`user token add joe@pve ci ${options}`, `user token add joe@pve cd ${options}`)).toBe('');
+    expect(await pveum.json('user token list joe@pve')).toHaveLength(2);
+    expect(
+      await pveum.ok(`user token delete joe@pve ci ${options}`, 'user token remove joe@pve cd --output-format json'),
+    ).toBe('');
+    expect(await pveum.json('user token list joe@pve')).toEqual([]);
+  });
+
+  test.each([
+    ['check root@pam / VM.Audit', 0, /^$/],
+    ['check joe@pve / VM.Audit', 1, /^$/],
+    ['check-call joe@pve GET /access/domains/pve', 1, /^$/],
+    ['explain joe@pve / VM.Audit', 1, /^$/],
+    ['user token list ann@pve', 2, /^error: no such user/],
+    ['user token delete joe@pve ci', 2, /^error: no such token/],
+  ])('--quiet leaves %s its exit status and its error', async (line, status, error) => {
+    const result = await (await withJoe())(`${line} --quiet`);
+    expect(result).toEqual({ status, stdout: '', stderr: expect.stringMatching(error) });
+  });
+
+  test.each([
+    ['user list --h', 'user list --help'],
+    ['user list --he', 'user list --help'],
+    ['user list --o json', 'user list --output-format json'],
+    ['user t list joe@pve --o json', 'user token list joe@pve --output-format json'],
+  ])('%s is short for %s', async (short, long) => {
+    const pveum = await withJoe();
+    expect(await pveum.ok(short)).toBe(await pveum.ok(long));
+  });
+});
+
+describe('realms and second factors', () => {
+  test("`realm list` has Proxmox's two, and none under another model", async () => {
+    const pveum = await withJoe();
+    expect(await pveum.ok('realm list --noborder')).toMatch(/^realm +type +comment +tfa\npam +pam .*\npve +pve .*\n$/);
+    expect(await pveum.json('realm list --config examples/wiki.yaml')).toEqual([]);
+  });
+
+  test.each([
+    ['realm add corp --type ldap --server1 ldap.example.org', 'managing realms is'],
+    ['realm mod pve -default 1', 'managing realms is'],
+    ['realm delete corp', 'managing realms is'],
+    ['realm sync corp --dry-run', 'managing realms is'],
+    ['help realm add', 'managing realms is'],
+    ['user tfa list', 'second factors are'],
+    ['user tfa delete joe@pve --id 1', 'second factors are'],
+    ['user tf unlock joe@pve', 'second factors are'],
+  ])('%s is out of scope', async (line, what) => {
+    const result = await shell(await sqlite.place())(line);
+    expect(result).toEqual({ status: 2, stdout: '', stderr: expect.stringContaining(`error: ${what} out of scope`) });
+  });
+});
+
+test('a comment of only spaces is none, also on something new', async () => {
+  const pveum = shell(await sqlite.place());
+  const additions = ['user add joe@pve', 'user token add joe@pve ci', 'group add ops', 'pool add lab'];
+  expect(await pveum.ok(...additions.map((line) => `${line} -comment ' '`), 'export -format json')).not.toContain(
+    'comment',
+  );
+});
+
 test('a comment cannot drive the terminal', async () => {
   const pveum = await withJoe();
   await pveum.ok("group modify ops -comment '\x1b[2J'");

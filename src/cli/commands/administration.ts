@@ -4,6 +4,7 @@ import type { Command } from 'commander';
 import { deleteAcl, listAcl, modifyAcl } from '../../admin/acl.js';
 import { addGroup, deleteGroup, listGroups, modifyGroup } from '../../admin/groups.js';
 import { addPool, deletePool, listPools, modifyPool } from '../../admin/pools.js';
+import { listRealms } from '../../admin/realms.js';
 import { addRole, deleteRole, listRoles, modifyRole } from '../../admin/roles.js';
 import { addToken, deleteToken, listTokens, modifyToken } from '../../admin/tokens.js';
 import { addUser, deleteUser, listUsers, modifyUser, setPassword } from '../../admin/users.js';
@@ -22,7 +23,7 @@ const USER: readonly Form[] = [
 const TOKEN: readonly Form[] = [
   ['add <userid> <tokenid>', 'add a token, and show its secret this once', addToken, 'key value'],
   ['modify <userid> <tokenid>', 'change a token, or give it a new secret', modifyToken, 'key value'],
-  ['delete|remove <userid> <tokenid>', 'delete a token, with its entries', deleteToken],
+  ['delete|remove <userid> <tokenid>', 'delete a token, with its entries', deleteToken, ''],
   ['list <userid>', "list a user's tokens", listTokens, 'tokenid comment expire privsep'],
 ];
 const GROUP: readonly Form[] = [
@@ -48,6 +49,7 @@ const ACL: readonly Form[] = [
   ['delete <path>', 'revoke roles on a path', deleteAcl],
   ['list', 'list the entries', listAcl, 'path roleid type ugid propagate'],
 ];
+const REALM: readonly Form[] = [['list', 'list the realms', listRealms, 'realm type comment tfa']];
 
 /** Returns the two groups that take further commands. */
 export function addAdministration(program: Command, invocation: Invocation): { user: Command; token: Command } {
@@ -62,6 +64,7 @@ export function addAdministration(program: Command, invocation: Invocation): { u
   add(program, 'role', 'named sets of privileges', ROLE);
   add(program, 'pool', 'sets of guests and storages', POOL);
   add(program, 'acl', 'who has which role where', ACL);
+  add(program, 'realm', 'the built-in realms; managing realms is out of scope', REALM);
   addOperation(program, ['passwd <userid>', "set a user's password", setPassword], invocation);
   return { user, token };
 }

@@ -10,7 +10,10 @@ import { printRecords } from '../output/records.js';
 import { openSource } from '../source.js';
 import { changeStore } from '../store.js';
 
-/** `usage` is like `delete|remove <userid>`. A command without `columns` prints nothing. */
+/**
+ * `usage` is like `delete|remove <userid>`. A command without `columns` prints nothing. Nor does one with empty
+ * `columns`, but it takes the options for output, as it does in `pveum`.
+ */
 export type Form = readonly [usage: string, description: string, operation: Operation, columns?: string];
 
 export function addOperation(
@@ -27,7 +30,7 @@ export function addOperation(
     .filter(([key]) => !operands.includes(key))
     .map(([key, parameter]) => optionFor(key, parameter));
   for (const option of options) command.addOption(option);
-  if (columns) addTableOptions(command);
+  if (columns !== undefined) addTableOptions(command);
 
   command.action(async () => {
     const given = Object.fromEntries([

@@ -1,4 +1,4 @@
-// `--output-format`, with the layouts that `pveum` prints.
+// The options for output, with the layouts that `pveum` prints.
 
 import { type Command, Option } from 'commander';
 import { flagOption } from '../flags.js';
@@ -9,14 +9,17 @@ const FORMATS = ['text', 'json', 'json-pretty', 'yaml'] as const;
 type Format = (typeof FORMATS)[number];
 
 export function addFormatOption(command: Command): Command {
-  return command.addOption(new Option('--output-format <format>', 'how to print').choices(FORMATS).default('text'));
+  return command
+    .addOption(new Option('--output-format <format>', 'how to print').choices(FORMATS).default('text'))
+    .addOption(flagOption('quiet', 'print no result; warnings, errors and the exit status stay'));
 }
 
 /** For a command whose text is a table. */
 export function addTableOptions(command: Command): Command {
   return addFormatOption(command)
     .addOption(flagOption('noborder', 'draw no lines'))
-    .addOption(flagOption('noheader', 'leave out the titles'));
+    .addOption(flagOption('noheader', 'leave out the titles'))
+    .addOption(flagOption('human-readable', 'taken as in pveum; the output is the same either way'));
 }
 
 export function styleOf(command: Command): Style {
@@ -31,7 +34,8 @@ export interface Answer {
 }
 
 export async function print(command: Command, streams: Streams, answer: Answer): Promise<void> {
-  const { outputFormat } = command.opts<{ outputFormat: Format }>();
+  const { outputFormat, quiet } = command.opts<{ outputFormat: Format; quiet?: string }>();
+  if (quiet === '1') return;
   streams.stdout.write(outputFormat === 'text' ? answer.text() : await formatData(outputFormat, answer.data()));
 }
 
