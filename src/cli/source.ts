@@ -11,6 +11,7 @@ import type { Policy } from '../engine/policies/policy.js';
 import { Engine, stateOf } from '../engine.js';
 import type { Imported, Importer } from '../models/importer.js';
 import { proxmox } from '../models/proxmox/model.js';
+import { ROOT } from '../models/proxmox/rules.js';
 import { parseUserCfg } from '../models/proxmox/user-cfg/parse.js';
 import { spellingFor } from '../models/spellings.js';
 import { inputName, parseInput, requireOneFromStdin } from './input.js';
@@ -45,6 +46,8 @@ export interface SourceOptions extends StoreChoice {
 
 /** JSON, or YAML with a key that user.cfg has no line for. */
 const DOCUMENT = /^[^\S\r\n]*\{|^["']?model["']?[ \t]*:/m;
+/** A line that is neither blank nor a comment. */
+const CONTENT = /^[ \t\f\v]*[^ \t\f\v\r\n#]/m;
 
 export function addSourceOptions(program: Command): void {
   const collect = (file: string, files: readonly string[] = []): string[] => [...files, file];
@@ -140,7 +143,9 @@ async function readOwnOrUserCfg(
     if (pve) throw misuse('--pve is for a user.cfg; a document names its model');
     return { engine: new Engine(model, config), warnings: [], document: text };
   }
-  // These are never kept back, since `lint` sees only the text and cannot repeat them.
+  // Proxmox takes an empty file, but it is also what a failed copy or pipe leaves.
+  if (!CONTENT.test(text)) doubts.push(`${inputName(file)}: it is empty, so the config has only ${ROOT}`);
+  // These are never kept back, since `lint` has no finding for them.
   warn(streams, doubts);
   const model = pve ? RELEASES[pve] : release;
   const { config, warnings } = parseUserCfg(text, { model });

@@ -153,6 +153,6 @@ test('an empty input replaces nothing', async () => {
   await pveum.ok('import examples/user.cfg');
   expect(await pveum('import - --replace', '\n')).toMatchObject({
     status: 2,
-    stderr: expect.stringContaining('is empty'),
+    stderr: expect.stringContaining('error: the input is empty'),
   });
 });

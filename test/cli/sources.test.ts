@@ -59,3 +59,31 @@ test.each([
     stderr: expect.stringContaining(message),
   });
 });
+
+const EMPTY = 'warning: standard input: it is empty, so the config has only root@pam\n';
+
+test.each([
+  ['no bytes', ''],
+  ['blank lines', ' \t\r\n\n'],
+  ['comments', '# users\n\n  # none yet'],
+  ['a UTF-8 mark', '\ufeff'],
+  ['a UTF-16 mark', Buffer.from([0xff, 0xfe])],
+  ['blank lines in UTF-16', Buffer.from('\ufeff\r\n', 'utf16le')],
+])('each command warns once of a config with only %s', async (_, input) => {
+  for (const line of [
+    'lint',
+    'lint --quiet --output-format json',
+    'check root@pam / VM.Audit',
+    'who-can / VM.Audit',
+    'user list',
+    'export',
+    'diff examples/user.cfg',
+  ]) {
+    expect((await run(`--config - ${line}`, input)).stderr.split(EMPTY), line).toHaveLength(2);
+  }
+});
+
+test('an empty config is no finding, and one with a line is not empty', async () => {
+  expect(await run('--config - lint', '')).toEqual({ status: 0, stdout: '', stderr: EMPTY });
+  expect((await run('--config - lint', '# users\n  user:root@pam:1:0:')).stderr).toBe('');
+});
