@@ -1,4 +1,5 @@
 import { CHROMIUM } from '../../build/chromium.js';
+import { PGBOUNCER, SERVER_PROGRAMS } from '../store/postgres-programs.js';
 
 const NEEDS = [
   [
@@ -6,6 +7,8 @@ const NEEDS = [
     process.env.PERMTREE_POSTGRES,
     'PERMTREE_POSTGRES names no server; `.ci/postgres start FOLDER` starts one and prints its URL',
   ],
+  ['standby, TLS and publication', SERVER_PROGRAMS, 'the PostgreSQL server is not installed'],
+  ['pooler', PGBOUNCER, 'there is no pgbouncer on PATH or in /usr/sbin'],
   ['browser', CHROMIUM, 'there is no chromium on PATH, and PERMTREE_CHROMIUM names none'],
 ];
 
