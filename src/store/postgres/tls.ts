@@ -1,0 +1,70 @@
+// What each `sslmode` means. The driver never falls back, and warns of most modes, so it is told none.
+
+import { existsSync, readFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
+import { quote } from '../../base/quote.js';
+import { systemCause } from '../../base/system-error.js';
+import { type Server, type Settings, unusable } from './settings.js';
+
+const MODES = ['disable', 'allow', 'prefer', 'no-verify', 'require', 'verify-ca', 'verify-full'] as const;
+const DEFAULT_FILES = {
+  sslrootcert: 'root.crt',
+  sslcert: 'postgresql.crt',
+  sslkey: 'postgresql.key',
+  sslcrl: 'root.crl',
+};
+const UNTRUSTED = /SELF_SIGNED|^UNABLE_TO_(?:VERIFY_LEAF_SIGNATURE|GET_ISSUER_CERT)/;
+
+export type Mode = (typeof MODES)[number];
+/** False for no TLS. */
+export type Encryption = ConnectionOptions | false;
+
+/** The default is libpq's. `uselibpqcompat` is the driver's way to ask for libpq's weaker `require`. */
+export function modeOf({ sslmode = 'prefer', sslrootcert, uselibpqcompat }: Settings): Mode {
+  const mode = MODES.find((known) => known === sslmode);
+  if (!mode) throw unusable(`has the sslmode ${quote(sslmode)}; write one of ${MODES.join(', ')}`);
+  if (mode === 'require' && uselibpqcompat === 'true') return sslrootcert ? 'verify-ca' : 'no-verify';
+  return mode;
+}
+
+/** The ways to try with `server`, in order. Files are read each time, so that a renewed certificate is found. */
+export function encryptionsFor(server: Server, mode: Mode, settings: Settings): Encryption[] {
+  if (mode === 'disable' || server.address.startsWith('/')) return [false];
+  const ca = settings.sslrootcert === 'system' ? undefined : fileOf('sslrootcert', settings);
+  const optional = mode === 'allow' || mode === 'prefer';
+  // A public authority signs for anyone, so its word means nothing without the name.
+  const anyName = ca !== undefined && (optional || mode === 'verify-ca');
+  const tls: ConnectionOptions = {
+    ca,
+    crl: ca && fileOf('sslcrl', settings),
+    cert: fileOf('sslcert', settings),
+    key: fileOf('sslkey', settings),
+    passphrase: settings.sslpassword,
+    rejectUnauthorized: optional ? ca !== undefined : mode !== 'no-verify',
+    checkServerIdentity: (_, certificate) => (anyName ? undefined : checkServerIdentity(server.host, certificate)),
+  };
+  if (!optional) return [tls];
+  return mode === 'allow' ? [false, tls] : [tls, false];
+}
+
+/** What to write, if `error` is about the server's certificate. */
+export function certificateAdvice({ code = '' }: NodeJS.ErrnoException): string | undefined {
+  if (UNTRUSTED.test(code)) {
+    return "to trust it, write sslmode=verify-ca&sslrootcert=FILE, with the server's certificate or its authority's in FILE; to encrypt without knowing who answers, write sslmode=no-verify";
+  }
+  if (code !== 'ERR_TLS_CERT_ALTNAME_INVALID') return undefined;
+  return 'use a name that the certificate has, or write sslmode=verify-ca&sslrootcert=FILE to check only who signed it';
+}
+
+/** A file that is named must be there. */
+function fileOf(keyword: keyof typeof DEFAULT_FILES, settings: Settings): Buffer | undefined {
+  const path = settings[keyword] ?? join(homedir(), '.postgresql', DEFAULT_FILES[keyword]);
+  if (settings[keyword] === undefined && !existsSync(path)) return undefined;
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw new Error(`its ${keyword} ${quote(path)} cannot be read: ${systemCause(error) ?? (error as Error).message}`);
+  }
+}
