@@ -5,6 +5,9 @@ export const LOCK_TIMEOUT = 30_000;
 
 export type Value = string | number;
 
+/** Whether tables have just been made, or are about to be changed. */
+export type Occasion = 'creation' | 'change';
+
 /** One open transaction. Parameters are written `$1`, `$2`. */
 export interface Transaction {
   run(sql: string, ...values: Value[]): Promise<void>;
@@ -17,6 +20,8 @@ export interface Transaction {
   tableNames(): Promise<string[]>;
   /** Throws if the database can tell that it is damaged. */
   checkIntegrity(): Promise<void>;
+  /** Gives `tables` what they need to be changed while they are replicated, in a database that asks for anything. */
+  identifyRows?(tables: readonly string[], occasion: Occasion): Promise<void>;
   /** Tells the other processes to look, once this transaction is committed. */
   announce(): Promise<void>;
 }

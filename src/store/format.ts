@@ -75,8 +75,14 @@ export class Tables {
     for (const [name, columns] of Object.entries(TABLES))
       await this.#transaction.run(`CREATE TABLE ${name} (${columns})`);
     await this.#transaction.run('CREATE INDEX permtree_credentials_revision ON permtree_credentials (revision)');
+    await this.#transaction.identifyRows?.(Object.keys(TABLES), 'creation');
     const key = randomBytes(32).toString('hex');
     await this.#transaction.run("INSERT INTO permtree_store VALUES ($1, -1, '', -1, '', $2)", FORMAT, key);
+  }
+
+  /** Comes before a transaction's first change to an existing store. */
+  async prepareToChange(): Promise<void> {
+    await this.#transaction.identifyRows?.(Object.keys(TABLES), 'change');
   }
 
   async head(): Promise<Head> {

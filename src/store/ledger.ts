@@ -91,6 +91,7 @@ export class Ledger {
       const { snapshot } = await tables.head();
       const logged = await tables.positionAt(position.revision);
       if (snapshot.revision >= position.revision || logged?.digest !== position.digest) return;
+      await tables.prepareToChange();
       await tables.putSnapshot(position.revision, parts);
     }).catch((error) => {
       // A store that cannot be written can still be read.
@@ -124,6 +125,7 @@ export class Ledger {
 
     const last = this.replica.position;
     const revision = last.revision + 1;
+    await tables.prepareToChange();
     if (replacement) await tables.putSnapshot(revision, replacement.parts, replacement.progress);
     for (const [subject, hash] of hashes) await tables.putHash(subject, hash, revision);
     const logged = await tables.append(last, {
