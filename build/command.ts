@@ -12,6 +12,7 @@ const STAND_INS = new Map([
   ['ipaddr.js', "export default new Proxy({}, { get: (_, name) => require('ipaddr.js')[name] });"],
   ['lru-cache', "export function LRUCache(options) { return new (require('lru-cache').LRUCache)(options); }"],
 ]);
+const DEPENDENCIES = { ...manifest.dependencies, ...manifest.optionalDependencies };
 /** Starts the id of a module that is no file. */
 const VIRTUAL = '\0';
 
@@ -20,7 +21,7 @@ const libraries: Plugin = {
   resolveId(id, importer) {
     if (STAND_INS.has(id) && !importer?.startsWith(VIRTUAL)) return VIRTUAL + id;
     // leven is bundled, because it is ESM only, which not every Node 20 can require.
-    return Object.hasOwn(manifest.dependencies, id) && id !== 'leven' ? { id, external: true } : null;
+    return Object.hasOwn(DEPENDENCIES, id) && id !== 'leven' ? { id, external: true } : null;
   },
   load: (id) => (id.startsWith(VIRTUAL) ? STAND_INS.get(id.slice(1)) : null),
 };

@@ -4,6 +4,12 @@ import type { Access, Database } from './database.js';
 
 /** The driver of a location loads only when it is used. */
 export async function connect(location: string, access: Access): Promise<Database> {
+  if (kindOf(location) === 'sqlite') return (await import('./sqlite.js')).openSqlite(location, access);
+  return new (await import('./postgres.js')).Postgres(location, access);
+}
+
+/** The database that `location` names. Throws if it names neither. */
+export function kindOf(location: string): 'sqlite' | 'postgres' {
   if (typeof location !== 'string' || location === '' || location.includes('\0')) {
     throw new PermtreeError('invalid-argument', 'a store is named by a file or by a postgres:// URL');
   }
@@ -12,7 +18,7 @@ export async function connect(location: string, access: Access): Promise<Databas
   if (scheme === undefined && /^postgres(?:ql)?:|:\/\/|(?:^|\s)(?:host|dbname|password)=/i.test(location)) {
     throw new PermtreeError('invalid-argument', "write PostgreSQL's address as postgres://USER@HOST/DATABASE");
   }
-  if (scheme === undefined) return new (await import('./sqlite.js')).Sqlite(location, access);
-  if (/^postgres(?:ql)?$/i.test(scheme)) return new (await import('./postgres.js')).Postgres(location, access);
+  if (scheme === undefined) return 'sqlite';
+  if (/^postgres(?:ql)?$/i.test(scheme)) return 'postgres';
   throw new PermtreeError('invalid-argument', `a store is a file or a postgres:// URL, not ${printable(scheme)}://`);
 }

@@ -1,9 +1,10 @@
 // The file of a SQLite store, as the operating system sees it.
 
 import { chmodSync, closeSync, type FSWatcher, openSync, type Stats, statSync, watch } from 'node:fs';
+import type { PermtreeError } from '../base/errors.js';
 import { noStore, notAStore } from './errors.js';
 
-const OWNER_ONLY = 0o600;
+export const OWNER_ONLY = 0o600;
 
 /** An empty file, such as `mktemp` leaves, is taken over. SQLite gives its journal the mode of the file. */
 export function createPrivately(path: string): void {
@@ -24,6 +25,10 @@ export function statOf(path: string, name: string): Stats {
   // SQLite reads a file of one byte as an empty database, and would write over it.
   if (stats.size === 1) throw notAStore(name, 'it is no SQLite database');
   return stats;
+}
+
+export function noDatabase(name: string): PermtreeError {
+  return notAStore(name, 'it is no SQLite database; a user.cfg is read with --config, or imported');
 }
 
 export function tryToWatch(path: string, wake: () => void): FSWatcher | undefined {
