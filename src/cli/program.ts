@@ -11,6 +11,7 @@ import { addCheckCall } from './commands/check-call.js';
 import { addCompletion } from './commands/completion.js';
 import { addExport } from './commands/export.js';
 import { addImport } from './commands/import.js';
+import { addInit } from './commands/init.js';
 import { addInspect } from './commands/inspect.js';
 import { addLog } from './commands/log.js';
 import { addPermissions } from './commands/permissions.js';
@@ -59,6 +60,7 @@ export function buildProgram(invocation: Invocation): Command {
   addCheck(program, invocation);
   addCheckCall(program, invocation);
   addAnalysis(program, invocation);
+  addInit(program, invocation);
   addImport(program, invocation);
   addExport(program, invocation);
   addLog(program, invocation);

@@ -32,12 +32,13 @@ export async function readStore<T>(choice: StoreChoice, streams: Streams, use: U
     return await withStore(locationOf(choice, streams), { model: await modelOf(choice), create: false }, use);
   } catch (error) {
     if (!hasCode(error, 'no-store')) throw error;
-    const advice = 'name one with --store, make one with `import` or `user add`, or read a user.cfg with --config FILE';
+    const advice =
+      'name one with --store, make one with `permtree init` or `import`, or read a user.cfg with --config FILE';
     throw new PermtreeError('no-store', `${error.message}; ${advice}`);
   }
 }
 
-/** Makes the store if it is missing; but first tries `use` on one in memory, so that a mistake leaves none behind. */
+/** Makes the store if it is missing; but first rehearses `use`, so that a mistake leaves none behind. */
 export async function changeStore<T>(choice: StoreChoice, streams: Streams, use: Use<T>): Promise<T> {
   requireStoreOnly(choice);
   const [location, model] = [locationOf(choice, streams), await modelOf(choice)];
@@ -48,7 +49,7 @@ export async function changeStore<T>(choice: StoreChoice, streams: Streams, use:
     });
   } catch (error) {
     if (!hasCode(error, 'no-store')) throw error;
-    await withStore(':memory:', { model }, use);
+    await (await import('../store/rehearsal.js')).rehearse(location, model, use);
     return withStore(location, { model }, use);
   }
 }
