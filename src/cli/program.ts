@@ -6,6 +6,7 @@ import { packageVersion } from '../base/version.js';
 import { canonical } from './canonical.js';
 import { addAdministration } from './commands/administration.js';
 import { addAnalysis } from './commands/analysis.js';
+import { addBackup } from './commands/backup.js';
 import { addCheck } from './commands/check.js';
 import { addCheckCall } from './commands/check-call.js';
 import { addCompletion } from './commands/completion.js';
@@ -63,6 +64,7 @@ export function buildProgram(invocation: Invocation): Command {
   addInit(program, invocation);
   addImport(program, invocation);
   addExport(program, invocation);
+  addBackup(program, invocation);
   addLog(program, invocation);
   addInspect(program, invocation);
   addServe(program, invocation);

@@ -8,12 +8,13 @@ export function noStore(store: string): PermtreeError {
 }
 
 export function notAStore(store: string, cause: string): PermtreeError {
-  return new PermtreeError('not-a-store', `${store} is not a permtree store, and was left untouched: ${cause}`);
+  const message = `${store} is not a permtree store, and was left untouched: ${cause}`;
+  return Object.assign(new PermtreeError('not-a-store', message), { cause });
 }
 
 export function corrupt(store: string, cause: string): PermtreeError {
-  const message = `the store ${store} is corrupt, and was left untouched: ${printable(cause)}; restore it from a backup`;
-  return new PermtreeError('corrupt-store', message);
+  const message = `the store ${store} is corrupt, and was left untouched: ${printable(cause)}; restore it from a backup with \`permtree restore FILE\``;
+  return Object.assign(new PermtreeError('corrupt-store', message), { cause });
 }
 
 export function unavailable(store: string, cause: string): PermtreeError {
