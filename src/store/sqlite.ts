@@ -6,10 +6,10 @@ import { Queue } from '../base/queue.js';
 import { printable } from '../base/quote.js';
 import type { Access, Database, Transaction } from './database.js';
 import { unavailable } from './errors.js';
-import { Connection, explained, IN_MEMORY, type Mode } from './sqlite-connection.js';
-import { type Driver, loadDriver } from './sqlite-driver.js';
-import { createPrivately, statOf, tryToWatch } from './sqlite-file.js';
-import { BUSY, whenUnlocked } from './sqlite-wait.js';
+import { Connection, explained, IN_MEMORY, type Mode } from './sqlite/connection.js';
+import { type Driver, loadDriver } from './sqlite/driver.js';
+import { createPrivately, statOf, tryToWatch } from './sqlite/file.js';
+import { BUSY, whenUnlocked } from './sqlite/wait.js';
 
 /** A missing store is reported as such even without the driver, and no file is made without it. */
 export async function openSqlite(location: string, access: Access, name = printable(location)): Promise<Database> {

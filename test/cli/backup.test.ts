@@ -18,7 +18,7 @@ import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'libsql';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Connection } from '../../src/store/sqlite-connection.js';
+import { Connection } from '../../src/store/sqlite/connection.js';
 import { shell } from '../support/cli.js';
 import { opened, sqlite } from '../support/stores.js';
 

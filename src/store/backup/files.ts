@@ -4,10 +4,10 @@
 import { randomBytes } from 'node:crypto';
 import { closeSync, fsyncSync, openSync, readSync, rmSync, type Stats, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { PermtreeError } from '../base/errors.js';
-import { printable, quote } from '../base/quote.js';
-import { systemCause } from '../base/system-error.js';
-import { OWNER_ONLY } from './sqlite-file.js';
+import { PermtreeError } from '../../base/errors.js';
+import { printable, quote } from '../../base/quote.js';
+import { systemCause } from '../../base/system-error.js';
+import { OWNER_ONLY } from '../sqlite/file.js';
 
 /** SQLite takes a file with a database's name and one of these endings for a part of that database. */
 export const JOURNALS = ['-journal', '-wal'] as const;

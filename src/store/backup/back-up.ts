@@ -1,14 +1,14 @@
 import { existsSync, linkSync, lstatSync, renameSync, type Stats, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { PermtreeError } from '../base/errors.js';
-import { printable } from '../base/quote.js';
-import type { Model } from '../engine/model.js';
-import { verifiedRevision } from './backup-check.js';
-import { checkBackupName, failure, isSameFile, JOURNALS, syncFile, syncName, withDraftBeside } from './backup-files.js';
-import { Connection } from './sqlite-connection.js';
-import { loadDriver } from './sqlite-driver.js';
-import { statOf } from './sqlite-file.js';
-import { BUSY, whenUnlocked } from './sqlite-wait.js';
+import { PermtreeError } from '../../base/errors.js';
+import { printable } from '../../base/quote.js';
+import type { Model } from '../../engine/model.js';
+import { Connection } from '../sqlite/connection.js';
+import { loadDriver } from '../sqlite/driver.js';
+import { statOf } from '../sqlite/file.js';
+import { BUSY, whenUnlocked } from '../sqlite/wait.js';
+import { checkBackupName, failure, isSameFile, JOURNALS, syncFile, syncName, withDraftBeside } from './files.js';
+import { verifiedRevision } from './verify.js';
 
 /** Copies the SQLite store at `location` to `file`, which gets its name once it is verified. Gives its revision. */
 export async function backUp(location: string, file: string, model: Model | undefined): Promise<number> {

@@ -14,14 +14,14 @@ import {
   rmSync,
   statSync,
 } from 'node:fs';
-import { hasCode } from '../base/errors.js';
-import { quote } from '../base/quote.js';
-import { copyDurably, isSameFile, JOURNALS, removeCompanions, syncFile, syncName } from './backup-files.js';
-import { notAStore, unavailable } from './errors.js';
-import { Connection } from './sqlite-connection.js';
-import { loadDriver } from './sqlite-driver.js';
-import { createPrivately, statOf } from './sqlite-file.js';
-import { BUSY, whenUnlocked } from './sqlite-wait.js';
+import { hasCode } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import { notAStore, unavailable } from '../errors.js';
+import { Connection } from '../sqlite/connection.js';
+import { loadDriver } from '../sqlite/driver.js';
+import { createPrivately, statOf } from '../sqlite/file.js';
+import { BUSY, whenUnlocked } from '../sqlite/wait.js';
+import { copyDurably, isSameFile, JOURNALS, removeCompanions, syncFile, syncName } from './files.js';
 
 const OUR_PREFIX = 'permtree_';
 /** The first page holds SQLite's header, and the statements that made the tables. */

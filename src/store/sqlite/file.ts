@@ -1,8 +1,8 @@
 // The file of a SQLite store, as the operating system sees it.
 
 import { chmodSync, closeSync, type FSWatcher, openSync, type Stats, statSync, watch } from 'node:fs';
-import type { PermtreeError } from '../base/errors.js';
-import { noStore, notAStore } from './errors.js';
+import type { PermtreeError } from '../../base/errors.js';
+import { noStore, notAStore } from '../errors.js';
 
 export const OWNER_ONLY = 0o600;
 

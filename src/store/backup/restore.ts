@@ -1,9 +1,8 @@
 import { existsSync, lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { hasCode, PermtreeError } from '../base/errors.js';
-import { printable } from '../base/quote.js';
-import type { Model } from '../engine/model.js';
-import { verifiedRevision } from './backup-check.js';
+import { hasCode, PermtreeError } from '../../base/errors.js';
+import { printable } from '../../base/quote.js';
+import type { Model } from '../../engine/model.js';
 import {
   checkBackupName,
   copyDurably,
@@ -12,8 +11,9 @@ import {
   JOURNALS,
   removeCompanions,
   withDraftBeside,
-} from './backup-files.js';
-import { overwrite } from './restore-overwrite.js';
+} from './files.js';
+import { overwrite } from './overwrite.js';
+import { verifiedRevision } from './verify.js';
 
 export interface Restored {
   readonly revision: number;

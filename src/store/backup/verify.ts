@@ -1,11 +1,11 @@
-import { PermtreeError } from '../base/errors.js';
-import { quote } from '../base/quote.js';
-import type { Model } from '../engine/model.js';
-import { proxmox } from '../models/proxmox/model.js';
-import { BEFORE_CREATION } from './format.js';
-import { Ledger } from './ledger.js';
-import { Replica } from './replica.js';
-import { openSqlite } from './sqlite.js';
+import { PermtreeError } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import type { Model } from '../../engine/model.js';
+import { proxmox } from '../../models/proxmox/model.js';
+import { BEFORE_CREATION } from '../format.js';
+import { Ledger } from '../ledger.js';
+import { Replica } from '../replica.js';
+import { openSqlite } from '../sqlite.js';
 
 const COMMITS_AT_ONCE = 1000;
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LOCK_TIMEOUT } from './database.js';
-import { unavailable } from './errors.js';
+import { LOCK_TIMEOUT } from '../database.js';
+import { unavailable } from '../errors.js';
 
 /** What an attempt gives if another connection is in the way. */
 export const BUSY = Symbol('busy');

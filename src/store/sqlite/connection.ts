@@ -1,12 +1,12 @@
 // libsql keeps a connection's own file open until every statement has been collected, whatever `close` is told. So a
 // connection's own database is an empty one in memory, and the file is attached to it: DETACH lets go at once.
 
-import { PermtreeError } from '../base/errors.js';
-import { systemCause } from '../base/system-error.js';
-import type { Value } from './database.js';
-import { corrupt, notAStore, unavailable, uncertain } from './errors.js';
-import type { Driver, Handle, Statement } from './sqlite-driver.js';
-import { noDatabase } from './sqlite-file.js';
+import { PermtreeError } from '../../base/errors.js';
+import { systemCause } from '../../base/system-error.js';
+import type { Value } from '../database.js';
+import { corrupt, notAStore, unavailable, uncertain } from '../errors.js';
+import type { Driver, Handle, Statement } from './driver.js';
+import { noDatabase } from './file.js';
 
 export const IN_MEMORY = ':memory:';
 

@@ -1,7 +1,7 @@
 // libsql is optional, since it is not built for every platform. Nothing needs it to compile, not even its types.
 
-import type { Value } from './database.js';
-import { unavailable } from './errors.js';
+import type { Value } from '../database.js';
+import { unavailable } from '../errors.js';
 
 export interface Statement {
   run(values: readonly Value[]): unknown;
