@@ -18,6 +18,17 @@ export function roleSetOn(node: usize, subject: usize): usize {
   return firstRoleSet(row, width, cellsOf(row, width, subject));
 }
 
+/** How many cells `node` has room for. */
+export function cellCountOn(node: usize): u32 {
+  return nodeAt(node).flags & SPILLED ? pageCountOf(cellTableOf(node)) * PAGE_CELLS : INLINE_CELLS;
+}
+
+/** The subject of one of those cells, or 0 if it is empty. */
+export function subjectOn(node: usize, index: u32): usize {
+  if ((nodeAt(node).flags & SPILLED) === 0) return subjectIn(node + NODE_CELLS, index);
+  return subjectIn(pagesOf(cellTableOf(node)) + (index / PAGE_CELLS) * PAGE_SIZE, index % PAGE_CELLS);
+}
+
 export function setCell(node: usize, subject: usize, roleSet: usize): void {
   if ((nodeAt(node).flags & SPILLED) === 0) {
     if (putIn(node + NODE_CELLS, INLINE_CELLS, subject, roleSet)) return;

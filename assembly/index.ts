@@ -6,14 +6,15 @@ import { setRule } from './resolve';
 import { seedHashes } from './text';
 
 export { createBatch, selectBatch } from './batch';
-export { clearCell, roleSetOn, setCell } from './cells';
+export { cellCountOn, clearCell, roleSetOn, setCell, subjectOn } from './cells';
 export { checkByName, resolveCaller } from './check';
 export { createDirectory, isListed, list, unlist } from './directory';
+export { firstChildOf, nextSiblingOf } from './family';
 export { firstTarget, otherTargets } from './layout';
 export { addLink, linksOf, removeLink } from './links';
 export { forgetWalks } from './memo';
 export { find, reserve } from './node-table';
-export { intern, locate, nearest, spell } from './nodes';
+export { intern, locate, nearest, spell, trustPaths } from './nodes';
 export { decidingLength } from './resolve';
 export { addToRoleSet, clearRoleSet, createRoleSet, releaseRoleSet } from './role-sets';
 export { addGroup, clearGroups, createSubject, releaseSubject } from './subjects';

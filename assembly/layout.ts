@@ -78,6 +78,16 @@ export class CellTable {
   count: u32;
 }
 
+/** A node's children are a doubly linked list. `family.ts` keeps one of these for each place of the node table. */
+@unmanaged
+export class Family {
+  firstChild: usize;
+  next: usize;
+  previous: usize;
+}
+
+export const FAMILY_SIZE: u32 = 12;
+
 /** The first of several linked parents. `next` has the others, in the form of a node's `link`. */
 @unmanaged
 export class Link {

@@ -3,8 +3,9 @@
 // Nodes point at each other, so removing one moves no other: each place counts the nodes that passed it, and a search
 // ends at a place that none did. Only growth moves nodes, and it mends their pointers.
 
+import { adopt, useFamilies } from './family';
 import { allocate, release } from './heap';
-import { CHAINED, CHUNK, linkAt, NODE_SIZE, NODE_TEXT, nodeAt } from './layout';
+import { CHAINED, CHUNK, FAMILY_SIZE, linkAt, NODE_SIZE, NODE_TEXT, nodeAt } from './layout';
 import { hashOf, spells } from './path-buffer';
 import { hashOfText } from './text';
 
@@ -13,6 +14,8 @@ const FIRST_CAPACITY: u32 = 128;
 const SMALL_CAPACITY: u32 = 1 << 16;
 /** A count that reaches this stays there, which makes searches longer but never wrong. */
 const MOST_PASSES: u8 = 255;
+/** For each place, a second block has a word of the walk's queue, and after all those a Family. */
+const SIDE_SIZE: u32 = 4 + FAMILY_SIZE;
 
 let table: usize = 0;
 let capacity: u32 = 0;
@@ -78,10 +81,13 @@ function hashOfNode(node: usize): u32 {
 function grow(larger: u32): void {
   const old = table;
   const oldSize = capacity * NODE_SIZE;
-  const queue = allocate(larger * 4);
-  if (old !== 0) release(walkQueue, capacity * 4);
-  walkQueue = queue;
-  table = allocate(larger * NODE_SIZE);
+  // Nothing changes before both blocks are there.
+  const fresh = allocate(larger * NODE_SIZE);
+  const side = allocate(larger * SIDE_SIZE);
+  if (old !== 0) release(walkQueue, capacity * SIDE_SIZE);
+  walkQueue = side;
+  table = fresh;
+  useFamilies(side + larger * 4, fresh);
   capacity = larger;
   count = 0;
   if (old === 0) return;
@@ -102,6 +108,7 @@ function move(old: usize): void {
 function mend(address: usize): void {
   const node = nodeAt(address);
   node.parent = moved(node.parent);
+  if (node.parent !== 0) adopt(address);
   node.link = moved(node.link);
   for (let link = node.link; link & CHAINED; link = linkAt(link - CHAINED).next) {
     const listed = linkAt(link - CHAINED);

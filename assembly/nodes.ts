@@ -1,9 +1,17 @@
 // The tree of paths. A node exists while it has cells, links or referrers.
 
+import { adopt, disown } from './family';
 import { allocate, release } from './heap';
 import { BELOW, CHUNK, DOTTED, NODE_CELLS, NODE_TEXT, nodeAt, SPILLED } from './layout';
 import { claim, find, findHashed, reserve, textOf, vacate } from './node-table';
 import { copyFrom, copyTo, dotted, endsInDots, hashOf, mostSegments, normalise, parentLength } from './path-buffer';
+
+let isHostNormalising = false;
+
+/** A host whose model declares its paths hands over only normal, valid ones, which may hold a `~`. */
+export function trustPaths(trusts: bool): void {
+  isHostNormalising = trusts;
+}
 
 /** Creates `/`, which the buffer must hold, and keeps it for good: every search ends there at the latest. */
 export function createRoot(): void {
@@ -22,6 +30,7 @@ export function locateHashed(length: u32, hash: u32): usize {
   // Only normal paths are stored, so a path that is found as written needs no other scrutiny.
   const node = findHashed(length, hash);
   if (node !== 0) return nodeAt(node).flags & DOTTED ? 0 : node;
+  if (isHostNormalising) return nearest(length);
   const normalLength = normalise(length);
   return normalLength === 0 || dotted ? 0 : nearest(normalLength);
 }
@@ -58,6 +67,7 @@ export function prune(address: usize): void {
     const parent = nodeAt(node).parent;
     const length = u32(nodeAt(node).length);
     const text = textOf(node);
+    disown(node);
     vacate(node);
     if (length > CHUNK) release(text, length);
     nodeAt(parent).referrers--;
@@ -89,6 +99,7 @@ function create(length: u32, parent: usize): usize {
   if (parent !== 0) {
     if (nodeAt(parent).flags & DOTTED || endsInDots(length)) node.flags = DOTTED;
     nodeAt(parent).referrers++;
+    adopt(address);
   }
   return address;
 }

@@ -10,7 +10,7 @@ export const SIZES = {
 } as const;
 
 export type Size = keyof typeof SIZES;
-export type Entry = Required<Config['entries'][number]>;
+export type Entry = Config['entries'][number] & { readonly propagate: boolean };
 
 export interface Query {
   readonly subject: string;

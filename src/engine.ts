@@ -1,22 +1,27 @@
 import { PermtreeError } from './base/errors.js';
+import { listFrom } from './base/shape.js';
 import type { HeldPrivileges } from './engine/catalog.js';
-import type { Change } from './engine/change.js';
+import type { Changes } from './engine/change.js';
 import { applyChanges } from './engine/changes/apply.js';
 import { can, filter, whoCan } from './engine/check.js';
-import type { Config } from './engine/config.js';
+import type { Config, FullEntry } from './engine/config.js';
+import { asking, type Who } from './engine/described.js';
 import { dumpConfig } from './engine/dump.js';
+import { type EntryQuery, listEntries } from './engine/entry-list.js';
 import { explain } from './engine/explain/explain.js';
 import type { Explanation } from './engine/explain/explanation.js';
 import { effectivePermissions, permissions } from './engine/listing.js';
 import { loadConfig } from './engine/load.js';
 import type { Model } from './engine/model.js';
 import type { Context } from './engine/policies/policy.js';
+import { scopeOf } from './engine/reach/outline.js';
 import type { State } from './engine/state/state.js';
 import { authorize } from './expression/authorize.js';
 import { RequirementCache } from './expression/cache.js';
 import type { Decision } from './expression/decision.js';
 import type { Params, Permissions } from './expression/expression.js';
 import { parsePermissions } from './expression/parse.js';
+import type { Scope } from './scope/scope.js';
 
 const NO_PARAMS: Params = Object.freeze({});
 
@@ -32,17 +37,20 @@ export let rebind: (engine: Engine<string>, state: State) => void;
 /**
  * Decides what users and tokens may do under one model and one config.
  *
- * An unknown privilege throws. An unknown subject or a malformed path is refused. A `context` has the facts that
- * policies ask about.
+ * An unknown privilege throws. An unknown subject or a malformed path is refused. A subject is a name, or
+ * `{ id, groups }` for a user whom an identity provider describes. A `context` has the facts that policies ask about.
  */
-export class Engine<P extends string = string> {
-  readonly model: Model<P>;
+export class Engine<P extends string = string, R extends string = string> {
+  readonly model: Model<P, R>;
   #state: State;
   #inStore = false;
   #requirements: RequirementCache | undefined;
 
   static {
-    stateOf = (engine) => engine.#state;
+    stateOf = (engine) => {
+      engine.#state.clock.tick();
+      return engine.#state;
+    };
     rebind = (engine, state) => {
       Object.assign(engine, { model: state.model });
       engine.#state = state;
@@ -52,19 +60,32 @@ export class Engine<P extends string = string> {
   }
 
   /** Throws if `config` has anything that `model` does not accept. The engine keeps no reference to it. */
-  constructor(model: Model<P>, config: Partial<Config> = {}) {
+  constructor(model: Model<P, R>, config: Partial<Config> = {}) {
     this.#state = loadConfig(model, config);
     this.model = model;
   }
 
   /** Whether `subject` holds `privilege` on `path`, and is neither disabled nor expired. */
-  can(subject: string, path: string, privilege: P, context?: Context): boolean {
-    return can(this.#state, subject, path, privilege, context);
+  can(subject: Who, path: string, privilege: P, context?: Context): boolean {
+    if (typeof subject === 'string') return can(this.#state, subject, path, privilege, context);
+    return this.#canDescribed(subject, path, privilege, context);
   }
 
   /** Those of `paths` for which `can` is true, in their order. */
-  filter(subject: string, paths: Iterable<string>, privilege: P, context?: Context): string[] {
-    return filter(this.#state, subject, paths, privilege, context);
+  filter(subject: Who, paths: Iterable<string>, privilege: P, context?: Context): string[] {
+    // A generator could change the engine between paths, so it is drained before the caller is looked up.
+    const candidates = listFrom(paths, 'paths');
+    return asking(this.#state, subject, (name) => filter(this.#state, name, candidates, privilege, context));
+  }
+
+  /** Every path for which `can` is true, in the form that `permtree/scope` reads. Throws if none could be exact. */
+  scope(subject: Who, privilege: P, context?: Context): Scope {
+    return asking(this.#state, subject, (name) => scopeOf(this.#state, name, privilege, context));
+  }
+
+  /** The entries that match, sorted, without those that have expired. */
+  entries(query: EntryQuery = {}): FullEntry[] {
+    return listEntries(this.#state, query);
   }
 
   /** Every user and token for which `can` is true, sorted. */
@@ -72,24 +93,27 @@ export class Engine<P extends string = string> {
     return whoCan(this.#state, path, privilege, context);
   }
 
-  /** What entries grant `subject` on `path`, policies and expiry aside. A privilege is true if it propagates. */
-  permissions(subject: string, path: string): HeldPrivileges<P> {
-    return permissions(this.#state, subject, path) as HeldPrivileges<P>;
+  /** What entries grant `subject` on `path`, policies and the caller's own expiry aside. A privilege is true if it propagates. */
+  permissions(subject: Who, path: string): HeldPrivileges<P> {
+    return asking(this.#state, subject, (name) => permissions(this.#state, name, path)) as HeldPrivileges<P>;
   }
 
   /** `permissions` on each path of note where `subject` has any: what `user permissions` prints. */
-  effectivePermissions(subject: string): Record<string, HeldPrivileges<P>> {
-    return effectivePermissions(this.#state, subject) as Record<string, HeldPrivileges<P>>;
+  effectivePermissions(subject: Who): Record<string, HeldPrivileges<P>> {
+    return asking(this.#state, subject, (name) => effectivePermissions(this.#state, name)) as Record<
+      string,
+      HeldPrivileges<P>
+    >;
   }
 
   /** The answer of `can`, with the entries that decide it and those that do not count. */
-  explain(subject: string, path: string, privilege: P, context?: Context): Explanation<P> {
+  explain(subject: Who, path: string, privilege: P, context?: Context): Explanation<P> {
     return explain(this.#state, subject, path, privilege, context);
   }
 
   /** Whether `subject` may call an endpoint that has these `permissions`. Throws if they are malformed. */
   authorize(
-    subject: string | undefined,
+    subject: Who | undefined,
     permissions: Permissions<P> | undefined,
     params: object = NO_PARAMS,
     context?: Context,
@@ -101,7 +125,7 @@ export class Engine<P extends string = string> {
   /** `authorize` for one endpoint. Malformed `permissions` throw here, not on the first call. */
   compile(
     permissions: Permissions<P> | undefined,
-  ): (subject: string | undefined, params?: object, context?: Context) => Decision {
+  ): (subject: Who | undefined, params?: object, context?: Context) => Decision {
     let { catalog } = this.#state;
     let requirement = parsePermissions(permissions, catalog);
     return (subject, params = NO_PARAMS, context = undefined) => {
@@ -113,7 +137,7 @@ export class Engine<P extends string = string> {
   }
 
   /** Applies all of `changes` in order, or throws and applies none. The next check sees them. */
-  apply(changes: readonly Change<P>[]): void {
+  apply<N extends string = string, Added extends string = never>(changes: Changes<P, R, N, Added>): void {
     if (this.#inStore) throw new PermtreeError('conflict', "this engine is a store's; change it with store.commit");
     applyChanges(this.#state, changes);
   }
@@ -121,5 +145,10 @@ export class Engine<P extends string = string> {
   /** A sorted copy of the current config, from which `new Engine` makes an equal engine. */
   toConfig(): Config {
     return dumpConfig(this.#state);
+  }
+
+  /** A method of its own, because a closure in `can` would cost each check an allocation. */
+  #canDescribed(subject: Who, path: string, privilege: P, context: Context | undefined): boolean {
+    return asking(this.#state, subject, (name) => can(this.#state, name, path, privilege, context));
   }
 }

@@ -1,4 +1,5 @@
 export { type ErrorCode, PermtreeError } from './base/errors.js';
+export { segment } from './base/segment.js';
 export type { Change } from './engine/change.js';
 export type { Config } from './engine/config.js';
 export type { Explanation } from './engine/explain/explanation.js';

@@ -1,15 +1,21 @@
+// These two have names of their own, so that `permtree/scope` need not carry the rest.
+export const MOST_CHARACTERS = 1024;
+export const MOST_SEGMENTS = 32;
+
 /** Every limit that permtree enforces. Past one comes a refusal or an error, never a shortened answer. */
 export const LIMITS = {
   /** Characters in a path. */
-  pathLength: 1024,
+  pathLength: MOST_CHARACTERS,
   /** Segments in a path. */
-  pathSegments: 32,
+  pathSegments: MOST_SEGMENTS,
   /** Privileges in a model. */
   privileges: 1024,
   /** Characters in the name of a user, token, group, role, pool or privilege. */
   nameLength: 256,
   /** Levels of nesting in a permission expression. */
   expressionDepth: 16,
+  /** Landmarks and answers that judging one delegated commit may take. */
+  delegationSteps: 2_000_000,
   /** Words on a command line. */
   commandWords: 10_000,
   /** Characters in a password. */

@@ -9,3 +9,8 @@ export function parseTime(text: string): number | undefined {
   const time = Date.parse(text);
   return day && !Number.isNaN(time) && new Date(day).toISOString().startsWith(day) ? time : undefined;
 }
+
+/** Unix seconds as `2030-01-31T09:00:00Z`. */
+export function formatSeconds(seconds: number): string {
+  return new Date(seconds * 1000).toISOString().replace('.000', '');
+}

@@ -2,7 +2,6 @@
 // and policies.
 
 import { sorted } from '../base/order.js';
-import { listFrom } from '../base/shape.js';
 import { type Kernel, type Position, UNLISTED } from '../kernel/kernel.js';
 import { heldBit, type Slot, wordOf } from '../kernel/words.js';
 import { hasPolicies, holdsUnderPolicies } from './policies/decide.js';
@@ -12,7 +11,8 @@ import type { State } from './state/state.js';
 
 /** The user or token of that name, unless it is unknown, disabled or expired. */
 export function activeCaller(state: State, subject: string): Caller | undefined {
-  const caller = state.callers.get(subject);
+  state.clock.tick();
+  const caller = state.callerOf(subject);
   return caller === undefined || lapseOf(caller) !== undefined ? undefined : caller;
 }
 
@@ -35,6 +35,7 @@ export function holds({ kernel }: State, caller: Caller, path: string, slot: Slo
 
 export function can(state: State, subject: string, path: string, privilege: string, context?: Context): boolean {
   const slot = state.catalog.slotOf(privilege);
+  state.clock.tick();
   const word = state.policies.any ? UNLISTED : state.kernel.checkByName(subject, path, wordOf(slot));
   if (word !== UNLISTED) return (word & heldBit(slot)) !== 0;
   const caller = activeCaller(state, subject);
@@ -46,13 +47,11 @@ export function can(state: State, subject: string, path: string, privilege: stri
 export function filter(
   state: State,
   subject: string,
-  paths: Iterable<string>,
+  candidates: readonly string[],
   privilege: string,
   context?: Context,
 ): string[] {
   const slot = state.catalog.slotOf(privilege);
-  // A generator could change the engine between paths, so it is drained before the caller is looked up.
-  const candidates = listFrom(paths, 'paths');
   const caller = activeCaller(state, subject);
   if (caller === undefined) return [];
   if (hasPolicies(state, subject, caller)) {
@@ -64,6 +63,7 @@ export function filter(
 
 export function whoCan(state: State, path: string, privilege: string, context?: Context): string[] {
   const slot = state.catalog.slotOf(privilege);
+  state.clock.tick();
   const position = state.kernel.locate(path);
   const allowed: string[] = [];
   for (const [name, caller] of state.callers) {

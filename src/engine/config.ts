@@ -48,14 +48,21 @@ export interface Pool {
   readonly comment?: string;
 }
 
-/** One role for one subject on one path. Of two entries that differ only in `propagate`, the later counts. */
-export interface Entry {
+/** One role for one subject on one path. Of two entries that differ only in `propagate` or `expires`, the later counts. */
+export interface Entry<R extends string = string> {
   readonly path: string;
   /** A user, a token, `@group`, or `*` for every user. */
   readonly subject: string;
-  readonly role: string;
+  readonly role: R;
   /** Defaults to true: the entry also applies below its path. */
   readonly propagate?: boolean;
+  /** Unix seconds. From then on it is as if revoked. 0, the default, means never. */
+  readonly expires?: number;
+}
+
+/** An entry as an engine gives it out. It has `expires` only if it does. */
+export interface FullEntry extends Entry {
+  readonly propagate: boolean;
 }
 
 /** A further parent of an object, beside the one that its path gives it. */

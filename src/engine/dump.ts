@@ -1,6 +1,7 @@
-import { byBytes, sorted, sortedById } from '../base/order.js';
+import { sorted, sortedById } from '../base/order.js';
 import { copyOfPolicy } from './changes/policies.js';
-import type { Config, Entry, Link } from './config.js';
+import type { Config, Link } from './config.js';
+import { byPathThenSubject } from './entry-list.js';
 import { poolPath } from './names.js';
 import { byTreeOrder } from './path.js';
 import type { State } from './state/state.js';
@@ -26,10 +27,6 @@ export function dumpConfig(state: State): Config {
     links: linksOutsidePools(state),
     policies: sortedById(Array.from(state.policies.table.records(), ({ source }) => copyOfPolicy(source))),
   };
-}
-
-function byPathThenSubject(a: Entry, b: Entry): number {
-  return byTreeOrder(a.path, b.path) || byBytes(a.subject, b.subject) || byBytes(a.role, b.role);
 }
 
 function linksOutsidePools(state: State): Link[] {

@@ -4,16 +4,19 @@ import { byBytes } from '../base/order.js';
 import type { HeldPrivileges } from './catalog.js';
 import { wordAt } from './check.js';
 import { parentOf } from './path.js';
+import { anchorOf } from './policies/patterns.js';
 import type { Caller } from './state/callers.js';
 import type { State } from './state/state.js';
 
 export function permissions(state: State, subject: string, path: string): HeldPrivileges {
-  const caller = state.callers.get(subject);
+  state.clock.tick();
+  const caller = state.callerOf(subject);
   return caller === undefined ? {} : state.catalog.decode(wordsOn(state, caller, path));
 }
 
 export function effectivePermissions(state: State, subject: string): Record<string, HeldPrivileges> {
-  const caller = state.callers.get(subject);
+  state.clock.tick();
+  const caller = state.callerOf(subject);
   if (caller === undefined) return {};
   const held: [string, HeldPrivileges][] = [];
   // Most paths have the same few sets of privileges, and copying one is quicker than decoding it.
@@ -34,6 +37,7 @@ export function listedPaths(state: State): Set<string> {
   const paths = new Set<string>();
   for (const subject of state.subjects.all()) {
     for (const path of subject.paths) {
+      if (state.clock.hasDeadlines && state.entries.grantsOn(path, subject).length === 0) continue;
       for (let level: string | undefined = path; level && !paths.has(level); level = parentOf(level)) paths.add(level);
     }
   }
@@ -42,13 +46,13 @@ export function listedPaths(state: State): Set<string> {
   return paths;
 }
 
-/** The listed paths, and every other that the config names: pools, the parents of links, and policies' exact paths. */
+/** The listed paths, and every other that the config names: pools, the parents of links, and where policies' paths begin. */
 export function knownPaths(state: State): Set<string> {
   const paths = listedPaths(state);
   for (const pool of state.pools.ids()) paths.add(state.rules.objectOfPool(pool));
   for (const { parent } of state.links.all()) paths.add(parent);
   for (const policy of state.policies.table.records()) {
-    for (const path of policy.paths) if (typeof path === 'string') paths.add(path);
+    for (const path of policy.paths) paths.add(anchorOf(path));
   }
   return paths;
 }

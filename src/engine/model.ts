@@ -3,24 +3,38 @@ import { LIMITS } from '../base/limits.js';
 import { quote } from '../base/quote.js';
 import { oneOf, optional, record, shapeCheck, text, texts } from '../base/shape.js';
 import { Catalog } from './catalog.js';
+import { DeclaredPaths } from './declared-paths.js';
 import { NO_ACCESS } from './names.js';
-import { nameProblem, OPEN_RULES, type Rules } from './rules.js';
+import type { OtherRole } from './role-names.js';
+import { nameProblem, OPEN_RULES, type Rules, withDeclaredPaths } from './rules.js';
 
 /** What {@link defineModel} takes. */
-export interface ModelDefinition<P extends string = string> {
+export interface ModelDefinition<P extends string = string, R extends string = string> {
   /** Defaults to `custom`. */
   readonly name?: string;
   readonly privileges: readonly P[];
   /** The built-in roles. Under `replace`, `NoAccess` is always one of them. */
-  readonly roles?: Readonly<Record<string, readonly NoInfer<P>[]>>;
+  readonly roles?: Readonly<Record<R, readonly NoInfer<P>[]>>;
   /** `replace`: the deepest level with an entry for you decides. `cumulative`: all levels add up. */
   readonly inheritance: 'replace' | 'cumulative';
   /** Users who always exist and hold every privilege everywhere. */
   readonly superusers?: readonly string[];
+  /** The forms of its paths, such as `/orgs/{org}/docs/{doc:uuid}`. With them, no other path is valid. */
+  readonly paths?: readonly string[];
+  /** The privilege that it takes to change a store on one's own authority. */
+  readonly delegation?: NoInfer<P>;
 }
 
-/** The fixed part of a world. `P` is the union of its privilege names. */
-export type Model<P extends string = string> = Required<ModelDefinition<P>>;
+declare const ROLE_NAMES: unique symbol;
+
+/** The fixed part of a world. `P` is the union of its privilege names, and `R` of its roles' names. */
+export interface Model<P extends string = string, R extends string = string> extends ModelDefinition<P> {
+  readonly name: string;
+  readonly roles: Readonly<Record<string, readonly NoInfer<P>[]>>;
+  readonly superusers: readonly string[];
+  /** Only for the compiler. */
+  readonly [ROLE_NAMES]?: R;
+}
 
 const catalogs = new WeakMap<Model, Catalog>();
 
@@ -30,19 +44,29 @@ const checkDefinition = shapeCheck('invalid-model', {
   roles: optional(record),
   inheritance: oneOf('replace', 'cumulative'),
   superusers: optional(texts),
+  paths: optional(texts),
+  delegation: optional(text),
 });
 
-/** A model of your own. Its privilege names become a type, so a misspelt one does not compile. */
-export function defineModel<const P extends string>(definition: ModelDefinition<P>): Model<P> {
+/** A model of your own. The names of its privileges and roles become types, so a misspelt one does not compile. */
+export function defineModel<
+  const P extends string,
+  const R extends string = string,
+  Paths extends ModelDefinition['paths'] = ModelDefinition['paths'],
+>(
+  definition: ModelDefinition<P, R> & { readonly paths?: Paths },
+): Model<P, R | typeof NO_ACCESS | (undefined extends Paths ? OtherRole : never)> {
   return defineModelWith(OPEN_RULES, definition);
 }
 
 /** A model that also restricts names and paths. */
-export function defineModelWith<const P extends string>(rules: Rules, definition: ModelDefinition<P>): Model<P> {
+export function defineModelWith<const P extends string>(given: Rules, definition: ModelDefinition<P>): Model<P, never> {
   checkDefinition(definition);
-  const { name = 'custom', privileges, inheritance, superusers = [] } = definition;
+  const { name = 'custom', privileges, inheritance, superusers = [], paths, delegation } = definition;
   checkPrivileges(privileges);
+  const rules = paths ? withDeclaredPaths(given, new DeclaredPaths(paths)) : given;
   const catalog = new Catalog(privileges, rules);
+  if (delegation !== undefined) within('delegation', () => catalog.slotOf(delegation));
 
   const roles = Object.entries({ ...(inheritance === 'replace' && { [NO_ACCESS]: [] }), ...definition.roles });
   for (const [role, held] of roles) checkRole(catalog, role, held, inheritance === 'replace' && role === NO_ACCESS);
@@ -51,12 +75,14 @@ export function defineModelWith<const P extends string>(rules: Rules, definition
     if (problem !== undefined) throw invalid(`invalid superuser ${quote(user)}: ${problem}`);
   }
 
-  const model: Model<P> = Object.freeze({
+  const model: Model<P, never> = Object.freeze({
     name,
     privileges: Object.freeze([...privileges]),
     roles: Object.freeze(Object.fromEntries(roles.map(([role, held]) => [role, Object.freeze([...held])]))),
     inheritance,
     superusers: Object.freeze([...superusers]),
+    ...(paths && { paths: Object.freeze([...paths]) }),
+    ...(delegation !== undefined && { delegation }),
   });
   catalogs.set(model, catalog);
   return model;

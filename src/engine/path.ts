@@ -3,6 +3,22 @@
 import { PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { quote } from '../base/quote.js';
+import { segmentsOf } from '../base/segment.js';
+
+export { segmentsOf };
+
+/** How a model's paths are spelled. */
+export interface PathSyntax {
+  /** Why a check on `path` is refused. */
+  problem(path: unknown): string | undefined;
+  /** The normal form of `path`. Throws if checks on it are refused. */
+  checked(path: string): string;
+  /** The normal form of a path that is to be stored. Throws if it is malformed. */
+  stored(path: string): string;
+}
+
+/** That of a model which declares no paths. */
+export const ANY_PATHS: PathSyntax = { problem: checkedPathProblem, checked: checkedPath, stored: storedPath };
 
 const NORMAL = new RegExp(`^(?:/[\\w.-]+){1,${LIMITS.pathSegments}}$`);
 export const SEGMENT = /^(?!\.\.?$)[\w.-]+$/;
@@ -49,8 +65,9 @@ export function storedPath(path: string): string {
   return normalForm(path);
 }
 
-export function segmentsOf(path: string): string[] {
-  return path.split('/').filter((segment) => segment !== '');
+/** Whether the normal `path` is `root`, or lies below it. */
+export function isWithin(path: string, root: string): boolean {
+  return root === '/' || (path.startsWith(root) && (path.length === root.length || path[root.length] === '/'));
 }
 
 /** The parent of a normal path; undefined for `/`. */

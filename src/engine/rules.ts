@@ -1,10 +1,14 @@
 import { LIMITS } from '../base/limits.js';
 import type { User } from './config.js';
+import type { DeclaredPaths } from './declared-paths.js';
 import { EVERYONE, type NameKind, poolPath } from './names.js';
-import { pathProblem } from './path.js';
+import { ANY_PATHS, type PathSyntax, pathProblem } from './path.js';
 
 /** What a model accepts, beyond what every model does. A `...Problem` is the cause of a refusal, or undefined. */
 export interface Rules {
+  readonly paths: PathSyntax;
+  /** The same, if the model declares its paths. */
+  readonly declared?: DeclaredPaths;
   /** For any name, whether it comes from a stored config or from a change. */
   nameProblem(kind: NameKind, name: string): string | undefined;
   /** In addition, for a name that a change brings in. */
@@ -40,6 +44,7 @@ const noProblem = (): undefined => undefined;
 
 /** The rules of a model that states none. */
 export const OPEN_RULES: Rules = {
+  paths: ANY_PATHS,
   nameProblem: noProblem,
   // `!` would make a user look like someone's token.
   newNameProblem: (kind, name) => (kind === 'user' && name.includes('!') ? "it may not hold '!'" : undefined),
@@ -58,6 +63,17 @@ export const OPEN_RULES: Rules = {
   nestingParents: ['/pool'],
   retiredPrivileges: new Map(),
 };
+
+export function withDeclaredPaths(rules: Rules, declared: DeclaredPaths): Rules {
+  return {
+    ...rules,
+    paths: declared,
+    declared,
+    newPathProblem: (path) => declared.problem(path),
+    isLeaf: (path) => declared.isLeaf(path),
+    nestingParents: [],
+  };
+}
 
 /** Why `name` cannot be stored under `rules`. */
 export function nameProblem(rules: Rules, kind: NameKind, name: string): string | undefined {

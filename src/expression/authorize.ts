@@ -1,6 +1,7 @@
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { activeCaller, can } from '../engine/check.js';
+import { asking, type Who } from '../engine/described.js';
 import { hasPolicies } from '../engine/policies/decide.js';
 import type { Context } from '../engine/policies/policy.js';
 import { isSuperuser, isToken } from '../engine/state/callers.js';
@@ -22,7 +23,7 @@ import { inGroup, inRealm, isSelf } from './user-tests.js';
 /** Whether `subject` may make a call with `params` to an endpoint that has this requirement. */
 export function authorize(
   state: State,
-  subject: string | undefined,
+  subject: Who | undefined,
   required: Requirement,
   params: Params,
   context?: Context,
@@ -31,8 +32,14 @@ export function authorize(
   if (typeof params !== 'object' || params === null || Symbol.iterator in params) {
     throw new PermtreeError('invalid-argument', `the parameters must be a plain object, not ${quote(params)}`);
   }
+  if (subject !== undefined && typeof subject !== 'string')
+    return decideDescribed(state, subject, required, params, context);
   const quick = subject === undefined ? undefined : required.shortcut?.(state, subject, params);
   return quick ?? decideInFull(state, subject, required, params, context);
+}
+
+function decideDescribed(state: State, who: Who, required: Requirement, params: Params, context?: Context): Decision {
+  return asking(state, who, (name) => decideInFull(state, name, required, params, context));
 }
 
 function decideInFull(
@@ -55,10 +62,13 @@ function decideInFull(
   return isSuperuser(caller) ? evaluateForSuperuser(test, call) : evaluate(test, call);
 }
 
-/** A superuser passes every test but for a privilege that a policy denies, and may not steer around such a policy. */
+/**
+ * A superuser passes every test but for a privilege that a policy denies, and may not steer around such a policy, or name a
+ * path that the model does not declare.
+ */
 function evaluateForSuperuser(test: Test, call: Call): Decision {
   const { state, subject, caller, context } = call;
-  const decision = hasPolicies(state, subject, caller) ? evaluate(test, call) : ALLOWED;
+  const decision = state.rules.declared || hasPolicies(state, subject, caller) ? evaluate(test, call) : ALLOWED;
   if (decision.allowed || decision.reason === 'bad-parameter') return decision;
   return decision.missing.every(({ path, privilege }) => can(state, subject, path, privilege, context))
     ? ALLOWED

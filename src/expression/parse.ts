@@ -7,6 +7,7 @@ import { quote } from '../base/quote.js';
 import { type Field, type Fields, list, oneOf, optional, shapeCheck, text } from '../base/shape.js';
 import type { Catalog } from '../engine/catalog.js';
 import type { Slot } from '../kernel/words.js';
+import { parseDeclared } from './declared-template.js';
 import type { Permissions } from './expression.js';
 import { type Shortcut, shortcutFor } from './shortcut.js';
 import { parseTemplate, type Template } from './template.js';
@@ -140,7 +141,8 @@ function parseTest(source: unknown, place: string, depth: number, catalog: Catal
 
 function parsePath(source: unknown, place: string, catalog: Catalog): Template {
   if (typeof source !== 'string') throw invalid(place, `expected a path, not ${quote(source)}`);
-  return within(place, () => parseTemplate(source, catalog.rules));
+  const { rules } = catalog;
+  return within(place, () => (rules.declared ? parseDeclared(source, rules.declared) : parseTemplate(source, rules)));
 }
 
 function parsePrivileges(source: unknown, place: string, catalog: Catalog): Privilege[] {

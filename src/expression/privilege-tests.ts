@@ -8,7 +8,7 @@ import type { State } from '../engine/state/state.js';
 import { ALLOWED, CHECK_FAILED, type Decision, lacking, type Missing, refusal } from './decision.js';
 import type { Params } from './expression.js';
 import type { Privilege, Test } from './parse.js';
-import { fillTemplate, isAbsent } from './template.js';
+import { fillTemplate, isAbsent, type Template } from './template.js';
 
 /** One call that is being decided. */
 export interface Call {
@@ -38,7 +38,7 @@ export function perm({ template, privileges, any, required }: Extract<Test, { ki
 
 export function permModify({ template, privilege }: Extract<Test, { kind: 'perm-modify' }>, call: Call): Decision {
   const empty = !template || (template.whole && template.holes.every((hole) => isAbsent(call.params[hole.name])));
-  const path = empty ? '/access' : fillTemplate(template, call.params);
+  const path = empty && !template?.fill ? '/access' : fillTemplate(template as Template, call.params);
   if (typeof path !== 'string') return path;
   const { catalog } = call.state;
   const substitutes = SUBSTITUTES.filter(([parent, name]) => path.startsWith(parent) && catalog.has(name));

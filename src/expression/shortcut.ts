@@ -15,17 +15,18 @@ export type Shortcut = (state: State, subject: string, params: Params) => Decisi
 
 /** Undefined unless the template has one parameter, and that fills whole segments by itself. */
 export function shortcutFor(
-  { head, holes, numberedParents }: Template,
+  { head, holes, numberedParents, fill }: Template,
   privilege: string,
   slot: Slot,
 ): Shortcut | undefined {
   const [hole] = holes;
-  if (!hole || numberedParents !== undefined) return undefined;
+  if (!hole || numberedParents !== undefined || fill) return undefined;
   const { name, after, spelling } = hole;
   const [word, bit, lacking] = [wordOf(slot), heldBit(slot), lackingOne(privilege)];
-  return ({ kernel, policies }, subject, params) => {
+  return ({ kernel, policies, clock }, subject, params) => {
     const value = params[name];
     if (policies.any || !(typeof value === 'number' || isOneSegment(value, spelling.pattern))) return undefined;
+    clock.tick();
     const held = kernel.checkPieces(subject, head, value, after, word);
     if (held === UNLISTED) return undefined;
     return held & bit ? ALLOWED : lacking(head + (typeof value === 'number' ? decimal(value) : value) + after);

@@ -17,10 +17,10 @@ export const ABSENT = '-';
 export const NO_VALUE = Symbol('no value');
 
 /** The parameter that holds the rest of a URL. */
-const WILDCARD = '*';
+export const WILDCARD = '*';
 const HOLE = /\{(?:[\w-]+|\*)\}/g;
 
-const SPELLINGS = {
+export const SPELLINGS = {
   number: { pattern: /^(?:0|[1-9]\d*)$/, expected: 'a decimal number without leading zeros' },
   segment: { pattern: SEGMENT, expected: 'one path segment' },
   segments: { pattern: /^(?:(?!\.\.?\/)[\w.-]+\/)*(?!\.\.?$)[\w.-]+$/, expected: 'a name made of path segments' },
@@ -42,6 +42,8 @@ export interface Template {
   readonly whole: boolean;
   /** Set if the parameters, each sound by itself, could together spell something that is not. */
   readonly numberedParents: readonly string[] | undefined;
+  /** Set if the model declares its paths, where other rules hold. */
+  readonly fill?: (params: Params) => string | Refusal;
 }
 
 export function isAbsent(value: unknown): boolean {
@@ -81,6 +83,7 @@ function spellingAt(head: string | undefined, after: string, alone: boolean, rul
 
 /** The normal path that `params` make of the template, or why they may not. */
 export function fillTemplate(template: Template, params: Params): string | Refusal {
+  if (template.fill) return template.fill(params);
   let path = template.head;
   for (const hole of template.holes) {
     const text = spell(hole, params[hole.name]);

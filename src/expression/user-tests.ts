@@ -67,7 +67,8 @@ function groupsParameter({ params: { groups } }: Call): string[] | Refusal {
 
 function existingUser(call: Call): string | Refusal {
   const userid = useridOf(call);
-  if (typeof userid !== 'string' || call.state.users.has(userid)) return userid;
+  const { users, subjects } = call.state;
+  if (typeof userid !== 'string' || users.has(userid) || userid === subjects.visitor?.name) return userid;
   return refusal('bad-userid', `no such user (${quote(userid)})`);
 }
 

@@ -2,6 +2,7 @@
 export interface KernelExports {
   readonly memory: WebAssembly.Memory;
   start(cumulative: boolean, maxLength: number, maxSegments: number, seed: number): number;
+  trustPaths(trusts: boolean): void;
 
   createDirectory(maxLength: number): number;
   createBatch(slots: number, slotBytes: number): number;
@@ -22,6 +23,10 @@ export interface KernelExports {
   clearCell(node: number, subject: number): void;
   reserve(nodes: number): void;
   spell(node: number): number;
+  firstChildOf(node: number): number;
+  nextSiblingOf(node: number): number;
+  cellCountOn(node: number): number;
+  subjectOn(node: number, index: number): number;
 
   addLink(node: number, target: number): number;
   removeLink(node: number, target: number): number;

@@ -38,8 +38,8 @@ export class Instance {
     return writeText(this.#memory, this.#nameStart, name, LIMITS.nameLength);
   }
 
-  writePath(path: string): number {
-    return writeText(this.#memory, this.#pathStart, path, LIMITS.pathLength);
+  writePath(path: string, most: number = LIMITS.pathLength): number {
+    return writeText(this.#memory, this.#pathStart, path, most);
   }
 
   /** Writes the path `head + value + tail` without making a string of it. */

@@ -1,3 +1,4 @@
+import { LIMITS } from '../base/limits.js';
 import type { KernelExports } from './exports.js';
 import { BATCH_SLOTS, Instance } from './instance.js';
 import { heldBit, type Slot, wordOf } from './words.js';
@@ -27,12 +28,16 @@ export class Kernel {
   readonly #instance: Instance;
   readonly #wasm: KernelExports;
   readonly #words: number;
+  readonly #normalise: ((path: string) => string) | undefined;
   #isDirectoryOpen = true;
 
-  constructor(cumulative: boolean, words: number) {
+  /** With `normalise`, that reads the paths of checks in the kernel's place. It gives `''` for one that is refused. */
+  constructor(cumulative: boolean, words: number, normalise?: (path: string) => string) {
     this.#instance = new Instance(cumulative);
     this.#wasm = this.#instance.wasm;
     this.#words = words;
+    this.#normalise = normalise;
+    this.#wasm.trustPaths(normalise !== undefined);
   }
 
   get bytes(): number {
@@ -41,10 +46,10 @@ export class Kernel {
 
   /** One word of what the caller with this `name` holds on `path`, or UNLISTED. Both may be anything at all. */
   checkByName(name: string, path: string, word: number): number {
-    return this.#checkWritten(name, this.#instance.writePath(path), word);
+    return this.#checkWritten(name, this.#instance.writePath(this.#asked(path)), word);
   }
 
-  /** The same for the path `head + value + tail`. */
+  /** The same for the path `head + value + tail`, in a kernel that reads paths itself. */
   checkPieces(name: string, head: string, value: string | number, tail: string, word: number): number {
     return this.#checkWritten(name, this.#instance.writePieces(head, value, tail), word);
   }
@@ -61,8 +66,15 @@ export class Kernel {
 
   /** `path` may be anything at all. */
   locate(path: string): Position {
-    const length = this.#instance.writePath(path);
+    const length = this.#instance.writePath(this.#asked(path));
     return length === 0 ? 0 : this.#wasm.locate(length);
+  }
+
+  /** The position of a normal path, whose last segment may be any stand-in for those that the config does not name. */
+  nearest(path: string): Position {
+    // The normal form of the longest path may be a slash longer.
+    const length = this.#instance.writePath(path, LIMITS.pathLength + 1);
+    return length === 0 ? 0 : this.#wasm.nearest(length);
   }
 
   /** One word of the privileges that both subjects have. Subject 0 has all. */
@@ -80,7 +92,7 @@ export class Kernel {
       let mask = 0;
       for (let index = 0; index < count; index++) {
         const path = paths[start + index] as string;
-        if (this.#instance.writeToBatch(index, path) !== 0) continue;
+        if (this.#instance.writeToBatch(index, this.#asked(path)) !== 0) continue;
         // What the batch cannot hold, such as a long path, is checked by itself.
         if (this.resolve(first, second, this.locate(path), word) & bit) mask |= 1 << index;
       }
@@ -92,13 +104,34 @@ export class Kernel {
 
   /** Under the replace rule, the level of the normal `path` whose entries decide for `subject`, links aside. */
   decidingLevel(subject: Handle, path: string): string | undefined {
-    const length = this.#wasm.decidingLength(subject, this.#wasm.nearest(this.#instance.writePath(path)));
+    const length = this.#wasm.decidingLength(subject, this.nearest(path));
     return length === 0 ? undefined : path.slice(0, length);
   }
 
   /** The role set that `subject` itself has on exactly the normal `path`, or 0. */
   roleSetOn(path: string, subject: Handle): Handle {
     return this.#wasm.roleSetOn(this.#find(path), subject);
+  }
+
+  /** Those of the normal `path` and the paths below it that have entries, links or descendants. */
+  subtree(path: string): string[] {
+    const wasm = this.#wasm;
+    const nodes = [this.#find(path)].filter((node) => node !== 0);
+    for (const node of nodes) {
+      for (let child = wasm.firstChildOf(node); child !== 0; child = wasm.nextSiblingOf(child)) nodes.push(child);
+    }
+    return nodes.map((node) => this.#instance.readPath(wasm.spell(node)));
+  }
+
+  /** The subjects that have a role set on exactly the normal `path`. */
+  subjectsOn(path: string): Handle[] {
+    const node = this.#find(path);
+    const subjects: Handle[] = [];
+    for (let index = this.#wasm.cellCountOn(node); index--; ) {
+      const subject = this.#wasm.subjectOn(node, index);
+      if (subject !== 0) subjects.push(subject);
+    }
+    return subjects;
   }
 
   setCell(path: string, subject: Handle, roleSet: Handle): void {
@@ -171,6 +204,10 @@ export class Kernel {
     for (const { words, propagates, cancels } of roles) {
       for (const [word, held] of words.entries()) this.#wasm.addToRoleSet(roleSet, word, held, propagates, cancels);
     }
+  }
+
+  #asked(path: string): string {
+    return this.#normalise === undefined ? path : this.#normalise(path);
   }
 
   #checkWritten(name: string, pathLength: number, word: number): number {

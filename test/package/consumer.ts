@@ -1,11 +1,21 @@
 // A user's program. It is type-checked and run against the installed package.
 
-import { defineModel, Engine, formatUserCfg, PermtreeError, parseUserCfg, proxmox } from 'permtree';
+import {
+  type Change,
+  defineModel,
+  Engine,
+  formatUserCfg,
+  PermtreeError,
+  parseUserCfg,
+  proxmox,
+  segment,
+} from 'permtree';
 import { explain } from 'permtree/analysis';
 import { parseDocument } from 'permtree/document';
 import { OpenIDCS } from 'permtree/openidcs';
 import { OpenNebula } from 'permtree/opennebula';
 import { Ovirt } from 'permtree/ovirt';
+import { childrenIn } from 'permtree/scope';
 import { buildServer } from 'permtree/server';
 import { openStore } from 'permtree/store';
 import { VergeOS } from 'permtree/vergeos';
@@ -37,6 +47,34 @@ await store.close();
 
 const docs = new Engine(defineModel({ privileges: ['Read'], roles: { Reader: ['Read'] }, inheritance: 'replace' }));
 
+const tenants = defineModel({
+  privileges: ['read', 'share'],
+  roles: { Viewer: ['read'], Owner: ['read', 'share'] },
+  inheritance: 'replace',
+  paths: ['/orgs/{org}'],
+  delegation: 'share',
+});
+const app = await openStore(':memory:', { model: tenants });
+const ann = { path: `/orgs/${segment('Müller & Co')}`, subject: 'ann' };
+await app.commit([
+  { op: 'addUser', id: 'ann' },
+  { op: 'addRole', id: 'Guest', privileges: [] },
+  { op: 'grant', ...ann, role: 'Guest' },
+  { op: 'grant', ...ann, role: 'Owner' },
+]);
+await app.commit((latest) => (latest.can('ann', '/', 'read') ? [] : [{ op: 'revoke', ...ann, role: 'NoAccess' }]));
+console.log(JSON.stringify(childrenIn(app.engine.scope({ id: 'ann', groups: [] }, 'read'), '/orgs')));
+await app.close();
+
+export function mustCompile(role: string, changes: Change<'Read'>[]): Engine[] {
+  docs.apply(changes);
+  docs.apply([{ op: 'grant', ...ann, role: 'FromTheConfig' }]);
+  engine.apply([{ op: 'grant', ...ann, role: 'Monitoring' }]);
+  void app.commit([{ op: 'grant', ...ann, role }]);
+  const plain: Engine<'Read'> = docs;
+  return [plain, engine, app.engine];
+}
+
 export function mustNotCompile(): unknown[] {
   return [
     // @ts-expect-error: a misspelt privilege
@@ -59,6 +97,18 @@ export function mustNotCompile(): unknown[] {
     defineModel({ privileges: ['Read'], roles: { Writer: ['Write'] }, inheritance: 'replace' }),
     // @ts-expect-error: a grant without a role
     engine.apply([{ op: 'grant', path: '/', subject: 'joe@pve' }]),
+    // @ts-expect-error: a slip in a role's name
+    docs.apply([{ op: 'grant', ...ann, role: 'Raeder' }]),
+    // @ts-expect-error: a slip in one of Proxmox's
+    engine.apply([{ op: 'grant', ...ann, role: 'PVEDataStoreAdmin' }]),
+    // @ts-expect-error: a role that a model with declared paths lacks
+    app.commit([{ op: 'grant', ...ann, role: 'Boss' }]),
+    // @ts-expect-error: the same in a function
+    app.commit(() => [{ op: 'revoke', ...ann, role: 'Boss' }]),
+    // @ts-expect-error: a misspelt privilege in a function
+    app.commit((latest) => (latest.can('ann', '/', 'raed') ? [] : [])),
+    // @ts-expect-error: a delegation that is no privilege
+    defineModel({ privileges: ['Read'], inheritance: 'replace', delegation: 'Share' }),
     formatUserCfg(engine.toConfig()),
     PermtreeError,
   ];

@@ -24,7 +24,7 @@ test.each(Object.keys(SOURCES))('from %s, the library, its types and the command
 
   run(folder, resolve('node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', '--types', 'node', ...PROGRAMS);
   expect(run(folder, 'node', 'consumer.js')).toBe(
-    'true Permission check failed (/vms/100, VM.Clone)\nopennebula,ovirt,vergeos,openidcs,proxmox8\n1\n200\n',
+    'true Permission check failed (/vms/100, VM.Clone)\nopennebula,ovirt,vergeos,openidcs,proxmox8\n1\n200\n{"only":["Müller & Co"]}\n',
   );
   expect(run(folder, 'node', 'consumer-fastify.js')).toBe('[100] 401\n');
   const check = ['--config', resolve('examples/user.cfg'), 'check-call', 'joe@pve!monitoring', 'GET', '/version'];

@@ -7,7 +7,7 @@ import { expect, test } from 'vitest';
 /** A part of `src/` may import from the layers before its own, and not from its neighbours in one. */
 const LAYERS = [
   ['base'],
-  ['kernel'],
+  ['kernel', 'scope'],
   ['engine'],
   ['expression'],
   ['engine.ts'],

@@ -56,8 +56,8 @@ function putUser(state: State, user: User): void {
   state.users.set(user.id, user);
 }
 
-/** Milliseconds would be a date so far off that the account never expires. */
-function requireSeconds({ expires = 0 }: User | Token): void {
+/** Milliseconds would be a date so far off that it never comes. */
+export function requireSeconds({ expires = 0 }: { readonly expires?: number }): void {
   if (expires <= LATEST_EXPIRY) return;
   throw new PermtreeError('invalid-change', `'expires' is in Unix seconds, but ${expires} looks like milliseconds`);
 }

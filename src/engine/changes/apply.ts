@@ -12,15 +12,15 @@ import { addPolicy, removePolicy } from './policies.js';
 import { addPool, addToPool, link, removeFromPool, removePool, unlink, updatePool } from './pools.js';
 import type { Origin } from './require.js';
 import { addRole, removeRole, updateRole } from './roles.js';
+import { move, removeTree } from './trees.js';
 
-type Step<C> = (state: State, change: C, origin: Origin) => void;
+interface Step<C> {
+  readonly checkShape: (change: unknown) => void;
+  readonly run: (state: State, change: C, origin: Origin) => void;
+}
 
-function step<C>(fields: Fields, run: Step<C>): Step<C> {
-  const checkShape = shapeCheck('invalid-change', { op: text, ...fields });
-  return (state, change, origin) => {
-    checkShape(change);
-    run(state, change, origin);
-  };
+function step<C>(fields: Fields, run: Step<C>['run']): Step<C> {
+  return { checkShape: shapeCheck('invalid-change', { op: text, ...fields }), run };
 }
 
 const STEPS: { readonly [C in Change as C['op']]: Step<C> } = {
@@ -47,6 +47,8 @@ const STEPS: { readonly [C in Change as C['op']]: Step<C> } = {
   removeFromPool: step({ pool: text, path: text }, removeFromPool),
   link: step(LINK, link),
   unlink: step(LINK, unlink),
+  move: step({ from: text, to: text }, move),
+  removeTree: step({ path: text }, removeTree),
   addPolicy: step(POLICY, addPolicy),
   removePolicy: step(ID, removePolicy),
 };
@@ -61,11 +63,22 @@ export function rehearse<T>(state: State, changes: readonly Change[], observe: (
   return state.rehearse(() => takeSteps(state, changes, 'new'), observe);
 }
 
+/** Throws unless each of `changes` has the fields of its `op`. */
+export function checkShapes(changes: readonly Change[]): void {
+  forEachStep(changes, () => {});
+}
+
 function takeSteps(state: State, changes: readonly Change[], origin: Origin): void {
+  forEachStep(changes, ({ run }, change) => run(state, change, origin));
+}
+
+function forEachStep(changes: readonly Change[], take: (step: Step<Change>, change: Change) => void): void {
   if (!Array.isArray(changes)) throw invalid(`expected a list of changes, not ${quote(changes)}`);
   for (const [index, change] of changes.entries()) {
     try {
-      stepFor(change)(state, change, origin);
+      const step = stepFor(change);
+      step.checkShape(change);
+      take(step, change);
     } catch (error) {
       throw changes.length > 1 ? located(error, `changes[${index}]`) : error;
     }

@@ -1,25 +1,27 @@
 import type { Entry } from '../config.js';
-import { checkedPathProblem, invalidPath, storedPath } from '../path.js';
+import { invalidPath } from '../path.js';
 import type { State } from '../state/state.js';
+import { requireSeconds } from './accounts.js';
 import { type Origin, requireRole, requireSubject } from './require.js';
 
-/** Granting an entry that exists sets its propagate flag. */
+/** Granting an entry that exists sets its propagate flag and its expiry. */
 export function grant(state: State, entry: Entry, origin: Origin): void {
-  const path = storedPath(entry.path);
-  const { subject, propagate = true } = entry;
+  const path = state.rules.paths.stored(entry.path);
+  const { subject, propagate = true, expires } = entry;
+  if (expires) requireSeconds(entry);
   // The role's own string, whose hash is known, in place of an equal one from the input.
   const role = requireRole(state, entry.role).id;
   const holder = requireSubject(state, subject, origin);
   if (origin === 'new') {
-    const problem = checkedPathProblem(path) ?? state.rules.newPathProblem(path);
+    const problem = state.rules.paths.problem(path) ?? state.rules.newPathProblem(path);
     if (problem !== undefined && !state.entries.has(path, subject, role)) throw invalidPath(entry.path, problem);
   }
-  state.entries.grant(path, holder, role, propagate);
+  state.entries.grant(path, holder, expires ? { role, propagate, expires } : { role, propagate });
 }
 
 /** Revoking what was not granted changes nothing. A misspelt name is an error, or it would pass for a revoke. */
 export function revoke(state: State, entry: Entry): void {
-  const path = storedPath(entry.path);
+  const path = state.rules.paths.stored(entry.path);
   if (state.entries.has(path, entry.subject, entry.role)) {
     state.entries.revoke(path, entry.subject, entry.role);
   } else {

@@ -31,10 +31,10 @@ export const USER: Fields = {
 };
 export const TOKEN: Fields = { id: text, privsep: optional(flag), expires, comment };
 export const ROLE: Fields = { id: text, privileges: texts };
-export const ENTRY: Fields = { path: text, subject: text, role: text, propagate: optional(flag) };
+export const ENTRY: Fields = { path: text, subject: text, role: text, propagate: optional(flag), expires };
 export const LINK: Fields = { path: text, parent: text };
 
-/** Whether `value` has all the fields of ENTRY and no other. It spares most entries the slower, general check. */
+/** Whether `value` is an entry that states `propagate`, and no expiry. It spares most entries the slower, general check. */
 export function isFullEntry(value: unknown): boolean {
   if (!isRecord(value)) return false;
   for (const name in value)

@@ -14,9 +14,13 @@ export function addPolicy(state: State, policy: Policy): void {
   within(`policy ${quote(policy.id)}`, () => {
     for (const subject of policy.subjects ?? []) if (subject !== EVERYONE) requireSubject(state, subject, 'new');
     for (const role of policy.roles ?? []) requireRole(state, role);
-    const compiled = compilePolicy(policy, state.model);
-    state.policies.table.set(policy.id, { ...compiled, source: copyOfPolicy(merged(POLICY, {}, policy)) });
+    putPolicy(state, policy);
   });
+}
+
+export function putPolicy(state: State, policy: Policy): void {
+  const compiled = compilePolicy(policy, state.model);
+  state.policies.table.set(policy.id, { ...compiled, source: copyOfPolicy(merged(POLICY, {}, policy)) });
 }
 
 export function removePolicy(state: State, { id }: { id: string }): void {

@@ -4,7 +4,7 @@ import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import type { Link, Pool } from '../config.js';
 import { poolPath } from '../names.js';
-import { checkedPathProblem, invalidPath, storedPath } from '../path.js';
+import { invalidPath } from '../path.js';
 import type { State } from '../state/state.js';
 import { COMMENTED, merged } from './fields.js';
 import { conflict, type Origin, requireFree, requireName, requireRecord } from './require.js';
@@ -19,8 +19,11 @@ export function addPool(state: State, pool: Pool, origin: Origin): void {
   requireFree(state.pools, 'pool', pool.id);
   const parent = pool.id.slice(0, Math.max(0, pool.id.lastIndexOf('/')));
   if (origin === 'new' && parent !== '') requireRecord(state.pools, 'pool', parent);
-  state.pools.set(pool.id, merged(COMMENTED, {}, pool));
   const path = poolPath(pool.id);
+  if (state.rules.declared && state.rules.declared.read(path) !== path) {
+    throw invalidPath(path, "a pool needs its path, so the model must declare one such as '/pool/{name}'");
+  }
+  state.pools.set(pool.id, merged(COMMENTED, {}, pool));
   for (const member of pool.members ?? []) admit(state, path, member, origin);
 }
 
@@ -45,19 +48,19 @@ export function addToPool(state: State, { pool, path }: PoolMember): void {
 
 export function removeFromPool(state: State, { pool, path }: PoolMember): void {
   requireRecord(state.pools, 'pool', pool);
-  state.links.set(storedPath(path), poolPath(pool), false);
+  state.links.set(state.rules.paths.stored(path), poolPath(pool), false);
 }
 
 export function link(state: State, { path, parent }: Link): void {
   requireLinks(state);
-  const [from, to] = [storedPath(path), storedPath(parent)];
+  const [from, to] = [state.rules.paths.stored(path), state.rules.paths.stored(parent)];
   if (from === to) throw conflict(`${from} cannot be its own parent`);
   state.links.set(from, to, true);
 }
 
 export function unlink(state: State, { path, parent }: Link): void {
   requireLinks(state);
-  state.links.set(storedPath(path), storedPath(parent), false);
+  state.links.set(state.rules.paths.stored(path), state.rules.paths.stored(parent), false);
 }
 
 function requireLinks(state: State): void {
@@ -65,10 +68,10 @@ function requireLinks(state: State): void {
 }
 
 function admit(state: State, pool: string, member: string, origin: Origin): void {
-  const path = storedPath(member);
+  const path = state.rules.paths.stored(member);
   const problem =
     state.rules.poolMemberProblem(path) ??
-    (origin === 'new' ? (checkedPathProblem(path) ?? state.rules.newPathProblem(path)) : undefined);
+    (origin === 'new' ? (state.rules.paths.problem(path) ?? state.rules.newPathProblem(path)) : undefined);
   if (problem !== undefined) throw invalidPath(member, problem);
   const [current = pool] = state.links.parentsOf(path);
   if (current !== pool && state.rules.inOnePoolOnly(path)) {

@@ -1,19 +1,36 @@
 import { printable, quote } from '../../base/quote.js';
 import { can } from '../check.js';
+import { asking, describedProblem, nameOf, type Who } from '../described.js';
 import { userOfToken } from '../names.js';
-import { checkedPathProblem, invalidPath, normalForm } from '../path.js';
+import { invalidPath } from '../path.js';
 import { applies, isGranted, sideHolds } from '../policies/decide.js';
 import { matchPolicies, type Question } from '../policies/match.js';
 import type { Context } from '../policies/policy.js';
+import { shownPath } from '../shown-path.js';
 import { type Caller, isToken, lapseOf } from '../state/callers.js';
 import type { State } from '../state/state.js';
 import type { ExplainedEntry, Explanation, Side, SideReason } from './explanation.js';
-import { describeSide } from './sentences.js';
-import { traceEntries } from './trace.js';
+import { describeExpired, describeSide } from './sentences.js';
+import { expiredEntries, traceEntries } from './trace.js';
 
 type Verdict = Pick<Explanation, 'allowed' | 'reason' | 'message'>;
 
 export function explain<P extends string>(
+  state: State,
+  who: Who,
+  path: string,
+  privilege: P,
+  context: Context | undefined,
+): Explanation<P> {
+  const explanation = state.clock.still(() =>
+    asking(state, who, (name) => explainByName(state, name, path, privilege, context)),
+  );
+  const problem = typeof who === 'string' ? undefined : describedProblem(state.rules, who);
+  const subject = nameOf(who);
+  return problem ? { ...explanation, subject, message: `${quote(subject)} is no user: ${problem}` } : explanation;
+}
+
+function explainByName<P extends string>(
   state: State,
   subject: string,
   path: string,
@@ -21,9 +38,9 @@ export function explain<P extends string>(
   context: Context | undefined,
 ): Explanation<P> {
   const allowed = can(state, subject, path, privilege, context);
-  const problem = checkedPathProblem(path);
-  const asked = { subject, path: problem === undefined ? normalForm(path) : path, privilege };
-  const caller = state.callers.get(subject);
+  const problem = state.rules.paths.problem(path);
+  const asked = { subject, path: problem === undefined ? state.rules.paths.checked(path) : path, privilege };
+  const caller = state.callerOf(subject);
   if (caller === undefined) {
     return { ...refused('unknown-subject', `${quote(subject)} is no user or token`), ...asked, sides: [] };
   }
@@ -31,28 +48,33 @@ export function explain<P extends string>(
     return { ...refused('malformed-path', invalidPath(path, problem).message), ...asked, sides: [] };
   }
 
-  const sides = sidesOf(state, subject, caller, path, { path: asked.path, privilege, context });
+  const sides = sidesOf(state, subject, caller, { path: asked.path, privilege, context });
   const lapse = allowed ? undefined : lapseOf(caller);
   if (lapse) return { ...refused(lapse, describeLapse(state, subject, caller, lapse)), ...asked, sides };
 
   const telling = sides.filter((side) => side.held === allowed);
-  const causes = telling.map((side) => describeSide(side, subject, sides.length > 1)).join('; ');
-  const message = printable(`${subject} ${allowed ? 'has' : 'lacks'} ${privilege} on ${asked.path}: ${causes}`);
+  const expired = allowed ? [] : telling.flatMap((side) => expiredEntries(state, side.subject, asked.path, privilege));
+  const causes = [
+    ...telling.map((side) => describeSide(side, subject, sides.length > 1)),
+    ...expired.map(describeExpired),
+  ];
+  const verb = allowed ? 'has' : 'lacks';
+  const message = printable(`${subject} ${verb} ${privilege} on ${shownPath(asked.path)}: ${causes.join('; ')}`);
   return { allowed, reason: telling[0]?.reason ?? 'no-entry', message, ...asked, sides };
 }
 
-function sidesOf(state: State, subject: string, caller: Caller, path: string, question: Question): Side[] {
-  if (typeof caller === 'number' || !caller.isToken) return [sideOf(state, subject, path, question)];
-  const ofUser = sideOf(state, userOfToken(subject), path, question);
-  if (caller.token !== 0) return [sideOf(state, subject, path, question), ofUser];
+function sidesOf(state: State, subject: string, caller: Caller, question: Question): Side[] {
+  if (typeof caller === 'number' || !caller.isToken) return [sideOf(state, subject, question)];
+  const ofUser = sideOf(state, userOfToken(subject), question);
+  if (caller.token !== 0) return [sideOf(state, subject, question), ofUser];
   // An unseparated token has a side of its own only if a policy stops it.
   const policies = matchPolicies(state, subject, question);
   if (!applies(policies, 'deny')) return [ofUser];
   return [{ subject, held: false, reason: 'policy-denies', entries: [], policies }, ofUser];
 }
 
-function sideOf(state: State, name: string, path: string, question: Question): Side {
-  const held = sideHolds(state, name, path, question);
+function sideOf(state: State, name: string, question: Question): Side {
+  const held = sideHolds(state, name, question);
   const policies = matchPolicies(state, name, question);
   const superuser = state.model.superusers.includes(name);
   const entries = superuser ? [] : traceEntries(state, state.subjects.obtain(name), question.path, question.privilege);
@@ -60,7 +82,11 @@ function sideOf(state: State, name: string, path: string, question: Question): S
 
   if (!held) return side(applies(policies, 'deny') ? 'policy-denies' : causeOfLack(state, entries));
   if (superuser) return side('superuser');
-  return side(isGranted(state, name, path, state.catalog.slotOf(question.privilege)) ? 'granted' : 'policy-allows');
+  return side(
+    isGranted(state, name, state.kernel.nearest(question.path), state.catalog.slotOf(question.privilege))
+      ? 'granted'
+      : 'policy-allows',
+  );
 }
 
 /** The cause that is nearest to the privilege: one that took it away comes before one that never gave it. */

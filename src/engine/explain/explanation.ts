@@ -1,8 +1,8 @@
-import type { Entry } from '../config.js';
+import type { FullEntry } from '../config.js';
 import type { MatchedPolicy } from '../policies/match.js';
 
 /** An entry that concerns the subject and lies on the way to the path, and what became of it. */
-export interface ExplainedEntry extends Required<Entry> {
+export interface ExplainedEntry extends FullEntry {
   /**
    * - `decides`: its role counts.
    * - `replaced`: a deeper level, or the subject's own entry on the same level, takes its place.

@@ -1,4 +1,7 @@
+import { formatSeconds } from '../../base/time.js';
+import type { FullEntry } from '../config.js';
 import type { MatchedPolicy } from '../policies/match.js';
+import { shownPath } from '../shown-path.js';
 import type { ExplainedEntry, Side } from './explanation.js';
 
 /** Why `side` has the privilege or lacks it, as a clause about the caller `subject`. */
@@ -8,6 +11,10 @@ export function describeSide(side: Side, subject: string, separated: boolean): s
   if (side.subject !== subject) return `as for its user ${side.subject}, ${clause}`;
   const needsOwn = separated && !side.reason.startsWith('policy');
   return needsOwn ? `as a separated token it needs entries of its own, and ${clause}` : clause;
+}
+
+export function describeExpired({ role, subject, path, expires = 0 }: FullEntry): string {
+  return `${role} for ${subject} on ${shownPath(path)} expired at ${formatSeconds(expires)}`;
 }
 
 function describeIdle({ id, unmet, missing }: MatchedPolicy): string {
@@ -58,9 +65,10 @@ function cause({ subject, reason, entries, policies }: Side): string {
 /** An entry that decides both directly and by a pool is named once. */
 function describeEntries(entries: readonly ExplainedEntry[]): string {
   const named = new Map<string, string>();
-  for (const { role, subject, path, through } of entries) {
-    const entry = `${role} for ${subject} on ${path}`;
-    if (!named.has(entry)) named.set(entry, through && through !== path ? `${entry} (through ${through})` : entry);
+  for (const { role, subject, path, through, expires } of entries) {
+    const entry = `${role} for ${subject} on ${shownPath(path)}${expires ? ` until ${formatSeconds(expires)}` : ''}`;
+    if (!named.has(entry))
+      named.set(entry, through && through !== path ? `${entry} (through ${shownPath(through)})` : entry);
   }
   return [...named.values()].join(' and ');
 }

@@ -1,7 +1,9 @@
 // Finds the entries behind the kernel's answer for one subject. It labels them, and decides nothing.
 
 import { byBytes, sorted } from '../../base/order.js';
+import type { FullEntry } from '../config.js';
 import { levelsOf } from '../path.js';
+import { entryOf } from '../state/entries.js';
 import type { State } from '../state/state.js';
 import type { Subject } from '../state/subjects.js';
 import type { ExplainedEntry } from './explanation.js';
@@ -15,18 +17,27 @@ export function traceEntries(state: State, subject: Subject, path: string, privi
   const holders = [subject, ...state.subjects.groupsOf(subject).sort((a, b) => byBytes(a.name, b.name))];
   const find: Finder = (level, through) =>
     holders.flatMap((holder) =>
-      state.entries.grantsOn(level, holder).map(({ role, propagate }) => ({
-        path: level,
-        subject: holder.name,
-        role,
-        propagate,
-        hasPrivilege: state.roles.get(role)?.privileges.includes(privilege) === true,
+      state.entries.grantsOn(level, holder).map((grant) => ({
+        ...entryOf(level, holder, grant),
+        hasPrivilege: state.roles.get(grant.role)?.privileges.includes(privilege) === true,
         ...(through !== undefined && { through }),
       })),
     );
   return state.model.inheritance === 'replace'
     ? traceReplacing(state, subject, path, find)
     : traceCumulative(state, path, find);
+}
+
+/** The entries on the way to `path` that had the privilege, and have expired. */
+export function expiredEntries(state: State, name: string, path: string, privilege: string): FullEntry[] {
+  const { clock, subjects } = state;
+  if (!clock.hasDeadlines) return [];
+  const { now } = clock;
+  return clock
+    .at(0, () => traceEntries(state, subjects.obtain(name), path, privilege))
+    .filter(
+      ({ expires, hasPrivilege, effect }) => expires && expires <= now && hasPrivilege && effect !== 'not-propagated',
+    );
 }
 
 function traceReplacing(state: State, subject: Subject, path: string, find: Finder): ExplainedEntry[] {

@@ -1,9 +1,10 @@
 import { PermtreeError } from '../../base/errors.js';
+import { fitsWildcard } from '../../base/glob.js';
 import { quote } from '../../base/quote.js';
 import type { Model } from '../model.js';
 import { catalogOf } from '../model.js';
 import { type Condition, parseConditions } from './conditions.js';
-import { fitsWildcard, type PathPattern, parsePathPattern } from './patterns.js';
+import { type PathPattern, parsePathPattern } from './patterns.js';
 import type { Policy } from './policy.js';
 
 export interface CompiledPolicy {
@@ -22,7 +23,7 @@ export function compilePolicy(source: Policy, model: Model): CompiledPolicy {
   return {
     source,
     privileges: new Set(source.privileges.flatMap((pattern) => expandPrivileges(pattern, model))),
-    paths: source.paths.map(parsePathPattern),
+    paths: source.paths.map((path) => parsePathPattern(path, catalogOf(model).rules)),
     conditions: parseConditions(source.conditions ?? {}),
   };
 }

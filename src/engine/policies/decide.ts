@@ -1,8 +1,8 @@
 // The kernel's answer, with policies laid over it.
 
+import type { Position } from '../../kernel/kernel.js';
 import { heldBit, type Slot, wordOf } from '../../kernel/words.js';
 import { userOfToken } from '../names.js';
-import { normalForm } from '../path.js';
 import { type Caller, isToken } from '../state/callers.js';
 import type { State } from '../state/state.js';
 import { decidingRoles, type MatchedPolicy, matchPolicies, type Question } from './match.js';
@@ -16,7 +16,7 @@ export function hasPolicies({ policies }: State, subject: string, caller: Caller
   );
 }
 
-/** A token needs its user's yes, and its own as well if it is separated. A deny for either is a no. */
+/** `path` may be anything at all. */
 export function holdsUnderPolicies(
   state: State,
   subject: string,
@@ -26,26 +26,30 @@ export function holdsUnderPolicies(
   context: Context | undefined,
 ): boolean {
   if (state.kernel.locate(path) === 0) return false;
-  const question = { path: normalForm(path), privilege, context };
-  if (typeof caller === 'number' || !caller.isToken) return sideHolds(state, subject, path, question);
-  if (!sideHolds(state, userOfToken(subject), path, question)) return false;
-  if (caller.token !== 0) return sideHolds(state, subject, path, question);
+  return callerHolds(state, subject, caller, { path: state.rules.paths.checked(path), privilege, context });
+}
+
+/** A token needs its user's yes, and its own as well if it is separated. A deny for either is a no. */
+export function callerHolds(state: State, subject: string, caller: Caller, question: Question): boolean {
+  if (typeof caller === 'number' || !caller.isToken) return sideHolds(state, subject, question);
+  if (!sideHolds(state, userOfToken(subject), question)) return false;
+  if (caller.token !== 0) return sideHolds(state, subject, question);
   return !applies(matchPolicies(state, subject, question), 'deny');
 }
 
 /** For one user, or one token by itself. `NoAccess` cancels an allow as it does a role. */
-export function sideHolds(state: State, name: string, path: string, question: Question): boolean {
+export function sideHolds(state: State, name: string, question: Question): boolean {
+  const { path, privilege } = question;
   const policies = matchPolicies(state, name, question);
   if (applies(policies, 'deny')) return false;
-  if (isGranted(state, name, path, state.catalog.slotOf(question.privilege))) return true;
-  return applies(policies, 'allow') && !decidingRoles(state, name, question.path).some((role) => state.cancels(role));
+  if (isGranted(state, name, state.kernel.nearest(path), state.catalog.slotOf(privilege))) return true;
+  return applies(policies, 'allow') && !decidingRoles(state, name, path).some((role) => state.cancels(role));
 }
 
 /** By entries alone. */
-export function isGranted(state: State, name: string, path: string, slot: Slot): boolean {
-  if (state.model.superusers.includes(name)) return true;
-  const { kernel, subjects } = state;
-  return (kernel.resolve(subjects.obtain(name).handle, 0, kernel.locate(path), wordOf(slot)) & heldBit(slot)) !== 0;
+export function isGranted({ model, kernel, subjects }: State, name: string, position: Position, slot: Slot): boolean {
+  if (model.superusers.includes(name)) return true;
+  return (kernel.resolve(subjects.obtain(name).handle, 0, position, wordOf(slot)) & heldBit(slot)) !== 0;
 }
 
 export function applies(policies: readonly MatchedPolicy[], effect: MatchedPolicy['effect']): boolean {

@@ -5,6 +5,7 @@ import { traceEntries } from '../explain/trace.js';
 import { ANY_PATH } from '../state/policies.js';
 import type { State } from '../state/state.js';
 import type { CompiledPolicy } from './compile.js';
+import { fitsPattern } from './patterns.js';
 import type { Context, Policy } from './policy.js';
 
 /** A policy that matches the subject, the path and the privilege. */
@@ -32,7 +33,7 @@ export function matchPolicies(state: State, name: string, { path, privilege, con
   for (const shelf of state.policies.shelvesOf(name)) {
     for (const policy of [...(shelf.get(path) ?? []), ...(shelf.get(ANY_PATH) ?? [])]) {
       if (!policy.privileges.has(privilege)) continue;
-      if (!policy.paths.some((pattern) => (typeof pattern === 'string' ? pattern === path : pattern(path)))) continue;
+      if (!policy.paths.some((pattern) => fitsPattern(pattern, path))) continue;
       if (state.policies.isByRole(shelf)) {
         roles ??= decidingRoles(state, name, path);
         if (!roles.some((role) => policy.source.roles?.includes(role))) continue;
@@ -48,7 +49,7 @@ export function decidingRoles(state: State, name: string, path: string): string[
   return entries.filter((entry) => entry.effect === 'decides').map((entry) => entry.role);
 }
 
-function judge({ source: { id, effect }, conditions }: CompiledPolicy, context: Context): MatchedPolicy {
+export function judge({ source: { id, effect }, conditions }: CompiledPolicy, context: Context): MatchedPolicy {
   const results = conditions.map(({ fact, holds }) => ({ fact, result: holds(context) }));
   const unmet = results.filter(({ result }) => result === false).map(({ fact }) => fact);
   const missing = results.filter(({ result }) => result === undefined).map(({ fact }) => fact);

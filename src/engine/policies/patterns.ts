@@ -1,69 +1,63 @@
-// Wildcards, globs and regular expressions. None of them backtracks without bound, whatever a policy says.
+// The paths of a policy: exact ones, globs and regular expressions. None backtracks without bound.
 
 import { RE2JS } from 're2js';
 import { PermtreeError } from '../../base/errors.js';
+import { fitsGlob } from '../../base/glob.js';
 import { LIMITS } from '../../base/limits.js';
 import { printable, quote } from '../../base/quote.js';
-import { checkedPathProblem, invalidPath, normalForm, segmentsOf } from '../path.js';
+import { checkedPathProblem, invalidPath, segmentsOf } from '../path.js';
+import type { Rules } from '../rules.js';
 import type { Policy } from './policy.js';
+import { globOf, headOf } from './regex.js';
 
-/** A normal path that must be matched exactly, or a test of one. */
-export type PathPattern = string | ((path: string) => boolean);
-
-/** Whether `text` fits `pattern`, in which `*` stands for any text. */
-export function fitsWildcard(pattern: string, text: string): boolean {
-  return fits(pattern, text, '*', (a, b) => a === b);
+/** A glob or a regular expression. */
+export interface Pattern {
+  /** The deepest path that holds all that fits. */
+  readonly anchor: string;
+  /** The segments of a glob that the same paths fit, if there is one. Only `/` itself may differ. */
+  readonly glob: readonly string[] | undefined;
+  readonly regex?: string;
+  fits(path: string): boolean;
 }
 
-export function parsePathPattern(source: Policy['paths'][number]): PathPattern {
+/** A normal path that must be matched exactly, or a pattern. */
+export type PathPattern = string | Pattern;
+
+export function anchorOf(pattern: PathPattern): string {
+  return typeof pattern === 'string' ? pattern : pattern.anchor;
+}
+
+export function fitsPattern(pattern: PathPattern, path: string): boolean {
+  return typeof pattern === 'string' ? pattern === path : pattern.fits(path);
+}
+
+export function parsePathPattern(source: Policy['paths'][number], { declared }: Rules): PathPattern {
   if (typeof source !== 'string') return parseRegex(source.regex);
-  if (source === '*') return () => true;
-  const problem = checkedPathProblem(source.replaceAll('*', 'x'));
+  if (source === '*') return { anchor: '/', glob: ['**'], fits: () => true };
+  const problem = declared ? undefined : checkedPathProblem(source.replaceAll('*', 'x'));
   if (problem !== undefined) throw invalidPath(source, problem);
-  if (!source.includes('*')) return normalForm(source);
-  const segments = segmentsOf(source);
-  if (segments.some((segment) => segment !== '**' && segment.includes('**'))) {
+  const glob = declared?.glob(source) ?? segmentsOf(source);
+  if (!source.includes('*')) return `/${glob.join('/')}`;
+  if (glob.some((segment) => segment !== '**' && segment.includes('**'))) {
     throw invalidPath(source, "'**' must be a whole segment");
   }
-  return (path) => fits(segments, segmentsOf(path), '**', fitsWildcard);
+  return { anchor: anchorIn(glob), glob, fits: (path) => fitsGlob(glob, segmentsOf(path)) };
 }
 
-function parseRegex(source: string): PathPattern {
+function anchorIn(glob: readonly string[]): string {
+  const wild = glob.findIndex((segment) => segment.includes('*'));
+  return `/${(wild < 0 ? glob : glob.slice(0, wild)).join('/')}`;
+}
+
+function parseRegex(source: string): Pattern {
   try {
     if (source.length > LIMITS.pathLength) throw new Error(`it is longer than ${LIMITS.pathLength} characters`);
-    const regex = RE2JS.compile(source);
-    return (path) => regex.matches(path);
+    const compiled = RE2JS.compile(source);
+    const glob = globOf(source);
+    const anchor = anchorIn(glob ?? segmentsOf(`${headOf(source)}*`));
+    return { anchor, glob, regex: source, fits: (path) => compiled.matches(path) };
   } catch (error) {
     const cause = printable((error as Error).message);
     throw new PermtreeError('invalid-policy', `invalid regular expression ${quote(source)}: ${cause}`);
   }
-}
-
-/** On a mismatch, only the last `star` takes one more item. No earlier one could do better. */
-function fits(
-  pattern: ArrayLike<string>,
-  items: ArrayLike<string>,
-  star: string,
-  same: (part: string, item: string) => boolean,
-): boolean {
-  let part = 0;
-  let lastStar = -1;
-  let taken = 0;
-  for (let item = 0; item < items.length; ) {
-    const wanted = pattern[part];
-    if (wanted === star) {
-      lastStar = part++;
-      taken = item;
-    } else if (wanted !== undefined && same(wanted, items[item] as string)) {
-      part++;
-      item++;
-    } else if (lastStar >= 0) {
-      part = lastStar + 1;
-      item = ++taken;
-    } else {
-      return false;
-    }
-  }
-  while (pattern[part] === star) part++;
-  return part === pattern.length;
 }

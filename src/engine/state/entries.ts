@@ -1,12 +1,22 @@
 import { byBytes } from '../../base/order.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import type { Entry } from '../config.js';
+import type { FullEntry } from '../config.js';
 import { Holders } from './holders.js';
 import type { Journal } from './journal.js';
 import type { Grant, RoleSet, RoleSets } from './role-sets.js';
 import type { Subject, Subjects } from './subjects.js';
 
 const NO_GRANTS: readonly Grant[] = [];
+
+/** One subject's roles on one path. */
+export interface Cell extends Pick<RoleSet, 'grants' | 'recorded'> {
+  readonly path: string;
+  readonly subject: Subject;
+}
+
+export function entryOf(path: string, { name }: Subject, { role, propagate, expires }: Grant): FullEntry {
+  return expires ? { path, subject: name, role, propagate, expires } : { path, subject: name, role, propagate };
+}
 
 /** The ACL. The kernel's cells are its only copy; each subject just remembers the paths on which it has one. */
 export class Entries {
@@ -30,29 +40,46 @@ export class Entries {
     this.#roleSets = roleSets;
   }
 
-  /** The subject's own roles on exactly `path`, in order. */
+  /** The subject's own roles on exactly `path`, in order, but for those that have expired. */
   grantsOn(path: string, subject: Subject | undefined): readonly Grant[] {
     return (subject && this.#roleSetOn(path, subject)?.grants) ?? NO_GRANTS;
   }
 
-  has(path: string, name: string, role: string): boolean {
-    return this.grantsOn(path, this.#subjects.get(name)).some((grant) => grant.role === role);
+  /** The same, with those too. */
+  recordedOn(path: string, subject: Subject | undefined): readonly Grant[] {
+    return (subject && this.#roleSetOn(path, subject)?.recorded) ?? NO_GRANTS;
   }
 
-  *all(): Iterable<Required<Entry>> {
+  /** Whether the entry is there, expired or not. */
+  has(path: string, name: string, role: string): boolean {
+    return this.recordedOn(path, this.#subjects.get(name)).some((grant) => grant.role === role);
+  }
+
+  /** Expired or not. */
+  *all(): Iterable<FullEntry> {
     for (const subject of this.#subjects.all()) {
       for (const path of subject.paths) {
-        for (const { role, propagate } of this.grantsOn(path, subject)) {
-          yield { path, subject: subject.name, role, propagate };
-        }
+        for (const grant of this.recordedOn(path, subject)) yield entryOf(path, subject, grant);
       }
     }
   }
 
-  grant(path: string, subject: Subject, role: string, propagate: boolean): void {
+  cellsOf(subject: Subject): Cell[] {
+    return Array.from(subject.paths, (path) => this.#cellOf(path, subject));
+  }
+
+  cellsOn(path: string): Cell[] {
+    return this.#kernel.subjectsOn(path).map((handle) => this.#cellOf(path, this.#subjects.withHandle(handle)));
+  }
+
+  /** On `path` and below it. */
+  cellsUnder(path: string): Cell[] {
+    return this.#kernel.subtree(path).flatMap((each) => this.cellsOn(each));
+  }
+
+  grant(path: string, subject: Subject, grant: Grant): void {
     const before = this.#roleSetOn(path, subject);
-    const grant = { role, propagate };
-    const grants = before ? [...without(before, role), grant].sort((a, b) => byBytes(a.role, b.role)) : [grant];
+    const grants = before ? [...without(before, grant.role), grant].sort((a, b) => byBytes(a.role, b.role)) : [grant];
     this.#replace(path, subject, before, grants);
   }
 
@@ -67,9 +94,12 @@ export class Entries {
     if (subject) for (const path of [...subject.paths]) this.#set(path, subject, NO_GRANTS);
   }
 
-  /** For the path of a pool. */
   removePath(path: string): void {
-    for (const subject of this.#holders.of(path)) this.#set(path, subject, NO_GRANTS);
+    for (const { subject } of this.cellsOn(path)) this.#set(path, subject, NO_GRANTS);
+  }
+
+  removeTree(root: string): void {
+    for (const path of this.#kernel.subtree(root)) this.removePath(path);
   }
 
   /** For a custom role. */
@@ -78,6 +108,11 @@ export class Entries {
       for (const path of [...subject.paths])
         if (this.has(path, subject.name, role)) this.revoke(path, subject.name, role);
     }
+  }
+
+  #cellOf(path: string, subject: Subject): Cell {
+    const { grants, recorded } = this.#roleSetOn(path, subject) as RoleSet;
+    return { path, subject, grants, recorded };
   }
 
   #roleSetOn(path: string, subject: Subject): RoleSet | undefined {
@@ -90,7 +125,7 @@ export class Entries {
   }
 
   #replace(path: string, subject: Subject, before: RoleSet | undefined, grants: readonly Grant[]): void {
-    if (this.#journal.recording) this.#recordUndo(path, subject, before?.grants ?? NO_GRANTS);
+    if (this.#journal.recording) this.#recordUndo(path, subject, before?.recorded ?? NO_GRANTS);
     if (grants.length > 0) {
       this.#kernel.setCell(path, subject.handle, this.#roleSets.acquire(grants).handle);
       if (!before) subject.paths.add(path);
@@ -99,9 +134,9 @@ export class Entries {
       subject.paths.delete(path);
       this.#subjects.loosen(subject);
     }
-    this.#holders.count(path, subject, grants, 1);
+    this.#holders.count(subject, grants, 1);
     if (before) {
-      this.#holders.count(path, subject, before.grants, -1);
+      this.#holders.count(subject, before.recorded, -1);
       this.#roleSets.release(before);
     }
   }
@@ -112,6 +147,6 @@ export class Entries {
   }
 }
 
-function without({ grants }: RoleSet, role: string): Grant[] {
-  return grants.filter((grant) => grant.role !== role);
+function without({ recorded }: RoleSet, role: string): Grant[] {
+  return recorded.filter((grant) => grant.role !== role);
 }

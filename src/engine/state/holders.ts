@@ -1,10 +1,7 @@
 import type { Grant } from './role-sets.js';
 import type { Subject } from './subjects.js';
 
-/**
- * Who has entries on each pool, and with each custom role, so that removing one does not read the whole ACL. Other
- * paths and the built-in roles are never removed, and cost nothing here.
- */
+/** Who has entries with each custom role, so that removing one does not read the whole ACL. Built-in ones cost nothing. */
 export class Holders {
   readonly #counts = new Map<string, Map<Subject, number>>();
   readonly #isCustom: (role: string) => boolean;
@@ -13,24 +10,22 @@ export class Holders {
     this.#isCustom = isCustom;
   }
 
-  /** May name more, if a role is named like a pool's path. */
-  of(pathOrRole: string): Subject[] {
-    return [...(this.#counts.get(pathOrRole)?.keys() ?? [])];
+  of(role: string): Subject[] {
+    return [...(this.#counts.get(role)?.keys() ?? [])];
   }
 
-  count(path: string, subject: Subject, grants: readonly Grant[], step: 1 | -1): void {
-    if (grants.length > 0 && path.startsWith('/pool/')) this.#add(path, subject, step);
+  count(subject: Subject, grants: readonly Grant[], step: 1 | -1): void {
     for (const { role } of grants) if (this.#isCustom(role)) this.#add(role, subject, step);
   }
 
-  #add(key: string, subject: Subject, step: number): void {
-    let counts = this.#counts.get(key);
+  #add(role: string, subject: Subject, step: number): void {
+    let counts = this.#counts.get(role);
     if (!counts) {
       counts = new Map();
-      this.#counts.set(key, counts);
+      this.#counts.set(role, counts);
     }
     const count = (counts.get(subject) ?? 0) + step;
     if (count > 0) counts.set(subject, count);
-    else if (counts.delete(subject) && counts.size === 0) this.#counts.delete(key);
+    else if (counts.delete(subject) && counts.size === 0) this.#counts.delete(role);
   }
 }

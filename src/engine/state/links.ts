@@ -1,10 +1,14 @@
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Link } from '../config.js';
+import { isWithin } from '../path.js';
 import { Bag } from './bag.js';
 import type { Journal } from './journal.js';
+import { Subtrees } from './subtrees.js';
 
 /** The further parents of each path, which the kernel holds, and the reverse. A pool's members are linked to it. */
 export class Links {
+  /** The paths that others are linked to. */
+  readonly parents = new Subtrees<string>();
   readonly #children = new Map<string, Bag<string>>();
   readonly #kernel: Kernel;
   readonly #journal: Journal;
@@ -28,6 +32,15 @@ export class Links {
     return [...(this.#children.get(parent) ?? [])];
   }
 
+  /** The links that have an end on `root` or below it. */
+  touching(root: string): Link[] {
+    const from = this.#kernel.subtree(root).flatMap((path) => this.parentsOf(path).map((parent) => ({ path, parent })));
+    const to = [...this.parents.under(root)].flatMap((parent) =>
+      this.childrenOf(parent).map((path) => ({ path, parent })),
+    );
+    return [...from, ...to.filter(({ path }) => !isWithin(path, root))];
+  }
+
   set(path: string, parent: string, present: boolean): void {
     if (!(present ? this.#kernel.addLink(path, parent) : this.#kernel.removeLink(path, parent))) return;
     if (this.#journal.recording) this.#recordUndo(path, parent, !present);
@@ -35,10 +48,13 @@ export class Links {
     if (!children) {
       children = new Bag();
       this.#children.set(parent, children);
+      this.parents.set(parent, parent, true);
     }
     if (present) children.add(path);
     else children.delete(path);
-    if (children.size === 0) this.#children.delete(parent);
+    if (children.size > 0) return;
+    this.#children.delete(parent);
+    this.parents.set(parent, parent, false);
   }
 
   #recordUndo(path: string, parent: string, present: boolean): void {

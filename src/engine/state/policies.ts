@@ -1,8 +1,10 @@
 import { toggle } from '../../base/multimap.js';
 import { EVERYONE } from '../names.js';
 import type { CompiledPolicy } from '../policies/compile.js';
+import { anchorOf } from '../policies/patterns.js';
 import type { Journal } from './journal.js';
 import type { Subjects } from './subjects.js';
+import { Subtrees } from './subtrees.js';
 import { Table } from './table.js';
 
 /** Some policies, by exact path. Those that have a pattern are under ANY_PATH. */
@@ -17,6 +19,9 @@ export class Policies {
   readonly table: Table<CompiledPolicy>;
   /** False for as long as there is no policy. It is all that a check reads then. */
   any = false;
+  /** By the paths that they name, or at which their patterns begin. */
+  readonly naming = new Subtrees<CompiledPolicy>();
+  readonly withRegex = new Set<CompiledPolicy>();
 
   readonly #subjects: Subjects;
   readonly #shelved = new Map<string, CompiledPolicy>();
@@ -31,15 +36,20 @@ export class Policies {
 
   /** The shelves of an existing user, with their groups' and everyone's; or those of a token by itself. */
   shelvesOf(name: string): readonly Shelf[] {
-    let shelves = this.#shelvesByCaller.get(name);
+    const isVisiting = name === this.#subjects.visitor?.name;
+    let shelves = isVisiting ? undefined : this.#shelvesByCaller.get(name);
     if (!shelves) {
       const subject = this.#subjects.obtain(name);
       const groups = this.#subjects.groupsOf(subject).map((group) => group.name);
       const names = new Set([name, ...groups, ...(subject.standing === 'user' ? [EVERYONE] : []), BY_ROLE]);
       shelves = [...names].flatMap((each) => this.#shelves.get(each) ?? []);
-      this.#shelvesByCaller.set(name, shelves);
+      if (!isVisiting) this.#shelvesByCaller.set(name, shelves);
     }
     return shelves;
+  }
+
+  mentions(subject: string): boolean {
+    return this.#shelves.has(subject);
   }
 
   isByRole(shelf: Shelf): boolean {
@@ -60,7 +70,10 @@ export class Policies {
   }
 
   #place(policy: CompiledPolicy, present: boolean): void {
-    const { subjects = [], roles = [] } = policy.source;
+    const { subjects = [], roles = [], paths } = policy.source;
+    for (const path of policy.paths) this.naming.set(anchorOf(path), policy, present);
+    if (present && paths.some((path) => typeof path !== 'string')) this.withRegex.add(policy);
+    else this.withRegex.delete(policy);
     for (const name of roles.length > 0 ? [...subjects, BY_ROLE] : subjects) {
       const shelf: Shelf = this.#shelves.get(name) ?? new Map();
       for (const path of policy.paths) toggle(shelf, typeof path === 'string' ? path : ANY_PATH, policy, present);

@@ -7,11 +7,12 @@ import { catalogOf, type Model } from '../model.js';
 import { NO_ACCESS, userOfToken } from '../names.js';
 import type { Rules } from '../rules.js';
 import { type Caller, tokenCaller, userCaller } from './callers.js';
+import type { Clock } from './clock.js';
 import { Entries } from './entries.js';
 import { Journal } from './journal.js';
 import { Links } from './links.js';
 import { Policies } from './policies.js';
-import { type Grant, RoleSets } from './role-sets.js';
+import { type Grant, type RoleSet, RoleSets } from './role-sets.js';
 import { type Subject, Subjects } from './subjects.js';
 import { Table } from './table.js';
 
@@ -32,6 +33,7 @@ export class State {
   readonly entries: Entries;
   readonly links: Links;
   readonly policies: Policies;
+  readonly clock: Clock<RoleSet>;
   /** Every user and token, by name. */
   readonly callers = new Map<string, Caller>();
 
@@ -45,10 +47,11 @@ export class State {
     this.catalog = catalogOf(model);
     this.model = model;
     this.rules = this.catalog.rules;
-    this.kernel = new Kernel(model.inheritance === 'cumulative', this.catalog.words);
+    this.kernel = new Kernel(model.inheritance === 'cumulative', this.catalog.words, this.rules.declared?.read);
 
     const journal = this.#journal;
     const roleSets = new RoleSets(this.kernel, (grant) => this.#bitsOf(grant));
+    this.clock = roleSets.clock;
     this.subjects = new Subjects(this.kernel, journal, this.rules.everyone);
     this.entries = new Entries(this.kernel, journal, this.subjects, roleSets, (role) => !this.isBuiltIn(role));
     this.links = new Links(this.kernel, journal);
@@ -62,6 +65,12 @@ export class State {
     this.pools = new Table(journal);
 
     for (const [id, privileges] of Object.entries(model.roles)) this.roles.set(id, { id, privileges });
+  }
+
+  /** The stored user or token of that name, or the user who is visiting. */
+  callerOf(name: string): Caller | undefined {
+    const { visitor } = this.subjects;
+    return this.callers.get(name) ?? (name === visitor?.name && !this.isBroken ? visitor?.handle : undefined);
   }
 
   tokensOf(user: string): string[] {
@@ -87,7 +96,7 @@ export class State {
     this.#journal.begin();
     try {
       batch();
-      this.subjects.settle();
+      this.#settle(1);
       this.#journal.commit();
     } catch (error) {
       this.#rollBack();
@@ -112,10 +121,16 @@ export class State {
     }
   }
 
+  /** Subjects are freed only as the outermost batch ends, when `depth` are open. Undoing another may need them. */
+  #settle(depth: number): void {
+    if (this.#journal.depth === depth) this.subjects.settle();
+    else this.subjects.regroup();
+  }
+
   #rollBack(): void {
     try {
       this.#journal.rollBack();
-      this.subjects.settle();
+      this.#settle(0);
     } catch (error) {
       // Only a lack of memory gets here. A half-undone batch must not decide anything.
       this.isBroken = true;

@@ -1,3 +1,4 @@
+import { PermtreeError } from '../../base/errors.js';
 import type { Handle, Kernel } from '../../kernel/kernel.js';
 import { EVERYONE, isGroup } from '../names.js';
 import { Bag } from './bag.js';
@@ -19,7 +20,13 @@ export interface Subject {
 
 /** The kernel's subjects, and who is in which group. The kernel learns of memberships in `settle`. */
 export class Subjects {
+  /** The user whom `visit` is about. */
+  visitor: Subject | undefined;
+
   readonly #byName = new Map<string, Subject>();
+  readonly #byHandle = new Map<Handle, Subject>();
+  /** What the kernel knows a visitor by, if the config does not name them. It never has entries. */
+  readonly #stranger: Handle;
   readonly #regrouped = new Set<Subject>();
   readonly #maybeUnused = new Set<Subject>();
   readonly #kernel: Kernel;
@@ -29,11 +36,16 @@ export class Subjects {
   constructor(kernel: Kernel, journal: Journal, hasEveryone: boolean) {
     this.#kernel = kernel;
     this.#journal = journal;
+    this.#stranger = kernel.createSubject('', 'user');
     this.#everyone = hasEveryone ? this.setStanding(EVERYONE, 'other') : undefined;
   }
 
   get(name: string): Subject | undefined {
-    return this.#byName.get(name);
+    return this.#byName.get(name) ?? (name === this.visitor?.name ? this.visitor : undefined);
+  }
+
+  withHandle(handle: Handle): Subject {
+    return this.#byHandle.get(handle) as Subject;
   }
 
   all(): Iterable<Subject> {
@@ -41,13 +53,34 @@ export class Subjects {
   }
 
   obtain(name: string): Subject {
-    let subject = this.#byName.get(name);
+    let subject = this.get(name);
     if (!subject) {
       const handle = this.#kernel.createSubject(name, isGroup(name) ? 'group' : name.includes('!') ? 'token' : 'user');
-      subject = { name, handle, paths: new Bag(), groups: [], members: undefined, standing: 'mentioned' };
+      subject = mentioned(name, handle);
       this.#byName.set(name, subject);
+      this.#byHandle.set(handle, subject);
     }
     return subject;
+  }
+
+  /** For the length of `ask`, the user `name` exists, and is also in these groups, which must exist. */
+  visit<T>(name: string, groups: readonly string[], ask: (name: string) => T): T {
+    if (this.visitor) throw new PermtreeError('conflict', 'a question about a described caller cannot hold another');
+    const subject = this.#byName.get(name) ?? mentioned(name, this.#stranger);
+    const { groups: stored, standing } = subject;
+    try {
+      this.visitor = subject;
+      subject.groups = [...stored, ...groups.map((group) => this.obtain(`@${group}`))];
+      subject.standing = 'user';
+      this.#tellKernel(subject);
+      return ask(name);
+    } finally {
+      this.visitor = undefined;
+      subject.groups = stored;
+      subject.standing = standing;
+      // It first frees the longer list, so this cannot run out of memory.
+      this.#tellKernel(subject);
+    }
   }
 
   setStanding(name: string, standing: Subject['standing']): Subject {
@@ -104,8 +137,7 @@ export class Subjects {
       if (isGroup(subject.name)) {
         for (const member of subject.members ?? []) this.#regrouped.add(member);
       } else {
-        const handles = this.groupsOf(subject).map((group) => group.handle);
-        this.#kernel.setGroups(subject.handle, handles);
+        this.#tellKernel(subject);
       }
     }
     if (this.#regrouped.size > 0) this.#regrouped.clear();
@@ -118,7 +150,17 @@ export class Subjects {
       this.#maybeUnused.delete(subject);
       if (subject.standing !== 'mentioned' || subject.paths.size > 0 || subject.groups.length > 0) continue;
       this.#byName.delete(subject.name);
+      this.#byHandle.delete(subject.handle);
       this.#kernel.releaseSubject(subject.handle);
     }
   }
+
+  #tellKernel(user: Subject): void {
+    const handles = this.groupsOf(user).map((group) => group.handle);
+    this.#kernel.setGroups(user.handle, handles);
+  }
+}
+
+function mentioned(name: string, handle: Handle): Subject {
+  return { name, handle, paths: new Bag(), groups: [], members: undefined, standing: 'mentioned' };
 }

@@ -2,9 +2,9 @@
 
 import { RE2JS } from 're2js';
 import { PermtreeError } from '../../base/errors.js';
+import { fitsWildcard } from '../../base/glob.js';
 import { printable, quote } from '../../base/quote.js';
 import { isSegment } from '../../engine/path.js';
-import { fitsWildcard } from '../../engine/policies/patterns.js';
 import type { Policy } from '../../engine/policies/policy.js';
 import type { Vm } from './world.js';
 

@@ -7,6 +7,7 @@ import type { Change } from '../../engine/change.js';
 import { conflict } from '../../engine/changes/require.js';
 import type { Entry } from '../../engine/config.js';
 import { EVERYONE } from '../../engine/names.js';
+import { hasExpired } from '../../engine/state/callers.js';
 import { type Engine, stateOf } from '../../engine.js';
 import { eachRecord } from '../records.js';
 import type { ActionGroup, RoleType } from './action-groups.js';
@@ -93,7 +94,7 @@ export function planRevokes(
   const doomed = removed.filter(({ role }) => role === SUPER_USER);
   const survives = ({ path, subject, role }: Entry): boolean =>
     role === SUPER_USER && !doomed.some((entry) => entry.path === path && entry.subject === subject);
-  if (doomed.length > 0 && ![...entries.all()].some(survives)) {
+  if (doomed.length > 0 && ![...entries.all()].some((entry) => !hasExpired(entry) && survives(entry))) {
     throw conflict('the last SuperUser permission cannot be removed');
   }
   return removed.map((entry) => ({ op: 'revoke', ...entry }));

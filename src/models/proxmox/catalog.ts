@@ -59,6 +59,11 @@ interface Release<P extends string> {
   readonly admin: readonly P[];
 }
 
+export type RoleName =
+  | 'Administrator'
+  | `PVE${'Admin' | 'Auditor' | 'SysAdmin' | 'TemplateUser' | 'UserAdmin'}`
+  | `PVE${'Datastore' | 'Mapping' | 'Pool' | 'SDN' | 'VM'}${'Admin' | 'User'}`;
+
 interface Catalog<P extends string> {
   readonly privileges: readonly P[];
   readonly roles: Readonly<Record<string, readonly P[]>>;
@@ -67,7 +72,7 @@ interface Catalog<P extends string> {
 function catalog<const P extends string>({ auditor, user, admin }: Release<P>): Catalog<SharedPrivilege | P> {
   const vmAdmin = [...VM_ADMIN, ...auditor, ...user, ...admin];
   const privileges = [...vmAdmin, ...ADMIN_BESIDES_VMS, ...BEYOND_ADMIN].sort();
-  const roles: Catalog<SharedPrivilege | P>['roles'] = {
+  const roles: Record<RoleName, readonly (SharedPrivilege | P)[]> = {
     Administrator: privileges,
     PVEAdmin: [...vmAdmin, ...ADMIN_BESIDES_VMS],
     PVEAuditor: [...AUDITOR, ...auditor],

@@ -1,21 +1,24 @@
 import { defineModelWith, type Model } from '../../engine/model.js';
-import { PVE_8, PVE_9 } from './catalog.js';
+import type { OtherRole } from '../../engine/role-names.js';
+import { PVE_8, PVE_9, type RoleName } from './catalog.js';
 import { PROXMOX_RULES, ROOT } from './rules.js';
 
 /** A privilege of Proxmox VE 9. */
 export type ProxmoxPrivilege = (typeof PVE_9.privileges)[number];
 
+type ProxmoxRole = RoleName | 'NoAccess' | OtherRole;
+
 const SHARED = { inheritance: 'replace', superusers: [ROOT] } as const;
 
 /** Proxmox VE 9. */
-export const proxmox: Model<ProxmoxPrivilege> = defineModelWith(PROXMOX_RULES, {
+export const proxmox: Model<ProxmoxPrivilege, ProxmoxRole> = defineModelWith(PROXMOX_RULES, {
   name: 'proxmox',
   ...SHARED,
   ...PVE_9,
 });
 
 /** Proxmox VE 8, which has `VM.Monitor`, and lacks `VM.GuestAgent.*` and `VM.Replicate`. */
-export const proxmox8: Model<(typeof PVE_8.privileges)[number]> = defineModelWith(PROXMOX_RULES, {
+export const proxmox8: Model<(typeof PVE_8.privileges)[number], ProxmoxRole> = defineModelWith(PROXMOX_RULES, {
   name: 'proxmox8',
   ...SHARED,
   ...PVE_8,

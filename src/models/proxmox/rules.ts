@@ -4,7 +4,7 @@ import { nearMiss } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { User } from '../../engine/config.js';
 import { type NameKind, poolPath, userOfToken } from '../../engine/names.js';
-import { segmentsOf } from '../../engine/path.js';
+import { ANY_PATHS, segmentsOf } from '../../engine/path.js';
 import type { Rules } from '../../engine/rules.js';
 
 export const ROOT = 'root@pam';
@@ -58,6 +58,7 @@ const FAMILIES: ReadonlyMap<string, readonly string[]> = new Map([
 ]);
 
 export const PROXMOX_RULES: Rules = {
+  paths: ANY_PATHS,
   nameProblem,
   newNameProblem,
   newPathProblem,

@@ -46,9 +46,11 @@ export function grantDefaults({ name, id, type }: NewUser): Changes {
 export function revokeAllOn(engine: Engine<Level>, type: string, id: Id | undefined): Changes {
   if (id === undefined) return [];
   const path = pathOf({ type, id });
-  const changes: Changes = [];
-  for (const entry of stateOf(engine).entries.all()) if (entry.path === path) changes.push({ op: 'revoke', ...entry });
-  return changes;
+  return stateOf(engine)
+    .entries.cellsOn(path)
+    .flatMap(({ subject, recorded }) =>
+      recorded.map(({ role }) => ({ op: 'revoke' as const, path, subject: subject.name, role })),
+    );
 }
 
 /** The engine knows a user by name, so a new name is a new user with all that the old one had. */

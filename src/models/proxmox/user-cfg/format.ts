@@ -17,6 +17,11 @@ export function formatUserCfg(config: Partial<Config>): string {
     loadConfig(proxmoxOfAnyRelease(), config),
   );
   if (policies[0]) throw new PermtreeError('invalid-config', `user.cfg cannot hold policy ${quote(policies[0].id)}`);
+  const timed = entries.find(({ expires }) => expires);
+  if (timed) {
+    const entry = `${timed.role} for ${quote(timed.subject)} on ${timed.path}`;
+    throw new PermtreeError('invalid-config', `user.cfg cannot hold the expiry of ${entry}`);
+  }
   const tokensByUser = groupBy(tokens, (token) => userOfToken(token.id));
   const withoutRoot = entries.filter((entry) => entry.subject !== ROOT);
   const sections = [

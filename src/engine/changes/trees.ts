@@ -1,0 +1,113 @@
+// Changes to all that a config says about one subtree: its entries, its links, and the policies that name paths in it.
+
+import { quote } from '../../base/quote.js';
+import type { Link } from '../config.js';
+import { poolPath } from '../names.js';
+import { isWithin, segmentsOf } from '../path.js';
+import type { CompiledPolicy } from '../policies/compile.js';
+import { anchorOf, type PathPattern } from '../policies/patterns.js';
+import type { Policy } from '../policies/policy.js';
+import { withHead } from '../policies/regex.js';
+import type { State } from '../state/state.js';
+import { putPolicy } from './policies.js';
+import { conflict, type Origin } from './require.js';
+
+type PolicyPath = Policy['paths'][number];
+
+export function removeTree(state: State, change: { path: string }, origin: Origin): void {
+  const path = state.rules.paths.stored(change.path);
+  if (origin === 'new') requireLegible(state, path);
+  for (const link of state.links.touching(path)) state.links.set(link.path, link.parent, false);
+  state.entries.removeTree(path);
+  rewritePolicies(state, path, () => []);
+}
+
+export function move(state: State, change: { from: string; to: string }, origin: Origin): void {
+  const { paths } = state.rules;
+  const [from, to] = [paths.stored(change.from), paths.checked(change.to)];
+  if (isWithin(to, from)) throw conflict(`${to} is ${to === from ? 'where it is already' : `inside ${from}`}`);
+  if (origin === 'new') requireMovable(state, from, to);
+  const renamed = (path: string): string =>
+    isWithin(path, from) ? landing(state, to + path.slice(from.length)) : path;
+  renamed(from);
+
+  const cells = state.entries.cellsUnder(from);
+  const links = state.links.touching(from);
+  // Entries that have expired do not keep a path in use. They go whatever the time, so that every replica agrees.
+  state.entries.removeTree(to);
+  state.entries.removeTree(from);
+  for (const { path, parent } of links) state.links.set(path, parent, false);
+  for (const { path, subject, recorded } of cells) {
+    for (const grant of recorded) state.entries.grant(renamed(path), subject, grant);
+  }
+  for (const { path, parent } of links) relink(state, { path: renamed(path), parent: renamed(parent) });
+  rewritePolicies(state, from, (source, pattern) => {
+    const anchor = renamed(anchorOf(pattern));
+    if (typeof source !== 'string') return [{ regex: withHead(source.regex, from, to) }];
+    return [[anchor, ...segmentsOf(source).slice(segmentsOf(anchorOf(pattern)).length)].join('/')];
+  });
+}
+
+function requireMovable(state: State, from: string, to: string): void {
+  state.clock.tick();
+  const isUsed =
+    state.entries.cellsUnder(to).some(({ grants }) => grants.length > 0) ||
+    state.links.touching(to).length > 0 ||
+    state.policies.naming.under(to).size > 0 ||
+    holdsPool(state, to);
+  if (isUsed) throw conflict(`${to} is in use; clear it with removeTree first`);
+  if (holdsPool(state, from)) throw conflict(`${from} is or holds a pool, whose path follows from its name`);
+  requireLegible(state, from);
+}
+
+function holdsPool({ pools }: State, path: string): boolean {
+  return (path === '/' || isWithin(path, '/pool')) && [...pools.ids()].some((id) => isWithin(poolPath(id), path));
+}
+
+/** An expression such as `/docs/(a|b)/.*` names `/docs/a`, but cannot be rewritten without it. */
+function requireLegible({ policies }: State, path: string): void {
+  const name = new RegExp(`(?<![\\w~-])${segmentsOf(path).at(-1)?.replaceAll('.', '\\.')}(?![\\w~-])`);
+  const mayName = (pattern: PathPattern): boolean =>
+    typeof pattern !== 'string' &&
+    !pattern.glob &&
+    pattern.anchor !== path &&
+    isWithin(path, pattern.anchor) &&
+    name.test(`${pattern.regex}`.replaceAll('\\', ''));
+  const policy = [...policies.withRegex].find(({ paths }) => paths.some(mayName));
+  if (!policy) return;
+  throw conflict(`a regular expression of policy ${quote(policy.source.id)} may name ${path}; write it as globs first`);
+}
+
+/** `path`, if the model takes it as it is. */
+function landing({ rules }: State, path: string): string {
+  const problem =
+    rules.paths.problem(path) ??
+    rules.newPathProblem(path) ??
+    (rules.paths.checked(path) === path ? undefined : 'a UUID in it would change its case');
+  if (problem !== undefined) throw conflict(`nothing can move to ${quote(path)}: ${problem}`);
+  return path;
+}
+
+function relink({ links, rules }: State, { path, parent }: Link): void {
+  const problem = isWithin(parent, '/pool') ? rules.poolMemberProblem(path) : undefined;
+  if (problem !== undefined) throw conflict(`${path} would be in ${parent}, but ${problem}`);
+  links.set(path, parent, true);
+}
+
+/** Replaces each path of a policy that lies in the subtree. A policy that is left without any goes. */
+function rewritePolicies(
+  state: State,
+  root: string,
+  rewrite: (source: PolicyPath, pattern: PathPattern) => PolicyPath[],
+): void {
+  const rewritten = ({ source, paths }: CompiledPolicy): PolicyPath[] =>
+    paths.flatMap((pattern, at) => {
+      const written = source.paths[at] as PolicyPath;
+      return isWithin(anchorOf(pattern), root) ? rewrite(written, pattern) : [written];
+    });
+  for (const policy of [...state.policies.naming.under(root)]) {
+    const paths = rewritten(policy);
+    if (paths.length > 0) putPolicy(state, { ...policy.source, paths });
+    else state.policies.table.set(policy.source.id, undefined);
+  }
+}

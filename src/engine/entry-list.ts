@@ -1,0 +1,43 @@
+import { byBytes } from '../base/order.js';
+import { isRecord, optional, shapeCheck, text } from '../base/shape.js';
+import type { Entry, FullEntry } from './config.js';
+import { nameOf, type Who } from './described.js';
+import { byTreeOrder } from './path.js';
+import { entryOf } from './state/entries.js';
+import type { State } from './state/state.js';
+
+/** What `Engine.entries` looks for. */
+export interface EntryQuery {
+  /** A path. It and all below it count. */
+  readonly under?: string;
+  /** Whom the entry itself names: a user, a token, `@group` or `*`. */
+  readonly subject?: Who;
+}
+
+const checkQuery = shapeCheck('invalid-argument', {
+  under: optional(text),
+  subject: optional({ ...text, accepts: (value) => text.accepts(isRecord(value) ? value.id : value) }),
+});
+
+export function listEntries(state: State, query: EntryQuery): FullEntry[] {
+  checkQuery(query);
+  state.requireSound();
+  state.clock.tick();
+  const { entries, subjects, rules } = state;
+  const name = query.subject === undefined ? undefined : nameOf(query.subject);
+  const holder = name === undefined ? undefined : subjects.get(name);
+  const cells =
+    query.under === undefined && name !== undefined
+      ? holder
+        ? entries.cellsOf(holder)
+        : []
+      : entries.cellsUnder(rules.paths.stored(query.under ?? '/'));
+  return cells
+    .filter(({ subject }) => name === undefined || subject === holder)
+    .flatMap(({ path, subject, grants }) => grants.map((grant) => entryOf(path, subject, grant)))
+    .sort(byPathThenSubject);
+}
+
+export function byPathThenSubject(a: Entry, b: Entry): number {
+  return byTreeOrder(a.path, b.path) || byBytes(a.subject, b.subject) || byBytes(a.role, b.role);
+}

@@ -1,0 +1,28 @@
+// Declared paths as people read and type them: `/orgs/"Müller & Co"`, where the engine has `/orgs/M~FCller~20~26~20Co`.
+
+import { segment, textOf } from '../base/segment.js';
+import type { Rules } from './rules.js';
+
+const TYPED_SEGMENT = /"(?:[^"\\]|\\.)+"(?=\/|$)|[^/]+/gs;
+
+/** A path or a glob, with the text of each segment that has escapes, in quotes. */
+export function shownPath(path: string): string {
+  if (!path.includes('~')) return path;
+  return path.replace(/[^/]+/g, (each) => {
+    const text = textOf(each);
+    return text !== each && text !== '' && segment(text) === each ? JSON.stringify(text) : each;
+  });
+}
+
+/** The path that a person means. A segment may be spelled as the engine does, be quoted, or be plain text. */
+export function typedPath({ declared }: Rules, typed: string): string {
+  if (!declared) return typed;
+  return typed.replace(TYPED_SEGMENT, (each) => {
+    if (/^[\w.~*-]+$/.test(each)) return each;
+    try {
+      return segment(/^".*"$/s.test(each) ? JSON.parse(each) : each);
+    } catch {
+      return segment(each);
+    }
+  });
+}

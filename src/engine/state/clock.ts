@@ -1,0 +1,76 @@
+import { toggle } from '../../base/multimap.js';
+
+/**
+ * The moment that the kernel's role sets are filled for. Whoever reads them ticks first, which is one comparison until a
+ * deadline is passed. So an entry expires with no write and no timer, and is back if the system's clock is set back.
+ */
+export class Clock<T> {
+  /** In Unix seconds. */
+  now = 0;
+
+  readonly #byDeadline = new Map<number, Set<T>>();
+  readonly #refresh: (item: T) => void;
+  /** No deadline lies between these two. */
+  #from = Number.NEGATIVE_INFINITY;
+  #until = Number.POSITIVE_INFINITY;
+  #isHeld = false;
+  #isRunning = false;
+
+  /** `refresh` is called for an item when the clock passes its deadline, in either direction. */
+  constructor(refresh: (item: T) => void) {
+    this.#refresh = refresh;
+  }
+
+  get hasDeadlines(): boolean {
+    return this.#byDeadline.size > 0;
+  }
+
+  tick(): void {
+    if (this.#isRunning) this.#moveTo(Date.now() / 1000);
+  }
+
+  /** What `read` finds with the clock held at `time`. */
+  at<R>(time: number, read: () => R): R {
+    const [before, wasHeld] = [this.now, this.#isHeld];
+    this.#hold(true);
+    this.#moveTo(time);
+    try {
+      return read();
+    } finally {
+      this.#hold(wasHeld);
+      this.#moveTo(wasHeld ? before : Date.now() / 1000);
+    }
+  }
+
+  /** What `read` finds with the clock held where it is, so that no entry expires half way. */
+  still<R>(read: () => R): R {
+    return this.#isHeld ? read() : this.at(Date.now() / 1000, read);
+  }
+
+  watch(deadline: number, item: T, present: boolean): void {
+    toggle(this.#byDeadline, deadline, item, present);
+    this.#narrow(deadline);
+    this.#hold(this.#isHeld);
+  }
+
+  #hold(isHeld: boolean): void {
+    this.#isHeld = isHeld;
+    this.#isRunning = !isHeld && this.hasDeadlines;
+  }
+
+  #moveTo(time: number): void {
+    const before = this.now;
+    this.now = time;
+    if (time >= this.#from && time < this.#until) return;
+    [this.#from, this.#until] = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
+    for (const [deadline, items] of this.#byDeadline) {
+      this.#narrow(deadline);
+      if (deadline <= before !== deadline <= time) for (const item of items) this.#refresh(item);
+    }
+  }
+
+  #narrow(deadline: number): void {
+    if (deadline <= this.now) this.#from = Math.max(this.#from, deadline);
+    else this.#until = Math.min(this.#until, deadline);
+  }
+}

@@ -1,0 +1,2 @@
+export { childrenIn, inScope, type Scope } from './scope.js';
+export { toSql } from './to-sql.js';

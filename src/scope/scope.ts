@@ -1,0 +1,96 @@
+import { PermtreeError } from '../base/errors.js';
+import { fitsGlob } from '../base/glob.js';
+import { MOST_CHARACTERS, MOST_SEGMENTS } from '../base/limits.js';
+import { flawsOf, segmentsOf, textOf } from '../base/segment.js';
+import { sourceOf } from './shapes.js';
+
+/** A path passes if it fits a glob of each list in `within`, and none in `except`. */
+export interface Sieve<Pattern = string> {
+  readonly within: readonly (readonly Pattern[])[];
+  readonly except: readonly Pattern[];
+}
+
+/**
+ * Where one subject holds one privilege at one moment, as plain JSON. Read it with `inScope`, `childrenIn` and `toSql` of
+ * the release that made it: its fields are not promised.
+ */
+export interface Scope {
+  /** If the model declares its paths, the shapes of all but `/`. */
+  readonly shapes?: readonly string[];
+  /** Each path where the answer changes: the answer there, and that below it or else the index of a sieve. */
+  readonly paths: Readonly<Record<string, readonly [on: boolean, below: boolean | number]>>;
+  readonly sieves: readonly Sieve[];
+}
+
+/** A segment that no scope names, and that only a wildcard for any text fits. */
+const STRANGER = ' ';
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){4}[\da-f]{8}$/i;
+const SOME_UUID = '00000000-0000-0000-0000-000000000000';
+
+/** What `can` answered for `path` when the scope was made. */
+export function inScope(scope: Scope, path: string): boolean {
+  const segments = read(scope, path);
+  return !!segments && answerOn(scope, segments);
+}
+
+/** The ids of the children of `parent` that are in scope, or of those that are not. Throws if no list can say that. */
+export function childrenIn(
+  scope: Scope,
+  parent: string,
+): { only: string[]; except?: undefined } | { only?: undefined; except: string[] } {
+  const segments = read(scope, parent);
+  if (!segments) return { only: [] };
+  const start = `/${[...segments, ''].join('/')}`;
+  const named = Object.keys(scope.paths).flatMap((path) => (path.startsWith(start) ? path.slice(start.length) : []));
+
+  const { within = [], except = [] } = scope.sieves[belowAt(scope, [...segments, STRANGER]) as number] ?? {};
+  for (const glob of [...within.flat(), ...except].map(segmentsOf)) {
+    for (const part of glob) {
+      const [child, stranger] = [part.replace(/\*/g, STRANGER), STRANGER].map((id) =>
+        fitsGlob(glob, [...segments, id]),
+      );
+      if (!child || stranger) continue;
+      if (part.includes('*')) throw new PermtreeError('conflict', `no list of ids can stand for '${part}'; use toSql`);
+      named.push(part);
+    }
+  }
+
+  const isChild = (id: string): boolean => /^[^/]+$/.test(id) && !!read(scope, start + id);
+  const others = ['0', SOME_UUID].some(isChild) && answerOn(scope, [...segments, STRANGER]);
+  const literals = (scope.shapes ?? []).map((shape) => segmentsOf(shape)[segments.length] ?? '');
+  const ids = [...new Set([...named, ...literals])]
+    .filter((id) => isChild(id) && answerOn(scope, [...segments, id]) !== others)
+    .map(textOf)
+    .sort();
+  return others ? { except: ids } : { only: ids };
+}
+
+/** The segments of a valid path. A UUID that does not fit as it is written is put in lower case. */
+function read({ shapes }: Scope, path: string): string[] | undefined {
+  if (typeof path !== 'string' || !path || path.length > MOST_CHARACTERS) return undefined;
+  const shaped = new RegExp(sourceOf(shapes ?? ['/**']));
+  let normal = '';
+  for (const segment of segmentsOf(path)) {
+    normal += `/${UUID.test(segment) && !shaped.test(`${normal}/${segment}`) ? segment.toLowerCase() : segment}`;
+  }
+  const segments = segmentsOf(normal);
+  const isFlawed = new RegExp(flawsOf(!!shapes).join('|')).test(`${normal}/`) || segments.length > MOST_SEGMENTS;
+  return !isFlawed && (!normal || shaped.test(normal)) ? segments : undefined;
+}
+
+function answerOn(scope: Scope, segments: readonly string[]): boolean {
+  const answer = scope.paths[`/${segments.join('/')}`]?.[0] ?? belowAt(scope, segments);
+  if (typeof answer === 'boolean') return answer;
+  const { within, except } = scope.sieves[answer] as Sieve;
+  const fitsAny = (globs: readonly string[]): boolean => globs.some((glob) => fitsGlob(segmentsOf(glob), segments));
+  return within.every(fitsAny) && !fitsAny(except);
+}
+
+/** What the nearest named ancestor passes down. */
+function belowAt({ paths }: Scope, segments: readonly string[]): boolean | number {
+  for (let depth = segments.length; depth--; ) {
+    const named = paths[`/${segments.slice(0, depth).join('/')}`];
+    if (named) return named[1];
+  }
+  return false;
+}
