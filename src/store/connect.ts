@@ -4,8 +4,9 @@ import type { Access, Database } from './database.js';
 
 /** The driver of a location loads only when it is used. */
 export async function connect(location: string, access: Access): Promise<Database> {
-  if (kindOf(location) === 'sqlite') return (await import('./sqlite.js')).openSqlite(location, access);
-  return new (await import('./postgres.js')).Postgres(location, access);
+  if (kindOf(location) === 'postgres') return new (await import('./postgres.js')).Postgres(location, access);
+  if (access.schema !== undefined) throw new PermtreeError('invalid-argument', "only PostgreSQL has a 'schema'");
+  return (await import('./sqlite.js')).openSqlite(location, access);
 }
 
 /** The database that `location` names. Throws if it names neither. */

@@ -1,5 +1,7 @@
 // All that a store asks of a database. What is kept there, and how, is the same for each: see format.ts.
 
+import type { SqlClient } from './store.js';
+
 /** How long a writer waits for the others, in milliseconds. */
 export const LOCK_TIMEOUT = 30_000;
 
@@ -22,6 +24,10 @@ export interface Transaction {
   checkIntegrity(): Promise<void>;
   /** Gives `tables` what they need to be changed while they are replicated, in a database that asks for anything. */
   identifyRows?(tables: readonly string[], occasion: Occasion): Promise<void>;
+  /** Makes the place for the tables, and takes its lock, in a database that has such places. */
+  prepareToCreate?(): Promise<void>;
+  /** Lets `use` run its own statements, in a database that can. */
+  lend?(use: (client: SqlClient) => unknown): Promise<void>;
   /** Tells the other processes to look, once this transaction is committed. */
   announce(): Promise<void>;
 }
@@ -41,6 +47,8 @@ export interface Database {
 export interface Access {
   /** Whether a missing store is made. */
   readonly create: boolean;
+  /** In PostgreSQL, where the tables are, in place of the connection's own search path. */
+  readonly schema?: string;
   /** Called when another process may have committed. */
   readonly wake?: () => void;
 }

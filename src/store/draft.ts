@@ -8,14 +8,18 @@ import { rehearse } from '../engine/changes/apply.js';
 import { dumpConfig } from '../engine/dump.js';
 import type { State } from '../engine/state/state.js';
 import type { Commit } from './format.js';
+import { formatOfSnapshot } from './format-version.js';
 import type { Replica } from './replica.js';
 import { countsOf, partsOf } from './snapshot.js';
+import type { CommitOptions } from './store.js';
 
 /** A whole new config, ready to be written. */
 export interface Replacement {
   readonly state: State;
   readonly parts: readonly string[];
   readonly summary: Commit['replaced'];
+  /** The oldest store format that can hold it. */
+  readonly format: number;
   readonly progress?: (share: number) => void;
 }
 
@@ -24,12 +28,15 @@ export interface Draft {
   readonly replacement?: Replacement;
   /** New hashes, by user or token. */
   readonly hashes?: ReadonlyMap<string, string>;
+  readonly alongside?: CommitOptions['alongside'];
 }
 
 /** The store takes `state` over. */
 export function replacementBy(state: State): Replacement {
   const config = dumpConfig(state);
-  return { state, parts: partsOf(state.model, config), summary: { model: state.model.name, counts: countsOf(config) } };
+  const { model } = state;
+  const summary = { model: model.name, counts: countsOf(config) };
+  return { state, parts: partsOf(model, config), summary, format: formatOfSnapshot(model, config) };
 }
 
 /**

@@ -1,4 +1,4 @@
-// Store format 1: the only file that knows the tables. docs/store.md describes them.
+// The only file that knows the tables. docs/store.md describes them.
 
 import { createHash, randomBytes } from 'node:crypto';
 import { PermtreeError } from '../base/errors.js';
@@ -6,8 +6,8 @@ import { quote } from '../base/quote.js';
 import type { Change } from '../engine/change.js';
 import type { Transaction } from './database.js';
 import { corrupt, notAStore } from './errors.js';
-
-const FORMAT = 1;
+import { FORMAT } from './format-version.js';
+import type { SqlClient } from './store.js';
 
 const TABLES = {
   permtree_store: `format INTEGER NOT NULL, revision BIGINT NOT NULL, digest TEXT NOT NULL,
@@ -71,18 +71,35 @@ export class Tables {
     return true;
   }
 
-  async create(): Promise<void> {
+  /** False if another process has made them meanwhile. */
+  async create(): Promise<boolean> {
+    await this.#transaction.prepareToCreate?.();
+    if (await this.exist()) return false;
     for (const [name, columns] of Object.entries(TABLES))
       await this.#transaction.run(`CREATE TABLE ${name} (${columns})`);
     await this.#transaction.run('CREATE INDEX permtree_credentials_revision ON permtree_credentials (revision)');
     await this.#transaction.identifyRows?.(Object.keys(TABLES), 'creation');
     const key = randomBytes(32).toString('hex');
     await this.#transaction.run("INSERT INTO permtree_store VALUES ($1, -1, '', -1, '', $2)", FORMAT, key);
+    return true;
   }
 
   /** Comes before a transaction's first change to an existing store. */
   async prepareToChange(): Promise<void> {
     await this.#transaction.identifyRows?.(Object.keys(TABLES), 'change');
+  }
+
+  async raiseFormat(least: number): Promise<void> {
+    if (least > 1) await this.#transaction.run('UPDATE permtree_store SET format = $1 WHERE format < $1', least);
+  }
+
+  /** Runs the application's own SQL in this transaction. */
+  lend(use: (client: SqlClient) => unknown): Promise<void> {
+    if (this.#transaction.lend) return this.#transaction.lend(use);
+    throw new PermtreeError(
+      'invalid-argument',
+      `'alongside' needs PostgreSQL, and the store ${this.#store} is in SQLite`,
+    );
   }
 
   async head(): Promise<Head> {
@@ -172,9 +189,9 @@ export class Tables {
   }
 
   #requireFormat(format: string): void {
-    if (Number(format) === FORMAT) return;
+    if (/^[1-9]\d*$/.test(format) && Number(format) <= FORMAT) return;
     if (!(Number(format) > FORMAT)) throw this.damage('it states no format');
-    const message = `the store ${this.#store} has format ${Number(format)}, and was left untouched: this release reads format ${FORMAT}; upgrade permtree`;
+    const message = `the store ${this.#store} has format ${Number(format)}, and was left untouched: this release reads formats up to ${FORMAT}; upgrade permtree`;
     throw new PermtreeError('newer-store', message);
   }
 }

@@ -5,9 +5,9 @@ export type { Commit } from './format.js';
 export type { Store, StoreOptions };
 
 /** Opens the SQLite file or `postgres://` URL at `location`, and makes a store there if there is none. */
-export async function openStore<P extends string = string>(
+export async function openStore<P extends string = string, R extends string = string>(
   location: string,
-  options: StoreOptions<P> = {},
-): Promise<Store<P>> {
-  return (await open(location, options, true)) as Store as Store<P>;
+  options: StoreOptions<P, R> = {},
+): Promise<Store<P, R>> {
+  return (await open(location, options, true)) as Store as Store<P, R>;
 }

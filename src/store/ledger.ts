@@ -6,6 +6,7 @@ import type { Database } from './database.js';
 import { checkDraft, type Draft, replacementBy } from './draft.js';
 import { noStore, unavailable } from './errors.js';
 import { BEFORE_CREATION, type Commit, type Logged, type Position, Tables } from './format.js';
+import { formatOfChanges } from './format-version.js';
 import type { Replica } from './replica.js';
 
 /** A new snapshot is worth writing once the log after it has this many changes, and a quarter of its size. */
@@ -18,7 +19,6 @@ interface Written {
   readonly last: Position;
   readonly logged: Logged;
   readonly hashes: ReadonlyMap<string, string | undefined>;
-  readonly draft: Draft;
 }
 
 /** The transactions that keep a database and a replica in step. */
@@ -53,17 +53,20 @@ export class Ledger {
   async commit(plan: () => Draft, actor: string = systemUser()): Promise<number> {
     const { replica } = this;
     let written: Written | undefined;
+    let draft: Draft = {};
     try {
       await this.#transact('write', async (tables) => {
         for (let current = false; !current; ) current = (await replica.fetch(tables))();
-        written = await this.#write(tables, plan(), actor);
+        draft = plan();
+        written = await this.#write(tables, draft, actor);
       });
     } catch (error) {
       if (!hasCode(error, 'uncertain-commit')) throw error;
       if (written) await this.#inquire(written.logged, error);
+      else if (draft.alongside) throw error;
     }
     if (!written) return replica.position.revision;
-    const { last, logged, hashes, draft } = written;
+    const { last, logged, hashes } = written;
     // The follower may have been quicker.
     if (replica.position === last) replica.advance(logged, hashes, draft.replacement?.state);
     return logged.revision;
@@ -108,10 +111,9 @@ export class Ledger {
     return database[mode]((transaction) => body(new Tables(transaction, database.name)));
   }
 
-  /** Revision 0 is an empty config of the replica's model. Another process may have made the store meanwhile. */
+  /** Revision 0 is an empty config of the replica's model. */
   async #create(tables: Tables): Promise<void> {
-    if (await tables.exist()) return;
-    await tables.create();
+    if (!(await tables.create())) return;
     const { parts, summary } = replacementBy(loadConfig(this.replica.engine.model, {}));
     await tables.putSnapshot(0, parts);
     await tables.append(BEFORE_CREATION, { ...stamp(0, systemUser()), changes: [], replaced: summary });
@@ -119,13 +121,15 @@ export class Ledger {
 
   /** A draft with nothing in it makes no revision. */
   async #write(tables: Tables, draft: Draft, actor: string): Promise<Written | undefined> {
-    const { changes = [], replacement } = draft;
+    const { changes = [], replacement, alongside } = draft;
     const hashes = checkDraft(this.replica, draft);
+    if (alongside) await tables.lend(alongside);
     if (changes.length === 0 && hashes.size === 0 && !replacement) return undefined;
 
     const last = this.replica.position;
     const revision = last.revision + 1;
     await tables.prepareToChange();
+    await tables.raiseFormat(Math.max(formatOfChanges(changes), replacement?.format ?? 1));
     if (replacement) await tables.putSnapshot(revision, replacement.parts, replacement.progress);
     for (const [subject, hash] of hashes) await tables.putHash(subject, hash, revision);
     const logged = await tables.append(last, {
@@ -134,7 +138,7 @@ export class Ledger {
       ...(hashes.size > 0 && { credentials: [...hashes.keys()] }),
       ...(replacement && { replaced: replacement.summary }),
     });
-    return { last, logged, hashes, draft };
+    return { last, logged, hashes };
   }
 
   /** Returns if the commit was made. It asks under the write lock, which the lost transaction holds until it ends. */

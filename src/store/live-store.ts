@@ -1,10 +1,17 @@
+import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import { PermtreeError } from '../base/errors.js';
 import { Queue } from '../base/queue.js';
-import { natural, optional, record, shapeCheck, text } from '../base/shape.js';
+import { callable, isRecord, natural, optional, record, shapeCheck, text } from '../base/shape.js';
 import type { Change } from '../engine/change.js';
+import { TOKEN } from '../engine/changes/fields.js';
+import { isActive } from '../engine/check.js';
+import type { Token } from '../engine/config.js';
+import { nameOf } from '../engine/described.js';
 import { loadConfig } from '../engine/load.js';
 import type { Engine } from '../engine.js';
+import { hashSecret, matchesSecret } from './credentials.js';
+import { requireDelegable } from './delegation/delegate.js';
 import { asLogged, type Draft, replacementBy } from './draft.js';
 import { Follower } from './follower.js';
 import type { Commit } from './format.js';
@@ -16,7 +23,19 @@ const DEFAULT_PATIENCE = 5000;
 /** Node takes a longer delay for none. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-const checkCommit = shapeCheck('invalid-argument', { actor: optional(text) });
+const COMMIT = {
+  actor: optional(text),
+  as: optional({ expected: 'a name, or { id, groups }', accepts: (value) => text.accepts(value) || isRecord(value) }),
+  context: optional(record),
+  alongside: optional(callable),
+};
+const checkCommit = shapeCheck('invalid-argument', COMMIT);
+const checkToken = shapeCheck('invalid-argument', {
+  ...TOKEN,
+  id: optional({ expected: 'left out', accepts: () => false }),
+  ...COMMIT,
+});
+const checkReplace = shapeCheck('invalid-argument', { actor: COMMIT.actor });
 const checkContents = shapeCheck('invalid-argument', { model: record, config: record });
 const checkWait = shapeCheck('invalid-argument', { revision: natural, timeout: optional(natural) });
 const checkLog = shapeCheck('invalid-argument', { after: optional(natural), limit: optional(natural) });
@@ -75,23 +94,48 @@ export class LiveStore implements Store {
     return this.write(() => draft, options);
   }
 
-  async replace(contents: Planned<Contents>, options: CommitOptions = {}): Promise<number> {
-    checkCommit(options);
+  async createToken(
+    id: string,
+    options: Omit<Token, 'id'> & CommitOptions = {},
+  ): Promise<{ secret: string; revision: number }> {
+    checkToken(options);
+    const { privsep, expires, comment, ...commit } = options;
+    const secret = randomUUID();
+    const changes = asLogged([{ op: 'addToken', id, privsep, expires, comment }]);
+    return {
+      secret,
+      revision: await this.write(() => ({ changes, hashes: new Map([[id, hashSecret(secret)]]) }), commit),
+    };
+  }
+
+  async verifyToken(id: string, secret: string): Promise<boolean> {
+    const { state, hashes } = this.replica;
+    const hash = state.tokens.has(id) ? hashes.get(id) : undefined;
+    return typeof secret === 'string' && matchesSecret(secret, hash) && isActive(state, id) && !this.stale;
+  }
+
+  async replace(contents: Planned<Contents>, options: Pick<CommitOptions, 'actor'> = {}): Promise<number> {
+    checkReplace(options);
     if (typeof contents === 'function') return this.write(() => draftOf(contents(this.engine)), options);
     const draft = draftOf(contents);
     return this.write(() => draft, options);
   }
 
   /** Commits what `plan` drafts. It runs while this process is the only writer, and has the latest revision. */
-  async write(plan: () => Draft, { actor, requireWanted }: WriteOptions = {}): Promise<number> {
+  async write(plan: () => Draft, options: WriteOptions = {}): Promise<number> {
     this.#requireOpen();
+    // A delegate who is undefined, as on a route that is open to the world, is nobody, and not the program itself.
+    const delegate = 'as' in options ? (options.as ?? '') : undefined;
+    const { actor = delegate && nameOf(delegate), context, alongside, requireWanted } = options;
     return this.#writes.run(async () => {
       requireWanted?.();
       const start = performance.now();
       try {
         const revision = await this.#ledger.commit(() => {
           requireWanted?.();
-          return plan();
+          const draft = plan();
+          if (delegate !== undefined) requireDelegable(this.engine, delegate, draft.changes ?? [], context);
+          return { ...draft, alongside };
         }, actor);
         this.#follower.confirm(start);
         return revision;

@@ -11,11 +11,11 @@ export class Postgres implements Database {
   readonly #reader: Line;
   readonly #writer: Line;
 
-  constructor(url: string, { wake = () => {} }: Access) {
+  constructor(url: string, { wake = () => {}, schema }: Access) {
     const dialer = new Dialer(url);
     this.name = dialer.name;
-    this.#reader = new Line(dialer, READING, wake);
-    this.#writer = new Line(dialer, WRITING, () => {});
+    this.#reader = new Line(dialer, READING, wake, schema);
+    this.#writer = new Line(dialer, WRITING, () => {}, schema);
   }
 
   read<T>(body: (transaction: Transaction) => Promise<T>): Promise<T> {

@@ -4,7 +4,7 @@ import { loadConfig } from '../engine/load.js';
 import type { Model } from '../engine/model.js';
 import type { State } from '../engine/state/state.js';
 import { Engine, rebind, stateOf } from '../engine.js';
-import { describeModel, isSameModel, modelFrom } from '../models/description.js';
+import { isSameModel, modelFrom } from '../models/description.js';
 import { BEFORE_CREATION, type Commit, type Head, type Logged, type Position, type Tables } from './format.js';
 import { countsOf, type Snapshot, snapshotFrom } from './snapshot.js';
 
@@ -90,8 +90,8 @@ export class Replica {
   }
 
   #load({ model, config }: Snapshot, commits: readonly Commit[]): void {
-    const known = this.engine.model;
-    const state = loadConfig(isSameModel(model, describeModel(known)) ? known : modelFrom(model), config);
+    const [known, stored] = [this.engine.model, modelFrom(model)];
+    const state = loadConfig(isSameModel(stored, known) ? known : stored, config);
     for (const { changes } of commits) applyChanges(state, changes, 'stored');
     rebind(this.engine, state);
     this.loaded = {

@@ -144,7 +144,7 @@ onEachDatabase(({ place, sql }) => {
     const location = await place();
     const errors = [];
     const store = await opened(location, { maxStaleness: 200, onError: (error) => errors.push(error.code) });
-    await sql(location, 'UPDATE permtree_store SET format = 2');
+    await sql(location, 'UPDATE permtree_store SET format = 3');
     await vi.waitUntil(() => store.stale && errors.length > 0, 10_000);
     expect(errors).toEqual(['newer-store']);
     expect(await rejection(store.commit([JOE]))).toMatch(/^newer-store/);

@@ -22,6 +22,9 @@ const PASSED_ON = [
   'sslnegotiation',
 ];
 
+/** For every type, whatever parsers the rest of the program has set. */
+const AS_TEXT = { getTypeParser: () => String };
+
 /** How long one server has to answer, in milliseconds. */
 export function connectTimeout({ connect_timeout }: Settings): number {
   return Number(connect_timeout) > 0 ? Math.min(Number(connect_timeout) * 1000, LONGEST_TIMER) : CONNECT_TIMEOUT;
@@ -42,8 +45,6 @@ export function clientFor(server: Server, ssl: Encryption, settings: Settings): 
     connectionTimeoutMillis: connectTimeout(settings),
     keepAlive: true,
     keepAliveInitialDelayMillis: KEEP_ALIVE,
-    // Text for every type, whatever parsers the rest of the program has set.
-    types: { getTypeParser: () => String },
   });
   // An error that nobody listens for ends the process. A query that it cuts short fails with it too.
   return client.on('error', () => {});
@@ -56,7 +57,7 @@ export async function rowsOf<Row>(
   text: string,
   values?: unknown[],
 ): Promise<Row[]> {
-  const query = { text, values, query_timeout: patience };
+  const query = { text, values, query_timeout: patience, types: AS_TEXT };
   return [await client.query(query)].flat().at(-1)?.rows ?? [];
 }
 

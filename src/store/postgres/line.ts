@@ -2,9 +2,11 @@ import pg from 'pg';
 import { Queue } from '../../base/queue.js';
 import type { Occasion, Transaction, Value } from '../database.js';
 import { corrupt, unavailable, uncertain } from '../errors.js';
+import type { SqlClient } from '../store.js';
 import { causeOf, hangUp, rowsOf } from './client.js';
 import { type Dialer, STANDBY } from './dialer.js';
-import { type Beginning, CHANNEL, type Purpose, WAIT_FOR_LOCK, WRITING } from './purpose.js';
+import { lend } from './lend.js';
+import { type Beginning, CHANNEL, creationOf, type Purpose, WAIT_FOR_LOCK, WRITING } from './purpose.js';
 import { identifyRows, identityAdvice } from './replica-identity.js';
 
 /**
@@ -19,17 +21,23 @@ export class Line implements Transaction {
   readonly #name: string;
   readonly #purpose: Purpose;
   readonly #wake: () => void;
+  /** As SQL writes it, if the store has one of its own. */
+  readonly #schema: string | undefined;
+  /** It is set for each transaction, which works through a pooler, and leaves the session's as it is. */
+  readonly #searchPath: string;
   readonly #queue = new Queue();
   #client: pg.Client | undefined;
   #beginning: Beginning | undefined;
   /** How long the last transaction took to begin, in milliseconds. */
   #latency = 0;
 
-  constructor(dialer: Dialer, purpose: Purpose, wake: () => void) {
+  constructor(dialer: Dialer, purpose: Purpose, wake: () => void, schema: string | undefined) {
     this.#dialer = dialer;
     this.#name = dialer.name;
     this.#purpose = purpose;
     this.#wake = wake;
+    this.#schema = schema && pg.escapeIdentifier(schema);
+    this.#searchPath = schema ? `SET LOCAL search_path = ${this.#schema};` : '';
   }
 
   transact<T>(body: (transaction: Transaction) => Promise<T>): Promise<T> {
@@ -64,6 +72,15 @@ export class Line implements Transaction {
     ...values: Value[]
   ): Promise<Record<Column, string>[]> {
     return this.#query(`SELECT ${columns.join(', ')} FROM ${rest}`, values);
+  }
+
+  async prepareToCreate(): Promise<void> {
+    if (this.#schema && !this.#beginning?.schema) await this.run(creationOf(this.#schema));
+  }
+
+  lend(use: (client: SqlClient) => unknown): Promise<void> {
+    if (!this.#client) throw unavailable(this.#name, 'the connection was lost');
+    return lend(this.#client, this.#searchPath, use);
   }
 
   async tableNames(): Promise<string[]> {
@@ -107,7 +124,7 @@ export class Line implements Transaction {
 
   async #beginWithin(patience: number): Promise<void> {
     const start = performance.now();
-    [this.#beginning] = await this.#query<Beginning>(this.#purpose.begin, [], patience);
+    [this.#beginning] = await this.#query<Beginning>(this.#purpose.begin(this.#searchPath), [], patience);
     this.#latency = performance.now() - start;
     if (this.#beginning?.standby === 'f') return;
     this.#drop();

@@ -7,8 +7,8 @@ export const CHANNEL = 'permtree';
 export interface Purpose {
   /** Runs once on each connection. */
   readonly setUp?: string;
-  /** Waits for nothing, so that silence means a dead connection. It gives one `Beginning`. */
-  readonly begin: string;
+  /** Waits for nothing, so that silence means a dead connection. It gives one `Beginning`. `searchPath` sets that. */
+  readonly begin: (searchPath: string) => string;
   /** Milliseconds without an answer, after which the connection counts as lost. */
   readonly patience: number;
 }
@@ -30,15 +30,21 @@ const LOCK = "(x'7065726d'::int, oid::int) FROM pg_namespace WHERE nspname = cur
 
 export const WAIT_FOR_LOCK = `SELECT pg_advisory_xact_lock${LOCK}`;
 
+/** A schema that is not there has no lock of its own yet. `name` is as SQL writes it. */
+export function creationOf(name: string): string {
+  return `SELECT pg_advisory_xact_lock(x'7065726d'::int, 0); CREATE SCHEMA IF NOT EXISTS ${name}; ${WAIT_FOR_LOCK}`;
+}
+
 export const READING: Purpose = {
   setUp: `LISTEN ${CHANNEL}`,
-  begin: 'BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SELECT pg_is_in_recovery() AS standby',
+  begin: (searchPath) =>
+    `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; ${searchPath} SELECT pg_is_in_recovery() AS standby`,
   patience: 10_000,
 };
 
 /** The server ends a writer that freezes while it holds the lock. */
 export const WRITING: Purpose = {
-  begin: `BEGIN ISOLATION LEVEL READ COMMITTED;
+  begin: (searchPath) => `BEGIN ISOLATION LEVEL READ COMMITTED; ${searchPath}
     SET LOCAL lock_timeout = ${LOCK_TIMEOUT};
     SET LOCAL idle_in_transaction_session_timeout = ${2 * LOCK_TIMEOUT};
     SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off';

@@ -1,0 +1,103 @@
+// Where each change takes the model's `delegation` privilege. All of a batch is judged by what held before it.
+
+import { printable } from '../../base/quote.js';
+import type { Change } from '../../engine/change.js';
+import { nameOf, type Who } from '../../engine/described.js';
+import { poolPath, userOfToken } from '../../engine/names.js';
+import { isWithin } from '../../engine/path.js';
+import { anchorOf } from '../../engine/policies/patterns.js';
+import type { Context } from '../../engine/policies/policy.js';
+import { shownPath } from '../../engine/shown-path.js';
+import type { State } from '../../engine/state/state.js';
+import { type Engine, stateOf } from '../../engine.js';
+
+export function authorityProblem(
+  engine: Engine,
+  who: Who,
+  changes: readonly Change[],
+  context: Context | undefined,
+): string | undefined {
+  const state = stateOf(engine);
+  const { delegation, superusers } = state.model;
+  const name = nameOf(who);
+  const lacksOn = (path: string): boolean =>
+    delegation === undefined ? !superusers.includes(name) : !engine.can(who, path, delegation, context);
+  const takes = (where: string): string =>
+    delegation === undefined ? "the model names no 'delegation' privilege" : `it takes ${delegation} on ${where}`;
+
+  for (const change of changes) {
+    const token = tokenOf(state, change);
+    if (token !== undefined && state.tokens.has(name) && mayWiden(state, change)) {
+      return 'a token cannot make or widen a token';
+    }
+    if (token !== undefined && [token, userOfToken(token)].includes(name)) continue;
+    const named = namedIn(state, change).find(lacksOn);
+    if (named !== undefined) return takes(printable(shownPath(named)));
+    if (reachedBy(state, change).some(lacksOn)) return takes('each path that the change touches');
+  }
+  return undefined;
+}
+
+/** The normal paths that `change` names, or `/` if it is about none. A group's members are about the group's paths. */
+export function namedIn({ rules }: State, change: Change): string[] {
+  const stored = (path: string): string => rules.paths.stored(path);
+  switch (change.op) {
+    case 'grant':
+    case 'revoke':
+    case 'removeTree':
+      return [stored(change.path)];
+    case 'move':
+      return [change.from, change.to].map(stored);
+    case 'link':
+    case 'unlink':
+      return [change.path, change.parent].map(stored);
+    case 'addToPool':
+    case 'removeFromPool':
+      return [change.path, poolPath(change.pool)].map(stored);
+    case 'addMember':
+    case 'removeMember':
+      return [];
+    default:
+      return ['/'];
+  }
+}
+
+/** Where a group and those that it is in have entries. One that has none yet, or that a policy names, may matter anywhere. */
+export function pathsOfGroup({ subjects, policies }: State, id: string): string[] {
+  const group = subjects.get(`@${id}`);
+  const groups = group ? [group, ...subjects.groupsOf(group)] : [];
+  const paths = groups.flatMap((each) => [...each.paths]);
+  return paths.length === 0 || groups.some(({ name }) => policies.mentions(name)) ? [...paths, '/'] : paths;
+}
+
+/** The other paths that `change` touches, which its author may not know of. */
+function reachedBy(state: State, change: Change): string[] {
+  if (change.op === 'addMember' || change.op === 'removeMember') return pathsOfGroup(state, change.group);
+  if (change.op === 'addPool') return [...(change.members ?? [])];
+  if (change.op !== 'move' && change.op !== 'removeTree') return [];
+  const [root = '/'] = namedIn(state, change);
+  const { entries, links, policies } = state;
+  return [
+    ...entries.cellsUnder(root).flatMap(({ path, grants }) => (grants.length > 0 ? path : [])),
+    ...links.touching(root).map(({ path }) => path),
+    ...[...policies.naming.under(root)]
+      .flatMap(({ paths }) => paths.map(anchorOf))
+      .filter((path) => isWithin(path, root)),
+  ];
+}
+
+/** The token that `change` is about, if any. In an old file, a user may be named like one. */
+function tokenOf({ users }: State, change: Change): string | undefined {
+  if (change.op === 'addToken' || change.op === 'updateToken' || change.op === 'removeToken') return change.id;
+  if (change.op !== 'grant' && change.op !== 'revoke') return undefined;
+  const { subject } = change;
+  return userOfToken(subject) && !subject.startsWith('@') && !users.has(subject) ? subject : undefined;
+}
+
+/** Under `replace` even a revoke may, by uncovering a wider entry. */
+function mayWiden({ tokens }: State, change: Change): boolean {
+  if (change.op !== 'updateToken') return change.op !== 'removeToken';
+  const { expires, privsep, id } = change;
+  const before = tokens.get(id)?.expires || Number.POSITIVE_INFINITY;
+  return privsep === false || (expires !== undefined && (expires || Number.POSITIVE_INFINITY) > before);
+}

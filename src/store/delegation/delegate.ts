@@ -1,0 +1,52 @@
+// Commits on someone's own authority. What they are told names nothing but what their own changes name.
+
+import { PermtreeError } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import type { Change } from '../../engine/change.js';
+import { checkShapes } from '../../engine/changes/apply.js';
+import { activeCaller } from '../../engine/check.js';
+import { asking, nameOf, type Who } from '../../engine/described.js';
+import type { Context } from '../../engine/policies/policy.js';
+import { type Engine, stateOf } from '../../engine.js';
+import { isProxmox } from '../../models/proxmox/model.js';
+import { authorityProblem } from './authority.js';
+import { unbackedGain } from './gains.js';
+import { proxmoxProblem } from './proxmox.js';
+
+/** What a web framework's error handler makes of each code. Any other is the caller's own mistake, and a 400. */
+const STATUSES: Partial<Record<PermtreeError['code'], number>> = {
+  forbidden: 403,
+  conflict: 409,
+  'already-exists': 409,
+};
+
+/** Throws unless `changes` are valid, and `who` may make them. The engine is left as it was. */
+export function requireDelegable(engine: Engine, who: Who, changes: readonly Change[], context?: Context): void {
+  try {
+    checkShapes(changes);
+    const problem = stateOf(engine).clock.still(() => problemWith(engine, who, changes, context));
+    if (problem !== undefined)
+      throw new PermtreeError('forbidden', `${quote(nameOf(who))} may not do this: ${problem}`);
+  } catch (error) {
+    throw error instanceof PermtreeError ? forDelegate(error, changes) : error;
+  }
+}
+
+function problemWith(engine: Engine, who: Who, changes: readonly Change[], context?: Context): string | undefined {
+  const state = stateOf(engine);
+  if (asking(state, who, (name) => activeCaller(state, name)) === undefined)
+    return 'they are unknown, disabled or expired';
+  if (isProxmox(engine.model)) return proxmoxProblem(engine, who, changes, context);
+  const lack = authorityProblem(engine, who, changes, context);
+  const privilege = lack === undefined ? unbackedGain(state, who, changes) : undefined;
+  return privilege === undefined ? lack : `someone could gain ${privilege} where, or for longer than, they hold it`;
+}
+
+/** Without its suggestion, and without any name from the config that a conflict would quote. */
+function forDelegate({ code, message }: PermtreeError, changes: readonly Change[]): PermtreeError {
+  const own = code === 'conflict' ? JSON.stringify(changes).toLowerCase() : undefined;
+  const names = message.toLowerCase().match(/\/[\w.~/-]*|(?<=')[^' ][^']*(?=')/g) ?? [];
+  const isSafe = own === undefined || names.every((name) => own.includes(name));
+  const error = new PermtreeError(code, isSafe ? message : 'the changes conflict with what the store holds');
+  return Object.assign(error, { statusCode: STATUSES[code] ?? 400 });
+}

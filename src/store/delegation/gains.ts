@@ -1,0 +1,123 @@
+// Nobody gains what the delegate lacks. The changes are tried on the engine, and everyone whom they could concern is asked
+// about before and after: on each of their landmarks, at each time when an entry or an account ends, in every context.
+
+import { append } from '../../base/multimap.js';
+import type { Change } from '../../engine/change.js';
+import { rehearse } from '../../engine/changes/apply.js';
+import type { Who } from '../../engine/described.js';
+import { isWithin } from '../../engine/path.js';
+import type { Region } from '../../engine/reach/verdicts.js';
+import type { State } from '../../engine/state/state.js';
+import { callersAmong, describedAmong, neighboursIn, rootsOf, subjectsOf } from './area.js';
+import { namedIn } from './authority.js';
+import { type Formula, mayHoldWithout } from './formula.js';
+import { type Bearings, Surveyor } from './surveyor.js';
+
+type Move = readonly string[];
+
+/** Someone who may have gained, and when they stop being able to call, before the changes and after. */
+interface Person {
+  readonly who: Who;
+  readonly regions: readonly Region[];
+  readonly ends: readonly [before: number, after: number];
+}
+
+interface Holding {
+  readonly region: Region;
+  readonly privilege: string;
+  readonly formula: Formula;
+}
+
+/** A privilege that someone could gain by `changes` where the delegate lacks it. Throws if they are not valid. */
+export function unbackedGain(state: State, delegate: Who, changes: readonly Change[]): string | undefined {
+  const afterwards = <T>(read: () => T): T => rehearse(state, changes, read);
+  const both = <T>(read: () => T[]): Set<T> => new Set([...afterwards(read), ...read()]);
+  const roots = both(() => rootsOf(state, changes));
+  const surveyor = new Surveyor(state, roots);
+
+  const own = surveyor.bearingsOf([delegate])[0] as Bearings;
+  const privileges = lackedBy(surveyor, delegate, own);
+  if (privileges.length === 0) return undefined;
+
+  const neighbours = both(() => neighboursIn(state, roots));
+  const subjects = subjectsOf(changes, neighbours);
+  const everyone = new Map<string, Who>();
+  for (const name of both(() => callersAmong(state, subjects))) everyone.set(name, name);
+  for (const who of describedAmong(state, subjects, neighbours)) {
+    surveyor.spend(1);
+    everyone.set(`\n${JSON.stringify(who)}`, who);
+  }
+
+  const whos = [...everyone.values()];
+  const [before, after] = [surveyor.bearingsOf(whos), afterwards(() => surveyor.bearingsOf(whos))];
+  const moves = changes.flatMap((change) => (change.op === 'move' ? [namedIn(state, change)] : []));
+  const byTime = new Map<number, Person[]>();
+  for (const [at, who] of whos.entries()) {
+    const all = [own, before[at], after[at]] as [Bearings, Bearings, Bearings];
+    const old = [...all[0].landmarks, ...all[1].landmarks];
+    const regions = surveyor.regionsOf([...old, ...all[2].landmarks, ...old.map((path) => moved(path, moves))]);
+    const person = { who, regions, ends: endsOf(all[1], all[2], state.clock.now) };
+    for (const time of new Set(all.flatMap(({ times }) => times))) append(byTime, time, person);
+  }
+
+  const back = moves.toReversed().map((move) => move.toReversed());
+  for (const [time, persons] of byTime) {
+    const holdings = afterwards(() =>
+      state.clock.at(time, () => persons.map((person) => heldBy(surveyor, person, privileges, time))),
+    );
+    const gain = state.clock.at(time, () => {
+      const backs = surveyor.readerOf(delegate, time < own.end);
+      for (const [at, { who, ends }] of persons.entries()) {
+        const had = surveyor.readerOf(who, time < ends[0]);
+        // What has moved is compared with what was at its new path, and with itself at its old one.
+        const isUnbacked = ({ region, privilege, formula }: Holding): boolean =>
+          [...new Set([region.path, moved(region.path, back)])].some((path) =>
+            mayHoldWithout(
+              formula,
+              [had, backs].map((read) => read({ ...region, path }, privilege)),
+            ),
+          );
+        const found = holdings[at]?.find(isUnbacked);
+        if (found) return found.privilege;
+      }
+      return undefined;
+    });
+    if (gain !== undefined) return gain;
+  }
+  return undefined;
+}
+
+/** The privileges that the delegate does not hold all over the area, for good and in every context. Often there are none. */
+function lackedBy(surveyor: Surveyor, delegate: Who, { landmarks, times, end }: Bearings): string[] {
+  const { clock, model } = surveyor.state;
+  const regions = surveyor.regionsOf(landmarks);
+  const lacked = times.flatMap((time) =>
+    clock.at(time, () => {
+      const read = surveyor.readerOf(delegate, time < end);
+      return model.privileges.filter((privilege) => regions.some((region) => read(region, privilege) !== true));
+    }),
+  );
+  return [...new Set(lacked)];
+}
+
+function heldBy(
+  surveyor: Surveyor,
+  { who, regions, ends }: Person,
+  privileges: readonly string[],
+  time: number,
+): Holding[] {
+  const read = surveyor.readerOf(who, time < ends[1]);
+  return regions
+    .flatMap((region) => privileges.map((privilege) => ({ region, privilege, formula: read(region, privilege) })))
+    .filter(({ formula }) => formula !== false);
+}
+
+/** What a disabled or expired user is given counts too, since they may come back. */
+function endsOf(before: Bearings, after: Bearings, now: number): Person['ends'] {
+  const staysAway = before.exists && after.exists && before.end <= now && after.end <= now;
+  return staysAway ? [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY] : [before.end, after.end];
+}
+
+function moved(path: string, moves: readonly Move[]): string {
+  return moves.reduce((at, [from = '', to = '']) => (isWithin(at, from) ? to + at.slice(from.length) : at), path);
+}

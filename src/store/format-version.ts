@@ -1,0 +1,19 @@
+// The oldest format that can hold something. A store keeps its format until it is given what that one cannot hold, so
+// that processes of an older release go on working beside newer ones. From then on they refuse it as newer.
+
+import type { Change } from '../engine/change.js';
+import type { Config } from '../engine/config.js';
+import type { Model } from '../engine/model.js';
+
+/** That of a new store, and the newest that this release reads. */
+export const FORMAT = 2;
+
+export function formatOfChanges(changes: readonly Change[]): number {
+  const isNew = (change: Change): boolean =>
+    change.op === 'move' || change.op === 'removeTree' || ('role' in change && 'expires' in change);
+  return changes.some(isNew) ? 2 : 1;
+}
+
+export function formatOfSnapshot({ paths, delegation }: Model, { entries }: Config): number {
+  return paths || delegation !== undefined || entries.some(({ expires }) => expires) ? 2 : 1;
+}
