@@ -1,16 +1,26 @@
 import { byBytes } from '../base/order.js';
 import { quote } from '../base/quote.js';
-import type { Entry } from '../engine/config.js';
-import { byTreeOrder, checkedPathProblem, invalidPath, normalForm, pathProblem } from '../engine/path.js';
+import { formatSeconds } from '../base/time.js';
+import type { Entry, FullEntry } from '../engine/config.js';
+import { byTreeOrder, invalidPath, normalForm, pathProblem } from '../engine/path.js';
+import { typedPath } from '../engine/shown-path.js';
+import { hasExpired } from '../engine/state/callers.js';
+import { delegationProblem } from '../models/proxmox/delegation.js';
 import { badParameters } from './errors.js';
-import { nameOf, USER_OR_EVERYONE } from './formats.js';
+import { EXPIRE, nameOf, USER_OR_EVERYONE } from './formats.js';
 import { operation } from './operation.js';
 import { flag, listOf, optional, text, type Values } from './parameters.js';
-import { privilegesOf } from './roles.js';
 import type { Session } from './session.js';
 
 const TYPES = ['group', 'user', 'token'] as const;
-type Row = { path: string; roleid: string; type: (typeof TYPES)[number]; ugid: string; propagate: number };
+type Row = {
+  path: string;
+  roleid: string;
+  type: (typeof TYPES)[number];
+  ugid: string;
+  propagate: number;
+  expire?: number;
+};
 
 const PARAMETERS = {
   path: text('the path, such as /vms/100'),
@@ -24,7 +34,7 @@ const PARAMETERS = {
 export const listAcl = operation({
   parameters: {},
   run(session) {
-    const entries = [...session.state.entries.all()];
+    const entries = session.engine.entries();
     const seesAll = session.holdsAny('/access', 'Sys.Audit');
     const paths = seesAll ? [] : [...new Set(entries.map(({ path }) => path))];
     const mine = new Set(paths.filter((path) => session.decide(['perm-modify', '{path}'], { path }).allowed));
@@ -36,7 +46,7 @@ export const listAcl = operation({
 });
 
 export const modifyAcl = operation({
-  parameters: { ...PARAMETERS, delete: flag('revoke the roles') },
+  parameters: { ...PARAMETERS, expire: EXPIRE, delete: flag('revoke the roles') },
   writes: true,
   failure: 'ACL update failed',
   run: (session, values) => update(session, values, values.delete === true),
@@ -49,8 +59,13 @@ export const deleteAcl = operation({
   run: (session, values) => update(session, values, true),
 });
 
-function update(session: Session, values: Values<typeof PARAMETERS>, revoking: boolean): void {
-  const { roles, users = [], groups = [], tokens = [], propagate = true } = values;
+function update(
+  session: Session,
+  values: Values<typeof PARAMETERS> & { readonly expire?: number },
+  revoking: boolean,
+): void {
+  const { roles, users = [], groups = [], tokens = [], propagate = true, expire } = values;
+  const lasting: Pick<Entry, 'propagate' | 'expires'> = expire ? { propagate, expires: expire } : { propagate };
   const path = pathFor(session, values.path, revoking);
   if (roles.length === 0) throw badParameters({ name: 'roles', problem: 'name at least one role' });
   if (users.length + groups.length + tokens.length === 0) {
@@ -63,7 +78,7 @@ function update(session: Session, values: Values<typeof PARAMETERS>, revoking: b
     ...tokens.map((id): [string, () => unknown] => [id, () => session.token(id)]),
   ];
   for (const role of roles) {
-    requireDelegable(session, path, role, revoking ? 'remove' : 'add', propagate);
+    requireDelegable(session, revoking ? 'remove' : 'add', { path, role, ...lasting });
     for (const [subject, requireSubject] of subjects) {
       const exists = entries.has(path, subject, role);
       // An entry that an old file has left for a deleted user or group can still be revoked.
@@ -72,17 +87,21 @@ function update(session: Session, values: Values<typeof PARAMETERS>, revoking: b
       else if (revoking) session.change({ op: 'revoke', path, subject, role });
       else if (model.superusers.includes(subject))
         session.warnings.push(`${subject} holds everything, and gets no entries`);
-      else session.change({ op: 'grant', path, subject, role, propagate });
+      else session.change({ op: 'grant', path, subject, role, ...lasting });
     }
   }
+  if (!revoking && hasExpired(lasting))
+    session.warnings.push(`that expired at ${formatSeconds(expire as number)}, so it grants nothing`);
 }
 
 /** A new entry needs a path that the model knows. Any valid one can be cleaned up. */
-function pathFor({ state }: Session, path: string, revoking: boolean): string {
-  const problem = revoking
-    ? pathProblem(path)
-    : (checkedPathProblem(path) ?? state.rules.newPathProblem(normalForm(path)));
-  if (problem === undefined) return normalForm(path);
+function pathFor({ state: { rules } }: Session, typed: string, revoking: boolean): string {
+  const path = typedPath(rules, typed);
+  const problem =
+    revoking && !rules.declared
+      ? pathProblem(path)
+      : (rules.paths.problem(path) ?? rules.newPathProblem(normalForm(path)));
+  if (problem === undefined) return rules.declared?.read(path) ?? normalForm(path);
   throw badParameters({
     name: 'path',
     problem: `invalid ACL path ${quote(path)}`,
@@ -90,32 +109,14 @@ function pathFor({ state }: Session, path: string, revoking: boolean): string {
   });
 }
 
-/** Without Permissions.Modify, a caller passes on only what entries give them and no policy denies them. */
-function requireDelegable(
-  session: Session,
-  path: string,
-  role: string,
-  verb: 'add' | 'remove',
-  propagate: boolean,
-): void {
-  const privileges = privilegesOf(session, role);
-  if (!session.caller || session.holdsAny(path, 'Permissions.Modify')) return;
-  const held = session.engine.permissions(session.caller.subject, path);
-  const refusal = (how: string, otherwise: string): Error => {
-    const cause = `Cannot ${verb} role ${quote(role)}${how} - requires 'Permissions.Modify'${otherwise}`;
-    return session.failure('forbidden', `400 Parameter verification failed.\nrole: ${cause}`);
-  };
-  if (session.state.cancels(role)) throw refusal('', '');
-  for (const privilege of privileges) {
-    if (held[privilege] === undefined || !session.holdsAny(path, privilege))
-      throw refusal('', ' or superset of privileges.');
-  }
-  if (verb === 'add' && propagate && !privileges.every((privilege) => held[privilege])) {
-    throw refusal(' with propagation', ' or propagated superset of privileges.');
-  }
+function requireDelegable(session: Session, verb: 'add' | 'remove', entry: Omit<Entry, 'subject'>): void {
+  const { engine, caller } = session;
+  session.require('role', entry.role);
+  const problem = caller && delegationProblem(engine, caller.as, verb, entry, caller.context);
+  if (problem) throw session.failure('forbidden', `400 Parameter verification failed.\nrole: ${problem}`);
 }
 
-function rowOf({ state }: Session, { path, subject, role, propagate }: Required<Entry>): Row {
+function rowOf({ state }: Session, { path, subject, role, propagate, expires }: FullEntry): Row {
   const type = subject.startsWith('@') ? 'group' : state.tokens.has(subject) ? 'token' : 'user';
   return {
     path,
@@ -123,6 +124,7 @@ function rowOf({ state }: Session, { path, subject, role, propagate }: Required<
     type,
     ugid: type === 'group' ? subject.slice(1) : subject,
     propagate: Number(propagate),
+    expire: expires,
   };
 }
 

@@ -20,10 +20,11 @@ export const showPermissions = operation({
     const subject = userid ?? caller;
     if (!isOwn(session.state, subject, caller)) session.requireHeld('/access', 'Sys.Audit');
     const { engine } = session;
-    if (!path) return withNumericFlags(engine.effectivePermissions(subject));
+    const who = (subject === caller && session.caller?.as) || subject;
+    if (!path) return withNumericFlags(engine.effectivePermissions(who));
     const problem = pathProblem(path);
     if (problem !== undefined) throw badParameters({ name: 'path', problem });
-    return withNumericFlags({ [normalForm(path)]: engine.permissions(subject, path) });
+    return withNumericFlags({ [normalForm(path)]: engine.permissions(who, path) });
   },
 });
 

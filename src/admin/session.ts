@@ -3,6 +3,7 @@ import { didYouMean } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import type { Change } from '../engine/change.js';
 import type { Token, User } from '../engine/config.js';
+import type { Who } from '../engine/described.js';
 import { userOfToken } from '../engine/names.js';
 import type { Context } from '../engine/policies/policy.js';
 import type { State } from '../engine/state/state.js';
@@ -14,6 +15,8 @@ import { AdminError, forbidden } from './errors.js';
 /** Who calls over the network. The operator at the command line is no caller, and may do everything. */
 export interface Caller {
   readonly subject: string;
+  /** The same, if single sign-on describes them. */
+  readonly as?: Who;
   readonly context?: Context;
 }
 
@@ -28,7 +31,7 @@ export interface Setting {
 export class Session {
   readonly engine: Engine;
   readonly state: State;
-  readonly caller: Caller | undefined;
+  readonly caller: (Caller & { readonly as: Who }) | undefined;
   readonly pristine: boolean;
   readonly changes: Change[] = [];
   /** By user. */
@@ -42,7 +45,7 @@ export class Session {
   constructor({ engine, caller, pristine = false }: Setting, failure: string | undefined) {
     this.engine = engine;
     this.state = stateOf(engine);
-    this.caller = caller;
+    this.caller = caller && { ...caller, as: caller.as ?? caller.subject };
     this.pristine = pristine;
     this.#prefix = failure === undefined ? '' : `${failure}: `;
   }
@@ -53,7 +56,7 @@ export class Session {
 
   holdsAny(path: string, ...privileges: readonly string[]): boolean {
     const { caller, engine } = this;
-    return !caller || privileges.some((privilege) => engine.can(caller.subject, path, privilege, caller.context));
+    return !caller || privileges.some((privilege) => engine.can(caller.as, path, privilege, caller.context));
   }
 
   /** Throws a 403 unless the caller holds `privilege`. */
@@ -63,7 +66,7 @@ export class Session {
 
   decide(check: Expression, params: Params): Decision {
     const { caller, engine } = this;
-    return caller ? engine.authorize(caller.subject, { check }, params, caller.context) : ALLOWED;
+    return caller ? engine.authorize(caller.as, { check }, params, caller.context) : ALLOWED;
   }
 
   /** Proxmox answers with a 500 whatever goes wrong once it has begun. */

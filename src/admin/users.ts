@@ -171,6 +171,7 @@ function forgetMentions(session: Session, name: string): void {
   if (tokens.has(name)) throw session.failure('conflict', `${quote(name)} is a token`, '; use `user token delete`');
   leave(session, name, groupsOf(session, name));
   for (const path of subject?.paths ?? []) {
-    for (const { role } of entries.grantsOn(path, subject)) session.change({ op: 'revoke', path, subject: name, role });
+    for (const { role } of entries.recordedOn(path, subject))
+      session.change({ op: 'revoke', path, subject: name, role });
   }
 }

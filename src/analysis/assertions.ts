@@ -6,7 +6,7 @@ import { type Field, flag, isRecord, optional, record, shapeCheck, text } from '
 import { parseTime } from '../base/time.js';
 import { requireCaller } from '../engine/changes/require.js';
 import { knownPaths } from '../engine/listing.js';
-import { checkedPath, invalidPath } from '../engine/path.js';
+import { invalidPath } from '../engine/path.js';
 import { parseAddress } from '../engine/policies/conditions.js';
 import type { Context } from '../engine/policies/policy.js';
 import { type Engine, stateOf } from '../engine.js';
@@ -101,7 +101,8 @@ function claimsOf(engine: Engine, assertion: Assertion, given: AssertionOptions)
 
 /** An entry on a path that the model does not know makes it worth asking about. */
 function knownPath(engine: Engine, typed: string): string {
-  const [state, path] = [stateOf(engine), checkedPath(typed)];
+  const state = stateOf(engine);
+  const path = state.rules.paths.checked(typed);
   const problem = state.rules.newPathProblem(path);
   if (problem === undefined || knownPaths(state).has(path)) return path;
   throw invalidPath(typed, problem);

@@ -4,11 +4,11 @@ import type { ApiSpec } from '../api-spec/api-spec.js';
 import { PermtreeError } from '../base/errors.js';
 import { requireCaller, requireRecord } from '../engine/changes/require.js';
 import { userOfToken } from '../engine/names.js';
+import { holdersOf } from '../engine/reach/landmarks.js';
 import { type Engine, stateOf } from '../engine.js';
 import type { CallDiagnosis } from './calls/call-diagnosis.js';
 import { explainCall, getsThrough } from './calls/explain-call.js';
 import { parseCall } from './calls/lines.js';
-import { holdersOf } from './compare/atlas.js';
 import { type Diagnosis, type ExplainOptions, explain } from './explain.js';
 
 /** One claim, and how it fared. */

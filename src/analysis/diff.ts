@@ -1,23 +1,50 @@
 import { append } from '../base/multimap.js';
+import { sorted } from '../base/order.js';
+import { LATEST_EXPIRY } from '../engine/changes/accounts.js';
 import { EVERYONE } from '../engine/names.js';
 import type { Context } from '../engine/policies/policy.js';
+import { holdersOf } from '../engine/reach/landmarks.js';
 import type { State } from '../engine/state/state.js';
 import { type Engine, stateOf } from '../engine.js';
-import { Atlas, holdersOf } from './compare/atlas.js';
+import { Atlas } from './compare/atlas.js';
 import { Comparison, type Difference, survey } from './compare/comparison.js';
-import { editedEntries, editedPolicies, footingOf } from './compare/edits.js';
+import { type Expiry, editedEntries, editedExpiries, editedPolicies, footingOf } from './compare/edits.js';
 import { Holdings } from './compare/holdings.js';
 
 /** The answer of `diff`. */
-interface Diff {
+export interface Diff {
   readonly differences: readonly Difference[];
   /** The policies that differ. Their effect is among the differences only for the given context and the named paths. */
   readonly policies: readonly string[];
+  /** The entries whose expiry differs, if any do. In Unix seconds, with 0 for never; undefined where there is no entry. */
+  readonly expiries?: readonly Expiry[];
+  /** The differences once every entry that expires has, if those are others. */
+  readonly eventually?: readonly Difference[];
+  /** The declared paths that only one of the models has, if any. */
+  readonly paths?: readonly string[];
 }
 
 /** Who gains and loses which privileges where, as `can` answers in `context`, from one engine to another. */
 export function diff(before: Engine, after: Engine, context?: Context): Diff {
   const states = [stateOf(before), stateOf(after)] as const;
+  const differencesAt = (time: number): Difference[] =>
+    states[0].clock.at(time, () => states[1].clock.at(time, () => differencesOf(states, context)));
+  const now = Date.now() / 1000;
+  const differences = differencesAt(now);
+  const eventually = states.some(({ clock }) => clock.hasDeadlines) ? differencesAt(LATEST_EXPIRY) : differences;
+  const expiries = editedExpiries(states, now);
+  const [old = [], fresh = []] = states.map(({ model }) => model.paths);
+  const paths = sorted([...old, ...fresh]).filter((form) => old.includes(form) !== fresh.includes(form));
+  return {
+    differences,
+    policies: editedPolicies(states),
+    ...(expiries.length > 0 && { expiries }),
+    ...(eventually !== differences && JSON.stringify(eventually) !== JSON.stringify(differences) && { eventually }),
+    ...(paths.length > 0 && { paths }),
+  };
+}
+
+function differencesOf(states: readonly [State, State], context: Context | undefined): Difference[] {
   const [old, now] = states.map((state) => new Holdings(state, context)) as [Holdings, Holdings];
   const policies = editedPolicies(states);
   const [entries, underPolicies] = [editedEntries(states), subjectsOf(states, policies)];
@@ -34,7 +61,7 @@ export function diff(before: Engine, after: Engine, context?: Context): Diff {
     const route = atlas.routeOf(caller, isTouchedAnywhere ? undefined : seeds);
     comparison.add(callers, route, survey(route, old.of(caller)), survey(route, now.of(caller)));
   }
-  return { differences: comparison.differences(), policies };
+  return comparison.differences();
 }
 
 /** Whom the policies name. One that names a role may concern anybody. */

@@ -1,6 +1,8 @@
+import type { Who } from '../engine/described.js';
 import type { Explanation } from '../engine/explain/explanation.js';
 import type { Context } from '../engine/policies/policy.js';
 import { type Engine, stateOf } from '../engine.js';
+import { asStored } from './as-stored.js';
 import { type Fix, fixFor } from './fix/fix.js';
 import { hintsFromConfig, hintsFromFile } from './hints.js';
 
@@ -22,17 +24,19 @@ export interface Diagnosis<P extends string = string> extends Explanation<P> {
 /** `engine.explain`, with hints and the smallest fix. The engine is left as it was. */
 export function explain<P extends string>(
   engine: Engine<P>,
-  subject: string,
+  subject: Who,
   path: string,
   privilege: NoInfer<P>,
   options: ExplainOptions = {},
 ): Diagnosis<P> {
   const { context } = options;
   const explanation = engine.explain(subject, path, privilege, context);
-  const hints = hintsFor(engine, subject, explanation.allowed ? undefined : explanation, options);
-  if (explanation.allowed || explanation.sides.length === 0) return { ...explanation, hints };
-  const fix = fixFor(stateOf(engine), subject, [{ path: explanation.path, privilege }], context);
-  return { ...explanation, hints, ...(fix && { fix }) };
+  return asStored(engine, subject, (name, mend) => {
+    const hints = hintsFor(engine, name, explanation.allowed ? undefined : explanation, options);
+    if (explanation.allowed || explanation.sides.length === 0) return { ...explanation, hints };
+    const fix = fixFor(stateOf(engine), name, [{ path: explanation.path, privilege }], context);
+    return { ...explanation, hints, ...(fix && { fix: mend(fix) }) };
+  });
 }
 
 /** Without a `denial`, only what the file drops of the subject's entries. */

@@ -7,10 +7,10 @@ import { can } from '../engine/check.js';
 import type { Explanation } from '../engine/explain/explanation.js';
 import { poolPath } from '../engine/names.js';
 import type { Context } from '../engine/policies/policy.js';
+import { holdersOf } from '../engine/reach/landmarks.js';
 import type { State } from '../engine/state/state.js';
 import { isProxmox } from '../models/proxmox/model.js';
 import { statementsOf } from '../models/proxmox/user-cfg/statements.js';
-import { holdersOf } from './compare/atlas.js';
 import { isIncomplete } from './fix/cost.js';
 
 /** What the file gives the subject, or the roles on the way, and Proxmox drops when it reads it. */

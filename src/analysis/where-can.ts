@@ -1,30 +1,52 @@
+import { asking, type Who } from '../engine/described.js';
 import { knownPaths } from '../engine/listing.js';
 import { byTreeOrder } from '../engine/path.js';
 import type { Context } from '../engine/policies/policy.js';
+import { hasChildren, isChecked } from '../engine/reach/landmarks.js';
+import { belowIn, outline, type Turn, written } from '../engine/reach/outline.js';
 import { type Engine, stateOf } from '../engine.js';
-import { unnamedChildOf } from './unnamed.js';
+import type { Sieve } from '../scope/scope.js';
+
+/** A path on which, or below which, the answer is not the one that comes from above. */
+export interface Boundary {
+  readonly path: string;
+  readonly on: boolean;
+  /** Down to the next boundaries. A sieve has globs, and `regex:SOURCE` where none could say the same. */
+  readonly below: boolean | Sieve;
+}
 
 /** The answer of `whereCan`. */
-interface Reach {
+export interface Reach {
   /** Of the paths that the config names, those for which `can` is true. */
   readonly paths: readonly string[];
-  /** The paths on whose other children, which the config does not name, it is true too. */
+  /** The paths below which it is true for all that the config does not name. */
   readonly below: readonly string[];
+  /** The whole answer, with its exceptions, in tree order. Outside these it is no. */
+  readonly boundaries: readonly Boundary[];
 }
 
 /** Where `subject` holds `privilege`. */
 export function whereCan<P extends string>(
   engine: Engine<P>,
-  subject: string,
+  subject: Who,
   privilege: NoInfer<P>,
   context?: Context,
 ): Reach {
   const state = stateOf(engine);
-  const known = [...knownPaths(state).add('/')].sort(byTreeOrder);
-  return {
-    paths: engine.filter(subject, known, privilege, context),
-    below: known.filter(
-      (path) => !state.rules.isLeaf(path) && engine.can(subject, unnamedChildOf(path), privilege, context),
-    ),
-  };
+  return state.clock.still(() => {
+    const turns = asking(state, subject, (name) => outline(state, name, privilege, context));
+    const byPath = new Map(turns.map((turn) => [turn.path, turn]));
+    const known = [...new Set(['/', ...knownPaths(state), ...byPath.keys()])].sort(byTreeOrder);
+    const isOpenBelow = (path: string): boolean =>
+      belowIn(byPath, path) === true && isChecked(state, path) && hasChildren(state, path) && !state.rules.isLeaf(path);
+    return {
+      paths: engine.filter(subject, known, privilege, context),
+      below: known.filter(isOpenBelow),
+      boundaries: turns.map(boundaryOf),
+    };
+  });
+}
+
+function boundaryOf({ path, on, below }: Turn): Boundary {
+  return { path, on, below: typeof below === 'boolean' ? below : written(below) };
 }

@@ -18,6 +18,7 @@ import { addLog } from './commands/log.js';
 import { addPermissions } from './commands/permissions.js';
 import { addPolicy } from './commands/policy.js';
 import { addServe } from './commands/serve.js';
+import { addTree } from './commands/tree.js';
 import { EXIT, type Invocation, type Streams } from './invocation.js';
 import { addSourceOptions } from './source.js';
 
@@ -58,6 +59,7 @@ export function buildProgram(invocation: Invocation): Command {
   const { user, token } = addAdministration(program, invocation);
   addPermissions(user, token, invocation);
   addPolicy(program, invocation);
+  addTree(program, invocation);
   addCheck(program, invocation);
   addCheckCall(program, invocation);
   addAnalysis(program, invocation);

@@ -8,6 +8,7 @@ import { applyChanges } from '../engine/changes/apply.js';
 import type { Model } from '../engine/model.js';
 import { isGroup } from '../engine/names.js';
 import type { Policy } from '../engine/policies/policy.js';
+import { typedPath } from '../engine/shown-path.js';
 import { Engine, stateOf } from '../engine.js';
 import type { Imported, Importer } from '../models/importer.js';
 import { proxmox } from '../models/proxmox/model.js';
@@ -96,7 +97,12 @@ export async function readSource(options: SourceOptions, streams: Streams, other
 
 /** An importer knows the names in its export. Other engines are spelled by what their config tells. */
 export async function sourceOf(imported: Omit<Imported, 'warnings'>): Promise<Source> {
-  const { engine, subjectOf = asTyped, pathOf = asTyped } = { ...(await spellingFor(imported.engine)), ...imported };
+  const { rules } = stateOf(imported.engine);
+  const {
+    engine,
+    subjectOf = asTyped,
+    pathOf = (typed: string): string => typedPath(rules, typed),
+  } = { ...(await spellingFor(imported.engine)), ...imported };
   return { engine, subjectOf, pathOf };
 }
 

@@ -1,8 +1,10 @@
 import { printable } from '../base/quote.js';
 import { listFrom } from '../base/shape.js';
+import { nameOf, type Who } from '../engine/described.js';
 import type { Context } from '../engine/policies/policy.js';
 import type { Engine } from '../engine.js';
 import { lacking } from '../expression/decision.js';
+import type { Scope } from '../scope/scope.js';
 import type { DecisionEvent, Privilege } from './options.js';
 import { RequestError } from './request-error.js';
 
@@ -10,6 +12,8 @@ import { RequestError } from './request-error.js';
 export interface Caller {
   /** The user or token. It is undefined only on a route that is open to the world. */
   readonly subject: string | undefined;
+  /** For a store: `store.commit(changes, caller.authority)` is judged by their rights, groups and request. */
+  readonly authority: { readonly as: Who; readonly context?: Context };
   can(path: string, privilege: Privilege): boolean;
   /** Throws an error that Fastify sends as a 403, unless `can` is true. */
   assert(path: string, privilege: Privilege): void;
@@ -17,22 +21,33 @@ export interface Caller {
   filter(paths: Iterable<string>, privilege: Privilege): string[];
   /** Those of `items` on whose path `can` is true. */
   filter<T>(items: Iterable<T>, privilege: Privilege, pathOf: (item: T) => string): T[];
+  /** Every path for which `can` is true, for `permtree/scope`. */
+  scope(privilege: Privilege): Scope;
 }
 
 /** The methods use no `this`, so handlers may destructure them. No name is empty, so `''` is refused like a stranger. */
 export function bindCaller(
-  subject: string | undefined,
+  who: Who | undefined,
   engine: () => Engine,
   context: () => Context | undefined,
   report: ((event: DecisionEvent) => void) | undefined,
 ): Caller {
+  const [subject, as] = [who && nameOf(who), who ?? ''];
   const ask = (kind: 'can' | 'assert', path: string, privilege: string): boolean => {
-    const allowed = engine().can(subject ?? '', path, privilege, context());
+    const allowed = engine().can(as, path, privilege, context());
     report?.({ kind, subject, allowed, path, privilege });
     return allowed;
   };
   return {
     subject,
+    get authority() {
+      return { as, context: context() };
+    },
+    scope(privilege) {
+      const scope = engine().scope(as, privilege, context());
+      report?.({ kind: 'scope', subject, allowed: Object.keys(scope.paths).length > 0, privilege });
+      return scope;
+    },
     can: (path, privilege) => ask('can', path, privilege),
     assert(path, privilege) {
       if (ask('assert', path, privilege)) return;
@@ -41,7 +56,7 @@ export function bindCaller(
     filter<T>(items: Iterable<T>, privilege: string, pathOf: (item: T) => string = (item) => item as string): T[] {
       const all = listFrom(items, 'items');
       const paths = all.map((item) => pathOf(item));
-      const kept = engine().filter(subject ?? '', paths, privilege, context());
+      const kept = engine().filter(as, paths, privilege, context());
       const isKept = new Set(kept);
       const dropped = paths.filter((path) => !isKept.has(path));
       report?.({ kind: 'filter', subject, allowed: dropped.length === 0, privilege, kept, dropped });

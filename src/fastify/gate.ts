@@ -134,13 +134,13 @@ export class Gate {
     const { guard, carried, who } = visit;
     if (guard.requirement.test === 'all' && guard.requirement.allowsTokens) return undefined;
     const params = gatherFromUrl(request, carried);
-    const decision = params && this.#judge.atBest(request, who, guard.requirement, params);
+    const decision = params && this.#judge.atBest(request, who, guard, params);
     if (!params || !decision || decision.allowed) return undefined;
     // Validation may yet turn `0100` into 100, or answer it with a 400 of its own.
     return validated(request, sourcesOf(visit, 'params', 'query')).then((parts) => {
       if (!parts) return decision.reason === 'denied' ? this.#conclude(request, visit, params, decision) : undefined;
       const coerced = gatherFromUrl(parts, carried) ?? params;
-      const second = this.#judge.atBest(request, who, guard.requirement, coerced);
+      const second = this.#judge.atBest(request, who, guard, coerced);
       return second.allowed ? undefined : this.#conclude(request, visit, coerced, second);
     });
   }
@@ -156,9 +156,8 @@ export class Gate {
     const gathered = gather(request, parts, carried);
     if ('allowed' in gathered) return this.#conclude(request, visit, {}, gathered);
     const { params, without } = gathered;
-    const decision = this.#judge.decide(request, who, guard.requirement, params);
-    const second =
-      decision.allowed && without ? this.#judge.decide(request, who, guard.requirement, without) : decision;
+    const decision = this.#judge.decide(request, who, guard, params);
+    const second = decision.allowed && without ? this.#judge.decide(request, who, guard, without) : decision;
     return this.#conclude(request, visit, params, second);
   }
 

@@ -3,32 +3,39 @@
 import type { FastifyRequest } from 'fastify';
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
+import { isRecord } from '../base/shape.js';
 import { isActive } from '../engine/check.js';
-import type { Model } from '../engine/model.js';
+import { asking, type Described, nameOf, shapeProblem } from '../engine/described.js';
+import { catalogOf, type Model } from '../engine/model.js';
 import type { Context } from '../engine/policies/policy.js';
+import type { State } from '../engine/state/state.js';
 import { type Engine, stateOf } from '../engine.js';
 import { authorize } from '../expression/authorize.js';
 import { ALLOWED, type Decision } from '../expression/decision.js';
 import type { Params } from '../expression/expression.js';
-import type { Requirement } from '../expression/parse.js';
+import { parsePermissions, type Requirement } from '../expression/parse.js';
 import { NO_VALUE } from '../expression/template.js';
+import { isUpgradeOf } from '../models/description.js';
 import { bindCaller, type Caller } from './caller.js';
+import type { Guard } from './guards.js';
 import type { DecisionEvent, EngineSource, PermtreeOptions } from './options.js';
 import { StaleError } from './request-error.js';
 import { step } from './schemas.js';
 
 /** Who makes a request, if anyone. */
-export type Who = string | undefined;
+export type Who = string | Described | undefined;
 
 export class Judge {
   readonly model: Model;
   readonly #options: PermtreeOptions;
   readonly #source: EngineSource;
+  #latest: { readonly model: Model; readonly requirements: Map<Guard, Requirement> };
 
   constructor(options: PermtreeOptions, source: EngineSource) {
     this.#options = options;
     this.#source = source;
     this.model = source.engine.model;
+    this.#latest = { model: this.model, requirements: new Map() };
   }
 
   /** What the application's `authenticate` says. Anything like a promise becomes one. */
@@ -37,38 +44,42 @@ export class Judge {
     return typeof step(claimed, 'then') === 'function' ? Promise.resolve(claimed) : claimed;
   }
 
+  /** A description is copied, so that the application cannot change it under the request. */
   claimFrom(claimed: unknown): Who {
     if (typeof claimed !== 'object' || claimed === null) return typeof claimed === 'string' ? claimed : undefined;
-    throw new PermtreeError(
-      'invalid-argument',
-      `authenticate must give a user's or token's name, not ${quote(claimed)}`,
-    );
+    const problem = isRecord(claimed) ? shapeProblem(claimed) : `it is ${quote(claimed)}`;
+    if (problem !== undefined) {
+      throw new PermtreeError('invalid-argument', `authenticate must give a name or { id, groups }: ${problem}`);
+    }
+    const { id, groups } = claimed as Described;
+    return typeof id === 'string' ? { id, groups: [...(groups ?? [])] } : undefined;
   }
 
   /** `claim`, unless it is unknown, disabled or expired. */
   vouchFor(claim: Who, isOpen: boolean): Who {
     // A store that is stale, or has another model now, cannot vouch for anyone, but an open route needs no decision.
-    if (isOpen && (this.#source.stale || this.#source.engine.model !== this.model)) return undefined;
+    if (isOpen && (this.#source.stale || !this.#keepsModel())) return undefined;
     const state = stateOf(this.#engine());
-    return claim !== undefined && isActive(state, claim) ? claim : undefined;
+    if (claim === undefined) return undefined;
+    return (typeof claim === 'string' ? isActive(state, claim) : isActiveAsDescribed(state, claim)) ? claim : undefined;
   }
 
-  decide(request: FastifyRequest, who: Who, requirement: Requirement, params: Params): Decision {
-    return this.#authorize(who, requirement, params, this.#contextOf(request, this.#options.mfa));
+  decide(request: FastifyRequest, who: Who, guard: Guard, params: Params): Decision {
+    return this.#authorize(who, guard, params, this.#contextOf(request, this.#options.mfa));
   }
 
   /** The decision with the second factor that suits the caller, since a later hook may be the one to verify it. */
-  atBest(request: FastifyRequest, who: Who, requirement: Requirement, params: Params): Decision {
+  atBest(request: FastifyRequest, who: Who, guard: Guard, params: Params): Decision {
     const context = this.#contextOf(request, undefined);
-    if (!context || !this.#options.mfa) return this.#authorize(who, requirement, params, context);
-    const without = this.#authorize(who, requirement, params, { ...context, mfa: false });
-    return without.allowed ? without : this.#authorize(who, requirement, params, { ...context, mfa: true });
+    if (!context || !this.#options.mfa) return this.#authorize(who, guard, params, context);
+    const without = this.#authorize(who, guard, params, { ...context, mfa: false });
+    return without.allowed ? without : this.#authorize(who, guard, params, { ...context, mfa: true });
   }
 
-  report(request: FastifyRequest, subject: Who, gathered: Params, decision: Decision): void {
+  report(request: FastifyRequest, who: Who, gathered: Params, decision: Decision): void {
     if (!this.#options.onDecision) return;
     const params = Object.fromEntries(Object.entries(gathered).filter(([, value]) => value !== NO_VALUE));
-    const { allowed } = decision;
+    const [subject, { allowed }] = [who && nameOf(who), decision];
     this.#emit(request, { kind: 'route', subject, allowed, params, ...(!decision.allowed && { refusal: decision }) });
   }
 
@@ -81,9 +92,19 @@ export class Judge {
     );
   }
 
-  #authorize(who: Who, requirement: Requirement, params: Params, context: Context | undefined): Decision {
+  #authorize(who: Who, guard: Guard, params: Params, context: Context | undefined): Decision {
+    const { requirement } = guard;
     if (requirement.test === 'world' && (who === undefined || requirement.allowsTokens)) return ALLOWED;
-    return authorize(stateOf(this.#engine()), who, requirement, params, context);
+    const state = stateOf(this.#engine());
+    return authorize(state, who, state.model === this.model ? requirement : this.#reparsed(guard), params, context);
+  }
+
+  /** A requirement holds privileges by their places in one model's catalog. */
+  #reparsed(guard: Guard): Requirement {
+    const { model, requirements } = this.#latest;
+    const requirement = requirements.get(guard) ?? parsePermissions(guard.declaration.permissions, catalogOf(model));
+    requirements.set(guard, requirement);
+    return requirement;
   }
 
   #emit(request: FastifyRequest, event: DecisionEvent): void {
@@ -97,11 +118,22 @@ export class Judge {
     return { time: Date.now(), ip: request.ip, mfa: mfa?.(request) };
   }
 
-  /** The guards hold privileges by their places in one model's catalog. */
   #engine(): Engine {
     const { engine, stale } = this.#source;
     if (stale) throw new StaleError();
-    if (engine.model === this.model) return engine;
+    if (this.#keepsModel()) return engine;
     throw new PermtreeError('conflict', "the store's model has changed since start-up; restart the app");
   }
+
+  /** A newer process may upgrade the store under this one. */
+  #keepsModel(): boolean {
+    const { model } = this.#source.engine;
+    if (model !== this.#latest.model && isUpgradeOf(model, this.model))
+      this.#latest = { model, requirements: new Map() };
+    return model === this.#latest.model;
+  }
+}
+
+function isActiveAsDescribed(state: State, described: Described): boolean {
+  return asking(state, { id: described.id }, (name) => isActive(state, name));
 }

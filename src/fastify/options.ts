@@ -1,4 +1,5 @@
 import type { FastifyRequest } from 'fastify';
+import type { Who } from '../engine/described.js';
 import type { Model } from '../engine/model.js';
 import type { Engine } from '../engine.js';
 import type { Refusal } from '../expression/decision.js';
@@ -13,7 +14,7 @@ export interface Register {}
 
 export type Privilege = Register extends { model: Model<infer P> } ? P : string;
 
-type Subject = string | undefined | null;
+type Subject = Who | undefined | null;
 
 /** One decision, for an audit log. */
 export type DecisionEvent = { readonly subject: string | undefined; readonly allowed: boolean } & (
@@ -31,6 +32,11 @@ export type DecisionEvent = { readonly subject: string | undefined; readonly all
       readonly kept: readonly string[];
       readonly dropped: readonly string[];
     }
+  | {
+      /** It counts as allowed unless it is empty. */
+      readonly kind: 'scope';
+      readonly privilege: string;
+    }
 );
 
 export interface EngineSource {
@@ -43,7 +49,7 @@ export interface PermtreeOptions {
   readonly engine?: Engine;
   /** While it is `stale`, a request that needs a decision gets a 503. Its `engine` is read anew for each. */
   readonly store?: EngineSource;
-  /** The user or token that makes the request, if any. It runs before the body is read. */
+  /** The name of the user or token that makes the request, or `{ id, groups }`, if any. It runs before the body is read. */
   readonly authenticate: (request: FastifyRequest) => Subject | PromiseLike<Subject>;
   /** Whether the caller used a second factor, for policies. Without it, that fact is missing. */
   readonly mfa?: (request: FastifyRequest) => boolean | undefined;

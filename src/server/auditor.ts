@@ -4,7 +4,6 @@ import type { FastifyRequest } from 'fastify';
 import { isOwn } from '../admin/permissions.js';
 import { within } from '../base/errors.js';
 import { shapeCheck, text } from '../base/shape.js';
-import { checkedPath } from '../engine/path.js';
 import { BUILT_IN_MODELS } from '../models/built-in.js';
 import { Refused } from './failures.js';
 import type { ServerOptions } from './options.js';
@@ -21,8 +20,11 @@ const DEFAULTS: Readonly<Record<string, ServerOptions['audit']>> = {
 
 const checkAudit = shapeCheck('invalid-argument', { path: text, privilege: text });
 
-/** Throws a 403 unless the caller may ask about each of `subjects`; or, without a list, about everyone. */
-type Auditor = (request: FastifyRequest, subjects?: readonly string[]) => void;
+interface Auditor {
+  mayAskAboutAll(request: FastifyRequest): boolean;
+  /** Throws a 403 unless the caller may ask about each of `subjects`; or, without a list, about everyone. */
+  requireMayAsk(request: FastifyRequest, subjects?: readonly string[]): void;
+}
 
 export function auditorOf({ store: { engine, replica }, options }: Site): Auditor {
   const { model } = engine;
@@ -31,17 +33,21 @@ export function auditorOf({ store: { engine, replica }, options }: Site): Audito
     within('audit', () => {
       checkAudit(audit);
       replica.state.catalog.slotOf(audit.privilege);
-      checkedPath(audit.path);
+      replica.state.rules.paths.checked(audit.path);
     });
   }
   const needed = audit
     ? `${audit.privilege} on ${audit.path}`
     : 'a superuser, because the server names no audit privilege';
 
-  return ({ caller }, subjects) => {
-    const { subject = '' } = caller;
-    if (subjects?.every((each) => isOwn(replica.state, each, subject))) return;
-    if (audit ? caller.can(audit.path, audit.privilege) : model.superusers.includes(subject)) return;
-    throw new Refused(403, `asking about others takes ${needed}`);
+  const mayAskAboutAll = ({ caller }: FastifyRequest): boolean =>
+    audit ? caller.can(audit.path, audit.privilege) : model.superusers.includes(caller.subject ?? '');
+  return {
+    mayAskAboutAll,
+    requireMayAsk(request, subjects) {
+      const { subject = '' } = request.caller;
+      if (subjects?.every((each) => isOwn(replica.state, each, subject)) || mayAskAboutAll(request)) return;
+      throw new Refused(403, `asking about others takes ${needed}`);
+    },
   };
 }

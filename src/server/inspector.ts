@@ -11,7 +11,7 @@ const START = { isLive: true } as const;
 
 export async function inspectorRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
   const { engine, replica } = site.store;
-  const requireAuditor = auditorOf(site);
+  const { requireMayAsk } = auditorOf(site);
   const page = pageOf(START);
   const headers = {
     'content-security-policy': `${securityPolicyOf(START)}; frame-ancestors 'none'`,
@@ -24,7 +24,7 @@ export async function inspectorRoutes(app: FastifyInstance, { site }: { site: Si
   });
 
   app.get(`/${PAYLOAD_PATH}`, (request, reply) => {
-    requireAuditor(request);
+    requireMayAsk(request);
     // Proxmox asks for this too before it shows what describes a user.
     const withPeople =
       !isProxmox(engine.model) ||

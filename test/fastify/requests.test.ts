@@ -59,7 +59,8 @@ describe('authentication', () => {
     ['throws nothing', throwing(undefined), 500],
     ['rejects with nothing', () => Promise.reject(), 500],
     ['throws a 429', throwing(Object.assign(new Error('slow down'), { statusCode: 429 })), 429],
-    ['gives an object', () => ({ id: 'root@pam' }), 500],
+    ['gives another object', () => ({ name: 'root@pam' }), 500],
+    ['gives groups that are no list', () => ({ id: 'joe@pve', groups: 'ops' }), 500],
     ['gives true', () => true, 401],
     ['resolves to null', async () => null, 401],
   ])('if authenticate %s, the handler does not run', async (_, authenticate, status) => {

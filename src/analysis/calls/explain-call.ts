@@ -4,11 +4,13 @@ import { type CallText, findCall, Router } from '../../api-spec/router.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
 import { rehearse } from '../../engine/changes/apply.js';
+import type { Who } from '../../engine/described.js';
 import { isSuperuser } from '../../engine/state/callers.js';
 import { type Engine, stateOf } from '../../engine.js';
 import type { Decision, Missing } from '../../expression/decision.js';
 import type { Expression, Params, Permissions } from '../../expression/expression.js';
 import { parsePermissions } from '../../expression/parse.js';
+import { asStored } from '../as-stored.js';
 import { type ExplainOptions, hintsFor } from '../explain.js';
 import { isIncomplete } from '../fix/cost.js';
 import { type Fix, fixFor, revivalOf } from '../fix/fix.js';
@@ -20,12 +22,17 @@ import { Sampler } from './samples.js';
 export function explainCall(
   engine: Engine,
   spec: ApiSpec,
-  subject: string,
+  subject: Who,
   call: CallText,
   options: ExplainOptions = {},
 ): CallDiagnosis {
   const { endpoint, params } = findCall(new Router(spec), call);
-  return within(printable(nameOf(endpoint)), () => new Inquiry(engine, subject, params, options).into(endpoint));
+  return asStored(engine, subject, (name, mend) => {
+    const diagnosis = within(printable(nameOf(endpoint)), () =>
+      new Inquiry(engine, name, params, options).into(endpoint),
+    );
+    return diagnosis.fix ? { ...diagnosis, fix: mend(diagnosis.fix) } : diagnosis;
+  });
 }
 
 /** Whether the call gets past every check that is known. */

@@ -2,10 +2,12 @@ import { type ApiSpec, knownPermissions, nameOf } from '../../api-spec/api-spec.
 import { notesOn } from '../../api-spec/notes.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
+import type { Who } from '../../engine/described.js';
 import type { Context } from '../../engine/policies/policy.js';
 import { type Engine, stateOf } from '../../engine.js';
 import { parsePermissions } from '../../expression/parse.js';
-import { UNNAMED_ID } from '../unnamed.js';
+import { asStored } from '../as-stored.js';
+import { UNNAMED_ID, UNNAMED_UUID } from '../unnamed.js';
 import { type Sample, Sampler } from './samples.js';
 
 /** An endpoint whose declared check a subject can pass. */
@@ -20,7 +22,11 @@ export interface OpenCall {
 }
 
 /** The endpoints of `spec` that are open to `subject`. */
-export function openCalls(engine: Engine, spec: ApiSpec, subject: string, context?: Context): OpenCall[] {
+export function openCalls(engine: Engine, spec: ApiSpec, subject: Who, context?: Context): OpenCall[] {
+  return asStored(engine, subject, (name) => openTo(engine, spec, name, context));
+}
+
+function openTo(engine: Engine, spec: ApiSpec, subject: string, context: Context | undefined): OpenCall[] {
   const state = stateOf(engine);
   const sampler = new Sampler(state, subject, context);
   return spec.endpoints.flatMap((endpoint): OpenCall | [] => {
@@ -40,6 +46,9 @@ export function openCalls(engine: Engine, spec: ApiSpec, subject: string, contex
 
 function shown(sample: Sample): Sample {
   return Object.fromEntries(
-    Object.entries(sample).map(([name, value]) => [name, value.replace(UNNAMED_ID, '*').replace('//', '/')]),
+    Object.entries(sample).map(([name, value]) => [
+      name,
+      value.replace(UNNAMED_UUID, '*').replace(UNNAMED_ID, '*').replace('//', '/'),
+    ]),
   );
 }

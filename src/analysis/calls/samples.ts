@@ -1,5 +1,6 @@
 // Parameters to try an expression with: one for each different set of privileges that the subject has on its paths.
 
+import { textOf } from '../../base/segment.js';
 import { knownPaths } from '../../engine/listing.js';
 import { userOfToken } from '../../engine/names.js';
 import { byTreeOrder } from '../../engine/path.js';
@@ -8,7 +9,7 @@ import type { State } from '../../engine/state/state.js';
 import type { Test } from '../../expression/parse.js';
 import { fillTemplate, type Template } from '../../expression/template.js';
 import { type Held, Holdings } from '../compare/holdings.js';
-import { UNNAMED_ID } from '../unnamed.js';
+import { UNNAMED_ID, UNNAMED_UUID } from '../unnamed.js';
 
 export type Sample = Readonly<Record<string, string>>;
 
@@ -48,7 +49,9 @@ export class Sampler {
     if (cached) return cached;
 
     const sampleOf = (values: readonly string[]): Sample =>
-      Object.fromEntries(holes.map(({ name }, at) => [name, values[at] ?? UNNAMED_ID]));
+      Object.fromEntries(
+        holes.map(({ name }, at) => [name, whole ? (values[at] ?? '') : textOf(values[at] ?? UNNAMED_ID)]),
+      );
     const pattern = new RegExp(`^${source}$`);
     this.#known ??= [...knownPaths(this.#state)].sort(byTreeOrder);
     const named = this.#known.flatMap((path) =>
@@ -56,7 +59,7 @@ export class Sampler {
     );
     const unnamed = whole
       ? this.#state.rules.listedPaths.map((path) => sampleOf([`${path}/${UNNAMED_ID}`]))
-      : [sampleOf([])];
+      : (this.#state.rules.declared ? unnamedValues(holes.length) : [[]]).map(sampleOf);
     const samples = distinctBy([...named, ...unnamed], (sample) => {
       const path = fillTemplate(template, sample);
       // Below some paths another privilege stands in for Permissions.Modify, so there the start of the path counts too.
@@ -85,6 +88,12 @@ export class Sampler {
     this.#byTemplate.set('', samples);
     return samples;
   }
+}
+
+/** Each way to give `count` parameters a number or a UUID. */
+function unnamedValues(count: number): string[][] {
+  if (count === 0) return [[]];
+  return unnamedValues(count - 1).flatMap((values) => [UNNAMED_ID, UNNAMED_UUID].map((id) => [...values, id]));
 }
 
 function combined(left: readonly Sample[], right: readonly Sample[]): Sample[] {

@@ -3,21 +3,13 @@
 
 import { append } from '../../base/multimap.js';
 import { knownPaths } from '../../engine/listing.js';
-import { userOfToken } from '../../engine/names.js';
 import { parentOf } from '../../engine/path.js';
+import { holdersOf } from '../../engine/reach/landmarks.js';
 import type { Rules } from '../../engine/rules.js';
 import { ANY_PATH } from '../../engine/state/policies.js';
 import type { State } from '../../engine/state/state.js';
 import type { Subject } from '../../engine/state/subjects.js';
 import { unnamedChildOf } from '../unnamed.js';
-
-/** The subjects whose entries bear on a user or token. */
-export function holdersOf({ users, tokens, subjects }: State, caller: string): Subject[] {
-  const isToken = tokens.has(caller);
-  if (!isToken && !users.has(caller)) return [];
-  const user = subjects.obtain(isToken ? userOfToken(caller) : caller);
-  return [...(isToken ? [subjects.obtain(caller)] : []), user, ...subjects.groupsOf(user)];
-}
 
 /** A path, with what a survey would otherwise work out anew for each caller. */
 export interface Landmark {

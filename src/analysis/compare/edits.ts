@@ -2,11 +2,12 @@
 
 import { append } from '../../base/multimap.js';
 import { sorted } from '../../base/order.js';
+import { byPathThenSubject } from '../../engine/entry-list.js';
 import { levelsOf } from '../../engine/path.js';
+import { holdersOf } from '../../engine/reach/landmarks.js';
 import { lapseOf } from '../../engine/state/callers.js';
 import type { Grant } from '../../engine/state/role-sets.js';
 import type { State } from '../../engine/state/state.js';
-import { holdersOf } from './atlas.js';
 
 type Pair = readonly [State, State];
 
@@ -32,6 +33,31 @@ export function editedEntries(states: Pair): Map<string, string[]> {
     }
   }
   return edited;
+}
+
+/** An entry that has not expired, with its expiry in each of two configs. */
+export interface Expiry {
+  readonly path: string;
+  readonly subject: string;
+  readonly role: string;
+  readonly before: number | undefined;
+  readonly after: number | undefined;
+}
+
+/** The entries that will expire after `now` in either config, and not at the same time in both. */
+export function editedExpiries(states: Pair, now: number): Expiry[] {
+  const edited = new Map<string, Expiry>();
+  for (const { clock, entries } of states) {
+    for (const { path, subject, role, expires = 0 } of clock.hasDeadlines ? entries.all() : []) {
+      if (expires <= now) continue;
+      const [before, after] = states.map((state) => {
+        const grant = state.entries.grantsOn(path, state.subjects.get(subject)).find((each) => each.role === role);
+        return grant && (grant.expires ?? 0);
+      });
+      if (before !== after) edited.set(JSON.stringify([path, subject, role]), { path, subject, role, before, after });
+    }
+  }
+  return [...edited.values()].sort(byPathThenSubject);
 }
 
 /** The ids of the policies that are new, gone or different. */

@@ -1,8 +1,9 @@
 import { sorted } from '../../base/order.js';
-import { activeCaller, can, wordAt } from '../../engine/check.js';
-import { hasPolicies } from '../../engine/policies/decide.js';
+import { activeCaller, wordAt } from '../../engine/check.js';
+import { callerHolds, hasPolicies } from '../../engine/policies/decide.js';
 import type { Context } from '../../engine/policies/policy.js';
 import type { State } from '../../engine/state/state.js';
+import { isAsked } from '../unnamed.js';
 
 /** Sorted privileges. One `Holdings` gives equal sets as one array, so they can be compared and looked up by identity. */
 export type Held = readonly string[];
@@ -26,17 +27,23 @@ export class Holdings {
     this.#everything = state.catalog.encode(state.model.privileges);
   }
 
-  /** The reader is good until the config changes. */
+  /** The reader takes normal paths, and is good until the config changes. */
   of(subject: string): (path: string) => Held {
     const state = this.#state;
     const caller = activeCaller(state, subject);
     if (caller === undefined) return () => this.#intern(() => 0);
     if (hasPolicies(state, subject, caller)) {
-      return (path) =>
-        this.setOf(state.model.privileges.filter((each) => can(state, subject, path, each, this.#context)));
+      const context = this.#context;
+      return (path) => {
+        const asked = isAsked(state.rules, path) ? state.model.privileges : [];
+        return this.setOf(
+          asked.filter((privilege) => callerHolds(state, subject, caller, { path, privilege, context })),
+        );
+      };
     }
     return (path) => {
-      const position = state.kernel.locate(path);
+      const { rules, kernel } = state;
+      const position = rules.declared && isAsked(rules, path) ? kernel.nearest(path) : kernel.locate(path);
       return this.#intern((word) => wordAt(state.kernel, caller, position, word) & (this.#everything[word] ?? 0));
     };
   }

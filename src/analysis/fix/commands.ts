@@ -20,7 +20,9 @@ export type Proposal = Extract<
 
 /** In the order of `changes`, but entries come last, and those that can share a line do. */
 export function commandsFor(model: Model, changes: readonly Proposal[]): string[] {
-  const program = isProxmox(model) ? 'pveum' : 'permtree';
+  // In Proxmox no entry expires.
+  const program =
+    isProxmox(model) && !changes.some((each) => each.op === 'grant' && each.expires) ? 'pveum' : 'permtree';
   const entries = changes.filter((change): change is EntryChange => change.op === 'grant' || change.op === 'revoke');
   const others = changes.filter((change) => change.op !== 'grant' && change.op !== 'revoke');
   return [...others.map(wordsOf), ...aclWords(entries)].map((words) => shellLine([program, ...words]));
@@ -39,14 +41,18 @@ function wordsOf(change: Exclude<Proposal, EntryChange>): string[] {
 function aclWords(entries: readonly EntryChange[]): string[][] {
   const bySubject = new Map<string, EntryChange[]>();
   for (const entry of entries)
-    append(bySubject, JSON.stringify([entry.op, entry.path, entry.propagate, entry.subject]), entry);
+    append(bySubject, JSON.stringify([entry.op, entry.path, entry.propagate, entry.expires, entry.subject]), entry);
   const byRoles = new Map<string, EntryChange[][]>();
   for (const own of bySubject.values()) {
-    append(byRoles, JSON.stringify(own.map(({ op, path, propagate, role }) => [op, path, propagate, role])), own);
+    append(
+      byRoles,
+      JSON.stringify(own.map(({ op, path, propagate, expires, role }) => [op, path, propagate, expires, role])),
+      own,
+    );
   }
   return Array.from(byRoles.values(), (alike) => {
     const [own] = alike as [[EntryChange]];
-    const { op, path, propagate = true } = own[0];
+    const { op, path, propagate = true, expires } = own[0];
     const subjects = alike.map(([first]) => first?.subject ?? '');
     const named = (kind: string): string | undefined =>
       subjects
@@ -59,6 +65,7 @@ function aclWords(entries: readonly EntryChange[]): string[][] {
       tokens: named('token'),
       roles: own.map(({ role }) => role).join(','),
       propagate: op === 'grant' && !propagate ? false : undefined,
+      expire: op === 'grant' ? expires : undefined,
     });
   });
 }

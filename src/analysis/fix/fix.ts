@@ -57,7 +57,7 @@ export function planFor(
   for (const holder of holders.filter((name) => !state.model.superusers.includes(name))) {
     const lacking = new Map<string, string[]>();
     for (const { path, privilege } of needs) {
-      if (!sideHolds(state, holder, path, { path, privilege, context })) append(lacking, path, privilege);
+      if (!sideHolds(state, holder, { path, privilege, context })) append(lacking, path, privilege);
     }
     for (const [path, privileges] of lacking) planner.cover(holder, path, privileges);
   }

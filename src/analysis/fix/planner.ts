@@ -1,11 +1,11 @@
 // The entries that give one subject some privileges on one path, and take nothing away.
 //
 // A new entry is the subject's own, lies on the path itself and does not propagate, so it touches no one and nothing
-// else. Under the replace rule it hides the roles that decided there, so those are repeated beside it.
+// else. Under the replace rule it hides the roles that decided there, so those are repeated beside it, and expire with them.
 
 import type { ExplainedEntry } from '../../engine/explain/explanation.js';
 import { traceEntries } from '../../engine/explain/trace.js';
-import { checkedPathProblem, levelsOf } from '../../engine/path.js';
+import { levelsOf } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import type { EntryChange, Proposal } from './commands.js';
 import { isIncomplete } from './cost.js';
@@ -78,8 +78,8 @@ export class Planner {
         );
     }
     for (const entry of cancelling.length > 0 ? [] : deciding.filter((each) => !isOwn(each))) {
-      const { role, propagate } = entry;
-      this.#add({ op: 'grant', path: level, subject: holder, role, propagate });
+      const { role, propagate, expires } = entry;
+      this.#add({ op: 'grant', path: level, subject: holder, role, propagate, ...(expires && { expires }) });
       const rule =
         entry.path === level ? "a user's own entry hides their groups'" : 'a deeper entry replaces what is inherited';
       this.notes.add(`${role} is repeated on ${level}, because ${rule}.`);
@@ -94,7 +94,10 @@ export class Planner {
   }
 
   #takesEntries(path: string): boolean {
-    return !isIncomplete(path) && (checkedPathProblem(path) ?? this.#state.rules.newPathProblem(path)) === undefined;
+    return (
+      !isIncomplete(path) &&
+      (this.#state.rules.paths.problem(path) ?? this.#state.rules.newPathProblem(path)) === undefined
+    );
   }
 
   /** Of two grants of one role, the one that propagates stands. */

@@ -1,8 +1,9 @@
 import { rehearse } from '../../engine/changes/apply.js';
 import type { Context } from '../../engine/policies/policy.js';
+import { holdersOf } from '../../engine/reach/landmarks.js';
 import type { State } from '../../engine/state/state.js';
 import type { Missing } from '../../expression/decision.js';
-import { Atlas, holdersOf, type Route } from '../compare/atlas.js';
+import { Atlas, type Route } from '../compare/atlas.js';
 import { Comparison, type Difference, type Survey, survey } from '../compare/comparison.js';
 import { Holdings } from '../compare/holdings.js';
 import type { Proposal } from './commands.js';

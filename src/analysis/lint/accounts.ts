@@ -25,7 +25,7 @@ export function* lintAccounts(state: State): Iterable<Report> {
         advice: 'Separate it, and grant it what it needs; `least-privilege` finds that from a log.',
         changes: [{ op: 'updateToken', id, privsep: true }],
       };
-    } else if (privsep && !state.subjects.get(id)?.paths.size && !isNamedInAllow(state, id)) {
+    } else if (privsep && !hasEntries(state, id) && !isNamedInAllow(state, id)) {
       yield {
         code: 'token-without-entries',
         subject: id,
@@ -35,6 +35,10 @@ export function* lintAccounts(state: State): Iterable<Report> {
       };
     }
   }
+}
+
+function hasEntries({ entries, subjects }: State, token: string): boolean {
+  return entries.cellsOf(subjects.obtain(token)).some(({ grants }) => grants.length > 0);
 }
 
 function isNamedInAllow({ policies }: State, token: string): boolean {

@@ -1,12 +1,16 @@
 // Findings about the entries of subjects that exist.
 
 import { sorted } from '../../base/order.js';
+import { formatSeconds } from '../../base/time.js';
 import { permissions } from '../../engine/listing.js';
 import { isGroup, userOfToken } from '../../engine/names.js';
+import { entryOf } from '../../engine/state/entries.js';
+import type { Grant } from '../../engine/state/role-sets.js';
 import type { State } from '../../engine/state/state.js';
 import type { Subject } from '../../engine/state/subjects.js';
 import { isProxmox } from '../../models/proxmox/model.js';
 import { likelyPath } from '../../models/proxmox/rules.js';
+import type { Proposal } from '../fix/commands.js';
 import { type Cell, relevant, underneath } from './cell.js';
 import type { Report } from './finding.js';
 import { withoutEffect } from './no-effect.js';
@@ -17,11 +21,28 @@ export function* lintEntries(state: State): Iterable<Report> {
     const groups = state.subjects.groupsOf(subject);
     for (const path of subject.paths) {
       const cell = { subject, path, grants: state.entries.grantsOn(path, subject) };
+      if (cell.grants.length === 0) continue;
       const idle = unknownPath(state, cell) ?? withoutEffect(state, cell);
       if (idle.length > 0) yield* idle;
       else if (state.tokens.has(subject.name)) yield* beyondUser(state, cell);
       else if (!isGroup(subject.name)) yield* hidingGroups(state, cell, groups);
     }
+  }
+}
+
+/** They do nothing, and stay until they are revoked. */
+export function* lintExpired({ clock, entries }: State): Iterable<Report> {
+  for (const { path, subject, role, expires } of clock.hasDeadlines ? entries.all() : []) {
+    if (!expires || expires > clock.now) continue;
+    yield {
+      code: 'expired',
+      subject,
+      path,
+      role,
+      message: `${role} for ${subject} on ${path} expired at ${formatSeconds(expires)}, and counts as revoked`,
+      advice: 'Revoke it, or grant it again with a later --expire.',
+      changes: [{ op: 'revoke', path, subject, role }],
+    };
   }
 }
 
@@ -36,7 +57,7 @@ function unknownPath(state: State, cell: Cell): Report[] | undefined {
   const kept = isFirstThere
     ? underneath(state, there, state.subjects.groupsOf(cell.subject)).filter(({ role }) => !state.cancels(role))
     : [];
-  return grants.map(({ role, propagate }) => ({
+  return grants.map(({ role, propagate, expires }) => ({
     code: 'unknown-path',
     subject,
     path,
@@ -46,12 +67,17 @@ function unknownPath(state: State, cell: Cell): Report[] | undefined {
       ? `Move the entry to ${meant}. There it replaces what is inherited, so check with \`diff\`.`
       : 'Revoke the entry, and grant it on a path that exists.',
     changes: [
-      ...(meant ? [...kept, { role, propagate }] : []).map(
-        (grant) => ({ op: 'grant', path: there.path, subject, role: grant.role, propagate: grant.propagate }) as const,
+      ...(meant ? [...kept, { role, propagate, expires }] : []).map((grant) =>
+        granting(there.path, cell.subject, grant),
       ),
       { op: 'revoke', path, subject, role },
     ],
   }));
+}
+
+/** A role that is repeated ends when the original does. */
+function granting(path: string, subject: Subject, grant: Grant): Proposal {
+  return { op: 'grant', ...entryOf(path, subject, grant) };
 }
 
 function beyondUser(state: State, { subject: { name: subject }, path, grants }: Cell): Report[] {
@@ -95,13 +121,9 @@ function hidingGroups(state: State, cell: Cell, groups: readonly Subject[]): Rep
       role: grants[0]?.role,
       message: `the own entry of ${subject} on ${path} hides ${names}, and so takes away ${lost.join(', ')}`,
       advice: "If it is meant to add to the group's role, repeat that role beside it. If it adds nothing, revoke it.",
-      changes: wider.map(({ role, propagate }) => ({
-        op: 'grant',
-        path,
-        subject,
-        role,
-        propagate: propagate && grants.some((own) => own.propagate),
-      })),
+      changes: wider.map((grant) =>
+        granting(path, cell.subject, { ...grant, propagate: grant.propagate && grants.some((own) => own.propagate) }),
+      ),
     },
   ];
 }

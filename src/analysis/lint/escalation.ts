@@ -4,8 +4,8 @@ import { activeCaller, can } from '../../engine/check.js';
 import { explain } from '../../engine/explain/explain.js';
 import { permissions } from '../../engine/listing.js';
 import type { Context } from '../../engine/policies/policy.js';
+import { holdersOf } from '../../engine/reach/landmarks.js';
 import type { State } from '../../engine/state/state.js';
-import { holdersOf } from '../compare/atlas.js';
 import { isSource } from '../standing.js';
 import type { Report } from './finding.js';
 

@@ -1,6 +1,7 @@
 import { byBytes } from '../../base/order.js';
 import { printable } from '../../base/quote.js';
 import { byTreeOrder } from '../../engine/path.js';
+import { shownPath } from '../../engine/shown-path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
 import { isProxmox } from '../../models/proxmox/model.js';
@@ -8,7 +9,7 @@ import { type Statement, statementsOf } from '../../models/proxmox/user-cfg/stat
 import type { ExplainOptions } from '../explain.js';
 import { commandsFor } from '../fix/commands.js';
 import { lintAccounts, lintMentions } from './accounts.js';
-import { lintEntries } from './entries.js';
+import { lintEntries, lintExpired } from './entries.js';
 import { lintEscalation } from './escalation.js';
 import { lineFinder, lintStatements, lintWarnings } from './file.js';
 import type { Finding, Report, Site } from './finding.js';
@@ -31,6 +32,7 @@ export function lintWith(
     ...lintAccounts(state),
     ...lintMentions(state),
     ...lintEntries(state),
+    ...lintExpired(state),
     ...(isProxmox(state.model) ? lintEscalation(state, context) : []),
   ].map((report) => ({ ...report, line: lineOf(report.source ?? report) }));
   return finished(state, [...reports, ...(userCfg === undefined ? [] : droppedFrom(state, userCfg, statements))]);
@@ -50,7 +52,9 @@ function droppedFrom(state: State, userCfg: string | Uint8Array, statements: rea
 function finished({ model }: State, reports: Report[]): Finding[] {
   return reports.sort(byPlace).map(({ source: _, advice, changes = [], ...finding }) => ({
     ...finding,
-    message: printable(finding.message),
+    message: printable(
+      finding.path ? finding.message.replaceAll(finding.path, () => shownPath(finding.path ?? '')) : finding.message,
+    ),
     fix: { advice: printable(advice), changes, commands: commandsFor(model, changes) },
   }));
 }

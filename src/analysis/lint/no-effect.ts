@@ -27,8 +27,9 @@ export function withoutEffect(state: State, cell: Cell): Report[] {
 }
 
 /** A cause without advice is one for which revoking the entry changes nothing. */
-function whyIdle(state: State, cell: Cell, { role, propagate }: Grant): { why: string; advice?: string } | undefined {
+function whyIdle(state: State, cell: Cell, grant: Grant): { why: string; advice?: string } | undefined {
   const { subject, path, grants } = cell;
+  const { role, propagate } = grant;
   const { model, tokens, pools } = state;
   if (model.superusers.includes(subject.name)) return { why: 'a superuser holds everything' };
   if (tokens.get(subject.name)?.privsep === false) {
@@ -37,7 +38,12 @@ function whyIdle(state: State, cell: Cell, { role, propagate }: Grant): { why: s
       advice: 'Set --privsep 1 on the token, or revoke the entry.',
     };
   }
-  if (grants.some((other) => other.role !== role && state.cancels(other.role) && (other.propagate || !propagate))) {
+  if (
+    grants.some(
+      (other) =>
+        other.role !== role && state.cancels(other.role) && (other.propagate || !propagate) && lasts(other, grant),
+    )
+  ) {
     return { why: 'the NoAccess beside it cancels it' };
   }
   if (isGroup(subject.name) && subject.name !== EVERYONE && !subject.members?.size) {
@@ -72,7 +78,13 @@ function repeatsOwnEntry(state: State, cell: Cell): boolean {
   const { subject, grants } = cell;
   if (isGroup(subject.name)) return false;
   const hidden = underneath(state, cell, state.subjects.groupsOf(subject));
-  const isRepeated = ({ role, propagate }: Grant): boolean =>
-    propagate && hidden.some((each) => each.subject === subject && each.role === role);
+  const isRepeated = (grant: Grant): boolean =>
+    grant.propagate &&
+    hidden.some((each) => each.subject === subject && each.role === grant.role && lasts(each, grant));
   return hidden.length === grants.length && grants.every(isRepeated);
+}
+
+/** Whether `grant` lasts as long as `other`. */
+function lasts(grant: Grant, other: Grant): boolean {
+  return !grant.expires || (other.expires !== undefined && grant.expires >= other.expires);
 }

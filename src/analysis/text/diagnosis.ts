@@ -1,7 +1,9 @@
+import { formatSeconds } from '../../base/time.js';
 import type { ExplainedEntry, Side } from '../../engine/explain/explanation.js';
 import { NO_ACCESS } from '../../engine/names.js';
 import { levelsOf } from '../../engine/path.js';
 import type { MatchedPolicy } from '../../engine/policies/match.js';
+import { shownPath } from '../../engine/shown-path.js';
 import type { Diagnosis } from '../explain.js';
 import type { Fix } from '../fix/fix.js';
 import { differenceLines } from './differences.js';
@@ -21,8 +23,13 @@ export function stepsOf({ entries, reason }: Side, { path, privilege }: Diagnosi
     levelsOf(through ?? path).flatMap((level): Step[] => {
       const here = entries.filter((entry) => entry.path === level && entry.through === through);
       if (here.length === 0 && through === undefined) return [{ level, outcome: 'no entry' }];
-      const way = through === undefined ? '' : `through ${through}: `;
-      return here.map((entry) => ({ level, entry, outcome: way + outcomeOf(entry, privilege) }));
+      const way = through === undefined ? '' : `through ${shownPath(through)}: `;
+      return here.map((entry) => ({
+        level,
+        entry,
+        outcome:
+          way + outcomeOf(entry, privilege) + (entry.expires ? `; it expires at ${formatSeconds(entry.expires)}` : ''),
+      }));
     }),
   );
 }
@@ -41,7 +48,7 @@ function outcomeOf({ effect, hasPrivilege, replacedAt, path, role }: ExplainedEn
     replaced:
       replacedAt === path
         ? "a user's own entry replaces their groups'"
-        : `is replaced by the deeper entry on ${replacedAt}`,
+        : `is replaced by the deeper entry on ${shownPath(replacedAt ?? '')}`,
   }[effect];
   return hasPrivilege ? `has ${privilege}, but ${fate}` : fate;
 }
@@ -72,10 +79,16 @@ export function describeNoFix({ allowed, fix, sides }: Diagnosis): string | unde
 }
 
 export function diagnosisLines(diagnosis: Diagnosis): string[] {
-  const { allowed, message, path, sides, hints, fix } = diagnosis;
+  const { allowed, message, sides, hints, fix } = diagnosis;
+  const path = shownPath(diagnosis.path);
   const walks = sides.flatMap((side) => {
     const steps = stepsOf(side, diagnosis);
-    const rows = steps.map(({ level, entry, outcome }) => [level, entry?.subject ?? '', entry?.role ?? '', outcome]);
+    const rows = steps.map(({ level, entry, outcome }) => [
+      shownPath(level),
+      entry?.subject ?? '',
+      entry?.role ?? '',
+      outcome,
+    ]);
     const lines = [...columns(rows), ...side.policies.map(describePolicy)];
     const title = describeSide(side, diagnosis);
     return title === undefined ? ['', ...indented(lines)] : ['', `  ${title}`, ...indented(lines, '    ')];

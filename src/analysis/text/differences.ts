@@ -1,9 +1,14 @@
+import { quote } from '../../base/quote.js';
+import { formatSeconds } from '../../base/time.js';
+import { shownPath } from '../../engine/shown-path.js';
 import type { Difference, Place } from '../compare/comparison.js';
+import type { Diff } from '../diff.js';
 import { indented, labelled, wrapped } from './layout.js';
 
 export function describePlace({ path, scope, except }: Place): string {
-  const where = scope === 'path' ? path : scope === 'tree' ? `${path} and below` : `all below ${path}`;
-  return except.length === 0 ? where : `${where} (except ${except.join(', ')})`;
+  const place = shownPath(path);
+  const where = scope === 'path' ? place : scope === 'tree' ? `${place} and below` : `all below ${place}`;
+  return except.length === 0 ? where : `${where} (except ${except.map(shownPath).join(', ')})`;
 }
 
 /** Each set of subjects is named once, above all that it gains and loses. */
@@ -17,4 +22,28 @@ export function differenceLines(differences: readonly Difference[]): string[] {
     ];
     return [...(isNew ? wrapped(subjects) : []), ...indented(body)];
   });
+}
+
+/** The differences, and then what they cannot show. */
+export function diffLines({ differences, policies, expiries = [], eventually, paths }: Diff): string[] {
+  const until = (expires: number | undefined): string =>
+    expires === undefined ? 'not there' : expires === 0 ? 'for good' : `until ${formatSeconds(expires)}`;
+  const section = (title: string, lines: readonly string[]): string[] =>
+    lines.length > 0 ? [title, ...indented(lines)] : [];
+  const later =
+    eventually && (eventually.length > 0 ? differenceLines(eventually) : ['nobody gains or loses anything']);
+  const caveat = `Policies that differ, and may matter in other contexts or on paths that no config names: ${policies.map(quote).join(', ')}`;
+  return [
+    ...differenceLines(differences),
+    ...section(
+      'Entries whose expiry differs:',
+      expiries.map(
+        ({ path, subject, role, before, after }) =>
+          `${role} for ${subject} on ${shownPath(path)}: was ${until(before)}, is ${until(after)}`,
+      ),
+    ),
+    ...section('Once every entry that expires has:', later ?? []),
+    ...section('Paths that only one of the models declares:', paths ?? []),
+    ...(policies.length > 0 ? [caveat] : []),
+  ];
 }

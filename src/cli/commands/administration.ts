@@ -47,7 +47,7 @@ const POOL: readonly Form[] = [
 const ACL: readonly Form[] = [
   ['modify <path>', 'grant roles on a path', modifyAcl],
   ['delete <path>', 'revoke roles on a path', deleteAcl],
-  ['list', 'list the entries', listAcl, 'path roleid type ugid propagate'],
+  ['list', 'list the entries', listAcl, 'path roleid type ugid propagate expire?'],
 ];
 const REALM: readonly Form[] = [['list', 'list the realms', listRealms, 'realm type comment tfa']];
 

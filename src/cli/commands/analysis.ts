@@ -6,6 +6,7 @@ import { flagOption } from '../flags.js';
 import { EXIT, type Invocation, type Streams } from '../invocation.js';
 import { type Answer, addFormatOption, print } from '../output/format.js';
 import { addSpecOption } from '../spec.js';
+import { addGroupsOption } from '../subject.js';
 
 /** What a command prints, and whether that is a denial or a finding. */
 export interface Verdict extends Answer {
@@ -15,8 +16,10 @@ export interface Verdict extends Answer {
 export type Inquiry = (command: Command, streams: Streams) => Promise<Verdict>;
 
 export function addAnalysis(program: Command, invocation: Invocation): void {
+  const withGroups = (command: Command): Command =>
+    command.registeredArguments[0]?.name() === 'subject' ? addGroupsOption(command) : command;
   const add = (usage: string, description: string, load: () => Promise<Inquiry>): Command =>
-    addFormatOption(addContextOptions(program.command(usage)))
+    addFormatOption(addContextOptions(withGroups(program.command(usage))))
       .description(description)
       .action(async function (this: Command) {
         const verdict = await (await load())(this, invocation.streams);
@@ -55,7 +58,7 @@ export function addAnalysis(program: Command, invocation: Invocation): void {
   );
   add(
     'where-can <subject> <privilege>',
-    'list the paths on which a user or token holds a privilege',
+    'list where a user or token holds a privilege, with the exceptions',
     async () => (await privileges()).listWhereCan,
   );
   addSpecOption(

@@ -3,17 +3,17 @@ import { addContextOptions, contextOf } from '../context.js';
 import { EXIT, type Invocation } from '../invocation.js';
 import { addFormatOption, print } from '../output/format.js';
 import { openSource } from '../source.js';
+import { addGroupsOption, whoOf } from '../subject.js';
 
 /** `check`. */
 export function addCheck(program: Command, invocation: Invocation): void {
-  addFormatOption(addContextOptions(program.command('check <subject> <path> <privilege...>')))
+  addFormatOption(addContextOptions(addGroupsOption(program.command('check <subject> <path> <privilege...>'))))
     .description('exit with 0 if a user or token holds all the privileges on a path, else with 1')
     .action(async (subject: string, path: string, privileges: string[], _options, command: Command) => {
       const { engine, subjectOf, pathOf } = await openSource(command, invocation.streams);
       const context = contextOf(command);
-      const answers = privileges.map((privilege) =>
-        engine.explain(subjectOf(subject), pathOf(path), privilege, context),
-      );
+      const who = whoOf(command, engine, subjectOf(subject));
+      const answers = privileges.map((privilege) => engine.explain(who, pathOf(path), privilege, context));
       const missing = answers.filter((answer) => !answer.allowed).map((answer) => answer.privilege);
       const allowed = missing.length === 0;
       const lines = answers.map((answer) => `${answer.allowed ? 'ALLOWED' : 'DENIED '} ${answer.message}\n`);

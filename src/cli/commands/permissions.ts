@@ -1,20 +1,22 @@
 import type { Command } from 'commander';
 import { type Listing, withNumericFlags } from '../../admin/permissions.js';
-import { requireCaller } from '../../engine/changes/require.js';
-import { checkedPath } from '../../engine/path.js';
+import { printable } from '../../base/quote.js';
+import { asking, type Who } from '../../engine/described.js';
 import { hasPolicies } from '../../engine/policies/decide.js';
+import { shownPath } from '../../engine/shown-path.js';
 import { type Engine, stateOf } from '../../engine.js';
 import { ROOT } from '../../models/proxmox/rules.js';
 import type { Invocation } from '../invocation.js';
 import { addTableOptions, print, styleOf } from '../output/format.js';
 import { formatTable, type Style } from '../output/table.js';
 import { openSource } from '../source.js';
+import { addGroupsOption, knownWhoOf } from '../subject.js';
 
 const PATH_OPTION = ['--path <path>', 'show only this path'] as const;
 
 /** `user permissions` and `user token permissions`. */
 export function addPermissions(user: Command, token: Command, invocation: Invocation): void {
-  addTableOptions(user.command('permissions').argument('[userid]', 'the user', ROOT))
+  addTableOptions(addGroupsOption(user.command('permissions').argument('[userid]', 'the user', ROOT)))
     .description('show the privileges of a user, path by path')
     .option(...PATH_OPTION)
     .action((userid: string, _options, command: Command) => show(userid, command, invocation));
@@ -29,27 +31,28 @@ export function addPermissions(user: Command, token: Command, invocation: Invoca
 
 async function show(typed: string, command: Command, { streams }: Invocation): Promise<void> {
   const { engine, subjectOf, pathOf } = await openSource(command, streams);
-  const subject = subjectOf(typed);
+  const subject = knownWhoOf(command, engine, subjectOf(typed));
   const only = command.opts<{ path?: string }>().path;
   const path = only === undefined ? undefined : pathOf(only);
-  requireCaller(stateOf(engine), subject);
   if (isUnderPolicies(engine, subject)) {
     streams.stderr.write('warning: this lists what entries grant; policies may allow or deny more, as `check` shows\n');
   }
   const listing =
     path === undefined
       ? engine.effectivePermissions(subject)
-      : { [checkedPath(path)]: engine.permissions(subject, path) };
+      : { [stateOf(engine).rules.paths.checked(path)]: engine.permissions(subject, path) };
   await print(command, streams, {
     text: () => asTable(listing, styleOf(command)),
     data: () => withNumericFlags(listing),
   });
 }
 
-function isUnderPolicies(engine: Engine, subject: string): boolean {
+function isUnderPolicies(engine: Engine, subject: Who): boolean {
   const state = stateOf(engine);
-  const caller = state.callers.get(subject);
-  return caller !== undefined && hasPolicies(state, subject, caller);
+  return asking(state, subject, (name) => {
+    const caller = state.callerOf(name);
+    return caller !== undefined && hasPolicies(state, name, caller);
+  });
 }
 
 function asTable(listing: Listing, style: Style): string {
@@ -63,7 +66,7 @@ function asTable(listing: Listing, style: Style): string {
         .map((name) => (held[name] ? `${name} (*)` : name))
         .join('\n');
     cells.set(key, cell);
-    return [path, cell];
+    return [printable(shownPath(path)), cell];
   });
   return `${formatTable(['ACL path', 'Permissions'], rows, style)}Permissions marked with '(*)' have the 'propagate' flag set.\n`;
 }

@@ -77,7 +77,8 @@ async function policiesFrom(operand: string, inline: Inline, streams: Streams): 
 
 /** A deny on `/pools/dev` would deny nothing. The part of each glob before its first `*` must be a path of the model. */
 function requireKnownPaths({ paths }: Policy, rules: Rules): void {
-  for (const glob of Array.isArray(paths) ? paths : []) {
+  // Where paths are declared, the engine itself refuses a glob that fits none.
+  for (const glob of Array.isArray(paths) && !rules.declared ? paths : []) {
     const fixed = typeof glob === 'string' ? normalForm(glob.replace(/[^/]*\*.*/s, '')) : '/';
     const problem = fixed === '/' ? undefined : rules.newPathProblem(fixed);
     if (problem !== undefined) throw invalidPath(glob, problem);

@@ -8,7 +8,7 @@ import type { Finding } from '../../analysis/lint/finding.js';
 import { lintWith } from '../../analysis/lint/lint.js';
 import { callLines } from '../../analysis/text/calls.js';
 import { diagnosisLines } from '../../analysis/text/diagnosis.js';
-import { differenceLines } from '../../analysis/text/differences.js';
+import { diffLines } from '../../analysis/text/differences.js';
 import { indented, labelled, page } from '../../analysis/text/layout.js';
 import { quote } from '../../base/quote.js';
 import { Engine } from '../../engine.js';
@@ -46,10 +46,8 @@ export const diffSources: Inquiry = async (command, streams) => {
   const options = command.optsWithGlobals<SourceOptions & { upgrade?: string }>();
   const [before, after] = await (options.upgrade === '1' ? acrossReleases : twoEngines)(command.args, options, streams);
   const result = diff(before, after, contextOf(command));
-  const { differences, policies } = result;
-  const caveat = `Policies that differ, and may matter in other contexts or on paths that no config names: ${policies.map(quote).join(', ')}`;
-  const text = (): string => page([...differenceLines(differences), ...(policies.length > 0 ? [caveat] : [])]);
-  return { isNo: differences.length + policies.length > 0, text, data: () => result };
+  const lines = diffLines(result);
+  return { isNo: lines.length > 0, text: () => page(lines), data: () => result };
 };
 
 async function twoEngines(

@@ -7,8 +7,7 @@ import { type OpenCall, openCalls } from '../../analysis/calls/open-calls.js';
 import { callLines, scriptLines } from '../../analysis/text/calls.js';
 import { columns, page } from '../../analysis/text/layout.js';
 import { hasCode } from '../../base/errors.js';
-import { requireCaller } from '../../engine/changes/require.js';
-import { Engine, stateOf } from '../../engine.js';
+import { Engine } from '../../engine.js';
 import { proxmox } from '../../models/proxmox/model.js';
 import type { Inquiry } from '../commands/analysis.js';
 import { contextOf } from '../context.js';
@@ -18,11 +17,12 @@ import { streamLines } from '../lines.js';
 import { openSource, type SourceOptions } from '../source.js';
 import { callOf, openSpec, withSpecAdvice } from '../spec.js';
 import { modelOf } from '../store.js';
+import { knownWhoOf } from '../subject.js';
 
 export const explainOneCall: Inquiry = async (command, streams) => {
   const [typed = '', method = '', url = '', ...pairs] = command.args;
   const { engine, subjectOf, userCfg } = await openSource(command, streams);
-  const subject = requireCaller(stateOf(engine), subjectOf(typed));
+  const subject = knownWhoOf(command, engine, subjectOf(typed));
   const spec = await openSpec(command, engine.model, streams);
   const options = { context: contextOf(command), userCfg };
   const diagnosis = withSpecAdvice(command, () =>
@@ -34,7 +34,7 @@ export const explainOneCall: Inquiry = async (command, streams) => {
 
 export const listCalls: Inquiry = async (command, streams) => {
   const { engine, subjectOf } = await openSource(command, streams);
-  const subject = requireCaller(stateOf(engine), subjectOf(command.args[0] ?? ''));
+  const subject = knownWhoOf(command, engine, subjectOf(command.args[0] ?? ''));
   const calls = openCalls(engine, await openSpec(command, engine.model, streams), subject, contextOf(command));
   return { isNo: false, text: () => page(columns(calls.map(rowOf))), data: () => calls };
 };

@@ -4,14 +4,16 @@ import { explain } from '../../analysis/explain.js';
 import { byMildness } from '../../analysis/fix/cost.js';
 import { diagnosisLines } from '../../analysis/text/diagnosis.js';
 import { columns, page } from '../../analysis/text/layout.js';
+import { reachLines } from '../../analysis/text/reach.js';
 import { whereCan } from '../../analysis/where-can.js';
-import { requireCaller } from '../../engine/changes/require.js';
-import { byTreeOrder, checkedPath } from '../../engine/path.js';
+import { nameOf } from '../../engine/described.js';
+import { shownPath } from '../../engine/shown-path.js';
 import { stateOf } from '../../engine.js';
 import type { Inquiry, Verdict } from '../commands/analysis.js';
 import { contextOf } from '../context.js';
 import { misuse, warn } from '../invocation.js';
 import { openSource } from '../source.js';
+import { knownWhoOf } from '../subject.js';
 
 const REFUSAL = /Permission check failed(?: \(([^)]*)\))?/;
 
@@ -25,7 +27,8 @@ export const explainPrivilege: Inquiry = async (command, streams) => {
 
   const { engine, subjectOf, pathOf, userCfg } = await openSource(command, streams);
   const context = contextOf(command);
-  const [subject, path] = [requireCaller(stateOf(engine), subjectOf(typed)), checkedPath(pathOf(typedPath))];
+  const subject = knownWhoOf(command, engine, subjectOf(typed));
+  const path = stateOf(engine).rules.paths.checked(pathOf(typedPath));
   const anyOf = wanted
     .split('|')
     .map((privilege) => ({ path, privilege }))
@@ -50,13 +53,14 @@ function rootOnly(superuser: string): Verdict {
 export const listWhoCan: Inquiry = async (command, streams) => {
   const [typedPath = '', privilege = ''] = command.args;
   const { engine, pathOf } = await openSource(command, streams);
-  const [path, context] = [checkedPath(pathOf(typedPath)), contextOf(command)];
+  const [path, context] = [stateOf(engine).rules.paths.checked(pathOf(typedPath)), contextOf(command)];
   const problem = stateOf(engine).rules.newPathProblem(path);
   if (problem !== undefined) warn(streams, [`${path}: ${problem}`]);
   const subjects = engine.whoCan(path, privilege, context);
+  const place = shownPath(path);
   const rowOf = (subject: string): string[] => {
     const { message } = engine.explain(subject, path, privilege, context);
-    return [subject, message.slice(message.indexOf(`${path}: `) + path.length + 2)];
+    return [subject, message.slice(message.indexOf(`${place}: `) + place.length + 2)];
   };
   return { isNo: false, text: () => page(columns(subjects.map(rowOf))), data: () => ({ path, privilege, subjects }) };
 };
@@ -64,11 +68,8 @@ export const listWhoCan: Inquiry = async (command, streams) => {
 export const listWhereCan: Inquiry = async (command, streams) => {
   const [typed = '', privilege = ''] = command.args;
   const { engine, subjectOf } = await openSource(command, streams);
-  const subject = requireCaller(stateOf(engine), subjectOf(typed));
+  const subject = knownWhoOf(command, engine, subjectOf(typed));
   const reach = whereCan(engine, subject, privilege, contextOf(command));
-  const text = (): string => {
-    const lines = [...reach.paths, ...reach.below.map((path) => `${path === '/' ? '' : path}/*`)].sort(byTreeOrder);
-    return page(lines.map((line) => (line.endsWith('*') ? `${line}   (any that the config does not name)` : line)));
-  };
-  return { isNo: false, text, data: () => ({ subject, privilege, ...reach }) };
+  const text = (): string => page(reachLines(reach.boundaries, stateOf(engine).rules));
+  return { isNo: false, text, data: () => ({ subject: nameOf(subject), privilege, ...reach }) };
 };

@@ -4,26 +4,31 @@ import type { Command } from 'commander';
 import { byBytes } from '../../base/order.js';
 import { printable } from '../../base/quote.js';
 import { isRecord } from '../../base/shape.js';
+import { shownPath } from '../../engine/shown-path.js';
 import type { Streams } from '../invocation.js';
 import { print, styleOf } from './format.js';
 import { formatTable } from './table.js';
 
 const NUMERIC = ['expire', 'tfa-locked-until', 'revision'];
 
-/** A list becomes a table with these `columns`, and one record a table of keys and values. */
+/** A list becomes a table with these columns, and one record a table of keys and values. A `name?` is left out if empty. */
 export function printRecords(
   command: Command,
   streams: Streams,
   result: unknown,
-  columns: readonly string[],
+  wanted: readonly string[],
 ): Promise<void> {
   const data = withSortedKeys(result) as Record<string, unknown> | Record<string, unknown>[];
+  const isFilled = (name: string): boolean => Array.isArray(data) && data.some((record) => name in record);
+  const columns = wanted.flatMap((name) => (name.endsWith('?') ? [name.slice(0, -1)].filter(isFilled) : name));
   const style = { ...styleOf(command), numeric: NUMERIC };
   const text = (): string =>
     Array.isArray(data)
       ? formatTable(
           columns,
-          data.map((record) => columns.map((column) => cellOf(record[column]))),
+          data.map((record) =>
+            columns.map((column) => cellOf(column === 'path' ? shownPath(`${record.path}`) : record[column])),
+          ),
           style,
         )
       : formatTable(

@@ -1,24 +1,32 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { parseTime } from '../../base/time.js';
+import { describedProblem, type Who } from '../../engine/described.js';
 import type { Context } from '../../engine/policies/policy.js';
 import { type Engine, stateOf } from '../../engine.js';
-import type { Answer, Question } from './messages.js';
-import type { Resources } from './resources.js';
+import type { Answer, Question, Resources } from './messages.js';
 
 const PERMIT: Answer = Object.freeze({ decision: true });
 const DENY: Answer = Object.freeze({ decision: false });
 
+export const USER_TYPES = ['user', 'identity'];
+
+/** Whom a question's subject stands for, to the one who asks. */
+export type Identify = (subject: Question['subject']) => Who;
+
 /** A question that cannot be put to the engine is denied, with the cause. */
-export function decide(engine: Engine, resources: Resources, question: Question): Answer {
+export function decide(engine: Engine, resources: Resources, question: Question, identify: Identify): Answer {
   const { subject, action, resource } = question;
-  if (subject.type !== 'user' && subject.type !== 'token') {
-    return failed(404, `a subject's type is 'user' or 'token', not ${quote(subject.type)}`);
+  if (!USER_TYPES.includes(subject.type) && subject.type !== 'token') {
+    return failed(404, `a subject's type is 'identity', 'user' or 'token', not ${quote(subject.type)}`);
   }
   if (subject.type === 'token' && !subject.id.includes('!')) return failed(404, "a token's id is USER!NAME");
+  const who = identify(subject);
+  const problem = typeof who === 'string' ? undefined : describedProblem(stateOf(engine).rules, who);
+  if (problem !== undefined) return failed(400, `a subject with groups must be a user, but ${problem}`);
   try {
     const context = stateOf(engine).policies.any ? factsOf(question) : undefined;
-    return engine.can(subject.id, resources.pathOf(resource), action.name, context) ? PERMIT : DENY;
+    return engine.can(who, resources.pathOf(resource), action.name, context) ? PERMIT : DENY;
   } catch (error) {
     if (error instanceof PermtreeError) return failed(404, error.message);
     throw error;

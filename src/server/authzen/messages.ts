@@ -5,8 +5,19 @@ export interface Entity {
   readonly id: string;
 }
 
+/** The type whose ids are whole paths. */
+export const PATH = 'path';
+
+/** How a model's resources name its paths. */
+export interface Resources {
+  /** Throws if `resource` names no path. */
+  pathOf(resource: Entity): string;
+  /** The id that a resource of `type` at the normal `path` would have, if there could be one. */
+  idOf(type: string, path: string): string | undefined;
+}
+
 export interface Question {
-  readonly subject: Entity;
+  readonly subject: Entity & { readonly properties?: unknown };
   readonly action: { readonly name: string };
   readonly resource: Entity;
   readonly context?: Readonly<Record<string, unknown>>;

@@ -13,21 +13,13 @@ import { ovirt } from '../../models/ovirt/model.js';
 import { objectIdOf, objectPath } from '../../models/ovirt/paths.js';
 import { isProxmox } from '../../models/proxmox/model.js';
 import { spellingFor } from '../../models/spellings.js';
-import type { Entity } from './messages.js';
-
-/** The type whose ids are whole paths. */
-const PATH = 'path';
-
-export interface Resources {
-  /** Throws if `resource` names no path. */
-  pathOf(resource: Entity): string;
-  /** The id that a resource of `type` at the normal `path` would have, if there could be one. */
-  idOf(type: string, path: string): string | undefined;
-}
+import { declaredResources } from './declared-resources.js';
+import { type Entity, PATH, type Resources } from './messages.js';
 
 export async function resourcesOf(engine: Engine): Promise<Resources> {
   const { model } = engine;
   const { rules } = catalogOf(model);
+  if (rules.declared) return declaredResources(engine);
   const { pathOf: respelled = (path: string): string => path } = await spellingFor(engine);
   const spelled = model === opennebula ? (path: string): string => ofKnownType(respelled(path)) : respelled;
   const whole = parseTemplate('{id}', rules);

@@ -2,11 +2,12 @@
 
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { LIMITS } from '../../base/limits.js';
+import { isRecord } from '../../base/shape.js';
 import { auditorOf } from '../auditor.js';
 import { Refused } from '../failures.js';
 import type { Site } from '../site.js';
 import { itemsOf, problemIn } from './batch.js';
-import { decide, failed } from './decider.js';
+import { decide, failed, type Identify } from './decider.js';
 import { type Answer, type Batch, type Question, SCHEMAS, type Search, STOPS_AT } from './messages.js';
 import { BASE_PATH, METADATA_PATH, metadataOf } from './metadata.js';
 import { resourcesOf } from './resources.js';
@@ -16,7 +17,7 @@ export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site
   const { store, metrics, options } = site;
   const resources = await resourcesOf(store.engine);
   const searches = new Searches(store.replica, resources);
-  const requireMayAsk = auditorOf(site);
+  const { requireMayAsk, mayAskAboutAll } = auditorOf(site);
   // An unknown member is ignored, also one named `__proto__`: no handler merges a body into anything.
   app.addContentTypeParser('application/json', { parseAs: 'string' }, app.getDefaultJsonParser('ignore', 'ignore'));
 
@@ -31,9 +32,22 @@ export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site
     return answer;
   }
 
+  /** Groups are believed only from those who may ask about anyone. Others could learn what any group may do. */
+  function identifying(request: FastifyRequest): Identify {
+    let isBelieved: boolean | undefined;
+    return ({ id, properties }) => {
+      const groups = isRecord(properties) ? properties.groups : undefined;
+      if (groups !== undefined) isBelieved ??= mayAskAboutAll(request);
+      if (groups !== undefined && isBelieved) return { id, groups: groups as string[] };
+      // Single sign-on may have described the caller.
+      const caller = options.authenticate && request.caller;
+      return caller && id === caller.subject ? caller.authority.as : id;
+    };
+  }
+
   function evaluateOne(question: Question, request: FastifyRequest): Answer {
     requireMayAsk(request, [question.subject.id]);
-    return counted(decide(store.engine, resources, question));
+    return counted(decide(store.engine, resources, question, identifying(request)));
   }
 
   post<Question>('evaluation', evaluateOne);
@@ -54,9 +68,11 @@ export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site
       items.flatMap(({ about }) => about ?? []),
     );
     const stop = STOPS_AT[batch.options?.evaluations_semantic ?? 'execute_all'];
+    const identify = identifying(request);
     const answers: Answer[] = [];
     for (const item of items) {
-      const answer = 'problem' in item ? failed(400, item.problem) : decide(store.engine, resources, item.question);
+      const answer =
+        'problem' in item ? failed(400, item.problem) : decide(store.engine, resources, item.question, identify);
       answers.push(counted(answer));
       if (answer.decision === stop) break;
     }
@@ -65,15 +81,15 @@ export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site
 
   post<Search>('search/subject', (search, request) => {
     requireMayAsk(request);
-    return searches.subjects(search);
+    return searches.subjects(search, ({ id }) => id);
   });
   post<Search>('search/resource', (search, request) => {
     requireMayAsk(request, [search.subject.id]);
-    return searches.resources(search);
+    return searches.resources(search, identifying(request));
   });
   post<Search>('search/action', (search, request) => {
     requireMayAsk(request, [search.subject.id]);
-    return searches.actions(search);
+    return searches.actions(search, identifying(request));
   });
 
   app.get(METADATA_PATH, ({ protocol, host }) => metadataOf(options.publicUrl ?? `${protocol}://${host}`));

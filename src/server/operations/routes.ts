@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import { isUpgradeOf } from '../../models/description.js';
 import type { Site } from '../site.js';
 import { openApiOf } from './openapi.js';
 
@@ -8,7 +9,11 @@ export async function operationsRoutes(app: FastifyInstance, { site }: { site: S
 
   app.get('/healthz', () => ({ status: 'alive' }));
   app.get('/readyz', (_request, reply) => {
-    const status = store.stale ? 'stale' : store.engine.model === model ? 'ready' : 'restart for the new model';
+    const status = store.stale
+      ? 'stale'
+      : isUpgradeOf(store.engine.model, model)
+        ? 'ready'
+        : 'restart for the new model';
     reply.code(status === 'ready' ? 200 : 503).send({ status, revision: store.revision });
   });
   app.get('/metrics', async (_request, reply) => reply.type(metrics.contentType).send(await metrics.render()));

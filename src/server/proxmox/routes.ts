@@ -72,10 +72,11 @@ async function run(
   const { store, identities } = site;
   const given = request.query as Given;
   // No name is empty, so on an open endpoint a stranger is refused everything.
-  const caller = { subject: request.caller.subject ?? '', context: contextOf(site, request) };
+  const { subject = '', authority } = request.caller;
+  const caller = { subject, as: authority.as, context: contextOf(site, request) };
   const authorize = (): void => {
-    const subject = identities.stillHolds(request, caller.subject) ? caller.subject : undefined;
-    const decision = store.engine.authorize(subject, endpoint.permissions, given, caller.context);
+    const who = identities.stillHolds(request, subject) ? caller.as : undefined;
+    const decision = store.engine.authorize(who, endpoint.permissions, given, caller.context);
     if (!decision.allowed) throw new RequestError(decision);
   };
   if (!operation.writes)

@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { Who } from '../../engine/described.js';
 import type { Replica } from '../../store/replica.js';
 import { Refused } from '../failures.js';
 import type { ServerOptions } from '../options.js';
@@ -11,7 +12,7 @@ const COOKIE = /(?:^|;) *PVEAuthCookie="?([^;"]*)/;
 
 const PROOF = Symbol('the hash that a request was authenticated by');
 type Request = FastifyRequest & { [PROOF]?: string };
-type Claim = string | undefined | null;
+type Claim = Who | undefined | null;
 
 /** Who makes each request. Each is held to the hashes of the moment, so a change holds from the next one. */
 export class Identities {

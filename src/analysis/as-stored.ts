@@ -1,0 +1,32 @@
+import type { Change } from '../engine/change.js';
+import { rehearse } from '../engine/changes/apply.js';
+import { describedProblem, type Who } from '../engine/described.js';
+import type { Model } from '../engine/model.js';
+import { type Engine, stateOf } from '../engine.js';
+import { commandsFor } from './fix/commands.js';
+import type { Fix } from './fix/fix.js';
+
+/**
+ * What `analyse` finds with a described caller stored, for an analysis that tries changes of its own. `mend` makes a fix
+ * good for the config as it is. One who could be no user goes by the empty name, which nobody has.
+ */
+export function asStored<T>(engine: Engine, who: Who, analyse: (name: string, mend: (fix: Fix) => Fix) => T): T {
+  const state = stateOf(engine);
+  if (typeof who === 'string') return analyse(who, (fix) => fix);
+  if (describedProblem(state.rules, who) !== undefined) return analyse('', (fix) => fix);
+  const { id } = who;
+  const isNew = !state.users.has(id);
+  if (isNew && state.rules.newNameProblem('user', id) !== undefined) return analyse('', (fix) => fix);
+  const groups = (who.groups ?? []).filter((group) => state.groups.has(group));
+  const changes: Change[] = [
+    ...(isNew ? [{ op: 'addUser', id } as const] : []),
+    ...groups.map((group) => ({ op: 'addMember', group, member: id }) as const),
+  ];
+  return rehearse(state, changes, () => analyse(id, (fix) => (isNew ? adding(state.model, id, fix) : fix)));
+}
+
+/** Only a stored user can be given an entry. */
+function adding(model: Model, id: string, fix: Fix): Fix {
+  const user = { op: 'addUser', id } as const;
+  return { ...fix, changes: [user, ...fix.changes], commands: [...commandsFor(model, [user]), ...fix.commands] };
+}

@@ -1,0 +1,30 @@
+import { isWithin } from '../../engine/path.js';
+import type { Rules } from '../../engine/rules.js';
+import { shownPath } from '../../engine/shown-path.js';
+import type { Boundary } from '../where-can.js';
+import { indented } from './layout.js';
+
+/** Each boundary on a line, below those that it is an exception to. */
+export function reachLines(boundaries: readonly Boundary[], rules: Rules): string[] {
+  const open: Boundary[] = [];
+  return boundaries.flatMap((boundary) => {
+    while (open.length > 0 && !isWithin(boundary.path, open.at(-1)?.path ?? '/')) open.pop();
+    const lines = indented(linesOf(boundary, rules.isLeaf(boundary.path)), '  '.repeat(open.length));
+    open.push(boundary);
+    return lines;
+  });
+}
+
+function linesOf({ path, on, below }: Boundary, isLeaf: boolean): string[] {
+  const place = shownPath(path);
+  if (on === below) return [`${on ? '' : 'not '}${place}${isLeaf ? '' : ' and below'}`];
+  if (below === false) return [isLeaf ? place : `${place}, but nothing below it`];
+  const all = on ? `${place} and below` : `all below ${place}`;
+  if (below === true) return [`${all}, but not ${place} itself`];
+  const listed = (globs: readonly string[]): string => globs.map(shownPath).join(' or ');
+  return [
+    below.within.length === 0 ? all : `${on ? `${place}, and below it` : `below ${place},`} only`,
+    ...indented(below.within.map((globs, at) => `${at === 0 ? 'what fits' : 'and also'} ${listed(globs)}`)),
+    ...indented(below.except.map((glob) => `not what fits ${shownPath(glob)}`)),
+  ];
+}

@@ -1,0 +1,33 @@
+import type { Command } from 'commander';
+import type { Change } from '../../engine/change.js';
+import type { State } from '../../engine/state/state.js';
+import { type Invocation, warn } from '../invocation.js';
+import { sourceOf } from '../source.js';
+import { changeStore } from '../store.js';
+
+/** `tree move` and `tree remove`. */
+export function addTree(program: Command, { streams }: Invocation): void {
+  const commit = (command: Command, changeOf: (...paths: string[]) => Change): Promise<void> =>
+    changeStore(command.optsWithGlobals(), streams, async (store) => {
+      const { pathOf } = await sourceOf({ engine: store.engine });
+      const paths = command.args.map((typed) => store.replica.state.rules.paths.stored(pathOf(typed)));
+      const [root = '/'] = paths;
+      if (isBare(store.replica.state, root))
+        warn(streams, [`no entry, link or policy names ${root}, or a path below it`]);
+      await store.commit([changeOf(...paths)]);
+    });
+
+  const tree = program.command('tree').description('the entries, links and policies of a whole subtree');
+  tree
+    .command('move <from> <to>')
+    .description('take them to another path, which must not be in use')
+    .action((_from, _to, _options, command: Command) => commit(command, (from, to) => ({ op: 'move', from, to })));
+  tree
+    .command('remove <path>')
+    .description('remove them, so that a new object of that name starts clean')
+    .action((_path, _options, command: Command) => commit(command, (path) => ({ op: 'removeTree', path })));
+}
+
+function isBare({ entries, links, policies }: State, path: string): boolean {
+  return entries.cellsUnder(path).length + links.touching(path).length + policies.naming.under(path).size === 0;
+}
