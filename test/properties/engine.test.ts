@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { Engine, formatUserCfg, parseUserCfg, proxmox } from '../../src/index.js';
 import { unordered } from '../reference/change.js';
 import * as reference from '../reference/decide.js';
-import { accepts, batches, CALLERS, grid, MODELS, PATHS, replay, SEED, sampleOf } from './worlds.js';
+import { accepts, batches, CALLERS, DECLARING, grid, MODELS, PATHS, replay, SEED, sampleOf } from './worlds.js';
 
 const afterAnyHistory = (model, check) =>
   fc.assert(
@@ -13,7 +13,7 @@ const afterAnyHistory = (model, check) =>
 
 const gridOf = (engine) => grid((subject, path) => engine.permissions(subject, path));
 
-describe.each(MODELS)('$name', (model) => {
+describe.each([...MODELS, DECLARING[0]])('$name', (model) => {
   test('the kernel grants what the reference model grants', () => {
     afterAnyHistory(model, ({ engine, config }) => {
       const expected = grid((subject, path) => reference.permissions(config, model, subject, path));
@@ -138,7 +138,9 @@ describe.each(MODELS)('$name', (model) => {
       [...new Set(entries.map(({ path, subject, role }) => `${path} ${subject} ${role}`))].sort();
     afterAnyHistory(model, ({ engine, config }) => {
       const sides = grid((subject, path) =>
-        engine.explain(subject, path, sampleOf(model)[3]).sides.map((side) => ({ ...side, path })),
+        engine
+          .explain(subject, path, sampleOf(model)[3])
+          .sides.map((side) => ({ ...side, path: reference.objectAt(model, path) })),
       )
         .flat(2)
         .filter(({ subject, reason }) => subject !== 'root@pam' && !reason.startsWith('policy'));
@@ -156,6 +158,7 @@ describe.each(MODELS)('$name', (model) => {
 test('writing a user.cfg and reading it loses nothing', () => {
   afterAnyHistory(proxmox, ({ engine }) => {
     engine.apply(engine.toConfig().policies.map(({ id }) => ({ op: 'removePolicy', id })));
+    engine.apply(engine.toConfig().entries.map((entry) => ({ op: 'grant', ...entry, expires: 0 })));
     const { config, warnings } = parseUserCfg(formatUserCfg(engine.toConfig()));
     expect(warnings).toEqual([]);
     expect(new Engine(proxmox, config).toConfig()).toEqual(engine.toConfig());

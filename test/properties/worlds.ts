@@ -1,7 +1,7 @@
 // Random histories of changes, over names few enough to collide.
 
 import fc from 'fast-check';
-import { defineModel, Engine, PermtreeError, proxmox } from '../../src/index.js';
+import { defineModel, Engine, PermtreeError, proxmox, segment } from '../../src/index.js';
 import { changed } from '../reference/change.js';
 
 export const SEED = { seed: Number(process.env.PERMTREE_SEED ?? 2026), numRuns: 60 };
@@ -15,21 +15,43 @@ const OBJECTS = ['/vms/100', '/vms/101', '/vms/1000', '/storage/a-name-too-long-
 const LINKABLE = ['/', '/vms', '/storage', '/nodes', '/nodes/n1', ...OBJECTS];
 const ENTRY_PATHS = [...LINKABLE, '/pool', ...POOLS.map((id) => `/pool/${id}`)];
 
-export const CALLERS = [...USERS, ...TOKENS, 'nobody@pve'];
-export const PATHS = [...ENTRY_PATHS, '/vms/10', '/vms/100/disk', '/pool/devel', '/elsewhere/deep'];
+const UUID = 'abcdef01-2345-6789-abcd-ef0123456789';
+/** Only a model that declares its paths has the last. */
+const DECLARED = [`/docs/${UUID}`, `/docs/${UUID}/web`, `/storage/${segment('Müller & Co/..')}`];
+const GLOBS = ['/**', '/vms/*', '/vms/10*', '/pool/**', '/vms/100', '/**/web', '/vms/101/**', '/**/*0*/**/d*k'];
 
-const custom = (inheritance) => {
+/** In Unix seconds. */
+export const [SOON, LATER] = [2 ** 36, 2 ** 37];
+
+export const CALLERS = [...USERS, ...TOKENS, 'nobody@pve'];
+export const PATHS = [
+  ...ENTRY_PATHS,
+  '/vms/10',
+  '/vms/100/disk',
+  '/pool/devel',
+  '/elsewhere/deep',
+  '/vms/102',
+  ...DECLARED,
+  `/docs/${UUID.toUpperCase()}`,
+];
+
+const custom = (inheritance, more) => {
   const privileges = Array.from({ length: 100 }, (_, index) => `P${index}`);
   const roles = { Low: privileges.slice(0, 20), Odd: privileges.filter((_, index) => index % 2), Empty: [] };
-  return defineModel({ name: inheritance, privileges, roles, inheritance, superusers: ['root@pam'] });
+  return defineModel({ name: inheritance, privileges, roles, inheritance, superusers: ['root@pam'], ...more });
 };
 
 export const MODELS = [proxmox, custom('replace'), custom('cumulative')];
 
+const FORMS = ['/vms/{id:int}/{rest...}', '/storage/{name}', '/nodes/{name}', '/pool/{name...}', '/docs/{id:uuid}/web'];
+export const DECLARING = ['replace', 'cumulative'].map((inheritance) =>
+  custom(inheritance, { name: `declared ${inheritance}`, paths: FORMS, delegation: 'P15' }),
+);
+
 /** Some from each of the first words, and the last. */
 export const sampleOf = ({ privileges }) => [0, 14, 15, 25, 30, 43, -1].map((index) => privileges.at(index));
 
-function change(model) {
+export function change(model) {
   const pick = (items) => fc.constantFrom(...items);
   const op = (ops, fields) => fc.record({ op: pick(ops), ...fields });
   const groups = GROUPS.map((id) => `@${id}`);
@@ -37,14 +59,24 @@ function change(model) {
     model === proxmox ? ['NoAccess', 'PVEAuditor', 'PVEVMUser', 'Administrator'] : Object.keys(model.roles);
   const comment = fc.string({ unit: pick([...' a:%,\n\t\u00a0é管😀', '%41']), maxLength: 4 });
   const expires = pick([0, 0, 0, 1, 2 ** 37]);
+  const declared = model.paths ? DECLARED : [];
   const entry = {
-    path: pick(ENTRY_PATHS),
+    path: pick([...ENTRY_PATHS, ...declared]),
     subject: pick([...USERS.slice(0, 3), ...TOKENS, ...groups, '*']),
     role: pick([...builtIn, 'R1', 'R2']),
     propagate: fc.boolean(),
   };
   const weighted = [
-    [24, op(['grant'], entry)],
+    [19, op(['grant'], entry)],
+    [5, op(['grant'], { ...entry, expires: pick([1, SOON, LATER]) })],
+    [
+      1,
+      op(['move'], {
+        from: pick([...OBJECTS, '/nodes/n1', '/vms']),
+        to: pick(['/vms/102', '/vms/101', '/nodes/n2', '/nodes']),
+      }),
+    ],
+    [1, op(['removeTree'], { path: pick([...OBJECTS, '/nodes', '/pool/dev/web']) })],
     [4, op(['revoke'], entry)],
     [
       2,
@@ -54,7 +86,7 @@ function change(model) {
         subjects: fc.subarray([...USERS, ...TOKENS, '@g0', '@g1', '*'], { maxLength: 2 }),
         roles: fc.subarray([builtIn[1], 'R1']),
         privileges: fc.oneof(fc.constant(['*']), fc.subarray(sampleOf(model), { minLength: 1 })),
-        paths: fc.subarray(['/**', '/vms/*', '/vms/10*', '/pool/**', '/vms/100', '/**/web'], { minLength: 1 }),
+        paths: fc.subarray([...GLOBS, ...declared.slice(0, 1)], { minLength: 1, maxLength: 3 }),
         conditions: pick([{}, { mfa: true }]),
       }),
     ],
@@ -66,7 +98,7 @@ function change(model) {
       }),
     ],
     [4, op(['addToPool', 'addToPool', 'removeFromPool'], { pool: pick(POOLS), path: pick(OBJECTS) })],
-    [3, op(['link', 'link', 'unlink'], { path: pick(LINKABLE), parent: pick(LINKABLE) })],
+    [3, op(['link', 'link', 'unlink'], { path: pick([...LINKABLE, ...declared]), parent: pick(LINKABLE) })],
     [1, op(['addUser', 'updateUser'], { id: pick(USERS), enabled: pick([true, true, false]), expires, comment })],
     [1, op(['addToken', 'updateToken'], { id: pick(TOKENS), privsep: fc.boolean(), expires, comment })],
     [1, op(['addGroup', 'updateGroup'], { id: pick(GROUPS), comment })],

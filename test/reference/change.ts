@@ -5,6 +5,21 @@ const excluding = (items, item) => items.filter((other) => other !== item);
 const sameEntry = (a, b) => a.path === b.path && a.subject === b.subject && a.role === b.role;
 const sameLink = (a, b) => a.path === b.path && a.parent === b.parent;
 
+export const isUnder = (root, path) => root === '/' || `${path}/`.startsWith(`${root}/`);
+export const renamed = ({ from, to }, path) => (isUnder(from, path) ? to + path.slice(from.length) : path);
+
+/** Gives each path that the config names a new name, or none. */
+function repath(config, rename) {
+  const all = (paths) => paths.map(rename).filter(Boolean);
+  config.entries = config.entries.map((entry) => ({ ...entry, path: rename(entry.path) })).filter(({ path }) => path);
+  config.links = config.links
+    .map(({ path, parent }) => ({ path: rename(path), parent: rename(parent) }))
+    .filter(({ path, parent }) => path && parent);
+  for (const pool of config.pools) pool.members = rename(`/pool/${pool.id}`) ? all(pool.members) : [];
+  for (const policy of config.policies) policy.paths = all(policy.paths);
+  config.policies = config.policies.filter(({ paths }) => paths.length > 0);
+}
+
 const DEFAULTS = {
   users: { enabled: true, expires: 0 },
   tokens: { privsep: true, expires: 0 },
@@ -50,6 +65,9 @@ export function changed(before, { op, ...fields }) {
   if (op === 'grant') config.entries.push(fields);
   if (op === 'link' || op === 'unlink') drop('links', (link) => sameLink(link, fields));
   if (op === 'link') config.links.push(fields);
+  if (op === 'move') drop('entries', (entry) => isUnder(fields.to, entry.path) && !isUnder(fields.from, entry.path));
+  if (op === 'move') repath(config, (path) => renamed(fields, path));
+  if (op === 'removeTree') repath(config, (path) => (isUnder(fields.path, path) ? undefined : path));
 
   const holder = 'group' in fields ? find('groups', fields.group) : find('pools', fields.pool);
   if (holder)

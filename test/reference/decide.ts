@@ -24,8 +24,39 @@ const linkedParents = (config, path) => [
   ...config.links.filter((link) => link.path === path).map((link) => link.parent),
 ];
 
+export const isLive = ({ expires }) => !expires || expires * 1000 > Date.now();
+
 const applying = (config, level, path) =>
-  config.entries.filter((entry) => entry.path === level && (entry.propagate || level === path));
+  config.entries.filter((entry) => entry.path === level && (entry.propagate || level === path) && isLive(entry));
+
+const TYPES = { int: /^(0|[1-9]\d*)$/, uuid: /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i };
+
+/** The one path of the object that `path` names, if it names any. Its segments are taken to be well spelled. */
+export function objectAt(model, path) {
+  if (!model.paths) return path.includes('~') ? undefined : path;
+  const segments = path.split('/').filter(Boolean);
+  for (const form of model.paths.map((each) => each.split('/').slice(1))) {
+    const read = segments.map((segment, at) => {
+      const part = form[at] ?? (form.at(-1).endsWith('...}') ? '{rest}' : '');
+      const [, type] = /:(\w+)/.exec(part) ?? [];
+      if (part.startsWith('{') ? type && !TYPES[type].test(segment) : part !== segment) return undefined;
+      return type === 'uuid' ? segment.toLowerCase() : segment;
+    });
+    if (!read.includes(undefined)) return `/${read.join('/')}`;
+  }
+  return undefined;
+}
+
+/** The config in which a described user is stored. */
+export const storing = (config, { id, groups }) => ({
+  ...config,
+  users: config.users.some((user) => user.id === id)
+    ? config.users
+    : [...config.users, { id, enabled: true, expires: 0 }],
+  groups: config.groups.map((group) =>
+    groups.includes(group.id) ? { ...group, members: [...group.members, id] } : group,
+  ),
+});
 
 function deepest(config, subject, groups, path) {
   let deciding = [];
@@ -69,7 +100,9 @@ function resolve(config, model, subject, path) {
   return held;
 }
 
-export function permissions(config, model, subject, path) {
+export function permissions(config, model, subject, written) {
+  const path = objectAt(model, written);
+  if (!path) return {};
   if (config.users.some(({ id }) => id === subject)) return resolve(config, model, subject, path);
   const token = config.tokens.find(({ id }) => id === subject);
   if (!token) return {};
@@ -98,7 +131,9 @@ function side(config, model, subject, path, privilege) {
   return { denied, held: !denied && (allowed || privilege in resolve(config, model, subject, path)) };
 }
 
-export function can(config, model, subject, path, privilege) {
+export function can(config, model, subject, written, privilege) {
+  const path = objectAt(model, written);
+  if (!path) return false;
   const user = subject.split('!')[0];
   if (![...config.users, ...config.tokens].some(({ id }) => id === subject) || !isActive(config, subject)) return false;
   if (!side(config, model, user, path, privilege).held) return false;
@@ -109,5 +144,5 @@ export function can(config, model, subject, path, privilege) {
 function isActive(config, subject) {
   return [...config.users, ...config.tokens]
     .filter(({ id }) => id === subject || id === subject.split('!')[0])
-    .every(({ enabled = true, expires }) => enabled && (expires === 0 || expires * 1000 > Date.now()));
+    .every((account) => account.enabled !== false && isLive(account));
 }
