@@ -9,6 +9,7 @@ import { checks, peers } from './measures/checks.js';
 import { command } from './measures/command.js';
 import { growth } from './measures/growth.js';
 import { inspector } from './measures/inspector.js';
+import { pages, scopes } from './measures/listing.js';
 import { replicas } from './measures/replicas.js';
 import { route } from './measures/route.js';
 import { authzen, soak } from './measures/server.js';
@@ -30,6 +31,8 @@ const MEASURES: Record<string, () => Iterable<Row> | AsyncIterable<Row>> = {
   expressions,
   growth,
   memory,
+  scopes,
+  pages,
   route,
   authzen,
   soak,

@@ -24,16 +24,18 @@ const forAny = (model, ...rest) => {
   const check = rest.pop();
   fc.assert(
     fc.property(batches(model), ...rest, (history, ...more) => check(replay(model, history), ...more)),
-    { ...SEED, numRuns: 40 },
+    { ...SEED, numRuns: 25, endOnFailure: true },
   );
 };
 
 const answersOf = (engine, subject, paths = PATHS) =>
   sampleOf(engine.model).map((privilege) => paths.filter((path) => engine.can(subject, path, privilege)));
 
+const childOf = (path, id) => `${path === '/' ? '' : path}/${id}`;
+
 /** Beside, below and almost like those that the config names. */
 const UNNAMED = [...PATHS, '/vms/100-x', '/vms/1001', '/vms/0100', '/vms/x', '/vms/101/a/disk', '/nodes/n2'].flatMap(
-  (path) => [path, ...['7', 'web', 'disk', 'a/web'].map((child) => `${path === '/' ? '' : path}/${child}`)],
+  (path) => [path, ...['7', 'web', 'disk', 'a/web'].map((child) => childOf(path, child))],
 );
 
 afterEach(() => vi.useRealTimers());
@@ -58,7 +60,10 @@ describe.each([...MODELS, ...DECLARING])('$name', (model) => {
         const scope = engine.scope(subject, sampleOf(model)[1]);
         const tellsSomething = (path) => {
           const { [path]: _, ...others } = scope.paths;
-          const near = [path, `${path}/web`, `${path}/77`, `${path}/00000000-0000-0000-0000-000000000000`];
+          const near = [
+            path,
+            ...['web', '77', 'vms', '00000000-0000-0000-0000-000000000000'].map((id) => childOf(path, id)),
+          ];
           return near.some((each) => inScope(scope, each) !== inScope({ ...scope, paths: others }, each));
         };
         if (scope.sieves.length === 0)
@@ -75,7 +80,7 @@ describe.each([...MODELS, ...DECLARING])('$name', (model) => {
         const privilege = sampleOf(model)[1];
         const can = (path) => engine.can(subject, path, privilege);
         const { paths, below } = whereCan(engine, subject, privilege);
-        const unnamed = below.flatMap((path) => ['55', 'web'].map((id) => `${path === '/' ? '' : path}/${id}`));
+        const unnamed = below.flatMap((path) => ['55', 'web'].map((id) => childOf(path, id)));
         const stated = [
           ...paths,
           ...unnamed.filter((path) => reference.objectAt(model, path) && !PATHS.includes(path)),

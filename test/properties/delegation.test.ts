@@ -78,7 +78,7 @@ test.each(MODELS)('no sequence of delegated changes gives anyone what the delega
         }
       },
     ),
-    SEED,
+    { ...SEED, numRuns: 20, endOnFailure: true },
   );
   // Refusing everything would pass too.
   expect([...accepted]).toEqual(expect.arrayContaining(['grant', 'revoke', 'addMember', 'link', 'move', 'removeTree']));

@@ -1,6 +1,6 @@
 // Changes to all that a config says about one subtree: its entries, its links, and the policies that name paths in it.
 
-import { quote } from '../../base/quote.js';
+import { printable, quote } from '../../base/quote.js';
 import type { Link } from '../config.js';
 import { poolPath } from '../names.js';
 import { isWithin, segmentsOf } from '../path.js';
@@ -8,11 +8,14 @@ import type { CompiledPolicy } from '../policies/compile.js';
 import { anchorOf, type PathPattern } from '../policies/patterns.js';
 import type { Policy } from '../policies/policy.js';
 import { withHead } from '../policies/regex.js';
+import { shownPath } from '../shown-path.js';
 import type { State } from '../state/state.js';
 import { putPolicy } from './policies.js';
 import { conflict, type Origin } from './require.js';
 
 type PolicyPath = Policy['paths'][number];
+
+const shown = (path: string): string => printable(shownPath(path));
 
 export function removeTree(state: State, change: { path: string }, origin: Origin): void {
   const path = state.rules.paths.stored(change.path);
@@ -25,7 +28,8 @@ export function removeTree(state: State, change: { path: string }, origin: Origi
 export function move(state: State, change: { from: string; to: string }, origin: Origin): void {
   const { paths } = state.rules;
   const [from, to] = [paths.stored(change.from), paths.checked(change.to)];
-  if (isWithin(to, from)) throw conflict(`${to} is ${to === from ? 'where it is already' : `inside ${from}`}`);
+  if (isWithin(to, from))
+    throw conflict(`${shown(to)} is ${to === from ? 'where it is already' : `inside ${shown(from)}`}`);
   if (origin === 'new') requireMovable(state, from, to);
   const renamed = (path: string): string =>
     isWithin(path, from) ? landing(state, to + path.slice(from.length)) : path;
@@ -55,8 +59,8 @@ function requireMovable(state: State, from: string, to: string): void {
     state.links.touching(to).length > 0 ||
     state.policies.naming.under(to).size > 0 ||
     holdsPool(state, to);
-  if (isUsed) throw conflict(`${to} is in use; clear it with removeTree first`);
-  if (holdsPool(state, from)) throw conflict(`${from} is or holds a pool, whose path follows from its name`);
+  if (isUsed) throw conflict(`${shown(to)} is in use, so nothing can move there until it is removed`);
+  if (holdsPool(state, from)) throw conflict(`${shown(from)} is or holds a pool, whose path follows from its name`);
   requireLegible(state, from);
 }
 
@@ -75,7 +79,9 @@ function requireLegible({ policies }: State, path: string): void {
     name.test(`${pattern.regex}`.replaceAll('\\', ''));
   const policy = [...policies.withRegex].find(({ paths }) => paths.some(mayName));
   if (!policy) return;
-  throw conflict(`a regular expression of policy ${quote(policy.source.id)} may name ${path}; write it as globs first`);
+  throw conflict(
+    `a regular expression of policy ${quote(policy.source.id)} may name ${shown(path)}; write it as globs first`,
+  );
 }
 
 /** `path`, if the model takes it as it is. */

@@ -39,7 +39,9 @@ function problemWith(engine: Engine, who: Who, changes: readonly Change[], conte
   if (isProxmox(engine.model)) return proxmoxProblem(engine, who, changes, context);
   const lack = authorityProblem(engine, who, changes, context);
   const privilege = lack === undefined ? unbackedGain(state, who, changes) : undefined;
-  return privilege === undefined ? lack : `someone could gain ${privilege} where, or for longer than, they hold it`;
+  return privilege === undefined
+    ? lack
+    : `it could give someone ${privilege} at a place or time at which they lack it themselves`;
 }
 
 /** Without its suggestion, and without any name from the config that a conflict would quote. */
