@@ -40,8 +40,9 @@ export function auditorOf({ store: { engine, replica }, options }: Site): Audito
     ? `${audit.privilege} on ${audit.path}`
     : 'a superuser, because the server names no audit privilege';
 
+  // An upgrade may add superusers while the server runs.
   const mayAskAboutAll = ({ caller }: FastifyRequest): boolean =>
-    audit ? caller.can(audit.path, audit.privilege) : model.superusers.includes(caller.subject ?? '');
+    audit ? caller.can(audit.path, audit.privilege) : engine.model.superusers.includes(caller.subject ?? '');
   return {
     mayAskAboutAll,
     requireMayAsk(request, subjects) {

@@ -6,6 +6,8 @@ import { Refused } from '../failures.js';
 import type { Search } from './messages.js';
 
 const DEFAULT_LIMIT = 1000;
+/** An id may be any text, and UTF-8 would lose half a surrogate pair. */
+const ENCODING = 'utf16le';
 const TOKEN = /^[\w-]+\.(\d*)\.([\w-]*)$/;
 
 /** Where a page starts, and how long it is. */
@@ -26,9 +28,9 @@ export function cursorOf(kind: string, { page: { token, limit, ...page } = {}, .
     throw new Refused(400, 'page.token does not come from this search; only the token may change between pages');
   }
   return {
-    after: Buffer.from(last, 'base64url').toString(),
+    after: Buffer.from(last, 'base64url').toString(ENCODING),
     most: Math.min(digits === '' ? DEFAULT_LIMIT : Number(digits), LIMITS.batch),
-    tokenAfter: (key) => prefix + Buffer.from(key).toString('base64url'),
+    tokenAfter: (key) => prefix + Buffer.from(key, ENCODING).toString('base64url'),
   };
 }
 

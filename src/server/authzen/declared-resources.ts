@@ -25,8 +25,9 @@ export function declaredResources(engine: Engine): Resources {
       const parent = declared().read(`/${type}`);
       if (parent === '' || !path.startsWith(`${parent}/`)) return undefined;
       const texts = segmentsOf(path.slice(parent.length)).map(textOf);
-      const isRest = declared().takesRestBelow(segmentsOf(parent));
-      return (isRest ? texts.every((text) => !text.includes('/')) : texts.length === 1) ? texts.join('/') : undefined;
+      if (!declared().takesRestBelow(segmentsOf(parent))) return texts.length === 1 ? texts[0] : undefined;
+      const id = texts.join('/');
+      return texts.some((text) => text.includes('/')) || restProblem(id) !== undefined ? undefined : id;
     },
   };
 }

@@ -1,13 +1,13 @@
 // A search puts each candidate to the same test as an evaluation, so the two always agree.
 
 import { LRUCache } from 'lru-cache';
-import { UNNAMED_ID, UNNAMED_UUID } from '../../analysis/unnamed.js';
 import { byBytes, sorted } from '../../base/order.js';
 import { knownPaths } from '../../engine/listing.js';
 import type { Replica } from '../../store/replica.js';
 import { type Cursor, cursorOf } from './cursor.js';
 import { decide, type Identify, USER_TYPES } from './decider.js';
-import type { Answer, Entity, Question, Resources, Search } from './messages.js';
+import { type Answer, type Entity, PATH, type Question, type Resources, type Search } from './messages.js';
+import { childrenToTry } from './unlisted.js';
 
 interface Page<T> {
   readonly page: { readonly next_token: string; readonly count: number };
@@ -20,6 +20,7 @@ export class Searches {
   readonly #resources: Resources;
   /** Sorted candidates, by revision and type, so that each page need not gather them again. */
   readonly #candidates = new LRUCache<string, string[]>({ max: 8 });
+  #deadlines = { digest: '', times: [] as number[] };
 
   constructor(replica: Replica, resources: Resources) {
     this.#replica = replica;
@@ -43,16 +44,19 @@ export class Searches {
   /** Only what the config names can be listed. If any other object would be allowed too, the context says so. */
   resources(search: Search, identify: Identify): Page<Entity> {
     const { type } = search.resource;
-    const ids = this.#cached(`resource ${type}`, () =>
+    const ids = this.#cached(`resource ${this.#deadlinesPassed()} ${type}`, () =>
       [...knownPaths(this.#replica.state)].flatMap((path) => this.#resources.idOf(type, path) ?? []),
     );
     const about = (id: string): Answer => this.#decide({ ...search, resource: { type, id } }, identify);
     const page = this.#page(cursorOf('resource', search), ids, about, (id) => ({ type, id }));
     const { rules } = this.#replica.state;
-    const parents =
-      type === 'path' ? page.results.filter(({ id }) => !rules.isLeaf(id)).map(({ id }) => `${id}/`) : [''];
-    const unnamed = rules.declared ? [UNNAMED_ID, UNNAMED_UUID] : [UNNAMED_ID];
-    const answers = parents.flatMap((parent) => unnamed.map((id) => about(parent + id)));
+    const others =
+      type === PATH
+        ? page.results.flatMap(({ id }) =>
+            rules.isLeaf(id) ? [] : childrenToTry(rules, id).map((child) => `${id === '/' ? '' : id}/${child}`),
+          )
+        : childrenToTry(rules, `/${type}`);
+    const answers = others.filter((id) => ids[firstAfter(ids, id) - 1] !== id).map(about);
     if (answers.some(({ decision }) => decision)) return { ...page, context: { also_unlisted: true } };
     // A type with no candidates may be a misspelt one.
     return ids.length === 0 ? { ...page, context: mistakeIn(answers) } : page;
@@ -88,6 +92,19 @@ export class Searches {
 
   #decide(question: Question, identify: Identify): Answer {
     return decide(this.#replica.engine, this.#resources, question, identify);
+  }
+
+  /** An entry that expires stops naming its path, and that makes no new revision. */
+  #deadlinesPassed(): number {
+    const { position, state } = this.#replica;
+    const { clock, entries } = state;
+    if (!clock.hasDeadlines) return 0;
+    if (this.#deadlines.digest !== position.digest) {
+      const times = new Set(Array.from(entries.all(), ({ expires = 0 }) => expires));
+      this.#deadlines = { digest: position.digest, times: [...times] };
+    }
+    clock.tick();
+    return this.#deadlines.times.filter((time) => time <= clock.now).length;
   }
 
   #cached(kind: string, gather: () => Iterable<string>): string[] {
