@@ -40,3 +40,12 @@ export const shows = (locator, wanted) =>
   expect
     .poll(async () => (await locator.allInnerTexts()).join('\n').replace(/\s+/g, ' '), { timeout: 30_000 })
     .toMatch(wanted);
+
+export const row = (page, path) => page.locator(`[data-path="${path}"]`);
+export const tab = (page, name) => page.getByRole('navigation').getByRole('link', { name }).click();
+export const explanation = (page) => page.getByRole('complementary', { name: 'Explanation' });
+
+export async function search(page, label, text) {
+  await page.getByRole('searchbox', { name: label }).fill(text);
+  await page.keyboard.press('Enter');
+}

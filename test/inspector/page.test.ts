@@ -7,7 +7,7 @@ import { formatUserCfg, parseUserCfg, proxmox } from '../../src/index.js';
 import { fill, PASSWORD, ROOT, SECRET, serverOn } from '../server/servers.js';
 import { permtree } from '../support/cli.js';
 import { opened, tempFolder } from '../support/stores.js';
-import { hasBrowser, inspected, shows, visit } from './browser.js';
+import { explanation, hasBrowser, inspected, row, search, shows, tab, visit } from './browser.js';
 
 const MARKUP = '</script><img src=x onerror=alert(1)><!--';
 const CONFIG = `${readFileSync('examples/user.cfg', 'utf8')}
@@ -16,15 +16,6 @@ token:<b>eve@pve!idle:0:1:${MARKUP}:
 token:root@pam!all:0:0:
 acl:1:/pools/dev:<b>eve@pve:PVEVMUser:
 `;
-
-const row = (page, path) => page.locator(`[data-path="${path}"]`);
-const tab = (page, name) => page.getByRole('navigation').getByRole('link', { name }).click();
-const explanation = (page) => page.getByRole('complementary', { name: 'Explanation' });
-
-async function search(page, label, text) {
-  await page.getByRole('searchbox', { name: label }).fill(text);
-  await page.keyboard.press('Enter');
-}
 
 async function served() {
   const site = await serverOn(
@@ -210,7 +201,7 @@ describe.skipIf(!hasBrowser)('the page', () => {
     const page = await visit(`${url}#subject=user1@pve&path=/vms/40000&privilege=Sys.Modify`);
     await shows(explanation(page), /The smallest fix/);
     expect(await page.locator('*').count()).toBeLessThan(3000);
-    expect(statSync(fileURLToPath(url)).size).toBeLessThan(500_000 + userCfg.length);
+    expect(statSync(fileURLToPath(url)).size).toBeLessThan(500_000 + JSON.stringify(userCfg).length);
   });
 
   test('from the server it follows the store, and shows nothing to those who may not audit', async () => {

@@ -6,6 +6,7 @@ import { SignIn, setTicket, useLive } from './live.js';
 import { Name } from './name.js';
 import { Opener } from './opener.js';
 import { PathView } from './path-view.js';
+import { usePresent } from './present.js';
 import { Problem } from './problem.js';
 import { go, hrefTo, type Scene, useSelection } from './selection.js';
 import { SubjectView } from './subject-view.js';
@@ -94,7 +95,7 @@ function Frame({ top, children }: { top?: ComponentChildren; children: Component
 }
 
 function Inspector({
-  world,
+  world: opened,
   action,
   problem,
 }: {
@@ -102,6 +103,7 @@ function Inspector({
   action: ComponentChildren;
   problem?: string;
 }): JSX.Element {
+  const world = usePresent(opened);
   const selection = useSelection();
   const { mfa, ip } = selection;
   const context = useMemo(() => ({ time: Date.now(), ip, mfa: mfa ? mfa === 'yes' : undefined }), [world, mfa, ip]);

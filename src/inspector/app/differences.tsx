@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import type { Difference } from '../../analysis/compare/comparison.js';
 import { describePlace } from '../../analysis/text/differences.js';
+import { Name } from './name.js';
 import { Paged } from './paged.js';
 import { Subjects } from './subjects.js';
 
@@ -14,9 +15,11 @@ export function Differences({ differences }: { differences: readonly Difference[
             selectionOf={(subject) => ({ view: undefined, subject, path: places[0]?.path, privilege: undefined })}
           />
           <Paged items={places} size={10} class="inline quiet">
-            {(place) =>
-              `on ${describePlace({ ...place, except: place.except.length > 10 ? [`${place.except.length} paths`] : place.except })}`
-            }
+            {(place) => (
+              <Name
+                text={`on ${describePlace({ ...place, except: place.except.length > 10 ? [`${place.except.length} paths`] : place.except })}`}
+              />
+            )}
           </Paged>
           {gains.length > 0 && (
             <p>

@@ -3,15 +3,17 @@ import { useEffect, useMemo, useRef } from 'preact/hooks';
 import { type Diagnosis, explain } from '../../analysis/explain.js';
 import type { Fix } from '../../analysis/fix/fix.js';
 import { describeNoFix, describePolicy, describeSide, stepsOf } from '../../analysis/text/diagnosis.js';
+import { nameOf, type Who } from '../../engine/described.js';
 import type { Side } from '../../engine/explain/explanation.js';
 import { Commands } from './commands.js';
 import { Differences } from './differences.js';
 import { Name } from './name.js';
+import { Path } from './path.js';
 import { attempt, Problem } from './problem.js';
 import { go, hrefTo, type Scene } from './selection.js';
 
 interface Props extends Scene {
-  readonly subject: string;
+  readonly subject: Who;
   readonly path: string;
   readonly privilege: string;
 }
@@ -28,7 +30,7 @@ export function Explanation({ world, context, subject, path, privilege }: Props)
   useEffect(() => {
     opener.current = document.activeElement as HTMLElement;
     panel.current?.focus();
-  }, [subject, path, privilege]);
+  }, [nameOf(subject), path, privilege]);
   const close = (): void => {
     go({ privilege: undefined });
     opener.current?.focus();
@@ -57,7 +59,7 @@ export function Explanation({ world, context, subject, path, privilege }: Props)
           ))}
           {diagnosis.hints.map((hint) => (
             <p key={hint} class="hint">
-              {hint}
+              <Name text={hint} />
             </p>
           ))}
           {diagnosis.fix ? <TheFix fix={diagnosis.fix} /> : <p>{describeNoFix(diagnosis)}</p>}
@@ -78,7 +80,9 @@ function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.El
           {stepsOf(side, diagnosis).map(({ level, entry, outcome }, at) => (
             <tr key={at} class={entry?.effect === 'decides' ? 'decides' : 'quiet'}>
               <th scope="row">
-                <a href={hrefTo({ path: level })}>{level}</a>
+                <a href={hrefTo({ path: level })}>
+                  <Path path={level} />
+                </a>
               </th>
               <td>
                 {entry && (
@@ -86,7 +90,7 @@ function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.El
                     <Name text={entry.role} /> for <Name text={entry.subject} />:{' '}
                   </>
                 )}
-                {outcome}
+                <Name text={outcome} />
               </td>
             </tr>
           ))}

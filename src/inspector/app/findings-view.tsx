@@ -2,6 +2,8 @@ import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Finding } from '../../analysis/lint/finding.js';
 import { append } from '../../base/multimap.js';
+import { shownPath } from '../../engine/shown-path.js';
+import { hasExpired } from '../../engine/state/callers.js';
 import { Commands } from './commands.js';
 import { Name } from './name.js';
 import { Paged } from './paged.js';
@@ -54,7 +56,7 @@ function Card({
       {place && (
         <p>
           <a href={hrefTo(place)}>
-            Show <Name text={[place.subject, place.path].filter(Boolean).join(' on ')} />
+            Show <Name text={[place.subject, place.path && shownPath(place.path)].filter(Boolean).join(' on ')} />
           </a>
         </p>
       )}
@@ -75,6 +77,7 @@ function placeOf({ state }: World, finding: Finding): Selection | undefined {
 
 function firstUseOf({ entries }: World['state'], { role, group }: Finding): { subject?: string; path?: string } {
   if (role === undefined && group === undefined) return {};
-  for (const entry of entries.all()) if (entry.role === role || entry.subject === `@${group}`) return entry;
+  for (const entry of entries.all())
+    if (!hasExpired(entry) && (entry.role === role || entry.subject === `@${group}`)) return entry;
   return {};
 }

@@ -4,7 +4,10 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Origin, standingOf } from '../../analysis/standing.js';
 import { append } from '../../base/multimap.js';
+import type { Entry } from '../../engine/config.js';
+import { Expiring } from './expiring.js';
 import { Breakable, Name } from './name.js';
+import { labelOf } from './path.js';
 import { hrefTo, type Scene } from './selection.js';
 
 /** Each has a sign and words, so that colour only helps. */
@@ -31,7 +34,13 @@ function markOf(origin: Origin, { world }: Scene): string {
   return origin === 'linked' && world.state.rules.links ? '◆ through a link' : MARKS[origin];
 }
 
-export function Summary({ standing, ...scene }: Scene & { standing: Standing }): JSX.Element {
+interface SummaryProps extends Scene {
+  readonly path: string;
+  readonly standing: Standing;
+  readonly expiring: readonly Entry[];
+}
+
+export function Summary({ standing, expiring, path, ...scene }: SummaryProps): JSX.Element {
   const byOrigin = new Map<Origin, string[][]>();
   for (const { origin, roles } of standing.values()) if (origin !== 'none') append(byOrigin, origin, roles);
   return (
@@ -45,6 +54,9 @@ export function Summary({ standing, ...scene }: Scene & { standing: Standing }):
             {roles.length === standing.size ? 'all' : roles.length} {roles.length === 1 ? 'privilege' : 'privileges'}
           </small>
         </span>
+      ))}
+      {expiring.map((entry, at) => (
+        <Expiring key={at} entry={entry} here={path} />
       ))}
     </span>
   );
@@ -61,7 +73,7 @@ export function Privileges({ standings, ...props }: PrivilegesProps): JSX.Elemen
     (each) => showsAll || each === selection.privilege || isHeld(each) || world.state.rules.matters(each, path),
   );
   return (
-    <section class="privileges" aria-label={`Privileges on ${path}`}>
+    <section class="privileges" aria-label={`Privileges on ${labelOf(path)}`}>
       {shown.map((privilege) => (
         <a key={privilege} class="row" href={hrefTo({ privilege })} aria-current={privilege === selection.privilege}>
           <Breakable text={privilege} />

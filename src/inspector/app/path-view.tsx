@@ -2,7 +2,9 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { holdersOn } from '../../analysis/standing.js';
 import { levelsOf } from '../../engine/path.js';
+import { Expiring, expiringOn } from './expiring.js';
 import { Paged } from './paged.js';
+import { Path } from './path.js';
 import { attempt, Problem } from './problem.js';
 import { PathSearch } from './search.js';
 import { go, hrefTo, type Scene } from './selection.js';
@@ -15,9 +17,14 @@ export function PathView({ world, selection, context }: Scene): JSX.Element {
     return world.pathOf(selection.path ?? '/');
   });
   const holders = useMemo(() => (path ? holdersOn(world.engine, path, context) : []), [world, path, context]);
+  const expiring = useMemo(() => (path ? expiringOn(world, path) : []), [world, path]);
   const shown = holders.filter(([held]) => privilege === '' || held.includes(privilege));
   const { privileges } = world.engine.model;
-  const linkTo = (each: string): JSX.Element => <a href={hrefTo({ path: each })}>{each}</a>;
+  const linkTo = (each: string): JSX.Element => (
+    <a href={hrefTo({ path: each })}>
+      <Path path={each} />
+    </a>
+  );
   const neighbours: [string, readonly string[]][] = path
     ? [
         ['Above:', levelsOf(path).slice(0, -1)],
@@ -41,7 +48,11 @@ export function PathView({ world, selection, context }: Scene): JSX.Element {
         </label>
       </div>
       <Problem message={problem} />
-      {path && <h2>Who can do what on {path}</h2>}
+      {path && (
+        <h2>
+          Who can do what on <Path path={path} />
+        </h2>
+      )}
       {neighbours.map(
         ([label, paths]) =>
           paths.length > 0 && (
@@ -52,6 +63,11 @@ export function PathView({ world, selection, context }: Scene): JSX.Element {
               </Paged>
             </div>
           ),
+      )}
+      {path && (
+        <Paged key={`expiring ${path}`} items={expiring} size={12} class="expiring">
+          {(entry) => <Expiring entry={entry} here={path} />}
+        </Paged>
       )}
       {path && shown.length === 0 && <p>Nobody.</p>}
       <Paged key={path} items={shown} size={25} class="cards">

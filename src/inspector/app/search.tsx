@@ -1,34 +1,46 @@
 import type { JSX } from 'preact';
 import { useId, useMemo, useRef, useState } from 'preact/hooks';
+import { shownPath } from '../../engine/shown-path.js';
 import { Name } from './name.js';
 import { hrefTo, type Selection } from './selection.js';
 
 const MOST_SUGGESTED = 8;
+
+/** A segment's text is shown in quotes, which need not be typed. */
+const folded = (text: string): string => text.toLowerCase().replaceAll('"', '');
 
 interface SearchProps {
   readonly label: string;
   readonly placeholder: string;
   readonly names: Iterable<string>;
   readonly describe?: (name: string) => string;
+  /** How a name is shown and matched, if not as it is. */
+  readonly textOf?: (name: string) => string;
   /** Enter takes the first match. With this, it takes a whole path, or a text without a match, as typed. */
   readonly takesAny?: boolean;
   readonly selectionOf: (name: string) => Selection;
 }
 
-export function Search({ label, placeholder, names, describe, takesAny, selectionOf }: SearchProps): JSX.Element {
+export function Search({
+  label,
+  placeholder,
+  names,
+  describe,
+  textOf = (name) => name,
+  takesAny,
+  selectionOf,
+}: SearchProps): JSX.Element {
   const [text, setText] = useState('');
   const id = useId();
   const input = useRef<HTMLInputElement>(null);
   const matches = (typed: string): string[] => {
-    const wanted = typed.trim().toLowerCase();
+    const wanted = folded(typed.trim());
     const found =
       wanted === ''
         ? []
-        : [...names].filter((name) => `${name} ${describe?.(name) ?? ''}`.toLowerCase().includes(wanted));
-    return found.sort(
-      (a, b) =>
-        Number(b.toLowerCase().startsWith(wanted)) - Number(a.toLowerCase().startsWith(wanted)) || a.length - b.length,
-    );
+        : [...names].filter((name) => folded(`${textOf(name)} ${describe?.(name) ?? ''}`).includes(wanted));
+    const starts = (name: string): number => Number(folded(textOf(name)).startsWith(wanted));
+    return found.sort((a, b) => starts(b) - starts(a) || a.length - b.length);
   };
   const found = useMemo(() => matches(text), [text, names]);
   const done = (): void => {
@@ -60,7 +72,7 @@ export function Search({ label, placeholder, names, describe, takesAny, selectio
           {found.slice(0, MOST_SUGGESTED).map((name) => (
             <li key={name}>
               <a class="match" href={hrefTo(selectionOf(name))} onClick={() => setTimeout(done)}>
-                <Name text={name} />{' '}
+                <Name text={textOf(name)} />{' '}
                 <small>
                   <Name text={describe?.(name) ?? ''} />
                 </small>
@@ -78,5 +90,14 @@ export function Search({ label, placeholder, names, describe, takesAny, selectio
 
 /** It also takes a path that the config does not name. */
 export function PathSearch({ label, paths }: { label: string; paths: Iterable<string> }): JSX.Element {
-  return <Search label={label} placeholder="Any path" takesAny names={paths} selectionOf={(path) => ({ path })} />;
+  return (
+    <Search
+      label={label}
+      placeholder="Any path"
+      takesAny
+      names={paths}
+      textOf={shownPath}
+      selectionOf={(path) => ({ path })}
+    />
+  );
 }

@@ -5,7 +5,7 @@ import type { Context } from '../../engine/policies/policy.js';
 import type { World } from './world.js';
 
 export type Selection = Partial<
-  Record<'view' | 'subject' | 'path' | 'privilege' | 'code' | 'changes' | 'mfa' | 'ip', string>
+  Record<'view' | 'subject' | 'groups' | 'path' | 'privilege' | 'code' | 'changes' | 'mfa' | 'ip', string>
 >;
 
 /** What every view is given. */
@@ -30,9 +30,11 @@ export function useSelection(): Selection {
   return selection;
 }
 
-/** The link to the current selection with `change`, in which undefined clears a field. */
+/** The link to the current selection with `change`, in which undefined clears a field. Further groups go with their subject. */
 export function hrefTo(change: Selection): string {
-  const fields = Object.entries({ ...current(), ...change }).filter(([, value]) => value);
+  const fields = Object.entries({ ...current(), ...('subject' in change && { groups: undefined }), ...change }).filter(
+    ([, value]) => value,
+  );
   return `#${new URLSearchParams(fields)}`.replace(/%2F|%40/g, decodeURIComponent);
 }
 

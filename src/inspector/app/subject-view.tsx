@@ -1,12 +1,14 @@
 import type { JSX } from 'preact';
-import { describeUnknown } from '../../base/near-miss.js';
-import { userOfToken } from '../../engine/names.js';
+import { useMemo } from 'preact/hooks';
+import { describedProblem } from '../../engine/described.js';
+import { EVERYONE, userOfToken } from '../../engine/names.js';
 import { lapseOf } from '../../engine/state/callers.js';
 import { Explanation } from './explanation.js';
+import { FurtherGroups, GroupSearch, groupsOf, whoIn } from './further-groups.js';
 import { Name } from './name.js';
 import { attempt, Problem } from './problem.js';
 import { PathSearch, Search } from './search.js';
-import type { Scene, Selection } from './selection.js';
+import { hrefTo, type Scene, type Selection } from './selection.js';
 import { Subjects } from './subjects.js';
 import { Tree } from './tree.js';
 
@@ -14,8 +16,12 @@ const choose = (subject: string): Selection => ({ subject, privilege: undefined 
 
 export function SubjectView(scene: Scene): JSX.Element {
   const { world, selection } = scene;
-  const { subject, privilege, path: typed } = selection;
-  const isKnown = subject !== undefined && world.state.callers.has(subject);
+  const { subject = '', groups, privilege, path: typed } = selection;
+  const { value: who, problem: unknown } = useMemo(
+    () => attempt(() => (subject ? whoIn(world, subject, groups) : undefined)),
+    [world, subject, groups],
+  );
+  const mayBeDescribed = describedProblem(world.state.rules, { id: subject }) === undefined;
   const { value: path, problem } = attempt(() => typed && world.pathOf(typed));
   return (
     <div class="split">
@@ -26,19 +32,25 @@ export function SubjectView(scene: Scene): JSX.Element {
             placeholder="Search by name or comment"
             names={world.callers}
             describe={(name) => world.describe(name)}
+            takesAny
             selectionOf={choose}
           />
-          {isKnown && <PathSearch label="Go to a path" paths={world.paths} />}
+          {who && <PathSearch label="Go to a path" paths={world.paths} />}
+          {who && mayBeDescribed && <GroupSearch world={world} subject={subject} groups={groupsOf(who)} />}
         </div>
-        <Problem message={subject && !isKnown ? describeUnknown('user or token', subject, world.callers) : problem} />
-        {isKnown ? (
+        <Problem message={unknown ?? problem} />
+        {unknown && mayBeDescribed && (
+          <p>
+            <a href={hrefTo({ groups: '[]' })}>
+              View <Name text={subject} /> as a user from an identity provider
+            </a>
+          </p>
+        )}
+        {who ? (
           <>
             <Account {...scene} subject={subject} />
-            <Tree
-              {...scene}
-              subjects={world.state.tokens.has(subject) ? [subject, userOfToken(subject)] : [subject]}
-              selected={path}
-            />
+            <FurtherGroups world={world} subject={subject} groups={groupsOf(who)} />
+            <Tree {...scene} who={who} selected={path} />
           </>
         ) : (
           <>
@@ -47,7 +59,7 @@ export function SubjectView(scene: Scene): JSX.Element {
           </>
         )}
       </div>
-      {isKnown && path && privilege && <Explanation {...scene} subject={subject} path={path} privilege={privilege} />}
+      {who && path && privilege && <Explanation {...scene} subject={who} path={path} privilege={privilege} />}
     </div>
   );
 }
@@ -56,10 +68,12 @@ function Account({ world, subject }: Scene & { subject: string }): JSX.Element {
   const { tokens, callers, subjects } = world.state;
   const token = tokens.get(subject);
   const user = token ? userOfToken(subject) : subject;
-  const groups = subjects.groupsOf(subjects.obtain(user)).map(({ name }) => name);
+  const groups = callers.has(user)
+    ? subjects.groupsOf(subjects.obtain(user)).flatMap(({ name }) => (name === EVERYONE ? [] : name))
+    : [];
   const related = token ? [user] : world.state.tokensOf(user);
   const facts = [
-    world.describe(subject),
+    callers.has(subject) ? world.describe(subject) : 'not stored',
     token &&
       (token.privsep
         ? 'separated: it holds only what both it and its user hold'

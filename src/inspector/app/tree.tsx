@@ -1,29 +1,35 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { standingOf } from '../../analysis/standing.js';
+import { asking, nameOf, type Who } from '../../engine/described.js';
+import { userOfToken } from '../../engine/names.js';
 import { levelsOf, parentOf } from '../../engine/path.js';
+import { expiringFor } from './expiring.js';
 import { Privileges, Summary } from './holdings.js';
 import { Breakable } from './name.js';
 import { Paged } from './paged.js';
+import { labelOf, Path } from './path.js';
 import { hrefTo, type Scene } from './selection.js';
 
 const PAGE = 25;
 
 interface TreeProps extends Scene {
-  /** A user; or a token and its user. */
-  readonly subjects: readonly string[];
+  readonly who: Who;
   readonly selected: string | undefined;
 }
 
 interface NodeProps extends TreeProps {
+  /** A user; or a token and its user. */
+  readonly subjects: readonly string[];
   readonly path: string;
   readonly weights: ReadonlyMap<string, number>;
 }
 
 export function Tree(props: TreeProps): JSX.Element {
-  const { world, subjects } = props;
-  const [subject = ''] = subjects;
-  const weights = useMemo(() => world.weightsFor(subject), [world, subject]);
+  const { world, who } = props;
+  const subject = nameOf(who);
+  const subjects = world.state.tokens.has(subject) ? [subject, userOfToken(subject)] : [subject];
+  const weights = useMemo(() => world.weightsFor(who), [world, who]);
   return (
     <section class={`tree of-${subjects.length}`} aria-label="Paths">
       <div class="row head">
@@ -32,19 +38,28 @@ export function Tree(props: TreeProps): JSX.Element {
           <Breakable key={name} text={name} />
         ))}
       </div>
-      <Node key={subject} {...props} path="/" weights={weights} />
+      <Node key={JSON.stringify(who)} {...props} subjects={subjects} path="/" weights={weights} />
     </section>
   );
 }
 
 function Node(props: NodeProps): JSX.Element {
-  const { world, context, subjects, selected, path, weights } = props;
+  const { world, context, who, subjects, selected, path, weights } = props;
   const toSelected = selected === undefined ? undefined : levelsOf(selected).find((level) => parentOf(level) === path);
   const isSelected = path === selected;
   const [isOpen, setOpen] = useState(path === '/' || world.childrenOf(path).some((child) => weights.has(child)));
   const [showsAll, setShowsAll] = useState(path === '/');
-  const standings = useMemo(
-    () => subjects.map((subject) => standingOf(world.engine, subject, path, context)),
+  const [standings, expiring] = useMemo(
+    () =>
+      asking(
+        world.state,
+        who,
+        () =>
+          [
+            subjects.map((subject) => standingOf(world.engine, subject, path, context)),
+            subjects.map((subject) => expiringFor(world, subject, path)),
+          ] as const,
+      ),
     [world, context],
   );
   const row = useRef<HTMLDivElement>(null);
@@ -73,7 +88,7 @@ function Node(props: NodeProps): JSX.Element {
               type="button"
               class="fold"
               aria-expanded={isOpen}
-              aria-label={`Paths below ${path}`}
+              aria-label={`Paths below ${labelOf(path)}`}
               onClick={() => setOpen(!isOpen)}
             >
               {isOpen ? '▾' : '▸'}
@@ -86,11 +101,11 @@ function Node(props: NodeProps): JSX.Element {
             href={hrefTo({ path: isSelected ? undefined : path, privilege: undefined })}
             aria-current={isSelected}
           >
-            {path}
+            <Path path={path} />
           </a>
         </span>
         {standings.map((standing, at) => (
-          <Summary key={subjects[at]} standing={standing} {...props} />
+          <Summary key={subjects[at]} standing={standing} expiring={expiring[at] ?? []} {...props} />
         ))}
       </div>
       {isSelected && <Privileges {...props} standings={standings} />}
@@ -102,7 +117,7 @@ function Node(props: NodeProps): JSX.Element {
       {isOpen && hidden > 0 && (
         <p class="more">
           <button type="button" onClick={() => setShowsAll(true)}>
-            {hidden.toLocaleString('en')} more below {path}, which only inherit
+            {hidden.toLocaleString('en')} more below <Path path={path} />, which only inherit
           </button>
         </p>
       )}

@@ -1,10 +1,14 @@
+import { asStored } from '../../analysis/as-stored.js';
 import { Atlas } from '../../analysis/compare/atlas.js';
 import type { Finding } from '../../analysis/lint/finding.js';
 import { lint } from '../../analysis/lint/lint.js';
 import { append } from '../../base/multimap.js';
 import { sorted } from '../../base/order.js';
+import { textOf } from '../../base/segment.js';
+import type { Who } from '../../engine/described.js';
 import { knownPaths } from '../../engine/listing.js';
-import { checkedPath, invalidPath, levelsOf, parentOf } from '../../engine/path.js';
+import { invalidPath, levelsOf, parentOf } from '../../engine/path.js';
+import { typedPath } from '../../engine/shown-path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
 import type { Spelling } from '../../models/importer.js';
@@ -16,11 +20,13 @@ interface Origin {
   readonly dropped?: readonly Finding[];
 }
 
-/** Paths hold only ASCII. A shorter name comes first, so that VM 99 is before VM 100. */
+/** A shorter name comes first, so that VM 99 is before VM 100. */
 const byNumberThenName = (a: string, b: string): number =>
   (/\d$/.test(a) && /\d$/.test(b) && a.length - b.length) || (a < b ? -1 : 1);
 
-/** An engine, with the lists that the views draw from. Each is made when it is first needed. */
+const byText = (a: string, b: string): number => byNumberThenName(textOf(a), textOf(b));
+
+/** An engine, with the lists that the views draw from. They hold until something expires. */
 export class World {
   readonly engine: Engine;
   readonly state: State;
@@ -31,6 +37,8 @@ export class World {
   readonly #dropped: readonly Finding[];
   readonly #spelling: Spelling;
   readonly #children = new Map<string | undefined, string[]>();
+  /** In Unix seconds, when the next entry, user or token expires. */
+  readonly #until: number;
   #atlas: Atlas | undefined;
   #findings: Finding[] | undefined;
 
@@ -39,8 +47,10 @@ export class World {
   }
 
   private constructor(engine: Engine, { title, userCfg, dropped = [] }: Origin, spelling: Spelling) {
+    const now = Date.now() / 1000;
     this.engine = engine;
     this.state = stateOf(engine);
+    this.#until = nextExpiry(this.state, now);
     this.title = title;
     this.userCfg = userCfg;
     this.callers = sorted(this.state.callers.keys());
@@ -48,7 +58,16 @@ export class World {
     this.#dropped = dropped;
     this.#spelling = spelling;
     for (const path of this.paths) append(this.#children, parentOf(path), path);
-    for (const children of this.#children.values()) children.sort(byNumberThenName);
+    for (const children of this.#children.values())
+      children.sort(this.state.rules.declared ? byText : byNumberThenName);
+  }
+
+  isOutdated(): boolean {
+    return Date.now() / 1000 >= this.#until;
+  }
+
+  renewed(): World {
+    return new World(this.engine, { title: this.title, userCfg: this.userCfg, dropped: this.#dropped }, this.#spelling);
   }
 
   childrenOf(path: string): readonly string[] {
@@ -58,16 +77,21 @@ export class World {
   /** Throws if `typed` is no path of the model, or is a spelling that would miss its object. */
   pathOf(typed: string): string {
     if (this.paths.has(typed)) return typed;
-    const path = checkedPath(this.#spelling.pathOf?.(typed) ?? typed);
-    const problem = this.paths.has(path) ? undefined : this.state.rules.newPathProblem(path);
+    const { rules } = this.state;
+    const spelled = this.#spelling.pathOf?.(typed) ?? typedPath(rules, typed);
+    const malformed = rules.paths.problem(spelled);
+    if (malformed !== undefined) throw invalidPath(typed, malformed);
+    const path = rules.paths.checked(spelled);
+    const problem = this.paths.has(path) ? undefined : rules.newPathProblem(path);
     if (problem !== undefined) throw invalidPath(typed, problem);
     return path;
   }
 
   /** Where the caller's privileges can change: 2 for where entries or policies are, and above; 1 for what is linked there. */
-  weightsFor(caller: string): Map<string, number> {
+  weightsFor(who: Who): Map<string, number> {
     this.#atlas ??= new Atlas([this.state], this.state.rules);
-    const { landmarks, own } = this.#atlas.routeOf(caller);
+    const atlas = this.#atlas;
+    const { landmarks, own } = asStored(this.engine, who, (name) => atlas.routeOf(name));
     const weights = new Map<string, number>();
     for (const landmark of landmarks) {
       const weight = own.has(landmark) ? 2 : 1;
@@ -96,4 +120,11 @@ export class World {
     ];
     return this.#findings;
   }
+}
+
+function nextExpiry({ clock, entries, users, tokens }: State, now: number): number {
+  return [...(clock.hasDeadlines ? entries.all() : []), ...users.records(), ...tokens.records()].reduce(
+    (next, { expires = 0 }) => (expires > now ? Math.min(next, expires) : next),
+    Number.POSITIVE_INFINITY,
+  );
 }

@@ -1,0 +1,79 @@
+// Viewing a user as an identity provider would describe them.
+
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { PermtreeError } from '../../base/errors.js';
+import { parseJson } from '../../base/json.js';
+import { describeUnknown } from '../../base/near-miss.js';
+import { sorted } from '../../base/order.js';
+import { quote } from '../../base/quote.js';
+import { requireRecord } from '../../engine/changes/require.js';
+import { describedProblem, type Who } from '../../engine/described.js';
+import { Name } from './name.js';
+import { Search } from './search.js';
+import { go, type Selection } from './selection.js';
+import type { World } from './world.js';
+
+/** Throws unless that is someone. A group must exist, since leaving out a misspelt one could hide a NoAccess. */
+export function whoIn({ state, callers }: World, subject: string, groups: string | undefined): Who {
+  if (groups === undefined) {
+    if (state.callers.has(subject)) return subject;
+    throw new PermtreeError('invalid-argument', describeUnknown('user or token', subject, callers));
+  }
+  const who = { id: subject, groups: (parseJson(groups) ?? []) as string[] };
+  const problem = describedProblem(state.rules, who);
+  if (problem !== undefined)
+    throw new PermtreeError('invalid-argument', `${quote(subject)} cannot be given groups: ${problem}`);
+  for (const group of who.groups) requireRecord(state.groups, 'group', group);
+  return who;
+}
+
+export function groupsOf(who: Who): readonly string[] {
+  return typeof who === 'string' ? [] : (who.groups ?? []);
+}
+
+/** One who is not stored stays described, even with no group. */
+function withGroups({ state }: World, subject: string, groups: readonly string[]): Selection {
+  return { groups: groups.length === 0 && state.callers.has(subject) ? undefined : JSON.stringify(groups) };
+}
+
+interface Props {
+  readonly world: World;
+  readonly subject: string;
+  readonly groups: readonly string[];
+}
+
+export function GroupSearch({ world, subject, groups }: Props): JSX.Element {
+  const names = useMemo(() => sorted(world.state.groups.ids()).filter((id) => !groups.includes(id)), [world, groups]);
+  return (
+    <Search
+      label="As if also in group"
+      placeholder="From an identity provider"
+      names={names}
+      selectionOf={(group) => withGroups(world, subject, [...groups, group])}
+    />
+  );
+}
+
+export function FurtherGroups({ world, subject, groups }: Props): JSX.Element | null {
+  if (groups.length === 0) return null;
+  return (
+    <div class="related hint">
+      As if also in:
+      <ul class="inline">
+        {groups.map((group, at) => (
+          <li key={group}>
+            <Name text={group} />{' '}
+            <button
+              type="button"
+              aria-label={`Leave out ${group}`}
+              onClick={() => go(withGroups(world, subject, groups.toSpliced(at, 1)))}
+            >
+              ✕
+            </button>
+          </li>
+        ))}
+      </ul>
+    </div>
+  );
+}
