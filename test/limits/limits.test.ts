@@ -2,6 +2,8 @@
 
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
+import { opened, rejection } from '../support/stores.js';
+import { configOf, grant, model } from '../support/tenants.js';
 import { capped } from './capped.js';
 
 const refused = (text) => expect.stringContaining(text);
@@ -32,6 +34,20 @@ test('a path has 1,024 characters and 32 segments', () => {
   expect(results).toEqual([
     ...[within, tooLong, tooLong],
     ...[within, [false, false, false, true, refused('more than 32 segments')], tooLong.with(3, true)],
+  ]);
+});
+
+test('a delegated commit takes at most 2,000,000 steps to judge', async () => {
+  const outcomeAmong = async (count) => {
+    const store = await opened(':memory:', { model });
+    const ids = Array.from({ length: count }, (_, at) => `u${at}`);
+    const entries = ['ann Sharer /orgs/a', ...ids.map((id) => `* Sharer /orgs/a/files/${id}`)];
+    await store.replace({ model, config: configOf(entries, { users: ['ann', ...ids].map((id) => ({ id })) }) });
+    return rejection(store.commit([grant('* Viewer /orgs/a')], { as: 'ann' }));
+  };
+  expect([await outcomeAmong(100), await outcomeAmong(2000)]).toEqual([
+    'nothing was thrown',
+    refused('limit-exceeded'),
   ]);
 });
 

@@ -1,19 +1,26 @@
-// Stores that were written in format 1, with every kind of change in their logs. They are never made anew.
+// A store of each format, with every kind of change that it added in its log. They are never made anew.
 
 import { copyFileSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { defineModel } from '../../src/index.js';
 import { matchesPassword, matchesSecret } from '../../src/store/credentials.js';
-import { opened, sqlite } from '../support/stores.js';
+import { onEachDatabase, opened, sqlite } from '../support/stores.js';
+import { configOf, DEFINITION, grant, SOON } from '../support/tenants.js';
 
-async function copyOf(name) {
+const fixture = (name) => `test/store/fixtures/${name}`;
+const configIn = (name) => JSON.parse(readFileSync(fixture(name), 'utf8'));
+
+async function placed(name) {
   const location = await sqlite.place();
-  copyFileSync(`test/store/fixtures/${name}`, location);
-  return opened(location);
+  copyFileSync(fixture(name), location);
+  return location;
 }
+
+const copyOf = async (name) => opened(await placed(name));
 
 test('a store of format 1 opens whole, and takes commits', async () => {
   const store = await copyOf('format-1.db');
-  expect(store.engine.toConfig()).toEqual(JSON.parse(readFileSync('test/store/fixtures/format-1.json', 'utf8')));
+  expect(store.engine.toConfig()).toEqual(configIn('format-1.json'));
   expect((await store.log()).map(({ changes }) => changes.length)).toEqual([0, 10, 11, 0, 9]);
   const { hashes } = store.replica;
   expect([...hashes.keys()].sort()).toEqual(['zoë@pve', 'zoë@pve!ci']);
@@ -25,4 +32,47 @@ test('a store of format 1 opens whole, and takes commits', async () => {
 test('so does one with a model of its own', async () => {
   const { engine } = await copyOf('format-1-own-model.db');
   expect(engine.filter('ann', ['/pages/1', '/pages/2'], 'Page.Read')).toEqual(['/pages/1']);
+});
+
+test.each([true, false])('opening format 1 changes no byte, with create: %s', async (create) => {
+  const location = await placed('format-1.db');
+  await (await opened(location, { create })).close();
+  expect(readFileSync(location).equals(readFileSync(fixture('format-1.db')))).toBe(true);
+});
+
+test('a store of format 2 opens whole, and takes commits', async () => {
+  const store = await copyOf('format-2.db');
+  expect(store.engine.toConfig()).toEqual(configIn('format-2.json'));
+  const paths = ['', '/files/hr', '/file'].map((rest) => `/orgs/M~FCller~20~26~20Co${rest}`);
+  expect(store.engine.filter('bob', [...paths, '/orgs/old', '/orgs/c'], 'read')).toEqual(paths.slice(0, 1));
+  expect(await store.verifyToken('ann!ci', '8ffb22d1-c3bc-4227-a586-f9915758dd65')).toBe(true);
+  expect(await store.commit([grant('bob Viewer /orgs/d')], { as: 'ann' })).toBe(5);
+});
+
+onEachDatabase((database) => {
+  const plain = { ...DEFINITION, paths: undefined, delegation: undefined };
+  const [model, config] = [defineModel(plain), configOf(['ann Owner /orgs/a'])];
+  const commit = (change) => (store) => store.commit([change]);
+  const replace = (contents) => (store) => store.replace({ model, config, ...contents });
+
+  test.each([
+    [1, 'a grant', commit(grant('bob Viewer /orgs/a'))],
+    [1, 'a token that expires', (store) => store.createToken('ann!ci', { expires: SOON })],
+    [1, 'a plain config', replace({})],
+    [1, 'a refused move', (store) => store.commit([{ op: 'move', from: '/a', to: '/a/b' }]).catch(() => {})],
+    [2, 'a grant that expires', commit(grant('bob Viewer /orgs/a', { expires: SOON }))],
+    [2, 'a move', commit({ op: 'move', from: '/orgs/a', to: '/orgs/b' })],
+    [2, 'a removeTree', commit({ op: 'removeTree', path: '/orgs/a' })],
+    [2, 'a config with an expiry', replace({ config: configOf([{ ...config.entries[0], expires: SOON }]) })],
+    [2, 'declared paths', replace({ model: defineModel({ ...plain, paths: DEFINITION.paths }) })],
+    [2, 'a delegation privilege', replace({ model: defineModel({ ...plain, delegation: 'share' }) })],
+  ])('format 1 is format %i after %s', async (format, _, write) => {
+    const location = await database.place();
+    await replace({})(await opened(location, { model }));
+    await database.sql(location, 'UPDATE permtree_store SET format = 1');
+    const store = await opened(location);
+    await write(store);
+    expect(await database.sql(location, 'SELECT format FROM permtree_store')).toEqual([{ format }]);
+    expect((await opened(location)).engine.toConfig()).toEqual(store.engine.toConfig());
+  });
 });
