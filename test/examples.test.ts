@@ -89,7 +89,7 @@ describe('the tenants example', () => {
       '200 Welcome',
       '204',
       '200 "docs":1',
-      '200',
+      '403',
     ]);
   });
 
@@ -273,14 +273,15 @@ describe('the tenants example', () => {
   });
 
   test('a monitoring token counts documents, and does nothing else, until it is removed', async () => {
-    const { call, status, titles, welcome } = await tenants();
+    const { call, status, welcome } = await tenants();
     const { id, secret } = (await call(ann, 'POST', '/tokens', { name: 'monitoring' })).json();
     const token = `Basic ${btoa(`${id}:${secret}`)}`;
     expect(await status(token, 'GET', '/orgs/acme/usage')).toBe(403);
     await call(ann, 'PUT', '/orgs/acme/shares', { subject: id, role: 'Monitor' });
     expect((await call(token, 'GET', '/orgs/acme/usage')).json()).toEqual({ docs: 2 });
 
-    expect(await titles(token)).toEqual([]);
+    await call(ann, 'PUT', '/orgs/acme/shares', { subject: id, role: 'Viewer' });
+    expect(await status(token, 'GET', '/docs')).toBe(403);
     expect(await status(token, 'GET', urlOf(welcome))).toBe(403);
     expect(await status(token, 'POST', '/tokens', { name: 'another' })).toBe(403);
     expect(await status(`Basic ${btoa(`${id}:${randomUUID()}`)}`, 'GET', '/orgs/acme/usage')).toBe(401);
@@ -291,7 +292,10 @@ describe('the tenants example', () => {
   test("OpenAPI shows each route's permission", async () => {
     const { app } = await tenants();
     const { paths } = (await app.inject('/openapi.json')).json();
-    expect(paths['/orgs/{org}/usage'].get['x-permissions']).toEqual({ check: ['perm', '/orgs/{org}', ['monitor']] });
+    expect(paths['/orgs/{org}/usage'].get['x-permissions']).toEqual({
+      check: ['perm', '/orgs/{org}', ['monitor']],
+      allowtoken: true,
+    });
     for (const { method, path, permissions } of app.permtree.toSpec().endpoints) {
       expect(paths[path][method.toLowerCase()]['x-permissions'], `${method} ${path}`).toEqual(permissions);
     }

@@ -29,14 +29,19 @@ const expires = z.int().positive().optional();
 
 const perm = (path: string, privilege: Privilege): Expression => ['perm', path, [privilege]];
 
-/** The options of a route that takes `privilege` on the item that its URL names. */
+/** The options of a route that takes `privilege` on the item that its URL names. Tokens are for monitoring alone. */
 function needs<Schema extends object>(privilege: Privilege, { path, params }: Level, schema?: Schema) {
-  return { config: { permissions: { check: perm(path, privilege) } }, schema: { params, ...(schema as Schema) } };
+  const permissions = { check: perm(path, privilege), allowtoken: privilege === 'monitor' };
+  return { config: { permissions }, schema: { params, ...(schema as Schema) } };
 }
 
 export const itemRoutes: FastifyPluginAsyncZod<Data> = async (app, data) => {
   const { items } = data;
-  const permissions: Permissions = { user: 'all', description: 'Lists those on which the caller has read.' };
+  const permissions: Permissions = {
+    user: 'all',
+    allowtoken: false,
+    description: 'Lists those on which the caller has read.',
+  };
   const querystring = z.object({
     after: z.string().default(''),
     limit: z.coerce.number().int().min(1).max(200).default(50),
@@ -76,7 +81,9 @@ export const itemRoutes: FastifyPluginAsyncZod<Data> = async (app, data) => {
   app.post(
     `${folder.url}/move`,
     {
-      config: { permissions: { check: ['and', perm(FOLDER, 'share'), perm('/orgs/{to}', 'share')] } },
+      config: {
+        permissions: { check: ['and', perm(FOLDER, 'share'), perm('/orgs/{to}', 'share')], allowtoken: false },
+      },
       schema: { params: folder.params, body: z.strictObject({ to: text }) },
     },
     async ({ caller, params, body }, reply) => {

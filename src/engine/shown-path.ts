@@ -5,6 +5,9 @@ import type { Rules } from './rules.js';
 
 const TYPED_SEGMENT = /"(?:[^"\\]|\\.)+"(?=\/|$)|[^/]+/gs;
 
+/** Any escape, of which those that `printable` writes for an invisible character are not JSON's. */
+const PRINTED = /\\(?:u\{([\da-f]+)\}|.)/gs;
+
 /** A path or a glob, with the text of each segment that has escapes, in quotes. */
 export function shownPath(path: string): string {
   if (!path.includes('~')) return path;
@@ -20,9 +23,13 @@ export function typedPath({ declared }: Rules, typed: string): string {
   return typed.replace(TYPED_SEGMENT, (each) => {
     if (/^[\w.~*-]+$/.test(each)) return each;
     try {
-      return segment(/^".*"$/s.test(each) ? JSON.parse(each) : each);
+      return segment(/^".*"$/s.test(each) ? JSON.parse(each.replace(PRINTED, asJson)) : each);
     } catch {
       return segment(each);
     }
   });
+}
+
+function asJson(written: string, code: string | undefined): string {
+  return code ? JSON.stringify(String.fromCodePoint(Number.parseInt(code, 16))).slice(1, -1) : written;
 }

@@ -79,3 +79,12 @@ test.each(['json', 'yaml'])('a %s document keeps paths, delegation and expiries'
   ]);
   expect((await permtree(['--config', file, 'check', 'bob', '/orgs/Müller/doc', 'read'])).status).not.toBe(0);
 });
+
+test('a path with an invisible character can be typed as it is shown', async () => {
+  const { ok } = await commandOn(['bob Viewer /orgs/a~u202E~5Cu~7B41~7D']);
+  const shown = (await ok('where-can bob read')).split(' ')[0];
+  expect([shown, await ok(`check bob ${shown} read`)]).toEqual([
+    String.raw`/orgs/"a\u{202e}\\u{41}"`,
+    expect.any(String),
+  ]);
+});

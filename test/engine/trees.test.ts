@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { failure } from '../support/engines.js';
+import { engineFrom, failure } from '../support/engines.js';
 import { entry, grant, policy, SOON, tenants } from '../support/tenants.js';
 
 const [X, Y] = ['/orgs/a/files/x', '/orgs/b/files/y'];
@@ -69,4 +69,11 @@ test('entries refuses a query that it would otherwise answer with everything', (
   const engine = world();
   expect(failure(() => engine.entries({ path: X }))).toContain("unknown field 'path'");
   expect(failure(() => engine.entries({ under: '/org/a' }))).toMatch(/^invalid-path/);
+});
+
+test('a move cannot put a guest into two pools', () => {
+  const engine = engineFrom('pool:a:::nfs:\npool:b:::nfs:');
+  expect(failure(() => engine.apply([{ op: 'move', from: '/storage/nfs', to: '/vms/100' }]))).toContain(
+    'one pool only',
+  );
 });

@@ -40,8 +40,15 @@ function unbackedGains(before, after, delegate, changes) {
       for (const privilege of sampleOf(before.model).slice(1, 4)) {
         const lacked = pairs.filter(([path]) => !before.can(delegate, path, privilege, context));
         for (const who of PEOPLE) {
-          const gained = ([old, now]) =>
-            after.can(who, now, privilege, context) && !before.can(who, old, privilege, context);
+          const held = new Set(
+            after.filter(
+              who,
+              lacked.map(([, now]) => now),
+              privilege,
+              context,
+            ),
+          );
+          const gained = ([old, now]) => held.has(now) && !before.can(who, old, privilege, context);
           for (const pair of lacked.filter(gained)) gains.push({ who, pair, privilege, time, context });
         }
       }
@@ -54,7 +61,12 @@ function unbackedGains(before, after, delegate, changes) {
 test.each(MODELS)('no sequence of delegated changes gives anyone what the delegate lacks ($name)', (model) => {
   const accepted = new Set();
   const delegates = fc.constantFrom('ann@pve', 'ann@pve', 'ann@pve!aa', { id: 'new@pve', groups: ['g0'] });
-  const sequence = fc.array(fc.array(change(model), { minLength: 1, maxLength: 2 }), { minLength: 25, maxLength: 25 });
+  const guest = fc.constantFrom('/vms/100', '/vms/101', '/vms/102');
+  const step = fc.oneof(
+    { weight: 6, arbitrary: fc.array(change(model), { minLength: 1, maxLength: 2 }) },
+    { weight: 1, arbitrary: fc.tuple(fc.record({ op: fc.constant('move'), from: guest, to: guest })) },
+  );
+  const sequence = fc.array(step, { minLength: 25, maxLength: 25 });
   fc.assert(
     fc.property(
       batches(model, 30),

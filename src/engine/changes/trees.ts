@@ -97,6 +97,8 @@ function landing({ rules }: State, path: string): string {
 function relink({ links, rules }: State, { path, parent }: Link): void {
   const problem = isWithin(parent, '/pool') ? rules.poolMemberProblem(path) : undefined;
   if (problem !== undefined) throw conflict(`${path} would be in ${parent}, but ${problem}`);
+  const [other] = rules.inOnePoolOnly(path) ? links.parentsOf(path) : [];
+  if (other !== undefined) throw conflict(`${path} would be in ${other} and ${parent}, and can be in one pool only`);
   links.set(path, parent, true);
 }
 

@@ -36,7 +36,9 @@ export function unbackedGain(state: State, delegate: Who, changes: readonly Chan
   const surveyor = new Surveyor(state, roots);
 
   const own = surveyor.bearingsOf([delegate])[0] as Bearings;
-  const privileges = lackedBy(surveyor, delegate, own);
+  const [oldKinds, newKinds] = [kindsOf(state), afterwards(() => kindsOf(state))];
+  const samples = new Map(state.model.privileges.map((each, at) => [`${oldKinds[at]} ${newKinds[at]}`, each]));
+  const privileges = lackedBy(surveyor, delegate, own, [...samples.values()]);
   if (privileges.length === 0) return undefined;
 
   const neighbours = both(() => neighboursIn(state, roots));
@@ -87,14 +89,25 @@ export function unbackedGain(state: State, delegate: Who, changes: readonly Chan
   return undefined;
 }
 
-/** The privileges that the delegate does not hold all over the area, for good and in every context. Often there are none. */
-function lackedBy(surveyor: Surveyor, delegate: Who, { landmarks, times, end }: Bearings): string[] {
-  const { clock, model } = surveyor.state;
+/** For each privilege, the roles and policies that have it. Those of one kind go together, so one can stand for all. */
+function kindsOf({ model, roles, policies }: State): string[] {
+  const sets = [...roles.records(), ...policies.table.records()].map(({ privileges }) => new Set(privileges));
+  return model.privileges.map((privilege) => sets.map((set) => Number(set.has(privilege))).join(''));
+}
+
+/** Those that the delegate does not hold all over the area, for good and in every context. Often there are none. */
+function lackedBy(
+  surveyor: Surveyor,
+  delegate: Who,
+  { landmarks, times, end }: Bearings,
+  privileges: readonly string[],
+): string[] {
+  const { clock } = surveyor.state;
   const regions = surveyor.regionsOf(landmarks);
   const lacked = times.flatMap((time) =>
     clock.at(time, () => {
       const read = surveyor.readerOf(delegate, time < end);
-      return model.privileges.filter((privilege) => regions.some((region) => read(region, privilege) !== true));
+      return privileges.filter((privilege) => regions.some((region) => read(region, privilege) !== true));
     }),
   );
   return [...new Set(lacked)];
