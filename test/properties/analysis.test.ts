@@ -3,8 +3,10 @@ import { describe, expect, test } from 'vitest';
 import { diff, explain, lint, whereCan } from '../../src/analysis/index.js';
 import { levelsOf } from '../../src/engine/path.js';
 import { Engine, proxmox } from '../../src/index.js';
-import { accepts, batches, CALLERS, MODELS, PATHS, replay, SEED, sampleOf } from './worlds.js';
+import { objectAt } from '../reference/decide.js';
+import { PATHS as ALL_PATHS, accepts, batches, CALLERS, MODELS, replay, SEED, sampleOf } from './worlds.js';
 
+const PATHS = ALL_PATHS.filter((path) => objectAt(proxmox, path));
 const CONTEXT = { mfa: true };
 const heldBy = (engine, subject, path) =>
   engine.model.privileges.filter((each) => engine.can(subject, path, each, CONTEXT)).sort();
