@@ -32,6 +32,8 @@ export class DeclaredPaths implements PathSyntax {
   readonly shapes: readonly string[];
   readonly #starts: readonly Part[];
   readonly #plain: RegExp;
+  /** Most of the paths that can have children. */
+  readonly #inner: RegExp;
 
   /** Throws at a malformed form, or at two that would give one object two paths. */
   constructor(forms: readonly string[]) {
@@ -45,6 +47,8 @@ export class DeclaredPaths implements PathSyntax {
     }
     this.#starts = parsed.flatMap(([first]) => first ?? []);
     this.#plain = new RegExp(`^(?:${parsed.map((form) => form.reduceRight(nested, '')).join('|')})$`);
+    const inner = parsed.map((form) => form.slice(0, -1).reduceRight(nested, ''));
+    this.#inner = new RegExp(`^(?:${inner.join('|')})$`);
     this.shapes = sorted(new Set(parsed.flatMap((form) => form.map((_, at) => shapeOf(form.slice(0, at + 1))))));
   }
 
@@ -70,7 +74,7 @@ export class DeclaredPaths implements PathSyntax {
   }
 
   isLeaf(path: string): boolean {
-    return this.#walk(path).live.length === 0;
+    return !this.#inner.test(path) && this.#walk(path).live.length === 0;
   }
 
   /** Whether a form that could go on below `glob` takes any number of segments there. */

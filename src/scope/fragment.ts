@@ -1,36 +1,34 @@
-// SQL in pieces, with its values apart from its text.
+// SQL in pieces. Until the condition is whole, each value stands in its text between two NULs, which no SQL holds.
 
-/** Text, a value to bind, or a list of pieces. */
-export type Fragment = string | number | { readonly value: string } | readonly Fragment[];
+export const MARK = '\0';
 
-export function sql(strings: TemplateStringsArray, ...fragments: Fragment[]): Fragment {
-  return strings.map((text, at) => [text, fragments[at] ?? '']);
-}
-
-export function bound(value: string): Fragment {
-  return { value };
+/** No path holds a NUL either. One in a damaged scope must not turn the rest of a value into SQL. */
+export function bound(value: string): string {
+  return MARK + value.replaceAll(MARK, ' ') + MARK;
 }
 
 /** A balanced tree, because SQLite limits an expression's depth. */
-export function joined(operator: 'AND' | 'OR', terms: readonly Fragment[]): Fragment {
+export function joined(operator: 'AND' | 'OR', terms: readonly string[]): string {
   const half = terms.length >> 1;
-  if (half === 0) return terms[0] ?? (operator === 'OR' ? '1 = 0' : '1 = 1');
-  return sql`(${joined(operator, terms.slice(0, half))} ${operator} ${joined(operator, terms.slice(half))})`;
+  if (half === 0) return terms[0] ?? `${operator === 'AND'}`;
+  return `(${joined(operator, terms.slice(0, half))} ${operator} ${joined(operator, terms.slice(half))})`;
 }
 
 /** What differs between databases. Each function gives a condition on the path. */
 export interface Dialect {
   /** A query for the strings in a JSON array. */
-  each(array: Fragment): Fragment;
+  each(array: string): string;
   /** It lies from `first` up to `end`, in a way that an index can serve. */
-  between(first: string, end: string): Fragment;
+  between(first: string, end: string): string;
   /** It fits one of these globs or shapes. */
-  fitsAny(globs: readonly string[]): Fragment;
-  /** With a `/` after it, it holds none of these. */
-  lacks(flaws: readonly string[]): Fragment;
+  fitsAny(globs: readonly string[]): string;
+  /** It fits this shape, which has no `**`, given that it has as many segments. */
+  fitsShape(shape: string): string;
+  /** With a `/` after it, it holds one of these. */
+  holdsAny(flaws: readonly string[]): string;
 }
 
-/** How many segments the path has. */
+/** How many segments the path has, unless it is `/`. */
 export function depthOf(path: string): string {
-  return `(length(rtrim(${path}, '/')) - length(replace(${path}, '/', '')))`;
+  return `length(${path}) - length(replace(${path}, '/', ''))`;
 }

@@ -1,18 +1,27 @@
-import { bound, type Dialect, sql } from './fragment.js';
+import { bound, type Dialect, joined } from './fragment.js';
 import { sourceOf } from './shapes.js';
 
 export function postgres(path: string): Dialect {
+  const like = (glob: string): string => `${path} LIKE ${bound(glob.replace(/_/g, '\\_').replace(/[*#]+/g, '%'))}`;
   return {
-    each: (array) => sql`SELECT json_array_elements_text(${array}::text::json)`,
+    each: (array) => `SELECT json_array_elements_text(${array}::text::json)`,
     // LIKE is the one test that serves every index in byte order, whichever way it was declared.
     between(first, end) {
       let shared = first;
       while (!end.startsWith(shared)) shared = shared.slice(0, -1);
-      const like = bound(`${shared.replace(/_/g, '\\_')}%`);
-      return sql`(${path} LIKE ${like} AND ${path} >= ${bound(first)} AND ${path} < ${bound(end)})`;
+      return `${like(`${shared}*`)} AND ${path} >= ${bound(first)} AND ${path} < ${bound(end)}`;
     },
     // The server keeps only a few compiled expressions, so all the globs share one.
-    fitsAny: (globs) => sql`${path} ~ ${bound(sourceOf(globs))}`,
-    lacks: (flaws) => sql`${path} || '/' !~ ${bound(flaws.join('|'))}`,
+    fitsAny: (globs) => `${path} ~ ${bound(sourceOf(globs))}`,
+    // An expression costs by its length, on every row. So it gets one id at a time, and LIKE the rest.
+    fitsShape(shape) {
+      const ids = shape
+        .split('/')
+        .flatMap((part, at) =>
+          /[%#]/.test(part) ? [`split_part(${path}, '/', ${at + 1}) ~ ${bound(sourceOf([part]))}`] : [],
+        );
+      return joined('AND', [like(shape), ...ids]);
+    },
+    holdsAny: (flaws) => `${path} || '/' ~ ${bound(flaws.join('|'))}`,
   };
 }

@@ -1,7 +1,7 @@
 import { PermtreeError } from '../base/errors.js';
 import { fitsGlob } from '../base/glob.js';
 import { MOST_CHARACTERS, MOST_SEGMENTS } from '../base/limits.js';
-import { flawsOf, segmentsOf, textOf } from '../base/segment.js';
+import { segmentsOf, textOf } from '../base/segment.js';
 import { sourceOf } from './shapes.js';
 
 /** A path passes if it fits a glob of each list in `within`, and none in `except`. */
@@ -10,13 +10,20 @@ export interface Sieve<Pattern = string> {
   readonly except: readonly Pattern[];
 }
 
+/** Which paths are valid. */
+export interface Syntax {
+  /** Their shapes, but for `/`, by how many segments they have. Those with `**` are at 0. */
+  readonly shapes: readonly [open: readonly string[], ...(readonly string[])[]];
+  /** A path is not valid if it holds a pattern from each of these lists, if there are any. The first is the quickest. */
+  readonly flaws: readonly (readonly string[])[];
+}
+
 /**
  * Where one subject holds one privilege at one moment, as plain JSON. Read it with `inScope`, `childrenIn` and `toSql` of
  * the release that made it: its fields are not promised.
  */
 export interface Scope {
-  /** If the model declares its paths, the shapes of all but `/`. */
-  readonly shapes?: readonly string[];
+  readonly syntax: Syntax;
   /** Each path where the answer changes: the answer there, and that below it or else the index of a sieve. */
   readonly paths: Readonly<Record<string, readonly [on: boolean, below: boolean | number]>>;
   readonly sieves: readonly Sieve[];
@@ -24,7 +31,6 @@ export interface Scope {
 
 /** A segment that no scope names, and that only a wildcard for any text fits. */
 const STRANGER = ' ';
-const UUID = /^[\da-f]{8}(-[\da-f]{4}){4}[\da-f]{8}$/i;
 const SOME_UUID = '00000000-0000-0000-0000-000000000000';
 
 /** What `can` answered for `path` when the scope was made. */
@@ -50,14 +56,14 @@ export function childrenIn(
         fitsGlob(glob, [...segments, id]),
       );
       if (!child || stranger) continue;
-      if (part.includes('*')) throw new PermtreeError('conflict', `no list of ids can stand for '${part}'; use toSql`);
+      if (part.includes('*')) throw new PermtreeError('conflict', `no list of ids fits '${part}'; use toSql`);
       named.push(part);
     }
   }
 
   const isChild = (id: string): boolean => /^[^/]+$/.test(id) && !!read(scope, start + id);
   const others = ['0', SOME_UUID].some(isChild) && answerOn(scope, [...segments, STRANGER]);
-  const literals = (scope.shapes ?? []).map((shape) => segmentsOf(shape)[segments.length] ?? '');
+  const literals = scope.syntax.shapes.flat().map((shape) => segmentsOf(shape)[segments.length] ?? '');
   const ids = [...new Set([...named, ...literals])]
     .filter((id) => isChild(id) && answerOn(scope, [...segments, id]) !== others)
     .map(textOf)
@@ -66,15 +72,17 @@ export function childrenIn(
 }
 
 /** The segments of a valid path. A UUID that does not fit as it is written is put in lower case. */
-function read({ shapes }: Scope, path: string): string[] | undefined {
+function read({ syntax: { shapes, flaws } }: Scope, path: string): string[] | undefined {
   if (typeof path !== 'string' || !path || path.length > MOST_CHARACTERS) return undefined;
-  const shaped = new RegExp(sourceOf(shapes ?? ['/**']));
+  const shaped = new RegExp(sourceOf(shapes.flat()));
   let normal = '';
   for (const segment of segmentsOf(path)) {
-    normal += `/${UUID.test(segment) && !shaped.test(`${normal}/${segment}`) ? segment.toLowerCase() : segment}`;
+    const folds = segment.replace(/[\da-f]/gi, '0') === SOME_UUID && !shaped.test(`${normal}/${segment}`);
+    normal += `/${folds ? segment.toLowerCase() : segment}`;
   }
   const segments = segmentsOf(normal);
-  const isFlawed = new RegExp(flawsOf(!!shapes).join('|')).test(`${normal}/`) || segments.length > MOST_SEGMENTS;
+  const isFlawed =
+    (flaws[0] && flaws.every((some) => `${normal}/`.match(some.join('|')))) || segments.length > MOST_SEGMENTS;
   return !isFlawed && (!normal || shaped.test(normal)) ? segments : undefined;
 }
 

@@ -3,90 +3,102 @@
 
 import { PermtreeError } from '../base/errors.js';
 import { MOST_CHARACTERS, MOST_SEGMENTS } from '../base/limits.js';
-import { append } from '../base/multimap.js';
-import { flawsOf } from '../base/segment.js';
-import { bound, type Dialect, depthOf, type Fragment, joined, sql } from './fragment.js';
+import { bound, type Dialect, depthOf, joined, MARK } from './fragment.js';
 import { postgres } from './postgres.js';
-import type { Scope } from './scope.js';
+import type { Scope, Syntax } from './scope.js';
 import { sqlite } from './sqlite.js';
 
 const MOST_RANGES = 64;
-const COLUMN = /^(?:(?:[a-z_]\w*|"[^"\0]+")\.)*(?:[a-z_]\w*|"[^"\0]+")$/i;
+const NAMES = /^(([a-z_]\w*|"[^"\0]+")\.)+$/i;
 
 /** A condition in SQL. Every path in it is a bound value. */
 export interface Condition {
   /** With `$1`, `$2` for PostgreSQL, and `?` for SQLite. */
   readonly text: string;
   readonly values: string[];
-  /** The text around the values, for the `sql` tag of a query builder: `sql(strings, ...values)`. */
+  /** The text around the values, for the `` tag of a query builder: `sql(strings, ...values)`. */
   readonly strings: TemplateStringsArray;
 }
+
+/** The latest test for normal form, with its path. It is most of a condition, and a model's scopes share their syntax. */
+const NORMAL_TESTS = new WeakMap<Syntax, readonly [path: string, test: string]>();
 
 /** The condition under which the path in `column`, in normal form, is in scope. */
 export function toSql(
   scope: Scope,
   { column, dialect }: { readonly column: string; readonly dialect: 'postgres' | 'sqlite' },
 ): Condition {
-  const make = dialect === 'postgres' ? postgres : dialect === 'sqlite' && sqlite;
-  if (!make || !COLUMN.test(column ?? '')) {
-    throw new PermtreeError(
-      'invalid-argument',
-      "give a column such as docs.path, and the dialect 'postgres' or 'sqlite'",
-    );
+  const isSqlite = dialect === 'sqlite';
+  if (!(isSqlite || dialect === 'postgres') || !column || !NAMES.test(`${column}.`)) {
+    throw new PermtreeError('invalid-argument', 'give a column such as docs.path, and postgres or sqlite');
   }
-  const path = make === sqlite ? `(${column} COLLATE BINARY)` : `(${column}::text COLLATE "C")`;
-  const database = make(path);
-  const ranges = rangesOf(scope).map(([first, end]) => database.between(first, end));
-  const condition = ranges[0] ? sql`(${joined('OR', ranges)} AND ${exactTest(scope, path, database)})` : '(1 = 0)';
+  const path = isSqlite ? column : `(${column}::text COLLATE "C")`;
+  const database = (isSqlite ? sqlite : postgres)(path);
+  const known = NORMAL_TESTS.get(scope.syntax);
+  const isNormal = known?.[0] === path ? known[1] : normalTest(scope.syntax, path, database);
+  NORMAL_TESTS.set(scope.syntax, [path, isNormal]);
 
-  const strings: string[] = [];
-  const values: string[] = [];
-  let rest = '';
-  const write = (fragment: Fragment): void => {
-    if (typeof fragment !== 'object') rest += fragment;
-    else if ('value' in fragment) [strings[values.length], values[values.length], rest] = [rest, fragment.value, ''];
-    else fragment.forEach(write);
-  };
-  write(condition);
-  strings.push(rest);
-  const text = strings.reduce((before, after, at) => `${before}${make === sqlite ? '?' : `$${at}`}${after}`);
+  const ranges = rangesOf(scope).map(([first, end]) => database.between(first, end));
+  const isExact = `CASE WHEN ${namedTest(scope, path, database)} THEN ${isNormal} ELSE false END`;
+  const pieces = (ranges[0] ? `(${joined('OR', ranges)} AND ${isExact})` : 'false').split(MARK);
+  const strings = pieces.filter((_, at) => at % 2 === 0);
+  const values = pieces.filter((_, at) => at % 2);
+  const text = strings.reduce((before, after, at) => before + (isSqlite ? '?' : `$${at}`) + after);
   return { text, values, strings: Object.assign(strings, { raw: [...strings] }) };
 }
 
 /** `0` is the character after `/`, and `-` the first that a path may hold. Neighbours share a range if there are many. */
 function rangesOf({ paths }: Scope): [first: string, end: string][] {
-  const allowed = Object.keys(paths).filter((path) => paths[path]?.some((answer) => answer !== false));
   const ranges: [string, string][] = [];
-  for (const path of allowed.sort()) {
-    const end = paths[path]?.[1] === false ? `${path}-` : path === '/' ? '0' : `${path}0`;
+  for (const path of Object.keys(paths).sort()) {
+    const [on, below] = paths[path] as Scope['paths'][string];
+    if (!on && below === false) continue;
+    const end = below === false ? `${path}-` : path === '/' ? '0' : `${path}0`;
     const last = ranges.at(-1);
     if (!last || path >= last[1]) ranges.push([path, end]);
     else if (end > last[1]) last[1] = end;
   }
   const step = Math.ceil(ranges.length / MOST_RANGES);
-  return ranges.flatMap(([first], at) => (at % step ? [] : [[first, ranges.slice(at, at + step).at(-1)?.[1] ?? '']]));
+  return ranges.flatMap(([first], at) =>
+    at % step ? [] : [[first, ranges.slice(at, at + step).at(-1)?.[1] as string]],
+  );
 }
 
-function exactTest({ paths, sieves, shapes }: Scope, path: string, { each, fitsAny, lacks }: Dialect): Fragment {
-  // An answer is 0 or 1, or 2 plus the index of a sieve. The key is the answer and how much of the path is compared.
-  const lists = new Map<string, string[]>();
+/** What the nearest named path says. */
+function namedTest({ paths, sieves }: Scope, path: string, { each, fitsAny }: Dialect): string {
+  // By how much of the path is compared, and then by the answer: 0 or 1, or 2 plus the index of a sieve.
+  const lists: Record<number, Record<number, string[]>> = {};
+  const add = (length: number, answer: number, start: string): void => {
+    lists[length] ??= {};
+    lists[length][answer] ??= [];
+    lists[length][answer].push(start);
+  };
   for (const [named, [on, below]] of Object.entries(paths)) {
     const start = named === '/' ? named : `${named}/`;
-    if (on !== below) append(lists, `${MOST_CHARACTERS + 2},${+on}`, `${named}/`);
-    append(lists, `${start.length},${typeof below === 'number' ? below + 2 : +below}`, start);
+    if (on !== below) add(MOST_CHARACTERS + 2, +on, `${named}/`);
+    add(start.length, typeof below === 'number' ? below + 2 : +below, start);
   }
-  const cases = [...lists]
-    .map(([key, list]) => [...key.split(',').map(Number), list] as [number, number, string[]])
-    .sort(([a], [b]) => b - a)
-    .map(([length, answer, [only = '', ...more]]) => {
-      const among = more[0] ? each(bound(JSON.stringify([only, ...more]))) : bound(only);
-      return sql` WHEN substr(${path} || '/', 1, ${length}) IN (${among}) THEN ${answer}`;
-    });
-  const sifted = sieves.map(({ within, except }, at) => {
-    return sql` WHEN ${at + 2} THEN ${joined('AND', [...within.map(fitsAny), sql`NOT (${fitsAny(except)})`])}`;
-  });
-  const isSound = lacks(flawsOf(!!shapes));
-  const isNormal = sql`(${path} = '/' OR ${isSound} AND ${fitsAny(shapes ?? ['/**'])})`;
-  const isValid = sql`length(${path}) <= ${MOST_CHARACTERS} AND ${depthOf(path)} <= ${MOST_SEGMENTS} AND ${isNormal}`;
-  return sql`CASE WHEN CASE CASE${cases} END WHEN 1 THEN 1 = 1${sifted} END THEN ${isValid} ELSE 1 = 0 END`;
+  // Whole numbers as keys come in ascending order, so the longest ends up first.
+  let cases = '';
+  for (const [length, byAnswer] of Object.entries(lists)) {
+    for (const [answer, list] of Object.entries(byAnswer)) {
+      const among = list[1] ? each(bound(JSON.stringify(list))) : bound(`${list}`);
+      cases = ` WHEN substr(${path} || '/', 1, ${length}) IN (${among}) THEN ${answer}${cases}`;
+    }
+  }
+  const sifted = sieves.map(
+    ({ within, except }, at) =>
+      ` WHEN ${at + 2} THEN ${joined('AND', [...within.map(fitsAny), `NOT ${fitsAny(except)}`])}`,
+  );
+  return `CASE CASE${cases} END WHEN 1 THEN true${sifted.join('')} END`;
+}
+
+/** That a path which starts with `/` is valid and in normal form. It meets only the shapes that could have its depth. */
+function normalTest({ shapes, flaws }: Syntax, path: string, { fitsAny, fitsShape, holdsAny }: Dialect): string {
+  const cases = shapes.map((some, depth) => (depth ? ` WHEN ${depth} THEN ${joined('OR', some.map(fitsShape))}` : ''));
+  const isShallow = `${depthOf(path)} <= ${MOST_SEGMENTS}`;
+  const isOpen = shapes[0][0] ? ` OR ${fitsAny(shapes[0])} AND ${isShallow}` : '';
+  const isShaped = shapes[1] ? `(CASE ${depthOf(path)}${cases.join('')} ELSE false END${isOpen})` : isShallow;
+  const isSound = flaws[0] ? ` AND NOT ${joined('AND', flaws.map(holdsAny))}` : '';
+  return `length(${path}) <= ${MOST_CHARACTERS} AND ${isShaped}${isSound} OR length(${path}) = 1`;
 }

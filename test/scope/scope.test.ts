@@ -25,7 +25,7 @@ test('the ids are texts, as an application keeps them', () => {
 
 test('it throws where no list is exact', () => {
   const scope = scopeOf(['ann Viewer /'], policy('deny', ['/tickets/9*']));
-  expect(failure(() => childrenIn(scope, '/tickets'))).toContain("no list of ids can stand for '9*'");
+  expect(failure(() => childrenIn(scope, '/tickets'))).toContain("no list of ids fits '9*'");
 });
 
 test('a regular expression is carried if globs can say the same, and throws if not', () => {

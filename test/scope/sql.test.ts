@@ -127,6 +127,44 @@ inEachDialect((dialect, tableOf) => {
     expect(await select(declared, scopeOf(['/', '!/o/hr', '!/t/7', `!/d/${uuid}`], { paths }).scope)).toEqual(good);
   });
 
+  test('nor is it where only ids lie below what is allowed', async () => {
+    const uuid = 'abcdef01-2345-6789-abcd-ef0123456789';
+    const { engine, scope } = scopeOf(['/o/a', '!/o/a/f/7'], {
+      paths: ['/o/{o}/f/{f:int}/d_c/{d:uuid}', '/o/{o}/n/{n:int}'],
+    });
+    const part = fc.constantFrom(
+      'f',
+      'n',
+      'd_c',
+      'dxc',
+      '0',
+      '7',
+      '07',
+      '70',
+      '7x',
+      '',
+      '.',
+      '..',
+      ' ',
+      uuid,
+      `${uuid}0`,
+    );
+    const random = fc.array(part, { maxLength: 5 }).map((parts) => ['/o/a', ...parts].join('/'));
+    const whole = ['0', '07', '', 'x/f/1'].flatMap((f) =>
+      [uuid, uuid.toUpperCase(), ''].map((d) => `/o/a/f/${f}/d_c/${d}`),
+    );
+    const rows = [...new Set([...fc.sample(random, { ...SEED, numRuns: 20_000 }), ...whole])].sort();
+    const allowed = engine.filter('ann', rows, 'read');
+    expect(rows.filter((path) => inScope(scope, path))).toEqual(allowed);
+    expect(await select(await tableOf(rows), scope)).toEqual(allowed.filter((path) => !/\/\/|\/$|[A-F]/.test(path)));
+    expect(allowed).toContain(whole[0]);
+  });
+
+  test('a damaged scope cannot put text into the SQL', () => {
+    const scope = { ...scopeOf(['/']).scope, paths: { '/a\0 OR 1 -- \0': [true, true] } };
+    expect(toSql(scope, { column: 'path', dialect }).text).not.toContain('OR 1');
+  });
+
   const many = Array.from({ length: 100_000 }, (_, at) => `/o/${at % 1000}/d/${at}`);
 
   test.each(

@@ -40,10 +40,13 @@ export function deadlinesIn(cells: readonly Cell[]): number[] {
 
 /** Whether checks on `path` are answered, and it is in normal form. An old file may have entries elsewhere. */
 export function isChecked({ rules }: State, path: string): boolean {
+  if (rules.declared) return rules.declared.read(path) === path;
   return rules.paths.problem(path) === undefined && rules.paths.checked(path) === path;
 }
 
 export function hasChildren({ rules }: State, path: string): boolean {
-  const hasRoom = path.length + 2 <= LIMITS.pathLength && segmentsOf(path).length < LIMITS.pathSegments;
+  const hasRoom =
+    path.length + 2 <= LIMITS.pathLength &&
+    (path.length < 2 * LIMITS.pathSegments || segmentsOf(path).length < LIMITS.pathSegments);
   return hasRoom && !rules.declared?.isLeaf(path);
 }

@@ -11,6 +11,7 @@ import type { Pattern } from '../policies/patterns.js';
 import type { Context } from '../policies/policy.js';
 import type { State } from '../state/state.js';
 import { hasChildren, holdersOf, isChecked, linkedTo } from './landmarks.js';
+import { syntaxOf } from './syntax.js';
 import { fitBelow, type Term, type Verdict, Verdicts } from './verdicts.js';
 
 /** A path on which, or below which, the answer is not the one that comes from above. */
@@ -37,7 +38,7 @@ export function outline(state: State, subject: string, privilege: string, contex
       const below = hasChildren(state, path) ? verdicts.in({ path, isBelow: true }, privilege) : undefined;
       const isAsAbove =
         on === narrowed(above, (pattern) => pattern.fits(path)) &&
-        (below === undefined || keyOf(below) === keyOf(belowIn(turns, path)));
+        (below === undefined || isSame(below, belowIn(turns, path)));
       if (!isAsAbove) turns.set(path, { path, on, below: below ?? on });
     }
     return [...turns.values()];
@@ -57,12 +58,7 @@ export function scopeOf(state: State, subject: string, privilege: string, contex
     if (!sieves.has(key)) sieves.set(key, sieves.size);
     paths[path] = [on, sieves.get(key) as number];
   }
-  const { declared } = state.rules;
-  return {
-    ...(declared && { shapes: [...declared.shapes] }),
-    paths,
-    sieves: [...sieves.keys()].map((key) => JSON.parse(key)),
-  };
+  return { syntax: syntaxOf(state.rules, paths), paths, sieves: [...sieves.keys()].map((key) => JSON.parse(key)) };
 }
 
 /** With each pattern as a glob, or else as `regex:SOURCE`. Equal sieves are written alike. */
@@ -76,12 +72,14 @@ export function written({ within, except }: Sieve<Term>): Sieve {
 
 /** A path that a link leads to counts only for entries that could change the answer there. */
 function landmarksOf(state: State, subject: string, privilege: string, anchors: readonly string[]): string[] {
-  const { entries, roles, policies } = state;
-  const cells = holdersOf(state, subject).flatMap((holder) => entries.cellsOf(holder));
+  const { entries, roles, policies, model } = state;
+  const holders = holdersOf(state, subject);
+  const cells = holders.flatMap((holder) => entries.cellsOf(holder));
   const matters = ({ role }: { role: string }): boolean =>
     policies.any || state.cancels(role) || roles.get(role)?.privileges.includes(privilege) === true;
   const sources = cells.filter(({ grants }) => grants.some(matters)).map(({ path }) => path);
-  const paths = new Set(['/', ...cells.map(({ path }) => path), ...linkedTo(state, sources), ...anchors]);
+  const paths = new Set([...cells.map(({ path }) => path), ...linkedTo(state, sources), ...anchors]);
+  if (holders.some(({ name }) => model.superusers.includes(name))) paths.add('/');
   return [...paths].filter((path) => isChecked(state, path)).sort(byTreeOrder);
 }
 
@@ -106,6 +104,10 @@ function narrowed(verdict: Verdict, fit: (pattern: Pattern) => boolean | undefin
   if (verdict.except.some(fitOf) || within.some((terms) => terms.length === 0)) return false;
   const except = open(verdict.except);
   return within.length + except.length === 0 || { within, except };
+}
+
+function isSame(a: Verdict, b: Verdict): boolean {
+  return typeof a === 'boolean' ? a === b : keyOf(a) === keyOf(b);
 }
 
 function keyOf(verdict: Verdict): string {

@@ -73,14 +73,17 @@ export class Verdicts {
     const within: Term[][] = [];
     const except: Term[] = [];
     for (const side of this.#sides) {
+      const isHeld =
+        !side.needsGrant || isGranted(state, side.name, state.kernel.nearest(sample), state.catalog.slotOf(privilege));
+      if (side.rulesByAnchor.size === 0) {
+        if (isHeld) continue;
+        return false;
+      }
       let roles: string[] | undefined;
       const rolesHere = (): string[] => (roles ??= decidingRoles(state, side.name, sample));
       const terms = (effect: string): Term[] | true => termsIn(side, region, privilege, effect, rolesHere);
 
-      if (
-        side.needsGrant &&
-        !isGranted(state, side.name, state.kernel.nearest(sample), state.catalog.slotOf(privilege))
-      ) {
+      if (!isHeld) {
         const allows = terms('allow');
         if (allows !== true && allows.length === 0) return false;
         if (rolesHere().some((role) => state.cancels(role))) return false;
@@ -115,7 +118,7 @@ function rulesOf({ policies }: State, name: string, assume: Assumption): Map<str
 /** The side's policies of one `effect` that may apply in the region; true if one applies all over it. */
 function termsIn(side: Side, region: Region, privilege: string, effect: string, roles: () => string[]): Term[] | true {
   const terms: Term[] = [];
-  for (const level of side.rulesByAnchor.size > 0 ? levelsOf(region.path) : []) {
+  for (const level of levelsOf(region.path)) {
     for (const { policy, pattern, isByRole, isOpen } of side.rulesByAnchor.get(level) ?? []) {
       if (policy.source.effect !== effect || !policy.privileges.has(privilege)) continue;
       const fit = region.isBelow ? fitBelow(pattern, region.path) : fitsPattern(pattern, region.path);
