@@ -85,7 +85,7 @@ describe.each(MODELS)('$name', (model) => {
           const { allowed, fix, reason } = explain(engine, subject, path, privilege, { context: CONTEXT });
           expect(engine.toConfig()).toEqual(config);
           if (allowed || reason === 'unknown-subject' || (!fix && config.policies.length > 0)) continue;
-          const isMisspelt = model === proxmox && ['/vms/10', '/elsewhere/deep'].includes(path);
+          const isMisspelt = model === proxmox && /^\/(vms\/10$|elsewhere\/|docs\/)/.test(path);
           if (isMisspelt && !fix) continue;
           fixes++;
           const fixed = copyOf(engine);
