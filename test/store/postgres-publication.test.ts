@@ -25,6 +25,7 @@ describe.skipIf(!SERVER_PROGRAMS)('a publication of all tables', () => {
   async function unidentified(changes = []) {
     const location = await server.database();
     await (await opened(location)).commit(changes);
+    await postgres.sql(location, 'UPDATE permtree_store SET format = 1');
     await postgres.sql(location, 'ALTER TABLE permtree_store REPLICA IDENTITY DEFAULT');
     return location;
   }
