@@ -5,10 +5,10 @@ import { fitsWildcard } from '../base/glob.js';
 import { LIMITS } from '../base/limits.js';
 import { didYouMean } from '../base/near-miss.js';
 import { sorted } from '../base/order.js';
-import { printable, quote } from '../base/quote.js';
+import { quote } from '../base/quote.js';
 import { flawsOf, segmentsOf } from '../base/segment.js';
 import { invalidPath, type PathSyntax, pathProblem } from './path.js';
-import { shownPath } from './shown-path.js';
+import { labelOf } from './shown-path.js';
 
 /** One segment of a form. A `rest` is followed by itself. */
 interface Part {
@@ -171,7 +171,7 @@ function reachableFrom(parts: readonly Part[]): Part[] {
 }
 
 function misfit(segments: readonly string[], depth: number, live: readonly Part[]): string {
-  const parent = printable(shownPath(`/${segments.slice(0, depth).join('/')}`));
+  const parent = labelOf(`/${segments.slice(0, depth).join('/')}`);
   if (live.length === 0) return `the model declares nothing below ${parent}`;
   const literals = live.flatMap(({ kind, written }) => (kind === 'literal' ? written : []));
   const expected = new Set(live.map(({ kind, written }) => (kind === 'literal' ? quote(written) : DESCRIPTIONS[kind])));

@@ -1,5 +1,6 @@
 // Declared paths as people read and type them: `/orgs/"Müller & Co"`, where the engine has `/orgs/M~FCller~20~26~20Co`.
 
+import { printable } from '../base/quote.js';
 import { segment, textOf } from '../base/segment.js';
 import type { Rules } from './rules.js';
 
@@ -15,6 +16,11 @@ export function shownPath(path: string): string {
     const text = textOf(each);
     return text !== each && text !== '' && segment(text) === each ? JSON.stringify(text) : each;
   });
+}
+
+/** The same, for a message or a label. */
+export function labelOf(path: string): string {
+  return printable(shownPath(path));
 }
 
 /** The path that a person means. A segment may be spelled as the engine does, be quoted, or be plain text. */

@@ -1,5 +1,4 @@
-import { printable } from '../base/quote.js';
-import { shownPath } from '../engine/shown-path.js';
+import { labelOf } from '../engine/shown-path.js';
 
 /** A privilege that the caller lacks on a path. */
 export interface Missing {
@@ -51,7 +50,7 @@ export function refusal(reason: Refusal['reason'], message: string, missing: rea
 
 /** `wanted` is one privilege, or alternatives joined by `|`. */
 export function lacking(path: string, wanted: string, missing: readonly Missing[]): Refusal {
-  return refusal('denied', `${OPENING}${path.includes('~') ? printable(shownPath(path)) : path}, ${wanted})`, missing);
+  return refusal('denied', `${OPENING}${path.includes('~') ? labelOf(path) : path}, ${wanted})`, missing);
 }
 
 /** `lacking`, for one privilege on any path. Joining strings is most of what a refusal costs, so it joins few. */

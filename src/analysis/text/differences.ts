@@ -24,10 +24,13 @@ export function differenceLines(differences: readonly Difference[]): string[] {
   });
 }
 
+/** How long an entry lasts, on one side of a diff. */
+export function until(expires: number | undefined): string {
+  return expires === undefined ? 'not there' : expires === 0 ? 'for good' : `until ${formatSeconds(expires)}`;
+}
+
 /** The differences, and then what they cannot show. */
 export function diffLines({ differences, policies, expiries = [], eventually, paths }: Diff): string[] {
-  const until = (expires: number | undefined): string =>
-    expires === undefined ? 'not there' : expires === 0 ? 'for good' : `until ${formatSeconds(expires)}`;
   const section = (title: string, lines: readonly string[]): string[] =>
     lines.length > 0 ? [title, ...indented(lines)] : [];
   const later =

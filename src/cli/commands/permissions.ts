@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
 import { type Listing, withNumericFlags } from '../../admin/permissions.js';
-import { printable } from '../../base/quote.js';
 import { asking, type Who } from '../../engine/described.js';
 import { hasPolicies } from '../../engine/policies/decide.js';
-import { shownPath } from '../../engine/shown-path.js';
+import { labelOf } from '../../engine/shown-path.js';
 import { type Engine, stateOf } from '../../engine.js';
 import { ROOT } from '../../models/proxmox/rules.js';
 import type { Invocation } from '../invocation.js';
@@ -66,7 +65,7 @@ function asTable(listing: Listing, style: Style): string {
         .map((name) => (held[name] ? `${name} (*)` : name))
         .join('\n');
     cells.set(key, cell);
-    return [printable(shownPath(path)), cell];
+    return [labelOf(path), cell];
   });
   return `${formatTable(['ACL path', 'Permissions'], rows, style)}Permissions marked with '(*)' have the 'propagate' flag set.\n`;
 }

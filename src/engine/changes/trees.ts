@@ -1,6 +1,6 @@
 // Changes to all that a config says about one subtree: its entries, its links, and the policies that name paths in it.
 
-import { printable, quote } from '../../base/quote.js';
+import { quote } from '../../base/quote.js';
 import type { Link } from '../config.js';
 import { poolPath } from '../names.js';
 import { isWithin, segmentsOf } from '../path.js';
@@ -8,14 +8,12 @@ import type { CompiledPolicy } from '../policies/compile.js';
 import { anchorOf, type PathPattern } from '../policies/patterns.js';
 import type { Policy } from '../policies/policy.js';
 import { withHead } from '../policies/regex.js';
-import { shownPath } from '../shown-path.js';
+import { labelOf } from '../shown-path.js';
 import type { State } from '../state/state.js';
 import { putPolicy } from './policies.js';
 import { conflict, type Origin } from './require.js';
 
 type PolicyPath = Policy['paths'][number];
-
-const shown = (path: string): string => printable(shownPath(path));
 
 export function removeTree(state: State, change: { path: string }, origin: Origin): void {
   const path = state.rules.paths.stored(change.path);
@@ -29,7 +27,7 @@ export function move(state: State, change: { from: string; to: string }, origin:
   const { paths } = state.rules;
   const [from, to] = [paths.stored(change.from), paths.checked(change.to)];
   if (isWithin(to, from))
-    throw conflict(`${shown(to)} is ${to === from ? 'where it is already' : `inside ${shown(from)}`}`);
+    throw conflict(`${labelOf(to)} is ${to === from ? 'where it is already' : `inside ${labelOf(from)}`}`);
   if (origin === 'new') requireMovable(state, from, to);
   const renamed = (path: string): string =>
     isWithin(path, from) ? landing(state, to + path.slice(from.length)) : path;
@@ -52,15 +50,17 @@ export function move(state: State, change: { from: string; to: string }, origin:
   });
 }
 
+/** Whether an entry that has not expired, a link or a policy names `root`, or a path below it. */
+export function isNamed({ entries, links, policies }: State, root: string): boolean {
+  const hasEntries = entries.cellsUnder(root).some(({ grants }) => grants.length > 0);
+  return hasEntries || links.touching(root).length > 0 || policies.naming.under(root).size > 0;
+}
+
 function requireMovable(state: State, from: string, to: string): void {
   state.clock.tick();
-  const isUsed =
-    state.entries.cellsUnder(to).some(({ grants }) => grants.length > 0) ||
-    state.links.touching(to).length > 0 ||
-    state.policies.naming.under(to).size > 0 ||
-    holdsPool(state, to);
-  if (isUsed) throw conflict(`${shown(to)} is in use, so nothing can move there until it is removed`);
-  if (holdsPool(state, from)) throw conflict(`${shown(from)} is or holds a pool, whose path follows from its name`);
+  const isUsed = isNamed(state, to) || holdsPool(state, to);
+  if (isUsed) throw conflict(`${labelOf(to)} is in use, so nothing can move there until it is removed`);
+  if (holdsPool(state, from)) throw conflict(`${labelOf(from)} is or holds a pool, whose path follows from its name`);
   requireLegible(state, from);
 }
 
@@ -80,7 +80,7 @@ function requireLegible({ policies }: State, path: string): void {
   const policy = [...policies.withRegex].find(({ paths }) => paths.some(mayName));
   if (!policy) return;
   throw conflict(
-    `a regular expression of policy ${quote(policy.source.id)} may name ${shown(path)}; write it as globs first`,
+    `a regular expression of policy ${quote(policy.source.id)} may name ${labelOf(path)}; write it as globs first`,
   );
 }
 

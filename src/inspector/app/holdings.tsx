@@ -5,9 +5,9 @@ import { useState } from 'preact/hooks';
 import type { Origin, standingOf } from '../../analysis/standing.js';
 import { append } from '../../base/multimap.js';
 import type { Entry } from '../../engine/config.js';
+import { labelOf } from '../../engine/shown-path.js';
 import { Expiring } from './expiring.js';
 import { Breakable, Name } from './name.js';
-import { labelOf } from './path.js';
 import { hrefTo, type Scene } from './selection.js';
 
 /** Each has a sign and words, so that colour only helps. */

@@ -4,11 +4,12 @@ import { standingOf } from '../../analysis/standing.js';
 import { asking, nameOf, type Who } from '../../engine/described.js';
 import { userOfToken } from '../../engine/names.js';
 import { levelsOf, parentOf } from '../../engine/path.js';
+import { labelOf } from '../../engine/shown-path.js';
 import { expiringFor } from './expiring.js';
 import { Privileges, Summary } from './holdings.js';
 import { Breakable } from './name.js';
 import { Paged } from './paged.js';
-import { labelOf, Path } from './path.js';
+import { Path } from './path.js';
 import { hrefTo, type Scene } from './selection.js';
 
 const PAGE = 25;

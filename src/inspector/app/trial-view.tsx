@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
+import { until } from '../../analysis/text/differences.js';
 import { quote } from '../../base/quote.js';
-import { formatSeconds } from '../../base/time.js';
 import { Commands } from './commands.js';
 import { Differences } from './differences.js';
 import { Name } from './name.js';
@@ -70,8 +70,6 @@ export function TrialView({ world, selection, context }: Scene): JSX.Element {
 }
 
 function Outcome({ differences, eventually, expiries = [], policies = [] }: Effect): JSX.Element {
-  const until = (expires: number | undefined): string =>
-    expires === undefined ? 'not there' : expires === 0 ? 'for good' : `until ${formatSeconds(expires)}`;
   return (
     <>
       <h2>

@@ -10,11 +10,12 @@ import { shellLine } from '../../base/shell.js';
 import { formatSeconds } from '../../base/time.js';
 import type { Change } from '../../engine/change.js';
 import { rehearse } from '../../engine/changes/apply.js';
+import { isNamed } from '../../engine/changes/trees.js';
 import type { Model } from '../../engine/model.js';
 import type { Context } from '../../engine/policies/policy.js';
+import { labelOf } from '../../engine/shown-path.js';
 import { hasExpired } from '../../engine/state/callers.js';
 import { Engine } from '../../engine.js';
-import { labelOf } from './path.js';
 import type { World } from './world.js';
 
 export type Tried = EntryChange | Extract<Change, { op: 'move' | 'removeTree' }>;
@@ -46,14 +47,13 @@ export function placedIn(world: World, change: Tried): Tried {
 
 /** Throws if the engine refuses `change` after the `earlier` ones, or if it would change nothing. */
 export function requireEffective({ state }: World, earlier: readonly Tried[], change: Tried): void {
-  const { entries, subjects, links, policies, clock } = state;
+  const { entries, subjects, clock } = state;
   clock.tick();
   rehearse(state, earlier, () => {
     rehearse(state, [change], () => {});
     if (!isEntry(change)) {
       const root = change.op === 'move' ? change.from : change.path;
-      const hasEntries = entries.cellsUnder(root).some(({ grants }) => grants.length > 0);
-      if (hasEntries || links.touching(root).length + policies.naming.under(root).size > 0) return;
+      if (isNamed(state, root)) return;
       throw invalid(`no entry, link or policy names ${labelOf(root)}, or a path below it`);
     }
     const { op, path, subject, role } = change;

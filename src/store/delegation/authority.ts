@@ -1,13 +1,12 @@
 // Where each change takes the model's `delegation` privilege. All of a batch is judged by what held before it.
 
-import { printable } from '../../base/quote.js';
 import type { Change } from '../../engine/change.js';
 import { nameOf, type Who } from '../../engine/described.js';
 import { poolPath, userOfToken } from '../../engine/names.js';
 import { isWithin } from '../../engine/path.js';
 import { anchorOf } from '../../engine/policies/patterns.js';
 import type { Context } from '../../engine/policies/policy.js';
-import { shownPath } from '../../engine/shown-path.js';
+import { labelOf } from '../../engine/shown-path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
 
@@ -32,7 +31,7 @@ export function authorityProblem(
     }
     if (token !== undefined && [token, userOfToken(token)].includes(name)) continue;
     const named = namedIn(state, change).find(lacksOn);
-    if (named !== undefined) return takes(printable(shownPath(named)));
+    if (named !== undefined) return takes(labelOf(named));
     if (reachedBy(state, change).some(lacksOn)) return takes('each path that the change touches');
   }
   return undefined;
