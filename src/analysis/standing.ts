@@ -2,8 +2,9 @@
 
 import { append } from '../base/multimap.js';
 import { sorted } from '../base/order.js';
-import type { ExplainedEntry, Explanation } from '../engine/explain/explanation.js';
+import type { Explanation } from '../engine/explain/explanation.js';
 import type { Context } from '../engine/policies/policy.js';
+import type { ExplainedEntry } from '../engine/trace.js';
 import { type Engine, stateOf } from '../engine.js';
 import { type Held, Holdings } from './compare/holdings.js';
 

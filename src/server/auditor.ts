@@ -5,8 +5,8 @@ import { isOwn } from '../admin/permissions.js';
 import { within } from '../base/errors.js';
 import { shapeCheck, text } from '../base/shape.js';
 import { BUILT_IN_MODELS } from '../models/built-in.js';
-import { Refused } from './failures.js';
 import type { ServerOptions } from './options.js';
+import { Refused } from './refused.js';
 import type { Site } from './site.js';
 
 const DEFAULTS: Readonly<Record<string, ServerOptions['audit']>> = {

@@ -9,7 +9,7 @@ import permtree from '../fastify/index.js';
 import { LiveStore } from '../store/live-store.js';
 import { metadataRewrite } from './authzen/metadata.js';
 import { authzenRoutes } from './authzen/routes.js';
-import { Refused, sendFailure } from './failures.js';
+import { sendFailure } from './failures.js';
 import { addHeaders } from './headers.js';
 import { inspectorRoutes } from './inspector.js';
 import { Metrics } from './operations/metrics.js';
@@ -17,6 +17,7 @@ import { observeRequests } from './operations/observe.js';
 import { operationsRoutes } from './operations/routes.js';
 import type { ServerOptions } from './options.js';
 import { proxmoxEndpoints, proxmoxRoutes } from './proxmox/routes.js';
+import { Refused } from './refused.js';
 import { Identities } from './sign-in/identities.js';
 import type { Site } from './site.js';
 

@@ -7,26 +7,7 @@ import { type ErrorCode, PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { RequestError } from '../fastify/request-error.js';
 import { sendProxmoxFailure } from './proxmox/wire.js';
-
-export interface Failure {
-  readonly status: number;
-  readonly message: string;
-  readonly errors?: Readonly<Record<string, string>>;
-  /** In seconds. */
-  readonly retryAfter?: number;
-}
-
-/** A failure of the server's own making. */
-export class Refused extends Error implements Failure {
-  readonly status: number;
-  readonly retryAfter: number | undefined;
-
-  constructor(status: number, message: string, retryAfter?: number) {
-    super(message);
-    this.status = status;
-    this.retryAfter = retryAfter;
-  }
-}
+import { type Failure, Refused } from './refused.js';
 
 /** The store's own messages name its host, so they go to the log alone. */
 const UNAVAILABLE = 'the store is unavailable, and nothing was changed';

@@ -2,7 +2,7 @@
 
 import type { FastifyInstance } from 'fastify';
 import type { Store } from '../store/store.js';
-import { Refused } from './failures.js';
+import { Refused } from './refused.js';
 
 export const REVISION = 'Permtree-Revision';
 export const MIN_REVISION = 'Permtree-Min-Revision';

@@ -3,10 +3,9 @@
 // A new entry is the subject's own, lies on the path itself and does not propagate, so it touches no one and nothing
 // else. Under the replace rule it hides the roles that decided there, so those are repeated beside it, and expire with them.
 
-import type { ExplainedEntry } from '../../engine/explain/explanation.js';
-import { traceEntries } from '../../engine/explain/trace.js';
 import { levelsOf } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
+import { type ExplainedEntry, traceEntries } from '../../engine/trace.js';
 import type { EntryChange, Proposal } from './commands.js';
 import { isIncomplete } from './cost.js';
 import { RoleChooser } from './roles.js';

@@ -1,9 +1,10 @@
 import { formatSeconds } from '../../base/time.js';
-import type { ExplainedEntry, Side } from '../../engine/explain/explanation.js';
+import type { Side } from '../../engine/explain/explanation.js';
 import { NO_ACCESS } from '../../engine/names.js';
 import { levelsOf } from '../../engine/path.js';
 import type { MatchedPolicy } from '../../engine/policies/match.js';
 import { shownPath } from '../../engine/shown-path.js';
+import type { ExplainedEntry } from '../../engine/trace.js';
 import type { Diagnosis } from '../explain.js';
 import type { Fix } from '../fix/fix.js';
 import { differenceLines } from './differences.js';

@@ -3,17 +3,11 @@
 import type { Command } from 'commander';
 import { addContextOptions } from '../context.js';
 import { flagOption } from '../flags.js';
-import { EXIT, type Invocation, type Streams } from '../invocation.js';
-import { type Answer, addFormatOption, print } from '../output/format.js';
+import type { Inquiry } from '../inquiries/inquiry.js';
+import { EXIT, type Invocation } from '../invocation.js';
+import { addFormatOption, print } from '../output/format.js';
 import { addSpecOption } from '../spec.js';
 import { addGroupsOption } from '../subject.js';
-
-/** What a command prints, and whether that is a denial or a finding. */
-export interface Verdict extends Answer {
-  readonly isNo: boolean;
-}
-
-export type Inquiry = (command: Command, streams: Streams) => Promise<Verdict>;
 
 export function addAnalysis(program: Command, invocation: Invocation): void {
   const withGroups = (command: Command): Command =>

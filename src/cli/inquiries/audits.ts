@@ -13,12 +13,12 @@ import { indented, labelled, page } from '../../analysis/text/layout.js';
 import { quote } from '../../base/quote.js';
 import { Engine } from '../../engine.js';
 import { proxmox, proxmox8 } from '../../models/proxmox/model.js';
-import type { Inquiry } from '../commands/analysis.js';
 import { contextOf } from '../context.js';
 import { inputName, parseInput, requireOneFromStdin } from '../input.js';
 import { misuse, type Streams } from '../invocation.js';
 import { readSource, type SourceOptions } from '../source.js';
 import { openSpec, withSpecAdvice } from '../spec.js';
+import type { Inquiry } from './inquiry.js';
 
 export const lintSource: Inquiry = async (command, streams) => {
   const options = command.optsWithGlobals<SourceOptions>();

@@ -9,7 +9,6 @@ import { columns, page } from '../../analysis/text/layout.js';
 import { hasCode } from '../../base/errors.js';
 import { Engine } from '../../engine.js';
 import { proxmox } from '../../models/proxmox/model.js';
-import type { Inquiry } from '../commands/analysis.js';
 import { contextOf } from '../context.js';
 import { requireOneFromStdin } from '../input.js';
 import type { Streams } from '../invocation.js';
@@ -18,6 +17,7 @@ import { openSource, type SourceOptions } from '../source.js';
 import { callOf, openSpec, withSpecAdvice } from '../spec.js';
 import { modelOf } from '../store.js';
 import { knownWhoOf } from '../subject.js';
+import type { Inquiry } from './inquiry.js';
 
 export const explainOneCall: Inquiry = async (command, streams) => {
   const [typed = '', method = '', url = '', ...pairs] = command.args;

@@ -9,11 +9,11 @@ import { whereCan } from '../../analysis/where-can.js';
 import { nameOf } from '../../engine/described.js';
 import { shownPath } from '../../engine/shown-path.js';
 import { stateOf } from '../../engine.js';
-import type { Inquiry, Verdict } from '../commands/analysis.js';
 import { contextOf } from '../context.js';
 import { misuse, warn } from '../invocation.js';
 import { openSource } from '../source.js';
 import { knownWhoOf } from '../subject.js';
+import type { Inquiry, Verdict } from './inquiry.js';
 
 const REFUSAL = /Permission check failed(?: \(([^)]*)\))?/;
 

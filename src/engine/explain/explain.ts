@@ -9,9 +9,9 @@ import type { Context } from '../policies/policy.js';
 import { shownPath } from '../shown-path.js';
 import { type Caller, isToken, lapseOf } from '../state/callers.js';
 import type { State } from '../state/state.js';
-import type { ExplainedEntry, Explanation, Side, SideReason } from './explanation.js';
+import { type ExplainedEntry, expiredEntries, traceEntries } from '../trace.js';
+import type { Explanation, Side, SideReason } from './explanation.js';
 import { describeExpired, describeSide } from './sentences.js';
-import { expiredEntries, traceEntries } from './trace.js';
 
 type Verdict = Pick<Explanation, 'allowed' | 'reason' | 'message'>;
 

@@ -2,7 +2,8 @@ import { formatSeconds } from '../../base/time.js';
 import type { FullEntry } from '../config.js';
 import type { MatchedPolicy } from '../policies/match.js';
 import { shownPath } from '../shown-path.js';
-import type { ExplainedEntry, Side } from './explanation.js';
+import type { ExplainedEntry } from '../trace.js';
+import type { Side } from './explanation.js';
 
 /** Why `side` has the privilege or lacks it, as a clause about the caller `subject`. */
 export function describeSide(side: Side, subject: string, separated: boolean): string {

@@ -1,9 +1,9 @@
 // Which policies bear on one question, and whether each applies.
 
 import { byBytes } from '../../base/order.js';
-import { traceEntries } from '../explain/trace.js';
 import { ANY_PATH } from '../state/policies.js';
 import type { State } from '../state/state.js';
+import { traceEntries } from '../trace.js';
 import type { CompiledPolicy } from './compile.js';
 import { fitsPattern } from './patterns.js';
 import type { Context, Policy } from './policy.js';

@@ -2,7 +2,7 @@
 
 import { createHash } from 'node:crypto';
 import { LIMITS } from '../../base/limits.js';
-import { Refused } from '../failures.js';
+import { Refused } from '../refused.js';
 import type { Search } from './messages.js';
 
 const DEFAULT_LIMIT = 1000;

@@ -4,7 +4,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { LIMITS } from '../../base/limits.js';
 import { isRecord } from '../../base/shape.js';
 import { auditorOf } from '../auditor.js';
-import { Refused } from '../failures.js';
+import { Refused } from '../refused.js';
 import type { Site } from '../site.js';
 import { itemsOf, problemIn } from './batch.js';
 import { decide, failed, type Identify } from './decider.js';

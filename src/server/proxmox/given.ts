@@ -5,7 +5,7 @@ import { badParameters } from '../../admin/errors.js';
 import type { Given } from '../../admin/operation.js';
 import type { Parameter, Parameters } from '../../admin/parameters.js';
 import { isRecord } from '../../base/shape.js';
-import { Refused } from '../failures.js';
+import { Refused } from '../refused.js';
 
 /** The web interface adds this to defeat caches. */
 const IGNORED = '_dc';

@@ -11,7 +11,7 @@ import type { Context } from '../../engine/policies/policy.js';
 import { UNAUTHENTICATED } from '../../expression/decision.js';
 import { RequestError } from '../../fastify/request-error.js';
 import { isProxmox } from '../../models/proxmox/model.js';
-import { Refused } from '../failures.js';
+import { Refused } from '../refused.js';
 import { Passwords } from '../sign-in/passwords.js';
 import { type Issued, issueTicket } from '../sign-in/tickets.js';
 import type { Site } from '../site.js';

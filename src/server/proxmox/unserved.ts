@@ -4,7 +4,8 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { OUT_OF_SCOPE } from '../../admin/realms.js';
 import { PROXMOX_BASE_PATH } from '../../api-spec/api-spec.js';
 import { quote } from '../../base/quote.js';
-import { Refused, sendFailure } from '../failures.js';
+import { sendFailure } from '../failures.js';
+import { Refused } from '../refused.js';
 
 const LEFT_OUT: readonly [call: RegExp, reason: string][] = [
   [/^(?:(?:POST|PUT|DELETE) \/access\/domains|\w+ \/access\/openid)(?:\/|$)/, OUT_OF_SCOPE.realms],

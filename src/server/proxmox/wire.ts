@@ -1,7 +1,7 @@
 // Proxmox's replies.
 
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { Failure } from '../failures.js';
+import type { Failure } from '../refused.js';
 import { SAFE_METHODS } from '../sign-in/tickets.js';
 
 /** The `proxmox-api` client takes no other spelling. Fastify would respell it, were the body not bytes. */

@@ -1,8 +1,8 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Who } from '../../engine/described.js';
 import type { Replica } from '../../store/replica.js';
-import { Refused } from '../failures.js';
 import type { ServerOptions } from '../options.js';
+import { Refused } from '../refused.js';
 import { Secrets } from './secrets.js';
 import { holderOf, isCsrfTokenOf, SAFE_METHODS } from './tickets.js';
 

@@ -3,7 +3,7 @@ import { isActive } from '../../engine/check.js';
 import { StaleError } from '../../fastify/request-error.js';
 import { matchesPassword } from '../../store/credentials.js';
 import type { LiveStore } from '../../store/live-store.js';
-import { Refused } from '../failures.js';
+import { Refused } from '../refused.js';
 import { Throttle } from './throttle.js';
 import { holderOf } from './tickets.js';
 

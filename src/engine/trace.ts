@@ -1,12 +1,28 @@
 // Finds the entries behind the kernel's answer for one subject. It labels them, and decides nothing.
 
-import { byBytes, sorted } from '../../base/order.js';
-import type { FullEntry } from '../config.js';
-import { levelsOf } from '../path.js';
-import { entryOf } from '../state/entries.js';
-import type { State } from '../state/state.js';
-import type { Subject } from '../state/subjects.js';
-import type { ExplainedEntry } from './explanation.js';
+import { byBytes, sorted } from '../base/order.js';
+import type { FullEntry } from './config.js';
+import { levelsOf } from './path.js';
+import { entryOf } from './state/entries.js';
+import type { State } from './state/state.js';
+import type { Subject } from './state/subjects.js';
+
+/** An entry that concerns the subject and lies on the way to the path, and what became of it. */
+export interface ExplainedEntry extends FullEntry {
+  /**
+   * - `decides`: its role counts.
+   * - `replaced`: a deeper level, or the subject's own entry on the same level, takes its place.
+   * - `cancelled`: it would count, but for a deciding `NoAccess`.
+   * - `not-propagated`: it lies above the path and does not propagate.
+   */
+  readonly effect: 'decides' | 'replaced' | 'cancelled' | 'not-propagated';
+  /** Whether its role has the privilege that was asked about. */
+  readonly hasPrivilege: boolean;
+  /** For a replaced entry, the level that decides in its place. */
+  readonly replacedAt?: string;
+  /** The pool or linked parent by which it reaches the path, unless it does so by the path's own ancestors. */
+  readonly through?: string;
+}
 
 type Found = Omit<ExplainedEntry, 'effect' | 'replacedAt'>;
 
