@@ -24,6 +24,8 @@ async function bundle(entry: string): Promise<string> {
     minify: true,
     write: false,
     metafile: true,
+    // The page is given its world, so it never loads a system's parsers.
+    external: ['*/importer.js'],
     define: { EXAMPLE: JSON.stringify(readFileSync('examples/user.cfg', 'utf8')) },
   });
   return (outputFiles[0]?.text ?? '') + licencesOf(Object.keys(metafile.inputs));

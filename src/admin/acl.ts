@@ -5,7 +5,6 @@ import type { Entry, FullEntry } from '../engine/config.js';
 import { byTreeOrder, invalidPath, normalForm, pathProblem } from '../engine/path.js';
 import { typedPath } from '../engine/shown-path.js';
 import { hasExpired } from '../engine/state/callers.js';
-import { delegationProblem } from '../models/proxmox/delegation.js';
 import { badParameters } from './errors.js';
 import { EXPIRE, nameOf, USER_OR_EVERYONE } from './formats.js';
 import { operation } from './operation.js';
@@ -110,9 +109,8 @@ function pathFor({ state: { rules } }: Session, typed: string, revoking: boolean
 }
 
 function requireDelegable(session: Session, verb: 'add' | 'remove', entry: Omit<Entry, 'subject'>): void {
-  const { engine, caller } = session;
   session.require('role', entry.role);
-  const problem = caller && delegationProblem(engine, caller.as, verb, entry, caller.context);
+  const problem = session.caller?.delegationProblem(verb, entry);
   if (problem) throw session.failure('forbidden', `400 Parameter verification failed.\nrole: ${problem}`);
 }
 

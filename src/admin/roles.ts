@@ -1,6 +1,5 @@
 import { sorted, sortedById } from '../base/order.js';
 import { quote } from '../base/quote.js';
-import { isProxmox } from '../models/proxmox/model.js';
 import { AdminError } from './errors.js';
 import { nameOf, newNameOf } from './formats.js';
 import { operation } from './operation.js';
@@ -43,11 +42,8 @@ export const addRole = operation({
   failure: 'create role failed',
   run(session, { roleid, privs = [] }): void {
     session.requireFree('role', roleid);
-    if (isProxmox(session.engine.model) && /^PVE/i.test(roleid)) {
-      session.warnings.push(
-        `Proxmox VE 9 keeps names that start with PVE for its own roles, and would refuse ${quote(roleid)}`,
-      );
-    }
+    const doubt = session.state.rules.newNameDoubt('role', roleid);
+    if (doubt !== undefined) session.warnings.push(doubt);
     session.change({ op: 'addRole', id: roleid, privileges: privs });
   },
 });

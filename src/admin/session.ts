@@ -2,7 +2,7 @@ import type { ErrorCode } from '../base/errors.js';
 import { didYouMean } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import type { Change } from '../engine/change.js';
-import type { Token, User } from '../engine/config.js';
+import type { Entry, Token, User } from '../engine/config.js';
 import type { Who } from '../engine/described.js';
 import { userOfToken } from '../engine/names.js';
 import type { Context } from '../engine/policies/policy.js';
@@ -18,6 +18,8 @@ export interface Caller {
   /** The same, if single sign-on describes them. */
   readonly as?: Who;
   readonly context?: Context;
+  /** Why they may not add or remove such an entry. */
+  delegationProblem(verb: 'add' | 'remove', entry: Omit<Entry, 'subject'>): string | undefined;
 }
 
 export interface Setting {

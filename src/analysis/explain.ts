@@ -2,9 +2,10 @@ import type { Who } from '../engine/described.js';
 import type { Explanation } from '../engine/explain/explanation.js';
 import type { Context } from '../engine/policies/policy.js';
 import { type Engine, stateOf } from '../engine.js';
+import { DEFAULT_SYSTEM } from '../models/table.js';
 import { asStored } from './as-stored.js';
 import { type Fix, fixFor } from './fix/fix.js';
-import { hintsFromConfig, hintsFromFile } from './hints.js';
+import { hintsFromConfig } from './hints.js';
 
 export interface ExplainOptions {
   /** The facts for policies. */
@@ -49,7 +50,7 @@ export function hintsFor(
   const state = stateOf(engine);
   const roles = (denial?.sides ?? []).flatMap((side) => side.entries.map(({ role }) => role));
   return [
-    ...(userCfg === undefined ? [] : hintsFromFile(state, subject, roles, userCfg)),
+    ...(userCfg === undefined ? [] : DEFAULT_SYSTEM.file.hints(state, subject, roles, userCfg)),
     ...(denial ? hintsFromConfig(state, denial, context) : []),
   ];
 }

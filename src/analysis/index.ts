@@ -1,3 +1,4 @@
+export type { Finding } from '../models/finding.js';
 export { checkAssertions, type Outcome } from './assertions.js';
 export type { CallDiagnosis } from './calls/call-diagnosis.js';
 export { explainCall } from './calls/explain-call.js';
@@ -7,6 +8,5 @@ export type { Difference } from './compare/comparison.js';
 export { diff } from './diff.js';
 export { type Diagnosis, explain } from './explain.js';
 export type { Fix } from './fix/fix.js';
-export type { Finding } from './lint/finding.js';
 export { lint } from './lint/lint.js';
 export { whereCan } from './where-can.js';

@@ -4,7 +4,7 @@ import { append } from '../base/multimap.js';
 import { sorted } from '../base/order.js';
 import type { Explanation } from '../engine/explain/explanation.js';
 import type { Context } from '../engine/policies/policy.js';
-import type { ExplainedEntry } from '../engine/trace.js';
+import { type ExplainedEntry, isSource } from '../engine/trace.js';
 import { type Engine, stateOf } from '../engine.js';
 import { type Held, Holdings } from './compare/holdings.js';
 
@@ -39,11 +39,6 @@ export function standingOf(
       ];
     }),
   );
-}
-
-/** Whether the entry gives the privilege that was explained. */
-export function isSource({ effect, hasPrivilege }: ExplainedEntry): boolean {
-  return effect === 'decides' && hasPrivilege;
 }
 
 function originOfHeld({ reason, path }: Explanation, sources: readonly ExplainedEntry[]): Origin {

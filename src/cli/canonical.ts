@@ -7,7 +7,7 @@ import { describeUnknown } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import { isFlagOption } from './flags.js';
 import { misuse } from './invocation.js';
-import { requireInScope } from './out-of-scope.js';
+import { requireInScope } from './pveum.js';
 
 const OPTION = /^--?([A-Za-z][^=]*)(?:=(.*))?$/s;
 const HELP = new Option('-h, --help');

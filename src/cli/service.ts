@@ -6,7 +6,6 @@ import { decodeFile } from '../base/decode.js';
 import { printable } from '../base/quote.js';
 import { shellLine } from '../base/shell.js';
 import { systemCause } from '../base/system-error.js';
-import { isProxmox } from '../models/proxmox/model.js';
 import { buildServer } from '../server/build.js';
 import type { ServerOptions } from '../server/options.js';
 import type { LiveStore } from '../store/live-store.js';
@@ -36,11 +35,7 @@ export async function serve(options: ServeOptions, streams: Streams): Promise<vo
   let app: FastifyInstance | undefined;
   const onError = (error: Error): void => app?.log.error(`cannot follow the store: ${error.message}`);
   const { maxStaleness } = options;
-  const store = await open(
-    locationOf(options, streams),
-    { model: await modelOf(options), maxStaleness, onError },
-    true,
-  );
+  const store = await open(locationOf(options, streams), { model: modelOf(options), maxStaleness, onError }, true);
   try {
     app = await buildServer({ ...settings, store });
     const url = await listen(app, options);
@@ -103,7 +98,7 @@ function firstSteps({ replica, engine: { model } }: LiveStore, { store }: ServeO
   if (replica.hashes.size > 0) return '';
   const choice =
     store === undefined ? '' : store.includes('://') ? ' --store URL' : ` ${shellLine(['--store', store])}`;
-  const user = isProxmox(model) ? 'root@pam' : 'USER';
+  const user = shellLine([model.superusers[0] ?? 'USER']);
   return `Nobody can sign in yet. Set a password or make a token; either works at once:
   permtree${choice} passwd ${user}
   permtree${choice} user token add ${user} admin --privsep 0

@@ -8,16 +8,13 @@ import { applyChanges } from '../engine/changes/apply.js';
 import type { Model } from '../engine/model.js';
 import { isGroup } from '../engine/names.js';
 import type { Policy } from '../engine/policies/policy.js';
-import { typedPath } from '../engine/shown-path.js';
 import { Engine, stateOf } from '../engine.js';
-import type { Imported, Importer } from '../models/importer.js';
-import { proxmox } from '../models/proxmox/model.js';
-import { ROOT } from '../models/proxmox/rules.js';
-import { parseUserCfg } from '../models/proxmox/user-cfg/parse.js';
-import { spellingFor } from '../models/spellings.js';
+import type { Imported } from '../models/importer.js';
+import { namesOf } from '../models/naming.js';
+import { DEFAULT_MODEL, DEFAULT_SYSTEM, RELEASES, SYSTEMS } from '../models/table.js';
 import { inputName, parseInput, requireOneFromStdin } from './input.js';
 import { misuse, type Streams, warn } from './invocation.js';
-import { RELEASES, readStore, type StoreChoice } from './store.js';
+import { readStore, type StoreChoice } from './store.js';
 
 /** An engine, and how the subjects and paths that people type are spelled in it. */
 type Source = Required<Omit<Imported, 'warnings'>> & Texts;
@@ -28,16 +25,8 @@ interface Texts {
   readonly document?: string;
 }
 
-const IMPORTERS = {
-  opennebula: () => import('../models/opennebula/importer.js'),
-  ovirt: () => import('../models/ovirt/importer.js'),
-  vergeos: () => import('../models/vergeos/importer.js'),
-  openidcs: () => import('../models/openidcs/importer.js'),
-} satisfies Record<string, () => Promise<{ importer: Importer }>>;
-
 export interface SourceOptions extends StoreChoice {
   readonly config?: readonly string[];
-  readonly model?: 'proxmox' | keyof typeof IMPORTERS;
   readonly policies?: readonly string[];
   /** The model that a user.cfg has without `--pve`. */
   readonly release?: Model;
@@ -60,10 +49,9 @@ export function addSourceOptions(program: Command): void {
       collect,
     )
     .addOption(
-      new Option('--model <name>', 'the system that a file comes from, or that a store is for').choices([
-        'proxmox',
-        ...Object.keys(IMPORTERS),
-      ]),
+      new Option('--model <name>', 'the system that a file comes from, or that a store is for').choices(
+        SYSTEMS.map(({ name }) => name),
+      ),
     )
     .addOption(
       new Option('--pve <release>', 'the Proxmox VE release of a user.cfg (default: 9)').choices(Object.keys(RELEASES)),
@@ -97,12 +85,7 @@ export async function readSource(options: SourceOptions, streams: Streams, other
 
 /** An importer knows the names in its export. Other engines are spelled by what their config tells. */
 export async function sourceOf(imported: Omit<Imported, 'warnings'>): Promise<Source> {
-  const { rules } = stateOf(imported.engine);
-  const {
-    engine,
-    subjectOf = asTyped,
-    pathOf = (typed: string): string => typedPath(rules, typed),
-  } = { ...(await spellingFor(imported.engine)), ...imported };
+  const { engine, subjectOf, pathOf } = { ...namesOf(imported.engine), ...imported };
   return { engine, subjectOf, pathOf };
 }
 
@@ -126,20 +109,21 @@ async function load(options: SourceOptions, streams: Streams): Promise<Imported 
   const { config: files = [], model, pve } = options;
   const [file] = files;
   if (file === undefined) return { engine: await readStore(options, streams, (store) => store.engine), warnings: [] };
-  if (model === undefined || model === 'proxmox') {
+  const reading = SYSTEMS.find(({ name }) => name === model)?.importer;
+  if (!reading) {
     if (files.length > 1) throw misuse("several files can be read only as another system's export, with --model");
     return parseInput(file, streams, (bytes) => readOwnOrUserCfg(file, bytes, options, streams));
   }
   if (pve) throw misuse(`--pve has no meaning for --model ${model}`);
   const read = files.map((name) => parseInput(name, streams, (contents) => ({ name: inputName(name), contents })));
-  const [exported, { importer }] = await Promise.all([Promise.all(read), IMPORTERS[model]()]);
+  const [exported, { importer }] = await Promise.all([Promise.all(read), reading()]);
   return importer(exported);
 }
 
 async function readOwnOrUserCfg(
   file: string,
   bytes: Uint8Array,
-  { pve, release = proxmox }: SourceOptions,
+  { pve, release = DEFAULT_MODEL }: SourceOptions,
   streams: Streams,
 ): Promise<Imported & Texts> {
   const doubts: string[] = [];
@@ -150,18 +134,15 @@ async function readOwnOrUserCfg(
     return { engine: new Engine(model, config), warnings: [], document: text };
   }
   // Proxmox takes an empty file, but it is also what a failed copy or pipe leaves.
-  if (!CONTENT.test(text)) doubts.push(`${inputName(file)}: it is empty, so the config has only ${ROOT}`);
+  if (!CONTENT.test(text))
+    doubts.push(`${inputName(file)}: it is empty, so the config has only ${release.superusers[0]}`);
   // These are never kept back, since `lint` has no finding for them.
   warn(streams, doubts);
   const model = pve ? RELEASES[pve] : release;
-  const { config, warnings } = parseUserCfg(text, { model });
+  const { config, warnings } = DEFAULT_SYSTEM.file.parse(text, model);
   return {
     engine: new Engine<string>(model, config),
     userCfg: text,
     warnings: warnings.map(({ line, message }) => `${inputName(file)}:${line}: ${message}`),
   };
-}
-
-function asTyped(text: string): string {
-  return text;
 }

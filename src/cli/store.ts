@@ -2,15 +2,12 @@
 
 import { hasCode, PermtreeError } from '../base/errors.js';
 import type { Model } from '../engine/model.js';
-import { proxmox, proxmox8 } from '../models/proxmox/model.js';
+import { BUILT_IN_MODELS, DEFAULT_SYSTEM, RELEASES } from '../models/table.js';
 import type { LiveStore } from '../store/live-store.js';
 import type { StoreOptions } from '../store/store.js';
 import { misuse, type Streams } from './invocation.js';
 
 const DEFAULT_STORE = 'permtree.db';
-
-/** The model for each value of `--pve`. */
-export const RELEASES: Readonly<Record<'8' | '9', Model>> = { 8: proxmox8, 9: proxmox };
 
 export interface StoreChoice {
   readonly store?: string;
@@ -29,7 +26,7 @@ export function locationOf({ store }: StoreChoice, { env }: Streams): string {
 /** Throws if there is no store, and writes nothing. */
 export async function readStore<T>(choice: StoreChoice, streams: Streams, use: Use<T>): Promise<T> {
   try {
-    return await withStore(locationOf(choice, streams), { model: await modelOf(choice), create: false }, use);
+    return await withStore(locationOf(choice, streams), { model: modelOf(choice), create: false }, use);
   } catch (error) {
     if (!hasCode(error, 'no-store')) throw error;
     const advice =
@@ -41,7 +38,7 @@ export async function readStore<T>(choice: StoreChoice, streams: Streams, use: U
 /** Makes the store if it is missing; but first rehearses `use`, so that a mistake leaves none behind. */
 export async function changeStore<T>(choice: StoreChoice, streams: Streams, use: Use<T>): Promise<T> {
   requireStoreOnly(choice);
-  const [location, model] = [locationOf(choice, streams), await modelOf(choice)];
+  const [location, model] = [locationOf(choice, streams), modelOf(choice)];
   try {
     return await withStore(location, { model, create: false }, async (store) => {
       await store.fold();
@@ -69,8 +66,8 @@ export function requireStoreOnly({ config, policies }: StoreChoice): void {
 }
 
 /** The model that the options ask for. Without one, any store will do, and a new one is for Proxmox VE 9. */
-export async function modelOf({ model, pve }: StoreChoice): Promise<Model | undefined> {
-  if (model === undefined || model === 'proxmox') return pve ? RELEASES[pve] : model ? proxmox : undefined;
-  if (pve) throw misuse(`--pve has no meaning for --model ${model}`);
-  return (await import('../models/description.js')).modelFrom(model);
+export function modelOf({ model, pve }: StoreChoice): Model | undefined {
+  if (!pve) return model === undefined ? undefined : BUILT_IN_MODELS.get(model);
+  if (model !== undefined && model !== DEFAULT_SYSTEM.name) throw misuse(`--pve has no meaning for --model ${model}`);
+  return RELEASES[pve];
 }

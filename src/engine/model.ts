@@ -37,6 +37,7 @@ export interface Model<P extends string = string, R extends string = string> ext
 }
 
 const catalogs = new WeakMap<Model, Catalog>();
+const builtIn = new WeakSet<Model>();
 
 const checkDefinition = shapeCheck('invalid-model', {
   name: optional(text),
@@ -56,11 +57,22 @@ export function defineModel<
 >(
   definition: ModelDefinition<P, R> & { readonly paths?: Paths },
 ): Model<P, R | typeof NO_ACCESS | (undefined extends Paths ? OtherRole : never)> {
-  return defineModelWith(OPEN_RULES, definition);
+  return modelWith(OPEN_RULES, definition);
 }
 
-/** A model that also restricts names and paths. */
-export function defineModelWith<const P extends string>(given: Rules, definition: ModelDefinition<P>): Model<P, never> {
+/** A system's model, which may also restrict names and paths. */
+export function defineModelWith<const P extends string>(rules: Rules, definition: ModelDefinition<P>): Model<P, never> {
+  const model = modelWith(rules, definition);
+  builtIn.add(model);
+  return model;
+}
+
+/** Such a model has rules that are code, so no other is like it, whatever its name. */
+export function isBuiltIn(model: Model): boolean {
+  return builtIn.has(model);
+}
+
+function modelWith<const P extends string>(given: Rules, definition: ModelDefinition<P>): Model<P, never> {
   checkDefinition(definition);
   const { name = 'custom', privileges, inheritance, superusers = [], paths, delegation } = definition;
   checkPrivileges(privileges);

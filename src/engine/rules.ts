@@ -13,8 +13,12 @@ export interface Rules {
   nameProblem(kind: NameKind, name: string): string | undefined;
   /** In addition, for a name that a change brings in. */
   newNameProblem(kind: NameKind, name: string): string | undefined;
+  /** Why a new name that is accepted may still cause trouble. */
+  newNameDoubt(kind: NameKind, name: string): string | undefined;
   /** For the normal path of an entry that a change brings in. */
   newPathProblem(path: string): string | undefined;
+  /** The path that one with such a problem is most likely a misspelling of. */
+  likelyPath(path: string): string | undefined;
   /** Whether nothing is ever checked below the normal `path`. */
   isLeaf(path: string): boolean;
   /** Whether `privilege` is ever checked on the normal `path`, below it, or on what is linked to it. */
@@ -48,7 +52,9 @@ export const OPEN_RULES: Rules = {
   nameProblem: noProblem,
   // `!` would make a user look like someone's token.
   newNameProblem: (kind, name) => (kind === 'user' && name.includes('!') ? "it may not hold '!'" : undefined),
+  newNameDoubt: noProblem,
   newPathProblem: noProblem,
+  likelyPath: noProblem,
   isLeaf: () => false,
   matters: () => true,
   objectOfPool: poolPath,

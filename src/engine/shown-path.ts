@@ -2,7 +2,6 @@
 
 import { printable } from '../base/quote.js';
 import { segment, textOf } from '../base/segment.js';
-import type { Rules } from './rules.js';
 
 const TYPED_SEGMENT = /"(?:[^"\\]|\\.)+"(?=\/|$)|[^/]+/gs;
 
@@ -24,7 +23,7 @@ export function labelOf(path: string): string {
 }
 
 /** The path that a person means. A segment may be spelled as the engine does, be quoted, or be plain text. */
-export function typedPath({ declared }: Rules, typed: string): string {
+export function typedPath({ declared }: { readonly declared?: object }, typed: string): string {
   if (!declared) return typed;
   return typed.replace(TYPED_SEGMENT, (each) => {
     if (/^[\w.~*-]+$/.test(each)) return each;

@@ -92,3 +92,8 @@ function traceCumulative(state: State, path: string, find: Finder): ExplainedEnt
 function reaches(entry: Found, target: string): boolean {
   return entry.propagate || entry.path === target;
 }
+
+/** Whether the entry gives the privilege that was explained. */
+export function isSource({ effect, hasPrivilege }: ExplainedEntry): boolean {
+  return effect === 'decides' && hasPrivilege;
+}

@@ -1,14 +1,12 @@
 // A config as the page gets it: in the page itself, or from the server.
 
-import type { Finding } from '../analysis/lint/finding.js';
 import { PermtreeError } from '../base/errors.js';
 import type { Config } from '../engine/config.js';
+import type { Model } from '../engine/model.js';
 import { Engine } from '../engine.js';
 import { describeModel, type ModelDescription, modelFrom } from '../models/description.js';
-import { isProxmox } from '../models/proxmox/model.js';
-import { ROOT } from '../models/proxmox/rules.js';
-import { formatUserCfg } from '../models/proxmox/user-cfg/format.js';
-import { parseUserCfg } from '../models/proxmox/user-cfg/parse.js';
+import type { Finding } from '../models/finding.js';
+import { DEFAULT_SYSTEM, systemOf } from '../models/table.js';
 
 /** Where the server offers it. */
 export const PAYLOAD_PATH = 'inspector/config';
@@ -42,18 +40,19 @@ export function payloadOf(engine: Engine, title: string, withPeople = true): Pay
   return {
     title,
     model: describeModel(engine.model),
-    config: (isProxmox(engine.model) && asUserCfg(config)) || config,
+    config: asFile(engine.model, config) || config,
   };
 }
 
 export function engineOf({ model: description, config }: Payload): Engine {
   const model = modelFrom(description);
-  return new Engine(model, typeof config === 'string' ? parseUserCfg(config, { model }).config : config);
+  return new Engine(model, typeof config === 'string' ? DEFAULT_SYSTEM.file.parse(config, model).config : config);
 }
 
-function asUserCfg(config: Config): string | undefined {
+function asFile(model: Model, config: Config): string | undefined {
   try {
-    return config.entries.some(({ subject }) => subject === ROOT) ? undefined : formatUserCfg(config);
+    const wouldLose = config.entries.some(({ subject }) => model.superusers.includes(subject));
+    return wouldLose ? undefined : systemOf(model).file?.format(config);
   } catch (error) {
     if (error instanceof PermtreeError) return undefined;
     throw error;

@@ -4,19 +4,9 @@ import type { FastifyRequest } from 'fastify';
 import { isOwn } from '../admin/permissions.js';
 import { within } from '../base/errors.js';
 import { shapeCheck, text } from '../base/shape.js';
-import { BUILT_IN_MODELS } from '../models/built-in.js';
-import type { ServerOptions } from './options.js';
+import { systemOf } from '../models/table.js';
 import { Refused } from './refused.js';
 import type { Site } from './site.js';
-
-const DEFAULTS: Readonly<Record<string, ServerOptions['audit']>> = {
-  proxmox: { path: '/access', privilege: 'Sys.Audit' },
-  proxmox8: { path: '/access', privilege: 'Sys.Audit' },
-  opennebula: { path: '/acl', privilege: 'ONEADMIN' },
-  ovirt: { path: '/System', privilege: 'MANIPULATE_PERMISSIONS' },
-  vergeos: { path: '/permissions', privilege: 'read' },
-  openidcs: { path: '/', privilege: 'sys:audit' },
-};
 
 const checkAudit = shapeCheck('invalid-argument', { path: text, privilege: text });
 
@@ -27,8 +17,8 @@ interface Auditor {
 }
 
 export function auditorOf({ store: { engine, replica }, options }: Site): Auditor {
-  const { model } = engine;
-  const { audit = BUILT_IN_MODELS.get(model.name) === model ? DEFAULTS[model.name] : undefined } = options;
+  const usual = systemOf(engine.model).audit;
+  const { audit = usual && { path: usual.path, privilege: usual.privilege } } = options;
   if (audit) {
     within('audit', () => {
       checkAudit(audit);

@@ -6,6 +6,7 @@ import { LIMITS } from '../base/limits.js';
 import { printable } from '../base/quote.js';
 import { callable, optional, record, shapeCheck, texts } from '../base/shape.js';
 import permtree from '../fastify/index.js';
+import { accessApi as protocol } from '../models/proxmox/api/routes.js';
 import { LiveStore } from '../store/live-store.js';
 import { metadataRewrite } from './authzen/metadata.js';
 import { authzenRoutes } from './authzen/routes.js';
@@ -16,7 +17,6 @@ import { Metrics } from './operations/metrics.js';
 import { observeRequests } from './operations/observe.js';
 import { operationsRoutes } from './operations/routes.js';
 import type { ServerOptions } from './options.js';
-import { proxmoxEndpoints, proxmoxRoutes } from './proxmox/routes.js';
 import { Refused } from './refused.js';
 import { Identities } from './sign-in/identities.js';
 import type { Site } from './site.js';
@@ -45,14 +45,14 @@ const checkOptions = shapeCheck('invalid-argument', {
 export async function buildServer(options: ServerOptions): Promise<FastifyInstance> {
   checkOptions(options);
   const store = options.store as LiveStore;
-  const endpoints = [...proxmoxEndpoints(store.engine.model), ...packagedSpec('permtree-server').endpoints];
+  const endpoints = [...protocol.endpointsFor(store.engine.model), ...packagedSpec('permtree-server').endpoints];
   const identities = new Identities(store.replica, exceptOnOpenRoutes(options.authenticate, endpoints));
-  const site: Site = { store, options, endpoints, identities, metrics: new Metrics(store) };
+  const site: Site = { store, options, endpoints, protocol, identities, metrics: new Metrics(store) };
 
   const app = newFastify(options);
-  app.setErrorHandler(sendFailure);
+  app.setErrorHandler((error, request, reply) => sendFailure(protocol, error, request, reply));
   app.setNotFoundHandler((request, reply) =>
-    sendFailure(new Refused(404, 'there is no such endpoint'), request, reply),
+    sendFailure(protocol, new Refused(404, 'there is no such endpoint'), request, reply),
   );
   // Before the guard, so that a request waits for the revision that it demands before anything is decided.
   addHeaders(app, store);
@@ -63,8 +63,8 @@ export async function buildServer(options: ServerOptions): Promise<FastifyInstan
     authenticate: (request) => identities.authenticate(request),
     mfa: options.mfa,
   });
-  observeRequests(app, site.metrics);
-  for (const routes of [proxmoxRoutes, authzenRoutes, inspectorRoutes, operationsRoutes])
+  observeRequests(app, site);
+  for (const routes of [protocol.routes, authzenRoutes, inspectorRoutes, operationsRoutes])
     await app.register(routes, { site });
   return app;
 }
@@ -98,7 +98,8 @@ function newFastify(options: ServerOptions): FastifyInstance {
     rewriteUrl: metadataRewrite(options.publicUrl),
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: LIMITS.pathLength },
     ajv: { customOptions: { coerceTypes: false, removeAdditional: false } },
-    frameworkErrors: (_error, request, reply) => sendFailure(new Refused(400, 'the URL is malformed'), request, reply),
+    frameworkErrors: (_error, request, reply) =>
+      sendFailure(protocol, new Refused(400, 'the URL is malformed'), request, reply),
   };
   try {
     const transport = https ? { https: { ...https, ...timing, handshakeTimeout: requestTimeout } } : { http: timing };

@@ -2,12 +2,11 @@
 
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { AdminError } from '../admin/errors.js';
-import { PROXMOX_BASE_PATH } from '../api-spec/api-spec.js';
 import { type ErrorCode, PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { RequestError } from '../fastify/request-error.js';
-import { sendProxmoxFailure } from './proxmox/wire.js';
 import { type Failure, Refused } from './refused.js';
+import type { Protocol } from './site.js';
 
 /** The store's own messages name its host, so they go to the log alone. */
 const UNAVAILABLE = 'the store is unavailable, and nothing was changed';
@@ -20,12 +19,12 @@ const STORE_FAILURES: Partial<Record<ErrorCode, string>> = {
   'uncertain-commit': 'the store failed while committing, and the change may or may not have been made',
 };
 
-export function sendFailure(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+export function sendFailure(protocol: Protocol, error: unknown, request: FastifyRequest, reply: FastifyReply): void {
   const failure = failureOf(error, request);
   reply.code(failure.status);
   if (failure.retryAfter) reply.header('retry-after', failure.retryAfter);
-  if (request.url.startsWith(`${PROXMOX_BASE_PATH}/`)) {
-    sendProxmoxFailure(failure, request, reply);
+  if (request.url.startsWith(`${protocol.basePath}/`)) {
+    protocol.sendFailure(failure, request, reply);
   } else {
     if (failure.status === 401) reply.header('www-authenticate', 'Bearer realm="permtree"');
     // AuthZEN has a 400 for a body that is no JSON.

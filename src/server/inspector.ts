@@ -3,7 +3,7 @@
 import type { FastifyInstance } from 'fastify';
 import { pageOf, securityPolicyOf } from '../inspector/page.js';
 import { PAYLOAD_PATH, payloadOf } from '../inspector/payload.js';
-import { isProxmox } from '../models/proxmox/model.js';
+import { systemOf } from '../models/table.js';
 import { auditorOf } from './auditor.js';
 import type { Site } from './site.js';
 
@@ -25,10 +25,8 @@ export async function inspectorRoutes(app: FastifyInstance, { site }: { site: Si
 
   app.get(`/${PAYLOAD_PATH}`, (request, reply) => {
     requireMayAsk(request);
-    // Proxmox asks for this too before it shows what describes a user.
-    const withPeople =
-      !isProxmox(engine.model) ||
-      ['Sys.Audit', 'User.Modify'].some((each) => request.caller.can('/access/groups', each));
+    const { people } = systemOf(engine.model).audit ?? {};
+    const withPeople = people?.some(({ path, privilege }) => request.caller.can(path, privilege)) ?? true;
     const tag = `"${replica.position.digest.slice(0, 16)}-${Number(withPeople)}"`;
     reply.headers({ etag: tag, 'cache-control': 'no-store' });
     if (request.headers['if-none-match'] === tag) return void reply.code(304).send();

@@ -1,7 +1,5 @@
 // All that a store asks of a database. What is kept there, and how, is the same for each: see format.ts.
 
-import type { SqlClient } from './store.js';
-
 /** How long a writer waits for the others, in milliseconds. */
 export const LOCK_TIMEOUT = 30_000;
 
@@ -51,4 +49,12 @@ export interface Access {
   readonly schema?: string;
   /** Called when another process may have committed. */
   readonly wake?: () => void;
+}
+
+/** What `alongside` is given is a `pg.Client`. */
+export interface SqlClient {
+  query<Row extends object = Record<string, unknown>>(
+    text: string,
+    values?: unknown[],
+  ): Promise<{ rows: Row[]; rowCount: number | null }>;
 }

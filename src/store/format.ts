@@ -4,10 +4,9 @@ import { createHash, randomBytes } from 'node:crypto';
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import type { Change } from '../engine/change.js';
-import type { Transaction } from './database.js';
+import type { SqlClient, Transaction } from './database.js';
 import { corrupt, notAStore } from './errors.js';
 import { FORMAT } from './format-version.js';
-import type { SqlClient } from './store.js';
 
 const TABLES = {
   permtree_store: `format INTEGER NOT NULL, revision BIGINT NOT NULL, digest TEXT NOT NULL,

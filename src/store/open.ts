@@ -3,8 +3,8 @@ import { quote } from '../base/quote.js';
 import { callable, flag, optional, record, shapeCheck } from '../base/shape.js';
 import { loadConfig } from '../engine/load.js';
 import type { Model } from '../engine/model.js';
-import { isUpgradeOf } from '../models/description.js';
-import { proxmox } from '../models/proxmox/model.js';
+import { isUpgradeOf } from '../engine/model-upgrades.js';
+import { DEFAULT_MODEL } from '../models/table.js';
 import { connect } from './connect.js';
 import { type Replacement, replacementBy } from './draft.js';
 import { Ledger } from './ledger.js';
@@ -33,7 +33,7 @@ export async function open(location: string, options: StoreOptions, follow: bool
   checkOptions(options);
   const { model, create = true, upgrade = false, schema } = options;
   if (upgrade && !model) throw new PermtreeError('invalid-argument', "'upgrade' needs the new 'model'");
-  const replica = new Replica(model ?? proxmox);
+  const replica = new Replica(model ?? DEFAULT_MODEL);
   let store: LiveStore | undefined;
   const database = await connect(location, { create, schema, ...(follow && { wake: () => store?.wake() }) });
   try {

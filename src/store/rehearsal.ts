@@ -1,5 +1,5 @@
 import type { Model } from '../engine/model.js';
-import { proxmox } from '../models/proxmox/model.js';
+import { DEFAULT_MODEL } from '../models/table.js';
 import { connect, kindOf } from './connect.js';
 import type { Database } from './database.js';
 import { Ledger } from './ledger.js';
@@ -23,7 +23,7 @@ export async function rehearse(
       const within: Database['write'] = (body) => body(transaction);
       const { name, pollInterval } = database;
       const stage = { name, pollInterval, read: within, write: within, close: async (): Promise<void> => {} };
-      const ledger = new Ledger(stage, new Replica(model ?? proxmox));
+      const ledger = new Ledger(stage, new Replica(model ?? DEFAULT_MODEL));
       await ledger.open(true);
       await use(new LiveStore(ledger, {}));
       throw UNDO;

@@ -2,9 +2,10 @@ import { PermtreeError } from '../base/errors.js';
 import { applyChanges } from '../engine/changes/apply.js';
 import { loadConfig } from '../engine/load.js';
 import type { Model } from '../engine/model.js';
+import { isSameModel } from '../engine/model-upgrades.js';
 import type { State } from '../engine/state/state.js';
 import { Engine, rebind, stateOf } from '../engine.js';
-import { isSameModel, modelFrom } from '../models/description.js';
+import { modelFrom } from '../models/description.js';
 import { BEFORE_CREATION, type Commit, type Head, type Logged, type Position, type Tables } from './format.js';
 import { countsOf, type Snapshot, snapshotFrom } from './snapshot.js';
 

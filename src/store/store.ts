@@ -4,6 +4,7 @@ import type { Who } from '../engine/described.js';
 import type { Model } from '../engine/model.js';
 import type { Context } from '../engine/policies/policy.js';
 import type { Engine } from '../engine.js';
+import type { SqlClient } from './database.js';
 import type { Commit } from './format.js';
 
 /** The options of `openStore`. */
@@ -20,14 +21,6 @@ export interface StoreOptions<P extends string = string, R extends string = stri
   readonly maxStaleness?: number;
   /** Told why the store cannot follow other processes' commits. It goes on trying. */
   readonly onError?: (error: Error) => void;
-}
-
-/** What `alongside` is given is a `pg.Client`. */
-export interface SqlClient {
-  query<Row extends object = Record<string, unknown>>(
-    text: string,
-    values?: unknown[],
-  ): Promise<{ rows: Row[]; rowCount: number | null }>;
 }
 
 /** The options of `commit`. */

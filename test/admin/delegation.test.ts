@@ -6,6 +6,7 @@ import { perform } from '../../src/admin/perform.js';
 import { listPools, modifyPool } from '../../src/admin/pools.js';
 import { listUsers, setPassword } from '../../src/admin/users.js';
 import { parseUserCfg, proxmox } from '../../src/index.js';
+import { callerOn } from '../../src/models/proxmox/api/caller.js';
 import { opened } from '../support/stores.js';
 
 async function world(...changes) {
@@ -28,11 +29,12 @@ async function world(...changes) {
   await store.commit(changes);
   return {
     does: (subject, operation, given) =>
-      perform(operation, given, store, { caller: { subject } }).then(
+      perform(operation, given, store, { caller: callerOn(store.engine, { subject }) }).then(
         () => 'done',
         (error) => error.message,
       ),
-    sees: (subject, operation, given = {}) => ask(operation, given, { engine: store.engine, caller: { subject } }),
+    sees: (subject, operation, given = {}) =>
+      ask(operation, given, { engine: store.engine, caller: callerOn(store.engine, { subject }) }),
   };
 }
 

@@ -3,13 +3,13 @@ import { describe, expect, test } from 'vitest';
 import { listedPaths } from '../../src/engine/listing.js';
 import { defineModel } from '../../src/engine/model.js';
 import { Engine, stateOf } from '../../src/engine.js';
+import { namesOf } from '../../src/models/naming.js';
 import { importer as openidcs } from '../../src/models/openidcs/importer.js';
 import { OpenIDCS } from '../../src/models/openidcs/openidcs.js';
 import { importer as opennebula } from '../../src/models/opennebula/importer.js';
 import { OpenNebula } from '../../src/models/opennebula/opennebula.js';
 import { importer as ovirt } from '../../src/models/ovirt/importer.js';
 import { proxmox } from '../../src/models/proxmox/model.js';
-import { spellingFor } from '../../src/models/spellings.js';
 import { importer as vergeos } from '../../src/models/vergeos/importer.js';
 
 const IMPORTERS = { opennebula, ovirt, vergeos, openidcs };
@@ -22,7 +22,7 @@ async function example(model, edit = (text) => text) {
   }));
   const imported = IMPORTERS[model](files);
   const engine = new Engine(imported.engine.model, JSON.parse(JSON.stringify(imported.engine.toConfig())));
-  return { imported, engine, ...(await spellingFor(engine)) };
+  return { imported, engine, ...namesOf(engine) };
 }
 
 describe.each(Object.keys(IMPORTERS))('%s', (model) => {
@@ -40,12 +40,12 @@ describe.each(Object.keys(IMPORTERS))('%s', (model) => {
 
   test('a custom model of the same name has no spelling', async () => {
     const custom = defineModel({ name: model, inheritance: 'cumulative', privileges: ['read'] });
-    expect(await spellingFor(new Engine(custom))).toEqual({});
+    expect(namesOf(new Engine(custom)).pathOf('/vms/07/x')).toBe('/vms/07/x');
   });
 });
 
 test('Proxmox has no spelling', async () => {
-  expect(await spellingFor(new Engine(proxmox))).toEqual({});
+  expect(namesOf(new Engine(proxmox)).pathOf('/vms/07/x')).toBe('/vms/07/x');
 });
 
 describe('OpenNebula', () => {
@@ -72,7 +72,7 @@ describe('OpenNebula', () => {
 
   test('names follow changes to the engine', async () => {
     const one = new OpenNebula({ users: [{ id: 5, groups: [1], name: 'ann' }] });
-    const { subjectOf } = await spellingFor(one.engine);
+    const { subjectOf } = namesOf(one.engine);
     expect(subjectOf('ann')).toBe('5');
     one.updateUser({ id: 5, name: 'anne' });
     expect(['ann', 'anne'].map(subjectOf)).toEqual(['ann', '5']);
@@ -104,7 +104,7 @@ describe('oVirt', () => {
 
   test('an object without links is known by its entries, and its id may need escaping', async () => {
     const entries = [{ path: '/_my_0020vm', subject: '*', role: 'UserRole' }];
-    const { pathOf } = await spellingFor(new Engine((await example('ovirt')).engine.model, { entries }));
+    const { pathOf } = namesOf(new Engine((await example('ovirt')).engine.model, { entries }));
     expect(['my vm', '/_my_0020vm'].map(pathOf)).toEqual(['/_my_0020vm', '/_my_0020vm']);
   });
 });
@@ -145,7 +145,7 @@ describe('OpenIDCS', () => {
 
   test('names follow changes to the world', async () => {
     const system = new OpenIDCS({ hosts: ['a'], vms: [{ name: 'web', host: 'a' }] });
-    const { pathOf } = await spellingFor(system.engine);
+    const { pathOf } = namesOf(system.engine);
     expect(pathOf('vm:web')).toBe('/hosts/a/vms/web');
     system.apply([
       { op: 'removeVm', name: 'web' },

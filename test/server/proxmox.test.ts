@@ -2,7 +2,7 @@ import proxmoxApi from 'proxmox-api';
 import { expect, test } from 'vitest';
 import { nameOf } from '../../src/api-spec/api-spec.js';
 import { packagedSpec } from '../../src/api-spec/read.js';
-import { OPERATIONS } from '../../src/server/proxmox/operations.js';
+import { OPERATIONS } from '../../src/models/proxmox/api/operations.js';
 import { byToken, PASSWORD, ROOT, server } from './servers.js';
 
 const API = '/api2/json';

@@ -6,23 +6,14 @@ import type { Change } from '../../engine/change.js';
 import type { Token, User } from '../../engine/config.js';
 import type { Model } from '../../engine/model.js';
 import { userOfToken } from '../../engine/names.js';
-import { isProxmox } from '../../models/proxmox/model.js';
+import type { Proposal } from '../../models/finding.js';
+import { systemOf } from '../../models/table.js';
 
 export type EntryChange = Extract<Change, { op: 'grant' | 'revoke' }>;
 
-/** The kinds of change that the analyses propose. */
-export type Proposal = Extract<
-  Change,
-  {
-    op: 'grant' | 'revoke' | 'addRole' | 'updateRole' | 'addUser' | 'updateUser' | 'addToken' | 'updateToken';
-  }
->;
-
 /** In the order of `changes`, but entries come last, and those that can share a line do. */
 export function commandsFor(model: Model, changes: readonly Proposal[]): string[] {
-  // In Proxmox no entry expires.
-  const program =
-    isProxmox(model) && !changes.some((each) => each.op === 'grant' && each.expires) ? 'pveum' : 'permtree';
+  const program = systemOf(model).programFor?.(changes) ?? 'permtree';
   const entries = changes.filter((change): change is EntryChange => change.op === 'grant' || change.op === 'revoke');
   const others = changes.filter((change) => change.op !== 'grant' && change.op !== 'revoke');
   return [...others.map(wordsOf), ...aclWords(entries)].map((words) => shellLine([program, ...words]));

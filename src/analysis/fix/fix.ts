@@ -7,8 +7,9 @@ import type { Context } from '../../engine/policies/policy.js';
 import { hasExpired } from '../../engine/state/callers.js';
 import type { State } from '../../engine/state/state.js';
 import type { Missing } from '../../expression/decision.js';
+import type { Proposal } from '../../models/finding.js';
 import type { Difference } from '../compare/comparison.js';
-import { commandsFor, type Proposal } from './commands.js';
+import { commandsFor } from './commands.js';
 import { Planner } from './planner.js';
 import { tryOut } from './trial.js';
 

@@ -6,7 +6,8 @@
 import { levelsOf } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import { type ExplainedEntry, traceEntries } from '../../engine/trace.js';
-import type { EntryChange, Proposal } from './commands.js';
+import type { Proposal } from '../../models/finding.js';
+import type { EntryChange } from './commands.js';
 import { isIncomplete } from './cost.js';
 import { RoleChooser } from './roles.js';
 

@@ -3,10 +3,10 @@ import type { Context } from '../../engine/policies/policy.js';
 import { holdersOf } from '../../engine/reach/landmarks.js';
 import type { State } from '../../engine/state/state.js';
 import type { Missing } from '../../expression/decision.js';
+import type { Proposal } from '../../models/finding.js';
 import { Atlas, type Route } from '../compare/atlas.js';
 import { Comparison, type Difference, type Survey, survey } from '../compare/comparison.js';
 import { Holdings } from '../compare/holdings.js';
-import type { Proposal } from './commands.js';
 import { isIncomplete } from './cost.js';
 
 /** What a caller asks for. It is left out of the differences, which then tell what else happens. */

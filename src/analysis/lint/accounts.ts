@@ -3,7 +3,7 @@
 import { userOfToken } from '../../engine/names.js';
 import { hasExpired } from '../../engine/state/callers.js';
 import type { State } from '../../engine/state/state.js';
-import type { Report } from './finding.js';
+import type { Report } from '../../models/finding.js';
 
 export function* lintAccounts(state: State): Iterable<Report> {
   for (const account of [...state.users.records(), ...state.tokens.records()]) {

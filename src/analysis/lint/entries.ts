@@ -2,17 +2,14 @@
 
 import { sorted } from '../../base/order.js';
 import { formatSeconds } from '../../base/time.js';
+import { type Cell, relevant, underneath } from '../../engine/cell.js';
 import { permissions } from '../../engine/listing.js';
 import { isGroup, userOfToken } from '../../engine/names.js';
 import { entryOf } from '../../engine/state/entries.js';
 import type { Grant } from '../../engine/state/role-sets.js';
 import type { State } from '../../engine/state/state.js';
 import type { Subject } from '../../engine/state/subjects.js';
-import { isProxmox } from '../../models/proxmox/model.js';
-import { likelyPath } from '../../models/proxmox/rules.js';
-import type { Proposal } from '../fix/commands.js';
-import { type Cell, relevant, underneath } from './cell.js';
-import type { Report } from './finding.js';
+import type { Proposal, Report } from '../../models/finding.js';
 import { withoutEffect } from './no-effect.js';
 
 export function* lintEntries(state: State): Iterable<Report> {
@@ -51,7 +48,7 @@ function unknownPath(state: State, cell: Cell): Report[] | undefined {
   const subject = cell.subject.name;
   const problem = state.rules.newPathProblem(path);
   if (problem === undefined) return undefined;
-  const meant = isProxmox(state.model) ? likelyPath(path) : undefined;
+  const meant = state.rules.likelyPath(path);
   const there = { ...cell, path: meant ?? path };
   const isFirstThere = meant !== undefined && state.entries.grantsOn(meant, cell.subject).length === 0;
   const kept = isFirstThere

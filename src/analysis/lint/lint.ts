@@ -4,15 +4,12 @@ import { byTreeOrder } from '../../engine/path.js';
 import { shownPath } from '../../engine/shown-path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
-import { isProxmox } from '../../models/proxmox/model.js';
-import { type Statement, statementsOf } from '../../models/proxmox/user-cfg/statements.js';
+import type { Finding, Report, Site } from '../../models/finding.js';
+import { DEFAULT_SYSTEM, systemOf } from '../../models/table.js';
 import type { ExplainOptions } from '../explain.js';
 import { commandsFor } from '../fix/commands.js';
 import { lintAccounts, lintMentions } from './accounts.js';
 import { lintEntries, lintExpired } from './entries.js';
-import { lintEscalation } from './escalation.js';
-import { lineFinder, lintStatements, lintWarnings } from './file.js';
-import type { Finding, Report, Site } from './finding.js';
 
 /** What is unlikely to do what was meant. With `userCfg`, each finding has its line, and dropped text is found too. */
 export function lint(engine: Engine, options: ExplainOptions = {}): Finding[] {
@@ -26,27 +23,22 @@ export function lintWith(
   lineInDocument: (site: Site) => number | undefined,
 ): Finding[] {
   const state = stateOf(engine);
-  const statements = userCfg === undefined ? [] : statementsOf(userCfg);
-  const lineOf = userCfg === undefined ? lineInDocument : lineFinder(statements);
+  const { dropped = [], lineOf = lineInDocument } =
+    userCfg === undefined ? {} : DEFAULT_SYSTEM.file.lint(state, userCfg);
   const reports: Report[] = [
     ...lintAccounts(state),
     ...lintMentions(state),
     ...lintEntries(state),
     ...lintExpired(state),
-    ...(isProxmox(state.model) ? lintEscalation(state, context) : []),
+    ...(systemOf(state.model).lint?.(state, context) ?? []),
   ].map((report) => ({ ...report, line: lineOf(report.source ?? report) }));
-  return finished(state, [...reports, ...(userCfg === undefined ? [] : droppedFrom(state, userCfg, statements))]);
+  return finished(state, [...reports, ...dropped]);
 }
 
 /** Only the findings about text that is not in the config. */
 export function lintDropped(engine: Engine, userCfg: string): Finding[] {
   const state = stateOf(engine);
-  return finished(state, droppedFrom(state, userCfg, statementsOf(userCfg)));
-}
-
-function droppedFrom(state: State, userCfg: string | Uint8Array, statements: readonly Statement[]): Report[] {
-  const dropped = [...lintStatements(state, statements)];
-  return [...dropped, ...lintWarnings(state, userCfg, new Set(dropped.map(({ line }) => line)))];
+  return finished(state, DEFAULT_SYSTEM.file.lint(state, userCfg).dropped);
 }
 
 function finished({ model }: State, reports: Report[]): Finding[] {

@@ -4,11 +4,11 @@ import type { Command } from 'commander';
 import { deleteAcl, listAcl, modifyAcl } from '../../admin/acl.js';
 import { addGroup, deleteGroup, listGroups, modifyGroup } from '../../admin/groups.js';
 import { addPool, deletePool, listPools, modifyPool } from '../../admin/pools.js';
-import { listRealms } from '../../admin/realms.js';
 import { addRole, deleteRole, listRoles, modifyRole } from '../../admin/roles.js';
 import { addToken, deleteToken, listTokens, modifyToken } from '../../admin/tokens.js';
 import { addUser, deleteUser, listUsers, modifyUser, setPassword } from '../../admin/users.js';
 import type { Invocation } from '../invocation.js';
+import { REALM } from '../pveum.js';
 import { addOperation, type Form } from './operation.js';
 
 const USER_COLUMNS =
@@ -49,7 +49,6 @@ const ACL: readonly Form[] = [
   ['delete <path>', 'revoke roles on a path', deleteAcl],
   ['list', 'list the entries', listAcl, 'path roleid type ugid propagate expire?'],
 ];
-const REALM: readonly Form[] = [['list', 'list the realms', listRealms, 'realm type comment tfa']];
 
 /** Returns the two groups that take further commands. */
 export function addAdministration(program: Command, invocation: Invocation): { user: Command; token: Command } {

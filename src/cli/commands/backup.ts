@@ -11,11 +11,7 @@ export function addBackup(program: Command, { streams }: Invocation): void {
     .action(async (file: string, _options, command: Command) => {
       const options = command.optsWithGlobals<StoreChoice>();
       const location = await sqliteFileOf(options, streams, 'back it up with `pg_dump`');
-      const revision = await (await import('../../store/backup/back-up.js')).backUp(
-        location,
-        file,
-        await modelOf(options),
-      );
+      const revision = await (await import('../../store/backup/back-up.js')).backUp(location, file, modelOf(options));
       streams.stdout.write(`Backed up revision ${revision} to ${printable(file)}.\n`);
     });
 
@@ -28,7 +24,7 @@ export function addBackup(program: Command, { streams }: Invocation): void {
       const options = command.optsWithGlobals<StoreChoice>();
       const location = await sqliteFileOf(options, streams, 'load what `pg_dump` wrote with `pg_restore` or `psql`');
       const { restore } = await import('../../store/backup/restore.js');
-      const { revision, kept } = await restore(location, file, await modelOf(options));
+      const { revision, kept } = await restore(location, file, modelOf(options));
       streams.stdout.write(`Restored revision ${revision} from ${printable(file)}.\n`);
       if (kept) streams.stdout.write(`What was there before is kept in ${printable(kept)}.\n`);
     });

@@ -2,9 +2,7 @@ import { type Command, Option } from 'commander';
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import type { Engine } from '../../engine.js';
-import { isProxmox } from '../../models/proxmox/model.js';
-import { ROOT } from '../../models/proxmox/rules.js';
-import { formatUserCfg } from '../../models/proxmox/user-cfg/format.js';
+import { systemOf } from '../../models/table.js';
 import { type Invocation, type Streams, warn } from '../invocation.js';
 import { openSource } from '../source.js';
 
@@ -30,13 +28,15 @@ export function addExport(program: Command, { streams }: Invocation): void {
 function asUserCfg(engine: Engine, streams: Streams): string {
   try {
     const { model } = engine;
-    if (!isProxmox(model))
-      throw new PermtreeError('invalid-config', `user.cfg cannot hold the model ${quote(model.name)}`);
+    const { file } = systemOf(model);
+    if (!file) throw new PermtreeError('invalid-config', `user.cfg cannot hold the model ${quote(model.name)}`);
     const config = engine.toConfig();
-    const text = formatUserCfg(config);
-    if (config.entries.some(({ subject }) => subject === ROOT)) {
-      warn(streams, [`the entries of ${ROOT} have no effect, and are left out as Proxmox leaves them out`]);
-    }
+    const text = file.format(config);
+    const idle = model.superusers.filter((user) => config.entries.some(({ subject }) => subject === user));
+    warn(
+      streams,
+      idle.map((user) => `the entries of ${user} have no effect, and are left out as Proxmox leaves them out`),
+    );
     return text;
   } catch (error) {
     if (!(error instanceof PermtreeError)) throw error;

@@ -5,8 +5,7 @@ import { conflict } from '../../engine/changes/require.js';
 import type { Model } from '../../engine/model.js';
 import type { State } from '../../engine/state/state.js';
 import { stateOf } from '../../engine.js';
-import { isProxmox } from '../../models/proxmox/model.js';
-import { parseTokenCfg } from '../../models/proxmox/token-cfg.js';
+import { DEFAULT_SYSTEM, systemOf } from '../../models/table.js';
 import type { Draft, Replacement } from '../../store/draft.js';
 import type { LiveStore } from '../../store/live-store.js';
 import { flagOption } from '../flags.js';
@@ -47,7 +46,7 @@ async function importFiles(files: readonly string[], options: ImportOptions, str
     report('opening the store');
     await withStore(location, { create: false }, async (store) => {
       const { model } = store.engine;
-      await commit(store, await read(isProxmox(model) ? model : undefined));
+      await commit(store, await read(systemOf(model).file ? model : undefined));
     });
   } catch (error) {
     if (!hasCode(error, 'no-store')) throw error;
@@ -85,7 +84,7 @@ async function commitTo(store: LiveStore, draft: Import, mayReplace: boolean, st
 }
 
 async function readHashes(file: string, { tokens }: State, streams: Streams): Promise<Map<string, string>> {
-  const secrets = [...(await parseInput(file, streams, parseTokenCfg))];
+  const secrets = [...(await parseInput(file, streams, DEFAULT_SYSTEM.file.parseSecrets))];
   const strangers = secrets.filter(([token]) => !tokens.has(token));
   warn(
     streams,

@@ -4,7 +4,7 @@ import { asking, type Who } from '../../engine/described.js';
 import { hasPolicies } from '../../engine/policies/decide.js';
 import { labelOf } from '../../engine/shown-path.js';
 import { type Engine, stateOf } from '../../engine.js';
-import { ROOT } from '../../models/proxmox/rules.js';
+import { DEFAULT_MODEL } from '../../models/table.js';
 import type { Invocation } from '../invocation.js';
 import { addTableOptions, print, styleOf } from '../output/format.js';
 import { formatTable, type Style } from '../output/table.js';
@@ -15,7 +15,9 @@ const PATH_OPTION = ['--path <path>', 'show only this path'] as const;
 
 /** `user permissions` and `user token permissions`. */
 export function addPermissions(user: Command, token: Command, invocation: Invocation): void {
-  addTableOptions(addGroupsOption(user.command('permissions').argument('[userid]', 'the user', ROOT)))
+  addTableOptions(
+    addGroupsOption(user.command('permissions').argument('[userid]', 'the user', DEFAULT_MODEL.superusers[0])),
+  )
     .description('show the privileges of a user, path by path')
     .option(...PATH_OPTION)
     .action((userid: string, _options, command: Command) => show(userid, command, invocation));

@@ -4,7 +4,6 @@ import { open, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { checkAssertions, type Outcome } from '../../analysis/assertions.js';
 import { diff } from '../../analysis/diff.js';
-import type { Finding } from '../../analysis/lint/finding.js';
 import { lintWith } from '../../analysis/lint/lint.js';
 import { callLines } from '../../analysis/text/calls.js';
 import { diagnosisLines } from '../../analysis/text/diagnosis.js';
@@ -12,7 +11,8 @@ import { diffLines } from '../../analysis/text/differences.js';
 import { indented, labelled, page } from '../../analysis/text/layout.js';
 import { quote } from '../../base/quote.js';
 import { Engine } from '../../engine.js';
-import { proxmox, proxmox8 } from '../../models/proxmox/model.js';
+import type { Finding } from '../../models/finding.js';
+import { RELEASES, systemOf } from '../../models/table.js';
 import { contextOf } from '../context.js';
 import { inputName, parseInput, requireOneFromStdin } from '../input.js';
 import { misuse, type Streams } from '../invocation.js';
@@ -62,7 +62,7 @@ async function twoEngines(
     throw misuse('with two to compare, leave out --config and --store');
   requireOneFromStdin([...names, ...(options.config ?? [])]);
   const { engine } = await readSource(second === undefined ? options : await choiceOf(first, options), streams);
-  const release = engine.model === proxmox8 ? proxmox8 : undefined;
+  const release = systemOf(engine.model).file && engine.model;
   return [engine, (await readSource({ ...(await choiceOf(second ?? first, options)), release }, streams)).engine];
 }
 
@@ -75,19 +75,19 @@ async function acrossReleases(
   const [first, second] = names;
   if (options.pve) throw misuse('--upgrade sets the releases, so leave out --pve');
   const { engine } = await readSource(
-    { ...(first === undefined ? options : await choiceOf(first, options)), release: proxmox8 },
+    { ...(first === undefined ? options : await choiceOf(first, options)), release: RELEASES[8] },
     streams,
   );
-  if (engine.model !== proxmox8)
+  if (engine.model !== RELEASES[8])
     throw misuse(`--upgrade starts from PVE 8, but this has the model ${quote(engine.model.name)}`);
   if (second !== undefined) return [engine, (await readSource(await choiceOf(second, options), streams)).engine];
   const config = engine.toConfig();
-  const known: readonly string[] = proxmox.privileges;
+  const known: readonly string[] = RELEASES[9].privileges;
   const roles = config.roles.map(({ id, privileges }) => ({
     id,
     privileges: privileges.filter((each) => known.includes(each)),
   }));
-  return [engine, new Engine<string>(proxmox, { ...config, roles })];
+  return [engine, new Engine<string>(RELEASES[9], { ...config, roles })];
 }
 
 /** A name may be a store, a file, or a folder that holds the files of one export. */

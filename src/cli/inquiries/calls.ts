@@ -8,7 +8,7 @@ import { callLines, scriptLines } from '../../analysis/text/calls.js';
 import { columns, page } from '../../analysis/text/layout.js';
 import { hasCode } from '../../base/errors.js';
 import { Engine } from '../../engine.js';
-import { proxmox } from '../../models/proxmox/model.js';
+import { DEFAULT_MODEL } from '../../models/table.js';
 import { contextOf } from '../context.js';
 import { requireOneFromStdin } from '../input.js';
 import type { Streams } from '../invocation.js';
@@ -80,6 +80,6 @@ async function engineOrEmpty(command: Command, streams: Streams): Promise<Engine
     return (await openSource(command, streams)).engine;
   } catch (error) {
     if (!hasCode(error, 'no-store') || options.store !== undefined || options.policies) throw error;
-    return new Engine((await modelOf(options)) ?? proxmox);
+    return new Engine(modelOf(options) ?? DEFAULT_MODEL);
   }
 }

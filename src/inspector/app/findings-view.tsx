@@ -1,9 +1,9 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { Finding } from '../../analysis/lint/finding.js';
 import { append } from '../../base/multimap.js';
 import { shownPath } from '../../engine/shown-path.js';
 import { hasExpired } from '../../engine/state/callers.js';
+import type { Finding } from '../../models/finding.js';
 import { Commands } from './commands.js';
 import { Name } from './name.js';
 import { Paged } from './paged.js';

@@ -3,8 +3,7 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import { decodeFile } from '../../base/decode.js';
 import { PermtreeError } from '../../base/errors.js';
 import { Engine } from '../../engine.js';
-import { proxmox, proxmox8 } from '../../models/proxmox/model.js';
-import { parseUserCfg } from '../../models/proxmox/user-cfg/parse.js';
+import { DEFAULT_SYSTEM, RELEASES } from '../../models/table.js';
 import { attempt, Problem } from './problem.js';
 import { World } from './world.js';
 
@@ -18,11 +17,11 @@ export function Opener({ onOpen }: { onOpen: (world: World) => void }): JSX.Elem
   const pasted = useRef<HTMLTextAreaElement>(null);
 
   async function open(title: string, input: string | Uint8Array): Promise<void> {
-    const model = release.current?.value === '8' ? proxmox8 : proxmox;
+    const model = RELEASES[release.current?.value === '8' ? 8 : 9];
     const { value: opening, problem: cause } = attempt(() => {
       const userCfg = decodeFile(input);
       if (userCfg.trim() === '') throw new PermtreeError('invalid-file', 'it is empty');
-      return World.of(new Engine<string>(model, parseUserCfg(userCfg, { model }).config), { title, userCfg });
+      return World.of(new Engine<string>(model, DEFAULT_SYSTEM.file.parse(userCfg, model).config), { title, userCfg });
     });
     setProblem(cause && `${title}: ${cause}`);
     if (opening) onOpen(await opening);

@@ -1,6 +1,5 @@
 import { asStored } from '../../analysis/as-stored.js';
 import { Atlas } from '../../analysis/compare/atlas.js';
-import type { Finding } from '../../analysis/lint/finding.js';
 import { lint } from '../../analysis/lint/lint.js';
 import { append } from '../../base/multimap.js';
 import { sorted } from '../../base/order.js';
@@ -8,11 +7,11 @@ import { textOf } from '../../base/segment.js';
 import type { Who } from '../../engine/described.js';
 import { knownPaths } from '../../engine/listing.js';
 import { invalidPath, levelsOf, parentOf } from '../../engine/path.js';
-import { typedPath } from '../../engine/shown-path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
-import type { Spelling } from '../../models/importer.js';
-import { spellingFor } from '../../models/spellings.js';
+import type { Finding } from '../../models/finding.js';
+import type { Names } from '../../models/names.js';
+import { namesOf } from '../../models/naming.js';
 
 interface Origin {
   readonly title: string;
@@ -35,7 +34,7 @@ export class World {
   readonly callers: readonly string[];
   readonly paths: ReadonlySet<string>;
   readonly #dropped: readonly Finding[];
-  readonly #spelling: Spelling;
+  readonly #spelling: Names;
   readonly #children = new Map<string | undefined, string[]>();
   /** In Unix seconds, when the next entry, user or token expires. */
   readonly #until: number;
@@ -43,10 +42,10 @@ export class World {
   #findings: Finding[] | undefined;
 
   static async of(engine: Engine, origin: Origin): Promise<World> {
-    return new World(engine, origin, await spellingFor(engine));
+    return new World(engine, origin, namesOf(engine));
   }
 
-  private constructor(engine: Engine, { title, userCfg, dropped = [] }: Origin, spelling: Spelling) {
+  private constructor(engine: Engine, { title, userCfg, dropped = [] }: Origin, spelling: Names) {
     const now = Date.now() / 1000;
     this.engine = engine;
     this.state = stateOf(engine);
@@ -78,7 +77,7 @@ export class World {
   pathOf(typed: string): string {
     if (this.paths.has(typed)) return typed;
     const { rules } = this.state;
-    const spelled = this.#spelling.pathOf?.(typed) ?? typedPath(rules, typed);
+    const spelled = this.#spelling.pathOf(typed);
     const malformed = rules.paths.problem(spelled);
     if (malformed !== undefined) throw invalidPath(typed, malformed);
     const path = rules.paths.checked(spelled);

@@ -1,4 +1,5 @@
-import { defineModel, type Model } from '../../engine/model.js';
+import { defineModelWith, type Model } from '../../engine/model.js';
+import { OPEN_RULES } from '../../engine/rules.js';
 import { LEVELS, type Level, RIGHTS, type Right } from './catalog.js';
 import { lettersOf, levelsOf } from './mode.js';
 
@@ -11,7 +12,7 @@ export const exempt = (level: Level): OpenNebulaPrivilege => `${level}.exempt`;
 const withTwins = (levels: readonly Level[]): OpenNebulaPrivilege[] => [...levels, ...levels.map(exempt)];
 
 /** The engine's model of OpenNebula. Rules give the roles named after rights, and modes those named like `um-`. */
-export const opennebula: Model<OpenNebulaPrivilege> = defineModel<OpenNebulaPrivilege>({
+export const opennebula: Model<OpenNebulaPrivilege> = defineModelWith<OpenNebulaPrivilege>(OPEN_RULES, {
   name: 'opennebula',
   inheritance: 'cumulative',
   privileges: [...RIGHTS, ...LEVELS.map(exempt), 'ONEADMIN'],

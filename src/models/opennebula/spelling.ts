@@ -1,13 +1,13 @@
 import { invalidPath, segmentsOf } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
-import type { Spelling } from '../importer.js';
+import type { Names } from '../names.js';
 import { onlyUser } from '../records.js';
-import { OBJECT_TYPES, type ObjectType, TYPE_OF_ELEMENT } from './catalog.js';
+import { type ObjectType, requireType, TYPE_OF_ELEMENT } from './catalog.js';
 
 /** A user goes by id or by name, which is their `firstName`, and an id comes first. An object goes by id. */
-export function spellingOf(engine: Engine): Spelling {
-  return { subjectOf: (typed) => subjectOf(stateOf(engine), typed), pathOf };
+export function spellingOf(engine: Engine): Partial<Names> {
+  return { subjectOf: (typed) => subjectOf(stateOf(engine), typed), pathOf, resourceAt };
 }
 
 /** `#7` is `7`. */
@@ -27,10 +27,18 @@ function subjectOf({ callers, users }: State, typed: string): string {
 function pathOf(typed: string): string {
   const [name = '', ...below] = segmentsOf(typed);
   const type = TYPE_OF_ELEMENT.get(name.toUpperCase()) ?? (name.toUpperCase() as ObjectType);
-  if (!OBJECT_TYPES.has(type)) return typed;
+  if (name === '' || name === 'acl') return typed;
+  // `/VMS/7` would inherit from `/`, and miss the lock on `/VM/7`.
+  requireType(type);
   if (below.length === 0) return `/${type}`;
   // A path below an object would inherit its rights, but not its lock.
   const [, id] = /^#?(\d+)$/.exec(below.join('/')) ?? [];
   if (id === undefined) throw invalidPath(typed, `expected /${type} or /${type}/ID`);
   return `/${type}/${Number(id)}`;
+}
+
+function resourceAt(type: string, path: string): string | undefined {
+  const [, name = '', id] = /^\/([^/]+)\/(.+)$/.exec(path) ?? [];
+  const sought = type.toUpperCase();
+  return name === (TYPE_OF_ELEMENT.get(sought) ?? sought) ? id : undefined;
 }

@@ -4,23 +4,29 @@ import type { User } from '../../engine/config.js';
 import { invalidPath, normalForm, segmentsOf } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
-import type { Spelling } from '../importer.js';
+import type { Names } from '../names.js';
 import { onlyUser } from '../records.js';
-import { objectPath, SYSTEM_PATH } from './paths.js';
+import { objectIdOf, objectPath, SYSTEM_PATH } from './paths.js';
 
 /**
  * A user goes by id, by UUID, which is their `comment`, or by name with or without its domain. An object goes by id,
  * because a config has no place for its name.
  */
-export function spellingOf(engine: Engine): Spelling {
+export function spellingOf(engine: Engine): Partial<Names> {
+  function pathOf(typed: string): string {
+    const path = typedPath(typed);
+    if (isKnown(stateOf(engine), normalForm(path))) return path;
+    // Taken for an id, a name would miss the denies on its object, and a deny on it would match nothing.
+    throw new PermtreeError('unknown-object', `unknown object ${quote(typed)}; names are not kept, so give the id`);
+  }
   return {
     subjectOf: (typed) => subjectOf(stateOf(engine), typed),
-    pathOf(typed) {
-      const path = typedPath(typed);
-      if (isKnown(stateOf(engine), normalForm(path))) return path;
-      // Taken for an id, a name would miss the denies on its object, and a deny on it would match nothing.
-      throw new PermtreeError('unknown-object', `unknown object ${quote(typed)}; names are not kept, so give the id`);
+    pathOf,
+    pathOfResource(type, id) {
+      if (type === 'object') return pathOf(objectPath(id));
+      throw new PermtreeError('unknown-object', `the type is 'object' or 'path', not ${quote(type)}`);
     },
+    resourceAt: (type, path) => (type === 'object' && path !== '/' ? objectIdOf(path.slice(1)) : undefined),
   };
 }
 

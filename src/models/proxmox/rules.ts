@@ -61,7 +61,9 @@ export const PROXMOX_RULES: Rules = {
   paths: ANY_PATHS,
   nameProblem,
   newNameProblem,
+  newNameDoubt,
   newPathProblem,
+  likelyPath,
   isLeaf: (path) => LEAF.test(path),
   matters,
   objectOfPool: poolPath,
@@ -107,6 +109,11 @@ function newNameProblem(kind: NameKind, name: string): string | undefined {
   return kind === 'pool' && !/^[A-Za-z]/.test(name) ? 'it must start with a letter' : undefined;
 }
 
+function newNameDoubt(kind: NameKind, name: string): string | undefined {
+  if (kind !== 'role' || !/^PVE/i.test(name)) return undefined;
+  return `Proxmox VE 9 keeps names that start with PVE for its own roles, and would refuse ${quote(name)}`;
+}
+
 function matters(privilege: string, path: string): boolean {
   const families = FAMILIES.get(path.split('/', 2)[1] ?? '');
   return !families || privilege === 'Permissions.Modify' || families.includes(privilege.split('.', 1)[0] ?? '');
@@ -137,7 +144,7 @@ function newPathProblem(path: string): string | undefined {
 }
 
 /** The known path that an unknown one is most likely a misspelling of. */
-export function likelyPath(path: string): string | undefined {
+function likelyPath(path: string): string | undefined {
   const segments = segmentsOf(path);
   const respelt = segments.flatMap((segment, depth) => {
     const meant = nearMiss(

@@ -2,11 +2,11 @@ import { within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { segmentsOf } from '../../engine/path.js';
 import type { Engine } from '../../engine.js';
-import type { Spelling } from '../importer.js';
+import type { Names } from '../names.js';
 import { pathOf } from './scope.js';
 
 /** Users go by their names in the engine already, and a path is spelled alike in every cloud. */
-export function spellingOf(_engine: Engine): Spelling {
+export function spellingOf(_engine: Engine): Partial<Names> {
   return { pathOf: typedPath };
 }
 

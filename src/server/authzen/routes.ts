@@ -15,7 +15,7 @@ import { Searches } from './search.js';
 
 export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
   const { store, metrics, options } = site;
-  const resources = await resourcesOf(store.engine);
+  const resources = resourcesOf(store.engine);
   const searches = new Searches(store.replica, resources);
   const { requireMayAsk, mayAskAboutAll } = auditorOf(site);
   // An unknown member is ignored, also one named `__proto__`: no handler merges a body into anything.

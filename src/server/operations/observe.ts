@@ -1,9 +1,8 @@
 import type { FastifyInstance } from 'fastify';
-import { PROXMOX_BASE_PATH } from '../../api-spec/api-spec.js';
-import type { Metrics } from './metrics.js';
+import type { Site } from '../site.js';
 
 /** Counts and logs each request. No line has a query, header, body or refused name: each may hold a secret. */
-export function observeRequests(app: FastifyInstance, metrics: Metrics): void {
+export function observeRequests(app: FastifyInstance, { metrics, protocol }: Site): void {
   const logsReads = ['debug', 'trace'].includes(app.log.level);
   app.addHook('onResponse', (request, reply, done) => {
     const { method, url } = request;
@@ -11,7 +10,7 @@ export function observeRequests(app: FastifyInstance, metrics: Metrics): void {
     const route = request.routeOptions.url ?? 'unknown';
     metrics.durations.add(method, route, status, elapsedTime / 1000);
 
-    const isOfNote = status >= 400 || (method !== 'GET' && url.startsWith(PROXMOX_BASE_PATH));
+    const isOfNote = status >= 400 || (method !== 'GET' && url.startsWith(protocol.basePath));
     if (isOfNote || logsReads) {
       const { id: reqId, caller, ip, params } = request;
       const line = {

@@ -1,11 +1,11 @@
 // The OpenAPI document, from what the server itself runs on: the specs, the operations and the AuthZEN schemas.
 
-import type { Parameter } from '../../admin/parameters.js';
+import type { Parameter, Parameters } from '../../admin/parameters.js';
 import { type Endpoint, pathParameters } from '../../api-spec/api-spec.js';
 import { packageVersion } from '../../base/version.js';
 import { SCHEMAS } from '../authzen/messages.js';
 import { MIN_REVISION, REVISION } from '../headers.js';
-import { parametersOf } from '../proxmox/routes.js';
+import type { Site } from '../site.js';
 
 const JSON_TYPE = 'application/json';
 const FORM_TYPE = 'application/x-www-form-urlencoded';
@@ -42,10 +42,13 @@ const FAILURE = {
   content: { [JSON_TYPE]: { schema: { type: 'object', properties: { message: TYPES.text } } } },
 };
 
-export function openApiOf(endpoints: readonly Endpoint[]): object {
+export function openApiOf({ endpoints, protocol }: Site): object {
   const paths: Record<string, object> = {};
   for (const endpoint of endpoints) {
-    paths[endpoint.path] = { ...paths[endpoint.path], [endpoint.method.toLowerCase()]: describe(endpoint) };
+    paths[endpoint.path] = {
+      ...paths[endpoint.path],
+      [endpoint.method.toLowerCase()]: describe(endpoint, protocol.parametersOf(endpoint)),
+    };
   }
   return {
     openapi: '3.1.0',
@@ -55,11 +58,10 @@ export function openApiOf(endpoints: readonly Endpoint[]): object {
   };
 }
 
-function describe(endpoint: Endpoint): object {
+function describe(endpoint: Endpoint, taken: Parameters | undefined): object {
   const { method, path, summary, permissions } = endpoint;
-  const proxmox = parametersOf(endpoint);
   const inPath = pathParameters(path);
-  const all = Object.entries(proxmox ?? {});
+  const all = Object.entries(taken ?? {});
   const inBody = ['POST', 'PUT'].includes(method) ? all.filter(([name]) => !inPath.includes(name)) : [];
   const inUrl = all
     .filter((pair) => !inBody.includes(pair))
@@ -69,7 +71,7 @@ function describe(endpoint: Endpoint): object {
       required: !parameter.optional,
       schema: schemaOf(parameter),
     }));
-  const { body = inBody[0] && bodyOf(inBody), reply = proxmox && { type: 'object', properties: { data: {} } } } =
+  const { body = inBody[0] && bodyOf(inBody), reply = taken && { type: 'object', properties: { data: {} } } } =
     SCHEMAS[path] ?? {};
   const schemes = permissions.allowtoken === false ? ['ticket'] : Object.keys(SECURITY_SCHEMES);
   return {
@@ -79,7 +81,7 @@ function describe(endpoint: Endpoint): object {
     security: permissions.user === 'world' ? [] : schemes.map((scheme) => ({ [scheme]: [] })),
     parameters: [...inUrl, DEMAND],
     requestBody: body && {
-      content: { [JSON_TYPE]: { schema: body }, ...(proxmox && { [FORM_TYPE]: { schema: body } }) },
+      content: { [JSON_TYPE]: { schema: body }, ...(taken && { [FORM_TYPE]: { schema: body } }) },
     },
     responses: {
       200: { description: 'Success', headers: HEADERS, content: reply && { [JSON_TYPE]: { schema: reply } } },

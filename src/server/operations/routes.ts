@@ -1,10 +1,10 @@
 import type { FastifyInstance } from 'fastify';
-import { isUpgradeOf } from '../../models/description.js';
+import { isUpgradeOf } from '../../engine/model-upgrades.js';
 import type { Site } from '../site.js';
 import { openApiOf } from './openapi.js';
 
 export async function operationsRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
-  const { store, metrics, endpoints } = site;
+  const { store, metrics } = site;
   const { model } = store.engine;
 
   app.get('/healthz', () => ({ status: 'alive' }));
@@ -17,5 +17,5 @@ export async function operationsRoutes(app: FastifyInstance, { site }: { site: S
     reply.code(status === 'ready' ? 200 : 503).send({ status, revision: store.revision });
   });
   app.get('/metrics', async (_request, reply) => reply.type(metrics.contentType).send(await metrics.render()));
-  app.get('/openapi.json', () => openApiOf(endpoints));
+  app.get('/openapi.json', () => openApiOf(site));
 }

@@ -1,5 +1,6 @@
 // Commits on someone's own authority. What they are told names nothing but what their own changes name.
 
+import { packagedSpec } from '../../api-spec/read.js';
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import type { Change } from '../../engine/change.js';
@@ -8,10 +9,9 @@ import { activeCaller } from '../../engine/check.js';
 import { asking, nameOf, type Who } from '../../engine/described.js';
 import type { Context } from '../../engine/policies/policy.js';
 import { type Engine, stateOf } from '../../engine.js';
-import { isProxmox } from '../../models/proxmox/model.js';
+import { systemOf } from '../../models/table.js';
 import { authorityProblem } from './authority.js';
 import { unbackedGain } from './gains.js';
-import { proxmoxProblem } from './proxmox.js';
 
 /** What a web framework's error handler makes of each code. Any other is the caller's own mistake, and a 400. */
 const STATUSES: Partial<Record<PermtreeError['code'], number>> = {
@@ -36,7 +36,8 @@ function problemWith(engine: Engine, who: Who, changes: readonly Change[], conte
   const state = stateOf(engine);
   if (asking(state, who, (name) => activeCaller(state, name)) === undefined)
     return 'they are unknown, disabled or expired';
-  if (isProxmox(engine.model)) return proxmoxProblem(engine, who, changes, context);
+  const { delegationProblem } = systemOf(engine.model);
+  if (delegationProblem) return delegationProblem({ engine, who, changes, context }, packagedSpec);
   const lack = authorityProblem(engine, who, changes, context);
   const privilege = lack === undefined ? unbackedGain(state, who, changes) : undefined;
   return privilege === undefined

@@ -2,7 +2,7 @@
 
 import type pg from 'pg';
 import { PermtreeError } from '../../base/errors.js';
-import type { SqlClient } from '../store.js';
+import type { SqlClient } from '../database.js';
 
 const SAVEPOINT = 'SAVEPOINT permtree_alongside';
 

@@ -1,8 +1,7 @@
 import pg from 'pg';
 import { Queue } from '../../base/queue.js';
-import type { Occasion, Transaction, Value } from '../database.js';
+import type { Occasion, SqlClient, Transaction, Value } from '../database.js';
 import { corrupt, unavailable, uncertain } from '../errors.js';
-import type { SqlClient } from '../store.js';
 import { causeOf, hangUp, rowsOf } from './client.js';
 import { type Dialer, STANDBY } from './dialer.js';
 import { lend } from './lend.js';

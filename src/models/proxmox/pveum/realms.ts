@@ -1,9 +1,9 @@
 // The two realms that every Proxmox host has. No other is kept, and these cannot be changed.
 
-import { quote } from '../base/quote.js';
-import { isProxmox } from '../models/proxmox/model.js';
-import { operation } from './operation.js';
-import { matching } from './parameters.js';
+import { operation } from '../../../admin/operation.js';
+import { matching } from '../../../admin/parameters.js';
+import { quote } from '../../../base/quote.js';
+import { isProxmox } from '../model.js';
 
 const REALMS = ['pam', 'pve'];
 const COMMENT = 'Passwords kept by permtree';

@@ -1,5 +1,12 @@
-import type { Change } from '../../engine/change.js';
-import type { Proposal } from '../fix/commands.js';
+import type { Change } from '../engine/change.js';
+
+/** The kinds of change that the analyses propose. */
+export type Proposal = Extract<
+  Change,
+  {
+    op: 'grant' | 'revoke' | 'addRole' | 'updateRole' | 'addUser' | 'updateUser' | 'addToken' | 'updateToken';
+  }
+>;
 
 /** Codes are stable. */
 type FindingCode =
@@ -43,4 +50,10 @@ export interface Report extends Omit<Finding, 'fix'> {
   readonly source?: Site;
   readonly advice: string;
   readonly changes?: readonly Proposal[];
+}
+
+/** Why an entry gives nothing. Without `advice`, revoking it changes nothing. */
+export interface Idleness {
+  readonly why: string;
+  readonly advice?: string;
 }

@@ -1,38 +1,47 @@
 import formbody from '@fastify/formbody';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { forbidden } from '../../admin/errors.js';
-import { ask, type Given, type Operation } from '../../admin/operation.js';
-import { type Parameters, readValues } from '../../admin/parameters.js';
-import { perform } from '../../admin/perform.js';
-import { type Endpoint, nameOf, PROXMOX_BASE_PATH } from '../../api-spec/api-spec.js';
-import { packagedSpec } from '../../api-spec/read.js';
-import type { Model } from '../../engine/model.js';
-import type { Context } from '../../engine/policies/policy.js';
-import { UNAUTHENTICATED } from '../../expression/decision.js';
-import { RequestError } from '../../fastify/request-error.js';
-import { isProxmox } from '../../models/proxmox/model.js';
-import { Refused } from '../refused.js';
-import { Passwords } from '../sign-in/passwords.js';
-import { type Issued, issueTicket } from '../sign-in/tickets.js';
-import type { Site } from '../site.js';
+import { forbidden } from '../../../admin/errors.js';
+import { ask, type Given, type Operation } from '../../../admin/operation.js';
+import { type Parameters, readValues } from '../../../admin/parameters.js';
+import { perform } from '../../../admin/perform.js';
+import { type Endpoint, nameOf, PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
+import { packagedSpec } from '../../../api-spec/read.js';
+import type { Model } from '../../../engine/model.js';
+import type { Context } from '../../../engine/policies/policy.js';
+import { UNAUTHENTICATED } from '../../../expression/decision.js';
+import { RequestError } from '../../../fastify/request-error.js';
+import { Refused } from '../../../server/refused.js';
+import { Passwords } from '../../../server/sign-in/passwords.js';
+import { type Issued, issueTicket } from '../../../server/sign-in/tickets.js';
+import type { Protocol, Site } from '../../../server/site.js';
+import { isProxmox } from '../model.js';
+import { callerOn } from './caller.js';
 import { gather } from './given.js';
 import { CONFIRMATION, OPERATIONS, SIGN_IN, SIGN_IN_PARAMETERS } from './operations.js';
 import { notImplemented } from './unserved.js';
-import { sendData } from './wire.js';
+import { sendData, sendProxmoxFailure } from './wire.js';
+
+/** `/api2/json`. */
+export const accessApi: Protocol = {
+  basePath: PROXMOX_BASE_PATH,
+  endpointsFor,
+  parametersOf,
+  routes,
+  sendFailure: sendProxmoxFailure,
+};
 
 /** The checks of these endpoints name Proxmox's privileges, so another model gets only the one for signing in. */
-export function proxmoxEndpoints(model: Model): Endpoint[] {
+function endpointsFor(model: Model): Endpoint[] {
   return packagedSpec('proxmox-access')
     .endpoints.filter((endpoint) => isProxmox(model) || nameOf(endpoint) === SIGN_IN)
     .map((endpoint) => ({ ...endpoint, path: PROXMOX_BASE_PATH + endpoint.path }));
 }
 
-/** Undefined for an endpoint that is not Proxmox's. */
-export function parametersOf(endpoint: Endpoint): Parameters | undefined {
+function parametersOf(endpoint: Endpoint): Parameters | undefined {
   return keyOf(endpoint) === SIGN_IN ? SIGN_IN_PARAMETERS : OPERATIONS[keyOf(endpoint)]?.parameters;
 }
 
-export async function proxmoxRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
+async function routes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
   await app.register(formbody);
   acceptEmptyJson(app);
   const passwords = new Passwords(site.store);
@@ -73,7 +82,7 @@ async function run(
   const given = request.query as Given;
   // No name is empty, so on an open endpoint a stranger is refused everything.
   const { subject = '', authority } = request.caller;
-  const caller = { subject, as: authority.as, context: contextOf(site, request) };
+  const caller = callerOn(store.engine, { subject, as: authority.as, context: contextOf(site, request) });
   const authorize = (): void => {
     const who = identities.stillHolds(request, subject) ? caller.as : undefined;
     const decision = store.engine.authorize(who, endpoint.permissions, given, caller.context);

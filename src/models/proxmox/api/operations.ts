@@ -1,18 +1,18 @@
 // The operation behind each endpoint of api-specs/proxmox-access.json.
 
-import { listAcl, modifyAcl } from '../../admin/acl.js';
-import { addGroup, deleteGroup, listGroups, modifyGroup, showGroup } from '../../admin/groups.js';
-import { type Operation, operation } from '../../admin/operation.js';
-import { optional, text } from '../../admin/parameters.js';
-import { showPermissions } from '../../admin/permissions.js';
-import { addPool, deletePool, listPools, modifyPool, showPool } from '../../admin/pools.js';
-import { listRealms, showRealm } from '../../admin/realms.js';
-import { addRole, deleteRole, listRoles, modifyRole, showRole } from '../../admin/roles.js';
-import { addToken, deleteToken, listTokens, modifyToken, showToken } from '../../admin/tokens.js';
-import { addUser, deleteUser, listUsers, modifyUser, setPassword, showUser } from '../../admin/users.js';
-import { LIMITS } from '../../base/limits.js';
-import { packageVersion } from '../../base/version.js';
-import { proxmox8 } from '../../models/proxmox/model.js';
+import { listAcl, modifyAcl } from '../../../admin/acl.js';
+import { addGroup, deleteGroup, listGroups, modifyGroup, showGroup } from '../../../admin/groups.js';
+import { type Operation, operation } from '../../../admin/operation.js';
+import { optional, text } from '../../../admin/parameters.js';
+import { addPool, deletePool, listPools, modifyPool, showPool } from '../../../admin/pools.js';
+import { addRole, deleteRole, listRoles, modifyRole, showRole } from '../../../admin/roles.js';
+import { addToken, deleteToken, listTokens, modifyToken, showToken } from '../../../admin/tokens.js';
+import { addUser, deleteUser, listUsers, modifyUser, setPassword, showUser } from '../../../admin/users.js';
+import { LIMITS } from '../../../base/limits.js';
+import { packageVersion } from '../../../base/version.js';
+import { proxmox8 } from '../model.js';
+import { listRealms, showRealm } from '../pveum/realms.js';
+import { showPermissions } from './permissions.js';
 
 export const SIGN_IN = 'POST /access/ticket';
 export const CONFIRMATION = 'confirmation-password';

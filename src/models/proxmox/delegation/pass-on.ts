@@ -1,11 +1,11 @@
 // Proxmox's rule for passing a role on, for the access API and for a store's `as` alike.
 
-import { quote } from '../../base/quote.js';
-import type { Entry } from '../../engine/config.js';
-import { asking, type Who } from '../../engine/described.js';
-import type { Context } from '../../engine/policies/policy.js';
-import { deadlinesIn, holdersOf } from '../../engine/reach/landmarks.js';
-import { type Engine, stateOf } from '../../engine.js';
+import { quote } from '../../../base/quote.js';
+import type { Entry } from '../../../engine/config.js';
+import { asking, type Who } from '../../../engine/described.js';
+import type { Context } from '../../../engine/policies/policy.js';
+import { deadlinesIn, holdersOf } from '../../../engine/reach/landmarks.js';
+import { type Engine, stateOf } from '../../../engine.js';
 
 /**
  * Why `who` may not add or remove the entry, in Proxmox's words. Without Permissions.Modify, a caller passes on only what

@@ -1,13 +1,13 @@
 // Who can raise their own rights through Proxmox's access API. Whoever holds everything on `/` has nothing to gain.
 
-import { activeCaller, can } from '../../engine/check.js';
-import { explain } from '../../engine/explain/explain.js';
-import { permissions } from '../../engine/listing.js';
-import type { Context } from '../../engine/policies/policy.js';
-import { holdersOf } from '../../engine/reach/landmarks.js';
-import type { State } from '../../engine/state/state.js';
-import { isSource } from '../standing.js';
-import type { Report } from './finding.js';
+import { activeCaller, can } from '../../../engine/check.js';
+import { explain } from '../../../engine/explain/explain.js';
+import { permissions } from '../../../engine/listing.js';
+import type { Context } from '../../../engine/policies/policy.js';
+import { holdersOf } from '../../../engine/reach/landmarks.js';
+import type { State } from '../../../engine/state/state.js';
+import { isSource } from '../../../engine/trace.js';
+import type { Report } from '../../finding.js';
 
 /** A privilege on a path, and what it lets its holder do. */
 interface Lever {

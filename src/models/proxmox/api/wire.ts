@@ -1,8 +1,8 @@
 // Proxmox's replies.
 
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { Failure } from '../refused.js';
-import { SAFE_METHODS } from '../sign-in/tickets.js';
+import type { Failure } from '../../../server/refused.js';
+import { SAFE_METHODS } from '../../../server/sign-in/tickets.js';
 
 /** The `proxmox-api` client takes no other spelling. Fastify would respell it, were the body not bytes. */
 const CONTENT_TYPE = 'application/json;charset=UTF-8';

@@ -1,11 +1,11 @@
 // A Proxmox call takes each parameter from its URL, its query or its body.
 
 import type { FastifyRequest } from 'fastify';
-import { badParameters } from '../../admin/errors.js';
-import type { Given } from '../../admin/operation.js';
-import type { Parameter, Parameters } from '../../admin/parameters.js';
-import { isRecord } from '../../base/shape.js';
-import { Refused } from '../refused.js';
+import { badParameters } from '../../../admin/errors.js';
+import type { Given } from '../../../admin/operation.js';
+import type { Parameter, Parameters } from '../../../admin/parameters.js';
+import { isRecord } from '../../../base/shape.js';
+import { Refused } from '../../../server/refused.js';
 
 /** The web interface adds this to defeat caches. */
 const IGNORED = '_dc';

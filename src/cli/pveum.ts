@@ -1,10 +1,16 @@
-// The commands of `pveum` that permtree leaves out. They are no commands here, so they take no abbreviation from one,
-// as `tfa` would take `user t` from `token`; and they are refused before their options are read.
+// The commands that only `pveum` has. All others serve every model.
 
 import type { Command } from 'commander';
-import { OUT_OF_SCOPE } from '../admin/realms.js';
+import { listRealms, OUT_OF_SCOPE } from '../models/proxmox/pveum/realms.js';
+import type { Form } from './commands/operation.js';
 import { misuse } from './invocation.js';
 
+export const REALM: readonly Form[] = [['list', 'list the realms', listRealms, 'realm type comment tfa']];
+
+/**
+ * Those that permtree leaves out. They are no commands here, so they take no abbreviation from one, as `tfa` would take
+ * `user t` from `token`; and they are refused before their options are read.
+ */
 const LEFT_OUT: readonly [parent: string, verbs: readonly string[], reason: string][] = [
   ['realm', ['add', 'delete', 'modify', 'sync'], OUT_OF_SCOPE.realms],
   ['user', ['tfa'], OUT_OF_SCOPE.secondFactors],

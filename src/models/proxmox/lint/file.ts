@@ -1,18 +1,26 @@
 // Findings that only the text of a user.cfg shows, because reading it drops them.
 
-import { append } from '../../base/multimap.js';
-import { didYouMean, nearMiss } from '../../base/near-miss.js';
-import { quote } from '../../base/quote.js';
-import { userOfToken } from '../../engine/names.js';
-import type { State } from '../../engine/state/state.js';
-import { parseUserCfg } from '../../models/proxmox/user-cfg/parse.js';
-import type { Statement } from '../../models/proxmox/user-cfg/statements.js';
-import type { Report, Site } from './finding.js';
+import { append } from '../../../base/multimap.js';
+import { didYouMean, nearMiss } from '../../../base/near-miss.js';
+import { quote } from '../../../base/quote.js';
+import { userOfToken } from '../../../engine/names.js';
+import type { State } from '../../../engine/state/state.js';
+import type { Report, Site } from '../../finding.js';
+import type { ConfigFile } from '../../system.js';
+import { parseUserCfg } from '../user-cfg/parse.js';
+import { type Statement, statementsOf } from '../user-cfg/statements.js';
 
 /** What PVE 9 offers in place of VM.Monitor, as far as reading goes. */
 const SUCCESSORS = new Map([['VM.Monitor', 'VM.GuestAgent.Audit']]);
 
-export function* lintStatements(state: State, statements: readonly Statement[]): Iterable<Report> {
+export const lintFile: ConfigFile['lint'] = (state, userCfg) => {
+  const statements = statementsOf(userCfg);
+  const lost = [...lintStatements(state, statements)];
+  const misread = lintWarnings(state, userCfg, new Set(lost.map(({ line }) => line)));
+  return { dropped: [...lost, ...misread], lineOf: lineFinder(statements) };
+};
+
+function* lintStatements(state: State, statements: readonly Statement[]): Iterable<Report> {
   for (const statement of statements) {
     const { line } = statement;
     if (statement.kind === 'role' && !state.isBuiltIn(statement.id)) {
@@ -47,7 +55,7 @@ export function* lintStatements(state: State, statements: readonly Statement[]):
 }
 
 /** The parser's other warnings, on the lines that no finding has. */
-export function lintWarnings(
+function lintWarnings(
   { model }: State,
   userCfg: string | Uint8Array,
   covered: ReadonlySet<number | undefined>,
@@ -101,7 +109,7 @@ function lostRole(
 }
 
 /** Finds the line that states a site. Of two, the later counts, as it does for the parser. */
-export function lineFinder(statements: readonly Statement[]): (site: Site) => number | undefined {
+function lineFinder(statements: readonly Statement[]): (site: Site) => number | undefined {
   const byKey = new Map<string, Statement[]>();
   for (const statement of statements)
     append(byKey, statement.kind === 'acl' ? statement.path : `${statement.kind} ${statement.id}`, statement);

@@ -1,7 +1,7 @@
-import { parentOf } from '../../engine/path.js';
-import type { Grant } from '../../engine/state/role-sets.js';
-import type { State } from '../../engine/state/state.js';
-import type { Subject } from '../../engine/state/subjects.js';
+import { parentOf } from './path.js';
+import type { Grant } from './state/role-sets.js';
+import type { State } from './state/state.js';
+import type { Subject } from './state/subjects.js';
 
 /** One subject's roles on one path. */
 export interface Cell {
@@ -33,4 +33,9 @@ export function underneath(
 /** The privileges of `role` that are ever checked on `path`. */
 export function relevant({ roles, rules }: State, role: string, path: string): string[] {
   return (roles.get(role)?.privileges ?? []).filter((privilege) => rules.matters(privilege, path));
+}
+
+/** Whether `grant` lasts as long as `other`. */
+export function lasts(grant: Grant, other: Grant): boolean {
+  return !grant.expires || (other.expires !== undefined && grant.expires >= other.expires);
 }

@@ -1,16 +1,14 @@
-// Under Proxmox, each change is judged as the call of the access API that would make it, after those before it.
+// Each change is judged as the call of the access API that would make it, after those before it.
 
-import { nameOf as nameOfEndpoint } from '../../api-spec/api-spec.js';
-import { packagedSpec } from '../../api-spec/read.js';
-import { located } from '../../base/errors.js';
-import type { Change } from '../../engine/change.js';
-import { applyChanges, rehearse } from '../../engine/changes/apply.js';
-import type { Who } from '../../engine/described.js';
-import { userOfToken } from '../../engine/names.js';
-import type { Context } from '../../engine/policies/policy.js';
-import { type Engine, stateOf } from '../../engine.js';
-import type { Params, Permissions } from '../../expression/expression.js';
-import { delegationProblem } from '../../models/proxmox/delegation.js';
+import { type ApiSpec, nameOf as nameOfEndpoint } from '../../../api-spec/api-spec.js';
+import { located } from '../../../base/errors.js';
+import type { Change } from '../../../engine/change.js';
+import { applyChanges, rehearse } from '../../../engine/changes/apply.js';
+import { userOfToken } from '../../../engine/names.js';
+import { stateOf } from '../../../engine.js';
+import type { Params, Permissions } from '../../../expression/expression.js';
+import type { Attempt } from '../../system.js';
+import { delegationProblem } from './pass-on.js';
 
 /** Without an endpoint, Proxmox has no such call, and only root@pam may make the change. */
 type Call = readonly [endpoint: string | undefined, params: Params];
@@ -21,11 +19,9 @@ const ACL = 'PUT /access/acl';
 
 let endpoints: Map<string | undefined, Permissions> | undefined;
 
-export function proxmoxProblem(
-  engine: Engine,
-  who: Who,
-  changes: readonly Change[],
-  context: Context | undefined,
+export function problemOfCalls(
+  { engine, who, changes, context }: Attempt,
+  packagedSpec: (name: string) => ApiSpec,
 ): string | undefined {
   endpoints ??= new Map(
     packagedSpec('proxmox-access').endpoints.map((each) => [nameOfEndpoint(each), each.permissions]),

@@ -1,0 +1,25 @@
+import { badParameters } from '../../../admin/errors.js';
+import { operation } from '../../../admin/operation.js';
+import { optional, text } from '../../../admin/parameters.js';
+import { isOwn, withNumericFlags } from '../../../admin/permissions.js';
+import { normalForm, pathProblem } from '../../../engine/path.js';
+import { ROOT } from '../rules.js';
+
+/** An unknown subject has none. */
+export const showPermissions = operation({
+  parameters: {
+    userid: optional(text('a user or token; by default the caller')),
+    path: optional(text('only this path')),
+  },
+  run(session, { userid, path }) {
+    const caller = session.caller?.subject ?? ROOT;
+    const subject = userid ?? caller;
+    if (!isOwn(session.state, subject, caller)) session.requireHeld('/access', 'Sys.Audit');
+    const { engine } = session;
+    const who = (subject === caller && session.caller?.as) || subject;
+    if (!path) return withNumericFlags(engine.effectivePermissions(who));
+    const problem = pathProblem(path);
+    if (problem !== undefined) throw badParameters({ name: 'path', problem });
+    return withNumericFlags({ [normalForm(path)]: engine.permissions(who, path) });
+  },
+});

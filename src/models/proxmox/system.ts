@@ -1,0 +1,36 @@
+import type { Model } from '../../engine/model.js';
+import type { ConfigFile, System } from '../system.js';
+import { problemOfCalls } from './delegation/calls.js';
+import { hintsFromFile, poolHints } from './hints.js';
+import { lintEscalation } from './lint/escalation.js';
+import { lintFile } from './lint/file.js';
+import { whyIdle } from './lint/idle.js';
+import { proxmox, proxmox8 } from './model.js';
+import { parseTokenCfg } from './token-cfg.js';
+import { formatUserCfg } from './user-cfg/format.js';
+import { parseUserCfg } from './user-cfg/parse.js';
+
+/** The engine's config is Proxmox's own, so it has no world beside it. `api/` and `pveum/` are its two front ends. */
+export const system: System & { readonly file: ConfigFile; readonly models: readonly [Model, Model] } = {
+  name: 'proxmox',
+  title: 'Proxmox VE',
+  models: [proxmox, proxmox8],
+  audit: {
+    path: '/access',
+    privilege: 'Sys.Audit',
+    people: ['Sys.Audit', 'User.Modify'].map((privilege) => ({ path: '/access/groups', privilege })),
+  },
+  file: {
+    parse: (text, model) => parseUserCfg(text, { model }),
+    format: formatUserCfg,
+    parseSecrets: parseTokenCfg,
+    hints: hintsFromFile,
+    lint: lintFile,
+  },
+  // In Proxmox no entry expires.
+  programFor: (changes) => (changes.some((each) => each.op === 'grant' && each.expires) ? undefined : 'pveum'),
+  hints: poolHints,
+  lint: lintEscalation,
+  whyIdle,
+  delegationProblem: problemOfCalls,
+};

@@ -1,0 +1,71 @@
+// What a system is. Each has a folder that implements this, and a line in `table.ts`. No other code asks which it has.
+
+import type { ApiSpec } from '../api-spec/api-spec.js';
+import type { Cell } from '../engine/cell.js';
+import type { Change } from '../engine/change.js';
+import type { Config } from '../engine/config.js';
+import type { Who } from '../engine/described.js';
+import type { Explanation } from '../engine/explain/explanation.js';
+import type { Model } from '../engine/model.js';
+import type { Context } from '../engine/policies/policy.js';
+import type { Grant } from '../engine/state/role-sets.js';
+import type { State } from '../engine/state/state.js';
+import type { Engine } from '../engine.js';
+import type { Idleness, Proposal, Report, Site } from './finding.js';
+import type { Importer } from './importer.js';
+import type { Names } from './names.js';
+
+/** Whatever a system leaves out is done the plain way, as for a model of one's own. */
+export interface System {
+  /** As `--model` takes it. */
+  readonly name: string;
+  /** As its makers write it. */
+  readonly title: string;
+  /** One for each release, the newest first. */
+  readonly models: readonly Model[];
+  /** What it takes to ask the server about others; and, if that is more, to see their names and comments. */
+  readonly audit?: Need & { readonly people?: readonly Need[] };
+
+  /** Reads its exports. It loads on demand, since the parsers are large. */
+  importer?(): Promise<{ importer: Importer }>;
+  /** For a system whose config is one file, and needs no translation. */
+  readonly file?: ConfigFile;
+  /** The names that a config shows by itself. */
+  namesIn?(engine: Engine): Partial<Names>;
+
+  /** The program that makes these changes, if it is not `permtree`. */
+  programFor?(changes: readonly Proposal[]): string | undefined;
+  /** Causes of a denial that the entries on the way do not show. */
+  hints?(state: State, denial: Explanation, context: Context | undefined): string[];
+  lint?(state: State, context: Context | undefined): Iterable<Report>;
+  /** Why an entry gives nothing, beyond the causes that hold in any model. */
+  whyIdle?(state: State, cell: Cell, grant: Grant): Idleness | undefined;
+  /** Why a delegate may not make some changes, if the system has rules of its own for that. */
+  delegationProblem?(attempt: Attempt, packagedSpec: (name: string) => ApiSpec): string | undefined;
+}
+
+interface Need {
+  readonly path: string;
+  readonly privilege: string;
+}
+
+export interface Attempt {
+  readonly engine: Engine;
+  readonly who: Who;
+  readonly changes: readonly Change[];
+  readonly context: Context | undefined;
+}
+
+type Text = string | Uint8Array;
+
+export interface ConfigFile {
+  parse(text: Text, model: Model): { config: Config; warnings: readonly { line: number; message: string }[] };
+  /** Throws if the file cannot hold `config`. */
+  format(config: Config): string;
+  /** The secrets of tokens, which are in a file of their own. */
+  parseSecrets(text: Text): Map<string, string>;
+  /** What the text gives the subject, or the roles on the way, and the system drops when it reads it. */
+  hints(state: State, subject: string, roles: readonly string[], text: Text): string[];
+  /** The findings that only the text shows, and the line of any other. */
+  lint(state: State, text: Text): { dropped: Report[]; lineOf(site: Site): number | undefined };
+}
