@@ -1,4 +1,5 @@
 import type { Change } from '../engine/change.js';
+import type { WorldChange } from './world-change.js';
 
 /** The kinds of change that the analyses propose. */
 export type Proposal = Extract<
@@ -22,6 +23,8 @@ type FindingCode =
   | 'self-escalation'
   | 'token-exceeds-user'
   | 'token-without-entries'
+  | 'too-open'
+  | 'unreachable'
   | 'unknown-path'
   | 'unknown-privilege'
   | 'unknown-role';
@@ -50,6 +53,8 @@ export interface Report extends Omit<Finding, 'fix'> {
   readonly source?: Site;
   readonly advice: string;
   readonly changes?: readonly Proposal[];
+  /** In place of `changes`, for a finding in a world: the system's own, and how its operators type them. */
+  readonly remedy?: { readonly changes: readonly WorldChange[]; readonly commands: readonly string[] };
 }
 
 /** Why an entry gives nothing. Without `advice`, revoking it changes nothing. */

@@ -1,14 +1,10 @@
-import { typedPath } from '../engine/shown-path.js';
 import { type Engine, stateOf } from '../engine.js';
-import type { Names } from './names.js';
+import { installationOf } from './installation.js';
+import { completeNames, type Names } from './names.js';
 import { systemOf } from './table.js';
 
-/** The names of whatever system `engine` belongs to. */
+/** The names of the world behind `engine`; or without one, those that its system finds in the config. */
 export function namesOf(engine: Engine): Names {
-  const { rules } = stateOf(engine);
-  return {
-    subjectOf: (typed) => typed,
-    pathOf: (typed) => typedPath(rules, typed),
-    ...systemOf(engine.model).namesIn?.(engine),
-  };
+  const state = stateOf(engine);
+  return completeNames(state, installationOf(state)?.names ?? systemOf(engine.model).namesIn?.(engine));
 }

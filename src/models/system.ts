@@ -13,7 +13,9 @@ import type { State } from '../engine/state/state.js';
 import type { Engine } from '../engine.js';
 import type { Idleness, Proposal, Report, Site } from './finding.js';
 import type { Importer } from './importer.js';
+import type { Installation } from './installation.js';
 import type { Names } from './names.js';
+import type { Request } from './requests.js';
 
 /** Whatever a system leaves out is done the plain way, as for a model of one's own. */
 export interface System {
@@ -28,10 +30,20 @@ export interface System {
 
   /** Reads its exports. It loads on demand, since the parsers are large. */
   importer?(): Promise<{ importer: Importer }>;
+  /** Translates a world, which is plain JSON in the system's own terms. `{}` is an empty one. Throws if it is unsound. */
+  open?(world: object): Installation;
   /** For a system whose config is one file, and needs no translation. */
   readonly file?: ConfigFile;
-  /** The names that a config shows by itself. */
+
+  /** For a config that comes without its world: the names that it shows by itself. */
   namesIn?(engine: Engine): Partial<Names>;
+  /**
+   * For such a config: whether only the world could tell what `request` does. A `verb` must do all that the system
+   * would. A `program` that commits the engine's changes means just those, so it is refused only a wrong allow.
+   */
+  needsWorld?(state: State, request: Request, by: 'verb' | 'program'): boolean;
+  /** Whether every grant also holds below its path. */
+  readonly alwaysInherits?: true;
 
   /** The program that makes these changes, if it is not `permtree`. */
   programFor?(changes: readonly Proposal[]): string | undefined;

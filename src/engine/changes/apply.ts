@@ -63,13 +63,29 @@ export function rehearse<T>(state: State, changes: readonly Change[], observe: (
   return state.rehearse(() => takeSteps(state, changes, 'new'), observe);
 }
 
+/** The changes that `batch` makes, by whatever way. */
+export function witness(state: State, batch: () => void): Change[] {
+  const [outer, made] = [state.witnessed, [] as Change[]];
+  state.witnessed = made;
+  try {
+    batch();
+  } finally {
+    state.witnessed = outer;
+  }
+  for (const change of outer ? made : []) outer?.push(change);
+  return made;
+}
+
 /** Throws unless each of `changes` has the fields of its `op`. */
 export function checkShapes(changes: readonly Change[]): void {
   forEachStep(changes, () => {});
 }
 
 function takeSteps(state: State, changes: readonly Change[], origin: Origin): void {
-  forEachStep(changes, ({ run }, change) => run(state, change, origin));
+  forEachStep(changes, ({ run }, change) => {
+    run(state, change, origin);
+    state.witnessed?.push(change);
+  });
 }
 
 function forEachStep(changes: readonly Change[], take: (step: Step<Change>, change: Change) => void): void {

@@ -6,7 +6,6 @@ import { invalidPath } from '../path.js';
 import { applies, isGranted, sideHolds } from '../policies/decide.js';
 import { matchPolicies, type Question } from '../policies/match.js';
 import type { Context } from '../policies/policy.js';
-import { shownPath } from '../shown-path.js';
 import { type Caller, isToken, lapseOf } from '../state/callers.js';
 import type { State } from '../state/state.js';
 import { type ExplainedEntry, expiredEntries, traceEntries } from '../trace.js';
@@ -52,14 +51,17 @@ function explainByName<P extends string>(
   const lapse = allowed ? undefined : lapseOf(caller);
   if (lapse) return { ...refused(lapse, describeLapse(state, subject, caller, lapse)), ...asked, sides };
 
+  const { wording } = state;
   const telling = sides.filter((side) => side.held === allowed);
   const expired = allowed ? [] : telling.flatMap((side) => expiredEntries(state, side.subject, asked.path, privilege));
   const causes = [
-    ...telling.map((side) => describeSide(side, subject, sides.length > 1)),
-    ...expired.map(describeExpired),
+    ...telling.map((side) => describeSide(wording, side, subject, sides.length > 1)),
+    ...expired.map((entry) => describeExpired(wording, entry)),
   ];
   const verb = allowed ? 'has' : 'lacks';
-  const message = printable(`${subject} ${verb} ${privilege} on ${shownPath(asked.path)}: ${causes.join('; ')}`);
+  const message = printable(
+    `${wording.subject(subject)} ${verb} ${privilege} on ${wording.path(asked.path)}: ${causes.join('; ')}`,
+  );
   return { allowed, reason: telling[0]?.reason ?? 'no-entry', message, ...asked, sides };
 }
 
@@ -102,7 +104,9 @@ function causeOfLack(state: State, entries: readonly ExplainedEntry[]): SideReas
 function describeLapse(state: State, subject: string, caller: Caller, lapse: 'disabled' | 'expired'): string {
   const user = isToken(caller) ? userOfToken(subject) : subject;
   const userLapsed = lapseOf(state.callers.get(user) ?? caller) !== undefined;
-  const who = userLapsed ? `user ${quote(user)}` : `token ${quote(subject)}`;
+  const who = userLapsed
+    ? `user ${quote(state.wording.subject(user))}`
+    : `token ${quote(state.wording.subject(subject))}`;
   return `${who} ${lapse === 'disabled' ? 'is disabled' : 'has expired'}`;
 }
 

@@ -1,32 +1,36 @@
 import { formatSeconds } from '../../base/time.js';
 import type { FullEntry } from '../config.js';
 import type { MatchedPolicy } from '../policies/match.js';
-import { shownPath } from '../shown-path.js';
 import type { ExplainedEntry } from '../trace.js';
+import { describeEntry, namePolicy, type Wording } from '../wording.js';
 import type { Side } from './explanation.js';
 
 /** Why `side` has the privilege or lacks it, as a clause about the caller `subject`. */
-export function describeSide(side: Side, subject: string, separated: boolean): string {
+export function describeSide(wording: Wording, side: Side, subject: string, separated: boolean): string {
   const idle = side.held ? [] : side.policies.filter((policy) => policy.effect === 'allow' && !policy.applies);
-  const clause = [cause(side), ...idle.map(describeIdle)].join('; ');
-  if (side.subject !== subject) return `as for its user ${side.subject}, ${clause}`;
+  const clause = [cause(wording, side), ...idle.map((policy) => describeIdle(wording, policy))].join('; ');
+  if (side.subject !== subject) return `as for its user ${wording.subject(side.subject)}, ${clause}`;
   const needsOwn = separated && !side.reason.startsWith('policy');
   return needsOwn ? `as a separated token it needs entries of its own, and ${clause}` : clause;
 }
 
-export function describeExpired({ role, subject, path, expires = 0 }: FullEntry): string {
-  return `${role} for ${subject} on ${shownPath(path)} expired at ${formatSeconds(expires)}`;
+export function describeExpired(wording: Wording, entry: FullEntry): string {
+  return `${describeEntry(wording, entry)} expired at ${formatSeconds(entry.expires ?? 0)}`;
 }
 
-function describeIdle({ id, unmet, missing }: MatchedPolicy): string {
+function describeIdle(wording: Wording, { id, unmet, missing }: MatchedPolicy): string {
   const why = unmet.length > 0 ? `its condition on ${unmet.join(' and ')} is not met` : lacks(missing);
-  return `policy '${id}' would allow it, but ${why}`;
+  return `${namePolicy(wording, id)} would allow it, but ${why}`;
 }
 
-function describePolicies(policies: readonly MatchedPolicy[], wanted: MatchedPolicy['effect']): string {
+function describePolicies(
+  wording: Wording,
+  policies: readonly MatchedPolicy[],
+  wanted: MatchedPolicy['effect'],
+): string {
   return policies
     .filter(({ effect, applies }) => applies && effect === wanted)
-    .map(({ id, missing }) => `policy '${id}'${missing.length > 0 ? ` (${lacks(missing)})` : ''}`)
+    .map(({ id, missing }) => `${namePolicy(wording, id)}${missing.length > 0 ? ` (${lacks(missing)})` : ''}`)
     .join(' and ');
 }
 
@@ -34,42 +38,49 @@ function lacks(facts: readonly string[]): string {
   return `the request has no ${facts.join(' or ')}`;
 }
 
-function cause({ subject, reason, entries, policies }: Side): string {
+function cause(wording: Wording, { subject, reason, entries, policies }: Side): string {
   const deciding = entries.filter((entry) => entry.effect === 'decides');
   const lost = entries.findLast((entry) => entry.hasPrivilege && entry.effect === reason);
   switch (reason) {
     case 'superuser':
       return 'a superuser holds everything';
     case 'policy-allows':
-      return `it is allowed by ${describePolicies(policies, 'allow')}`;
+      return `it is allowed by ${describePolicies(wording, policies, 'allow')}`;
     case 'policy-denies':
-      return `it is denied by ${describePolicies(policies, 'deny')}`;
+      return `it is denied by ${describePolicies(wording, policies, 'deny')}`;
     case 'granted':
-      return `it comes from ${describeEntries(deciding.filter((entry) => entry.hasPrivilege))}`;
+      return `it comes from ${describeEntries(
+        wording,
+        deciding.filter((entry) => entry.hasPrivilege),
+      )}`;
     case 'cancelled':
-      return `everything is cancelled by ${describeEntries(deciding)}`;
+      return `everything is cancelled by ${describeEntries(wording, deciding)}`;
     case 'not-in-roles':
-      return `it is not in ${describeEntries(deciding)}`;
+      return `it is not in ${describeEntries(wording, deciding)}`;
     case 'no-entry':
-      return `no entry for ${subject} applies there`;
+      return `no entry for ${wording.subject(subject)} applies there`;
     case 'not-propagated':
-      return `${describeEntries(lost ? [lost] : [])} has it, but does not propagate`;
+      return `${describeEntries(wording, lost ? [lost] : [])} has it, but does not propagate`;
     case 'replaced': {
-      const winners = describeEntries(deciding.filter((entry) => entry.through === lost?.through));
+      const winners = describeEntries(
+        wording,
+        deciding.filter((entry) => entry.through === lost?.through),
+      );
       const rule =
         lost?.replacedAt === lost?.path ? "a user's own entry replaces their groups'" : 'a deeper entry wins';
-      return `${describeEntries(lost ? [lost] : [])} has it, but is replaced by ${winners} (${rule})`;
+      return `${describeEntries(wording, lost ? [lost] : [])} has it, but is replaced by ${winners} (${rule})`;
     }
   }
 }
 
 /** An entry that decides both directly and by a pool is named once. */
-function describeEntries(entries: readonly ExplainedEntry[]): string {
+function describeEntries(wording: Wording, entries: readonly ExplainedEntry[]): string {
   const named = new Map<string, string>();
-  for (const { role, subject, path, through, expires } of entries) {
-    const entry = `${role} for ${subject} on ${shownPath(path)}${expires ? ` until ${formatSeconds(expires)}` : ''}`;
+  for (const each of entries) {
+    const { path, through, expires } = each;
+    const entry = `${describeEntry(wording, each)}${expires ? ` until ${formatSeconds(expires)}` : ''}`;
     if (!named.has(entry))
-      named.set(entry, through && through !== path ? `${entry} (through ${shownPath(through)})` : entry);
+      named.set(entry, through && through !== path ? `${entry} (through ${wording.path(through)})` : entry);
   }
   return [...named.values()].join(' and ');
 }

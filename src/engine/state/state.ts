@@ -2,10 +2,12 @@ import { PermtreeError } from '../../base/errors.js';
 import { toggle } from '../../base/multimap.js';
 import { type Handle, Kernel, type RoleBits } from '../../kernel/kernel.js';
 import type { Catalog } from '../catalog.js';
+import type { Change } from '../change.js';
 import type { Group, Pool, Role, Token, User } from '../config.js';
 import { catalogOf, type Model } from '../model.js';
 import { NO_ACCESS, userOfToken } from '../names.js';
 import type { Rules } from '../rules.js';
+import { PLAIN_WORDING, type Wording } from '../wording.js';
 import { type Caller, tokenCaller, userCaller } from './callers.js';
 import type { Clock } from './clock.js';
 import { Entries } from './entries.js';
@@ -39,6 +41,10 @@ export class State {
 
   /** Whether a batch could not be undone. Nobody holds anything then, and nothing can be changed or read out. */
   isBroken = false;
+
+  wording: Wording = PLAIN_WORDING;
+  /** While it is set, each change that is made is added to it. */
+  witnessed: Change[] | undefined;
 
   readonly #journal = new Journal();
   readonly #tokensByUser = new Map<string, Set<string>>();

@@ -4,13 +4,13 @@ import type { Change as EngineChange } from '../../engine/change.js';
 import type { Explanation } from '../../engine/explain/explanation.js';
 import type { Context } from '../../engine/policies/policy.js';
 import { Engine } from '../../engine.js';
+import { changesBetween } from '../difference.js';
 import type { Change } from './change.js';
 import { afterChanges } from './changes/apply.js';
 import { dumpWorld, loadWorld } from './load.js';
 import { openidcs, type Permission } from './model.js';
 import { NOWHERE, resourcePath } from './resources.js';
 import { type Translation, translate } from './translate/config.js';
-import { changesBetween } from './translate/difference.js';
 import { warningsOf } from './warnings.js';
 import type { Records, World } from './world.js';
 
