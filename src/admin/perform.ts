@@ -32,7 +32,7 @@ export async function perform<Result>(
     const session = new Session({ engine, caller }, failure);
     outcome = { result: run(session, values), warnings: session.warnings };
     const secrets = [...session.secrets].map(([token, secret]) => [token, hashSecret(secret)] as const);
-    return { changes: session.changes, hashes: new Map([...session.passwordHashes, ...secrets]) };
+    return { changes: session.changes, isVerb: true, hashes: new Map([...session.passwordHashes, ...secrets]) };
   };
   await store.write(plan, { actor: caller?.subject, requireWanted });
   // Proxmox writes its file even when nothing changes, and lists root@pam differently afterwards.

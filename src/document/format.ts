@@ -3,17 +3,34 @@ import type { Config } from '../engine/config.js';
 import { SECTION_NAMES } from '../engine/load.js';
 import type { Model } from '../engine/model.js';
 import { describeModel } from '../models/description.js';
+import type { Kept } from '../models/kept.js';
 
 /** The document that `parseDocument` reads back. A record in JSON has one line, so that a diff shows what changed. */
-export function formatDocument(model: Model, config: Config, format: 'json' | 'yaml'): string {
+export function formatDocument(model: Model, config: Config, format: 'json' | 'yaml', kept?: Kept): string {
   const head = { version: 1, model: describeModel(model) };
   if (format === 'yaml') {
     // Other programs' parsers follow YAML 1.1, where a bare `no` is false.
-    return stringify({ ...head, ...config }, { lineWidth: 0, aliasDuplicateObjects: false, compat: 'yaml-1.1' });
+    return stringify(
+      { ...head, ...kept, ...config },
+      { lineWidth: 0, aliasDuplicateObjects: false, compat: 'yaml-1.1' },
+    );
   }
-  const sections = SECTION_NAMES.map((name) => {
-    const records = config[name].map((record) => `\n    ${JSON.stringify(record)}`);
-    return `  "${name}": [${records.join(',')}${records.length > 0 ? '\n  ' : ''}]`;
-  });
-  return `{\n  "version": ${head.version},\n  "model": ${JSON.stringify(head.model)},\n${sections.join(',\n')}\n}\n`;
+  const sections = Object.fromEntries(SECTION_NAMES.map((name) => [name, config[name]]));
+  const { world, additions } = kept ?? {};
+  const members = [
+    ...Object.entries(head).map(([name, value]) => `  "${name}": ${JSON.stringify(value)}`),
+    ...(world ? [`  "world": {\n${membersOf(world, '    ').join(',\n')}\n  }`] : []),
+    ...membersOf({ additions, ...sections }, '  '),
+  ];
+  return `{\n${members.join(',\n')}\n}\n`;
+}
+
+function membersOf(object: object, indent: string): string[] {
+  const textOf = (value: unknown): string =>
+    Array.isArray(value) && value.length > 0
+      ? `[${value.map((record) => `\n${indent}  ${JSON.stringify(record)}`).join(',')}\n${indent}]`
+      : JSON.stringify(value);
+  return Object.entries(object).flatMap(([name, value]) =>
+    value === undefined ? [] : `${indent}${JSON.stringify(name)}: ${textOf(value)}`,
+  );
 }

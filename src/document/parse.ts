@@ -8,9 +8,10 @@ import type { Config } from '../engine/config.js';
 import type { Model } from '../engine/model.js';
 import type { Policy } from '../engine/policies/policy.js';
 import { modelFrom } from '../models/description.js';
+import { engineFrom, type Kept } from '../models/kept.js';
 
-/** A whole world: the arguments of `new Engine`. */
-export interface Document {
+/** The arguments of `new Engine`; and for a store's `replace`, the world that the config translates, if it has one. */
+export interface Document extends Partial<Kept> {
   readonly model: Model;
   readonly config: Partial<Config>;
 }
@@ -21,9 +22,12 @@ export function parseDocument(input: string | Uint8Array): Document {
   const [data] = documents;
   if (documents.length > 1) throw invalid('a permtree document is one YAML document, but this file has several');
   if (!isRecord(data) || data.model === undefined) throw invalid("not a permtree document: it has no 'model'");
-  const { version = 1, model, ...config } = data;
+  const { version = 1, model: described, world, additions, ...config } = data;
   if (version !== 1) throw invalid(`this release reads documents of version 1, not ${quote(version)}`);
-  return { model: within('model', () => modelFrom(model)), config };
+  const model = within('model', () => modelFrom(described));
+  if (world === undefined && additions === undefined) return { model, config };
+  const kept = { world, additions } as Kept;
+  return { model, config: engineFrom({ model, config, ...kept }).toConfig(), ...kept };
 }
 
 /** Reads policies: one, a list, a list under `policies`, or several YAML documents of those forms. */

@@ -36,3 +36,17 @@ function linksOutsidePools(state: State): Link[] {
     .filter(({ parent }) => !pools.has(parent))
     .sort((a, b) => byTreeOrder(a.path, b.path) || byTreeOrder(a.parent, b.parent));
 }
+
+/** Whether the config has nothing that a new one lacks. */
+export function isEmpty(state: State): boolean {
+  const { users, tokens, groups, roles, pools, entries, links, policies, model } = state;
+  const isDefault = (id: string): boolean =>
+    model.superusers.includes(id) &&
+    JSON.stringify(users.get(id)) === JSON.stringify({ id, enabled: true, expires: 0 });
+  const records = [tokens.ids(), groups.ids(), pools.ids(), entries.all(), links.all(), policies.table.ids()];
+  return (
+    records.every(([first]) => first === undefined) &&
+    [...users.ids()].every(isDefault) &&
+    [...roles.ids()].every((role) => state.isBuiltIn(role))
+  );
+}

@@ -1,15 +1,13 @@
-// What a writer wants to commit, and its check against the latest revision.
+// What a writer wants to commit.
 
 import { PermtreeError } from '../base/errors.js';
-import { sorted } from '../base/order.js';
 import { quote } from '../base/quote.js';
-import type { Change } from '../engine/change.js';
-import { rehearse } from '../engine/changes/apply.js';
 import { dumpConfig } from '../engine/dump.js';
 import type { State } from '../engine/state/state.js';
+import type { AnyChange } from '../models/batch.js';
+import { keptOf } from '../models/kept.js';
 import type { Commit } from './format.js';
 import { formatOfSnapshot } from './format-version.js';
-import type { Replica } from './replica.js';
 import { countsOf, partsOf } from './snapshot.js';
 import type { CommitOptions } from './store.js';
 
@@ -24,7 +22,9 @@ export interface Replacement {
 }
 
 export interface Draft {
-  readonly changes?: readonly Change[];
+  readonly changes?: readonly AnyChange[];
+  /** Whether a verb of the command line drafted the changes. */
+  readonly isVerb?: boolean;
   readonly replacement?: Replacement;
   /** New hashes, by user or token. */
   readonly hashes?: ReadonlyMap<string, string>;
@@ -36,37 +36,12 @@ export function replacementBy(state: State): Replacement {
   const config = dumpConfig(state);
   const { model } = state;
   const summary = { model: model.name, counts: countsOf(config) };
-  return { state, parts: partsOf(model, config), summary, format: formatOfSnapshot(model, config) };
-}
-
-/**
- * Throws unless `draft` is valid, and leaves `replica` as it was. Returns each hash to write, or undefined for one to
- * remove: a credential goes with its owner, even if a namesake is added in the same commit.
- */
-export function checkDraft(replica: Replica, draft: Draft): Map<string, string | undefined> {
-  const { changes = [], replacement, hashes = new Map<string, string>() } = draft;
-  const state = replacement?.state ?? replica.state;
-  rehearse(state, changes, () => {
-    const stranger = [...hashes.keys()].find((subject) => !state.callers.has(subject));
-    if (stranger !== undefined) throw new PermtreeError('unknown-user', `unknown user or token ${quote(stranger)}`);
-  });
-  const orphans = replacement
-    ? [...replica.hashes.keys()].filter((subject) => !isSameKind(subject, replica.state, state))
-    : changes.flatMap((change) => removedBy(change, state)).filter((subject) => replica.hashes.has(subject));
-  return new Map(sorted([...orphans, ...hashes.keys()]).map((subject) => [subject, hashes.get(subject)]));
-}
-
-function isSameKind(subject: string, before: State, after: State): boolean {
-  return before.users.has(subject) ? after.users.has(subject) : after.tokens.has(subject);
-}
-
-function removedBy(change: Change, state: State): string[] {
-  if (change.op === 'removeUser') return [change.id, ...state.tokensOf(change.id)];
-  return change.op === 'removeToken' ? [change.id] : [];
+  const kept = keptOf(state, config);
+  return { state, parts: partsOf(model, config, kept), summary, format: formatOfSnapshot(model, config, kept) };
 }
 
 /** `changes` as every other process will read them. JSON would quietly turn a Map into `{}`, and drop a function. */
-export function asLogged(changes: readonly Change[]): Change[] {
+export function asLogged<C extends AnyChange>(changes: readonly C[]): C[] {
   if (!Array.isArray(changes)) throw invalid(`expected a list of changes, not ${quote(changes)}`);
   try {
     return JSON.parse(JSON.stringify(changes, requirePlain));

@@ -4,6 +4,7 @@
 import type { Change } from '../engine/change.js';
 import type { Config } from '../engine/config.js';
 import type { Model } from '../engine/model.js';
+import type { Kept } from '../models/kept.js';
 
 /** That of a new store, and the newest that this release reads. */
 export const FORMAT = 2;
@@ -14,6 +15,6 @@ export function formatOfChanges(changes: readonly Change[]): number {
   return changes.some(isNew) ? 2 : 1;
 }
 
-export function formatOfSnapshot({ paths, delegation }: Model, { entries }: Config): number {
-  return paths || delegation !== undefined || entries.some(({ expires }) => expires) ? 2 : 1;
+export function formatOfSnapshot({ paths, delegation }: Model, { entries }: Config, kept: Kept | undefined): number {
+  return kept || paths || delegation !== undefined || entries.some(({ expires }) => expires) ? 2 : 1;
 }

@@ -4,6 +4,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import type { Change } from '../engine/change.js';
+import type { Step } from '../models/verbs.js';
 import type { SqlClient, Transaction } from './database.js';
 import { corrupt, notAStore } from './errors.js';
 import { FORMAT } from './format-version.js';
@@ -22,11 +23,19 @@ export interface Commit {
   /** ISO 8601 in UTC, by the writer's clock. */
   readonly time: string;
   readonly actor: string;
+  /** What was done to the config. */
   readonly changes: readonly Change[];
+  /** Set if the commit changed a system's world: its own changes, and any additions between them. They led to `changes`. */
+  readonly steps?: readonly Step[];
   /** The users whose password, and the tokens whose secret, was set or removed. */
   readonly credentials?: readonly string[];
   /** Set if the whole config was replaced: the model's name, and how many records of each kind came in. */
   readonly replaced?: { readonly model: string; readonly counts: Readonly<Record<string, number>> };
+}
+
+/** The time that a world's changes go by, both when they are made and when they are replayed. */
+export function secondsOf({ time }: Pick<Commit, 'time'>): number {
+  return Math.floor(Date.parse(time) / 1000);
 }
 
 /** A place in the history. Each digest covers the one before it, so equal positions mean equal histories. */
@@ -131,6 +140,12 @@ export class Tables {
       commits.push({ revision, digest, commit: JSON.parse(row.body) });
     }
     return commits;
+  }
+
+  /** Whether a whole config has ever been put in. No text within a commit can look so, since its quotes are escaped. */
+  async hasImport(): Promise<boolean> {
+    const rest = 'permtree_log WHERE revision > 0 AND body LIKE $1 LIMIT 1';
+    return (await this.#transaction.select(['digest'], rest, '%,"replaced":{"model":%')).length > 0;
   }
 
   /** Logs `commit`, which follows `last`, and makes it the head. */

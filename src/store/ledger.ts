@@ -2,12 +2,15 @@ import { userInfo } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode } from '../base/errors.js';
 import { loadConfig } from '../engine/load.js';
+import { installationOf } from '../models/installation.js';
+import { systemOf } from '../models/table.js';
 import type { Database } from './database.js';
-import { checkDraft, type Draft, replacementBy } from './draft.js';
+import { type Draft, replacementBy } from './draft.js';
 import { noStore, unavailable } from './errors.js';
-import { BEFORE_CREATION, type Commit, type Logged, type Position, Tables } from './format.js';
+import { BEFORE_CREATION, type Commit, type Logged, type Position, secondsOf, Tables } from './format.js';
 import { formatOfChanges } from './format-version.js';
 import type { Replica } from './replica.js';
+import { type Resolved, resolve } from './resolve.js';
 
 /** A new snapshot is worth writing once the log after it has this many changes, and a quarter of its size. */
 const LEAST_CHANGES_TO_FOLD = 1000;
@@ -15,10 +18,9 @@ const LEAST_CHANGES_TO_FOLD = 1000;
 const INQUIRY = { duration: 5000, pause: 100 };
 
 /** A commit that is written, with all that the replica needs once it is durable. */
-interface Written {
+interface Written extends Pick<Resolved, 'hashes' | 'replacement'> {
   readonly last: Position;
   readonly logged: Logged;
-  readonly hashes: ReadonlyMap<string, string | undefined>;
 }
 
 /** The transactions that keep a database and a replica in step. */
@@ -66,9 +68,9 @@ export class Ledger {
       else if (draft.alongside) throw error;
     }
     if (!written) return replica.position.revision;
-    const { last, logged, hashes } = written;
+    const { last, logged, hashes, replacement } = written;
     // The follower may have been quicker.
-    if (replica.position === last) replica.advance(logged, hashes, draft.replacement?.state);
+    if (replica.position === last) replica.advance(logged, hashes, replacement?.state);
     return logged.revision;
   }
 
@@ -121,24 +123,32 @@ export class Ledger {
 
   /** A draft with nothing in it makes no revision. */
   async #write(tables: Tables, draft: Draft, actor: string): Promise<Written | undefined> {
-    const { changes = [], replacement, alongside } = draft;
-    const hashes = checkDraft(this.replica, draft);
-    if (alongside) await tables.lend(alongside);
-    if (changes.length === 0 && hashes.size === 0 && !replacement) return undefined;
-
     const last = this.replica.position;
     const revision = last.revision + 1;
+    const stamped = stamp(revision, actor);
+    const by = draft.isVerb && (await this.#lostItsWorld(tables)) ? 'verb' : 'program';
+    const { changes, steps, replacement, hashes } = resolve(this.replica, draft, { by, now: secondsOf(stamped) });
+    if (draft.alongside) await tables.lend(draft.alongside);
+    if (changes.length === 0 && !steps && hashes.size === 0 && !replacement) return undefined;
+
     await tables.prepareToChange();
     await tables.raiseFormat(Math.max(formatOfChanges(changes), replacement?.format ?? 1));
     if (replacement) await tables.putSnapshot(revision, replacement.parts, replacement.progress);
     for (const [subject, hash] of hashes) await tables.putHash(subject, hash, revision);
     const logged = await tables.append(last, {
-      ...stamp(revision, actor),
+      ...stamped,
       changes,
+      ...(steps && { steps }),
       ...(hashes.size > 0 && { credentials: [...hashes.keys()] }),
       ...(replacement && { replaced: replacement.summary }),
     });
-    return { last, logged, hashes };
+    return { last, logged, hashes, replacement };
+  }
+
+  /** Whether the config was imported without its world. One that verbs have built from nothing stands for no more. */
+  async #lostItsWorld(tables: Tables): Promise<boolean> {
+    const { state } = this.replica;
+    return systemOf(state.model).open !== undefined && !installationOf(state) && tables.hasImport();
   }
 
   /** Returns if the commit was made. It asks under the write lock, which the lost transaction holds until it ends. */

@@ -2,14 +2,14 @@ import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import { PermtreeError } from '../base/errors.js';
 import { Queue } from '../base/queue.js';
-import { callable, isRecord, natural, optional, record, shapeCheck, text } from '../base/shape.js';
-import type { Change } from '../engine/change.js';
+import { callable, isRecord, list, natural, optional, record, shapeCheck, text } from '../base/shape.js';
 import { TOKEN } from '../engine/changes/fields.js';
 import { isActive } from '../engine/check.js';
 import type { Token } from '../engine/config.js';
 import { nameOf } from '../engine/described.js';
-import { loadConfig } from '../engine/load.js';
-import type { Engine } from '../engine.js';
+import { type Engine, stateOf } from '../engine.js';
+import type { AnyChange } from '../models/batch.js';
+import { engineFrom } from '../models/kept.js';
 import { hashSecret, matchesSecret } from './credentials.js';
 import { requireDelegable } from './delegation/delegate.js';
 import { asLogged, type Draft, replacementBy } from './draft.js';
@@ -36,7 +36,12 @@ const checkToken = shapeCheck('invalid-argument', {
   ...COMMIT,
 });
 const checkReplace = shapeCheck('invalid-argument', { actor: COMMIT.actor });
-const checkContents = shapeCheck('invalid-argument', { model: record, config: record });
+const checkContents = shapeCheck('invalid-argument', {
+  model: record,
+  config: record,
+  world: optional(record),
+  additions: optional(list),
+});
 const checkWait = shapeCheck('invalid-argument', { revision: natural, timeout: optional(natural) });
 const checkLog = shapeCheck('invalid-argument', { after: optional(natural), limit: optional(natural) });
 
@@ -87,11 +92,15 @@ export class LiveStore implements Store {
     this.#follower.wake();
   }
 
-  async commit(changes: Planned<readonly Change[]>, options: CommitOptions = {}): Promise<number> {
+  async commit(changes: Planned<readonly AnyChange[]>, options: CommitOptions = {}): Promise<number> {
     checkCommit(options);
     if (typeof changes === 'function') return this.write(() => ({ changes: asLogged(changes(this.engine)) }), options);
     const draft = { changes: asLogged(changes) };
     return this.write(() => draft, options);
+  }
+
+  apply(changes: readonly AnyChange[], options?: CommitOptions): Promise<number> {
+    return this.commit(changes, options);
   }
 
   async createToken(
@@ -187,5 +196,5 @@ export class LiveStore implements Store {
 
 function draftOf(contents: Contents): Draft {
   checkContents(contents);
-  return { replacement: replacementBy(loadConfig(contents.model, contents.config)) };
+  return { replacement: replacementBy(stateOf(engineFrom(contents))) };
 }

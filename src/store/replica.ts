@@ -1,13 +1,22 @@
 import { PermtreeError } from '../base/errors.js';
 import { applyChanges } from '../engine/changes/apply.js';
-import { loadConfig } from '../engine/load.js';
 import type { Model } from '../engine/model.js';
 import { isSameModel } from '../engine/model-upgrades.js';
 import type { State } from '../engine/state/state.js';
 import { Engine, rebind, stateOf } from '../engine.js';
+import { replay } from '../models/batch.js';
 import { modelFrom } from '../models/description.js';
-import { BEFORE_CREATION, type Commit, type Head, type Logged, type Position, type Tables } from './format.js';
-import { countsOf, type Snapshot, snapshotFrom } from './snapshot.js';
+import { engineFrom } from '../models/kept.js';
+import {
+  BEFORE_CREATION,
+  type Commit,
+  type Head,
+  type Logged,
+  type Position,
+  secondsOf,
+  type Tables,
+} from './format.js';
+import { type Snapshot, snapshotFrom } from './snapshot.js';
 
 /** A store's contents in memory, at one position. They move from one position to the next between two checks. */
 export class Replica {
@@ -49,7 +58,7 @@ export class Replica {
   /** Applies the next commit. A credential that it names and that `hashes` lacks is gone. */
   advance({ commit, ...position }: Logged, hashes?: ReadonlyMap<string, string | undefined>, state?: State): void {
     if (state) rebind(this.engine, state);
-    else applyChanges(this.state, commit.changes, 'stored');
+    else redo(this.state, commit);
     for (const subject of commit.credentials ?? []) {
       const hash = hashes?.get(subject);
       if (hash === undefined) this.hashes.delete(subject);
@@ -90,16 +99,21 @@ export class Replica {
     };
   }
 
-  #load({ model, config }: Snapshot, commits: readonly Commit[]): void {
+  #load({ model, size, ...contents }: Snapshot, commits: readonly Commit[]): void {
     const [known, stored] = [this.engine.model, modelFrom(model)];
-    const state = loadConfig(isSameModel(stored, known) ? known : stored, config);
-    for (const { changes } of commits) applyChanges(state, changes, 'stored');
+    const state = stateOf(engineFrom({ ...contents, model: isSameModel(stored, known) ? known : stored }));
+    for (const commit of commits) redo(state, commit);
     rebind(this.engine, state);
     this.loaded = {
-      records: Object.values(countsOf(config)).reduce((sum, count) => sum + count),
-      changes: commits.reduce((sum, { changes }) => sum + changes.length, 0),
+      records: size,
+      changes: commits.reduce((sum, { changes, steps = [] }) => sum + changes.length + steps.length, 0),
     };
   }
+}
+
+function redo(state: State, commit: Commit): void {
+  if (commit.steps) replay(state, commit.steps, secondsOf(commit));
+  else applyChanges(state, commit.changes, 'stored');
 }
 
 function isSame(a: Position, b: Position): boolean {

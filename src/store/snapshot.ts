@@ -1,34 +1,68 @@
-// A model and a config as JSON parts. One text for a large config would pass the limits on strings and rows.
+// A model with its config or its world, as JSON parts. One text for a large one would pass the limits on strings and rows.
 
 import type { Config } from '../engine/config.js';
 import { SECTION_NAMES } from '../engine/load.js';
 import type { Model } from '../engine/model.js';
 import { describeModel, type ModelDescription } from '../models/description.js';
+import type { Kept } from '../models/kept.js';
 
 const RECORDS_IN_PART = 5000;
 
-export interface Snapshot {
+export interface Snapshot extends Partial<Kept> {
   readonly model: ModelDescription;
-  readonly config: Config;
+  readonly config?: Config;
+  /** How many records its lists have. */
+  readonly size: number;
 }
 
-/** `{"model": ...}`, and then parts such as `{"users": [...]}`. */
-export function partsOf(model: Model, config: Config): string[] {
-  const parts = [JSON.stringify({ model: describeModel(model) })];
-  for (const name of SECTION_NAMES) {
-    for (let start = 0; start < config[name].length; start += RECORDS_IN_PART) {
-      parts.push(JSON.stringify({ [name]: config[name].slice(start, start + RECORDS_IN_PART) }));
-    }
-  }
-  return parts;
+/**
+ * `{"model": ...}`, and then parts such as `{"users": [...]}`. With a world, the first part also has it, with its lists
+ * empty, and the others are such as `{"world": {"objects": [...]}}` and `{"additions": [...]}`.
+ */
+export function partsOf(model: Model, config: Config, kept: Kept | undefined): string[] {
+  const head = { model: describeModel(model) };
+  if (!kept) return [head, ...chunksOf(config)].map((part) => JSON.stringify(part));
+  const { world, additions } = kept;
+  const bare = Object.entries(world).map(([name, value]) => [name, Array.isArray(value) ? [] : value]);
+  const parts = [
+    { ...head, world: Object.fromEntries(bare) },
+    ...chunksOf(world).map((chunk) => ({ world: chunk })),
+    ...chunksOf({ additions }),
+  ];
+  return parts.map((part) => JSON.stringify(part));
 }
 
 export function snapshotFrom(parts: readonly string[]): Snapshot {
-  const [{ model }, ...sections] = parts.map((part) => JSON.parse(part));
-  const config = SECTION_NAMES.map((name) => [name, sections.flatMap((section) => section[name] ?? [])]);
-  return { model, config: Object.fromEntries(config) };
+  const [{ model, world }, ...rest] = parts.map((part) => JSON.parse(part));
+  const chunks = rest.map((part) => part.world ?? part);
+  const size = chunks.flatMap((chunk) => Object.values<unknown[]>(chunk)).reduce((sum, { length }) => sum + length, 0);
+  const joined = <T>(names: readonly string[], from: Record<string, unknown[]>[]): T =>
+    Object.fromEntries(names.map((name) => [name, from.flatMap((chunk) => chunk[name] ?? [])])) as T;
+  if (!world) return { model, size, config: joined(SECTION_NAMES, rest) };
+  const lists = Object.keys(world).filter((name) => Array.isArray(world[name]));
+  const additions = rest.flatMap((part) => part.additions ?? []);
+  return {
+    model,
+    size,
+    additions,
+    world: {
+      ...world,
+      ...joined<object>(
+        lists,
+        rest.flatMap((part) => part.world ?? []),
+      ),
+    },
+  };
 }
 
 export function countsOf(config: Config): Record<keyof Config, number> {
   return Object.fromEntries(SECTION_NAMES.map((name) => [name, config[name].length])) as Record<keyof Config, number>;
+}
+
+function chunksOf(sections: object): object[] {
+  return Object.entries(sections).flatMap(([name, records]) =>
+    Array.from({ length: Array.isArray(records) ? Math.ceil(records.length / RECORDS_IN_PART) : 0 }, (_, at) => ({
+      [name]: records.slice(at * RECORDS_IN_PART, (at + 1) * RECORDS_IN_PART),
+    })),
+  );
 }

@@ -4,6 +4,8 @@ import type { Who } from '../engine/described.js';
 import type { Model } from '../engine/model.js';
 import type { Context } from '../engine/policies/policy.js';
 import type { Engine } from '../engine.js';
+import type { Kept } from '../models/kept.js';
+import type { WorldChange } from '../models/world-change.js';
 import type { SqlClient } from './database.js';
 import type { Commit } from './format.js';
 
@@ -44,8 +46,9 @@ interface Planner<T, E> {
 export type Planned<T, E = Engine> = T | Planner<T, E>['plan'];
 
 /** All that `replace` puts into a store. */
-export interface Contents {
+export interface Contents extends Partial<Kept> {
   readonly model: Model;
+  /** Beside a `world`, it is `{}` or that world's translation. */
   readonly config: Partial<Config>;
 }
 
@@ -62,6 +65,8 @@ export interface Store<P extends string = string, R extends string = string> {
     changes: Planned<Changes<P, R, N, Added>, Engine<P, R>>,
     options?: CommitOptions,
   ): Promise<number>;
+  /** `commit`, for a list that may also have changes in the own terms of the store's system. */
+  apply<C extends WorldChange>(changes: readonly C[], options?: CommitOptions): Promise<number>;
   /** Adds the token `USER!NAME`. Only a hash of its secret is kept, so this is the one time that it is shown. */
   createToken(id: string, options?: Omit<Token, 'id'> & CommitOptions): Promise<{ secret: string; revision: number }>;
   /** False if the secret is wrong, if the token or its user is expired, disabled or removed, or if the store is stale. */

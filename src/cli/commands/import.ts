@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { hasCode } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { conflict } from '../../engine/changes/require.js';
+import { isEmpty } from '../../engine/dump.js';
 import type { Model } from '../../engine/model.js';
 import type { State } from '../../engine/state/state.js';
 import { stateOf } from '../../engine.js';
@@ -92,17 +93,4 @@ async function readHashes(file: string, { tokens }: State, streams: Streams): Pr
   );
   const { hashSecret } = await import('../../store/credentials.js');
   return new Map(secrets.filter(([token]) => tokens.has(token)).map(([token, secret]) => [token, hashSecret(secret)]));
-}
-
-function isEmpty(state: State): boolean {
-  const { users, tokens, groups, roles, pools, entries, links, policies, model } = state;
-  const isDefault = (id: string): boolean =>
-    model.superusers.includes(id) &&
-    JSON.stringify(users.get(id)) === JSON.stringify({ id, enabled: true, expires: 0 });
-  const records = [tokens.ids(), groups.ids(), pools.ids(), entries.all(), links.all(), policies.table.ids()];
-  return (
-    records.every(([first]) => first === undefined) &&
-    [...users.ids()].every(isDefault) &&
-    [...roles.ids()].every((role) => state.isBuiltIn(role))
-  );
 }

@@ -76,6 +76,18 @@ export function witness(state: State, batch: () => void): Change[] {
   return made;
 }
 
+export const OPS: readonly string[] = Object.keys(STEPS);
+
+/** Whether `change` has the fields of one of the engine's changes, and no others. */
+export function isChange(change: unknown): change is Change {
+  try {
+    stepFor(change).checkShape(change);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Throws unless each of `changes` has the fields of its `op`. */
 export function checkShapes(changes: readonly Change[]): void {
   forEachStep(changes, () => {});

@@ -9,7 +9,9 @@ import { activeCaller } from '../../engine/check.js';
 import { asking, nameOf, type Who } from '../../engine/described.js';
 import type { Context } from '../../engine/policies/policy.js';
 import { type Engine, stateOf } from '../../engine.js';
+import type { AnyChange } from '../../models/batch.js';
 import { systemOf } from '../../models/table.js';
+import { isForWorld } from '../../models/worldless.js';
 import { authorityProblem } from './authority.js';
 import { unbackedGain } from './gains.js';
 
@@ -20,11 +22,15 @@ const STATUSES: Partial<Record<PermtreeError['code'], number>> = {
   'already-exists': 409,
 };
 
-/** Throws unless `changes` are valid, and `who` may make them. The engine is left as it was. */
-export function requireDelegable(engine: Engine, who: Who, changes: readonly Change[], context?: Context): void {
+/** Throws unless the changes are valid, and `who` may make them. The engine is left as it was. */
+export function requireDelegable(engine: Engine, who: Who, asked: readonly AnyChange[], context?: Context): void {
+  const [state, changes] = [stateOf(engine), asked as readonly Change[]];
   try {
-    checkShapes(changes);
-    const problem = stateOf(engine).clock.still(() => problemWith(engine, who, changes, context));
+    const touchesWorld = asked.some((change) => isForWorld(state, change));
+    if (!touchesWorld) checkShapes(changes);
+    const problem = touchesWorld
+      ? "a system's world is changed by no delegate"
+      : state.clock.still(() => problemWith(engine, who, changes, context));
     if (problem !== undefined)
       throw new PermtreeError('forbidden', `${quote(nameOf(who))} may not do this: ${problem}`);
   } catch (error) {

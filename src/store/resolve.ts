@@ -1,0 +1,78 @@
+// A draft, tried on the latest revision.
+
+import { PermtreeError } from '../base/errors.js';
+import { sorted } from '../base/order.js';
+import { quote } from '../base/quote.js';
+import type { Change } from '../engine/change.js';
+import { witness } from '../engine/changes/apply.js';
+import { isEmpty } from '../engine/dump.js';
+import type { State } from '../engine/state/state.js';
+import { stateOf } from '../engine.js';
+import { type Occasion, takeChanges } from '../models/batch.js';
+import { atomically, installationOf, onTrial } from '../models/installation.js';
+import { completeNames } from '../models/names.js';
+import { systemOf } from '../models/table.js';
+import { isForWorld } from '../models/worldless.js';
+import { type Draft, type Replacement, replacementBy } from './draft.js';
+import type { Commit } from './format.js';
+import type { Replica } from './replica.js';
+
+/** What is to be written. */
+export interface Resolved extends Pick<Commit, 'changes' | 'steps'> {
+  readonly replacement: Replacement | undefined;
+  /** Each hash to write, or undefined for one to remove. */
+  readonly hashes: ReadonlyMap<string, string | undefined>;
+}
+
+/** Throws unless `draft` is valid, and leaves `replica` as it was. */
+export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Resolved {
+  const { changes: asked = [], hashes: given = new Map<string, string>() } = draft;
+  const founded = foundedBy(replica.state, draft);
+  const state = founded ?? draft.replacement?.state ?? replica.state;
+  let made: Pick<Commit, 'changes' | 'steps'> = { changes: [] };
+  let hashes = given;
+  const batch = (): void => {
+    let steps: Commit['steps'] = [];
+    const changes = witness(state, () => {
+      steps = takeChanges(state, asked, occasion);
+    });
+    made = { changes, ...(steps.some((step) => 'world' in step && step.world.length > 0) && { steps }) };
+    hashes = byOwner(state, given);
+  };
+  if (founded) atomically(state, batch);
+  else onTrial(state, batch, () => {});
+
+  const replacement = founded ? replacementBy(founded) : draft.replacement;
+  const orphans = replacement
+    ? [...replica.hashes.keys()].filter((subject) => !isSameKind(subject, replica.state, state))
+    : made.changes.flatMap((change) => removedBy(change, state)).filter((subject) => replica.hashes.has(subject));
+  const subjects = sorted([...orphans, ...hashes.keys()]);
+  return { ...made, replacement, hashes: new Map(subjects.map((subject) => [subject, hashes.get(subject)])) };
+}
+
+/** An empty store gets an empty world with the first change that is its system's own. */
+function foundedBy(state: State, { changes = [] }: Draft): State | undefined {
+  const { open } = systemOf(state.model);
+  if (!open || installationOf(state) || !isEmpty(state)) return undefined;
+  return changes.some((change) => isForWorld(state, change)) ? stateOf(open({}).engine) : undefined;
+}
+
+/** A system may have given a new user another id than the name that was typed. */
+function byOwner(state: State, hashes: ReadonlyMap<string, string>): ReadonlyMap<string, string> {
+  if (hashes.size === 0) return hashes;
+  const { subjectOf } = completeNames(state, installationOf(state)?.names);
+  const owned = new Map(Array.from(hashes, ([typed, hash]) => [subjectOf(typed), hash]));
+  const stranger = [...owned.keys()].find((subject) => !state.callers.has(subject));
+  if (stranger !== undefined) throw new PermtreeError('unknown-user', `unknown user or token ${quote(stranger)}`);
+  return owned;
+}
+
+function isSameKind(subject: string, before: State, after: State): boolean {
+  return before.users.has(subject) ? after.users.has(subject) : after.tokens.has(subject);
+}
+
+/** A credential goes with its owner, even if a namesake is added in the same commit. */
+function removedBy(change: Change, state: State): string[] {
+  if (change.op === 'removeUser') return [change.id, ...state.tokensOf(change.id)];
+  return change.op === 'removeToken' ? [change.id] : [];
+}
