@@ -93,14 +93,17 @@ export class Engine<P extends string = string, R extends string = string> {
     return whoCan(this.#state, path, privilege, context);
   }
 
-  /** What entries grant `subject` on `path`, policies and the caller's own expiry aside. A privilege is true if it propagates. */
-  permissions(subject: Who, path: string): HeldPrivileges<P> {
-    return asking(this.#state, subject, (name) => permissions(this.#state, name, path)) as HeldPrivileges<P>;
+  /**
+   * What entries grant `subject` on `path`, policies and the caller's own expiry aside. With a `context`, even `{}`, just the
+   * privileges for which `can` is true. A privilege is true if it propagates.
+   */
+  permissions(subject: Who, path: string, context?: Context): HeldPrivileges<P> {
+    return asking(this.#state, subject, (name) => permissions(this.#state, name, path, context)) as HeldPrivileges<P>;
   }
 
   /** `permissions` on each path of note where `subject` has any: what `user permissions` prints. */
-  effectivePermissions(subject: Who): Record<string, HeldPrivileges<P>> {
-    return asking(this.#state, subject, (name) => effectivePermissions(this.#state, name)) as Record<
+  effectivePermissions(subject: Who, context?: Context): Record<string, HeldPrivileges<P>> {
+    return asking(this.#state, subject, (name) => effectivePermissions(this.#state, name, context)) as Record<
       string,
       HeldPrivileges<P>
     >;

@@ -3,8 +3,8 @@ import { quote } from '../base/quote.js';
 import { formatSeconds } from '../base/time.js';
 import type { Entry, FullEntry } from '../engine/config.js';
 import { byTreeOrder, invalidPath, normalForm, pathProblem } from '../engine/path.js';
-import { typedPath } from '../engine/shown-path.js';
 import { hasExpired } from '../engine/state/callers.js';
+import { installationOf } from '../models/installation.js';
 import { badParameters } from './errors.js';
 import { EXPIRE, nameOf, USER_OR_EVERYONE } from './formats.js';
 import { operation } from './operation.js';
@@ -22,7 +22,7 @@ type Row = {
 };
 
 const PARAMETERS = {
-  path: text('the path, such as /vms/100'),
+  path: { ...text('the path, such as /vms/100'), refersTo: 'path' } as const,
   roles: listOf(nameOf('role', ''), 'the roles'),
   users: optional(listOf(USER_OR_EVERYONE, 'the users')),
   groups: optional(listOf(nameOf('group', ''), 'the groups')),
@@ -70,7 +70,7 @@ function update(
   if (users.length + groups.length + tokens.length === 0) {
     throw badParameters({ name: 'users', problem: "either 'users', 'groups' or 'tokens' is required" });
   }
-  const { entries, model } = session.state;
+  const { entries, model, wording } = session.state;
   const subjects: [string, () => unknown][] = [
     ...groups.map((id): [string, () => unknown] => [`@${id}`, () => session.require('group', id)]),
     ...users.map((id): [string, () => unknown] => [id, () => id === '*' || session.require('user', id)]),
@@ -82,9 +82,14 @@ function update(
       const exists = entries.has(path, subject, role);
       // An entry that an old file has left for a deleted user or group can still be revoked.
       if (!(revoking && exists)) requireSubject();
-      if (revoking && !exists) session.warnings.push(`${quote(subject)} has no entry with ${quote(role)} on ${path}`);
-      else if (revoking) session.change({ op: 'revoke', path, subject, role });
-      else if (model.superusers.includes(subject))
+      if (revoking) {
+        if (!exists)
+          session.warnings.push(
+            `${quote(wording.subject(subject))} has no entry with ${quote(role)} on ${wording.path(path)}`,
+          );
+        // A system may know of another way in which the subject has that right.
+        if (exists || installationOf(session.state)) session.change({ op: 'revoke', path, subject, role });
+      } else if (model.superusers.includes(subject))
         session.warnings.push(`${subject} holds everything, and gets no entries`);
       else session.change({ op: 'grant', path, subject, role, ...lasting });
     }
@@ -94,8 +99,7 @@ function update(
 }
 
 /** A new entry needs a path that the model knows. Any valid one can be cleaned up. */
-function pathFor({ state: { rules } }: Session, typed: string, revoking: boolean): string {
-  const path = typedPath(rules, typed);
+function pathFor({ state: { rules } }: Session, path: string, revoking: boolean): string {
   const problem =
     revoking && !rules.declared
       ? pathProblem(path)

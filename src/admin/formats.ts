@@ -12,6 +12,7 @@ export function nameOf(kind: NameKind, description: string): Parameter<string> {
   return {
     kind: 'text',
     description,
+    refersTo: kind,
     isSpaced: ({ rules }) => rules.nameProblem(kind, 'a b') === undefined,
     read: (name, { rules }) => checked(kind, name, nameProblem(rules, kind, name)),
   };

@@ -1,6 +1,7 @@
 import { stateOf } from '../engine.js';
 import { type Parameters, readValues, type Values } from './parameters.js';
 import { Session, type Setting } from './session.js';
+import { spelled } from './spelling.js';
 
 /** One thing that `pveum` and the access API can do. Parameters and results are named as they are there. */
 export interface Operation<P extends Parameters = Parameters, Result = unknown> {
@@ -25,5 +26,5 @@ export async function ask<Result>(
   setting: Setting,
 ): Promise<Result> {
   const values = await readValues(parameters, given, stateOf(setting.engine).catalog);
-  return run(new Session(setting, failure), values);
+  return run(new Session(setting, failure), spelled(setting.engine, parameters, values));
 }

@@ -3,12 +3,15 @@
 import { didYouMean } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import type { Catalog } from '../engine/catalog.js';
+import type { NameKind } from '../engine/names.js';
 import { badParameters, type Fault } from './errors.js';
 
 export interface Parameter<T = unknown> {
   readonly kind: 'text' | 'list' | 'flag' | 'integer' | 'password';
   readonly description: string;
   readonly optional?: boolean;
+  /** What a value names, if that exists already, and so may have another name in the engine. */
+  readonly refersTo?: NameKind | 'path';
   /** Whether a value may hold a space, so that only commas part a list of them. */
   readonly isSpaced?: (catalog: Catalog) => boolean;
   /** Throws a `Misfit` if the text is not acceptable. */
@@ -80,7 +83,7 @@ export function listOf(item: Parameter<string>, description: string): Parameter<
         .filter(Boolean)
         .map(async (each) => item.read(each, catalog)),
     );
-  return { kind: 'list', description, read };
+  return { kind: 'list', description, refersTo: item.refersTo, read };
 }
 
 /** Throws one error that names every parameter at fault. */

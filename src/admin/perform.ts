@@ -5,6 +5,7 @@ import type { LiveStore, WriteOptions } from '../store/live-store.js';
 import type { Given, Operation } from './operation.js';
 import { type Parameters, readValues } from './parameters.js';
 import { type Caller, Session } from './session.js';
+import { spelled } from './spelling.js';
 
 interface Outcome<Result> {
   readonly result: Result;
@@ -30,7 +31,7 @@ export async function perform<Result>(
   const plan = (): Draft => {
     authorize?.();
     const session = new Session({ engine, caller }, failure);
-    outcome = { result: run(session, values), warnings: session.warnings };
+    outcome = { result: run(session, spelled(engine, parameters, values)), warnings: session.warnings };
     const secrets = [...session.secrets].map(([token, secret]) => [token, hashSecret(secret)] as const);
     return { changes: session.changes, isVerb: true, hashes: new Map([...session.passwordHashes, ...secrets]) };
   };

@@ -1,12 +1,30 @@
 import type { HeldPrivileges } from '../engine/catalog.js';
+import { asking, type Who } from '../engine/described.js';
 import { userOfToken } from '../engine/names.js';
+import { hasPolicies } from '../engine/policies/decide.js';
+import type { Context } from '../engine/policies/policy.js';
 import type { State } from '../engine/state/state.js';
+import { type Engine, stateOf } from '../engine.js';
+import { systemOf } from '../models/table.js';
 
 export type Listing = Record<string, HeldPrivileges>;
 
 /** Whether `subject` is `caller`, or is named as one of their tokens. In an old file, a user may be named so too. */
 export function isOwn({ users }: State, subject: string, caller: string): boolean {
   return subject === caller || (userOfToken(subject) === caller && !users.has(subject));
+}
+
+/**
+ * The context in which to list what `who` holds, so that the list says what `can` would. Undefined where `pveum` is the
+ * measure, which lists the entries of a disabled or expired user too; so only for a caller whom no policy concerns.
+ */
+export function listingContext(engine: Engine, who: Who, context: Context): Context | undefined {
+  const state = stateOf(engine);
+  const isUnderPolicies = asking(state, who, (name) => {
+    const caller = state.callerOf(name);
+    return caller !== undefined && hasPolicies(state, name, caller);
+  });
+  return isUnderPolicies || !systemOf(engine.model).file ? context : undefined;
 }
 
 export function withNumericFlags(listing: Listing): Record<string, Record<string, number>> {

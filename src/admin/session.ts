@@ -79,7 +79,11 @@ export class Session {
 
   require(kind: 'user' | 'group' | 'role' | 'pool', id: string, cause = `${kind} ${quote(id)} does not exist`): void {
     const table = this.state[`${kind}s`];
-    if (!table.has(id)) throw this.failure(`unknown-${kind}`, cause, this.advice(id, table.ids()));
+    if (table.has(id)) return;
+    const { subject } = this.state.wording;
+    const shown = (each: string): string =>
+      kind === 'user' ? subject(each) : kind === 'group' ? subject(`@${each}`).slice(1) : each;
+    throw this.failure(`unknown-${kind}`, cause, this.advice(id, Array.from(table.ids(), shown)));
   }
 
   requireFree(kind: 'user' | 'group' | 'role' | 'pool', id: string): void {

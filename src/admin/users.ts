@@ -1,6 +1,7 @@
 import { sorted, sortedById } from '../base/order.js';
 import { quote } from '../base/quote.js';
 import type { User } from '../engine/config.js';
+import { installationOf } from '../models/installation.js';
 import { forbidden } from './errors.js';
 import { COMMENT, EXPIRE, freeText, nameOf, newNameOf, PASSWORD, USERID } from './formats.js';
 import { operation } from './operation.js';
@@ -93,6 +94,7 @@ export const deleteUser = operation({
   run(session, { userid }): void {
     const { users, model } = session.state;
     if (model.superusers.includes(userid)) throw session.failure('conflict', `${quote(userid)} cannot be deleted`);
+    if (installationOf(session.state)) session.user(userid);
     if (users.has(userid)) {
       session.change({ op: 'removeUser', id: userid });
     } else {

@@ -4,7 +4,7 @@ import { describedProblem, type Who } from '../engine/described.js';
 import type { Model } from '../engine/model.js';
 import { type Engine, stateOf } from '../engine.js';
 import { commandsFor } from './fix/commands.js';
-import type { Fix } from './fix/fix.js';
+import type { Fix } from './fix/tried.js';
 
 /**
  * What `analyse` finds with a described caller stored, for an analysis that tries changes of its own. `mend` makes a fix

@@ -10,10 +10,16 @@ import { invalidPath } from '../engine/path.js';
 import { parseAddress } from '../engine/policies/conditions.js';
 import type { Context } from '../engine/policies/policy.js';
 import { type Engine, stateOf } from '../engine.js';
-import type { Spelling } from '../models/importer.js';
+import { installationOf } from '../models/installation.js';
+import { namesOf } from '../models/naming.js';
 import { type Claim, type ClaimOptions, calling, holding, onlyThese } from './claims.js';
 
-type AssertionOptions = ClaimOptions & Pick<Spelling, 'subjectOf' | 'pathOf'>;
+interface AssertionOptions extends ClaimOptions {
+  /** The engine's name for a subject as the assertions have it. An engine with a world knows its names by itself. */
+  readonly subjectOf?: (typed: string) => string;
+  /** Likewise, the engine's path for an object. */
+  readonly pathOf?: (typed: string) => string;
+}
 
 /** One claim of an assertion, and how it fared. */
 export interface Outcome extends Claim {
@@ -73,22 +79,29 @@ function claimsOf(engine: Engine, assertion: Assertion, given: AssertionOptions)
   (assertion?.only === undefined ? checkOther : checkOnly)(assertion);
   if ((assertion.can ?? assertion.cannot) !== undefined && assertion.path === undefined)
     throw invalid("'path' is missing");
-  const { subjectOf = String, pathOf = String } = given;
+  const names = installationOf(stateOf(engine)) && namesOf(engine);
+  const { subjectOf = names?.subjectOf ?? String, pathOf = names?.pathOf ?? String } = given;
+  const privilegesOn = (path: string, typed: Names | undefined): string[] =>
+    listOf(typed).map((each) => names?.privilegeOf(each, path) ?? each);
   const options = { ...given, context: { ...given.context, ...contextOf(assertion) } };
   const paths = listOf(assertion.path).map((path) => knownPath(engine, pathOf(path)));
   const subjects = listOf(assertion.subject).map((typed) => requireCaller(stateOf(engine), subjectOf(typed)));
-  const permitted = listOf(assertion.only).map((typed) => (typed.startsWith('@') ? typed : subjectOf(typed)));
+  const permitted = listOf(assertion.only).map((typed) => (typed.startsWith('@') && !names ? typed : subjectOf(typed)));
 
   const claims = [
     ...paths.flatMap((path) =>
-      listOf(assertion.privilege).map((privilege) => onlyThese(engine, permitted, path, privilege, options)),
+      privilegesOn(path, assertion.privilege).map((privilege) =>
+        onlyThese(engine, permitted, path, privilege, options),
+      ),
     ),
     ...subjects.flatMap((subject) => [
       ...paths.flatMap((path) =>
-        listOf(assertion.can).map((privilege) => holding(engine, true, subject, path, privilege, options)),
+        privilegesOn(path, assertion.can).map((privilege) => holding(engine, true, subject, path, privilege, options)),
       ),
       ...paths.flatMap((path) =>
-        listOf(assertion.cannot).map((privilege) => holding(engine, false, subject, path, privilege, options)),
+        privilegesOn(path, assertion.cannot).map((privilege) =>
+          holding(engine, false, subject, path, privilege, options),
+        ),
       ),
       ...listOf(assertion.calls).map((call) => calling(engine, true, subject, call, options)),
       ...listOf(assertion['cannot-call']).map((call) => calling(engine, false, subject, call, options)),

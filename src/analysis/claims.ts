@@ -33,7 +33,8 @@ export function holding(
   options: ExplainOptions,
 ): Claim {
   const passed = engine.can(subject, path, privilege, options.context) === expected;
-  const claim = `${subject} ${expected ? 'can' : 'cannot'} ${privilege} on ${path}`;
+  const { wording } = stateOf(engine);
+  const claim = `${wording.subject(subject)} ${expected ? 'can' : 'cannot'} ${privilege} on ${wording.path(path)}`;
   return { claim, passed, explanations: passed ? [] : [explain(engine, subject, path, privilege, options)] };
 }
 
@@ -72,7 +73,7 @@ export function onlyThese(
   const strangers = engine.whoCan(path, privilege, options.context).filter((caller) => !isPermitted(caller));
   const told = strangers.filter((caller) => !strangers.includes(userOfToken(caller)));
   return {
-    claim: `${permitted.length > 0 ? `only ${permitted.join(', ')}` : 'nobody'} may ${privilege} on ${path}`,
+    claim: `${permitted.length > 0 ? `only ${permitted.map(state.wording.subject).join(', ')}` : 'nobody'} may ${privilege} on ${state.wording.path(path)}`,
     passed: strangers.length === 0,
     explanations: told.map((caller) => explain(engine, caller, path, privilege, { context: options.context })),
   };

@@ -44,7 +44,8 @@ export function diff(before: Engine, after: Engine, context?: Context): Diff {
   };
 }
 
-function differencesOf(states: readonly [State, State], context: Context | undefined): Difference[] {
+/** As things are at the states' present time. */
+export function differencesOf(states: readonly [State, State], context: Context | undefined): Difference[] {
   const [old, now] = states.map((state) => new Holdings(state, context)) as [Holdings, Holdings];
   const policies = editedPolicies(states);
   const [entries, underPolicies] = [editedEntries(states), subjectsOf(states, policies)];

@@ -2,9 +2,11 @@ import type { Who } from '../engine/described.js';
 import type { Explanation } from '../engine/explain/explanation.js';
 import type { Context } from '../engine/policies/policy.js';
 import { type Engine, stateOf } from '../engine.js';
+import { installationOf } from '../models/installation.js';
 import { DEFAULT_SYSTEM } from '../models/table.js';
 import { asStored } from './as-stored.js';
-import { type Fix, fixFor } from './fix/fix.js';
+import { fixFor } from './fix/fix.js';
+import type { Fix } from './fix/tried.js';
 import { hintsFromConfig } from './hints.js';
 
 export interface ExplainOptions {
@@ -51,6 +53,6 @@ export function hintsFor(
   const roles = (denial?.sides ?? []).flatMap((side) => side.entries.map(({ role }) => role));
   return [
     ...(userCfg === undefined ? [] : DEFAULT_SYSTEM.file.hints(state, subject, roles, userCfg)),
-    ...(denial ? hintsFromConfig(state, denial, context) : []),
+    ...(denial && !installationOf(state) ? hintsFromConfig(state, denial, context) : []),
   ];
 }

@@ -7,6 +7,6 @@ export { type OpenCall, openCalls } from './calls/open-calls.js';
 export type { Difference } from './compare/comparison.js';
 export { diff } from './diff.js';
 export { type Diagnosis, explain } from './explain.js';
-export type { Fix } from './fix/fix.js';
+export type { Fix } from './fix/tried.js';
 export { lint } from './lint/lint.js';
 export { whereCan } from './where-can.js';

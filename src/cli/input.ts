@@ -1,7 +1,9 @@
-import { open } from 'node:fs/promises';
+import { open, readdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
 import { tooLarge } from '../base/decode.js';
 import { located, PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
+import { sorted } from '../base/order.js';
 import { printable } from '../base/quote.js';
 import { systemCause } from '../base/system-error.js';
 import { misuse, type Streams } from './invocation.js';
@@ -13,6 +15,18 @@ export function inputName(file: string): string {
 
 export function requireOneFromStdin(files: readonly (string | undefined)[]): void {
   if (files.filter((file) => file === '-').length > 1) throw misuse('only one file can come from standard input');
+}
+
+/** `name` itself; or for a folder, the files in it by name, but for hidden ones. */
+export async function filesAt(name: string): Promise<string[]> {
+  const isFolder = async (path: string): Promise<boolean> =>
+    (await stat(path).catch(() => undefined))?.isDirectory() === true;
+  if (name === '-' || !(await isFolder(name))) return [name];
+  const names = await readdir(name).catch((error) => Promise.reject(inFile(error, name)));
+  const files = sorted(names.filter((each) => !each.startsWith('.'))).map((each) => join(name, each));
+  if (files.length === 0) throw misuse(`${inputName(name)}: the folder has no files`);
+  // A folder within fails as a file does that cannot be read. To pass it over could leave out a lock.
+  return files;
 }
 
 /** Reads `file`, or standard input for `-`, and parses it. An error from either step names the file. */

@@ -6,6 +6,7 @@ import { packageVersion } from '../base/version.js';
 import { canonical } from './canonical.js';
 import { addAdministration } from './commands/administration.js';
 import { addAnalysis } from './commands/analysis.js';
+import { addApply } from './commands/apply.js';
 import { addBackup } from './commands/backup.js';
 import { addCheck } from './commands/check.js';
 import { addCheckCall } from './commands/check-call.js';
@@ -60,6 +61,7 @@ export function buildProgram(invocation: Invocation): Command {
   addPermissions(user, token, invocation);
   addPolicy(program, invocation);
   addTree(program, invocation);
+  addApply(program, invocation);
   addCheck(program, invocation);
   addCheckCall(program, invocation);
   addAnalysis(program, invocation);

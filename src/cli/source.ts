@@ -2,22 +2,23 @@
 
 import { type Command, Option } from 'commander';
 import { decodeFile } from '../base/decode.js';
-import { texts } from '../base/shape.js';
 import type { Change } from '../engine/change.js';
 import { applyChanges } from '../engine/changes/apply.js';
 import type { Model } from '../engine/model.js';
-import { isGroup } from '../engine/names.js';
 import type { Policy } from '../engine/policies/policy.js';
 import { Engine, stateOf } from '../engine.js';
 import type { Imported } from '../models/importer.js';
+import { engineFrom } from '../models/kept.js';
+import type { Names } from '../models/names.js';
 import { namesOf } from '../models/naming.js';
+import { respelledPolicy } from '../models/respell.js';
 import { DEFAULT_MODEL, DEFAULT_SYSTEM, RELEASES, SYSTEMS } from '../models/table.js';
-import { inputName, parseInput, requireOneFromStdin } from './input.js';
+import { filesAt, inputName, parseInput, requireOneFromStdin } from './input.js';
 import { misuse, type Streams, warn } from './invocation.js';
 import { readStore, type StoreChoice } from './store.js';
 
-/** An engine, and how the subjects and paths that people type are spelled in it. */
-type Source = Required<Omit<Imported, 'warnings'>> & Texts;
+/** An engine, and how people name what it holds. */
+type Source = { readonly engine: Engine } & Names & Texts;
 
 /** The text that an engine was read from, if it is one of these. */
 interface Texts {
@@ -45,7 +46,7 @@ export function addSourceOptions(program: Command): void {
     .option('--store <file|url>', 'a SQLite file or a postgres:// URL (default: $PERMTREE_STORE, or permtree.db)')
     .option(
       '--config <file>',
-      "a user.cfg, a permtree document or an export, to read in place of a store; '-' is standard input",
+      "a user.cfg, a permtree document, or an export or its folder, to read in place of a store; '-' is standard input",
       collect,
     )
     .addOption(
@@ -73,7 +74,7 @@ export async function readSource(options: SourceOptions, streams: Streams, other
   const imported = await load(options, streams);
   const { warnings, userCfg, document } = imported;
   if (!options.isQuiet || userCfg === undefined) warn(streams, warnings);
-  const source = { ...(await sourceOf(imported)), userCfg, document };
+  const source = { ...sourceOf(imported), userCfg, document };
   for (const file of policies) {
     const { parsePolicies } = await import('../document/parse.js');
     await parseInput(file, streams, (bytes) =>
@@ -83,35 +84,24 @@ export async function readSource(options: SourceOptions, streams: Streams, other
   return source;
 }
 
-/** An importer knows the names in its export. Other engines are spelled by what their config tells. */
-export async function sourceOf(imported: Omit<Imported, 'warnings'>): Promise<Source> {
-  const { engine, subjectOf, pathOf } = { ...namesOf(imported.engine), ...imported };
-  return { engine, subjectOf, pathOf };
+export function sourceOf(imported: Omit<Imported, 'warnings'>): Source {
+  return { ...namesOf(imported.engine), ...imported };
 }
 
-/** The changes that add `policies`. */
-export function adding(policies: readonly Policy[], source: Source): Change[] {
-  return policies.map((policy) => ({ ...respelled(policy, source), op: 'addPolicy' }));
-}
-
-/** A policy names users and objects as commands do. Taken literally, a deny on an object's name would match nothing. */
-function respelled(policy: Policy, { subjectOf, pathOf }: Source): Policy {
-  const { subjects, paths } = policy;
-  const exact = (path: Policy['paths'][number]): path is string => typeof path === 'string' && !path.includes('*');
-  return {
-    ...policy,
-    ...(texts.accepts(subjects) && { subjects: subjects?.map((name) => (isGroup(name) ? name : subjectOf(name))) }),
-    ...(Array.isArray(paths) && { paths: paths.map((path) => (exact(path) ? pathOf(path) : path)) }),
-  };
+/** The changes that add `policies`, which name users and objects as commands do. */
+export function adding(policies: readonly Policy[], names: Names): Change[] {
+  return policies.map((policy) => ({ ...respelledPolicy(policy, names), op: 'addPolicy' }));
 }
 
 async function load(options: SourceOptions, streams: Streams): Promise<Imported & Texts> {
-  const { config: files = [], model, pve } = options;
+  const { config = [], model, pve } = options;
+  const files = (await Promise.all(config.map(filesAt))).flat();
   const [file] = files;
   if (file === undefined) return { engine: await readStore(options, streams, (store) => store.engine), warnings: [] };
   const reading = SYSTEMS.find(({ name }) => name === model)?.importer;
   if (!reading) {
-    if (files.length > 1) throw misuse("several files can be read only as another system's export, with --model");
+    if (files.length > 1 || file !== config[0])
+      throw misuse("several files, or a folder, can be read only as another system's export, with --model");
     return parseInput(file, streams, (bytes) => readOwnOrUserCfg(file, bytes, options, streams));
   }
   if (pve) throw misuse(`--pve has no meaning for --model ${model}`);
@@ -129,9 +119,9 @@ async function readOwnOrUserCfg(
   const doubts: string[] = [];
   const text = decodeFile(bytes, (doubt) => doubts.push(`${inputName(file)}: ${doubt}`));
   if (DOCUMENT.test(text)) {
-    const { model, config } = (await import('../document/parse.js')).parseDocument(bytes);
+    const document = (await import('../document/parse.js')).parseDocument(bytes);
     if (pve) throw misuse('--pve is for a user.cfg; a document names its model');
-    return { engine: new Engine(model, config), warnings: [], document: text };
+    return { engine: engineFrom(document), warnings: [], document: text };
   }
   // Proxmox takes an empty file, but it is also what a failed copy or pipe leaves.
   if (!CONTENT.test(text))

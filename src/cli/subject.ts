@@ -2,9 +2,11 @@
 
 import type { Command } from 'commander';
 import { quote } from '../base/quote.js';
-import { requireCaller, requireRecord } from '../engine/changes/require.js';
+import { requireCaller } from '../engine/changes/require.js';
 import { describedProblem, type Who } from '../engine/described.js';
 import { type Engine, stateOf } from '../engine.js';
+import { installationOf } from '../models/installation.js';
+import { knownSubject, namesOf } from '../models/naming.js';
 import { misuse } from './invocation.js';
 
 export function addGroupsOption(command: Command): Command {
@@ -15,22 +17,27 @@ export function addGroupsOption(command: Command): Command {
   );
 }
 
-/** A group that a person has typed must exist: a misspelt one could leave out a NoAccess. */
-export function whoOf(command: Command, engine: Engine, name: string): Who {
+/**
+ * A group that a person has typed must exist: a misspelt one could leave out a NoAccess. A world lists all its users, so
+ * there a name that it lacks is a mistake too, and no denial.
+ */
+export function whoOf(command: Command, engine: Engine, typed: string): Who {
   const { groups } = command.opts<{ groups?: string[] }>();
-  if (groups === undefined) return name;
   const state = stateOf(engine);
-  const who = {
-    id: name,
-    groups: groups.map((group) => requireRecord(state.groups, 'group', group.replace(/^@/, '')).id),
-  };
+  const name = namesOf(engine).subjectOf(typed);
+  if (groups === undefined) return installationOf(state) ? knownCaller(engine, typed) : name;
+  const who = { id: name, groups: groups.map((group) => knownSubject(engine, group.replace(/^@?/, '@')).slice(1)) };
   const problem = describedProblem(state.rules, who);
   if (problem !== undefined) throw misuse(`--groups is for a user, and ${quote(name)} is none: ${problem}`);
   return who;
 }
 
 /** The same, but a name by itself must be a stored user's or token's. */
-export function knownWhoOf(command: Command, engine: Engine, name: string): Who {
-  const who = whoOf(command, engine, name);
+export function knownWhoOf(command: Command, engine: Engine, typed: string): Who {
+  const who = whoOf(command, engine, typed);
   return typeof who === 'string' ? requireCaller(stateOf(engine), who) : who;
+}
+
+function knownCaller(engine: Engine, typed: string): string {
+  return requireCaller(stateOf(engine), knownSubject(engine, typed));
 }

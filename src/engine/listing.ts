@@ -1,23 +1,44 @@
-// What a subject is granted, whether or not it may call just now.
+// What a subject is granted, whether or not it may call just now; or with a context, what `can` would say.
 
-import { byBytes } from '../base/order.js';
+import { byBytes, sorted } from '../base/order.js';
 import type { HeldPrivileges } from './catalog.js';
-import { wordAt } from './check.js';
+import { activeCaller, wordAt } from './check.js';
 import { parentOf } from './path.js';
+import { hasPolicies, holdsUnderPolicies } from './policies/decide.js';
 import { anchorOf } from './policies/patterns.js';
+import type { Context } from './policies/policy.js';
 import type { Caller } from './state/callers.js';
 import type { State } from './state/state.js';
 
-export function permissions(state: State, subject: string, path: string): HeldPrivileges {
+export function permissions(state: State, subject: string, path: string, context?: Context): HeldPrivileges {
   state.clock.tick();
-  const caller = state.callerOf(subject);
-  return caller === undefined ? {} : state.catalog.decode(wordsOn(state, caller, path));
+  const caller = context ? activeCaller(state, subject) : state.callerOf(subject);
+  if (caller === undefined) return {};
+  const granted = state.catalog.decode(wordsOn(state, caller, path));
+  if (!context || !hasPolicies(state, subject, caller)) return granted;
+  // What only a policy allows is not known to hold below the path.
+  const allowed = state.model.privileges.filter((each) =>
+    holdsUnderPolicies(state, subject, caller, path, each, context),
+  );
+  return Object.fromEntries(sorted(allowed).map((privilege) => [privilege, granted[privilege] ?? false]));
 }
 
-export function effectivePermissions(state: State, subject: string): Record<string, HeldPrivileges> {
+/** `permissions` on those of `paths` where the subject has any. */
+export function permissionsOn(
+  state: State,
+  subject: string,
+  paths: Iterable<string>,
+  context: Context,
+): Record<string, HeldPrivileges> {
+  const listing = sorted(paths).map((path) => [path, permissions(state, subject, path, context)] as const);
+  return Object.fromEntries(listing.filter(([, held]) => Object.keys(held).length > 0));
+}
+
+export function effectivePermissions(state: State, subject: string, context?: Context): Record<string, HeldPrivileges> {
   state.clock.tick();
-  const caller = state.callerOf(subject);
+  const caller = context ? activeCaller(state, subject) : state.callerOf(subject);
   if (caller === undefined) return {};
+  if (context && hasPolicies(state, subject, caller)) return permissionsOn(state, subject, knownPaths(state), context);
   const held: [string, HeldPrivileges][] = [];
   // Most paths have the same few sets of privileges, and copying one is quicker than decoding it.
   const decoded = new Map<string, HeldPrivileges>();

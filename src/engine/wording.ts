@@ -8,6 +8,8 @@ export interface Wording {
   /** A normal path. */
   path(path: string): string;
   role(id: string): string;
+  /** Whether people know `privilege`, which a translation may have made up. */
+  isShown(privilege: string): boolean;
   /** What an entry stands for, as in "it comes from ...". Undefined for one that is just what it seems. */
   entry(entry: Entry): string | undefined;
   /** Likewise, as in "it is denied by ...". Every policy that a translation made up has one, and no other. */
@@ -18,6 +20,7 @@ export const PLAIN_WORDING: Wording = {
   subject: (name) => name,
   path: shownPath,
   role: (id) => id,
+  isShown: () => true,
   entry: () => undefined,
   policy: () => undefined,
 };

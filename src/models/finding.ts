@@ -44,7 +44,13 @@ export interface Finding extends Site {
   readonly line?: number;
   readonly message: string;
   /** `changes` and `commands` follow the first course that `advice` names. They are empty where only a person can choose. */
-  readonly fix: { readonly advice: string; readonly changes: readonly Change[]; readonly commands: readonly string[] };
+  readonly fix: {
+    readonly advice: string;
+    readonly changes: readonly Change[];
+    /** For a finding in a world: the same in its system's own terms, as a store's `apply` takes them. */
+    readonly worldChanges?: readonly WorldChange[];
+    readonly commands: readonly string[];
+  };
 }
 
 /** A finding as a rule reports it. */

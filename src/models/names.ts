@@ -16,8 +16,6 @@ export interface Names extends Wording {
   pathOf(typed: string): string;
   /** For another word for a privilege on the normal `path`, such as an action. Any other is returned as it is. */
   privilegeOf(typed: string, path: string): string;
-  /** Whether people know `privilege`, which a translation may have made up. */
-  isShown(privilege: string): boolean;
   /** For AuthZEN, where a resource is not `/TYPE/ID`. Throws as `pathOf` does. */
   pathOfResource?(type: string, id: string): string;
   /** The id of the resource of `type` at the normal `path`, if there could be one. */
@@ -31,7 +29,6 @@ export function completeNames(state: State, own: Partial<Names> = {}): Names {
     subjectOf: (typed) => typed,
     pathOf: (typed) => typedPath(state.rules, typed),
     privilegeOf: (typed) => typed,
-    isShown: () => true,
   };
   const names = { ...plain, ...own };
   const byUser = (token: string, rename: (user: string) => string): string => {

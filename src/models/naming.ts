@@ -1,10 +1,40 @@
+import { unknownName } from '../base/near-miss.js';
+import type { State } from '../engine/state/state.js';
 import { type Engine, stateOf } from '../engine.js';
 import { installationOf } from './installation.js';
 import { completeNames, type Names } from './names.js';
 import { systemOf } from './table.js';
 
+const known = new WeakMap<State, Names>();
+
 /** The names of the world behind `engine`; or without one, those that its system finds in the config. */
 export function namesOf(engine: Engine): Names {
   const state = stateOf(engine);
-  return completeNames(state, installationOf(state)?.names ?? systemOf(engine.model).namesIn?.(engine));
+  let names = known.get(state);
+  if (!names) {
+    names = completeNames(state, installationOf(state)?.names ?? systemOf(engine.model).namesIn?.(engine));
+    known.set(state, names);
+  }
+  return names;
+}
+
+/** The engine's name for a user, a token or `@group` that must exist. The near miss is among the names that people know. */
+export function knownSubject(engine: Engine, typed: string): string {
+  const { callers, groups } = stateOf(engine);
+  const { subjectOf, subject } = namesOf(engine);
+  const name = subjectOf(typed);
+  if (!typed.startsWith('@')) {
+    if (callers.has(name)) return name;
+    const [code, kind] = typed.includes('!')
+      ? (['unknown-token', 'token'] as const)
+      : (['unknown-user', 'user'] as const);
+    throw unknownName(code, kind, typed, Array.from(callers.keys(), subject));
+  }
+  if (groups.has(name.slice(1))) return name;
+  throw unknownName(
+    'unknown-group',
+    'group',
+    typed.slice(1),
+    Array.from(groups.ids(), (id) => subject(`@${id}`).slice(1)),
+  );
 }

@@ -2,8 +2,9 @@
 
 import type { FastifyRequest } from 'fastify';
 import { isOwn } from '../admin/permissions.js';
-import { within } from '../base/errors.js';
+import { PermtreeError, within } from '../base/errors.js';
 import { shapeCheck, text } from '../base/shape.js';
+import { namesOf } from '../models/naming.js';
 import { systemOf } from '../models/table.js';
 import { Refused } from './refused.js';
 import type { Site } from './site.js';
@@ -33,11 +34,19 @@ export function auditorOf({ store: { engine, replica }, options }: Site): Audito
   // An upgrade may add superusers while the server runs.
   const mayAskAboutAll = ({ caller }: FastifyRequest): boolean =>
     audit ? caller.can(audit.path, audit.privilege) : engine.model.superusers.includes(caller.subject ?? '');
+  const isOwnName = (typed: string, caller: string): boolean => {
+    try {
+      return isOwn(replica.state, namesOf(engine).subjectOf(typed), caller);
+    } catch (error) {
+      if (error instanceof PermtreeError) return false;
+      throw error;
+    }
+  };
   return {
     mayAskAboutAll,
     requireMayAsk(request, subjects) {
       const { subject = '' } = request.caller;
-      if (subjects?.every((each) => isOwn(replica.state, each, subject)) || mayAskAboutAll(request)) return;
+      if (subjects?.every((each) => isOwnName(each, subject)) || mayAskAboutAll(request)) return;
       throw new Refused(403, `asking about others takes ${needed}`);
     },
   };

@@ -20,12 +20,14 @@ test.each([
   expect(await run(`--config examples/wiki.yaml ${line}`)).toMatchObject({ status, stderr: '' });
 });
 
-test('the listing warns that it leaves policies out', async () => {
+test('the listing counts policies', async () => {
   expect(await run('--config examples/wiki.yaml user permissions ann --output-format json')).toEqual({
     status: 0,
-    stdout: '{"/pages":{"Page.Read":1,"Page.Write":1}}\n',
-    stderr: expect.stringContaining('policies may allow or deny more'),
+    stdout: '{"/pages":{"Page.Read":1}}\n',
+    stderr: '',
   });
+  const fromOffice = await run('--config examples/wiki.yaml user permissions ann --ip 10.1.2.3 --output-format json');
+  expect(fromOffice.stdout).toBe('{"/pages":{"Page.Read":1,"Page.Write":1}}\n');
 });
 
 test.each([

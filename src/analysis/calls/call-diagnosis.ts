@@ -1,6 +1,6 @@
 import type { Missing } from '../../expression/decision.js';
 import type { Expression } from '../../expression/expression.js';
-import type { Fix } from '../fix/fix.js';
+import type { Fix } from '../fix/tried.js';
 
 /** One node of an endpoint's expression, with its result. */
 export interface CheckResult {

@@ -1,27 +1,17 @@
 import { PermtreeError } from '../../base/errors.js';
 import { append } from '../../base/multimap.js';
-import type { Change } from '../../engine/change.js';
 import { userOfToken } from '../../engine/names.js';
 import { sideHolds } from '../../engine/policies/decide.js';
 import type { Context } from '../../engine/policies/policy.js';
-import { hasExpired } from '../../engine/state/callers.js';
 import type { State } from '../../engine/state/state.js';
 import type { Missing } from '../../expression/decision.js';
-import type { Proposal } from '../../models/finding.js';
-import type { Difference } from '../compare/comparison.js';
+import { installationOf } from '../../models/installation.js';
 import { commandsFor } from './commands.js';
 import { Planner } from './planner.js';
+import { remedyFor } from './remedy.js';
+import { revivalOf } from './revival.js';
 import { tryOut } from './trial.js';
-
-/** Changes that have been tried on the engine: they allow what was asked, and take nothing from anyone. */
-export interface Fix {
-  readonly changes: readonly Change[];
-  /** The same, as lines for a shell. */
-  readonly commands: readonly string[];
-  /** What it grants beyond what was asked, and to whom. */
-  readonly alsoGrants: readonly Difference[];
-  readonly notes: readonly string[];
-}
+import type { Fix } from './tried.js';
 
 /** Undefined if entries cannot do it, as when a policy denies. */
 export function fixFor(
@@ -31,6 +21,8 @@ export function fixFor(
   context: Context | undefined,
 ): Fix | undefined {
   if (!state.callers.has(subject)) return undefined;
+  const installation = installationOf(state);
+  if (installation) return remedyFor(installation, subject, needs, context);
   const planner = new Planner(state, false);
   planFor(planner, state, subject, needs, context);
   const changes = [...revivalOf(state, subject), ...planner.changes()];
@@ -62,21 +54,4 @@ export function planFor(
     }
     for (const [path, privileges] of lacking) planner.cover(holder, path, privileges);
   }
-}
-
-/** The changes that let a disabled or expired caller call again. */
-export function revivalOf({ users, tokens }: State, subject: string): Proposal[] {
-  const token = tokens.get(subject);
-  const user = users.get(token ? userOfToken(subject) : subject);
-  const changes: Proposal[] = [];
-  if (user && (!user.enabled || hasExpired(user))) {
-    changes.push({
-      op: 'updateUser',
-      id: user.id,
-      ...(!user.enabled && { enabled: true }),
-      ...(hasExpired(user) && { expires: 0 }),
-    });
-  }
-  if (token && hasExpired(token)) changes.push({ op: 'updateToken', id: subject, expires: 0 });
-  return changes;
 }

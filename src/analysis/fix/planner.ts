@@ -7,6 +7,7 @@ import { levelsOf } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import { type ExplainedEntry, traceEntries } from '../../engine/trace.js';
 import type { Proposal } from '../../models/finding.js';
+import { systemOf } from '../../models/table.js';
 import type { EntryChange } from './commands.js';
 import { isIncomplete } from './cost.js';
 import { RoleChooser } from './roles.js';
@@ -51,7 +52,10 @@ export class Planner {
     if (level !== path && !isIncomplete(path) && !state.rules.isLeaf(level)) return;
     const kept = [...this.#keep(holder, level, level), ...(level === path ? [] : this.#keep(holder, level, path))];
     // Below a leaf nothing is checked, so there the plainer command does no more.
-    const propagate = level !== path || (state.rules.isLeaf(path) && kept.every((entry) => entry.propagate));
+    const propagate =
+      level !== path ||
+      systemOf(state.model).alwaysInherits ||
+      (state.rules.isLeaf(path) && kept.every((entry) => entry.propagate));
     const role = this.#roles.roleFor(lacking, level === path ? held : []);
     this.#add({ op: 'grant', path: level, subject: holder, role, propagate });
   }

@@ -12,9 +12,9 @@ import type { Subject } from '../../engine/state/subjects.js';
 import type { Proposal, Report } from '../../models/finding.js';
 import { withoutEffect } from './no-effect.js';
 
-export function* lintEntries(state: State): Iterable<Report> {
+export function* lintEntries(state: State, isJudged: (subject: Subject) => boolean): Iterable<Report> {
   for (const subject of state.subjects.all()) {
-    if (subject.standing === 'mentioned') continue;
+    if (subject.standing === 'mentioned' || !isJudged(subject)) continue;
     const groups = state.subjects.groupsOf(subject);
     for (const path of subject.paths) {
       const cell = { subject, path, grants: state.entries.grantsOn(path, subject) };

@@ -3,11 +3,14 @@ import { printable } from '../../base/quote.js';
 import { byTreeOrder } from '../../engine/path.js';
 import { shownPath } from '../../engine/shown-path.js';
 import type { State } from '../../engine/state/state.js';
+import type { Subject } from '../../engine/state/subjects.js';
 import { type Engine, stateOf } from '../../engine.js';
 import type { Finding, Report, Site } from '../../models/finding.js';
+import { installationOf, type Remedy } from '../../models/installation.js';
 import { DEFAULT_SYSTEM, systemOf } from '../../models/table.js';
 import type { ExplainOptions } from '../explain.js';
 import { commandsFor } from '../fix/commands.js';
+import { attempt } from '../fix/remedy.js';
 import { lintAccounts, lintMentions } from './accounts.js';
 import { lintEntries, lintExpired } from './entries.js';
 
@@ -25,10 +28,14 @@ export function lintWith(
   const state = stateOf(engine);
   const { dropped = [], lineOf = lineInDocument } =
     userCfg === undefined ? {} : DEFAULT_SYSTEM.file.lint(state, userCfg);
+  const installation = installationOf(state);
+  // A translation's entries are its system's to judge. A token's are the operator's own.
+  const isJudged = ({ name }: Subject): boolean => !installation || state.tokens.has(name);
   const reports: Report[] = [
     ...lintAccounts(state),
     ...lintMentions(state),
-    ...lintEntries(state),
+    ...lintEntries(state, isJudged),
+    ...(installation?.lint() ?? []),
     ...lintExpired(state),
     ...(systemOf(state.model).lint?.(state, context) ?? []),
   ].map((report) => ({ ...report, line: lineOf(report.source ?? report) }));
@@ -41,14 +48,24 @@ export function lintDropped(engine: Engine, userCfg: string): Finding[] {
   return finished(state, DEFAULT_SYSTEM.file.lint(state, userCfg).dropped);
 }
 
-function finished({ model }: State, reports: Report[]): Finding[] {
-  return reports.sort(byPlace).map(({ source: _, advice, changes = [], ...finding }) => ({
+function finished(state: State, reports: Report[]): Finding[] {
+  return reports.sort(byPlace).map(({ source: _, advice, changes = [], remedy, ...finding }) => ({
     ...finding,
     message: printable(
       finding.path ? finding.message.replaceAll(finding.path, () => shownPath(finding.path ?? '')) : finding.message,
     ),
-    fix: { advice: printable(advice), changes, commands: commandsFor(model, changes) },
+    fix: {
+      advice: printable(advice),
+      ...(remedy ? tried(state, remedy) : { changes, commands: commandsFor(state.model, changes) }),
+    },
   }));
+}
+
+/** One that the system would refuse is not offered. */
+function tried(state: State, { changes: worldChanges, commands }: Remedy): Omit<Finding['fix'], 'advice'> {
+  return (
+    attempt(state, worldChanges, (changes) => ({ changes, worldChanges, commands })) ?? { changes: [], commands: [] }
+  );
 }
 
 function byPlace(a: Report, b: Report): number {

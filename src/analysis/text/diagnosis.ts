@@ -1,3 +1,4 @@
+import { printable } from '../../base/quote.js';
 import { formatSeconds } from '../../base/time.js';
 import type { Side } from '../../engine/explain/explanation.js';
 import { NO_ACCESS } from '../../engine/names.js';
@@ -5,8 +6,9 @@ import { levelsOf } from '../../engine/path.js';
 import type { MatchedPolicy } from '../../engine/policies/match.js';
 import { shownPath } from '../../engine/shown-path.js';
 import type { ExplainedEntry } from '../../engine/trace.js';
+import { namePolicy, PLAIN_WORDING } from '../../engine/wording.js';
 import type { Diagnosis } from '../explain.js';
-import type { Fix } from '../fix/fix.js';
+import type { Fix } from '../fix/tried.js';
 import { differenceLines } from './differences.js';
 import { columns, indented, labelled } from './layout.js';
 
@@ -18,13 +20,13 @@ interface Step {
 }
 
 /** The levels down to the path, and then those down to each pool or link. No entry bears on a superuser. */
-export function stepsOf({ entries, reason }: Side, { path, privilege }: Diagnosis): Step[] {
+export function stepsOf({ entries, reason }: Side, { path, privilege }: Diagnosis, wording = PLAIN_WORDING): Step[] {
   if (reason === 'superuser') return [];
   return [...new Set([undefined, ...entries.map(({ through }) => through)])].flatMap((through) =>
     levelsOf(through ?? path).flatMap((level): Step[] => {
       const here = entries.filter((entry) => entry.path === level && entry.through === through);
       if (here.length === 0 && through === undefined) return [{ level, outcome: 'no entry' }];
-      const way = through === undefined ? '' : `through ${shownPath(through)}: `;
+      const way = through === undefined ? '' : `through ${wording.path(through)}: `;
       return here.map((entry) => ({
         level,
         entry,
@@ -54,54 +56,63 @@ function outcomeOf({ effect, hasPrivilege, replacedAt, path, role }: ExplainedEn
   return hasPrivilege ? `has ${privilege}, but ${fate}` : fate;
 }
 
-export function describePolicy({ id, effect, applies, unmet, missing }: MatchedPolicy): string {
+export function describePolicy(
+  { id, effect, applies, unmet, missing }: MatchedPolicy,
+  wording = PLAIN_WORDING,
+): string {
+  const policy = namePolicy(wording, id);
   const why =
     unmet.length > 0
       ? `its condition on ${unmet.join(' and ')} is not met`
       : `the request has no ${missing.join(' or ')}`;
-  if (!applies) return `policy '${id}' would ${effect} it, but ${why}`;
-  return `policy '${id}' ${effect === 'deny' ? 'denies' : 'allows'} it${missing.length > 0 ? `, because ${why}` : ''}`;
+  if (!applies) return `${policy} would ${effect} it, but ${why}`;
+  return `${policy} ${effect === 'deny' ? 'denies' : 'allows'} it${missing.length > 0 ? `, because ${why}` : ''}`;
 }
 
-export function describeSide(side: Side, { subject, sides }: Diagnosis): string | undefined {
+export function describeSide(side: Side, { subject, sides }: Diagnosis, wording = PLAIN_WORDING): string | undefined {
   const holds = side.held ? 'holds it' : 'lacks it';
   if (side.subject !== subject)
-    return `Its user ${side.subject}${sides.length > 1 ? '' : ', from whom it is not separated,'} ${holds}`;
+    return `Its user ${wording.subject(side.subject)}${sides.length > 1 ? '' : ', from whom it is not separated,'} ${holds}`;
   return sides.length > 1 ? `The token itself ${holds}` : undefined;
 }
 
 /** Why a denial has no fix. */
-export function describeNoFix({ allowed, fix, sides }: Diagnosis): string | undefined {
+export function describeNoFix({ allowed, fix, sides }: Diagnosis, wording = PLAIN_WORDING): string | undefined {
   if (allowed || fix || sides.length === 0) return undefined;
   const isDenied = sides.some(({ reason }) => reason === 'policy-denies');
+  const isAdded = ({ id, effect, applies }: MatchedPolicy): boolean =>
+    applies && effect === 'deny' && wording.policy(id) === undefined;
+  if (wording !== PLAIN_WORDING && !sides.some(({ policies }) => policies.some(isAdded))) {
+    return 'The system has no single change that would allow it, or none without taking something else away.';
+  }
   return isDenied
     ? 'No entry can help while a policy denies it.'
     : 'No new entry can be put on that path, or none without taking something else away.';
 }
 
-export function diagnosisLines(diagnosis: Diagnosis): string[] {
+export function diagnosisLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): string[] {
   const { allowed, message, sides, hints, fix } = diagnosis;
-  const path = shownPath(diagnosis.path);
+  const path = printable(wording.path(diagnosis.path));
   const walks = sides.flatMap((side) => {
-    const steps = stepsOf(side, diagnosis);
+    const steps = stepsOf(side, diagnosis, wording);
     const rows = steps.map(({ level, entry, outcome }) => [
-      shownPath(level),
-      entry?.subject ?? '',
-      entry?.role ?? '',
+      wording.path(level),
+      entry ? wording.subject(entry.subject) : '',
+      entry ? wording.role(entry.role) : '',
       outcome,
     ]);
-    const lines = [...columns(rows), ...side.policies.map(describePolicy)];
-    const title = describeSide(side, diagnosis);
+    const lines = [...columns(rows), ...side.policies.map((policy) => describePolicy(policy, wording))];
+    const title = describeSide(side, diagnosis, wording);
     return title === undefined ? ['', ...indented(lines)] : ['', `  ${title}`, ...indented(lines, '    ')];
   });
   const [head = '', ...causes] = sides.length > 0 ? message.split(`${path}: `) : [message];
-  const noFix = describeNoFix(diagnosis);
+  const noFix = describeNoFix(diagnosis, wording);
   return [
     `${allowed ? 'ALLOWED' : 'DENIED '} ${head}${causes.length > 0 ? path : ''}`,
     ...(causes.length > 0 ? [`        ${causes.join(`${path}: `)}`] : []),
     ...walks,
     ...hintLines(hints),
-    ...(fix ? fixLines(fix) : noFix ? ['', noFix] : []),
+    ...(fix ? fixLines(fix, wording) : noFix ? ['', noFix] : []),
   ];
 }
 
@@ -109,10 +120,8 @@ export function hintLines(hints: readonly string[]): string[] {
   return hints.length === 0 ? [] : ['', ...labelled('Note: ', hints)];
 }
 
-export function fixLines({ commands, notes, alsoGrants }: Fix): string[] {
-  const others =
-    alsoGrants.length === 0
-      ? ['It grants nothing else.']
-      : ['It also grants:', ...indented(differenceLines(alsoGrants))];
+export function fixLines({ commands, notes, alsoGrants }: Fix, wording = PLAIN_WORDING): string[] {
+  const granted = differenceLines(alsoGrants, wording);
+  const others = granted.length === 0 ? ['It grants nothing else.'] : ['It also grants:', ...indented(granted)];
   return ['', ...labelled('Fix:  ', [...commands, ...notes, ...others])];
 }

@@ -1,22 +1,35 @@
 import { quote } from '../../base/quote.js';
 import { formatSeconds } from '../../base/time.js';
-import { shownPath } from '../../engine/shown-path.js';
+import { describeEntry, PLAIN_WORDING, type Wording } from '../../engine/wording.js';
 import type { Difference, Place } from '../compare/comparison.js';
 import type { Diff } from '../diff.js';
 import { indented, labelled, wrapped } from './layout.js';
 
-export function describePlace({ path, scope, except }: Place): string {
-  const place = shownPath(path);
+export function describePlace({ path, scope, except }: Place, wording = PLAIN_WORDING): string {
+  const place = wording.path(path);
   const where = scope === 'path' ? place : scope === 'tree' ? `${place} and below` : `all below ${place}`;
-  return except.length === 0 ? where : `${where} (except ${except.map(shownPath).join(', ')})`;
+  return except.length === 0 ? where : `${where} (except ${except.map(wording.path).join(', ')})`;
+}
+
+/** `differences` as people know them: with the subjects' names, and without the privileges that a translation made up. */
+export function worded(differences: readonly Difference[], { subject, isShown }: Wording): Difference[] {
+  return differences
+    .map((each) => ({
+      ...each,
+      subjects: each.subjects.map(subject),
+      gains: each.gains.filter(isShown),
+      loses: each.loses.filter(isShown),
+    }))
+    .filter(({ gains, loses }) => gains.length + loses.length > 0);
 }
 
 /** Each set of subjects is named once, above all that it gains and loses. */
-export function differenceLines(differences: readonly Difference[]): string[] {
+export function differenceLines(given: readonly Difference[], wording = PLAIN_WORDING): string[] {
+  const differences = worded(given, wording);
   return differences.flatMap(({ subjects, gains, loses, places }, at) => {
     const isNew = subjects.join('\n') !== differences[at - 1]?.subjects.join('\n');
     const body = [
-      ...labelled('on ', wrapped(places.map(describePlace))),
+      ...labelled('on ', wrapped(places.map((place) => describePlace(place, wording)))),
       ...labelled('  gains ', wrapped(gains)),
       ...labelled('  loses ', wrapped(loses)),
     ];
@@ -30,19 +43,21 @@ export function until(expires: number | undefined): string {
 }
 
 /** The differences, and then what they cannot show. */
-export function diffLines({ differences, policies, expiries = [], eventually, paths }: Diff): string[] {
+export function diffLines(
+  { differences, policies, expiries = [], eventually, paths }: Diff,
+  wording = PLAIN_WORDING,
+): string[] {
   const section = (title: string, lines: readonly string[]): string[] =>
     lines.length > 0 ? [title, ...indented(lines)] : [];
   const later =
-    eventually && (eventually.length > 0 ? differenceLines(eventually) : ['nobody gains or loses anything']);
-  const caveat = `Policies that differ, and may matter in other contexts or on paths that no config names: ${policies.map(quote).join(', ')}`;
+    eventually && (eventually.length > 0 ? differenceLines(eventually, wording) : ['nobody gains or loses anything']);
+  const caveat = `Policies that differ, and may matter in other contexts or on paths that no config names: ${policies.map((id) => wording.policy(id) ?? quote(id)).join(', ')}`;
   return [
-    ...differenceLines(differences),
+    ...differenceLines(differences, wording),
     ...section(
       'Entries whose expiry differs:',
       expiries.map(
-        ({ path, subject, role, before, after }) =>
-          `${role} for ${subject} on ${shownPath(path)}: was ${until(before)}, is ${until(after)}`,
+        ({ before, after, ...entry }) => `${describeEntry(wording, entry)}: was ${until(before)}, is ${until(after)}`,
       ),
     ),
     ...section('Once every entry that expires has:', later ?? []),

@@ -1,22 +1,24 @@
 import { isWithin } from '../../engine/path.js';
-import type { Rules } from '../../engine/rules.js';
 import { shownPath } from '../../engine/shown-path.js';
+import type { State } from '../../engine/state/state.js';
 import type { Boundary } from '../where-can.js';
 import { indented } from './layout.js';
 
 /** Each boundary on a line, below those that it is an exception to. */
-export function reachLines(boundaries: readonly Boundary[], rules: Rules): string[] {
+export function reachLines(boundaries: readonly Boundary[], { rules, wording }: State): string[] {
   const open: Boundary[] = [];
   return boundaries.flatMap((boundary) => {
     while (open.length > 0 && !isWithin(boundary.path, open.at(-1)?.path ?? '/')) open.pop();
-    const lines = indented(linesOf(boundary, rules.isLeaf(boundary.path)), '  '.repeat(open.length));
+    const lines = indented(
+      linesOf(boundary, wording.path(boundary.path), rules.isLeaf(boundary.path)),
+      '  '.repeat(open.length),
+    );
     open.push(boundary);
     return lines;
   });
 }
 
-function linesOf({ path, on, below }: Boundary, isLeaf: boolean): string[] {
-  const place = shownPath(path);
+function linesOf({ on, below }: Boundary, place: string, isLeaf: boolean): string[] {
   if (on === below) return [`${on ? '' : 'not '}${place}${isLeaf ? '' : ' and below'}`];
   if (below === false) return [isLeaf ? place : `${place}, but nothing below it`];
   const all = on ? `${place} and below` : `all below ${place}`;

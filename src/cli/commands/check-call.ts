@@ -26,10 +26,10 @@ export function addCheckCall(program: Command, invocation: Invocation): void {
     .description("exit with 0 if a user or token passes an endpoint's declared check, else with 1")
     .action(async (subject: string, method: string, url: string, pairs: string[], _options, command: Command) => {
       const { streams } = invocation;
-      const { engine, subjectOf } = await openSource(command, streams);
+      const { engine } = await openSource(command, streams);
       const router = new Router(await openSpec(command, engine.model, streams));
       const match = withSpecAdvice(command, () => findCall(router, callOf(method, url, pairs)));
-      const decision = decide(engine, whoOf(command, engine, subjectOf(subject)), match, contextOf(command));
+      const decision = decide(engine, whoOf(command, engine, subject), match, contextOf(command));
       const notes = decision.allowed ? notesOn(match.endpoint) : [];
       await print(command, streams, {
         text: () => asText(subject, match.endpoint, decision, notes),

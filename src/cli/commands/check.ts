@@ -10,10 +10,11 @@ export function addCheck(program: Command, invocation: Invocation): void {
   addFormatOption(addContextOptions(addGroupsOption(program.command('check <subject> <path> <privilege...>'))))
     .description('exit with 0 if a user or token holds all the privileges on a path, else with 1')
     .action(async (subject: string, path: string, privileges: string[], _options, command: Command) => {
-      const { engine, subjectOf, pathOf } = await openSource(command, invocation.streams);
+      const { engine, pathOf, privilegeOf } = await openSource(command, invocation.streams);
       const context = contextOf(command);
-      const who = whoOf(command, engine, subjectOf(subject));
-      const answers = privileges.map((privilege) => engine.explain(who, pathOf(path), privilege, context));
+      const who = whoOf(command, engine, subject);
+      const meant = pathOf(path);
+      const answers = privileges.map((typed) => engine.explain(who, meant, privilegeOf(typed, meant), context));
       const missing = answers.filter((answer) => !answer.allowed).map((answer) => answer.privilege);
       const allowed = missing.length === 0;
       const lines = answers.map((answer) => `${answer.allowed ? 'ALLOWED' : 'DENIED '} ${answer.message}\n`);

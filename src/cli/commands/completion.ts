@@ -36,13 +36,16 @@ if [[ $funcstack[1] == _permtree ]]; then _permtree; else compdef _permtree perm
 
 /** The names that fit each operand and option. */
 const NAMES: readonly [RegExp, (state: State) => Iterable<string>][] = [
-  [/^(?:userid|users)$/, ({ users }) => users.ids()],
-  [/^subject$/, ({ callers }) => callers.keys()],
-  [/^tokens$/, ({ tokens }) => tokens.ids()],
-  [/^(?:groupid|groups)$/, ({ groups }) => groups.ids()],
+  [/^(?:userid|users)$/, ({ users, wording }) => Array.from(users.ids(), wording.subject)],
+  [/^subject$/, ({ callers, wording }) => Array.from(callers.keys(), wording.subject)],
+  [/^tokens$/, ({ tokens, wording }) => Array.from(tokens.ids(), wording.subject)],
+  [
+    /^(?:groupid|groups)$/,
+    ({ groups, wording }) => Array.from(groups.ids(), (id) => wording.subject(`@${id}`).slice(1)),
+  ],
   [/^(?:roleid|roles)$/, ({ roles }) => roles.ids()],
   [/^poolid$/, ({ pools }) => pools.ids()],
-  [/^priv(?:s|ileges?)$/, ({ model }) => model.privileges],
+  [/^priv(?:s|ileges?)$/, ({ model, wording }) => model.privileges.filter(wording.isShown)],
 ];
 
 /** `completion`, and the hidden command behind it. */
@@ -100,6 +103,7 @@ async function candidatesAfter(
   if (!namesIn || command.name() === 'import' || given.config === '-') return slot?.argChoices ?? [];
   const options = {
     store: given.config ? undefined : given.store,
+    model: given.model,
     pve: given.pve,
     config: given.config ? [given.config] : undefined,
   } as SourceOptions;

@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import type { Engine } from '../../engine.js';
+import { type Engine, stateOf } from '../../engine.js';
+import { keptOf } from '../../models/kept.js';
 import { systemOf } from '../../models/table.js';
 import { type Invocation, type Streams, warn } from '../invocation.js';
 import { openSource } from '../source.js';
@@ -20,7 +21,8 @@ export function addExport(program: Command, { streams }: Invocation): void {
         streams.stdout.write(asUserCfg(engine, streams));
       } else {
         const { formatDocument } = await import('../../document/format.js');
-        streams.stdout.write(formatDocument(engine.model, engine.toConfig(), format));
+        const config = engine.toConfig();
+        streams.stdout.write(formatDocument(engine.model, config, format, keptOf(stateOf(engine), config)));
       }
     });
 }

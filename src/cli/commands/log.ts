@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { Change } from '../../engine/change.js';
+import type { WorldChange } from '../../models/world-change.js';
 import type { Commit } from '../../store/format.js';
 import { wholeNumber } from '../arguments.js';
 import type { Invocation } from '../invocation.js';
@@ -23,7 +24,11 @@ export function addLog(program: Command, { streams }: Invocation): void {
         const from = Math.max(after, store.revision - limit);
         return store.log({ after: from, limit: Math.max(0, store.revision - from) });
       });
-      const shown = commits.map((commit) => ({ ...commit, changes: commit.changes.map(withoutKeys) }));
+      const shown = commits.map((commit) => ({
+        ...commit,
+        changes: commit.changes.map(withoutKeys),
+        steps: commit.steps?.map((step) => ('config' in step ? { config: step.config.map(withoutKeys) } : step)),
+      }));
       const style = { ...styleOf(command), numeric: ['revision'] };
       await print(command, streams, {
         text: () => formatTable(['revision', 'time', 'actor', 'changes'], shown.map(rowOf), style),
@@ -32,10 +37,12 @@ export function addLog(program: Command, { streams }: Invocation): void {
     });
 }
 
-function rowOf({ revision, time, actor, changes, credentials = [], replaced }: Commit): string[] {
+function rowOf({ revision, time, actor, changes, steps, credentials = [], replaced }: Commit): string[] {
+  const made: readonly WorldChange[] =
+    steps?.flatMap((step) => ('world' in step ? step.world : step.config)) ?? changes;
   const lines = [
     ...(replaced ? [`import model=${replaced.model}: ${describeCounts(replaced.counts)}`] : []),
-    ...changes.map(({ op, ...fields }) => [op, ...Object.entries(fields).map(fieldText)].join(' ')),
+    ...made.map(({ op, ...fields }) => [op, ...Object.entries(fields).map(fieldText)].join(' ')),
     ...credentials.map((subject) => `credential of ${subject}`),
   ];
   return [revision, time.replace(/\.\d+Z$/, 'Z'), actor.replaceAll('\n', ' '), lines.join('\n')].map(cellOf);

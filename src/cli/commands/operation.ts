@@ -3,6 +3,7 @@
 import { type Command, Option } from 'commander';
 import { ask, type Given, type Operation } from '../../admin/operation.js';
 import type { Parameter } from '../../admin/parameters.js';
+import { type Engine, stateOf } from '../../engine.js';
 import { flagOption } from '../flags.js';
 import { type Invocation, type Streams, warn } from '../invocation.js';
 import { addTableOptions } from '../output/format.js';
@@ -41,8 +42,8 @@ export function addOperation(
     if (password && (given.password ?? !password.optional) === true) {
       given.password = await (await import('../password.js')).readPassword(streams);
     }
-    const result = await runAsRoot(operation, given, command, streams);
-    if (columns) await printRecords(command, streams, result, columns.split(' '));
+    const { result, engine } = await runAsRoot(operation, given, command, streams);
+    if (columns) await printRecords(command, streams, result, columns.split(' '), stateOf(engine).wording);
   });
 }
 
@@ -59,12 +60,21 @@ function optionFor(name: string, { kind, description, optional }: Parameter): Op
     : option;
 }
 
-async function runAsRoot(operation: Operation, given: Given, command: Command, streams: Streams): Promise<unknown> {
-  if (!operation.writes) return ask(operation, given, await openSource(command, streams));
+async function runAsRoot(
+  operation: Operation,
+  given: Given,
+  command: Command,
+  streams: Streams,
+): Promise<{ result: unknown; engine: Engine }> {
+  if (!operation.writes) {
+    const { engine } = await openSource(command, streams);
+    return { result: await ask(operation, given, { engine }), engine };
+  }
   const { perform } = await import('../../admin/perform.js');
-  const { result, warnings } = await changeStore(command.optsWithGlobals(), streams, (store) =>
-    perform(operation, given, store),
-  );
+  const { warnings, ...outcome } = await changeStore(command.optsWithGlobals(), streams, async (store) => ({
+    ...(await perform(operation, given, store)),
+    engine: store.engine,
+  }));
   warn(streams, warnings);
-  return result;
+  return outcome;
 }

@@ -1,11 +1,16 @@
 import type { Command } from 'commander';
-import { type Listing, withNumericFlags } from '../../admin/permissions.js';
+import { type Listing, listingContext, withNumericFlags } from '../../admin/permissions.js';
+import { printable } from '../../base/quote.js';
+import { activeCaller } from '../../engine/check.js';
 import { asking, type Who } from '../../engine/described.js';
-import { hasPolicies } from '../../engine/policies/decide.js';
-import { labelOf } from '../../engine/shown-path.js';
+import { permissionsOn } from '../../engine/listing.js';
+import type { Context } from '../../engine/policies/policy.js';
+import type { Wording } from '../../engine/wording.js';
 import { type Engine, stateOf } from '../../engine.js';
+import { installationOf } from '../../models/installation.js';
 import { DEFAULT_MODEL } from '../../models/table.js';
-import type { Invocation } from '../invocation.js';
+import { addContextOptions, contextOf } from '../context.js';
+import { type Invocation, warn } from '../invocation.js';
 import { addTableOptions, print, styleOf } from '../output/format.js';
 import { formatTable, type Style } from '../output/table.js';
 import { openSource } from '../source.js';
@@ -16,13 +21,15 @@ const PATH_OPTION = ['--path <path>', 'show only this path'] as const;
 /** `user permissions` and `user token permissions`. */
 export function addPermissions(user: Command, token: Command, invocation: Invocation): void {
   addTableOptions(
-    addGroupsOption(user.command('permissions').argument('[userid]', 'the user', DEFAULT_MODEL.superusers[0])),
+    addContextOptions(
+      addGroupsOption(user.command('permissions').argument('[userid]', 'the user', DEFAULT_MODEL.superusers[0])),
+    ),
   )
     .description('show the privileges of a user, path by path')
     .option(...PATH_OPTION)
     .action((userid: string, _options, command: Command) => show(userid, command, invocation));
 
-  addTableOptions(token.command('permissions <userid> <tokenid>'))
+  addTableOptions(addContextOptions(token.command('permissions <userid> <tokenid>')))
     .description('show the privileges of a token, path by path')
     .option(...PATH_OPTION)
     .action((userid: string, tokenid: string, _options, command: Command) =>
@@ -31,32 +38,33 @@ export function addPermissions(user: Command, token: Command, invocation: Invoca
 }
 
 async function show(typed: string, command: Command, { streams }: Invocation): Promise<void> {
-  const { engine, subjectOf, pathOf } = await openSource(command, streams);
-  const subject = knownWhoOf(command, engine, subjectOf(typed));
+  const { engine, pathOf } = await openSource(command, streams);
+  const state = stateOf(engine);
+  const subject = knownWhoOf(command, engine, typed);
   const only = command.opts<{ path?: string }>().path;
-  const path = only === undefined ? undefined : pathOf(only);
-  if (isUnderPolicies(engine, subject)) {
-    streams.stderr.write('warning: this lists what entries grant; policies may allow or deny more, as `check` shows\n');
+  const path = only === undefined ? undefined : state.rules.paths.checked(pathOf(only));
+  const context = listingContext(engine, subject, contextOf(command));
+  if (asking(state, subject, (name) => activeCaller(state, name)) === undefined) {
+    warn(streams, [`${typed} is disabled or expired, and fails every check`]);
   }
   const listing =
-    path === undefined
-      ? engine.effectivePermissions(subject)
-      : { [stateOf(engine).rules.paths.checked(path)]: engine.permissions(subject, path) };
+    path === undefined ? listAll(engine, subject, context) : { [path]: engine.permissions(subject, path, context) };
   await print(command, streams, {
-    text: () => asTable(listing, styleOf(command)),
+    text: () => asTable(listing, state.wording, styleOf(command)),
     data: () => withNumericFlags(listing),
   });
 }
 
-function isUnderPolicies(engine: Engine, subject: Who): boolean {
+/** A world knows all its objects, also those that the config does not name. */
+function listAll(engine: Engine, subject: Who, context: Context | undefined): Listing {
   const state = stateOf(engine);
-  return asking(state, subject, (name) => {
-    const caller = state.callerOf(name);
-    return caller !== undefined && hasPolicies(state, name, caller);
-  });
+  const objects = installationOf(state)?.objects();
+  if (!objects || !context) return engine.effectivePermissions(subject, context);
+  const paths = Array.from(objects, ({ path }) => path);
+  return asking(state, subject, (name) => permissionsOn(state, name, paths, context));
 }
 
-function asTable(listing: Listing, style: Style): string {
+function asTable(listing: Listing, wording: Wording, style: Style): string {
   // Thousands of paths have only a few sets of privileges among them.
   const cells = new Map<string, string>();
   const rows = Object.entries(listing).map(([path, held]) => {
@@ -64,10 +72,11 @@ function asTable(listing: Listing, style: Style): string {
     const cell =
       cells.get(key) ??
       Object.keys(held)
+        .filter(wording.isShown)
         .map((name) => (held[name] ? `${name} (*)` : name))
         .join('\n');
     cells.set(key, cell);
-    return [labelOf(path), cell];
+    return [printable(wording.path(path)), cell];
   });
   return `${formatTable(['ACL path', 'Permissions'], rows, style)}Permissions marked with '(*)' have the 'propagate' flag set.\n`;
 }

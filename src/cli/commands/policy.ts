@@ -1,16 +1,15 @@
 import { type Command, Option } from 'commander';
 import { sortedById } from '../../base/order.js';
-import { invalidPath, normalForm } from '../../engine/path.js';
 import type { Policy } from '../../engine/policies/policy.js';
-import type { Rules } from '../../engine/rules.js';
+import { PLAIN_WORDING, type Wording } from '../../engine/wording.js';
 import { stateOf } from '../../engine.js';
 import { parseInput } from '../input.js';
 import { type Invocation, misuse, type Streams } from '../invocation.js';
 import { addTableOptions, print, styleOf } from '../output/format.js';
 import { cellOf } from '../output/records.js';
 import { formatTable } from '../output/table.js';
-import { adding, openSource, sourceOf } from '../source.js';
-import { changeStore } from '../store.js';
+import { openSource } from '../source.js';
+import { commitTyped } from '../typed-changes.js';
 
 type Inline = Partial<Omit<Policy, 'id' | 'conditions'>> & { readonly conditions?: string };
 
@@ -37,12 +36,8 @@ export function addPolicy(program: Command, { streams }: Invocation): void {
     .option('--comment <text>', 'a comment')
     .action(async (operand: string, inline: Inline, command: Command) => {
       const policies = await policiesFrom(operand, inline, streams);
-      await changeStore(command.optsWithGlobals(), streams, async (store) => {
-        const changes = adding(policies, await sourceOf({ engine: store.engine }));
-        for (const change of changes)
-          if (change.op === 'addPolicy') requireKnownPaths(change, store.replica.state.rules);
-        return store.commit(changes);
-      });
+      const changes = policies.map((each) => ({ ...each, op: 'addPolicy' }) as const);
+      await commitTyped(command, streams, changes, true);
     });
 
   policy
@@ -50,17 +45,36 @@ export function addPolicy(program: Command, { streams }: Invocation): void {
     .description('delete policies')
     .action(async (ids: string[], _options, command: Command) => {
       const changes = ids.map((id) => ({ op: 'removePolicy', id }) as const);
-      await changeStore(command.optsWithGlobals(), streams, (store) => store.commit(changes));
+      await commitTyped(command, streams, changes, true);
     });
 
   addTableOptions(policy.command('list'))
     .description('list the policies')
     .action(async (_options, command: Command) => {
-      const { table } = stateOf((await openSource(command, streams)).engine).policies;
+      const {
+        policies: { table },
+        wording,
+      } = stateOf((await openSource(command, streams)).engine);
       const policies = sortedById(Array.from(table.records(), ({ source }) => source));
-      const rows = policies.map((each) => COLUMNS.map((column) => [each[column]].flat().map(cellOf).join('\n')));
+      const rows = policies
+        .map((each) => worded(each, wording))
+        .map((each) => COLUMNS.map((column) => [each[column]].flat().map(cellOf).join('\n')));
       await print(command, streams, { text: () => formatTable(COLUMNS, rows, styleOf(command)), data: () => policies });
     });
+}
+
+/** With names, and with what a made-up policy stands for as its comment. */
+function worded(policy: Policy, wording: Wording): Policy {
+  const { id, subjects, privileges, paths, comment } = policy;
+  return {
+    ...policy,
+    subjects: subjects?.map(wording.subject),
+    privileges: privileges.filter(wording.isShown),
+    paths: paths.map((path) =>
+      typeof path === 'string' && !path.includes('*') && wording !== PLAIN_WORDING ? wording.path(path) : path,
+    ),
+    comment: wording.policy(id) ?? comment,
+  };
 }
 
 async function policiesFrom(operand: string, inline: Inline, streams: Streams): Promise<Policy[]> {
@@ -73,14 +87,4 @@ async function policiesFrom(operand: string, inline: Inline, streams: Streams): 
   const [conditions, extra] = (await import('../../base/yaml.js')).parseYaml(inline.conditions);
   if (conditions === undefined || extra) throw misuse("--conditions takes one mapping, such as '{ mfa: false }'");
   return [{ id: operand, ...inline, conditions } as Policy];
-}
-
-/** A deny on `/pools/dev` would deny nothing. The part of each glob before its first `*` must be a path of the model. */
-function requireKnownPaths({ paths }: Policy, rules: Rules): void {
-  // Where paths are declared, the engine itself refuses a glob that fits none.
-  for (const glob of Array.isArray(paths) && !rules.declared ? paths : []) {
-    const fixed = typeof glob === 'string' ? normalForm(glob.replace(/[^/]*\*.*/s, '')) : '/';
-    const problem = fixed === '/' ? undefined : rules.newPathProblem(fixed);
-    if (problem !== undefined) throw invalidPath(glob, problem);
-  }
 }

@@ -1,20 +1,21 @@
 import type { Command } from 'commander';
 import type { Change } from '../../engine/change.js';
 import type { State } from '../../engine/state/state.js';
+import { installationOf } from '../../models/installation.js';
+import { namesOf } from '../../models/naming.js';
 import { type Invocation, warn } from '../invocation.js';
-import { sourceOf } from '../source.js';
 import { changeStore } from '../store.js';
 
 /** `tree move` and `tree remove`. */
 export function addTree(program: Command, { streams }: Invocation): void {
   const commit = (command: Command, changeOf: (...paths: string[]) => Change): Promise<void> =>
     changeStore(command.optsWithGlobals(), streams, async (store) => {
-      const { pathOf } = await sourceOf({ engine: store.engine });
+      const { pathOf } = namesOf(store.engine);
       const paths = command.args.map((typed) => store.replica.state.rules.paths.stored(pathOf(typed)));
       const [root = '/'] = paths;
-      if (isBare(store.replica.state, root))
+      if (!installationOf(store.replica.state) && isBare(store.replica.state, root))
         warn(streams, [`no entry, link or policy names ${root}, or a path below it`]);
-      await store.commit([changeOf(...paths)]);
+      await store.write(() => ({ changes: [changeOf(...paths)], isVerb: true }));
     });
 
   const tree = program.command('tree').description('the entries, links and policies of a whole subtree');

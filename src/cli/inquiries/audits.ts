@@ -1,7 +1,6 @@
 // `lint`, `diff` and `test`.
 
-import { open, readdir, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { open, stat } from 'node:fs/promises';
 import { checkAssertions, type Outcome } from '../../analysis/assertions.js';
 import { diff } from '../../analysis/diff.js';
 import { lintWith } from '../../analysis/lint/lint.js';
@@ -10,7 +9,8 @@ import { diagnosisLines } from '../../analysis/text/diagnosis.js';
 import { diffLines } from '../../analysis/text/differences.js';
 import { indented, labelled, page } from '../../analysis/text/layout.js';
 import { quote } from '../../base/quote.js';
-import { Engine } from '../../engine.js';
+import type { Wording } from '../../engine/wording.js';
+import { Engine, stateOf } from '../../engine.js';
 import type { Finding } from '../../models/finding.js';
 import { RELEASES, systemOf } from '../../models/table.js';
 import { contextOf } from '../context.js';
@@ -18,7 +18,7 @@ import { inputName, parseInput, requireOneFromStdin } from '../input.js';
 import { misuse, type Streams } from '../invocation.js';
 import { readSource, type SourceOptions } from '../source.js';
 import { openSpec, withSpecAdvice } from '../spec.js';
-import type { Inquiry } from './inquiry.js';
+import { forApply, type Inquiry } from './inquiry.js';
 
 export const lintSource: Inquiry = async (command, streams) => {
   const options = command.optsWithGlobals<SourceOptions>();
@@ -31,7 +31,7 @@ export const lintSource: Inquiry = async (command, streams) => {
   return {
     isNo: findings.length > 0,
     text: () => page(findings.flatMap((each) => findingLines(file, each))),
-    data: () => findings,
+    data: () => findings.map((each) => ({ ...each, fix: forApply(each.fix) })),
   };
 };
 
@@ -46,9 +46,24 @@ export const diffSources: Inquiry = async (command, streams) => {
   const options = command.optsWithGlobals<SourceOptions & { upgrade?: string }>();
   const [before, after] = await (options.upgrade === '1' ? acrossReleases : twoEngines)(command.args, options, streams);
   const result = diff(before, after, contextOf(command));
-  const lines = diffLines(result);
+  const lines = diffLines(result, wordingOfBoth(before, after));
   return { isNo: lines.length > 0, text: () => page(lines), data: () => result };
 };
+
+/** What is gone has its name only in the old. */
+function wordingOfBoth(before: Engine, after: Engine): Wording {
+  const [old, fresh] = [stateOf(before).wording, stateOf(after).wording];
+  const either =
+    (kind: 'subject' | 'path') =>
+    (name: string): string =>
+      (fresh[kind](name) === name ? old : fresh)[kind](name);
+  return {
+    ...fresh,
+    subject: either('subject'),
+    path: either('path'),
+    policy: (id) => fresh.policy(id) ?? old.policy(id),
+  };
+}
 
 async function twoEngines(
   names: readonly string[],
@@ -95,10 +110,7 @@ async function choiceOf(name: string, options: SourceOptions): Promise<SourceOpt
   const stats = await stat(name).catch(() => undefined);
   if (name.includes('://') || (stats?.isFile() && (await isSqlite(name))))
     return { ...options, config: undefined, store: name };
-  const files = stats?.isDirectory()
-    ? (await readdir(name)).filter((file) => !file.startsWith('.')).map((file) => join(name, file))
-    : [];
-  return { ...options, store: undefined, config: files.length > 0 ? files : [name] };
+  return { ...options, store: undefined, config: [name] };
 }
 
 async function isSqlite(file: string): Promise<boolean> {
@@ -121,13 +133,19 @@ export const testSource: Inquiry = async (command, streams) => {
   });
   const failed = outcomes.filter(({ passed }) => !passed).length;
   const text = (): string =>
-    page([...outcomes.flatMap(outcomeLines), `${outcomes.length - failed} passed, ${failed} failed`]);
+    page([
+      ...outcomes.flatMap((each) => outcomeLines(each, stateOf(source.engine).wording)),
+      `${outcomes.length - failed} passed, ${failed} failed`,
+    ]);
   return { isNo: failed > 0, text, data: () => outcomes };
 };
 
-function outcomeLines({ test, claim, passed, explanations }: Outcome): string[] {
+function outcomeLines({ test, claim, passed, explanations }: Outcome, wording: Wording): string[] {
   if (passed)
     return explanations.length === 0 ? [] : [`note ${test}: ${claim}, but the handler checks more or filters its list`];
-  const lines = explanations.flatMap((each) => ['', ...('verdict' in each ? callLines(each) : diagnosisLines(each))]);
+  const lines = explanations.flatMap((each) => [
+    '',
+    ...('verdict' in each ? callLines(each) : diagnosisLines(each, wording)),
+  ]);
   return [`FAIL ${test}: ${claim}`, ...indented(lines, '     '), ''];
 }

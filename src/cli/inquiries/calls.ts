@@ -21,8 +21,8 @@ import type { Inquiry } from './inquiry.js';
 
 export const explainOneCall: Inquiry = async (command, streams) => {
   const [typed = '', method = '', url = '', ...pairs] = command.args;
-  const { engine, subjectOf, userCfg } = await openSource(command, streams);
-  const subject = knownWhoOf(command, engine, subjectOf(typed));
+  const { engine, userCfg } = await openSource(command, streams);
+  const subject = knownWhoOf(command, engine, typed);
   const spec = await openSpec(command, engine.model, streams);
   const options = { context: contextOf(command), userCfg };
   const diagnosis = withSpecAdvice(command, () =>
@@ -33,8 +33,8 @@ export const explainOneCall: Inquiry = async (command, streams) => {
 };
 
 export const listCalls: Inquiry = async (command, streams) => {
-  const { engine, subjectOf } = await openSource(command, streams);
-  const subject = knownWhoOf(command, engine, subjectOf(command.args[0] ?? ''));
+  const { engine } = await openSource(command, streams);
+  const subject = knownWhoOf(command, engine, command.args[0] ?? '');
   const calls = openCalls(engine, await openSpec(command, engine.model, streams), subject, contextOf(command));
   return { isNo: false, text: () => page(columns(calls.map(rowOf))), data: () => calls };
 };

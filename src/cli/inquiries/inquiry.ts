@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { Fix } from '../../analysis/fix/tried.js';
 import type { Streams } from '../invocation.js';
 import type { Answer } from '../output/format.js';
 
@@ -8,3 +9,8 @@ export interface Verdict extends Answer {
 }
 
 export type Inquiry = (command: Command, streams: Streams) => Promise<Verdict>;
+
+/** In what the command prints, `changes` are those that `permtree apply` takes: the system's own, where it has a world. */
+export function forApply<T extends Pick<Fix, 'changes' | 'worldChanges'>>({ worldChanges, ...fix }: T): object {
+  return worldChanges ? { ...fix, changes: worldChanges } : fix;
+}

@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import { byBytes } from '../../base/order.js';
 import { printable } from '../../base/quote.js';
 import { isRecord } from '../../base/shape.js';
-import { shownPath } from '../../engine/shown-path.js';
+import type { Wording } from '../../engine/wording.js';
 import type { Streams } from '../invocation.js';
 import { print, styleOf } from './format.js';
 import { formatTable } from './table.js';
@@ -17,6 +17,7 @@ export function printRecords(
   streams: Streams,
   result: unknown,
   wanted: readonly string[],
+  wording: Wording,
 ): Promise<void> {
   const data = withSortedKeys(result) as Record<string, unknown> | Record<string, unknown>[];
   const isFilled = (name: string): boolean => Array.isArray(data) && data.some((record) => name in record);
@@ -26,9 +27,7 @@ export function printRecords(
     Array.isArray(data)
       ? formatTable(
           columns,
-          data.map((record) =>
-            columns.map((column) => cellOf(column === 'path' ? shownPath(`${record.path}`) : record[column])),
-          ),
+          data.map((record) => columns.map((column) => cellOf(worded(record, column, wording)))),
           style,
         )
       : formatTable(
@@ -37,6 +36,24 @@ export function printRecords(
           style,
         );
   return print(command, streams, { text, data: () => data });
+}
+
+/** A table has the names that people know. JSON and YAML keep the engine's, which do not change. */
+function worded(record: Record<string, unknown>, column: string, { subject, path, role, isShown }: Wording): unknown {
+  const value = record[column];
+  if (typeof value !== 'string' || value === '') return value;
+  const group = (id: string): string => subject(`@${id}`).slice(1);
+  const spellings: Record<string, (text: string) => string> = {
+    path,
+    userid: subject,
+    groupid: group,
+    roleid: role,
+    ugid: record.type === 'group' ? group : subject,
+    users: (list) => list.split(',').map(subject).join(','),
+    groups: (list) => list.split(',').map(group).join(','),
+    privs: (list) => list.split(',').filter(isShown).join(','),
+  };
+  return spellings[column]?.(value) ?? value;
 }
 
 /** A line break in a comment stays one. Any other control character is spelled out. */

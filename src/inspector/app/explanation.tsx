@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef } from 'preact/hooks';
 import { type Diagnosis, explain } from '../../analysis/explain.js';
-import type { Fix } from '../../analysis/fix/fix.js';
+import type { Fix } from '../../analysis/fix/tried.js';
 import { describeNoFix, describePolicy, describeSide, stepsOf } from '../../analysis/text/diagnosis.js';
 import { nameOf, type Who } from '../../engine/described.js';
 import type { Side } from '../../engine/explain/explanation.js';

@@ -4,6 +4,7 @@ import { parseTime } from '../../base/time.js';
 import { describedProblem, type Who } from '../../engine/described.js';
 import type { Context } from '../../engine/policies/policy.js';
 import { type Engine, stateOf } from '../../engine.js';
+import { namesOf } from '../../models/naming.js';
 import type { Answer, Question, Resources } from './messages.js';
 
 const PERMIT: Answer = Object.freeze({ decision: true });
@@ -21,12 +22,14 @@ export function decide(engine: Engine, resources: Resources, question: Question,
     return failed(404, `a subject's type is 'identity', 'user' or 'token', not ${quote(subject.type)}`);
   }
   if (subject.type === 'token' && !subject.id.includes('!')) return failed(404, "a token's id is USER!NAME");
-  const who = identify(subject);
-  const problem = typeof who === 'string' ? undefined : describedProblem(stateOf(engine).rules, who);
-  if (problem !== undefined) return failed(400, `a subject with groups must be a user, but ${problem}`);
   try {
-    const context = stateOf(engine).policies.any ? factsOf(question) : undefined;
-    return engine.can(who, resources.pathOf(resource), action.name, context) ? PERMIT : DENY;
+    const state = stateOf(engine);
+    const who = identify(subject);
+    const problem = typeof who === 'string' ? undefined : describedProblem(state.rules, who);
+    if (problem !== undefined) return failed(400, `a subject with groups must be a user, but ${problem}`);
+    const path = resources.pathOf(resource);
+    const privilege = namesOf(engine).privilegeOf(action.name, path);
+    return engine.can(who, path, privilege, state.policies.any ? factsOf(question) : undefined) ? PERMIT : DENY;
   } catch (error) {
     if (error instanceof PermtreeError) return failed(404, error.message);
     throw error;

@@ -3,6 +3,7 @@
 export interface Entity {
   readonly type: string;
   readonly id: string;
+  readonly properties?: unknown;
 }
 
 /** The type whose ids are whole paths. */
@@ -17,7 +18,7 @@ export interface Resources {
 }
 
 export interface Question {
-  readonly subject: Entity & { readonly properties?: unknown };
+  readonly subject: Entity;
   readonly action: { readonly name: string };
   readonly resource: Entity;
   readonly context?: Readonly<Record<string, unknown>>;

@@ -11,7 +11,8 @@ import { PATH, type Resources } from './messages.js';
 export function resourcesOf(engine: Engine): Resources {
   const { rules } = catalogOf(engine.model);
   if (rules.declared) return declaredResources(engine);
-  const { pathOf: spelled, pathOfResource = below, resourceAt = childAt } = namesOf(engine);
+  // An import gives the engine another world, so the names are looked up each time.
+  const spelled = (path: string): string => namesOf(engine).pathOf(path);
   const whole = parseTemplate('{id}', rules);
 
   function wholePath(id: string): string {
@@ -34,8 +35,8 @@ export function resourcesOf(engine: Engine): Resources {
   }
 
   return {
-    pathOf: ({ type, id }) => (type === PATH ? wholePath(id) : pathOfResource(type, id)),
-    idOf: (type, path) => (type === PATH ? path : resourceAt(type, path)),
+    pathOf: ({ type, id }) => (type === PATH ? wholePath(id) : (namesOf(engine).pathOfResource ?? below)(type, id)),
+    idOf: (type, path) => (type === PATH ? path : (namesOf(engine).resourceAt ?? childAt)(type, path)),
   };
 }
 

@@ -2,7 +2,9 @@
 
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { LIMITS } from '../../base/limits.js';
-import { isRecord } from '../../base/shape.js';
+import { isRecord, texts } from '../../base/shape.js';
+import { namesOf } from '../../models/naming.js';
+import { groupOf } from '../../models/respell.js';
 import { auditorOf } from '../auditor.js';
 import { Refused } from '../refused.js';
 import type { Site } from '../site.js';
@@ -35,10 +37,19 @@ export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site
   /** Groups are believed only from those who may ask about anyone. Others could learn what any group may do. */
   function identifying(request: FastifyRequest): Identify {
     let isBelieved: boolean | undefined;
-    return ({ id, properties }) => {
+    return ({ id: typed, properties }) => {
+      const names = namesOf(store.engine);
+      const id = names.subjectOf(typed);
       const groups = isRecord(properties) ? properties.groups : undefined;
       if (groups !== undefined) isBelieved ??= mayAskAboutAll(request);
-      if (groups !== undefined && isBelieved) return { id, groups: groups as string[] };
+      if (groups !== undefined && isBelieved) {
+        return {
+          id,
+          groups: texts.accepts(groups)
+            ? (groups as string[]).map((group) => groupOf(names, group))
+            : (groups as string[]),
+        };
+      }
       // Single sign-on may have described the caller.
       const caller = options.authenticate && request.caller;
       return caller && id === caller.subject ? caller.authority.as : id;

@@ -3,6 +3,7 @@
 import { LRUCache } from 'lru-cache';
 import { byBytes, sorted } from '../../base/order.js';
 import { knownPaths } from '../../engine/listing.js';
+import { installationOf } from '../../models/installation.js';
 import type { Replica } from '../../store/replica.js';
 import { type Cursor, cursorOf } from './cursor.js';
 import { decide, type Identify, USER_TYPES } from './decider.js';
@@ -37,18 +38,21 @@ export class Searches {
       cursorOf('subject', search),
       ids,
       (id) => this.#decide({ ...search, subject: { type, id } }, identify),
-      (id) => ({ type, id }),
+      (id) => entity(type, id, this.#replica.state.wording.subject(id)),
     );
   }
 
   /** Only what the config names can be listed. If any other object would be allowed too, the context says so. */
   resources(search: Search, identify: Identify): Page<Entity> {
     const { type } = search.resource;
-    const ids = this.#cached(`resource ${this.#deadlinesPassed()} ${type}`, () =>
-      [...knownPaths(this.#replica.state)].flatMap((path) => this.#resources.idOf(type, path) ?? []),
+    const ids = this.#cached(
+      `resource ${this.#deadlinesPassed()} ${type}`,
+      () => new Set([...this.#paths()].flatMap((path) => this.#resources.idOf(type, path) ?? [])),
     );
     const about = (id: string): Answer => this.#decide({ ...search, resource: { type, id } }, identify);
-    const page = this.#page(cursorOf('resource', search), ids, about, (id) => ({ type, id }));
+    const page = this.#page(cursorOf('resource', search), ids, about, (id) =>
+      entity(type, id, this.#nameOf({ type, id })),
+    );
     const { rules } = this.#replica.state;
     const others =
       type === PATH
@@ -70,6 +74,21 @@ export class Searches {
       (name) => this.#decide({ ...search, action: { name } }, identify),
       (name) => ({ name }),
     );
+  }
+
+  /** A world knows objects that its config does not name, and has no use for the paths that its translation made up. */
+  #paths(): Iterable<string> {
+    const { state } = this.#replica;
+    const objects = installationOf(state)?.objects();
+    return objects ? Array.from(objects, ({ path }) => path) : knownPaths(state);
+  }
+
+  #nameOf(resource: Entity): string {
+    const { state } = this.#replica;
+    if (!installationOf(state)) return resource.id;
+    const path = this.#resources.pathOf(resource);
+    const name = state.wording.path(path);
+    return name === path ? resource.id : name;
   }
 
   #page<T>(
@@ -113,6 +132,11 @@ export class Searches {
     this.#candidates.set(key, keys);
     return keys;
   }
+}
+
+/** The id lasts, and is what a program should keep. */
+function entity(type: string, id: string, name: string): Entity {
+  return name === id ? { type, id } : { type, id, properties: { name } };
 }
 
 function mistakeIn(answers: readonly Answer[]): Answer['context'] {

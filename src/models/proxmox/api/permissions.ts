@@ -1,7 +1,7 @@
 import { badParameters } from '../../../admin/errors.js';
 import { operation } from '../../../admin/operation.js';
 import { optional, text } from '../../../admin/parameters.js';
-import { isOwn, withNumericFlags } from '../../../admin/permissions.js';
+import { isOwn, listingContext, withNumericFlags } from '../../../admin/permissions.js';
 import { normalForm, pathProblem } from '../../../engine/path.js';
 import { ROOT } from '../rules.js';
 
@@ -17,9 +17,15 @@ export const showPermissions = operation({
     if (!isOwn(session.state, subject, caller)) session.requireHeld('/access', 'Sys.Audit');
     const { engine } = session;
     const who = (subject === caller && session.caller?.as) || subject;
-    if (!path) return withNumericFlags(engine.effectivePermissions(who));
+    // Of someone else's requests only the time is known.
+    const context = listingContext(
+      engine,
+      who,
+      (subject === caller && session.caller?.context) || { time: Date.now() },
+    );
+    if (!path) return withNumericFlags(engine.effectivePermissions(who, context));
     const problem = pathProblem(path);
     if (problem !== undefined) throw badParameters({ name: 'path', problem });
-    return withNumericFlags({ [normalForm(path)]: engine.permissions(who, path) });
+    return withNumericFlags({ [normalForm(path)]: engine.permissions(who, path, context) });
   },
 });

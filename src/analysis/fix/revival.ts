@@ -1,0 +1,21 @@
+import { userOfToken } from '../../engine/names.js';
+import { hasExpired } from '../../engine/state/callers.js';
+import type { State } from '../../engine/state/state.js';
+import type { Proposal } from '../../models/finding.js';
+
+/** The changes that let a disabled or expired caller call again. */
+export function revivalOf({ users, tokens }: State, subject: string): Proposal[] {
+  const token = tokens.get(subject);
+  const user = users.get(token ? userOfToken(subject) : subject);
+  const changes: Proposal[] = [];
+  if (user && (!user.enabled || hasExpired(user))) {
+    changes.push({
+      op: 'updateUser',
+      id: user.id,
+      ...(!user.enabled && { enabled: true }),
+      ...(hasExpired(user) && { expires: 0 }),
+    });
+  }
+  if (token && hasExpired(token)) changes.push({ op: 'updateToken', id: subject, expires: 0 });
+  return changes;
+}
