@@ -4,7 +4,7 @@
 import { sorted } from '../base/order.js';
 import { type Kernel, type Position, UNLISTED } from '../kernel/kernel.js';
 import { heldBit, type Slot, wordOf } from '../kernel/words.js';
-import { hasPolicies, holdsUnderPolicies } from './policies/decide.js';
+import { hasPolicies, holdsUnderPolicies, withPolicies } from './policies/decide.js';
 import type { Context } from './policies/policy.js';
 import { type Caller, lapseOf } from './state/callers.js';
 import type { State } from './state/state.js';
@@ -36,8 +36,15 @@ export function holds({ kernel }: State, caller: Caller, path: string, slot: Slo
 export function can(state: State, subject: string, path: string, privilege: string, context?: Context): boolean {
   const slot = state.catalog.slotOf(privilege);
   state.clock.tick();
-  const word = state.policies.any ? UNLISTED : state.kernel.checkByName(subject, path, wordOf(slot));
-  if (word !== UNLISTED) return (word & heldBit(slot)) !== 0;
+  const word = state.kernel.checkByName(subject, path, wordOf(slot));
+  if (word !== UNLISTED) {
+    const granted = (word & heldBit(slot)) !== 0;
+    if (!state.policies.any || !state.policies.has(granted ? 'deny' : 'allow', privilege)) return granted;
+    // The kernel grants nothing on a malformed path, so this one needs no second look.
+    if (granted && !subject.includes('!')) {
+      return withPolicies(state, subject, { path: state.rules.paths.normal(path), privilege, context }, true);
+    }
+  }
   const caller = activeCaller(state, subject);
   if (caller === undefined) return false;
   if (hasPolicies(state, subject, caller)) return holdsUnderPolicies(state, subject, caller, path, privilege, context);

@@ -69,6 +69,10 @@ export class DeclaredPaths implements PathSyntax {
     return normal;
   }
 
+  normal(path: string): string {
+    return this.read(path);
+  }
+
   stored(path: string): string {
     return this.checked(this.checked(path));
   }

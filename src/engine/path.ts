@@ -13,12 +13,19 @@ export interface PathSyntax {
   problem(path: unknown): string | undefined;
   /** The normal form of `path`. Throws if checks on it are refused. */
   checked(path: string): string;
+  /** The same, for a path that is known not to be refused. */
+  normal(path: string): string;
   /** The normal form of a path that is to be stored. Throws if it is malformed. */
   stored(path: string): string;
 }
 
 /** That of a model which declares no paths. */
-export const ANY_PATHS: PathSyntax = { problem: checkedPathProblem, checked: checkedPath, stored: storedPath };
+export const ANY_PATHS: PathSyntax = {
+  problem: checkedPathProblem,
+  checked: checkedPath,
+  normal: normalForm,
+  stored: storedPath,
+};
 
 const NORMAL = new RegExp(`^(?:/[\\w.-]+){1,${LIMITS.pathSegments}}$`);
 export const SEGMENT = /^(?!\.\.?$)[\w.-]+$/;

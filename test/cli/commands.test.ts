@@ -72,7 +72,7 @@ test.each([
   ['--config - user permissions joe@pve --output-format xml', 'Allowed choices'],
   ['--config - --pve 7 user permissions joe@pve', 'Allowed choices'],
   ['--config missing.cfg user permissions joe@pve', 'missing.cfg: no such file or directory'],
-  ['--config test user permissions joe@pve', 'several files, or a folder, can be read only as another system's export'],
+  ['--config test user permissions joe@pve', 'several files, or a folder, can be read only'],
   ['--config package.json user permissions joe@pve', 'package.json: not a permtree document'],
   ['--config LICENSE user permissions joe@pve', 'LICENSE: not a user.cfg'],
   ['user permissions joe@pve', '--config FILE'],

@@ -5,7 +5,7 @@ import { heldBit, type Slot, wordOf } from '../../kernel/words.js';
 import { userOfToken } from '../names.js';
 import { type Caller, isToken } from '../state/callers.js';
 import type { State } from '../state/state.js';
-import { decidingRoles, type MatchedPolicy, matchPolicies, type Question } from './match.js';
+import { decidingRoles, type MatchedPolicy, type Question, someApplies } from './match.js';
 import type { Context } from './policy.js';
 
 /** Whether any policy could concern the caller. If none does, the kernel's answer stands. */
@@ -26,7 +26,7 @@ export function holdsUnderPolicies(
   context: Context | undefined,
 ): boolean {
   if (state.kernel.locate(path) === 0) return false;
-  return callerHolds(state, subject, caller, { path: state.rules.paths.checked(path), privilege, context });
+  return callerHolds(state, subject, caller, { path: state.rules.paths.normal(path), privilege, context });
 }
 
 /** A token needs its user's yes, and its own as well if it is separated. A deny for either is a no. */
@@ -34,16 +34,28 @@ export function callerHolds(state: State, subject: string, caller: Caller, quest
   if (typeof caller === 'number' || !caller.isToken) return sideHolds(state, subject, question);
   if (!sideHolds(state, userOfToken(subject), question)) return false;
   if (caller.token !== 0) return sideHolds(state, subject, question);
-  return !applies(matchPolicies(state, subject, question), 'deny');
+  return !someApplies(state, subject, question, 'deny');
 }
 
 /** For one user, or one token by itself. `NoAccess` cancels an allow as it does a role. */
 export function sideHolds(state: State, name: string, question: Question): boolean {
   const { path, privilege } = question;
-  const policies = matchPolicies(state, name, question);
-  if (applies(policies, 'deny')) return false;
-  if (isGranted(state, name, state.kernel.nearest(path), state.catalog.slotOf(privilege))) return true;
-  return applies(policies, 'allow') && !decidingRoles(state, name, path).some((role) => state.cancels(role));
+  return withPolicies(
+    state,
+    name,
+    question,
+    isGranted(state, name, state.kernel.nearest(path), state.catalog.slotOf(privilege)),
+  );
+}
+
+/** `sideHolds`, given whether entries grant it. */
+export function withPolicies(state: State, name: string, question: Question, granted: boolean): boolean {
+  const isGiven = granted || (someApplies(state, name, question, 'allow') && !isCancelled(state, name, question.path));
+  return isGiven && !someApplies(state, name, question, 'deny');
+}
+
+function isCancelled(state: State, name: string, path: string): boolean {
+  return state.model.inheritance === 'replace' && decidingRoles(state, name, path).some((role) => state.cancels(role));
 }
 
 /** By entries alone. */

@@ -27,21 +27,46 @@ export interface Question {
 }
 
 /** For one user, or for one token by itself; in order of id. */
-export function matchPolicies(state: State, name: string, { path, privilege, context }: Question): MatchedPolicy[] {
+export function matchPolicies(state: State, name: string, question: Question): MatchedPolicy[] {
   const matching = new Set<CompiledPolicy>();
+  someMatching(state, name, question, undefined, (policy) => !matching.add(policy));
+  return Array.from(matching, (policy) => judge(policy, question.context ?? {})).sort((a, b) => byBytes(a.id, b.id));
+}
+
+/** Whether one of those has that `effect`, and applies. Checks come this way, so it gathers nothing. */
+export function someApplies(state: State, name: string, question: Question, effect: Policy['effect']): boolean {
+  return state.policies.has(effect, question.privilege) && someMatching(state, name, question, effect, doesApply);
+}
+
+function doesApply(policy: CompiledPolicy, { context }: Question): boolean {
+  return policy.conditions.length === 0 || judge(policy, context ?? {}).applies;
+}
+
+function someMatching(
+  state: State,
+  name: string,
+  question: Question,
+  effect: Policy['effect'] | undefined,
+  accepts: (policy: CompiledPolicy, question: Question) => boolean,
+): boolean {
+  const { path, privilege } = question;
   let roles: string[] | undefined;
   for (const shelf of state.policies.shelvesOf(name)) {
-    for (const policy of [...(shelf.get(path) ?? []), ...(shelf.get(ANY_PATH) ?? [])]) {
-      if (!policy.privileges.has(privilege)) continue;
-      if (!policy.paths.some((pattern) => fitsPattern(pattern, path))) continue;
-      if (state.policies.isByRole(shelf)) {
-        roles ??= decidingRoles(state, name, path);
-        if (!roles.some((role) => policy.source.roles?.includes(role))) continue;
+    for (let key = path; key !== ''; key = key === ANY_PATH ? '' : ANY_PATH) {
+      const shelved = shelf.get(key);
+      if (!shelved) continue;
+      for (const policy of shelved) {
+        if ((effect !== undefined && policy.source.effect !== effect) || !policy.privileges.has(privilege)) continue;
+        if (key === ANY_PATH && !policy.paths.some((pattern) => fitsPattern(pattern, path))) continue;
+        if (state.policies.isByRole(shelf)) {
+          roles ??= decidingRoles(state, name, path);
+          if (!roles.some((role) => policy.source.roles?.includes(role))) continue;
+        }
+        if (accepts(policy, question)) return true;
       }
-      matching.add(policy);
     }
   }
-  return Array.from(matching, (policy) => judge(policy, context ?? {})).sort((a, b) => byBytes(a.id, b.id));
+  return false;
 }
 
 export function decidingRoles(state: State, name: string, path: string): string[] {

@@ -5,7 +5,7 @@ import { PermtreeError } from '../../base/errors.js';
 import { fitsGlob } from '../../base/glob.js';
 import { LIMITS } from '../../base/limits.js';
 import { printable, quote } from '../../base/quote.js';
-import { checkedPathProblem, invalidPath, segmentsOf } from '../path.js';
+import { checkedPathProblem, invalidPath, isWithin, segmentsOf } from '../path.js';
 import type { Rules } from '../rules.js';
 import type { Policy } from './policy.js';
 import { globOf, headOf } from './regex.js';
@@ -41,7 +41,10 @@ export function parsePathPattern(source: Policy['paths'][number], { declared }: 
   if (glob.some((segment) => segment !== '**' && segment.includes('**'))) {
     throw invalidPath(source, "'**' must be a whole segment");
   }
-  return { anchor: anchorIn(glob), glob, fits: (path) => fitsGlob(glob, segmentsOf(path)) };
+  const anchor = anchorIn(glob);
+  // Most globs are a whole subtree, and most paths lie outside the others' anchors. Neither needs the path taken apart.
+  const isSubtree = glob.findIndex((segment) => segment.includes('*')) === glob.length - 1 && glob.at(-1) === '**';
+  return { anchor, glob, fits: (path) => isWithin(path, anchor) && (isSubtree || fitsGlob(glob, segmentsOf(path))) };
 }
 
 function anchorIn(glob: readonly string[]): string {

@@ -2,6 +2,7 @@ import { toggle } from '../../base/multimap.js';
 import { EVERYONE } from '../names.js';
 import type { CompiledPolicy } from '../policies/compile.js';
 import { anchorOf } from '../policies/patterns.js';
+import type { Policy } from '../policies/policy.js';
 import type { Journal } from './journal.js';
 import type { Subjects } from './subjects.js';
 import { Subtrees } from './subtrees.js';
@@ -25,6 +26,8 @@ export class Policies {
 
   readonly #subjects: Subjects;
   readonly #shelved = new Map<string, CompiledPolicy>();
+  /** How many policies of each effect are about each privilege. */
+  readonly #counts = { allow: new Map<string, number>(), deny: new Map<string, number>() };
   readonly #shelves = new Map<string, Shelf>();
   /** Filled as users and tokens are asked about, and emptied by each batch of changes. */
   readonly #shelvesByCaller = new Map<string, readonly Shelf[]>();
@@ -46,6 +49,16 @@ export class Policies {
       if (!isVisiting) this.#shelvesByCaller.set(name, shelves);
     }
     return shelves;
+  }
+
+  /** Whether any policy of that `effect` is about `privilege`. */
+  has(effect: Policy['effect'], privilege: string): boolean {
+    return (effect === 'deny' ? this.#counts.deny : this.#counts.allow).has(privilege);
+  }
+
+  /** The policies that name `subject`; or without one, those that name a role. */
+  namedIn(subject: string = BY_ROLE): Set<CompiledPolicy> {
+    return new Set([...(this.#shelves.get(subject)?.values() ?? [])].flatMap((shelved) => [...shelved]));
   }
 
   mentions(subject: string): boolean {
@@ -71,6 +84,12 @@ export class Policies {
 
   #place(policy: CompiledPolicy, present: boolean): void {
     const { subjects = [], roles = [], paths } = policy.source;
+    const counts = this.#counts[policy.source.effect];
+    for (const privilege of policy.privileges) {
+      const count = (counts.get(privilege) ?? 0) + (present ? 1 : -1);
+      if (count > 0) counts.set(privilege, count);
+      else counts.delete(privilege);
+    }
     for (const path of policy.paths) this.naming.set(anchorOf(path), policy, present);
     if (present && paths.some((path) => typeof path !== 'string')) this.withRegex.add(policy);
     else this.withRegex.delete(policy);
