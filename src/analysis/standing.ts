@@ -18,8 +18,9 @@ export function standingOf(
   path: string,
   context: Context,
 ): Map<string, { origin: Origin; roles: string[] }> {
+  const { wording } = stateOf(engine);
   return new Map(
-    sorted(engine.model.privileges).map((privilege) => {
+    sorted(engine.model.privileges.filter(wording.isShown)).map((privilege) => {
       const explanation = engine.explain(subject, path, privilege, context);
       const [own] = explanation.sides;
       const sources = (own?.entries ?? []).filter(isSource);
@@ -34,7 +35,7 @@ export function standingOf(
           origin,
           roles: sources
             .filter((entry) => origin === 'blocked' || originOf(entry, path) === origin)
-            .map(({ role }) => role),
+            .map(({ role }) => wording.role(role)),
         },
       ];
     }),
@@ -63,6 +64,8 @@ export function holdersOn(engine: Engine, path: string, context: Context): [priv
   const state = stateOf(engine);
   const holdings = new Holdings(state, context);
   const byHeld = new Map<Held, string[]>();
-  for (const subject of sorted(state.callers.keys())) append(byHeld, holdings.of(subject)(path), subject);
+  for (const subject of sorted(state.callers.keys())) {
+    append(byHeld, holdings.setOf(holdings.of(subject)(path).filter(state.wording.isShown)), subject);
+  }
   return [...byHeld].filter(([held]) => held.length > 0).sort(([a], [b]) => b.length - a.length);
 }

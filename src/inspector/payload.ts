@@ -3,19 +3,20 @@
 import { PermtreeError } from '../base/errors.js';
 import type { Config } from '../engine/config.js';
 import type { Model } from '../engine/model.js';
-import { Engine } from '../engine.js';
+import { type Engine, stateOf } from '../engine.js';
 import { describeModel, type ModelDescription, modelFrom } from '../models/description.js';
 import type { Finding } from '../models/finding.js';
+import { engineFrom, type Kept, keptOf } from '../models/kept.js';
 import { DEFAULT_SYSTEM, systemOf } from '../models/table.js';
 
 /** Where the server offers it. */
 export const PAYLOAD_PATH = 'inspector/config';
 
-export interface Payload {
+export interface Payload extends Partial<Kept> {
   readonly title: string;
   readonly model: ModelDescription;
-  /** As a user.cfg where that can hold it, which is half the size. */
-  readonly config: string | Config;
+  /** As a user.cfg where that can hold it, which is half the size. A world needs none. */
+  readonly config?: string | Config;
   /** Findings about text that the original file had, and the config has not. */
   readonly dropped?: readonly Finding[];
 }
@@ -37,16 +38,18 @@ export function payloadOf(engine: Engine, title: string, withPeople = true): Pay
     groups: groups.map((group) => (withPeople ? group : { ...group, comment: undefined })),
     ...rest,
   };
-  return {
-    title,
-    model: describeModel(engine.model),
-    config: asFile(engine.model, config) || config,
-  };
+  const contents = keptOf(stateOf(engine), config) ?? { config: asFile(engine.model, config) || config };
+  return { title, model: describeModel(engine.model), ...contents };
 }
 
-export function engineOf({ model: description, config }: Payload): Engine {
+export function engineOf({ model: description, config, world, additions }: Payload): Engine {
   const model = modelFrom(description);
-  return new Engine(model, typeof config === 'string' ? DEFAULT_SYSTEM.file.parse(config, model).config : config);
+  return engineFrom({
+    model,
+    world,
+    additions,
+    config: typeof config === 'string' ? DEFAULT_SYSTEM.file.parse(config, model).config : config,
+  });
 }
 
 function asFile(model: Model, config: Config): string | undefined {

@@ -11,12 +11,11 @@ export function describePlace({ path, scope, except }: Place, wording = PLAIN_WO
   return except.length === 0 ? where : `${where} (except ${except.map(wording.path).join(', ')})`;
 }
 
-/** `differences` as people know them: with the subjects' names, and without the privileges that a translation made up. */
-export function worded(differences: readonly Difference[], { subject, isShown }: Wording): Difference[] {
+/** `differences` as people know them: without the privileges that a translation made up. */
+export function shown(differences: readonly Difference[], { isShown }: Wording): Difference[] {
   return differences
     .map((each) => ({
       ...each,
-      subjects: each.subjects.map(subject),
       gains: each.gains.filter(isShown),
       loses: each.loses.filter(isShown),
     }))
@@ -25,7 +24,7 @@ export function worded(differences: readonly Difference[], { subject, isShown }:
 
 /** Each set of subjects is named once, above all that it gains and loses. */
 export function differenceLines(given: readonly Difference[], wording = PLAIN_WORDING): string[] {
-  const differences = worded(given, wording);
+  const differences = shown(given, wording);
   return differences.flatMap(({ subjects, gains, loses, places }, at) => {
     const isNew = subjects.join('\n') !== differences[at - 1]?.subjects.join('\n');
     const body = [
@@ -33,7 +32,7 @@ export function differenceLines(given: readonly Difference[], wording = PLAIN_WO
       ...labelled('  gains ', wrapped(gains)),
       ...labelled('  loses ', wrapped(loses)),
     ];
-    return [...(isNew ? wrapped(subjects) : []), ...indented(body)];
+    return [...(isNew ? wrapped(subjects.map(wording.subject)) : []), ...indented(body)];
   });
 }
 

@@ -11,6 +11,7 @@ import { Problem } from './problem.js';
 import { go, hrefTo, type Scene, useSelection } from './selection.js';
 import { SubjectView } from './subject-view.js';
 import { TrialView } from './trial-view.js';
+import { Voice } from './voice.js';
 import { World } from './world.js';
 
 const VIEWS = [
@@ -34,7 +35,7 @@ export function App({ start }: { start: Start }): JSX.Element {
 function FromFile({ payload }: { payload: Payload | undefined }): JSX.Element {
   const [world, setWorld] = useState<World>();
   useEffect(() => {
-    if (payload) World.of(engineOf(payload), payload).then(setWorld);
+    if (payload) setWorld(new World(engineOf(payload), payload));
   }, [payload]);
   if (!world) return <Frame>{payload ? <p role="status">Loading…</p> : <Opener onOpen={setWorld} />}</Frame>;
   return (
@@ -114,7 +115,7 @@ function Inspector({
       <nav>
         {VIEWS.map(([view, label]) => (
           <a key={label} class="tab" href={hrefTo({ view })} aria-current={view === current && 'page'}>
-            {label}
+            {view === 'path' && world.outline.objects ? 'Objects' : label}
           </a>
         ))}
       </nav>
@@ -126,10 +127,17 @@ function Inspector({
   return (
     <Frame top={top}>
       <Problem message={problem} />
-      {world.state.policies.any && <Facts selection={selection} />}
-      <View world={world} selection={selection} context={context} />
+      {hasConditions(world) && <Facts selection={selection} />}
+      <Voice.Provider value={world.state.wording}>
+        <View world={world} selection={selection} context={context} />
+      </Voice.Provider>
     </Frame>
   );
+}
+
+/** A world's locks and shares are policies too, but ask for no facts. */
+function hasConditions({ state: { policies }, outline }: World): boolean {
+  return outline.objects ? [...policies.table.records()].some(({ conditions }) => conditions.length > 0) : policies.any;
 }
 
 function Facts({ selection: { mfa = '', ip = '' } }: Pick<Scene, 'selection'>): JSX.Element {

@@ -1,13 +1,15 @@
 import type { JSX } from 'preact';
 import type { Difference } from '../../analysis/compare/comparison.js';
-import { describePlace } from '../../analysis/text/differences.js';
+import { describePlace, shown } from '../../analysis/text/differences.js';
 import { Name } from './name.js';
 import { Paged } from './paged.js';
 import { Subjects } from './subjects.js';
+import { useWording } from './voice.js';
 
 export function Differences({ differences }: { differences: readonly Difference[] }): JSX.Element {
+  const wording = useWording();
   return (
-    <Paged items={differences} size={25} class="cards">
+    <Paged items={shown(differences, wording)} size={25} class="cards">
       {({ subjects, gains, loses, places }) => (
         <>
           <Subjects
@@ -17,7 +19,7 @@ export function Differences({ differences }: { differences: readonly Difference[
           <Paged items={places} size={10} class="inline quiet">
             {(place) => (
               <Name
-                text={`on ${describePlace({ ...place, except: place.except.length > 10 ? [`${place.except.length} paths`] : place.except })}`}
+                text={`on ${place.except.length > 10 ? `${describePlace({ ...place, except: [] }, wording)} (except ${place.except.length} paths)` : describePlace(place, wording)}`}
               />
             )}
           </Paged>

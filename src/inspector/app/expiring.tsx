@@ -7,6 +7,7 @@ import { levelsOf } from '../../engine/path.js';
 import { entryOf } from '../../engine/state/entries.js';
 import { Name } from './name.js';
 import { Path } from './path.js';
+import { useWording } from './voice.js';
 import type { World } from './world.js';
 
 /** The entries that decide what the caller holds on `path`, and will expire. Which decide is the same for any privilege. */
@@ -36,9 +37,10 @@ export function expiringOn({ state }: World, path: string): Entry[] {
 /** An entry that has an expiry. Its path is left out if it is `here`. */
 export function Expiring({ entry, here }: { entry: Entry; here: string }): JSX.Element {
   const { role, subject, path, expires = 0 } = entry;
+  const wording = useWording();
   return (
     <small>
-      <Name text={role} /> for <Name text={subject} />
+      <Name text={wording.role(role)} /> for <Name text={wording.subject(subject)} />
       {path !== here && (
         <>
           {' '}

@@ -3,6 +3,7 @@ import { useEffect, useMemo, useRef } from 'preact/hooks';
 import { type Diagnosis, explain } from '../../analysis/explain.js';
 import type { Fix } from '../../analysis/fix/tried.js';
 import { describeNoFix, describePolicy, describeSide, stepsOf } from '../../analysis/text/diagnosis.js';
+import { shown } from '../../analysis/text/differences.js';
 import { nameOf, type Who } from '../../engine/described.js';
 import type { Side } from '../../engine/explain/explanation.js';
 import { Commands } from './commands.js';
@@ -11,6 +12,7 @@ import { Name } from './name.js';
 import { Path } from './path.js';
 import { attempt, Problem } from './problem.js';
 import { go, hrefTo, type Scene } from './selection.js';
+import { useWording } from './voice.js';
 
 interface Props extends Scene {
   readonly subject: Who;
@@ -62,7 +64,7 @@ export function Explanation({ world, context, subject, path, privilege }: Props)
               <Name text={hint} />
             </p>
           ))}
-          {diagnosis.fix ? <TheFix fix={diagnosis.fix} /> : <p>{describeNoFix(diagnosis)}</p>}
+          {diagnosis.fix ? <TheFix fix={diagnosis.fix} /> : <p>{describeNoFix(diagnosis, world.state.wording)}</p>}
         </>
       )}
     </aside>
@@ -70,14 +72,15 @@ export function Explanation({ world, context, subject, path, privilege }: Props)
 }
 
 function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.Element {
+  const wording = useWording();
   return (
     <>
       <h3>
-        <Name text={describeSide(side, diagnosis) ?? 'On the way down'} />
+        <Name text={describeSide(side, diagnosis, wording) ?? 'On the way down'} />
       </h3>
       <table>
         <tbody>
-          {stepsOf(side, diagnosis).map(({ level, entry, outcome }, at) => (
+          {stepsOf(side, diagnosis, wording).map(({ level, entry, outcome }, at) => (
             <tr key={at} class={entry?.effect === 'decides' ? 'decides' : 'quiet'}>
               <th scope="row">
                 <a href={hrefTo({ path: level })}>
@@ -87,7 +90,7 @@ function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.El
               <td>
                 {entry && (
                   <>
-                    <Name text={entry.role} /> for <Name text={entry.subject} />:{' '}
+                    <Name text={wording.role(entry.role)} /> for <Name text={wording.subject(entry.subject)} />:{' '}
                   </>
                 )}
                 <Name text={outcome} />
@@ -98,7 +101,7 @@ function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.El
       </table>
       {side.policies.map((policy) => (
         <p key={policy.id}>
-          <Name text={describePolicy(policy)} />
+          <Name text={describePolicy(policy, wording)} />
         </p>
       ))}
     </>
@@ -115,7 +118,7 @@ function TheFix({ fix: { commands, notes, alsoGrants } }: { fix: Fix }): JSX.Ele
           <Name text={note} />
         </p>
       ))}
-      <p>{alsoGrants.length === 0 ? 'It grants nothing else.' : 'It also grants:'}</p>
+      <p>{shown(alsoGrants, useWording()).length === 0 ? 'It grants nothing else.' : 'It also grants:'}</p>
       <Differences differences={alsoGrants} />
     </>
   );

@@ -1,13 +1,13 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { append } from '../../base/multimap.js';
-import { shownPath } from '../../engine/shown-path.js';
 import { hasExpired } from '../../engine/state/callers.js';
 import type { Finding } from '../../models/finding.js';
 import { Commands } from './commands.js';
 import { Name } from './name.js';
 import { Paged } from './paged.js';
 import { hrefTo, type Scene, type Selection } from './selection.js';
+import { useWording } from './voice.js';
 import type { World } from './world.js';
 
 export function FindingsView({ world, selection }: Scene): JSX.Element {
@@ -45,6 +45,7 @@ function Card({
   finding: Finding;
   place: Selection | undefined;
 }): JSX.Element {
+  const wording = useWording();
   return (
     <>
       <h3>
@@ -56,7 +57,12 @@ function Card({
       {place && (
         <p>
           <a href={hrefTo(place)}>
-            Show <Name text={[place.subject, place.path && shownPath(place.path)].filter(Boolean).join(' on ')} />
+            Show{' '}
+            <Name
+              text={[place.subject && wording.subject(place.subject), place.path && wording.path(place.path)]
+                .filter(Boolean)
+                .join(' on ')}
+            />
           </a>
         </p>
       )}

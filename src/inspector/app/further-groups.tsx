@@ -15,10 +15,11 @@ import { go, type Selection } from './selection.js';
 import type { World } from './world.js';
 
 /** Throws unless that is someone. A group must exist, since leaving out a misspelt one could hide a NoAccess. */
-export function whoIn({ state, callers }: World, subject: string, groups: string | undefined): Who {
+export function whoIn({ state, callers, names }: World, typed: string, groups: string | undefined): Who {
+  const subject = names.subjectOf(typed);
   if (groups === undefined) {
     if (state.callers.has(subject)) return subject;
-    throw new PermtreeError('invalid-argument', describeUnknown('user or token', subject, callers));
+    throw new PermtreeError('invalid-argument', describeUnknown('user or token', subject, callers.map(names.subject)));
   }
   const who = { id: subject, groups: (parseJson(groups) ?? []) as string[] };
   const problem = describedProblem(state.rules, who);
@@ -30,6 +31,10 @@ export function whoIn({ state, callers }: World, subject: string, groups: string
 
 export function groupsOf(who: Who): readonly string[] {
   return typeof who === 'string' ? [] : (who.groups ?? []);
+}
+
+function groupName({ names }: World, id: string): string {
+  return names.subject(`@${id}`).slice(1);
 }
 
 /** One who is not stored stays described, even with no group. */
@@ -50,6 +55,7 @@ export function GroupSearch({ world, subject, groups }: Props): JSX.Element {
       label="As if also in group"
       placeholder="From an identity provider"
       names={names}
+      textOf={(group) => groupName(world, group)}
       selectionOf={(group) => withGroups(world, subject, [...groups, group])}
     />
   );
@@ -63,10 +69,10 @@ export function FurtherGroups({ world, subject, groups }: Props): JSX.Element | 
       <ul class="inline">
         {groups.map((group, at) => (
           <li key={group}>
-            <Name text={group} />{' '}
+            <Name text={groupName(world, group)} />{' '}
             <button
               type="button"
-              aria-label={`Leave out ${group}`}
+              aria-label={`Leave out ${groupName(world, group)}`}
               onClick={() => go(withGroups(world, subject, groups.toSpliced(at, 1)))}
             >
               ✕

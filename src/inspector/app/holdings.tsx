@@ -4,8 +4,8 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Origin, standingOf } from '../../analysis/standing.js';
 import { append } from '../../base/multimap.js';
+import { printable } from '../../base/quote.js';
 import type { Entry } from '../../engine/config.js';
-import { labelOf } from '../../engine/shown-path.js';
 import { Expiring } from './expiring.js';
 import { Breakable, Name } from './name.js';
 import { hrefTo, type Scene } from './selection.js';
@@ -31,7 +31,9 @@ interface PrivilegesProps extends Scene {
 }
 
 function markOf(origin: Origin, { world }: Scene): string {
-  return origin === 'linked' && world.state.rules.links ? '◆ through a link' : MARKS[origin];
+  if (origin !== 'linked' || !world.state.rules.links) return MARKS[origin];
+  // A system's own tree has what its translation makes links of.
+  return world.outline.objects ? MARKS.inherited : '◆ through a link';
 }
 
 interface SummaryProps extends Scene {
@@ -73,7 +75,7 @@ export function Privileges({ standings, ...props }: PrivilegesProps): JSX.Elemen
     (each) => showsAll || each === selection.privilege || isHeld(each) || world.state.rules.matters(each, path),
   );
   return (
-    <section class="privileges" aria-label={`Privileges on ${labelOf(path)}`}>
+    <section class="privileges" aria-label={`Privileges on ${printable(world.names.path(path))}`}>
       {shown.map((privilege) => (
         <a key={privilege} class="row" href={hrefTo({ privilege })} aria-current={privilege === selection.privilege}>
           <Breakable text={privilege} />

@@ -29,7 +29,7 @@ export function useLive(): Live {
       const headers = { 'if-none-match': tag, ...(authorization && { authorization }) };
       const reply = await fetch(PAYLOAD_PATH, { headers, cache: 'no-store' }).catch(() => undefined);
       const body = await reply?.json().catch(() => undefined);
-      const world = reply?.ok && body ? await World.of(engineOf(body as Payload), body as Payload) : undefined;
+      const world = reply?.ok && body ? new World(engineOf(body as Payload), body as Payload) : undefined;
       if (isOver) return;
       if (reply?.status === 401 || reply?.status === 403) {
         const isNews = reply.status === 403 || tag !== '' || authorization !== undefined;

@@ -16,15 +16,15 @@ export function Opener({ onOpen }: { onOpen: (world: World) => void }): JSX.Elem
   const release = useRef<HTMLSelectElement>(null);
   const pasted = useRef<HTMLTextAreaElement>(null);
 
-  async function open(title: string, input: string | Uint8Array): Promise<void> {
+  function open(title: string, input: string | Uint8Array): void {
     const model = RELEASES[release.current?.value === '8' ? 8 : 9];
-    const { value: opening, problem: cause } = attempt(() => {
+    const { value: world, problem: cause } = attempt(() => {
       const userCfg = decodeFile(input);
       if (userCfg.trim() === '') throw new PermtreeError('invalid-file', 'it is empty');
-      return World.of(new Engine<string>(model, DEFAULT_SYSTEM.file.parse(userCfg, model).config), { title, userCfg });
+      return new World(new Engine<string>(model, DEFAULT_SYSTEM.file.parse(userCfg, model).config), { title, userCfg });
     });
     setProblem(cause && `${title}: ${cause}`);
-    if (opening) onOpen(await opening);
+    if (world) onOpen(world);
   }
 
   async function openFile(file: File | undefined): Promise<void> {

@@ -1,10 +1,9 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { holdersOn } from '../../analysis/standing.js';
-import { levelsOf } from '../../engine/path.js';
 import { Expiring, expiringOn } from './expiring.js';
 import { Paged } from './paged.js';
-import { Path } from './path.js';
+import { Path, Place } from './path.js';
 import { attempt, Problem } from './problem.js';
 import { PathSearch } from './search.js';
 import { go, hrefTo, type Scene } from './selection.js';
@@ -12,31 +11,35 @@ import { Subjects } from './subjects.js';
 
 export function PathView({ world, selection, context }: Scene): JSX.Element {
   const { privilege = '' } = selection;
+  const { outline } = world;
   const { value: path, problem } = attempt(() => {
     if (privilege !== '') world.state.catalog.slotOf(privilege);
-    return world.pathOf(selection.path ?? '/');
+    return world.pathOf(selection.path ?? outline.childrenOf()[0] ?? '/');
   });
   const holders = useMemo(() => (path ? holdersOn(world.engine, path, context) : []), [world, path, context]);
   const expiring = useMemo(() => (path ? expiringOn(world, path) : []), [world, path]);
   const shown = holders.filter(([held]) => privilege === '' || held.includes(privilege));
-  const { privileges } = world.engine.model;
+  const privileges = world.engine.model.privileges.filter(world.names.isShown);
   const linkTo = (each: string): JSX.Element => (
     <a href={hrefTo({ path: each })}>
-      <Path path={each} />
+      <Place path={each} outline={outline} />
     </a>
   );
+  // A system's tree shows one parent. A link to anything but an object is the translation's own affair.
+  const isElsewhere = (parent: string): boolean =>
+    !outline.objects || (outline.objects.has(parent) && parent !== outline.parentOf(path ?? '/'));
   const neighbours: [string, readonly string[]][] = path
     ? [
-        ['Above:', levelsOf(path).slice(0, -1)],
-        [world.state.rules.links ? 'Linked to:' : 'In pool:', world.state.links.parentsOf(path)],
-        ['Below:', world.childrenOf(path)],
+        ['Above:', outline.levelsOf(path).slice(0, -1)],
+        [world.state.rules.links ? 'Linked to:' : 'In pool:', world.state.links.parentsOf(path).filter(isElsewhere)],
+        ['Below:', outline.childrenOf(path)],
       ]
     : [];
 
   return (
     <>
       <div class="bar">
-        <PathSearch label="Path" paths={world.paths} />
+        <PathSearch label={outline.objects ? 'Object' : 'Path'} outline={outline} />
         <label>
           Only who holds
           <select value={privilege} onChange={(event) => go({ privilege: event.currentTarget.value })}>

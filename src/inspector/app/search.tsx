@@ -1,8 +1,9 @@
 import type { JSX } from 'preact';
 import { useId, useMemo, useRef, useState } from 'preact/hooks';
-import { shownPath } from '../../engine/shown-path.js';
 import { Name } from './name.js';
+import type { Outline } from './outline.js';
 import { hrefTo, type Selection } from './selection.js';
+import { useWording } from './voice.js';
 
 const MOST_SUGGESTED = 8;
 
@@ -89,14 +90,17 @@ export function Search({
 }
 
 /** It also takes a path that the config does not name. */
-export function PathSearch({ label, paths }: { label: string; paths: Iterable<string> }): JSX.Element {
+export function PathSearch({ label, outline }: { label: string; outline: Outline }): JSX.Element {
   return (
     <Search
       label={label}
-      placeholder="Any path"
+      placeholder={outline.objects ? 'Search by name or type' : 'Any path'}
       takesAny
-      names={paths}
-      textOf={shownPath}
+      names={outline.paths}
+      describe={(path) =>
+        [outline.objects?.get(path)].flatMap((object) => (object ? [object.type, object.name] : [])).join(' ')
+      }
+      textOf={useWording().path}
       selectionOf={(path) => ({ path })}
     />
   );

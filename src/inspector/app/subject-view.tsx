@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { describedProblem } from '../../engine/described.js';
+import { describedProblem, nameOf } from '../../engine/described.js';
 import { EVERYONE, userOfToken } from '../../engine/names.js';
 import { lapseOf } from '../../engine/state/callers.js';
 import { Explanation } from './explanation.js';
@@ -16,11 +16,12 @@ const choose = (subject: string): Selection => ({ subject, privilege: undefined 
 
 export function SubjectView(scene: Scene): JSX.Element {
   const { world, selection } = scene;
-  const { subject = '', groups, privilege, path: typed } = selection;
+  const { groups, privilege, path: typed } = selection;
   const { value: who, problem: unknown } = useMemo(
-    () => attempt(() => (subject ? whoIn(world, subject, groups) : undefined)),
-    [world, subject, groups],
+    () => attempt(() => (selection.subject ? whoIn(world, selection.subject, groups) : undefined)),
+    [world, selection.subject, groups],
   );
+  const subject = who ? nameOf(who) : (selection.subject ?? '');
   const mayBeDescribed = describedProblem(world.state.rules, { id: subject }) === undefined;
   const { value: path, problem } = attempt(() => typed && world.pathOf(typed));
   return (
@@ -32,10 +33,13 @@ export function SubjectView(scene: Scene): JSX.Element {
             placeholder="Search by name or comment"
             names={world.callers}
             describe={(name) => world.describe(name)}
+            textOf={world.names.subject}
             takesAny
             selectionOf={choose}
           />
-          {who && <PathSearch label="Go to a path" paths={world.paths} />}
+          {who && (
+            <PathSearch label={world.outline.objects ? 'Go to an object' : 'Go to a path'} outline={world.outline} />
+          )}
           {who && mayBeDescribed && <GroupSearch world={world} subject={subject} groups={groupsOf(who)} />}
         </div>
         <Problem message={unknown ?? problem} />
@@ -69,7 +73,9 @@ function Account({ world, subject }: Scene & { subject: string }): JSX.Element {
   const token = tokens.get(subject);
   const user = token ? userOfToken(subject) : subject;
   const groups = callers.has(user)
-    ? subjects.groupsOf(subjects.obtain(user)).flatMap(({ name }) => (name === EVERYONE ? [] : name))
+    ? subjects
+        .groupsOf(subjects.obtain(user))
+        .flatMap(({ name }) => (name === EVERYONE ? [] : world.names.subject(name)))
     : [];
   const related = token ? [user] : world.state.tokensOf(user);
   const facts = [
@@ -84,7 +90,7 @@ function Account({ world, subject }: Scene & { subject: string }): JSX.Element {
   return (
     <header class="account">
       <h2>
-        <Name text={subject} /> {lapse && <span class="mark blocked">✕ {lapse}</span>}
+        <Name text={world.names.subject(subject)} /> {lapse && <span class="mark blocked">✕ {lapse}</span>}
       </h2>
       <p class="quiet">
         <Name text={facts.filter(Boolean).join(' · ')} />

@@ -1,18 +1,19 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { standingOf } from '../../analysis/standing.js';
+import { printable } from '../../base/quote.js';
 import { asking, nameOf, type Who } from '../../engine/described.js';
 import { userOfToken } from '../../engine/names.js';
-import { levelsOf, parentOf } from '../../engine/path.js';
-import { labelOf } from '../../engine/shown-path.js';
 import { expiringFor } from './expiring.js';
 import { Privileges, Summary } from './holdings.js';
 import { Breakable } from './name.js';
 import { Paged } from './paged.js';
-import { Path } from './path.js';
+import { Path, Place } from './path.js';
 import { hrefTo, type Scene } from './selection.js';
 
 const PAGE = 25;
+/** A world with no more objects than this is shown whole. */
+const SMALL_WORLD = 100;
 
 interface TreeProps extends Scene {
   readonly who: Who;
@@ -34,22 +35,28 @@ export function Tree(props: TreeProps): JSX.Element {
   return (
     <section class={`tree of-${subjects.length}`} aria-label="Paths">
       <div class="row head">
-        <span>Path</span>
+        <span>{world.outline.objects ? 'Object' : 'Path'}</span>
         {subjects.map((name) => (
-          <Breakable key={name} text={name} />
+          <Breakable key={name} text={world.names.subject(name)} />
         ))}
       </div>
-      <Node key={JSON.stringify(who)} {...props} subjects={subjects} path="/" weights={weights} />
+      {world.outline.childrenOf().map((path) => (
+        <Node key={JSON.stringify([who, path])} {...props} subjects={subjects} path={path} weights={weights} />
+      ))}
     </section>
   );
 }
 
 function Node(props: NodeProps): JSX.Element {
   const { world, context, who, subjects, selected, path, weights } = props;
-  const toSelected = selected === undefined ? undefined : levelsOf(selected).find((level) => parentOf(level) === path);
+  const { outline } = world;
+  const toSelected =
+    selected === undefined ? undefined : outline.levelsOf(selected).find((level) => outline.parentOf(level) === path);
+  const depth = outline.levelsOf(path).length - 1;
+  const isWhole = depth === 0 || (outline.objects !== undefined && outline.objects.size <= SMALL_WORLD);
   const isSelected = path === selected;
-  const [isOpen, setOpen] = useState(path === '/' || world.childrenOf(path).some((child) => weights.has(child)));
-  const [showsAll, setShowsAll] = useState(path === '/');
+  const [isOpen, setOpen] = useState(isWhole || outline.childrenOf(path).some((child) => weights.has(child)));
+  const [showsAll, setShowsAll] = useState(isWhole);
   const [standings, expiring] = useMemo(
     () =>
       asking(
@@ -69,7 +76,7 @@ function Node(props: NodeProps): JSX.Element {
     if (isSelected) row.current?.scrollIntoView({ block: 'nearest' });
   }, [toSelected, isSelected]);
 
-  const all = world.childrenOf(path);
+  const all = outline.childrenOf(path);
   const listed = useMemo(() => {
     const byWeight = (weight: number): string[] => all.filter((child) => (weights.get(child) ?? 0) === weight);
     return all.length <= PAGE
@@ -83,13 +90,13 @@ function Node(props: NodeProps): JSX.Element {
   return (
     <>
       <div class={isSelected ? 'row selected' : 'row'} ref={row} data-path={path}>
-        <span class={`place depth-${Math.min(levelsOf(path).length - 1, 5)}`}>
+        <span class={`place depth-${Math.min(depth, 5)}`}>
           {all.length > 0 || toSelected ? (
             <button
               type="button"
               class="fold"
               aria-expanded={isOpen}
-              aria-label={`Paths below ${labelOf(path)}`}
+              aria-label={`Paths below ${printable(world.names.path(path))}`}
               onClick={() => setOpen(!isOpen)}
             >
               {isOpen ? '▾' : '▸'}
@@ -102,7 +109,7 @@ function Node(props: NodeProps): JSX.Element {
             href={hrefTo({ path: isSelected ? undefined : path, privilege: undefined })}
             aria-current={isSelected}
           >
-            <Path path={path} />
+            <Place path={path} outline={outline} />
           </a>
         </span>
         {standings.map((standing, at) => (
@@ -118,7 +125,8 @@ function Node(props: NodeProps): JSX.Element {
       {isOpen && hidden > 0 && (
         <p class="more">
           <button type="button" onClick={() => setShowsAll(true)}>
-            {hidden.toLocaleString('en')} more below <Path path={path} />, which only inherit
+            {hidden.toLocaleString('en')} more below <Path path={path} />
+            {outline.objects ? '' : ', which only inherit'}
           </button>
         </p>
       )}

@@ -1,7 +1,6 @@
 import type { JSX, TargetedSubmitEvent } from 'preact';
 import { useState } from 'preact/hooks';
 import { sorted } from '../../base/order.js';
-import { shownPath } from '../../engine/shown-path.js';
 import { attempt } from './problem.js';
 import type { Scene } from './selection.js';
 import type { Tried } from './trial.js';
@@ -19,8 +18,12 @@ export function TrialForm({ world, selection, onTry }: Props): JSX.Element {
     event.preventDefault();
     onTry(changeFrom(new FormData(event.currentTarget)));
   };
-  const subjects = [...sorted(world.state.groups.ids()).map((id) => `@${id}`), ...world.callers];
-  const { value: selected = selection.path } = attempt(() => selection.path && shownPath(world.pathOf(selection.path)));
+  const subjects = [...sorted(world.state.groups.ids()).map((id) => `@${id}`), ...world.callers].map(
+    world.names.subject,
+  );
+  const { value: selected = selection.path } = attempt(
+    () => selection.path && world.names.path(world.pathOf(selection.path)),
+  );
   const isEntry = op === 'grant' || op === 'revoke';
 
   return (
@@ -30,8 +33,12 @@ export function TrialForm({ world, selection, onTry }: Props): JSX.Element {
         <select name="op" onChange={(event) => setOp(event.currentTarget.value)}>
           <option value="grant">Grant</option>
           <option value="revoke">Revoke</option>
-          <option value="move">Move a subtree</option>
-          <option value="removeTree">Remove a subtree</option>
+          {!world.outline.objects && (
+            <>
+              <option value="move">Move a subtree</option>
+              <option value="removeTree">Remove a subtree</option>
+            </>
+          )}
         </select>
       </label>
       {isEntry && (
@@ -40,13 +47,21 @@ export function TrialForm({ world, selection, onTry }: Props): JSX.Element {
             Role
             <select name="role">
               {sorted(world.state.roles.ids()).map((role) => (
-                <option key={role}>{role}</option>
+                <option key={role} value={role}>
+                  {world.names.role(role)}
+                </option>
               ))}
             </select>
           </label>
           <label>
             User, token or @group
-            <input name="subject" required autocomplete="off" list="subjects" defaultValue={selection.subject} />
+            <input
+              name="subject"
+              required
+              autocomplete="off"
+              list="subjects"
+              defaultValue={selection.subject && world.names.subject(selection.subject)}
+            />
           </label>
         </>
       )}
@@ -75,7 +90,7 @@ export function TrialForm({ world, selection, onTry }: Props): JSX.Element {
         Try it
       </button>
       <Suggestions id="subjects" names={subjects} />
-      <Suggestions id="paths" names={Array.from(world.paths, shownPath)} />
+      <Suggestions id="paths" names={Array.from(world.outline.paths, world.names.path)} />
     </form>
   );
 }

@@ -51,7 +51,7 @@ export function TrialView({ world, selection, context }: Scene): JSX.Element {
       <ul class="changes">
         {changes.map((change, at) => (
           <li key={at}>
-            <Name text={describeChange(change)} />{' '}
+            <Name text={describeChange(change, world.names)} />{' '}
             <button type="button" onClick={() => show(changes.toSpliced(at, 1))}>
               Remove
             </button>

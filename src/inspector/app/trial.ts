@@ -9,13 +9,16 @@ import { quote } from '../../base/quote.js';
 import { shellLine } from '../../base/shell.js';
 import { formatSeconds } from '../../base/time.js';
 import type { Change } from '../../engine/change.js';
-import { rehearse } from '../../engine/changes/apply.js';
 import { isNamed } from '../../engine/changes/trees.js';
 import type { Model } from '../../engine/model.js';
 import type { Context } from '../../engine/policies/policy.js';
 import { labelOf } from '../../engine/shown-path.js';
 import { hasExpired } from '../../engine/state/callers.js';
+import type { State } from '../../engine/state/state.js';
+import type { Wording } from '../../engine/wording.js';
 import { Engine } from '../../engine.js';
+import { takeChanges } from '../../models/batch.js';
+import { installationOf, onTrial } from '../../models/installation.js';
 import type { World } from './world.js';
 
 export type Tried = EntryChange | Extract<Change, { op: 'move' | 'removeTree' }>;
@@ -38,19 +41,23 @@ export function changesIn(world: World, text = '[]'): Tried[] {
   throw invalid('the link does not hold a list of grants, revokes, moves and removals');
 }
 
-/** `change`, with the paths that were typed as the engine spells them. */
+/** `change`, with the names that were typed as the engine spells them. */
 export function placedIn(world: World, change: Tried): Tried {
   return change.op === 'move'
     ? { ...change, from: world.pathOf(change.from), to: world.pathOf(change.to) }
-    : { ...change, path: world.pathOf(change.path) };
+    : {
+        ...change,
+        path: world.pathOf(change.path),
+        ...(isEntry(change) && { subject: world.names.subjectOf(change.subject) }),
+      };
 }
 
 /** Throws if the engine refuses `change` after the `earlier` ones, or if it would change nothing. */
 export function requireEffective({ state }: World, earlier: readonly Tried[], change: Tried): void {
   const { entries, subjects, clock } = state;
   clock.tick();
-  rehearse(state, earlier, () => {
-    rehearse(state, [change], () => {});
+  withChanges(state, earlier, () => {
+    withChanges(state, [change], () => {});
     if (!isEntry(change)) {
       const root = change.op === 'move' ? change.from : change.path;
       if (isNamed(state, root)) return;
@@ -59,12 +66,18 @@ export function requireEffective({ state }: World, earlier: readonly Tried[], ch
     const { op, path, subject, role } = change;
     if (op === 'grant' && hasExpired(change)) throw invalid('that time has passed, so the entry would grant nothing');
     if (op === 'revoke' && !entries.grantsOn(path, subjects.get(subject)).some((grant) => grant.role === role))
-      throw invalid(`${quote(subject)} has no entry with ${quote(role)} on ${labelOf(path)} itself`);
+      throw invalid(
+        `${quote(state.wording.subject(subject))} has no entry with ${quote(role)} on ${state.wording.path(path)} itself`,
+      );
   });
 }
 
 /** Lasting entries are tried on the engine itself, which is quick. Subtrees and expiry take a changed copy to compare. */
 export function effectOf({ engine, state }: World, changes: readonly Tried[], context: Context): Effect {
+  if (installationOf(state)) {
+    const before = new Engine(engine.model, engine.toConfig());
+    return withChanges(state, changes, () => diff(before, engine, context));
+  }
   if (changes.every(isEntry) && !state.clock.hasDeadlines && !changes.some(({ expires }) => expires))
     return tryOut(state, changes, context);
   const changed = new Engine(engine.model, engine.toConfig());
@@ -81,15 +94,20 @@ export function linesFor(model: Model, changes: readonly Tried[]): string[] {
   });
 }
 
-export function describeChange(change: Tried): string {
+export function describeChange(change: Tried, wording: Wording): string {
   if (change.op === 'move') return `move ${labelOf(change.from)} to ${labelOf(change.to)}`;
   if (change.op === 'removeTree') return `remove ${labelOf(change.path)} and all below it`;
   const { op, role, subject, path, propagate, expires } = change;
-  const entry = `${op} ${role} for ${subject} on ${labelOf(path)}`;
+  const entry = `${op} ${wording.role(role)} for ${wording.subject(subject)} on ${wording.path(path)}`;
   if (op === 'revoke') return entry;
   // A link may hold an expiry that is no time. The engine says so.
   const until = expires && !Number.isNaN(new Date(expires * 1000).getTime()) && `until ${formatSeconds(expires)}`;
   return [entry, propagate === false && 'without propagation', until].filter(Boolean).join(', ');
+}
+
+/** What `observe` sees once `changes` are made as a store would make them. They are undone afterwards. */
+function withChanges<T>(state: State, changes: readonly Tried[], observe: () => T): T {
+  return onTrial(state, () => takeChanges(state, changes, { by: 'verb', now: Math.floor(Date.now() / 1000) }), observe);
 }
 
 function isEntry(change: Tried): change is EntryChange {

@@ -1,29 +1,21 @@
 import { asStored } from '../../analysis/as-stored.js';
 import { Atlas } from '../../analysis/compare/atlas.js';
 import { lint } from '../../analysis/lint/lint.js';
-import { append } from '../../base/multimap.js';
 import { sorted } from '../../base/order.js';
-import { textOf } from '../../base/segment.js';
 import type { Who } from '../../engine/described.js';
-import { knownPaths } from '../../engine/listing.js';
-import { invalidPath, levelsOf, parentOf } from '../../engine/path.js';
+import { invalidPath } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
 import type { Finding } from '../../models/finding.js';
 import type { Names } from '../../models/names.js';
 import { namesOf } from '../../models/naming.js';
+import { Outline } from './outline.js';
 
 interface Origin {
   readonly title: string;
   readonly userCfg?: string;
   readonly dropped?: readonly Finding[];
 }
-
-/** A shorter name comes first, so that VM 99 is before VM 100. */
-const byNumberThenName = (a: string, b: string): number =>
-  (/\d$/.test(a) && /\d$/.test(b) && a.length - b.length) || (a < b ? -1 : 1);
-
-const byText = (a: string, b: string): number => byNumberThenName(textOf(a), textOf(b));
 
 /** An engine, with the lists that the views draw from. They hold until something expires. */
 export class World {
@@ -32,33 +24,26 @@ export class World {
   readonly title: string;
   readonly userCfg: string | undefined;
   readonly callers: readonly string[];
-  readonly paths: ReadonlySet<string>;
+  readonly outline: Outline;
+  readonly names: Names;
   readonly #dropped: readonly Finding[];
-  readonly #spelling: Names;
-  readonly #children = new Map<string | undefined, string[]>();
   /** In Unix seconds, when the next entry, user or token expires. */
   readonly #until: number;
   #atlas: Atlas | undefined;
   #findings: Finding[] | undefined;
 
-  static async of(engine: Engine, origin: Origin): Promise<World> {
-    return new World(engine, origin, namesOf(engine));
-  }
-
-  private constructor(engine: Engine, { title, userCfg, dropped = [] }: Origin, spelling: Names) {
+  constructor(engine: Engine, { title, userCfg, dropped = [] }: Origin) {
     const now = Date.now() / 1000;
     this.engine = engine;
     this.state = stateOf(engine);
     this.#until = nextExpiry(this.state, now);
     this.title = title;
     this.userCfg = userCfg;
-    this.callers = sorted(this.state.callers.keys());
-    this.paths = new Set(['/', ...[...knownPaths(this.state)].flatMap(levelsOf)]);
+    this.names = namesOf(engine);
+    const named = new Map(Array.from(this.state.callers.keys(), (name) => [this.names.subject(name), name]));
+    this.callers = sorted(named.keys()).map((shown) => named.get(shown) as string);
+    this.outline = new Outline(this.state);
     this.#dropped = dropped;
-    this.#spelling = spelling;
-    for (const path of this.paths) append(this.#children, parentOf(path), path);
-    for (const children of this.#children.values())
-      children.sort(this.state.rules.declared ? byText : byNumberThenName);
   }
 
   isOutdated(): boolean {
@@ -66,22 +51,18 @@ export class World {
   }
 
   renewed(): World {
-    return new World(this.engine, { title: this.title, userCfg: this.userCfg, dropped: this.#dropped }, this.#spelling);
-  }
-
-  childrenOf(path: string): readonly string[] {
-    return this.#children.get(path) ?? [];
+    return new World(this.engine, { title: this.title, userCfg: this.userCfg, dropped: this.#dropped });
   }
 
   /** Throws if `typed` is no path of the model, or is a spelling that would miss its object. */
   pathOf(typed: string): string {
-    if (this.paths.has(typed)) return typed;
+    if (this.outline.paths.has(typed)) return typed;
     const { rules } = this.state;
-    const spelled = this.#spelling.pathOf(typed);
+    const spelled = this.names.pathOf(typed);
     const malformed = rules.paths.problem(spelled);
     if (malformed !== undefined) throw invalidPath(typed, malformed);
     const path = rules.paths.checked(spelled);
-    const problem = this.paths.has(path) ? undefined : rules.newPathProblem(path);
+    const problem = this.outline.paths.has(path) ? undefined : rules.newPathProblem(path);
     if (problem !== undefined) throw invalidPath(typed, problem);
     return path;
   }
@@ -95,11 +76,11 @@ export class World {
     for (const landmark of landmarks) {
       const weight = own.has(landmark) ? 2 : 1;
       for (
-        let level: typeof landmark | undefined = landmark;
-        level && (weights.get(level.path) ?? 0) < weight;
-        level = level.parent
+        let level: string | undefined = landmark.path;
+        level !== undefined && (weights.get(level) ?? 0) < weight;
+        level = this.outline.parentOf(level)
       ) {
-        weights.set(level.path, weight);
+        weights.set(level, weight);
       }
     }
     return weights;
@@ -109,7 +90,14 @@ export class World {
   describe(caller: string): string {
     const user = this.state.users.get(caller);
     const name = [user?.firstName, user?.lastName].filter(Boolean).join(' ');
-    return [name, (user ?? this.state.tokens.get(caller))?.comment].filter(Boolean).join(' · ');
+    const shown = this.names.subject(caller);
+    return [
+      shown !== caller && `id ${caller}`,
+      name !== shown && name,
+      (user ?? this.state.tokens.get(caller))?.comment,
+    ]
+      .filter(Boolean)
+      .join(' · ');
   }
 
   findings(): readonly Finding[] {
