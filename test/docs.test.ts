@@ -7,7 +7,7 @@ import { expect, test } from 'vitest';
 import { readSpec } from '../src/api-spec/read.js';
 import { catalogOf } from '../src/engine/model.js';
 import { proxmox } from '../src/index.js';
-import { permtree } from './support/cli.js';
+import { permtree, shell } from './support/cli.js';
 import { sqlite } from './support/stores.js';
 
 const pages = ['README.md', ...readdirSync('docs', { recursive: true }).map((name) => `docs/${name}`)].filter((name) =>
@@ -43,7 +43,16 @@ test.each(blocks('json'))('the API spec in %s is valid', (_, sample) => {
   expect(readSpec(sample, catalogOf(proxmox)).endpoints).not.toEqual([]);
 });
 
-test.each(blocks('yaml'))('the assertions in %s hold', async (_, sample) => {
+const systemOf = (page) => /^docs\/models\/(\w+)\.md$/.exec(page)?.[1];
+const isChanges = ([, sample]) => /^- (?:\{ )?op:/m.test(sample);
+
+test.each(blocks('yaml').filter(isChanges))("the changes in %s apply to that system's example", async (page, sample) => {
+  const permtree = shell(await sqlite.place());
+  await permtree.ok(`--model ${systemOf(page)} import examples/${systemOf(page)}`);
+  expect(await permtree('apply -', sample)).toMatchObject({ status: 0, stderr: '' });
+});
+
+test.each(blocks('yaml').filter((block) => !isChanges(block)))('the assertions in %s hold', async (_, sample) => {
   const { status, stdout, stderr } = await permtree(['--config', 'examples/user.cfg', 'test', '-'], sample);
   expect(status, stdout + stderr).toBe(0);
 });

@@ -119,14 +119,14 @@ test.each([
   ['vergeos', 'vergeos/cloud.json', 'ann', '/vms/7', 'delete'],
   ['openidcs', 'openidcs/world.yaml', 'rita', 'vm:prod-db', 'vm:power'],
 ])(
-  '%s: a denial is explained, its fix is run, and the other commands see that',
+  '%s: a denial is explained, its fix is applied, and the other commands see that',
   async (model, files, subject, path, privilege) => {
     const [before, after] = [shell(await sqlite.place()), shell(await sqlite.place())];
     for (const command of [before, after])
       await command.ok(`import --model ${model} ${files.replace(/\S+/g, 'examples/$&')}`);
     const explained = await before(`explain ${subject} ${path} ${privilege} --output-format json`);
     const { fix, path: where } = JSON.parse(explained.stdout);
-    await after.ok(...fix.commands.map((line) => line.replace(/^\w+ /, '')));
+    expect(await after('apply -', JSON.stringify(fix.changes))).toMatchObject({ status: 0 });
 
     const assertion = JSON.stringify([{ subject, path, can: privilege }]);
     const seen = async (command) => [
