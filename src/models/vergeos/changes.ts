@@ -1,70 +1,98 @@
-// VergeOS's operations as the engine's changes.
+// VergeOS's own changes. None has the shape of a change of the engine.
 
-import { PermtreeError, reworded } from '../../base/errors.js';
-import { describeUnknown } from '../../base/near-miss.js';
-import { quote } from '../../base/quote.js';
-import type { Change } from '../../engine/change.js';
-import { conflict, requireRecord } from '../../engine/changes/require.js';
-import { type Engine, stateOf } from '../../engine.js';
-import { LEVELS, type Level } from './model.js';
-import { type Id, pathOf } from './scope.js';
-import { checkPermission, type NewUser, type Permission } from './world.js';
+import { flag, isRecord, text } from '../../base/shape.js';
+import { type Handlers, shaped } from '../world-change.js';
+import {
+  type AddedUser,
+  addGroup,
+  addUser,
+  removeGroup,
+  removeUser,
+  renameGroup,
+  renameUser,
+  setEnabled,
+} from './account-changes.js';
+import { bareName, tableOf } from './accounts.js';
+import { pathsNamed, typedPath } from './names.js';
+import type { Records } from './records.js';
+import { setRoot } from './root.js';
+import { clear, nameRow, removeRow, revoke } from './row-changes.js';
+import { pathOf, type Scope, scopeAt, typeName } from './scope.js';
+import { anyScope, GROUP, type Group, PERMISSION, type Permission, USER } from './world.js';
 
-/** The steps of one operation. */
-export type Changes = Change<Level>[];
+/** A scope or a path. For an operator, a row may go by its name in either. */
+type Place = Scope | `/${string}`;
 
-/** Applies one operation, whole or not at all. */
-export function applyAsOne(engine: Engine<Level>, changes: Changes): void {
-  try {
-    engine.apply(changes);
-  } catch (error) {
-    if (!(error instanceof PermtreeError)) throw error;
-    // The caller never saw the list, so a position in it would only mislead.
-    throw reworded(error, error.message.replace(/^changes\[\d+\]: /, ''));
-  }
+type Each<Op extends string, Fields> = Op extends string ? { readonly op: Op } & Readonly<Fields> : never;
+
+export type CloudChange =
+  | Each<'grant' | 'revoke', Omit<Permission, 'on'> & { on: Place }>
+  | Each<'addUser', AddedUser>
+  | Each<'addGroup', Group>
+  | Each<'renameUser' | 'renameGroup', { name: string; newName: string }>
+  | Each<'removeUser' | 'removeGroup' | 'setRoot' | 'addTable', { name: string }>
+  | Each<'join' | 'leave', { group: string; member: string }>
+  | Each<'setEnabled', { subject: string; enabled: boolean }>
+  | Each<'nameRow', { on: Place; name: string }>
+  | Each<'removeRow' | 'clear', { on: Place }>;
+
+const NAME = { name: text };
+const RENAME = { name: text, newName: text };
+const MEMBERSHIP = { group: text, member: text };
+const ON = { on: anyScope };
+
+export const HANDLERS: Handlers<Records, CloudChange> = {
+  grant: shaped(PERMISSION, (cloud, { to, on, levels }) =>
+    cloud.putPermission({ to: subjectOf(cloud, to), on: scopeOf(cloud, on), levels }),
+  ),
+  revoke: shaped(PERMISSION, (cloud, { to, on, levels }) =>
+    revoke(cloud, { to: subjectOf(cloud, to), on: scopeOf(cloud, on), levels }),
+  ),
+  addUser: shaped(USER, addUser),
+  renameUser: shaped(RENAME, (cloud, { name, newName }) => renameUser(cloud, subjectOf(cloud, name), newName)),
+  removeUser: shaped(NAME, (cloud, { name }) => removeUser(cloud, subjectOf(cloud, name))),
+  setRoot: shaped(NAME, (cloud, { name }) => setRoot(cloud, subjectOf(cloud, name))),
+  addGroup: shaped(GROUP, (cloud, group) =>
+    addGroup(cloud, { ...group, members: group.members?.map((member) => subjectOf(cloud, member)) }),
+  ),
+  renameGroup: shaped(RENAME, (cloud, { name, newName }) => renameGroup(cloud, groupOf(cloud, name), newName)),
+  removeGroup: shaped(NAME, (cloud, { name }) => removeGroup(cloud, groupOf(cloud, name))),
+  join: shaped(MEMBERSHIP, (cloud, { group, member }) =>
+    cloud.memberships.set(groupOf(cloud, group), [subjectOf(cloud, member)], true),
+  ),
+  leave: shaped(MEMBERSHIP, (cloud, { group, member }) =>
+    cloud.memberships.set(groupOf(cloud, group), [subjectOf(cloud, member)], false),
+  ),
+  setEnabled: shaped({ subject: text, enabled: flag }, (cloud, { subject, enabled }) =>
+    setEnabled(cloud, subjectOf(cloud, subject), enabled),
+  ),
+  addTable: shaped({ name: typeName }, (cloud, { name }) => cloud.rows.note({ type: name })),
+  nameRow: shaped({ ...ON, ...NAME }, (cloud, { on, name }) => nameRow(cloud, namedScopeOf(cloud, on), name)),
+  removeRow: shaped(ON, (cloud, { on }) => removeRow(cloud, scopeOf(cloud, on))),
+  clear: shaped(ON, (cloud, { on }) => clear(cloud, scopeOf(cloud, on))),
+};
+
+function scopeOf(cloud: Records, place: Place): Scope {
+  return cloud.keeper === 'program' ? (place as Scope) : scopeAt(typedPath(cloud, typedOf(place)));
 }
 
-/** One change for each level. Throws if `permission` is malformed. */
-export function permissionChanges(op: 'grant' | 'revoke', permission: Permission): Changes {
-  checkPermission(permission);
-  const path = pathOf(permission.on);
-  return permission.levels.map((role) => {
-    if (!LEVELS.includes(role)) throw new PermtreeError('unknown-privilege', describeUnknown('level', role, LEVELS));
-    return { op, path, subject: permission.to, role };
-  });
+/** Naming a row is how a key of letters, which would be taken for a name, becomes known. */
+function namedScopeOf(cloud: Records, place: Place): Scope {
+  const isNew = isRecord(place) && 'id' in place && cloud.rows.hasTable(place.type);
+  return isNew && pathsNamed(cloud, place.type, `${place.id}`).length === 0 ? place : scopeOf(cloud, place);
 }
 
-/** The permissions that a new user starts with. */
-export function grantDefaults({ name, id, type }: NewUser): Changes {
-  return [
-    ...permissionChanges('grant', { to: name, on: 'cloud', levels: type === 'vdi' ? ['list'] : ['list', 'read'] }),
-    ...permissionChanges('grant', { to: name, on: { type: 'users', id }, levels: ['list', 'read', 'modify'] }),
-  ];
+function typedOf(place: Place): string {
+  return typeof place === 'string' && place.startsWith('/') ? place : pathOf(place as Scope);
 }
 
-/** Revokes everyone's permissions on one object, so that a later object with its id inherits none. */
-export function revokeAllOn(engine: Engine<Level>, type: string, id: Id | undefined): Changes {
-  if (id === undefined) return [];
-  const path = pathOf({ type, id });
-  return stateOf(engine)
-    .entries.cellsOn(path)
-    .flatMap(({ subject, recorded }) =>
-      recorded.map(({ role }) => ({ op: 'revoke' as const, path, subject: subject.name, role })),
-    );
+/** An account goes by its name, or else by the path of its record, such as `/users/2`. */
+function subjectOf({ keeper, accounts }: Records, given: string): string {
+  return keeper === 'program' || accounts.get(given) ? given : (accounts.at(given) ?? given);
 }
 
-/** The engine knows a user by name, so a new name is a new user with all that the old one had. */
-export function renameChanges(engine: Engine<Level>, name: string, newName: string): Changes {
-  const state = stateOf(engine);
-  const user = requireRecord(state.users, 'user', name);
-  const { entries, groups, policies } = engine.toConfig();
-  if (state.tokensOf(name).length > 0 || policies.some((policy) => policy.subjects?.includes(name))) {
-    throw conflict(`${quote(name)} has tokens or policies in the engine, which a new name would lose`);
-  }
-  const changes: Changes = [{ op: 'addUser', ...user, id: newName }];
-  for (const entry of entries) if (entry.subject === name) changes.push({ op: 'grant', ...entry, subject: newName });
-  for (const { id, members } of groups) {
-    if (members?.includes(name)) changes.push({ op: 'addMember', group: id, member: newName });
-  }
-  return [...changes, { op: 'removeUser', id: name }];
+function groupOf(cloud: Records, given: string): string {
+  if (cloud.keeper === 'program' || cloud.accounts.get(`@${given}`)) return given;
+  const subject = subjectOf(cloud, given);
+  return tableOf(subject) === 'groups' ? bareName(subject) : given;
 }

@@ -3,7 +3,8 @@ import { type Importer, readExport } from '../importer.js';
 import { VergeOS } from './cloud.js';
 import { tablesIn } from './export/files.js';
 import { readTables, type Tables } from './export/tables.js';
-import { spellingOf } from './spelling.js';
+import { openCloud } from './installation.js';
+import { rootOf } from './root.js';
 
 const checkOptions = shapeCheck('invalid-argument', { root: optional(text) });
 
@@ -24,6 +25,5 @@ export function importTables(
 export const importer: Importer = (files) =>
   readExport(files, (texts) => {
     const { world, warnings } = readTables(tablesIn(texts));
-    const { engine } = new VergeOS(world);
-    return { engine, warnings, ...spellingOf(engine) };
+    return { engine: openCloud({ ...world, root: rootOf(world) }).engine, warnings };
   });

@@ -1,63 +1,81 @@
-import { requireRecord, requireSubject } from '../../engine/changes/require.js';
+import { quote } from '../../base/quote.js';
+import { conflict, requireRecord, requireSubject } from '../../engine/changes/require.js';
+import type { Journal } from '../../engine/state/journal.js';
 import { type Engine, stateOf } from '../../engine.js';
-import { applyAsOne, type Changes } from './changes.js';
+import { Index, UndoableMap } from '../undoable.js';
+import { applyDerived } from '../world-change.js';
 import type { Level } from './model.js';
 
 /**
  * Who is in which group. The engine has no disabled groups, so a disabled group is empty there and its members wait
- * here. They get neither its permissions nor those of the groups that it is in.
+ * here. They get neither its permissions nor those of the groups that it is in. A `group` is written without its `@`.
  */
 export class Memberships {
   readonly #engine: Engine<Level>;
-  readonly #waiting = new Map<string, Set<string>>();
+  readonly #disabled: UndoableMap<string, true>;
+  readonly #waitingIn: Index<string, string>;
+  readonly #awaitedBy: Index<string, string>;
 
-  constructor(engine: Engine<Level>) {
+  constructor(engine: Engine<Level>, journal: Journal) {
     this.#engine = engine;
+    this.#disabled = new UndoableMap(journal);
+    this.#waitingIn = new Index(journal);
+    this.#awaitedBy = new Index(journal);
   }
 
-  /** Takes note of a group that the engine has just added, without members if it is disabled. */
-  added(group: string, enabled: boolean, members: readonly string[]): void {
-    if (enabled) this.#waiting.delete(group);
-    else this.#waiting.set(group, new Set(members));
+  isEnabled(group: string): boolean {
+    return !this.#disabled.has(group);
   }
 
-  /** Throws unless each of `members` exists. */
-  require(members: readonly string[]): void {
-    for (const member of members) requireSubject(stateOf(this.#engine), member, 'new');
+  membersOf(group: string): string[] {
+    return [...this.#waitingIn.get(group), ...stateOf(this.#engine).subjects.membersOf(`@${group}`)];
   }
 
-  change(op: 'addMember' | 'removeMember', group: string, members: readonly string[]): void {
-    const waiting = this.#waiting.get(group);
-    if (!waiting) {
-      applyAsOne(this.#engine, changesFor(op, group, members));
+  /** Those that list `member` themselves, enabled or not. */
+  groupsOf(member: string): string[] {
+    const enabled = stateOf(this.#engine).subjects.get(member)?.groups ?? [];
+    return [...this.#awaitedBy.get(member), ...enabled.map(({ name }) => name.slice(1))];
+  }
+
+  set(group: string, members: readonly string[], present: boolean): void {
+    if (this.isEnabled(group)) {
+      const op = present ? 'addMember' : 'removeMember';
+      applyDerived(
+        this.#engine,
+        members.map((member) => ({ op, group, member })),
+      );
       return;
     }
-    this.require(members);
+    const state = stateOf(this.#engine);
     for (const member of members) {
-      if (op === 'addMember') waiting.add(member);
-      else waiting.delete(member);
+      requireSubject(state, member, 'new');
+      if (present && state.tokens.has(member))
+        throw conflict(`${quote(member)} is a token, and a token belongs to no group`);
+      this.#wait(group, member, present);
     }
   }
 
   setEnabled(group: string, enabled: boolean): void {
-    const state = stateOf(this.#engine);
-    requireRecord(state.groups, 'group', group);
-    const members = [...(this.#waiting.get(group) ?? []), ...state.subjects.membersOf(`@${group}`)];
-    applyAsOne(this.#engine, changesFor(enabled ? 'addMember' : 'removeMember', group, members));
-    this.added(group, enabled, members);
+    requireRecord(stateOf(this.#engine).groups, 'group', group);
+    if (enabled === this.isEnabled(group)) return;
+    const members = this.membersOf(group);
+    this.set(group, members, false);
+    if (enabled) this.#disabled.delete(group);
+    else this.#disabled.set(group, true);
+    this.set(group, members, true);
   }
 
-  renamed(name: string, newName: string): void {
-    for (const waiting of this.#waiting.values()) if (waiting.delete(name)) waiting.add(newName);
+  /** Forgets a user or `@group` that the engine has removed. */
+  forget(subject: string): void {
+    for (const group of [...this.#awaitedBy.get(subject)]) this.#wait(group, subject, false);
+    if (!subject.startsWith('@')) return;
+    const group = subject.slice(1);
+    for (const member of [...this.#waitingIn.get(group)]) this.#wait(group, member, false);
+    this.#disabled.delete(group);
   }
 
-  /** Forgets a user or `@group` that the engine has just removed. */
-  removed(subject: string): void {
-    if (subject.startsWith('@')) this.#waiting.delete(subject.slice(1));
-    for (const waiting of this.#waiting.values()) waiting.delete(subject);
+  #wait(group: string, member: string, present: boolean): void {
+    this.#waitingIn.put(group, member, present);
+    this.#awaitedBy.put(member, group, present);
   }
-}
-
-function changesFor(op: 'addMember' | 'removeMember', group: string, members: readonly string[]): Changes {
-  return members.map((member) => ({ op, group, member }));
 }

@@ -5,6 +5,7 @@ import { LIMITS } from '../../base/limits.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { type Field, isRecord } from '../../base/shape.js';
+import { segmentsOf } from '../../engine/path.js';
 
 /** An object's `$key`, which is unique within its type. `7` and `'7'` are the same. */
 export type Id = number | string;
@@ -41,6 +42,23 @@ export function pathOf(scope: Scope): string {
 /** The path to check. For a type or id that can name nothing it is empty, and so the engine refuses it. */
 export function checkedPathOf(scope: Scope): string {
   return scopeProblem(scope) === undefined ? join(scope) : '';
+}
+
+/** The scope at the normal `path`. */
+export function scopeAt(path: string): Scope {
+  const [type, id] = segmentsOf(path);
+  if (type === undefined) return 'cloud';
+  return id === undefined ? { type } : { type, id: normalId(id) };
+}
+
+/** Whether the normal `path` is one object's. */
+export function isRow(path: string): boolean {
+  return path.lastIndexOf('/') > 0;
+}
+
+/** A number where the key is one. */
+export function normalId(id: Id): Id {
+  return /^\d+$/.test(`${id}`) && Number.isSafeInteger(Number(id)) ? Number(id) : id;
 }
 
 function join(scope: Scope): string {

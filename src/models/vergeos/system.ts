@@ -1,6 +1,8 @@
 import type { System } from '../system.js';
+import { openCloud } from './installation.js';
 import { vergeos } from './model.js';
-import { spellingOf } from './spelling.js';
+import { literalPath } from './names.js';
+import { needsWorld } from './worldless.js';
 
 export const system: System = {
   name: 'vergeos',
@@ -8,5 +10,8 @@ export const system: System = {
   models: [vergeos],
   audit: { path: '/permissions', privilege: 'read' },
   importer: () => import('./importer.js'),
-  namesIn: spellingOf,
+  open: (world) => openCloud(world),
+  namesIn: () => ({ pathOf: literalPath }),
+  needsWorld,
+  alwaysInherits: true,
 };

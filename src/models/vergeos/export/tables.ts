@@ -5,8 +5,15 @@ import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import { type Field, isRecord, text } from '../../../base/shape.js';
 import { LEVELS } from '../model.js';
-import { objectId, type Scope, typeName } from '../scope.js';
-import type { Group, Permission, User, World } from '../world.js';
+import { objectId, pathOf, type Scope, typeName } from '../scope.js';
+import {
+  type Group,
+  type Row as NamedRow,
+  type StoredPermission,
+  USER_TYPES,
+  type User,
+  type World,
+} from '../world.js';
 import { Row } from './row.js';
 
 export const TABLES = ['users', 'groups', 'members', 'permissions'] as const;
@@ -51,7 +58,7 @@ export function readTables(tables: unknown): { world: World; warnings: string[] 
   for (const name of Object.keys(tables)) {
     if (!TABLES.some((table) => table === name)) warnings.push(`the table ${quote(name)} is not read`);
   }
-  return { world: { users, groups, permissions }, warnings };
+  return { world: { users, groups, permissions, rows: [...reader.named.values()] }, warnings };
 }
 
 function rowsOf(tables: Record<string, unknown>, table: TableName): Row[] {
@@ -65,6 +72,8 @@ function rowsOf(tables: Record<string, unknown>, table: TableName): Row[] {
 /** Memberships name an account by its `$key`, and permissions by its `identity`, which is another number. */
 class TableReader {
   readonly warnings: string[] = [];
+  /** By path. */
+  readonly named = new Map<string, NamedRow>();
   readonly #byKey = new Map<string, Account>();
   readonly #byIdentity = new Map<string, Account>();
   readonly #bySubject = new Map<string, Account>();
@@ -72,7 +81,7 @@ class TableReader {
   user(row: Row): User {
     const user = { name: row.name('user'), id: row.key('$key'), enabled: row.flag('enabled') };
     this.#enrol(row, `users/${user.id}`, { label: row.label, subject: user.name });
-    return user;
+    return { ...user, identity: row.key('identity'), type: USER_TYPES.find((type) => type === row.peek('type')) };
   }
 
   group(row: Row): Group {
@@ -80,7 +89,7 @@ class TableReader {
     const group = { name: row.name('group'), id: row.key('$key'), enabled: row.flag('enabled'), members };
     this.#enrol(row, `groups/${group.id}`, { label: row.label, subject: `@${group.name}`, members });
     if (!group.enabled) this.warnings.push(`${row.label}: it is disabled, so its members get nothing through it`);
-    return group;
+    return { ...group, identity: row.key('identity') };
   }
 
   member(row: Row): void {
@@ -93,18 +102,35 @@ class TableReader {
     else members.push(member.subject);
   }
 
-  permission(row: Row): Permission | undefined {
+  permission(row: Row): StoredPermission | undefined {
     const identity = row.key('identity');
     const on = scopeOf(row);
     const levels = LEVELS.filter((level) => row.peek(level) !== undefined && row.flag(level));
     const holder = this.#byIdentity.get(identity);
-    if (holder) return levels.length > 0 ? { to: holder.subject, on, levels } : undefined;
+    this.#name(row, on);
+    if (holder) {
+      const keys = objectId.accepts(row.peek('$key')) ? [row.key('$key')] : [];
+      return { to: holder.subject, on, levels, keys };
+    }
     const shown = row.peek('identity_display');
     this.#leaveOut(
       row,
       `no user or group in the export has the identity ${identity}${shown ? ` (${quote(shown)})` : ''}`,
     );
     return undefined;
+  }
+
+  #name(row: Row, on: Scope): void {
+    const shown = row.peek('rowdisplay');
+    const name = typeof shown === 'string' || typeof shown === 'number' ? `${shown}` : '';
+    if (name.trim() === '' || on === 'cloud' || !('id' in on)) return;
+    const path = pathOf(on);
+    // An account's record goes by the account's name already, and must not keep that name after a rename.
+    if (this.#byKey.get(path.slice(1))?.subject.replace(/^@/, '') === name) return;
+    const first = this.named.get(path)?.name;
+    if (first === undefined) this.named.set(path, { ...on, name });
+    else if (first !== name)
+      this.warnings.push(`${row.label}: ${path} keeps the name ${quote(first)}, not ${quote(name)}`);
   }
 
   #enrol(row: Row, key: string, account: Account): void {

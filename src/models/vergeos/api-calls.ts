@@ -1,0 +1,68 @@
+// Changes, each with the calls to VergeOS's API that make it.
+
+import { shellLine } from '../../base/shell.js';
+import type { Remedy } from '../installation.js';
+import type { CloudChange } from './changes.js';
+import { LEVELS, type Level } from './model.js';
+import type { Records } from './records.js';
+import { scopeAt } from './scope.js';
+
+export interface Step extends Remedy {
+  readonly changes: readonly CloudChange[];
+  readonly notes: readonly string[];
+}
+
+/** Stands in a JSON body for an identity that no export has shown. */
+const IDENTITY = '$VERGE_IDENTITY';
+
+export function enabling({ accounts }: Records, user: string): Step {
+  const key = accounts.get(user)?.id ?? '$VERGE_USER_KEY';
+  return {
+    changes: [{ op: 'setEnabled', subject: user, enabled: true }],
+    commands: [call('PUT', `users/${key}`, { enabled: true })],
+    notes: [],
+  };
+}
+
+/** The API refuses a second row for one identity and scope, so a permission that exists is edited. */
+export function granting(records: Records, to: string, path: string, level: Level): Step {
+  const { accounts, permissions } = records;
+  const on = scopeAt(path);
+  const changes: CloudChange[] = [{ op: 'grant', to, on, levels: [level] }];
+  if (permissions.levelsOf(to, path).length + permissions.keysOf(to, path).length > 0) {
+    const { rows, notes } = rowsOf(records, to, path);
+    return { changes, commands: rows.slice(0, 1).map((row) => call('PUT', row, { [level]: true })), notes };
+  }
+  const identity = accounts.get(to)?.identity;
+  const body = {
+    identity: identity ?? IDENTITY,
+    table: on === 'cloud' ? '/' : on.type,
+    row: on !== 'cloud' && 'id' in on ? on.id : 0,
+    // `list` is true unless it is stated.
+    ...Object.fromEntries(LEVELS.map((each) => [each, each === level])),
+  };
+  const notes =
+    identity === undefined ? [`Set VERGE_IDENTITY to the 'identity' of ${to}, which no export has shown.`] : [];
+  return { changes, commands: [call('POST', 'permissions', body)], notes };
+}
+
+/** Deletes a permission, with all its levels. */
+export function deleting(records: Records, to: string, path: string): Remedy {
+  const changes: CloudChange[] = [{ op: 'revoke', to, on: scopeAt(path), levels: LEVELS }];
+  return { changes, commands: rowsOf(records, to, path).rows.map((row) => call('DELETE', row)) };
+}
+
+function rowsOf({ permissions }: Records, to: string, path: string): { rows: string[]; notes: string[] } {
+  const keys = permissions.keysOf(to, path);
+  if (keys.length > 0) return { rows: keys.map((key) => `permissions/${key}`), notes: [] };
+  const note = `Set VERGE_PERMISSION_KEY to the $key of the permission that ${to} has there, which no export has shown.`;
+  return { rows: ['permissions/$VERGE_PERMISSION_KEY'], notes: [note] };
+}
+
+/** Keys and tables' names hold nothing that a shell reads, so `resource` is safe between double quotes. */
+function call(method: 'POST' | 'PUT' | 'DELETE', resource: string, body?: object): string {
+  const request = `curl -X ${method} "$VERGE_URL/api/v4/${resource}" -H "Authorization: Bearer $VERGE_API_KEY"`;
+  if (!body) return request;
+  const data = shellLine(['-H', 'Content-Type: application/json', '-d', JSON.stringify(body)]);
+  return `${request} ${data.replace(`"${IDENTITY}"`, () => `'"${IDENTITY}"'`)}`;
+}

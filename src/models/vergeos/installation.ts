@@ -1,0 +1,37 @@
+import type { Engine } from '../../engine.js';
+import { type Installation, installed } from '../installation.js';
+import { dispatch } from '../world-change.js';
+import { HANDLERS } from './changes.js';
+import { lintCloud } from './lint/lint.js';
+import type { Level } from './model.js';
+import { shownPath, typedPath } from './names.js';
+import { objectsOf } from './objects.js';
+import { type Keeper, Records } from './records.js';
+import { remediesFor } from './remedies.js';
+import { loadWorld, saveWorld } from './saving.js';
+import { verbsOf } from './verbs.js';
+import type { World } from './world.js';
+
+export interface CloudInstallation extends Installation {
+  readonly engine: Engine<Level>;
+  readonly records: Records;
+}
+
+/** Throws if `world` is unsound. */
+export function openCloud(world: World, keeper: Keeper = 'operator'): CloudInstallation {
+  const records = new Records(keeper);
+  loadWorld(records, world);
+  return installed<CloudInstallation>({
+    records,
+    engine: records.engine,
+    journal: records.journal,
+    names: { pathOf: (typed) => typedPath(records, typed), path: (path) => shownPath(records, path) },
+    ops: Object.keys(HANDLERS),
+    verbs: verbsOf(records),
+    toWorld: () => saveWorld(records),
+    apply: (changes, now) => dispatch(HANDLERS, records, changes, now),
+    objects: () => objectsOf(records),
+    remedies: (user, path, privilege) => remediesFor(records, user, path, privilege as Level),
+    lint: () => lintCloud(records),
+  });
+}
