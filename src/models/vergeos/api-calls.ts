@@ -2,6 +2,7 @@
 
 import { shellLine } from '../../base/shell.js';
 import type { Remedy } from '../installation.js';
+import type { Accounts } from './accounts.js';
 import type { CloudChange } from './changes.js';
 import { LEVELS, type Level } from './model.js';
 import type { Records } from './records.js';
@@ -20,7 +21,7 @@ export function enabling({ accounts }: Records, user: string): Step {
   return {
     changes: [{ op: 'setEnabled', subject: user, enabled: true }],
     commands: [call('PUT', `users/${key}`, { enabled: true })],
-    notes: [],
+    notes: doubtAbout(accounts, user),
   };
 }
 
@@ -43,13 +44,23 @@ export function granting(records: Records, to: string, path: string, level: Leve
   };
   const notes =
     identity === undefined ? [`Set VERGE_IDENTITY to the 'identity' of ${to}, which no export has shown.`] : [];
-  return { changes, commands: [call('POST', 'permissions', body)], notes };
+  return {
+    changes,
+    commands: [call('POST', 'permissions', body)],
+    notes: [...notes, ...doubtAbout(accounts, accounts.at(path))],
+  };
 }
 
 /** Deletes a permission, with all its levels. */
 export function deleting(records: Records, to: string, path: string): Remedy {
   const changes: CloudChange[] = [{ op: 'revoke', to, on: scopeAt(path), levels: LEVELS }];
   return { changes, commands: rowsOf(records, to, path).rows.map((row) => call('DELETE', row)) };
+}
+
+/** VergeOS chooses keys itself, so only an export vouches for one. An account from an export has an identity. */
+function doubtAbout(accounts: Accounts, subject: string | undefined): string[] {
+  if (subject === undefined || accounts.get(subject)?.identity !== undefined) return [];
+  return [`No export has shown ${subject}, so check that the key in the call is theirs in VergeOS.`];
 }
 
 function rowsOf({ permissions }: Records, to: string, path: string): { rows: string[]; notes: string[] } {

@@ -14,6 +14,7 @@ export const RULES: Rules = {
   // The open rules let a stored user hold `!`. Here an import refuses what a change refuses.
   nameProblem: OPEN_RULES.newNameProblem,
   newPathProblem: (path) => (segmentsOf(path).length > 2 ? 'expected /, /TYPE or /TYPE/ID' : undefined),
+  isLeaf: (path) => segmentsOf(path).length >= 2,
   poolMemberProblem: () => 'VergeOS has no pools',
   everyone: false,
   links: false,

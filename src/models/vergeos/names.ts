@@ -47,10 +47,10 @@ export function meaningOf(records: Records, typed: string): string | PermtreeErr
   }
 }
 
-/** With the row's name in place of its key, where that reads back as the same row and can be copied from a screen. */
+/** With the row's name in place of its key, where that reads back as the same row wherever it is pasted. */
 export function shownPath(records: Records, path: string): string {
   const name = nameAt(records, path);
-  if (name === undefined || name.includes('/') || name !== printable(name.trim())) return path;
+  if (name === undefined || /[/*]/.test(name) || name !== printable(name.trim())) return path;
   const type = path.slice(1, path.lastIndexOf('/'));
   return isKey(records, type, name) || isShared(records, type, name, path) ? path : `/${type}/${name}`;
 }

@@ -2,14 +2,16 @@
 
 import { PermtreeError } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
+import { quote } from '../../base/quote.js';
 import { conflict } from '../../engine/changes/require.js';
 import type { Entry } from '../../engine/config.js';
-import { storedPath } from '../../engine/path.js';
+import { segmentsOf, storedPath } from '../../engine/path.js';
 import type { Verbs } from '../requests.js';
 import type { CloudChange } from './changes.js';
 import { LEVELS } from './model.js';
-import { literalPath } from './names.js';
+import { literalPath, typedPath } from './names.js';
 import type { Records } from './records.js';
+import { requireNoLockout } from './root.js';
 import { isRow, type Scope, scopeAt } from './scope.js';
 import type { Permission } from './world.js';
 
@@ -19,7 +21,7 @@ const refusing = (way: string) => (): never => {
 const noRoles = refusing(`has no roles; give the levels themselves, as in --roles ${LEVELS.join(',')}`);
 const noPools = refusing('has no pools or links; give a permission on each row, or on their whole table');
 
-export function verbsOf({ accounts }: Records): Verbs {
+export function verbsOf(records: Records): Verbs {
   return {
     grant: (entry): CloudChange[] => {
       // Nothing is below a row, so there the flag makes no difference.
@@ -34,6 +36,14 @@ export function verbsOf({ accounts }: Records): Verbs {
       ...memberships('join', groups, name),
     ],
     enable: ({ id: subject, enabled }): CloudChange[] => [{ op: 'setEnabled', subject, enabled }],
+    expire: ({ id, expires }) => {
+      if (expires !== 0) requireNoLockout(records, id);
+      return undefined;
+    },
+    addPolicy: ({ paths }) => {
+      for (const glob of paths) if (typeof glob === 'string') requireKeys(records, glob);
+      return undefined;
+    },
     removeUser: ({ id: name }): CloudChange[] => [{ op: 'removeUser', name }],
     addGroup: ({ id: name, members = [] }): CloudChange[] => [{ op: 'addGroup', name, members }],
     removeGroup: ({ id: name }): CloudChange[] => [{ op: 'removeGroup', name }],
@@ -43,7 +53,7 @@ export function verbsOf({ accounts }: Records): Verbs {
     ],
     removeTree: ({ path }): CloudChange[] => {
       const [normal, on] = [literalPath(path), scopeOf(path)];
-      const isObject = isRow(normal) && accounts.at(normal) === undefined;
+      const isObject = isRow(normal) && records.accounts.at(normal) === undefined;
       return [{ op: 'clear', on }, ...(isObject ? [{ op: 'removeRow' as const, on }] : [])];
     },
     move: refusing('never changes the key of a row; to rename one, apply { op: nameRow, on, name }'),
@@ -58,6 +68,18 @@ export function verbsOf({ accounts }: Records): Verbs {
     link: noPools,
     unlink: noPools,
   };
+}
+
+/** A glob is matched against keys, so a deny with a name in it would miss its object. */
+function requireKeys(records: Records, glob: string): void {
+  const [table = '*', row = '*'] = segmentsOf(glob);
+  if (table.includes('*')) return;
+  const isPattern = row.includes('*');
+  const fixed = isPattern ? `/${table}` : `/${table}/${row}`;
+  const meant = typedPath(records, fixed);
+  if (meant !== fixed) throw conflict(`${quote(glob)} is matched against keys, not names; write ${meant}`);
+  if (isPattern && /[^\da-f*-]/.test(row))
+    throw conflict(`${quote(glob)} is matched against keys, not names; list the rows`);
 }
 
 function scopeOf(path: string): Scope {

@@ -18,6 +18,8 @@ export function needsWorld(state: State, request: Request, by: 'verb' | 'program
       return mayBeGrantedOn(state, '/groups', `@${request.id}`);
     case 'enable':
       return !request.enabled && mayBeRoot(request.id);
+    case 'expire':
+      return request.expires !== 0 && mayBeRoot(request.id);
     case 'revoke':
       return request.path === '/' && mayBeRoot(request.subject);
     case 'removeTree':

@@ -31,6 +31,9 @@ export function lintPermission(records: Records, subject: string, path: string):
   if (subject.startsWith('@') && !records.memberships.isEnabled(subject.slice(1))) {
     return idle('the group is disabled', { advice: 'Enable the group, or delete the permission.' });
   }
+  if (subject.startsWith('@') && !records.state.subjects.get(subject)?.members?.size) {
+    return idle('the group has no members', { advice: 'Add members, or delete the permission.' });
+  }
   if (isDefault(records, subject, path, levels)) return [];
   const cover = coverOf(records, subject, path, levels);
   if (cover) return idle(`${cover} gives as much`);
