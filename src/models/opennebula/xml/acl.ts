@@ -2,9 +2,9 @@
 
 import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
+import { type Element, invalidFile } from '../../xml.js';
 import { COLUMNS, RIGHTS, RULE_TYPES } from '../catalog.js';
 import { formatRule, parseRule, type Rule, type Selector } from '../rule.js';
-import { type Element, invalidFile } from './element.js';
 
 /** By bits 32 to 35. */
 const SIGNS = new Map<bigint, Selector['sign']>([

@@ -2,13 +2,13 @@ import { located, within } from '../../../base/errors.js';
 import { describeUnknown } from '../../../base/near-miss.js';
 import { quote } from '../../../base/quote.js';
 import { type ExportFile, type ExportText, readExport } from '../../importer.js';
+import { decodeXml, type Element, invalidFile, parseDocuments } from '../../xml.js';
 import { TYPE_OF_ELEMENT } from '../catalog.js';
 import { formatRule, type Selector } from '../rule.js';
 import type { NewResource, User, World } from '../world.js';
 import { readRule } from './acl.js';
-import { type Element, invalidFile, parseDocuments } from './element.js';
-import { decodeXml } from './encoding.js';
 import { readObject, readUser } from './records.js';
+import { idIn, idsIn } from './values.js';
 
 const ELEMENTS = ['ACL', ...TYPE_OF_ELEMENT.keys()];
 /** Pools list usage beside their records, under the same ids. */
@@ -42,7 +42,8 @@ function readTexts(files: readonly ExportText[], zone?: number): { world: World;
   const draft = new Draft();
   for (const { name, text } of files) {
     within(name, () => {
-      for (const root of parseDocuments(text)) readDocument(draft, root, name);
+      for (const root of parseDocuments(text, 'export with -x, as in `oneuser list -x`'))
+        readDocument(draft, root, name);
     });
   }
   if (draft.users.size === 0) throw invalidFile('the export has no users; add the output of `oneuser list -x`');
@@ -66,7 +67,7 @@ function readDocument(draft: Draft, root: Element, file: string): void {
   }
   if (name === 'ACL') draft.hasAcl = true;
   if (root.name === 'ZONE') {
-    draft.shownZones.add(root.required('ID').id());
+    draft.shownZones.add(idIn(root.required('ID')));
     return;
   }
   if (root.hasText) throw invalidFile(`${root.name} has text outside its elements`);
@@ -76,7 +77,7 @@ function readDocument(draft: Draft, root: Element, file: string): void {
   for (const [index, element] of (name === root.name ? [root] : root.children(name)).entries()) {
     let label = `${name} at position ${index + 1}`;
     try {
-      const id = element.required('ID').id();
+      const id = idIn(element.required('ID'));
       label = `${name} ${id}`;
       const earlier = draft.origins.get(label);
       if (earlier !== undefined) throw invalidFile(`it is already in ${earlier}`);
@@ -100,7 +101,7 @@ function readRecord(draft: Draft, element: Element, id: number, warn: (message: 
     draft.users.set(id, readUser(element, id, warn));
   } else {
     draft.objects.push(readObject(element, type, id, warn));
-    if (type === 'GROUP') draft.members.set(id, element.optional('USERS')?.ids() ?? []);
+    if (type === 'GROUP') draft.members.set(id, idsIn(element.optional('USERS')));
   }
 }
 

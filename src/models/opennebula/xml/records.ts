@@ -1,10 +1,11 @@
 // Users and objects from their elements. Only the fields named here are read, so passwords and tokens go nowhere.
 
 import { quote } from '../../../base/quote.js';
+import { type Element, invalidFile } from '../../xml.js';
 import { type Level, LOCKABLE, type ObjectType } from '../catalog.js';
 import { fixedOwnership, type Ownership, octal } from '../mode.js';
 import type { NewResource, Resource, User } from '../world.js';
-import { type Element, invalidFile } from './element.js';
+import { flagIn, idIn, idsIn } from './values.js';
 
 type Warn = (message: string) => void;
 
@@ -12,7 +13,7 @@ type Warn = (message: string) => void;
 const LOCKS: readonly (Level | null)[] = [null, 'USE', 'MANAGE', 'ADMIN', 'USE'];
 
 export function readUser(element: Element, id: number, warn: Warn): User {
-  const others = element.optional('GROUPS')?.ids();
+  const others = element.optional('GROUPS');
   if (!others) warn('it has no GROUPS, so only its primary group counts');
   const name = element.optional('NAME')?.text();
   const umask = element.optional('TEMPLATE')?.optional('UMASK')?.text();
@@ -21,8 +22,8 @@ export function readUser(element: Element, id: number, warn: Warn): User {
   warnOfOwnVmActions(element, warn);
   return {
     id,
-    groups: [...new Set([element.required('GID').id(), ...(others ?? [])])],
-    enabled: element.required('ENABLED').flag(),
+    groups: [...new Set([idIn(element.required('GID')), ...idsIn(others)])],
+    enabled: flagIn(element.required('ENABLED')),
     ...(name && { name }),
     ...(umask && { umask: digits }),
   };
@@ -46,21 +47,21 @@ function readOwnership(element: Element, type: ObjectType): Ownership {
   }
   const permissions = element.required('PERMISSIONS');
   const digits = ['OWNER', 'GROUP', 'OTHER'].map((whose) =>
-    ['U', 'M', 'A'].reduce((digit, right) => digit * 2 + Number(permissions.required(`${whose}_${right}`).flag()), 0),
+    ['U', 'M', 'A'].reduce((digit, right) => digit * 2 + Number(flagIn(permissions.required(`${whose}_${right}`))), 0),
   );
-  return { owner: element.required('UID').id(), group: element.required('GID').id(), mode: digits.join('') };
+  return { owner: idIn(element.required('UID')), group: idIn(element.required('GID')), mode: digits.join('') };
 }
 
 function readLock(element: Element, type: ObjectType, warn: Warn): Partial<Resource> {
   const held = element.optional('LOCK');
   if (!held) return {};
-  const level = held.required('LOCKED').id();
+  const level = idIn(held.required('LOCKED'));
   const lock = LOCKS[level];
   if (lock === undefined) throw invalidFile(`LOCKED must be from 0 to 4, not ${level}`);
   if (lock === null) return {};
   if (!LOCKABLE.includes(type)) throw invalidFile(`it has a LOCK, but a ${type} cannot be locked`);
   const owner = held.optional('OWNER');
-  if (owner && owner.text() !== '-1') return { lock, lockOwner: owner.id() };
+  if (owner && owner.text() !== '-1') return { lock, lockOwner: idIn(owner) };
   warn('its LOCK has no OWNER, so only an administrator can lift it');
   return { lock };
 }
@@ -73,8 +74,8 @@ function readClusters(element: Element, type: ObjectType, warn: Warn): number[] 
     warn(`it has no ${name}, so no % rule applies to it`);
     return [];
   }
-  if (type !== 'HOST') return found.ids();
-  return found.text() === '-1' ? [] : [found.id()];
+  if (type !== 'HOST') return idsIn(found);
+  return found.text() === '-1' ? [] : [idIn(found)];
 }
 
 function warnOfOwnVmActions(element: Element, warn: Warn): void {

@@ -1,12 +1,11 @@
-// XML as the `one*` commands print it. No message quotes a file's text at large, since that may hold passwords.
+// XML as systems export it: elements and their text. No message quotes a file's text at large, since that may hold passwords.
 
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
-import { lineAt } from '../../../base/decode.js';
-import { PermtreeError } from '../../../base/errors.js';
-import { LIMITS } from '../../../base/limits.js';
-import { printable, quote } from '../../../base/quote.js';
-import { isRecord } from '../../../base/shape.js';
-import { identifier } from '../world.js';
+import { decodeAs, decodeFile, decodeUtf8OrLegacy, lineAt, type Warn } from '../base/decode.js';
+import { PermtreeError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { printable, quote } from '../base/quote.js';
+import { isRecord } from '../base/shape.js';
 
 const TEXT = '#text';
 const WRAPPER = 'permtree-export';
@@ -63,28 +62,10 @@ export class Element {
     if (typeof this.#node !== 'string') throw invalidFile(`${this.name} must hold text, not elements`);
     return this.#node.replace(/&(#?\w+);/g, (_, name: string) => ENTITIES[name] ?? character(name)).trim();
   }
-
-  id(): number {
-    const text = this.text();
-    if (/^\d+$/.test(text) && identifier.accepts(Number(text))) return Number(text);
-    throw invalidFile(`${this.name} must be ${identifier.expected}, not ${quote(text)}`);
-  }
-
-  /** The ids in a list such as `GROUPS`. */
-  ids(): number[] {
-    if (this.hasText) throw invalidFile(`${this.name} must hold ID elements, not text`);
-    return this.children('ID').map((child) => child.id());
-  }
-
-  flag(): boolean {
-    const text = this.text();
-    if (text !== '0' && text !== '1') throw invalidFile(`${this.name} must be 0 or 1, not ${quote(text)}`);
-    return text === '1';
-  }
 }
 
-/** The root of each document in `text`, which may hold several, one after another. */
-export function parseDocuments(text: string): Element[] {
+/** The root of each document in `text`, which may hold several, one after another. `advice` says how to get some. */
+export function parseDocuments(text: string, advice: string): Element[] {
   const xml = `<${WRAPPER}>${withoutSections(text.replace(/\r\n?/g, '\n'))}</${WRAPPER}>`;
   const verdict = XMLValidator.validate(xml);
   if (verdict !== true) {
@@ -95,7 +76,7 @@ export function parseDocuments(text: string): Element[] {
   }
   const file = new Element('', parse(xml)).required(WRAPPER);
   const roots = file.children();
-  if (roots.length === 0) throw invalidFile('it holds no XML; export with -x, as in `oneuser list -x`');
+  if (roots.length === 0) throw invalidFile(`it holds no XML; ${advice}`);
   if (file.hasText) throw invalidFile('it has text outside its XML documents');
   return roots;
 }
@@ -141,4 +122,21 @@ function character(reference: string): string {
   const code = Number(reference.replace('#', '0'));
   if (!(code <= 0x10ffff)) throw invalidFile(`invalid character reference ${quote(reference)}`);
   return String.fromCodePoint(code);
+}
+
+/** It is not found behind a byte-order mark or in UTF-16, where the bytes themselves say how they are encoded. */
+const DECLARATION = /^[ \t\r\n]*<\?xml\s[^>]*?\bencoding\s*=\s*["']([\w.:-]+)["']/;
+
+/** Like `decodeFile`, but a code page that the XML declares is honoured. */
+export function decodeXml(input: string | Uint8Array, warn: Warn): string {
+  if (!(input instanceof Uint8Array)) return decodeFile(input, warn);
+  const [, encoding] = DECLARATION.exec(String.fromCharCode(...input.subarray(0, 256))) ?? [];
+  if (encoding === undefined || /^(?:utf|(?:us-)?ascii)/i.test(encoding)) return decodeFile(input, warn);
+  const text = decodeFile(decodeAs(encoding, input));
+  const asUtf8 = decodeUtf8OrLegacy(input);
+  // An editor that converts a file leaves its declaration as it was.
+  if (asUtf8.guessedAt === undefined && asUtf8.text.length < input.length) {
+    warn(`it is read as ${quote(encoding)}, which it declares, but looks like UTF-8; correct the declaration`, 1);
+  }
+  return text;
 }
