@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { namesOf } from '../../src/models/naming.js';
 import { importer } from '../../src/models/ovirt/importer.js';
 import { Ovirt, parseRestExport } from '../../src/models/ovirt/index.js';
 import { failure } from './sites.js';
@@ -215,7 +216,8 @@ test('a bundle may be split, and its URLs whole', () => {
 
 describe('for the command line', () => {
   const name = 'examples/ovirt/export.json';
-  const { engine, warnings, subjectOf, pathOf } = importer([{ name, contents: readFileSync(name) }]);
+  const { engine, warnings } = importer([{ name, contents: readFileSync(name) }]);
+  const { subjectOf, pathOf } = namesOf(engine);
 
   test('the example imports cleanly, and takes names', () => {
     expect(warnings).toEqual([]);
@@ -235,6 +237,6 @@ describe('for the command line', () => {
 
   test('a world is read as well', () => {
     const imported = importer([file(read({ '/permissions': listing() }).world)]);
-    expect(imported.engine.can('ann@corp', imported.pathOf('vm1'), 'RUN_VM')).toBe(true);
+    expect(imported.engine.can('ann@corp', namesOf(imported.engine).pathOf('vm1'), 'RUN_VM')).toBe(true);
   });
 });

@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { Ovirt } from '../../src/models/ovirt/index.js';
+import { open } from '../../src/models/ovirt/installation.js';
 
 const object = (type, id, ...parents) => ({ type, id, parents });
 
@@ -39,3 +40,29 @@ export const siteWith = (...lines) =>
   });
 
 export const failure = (code, message) => expect.objectContaining({ code, message: expect.stringContaining(message) });
+
+/** An installation whose objects have names, with admin as its one SuperUser. */
+export const named = (lines = [], more = {}) =>
+  open({
+    objects: [
+      { ...object('DataCenter', 'd1', 'System'), name: 'north' },
+      { ...object('DataCenter', 'd2', 'System'), name: 'south' },
+      { ...object('Cluster', 'c1', 'd1'), name: 'north' },
+      { ...object('Cluster', 'c2', 'd1'), name: 'spare' },
+      { ...object('Cluster', 'c3', 'd2'), name: 'far' },
+      { ...object('StorageDomain', 's1', 'd1'), name: 'data' },
+      { ...object('Quota', 'q1', 'd1'), name: 'small' },
+      { ...object('VmPool', 'p1', 'c1'), name: 'desks' },
+      { ...object('VM', 'v1', 'c1'), name: 'mail' },
+      { ...object('VM', 'v2', 'c1'), name: 'desk-1', notParents: ['p1'] },
+      { ...object('Disk', 'k1', 's1', 'v1'), name: 'spool' },
+      { ...object('Disk', 'k2', 'c1', 's1'), name: 'quorum', notParents: ['v1', 'v2'] },
+      { ...object('Tag', 't1'), name: 'red' },
+    ],
+    groups: ['ops@corp'],
+    users: [{ id: 'admin' }, { id: 'kim@internal-authz' }, { id: 'lee@corp', groups: ['ops@corp'] }],
+    roles: { Starter: { type: 'USER', actionGroups: ['RUN_VM'] } },
+    permissions: ['admin SuperUser System', ...lines].map((line, at) => ({ ...permission(line), uuid: `perm${at}` })),
+    identities: [{ kind: 'user', id: 'kim@internal-authz', uuid: 'u-kim' }],
+    ...more,
+  });

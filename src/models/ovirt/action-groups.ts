@@ -109,3 +109,8 @@ export type ActionGroup = keyof typeof ACTION_GROUPS;
 
 /** The names in {@link ACTION_GROUPS}. */
 export const ALL_ACTION_GROUPS = Object.keys(ACTION_GROUPS) as readonly ActionGroup[];
+
+/** Whether `name` is an action group that a custom USER role may not be given. */
+export function isAdminGroup(name: string): boolean {
+  return ACTION_GROUPS[name as ActionGroup] === 'ADMIN';
+}

@@ -1,24 +1,30 @@
 import { within } from '../../base/errors.js';
 import { isRecord } from '../../base/shape.js';
 import { type ExportText, type Imported, type Importer, readExport } from '../importer.js';
-import { Ovirt } from './ovirt.js';
+import { decodeXml } from '../xml.js';
+import { open } from './installation.js';
+import { parseFiles, repliesIn } from './rest/files.js';
 import { readReplies } from './rest/parse.js';
-import { parseFiles, Replies } from './rest/replies.js';
-import { typedPath } from './spelling.js';
 import type { World } from './world.js';
 
-/** Reads bundles of REST replies, or one file that holds a world as `new Ovirt` takes it. */
-export const importer: Importer = (files) => readExport(files, readTexts);
+/** Reads REST replies, or one file that holds a world as `new Ovirt` takes it. */
+export const importer: Importer = (files) => readExport(files, readTexts, decodeXml);
 
-function readTexts(files: readonly ExportText[]): Imported {
-  const parsed = parseFiles(files);
-  const [name = '', data] = parsed[0] ?? [];
-  if (parsed.length === 1 && isRecord(data) && Array.isArray(data.objects)) {
-    const { engine } = within(name, () => new Ovirt(data as World));
-    return { engine, warnings: [], pathOf: (typed) => typedPath(typed) };
+function readTexts(texts: readonly ExportText[]): Imported {
+  const files = parseFiles(texts);
+  const { name = '', data } = files[0] ?? {};
+  if (files.length === 1 && isRecord(data) && Array.isArray(data.objects)) {
+    return { engine: within(name, () => open(withoutNulls(data) as World)).engine, warnings: [] };
   }
-  const { world, warnings, userId, objectId, accounts } = readReplies(new Replies(parsed));
-  const { engine } = new Ovirt(world);
-  engine.apply(accounts.map((account) => ({ op: 'updateUser', ...account })));
-  return { engine, warnings, subjectOf: userId, pathOf: (typed) => typedPath(typed, objectId) };
+  const { world, warnings } = readReplies(repliesIn(files));
+  return { engine: open(world).engine, warnings };
+}
+
+/** A program that writes a world may give `null` for a field that it has no value for. */
+function withoutNulls(data: unknown): unknown {
+  if (Array.isArray(data)) return data.map(withoutNulls);
+  if (!isRecord(data)) return data;
+  return Object.fromEntries(
+    Object.entries(data).flatMap(([key, value]) => (value === null ? [] : [[key, withoutNulls(value)]])),
+  );
 }

@@ -42,3 +42,30 @@ export function isManaged(type: ObjectType): type is keyof typeof ANCESTOR_TYPES
 export function ancestorTypes(type: ObjectType): readonly ObjectType[] {
   return isManaged(type) ? ANCESTOR_TYPES[type] : [];
 }
+
+/** A type as it stands before a name: `vm`, `datacenter`. */
+export function keywordOf(type: ObjectType): string {
+  return type.toLowerCase();
+}
+
+const BY_KEYWORD = new Map(OBJECT_TYPES.map((type) => [keywordOf(type), type])).set('datacentre', 'DataCenter');
+
+/** The type that `word` means, in any case, and with or without marks between its parts. */
+export function typeNamed(word: string): ObjectType | undefined {
+  return BY_KEYWORD.get(word.toLowerCase().replace(/[ _-]/g, ''));
+}
+
+const LABELS: { readonly [Type in ObjectType]?: string } = {
+  DataCenter: 'data centre',
+  MacPool: 'MAC pool',
+  VM: 'VM',
+  VmPool: 'VM pool',
+  GlusterVolume: 'Gluster volume',
+  CpuProfile: 'CPU profile',
+  VnicProfile: 'vNIC profile',
+};
+
+/** A type in plain words. */
+export function labelOfType(type: ObjectType): string {
+  return LABELS[type] ?? type.replace(/\B[A-Z]/g, ' $&').toLowerCase();
+}

@@ -1,16 +1,13 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { isActive } from '../../engine/check.js';
-import type { Entry } from '../../engine/config.js';
-import { EVERYONE } from '../../engine/names.js';
-import { Engine, stateOf } from '../../engine.js';
+import type { Engine } from '../../engine.js';
+import { changeWorld } from '../installation.js';
 import type { ActionGroup, RoleType } from './action-groups.js';
-import { type Installation, type NewPermission, planGrants, planRevokes } from './administration.js';
-import { Hierarchy } from './hierarchy.js';
-import { ovirt } from './model.js';
-import { PREDEFINED_ROLES } from './predefined-roles.js';
-import { translate } from './translate.js';
-import { checkedWorld, type Permission, type World } from './world.js';
+import { type NewPermission, planGrants, planRevokes } from './administration.js';
+import { type OvirtInstallation, open } from './installation.js';
+import { canSignIn, entriesOf } from './sign-in.js';
+import type { Site } from './site.js';
+import type { Permission, World } from './world.js';
 
 /** One thing that a command needs. */
 export type Requirement = readonly [object: string, actionGroup: ActionGroup];
@@ -19,16 +16,14 @@ export type Requirement = readonly [object: string, actionGroup: ActionGroup];
 export class Ovirt {
   /** Gives every answer, on the paths of {@link pathOf}. Changes applied to it pass by the rules of granting. */
   readonly engine: Engine<ActionGroup>;
-  readonly #installation: Installation;
+  readonly #installation: OvirtInstallation;
+  readonly #site: Site;
 
   /** Throws if oVirt could not hold `world`. It keeps no reference to it. */
   constructor(world: World = {}) {
-    const checked = checkedWorld(world);
-    const hierarchy = new Hierarchy(checked.objects);
-    this.engine = new Engine(ovirt, translate(checked, hierarchy));
-    const roles = [...PREDEFINED_ROLES, ...Object.entries(checked.roles)];
-    const roleTypes = new Map(roles.map(([name, { type }]) => [name, type]));
-    this.#installation = { engine: this.engine, hierarchy, roleTypes };
+    this.#installation = open(world);
+    this.#site = this.#installation.site;
+    this.engine = this.#site.engine;
   }
 
   /** Whether `user` holds `actionGroup` on `object`. */
@@ -51,48 +46,32 @@ export class Ovirt {
 
   /** Whether `user` holds LOGIN on any object, other than as one of Everyone. */
   canSignIn(user: string): boolean {
-    const { roles } = stateOf(this.engine);
-    return this.#entriesOf(user).some(
-      ({ path, subject, role }) =>
-        subject !== EVERYONE && roles.get(role)?.privileges.includes('LOGIN') && this.engine.can(user, path, 'LOGIN'),
-    );
+    return canSignIn(this.engine, user);
   }
 
   /** Whether `user` holds an ADMIN role on any object. */
   isAdmin(user: string): boolean {
-    return this.#entriesOf(user).some(({ role }) => this.roleType(role) === 'ADMIN');
+    return entriesOf(this.engine, user).some(({ role }) => this.roleType(role) === 'ADMIN');
   }
 
   /** The type of a predefined role, or of one of the world's. */
   roleType(role: string): RoleType | undefined {
-    return this.#installation.roleTypes.get(role);
+    return this.#site.role(role)?.type;
   }
 
   /** The engine's path for an object. */
   pathOf(object: string): string {
-    return this.#installation.hierarchy.pathOf(object);
+    return this.#site.hierarchy.pathOf(object);
   }
 
   /** Adds all of `permissions` as `actor`, or throws and adds none. What `actor` holds beforehand counts. */
   grant(actor: string, permissions: readonly NewPermission[]): void {
-    this.engine.apply(planGrants(this.#installation, actor, permissions));
+    changeWorld(this.#installation, planGrants(this.#site, actor, permissions));
   }
 
   /** Removes all of `permissions` as `actor`, or throws and removes none. What `actor` holds beforehand counts. */
   revoke(actor: string, permissions: readonly Permission[]): void {
-    this.engine.apply(planRevokes(this.#installation, actor, permissions));
-  }
-
-  /** The entries of a user, their groups and Everyone, wherever they are. */
-  #entriesOf(user: string): Entry[] {
-    const state = stateOf(this.engine);
-    const own = state.subjects.get(user);
-    if (own?.standing !== 'user' || !isActive(state, user)) return [];
-    return [own, ...state.subjects.groupsOf(own)].flatMap((holder) =>
-      [...holder.paths].flatMap((path) =>
-        state.entries.grantsOn(path, holder).map(({ role }) => ({ path, subject: holder.name, role })),
-      ),
-    );
+    changeWorld(this.#installation, planRevokes(this.#site, actor, permissions));
   }
 }
 

@@ -117,3 +117,14 @@ export const PREDEFINED_ROLES: ReadonlyMap<string, RoleDefinition> = new Map([
   ...ofType('ADMIN', ADMIN_ROLES),
   ...ofType('USER', USER_ROLES),
 ]);
+
+/** What a world calls the predefined role `name` where its release of oVirt gives it other action groups. */
+export function asExported(name: string): string {
+  return `${name} (exported)`;
+}
+
+/** The predefined role that `role` is, whether as built in or as exported. */
+export function predefinedAs(role: string): string | undefined {
+  const name = role.replace(/ \(exported\)$/, '');
+  return PREDEFINED_ROLES.has(name) ? name : undefined;
+}

@@ -1,3 +1,5 @@
+// The names in a config that comes without its world.
+
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import type { User } from '../../engine/config.js';
@@ -6,6 +8,7 @@ import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
 import type { Names } from '../names.js';
 import { onlyUser } from '../records.js';
+import { formsOf } from './identities.js';
 import { objectIdOf, objectPath, SYSTEM_PATH } from './paths.js';
 
 /**
@@ -38,11 +41,6 @@ export function typedPath(typed: string, objectId = (id: string): string => id):
   if (below !== undefined) throw invalidPath(typed, 'an object is one segment below /, whatever its parents');
   // A segment that starts with `_` is an id that is escaped already.
   return segment.startsWith('_') ? typed : objectPath(objectId(segment));
-}
-
-/** A `user_name` whole, without its last domain, and without any. */
-export function formsOf(userName: string): string[] {
-  return [...new Set([userName, userName.replace(/@[^@]*$/, ''), userName.replace(/@.*/s, '')])];
 }
 
 /** There is no index, which would outlive a change to the engine. */

@@ -1,5 +1,7 @@
 import type { System } from '../system.js';
+import { open } from './installation.js';
 import { ovirt } from './model.js';
+import { needsWorld } from './needs-world.js';
 import { spellingOf } from './spelling.js';
 
 export const system: System = {
@@ -8,5 +10,8 @@ export const system: System = {
   models: [ovirt],
   audit: { path: '/System', privilege: 'MANIPULATE_PERMISSIONS' },
   importer: () => import('./importer.js'),
+  open,
   namesIn: spellingOf,
+  needsWorld,
+  alwaysInherits: true,
 };

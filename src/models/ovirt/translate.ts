@@ -3,14 +3,16 @@
 import { PermtreeError, within } from '../../base/errors.js';
 import { describeUnknown, unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import type { Config, Entry, Role } from '../../engine/config.js';
+import type { Config, Entry, Link, Role, User } from '../../engine/config.js';
 import { EVERYONE } from '../../engine/names.js';
 import { eachRecord, invalidWorld } from '../records.js';
 import { ACTION_GROUPS } from './action-groups.js';
 import type { Hierarchy } from './hierarchy.js';
+import type { Identities } from './identities.js';
 import { isManaged } from './object-types.js';
+import { objectPath } from './paths.js';
 import { PREDEFINED_ROLES } from './predefined-roles.js';
-import { type CustomRole, EVERYONE_GROUP, type World } from './world.js';
+import { type CustomRole, EVERYONE_GROUP, type Identity, type OvirtObject, type World } from './world.js';
 
 interface Names {
   has(name: string): boolean;
@@ -23,6 +25,11 @@ export function subjectOf(principal: string, users: Names, groups: Names): strin
   return groups.has(principal) ? `@${principal}` : undefined;
 }
 
+/** The principal that the engine's `subject` is. */
+export function principalOf(subject: string): string {
+  return subject === EVERYONE ? EVERYONE_GROUP : subject.replace(/^@/, '');
+}
+
 /** The error for a name that is no user or group. */
 export function unknownPrincipal(principal: string, known: Iterable<string>): PermtreeError {
   return unknownName('unknown-user', 'user or group', principal, [EVERYONE_GROUP, ...known], [EVERYONE_GROUP]);
@@ -33,7 +40,7 @@ export function unknownRole(role: string, known: Iterable<string>): PermtreeErro
 }
 
 /** The config that decides as `world` does. Throws at a name that refers to nothing, or to two things. */
-export function translate(world: Required<World>, hierarchy: Hierarchy): Partial<Config> {
+export function translate(world: Required<World>, hierarchy: Hierarchy, identities: Identities): Partial<Config> {
   const members = membersByGroup(world);
   const users = new Set(world.users.map(({ id }) => id));
   const roles = new Set([...PREDEFINED_ROLES.keys(), ...Object.keys(world.roles)]);
@@ -46,14 +53,23 @@ export function translate(world: Required<World>, hierarchy: Hierarchy): Partial
     if (isManaged(type)) entries.push({ path, subject, role });
   });
   return {
-    users: world.users.map(({ id }) => ({ id })),
+    users: world.users.map(({ id }) => accountOf(identities.get('user', id) ?? { id })),
     groups: [...members].map(([id, ids]) => ({ id, members: ids })),
     roles: Object.entries(world.roles).map(([name, role]) =>
       within(`role ${quote(name)}`, () => customRole(name, role)),
     ),
     entries,
-    links: hierarchy.links,
+    links: world.objects.flatMap(linksOf),
   };
+}
+
+/** A user in the engine. It has their UUID and name, so that a config is legible without its world. */
+export function accountOf({ id, uuid, name }: Omit<Identity, 'kind'>): User {
+  return { id, firstName: name, comment: uuid === id ? undefined : uuid };
+}
+
+export function linksOf({ type, id, parents }: OvirtObject): Link[] {
+  return isManaged(type) ? parents.map((parent) => ({ path: objectPath(id), parent: objectPath(parent) })) : [];
 }
 
 function membersByGroup({ groups, users }: Required<World>): Map<string, string[]> {
@@ -74,7 +90,8 @@ function membersByGroup({ groups, users }: Required<World>): Map<string, string[
   return members;
 }
 
-function customRole(id: string, { type, actionGroups, asStored }: CustomRole): Role {
+/** The engine's role for a custom one. Throws if oVirt could not hold it. */
+export function customRole(id: string, { type, actionGroups, asStored }: CustomRole): Role {
   if (PREDEFINED_ROLES.has(id)) throw new PermtreeError('already-exists', 'it is predefined, and so read-only');
   for (const name of actionGroups) {
     if (!Object.hasOwn(ACTION_GROUPS, name)) {

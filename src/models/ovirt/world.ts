@@ -14,6 +14,8 @@ export const EVERYONE_GROUP = 'Everyone';
 export interface OvirtObject {
   readonly type: ObjectType;
   readonly id: string;
+  /** It need not be unique. */
+  readonly name?: string;
   /** It inherits from these, and from all that they inherit from. */
   readonly parents: readonly string[];
   /** Related objects that pass nothing down. A VM names its pool here, and then takes no manual grant. */
@@ -37,6 +39,17 @@ export interface Permission {
   readonly principal: string;
   readonly role: string;
   readonly object: string;
+  /** oVirt's id for it, by which a REST call removes it. */
+  readonly uuid?: string;
+}
+
+/** How oVirt knows the user, group or role that the world calls `id`. */
+export interface Identity {
+  readonly kind: 'user' | 'group' | 'role';
+  readonly id: string;
+  readonly uuid?: string;
+  /** Its name, where that is not `id`. */
+  readonly name?: string;
 }
 
 /** What `new Ovirt` takes. The object `System`, the group `Everyone` and the predefined roles always exist. */
@@ -46,10 +59,20 @@ export interface World {
   readonly users?: readonly OvirtUser[];
   readonly roles?: Readonly<Record<string, CustomRole>>;
   readonly permissions?: readonly Permission[];
+  readonly identities?: readonly Identity[];
 }
 
 /** The fields of a {@link Permission}. */
-export const PERMISSION: Fields = { principal: text, role: text, object: text };
+export const PERMISSION: Fields = { principal: text, role: text, object: text, uuid: optional(text) };
+
+/** The fields of an {@link OvirtObject}. */
+export const OBJECT: Fields = {
+  type: text,
+  id: text,
+  name: optional(text),
+  parents: texts,
+  notParents: optional(texts),
+};
 
 const shape = (fields: Fields): ((value: unknown) => void) => shapeCheck('invalid-config', fields);
 
@@ -59,22 +82,30 @@ const checkSections = shape({
   users: optional(list),
   roles: optional(record),
   permissions: optional(list),
+  identities: optional(list),
   // A world that is kept as a test case has these two as well.
   name: optional(text),
   requests: optional(list),
 });
-const checkObject = shape({ type: text, id: text, parents: texts, notParents: optional(texts) });
+const checkObject = shape(OBJECT);
 const checkUser = shape({ id: text, groups: optional(texts) });
 const checkRole = shape({ type: oneOf('USER', 'ADMIN'), actionGroups: texts, asStored: optional(flag) });
 const checkPermission = shape(PERMISSION);
+const checkIdentity = shape({
+  kind: oneOf('user', 'group', 'role'),
+  id: text,
+  uuid: optional(text),
+  name: optional(text),
+});
 
 /** `world` with every section present. Throws if a field is missing, unknown or of the wrong type. */
 export function checkedWorld(world: World): Required<World> {
   within('world', () => checkSections(world));
-  const { objects = [], groups = [], users = [], roles = {}, permissions = [] } = world;
+  const { objects = [], groups = [], users = [], roles = {}, permissions = [], identities = [] } = world;
   eachRecord('objects', objects, checkObject);
   eachRecord('users', users, checkUser);
   for (const [name, role] of Object.entries(roles)) within(`role ${quote(name)}`, () => checkRole(role));
   eachRecord('permissions', permissions, checkPermission);
-  return { objects, groups, users, roles, permissions };
+  eachRecord('identities', identities, checkIdentity);
+  return { objects, groups, users, roles, permissions, identities };
 }

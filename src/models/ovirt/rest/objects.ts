@@ -3,10 +3,11 @@
 
 import { append } from '../../../base/multimap.js';
 import { printable, quote } from '../../../base/quote.js';
+import { describe } from '../object-names.js';
 import type { ObjectType } from '../object-types.js';
 import { SYSTEM } from '../paths.js';
 import type { OvirtObject } from '../world.js';
-import { describe, type Inventory, type Item } from './inventory.js';
+import type { Inventory, Item } from './inventory.js';
 import type { Replies } from './replies.js';
 import type { Row } from './row.js';
 
@@ -49,19 +50,22 @@ export class ObjectReader {
 
   objects(): OvirtObject[] {
     return [...this.#parents].map(([item, parents]) => {
-      const pool = item.type === 'VM' ? this.#referred(item, ['vm_pool', 'VmPool'])[0] : undefined;
+      const others =
+        item.type === 'VM' ? this.#referred(item, ['vm_pool', 'VmPool']) : (this.#ownersOf.get(item) ?? []);
+      const notParents = [...new Set(others)].filter((other) => !parents.includes(other)).map(({ id }) => id);
       return {
         type: item.type,
         id: item.id,
+        ...(item.name && { name: item.name }),
         parents: parents.length > 0 ? [...new Set(parents)].map(({ id }) => id) : [SYSTEM],
-        ...(pool && { notParents: [pool.id] }),
+        ...(notParents.length > 0 && { notParents }),
       };
     });
   }
 
   #readAttachments(replies: Replies, owner: Item): void {
     const url = `${owner.url}/diskattachments`;
-    const rows = replies.rows(url, 'disk_attachment') ?? owner.row.children('disk_attachments', 'disk_attachment');
+    const rows = replies.rows(url, 'disk_attachment');
     if (!rows) {
       this.#attachmentsMissing = true;
       this.#warn(owner, `the export lacks ${printable(url)}, so it is taken to have no disks`);

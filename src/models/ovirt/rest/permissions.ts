@@ -1,10 +1,12 @@
 // One permission shows in many listings under one id, and only some of them tell where it really is.
 
 import { printable, quote } from '../../../base/quote.js';
+import { UNLISTED_TYPES } from '../collections.js';
+import { describe } from '../object-names.js';
 import { ancestorTypes, type ObjectType } from '../object-types.js';
 import { SYSTEM } from '../paths.js';
 import { EVERYONE_GROUP, type Permission } from '../world.js';
-import { describe, type Inventory, type Item } from './inventory.js';
+import type { Inventory, Item } from './inventory.js';
 import type { Principals } from './principals.js';
 import type { Replies } from './replies.js';
 import type { Roles } from './roles.js';
@@ -21,9 +23,6 @@ const OBJECT_KEYS: { readonly [Type in ObjectType]?: string } = {
   Template: 'template',
   Disk: 'disk',
 };
-
-/** The API has no listing of the permissions on these. */
-const UNLISTED_TYPES: readonly ObjectType[] = ['User', 'Role', 'GlusterVolume'];
 
 /** What all listings together say about one permission. */
 interface Sightings {
@@ -56,7 +55,9 @@ export function readPermissions(
       return [];
     };
     if (principal === undefined) return warn(`its ${kind} is not in the export, so it is left out`);
-    return objectsOf(sightings, inventory, warn).map((object) => ({ principal, role, object }));
+    const objects = objectsOf(sightings, inventory, warn);
+    // Removing it by its id would take it from all of several objects.
+    return objects.map((object) => ({ principal, role, object, ...(objects.length === 1 && { uuid: id }) }));
   });
 }
 
@@ -92,9 +93,9 @@ function collect(replies: Replies, inventory: Inventory, roles: Roles): Map<stri
     const [, collection, id = ''] = /\/([^/]+)\/([^/]+)\/permissions$/.exec(url) ?? [];
     const item = inventory.get(id);
     if (collection === 'users' || collection === 'groups') {
-      for (const row of replies.requireRows(url, 'permission')) note(row, namedObject(row), id);
+      for (const row of replies.everyRow(url, 'permission')) note(row, namedObject(row), id);
     } else if (item?.url.endsWith(`/${collection}/${id}`)) {
-      for (const row of replies.requireRows(url, 'permission')) note(row).listedOn.add(item);
+      for (const row of replies.everyRow(url, 'permission')) note(row).listedOn.add(item);
     }
   }
   return byId;

@@ -1,15 +1,16 @@
 import { append } from '../../../base/multimap.js';
 import { printable, quote } from '../../../base/quote.js';
-import { EVERYONE_GROUP, type OvirtUser } from '../world.js';
+import { nameProblem, OPEN_RULES } from '../../../engine/rules.js';
+import { EVERYONE_UUID } from '../identities.js';
+import { EVERYONE_GROUP, type Identity, type OvirtUser } from '../world.js';
 import type { Replies } from './replies.js';
 import type { Row } from './row.js';
-
-const EVERYONE_ID = 'eee00000-0000-0000-0000-123456789eee';
 
 /** The users and groups of an export. */
 export interface Principals {
   readonly users: OvirtUser[];
   readonly groups: string[];
+  readonly identities: Identity[];
   /** Each principal's name in the world, by its id in oVirt. */
   readonly names: Readonly<Record<'user' | 'group', ReadonlyMap<string, string>>>;
 }
@@ -17,11 +18,16 @@ export interface Principals {
 /** A principal goes by its name, so that answers are readable. Those who share a name go by their ids. */
 export function readPrincipals(replies: Replies, warnings: string[]): Principals {
   const userRows = replies.requireRows('/users', 'user');
-  const groupRows = replies.requireRows('/groups', 'group').filter(({ id }) => id !== EVERYONE_ID);
-  const nameOf = uniqueNames([
+  const groupRows = replies.requireRows('/groups', 'group').filter(({ id }) => id !== EVERYONE_UUID);
+  const wishes = [
     ...userRows.map((row) => [row, row.text('user_name')] as const),
     ...groupRows.map((row) => [row, qualifiedName(row)] as const),
-  ]);
+  ];
+  const nameOf = uniqueNames(wishes);
+  const identities = wishes.map(([row, name], at): Identity => {
+    const id = nameOf(row);
+    return { kind: at < userRows.length ? 'user' : 'group', id, uuid: row.id, ...(name && name !== id && { name }) };
+  });
   const groupsByName = new Map<string, Row[]>();
   for (const row of groupRows) append(groupsByName, row.requireText('name'), row);
 
@@ -34,8 +40,8 @@ export function readPrincipals(replies: Replies, warnings: string[]): Principals
     return { id: nameOf(row), groups: [...new Set(groups.map(nameOf))] };
   });
   const byId = (rows: Row[]): Map<string, string> => new Map(rows.map((row) => [row.id, nameOf(row)]));
-  const names = { user: byId(userRows), group: byId(groupRows).set(EVERYONE_ID, EVERYONE_GROUP) };
-  return { users, groups: groupRows.map(nameOf), names };
+  const names = { user: byId(userRows), group: byId(groupRows).set(EVERYONE_UUID, EVERYONE_GROUP) };
+  return { users, groups: groupRows.map(nameOf), identities, names };
 }
 
 function qualifiedName(group: Row): string {
@@ -47,7 +53,8 @@ function uniqueNames(wishes: readonly (readonly [Row, string | undefined])[]): (
   const uses = new Map<string | undefined, number>([[EVERYONE_GROUP, 1]]);
   for (const [{ id }, name] of wishes) for (const each of [id, name]) uses.set(each, (uses.get(each) ?? 0) + 1);
   // The engine reads `@`, `*` and `!` as marks of groups and tokens.
-  const names = new Map(wishes.filter(([, name]) => name && uses.get(name) === 1 && !/^[@*]|!/.test(name)));
+  const isFit = (name: string): boolean => !/^[@*]|!/.test(name) && !nameProblem(OPEN_RULES, 'user', name);
+  const names = new Map(wishes.filter(([, name]) => name && uses.get(name) === 1 && isFit(name)));
   return (row) => names.get(row) ?? row.id;
 }
 

@@ -1,35 +1,40 @@
-// A bundle: one JSON object from URL to the API's reply. A reply does not say what it lists, but its URL does.
-
-import { PermtreeError, within } from '../../../base/errors.js';
-import { parseJson } from '../../../base/json.js';
+import { PermtreeError } from '../../../base/errors.js';
+import { append } from '../../../base/multimap.js';
 import { printable, quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
-import type { ExportText } from '../../importer.js';
-import { type Row, rowsIn } from './row.js';
+import { takeInline } from './inline.js';
+import { Row, rowsIn } from './row.js';
 
-/** The data in each file, under the file's name. */
-export function parseFiles(files: readonly ExportText[]): [name: string, data: unknown][] {
-  return files.map(({ name, text }) => [name, within(name, () => parseJson(text))]);
-}
-
-/** The replies of one or more bundles, by their URL below the API's root. */
+/** An export's replies, by their URL below the API's root. A list inside a row counts as the reply from its own URL. */
 export class Replies {
   readonly #byUrl = new Map<string, unknown>();
+  readonly #inline = new Map<string, unknown[]>();
+  readonly #followed = new Map<string, Row[]>();
   readonly #read = new Set<string>();
 
-  constructor(bundles: Iterable<readonly [name: string, data: unknown]>) {
-    for (const [name, bundle] of bundles) within(name, () => this.#add(bundle));
+  add(url: string, given: unknown): void {
+    const reply = takeInline(url, given, {
+      list: (inner, collection) => append(this.#inline, inner, collection),
+      record: (key, fields, place) => append(this.#followed, key, new Row(fields, place)),
+    });
+    if (this.#byUrl.has(url)) requireSame(url, this.#byUrl.get(url), reply);
+    this.#byUrl.set(url, reply);
   }
 
   urls(): string[] {
-    return [...this.#byUrl.keys()];
+    return [...new Set([...this.#byUrl.keys(), ...this.#inline.keys()])];
   }
 
-  /** The rows under `key` in the reply from `url`, or undefined if the export lacks that reply. */
+  /**
+   * The rows under `key` in the reply from `url`, or undefined if the export lacks that reply. One that was asked for
+   * counts before one inside a row, which may be a summary.
+   */
   rows(url: string, key: string): Row[] | undefined {
-    if (!this.#byUrl.has(url)) return undefined;
+    const replies = this.#byUrl.has(url) ? [this.#byUrl.get(url)] : (this.#inline.get(url) ?? []);
+    if (replies.length === 0) return undefined;
+    for (const other of replies.slice(1)) requireSame(url, replies[0], other);
     this.#read.add(url);
-    return rowsIn(this.#byUrl.get(url), key, printable(url));
+    return rowsIn(replies[0], key, printable(url));
   }
 
   requireRows(url: string, key: string): Row[] {
@@ -38,32 +43,31 @@ export class Replies {
     return rows;
   }
 
-  /** The URLs whose replies nothing has asked for. */
-  unread(): string[] {
-    return this.urls().filter((url) => !this.#read.has(url));
+  /** The rows of every copy of that reply, for a reader that compares them itself. */
+  everyRow(url: string, key: string): Row[] {
+    const asked = this.#byUrl.has(url) ? this.requireRows(url, key) : [];
+    return [...asked, ...(this.#inline.get(url) ?? []).flatMap((reply) => rowsIn(reply, key, printable(url)))];
   }
 
-  #add(bundle: unknown): void {
-    const expected = 'expected one JSON object from URL to reply, such as { "/vms": { "vm": [...] } }';
-    if (!isRecord(bundle)) throw new PermtreeError('invalid-file', `${expected}, not ${quote(bundle)}`);
-    for (const [key, reply] of Object.entries(bundle)) {
-      // Messages show the URL, and it may have been fetched with a password in it.
-      const given = key.replace(/^(\w+:\/\/)?[^/]*@/, '$1');
-      if (!/^(?:\/|https?:\/\/)/.test(given)) {
-        throw new PermtreeError('invalid-file', `${expected}, but ${quote(given)} is no URL`);
-      }
-      // With some VMs out of sight, a shared disk would look like one VM's own.
-      if (/[?&](?:search|max)=/.test(given)) {
-        throw new PermtreeError(
-          'invalid-file',
-          `${quote(given)} gives part of a list; export it without search or max`,
-        );
-      }
-      const url = given.replace(/\?.*/s, '').replace(/^.*?\/ovirt-engine\/api(?:\/v4)?(?=\/)|\/+$/g, '');
-      if (this.#byUrl.has(url) && JSON.stringify(this.#byUrl.get(url)) !== JSON.stringify(reply)) {
-        throw new PermtreeError('invalid-file', `there are two different replies from ${quote(url)}`);
-      }
-      this.#byUrl.set(url, reply);
-    }
+  /** The objects that stand in place of references, by the key that their collection has for rows. */
+  followed(key: string): readonly Row[] {
+    return this.#followed.get(key) ?? [];
   }
+
+  /** The URLs whose replies nothing has asked for. */
+  unread(): string[] {
+    return [...this.#byUrl.keys()].filter((url) => !this.#read.has(url));
+  }
+}
+
+function requireSame(url: string, a: unknown, b: unknown): void {
+  if (!isSame(a, b)) throw new PermtreeError('invalid-file', `there are two different replies from ${quote(url)}`);
+}
+
+/** The order of fields, which differs between XML and JSON, plays no part. */
+function isSame(a: unknown, b: unknown): boolean {
+  if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((each, at) => isSame(each, b[at]));
+  if (!isRecord(a) || !isRecord(b)) return a === b;
+  const keys = Object.keys(a);
+  return keys.length === Object.keys(b).length && keys.every((key) => isSame(a[key], b[key]));
 }

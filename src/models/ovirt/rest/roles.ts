@@ -1,6 +1,6 @@
 import { printable, quote } from '../../../base/quote.js';
 import { ACTION_GROUPS, type ActionGroup } from '../action-groups.js';
-import { PREDEFINED_ROLES, type RoleDefinition } from '../predefined-roles.js';
+import { asExported, PREDEFINED_ROLES, type RoleDefinition } from '../predefined-roles.js';
 import type { CustomRole } from '../world.js';
 import type { Replies } from './replies.js';
 import type { Row } from './row.js';
@@ -22,8 +22,8 @@ export function readRoles(replies: Replies, warnings: string[]): Roles {
     const predefined = PREDEFINED_ROLES.get(name);
     if (!predefined || !isSame(role, predefined)) {
       if (predefined) {
-        warnings.push(`role ${quote(name)} differs from the predefined one, and is imported as '${name} (exported)'`);
-        name = `${name} (exported)`;
+        warnings.push(`role ${quote(name)} differs from the predefined one, and is imported as '${asExported(name)}'`);
+        name = asExported(name);
       }
       if (custom.has(name)) throw row.invalid(`another role has the name ${quote(name)}`);
       custom.set(name, { ...role, asStored: true });
@@ -35,7 +35,7 @@ export function readRoles(replies: Replies, warnings: string[]): Roles {
 
 function readRole(replies: Replies, row: Row, name: string, warnings: string[]): RoleDefinition {
   const url = `/roles/${row.id}/permits`;
-  const permits = replies.rows(url, 'permit') ?? row.children('permits', 'permit');
+  const permits = replies.rows(url, 'permit');
   if (!permits) {
     const predefined = PREDEFINED_ROLES.get(name);
     const cause = `the export lacks ${printable(url)}`;

@@ -10,10 +10,14 @@ export function rowsIn(collection: unknown, key: string, place: string): Row[] {
     if (Object.keys(collection).length === 0) return [];
     const rows = collection[key];
     if (Array.isArray(rows)) return Array.from(rows, (row, index) => new Row(row, `${place}: ${key}[${index}]`));
-    const fault = collection.detail ?? collection.reason;
-    if (fault !== undefined) throw new PermtreeError('invalid-file', `${place}: the API refused: ${quote(fault)}`);
+    refuseFault(collection, place);
   }
   throw new PermtreeError('invalid-file', `${place}: expected { "${key}": [...] }, or {} if there are none`);
+}
+
+export function refuseFault({ detail, reason }: Record<string, unknown>, place: string): void {
+  const fault = detail ?? reason;
+  if (fault !== undefined) throw new PermtreeError('invalid-file', `${place}: the API refused: ${quote(fault)}`);
 }
 
 /** One record of a reply. A field of the wrong type is an error that names its place. */
@@ -32,7 +36,7 @@ export class Row {
   }
 
   text(key: string): string | undefined {
-    const value = this.#fields[key] ?? undefined;
+    const value = this.#scalar(key);
     if (value === undefined || typeof value === 'string') return value;
     throw this.invalid(`'${key}' must be a string, not ${quote(value)}`);
   }
@@ -44,7 +48,7 @@ export class Row {
   }
 
   flag(key: string): boolean | undefined {
-    const value = this.#fields[key] ?? undefined;
+    const value = this.#scalar(key);
     if (value === undefined || typeof value === 'boolean') return value;
     if (value === 'true' || value === 'false') return value === 'true';
     throw this.invalid(`'${key}' must be "true" or "false", not ${quote(value)}`);
@@ -64,5 +68,11 @@ export class Row {
 
   invalid(message: string): PermtreeError {
     return new PermtreeError('invalid-file', `${printable(this.#place)}: ${message}`);
+  }
+
+  /** An empty one is absent. XML's empty element arrives as `{}`. */
+  #scalar(key: string): unknown {
+    const value = this.#fields[key];
+    return value === null || value === '' || (isRecord(value) && Object.keys(value).length === 0) ? undefined : value;
   }
 }
