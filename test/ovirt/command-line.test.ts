@@ -22,7 +22,10 @@ async function store(...lines) {
 test('a store takes and prints names', async () => {
   const command = await store('kim@internal-authz Starter c1');
   expect(await command.ok('check kim@internal mail RUN_VM')).toMatch(/on vm:mail: .* on cluster:north/);
-  expect(await command('who-can maill RUN_VM')).toMatchObject({ status: 2, stderr: expect.stringContaining("did you mean 'mail'") });
+  expect(await command('who-can maill RUN_VM')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("did you mean 'mail'"),
+  });
 });
 
 test('the verbs change the world', async () => {

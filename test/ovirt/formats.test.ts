@@ -73,6 +73,12 @@ describe('follow=', () => {
   });
 });
 
+test('a name with a control character stops no import', () => {
+  const text = JSON.stringify(BUNDLE).replace('VmOperator', 'Vm\\tOperator').replace('bob@', 'b\\nob@');
+  const { world, userId, objectId } = read({ 'a.json': text });
+  expect(new Ovirt(world).can(userId('b\nob'), 'RUN_VM', objectId('web'))).toBe(true);
+});
+
 describe('XML', () => {
   function xmlOf(name, value) {
     if (Array.isArray(value)) return value.map((each) => xmlOf(name, each)).join('\n');

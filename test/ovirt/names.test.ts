@@ -29,15 +29,13 @@ test("a name that is another's id, or cannot be printed, gives way to the id", (
 });
 
 test.each([
-  ['mial', undefined],
+  ['mial', 'mail'],
   ['maill', 'mail'],
   ['vm:maill', 'vm:mail'],
   ['/v1x', 'v1'],
 ])('%s is an error, with the near miss apart', (typed, suggestion) => {
   const message = expect.not.stringContaining('mean');
-  expect(() => names.pathOf(typed)).toThrow(
-    expect.objectContaining({ code: 'unknown-object', message, ...(suggestion && { suggestion }) }),
-  );
+  expect(() => names.pathOf(typed)).toThrow(expect.objectContaining({ code: 'unknown-object', message, suggestion }));
 });
 
 test('a user goes by sign-in name while that means one user', () => {

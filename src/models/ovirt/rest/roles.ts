@@ -17,7 +17,8 @@ export function readRoles(replies: Replies, warnings: string[]): Roles {
   const custom = new Map<string, CustomRole>();
   const names = new Map<string, string>();
   for (const row of replies.requireRows('/roles', 'role')) {
-    let name = row.requireText('name');
+    // The engine takes no name with these characters.
+    let name = row.requireText('name').replace(/[\p{Cc}\p{Cs}]/gu, printable);
     const role = readRole(replies, row, name, warnings);
     const predefined = PREDEFINED_ROLES.get(name);
     if (!predefined || !isSame(role, predefined)) {
