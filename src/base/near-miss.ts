@@ -2,17 +2,31 @@ import leven from 'leven';
 import { type ErrorCode, PermtreeError, suggesting } from './errors.js';
 import { quote } from './quote.js';
 
+const SHORT_NAME = 4;
+
 /** The candidate that `name` is most likely a misspelling of, if any is close. */
 export function nearMiss(name: string, candidates: Iterable<string>): string | undefined {
   const wanted = name.toLowerCase();
+  const swapped = swapsOf(wanted);
   let best: string | undefined;
   let tooFar = Math.min(3, Math.ceil(name.length / 4)) + 1;
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - name.length) >= tooFar) continue;
-    const distance = leven(wanted, candidate.toLowerCase(), { maxDistance: tooFar });
+    const lower = candidate.toLowerCase();
+    const distance = swapped.has(lower) ? 1 : leven(wanted, lower, { maxDistance: tooFar });
     if (distance < tooFar) [best, tooFar] = [candidate, distance];
   }
   return best;
+}
+
+/** `name` with two neighbours swapped. That counts as two mistakes, which is more than a short name is forgiven. */
+function swapsOf(name: string): Set<string> {
+  const places = Array.from({ length: name.length <= SHORT_NAME ? name.length - 1 : 0 }, (_, at) => at);
+  return new Set(
+    places
+      .map((at) => name.slice(0, at) + name[at + 1] + name[at] + name.slice(at + 2))
+      .filter((each) => each !== name),
+  );
 }
 
 /** `unknown role 'X'`, with the near miss if there is one. `candidates` are no secret: a config's go to `unknownName`. */

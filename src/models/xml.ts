@@ -1,4 +1,4 @@
-// XML as systems export it: elements and their text. No message quotes a file's text at large, since that may hold passwords.
+// XML as systems export it: elements, their attributes and their text. No message quotes a file's text at large, since that may hold passwords.
 
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { decodeAs, decodeFile, decodeUtf8OrLegacy, lineAt, type Warn } from '../base/decode.js';
@@ -8,6 +8,7 @@ import { printable, quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
 
 const TEXT = '#text';
+const ATTRIBUTE = '@';
 const WRAPPER = 'permtree-export';
 const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 /** An unclosed section runs to the end, so that a damaged file is still read in one pass. */
@@ -15,7 +16,9 @@ const MARKUP =
   /<!\[CDATA\[(.*?)(\]\]>|$)|<!--.*?(-->|$)|<\?.*?(\?>|$)|<!|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)/gs;
 
 const parser = new XMLParser({
-  isArray: () => true,
+  isArray: (_name, _path, _isLeaf, isAttribute) => !isAttribute,
+  ignoreAttributes: false,
+  attributeNamePrefix: ATTRIBUTE,
   parseTagValue: false,
   processEntities: false,
   maxNestedTags: LIMITS.fileDepth,
@@ -59,9 +62,18 @@ export class Element {
   }
 
   text(): string {
-    if (typeof this.#node !== 'string') throw invalidFile(`${this.name} must hold text, not elements`);
-    return this.#node.replace(/&(#?\w+);/g, (_, name: string) => ENTITIES[name] ?? character(name)).trim();
+    if (this.children().length > 0) throw invalidFile(`${this.name} must hold text, not elements`);
+    return unescaped(String((isRecord(this.#node) ? this.#node[TEXT] : this.#node) ?? ''));
   }
+
+  attribute(name: string): string | undefined {
+    const value = isRecord(this.#node) ? this.#node[ATTRIBUTE + name] : undefined;
+    return typeof value === 'string' ? unescaped(value.replace(/\s/g, ' ')) : undefined;
+  }
+}
+
+function unescaped(text: string): string {
+  return text.replace(/&(#?\w+);/g, (_, name: string) => ENTITIES[name] ?? character(name)).trim();
 }
 
 /** The root of each document in `text`, which may hold several, one after another. `advice` says how to get some. */

@@ -25,7 +25,9 @@ export function stepsOf({ entries, reason }: Side, { path, privilege }: Diagnosi
   return [...new Set([undefined, ...entries.map(({ through }) => through)])].flatMap((through) =>
     levelsOf(through ?? path).flatMap((level): Step[] => {
       const here = entries.filter((entry) => entry.path === level && entry.through === through);
-      if (here.length === 0 && through === undefined) return [{ level, outcome: 'no entry' }];
+      // The levels above an object may be a translation's own.
+      const isReal = wording === PLAIN_WORDING || level === path;
+      if (here.length === 0 && through === undefined && isReal) return [{ level, outcome: 'no entry' }];
       const way = through === undefined ? '' : `through ${wording.path(through)}: `;
       return here.map((entry) => ({
         level,

@@ -9,6 +9,7 @@ const RULES: Rules = {
   // An entry on `/` would reach tags and unknown ids, which System does not.
   newPathProblem: (path) =>
     /^\/[^/]+$/.test(path) ? undefined : `an oVirt object's path is /ID, and the root is ${SYSTEM_PATH}`,
+  isLeaf: (path) => path !== '/',
   listedPaths: [SYSTEM_PATH],
 };
 

@@ -1,6 +1,6 @@
 // Objects as people type and read them. A path counts before an id, and an id before a name.
 
-import { PermtreeError, suggesting } from '../../base/errors.js';
+import { PermtreeError } from '../../base/errors.js';
 import { unknownName } from '../../base/near-miss.js';
 import { printable, quote } from '../../base/quote.js';
 import { normalForm } from '../../engine/path.js';
@@ -22,7 +22,7 @@ export function requireObject(hierarchy: Hierarchy, typed: string): Placed {
       : undefined);
   if (object) return object;
   const spellings = hierarchy.all().flatMap(({ type, id, name = id }) => [name, `${keywordOf(type)}:${name}`, id]);
-  throw unknownObject('object', typed.replace(/^\/(?=.)/, ''), spellings);
+  throw unknownName('unknown-object', 'object', typed.replace(/^\/(?=.)/, ''), spellings);
 }
 
 /** The object of `type` that has `typed` for its id or name. Throws if none has, or several do. */
@@ -30,7 +30,7 @@ export function requireOfType(hierarchy: Hierarchy, type: ObjectType, typed: str
   const object = only(typed, ofType(hierarchy, type, typed));
   if (object) return object;
   const spellings = hierarchy.all().flatMap((each) => (each.type === type ? [each.name ?? each.id, each.id] : []));
-  throw unknownObject(labelOfType(type), typed, spellings);
+  throw unknownName('unknown-object', labelOfType(type), typed, spellings);
 }
 
 /** The id for an id, a name or `TYPE:NAME`. Other text is returned as it is. Throws if several fit. */
@@ -50,17 +50,6 @@ export function shownObject(hierarchy: Hierarchy, { type, id, name, path }: Plac
 /** An object, as a message names it. */
 export function describe({ type, id, name }: Pick<OvirtObject, 'type' | 'id' | 'name'>): string {
   return name === undefined ? `${type} ${quote(id)}` : `${type} ${quote(name)} (${printable(id)})`;
-}
-
-/** Two letters that are swapped count as two mistakes, which is more than `unknownName` forgives a short name. */
-function unknownObject(kind: string, typed: string, spellings: readonly string[]): PermtreeError {
-  const error = unknownName('unknown-object', kind, typed, spellings);
-  const isSwapped = (name: string): boolean =>
-    name.length === typed.length &&
-    typed
-      .split('')
-      .some((letter, at) => name === typed.slice(0, at) + typed.charAt(at + 1) + letter + typed.slice(at + 2));
-  return suggesting(error, error.suggestion ?? spellings.find(isSwapped));
 }
 
 function meanings(hierarchy: Hierarchy, typed: string): Placed[] {

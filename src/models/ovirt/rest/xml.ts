@@ -12,10 +12,8 @@ const ADVICE = "expected the API's replies, such as <vms>";
 const ROW_KEYS = new Set([...COLLECTIONS.map(({ key }) => key), ...OWN_LISTS]);
 const AT_ROOT = new Set([...COLLECTIONS.flatMap(({ key, within }) => (within ? [] : key)), 'group']);
 
-/** A section whose text is not markup, or else a start tag with attributes. */
-const MARKUP =
-  /<!\[CDATA\[.*?(?:\]\]>|$)|<!--.*?(?:-->|$)|<\?.*?(?:\?>|$)|<([\w:.-]+)((?:\s+[\w:.-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))+\s*)(\/?)>/gs;
-const ATTRIBUTE = /\s([\w:.-]+)\s*=\s*(?:"([^"]*)"|'([^']*)')/g;
+/** The attributes that the JSON has as fields. */
+const ATTRIBUTES = ['id', 'href', 'rel'];
 
 export function isXml(text: string): boolean {
   return /^\s*</.test(text);
@@ -23,17 +21,19 @@ export function isXml(text: string): boolean {
 
 /** The reply that `text` is. */
 export function parseReply(text: string): unknown {
-  return onlyReply(parseDocuments(withAttributesAsElements(text), ADVICE));
+  return onlyReply(parseDocuments(text, ADVICE));
 }
 
 /** The replies in a file, each with its URL: the one that a `<reply url="...">` around it gives, or else the one it shows. */
 export function parseReplies(text: string, fileName: string): [url: string, reply: unknown][] {
-  const roots = parseDocuments(withAttributesAsElements(text), ADVICE);
+  const roots = parseDocuments(text, ADVICE);
   return roots
     .flatMap((root) => (root.name === 'replies' ? root.children() : root))
     .map((element) => {
       if (element.name === 'reply') {
-        return [element.required('url').text(), onlyReply(element.children().filter(({ name }) => name !== 'url'))];
+        const url = element.attribute('url');
+        if (url === undefined) throw invalidFile('<reply> has no url');
+        return [url, onlyReply(element.children())];
       }
       const reply = dataOf(element);
       if (element.name === 'fault' && isRecord(reply)) refuseFault(reply, '<fault>');
@@ -54,14 +54,7 @@ function urlOf(root: Element, fileName: string): string {
   if (key === root.name || !ROW_KEYS.has(key)) throw invalidFile(`${ADVICE}, not ${quote(root.name)}`);
   if (AT_ROOT.has(key)) return `/${segmentFor(key)}`;
   const rows = root.children(key);
-  const urls = new Set(
-    rows.map((row) =>
-      row
-        .optional('href')
-        ?.text()
-        .replace(/\/[^/]*$/, ''),
-    ),
-  );
+  const urls = new Set(rows.map((row) => row.attribute('href')?.replace(/\/[^/]*$/, '')));
   if (key === 'permission' && /(?:^|[\\/])permissions\.xml$/i.test(fileName) && rows.every(mayBeOnSystem))
     return '/permissions';
   const [url] = urls;
@@ -75,30 +68,20 @@ function mayBeOnSystem(permission: Element): boolean {
   const namesObject = COLLECTIONS.some(
     ({ type, key }) => type !== 'User' && type !== 'Role' && permission.optional(key),
   );
-  const href = permission.optional('href')?.text() ?? '';
+  const href = permission.attribute('href') ?? '';
   return !namesObject && !COLLECTIONS.some(({ type, segment }) => type !== 'User' && href.includes(`/${segment}/`));
 }
 
 /** The rows of a collection make a list even where there is one. So does anything repeated, which no field accepts. */
 function dataOf(element: Element): unknown {
-  const children = new Map<string, Element[]>();
-  for (const child of element.children()) append(children, child.name, child);
-  if (children.size === 0) return element.text() || {};
+  const fields = new Map<string, unknown[]>();
+  for (const name of ATTRIBUTES)
+    if (element.attribute(name) !== undefined) append(fields, name, element.attribute(name) || {});
+  for (const child of element.children()) append(fields, child.name, dataOf(child));
+  if (fields.size === 0) return element.text() || {};
   return Object.fromEntries(
-    Array.from(children, ([name, same]) => {
-      const values = same.map(dataOf);
+    Array.from(fields, ([name, values]) => {
       return [name, values.length > 1 || name === 'link' || element.name === `${name}s` ? values : values[0]];
     }),
   );
-}
-
-/** An `Element` has no attributes, and the JSON has these as fields. Lines keep their numbers. */
-function withAttributesAsElements(text: string): string {
-  return text.replace(MARKUP, (found, tag?: string, attributes = '', closed = '') => {
-    if (tag === undefined) return found;
-    const fields = Array.from((attributes as string).matchAll(ATTRIBUTE), ([, name = '', double, single = '']) =>
-      ['id', 'href', 'rel', 'url'].includes(name) ? `<${name}>${(double ?? single).replace(/\s/g, ' ')}</${name}>` : '',
-    );
-    return `<${tag}${attributes}>${fields.join('')}${closed ? `</${tag}>` : ''}`;
-  });
 }
