@@ -58,6 +58,13 @@ export const TYPE_OF_ELEMENT: ReadonlyMap<string, ObjectType> = new Map(
   Array.from(OBJECT_TYPES, (type) => [RENAMED[type] ?? type, type]),
 );
 
+/** The type that a person means, in any case or by the name of its element. Throws at an unknown one. */
+export function typeOf(typed: string): ObjectType {
+  const type = TYPE_OF_ELEMENT.get(typed.toUpperCase()) ?? (typed.toUpperCase() as ObjectType);
+  requireType(type);
+  return type;
+}
+
 /** The types that take a lock. */
 export const LOCKABLE: readonly ObjectType[] = [
   'VM',
@@ -73,11 +80,18 @@ export const LOCKABLE: readonly ObjectType[] = [
   'HOOK',
 ];
 
+/** The levels that a lock at `level` stops. */
+export function stoppedBy(level: Level | null): readonly Level[] {
+  return level === null ? [] : LEVELS.slice(LEVELS.indexOf(level));
+}
+
 /** The types that can be in a cluster. */
 export const CLUSTERED: readonly ObjectType[] = ['HOST', 'NET', 'DATASTORE'];
 
 /** The id of both the user and the group `oneadmin`. */
 export const ONEADMIN = 0;
+/** The id of the group `users`, which a new user is in. */
+export const USERS = 1;
 /** Ids are signed 32-bit numbers. */
 export const LARGEST_ID = 2 ** 31 - 1;
 

@@ -5,7 +5,7 @@ import { flag, list, listOf, oneOf, optional, record, shapeCheck, text } from '.
 import { invalidWorld } from '../records.js';
 import { CLUSTERED, LEVELS, LOCKABLE, requireType } from './catalog.js';
 import { fixedOwnership, newMode, type Ownership, octal } from './mode.js';
-import { identifier, type NewResource, nameOf, type Resource, type Settings, type User } from './world.js';
+import { identifier, labelOf, type NewResource, type Resource, type Settings, type User } from './world.js';
 
 const identifiers = listOf(identifier, 'a list of ids');
 
@@ -18,6 +18,7 @@ export const checkWorld = shapeCheck('invalid-config', {
   umask: optional(octal),
   enableOther: optional(flag),
   vmActions: optional(record),
+  nextIds: optional(record),
   // A world that is kept as a test case has these as well. They decide nothing.
   name: optional(text),
   requests: optional(list),
@@ -38,6 +39,7 @@ const checkUser = shapeCheck('invalid-config', {
 const checkResource = shapeCheck('invalid-config', {
   type: text,
   id: identifier,
+  name: optional(text),
   owner: optional(identifier),
   group: optional(identifier),
   mode: optional(octal),
@@ -57,15 +59,26 @@ export function checkedUser(user: User): User {
 /** A checked copy of `given`, with the defaults filled in. */
 export function checkedResource(given: NewResource, settings: Settings, users: ReadonlyMap<number, User>): Resource {
   checkResource(given);
-  const { type, id, lock = null, lockOwner = null, reservation = false } = given;
+  const { type, id, name, lock = null, lockOwner = null, reservation = false } = given;
   requireType(type);
   const clusters = [...new Set(given.clusters)];
-  if (clusters.length > 0 && !CLUSTERED.includes(type)) throw invalidWorld(`${nameOf(given)} cannot be in a cluster`);
-  if (clusters.length > 1 && type === 'HOST') throw invalidWorld(`${nameOf(given)} can be in one cluster only`);
-  if (lock !== null && !LOCKABLE.includes(type)) throw invalidWorld(`${nameOf(given)} cannot be locked`);
-  if (reservation && type !== 'NET') throw invalidWorld(`${nameOf(given)} is not a NET, so it cannot be a reservation`);
+  if (clusters.length > 0 && !CLUSTERED.includes(type)) throw invalidWorld(`${labelOf(given)} cannot be in a cluster`);
+  if (clusters.length > 1 && type === 'HOST') throw invalidWorld(`${labelOf(given)} can be in one cluster only`);
+  if (lock !== null && !LOCKABLE.includes(type)) throw invalidWorld(`${labelOf(given)} cannot be locked`);
+  if (reservation && type !== 'NET')
+    throw invalidWorld(`${labelOf(given)} is not a NET, so it cannot be a reservation`);
+  if (name && type === 'USER') throw invalidWorld(`the name of ${labelOf(given)} belongs in the user's own record`);
   const ownership = ownershipOf(given, settings, users);
-  return { type, id, ...ownership, clusters, lock, lockOwner: lock === null ? null : lockOwner, reservation };
+  return {
+    type,
+    id,
+    ...(name && { name }),
+    ...ownership,
+    clusters,
+    lock,
+    lockOwner: lock === null ? null : lockOwner,
+    reservation,
+  };
 }
 
 function ownershipOf(given: NewResource, settings: Settings, users: ReadonlyMap<number, User>): Ownership {
@@ -74,12 +87,13 @@ function ownershipOf(given: NewResource, settings: Settings, users: ReadonlyMap<
   for (const field of ['owner', 'group', 'mode'] as const) {
     if (fixed[field] !== undefined && given[field] !== undefined && fixed[field] !== given[field]) {
       throw invalidWorld(
-        `the ${field} of ${nameOf(given)} is fixed at ${quote(fixed[field])}, not ${quote(given[field])}`,
+        `the ${field} of ${labelOf(given)} is fixed at ${quote(fixed[field])}, not ${quote(given[field])}`,
       );
     }
   }
   const { owner = given.owner, group = given.group, mode = given.mode } = fixed;
-  if (owner === undefined || group === undefined) throw invalidWorld(`${nameOf(given)} needs an 'owner' and a 'group'`);
+  if (owner === undefined || group === undefined)
+    throw invalidWorld(`${labelOf(given)} needs an 'owner' and a 'group'`);
   const umask = users.get(owner)?.umask ?? settings.umask;
   return { owner, group, mode: mode ?? newMode(given.type, owner, group, umask, settings.enableOther) };
 }

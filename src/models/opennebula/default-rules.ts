@@ -1,5 +1,7 @@
 // The rules that OpenNebula writes by itself, each in its stored form.
 
+import { formatRule, type Rule } from './rule.js';
+
 /** What a group gets from the default VDC, whose resources are those of zone 0. */
 function vdcRules(group: number): string[] {
   return [`@${group} HOST/* MANAGE #0`, `@${group} NET/* USE #0`, `@${group} DATASTORE/* USE #0`];
@@ -26,4 +28,12 @@ export function groupAdminRules(user: number, group: number): string[] {
     `#${user} VROUTER/* CREATE *`,
     `#${user} GROUP/#${group} MANAGE *`,
   ];
+}
+
+/** Whether OpenNebula writes `rule` by itself: at installation, for a group, or for a group's admin. */
+export function isDefaultRule(rule: Rule): boolean {
+  const { subject, objects } = rule;
+  return [...installRules, ...groupRules(subject.id), ...groupAdminRules(subject.id, objects.id)].includes(
+    formatRule(rule),
+  );
 }

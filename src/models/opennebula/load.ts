@@ -1,19 +1,20 @@
 import { PermtreeError, within } from '../../base/errors.js';
 import { eachRecord } from '../records.js';
-import { checkNumberedRule, checkWorld } from './checks.js';
-import { freeRuleId, putObject, putUser, requireNewRule } from './edits.js';
+import { checkedResource, checkedUser, checkNumberedRule, checkWorld } from './checks.js';
+import { impliedObjects, requireNewRule } from './edits.js';
+import { pathOf } from './paths.js';
 import { parseRule } from './rule.js';
-import { pathOf } from './translate.js';
 import { checkVmActions } from './vm-actions.js';
-import { nameOf, type World } from './world.js';
-import { Edit, Zone } from './zone.js';
+import { labelOf, type World } from './world.js';
+import { Zone } from './zone.js';
 
 /** The zone that `world` describes. Throws at the first record that OpenNebula could not hold. */
 export function loadWorld(world: World): Zone {
   within('world', () => checkWorld(world));
   const { zone: id = 0, umask = '177', enableOther = true, vmActions = {} } = world;
   within('vmActions', () => checkVmActions(vmActions));
-  const zone = new Zone({ zone: id, umask, enableOther, vmActions: { ...vmActions } });
+  const settings = { zone: id, umask, enableOther, vmActions: { ...vmActions } };
+  const zone = within('nextIds', () => new Zone(settings, world.nextIds));
   loadUsers(zone, world);
   loadObjects(zone, world);
   loadRules(zone, world);
@@ -21,39 +22,34 @@ export function loadWorld(world: World): Zone {
 }
 
 function loadUsers(zone: Zone, { users = [] }: World): void {
-  const edit = new Edit();
-  eachRecord('users', users, (user) => {
-    if (edit.users.has(user?.id)) throw listedTwice(`user ${user.id}`);
-    putUser(zone, edit, user);
+  eachRecord('users', users, (given) => {
+    if (zone.users.has(given?.id)) throw listedTwice(`user ${given.id}`);
+    const user = checkedUser(given);
+    zone.setUser(user.id, user);
+    for (const object of impliedObjects(zone, user)) zone.setObject(pathOf(object), object);
   });
-  zone.commit(edit);
 }
 
 function loadObjects(zone: Zone, { objects = [] }: World): void {
-  const edit = new Edit();
   const listed = new Set<string>();
   eachRecord('objects', objects, (given) => {
-    const path = pathOf(putObject(zone, edit, given));
-    if (listed.has(path)) throw listedTwice(nameOf(given));
+    const object = checkedResource(given, zone.settings, zone.users);
+    const path = pathOf(object);
+    if (listed.has(path)) throw listedTwice(labelOf(object));
     listed.add(path);
+    zone.setObject(path, object);
   });
-  zone.commit(edit);
 }
 
 function loadRules(zone: Zone, { rules = [] }: World): void {
-  const edit = new Edit();
-  const ids = new Map<string, number>();
-  let next = 0;
   eachRecord('rules', rules, (given) => {
-    const numbered = typeof given === 'string' ? { id: freeRuleId(next), rule: given } : given;
+    const numbered = typeof given === 'string' ? { id: zone.nextIds.of('ACL'), rule: given } : given;
     checkNumberedRule(numbered);
-    if (edit.rules.has(numbered.id)) throw listedTwice(`rule ${numbered.id}`);
+    if (zone.rules.get(numbered.id)) throw listedTwice(`rule ${numbered.id}`);
     const rule = parseRule(numbered.rule, zone.settings.zone);
-    ids.set(requireNewRule(rule, ids), numbered.id);
-    edit.rules.set(numbered.id, rule);
-    next = Math.max(next, numbered.id + 1);
+    requireNewRule(zone, rule);
+    zone.addRule({ ...rule, id: numbered.id });
   });
-  zone.commit(edit);
 }
 
 function listedTwice(name: string): PermtreeError {

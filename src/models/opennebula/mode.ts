@@ -3,6 +3,9 @@
 import type { Field } from '../../base/shape.js';
 import { LEVELS, type Level, type ObjectType, ONEADMIN } from './catalog.js';
 
+/** The places of a mode's digits. */
+export const [OWNER, GROUP, OTHER] = [0, 1, 2] as const;
+
 const WEIGHTS = { USE: 4, MANAGE: 2, ADMIN: 1 } as const;
 
 /** Who an object belongs to, and its mode. */
@@ -28,6 +31,17 @@ export function levelsOf(digit: number): Level[] {
 /** A digit as `show` prints it: 6 is `um-`. */
 export function lettersOf(digit: number): string {
   return LEVELS.map((level) => (digit & WEIGHTS[level] ? level.charAt(0).toLowerCase() : '-')).join('');
+}
+
+/** `mode`, where the digit at `place` has just these rights. */
+export function withDigit(mode: string, place: number, levels: readonly Level[]): string {
+  const digit = LEVELS.reduce((sum, level) => sum + (levels.includes(level) ? WEIGHTS[level] : 0), 0);
+  return mode.slice(0, place) + digit + mode.slice(place + 1);
+}
+
+/** The rights of the digit at `place`. */
+export function levelsAt(mode: string, place: number): Level[] {
+  return levelsOf(Number(mode[place]));
 }
 
 /** ADMIN takes the place of MANAGE when an ADMIN bit changes, in either direction. */

@@ -6,7 +6,7 @@ import { quote } from '../../base/quote.js';
 import { type Field, flag, optional, record, shapeCheck } from '../../base/shape.js';
 import { type ObjectType, type Right, requireRight, requireType } from './catalog.js';
 import { exempt, type OpenNebulaPrivilege } from './model.js';
-import { pathOf } from './translate.js';
+import { pathOf } from './paths.js';
 import type { ObjectRef } from './world.js';
 
 /** What a request is about: an object, or for CREATE a type alone. */

@@ -22,6 +22,9 @@ export interface Rule {
   readonly zone: Selector;
 }
 
+/** The selector `*`. */
+export const ALL: Selector = { sign: '*', id: 0 };
+
 const WITHOUT_GROUP: readonly RuleType[] = ['HOST', 'GROUP', 'CLUSTER', 'ZONE', 'VDC'];
 const SHARED_BY_ZONES: readonly RuleType[] = ['USER', 'GROUP', 'ZONE', 'VDC'];
 
@@ -46,9 +49,16 @@ export function formatSelector({ sign, id }: Selector): string {
   return sign === '*' ? sign : `${sign}${id}`;
 }
 
-/** Whether `selector` is exactly this one. */
-export function selects(selector: Selector, sign: Selector['sign'], id: number): boolean {
-  return selector.sign === sign && selector.id === id;
+/** Whether `rule` holds in that zone. */
+export function holdsIn({ zone }: Rule, id: number): boolean {
+  return zone.sign === '*' || zone.id === id;
+}
+
+/** Whether a rule can select objects of that type in this way. */
+export function isSelectable(type: RuleType, { sign }: Selector): boolean {
+  // OpenNebula takes BACKUPJOB too, although no backup job is in a cluster.
+  if (sign === '%') return CLUSTERED.includes(type) || type === 'BACKUPJOB';
+  return sign !== '@' || !WITHOUT_GROUP.includes(type);
 }
 
 function parseParts(parts: readonly string[], localZone: number): Rule {
@@ -68,7 +78,7 @@ function parseParts(parts: readonly string[], localZone: number): Rule {
 }
 
 function parseSelector(part: string, text: string, signs: readonly Selector['sign'][]): Selector {
-  if (text === '*') return { sign: '*', id: 0 };
+  if (text === '*') return ALL;
   const sign = signs.find((each) => text.startsWith(each));
   if (sign === undefined || !/^.\d+$/.test(text)) {
     throw invalid(`the ${part} must be ${signs.map((each) => `${each}ID`).join(', ')} or *, not ${quote(text)}`);
@@ -93,11 +103,9 @@ function parseNames<T extends string>(kind: string, text: string, known: readonl
 
 function checkSelectors({ types, objects, zone }: Rule): void {
   for (const type of types) {
-    // OpenNebula takes BACKUPJOB too, although no backup job is in a cluster.
-    if (objects.sign === '%' && !CLUSTERED.includes(type) && type !== 'BACKUPJOB') {
-      throw invalid(`${type} cannot be selected by cluster (%)`);
+    if (!isSelectable(type, objects)) {
+      throw invalid(`${type} cannot be selected by ${objects.sign === '%' ? 'cluster (%)' : 'group (@)'}`);
     }
-    if (objects.sign === '@' && WITHOUT_GROUP.includes(type)) throw invalid(`${type} cannot be selected by group (@)`);
     if (objects.sign === '#' && zone.sign === '*' && !SHARED_BY_ZONES.includes(type)) {
       throw invalid(`each zone has its own ${type} ids, so a rule for one (#) needs a zone other than *`);
     }

@@ -1,24 +1,21 @@
+// Names for a config that comes without its world.
+
 import { invalidPath, segmentsOf } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
 import type { Names } from '../names.js';
 import { onlyUser } from '../records.js';
-import { type ObjectType, requireType, TYPE_OF_ELEMENT } from './catalog.js';
+import { TYPE_OF_ELEMENT, typeOf } from './catalog.js';
 
 /** A user goes by id or by name, which is their `firstName`, and an id comes first. An object goes by id. */
 export function spellingOf(engine: Engine): Partial<Names> {
   return { subjectOf: (typed) => subjectOf(stateOf(engine), typed), pathOf, resourceAt };
 }
 
-/** `#7` is `7`. */
-export function withoutSign(typed: string): string {
-  return typed.replace(/^#(?=\d+$)/, '');
-}
-
 /** There is no index, which would outlive a change to the engine. */
 function subjectOf({ callers, users }: State, typed: string): string {
   if (callers.has(typed)) return typed;
-  const bare = withoutSign(typed);
+  const bare = typed.replace(/^#(?=\d+$)/, '');
   const fitting = [...users.records()].filter(({ id, firstName }) => id === bare || firstName === typed);
   return onlyUser(typed, fitting);
 }
@@ -26,10 +23,9 @@ function subjectOf({ callers, users }: State, typed: string): string {
 /** Takes a type in any case or by its XML name, and an id with or without `#`: `vnet/#7` is `/NET/7`. */
 function pathOf(typed: string): string {
   const [name = '', ...below] = segmentsOf(typed);
-  const type = TYPE_OF_ELEMENT.get(name.toUpperCase()) ?? (name.toUpperCase() as ObjectType);
   if (name === '' || name === 'acl') return typed;
   // `/VMS/7` would inherit from `/`, and miss the lock on `/VM/7`.
-  requireType(type);
+  const type = typeOf(name);
   if (below.length === 0) return `/${type}`;
   // A path below an object would inherit its rights, but not its lock.
   const [, id] = /^#?(\d+)$/.exec(below.join('/')) ?? [];
@@ -37,7 +33,8 @@ function pathOf(typed: string): string {
   return `/${type}/${Number(id)}`;
 }
 
-function resourceAt(type: string, path: string): string | undefined {
+/** The id in the path of an object, if it is of that type. */
+export function resourceAt(type: string, path: string): string | undefined {
   const [, name = '', id] = /^\/([^/]+)\/(.+)$/.exec(path) ?? [];
   const sought = type.toUpperCase();
   return name === (TYPE_OF_ELEMENT.get(sought) ?? sought) ? id : undefined;

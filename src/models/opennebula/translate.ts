@@ -1,39 +1,37 @@
-// OpenNebula's terms in the engine's.
-//
-//   /TYPE                    where CREATE is asked; nothing propagates from it
-//   /TYPE/ID                 an object: its mode, its `#` rules and its lock
-//   /acl                     the administrators
-//   /acl/TYPE                `*` rules
-//   /acl/TYPE/group/ID       `@` rules
-//   /acl/TYPE/cluster/ID     `%` rules
-//
-// An object reaches `/acl` through links alone, so no rule allows anything on an object that is not known.
+// What each record of a zone becomes in a config.
 
-import type { Entry, Link } from '../../engine/config.js';
+import type { Config, Entry, Link } from '../../engine/config.js';
 import { EVERYONE } from '../../engine/names.js';
 import type { Policy } from '../../engine/policies/policy.js';
-import { LEVELS, OBJECT_TYPES, type ObjectType, type RuleType } from './catalog.js';
+import { OBJECT_TYPES, type ObjectType, ONEADMIN, stoppedBy } from './catalog.js';
 import { lettersOf } from './mode.js';
-import { formatSelector, type Rule, type Selector } from './rule.js';
-import type { ObjectRef, Resource, User } from './world.js';
+import { pathOf, RESERVATION, selectedPath, subjectOf } from './paths.js';
+import { holdsIn, type Rule, type Selector } from './rule.js';
+import type { Resource } from './world.js';
+import type { Zone } from './zone.js';
 
-/** Reservations link to this in place of NET, which keeps them out of reach of `*` rules. */
-const RESERVATION = 'RESERVATION';
-
-/** What exists. Only that gets entries. */
-interface Known {
-  readonly users: ReadonlyMap<number, User>;
-  /** By path. */
-  readonly objects: ReadonlyMap<string, Resource>;
+/** The whole config. A group is in it for as long as an entry names it, as that of its own mode does. */
+export function configOf(zone: Zone): Partial<Config> {
+  const objects = [...zone.objects.values()];
+  const entries = [
+    ...administratorEntries(`@${ONEADMIN}`),
+    ...(zone.users.has(ONEADMIN) ? administratorEntries(`${ONEADMIN}`) : []),
+    ...objects.flatMap((object) => modeEntries(object, zone)),
+    ...zone.rules.all().flatMap((rule) => ruleEntries(rule, zone)),
+  ];
+  const groups = new Set(entries.map(({ subject }) => subject).filter((subject) => subject.startsWith('@')));
+  return {
+    // The name is for `spellingOf`, should the config ever be parted from its world.
+    users: Array.from(zone.users.values(), ({ id, enabled, name }) => ({ id: `${id}`, enabled, firstName: name })),
+    groups: Array.from(groups, (subject) => subject.slice(1)).map((id) => ({
+      id,
+      members: Array.from(zone.members.get(Number(id)), String),
+    })),
+    entries,
+    links: objects.flatMap(linksOf),
+    policies: objects.flatMap(lockPolicies),
+  };
 }
-
-/** The path of an object that is checked already. */
-export function pathOf({ type, id }: ObjectRef): string {
-  return `/${type}/${id}`;
-}
-
-const groupPath = (kind: ObjectType | typeof RESERVATION, id: number): string => `/acl/${kind}/group/${id}`;
-const clusterPath = (type: ObjectType, id: number): string => `/acl/${type}/cluster/${id}`;
 
 /** What lets `subject` do and create anything. */
 export function administratorEntries(subject: string): Entry[] {
@@ -41,21 +39,32 @@ export function administratorEntries(subject: string): Entry[] {
   return [{ path: '/acl', subject, role: 'oneadmin' }, ...creation];
 }
 
+/** Whether it is one of those, which no rule gives or takes. */
+export function isBuiltIn({ path, subject, role }: Entry): boolean {
+  if (subject !== `${ONEADMIN}` && subject !== `@${ONEADMIN}`) return false;
+  return role === 'oneadmin' ? path === '/acl' : role === 'CREATE' && OBJECT_TYPES.has(path.slice(1) as ObjectType);
+}
+
 /** What brings an object within reach of rules and administrators. */
 export function linksOf(object: Resource): Link[] {
-  const { type, group, clusters } = object;
-  const parents = object.reservation
-    ? [groupPath(RESERVATION, group)]
-    : [groupPath(type, group), ...clusters.map((cluster) => clusterPath(type, cluster))];
+  const { type, group, clusters, reservation } = object;
+  const parents = [
+    selectedPath(reservation ? RESERVATION : type, { sign: '@', id: group }),
+    ...(reservation ? [] : clusters.map((id) => selectedPath(type, { sign: '%', id }))),
+  ];
   return parents.map((parent) => ({ path: pathOf(object), parent }));
 }
 
+/** Whom each digit of the mode is for. */
+export function modeSubjects({ owner, group }: Resource): string[] {
+  return [`${owner}`, `@${group}`, EVERYONE];
+}
+
 /** Their roles are not those of rules, so no rule shares one of these entries. */
-export function modeEntries(object: Resource, { users }: Known): Entry[] {
-  const subjects = [users.has(object.owner) ? `${object.owner}` : undefined, `@${object.group}`, EVERYONE];
-  return subjects.flatMap((subject, place) => {
+export function modeEntries(object: Resource, { users }: Zone): Entry[] {
+  return modeSubjects(object).flatMap((subject, place) => {
     const digit = Number(object.mode[place]);
-    if (subject === undefined || digit === 0) return [];
+    if (digit === 0 || (place === 0 && !users.has(object.owner))) return [];
     return { path: pathOf(object), subject, role: lettersOf(digit), propagate: false };
   });
 }
@@ -64,66 +73,46 @@ export function modeEntries(object: Resource, { users }: Known): Entry[] {
 export function lockPolicies(object: Resource): Policy[] {
   if (object.lock === null) return [];
   const id = `${object.lock} lock on ${object.type} ${object.id}`;
-  const privileges = LEVELS.slice(LEVELS.indexOf(object.lock));
-  return [{ id, effect: 'deny', subjects: [EVERYONE], privileges, paths: [pathOf(object)] }];
+  return [{ id, effect: 'deny', subjects: [EVERYONE], privileges: stoppedBy(object.lock), paths: [pathOf(object)] }];
 }
 
-/** Another rule may produce some of the same. */
-export function ruleEntries(rule: Rule, zone: number, known: Known): Entry[] {
-  if (rule.zone.sign === '#' && rule.zone.id !== zone) return [];
-  if (rule.subject.sign === '#' && !known.users.has(rule.subject.id)) return [];
+/** The object whose lock is the policy `id`. */
+export function lockedBy(id: string, { objects }: Zone): Resource | undefined {
+  const [, level, type, number] = /^(\w+) lock on (\w+) (\d+)$/.exec(id) ?? [];
+  const object = objects.get(`/${type}/${number}`);
+  return object?.lock === level ? object : undefined;
+}
+
+/** Only users and objects that exist get entries. Another rule may produce some of the same. */
+export function ruleEntries(rule: Rule, zone: Zone): Entry[] {
+  if (!holdsIn(rule, zone.settings.zone)) return [];
+  if (rule.subject.sign === '#' && !zone.users.has(rule.subject.id)) return [];
   const subject = subjectOf(rule.subject);
   const roles = rule.rights.filter((right) => right !== 'CREATE');
-  const creators = rule.rights.includes('CREATE') ? creatorsOf(rule, known) : [];
+  const creators = rule.rights.includes('CREATE') ? creatorsOf(rule, zone) : [];
   return rule.types.flatMap((type) => [
-    ...selectedPaths(type, rule.objects, known).flatMap((path) => roles.map((role) => ({ path, subject, role }))),
+    ...selectedPaths(type, rule.objects, zone).flatMap((path) => roles.map((role) => ({ path, subject, role }))),
     ...creators.map((creator) => creationEntry(type, creator)),
   ]);
 }
 
-/** Whether the entries of `rule` may change when one of these users or objects does. */
-export function dependsOn(
-  rule: Rule,
-  users: ReadonlyMap<number, unknown>,
-  objects: ReadonlyMap<string, unknown>,
-): boolean {
-  const {
-    subject,
-    types,
-    objects: { sign, id },
-  } = rule;
-  if (sign === '#' && objects.size > 0 && types.some((type) => objects.has(pathOf({ type, id })))) return true;
-  if (subject.sign === '#') return users.has(subject.id);
-  return users.size > 0 && sign === '@' && rule.rights.includes('CREATE');
-}
-
-function subjectOf(subject: Selector): string {
-  return subject.sign === '#' ? `${subject.id}` : formatSelector(subject);
-}
-
-function creationEntry(type: ObjectType, subject: string): Entry {
+/** What lets `subject` create objects of a type. */
+export function creationEntry(type: ObjectType, subject: string): Entry {
   return { path: `/${type}`, subject, role: 'CREATE', propagate: false };
 }
 
-function selectedPaths(type: RuleType, { sign, id }: Selector, { objects }: Known): string[] {
-  switch (sign) {
-    case '*':
-      return [`/acl/${type}`];
-    case '@':
-      return type === 'NET' ? [groupPath(type, id), groupPath(RESERVATION, id)] : [groupPath(type, id)];
-    case '%':
-      return [clusterPath(type, id)];
-    case '#':
-      return [pathOf({ type, id })].filter((path) => objects.has(path));
-  }
+function selectedPaths(type: ObjectType, selector: Selector, { objects }: Zone): string[] {
+  const path = selectedPath(type, selector);
+  if (selector.sign === '#') return objects.has(path) ? [path] : [];
+  return selector.sign === '@' && type === 'NET' ? [path, selectedPath(RESERVATION, selector)] : [path];
 }
 
 /** A new object has no id and no cluster, and is in its creator's primary group. So `@` narrows the subject. */
-function creatorsOf({ subject, objects }: Rule, { users }: Known): string[] {
+function creatorsOf({ subject, objects }: Rule, { users, members }: Zone): string[] {
   if (objects.sign === '*') return [subjectOf(subject)];
   if (objects.sign !== '@') return [];
-  const candidates = subject.sign === '#' ? [users.get(subject.id) as User] : [...users.values()];
-  return candidates
-    .filter(({ groups }) => groups[0] === objects.id && (subject.sign !== '@' || groups.includes(subject.id)))
-    .map(({ id }) => `${id}`);
+  return (subject.sign === '#' ? [subject.id] : [...members.get(objects.id)])
+    .filter((id) => users.get(id)?.groups[0] === objects.id)
+    .filter((id) => subject.sign !== '@' || members.get(subject.id).has(id))
+    .map(String);
 }

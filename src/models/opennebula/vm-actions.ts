@@ -46,6 +46,11 @@ export const checkVmActions = shapeCheck(
   Object.fromEntries([...DEFAULTS.keys()].map((action) => [action, optional(oneOf(...LEVELS))])),
 );
 
+/** Whether `word` is an action. */
+export function isVmAction(word: string): word is VmAction {
+  return DEFAULTS.has(word as VmAction);
+}
+
 /** The configured right, or else the default. Throws at an unknown action. */
 export function rightForAction(action: VmAction, configured: VmActionRights): Level {
   const usual = DEFAULTS.get(action);

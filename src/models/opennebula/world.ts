@@ -23,8 +23,10 @@ export interface ObjectRef {
   readonly id: number;
 }
 
-/** An object with every field filled in. */
+/** An object with its defaults filled in. */
 export interface Resource extends ObjectRef, Ownership {
+  /** It need not be unique. A user's is in their own record. */
+  readonly name?: string;
   readonly clusters: readonly number[];
   readonly lock: Level | null;
   /** Who holds the lock. If that is unknown, only an administrator can replace or lift it. */
@@ -54,6 +56,8 @@ export interface World extends Partial<Settings> {
   readonly objects?: readonly NewResource[];
   /** The whole rule set. A bare string takes the next free id. */
   readonly rules?: readonly (string | { readonly id: number; readonly rule: string })[];
+  /** The least id that the next of each kind gets, since that of a removed one is not used again. */
+  readonly nextIds?: Readonly<Partial<Record<ObjectType | 'ACL', number>>>;
 }
 
 /** An id that OpenNebula could hold. */
@@ -63,6 +67,6 @@ export const identifier: Field = {
 };
 
 /** An object as OpenNebula's messages name it. */
-export function nameOf({ type, id }: ObjectRef): string {
+export function labelOf({ type, id }: ObjectRef): string {
   return `${type} [${id}]`;
 }

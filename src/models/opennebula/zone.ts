@@ -1,170 +1,121 @@
-import type { Change } from '../../engine/change.js';
-import type { Entry } from '../../engine/config.js';
-import { Engine } from '../../engine.js';
-import { ONEADMIN } from './catalog.js';
-import { type OpenNebulaPrivilege, opennebula } from './model.js';
-import { formatRule, type Rule } from './rule.js';
-import { administratorEntries, dependsOn, linksOf, lockPolicies, modeEntries, ruleEntries } from './translate.js';
-import type { Resource, Settings, User } from './world.js';
+import { Journal } from '../../engine/state/journal.js';
+import { Index, UndoableMap } from '../undoable.js';
+import { OBJECT_TYPES, type ObjectType, ONEADMIN, USERS } from './catalog.js';
+import { NextIds } from './next-ids.js';
+import { pathOf } from './paths.js';
+import { formatRule } from './rule.js';
+import { type NumberedRule, namedBy, RuleBook } from './rule-book.js';
+import type { ObjectRef, Resource, Settings, User, World } from './world.js';
 
-type Step = Change<OpenNebulaPrivilege>;
+/** Every installation has these groups, and no group can be renamed. */
+const GROUP_NAMES: Readonly<Record<number, string>> = { [ONEADMIN]: 'oneadmin', [USERS]: 'users' };
 
-/** The records to set, by key. `undefined` removes one. */
-export class Edit {
-  readonly users = new Map<number, User | undefined>();
-  readonly objects = new Map<string, Resource | undefined>();
-  readonly rules = new Map<number, Rule | undefined>();
-}
-
-/** The users, objects and rules of one zone, and an engine that is kept in step with them. */
+/** The records of one zone, with the indexes that spare a change any search. It checks nothing. */
 export class Zone {
   readonly settings: Settings;
-  readonly engine = new Engine(opennebula, {
-    groups: [{ id: `${ONEADMIN}` }],
-    entries: administratorEntries(`@${ONEADMIN}`),
-  });
-  readonly users = new Map<number, User>();
+  readonly journal = new Journal();
+  readonly users = new UndoableMap<number, User>(this.journal);
   /** By path. */
-  readonly objects = new Map<string, Resource>();
-  readonly rules = new Map<number, Rule>();
-  /** By stored form. */
-  readonly ruleIds = new Map<string, number>();
-  /** The id of a removed rule is not used again. */
-  nextRuleId = 0;
+  readonly objects = new UndoableMap<string, Resource>(this.journal);
+  readonly rules = new RuleBook(this.journal);
+  readonly nextIds: NextIds;
 
-  readonly #groupsInEngine = new Set([`${ONEADMIN}`]);
-  /** How many rules produce each entry. It is revoked with the last of them. */
-  readonly #producers = new Map<string, number>();
+  /** The ids of users, by group. */
+  readonly members = new Index<number, number>(this.journal);
+  /** The paths of objects, by owner. */
+  readonly owned = new Index<number, string>(this.journal);
+  /** The paths of objects, by cluster. */
+  readonly clustered = new Index<number, string>(this.journal);
+  /** The ids of objects, by type. */
+  readonly ids = new Index<ObjectType, number>(this.journal);
+  readonly #idsByName = new Index<string, number>(this.journal);
 
-  constructor(settings: Settings) {
+  constructor(settings: Settings, nextIds: World['nextIds'] = {}) {
     this.settings = settings;
+    this.nextIds = new NextIds(this.journal, nextIds);
   }
 
-  /** Makes all of a checked `edit`, or throws and makes none of it. */
-  commit(edit: Edit): void {
-    const paths = this.#touchedPaths(edit);
-    const ruleIds = this.#touchedRules(edit);
-    const removals = paths.flatMap((path) => this.#objectSteps(path, false));
-    const entriesBefore = this.#entriesOf(ruleIds);
-    const undo = this.#swap(edit);
-    try {
-      const { counts, revokes, grants } = this.#recount(entriesBefore, this.#entriesOf(ruleIds));
-      const steps = [
-        ...removals,
-        ...revokes,
-        ...[...edit.users].flatMap(([id, user]) => userSteps(id, undo.users.get(id), user)),
-        ...paths.flatMap((path) => this.#objectSteps(path, true)),
-        ...grants,
-      ];
-      const groups = [...new Set(steps.flatMap(groupsNamedBy))].filter((id) => !this.#groupsInEngine.has(id));
-      this.engine.apply([...groups.map((id): Step => ({ op: 'addGroup', id })), ...steps]);
-      for (const id of groups) this.#groupsInEngine.add(id);
-      for (const [key, count] of counts) put(this.#producers, key, count || undefined);
-    } catch (error) {
-      this.#swap(undo);
-      throw error;
-    }
-    for (const rule of undo.rules.values()) if (rule) this.ruleIds.delete(formatRule(rule));
-    for (const [id, rule] of edit.rules) {
-      if (rule) this.ruleIds.set(formatRule(rule), id);
-      this.nextRuleId = Math.max(this.nextRuleId, id + 1);
-    }
+  object(ref: ObjectRef): Resource | undefined {
+    return this.objects.get(pathOf(ref));
   }
 
-  /** An owner's entry comes and goes with the owner. */
-  #touchedPaths({ users, objects }: Edit): string[] {
-    const paths = new Set(objects.keys());
-    if ([...users].some(([id, user]) => !user || !this.users.has(id))) {
-      for (const [path, { owner }] of this.objects) if (users.has(owner)) paths.add(path);
-    }
-    return [...paths];
+  /** By id. */
+  objectsOf(type: ObjectType): Resource[] {
+    return [...this.ids.get(type)].sort((a, b) => a - b).flatMap((id) => this.object({ type, id }) ?? []);
   }
 
-  #touchedRules({ users, objects, rules }: Edit): number[] {
-    const ids = new Set(rules.keys());
-    const addedOrRemoved = new Map([...objects].filter(([path, object]) => !object || !this.objects.has(path)));
-    if (users.size > 0 || addedOrRemoved.size > 0) {
-      for (const [id, rule] of this.rules) if (dependsOn(rule, users, addedOrRemoved)) ids.add(id);
-    }
-    return [...ids];
+  nameOf(ref: ObjectRef): string | undefined {
+    if (ref.type === 'USER') return this.users.get(ref.id)?.name || undefined;
+    const object = this.object(ref);
+    return object && nameIn(object);
   }
 
-  #entriesOf(ruleIds: readonly number[]): Entry[] {
-    return ruleIds.flatMap((id) => {
-      const rule = this.rules.get(id);
-      return rule ? ruleEntries(rule, this.settings.zone, this) : [];
+  idsNamed(type: ObjectType, name: string): ReadonlySet<number> {
+    return this.#idsByName.get(`${type}/${name}`);
+  }
+
+  isAdministrator(user: number): boolean {
+    return user === ONEADMIN || this.members.get(ONEADMIN).has(user);
+  }
+
+  /** Without a record, it removes the user. */
+  setUser(id: number, user: User | undefined): void {
+    this.#indexUser(this.users.get(id), false);
+    this.#indexUser(user, true);
+    if (user) this.users.set(id, user);
+    else this.users.delete(id);
+  }
+
+  /** Without a record, it removes the object. */
+  setObject(path: string, object: Resource | undefined): void {
+    this.#indexObject(path, this.objects.get(path), false);
+    this.#indexObject(path, object, true);
+    if (!object) {
+      this.objects.delete(path);
+      return;
+    }
+    this.objects.set(path, object);
+    this.nextIds.pass(object.type, object.id);
+    this.nextIds.pass('USER', Math.max(object.owner, object.lockOwner ?? 0));
+    this.nextIds.pass('GROUP', object.group);
+    for (const cluster of object.clusters) this.nextIds.pass('CLUSTER', cluster);
+  }
+
+  addRule(rule: NumberedRule): void {
+    this.rules.put(rule, true);
+    this.nextIds.pass('ACL', rule.id);
+    this.nextIds.pass(rule.subject.sign === '@' ? 'GROUP' : 'USER', rule.subject.id);
+    for (const { type, id } of namedBy(rule)) this.nextIds.pass(type, id);
+  }
+
+  /** A sorted copy, so that equal zones give equal JSON. */
+  toWorld(): Required<World> {
+    return structuredClone({
+      ...this.settings,
+      users: [...this.users.values()].sort((a, b) => a.id - b.id),
+      objects: [...OBJECT_TYPES].flatMap((type) => this.objectsOf(type)),
+      rules: this.rules.all().map((rule) => ({ id: rule.id, rule: formatRule(rule) })),
+      nextIds: this.nextIds.toRecord(),
     });
   }
 
-  #objectSteps(path: string, present: boolean): Step[] {
-    const object = this.objects.get(path);
-    if (!object) return [];
-    return [
-      ...linksOf(object).map((link): Step => ({ op: present ? 'link' : 'unlink', ...link })),
-      ...modeEntries(object, this).map((entry): Step => ({ op: present ? 'grant' : 'revoke', ...entry })),
-      ...lockPolicies(object).map(
-        (policy): Step => (present ? { op: 'addPolicy', ...policy } : { op: 'removePolicy', id: policy.id }),
-      ),
-    ];
+  #indexUser(user: User | undefined, present: boolean): void {
+    if (!user) return;
+    for (const group of user.groups) this.members.put(group, user.id, present);
+    if (user.name) this.#idsByName.put(`USER/${user.name}`, user.id, present);
   }
 
-  #recount(
-    before: readonly Entry[],
-    after: readonly Entry[],
-  ): { counts: Map<string, number>; revokes: Step[]; grants: Step[] } {
-    const counts = new Map<string, number>();
-    const count = ({ path, subject, role }: Entry, change: number): number => {
-      const key = `${path} ${subject} ${role}`;
-      const total = (counts.get(key) ?? this.#producers.get(key) ?? 0) + change;
-      counts.set(key, total);
-      return total;
-    };
-    const revokes = before.filter((entry) => count(entry, -1) === 0 && !isBuiltIn(entry));
-    const grants = after.filter((entry) => count(entry, 1) === 1);
-    return {
-      counts,
-      revokes: revokes.map((entry) => ({ op: 'revoke', ...entry })),
-      grants: grants.map((entry) => ({ op: 'grant', ...entry })),
-    };
-  }
-
-  /** Writes the records, and returns the edit that puts the old ones back. */
-  #swap(edit: Edit): Edit {
-    const undo = new Edit();
-    for (const [id, user] of edit.users) undo.users.set(id, put(this.users, id, user));
-    for (const [path, object] of edit.objects) undo.objects.set(path, put(this.objects, path, object));
-    for (const [id, rule] of edit.rules) undo.rules.set(id, put(this.rules, id, rule));
-    return undo;
+  #indexObject(path: string, object: Resource | undefined, present: boolean): void {
+    if (!object) return;
+    const { type, id, owner, clusters } = object;
+    const name = nameIn(object);
+    this.ids.put(type, id, present);
+    this.owned.put(owner, path, present);
+    for (const cluster of clusters) this.clustered.put(cluster, path, present);
+    if (name) this.#idsByName.put(`${type}/${name}`, id, present);
   }
 }
 
-/** Administrators may create whatever the rules say, so that entry outlives a rule that also produces it. */
-function isBuiltIn({ subject, role }: Entry): boolean {
-  return role === 'CREATE' && (subject === `${ONEADMIN}` || subject === `@${ONEADMIN}`);
-}
-
-function userSteps(number: number, before: User | undefined, after: User | undefined): Step[] {
-  const id = `${number}`;
-  if (!after) return before ? [{ op: 'removeUser', id }] : [];
-  const entries = number === ONEADMIN ? administratorEntries(id) : [];
-  return [
-    // The name is for `spellingOf`. An empty one clears the one before.
-    { op: before ? 'updateUser' : 'addUser', id, enabled: after.enabled ?? true, firstName: after.name ?? '' },
-    ...(before?.groups ?? []).map((group): Step => ({ op: 'removeMember', group: `${group}`, member: id })),
-    ...after.groups.map((group): Step => ({ op: 'addMember', group: `${group}`, member: id })),
-    ...entries.map((entry): Step => ({ op: 'grant', ...entry })),
-  ];
-}
-
-function groupsNamedBy(step: Step): string[] {
-  if (step.op === 'addMember') return [step.group];
-  return step.op === 'grant' && step.subject.startsWith('@') ? [step.subject.slice(1)] : [];
-}
-
-/** Sets or removes a value, and returns the one before. */
-function put<K, V>(map: Map<K, V>, key: K, value: V | undefined): V | undefined {
-  const before = map.get(key);
-  if (value === undefined) map.delete(key);
-  else map.set(key, value);
-  return before;
+function nameIn({ type, id, name }: Resource): string | undefined {
+  return name ?? (type === 'GROUP' ? GROUP_NAMES[id] : undefined);
 }

@@ -5,6 +5,7 @@ import { quote } from '../../../base/quote.js';
 import { type Element, invalidFile } from '../../xml.js';
 import { COLUMNS, RIGHTS, RULE_TYPES } from '../catalog.js';
 import { formatRule, parseRule, type Rule, type Selector } from '../rule.js';
+import type { Warn } from './draft.js';
 
 /** By bits 32 to 35. */
 const SIGNS = new Map<bigint, Selector['sign']>([
@@ -19,7 +20,7 @@ const ACL_TYPE = 1n << 43n;
 const TYPE_BITS = RULE_TYPES.reduce((bits, type) => bits | (1n << COLUMNS[type].bit), ACL_TYPE);
 
 /** The rule, unless it has to be left out. Rules only add, so leaving one out allows nothing more. */
-export function readRule(acl: Element, warn: (message: string) => void): Rule | undefined {
+export function readRule(acl: Element, warn: Warn): Rule | undefined {
   const resource = hex(acl, 'RESOURCE', TYPE_BITS | lowBits(SELECTOR_BITS));
   const rights = hex(acl, 'RIGHTS', lowBits(4n));
   const rule: Rule = {
@@ -31,13 +32,18 @@ export function readRule(acl: Element, warn: (message: string) => void): Rule | 
   };
   const text = formatRule(rule);
   const shown = acl.optional('STRING')?.text();
-  if (shown !== undefined && shown.replace(/\s+/g, ' ') !== text) {
+  if (shown && shown.replace(/\s+/g, ' ') !== text) {
     throw invalidFile(`its numbers say ${quote(text)}, but its STRING says ${quote(shown)}`);
   }
   if (resource & ACL_TYPE) {
     warn('it opens the ACL calls themselves to its subject, and that is left out');
     if (rule.types.length === 0) return undefined;
   }
+  return acceptedRule(text, warn);
+}
+
+/** The rule in `text`, which has its zone, unless current OpenNebula refuses it. */
+export function acceptedRule(text: string, warn: Warn): Rule | undefined {
   try {
     return parseRule(text, 0);
   } catch (error) {

@@ -5,9 +5,8 @@ import { type Element, invalidFile } from '../../xml.js';
 import { type Level, LOCKABLE, type ObjectType } from '../catalog.js';
 import { fixedOwnership, type Ownership, octal } from '../mode.js';
 import type { NewResource, Resource, User } from '../world.js';
-import { flagIn, idIn, idsIn } from './values.js';
-
-type Warn = (message: string) => void;
+import type { Warn } from './draft.js';
+import { filled, flagIn, idIn, idsIn } from './values.js';
 
 /** By the number in `LOCKED`. 4 is ALL. */
 const LOCKS: readonly (Level | null)[] = [null, 'USE', 'MANAGE', 'ADMIN', 'USE'];
@@ -31,9 +30,11 @@ export function readUser(element: Element, id: number, warn: Warn): User {
 
 export function readObject(element: Element, type: ObjectType, id: number, warn: Warn): NewResource {
   if (type === 'GROUP') warnOfOwnVmActions(element, warn);
+  const name = element.optional('NAME')?.text();
   return {
     type,
     id,
+    ...(name && { name }),
     ...(!fixedOwnership(type, id) && readOwnership(element, type)),
     ...readLock(element, type, warn),
     clusters: readClusters(element, type, warn),
@@ -53,14 +54,14 @@ function readOwnership(element: Element, type: ObjectType): Ownership {
 }
 
 function readLock(element: Element, type: ObjectType, warn: Warn): Partial<Resource> {
-  const held = element.optional('LOCK');
+  const held = filled(element, 'LOCK');
   if (!held) return {};
   const level = idIn(held.required('LOCKED'));
   const lock = LOCKS[level];
   if (lock === undefined) throw invalidFile(`LOCKED must be from 0 to 4, not ${level}`);
   if (lock === null) return {};
   if (!LOCKABLE.includes(type)) throw invalidFile(`it has a LOCK, but a ${type} cannot be locked`);
-  const owner = held.optional('OWNER');
+  const owner = filled(held, 'OWNER');
   if (owner && owner.text() !== '-1') return { lock, lockOwner: idIn(owner) };
   warn('its LOCK has no OWNER, so only an administrator can lift it');
   return { lock };
@@ -69,7 +70,7 @@ function readLock(element: Element, type: ObjectType, warn: Warn): Partial<Resou
 function readClusters(element: Element, type: ObjectType, warn: Warn): number[] {
   if (type !== 'HOST' && type !== 'NET' && type !== 'DATASTORE') return [];
   const name = type === 'HOST' ? 'CLUSTER_ID' : 'CLUSTERS';
-  const found = element.optional(name);
+  const found = type === 'HOST' ? filled(element, name) : element.optional(name);
   if (!found) {
     warn(`it has no ${name}, so no % rule applies to it`);
     return [];
