@@ -99,8 +99,7 @@ test('after any changes the answers are those of the world, and a refused change
         expect(wrong).toEqual([]);
       }
       const rebuilt = new OpenNebula(JSON.parse(JSON.stringify(one.toWorld())));
-      const { groups: _, ...config } = rebuilt.engine.toConfig();
-      expect(one.engine.toConfig()).toMatchObject(config);
+      expect(one.engine.toConfig()).toEqual(rebuilt.engine.toConfig());
     }),
     { numRuns: 200 },
   );

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { namesOf } from '../../src/models/naming.js';
 import { importer } from '../../src/models/opennebula/importer.js';
 import { parseExport } from '../../src/models/opennebula/index.js';
 
@@ -23,13 +24,14 @@ test('modes, locks, rules and reservations reach the engine', () => {
 });
 
 test('users and objects go by the names that people type', () => {
-  const { subjectOf, pathOf } = importer(files);
+  const { subjectOf, pathOf } = namesOf(importer(files).engine);
   expect(['zoé', '#3', '2', 'nobody'].map(subjectOf)).toEqual(['4', '3', '2', 'nobody']);
-  expect(['vnet/#7', '/image', '/other/1'].map(pathOf)).toEqual(['/NET/7', '/IMAGE', '/other/1']);
+  expect(['vnet/#7', '/image', '/IMAGE/debian'].map(pathOf)).toEqual(['/NET/7', '/IMAGE', '/IMAGE/2']);
 });
 
 test("a name that is another user's id does not take its place", () => {
-  const { subjectOf, warnings } = importer([{ name: 'one.xml', contents: whole.replace('>bob<', '>0<') }]);
+  const { engine, warnings } = importer([{ name: 'one.xml', contents: whole.replace('>bob<', '>0<') }]);
+  const { subjectOf } = namesOf(engine);
   expect([subjectOf('0'), warnings]).toEqual(['0', [expect.stringContaining('USER 3: its name also means user 0')]]);
 });
 

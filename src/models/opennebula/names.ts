@@ -74,7 +74,8 @@ function typedPath(zone: Zone, { entries, policies }: State, typed: string): str
   return pathOf(objectAt(zone, typed));
 }
 
-function rulePath(zone: Zone, typed: string): string {
+/** A path below `/acl`, where a group or a cluster may go by its name. */
+export function rulePath(zone: Zone, typed: string): string {
   const [, kind, by, ...name] = segmentsOf(typed);
   if (kind === undefined) return '/acl';
   const head = `/acl/${kind === RESERVATION ? kind : typeOf(kind)}`;

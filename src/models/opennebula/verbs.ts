@@ -10,6 +10,7 @@ import { ONEADMIN, USERS } from './catalog.js';
 import type { OpenNebulaChange } from './change.js';
 import { existingUser } from './edits.js';
 import { idOf, objectAt, writtenId } from './lookup.js';
+import { rulePath } from './names.js';
 import { pathOf, selectionAt } from './paths.js';
 import { lockedBy } from './translate.js';
 import type { Zone } from './zone.js';
@@ -26,7 +27,7 @@ export function verbsFor(zone: Zone): Verbs {
     addUser: ({ id, enabled, groups }): OpenNebulaChange[] => [
       {
         op: 'addUser',
-        ...identity('user', id),
+        ...identity(zone, 'user', id),
         ...(groups.length > 0 && { groups }),
         ...(enabled === false && { enabled }),
       },
@@ -40,7 +41,7 @@ export function verbsFor(zone: Zone): Verbs {
     removeUser: ({ id }) => remove(zone, pathOf({ type: 'USER', id: idOf(zone, 'USER', id) })),
 
     addGroup: ({ id: typed, members = [] }): OpenNebulaChange[] => {
-      const group = identity('group', typed);
+      const group = identity(zone, 'group', typed);
       const id = 'id' in group ? group.id : zone.nextIds.of('GROUP');
       return [{ op: 'addGroup', ...group }, ...members.flatMap((member) => regroup(zone, member, [id], []))];
     },
@@ -70,8 +71,10 @@ function refusing(message: string): () => never {
 }
 
 /** A number is the id of the new user or group, and anything else its name. */
-function identity(kind: 'user' | 'group', typed: string): { id: number } | { name: string } {
+function identity(zone: Zone, kind: 'user' | 'group', typed: string): { id: number } | { name: string } {
   const id = writtenId(typed);
+  // The new id would take the place of that name.
+  if (kind === 'user' && zone.idsNamed('USER', typed).size > 0) return { name: typed };
   if (id !== undefined) return { id };
   const [stray] = (kind === 'user' ? /^[@*]|[\s:!\p{Cc}]/u : /^@|\p{Cc}/u).exec(typed) ?? [];
   if (typed !== '' && stray === undefined) return { name: typed };
@@ -103,8 +106,6 @@ function administer(zone: Zone, { path, subject, propagate }: Entry, joins: bool
 }
 
 function remove(zone: Zone, path: string): OpenNebulaChange[] {
-  if (selectionAt(path)?.objects.sign !== '#')
-    throw conflict('OpenNebula removes one object at a time; name it as /TYPE/ID');
   const object = objectAt(zone, path);
   if (object.type === 'GROUP' && object.id === USERS) throw conflict("the group users is OpenNebula's own, and stays");
   if (object.lock === 'USE' || object.lock === 'MANAGE') throw conflict('it is locked; apply an unlock change first');
@@ -114,7 +115,7 @@ function remove(zone: Zone, path: string): OpenNebulaChange[] {
 /** A host that joins a cluster leaves the one before. */
 function recluster(zone: Zone, { path, parent }: Link, joins: boolean): OpenNebulaChange[] {
   const object = objectAt(zone, path);
-  const selection = selectionAt(parent);
+  const selection = parent.startsWith('/acl/') ? selectionAt(rulePath(zone, parent)) : undefined;
   if (selection?.type !== object.type || selection.objects.sign !== '%') {
     throw conflict(`it can be linked only to /acl/${object.type}/cluster/CLUSTER; its group is set by a chown change`);
   }
