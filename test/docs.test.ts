@@ -46,11 +46,14 @@ test.each(blocks('json'))('the API spec in %s is valid', (_, sample) => {
 const systemOf = (page) => /^docs\/models\/(\w+)\.md$/.exec(page)?.[1];
 const isChanges = ([, sample]) => /^- (?:\{ )?op:/m.test(sample);
 
-test.each(blocks('yaml').filter(isChanges))("the changes in %s apply to that system's example", async (page, sample) => {
-  const permtree = shell(await sqlite.place());
-  await permtree.ok(`--model ${systemOf(page)} import examples/${systemOf(page)}`);
-  expect(await permtree('apply -', sample)).toMatchObject({ status: 0, stderr: '' });
-});
+test.each(blocks('yaml').filter(isChanges))(
+  "the changes in %s apply to that system's example",
+  async (page, sample) => {
+    const permtree = shell(await sqlite.place());
+    await permtree.ok(`--model ${systemOf(page)} import examples/${systemOf(page)}`);
+    expect(await permtree('apply -', sample)).toMatchObject({ status: 0, stderr: '' });
+  },
+);
 
 test.each(blocks('yaml').filter((block) => !isChanges(block)))('the assertions in %s hold', async (_, sample) => {
   const { status, stdout, stderr } = await permtree(['--config', 'examples/user.cfg', 'test', '-'], sample);

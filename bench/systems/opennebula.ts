@@ -98,7 +98,9 @@ export const workload: Workload = (size) => {
       },
       object(turn) {
         const owner = userFor(turn);
-        one.remove(one.addObject({ type: 'VM', id: size + turn, name: `vm-${size + turn}`, owner, group: groupOf(owner) }));
+        one.remove(
+          one.addObject({ type: 'VM', id: size + turn, name: `vm-${size + turn}`, owner, group: groupOf(owner) }),
+        );
       },
     },
   };

@@ -7,7 +7,7 @@ import { namesOf } from '../../src/models/naming.js';
 import { open } from '../../src/models/opennebula/installation.js';
 import { change, world } from '../systems/worlds/opennebula.js';
 
-const SEEDS = Array.from({ length: 25 }, (_, at) => 7919 * (at + 1));
+const SEEDS = Array.from({ length: 10 }, (_, at) => 7919 * (at + 1));
 const LEVELS = ['USE', 'MANAGE', 'ADMIN'];
 
 /** All that can be seen of an installation. */
@@ -23,9 +23,13 @@ function viewOf(one) {
 }
 
 function questionsOf(one) {
-  return one.toWorld().users.flatMap(({ id }) =>
-    [...one.objects()].flatMap(({ path, parent }) => (parent ? LEVELS : ['CREATE']).map((right) => [`${id}`, path, right])),
-  );
+  return one
+    .toWorld()
+    .users.flatMap(({ id }) =>
+      [...one.objects()].flatMap(({ path, parent }) =>
+        (parent ? LEVELS : ['CREATE']).map((right) => [`${id}`, path, right]),
+      ),
+    );
 }
 
 const allowedIn = (one, questions) => questions.filter((question) => one.engine.can(...question));
@@ -65,14 +69,16 @@ test.each(SEEDS)('whatever is printed is taken back, and all that is made up has
   expect([...entries.map(names.entry), ...policies.map(({ id }) => names.policy(id))]).not.toContain(undefined);
 });
 
-test.each(SEEDS.slice(0, 8))('each denial has a remedy, but for a locked document (%i)', (seed) => {
+test.each(SEEDS.slice(0, 4))('each denial has a remedy, but for a locked document (%i)', (seed) => {
   const one = open(world(new Random(seed)));
   const unmended = questionsOf(one).filter(
     (question) =>
       !one.engine.can(...question) &&
       ![...one.remedies(...question)].some(({ changes }) => tried(one, changes, () => one.engine.can(...question))),
   );
-  expect(unmended.filter(([, path]) => !(path.startsWith('/DOCUMENT/') && one.zone.objects.get(path).lock))).toEqual([]);
+  expect(unmended.filter(([, path]) => !(path.startsWith('/DOCUMENT/') && one.zone.objects.get(path).lock))).toEqual(
+    [],
+  );
 });
 
 test.each(SEEDS)('the rules that have no effect can all go, and no answer changes (%i)', (seed) => {

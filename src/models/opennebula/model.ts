@@ -1,5 +1,5 @@
 import { defineModelWith, type Model } from '../../engine/model.js';
-import { OPEN_RULES } from '../../engine/rules.js';
+import { OPEN_RULES, type Rules } from '../../engine/rules.js';
 import { LEVELS, type Level, RIGHTS, type Right } from './catalog.js';
 import { lettersOf, levelsOf } from './mode.js';
 
@@ -11,8 +11,11 @@ export const exempt = (level: Level): OpenNebulaPrivilege => `${level}.exempt`;
 
 const withTwins = (levels: readonly Level[]): OpenNebulaPrivilege[] => [...levels, ...levels.map(exempt)];
 
+/** Nothing lies below an object. */
+const RULES: Rules = { ...OPEN_RULES, isLeaf: (path) => /^\/[A-Z]+\/\d+$/.test(path) };
+
 /** The engine's model of OpenNebula. Rules give the roles named after rights, and modes those named like `um-`. */
-export const opennebula: Model<OpenNebulaPrivilege> = defineModelWith<OpenNebulaPrivilege>(OPEN_RULES, {
+export const opennebula: Model<OpenNebulaPrivilege> = defineModelWith<OpenNebulaPrivilege>(RULES, {
   name: 'opennebula',
   inheritance: 'cumulative',
   privileges: [...RIGHTS, ...LEVELS.map(exempt), 'ONEADMIN'],

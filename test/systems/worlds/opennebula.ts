@@ -2,7 +2,22 @@
 
 const LEVELS = ['USE', 'MANAGE', 'ADMIN'];
 const MODES = ['600', '600', '640', '660', '644', '000', '400', '124', '777'];
-const NAMES = ['web', 'web', 'db', 'Müller & Co', 'a/b', '3', '#1', '@ops', 'it\'s "x"', '*', 'x!y', 'tab\there', '-f', '$(id)'];
+const NAMES = [
+  'web',
+  'web',
+  'db',
+  'Müller & Co',
+  'a/b',
+  '3',
+  '#1',
+  '@ops',
+  'it\'s "x"',
+  '*',
+  'x!y',
+  'tab\there',
+  '-f',
+  '$(id)',
+];
 const USER_NAMES = ['ann', 'bob', 'cy', 'cy', 'zoë', '2', '4711', '@ops', 'a!b', "o'neil"];
 const GROUPS = [1, 100, 101];
 const OWNED = ['VM', 'IMAGE', 'NET', 'TEMPLATE', 'DATASTORE', 'DOCUMENT', 'VROUTER'];
@@ -12,7 +27,12 @@ const idsOf = ({ objects }, type) => objects.filter((object) => object.type === 
 const pathOf = ({ type, id }) => `/${type}/${id}`;
 
 function rule(random, { users, objects }) {
-  const subject = random.pick(['*', `@${random.pick([...GROUPS, 102])}`, `#${random.pick(users).id}`, `#${random.below(9)}`]);
+  const subject = random.pick([
+    '*',
+    `@${random.pick([...GROUPS, 102])}`,
+    `#${random.pick(users).id}`,
+    `#${random.below(9)}`,
+  ]);
   const object = random.pick(objects.filter(({ type }) => type !== 'HOOK'));
   const [resources, zone] = random.pick([
     [`${[...new Set([object.type, ...(random.chance(0.3) ? ['VM'] : [])])].join('+')}/#${object.id}`, '#0'],
@@ -45,7 +65,8 @@ export function world(random) {
       mode: random.pick(MODES),
       ...((type === 'NET' || type === 'DATASTORE') && { clusters: some(random, [0, 100]) }),
       ...(type === 'NET' && { reservation: random.chance(0.4) }),
-      ...(type !== 'DATASTORE' && random.chance(0.25) && { lock: random.pick(LEVELS), lockOwner: random.pick([2, null]) }),
+      ...(type !== 'DATASTORE' &&
+        random.chance(0.25) && { lock: random.pick(LEVELS), lockOwner: random.pick([2, null]) }),
     };
   });
   const objects = [
@@ -61,7 +82,10 @@ export function world(random) {
   ];
   // Two rules with the same subject and selector might be one rule, written in two orders.
   const rules = new Map(
-    Array.from({ length: 7 }, () => rule(random, { users, objects })).map((text) => [text.replace(/ \S+\/(\S+).*/, ' $1'), text]),
+    Array.from({ length: 7 }, () => rule(random, { users, objects })).map((text) => [
+      text.replace(/ \S+\/(\S+).*/, ' $1'),
+      text,
+    ]),
   );
   return { users, objects, rules: [...rules.values()], ...(random.chance(0.3) && { vmActions: { reboot: 'USE' } }) };
 }
