@@ -79,7 +79,7 @@ describe('-j output', () => {
     [json({ USER: { ...USER, GROUPS: ['102'] } }), 'GROUPS must hold ID elements'],
     [json({ USER: { ...USER, GROUPS: { id: '0' } } }), "GROUPS must hold ID elements, not 'id'"],
     [json({ USER: { ...USER, ENABLED: null } }), 'ENABLED must be 0 or 1'],
-    [`Connecting\n${json({ USER })}`, 'remove the text around'],
+    [`Connecting\n${json({ USER })}`, 'line 1 has text outside'],
   ])('bad export %# is an error', (text, message) => {
     expect(() => parse(text)).toThrow(message);
   });
@@ -105,6 +105,11 @@ describe('the table of oneacl list', () => {
     for (const text of [table, table.replace(/ +/g, '\t'), table.replace(/^ +/gm, '')]) {
       expect(() => rulesOf(text)).toThrow(`file1: line 2: ${cell} fills its column`);
     }
+  });
+
+  test('may be copied from a terminal or a page', () => {
+    const styled = TABLE.replace(/.+/, '\x1b[1m\x1b[4m$&\x1b[0m');
+    for (const text of [styled, TABLE.replaceAll(' ', '\xa0')]) expect(rulesOf(text)).toEqual(rulesOf(TABLE));
   });
 
   test('may have wider columns, and the fewer letters of an older release', () => {

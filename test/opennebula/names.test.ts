@@ -37,6 +37,11 @@ test("a number is never an object's name, and is a user's only if it is nobody's
   expect([names.subjectOf('2'), names.subject('4'), names.subjectOf('8812')]).toEqual(['2', '4', '5']);
 });
 
+test('a name that would be read as a group or a glob is not used', () => {
+  const names = namesWith({ users: [{ id: 4, name: '@qa', groups: [1] }], objects: [{ ...DISK, name: 'd*' }] });
+  expect([names.subjectOf('@qa'), names.subject('4'), names.path('/IMAGE/6')]).toEqual(['@qa', '4', '/IMAGE/6']);
+});
+
 test('an unknown object is an error, with the near miss apart', () => {
   const { pathOf } = namesWith();
   expect(() => pathOf('/IMAGE/disc')).toThrow(

@@ -14,8 +14,8 @@ import type { ObjectRef } from './world.js';
 import type { Cloud } from './write.js';
 import type { Zone } from './zone.js';
 
-/** What would make a name read as an id, a flag, a group, everyone, a token, a path or a list. */
-const MISLEADING = /^#?\d+$|^[-@*\s]|^\.+$|[!/,;]|\s$/;
+/** What would make a name read as an id, a flag, a group, a glob, a token, a path or a list. */
+const MISLEADING = /^#?\d+$|^[-@\s]|^\.+$|[*!/,;]|\s$/;
 
 /** All but the words for entries and policies. */
 export function namesIn({ zone, engine }: Cloud): Partial<Names> {
@@ -53,10 +53,8 @@ export function shownPath(zone: Zone, path: string): string {
 
 function typedSubject(zone: Zone, typed: string): string {
   if (typed === '*') return typed;
-  const group = typed.startsWith('@') ? findId(zone, 'GROUP', typed.slice(1)) : undefined;
-  if (group !== undefined) return `@${group}`;
-  // An entry may name a group that is no object, and that comes before a user's name.
-  return selectorOf(typed)?.sign === '@' ? typed : `${findId(zone, 'USER', typed) ?? typed}`;
+  if (typed.startsWith('@')) return `@${findId(zone, 'GROUP', typed.slice(1)) ?? typed.slice(1)}`;
+  return `${findId(zone, 'USER', typed) ?? typed}`;
 }
 
 function typedPath(zone: Zone, { entries, policies }: State, typed: string): string {

@@ -1,7 +1,7 @@
 // A file of the export holds XML, JSON and rule tables, in any order, as a loop of commands leaves them.
 
 import { lineAt } from '../../../base/decode.js';
-import { type Element, parseDocuments } from '../../xml.js';
+import { type Element, invalidFile, parseDocuments } from '../../xml.js';
 import { jsonDocuments } from './json.js';
 import { TABLE_HEADER } from './table.js';
 
@@ -11,13 +11,16 @@ export interface Documents {
   readonly tables: { readonly text: string; readonly line: number }[];
 }
 
+const ADVICE = 'export with -x or -j, as in `oneuser list -x`';
+/** On a terminal, the header of a table is bold and underlined. */
+const STYLE = new RegExp(`${String.fromCharCode(27)}\\[[\\d;]*m`, 'g');
 const GAP = /[\s\ufeff]*/y;
-const ROW = /(?:[ \t]*\n)+[ \t]*"?\d[^\n]*/y;
+const ROW = /\s*"?\d[^\n]*/y;
 /** A section that is not closed runs to the end, so that a damaged file is still read in one pass. */
 const MARKUP = /<!\[CDATA\[.*?(?:\]\]>|$)|<!--.*?(?:-->|$)|<\?.*?(?:\?>|$)|<(\/?)[^<>]*?(\/?)>/gs;
 
 export function documentsIn(file: string): Documents {
-  const text = file.replace(/\r\n?/g, '\n');
+  const text = file.replace(/\r\n?/g, '\n').replace(STYLE, '');
   const found: Documents = { roots: [], tables: [] };
   // The XML is parsed as one, with blank lines for the rest, so that its errors have the file's line numbers.
   let [xml, at, hasOthers] = ['', 0, false];
@@ -33,11 +36,11 @@ export function documentsIn(file: string): Documents {
     hasOthers ||= isJson || isTable;
     at = end;
   }
-  if (hasOthers && xml.trim() === '') return found;
-  const advice = hasOthers
-    ? 'remove the text around its JSON or its table'
-    : 'export with -x or -j, as in `oneuser list -x`';
-  return { ...found, roots: [...parseDocuments(xml + text.slice(at), advice), ...found.roots] };
+  if (!hasOthers || xml.includes('<'))
+    return { ...found, roots: [...parseDocuments(xml + text.slice(at), ADVICE), ...found.roots] };
+  const stray = xml.search(/\S/);
+  if (stray < 0) return found;
+  throw invalidFile(`line ${lineAt(xml, stray)} has text outside its JSON and its tables`);
 }
 
 /** Where a match of the sticky `pattern` at `start` ends; without one, `start`. */

@@ -7,7 +7,7 @@ import { COLUMNS, RIGHTS, RULE_TYPES } from '../catalog.js';
 import { TABLE_WIDTHS } from '../rule-table.js';
 
 /** Its first line. Older releases have fewer letters after `RES_`. */
-export const TABLE_HEADER = /"?ID[ \t,;"]+USER[ \t,;"]+RES_[^\n]*/y;
+export const TABLE_HEADER = /"?ID[ \t\xa0,;"]+USER[ \t\xa0,;"]+RES_[^\n]*/y;
 
 const NAMES = ['ID', 'USER', 'RES', 'RID', 'OPE_UMAC', 'ZONE'];
 const TYPES = new Map<string, string>(RULE_TYPES.map((type) => [COLUMNS[type].letter, type]));
