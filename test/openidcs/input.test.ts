@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { namesOf } from '../../src/models/naming.js';
 import { importer } from '../../src/models/openidcs/importer.js';
 import { allow, deny, systemWith } from './worlds.js';
 
@@ -61,7 +62,8 @@ test('a bare prefix gets a warning', () => {
 const example = (name) => ({ name, contents: readFileSync(`examples/openidcs/${name}`) });
 
 test('the importer joins a world and files of policies, in any order', () => {
-  const { engine, warnings, pathOf } = importer([example('policies.yaml'), example('world.yaml')]);
+  const { engine, warnings } = importer([example('policies.yaml'), example('world.yaml')]);
+  const { pathOf } = namesOf(engine);
   expect([warnings, pathOf('vm:prod-db')]).toEqual([[], '/hosts/docker-01/vms/prod-db']);
   expect(() => pathOf('vm:gone')).toThrow("unknown resource 'vm:gone'");
   expect(engine.whoCan(pathOf('vm:dev-web'), 'vm:delete')).toEqual(['alice']);

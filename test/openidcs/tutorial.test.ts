@@ -184,7 +184,7 @@ test('scenario 3: a tenant who is limited to two hosts', () => {
   });
   expect(system.can('dev', 'vm:create', 'host:dev-lxd-01')).toBe(true);
   expect(system.can('dev', 'vm:create', 'host:docker-01')).toBe(false);
-  expect(system.authorize('dev', 'vm:read', 'vm:web').message).toContain('host-acl:dev-docker-01,dev-lxd-01');
+  expect(system.authorize('dev', 'vm:read', 'vm:web').message).toContain('the host ACL [dev-docker-01,dev-lxd-01]');
 });
 
 test.each([

@@ -5,10 +5,10 @@ import { quote } from '../../base/quote.js';
 import { isRecord } from '../../base/shape.js';
 import { parseYaml } from '../../base/yaml.js';
 import { type ExportText, type Imported, type Importer, readExport } from '../importer.js';
+import { open } from './installation.js';
 import { checkSections } from './load.js';
-import { OpenIDCS } from './openidcs.js';
-import { addPolicy, emptyRecords } from './records.js';
-import { spellingOf } from './spelling.js';
+import { addPolicy } from './records.js';
+import { Records } from './tables.js';
 import type { Policy, World } from './world.js';
 
 const POLICY_FIELDS = ['effect', 'actions', 'resources'];
@@ -21,7 +21,7 @@ function readTexts(files: readonly ExportText[]): Imported {
   const policies: Policy[] = [];
   for (const { name, text } of files) {
     within(name, () => {
-      const documents = parseYaml(text);
+      const documents = parseYaml(text).map(withoutEmptyFields);
       if (documents.length === 0) throw invalid('it is empty');
       for (const document of documents) {
         refuseServerExport(document);
@@ -39,8 +39,20 @@ function readTexts(files: readonly ExportText[]): Imported {
   if (!first) throw invalid("no file has a world, with the 'users', 'hosts' and 'vms' that policies apply to");
 
   const world = { ...first.world, policies: [...(first.world.policies ?? []), ...policies] };
-  const system = within(files.map(({ name }) => name).join(', '), () => new OpenIDCS(world));
-  return { engine: system.engine, warnings: system.warnings(), ...spellingOf(system.engine) };
+  const { engine } = within(files.map(({ name }) => name).join(', '), () => open(world));
+  return { engine, warnings: [] };
+}
+
+/** YAML reads an empty field as null. Among shares and conditions it stays, as an error: leaving it out would widen. */
+function withoutEmptyFields(data: unknown): unknown {
+  if (Array.isArray(data)) return data.map(withoutEmptyFields);
+  if (!isRecord(data)) return data;
+  return Object.fromEntries(
+    Object.entries(data).map(([field, value]) => {
+      const isKept = field === 'shares' || field === 'conditions';
+      return [field, (isKept ? value : withoutEmptyFields(value)) ?? undefined];
+    }),
+  );
 }
 
 function isPolicy(document: unknown): boolean {
@@ -50,7 +62,7 @@ function isPolicy(document: unknown): boolean {
 /** Checked here as well as in the world, so that an error names the policy's own file. */
 function checkedPolicy(policy: unknown): Policy {
   const name = isRecord(policy) && policy.name !== undefined ? `policy ${quote(policy.name)}` : 'policy';
-  within(name, () => addPolicy(emptyRecords(), policy as Policy));
+  within(name, () => addPolicy(new Records(), policy as Policy));
   return policy as Policy;
 }
 

@@ -2,9 +2,10 @@ import { within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { isRecord, list, optional, record, shapeCheck } from '../../base/shape.js';
 import { policyNamer } from './names.js';
-import { addHost, addPolicy, addRole, addToken, addUser, addVm, copy, emptyRecords, putSettings } from './records.js';
+import { addHost, addPolicy, addRole, addToken, addUser, addVm, copy, putSettings } from './records.js';
 import { checkReferences } from './references.js';
-import type { Policy, Records, World } from './world.js';
+import { Records } from './tables.js';
+import type { Policy, World } from './world.js';
 
 /** Throws unless its argument has only a world's sections. Their records are not looked at. */
 export const checkSections: (world: unknown) => void = shapeCheck('invalid-config', {
@@ -19,7 +20,7 @@ export const checkSections: (world: unknown) => void = shapeCheck('invalid-confi
 
 /** The records of `world`. Throws at the first that is malformed or names something unknown. */
 export function loadWorld(world: World): Records {
-  const records = emptyRecords();
+  const records = new Records();
   const section = <T>(name: string, items: readonly T[] = [], add: (records: Records, item: T) => void): void => {
     for (const [index, item] of items.entries()) {
       const label = isRecord(item) && typeof item.name === 'string' ? ` (${quote(item.name)})` : '';
@@ -34,7 +35,7 @@ export function loadWorld(world: World): Records {
   section('vms', world.vms, addVm);
   section('policies', withNames(world.policies ?? []), addPolicy);
   section('tokens', world.tokens, addToken);
-  checkReferences(records);
+  checkReferences(records, records.keys());
   return records;
 }
 
@@ -42,12 +43,12 @@ export function loadWorld(world: World): Records {
 export function dumpWorld({ settings, hosts, roles, users, vms, policies, tokens }: Records): Required<World> {
   return copy({
     settings,
-    hosts: [...hosts],
-    roles: [...roles.values()],
-    users: [...users.values()],
-    vms: [...vms.values()],
-    policies: [...policies.values()],
-    tokens: [...tokens.values()],
+    hosts: hosts.values(),
+    roles: roles.values(),
+    users: users.values(),
+    vms: vms.values(),
+    policies: policies.values(),
+    tokens: tokens.values(),
   });
 }
 

@@ -1,18 +1,15 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import type { Change as EngineChange } from '../../engine/change.js';
 import type { Explanation } from '../../engine/explain/explanation.js';
 import type { Context } from '../../engine/policies/policy.js';
-import { Engine } from '../../engine.js';
-import { changesBetween } from '../difference.js';
+import type { Engine } from '../../engine.js';
+import { changeWorld } from '../installation.js';
 import type { Change } from './change.js';
-import { afterChanges } from './changes/apply.js';
-import { dumpWorld, loadWorld } from './load.js';
-import { openidcs, type Permission } from './model.js';
+import { open, type Site } from './installation.js';
+import type { Permission } from './model.js';
 import { NOWHERE, resourcePath } from './resources.js';
-import { type Translation, translate } from './translate/config.js';
 import { warningsOf } from './warnings.js';
-import type { Records, World } from './world.js';
+import type { World } from './world.js';
 
 /** The engine's explanation, with the HTTP status that OpenIDCS answers with. */
 export interface Authorization extends Explanation<Permission> {
@@ -30,14 +27,12 @@ const UNAUTHENTICATED: readonly Explanation['reason'][] = ['unknown-subject', 'd
 export class OpenIDCS {
   /** Gives every answer, on the paths of {@link pathOf}. Changes applied to it do not reach the world. */
   readonly engine: Engine<Permission>;
-  #records: Records;
-  #translation: Translation;
+  readonly #site: Site;
 
   /** Throws if `world` is malformed or names something unknown. No reference to it is kept. */
   constructor(world: World = {}) {
-    this.#records = loadWorld(world);
-    this.#translation = translate(this.#records);
-    this.engine = new Engine(openidcs, this.#translation);
+    this.#site = open(world);
+    this.engine = this.#site.engine;
   }
 
   /** Whether `subject` has `permission` on `resource`. The `vm:` permissions need one. */
@@ -56,26 +51,22 @@ export class OpenIDCS {
 
   /** The engine's path for `resource`, or for the system as a whole. */
   pathOf(resource?: string): string {
-    return resource === undefined ? '/' : resourcePath(this.#records, resource);
+    return resource === undefined ? '/' : resourcePath(this.#site.records, resource);
   }
 
   /** Applies all of `changes` in order, or throws and applies none. */
   apply(changes: readonly Change[]): void {
-    const records = afterChanges(this.#records, changes);
-    const translation = translate(records);
-    this.engine.apply(changesBetween(this.#translation, translation) as EngineChange<Permission>[]);
-    this.#records = records;
-    this.#translation = translation;
+    changeWorld(this.#site, changes);
   }
 
   /** What is valid in the present world, but unlikely to do what its author means. */
   warnings(): string[] {
-    return warningsOf(this.#records);
+    return warningsOf(this.#site.records).map(({ message }) => message);
   }
 
   /** A copy of the present world, with its tokens and deleted roles, from which `new OpenIDCS` makes an equal one. */
   toWorld(): Required<World> {
-    return dumpWorld(this.#records);
+    return this.#site.toWorld();
   }
 
   #pathFor(permission: string, resource: string | undefined): string {

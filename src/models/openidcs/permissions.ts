@@ -4,11 +4,15 @@ import { PermtreeError } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { expandPrivileges } from '../../engine/policies/compile.js';
 import { openidcs } from './model.js';
-import type { Role, Share } from './world.js';
+import type { Role, Settings, Share } from './world.js';
 
-type Roles = ReadonlyMap<string, Role>;
+/** The custom roles, by name. */
+export type Roles = Pick<ReadonlyMap<string, Role>, 'get'>;
 
-const NAMED_SHARES = new Map<string, readonly string[]>([
+export const BUILT_IN_ROLES: readonly string[] = Object.keys(openidcs.roles);
+
+/** The narrowest first. */
+export const NAMED_SHARES: ReadonlyMap<string, readonly string[]> = new Map([
   ['read-only', ['vm:read']],
   ['power', ['vm:read', 'vm:power']],
   ['full', allBut(['vm:delete'])],
@@ -47,4 +51,11 @@ export function customRole(roles: Roles, name: string): Role | undefined {
 /** As the role writes them. Undefined if it is deleted or unknown, and no built-in role stands behind it. */
 export function permissionsOfRole(roles: Roles, name: string): readonly string[] | undefined {
   return customRole(roles, name)?.permissions ?? (isBuiltIn(name) ? openidcs.roles[name] : undefined);
+}
+
+/** The VMs on which a role counts: all, those of a tenant, or only one's own. */
+export function reachOf({ isolateTenants }: Settings, roles: Roles, name: string): 'all' | 'tenant' | 'own' {
+  if (customRole(roles, name)) return 'all';
+  if (name === 'guest') return 'own';
+  return name === 'user' && isolateTenants !== false ? 'tenant' : 'all';
 }

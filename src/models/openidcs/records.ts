@@ -8,22 +8,8 @@ import { policyNamer, requireName, requireNewName } from './names.js';
 import { expand, permissionsOfShare } from './permissions.js';
 import { parseResourcePattern } from './resources.js';
 import { checkPolicy, checkRole, checkSettings, checkSnapshot, checkToken, checkUser, checkVm } from './shapes.js';
-import {
-  type Policy,
-  type Records,
-  type Role,
-  type Settings,
-  type Token,
-  tokenId,
-  type User,
-  type Vm,
-} from './world.js';
-
-/** A world with nothing in it. */
-export function emptyRecords(): Records {
-  const [roles, users, vms, policies, tokens] = [new Map(), new Map(), new Map(), new Map(), new Map()];
-  return { settings: {}, hosts: new Set(), roles, users, vms, policies, tokens };
-}
+import { Records } from './tables.js';
+import { type Policy, type Role, type Settings, type Token, tokenId, type User, type Vm } from './world.js';
 
 /** Replaces all settings. */
 export function putSettings(records: Records, settings: Settings): void {
@@ -35,7 +21,7 @@ export function putSettings(records: Records, settings: Settings): void {
 /** Adds a host. */
 export function addHost({ hosts }: Records, name: string): void {
   requireNewName(hosts, 'host', name);
-  hosts.add(name);
+  hosts.set(name, name);
 }
 
 /** Adds a custom role. A deleted one still holds its name. */
@@ -89,7 +75,7 @@ export function addToken({ tokens }: Records, token: Token): void {
     tokens.set(tokenId(token), copy(token));
     return;
   }
-  const frozen = emptyRecords();
+  const frozen = new Records();
   within('snapshot', () => {
     checkSnapshot(snapshot);
     for (const role of snapshot.roles) addRole(frozen, role);

@@ -3,8 +3,10 @@
 import { type ErrorCode, within } from '../../base/errors.js';
 import { unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import { openidcs } from './model.js';
-import { type Records, type Role, rolesOf } from './world.js';
+import type { Table } from './indexed-table.js';
+import { BUILT_IN_ROLES, isBuiltIn } from './permissions.js';
+import type { Keys, Records } from './tables.js';
+import { rolesOf, tokenId, usersOf } from './world.js';
 
 const CODES = {
   host: 'unknown-object',
@@ -18,32 +20,38 @@ const CODES = {
 /** What a name can refer to. */
 export type Kind = keyof typeof CODES;
 
-/** Throws at the first name that refers to nothing. */
-export function checkReferences({ hosts, roles, users, vms, policies, tokens }: Records): void {
-  const known = roleNames(roles.values());
-  for (const user of users.values()) {
+interface Known {
+  has(name: string): boolean;
+  keys(): Iterable<string>;
+}
+
+/** Throws at the first name that refers to nothing, in the records of `keys`. */
+export function checkReferences({ hosts, roles, users, vms, policies, tokens }: Records, keys: Keys): void {
+  const known = roleNames(roles);
+  for (const user of users.values(keys.users)) {
     within(`user ${quote(user.name)}`, () => {
       requireAll(known, 'role', rolesOf(user));
       if (user.hosts !== 'all') requireAll(hosts, 'host', user.hosts);
     });
   }
-  for (const { name, host, owner, shares = {} } of vms.values()) {
-    within(`VM ${quote(name)}`, () => {
-      requireAll(hosts, 'host', [host]);
-      requireAll(users, 'user', [...(owner === undefined ? [] : [owner]), ...Object.keys(shares)]);
+  for (const vm of vms.values(keys.vms)) {
+    within(`VM ${quote(vm.name)}`, () => {
+      requireAll(hosts, 'host', [vm.host]);
+      requireAll(users, 'user', usersOf(vm));
     });
   }
-  for (const policy of policies.values()) {
+  for (const policy of policies.values(keys.policies)) {
     within(`policy ${quote(policy.name)}`, () => {
       requireAll(users, 'user', policy.users);
       requireAll(known, 'role', policy.roles);
     });
   }
-  for (const [id, { user, snapshot }] of tokens) {
-    within(`token ${quote(id)}`, () => {
+  for (const token of tokens.values(keys.tokens)) {
+    const { user, snapshot } = token;
+    within(`token ${quote(tokenId(token))}`, () => {
       requireAll(users, 'user', [user]);
       if (!snapshot) return;
-      requireAll(roleNames(snapshot.roles), 'role', snapshot.held);
+      requireAll(roleNames(new Set(snapshot.roles.map(({ name }) => name))), 'role', snapshot.held);
       for (const policy of snapshot.policies) {
         requireAll(new Set([user]), 'user', policy.users);
         requireAll(new Set(snapshot.held), 'role', policy.roles);
@@ -53,24 +61,23 @@ export function checkReferences({ hosts, roles, users, vms, policies, tokens }: 
 }
 
 /** The record of that name. Throws if there is none. */
-export function requireRecord<T>(table: ReadonlyMap<string, T>, kind: Kind, name: string): T {
+export function requireRecord<T>(table: Table<T>, kind: Kind, name: string): T {
   requireAll(table, kind, [name]);
   return table.get(name) as T;
 }
 
 /** Throws at the first of `names` that is not known. */
-export function requireAll(
-  known: ReadonlySet<string> | ReadonlyMap<string, unknown>,
-  kind: Kind,
-  names: readonly string[] = [],
-): void {
+export function requireAll(known: Known, kind: Kind, names: readonly string[] = []): void {
   for (const name of names) {
     if (!known.has(name))
-      throw unknownName(CODES[kind], kind, name, known.keys(), kind === 'role' ? Object.keys(openidcs.roles) : []);
+      throw unknownName(CODES[kind], kind, name, known.keys(), kind === 'role' ? BUILT_IN_ROLES : []);
   }
 }
 
 /** The names of the built-in roles and of `custom`. */
-export function roleNames(custom: Iterable<Role>): Set<string> {
-  return new Set([...Object.keys(openidcs.roles), ...Array.from(custom, (role) => role.name)]);
+export function roleNames(custom: Known): Known {
+  return {
+    has: (name) => isBuiltIn(name) || custom.has(name),
+    keys: () => new Set([...BUILT_IN_ROLES, ...custom.keys()]),
+  };
 }

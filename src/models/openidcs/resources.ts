@@ -4,7 +4,7 @@ import { RE2JS } from 're2js';
 import { PermtreeError } from '../../base/errors.js';
 import { fitsWildcard } from '../../base/glob.js';
 import { printable, quote } from '../../base/quote.js';
-import { isSegment } from '../../engine/path.js';
+import { isSegment, segmentsOf } from '../../engine/path.js';
 import type { Policy } from '../../engine/policies/policy.js';
 import type { Vm } from './world.js';
 
@@ -21,8 +21,8 @@ interface ResourcePattern {
 
 /** The hosts and VMs that exist, by name. */
 export interface Inventory {
-  readonly hosts: { has(name: string): boolean };
-  readonly vms: { get(name: string): Vm | undefined };
+  readonly hosts: { has(name: string): boolean; keys(): Iterable<string> };
+  readonly vms: { get(name: string): Vm | undefined; keys(): Iterable<string> };
 }
 
 /** Stands for whatever is not in the world. No entry and no allow reaches it. */
@@ -47,16 +47,30 @@ export function creationPath(host: string): string {
 
 /** The path of `host:NAME`, `vm:NAME` or `vm:HOST/NAME`. Only names that are whole segments ever get into it. */
 export function resourcePath({ hosts, vms }: Inventory, resource: string): string {
-  const [, type, name = ''] = (typeof resource === 'string' && /^(vm|host):(.*)$/s.exec(resource)) || [];
-  if (type === undefined) {
+  const isVm = typeof resource === 'string' && resource.startsWith('vm:');
+  if (!isVm && !(typeof resource === 'string' && resource.startsWith('host:'))) {
     const expected = "expected 'vm:NAME', 'host:NAME' or 'vm:HOST/NAME'";
     throw new PermtreeError('invalid-argument', `invalid resource ${quote(resource)}: ${expected}`);
   }
-  if (type === 'host') return hosts.has(name) ? hostPath(name) : NOWHERE;
+  const name = resource.slice(resource.indexOf(':') + 1);
+  if (!isVm) return hosts.has(name) ? hostPath(name) : NOWHERE;
   const vm = vms.get(name);
   if (vm) return vmPath(vm);
   const [, host = '', planned = ''] = /^([^/]*)\/(.*)$/s.exec(name) ?? [];
   return hosts.has(host) && isSegment(planned) ? `${creationPath(host)}/${planned}` : NOWHERE;
+}
+
+/** The resource at the normal `path`, if there is one. */
+export function resourceOf(inventory: Inventory, path: string): string | undefined {
+  const [, host, kind, name] = segmentsOf(path);
+  const resource = kind === undefined ? `host:${host}` : kind === 'vms' ? `vm:${name}` : `vm:${host}/${name}`;
+  return path !== NOWHERE && resourcePath(inventory, resource) === path ? resource : undefined;
+}
+
+/** The VM at the normal `path`, if there is one. */
+export function vmAt({ vms }: Inventory, path: string): Vm | undefined {
+  const vm = vms.get(path.slice(path.lastIndexOf('/') + 1));
+  return vm && vmPath(vm) === path ? vm : undefined;
 }
 
 /** Reads `vm:` or `host:` and then a glob or a `/regular expression/`. */

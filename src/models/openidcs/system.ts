@@ -1,6 +1,8 @@
 import type { System } from '../system.js';
+import { open } from './installation.js';
+import { needsWorld } from './made-up.js';
 import { openidcs } from './model.js';
-import { spellingOf } from './spelling.js';
+import { namesIn } from './spelling.js';
 
 export const system: System = {
   name: 'openidcs',
@@ -8,5 +10,7 @@ export const system: System = {
   models: [openidcs],
   audit: { path: '/', privilege: 'sys:audit' },
   importer: () => import('./importer.js'),
-  namesIn: spellingOf,
+  open,
+  namesIn,
+  needsWorld,
 };

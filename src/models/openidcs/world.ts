@@ -90,17 +90,6 @@ export interface World {
   readonly tokens?: readonly Token[];
 }
 
-/** A world whose records are well formed, by name. A record is replaced and never changed, so copies may share it. */
-export interface Records {
-  settings: Settings;
-  readonly hosts: Set<string>;
-  readonly roles: Map<string, Role>;
-  readonly users: Map<string, User>;
-  readonly vms: Map<string, Vm>;
-  readonly policies: Map<string, NamedPolicy>;
-  readonly tokens: Map<string, Token>;
-}
-
 /** A token as a subject. */
 export function tokenId({ user, name }: Pick<Token, 'user' | 'name'>): string {
   return `${user}!${name}`;
@@ -109,4 +98,14 @@ export function tokenId({ user, name }: Pick<Token, 'user' | 'name'>): string {
 /** The primary role and the additional ones, which weigh the same. */
 export function rolesOf({ role, additionalRoles = [] }: User): string[] {
   return [...new Set([role, ...additionalRoles])];
+}
+
+/** The owner, and those whom the VM is shared with. */
+export function usersOf({ owner, shares = {} }: Vm): string[] {
+  return [...new Set([...(owner === undefined ? [] : [owner]), ...Object.keys(shares)])];
+}
+
+/** What `vm` is shared with `user` for, if it is. */
+export function shareOf({ shares }: Vm, user: string): Share | undefined {
+  return shares && Object.hasOwn(shares, user) ? shares[user] : undefined;
 }

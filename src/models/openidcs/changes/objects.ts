@@ -4,15 +4,16 @@ import type { FieldsOf } from '../change.js';
 import { permissionsOfShare } from '../permissions.js';
 import { copy } from '../records.js';
 import { requireAll, requireRecord } from '../references.js';
-import type { Records, Vm } from '../world.js';
+import type { Records } from '../tables.js';
+import { shareOf, type Vm } from '../world.js';
 
 /** A host is not taken out of host ACLs for the caller: one that became empty could mean all hosts. */
-export function removeHost({ hosts, users, vms }: Records, { name }: FieldsOf<'removeHost'>): void {
+export function removeHost({ hosts, vmsByHost, usersByHost }: Records, { name }: FieldsOf<'removeHost'>): void {
   requireAll(hosts, 'host', [name]);
-  const vm = [...vms.values()].find(({ host }) => host === name);
-  if (vm) throw conflict(`VM ${quote(vm.name)} is still on host ${quote(name)}`);
-  const user = [...users.values()].find((each) => each.hosts !== 'all' && each.hosts?.includes(name));
-  if (user) throw conflict(`host ${quote(name)} is still in the host ACL of ${quote(user.name)}`);
+  const [vm] = vmsByHost.get(name);
+  if (vm !== undefined) throw conflict(`VM ${quote(vm)} is still on host ${quote(name)}`);
+  const [user] = usersByHost.get(name);
+  if (user !== undefined) throw conflict(`host ${quote(name)} is still in the host ACL of ${quote(user)}`);
   hosts.delete(name);
 }
 
@@ -31,6 +32,6 @@ export function unshare({ users, vms }: Records, { vm, user }: FieldsOf<'unshare
 
 /** `vm` with no share for `user`. */
 export function withoutShare(vm: Vm, user: string): Vm {
-  if (!vm.shares || !Object.hasOwn(vm.shares, user)) return vm;
+  if (!vm.shares || shareOf(vm, user) === undefined) return vm;
   return { ...vm, shares: Object.fromEntries(Object.entries(vm.shares).filter(([name]) => name !== user)) };
 }

@@ -6,27 +6,28 @@ import type { FieldsOf } from '../change.js';
 import { customRole, isBuiltIn, permissionsOfRole } from '../permissions.js';
 import { addRole } from '../records.js';
 import { requireAll, requireRecord, roleNames } from '../references.js';
-import { type Records, type Role, rolesOf } from '../world.js';
+import type { Records } from '../tables.js';
+import type { Role } from '../world.js';
 
 const RECYCLE_SECONDS = 7 * 24 * 60 * 60;
 
 /** The clone gets the permissions of its source, and none of its policies. */
 export function cloneRole(records: Records, { from, name }: FieldsOf<'cloneRole'>): void {
-  requireAll(roleNames(records.roles.values()), 'role', [from]);
+  requireAll(roleNames(records.roles), 'role', [from]);
   const permissions = permissionsOfRole(records.roles, from);
   if (!permissions) throw conflict(`role ${quote(from)} is deleted`);
   addRole(records, { ...customRole(records.roles, from), name, permissions });
 }
 
 /** Moves a custom role to the recycle bin. */
-export function deleteRole(records: Records, { name }: FieldsOf<'deleteRole'>): void {
-  records.roles.set(name, { ...requireCustom(records, name), deletedAt: Math.floor(Date.now() / 1000) });
+export function deleteRole(records: Records, { name }: FieldsOf<'deleteRole'>, now: number): void {
+  records.roles.set(name, { ...requireCustom(records, name), deletedAt: now });
 }
 
 /** Takes a role out of the recycle bin, within seven days. */
-export function restoreRole(records: Records, { name }: FieldsOf<'restoreRole'>): void {
+export function restoreRole(records: Records, { name }: FieldsOf<'restoreRole'>, now: number): void {
   const { deletedAt = 0, ...role } = requireDeleted(records, name);
-  if (Date.now() / 1000 >= deletedAt + RECYCLE_SECONDS) {
+  if (now >= deletedAt + RECYCLE_SECONDS) {
     throw conflict(`role ${quote(name)} was deleted more than seven days ago, and can no longer be restored`);
   }
   records.roles.set(name, role);
@@ -36,10 +37,10 @@ export function restoreRole(records: Records, { name }: FieldsOf<'restoreRole'>)
 export function purgeRole(records: Records, { name }: FieldsOf<'purgeRole'>): void {
   requireDeleted(records, name);
   if (!isBuiltIn(name)) {
-    const holder = [...records.users.values()].find((user) => rolesOf(user).includes(name));
-    if (holder) throw conflict(`user ${quote(holder.name)} still has role ${quote(name)}`);
-    const policy = [...records.policies.values()].find(({ roles }) => roles?.includes(name));
-    if (policy) throw conflict(`policy ${quote(policy.name)} is still attached to role ${quote(name)}`);
+    const [holder] = records.usersByRole.get(name);
+    if (holder !== undefined) throw conflict(`user ${quote(holder)} still has role ${quote(name)}`);
+    const [policy] = records.policiesByRole.get(name);
+    if (policy !== undefined) throw conflict(`policy ${quote(policy)} is still attached to role ${quote(name)}`);
   }
   records.roles.delete(name);
 }

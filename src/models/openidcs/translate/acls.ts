@@ -1,15 +1,13 @@
 // ACLs only narrow, and they bind roles and allow policies alike. So each becomes a deny.
 
-import { append } from '../../../base/multimap.js';
+import { sorted } from '../../../base/order.js';
 import type { Policy } from '../../../engine/policies/policy.js';
+import { reaches } from '../host-acl.js';
 import { allBut, expand, permissionsOfShare } from '../permissions.js';
 import { hostPath, vmPath } from '../resources.js';
-import type { Records } from '../world.js';
-
-/** A user, and their frozen tokens. */
-export type SubjectsOf = (user: string) => readonly string[];
-
-const LONGEST_LABEL = 200;
+import type { Records } from '../tables.js';
+import type { Vm } from '../world.js';
+import { hostsOf } from './inventory.js';
 
 /** Questions that would pass by an ACL, such as `vm:delete` with no VM. */
 export const MISPLACED: readonly Policy[] = [
@@ -24,31 +22,28 @@ export const MISPLACED: readonly Policy[] = [
   deny('below-a-vm', ['*'], ['*'], ['/hosts/*/*/*/*/**']),
 ];
 
-/** One policy for all users with the same hosts. */
-export function translateHostAcls({ settings, hosts, users }: Records, subjectsOf: SubjectsOf): Policy[] {
-  const byAcl = new Map<string, string[]>();
-  for (const { name, hosts: acl = [] } of users.values()) {
-    if (acl === 'all' || (acl.length === 0 && settings.emptyHostAcl === 'allow-all')) continue;
-    append(byAcl, acl.toSorted().join(), name);
-  }
-  return Array.from(byAcl, ([acl, names], index) => {
-    const allowed = new Set(acl.split(','));
-    const barred = [...hosts].filter((host) => !allowed.has(host)).map((host) => `${hostPath(host)}/**`);
-    const label = acl.length > LONGEST_LABEL ? `#${index}` : acl || '(empty)';
-    return deny(`host-acl:${label}`, names.flatMap(subjectsOf), ['*'], barred);
-  }).filter(({ paths }) => paths.length > 0);
+/** The group of all who have the host ACL `label`. Through it, a user comes and goes without a change to the deny. */
+export function aclGroupId(label: string): string {
+  return `limited-to:${label}`;
 }
 
-/** A share does not cap the owner. */
-export function translateShares({ vms }: Records, subjectsOf: SubjectsOf): Policy[] {
-  return [...vms.values()]
-    .flatMap((vm) =>
-      Object.entries(vm.shares ?? {})
-        .filter(([user]) => user !== vm.owner)
-        .map(([user, share]) =>
-          deny(`share:${vm.name}:${user}`, subjectsOf(user), allBut(permissionsOfShare(share)), [vmPath(vm)]),
-        ),
-    )
+/** The deny on all other hosts, if anyone has the ACL and there are any. */
+export function translateHostAcl(records: Records, label: string): Policy[] {
+  const [name = ''] = records.usersByAcl.get(label);
+  const user = records.users.get(name);
+  const barred = user ? hostsOf(records).filter((host) => !reaches(records.settings, user, host)) : [];
+  const paths = barred.map((host) => `${hostPath(host)}/**`);
+  return paths.length > 0 ? [deny(`host-acl:${label}`, [`@${aclGroupId(label)}`], ['*'], paths)] : [];
+}
+
+/** A share binds its user's frozen tokens too, and does not cap the owner. */
+export function translateShares({ frozenByUser }: Records, vm: Vm): Policy[] {
+  return Object.entries(vm.shares ?? {})
+    .filter(([user]) => user !== vm.owner)
+    .map(([user, share]) => {
+      const subjects = [user, ...sorted(frozenByUser.get(user))];
+      return deny(`share:${vm.name}:${user}`, subjects, allBut(permissionsOfShare(share)), [vmPath(vm)]);
+    })
     .filter(({ privileges }) => privileges.length > 0);
 }
 

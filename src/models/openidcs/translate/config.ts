@@ -1,43 +1,87 @@
 import { append } from '../../../base/multimap.js';
-import type { Config, Token, User } from '../../../engine/config.js';
-import type { Records } from '../world.js';
-import { MISPLACED, type SubjectsOf, translateHostAcls, translateShares } from './acls.js';
+import type { Config, Entry, Group } from '../../../engine/config.js';
+import { aclOf } from '../host-acl.js';
+import { roleNames } from '../references.js';
+import type { Records } from '../tables.js';
+import { rolesOf, tokenId, type Vm } from '../world.js';
+import { aclGroupId, MISPLACED, translateHostAcl, translateShares } from './acls.js';
+import { translateFrozen } from './frozen.js';
 import { translateInventory } from './inventory.js';
+import type { Parts } from './parts.js';
 import { translatePolicy } from './policies.js';
-import { realmsOf } from './realm.js';
-import { translateRoles } from './roles.js';
+import { groupId, presentRealm } from './realm.js';
+import { entriesOnHosts, entriesOnVm, LIMITED_ROLES, translateRole, usesOf } from './roles.js';
 
 /** A config without links, which OpenIDCS has no use for. */
 export type Translation = Omit<Config, 'links'>;
 
-/** The engine's config for a world. */
-export function translate(records: Records): Translation {
-  const users: User[] = Array.from(records.users.values(), ({ name, enabled = true }) => ({ id: name, enabled }));
-  const tokens: Token[] = [];
-  const frozen = new Map<string, string[]>();
-  for (const [id, { user, expires, snapshot }] of records.tokens) {
-    if (snapshot) {
-      users.push({ id, enabled: records.users.get(user)?.enabled ?? true, expires });
-      append(frozen, user, id);
-    } else {
-      tokens.push({ id, privsep: false, expires });
-    }
-  }
-  const subjectsOf: SubjectsOf = (user) => [user, ...(frozen.get(user) ?? [])];
-  const realms = realmsOf(records);
-  const parts = realms.map((realm) => translateRoles(records, realm));
+/** What those of `parts` that exist come to in the engine. A group has only the members that are among them. */
+export function translate(records: Records, parts: Parts): Translation {
+  const realm = presentRealm(records);
+  const hosts = records.hosts.values(parts.hosts);
+  const vms = records.vms.values(parts.vms);
+  const tokens = records.tokens.values(parts.tokens);
+  const frozen = tokens.flatMap((token) => {
+    const user = records.users.get(token.user);
+    return user && token.snapshot ? translateFrozen(records, user, token, token.snapshot) : [];
+  });
   return {
-    users,
-    tokens,
-    groups: parts.flatMap((part) => part.groups),
-    roles: parts.flatMap((part) => part.roles),
-    pools: translateInventory(records),
-    entries: parts.flatMap((part) => part.entries),
+    users: [
+      ...records.users.values(parts.users).map(({ name, enabled = true }) => ({ id: name, enabled })),
+      ...frozen.flatMap(({ users = [] }) => users),
+    ],
+    tokens: tokens
+      .filter(({ snapshot }) => !snapshot)
+      .map((token) => ({ id: tokenId(token), privsep: false, expires: token.expires })),
+    groups: [...groupsOf(records, parts), ...frozen.flatMap(({ groups = [] }) => groups)],
+    roles: [
+      ...[...parts.roles].flatMap((name) => translateRole(realm, name)),
+      ...frozen.flatMap(({ roles = [] }) => roles),
+    ],
+    pools: translateInventory(records, hosts, vms),
+    entries: [...entriesOf(records, parts, hosts, vms), ...frozen.flatMap(({ entries = [] }) => entries)],
     policies: [
-      ...MISPLACED,
-      ...realms.flatMap((realm) => realm.policies.flatMap((policy) => translatePolicy(records, realm, policy))),
-      ...translateHostAcls(records, subjectsOf),
-      ...translateShares(records, subjectsOf),
+      ...(parts.isWhole ? MISPLACED : []),
+      ...records.policies.values(parts.policies).flatMap((policy) => translatePolicy(records, realm, policy)),
+      ...[...parts.acls].flatMap((label) => translateHostAcl(records, label)),
+      ...vms.flatMap((vm) => translateShares(records, vm)),
+      ...frozen.flatMap(({ policies = [] }) => policies),
     ],
   };
+}
+
+/** A role has its group even while nobody holds it, so that a policy which an operator has given the group stays. */
+function groupsOf(records: Records, parts: Parts): Group[] {
+  const realm = presentRealm(records);
+  const members = new Map<string, string[]>();
+  const limit = (name: string, subject: string): void => {
+    const user = records.users.get(name);
+    const label = user && aclOf(user);
+    if (label !== undefined) append(members, aclGroupId(label), subject);
+  };
+  for (const user of records.users.values(parts.users)) {
+    for (const role of rolesOf(user)) append(members, groupId(realm, role), user.name);
+    limit(user.name, user.name);
+  }
+  for (const token of records.tokens.values(parts.tokens)) if (token.snapshot) limit(token.user, tokenId(token));
+  const known = roleNames(records.roles);
+  return [
+    ...[...parts.roles].filter((name) => known.has(name)).map((name) => groupId(realm, name)),
+    ...[...parts.aclGroups].filter((label) => records.usersByAcl.get(label).size > 0).map(aclGroupId),
+  ].map((id) => ({ id, members: members.get(id) ?? [] }));
+}
+
+function entriesOf(records: Records, parts: Parts, hosts: readonly string[], vms: readonly Vm[]): Entry[] {
+  const realm = presentRealm(records);
+  const isUsed = (name: string): boolean => usesOf(records, name) > 0;
+  const allHosts = parts.roleEntries.size > 0 ? records.hosts.keys() : [];
+  const roles = parts.hosts.size > 0 ? roleNames(records.roles).keys() : parts.roleEntries;
+  const onHosts = [...roles]
+    .filter(isUsed)
+    .flatMap((name) => entriesOnHosts(records, realm, name, parts.roleEntries.has(name) ? allHosts : hosts));
+  const onVms = LIMITED_ROLES.filter(isUsed).flatMap((name) => {
+    const holders = records.usersByRole.get(name);
+    return vms.flatMap((vm) => entriesOnVm(records, realm, name, vm, (user) => holders.has(user)));
+  });
+  return [...onHosts, ...onVms];
 }

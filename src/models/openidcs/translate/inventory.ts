@@ -7,25 +7,37 @@ import type { Pool } from '../../../engine/config.js';
 import { isSegment } from '../../../engine/path.js';
 import type { State } from '../../../engine/state/state.js';
 import { type Inventory, vmPath } from '../resources.js';
-import type { Records, Vm } from '../world.js';
+import type { Records } from '../tables.js';
+import type { Vm } from '../world.js';
 
 const ROOT = 'hosts';
 
 /** Each pool comes after the one that it is in. */
-export function translateInventory({ hosts, vms }: Records): Pool[] {
-  if (hosts.size === 0) return [];
+export function translateInventory({ hosts }: Records, someHosts: readonly string[], vms: readonly Vm[]): Pool[] {
   return [
-    { id: ROOT },
-    ...Array.from(hosts, (host) => ({ id: `${ROOT}/${host}` })),
-    ...Array.from(vms.values(), ({ host, name }) => ({ id: `${ROOT}/${host}/${name}` })),
+    ...(hosts.size > 0 ? [{ id: ROOT }] : []),
+    ...someHosts.map((host) => ({ id: `${ROOT}/${host}` })),
+    ...vms.map(({ host, name }) => ({ id: `${ROOT}/${host}/${name}` })),
   ];
 }
 
-/** Reads the pools at each question, because an index would outlive a change to the engine. */
+/** Sorted, so that a policy's paths do not depend on how the world came about. */
+export function hostsOf({ hosts }: Records): string[] {
+  return hosts.keys().sort();
+}
+
+/** Whether a pool of that name would list a host or a VM. */
+export function isInventory(pool: string): boolean {
+  return pool === ROOT || pool.startsWith(`${ROOT}/`);
+}
+
+/** For a config without its world. It reads the pools at each question, because an index would outlive a change to the engine. */
 export function inventoryIn({ pools }: State): Inventory {
+  const namesAt = (depth: number): string[] =>
+    [...pools.ids()].filter(isInventory).flatMap((id) => id.split('/')[depth] ?? []);
   return {
-    hosts: { has: (name) => isSegment(name) && pools.has(`${ROOT}/${name}`) },
-    vms: { get: (name) => vmAmong(pools.ids(), name) },
+    hosts: { has: (name) => isSegment(name) && pools.has(`${ROOT}/${name}`), keys: () => namesAt(1) },
+    vms: { get: (name) => vmAmong(pools.ids(), name), keys: () => namesAt(2) },
   };
 }
 

@@ -1,7 +1,9 @@
 import type { Conditions, Policy } from '../../../engine/policies/policy.js';
 import { expand, permissionsOfRole } from '../permissions.js';
 import { hostPath, type Paths, parseResourcePattern } from '../resources.js';
-import type { NamedPolicy, Records } from '../world.js';
+import type { Records } from '../tables.js';
+import type { NamedPolicy } from '../world.js';
+import { hostsOf } from './inventory.js';
 import { groupId, type Realm, roleId } from './realm.js';
 
 /** The engine's policies for one of OpenIDCS. There are none while it concerns nobody or nothing. */
@@ -16,7 +18,7 @@ export function translatePolicy(records: Records, realm: Realm, policy: NamedPol
   // Asked on a host, a creation lacks the VM's name. As with any missing fact, a deny applies and an allow does not.
   const coversUnnamed = resources.some((each) => (effect === 'deny' ? each.startsWith('vm:') : each === 'vm:*'));
   if (coversUnnamed && expand(actions).includes('vm:create')) {
-    const hosts = Array.from(records.hosts, hostPath);
+    const hosts = hostsOf(records).map(hostPath);
     policies.push({ id: `${realm.prefix}unnamed-vm:${name}`, ...common, privileges: ['vm:create'], paths: hosts });
   }
   // Likewise for a change to a host that is not named, as one to be created cannot be.
@@ -32,7 +34,7 @@ function attachments(
   realm: Realm,
   { effect, users = [], roles = [] }: NamedPolicy,
 ): { subjects: string[]; roles: string[] } {
-  const subjects = users.flatMap((user) => realm.members.get(user)?.subject ?? []);
+  const subjects = users.map((user) => realm.token ?? user);
   if (effect === 'deny')
     return { subjects: [...subjects, ...roles.map((role) => `@${groupId(realm, role)}`)], roles: [] };
   const live = roles.filter((role) => permissionsOfRole(realm.roles, role));
@@ -40,11 +42,11 @@ function attachments(
 }
 
 /** A host covers the VMs on it. */
-function pathsOf({ hosts }: Records, resource: string, effect: Policy['effect']): Paths {
+function pathsOf(records: Records, resource: string, effect: Policy['effect']): Paths {
   const below = (host: string): string => `${hostPath(host)}/**`;
-  if (resource === '*') return effect === 'deny' ? ['*'] : ['/', ...Array.from(hosts, below)];
+  if (resource === '*') return effect === 'deny' ? ['*'] : ['/', ...hostsOf(records).map(below)];
   const { type, matches, vmPaths } = parseResourcePattern(resource);
-  return type === 'vm' ? [vmPaths] : [...hosts].filter(matches).map(below);
+  return type === 'vm' ? [vmPaths] : hostsOf(records).filter(matches).map(below);
 }
 
 function inZone(conditions: Conditions = {}, zone = 'UTC'): Conditions {

@@ -1,67 +1,55 @@
 // A role becomes a group of its holders, and entries wherever it counts.
 
-import { append } from '../../../base/multimap.js';
-import type { Config, Entry, Group, Role } from '../../../engine/config.js';
-import { customRole, expand, isBuiltIn, permissionsOfRole } from '../permissions.js';
+import type { Entry, Role } from '../../../engine/config.js';
+import { expand, isBuiltIn, permissionsOfRole, reachOf } from '../permissions.js';
 import { creationPath, hostPath, vmPath } from '../resources.js';
-import type { Records, Vm } from '../world.js';
+import type { Records } from '../tables.js';
+import { usersOf, type Vm } from '../world.js';
 import { groupId, type Realm, roleId } from './realm.js';
 
-/** The VMs on which a role counts: all, those of a tenant, or only one's own. */
-type Reach = 'all' | 'tenant' | 'own';
+/** The built-in roles that do not count on every VM. */
+export const LIMITED_ROLES: readonly string[] = ['user', 'guest'];
 
-/** Only roles that have a holder or a policy are translated. */
-export function translateRoles(records: Records, realm: Realm): Pick<Config, 'groups' | 'roles' | 'entries'> {
-  const holders = new Map<string, string[]>();
-  for (const { subject, held } of realm.members.values()) for (const name of held) append(holders, name, subject);
-  for (const policy of realm.policies)
-    for (const name of policy.roles ?? []) holders.set(name, holders.get(name) ?? []);
-
-  const groups: Group[] = [];
-  const roles: Role[] = [];
-  const entries: Entry[][] = [];
-  for (const [name, members] of holders) {
-    groups.push({ id: groupId(realm, name), members });
-    const permissions = permissionsOfRole(realm.roles, name);
-    if (!permissions) continue;
-    const id = roleId(realm, name);
-    if (!isBuiltIn(id)) roles.push({ id, privileges: expand(permissions) });
-    entries.push(entriesOf(records, realm, name));
-  }
-  return { groups, roles, entries: entries.flat() };
+/** How many holders and policies a role has. Without any, it has no entries. */
+export function usesOf({ usersByRole, policiesByRole }: Records, name: string): number {
+  return usersByRole.get(name).size + policiesByRole.get(name).size;
 }
 
-function entriesOf(records: Records, realm: Realm, name: string): Entry[] {
-  const reach = reachOf(records, realm, name);
-  const [role, group] = [roleId(realm, name), `@${groupId(realm, name)}`];
-  const entries: Entry[] = [{ path: '/', subject: group, role, propagate: false }];
-  for (const host of records.hosts) {
-    entries.push({ path: hostPath(host), subject: group, role, propagate: reach === 'all' });
-    if (reach !== 'all') entries.push({ path: creationPath(host), subject: group, role, propagate: true });
-  }
-  if (reach === 'all') return entries;
-  for (const vm of records.vms.values()) {
-    const subjects =
-      vm.owner === undefined && reach === 'tenant' ? [group] : holdersAmong(realm, name, usersOf(vm, reach));
-    for (const subject of subjects) entries.push({ path: vmPath(vm), subject, role, propagate: false });
+/** None for a role that is deleted, or that the model has. */
+export function translateRole(realm: Realm, name: string): Role[] {
+  const [id, permissions] = [roleId(realm, name), permissionsOfRole(realm.roles, name)];
+  return permissions && !isBuiltIn(id) ? [{ id, privileges: expand(permissions) }] : [];
+}
+
+/** On `hosts`, and on the system as a whole. */
+export function entriesOnHosts({ settings }: Records, realm: Realm, name: string, hosts: readonly string[]): Entry[] {
+  if (!permissionsOfRole(realm.roles, name)) return [];
+  const propagate = reachOf(settings, realm.roles, name) === 'all';
+  const [role, subject] = [roleId(realm, name), `@${groupId(realm, name)}`];
+  const entries: Entry[] = [{ path: '/', subject, role, propagate: false }];
+  for (const host of hosts) {
+    entries.push({ path: hostPath(host), subject, role, propagate });
+    if (!propagate) entries.push({ path: creationPath(host), subject, role, propagate: true });
   }
   return entries;
 }
 
-function reachOf({ settings }: Records, { roles }: Realm, name: string): Reach {
-  if (customRole(roles, name)) return 'all';
-  if (name === 'guest') return 'own';
-  return name === 'user' && settings.isolateTenants !== false ? 'tenant' : 'all';
-}
-
-function usersOf({ owner, shares = {} }: Vm, reach: Reach): string[] {
-  if (owner === undefined) return [];
-  return reach === 'own' ? [owner] : [owner, ...Object.keys(shares).filter((user) => user !== owner)];
-}
-
-function holdersAmong({ members }: Realm, role: string, users: readonly string[]): string[] {
-  return users.flatMap((user) => {
-    const member = members.get(user);
-    return member?.held.includes(role) ? [member.subject] : [];
+/** Those of the role `name`, where it does not count on every VM anyway. `holds` tells who has it in `realm`. */
+export function entriesOnVm(
+  { settings }: Records,
+  realm: Realm,
+  name: string,
+  vm: Vm,
+  holds: (user: string) => boolean,
+): Entry[] {
+  const reach = reachOf(settings, realm.roles, name);
+  if (reach === 'all') return [];
+  const entryFor = (subject: string): Entry => ({
+    path: vmPath(vm),
+    subject,
+    role: roleId(realm, name),
+    propagate: false,
   });
+  if (vm.owner === undefined) return reach === 'tenant' ? [entryFor(`@${groupId(realm, name)}`)] : [];
+  return (reach === 'own' ? [vm.owner] : usersOf(vm)).filter(holds).map((user) => entryFor(realm.token ?? user));
 }
