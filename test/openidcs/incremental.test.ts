@@ -16,9 +16,18 @@ function renewal(random, { users, vms, tokens }) {
   const [user, vm, token] = [random.pick(users), random.pick(vms), random.pick(tokens)];
   const id = { user: token?.user, name: token?.name };
   return random.pick([
-    [{ op: 'removeUser', name: user?.name }, { op: 'addUser', ...user }],
-    [{ op: 'removeVm', name: vm?.name }, { op: 'addVm', ...vm }],
-    [{ op: 'revokeToken', ...id }, { op: 'issueToken', ...id, frozen: random.chance(0.5) }],
+    [
+      { op: 'removeUser', name: user?.name },
+      { op: 'addUser', ...user },
+    ],
+    [
+      { op: 'removeVm', name: vm?.name },
+      { op: 'addVm', ...vm },
+    ],
+    [
+      { op: 'revokeToken', ...id },
+      { op: 'issueToken', ...id, frozen: random.chance(0.5) },
+    ],
   ]);
 }
 
@@ -33,7 +42,11 @@ test.each(Array.from({ length: 12 }, (_, seed) => seed + 1))(
       const changes = Array.from({ length: 1 + random.below(3) }, () => change(random, present));
       if (random.chance(0.2)) changes.push(...renewal(random, present));
       try {
-        onTrial(stateOf(site.engine), () => site.apply(changes, NOW), () => {});
+        onTrial(
+          stateOf(site.engine),
+          () => site.apply(changes, NOW),
+          () => {},
+        );
         expect(wholeOf(site)).toBe(before);
         changeWorld(site, changes, NOW);
         made++;
@@ -58,15 +71,29 @@ test('a host ACL that is too long to name still follows its changes', () => {
 });
 
 test("a user's new role changes only that user's part of the engine", () => {
-  const users = ['ann', 'bob', 'cy'].map((name) => ({ name, role: 'user', additionalRoles: ['readonly'], hosts: ['h'] }));
+  const users = ['ann', 'bob', 'cy'].map((name) => ({
+    name,
+    role: 'user',
+    additionalRoles: ['readonly'],
+    hosts: ['h'],
+  }));
   const system = systemWith({ hosts: ['h', 'g'], users, vms: [{ name: 'web', host: 'h', owner: 'ann' }] });
-  const changes = witness(stateOf(system.engine), () => system.apply([{ op: 'updateUser', name: 'ann', role: 'readonly' }]));
+  const changes = witness(stateOf(system.engine), () =>
+    system.apply([{ op: 'updateUser', name: 'ann', role: 'readonly' }]),
+  );
   expect(changes.map(({ op }) => op)).toEqual(['revoke', 'removeMember']);
 });
 
 test('time comes from the caller', () => {
   const site = open({ users: [{ name: 'ann', role: 'user' }], roles: [{ name: 'r', permissions: [] }] });
-  changeWorld(site, [{ op: 'issueToken', user: 'ann', name: 't' }, { op: 'deleteRole', name: 'r' }], 1000);
+  changeWorld(
+    site,
+    [
+      { op: 'issueToken', user: 'ann', name: 't' },
+      { op: 'deleteRole', name: 'r' },
+    ],
+    1000,
+  );
   expect(site.toWorld()).toMatchObject({ tokens: [{ expires: 87_400 }], roles: [{ deletedAt: 1000 }] });
   changeWorld(site, [{ op: 'restoreRole', name: 'r' }], 2000);
   expect(site.toWorld().roles).toEqual([{ name: 'r', permissions: [] }]);

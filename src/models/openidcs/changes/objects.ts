@@ -8,12 +8,12 @@ import type { Records } from '../tables.js';
 import { shareOf, type Vm } from '../world.js';
 
 /** A host is not taken out of host ACLs for the caller: one that became empty could mean all hosts. */
-export function removeHost({ hosts, vmsByHost, usersByHost }: Records, { name }: FieldsOf<'removeHost'>): void {
+export function removeHost({ hosts, users, vms, vmsByHost, usersByHost }: Records, { name }: FieldsOf<'removeHost'>): void {
   requireAll(hosts, 'host', [name]);
-  const [vm] = vmsByHost.get(name);
-  if (vm !== undefined) throw conflict(`VM ${quote(vm)} is still on host ${quote(name)}`);
-  const [user] = usersByHost.get(name);
-  if (user !== undefined) throw conflict(`host ${quote(name)} is still in the host ACL of ${quote(user)}`);
+  const [vm] = vms.values(vmsByHost.get(name));
+  if (vm) throw conflict(`VM ${quote(vm.name)} is still on host ${quote(name)}`);
+  const [user] = users.values(usersByHost.get(name));
+  if (user) throw conflict(`host ${quote(name)} is still in the host ACL of ${quote(user.name)}`);
   hosts.delete(name);
 }
 

@@ -37,10 +37,10 @@ export function restoreRole(records: Records, { name }: FieldsOf<'restoreRole'>,
 export function purgeRole(records: Records, { name }: FieldsOf<'purgeRole'>): void {
   requireDeleted(records, name);
   if (!isBuiltIn(name)) {
-    const [holder] = records.usersByRole.get(name);
-    if (holder !== undefined) throw conflict(`user ${quote(holder)} still has role ${quote(name)}`);
-    const [policy] = records.policiesByRole.get(name);
-    if (policy !== undefined) throw conflict(`policy ${quote(policy)} is still attached to role ${quote(name)}`);
+    const [holder] = records.users.values(records.usersByRole.get(name));
+    if (holder) throw conflict(`user ${quote(holder.name)} still has role ${quote(name)}`);
+    const [policy] = records.policies.values(records.policiesByRole.get(name));
+    if (policy) throw conflict(`policy ${quote(policy.name)} is still attached to role ${quote(name)}`);
   }
   records.roles.delete(name);
 }

@@ -19,7 +19,9 @@ export function translateFrozen(records: Records, user: User, token: Token, snap
     .flatMap((name) => {
       const ownerless = hosts.flatMap((host) => [...records.ownerlessByHost.get(host)]);
       const vms = records.vms.values(new Set([...records.vmsByUser.get(user.name), ...ownerless]));
-      return vms.filter(({ host }) => reaches(records.settings, user, host)).flatMap((vm) => entriesOnVm(records, realm, name, vm, (each) => each === user.name));
+      return vms
+        .filter(({ host }) => reaches(records.settings, user, host))
+        .flatMap((vm) => entriesOnVm(records, realm, name, vm, (each) => each === user.name));
     });
   return {
     users: [{ id, enabled: user.enabled ?? true, expires: token.expires }],
