@@ -84,3 +84,20 @@ test.each([
 test('the importer needs a world', () => {
   expect(() => importer([example('policies.yaml')])).toThrow('no file has a world');
 });
+
+const imported = (contents) => importer([{ name: 'world.yaml', contents }]).engine;
+
+test('an empty optional field is absent', () => {
+  const engine = imported(
+    'settings:\nvms:\nroles: [{ name: logs, desc: , permissions: [sys:log] }]\nusers: [{ name: tia, role: logs, hosts: }]',
+  );
+  expect(engine.can('tia', '/', 'sys:log')).toBe(true);
+});
+
+test.each([
+  ['users: [{ name: tia, role: }]', "'role' is missing"],
+  ['vms: [{ name: web, host: h, shares: { tia: } }]', "'shares' must be"],
+  ['policies: [{ roles: [user], effect: allow, actions: ["*"], resources: ["*"], conditions: { mfa: } }]', "'mfa'"],
+])('an empty field that is needed, or whose absence would widen, is an error: %s', (contents, message) => {
+  expect(() => imported(contents)).toThrow(message);
+});

@@ -16,3 +16,9 @@ export function aclOf({ name, hosts = [] }: User): string | undefined {
   const label = [...new Set(hosts)].sort().join();
   return label.length > LONGEST_LABEL ? `(those of ${name})` : label || '(empty)';
 }
+
+/** The same, as a list of at most one. */
+export function aclsOf(user: User): string[] {
+  const label = aclOf(user);
+  return label === undefined ? [] : [label];
+}

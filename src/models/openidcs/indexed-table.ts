@@ -9,8 +9,15 @@ export interface Edit<T> {
   readonly ended: boolean;
 }
 
-/** An index, with the keys that it has a record under. */
-type Filing<T> = readonly [Index<string, string>, (record: T) => readonly string[]];
+/** Puts a record into an index, or takes it out. */
+type Filing<T> = (name: string, record: T, present: boolean) => void;
+
+/** Files a record's name under each of its keys. */
+export function filedIn<T>(index: Index<string, string>, keysOf: (record: T) => readonly string[]): Filing<T> {
+  return (name, record, present) => {
+    for (const key of keysOf(record)) index.put(key, name, present);
+  };
+}
 
 /** Records in the order of their adding. One is replaced and never changed. */
 export class Table<T> {
@@ -84,8 +91,7 @@ export class Table<T> {
 
   #file(name: string, present: boolean): void {
     const record = this.get(name);
-    if (record === undefined) return;
-    for (const [index, keysOf] of this.#filings) for (const key of keysOf(record)) index.put(key, name, present);
+    if (record !== undefined) for (const file of this.#filings) file(name, record, present);
   }
 
   #inOrder(names: Iterable<string>): string[] {

@@ -51,7 +51,8 @@ export class OpenIDCS {
 
   /** The engine's path for `resource`, or for the system as a whole. */
   pathOf(resource?: string): string {
-    return resource === undefined ? '/' : resourcePath(this.#site.records, resource);
+    const { records } = this.#site;
+    return resource === undefined ? '/' : (records.vmPaths.get(resource) ?? resourcePath(records, resource));
   }
 
   /** Applies all of `changes` in order, or throws and applies none. */

@@ -1,9 +1,10 @@
 // A world's records by name, with the indexes that let a change find what it touches.
 
 import { Journal } from '../../engine/state/journal.js';
-import { Index } from '../undoable.js';
-import { aclOf } from './host-acl.js';
-import { Table } from './indexed-table.js';
+import { Index, UndoableMap } from '../undoable.js';
+import { aclsOf } from './host-acl.js';
+import { filedIn, Table } from './indexed-table.js';
+import { vmPath } from './resources.js';
 import {
   type NamedPolicy,
   type Role,
@@ -35,30 +36,33 @@ export class Records {
   readonly policiesByRole = this.#index();
   readonly tokensByUser = this.#index();
   readonly frozenByUser = this.#index();
+  /** By `vm:NAME`, so that a check builds no string. */
+  readonly vmPaths = new UndoableMap<string, string>(this.journal);
 
   readonly hosts = new Table<string>(this.journal);
   readonly roles = new Table<Role>(this.journal);
   readonly users = new Table<User>(
     this.journal,
-    [this.usersByRole, rolesOf],
-    [this.usersByHost, ({ hosts }) => (hosts === 'all' || !hosts?.length ? [''] : hosts)],
-    [this.usersByAcl, (user) => [aclOf(user) ?? []].flat()],
+    filedIn(this.usersByRole, rolesOf),
+    filedIn(this.usersByHost, ({ hosts }) => (hosts === 'all' || !hosts?.length ? [''] : hosts)),
+    filedIn(this.usersByAcl, aclsOf),
   );
   readonly vms = new Table<Vm>(
     this.journal,
-    [this.vmsByHost, ({ host }) => [host]],
-    [this.vmsByUser, usersOf],
-    [this.ownerlessByHost, ({ host, owner }) => (owner === undefined ? [host] : [])],
+    (name, vm, present) => (present ? this.vmPaths.set(`vm:${name}`, vmPath(vm)) : this.vmPaths.delete(`vm:${name}`)),
+    filedIn(this.vmsByHost, ({ host }) => [host]),
+    filedIn(this.vmsByUser, usersOf),
+    filedIn(this.ownerlessByHost, ({ host, owner }) => (owner === undefined ? [host] : [])),
   );
   readonly policies = new Table<NamedPolicy>(
     this.journal,
-    [this.policiesByUser, ({ users = [] }) => users],
-    [this.policiesByRole, ({ roles = [] }) => roles],
+    filedIn(this.policiesByUser, ({ users = [] }) => users),
+    filedIn(this.policiesByRole, ({ roles = [] }) => roles),
   );
   readonly tokens = new Table<Token>(
     this.journal,
-    [this.tokensByUser, ({ user }) => [user]],
-    [this.frozenByUser, ({ user, snapshot }) => (snapshot ? [user] : [])],
+    filedIn(this.tokensByUser, ({ user }) => [user]),
+    filedIn(this.frozenByUser, ({ user, snapshot }) => (snapshot ? [user] : [])),
   );
 
   #settings: Settings = {};

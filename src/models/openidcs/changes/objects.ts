@@ -8,7 +8,10 @@ import type { Records } from '../tables.js';
 import { shareOf, type Vm } from '../world.js';
 
 /** A host is not taken out of host ACLs for the caller: one that became empty could mean all hosts. */
-export function removeHost({ hosts, users, vms, vmsByHost, usersByHost }: Records, { name }: FieldsOf<'removeHost'>): void {
+export function removeHost(
+  { hosts, users, vms, vmsByHost, usersByHost }: Records,
+  { name }: FieldsOf<'removeHost'>,
+): void {
   requireAll(hosts, 'host', [name]);
   const [vm] = vms.values(vmsByHost.get(name));
   if (vm) throw conflict(`VM ${quote(vm.name)} is still on host ${quote(name)}`);

@@ -1,6 +1,6 @@
 // Which parts of the translation a batch may have changed. Naming one too many only costs time.
 
-import { aclOf } from '../host-acl.js';
+import { aclOf, aclsOf } from '../host-acl.js';
 import type { Edit } from '../indexed-table.js';
 import { BUILT_IN_ROLES, customRole } from '../permissions.js';
 import type { Keys, Records } from '../tables.js';
@@ -69,7 +69,7 @@ function addUser(records: Records, parts: Parts, name: string, edit: Edit<User>)
   addAll(parts.tokens, records.frozenByUser.get(name));
   if (differing(edit, rolesOf).some((role) => LIMITED_ROLES.includes(role)))
     addAll(parts.vms, records.vmsByUser.get(name));
-  for (const label of differing(edit, (user) => [aclOf(user) ?? []].flat())) {
+  for (const label of differing(edit, aclsOf)) {
     if (records.usersByAcl.get(label).size <= records.users.edits.size) parts.acls.add(label);
   }
   // A label that names its user in place of the hosts stays the same when they change.
@@ -99,7 +99,7 @@ function addGroups({ users, tokens }: Records, parts: Parts): void {
   const edited = [...users.edits.values()].flatMap(versionsOf);
   for (const user of edited) addAll(parts.roles, rolesOf(user));
   for (const user of [...edited, ...users.values(owners.map(({ user }) => user))]) {
-    addAll(parts.aclGroups, [aclOf(user) ?? []].flat());
+    addAll(parts.aclGroups, aclsOf(user));
   }
 }
 
