@@ -129,3 +129,14 @@ test('an update leaves a field alone that it gives as undefined', () => {
   system.apply([{ op: 'updateUser', name: 'ann', enabled: undefined }]);
   expect(system.can('ann', 'sys:log')).toBe(false);
 });
+
+test('a change takes objects as they are printed, and empty fields only in a new record', () => {
+  const system = systemWith({ hosts: ['h', 'g'] });
+  system.apply([
+    { op: 'addUser', name: 'vm:ann', role: 'user', hosts: ['host:g'], enabled: null },
+    { op: 'updateVm', name: 'vm:web', host: 'host:g' },
+    { op: 'share', vm: 'vm:web', user: 'vm:ann', permissions: 'read-only' },
+  ]);
+  expect(held(system, 'vm:ann')).toEqual(['vm:read']);
+  expect(() => system.apply([{ op: 'updateVm', name: 'web', owner: null }])).toThrow("'owner' must be");
+});

@@ -5,6 +5,7 @@ import { UndoableMap } from '../undoable.js';
 import { applyDerived, dispatch } from '../world-change.js';
 import { addedPolicies, carriedAlong, requireDeniedRoles } from './additions.js';
 import { HANDLERS } from './changes/handlers.js';
+import { asTyped } from './changes/typed.js';
 import { requireBound } from './frozen-limits.js';
 import { lint } from './lint.js';
 import { dumpWorld, loadWorld } from './load.js';
@@ -67,7 +68,7 @@ export function open(world: World): Site {
     toWorld: () => dumpWorld(records),
     apply(changes, now) {
       records.batch(() => {
-        dispatch(HANDLERS, records, changes, now);
+        dispatch(HANDLERS, records, Array.isArray(changes) ? changes.map(asTyped) : changes, now);
         checkReferences(records, records.edited());
         keepInStep();
       });

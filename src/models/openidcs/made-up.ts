@@ -30,7 +30,11 @@ export function needsWorld(state: State, request: Request, by: 'verb' | 'program
   switch (request.op) {
     // A holder also has entries of their own on VMs, and a new one would have no host ACL.
     case 'regroup':
-      return [...request.join, ...request.leave].some(isMadeUpGroup) || isMadeUpSubject(request.member);
+      return (
+        [...request.join, ...request.leave].some(isMadeUpGroup) ||
+        isMadeUpSubject(request.member) ||
+        frozenOf(request.member).length > 0
+      );
     case 'addUser':
       return request.groups.some(isMadeUpGroup);
     case 'addGroup':
@@ -46,7 +50,7 @@ export function needsWorld(state: State, request: Request, by: 'verb' | 'program
     case 'removeUser':
       return frozenOf(request.id).length > 0;
     case 'enable':
-      return request.enabled && isFrozen(request.id) ? true : frozenOf(request.id).length > 0;
+      return (request.enabled && isFrozen(request.id)) || frozenOf(request.id).length > 0;
     case 'expire':
       return isFrozen(request.id) || frozenOf(request.id).some((token) => outlasts(state, token, request.expires));
     case 'addPolicy':
