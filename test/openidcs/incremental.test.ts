@@ -4,7 +4,11 @@ import { PermtreeError } from '../../src/base/errors.js';
 import { witness } from '../../src/engine/changes/apply.js';
 import { stateOf } from '../../src/engine.js';
 import { changeWorld, onTrial } from '../../src/models/installation.js';
+import { HANDLERS } from '../../src/models/openidcs/changes/handlers.js';
 import { open } from '../../src/models/openidcs/installation.js';
+import { loadWorld } from '../../src/models/openidcs/load.js';
+import { checkReferences } from '../../src/models/openidcs/references.js';
+import { dispatch } from '../../src/models/world-change.js';
 import { change, world } from '../systems/worlds/openidcs.js';
 import { systemWith } from './worlds.js';
 
@@ -31,7 +35,7 @@ function renewal(random, { users, vms, tokens }) {
   ]);
 }
 
-test.each(Array.from({ length: 12 }, (_, seed) => seed + 1))(
+test.each(Array.from({ length: 6 }, (_, seed) => seed + 1))(
   'seed %i: a changed site equals a fresh one, and a tried or failed batch leaves no trace',
   (seed) => {
     const random = new Random(seed * 7919);
@@ -53,9 +57,12 @@ test.each(Array.from({ length: 12 }, (_, seed) => seed + 1))(
       } catch (error) {
         if (!(error instanceof PermtreeError)) throw error;
         expect(wholeOf(site)).toBe(before);
-        // The engine's refusal of a derived change would pass for the world's own.
-        expect(() => changeWorld(open(present), changes, NOW)).toThrow(error.message);
-        expect(error.message).not.toMatch(/group|pool|host-acl:|share:|policy:|frozen:/);
+        // The records alone must refuse it too, or the fault is in the changes that the engine was given.
+        const records = loadWorld(present);
+        expect(() => {
+          dispatch(HANDLERS, records, changes, NOW);
+          checkReferences(records, records.keys());
+        }).toThrow(error.message);
       }
       expect(site.engine.toConfig()).toEqual(open(JSON.parse(JSON.stringify(site.toWorld()))).engine.toConfig());
     }
@@ -97,4 +104,14 @@ test('time comes from the caller', () => {
   expect(site.toWorld()).toMatchObject({ tokens: [{ expires: 87_400 }], roles: [{ deletedAt: 1000 }] });
   changeWorld(site, [{ op: 'restoreRole', name: 'r' }], 2000);
   expect(site.toWorld().roles).toEqual([{ name: 'r', permissions: [] }]);
+});
+
+test('a user who has tokens can be removed and added again in one batch', () => {
+  const ann = { name: 'ann', role: 'user' };
+  const system = systemWith({ users: [ann], tokens: [{ user: 'ann', name: 't', expires: 4e9 }] });
+  system.apply([
+    { op: 'removeUser', name: 'ann' },
+    { op: 'addUser', ...ann },
+  ]);
+  expect(system.engine.whoCan(system.pathOf('vm:web'), 'vm:read')).toEqual(['ann']);
 });

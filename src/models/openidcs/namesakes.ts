@@ -1,6 +1,7 @@
 // A record that one batch removes and adds again is a new one, and inherits nothing that an operator gave the old one.
 
 import type { Change } from '../../engine/change.js';
+import { userOfToken } from '../../engine/names.js';
 import { changesBetween } from '../difference.js';
 import type { Table } from './indexed-table.js';
 import { isBuiltIn } from './permissions.js';
@@ -16,7 +17,7 @@ export function changesOfBatch(records: Records, before: Translation, after: Tra
   const subjects = new Set([...renewed(records.users), ...renewed(records.tokens), ...groups]);
   if (subjects.size === 0) return changesBetween(before, after);
 
-  const stays = (subject: string): boolean => !subjects.has(subject);
+  const stays = (subject: string): boolean => !subjects.has(subject) && !subjects.has(userOfToken(subject));
   const roleIds = new Set(roles.map((name) => roleId(realm, name)));
   const between: Translation = {
     pools: before.pools,
