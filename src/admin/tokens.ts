@@ -2,6 +2,7 @@ import { sorted } from '../base/order.js';
 import { quote } from '../base/quote.js';
 import type { Token } from '../engine/config.js';
 import { nameProblem } from '../engine/rules.js';
+import { installationOf } from '../models/installation.js';
 import { badParameters } from './errors.js';
 import { COMMENT, EXPIRE, USERID } from './formats.js';
 import { operation } from './operation.js';
@@ -65,7 +66,12 @@ export const modifyToken = operation({
 export const deleteToken = operation({
   parameters: NAMES,
   writes: true,
-  run: (session, names) => session.change({ op: 'removeToken', id: session.token(idOf(session, names)).id }),
+  run(session, names) {
+    const id = idOf(session, names);
+    // A system may keep a token of its own as a user of the engine.
+    const isSystems = installationOf(session.state) && session.state.users.has(id);
+    session.change({ op: 'removeToken', id: isSystems ? id : session.token(id).id });
+  },
 });
 
 export function tokenRowsOf(session: Session, user: string): (Info & { tokenid: string })[] {

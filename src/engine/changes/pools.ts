@@ -34,7 +34,7 @@ export function updatePool(state: State, update: Pool): void {
 /** Only an empty pool can go. Its entries go with it. */
 export function removePool(state: State, { id }: { id: string }): void {
   requireRecord(state.pools, 'pool', id);
-  const inner = [...state.pools.ids()].filter((other) => other.startsWith(`${id}/`)).map(poolPath);
+  const inner = [...(state.poolsIn.get(id) ?? [])].map(poolPath);
   const [content] = sorted([...inner, ...state.links.childrenOf(poolPath(id))]);
   if (content !== undefined) throw conflict(`pool ${quote(id)} is not empty: it holds ${content}`);
   state.entries.removePath(poolPath(id));

@@ -4,13 +4,14 @@ import { quote } from '../../base/quote.js';
 import type { Model } from '../model.js';
 import { catalogOf } from '../model.js';
 import { type Condition, parseConditions } from './conditions.js';
-import { type PathPattern, parsePathPattern } from './patterns.js';
+import { fitsAnyOf, type PathPattern, parsePathPattern } from './patterns.js';
 import type { Policy } from './policy.js';
 
 export interface CompiledPolicy {
   readonly source: Policy;
   readonly privileges: ReadonlySet<string>;
   readonly paths: readonly PathPattern[];
+  readonly fits: (path: string) => boolean;
   readonly conditions: readonly Condition[];
 }
 
@@ -20,12 +21,9 @@ export function compilePolicy(source: Policy, model: Model): CompiledPolicy {
     throw invalid("it needs 'subjects' or 'roles'; everyone is '*'");
   if (source.privileges.length === 0) throw invalid("it needs 'privileges'; all of them is '*'");
   if (source.paths.length === 0) throw invalid("it needs 'paths'; everywhere is '*'");
-  return {
-    source,
-    privileges: new Set(source.privileges.flatMap((pattern) => expandPrivileges(pattern, model))),
-    paths: source.paths.map((path) => parsePathPattern(path, catalogOf(model).rules)),
-    conditions: parseConditions(source.conditions ?? {}),
-  };
+  const privileges = new Set(source.privileges.flatMap((pattern) => expandPrivileges(pattern, model)));
+  const paths = source.paths.map((path) => parsePathPattern(path, catalogOf(model).rules));
+  return { source, privileges, paths, fits: fitsAnyOf(paths), conditions: parseConditions(source.conditions ?? {}) };
 }
 
 /** The model's privileges that fit `pattern`. Throws if there are none. */

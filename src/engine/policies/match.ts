@@ -5,7 +5,6 @@ import { ANY_PATH } from '../state/policies.js';
 import type { State } from '../state/state.js';
 import { traceEntries } from '../trace.js';
 import type { CompiledPolicy } from './compile.js';
-import { fitsPattern } from './patterns.js';
 import type { Context, Policy } from './policy.js';
 
 /** A policy that matches the subject, the path and the privilege. */
@@ -57,7 +56,7 @@ function someMatching(
       if (!shelved) continue;
       for (const policy of shelved) {
         if ((effect !== undefined && policy.source.effect !== effect) || !policy.privileges.has(privilege)) continue;
-        if (key === ANY_PATH && !policy.paths.some((pattern) => fitsPattern(pattern, path))) continue;
+        if (key === ANY_PATH && !policy.fits(path)) continue;
         if (state.policies.isByRole(shelf)) {
           roles ??= decidingRoles(state, name, path);
           if (!roles.some((role) => policy.source.roles?.includes(role))) continue;

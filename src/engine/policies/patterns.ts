@@ -31,6 +31,46 @@ export function fitsPattern(pattern: PathPattern, path: string): boolean {
   return typeof pattern === 'string' ? pattern === path : pattern.fits(path);
 }
 
+/** Whether a normal path fits any of `patterns`, which are prepared at the first question. */
+export function fitsAnyOf(patterns: readonly PathPattern[]): (path: string) => boolean {
+  let fits: ((path: string) => boolean) | undefined;
+  return (path) => {
+    fits ??= prepared(patterns);
+    return fits(path);
+  };
+}
+
+/** Whole subtrees are looked up by their roots, however many they are. Plain globs become one native expression. */
+function prepared(patterns: readonly PathPattern[]): (path: string) => boolean {
+  const roots = new Set(patterns.filter(isSubtree).map(anchorOf));
+  const lengths = [...new Set(Array.from(roots, (root) => root.length))];
+  const rest = patterns.filter((pattern) => !isSubtree(pattern));
+  const sources = rest.flatMap((pattern) => sourceOf(pattern) ?? []);
+  const plain = sources.length > 0 ? new RegExp(`^(?:${sources.join('|')})$`) : undefined;
+  const others = rest.filter((pattern) => sourceOf(pattern) === undefined);
+  return (path) => {
+    for (const length of lengths) {
+      if ((length === path.length || path[length] === '/') && roots.has(path.slice(0, length))) return true;
+    }
+    return plain?.test(path) || others.some((pattern) => fitsPattern(pattern, path));
+  };
+}
+
+function isSubtree(pattern: PathPattern): boolean {
+  if (typeof pattern === 'string' || pattern.regex !== undefined) return false;
+  return `/${pattern.glob?.join('/')}` === `${pattern.anchor}/**`;
+}
+
+/** For a glob with one `*` at most in each segment, and `**` only at its end. That leaves little to backtrack over. */
+function sourceOf(pattern: PathPattern): string | undefined {
+  if (typeof pattern === 'string' || pattern.regex !== undefined || !pattern.glob) return undefined;
+  const isOpen = pattern.glob.at(-1) === '**';
+  const fixed = isOpen ? pattern.glob.slice(0, -1) : pattern.glob;
+  if (fixed.length === 0 || !fixed.every((each) => /^[\w.-]*(?:\*[\w.-]*)?$/.test(each))) return undefined;
+  const segments = fixed.map((each) => (each === '*' ? '[^/]+' : each.replaceAll('.', '\\.').replace('*', '[^/]*')));
+  return `/${segments.join('/')}${isOpen ? '(?:/.*)?' : ''}`;
+}
+
 export function parsePathPattern(source: Policy['paths'][number], { declared }: Rules): PathPattern {
   if (typeof source !== 'string') return parseRegex(source.regex);
   if (source === '*') return { anchor: '/', glob: ['**'], fits: () => true };

@@ -31,6 +31,8 @@ export class State {
   /** Built-in and custom. */
   readonly roles: Table<Role>;
   readonly pools: Table<Omit<Pool, 'members'>>;
+  /** By pool, those that are inside it at any depth. */
+  readonly poolsIn = new Map<string, Set<string>>();
   readonly subjects: Subjects;
   readonly entries: Entries;
   readonly links: Links;
@@ -68,7 +70,11 @@ export class State {
       this.#stand(`@${id}`, this.groups.has(id) ? 'other' : 'mentioned');
     });
     this.roles = new Table(journal, (id) => roleSets.refresh(id));
-    this.pools = new Table(journal);
+    this.pools = new Table(journal, (id) => {
+      for (let end = id.indexOf('/'); end >= 0; end = id.indexOf('/', end + 1)) {
+        toggle(this.poolsIn, id.slice(0, end), id, this.pools.has(id));
+      }
+    });
 
     for (const [id, privileges] of Object.entries(model.roles)) this.roles.set(id, { id, privileges });
   }
