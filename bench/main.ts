@@ -14,6 +14,7 @@ import { replicas } from './measures/replicas.js';
 import { route } from './measures/route.js';
 import { authzen, soak } from './measures/server.js';
 import { store } from './measures/store.js';
+import { systems } from './measures/systems.js';
 import { loading, memory } from './measures/upkeep.js';
 import { writePage } from './page.js';
 import { formatRow, HEADER, meets, type Row } from './report.js';
@@ -31,6 +32,7 @@ const MEASURES: Record<string, () => Iterable<Row> | AsyncIterable<Row>> = {
   expressions,
   growth,
   memory,
+  systems,
   scopes,
   pages,
   route,

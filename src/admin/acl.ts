@@ -83,12 +83,11 @@ function update(
       // An entry that an old file has left for a deleted user or group can still be revoked.
       if (!(revoking && exists)) requireSubject();
       if (revoking) {
-        if (!exists)
-          session.warnings.push(
-            `${quote(wording.subject(subject))} has no entry with ${quote(role)} on ${wording.path(path)}`,
-          );
-        // A system may know of another way in which the subject has that right.
-        if (exists || installationOf(session.state)) session.change({ op: 'revoke', path, subject, role });
+        // A system may know of another way in which the subject has that role.
+        const mayExist = exists || installationOf(session.state) !== undefined;
+        const absence = `${quote(wording.subject(subject))} has no entry with ${quote(role)} on ${wording.path(path)}`;
+        if (!exists) (mayExist ? session.doubts : session.warnings).push(absence);
+        if (mayExist) session.change({ op: 'revoke', path, subject, role });
       } else if (model.superusers.includes(subject))
         session.warnings.push(`${subject} holds everything, and gets no entries`);
       else session.change({ op: 'grant', path, subject, role, ...lasting });

@@ -1,4 +1,5 @@
 import { stateOf } from '../engine.js';
+import { unplaced } from '../models/world-change.js';
 import { hashSecret } from '../store/credentials.js';
 import type { Draft } from '../store/draft.js';
 import type { LiveStore, WriteOptions } from '../store/live-store.js';
@@ -20,23 +21,27 @@ interface Author extends Pick<WriteOptions, 'requireWanted'> {
 
 /** Runs an operation on the store's latest revision, and commits what it does. */
 export async function perform<Result>(
-  { parameters, failure, run }: Operation<Parameters, Result>,
+  operation: Operation<Parameters, Result>,
   given: Given,
   store: LiveStore,
   { caller, authorize, requireWanted }: Author = {},
 ): Promise<Outcome<Result>> {
-  const { engine } = store;
+  const [{ engine }, { parameters }] = [store, operation];
   const values = await readValues(parameters, given, stateOf(engine).catalog);
-  let outcome: Outcome<Result> | undefined;
+  let run: { session: Session; result: Result; revision: number } | undefined;
   const plan = (): Draft => {
     authorize?.();
-    const session = new Session({ engine, caller }, failure);
-    outcome = { result: run(session, spelled(engine, parameters, values)), warnings: session.warnings };
+    const session = new Session({ engine, caller }, operation.failure);
+    run = { session, result: operation.run(session, spelled(engine, parameters, values)), revision: store.revision };
     const secrets = [...session.secrets].map(([token, secret]) => [token, hashSecret(secret)] as const);
     return { changes: session.changes, isVerb: true, hashes: new Map([...session.passwordHashes, ...secrets]) };
   };
-  await store.write(plan, { actor: caller?.subject, requireWanted });
+  // Whoever asks for an operation never sees its list of changes.
+  const committed = await store
+    .write(plan, { actor: caller?.subject, requireWanted })
+    .catch((error) => Promise.reject(unplaced(error)));
   // Proxmox writes its file even when nothing changes, and lists root@pam differently afterwards.
   if (!('password' in parameters || 'regenerate' in given)) store.replica.pristine = false;
-  return outcome as Outcome<Result>;
+  const { session, result, revision } = run as NonNullable<typeof run>;
+  return { result, warnings: [...session.warnings, ...(committed === revision ? session.doubts : [])] };
 }

@@ -41,6 +41,8 @@ export class Session {
   /** By token. */
   readonly secrets = new Map<string, string>();
   readonly warnings: string[] = [];
+  /** Warnings that hold only if the commit turns out to change nothing. */
+  readonly doubts: string[] = [];
   readonly #prefix: string;
 
   /** `failure` starts the message of each failure, as in `create user failed`. */

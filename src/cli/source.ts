@@ -3,11 +3,12 @@
 import { type Command, Option } from 'commander';
 import { decodeFile } from '../base/decode.js';
 import type { Change } from '../engine/change.js';
-import { applyChanges } from '../engine/changes/apply.js';
 import type { Model } from '../engine/model.js';
 import type { Policy } from '../engine/policies/policy.js';
 import { Engine, stateOf } from '../engine.js';
+import { takeChanges } from '../models/batch.js';
 import type { Imported } from '../models/importer.js';
+import { atomically } from '../models/installation.js';
 import { engineFrom } from '../models/kept.js';
 import type { Names } from '../models/names.js';
 import { namesOf } from '../models/naming.js';
@@ -72,25 +73,20 @@ export async function readSource(options: SourceOptions, streams: Streams, other
   if (options.config && options.store !== undefined) throw misuse('give --config or --store, not both');
   requireOneFromStdin([...config, ...policies, otherFile]);
   const imported = await load(options, streams);
-  const { warnings, userCfg, document } = imported;
+  const { engine, warnings, userCfg, document } = imported;
   if (!options.isQuiet || userCfg === undefined) warn(streams, warnings);
-  const source = { ...sourceOf(imported), userCfg, document };
   for (const file of policies) {
     const { parsePolicies } = await import('../document/parse.js');
-    await parseInput(file, streams, (bytes) =>
-      applyChanges(stateOf(source.engine), adding(parsePolicies(bytes), source)),
-    );
+    await parseInput(file, streams, (bytes) => addPolicies(engine, parsePolicies(bytes)));
   }
-  return source;
+  return { ...namesOf(engine), engine, userCfg, document };
 }
 
-export function sourceOf(imported: Omit<Imported, 'warnings'>): Source {
-  return { ...namesOf(imported.engine), ...imported };
-}
-
-/** The changes that add `policies`, which name users and objects as commands do. */
-export function adding(policies: readonly Policy[], names: Names): Change[] {
-  return policies.map((policy) => ({ ...respelledPolicy(policy, names), op: 'addPolicy' }));
+/** A policy names users and objects as commands do. A world has its say, as in a store. */
+function addPolicies(engine: Engine, policies: readonly Policy[]): void {
+  const state = stateOf(engine);
+  const changes = policies.map((each): Change => ({ ...respelledPolicy(each, namesOf(engine)), op: 'addPolicy' }));
+  atomically(state, () => takeChanges(state, changes, { by: 'program', now: Math.floor(Date.now() / 1000) }));
 }
 
 async function load(options: SourceOptions, streams: Streams): Promise<Imported & Texts> {

@@ -1,6 +1,6 @@
 // A list of changes, the engine's and a system's own, made on a config that may have a world.
 
-import { located, PermtreeError, reworded } from '../base/errors.js';
+import { located, PermtreeError } from '../base/errors.js';
 import { describeUnknown } from '../base/near-miss.js';
 import { isRecord } from '../base/shape.js';
 import type { Change } from '../engine/change.js';
@@ -12,7 +12,7 @@ import { type Request, requestAt } from './requests.js';
 import { groupOf, respelled } from './respell.js';
 import { systemOf } from './table.js';
 import { type Step, stepFor } from './verbs.js';
-import type { WorldChange } from './world-change.js';
+import { PLACE, unplaced, type WorldChange } from './world-change.js';
 import { noWorld, requireNoNeedOfWorld } from './worldless.js';
 
 /** One that has just the shape of one of the engine's changes is taken for that. */
@@ -108,12 +108,6 @@ function requireOwn({ ops }: Installation, changes: readonly AnyChange[]): reado
   } catch (error) {
     throw changes.length > 1 ? located(error, `changes[${at}]`) : error;
   }
-}
-
-const PLACE = /^changes\[(\d+)\]: /;
-
-function unplaced(error: unknown): unknown {
-  return error instanceof PermtreeError ? reworded(error, error.message.replace(PLACE, '')) : error;
 }
 
 /** An error within a run of changes that begins at `start`, with its place in the whole list. */

@@ -28,7 +28,10 @@ export function knownSubject(engine: Engine, typed: string): string {
     const [code, kind] = typed.includes('!')
       ? (['unknown-token', 'token'] as const)
       : (['unknown-user', 'user'] as const);
-    throw unknownName(code, kind, typed, Array.from(callers.keys(), subject));
+    const names = Array.from(callers.keys(), subject);
+    // A system that has domains also takes a name without its own.
+    const bare = names.map((each) => each.replace(/@.*/s, ''));
+    throw unknownName(code, kind, typed, installationOf(stateOf(engine)) ? [...names, ...bare] : names);
   }
   if (groups.has(name.slice(1))) return name;
   throw unknownName(

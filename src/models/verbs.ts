@@ -5,6 +5,7 @@ import type { Change } from '../engine/change.js';
 import { conflict } from '../engine/changes/require.js';
 import type { State } from '../engine/state/state.js';
 import type { Installation } from './installation.js';
+import { requireFittingPatterns } from './patterns.js';
 import type { Request } from './requests.js';
 import { systemOf } from './table.js';
 import type { WorldChange } from './world-change.js';
@@ -23,6 +24,7 @@ export function stepFor(state: State, installation: Installation, request: Reque
   const verb = installation.verbs[request.op] as ((request: Request) => readonly WorldChange[] | undefined) | undefined;
   const world = verb?.(request);
   if (world) return { world };
+  if (request.op === 'addPolicy') requireFittingPatterns(state, installation, request);
   const addition = additionFor(request);
   const meaning = request.op === 'removePolicy' ? state.wording.policy(request.id) : undefined;
   if (addition && meaning === undefined) return { config: [addition] };

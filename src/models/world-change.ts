@@ -57,8 +57,17 @@ export function applyDerived<P extends string>(engine: Engine<P>, changes: reado
   try {
     engine.apply(changes);
   } catch (error) {
-    throw error instanceof PermtreeError ? reworded(error, error.message.replace(/^changes\[\d+\]: /, '')) : error;
+    throw unplaced(error);
   }
+}
+
+export const PLACE = /^changes\[(\d+)\]: /;
+
+/** `error` without its place in a list of changes. */
+export function unplaced(error: unknown): unknown {
+  return error instanceof PermtreeError && PLACE.test(error.message)
+    ? reworded(error, error.message.replace(PLACE, ''))
+    : error;
 }
 
 function invalid(message: string): PermtreeError {

@@ -114,7 +114,7 @@ describe('test', () => {
 
 test.each([
   ['proxmox', 'user.cfg', 'dev1@pve', '/vms/101', 'VM.Console'],
-  ['opennebula', 'opennebula/users.xml opennebula/resources.xml opennebula/acl.xml', '2', '/HOST/99', 'ADMIN'],
+  ['opennebula', 'opennebula/users.xml opennebula/resources.xml opennebula/acl.xml', '2', '/IMAGE/2', 'ADMIN'],
   ['ovirt', 'ovirt/export.json', 'ann@example.com', '/aa000001-0000-4000-8000-000000000001', 'DELETE_VM'],
   ['vergeos', 'vergeos/cloud.json', 'ann', '/vms/7', 'delete'],
   ['openidcs', 'openidcs/world.yaml', 'rita', 'vm:prod-db', 'vm:power'],
@@ -140,9 +140,14 @@ test.each([
       [true, true, true],
     ]);
     const { differences } = JSON.parse((await before(`diff ${after.location} --output-format json`)).stdout);
-    expect(differences).toMatchObject([
-      { subjects: [subject], gains: expect.arrayContaining([privilege]), loses: [], places: [{ path: where }] },
-    ]);
+    expect(differences.flatMap(({ loses }) => loses)).toEqual([]);
+    const gained = differences.filter(({ gains }) => gains.includes(privilege));
+    expect(gained).toContainEqual(
+      expect.objectContaining({
+        subjects: expect.arrayContaining([subject]),
+        places: expect.arrayContaining([expect.objectContaining({ path: where })]),
+      }),
+    );
   },
 );
 

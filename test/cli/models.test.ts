@@ -23,7 +23,7 @@ describe.each([
   });
 
   test('a path below an object is an error', async () => {
-    const { path: normal } = /on (?<path>\/\S+): /.exec((await run(`check ${allowed}`)).stdout).groups;
+    const { path: normal } = JSON.parse((await run(`explain ${allowed} --output-format json`)).stdout);
     expect(await run(`check ${subject} ${normal}/x ${privilege}`)).toMatchObject({ status: 2, stdout: '' });
   });
 

@@ -91,12 +91,12 @@ describe('oVirt', () => {
   test.each(['bob@lab', 'bob@example.com'])('a name that also fits %s is an error', async (other) => {
     const { imported, subjectOf } = await example('ovirt', (text) => text.replace('ann@example.com', other));
     expect(() => subjectOf('bob')).toThrow('could be');
-    expect(subjectOf(BOB)).toBe(imported.subjectOf(BOB));
+    expect(subjectOf(BOB)).toBe(namesOf(imported.engine).subjectOf(BOB));
   });
 
   test('objects go by id, and a name is an error', async () => {
     const { imported, pathOf } = await example('ovirt');
-    const web = imported.pathOf('web');
+    const web = namesOf(imported.engine).pathOf('web');
     expect([web, web.slice(1), '/', 'System'].map(pathOf)).toEqual([web, web, '/System', '/System']);
     for (const name of ['web', '/web', 'VM:web']) expect(() => pathOf(name)).toThrow('give the id');
     expect(() => pathOf(`${web}/x`)).toThrow('one segment below /');

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { defineModel } from '../../src/index.js';
+import { namesOf } from '../../src/models/naming.js';
 import { opennebula } from '../../src/models/opennebula/model.js';
 import { buildServer } from '../../src/server/index.js';
 import { shell } from '../support/cli.js';
@@ -357,10 +358,11 @@ test.each([
     const from = (id) => asker(site, { from: encodeURIComponent(id) });
     const users = site.store.engine.toConfig().users.map(({ id }) => id);
     const search = (id) => ({ subject: user(id), action: { name }, resource: { type, id: '0' } });
+    const pdp = namesOf(site.store.engine).subjectOf('pdp');
 
     const statuses = await Promise.all(users.map(async (id) => (await from(id)('search/subject', search(id))).status));
-    expect([statuses.includes(403), statuses[users.indexOf('pdp')]]).toEqual([true, 200]);
-    const ask = from('pdp');
+    expect([statuses.includes(403), statuses[users.indexOf(pdp)]]).toEqual([true, 200]);
+    const ask = from(pdp);
     const found = await Promise.all(users.map((id) => allPages(ask, 'resource', search(id), 2)));
     const ids = [...new Set(found.flat().map(({ id }) => id))].slice(0, 4);
     expect(ids.length).toBeGreaterThan(0);
@@ -371,6 +373,34 @@ test.each([
         expect([decision, found[at].some((each) => each.id === id)], `${subject} ${id}`).toEqual([allowed, allowed]);
       }
     }
+  },
+);
+
+test.each([
+  ['opennebula', 'bob', 'reboot', { type: 'VM', id: '12' }, '3'],
+  ['ovirt', 'bob', 'RUN_VM', { type: 'vm', id: 'web' }, 'bob@example.com'],
+])(
+  "%s takes the system's names, and asking about oneself by name takes no privilege",
+  async (model, name, action, resource, id) => {
+    const command = shell(await sqlite.place());
+    await command.ok(`import --model ${model} examples/${model}`);
+    const site = await serverOn(await opened(command.location), { authenticate: () => id });
+    const ask = (subject, asked) =>
+      asker(site, {})('evaluation', { subject: user(subject), action: { name: action }, resource: asked });
+    expect((await ask(name, resource)).body).toEqual({ decision: true });
+    expect((await ask('ann', resource)).status).toBe(403);
+    // The near miss may be another tenant's.
+    const { body } = await ask(name, { ...resource, id: 'wbe' });
+    expect([body.decision, body.context.error.message]).toEqual([false, expect.not.stringContaining('web')]);
+
+    const found = await asker(site, {})('search/resource', { subject: user(name), action: { name: action }, resource });
+    const [{ id: key, properties }] = found.body.results;
+    for (const named of [
+      { ...resource, id: key },
+      { type: 'path', id: `/${key}`.replace(/^\/(?=\d+$)/, '/VM/') },
+    ])
+      expect((await ask(name, named)).body).toEqual({ decision: true });
+    expect(properties.name).toMatch(/web/);
   },
 );
 

@@ -80,7 +80,10 @@ function describeEntries(wording: Wording, entries: readonly ExplainedEntry[]): 
     const { path, through, expires } = each;
     const entry = `${describeEntry(wording, each)}${expires ? ` until ${formatSeconds(expires)}` : ''}`;
     if (!named.has(entry))
-      named.set(entry, through && through !== path ? `${entry} (through ${wording.path(through)})` : entry);
+      named.set(
+        entry,
+        through && through !== path && !wording.entry(each) ? `${entry} (through ${wording.path(through)})` : entry,
+      );
   }
   return [...named.values()].join(' and ');
 }

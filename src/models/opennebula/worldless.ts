@@ -7,6 +7,8 @@ import { selectionAt } from './paths.js';
 
 /** A config lacks the rules as written, the next ids, and what a new user or group would get. */
 export const needsWorld: NonNullable<System['needsWorld']> = (state, request, by) => {
+  // Every translation has the administrators' entry. A config without it is a program's own, and stands for no more.
+  if (!state.entries.has('/acl', `@${ONEADMIN}`, 'oneadmin')) return false;
   switch (request.op) {
     case 'regroup':
       return request.leave.some(
