@@ -39,10 +39,11 @@ export function can(state: State, subject: string, path: string, privilege: stri
   const word = state.kernel.checkByName(subject, path, wordOf(slot));
   if (word !== UNLISTED) {
     const granted = (word & heldBit(slot)) !== 0;
-    if (!state.policies.any || !state.policies.has(granted ? 'deny' : 'allow', privilege)) return granted;
-    // The kernel grants nothing on a malformed path, so this one needs no second look.
-    if (granted && !subject.includes('!')) {
-      return withPolicies(state, subject, { path: state.rules.paths.normal(path), privilege, context }, true);
+    if (!state.policies.any || !state.policies.topicOf(granted ? 'deny' : 'allow', privilege)) return granted;
+    if (!subject.includes('!')) {
+      // The kernel grants nothing on a malformed path, so a granted one needs no second look.
+      if (!granted && state.rules.paths.problem(path) !== undefined) return false;
+      return withPolicies(state, subject, { path: state.rules.paths.normal(path), privilege, context }, granted);
     }
   }
   const caller = activeCaller(state, subject);

@@ -53,7 +53,8 @@ export function invalidPath(path: unknown, problem: string): PermtreeError {
 
 /** A path that has no problem, with one slash before each segment and none at its end. */
 export function normalForm(path: string): string {
-  return NORMAL.test(path) ? path : `/${segmentsOf(path).join('/')}`;
+  const isNormal = path[0] === '/' && path[path.length - 1] !== '/' && !path.includes('//');
+  return isNormal ? path : `/${segmentsOf(path).join('/')}`;
 }
 
 /** The normal form of `path`. Throws if checks on it are refused. */

@@ -31,14 +31,18 @@ type Finder = (level: string, through: string | undefined) => Found[];
 
 export function traceEntries(state: State, subject: Subject, path: string, privilege: string): ExplainedEntry[] {
   const holders = [subject, ...state.subjects.groupsOf(subject).sort((a, b) => byBytes(a.name, b.name))];
-  const find: Finder = (level, through) =>
-    holders.flatMap((holder) =>
-      state.entries.grantsOn(level, holder).map((grant) => ({
-        ...entryOf(level, holder, grant),
-        hasPrivilege: state.roles.get(grant.role)?.privileges.includes(privilege) === true,
-        ...(through !== undefined && { through }),
-      })),
-    );
+  const find: Finder = (level, through) => {
+    const found: Found[] = [];
+    for (const holder of holders) {
+      for (const grant of state.entries.grantsOn(level, holder)) {
+        const hasPrivilege = state.roles.get(grant.role)?.privileges.includes(privilege) === true;
+        found.push(
+          Object.assign(entryOf(level, holder, grant), { hasPrivilege }, through !== undefined && { through }),
+        );
+      }
+    }
+    return found;
+  };
   return state.model.inheritance === 'replace'
     ? traceReplacing(state, subject, path, find)
     : traceCumulative(state, path, find);

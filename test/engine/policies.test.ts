@@ -205,3 +205,30 @@ describe('files', () => {
     expect(failure(() => parse(input))).toContain(message);
   });
 });
+
+test('subtrees whose names hash alike, or begin alike, are told apart', () => {
+  const engine = under({ paths: ['/vms/v4qt1f1k/**', '/vms/1/**', '/vms/10/a/**'] });
+  const paths = [
+    '/vms/v4qt1f1k',
+    '/vms/vmma05ye',
+    '/vms/1/x',
+    '/vms/10',
+    '/vms/10/a/b',
+    '/vms/10/ab',
+    '/vms',
+    'vms//1/',
+  ];
+  expect(engine.filter('joe@pve', paths, 'VM.Console')).toEqual(['/vms/vmma05ye', '/vms/10', '/vms/10/ab', '/vms']);
+});
+
+test('a check sees a policy that came or went since the last one', () => {
+  const engine = under({ paths: ['/vms/1*'] });
+  const can = (path) => engine.can('joe@pve', path, 'VM.Console');
+  expect([can('/vms/100'), can('/vms/200')]).toEqual([false, true]);
+  const late = { id: 'late', effect: 'deny', subjects: ['*'], privileges: ['VM.Console'], paths: ['/vms/200'] };
+  engine.apply([
+    { op: 'addPolicy', ...late },
+    { op: 'removePolicy', id: 'p0' },
+  ]);
+  expect([can('/vms/100'), can('/vms/200')]).toEqual([true, false]);
+});

@@ -140,3 +140,16 @@ test('a change takes objects as they are printed, and empty fields only in a new
   expect(held(system, 'vm:ann')).toEqual(['vm:read']);
   expect(() => system.apply([{ op: 'updateVm', name: 'web', owner: null }])).toThrow("'owner' must be");
 });
+
+test('VMs whose names hash alike are told apart, as they come and go', () => {
+  const [hers, his] = ['v4qt1f1k', 'vmma05ye'];
+  const users = ['ann', 'bob'].map((name) => ({ name, role: 'user', hosts: 'all' }));
+  const idcs = new OpenIDCS({ hosts: ['h'], users, vms: [{ name: hers, host: 'h', owner: 'ann' }] });
+  const reads = () =>
+    [hers, his].map((vm) => users.filter(({ name }) => idcs.can(name, 'vm:read', `vm:${vm}`))[0]?.name);
+  expect(reads()).toEqual(['ann', undefined]);
+  idcs.apply([{ op: 'addVm', name: his, host: 'h', owner: 'bob' }]);
+  expect(reads()).toEqual(['ann', 'bob']);
+  idcs.apply([{ op: 'removeVm', name: hers }]);
+  expect(reads()).toEqual([undefined, 'bob']);
+});

@@ -6,7 +6,6 @@ import { knownPaths } from '../../engine/listing.js';
 import { parentOf } from '../../engine/path.js';
 import { holdersOf } from '../../engine/reach/landmarks.js';
 import type { Rules } from '../../engine/rules.js';
-import { ANY_PATH } from '../../engine/state/policies.js';
 import type { State } from '../../engine/state/state.js';
 import type { Subject } from '../../engine/state/subjects.js';
 import { unnamedChildOf } from '../unnamed.js';
@@ -96,11 +95,13 @@ export class Atlas {
 
   /** A pattern could speak anywhere, so then every path that a config names is a landmark. */
   #underPolicies(caller: string): Landmark[] {
-    const paths = this.#states.flatMap((state) => {
+    const shelves = this.#states.flatMap((state) => {
       const names = state.policies.any ? holdersOf(state, caller).filter(({ name }) => state.callers.has(name)) : [];
-      return names.flatMap(({ name }) => state.policies.shelvesOf(name).flatMap((shelf) => [...shelf.keys()]));
+      return names.flatMap(({ name }) => state.policies.shelvesOf(name));
     });
-    if (!paths.includes(ANY_PATH)) return paths.map((path) => this.#at(path));
+    if (shelves.every(({ patterned }) => patterned.size === 0)) {
+      return shelves.flatMap(({ exact }) => Array.from(exact.keys(), (path) => this.#at(path)));
+    }
     this.#known ??= this.#states.flatMap((state) => Array.from(knownPaths(state), (path) => this.#at(path)));
     return this.#known;
   }

@@ -4,14 +4,14 @@ import { quote } from '../../base/quote.js';
 import type { Model } from '../model.js';
 import { catalogOf } from '../model.js';
 import { type Condition, parseConditions } from './conditions.js';
-import { fitsAnyOf, type PathPattern, parsePathPattern } from './patterns.js';
+import { AnyOf, type PathPattern, parsePathPattern } from './patterns.js';
 import type { Policy } from './policy.js';
 
 export interface CompiledPolicy {
   readonly source: Policy;
   readonly privileges: ReadonlySet<string>;
   readonly paths: readonly PathPattern[];
-  readonly fits: (path: string) => boolean;
+  readonly anyPath: AnyOf;
   readonly conditions: readonly Condition[];
 }
 
@@ -23,7 +23,7 @@ export function compilePolicy(source: Policy, model: Model): CompiledPolicy {
   if (source.paths.length === 0) throw invalid("it needs 'paths'; everywhere is '*'");
   const privileges = new Set(source.privileges.flatMap((pattern) => expandPrivileges(pattern, model)));
   const paths = source.paths.map((path) => parsePathPattern(path, catalogOf(model).rules));
-  return { source, privileges, paths, fits: fitsAnyOf(paths), conditions: parseConditions(source.conditions ?? {}) };
+  return { source, privileges, paths, anyPath: new AnyOf(paths), conditions: parseConditions(source.conditions ?? {}) };
 }
 
 /** The model's privileges that fit `pattern`. Throws if there are none. */

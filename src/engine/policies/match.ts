@@ -1,7 +1,8 @@
 // Which policies bear on one question, and whether each applies.
 
 import { byBytes } from '../../base/order.js';
-import { ANY_PATH } from '../state/policies.js';
+import { heldBit, wordOf } from '../../kernel/words.js';
+import { bitOf, isAbout, type Topic } from '../state/shelf.js';
 import type { State } from '../state/state.js';
 import { traceEntries } from '../trace.js';
 import type { CompiledPolicy } from './compile.js';
@@ -25,16 +26,22 @@ export interface Question {
   readonly context: Context | undefined;
 }
 
+const EFFECTS = ['allow', 'deny'] as const;
+
 /** For one user, or for one token by itself; in order of id. */
 export function matchPolicies(state: State, name: string, question: Question): MatchedPolicy[] {
   const matching = new Set<CompiledPolicy>();
-  someMatching(state, name, question, undefined, (policy) => !matching.add(policy));
+  for (const effect of EFFECTS) {
+    const topic = state.policies.topicOf(effect, question.privilege);
+    if (topic) someMatching(state, name, question, topic, (policy) => !matching.add(policy));
+  }
   return Array.from(matching, (policy) => judge(policy, question.context ?? {})).sort((a, b) => byBytes(a.id, b.id));
 }
 
 /** Whether one of those has that `effect`, and applies. Checks come this way, so it gathers nothing. */
 export function someApplies(state: State, name: string, question: Question, effect: Policy['effect']): boolean {
-  return state.policies.has(effect, question.privilege) && someMatching(state, name, question, effect, doesApply);
+  const topic = state.policies.topicOf(effect, question.privilege);
+  return topic !== undefined && someMatching(state, name, question, topic, doesApply);
 }
 
 function doesApply(policy: CompiledPolicy, { context }: Question): boolean {
@@ -45,27 +52,39 @@ function someMatching(
   state: State,
   name: string,
   question: Question,
-  effect: Policy['effect'] | undefined,
+  topic: Topic,
   accepts: (policy: CompiledPolicy, question: Question) => boolean,
 ): boolean {
-  const { path, privilege } = question;
-  let roles: string[] | undefined;
-  for (const shelf of state.policies.shelvesOf(name)) {
-    for (let key = path; key !== ''; key = key === ANY_PATH ? '' : ANY_PATH) {
-      const shelved = shelf.get(key);
-      if (!shelved) continue;
-      for (const policy of shelved) {
-        if ((effect !== undefined && policy.source.effect !== effect) || !policy.privileges.has(privilege)) continue;
-        if (key === ANY_PATH && !policy.fits(path)) continue;
-        if (state.policies.isByRole(shelf)) {
-          roles ??= decidingRoles(state, name, path);
-          if (!roles.some((role) => policy.source.roles?.includes(role))) continue;
-        }
-        if (accepts(policy, question)) return true;
-      }
+  const { path } = question;
+  const { shelves, patterned, exactBits } = state.policies.bookcaseOf(name);
+  for (const { policy, anyPath, isByRole } of patterned.about(topic)) {
+    if (!anyPath.fits(path) || (isByRole && !hasRoleOf(policy, state, name, path))) continue;
+    if (accepts(policy, question)) return true;
+  }
+  if (exactBits === 0 || (exactBits & bitOf(path)) === 0) return false;
+  for (const shelf of shelves) {
+    const named = shelf.exact.get(path);
+    if (!named) continue;
+    for (const policy of named) {
+      if (!isAbout(policy, topic) || (shelf.isByRole && !hasRoleOf(policy, state, name, path))) continue;
+      if (accepts(policy, question)) return true;
     }
   }
   return false;
+}
+
+function hasRoleOf({ source }: CompiledPolicy, state: State, name: string, path: string): boolean {
+  const { roles = [] } = source;
+  if (state.model.inheritance !== 'replace' && !roles.some((role) => mayHold(state, name, path, role))) return false;
+  return decidingRoles(state, name, path).some((role) => roles.includes(role));
+}
+
+/** Where grants add up, whoever holds a role has its first privilege. The kernel tells that far sooner than a trace. */
+function mayHold({ kernel, catalog, roles, subjects }: State, name: string, path: string, role: string): boolean {
+  const privilege = roles.get(role)?.privileges[0];
+  if (privilege === undefined) return true;
+  const slot = catalog.slotOf(privilege);
+  return (kernel.resolve(subjects.obtain(name).handle, 0, kernel.nearest(path), wordOf(slot)) & heldBit(slot)) !== 0;
 }
 
 export function decidingRoles(state: State, name: string, path: string): string[] {

@@ -9,6 +9,7 @@ import { checkedPathProblem, invalidPath, isWithin, segmentsOf } from '../path.j
 import type { Rules } from '../rules.js';
 import type { Policy } from './policy.js';
 import { globOf, headOf } from './regex.js';
+import { Roots } from './roots.js';
 
 /** A glob or a regular expression. */
 export interface Pattern {
@@ -31,29 +32,38 @@ export function fitsPattern(pattern: PathPattern, path: string): boolean {
   return typeof pattern === 'string' ? pattern === path : pattern.fits(path);
 }
 
-/** Whether a normal path fits any of `patterns`, which are prepared at the first question. */
-export function fitsAnyOf(patterns: readonly PathPattern[]): (path: string) => boolean {
-  let fits: ((path: string) => boolean) | undefined;
-  return (path) => {
-    fits ??= prepared(patterns);
-    return fits(path);
-  };
+interface Prepared {
+  readonly rooted: Roots | undefined;
+  readonly plain: RegExp | undefined;
+  readonly others: readonly PathPattern[] | undefined;
+}
+
+/** Patterns that are matched together. They are prepared at the first question. */
+export class AnyOf {
+  readonly #patterns: readonly PathPattern[];
+  #prepared: Prepared | undefined;
+
+  constructor(patterns: readonly PathPattern[]) {
+    this.#patterns = patterns;
+  }
+
+  /** `path` is in normal form. */
+  fits(path: string): boolean {
+    this.#prepared ??= prepared(this.#patterns);
+    const { rooted, plain, others } = this.#prepared;
+    return rooted?.hold(path) || plain?.test(path) || others?.some((each) => fitsPattern(each, path)) === true;
+  }
 }
 
 /** Whole subtrees are looked up by their roots, however many they are. Plain globs become one native expression. */
-function prepared(patterns: readonly PathPattern[]): (path: string) => boolean {
-  const roots = new Set(patterns.filter(isSubtree).map(anchorOf));
-  const lengths = [...new Set(Array.from(roots, (root) => root.length))];
+function prepared(patterns: readonly PathPattern[]): Prepared {
+  const roots = patterns.filter(isSubtree).map(anchorOf);
   const rest = patterns.filter((pattern) => !isSubtree(pattern));
   const sources = rest.flatMap((pattern) => sourceOf(pattern) ?? []);
-  const plain = sources.length > 0 ? new RegExp(`^(?:${sources.join('|')})$`) : undefined;
   const others = rest.filter((pattern) => sourceOf(pattern) === undefined);
-  return (path) => {
-    for (const length of lengths) {
-      if ((length === path.length || path[length] === '/') && roots.has(path.slice(0, length))) return true;
-    }
-    return plain?.test(path) || others.some((pattern) => fitsPattern(pattern, path));
-  };
+  const rooted = roots.length > 0 ? new Roots(roots) : undefined;
+  const plain = sources.length > 0 ? new RegExp(`^(?:${sources.join('|')})$`) : undefined;
+  return { rooted, plain, others: others.length > 0 ? others : undefined };
 }
 
 function isSubtree(pattern: PathPattern): boolean {

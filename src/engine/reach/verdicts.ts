@@ -102,11 +102,11 @@ function rulesOf({ policies }: State, name: string, assume: Assumption): Map<str
   const seen = new Set<CompiledPolicy>();
   // The shelf of the policies that name roles comes last.
   for (const shelf of policies.any ? policies.shelvesOf(name) : []) {
-    for (const policy of [...shelf.values()].flatMap((each) => [...each])) {
+    for (const policy of shelf.all()) {
       if (seen.has(policy)) continue;
       seen.add(policy);
       const holds = assume(policy);
-      const [isByRole, isOpen] = [policies.isByRole(shelf), holds === undefined];
+      const [isByRole, isOpen] = [shelf.isByRole, holds === undefined];
       for (const pattern of holds === false ? [] : policy.paths) {
         append(rules, anchorOf(pattern), { policy, pattern, isByRole, isOpen });
       }

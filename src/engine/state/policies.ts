@@ -1,19 +1,12 @@
-import { toggle } from '../../base/multimap.js';
 import { EVERYONE } from '../names.js';
 import type { CompiledPolicy } from '../policies/compile.js';
 import { anchorOf } from '../policies/patterns.js';
 import type { Policy } from '../policies/policy.js';
 import type { Journal } from './journal.js';
+import { type Bookcase, BY_ROLE, bookcaseWith, Patterned, Shelf, type Topic } from './shelf.js';
 import type { Subjects } from './subjects.js';
 import { Subtrees } from './subtrees.js';
 import { Table } from './table.js';
-
-/** Some policies, by exact path. Those that have a pattern are under ANY_PATH. */
-type Shelf = Map<string, Set<CompiledPolicy>>;
-
-export const ANY_PATH = '*';
-/** Where the policies that name roles are shelved. No subject has this name. */
-const BY_ROLE = '';
 
 /** The policies, shelved by subject, so that a check reads only those that could concern it. */
 export class Policies {
@@ -26,11 +19,12 @@ export class Policies {
 
   readonly #subjects: Subjects;
   readonly #shelved = new Map<string, CompiledPolicy>();
-  /** How many policies of each effect are about each privilege. */
-  readonly #counts = { allow: new Map<string, number>(), deny: new Map<string, number>() };
+  readonly #allowing = new Map<string, Topic>();
+  readonly #denying = new Map<string, Topic>();
   readonly #shelves = new Map<string, Shelf>();
-  /** Filled as users and tokens are asked about, and emptied by each batch of changes. */
-  readonly #shelvesByCaller = new Map<string, readonly Shelf[]>();
+  /** These two are filled as users and tokens are asked about, and emptied by each batch of changes. */
+  readonly #byCaller = new Map<string, Bookcase>();
+  readonly #shared = new Map<string, Bookcase>();
 
   constructor(journal: Journal, subjects: Subjects) {
     this.#subjects = subjects;
@@ -39,41 +33,60 @@ export class Policies {
 
   /** The shelves of an existing user, with their groups' and everyone's; or those of a token by itself. */
   shelvesOf(name: string): readonly Shelf[] {
+    return this.bookcaseOf(name).shelves;
+  }
+
+  bookcaseOf(name: string): Bookcase {
     const isVisiting = name === this.#subjects.visitor?.name;
-    let shelves = isVisiting ? undefined : this.#shelvesByCaller.get(name);
-    if (!shelves) {
+    let bookcase = isVisiting ? undefined : this.#byCaller.get(name);
+    if (!bookcase) {
       const subject = this.#subjects.obtain(name);
       const groups = this.#subjects.groupsOf(subject).map((group) => group.name);
       const names = new Set([name, ...groups, ...(subject.standing === 'user' ? [EVERYONE] : []), BY_ROLE]);
-      shelves = [...names].flatMap((each) => this.#shelves.get(each) ?? []);
-      if (!isVisiting) this.#shelvesByCaller.set(name, shelves);
+      const shelves = [...names].flatMap((each) => this.#shelves.get(each) ?? []);
+      // Visitors come in any number of kinds, so nothing is kept of them.
+      bookcase = isVisiting ? bookcaseWith(shelves, new Patterned(shelves)) : this.#share(shelves);
+      if (!isVisiting) this.#byCaller.set(name, bookcase);
     }
-    return shelves;
+    return bookcase;
   }
 
-  /** Whether any policy of that `effect` is about `privilege`. */
-  has(effect: Policy['effect'], privilege: string): boolean {
-    return (effect === 'deny' ? this.#counts.deny : this.#counts.allow).has(privilege);
+  /** Undefined if no policy of that `effect` is about `privilege`. */
+  topicOf(effect: Policy['effect'], privilege: string): Topic | undefined {
+    const topic = (effect === 'deny' ? this.#denying : this.#allowing).get(privilege);
+    return topic?.policies ? topic : undefined;
   }
 
   /** The policies that name `subject`; or without one, those that name a role. */
   namedIn(subject: string = BY_ROLE): Set<CompiledPolicy> {
-    return new Set([...(this.#shelves.get(subject)?.values() ?? [])].flatMap((shelved) => [...shelved]));
+    return this.#shelves.get(subject)?.all() ?? new Set();
   }
 
   mentions(subject: string): boolean {
     return this.#shelves.has(subject);
   }
 
-  isByRole(shelf: Shelf): boolean {
-    return shelf === this.#shelves.get(BY_ROLE);
+  settle(): void {
+    if (this.#byCaller.size > 0) this.#byCaller.clear();
+    if (this.#shared.size > 0) this.#shared.clear();
   }
 
-  settle(): void {
-    if (this.#shelvesByCaller.size > 0) this.#shelvesByCaller.clear();
+  #share(shelves: readonly Shelf[]): Bookcase {
+    const key = JSON.stringify(shelves.map(({ name }) => name));
+    let bookcase = this.#shared.get(key);
+    if (!bookcase) {
+      const some = shelves.filter(({ patterned }) => patterned.size > 0);
+      bookcase = bookcaseWith(
+        shelves,
+        some.length < shelves.length ? this.#share(some).patterned : new Patterned(some),
+      );
+      this.#shared.set(key, bookcase);
+    }
+    return bookcase;
   }
 
   #reshelve(id: string): void {
+    this.settle();
     const [before, now] = [this.#shelved.get(id), this.table.get(id)];
     if (before) this.#place(before, false);
     if (now) this.#place(now, true);
@@ -83,21 +96,22 @@ export class Policies {
   }
 
   #place(policy: CompiledPolicy, present: boolean): void {
-    const { subjects = [], roles = [], paths } = policy.source;
-    const counts = this.#counts[policy.source.effect];
+    const { effect, subjects = [], roles = [], paths } = policy.source;
+    const topics = effect === 'deny' ? this.#denying : this.#allowing;
     for (const privilege of policy.privileges) {
-      const count = (counts.get(privilege) ?? 0) + (present ? 1 : -1);
-      if (count > 0) counts.set(privilege, count);
-      else counts.delete(privilege);
+      const index = this.#allowing.size + this.#denying.size;
+      const topic = topics.get(privilege) ?? { effect, privilege, index, policies: 0 };
+      topic.policies += present ? 1 : -1;
+      topics.set(privilege, topic);
     }
     for (const path of policy.paths) this.naming.set(anchorOf(path), policy, present);
     if (present && paths.some((path) => typeof path !== 'string')) this.withRegex.add(policy);
     else this.withRegex.delete(policy);
     for (const name of roles.length > 0 ? [...subjects, BY_ROLE] : subjects) {
-      const shelf: Shelf = this.#shelves.get(name) ?? new Map();
-      for (const path of policy.paths) toggle(shelf, typeof path === 'string' ? path : ANY_PATH, policy, present);
-      if (shelf.size > 0) this.#shelves.set(name, shelf);
-      else this.#shelves.delete(name);
+      const shelf = this.#shelves.get(name) ?? new Shelf(name);
+      shelf.place(policy, present);
+      if (shelf.isEmpty) this.#shelves.delete(name);
+      else this.#shelves.set(name, shelf);
     }
   }
 }

@@ -35,9 +35,9 @@ export function hostPath(host: string): string {
   return `/hosts/${host}`;
 }
 
-/** The path of a VM that exists. */
+/** The path of a VM that exists. `join` makes a flat string, which a check reads fastest. */
 export function vmPath({ host, name }: Vm): string {
-  return `${hostPath(host)}/vms/${name}`;
+  return [hostPath(host), 'vms', name].join('/');
 }
 
 /** The parent of the VMs that are to be created on `host`. */

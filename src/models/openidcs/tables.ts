@@ -1,10 +1,10 @@
 // A world's records by name, with the indexes that let a change find what it touches.
 
 import { Journal } from '../../engine/state/journal.js';
-import { Index, UndoableMap } from '../undoable.js';
+import { Index } from '../undoable.js';
 import { aclsOf } from './host-acl.js';
 import { filedIn, Table } from './indexed-table.js';
-import { vmPath } from './resources.js';
+import { VmPaths } from './vm-paths.js';
 import {
   type NamedPolicy,
   type Role,
@@ -36,8 +36,7 @@ export class Records {
   readonly policiesByRole = this.#index();
   readonly tokensByUser = this.#index();
   readonly frozenByUser = this.#index();
-  /** By `vm:NAME`, so that a check builds no string. */
-  readonly vmPaths = new UndoableMap<string, string>(this.journal);
+  readonly vmPaths = new VmPaths(this.journal);
 
   readonly hosts = new Table<string>(this.journal);
   readonly roles = new Table<Role>(this.journal);
@@ -49,7 +48,7 @@ export class Records {
   );
   readonly vms = new Table<Vm>(
     this.journal,
-    (name, vm, present) => (present ? this.vmPaths.set(`vm:${name}`, vmPath(vm)) : this.vmPaths.delete(`vm:${name}`)),
+    (_, vm, present) => this.vmPaths.put(vm, present),
     filedIn(this.vmsByHost, ({ host }) => [host]),
     filedIn(this.vmsByUser, usersOf),
     filedIn(this.ownerlessByHost, ({ host, owner }) => (owner === undefined ? [host] : [])),
