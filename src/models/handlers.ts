@@ -40,6 +40,8 @@ export interface Question {
   /** As `nameOf` gives it. */
   readonly endpoint: string;
   readonly params: CallParams;
+  /** Whether it may have had more parameters, as a call in a log may. */
+  readonly lacksBody?: boolean;
   readonly host: Host;
 }
 
@@ -66,14 +68,52 @@ export interface Ruling {
   readonly reserved: readonly Reservation[];
   /** What cannot be decided, each with what would settle it. */
   readonly unknown: readonly string[];
+  /** What to bear in mind, though the verdict stands. */
+  readonly caveats: readonly string[];
   /** A pool that the call names and the config lacks. That refuses everyone. */
   readonly absentPool?: string;
   /** A parameter that the handler cannot take, and why. */
   readonly malformed?: string;
   /** In place of the endpoint's own. */
   readonly filters?: readonly Filter[];
+  /** Parameters that the caller could add, and then need less. */
+  readonly additions?: readonly Readonly<Record<string, string>>[];
   /** Whether this is all that the handler asks, so that the endpoint's description adds nothing. */
   readonly isWhole: boolean;
   /** Whether a check that the spec declares is only a stand-in for these demands. */
   readonly replacesCheck?: boolean;
+}
+
+/** What a call that succeeds leaves for later ones to find. */
+export interface Effect {
+  /** By id. Undefined for one that is gone, or no longer known. */
+  readonly guests?: Readonly<Record<string, Guest | undefined>>;
+  /** By path, the pool that an object is now in. Undefined if it has left. */
+  readonly homes?: Readonly<Record<string, string | undefined>>;
+  readonly newPool?: string;
+  /** The path of an object that is destroyed, and its entries with it. */
+  readonly destroyed?: string;
+}
+
+/** The guest whose settings a call depends on. */
+export interface GuestRef {
+  readonly id: string;
+  readonly type: Guest['type'];
+  readonly node: string;
+  readonly snapshot?: string;
+}
+
+/** Endpoints are named as `nameOf` gives them. */
+export interface Handlers {
+  /** That of the specs whose endpoints these are. */
+  readonly basePath: string;
+  /** Undefined if nothing is known of the endpoint's handler. */
+  rule(question: Question): Ruling | undefined;
+  effectOf(question: Question): Effect;
+  /** The call's parameters, as they would be if its caller had started the task that it is about. */
+  asOwnTask(params: CallParams, isOwn: (task: string, owner: string) => boolean, caller: string): CallParams;
+  guestOf(endpoint: string | undefined, params: CallParams): GuestRef | undefined;
+  /** Every name stays. Of each value, only what a check or a rule reads. */
+  scrub(endpoint: string | undefined, params: CallParams): CallParams;
+  factsOf(type: Guest['type'], options: Iterable<readonly [string, string]>): GuestOptions;
 }

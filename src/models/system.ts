@@ -12,6 +12,7 @@ import type { Grant } from '../engine/state/role-sets.js';
 import type { State } from '../engine/state/state.js';
 import type { Engine } from '../engine.js';
 import type { Idleness, Proposal, Report, Site } from './finding.js';
+import type { Handlers } from './handlers.js';
 import type { Importer } from './importer.js';
 import type { Installation } from './installation.js';
 import type { Names } from './names.js';
@@ -44,6 +45,9 @@ export interface System {
   needsWorld?(state: State, request: Request, by: 'verb' | 'program'): boolean;
   /** Whether every grant also holds below its path. */
   readonly alwaysInherits?: true;
+
+  /** What its API's handlers check beyond what they declare. */
+  readonly handlers?: Handlers;
 
   /** The program that makes these changes, if it is not `permtree`. */
   programFor?(changes: readonly Proposal[]): string | undefined;

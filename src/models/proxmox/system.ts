@@ -1,6 +1,7 @@
 import type { Model } from '../../engine/model.js';
-import type { ConfigFile, System } from '../system.js';
+import type { System } from '../system.js';
 import { problemOfCalls } from './delegation/calls.js';
+import { handlers } from './handlers/handlers.js';
 import { hintsFromFile, poolHints } from './hints.js';
 import { lintEscalation } from './lint/escalation.js';
 import { lintFile } from './lint/file.js';
@@ -11,7 +12,8 @@ import { formatUserCfg } from './user-cfg/format.js';
 import { parseUserCfg } from './user-cfg/parse.js';
 
 /** The engine's config is Proxmox's own, so it has no world beside it. `api/` and `pveum/` are its two front ends. */
-export const system: System & { readonly file: ConfigFile; readonly models: readonly [Model, Model] } = {
+export const system: System &
+  Required<Pick<System, 'file' | 'handlers'>> & { readonly models: readonly [Model, Model] } = {
   name: 'proxmox',
   title: 'Proxmox VE',
   models: [proxmox, proxmox8],
@@ -27,6 +29,7 @@ export const system: System & { readonly file: ConfigFile; readonly models: read
     hints: hintsFromFile,
     lint: lintFile,
   },
+  handlers,
   // In Proxmox no entry expires.
   programFor: (changes) => (changes.some((each) => each.op === 'grant' && each.expires) ? undefined : 'pveum'),
   hints: poolHints,

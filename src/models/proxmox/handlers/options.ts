@@ -1,0 +1,69 @@
+// What it takes to set and delete a guest's options, given a table for its kind.
+
+import { type Ask, asked, guest, type Privileges, tags, unknownGuest } from './asks.js';
+import { type Call, own } from './call.js';
+import { familyOf } from './facts.js';
+
+/** One option that a call sets or deletes. */
+export interface Edit {
+  readonly option: string;
+  /** Undefined if it is deleted. */
+  readonly value: string | undefined;
+}
+
+export type OptionRule = (edit: Edit, call: Call) => readonly Ask[];
+
+export interface OptionTable {
+  /** Each row has some options, `netN` for `net0` and so on, and what they take. An option may be in several. */
+  readonly rows: readonly (readonly [options: string, rule: OptionRule])[];
+  readonly otherwise: OptionRule;
+}
+
+export function editing({ rows, otherwise }: OptionTable, edits: readonly Edit[], call: Call): Ask[] {
+  return edits.flatMap((edit) => {
+    const family = familyOf(edit.option);
+    const rules = rows.filter(([options]) => options.split(' ').includes(family)).map(([, rule]) => rule);
+    return asked(edit.value === undefined ? `deleting ${edit.option}` : edit.option, () =>
+      (rules.length > 0 ? rules : [otherwise]).flatMap((rule) => rule(edit, call)),
+    );
+  });
+}
+
+/** The parameters that are not among `others` are options to set, and those named in `deleting` are to go. */
+export function editsOf(call: Call, others: readonly string[], deleting = 'delete'): Edit[] {
+  return [
+    ...call.deleted(deleting).map((option) => ({ option, value: undefined })),
+    ...call.options([...others, deleting]).map(([option, value]) => ({ option, value })),
+  ];
+}
+
+/** Any one of `privileges` on the guest. */
+export function takes(...privileges: Privileges): OptionRule {
+  return (_, call) => guest(call, ...privileges);
+}
+
+/** What the option is before the edit: `''` if it is not set, undefined if that is not known. */
+export function presentValue({ option, value }: Edit, call: Call): string | undefined {
+  if (call.creates) return '';
+  const { options, pending } = call.guest ?? {};
+  return options && (own(options, option) ?? (value === undefined ? own(pending, option) : undefined) ?? '');
+}
+
+/** A rule for the new value. */
+export function newValue(rule: (value: string, call: Call) => readonly Ask[]): OptionRule {
+  return ({ value }, call) => (value === undefined ? [] : rule(value, call));
+}
+
+/** A rule for the new value, and for the one that it replaces. */
+export function bothValues(rule: (value: string, call: Call) => readonly Ask[]): OptionRule {
+  return (edit, call) => {
+    const present = presentValue(edit, call);
+    const old =
+      present === undefined
+        ? unknownGuest(call)
+        : asked(`the present ${edit.option}`, () => (present === '' ? [] : rule(present, call)));
+    return [...newValue(rule)(edit, call), ...old];
+  };
+}
+
+export const tagging: OptionRule = (edit, call) => tags(presentValue(edit, call), edit.value ?? '', call);

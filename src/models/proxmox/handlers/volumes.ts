@@ -1,0 +1,63 @@
+// What a drive, a mount point or a volume's id refers to.
+
+import { nameOf, propertiesOf, refuse } from './values.js';
+
+export type Volume =
+  /** A file or device of the host. */
+  | { readonly kind: 'path'; readonly storage?: never; readonly owner?: never }
+  /** `new` is `STORAGE:SIZE`. `shared` is an ISO image, a template or a file to import. */
+  | { readonly kind: 'new' | 'shared' | 'other'; readonly storage: string; readonly owner?: never }
+  | { readonly kind: 'disk' | 'backup'; readonly storage: string; readonly owner: string };
+
+export interface Drive {
+  /** Undefined for an empty drive, and for the host's own. */
+  readonly volume: Volume | undefined;
+  readonly isHostCdrom: boolean;
+  readonly isCdrom: boolean;
+  readonly isCloudInit: boolean;
+  readonly importFrom: Volume | undefined;
+}
+
+export const DRIVES = ['ideN', 'sataN', 'scsiN', 'virtioN', 'efidiskN', 'tpmstateN'];
+export const MOUNT_POINTS = ['rootfs', 'mpN'];
+
+const SIZE = /^\d+(?:\.\d+)?$/;
+const ID = String.raw`([1-9]\d{0,8})`;
+/** A linked clone has its base before it. In a folder named after a guest, the folder tells the owner. */
+const DISK = new RegExp(`^(?:(?:\\d+/)?base(?:vol)?-[^/]+/)?(?:${ID}/)?(?:vm|base|subvol|basevol)-${ID}-[^/]+$`);
+/** The second form is that of a backup server. */
+const BACKUP = new RegExp(`^backup/(?:vzdump-[a-z]+-${ID}-[^/]+|(?:vm|ct)/${ID}/[^/]+)$`);
+const CLOUD_INIT = /^[^/:]+:(?:(?:\d+\/)?vm-\d+-)?cloudinit(?:\.\w+)?$/;
+
+/** A size by itself is on `defaultStorage`. */
+export function volumeOf(id: string, defaultStorage?: string): Volume {
+  if (SIZE.test(id)) return { kind: 'new', storage: defaultStorage ?? refuse('STORAGE:SIZE', id) };
+  if (id === '') refuse('a volume', id);
+  const [, written, name = ''] = /^([^/:]+):(.+)$/s.exec(id) ?? [];
+  if (written === undefined) return { kind: 'path' };
+  const storage = nameOf(written);
+  if (name.split('/').includes('..')) refuse("a volume's name", name);
+  if (SIZE.test(name)) return { kind: 'new', storage };
+  if (/^(?:iso|vztmpl|import)\//.test(name)) return { kind: 'shared', storage };
+  const [backup, disk] = [BACKUP.exec(name), DISK.exec(name)];
+  const owner = (backup ?? disk)?.slice(1).find((each) => each !== undefined);
+  return owner === undefined ? { kind: 'other', storage } : { kind: backup ? 'backup' : 'disk', storage, owner };
+}
+
+export function driveOf(value: string, defaultStorage?: string): Drive {
+  const properties = propertiesOf(value, 'file');
+  const [file = '', source] = [properties.get('file'), properties.get('import-from')];
+  return {
+    volume: file === 'none' || file === 'cdrom' ? undefined : volumeOf(file, defaultStorage),
+    isHostCdrom: file === 'cdrom',
+    isCdrom: properties.get('media') === 'cdrom',
+    isCloudInit: CLOUD_INIT.test(file),
+    importFrom: source === undefined ? undefined : volumeOf(source),
+  };
+}
+
+/** The volume that holds a drive's or a mount point's data. A CD-ROM drive has none. */
+export function diskOf(value: string, defaultStorage?: string): Volume | undefined {
+  const { volume, isCdrom } = driveOf(value, defaultStorage);
+  return isCdrom ? undefined : volume;
+}
