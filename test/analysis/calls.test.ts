@@ -103,7 +103,7 @@ describe('least-privilege', () => {
     logLine('app@pve!ci', 'POST /api2/json/nodes/n1/qemu/9000/clone'),
     logLine('app@pve!ci', 'PUT /api2/json/access/acl'),
     logLine('app@pve!ci', 'GET /api2/json/cluster/resources?type=vm'),
-    logLine('app@pve!ci', 'GET /api2/json/nodes/n1/qemu/100/vncwebsocket?vncticket=hunter22'),
+    logLine('app@pve!ci', 'GET /api2/json/nodes/n1/qemu/100/mtunnelwebsocket?vncticket=hunter22'),
     logLine('app@pve!ci', 'GET /pve2/js/pvemanagerlib.js'),
     logLine('ann@pve', 'DELETE /api2/json/nodes/n1/qemu/100'),
     logLine('-', 'GET /api2/json/version', 401),
@@ -122,7 +122,7 @@ describe('least-privilege', () => {
     const { status, stdout } = await run(contents, '--subject', 'app@pve!ci');
     expect([status, stdout.includes('hunter22'), stdout.includes('?')]).toEqual([1, false, false]);
     expect(stdout).toMatch(
-      /1 of these calls as refused.*Not covered:\n.*clone \(1\): its check reads newid.*acl \(1\).*vncwebsocket \(1\).*filters its list:\n.*cluster\/resources/s,
+      /1 of these calls as refused.*Not covered:\n.*clone \(1\): its check reads newid.*acl \(1\).*mtunnelwebsocket \(1\).*filters its list:\n.*cluster\/resources/s,
     );
 
     const pveum = shell(await sqlite.place());

@@ -35,6 +35,31 @@ test('the built-in specs declare what Proxmox does, but for creating a guest', (
   expect(different.map(nameOf)).toEqual(['POST /nodes/{node}/qemu', 'POST /nodes/{node}/lxc']);
 });
 
+/** Proxmox describes the permissions of these, but the handler asks for nothing beyond the declared check. */
+const NOTHING_MORE = {
+  'POST /access/users': 'the description spells out the check',
+  'PUT /access/password': 'the description spells out the check',
+  'GET /access/domains': 'the description says why anyone may call it',
+  'DELETE /pools': 'that the pool must be empty is no matter of permission',
+  'DELETE /pools/{poolid}': 'that the pool must be empty is no matter of permission',
+  'POST /nodes/{node}/qemu/{vmid}/template': 'the description spells out the check',
+  'POST /nodes/{node}/lxc/{vmid}/template': 'the description spells out the check',
+  'POST /nodes/{node}/storage/{storage}/download-url': 'the description spells out the check',
+};
+
+test('where Proxmox says that a handler checks more or filters, the built-in specs say so too', () => {
+  const described = new Set(spec.endpoints.filter(({ permissions }) => permissions.description).map(nameOf));
+  const silent = builtInSpec().endpoints.filter(({ permissions, filters }) => !permissions.description && !filters);
+  const unexplained = silent.map(nameOf).filter((name) => described.has(name));
+  expect(unexplained.sort()).toEqual(Object.keys(NOTHING_MORE).sort());
+});
+
+test("the built-in specs have the endpoint of each of the handlers' recorded calls", () => {
+  const router = new Router(builtInSpec());
+  const { cases } = recorded('proxmox/handlers.json');
+  expect(cases.filter(({ method, url }) => !router.match(method, url))).toEqual([]);
+});
+
 test.each(recorded('proxmox/reports.json').scenarios)('check-call on reports.json: $name', async (scenario) => {
   const { method, url, params } = scenario.call;
   const pairs = Object.entries(params).map((pair) => pair.join('='));
