@@ -2,6 +2,7 @@ import type { Who } from '../engine/described.js';
 import type { Explanation } from '../engine/explain/explanation.js';
 import type { Context } from '../engine/policies/policy.js';
 import { type Engine, stateOf } from '../engine.js';
+import type { Host } from '../models/handlers.js';
 import { installationOf } from '../models/installation.js';
 import { DEFAULT_SYSTEM } from '../models/table.js';
 import { asStored } from './as-stored.js';
@@ -14,6 +15,8 @@ export interface ExplainOptions {
   readonly context?: Context;
   /** The file that the engine was read from, so that what Proxmox drops from it can be named. */
   readonly userCfg?: string | Uint8Array;
+  /** For calls: the facts that Proxmox's handlers go by, as `readHost` gives them. */
+  readonly host?: Host;
 }
 
 /** The answer of `explain`. */

@@ -1,7 +1,10 @@
-import type { Endpoint } from './api-spec.js';
+import type { Endpoint, Filter } from './api-spec.js';
 
 /** What may still stop or shorten a call that passes the declared check. */
 export function notesOn({ permissions: { description }, filters = [] }: Endpoint): string[] {
-  const filtered = filters.map(({ items, check }) => `It lists only the ${items} that pass ${JSON.stringify(check)}.`);
-  return [...(description ? [description.replace(/\s+/g, ' ').trim()] : []), ...filtered];
+  return [...(description ? [description.replace(/\s+/g, ' ').trim()] : []), ...filters.map(noteOnFilter)];
+}
+
+export function noteOnFilter({ items, check }: Filter): string {
+  return `It lists only the ${items} that pass ${JSON.stringify(check)}.`;
 }

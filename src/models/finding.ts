@@ -5,7 +5,16 @@ import type { WorldChange } from './world-change.js';
 export type Proposal = Extract<
   Change,
   {
-    op: 'grant' | 'revoke' | 'addRole' | 'updateRole' | 'addUser' | 'updateUser' | 'addToken' | 'updateToken';
+    op:
+      | 'grant'
+      | 'revoke'
+      | 'addRole'
+      | 'updateRole'
+      | 'addPool'
+      | 'addUser'
+      | 'updateUser'
+      | 'addToken'
+      | 'updateToken';
   }
 >;
 

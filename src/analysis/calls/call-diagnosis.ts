@@ -7,6 +7,8 @@ export interface CheckResult {
   /** `and`, `or`, or a whole leaf. */
   readonly check: 'and' | 'or' | Expression;
   readonly passes: boolean;
+  /** The parameter or guest setting for which a handler asks this. */
+  readonly because?: string;
   /** Why a leaf fails. */
   readonly message?: string;
   readonly operands?: readonly CheckResult[];
@@ -16,7 +18,7 @@ export interface CheckResult {
 export interface CallDiagnosis {
   /**
    * - `allowed`: nothing is known that could stop it.
-   * - `handler-checks-more`: it passes the declared check, but the handler checks more or filters its list.
+   * - `handler-checks-more`: it passes all that can be decided, but a fact is missing or the handler filters its list.
    * - `root-only`, `token-refused`: no entry can help.
    */
   readonly verdict: 'allowed' | 'handler-checks-more' | 'denied' | 'root-only' | 'token-refused' | 'unauthenticated';
@@ -27,13 +29,17 @@ export interface CallDiagnosis {
   /** For a refusal, what the server says. */
   readonly message?: string;
   readonly check?: CheckResult;
-  /** A check that the handler is known to make. */
+  /** What the handler is known to check. */
   readonly handlerCheck?: CheckResult;
+  /** For `root-only`: what in the call only a superuser may do, and the way round if there is one. */
+  readonly reserved?: readonly { readonly because: string; readonly instead?: string }[];
+  /** A parameter to add to the call, with which it needs less than the fix grants, or nothing. */
+  readonly advice?: string;
   /** Everything that is asked for and not held, each alternative included, with the reason. */
   readonly missing: readonly (Missing & { readonly message: string })[];
   /** How much of each filtered list is shown. */
   readonly filters: readonly { readonly items: string; readonly shows: 'all' | 'some' | 'none' }[];
-  /** The endpoint's own notes. */
+  /** What is not decided, and what would settle it; and the endpoint's own notes. */
   readonly notes: readonly string[];
   readonly hints: readonly string[];
   readonly fix?: Fix;

@@ -1,40 +1,46 @@
-import { append } from '../../base/multimap.js';
 import { byTreeOrder } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import type { Missing } from '../../expression/decision.js';
+import { parsePermissions } from '../../expression/parse.js';
 import { isAbsent } from '../../expression/template.js';
-import { byMildness, isIncomplete } from '../fix/cost.js';
-import { type Attempt, decideAssuming, keyOf, needsOf } from './needs.js';
-import type { Kind } from './tally.js';
+import { isIncomplete } from '../fix/cost.js';
+import type { Kind } from './kind.js';
+import { type Attempt, keyOf, mildestFor, needsOf, partsOf, passesAssuming } from './needs.js';
 
-/** Calls with few alternatives choose first. What later choices have made needless is then taken back. */
+const nothing = (): boolean => false;
+
+/** What lets the calls pass. A privilege on an object that a call does not name would have to be given on all of them. */
 export function leastNeeds(state: State, subject: string, kinds: readonly Kind[]): Missing[] {
   const attempts = kinds
     .filter(isCoverable)
-    .map(({ requirement, params }) => ({ subject, test: requirement.test, params }) as Attempt);
-  const asking = attempts.map((attempt) => ({
-    attempt,
-    asks: decideAssuming(state, attempt, () => false).missing ?? [],
-  }));
-  const chosen = new Map<string, Missing>();
-  const isChosen = (path: string, privilege: string): boolean => chosen.has(keyOf({ path, privilege }));
-  const askers = new Map<string, Attempt[]>();
-  for (const { attempt, asks } of asking.sort((a, b) => a.asks.length - b.asks.length)) {
-    const needs = needsOf(state, attempt, isChosen);
-    for (const need of needs ?? []) chosen.set(keyOf(need), need);
-    for (const ask of needs ? asks : []) append(askers, keyOf(ask), attempt);
-  }
-  for (const need of [...chosen.values()].sort(byMildness(state.model)).reverse()) {
-    chosen.delete(keyOf(need));
-    if (askers.get(keyOf(need))?.some((attempt) => !decideAssuming(state, attempt, isChosen).allowed))
-      chosen.set(keyOf(need), need);
-  }
-  // A privilege on an object that the call does not name would have to be given on all of them.
-  return [...chosen.values()].filter(({ path }) => !isIncomplete(path)).sort((a, b) => byTreeOrder(a.path, b.path));
+    .map(({ requirement, params, homes }) => ({ subject, test: requirement.test, params, homes }) as Attempt)
+    .filter((attempt) => passesAssuming(state, attempt, () => true));
+  return mildestFor(state, attempts.flatMap(partsOf), nothing)
+    .filter(({ path }) => !isIncomplete(path))
+    .sort((a, b) => byTreeOrder(a.path, b.path));
+}
+
+/** What makes the calls' lists whole, as far as the right to read does. */
+export function listNeeds(state: State, subject: string, kinds: readonly Kind[]): Missing[] {
+  const isRead = (_: string, privilege: string): boolean => privilege.endsWith('.Audit');
+  const needs = kinds.flatMap(({ gates, params }) =>
+    (isPossible(gates) ? gates.filters : []).flatMap(({ check }) => {
+      const attempt = { subject, test: parsePermissions({ check }, state.catalog).test, params } as Attempt;
+      return (passesAssuming(state, attempt, isRead) && needsOf(state, attempt, nothing)) || [];
+    }),
+  );
+  const distinct = new Map(
+    needs.filter(({ path, privilege }) => isRead(path, privilege)).map((each) => [keyOf(each), each]),
+  );
+  return [...distinct.values()].sort((a, b) => byTreeOrder(a.path, b.path));
+}
+
+export function isPossible({ reserved, malformed }: Kind['gates']): boolean {
+  return reserved.length === 0 && malformed === undefined;
 }
 
 /** Without its path, `perm-modify` asks for Permissions.Modify on /access, which the real call never needed. */
-function isCoverable({ requirement: { test, allowsTokens }, params }: Kind): boolean {
-  if (typeof test === 'string' || !allowsTokens) return false;
+function isCoverable({ requirement: { test, allowsTokens }, params, gates }: Kind): boolean {
+  if (typeof test === 'string' || !allowsTokens || !isPossible(gates)) return false;
   return test.kind !== 'perm-modify' || (test.template?.holes ?? []).every(({ name }) => !isAbsent(params[name]));
 }

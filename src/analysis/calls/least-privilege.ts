@@ -9,13 +9,14 @@ import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
 import type { Missing } from '../../expression/decision.js';
 import type { Proposal } from '../../models/finding.js';
+import type { Host } from '../../models/handlers.js';
 import type { Difference } from '../compare/comparison.js';
 import { commandsFor } from '../fix/commands.js';
-import { planFor } from '../fix/fix.js';
-import { Planner } from '../fix/planner.js';
 import { revivalOf } from '../fix/revival.js';
 import { tryOut } from '../fix/trial.js';
-import { leastNeeds } from './least-needs.js';
+import { NO_HOST } from './gates.js';
+import { Kinds } from './kinds.js';
+import { type Plan, planOf } from './least-plan.js';
 import { doubtAbout, obstacleTo, type Remark, remarksOn } from './remarks.js';
 import { Tally } from './tally.js';
 
@@ -25,6 +26,8 @@ interface LeastPrivilegeOptions {
   /** Of a log, take only the calls of this user or token. */
   readonly subject?: string;
   readonly context?: Context;
+  /** The facts that Proxmox's handlers go by, as `readHost` gives them. */
+  readonly host?: Host;
 }
 
 /** The answer of `leastPrivilege`. */
@@ -34,10 +37,10 @@ export interface Grants {
   readonly commands: readonly string[];
   /** What existing users and tokens gain beyond what the calls need, as when a NoAccess has to be lifted. */
   readonly alsoGrants: readonly Difference[];
-  /** How many calls passed their declared checks in the replay. */
+  /** How many calls passed every known check in the replay. */
   readonly covered: number;
   readonly uncovered: readonly Remark[];
-  /** Of the covered calls, those whose handler checks more or filters its list. */
+  /** Of the covered calls, those for which a fact is missing, or whose list stays cut. */
   readonly unjudged: readonly Remark[];
   readonly notes: readonly string[];
 }
@@ -50,44 +53,39 @@ export async function leastPrivilege(
   engine: Engine,
   spec: ApiSpec,
   lines: Iterable<string> | AsyncIterable<string>,
-  { token, subject, context }: LeastPrivilegeOptions,
+  { token, subject, context, host = NO_HOST }: LeastPrivilegeOptions,
 ): Promise<Grants> {
   const state = stateOf(engine);
   if (!userOfToken(token))
     throw new PermtreeError('invalid-name', `expected a token, as USER!NAME, not ${quote(token)}`);
-  const tally = new Tally(spec, state.catalog, subject);
+  const sorter = new Kinds(state, spec, token, host);
+  const tally = new Tally(sorter, spec, subject);
   for await (const text of typeof lines === 'string' ? [lines] : lines)
     for (const line of text.split(/\r\n?|\n/)) tally.add(line);
-  tally.finish();
+  const leftOut = tally.finish();
 
-  const kinds = [...tally.kinds.values()];
-  const accounts = accountsFor(state, token);
-  const planner = new Planner(state, true);
-  const needs = rehearse(state, accounts, () => {
-    const least = leastNeeds(state, token, kinds);
-    planFor(planner, state, token, least, context);
-    return least;
+  const kinds = sorter.all();
+  const plan = planOf(state, token, kinds, context);
+  const { covered, uncovered, unjudged } = rehearse(state, plan.changes, () => {
+    const obstacles = kinds.map((kind) => obstacleTo(kind, state, token, context));
+    const covered = kinds.filter((_, at) => obstacles[at] === undefined);
+    const unjudged = remarksOn(covered, (kind) => doubtAbout(kind, state, token, context));
+    return { covered, unjudged, uncovered: [...remarksOn(kinds, (_, at) => obstacles[at]), ...leftOut] };
   });
-  const changes = [...accounts, ...planner.changes()];
-  const obstacles = rehearse(state, changes, () => kinds.map((kind) => obstacleTo(kind, state, token, context)));
-
-  const covered = kinds.filter((_, at) => obstacles[at] === undefined);
-  const { count, firstLine } = tally.unreadable;
-  const unreadable = { endpoint: 'unreadable lines', count, reason: `the first is line ${firstLine}` };
-  const unknown = Array.from(tally.unknown, ([endpoint, { count }]) => ({
-    endpoint,
-    count,
-    reason: 'the API spec has no such endpoint',
-  }));
+  // With nothing to grant and nothing gained, to separate the token would only take from it.
+  const isIdle = covered.length + plan.needs.length === 0;
+  const changes = isIdle ? [] : plan.changes;
   return {
     token,
     changes,
     commands: commandsFor(state.model, changes),
-    alsoGrants: sideEffects(state, changes, token, needs, context),
+    alsoGrants: sideEffects(state, changes, token, [...plan.needs, ...plan.forLists], context),
     covered: covered.reduce((sum, { count }) => sum + count, 0),
-    uncovered: [...remarksOn(kinds, (_, at) => obstacles[at]), ...unknown, ...(count > 0 ? [unreadable] : [])],
-    unjudged: remarksOn(covered, doubtAbout),
-    notes: [...notesOf(state, token, tally), ...planner.notes],
+    uncovered,
+    unjudged,
+    notes: isIdle
+      ? ['No call can be covered, so nothing is changed.']
+      : [...notesOnCalls(tally, sorter, plan), ...notesOnToken(state, token), ...plan.notes],
   };
 }
 
@@ -102,17 +100,28 @@ function sideEffects(
   return differences.filter(({ gains }) => gains.length > 0);
 }
 
-function accountsFor({ users, tokens }: State, token: string): Proposal[] {
-  const existing = tokens.get(token);
-  const user: Proposal[] = users.has(userOfToken(token)) ? [] : [{ op: 'addUser', id: userOfToken(token) }];
-  return existing?.privsep ? user : [...user, { op: existing ? 'updateToken' : 'addToken', id: token, privsep: true }];
-}
-
-function notesOf(state: State, token: string, { refused }: Tally): string[] {
-  const existing = state.subjects.get(token)?.paths.size ?? 0;
+function notesOnCalls({ refused, attributed }: Tally, sorter: Kinds, { needs, forLists }: Plan): string[] {
+  const place = (path: string): string => path.replace(/\/-(?:\/.*)?$/, '');
+  const lost = [...sorter.run.destroyed].filter((path) => needs.some((need) => need.path === path));
   return [
     refused > 0 &&
       `The log has ${refused} of these calls as refused. They are covered too, so check that they should be.`,
+    ...[...new Set(attributed)].map(
+      (name) => `${name} was refused and logged with no user. Its address has one user, so it is covered.`,
+    ),
+    ...forLists.map(
+      ({ path, privilege }) =>
+        `${privilege} on ${place(path)} is there to make a list whole; the call passes without it.`,
+    ),
+    lost.length > 0 &&
+      `Destroying a guest removes the entries on it, so those on ${lost.join(', ')} last for one run. Make guests in a pool.`,
+    ...new Set(sorter.all().flatMap(({ gates }) => gates.caveats)),
+  ].filter((note) => note !== false);
+}
+
+function notesOnToken(state: State, token: string): string[] {
+  const existing = state.subjects.get(token)?.paths.size ?? 0;
+  return [
     existing > 0 && `The token keeps the entries that it has on ${existing} paths.`,
     state.tokens.get(token)?.privsep === false &&
       "The token becomes separated, and so loses its user's other privileges.",

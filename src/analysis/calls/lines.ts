@@ -1,24 +1,56 @@
-// The lines that name calls: a list that a person writes, or pveproxy's access.log.
+// The lines that name calls: a list that a person or `record` writes, or pveproxy's access.log.
 
 import type { CallText } from '../../api-spec/router.js';
 
 export interface LoggedCall extends CallText {
   /** Only in a log, which has no request bodies. `-` is a caller who did not sign in. */
   readonly subject?: string;
+  /** `''` if the line was pasted without it. */
+  readonly address?: string;
   readonly status?: number;
 }
 
-const LOGGED = /^\S+ \S+ (\S+) \[[^\]]*\] "([A-Z]+) (\S+)(?: HTTP\/[\d.]+)?" (\d{3}|-)(?: |$)/;
+/** What follows the time in a line of the log. */
+const REQUEST = /^\] "([A-Z]+) (\S+)(?: HTTP\/[\d.]+)?" (\d{3}|-)(?: |$)/;
+const ADDRESS = /^(?=.*[.:].*[.:])[\da-f.:]{1,64}$/i;
 const LISTED = /^(GET|HEAD|POST|PUT|PATCH|DELETE)\s+(\S+)((?:\s+[^\s=]+=(?:"[^"]*"|'[^']*'|(?!["'])\S*))*)$/i;
-
 const PAIR = /\s([^\s=]+)=(?:"([^"]*)"|'([^']*)'|(\S*))/g;
+/** A connection that brought no request, or the dots by which someone cut a log short. */
+const NO_CALL = /\] "-" (?:\d{3}|-)(?: |$)|^[[(<]?(?:\.{3,}|…)[\])>]?$/;
 
-/** `METHOD URL [name=value...]`, or a line of the log. Undefined for anything else. */
+/** `METHOD URL [name=value...]`, or a line of the log, whatever comes before it. Undefined for anything else. */
 export function parseCall(line: string): LoggedCall | undefined {
-  const logged = LOGGED.exec(line);
-  if (logged)
-    return { subject: logged[1], method: logged[2] as string, url: logged[3] as string, status: Number(logged[4]) };
-  const [, method, url = '', pairs = ''] = LISTED.exec(line) ?? [];
-  const params = Object.fromEntries(Array.from(pairs.matchAll(PAIR), ([, name, ...forms]) => [name, forms.join('')]));
-  return method === undefined ? undefined : { method: method.toUpperCase(), url, params };
+  return listed(line) ?? logged(line);
+}
+
+export function isNoCall(line: string): boolean {
+  return NO_CALL.test(line);
+}
+
+/** A name that is repeated joins the query, where it can have a list. */
+function listed(line: string): CallText | undefined {
+  const [, method, url = '', rest = ''] = LISTED.exec(line) ?? [];
+  if (method === undefined) return undefined;
+  const pairs = Array.from(rest.matchAll(PAIR), ([, name = '', ...forms]): [string, string] => [name, forms.join('')]);
+  const params = Object.fromEntries(pairs);
+  const repeated = new Set(pairs.filter(([name, value]) => params[name] !== value).map(([name]) => name));
+  for (const name of repeated) delete params[name];
+  const query = `${new URLSearchParams(pairs.filter(([name]) => repeated.has(name)))}`;
+  return { method: method.toUpperCase(), url: query ? `${url}${url.includes('?') ? '&' : '?'}${query}` : url, params };
+}
+
+/** `ADDRESS - SUBJECT [TIME] "REQUEST" STATUS SIZE`. */
+function logged(line: string): LoggedCall | undefined {
+  const end = line.indexOf('] "');
+  const start = end < 0 ? -1 : line.lastIndexOf(' [', end);
+  const [, method, url, status] = (start > 0 && REQUEST.exec(line.slice(end))) || [];
+  if (method === undefined || url === undefined) return undefined;
+  const [subject = '', , address = ''] = line.slice(0, start).split(' ').reverse();
+  return {
+    subject,
+    address: address.length <= 64 && ADDRESS.test(address) ? address : '',
+    method,
+    url,
+    status: Number(status),
+  };
 }

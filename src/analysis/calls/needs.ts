@@ -1,9 +1,10 @@
 // What a call would take. The expressions are evaluated as ever, but over privileges that are only assumed.
 
+import { append } from '../../base/multimap.js';
 import type { State } from '../../engine/state/state.js';
 import { evaluate } from '../../expression/authorize.js';
 import type { Decision, Missing } from '../../expression/decision.js';
-import type { Params } from '../../expression/expression.js';
+import type { Expression, Params } from '../../expression/expression.js';
 import type { Test } from '../../expression/parse.js';
 import { byMildness } from '../fix/cost.js';
 
@@ -17,37 +18,65 @@ export interface Attempt {
   readonly subject: string;
   readonly test: Test;
   readonly params: Params;
+  /** For objects that will be in a pool by then: the path of that pool, which stands in for theirs. */
+  readonly homes?: ReadonlyMap<string, string>;
 }
 
 export function keyOf({ path, privilege }: Missing): string {
   return `${path} ${privilege}`;
 }
 
-export function decideAssuming(state: State, { subject, test, params }: Attempt, assume: Assumption): Decision {
+export function hasChoice(check: Expression | undefined): boolean {
+  return check?.[0] === 'perm' && check[2].length > 1 && (check as readonly unknown[]).includes('any');
+}
+
+export function passesAssuming(state: State, attempt: Attempt, assume: Assumption): boolean {
+  return decideAssuming(state, attempt, assume).allowed;
+}
+
+/** Everything that the call asks for beside what is `held`, each alternative included. */
+export function asksOf(state: State, attempt: Attempt, held: Assumption): Missing[] {
+  const { missing = [] } = decideAssuming(state, attempt, held);
+  return missing.map(({ path, privilege }) => ({ path: attempt.homes?.get(path) ?? path, privilege }));
+}
+
+/** The mildest privileges that, beside those `held`, let the call pass; none can be spared. Undefined if none do. */
+export function needsOf(state: State, attempt: Attempt, held: Assumption): Missing[] | undefined {
+  return passesAssuming(state, attempt, () => true) ? mildestFor(state, partsOf(attempt), held) : undefined;
+}
+
+/** What must each pass. Taken one by one, a thousand VLANs cost no more than a thousand calls. */
+export function partsOf(attempt: Attempt): Attempt[] {
+  const { test } = attempt;
+  return test.kind === 'and' ? test.operands.flatMap((operand) => partsOf({ ...attempt, test: operand })) : [attempt];
+}
+
+/** Grants all that the attempts ask for, and takes back whatever they pass without, the harshest first. */
+export function mildestFor(state: State, attempts: readonly Attempt[], held: Assumption): Missing[] {
+  const granted = new Map<string, Missing>();
+  const askers = new Map<string, Attempt[]>();
+  for (const attempt of attempts) {
+    for (const ask of asksOf(state, attempt, held)) {
+      granted.set(keyOf(ask), ask);
+      append(askers, keyOf(ask), attempt);
+    }
+  }
+  const asked = [...granted.values()];
+  const assume: Assumption = (path, privilege) => granted.has(keyOf({ path, privilege })) || held(path, privilege);
+  for (const need of asked.toSorted(byMildness(state.model)).reverse()) {
+    granted.delete(keyOf(need));
+    if (askers.get(keyOf(need))?.some((each) => !passesAssuming(state, each, assume))) granted.set(keyOf(need), need);
+  }
+  return asked.filter((need) => granted.has(keyOf(need)));
+}
+
+function decideAssuming(state: State, { subject, test, params, homes }: Attempt, assume: Assumption): Decision {
   return evaluate(test, {
     state,
     subject,
     caller: state.callers.get(subject) ?? 0,
     params,
     context: undefined,
-    assume,
+    assume: homes ? (path, privilege) => assume(homes.get(path) ?? path, privilege) : assume,
   });
-}
-
-/** The mildest privileges that, beside those `held`, let the call pass; none can be spared. Undefined if none do. */
-export function needsOf(state: State, attempt: Attempt, held: Assumption): Missing[] | undefined {
-  const { missing = [] } = decideAssuming(state, attempt, held);
-  const granted = new Set(missing.map(keyOf));
-  const passes = (): boolean =>
-    decideAssuming(
-      state,
-      attempt,
-      (path, privilege) => granted.has(keyOf({ path, privilege })) || held(path, privilege),
-    ).allowed;
-  if (!passes()) return undefined;
-  for (const need of missing.toSorted(byMildness(state.model)).reverse()) {
-    granted.delete(keyOf(need));
-    if (!passes()) granted.add(keyOf(need));
-  }
-  return missing.filter((need) => granted.has(keyOf(need)));
 }

@@ -1,13 +1,18 @@
 import { nameOf } from '../../api-spec/api-spec.js';
-import { notesOn } from '../../api-spec/notes.js';
+import { noteOnFilter } from '../../api-spec/notes.js';
 import { byBytes } from '../../base/order.js';
+import type { Change } from '../../engine/change.js';
+import { rehearse } from '../../engine/changes/apply.js';
+import { poolPath } from '../../engine/names.js';
 import type { Context } from '../../engine/policies/policy.js';
 import type { State } from '../../engine/state/state.js';
 import { authorize } from '../../expression/authorize.js';
 import { parametersOf } from '../../expression/parse.js';
 import { isAbsent } from '../../expression/template.js';
-import { ARBITRARY_CHOICE } from './needs.js';
-import type { Kind } from './tally.js';
+import { addingPool, declaredCheck } from './gates.js';
+import type { Kind } from './kind.js';
+import { ARBITRARY_CHOICE, hasChoice } from './needs.js';
+import { shownBy } from './shown.js';
 
 /** Some calls to one endpoint, and what there is to say of them. It never holds a query. */
 export interface Remark {
@@ -17,17 +22,17 @@ export interface Remark {
 }
 
 /** The replay. A refusal's own message may quote a parameter, so it is not used. */
-export function obstacleTo(
-  { requirement, params }: Kind,
-  state: State,
-  token: string,
-  context: Context | undefined,
-): string | undefined {
-  const { reason } = authorize(state, token, requirement, params, context);
+export function obstacleTo(kind: Kind, state: State, token: string, context: Context | undefined): string | undefined {
+  const { requirement, params, gates } = kind;
+  const rootOnly = `${state.model.superusers.join(' or ') || 'superusers'} only: no ACL can grant this`;
+  if (gates.malformed !== undefined) return 'a parameter is malformed';
+  if (gates.reserved.length > 0) return `${gates.reserved.map(({ because }) => because).join(', ')}: ${rootOnly}`;
+  const { reason } = rehearse(state, homecoming(kind, state), () =>
+    authorize(state, token, requirement, params, context),
+  );
   const absent = parametersOf(requirement).filter((name) => isAbsent(params[name]));
   if (reason === undefined) return undefined;
-  if (reason === 'root-only')
-    return `${state.model.superusers.join(' or ') || 'superusers'} only: no ACL can grant this`;
+  if (reason === 'root-only') return rootOnly;
   if (reason === 'token-refused') return 'tokens cannot call this';
   if (reason === 'unauthenticated') return 'the token or its user is disabled or expired';
   if (absent.length > 0)
@@ -36,10 +41,29 @@ export function obstacleTo(
   return reason === 'bad-userid' ? 'it names a user whom the config lacks' : 'a parameter is malformed';
 }
 
-export function doubtAbout({ endpoint, requirement: { test } }: Kind): string | undefined {
-  const isChoice = typeof test !== 'string' && test.kind === 'perm' && test.any && test.privileges.length > 1;
-  const notes = notesOn(endpoint);
-  return notes.length === 0 ? undefined : [...notes, ...(isChoice ? [ARBITRARY_CHOICE] : [])].join(' ');
+/** What may still stop a covered call, or shorten its list. */
+export function doubtAbout(kind: Kind, state: State, token: string, context: Context | undefined): string | undefined {
+  const { doubts, filters } = kind.gates;
+  const asking = { subject: token, params: kind.params, context };
+  const notes = [
+    ...doubts,
+    ...filters.filter((filter) => shownBy(filter, state, asking) !== 'all').map(noteOnFilter),
+    ...(doubts.length > 0 && hasChoice(declaredCheck(kind.gates)) ? [ARBITRARY_CHOICE] : []),
+  ];
+  return notes.join(' ') || undefined;
+}
+
+/** The changes that put objects in the pools where the run will have made them. */
+function homecoming({ homes = new Map() }: Kind, state: State): Change[] {
+  const idOf = (home: string): string => home.slice(poolPath('').length);
+  const pools = [...homes.values()].flatMap((home) => addingPool(state, idOf(home)));
+  return [
+    ...new Map(pools.map((change) => [JSON.stringify(change), change])).values(),
+    ...[...homes].flatMap(([path, home]): Change[] => [
+      ...state.links.parentsOf(path).map((each) => ({ op: 'removeFromPool', pool: idOf(each), path }) as const),
+      { op: 'addToPool', pool: idOf(home), path },
+    ]),
+  ];
 }
 
 export function remarksOn(kinds: readonly Kind[], reasonOf: (kind: Kind, at: number) => string | undefined): Remark[] {

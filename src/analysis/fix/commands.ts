@@ -22,6 +22,7 @@ export function commandsFor(model: Model, changes: readonly Proposal[]): string[
 function wordsOf(change: Exclude<Proposal, EntryChange>): string[] {
   const verb = change.op.startsWith('add') ? 'add' : 'modify';
   const { id } = change;
+  if (change.op === 'addPool') return command(['pool', verb], [id], {});
   if ('privileges' in change) return command(['role', verb], [id], { privs: change.privileges.join(',') });
   const fields: User & Token = change;
   const options = { enable: fields.enabled, expire: fields.expires, privsep: fields.privsep };

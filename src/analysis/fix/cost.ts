@@ -1,4 +1,5 @@
 import type { Model } from '../../engine/model.js';
+import { poolPath } from '../../engine/names.js';
 import { segmentsOf } from '../../engine/path.js';
 import type { Missing } from '../../expression/decision.js';
 import { ABSENT } from '../../expression/template.js';
@@ -8,11 +9,17 @@ export function isIncomplete(path: string): boolean {
   return segmentsOf(path).includes(ABSENT);
 }
 
-/** Orders alternatives from the mildest: one on a deeper path, and then a privilege that more built-in roles have. */
+/**
+ * Orders alternatives from the mildest: one on a pool, which is an alternative only where the call names it; then one on a
+ * deeper path; and then a privilege that more built-in roles have.
+ */
 export function byMildness({ roles }: Model): (a: Missing, b: Missing) => number {
   const commonness = new Map<string, number>();
   for (const privilege of Object.values(roles).flat()) commonness.set(privilege, (commonness.get(privilege) ?? 0) + 1);
   const depth = (path: string): number => (isIncomplete(path) ? -1 : segmentsOf(path).length);
+  const pool = (path: string): number => Number(path.startsWith(poolPath('')) && !isIncomplete(path));
   return (a, b) =>
-    depth(b.path) - depth(a.path) || (commonness.get(b.privilege) ?? 0) - (commonness.get(a.privilege) ?? 0);
+    pool(b.path) - pool(a.path) ||
+    depth(b.path) - depth(a.path) ||
+    (commonness.get(b.privilege) ?? 0) - (commonness.get(a.privilege) ?? 0);
 }

@@ -5,6 +5,7 @@ import { sideHolds } from '../../engine/policies/decide.js';
 import type { Context } from '../../engine/policies/policy.js';
 import type { State } from '../../engine/state/state.js';
 import type { Missing } from '../../expression/decision.js';
+import type { Proposal } from '../../models/finding.js';
 import { installationOf } from '../../models/installation.js';
 import { commandsFor } from './commands.js';
 import { Planner } from './planner.js';
@@ -13,19 +14,20 @@ import { revivalOf } from './revival.js';
 import { tryOut } from './trial.js';
 import type { Fix } from './tried.js';
 
-/** Undefined if entries cannot do it, as when a policy denies. */
+/** Undefined if entries cannot do it, as when a policy denies. `first` are changes that it takes besides. */
 export function fixFor(
   state: State,
   subject: string,
   needs: readonly Missing[],
   context: Context | undefined,
+  first: readonly Proposal[] = [],
 ): Fix | undefined {
   if (!state.callers.has(subject)) return undefined;
   const installation = installationOf(state);
   if (installation) return remedyFor(installation, subject, needs, context);
   const planner = new Planner(state, false);
   planFor(planner, state, subject, needs, context);
-  const changes = [...revivalOf(state, subject), ...planner.changes()];
+  const changes = [...first, ...revivalOf(state, subject), ...planner.changes()];
   try {
     const { succeeds, differences } = tryOut(state, changes, context, { subjects: [subject], needs });
     if (!succeeds || changes.length === 0 || differences.some(({ loses }) => loses.length > 0)) return undefined;

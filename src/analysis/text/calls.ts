@@ -6,35 +6,39 @@ import { differenceLines } from './differences.js';
 import { indented, labelled } from './layout.js';
 
 export function callLines(diagnosis: CallDiagnosis): string[] {
-  const { check, handlerCheck, filters, missing, notes, hints, fix } = diagnosis;
+  const { check, handlerCheck, reserved = [], filters, missing, notes, hints, advice, fix } = diagnosis;
   const section = (title: string, lines: readonly string[]): string[] =>
     lines.length === 0 ? [] : ['', title, ...indented(lines)];
+  const isEmpty = filters.every(({ shows }) => shows === 'none');
   return [
     headline(diagnosis),
-    ...section('The declared check:', check ? treeLines(check) : []),
-    ...section("The handler's check:", handlerCheck ? treeLines(handlerCheck) : []),
-    ...section("The endpoint's note:", notes),
     ...section(
-      'The list shows:',
+      'No grant and no token helps with:',
+      reserved.map(({ because, instead }) => (instead ? `${because}. ${instead}` : because)),
+    ),
+    ...section('The declared check:', check ? treeLines(check) : []),
+    ...section("The handler's check:", (handlerCheck?.operands ?? []).flatMap(treeLines)),
+    ...section('Beyond that:', notes),
+    ...section(
+      isEmpty ? 'The list is empty. It shows:' : 'The list shows:',
       filters.map(({ items, shows }) => `${shows} of the ${items}`),
     ),
     ...section(
       'Missing:',
       missing.map(({ message }) => message),
     ),
+    ...(advice ? ['', `First: ${advice}`] : []),
     ...hintLines(hints),
     ...(fix ? fixLines(fix) : []),
   ];
 }
 
-function headline({ verdict, subject, endpoint, message = '', handlerCheck }: CallDiagnosis): string {
+function headline({ verdict, subject, endpoint, message = '' }: CallDiagnosis): string {
   const denied = `DENIED  ${subject} may not call ${endpoint}`;
   switch (verdict) {
     case 'allowed':
       return `ALLOWED ${subject} may call ${endpoint}`;
     case 'handler-checks-more':
-      if (handlerCheck?.passes === false)
-        return `${denied}: it passes the declared check, but the handler checks more, and that fails`;
       return `PARTLY  ${subject} passes the declared check of ${endpoint}, but the handler checks more or filters its list`;
     case 'root-only':
       return `${denied}: ${/!= (.*)\)/.exec(message)?.[1] ?? 'superusers'} only: no ACL can grant this`;
@@ -45,10 +49,11 @@ function headline({ verdict, subject, endpoint, message = '', handlerCheck }: Ca
   }
 }
 
-function treeLines({ check, passes, message, operands = [] }: CheckResult): string[] {
-  const mark = passes ? 'pass ' : 'FAIL ';
-  if (typeof check !== 'string') return [`${mark} ${JSON.stringify(check)}${message ? `: ${message}` : ''}`];
-  return labelled(`${mark} `, [check === 'and' ? 'all of' : 'one of', ...operands.flatMap(treeLines)]);
+function treeLines({ check, passes, because, message, operands = [] }: CheckResult): string[] {
+  const [mark, cause] = [passes ? 'pass ' : 'FAIL ', because ? `for ${because}: ` : ''];
+  if (typeof check !== 'string')
+    return [`${mark} ${cause}${JSON.stringify(check)}${message && !because ? `: ${message}` : ''}`];
+  return labelled(`${mark} `, [`${cause}${check === 'and' ? 'all of' : 'one of'}`, ...operands.flatMap(treeLines)]);
 }
 
 /** A script, in which all but the commands are comments. */
@@ -58,7 +63,7 @@ export function scriptLines({ token, commands, covered, uncovered, unjudged, not
       ? []
       : ['', title, ...remarks.map(({ endpoint, count, reason }) => `  ${endpoint} (${count}): ${reason}`)];
   const comments = [
-    `The least that lets ${token} pass the declared checks of ${covered} ${covered === 1 ? 'call' : 'calls'}, verified by replay.`,
+    `The least that lets ${token} make ${covered} ${covered === 1 ? 'call' : 'calls'}, verified by replay.`,
     ...notes,
     ...(alsoGrants.length > 0 ? ['', 'It also grants:', ...indented(differenceLines(alsoGrants))] : []),
     ...section('Not covered:', uncovered),

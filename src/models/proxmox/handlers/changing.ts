@@ -21,11 +21,12 @@ function configuring(table: OptionTable): Rule {
     reads: 'delete revert force',
     besideOptions: CONFIGURING,
     readsGuest: true,
-    asks: (call) => [
-      ...editing(table, editsOf(call, CONFIGURING), call),
-      ...unrecorded(call, 'revert'),
-      ...unrecorded(call, 'import-working-storage'),
-    ],
+    asks: (call) => {
+      const edits = editsOf(call, CONFIGURING);
+      const doubts = [...unrecorded(call, 'revert'), ...unrecorded(call, 'import-working-storage')];
+      if (edits.length + doubts.length > 0) return [...editing(table, edits, call), ...doubts];
+      return [{ unknown: 'What it takes depends on the options, and the call has none: give them as name=value.' }];
+    },
   };
 }
 

@@ -70,8 +70,10 @@ export const STORING: Rules = {
 function contentFilters(call: Call): Filter[] {
   const wanted = call.list('content', nameOf);
   const storage = `/storage/${call.name('storage')}`;
-  const asked = CONTENTS.filter(({ types }) => types.some((type) => wanted.includes(type)));
-  return (asked.length > 0 ? asked : CONTENTS).map(({ items, kind }) => ({
+  const named = CONTENTS.filter(({ types }) => types.some((type) => wanted.includes(type)));
+  // Whoever passes the declared check sees all of these.
+  if (named.length === 1 && named[0]?.kind === 'shared') return [];
+  return (named.length > 0 ? named : CONTENTS).map(({ items, kind }) => ({
     items,
     check: volumeCheck(kind, storage, '/vms/{vmid}'),
   }));

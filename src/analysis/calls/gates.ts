@@ -1,0 +1,60 @@
+// All that stands between a call and its effect: the endpoint's declared check, and then its handler's.
+
+import { type ApiSpec, type Endpoint, type Filter, nameOf } from '../../api-spec/api-spec.js';
+import { notesOn } from '../../api-spec/notes.js';
+import type { Model } from '../../engine/model.js';
+import type { State } from '../../engine/state/state.js';
+import type { Expression, Permissions } from '../../expression/expression.js';
+import type { Proposal } from '../../models/finding.js';
+import type { Handlers, Host, Question, Ruling } from '../../models/handlers.js';
+import { systemOf } from '../../models/table.js';
+
+export const NO_HOST: Host = { guests: {} };
+
+export interface Gates extends Omit<Ruling, 'unknown' | 'isWhole' | 'replacesCheck' | 'filters'> {
+  readonly declared: Permissions;
+  readonly filters: readonly Filter[];
+  /** What may still stop the call. */
+  readonly doubts: readonly string[];
+}
+
+/** The rules hold for the system's own API alone, from whichever list of it. */
+export function handlersFor(model: Model, { basePath }: ApiSpec): Handlers | undefined {
+  const { handlers } = systemOf(model);
+  return handlers?.basePath === basePath ? handlers : undefined;
+}
+
+export function gatesOf(
+  endpoint: Endpoint,
+  handlers: Handlers | undefined,
+  question: Omit<Question, 'endpoint'>,
+): Gates {
+  const ruling = handlers?.rule({ ...question, endpoint: nameOf(endpoint) });
+  const { unknown = [], isWhole = false, replacesCheck, filters = endpoint.filters ?? [], ...rest } = ruling ?? {};
+  const { permissions, handlerCheck } = endpoint;
+  const annotated = handlerCheck && !isWhole ? [{ because: 'the call', check: handlerCheck }] : [];
+  return {
+    reserved: [],
+    caveats: [],
+    ...rest,
+    declared: replacesCheck ? { user: 'all', allowtoken: permissions.allowtoken } : permissions,
+    demands: [...annotated, ...(ruling?.demands ?? [])],
+    filters,
+    doubts: [...unknown, ...(isWhole ? [] : notesOn({ ...endpoint, filters: [] }))],
+  };
+}
+
+export function declaredCheck({ declared }: Gates): Expression | undefined {
+  return declared.user ? undefined : declared.check;
+}
+
+export function allOf(checks: readonly Expression[]): Expression | undefined {
+  const [first, ...rest] = checks;
+  return first && rest.length > 0 ? ['and', first, ...rest] : first;
+}
+
+/** The changes that make a pool, and those above it. */
+export function addingPool({ pools }: State, pool: string | undefined): Proposal[] {
+  const levels = pool?.split('/').map((_, at, parts) => parts.slice(0, at + 1).join('/')) ?? [];
+  return levels.filter((id) => !pools.has(id)).map((id) => ({ op: 'addPool', id }));
+}

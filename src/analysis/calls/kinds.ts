@@ -1,0 +1,120 @@
+// Sorts calls into kinds, and follows what they do to the host.
+
+import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js';
+import { type CallParams, type Match, Router } from '../../api-spec/router.js';
+import { PermtreeError, within } from '../../base/errors.js';
+import { printable } from '../../base/quote.js';
+import type { State } from '../../engine/state/state.js';
+import type { Permissions } from '../../expression/expression.js';
+import { parametersOf, parsePermissions, type Requirement } from '../../expression/parse.js';
+import type { Handlers, Host } from '../../models/handlers.js';
+import { allOf, declaredCheck, type Gates, gatesOf, handlersFor } from './gates.js';
+import type { Kind } from './kind.js';
+import type { LoggedCall } from './lines.js';
+import { type Attempt, asksOf } from './needs.js';
+import { Run } from './run.js';
+
+export class Kinds {
+  readonly run: Run;
+  readonly #kinds = new Map<string, Kind>();
+  readonly #state: State;
+  readonly #token: string;
+  readonly #router: Router;
+  readonly #handlers: Handlers | undefined;
+  readonly #parameters = new Map<Endpoint, string[]>();
+
+  /** The calls are judged as if `token` made them. */
+  constructor(state: State, spec: ApiSpec, token: string, host: Host) {
+    this.run = new Run(host);
+    this.#state = state;
+    this.#token = token;
+    this.#router = new Router(spec);
+    this.#handlers = handlersFor(state.model, spec);
+  }
+
+  all(): Kind[] {
+    return [...this.#kinds.values()];
+  }
+
+  /** Undefined if it reaches no endpoint. A call that failed leaves the host as it was. */
+  of(call: LoggedCall): Kind | undefined {
+    const match = this.#match(call);
+    if (!match) return undefined;
+    const { endpoint } = match;
+    const isOwn = (task: string, owner: string): boolean => owner === call.subject || this.run.ownTasks.has(task);
+    const params = this.#handlers?.asOwnTask(match.params, isOwn, this.#token) ?? match.params;
+    const lacksBody = call.subject !== undefined;
+    const question = { state: this.#state, subject: this.#token, params, lacksBody, host: this.run.host };
+    const { additions: _, absentPool, ...rest } = gatesOf(endpoint, this.#handlers, question);
+    const isMade = absentPool !== undefined && this.run.pools.has(absentPool);
+    const kind = this.#kindOf(endpoint, isMade ? rest : { ...rest, absentPool }, params);
+    if (this.#handlers && !((call.status ?? 0) >= 400))
+      this.run.follow(this.#handlers.effectOf({ ...question, endpoint: nameOf(endpoint) }));
+    return kind;
+  }
+
+  /** A URL that is malformed, or contradicts itself, reaches no endpoint. */
+  #match({ method, url, params }: LoggedCall): Match | undefined {
+    try {
+      return this.#router.match(method, url, params);
+    } catch (error) {
+      if (error instanceof PermtreeError) return undefined;
+      throw error;
+    }
+  }
+
+  #kindOf(endpoint: Endpoint, gates: Gates, all: CallParams): Kind {
+    const names = [
+      ...this.#parametersOf(endpoint),
+      ...gates.filters.flatMap((each) => parametersOf(this.#parse(endpoint, each))),
+    ];
+    const params = Object.fromEntries(names.map((name) => [name, all[name]]));
+    const homes = this.run.homes.size > 0 ? this.#homesOf(this.#requirementOf(endpoint, gates), all) : [];
+    const text = JSON.stringify([params, gates, homes]);
+    const key = `${nameOf(endpoint)} ${text}`;
+    let kind = this.#kinds.get(key);
+    if (!kind) {
+      // They are parsed anew, or each value would keep a whole chunk of the input alive.
+      const [params, gates, homes]: [CallParams, Gates, [string, string][]] = JSON.parse(text);
+      const requirement = this.#requirementOf(endpoint, gates);
+      kind = { endpoint, gates, requirement, params, ...(homes.length > 0 && { homes: new Map(homes) }), count: 0 };
+      this.#kinds.set(key, kind);
+    }
+    return kind;
+  }
+
+  /** Of the paths that the call asks about, those in a pool by the run's doing. */
+  #homesOf({ test }: Requirement, params: CallParams): [string, string][] {
+    const attempt = { subject: this.#token, test, params } as Attempt;
+    const asks = typeof test === 'string' ? [] : asksOf(this.#state, attempt, () => false);
+    return [...new Set(asks.map(({ path }) => path))].flatMap((path): [string, string][] => {
+      const home = this.run.homes.get(path);
+      return home === undefined ? [] : [[path, home]];
+    });
+  }
+
+  #requirementOf(endpoint: Endpoint, gates: Gates): Requirement {
+    const declared = this.#parse(endpoint, gates.declared);
+    const demands = gates.demands.map(({ check, likeliest = check }) => likeliest);
+    if (demands.length === 0 || declared.test === 'root') return declared;
+    const door = declaredCheck(gates);
+    return this.#parse(endpoint, {
+      check: allOf(door ? [door, ...demands] : demands),
+      allowtoken: declared.allowsTokens,
+    });
+  }
+
+  #parametersOf(endpoint: Endpoint): string[] {
+    let names = this.#parameters.get(endpoint);
+    if (!names) {
+      const checks = [endpoint.permissions, { check: endpoint.handlerCheck }];
+      names = checks.flatMap((permissions) => parametersOf(this.#parse(endpoint, permissions)));
+      this.#parameters.set(endpoint, names);
+    }
+    return names;
+  }
+
+  #parse({ path }: Endpoint, { user, check, allowtoken }: Permissions): Requirement {
+    return within(printable(path), () => parsePermissions({ user, check, allowtoken }, this.#state.catalog));
+  }
+}

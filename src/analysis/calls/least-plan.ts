@@ -1,0 +1,49 @@
+// The accounts, pools, roles and entries that let a separated token make some kinds of call.
+
+import { rehearse } from '../../engine/changes/apply.js';
+import { userOfToken } from '../../engine/names.js';
+import type { Context } from '../../engine/policies/policy.js';
+import type { State } from '../../engine/state/state.js';
+import type { Missing } from '../../expression/decision.js';
+import type { Proposal } from '../../models/finding.js';
+import { planFor } from '../fix/fix.js';
+import { Planner } from '../fix/planner.js';
+import { addingPool } from './gates.js';
+import type { Kind } from './kind.js';
+import { isPossible, leastNeeds, listNeeds } from './least-needs.js';
+
+export interface Plan {
+  readonly changes: readonly Proposal[];
+  readonly needs: readonly Missing[];
+  /** What is granted only so that lists are whole. */
+  readonly forLists: readonly Missing[];
+  readonly notes: readonly string[];
+}
+
+/** The lists' entries lie higher, so they are planned first: the deeper ones then repeat what they would hide. */
+export function planOf(state: State, token: string, kinds: readonly Kind[], context: Context | undefined): Plan {
+  const changes = [...accountsFor(state, token), ...poolsFor(state, kinds)];
+  const notes = new Set<string>();
+  const plan = (needsOf: typeof leastNeeds): Missing[] =>
+    rehearse(state, [...changes], () => {
+      const [needs, planner] = [needsOf(state, token, kinds), new Planner(state, true)];
+      planFor(planner, state, token, needs, context);
+      for (const change of planner.changes()) changes.push(change);
+      for (const note of planner.notes) notes.add(note);
+      return needs;
+    });
+  const [forLists, needs] = [plan(listNeeds), plan(leastNeeds)];
+  const last = (change: Proposal): number => Number(change.op === 'revoke');
+  return { changes: changes.sort((a, b) => last(a) - last(b)), needs, forLists, notes: [...notes] };
+}
+
+function accountsFor({ users, tokens }: State, token: string): Proposal[] {
+  const existing = tokens.get(token);
+  const user: Proposal[] = users.has(userOfToken(token)) ? [] : [{ op: 'addUser', id: userOfToken(token) }];
+  return existing?.privsep ? user : [...user, { op: existing ? 'updateToken' : 'addToken', id: token, privsep: true }];
+}
+
+function poolsFor(state: State, kinds: readonly Kind[]): Proposal[] {
+  const changes = kinds.flatMap(({ gates }) => (isPossible(gates) ? addingPool(state, gates.absentPool) : []));
+  return [...new Map(changes.map((change) => [JSON.stringify(change), change])).values()];
+}
