@@ -51,7 +51,7 @@ export class Catalog {
   }
 
   describeUnknown(privilege: string): string {
-    const advice = this.rules.retiredPrivileges.get(privilege);
+    const advice = this.rules.retiredPrivileges.get(privilege) ?? this.rules.laterPrivileges.get(privilege);
     if (advice !== undefined) return `unknown privilege ${quote(privilege)}; ${advice}`;
     return describeUnknown('privilege', privilege, this.#slots.keys());
   }

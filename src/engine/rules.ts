@@ -42,6 +42,8 @@ export interface Rules {
   readonly nestingParents: readonly string[];
   /** Advice about privileges that the model no longer has. */
   readonly retiredPrivileges: ReadonlyMap<string, string>;
+  /** Advice about privileges that only a later release of the model has. */
+  readonly laterPrivileges: ReadonlyMap<string, string>;
 }
 
 const noProblem = (): undefined => undefined;
@@ -68,6 +70,7 @@ export const OPEN_RULES: Rules = {
   numberedParents: [],
   nestingParents: ['/pool'],
   retiredPrivileges: new Map(),
+  laterPrivileges: new Map(),
 };
 
 export function withDeclaredPaths(rules: Rules, declared: DeclaredPaths): Rules {

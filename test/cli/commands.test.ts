@@ -64,7 +64,7 @@ test('warnings go to standard error, with their line', async () => {
 });
 
 test.each([
-  ['--config - check joe@pve / VM.Monitor', 'PVE 9 replaced it'],
+  ['--config - check joe@pve / VM.Monitor', 'PVE 9 removed it'],
   ['--config - check joe@pve /', 'missing required argument'],
   ['--config - user permissions jo@pve', "unknown user 'jo@pve'; did you mean 'joe@pve'?"],
   ['--config - user token permissions joe@pve cd', "unknown token 'joe@pve!cd'"],

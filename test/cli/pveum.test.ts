@@ -65,7 +65,8 @@ describe('options', () => {
 });
 
 test.each([
-  ['role add r -privs VM.Monitor', /VM\.Monitor'; PVE 9 replaced it with VM\.GuestAgent\.\* .* Sys\.Audit/],
+  ['role add r -privs VM.Monitor', /VM\.Monitor'; PVE 9 removed it, .*VM\.GuestAgent\.\* .* Sys\.Audit.* --pve 8/],
+  ['role modify r -privs VM.Monitor', /PVE 9 removed it, .* --pve 8/],
   ['role modify PVEAuditor -privs VM.Audit', /auto-generated role 'PVEAuditor' cannot be modified/],
   ['role add r -privs +VM.Audit', /pass --append/],
   ['acl modify /pools/x -user joe@pve -role PVEAuditor', /did you mean '\/pool\/x'\?/],

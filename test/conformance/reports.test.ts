@@ -7,7 +7,7 @@ import { API_LIST, recorded } from './recorded.js';
 const CAUSES = {
   'privsep-token-no-acl': /separated token it needs entries of its own, and no entry for dash@pam!widget/,
   'pool-scoped-create': /\/vms\/9002 is not a member of that pool.*pool=images/,
-  'vm-monitor-on-pve9': /route-finder lists the unknown privilege 'VM\.Monitor'; PVE 9 replaced it/,
+  'vm-monitor-on-pve9': /route-finder lists the unknown privilege 'VM\.Monitor'; PVE 9 removed it/,
   'pveadmin-download-url': /it is not in PVEAdmin.*only Administrator has Sys\.AccessNetwork/s,
   'no-propagate-recipe': /no role 'PVEDataStoreAdmin'; did you mean 'PVEDatastoreAdmin'/,
   'noaccess-two-groups-pool': /cancelled by NoAccess for @coders on \/vms\/411/,

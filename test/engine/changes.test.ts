@@ -103,7 +103,7 @@ test.each([
   [{ op: 'addMember', group: 'ops', member: 'joe@pve!ci' }, 'a token belongs to no group'],
   [{ op: 'addMember', group: 'ops', member: '@ops' }, 'groups do not nest in the proxmox model'],
   [{ op: 'addRole', id: 'PVEAdmin', privileges: [] }, 'already exists'],
-  [{ op: 'addRole', id: 'Old', privileges: ['VM.Monitor'] }, 'PVE 9 replaced it'],
+  [{ op: 'addRole', id: 'Old', privileges: ['VM.Monitor'] }, 'PVE 9 removed it'],
   [{ op: 'updateRole', id: 'NoAccess', privileges: [] }, 'is built in'],
   [{ op: 'addPool', id: 'no/parent' }, "unknown pool 'no'"],
   [{ op: 'addPool', id: '1st' }, 'must start with a letter'],

@@ -64,7 +64,7 @@ describe('what is wrong is dropped, with its line and cause', () => {
     ['pool:p::100,web:', "VM 'web' dropped", ['pool:p::100::']],
     ['pool:p:::a/b:', "storage 'a/b' dropped", ['pool:p::::']],
     ['pool:a/b/c/d:', 'at most 3 deep', []],
-    ['role:R:VM.Audit,VM.Monitor:', 'PVE 9 replaced it', ['role:R:VM.Audit:']],
+    ['role:R:VM.Audit,VM.Monitor:', 'PVE 9 removed it', ['role:R:VM.Audit:']],
     ['role:PVEAuditor:Sys.Modify:', 'is built in', []],
     ['acl:1:/vms/*:joe@pve:PVEAdmin:', "invalid path '/vms/*'", []],
     ['acl:1::joe@pve:PVEAdmin:', 'it is empty', []],

@@ -31,7 +31,11 @@ export function expandPrivileges(pattern: string, model: Model): string[] {
   if (!pattern.includes('*')) catalogOf(model).slotOf(pattern);
   const matching = model.privileges.filter((privilege) => fitsWildcard(pattern, privilege));
   if (matching.length > 0) return matching;
-  throw new PermtreeError('unknown-privilege', `${quote(pattern)} matches no privilege`);
+  const catalog = catalogOf(model);
+  const { retiredPrivileges, laterPrivileges } = catalog.rules;
+  const absent = [...retiredPrivileges.keys(), ...laterPrivileges.keys()].find((each) => fitsWildcard(pattern, each));
+  const advice = absent === undefined ? '' : `, only the ${catalog.describeUnknown(absent)}`;
+  throw new PermtreeError('unknown-privilege', `${quote(pattern)} matches no privilege${advice}`);
 }
 
 function invalid(message: string): PermtreeError {

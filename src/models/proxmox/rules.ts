@@ -6,6 +6,7 @@ import type { User } from '../../engine/config.js';
 import { type NameKind, poolPath, userOfToken } from '../../engine/names.js';
 import { ANY_PATHS, segmentsOf } from '../../engine/path.js';
 import type { Rules } from '../../engine/rules.js';
+import { PVE_8, PVE_9 } from './catalog.js';
 
 export const ROOT = 'root@pam';
 
@@ -78,8 +79,16 @@ export const PROXMOX_RULES: Rules = {
   numberedParents: ['/vms'],
   nestingParents: ['/pool'],
   retiredPrivileges: new Map([
-    ['VM.Monitor', 'PVE 9 replaced it with VM.GuestAgent.* for the guest agent and Sys.Audit for the QEMU monitor'],
+    [
+      'VM.Monitor',
+      'PVE 9 removed it, and has VM.GuestAgent.* for the guest agent and Sys.Audit for the QEMU monitor in its place; for PVE 8, read the config or create the store with --pve 8',
+    ],
   ]),
+  laterPrivileges: new Map(
+    PVE_9.privileges
+      .filter((privilege) => !PVE_8.privileges.some((each) => each === privilege))
+      .map((privilege) => [privilege, 'it is a PVE 9 privilege, which PVE 8 lacks']),
+  ),
 };
 
 function nameProblem(kind: NameKind, name: string): string | undefined {

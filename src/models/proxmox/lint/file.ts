@@ -71,15 +71,22 @@ function lostPrivilege(
   { id: role, privileges: listed }: Extract<Statement, { kind: 'role' }>,
   privilege: string,
 ): Report {
+  const message = `role ${quote(role)} lists the ${catalog.describeUnknown(privilege)}`;
+  if (rules.laterPrivileges.has(privilege)) {
+    const advice =
+      'If the host runs PVE 9, leave out --pve 8. On PVE 8 it gives nothing, and is lost when Proxmox next writes the file.';
+    return { code: 'unknown-privilege', role, message, advice };
+  }
   const isRetired = rules.retiredPrivileges.has(privilege);
-  const meantBy = (each: string): string | undefined => SUCCESSORS.get(each) ?? nearMiss(each, model.privileges);
+  const meantBy = (each: string): string | undefined =>
+    rules.laterPrivileges.has(each) ? undefined : (SUCCESSORS.get(each) ?? nearMiss(each, model.privileges));
   const meant = meantBy(privilege);
   const mended = listed.filter((each) => !catalog.has(each)).flatMap((each) => meantBy(each) ?? []);
   const privileges = [...new Set([...(roles.get(role)?.privileges ?? []), ...mended])];
   return {
     code: isRetired ? 'removed-privilege' : 'unknown-privilege',
     role,
-    message: `role ${quote(role)} lists the ${catalog.describeUnknown(privilege)}`,
+    message,
     advice: meant ? `Put ${meant} in its place, or take it out.` : 'Take it out.',
     changes: roles.has(role) ? [{ op: 'updateRole', id: role, privileges }] : [],
   };
