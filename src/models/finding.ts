@@ -24,6 +24,7 @@ type FindingCode =
   | 'dangling-token'
   | 'dangling-user'
   | 'expired'
+  | 'group-without-entries'
   | 'hides-group'
   | 'misread-line'
   | 'no-effect'

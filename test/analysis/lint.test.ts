@@ -14,7 +14,7 @@ test.each([
   'acl:1:/vms/300:ann@pve:PVEVMAdmin,Administrator:',
   'acl:1:/vms/300:dev1@pve:Administrator:',
   'acl:1:/pool/new:dev1@pve:PVEPoolAdmin:',
-  'user:new@pve:1:4102444800:\ngroup:guests:new@pve:\nacl:1:/access/groups/guests:joe@pve:PVEUserAdmin:',
+  'user:new@pve:1:4102444800:\ngroup:guests:new@pve:\nacl:1:/access/groups/guests:joe@pve:PVEUserAdmin:\nacl:1:/vms/300:new@pve:PVEVMUser:',
 ])('a sound config yields nothing: %j', (lines) => {
   expect(findingsOf(lines)).toEqual([]);
 });
@@ -22,6 +22,12 @@ test.each([
 test.each([
   ['token-without-entries', 'token:dev1@pve!ci:0:1:', 0, /dev1@pve!ci is separated/],
   ['token-exceeds-user', 'acl:1:/nodes:joe@pve!monitoring:PVEAuditor:', 0, /joe@pve lacks there: Sys\.Audit$/],
+  [
+    'group-without-entries',
+    'user:new@pve:1:0:\ngroup:ops:joe@pve,new@pve::',
+    1,
+    /@ops has no entries.* new@pve holds nothing/,
+  ],
   ['hides-group', 'acl:1:/:ann@pve:PVEAuditor:', 0, /hides Administrator for @admins on \//],
   ['hides-group', 'acl:1:/vms:ann@pve:PVEVMUser:', 0, /takes away Permissions\.Modify, VM\.Allocate/],
   ['no-effect', 'acl:1:/vms:root@pam:NoAccess:', 0, /a superuser/],

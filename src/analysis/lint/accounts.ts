@@ -4,6 +4,7 @@ import { userOfToken } from '../../engine/names.js';
 import { hasExpired } from '../../engine/state/callers.js';
 import type { State } from '../../engine/state/state.js';
 import type { Report } from '../../models/finding.js';
+import { hasEntries, isNamedInAllow } from '../ungranted.js';
 
 export function* lintAccounts(state: State): Iterable<Report> {
   for (const account of [...state.users.records(), ...state.tokens.records()]) {
@@ -25,7 +26,7 @@ export function* lintAccounts(state: State): Iterable<Report> {
         advice: 'Separate it, and grant it what it needs; `least-privilege` finds that from a log.',
         changes: [{ op: 'updateToken', id, privsep: true }],
       };
-    } else if (privsep && !hasEntries(state, id) && !isNamedInAllow(state, id)) {
+    } else if (privsep && !hasEntries(state, state.subjects.obtain(id)) && !isNamedInAllow(state, [id])) {
       yield {
         code: 'token-without-entries',
         subject: id,
@@ -35,16 +36,6 @@ export function* lintAccounts(state: State): Iterable<Report> {
       };
     }
   }
-}
-
-function hasEntries({ entries, subjects }: State, token: string): boolean {
-  return entries.cellsOf(subjects.obtain(token)).some(({ grants }) => grants.length > 0);
-}
-
-function isNamedInAllow({ policies }: State, token: string): boolean {
-  return [...policies.table.records()].some(
-    ({ source }) => source.effect === 'allow' && source.subjects?.includes(token),
-  );
 }
 
 /** Mentions of users and groups that do not exist. */

@@ -4,12 +4,13 @@ import { sorted } from '../../base/order.js';
 import { formatSeconds } from '../../base/time.js';
 import { type Cell, relevant, underneath } from '../../engine/cell.js';
 import { permissions } from '../../engine/listing.js';
-import { isGroup, userOfToken } from '../../engine/names.js';
+import { isGroup } from '../../engine/names.js';
 import { entryOf } from '../../engine/state/entries.js';
 import type { Grant } from '../../engine/state/role-sets.js';
 import type { State } from '../../engine/state/state.js';
 import type { Subject } from '../../engine/state/subjects.js';
 import type { Proposal, Report } from '../../models/finding.js';
+import { beyondUser } from './beyond-user.js';
 import { withoutEffect } from './no-effect.js';
 
 export function* lintEntries(state: State, isJudged: (subject: Subject) => boolean): Iterable<Report> {
@@ -75,25 +76,6 @@ function unknownPath(state: State, cell: Cell): Report[] | undefined {
 /** A role that is repeated ends when the original does. */
 function granting(path: string, subject: Subject, grant: Grant): Proposal {
   return { op: 'grant', ...entryOf(path, subject, grant) };
-}
-
-function beyondUser(state: State, { subject: { name: subject }, path, grants }: Cell): Report[] {
-  const user = userOfToken(subject);
-  const held = permissions(state, user, path);
-  if (grants.some(({ role }) => state.cancels(role))) return [];
-  return grants.flatMap(({ role }): Report | [] => {
-    const lacking = relevant(state, role, path).filter((privilege) => held[privilege] === undefined);
-    if (lacking.length === 0) return [];
-    const message = `${subject} has ${role} on ${path}, but cannot use what ${user} lacks there: ${lacking.join(', ')}`;
-    return {
-      code: 'token-exceeds-user',
-      subject,
-      path,
-      role,
-      message,
-      advice: "Narrow the token's entry; or grant the user these too, as `explain` shows.",
-    };
-  });
 }
 
 /** An own NoAccess is taken to be meant. */

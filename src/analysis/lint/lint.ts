@@ -13,6 +13,7 @@ import { commandsFor } from '../fix/commands.js';
 import { attempt } from '../fix/remedy.js';
 import { lintAccounts, lintMentions } from './accounts.js';
 import { lintEntries, lintExpired } from './entries.js';
+import { lintGroups } from './groups.js';
 
 /** What is unlikely to do what was meant. With `userCfg`, each finding has its line, and dropped text is found too. */
 export function lint(engine: Engine, options: ExplainOptions = {}): Finding[] {
@@ -35,7 +36,7 @@ export function lintWith(
     ...lintAccounts(state),
     ...lintMentions(state),
     ...lintEntries(state, isJudged),
-    ...(installation?.lint() ?? []),
+    ...(installation ? installation.lint() : lintGroups(state)),
     ...lintExpired(state),
     ...(systemOf(state.model).lint?.(state, context) ?? []),
   ].map((report) => ({ ...report, line: lineOf(report.source ?? report) }));

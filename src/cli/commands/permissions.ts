@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { type Listing, listingContext, withNumericFlags } from '../../admin/permissions.js';
+import { whyUngranted } from '../../analysis/ungranted.js';
 import { printable } from '../../base/quote.js';
 import { activeCaller } from '../../engine/check.js';
 import { asking, type Who } from '../../engine/described.js';
@@ -49,6 +50,12 @@ async function show(typed: string, command: Command, { streams }: Invocation): P
   }
   const listing =
     path === undefined ? listAll(engine, subject, context) : { [path]: engine.permissions(subject, path, context) };
+  if (!installationOf(state) && Object.values(listing).every((held) => Object.keys(held).length === 0)) {
+    warn(
+      streams,
+      asking(state, subject, (name) => whyUngranted(state, name)),
+    );
+  }
   await print(command, streams, {
     text: () => asTable(listing, state.wording, styleOf(command)),
     data: () => withNumericFlags(listing),
