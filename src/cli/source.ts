@@ -7,6 +7,7 @@ import type { Model } from '../engine/model.js';
 import type { Policy } from '../engine/policies/policy.js';
 import { Engine, stateOf } from '../engine.js';
 import { takeChanges } from '../models/batch.js';
+import type { Host } from '../models/handlers.js';
 import type { Imported } from '../models/importer.js';
 import { atomically } from '../models/installation.js';
 import { engineFrom } from '../models/kept.js';
@@ -17,9 +18,18 @@ import { DEFAULT_MODEL, DEFAULT_SYSTEM, RELEASES, SYSTEMS } from '../models/tabl
 import { filesAt, inputName, parseInput, requireOneFromStdin } from './input.js';
 import { misuse, type Streams, warn } from './invocation.js';
 import { readStore, type StoreChoice } from './store.js';
+import type { TrustOptions } from './trust.js';
 
 /** An engine, and how people name what it holds. */
-type Source = { readonly engine: Engine } & Names & Texts;
+export type Source = { readonly engine: Engine } & Names & Texts & Facts;
+
+/** What a real host knows beside its config. Nothing is read until it is asked for. */
+export interface Facts {
+  /** With the guests that have these ids, or else with all. Where the tags in use matter, it has all anyway. */
+  readonly host?: (guests?: readonly string[]) => Promise<Host>;
+  /** The host's own list of endpoints, if it has one. */
+  readonly apidoc?: () => Promise<Uint8Array | undefined>;
+}
 
 /** The text that an engine was read from, if it is one of these. */
 interface Texts {
@@ -27,7 +37,7 @@ interface Texts {
   readonly document?: string;
 }
 
-export interface SourceOptions extends StoreChoice {
+export interface SourceOptions extends StoreChoice, TrustOptions {
   readonly config?: readonly string[];
   readonly policies?: readonly string[];
   /** The model that a user.cfg has without `--pve`. */
@@ -58,7 +68,9 @@ export function addSourceOptions(program: Command): void {
     .addOption(
       new Option('--pve <release>', 'the Proxmox VE release of a user.cfg (default: 9)').choices(Object.keys(RELEASES)),
     )
-    .option('--policies <file>', 'policies to add, in YAML or JSON', collect);
+    .option('--policies <file>', 'policies to add, in YAML or JSON', collect)
+    .option('--ca <file>', "the authority that signed a host's certificate (default: the system's)")
+    .option('--fingerprint <sha256>', "the fingerprint of a host's certificate, to trust that one alone");
 }
 
 /** The world that the command's options name: the files of `--config`, or else the store. */
@@ -73,13 +85,13 @@ export async function readSource(options: SourceOptions, streams: Streams, other
   if (options.config && options.store !== undefined) throw misuse('give --config or --store, not both');
   requireOneFromStdin([...config, ...policies, otherFile]);
   const imported = await load(options, streams);
-  const { engine, warnings, userCfg, document } = imported;
+  const { engine, warnings, userCfg, document, host, apidoc } = imported;
   if (!options.isQuiet || userCfg === undefined) warn(streams, warnings);
   for (const file of policies) {
     const { parsePolicies } = await import('../document/parse.js');
     await parseInput(file, streams, (bytes) => addPolicies(engine, parsePolicies(bytes)));
   }
-  return { ...namesOf(engine), engine, userCfg, document };
+  return { ...namesOf(engine), engine, userCfg, document, host, apidoc };
 }
 
 /** A policy names users and objects as commands do. A world has its say, as in a store. */
@@ -89,7 +101,7 @@ function addPolicies(engine: Engine, policies: readonly Policy[]): void {
   atomically(state, () => takeChanges(state, changes, { by: 'program', now: Math.floor(Date.now() / 1000) }));
 }
 
-async function load(options: SourceOptions, streams: Streams): Promise<Imported & Texts> {
+async function load(options: SourceOptions, streams: Streams): Promise<Imported & Texts & Facts> {
   const { config = [], model, pve } = options;
   const files = (await Promise.all(config.map(filesAt))).flat();
   const [file] = files;

@@ -8,20 +8,36 @@ import { hasCode, PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { catalogOf, type Model } from '../engine/model.js';
 import { parseInput } from './input.js';
-import { misuse, type Streams } from './invocation.js';
+import { misuse, type Streams, warn } from './invocation.js';
+import type { Facts } from './source.js';
+
+/** The commands that got their endpoints from their host. */
+const withOwnList = new WeakSet<Command>();
 
 export function addSpecOption(command: Command): Command {
   return command.option(
     '--api <file>',
-    "an API spec, or a Proxmox host's apidoc.js (default: the built-in Proxmox specs)",
+    "an API spec, or a Proxmox host's apidoc.js (default: the host's own, or the built-in Proxmox specs)",
   );
 }
 
-export async function openSpec(command: Command, model: Model, streams: Streams): Promise<ApiSpec> {
+/** That of `--api`, or else the source's own, or else the built-in one. */
+export async function openSpec(command: Command, model: Model, streams: Streams, source?: Facts): Promise<ApiSpec> {
   const { api } = command.opts<{ api?: string }>();
   const { builtInSpec, readSpec } = await import('../api-spec/read.js');
-  if (!api) return builtInSpec();
-  return annotated(await parseInput(api, streams, (bytes) => readSpec(bytes, catalogOf(model))), builtInSpec());
+  const read = (bytes: Uint8Array): ApiSpec => annotated(readSpec(bytes, catalogOf(model)), builtInSpec());
+  if (api) return parseInput(api, streams, read);
+  try {
+    const apidoc = await source?.apidoc?.();
+    if (!apidoc) return builtInSpec();
+    const spec = read(apidoc);
+    withOwnList.add(command);
+    return spec;
+  } catch (error) {
+    if (!(error instanceof PermtreeError)) throw error;
+    warn(streams, [`the host's apidoc.js is of no use, so the built-in list stands in: ${error.message}`]);
+    return builtInSpec();
+  }
 }
 
 /** Runs `step`. If the built-in list lacks its endpoint, the error says where the whole list is. */
@@ -30,7 +46,7 @@ export function withSpecAdvice<T>(command: Command, step: () => T): T {
     return step();
   } catch (error) {
     const isUnlisted = hasCode(error, 'unknown-endpoint') && !error.message.includes('URL takes');
-    if (!isUnlisted || command.opts().api) throw error;
+    if (!isUnlisted || command.opts().api || withOwnList.has(command)) throw error;
     throw new PermtreeError(
       error.code,
       `${error.message}; the built-in list has the common ones, so pass your host's apidoc.js with --api`,
