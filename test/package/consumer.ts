@@ -15,6 +15,7 @@ import { parseDocument } from 'permtree/document';
 import { OpenIDCS } from 'permtree/openidcs';
 import { OpenNebula } from 'permtree/opennebula';
 import { Ovirt } from 'permtree/ovirt';
+import { readHost } from 'permtree/proxmox';
 import { childrenIn } from 'permtree/scope';
 import { buildServer } from 'permtree/server';
 import { openStore } from 'permtree/store';
@@ -33,6 +34,7 @@ const worlds = [
   new OpenNebula({ zone: 0, users: [], objects: [], rules: [] }).engine,
   new Ovirt({ objects: [], groups: [], users: [], roles: {}, permissions: [] }).engine,
   VergeOS.install().engine,
+  new Engine(proxmox, readHost([]).config),
   new OpenIDCS({}).engine,
   parseDocument('model: proxmox8'),
 ];
