@@ -34,7 +34,6 @@ const worlds = [
   new OpenNebula({ zone: 0, users: [], objects: [], rules: [] }).engine,
   new Ovirt({ objects: [], groups: [], users: [], roles: {}, permissions: [] }).engine,
   VergeOS.install().engine,
-  new Engine(proxmox, readHost([]).config),
   new OpenIDCS({}).engine,
   parseDocument('model: proxmox8'),
 ];
@@ -112,6 +111,7 @@ export function mustNotCompile(): unknown[] {
     // @ts-expect-error: a delegation that is no privilege
     defineModel({ privileges: ['Read'], inheritance: 'replace', delegation: 'Share' }),
     formatUserCfg(engine.toConfig()),
+    readHost([]).host.guests,
     PermtreeError,
   ];
 }
