@@ -9,7 +9,6 @@ import { addAnalysis } from './commands/analysis.js';
 import { addApply } from './commands/apply.js';
 import { addBackup } from './commands/backup.js';
 import { addCheck } from './commands/check.js';
-import { addCheckCall } from './commands/check-call.js';
 import { addCompletion } from './commands/completion.js';
 import { addExport } from './commands/export.js';
 import { addImport } from './commands/import.js';
@@ -63,7 +62,6 @@ export function buildProgram(invocation: Invocation): Command {
   addTree(program, invocation);
   addApply(program, invocation);
   addCheck(program, invocation);
-  addCheckCall(program, invocation);
   addAnalysis(program, invocation);
   addInit(program, invocation);
   addImport(program, invocation);

@@ -4,6 +4,7 @@ import type { Filter } from '../api-spec/api-spec.js';
 import type { CallParams } from '../api-spec/router.js';
 import type { State } from '../engine/state/state.js';
 import type { Expression } from '../expression/expression.js';
+import type { Complaint } from './complaint.js';
 
 /** A guest's options that bear on permissions, each cut down to the properties that do. */
 export type GuestOptions = Readonly<Record<string, string>>;
@@ -115,5 +116,7 @@ export interface Handlers {
   guestOf(endpoint: string | undefined, params: CallParams): GuestRef | undefined;
   /** Every name stays. Of each value, only what a check or a rule reads. */
   scrub(endpoint: string | undefined, params: CallParams): CallParams;
+  /** The causes that the text of an error names. Throws if it is a refusal that names none. */
+  complaintsIn(text: string): Complaint[];
   factsOf(type: Guest['type'], options: Iterable<readonly [string, string]>): GuestOptions;
 }

@@ -6,9 +6,7 @@ import { differenceLines } from './differences.js';
 import { indented, labelled } from './layout.js';
 
 export function callLines(diagnosis: CallDiagnosis): string[] {
-  const { check, handlerCheck, reserved = [], filters, missing, notes, hints, advice, fix } = diagnosis;
-  const section = (title: string, lines: readonly string[]): string[] =>
-    lines.length === 0 ? [] : ['', title, ...indented(lines)];
+  const { check, handlerCheck, reserved = [], filters, notes } = diagnosis;
   const isEmpty = filters.every(({ shows }) => shows === 'none');
   return [
     headline(diagnosis),
@@ -23,6 +21,17 @@ export function callLines(diagnosis: CallDiagnosis): string[] {
       isEmpty ? 'The list is empty. It shows:' : 'The list shows:',
       filters.map(({ items, shows }) => `${shows} of the ${items}`),
     ),
+    ...causeLines(diagnosis),
+  ];
+}
+
+export function causeLines({
+  missing,
+  advice,
+  hints,
+  fix,
+}: Pick<CallDiagnosis, 'missing' | 'advice' | 'hints' | 'fix'>): string[] {
+  return [
     ...section(
       'Missing:',
       missing.map(({ message }) => message),
@@ -31,6 +40,10 @@ export function callLines(diagnosis: CallDiagnosis): string[] {
     ...hintLines(hints),
     ...(fix ? fixLines(fix) : []),
   ];
+}
+
+function section(title: string, lines: readonly string[]): string[] {
+  return lines.length === 0 ? [] : ['', title, ...indented(lines)];
 }
 
 function headline({ verdict, subject, endpoint, message = '' }: CallDiagnosis): string {
@@ -58,16 +71,14 @@ function treeLines({ check, passes, because, message, operands = [] }: CheckResu
 
 /** A script, in which all but the commands are comments. */
 export function scriptLines({ token, commands, covered, uncovered, unjudged, notes, alsoGrants }: Grants): string[] {
-  const section = (title: string, remarks: readonly Remark[]): string[] =>
-    remarks.length === 0
-      ? []
-      : ['', title, ...remarks.map(({ endpoint, count, reason }) => `  ${endpoint} (${count}): ${reason}`)];
+  const listed = (remarks: readonly Remark[]): string[] =>
+    remarks.map(({ endpoint, count, reason }) => `${endpoint} (${count}): ${reason}`);
   const comments = [
     `The least that lets ${token} make ${covered} ${covered === 1 ? 'call' : 'calls'}, verified by replay.`,
     ...notes,
     ...(alsoGrants.length > 0 ? ['', 'It also grants:', ...indented(differenceLines(alsoGrants))] : []),
-    ...section('Not covered:', uncovered),
-    ...section('Covered, but the handler checks more or filters its list:', unjudged),
+    ...section('Not covered:', listed(uncovered)),
+    ...section('Covered, but the handler checks more or filters its list:', listed(unjudged)),
   ];
   return ['#!/bin/sh', ...indented(comments, '# '), 'set -e', ...commands];
 }

@@ -24,10 +24,19 @@ export function addAnalysis(program: Command, invocation: Invocation): void {
   const calls = (): Promise<typeof import('../inquiries/calls.js')> => import('../inquiries/calls.js');
   const audits = (): Promise<typeof import('../inquiries/audits.js')> => import('../inquiries/audits.js');
 
-  add(
-    'explain <subject> <path> [privilege...]',
-    "say why, and give the smallest fix; a pasted 'Permission check failed (...)' does for path and privilege",
-    async () => (await privileges()).explainPrivilege,
+  addSpecOption(
+    add(
+      'check-call <subject> <method> <url> [name=value...]',
+      "exit with 0 if a user or token passes an endpoint's declared check, else with 1",
+      async () => (await import('../inquiries/check-call.js')).checkCall,
+    ),
+  );
+  addSpecOption(
+    add(
+      'explain <subject> <path> [privilege...]',
+      "say why, and give the smallest fix; a pasted error or log line, or '-' for one on standard input, does for both",
+      async () => (await import('../inquiries/explain.js')).explainAnything,
+    ),
   );
   addSpecOption(
     add(

@@ -124,7 +124,7 @@ export const testSource: Inquiry = async (command, streams) => {
   const source = await readSource(command.optsWithGlobals(), streams, file);
   const spec = await openSpec(command, source.engine.model, streams);
   const { parseYaml } = await import('../../base/yaml.js');
-  const options = { ...source, spec, context: contextOf(command) };
+  const options = { ...source, host: await source.host?.(), spec, context: contextOf(command) };
   const outcomes = await parseInput(file, streams, (bytes) => {
     const [first, ...more] = parseYaml(bytes);
     return withSpecAdvice(command, () =>

@@ -9,11 +9,12 @@ import { columns, page } from '../../analysis/text/layout.js';
 import { hasCode } from '../../base/errors.js';
 import { Engine } from '../../engine.js';
 import { DEFAULT_MODEL } from '../../models/table.js';
+import { hostFor } from '../calls.js';
 import { contextOf } from '../context.js';
 import { requireOneFromStdin } from '../input.js';
 import type { Streams } from '../invocation.js';
 import { streamLines } from '../lines.js';
-import { openSource, type SourceOptions } from '../source.js';
+import { type Facts, openSource, type SourceOptions } from '../source.js';
 import { callOf, openSpec, withSpecAdvice } from '../spec.js';
 import { modelOf } from '../store.js';
 import { knownWhoOf } from '../subject.js';
@@ -21,21 +22,21 @@ import type { Inquiry } from './inquiry.js';
 
 export const explainOneCall: Inquiry = async (command, streams) => {
   const [typed = '', method = '', url = '', ...pairs] = command.args;
-  const { engine, userCfg } = await openSource(command, streams);
+  const source = await openSource(command, streams);
+  const { engine, userCfg } = source;
   const subject = knownWhoOf(command, engine, typed);
-  const spec = await openSpec(command, engine.model, streams);
-  const options = { context: contextOf(command), userCfg };
-  const diagnosis = withSpecAdvice(command, () =>
-    explainCall(engine, spec, subject, callOf(method, url, pairs), options),
-  );
+  const [spec, call] = [await openSpec(command, engine.model, streams, source), callOf(method, url, pairs)];
+  const options = { context: contextOf(command), userCfg, host: await hostFor(source, spec, [call]) };
+  const diagnosis = withSpecAdvice(command, () => explainCall(engine, spec, subject, call, options));
   const isNo = !getsThrough(diagnosis);
   return { isNo, text: () => page(callLines(diagnosis)), data: () => diagnosis };
 };
 
 export const listCalls: Inquiry = async (command, streams) => {
-  const { engine } = await openSource(command, streams);
+  const source = await openSource(command, streams);
+  const { engine } = source;
   const subject = knownWhoOf(command, engine, command.args[0] ?? '');
-  const calls = openCalls(engine, await openSpec(command, engine.model, streams), subject, contextOf(command));
+  const calls = openCalls(engine, await openSpec(command, engine.model, streams, source), subject, contextOf(command));
   return { isNo: false, text: () => page(columns(calls.map(rowOf))), data: () => calls };
 };
 
@@ -59,12 +60,13 @@ export const findLeastPrivilege: Inquiry = async (command, streams) => {
     api,
   } = command.optsWithGlobals<SourceOptions & Record<'subject' | 'token' | 'api', string | undefined>>();
   requireOneFromStdin([...command.args, ...config, api]);
-  const engine = await engineOrEmpty(command, streams);
-  const spec = await openSpec(command, engine.model, streams);
+  const { engine, ...facts } = await sourceOrEmpty(command, streams);
+  const spec = await openSpec(command, engine.model, streams, facts);
   const grants = await leastPrivilege(engine, spec, streamLines(command.args, streams), {
     token,
     subject,
     context: contextOf(command),
+    host: await facts.host?.(),
   });
   return { isNo: grants.uncovered.length > 0, text: () => page(scriptLines(grants)), data: () => grants };
 };
@@ -74,12 +76,12 @@ function tokenFor(subject = 'app@pve'): string {
 }
 
 /** With no config, and no store yet where `$PERMTREE_STORE` or the default has it, the script is to make one. */
-async function engineOrEmpty(command: Command, streams: Streams): Promise<Engine> {
+async function sourceOrEmpty(command: Command, streams: Streams): Promise<{ engine: Engine } & Facts> {
   const options = command.optsWithGlobals<SourceOptions>();
   try {
-    return (await openSource(command, streams)).engine;
+    return await openSource(command, streams);
   } catch (error) {
     if (!hasCode(error, 'no-store') || options.store !== undefined || options.policies) throw error;
-    return new Engine(modelOf(options) ?? DEFAULT_MODEL);
+    return { engine: new Engine(modelOf(options) ?? DEFAULT_MODEL) };
   }
 }

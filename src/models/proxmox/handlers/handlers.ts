@@ -8,6 +8,7 @@ import type { Ask } from './asks.js';
 import { Call, own, typeOf } from './call.js';
 import { CHANGING } from './changing.js';
 import { asOwnTask, CLUSTER } from './cluster.js';
+import { complaintsIn } from './complaints.js';
 import { EFFECTS } from './effects.js';
 import { factOf, factsOf } from './facts.js';
 import { MAKING } from './making.js';
@@ -25,7 +26,16 @@ const SNAPSHOTTING = [`POST ${VM}/snapshot`, `POST ${CONTAINER}/snapshot`];
 const NO_BODY = 'A log has no request bodies, and the handler goes by them: `permtree record` would settle it.';
 const OTHER_RELEASE = "The handlers' rules are those of PVE 9. PVE 8 may ask for other privileges.";
 
-export const handlers: Handlers = { basePath: PROXMOX_BASE_PATH, rule, effectOf, asOwnTask, guestOf, scrub, factsOf };
+export const handlers: Handlers = {
+  basePath: PROXMOX_BASE_PATH,
+  rule,
+  effectOf,
+  asOwnTask,
+  guestOf,
+  scrub,
+  complaintsIn,
+  factsOf,
+};
 
 function rule(question: Question): Ruling | undefined {
   const { endpoint, params, lacksBody, state } = question;
@@ -72,9 +82,11 @@ function effectOf(question: Question): Effect {
   }
 }
 
-function guestOf(endpoint = '', { vmid, node, snapname }: CallParams): GuestRef | undefined {
+function guestOf(endpoint = '', { vmid, node, snapname, force }: CallParams): GuestRef | undefined {
   const type = typeOf(endpoint);
-  const matters = own(RULES, endpoint)?.readsGuest || (own(EFFECTS, endpoint) && endpoint.includes('/snapshot'));
+  const known = own(RULES, endpoint);
+  const overwrites = known?.besideOptions && !known.readsGuest && force !== undefined;
+  const matters = known?.readsGuest || overwrites || (own(EFFECTS, endpoint) && endpoint.includes('/snapshot'));
   if (!type || !matters || typeof vmid !== 'string' || !/^[1-9]\d*$/.test(vmid) || typeof node !== 'string')
     return undefined;
   const readsSnapshot = typeof snapname === 'string' && snapname !== '' && !SNAPSHOTTING.includes(endpoint);

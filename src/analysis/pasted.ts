@@ -1,0 +1,171 @@
+// The answer to whatever a person pastes: an error in a client's words, a call, or lines of a log.
+
+import type { ApiSpec } from '../api-spec/api-spec.js';
+import { PermtreeError } from '../base/errors.js';
+import { quote } from '../base/quote.js';
+import { nameOf, type Who } from '../engine/described.js';
+import { type Engine, stateOf } from '../engine.js';
+import type { Expression } from '../expression/expression.js';
+import type { Complaint } from '../models/complaint.js';
+import { namesOf } from '../models/naming.js';
+import { DEFAULT_SYSTEM } from '../models/table.js';
+import { asStored } from './as-stored.js';
+import { explainCall, getsThrough } from './calls/explain-call.js';
+import { addingPool } from './calls/gates.js';
+import { Inquiry } from './calls/inquiry.js';
+import { isNoCall, type LoggedCall, parseCall } from './calls/lines.js';
+import { type ExplainOptions, explain } from './explain.js';
+import { commandsFor } from './fix/commands.js';
+import { byMildness } from './fix/cost.js';
+import type { Fix } from './fix/tried.js';
+import { callLines, causeLines } from './text/calls.js';
+import { diagnosisLines, fixLines, hintLines } from './text/diagnosis.js';
+
+/** One thing that a text asks about. */
+export type Topic = Complaint | { readonly kind: 'call'; readonly call: LoggedCall };
+
+export interface Answer {
+  readonly allowed: boolean;
+  readonly lines: readonly string[];
+  readonly data: object;
+  readonly fix?: Fix;
+}
+
+export interface Asking {
+  readonly engine: Engine;
+  readonly subject: Who;
+  readonly spec: ApiSpec;
+  readonly options: ExplainOptions;
+}
+
+export const NO_CAUSE = `that text names no cause. Give a path and a privilege, a call as METHOD URL name=value..., its \
+line of access.log, or the part of the client's debug log that has Proxmox's own answer`;
+
+const HELD = "Nothing is lacking here, so the refusal may be the client's own, or this config out of date.";
+/** Each has a fix worked out and tried. */
+const MOST_TOPICS = 50;
+
+/** Empty if the text names no cause. Throws for a refusal that is known to name none. */
+export function topicsIn(text: string): Topic[] {
+  const lines = text.split(/[\r\n]+/).map((line) => line.trim());
+  const calls = [...new Set(lines)].filter((line) => line !== '' && !isNoCall(line)).map(parseCall);
+  const named = calls.flatMap((call): Topic[] => (call ? [{ kind: 'call', call }] : []));
+  const complaints = named.length === calls.length ? [] : DEFAULT_SYSTEM.handlers.complaintsIn(text);
+  // Among other words, a bare `METHOD URL` may lack its parameters, and would be taken for the whole call.
+  const topics =
+    complaints.length > 0 ? complaints : named.filter((each) => named.length === calls.length || isLogged(each));
+  if (topics.length <= MOST_TOPICS) return topics;
+  throw new PermtreeError(
+    'limit-exceeded',
+    `the text has more than ${MOST_TOPICS} refusals or calls; see least-privilege`,
+  );
+}
+
+/** It needs no config. */
+export function answerFact({ reason, message, notes }: Extract<Complaint, { kind: 'fact' }>): Answer {
+  const lines = [`DENIED  ${message}`, ...hintLines(notes)];
+  return { allowed: false, lines, data: { allowed: false, reason, message, hints: notes } };
+}
+
+export function answer(topic: Topic, asking: Asking): Answer {
+  switch (topic.kind) {
+    case 'fact':
+      return answerFact(topic);
+    case 'privilege':
+      return answerPrivilege(topic, asking, [HELD]);
+    case 'check':
+      return answerCheck(topic.check, topic.notes, asking);
+    case 'wish':
+      return answerWish(topic, asking);
+    case 'pool':
+      return answerPool(topic.pool, asking.engine);
+    case 'call':
+      return answerCall(topic.call, asking);
+  }
+}
+
+/** Of several privileges, it explains one that is held, or else the mildest. */
+export function answerPrivilege(
+  { path: typed, anyOf: wanted, notes }: Omit<Extract<Complaint, { kind: 'privilege' }>, 'kind'>,
+  { engine, subject, options }: Omit<Asking, 'spec'>,
+  ifHeld: readonly string[] = [],
+): Answer {
+  const [{ rules, wording }, { pathOf, privilegeOf }] = [stateOf(engine), namesOf(engine)];
+  const path = rules.paths.checked(pathOf(typed));
+  const anyOf = wanted
+    .map((each) => ({ path, privilege: privilegeOf(each, path) }))
+    .sort(byMildness(engine.model))
+    .map(({ privilege }) => privilege);
+  const held = anyOf.filter((privilege) => engine.can(subject, path, privilege, options.context));
+  const diagnosis = explain(engine, subject, path, held[0] ?? (anyOf[0] as string), options);
+  const choice = anyOf.length > 1 ? [`Any one of ${anyOf.join(', ')} will do.`] : [];
+  const told = { ...diagnosis, hints: [...choice, ...notes, ...diagnosis.hints, ...(diagnosis.allowed ? ifHeld : [])] };
+  return { allowed: told.allowed, lines: diagnosisLines(told, wording), data: told, fix: told.fix };
+}
+
+function answerCheck(check: Expression, notes: readonly string[], { engine, subject, options }: Asking): Answer {
+  const endpoint = { method: '', path: '', permissions: { check } };
+  const {
+    verdict,
+    missing,
+    hints: causes,
+    fix,
+  } = asStored(engine, subject, (name, mend) => {
+    const setting = { engine, subject: name, endpoint, handlers: undefined, lacksBody: false, options };
+    const found = new Inquiry(setting, {}).diagnosis();
+    return { ...found, fix: found.fix && mend(found.fix) };
+  });
+  const allowed = verdict === 'allowed';
+  const data = { allowed, check, missing, hints: [...notes, ...causes, ...(allowed ? [HELD] : [])], fix };
+  const headline = `${allowed ? 'ALLOWED' : 'DENIED '} ${nameOf(subject)} ${allowed ? 'passes' : 'fails'} ${JSON.stringify(check)}`;
+  return { allowed, lines: [headline, ...causeLines(data)], data, fix };
+}
+
+/** The fix gives what can be given, and the answer is no while anything cannot. */
+function answerWish({ path, allOf, notes }: Extract<Complaint, { kind: 'wish' }>, asking: Asking): Answer {
+  const { catalog } = stateOf(asking.engine);
+  const [first, ...rest] = allOf.filter((privilege) => catalog.has(privilege));
+  const absent = allOf.filter((privilege) => !catalog.has(privilege));
+  const known = first === undefined ? undefined : answerCheck(['perm', path, [first, ...rest]], notes, asking);
+  if (known && absent.length === 0) return known;
+  const message = `the client asks for ${absent.join(' and ')}, which cannot be granted on this release`;
+  const why = absent.map((privilege) => `It asks for the ${catalog.describeUnknown(privilege)}.`);
+  const advice = 'Use a newer client, or turn its check off.';
+  const lacking = known && !known.allowed ? known : undefined;
+  const hints = [...(lacking ? [] : notes), ...why, advice];
+  return {
+    allowed: false,
+    lines: [`DENIED  ${message}`, ...hintLines(hints), ...(lacking ? ['', ...lacking.lines] : [])],
+    data: { ...lacking?.data, allowed: false, reason: 'unknown-privilege', message, hints },
+    fix: lacking?.fix,
+  };
+}
+
+function answerPool(pool: string, engine: Engine): Answer {
+  const state = stateOf(engine);
+  const changes = state.rules.nameProblem('pool', pool) === undefined ? addingPool(state, pool) : [];
+  const message = `the host has no pool ${quote(pool)}, and that refuses everyone`;
+  const hints = state.pools.has(pool)
+    ? ['This config has that pool, so the config or the refusal is out of date.']
+    : [];
+  const commands = commandsFor(state.model, changes);
+  const fix = changes.length > 0 ? { changes, commands, alsoGrants: [], notes: [] } : undefined;
+  const lines = [`DENIED  ${message}`, ...hintLines(hints), ...(fix ? fixLines(fix) : [])];
+  return { allowed: false, lines, data: { allowed: false, reason: 'denied', message, hints, fix }, fix };
+}
+
+function answerCall(call: LoggedCall, { engine, subject, spec, options }: Asking): Answer {
+  const diagnosis = explainCall(engine, spec, subject, call, options);
+  const caller = call.subject ?? '-';
+  const hints = [
+    ...diagnosis.hints,
+    ...(caller !== '-' && caller !== nameOf(subject) ? [`The log has this call as made by ${caller}.`] : []),
+    ...(call.status === 403 && diagnosis.verdict === 'allowed' ? [HELD] : []),
+  ];
+  const data = { ...diagnosis, hints };
+  return { allowed: getsThrough(data), lines: callLines(data), data, fix: data.fix };
+}
+
+function isLogged(topic: Topic): boolean {
+  return topic.kind === 'call' && topic.call.subject !== undefined;
+}

@@ -1,0 +1,27 @@
+// An error's text without what clients, terminals and logs put around and into it.
+
+const ESCAPE = /\\(?:u([\da-f]{4})|x([\da-f]{2})|(["'\\/nrt]))/gi;
+const ENTITIES: Readonly<Record<string, string>> = { '#39': "'", '#x27': "'", apos: "'", quot: '"', '#x2f': '/' };
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colours start with one
+const COLOUR = /\x1b\[[\d;]*m/g;
+/** A debug log may hold JSON that holds JSON. */
+const MOST_LAYERS = 3;
+
+/** On one line, with plain quotes. */
+export function unwrapped(text: string): string {
+  let plain = text;
+  for (let layer = 0; layer < MOST_LAYERS; layer++) plain = plain.replace(ESCAPE, unescaped);
+  return plain
+    .replace(/&(#39|#x27|apos|quot|#x2f);/gi, (_, name: string) => ENTITIES[name.toLowerCase()] ?? '')
+    .replace(COLOUR, '')
+    .replace(/[‘’]/g, "'")
+    .replace(/[“”]/g, '"')
+    .replace(/[\r\n][ \t]{0,80}[|>] /g, ' ')
+    .replace(/[\s│╷╵]+/g, ' ');
+}
+
+function unescaped(_: string, unit?: string, byte?: string, character = ''): string {
+  const code = unit ?? byte;
+  if (code !== undefined) return String.fromCharCode(Number.parseInt(code, 16));
+  return /[nrt]/i.test(character) ? '\n' : character;
+}
