@@ -1,32 +1,40 @@
+import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
+import { builtInSpec } from '../src/api-spec/read.js';
 import { licencesOf } from './licences.js';
 
 const TARGET = 'src/inspector/app.generated.ts';
 
 /** Bundles the inspector's script and style into a TypeScript module, from which `page.ts` makes one document. */
 export async function buildInspector(): Promise<void> {
-  const [script, style] = await Promise.all(
-    ['main.tsx', 'style.css'].map((name) => bundle(`src/inspector/app/${name}`)),
-  );
-  // The bundler escapes `</script`. A comment's start could still change how the rest of the element is read.
-  if (script?.includes('<!--')) throw new Error("the inspector's script cannot be put into a page");
-  const constants = Object.entries({ SCRIPT: script, STYLE: style }).map(
+  const [app, style] = await Promise.all([
+    bundle('main.tsx', { EXAMPLE: readFileSync('examples/user.cfg', 'utf8'), BUILT_IN_API: builtInSpec() }),
+    bundle('style.css', {}),
+  ]);
+  const unpacker = await bundle('unpack.ts', { PACKED: gzipSync(app.text, { level: 9 }).toString('base64') });
+  const script = unpacker.text + app.licences;
+  // A comment's start could change how the rest of the element is read.
+  if (/<!--|<\/script/i.test(script)) throw new Error("the inspector's script cannot be put into a page");
+  const hash = createHash('sha256').update(app.text).digest('base64');
+  const constants = Object.entries({ SCRIPT: script, UNPACKED_HASH: hash, STYLE: style.text }).map(
     ([name, text]) => `export const ${name}: string = ${JSON.stringify(text)};\n`,
   );
   writeFileSync(TARGET, `// Written by build/inspector.ts.\n${constants.join('')}`);
 }
 
-async function bundle(entry: string): Promise<string> {
+async function bundle(name: string, constants: Record<string, unknown>): Promise<{ text: string; licences: string }> {
   const { outputFiles, metafile } = await build({
-    entryPoints: [entry],
+    entryPoints: [`src/inspector/app/${name}`],
     bundle: true,
     minify: true,
     write: false,
     metafile: true,
     // The page is given its world, so it never loads a system's parsers.
     external: ['*/importer.js'],
-    define: { EXAMPLE: JSON.stringify(readFileSync('examples/user.cfg', 'utf8')) },
+    define: Object.fromEntries(Object.entries(constants).map(([key, value]) => [key, JSON.stringify(value)])),
   });
-  return (outputFiles[0]?.text ?? '') + licencesOf(Object.keys(metafile.inputs));
+  const inputs = Object.keys(metafile.inputs).filter((input) => !input.startsWith('<'));
+  return { text: outputFiles[0]?.text ?? '', licences: licencesOf(inputs) };
 }

@@ -1,18 +1,19 @@
 import { createHash } from 'node:crypto';
-import { SCRIPT, STYLE } from './app.generated.js';
+import { SCRIPT, STYLE, UNPACKED_HASH } from './app.generated.js';
 import type { Start } from './payload.js';
 
 /** Only the page's own script and style may run, no text may become markup, and only a live page may connect. */
 export function securityPolicyOf({ isLive }: Start): string {
   return [
     "default-src 'none'",
-    `script-src ${hashOf(SCRIPT)} 'wasm-unsafe-eval'`,
+    `script-src ${hashOf(SCRIPT)} 'sha256-${UNPACKED_HASH}' 'wasm-unsafe-eval'`,
     `style-src ${hashOf(STYLE)}`,
     'img-src data:',
     `connect-src ${isLive ? "'self'" : "'none'"}`,
     "base-uri 'none'",
     "form-action 'none'",
     "require-trusted-types-for 'script'",
+    'trusted-types inspector',
   ].join('; ');
 }
 

@@ -1,11 +1,13 @@
 // A config as the page gets it: in the page itself, or from the server.
 
+import type { ApiSpec } from '../api-spec/api-spec.js';
 import { PermtreeError } from '../base/errors.js';
 import type { Config } from '../engine/config.js';
 import type { Model } from '../engine/model.js';
 import { type Engine, stateOf } from '../engine.js';
 import { describeModel, type ModelDescription, modelFrom } from '../models/description.js';
 import type { Finding } from '../models/finding.js';
+import type { Host } from '../models/handlers.js';
 import { engineFrom, type Kept, keptOf } from '../models/kept.js';
 import { DEFAULT_SYSTEM, systemOf } from '../models/table.js';
 
@@ -19,6 +21,9 @@ export interface Payload extends Partial<Kept> {
   readonly config?: string | Config;
   /** Findings about text that the original file had, and the config has not. */
   readonly dropped?: readonly Finding[];
+  /** For calls: the facts of the host that the config is from, and its endpoints if they are not the built-in ones. */
+  readonly host?: Host;
+  readonly api?: ApiSpec;
 }
 
 /** What a page opens on. With neither field, it asks for a file. */
@@ -40,6 +45,18 @@ export function payloadOf(engine: Engine, title: string, withPeople = true): Pay
   };
   const contents = keptOf(stateOf(engine), config) ?? { config: asFile(engine.model, config) || config };
   return { title, model: describeModel(engine.model), ...contents };
+}
+
+/** Only what it takes to find and decide a call. */
+export function briefSpec({ basePath, endpoints }: ApiSpec): ApiSpec {
+  const brief = endpoints.map(({ summary: _, parameters = {}, ...endpoint }) => {
+    const resting = Object.keys(parameters).filter((name) => parameters[name]?.rest);
+    return {
+      ...endpoint,
+      ...(resting.length > 0 && { parameters: Object.fromEntries(resting.map((name) => [name, { rest: true }])) }),
+    };
+  });
+  return { version: 1, basePath, endpoints: brief };
 }
 
 export function engineOf({ model: description, config, world, additions }: Payload): Engine {

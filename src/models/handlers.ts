@@ -56,6 +56,11 @@ export interface Demand {
   readonly likeliest?: Expression;
 }
 
+/** A filter of a list. One that no right to read can pass has the mildest of its alternatives, as the one to grant. */
+export interface ListRule extends Filter {
+  readonly mildest?: Expression;
+}
+
 /** Something in a call that only a superuser in person may do. */
 export interface Reservation {
   readonly because: string;
@@ -76,7 +81,7 @@ export interface Ruling {
   /** A parameter that the handler cannot take, and why. */
   readonly malformed?: string;
   /** In place of the endpoint's own. */
-  readonly filters?: readonly Filter[];
+  readonly filters?: readonly ListRule[];
   /** Parameters that the caller could add, and then need less. */
   readonly additions?: readonly Readonly<Record<string, string>>[];
   /** Whether this is all that the handler asks, so that the endpoint's description adds nothing. */

@@ -63,8 +63,8 @@ describe('explain-call', () => {
     const shown = (subject) =>
       explainCall(example(), SPEC, subject, callOf('GET /cluster/resources')).filters.map(({ shows }) => shows);
     expect([shown('ann@pve'), shown('dev1@pve')]).toEqual([
-      ['all', 'all', 'all'],
-      ['some', 'none', 'none'],
+      ['all', 'all', 'all', 'all', 'all'],
+      ['some', 'none', 'none', 'none', 'none'],
     ]);
     const { stdout } = await permtree([
       '--config',
@@ -74,7 +74,7 @@ describe('explain-call', () => {
       'GET',
       '/cluster/resources',
     ]);
-    expect(stdout).toMatch(/^PARTLY .* the handler checks more or filters its list\n.*Every node is listed/s);
+    expect(stdout).toMatch(/^PARTLY .* the handler checks more or filters its list\n.*all of the guests/s);
   });
 });
 
@@ -122,12 +122,13 @@ describe('least-privilege', () => {
     const { status, stdout } = await run(contents, '--subject', 'app@pve!ci');
     expect([status, stdout.includes('hunter22'), stdout.includes('?')]).toEqual([1, false, false]);
     expect(stdout).toMatch(
-      /1 of these calls as refused.*Not covered:\n.*clone \(1\): its check reads newid.*acl \(1\).*mtunnelwebsocket \(1\).*filters its list:\n.*cluster\/resources/s,
+      /1 of these calls as refused.*VM.Audit on \/vms is there to make a list whole.*Not covered:\n.*clone \(1\): its check reads newid.*acl \(1\).*mtunnelwebsocket \(1\)/s,
     );
 
     const pveum = shell(await sqlite.place());
     await pveum.ok(...stdout.match(/(?<=^pveum ).*/gm));
-    const held = { '/vms/100': { 'VM.Audit': 1, 'VM.PowerMgmt': 1 }, '/vms/9000': { 'VM.Clone': 1 } };
+    const read = { 'VM.Audit': 1 };
+    const held = { '/vms': read, '/vms/100': { ...read, 'VM.PowerMgmt': 1 }, '/vms/9000': { ...read, 'VM.Clone': 1 } };
     expect([
       await pveum.json('user token permissions app@pve ci'),
       await pveum.json('user permissions app@pve'),

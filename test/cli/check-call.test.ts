@@ -8,7 +8,11 @@ test.each([
   ['joe@pve!monitoring POST /nodes/n1/qemu/100/status/start', 1, 'lacks VM.PowerMgmt on /vms/100'],
   ['joe@pve!monitoring GET /nodes/n1/qemu', 0, 'note: It lists only the guests that pass'],
   ['joe@pve!monitoring PUT /access/password userid=joe@pve', 1, 'not available to API tokens'],
-  ['joe@pve POST /nodes/n1/qemu vmid=300', 0, 'note: Each storage used also takes'],
+  [
+    'joe@pve POST /nodes/n1/qemu vmid=300 scsi0=fast:8',
+    0,
+    'note: The handler will refuse: Permission check failed (/storage/fast, Datastore.AllocateSpace)',
+  ],
   [
     'dev1@pve POST /nodes/n1/qemu?vmid=300 pool=dev',
     1,

@@ -98,7 +98,7 @@ test.each(WORLDS)('import %s, exported as JSON and then as YAML, loses nothing',
 test('a typed path is guarded in a store as it is in an export', async () => {
   const pveum = await fresh();
   await pveum.ok(`import ${WORLDS[2]}`);
-  expect((await pveum('check 0 /VM/1/disk USE')).stderr).toContain('expected /VM or /VM/ID');
+  expect((await pveum('check 0 /VM/1/disk USE')).stderr).toContain("unknown VM '1/disk'");
   expect((await pveum('export')).stderr).toContain("user.cfg cannot hold the model 'opennebula'; use --format json");
 });
 

@@ -171,7 +171,7 @@ describe.skipIf(!hasBrowser)('the page', () => {
   });
 
   test.each([
-    ['opennebula', 'users.xml resources.xml acl.xml', '2', '/HOST/99', 'ADMIN'],
+    ['opennebula', 'users.xml resources.xml acl.xml', '2', '/IMAGE/2', 'ADMIN'],
     ['ovirt', 'export.json', 'ann@example.com', '/aa000001-0000-4000-8000-000000000001', 'DELETE_VM'],
     ['vergeos', 'cloud.json', 'ann', '/vms/7', 'delete'],
     ['openidcs', 'world.yaml', 'rita', 'vm:prod-db', 'vm:power'],
@@ -182,9 +182,9 @@ describe.skipIf(!hasBrowser)('the page', () => {
       ...files.split(' ').flatMap((file) => ['--config', `examples/${model}/${file}`]),
     ]);
     const page = await visit(`${url}#${new URLSearchParams({ subject, path, privilege })}`);
-    await shows(explanation(page), /Denied.*permtree acl modify/);
+    await shows(explanation(page), /Denied.*The smallest fix/);
     for (const [name, shown] of [
-      ['Paths', /Who can do what on/],
+      ['Objects', /Who can do what on/],
       ['Findings', /all \(|Nothing was found/],
       ['Try a change', /Nothing is saved/],
     ]) {

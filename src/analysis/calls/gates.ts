@@ -1,19 +1,19 @@
 // All that stands between a call and its effect: the endpoint's declared check, and then its handler's.
 
-import { type ApiSpec, type Endpoint, type Filter, nameOf } from '../../api-spec/api-spec.js';
+import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js';
 import { notesOn } from '../../api-spec/notes.js';
 import type { Model } from '../../engine/model.js';
 import type { State } from '../../engine/state/state.js';
 import type { Expression, Permissions } from '../../expression/expression.js';
 import type { Proposal } from '../../models/finding.js';
-import type { Handlers, Host, Question, Ruling } from '../../models/handlers.js';
+import type { Handlers, Host, ListRule, Question, Ruling } from '../../models/handlers.js';
 import { systemOf } from '../../models/table.js';
 
 export const NO_HOST: Host = { guests: {} };
 
 export interface Gates extends Omit<Ruling, 'unknown' | 'isWhole' | 'replacesCheck' | 'filters'> {
   readonly declared: Permissions;
-  readonly filters: readonly Filter[];
+  readonly filters: readonly ListRule[];
   /** What may still stop the call. */
   readonly doubts: readonly string[];
 }

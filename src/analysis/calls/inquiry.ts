@@ -73,7 +73,7 @@ export class Inquiry {
     const check = declaredCheck(this.#gates);
     const operands = demands.map((demand) => ({ ...this.#resultOf(demand.check), because: demand.because }));
     const passes = operands.every((each) => each.passes);
-    const { shown, toMend } = this.#lists();
+    const { shown, toMend } = this.#lists(reason === undefined);
     const lacking = [...this.#checks(), ...toMend].flatMap((each) => this.#decide({ check: each }).missing ?? []);
     const decided = {
       ...bare,
@@ -124,13 +124,14 @@ export class Inquiry {
     return { check: operator, passes, operands: (operands as Expression[]).map((operand) => this.#resultOf(operand)) };
   }
 
-  /** Lists that show nothing matter if all do. The first kind is then the one to mend. */
-  #lists(): { shown: CallDiagnosis['filters']; toMend: Expression[] } {
+  /** Lists that show nothing matter if all do. The first kind is then the one to mend; for a refused call, by read rights only. */
+  #lists(passes: boolean): { shown: CallDiagnosis['filters']; toMend: Expression[] } {
     const { filters } = this.#gates;
     const asking = { subject: this.#setting.subject, params: this.#params, context: this.#setting.options.context };
     const shown = filters.map((filter) => ({ items: filter.items, shows: shownBy(filter, this.#state, asking) }));
     const isEmpty = shown.every(({ shows }) => shows === 'none');
-    return { shown, toMend: filters.slice(0, isEmpty ? 1 : 0).map(({ check }) => check) };
+    const first = filters.slice(0, isEmpty ? 1 : 0).filter(({ mildest }) => passes || !mildest);
+    return { shown, toMend: first.map(({ check, mildest = check }) => mildest) };
   }
 
   #causesOf(lacking: readonly Missing[]): Pick<CallDiagnosis, 'missing' | 'hints'> {

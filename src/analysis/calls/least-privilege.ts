@@ -15,6 +15,7 @@ import { commandsFor } from '../fix/commands.js';
 import { revivalOf } from '../fix/revival.js';
 import { tryOut } from '../fix/trial.js';
 import { NO_HOST } from './gates.js';
+import type { Kind } from './kind.js';
 import { Kinds } from './kinds.js';
 import { type Plan, planOf } from './least-plan.js';
 import { doubtAbout, obstacleTo, type Remark, remarksOn } from './remarks.js';
@@ -64,7 +65,7 @@ export async function leastPrivilege(
     for (const line of text.split(/\r\n?|\n/)) tally.add(line);
   const leftOut = tally.finish();
 
-  const kinds = sorter.all();
+  const kinds = sorter.all().filter((kind) => !isSignIn(kind));
   const plan = planOf(state, token, kinds, context);
   const { covered, uncovered, unjudged } = rehearse(state, plan.changes, () => {
     const obstacles = kinds.map((kind) => obstacleTo(kind, state, token, context));
@@ -87,6 +88,11 @@ export async function leastPrivilege(
       ? ['No call can be covered, so nothing is changed.']
       : [...notesOnCalls(tally, sorter, plan), ...notesOnToken(state, token), ...plan.notes],
   };
+}
+
+/** Open to the world and closed to tokens. A client with a token does not make it. */
+function isSignIn({ requirement }: Kind): boolean {
+  return requirement.test === 'world' && !requirement.allowsTokens;
 }
 
 function sideEffects(
@@ -113,6 +119,7 @@ function notesOnCalls({ refused, attributed }: Tally, sorter: Kinds, { needs, fo
       ({ path, privilege }) =>
         `${privilege} on ${place(path)} is there to make a list whole; the call passes without it.`,
     ),
+    sorter.all().some(isSignIn) && 'A token does not sign in, so those calls are left out.',
     lost.length > 0 &&
       `Destroying a guest removes the entries on it, so those on ${lost.join(', ')} last for one run. Make guests in a pool.`,
     ...new Set(sorter.all().flatMap(({ gates }) => gates.caveats)),

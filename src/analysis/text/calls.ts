@@ -14,8 +14,11 @@ export function callLines(diagnosis: CallDiagnosis): string[] {
       'No grant and no token helps with:',
       reserved.map(({ because, instead }) => (instead ? `${because}. ${instead}` : because)),
     ),
-    ...section('The declared check:', check ? treeLines(check) : []),
-    ...section("The handler's check:", (handlerCheck?.operands ?? []).flatMap(treeLines)),
+    ...section('The declared check:', check ? treeLines(check, true) : []),
+    ...section(
+      "The handler's check:",
+      (handlerCheck?.operands ?? []).flatMap((each) => treeLines(each, false)),
+    ),
     ...section('Beyond that:', notes),
     ...section(
       isEmpty ? 'The list is empty. It shows:' : 'The list shows:',
@@ -46,7 +49,7 @@ function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : ['', title, ...indented(lines)];
 }
 
-function headline({ verdict, subject, endpoint, message = '' }: CallDiagnosis): string {
+function headline({ verdict, subject, endpoint, message = '', check, handlerCheck }: CallDiagnosis): string {
   const denied = `DENIED  ${subject} may not call ${endpoint}`;
   switch (verdict) {
     case 'allowed':
@@ -58,15 +61,21 @@ function headline({ verdict, subject, endpoint, message = '' }: CallDiagnosis): 
     case 'token-refused':
       return `${denied}: tokens cannot call this; sign in as a user`;
     default:
+      if (check?.passes !== false && handlerCheck?.passes === false)
+        return `${denied}: it passes the declared check, but the handler refuses: ${message}`;
       return `${denied}: ${message}`;
   }
 }
 
-function treeLines({ check, passes, because, message, operands = [] }: CheckResult): string[] {
+/** A handler's checks have their paths filled in, so a message would only repeat them. */
+function treeLines({ check, passes, because, message, operands = [] }: CheckResult, withMessages: boolean): string[] {
   const [mark, cause] = [passes ? 'pass ' : 'FAIL ', because ? `for ${because}: ` : ''];
   if (typeof check !== 'string')
-    return [`${mark} ${cause}${JSON.stringify(check)}${message && !because ? `: ${message}` : ''}`];
-  return labelled(`${mark} `, [`${cause}${check === 'and' ? 'all of' : 'one of'}`, ...operands.flatMap(treeLines)]);
+    return [`${mark} ${cause}${JSON.stringify(check)}${message && withMessages ? `: ${message}` : ''}`];
+  return labelled(`${mark} `, [
+    `${cause}${check === 'and' ? 'all of' : 'one of'}`,
+    ...operands.flatMap((each) => treeLines(each, withMessages)),
+  ]);
 }
 
 /** A script, in which all but the commands are comments. */

@@ -6,12 +6,12 @@ import type { Start } from '../../inspector/payload.js';
 import { inFile } from '../input.js';
 import { type Invocation, misuse, type Streams } from '../invocation.js';
 import { openSource, type SourceOptions } from '../source.js';
+import { addSpecOption, openSpec } from '../spec.js';
 import { locationOf } from '../store.js';
 
 /** `inspect`. */
 export function addInspect(program: Command, { streams }: Invocation): void {
-  program
-    .command('inspect')
+  addSpecOption(program.command('inspect'))
     .description('write a page that shows the config in a browser; without a config or store, it asks for a user.cfg')
     .requiredOption('--output <file>', "where to write it; '-' is standard output")
     .action(async ({ output }: { output: string }, command: Command) => {
@@ -29,7 +29,7 @@ async function startOf(command: Command, streams: Streams): Promise<Start> {
   });
   if (!source) return {};
   const { engine, userCfg } = source;
-  const [{ payloadOf }, { lintDropped }] = await Promise.all([
+  const [{ briefSpec, payloadOf }, { lintDropped }] = await Promise.all([
     import('../../inspector/payload.js'),
     import('../../analysis/lint/lint.js'),
   ]);
@@ -43,7 +43,9 @@ async function startOf(command: Command, streams: Streams): Promise<Start> {
       ? { ...finding, message: 'this line is not read as it is written; `lint` says why' }
       : finding,
   );
-  return { payload: { ...payloadOf(engine, title), dropped } };
+  const hasOwnList = command.opts().api !== undefined || source.apidoc !== undefined;
+  const api = hasOwnList ? briefSpec(await openSpec(command, engine.model, streams, source)) : undefined;
+  return { payload: { ...payloadOf(engine, title), dropped, host: await source.host?.(), api } };
 }
 
 /** Only an earlier page is overwritten, so that a slip cannot cost the config or the store. */

@@ -5,6 +5,7 @@ import { FindingsView } from './findings-view.js';
 import { SignIn, setTicket, useLive } from './live.js';
 import { Name } from './name.js';
 import { Opener } from './opener.js';
+import { PasteView } from './paste-view.js';
 import { PathView } from './path-view.js';
 import { usePresent } from './present.js';
 import { Problem } from './problem.js';
@@ -18,6 +19,7 @@ const VIEWS = [
   [undefined, 'Users and tokens', SubjectView],
   ['path', 'Paths', PathView],
   ['findings', 'Findings', FindingsView],
+  ['why', 'Why the 403?', PasteView],
   ['try', 'Try a change', TrialView],
 ] as const;
 
@@ -113,7 +115,7 @@ function Inspector({
   const top = (
     <>
       <nav>
-        {VIEWS.map(([view, label]) => (
+        {VIEWS.filter(([view]) => view !== 'why' || !world.outline.objects).map(([view, label]) => (
           <a key={label} class="tab" href={hrefTo({ view })} aria-current={view === current && 'page'}>
             {view === 'path' && world.outline.objects ? 'Objects' : label}
           </a>

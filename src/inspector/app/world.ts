@@ -1,12 +1,14 @@
 import { asStored } from '../../analysis/as-stored.js';
 import { Atlas } from '../../analysis/compare/atlas.js';
 import { lint } from '../../analysis/lint/lint.js';
+import type { ApiSpec } from '../../api-spec/api-spec.js';
 import { sorted } from '../../base/order.js';
 import type { Who } from '../../engine/described.js';
 import { invalidPath } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
 import type { Finding } from '../../models/finding.js';
+import type { Host } from '../../models/handlers.js';
 import type { Names } from '../../models/names.js';
 import { namesOf } from '../../models/naming.js';
 import { Outline } from './outline.js';
@@ -15,6 +17,8 @@ interface Origin {
   readonly title: string;
   readonly userCfg?: string;
   readonly dropped?: readonly Finding[];
+  readonly host?: Host;
+  readonly api?: ApiSpec;
 }
 
 /** An engine, with the lists that the views draw from. They hold until something expires. */
@@ -23,6 +27,8 @@ export class World {
   readonly state: State;
   readonly title: string;
   readonly userCfg: string | undefined;
+  readonly host: Host | undefined;
+  readonly api: ApiSpec | undefined;
   readonly callers: readonly string[];
   readonly outline: Outline;
   readonly names: Names;
@@ -32,13 +38,15 @@ export class World {
   #atlas: Atlas | undefined;
   #findings: Finding[] | undefined;
 
-  constructor(engine: Engine, { title, userCfg, dropped = [] }: Origin) {
+  constructor(engine: Engine, { title, userCfg, dropped = [], host, api }: Origin) {
     const now = Date.now() / 1000;
     this.engine = engine;
     this.state = stateOf(engine);
     this.#until = nextExpiry(this.state, now);
     this.title = title;
     this.userCfg = userCfg;
+    this.host = host;
+    this.api = api;
     this.names = namesOf(engine);
     const named = new Map(Array.from(this.state.callers.keys(), (name) => [this.names.subject(name), name]));
     this.callers = sorted(named.keys()).map((shown) => named.get(shown) as string);
@@ -51,7 +59,8 @@ export class World {
   }
 
   renewed(): World {
-    return new World(this.engine, { title: this.title, userCfg: this.userCfg, dropped: this.#dropped });
+    const { title, userCfg, host, api } = this;
+    return new World(this.engine, { title, userCfg, dropped: this.#dropped, host, api });
   }
 
   /** Throws if `typed` is no path of the model, or is a spelling that would miss its object. */

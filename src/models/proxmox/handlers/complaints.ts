@@ -20,8 +20,8 @@ const OWN_REFUSAL = /^Permission check failed \((\/[^"]*".*), ([^\s,]+)\)$/s;
 const EXPRESSION_START = /\[ ?["'](?:and|or|perm|perm-modify)["'] ?,/;
 
 const NO_DETAIL = `that refusal names no cause. Proxmox gives it where a check has alternatives: to create, restore or clone \
-a guest (VM.Allocate on the new id or on its pool), to download to a storage, and for users and their tokens. Ask about the \
-call itself, with its parameters: explain-call SUBJECT POST /nodes/NODE/qemu vmid=ID pool=POOL`;
+a guest (VM.Allocate on the new id or on its pool), to download to a storage, and for users and their tokens. So ask \
+\`explain-call\` about the call, with its parameters: explain-call SUBJECT POST /nodes/NODE/qemu vmid=ID pool=POOL`;
 
 /** By what the refusal mentions. */
 const WAYS_ROUND: readonly (readonly [RegExp, string])[] = [

@@ -1,8 +1,8 @@
 // The calls about volumes and backups.
 
-import type { Filter } from '../../../api-spec/api-spec.js';
 import { poolPath } from '../../../engine/names.js';
 import { ABSENT } from '../../../expression/template.js';
+import type { ListRule } from '../../handlers.js';
 import { type Ask, asked, existing, on, space, volume, volumeCheck } from './asks.js';
 import type { Call } from './call.js';
 import type { Rules } from './rule.js';
@@ -67,16 +67,16 @@ export const STORING: Rules = {
   },
 };
 
-function contentFilters(call: Call): Filter[] {
+function contentFilters(call: Call): ListRule[] {
   const wanted = call.list('content', nameOf);
   const storage = `/storage/${call.name('storage')}`;
   const named = CONTENTS.filter(({ types }) => types.some((type) => wanted.includes(type)));
   // Whoever passes the declared check sees all of these.
   if (named.length === 1 && named[0]?.kind === 'shared') return [];
-  return (named.length > 0 ? named : CONTENTS).map(({ items, kind }) => ({
-    items,
-    check: volumeCheck(kind, storage, '/vms/{vmid}'),
-  }));
+  return (named.length > 0 ? named : CONTENTS).map(({ items, kind }) => {
+    const check = volumeCheck(kind, storage, '/vms/{vmid}');
+    return { items, check, ...(kind !== 'shared' && { mildest: check[0] === 'or' ? check[1] : check }) };
+  });
 }
 
 /** The path may leave out the storage, but may not name another. */
