@@ -2,7 +2,6 @@
 
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
-import { decodeFile } from '../base/decode.js';
 import { printable } from '../base/quote.js';
 import { shellLine } from '../base/shell.js';
 import { systemCause } from '../base/system-error.js';
@@ -10,19 +9,20 @@ import { buildServer } from '../server/build.js';
 import type { ServerOptions } from '../server/options.js';
 import type { LiveStore } from '../store/live-store.js';
 import { open } from '../store/open.js';
-import { parseInput } from './input.js';
 import { misuse, type Streams } from './invocation.js';
+import { nextSignal } from './signals.js';
 import { locationOf, modelOf, requireStoreOnly, type StoreChoice } from './store.js';
+import { readKeyPair, type TlsOptions } from './tls.js';
 
 /** How long requests under way may take after a signal, in milliseconds. A commit that has begun is finished regardless. */
 const GRACE = 10_000;
-const SIGNALS = ['SIGTERM', 'SIGINT'];
 
-interface ServeOptions extends StoreChoice, Pick<ServerOptions, 'trustProxy' | 'publicUrl' | 'requestTimeout'> {
+interface ServeOptions
+  extends StoreChoice,
+    TlsOptions,
+    Pick<ServerOptions, 'trustProxy' | 'publicUrl' | 'requestTimeout'> {
   readonly host: string;
   readonly port: number;
-  readonly tlsCert?: string;
-  readonly tlsKey?: string;
   readonly auditPrivilege?: string;
   readonly auditPath?: string;
   readonly maxStaleness?: number;
@@ -51,18 +51,10 @@ export async function serve(options: ServeOptions, streams: Streams): Promise<vo
 }
 
 async function settingsOf(options: ServeOptions, streams: Streams): Promise<Omit<ServerOptions, 'store'>> {
-  const { tlsCert, tlsKey, auditPath, auditPrivilege, trustProxy, publicUrl, requestTimeout, logLevel } = options;
-  if ((tlsCert === undefined) !== (tlsKey === undefined)) throw misuse('give both --tls-cert and --tls-key');
+  const { auditPath, auditPrivilege, trustProxy, publicUrl, requestTimeout, logLevel } = options;
   if (auditPath !== undefined && auditPrivilege === undefined) throw misuse('--audit-path needs --audit-privilege');
-  const pem = (file: string): Promise<Buffer> =>
-    parseInput(file, streams, (bytes) => {
-      // PEM is ASCII, so a code page can touch only the remarks around it.
-      const text = decodeFile(bytes, () => {}).replace(/\r\n?/g, '\n');
-      if (!text.includes('-----BEGIN ')) throw misuse('it is not in PEM');
-      return Buffer.from(text);
-    });
   return {
-    https: tlsCert === undefined ? undefined : { cert: await pem(tlsCert), key: await pem(tlsKey as string) },
+    https: await readKeyPair(options, streams),
     audit: auditPrivilege === undefined ? undefined : { path: auditPath ?? '/', privilege: auditPrivilege },
     trustProxy,
     publicUrl,
@@ -80,17 +72,6 @@ async function listen(app: FastifyInstance, { host, port, tlsCert }: ServeOption
   if (!tlsCert && !/^(?:127\.|::1$)/.test(address))
     app.log.warn('without TLS, passwords and secrets travel in the clear');
   return `${tlsCert ? 'https' : 'http'}://${address.includes(':') ? `[${address}]` : address}:${bound}`;
-}
-
-/** A second signal ends the process at once. */
-function nextSignal(): Promise<string> {
-  return new Promise((resolve) => {
-    const stop = (signal: string): void => {
-      for (const each of SIGNALS) process.off(each, stop);
-      resolve(signal);
-    };
-    for (const signal of SIGNALS) process.on(signal, stop);
-  });
 }
 
 /** A URL is not repeated, since it may hold a password. */

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { wholeNumber } from '../arguments.js';
+import { port, wholeNumber } from '../arguments.js';
 import type { Invocation } from '../invocation.js';
 
 /** `serve`. */
@@ -28,11 +28,6 @@ export function addServe(program: Command, { streams }: Invocation): void {
 function notEmpty(text: string): string {
   if (text.trim() === '') throw new InvalidArgumentError('Write an address, such as 0.0.0.0 for all.');
   return text;
-}
-
-function port(text: string): number {
-  if (wholeNumber(text) > 65_535) throw new InvalidArgumentError('A port is at most 65535.');
-  return Number(text);
 }
 
 function addresses(more: string, earlier: readonly string[] = []): string[] {
