@@ -13,6 +13,8 @@ const STAND_INS = new Map([
   ['lru-cache', "export function LRUCache(options) { return new (require('lru-cache').LRUCache)(options); }"],
 ]);
 const DEPENDENCIES = { ...manifest.dependencies, ...manifest.optionalDependencies };
+/** These are ESM only, which not every Node 20 can require. */
+const BUNDLED = ['httpxy', 'leven'];
 /** Starts the id of a module that is no file. */
 const VIRTUAL = '\0';
 
@@ -20,8 +22,7 @@ const libraries: Plugin = {
   name: 'libraries',
   resolveId(id, importer) {
     if (STAND_INS.has(id) && !importer?.startsWith(VIRTUAL)) return VIRTUAL + id;
-    // leven is bundled, because it is ESM only, which not every Node 20 can require.
-    return Object.hasOwn(DEPENDENCIES, id) && id !== 'leven' ? { id, external: true } : null;
+    return Object.hasOwn(DEPENDENCIES, id) && !BUNDLED.includes(id) ? { id, external: true } : null;
   },
   load: (id) => (id.startsWith(VIRTUAL) ? STAND_INS.get(id.slice(1)) : null),
 };

@@ -17,6 +17,7 @@ import { addInspect } from './commands/inspect.js';
 import { addLog } from './commands/log.js';
 import { addPermissions } from './commands/permissions.js';
 import { addPolicy } from './commands/policy.js';
+import { addRecord } from './commands/record.js';
 import { addServe } from './commands/serve.js';
 import { addTree } from './commands/tree.js';
 import { EXIT, type Invocation, type Streams } from './invocation.js';
@@ -70,6 +71,7 @@ export function buildProgram(invocation: Invocation): Command {
   addLog(program, invocation);
   addInspect(program, invocation);
   addServe(program, invocation);
+  addRecord(program, invocation);
   addCompletion(program, invocation);
   return program;
 }

@@ -13,7 +13,7 @@ const LAYERS = [
   ['engine.ts', 'api-spec'],
   ['models'],
   ['index.ts', 'document'],
-  ['analysis', 'store', 'fastify'],
+  ['analysis', 'store', 'fastify', 'record'],
   ['admin'],
   ['models/proxmox/pveum', 'inspector'],
   ['server'],

@@ -1,0 +1,66 @@
+// From a request to the call that it makes, and to what may be written of it.
+
+import { nameOf, PROXMOX_BASE_PATH } from '../api-spec/api-spec.js';
+import type { CallParams, Match, Router } from '../api-spec/router.js';
+import { PermtreeError } from '../base/errors.js';
+import { DEFAULT_SYSTEM } from '../models/table.js';
+import { callLine } from './line.js';
+import { type Reading, readForm } from './parameters.js';
+
+/** A call to the API, with all its secrets. */
+export interface Call {
+  readonly method: string;
+  readonly path: string;
+  /** As `nameOf` gives it, if the spec has it. */
+  readonly endpoint?: string;
+  /** Those in the path too. */
+  readonly params: CallParams;
+  /** The names of those that are not in the path. */
+  readonly given: readonly string[];
+  readonly isWhole: boolean;
+}
+
+const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'];
+const API = /^\/api2\/(?:json|extjs|html|htmljs|text)(?=[/?#]|$)/;
+/** What follows one of these in a path is a query that the client has put together wrongly. */
+const STRAY_QUERY = /[&;]|%3F/i;
+
+/** The rest are the files of the web interface. */
+export function isCall(method: string, target: string): boolean {
+  return METHODS.includes(method) && API.test(target);
+}
+
+export function callOf(router: Router, method: string, target: string, body: Reading): Call {
+  const [, written = '', search = ''] = /^([^?#]*)\??([^#]*)/.exec(target.replace(API, PROXMOX_BASE_PATH)) ?? [];
+  const [path = ''] = written.split(STRAY_QUERY, 1);
+  const match = matchOf(router, method, path);
+  const query = readForm(search);
+  let isWhole = query.isWhole && body.isWhole && path === written;
+
+  const given: CallParams = Object.create(null);
+  for (const [name, value] of [...query.pairs, ...body.pairs]) {
+    const [inPath, earlier] = [match?.params[name], given[name]];
+    // Written a second time, and perhaps blanked, it would contradict the path.
+    if (inPath !== undefined) isWhole &&= inPath === value;
+    else if (Array.isArray(earlier)) earlier.push(value);
+    else given[name] = earlier === undefined ? value : [earlier, value];
+  }
+  const params: CallParams = Object.assign(Object.create(null), given, match?.params);
+  return { method, path, endpoint: match && nameOf(match.endpoint), params, given: Object.keys(given), isWhole };
+}
+
+/** The call's line: every name, and only the values that a rule reads. */
+export function scrubbedLine({ method, path, endpoint, params, given }: Call): string {
+  const kept = new Map(Object.entries(DEFAULT_SYSTEM.handlers.scrub(endpoint, params)));
+  return callLine(method, path, Object.fromEntries(given.map((name) => [name, kept.get(name) ?? ''])));
+}
+
+/** A path with a malformed escape reaches no endpoint. */
+function matchOf(router: Router, method: string, path: string): Match | undefined {
+  try {
+    return router.match(method, path);
+  } catch (error) {
+    if (error instanceof PermtreeError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,69 @@
+// The parameters in a query, a form or a JSON body. Whatever cannot be read is left out, and the gap is reported.
+
+import { PermtreeError } from '../base/errors.js';
+import { parseJson } from '../base/json.js';
+
+export type Pair = readonly [name: string, value: string];
+
+/** Some parameters of a call, with all their secrets. */
+export interface Reading {
+  readonly pairs: readonly Pair[];
+  /** Whether nothing is left out. */
+  readonly isWhole: boolean;
+}
+
+export const NOTHING: Reading = { pairs: [], isWhole: true };
+export const UNREAD: Reading = { pairs: [], isWhole: false };
+
+/** Anything else may be free text, or a secret. */
+export function isName(text: string): boolean {
+  return /^[\w.-]{1,64}$/.test(text);
+}
+
+/** `a=1&b=2`. A word without `=` is no name: it may be the rest of a password whose `&` is not escaped. */
+export function readForm(text: string): Reading {
+  const items = text.split('&').filter(Boolean);
+  const paired = items.filter((item) => item.includes('='));
+  // The `&` keeps a leading `?` from being taken for the start of a query.
+  return named([...new URLSearchParams(`&${paired.join('&')}`)], paired.length === items.length);
+}
+
+/** An object, whose lists repeat their name. */
+export function readJson(text: string): Reading {
+  const data = objectIn(text);
+  if (!data) return UNREAD;
+  const items = Object.entries(data).flatMap(([name, value]) => {
+    const values: unknown[] = !Array.isArray(value) ? [value] : value.length > 0 ? value : [''];
+    return values.map((each) => ({ name, text: textOf(each) }));
+  });
+  return named(
+    items.map(({ name, text = '' }) => [name, text]),
+    items.every(({ text }) => text !== undefined),
+  );
+}
+
+/** The JSON object that `text` is, if it is one. */
+export function objectIn(text: string): Record<string, unknown> | undefined {
+  try {
+    const data = parseJson(text);
+    return isObject(data) ? data : undefined;
+  } catch (error) {
+    if (error instanceof PermtreeError) return undefined;
+    throw error;
+  }
+}
+
+export function isObject(data: unknown): data is Record<string, unknown> {
+  return typeof data === 'object' && data !== null && !Array.isArray(data);
+}
+
+/** A JSON value as a form would carry it. Undefined for an object or a list. */
+export function textOf(value: unknown): string | undefined {
+  if (typeof value === 'boolean') return value ? '1' : '0';
+  return value === null ? '' : typeof value === 'object' ? undefined : String(value);
+}
+
+function named(all: readonly Pair[], isWhole: boolean): Reading {
+  const pairs = all.filter(([name]) => isName(name));
+  return { pairs, isWhole: isWhole && pairs.length === all.length };
+}

@@ -1,0 +1,92 @@
+// Turns requests and their outcomes into lines.
+
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import type { Readable } from 'node:stream';
+import { builtInSpec } from '../api-spec/read.js';
+import { Router } from '../api-spec/router.js';
+import type { Origin } from '../base/origin.js';
+import type { GuestOptions, GuestRef } from '../models/handlers.js';
+import { openBody } from './body.js';
+import { type Call, callOf, isCall, scrubbedLine } from './call.js';
+import { causeOf } from './failure.js';
+import { fetchOptions } from './guest-config.js';
+import { Guests } from './guests.js';
+import { note } from './line.js';
+import { ownTaskIn } from './tasks.js';
+
+/** A request that may now go to the upstream. */
+export interface Passage {
+  readonly body: Readable;
+  /** Writes the call, the first time only. There is no status if the client leaves before the answer. */
+  end(status?: number): void;
+}
+
+export interface RecorderOptions {
+  readonly upstream: Origin;
+  write(lines: readonly string[]): void;
+  warn(message: string): void;
+  /** How long a call may be held back for a guest's config, in milliseconds. */
+  readonly patience?: number;
+}
+
+/** What one run has seen. */
+export class Recorder {
+  readonly #router = new Router(builtInSpec());
+  readonly #ownTasks = new Set<string>();
+  readonly #guests: Guests;
+  readonly #options: RecorderOptions;
+  #count = 0;
+
+  constructor(options: RecorderOptions) {
+    this.#options = options;
+    this.#guests = new Guests({
+      fetch: (ref, client) => this.#fetch(ref, client),
+      write: (line) => options.write([line]),
+      warn: options.warn,
+    });
+  }
+
+  /** How many calls are written. */
+  get count(): number {
+    return this.#count;
+  }
+
+  /** Does all that must come before `request` is passed on. Undefined if its client leaves in the middle of it. */
+  async admit(request: IncomingMessage): Promise<Passage | undefined> {
+    const { method = '', url = '', headers } = request;
+    if (!isCall(method, url)) return { body: request, end: () => {} };
+    const body = await openBody(request, headers).catch(() => undefined);
+    if (!body) return undefined;
+    // An upload's fields are known only once it has passed.
+    const callByNow = (): Call => callOf(this.#router, method, url, body.reading());
+    await this.#guests.before(callByNow(), headers);
+    let isWritten = false;
+    const end = (status?: number): void => {
+      if (!isWritten) this.#write(callByNow(), headers, status);
+      isWritten = true;
+    };
+    return { body: body.stream, end };
+  }
+
+  #write(call: Call, client: IncomingHttpHeaders, status = 0): void {
+    const hasFailed = status >= 400;
+    if (!hasFailed) this.#guests.after(call);
+    const task = ownTaskIn(call.path, client);
+    const notes = [
+      task !== undefined && !this.#ownTasks.has(task) && `own-task ${task}`,
+      hasFailed && `status ${status}`,
+      !call.isWhole && 'unread',
+    ].filter((text) => text !== false);
+    if (task !== undefined) this.#ownTasks.add(task);
+    this.#options.write([...notes.map(note), scrubbedLine(call)]);
+    this.#count++;
+  }
+
+  async #fetch(ref: GuestRef, client: IncomingHttpHeaders): Promise<GuestOptions> {
+    const { upstream, patience = 10_000 } = this.#options;
+    const signal = AbortSignal.timeout(patience);
+    return fetchOptions(upstream, ref, client, signal).catch((error: Error) => {
+      throw new Error(signal.aborted ? `no answer within ${patience / 1000} s` : causeOf(error));
+    });
+  }
+}
