@@ -27,8 +27,7 @@ export function note(text: string): string {
 
 function spelled(value: string): string | undefined {
   if (/^(?!["'])[!-~]*$/.test(value)) return value;
-  // With a space and a bracket, the line could pass for one of an access.log.
-  if (/[^ -~]|\[/.test(value)) return undefined;
+  if (/[^ -~]/.test(value)) return undefined;
   const mark = ['"', "'"].find((each) => !value.includes(each));
   return mark && mark + value + mark;
 }
