@@ -79,6 +79,16 @@ export function findCall(router: Router, { method, url, params }: CallText): Mat
   throw new PermtreeError('unknown-endpoint', `no endpoint for ${quote(`${method} ${url.split('?')[0]}`)}${advice}`);
 }
 
+/** A URL that is malformed, or contradicts itself, reaches no endpoint. */
+export function matchIfSound(router: Router, { method, url, params }: CallText): Match | undefined {
+  try {
+    return router.match(method, url, params);
+  } catch (error) {
+    if (error instanceof PermtreeError) return undefined;
+    throw error;
+  }
+}
+
 /** Throws if the call already has another value for `name`. */
 export function addParameter(params: CallParams, name: string, value: string): void {
   if (params[name] !== undefined && params[name] !== value) {

@@ -1,8 +1,7 @@
 // From a request to the call that it makes, and to what may be written of it.
 
 import { nameOf, PROXMOX_BASE_PATH } from '../api-spec/api-spec.js';
-import type { CallParams, Match, Router } from '../api-spec/router.js';
-import { PermtreeError } from '../base/errors.js';
+import { type CallParams, matchIfSound, type Router } from '../api-spec/router.js';
 import { DEFAULT_SYSTEM } from '../models/table.js';
 import { callLine } from './line.js';
 import { type Reading, readForm } from './parameters.js';
@@ -33,7 +32,7 @@ export function isCall(method: string, target: string): boolean {
 export function callOf(router: Router, method: string, target: string, body: Reading): Call {
   const [, written = '', search = ''] = /^([^?#]*)\??([^#]*)/.exec(target.replace(API, PROXMOX_BASE_PATH)) ?? [];
   const [path = ''] = written.split(STRAY_QUERY, 1);
-  const match = matchOf(router, method, path);
+  const match = matchIfSound(router, { method, url: path });
   const query = readForm(search);
   let isWhole = query.isWhole && body.isWhole && path === written;
 
@@ -53,14 +52,4 @@ export function callOf(router: Router, method: string, target: string, body: Rea
 export function scrubbedLine({ method, path, endpoint, params, given }: Call): string {
   const kept = new Map(Object.entries(DEFAULT_SYSTEM.handlers.scrub(endpoint, params)));
   return callLine(method, path, Object.fromEntries(given.map((name) => [name, kept.get(name) ?? ''])));
-}
-
-/** A path with a malformed escape reaches no endpoint. */
-function matchOf(router: Router, method: string, path: string): Match | undefined {
-  try {
-    return router.match(method, path);
-  } catch (error) {
-    if (error instanceof PermtreeError) return undefined;
-    throw error;
-  }
 }

@@ -25,7 +25,8 @@ test('a damaged log line gets its token no more than privileges on what it names
     const segments = unescaped(line).split(/[/\s?#="]/);
     for (const { path, subject } of grants?.changes.filter(({ op }) => op === 'grant') ?? []) {
       expect(subject).toMatch(/^bot@pve/);
-      expect(segments).toContain(/^\/\w+\/(.+)$/.exec(path)?.[1]);
+      if (!grants.notes.some((note) => note.includes(`.Audit on ${path} is there to make a list whole`)))
+        expect(segments).toContain(/^\/\w+\/(.+)$/.exec(path)?.[1]);
     }
     expect(engine.toConfig()).toEqual(before);
     return grants?.covered > 0;

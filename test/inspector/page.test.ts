@@ -53,6 +53,25 @@ describe.skipIf(!hasBrowser).each(Object.keys(SOURCES))('from %s', (source) => {
     await shows(row(page, '/vms/555'), /inherited PVEAuditor.*inherited PVEVMAdmin/);
   });
 
+  test("a pasted error or call gets the command's answer, and stays out of the URL", async () => {
+    const page = await SOURCES[source]();
+    await tab(page, 'Why the 403?');
+    await search(page, 'User or token', 'dev1');
+    const box = page.getByLabel('An error, a line of access.log, or a call');
+    for (const text of [
+      '│ 403 Permission check failed\n│ (/vms/200, VM.Audit)',
+      'PUT /nodes/n1/qemu/100/config memory=1 cipassword=hunter22',
+      `Permission check failed (${MARKUP.replace(/[()]/g, '')} is only allowed for root@pam)`,
+    ]) {
+      await box.fill(text);
+      const { stdout } = await permtree(['--config', '-', 'explain', 'dev1@pve', text], CONFIG);
+      await expect.poll(() => page.locator('.answer').allTextContents()).toEqual([stdout]);
+    }
+    await box.fill('something broke');
+    await shows(page.getByRole('alert'), /names no cause/);
+    expect(page.url()).toMatch(/#view=why&subject=dev1@pve$/);
+  });
+
   test('a privilege opens its explanation, the fix can be copied, and the URL keeps the selection', async () => {
     const page = await SOURCES[source]();
     await search(page, 'User or token', 'dev1');

@@ -1,8 +1,8 @@
 // Sorts calls into kinds, and follows what they do to the host.
 
 import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js';
-import { type CallParams, type Match, Router } from '../../api-spec/router.js';
-import { PermtreeError, within } from '../../base/errors.js';
+import { type CallParams, matchIfSound, Router } from '../../api-spec/router.js';
+import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
 import type { State } from '../../engine/state/state.js';
 import type { Permissions } from '../../expression/expression.js';
@@ -38,7 +38,7 @@ export class Kinds {
 
   /** Undefined if it reaches no endpoint. A call that failed leaves the host as it was. */
   of(call: LoggedCall): Kind | undefined {
-    const match = this.#match(call);
+    const match = matchIfSound(this.#router, call);
     if (!match) return undefined;
     const { endpoint } = match;
     const isOwn = (task: string, owner: string): boolean => owner === call.subject || this.run.ownTasks.has(task);
@@ -51,16 +51,6 @@ export class Kinds {
     if (this.#handlers && !((call.status ?? 0) >= 400))
       this.run.follow(this.#handlers.effectOf({ ...question, endpoint: nameOf(endpoint) }));
     return kind;
-  }
-
-  /** A URL that is malformed, or contradicts itself, reaches no endpoint. */
-  #match({ method, url, params }: LoggedCall): Match | undefined {
-    try {
-      return this.#router.match(method, url, params);
-    } catch (error) {
-      if (error instanceof PermtreeError) return undefined;
-      throw error;
-    }
   }
 
   #kindOf(endpoint: Endpoint, gates: Gates, all: CallParams): Kind {

@@ -9,7 +9,7 @@ import { columns, page } from '../../analysis/text/layout.js';
 import { hasCode } from '../../base/errors.js';
 import { Engine } from '../../engine.js';
 import { DEFAULT_MODEL } from '../../models/table.js';
-import { hostFor } from '../calls.js';
+import { hostFor, hostForFiles } from '../calls.js';
 import { contextOf } from '../context.js';
 import { requireOneFromStdin } from '../input.js';
 import type { Streams } from '../invocation.js';
@@ -66,7 +66,7 @@ export const findLeastPrivilege: Inquiry = async (command, streams) => {
     token,
     subject,
     context: contextOf(command),
-    host: await facts.host?.(),
+    host: await hostForFiles({ engine, ...facts }, spec, command.args, streams),
   });
   return { isNo: grants.uncovered.length > 0, text: () => page(scriptLines(grants)), data: () => grants };
 };
