@@ -8,8 +8,9 @@ import { printable } from '../base/quote.js';
 import { systemCause } from '../base/system-error.js';
 import { misuse, type Streams } from './invocation.js';
 
-/** How messages name `file`. */
+/** How messages name `file`. Of a URL they show only the origin, as the rest may hold a secret. */
 export function inputName(file: string): string {
+  if (isUrl(file)) return URL.canParse(file) ? new URL(file).origin : 'the URL';
   return file === '-' ? 'standard input' : printable(file);
 }
 
@@ -17,11 +18,17 @@ export function requireOneFromStdin(files: readonly (string | undefined)[]): voi
   if (files.filter((file) => file === '-').length > 1) throw misuse('only one file can come from standard input');
 }
 
+export function isUrl(name: string): boolean {
+  return /^https?:\/\//i.test(name);
+}
+
+export async function isFolder(name: string): Promise<boolean> {
+  return name !== '-' && (await stat(name).catch(() => undefined))?.isDirectory() === true;
+}
+
 /** `name` itself; or for a folder, the files in it by name, but for hidden ones. */
 export async function filesAt(name: string): Promise<string[]> {
-  const isFolder = async (path: string): Promise<boolean> =>
-    (await stat(path).catch(() => undefined))?.isDirectory() === true;
-  if (name === '-' || !(await isFolder(name))) return [name];
+  if (!(await isFolder(name))) return [name];
   const names = await readdir(name).catch((error) => Promise.reject(inFile(error, name)));
   const files = sorted(names.filter((each) => !each.startsWith('.'))).map((each) => join(name, each));
   if (files.length === 0) throw misuse(`${inputName(name)}: the folder has no files`);

@@ -1,13 +1,14 @@
 // Where a command's engine comes from. The parsers of the other formats load only when they are needed.
 
+import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { decodeFile } from '../base/decode.js';
+import { hasCode, reworded, within } from '../base/errors.js';
 import type { Change } from '../engine/change.js';
 import type { Model } from '../engine/model.js';
 import type { Policy } from '../engine/policies/policy.js';
 import { Engine, stateOf } from '../engine.js';
 import { takeChanges } from '../models/batch.js';
-import type { Host } from '../models/handlers.js';
 import type { Imported } from '../models/importer.js';
 import { atomically } from '../models/installation.js';
 import { engineFrom } from '../models/kept.js';
@@ -15,7 +16,8 @@ import type { Names } from '../models/names.js';
 import { namesOf } from '../models/naming.js';
 import { respelledPolicy } from '../models/respell.js';
 import { DEFAULT_MODEL, DEFAULT_SYSTEM, RELEASES, SYSTEMS } from '../models/table.js';
-import { filesAt, inputName, parseInput, requireOneFromStdin } from './input.js';
+import type { Facts } from './host.js';
+import { filesAt, inFile, inputName, isFolder, isUrl, parseInput, requireOneFromStdin } from './input.js';
 import { misuse, type Streams, warn } from './invocation.js';
 import { readStore, type StoreChoice } from './store.js';
 import type { TrustOptions } from './trust.js';
@@ -23,19 +25,15 @@ import type { TrustOptions } from './trust.js';
 /** An engine, and how people name what it holds. */
 export type Source = { readonly engine: Engine } & Names & Texts & Facts;
 
-/** What a real host knows beside its config. Nothing is read until it is asked for. */
-export interface Facts {
-  /** With the guests that have these ids, or else with all. Where the tags in use matter, it has all anyway. */
-  readonly host?: (guests?: readonly string[]) => Promise<Host>;
-  /** The host's own list of endpoints, if it has one. */
-  readonly apidoc?: () => Promise<Uint8Array | undefined>;
-}
-
 /** The text that an engine was read from, if it is one of these. */
 interface Texts {
   readonly userCfg?: string;
   readonly document?: string;
+  /** Where that text is. */
+  readonly file?: string;
 }
+
+type Loaded = Imported & Texts & Facts;
 
 export interface SourceOptions extends StoreChoice, TrustOptions {
   readonly config?: readonly string[];
@@ -48,6 +46,13 @@ export interface SourceOptions extends StoreChoice, TrustOptions {
 
 /** JSON, or YAML with a key that user.cfg has no line for. */
 const DOCUMENT = /^[^\S\r\n]*\{|^["']?model["']?[ \t]*:/m;
+/** What `pveum ... list` prints, perhaps after a prompt: a list in JSON, a table's top, or its header. */
+const LISTING =
+  /^(?:.*\b(?:pveum|pvesh) .*[\r\n]\s*)?(?:\[\s*\{|┌|\+--|(?:userid|groupid|roleid|poolid|path) +[a-z]+ )/;
+const ONLY_AS =
+  "several files, or a folder, can be read only as /etc/pve, as pveum's listings, or with --model as another system's export";
+/** What a host without a user.cfg goes by. */
+const NEW_HOST = Buffer.from('user:root@pam:1:0:');
 /** A line that is neither blank nor a comment. */
 const CONTENT = /^[ \t\f\v]*[^ \t\f\v\r\n#]/m;
 
@@ -57,7 +62,7 @@ export function addSourceOptions(program: Command): void {
     .option('--store <file|url>', 'a SQLite file or a postgres:// URL (default: $PERMTREE_STORE, or permtree.db)')
     .option(
       '--config <file>',
-      "a user.cfg, a permtree document, or an export or its folder, to read in place of a store; '-' is standard input",
+      "what to read in place of a store: a user.cfg, /etc/pve, a host's URL (with $PVE_API_TOKEN), pveum's listings, a permtree document, or an export; '-' is standard input",
       collect,
     )
     .addOption(
@@ -85,13 +90,13 @@ export async function readSource(options: SourceOptions, streams: Streams, other
   if (options.config && options.store !== undefined) throw misuse('give --config or --store, not both');
   requireOneFromStdin([...config, ...policies, otherFile]);
   const imported = await load(options, streams);
-  const { engine, warnings, userCfg, document, host, apidoc } = imported;
+  const { engine, warnings, userCfg, document, file, host, apidoc } = imported;
   if (!options.isQuiet || userCfg === undefined) warn(streams, warnings);
-  for (const file of policies) {
+  for (const name of policies) {
     const { parsePolicies } = await import('../document/parse.js');
-    await parseInput(file, streams, (bytes) => addPolicies(engine, parsePolicies(bytes)));
+    await parseInput(name, streams, (bytes) => addPolicies(engine, parsePolicies(bytes)));
   }
-  return { ...namesOf(engine), engine, userCfg, document, host, apidoc };
+  return { ...namesOf(engine), engine, userCfg, document, file, host, apidoc };
 }
 
 /** A policy names users and objects as commands do. A world has its say, as in a store. */
@@ -101,21 +106,42 @@ function addPolicies(engine: Engine, policies: readonly Policy[]): void {
   atomically(state, () => takeChanges(state, changes, { by: 'program', now: Math.floor(Date.now() / 1000) }));
 }
 
-async function load(options: SourceOptions, streams: Streams): Promise<Imported & Texts & Facts> {
-  const { config = [], model, pve } = options;
-  const files = (await Promise.all(config.map(filesAt))).flat();
-  const [file] = files;
-  if (file === undefined) return { engine: await readStore(options, streams, (store) => store.engine), warnings: [] };
+async function load(options: SourceOptions, streams: Streams): Promise<Loaded> {
+  const { config = [], model, pve, release } = options;
+  const [first] = config;
+  if (first === undefined) return { engine: await readStore(options, streams, (store) => store.engine), warnings: [] };
   const reading = SYSTEMS.find(({ name }) => name === model)?.importer;
-  if (!reading) {
-    if (files.length > 1 || file !== config[0])
-      throw misuse("several files, or a folder, can be read only as another system's export, with --model");
-    return parseInput(file, streams, (bytes) => readOwnOrUserCfg(file, bytes, options, streams));
+  if (reading && pve) throw misuse(`--pve has no meaning for --model ${model}`);
+  const asked = pve && RELEASES[pve];
+  if (config.some(isUrl)) {
+    if (reading || config.length > 1) throw misuse('a URL is that of a Proxmox host, and is read alone');
+    return (await import('./host.js')).readUrl(first, asked, options, streams);
   }
-  if (pve) throw misuse(`--pve has no meaning for --model ${model}`);
+  for (const name of reading ? [] : config) {
+    const folder = (await isFolder(name)) && (await import('./host.js')).openFolder(name, streams);
+    if (!folder) continue;
+    if (config.length > 1) throw misuse(`${inputName(name)} is a host's folder, which is read alone`);
+    const file = join(name, 'user.cfg');
+    const bytes = within(inputName(file), folder.userCfg);
+    if (!bytes) warn(streams, [`${inputName(name)}: it has no user.cfg, so the config has only root@pam`]);
+    const read = await readOwnOrUserCfg(file, bytes ?? NEW_HOST, options, streams).catch((error) =>
+      Promise.reject(inFile(error, file)),
+    );
+    return { ...read, host: folder.host, apidoc: folder.apidoc };
+  }
+  const files = (await Promise.all(config.map(filesAt))).flat();
+  if (!reading && files.length === 1 && files[0] === first) {
+    return parseInput(first, streams, (bytes) => readOwnOrUserCfg(first, bytes, options, streams));
+  }
   const read = files.map((name) => parseInput(name, streams, (contents) => ({ name: inputName(name), contents })));
-  const [exported, { importer }] = await Promise.all([Promise.all(read), reading()]);
-  return importer(exported);
+  if (reading) {
+    const [exported, { importer }] = await Promise.all([Promise.all(read), reading()]);
+    return importer(exported);
+  }
+  const listings = await Promise.all(read).catch((error) => {
+    throw hasCode(error, 'invalid-file') ? reworded(error, `${error.message}; ${ONLY_AS}`) : error;
+  });
+  return (await import('./host.js')).readListed(listings, { asked, usual: release });
 }
 
 async function readOwnOrUserCfg(
@@ -123,13 +149,17 @@ async function readOwnOrUserCfg(
   bytes: Uint8Array,
   { pve, release = DEFAULT_MODEL }: SourceOptions,
   streams: Streams,
-): Promise<Imported & Texts> {
+): Promise<Loaded> {
   const doubts: string[] = [];
   const text = decodeFile(bytes, (doubt) => doubts.push(`${inputName(file)}: ${doubt}`));
+  if (LISTING.test(text.slice(0, 1000).trimStart())) {
+    const releases = { asked: pve && RELEASES[pve], usual: release };
+    return (await import('./host.js')).readListed([{ name: inputName(file), contents: bytes }], releases);
+  }
   if (DOCUMENT.test(text)) {
     const document = (await import('../document/parse.js')).parseDocument(bytes);
     if (pve) throw misuse('--pve is for a user.cfg; a document names its model');
-    return { engine: engineFrom(document), warnings: [], document: text };
+    return { engine: engineFrom(document), warnings: [], document: text, file };
   }
   // Proxmox takes an empty file, but it is also what a failed copy or pipe leaves.
   if (!CONTENT.test(text))
@@ -141,6 +171,7 @@ async function readOwnOrUserCfg(
   return {
     engine: new Engine<string>(model, config),
     userCfg: text,
+    file,
     warnings: warnings.map(({ line, message }) => `${inputName(file)}:${line}: ${message}`),
   };
 }

@@ -23,8 +23,8 @@ const LAYERS = [
   ['cli'],
 ];
 
-/** Beside the table: the released exports, and the two places that mount Proxmox's front ends. */
-const MAY_NAME_A_SYSTEM = ['models/table.ts', 'index.ts', 'server/build.ts', 'cli/pveum.ts'];
+/** Beside the table: the released exports, and the places that mount Proxmox's front ends and its hosts. */
+const MAY_NAME_A_SYSTEM = ['models/table.ts', 'index.ts', 'server/build.ts', 'cli/pveum.ts', 'cli/host.ts'];
 
 const partOf = (file) =>
   LAYERS.flat()

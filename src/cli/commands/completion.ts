@@ -5,6 +5,7 @@ import { sorted } from '../../base/order.js';
 import type { State } from '../../engine/state/state.js';
 import { stateOf } from '../../engine.js';
 import { commandBelow, optionsFor, scopesOf } from '../canonical.js';
+import { isUrl } from '../input.js';
 import type { Invocation, Streams } from '../invocation.js';
 import { readSource, type SourceOptions } from '../source.js';
 
@@ -100,7 +101,8 @@ async function candidatesAfter(
   const last = command.registeredArguments.at(-1);
   const slot = awaited ?? command.registeredArguments[operands] ?? (last?.variadic ? last : undefined);
   const [, namesIn] = NAMES.find(([pattern]) => pattern.test(slot?.name() ?? '')) ?? [];
-  if (!namesIn || command.name() === 'import' || given.config === '-') return slot?.argChoices ?? [];
+  if (!namesIn || command.name() === 'import' || given.config === '-' || isUrl(given.config ?? ''))
+    return slot?.argChoices ?? [];
   const options = {
     store: given.config ? undefined : given.store,
     model: given.model,

@@ -28,7 +28,9 @@ interface ImportOptions extends SourceOptions {
 export function addImport(program: Command, { streams }: Invocation): void {
   program
     .command('import <file...>')
-    .description("put a user.cfg, a permtree document or another system's export into the store, whole or not at all")
+    .description(
+      "put a user.cfg, a host's config, a permtree document or another system's export into the store, whole or not at all",
+    )
     .option('--tokens <file>', "Proxmox's priv/token.cfg, so that the tokens keep their secrets")
     .addOption(flagOption('replace', 'overwrite a store that has content'))
     .action((files: string[], _options, command: Command) => importFiles(files, command.optsWithGlobals(), streams));

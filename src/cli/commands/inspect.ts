@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { hasCode } from '../../base/errors.js';
 import type { Start } from '../../inspector/payload.js';
-import { inFile } from '../input.js';
+import { inFile, inputName, isUrl } from '../input.js';
 import { type Invocation, misuse, type Streams } from '../invocation.js';
 import { openSource, type SourceOptions } from '../source.js';
 import { addSpecOption, openSpec } from '../spec.js';
@@ -35,7 +35,7 @@ async function startOf(command: Command, streams: Streams): Promise<Start> {
   ]);
   const names = options.config ?? [locationOf(options, streams)];
   const title = names
-    .map((name) => (name === '-' ? 'standard input' : name.includes('://') ? 'store' : basename(name)))
+    .map((name) => (name === '-' || isUrl(name) ? inputName(name) : name.includes('://') ? 'store' : basename(name)))
     .join(', ');
   // The parser's own warning may quote the line, which may hold a key.
   const dropped = (userCfg === undefined ? [] : lintDropped(engine, userCfg)).map((finding) =>

@@ -8,13 +8,15 @@ import { callLines } from '../../analysis/text/calls.js';
 import { diagnosisLines } from '../../analysis/text/diagnosis.js';
 import { diffLines } from '../../analysis/text/differences.js';
 import { indented, labelled, page } from '../../analysis/text/layout.js';
+import { within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
+import { isRecord } from '../../base/shape.js';
 import type { Wording } from '../../engine/wording.js';
 import { Engine, stateOf } from '../../engine.js';
 import type { Finding } from '../../models/finding.js';
 import { RELEASES, systemOf } from '../../models/table.js';
 import { contextOf } from '../context.js';
-import { inputName, parseInput, requireOneFromStdin } from '../input.js';
+import { inputName, isUrl, parseInput, requireOneFromStdin } from '../input.js';
 import { misuse, type Streams } from '../invocation.js';
 import { readSource, type SourceOptions } from '../source.js';
 import { openSpec, withSpecAdvice } from '../spec.js';
@@ -23,14 +25,13 @@ import { forApply, type Inquiry } from './inquiry.js';
 export const lintSource: Inquiry = async (command, streams) => {
   const options = command.optsWithGlobals<SourceOptions>();
   // The parser's warnings come back as findings.
-  const { engine, userCfg, document } = await readSource({ ...options, isQuiet: true }, streams);
+  const { engine, userCfg, document, file = '' } = await readSource({ ...options, isQuiet: true }, streams);
   const lineOf =
     document === undefined ? () => undefined : (await import('../../document/lines.js')).lineFinderFor(document);
   const findings = lintWith(engine, { userCfg, context: contextOf(command) }, lineOf);
-  const file = inputName(options.config?.[0] ?? '');
   return {
     isNo: findings.length > 0,
-    text: () => page(findings.flatMap((each) => findingLines(file, each))),
+    text: () => page(findings.flatMap((each) => findingLines(inputName(file), each))),
     data: () => findings.map((each) => ({ ...each, fix: forApply(each.fix) })),
   };
 };
@@ -105,10 +106,10 @@ async function acrossReleases(
   return [engine, new Engine<string>(RELEASES[9], { ...config, roles })];
 }
 
-/** A name may be a store, a file, or a folder that holds the files of one export. */
+/** A name may be a store, or anything that `--config` takes. */
 async function choiceOf(name: string, options: SourceOptions): Promise<SourceOptions> {
   const stats = await stat(name).catch(() => undefined);
-  if (name.includes('://') || (stats?.isFile() && (await isSqlite(name))))
+  if ((name.includes('://') && !isUrl(name)) || (stats?.isFile() && (await isSqlite(name))))
     return { ...options, config: undefined, store: name };
   return { ...options, store: undefined, config: [name] };
 }
@@ -122,15 +123,16 @@ async function isSqlite(file: string): Promise<boolean> {
 export const testSource: Inquiry = async (command, streams) => {
   const [file = ''] = command.args;
   const source = await readSource(command.optsWithGlobals(), streams, file);
-  const spec = await openSpec(command, source.engine.model, streams);
   const { parseYaml } = await import('../../base/yaml.js');
-  const options = { ...source, host: await source.host?.(), spec, context: contextOf(command) };
-  const outcomes = await parseInput(file, streams, (bytes) => {
-    const [first, ...more] = parseYaml(bytes);
-    return withSpecAdvice(command, () =>
-      [first, ...more].flatMap((document) => checkAssertions(source.engine, document, options)),
-    );
-  });
+  const [first, ...more] = await parseInput(file, streams, parseYaml);
+  const documents = [first, ...more];
+  // Only a call needs the host's guests and endpoints.
+  const facts = documents.some(hasCalls) ? source : undefined;
+  const spec = await openSpec(command, source.engine.model, streams, facts);
+  const options = { ...source, spec, host: await facts?.host?.(), context: contextOf(command) };
+  const outcomes = within(inputName(file), () =>
+    withSpecAdvice(command, () => documents.flatMap((document) => checkAssertions(source.engine, document, options))),
+  );
   const failed = outcomes.filter(({ passed }) => !passed).length;
   const text = (): string =>
     page([
@@ -139,6 +141,11 @@ export const testSource: Inquiry = async (command, streams) => {
     ]);
   return { isNo: failed > 0, text, data: () => outcomes };
 };
+
+function hasCalls(document: unknown): boolean {
+  const list = isRecord(document) ? document.tests : document;
+  return Array.isArray(list) && list.some((each) => isRecord(each) && ('calls' in each || 'cannot-call' in each));
+}
 
 function outcomeLines({ test, claim, passed, explanations }: Outcome, wording: Wording): string[] {
   if (passed)

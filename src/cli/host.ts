@@ -1,0 +1,84 @@
+// A real Proxmox host as the source: its folder, its API, or what its commands print.
+
+import { located } from '../base/errors.js';
+import type { Model } from '../engine/model.js';
+import type { Host } from '../models/handlers.js';
+import type { ExportFile, Imported } from '../models/importer.js';
+import { HostFolder } from '../models/proxmox/host/folder.js';
+import { inputName } from './input.js';
+import { type Streams, warn } from './invocation.js';
+import { progressFor } from './output/progress.js';
+import { type TrustOptions, trustOf } from './trust.js';
+
+/** What a real host knows beside its config. Nothing is read until it is asked for. */
+export interface Facts {
+  /** With the guests that have these ids, or else with all. Where the tags in use matter, it has all anyway. */
+  readonly host?: (guests?: readonly string[]) => Promise<Host>;
+  /** The host's own list of endpoints, if it has one. */
+  readonly apidoc?: () => Promise<Uint8Array | undefined>;
+}
+
+const APIDOC = '/pve-docs/api-viewer/apidoc.js';
+
+/** Undefined if `path` is some other folder. */
+export function openFolder(
+  path: string,
+  streams: Streams,
+): (Facts & { userCfg(): Uint8Array | undefined }) | undefined {
+  const folder = HostFolder.at(path, warnerFor(path, streams));
+  return (
+    folder && {
+      userCfg: () => folder.userCfg(),
+      host: async (guests) => folder.host(guests),
+      apidoc: async () => folder.apidoc(),
+    }
+  );
+}
+
+export async function readUrl(
+  url: string,
+  asked: Model | undefined,
+  options: TrustOptions,
+  streams: Streams,
+): Promise<Imported & Facts> {
+  const [{ originOf }, { Client }, { readRemote }, { RemoteFacts }] = await Promise.all([
+    import('../base/origin.js'),
+    import('../models/proxmox/host/remote/client.js'),
+    import('../models/proxmox/host/remote/read.js'),
+    import('../models/proxmox/host/remote/facts.js'),
+  ]);
+  const origin = originOf(url, await trustOf(options, streams));
+  const client = new Client(origin, streams.env.PVE_API_TOKEN);
+  const listener = { warn: warnerFor(url, streams), report: await progressFor([], streams) };
+  // After a failure, no other request may keep the command waiting. An idle connection never does.
+  const reading = <T>(work: Promise<T>): Promise<T> =>
+    work.catch((error) => {
+      origin.agent.destroy();
+      throw located(error, inputName(url));
+    });
+  const engine = await reading(readRemote(client, asked, listener));
+  const facts = new RemoteFacts(client, engine, listener);
+  return {
+    engine,
+    warnings: [],
+    host: (guests) => reading(facts.host(guests)),
+    apidoc: () => client.file(APIDOC),
+  };
+}
+
+export async function readListed(
+  files: readonly ExportFile[],
+  releases: { asked?: Model; usual?: Model },
+): Promise<Imported & Facts> {
+  const { host, ...imported } = (await import('../models/proxmox/host/listings/read.js')).readListings(files, releases);
+  return { ...imported, host: async () => host };
+}
+
+/** A command may ask for the facts more than once, but hears of each gap only once. */
+function warnerFor(source: string, streams: Streams): (warning: string) => void {
+  const told = new Set<string>();
+  return (warning) => {
+    if (!told.has(warning)) warn(streams, [`${inputName(source)}: ${warning}`]);
+    told.add(warning);
+  };
+}

@@ -1,0 +1,44 @@
+import { within } from '../../../../base/errors.js';
+import type { Model } from '../../../../engine/model.js';
+import { Engine } from '../../../../engine.js';
+import type { Host } from '../../../handlers.js';
+import { type ExportFile, type Imported, readExport } from '../../../importer.js';
+import { proxmox, proxmox8 } from '../../model.js';
+import { configOf, modelFor } from '../access.js';
+import { namesIn, type Row, zonesIn } from '../rows.js';
+import { tagAccessOf } from '../tag-access.js';
+import { withGapsTold } from './gaps.js';
+import { sortListings } from './sort.js';
+
+/** `asked` outweighs what the listings say of their release, and `usual` holds where they say nothing. */
+interface Releases {
+  readonly asked?: Model;
+  readonly usual?: Model;
+}
+
+/** Reads what `pveum ... list` and `pvesh get` print. Throws if what they leave out could give a wrong allow. */
+export function readListings(files: readonly ExportFile[], { asked, usual }: Releases = {}): Imported & { host: Host } {
+  return readExport(files, (texts) => {
+    const warnings: string[] = [];
+    const warn = (warning: string): void => void warnings.push(warning);
+    const { lists, guests } = sortListings(texts, warn);
+    const { users = [], groups = [], roles = [], pools = [], acl = [], version: [version] = [] } = lists;
+    const model = version ? modelFor(version, asked, warn) : (asked ?? modelOfRoles(roles) ?? usual ?? proxmox);
+    const config = withGapsTold(configOf({ users, groups, roles, pools, acl }, model, warn), lists, model, warn);
+    if (lists.resources)
+      warn("the list of resources is passed over: it has neither a guest's options nor a pool's storages");
+    const { vnets, options: [options] = [] } = lists;
+    const host = {
+      guests,
+      ...(vnets && { zones: within('the vnets', () => zonesIn(vnets)) }),
+      ...(options && { tags: within('the options', () => tagAccessOf(options)) }),
+    };
+    return { engine: within('the listings', () => new Engine<string>(model, config)), host, warnings };
+  });
+}
+
+/** Administrator has every privilege, and only PVE 8 has VM.Monitor. */
+function modelOfRoles(roles: readonly Row[]): Model | undefined {
+  const administrator = roles.find(({ roleid }) => roleid === 'Administrator');
+  return administrator && (namesIn(administrator, 'privs').includes('VM.Monitor') ? proxmox8 : proxmox);
+}

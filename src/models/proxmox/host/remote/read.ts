@@ -1,0 +1,44 @@
+// A host's config, over its API.
+
+import { PermtreeError } from '../../../../base/errors.js';
+import { quote } from '../../../../base/quote.js';
+import type { Model } from '../../../../engine/model.js';
+import { Engine } from '../../../../engine.js';
+import { configOf, modelFor } from '../access.js';
+import { nameIn, type Row, rowOf, rowsIn, rowsOf } from '../rows.js';
+import { type Client, Unanswered } from './client.js';
+import type { Listener } from './facts.js';
+import { fewAtOnce } from './few-at-once.js';
+import { requireNothingHidden, requireSight } from './sight.js';
+
+const LISTS = ['/access/users?full=1', '/access/groups', '/access/roles', '/access/acl', '/pools'];
+
+/** Throws unless the token sees all of it. The host's release gives the model, unless one is `asked` for. */
+export async function readRemote(
+  client: Client,
+  asked: Model | undefined,
+  { warn, report }: Listener,
+): Promise<Engine> {
+  await requireSight(client);
+  const model = modelFor(await client.get('/version', rowOf), asked, warn);
+  const [users = [], groups = [], roles = [], acl = [], bare = []] = await fewAtOnce('lists', LISTS, report, (path) =>
+    client.get(path, rowsOf),
+  );
+  const pools = await fewAtOnce('pools', bare, report, (row) => withMembers(client, nameIn(row, 'poolid')));
+  const engine = new Engine<string>(model, configOf({ users, groups, roles, pools, acl }, model, warn));
+  requireNothingHidden(engine, client.reader);
+  return engine;
+}
+
+async function withMembers(client: Client, poolid: string): Promise<Row> {
+  const name = encodeURIComponent(poolid);
+  const pool = await client
+    .get(`/pools?poolid=${name}`, (data) => rowsOf(data).find((row) => String(row.poolid) === poolid))
+    .catch((error) => {
+      // A release without nested pools does not take that parameter.
+      if (error instanceof Unanswered && error.status === 400) return client.get(`/pools/${name}`, rowOf);
+      throw error;
+    });
+  if (pool && rowsIn(pool, 'members')) return { ...pool, poolid };
+  throw new PermtreeError('invalid-file', `the host does not list the members of pool ${quote(poolid)}`);
+}
