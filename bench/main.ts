@@ -8,6 +8,7 @@ import { expressions, filters } from './measures/calls.js';
 import { checks, peers } from './measures/checks.js';
 import { command } from './measures/command.js';
 import { growth } from './measures/growth.js';
+import { host } from './measures/host.js';
 import { inspector } from './measures/inspector.js';
 import { pages, scopes } from './measures/listing.js';
 import { replicas } from './measures/replicas.js';
@@ -24,6 +25,7 @@ import { collectGarbage } from './timing.js';
 const MEASURES: Record<string, () => Iterable<Row> | AsyncIterable<Row>> = {
   command,
   loading,
+  host,
   analysis,
   inspector,
   store,
