@@ -22,6 +22,8 @@ import { misuse, type Streams, warn } from './invocation.js';
 import { readStore, type StoreChoice } from './store.js';
 import type { TrustOptions } from './trust.js';
 
+export type { Facts };
+
 /** An engine, and how people name what it holds. */
 export type Source = { readonly engine: Engine } & Names & Texts & Facts;
 
@@ -48,7 +50,7 @@ export interface SourceOptions extends StoreChoice, TrustOptions {
 const DOCUMENT = /^[^\S\r\n]*\{|^["']?model["']?[ \t]*:/m;
 /** What `pveum ... list` prints, perhaps after a prompt: a list in JSON, a table's top, or its header. */
 const LISTING =
-  /^(?:.*\b(?:pveum|pvesh) .*[\r\n]\s*)?(?:\[\s*\{|┌|\+--|(?:userid|groupid|roleid|poolid|path) +[a-z]+ )/;
+  /^(?:```\w*\s+)?(?:.*\b(?:pveum|pvesh) .*[\r\n]\s*)?(?:\[\s*\{|┌|\+--|(?:userid|groupid|roleid|poolid|path) +[a-z]+ )/;
 const ONLY_AS =
   "several files, or a folder, can be read only as /etc/pve, as pveum's listings, or with --model as another system's export";
 /** What a host without a user.cfg goes by. */

@@ -7,9 +7,9 @@ import { addParameter, type CallText } from '../api-spec/router.js';
 import { hasCode, PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { catalogOf, type Model } from '../engine/model.js';
-import type { Facts } from './host.js';
 import { parseInput } from './input.js';
 import { misuse, type Streams, warn } from './invocation.js';
+import type { Facts } from './source.js';
 
 /** The commands that got their endpoints from their host. */
 const withOwnList = new WeakSet<Command>();

@@ -40,7 +40,7 @@ test.each([JSON_FORMAT, '--output-format json-pretty', '', '--noborder'])(
     const apart = await sourceAt(Object.keys(files).map((name) => join(folder, name)));
     expect([apart.engine.toConfig(), apart.warnings()]).toEqual([await whole(), '']);
     const pasted = Object.entries(files).map(([name, text]) => `root@pve:~# pveum ${COMMANDS[name]}\n${text}`);
-    for (const all of [Object.values(files).join(''), pasted.join('').replaceAll('\n', '\r\n')]) {
+    for (const all of [Object.values(files).join(''), `\`\`\`\n${pasted.join('')}\`\`\`\n`.replaceAll('\n', '\r\n')]) {
       expect((await sourceAt(join(folderWith({ all }), 'all'))).engine.toConfig()).toEqual(await whole());
     }
   },

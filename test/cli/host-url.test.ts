@@ -1,4 +1,6 @@
+import { execFile } from 'node:child_process';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { originOf } from '../../src/base/origin.js';
 import { proxmox8 } from '../../src/index.js';
@@ -181,4 +183,16 @@ test.runIf(hasOpenssl)('no request reaches a host that is not trusted, whatever 
   expect((await check(url, '--fingerprint', other.fingerprint)).stderr).toContain('not the one given');
   expect(requests).toEqual([]);
   expect((await check((await mockHost()).url.replace('http', 'https'))).stderr).toContain('does not speak TLS');
+});
+
+test('the built command ends by itself, and fetches the guests that assertions about calls need', async () => {
+  const { url, requests } = await mockHost();
+  const run = (assertion) => {
+    const file = join(folderWith({ 'a.yaml': `- { subject: joe@pve, ${assertion} }` }), 'a.yaml');
+    return promisify(execFile)(process.execPath, ['dist/cli/main.cjs', '--config', url, 'test', file], { env: TOKEN });
+  };
+  expect((await run('path: /vms/100, can: VM.Audit')).stdout).toBe('1 passed, 0 failed\n');
+  expect(requests.join()).not.toMatch(/cluster|apidoc/);
+  expect((await run('calls: POST /nodes/n1/qemu/100/status/start')).stdout).toContain('1 passed');
+  expect(requests).toContain('GET /nodes/n1/qemu/100/config?current=1');
 });

@@ -54,6 +54,7 @@ test("a container's pending changes, and a snapshot with a name that objects hav
 test.each([
   [{ [VM]: '' }, 'it has no options'],
   [{ [VM]: 'memory: 1\ncipassword hunter2' }, "line 2 is not 'option: value'"],
+  [{ [VM]: 'net0: "bridge=vmbr0"' }, 'line 1 has its value in quotes'],
   [{ [VM]: 'usb0: host=1-2\nusb0: spice' }, 'line 2 gives an option a second value'],
   [{ [VM]: 'memory: 1\n[before\nusb0: spice' }, "line 2 is not a section's [NAME]"],
   [{ [VM]: 'memory: 1\n[a]\n[a]' }, 'line 3 starts a section for the second time'],

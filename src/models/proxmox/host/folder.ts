@@ -12,6 +12,8 @@ import type { Host } from '../../handlers.js';
 import type { ExportFile } from '../../importer.js';
 import { DATACENTER, hostIn, VNETS } from './files.js';
 
+type Contents = ExportFile['contents'];
+
 const ON_A_HOST = { folder: '/etc/pve', apidoc: '/usr/share/pve-docs/api-viewer/apidoc.js' };
 const LANDMARKS = ['user.cfg', 'nodes', 'priv', 'storage.cfg', DATACENTER];
 const GUEST_FOLDERS = ['qemu-server', 'lxc'];
@@ -77,7 +79,7 @@ export class HostFolder {
             const name = `${folder}/${entry.name}`;
             // A plain file lies where its folder does, which saves resolving each.
             return new LazyFile(name, () =>
-              entry.isFile() ? orCause(() => readFileSync(listed.path + sep + entry.name)) : this.#read(name),
+              entry.isFile() ? readPlain(listed.path + sep + entry.name) : this.#read(name),
             );
           });
       });
@@ -122,16 +124,22 @@ export class HostFolder {
 /** A file that is opened only if it turns out to matter. */
 class LazyFile implements ExportFile {
   readonly name: string;
-  readonly #read: () => Uint8Array;
+  readonly #read: () => Contents;
 
-  constructor(name: string, read: () => Uint8Array) {
+  constructor(name: string, read: () => Contents) {
     this.name = name;
     this.#read = read;
   }
 
-  get contents(): Uint8Array {
+  get contents(): Contents {
     return this.#read();
   }
+}
+
+/** Node reads UTF-8 much faster than bytes, so those are read only where the file turns out to be something else. */
+function readPlain(path: string): Contents {
+  const text = orCause(() => readFileSync(path, 'utf8'));
+  return text.includes('\0') || text.includes('\ufffd') ? orCause(() => readFileSync(path)) : text;
 }
 
 function orCause<T>(step: () => T): T {

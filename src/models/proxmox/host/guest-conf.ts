@@ -2,7 +2,7 @@
 
 import { PermtreeError } from '../../../base/errors.js';
 import type { Guest, GuestOptions } from '../../handlers.js';
-import { factsOf } from '../handlers/facts.js';
+import { factsOf, formatOf } from '../handlers/facts.js';
 
 type Section = Map<string, string>;
 
@@ -11,6 +11,9 @@ const PENDING = /^(?:pve:)?pending$/i;
 const OPTION = /^[a-z][a-z\d_-]*$/;
 /** A container's file may hold LXC's own settings, as often as it likes. */
 const RAW = /^lxc\.[\w.-]+\s*[:=]/;
+/** Thousands of guests use the same few names, and judging one takes longer than the rest of its line. */
+const KNOWN = { qemu: new Map<string, boolean>(), lxc: new Map<string, boolean>() };
+const MOST_KNOWN = 1000;
 
 /** Throws if the file is damaged: Proxmox would pass over the line, but so it might hide a device. */
 export function parseGuestConf(type: Guest['type'], text: string): Guest {
@@ -18,6 +21,7 @@ export function parseGuestConf(type: Guest['type'], text: string): Guest {
   const sections = new Map<string, Section>();
   let section = current;
   let number = 0;
+  let hasOptions = false;
   for (const untrimmed of text.split(text.includes('\n') ? '\n' : '\r')) {
     number++;
     const line = untrimmed.trim();
@@ -32,14 +36,26 @@ export function parseGuestConf(type: Guest['type'], text: string): Guest {
     }
     const at = line.indexOf(':');
     const option = line.slice(0, Math.max(at, 0));
-    if (OPTION.test(option)) {
-      const value = line.slice(at + 1).trimStart();
-      if ((section.get(option) ?? value) !== value) throw damaged(`line ${number} gives an option a second value`);
-      section.set(option, value);
-    } else if (!RAW.test(line)) throw damaged(`line ${number} is not 'option: value'`);
+    const isRead = isReadOption(type, option);
+    if (isRead === undefined && !RAW.test(line)) throw damaged(`line ${number} is not 'option: value'`);
+    hasOptions ||= section === current;
+    if (!isRead) continue;
+    const value = line.slice(at + 1).trimStart();
+    if ((section.get(option) ?? value) !== value) throw damaged(`line ${number} gives an option a second value`);
+    if (value[0] === '"' || value[0] === "'") throw damaged(`line ${number} has its value in quotes`);
+    section.set(option, value);
   }
-  if (current.size === 0) throw damaged('it has no options');
+  if (!hasOptions) throw damaged('it has no options');
   return guestOf(type, current, sections);
+}
+
+/** Whether the rules read `option`. Undefined if it is no option's name. */
+function isReadOption(type: Guest['type'], option: string): boolean | undefined {
+  const known = KNOWN[type].get(option);
+  if (known !== undefined || !OPTION.test(option)) return known;
+  const isRead = formatOf(type, option) !== undefined;
+  if (KNOWN[type].size < MOST_KNOWN) KNOWN[type].set(option, isRead);
+  return isRead;
 }
 
 function guestOf(type: Guest['type'], current: Section, sections: ReadonlyMap<string, Section>): Guest {

@@ -4,7 +4,8 @@ import { PermtreeError, within } from '../../../../base/errors.js';
 import { parseJson } from '../../../../base/json.js';
 import { readBoxed, readPlain, TOP } from './tables.js';
 
-const PROMPT = /^(?:\S*[#$] )?(?:sudo )?(?:pveum|pvesh) |^\S*[#$]$|^#/;
+/** What surrounds pasted output: a command, a bare prompt, a comment or a Markdown fence. */
+const PROMPT = /^(?:\S*[#$] )?(?:sudo )?(?:pveum|pvesh) |^\S*[#$]$|^#|^```/;
 const PLAIN = /^(?:(?:userid|groupid|roleid|poolid|path|key) +[a-z]|\/\S* +\S+ +(?:user|group|token) )/;
 
 /** Each JSON value and table in `text`. */
