@@ -32,6 +32,8 @@ export interface Host {
   /** The zone of each vnet. */
   readonly zones?: Readonly<Record<string, string>>;
   readonly tags?: TagAccess;
+  /** Set if the config may lack a pool's members. */
+  readonly lacksPools?: true;
 }
 
 /** One call, as its handler sees it. */

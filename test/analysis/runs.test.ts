@@ -52,6 +52,15 @@ describe('a guest that the run makes', () => {
     expect(granted).toContain('/vms/400 VM.Audit');
   });
 
+  test.each([
+    ['', [expect.stringContaining('destroys its guest')]],
+    [' pool=shop', []],
+  ])('can be made anew, with "%s", only if its entries outlive it', async (pool, reasons) => {
+    const create = `POST ~/qemu vmid=400${pool}`;
+    const { uncovered } = await least(`${create}\nDELETE ~/qemu/400\n#: status 500\nGET ~/qemu/400/config\n${create}`);
+    expect(uncovered.map(({ reason }) => reason)).toEqual(reasons);
+  });
+
   test('is not there if the call failed, nor known if it is restored', async () => {
     for (const making of [
       '#: status 500\nPOST ~/qemu vmid=400 scsi0=ssd:8',

@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -55,6 +56,52 @@ test('it reads `permtree serve`, which has no guests, for every command', async 
   const { host, apidoc, warnings } = await sourceAt(url);
   expect([await host(), await apidoc()]).toEqual([{ guests: {} }, undefined]);
   expect(warnings()).toContain('the guests count as unknown');
+});
+
+test("a server's policies count, and one that does not show them is refused", async () => {
+  const { url, store } = await mockHost();
+  const denial = {
+    op: 'addPolicy',
+    id: 'no',
+    effect: 'deny',
+    subjects: ['joe@pve'],
+    paths: ['/vms/100'],
+    privileges: ['VM.Audit'],
+  };
+  await store.commit([denial]);
+  expect(await check(url)).toMatchObject({ status: 1, stdout: expect.stringContaining('policy') });
+  const closed = await mockHost({ replies: { '/inspector/config': failing(404) } });
+  expect(await check(closed.url)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('does not show its policies'),
+  });
+});
+
+test('a built-in role may not give more than it does on the host', async () => {
+  const roles = [
+    { roleid: 'Administrator', privs: 'VM.Audit,Sys.Audit' },
+    { roleid: 'PVEAuditor', privs: 'Sys.Audit' },
+    { roleid: 'Starter', privs: 'VM.Audit' },
+  ];
+  const { url } = await mockHost({ replies: { '/access/roles': roles } });
+  expect(await check(url)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("the host's PVEAuditor lacks VM.Audit"),
+  });
+});
+
+test('a command about calls fetches only the guests that they depend on', async () => {
+  const { url, requests } = await mockHost();
+  const file = join(tempFolder(), 'calls.txt');
+  writeFileSync(file, 'GET /nodes/n2/lxc/101/config\nPUT /nodes/n1/qemu/100/resize disk=scsi0\n');
+  const run = (...args) => permtree(['--config', url, ...args], '', TOKEN);
+  const guests = () => [
+    ...new Set(requests.splice(0).flatMap((line) => /\/(?:qemu|lxc)\/(\d+)/.exec(line)?.[1] ?? [])),
+  ];
+  const { stdout } = await run('least-privilege', file);
+  expect([stdout, guests()]).toEqual([expect.stringContaining('acl modify /storage/fast'), ['100']]);
+  const start = await run('explain-call', 'joe@pve', 'POST', '/nodes/n1/qemu/100/status/start');
+  expect([start.status, guests()]).toEqual([0, []]);
 });
 
 test("the release is the host's", async () => {

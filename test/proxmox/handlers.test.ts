@@ -316,3 +316,11 @@ test('assertions go by the host', () => {
   const passed = (options) => checkAssertions(engine, assertions, { spec: proxmoxApi, ...options })[0].passed;
   expect([passed({ host }), passed({})]).toEqual([true, false]);
 });
+
+test('a move between pools is left open if their members are not all known', () => {
+  const { engine, host } = withAdministrator();
+  const verdicts = [200, 210].map(
+    (id) => diagnose({ engine, host: { ...host, lacksPools: true } }, `PUT /pools/shop vms=${id} allow-move=1`).verdict,
+  );
+  expect(verdicts).toEqual(['handler-checks-more', 'allowed']);
+});

@@ -12,5 +12,7 @@ export interface Kind {
   readonly params: CallParams;
   /** For the objects that earlier calls made in a pool: that pool's path, by theirs. */
   readonly homes?: ReadonlyMap<string, string>;
+  /** The paths that it asks about of objects that earlier calls destroyed, and their entries with them. */
+  readonly lost: readonly string[];
   count: number;
 }

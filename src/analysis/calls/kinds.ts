@@ -46,41 +46,54 @@ export class Kinds {
     const lacksBody = call.subject !== undefined;
     const question = { state: this.#state, subject: this.#token, params, lacksBody, host: this.run.host };
     const { additions: _, absentPool, ...rest } = gatesOf(endpoint, this.#handlers, question);
+    const hasFailed = (call.status ?? 0) >= 400;
     const isMade = absentPool !== undefined && this.run.pools.has(absentPool);
-    const kind = this.#kindOf(endpoint, isMade ? rest : { ...rest, absentPool }, params);
-    if (this.#handlers && !((call.status ?? 0) >= 400))
+    const kind = this.#kindOf(endpoint, isMade ? rest : { ...rest, absentPool }, params, hasFailed);
+    if (this.#handlers && !hasFailed)
       this.run.follow(this.#handlers.effectOf({ ...question, endpoint: nameOf(endpoint) }));
     return kind;
   }
 
-  #kindOf(endpoint: Endpoint, gates: Gates, all: CallParams): Kind {
+  #kindOf(endpoint: Endpoint, gates: Gates, all: CallParams, hasFailed: boolean): Kind {
     const names = [
       ...this.#parametersOf(endpoint),
       ...gates.filters.flatMap((each) => parametersOf(this.#parse(endpoint, each))),
     ];
     const params = Object.fromEntries(names.map((name) => [name, all[name]]));
-    const homes = this.run.homes.size > 0 ? this.#homesOf(this.#requirementOf(endpoint, gates), all) : [];
-    const text = JSON.stringify([params, gates, homes]);
+    const { homes, destroyed } = this.run;
+    const paths = homes.size + destroyed.size > 0 ? this.#pathsOf(this.#requirementOf(endpoint, gates), all) : [];
+    // A client may ask after a guest just to learn that it is gone.
+    const lost = paths.filter((path) => destroyed.has(path) && !hasFailed);
+    const text = JSON.stringify([
+      params,
+      gates,
+      paths.filter((path) => homes.has(path)).map((path) => [path, homes.get(path)]),
+      lost,
+    ]);
     const key = `${nameOf(endpoint)} ${text}`;
     let kind = this.#kinds.get(key);
     if (!kind) {
       // They are parsed anew, or each value would keep a whole chunk of the input alive.
-      const [params, gates, homes]: [CallParams, Gates, [string, string][]] = JSON.parse(text);
+      const [params, gates, homes, lost]: [CallParams, Gates, [string, string][], string[]] = JSON.parse(text);
       const requirement = this.#requirementOf(endpoint, gates);
-      kind = { endpoint, gates, requirement, params, ...(homes.length > 0 && { homes: new Map(homes) }), count: 0 };
+      kind = {
+        endpoint,
+        gates,
+        requirement,
+        params,
+        ...(homes.length > 0 && { homes: new Map(homes) }),
+        lost,
+        count: 0,
+      };
       this.#kinds.set(key, kind);
     }
     return kind;
   }
 
-  /** Of the paths that the call asks about, those in a pool by the run's doing. */
-  #homesOf({ test }: Requirement, params: CallParams): [string, string][] {
+  #pathsOf({ test }: Requirement, params: CallParams): string[] {
     const attempt = { subject: this.#token, test, params } as Attempt;
     const asks = typeof test === 'string' ? [] : asksOf(this.#state, attempt, () => false);
-    return [...new Set(asks.map(({ path }) => path))].flatMap((path): [string, string][] => {
-      const home = this.run.homes.get(path);
-      return home === undefined ? [] : [[path, home]];
-    });
+    return [...new Set(asks.map(({ path }) => path))];
   }
 
   #requirementOf(endpoint: Endpoint, gates: Gates): Requirement {

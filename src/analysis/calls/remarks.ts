@@ -27,14 +27,17 @@ export function obstacleTo(kind: Kind, state: State, token: string, context: Con
   const rootOnly = `${state.model.superusers.join(' or ') || 'superusers'} only: no ACL can grant this`;
   if (gates.malformed !== undefined) return 'a parameter is malformed';
   if (gates.reserved.length > 0) return `${gates.reserved.map(({ because }) => because).join(', ')}: ${rootOnly}`;
-  const { reason } = rehearse(state, homecoming(kind, state), () =>
-    authorize(state, token, requirement, params, context),
+  const losses = kind.lost.map((path): Change => ({ op: 'removeTree', path }));
+  const { reason } = rehearse(state, losses, () =>
+    rehearse(state, homecoming(kind, state), () => authorize(state, token, requirement, params, context)),
   );
   const absent = parametersOf(requirement).filter((name) => isAbsent(params[name]));
   if (reason === undefined) return undefined;
   if (reason === 'root-only') return rootOnly;
   if (reason === 'token-refused') return 'tokens cannot call this';
   if (reason === 'unauthenticated') return 'the token or its user is disabled or expired';
+  if (reason === 'denied' && losses.length > 0)
+    return 'an earlier call destroys its guest, and the entries on it; use a pool';
   if (absent.length > 0)
     return `its check reads ${absent.join(' and ')}, which the call lacks (a log has no request bodies)`;
   if (reason === 'denied') return 'it names no valid object, no token can pass its check, or a policy denies it';

@@ -37,14 +37,17 @@ const pooling: Rule = {
     const pool = call.poolIn('poolid');
     const guests = call.list('vms', (id) => `/vms/${guestIdOf(id)}`);
     const modify = (path: string): Ask => ({ check: ['perm-modify', path] });
-    const left = guests
-      .flatMap((path) => (call.flag('allow-move') ? call.question.state.links.parentsOf(path) : []))
-      .filter((path) => path !== poolPath(pool ?? ''));
+    const present = (call.flag('allow-move') ? guests : []).map((path) => call.question.state.links.parentsOf(path));
+    const left = present.flat().filter((path) => path !== poolPath(pool ?? ''));
+    const isUnsure = call.host.lacksPools && present.some((pools) => pools.length === 0);
     return [
       ...existing(call, pool),
       ...asked('vms', () => guests.map(modify)),
       ...asked('storage', () => call.list('storage', (name) => modify(`/storage/${nameOf(name)}`))),
       ...asked('allow-move', () => left.flatMap((path) => on(path, 'Pool.Allocate'))),
+      ...(isUnsure
+        ? [{ unknown: "Which pool a guest is in now is not known: each pool's members would settle it." }]
+        : []),
     ];
   },
 };

@@ -26,6 +26,7 @@ export function modelFor(version: Row, asked: Model | undefined, warn: Warn): Mo
 
 /** It takes the lists as they are. Whether they are whole is for the caller to find out. */
 export function configOf(lists: AccessLists, model: Model, warn: Warn): Config {
+  within('the roles', () => requireNoWeakerRole(lists, model));
   const users = within('the users', () => lists.users.map(userOf));
   return {
     users: users.some(({ id }) => id === ROOT) ? users : [{ id: ROOT }, ...users],
@@ -90,6 +91,21 @@ function groupsOf({ users, groups }: AccessLists): Group[] {
 function disagreement(user: string, group: string): PermtreeError {
   const question = `whether ${quote(user)} is in ${quote(group)}`;
   return new PermtreeError('invalid-file', `the lists of users and of groups differ on ${question}; read both again`);
+}
+
+/** A built-in role that is in use may not give more here than on the host. A privilege that the host lacks is never asked for. */
+function requireNoWeakerRole({ roles, acl }: AccessLists, model: Model): void {
+  const [known, used] = [
+    new Set(roles.flatMap((row) => namesIn(row, 'privs'))),
+    new Set(acl.map(({ roleid }) => roleid)),
+  ];
+  for (const row of roles.filter(({ roleid }) => used.has(roleid) && Object.hasOwn(model.roles, String(roleid)))) {
+    const [id, listed] = [nameIn(row, 'roleid'), namesIn(row, 'privs')];
+    const excess = (model.roles[id] ?? []).filter((each) => known.has(each) && !listed.includes(each));
+    if (excess.length === 0) continue;
+    const cause = `the host's ${id} lacks ${excess.join(', ')}, which the built-in one would allow`;
+    throw new PermtreeError('invalid-file', `${cause}; if the release is the cause, name it with --pve`);
+  }
 }
 
 /** A role that is built into the host but not into the model counts as a custom one. */

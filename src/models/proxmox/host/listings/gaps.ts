@@ -76,13 +76,22 @@ function rolesGap({ entries, roles }: Config, lists: Lists, model: Model): Gap |
   return lists.roles ? undefined : { missing: 'the custom roles, if there are any', command };
 }
 
+export function hasAllPools({ pools }: Config, lists: Lists): boolean {
+  return namesAllPools(lists) && pools.every(({ members }) => members);
+}
+
+/** Pools that came one by one do not show that there are no others. */
+function namesAllPools({ pools }: Lists): boolean {
+  return pools?.length === 0 || pools?.some((row) => row.members === undefined) === true;
+}
+
 /** A pool only adds to what is held on its members, but for NoAccess. */
-function poolsGap({ entries, pools }: Config, lists: Lists): Gap | undefined {
+function poolsGap(config: Config, lists: Lists): Gap | undefined {
+  if (hasAllPools(config, lists)) return undefined;
+  const { entries, pools } = config;
   const whole = new Set(pools.filter(({ members }) => members).map(({ id }) => poolPath(id)));
   const bare = pools.filter(({ members }) => !members).map(({ id }) => id);
-  // Pools that came one by one do not show that there are no others.
-  const hasAll = lists.pools?.length === 0 || lists.pools?.some((row) => row.members === undefined) === true;
-  if (hasAll && bare.length === 0) return undefined;
+  const hasAll = namesAllPools(lists);
   const reachesUnknown = ({ path, propagate }: Entry): boolean => {
     const at = normalForm(path);
     if (hasAll)

@@ -7,7 +7,7 @@ import { proxmox, proxmox8 } from '../../model.js';
 import { configOf, modelFor } from '../access.js';
 import { namesIn, type Row, zonesIn } from '../rows.js';
 import { tagAccessOf } from '../tag-access.js';
-import { withGapsTold } from './gaps.js';
+import { hasAllPools, withGapsTold } from './gaps.js';
 import { sortListings } from './sort.js';
 
 /** `asked` outweighs what the listings say of their release, and `usual` holds where they say nothing. */
@@ -30,6 +30,7 @@ export function readListings(files: readonly ExportFile[], { asked, usual }: Rel
     const { vnets, options: [options] = [] } = lists;
     const host = {
       guests,
+      ...(!hasAllPools(config, lists) && { lacksPools: true as const }),
       ...(vnets && { zones: within('the vnets', () => zonesIn(vnets)) }),
       ...(options && { tags: within('the options', () => tagAccessOf(options)) }),
     };

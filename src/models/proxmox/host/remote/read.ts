@@ -1,8 +1,12 @@
 // A host's config, over its API.
 
+import { decodeFile } from '../../../../base/decode.js';
 import { PermtreeError } from '../../../../base/errors.js';
+import { parseJson } from '../../../../base/json.js';
 import { quote } from '../../../../base/quote.js';
+import { isRecord } from '../../../../base/shape.js';
 import type { Model } from '../../../../engine/model.js';
+import type { Policy } from '../../../../engine/policies/policy.js';
 import { Engine } from '../../../../engine.js';
 import { configOf, modelFor } from '../access.js';
 import { nameIn, type Row, rowOf, rowsIn, rowsOf } from '../rows.js';
@@ -20,14 +24,27 @@ export async function readRemote(
   { warn, report }: Listener,
 ): Promise<Engine> {
   await requireSight(client);
-  const model = modelFor(await client.get('/version', rowOf), asked, warn);
+  const version = await client.get('/version', rowOf);
+  const model = modelFor(version, asked, warn);
   const [users = [], groups = [], roles = [], acl = [], bare = []] = await fewAtOnce('lists', LISTS, report, (path) =>
     client.get(path, rowsOf),
   );
   const pools = await fewAtOnce('pools', bare, report, (row) => withMembers(client, nameIn(row, 'poolid')));
-  const engine = new Engine<string>(model, configOf({ users, groups, roles, pools, acl }, model, warn));
+  const config = configOf({ users, groups, roles, pools, acl }, model, warn);
+  const policies = version.permtree === undefined ? [] : await policiesOf(client);
+  const engine = new Engine<string>(model, { ...config, policies });
   requireNothingHidden(engine, client.reader);
   return engine;
+}
+
+/** `permtree serve` may have policies, for which Proxmox's API has no list. Its inspector gets them with the config. */
+async function policiesOf(client: Client): Promise<Policy[]> {
+  const bytes = await client.file('/inspector/config');
+  const { config } = bytes ? rowOf(parseJson(decodeFile(bytes))) : { config: undefined };
+  // It sends a user.cfg only if that can hold everything. The engine checks each policy.
+  if (typeof config === 'string') return [];
+  if (isRecord(config) && Array.isArray(config.policies)) return config.policies;
+  throw new PermtreeError('forbidden', 'this permtree server does not show its policies, and one of them may deny');
 }
 
 async function withMembers(client: Client, poolid: string): Promise<Row> {
