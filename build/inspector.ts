@@ -2,13 +2,14 @@ import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
-import { builtInSpec } from '../src/api-spec/read.js';
 import { licencesOf } from './licences.js';
 
 const TARGET = 'src/inspector/app.generated.ts';
 
 /** Bundles the inspector's script and style into a TypeScript module, from which `page.ts` makes one document. */
 export async function buildInspector(): Promise<void> {
+  // This imports the kernel, which has only just been built.
+  const { builtInSpec } = await import('../src/api-spec/read.js');
   const [app, style] = await Promise.all([
     bundle('main.tsx', { EXAMPLE: readFileSync('examples/user.cfg', 'utf8'), BUILT_IN_API: builtInSpec() }),
     bundle('style.css', {}),
