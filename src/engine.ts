@@ -5,7 +5,7 @@ import type { Changes } from './engine/change.js';
 import { applyChanges } from './engine/changes/apply.js';
 import { can, filter, whoCan } from './engine/check.js';
 import type { Config, FullEntry } from './engine/config.js';
-import { asking, type Who } from './engine/described.js';
+import { asking, canDescribed, type Who } from './engine/described.js';
 import { dumpConfig } from './engine/dump.js';
 import { type EntryQuery, listEntries } from './engine/entry-list.js';
 import { explain } from './engine/explain/explain.js';
@@ -68,7 +68,7 @@ export class Engine<P extends string = string, R extends string = string> {
   /** Whether `subject` holds `privilege` on `path`, and is neither disabled nor expired. */
   can(subject: Who, path: string, privilege: P, context?: Context): boolean {
     if (typeof subject === 'string') return can(this.#state, subject, path, privilege, context);
-    return this.#canDescribed(subject, path, privilege, context);
+    return canDescribed(this.#state, subject, path, privilege, context);
   }
 
   /** Those of `paths` for which `can` is true, in their order. */
@@ -148,10 +148,5 @@ export class Engine<P extends string = string, R extends string = string> {
   /** A sorted copy of the current config, from which `new Engine` makes an equal engine. */
   toConfig(): Config {
     return dumpConfig(this.#state);
-  }
-
-  /** A method of its own, because a closure in `can` would cost each check an allocation. */
-  #canDescribed(subject: Who, path: string, privilege: P, context: Context | undefined): boolean {
-    return asking(this.#state, subject, (name) => can(this.#state, name, path, privilege, context));
   }
 }

@@ -7,7 +7,7 @@ import { parseTime } from '../base/time.js';
 import { requireCaller } from '../engine/changes/require.js';
 import { knownPaths } from '../engine/listing.js';
 import { invalidPath } from '../engine/path.js';
-import { parseAddress } from '../engine/policies/conditions.js';
+import { readAddress } from '../engine/policies/addresses.js';
 import type { Context } from '../engine/policies/policy.js';
 import { type Engine, stateOf } from '../engine.js';
 import { installationOf } from '../models/installation.js';
@@ -58,7 +58,7 @@ const checkContext = shapeCheck('invalid-file', {
     expected: 'a time such as 2030-01-31T09:00Z',
     accepts: (value) => typeof value === 'string' && parseTime(value) !== undefined,
   }),
-  ip: optional({ expected: 'an address', accepts: (value) => parseAddress(value) !== undefined }),
+  ip: optional({ expected: 'an address', accepts: (value) => readAddress(value) !== undefined }),
   mfa: optional(flag),
 });
 

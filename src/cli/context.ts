@@ -2,7 +2,7 @@
 
 import { type Command, InvalidArgumentError } from 'commander';
 import { parseTime } from '../base/time.js';
-import { parseAddress } from '../engine/policies/conditions.js';
+import { readAddress } from '../engine/policies/addresses.js';
 import type { Context } from '../engine/policies/policy.js';
 
 export function addContextOptions(command: Command): Command {
@@ -25,6 +25,6 @@ function checkTime(text: string): number {
 }
 
 function checkAddress(text: string): string {
-  if (!parseAddress(text)) throw new InvalidArgumentError('Write an IPv4 or IPv6 address.');
+  if (readAddress(text) === undefined) throw new InvalidArgumentError('Write an IPv4 or IPv6 address.');
   return text;
 }

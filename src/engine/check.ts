@@ -4,7 +4,7 @@
 import { sorted } from '../base/order.js';
 import { type Kernel, type Position, UNLISTED } from '../kernel/kernel.js';
 import { heldBit, type Slot, wordOf } from '../kernel/words.js';
-import { hasPolicies, holdsUnderPolicies, withPolicies } from './policies/decide.js';
+import { mayOverturn, overturns } from './policies/decide.js';
 import type { Context } from './policies/policy.js';
 import { type Caller, lapseOf } from './state/callers.js';
 import type { State } from './state/state.js';
@@ -18,6 +18,7 @@ export function activeCaller(state: State, subject: string): Caller | undefined 
 
 /** Asking the kernel first also fetches what a check on this subject will read. */
 export function isActive(state: State, subject: string): boolean {
+  state.tick();
   return state.kernel.isListed(subject) || activeCaller(state, subject) !== undefined;
 }
 
@@ -35,21 +36,24 @@ export function holds({ kernel }: State, caller: Caller, path: string, slot: Slo
 
 export function can(state: State, subject: string, path: string, privilege: string, context?: Context): boolean {
   const slot = state.catalog.slotOf(privilege);
-  state.clock.tick();
+  state.tick();
   const word = state.kernel.checkByName(subject, path, wordOf(slot));
-  if (word !== UNLISTED) {
-    const granted = (word & heldBit(slot)) !== 0;
-    if (!state.policies.any || !state.policies.topicOf(granted ? 'deny' : 'allow', privilege)) return granted;
-    if (!subject.includes('!')) {
-      // The kernel grants nothing on a malformed path, so a granted one needs no second look.
-      if (!granted && state.rules.paths.problem(path) !== undefined) return false;
-      return withPolicies(state, subject, { path: state.rules.paths.normal(path), privilege, context }, granted);
-    }
-  }
+  if (word !== UNLISTED) return overlaid(state, subject, path, slot, context, (word & heldBit(slot)) !== 0);
   const caller = activeCaller(state, subject);
-  if (caller === undefined) return false;
-  if (hasPolicies(state, subject, caller)) return holdsUnderPolicies(state, subject, caller, path, privilege, context);
-  return holds(state, caller, path, slot);
+  return caller !== undefined && overlaid(state, subject, path, slot, context, holds(state, caller, path, slot));
+}
+
+/** The answer for an active caller, given whether entries grant it. Mostly no policy is against that, and it stands. */
+export function overlaid(
+  state: State,
+  subject: string,
+  path: string,
+  slot: Slot,
+  context: Context | undefined,
+  granted: boolean,
+): boolean {
+  const topic = state.policies.topicAgainst(granted, slot);
+  return topic === undefined ? granted : granted !== overturns(state, subject, path, topic, context);
 }
 
 export function filter(
@@ -62,11 +66,15 @@ export function filter(
   const slot = state.catalog.slotOf(privilege);
   const caller = activeCaller(state, subject);
   if (caller === undefined) return [];
-  if (hasPolicies(state, subject, caller)) {
-    return candidates.filter((path) => holdsUnderPolicies(state, subject, caller, path, privilege, context));
-  }
+  const [denies, allows] = [true, false].map((granted) => {
+    const topic = state.policies.topicAgainst(granted, slot);
+    return topic && mayOverturn(state, subject, topic, context) ? topic : undefined;
+  });
+  if (allows)
+    return candidates.filter((path) => overlaid(state, subject, path, slot, context, holds(state, caller, path, slot)));
   const { token = 0, user } = typeof caller === 'number' ? { user: caller } : caller;
-  return state.kernel.select(token, user, candidates, slot);
+  const granted = state.kernel.select(token, user, candidates, slot);
+  return denies ? granted.filter((path) => !overturns(state, subject, path, denies, context)) : granted;
 }
 
 export function whoCan(state: State, path: string, privilege: string, context?: Context): string[] {
@@ -75,10 +83,8 @@ export function whoCan(state: State, path: string, privilege: string, context?: 
   const position = state.kernel.locate(path);
   const allowed: string[] = [];
   for (const [name, caller] of state.callers) {
-    const held = hasPolicies(state, name, caller)
-      ? holdsUnderPolicies(state, name, caller, path, privilege, context)
-      : wordAt(state.kernel, caller, position, wordOf(slot)) & heldBit(slot);
-    if (held && lapseOf(caller) === undefined) allowed.push(name);
+    const granted = (wordAt(state.kernel, caller, position, wordOf(slot)) & heldBit(slot)) !== 0;
+    if (overlaid(state, name, path, slot, context, granted) && lapseOf(caller) === undefined) allowed.push(name);
   }
   return sorted(allowed);
 }

@@ -2,7 +2,12 @@
 
 import { quote } from '../base/quote.js';
 import { isRecord, texts } from '../base/shape.js';
+import { UNLISTED } from '../kernel/kernel.js';
+import { heldBit, wordOf } from '../kernel/words.js';
+import { can } from './check.js';
+import type { Context } from './policies/policy.js';
 import { nameProblem, type Rules } from './rules.js';
+import { lapseOf } from './state/callers.js';
 import type { State } from './state/state.js';
 
 /** A user, stored or not, who for this one question is also in these groups. Unknown groups are ignored. */
@@ -43,4 +48,32 @@ export function asking<T>(state: State, who: Who, ask: (name: string) => T): T {
   const { id, groups } = who;
   const known = (groups ?? []).filter((group) => state.groups.has(group));
   return state.subjects.visit(id, known, ask);
+}
+
+/** `can`, for a described caller. Unless a policy is against the entries' answer, the kernel gives it without a visit. */
+export function canDescribed(
+  state: State,
+  who: Described,
+  path: string,
+  privilege: string,
+  context?: Context,
+): boolean {
+  const slot = state.catalog.slotOf(privilege);
+  if (describedProblem(state.rules, who) !== undefined || state.isBroken) return false;
+  const { subjects, kernel, policies } = state;
+  const caller = state.callers.get(who.id) ?? subjects.handleOfStranger(who.id);
+  if (lapseOf(caller) !== undefined) return false;
+  const handle = typeof caller === 'number' ? caller : caller.user;
+  if (handle !== 0 && !subjects.visitor) {
+    state.clock.tick();
+    const word = kernel.resolveVisiting(handle, subjects.handlesOfGroups(who.groups ?? []), path, wordOf(slot));
+    const granted = (word & heldBit(slot)) !== 0;
+    if (word !== UNLISTED && !policies.topicAgainst(granted, slot)) return granted;
+  }
+  return canVisiting(state, who, path, privilege, context);
+}
+
+/** A function of its own, because a closure would cost each check an allocation. */
+function canVisiting(state: State, who: Described, path: string, privilege: string, context?: Context): boolean {
+  return asking(state, who, (name) => can(state, name, path, privilege, context));
 }

@@ -34,7 +34,7 @@ export function authorize(
   }
   if (subject !== undefined && typeof subject !== 'string')
     return decideDescribed(state, subject, required, params, context);
-  const quick = subject === undefined ? undefined : required.shortcut?.(state, subject, params);
+  const quick = subject === undefined ? undefined : required.shortcut?.(state, subject, params, context);
   return quick ?? decideInFull(state, subject, required, params, context);
 }
 

@@ -3,6 +3,8 @@
 
 import { decimal } from '../base/decimal.js';
 import { LIMITS } from '../base/limits.js';
+import { overlaid } from '../engine/check.js';
+import type { Context } from '../engine/policies/policy.js';
 import type { State } from '../engine/state/state.js';
 import { UNLISTED } from '../kernel/kernel.js';
 import { heldBit, type Slot, wordOf } from '../kernel/words.js';
@@ -11,7 +13,12 @@ import type { Params } from './expression.js';
 import type { Template } from './template.js';
 
 /** Undefined if the call is an unusual one. */
-export type Shortcut = (state: State, subject: string, params: Params) => Decision | undefined;
+export type Shortcut = (
+  state: State,
+  subject: string,
+  params: Params,
+  context: Context | undefined,
+) => Decision | undefined;
 
 /** Undefined unless the template has one parameter, and that fills whole segments by itself. */
 export function shortcutFor(
@@ -23,13 +30,16 @@ export function shortcutFor(
   if (!hole || numberedParents !== undefined || fill) return undefined;
   const { name, after, spelling } = hole;
   const [word, bit, lacking] = [wordOf(slot), heldBit(slot), lackingOne(privilege)];
-  return ({ kernel, policies, clock }, subject, params) => {
+  return (state, subject, params, context) => {
     const value = params[name];
-    if (policies.any || !(typeof value === 'number' || isOneSegment(value, spelling.pattern))) return undefined;
-    clock.tick();
-    const held = kernel.checkPieces(subject, head, value, after, word);
+    if (!(typeof value === 'number' || isOneSegment(value, spelling.pattern))) return undefined;
+    state.tick();
+    const held = state.kernel.checkPieces(subject, head, value, after, word);
     if (held === UNLISTED) return undefined;
-    return held & bit ? ALLOWED : lacking(head + (typeof value === 'number' ? decimal(value) : value) + after);
+    const granted = (held & bit) !== 0;
+    if (granted && !state.policies.topicAgainst(true, slot)) return ALLOWED;
+    const path = head + (typeof value === 'number' ? decimal(value) : value) + after;
+    return overlaid(state, subject, path, slot, context, granted) ? ALLOWED : lacking(path);
   };
 }
 

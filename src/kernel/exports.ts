@@ -14,6 +14,8 @@ export interface KernelExports {
   locate(length: number): number;
   nearest(length: number): number;
   resolveCaller(first: number, second: number, position: number, word: number): number;
+  lendGroup(index: number, group: number): void;
+  resolveVisiting(subject: number, count: number, position: number, word: number): number;
   decidingLength(subject: number, position: number): number;
 
   find(length: number): number;

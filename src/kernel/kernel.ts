@@ -23,6 +23,9 @@ const KINDS = ['user', 'group', 'token'] as const;
 /** A check by name has no answer: the name is not listed, or some text cannot be copied. */
 export const UNLISTED = -1;
 
+/** The groups that a subject can be in for one check, beside its own. */
+const MOST_LENT = 256;
+
 /** One kernel, with its own memory. Methods that change it take normal paths only. */
 export class Kernel {
   readonly #instance: Instance;
@@ -80,6 +83,13 @@ export class Kernel {
   /** One word of the privileges that both subjects have. Subject 0 has all. */
   resolve(first: Handle, second: Handle, position: Position, word: number): number {
     return this.#wasm.resolveCaller(first, second, position, word);
+  }
+
+  /** One word of what `subject` would hold on `path` if it were also in `groups`; or UNLISTED if they are too many. */
+  resolveVisiting(subject: Handle, groups: readonly Handle[], path: string, word: number): number {
+    if (groups.length > MOST_LENT) return UNLISTED;
+    for (let at = 0; at < groups.length; at++) this.#wasm.lendGroup(at, groups[at] as Handle);
+    return this.#wasm.resolveVisiting(subject, groups.length, this.locate(path), word);
   }
 
   /** Those of `paths` on which both subjects have the privilege in `slot`. */

@@ -60,11 +60,15 @@ describe.each([...MODELS, DECLARING[0]])('$name', (model) => {
       null,
     ];
     afterAnyHistory(model, ({ engine, config }) => {
-      engine.apply(config.policies.map(({ id }) => ({ op: 'removePolicy', id })));
-      for (const template of ['/vms/{id}', '/vms/{id}/disk', '/pool/{id}']) {
-        const perm = ['perm', template, [sampleOf(model)[3]]];
-        const decisions = (decide) => CALLERS.map((subject) => ids.map((id) => decide(subject, { id })));
-        expect(decisions(engine.compile({ check: perm }))).toEqual(decisions(engine.compile({ check: ['and', perm] })));
+      for (const changes of [[], config.policies.map(({ id }) => ({ op: 'removePolicy', id }))]) {
+        engine.apply(changes);
+        for (const template of ['/vms/{id}', '/vms/{id}/disk', '/pool/{id}']) {
+          const perm = ['perm', template, [sampleOf(model)[3]]];
+          const decisions = (decide) => CALLERS.map((subject) => ids.map((id) => decide(subject, { id })));
+          expect(decisions(engine.compile({ check: perm }))).toEqual(
+            decisions(engine.compile({ check: ['and', perm] })),
+          );
+        }
       }
     });
   });

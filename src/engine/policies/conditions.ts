@@ -1,7 +1,7 @@
-import ipaddr from 'ipaddr.js';
 import { PermtreeError, within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { type Field, flag, listOf, optional, record, shapeCheck, text } from '../../base/shape.js';
+import { type Range, rangeOf, readAddress, someContains } from './addresses.js';
 import type { Conditions, Context } from './policy.js';
 
 export interface Condition {
@@ -10,11 +10,9 @@ export interface Condition {
   readonly holds: (context: Context) => boolean | undefined;
 }
 
-type Address = ipaddr.IPv4 | ipaddr.IPv6;
-
 const WEEKDAYS = ['Sun', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat'];
-/** IPv4 addresses lie in this many leading bits of IPv6 as `::ffff:a.b.c.d`. */
-const MAPPED_PREFIX = 96;
+/** Of a `Date`, in milliseconds to either side of 1970. */
+const LATEST = 8.64e15;
 
 function upTo(most: number): Field {
   return {
@@ -61,16 +59,23 @@ function parseTime(condition: NonNullable<Conditions['time']>): Condition {
   if (from === to || from === 24) throw invalid(`the hours [${from}, ${to}] span no time; all day is [0, 24]`);
   const days = weekday?.map((day) => WEEKDAYS[day % 7]);
   const clock = clockIn(zone);
+  const holdsAt = (moment: number): boolean => {
+    const parts = Object.fromEntries(clock.formatToParts(moment).map(({ type, value }) => [type, value]));
+    const hour = Number(parts.hour);
+    return (
+      (days?.includes(parts.weekday) ?? true) && (from < to ? hour >= from && hour < to : hour >= from || hour < to)
+    );
+  };
+  // Asking a zone takes as long as ten checks. Its offsets are whole seconds, so the answer holds for one at least.
+  const latest = { second: Number.NaN, holds: false };
   return {
     fact: 'time',
     holds({ time }) {
-      const moment = typeof time === 'number' ? new Date(time) : time;
-      if (!(moment instanceof Date) || Number.isNaN(moment.getTime())) return undefined;
-      const parts = Object.fromEntries(clock.formatToParts(moment).map(({ type, value }) => [type, value]));
-      const hour = Number(parts.hour);
-      return (
-        (days?.includes(parts.weekday) ?? true) && (from < to ? hour >= from && hour < to : hour >= from || hour < to)
-      );
+      const moment = typeof time === 'number' ? Math.trunc(time) : time instanceof Date ? time.getTime() : Number.NaN;
+      if (!(Math.abs(moment) <= LATEST)) return undefined;
+      const second = Math.floor(moment / 1000);
+      if (second !== latest.second) Object.assign(latest, { second, holds: holdsAt(moment) });
+      return latest.holds;
     },
   };
 }
@@ -91,36 +96,17 @@ function parseIp(condition: NonNullable<Conditions['ip']>): Condition {
   return {
     fact: 'ip',
     holds({ ip }) {
-      const written = parseAddress(ip);
-      if (!written) return undefined;
-      const address = unmapped(written);
-      return (inside?.some((contains) => contains(address)) ?? true) && !outside.some((contains) => contains(address));
+      const address = readAddress(ip);
+      if (address === undefined) return undefined;
+      return (!inside || someContains(inside, address)) && !someContains(outside, address);
     },
   };
 }
 
-/** A bare address is a range of one. */
-function parseRange(source: string): (address: Address) => boolean {
-  const [, start, length] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(source) ?? [];
-  const written = parseAddress(start);
-  const most = written?.kind() === 'ipv4' ? 32 : 128;
-  const bits = Number(length ?? most);
-  if (!written || bits > most)
-    throw invalid(`${quote(source)} is no address range, such as '10.0.0.0/8' or 'fd00::/8'`);
-  const base = bits >= MAPPED_PREFIX ? unmapped(written) : written;
-  return (address) =>
-    address.kind() === base.kind() && address.match(base, base === written ? bits : bits - MAPPED_PREFIX);
-}
-
-/** Of IPv4's spellings only the dotted decimal one is taken: programs disagree on `010.1` and `0x0a000001`. */
-export function parseAddress(source: unknown): Address | undefined {
-  if (typeof source !== 'string' || source.length > 64) return undefined;
-  if (ipaddr.IPv4.isValidFourPartDecimal(source)) return ipaddr.IPv4.parse(source);
-  return ipaddr.IPv6.isValid(source) ? ipaddr.IPv6.parse(source) : undefined;
-}
-
-function unmapped(address: Address): Address {
-  return address instanceof ipaddr.IPv6 && address.isIPv4MappedAddress() ? address.toIPv4Address() : address;
+function parseRange(source: string): Range {
+  const range = rangeOf(source);
+  if (range) return range;
+  throw invalid(`${quote(source)} is no address range, such as '10.0.0.0/8' or 'fd00::/8'`);
 }
 
 function invalid(message: string): PermtreeError {

@@ -4,8 +4,9 @@ import type { Position } from '../../kernel/kernel.js';
 import { heldBit, type Slot, wordOf } from '../../kernel/words.js';
 import { userOfToken } from '../names.js';
 import { type Caller, isToken } from '../state/callers.js';
+import type { Topic } from '../state/shelf.js';
 import type { State } from '../state/state.js';
-import { decidingRoles, type MatchedPolicy, type Question, someApplies } from './match.js';
+import { decidingRoles, type MatchedPolicy, type Question, someApplies, someAppliesOn, someMayApply } from './match.js';
 import type { Context } from './policy.js';
 
 /** Whether any policy could concern the caller. If none does, the kernel's answer stands. */
@@ -14,6 +15,37 @@ export function hasPolicies({ policies }: State, subject: string, caller: Caller
   return (
     policies.shelvesOf(subject).length > 0 || (isToken(caller) && policies.shelvesOf(userOfToken(subject)).length > 0)
   );
+}
+
+/**
+ * What the policies of `topic` make of the entries' answer, which they are against. `subject` is an active caller, and
+ * `path` may be anything at all.
+ */
+export function overturns(
+  state: State,
+  subject: string,
+  path: string,
+  topic: Topic,
+  context: Context | undefined,
+): boolean {
+  const { paths } = state.rules;
+  const isUser = !subject.includes('!');
+  if (topic.effect === 'deny') {
+    // The kernel grants nothing on a malformed path, so a granted one needs no second look.
+    const normal = paths.normal(path);
+    if (someAppliesOn(state, subject, normal, topic, context)) return true;
+    return !isUser && state.tokens.has(subject) && someAppliesOn(state, userOfToken(subject), normal, topic, context);
+  }
+  if (!isUser)
+    return holdsUnderPolicies(state, subject, state.callerOf(subject) as Caller, path, topic.privilege, context);
+  if (paths.problem(path) !== undefined) return false;
+  return withPolicies(state, subject, { path: paths.normal(path), privilege: topic.privilege, context }, false);
+}
+
+/** Whether a policy of `topic` could apply to the caller on any path. */
+export function mayOverturn(state: State, subject: string, topic: Topic, context: Context | undefined): boolean {
+  const names = state.tokens.has(subject) ? [subject, userOfToken(subject)] : [subject];
+  return names.some((name) => someMayApply(state, name, topic, context));
 }
 
 /** `path` may be anything at all. */
@@ -49,7 +81,7 @@ export function sideHolds(state: State, name: string, question: Question): boole
 }
 
 /** `sideHolds`, given whether entries grant it. */
-export function withPolicies(state: State, name: string, question: Question, granted: boolean): boolean {
+function withPolicies(state: State, name: string, question: Question, granted: boolean): boolean {
   const isGiven = granted || (someApplies(state, name, question, 'allow') && !isCancelled(state, name, question.path));
   return isGiven && !someApplies(state, name, question, 'deny');
 }

@@ -27,39 +27,62 @@ export interface Question {
 }
 
 const EFFECTS = ['allow', 'deny'] as const;
+const NO_FACTS: Context = {};
 
 /** For one user, or for one token by itself; in order of id. */
 export function matchPolicies(state: State, name: string, question: Question): MatchedPolicy[] {
   const matching = new Set<CompiledPolicy>();
   for (const effect of EFFECTS) {
     const topic = state.policies.topicOf(effect, question.privilege);
-    if (topic) someMatching(state, name, question, topic, (policy) => !matching.add(policy));
+    if (topic) someMatching(state, name, question.path, topic, false, (policy) => !matching.add(policy), undefined);
   }
   return Array.from(matching, (policy) => judge(policy, question.context ?? {})).sort((a, b) => byBytes(a.id, b.id));
 }
 
-/** Whether one of those has that `effect`, and applies. Checks come this way, so it gathers nothing. */
+/** Whether one of those has that `effect`, and applies. */
 export function someApplies(state: State, name: string, question: Question, effect: Policy['effect']): boolean {
   const topic = state.policies.topicOf(effect, question.privilege);
-  return topic !== undefined && someMatching(state, name, question, topic, doesApply);
+  return topic !== undefined && someAppliesOn(state, name, question.path, topic, question.context);
 }
 
-function doesApply(policy: CompiledPolicy, { context }: Question): boolean {
-  return policy.conditions.length === 0 || judge(policy, context ?? {}).applies;
+/** Checks come this way, so it allocates nothing. */
+export function someAppliesOn(
+  state: State,
+  name: string,
+  path: string,
+  topic: Topic,
+  context: Context | undefined,
+): boolean {
+  return someMatching(state, name, path, topic, true, doesApply, context);
+}
+
+/** Whether one could apply on any path at all. If none can, a list needs no look at each of its paths. */
+export function someMayApply(state: State, name: string, topic: Topic, context: Context | undefined): boolean {
+  const { patterned, exactBits } = state.policies.bookcaseOf(name);
+  return exactBits !== 0 || patterned.merged(topic).some(({ policy }) => doesApply(policy, context));
+}
+
+/** As `judge` has it. */
+function doesApply({ source, conditions }: CompiledPolicy, context: Context | undefined): boolean {
+  for (const condition of conditions) {
+    if (!(condition.holds(context ?? NO_FACTS) ?? source.effect === 'deny')) return false;
+  }
+  return true;
 }
 
 function someMatching(
   state: State,
   name: string,
-  question: Question,
+  path: string,
   topic: Topic,
-  accepts: (policy: CompiledPolicy, question: Question) => boolean,
+  mayMerge: boolean,
+  accepts: (policy: CompiledPolicy, context: Context | undefined) => boolean,
+  context: Context | undefined,
 ): boolean {
-  const { path } = question;
   const { shelves, patterned, exactBits } = state.policies.bookcaseOf(name);
-  for (const { policy, anyPath, isByRole } of patterned.about(topic)) {
+  for (const { policy, anyPath, isByRole } of mayMerge ? patterned.merged(topic) : patterned.about(topic)) {
     if (!anyPath.fits(path) || (isByRole && !hasRoleOf(policy, state, name, path))) continue;
-    if (accepts(policy, question)) return true;
+    if (accepts(policy, context)) return true;
   }
   if (exactBits === 0 || (exactBits & bitOf(path)) === 0) return false;
   for (const shelf of shelves) {
@@ -67,7 +90,7 @@ function someMatching(
     if (!named) continue;
     for (const policy of named) {
       if (!isAbout(policy, topic) || (shelf.isByRole && !hasRoleOf(policy, state, name, path))) continue;
-      if (accepts(policy, question)) return true;
+      if (accepts(policy, context)) return true;
     }
   }
   return false;

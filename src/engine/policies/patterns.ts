@@ -32,7 +32,10 @@ export function fitsPattern(pattern: PathPattern, path: string): boolean {
   return typeof pattern === 'string' ? pattern === path : pattern.fits(path);
 }
 
+const EVERYWHERE: Pattern = { anchor: '/', glob: ['**'], fits: () => true };
+
 interface Prepared {
+  readonly fitsAll: boolean;
   readonly rooted: Roots | undefined;
   readonly plain: RegExp | undefined;
   readonly others: readonly PathPattern[] | undefined;
@@ -50,8 +53,10 @@ export class AnyOf {
   /** `path` is in normal form. */
   fits(path: string): boolean {
     this.#prepared ??= prepared(this.#patterns);
-    const { rooted, plain, others } = this.#prepared;
-    return rooted?.hold(path) || plain?.test(path) || others?.some((each) => fitsPattern(each, path)) === true;
+    const { fitsAll, rooted, plain, others } = this.#prepared;
+    return (
+      fitsAll || rooted?.hold(path) || plain?.test(path) || others?.some((each) => fitsPattern(each, path)) === true
+    );
   }
 }
 
@@ -63,7 +68,8 @@ function prepared(patterns: readonly PathPattern[]): Prepared {
   const others = rest.filter((pattern) => sourceOf(pattern) === undefined);
   const rooted = roots.length > 0 ? new Roots(roots) : undefined;
   const plain = sources.length > 0 ? new RegExp(`^(?:${sources.join('|')})$`) : undefined;
-  return { rooted, plain, others: others.length > 0 ? others : undefined };
+  const fitsAll = patterns.includes(EVERYWHERE);
+  return { fitsAll, rooted, plain, others: others.length > 0 ? others : undefined };
 }
 
 function isSubtree(pattern: PathPattern): boolean {
@@ -83,7 +89,7 @@ function sourceOf(pattern: PathPattern): string | undefined {
 
 export function parsePathPattern(source: Policy['paths'][number], { declared }: Rules): PathPattern {
   if (typeof source !== 'string') return parseRegex(source.regex);
-  if (source === '*') return { anchor: '/', glob: ['**'], fits: () => true };
+  if (source === '*') return EVERYWHERE;
   const problem = declared ? undefined : checkedPathProblem(source.replaceAll('*', 'x'));
   if (problem !== undefined) throw invalidPath(source, problem);
   const glob = declared?.glob(source) ?? segmentsOf(source);

@@ -9,6 +9,8 @@ export class Roots {
   /** The length of the start that all have in common, which tells none apart and is left out of the hash. */
   readonly #start: number;
   readonly #longest: number;
+  /** The root, if there is but one. */
+  readonly #only: string | undefined;
   readonly #byHash = new Map<number, string[]>();
 
   constructor(roots: readonly string[]) {
@@ -16,12 +18,14 @@ export class Roots {
     let start = 0;
     while (start < first.length && roots.every((root) => root[start] === first[start])) start++;
     this.#start = start;
+    this.#only = roots.length === 1 ? first : undefined;
     this.#longest = roots.reduce((longest, root) => Math.max(longest, root.length), 0);
     for (const root of roots) append(this.#byHash, hashOf(root, start), root);
   }
 
   /** Whether the normal `path` is in one of them. */
   hold(path: string): boolean {
+    if (this.#only !== undefined) return isWithin(path, this.#only);
     const end = Math.min(path.length, this.#longest);
     for (let at = this.#start, hash = 0; at <= end; at++) {
       const code = at < path.length ? path.charCodeAt(at) : SLASH;

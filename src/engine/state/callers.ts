@@ -42,6 +42,11 @@ export function lapseOf(caller: Caller): 'disabled' | 'expired' | undefined {
   return hasExpired(caller) ? 'expired' : undefined;
 }
 
+/** In Unix seconds; 0 for never. */
+export function expiryOf(caller: Caller | undefined): number {
+  return typeof caller === 'object' ? caller.expires : 0;
+}
+
 export function hasExpired({ expires = 0 }: { readonly expires?: number }): boolean {
   return expires !== 0 && expires * 1000 <= Date.now();
 }

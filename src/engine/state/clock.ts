@@ -1,8 +1,8 @@
 import { toggle } from '../../base/multimap.js';
 
 /**
- * The moment that the kernel's role sets are filled for. Whoever reads them ticks first, which is one comparison until a
- * deadline is passed. So an entry expires with no write and no timer, and is back if the system's clock is set back.
+ * The moment that the kernel's role sets, or its directory, are filled for. Whoever reads them ticks first, which is one
+ * comparison until a deadline is passed. So an entry or a caller expires with no write and no timer, and is back if the system's clock is set back.
  */
 export class Clock<T> {
   /** In Unix seconds. */
@@ -25,8 +25,18 @@ export class Clock<T> {
     return this.#byDeadline.size > 0;
   }
 
+  /** Whether a tick reads the time. */
+  get isRunning(): boolean {
+    return this.#isRunning;
+  }
+
   tick(): void {
     if (this.#isRunning) this.#moveTo(Date.now() / 1000);
+  }
+
+  /** `tick`, for one who has read the time already. */
+  tickTo(time: number): void {
+    if (this.#isRunning) this.#moveTo(time);
   }
 
   /** What `read` finds with the clock held at `time`. */

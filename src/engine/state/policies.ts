@@ -1,3 +1,5 @@
+import type { Slot } from '../../kernel/words.js';
+import type { Catalog } from '../catalog.js';
 import { EVERYONE } from '../names.js';
 import type { CompiledPolicy } from '../policies/compile.js';
 import { anchorOf } from '../policies/patterns.js';
@@ -19,14 +21,17 @@ export class Policies {
 
   readonly #subjects: Subjects;
   readonly #shelved = new Map<string, CompiledPolicy>();
-  readonly #allowing = new Map<string, Topic>();
-  readonly #denying = new Map<string, Topic>();
+  readonly #catalog: Catalog;
+  /** By `indexOf`. It is empty until there is a policy. */
+  #topics: (Topic | undefined)[] = [];
+  #topicCount = 0;
   readonly #shelves = new Map<string, Shelf>();
   /** These two are filled as users and tokens are asked about, and emptied by each batch of changes. */
   readonly #byCaller = new Map<string, Bookcase>();
   readonly #shared = new Map<string, Bookcase>();
 
-  constructor(journal: Journal, subjects: Subjects) {
+  constructor(journal: Journal, subjects: Subjects, catalog: Catalog) {
+    this.#catalog = catalog;
     this.#subjects = subjects;
     this.table = new Table(journal, (id) => this.#reshelve(id));
   }
@@ -53,7 +58,12 @@ export class Policies {
 
   /** Undefined if no policy of that `effect` is about `privilege`. */
   topicOf(effect: Policy['effect'], privilege: string): Topic | undefined {
-    const topic = (effect === 'deny' ? this.#denying : this.#allowing).get(privilege);
+    return this.topicAgainst(effect === 'deny', this.#catalog.slotOf(privilege));
+  }
+
+  /** The policies that could overturn what entries say of a privilege: the denies if it is `granted`, or else the allows. */
+  topicAgainst(granted: boolean, slot: Slot): Topic | undefined {
+    const topic = this.any ? this.#topics[indexOf(granted, slot)] : undefined;
     return topic?.policies ? topic : undefined;
   }
 
@@ -97,12 +107,12 @@ export class Policies {
 
   #place(policy: CompiledPolicy, present: boolean): void {
     const { effect, subjects = [], roles = [], paths } = policy.source;
-    const topics = effect === 'deny' ? this.#denying : this.#allowing;
+    if (this.#topics.length === 0) this.#topics = Array(indexOf(false, this.#catalog.words << 5)).fill(undefined);
     for (const privilege of policy.privileges) {
-      const index = this.#allowing.size + this.#denying.size;
-      const topic = topics.get(privilege) ?? { effect, privilege, index, policies: 0 };
+      const index = indexOf(effect === 'deny', this.#catalog.slotOf(privilege));
+      const topic = this.#topics[index] ?? { effect, privilege, index: this.#topicCount++, policies: 0 };
       topic.policies += present ? 1 : -1;
-      topics.set(privilege, topic);
+      this.#topics[index] = topic;
     }
     for (const path of policy.paths) this.naming.set(anchorOf(path), policy, present);
     if (present && paths.some((path) => typeof path !== 'string')) this.withRegex.add(policy);
@@ -114,4 +124,8 @@ export class Policies {
       else this.#shelves.set(name, shelf);
     }
   }
+}
+
+function indexOf(isDeny: boolean, slot: Slot): number {
+  return slot * 2 + Number(isDeny);
 }

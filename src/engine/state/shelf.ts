@@ -1,6 +1,7 @@
 import { hashOf } from '../../base/hash.js';
 import { toggle } from '../../base/multimap.js';
 import type { CompiledPolicy } from '../policies/compile.js';
+import { AnyOf } from '../policies/patterns.js';
 import type { Policy } from '../policies/policy.js';
 
 /** Where the policies that name roles are shelved. No subject has this name. */
@@ -62,10 +63,14 @@ export interface Shelved {
   readonly isByRole: boolean;
 }
 
+/** With more than so many, one match against all their patterns is quicker than one for each. */
+const FEW = 3;
+
 /** The patterned policies of some shelves. Callers with the same ones share it, which keeps it in the processor's cache. */
 export class Patterned {
   readonly #shelves: readonly Shelf[];
   readonly #byTopic: (readonly Shelved[] | undefined)[] = [];
+  readonly #merged: (readonly Shelved[] | undefined)[] = [];
 
   constructor(shelves: readonly Shelf[]) {
     this.#shelves = shelves;
@@ -73,6 +78,24 @@ export class Patterned {
 
   about(topic: Topic): readonly Shelved[] {
     return this.#byTopic[topic.index] ?? this.#gather(topic);
+  }
+
+  /** For asking only whether one applies. Of those that apply wherever they fit, the first has the patterns of all. */
+  merged(topic: Topic): readonly Shelved[] {
+    return this.#merged[topic.index] ?? this.#merge(topic);
+  }
+
+  #merge(topic: Topic): readonly Shelved[] {
+    const all = this.about(topic);
+    const isPlain = ({ policy, isByRole }: Shelved): boolean => !isByRole && policy.conditions.length === 0;
+    const plain = all.filter(isPlain);
+    const anyPath = (): AnyOf => new AnyOf([...new Set(plain.flatMap(({ policy }) => policy.paths))]);
+    const merged =
+      plain[0] && plain.length > FEW
+        ? [{ ...plain[0], anyPath: anyPath() }, ...all.filter((each) => !isPlain(each))]
+        : all;
+    this.#merged[topic.index] = merged;
+    return merged;
   }
 
   #gather(topic: Topic): readonly Shelved[] {

@@ -8,8 +8,8 @@ import { catalogOf, type Model } from '../model.js';
 import { NO_ACCESS, userOfToken } from '../names.js';
 import type { Rules } from '../rules.js';
 import { PLAIN_WORDING, type Wording } from '../wording.js';
-import { type Caller, tokenCaller, userCaller } from './callers.js';
-import type { Clock } from './clock.js';
+import { type Caller, expiryOf, tokenCaller, userCaller } from './callers.js';
+import { Clock } from './clock.js';
 import { Entries } from './entries.js';
 import { Journal } from './journal.js';
 import { Links } from './links.js';
@@ -49,6 +49,8 @@ export class State {
   witnessed: Change[] | undefined;
 
   readonly #journal = new Journal();
+  /** For the callers who expire. No analysis holds this one, since they always go by the real time. */
+  readonly #lapses = new Clock<string>((name) => this.#list(name));
   readonly #tokensByUser = new Map<string, Set<string>>();
 
   constructor(model: Model) {
@@ -63,7 +65,7 @@ export class State {
     this.subjects = new Subjects(this.kernel, journal, this.rules.everyone);
     this.entries = new Entries(this.kernel, journal, this.subjects, roleSets, (role) => !this.isBuiltIn(role));
     this.links = new Links(this.kernel, journal);
-    this.policies = new Policies(journal, this.subjects);
+    this.policies = new Policies(journal, this.subjects, this.catalog);
     this.users = new Table(journal, (id) => this.#userChanged(id));
     this.tokens = new Table(journal, (id) => this.#tokenChanged(id));
     this.groups = new Table(journal, (id) => {
@@ -77,6 +79,14 @@ export class State {
     });
 
     for (const [id, privileges] of Object.entries(model.roles)) this.roles.set(id, { id, privileges });
+  }
+
+  /** Whoever asks the kernel by name does this first. Reading the time costs a tenth of a check, so it is read once. */
+  tick(): void {
+    if (!this.clock.isRunning && !this.#lapses.isRunning) return;
+    const now = Date.now() / 1000;
+    this.clock.tickTo(now);
+    this.#lapses.tickTo(now);
   }
 
   /** The stored user or token of that name, or the user who is visiting. */
@@ -177,13 +187,21 @@ export class State {
     this.#setCaller(id, handle, token && user && tokenCaller(token, handle, user, this.#boundOf(user.id)));
   }
 
-  /** The kernel answers by name for those whose standing no clock can change. */
   #setCaller(name: string, handle: Handle, caller: Caller | undefined): void {
+    const [before, now] = [expiryOf(this.callers.get(name)), expiryOf(caller)];
+    if (before !== 0) this.#lapses.watch(before, name, false);
+    if (now !== 0) this.#lapses.watch(now, name, true);
     if (caller === undefined) this.callers.delete(name);
     else this.callers.set(name, caller);
+    this.#list(name, handle, caller);
+  }
+
+  /** The kernel answers by name for those who are enabled, until they expire. */
+  #list(name: string, handle: Handle = this.subjects.get(name)?.handle ?? 0, caller = this.callers.get(name)): void {
     if (handle !== 0) this.kernel.unlist(handle);
     if (typeof caller === 'number') this.kernel.list(handle, 0, true);
-    else if (caller?.enabled && caller.expires === 0) this.kernel.list(handle, caller.user, caller.token !== 0);
+    else if (caller?.enabled && (caller.expires === 0 || caller.expires > this.#lapses.now))
+      this.kernel.list(handle, caller.user, caller.token !== 0);
   }
 
   #boundOf(user: string): Handle {

@@ -25,6 +25,8 @@ export class Subjects {
 
   readonly #byName = new Map<string, Subject>();
   readonly #byHandle = new Map<Handle, Subject>();
+  /** The groups that exist, by their ids, which have no `@`. */
+  readonly #groups = new Map<string, Subject>();
   /** What the kernel knows a visitor by, if the config does not name them. It never has entries. */
   readonly #stranger: Handle;
   readonly #regrouped = new Set<Subject>();
@@ -83,10 +85,29 @@ export class Subjects {
     }
   }
 
+  /** The kernel's subject for a user who is not stored. */
+  handleOfStranger(name: string): Handle {
+    return this.#byName.get(name)?.handle ?? this.#stranger;
+  }
+
+  /** Every group that one is in by way of those with these ids, and `*`. An id that names none is passed over. */
+  handlesOfGroups(ids: readonly string[]): Handle[] {
+    const handles = this.#everyone ? [this.#everyone.handle] : [];
+    for (const id of ids) {
+      const group = this.#groups.get(id);
+      if (!group) continue;
+      handles.push(group.handle);
+      if (group.groups.length > 0) for (const outer of this.groupsOf(group)) handles.push(outer.handle);
+    }
+    return handles;
+  }
+
   setStanding(name: string, standing: Subject['standing']): Subject {
     const subject = this.obtain(name);
     if (this.#everyone && subject.standing !== standing) this.#regrouped.add(subject);
     subject.standing = standing;
+    if (name[0] === '@' && standing === 'other') this.#groups.set(name.slice(1), subject);
+    else if (name[0] === '@') this.#groups.delete(name.slice(1));
     this.loosen(subject);
     return subject;
   }

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { parseAddress } from '../../engine/policies/conditions.js';
+import { readAddress } from '../../engine/policies/addresses.js';
 
 const WINDOW = 5 * 60_000;
 
@@ -41,7 +41,7 @@ function keysOf(user: string, address: string): [Kind, string][] {
 
 /** One host may have a whole IPv6 /64. */
 function networkOf(text: string): string {
-  const bytes = parseAddress(text)?.toByteArray() ?? [];
-  const isMapped = bytes.slice(0, 12).join() === '0,0,0,0,0,0,0,0,0,0,255,255';
-  return (isMapped ? bytes.slice(12) : bytes.slice(0, 8)).join('.');
+  const address = readAddress(text);
+  if (typeof address !== 'number') return address?.toByteArray().slice(0, 8).join('.') ?? '';
+  return [24, 16, 8, 0].map((shift) => (address >>> shift) & 255).join('.');
 }
