@@ -11,9 +11,9 @@ import { namesOf } from '../models/naming.js';
 import { DEFAULT_SYSTEM } from '../models/table.js';
 import { asStored } from './as-stored.js';
 import { explainCall, getsThrough } from './calls/explain-call.js';
-import { addingPool } from './calls/gates.js';
 import { Inquiry } from './calls/inquiry.js';
 import { isNoCall, type LoggedCall, parseCall } from './calls/lines.js';
+import { addingPools } from './calls/pools.js';
 import { type ExplainOptions, explain } from './explain.js';
 import { commandsFor } from './fix/commands.js';
 import { byMildness } from './fix/cost.js';
@@ -143,7 +143,7 @@ function answerWish({ path, allOf, notes }: Extract<Complaint, { kind: 'wish' }>
 
 function answerPool(pool: string, engine: Engine): Answer {
   const state = stateOf(engine);
-  const changes = state.rules.nameProblem('pool', pool) === undefined ? addingPool(state, pool) : [];
+  const changes = state.rules.nameProblem('pool', pool) === undefined ? addingPools(state, [pool]) : [];
   const message = `the host has no pool ${quote(pool)}, and that refuses everyone`;
   const hints = state.pools.has(pool)
     ? ['This config has that pool, so the config or the refusal is out of date.']

@@ -11,7 +11,7 @@ export type Complaint = { readonly notes: readonly string[] } & (
   /** What no entry has a say in. */
   | {
       readonly kind: 'fact';
-      readonly reason: 'root-only' | 'token-refused' | 'unknown-privilege';
+      readonly reason: 'denied' | 'root-only' | 'token-refused' | 'unknown-privilege';
       readonly message: string;
     }
 );

@@ -46,6 +46,14 @@ export interface Question {
   /** Whether it may have had more parameters, as a call in a log may. */
   readonly lacksBody?: boolean;
   readonly host: Host;
+  readonly pools: Pools;
+}
+
+/** The pools as the call finds them, which earlier calls may have changed. */
+export interface Pools {
+  has(id: string): boolean;
+  /** The paths of those that an object is in. */
+  of(path: string): readonly string[];
 }
 
 /** Something that a handler asks for. */
@@ -96,10 +104,11 @@ export interface Ruling {
 export interface Effect {
   /** By id. Undefined for one that is gone, or no longer known. */
   readonly guests?: Readonly<Record<string, Guest | undefined>>;
-  /** By path, the pool that an object is now in. Undefined if it has left. */
-  readonly homes?: Readonly<Record<string, string | undefined>>;
-  readonly newPool?: string;
-  /** The path of an object that is destroyed, and its entries with it. */
+  /** By path, the paths of the pools that an object is now in. */
+  readonly memberships?: Readonly<Record<string, readonly string[]>>;
+  /** The path of a guest or a pool that is new. */
+  readonly made?: string;
+  /** The path of one that is gone, and its entries with it. */
   readonly destroyed?: string;
 }
 

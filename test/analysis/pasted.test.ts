@@ -24,6 +24,9 @@ test.each([
   JSON.stringify({ message: `${PLAIN}\n` }).replaceAll('/', '\\/'),
   JSON.stringify(JSON.stringify({ body: PLAIN })).replaceAll('(', '\\\\u0028'),
   `500 unable to create VM 200 - 403 ${PLAIN}\r\n${PLAIN}`,
+  'Permission check failed (/vms/20\n0, VM.Audit)',
+  'Permission check failed (/vms/200, VM.Au\r\ndit)',
+  '==> proxmox-iso.a: Permission check failed\n==> proxmox-iso.a: (/vms/200, VM.Audit)',
   "['perm','/vms/200',['VM.Audit']]",
   'Check: ["perm","/vms/200",["VM.Audit"]] is required',
 ])('%j is explained as the path and privilege are', async (text) => {
@@ -77,6 +80,7 @@ test.each([
   [logged('GET /api2/json/nodes/n1/qemu/100/config', 403), 0, /^ALLOWED.*out of date/s],
   [logged('POST /api2/json/nodes/n1/vzdump', 403), 0, /^PARTLY.*no request bodies/s],
   ['PUT /nodes/n1/qemu/100/config memory=1', 1, /for memory: /],
+  ['Permission check failed (/vms/100, VM.Audit)\nPermission check failed (/vm', 1, /^ALLOWED.*a further refusal/s],
   ['403 Permission check failed', 2, /create, restore or clone.*explain-call SUBJECT/],
   ['it failed on\nPOST /nodes/n1/qemu/100/status/start\nsomehow', 2, /names no cause/],
   ['595 no route to host', 2, /^error: that text names no cause\. Give (?!.*paste the refusal)/],

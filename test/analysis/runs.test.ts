@@ -94,6 +94,49 @@ test('a pool is made by the script, unless the run makes it', async () => {
   expect((await least(`POST /pools poolid=new\n${create}`)).covered).toBe(3);
 });
 
+describe('a run that rearranges pools', () => {
+  test('needs the pool that it takes its own guest from', async () => {
+    const { granted } = await least(
+      'POST ~/qemu vmid=400 pool=lab\nPUT /pools poolid=shop vms=400 allow-move=1\nGET ~/qemu/400/config',
+    );
+    expect(granted).toEqual([
+      '/pool/lab Pool.Allocate',
+      '/pool/lab VM.Allocate',
+      '/pool/shop Pool.Allocate',
+      '/pool/shop VM.Audit',
+    ]);
+  });
+
+  test('cannot count on the pool that a guest has left', async () => {
+    const world = hostWith();
+    world.engine.apply(
+      ['bot@pve', TOKEN].map((subject) => ({ op: 'grant', path: '/pool/lab', subject, role: 'PVEAdmin' })),
+    );
+    const { granted, uncovered } = await least(
+      'PUT /pools poolid=lab vms=210 delete=1\nPOST ~/qemu/210/status/stop',
+      {},
+      world,
+    );
+    expect([granted, uncovered]).toEqual([expect.arrayContaining(['/vms/210 VM.PowerMgmt']), []]);
+  });
+
+  test.each([
+    ['DELETE /pools/shop\nPOST ~/qemu vmid=400 pool=shop', 'deletes its pool'],
+    ['POST /pools poolid=new\nDELETE /pools/new\nPOST ~/qemu vmid=400 pool=new', 'deletes its pool'],
+    ['POST /pools poolid=new\nDELETE /pools poolid=new\nPOST /pools poolid=new', 'destroys its guest or pool'],
+  ])('%j is not covered', async (lines, reason) => {
+    const { uncovered, commands } = await least(lines);
+    expect([uncovered.map((each) => each.reason), commands.join()]).toEqual([
+      [expect.stringContaining(reason)],
+      expect.not.stringContaining('pool add'),
+    ]);
+  });
+});
+
+test('a guest with no id is in no pool', async () => {
+  expect((await least('POST ~/qemu pool=shop\nPOST ~/qemu pool=shop')).covered).toBe(2);
+});
+
 test('a note on what a guest was counts for more than the host, which is left as it is', async () => {
   const world = hostWith();
   const before = structuredClone(world.host);
@@ -146,7 +189,9 @@ test('a list gets the read rights that make it whole, marked as such, and no oth
 });
 
 test('a working token is left alone if no call can be covered', async () => {
-  const { changes, uncovered } = await least('PUT ~/qemu/200/config args=-S memory=1', { token: 'root@pam!all' });
+  const { changes, uncovered } = await least('GET /version\nPUT ~/qemu/200/config args=-S memory=1', {
+    token: 'root@pam!all',
+  });
   expect([changes, uncovered.map(({ reason }) => reason)]).toEqual([
     [],
     [expect.stringMatching(/^args: root@pam only/)],

@@ -290,7 +290,9 @@ test("an auditor sees a storage's ISO images, and none of its backups", () => {
     ['all', 'none', 'none', 'none'],
   ]);
   const backups = list('?content=backup');
-  expect(callLines(backups).join('\n')).toMatch(/^PARTLY.*The list is empty.*lacks VM\.Backup/s);
+  expect(callLines(backups).join('\n')).toMatch(
+    /^PARTLY.*none of the backups, so that list is empty.*lacks VM\.Backup/s,
+  );
   world.engine.apply(backups.fix.changes);
   expect([list('?content=backup').filters, world.engine.can('bot@pve', '/storage/nas', 'Datastore.Allocate')]).toEqual([
     [{ items: 'backups', shows: 'all' }],
@@ -323,4 +325,13 @@ test('a move between pools is left open if their members are not all known', () 
     (id) => diagnose({ engine, host: { ...host, lacksPools: true } }, `PUT /pools/shop vms=${id} allow-move=1`).verdict,
   );
   expect(verdicts).toEqual(['handler-checks-more', 'allowed']);
+});
+
+test('it names only what the handler wants of a declared choice, and a likely slip', () => {
+  const { missing } = diagnose(hostWith(), 'PUT ~/qemu/200/config memory=1');
+  const { reserved } = diagnose(hostWith(), 'PUT ~/qemu/200/config memroy=1');
+  expect([missing.map(({ privilege }) => privilege), reserved[0].instead]).toEqual([
+    ['VM.Config.Memory'],
+    expect.stringContaining('memory'),
+  ]);
 });

@@ -3,9 +3,7 @@
 import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js';
 import { notesOn } from '../../api-spec/notes.js';
 import type { Model } from '../../engine/model.js';
-import type { State } from '../../engine/state/state.js';
 import type { Expression, Permissions } from '../../expression/expression.js';
-import type { Proposal } from '../../models/finding.js';
 import type { Handlers, Host, ListRule, Question, Ruling } from '../../models/handlers.js';
 import { systemOf } from '../../models/table.js';
 
@@ -51,10 +49,4 @@ export function declaredCheck({ declared }: Gates): Expression | undefined {
 export function allOf(checks: readonly Expression[]): Expression | undefined {
   const [first, ...rest] = checks;
   return first && rest.length > 0 ? ['and', first, ...rest] : first;
-}
-
-/** The changes that make a pool, and those above it. */
-export function addingPool({ pools }: State, pool: string | undefined): Proposal[] {
-  const levels = pool?.split('/').map((_, at, parts) => parts.slice(0, at + 1).join('/')) ?? [];
-  return levels.filter((id) => !pools.has(id)).map((id) => ({ op: 'addPool', id }));
 }

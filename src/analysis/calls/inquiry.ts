@@ -18,8 +18,9 @@ import { fixFor } from '../fix/fix.js';
 import { revivalOf } from '../fix/revival.js';
 import type { Fix } from '../fix/tried.js';
 import type { CallDiagnosis, CheckResult } from './call-diagnosis.js';
-import { addingPool, allOf, declaredCheck, type Gates, gatesOf, NO_HOST } from './gates.js';
+import { allOf, declaredCheck, type Gates, gatesOf, NO_HOST } from './gates.js';
 import { ARBITRARY_CHOICE, hasChoice, keyOf, needsOf } from './needs.js';
+import { addingPools, poolsOf } from './pools.js';
 import { shownBy } from './shown.js';
 
 interface Setting {
@@ -47,8 +48,8 @@ export class Inquiry {
     this.#setting = setting;
     this.#state = stateOf(engine);
     this.#params = params;
-    const host = options.host ?? NO_HOST;
-    this.#gates = gatesOf(endpoint, handlers, { state: this.#state, subject, params, lacksBody, host });
+    const [host, pools] = [options.host ?? NO_HOST, poolsOf(this.#state)];
+    this.#gates = gatesOf(endpoint, handlers, { state: this.#state, subject, params, lacksBody, host, pools });
   }
 
   diagnosis(): CallDiagnosis {
@@ -74,13 +75,12 @@ export class Inquiry {
     const operands = demands.map((demand) => ({ ...this.#resultOf(demand.check), because: demand.because }));
     const passes = operands.every((each) => each.passes);
     const { shown, toMend } = this.#lists(reason === undefined);
-    const lacking = [...this.#checks(), ...toMend].flatMap((each) => this.#decide({ check: each }).missing ?? []);
     const decided = {
       ...bare,
       check: check && this.#resultOf(check),
       handlerCheck: operands.length > 0 ? { check: 'and' as const, passes, operands } : undefined,
       filters: shown,
-      ...this.#causesOf(lacking),
+      ...this.#causesOf(this.#lacking(toMend)),
     };
     if (reason === 'root-only') return { ...decided, reserved };
     const needs = this.#gates.malformed === undefined ? this.#needs(toMend) : undefined;
@@ -134,6 +134,15 @@ export class Inquiry {
     return { shown, toMend: first.map(({ check, mildest = check }) => mildest) };
   }
 
+  /** Of a declared choice, one that the handler asks for anyway leaves the others beside the point. */
+  #lacking(more: readonly Expression[]): Missing[] {
+    const all = [...this.#checks(), ...more].map((check) => this.#decide({ check }).missing ?? []);
+    const [door = [], ...rest] = all;
+    const asked = new Set(rest.flat().map(keyOf));
+    const isSettled = hasChoice(declaredCheck(this.#gates)) && door.some((each) => asked.has(keyOf(each)));
+    return (isSettled ? rest : all).flat();
+  }
+
   #causesOf(lacking: readonly Missing[]): Pick<CallDiagnosis, 'missing' | 'hints'> {
     const { engine, subject, options } = this.#setting;
     const distinct = new Map(lacking.map((each) => [keyOf(each), each])).values();
@@ -176,7 +185,7 @@ export class Inquiry {
   #fix(needs: readonly Missing[] | undefined): Fix | undefined {
     const { subject, options } = this.#setting;
     const { absentPool, doubts } = this.#gates;
-    const fix = needs && fixFor(this.#state, subject, needs, options.context, addingPool(this.#state, absentPool));
+    const fix = needs && fixFor(this.#state, subject, needs, options.context, addingPools(this.#state, [absentPool]));
     if (!fix) return undefined;
     const notes = [
       ...(needs.some(({ path }) => isIncomplete(path)) ? [NO_ONE_OBJECT] : []),

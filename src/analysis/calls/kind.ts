@@ -4,15 +4,21 @@ import type { Requirement } from '../../expression/parse.js';
 import type { Gates } from './gates.js';
 
 /** Calls that are decided alike: one endpoint, the same demands, and the same values of the parameters that checks read. */
-export interface Kind {
+export interface Kind extends Circumstances {
   readonly endpoint: Endpoint;
   readonly gates: Gates;
   /** The declared check and the handler's, as one. */
   readonly requirement: Requirement;
   readonly params: CallParams;
-  /** For the objects that earlier calls made in a pool: that pool's path, by theirs. */
-  readonly homes?: ReadonlyMap<string, string>;
-  /** The paths that it asks about of objects that earlier calls destroyed, and their entries with them. */
-  readonly lost: readonly string[];
   count: number;
+}
+
+/** What earlier calls have done to the objects that a call asks about, by their paths. */
+export interface Circumstances {
+  /** The pools of those that they have moved. */
+  readonly memberships: Readonly<Record<string, readonly string[]>>;
+  /** For the guests that they have made, and that are in a pool: that pool, which stands in for the guest. */
+  readonly homes: Readonly<Record<string, string>>;
+  /** Those that they have destroyed, and the entries on them too. */
+  readonly lost: readonly string[];
 }

@@ -4,14 +4,16 @@ import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js'
 import { type CallParams, matchIfSound, Router } from '../../api-spec/router.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
+import { poolPath } from '../../engine/names.js';
 import type { State } from '../../engine/state/state.js';
 import type { Permissions } from '../../expression/expression.js';
 import { parametersOf, parsePermissions, type Requirement } from '../../expression/parse.js';
 import type { Handlers, Host } from '../../models/handlers.js';
 import { allOf, declaredCheck, type Gates, gatesOf, handlersFor } from './gates.js';
-import type { Kind } from './kind.js';
+import type { Circumstances, Kind } from './kind.js';
 import type { LoggedCall } from './lines.js';
-import { type Attempt, asksOf } from './needs.js';
+import { asksOf } from './needs.js';
+import { poolsOf } from './pools.js';
 import { Run } from './run.js';
 
 export class Kinds {
@@ -25,7 +27,7 @@ export class Kinds {
 
   /** The calls are judged as if `token` made them. */
   constructor(state: State, spec: ApiSpec, token: string, host: Host) {
-    this.run = new Run(host);
+    this.run = new Run(host, poolsOf(state));
     this.#state = state;
     this.#token = token;
     this.#router = new Router(spec);
@@ -44,56 +46,53 @@ export class Kinds {
     const isOwn = (task: string, owner: string): boolean => owner === call.subject || this.run.ownTasks.has(task);
     const params = this.#handlers?.asOwnTask(match.params, isOwn, this.#token) ?? match.params;
     const lacksBody = call.subject !== undefined;
-    const question = { state: this.#state, subject: this.#token, params, lacksBody, host: this.run.host };
-    const { additions: _, absentPool, ...rest } = gatesOf(endpoint, this.#handlers, question);
+    const { run } = this;
+    const question = { state: this.#state, subject: this.#token, params, lacksBody, host: run.host, pools: run };
+    const { additions: _, ...gates } = gatesOf(endpoint, this.#handlers, question);
     const hasFailed = (call.status ?? 0) >= 400;
-    const isMade = absentPool !== undefined && this.run.pools.has(absentPool);
-    const kind = this.#kindOf(endpoint, isMade ? rest : { ...rest, absentPool }, params, hasFailed);
+    const kind = this.#kindOf(endpoint, gates, params, this.#circumstancesOf(endpoint, gates, params, hasFailed));
     if (this.#handlers && !hasFailed)
       this.run.follow(this.#handlers.effectOf({ ...question, endpoint: nameOf(endpoint) }));
     return kind;
   }
 
-  #kindOf(endpoint: Endpoint, gates: Gates, all: CallParams, hasFailed: boolean): Kind {
+  #kindOf(endpoint: Endpoint, gates: Gates, all: CallParams, circumstances: Circumstances): Kind {
     const names = [
       ...this.#parametersOf(endpoint),
       ...gates.filters.flatMap((each) => parametersOf(this.#parse(endpoint, each))),
     ];
     const params = Object.fromEntries(names.map((name) => [name, all[name]]));
-    const { homes, destroyed } = this.run;
-    const paths = homes.size + destroyed.size > 0 ? this.#pathsOf(this.#requirementOf(endpoint, gates), all) : [];
-    // A client may ask after a guest just to learn that it is gone.
-    const lost = paths.filter((path) => destroyed.has(path) && !hasFailed);
-    const text = JSON.stringify([
-      params,
-      gates,
-      paths.filter((path) => homes.has(path)).map((path) => [path, homes.get(path)]),
-      lost,
-    ]);
+    const text = JSON.stringify({ params, gates, ...circumstances });
     const key = `${nameOf(endpoint)} ${text}`;
     let kind = this.#kinds.get(key);
     if (!kind) {
       // They are parsed anew, or each value would keep a whole chunk of the input alive.
-      const [params, gates, homes, lost]: [CallParams, Gates, [string, string][], string[]] = JSON.parse(text);
-      const requirement = this.#requirementOf(endpoint, gates);
-      kind = {
-        endpoint,
-        gates,
-        requirement,
-        params,
-        ...(homes.length > 0 && { homes: new Map(homes) }),
-        lost,
-        count: 0,
-      };
+      const own: Pick<Kind, 'params' | 'gates'> & Circumstances = JSON.parse(text);
+      kind = { ...own, endpoint, requirement: this.#requirementOf(endpoint, own.gates), count: 0 };
       this.#kinds.set(key, kind);
     }
     return kind;
   }
 
-  #pathsOf({ test }: Requirement, params: CallParams): string[] {
-    const attempt = { subject: this.#token, test, params } as Attempt;
-    const asks = typeof test === 'string' ? [] : asksOf(this.#state, attempt, () => false);
-    return [...new Set(asks.map(({ path }) => path))];
+  /** A call that failed has lost nothing: a client may ask after a guest just to learn that it is gone. */
+  #circumstancesOf(endpoint: Endpoint, gates: Gates, params: CallParams, hasFailed: boolean): Circumstances {
+    const { memberships, made, destroyed } = this.run;
+    if (memberships.size + destroyed.size === 0) return { memberships: {}, homes: {}, lost: [] };
+    const { test } = this.#requirementOf(endpoint, gates);
+    const asks =
+      typeof test === 'string' ? [] : asksOf(this.#state, { subject: this.#token, test, params }, () => false);
+    const paths = [...new Set(asks.map(({ path }) => path))];
+    const moved = paths.filter((path) => memberships.has(path)).map((path) => [path, this.run.of(path)] as const);
+    const named = [
+      ...paths,
+      ...moved.flatMap(([, pools]) => pools),
+      ...(gates.absentPool ? [poolPath(gates.absentPool)] : []),
+    ];
+    return {
+      memberships: Object.fromEntries(moved),
+      homes: Object.fromEntries(moved.flatMap(([path, [pool]]) => (pool && made.has(path) ? [[path, pool]] : []))),
+      lost: [...new Set(named)].filter((path) => destroyed.has(path) && !hasFailed),
+    };
   }
 
   #requirementOf(endpoint: Endpoint, gates: Gates): Requirement {

@@ -8,9 +8,9 @@ import type { Missing } from '../../expression/decision.js';
 import type { Proposal } from '../../models/finding.js';
 import { planFor } from '../fix/fix.js';
 import { Planner } from '../fix/planner.js';
-import { addingPool } from './gates.js';
 import type { Kind } from './kind.js';
 import { isPossible, leastNeeds, listNeeds } from './least-needs.js';
+import { addingPools, namesLostPool, regrouping } from './pools.js';
 
 export interface Plan {
   readonly changes: readonly Proposal[];
@@ -24,8 +24,12 @@ export interface Plan {
 export function planOf(state: State, token: string, kinds: readonly Kind[], context: Context | undefined): Plan {
   const changes = [...accountsFor(state, token), ...poolsFor(state, kinds)];
   const notes = new Set<string>();
+  // What is held through a pool does not last if the run moves the object, so the plan does without it.
+  const unpooled = Object.fromEntries(
+    kinds.flatMap(({ memberships }) => Object.keys(memberships).map((path) => [path, []])),
+  );
   const plan = (needsOf: typeof leastNeeds): Missing[] =>
-    rehearse(state, [...changes], () => {
+    rehearse(state, [...changes, ...regrouping(unpooled, state)], () => {
       const [needs, planner] = [needsOf(state, token, kinds), new Planner(state, true)];
       planFor(planner, state, token, needs, context);
       for (const change of planner.changes()) changes.push(change);
@@ -44,6 +48,9 @@ function accountsFor({ users, tokens }: State, token: string): Proposal[] {
 }
 
 function poolsFor(state: State, kinds: readonly Kind[]): Proposal[] {
-  const changes = kinds.flatMap(({ gates }) => (isPossible(gates) ? addingPool(state, gates.absentPool) : []));
-  return [...new Map(changes.map((change) => [JSON.stringify(change), change])).values()];
+  const possible = kinds.filter((kind) => isPossible(kind.gates) && !namesLostPool(kind));
+  return addingPools(
+    state,
+    possible.map(({ gates }) => gates.absentPool),
+  );
 }

@@ -74,7 +74,8 @@ export async function leastPrivilege(
     return { covered, unjudged, uncovered: [...remarksOn(kinds, (_, at) => obstacles[at]), ...leftOut] };
   });
   // With nothing to grant and nothing gained, to separate the token would only take from it.
-  const isIdle = covered.length + plan.needs.length === 0;
+  const isExisting = state.tokens.has(token) && uncovered.length > 0;
+  const isIdle = plan.needs.length + plan.forLists.length === 0 && (covered.length === 0 || isExisting);
   const changes = isIdle ? [] : plan.changes;
   return {
     token,
@@ -85,7 +86,7 @@ export async function leastPrivilege(
     uncovered,
     unjudged,
     notes: isIdle
-      ? ['No call can be covered, so nothing is changed.']
+      ? ['No grant would help any call, so nothing is changed.']
       : [...notesOnCalls(tally, sorter, plan), ...notesOnToken(state, token), ...plan.notes],
   };
 }
@@ -121,7 +122,7 @@ function notesOnCalls({ refused, attributed }: Tally, sorter: Kinds, { needs, fo
     ),
     sorter.all().some(isSignIn) && 'A token does not sign in, so those calls are left out.',
     lost.length > 0 &&
-      `Destroying a guest removes the entries on it, so those on ${lost.join(', ')} last for one run. Make guests in a pool.`,
+      `Destroying a guest or a pool removes the entries on it, so those on ${lost.join(', ')} last for one run. Use a pool that stays.`,
     ...new Set(sorter.all().flatMap(({ gates }) => gates.caveats)),
   ].filter((note) => note !== false);
 }
@@ -129,7 +130,7 @@ function notesOnCalls({ refused, attributed }: Tally, sorter: Kinds, { needs, fo
 function notesOnToken(state: State, token: string): string[] {
   const existing = state.subjects.get(token)?.paths.size ?? 0;
   return [
-    existing > 0 && `The token keeps the entries that it has on ${existing} paths.`,
+    existing > 0 && `The token has entries on ${existing} paths already, and keeps what they grant.`,
     state.tokens.get(token)?.privsep === false &&
       "The token becomes separated, and so loses its user's other privileges.",
     revivalOf(state, token).length > 0 && 'The token or its user is disabled or expired, and is left so.',

@@ -19,7 +19,7 @@ export interface Attempt {
   readonly test: Test;
   readonly params: Params;
   /** For objects that will be in a pool by then: the path of that pool, which stands in for theirs. */
-  readonly homes?: ReadonlyMap<string, string>;
+  readonly homes?: Readonly<Record<string, string>>;
 }
 
 export function keyOf({ path, privilege }: Missing): string {
@@ -37,7 +37,7 @@ export function passesAssuming(state: State, attempt: Attempt, assume: Assumptio
 /** Everything that the call asks for beside what is `held`, each alternative included. */
 export function asksOf(state: State, attempt: Attempt, held: Assumption): Missing[] {
   const { missing = [] } = decideAssuming(state, attempt, held);
-  return missing.map(({ path, privilege }) => ({ path: attempt.homes?.get(path) ?? path, privilege }));
+  return missing.map(({ path, privilege }) => ({ path: attempt.homes?.[path] ?? path, privilege }));
 }
 
 /** The mildest privileges that, beside those `held`, let the call pass; none can be spared. Undefined if none do. */
@@ -77,6 +77,6 @@ function decideAssuming(state: State, { subject, test, params, homes }: Attempt,
     caller: state.callers.get(subject) ?? 0,
     params,
     context: undefined,
-    assume: homes ? (path, privilege) => assume(homes.get(path) ?? path, privilege) : assume,
+    assume: homes ? (path, privilege) => assume(homes[path] ?? path, privilege) : assume,
   });
 }

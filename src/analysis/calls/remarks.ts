@@ -3,15 +3,15 @@ import { noteOnFilter } from '../../api-spec/notes.js';
 import { byBytes } from '../../base/order.js';
 import type { Change } from '../../engine/change.js';
 import { rehearse } from '../../engine/changes/apply.js';
-import { poolPath } from '../../engine/names.js';
 import type { Context } from '../../engine/policies/policy.js';
 import type { State } from '../../engine/state/state.js';
 import { authorize } from '../../expression/authorize.js';
 import { parametersOf } from '../../expression/parse.js';
 import { isAbsent } from '../../expression/template.js';
-import { addingPool, declaredCheck } from './gates.js';
+import { declaredCheck } from './gates.js';
 import type { Kind } from './kind.js';
 import { ARBITRARY_CHOICE, hasChoice } from './needs.js';
+import { namesLostPool, regrouping } from './pools.js';
 import { shownBy } from './shown.js';
 
 /** Some calls to one endpoint, and what there is to say of them. It never holds a query. */
@@ -27,9 +27,10 @@ export function obstacleTo(kind: Kind, state: State, token: string, context: Con
   const rootOnly = `${state.model.superusers.join(' or ') || 'superusers'} only: no ACL can grant this`;
   if (gates.malformed !== undefined) return 'a parameter is malformed';
   if (gates.reserved.length > 0) return `${gates.reserved.map(({ because }) => because).join(', ')}: ${rootOnly}`;
+  if (namesLostPool(kind)) return 'an earlier call deletes its pool';
   const losses = kind.lost.map((path): Change => ({ op: 'removeTree', path }));
   const { reason } = rehearse(state, losses, () =>
-    rehearse(state, homecoming(kind, state), () => authorize(state, token, requirement, params, context)),
+    rehearse(state, regrouping(kind.memberships, state), () => authorize(state, token, requirement, params, context)),
   );
   const absent = parametersOf(requirement).filter((name) => isAbsent(params[name]));
   if (reason === undefined) return undefined;
@@ -37,7 +38,7 @@ export function obstacleTo(kind: Kind, state: State, token: string, context: Con
   if (reason === 'token-refused') return 'tokens cannot call this';
   if (reason === 'unauthenticated') return 'the token or its user is disabled or expired';
   if (reason === 'denied' && losses.length > 0)
-    return 'an earlier call destroys its guest, and the entries on it; use a pool';
+    return 'an earlier call destroys its guest or pool, and the entries on it; use a pool that stays';
   if (absent.length > 0)
     return `its check reads ${absent.join(' and ')}, which the call lacks (a log has no request bodies)`;
   if (reason === 'denied') return 'it names no valid object, no token can pass its check, or a policy denies it';
@@ -54,19 +55,6 @@ export function doubtAbout(kind: Kind, state: State, token: string, context: Con
     ...(doubts.length > 0 && hasChoice(declaredCheck(kind.gates)) ? [ARBITRARY_CHOICE] : []),
   ];
   return notes.join(' ') || undefined;
-}
-
-/** The changes that put objects in the pools where the run will have made them. */
-function homecoming({ homes = new Map() }: Kind, state: State): Change[] {
-  const idOf = (home: string): string => home.slice(poolPath('').length);
-  const pools = [...homes.values()].flatMap((home) => addingPool(state, idOf(home)));
-  return [
-    ...new Map(pools.map((change) => [JSON.stringify(change), change])).values(),
-    ...[...homes].flatMap(([path, home]): Change[] => [
-      ...state.links.parentsOf(path).map((each) => ({ op: 'removeFromPool', pool: idOf(each), path }) as const),
-      { op: 'addToPool', pool: idOf(home), path },
-    ]),
-  ];
 }
 
 export function remarksOn(kinds: readonly Kind[], reasonOf: (kind: Kind, at: number) => string | undefined): Remark[] {

@@ -1,23 +1,25 @@
 // The host as a run of calls changes it, so that each call is judged by what the earlier ones left.
 
 import { poolPath } from '../../engine/names.js';
-import type { Effect, Guest, Host } from '../../models/handlers.js';
+import type { Effect, Guest, Host, Pools } from '../../models/handlers.js';
 
-export class Run {
+export class Run implements Pools {
   readonly host: Host;
-  /** For the objects that the run made in a pool: that pool's path, by theirs. */
-  readonly homes = new Map<string, string>();
-  /** The pools that it made. */
-  readonly pools = new Set<string>();
-  /** The paths of the objects that it destroyed. */
+  /** For the objects that the run has moved: the paths of their pools, by theirs. */
+  readonly memberships = new Map<string, readonly string[]>();
+  /** The paths of the guests and pools that it has made, and not destroyed since. */
+  readonly made = new Set<string>();
+  /** The paths of those that it has destroyed, even if it has made them anew. */
   readonly destroyed = new Set<string>();
   readonly ownTasks = new Set<string>();
 
+  readonly #before: Pools;
   readonly #guests: Record<string, Guest>;
   /** The guests that the run knows better than the host does, which may have been read after it. */
   readonly #followed = new Set<string>();
 
-  constructor(host: Host) {
+  constructor(host: Host, pools: Pools) {
+    this.#before = pools;
     this.#guests = { ...host.guests };
     this.host = { ...host, guests: this.#guests };
   }
@@ -28,14 +30,22 @@ export class Run {
     this.#set(id, known ? { ...known, snapshots: { ...guest.snapshots, ...known.snapshots } } : guest);
   }
 
-  follow({ guests = {}, homes = {}, newPool, destroyed }: Effect): void {
+  follow({ guests = {}, memberships = {}, made, destroyed }: Effect): void {
     for (const [id, guest] of Object.entries(guests)) this.#set(id, guest);
-    for (const [path, pool] of Object.entries(homes)) {
-      if (pool === undefined) this.homes.delete(path);
-      else this.homes.set(path, poolPath(pool));
-    }
-    if (newPool !== undefined) this.pools.add(newPool);
-    if (destroyed !== undefined) this.destroyed.add(destroyed);
+    for (const [path, pools] of Object.entries(memberships)) this.memberships.set(path, pools);
+    if (made !== undefined) this.made.add(made);
+    if (destroyed === undefined) return;
+    this.made.delete(destroyed);
+    this.destroyed.add(destroyed);
+  }
+
+  has(pool: string): boolean {
+    const path = poolPath(pool);
+    return this.made.has(path) || (this.#before.has(pool) && !this.destroyed.has(path));
+  }
+
+  of(path: string): readonly string[] {
+    return this.memberships.get(path) ?? this.#before.of(path);
   }
 
   #set(id: string, guest: Guest | undefined): void {

@@ -75,8 +75,10 @@ export class Planner {
     const isOwn = (entry: ExplainedEntry): boolean => entry.subject === holder && entry.path === level;
     for (const entry of cancelling) {
       const { subject, role } = entry;
-      if (isOwn(entry)) this.#add({ op: 'revoke', path: level, subject, role });
-      else
+      if (isOwn(entry)) {
+        this.#add({ op: 'revoke', path: level, subject, role });
+        this.notes.add(`The ${role} of ${subject} on ${level} is removed.`);
+      } else
         this.notes.add(
           `The ${role} of ${subject} on ${entry.path} stays in force${subject === holder ? ' elsewhere' : ' for everyone else'}.`,
         );

@@ -7,7 +7,6 @@ import { indented, labelled } from './layout.js';
 
 export function callLines(diagnosis: CallDiagnosis): string[] {
   const { check, handlerCheck, reserved = [], filters, notes } = diagnosis;
-  const isEmpty = filters.every(({ shows }) => shows === 'none');
   return [
     headline(diagnosis),
     ...section(
@@ -21,8 +20,8 @@ export function callLines(diagnosis: CallDiagnosis): string[] {
     ),
     ...section('Beyond that:', notes),
     ...section(
-      isEmpty ? 'The list is empty. It shows:' : 'The list shows:',
-      filters.map(({ items, shows }) => `${shows} of the ${items}`),
+      'The list shows:',
+      filters.map(({ items, shows }) => `${shows} of the ${items}${shows === 'none' ? ', so that list is empty' : ''}`),
     ),
     ...causeLines(diagnosis),
   ];

@@ -74,10 +74,13 @@ export function mapping(kind: 'usb' | 'pci' | 'dir' | 'cpu', name: string): Ask[
 }
 
 export function existing(call: Call, pool: string | undefined): Ask[] {
-  return pool === undefined || call.question.state.pools.has(pool) ? [] : [{ absentPool: pool }];
+  return pool === undefined || call.question.pools.has(pool) ? [] : [{ absentPool: pool }];
 }
 
-export function unknownGuest(call: Call): Ask[] {
+/** `part` is what the call names of it, such as a snapshot. */
+export function unknownGuest(call: Call, part?: string): Ask[] {
+  if (part && call.guest)
+    return [{ unknown: `Guest ${call.vmid} has no ${part}, as far as ${call.guestFile} is known.` }];
   return [{ unknown: `What guest ${call.vmid} has now is not known: ${call.guestFile} would settle it.` }];
 }
 

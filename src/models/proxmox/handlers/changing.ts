@@ -95,7 +95,9 @@ function spaceForDisk(call: Call, parameter: string): Ask[] {
   const name = call.name(parameter);
   if (name === undefined) return [{ unknown: `Which storage it takes space on depends on '${parameter}'.` }];
   const value = own(call.guest?.options, name);
-  return value === undefined ? unknownGuest(call) : asked(`the present ${name}`, () => space(diskOf(value)?.storage));
+  return value === undefined
+    ? unknownGuest(call, name)
+    : asked(`the present ${name}`, () => space(diskOf(value)?.storage));
 }
 
 /** Left to itself, Proxmox picks one of the disks' storages, a shared one first, and `local` if there is none. */

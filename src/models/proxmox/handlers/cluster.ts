@@ -37,7 +37,7 @@ const pooling: Rule = {
     const pool = call.poolIn('poolid');
     const guests = call.list('vms', (id) => `/vms/${guestIdOf(id)}`);
     const modify = (path: string): Ask => ({ check: ['perm-modify', path] });
-    const present = (call.flag('allow-move') ? guests : []).map((path) => call.question.state.links.parentsOf(path));
+    const present = (call.flag('allow-move') ? guests : []).map((path) => call.question.pools.of(path));
     const left = present.flat().filter((path) => path !== poolPath(pool ?? ''));
     const isUnsure = call.host.lacksPools && present.some((pools) => pools.length === 0);
     return [

@@ -15,6 +15,8 @@ import { volumeOf } from './volumes.js';
 type Reading = readonly [pattern: RegExp, read: (...groups: string[]) => Complaint | undefined];
 
 const FAILED = /Permission check failed/i;
+/** With no brackets after it, or cut off within them. */
+const BARE = /Permission check failed(?! ?\([^)]{0,1200}\))/i;
 /** A name in quotes is one of an application's own, and its backslashes are meant. */
 const OWN_REFUSAL = /^Permission check failed \((\/[^"]*".*), ([^\s,]+)\)$/s;
 const EXPRESSION_START = /\[ ?["'](?:and|or|perm|perm-modify)["'] ?,/;
@@ -75,13 +77,23 @@ const READINGS: readonly Reading[] = [
 export function complaintsIn(text: string): Complaint[] {
   const [, path, privileges] = OWN_REFUSAL.exec(text) ?? [];
   if (path && privileges) return [{ kind: 'privilege', path, anyOf: privileges.split('|'), notes: [] }];
-  const plain = unwrapped(text);
-  const found = READINGS.flatMap(([pattern, read]) =>
-    Array.from(plain.matchAll(pattern), ([, ...groups]) => read(...groups.map((group = '') => group)) ?? []).flat(),
-  );
+  // A client breaks its lines between words, and a terminal anywhere.
+  const [plain, joined] = [unwrapped(text, ' '), unwrapped(text, '')];
+  const spaced = readingsOf(plain);
+  const isSound = spaced.length > 0 && !spaced.some((each) => each.kind === 'privilege' && each.path.includes(' '));
+  const rejoined = isSound ? [] : readingsOf(joined);
+  const [source, found] = rejoined.length > 0 ? [joined, rejoined] : [plain, spaced];
   const complaints = found.length > 0 ? found : expressionIn(plain);
   if (complaints.length === 0 && FAILED.test(plain)) throw new PermtreeError('invalid-argument', NO_DETAIL);
+  if (found.length > 0 && BARE.test(source))
+    complaints.push(fact('denied', `there is a further refusal, and ${NO_DETAIL}`));
   return [...new Map(complaints.map((each) => [JSON.stringify(each), each])).values()];
+}
+
+function readingsOf(text: string): Complaint[] {
+  return READINGS.flatMap(([pattern, read]) =>
+    Array.from(text.matchAll(pattern), ([, ...groups]) => read(...groups.map((group = '') => group)) ?? []).flat(),
+  );
 }
 
 function fact(reason: Extract<Complaint, { kind: 'fact' }>['reason'], message: string, ...notes: string[]): Complaint {

@@ -1,5 +1,7 @@
 // What a call does to the guests, as far as the rules can tell the difference. Where that is unsure, the guest is forgotten.
 
+import { poolPath } from '../../../engine/names.js';
+import { ABSENT } from '../../../expression/template.js';
 import type { Effect, Guest, GuestOptions } from '../../handlers.js';
 import { type Call, own } from './call.js';
 import { CONFIGURING, holdsDisk } from './changing.js';
@@ -8,17 +10,12 @@ import { familyOf, formatOf } from './facts.js';
 import { restores, sourceOf } from './making.js';
 import { type Edit, editsOf } from './options.js';
 import { CONTAINER, VM } from './rule.js';
-import { guestIdOf } from './values.js';
+import { guestIdOf, nameOf } from './values.js';
 import { diskOf } from './volumes.js';
 
 type Options = Record<string, string>;
 
 const configured = (call: Call): Effect => edited(call, editsOf(call, CONFIGURING));
-
-const pooled = (call: Call): Effect => {
-  // Entries on the guest itself hold in any pool.
-  return { homes: Object.fromEntries(call.list('vms', (id) => [`/vms/${guestIdOf(id)}`, undefined])) };
-};
 
 export const EFFECTS: Readonly<Record<string, (call: Call) => Effect>> = {
   'POST /nodes/{node}/qemu': created,
@@ -27,7 +24,9 @@ export const EFFECTS: Readonly<Record<string, (call: Call) => Effect>> = {
   [`PUT ${VM}/unlink`]: (call) => edited(call, editsOf(call, Object.keys(call.question.params), 'idlist')),
   [`POST ${VM}/move_disk`]: (call) => moved(call, 'disk'),
   [`POST ${CONTAINER}/move_volume`]: (call) => moved(call, 'volume'),
-  'POST /pools': (call) => ({ newPool: call.poolIn('poolid') }),
+  'POST /pools': (call) => ({ made: pathsOf(call.poolIn('poolid'))[0] }),
+  'DELETE /pools': dissolved,
+  'DELETE /pools/{poolid}': dissolved,
   'PUT /pools': pooled,
   'PUT /pools/{poolid}': pooled,
   ...Object.fromEntries([VM, CONTAINER].flatMap((path) => Object.entries(effectsOn(path)))),
@@ -48,7 +47,7 @@ function effectsOn(path: string): Record<string, (call: Call) => Effect> {
     },
     [`DELETE ${path}`]: (call) => {
       const destroyed = `/vms/${call.vmid}`;
-      return { ...now(call), homes: { [destroyed]: undefined }, destroyed };
+      return { ...now(call), memberships: { [destroyed]: [] }, destroyed };
     },
   };
 }
@@ -57,13 +56,40 @@ function now(call: Call, guest?: Guest): Effect {
   return { guests: { [call.vmid]: guest } };
 }
 
+function making(id: string, call: Call): Effect {
+  if (id === ABSENT) return {};
+  return { made: `/vms/${id}`, memberships: { [`/vms/${id}`]: pathsOf(call.pool) } };
+}
+
+function pathsOf(pool: string | undefined): string[] {
+  return pool === undefined ? [] : [poolPath(pool)];
+}
+
+function dissolved(call: Call): Effect {
+  return { destroyed: pathsOf(call.poolIn('poolid'))[0] };
+}
+
+/** A guest is in one pool at most, and a storage in any number. */
+function pooled(call: Call): Effect {
+  const named = pathsOf(call.poolIn('poolid'));
+  const after = (path: string, mayStay: boolean): [string, string[]] => {
+    const others = call.question.pools.of(path).filter((pool) => !named.includes(pool));
+    return [path, call.flag('delete') ? others : [...(mayStay ? others : []), ...named]];
+  };
+  const guests = call.list('vms', (id) => after(`/vms/${guestIdOf(id)}`, false));
+  const storages = call.list('storage', (name) => after(`/storage/${nameOf(name)}`, true));
+  return { memberships: Object.fromEntries([...guests, ...storages]) };
+}
+
 function created(call: Call): Effect {
-  const homes = { [`/vms/${call.vmid}`]: call.pool };
-  if (restores(call)) return call.flag('force') ? now(call) : { ...now(call), homes };
+  if (restores(call)) return call.flag('force') ? now(call) : { ...now(call), ...making(call.vmid, call) };
   const rootfs = diskOn(call.name('storage') ?? 'local', call.vmid);
   const start: Options = call.type === 'lxc' ? { rootfs, unprivileged: isPrivileged(call) ? '0' : '1' } : {};
   const edits = editsOf(call, ['unprivileged']);
-  return { ...now(call, { type: call.type, options: withEdits(start, edits, call, false) }), homes };
+  return {
+    ...now(call, { type: call.type, options: withEdits(start, edits, call, false) }),
+    ...making(call.vmid, call),
+  };
 }
 
 function cloned(call: Call): Effect {
@@ -77,7 +103,7 @@ function cloned(call: Call): Effect {
     });
   return {
     guests: { [id]: source && { type: call.type, options: Object.fromEntries(copies) } },
-    homes: { [`/vms/${id}`]: call.pool },
+    ...making(id, call),
   };
 }
 

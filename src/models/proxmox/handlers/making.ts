@@ -43,7 +43,10 @@ const cloning: Rule = {
     const copies = Object.entries(options ?? {}).flatMap(([option, value]) =>
       asked(`the source's ${option}`, () => copying(familyOf(option), value, call)),
     );
-    const unseen = [...asked('storage', () => space(call.name('storage'))), ...unknownGuest(call)];
+    const unseen = [
+      ...asked('storage', () => space(call.name('storage'))),
+      ...unknownGuest(call, `snapshot ${call.name('snapname')}`),
+    ];
     return [...pooling(call), ...(options ? copies : unseen)];
   },
 };

@@ -7,8 +7,11 @@ const COLOUR = /\x1b\[[\d;]*m/g;
 /** A debug log may hold JSON that holds JSON. */
 const MOST_LAYERS = 3;
 
-/** On one line, with plain quotes. */
-export function unwrapped(text: string): string {
+/** What a client puts before each of its lines: a bar, a quotation mark, or Packer's `==> builder:`. */
+const LINE_START = /[\r\n]+(?:[ \t]{0,80}(?:[│|>]|==> [\w.-]{1,80}:) ?)?/g;
+
+/** On one line, with plain quotes. `joint` stands for the end of a line. */
+export function unwrapped(text: string, joint: string): string {
   let plain = text;
   for (let layer = 0; layer < MOST_LAYERS; layer++) plain = plain.replace(ESCAPE, unescaped);
   return plain
@@ -16,7 +19,7 @@ export function unwrapped(text: string): string {
     .replace(COLOUR, '')
     .replace(/[‘’]/g, "'")
     .replace(/[“”]/g, '"')
-    .replace(/[\r\n][ \t]{0,80}[|>] /g, ' ')
+    .replace(LINE_START, joint)
     .replace(/[\s│╷╵]+/g, ' ');
 }
 

@@ -1,5 +1,6 @@
 // What each option of a VM takes.
 
+import { nearMiss } from '../../../base/near-miss.js';
 import { type Ask, guest, INSTEAD, mapping, net, on, root, space, unknownGuest, volume } from './asks.js';
 import type { Call } from './call.js';
 import { bothValues, newValue, type OptionRule, type OptionTable, presentValue, tagging, takes } from './options.js';
@@ -29,7 +30,7 @@ const unused: OptionRule = (edit, call) => {
   if (edit.value !== undefined) return [...driveKind(edit.value, call), ...driveContents(edit.value, call)];
   const present = presentValue(edit, call);
   const disk = present ? driveOf(present).volume : undefined;
-  const freeing = !present ? unknownGuest(call) : disk?.owner === call.vmid ? space(disk.storage) : [];
+  const freeing = !present ? unknownGuest(call, edit.option) : disk?.owner === call.vmid ? space(disk.storage) : [];
   return [...guest(call, 'VM.Config.Disk'), ...freeing];
 };
 
@@ -59,7 +60,13 @@ export const VM_OPTIONS: OptionTable = {
     [DRIVES.join(' '), newValue(driveContents)],
     ['unusedN', unused],
   ],
-  otherwise: () => root(),
+  otherwise: ({ option }) => {
+    const meant = nearMiss(
+      option,
+      VM_OPTIONS.rows.flatMap(([options]) => options.split(' ')),
+    );
+    return root(meant && `If that is a slip for ${meant}, Proxmox refuses it to everyone.`);
+  },
 };
 
 export function customCpuOf(value = ''): string | undefined {
