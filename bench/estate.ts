@@ -12,10 +12,10 @@ export const SIZES = {
 export type Size = keyof typeof SIZES;
 export type Entry = Config['entries'][number] & { readonly propagate: boolean };
 
-export interface Query {
+export interface Query<P extends string = ProxmoxPrivilege> {
   readonly subject: string;
   readonly path: string;
-  readonly privilege: ProxmoxPrivilege;
+  readonly privilege: P;
 }
 
 export interface Estate {
@@ -27,7 +27,7 @@ export interface Estate {
   readonly queriesOfKeys: readonly Query[];
 }
 
-const QUERIES = 200_000;
+export const QUERIES = 200_000;
 const ROLES = ['PVEVMUser', 'PVEVMAdmin', 'PVEAdmin', 'PVEAuditor', 'PVETemplateUser'];
 const ASKED: readonly ProxmoxPrivilege[] = [
   'VM.Audit',
@@ -96,7 +96,7 @@ export function generateEstate(size: Size): Estate {
   return { config, vms, queries: withNewStrings(queriesOfKeys), queriesOfKeys };
 }
 
-export function withNewStrings(queries: readonly Query[]): Query[] {
+export function withNewStrings<P extends string>(queries: readonly Query<P>[]): Query<P>[] {
   return queries.map((query) => ({ ...query, subject: copy(query.subject), path: copy(query.path) }));
 }
 
@@ -109,6 +109,7 @@ function flat(...pieces: readonly string[]): string {
   return pieces.join('');
 }
 
-function copy(text: string): string {
+/** An equal string that nothing has hashed yet. */
+export function copy(text: string): string {
   return flat(text.slice(0, 1), text.slice(1));
 }

@@ -1,4 +1,5 @@
 import type { Size } from './estate.js';
+import type { Estimate } from './spread.js';
 
 /** The time of one check, for the chart. */
 export interface Point {
@@ -7,23 +8,36 @@ export interface Point {
   readonly nanoseconds: number;
 }
 
-/** One line of the benchmark's table. */
-export interface Row {
-  readonly measure: string;
+/** What is required and what is aimed for. */
+export interface Bars {
+  readonly sense: 'at most' | 'at least';
+  readonly required: number;
+  readonly target: number;
+}
+
+/** A figure. A single reading, as of memory, has no spread and no rounds. */
+export interface Result extends Partial<Estimate> {
   readonly value: number;
   readonly unit: '×' | ' bytes' | '%';
-  /** What is required and what is aimed for, where the measure has them. */
-  readonly bars?: { readonly sense: 'at most' | 'at least'; readonly required: number; readonly target: number };
+  readonly bars?: Bars;
+}
+
+/** One line of the benchmark's table. */
+export interface Row extends Result {
+  readonly measure: string;
   /** The figures behind the value. */
   readonly detail: string;
   readonly points?: readonly Point[];
 }
 
-export function atMost(required: number, target: number): Row['bars'] {
+/** Whether the row of that title is asked for. */
+export type Wanted = (measure: string) => boolean;
+
+export function atMost(required: number, target: number): Bars {
   return { sense: 'at most', required, target };
 }
 
-export function atLeast(required: number, target: number): Row['bars'] {
+export function atLeast(required: number, target: number): Bars {
   return { sense: 'at least', required, target };
 }
 
@@ -37,18 +51,25 @@ export function figure(value: number): string {
   return value.toLocaleString('en', { maximumSignificantDigits: 3 });
 }
 
-export function meets({ value, bars }: Row, bar: 'required' | 'target'): boolean {
-  return !bars || (bars.sense === 'at most' ? value <= bars[bar] : value >= bars[bar]);
+export function allowed(answers: Uint8Array): string {
+  return `${figure((100 * answers.filter(Boolean).length) / answers.length)}% allowed`;
 }
 
-export const HEADER = '| Measure | Result | Required | Target | Behind it |\n|---|---|---|---|---|';
+/** A bar is met or missed only if the whole spread lies on one side of it. */
+export function verdictOn({ value, spread, bars }: Result, bar: 'required' | 'target'): 'met' | 'missed' | 'unclear' {
+  if (!bars) return 'met';
+  const meets = (end: number): boolean => (bars.sense === 'at most' ? end <= bars[bar] : end >= bars[bar]);
+  const ends = spread ?? [value];
+  return ends.every(meets) ? 'met' : ends.some(meets) ? 'unclear' : 'missed';
+}
+
+export const HEADER = '| Measure | Result | Spread | Required | Target | Behind it |\n|---|---|---|---|---|---|';
 
 /** As Markdown, ready for `docs/performance.md`. */
 export function formatRow(row: Row): string {
-  const { measure, value, unit, bars, detail } = row;
+  const { measure, value, spread, rounds, unit, bars, detail } = row;
   const verdict = (bar: 'required' | 'target'): string =>
-    bars
-      ? `${bars.sense === 'at most' ? '≤' : '≥'} ${figure(bars[bar])}${unit}: ${meets(row, bar) ? 'met' : 'missed'}`
-      : '';
-  return `| ${[measure, figure(value) + unit, verdict('required'), verdict('target'), detail].join(' | ')} |`;
+    bars ? `${bars.sense === 'at most' ? '≤' : '≥'} ${figure(bars[bar])}${unit}: ${verdictOn(row, bar)}` : '';
+  const range = spread ? `${spread.map(figure).join(' to ')} in ${rounds} rounds` : '';
+  return `| ${[measure, figure(value) + unit, range, verdict('required'), verdict('target'), detail].join(' | ')} |`;
 }

@@ -1,9 +1,10 @@
+import type { ProxmoxPrivilege } from 'permtree';
 import type { Estate, Query } from '../estate.js';
 
 /** Another way to answer the stream. The fast ones each have their own loop, so that no call site is shared. */
-export interface Baseline {
+export interface Baseline<P extends string = ProxmoxPrivilege> {
   /** 1 for each query that is allowed. */
-  readonly answer: (queries: readonly Query[]) => Uint8Array;
+  readonly answer: (queries: readonly Query<P>[]) => Uint8Array;
 }
 
 export function add<K, V>(lists: Map<K, V[]>, key: K, value: V): void {

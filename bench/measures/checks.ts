@@ -88,7 +88,7 @@ function asking(baseline: Baseline, queries: readonly Query[]): Contender {
 }
 
 /** V8 keeps a string's hash in the string, which helps a Map from the second round on. A server has no second round. */
-export function askingAnew(baseline: Baseline, queries: readonly Query[]): Contender {
+export function askingAnew<P extends string>(baseline: Baseline<P>, queries: readonly Query<P>[]): Contender {
   let fresh = queries;
   const prepare = (): void => {
     fresh = withNewStrings(queries);
