@@ -2,7 +2,8 @@
 // Each connection is kept alive and has one request in flight.
 
 import { connect } from 'node:net';
-import { median } from './timing.js';
+import { type Lane, Race } from './race.js';
+import { quantile } from './timing.js';
 
 export interface Request {
   readonly method?: string;
@@ -21,6 +22,7 @@ export interface Load {
 
 const CONNECTIONS = 32;
 const WARM_UP_ROUNDS = 20;
+const ROUNDS = 101;
 const REQUESTS_A_ROUND = 2000;
 const TIME_LIMIT_MS = 30_000;
 
@@ -34,25 +36,25 @@ export async function loadTest(url: string, requests: readonly Request[]): Promi
   return { rate: (1000 * requests.length) / (performance.now() - start), latencies };
 }
 
-/** The median rate of each of two servers, and all its latencies. Many short turns let both meet the same noise. */
+/**
+ * Races servers, by the time that each takes for a request. Many short turns let all meet the same noise.
+ * `tails` has each round's p99 latency in nanoseconds, and grows with the race.
+ */
 export async function loadInTurns<Name extends string>(
   urls: Record<Name, string>,
   requests: readonly Request[],
-  rounds: number,
-): Promise<Record<Name, Load>> {
-  const lanes = Object.entries<string>(urls).map(([name, url]) => ({ name, url, loads: [] as Load[] }));
-  for (let round = 0; round < WARM_UP_ROUNDS + rounds; round++) {
-    const start = (round * REQUESTS_A_ROUND) % (requests.length - REQUESTS_A_ROUND);
-    for (const { url, loads } of lanes.reverse()) {
-      const load = await loadTest(url, requests.slice(start, start + REQUESTS_A_ROUND));
-      if (round >= WARM_UP_ROUNDS) loads.push(load);
-    }
+): Promise<{ time: Race<Name>; tails: Record<Name, number[]> }> {
+  const [lanes, tails] = [{} as Record<Name, Lane>, {} as Record<Name, number[]>];
+  for (const name of Object.keys(urls) as Name[]) {
+    tails[name] = [];
+    lanes[name] = async (round) => {
+      const start = ((WARM_UP_ROUNDS + round) * REQUESTS_A_ROUND) % (requests.length - REQUESTS_A_ROUND);
+      const { rate, latencies } = await loadTest(urls[name], requests.slice(start, start + REQUESTS_A_ROUND));
+      if (round >= 0) tails[name].push(quantile(latencies, 0.99) * 1e6);
+      return 1e9 / rate;
+    };
   }
-  const summary = (loads: readonly Load[]): Load => ({
-    rate: median(loads.map(({ rate }) => rate)),
-    latencies: loads.flatMap(({ latencies }) => latencies),
-  });
-  return Object.fromEntries(lanes.map(({ name, loads }) => [name, summary(loads)])) as Record<Name, Load>;
+  return { time: await Race.run(lanes, ROUNDS, WARM_UP_ROUNDS), tails };
 }
 
 function bytesOf({ method = 'GET', path, headers, body }: Request): Buffer {

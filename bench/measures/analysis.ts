@@ -7,12 +7,12 @@ import { join } from 'node:path';
 import { type Change, Engine, formatUserCfg, parseUserCfg, proxmox, proxmox8 } from 'permtree';
 import { diff, explain, lint } from 'permtree/analysis';
 import { type Estate, generateEstate } from '../estate.js';
-import { atMost, duration, figure, type Row } from '../report.js';
-import { race } from '../timing.js';
+import { type Race, race } from '../race.js';
+import { atMost, type Bars, duration, figure, type Row } from '../report.js';
 
 const LOG_LINES = { short: 100_000, long: 1_000_000 };
 
-export function* analysis(): Iterable<Row> {
+export async function* analysis(): AsyncIterable<Row> {
   const estate = generateEstate('medium');
   const userCfg = formatUserCfg(estate.config);
   const load = (): Engine => new Engine(proxmox, parseUserCfg(userCfg).config);
@@ -20,7 +20,7 @@ export function* analysis(): Iterable<Row> {
   edited.apply(editsOf(estate));
 
   const once = (run: () => unknown): { operations: number; run: () => unknown } => ({ operations: 1, run });
-  const time = race(
+  const time = await race(
     {
       load: once(load),
       lint: once(() => lint(engine, { userCfg })),
@@ -29,18 +29,30 @@ export function* analysis(): Iterable<Row> {
     },
     5,
   );
-  const row = (measure: string, taken: number, loading = time.load): Row => ({
-    measure: `${measure}, time over loading (medium)`,
-    value: taken / loading,
-    unit: '×',
-    detail: `${duration(taken)} against ${duration(loading)}`,
-  });
-  yield { ...row('`lint`', time.lint), bars: atMost(10, 10) };
-  yield { ...row('`diff` after 300 edits', time.diff), bars: atMost(10, 10) };
-  yield row('`explain` with its fix', time.explain);
-  const upgrade = race({ load: once(load), diff: once(() => diff(old, engine)) }, 1);
-  yield row('`diff` from PVE 8 to 9, which changes what nearly every entry grants', upgrade.diff, upgrade.load);
+  yield overLoading('`lint`', time, 'lint', atMost(10, 10));
+  yield overLoading('`diff` after 300 edits', time, 'diff', atMost(10, 10));
+  yield overLoading('`explain` with its fix', time, 'explain');
+  const upgrade = await race({ load: once(load), diff: once(() => diff(old, engine)) }, 3);
+  yield overLoading(
+    '`diff` from PVE 8 to 9, which changes what nearly every entry grants',
+    upgrade,
+    'diff',
+    atMost(10, 10),
+  );
   yield leastPrivilege();
+}
+
+async function overLoading<Name extends string>(
+  what: string,
+  times: Race<Name | 'load'>,
+  name: Name,
+  bars?: Bars,
+): Promise<Row> {
+  return {
+    measure: `${what}, time over loading (medium)`,
+    ...(await times.ratio(name, 'load', bars)),
+    detail: `${duration(times.of(name))} against ${duration(times.of('load'))}`,
+  };
 }
 
 /** A hundred revokes, grants and memberships each; the last few reach further. */

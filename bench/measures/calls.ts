@@ -2,8 +2,8 @@
 
 import type { Decision, Permissions, ProxmoxPrivilege } from 'permtree';
 import { permtree } from '../baselines/permtree.js';
+import { race } from '../race.js';
 import { atLeast, atMost, duration, type Row } from '../report.js';
-import { race } from '../timing.js';
 import { type World, worldOf } from '../worlds.js';
 
 interface Call {
@@ -17,12 +17,12 @@ interface Call {
 
 const SIZES = ['small', 'medium', 'large'] as const;
 
-export function* filters(): Iterable<Row> {
+export async function* filters(): AsyncIterable<Row> {
   for (const size of SIZES) {
     const { engine, vms, queries } = worldOf(size);
     const asked = queries.slice(0, Math.ceil(500_000 / vms.length));
     const operations = asked.length * vms.length;
-    const time = race({
+    const time = await race({
       filter: { operations, run: () => asked.map(({ subject, privilege }) => engine.filter(subject, vms, privilege)) },
       can: {
         operations,
@@ -31,15 +31,13 @@ export function* filters(): Iterable<Row> {
     });
     yield {
       measure: `\`filter\` over all VMs, speed over \`can\` (${size})`,
-      value: time.can / time.filter,
-      unit: '×',
-      bars: atLeast(1, 2),
-      detail: `${duration(time.filter)} a path against ${duration(time.can)}`,
+      ...(await time.ratio('can', 'filter', atLeast(1, 2))),
+      detail: `${duration(time.of('filter'))} a path against ${duration(time.of('can'))}`,
     };
   }
 }
 
-export function* expressions(): Iterable<Row> {
+export async function* expressions(): AsyncIterable<Row> {
   for (const size of SIZES) {
     const world = worldOf(size);
     const { engine, queries } = world;
@@ -55,17 +53,15 @@ export function* expressions(): Iterable<Row> {
     });
     const operations = queries.length;
     const ours = permtree(world);
-    const time = race({
+    const time = await race({
       can: { operations, run: () => ours.answer(queries) },
       compiled: { operations, run: () => decideCompiled(calls) },
       authorize: { operations, run: () => decideByAuthorize(engine, calls) },
     });
     yield {
       measure: `A compiled \`perm\` expression, time over \`can\` (${size})`,
-      value: time.compiled / time.can,
-      unit: '×',
-      bars: atMost(2, 1.3),
-      detail: `${duration(time.compiled)} against ${duration(time.can)}; by \`authorize\` ${duration(time.authorize)}`,
+      ...(await time.ratio('compiled', 'can', atMost(2, 1.3))),
+      detail: `${duration(time.of('compiled'))} against ${duration(time.of('can'))}; by \`authorize\` ${duration(time.of('authorize'))}`,
     };
   }
 }

@@ -8,53 +8,47 @@ import { floor } from '../baselines/floor.js';
 import { permtree } from '../baselines/permtree.js';
 import { plain } from '../baselines/plain.js';
 import { type Query, type Size, withNewStrings } from '../estate.js';
-import { atLeast, atMost, duration, figure, type Row } from '../report.js';
-import { type Contender, race } from '../timing.js';
+import { type Contender, race } from '../race.js';
+import { allowed, atLeast, atMost, type Bars, duration, figure, type Row } from '../report.js';
 import { worldOf } from '../worlds.js';
 
-export function* checks(): Iterable<Row> {
+export async function* checks(): AsyncIterable<Row> {
   for (const size of ['small', 'medium', 'large'] as const) {
     const world = worldOf(size);
     const [ours, least, natural] = [permtree(world), floor(world), plain(world)];
-    if (agreement(ours, natural, world.queries) !== 100) throw new Error(`plain and permtree disagree on ${size}`);
-    const time = race({
+    if (agreement(ours.answer(world.queries), natural.answer(world.queries)) !== 100)
+      throw new Error(`plain and permtree disagree on ${size}`);
+    const time = await race({
       can: asking(ours, world.queries),
       floor: asking(least, world.queries),
       plain: asking(natural, world.queries),
     });
-    const allowed = (100 * ours.answer(world.queries).filter(Boolean).length) / world.queries.length;
     yield {
       measure: `\`can\`, time over floor (${size})`,
-      value: time.can / time.floor,
-      unit: '×',
-      bars: atMost(3, 1.5),
-      detail: `${duration(time.can)} against ${duration(time.floor)}; ${Math.round(allowed)}% allowed`,
+      ...(await time.ratio('can', 'floor', atMost(3, 1.5))),
+      detail: `${duration(time.of('can'))} against ${duration(time.of('floor'))}; ${allowed(ours.answer(world.queries))}`,
       points: [
-        { size, of: 'permtree', nanoseconds: time.can },
-        { size, of: 'floor', nanoseconds: time.floor },
-        { size, of: 'plain', nanoseconds: time.plain },
+        { size, of: 'permtree', nanoseconds: time.of('can') },
+        { size, of: 'floor', nanoseconds: time.of('floor') },
+        { size, of: 'plain', nanoseconds: time.of('plain') },
       ],
     };
-    const anew = race({ can: askingAnew(ours, world.queries), floor: askingAnew(least, world.queries) });
+    const anew = await race({ can: askingAnew(ours, world.queries), floor: askingAnew(least, world.queries) });
     yield {
       measure: `The same, asked with strings that nothing has hashed yet (${size})`,
-      value: anew.can / anew.floor,
-      unit: '×',
-      detail: `${duration(anew.can)} against ${duration(anew.floor)}`,
+      ...(await anew.ratio('can', 'floor')),
+      detail: `${duration(anew.of('can'))} against ${duration(anew.of('floor'))}`,
     };
-    const ofKeys = race({ can: asking(ours, world.queriesOfKeys), floor: asking(least, world.queriesOfKeys) });
+    const ofKeys = await race({ can: asking(ours, world.queriesOfKeys), floor: asking(least, world.queriesOfKeys) });
     yield {
       measure: `The same, asked with the config's own string objects (${size})`,
-      value: ofKeys.can / ofKeys.floor,
-      unit: '×',
-      detail: `${duration(ofKeys.can)} against ${duration(ofKeys.floor)}`,
+      ...(await ofKeys.ratio('can', 'floor')),
+      detail: `${duration(ofKeys.of('can'))} against ${duration(ofKeys.of('floor'))}`,
     };
     yield {
       measure: `\`can\`, speed over plain (${size})`,
-      value: time.plain / time.can,
-      unit: '×',
-      bars: atLeast(4, 10),
-      detail: `${duration(time.can)} against ${duration(time.plain)}`,
+      ...(await time.ratio('plain', 'can', atLeast(4, 10))),
+      detail: `${duration(time.of('can'))} against ${duration(time.of('plain'))}`,
     };
   }
 }
@@ -69,17 +63,15 @@ export async function* peers(): AsyncIterable<Row> {
 }
 
 /** A slow peer answers only the first `count` checks of the stream. We answer all, or we would measure a cache. */
-function against(name: string, size: Size, peer: Baseline, count: number, bars?: Row['bars']): Row {
+async function against(name: string, size: Size, peer: Baseline, count: number, bars?: Bars): Promise<Row> {
   const world = worldOf(size);
   const [ours, part] = [permtree(world), world.queries.slice(0, count)];
-  const time = race({ can: asking(ours, world.queries), peer: asking(peer, part) }, 5);
+  const time = await race({ can: asking(ours, world.queries), peer: asking(peer, part) }, 5);
   return {
     measure: `\`can\`, speed over ${name} (${size})`,
-    value: time.peer / time.can,
-    unit: '×',
-    bars,
-    detail: `${duration(time.can)} against ${duration(time.peer)}; agrees on ${figure(agreement(ours, peer, part))}%`,
-    points: [{ size, of: name, nanoseconds: time.peer }],
+    ...(await time.ratio('peer', 'can', bars)),
+    detail: `${duration(time.of('can'))} against ${duration(time.of('peer'))}; agrees on ${figure(agreement(ours.answer(part), peer.answer(part)))}%`,
+    points: [{ size, of: name, nanoseconds: time.of('peer') }],
   };
 }
 
@@ -97,7 +89,6 @@ export function askingAnew<P extends string>(baseline: Baseline<P>, queries: rea
 }
 
 /** In percent. */
-function agreement(a: Baseline, b: Baseline, queries: readonly Query[]): number {
-  const theirs = b.answer(queries);
-  return (100 * a.answer(queries).filter((answer, index) => answer === theirs[index]).length) / queries.length;
+export function agreement(ours: Uint8Array, theirs: Uint8Array): number {
+  return (100 * ours.filter((answer, index) => answer === theirs[index]).length) / ours.length;
 }

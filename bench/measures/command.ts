@@ -4,24 +4,22 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { formatUserCfg } from 'permtree';
 import { generateEstate } from '../estate.js';
+import { type Contender, race } from '../race.js';
 import { atMost, duration, type Row } from '../report.js';
-import { type Contender, race } from '../timing.js';
 
-export function* command(): Iterable<Row> {
+export async function* command(): AsyncIterable<Row> {
   const folder = mkdtempSync(join(tmpdir(), 'permtree-bench-'));
   try {
     const file = join(folder, 'user.cfg');
     writeFileSync(file, formatUserCfg(generateEstate('small').config));
-    const time = race({
+    const time = await race({
       command: node('dist/cli/main.cjs', '--config', file, 'user', 'permissions', 'user1@pve'),
       bare: node('-e', '0'),
     });
     yield {
       measure: '`permtree user permissions`, time over `node -e 0` (small)',
-      value: time.command / time.bare,
-      unit: '×',
-      bars: atMost(4, 2.5),
-      detail: `${duration(time.command)} against ${duration(time.bare)}`,
+      ...(await time.ratio('command', 'bare', atMost(4, 2.5))),
+      detail: `${duration(time.of('command'))} against ${duration(time.of('bare'))}`,
     };
   } finally {
     rmSync(folder, { recursive: true });

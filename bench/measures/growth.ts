@@ -2,16 +2,16 @@
 
 import { type Change, Engine, type ProxmoxPrivilege, proxmox } from 'permtree';
 import { permtree } from '../baselines/permtree.js';
-import { atMost, duration, type Row } from '../report.js';
-import { type Contender, race } from '../timing.js';
+import { type Contender, race } from '../race.js';
+import { atMost, type Bars, duration, type Row } from '../report.js';
 import { type World, worldOf } from '../worlds.js';
 
-export function* growth(): Iterable<Row> {
+export async function* growth(): AsyncIterable<Row> {
   yield overSizes('`can`', (world) => {
     const ours = permtree(world);
     return { operations: world.queries.length, run: () => ours.answer(world.queries) };
   });
-  yield { ...overSizes('One grant or revoke', grantsAndRevokes), bars: atMost(10, 5) };
+  yield overSizes('One grant or revoke', grantsAndRevokes, 9, atMost(10, 5));
   yield overSizes('`whoCan`', (world) => asking(world, ({ path, privilege }) => world.engine.whoCan(path, privilege)));
   yield overSizes(
     '`effectivePermissions`',
@@ -21,8 +21,13 @@ export function* growth(): Iterable<Row> {
   yield overSizes('`new Engine`', ({ config }) => ({ operations: 1, run: () => new Engine(proxmox, config) }), 3);
 }
 
-function overSizes(what: string, contenderOn: (world: World) => Contender, rounds?: number): Row {
-  const { small, medium, large } = race(
+async function overSizes(
+  what: string,
+  contenderOn: (world: World) => Contender,
+  rounds?: number,
+  bars?: Bars,
+): Promise<Row> {
+  const time = await race(
     {
       small: contenderOn(worldOf('small')),
       medium: contenderOn(worldOf('medium')),
@@ -32,9 +37,8 @@ function overSizes(what: string, contenderOn: (world: World) => Contender, round
   );
   return {
     measure: `${what}, time on large over small`,
-    value: large / small,
-    unit: '×',
-    detail: `small ${duration(small)}, medium ${duration(medium)}, large ${duration(large)}`,
+    ...(await time.ratio('large', 'small', bars)),
+    detail: `small ${duration(time.of('small'))}, medium ${duration(time.of('medium'))}, large ${duration(time.of('large'))}`,
   };
 }
 

@@ -4,8 +4,8 @@ import { dirname, join } from 'node:path';
 import { formatUserCfg } from 'permtree';
 import { readSource } from '../../src/cli/source.js';
 import { generateEstate } from '../estate.js';
+import { race } from '../race.js';
 import { atMost, duration, type Row } from '../report.js';
-import { raceAsync } from '../timing.js';
 
 const GUESTS = 5000;
 const NODES = 16;
@@ -23,16 +23,14 @@ export async function* host(): AsyncIterable<Row> {
       const count = Object.keys((await source.host?.())?.guests ?? {}).length;
       if (count !== GUESTS) throw new Error(`${count} guests were loaded, and not ${GUESTS}`);
     };
-    const time = await raceAsync(
+    const time = await race(
       { load: { operations: 1, run: load }, split: { operations: 1, run: () => split(folder) } },
       9,
     );
     yield {
       measure: "Loading a host's folder with 5,000 guests, time over reading and splitting its files",
-      value: time.load / time.split,
-      unit: '×',
-      bars: atMost(3, 2),
-      detail: `${duration(time.load)} against ${duration(time.split)}`,
+      ...(await time.ratio('load', 'split', atMost(3, 2))),
+      detail: `${duration(time.of('load'))} against ${duration(time.of('split'))}`,
     };
   } finally {
     rmSync(folder, { recursive: true });

@@ -10,6 +10,7 @@ import { chromium } from 'playwright-core';
 import { CHROMIUM, LAUNCH } from '../../build/chromium.js';
 import { generateEstate } from '../estate.js';
 import { duration, type Row } from '../report.js';
+import { ratioOf } from '../spread.js';
 import { median } from '../timing.js';
 
 const ROUNDS = 3;
@@ -45,9 +46,10 @@ export async function* inspector(): AsyncIterable<Row> {
       await page.close();
     }
     const times = samples.map(median);
+    const slowest = times.indexOf(Math.max(...times.slice(1)), 1);
     yield {
       measure: "The inspector's slowest task, time over opening the page (medium)",
-      value: Math.max(...times.slice(1)) / (times[0] as number),
+      ...ratioOf(samples[slowest] ?? [], samples[0] ?? []),
       unit: '×',
       detail: Object.keys(TASKS)
         .map((task, at) => `${task} ${duration(times[at] as number)}`)

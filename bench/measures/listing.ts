@@ -5,9 +5,9 @@ import { type Config, defineModel, Engine } from 'permtree';
 import { toSql } from 'permtree/scope';
 import pg from 'pg';
 import { onEachDatabase, type Scratch } from '../databases.js';
+import { type Contender, race } from '../race.js';
 import { Random } from '../random.js';
 import { atMost, duration, type Row } from '../report.js';
-import { type Contender, race, raceAsync } from '../timing.js';
 
 type Entry = Config['entries'][number];
 
@@ -27,7 +27,7 @@ const model = defineModel({
 const [ORGS, FOLDERS, DOCS] = [1000, 10, 100];
 const PAGE = 50;
 
-export function* scopes(): Iterable<Row> {
+export async function* scopes(): AsyncIterable<Row> {
   const among = (size: number): Contender => {
     const random = new Random(2026);
     const entries = Array.from({ length: size }, (_, at): Entry => {
@@ -37,13 +37,11 @@ export function* scopes(): Iterable<Row> {
     const engine = engineOf(entries);
     return { operations: 500, run: () => Array.from({ length: 500 }, () => engine.scope('u0', 'read')) };
   };
-  const { few, many } = race({ few: among(100), many: among(100_000) });
+  const time = await race({ few: among(100), many: among(100_000) });
   yield {
     measure: '`scope` for a subject with 20 grants, time among 100,000 entries over among 100',
-    value: many / few,
-    unit: '×',
-    bars: atMost(5, 2),
-    detail: `${duration(many)} against ${duration(few)}`,
+    ...(await time.ratio('many', 'few', atMost(5, 2))),
+    detail: `${duration(time.of('many'))} against ${duration(time.of('few'))}`,
   };
 }
 
@@ -82,13 +80,11 @@ export function pages(): AsyncIterable<Row> {
     try {
       const [found, expected] = [await contenders.ours.run(), await contenders.prefix.run()];
       if (JSON.stringify(found) !== JSON.stringify(expected)) throw new Error('the two queries give different pages');
-      const { ours, prefix } = await raceAsync(contenders, 9);
+      const time = await race(contenders, 9);
       yield {
         measure: `A page of ${PAGE} from a million rows, time through \`toSql\` over a prefix query (${scratch.name})`,
-        value: ours / prefix,
-        unit: '×',
-        bars: atMost(3, 1.5),
-        detail: `${duration(ours)} against ${duration(prefix)}`,
+        ...(await time.ratio('ours', 'prefix', atMost(3, 1.5))),
+        detail: `${duration(time.of('ours'))} against ${duration(time.of('prefix'))}`,
       };
     } finally {
       await close();

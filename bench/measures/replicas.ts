@@ -8,6 +8,7 @@ import { openStore } from 'permtree/store';
 import { onEachDatabase, type Scratch } from '../databases.js';
 import { generateEstate } from '../estate.js';
 import { duration, type Row } from '../report.js';
+import { ratioOf } from '../spread.js';
 import { median, quantile } from '../timing.js';
 
 const COMMITS = 300;
@@ -37,7 +38,7 @@ async function* measure(scratch: Scratch): AsyncIterable<Row> {
     }
     yield {
       measure: `From the start of a commit to its effect in another process, over the commit (${scratch.name}, medium)`,
-      value: median(delays) / median(commits),
+      ...ratioOf(delays, commits),
       unit: '×',
       detail: `${duration(median(delays))} against ${duration(median(commits))}; p99 ${duration(quantile(delays, 0.99))}`,
     };

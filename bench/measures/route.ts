@@ -5,11 +5,9 @@ import { loadInTurns, type Request } from '../load-generator.js';
 import { atLeast, figure, type Row } from '../report.js';
 import { worldOf } from '../worlds.js';
 
-const ROUNDS = 201;
-
 /** The small estate shows what the plugin costs. The medium one adds a check whose every read misses the cache. */
 export async function* route(): AsyncIterable<Row> {
-  yield { ...(await compare('small')), bars: atLeast(90, 97) };
+  yield await compare('small');
   yield await compare('medium');
 }
 
@@ -23,13 +21,11 @@ async function compare(size: Size): Promise<Row> {
   const server = fork('bench/route-server.ts', [size]);
   try {
     const [urls] = (await once(server, 'message')) as [Record<'bare' | 'guarded', string>];
-    const loads = await loadInTurns(urls, requests, ROUNDS);
-    const [bare, guarded] = [loads.bare.rate, loads.guarded.rate];
+    const { time } = await loadInTurns(urls, requests);
     return {
       measure: `A guarded Fastify route's throughput, against the same route bare (${size})`,
-      value: (100 * guarded) / bare,
-      unit: '%',
-      detail: `${figure(guarded)} requests a second against ${figure(bare)}`,
+      ...(await time.ratio('bare', 'guarded', atLeast(90, 97), '%')),
+      detail: `${figure(1e9 / time.of('guarded'))} requests a second against ${figure(1e9 / time.of('bare'))}`,
     };
   } finally {
     server.kill();

@@ -8,9 +8,9 @@ import { scratchSqlite } from '../databases.js';
 import { generateEstate, type Size } from '../estate.js';
 import { loadInTurns, loadTest, type Request } from '../load-generator.js';
 import { atLeast, atMost, duration, figure, type Row } from '../report.js';
-import { quantile } from '../timing.js';
+import { ratioOf } from '../spread.js';
+import { median } from '../timing.js';
 
-const ROUNDS = 101;
 const SOAK = { rounds: 60, warmUp: 10, requests: 10_000, writeEvery: 100 };
 
 interface Served {
@@ -20,25 +20,24 @@ interface Served {
 }
 
 export async function* authzen(): AsyncIterable<Row> {
-  for (const size of ['small', 'medium'] as const) {
-    const { bare, permtree } = await withServer(size, ({ urls, evaluations }) =>
-      loadInTurns(urls, evaluations, ROUNDS),
-    );
-    yield {
+  for (const size of ['small', 'medium'] as const) yield* await withServer(size, (served) => compare(size, served));
+}
+
+async function compare(size: Size, { urls, evaluations }: Served): Promise<Row[]> {
+  const { time, tails } = await loadInTurns(urls, evaluations);
+  return [
+    {
       measure: `AuthZEN throughput, against a bare Fastify route with the same body (${size})`,
-      value: (100 * permtree.rate) / bare.rate,
-      unit: '%',
-      bars: atLeast(70, 70),
-      detail: `${figure(permtree.rate)} requests a second against ${figure(bare.rate)}`,
-    };
-    const [ours, theirs] = [quantile(permtree.latencies, 0.99), quantile(bare.latencies, 0.99)];
-    yield {
-      measure: `AuthZEN p99 latency, over that route's (${size})`,
-      value: ours / theirs,
+      ...(await time.ratio('bare', 'permtree', atLeast(70, 70), '%')),
+      detail: `${figure(1e9 / time.of('permtree'))} requests a second against ${figure(1e9 / time.of('bare'))}`,
+    },
+    {
+      measure: `AuthZEN p99 latency in the median round, over that route's (${size})`,
+      ...ratioOf(tails.permtree, tails.bare),
       unit: '×',
-      detail: `${duration(ours * 1e6)} against ${duration(theirs * 1e6)}`,
-    };
-  }
+      detail: `${duration(median(tails.permtree))} against ${duration(median(tails.bare))}`,
+    },
+  ];
 }
 
 /** Any reply but a 200 ends the benchmark. */

@@ -4,8 +4,8 @@ import { type Change, type Config, Engine, proxmox } from 'permtree';
 import { openStore, type Store } from 'permtree/store';
 import { onEachDatabase, type Scratch } from '../databases.js';
 import { generateEstate } from '../estate.js';
+import { type Contender, race } from '../race.js';
 import { atMost, duration, type Row } from '../report.js';
-import { type Contender, raceAsync } from '../timing.js';
 
 const COMMIT_ROUNDS = 101;
 const OPEN_ROUNDS = { small: 15, large: 3 };
@@ -39,16 +39,11 @@ async function* measure(scratch: Scratch, configs: Record<'small' | 'large', Par
   const places = { small: await scratch.place('small'), large: await scratch.place('large') };
   const [small, large] = [await filled(places.small, configs.small), await filled(places.large, configs.large)];
   for (const [what, batches] of Object.entries(COMMITS)) {
-    const time = await raceAsync(
-      { small: committing(small, batches), large: committing(large, batches) },
-      COMMIT_ROUNDS,
-    );
+    const time = await race({ small: committing(small, batches), large: committing(large, batches) }, COMMIT_ROUNDS);
     yield {
       measure: `Committing ${what}, time on large over small (${scratch.name})`,
-      value: time.large / time.small,
-      unit: '×',
-      bars: atMost(3, 3),
-      detail: `${duration(time.large)} against ${duration(time.small)}`,
+      ...(await time.ratio('large', 'small', atMost(3, 3))),
+      detail: `${duration(time.of('large'))} against ${duration(time.of('small'))}`,
     };
   }
   await Promise.all([small.close(), large.close()]);
@@ -71,7 +66,7 @@ function committing(opened: Store, batches: readonly Change[][]): Contender {
 }
 
 async function opening(name: string, location: string, config: Partial<Config>, rounds: number): Promise<Row> {
-  const time = await raceAsync(
+  const time = await race(
     {
       open: { operations: 1, run: async () => (await openStore(location)).close() },
       build: { operations: 1, run: () => new Engine(proxmox, config) },
@@ -80,8 +75,7 @@ async function opening(name: string, location: string, config: Partial<Config>, 
   );
   return {
     measure: `Opening a store, time over \`new Engine\` (${name})`,
-    value: time.open / time.build,
-    unit: '×',
-    detail: `${duration(time.open)} against ${duration(time.build)}`,
+    ...(await time.ratio('open', 'build')),
+    detail: `${duration(time.of('open'))} against ${duration(time.of('build'))}`,
   };
 }

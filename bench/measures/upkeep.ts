@@ -3,12 +3,13 @@
 import { Engine, formatUserCfg, parseUserCfg, proxmox } from 'permtree';
 import { stateOf } from '../../dist/engine.js';
 import { generateEstate, SIZES } from '../estate.js';
+import { race } from '../race.js';
 import { atMost, duration, figure, type Row } from '../report.js';
-import { collectGarbage, race } from '../timing.js';
+import { collectGarbage } from '../timing.js';
 
-export function* loading(): Iterable<Row> {
+export async function* loading(): AsyncIterable<Row> {
   const text = formatUserCfg(generateEstate('medium').config);
-  const time = race({
+  const time = await race({
     load: {
       operations: 1,
       run: () => new Engine(proxmox, parseUserCfg(text).config).can('user1@pve', '/vms/100', 'VM.Audit'),
@@ -17,10 +18,8 @@ export function* loading(): Iterable<Row> {
   });
   yield {
     measure: 'Text to first answer, time over splitting the text (medium)',
-    value: time.load / time.split,
-    unit: '×',
-    bars: atMost(8, 4),
-    detail: `${duration(time.load)} against ${duration(time.split)}`,
+    ...(await time.ratio('load', 'split', atMost(8, 4))),
+    detail: `${duration(time.of('load'))} against ${duration(time.of('split'))}`,
   };
 }
 

@@ -1,0 +1,43 @@
+import { expect, test } from 'vitest';
+import { type Lane, Race, REPEATS } from '../../bench/race.js';
+import { atLeast, atMost, formatRow, verdictOn } from '../../bench/report.js';
+import { ratioOf } from '../../bench/spread.js';
+
+/** The lanes state their times, so nothing here is timed. */
+function against100(ours: Lane): Promise<Race<'ours' | 'base'>> {
+  return Race.run({ ours, base: () => 100 }, 9, 2);
+}
+
+test('noise that both sides of a round meet leaves no spread', () => {
+  expect(ratioOf([2, 20, 6, 14, 8], [1, 10, 3, 7, 4])).toEqual({ value: 2, spread: [2, 2], rounds: 5 });
+});
+
+test('a clear result is not repeated, and the warm-up does not count', async () => {
+  const race = await against100((round) => (round < 0 ? 9000 : 200 + round));
+  const [met, missed] = [
+    await race.ratio('ours', 'base', atMost(3, 2)),
+    await race.ratio('ours', 'base', atMost(1.5, 1)),
+  ];
+  expect([verdictOn(met, 'required'), verdictOn(missed, 'required')]).toEqual(['met', 'missed']);
+  expect(missed).toMatchObject({ value: 2.04, rounds: 9 });
+});
+
+test('a near miss is repeated until it is clear, and its first rounds still count', async () => {
+  const race = await against100((round) => (round < 5 ? 310 : 250));
+  expect(race.of('ours')).toBe(310);
+  const result = await race.ratio('ours', 'base', atMost(3, 2));
+  expect(verdictOn(result, 'required')).toBe('met');
+  expect([18, 27]).toContain(result.rounds);
+});
+
+test('a ratio that stays on its bar stops at the bound, and says that it is unclear', async () => {
+  const race = await against100((round) => (round % 2 ? 80 : 100));
+  const result = await race.ratio('ours', 'base', atLeast(90, 97), '%');
+  expect(result.rounds).toBe(9 * REPEATS.times);
+  expect(formatRow({ ...result, measure: 'route', detail: '' })).toContain('80 to 100 in 45 rounds | ≥ 90%: unclear');
+});
+
+test('a single reading is judged by its value', () => {
+  const reading = { value: 500, unit: ' bytes', bars: atMost(1000, 400) } as const;
+  expect([verdictOn(reading, 'required'), verdictOn(reading, 'target')]).toEqual(['met', 'missed']);
+});
