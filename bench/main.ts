@@ -5,6 +5,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { analysis } from './measures/analysis.js';
 import { expressions, filters } from './measures/calls.js';
+import { caslConditions, caslQueries } from './measures/casl.js';
 import { checks, peers } from './measures/checks.js';
 import { command } from './measures/command.js';
 import { features } from './measures/features.js';
@@ -44,6 +45,8 @@ const MEASURES: Record<string, (wanted: Wanted) => Iterable<Row> | AsyncIterable
   soak,
   replicas,
   peers,
+  conditions: caslConditions,
+  queries: caslQueries,
 };
 
 const {

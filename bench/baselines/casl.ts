@@ -6,15 +6,23 @@ import { type Baseline, entriesBySubject, peer, poolByVm } from './baseline.js';
 export function casl(estate: Estate): Baseline {
   const pools = poolByVm(estate);
   const vms = new Map(estate.vms.map((path) => [path, typed('VM', { path, pool: pools.get(path) })]));
-  const abilities = new Map(
-    Array.from(entriesBySubject(estate), ([subject, entries]) => {
-      const rules = entries.map(toRule).sort((a, b) => Number(a.inverted) - Number(b.inverted));
-      return [subject, createMongoAbility(rules)];
-    }),
-  );
+  const abilities = abilitiesOf(estate);
   return peer(
     estate,
     (subject, path, privilege) => abilities.get(subject)?.can(privilege, vms.get(path) ?? 'VM') === true,
+  );
+}
+
+/** In CASL a later rule wins, so `denies` beat all that the entries give. */
+export function abilitiesOf(
+  estate: Estate,
+  denies: readonly RawRuleOf<MongoAbility>[] = [],
+): Map<string, MongoAbility> {
+  return new Map(
+    Array.from(entriesBySubject(estate), ([subject, entries]) => {
+      const rules = entries.map(toRule).sort((a, b) => Number(a.inverted) - Number(b.inverted));
+      return [subject, createMongoAbility([...rules, ...denies])];
+    }),
   );
 }
 
