@@ -2,17 +2,19 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import type { Size } from '../estate.js';
 import { loadInTurns, type Request } from '../load-generator.js';
-import { atLeast, figure, type Row } from '../report.js';
+import { atLeast, figure, type Row, type Wanted } from '../report.js';
 import { worldOf } from '../worlds.js';
 
 /** The small estate shows what the plugin costs. The medium one adds a check whose every read misses the cache. */
-export async function* route(): AsyncIterable<Row> {
-  yield await compare('small');
-  yield await compare('medium');
+export async function* route(wanted: Wanted): AsyncIterable<Row> {
+  for (const size of ['small', 'medium'] as const) {
+    const measure = `A guarded Fastify route's throughput, against the same route bare (${size})`;
+    if (wanted(measure)) yield await compare(size, measure);
+  }
 }
 
 /** The server has one core and the load generator the other. Each request is allowed, so both servers reply alike. */
-async function compare(size: Size): Promise<Row> {
+async function compare(size: Size, measure: string): Promise<Row> {
   const { engine, queries } = worldOf(size);
   const requests = queries
     .filter(({ subject, path }) => engine.can(subject, path, 'VM.Audit'))
@@ -23,7 +25,7 @@ async function compare(size: Size): Promise<Row> {
     const [urls] = (await once(server, 'message')) as [Record<'bare' | 'guarded', string>];
     const { time } = await loadInTurns(urls, requests);
     return {
-      measure: `A guarded Fastify route's throughput, against the same route bare (${size})`,
+      measure,
       ...(await time.ratio('bare', 'guarded', atLeast(90, 97), '%')),
       detail: `${figure(1e9 / time.of('guarded'))} requests a second against ${figure(1e9 / time.of('bare'))}`,
     };
