@@ -15,6 +15,8 @@ const SIZES = ['small', 'medium'] as const;
 const ROUNDS = 5;
 const CASL_CHECKS = 30_000;
 const LISTINGS = 200;
+/** CASL's are so quick that fewer would end before V8 has optimised them. */
+const CASL_LISTINGS = 10_000;
 
 export async function* caslConditions(): AsyncIterable<Row> {
   for (const size of SIZES) {
@@ -40,7 +42,8 @@ export async function* caslQueries(): AsyncIterable<Row> {
   for (const size of SIZES) {
     const world = worldOf(size);
     const [{ engine }, { queryFor, selects }] = [world, caslQuery(world)];
-    const asked = world.queries.filter(({ subject }) => !subject.includes('!')).slice(0, LISTINGS);
+    const ofUsers = world.queries.filter(({ subject }) => !subject.includes('!')).slice(0, CASL_LISTINGS);
+    const asked = ofUsers.slice(0, LISTINGS);
     const agrees = agreement(
       Uint8Array.from(asked, ({ subject, path, privilege }) => Number(inScope(engine.scope(subject, privilege), path))),
       Uint8Array.from(asked, ({ subject, path, privilege }) => Number(selects(queryFor(subject, privilege), path))),
@@ -51,7 +54,10 @@ export async function* caslQueries(): AsyncIterable<Row> {
           operations: LISTINGS,
           run: () => asked.map(({ subject, privilege }) => engine.scope(subject, privilege)),
         },
-        peer: { operations: LISTINGS, run: () => asked.map(({ subject, privilege }) => queryFor(subject, privilege)) },
+        peer: {
+          operations: CASL_LISTINGS,
+          run: () => ofUsers.filter(({ subject, privilege }) => queryFor(subject, privilege)),
+        },
       },
       ROUNDS,
     );
