@@ -2,14 +2,15 @@
 
 import { askedKey, lookUp } from './directory';
 import { prefetch } from './heap';
-import { PRIVILEGES, subjectOf, UNSEPARATED } from './layout';
-import { placeAt } from './node-table';
+import { nodeAt, PRIVILEGES, subjectOf, UNSEPARATED, VETTED } from './layout';
+import { findHashed, placeAt } from './node-table';
 import { locateHashed } from './nodes';
 import { hashOf } from './path-buffer';
 import { resolve } from './resolve';
 
 /** No word of privileges is negative. `src/kernel/kernel.ts` has the same. */
 const UNLISTED: i32 = -1;
+const UNVETTED: i32 = -2;
 
 /** One word of the privileges that both subjects have at `position`. Subject 0 has all, and position 0 none. */
 export function resolveCaller(first: usize, second: usize, position: usize, word: u32): u32 {
@@ -31,14 +32,19 @@ export function resolveBoth(first: usize, second: usize, position: usize, word: 
   return held;
 }
 
-/** A whole check, on the name and the path that the host has written. */
-export function checkByName(nameLength: u32, pathLength: u32, word: u32): i32 {
+/**
+ * A whole check, on the name and the path that the host has written. With `isUnread`, a host that reads paths itself has not
+ * read this one, and is told to unless it has before.
+ */
+export function checkByName(nameLength: u32, pathLength: u32, word: u32, isUnread: bool): i32 {
   // The key is finished first. After the prefetch, its last store would wait for the node, and so would reading it.
   const key = askedKey(nameLength);
   const hash = hashOf(pathLength);
   prefetch(placeAt(hash));
   const subject = lookUp(key);
   if (subject === 0) return UNLISTED;
+  const position = isUnread ? findHashed(pathLength, hash) : locateHashed(pathLength, hash);
+  if (isUnread && (nodeAt(position).flags & VETTED) === 0) return UNVETTED;
   const user = subjectOf(subject).user;
-  return resolveCaller(user & UNSEPARATED ? 0 : subject, user & ~UNSEPARATED, locateHashed(pathLength, hash), word);
+  return resolveCaller(user & UNSEPARATED ? 0 : subject, user & ~UNSEPARATED, position, word);
 }

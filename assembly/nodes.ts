@@ -2,7 +2,7 @@
 
 import { adopt, disown } from './family';
 import { allocate, release } from './heap';
-import { BELOW, CHUNK, DOTTED, NODE_CELLS, NODE_TEXT, nodeAt, SPILLED } from './layout';
+import { BELOW, CHUNK, DOTTED, NODE_CELLS, NODE_TEXT, nodeAt, SPILLED, VETTED } from './layout';
 import { claim, find, findHashed, reserve, textOf, vacate } from './node-table';
 import { copyFrom, copyTo, dotted, endsInDots, hashOf, mostSegments, normalise, parentLength } from './path-buffer';
 
@@ -29,10 +29,16 @@ export function locate(length: u32): usize {
 export function locateHashed(length: u32, hash: u32): usize {
   // Only normal paths are stored, so a path that is found as written needs no other scrutiny.
   const node = findHashed(length, hash);
+  if (isHostNormalising) return node === 0 ? nearest(length) : vetted(node);
   if (node !== 0) return nodeAt(node).flags & DOTTED ? 0 : node;
-  if (isHostNormalising) return nearest(length);
   const normalLength = normalise(length);
   return normalLength === 0 || dotted ? 0 : nearest(normalLength);
+}
+
+function vetted(node: usize): usize {
+  if (nodeAt(node).flags & DOTTED) return 0;
+  nodeAt(node).flags |= VETTED;
+  return node;
 }
 
 /** The position of the normal path in the buffer. */

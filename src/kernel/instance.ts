@@ -2,7 +2,7 @@ import { PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { KERNEL_BASE64 } from './binary.generated.js';
 import type { KernelExports } from './exports.js';
-import { readText, writeDecimal, writeText } from './text.js';
+import { readText, writeDecimal, writeText, writeWide } from './text.js';
 
 export const BATCH_SLOTS = 32;
 // A slot of the batch holds a path's length, a word of the kernel's, and the path, which normalising may lengthen.
@@ -10,6 +10,10 @@ const SLOT_BYTES = 64;
 const SLOT_TEXT = 8;
 const SLOT_MOST = SLOT_BYTES - SLOT_TEXT - 4;
 const MOST_DIGITS = 10;
+/** From this length on, the call into the runtime's encoder costs less than copying each character. */
+const LONG = 48;
+/** jsdom has none. */
+const encoder = typeof TextEncoder === 'undefined' ? undefined : new TextEncoder();
 
 let compiled: WebAssembly.Module | undefined;
 
@@ -17,6 +21,7 @@ let compiled: WebAssembly.Module | undefined;
 export class Instance {
   readonly wasm: KernelExports;
   #memory = new DataView(new ArrayBuffer(0));
+  #pathBytes: Uint8Array | undefined;
   readonly #pathStart: number;
   readonly #nameStart: number;
   readonly #batchStart: number;
@@ -25,21 +30,33 @@ export class Instance {
     compiled ??= new WebAssembly.Module(bytesOf(KERNEL_BASE64));
     const grown = (): void => {
       this.#memory = new DataView(this.wasm.memory.buffer);
+      this.#pathBytes = undefined;
     };
     this.wasm = new WebAssembly.Instance(compiled, { host: { grown, exhausted } }).exports as unknown as KernelExports;
     // The seed only keeps outsiders from choosing texts that collide. Texts are always compared in full.
     const seed = Math.floor(Math.random() * 2 ** 32);
     this.#pathStart = this.wasm.start(cumulative, LIMITS.pathLength, LIMITS.pathSegments, seed);
-    this.#nameStart = this.wasm.createDirectory(LIMITS.nameLength);
+    this.#nameStart = this.wasm.createDirectory(1 + 2 * LIMITS.nameLength);
     this.#batchStart = this.wasm.createBatch(BATCH_SLOTS, SLOT_BYTES);
   }
 
   writeName(name: string): number {
-    return writeText(this.#memory, this.#nameStart, name, LIMITS.nameLength);
+    if (typeof name !== 'string' || name === '' || name.length > LIMITS.nameLength) return 0;
+    return (
+      writeText(this.#memory, this.#nameStart, name, name.length) || writeWide(this.#memory, this.#nameStart, name)
+    );
   }
 
   writePath(path: string, most: number = LIMITS.pathLength): number {
-    return writeText(this.#memory, this.#pathStart, path, most);
+    const isLong = typeof path === 'string' && path.length >= LONG && path.length <= most;
+    return isLong && encoder ? this.#writeInBulk(path, encoder) : writeText(this.#memory, this.#pathStart, path, most);
+  }
+
+  /** The text is ASCII if each of its characters has become one byte. */
+  #writeInBulk(path: string, encoder: InstanceType<typeof TextEncoder>): number {
+    this.#pathBytes ??= new Uint8Array(this.#memory.buffer, this.#pathStart, LIMITS.pathLength + 1);
+    const { read, written } = encoder.encodeInto(path, this.#pathBytes);
+    return read === path.length && written === read ? written : 0;
   }
 
   /** Writes the path `head + value + tail` without making a string of it. */

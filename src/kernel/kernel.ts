@@ -22,6 +22,7 @@ const KINDS = ['user', 'group', 'token'] as const;
 
 /** A check by name has no answer: the name is not listed, or some text cannot be copied. */
 export const UNLISTED = -1;
+const UNVETTED = -2;
 
 /** The groups that a subject can be in for one check, beside its own. */
 const MOST_LENT = 256;
@@ -49,12 +50,18 @@ export class Kernel {
 
   /** One word of what the caller with this `name` holds on `path`, or UNLISTED. Both may be anything at all. */
   checkByName(name: string, path: string, word: number): number {
-    return this.#checkWritten(name, this.#instance.writePath(this.#asked(path)), word);
+    const length = this.#instance.writePath(path);
+    const normalise = this.#normalise;
+    const held = this.#checkWritten(name, length, word, normalise !== undefined);
+    if (held !== UNVETTED || !normalise) return held;
+    // Reading a long path takes as long as the check, so the kernel remembers which of its own have been read.
+    const normal = normalise(path);
+    return this.#checkWritten(name, normal === path ? length : this.#instance.writePath(normal), word, false);
   }
 
   /** The same for the path `head + value + tail`, in a kernel that reads paths itself. */
   checkPieces(name: string, head: string, value: string | number, tail: string, word: number): number {
-    return this.#checkWritten(name, this.#instance.writePieces(head, value, tail), word);
+    return this.#checkWritten(name, this.#instance.writePieces(head, value, tail), word, false);
   }
 
   isListed(name: string): boolean {
@@ -183,7 +190,7 @@ export class Kernel {
     return this.#wasm.createSubject(KINDS.indexOf(kind), this.#instance.writeName(name));
   }
 
-  /** Lets `checkByName` answer for `subject`, unless its name is not ASCII or collides. See `assembly/directory.ts`. */
+  /** Lets `checkByName` answer for `subject`, unless its name collides. See `assembly/directory.ts`. */
   list(subject: Handle, user: Handle, isSeparated: boolean): void {
     this.#wasm.list(subject, user, isSeparated);
   }
@@ -220,10 +227,10 @@ export class Kernel {
     return this.#normalise === undefined ? path : this.#normalise(path);
   }
 
-  #checkWritten(name: string, pathLength: number, word: number): number {
+  #checkWritten(name: string, pathLength: number, word: number, isUnread: boolean): number {
     const nameLength = this.#instance.writeName(name);
     if (pathLength === 0 || nameLength === 0 || !this.#isDirectoryOpen) return UNLISTED;
-    return this.#wasm.checkByName(nameLength, pathLength, word);
+    return this.#wasm.checkByName(nameLength, pathLength, word, isUnread);
   }
 
   #find(path: string): number {

@@ -1,6 +1,8 @@
-// Text in the kernel's memory, one byte for each character.
+// Text in the kernel's memory: one byte for each character, but for names that are not ASCII.
 
 const ZERO = 0x30;
+/** No ASCII text starts with this byte. */
+const WIDE = 0xff;
 
 /**
  * Copies `text` to `start`, and may overwrite four bytes after it. Returns its length, or 0 if it is no ASCII string of
@@ -27,6 +29,13 @@ export function writeText(memory: DataView, start: number, text: string, most: n
   }
   memory.setInt32(start + at, rest, true);
   return seen < 0x80 ? length : 0;
+}
+
+/** Any text, as a mark and then its UTF-16 units, so that no two have the same bytes. Returns how many those are. */
+export function writeWide(memory: DataView, start: number, text: string): number {
+  memory.setUint8(start, WIDE);
+  for (let at = 0; at < text.length; at++) memory.setUint16(start + 1 + 2 * at, text.charCodeAt(at), true);
+  return 1 + 2 * text.length;
 }
 
 /** Writes a whole number from 0 in decimal. Returns its length, or 0 for any other number, or one past 31 bits. */

@@ -210,6 +210,8 @@ describe.skipIf(!hasBrowser)('the page', () => {
       await tab(page, name);
       await shows(page.getByRole('main'), shown);
     }
+    // There a role is given to a user as a whole.
+    if (model === 'openidcs') await page.getByLabel('On path').fill('/');
     await page.getByRole('button', { name: 'Try it' }).click();
     await shows(page.getByRole('region', { name: 'Effect' }), /permtree acl modify/);
   });

@@ -3,7 +3,8 @@
 import fc from 'fast-check';
 import ipaddr from 'ipaddr.js';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { Engine, proxmox } from '../../src/index.js';
+import { stateOf } from '../../src/engine.js';
+import { defineModel, Engine, proxmox } from '../../src/index.js';
 import { changed } from '../reference/change.js';
 import * as reference from '../reference/decide.js';
 import { batches, CALLERS, DECLARING, grid, LATER, MODELS, PATHS, replay, SEED, SOON, sampleOf } from './worlds.js';
@@ -183,3 +184,52 @@ test.each([1, 4, 5, 255, 256, 257, 400])(
     ]);
   },
 );
+
+const reading = (config, more) =>
+  new Engine(
+    defineModel({ privileges: ['Read'], roles: { Reader: ['Read'] }, inheritance: 'replace', ...more }),
+    config,
+  );
+
+test('a name is answered for by the kernel, and is no other name, whatever its characters', () => {
+  const names = fc.string({ unit: fc.constantFrom('a', 'š', 'ÿ', '慡', 'é', '😀'), minLength: 1, maxLength: 3 });
+  const property = fc.property(names, names, fc.constantFrom(0, 250), (own, other, padding) => {
+    const [id, stranger] = [own, other].map((name) => 'x'.repeat(padding) + name);
+    const engine = reading({ users: [{ id }], entries: [{ path: '/', subject: id, role: 'Reader' }] });
+    expect([stateOf(engine).kernel.isListed(id), engine.can(stranger, '/a', 'Read')]).toEqual([true, own === other]);
+  });
+  fc.assert(property, { ...SEED, numRuns: 300 });
+});
+
+test('a long path, which is copied in bulk, is read as a short one is, also after the memory has grown', () => {
+  const start = `/${'x'.repeat(60)}/`;
+  const engine = reading({ users: [{ id: 'u' }], entries: [{ path: `${start}a`, subject: 'u', role: 'Reader' }] });
+  const ends = [
+    'a',
+    'a/b',
+    'š',
+    'a/é',
+    'a/\ud800',
+    'a/..',
+    `a/${'y'.repeat(960)}`,
+    `a/${'y'.repeat(961)}`,
+    `a/${'y'.repeat(959)}é`,
+  ];
+  const answers = () => ends.map((end) => engine.can('u', start + end, 'Read'));
+  const before = [answers(), stateOf(engine).kernel.bytes];
+  engine.apply(
+    Array.from({ length: 20_000 }, (_, at) => ({ op: 'grant', path: `/n/${at}`, subject: 'u', role: 'Reader' })),
+  );
+  expect(stateOf(engine).kernel.bytes).toBeGreaterThan(before[1]);
+  expect([before[0], answers()]).toEqual(Array(2).fill([true, true, false, false, false, false, true, false, false]));
+});
+
+test('a path that the model does not declare stays refused, even if the kernel has a node for it', () => {
+  const engine = reading(
+    { users: [{ id: 'u' }], entries: [{ path: '/docs', subject: 'u', role: 'Reader' }] },
+    { paths: ['/docs/{id:int}'] },
+  );
+  for (const path of ['/docs/7', '/docs/07']) stateOf(engine).kernel.addLink(path, '/docs');
+  const answers = () => ['/docs/7', '/docs/07'].map((path) => engine.can('u', path, 'Read'));
+  expect([answers(), answers()]).toEqual(Array(2).fill([true, false]));
+});
