@@ -7,9 +7,9 @@ import { holdersOf } from '../engine/reach/landmarks.js';
 import type { State } from '../engine/state/state.js';
 import { type Engine, stateOf } from '../engine.js';
 import { Atlas } from './compare/atlas.js';
-import { Comparison, type Difference, survey } from './compare/comparison.js';
+import { Comparison, type Difference } from './compare/comparison.js';
 import { type Expiry, editedEntries, editedExpiries, editedPolicies, footingOf } from './compare/edits.js';
-import { Holdings } from './compare/holdings.js';
+import { Surveys } from './compare/surveys.js';
 
 /** The answer of `diff`. */
 export interface Diff {
@@ -46,21 +46,24 @@ export function diff(before: Engine, after: Engine, context?: Context): Diff {
 
 /** As things are at the states' present time. */
 export function differencesOf(states: readonly [State, State], context: Context | undefined): Difference[] {
-  const [old, now] = states.map((state) => new Holdings(state, context)) as [Holdings, Holdings];
   const policies = editedPolicies(states);
-  const [entries, underPolicies] = [editedEntries(states), subjectsOf(states, policies)];
+  const underPolicies = subjectsOf(states, policies);
   const [atlas, comparison] = [new Atlas(states, states[1].rules), new Comparison()];
+  const surveys = new Surveys(states, atlas, context);
+  // A group's paths are looked up once, and not for each member.
+  const edited = new Map(
+    Array.from(editedEntries(states), ([name, paths]) => [name, paths.map((path) => atlas.at(path))]),
+  );
 
   for (const callers of likeCallers(states)) {
     const [caller = ''] = callers;
     const holders = new Set(states.flatMap((state) => holdersOf(state, caller).map(({ name }) => name)));
-    const isTouchedAnywhere =
-      footingOf(states[0], caller) !== footingOf(states[1], caller) ||
-      [EVERYONE, ...holders].some((name) => underPolicies.has(name));
-    const seeds = [...holders].flatMap((name) => entries.get(name) ?? []);
+    const isSteady = footingOf(states[0], caller) === footingOf(states[1], caller);
+    const isTouchedAnywhere = !isSteady || [EVERYONE, ...holders].some((name) => underPolicies.has(name));
+    const seeds = Array.from(holders, (name) => edited.get(name)).filter((landmarks) => landmarks !== undefined);
     if (!isTouchedAnywhere && seeds.length === 0) continue;
     const route = atlas.routeOf(caller, isTouchedAnywhere ? undefined : seeds);
-    comparison.add(callers, route, survey(route, old.of(caller)), survey(route, now.of(caller)));
+    comparison.add(callers, route, ...surveys.along(route, caller, isSteady));
   }
   return comparison.differences();
 }

@@ -9,28 +9,8 @@ import type { Rules } from '../../engine/rules.js';
 import type { State } from '../../engine/state/state.js';
 import type { Subject } from '../../engine/state/subjects.js';
 import { unnamedChildOf } from '../unnamed.js';
-
-/** A path, with what a survey would otherwise work out anew for each caller. */
-export interface Landmark {
-  readonly path: string;
-  readonly depth: number;
-  readonly parent: Landmark | undefined;
-  /** Undefined for a leaf. */
-  readonly unnamedChild: string | undefined;
-  /** The linked children of each link parent at or below it. */
-  readonly linked: Landmark[][];
-  /**
-   * Landmarks with the same parent and links are peers. Whoever has neither entries nor policies on them holds the same
-   * on each.
-   */
-  peers: object | undefined;
-}
-
-/** The landmarks of one caller, parents before children. Those that are not `own` are like their peers. */
-export interface Route {
-  readonly landmarks: readonly Landmark[];
-  readonly own: ReadonlySet<Landmark>;
-}
+import { type Landmark, LandmarkSet } from './landmark.js';
+import { type Route, routeThrough } from './route.js';
 
 /** The landmarks of one or more configs together. */
 export class Atlas {
@@ -38,58 +18,95 @@ export class Atlas {
   readonly #rules: Rules;
   readonly #byPath = new Map<string, Landmark>();
   readonly #byHolder = new Map<Subject, Landmark[]>();
+  readonly #own = new LandmarkSet();
+  readonly #reached = new LandmarkSet();
+  readonly #beyond = new LandmarkSet();
   #known: Landmark[] | undefined;
 
   constructor(states: readonly State[], rules: Rules) {
     this.#states = states;
     this.#rules = rules;
-    const children = new Map<string, Landmark[]>();
+    const children = new Map<Landmark, Landmark[]>();
     const peersByKey = new Map<string, object>();
     for (const path of new Set(states.flatMap(({ links }) => links.all().map((link) => link.path)))) {
-      const [landmark, parents] = [this.#at(path), states.map(({ links }) => links.parentsOf(path))];
-      for (const parent of new Set(parents.flat())) append(children, parent, landmark);
+      const [landmark, parents] = [this.at(path), states.map(({ links }) => links.parentsOf(path))];
+      landmark.linkParents = [];
+      for (const linked of parents) {
+        for (const parent of linked.map((each) => this.at(each))) {
+          if (landmark.linkParents.includes(parent)) continue;
+          landmark.linkParents.push(parent);
+          append(children, parent, landmark);
+        }
+      }
       const key = `${landmark.parent?.path} ${!landmark.unnamedChild} ${parents.join(' ')}`;
       landmark.peers = peersByKey.get(key) ?? {};
       peersByKey.set(key, landmark.peers);
     }
     for (const [parent, linked] of children) {
-      for (let level: Landmark | undefined = this.#at(parent); level; level = level.parent) level.linked.push(linked);
+      for (let level: Landmark | undefined = parent; level; level = level.parent) {
+        level.linked ??= [];
+        level.linked.push(linked);
+      }
     }
   }
 
-  /** With `seeds`, those and only the landmarks that an entry on one of them could reach. */
-  routeOf(caller: string, seeds?: readonly string[]): Route {
-    const own = new Set(this.#underPolicies(caller));
+  /** How many landmarks it has by now. */
+  get size(): number {
+    return this.#byPath.size;
+  }
+
+  /** With `seeds`, those in each list and only the landmarks that an entry on one of them could reach. */
+  routeOf(caller: string, seeds?: readonly (readonly Landmark[])[]): Route {
+    const [own, reached] = [this.#own.clear(), this.#reached.clear()];
+    own.addAll(this.#underPolicies(caller));
     for (const state of this.#states) {
-      for (const holder of holdersOf(state, caller)) for (const landmark of this.#entriesOf(holder)) own.add(landmark);
+      for (const holder of holdersOf(state, caller)) own.addAll(this.entriesOf(holder));
     }
-    const sources = seeds?.map((path) => this.#at(path));
-    for (const source of sources ?? []) own.add(source);
+    for (const sources of seeds ?? [own.items]) reached.addAll(sources);
+    if (seeds) own.addAll(reached.items);
+    addLinked(reached);
 
-    const reached = withLinked(sources ?? own);
-    if (sources && [...reached].some(({ unnamedChild }) => unnamedChild)) {
-      for (const landmark of withLinked(own)) if (liesBelowAny(landmark, reached)) reached.add(landmark);
+    if (!seeds) reached.add(this.at('/'));
+    else if (reached.items.some(({ isParent, unnamedChild }) => isParent && unnamedChild)) {
+      const beyond = this.#beyond.clear();
+      for (const landmark of own.items) if (!reached.has(landmark)) beyond.add(landmark);
+      addLinked(beyond);
+      for (const landmark of beyond.items) if (liesBelowAny(landmark, reached)) reached.add(landmark);
     }
-    if (!sources) reached.add(this.#at('/'));
-    const checked = [...reached].filter((landmark) => !liesBelowLeaf(landmark));
-    return { landmarks: checked.sort((a, b) => a.depth - b.depth), own };
+    return routeThrough(reached.items, own);
   }
 
-  #at(path: string): Landmark {
+  /** The landmark of a normal path. */
+  at(path: string): Landmark {
     let landmark = this.#byPath.get(path);
     if (!landmark) {
       const above = parentOf(path);
-      const parent = above === undefined ? undefined : this.#at(above);
-      const unnamedChild = this.#rules.isLeaf(path) ? undefined : unnamedChildOf(path);
-      landmark = { path, depth: (parent?.depth ?? -1) + 1, parent, unnamedChild, linked: [], peers: undefined };
+      const parent = above === undefined ? undefined : this.at(above);
+      if (parent) parent.isParent = true;
+      landmark = {
+        index: this.#byPath.size,
+        path,
+        depth: (parent?.depth ?? -1) + 1,
+        parent,
+        unnamedChild: this.#rules.isLeaf(path) ? undefined : unnamedChildOf(path),
+        liesBelowLeaf: parent !== undefined && (!parent.unnamedChild || parent.liesBelowLeaf),
+        isParent: false,
+        linkParents: undefined,
+        linked: undefined,
+        peers: undefined,
+      };
       this.#byPath.set(path, landmark);
     }
     return landmark;
   }
 
-  #entriesOf(holder: Subject): Landmark[] {
-    const landmarks = this.#byHolder.get(holder) ?? Array.from(holder.paths, (path) => this.#at(path));
-    this.#byHolder.set(holder, landmarks);
+  /** Where a subject of one of the configs has entries. */
+  entriesOf(holder: Subject): readonly Landmark[] {
+    let landmarks = this.#byHolder.get(holder);
+    if (!landmarks) {
+      landmarks = [...holder.paths].map((path) => this.at(path));
+      this.#byHolder.set(holder, landmarks);
+    }
     return landmarks;
   }
 
@@ -100,30 +117,26 @@ export class Atlas {
       return names.flatMap(({ name }) => state.policies.shelvesOf(name));
     });
     if (shelves.every(({ patterned }) => patterned.size === 0)) {
-      return shelves.flatMap(({ exact }) => Array.from(exact.keys(), (path) => this.#at(path)));
+      return shelves.flatMap(({ exact }) => Array.from(exact.keys(), (path) => this.at(path)));
     }
-    this.#known ??= this.#states.flatMap((state) => Array.from(knownPaths(state), (path) => this.#at(path)));
+    this.#known ??= this.#states.flatMap((state) => Array.from(knownPaths(state), (path) => this.at(path)));
     return this.#known;
   }
 }
 
-function withLinked(sources: Iterable<Landmark>): Set<Landmark> {
-  const found = new Set(sources);
+/** Links lead on from what is added. */
+function addLinked(found: LandmarkSet): void {
   const seen = new Set<Landmark[]>();
-  for (const { linked } of found) {
+  for (const { linked } of found.items) {
+    if (!linked) continue;
     for (const children of linked) {
       if (seen.has(children)) continue;
       seen.add(children);
-      for (const child of children) found.add(child);
+      found.addAll(children);
     }
   }
-  return found;
 }
 
-function liesBelowAny({ parent }: Landmark, tops: ReadonlySet<Landmark>): boolean {
+function liesBelowAny({ parent }: Landmark, tops: LandmarkSet): boolean {
   return parent !== undefined && (tops.has(parent) || liesBelowAny(parent, tops));
-}
-
-function liesBelowLeaf({ parent }: Landmark): boolean {
-  return parent !== undefined && (!parent.unnamedChild || liesBelowLeaf(parent));
 }

@@ -3,6 +3,7 @@ import { activeCaller, wordAt } from '../../engine/check.js';
 import { callerHolds, hasPolicies } from '../../engine/policies/decide.js';
 import type { Context } from '../../engine/policies/policy.js';
 import type { State } from '../../engine/state/state.js';
+import type { Position } from '../../kernel/kernel.js';
 import { isAsked } from '../unnamed.js';
 
 /** Sorted privileges. One `Holdings` gives equal sets as one array, so they can be compared and looked up by identity. */
@@ -13,6 +14,8 @@ interface Branch {
   held?: Held;
 }
 
+const UNKNOWN = -1;
+
 /** Reads all that a caller can do on a path at once: `can`, for every privilege. */
 export class Holdings {
   readonly #state: State;
@@ -20,18 +23,26 @@ export class Holdings {
   /** The held bits of each word that stand for a privilege. A superuser has others too. */
   readonly #everything: readonly number[];
   readonly #root: Branch = { next: new Map() };
+  /** The bits of each word of the set that is being looked up. */
+  readonly #words: number[];
+  readonly #positions: Position[] = [];
 
   constructor(state: State, context: Context | undefined) {
     this.#state = state;
     this.#context = context;
     this.#everything = state.catalog.encode(state.model.privileges);
+    this.#words = Array.from({ length: state.catalog.words }, () => 0);
   }
 
-  /** The reader takes normal paths, and is good until the config changes. */
-  of(subject: string): (path: string) => Held {
+  /**
+   * The reader takes normal paths, and is good until the config changes. Finding a path costs more than deciding on it,
+   * so one that comes with a `key`, a small number of its own, is found once for all readers. Give keys only if the
+   * config stays as it is for the life of this object.
+   */
+  of(subject: string): (path: string, key?: number) => Held {
     const state = this.#state;
     const caller = activeCaller(state, subject);
-    if (caller === undefined) return () => this.#intern(() => 0);
+    if (caller === undefined) return () => this.#intern([]);
     if (hasPolicies(state, subject, caller)) {
       const context = this.#context;
       return (path) => {
@@ -41,23 +52,37 @@ export class Holdings {
         );
       };
     }
-    return (path) => {
-      const { rules, kernel } = state;
-      const position = rules.declared && isAsked(rules, path) ? kernel.nearest(path) : kernel.locate(path);
-      return this.#intern((word) => wordAt(state.kernel, caller, position, word) & (this.#everything[word] ?? 0));
+    const [words, everything] = [this.#words, this.#everything];
+    return (path, key) => {
+      const position = key === undefined ? this.#locate(path) : this.#recall(path, key);
+      for (let word = 0; word < words.length; word++) {
+        words[word] = wordAt(state.kernel, caller, position, word) & (everything[word] ?? 0);
+      }
+      return this.#intern(words);
     };
   }
 
   setOf(privileges: readonly string[]): Held {
-    const words = this.#state.catalog.encode(privileges);
-    return this.#intern((word) => words[word] ?? 0);
+    return this.#intern(this.#state.catalog.encode(privileges));
   }
 
-  #intern(wordOf: (word: number) => number): Held {
+  #locate(path: string): Position {
+    const { rules, kernel } = this.#state;
+    return rules.declared && isAsked(rules, path) ? kernel.nearest(path) : kernel.locate(path);
+  }
+
+  #recall(path: string, key: number): Position {
+    const positions = this.#positions;
+    while (positions.length <= key) positions.push(UNKNOWN);
+    if (positions[key] === UNKNOWN) positions[key] = this.#locate(path);
+    return positions[key] as Position;
+  }
+
+  #intern(words: readonly number[]): Held {
     const { catalog } = this.#state;
     let branch = this.#root;
     for (let word = 0; word < catalog.words; word++) {
-      const bits = wordOf(word);
+      const bits = words[word] ?? 0;
       let next = branch.next.get(bits);
       if (!next) {
         next = { next: new Map() };
@@ -65,9 +90,7 @@ export class Holdings {
       }
       branch = next;
     }
-    branch.held ??= sorted(
-      Object.keys(catalog.decode(Array.from({ length: catalog.words }, (_, word) => wordOf(word)))),
-    );
+    branch.held ??= sorted(Object.keys(catalog.decode(this.#words.map((_, word) => words[word] ?? 0))));
     return branch.held;
   }
 }

@@ -4,9 +4,10 @@ import { holdersOf } from '../../engine/reach/landmarks.js';
 import type { State } from '../../engine/state/state.js';
 import type { Missing } from '../../expression/decision.js';
 import type { Proposal } from '../../models/finding.js';
-import { Atlas, type Route } from '../compare/atlas.js';
-import { Comparison, type Difference, type Survey, survey } from '../compare/comparison.js';
+import { Atlas } from '../compare/atlas.js';
+import { Comparison, type Difference } from '../compare/comparison.js';
 import { Holdings } from '../compare/holdings.js';
+import { type Route, type Survey, survey } from '../compare/route.js';
 import { isIncomplete } from './cost.js';
 
 /** What a caller asks for. It is left out of the differences, which then tell what else happens. */
@@ -46,7 +47,7 @@ export function tryOut(
       ...own.map((change) => ('path' in change ? change.path : '/')),
       ...askedOf(caller, request).map(({ path }) => path),
     ];
-    routes.set(caller, atlas.routeOf(caller, seeds));
+    routes.set(caller, atlas.routeOf(caller, [seeds.map((path) => atlas.at(path))]));
   }
 
   const surveyAll = (assumed?: Request): Survey[] =>

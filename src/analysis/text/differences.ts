@@ -1,7 +1,8 @@
 import { quote } from '../../base/quote.js';
 import { formatSeconds } from '../../base/time.js';
 import { describeEntry, PLAIN_WORDING, type Wording } from '../../engine/wording.js';
-import type { Difference, Place } from '../compare/comparison.js';
+import type { Difference } from '../compare/comparison.js';
+import type { Place } from '../compare/places.js';
 import type { Diff } from '../diff.js';
 import { indented, labelled, wrapped } from './layout.js';
 

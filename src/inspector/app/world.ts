@@ -81,9 +81,10 @@ export class World {
     this.#atlas ??= new Atlas([this.state], this.state.rules);
     const atlas = this.#atlas;
     const { landmarks, own } = asStored(this.engine, who, (name) => atlas.routeOf(name));
+    const owned = new Set(own);
     const weights = new Map<string, number>();
     for (const landmark of landmarks) {
-      const weight = own.has(landmark) ? 2 : 1;
+      const weight = owned.has(landmark) ? 2 : 1;
       for (
         let level: string | undefined = landmark.path;
         level !== undefined && (weights.get(level) ?? 0) < weight;

@@ -1,0 +1,94 @@
+// On most of a user's landmarks, the entries of just one of their groups bear. Every member of whom that is true holds
+// the same there, so the kernel is asked for the first of them.
+
+import { activeCaller } from '../../engine/check.js';
+import { hasPolicies } from '../../engine/policies/decide.js';
+import type { Context } from '../../engine/policies/policy.js';
+import { holdersOf } from '../../engine/reach/landmarks.js';
+import type { State } from '../../engine/state/state.js';
+import type { Atlas } from './atlas.js';
+import { Holdings } from './holdings.js';
+import type { Landmark } from './landmark.js';
+import { type Reading, type Route, readingOn, type Survey, survey } from './route.js';
+
+/** What one group's entries give, before and after. */
+type Shared = Map<Landmark, readonly [Reading, Reading]>;
+
+/** The user has entries there, or several of their groups do. */
+const MIXED = null;
+type Source = Shared | typeof MIXED | undefined;
+
+/** Surveys routes in two configs, which stay as they are meanwhile. */
+export class Surveys {
+  readonly #states: readonly [State, State];
+  readonly #atlas: Atlas;
+  readonly #holdings: readonly [Holdings, Holdings];
+  readonly #byGroup = new Map<string, Shared>();
+  /** Whose entries the present user has on each landmark, by its index. */
+  readonly #sources: Source[] = [];
+
+  constructor(states: readonly [State, State], atlas: Atlas, context: Context | undefined) {
+    this.#states = states;
+    this.#atlas = atlas;
+    this.#holdings = [new Holdings(states[0], context), new Holdings(states[1], context)];
+  }
+
+  /** `isSteady` says that the caller has the same footing in both configs. */
+  along(route: Route, caller: string, isSteady: boolean): [before: Survey, after: Survey] {
+    const [old, now] = [this.#holdings[0].of(caller), this.#holdings[1].of(caller)];
+    if (!isSteady || !this.#states.every((state) => isOrdinary(state, caller))) {
+      return [survey(route, old), survey(route, now)];
+    }
+    this.#noteSources(caller);
+    const [before, after]: [Reading[], Reading[]] = [[], []];
+    for (const sample of route.samples) {
+      const shared = this.#sourceOf(sample);
+      let readings = shared?.get(sample);
+      if (!readings) {
+        readings = [readingOn(sample, old), readingOn(sample, now)];
+        shared?.set(sample, readings);
+      }
+      before.push(readings[0]);
+      after.push(readings[1]);
+    }
+    for (const { index } of route.own) this.#sources[index] = undefined;
+    return [before, after];
+  }
+
+  #noteSources(user: string): void {
+    const sources = this.#sources;
+    while (sources.length < this.#atlas.size) sources.push(undefined);
+    for (const holder of this.#states.flatMap((state) => holdersOf(state, user))) {
+      const shared = holder.name === user ? MIXED : (this.#byGroup.get(holder.name) ?? new Map());
+      if (shared) this.#byGroup.set(holder.name, shared);
+      for (const { index } of this.#atlas.entriesOf(holder)) sources[index] = joined(sources[index], shared);
+    }
+  }
+
+  #sourceOf(landmark: Landmark): Source {
+    let source: Source;
+    for (let level: Landmark | undefined = landmark; level; level = level.parent) {
+      source = joined(source, this.#sources[level.index]);
+      if (!level.linkParents) continue;
+      for (const linkParent of level.linkParents) {
+        for (let above: Landmark | undefined = linkParent; above; above = above.parent) {
+          // Links that lead on may go round in a circle, and are too rare to follow.
+          source = above.linkParents ? MIXED : joined(source, this.#sources[above.index]);
+        }
+      }
+    }
+    return source;
+  }
+}
+
+function joined(a: Source, b: Source): Source {
+  if (a === undefined) return b;
+  return b === undefined || a === b ? a : MIXED;
+}
+
+/** Whether it is an active user for whom entries alone decide. */
+function isOrdinary(state: State, name: string): boolean {
+  const caller = activeCaller(state, name);
+  if (caller === undefined || state.tokens.has(name) || hasPolicies(state, name, caller)) return false;
+  return typeof caller === 'number' || caller.user !== 0;
+}
