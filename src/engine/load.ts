@@ -12,7 +12,7 @@ import type { Config } from './config.js';
 import type { Model } from './model.js';
 import { State } from './state/state.js';
 
-type Section<T> = (state: State, name: string, records: readonly T[]) => void;
+type Section<T> = (state: State, name: string, records: readonly T[], from: number, to: number) => void;
 
 function section<T>(
   fields: Fields,
@@ -20,13 +20,13 @@ function section<T>(
   isSound?: (record: T) => boolean,
 ): Section<T> {
   const checkShape = shapeCheck('invalid-config', fields);
-  return (state, name, records) => {
-    let index = 0;
+  return (state, name, records, from, to) => {
+    let index = from;
     try {
-      for (const record of records) {
+      for (; index < to; index++) {
+        const record = records[index] as T;
         if (!isSound?.(record)) checkShape(record);
         add(state, record, 'stored');
-        index++;
       }
     } catch (error) {
       throw located(error, `${name}[${index}]`);
@@ -54,6 +54,12 @@ const checkSections = shapeCheck(
 
 /** The state that `config` describes. Throws at the first record that `model` does not accept. */
 export function loadConfig(model: Model, config: Partial<Config>): State {
+  const steps = loadInSteps(model, config, Number.POSITIVE_INFINITY);
+  for (let step = steps.next(); ; step = steps.next()) if (step.done) return step.value;
+}
+
+/** `loadConfig`, for a caller who pauses. It yields the number of records in each step, which is `most` at most. */
+export function* loadInSteps(model: Model, config: Partial<Config>, most: number): Generator<number, State, void> {
   const state = new State(model);
   try {
     checkSections(config);
@@ -62,7 +68,12 @@ export function loadConfig(model: Model, config: Partial<Config>): State {
   }
   state.kernel.reserve(linkedPathsIn(config));
   for (const name of SECTION_NAMES) {
-    (SECTIONS[name] as Section<unknown>)(state, name, config[name] ?? []);
+    const records = config[name] ?? [];
+    for (let from = 0; from < records.length; from += most) {
+      const to = Math.min(from + most, records.length);
+      (SECTIONS[name] as Section<unknown>)(state, name, records, from, to);
+      yield to - from;
+    }
     if (name === 'users') addSuperusers(state);
   }
   state.subjects.settle();

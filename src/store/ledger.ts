@@ -46,19 +46,25 @@ export class Ledger {
     await this.catchUp();
   }
 
-  /** The news is applied after the transaction, so that a long load holds no lock. */
-  async catchUp(): Promise<void> {
-    const apply = await this.#transact('read', (tables) => this.replica.fetch(tables));
-    if (!apply()) await this.catchUp();
+  /** The news is applied after the transaction, so that a long load holds no lock. It gives up once it is not wanted. */
+  async catchUp(isWanted: () => boolean = () => true): Promise<void> {
+    for (let current = false; !current && isWanted(); ) {
+      // What is read during a commit's load would be read in vain.
+      await this.replica.settled();
+      const apply = await this.#transact('read', (tables) => this.replica.fetch(tables));
+      current = await apply(isWanted);
+    }
   }
 
   async commit(plan: () => Draft, actor: string = systemUser()): Promise<number> {
     const { replica } = this;
     let written: Written | undefined;
     let draft: Draft = {};
+    // Under the lock, the wait for a load would hold up every other process's commits.
+    await replica.settled();
     try {
       await this.#transact('write', async (tables) => {
-        for (let current = false; !current; ) current = (await replica.fetch(tables))();
+        for (let current = false; !current; ) current = await (await replica.fetch(tables))();
         draft = plan();
         written = await this.#write(tables, draft, actor);
       });

@@ -65,7 +65,8 @@ export class LiveStore implements Store {
     this.replica = ledger.replica;
     this.engine = ledger.replica.engine;
     const look = async (): Promise<void> => {
-      await ledger.catchUp();
+      // A store that is closing is stale for good, so a look that gives up confirms nothing.
+      await ledger.catchUp(() => !this.#closing);
       this.#progress.emit('revision');
     };
     const interval = Math.min(ledger.pollInterval, maxStaleness / 4);

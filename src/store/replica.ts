@@ -1,22 +1,14 @@
 import { PermtreeError } from '../base/errors.js';
-import { applyChanges } from '../engine/changes/apply.js';
+import { Queue } from '../base/queue.js';
 import type { Model } from '../engine/model.js';
-import { isSameModel } from '../engine/model-upgrades.js';
 import type { State } from '../engine/state/state.js';
 import { Engine, rebind, stateOf } from '../engine.js';
-import { replay } from '../models/batch.js';
-import { modelFrom } from '../models/description.js';
-import { engineFrom } from '../models/kept.js';
-import {
-  BEFORE_CREATION,
-  type Commit,
-  type Head,
-  type Logged,
-  type Position,
-  secondsOf,
-  type Tables,
-} from './format.js';
-import { type Snapshot, snapshotFrom } from './snapshot.js';
+import { BEFORE_CREATION, type Head, type Logged, type Position, type Tables } from './format.js';
+import { rebuild, redo } from './rebuild.js';
+import { inSlices } from './slices.js';
+
+/** Applies what was fetched. A load asks `isWanted` after each pause, and is dropped if it is not. */
+type Apply = (isWanted: () => boolean) => void | Promise<void>;
 
 /** A store's contents in memory, at one position. They move from one position to the next between two checks. */
 export class Replica {
@@ -29,6 +21,8 @@ export class Replica {
   pristine = true;
   /** The size of the snapshot at the last load, and of the log that had to be replayed on it. */
   loaded = { records: 0, changes: 0 };
+  /** One step at a time, so that two never load the same, each with a whole config in memory. */
+  readonly #steps = new Queue();
 
   /** `model` is the object to use if the stored model is like it. */
   constructor(model: Model) {
@@ -41,18 +35,25 @@ export class Replica {
 
   /**
    * Reads what is new, and returns the step that applies it, which needs no transaction. Only after an import, or a
-   * restore from backup, is everything read again. The step returns false if the replica has moved meanwhile, and not
-   * far enough.
+   * restore from backup, is everything read again; the replica then stays as it is until the new state is whole. The
+   * step gives false if the replica may lack some of what was read: it has moved meanwhile, or the load was dropped.
    */
-  async fetch(tables: Tables): Promise<() => boolean> {
-    const from = this.position;
+  async fetch(tables: Tables): Promise<(isWanted?: () => boolean) => Promise<boolean>> {
+    const { position: from, loaded } = this;
     const head = await tables.head();
     const apply = isSame(from, head) ? undefined : await this.#fetchFrom(from, head, tables);
-    return () => {
-      if (this.position !== from) return this.position.revision >= head.revision;
-      apply?.();
-      return true;
-    };
+    return (isWanted = () => true) =>
+      this.#steps.run(async () => {
+        if (this.position === from) await apply?.(() => this.position === from && isWanted());
+        // Another load may be of a history that a restore has ended, where a higher revision proves nothing.
+        const hasAdvanced = this.position !== from && this.loaded === loaded;
+        return isSame(this.position, head) || (hasAdvanced && this.position.revision > head.revision);
+      });
+  }
+
+  /** Resolves once the load that is under way, if any, has ended. */
+  settled(): Promise<void> {
+    return this.#steps.run(() => {});
   }
 
   /** Applies the next commit. A credential that it names and that `hashes` lacks is gone. */
@@ -68,7 +69,7 @@ export class Replica {
     this.position = position;
   }
 
-  async #fetchFrom(from: Position, head: Head, tables: Tables): Promise<() => void> {
+  async #fetchFrom(from: Position, head: Head, tables: Tables): Promise<Apply> {
     const logged = from.revision < head.revision && (await tables.positionAt(from.revision));
     if (!logged || !isSame(logged, from)) return this.#fetchAll(head, tables);
     const commits = await commitsUpTo(head, from, tables);
@@ -81,39 +82,26 @@ export class Replica {
     };
   }
 
-  async #fetchAll(head: Head, tables: Tables): Promise<() => void> {
+  async #fetchAll(head: Head, tables: Tables): Promise<Apply> {
     const parts = await tables.snapshot(head.snapshot);
     const before = (await tables.positionAt(head.snapshot.revision - 1)) ?? BEFORE_CREATION;
     const [base, ...commits] = (await commitsUpTo(head, before, tables)).map(({ commit }) => commit);
     const hashes = await tables.hashesAfter(-1);
-    return () => {
-      try {
-        this.#load(snapshotFrom(parts), commits);
-      } catch (error) {
+    return async (isWanted) => {
+      const rebuilt = await inSlices(rebuild(this.engine.model, parts, commits), isWanted).catch((error) => {
         throw error instanceof PermtreeError ? tables.damage(error.message) : error;
-      }
+      });
+      if (!rebuilt || !isWanted()) return;
+      // Nothing is awaited from here on, so no request sees the new config with the old credentials.
+      const { state, ...loaded } = rebuilt;
+      rebind(this.engine, state);
+      this.loaded = loaded;
       this.position = { revision: head.revision, digest: head.digest };
       this.hashes = hashes;
       this.signingKey = head.signingKey;
-      this.pristine = base?.replaced !== undefined && this.loaded.changes === 0;
+      this.pristine = base?.replaced !== undefined && loaded.changes === 0;
     };
   }
-
-  #load({ model, size, ...contents }: Snapshot, commits: readonly Commit[]): void {
-    const [known, stored] = [this.engine.model, modelFrom(model)];
-    const state = stateOf(engineFrom({ ...contents, model: isSameModel(stored, known) ? known : stored }));
-    for (const commit of commits) redo(state, commit);
-    rebind(this.engine, state);
-    this.loaded = {
-      records: size,
-      changes: commits.reduce((sum, { changes, steps = [] }) => sum + changes.length + steps.length, 0),
-    };
-  }
-}
-
-function redo(state: State, commit: Commit): void {
-  if (commit.steps) replay(state, commit.steps, secondsOf(commit));
-  else applyChanges(state, commit.changes, 'stored');
 }
 
 function isSame(a: Position, b: Position): boolean {

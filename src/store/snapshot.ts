@@ -5,6 +5,7 @@ import { SECTION_NAMES } from '../engine/load.js';
 import type { Model } from '../engine/model.js';
 import { describeModel, type ModelDescription } from '../models/description.js';
 import type { Kept } from '../models/kept.js';
+import type { Work } from './slices.js';
 
 const RECORDS_IN_PART = 5000;
 
@@ -32,12 +33,23 @@ export function partsOf(model: Model, config: Config, kept: Kept | undefined): s
   return parts.map((part) => JSON.stringify(part));
 }
 
-export function snapshotFrom(parts: readonly string[]): Snapshot {
-  const [{ model, world }, ...rest] = parts.map((part) => JSON.parse(part));
-  const chunks = rest.map((part) => part.world ?? part);
-  const size = chunks.flatMap((chunk) => Object.values<unknown[]>(chunk)).reduce((sum, { length }) => sum + length, 0);
+/** The reverse of `partsOf`. */
+export function* readSnapshot([first = '', ...texts]: readonly string[]): Work<Snapshot> {
+  const { model, world } = JSON.parse(first);
+  const rest = [];
+  let size = 0;
+  for (const text of texts) {
+    const part = JSON.parse(text);
+    const records = Object.values<unknown[]>(part.world ?? part).reduce((sum, { length }) => sum + length, 0);
+    rest.push(part);
+    size += records;
+    yield records;
+  }
+  // `concat` copies whole lists, where `flatMap` goes record by record and would hold up the event loop.
   const joined = <T>(names: readonly string[], from: Record<string, unknown[]>[]): T =>
-    Object.fromEntries(names.map((name) => [name, from.flatMap((chunk) => chunk[name] ?? [])])) as T;
+    Object.fromEntries(
+      names.map((name) => [name, ([] as unknown[]).concat(...from.map((chunk) => chunk[name] ?? []))]),
+    ) as T;
   if (!world) return { model, size, config: joined(SECTION_NAMES, rest) };
   const lists = Object.keys(world).filter((name) => Array.isArray(world[name]));
   const additions = rest.flatMap((part) => part.additions ?? []);
