@@ -9,7 +9,7 @@ import type { Rules } from '../../engine/rules.js';
 import type { State } from '../../engine/state/state.js';
 import type { Subject } from '../../engine/state/subjects.js';
 import { unnamedChildOf } from '../unnamed.js';
-import { type Landmark, LandmarkSet } from './landmark.js';
+import { type Brood, type Landmark, LandmarkSet } from './landmark.js';
 import { type Route, routeThrough } from './route.js';
 
 /** The landmarks of one or more configs together. */
@@ -21,6 +21,9 @@ export class Atlas {
   readonly #own = new LandmarkSet();
   readonly #reached = new LandmarkSet();
   readonly #beyond = new LandmarkSet();
+  /** The wholes that the present caller cannot use. */
+  readonly #split = new LandmarkSet();
+  #size = 0;
   #known: Landmark[] | undefined;
 
   constructor(states: readonly State[], rules: Rules) {
@@ -42,17 +45,29 @@ export class Atlas {
       landmark.peers = peersByKey.get(key) ?? {};
       peersByKey.set(key, landmark.peers);
     }
-    for (const [parent, linked] of children) {
+    const broods = Array.from(children, ([parent, members]) => {
+      const brood: Brood = { members, whole: undefined };
       for (let level: Landmark | undefined = parent; level; level = level.parent) {
         level.linked ??= [];
-        level.linked.push(linked);
+        level.linked.push(brood);
       }
+      return brood;
+    });
+    for (const brood of broods) {
+      const { members } = brood;
+      const first = members[0] as Landmark;
+      const isLikeFirst = ({ peers, linkParents, linked, isParent }: Landmark): boolean =>
+        peers === first.peers && linkParents?.length === 1 && !linked && !isParent;
+      if (!members.every(isLikeFirst)) continue;
+      brood.whole = this.#create(first.path, first.parent, members);
+      Object.assign(brood.whole, { peers: first.peers, linkParents: first.linkParents });
+      for (const member of members) member.brood = brood;
     }
   }
 
   /** How many landmarks it has by now. */
   get size(): number {
-    return this.#byPath.size;
+    return this.#size;
   }
 
   /** With `seeds`, those in each list and only the landmarks that an entry on one of them could reach. */
@@ -64,13 +79,15 @@ export class Atlas {
     }
     for (const sources of seeds ?? [own.items]) reached.addAll(sources);
     if (seeds) own.addAll(reached.items);
-    addLinked(reached);
+    const split = this.#split.clear();
+    for (const { brood } of own.items) if (brood?.whole) split.add(brood.whole);
+    addLinked(reached, split);
 
     if (!seeds) reached.add(this.at('/'));
     else if (reached.items.some(({ isParent, unnamedChild }) => isParent && unnamedChild)) {
       const beyond = this.#beyond.clear();
       for (const landmark of own.items) if (!reached.has(landmark)) beyond.add(landmark);
-      addLinked(beyond);
+      addLinked(beyond, split);
       for (const landmark of beyond.items) if (liesBelowAny(landmark, reached)) reached.add(landmark);
     }
     return routeThrough(reached.items, own);
@@ -83,18 +100,8 @@ export class Atlas {
       const above = parentOf(path);
       const parent = above === undefined ? undefined : this.at(above);
       if (parent) parent.isParent = true;
-      landmark = {
-        index: this.#byPath.size,
-        path,
-        depth: (parent?.depth ?? -1) + 1,
-        parent,
-        unnamedChild: this.#rules.isLeaf(path) ? undefined : unnamedChildOf(path),
-        liesBelowLeaf: parent !== undefined && (!parent.unnamedChild || parent.liesBelowLeaf),
-        isParent: false,
-        linkParents: undefined,
-        linked: undefined,
-        peers: undefined,
-      };
+      if (parent?.brood) parent.brood.whole = undefined;
+      landmark = this.#create(path, parent);
       this.#byPath.set(path, landmark);
     }
     return landmark;
@@ -108,6 +115,23 @@ export class Atlas {
       this.#byHolder.set(holder, landmarks);
     }
     return landmarks;
+  }
+
+  #create(path: string, parent: Landmark | undefined, members?: readonly Landmark[]): Landmark {
+    return {
+      index: this.#size++,
+      path,
+      depth: (parent?.depth ?? -1) + 1,
+      parent,
+      unnamedChild: this.#rules.isLeaf(path) ? undefined : unnamedChildOf(path),
+      liesBelowLeaf: parent !== undefined && (!parent.unnamedChild || parent.liesBelowLeaf),
+      isParent: false,
+      linkParents: undefined,
+      linked: undefined,
+      peers: undefined,
+      brood: undefined,
+      members,
+    };
   }
 
   /** A pattern could speak anywhere, so then every path that a config names is a landmark. */
@@ -125,14 +149,16 @@ export class Atlas {
 }
 
 /** Links lead on from what is added. */
-function addLinked(found: LandmarkSet): void {
-  const seen = new Set<Landmark[]>();
+function addLinked(found: LandmarkSet, split: LandmarkSet): void {
+  const seen = new Set<Brood>();
   for (const { linked } of found.items) {
     if (!linked) continue;
-    for (const children of linked) {
-      if (seen.has(children)) continue;
-      seen.add(children);
-      found.addAll(children);
+    for (const brood of linked) {
+      if (brood.whole && !split.has(brood.whole)) found.add(brood.whole);
+      else if (!seen.has(brood)) {
+        seen.add(brood);
+        found.addAll(brood.members);
+      }
     }
   }
 }

@@ -59,20 +59,20 @@ export class Comparison {
       }
       if (on === below && on === (inherited?.delta ?? SAME)) continue;
 
-      inherited?.except.push(landmark.path);
-      if (on !== below || !landmark.unnamedChild) listOf(on).push(this.#places.plain(landmark, 'path'));
+      if (inherited) for (const { path } of landmark.members ?? [landmark]) inherited.except.push(path);
+      if (on !== below || !landmark.unnamedChild) this.#places.addTo(listOf(on), landmark, 'path');
       if (!landmark.unnamedChild) continue;
       const scope = on === below ? 'tree' : 'below';
       // Asked for either way, since the order in which deltas are met breaks ties among the differences.
       const numbers = listOf(below);
       if (landmark.isParent) legacies.set(landmark, { delta: below, scope, except: [] });
-      else numbers.push(this.#places.plain(landmark, scope));
+      else this.#places.addTo(numbers, landmark, scope);
     }
     for (const [landmark, { delta, scope, except }] of legacies) {
       if (delta !== SAME) listOf(delta).push(this.#places.numberOf(landmark, scope, except));
     }
     found.delete(SAME);
-    for (const [delta, numbers] of found) append(this.#found, delta, { subjects, numbers });
+    for (const [delta, numbers] of found) append(this.#found, delta, { subjects, numbers: new Uint32Array(numbers) });
   }
 
   differences(): Difference[] {

@@ -3,7 +3,6 @@ import { activeCaller, wordAt } from '../../engine/check.js';
 import { callerHolds, hasPolicies } from '../../engine/policies/decide.js';
 import type { Context } from '../../engine/policies/policy.js';
 import type { State } from '../../engine/state/state.js';
-import type { Position } from '../../kernel/kernel.js';
 import { isAsked } from '../unnamed.js';
 
 /** Sorted privileges. One `Holdings` gives equal sets as one array, so they can be compared and looked up by identity. */
@@ -25,7 +24,8 @@ export class Holdings {
   readonly #root: Branch = { next: new Map() };
   /** The bits of each word of the set that is being looked up. */
   readonly #words: number[];
-  readonly #positions: Position[] = [];
+  /** Where the kernel has each path, by its key. */
+  readonly #positions: number[] = [];
 
   constructor(state: State, context: Context | undefined) {
     this.#state = state;
@@ -66,16 +66,16 @@ export class Holdings {
     return this.#intern(this.#state.catalog.encode(privileges));
   }
 
-  #locate(path: string): Position {
+  #locate(path: string): number {
     const { rules, kernel } = this.#state;
     return rules.declared && isAsked(rules, path) ? kernel.nearest(path) : kernel.locate(path);
   }
 
-  #recall(path: string, key: number): Position {
+  #recall(path: string, key: number): number {
     const positions = this.#positions;
     while (positions.length <= key) positions.push(UNKNOWN);
     if (positions[key] === UNKNOWN) positions[key] = this.#locate(path);
-    return positions[key] as Position;
+    return positions[key] as number;
   }
 
   #intern(words: readonly number[]): Held {

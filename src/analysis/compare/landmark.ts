@@ -14,12 +14,26 @@ export interface Landmark {
   /** What it is linked to in any of the configs, if anything. */
   linkParents: Landmark[] | undefined;
   /** The linked children of each link parent at or below it, if there is any. */
-  linked: Landmark[][] | undefined;
+  linked: Brood[] | undefined;
   /**
    * Landmarks with the same parent and links are peers. Whoever has neither entries nor policies on them holds the same
    * on each.
    */
   peers: object | undefined;
+  /** The brood that it is in, if that ever had a `whole`. */
+  brood: Brood | undefined;
+  /** Set on the `whole` of a brood, whose path is that of the first of these. */
+  readonly members: readonly Landmark[] | undefined;
+}
+
+/** What is linked to one parent, such as the guests of a pool. */
+export interface Brood {
+  readonly members: readonly Landmark[];
+  /**
+   * One landmark that stands for them all, if they are peers to which nothing else leads and from which nothing leads on.
+   * A route takes it unless the caller has something on a member, and is then many times shorter.
+   */
+  whole: Landmark | undefined;
 }
 
 /**

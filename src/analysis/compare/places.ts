@@ -18,7 +18,8 @@ export interface Alike {
 /** Some subjects, and the numbers of their places in any order. No two of those have the same path. */
 export interface Sighting {
   readonly subjects: readonly string[];
-  readonly numbers: readonly number[];
+  /** A typed array, which the garbage collector neither copies nor reads. */
+  readonly numbers: Uint32Array;
 }
 
 const NONE: readonly string[] = [];
@@ -32,19 +33,34 @@ export class Places {
   readonly #all: Place[] = [];
   /** Those without exceptions: three for each landmark, by its index. */
   readonly #plain: number[] = [];
+  /** The same for the members of each landmark that has them. */
+  readonly #ofMembers = new Map<number, number[]>();
   readonly #byText = new Map<string, number>();
 
-  /** The number of a place without exceptions. */
-  plain(landmark: Landmark, scope: Place['scope']): number {
-    const at = 3 * landmark.index + (scope === 'tree' ? 0 : scope === 'path' ? 1 : 2);
+  /** Adds the number of each place that `landmark` stands for, without exceptions. */
+  addTo(numbers: number[], landmark: Landmark, scope: Place['scope']): void {
+    if (!landmark.members) {
+      numbers.push(this.#plainOf(landmark, scope));
+      return;
+    }
+    let ofMembers = this.#ofMembers.get(slotOf(landmark, scope));
+    if (!ofMembers) {
+      ofMembers = landmark.members.map((member) => this.#plainOf(member, scope));
+      this.#ofMembers.set(slotOf(landmark, scope), ofMembers);
+    }
+    for (const number of ofMembers) numbers.push(number);
+  }
+
+  #plainOf(landmark: Landmark, scope: Place['scope']): number {
+    const at = slotOf(landmark, scope);
     while (this.#plain.length <= at) this.#plain.push(UNSEEN);
     if (this.#plain[at] === UNSEEN) this.#plain[at] = this.#all.push({ path: landmark.path, scope, except: NONE }) - 1;
     return this.#plain[at] as number;
   }
 
-  /** The number of any place. It sorts `except`, and may keep it. */
+  /** The number of a place on a landmark without members. It sorts `except`, and may keep it. */
   numberOf(landmark: Landmark, scope: Place['scope'], except: string[]): number {
-    if (except.length === 0) return this.plain(landmark, scope);
+    if (except.length === 0) return this.#plainOf(landmark, scope);
     const place = { path: landmark.path, scope, except: except.sort() };
     const text = JSON.stringify(place);
     const number = this.#byText.get(text) ?? this.#all.push(place) - 1;
@@ -69,7 +85,7 @@ export class Places {
         const candidates = byHash.get(hash) ?? [];
         let alike = candidates.find((other) => isSame(other.ranks, ranks));
         if (!alike) {
-          alike = { subjects: [], places: numbers.map((_, at) => places[ranks[at] as number] as Place), ranks };
+          alike = { subjects: [], places: pick(places, ranks), ranks };
           byHash.set(hash, [...candidates, alike]);
         }
         for (const subject of subjects) alike.subjects.push(subject);
@@ -79,11 +95,22 @@ export class Places {
   }
 }
 
+function slotOf({ index }: Landmark, scope: Place['scope']): number {
+  return 3 * index + (scope === 'tree' ? 0 : scope === 'path' ? 1 : 2);
+}
+
 /** A typed array sorts natively, without a call for each comparison. */
-function sortedRanks(numbers: readonly number[], rankOf: Uint32Array): Uint32Array {
+function sortedRanks(numbers: Uint32Array, rankOf: Uint32Array): Uint32Array {
   const ranks = new Uint32Array(numbers.length);
   for (let at = 0; at < ranks.length; at++) ranks[at] = rankOf[numbers[at] as number] as number;
   return ranks.sort();
+}
+
+/** A plain loop, since `Array.from` with a callback takes several times as long. */
+function pick(places: readonly Place[], ranks: Uint32Array): Place[] {
+  const picked = new Array<Place>(ranks.length);
+  for (let at = 0; at < ranks.length; at++) picked[at] = places[ranks[at] as number] as Place;
+  return picked;
 }
 
 function hashOf(ranks: Uint32Array): number {

@@ -3,11 +3,11 @@ import type { Landmark, LandmarkSet } from './landmark.js';
 
 /** The landmarks of one caller. */
 export interface Route {
-  /** Parents come before children. */
+  /** Parents come before children. One that has `members` stands for those. */
   readonly landmarks: readonly Landmark[];
   /** Where the caller has entries or policies. Any other landmark is like its peers. */
   readonly own: readonly Landmark[];
-  /** The landmarks to ask about: one stands for all its peers, which are most of a route. */
+  /** The landmarks to ask about: one stands for all its peers. */
   readonly samples: readonly Landmark[];
   /** For each of `landmarks`, the index of its sample. */
   readonly sampleAt: readonly number[];
@@ -21,30 +21,39 @@ export type Survey = readonly Reading[];
 
 /** The route through those of `reached` on which checks are answered. */
 export function routeThrough(reached: readonly Landmark[], own: LandmarkSet): Route {
-  // There are few depths, so buckets are faster than a sort.
-  const byDepth: Landmark[][] = [];
-  for (const landmark of reached) {
-    while (byDepth.length <= landmark.depth) byDepth.push([]);
-    if (!landmark.liesBelowLeaf) byDepth[landmark.depth]?.push(landmark);
-  }
-  const landmarks = ([] as Landmark[]).concat(...byDepth);
-
+  const landmarks = checkedByDepth(reached);
   const samples: Landmark[] = [];
   const byPeers = new Map<object, number>();
-  let lastPeers: object | undefined;
-  let sample = 0;
   const sampleAt = landmarks.map((landmark) => {
     const { peers } = landmark;
     if (!peers || own.has(landmark)) return samples.push(landmark) - 1;
-    // Peers mostly come in a row, which saves looking them up.
-    if (peers !== lastPeers) {
-      lastPeers = peers;
-      sample = byPeers.get(peers) ?? samples.push(landmark) - 1;
-      byPeers.set(peers, sample);
-    }
+    const sample = byPeers.get(peers) ?? samples.push(landmark) - 1;
+    byPeers.set(peers, sample);
     return sample;
   });
   return { landmarks, own: own.items, samples, sampleAt };
+}
+
+/** There are few depths, so counting is faster than a sort, and leaves no garbage. */
+function checkedByDepth(landmarks: readonly Landmark[]): Landmark[] {
+  const counts: number[] = [];
+  for (const { depth, liesBelowLeaf } of landmarks) {
+    while (counts.length <= depth) counts.push(0);
+    if (!liesBelowLeaf) counts[depth] = (counts[depth] as number) + 1;
+  }
+  let total = 0;
+  const next = counts.map((count) => {
+    total += count;
+    return total - count;
+  });
+  const sorted = new Array<Landmark>(total);
+  for (const landmark of landmarks) {
+    if (landmark.liesBelowLeaf) continue;
+    const at = next[landmark.depth] as number;
+    sorted[at] = landmark;
+    next[landmark.depth] = at + 1;
+  }
+  return sorted;
 }
 
 /** Within an atlas, each path has a `key` of its own, which is a small number. */

@@ -1,18 +1,20 @@
 // On most of a user's landmarks, the entries of just one of their groups bear. Every member of whom that is true holds
 // the same there, so the kernel is asked for the first of them.
 
+import { append } from '../../base/multimap.js';
 import { activeCaller } from '../../engine/check.js';
 import { hasPolicies } from '../../engine/policies/decide.js';
 import type { Context } from '../../engine/policies/policy.js';
 import { holdersOf } from '../../engine/reach/landmarks.js';
 import type { State } from '../../engine/state/state.js';
 import type { Atlas } from './atlas.js';
-import { Holdings } from './holdings.js';
+import { type Held, Holdings } from './holdings.js';
 import type { Landmark } from './landmark.js';
 import { type Reading, type Route, readingOn, type Survey, survey } from './route.js';
 
-/** What one group's entries give, before and after. */
-type Shared = Map<Landmark, readonly [Reading, Reading]>;
+type Readings = readonly [before: Reading, after: Reading];
+/** What one group's entries give, by the landmark's index. */
+type Shared = Map<number, Readings>;
 
 /** The user has entries there, or several of their groups do. */
 const MIXED = null;
@@ -24,6 +26,8 @@ export class Surveys {
   readonly #atlas: Atlas;
   readonly #holdings: readonly [Holdings, Holdings];
   readonly #byGroup = new Map<string, Shared>();
+  /** By what is held on the landmark afterwards. */
+  readonly #distinct = new Map<Held, Readings[]>();
   /** Whose entries the present user has on each landmark, by its index. */
   readonly #sources: Source[] = [];
 
@@ -43,16 +47,26 @@ export class Surveys {
     const [before, after]: [Reading[], Reading[]] = [[], []];
     for (const sample of route.samples) {
       const shared = this.#sourceOf(sample);
-      let readings = shared?.get(sample);
+      let readings = shared?.get(sample.index);
       if (!readings) {
-        readings = [readingOn(sample, old), readingOn(sample, now)];
-        shared?.set(sample, readings);
+        readings = this.#intern(readingOn(sample, old), readingOn(sample, now));
+        shared?.set(sample.index, readings);
       }
       before.push(readings[0]);
       after.push(readings[1]);
     }
     for (const { index } of route.own) this.#sources[index] = undefined;
     return [before, after];
+  }
+
+  /** Few readings are distinct. Keeping each once holds them all in the processor's cache. */
+  #intern(before: Reading, after: Reading): Readings {
+    for (const known of this.#distinct.get(after[0]) ?? []) {
+      if (known[0][0] === before[0] && known[0][1] === before[1] && known[1][1] === after[1]) return known;
+    }
+    const readings = [before, after] as const;
+    append(this.#distinct, after[0], readings);
+    return readings;
   }
 
   #noteSources(user: string): void {

@@ -83,7 +83,7 @@ export class World {
     const { landmarks, own } = asStored(this.engine, who, (name) => atlas.routeOf(name));
     const owned = new Set(own);
     const weights = new Map<string, number>();
-    for (const landmark of landmarks) {
+    for (const landmark of landmarks.flatMap((each) => each.members ?? each)) {
       const weight = owned.has(landmark) ? 2 : 1;
       for (
         let level: string | undefined = landmark.path;
