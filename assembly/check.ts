@@ -7,6 +7,7 @@ import { findHashed, placeAt } from './node-table';
 import { locateHashed } from './nodes';
 import { hashOf } from './path-buffer';
 import { resolve } from './resolve';
+import { joinLent, leaveLent } from './visit';
 
 /** No word of privileges is negative. `src/kernel/kernel.ts` has the same. */
 const UNLISTED: i32 = -1;
@@ -34,9 +35,9 @@ export function resolveBoth(first: usize, second: usize, position: usize, word: 
 
 /**
  * A whole check, on the name and the path that the host has written. With `isUnread`, a host that reads paths itself has not
- * read this one, and is told to unless it has before.
+ * read this one, and is told to unless it has before. The caller is also in the `lent` groups.
  */
-export function checkByName(nameLength: u32, pathLength: u32, word: u32, isUnread: bool): i32 {
+export function checkByName(nameLength: u32, pathLength: u32, word: u32, isUnread: bool, lent: u32): i32 {
   // The key is finished first. After the prefetch, its last store would wait for the node, and so would reading it.
   const key = askedKey(nameLength);
   const hash = hashOf(pathLength);
@@ -46,5 +47,16 @@ export function checkByName(nameLength: u32, pathLength: u32, word: u32, isUnrea
   const position = isUnread ? findHashed(pathLength, hash) : locateHashed(pathLength, hash);
   if (isUnread && (nodeAt(position).flags & VETTED) === 0) return UNVETTED;
   const user = subjectOf(subject).user;
-  return resolveCaller(user & UNSEPARATED ? 0 : subject, user & ~UNSEPARATED, position, word);
+  if (lent > 0) joinLent(subject, lent);
+  const held = resolveCaller(user & UNSEPARATED ? 0 : subject, user & ~UNSEPARATED, position, word);
+  if (lent > 0) leaveLent(subject);
+  return held;
+}
+
+/** One word of what a subject who is not listed holds at `position`, if it is also in the `lent` groups. */
+export function resolveVisiting(subject: usize, lent: u32, position: usize, word: u32): u32 {
+  if (lent > 0) joinLent(subject, lent);
+  const held = resolveCaller(subject, 0, position, word);
+  if (lent > 0) leaveLent(subject);
+  return held;
 }

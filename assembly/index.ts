@@ -7,7 +7,7 @@ import { seedHashes } from './text';
 
 export { createBatch, selectBatch } from './batch';
 export { cellCountOn, clearCell, roleSetOn, setCell, subjectOn } from './cells';
-export { checkByName, resolveCaller } from './check';
+export { checkByName, resolveCaller, resolveVisiting } from './check';
 export { createDirectory, isListed, list, unlist } from './directory';
 export { firstChildOf, nextSiblingOf } from './family';
 export { firstTarget, otherTargets } from './layout';
@@ -18,7 +18,7 @@ export { intern, locate, nearest, spell, trustPaths } from './nodes';
 export { decidingLength } from './resolve';
 export { addToRoleSet, clearRoleSet, createRoleSet, releaseRoleSet } from './role-sets';
 export { addGroup, clearGroups, createSubject, releaseSubject } from './subjects';
-export { lendGroup, resolveVisiting } from './visit';
+export { lendGroup } from './visit';
 
 /** Called once, before anything else. Returns the address of the path buffer. */
 export function start(isCumulative: bool, maxLength: u32, maxSegments: u32, seed: u32): usize {

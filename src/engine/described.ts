@@ -1,13 +1,12 @@
 // Callers whom a request describes, with groups that no config holds.
 
 import { quote } from '../base/quote.js';
-import { isRecord, texts } from '../base/shape.js';
+import { isRecord } from '../base/shape.js';
 import { UNLISTED } from '../kernel/kernel.js';
 import { heldBit, wordOf } from '../kernel/words.js';
 import { can } from './check.js';
 import type { Context } from './policies/policy.js';
 import { nameProblem, type Rules } from './rules.js';
-import { lapseOf } from './state/callers.js';
 import type { State } from './state/state.js';
 
 /** A user, stored or not, who for this one question is also in these groups. Unknown groups are ignored. */
@@ -27,10 +26,17 @@ export function nameOf(who: Who): string {
 export function shapeProblem(who: Readonly<Record<string, unknown>>): string | undefined {
   const { groups } = who;
   if (groups !== undefined && groups !== null) {
-    return texts.accepts(groups) ? undefined : `'groups' must be a list of strings, not ${quote(groups)}`;
+    return areTexts(groups) ? undefined : `'groups' must be a list of strings, not ${quote(groups)}`;
   }
   const stray = 'groups' in who ? undefined : Object.keys(who).find((field) => field !== 'id');
   return stray === undefined ? undefined : `it has ${quote(stray)}, but no 'groups'`;
+}
+
+/** By hand, since each check of a described caller asks. A hole in the list is no text. */
+function areTexts(list: unknown): boolean {
+  if (!Array.isArray(list)) return false;
+  for (let at = 0; at < list.length; at++) if (typeof list[at] !== 'string') return false;
+  return true;
 }
 
 /** Why `who` describes no user. */
@@ -59,18 +65,25 @@ export function canDescribed(
   context?: Context,
 ): boolean {
   const slot = state.catalog.slotOf(privilege);
-  if (describedProblem(state.rules, who) !== undefined || state.isBroken) return false;
-  const { subjects, kernel, policies } = state;
-  const caller = state.callers.get(who.id) ?? subjects.handleOfStranger(who.id);
-  if (lapseOf(caller) !== undefined) return false;
-  const handle = typeof caller === 'number' ? caller : caller.user;
-  if (handle !== 0 && !subjects.visitor) {
-    state.clock.tick();
-    const word = kernel.resolveVisiting(handle, subjects.handlesOfGroups(who.groups ?? []), path, wordOf(slot));
-    const granted = (word & heldBit(slot)) !== 0;
-    if (word !== UNLISTED && !policies.topicAgainst(granted, slot)) return granted;
-  }
-  return canVisiting(state, who, path, privilege, context);
+  const word = wordOfDescribed(state, who, path, wordOf(slot));
+  const granted = (word & heldBit(slot)) !== 0;
+  const isFinal = word !== UNLISTED && !state.policies.topicAgainst(granted, slot);
+  return isFinal ? granted : canVisiting(state, who, path, privilege, context);
+}
+
+/** By entries alone. UNLISTED for whatever is unusual, such as a caller who is malformed or disabled. */
+function wordOfDescribed(state: State, who: Described, path: string, word: number): number {
+  const { subjects, kernel } = state;
+  if (!isRecord(who) || shapeProblem(who) !== undefined || subjects.visitor || state.isBroken) return UNLISTED;
+  const { id, groups } = who;
+  if (typeof id !== 'string' || id.includes('!')) return UNLISTED;
+  state.tick();
+  const lent = subjects.lendGroups(groups ?? []);
+  if (lent === undefined) return UNLISTED;
+  // A name that the kernel lists is a stored user's, and so a valid one.
+  const held = kernel.checkByName(id, path, word, lent);
+  if (held !== UNLISTED || state.callers.has(id) || nameProblem(state.rules, 'user', id) !== undefined) return held;
+  return kernel.resolveVisiting(subjects.handleOfStranger(id), path, word, lent);
 }
 
 /** A function of its own, because a closure would cost each check an allocation. */

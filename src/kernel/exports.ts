@@ -8,7 +8,7 @@ export interface KernelExports {
   createBatch(slots: number, slotBytes: number): number;
 
   isListed(nameLength: number): number;
-  checkByName(nameLength: number, pathLength: number, word: number, isUnread: boolean): number;
+  checkByName(nameLength: number, pathLength: number, word: number, isUnread: boolean, lent: number): number;
   forgetWalks(): void;
   selectBatch(first: number, second: number, count: number, word: number, bit: number): number;
   locate(length: number): number;

@@ -48,20 +48,23 @@ export class Kernel {
     return this.#wasm.memory.buffer.byteLength;
   }
 
-  /** One word of what the caller with this `name` holds on `path`, or UNLISTED. Both may be anything at all. */
-  checkByName(name: string, path: string, word: number): number {
+  /**
+   * One word of what the caller with this `name` holds on `path`, or UNLISTED. Both may be anything at all. For
+   * this check, the caller is also in the `lent` groups that `lendGroup` has just been given.
+   */
+  checkByName(name: string, path: string, word: number, lent = 0): number {
     const length = this.#instance.writePath(path);
     const normalise = this.#normalise;
-    const held = this.#checkWritten(name, length, word, normalise !== undefined);
+    const held = this.#checkWritten(name, length, word, normalise !== undefined, lent);
     if (held !== UNVETTED || !normalise) return held;
     // Reading a long path takes as long as the check, so the kernel remembers which of its own have been read.
     const normal = normalise(path);
-    return this.#checkWritten(name, normal === path ? length : this.#instance.writePath(normal), word, false);
+    return this.#checkWritten(name, normal === path ? length : this.#instance.writePath(normal), word, false, lent);
   }
 
   /** The same for the path `head + value + tail`, in a kernel that reads paths itself. */
   checkPieces(name: string, head: string, value: string | number, tail: string, word: number): number {
-    return this.#checkWritten(name, this.#instance.writePieces(head, value, tail), word, false);
+    return this.#checkWritten(name, this.#instance.writePieces(head, value, tail), word, false, 0);
   }
 
   isListed(name: string): boolean {
@@ -92,11 +95,15 @@ export class Kernel {
     return this.#wasm.resolveCaller(first, second, position, word);
   }
 
-  /** One word of what `subject` would hold on `path` if it were also in `groups`; or UNLISTED if they are too many. */
-  resolveVisiting(subject: Handle, groups: readonly Handle[], path: string, word: number): number {
-    if (groups.length > MOST_LENT) return UNLISTED;
-    for (let at = 0; at < groups.length; at++) this.#wasm.lendGroup(at, groups[at] as Handle);
-    return this.#wasm.resolveVisiting(subject, groups.length, this.locate(path), word);
+  /** Groups are lent in order, from index 0. Returns false past the most that can be. */
+  lendGroup(index: number, group: Handle): boolean {
+    if (index < MOST_LENT) this.#wasm.lendGroup(index, group);
+    return index < MOST_LENT;
+  }
+
+  /** `checkByName`, for a subject that is not listed. */
+  resolveVisiting(subject: Handle, path: string, word: number, lent: number): number {
+    return this.#wasm.resolveVisiting(subject, lent, this.locate(path), word);
   }
 
   /** Those of `paths` on which both subjects have the privilege in `slot`. */
@@ -227,10 +234,10 @@ export class Kernel {
     return this.#normalise === undefined ? path : this.#normalise(path);
   }
 
-  #checkWritten(name: string, pathLength: number, word: number, isUnread: boolean): number {
+  #checkWritten(name: string, pathLength: number, word: number, isUnread: boolean, lent: number): number {
     const nameLength = this.#instance.writeName(name);
     if (pathLength === 0 || nameLength === 0 || !this.#isDirectoryOpen) return UNLISTED;
-    return this.#wasm.checkByName(nameLength, pathLength, word, isUnread);
+    return this.#wasm.checkByName(nameLength, pathLength, word, isUnread, lent);
   }
 
   #find(path: string): number {

@@ -6,7 +6,7 @@ import { userOfToken } from '../names.js';
 import { type Caller, isToken } from '../state/callers.js';
 import type { Topic } from '../state/shelf.js';
 import type { State } from '../state/state.js';
-import { decidingRoles, type MatchedPolicy, type Question, someApplies, someAppliesOn, someMayApply } from './match.js';
+import { decidingRoles, type MatchedPolicy, type Question, someApplies, someAppliesIn, someMayApply } from './match.js';
 import type { Context } from './policy.js';
 
 /** Whether any policy could concern the caller. If none does, the kernel's answer stands. */
@@ -29,17 +29,23 @@ export function overturns(
   context: Context | undefined,
 ): boolean {
   const { paths } = state.rules;
+  // The kernel grants nothing on a malformed path, so a granted one needs no second look.
+  if (topic.effect === 'deny') return isDenied(state, subject, paths.normal(path), topic, context);
   const isUser = !subject.includes('!');
-  if (topic.effect === 'deny') {
-    // The kernel grants nothing on a malformed path, so a granted one needs no second look.
-    const normal = paths.normal(path);
-    if (someAppliesOn(state, subject, normal, topic, context)) return true;
-    return !isUser && state.tokens.has(subject) && someAppliesOn(state, userOfToken(subject), normal, topic, context);
-  }
   if (!isUser)
     return holdsUnderPolicies(state, subject, state.callerOf(subject) as Caller, path, topic.privilege, context);
   if (paths.problem(path) !== undefined) return false;
   return withPolicies(state, subject, { path: paths.normal(path), privilege: topic.privilege, context }, false);
+}
+
+/** Most denies are for everyone. Then it does not matter who asks, which spares a look-up that misses the cache. */
+function isDenied(state: State, subject: string, path: string, topic: Topic, context: Context | undefined): boolean {
+  const { policies } = state;
+  if (topic.particular === 0) return someAppliesIn(policies.common, state, subject, path, topic, context);
+  if (someAppliesIn(policies.bookcaseOf(subject), state, subject, path, topic, context)) return true;
+  if (!subject.includes('!') || !state.tokens.has(subject)) return false;
+  const user = userOfToken(subject);
+  return someAppliesIn(policies.bookcaseOf(user), state, user, path, topic, context);
 }
 
 /** Whether a policy of `topic` could apply to the caller on any path. */

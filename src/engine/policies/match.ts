@@ -2,7 +2,7 @@
 
 import { byBytes } from '../../base/order.js';
 import { heldBit, wordOf } from '../../kernel/words.js';
-import { bitOf, isAbout, type Topic } from '../state/shelf.js';
+import { type Bookcase, bitOf, isAbout, type Topic } from '../state/shelf.js';
 import type { State } from '../state/state.js';
 import { traceEntries } from '../trace.js';
 import type { CompiledPolicy } from './compile.js';
@@ -31,10 +31,16 @@ const NO_FACTS: Context = {};
 
 /** For one user, or for one token by itself; in order of id. */
 export function matchPolicies(state: State, name: string, question: Question): MatchedPolicy[] {
+  const { path, privilege } = question;
+  const { shelves, patterned } = state.policies.bookcaseOf(name);
   const matching = new Set<CompiledPolicy>();
-  for (const effect of EFFECTS) {
-    const topic = state.policies.topicOf(effect, question.privilege);
-    if (topic) someMatching(state, name, question.path, topic, false, (policy) => !matching.add(policy), undefined);
+  for (const topic of EFFECTS.flatMap((effect) => state.policies.topicOf(effect, privilege) ?? [])) {
+    const fitting = patterned.about(topic).filter(({ anyPath }) => anyPath.fits(path));
+    const naming = shelves.flatMap(({ exact, isByRole }) =>
+      [...(exact.get(path) ?? [])].filter((policy) => isAbout(policy, topic)).map((policy) => ({ policy, isByRole })),
+    );
+    for (const { policy, isByRole } of [...fitting, ...naming])
+      if (!isByRole || hasRoleOf(policy, state, name, path)) matching.add(policy);
   }
   return Array.from(matching, (policy) => judge(policy, question.context ?? {})).sort((a, b) => byBytes(a.id, b.id));
 }
@@ -42,18 +48,33 @@ export function matchPolicies(state: State, name: string, question: Question): M
 /** Whether one of those has that `effect`, and applies. */
 export function someApplies(state: State, name: string, question: Question, effect: Policy['effect']): boolean {
   const topic = state.policies.topicOf(effect, question.privilege);
-  return topic !== undefined && someAppliesOn(state, name, question.path, topic, question.context);
+  if (!topic) return false;
+  return someAppliesIn(state.policies.bookcaseOf(name), state, name, question.path, topic, question.context);
 }
 
-/** Checks come this way, so it allocates nothing. */
-export function someAppliesOn(
+/** The same, of the policies in a bookcase that is `name`'s. Checks come this way, so it allocates nothing. */
+export function someAppliesIn(
+  { shelves, patterned, exactBits }: Bookcase,
   state: State,
   name: string,
   path: string,
   topic: Topic,
   context: Context | undefined,
 ): boolean {
-  return someMatching(state, name, path, topic, true, doesApply, context);
+  for (const { policy, anyPath, isByRole } of patterned.merged(topic)) {
+    if (!anyPath.fits(path) || !doesApply(policy, context)) continue;
+    if (!isByRole || hasRoleOf(policy, state, name, path)) return true;
+  }
+  if (exactBits === 0 || (exactBits & bitOf(path)) === 0) return false;
+  for (const shelf of shelves) {
+    const named = shelf.exact.get(path);
+    if (!named) continue;
+    for (const policy of named) {
+      if (!isAbout(policy, topic) || !doesApply(policy, context)) continue;
+      if (!shelf.isByRole || hasRoleOf(policy, state, name, path)) return true;
+    }
+  }
+  return false;
 }
 
 /** Whether one could apply on any path at all. If none can, a list needs no look at each of its paths. */
@@ -68,32 +89,6 @@ function doesApply({ source, conditions }: CompiledPolicy, context: Context | un
     if (!(condition.holds(context ?? NO_FACTS) ?? source.effect === 'deny')) return false;
   }
   return true;
-}
-
-function someMatching(
-  state: State,
-  name: string,
-  path: string,
-  topic: Topic,
-  mayMerge: boolean,
-  accepts: (policy: CompiledPolicy, context: Context | undefined) => boolean,
-  context: Context | undefined,
-): boolean {
-  const { shelves, patterned, exactBits } = state.policies.bookcaseOf(name);
-  for (const { policy, anyPath, isByRole } of mayMerge ? patterned.merged(topic) : patterned.about(topic)) {
-    if (!anyPath.fits(path) || (isByRole && !hasRoleOf(policy, state, name, path))) continue;
-    if (accepts(policy, context)) return true;
-  }
-  if (exactBits === 0 || (exactBits & bitOf(path)) === 0) return false;
-  for (const shelf of shelves) {
-    const named = shelf.exact.get(path);
-    if (!named) continue;
-    for (const policy of named) {
-      if (!isAbout(policy, topic) || (shelf.isByRole && !hasRoleOf(policy, state, name, path))) continue;
-      if (accepts(policy, context)) return true;
-    }
-  }
-  return false;
 }
 
 function hasRoleOf({ source }: CompiledPolicy, state: State, name: string, path: string): boolean {

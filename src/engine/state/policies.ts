@@ -26,9 +26,10 @@ export class Policies {
   #topics: (Topic | undefined)[] = [];
   #topicCount = 0;
   readonly #shelves = new Map<string, Shelf>();
-  /** These two are filled as users and tokens are asked about, and emptied by each batch of changes. */
+  /** These three are filled as users and tokens are asked about, and emptied by each batch of changes. */
   readonly #byCaller = new Map<string, Bookcase>();
   readonly #shared = new Map<string, Bookcase>();
+  #common: Bookcase | undefined;
 
   constructor(journal: Journal, subjects: Subjects, catalog: Catalog) {
     this.#catalog = catalog;
@@ -56,6 +57,12 @@ export class Policies {
     return bookcase;
   }
 
+  /** What concerns every user alike. */
+  get common(): Bookcase {
+    this.#common ??= this.#share([this.#shelves.get(EVERYONE) ?? []].flat());
+    return this.#common;
+  }
+
   /** Undefined if no policy of that `effect` is about `privilege`. */
   topicOf(effect: Policy['effect'], privilege: string): Topic | undefined {
     return this.topicAgainst(effect === 'deny', this.#catalog.slotOf(privilege));
@@ -77,6 +84,7 @@ export class Policies {
   }
 
   settle(): void {
+    this.#common = undefined;
     if (this.#byCaller.size > 0) this.#byCaller.clear();
     if (this.#shared.size > 0) this.#shared.clear();
   }
@@ -110,8 +118,9 @@ export class Policies {
     if (this.#topics.length === 0) this.#topics = Array(indexOf(false, this.#catalog.words << 5)).fill(undefined);
     for (const privilege of policy.privileges) {
       const index = indexOf(effect === 'deny', this.#catalog.slotOf(privilege));
-      const topic = this.#topics[index] ?? { effect, privilege, index: this.#topicCount++, policies: 0 };
+      const topic = this.#topics[index] ?? { effect, privilege, index: this.#topicCount++, policies: 0, particular: 0 };
       topic.policies += present ? 1 : -1;
+      if (roles.length > 0 || subjects.some((name) => name !== EVERYONE)) topic.particular += present ? 1 : -1;
       this.#topics[index] = topic;
     }
     for (const path of policy.paths) this.naming.set(anchorOf(path), policy, present);

@@ -14,6 +14,8 @@ export interface Topic {
   /** Small and unique, so that what is filed by topic lies in an array. */
   readonly index: number;
   policies: number;
+  /** Those of them that name anyone but `*`, or a role. */
+  particular: number;
 }
 
 export function isAbout(policy: CompiledPolicy, { effect, privilege }: Topic): boolean {

@@ -90,16 +90,22 @@ export class Subjects {
     return this.#byName.get(name)?.handle ?? this.#stranger;
   }
 
-  /** Every group that one is in by way of those with these ids, and `*`. An id that names none is passed over. */
-  handlesOfGroups(ids: readonly string[]): Handle[] {
-    const handles = this.#everyone ? [this.#everyone.handle] : [];
+  /**
+   * Lends the kernel `*`, the groups with these ids, and those that they are in. An id that names none is passed over.
+   * Returns how many they are, or undefined if they are too many.
+   */
+  lendGroups(ids: readonly string[]): number | undefined {
+    const kernel = this.#kernel;
+    let lent = 0;
+    if (this.#everyone) kernel.lendGroup(lent++, this.#everyone.handle);
     for (const id of ids) {
       const group = this.#groups.get(id);
       if (!group) continue;
-      handles.push(group.handle);
-      if (group.groups.length > 0) for (const outer of this.groupsOf(group)) handles.push(outer.handle);
+      if (!kernel.lendGroup(lent++, group.handle)) return undefined;
+      if (group.groups.length === 0) continue;
+      for (const outer of this.groupsOf(group)) if (!kernel.lendGroup(lent++, outer.handle)) return undefined;
     }
-    return handles;
+    return lent;
   }
 
   setStanding(name: string, standing: Subject['standing']): Subject {
