@@ -26,7 +26,9 @@ export class Subjects {
   readonly #byName = new Map<string, Subject>();
   readonly #byHandle = new Map<Handle, Subject>();
   /** The groups that exist, by their ids, which have no `@`. */
-  readonly #groups = new Map<string, Subject>();
+  readonly #groups = new Map<string, Handle>();
+  /** How often a group is a member of another. */
+  #nestings = 0;
   /** What the kernel knows a visitor by, if the config does not name them. It never has entries. */
   readonly #stranger: Handle;
   readonly #regrouped = new Set<Subject>();
@@ -100,10 +102,12 @@ export class Subjects {
     if (this.#everyone) kernel.lendGroup(lent++, this.#everyone.handle);
     for (const id of ids) {
       const group = this.#groups.get(id);
-      if (!group) continue;
-      if (!kernel.lendGroup(lent++, group.handle)) return undefined;
-      if (group.groups.length === 0) continue;
-      for (const outer of this.groupsOf(group)) if (!kernel.lendGroup(lent++, outer.handle)) return undefined;
+      if (group === undefined) continue;
+      if (!kernel.lendGroup(lent++, group)) return undefined;
+      if (this.#nestings === 0) continue;
+      for (const outer of this.groupsOf(this.withHandle(group))) {
+        if (!kernel.lendGroup(lent++, outer.handle)) return undefined;
+      }
     }
     return lent;
   }
@@ -112,7 +116,7 @@ export class Subjects {
     const subject = this.obtain(name);
     if (this.#everyone && subject.standing !== standing) this.#regrouped.add(subject);
     subject.standing = standing;
-    if (name[0] === '@' && standing === 'other') this.#groups.set(name.slice(1), subject);
+    if (name[0] === '@' && standing === 'other') this.#groups.set(name.slice(1), subject.handle);
     else if (name[0] === '@') this.#groups.delete(name.slice(1));
     this.loosen(subject);
     return subject;
@@ -142,6 +146,7 @@ export class Subjects {
     if (present) group.members.add(member);
     else group.members.delete(member);
     member.groups = present ? member.groups.concat(group) : member.groups.filter((other) => other !== group);
+    if (isGroup(memberName)) this.#nestings += present ? 1 : -1;
     this.#regrouped.add(member);
     this.loosen(member);
   }
