@@ -2,19 +2,21 @@
 // all that every command needs is one CommonJS file, and the rest is in files that load on demand. esbuild cannot split so.
 
 import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
 import { build, type Plugin } from 'rolldown';
 import manifest from '../package.json' with { type: 'json' };
 import { licencesOf } from './licences.js';
 
-/** The core must import these statically, to stay synchronous in a browser. Most commands never use them. */
+/** The core must import these statically, to stay synchronous in a browser, and commander the last. Most commands use none. */
 const STAND_INS = new Map([
   ['re2js', "export const RE2JS = { compile: (source) => require('re2js').RE2JS.compile(source) };"],
   ['ipaddr.js', "export default new Proxy({}, { get: (_, name) => require('ipaddr.js')[name] });"],
   ['lru-cache', "export function LRUCache(options) { return new (require('lru-cache').LRUCache)(options); }"],
+  ['node:child_process', "exports.spawn = (...args) => require('node:child_process').spawn(...args);"],
 ]);
 const DEPENDENCIES = { ...manifest.dependencies, ...manifest.optionalDependencies };
-/** These are ESM only, which not every Node 20 can require. */
-const BUNDLED = ['httpxy', 'leven'];
+/** Commander is many files, and loads `child_process`. The others are ESM only, which not every Node 20 can require. */
+const BUNDLED = ['commander', 'httpxy', 'leven'];
 /** Starts the id of a module that is no file. */
 const VIRTUAL = '\0';
 
@@ -27,11 +29,32 @@ const libraries: Plugin = {
   load: (id) => (id.startsWith(VIRTUAL) ? STAND_INS.get(id.slice(1)) : null),
 };
 
+/** An `import()` makes a file of its own. In CommonJS that can be required at once, so the systems stay synchronous. */
+const systems: Plugin = {
+  name: 'systems',
+  resolveId: (id, importer = '') => (id === './deferred.js' ? `${VIRTUAL}${join(importer, '../deferred.ts')}` : null),
+  load(id) {
+    if (!id.startsWith(VIRTUAL) || !id.endsWith('deferred.ts')) return null;
+    const members = ['open', 'namesIn', 'needsWorld'].map(
+      (name) => `export const ${name} = (...args) => load().${name}(...args);`,
+    );
+    return [`const load = () => requiredNow(import(${JSON.stringify(id.slice(1))}));`, ...members].join('\n');
+  },
+  renderChunk(code) {
+    const done = code.replace(
+      /requiredNow\(Promise\.resolve\(\)\.then\(\(\) => (require\("[^"]+"\)[\w.$]*)\)\)/g,
+      '$1',
+    );
+    if (done.includes('requiredNow')) throw new Error('the bundler writes import() in a way that is not known here');
+    return done;
+  },
+};
+
 export async function buildCommand(): Promise<void> {
   await build({
     input: 'src/cli/main.ts',
     platform: 'node',
-    plugins: [libraries],
+    plugins: [systems, libraries],
     output: {
       dir: 'dist/cli',
       format: 'cjs',

@@ -1,8 +1,6 @@
 import type { System } from '../system.js';
-import { open } from './installation.js';
-import { needsWorld } from './made-up.js';
+import { namesIn, needsWorld, open } from './deferred.js';
 import { openidcs } from './model.js';
-import { namesIn } from './spelling.js';
 
 export const system: System = {
   name: 'openidcs',

@@ -1,8 +1,6 @@
 import type { System } from '../system.js';
-import { open } from './installation.js';
+import { namesIn, needsWorld, open } from './deferred.js';
 import { opennebula } from './model.js';
-import { spellingOf } from './spelling.js';
-import { needsWorld } from './worldless.js';
 
 export const system: System = {
   name: 'opennebula',
@@ -11,6 +9,6 @@ export const system: System = {
   audit: { path: '/acl', privilege: 'ONEADMIN' },
   importer: () => import('./importer.js'),
   open,
-  namesIn: spellingOf,
+  namesIn,
   needsWorld,
 };

@@ -1,8 +1,6 @@
 import type { System } from '../system.js';
-import { open } from './installation.js';
+import { namesIn, needsWorld, open } from './deferred.js';
 import { ovirt } from './model.js';
-import { needsWorld } from './needs-world.js';
-import { spellingOf } from './spelling.js';
 
 export const system: System = {
   name: 'ovirt',
@@ -11,7 +9,7 @@ export const system: System = {
   audit: { path: '/System', privilege: 'MANIPULATE_PERMISSIONS' },
   importer: () => import('./importer.js'),
   open,
-  namesIn: spellingOf,
+  namesIn,
   needsWorld,
   alwaysInherits: true,
 };

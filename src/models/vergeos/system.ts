@@ -1,8 +1,6 @@
 import type { System } from '../system.js';
-import { openCloud } from './installation.js';
+import { namesIn, needsWorld, open } from './deferred.js';
 import { vergeos } from './model.js';
-import { literalPath } from './names.js';
-import { needsWorld } from './worldless.js';
 
 export const system: System = {
   name: 'vergeos',
@@ -10,8 +8,8 @@ export const system: System = {
   models: [vergeos],
   audit: { path: '/permissions', privilege: 'read' },
   importer: () => import('./importer.js'),
-  open: (world) => openCloud(world),
-  namesIn: () => ({ pathOf: literalPath }),
+  open,
+  namesIn,
   needsWorld,
   alwaysInherits: true,
 };
