@@ -24,6 +24,8 @@ interface Visit {
   readonly guard: Guard;
   readonly carried: readonly Carried[];
   who: Who;
+  /** Made at most once, and only when `who` is known. */
+  caller: Caller | undefined;
   /** Whether the call is decided, or has failed. */
   isSettled: boolean;
 }
@@ -95,7 +97,10 @@ export class Gate {
 
   /** `request.caller`. Most handlers never ask for it, so it is made on demand. */
   callerOf(request: Request): Caller {
-    return this.#judge.callerOf(request, request[VISIT]?.who);
+    const visit = request[VISIT];
+    if (visit?.who === undefined) return this.#judge.callerOf(request, undefined);
+    visit.caller ??= this.#judge.callerOf(request, visit.who);
+    return visit.caller;
   }
 
   readonly #noteBody = (request: Request, _reply: FastifyReply, done: Done): void => {
@@ -118,7 +123,13 @@ export class Gate {
     if (!guard) {
       throw new PermtreeError('invalid-route', 'this route was not there when permtree checked the routes at start-up');
     }
-    request[VISIT] = { guard, carried: carriedInUrl(request, guard.wanted), who: undefined, isSettled: false };
+    request[VISIT] = {
+      guard,
+      carried: carriedInUrl(request, guard.wanted),
+      who: undefined,
+      caller: undefined,
+      isSettled: false,
+    };
     return request[VISIT];
   }
 
