@@ -1,4 +1,4 @@
-// Hashing and comparing ASCII text, a chunk at a time. A chunk that is read may pass the end of the text.
+// Hashing and comparing text, a chunk at a time. A chunk that is read may pass the end of the text.
 
 import { CHUNK } from './layout';
 
