@@ -237,6 +237,14 @@ describe('a log', () => {
     expect([granted, uncovered]).toEqual([[200, 210, 220].map((id) => `/vms/${id} VM.Audit`), []]);
   });
 
+  test('may repeat a call after another has destroyed its guest', async () => {
+    const [read, destroy] = ['GET ~/qemu/200/config', 'DELETE ~/qemu/200'].map((call) =>
+      line('192.0.2.1', 'ann@pve', call),
+    );
+    const { covered, uncovered } = await least([read, read, destroy, read].join('\n'));
+    expect([covered, uncovered.map(({ count }) => count)]).toEqual([3, [1]]);
+  });
+
   test('has no bodies, so a change is not judged by defaults', async () => {
     const { granted, unjudged } = await least(line('192.0.2.1', 'ann@pve', 'POST ~/vzdump'));
     expect([granted, unjudged[0].reason]).toEqual([[], expect.stringContaining('permtree record')]);

@@ -28,17 +28,18 @@ export function gatesOf(
   question: Omit<Question, 'endpoint'>,
 ): Gates {
   const ruling = handlers?.rule({ ...question, endpoint: nameOf(endpoint) });
-  const { unknown = [], isWhole = false, replacesCheck, filters = endpoint.filters ?? [], ...rest } = ruling ?? {};
-  const { permissions, handlerCheck } = endpoint;
-  const annotated = handlerCheck && !isWhole ? [{ because: 'the call', check: handlerCheck }] : [];
+  const { permissions, handlerCheck, filters = [] } = endpoint;
+  const { demands = [], reserved = [], unknown = [], caveats = [], isWhole = false } = ruling ?? {};
   return {
-    reserved: [],
-    caveats: [],
-    ...rest,
-    declared: replacesCheck ? { user: 'all', allowtoken: permissions.allowtoken } : permissions,
-    demands: [...annotated, ...(ruling?.demands ?? [])],
-    filters,
-    doubts: [...unknown, ...(isWhole ? [] : notesOn({ ...endpoint, filters: [] }))],
+    declared: ruling?.replacesCheck ? { user: 'all', allowtoken: permissions.allowtoken } : permissions,
+    demands: handlerCheck && !isWhole ? [{ because: 'the call', check: handlerCheck }, ...demands] : demands,
+    reserved,
+    absentPool: ruling?.absentPool,
+    malformed: ruling?.malformed,
+    filters: ruling?.filters ?? filters,
+    additions: ruling?.additions,
+    doubts: isWhole ? unknown : [...unknown, ...notesOn({ ...endpoint, filters: [] })],
+    caveats,
   };
 }
 

@@ -48,7 +48,7 @@ export class Kinds {
     const lacksBody = call.subject !== undefined;
     const { run } = this;
     const question = { state: this.#state, subject: this.#token, params, lacksBody, host: run.host, pools: run };
-    const { additions: _, ...gates } = gatesOf(endpoint, this.#handlers, question);
+    const gates = { ...gatesOf(endpoint, this.#handlers, question), additions: undefined };
     const hasFailed = (call.status ?? 0) >= 400;
     const kind = this.#kindOf(endpoint, gates, params, this.#circumstancesOf(endpoint, gates, params, hasFailed));
     if (this.#handlers && !hasFailed)

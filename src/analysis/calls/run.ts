@@ -12,6 +12,8 @@ export class Run implements Pools {
   /** The paths of those that it has destroyed, even if it has made them anew. */
   readonly destroyed = new Set<string>();
   readonly ownTasks = new Set<string>();
+  /** It grows whenever a later call could be judged otherwise. */
+  revision = 0;
 
   readonly #before: Pools;
   readonly #guests: Record<string, Guest>;
@@ -32,6 +34,7 @@ export class Run implements Pools {
 
   follow({ guests = {}, memberships = {}, made, destroyed }: Effect): void {
     for (const [id, guest] of Object.entries(guests)) this.#set(id, guest);
+    if (made ?? destroyed ?? Object.keys(memberships)[0]) this.revision++;
     for (const [path, pools] of Object.entries(memberships)) this.memberships.set(path, pools);
     if (made !== undefined) this.made.add(made);
     if (destroyed === undefined) return;
@@ -49,6 +52,7 @@ export class Run implements Pools {
   }
 
   #set(id: string, guest: Guest | undefined): void {
+    if (guest !== this.#guests[id]) this.revision++;
     this.#followed.add(id);
     if (guest) this.#guests[id] = guest;
     else delete this.#guests[id];

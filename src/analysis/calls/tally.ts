@@ -31,6 +31,8 @@ export class Tally {
   readonly #byUrl = new Map<string, { count: number }>();
   #unreadable = { count: 0, firstLine: 0 };
   #line = 0;
+  /** That of the run when the kinds in `#byUrl` were found. */
+  #revision = 0;
   /** What the notes since the last call say of the next. */
   #next: { status?: number; isUnread?: boolean } = {};
 
@@ -92,15 +94,17 @@ export class Tally {
     if (isUnread) this.#leaveOut(nameOfCall(call), REASONS.unread).count++;
   }
 
-  /** A log's reads are many and alike, and change nothing, so their kinds are remembered. */
+  /** A log's calls are many and alike, so their kinds are remembered for as long as none changes the host. */
   #count(call: LoggedCall, times: number): void {
     if (call.status === 403) this.refused += times;
-    const key = call.method === 'GET' && call.subject !== undefined ? call.url : undefined;
+    const { run } = this.#kinds;
+    if (this.#byUrl.size === MOST_REMEMBERED || this.#revision !== run.revision) this.#byUrl.clear();
+    this.#revision = run.revision;
+    const key = call.subject === undefined ? undefined : `${call.method} ${call.status} ${call.url}`;
     let counter = key === undefined ? undefined : this.#byUrl.get(key);
     if (!counter) {
       counter = this.#kinds.of(call) ?? this.#leaveOut(nameOfCall(call), REASONS.unknown);
-      if (this.#byUrl.size === MOST_REMEMBERED) this.#byUrl.clear();
-      if (key !== undefined) this.#byUrl.set(JSON.parse(JSON.stringify(key)), counter);
+      if (key !== undefined) this.#byUrl.set(key, counter);
     }
     counter.count += times;
   }
