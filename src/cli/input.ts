@@ -1,5 +1,6 @@
 import { open, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { collect } from '../base/collect.js';
 import { tooLarge } from '../base/decode.js';
 import { located, PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
@@ -65,15 +66,4 @@ async function readFile(file: string): Promise<Uint8Array> {
   } finally {
     await handle.close();
   }
-}
-
-async function collect(stream: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of stream) {
-    size += chunk.length;
-    if (size > LIMITS.inputBytes) throw tooLarge();
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
 }

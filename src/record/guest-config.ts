@@ -5,10 +5,11 @@ import { get as getPlainly, type IncomingHttpHeaders, type IncomingMessage } fro
 import { get as getSecurely } from 'node:https';
 import { PROXMOX_BASE_PATH } from '../api-spec/api-spec.js';
 import type { Origin } from '../base/origin.js';
+import { isRecord } from '../base/shape.js';
 import type { GuestOptions, GuestRef } from '../models/handlers.js';
 import { DEFAULT_SYSTEM } from '../models/table.js';
 import { readIfSmall } from './body.js';
-import { isName, isObject, objectIn, textOf } from './parameters.js';
+import { isName, objectIn, textOf } from './parameters.js';
 
 const CREDENTIALS = ['authorization', 'cookie'];
 
@@ -30,7 +31,7 @@ export async function fetchOptions(
   if (!bytes) answer.destroy();
   if (answer.statusCode !== 200) throw new Error(`the upstream answers ${answer.statusCode}`);
   const data = bytes && objectIn(bytes.toString())?.data;
-  if (!isObject(data)) throw new Error('the answer is no config');
+  if (!isRecord(data)) throw new Error('the answer is no config');
   const entries = Object.entries(data).flatMap(([name, value]): [string, string][] => {
     const text = textOf(value);
     return text !== undefined && isName(name) ? [[name, text]] : [];

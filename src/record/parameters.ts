@@ -2,6 +2,7 @@
 
 import { PermtreeError } from '../base/errors.js';
 import { parseJson } from '../base/json.js';
+import { isRecord } from '../base/shape.js';
 
 export type Pair = readonly [name: string, value: string];
 
@@ -46,15 +47,11 @@ export function readJson(text: string): Reading {
 export function objectIn(text: string): Record<string, unknown> | undefined {
   try {
     const data = parseJson(text);
-    return isObject(data) ? data : undefined;
+    return isRecord(data) ? data : undefined;
   } catch (error) {
     if (error instanceof PermtreeError) return undefined;
     throw error;
   }
-}
-
-export function isObject(data: unknown): data is Record<string, unknown> {
-  return typeof data === 'object' && data !== null && !Array.isArray(data);
 }
 
 /** A JSON value as a form would carry it. Undefined for an object or a list. */

@@ -8,9 +8,10 @@ import { createServer as createSecureServer, request as secureRequest } from 'no
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { buffer, text } from 'node:stream/consumers';
-import { onTestFinished, vi } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { originOf } from '../../src/base/origin.js';
 import { RecordingProxy } from '../../src/record/proxy.js';
+import { launched } from '../support/launched.js';
 import { tempFolder } from '../support/stores.js';
 
 export const SECRET = '5ec2e700-0000-4000-8000-000000000000';
@@ -60,15 +61,8 @@ export async function startRecord(upstream, args = [], wrapper = []) {
   const file = join(tempFolder(), 'calls.txt');
   const words = ['dist/cli/main.cjs', 'record', '--upstream', upstream.url, '--output', file, ...args];
   const [program, ...rest] = [...wrapper, process.execPath, ...words];
-  const child = spawn(program, rest);
-  onTestFinished(() => child.kill('SIGKILL'));
-  const output = { stdout: '', stderr: '' };
-  for (const name of ['stdout', 'stderr']) child[name].on('data', (chunk) => (output[name] += chunk));
-  const ended = once(child, 'close').then(([status]) => status);
-  await vi.waitUntil(() => output.stdout || child.exitCode !== null, 30_000);
-  const [url] = /http\S+/.exec(output.stdout) ?? [];
-  if (!url) throw new Error(output.stderr);
-  return { child, output, ended, url, file, lines: () => readFileSync(file, 'utf8').split('\n').slice(1, -1) };
+  const started = await launched(spawn(program, rest));
+  return { ...started, file, lines: () => readFileSync(file, 'utf8').split('\n').slice(1, -1) };
 }
 
 /** Starts `METHOD PATH`. A path that starts with `/nodes` or `/access` is the API's. */

@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { onTestFinished, vi } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { parseUserCfg, proxmox } from '../../src/index.js';
 import { buildServer } from '../../src/server/index.js';
 import { hashPassword, hashSecret } from '../../src/store/credentials.js';
+import { launched } from '../support/launched.js';
 import { opened } from '../support/stores.js';
 
 export const PASSWORD = 'correct horse';
@@ -69,15 +69,8 @@ export async function serverOn(store, options) {
 export const server = async (options) => serverOn(await fill(await opened(':memory:')), options);
 
 /** `permtree serve` in a process of its own, on a free loopback port. */
-export async function startServe(args, options) {
+export function startServe(args, options) {
   const main = new URL('../../dist/cli/main.cjs', import.meta.url).pathname;
   const child = spawn(process.execPath, [main, 'serve', '--port', '0', ...args], options);
-  onTestFinished(() => child.kill('SIGKILL'));
-  const output = { stdout: '', stderr: '' };
-  for (const name of ['stdout', 'stderr']) child[name].on('data', (chunk) => (output[name] += chunk));
-  const ended = once(child, 'close').then(([status]) => status);
-  await vi.waitUntil(() => output.stdout || child.exitCode !== null, 30_000);
-  const [url] = /http\S+/.exec(output.stdout) ?? [];
-  if (!url) throw new Error(output.stderr);
-  return { child, output, ended, url };
+  return launched(child);
 }

@@ -4,10 +4,10 @@ import type { IncomingMessage } from 'node:http';
 import { get as plainGet } from 'node:http';
 import { get as tlsGet } from 'node:https';
 import { PROXMOX_BASE_PATH } from '../../../../api-spec/api-spec.js';
-import { decodeUtf8OrLegacy, tooLarge } from '../../../../base/decode.js';
+import { collect } from '../../../../base/collect.js';
+import { decodeUtf8OrLegacy } from '../../../../base/decode.js';
 import { located, PermtreeError, within } from '../../../../base/errors.js';
 import { parseJson } from '../../../../base/json.js';
-import { LIMITS } from '../../../../base/limits.js';
 import type { Origin } from '../../../../base/origin.js';
 import { printable, quote } from '../../../../base/quote.js';
 import { isRecord } from '../../../../base/shape.js';
@@ -134,12 +134,5 @@ export class Client {
 }
 
 async function replyOf(response: IncomingMessage): Promise<Reply> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of response) {
-    size += chunk.length;
-    if (size > LIMITS.inputBytes) throw tooLarge();
-    chunks.push(chunk);
-  }
-  return { status: response.statusCode ?? 0, reason: response.statusMessage ?? '', body: Buffer.concat(chunks) };
+  return { status: response.statusCode ?? 0, reason: response.statusMessage ?? '', body: await collect(response) };
 }
