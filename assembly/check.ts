@@ -1,8 +1,8 @@
 // What a caller holds. A caller is up to two subjects, each of which must have a privilege: a token, and its user.
 
-import { askedKey, lookUp } from './directory';
+import { askedKey, candidateFor, hasKey } from './directory';
 import { prefetch } from './heap';
-import { nodeAt, PRIVILEGES, subjectOf, UNSEPARATED, VETTED } from './layout';
+import { BELOW, CHAINED, nodeAt, PRIVILEGES, subjectOf, UNSEPARATED, VETTED } from './layout';
 import { findHashed, placeAt } from './node-table';
 import { locateHashed } from './nodes';
 import { hashOf } from './path-buffer';
@@ -42,9 +42,11 @@ export function checkByName(nameLength: u32, pathLength: u32, word: u32, isUnrea
   const key = askedKey(nameLength);
   const hash = hashOf(pathLength);
   prefetch(placeAt(hash));
-  const subject = lookUp(key);
-  if (subject === 0) return UNLISTED;
+  const subject = candidateFor(key);
   const position = isUnread ? findHashed(pathLength, hash) : locateHashed(pathLength, hash);
+  // The subject and the linked node come together, as the directory's page and the node have.
+  prefetch(nodeAt(position & ~BELOW).link & ~CHAINED);
+  if (!hasKey(subject, key)) return UNLISTED;
   if (isUnread && (nodeAt(position).flags & VETTED) === 0) return UNVETTED;
   const user = subjectOf(subject).user;
   if (lent > 0) joinLent(subject, lent);

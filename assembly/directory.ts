@@ -4,7 +4,7 @@
 // other name the host answers itself, and so of two names with one hash, the second can simply be left out.
 
 import { open, pageOf, put, remove } from './cell-table';
-import { allocate } from './heap';
+import { allocate, prefetch } from './heap';
 import {
   CellTable,
   CHUNK,
@@ -37,14 +37,20 @@ export function askedKey(length: u32): usize {
   return asked;
 }
 
-/** The listed subject with this key, or 0. */
-export function lookUp(key: usize): usize {
+/** The one listed subject that could have this key, or 0. It is on its way into the cache. */
+export function candidateFor(key: usize): usize {
   const subject = taggedWith(tagOf(key));
-  return subject !== 0 && sameText(key, keyOf(subject), sizeOfKey(key)) ? subject : 0;
+  prefetch(subject & ~KIND);
+  return subject;
+}
+
+export function hasKey(subject: usize, key: usize): bool {
+  return subject !== 0 && sameText(key, keyOf(subject), sizeOfKey(key));
 }
 
 export function isListed(nameLength: u32): bool {
-  return lookUp(askedKey(nameLength)) !== 0;
+  const key = askedKey(nameLength);
+  return hasKey(candidateFor(key), key);
 }
 
 /**
@@ -70,5 +76,7 @@ function tagOf(key: usize): usize {
 
 function taggedWith(tag: usize): usize {
   const page = pageOf(changetype<CellTable>(directory), tag);
+  // A page is two cache lines, and the second would be asked for only once the first has come.
+  prefetch(page + PAGE_SIZE / 2);
   return firstRoleSet(page, PAGE_CELLS, cellsOf(page, PAGE_CELLS, tag));
 }

@@ -1,6 +1,7 @@
 // What one node gives one subject.
 
 import { pageCountOf, pageOf, pagesOf } from './cell-table';
+import { prefetch } from './heap';
 import {
   CellTable,
   cellTableOf,
@@ -13,6 +14,7 @@ import {
   NODE_CELLS,
   nodeAt,
   PAGE_CELLS,
+  PAGE_SIZE,
   SPILLED,
   subjectOf,
 } from './layout';
@@ -27,6 +29,7 @@ export function levelWord(node: usize, subject: usize, offset: u32, ownFirst: bo
   const table = cellTableOf(node);
   const mayHaveOwn = load<u64>(filterFor(table, subject)) & filterBit(subject);
   if ((mayHaveOwn | (table.groupFilter & subjectOf(subject).groupFilter)) === 0) return 0;
+  prefetch(pagesOf(table) + PAGE_SIZE / 2);
   if (pageCountOf(table) === 1) return rowWord(pagesOf(table), PAGE_CELLS, subject, offset, ownFirst);
   return tableWord(table, subject, offset, ownFirst);
 }

@@ -33,3 +33,27 @@ test.each([{ groups: 'staff' }, { groups: [['staff']] }, { group: ['staff'] }])(
     expect(readable({ id: 'ann', ...rest })).toEqual([]);
   },
 );
+
+test('groups whose ids end alike are told apart, and one that is removed or added again counts from then on', () => {
+  const ids = ['a-team', 'b-team', 'x', 'ünï-team'];
+  const alike = tenants(
+    ids.map((id, at) => `@${id} Viewer /tickets/${at}`),
+    { users: [{ id: 'ann' }], groups: ids.map((id) => ({ id })) },
+  );
+  const seen = (group) =>
+    ids.flatMap((_, at) => (alike.can({ id: 'ann', groups: [group] }, `/tickets/${at}`, 'read') ? at : []));
+  expect([...ids, 'c-team', '', ...ids].map(seen)).toEqual([[0], [1], [2], [3], [], [], [0], [1], [2], [3]]);
+
+  // The new group may take the old one's place in memory.
+  alike.apply([{ op: 'removeGroup', id: 'b-team' }]);
+  alike.apply([
+    { op: 'addGroup', id: 'others' },
+    { op: 'grant', path: '/tickets/0', subject: '@others', role: 'Viewer' },
+  ]);
+  expect(seen('b-team')).toEqual([]);
+  alike.apply([
+    { op: 'addGroup', id: 'b-team' },
+    { op: 'grant', path: '/tickets/2', subject: '@b-team', role: 'Viewer' },
+  ]);
+  expect(seen('b-team')).toEqual([2]);
+});
