@@ -4,6 +4,7 @@ import { RE2JS } from 're2js';
 import { PermtreeError } from '../../base/errors.js';
 import { fitsGlob } from '../../base/glob.js';
 import { LIMITS } from '../../base/limits.js';
+import { append } from '../../base/multimap.js';
 import { printable, quote } from '../../base/quote.js';
 import { checkedPathProblem, invalidPath, isWithin, segmentsOf } from '../path.js';
 import type { Rules } from '../rules.js';
@@ -33,6 +34,10 @@ export function fitsPattern(pattern: PathPattern, path: string): boolean {
 }
 
 const EVERYWHERE: Pattern = { anchor: '/', glob: ['**'], fits: () => true };
+
+/** A native expression, in pieces. */
+type Source = readonly string[];
+const PIECES: Readonly<Record<string, string>> = { '.': '\\.', '*': '[^/]*' };
 
 interface Prepared {
   readonly fitsAll: boolean;
@@ -64,10 +69,10 @@ export class AnyOf {
 function prepared(patterns: readonly PathPattern[]): Prepared {
   const roots = patterns.filter(isSubtree).map(anchorOf);
   const rest = patterns.filter((pattern) => !isSubtree(pattern));
-  const sources = rest.flatMap((pattern) => sourceOf(pattern) ?? []);
+  const sources = rest.map(sourceOf).filter((source) => source !== undefined);
   const others = rest.filter((pattern) => sourceOf(pattern) === undefined);
   const rooted = roots.length > 0 ? new Roots(roots) : undefined;
-  const plain = sources.length > 0 ? new RegExp(`^(?:${sources.join('|')})$`) : undefined;
+  const plain = sources.length > 0 ? new RegExp(`^${anyOf(sources)}$`) : undefined;
   const fitsAll = patterns.includes(EVERYWHERE);
   return { fitsAll, rooted, plain, others: others.length > 0 ? others : undefined };
 }
@@ -78,13 +83,24 @@ function isSubtree(pattern: PathPattern): boolean {
 }
 
 /** For a glob with one `*` at most in each segment, and `**` only at its end. That leaves little to backtrack over. */
-function sourceOf(pattern: PathPattern): string | undefined {
+function sourceOf(pattern: PathPattern): Source | undefined {
   if (typeof pattern === 'string' || pattern.regex !== undefined || !pattern.glob) return undefined;
   const isOpen = pattern.glob.at(-1) === '**';
   const fixed = isOpen ? pattern.glob.slice(0, -1) : pattern.glob;
   if (fixed.length === 0 || !fixed.every((each) => /^[\w.-]*(?:\*[\w.-]*)?$/.test(each))) return undefined;
-  const segments = fixed.map((each) => (each === '*' ? '[^/]+' : each.replaceAll('.', '\\.').replace('*', '[^/]*')));
-  return `/${segments.join('/')}${isOpen ? '(?:/.*)?' : ''}`;
+  const pieces = fixed.flatMap((each) => [
+    '/',
+    ...(each === '*' ? ['[^/]+'] : Array.from(each, (char) => PIECES[char] ?? char)),
+  ]);
+  return isOpen ? [...pieces, '(?:/.*)?'] : pieces;
+}
+
+/** What the sources start with in common is written once, so that a path is read once however many they are. */
+function anyOf(sources: readonly Source[], depth = 0): string {
+  const byPiece = new Map<string, Source[]>();
+  for (const source of sources) append(byPiece, source[depth] ?? '', source);
+  const branches = Array.from(byPiece, ([piece, alike]) => piece && piece + anyOf(alike, depth + 1));
+  return branches.length > 1 ? `(?:${branches.join('|')})` : branches.join('');
 }
 
 export function parsePathPattern(source: Policy['paths'][number], { declared }: Rules): PathPattern {

@@ -5,6 +5,7 @@ import { vmPath } from './resources.js';
 import type { Vm } from './world.js';
 
 const PREFIX = 'vm:';
+const SLASH = 0x2f;
 
 /** A shortcut from `vm:NAME` to its path, which builds no string and reads none but those two. */
 export class VmPaths {
@@ -15,7 +16,8 @@ export class VmPaths {
   }
 
   put(vm: Vm, present: boolean): void {
-    if (present) this.#byHash.set(hashOf(vm.name), vmPath(vm));
+    // Joined anew, the path lies in one piece of memory.
+    if (present) this.#byHash.set(hashOf(vm.name), vmPath(vm).split('/').join('/'));
     else this.#byHash.delete(hashOf(vm.name));
   }
 
@@ -25,9 +27,9 @@ export class VmPaths {
     const path = this.#byHash.get(hashOf(resource, PREFIX.length));
     if (path === undefined || !resource.startsWith(PREFIX)) return undefined;
     let [at, from] = [resource.length - 1, path.length - 1];
-    for (; at >= PREFIX.length && path[from] !== '/'; at--, from--) {
+    for (; at >= PREFIX.length && path.charCodeAt(from) !== SLASH; at--, from--) {
       if (resource.charCodeAt(at) !== path.charCodeAt(from)) return undefined;
     }
-    return at < PREFIX.length && path[from] === '/' ? path : undefined;
+    return at < PREFIX.length && path.charCodeAt(from) === SLASH ? path : undefined;
   }
 }
