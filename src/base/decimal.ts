@@ -1,3 +1,4 @@
+const ZERO = 0x30;
 const THREE_DIGITS: string[] = [];
 
 /**
@@ -9,4 +10,17 @@ export function decimal(value: number): string {
   const low = value % 1000;
   if (THREE_DIGITS.length === 0) for (let n = 1000; n < 2000; n++) THREE_DIGITS.push(`${n}`.slice(1));
   return decimal((value - low) / 1000) + THREE_DIGITS[low];
+}
+
+/** The number whose `decimal` is `text`, if that has at most 15 digits; or else NaN. */
+export function numberSpelled(text: string): number {
+  const { length } = text;
+  if (length === 0 || length > 15 || (length > 1 && text.charCodeAt(0) === ZERO)) return Number.NaN;
+  let value = 0;
+  for (let at = 0; at < length; at++) {
+    const digit = text.charCodeAt(at) - ZERO;
+    if (digit < 0 || digit > 9) return Number.NaN;
+    value = value * 10 + digit;
+  }
+  return value;
 }

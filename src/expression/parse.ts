@@ -9,7 +9,7 @@ import type { Catalog } from '../engine/catalog.js';
 import type { Slot } from '../kernel/words.js';
 import { parseDeclared } from './declared-template.js';
 import type { Permissions } from './expression.js';
-import { type Shortcut, shortcutFor } from './shortcut.js';
+import { ANYONE, type Shortcut, shortcutFor } from './shortcut.js';
 import { parseTemplate, type Template } from './template.js';
 
 export interface Privilege {
@@ -64,7 +64,8 @@ export function parsePermissions(permissions: Permissions | undefined, catalog: 
   const { user, check, allowtoken = true } = permissions ?? {};
   const test = check && parseTest(check, 'check', 1, catalog);
   if (user === 'root' && test) throw invalid('permissions', "give either `user: 'root'` or a check, not both");
-  const shortcut = test && !user && allowtoken ? shortcutOf(test) : undefined;
+  const quick = user === 'all' ? ANYONE : test && !user ? shortcutOf(test) : undefined;
+  const shortcut = allowtoken ? quick : undefined;
   return { test: user ?? test ?? 'root', allowsTokens: Boolean(allowtoken), shortcut };
 }
 

@@ -1,7 +1,7 @@
 // Most endpoints ask for one privilege on one object, such as `/vms/{vmid}`. For those, the caller's name and the
 // pieces of the path go straight to the kernel. Whatever is unusual about a call leaves it to `authorize`.
 
-import { decimal } from '../base/decimal.js';
+import { decimal, numberSpelled } from '../base/decimal.js';
 import { LIMITS } from '../base/limits.js';
 import { overlaid } from '../engine/check.js';
 import type { Context } from '../engine/policies/policy.js';
@@ -10,7 +10,7 @@ import { UNLISTED } from '../kernel/kernel.js';
 import { heldBit, type Slot, wordOf } from '../kernel/words.js';
 import { ALLOWED, type Decision, lackingOne } from './decision.js';
 import type { Params } from './expression.js';
-import type { Template } from './template.js';
+import { SPELLINGS, type Template } from './template.js';
 
 /** Undefined if the call is an unusual one. */
 export type Shortcut = (
@@ -19,6 +19,12 @@ export type Shortcut = (
   params: Params,
   context: Context | undefined,
 ) => Decision | undefined;
+
+/** For `user: 'all'`. */
+export const ANYONE: Shortcut = (state, subject) => {
+  state.tick();
+  return state.kernel.isListed(subject) ? ALLOWED : undefined;
+};
 
 /** Undefined unless the template has one parameter, and that fills whole segments by itself. */
 export function shortcutFor(
@@ -32,7 +38,7 @@ export function shortcutFor(
   const [word, bit, lacking] = [wordOf(slot), heldBit(slot), lackingOne(privilege)];
   return (state, subject, params, context) => {
     const value = params[name];
-    if (!(typeof value === 'number' || isOneSegment(value, spelling.pattern))) return undefined;
+    if (!(typeof value === 'number' || isOneSegment(value, spelling))) return undefined;
     state.tick();
     const held = state.kernel.checkPieces(subject, head, value, after, word);
     if (held === UNLISTED) return undefined;
@@ -43,6 +49,8 @@ export function shortcutFor(
   };
 }
 
-function isOneSegment(value: unknown, spelling: RegExp): value is string {
-  return typeof value === 'string' && value.length <= LIMITS.pathLength && !value.includes('/') && spelling.test(value);
+function isOneSegment(value: unknown, spelling: Template['holes'][number]['spelling']): value is string {
+  if (typeof value !== 'string') return false;
+  if (spelling === SPELLINGS.number) return numberSpelled(value) >= 0;
+  return value.length <= LIMITS.pathLength && !value.includes('/') && spelling.pattern.test(value);
 }

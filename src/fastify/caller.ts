@@ -25,6 +25,20 @@ export interface Caller {
   scope(privilege: Privilege): Scope;
 }
 
+const AUTHORITY = Symbol('authority');
+type Bound = Omit<Caller, 'authority'> & { readonly [AUTHORITY]: () => Caller['authority'] };
+
+/**
+ * V8 puts a getter that is made for one object into the old generation, from where it keeps the whole request alive until
+ * the next full collection. It is each caller's own property all the same, so that a copy of a caller has an authority.
+ */
+const SHARED_GETTER: PropertyDescriptor = {
+  enumerable: true,
+  get(this: Bound): Caller['authority'] {
+    return this[AUTHORITY]();
+  },
+};
+
 /** The methods use no `this`, so handlers may destructure them. No name is empty, so `''` is refused like a stranger. */
 export function bindCaller(
   who: Who | undefined,
@@ -38,11 +52,9 @@ export function bindCaller(
     report?.({ kind, subject, allowed, path, privilege });
     return allowed;
   };
-  return {
+  const caller: Bound = {
     subject,
-    get authority() {
-      return { as, context: context() };
-    },
+    [AUTHORITY]: () => ({ as, context: context() }),
     scope(privilege) {
       const scope = engine().scope(as, privilege, context());
       report?.({ kind: 'scope', subject, allowed: Object.keys(scope.paths).length > 0, privilege });
@@ -63,4 +75,5 @@ export function bindCaller(
       return all.filter((_, at) => isKept.has(paths[at] as string));
     },
   };
+  return Object.defineProperty(caller, 'authority', SHARED_GETTER) as Bound & Caller;
 }

@@ -1,9 +1,11 @@
 // What happens to each request. Before its body is read, the caller is admitted, and a call that its URL alone rules out
 // is refused. Once it is validated, the call is decided on what the handler will see. If a hook answers before that, the
 // call is decided as the answer leaves.
+//
+// Between two requests the network stack empties the processor's caches, so each line that runs here is paid for in full.
+// The commonest call, on one object that its path names, therefore takes a pass at the first step, and shows it at the last.
 
-import type { FastifyReply, FastifyRequest } from 'fastify';
-import { PermtreeError } from '../base/errors.js';
+import type { FastifyReply } from 'fastify';
 import { append } from '../base/multimap.js';
 import { badParameter, type Decision, UNAUTHENTICATED } from '../expression/decision.js';
 import type { Params } from '../expression/expression.js';
@@ -11,30 +13,20 @@ import type { Caller } from './caller.js';
 import { isAnswer, withdraw } from './early-reply.js';
 import type { Guard } from './guards.js';
 import type { Judge, Who } from './judge.js';
-import { type Carried, carriedInUrl, gather, gatherFromUrl, noteBody, type Parts, validated } from './parameters.js';
+import { gather, gatherFromUrl, noteBody, type Parts, validated } from './parameters.js';
 import { RequestError } from './request-error.js';
+import { step } from './schemas.js';
 import type { Source } from './sources.js';
+import { begin, carriedOf, isAsItCame, type Request, VISIT, type Visit } from './visit.js';
 
 type Done = (error?: Error) => void;
 /** Why a request may not go on, if it may not. */
 type Outcome = Error | undefined;
 
-/** What is known of a request from its first hook on. */
-interface Visit {
-  readonly guard: Guard;
-  readonly carried: readonly Carried[];
-  who: Who;
-  /** Made at most once, and only when `who` is known. */
-  caller: Caller | undefined;
-  /** Whether the call is decided, or has failed. */
-  isSettled: boolean;
-}
-
-export const VISIT = Symbol('permtree visit');
-type Request = FastifyRequest & { [VISIT]?: Visit };
-
 /** The gate's own `onRequest` and `preHandler` hooks. */
 const OWN_HOOKS = 2;
+
+let gates = 0;
 
 export class Gate {
   readonly #judge: Judge;
@@ -44,6 +36,7 @@ export class Gate {
 
   constructor(judge: Judge) {
     this.#judge = judge;
+    Object.defineProperty(this.admitToAnyRoute, 'name', { value: `permtree gate ${++gates}` });
   }
 
   /** Each hook costs every request of its route, so a route gets only those that it needs. */
@@ -51,6 +44,10 @@ export class Gate {
     for (const guard of guards) {
       const { route, wanted, requirement } = guard;
       append(this.#guards, route.config, guard);
+      const ofRoute = this.#guards.get(route.config);
+      const admit = (request: Request, reply: FastifyReply, done: Done): void =>
+        this.#admit(request, reply, done, ofRoute);
+      route.hooks.replace('onRequest', this.admitToAnyRoute, admit);
       const isShared = route.hooks.early > OWN_HOOKS;
       if (isShared && requirement.test !== 'world') route.hooks.add('onSend', 'first', this.#checkReply);
       if (wanted.length === 0 || ['GET', 'HEAD'].includes(route.method)) continue;
@@ -60,17 +57,22 @@ export class Gate {
     }
   }
 
-  /** The `onRequest` hook. It takes a callback, so that a synchronous `authenticate` costs no promise. */
-  admit(request: Request, reply: FastifyReply, done: Done): void {
-    if (request.is404) return void done();
+  /** The `onRequest` hook, until `install` gives each route one that knows its guards. */
+  readonly admitToAnyRoute = (request: Request, reply: FastifyReply, done: Done): void => {
+    if (request.is404) done();
+    else this.#admit(request, reply, done, this.#guards.get(request.routeOptions.config));
+  };
+
+  /** It takes a callback, so that a synchronous `authenticate` costs no promise. */
+  #admit(request: Request, reply: FastifyReply, done: Done, guards: readonly Guard[] | undefined): void {
     let outcome: Outcome | Promise<Outcome>;
     try {
-      const visit = this.#begin(request);
+      const visit = begin(request, guards);
       const claimed = this.#judge.authenticate(request);
       outcome =
         claimed instanceof Promise
-          ? claimed.then((each) => this.#identify(request, visit, each) ?? this.#screen(request, visit))
-          : (this.#identify(request, visit, claimed) ?? this.#screen(request, visit));
+          ? claimed.then((each) => this.#receive(request, visit, each))
+          : this.#receive(request, visit, claimed);
     } catch (error) {
       outcome = asError(error);
     }
@@ -104,7 +106,9 @@ export class Gate {
   }
 
   readonly #noteBody = (request: Request, _reply: FastifyReply, done: Done): void => {
-    noteBody(request, (request[VISIT] as Visit).carried);
+    const visit = request[VISIT] as Visit;
+    if (visit.carried || step(request.body, visit.guard.sole as string) !== undefined)
+      noteBody(request, carriedOf(visit));
     done();
   };
 
@@ -118,19 +122,13 @@ export class Gate {
       });
   };
 
-  #begin(request: Request): Visit {
-    const guard = this.#guards.get(request.routeOptions.config)?.find(({ route }) => route.method === request.method);
-    if (!guard) {
-      throw new PermtreeError('invalid-route', 'this route was not there when permtree checked the routes at start-up');
-    }
-    request[VISIT] = {
-      guard,
-      carried: carriedInUrl(request, guard.wanted),
-      who: undefined,
-      caller: undefined,
-      isSettled: false,
-    };
-    return request[VISIT];
+  #receive(request: Request, visit: Visit, claimed: unknown): Outcome | Promise<Outcome> {
+    // `authenticate` could have changed the parameters.
+    if (typeof claimed === 'string' && isAsItCame(visit, request))
+      visit.pass = this.#judge.passFor(claimed, visit.guard, request.params as Params);
+    if (!visit.pass) return this.#identify(request, visit, claimed) ?? this.#screen(request, visit);
+    visit.who = claimed as string;
+    return undefined;
   }
 
   #identify(request: Request, visit: Visit, claimed: unknown): Outcome {
@@ -142,8 +140,9 @@ export class Gate {
 
   /** Refuses a call whose URL has all that the check reads, and fails it. Passing here decides nothing. */
   #screen(request: Request, visit: Visit): Outcome | Promise<Outcome> {
-    const { guard, carried, who } = visit;
+    const { guard, who } = visit;
     if (guard.requirement.test === 'all' && guard.requirement.allowsTokens) return undefined;
+    const carried = carriedOf(visit);
     const params = gatherFromUrl(request, carried);
     const decision = params && this.#judge.atBest(request, who, guard, params);
     if (!params || !decision || decision.allowed) return undefined;
@@ -163,8 +162,12 @@ export class Gate {
   }
 
   #decide(request: Request, visit: Visit, parts: Parts): Outcome {
-    const { guard, carried, who } = visit;
-    const gathered = gather(request, parts, carried);
+    const { guard, who, pass } = visit;
+    if (pass && !this.#judge.isWatched && isAsItCame(visit, parts) && this.#judge.honours(pass)) {
+      visit.isSettled = true;
+      return undefined;
+    }
+    const gathered = gather(request, parts, carriedOf(visit));
     if ('allowed' in gathered) return this.#conclude(request, visit, {}, gathered);
     const { params, without } = gathered;
     const decision = this.#judge.decide(request, who, guard, params);
@@ -175,13 +178,13 @@ export class Gate {
   /** Takes the steps that the request has missed. */
   async #decideLate(request: Request): Promise<Outcome> {
     const known = request[VISIT];
-    const visit = known ?? this.#begin(request);
+    const visit = known ?? begin(request, this.#guards.get(request.routeOptions.config));
     const stranger = known ? undefined : this.#identify(request, visit, await this.#judge.authenticate(request));
     if (stranger) return stranger;
-    noteBody(request, visit.carried);
+    noteBody(request, carriedOf(visit));
     const parts = await validated(request, sourcesOf(visit, 'params', 'query', 'body'));
     if (parts) return this.#decide(request, visit, parts);
-    const names = visit.carried.map(({ name }) => name).join("' or '");
+    const names = visit.guard.wanted.map(({ name }) => name).join("' or '");
     return this.#conclude(request, visit, {}, badParameter(names, 'is part of a request that is not valid'));
   }
 
@@ -193,8 +196,8 @@ export class Gate {
 }
 
 /** Those of `among` that the check reads. */
-function sourcesOf({ carried }: Visit, ...among: Source[]): Source[] {
-  return among.filter((source) => carried.some(({ sources }) => sources.includes(source)));
+function sourcesOf({ guard }: Visit, ...among: Source[]): Source[] {
+  return among.filter((source) => guard.wanted.some(({ sources }) => sources.includes(source)));
 }
 
 /** Fastify takes `done(undefined)` for success, so whatever was thrown must become an error. */

@@ -16,6 +16,8 @@ export interface Guard {
   readonly declaration: Declaration;
   readonly requirement: Requirement;
   readonly wanted: readonly Wanted[];
+  /** The check's only parameter, if it has a shortcut and the route takes that from its path alone. */
+  readonly sole: string | undefined;
   readonly limiter: Limiter | undefined;
 }
 
@@ -64,7 +66,8 @@ function guardOf(route: Route, declaration: Declaration, catalog: Catalog): Guar
       `its check uses ${quote(name)}, which is not in its URL, nor in its query or body schema${advice}`,
     );
   });
-  return { route, declaration, requirement, wanted, limiter: limiterOf(route) };
+  const sole = requirement.shortcut && wanted[0]?.sources.join() === 'params' ? wanted[0].name : undefined;
+  return { route, declaration, requirement, wanted, sole, limiter: limiterOf(route) };
 }
 
 /** One config has several routes if it has several methods, or an optional parameter. Each method needs one guard. */

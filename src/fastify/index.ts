@@ -8,12 +8,13 @@ import { Engine } from '../engine.js';
 import type { Permissions } from '../expression/expression.js';
 import type { Caller } from './caller.js';
 import { Declarations, invalidRoute } from './declarations.js';
-import { Gate, VISIT } from './gate.js';
+import { Gate } from './gate.js';
 import { buildGuards, type Guard } from './guards.js';
 import { Judge } from './judge.js';
 import type { DecisionEvent, PermtreeOptions, Privilege, Register } from './options.js';
 import { keepOptions } from './rate-limit.js';
 import { toSpec } from './to-spec.js';
+import { VISIT } from './visit.js';
 
 export type { ApiSpec, Caller, DecisionEvent, PermtreeOptions, Register };
 
@@ -75,7 +76,7 @@ async function guardRoutes(app: FastifyInstance, options: PermtreeOptions): Prom
       throw invalidRoute(`${route.method} ${route.url}: 'permissions' belongs inside 'config'`);
     keepOptions(route);
   });
-  app.addHook('onRequest', (request, reply, done) => gate.admit(request, reply, done));
+  app.addHook('onRequest', gate.admitToAnyRoute);
   app.addHook('preHandler', (request, _reply, done) => gate.decide(request, done));
   app.addHook('onError', (request, _reply, _error, done) => gate.noteFailure(request, done));
   app.addHook('onReady', async () => {

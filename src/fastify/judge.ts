@@ -25,8 +25,14 @@ import { step } from './schemas.js';
 /** Who makes a request, if anyone. */
 export type Who = string | Described | undefined;
 
+export interface Pass {
+  readonly state: State;
+  readonly epoch: number;
+}
+
 export class Judge {
   readonly model: Model;
+  readonly isWatched: boolean;
   readonly #options: PermtreeOptions;
   readonly #source: EngineSource;
   #latest: { readonly model: Model; readonly requirements: Map<Guard, Requirement> };
@@ -34,6 +40,7 @@ export class Judge {
   constructor(options: PermtreeOptions, source: EngineSource) {
     this.#options = options;
     this.#source = source;
+    this.isWatched = options.onDecision !== undefined;
     this.model = source.engine.model;
     this.#latest = { model: this.model, requirements: new Map() };
   }
@@ -62,6 +69,25 @@ export class Judge {
     const state = stateOf(this.#engine());
     if (claim === undefined) return undefined;
     return (typeof claim === 'string' ? isActive(state, claim) : isActiveAsDescribed(state, claim)) ? claim : undefined;
+  }
+
+  /**
+   * A yes from the shortcut of `guard`. It is asked without facts, so that every deny applies, and no allow that has a
+   * condition. That yes therefore holds for any request.
+   */
+  passFor(subject: string, { requirement }: Guard, params: Params): Pass | undefined {
+    const { engine, stale } = this.#source;
+    const state = stateOf(engine);
+    if (stale || state.model !== this.model) return undefined;
+    return requirement.shortcut?.(state, subject, params, undefined)?.allowed
+      ? { state, epoch: state.epoch }
+      : undefined;
+  }
+
+  /** Whether nothing has changed or expired since `pass` was given. */
+  honours({ state, epoch }: Pass): boolean {
+    state.tick();
+    return state.epoch === epoch && stateOf(this.#source.engine) === state && !this.#source.stale;
   }
 
   decide(request: FastifyRequest, who: Who, guard: Guard, params: Params): Decision {

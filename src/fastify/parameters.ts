@@ -4,6 +4,7 @@
 // before that, and a value that has vanished since is checked as it came.
 
 import type { FastifyRequest } from 'fastify';
+import { numberSpelled } from '../base/decimal.js';
 import { isRecord } from '../base/shape.js';
 import { type Refusal, refusal } from '../expression/decision.js';
 import type { Params } from '../expression/expression.js';
@@ -23,7 +24,7 @@ export interface Gathered {
   readonly without?: Params;
 }
 
-export function carriedInUrl({ params, query }: FastifyRequest, wanted: readonly Wanted[]): Carried[] {
+export function carriedInUrl({ params, query }: Omit<Parts, 'body'>, wanted: readonly Wanted[]): Carried[] {
   return wanted.map(({ name, sources, required }) => {
     const came = { params: step(params, name), query: step(query, name), body: undefined };
     return { name, sources, required, came, isField: false };
@@ -77,6 +78,13 @@ export function gather(request: FastifyRequest, parts: Parts, carried: readonly 
     if (value !== undefined || required) params[name] = isAbsent(value) ? NO_VALUE : value;
   }
   return { params, without: vanished && { ...params, ...vanished } };
+}
+
+/** Whether `name` is in the path alone, and is the `text` that came there or the number that it spells. */
+export function isUnchanged({ params, query, body }: Parts, name: string, text: string): boolean {
+  const value = step(params, name);
+  const isSame = typeof value === 'number' ? value === numberSpelled(text) : value === text;
+  return isSame && step(query, name) === undefined && step(body, name) === undefined;
 }
 
 /** What the route's validators would make of `sources`, tried on copies. Undefined if they would reject one. */

@@ -31,6 +31,8 @@ interface Hooks {
   readonly early: number;
   /** Adding a hook where it is already does nothing: the methods of one route share their hooks. */
   add(stage: Stage, place: 'first' | 'last', hook: Hook): void;
+  /** Puts `hook` in the place of the function that was added as `original`. Fastify has bound that, so it goes by name. */
+  replace(stage: Stage, original: Hook, hook: Hook): void;
 }
 
 interface RouterEntry {
@@ -73,6 +75,9 @@ function hooksOf(store: RouterEntry['store']): Hooks {
       const hooks = store[stage] ?? [];
       if (hooks.at(place === 'first' ? 0 : -1) === hook) return;
       store[stage] = place === 'first' ? [hook, ...hooks] : [...hooks, hook];
+    },
+    replace(stage, original, hook) {
+      store[stage] &&= store[stage].map((each) => (each.name === `bound ${original.name}` ? hook : each));
     },
   };
 }

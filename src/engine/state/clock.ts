@@ -7,6 +7,8 @@ import { toggle } from '../../base/multimap.js';
 export class Clock<T> {
   /** In Unix seconds. */
   now = 0;
+  /** Grows whenever a deadline may have been passed. */
+  crossings = 0;
 
   readonly #byDeadline = new Map<number, Set<T>>();
   readonly #refresh: (item: T) => void;
@@ -72,6 +74,7 @@ export class Clock<T> {
     const before = this.now;
     this.now = time;
     if (time >= this.#from && time < this.#until) return;
+    this.crossings++;
     [this.#from, this.#until] = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
     for (const [deadline, items] of this.#byDeadline) {
       this.#narrow(deadline);

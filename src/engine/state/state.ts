@@ -52,6 +52,7 @@ export class State {
   /** For the callers who expire. No analysis holds this one, since they always go by the real time. */
   readonly #lapses = new Clock<string>((name) => this.#list(name));
   readonly #tokensByUser = new Map<string, Set<string>>();
+  #batches = 0;
 
   constructor(model: Model) {
     this.catalog = catalogOf(model);
@@ -89,6 +90,11 @@ export class State {
     this.#lapses.tickTo(now);
   }
 
+  /** As of the last tick. For as long as it stays the same, so does every answer. */
+  get epoch(): number {
+    return this.#batches + this.clock.crossings + this.#lapses.crossings;
+  }
+
   /** The stored user or token of that name, or the user who is visiting. */
   callerOf(name: string): Caller | undefined {
     const { visitor } = this.subjects;
@@ -115,6 +121,7 @@ export class State {
   /** Runs `batch`, and undoes all that it did if it throws. */
   transact(batch: () => void): void {
     this.requireSound();
+    this.#batches++;
     this.#journal.begin();
     try {
       batch();
@@ -131,6 +138,7 @@ export class State {
   /** Runs `batch` and then `observe`, and undoes the batch. */
   rehearse<T>(batch: () => void, observe: () => T): T {
     this.requireSound();
+    this.#batches++;
     this.#journal.begin();
     try {
       batch();

@@ -1,0 +1,53 @@
+import type { FastifyRequest } from 'fastify';
+import { PermtreeError } from '../base/errors.js';
+import type { Caller } from './caller.js';
+import type { Guard } from './guards.js';
+import type { Pass, Who } from './judge.js';
+import { type Carried, carriedInUrl, isUnchanged, type Parts } from './parameters.js';
+import { step } from './schemas.js';
+
+/** What is known of a request from its first hook on. */
+export interface Visit {
+  readonly guard: Guard;
+  /** The text that came for the guard's `sole` parameter, if it came in the path alone. */
+  readonly text: string | undefined;
+  /** Read it by `carriedOf`: a request that has a `text` mostly needs none. */
+  carried: readonly Carried[] | undefined;
+  pass: Pass | undefined;
+  who: Who;
+  /** Made at most once, and only when `who` is known. */
+  caller: Caller | undefined;
+  /** Whether the call is decided, or has failed. */
+  isSettled: boolean;
+}
+
+export const VISIT = Symbol('permtree visit');
+export type Request = FastifyRequest & { [VISIT]?: Visit };
+
+/** `guards` are those of the request's route, one for each method. */
+export function begin(request: Request, guards: readonly Guard[] = []): Visit {
+  const { method, params, query } = request;
+  const guard = guards.find(({ route }) => route.method === method);
+  if (!guard) {
+    throw new PermtreeError('invalid-route', 'this route was not there when permtree checked the routes at start-up');
+  }
+  const { sole, wanted } = guard;
+  const inPath = sole !== undefined && step(query, sole) === undefined ? step(params, sole) : undefined;
+  const text = typeof inPath === 'string' ? inPath : undefined;
+  const carried = text === undefined ? carriedInUrl(request, wanted) : undefined;
+  const visit: Visit = { guard, text, carried, pass: undefined, who: undefined, caller: undefined, isSettled: false };
+  request[VISIT] = visit;
+  return visit;
+}
+
+export function carriedOf(visit: Visit): readonly Carried[] {
+  const { guard, text } = visit;
+  visit.carried ??= carriedInUrl({ params: { [guard.sole as string]: text }, query: undefined }, guard.wanted);
+  return visit.carried;
+}
+
+/** Whether the check reads no parameter, or only one that is still its `text`. */
+export function isAsItCame({ guard, text, carried }: Visit, parts: Parts): boolean {
+  if (guard.wanted.length === 0) return true;
+  return carried === undefined && isUnchanged(parts, guard.sole as string, text as string);
+}
