@@ -45,5 +45,5 @@ export function completeNames(state: State, own: Partial<Names> = {}): Names {
     const shown = byUser(name, names.subject);
     return state.callers.has(shown) || names.subjectOf(shown) !== shown ? name : shown;
   };
-  return { ...names, subjectOf, subject };
+  return { ...names, subjectOf: own.subjectOf ? subjectOf : plain.subjectOf, subject };
 }

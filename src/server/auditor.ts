@@ -46,7 +46,7 @@ export function auditorOf({ store: { engine, replica }, options }: Site): Audito
     mayAskAboutAll,
     requireMayAsk(request, subjects) {
       const { subject = '' } = request.caller;
-      if (subjects?.every((each) => isOwnName(each, subject)) || mayAskAboutAll(request)) return;
+      if (mayAskAboutAll(request) || subjects?.every((each) => isOwnName(each, subject))) return;
       throw new Refused(403, `asking about others takes ${needed}`);
     },
   };

@@ -1,3 +1,4 @@
+import { Agent, get } from 'node:http';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Throttle } from '../../src/server/sign-in/throttle.js';
 import { opened, sqlite } from '../support/stores.js';
@@ -205,4 +206,21 @@ test("single sign-on comes first, leaves tokens working, and takes no change fro
   const add = async (site) =>
     (await call(`POST ${API}/access/groups`, { from: 'root@pam', 'sec-fetch-site': site }, { groupid: 'g' })).status;
   expect([await add('cross-site'), await add('same-origin')]).toEqual([403, 200]);
+});
+
+test('on one connection, each request is held to its own header, and to the secret of the moment', async () => {
+  const { app, call } = await server();
+  const origin = await app.listen({ host: '127.0.0.1', port: 0 });
+  const agent = new Agent({ keepAlive: true, maxSockets: 1 });
+  onTestFinished(() => agent.destroy());
+  const statusOf = (headers) =>
+    new Promise((resolve) =>
+      get(`${origin}/api2/json/version`, { agent, headers }, (reply) => resolve(reply.resume().statusCode)),
+    );
+  const joe = byToken('joe@pve!all');
+  const statuses = [];
+  for (const headers of [joe, joe, byToken('joe@pve!all', `${SECRET}0`), {}, joe])
+    statuses.push(await statusOf(headers));
+  await call('PUT /api2/json/access/users/joe@pve/token/all', ROOT, { regenerate: 1 });
+  expect([...statuses, await statusOf(joe)]).toEqual([200, 200, 401, 401, 200, 401]);
 });

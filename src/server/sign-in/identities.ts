@@ -3,7 +3,7 @@ import type { Who } from '../../engine/described.js';
 import type { Replica } from '../../store/replica.js';
 import type { ServerOptions } from '../options.js';
 import { Refused } from '../refused.js';
-import { Secrets } from './secrets.js';
+import { equalsInConstantTime, Secrets } from './secrets.js';
 import { holderOf, isCsrfTokenOf, SAFE_METHODS } from './tickets.js';
 
 /** A token's name holds neither `!` nor `=`; its user's may hold `=`. */
@@ -18,6 +18,8 @@ type Claim = Who | undefined | null;
 export class Identities {
   readonly #replica: Replica;
   readonly #secrets = new Secrets();
+  /** By connection. A client mostly sends the same header again, which then need not be taken apart. */
+  readonly #lastOn = new WeakMap<object, { header: string; token: string; hash: string | undefined }>();
   readonly #external: ServerOptions['authenticate'];
 
   constructor(replica: Replica, external: ServerOptions['authenticate']) {
@@ -48,9 +50,25 @@ export class Identities {
   }
 
   #byCredential(request: Request): string | undefined {
-    const [, token, secret] = TOKEN.exec(request.headers.authorization ?? '') ?? [];
+    const { hashes, state } = this.#replica;
+    const { authorization = '' } = request.headers;
+    const last = this.#lastOn.get(request.raw.socket);
+    const isRepeated = last !== undefined && equalsInConstantTime(authorization, last.header);
+    if (isRepeated && hashes.get(last.token) === last.hash && state.tokens.has(last.token)) {
+      request[PROOF] = last.hash;
+      return last.token;
+    }
+    const [, token, secret] = TOKEN.exec(authorization) ?? [];
     const subject = token && secret ? this.#byToken(token, secret) : this.#byTicket(request);
-    if (subject !== undefined) request[PROOF] = this.#replica.hashes.get(subject);
+    if (subject === undefined) return undefined;
+    const hash = hashes.get(subject);
+    request[PROOF] = hash;
+    if (token && secret)
+      this.#lastOn.set(request.raw.socket, {
+        header: authorization,
+        token: state.tokens.get(subject)?.id ?? subject,
+        hash,
+      });
     return subject;
   }
 

@@ -20,7 +20,7 @@ export class Secrets {
 }
 
 /** `timingSafeEqual` would need both as bytes first. */
-function equalsInConstantTime(given: string, known: string): boolean {
+export function equalsInConstantTime(given: string, known: string): boolean {
   let difference = given.length ^ known.length;
   for (let at = 0; at < known.length; at++) difference |= given.charCodeAt(at) ^ known.charCodeAt(at);
   return difference === 0;
