@@ -9,7 +9,10 @@ const [PAGE, CHART] = ['docs/performance.md', 'docs/performance.svg'];
 /** The rows of each measure, by its name. A comment lists the measures whose rows follow it. */
 export function writePage(machine: string, results: ReadonlyMap<string, readonly Row[]>): void {
   const page = readFileSync(PAGE, 'utf8').replace(/<!-- bench: (.+) -->[\s\S]*?<!-- end -->/g, (_, names: string) => {
-    const rows = names.split(' ').flatMap((name) => results.get(name) ?? []);
+    const rows = names
+      .split(' ')
+      .flatMap((name) => results.get(name) ?? [])
+      .filter((row) => !row.isAside);
     const text = names === 'machine' ? machine : [HEADER, ...rows.map(formatRow)].join('\n');
     return `<!-- bench: ${names} -->\n\n${text}\n\n<!-- end -->`;
   });

@@ -27,6 +27,8 @@ export interface Row extends Result {
   readonly measure: string;
   /** The figures behind the value. */
   readonly detail: string;
+  /** Printed, but left off the page. */
+  readonly isAside?: boolean;
   readonly points?: readonly Point[];
 }
 

@@ -1,7 +1,7 @@
 // Node takes longer to load a few dozen modules than the command takes to answer, and longer still if they are ESM. So
 // all that every command needs is one CommonJS file, and the rest is in files that load on demand. esbuild cannot split so.
 
-import { chmodSync } from 'node:fs';
+import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type Plugin } from 'rolldown';
 import manifest from '../package.json' with { type: 'json' };
@@ -35,9 +35,10 @@ const systems: Plugin = {
   resolveId: (id, importer = '') => (id === './deferred.js' ? `${VIRTUAL}${join(importer, '../deferred.ts')}` : null),
   load(id) {
     if (!id.startsWith(VIRTUAL) || !id.endsWith('deferred.ts')) return null;
-    const members = ['open', 'namesIn', 'needsWorld'].map(
-      (name) => `export const ${name} = (...args) => load().${name}(...args);`,
-    );
+    const exported =
+      readFileSync(id.slice(1), 'utf8').match(/(?<=^export \{.*)\w+(?=,| \})|(?<=^export (?:const|function) )\w+/gm) ??
+      [];
+    const members = exported.map((name) => `export const ${name} = (...args) => load().${name}(...args);`);
     return [`const load = () => requiredNow(import(${JSON.stringify(id.slice(1))}));`, ...members].join('\n');
   },
   renderChunk(code) {
@@ -50,11 +51,25 @@ const systems: Plugin = {
   },
 };
 
+/** One character beyond Latin-1 makes V8 keep the whole source in two bytes each, and read it more slowly. */
+const ascii: Plugin = {
+  name: 'ascii',
+  generateBundle(_options, bundle) {
+    for (const chunk of Object.values(bundle)) {
+      if (chunk.type !== 'chunk' || !chunk.isEntry) continue;
+      chunk.code = chunk.code.replace(
+        /[^\0-\x7f]/g,
+        (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+      );
+    }
+  },
+};
+
 export async function buildCommand(): Promise<void> {
   await build({
     input: 'src/cli/main.ts',
     platform: 'node',
-    plugins: [systems, libraries],
+    plugins: [systems, libraries, ascii],
     output: {
       dir: 'dist/cli',
       format: 'cjs',

@@ -36,12 +36,14 @@ export async function* checks(): AsyncIterable<Row> {
     const anew = await race({ can: askingAnew(ours, world.queries), floor: askingAnew(least, world.queries) });
     yield {
       measure: `The same, asked with strings that nothing has hashed yet (${size})`,
+      isAside: true,
       ...(await anew.ratio('can', 'floor')),
       detail: `${duration(anew.of('can'))} against ${duration(anew.of('floor'))}`,
     };
     const ofKeys = await race({ can: asking(ours, world.queriesOfKeys), floor: asking(least, world.queriesOfKeys) });
     yield {
       measure: `The same, asked with the config's own string objects (${size})`,
+      isAside: true,
       ...(await ofKeys.ratio('can', 'floor')),
       detail: `${duration(ofKeys.of('can'))} against ${duration(ofKeys.of('floor'))}`,
     };

@@ -74,6 +74,7 @@ export async function* features(wanted: Wanted): AsyncIterable<Row> {
       const time = await race({ ours, base }, bars ? ROUNDS : ROUNDS_UNJUDGED);
       yield {
         measure,
+        isAside: size === 'small',
         ...(await time.ratio('ours', 'base', bars)),
         detail: `${duration(time.of('ours'))} against ${duration(time.of('base'))}${answers ? `; ${allowed(answers)}` : ''}`,
       };
@@ -91,6 +92,7 @@ async function* headline(size: Size, wanted: Wanted): AsyncIterable<Row> {
   for (const under of ['floor', 'bare'] as const) {
     yield {
       measure: title(under),
+      isAside: under === 'bare',
       ...(await time.ratio('ours', under)),
       detail: `${duration(time.of('ours'))} against ${duration(time.of(under))}; ${allowed(answers)}`,
       points: under === 'floor' ? [{ size, of: 'permtree, realistic', nanoseconds: time.of('ours') }] : [],

@@ -1,5 +1,2 @@
-import { createRequire } from 'node:module';
-
-export function packageVersion(): string {
-  return createRequire(import.meta.url)('permtree/package.json').version;
-}
+/** A test holds it to `package.json`, which a bundle does not have at hand. */
+export const VERSION = '0.1.0';

@@ -1,4 +1,6 @@
-import { open, readdir, stat } from 'node:fs/promises';
+// Files are read synchronously: the command has nothing else to do meanwhile, and starting the thread pool takes longer.
+
+import { closeSync, createReadStream, fstatSync, openSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { collect } from '../base/collect.js';
 import { tooLarge } from '../base/decode.js';
@@ -23,14 +25,23 @@ export function isUrl(name: string): boolean {
   return /^https?:\/\//i.test(name);
 }
 
-export async function isFolder(name: string): Promise<boolean> {
-  return name !== '-' && (await stat(name).catch(() => undefined))?.isDirectory() === true;
+export function isFolder(name: string): boolean {
+  try {
+    return name !== '-' && statSync(name).isDirectory();
+  } catch {
+    return false;
+  }
 }
 
 /** `name` itself; or for a folder, the files in it by name, but for hidden ones. */
-export async function filesAt(name: string): Promise<string[]> {
-  if (!(await isFolder(name))) return [name];
-  const names = await readdir(name).catch((error) => Promise.reject(inFile(error, name)));
+export function filesAt(name: string): string[] {
+  if (!isFolder(name)) return [name];
+  let names: string[];
+  try {
+    names = readdirSync(name);
+  } catch (error) {
+    throw inFile(error, name);
+  }
   const files = sorted(names.filter((each) => !each.startsWith('.'))).map((each) => join(name, each));
   if (files.length === 0) throw misuse(`${inputName(name)}: the folder has no files`);
   // A folder within fails as a file does that cannot be read. To pass it over could leave out a lock.
@@ -57,13 +68,14 @@ export function inFile(error: unknown, file: string): unknown {
 }
 
 async function readFile(file: string): Promise<Uint8Array> {
-  const handle = await open(file);
+  const fd = openSync(file, 'r');
+  const stats = fstatSync(fd);
+  // A pipe or a device has no size, and may have no end. The stream closes it.
+  if (!stats.isFile()) return collect(createReadStream(file, { fd }));
   try {
-    const stats = await handle.stat();
     if (stats.size > LIMITS.inputBytes) throw tooLarge();
-    // A pipe or a device has no size, and may have no end.
-    return await (stats.isFile() ? handle.readFile() : collect(handle.createReadStream({ autoClose: false })));
+    return readFileSync(fd);
   } finally {
-    await handle.close();
+    closeSync(fd);
   }
 }

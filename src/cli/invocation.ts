@@ -17,8 +17,8 @@ export interface Invocation {
   status: number;
 }
 
-export function warn({ stderr }: Streams, warnings: readonly string[]): void {
-  if (warnings.length > 0) stderr.write(warnings.map((warning) => `warning: ${printable(warning)}\n`).join(''));
+export function warn(streams: Streams, warnings: readonly string[]): void {
+  if (warnings.length > 0) streams.stderr.write(warnings.map((warning) => `warning: ${printable(warning)}\n`).join(''));
 }
 
 export function misuse(message: string): PermtreeError {

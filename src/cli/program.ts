@@ -2,7 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { PermtreeError } from '../base/errors.js';
 import { inFull } from '../base/near-miss.js';
 import { printable } from '../base/quote.js';
-import { packageVersion } from '../base/version.js';
+import { VERSION } from '../base/version.js';
 import { canonical } from './canonical.js';
 import { addAdministration } from './commands/administration.js';
 import { addAnalysis } from './commands/analysis.js';
@@ -41,17 +41,17 @@ export async function run(args: readonly string[], streams: Streams): Promise<nu
 
 /** Every command and option. */
 export function buildProgram(invocation: Invocation): Command {
-  const { stdout, stderr } = invocation.streams;
+  const { streams } = invocation;
   const program = new Command('permtree')
     .description(
       'Manage users, tokens and their rights, and ask what they may do, by the rules of Proxmox VE or another model.',
     )
-    .version(packageVersion())
+    .version(VERSION)
     .exitOverride()
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({
-      writeOut: (text) => stdout.write(text),
-      writeErr: (text) => stderr.write(text),
+      writeOut: (text) => streams.stdout.write(text),
+      writeErr: (text) => streams.stderr.write(text),
       // Commander quotes what was typed as it is.
       outputError: (text, write) => write(text.split('\n').map(printable).join('\n')),
     })

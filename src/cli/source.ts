@@ -120,7 +120,7 @@ async function load(options: SourceOptions, streams: Streams): Promise<Loaded> {
     return (await import('./host.js')).readUrl(first, asked, options, streams);
   }
   for (const name of reading ? [] : config) {
-    const folder = (await isFolder(name)) && (await import('./host.js')).openFolder(name, streams);
+    const folder = isFolder(name) && (await import('./host.js')).openFolder(name, streams);
     if (!folder) continue;
     if (config.length > 1) throw misuse(`${inputName(name)} is a host's folder, which is read alone`);
     const file = join(name, 'user.cfg');
@@ -131,7 +131,7 @@ async function load(options: SourceOptions, streams: Streams): Promise<Loaded> {
     );
     return { ...read, host: folder.host, apidoc: folder.apidoc };
   }
-  const files = (await Promise.all(config.map(filesAt))).flat();
+  const files = config.flatMap(filesAt);
   if (!reading && files.length === 1 && files[0] === first) {
     return parseInput(first, streams, (bytes) => readOwnOrUserCfg(first, bytes, options, streams));
   }

@@ -1,6 +1,6 @@
 // What a subject is granted, whether or not it may call just now; or with a context, what `can` would say.
 
-import { byBytes, sorted } from '../base/order.js';
+import { sorted } from '../base/order.js';
 import type { HeldPrivileges } from './catalog.js';
 import { activeCaller, wordAt } from './check.js';
 import { parentOf } from './path.js';
@@ -35,22 +35,31 @@ export function permissionsOn(
 }
 
 export function effectivePermissions(state: State, subject: string, context?: Context): Record<string, HeldPrivileges> {
+  const listing = sharedPermissions(state, subject, context);
+  for (const path in listing) listing[path] = { ...listing[path] };
+  return listing;
+}
+
+/** The same, but that paths with the same privileges may share one object. Most have the same few. */
+export function sharedPermissions(state: State, subject: string, context?: Context): Record<string, HeldPrivileges> {
   state.clock.tick();
   const caller = context ? activeCaller(state, subject) : state.callerOf(subject);
   if (caller === undefined) return {};
   if (context && hasPolicies(state, subject, caller)) return permissionsOn(state, subject, knownPaths(state), context);
-  const held: [string, HeldPrivileges][] = [];
-  // Most paths have the same few sets of privileges, and copying one is quicker than decoding it.
+  const held = new Map<string, HeldPrivileges>();
   const decoded = new Map<string, HeldPrivileges>();
   for (const path of listedPaths(state)) {
     const words = wordsOn(state, caller, path);
-    if (words.every((word) => word === 0)) continue;
+    if (!words.some(Boolean)) continue;
     const key = words.join();
     const privileges = decoded.get(key) ?? state.catalog.decode(words);
     decoded.set(key, privileges);
-    held.push([path, { ...privileges }]);
+    held.set(path, privileges);
   }
-  return Object.fromEntries(held.sort((a, b) => byBytes(a[0], b[0])));
+  const listing: Record<string, HeldPrivileges> = {};
+  // Paths are ASCII, for which the native order is that of the bytes.
+  for (const path of [...held.keys()].sort()) listing[path] = held.get(path) as HeldPrivileges;
+  return listing;
 }
 
 /** The model's standard paths, every path with an entry for anyone, the ancestors of those, and every linked path. */

@@ -235,6 +235,13 @@ describe('the store', () => {
     expect([status, stderr]).toEqual([2, expect.stringMatching(/^error: the output is lost: .*\n$/)]);
   });
 
+  test('a slow reader gets all of a long output, also through a pipe that does not block', () => {
+    const users = Array.from({ length: 5000 }, (_, at) => `user:u${at}@pve:1:0::::::`);
+    const input = `# A warning makes Node open the pipe.\n${users.join('\n')}`;
+    const line = `"${process.execPath}" ${MAIN} --config - export 2>&1 | (sleep 1; grep -c '^user:u')`;
+    expect(spawnSync(line, { shell: true, input, encoding: 'utf8' }).stdout).toBe('5000\n');
+  });
+
   test('the listings also read a file', async () => {
     const { stdout } = await permtree(['--config', 'examples/user.cfg', 'user', 'token', 'list', 'joe@pve']);
     expect(stdout).toContain('│ monitoring │');

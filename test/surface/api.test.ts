@@ -5,6 +5,7 @@ import { join, relative, resolve } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import { expect, test } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
+import { VERSION } from '../../src/base/version.js';
 import { buildProgram } from '../../src/cli/program.js';
 import { server } from '../server/servers.js';
 import { tempFolder } from '../support/stores.js';
@@ -75,4 +76,8 @@ test('the server has the routes that it promises', async () => {
     return `${path} ${method} ${JSON.stringify(required)}\n`;
   });
   await expect(routes.sort().join('')).toMatchFileSnapshot('../../api/routes.txt');
+});
+
+test('the version in the code is that of the package', () => {
+  expect(VERSION).toBe(manifest.version);
 });

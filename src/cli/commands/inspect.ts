@@ -1,4 +1,3 @@
-import { readFile, writeFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { hasCode } from '../../base/errors.js';
@@ -51,6 +50,7 @@ async function startOf(command: Command, streams: Streams): Promise<Start> {
 /** Only an earlier page is overwritten, so that a slip cannot cost the config or the store. */
 async function save(file: string, page: string): Promise<void> {
   try {
+    const { readFile, writeFile } = await import('node:fs/promises');
     const earlier = await readFile(file, 'latin1').catch((error) =>
       error.code === 'ENOENT' ? '' : Promise.reject(error),
     );

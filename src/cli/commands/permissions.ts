@@ -2,9 +2,10 @@ import type { Command } from 'commander';
 import { type Listing, listingContext, withNumericFlags } from '../../admin/permissions.js';
 import { whyUngranted } from '../../analysis/ungranted.js';
 import { printable } from '../../base/quote.js';
+import type { HeldPrivileges } from '../../engine/catalog.js';
 import { activeCaller } from '../../engine/check.js';
 import { asking, type Who } from '../../engine/described.js';
-import { permissionsOn } from '../../engine/listing.js';
+import { permissionsOn, sharedPermissions } from '../../engine/listing.js';
 import type { Context } from '../../engine/policies/policy.js';
 import type { Wording } from '../../engine/wording.js';
 import { type Engine, stateOf } from '../../engine.js';
@@ -66,23 +67,22 @@ async function show(typed: string, command: Command, { streams }: Invocation): P
 function listAll(engine: Engine, subject: Who, context: Context | undefined): Listing {
   const state = stateOf(engine);
   const objects = installationOf(state)?.objects();
-  if (!objects || !context) return engine.effectivePermissions(subject, context);
+  if (!objects || !context) return asking(state, subject, (name) => sharedPermissions(state, name, context));
   const paths = Array.from(objects, ({ path }) => path);
   return asking(state, subject, (name) => permissionsOn(state, name, paths, context));
 }
 
 function asTable(listing: Listing, wording: Wording, style: Style): string {
   // Thousands of paths have only a few sets of privileges among them.
-  const cells = new Map<string, string>();
+  const cells = new Map<HeldPrivileges, string>();
   const rows = Object.entries(listing).map(([path, held]) => {
-    const key = JSON.stringify(held);
     const cell =
-      cells.get(key) ??
+      cells.get(held) ??
       Object.keys(held)
         .filter(wording.isShown)
         .map((name) => (held[name] ? `${name} (*)` : name))
         .join('\n');
-    cells.set(key, cell);
+    cells.set(held, cell);
     return [printable(wording.path(path)), cell];
   });
   return `${formatTable(['ACL path', 'Permissions'], rows, style)}Permissions marked with '(*)' have the 'propagate' flag set.\n`;

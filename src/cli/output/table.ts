@@ -44,22 +44,28 @@ function widest(cells: Iterable<string>): number {
   return width;
 }
 
-/** In a listing of permissions most rows differ only in their first line, so the rest is laid out once. */
+/** In a listing of permissions most rows differ only in their first line, so the rest is laid out once for each last cell. */
 function rowFormatter(formatLine: (texts: Row) => string): (row: Row) => string {
   const rests = new Map<string, string>();
 
-  function formatRest(tails: Row): string {
-    const columns = tails.map((tail) => tail.split('\n').slice(1));
+  function formatRest(row: Row): string {
+    const columns = row.map((cell) => cell.split('\n').slice(1));
     const height = Math.max(...columns.map((lines) => lines.length));
     return Array.from({ length: height }, (_, at) => formatLine(columns.map((lines) => lines[at] ?? ''))).join('');
   }
 
   return (row) => {
-    const heads = row.map((cell) => cell.split('\n', 1)[0] ?? '');
-    const tails = row.map((cell, column) => cell.slice(heads[column]?.length));
-    const key = tails.join('\0');
-    const rest = rests.get(key) ?? formatRest(tails);
-    rests.set(key, rest);
+    const heads = row.map(firstLine);
+    const last = row.at(-1) ?? '';
+    if (heads.some((head, column) => column < row.length - 1 && head !== row[column]))
+      return formatLine(heads) + formatRest(row);
+    const rest = rests.get(last) ?? formatRest(row);
+    rests.set(last, rest);
     return formatLine(heads) + rest;
   };
+}
+
+function firstLine(cell: string): string {
+  const end = cell.indexOf('\n');
+  return end < 0 ? cell : cell.slice(0, end);
 }

@@ -1,14 +1,18 @@
 import type { Model } from '../../engine/model.js';
+import type { Handlers } from '../handlers.js';
 import type { System } from '../system.js';
-import { problemOfCalls } from './delegation/calls.js';
-import { handlers } from './handlers/handlers.js';
-import { hintsFromFile, poolHints } from './hints.js';
-import { lintEscalation } from './lint/escalation.js';
-import { lintFile } from './lint/file.js';
-import { whyIdle } from './lint/idle.js';
+import {
+  formatUserCfg,
+  hintsFromFile,
+  knownHandlers,
+  lintEscalation,
+  lintFile,
+  poolHints,
+  problemOfCalls,
+  whyIdle,
+} from './deferred.js';
 import { proxmox, proxmox8 } from './model.js';
 import { parseTokenCfg } from './token-cfg.js';
-import { formatUserCfg } from './user-cfg/format.js';
 import { parseUserCfg } from './user-cfg/parse.js';
 
 /** The engine's config is Proxmox's own, so it has no world beside it. `api/` and `pveum/` are its two front ends. */
@@ -29,7 +33,9 @@ export const system: System &
     hints: hintsFromFile,
     lint: lintFile,
   },
-  handlers,
+  get handlers(): Handlers {
+    return knownHandlers();
+  },
   // In Proxmox no entry expires.
   programFor: (changes) => (changes.some((each) => each.op === 'grant' && each.expires) ? undefined : 'pveum'),
   hints: poolHints,

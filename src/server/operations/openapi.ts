@@ -2,7 +2,7 @@
 
 import type { Parameter, Parameters } from '../../admin/parameters.js';
 import { type Endpoint, pathParameters } from '../../api-spec/api-spec.js';
-import { packageVersion } from '../../base/version.js';
+import { VERSION } from '../../base/version.js';
 import { SCHEMAS } from '../authzen/messages.js';
 import { MIN_REVISION, REVISION } from '../headers.js';
 import type { Site } from '../site.js';
@@ -52,7 +52,7 @@ export function openApiOf({ endpoints, protocol }: Site): object {
   }
   return {
     openapi: '3.1.0',
-    info: { title: 'permtree', version: packageVersion() },
+    info: { title: 'permtree', version: VERSION },
     paths,
     components: { securitySchemes: SECURITY_SCHEMES },
   };

@@ -9,7 +9,7 @@ import { addRole, deleteRole, listRoles, modifyRole, showRole } from '../../../a
 import { addToken, deleteToken, listTokens, modifyToken, showToken } from '../../../admin/tokens.js';
 import { addUser, deleteUser, listUsers, modifyUser, setPassword, showUser } from '../../../admin/users.js';
 import { LIMITS } from '../../../base/limits.js';
-import { packageVersion } from '../../../base/version.js';
+import { VERSION } from '../../../base/version.js';
 import { proxmox8 } from '../model.js';
 import { listRealms, showRealm } from '../pveum/realms.js';
 import { showPermissions } from './permissions.js';
@@ -31,7 +31,7 @@ const showVersion = operation({
   parameters: {},
   run({ engine }) {
     const release = engine.model === proxmox8 ? '8.4' : '9.1';
-    return { version: `${release}.0`, release, repoid: '00000000', permtree: packageVersion() };
+    return { version: `${release}.0`, release, repoid: '00000000', permtree: VERSION };
   },
 });
 

@@ -112,3 +112,8 @@ function scrub(endpoint = '', params: CallParams): CallParams {
     ]),
   );
 }
+
+/** A function, because only those can be loaded on demand. */
+export function knownHandlers(): Handlers {
+  return handlers;
+}
