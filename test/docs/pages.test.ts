@@ -1,42 +1,34 @@
-// Runs the samples in the README and docs/. In a `ts` block, `EXPRESSION; // => VALUE` is an assertion.
+// The samples that stand by themselves, and the links. In a `ts` block, `EXPRESSION; // => VALUE` is an assertion.
 
-import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { readSpec } from '../src/api-spec/read.js';
-import { catalogOf } from '../src/engine/model.js';
-import { proxmox } from '../src/index.js';
-import { permtree, shell } from './support/cli.js';
-import { sqlite } from './support/stores.js';
+import { readSpec } from '../../src/api-spec/read.js';
+import { catalogOf } from '../../src/engine/model.js';
+import { proxmox } from '../../src/index.js';
+import { permtree, shell } from '../support/cli.js';
+import { sqlite } from '../support/stores.js';
+import { allBlocks, pages } from './pages.js';
 
-const pages = ['README.md', ...readdirSync('docs', { recursive: true }).map((name) => `docs/${name}`)].filter((name) =>
-  name.endsWith('.md'),
-);
+const blocks = (language) => allBlocks.filter(({ info }) => info === language).map(({ page, text }) => [page, text]);
 
-const blocks = (language) =>
-  pages.flatMap((page) =>
-    [...readFileSync(page, 'utf8').matchAll(/^```(.*)\n([\s\S]*?)^```$/gm)]
-      .filter((block) => block[1] === language)
-      .map((block) => [page, block[2]]),
-  );
+test.each(pages)('each sample in %s is of a kind that is tested', (page) => {
+  const isKnown = ({ info, from, file }) => from || file || /^(?:ts|sh|console|json|yaml|text)$/.test(info);
+  expect(allBlocks.filter((block) => block.page === page && !isKnown(block))).toEqual([]);
+});
+
+test.each(allBlocks.filter(({ from }) => from))('a sample in $page is a part of $from', ({ from, text }) => {
+  const squeezed = (code) => code.replace(/\s+/g, ' ').trim();
+  expect(from).toMatch(/^(?:examples|test)\//);
+  expect(squeezed(readFileSync(from, 'utf8'))).toContain(squeezed(text));
+});
 
 test.each(blocks('ts'))('a sample in %s', (_, sample) => {
   const checked = sample.replace(/^(.+); \/\/ => (.+)$/gm, 'deepStrictEqual($1, $2);');
   expect(checked).not.toBe(sample);
   const input = `import { deepStrictEqual } from 'node:assert';\n${checked}`;
   expect(execFileSync(process.execPath, ['--input-type=module'], { input, encoding: 'utf8' })).toBe('');
-});
-
-/** The commands of one block share a store. */
-test.each(blocks('console'))('commands in %s', async (_, block) => {
-  const env = { ...process.env, PERMTREE_STORE: await sqlite.place() };
-  for (const run of block.split(/^\$ permtree /m).slice(1)) {
-    const [args, output] = run.split(/\n(.*)/s);
-    const command = `"${process.execPath}" dist/cli/main.cjs ${args}`;
-    const { stdout, stderr } = spawnSync(command, { shell: true, encoding: 'utf8', env });
-    expect(stderr + stdout, args).toBe(output);
-  }
 });
 
 test.each(blocks('json'))('the API spec in %s is valid', (_, sample) => {
