@@ -7,8 +7,9 @@ import { build, type Plugin } from 'rolldown';
 import manifest from '../package.json' with { type: 'json' };
 import { licencesOf } from './licences.js';
 
-/** The core must import these statically, to stay synchronous in a browser, and commander the last. Most commands use none. */
+/** The library must import these statically, to stay synchronous in a bundle, and commander the last. Most commands use none. */
 const STAND_INS = new Map([
+  ['ajv', "export function Ajv(options) { return new (require('ajv').Ajv)(options); }"],
   ['re2js', "export const RE2JS = { compile: (source) => require('re2js').RE2JS.compile(source) };"],
   ['ipaddr.js', "export default new Proxy({}, { get: (_, name) => require('ipaddr.js')[name] });"],
   ['lru-cache', "export function LRUCache(options) { return new (require('lru-cache').LRUCache)(options); }"],

@@ -8,8 +8,8 @@ const TARGET = 'src/inspector/app.generated.ts';
 
 /** Bundles the inspector's script and style into a TypeScript module, from which `page.ts` makes one document. */
 export async function buildInspector(): Promise<void> {
-  // This imports the kernel, which has only just been built.
-  const { builtInSpec } = await import('../src/api-spec/read.js');
+  // This imports a module that has only just been built.
+  const { builtInSpec } = await import('../src/api-spec/packaged.js');
   const [app, style] = await Promise.all([
     bundle('main.tsx', { EXAMPLE: readFileSync('examples/user.cfg', 'utf8'), BUILT_IN_API: builtInSpec() }),
     bundle('style.css', {}),

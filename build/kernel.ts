@@ -5,9 +5,11 @@ import binaryen from 'assemblyscript/binaryen';
 const TARGET = 'src/kernel/binary.generated.ts';
 
 /** Compiles `assembly/` and writes the binary into a TypeScript module, so that users need no loader. */
-export async function buildKernel(): Promise<void> {
-  const base64 = Buffer.from(inlined(await compile())).toString('base64');
+export async function buildKernel(): Promise<Uint8Array> {
+  const binary = inlined(await compile());
+  const base64 = Buffer.from(binary).toString('base64');
   writeFileSync(TARGET, `// Written by build/kernel.ts.\nexport const KERNEL_BASE64: string =\n  '${base64}';\n`);
+  return binary;
 }
 
 async function compile(): Promise<Uint8Array> {

@@ -1,10 +1,14 @@
 import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { buildCommand } from './command.js';
+import { buildCommonJs } from './commonjs.js';
 import { buildInspector } from './inspector.js';
 import { buildKernel } from './kernel.js';
+import { buildSpecs } from './specs.js';
+import { buildForWorkerd } from './workerd.js';
 
-await buildKernel();
+const kernel = await buildKernel();
+buildSpecs();
 await buildInspector();
 
 rmSync('dist', { recursive: true, force: true });
@@ -14,3 +18,5 @@ if (status !== 0) process.exit(status ?? 1);
 
 rmSync('dist/cli', { recursive: true });
 await buildCommand();
+await buildCommonJs();
+buildForWorkerd(kernel);

@@ -1,3 +1,4 @@
+import { markAsOurs, refuseIfForeign } from './base/copies.js';
 import { PermtreeError } from './base/errors.js';
 import { listFrom } from './base/shape.js';
 import type { HeldPrivileges } from './engine/catalog.js';
@@ -47,7 +48,9 @@ export class Engine<P extends string = string, R extends string = string> {
   #requirements: RequirementCache | undefined;
 
   static {
+    markAsOurs(Engine.prototype);
     stateOf = (engine) => {
+      if (!(#state in engine)) refuseIfForeign(engine, 'the engine');
       engine.#state.clock.tick();
       return engine.#state;
     };

@@ -1,11 +1,10 @@
-import { createRequire } from 'node:module';
 import { gunzipSync } from 'node:zlib';
 import { decodeFile, tooLarge } from '../base/decode.js';
 import { PermtreeError } from '../base/errors.js';
 import { parseJson } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
 import type { Catalog } from '../engine/catalog.js';
-import { type ApiSpec, PROXMOX_BASE_PATH } from './api-spec.js';
+import type { ApiSpec } from './api-spec.js';
 import { parseApidoc } from './apidoc.js';
 import { validateSpec } from './validate.js';
 
@@ -17,17 +16,6 @@ export function readSpec(input: string | Uint8Array, catalog: Catalog): ApiSpec 
   const spec = parseApidoc(text);
   if (spec) return spec;
   throw new PermtreeError('invalid-file', "neither an API spec (a JSON object) nor Proxmox's apidoc.js or apidata.js");
-}
-
-/** One of the files in `api-specs/`. The tests validate them, so that each run need not. */
-export function packagedSpec(name: string): ApiSpec {
-  return createRequire(import.meta.url)(`permtree/api-specs/${name}.json`);
-}
-
-/** The package's two specs of Proxmox, as one. */
-export function builtInSpec(): ApiSpec {
-  const specs = [packagedSpec('proxmox-access'), packagedSpec('proxmox-everyday')];
-  return { version: 1, basePath: PROXMOX_BASE_PATH, endpoints: specs.flatMap((spec) => spec.endpoints) };
 }
 
 function gunzipped(bytes: Uint8Array): Uint8Array {

@@ -1,5 +1,4 @@
-import { createRequire } from 'node:module';
-import type { ErrorObject, ValidateFunction } from 'ajv';
+import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
 import { PermtreeError, within } from '../base/errors.js';
 import { describeUnknown } from '../base/near-miss.js';
 import { printable, quote } from '../base/quote.js';
@@ -7,8 +6,8 @@ import { isRecord } from '../base/shape.js';
 import type { Catalog } from '../engine/catalog.js';
 import { parametersOf, parsePermissions } from '../expression/parse.js';
 import { type ApiSpec, type Endpoint, nameOf, pathParameters, shapeOf } from './api-spec.js';
+import { PACKAGED } from './packaged.generated.js';
 
-const require = createRequire(import.meta.url);
 let validator: ValidateFunction<ApiSpec> | undefined;
 
 /** Throws unless `spec` fits the JSON Schema, and each of its expressions fits the model and its endpoint. */
@@ -40,10 +39,9 @@ function checkEndpoint({ path, parameters = {}, permissions, filters = [] }: End
   for (const { check } of filters) parsePermissions({ check }, catalog);
 }
 
-/** Loading ajv and compiling the schema take longer than all else that a command does, so they wait until needed. */
+/** Compiling the schema takes longer than all else that a command does, so it waits until needed. */
 function compileSchema(): ValidateFunction<ApiSpec> {
-  const { Ajv } = require('ajv') as typeof import('ajv');
-  return new Ajv({ verbose: true, strictTuples: false }).compile<ApiSpec>(require('permtree/api-specs/schema.json'));
+  return new Ajv({ verbose: true, strictTuples: false }).compile<ApiSpec>(JSON.parse(PACKAGED.schema as string));
 }
 
 /** Names the endpoint, where ajv gives `/endpoints/17`. */

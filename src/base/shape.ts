@@ -1,6 +1,7 @@
 // A strict check of flat records. A misspelt `propagate` or a `'false'` must not fall back to a default that
 // allows more. The core does without ajv, which generates code and so fails under a content security policy.
 
+import { refuseIfForeign } from './copies.js';
 import { type ErrorCode, PermtreeError } from './errors.js';
 import { describeUnknown } from './near-miss.js';
 import { quote } from './quote.js';
@@ -57,6 +58,7 @@ export function shapeCheck(code: ErrorCode, fields: Fields): (value: unknown) =>
     for (const { name, field } of named) {
       const given = value[name];
       if (given === undefined ? field.optional : field.accepts(given)) continue;
+      refuseIfForeign(given, `'${name}'`);
       const problem = given === undefined ? 'is missing' : `must be ${field.expected}, not ${quote(given)}`;
       throw new PermtreeError(code, `'${name}' ${problem}`);
     }
@@ -67,4 +69,9 @@ export function shapeCheck(code: ErrorCode, fields: Fields): (value: unknown) =>
 export function listFrom<T>(items: Iterable<T>, what: string): T[] {
   if (typeof items !== 'string' && typeof items?.[Symbol.iterator] === 'function') return [...items];
   throw new PermtreeError('invalid-argument', `expected a list of ${what}, not ${quote(items)}`);
+}
+
+/** A property of what may be no record. */
+export function step(value: unknown, name: string): unknown {
+  return isRecord(value) ? value[name] : undefined;
 }

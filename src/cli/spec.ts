@@ -24,7 +24,10 @@ export function addSpecOption(command: Command): Command {
 /** That of `--api`, or else the source's own, or else the built-in one. */
 export async function openSpec(command: Command, model: Model, streams: Streams, source?: Facts): Promise<ApiSpec> {
   const { api } = command.opts<{ api?: string }>();
-  const { builtInSpec, readSpec } = await import('../api-spec/read.js');
+  const [{ builtInSpec }, { readSpec }] = await Promise.all([
+    import('../api-spec/packaged.js'),
+    import('../api-spec/read.js'),
+  ]);
   const read = (bytes: Uint8Array): ApiSpec => annotated(readSpec(bytes, catalogOf(model)), builtInSpec());
   if (api) return parseInput(api, streams, read);
   try {

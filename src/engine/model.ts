@@ -1,3 +1,4 @@
+import { markAsOurs, refuseIfForeign } from '../base/copies.js';
 import { PermtreeError, within } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { quote } from '../base/quote.js';
@@ -87,15 +88,17 @@ function modelWith<const P extends string>(given: Rules, definition: ModelDefini
     if (problem !== undefined) throw invalid(`invalid superuser ${quote(user)}: ${problem}`);
   }
 
-  const model: Model<P, never> = Object.freeze({
-    name,
-    privileges: Object.freeze([...privileges]),
-    roles: Object.freeze(Object.fromEntries(roles.map(([role, held]) => [role, Object.freeze([...held])]))),
-    inheritance,
-    superusers: Object.freeze([...superusers]),
-    ...(paths && { paths: Object.freeze([...paths]) }),
-    ...(delegation !== undefined && { delegation }),
-  });
+  const model: Model<P, never> = Object.freeze(
+    markAsOurs({
+      name,
+      privileges: Object.freeze([...privileges]),
+      roles: Object.freeze(Object.fromEntries(roles.map(([role, held]) => [role, Object.freeze([...held])]))),
+      inheritance,
+      superusers: Object.freeze([...superusers]),
+      ...(paths && { paths: Object.freeze([...paths]) }),
+      ...(delegation !== undefined && { delegation }),
+    }),
+  );
   catalogs.set(model, catalog);
   return model;
 }
@@ -103,8 +106,9 @@ function modelWith<const P extends string>(given: Rules, definition: ModelDefini
 /** The privileges and rules behind a model. */
 export function catalogOf(model: Model): Catalog {
   const catalog = catalogs.get(model);
-  if (!catalog) throw invalid(`expected a model, such as proxmox or the result of defineModel, not ${quote(model)}`);
-  return catalog;
+  if (catalog) return catalog;
+  refuseIfForeign(model, 'the model');
+  throw invalid(`expected a model, such as proxmox or the result of defineModel, not ${quote(model)}`);
 }
 
 function checkPrivileges(privileges: readonly string[]): void {

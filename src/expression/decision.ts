@@ -15,7 +15,7 @@ export interface Refusal {
    * - `root-only`, `token-refused`: no entry can help.
    * - `bad-parameter`: a parameter could steer the check to another object.
    * - `bad-userid`: the `userid` parameter is malformed, or names nobody.
-   * - `conflicting-parameters`: a request gives one parameter two values. Only the Fastify plugin sees that.
+   * - `conflicting-parameters`: a request gives one parameter two values. Only a guard sees that.
    */
   readonly reason:
     | 'denied'

@@ -3,12 +3,13 @@
 import { type ApiSpec, type Endpoint, nameOf, pathParameters, shapeOf } from '../api-spec/api-spec.js';
 import { readSpec } from '../api-spec/read.js';
 import { validateSpec } from '../api-spec/validate.js';
-import { PermtreeError, within } from '../base/errors.js';
+import { within } from '../base/errors.js';
 import { nearMiss } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import type { Catalog } from '../engine/catalog.js';
 import type { Permissions } from '../expression/expression.js';
 import { parsePermissions } from '../expression/parse.js';
+import { invalidRoute, unambiguous } from '../guard/declaration.js';
 import type { PermtreeOptions } from './options.js';
 import { type Route, specPathOf } from './route-list.js';
 
@@ -73,10 +74,6 @@ export class Declarations {
   }
 }
 
-export function invalidRoute(message: string): PermtreeError {
-  return new PermtreeError('invalid-route', message);
-}
-
 function loadSpec(spec: object | string, catalog: Catalog): ApiSpec {
   return within('spec', () =>
     typeof spec === 'string' || spec instanceof Uint8Array ? readSpec(spec, catalog) : validateSpec(spec, catalog),
@@ -96,13 +93,6 @@ function parsePrefix(key: string, permissions: Permissions, catalog: Catalog): P
 function covers({ method, url }: Prefix, route: Route): boolean {
   const methods = [undefined, route.method, ...(route.method === 'HEAD' ? ['GET'] : [])];
   return methods.includes(method) && (route.url === url || route.url.startsWith(`${url}/`));
-}
-
-/** In Proxmox's own list `user` wins over a check. Written on a route, the pair is a mistake that opens it. */
-function unambiguous(permissions: Permissions): Permissions {
-  const { user, check } = permissions;
-  if (user === undefined || check === undefined) return permissions;
-  throw invalidRoute(`it has both a check and user: ${quote(user)}, which would override the check`);
 }
 
 function gist({ user, check, allowtoken = true }: Permissions): string {

@@ -1,7 +1,7 @@
 // A reply that some hook sends before the handler's turn, as a cache does.
 
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { step } from './schemas.js';
+import { step } from '../base/shape.js';
 
 /** Whether the reply stands in for the handler's. A failure, a redirect and the answer to a preflight do not. */
 export function isAnswer({ method, headers }: FastifyRequest, { statusCode }: FastifyReply): boolean {

@@ -7,16 +7,16 @@
 
 import type { FastifyReply } from 'fastify';
 import { append } from '../base/multimap.js';
+import { step } from '../base/shape.js';
 import { badParameter, type Decision, UNAUTHENTICATED } from '../expression/decision.js';
 import type { Params } from '../expression/expression.js';
-import type { Caller } from './caller.js';
+import type { Caller } from '../guard/caller.js';
+import type { Judge, Who } from '../guard/judge.js';
+import { gather, gatherFromUrl, noteBody, type Parts, type Source } from '../guard/parameters.js';
+import { asError, RequestError } from '../guard/request-error.js';
 import { isAnswer, withdraw } from './early-reply.js';
 import type { Guard } from './guards.js';
-import type { Judge, Who } from './judge.js';
-import { gather, gatherFromUrl, noteBody, type Parts, validated } from './parameters.js';
-import { RequestError } from './request-error.js';
-import { step } from './schemas.js';
-import type { Source } from './sources.js';
+import { validated } from './validation.js';
 import { begin, carriedOf, isAsItCame, type Request, VISIT, type Visit } from './visit.js';
 
 type Done = (error?: Error) => void;
@@ -29,12 +29,12 @@ const OWN_HOOKS = 2;
 let gates = 0;
 
 export class Gate {
-  readonly #judge: Judge;
+  readonly #judge: Judge<Request>;
   /** By the route's config object. */
   readonly #guards = new Map<object, Guard[]>();
   readonly #failed = new WeakSet<Request>();
 
-  constructor(judge: Judge) {
+  constructor(judge: Judge<Request>) {
     this.#judge = judge;
     Object.defineProperty(this.admitToAnyRoute, 'name', { value: `permtree gate ${++gates}` });
   }
@@ -167,7 +167,7 @@ export class Gate {
       visit.isSettled = true;
       return undefined;
     }
-    const gathered = gather(request, parts, carriedOf(visit));
+    const gathered = gather(parts, carriedOf(visit), request.headers);
     if ('allowed' in gathered) return this.#conclude(request, visit, {}, gathered);
     const { params, without } = gathered;
     const decision = this.#judge.decide(request, who, guard, params);
@@ -198,10 +198,4 @@ export class Gate {
 /** Those of `among` that the check reads. */
 function sourcesOf({ guard }: Visit, ...among: Source[]): Source[] {
   return among.filter((source) => guard.wanted.some(({ sources }) => sources.includes(source)));
-}
-
-/** Fastify takes `done(undefined)` for success, so whatever was thrown must become an error. */
-function asError(thrown: unknown): Error {
-  if (typeof thrown === 'object' && thrown !== null) return thrown as Error;
-  return new Error('the request could not be authorized', { cause: thrown });
 }

@@ -3,19 +3,19 @@
 import type { FastifyInstance } from 'fastify';
 import { PermtreeError } from '../base/errors.js';
 import { didYouMean } from '../base/near-miss.js';
-import { printable, quote } from '../base/quote.js';
+import { quote } from '../base/quote.js';
 import type { Catalog } from '../engine/catalog.js';
-import { parametersOf, parsePermissions, type Requirement } from '../expression/parse.js';
-import { type Declaration, type Declarations, invalidRoute } from './declarations.js';
+import { parametersOf, parsePermissions } from '../expression/parse.js';
+import { type Fault, invalidRoute, type Rule, requireNoFault } from '../guard/declaration.js';
+import type { Wanted } from '../guard/parameters.js';
+import type { Declaration, Declarations } from './declarations.js';
 import { type Limiter, limiterOf } from './rate-limit.js';
 import { listRoutes, type Route, specPathOf } from './route-list.js';
-import { suppliedBy, unreadSourceOf, type Wanted } from './sources.js';
+import { suppliedBy, unreadSourceOf } from './sources.js';
 
-export interface Guard {
+export interface Guard extends Rule {
   readonly route: Route;
   readonly declaration: Declaration;
-  readonly requirement: Requirement;
-  readonly wanted: readonly Wanted[];
   /** The check's only parameter, if it has a shortcut and the route takes that from its path alone. */
   readonly sole: string | undefined;
   readonly limiter: Limiter | undefined;
@@ -26,7 +26,7 @@ const WITHOUT_BODY = ['GET', 'HEAD', 'DELETE'];
 /** The guards of the routes in `app`'s scope. Throws one error that names every route at fault. */
 export function buildGuards(app: FastifyInstance, declarations: Declarations, catalog: Catalog): Guard[] {
   const guards = new Map<object, Guard[]>();
-  const faults: { route: Route; error: PermtreeError }[] = [];
+  const faults: Fault[] = [];
   for (const route of listRoutes(app)) {
     const inScope = route.scope === app || Object.prototype.isPrototypeOf.call(app, route.scope);
     // Another registration of the plugin answers for its own scope.
@@ -37,15 +37,16 @@ export function buildGuards(app: FastifyInstance, declarations: Declarations, ca
       else requireOpen(guard);
     } catch (error) {
       if (!(error instanceof PermtreeError)) throw error;
-      faults.push({ route, error });
+      faults.push({ method: route.method, url: route.url, message: error.message });
     }
   }
-  if (faults.length > 0) throw startUpError(faults);
+  requireNoFault(faults);
   return [...guards.values()].flat();
 }
 
 function guardOf(route: Route, declaration: Declaration, catalog: Catalog): Guard {
-  const requirement = parsePermissions(declaration.permissions, catalog);
+  const { permissions } = declaration;
+  const requirement = parsePermissions(permissions, catalog);
   const supplied = suppliedBy(route);
   const { parameters = {} } = declaration.endpoint ?? {};
   const wanted = parametersOf(requirement).map((name): Wanted => {
@@ -67,7 +68,7 @@ function guardOf(route: Route, declaration: Declaration, catalog: Catalog): Guar
     );
   });
   const sole = requirement.shortcut && wanted[0]?.sources.join() === 'params' ? wanted[0].name : undefined;
-  return { route, declaration, requirement, wanted, sole, limiter: limiterOf(route) };
+  return { route, declaration, permissions, requirement, wanted, sole, limiter: limiterOf(route) };
 }
 
 /** One config has several routes if it has several methods, or an optional parameter. Each method needs one guard. */
@@ -78,11 +79,4 @@ function withGuard(guards: readonly Guard[], guard: Guard): Guard[] {
 function requireOpen({ requirement }: Guard): void {
   if (requirement.test === 'world' && requirement.allowsTokens) return;
   throw invalidRoute("it lies outside permtree's scope, so nothing would guard it; register permtree further out");
-}
-
-/** A HEAD route is not named if its GET route is. */
-function startUpError(faults: readonly { route: Route; error: PermtreeError }[]): PermtreeError {
-  const lines = new Set(faults.map(({ route, error }) => `${route.method} ${printable(route.url)}: ${error.message}`));
-  const told = [...lines].filter((line) => !(line.startsWith('HEAD ') && lines.has(line.replace('HEAD', 'GET'))));
-  return invalidRoute(told.join('\n'));
 }

@@ -1,17 +1,18 @@
-import type { FastifyInstance, FastifyPluginAsync } from 'fastify';
+import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify';
 import plugin from 'fastify-plugin';
 import type { ApiSpec } from '../api-spec/api-spec.js';
 import { PermtreeError } from '../base/errors.js';
-import { callable, type Field, isRecord, optional, record, shapeCheck } from '../base/shape.js';
+import { type Fields, isRecord, optional, record } from '../base/shape.js';
 import { catalogOf } from '../engine/model.js';
-import { Engine } from '../engine.js';
 import type { Permissions } from '../expression/expression.js';
-import type { Caller } from './caller.js';
-import { Declarations, invalidRoute } from './declarations.js';
+import type { Caller } from '../guard/caller.js';
+import { invalidRoute } from '../guard/declaration.js';
+import { type Framework, Judge } from '../guard/judge.js';
+import { type DecisionEvent, type Privilege, type Register, sourceOf } from '../guard/options.js';
+import { Declarations } from './declarations.js';
 import { Gate } from './gate.js';
 import { buildGuards, type Guard } from './guards.js';
-import { Judge } from './judge.js';
-import type { DecisionEvent, PermtreeOptions, Privilege, Register } from './options.js';
+import type { PermtreeOptions } from './options.js';
 import { keepOptions } from './rate-limit.js';
 import { toSpec } from './to-spec.js';
 import { VISIT } from './visit.js';
@@ -34,26 +35,22 @@ declare module 'fastify' {
   }
 }
 
-const ENGINE: Field = { expected: 'an Engine', accepts: (value) => value instanceof Engine };
-
-const checkOptions = shapeCheck('invalid-argument', {
-  engine: optional(ENGINE),
-  store: optional({ expected: 'a store', accepts: (value) => isRecord(value) && ENGINE.accepts(value.engine) }),
-  authenticate: callable,
-  mfa: optional(callable),
+const OWN_OPTIONS: Fields = {
   spec: optional({ expected: 'an API spec', accepts: (value) => isRecord(value) || typeof value === 'string' }),
   prefixes: optional(record),
-  onDecision: optional(callable),
-});
+};
+
+const FASTIFY: Framework<FastifyRequest> = {
+  // Fastify believes a forwarded address only with `trustProxy`.
+  addressOf: (request) => request.ip,
+  logError: (request, err, message) => request.log.error({ err }, message),
+};
 
 async function guardRoutes(app: FastifyInstance, options: PermtreeOptions): Promise<void> {
-  checkOptions(options);
+  const source = sourceOf(options, OWN_OPTIONS);
   if (app.hasDecorator('permtree')) throw new PermtreeError('conflict', 'permtree already guards this scope');
-  const { engine, store } = options;
-  const source = store ?? (engine && { engine });
-  if (!source || (engine && store)) throw new PermtreeError('invalid-argument', "give either 'engine' or 'store'");
 
-  const judge = new Judge(options, source);
+  const judge = new Judge(options, source, FASTIFY);
   const gate = new Gate(judge);
   const catalog = catalogOf(judge.model);
   const declarations = new Declarations(options, catalog);

@@ -1,6 +1,6 @@
 // The properties that a route's schema names. It may be JSON Schema, Zod 3 or 4, or a Standard JSON Schema.
 
-import { isRecord } from '../base/shape.js';
+import { isRecord, step } from '../base/shape.js';
 
 export interface Property {
   readonly schema: unknown;
@@ -61,10 +61,6 @@ export function propertiesOf(root: unknown, schemaWith: (id: string) => unknown)
   if (zodDefinitionOf(root as Schema) || isJsonSchema(root)) return read(root, root);
   const converted = standardJsonSchemaOf(root);
   return converted === undefined ? undefined : read(converted, converted);
-}
-
-export function step(value: unknown, name: string): unknown {
-  return isRecord(value) ? value[name] : undefined;
 }
 
 function shapeOf(shape: unknown, isRequired: (schema: unknown) => boolean): Properties {

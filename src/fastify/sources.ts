@@ -1,10 +1,8 @@
 // Where a route's parameters come from.
 
+import { SOURCES, type Source } from '../guard/parameters.js';
 import type { Route } from './route-list.js';
 import { propertiesOf } from './schemas.js';
-
-export const SOURCES = ['params', 'query', 'body'] as const;
-export type Source = (typeof SOURCES)[number];
 
 /** A parameter that a route takes. */
 export interface Supplied {
@@ -12,13 +10,6 @@ export interface Supplied {
   /** Its schema, if it has one. */
   schema?: unknown;
   required: boolean;
-}
-
-/** A parameter that a route's check uses, and where the route takes it from. */
-export interface Wanted {
-  readonly name: string;
-  readonly sources: readonly Source[];
-  readonly required: boolean;
 }
 
 /** Fastify's name for a source, in schemas and for validators. */

@@ -1,7 +1,7 @@
 import { type ApiSpec, type Endpoint, nameOf, PARAMETER_TYPES, type Parameter } from '../api-spec/api-spec.js';
 import { byBytes } from '../base/order.js';
 import { isRecord } from '../base/shape.js';
-import { invalidRoute } from './declarations.js';
+import { invalidRoute } from '../guard/declaration.js';
 import type { Guard } from './guards.js';
 import { specPathOf } from './route-list.js';
 import { type Supplied, suppliedBy } from './sources.js';

@@ -1,10 +1,10 @@
 import type { FastifyRequest } from 'fastify';
 import { PermtreeError } from '../base/errors.js';
-import type { Caller } from './caller.js';
+import { step } from '../base/shape.js';
+import type { Caller } from '../guard/caller.js';
+import type { Pass, Who } from '../guard/judge.js';
+import { type Carried, carriedInUrl, isUnchanged, type Parts } from '../guard/parameters.js';
 import type { Guard } from './guards.js';
-import type { Pass, Who } from './judge.js';
-import { type Carried, carriedInUrl, isUnchanged, type Parts } from './parameters.js';
-import { step } from './schemas.js';
 
 /** What is known of a request from its first hook on. */
 export interface Visit {

@@ -17,6 +17,11 @@ const encoder = typeof TextEncoder === 'undefined' ? undefined : new TextEncoder
 
 let compiled: WebAssembly.Module | undefined;
 
+/** For a runtime that compiles WASM only as it loads a program. `build/workerd.ts` writes the call. */
+export function useCompiled(module: WebAssembly.Module): void {
+  compiled = module;
+}
+
 /** The running WASM, and the buffers through which text reaches it. Each `write` returns a length, or 0 if it cannot. */
 export class Instance {
   readonly wasm: KernelExports;

@@ -2,7 +2,7 @@
 
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
-import { builtInSpec } from '../api-spec/read.js';
+import { builtInSpec } from '../api-spec/packaged.js';
 import { Router } from '../api-spec/router.js';
 import type { Origin } from '../base/origin.js';
 import type { GuestOptions, GuestRef } from '../models/handlers.js';

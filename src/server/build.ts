@@ -1,6 +1,6 @@
 import Fastify, { type FastifyInstance, type FastifyServerOptions, LogController } from 'fastify';
 import type { Endpoint } from '../api-spec/api-spec.js';
-import { packagedSpec } from '../api-spec/read.js';
+import { packagedSpec } from '../api-spec/packaged.js';
 import { PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { printable } from '../base/quote.js';

@@ -4,7 +4,7 @@ import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { AdminError } from '../admin/errors.js';
 import { type ErrorCode, PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import { RequestError } from '../fastify/request-error.js';
+import { RequestError } from '../guard/request-error.js';
 import { type Failure, Refused } from './refused.js';
 import type { Protocol } from './site.js';
 

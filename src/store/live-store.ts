@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
+import { markAsOurs } from '../base/copies.js';
 import { PermtreeError } from '../base/errors.js';
 import { Queue } from '../base/queue.js';
 import { callable, isRecord, list, natural, optional, record, shapeCheck, text } from '../base/shape.js';
@@ -52,6 +53,10 @@ export interface WriteOptions extends CommitOptions {
 
 /** The `Store`, with what the command line and the server need beyond it. */
 export class LiveStore implements Store {
+  static {
+    markAsOurs(LiveStore.prototype);
+  }
+
   readonly engine: Engine;
   readonly replica: Replica;
   readonly #ledger: Ledger;

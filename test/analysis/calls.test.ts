@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { explainCall, leastPrivilege, openCalls } from '../../src/analysis/index.js';
-import { builtInSpec } from '../../src/api-spec/read.js';
+import { builtInSpec } from '../../src/api-spec/packaged.js';
 import { permtree, shell } from '../support/cli.js';
 import { engineFrom } from '../support/engines.js';
 import { sqlite, tempFolder } from '../support/stores.js';

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { builtInSpec, readSpec } from '../../src/api-spec/read.js';
+import { builtInSpec } from '../../src/api-spec/packaged.js';
+import { readSpec } from '../../src/api-spec/read.js';
 import { Router } from '../../src/api-spec/router.js';
 import { catalogOf } from '../../src/engine/model.js';
 import { proxmox } from '../../src/index.js';

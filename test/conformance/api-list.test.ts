@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { nameOf, pathParameters } from '../../src/api-spec/api-spec.js';
-import { builtInSpec } from '../../src/api-spec/read.js';
+import { builtInSpec } from '../../src/api-spec/packaged.js';
 import { Router } from '../../src/api-spec/router.js';
 import { Engine, proxmox } from '../../src/index.js';
 import { permtree } from '../support/cli.js';

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { explainCall, leastPrivilege } from '../../src/analysis/index.js';
-import { builtInSpec, readSpec } from '../../src/api-spec/read.js';
+import { builtInSpec } from '../../src/api-spec/packaged.js';
+import { readSpec } from '../../src/api-spec/read.js';
 import { catalogOf } from '../../src/engine/model.js';
 import { proxmox } from '../../src/index.js';
 import { engineFrom } from '../support/engines.js';

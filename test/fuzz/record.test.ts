@@ -4,7 +4,7 @@ import { setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseCall } from '../../src/analysis/calls/lines.js';
-import { builtInSpec } from '../../src/api-spec/read.js';
+import { builtInSpec } from '../../src/api-spec/packaged.js';
 import { Router } from '../../src/api-spec/router.js';
 import { openBody } from '../../src/record/body.js';
 import { callOf, isCall, scrubbedLine } from '../../src/record/call.js';

@@ -1,7 +1,7 @@
 import proxmoxApi from 'proxmox-api';
 import { expect, test } from 'vitest';
 import { nameOf } from '../../src/api-spec/api-spec.js';
-import { packagedSpec } from '../../src/api-spec/read.js';
+import { packagedSpec } from '../../src/api-spec/packaged.js';
 import { OPERATIONS } from '../../src/models/proxmox/api/operations.js';
 import { byToken, PASSWORD, ROOT, server } from './servers.js';
 

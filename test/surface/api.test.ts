@@ -11,8 +11,11 @@ import { server } from '../server/servers.js';
 import { tempFolder } from '../support/stores.js';
 
 const entryPoints = Object.entries(manifest.exports)
-  .filter(([, target]) => target.types)
-  .map(([name, { types }]) => ({ name: `permtree${name.slice(1).replace('/', '_')}`, types: resolve(types) }));
+  .filter(([, target]) => target.import)
+  .map(([name, target]) => ({
+    name: `permtree${name.slice(1).replace('/', '_')}`,
+    types: resolve(target.import.types),
+  }));
 
 /** Every entry point as a namespace, and each type that they reach, whether it is exported by name or not. */
 function extractDeclarations(folder) {
@@ -43,7 +46,7 @@ function extractDeclarations(folder) {
 test('the library exports what it promises', async () => {
   // The extractor leaves out what a module adds to another's types.
   const added = entryPoints.flatMap(
-    ({ types }) => readFileSync(types, 'utf8').match(/^declare module .*?^\}/gms) ?? [],
+    ({ types }) => readFileSync(types, 'utf8').match(/^declare (?:module|global) .*?^\}/gms) ?? [],
   );
   const lines = [extractDeclarations(tempFolder()), ...added].join('\n').split('\n');
   const code = lines.filter((line) => !/^\s*(?:\/\/|\/\*\*|$)/.test(line));

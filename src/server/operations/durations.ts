@@ -13,7 +13,10 @@ interface Series {
   sum: number;
 }
 
-/** A Prometheus histogram. prom-client's own validates and hashes its labels anew for each request. */
+/**
+ * A Prometheus histogram. prom-client's own validates and hashes its labels anew for each request, even through `labels()`,
+ * which takes longer than the decision that it would time.
+ */
 export class Durations {
   readonly #byRoute = new Map<string, Series[]>();
 

@@ -1,4 +1,7 @@
 // The OpenAPI document, from what the server itself runs on: the specs, the operations and the AuthZEN schemas.
+//
+// `@fastify/swagger` describes a route by its Fastify schemas. Proxmox's endpoints have none, since their operations check
+// the parameters as Proxmox does. Schemas that are written only for the library would take more code than this, and could drift.
 
 import type { Parameter, Parameters } from '../../admin/parameters.js';
 import { type Endpoint, pathParameters } from '../../api-spec/api-spec.js';

@@ -1,3 +1,4 @@
+import { parse as parseCookies } from 'cookie';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Who } from '../../engine/described.js';
 import type { Replica } from '../../store/replica.js';
@@ -8,7 +9,6 @@ import { holderOf, isCsrfTokenOf, SAFE_METHODS } from './tickets.js';
 
 /** A token's name holds neither `!` nor `=`; its user's may hold `=`. */
 const TOKEN = /^(?:PVEAPIToken[= ]|Bearer +(?:PVEAPIToken=)?)([^!]+![^=]+)=(.+)$/is;
-const COOKIE = /(?:^|;) *PVEAuthCookie="?([^;"]*)/;
 
 const PROOF = Symbol('the hash that a request was authenticated by');
 type Request = FastifyRequest & { [PROOF]?: string };
@@ -80,11 +80,9 @@ export class Identities {
   }
 
   #byTicket({ headers, method }: Request): string | undefined {
-    const [, ticket = ''] = COOKIE.exec(headers.cookie ?? '') ?? [];
-    const user = holderOf(
-      this.#replica,
-      ticket.replace(/%(3A|40|7E)/gi, (escaped) => decodeURIComponent(escaped)),
-    );
+    const { PVEAuthCookie: ticket = '' } = parseCookies(headers.cookie ?? '');
+    // Some clients put a cookie's value in quotes.
+    const user = holderOf(this.#replica, ticket.replace(/^"(.*)"$/, '$1'));
     if (user === undefined || SAFE_METHODS.includes(method)) return user;
     return isCsrfTokenOf(this.#replica, user, `${headers.csrfpreventiontoken}`) ? user : undefined;
   }

@@ -1,6 +1,6 @@
 import { Queue } from '../../base/queue.js';
 import { isActive } from '../../engine/check.js';
-import { StaleError } from '../../fastify/request-error.js';
+import { StaleError } from '../../guard/request-error.js';
 import { matchesPassword } from '../../store/credentials.js';
 import type { LiveStore } from '../../store/live-store.js';
 import { Refused } from '../refused.js';

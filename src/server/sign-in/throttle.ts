@@ -7,7 +7,12 @@ const WINDOW = 5 * 60_000;
 const MOST = { pair: 10, user: 20, address: 30 } as const;
 type Kind = keyof typeof MOST;
 
-/** Counts failed sign-ins, in this process. A name that does not exist is counted like one that does. */
+/**
+ * Counts failed sign-ins, in this process. A name that does not exist is counted like one that does.
+ *
+ * `@fastify/rate-limit` counts requests by one key, and this counts failures by three. `rate-limiter-flexible` could, but
+ * in memory it keeps a timer for each key and has no bound on their number, and here a stranger chooses the keys.
+ */
 export class Throttle {
   /** Each failure costs a password hash, so far fewer than `max` fit into a window. */
   readonly #failures = new LRUCache<string, { count: number; until: number }>({ max: 100_000 });

@@ -1,6 +1,6 @@
 // Commits on someone's own authority. What they are told names nothing but what their own changes name.
 
-import { packagedSpec } from '../../api-spec/read.js';
+import { packagedSpec } from '../../api-spec/packaged.js';
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import type { Change } from '../../engine/change.js';

@@ -8,14 +8,14 @@ import type { Scope } from '../scope/scope.js';
 import type { DecisionEvent, Privilege } from './options.js';
 import { RequestError } from './request-error.js';
 
-/** Who makes a request, with the engine's questions bound to them. It is `request.caller`. */
+/** Who makes a request, with the engine's questions bound to them. */
 export interface Caller {
   /** The user or token. It is undefined only on a route that is open to the world. */
   readonly subject: string | undefined;
   /** For a store: `store.commit(changes, caller.authority)` is judged by their rights, groups and request. */
   readonly authority: { readonly as: Who; readonly context?: Context };
   can(path: string, privilege: Privilege): boolean;
-  /** Throws an error that Fastify sends as a 403, unless `can` is true. */
+  /** Throws an error that is sent as a 403, unless `can` is true. */
   assert(path: string, privilege: Privilege): void;
   /** Those of `paths` for which `can` is true. */
   filter(paths: Iterable<string>, privilege: Privilege): string[];

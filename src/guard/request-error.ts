@@ -1,7 +1,7 @@
 import { PermtreeError } from '../base/errors.js';
 import type { Missing, Refusal } from '../expression/decision.js';
 
-/** A refused request. Fastify's error handler, or yours, turns it into the reply. */
+/** A refused request. The framework's error handler, or yours, turns it into the reply. */
 export class RequestError extends PermtreeError {
   readonly statusCode: 400 | 401 | 403;
   readonly reason: Refusal['reason'];
@@ -23,4 +23,10 @@ export class StaleError extends PermtreeError {
   constructor() {
     super('stale', 'the permission store cannot confirm that it is current');
   }
+}
+
+/** The frameworks take `next(undefined)` for success, so whatever was thrown must become an error. */
+export function asError(thrown: unknown): Error {
+  if (typeof thrown === 'object' && thrown !== null) return thrown as Error;
+  return new Error('the request could not be authorized', { cause: thrown });
 }

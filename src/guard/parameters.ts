@@ -3,14 +3,23 @@
 // Validation may drop or rename a parameter, and the handler still act on it. So what a request carries is noted
 // before that, and a value that has vanished since is checked as it came.
 
-import type { FastifyRequest } from 'fastify';
 import { numberSpelled } from '../base/decimal.js';
-import { isRecord } from '../base/shape.js';
+import { isRecord, step } from '../base/shape.js';
 import { type Refusal, refusal } from '../expression/decision.js';
 import type { Params } from '../expression/expression.js';
 import { isAbsent, NO_VALUE } from '../expression/template.js';
-import { step } from './schemas.js';
-import { partOf, SOURCES, type Source, type Wanted } from './sources.js';
+
+export const SOURCES = ['params', 'query', 'body'] as const;
+export type Source = (typeof SOURCES)[number];
+
+/** A parameter that a route's check uses, and where the route takes it from. */
+export interface Wanted {
+  readonly name: string;
+  readonly sources: readonly Source[];
+  readonly required: boolean;
+}
+
+type Headers = Readonly<Record<string, unknown>>;
 
 /** A request's three sources, or copies of them. */
 export type Parts = Readonly<Record<Source, unknown>>;
@@ -31,7 +40,7 @@ export function carriedInUrl({ params, query }: Omit<Parts, 'body'>, wanted: rea
   });
 }
 
-export function noteBody({ body }: FastifyRequest, carried: readonly Carried[]): void {
+export function noteBody({ body }: Pick<Parts, 'body'>, carried: readonly Carried[]): void {
   for (const parameter of carried) {
     const value = step(body, parameter.name);
     if (value === undefined) continue;
@@ -57,12 +66,12 @@ export function gatherFromUrl(parts: Parts, carried: readonly Carried[]): Params
  * The values that the handler will see. One counts only in a source that the route declares it in: anywhere else the
  * handler may not read it, so there it must merely agree.
  */
-export function gather(request: FastifyRequest, parts: Parts, carried: readonly Carried[]): Gathered | Refusal {
+export function gather(parts: Parts, carried: readonly Carried[], headers: Headers): Gathered | Refusal {
   const params: Record<string, unknown> = {};
   let vanished: Record<string, undefined> | undefined;
   for (const parameter of carried) {
     const { name, sources, required, came } = parameter;
-    if (sources.includes('body') && hidesItsBody(request, parts.body)) return conflict(name);
+    if (sources.includes('body') && hidesItsBody(parts.body, headers)) return unreadBody(name);
 
     let value: unknown;
     for (const source of sources) value ??= valueIn(parts, source, parameter);
@@ -87,21 +96,6 @@ export function isUnchanged({ params, query, body }: Parts, name: string, text: 
   return isSame && step(query, name) === undefined && step(body, name) === undefined;
 }
 
-/** What the route's validators would make of `sources`, tried on copies. Undefined if they would reject one. */
-export async function validated(request: FastifyRequest, sources: readonly Source[]): Promise<Parts | undefined> {
-  const parts: Record<Source, unknown> = { params: request.params, query: request.query, body: request.body };
-  for (const source of sources) {
-    const validate = request.getValidationFunction(partOf(source)) as unknown;
-    const part = parts[source];
-    if (typeof validate !== 'function' || part === undefined) continue;
-    const copy = isRecord(part) ? { ...part } : part;
-    const result = await (async () => validate(copy))().catch(() => false);
-    if (result === false || result instanceof Error || step(result, 'error')) return undefined;
-    parts[source] = result === copy ? copy : (step(result, 'value') ?? copy);
-  }
-  return parts;
-}
-
 function valueIn(parts: Parts, source: Source, { name, isField }: Carried): unknown {
   const value = step(parts[source], name);
   return isField && source === 'body' ? unwrapped(value) : value;
@@ -117,6 +111,11 @@ function conflict(name: string): Refusal {
   return refusal('conflicting-parameters', message);
 }
 
+export function unreadBody(name: string): Refusal {
+  const message = `parameter '${name}' could be in a body that was not parsed into an object before the check`;
+  return refusal('conflicting-parameters', message);
+}
+
 /** Whether `b`, if given, is `a`. A URL has only text, so `100` agrees with `'100'`. */
 function agrees(a: unknown, b: unknown): boolean {
   if (b === undefined || Object.is(a, b)) return true;
@@ -129,8 +128,11 @@ function isScalar(value: unknown): boolean {
 }
 
 /** In a body that is text, a list, a stream or left unread, the handler could find values that the check never saw. */
-function hidesItsBody(request: FastifyRequest, body: unknown): boolean {
+function hidesItsBody(body: unknown, headers: Headers): boolean {
   if (body !== undefined) return !isRecord(body) || Symbol.iterator in body || Symbol.asyncIterator in body;
-  const { headers } = request;
+  return hasBody(headers);
+}
+
+export function hasBody(headers: Headers): boolean {
   return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
 }

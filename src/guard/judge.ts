@@ -1,9 +1,8 @@
-// The plugin's questions to the engine, with the facts of the request that they are about.
+// A guard's questions to the engine, with the facts of the request that they are about.
 
-import type { FastifyRequest } from 'fastify';
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import { isRecord } from '../base/shape.js';
+import { isRecord, step } from '../base/shape.js';
 import { isActive } from '../engine/check.js';
 import { asking, type Described, nameOf, shapeProblem } from '../engine/described.js';
 import { catalogOf, type Model } from '../engine/model.js';
@@ -17,10 +16,9 @@ import type { Params } from '../expression/expression.js';
 import { parsePermissions, type Requirement } from '../expression/parse.js';
 import { NO_VALUE } from '../expression/template.js';
 import { bindCaller, type Caller } from './caller.js';
-import type { Guard } from './guards.js';
-import type { DecisionEvent, EngineSource, PermtreeOptions } from './options.js';
+import type { Rule } from './declaration.js';
+import type { DecisionEvent, EngineSource, GuardOptions } from './options.js';
 import { StaleError } from './request-error.js';
-import { step } from './schemas.js';
 
 /** Who makes a request, if anyone. */
 export type Who = string | Described | undefined;
@@ -30,14 +28,22 @@ export interface Pass {
   readonly epoch: number;
 }
 
-export class Judge {
+/** What only the framework knows of a request. */
+export interface Framework<Request> {
+  addressOf(request: Request): string | undefined;
+  logError(request: Request, error: unknown, message: string): void;
+}
+
+export class Judge<Request> {
   readonly model: Model;
   readonly isWatched: boolean;
-  readonly #options: PermtreeOptions;
+  readonly #options: GuardOptions<Request>;
   readonly #source: EngineSource;
-  #latest: { readonly model: Model; readonly requirements: Map<Guard, Requirement> };
+  readonly #framework: Framework<Request>;
+  #latest: { readonly model: Model; readonly requirements: Map<Rule, Requirement> };
 
-  constructor(options: PermtreeOptions, source: EngineSource) {
+  constructor(options: GuardOptions<Request>, source: EngineSource, framework: Framework<Request>) {
+    this.#framework = framework;
     this.#options = options;
     this.#source = source;
     this.isWatched = options.onDecision !== undefined;
@@ -46,7 +52,7 @@ export class Judge {
   }
 
   /** What the application's `authenticate` says. Anything like a promise becomes one. */
-  authenticate(request: FastifyRequest): unknown {
+  authenticate(request: Request): unknown {
     const claimed = this.#options.authenticate(request);
     return typeof step(claimed, 'then') === 'function' ? Promise.resolve(claimed) : claimed;
   }
@@ -72,10 +78,10 @@ export class Judge {
   }
 
   /**
-   * A yes from the shortcut of `guard`. It is asked without facts, so that every deny applies, and no allow that has a
+   * A yes from the shortcut of a rule. It is asked without facts, so that every deny applies, and no allow that has a
    * condition. That yes therefore holds for any request.
    */
-  passFor(subject: string, { requirement }: Guard, params: Params): Pass | undefined {
+  passFor(subject: string, { requirement }: Rule, params: Params): Pass | undefined {
     const { engine, stale } = this.#source;
     const state = stateOf(engine);
     if (stale || state.model !== this.model) return undefined;
@@ -90,26 +96,26 @@ export class Judge {
     return state.epoch === epoch && stateOf(this.#source.engine) === state && !this.#source.stale;
   }
 
-  decide(request: FastifyRequest, who: Who, guard: Guard, params: Params): Decision {
-    return this.#authorize(who, guard, params, this.#contextOf(request, this.#options.mfa));
+  decide(request: Request, who: Who, rule: Rule, params: Params): Decision {
+    return this.#authorize(who, rule, params, this.#contextOf(request, this.#options.mfa));
   }
 
   /** The decision with the second factor that suits the caller, since a later hook may be the one to verify it. */
-  atBest(request: FastifyRequest, who: Who, guard: Guard, params: Params): Decision {
+  atBest(request: Request, who: Who, rule: Rule, params: Params): Decision {
     const context = this.#contextOf(request, undefined);
-    if (!context || !this.#options.mfa) return this.#authorize(who, guard, params, context);
-    const without = this.#authorize(who, guard, params, { ...context, mfa: false });
-    return without.allowed ? without : this.#authorize(who, guard, params, { ...context, mfa: true });
+    if (!context || !this.#options.mfa) return this.#authorize(who, rule, params, context);
+    const without = this.#authorize(who, rule, params, { ...context, mfa: false });
+    return without.allowed ? without : this.#authorize(who, rule, params, { ...context, mfa: true });
   }
 
-  report(request: FastifyRequest, who: Who, gathered: Params, decision: Decision): void {
+  report(request: Request, who: Who, gathered: Params, decision: Decision): void {
     if (!this.#options.onDecision) return;
     const params = Object.fromEntries(Object.entries(gathered).filter(([, value]) => value !== NO_VALUE));
     const [subject, { allowed }] = [who && nameOf(who), decision];
     this.#emit(request, { kind: 'route', subject, allowed, params, ...(!decision.allowed && { refusal: decision }) });
   }
 
-  callerOf(request: FastifyRequest, who: Who): Caller {
+  callerOf(request: Request, who: Who): Caller {
     return bindCaller(
       who,
       () => this.#engine(),
@@ -118,30 +124,30 @@ export class Judge {
     );
   }
 
-  #authorize(who: Who, guard: Guard, params: Params, context: Context | undefined): Decision {
-    const { requirement } = guard;
+  #authorize(who: Who, rule: Rule, params: Params, context: Context | undefined): Decision {
+    const { requirement } = rule;
     if (requirement.test === 'world' && (who === undefined || requirement.allowsTokens)) return ALLOWED;
     const state = stateOf(this.#engine());
-    return authorize(state, who, state.model === this.model ? requirement : this.#reparsed(guard), params, context);
+    return authorize(state, who, state.model === this.model ? requirement : this.#reparsed(rule), params, context);
   }
 
   /** A requirement holds privileges by their places in one model's catalog. */
-  #reparsed(guard: Guard): Requirement {
+  #reparsed(rule: Rule): Requirement {
     const { model, requirements } = this.#latest;
-    const requirement = requirements.get(guard) ?? parsePermissions(guard.declaration.permissions, catalogOf(model));
-    requirements.set(guard, requirement);
+    const requirement = requirements.get(rule) ?? parsePermissions(rule.permissions, catalogOf(model));
+    requirements.set(rule, requirement);
     return requirement;
   }
 
-  #emit(request: FastifyRequest, event: DecisionEvent): void {
+  #emit(request: Request, event: DecisionEvent): void {
     const result = this.#options.onDecision?.(event, request);
-    if (result instanceof Promise) result.catch((err: unknown) => request.log.error({ err }, 'onDecision failed'));
+    if (result instanceof Promise)
+      result.catch((error: unknown) => this.#framework.logError(request, error, 'onDecision failed'));
   }
 
-  /** The address is Fastify's, which believes a forwarded one only with `trustProxy`. */
-  #contextOf(request: FastifyRequest, mfa: PermtreeOptions['mfa']): Context | undefined {
+  #contextOf(request: Request, mfa: GuardOptions<Request>['mfa']): Context | undefined {
     if (!stateOf(this.#source.engine).policies.any) return undefined;
-    return { time: Date.now(), ip: request.ip, mfa: mfa?.(request) };
+    return { time: Date.now(), ip: this.#framework.addressOf(request), mfa: mfa?.(request) };
   }
 
   #engine(): Engine {

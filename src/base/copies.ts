@@ -1,0 +1,18 @@
+// A program can get the package twice: by `import` and by `require`, or in two versions. An engine, a model and a store
+// work only with the copy that made them, so each is marked, and another copy says so.
+
+import { PermtreeError } from './errors.js';
+
+const MAKER = Symbol.for('permtree.maker');
+const THIS_COPY = {};
+
+export function markAsOurs<T extends object>(value: T): T {
+  return Object.defineProperty(value, MAKER, { value: THIS_COPY });
+}
+
+/** For a value that is about to be refused. Throws if the cause is that another copy made it. */
+export function refuseIfForeign(value: unknown, what: string): void {
+  if ((Object(value)[MAKER] ?? THIS_COPY) === THIS_COPY) return;
+  const advice = 'load permtree only by import or only by require, and see that `npm ls permtree` shows one version';
+  throw new PermtreeError('invalid-argument', `${what} comes from another copy of permtree; ${advice}`);
+}

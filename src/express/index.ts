@@ -1,0 +1,59 @@
+import type { NextFunction, Request, Response } from 'express';
+import type { Permissions } from '../expression/expression.js';
+import type { Caller } from '../guard/caller.js';
+import { requireNoFault } from '../guard/declaration.js';
+import { type Framework, Judge } from '../guard/judge.js';
+import { admit, type ParameterSources, RULE, ruleOf } from '../guard/middleware.js';
+import { type DecisionEvent, type GuardOptions, type Privilege, type Register, sourceOf } from '../guard/options.js';
+import { asError } from '../guard/request-error.js';
+import { callOf, watchLateBody } from './request.js';
+import { faultsOf } from './routes.js';
+
+export type { Caller, DecisionEvent, Register };
+
+declare global {
+  namespace Express {
+    interface Request {
+      /** Set by a guard. */
+      caller: Caller;
+    }
+  }
+}
+
+/** Makes the middleware for one route. */
+export interface Guard {
+  /** Throws if `permissions` are malformed. A parameter is read from the route's path, unless `sources` list it. */
+  (
+    permissions: Permissions<Privilege>,
+    sources?: ParameterSources,
+  ): <Params>(request: Request<Params>, response: Response, next: NextFunction) => void;
+  /** Throws an error that names each route of an app or router that has no guard, or one that does not fit its path. */
+  checkRoutes(app: object): void;
+}
+
+const EXPRESS: Framework<Request> = {
+  // Express believes a forwarded address only with `trust proxy`.
+  addressOf: (request) => request.ip,
+  logError: (_request, error, message) => console.error(message, error),
+};
+
+/** A guard for Express 4 or 5. Refusals go to the app's error handler. */
+export function createGuard(options: GuardOptions<Request>): Guard {
+  const judge = new Judge(options, sourceOf(options), EXPRESS);
+  const guard = (permissions: Permissions, sources?: ParameterSources): ReturnType<Guard> => {
+    const rule = ruleOf(judge, permissions, sources);
+    const pass = async (request: Request): Promise<void> => {
+      const admission = await admit(judge, rule, request, callOf(request));
+      watchLateBody(request, rule, admission);
+      request.caller = admission.caller;
+    };
+    const permtree = (request: object, _response: Response, next: NextFunction): void => {
+      pass(request as Request).then(
+        () => next(),
+        (error) => next(asError(error)),
+      );
+    };
+    return Object.assign(permtree, { [RULE]: rule });
+  };
+  return Object.assign(guard, { checkRoutes: (app: object) => requireNoFault(faultsOf(app)) });
+}

@@ -1,0 +1,51 @@
+// The routes of an app. Hono lists each handler and each middleware by itself, in the order in which they run.
+
+import { step } from '../base/shape.js';
+import { type Fault, invalidRoute } from '../guard/declaration.js';
+import { pathProblem, ruleOn } from '../guard/middleware.js';
+
+type Handler = (...args: never[]) => unknown;
+
+interface Step {
+  readonly method: string;
+  readonly path: string;
+  readonly handler: Handler;
+}
+
+const UNGUARDED = "no guard comes before its handler; give it one (a check, or user: 'all', 'world' or 'root')";
+
+export function faultsOf(app: object): Fault[] {
+  const routes = step(app, 'routes');
+  if (!Array.isArray(routes)) throw invalidRoute('checkRoutes takes a Hono app');
+  const steps = routes.map((each: Step): Step => ({ ...each, handler: unwrapped(each.handler) }));
+  const guards: Step[] = [];
+  return steps.flatMap((each, at) => {
+    const rule = ruleOn(each.handler);
+    if (rule) guards.push(each);
+    const isOpen = !rule && isEndpoint(each, steps.slice(at + 1)) && !guards.some((guard) => covers(guard, each));
+    const message = rule
+      ? pathProblem(rule, each.path.match(/(?<=\/:)[^/{?]+/g) ?? [])
+      : isOpen
+        ? UNGUARDED
+        : undefined;
+    return message === undefined ? [] : { method: each.method, url: each.path, message };
+  });
+}
+
+/** Hono wraps the handlers of an inner app that has its own error handler. */
+function unwrapped(handler: Handler): Handler {
+  const inner = Reflect.get(handler, '__COMPOSED_HANDLER');
+  return inner ? unwrapped(inner) : handler;
+}
+
+/** A function that does not take `next` answers. So does the last of a route, unless it could be middleware for others. */
+function isEndpoint({ method, path, handler }: Step, later: readonly Step[]): boolean {
+  if (handler.length < 2) return true;
+  if (method === 'ALL') return !path.endsWith('*') && !later.some((each) => each.path === path);
+  return later[0]?.method !== method || later[0].path !== path;
+}
+
+function covers(guard: Step, { method, path }: Step): boolean {
+  const isBelow = guard.path.endsWith('/*') && `${path}/`.startsWith(guard.path.slice(0, -1));
+  return ['ALL', method].includes(guard.method) && (guard.path === path || isBelow);
+}

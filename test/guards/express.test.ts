@@ -1,0 +1,134 @@
+import { describe, expect, test } from 'vitest';
+import { createGuard } from '../../src/express/index.js';
+import { POWER, statuses, world } from '../fastify/apps.js';
+import { EXPRESSES, listen } from './frameworks.js';
+
+const guard = createGuard({ engine: world(), authenticate: ({ headers }) => headers.from });
+const ALL = { user: 'all' };
+const ran = (_request, reply) => reply.send('ran');
+const passOn = (_request, _reply, next) => next();
+const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
+
+test.each([
+  [undefined, undefined, 'a guard needs a check'],
+  [{}, undefined, 'a guard needs a check'],
+  [['perm', '/', ['VM.Audit']], undefined, 'a guard needs a check'],
+  [{ chekc: POWER.check }, undefined, 'a guard needs a check'],
+  [POWER, { body: ['vmdi'] }, "the check does not use 'vmdi'"],
+  [POWER, { optional: ['vmid'] }, "must be listed in 'query' or 'body'"],
+  [POWER, { bdoy: ['vmid'] }, "unknown field 'bdoy'"],
+])('guard(%j, %j) throws', (permissions, sources, message) => {
+  expect(() => guard(permissions, sources)).toThrow(message);
+});
+
+describe.each(EXPRESSES)('%s', (name, express) => {
+  const newApp = () => express().set('env', 'test');
+  const faultsIn = (app) => {
+    try {
+      guard.checkRoutes(app);
+      return [];
+    } catch (error) {
+      return error.message.split('\n').map((line) => line.split(': ')[0]);
+    }
+  };
+
+  test('without the start-up check, a check on {vmid} still serves nobody on /vms/:id', async () => {
+    const either = { check: ['or', POWER.check, ['perm', '/vms', ['VM.Audit']]] };
+    const call = await listen(
+      newApp().use(express.json()).post('/vms/:id', guard(POWER), ran).post('/or/:id', guard(either), ran),
+    );
+    const calls = [
+      call('joe@pve', 'POST /vms/100'),
+      call('joe@pve', 'POST /vms/100?vmid=101'),
+      call('joe@pve', 'POST /vms/100', { vmid: 101 }),
+      call('joe@pve', 'POST /or/100'),
+      call('root@pam', 'POST /vms/100'),
+    ];
+    expect(await statuses(...calls)).toEqual([403, 403, 403, 403, 403]);
+  });
+
+  test('a body that is parsed after the guard must agree with the path', async () => {
+    const call = await listen(
+      newApp()
+        .post('/late/:vmid', guard(POWER), express.json(), express.urlencoded({ extended: false }), guard(ALL), ran)
+        .post('/never/:vmid', guard(POWER), ran)
+        .use('/mounted/:vmid', guard(POWER), express.json(), ran),
+    );
+    const calls = [
+      call('joe@pve', 'POST /late/101', { vmid: 101 }),
+      call('joe@pve', 'POST /late/101', { vmid: 100 }),
+      call('joe@pve', 'POST /late/101', 'vmid=100', FORM),
+      call('joe@pve', 'POST /never/101', {}),
+      call('joe@pve', 'POST /mounted/101'),
+      call('joe@pve', 'POST /mounted/101', { vmid: 100 }),
+    ];
+    expect(await statuses(...calls)).toEqual([200, 400, 400, 200, 200, 400]);
+  });
+
+  test('a check that reads the body refuses one that no earlier parser took', async () => {
+    const maybe = guard(POWER, { body: ['vmid'], optional: ['vmid'] });
+    const call = await listen(
+      newApp().post('/make', express.json(), maybe, express.urlencoded({ extended: false }), ran),
+    );
+    const calls = [
+      call('joe@pve', 'POST /make', 'vmid=100', FORM),
+      call('joe@pve', 'POST /make', {}),
+      call('joe@pve', 'POST /make'),
+    ];
+    expect(await statuses(...calls)).toEqual([400, 200, 200]);
+  });
+
+  test('a wildcard is {*}', async () => {
+    const url = name === 'Express 4' ? '/tree/*' : '/tree/*rest';
+    const app = newApp().get(url, guard({ check: ['perm', '/storage/{*}', ['Datastore.Audit']] }), ran);
+    const call = await listen(app);
+    const rests = ['mine/a/b', 'other/a', 'mine/../other', 'mine/..%2Fother'];
+    expect(await statuses(...rests.map((rest) => call('joe@pve', `GET /tree/${rest}`)))).toEqual([200, 403, 403, 403]);
+    expect(faultsIn(app)).toEqual([]);
+  });
+
+  test('the start-up check names each unguarded method, in any router', () => {
+    const inner = express.Router().get('/inner', ran).get('/fine', guard(ALL), ran);
+    const app = newApp().get('/late', ran, guard(ALL)).all('/any', ran).get(['/a', /b/], passOn, ran).use('/v1', inner);
+    app.route('/both').get(guard(ALL), ran).put(ran);
+    app.route('/shared').all(guard(ALL)).get(ran).put(ran);
+    expect(faultsIn(app).filter((fault) => !fault.endsWith('/any') || fault.startsWith('GET'))).toEqual([
+      'GET /late',
+      'GET /any',
+      'GET /a',
+      'GET /b/',
+      'GET .../inner',
+      'PUT /both',
+    ]);
+  });
+
+  test('a guard that a router uses without a path covers what comes after it', () => {
+    const router = express
+      .Router()
+      .get('/before', ran)
+      .use(guard(ALL))
+      .get('/after', ran)
+      .use('/deeper', express.Router().get('/x', ran));
+    expect(faultsIn(newApp().use(router).use('/some', guard(ALL)).get('/other', ran))).toEqual([
+      'GET /before',
+      'GET /other',
+    ]);
+  });
+
+  test('an app within an app is named, unless it is mounted by way of a router', () => {
+    const inner = newApp().get('/x', ran);
+    expect(() => guard.checkRoutes(newApp().use('/in', inner))).toThrow('mount `express.Router().use(app)`');
+    expect(faultsIn(newApp().use('/in', express.Router().use(inner)))).toEqual(['GET .../x']);
+    expect(faultsIn(newApp())).toEqual([]);
+    expect(() => guard.checkRoutes({})).toThrow('takes an Express app or router');
+  });
+
+  test("a router that merges its parent's parameters may use them", async () => {
+    const app = newApp().use('/vms/:vmid', express.Router({ mergeParams: true }).post('/start', guard(POWER), ran));
+    const call = await listen(app);
+    expect(faultsIn(app)).toEqual([]);
+    expect(await statuses(call('joe@pve', 'POST /vms/100/start'), call('joe@pve', 'POST /vms/101/start'))).toEqual([
+      403, 200,
+    ]);
+  });
+});
