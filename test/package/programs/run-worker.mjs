@@ -1,0 +1,3 @@
+import worker from './worker.mjs';
+
+console.log(await (await worker.fetch()).text());

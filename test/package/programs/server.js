@@ -1,0 +1,1 @@
+require('./serve.js')().then(console.log);
