@@ -28,7 +28,11 @@ test.each(pages.filter((page) => blocksOf(page).some(isStep)))('the commands in 
   standIn('npx', 'exec "$@"');
 
   const stage = resolve(`test/docs/stages/${basename(page, '.md').toLowerCase()}.ts`);
-  const { env, swaps = {}, verify } = (existsSync(stage) && (await (await import(stage)).default({ folder, standIn }))) || {};
+  const {
+    env,
+    swaps = {},
+    verify,
+  } = (existsSync(stage) && (await (await import(stage)).default({ folder, standIn }))) || {};
   const swapped = (text) => Object.entries(swaps).reduce((done, [shown, real]) => done.replaceAll(shown, real), text);
 
   const expected = [];
@@ -40,7 +44,9 @@ test.each(pages.filter((page) => blocksOf(page).some(isStep)))('the commands in 
       if (info === 'sh') return text;
       // A guide is one story. Elsewhere, each `console` block starts with an empty store.
       mkdirSync(join(outputs, `${at}`));
-      const store = page.includes('/guides/') ? '' : `export PERMTREE_STORE=${quoted(join(outputs, `${at}/store.db`))};`;
+      const store = page.includes('/guides/')
+        ? ''
+        : `export PERMTREE_STORE=${quoted(join(outputs, `${at}/store.db`))};`;
       return commandsIn(text).map(([command, output]) => {
         const file = join(outputs, `${expected.length}.txt`);
         expected.push({ command, output, file });
