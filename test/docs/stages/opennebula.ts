@@ -3,13 +3,18 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { parseExport } from '../../../src/models/opennebula/index.js';
+import { OpenNebula, parseExport } from '../../../src/models/opennebula/index.js';
 
 const POOLS = { oneuser: 'USER', oneacl: 'ACL', onevm: 'VM', oneimage: 'IMAGE', onevnet: 'VNET' };
 const OTHERS = `onegroup onezone onevdc onecluster onehost onedatastore onevntemplate onesecgroup onevrouter
   onetemplate onevmgroup onebackupjob onemarket onemarketapp onehook`.split(/\s+/);
 
 const fileAt = (name) => ({ name, contents: readFileSync(name) });
+
+function imported(files) {
+  const { world, warnings } = parseExport(files);
+  return { world: new OpenNebula(world).toWorld(), warnings };
+}
 
 export default ({ folder, standIn }) => {
   const files = readdirSync('examples/opennebula').map((name) => fileAt(`examples/opennebula/${name}`));
@@ -28,7 +33,7 @@ export default ({ folder, standIn }) => {
     env: { POOLS: whole },
     verify(log) {
       expect(log).toContain('ALLOWED');
-      expect(parseExport([fileAt(join(folder, 'export.xml'))])).toEqual(parseExport(files));
+      expect(imported([fileAt(join(folder, 'export.xml'))])).toEqual(imported(files));
     },
   };
 };

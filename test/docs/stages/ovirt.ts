@@ -11,7 +11,8 @@ const EXAMPLE = 'examples/ovirt/export.json';
 const ROOT = '/ovirt-engine/api';
 const [USER, PASSWORD] = ['admin@internal', 'not-a-real-password'];
 /** The collections in which the example has nothing. */
-const EMPTY = /^\/(?:hosts|vmpools|templates|instancetypes|(?:vnic|disk|cpu)profiles|macpools|datacenters\/[^/]+\/quotas)$/;
+const EMPTY =
+  /^\/(?:hosts|vmpools|templates|instancetypes|(?:vnic|disk|cpu)profiles|macpools|datacenters\/[^/]+\/quotas)$/;
 
 /** The example follows each role's permits, and the script asks for them one by one. */
 function repliesByUrl() {
