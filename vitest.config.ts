@@ -1,17 +1,38 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+
+/** Soak, limit, fuzz and long property runs, and the suites that wait for processes, locks or a browser. */
+const SLOW = [
+  'test/{fuzz,inspector,limits,properties}/*.test.ts',
+  'test/*/seeded.test.ts',
+  'test/docs/{sessions,sql-samples}.test.ts',
+  'test/examples.test.ts',
+  'test/openidcs/{flow,incremental}.test.ts',
+  'test/scope/sql.test.ts',
+  'test/server/{operations,replicas,sign-in}.test.ts',
+  'test/store/{connection,postgres-*,processes,reload,sqlite-*}.test.ts',
+  'test/systems/systems.test.ts',
+];
 
 export default defineConfig({
   test: {
+    // By default one core is left idle, which on two doubles the time.
+    maxWorkers: availableParallelism(),
     projects: [
       {
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/conformance/**', 'test/package/**'],
+          exclude: ['test/conformance/**', 'test/package/**', ...SLOW],
+          // Loading the source anew for each file takes as long as its tests. A file that mocks a module belongs in SLOW.
+          isolate: false,
+          restoreMocks: true,
+          unstubEnvs: true,
           testTimeout: 120_000,
           globalSetup: 'test/support/skips.ts',
         },
       },
+      { test: { name: 'slow', include: SLOW, testTimeout: 120_000, globalSetup: 'test/support/skips.ts' } },
       {
         test: {
           name: 'fuzz',

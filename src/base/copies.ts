@@ -16,3 +16,11 @@ export function refuseIfForeign(value: unknown, what: string): void {
   const advice = 'load permtree only by import or only by require, and see that `npm ls permtree` shows one version';
   throw new PermtreeError('invalid-argument', `${what} comes from another copy of permtree; ${advice}`);
 }
+
+// `instanceof PermtreeError` holds for the errors of any copy. Subclasses are told apart as usual.
+Object.defineProperty(PermtreeError, Symbol.hasInstance, {
+  value(this: unknown, value: unknown): boolean {
+    const isOfThisCopy = Function.prototype[Symbol.hasInstance].call(this, value);
+    return isOfThisCopy || (this === PermtreeError && (value as Error | undefined)?.name === 'PermtreeError');
+  },
+});

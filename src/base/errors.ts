@@ -47,15 +47,6 @@ export class PermtreeError extends Error {
   }
 }
 
-// `instanceof PermtreeError` holds for the errors of any copy of the package. Subclasses are told apart as usual.
-const BRAND = Symbol.for('permtree.error');
-Object.defineProperty(PermtreeError.prototype, BRAND, { value: true });
-Object.defineProperty(PermtreeError, Symbol.hasInstance, {
-  value(this: unknown, value: unknown): boolean {
-    return this === PermtreeError ? BRAND in Object(value) : Function.prototype[Symbol.hasInstance].call(this, value);
-  },
-});
-
 export function suggesting(error: PermtreeError, suggestion: string | undefined): PermtreeError {
   return suggestion === undefined ? error : Object.assign(error, { suggestion });
 }
