@@ -3,13 +3,14 @@ import { defineConfig } from 'vitest/config';
 
 /** Soak, limit, fuzz and long property runs, and the suites that wait for processes, locks or a browser. */
 const SLOW = [
-  'test/{fuzz,inspector,limits,properties}/*.test.ts',
+  'test/{docs,fuzz,inspector,limits,properties}/*.test.ts',
   'test/*/seeded.test.ts',
-  'test/docs/{sessions,sql-samples}.test.ts',
+  'test/cli/{backup,host-url}.test.ts',
   'test/examples.test.ts',
   'test/openidcs/{flow,incremental}.test.ts',
+  'test/record/{command,proxy}.test.ts',
   'test/scope/sql.test.ts',
-  'test/server/{operations,replicas,sign-in}.test.ts',
+  'test/server/{declared-paths,operations,proxmox,replicas,sign-in,upgrade}.test.ts',
   'test/store/{connection,postgres-*,processes,reload,sqlite-*}.test.ts',
   'test/systems/systems.test.ts',
 ];
