@@ -35,6 +35,9 @@ export let stateOf: (engine: Engine<string>) => State;
  */
 export let rebind: (engine: Engine<string>, state: State) => void;
 
+/** The store of each engine that has one. It knows whether the engine is current. */
+export const STORES: WeakMap<Engine, { readonly engine: Engine; readonly stale: boolean }> = new WeakMap();
+
 /**
  * Decides what users and tokens may do under one model and one config.
  *

@@ -6,7 +6,8 @@ import { type Framework, Judge } from '../guard/judge.js';
 import { admit, type ParameterSources, RULE, ruleOf } from '../guard/middleware.js';
 import { type DecisionEvent, type GuardOptions, type Privilege, type Register, sourceOf } from '../guard/options.js';
 import { asError } from '../guard/request-error.js';
-import { callOf, watchLateBody } from './request.js';
+import { follow } from './later-steps.js';
+import { partsOf } from './request.js';
 import { faultsOf } from './routes.js';
 
 export type { Caller, DecisionEvent, Register };
@@ -43,8 +44,11 @@ export function createGuard(options: GuardOptions<Request>): Guard {
   const guard = (permissions: Permissions, sources?: ParameterSources): ReturnType<Guard> => {
     const rule = ruleOf(judge, permissions, sources);
     const pass = async (request: Request): Promise<void> => {
-      const admission = await admit(judge, rule, request, callOf(request));
-      watchLateBody(request, rule, admission);
+      const admission = await admit(judge, rule, request, {
+        ...partsOf(request),
+        readBody: () => partsOf(request).body,
+      });
+      follow(request, rule, admission);
       request.caller = admission.caller;
     };
     const permtree = (request: object, _response: Response, next: NextFunction): void => {

@@ -1,5 +1,6 @@
 // The routes of an app. Express has no public list of them, so this file reads its routers, as versions 4 and 5 have them.
 
+import { METHODS } from 'node:http';
 import type { NextFunction, Request, Response } from 'express';
 import { WILDCARD } from '../expression/template.js';
 import { type Fault, invalidRoute } from '../guard/declaration.js';
@@ -53,7 +54,10 @@ function faultsIn({ stack, mergeParams }: Router, isInGuarded: boolean, above: s
   return stack.flatMap((layer): Fault[] => {
     if (layer.route) return faultsOn(layer.route, isGuarded, mergeParams === true, above);
     const isEverywhere = layer.slash === true || layer.regexp?.fast_slash === true;
-    isGuarded ||= isEverywhere && ruleOn(layer.handle) !== undefined;
+    const rule = isEverywhere ? ruleOn(layer.handle) : undefined;
+    isGuarded ||= rule !== undefined;
+    const misfit = rule && !mergeParams && pathProblem(rule, []);
+    if (misfit) return [{ method: 'ALL', url: `${above}/*`, message: misfit }];
     const router = routerOf(layer.handle);
     if (router) return faultsIn(router, isGuarded, isEverywhere ? above : '...');
     return layer.name === 'mounted_app' && !isGuarded ? [{ method: 'ALL', url: '...', message: HIDDEN }] : [];
@@ -62,18 +66,34 @@ function faultsIn({ stack, mergeParams }: Router, isInGuarded: boolean, above: s
 
 function faultsOn({ path, stack }: Route, isGuarded: boolean, inheritsParams: boolean, above: string): Fault[] {
   const methods = new Set(stack.map(({ method }) => method));
+  // `app.all` adds the same steps for each method.
+  const isForAll = methods.size >= METHODS.length;
   return [path].flat().flatMap((url) =>
     [...methods].flatMap((method) => {
       const steps = stack.filter((each) => [undefined, method].includes(each.method) && each.handle.length <= 3);
-      const rules = steps.flatMap(({ handle }) => ruleOn(handle) ?? []);
-      const handler = steps.findLastIndex(({ handle }) => !ruleOn(handle));
+      const handler = steps.findIndex((each) => isHandler(each, stack));
       const isCovered = isGuarded || handler < 0 || steps.slice(0, handler).some(({ handle }) => ruleOn(handle));
-      const misfits =
-        typeof url === 'string' && !inheritsParams ? rules.map((rule) => pathProblem(rule, namesIn(url))) : [];
+      const rules =
+        typeof url === 'string' && !inheritsParams ? steps.flatMap(({ handle }) => ruleOn(handle) ?? []) : [];
+      const misfits = rules.map((rule) => pathProblem(rule, namesIn(withoutOptional(`${url}`)), namesIn(`${url}`)));
       const messages = [isCovered ? undefined : UNGUARDED, ...misfits].filter((message) => message !== undefined);
-      return messages.map((message) => ({ method: method?.toUpperCase() ?? 'ALL', url: `${above}${url}`, message }));
+      const shown = method === undefined || isForAll ? 'ALL' : method.toUpperCase();
+      return messages.map((message) => ({ method: shown, url: `${above}${url}`, message }));
     }),
   );
+}
+
+/** A function that takes the request but not `next` answers. So does the last for its method, and the last of the route. */
+function isHandler(step: Layer, stack: readonly Layer[]): boolean {
+  if (ruleOn(step.handle)) return false;
+  const later = stack.slice(stack.indexOf(step) + 1).filter(({ handle }) => handle.length <= 3 && !ruleOn(handle));
+  const isLast = !later.some(({ method }) => step.method === undefined || method === step.method);
+  return isLast || [1, 2].includes(step.handle.length);
+}
+
+/** Version 4 writes `:id?`, and version 5 `{/:id}`. */
+function withoutOptional(url: string): string {
+  return url.replace(/:\w+(?:\([^)]*\))?\?|\{[^}]*\}+/g, '');
 }
 
 function namesIn(url: string): string[] {
@@ -81,5 +101,5 @@ function namesIn(url: string): string[] {
     url.matchAll(/[:*](?:"([^"]+)"|([\p{ID_Continue}$]+))/gu),
     ([, quoted, bare]) => `${quoted ?? bare}`,
   );
-  return url.includes('*') ? [...named, WILDCARD] : named;
+  return url.split('*').length === 2 ? [...named, WILDCARD] : named;
 }

@@ -7,7 +7,7 @@ import { didYouMean } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import { isRecord, optional, shapeCheck, step, texts } from '../base/shape.js';
 import { catalogOf } from '../engine/model.js';
-import { badParameter, type Decision, type Refusal, UNAUTHENTICATED } from '../expression/decision.js';
+import { ALLOWED, badParameter, type Decision, type Refusal, UNAUTHENTICATED } from '../expression/decision.js';
 import type { Params, Permissions } from '../expression/expression.js';
 import { parametersOf, parsePermissions } from '../expression/parse.js';
 import type { Caller } from './caller.js';
@@ -33,12 +33,15 @@ export interface Call extends Omit<Parts, 'body'> {
 /** A call that may go on. */
 export interface Admission {
   readonly caller: Caller;
-  /** For a body that is parsed after the check. Throws if it gives one of the check's parameters another value. */
-  requireAgreeing(body: unknown): void;
+  /**
+   * For parts of the request that later code has parsed or changed. Throws unless the check also passes on those, as a
+   * handler would see them.
+   */
+  recheck(later: Partial<Parts>): void;
 }
 
-/** Marks a guard's middleware with its rule. Every copy of the package knows it. */
-export const RULE: unique symbol = Symbol.for('permtree.rule');
+/** The property that marks a guard's middleware with its rule. It is text, since libraries that wrap middleware copy no symbols. */
+export const RULE = 'permtreeRule';
 
 const checkSources = shapeCheck('invalid-route', {
   query: optional(texts),
@@ -72,10 +75,15 @@ export function ruleOn(middleware: unknown): Rule | undefined {
   return typeof middleware === 'function' ? Reflect.get(middleware, RULE) : undefined;
 }
 
-/** Why `rule` cannot guard a route whose path has these parameters. */
-export function pathProblem({ wanted }: Rule, inPath: readonly string[]): string | undefined {
-  const { name } = wanted.find((each) => each.sources.includes('params') && !inPath.includes(each.name)) ?? {};
+/** Why `rule` cannot guard a route whose path always has the parameters in `given`, and may have those in `omissible`. */
+export function pathProblem(
+  { wanted }: Rule,
+  given: readonly string[],
+  omissible: readonly string[] = [],
+): string | undefined {
+  const { name } = wanted.find((each) => each.sources.includes('params') && !given.includes(each.name)) ?? {};
   if (name === undefined) return undefined;
+  if (omissible.includes(name)) return `its check uses ${quote(name)}, which its URL may leave out`;
   return `its check uses ${quote(name)}, which is not in its path, nor listed in the guard's 'query' or 'body'`;
 }
 
@@ -106,15 +114,20 @@ export async function admit<Request>(
   const screened: Decision | undefined = inUrl && judge.atBest(request, who, rule, inUrl);
   if (inUrl && screened?.allowed === false) throw refuse(who, inUrl, screened);
 
-  const paramsWith = (body: unknown): Params => {
-    noteBody({ body }, carried);
-    const gathered = gather({ ...call, body }, carried, {});
+  const parts = { ...call, body: carried.length > 0 ? await call.readBody() : undefined };
+  noteBody(parts, carried);
+  const passed: Params[] = [];
+  const check = (later: Partial<Parts>): void => {
+    const gathered = gather({ ...parts, ...later }, carried, {});
     if ('allowed' in gathered) throw refuse(who, {}, gathered);
-    return gathered.params;
+    for (const params of gathered.without ? [gathered.params, gathered.without] : [gathered.params]) {
+      if (passed.some((each) => rule.wanted.every(({ name }) => each[name] === params[name]))) continue;
+      const decision = judge.decide(request, who, rule, params);
+      if (!decision.allowed) throw refuse(who, params, decision);
+      passed.push(params);
+    }
   };
-  const params = paramsWith(carried.length > 0 ? await call.readBody() : undefined);
-  const decision = judge.decide(request, who, rule, params);
-  if (!decision.allowed) throw refuse(who, params, decision);
-  judge.report(request, who, params, decision);
-  return { caller: judge.callerOf(request, who), requireAgreeing: paramsWith };
+  check({});
+  judge.report(request, who, passed[0] as Params, ALLOWED);
+  return { caller: judge.callerOf(request, who), recheck: check };
 }

@@ -2,7 +2,7 @@ import { PermtreeError } from '../base/errors.js';
 import { callable, type Field, type Fields, isRecord, optional, shapeCheck } from '../base/shape.js';
 import type { Who } from '../engine/described.js';
 import type { Model } from '../engine/model.js';
-import { Engine } from '../engine.js';
+import { Engine, STORES } from '../engine.js';
 import type { Refusal } from '../expression/decision.js';
 import type { Params } from '../expression/expression.js';
 
@@ -71,7 +71,8 @@ export function sourceOf(options: GuardOptions<never>, own: Fields = {}): Engine
     onDecision: optional(callable),
   })(options);
   const { engine, store } = options;
-  const source = store ?? (engine && { engine });
+  // Given only a store's engine, a guard would go on deciding by it when it is stale.
+  const source = store ?? (engine && (STORES.get(engine) ?? { engine }));
   if (!source || (engine && store)) throw new PermtreeError('invalid-argument', "give either 'engine' or 'store'");
   return source;
 }

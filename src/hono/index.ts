@@ -7,8 +7,9 @@ import { Judge } from '../guard/judge.js';
 import { admit, type ParameterSources, RULE, ruleOf } from '../guard/middleware.js';
 import { type DecisionEvent, type GuardOptions, type Privilege, type Register, sourceOf } from '../guard/options.js';
 import { asError } from '../guard/request-error.js';
+import { follow } from './later-reads.js';
 import { replyTo } from './reply.js';
-import { callOf, watchLateBody } from './request.js';
+import { callOf } from './request.js';
 import { faultsOf } from './routes.js';
 
 export type { Caller, DecisionEvent, Register };
@@ -45,7 +46,7 @@ export function createGuard(options: HonoOptions): Guard {
     const permtree: MiddlewareHandler = async (context, next) => {
       try {
         const admission = await admit(judge, rule, context, callOf(context.req, rule));
-        watchLateBody(context.req, rule, admission);
+        if (rule.wanted.length > 0) follow(context.req, admission);
         context.set('caller', admission.caller);
       } catch (thrown) {
         context.error = asError(thrown);
@@ -56,7 +57,10 @@ export function createGuard(options: HonoOptions): Guard {
       await next();
       // An error handler that does not know our errors has taken a handler's refusal for a failure.
       const reply = context.error && context.res.status === 500 ? replyTo(context, context.error) : undefined;
-      if (reply) context.res = reply;
+      if (!reply) return undefined;
+      context.res = reply;
+      // Hono has copied the earlier reply's headers.
+      context.header('content-length', undefined);
       return undefined;
     };
     return Object.assign(permtree, { [RULE]: rule });

@@ -3,49 +3,38 @@
 import type { HonoRequest } from 'hono';
 import { append } from '../base/multimap.js';
 import type { Rule } from '../guard/declaration.js';
-import type { Admission, Call } from '../guard/middleware.js';
+import type { Call } from '../guard/middleware.js';
 
-const READERS = ['json', 'parseBody', 'formData'] as const;
-const UNREAD = 'a body that cannot be read';
+const UNREAD = 'a body that cannot be read as one thing';
 
 export function callOf(request: HonoRequest, rule: Rule): Call {
   const isWanted = rule.wanted.some(({ sources }) => sources.includes('body'));
   return {
     params: request.param(),
     query: fieldsOf(Object.entries(request.queries())),
-    readBody: () => bodyOf(request, isWanted),
+    readBody: () => bodyOf(request, isWanted).catch(() => UNREAD),
   };
 }
 
-/** An upload is not read for a check that does not need it. If the handler parses it, it is compared then. */
-export function watchLateBody(request: HonoRequest, rule: Rule, { requireAgreeing }: Admission): void {
-  if (rule.wanted.length === 0 || rule.wanted.some(({ sources }) => sources.includes('body'))) return;
-  for (const name of READERS) {
-    const read: (...args: never[]) => Promise<unknown> = request[name].bind(request);
-    const compare = async (...args: never[]): Promise<unknown> => {
-      const body = await read(...args);
-      requireAgreeing(body instanceof FormData ? fieldsIn(body) : body);
-      return body;
-    };
-    Object.assign(request, { [name]: compare });
-  }
-}
-
-/** A copy is read, so that the handler still can. If a middleware has read it, Hono has kept it. */
+/** A copy is read, so that the handler still can. An upload is not read for a check that does not need it. */
 async function bodyOf(request: HonoRequest, isWanted: boolean): Promise<unknown> {
-  const type = (request.header('content-type') ?? '').split(';', 1)[0]?.trim().toLowerCase() ?? '';
-  const isJson = /[/+]json$/.test(type);
-  const isForm = type === 'application/x-www-form-urlencoded';
-  if (['GET', 'HEAD'].includes(request.method) || !(isWanted || isJson || isForm)) return undefined;
+  const header = request.header('content-type') ?? '';
+  const type = header.split(';', 1)[0]?.trim().toLowerCase() ?? '';
+  const isJson = /^application\/(?:.+\+)?json$/.test(type);
+  const isEncoded = type === 'application/x-www-form-urlencoded';
+  if (['GET', 'HEAD'].includes(request.method) || !(isWanted || isJson || isEncoded)) return undefined;
+  // Of several types, Hono goes by the first and the runtime by the last.
+  if (header.replace(/"[^"\\]*"/g, '').includes(',')) return UNREAD;
+  // If a middleware has read the body, Hono has kept it.
   const readable = request.raw.bodyUsed ? request : request.raw.clone();
-  const wasForm = request.raw.bodyUsed && request.bodyCache.formData !== undefined;
-  if (type === 'multipart/form-data' || wasForm) return readable.formData().then(fieldsIn, () => UNREAD);
-  const text = await readable.text().catch(() => UNREAD);
-  if (text === '') return undefined;
+  if (type === 'multipart/form-data' || request.bodyCache.formData) return fieldsIn(await readable.formData());
+  const bytes = await readable.arrayBuffer();
+  if (bytes.byteLength === 0) return undefined;
+  const json = jsonIn(new TextDecoder().decode(bytes));
+  if (isJson) return json ?? UNREAD;
   // `c.req.json()` ignores the type, and one text can be both JSON and a form, with other values in each.
-  const json = jsonIn(text);
-  if (isForm) return json === undefined ? fieldsIn(new URLSearchParams(text)) : text;
-  return isJson && json !== undefined ? json : text;
+  if (!isEncoded || (isWanted && json !== undefined)) return UNREAD;
+  return fieldsIn(await new Response(bytes, { headers: { 'content-type': type } }).formData());
 }
 
 function jsonIn(text: string): unknown {
@@ -56,7 +45,7 @@ function jsonIn(text: string): unknown {
   }
 }
 
-function fieldsIn(form: FormData | URLSearchParams): Record<string, unknown> {
+export function fieldsIn(form: FormData): Record<string, unknown> {
   const values = new Map<string, unknown[]>();
   form.forEach((value, name) => {
     append(values, name, value);

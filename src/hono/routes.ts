@@ -23,11 +23,8 @@ export function faultsOf(app: object): Fault[] {
     const rule = ruleOn(each.handler);
     if (rule) guards.push(each);
     const isOpen = !rule && isEndpoint(each, steps.slice(at + 1)) && !guards.some((guard) => covers(guard, each));
-    const message = rule
-      ? pathProblem(rule, each.path.match(/(?<=\/:)[^/{?]+/g) ?? [])
-      : isOpen
-        ? UNGUARDED
-        : undefined;
+    const misfit = rule && pathProblem(rule, namesIn(each.path.replace(/\/:[^/]*\?/g, '')), namesIn(each.path));
+    const message = isOpen ? UNGUARDED : misfit;
     return message === undefined ? [] : { method: each.method, url: each.path, message };
   });
 }
@@ -38,14 +35,25 @@ function unwrapped(handler: Handler): Handler {
   return inner ? unwrapped(inner) : handler;
 }
 
+function namesIn(path: string): string[] {
+  return path.match(/(?<=\/:)[^/{?]+/g) ?? [];
+}
+
 /** A function that does not take `next` answers. So does the last of a route, unless it could be middleware for others. */
 function isEndpoint({ method, path, handler }: Step, later: readonly Step[]): boolean {
   if (handler.length < 2) return true;
-  if (method === 'ALL') return !path.endsWith('*') && !later.some((each) => each.path === path);
+  if (method === 'ALL') return !path.endsWith('*') && !later.some((each) => unnamed(each.path) === unnamed(path));
   return later[0]?.method !== method || later[0].path !== path;
 }
 
 function covers(guard: Step, { method, path }: Step): boolean {
-  const isBelow = guard.path.endsWith('/*') && `${path}/`.startsWith(guard.path.slice(0, -1));
-  return ['ALL', method].includes(guard.method) && (guard.path === path || isBelow);
+  const [outer, inner] = [unnamed(guard.path), unnamed(path)];
+  // A pattern that takes only letters and digits is one segment, as a parameter without one is.
+  const starts = [inner, inner.replace(/(?<=:)\{(?:\\[dw]|\[(?:0-9|a-[fz]|A-[FZ])+-?\])\+\}/g, '')];
+  const isBelow = outer.endsWith('/*') && starts.some((each) => `${each}/`.startsWith(outer.slice(0, -1)));
+  return ['ALL', method].includes(guard.method) && (outer === inner || isBelow);
+}
+
+function unnamed(path: string): string {
+  return path.replace(/(?<=\/:)[^/{?]+/g, '');
 }

@@ -8,7 +8,7 @@ import { TOKEN } from '../engine/changes/fields.js';
 import { isActive } from '../engine/check.js';
 import type { Token } from '../engine/config.js';
 import { nameOf } from '../engine/described.js';
-import { type Engine, stateOf } from '../engine.js';
+import { type Engine, STORES, stateOf } from '../engine.js';
 import type { AnyChange } from '../models/batch.js';
 import { engineFrom } from '../models/kept.js';
 import { hashSecret, matchesSecret } from './credentials.js';
@@ -76,6 +76,7 @@ export class LiveStore implements Store {
     };
     const interval = Math.min(ledger.pollInterval, maxStaleness / 4);
     this.#follower = new Follower({ look, interval, maxStaleness, onError });
+    STORES.set(this.engine, this);
   }
 
   get revision(): number {

@@ -92,14 +92,7 @@ describe.each(EXPRESSES)('%s', (name, express) => {
     const app = newApp().get('/late', ran, guard(ALL)).all('/any', ran).get(['/a', /b/], passOn, ran).use('/v1', inner);
     app.route('/both').get(guard(ALL), ran).put(ran);
     app.route('/shared').all(guard(ALL)).get(ran).put(ran);
-    expect(faultsIn(app).filter((fault) => !fault.endsWith('/any') || fault.startsWith('GET'))).toEqual([
-      'GET /late',
-      'GET /any',
-      'GET /a',
-      'GET /b/',
-      'GET .../inner',
-      'PUT /both',
-    ]);
+    expect(faultsIn(app)).toEqual(['GET /late', 'ALL /any', 'GET /a', 'GET /b/', 'GET .../inner', 'PUT /both']);
   });
 
   test('a guard that a router uses without a path covers what comes after it', () => {
@@ -130,5 +123,63 @@ describe.each(EXPRESSES)('%s', (name, express) => {
     expect(await statuses(call('joe@pve', 'POST /vms/100/start'), call('joe@pve', 'POST /vms/101/start'))).toEqual([
       403, 200,
     ]);
+  });
+
+  test('a later route cannot give the handler another object, by its body or by a parameter of the same name', async () => {
+    const anyJson = express.json({ type: '*/*' });
+    const inner = express
+      .Router({ mergeParams: true })
+      .use(guard(POWER))
+      .post('/set', anyJson, ran)
+      .post('/clone/:vmid', ran);
+    const call = await listen(
+      newApp()
+        .post('/skip/:vmid', guard(POWER), (_request, _reply, next) => next('route'))
+        .post('/skip/:id', express.json(), ran)
+        .use('/vms/:vmid', inner),
+    );
+    const TEXT = { 'content-type': 'text/plain' };
+    const calls = [101, 100].flatMap((vmid) => [
+      call('joe@pve', 'POST /skip/101', { vmid }),
+      call('joe@pve', 'POST /vms/101/set', { vmid }, TEXT),
+      call('joe@pve', `POST /vms/101/clone/${vmid}`),
+    ]);
+    expect(await statuses(...calls)).toEqual([200, 200, 200, 400, 400, 403]);
+  });
+
+  test('if a validator drops an optional parameter, the check must pass without it', async () => {
+    const inPool = guard({ check: ['perm', '/pool/{pool}', ['VM.Allocate']] }, { body: ['pool'], optional: ['pool'] });
+    const strip = (request, _reply, next) => next(void Object.assign(request, { body: {} }));
+    const call = await listen(
+      newApp().use(express.json()).post('/kept', inPool, ran).post('/stripped', inPool, strip, ran),
+    );
+    expect(
+      await statuses(...['kept', 'stripped'].map((url) => call('joe@pve', `POST /${url}`, { pool: 'dev' }))),
+    ).toEqual([200, 403]);
+  });
+
+  test('the start-up check tells a handler from middleware, and from a fallback for other methods', () => {
+    const app = newApp().get('/logged', ran, guard(ALL), passOn);
+    app
+      .route('/fallback')
+      .get(guard(ALL), ran)
+      .delete(passOn)
+      .all(guard({ user: 'world' }), ran);
+    app.route('/loaded').all(passOn).get(guard(ALL), ran);
+    expect(faultsIn(app)).toEqual(['GET /logged', 'DELETE /fallback']);
+  });
+
+  test('it names a guard that could never pass, or not always', () => {
+    const [optional, two] = name === 'Express 4' ? ['/vms/:vmid?', '/*/x/*'] : ['/vms{/:vmid}', '/*a/x/*b'];
+    const app = newApp()
+      .get(optional, guard(POWER), ran)
+      .get(two, guard({ check: ['perm', '/storage/{*}', ['Datastore.Audit']] }), ran)
+      .use('/v1', express.Router().use(guard(POWER)).get('/:vmid', ran));
+    expect(faultsIn(app)).toEqual([`GET ${optional}`, `GET ${two}`, 'ALL .../*']);
+  });
+
+  test('a guard is still known when a library wraps it, and copies its properties', () => {
+    const wrapped = (inner) => Object.assign((...args) => inner(...args), Object.fromEntries(Object.entries(inner)));
+    expect(faultsIn(newApp().get('/it', wrapped(guard(ALL)), ran))).toEqual([]);
   });
 });

@@ -3,6 +3,7 @@
 import { describe, expect, test } from 'vitest';
 import { inScope } from '../../src/scope/index.js';
 import { POWER, statuses, world } from '../fastify/apps.js';
+import { opened } from '../support/stores.js';
 import { tenants } from '../support/tenants.js';
 import { FRAMEWORKS } from './frameworks.js';
 
@@ -163,6 +164,14 @@ describe.each(FRAMEWORKS)('%s', (_, build) => {
       expect((await call('joe@pve', 'POST /vms/101/start')).status).toBe(500);
     },
   );
+
+  test("a guard that is given only a store's engine also knows when that is stale", async () => {
+    const store = await opened(':memory:');
+    const call = await serve([START], { engine: store.engine });
+    expect((await call('root@pam', 'POST /vms/100/start')).status).toBe(200);
+    await store.close();
+    expect((await call('root@pam', 'POST /vms/100/start')).status).toBe(503);
+  });
 
   test('a stale store gives 503, but for a route that is open to the world', async () => {
     const store = { engine: world(), stale: true };

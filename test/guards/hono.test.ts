@@ -1,5 +1,6 @@
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
+import { validator } from 'hono/validator';
 import { expect, test } from 'vitest';
 import { createGuard } from '../../src/hono/index.js';
 import { POWER, statuses, world } from '../fastify/apps.js';
@@ -10,6 +11,9 @@ const ALL = { user: 'all' };
 const ran = (c) => c.text('ran');
 const passOn = (_c, next) => next();
 const FORM = 'application/x-www-form-urlencoded';
+
+const partOf = (name, value) => `--x\r\nContent-Disposition: form-data; name="${name}"\r\n\r\n${value}\r\n`;
+const TWO_FACED = `${partOf('vmid', 100)}${partOf('note', '&vmid=101&')}--x--`;
 
 const post = (app, url, body, type) =>
   app.request(url, { method: 'POST', body, headers: type && { 'content-type': type } });
@@ -37,6 +41,10 @@ test.each([
   [formOf('101', '100'), undefined, 403],
   [formOf(new Blob(['101'])), undefined, 403],
   ['{"vmid":100,"form":"&vmid=101&"}', FORM, 400],
+  ['\ufeffvmid=101&vmid=100', FORM, 403],
+  ['{"vmid":101}', 'text/json', 400],
+  ['{"vmid":101,"a":"&vmid=100&"}', `application/json;a=b, ${FORM}`, 400],
+  [TWO_FACED, `${FORM};a=b, multipart/form-data; boundary=x`, 400],
   ['{"vmid":101', 'application/json', 400],
   ['broken', 'multipart/form-data; boundary=x', 400],
 ])('the body %j of type %s gets %i', async (body, type, status) => {
@@ -120,4 +128,56 @@ test('the start-up check names each unguarded route, in any inner app, and no mi
   const faults = ['GET /late', 'GET /admin/before', 'GET /administer', 'PUT /both', 'ALL /any', 'GET /v1/open'];
   expect(() => guard.checkRoutes(app)).toThrow(new RegExp(`^${faults.map((fault) => `${fault}: .*`).join('\n')}$`));
   expect(() => guard.checkRoutes({})).toThrow('takes a Hono app');
+});
+
+test('a handler that reads the body in another format does not get to act without the checked parameter', async () => {
+  const inPool = guard({ check: ['perm', '/pool/{pool}', ['VM.Allocate']] }, { body: ['pool'], optional: ['pool'] });
+  const app = new Hono()
+    .onError((_error, c) => c.text('failed', 500, { 'content-length': '6' }))
+    .post(
+      '/json',
+      inPool,
+      validator('json', (value) => value),
+      ran,
+    )
+    .post('/form', inPool, async (c) => c.json(await c.req.parseBody()));
+  const calls = ['/json', '/form'].flatMap((url) => [
+    post(app, url, '{"pool":"dev"}', 'application/json'),
+    post(app, url, 'pool=dev', FORM),
+  ]);
+  expect(await statuses(...calls)).toEqual([200, 403, 403, 200]);
+  expect((await calls[1]).headers.get('content-length')).toBeNull();
+});
+
+test('what a validator gives is checked, before or after the guard, and so is a parameter of the same name', async () => {
+  const form = validator('form', (value) => value);
+  const app = new Hono()
+    .onError((_error, c) => c.text('failed', 500))
+    .post('/after/:vmid', guard(POWER), form, ran)
+    .post('/before/:vmid', form, guard(POWER), ran)
+    .post(
+      '/less/:vmid',
+      guard(POWER),
+      validator('param', ({ vmid }) => ({ vmid: vmid - 1 })),
+      ran,
+    )
+    .use('/vms/:vmid/*', guard(POWER))
+    .post('/vms/:id/clone/:vmid', (c) => c.text(c.req.param('vmid')));
+  const calls = [101, 100].flatMap((vmid) => [
+    post(app, '/after/101', formOf(vmid)),
+    post(app, '/before/101', formOf(vmid)),
+    post(app, `/less/${vmid + 1}`),
+    post(app, `/vms/101/clone/${vmid}`),
+  ]);
+  expect(await statuses(...calls)).toEqual([200, 200, 200, 200, 400, 400, 403, 403]);
+});
+
+test('the start-up check goes by the shape of a path, and names a parameter that may be left out', () => {
+  const app = new Hono()
+    .use('/vms/:id', passOn)
+    .use('/vms/:vmid/*', guard(POWER))
+    .get('/vms/:vmid', ran)
+    .get('/vms/:id{[0-9]+}/x', ran);
+  expect(guard.checkRoutes(app)).toBeUndefined();
+  expect(() => guard.checkRoutes(app.get('/maybe/:vmid?', guard(POWER), ran))).toThrow('its URL may leave out');
 });
