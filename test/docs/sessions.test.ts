@@ -25,7 +25,7 @@ test.each(pages.filter((page) => blocksOf(page).some(isStep)))('the commands in 
   cpSync('examples', join(folder, 'examples'), { recursive: true });
   const standIn = (name, script) => writeFileSync(join(bin, name), `#!/usr/bin/env bash\n${script}\n`, { mode: 0o755 });
   standIn('permtree', `exec ${quoted(process.execPath)} ${quoted(resolve('dist/cli/main.cjs'))} "$@"`);
-  standIn('npx', 'exec "$@"');
+  standIn('npx', 'while [[ $1 == --* ]]; do shift; done; exec "$@"');
 
   const stage = resolve(`test/docs/stages/${basename(page, '.md').toLowerCase()}.ts`);
   const {

@@ -4,10 +4,12 @@ import type { Command } from 'commander';
 import { addContextOptions } from '../context.js';
 import { flagOption } from '../flags.js';
 import type { Inquiry } from '../inquiries/inquiry.js';
-import { EXIT, type Invocation } from '../invocation.js';
+import { EXIT, type Invocation, warn } from '../invocation.js';
 import { addFormatOption, print } from '../output/format.js';
 import { addSpecOption } from '../spec.js';
 import { addGroupsOption } from '../subject.js';
+
+const OWN_COMMAND = /\bpermtree (?:acl|apply|pool|role|user) /;
 
 export function addAnalysis(program: Command, invocation: Invocation): void {
   const withGroups = (command: Command): Command =>
@@ -17,7 +19,10 @@ export function addAnalysis(program: Command, invocation: Invocation): void {
       .description(description)
       .action(async function (this: Command) {
         const verdict = await (await load())(this, invocation.streams);
-        await print(this, invocation.streams, verdict);
+        const output = await print(this, invocation.streams, verdict);
+        // The option is not repeated in them, since a URL may hold a password.
+        if (this.optsWithGlobals().store !== undefined && OWN_COMMAND.test(output))
+          warn(invocation.streams, ['give these permtree commands the same --store, or they will change another']);
         if (verdict.isNo) invocation.status = EXIT.denied;
       });
   const privileges = (): Promise<typeof import('../inquiries/privileges.js')> => import('../inquiries/privileges.js');

@@ -33,10 +33,13 @@ export interface Answer {
   readonly data: () => unknown;
 }
 
-export async function print(command: Command, streams: Streams, answer: Answer): Promise<void> {
+/** Returns what it has printed. */
+export async function print(command: Command, streams: Streams, answer: Answer): Promise<string> {
   const { outputFormat, quiet } = command.opts<{ outputFormat: Format; quiet?: string }>();
-  if (quiet === '1') return;
-  streams.stdout.write(outputFormat === 'text' ? answer.text() : await formatData(outputFormat, answer.data()));
+  if (quiet === '1') return '';
+  const output = outputFormat === 'text' ? answer.text() : await formatData(outputFormat, answer.data());
+  streams.stdout.write(output);
+  return output;
 }
 
 async function formatData(format: Exclude<Format, 'text'>, data: unknown): Promise<string> {

@@ -12,7 +12,7 @@ import { formatTable } from './table.js';
 const NUMERIC = ['expire', 'tfa-locked-until', 'revision'];
 
 /** A list becomes a table with these columns, and one record a table of keys and values. A `name?` is left out if empty. */
-export function printRecords(
+export async function printRecords(
   command: Command,
   streams: Streams,
   result: unknown,
@@ -35,7 +35,7 @@ export function printRecords(
           Object.entries(data).map((pair) => pair.map(cellOf)),
           style,
         );
-  return print(command, streams, { text, data: () => data });
+  await print(command, streams, { text, data: () => data });
 }
 
 /** A table has the names that people know. JSON and YAML keep the engine's, which do not change. */
