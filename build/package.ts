@@ -1,15 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { buildCommand } from './command.js';
 import { buildCommonJs } from './commonjs.js';
 import { buildInspector } from './inspector.js';
 import { buildKernel } from './kernel.js';
 import { buildSpecs } from './specs.js';
 import { buildForWorkerd } from './workerd.js';
-
-// `npx permtree` in a clone runs `prepare` again, and would keep the user waiting with no word.
-if (process.env.npm_command === 'exec' && process.env.npm_lifecycle_event === 'prepare' && existsSync('dist/workerd'))
-  process.exit();
 
 const kernel = await buildKernel();
 buildSpecs();
