@@ -33,9 +33,9 @@ export class Hierarchy {
     for (const object of objects) within(`object ${quote(object.id)}`, () => this.checkRelations(object));
   }
 
-  /** What is no id gets the empty path, on which every check is refused. */
+  /** What is no id gets the empty path, on which every check is refused. Spelling a path is quicker than looking it up. */
   pathOf(id: unknown): string {
-    return typeof id === 'string' ? (this.#objects.get(id)?.path ?? objectPath(id)) : '';
+    return typeof id === 'string' ? objectPath(id) : '';
   }
 
   get(id: string): Placed | undefined {
