@@ -4,13 +4,16 @@
 import type { HonoRequest } from 'hono';
 import type { Admission } from '../guard/middleware.js';
 import type { Source } from '../guard/parameters.js';
-import { fieldsIn } from './request.js';
+import { fieldsIn, hasJson } from './request.js';
 
 const BODY_READERS = ['json', 'parseBody', 'formData'] as const;
 /** By a validator's target. */
 const VALIDATED: Readonly<Record<string, Source>> = { param: 'params', query: 'query', json: 'body', form: 'body' };
 
 export function follow(request: HonoRequest, { recheck }: Admission): void {
+  // Handlers often take a body that `json` cannot parse for an empty one, and would act without a form's optional fields.
+  if (!hasJson(request)) recheck({ body: {} });
+
   const recheckValid = (target: string, data: unknown): void => {
     const source = VALIDATED[target];
     if (source && data !== undefined) recheck({ [source]: data });

@@ -19,8 +19,7 @@ export function callOf(request: HonoRequest, rule: Rule): Call {
 /** A copy is read, so that the handler still can. An upload is not read for a check that does not need it. */
 async function bodyOf(request: HonoRequest, isWanted: boolean): Promise<unknown> {
   const header = request.header('content-type') ?? '';
-  const type = header.split(';', 1)[0]?.trim().toLowerCase() ?? '';
-  const isJson = /^application\/(?:.+\+)?json$/.test(type);
+  const [type, isJson] = [typeOf(request), hasJson(request)];
   const isEncoded = type === 'application/x-www-form-urlencoded';
   if (['GET', 'HEAD'].includes(request.method) || !(isWanted || isJson || isEncoded)) return undefined;
   // Of several types, Hono goes by the first and the runtime by the last.
@@ -35,6 +34,14 @@ async function bodyOf(request: HonoRequest, isWanted: boolean): Promise<unknown>
   // `c.req.json()` ignores the type, and one text can be both JSON and a form, with other values in each.
   if (!isEncoded || (isWanted && json !== undefined)) return UNREAD;
   return fieldsIn(await new Response(bytes, { headers: { 'content-type': type } }).formData());
+}
+
+export function hasJson(request: HonoRequest): boolean {
+  return /^application\/(?:.+\+)?json$/.test(typeOf(request));
+}
+
+function typeOf(request: HonoRequest): string {
+  return request.header('content-type')?.split(';', 1)[0]?.trim().toLowerCase() ?? '';
 }
 
 function jsonIn(text: string): unknown {

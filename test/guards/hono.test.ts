@@ -140,13 +140,14 @@ test('a handler that reads the body in another format does not get to act withou
       validator('json', (value) => value),
       ran,
     )
+    .post('/lenient', inPool, async (c) => c.json(await c.req.json().catch(() => ({}))))
     .post('/form', inPool, async (c) => c.json(await c.req.parseBody()));
-  const calls = ['/json', '/form'].flatMap((url) => [
+  const calls = ['/json', '/form', '/lenient'].flatMap((url) => [
     post(app, url, '{"pool":"dev"}', 'application/json'),
     post(app, url, 'pool=dev', FORM),
   ]);
-  expect(await statuses(...calls)).toEqual([200, 403, 403, 200]);
-  expect((await calls[1]).headers.get('content-length')).toBeNull();
+  expect(await statuses(...calls)).toEqual([200, 403, 403, 403, 200, 403]);
+  expect((await calls[2]).headers.get('content-length')).toBeNull();
 });
 
 test('what a validator gives is checked, before or after the guard, and so is a parameter of the same name', async () => {
