@@ -7,7 +7,7 @@ import { admit, type ParameterSources, RULE, ruleOf } from '../guard/middleware.
 import { type DecisionEvent, type GuardOptions, type Privilege, type Register, sourceOf } from '../guard/options.js';
 import { asError } from '../guard/request-error.js';
 import { follow } from './later-steps.js';
-import { partsOf } from './request.js';
+import { bodyOf, partsOf } from './request.js';
 import { faultsOf } from './routes.js';
 
 export type { Caller, DecisionEvent, Register };
@@ -44,10 +44,7 @@ export function createGuard(options: GuardOptions<Request>): Guard {
   const guard = (permissions: Permissions, sources?: ParameterSources): ReturnType<Guard> => {
     const rule = ruleOf(judge, permissions, sources);
     const pass = async (request: Request): Promise<void> => {
-      const admission = await admit(judge, rule, request, {
-        ...partsOf(request),
-        readBody: () => partsOf(request).body,
-      });
+      const admission = await admit(judge, rule, request, { ...partsOf(request), readBody: () => bodyOf(request) });
       follow(request, rule, admission);
       request.caller = admission.caller;
     };

@@ -5,9 +5,13 @@ import type { Request } from 'express';
 import { WILDCARD } from '../expression/template.js';
 import { hasBody, type Parts } from '../guard/parameters.js';
 
-/** Text stands for a body that has not been parsed. */
 export function partsOf(request: Request): Parts {
-  return { params: paramsOf(request), query: request.query, body: isUnread(request) ? '' : request.body };
+  return { params: paramsOf(request), query: request.query, body: bodyOf(request) };
+}
+
+/** Text stands for a body that has not been parsed. */
+export function bodyOf(request: Request): unknown {
+  return isUnread(request) ? '' : request.body;
 }
 
 /** `body` does not tell: Express 4 sets it to `{}` for a type that it does not parse. Under NestJS, this may be Fastify's request. */

@@ -13,9 +13,8 @@ import { type Limiter, limiterOf } from './rate-limit.js';
 import { listRoutes, type Route, specPathOf } from './route-list.js';
 import { suppliedBy, unreadSourceOf } from './sources.js';
 
-export interface Guard extends Rule {
+export interface Guard extends Rule, Declaration {
   readonly route: Route;
-  readonly declaration: Declaration;
   /** The check's only parameter, if it has a shortcut and the route takes that from its path alone. */
   readonly sole: string | undefined;
   readonly limiter: Limiter | undefined;
@@ -44,11 +43,10 @@ export function buildGuards(app: FastifyInstance, declarations: Declarations, ca
   return [...guards.values()].flat();
 }
 
-function guardOf(route: Route, declaration: Declaration, catalog: Catalog): Guard {
-  const { permissions } = declaration;
+function guardOf(route: Route, { permissions, endpoint }: Declaration, catalog: Catalog): Guard {
   const requirement = parsePermissions(permissions, catalog);
   const supplied = suppliedBy(route);
-  const { parameters = {} } = declaration.endpoint ?? {};
+  const { parameters = {} } = endpoint ?? {};
   const wanted = parametersOf(requirement).map((name): Wanted => {
     const listed = Object.hasOwn(parameters, name) ? parameters[name] : undefined;
     const own = supplied.get(name);
@@ -68,7 +66,7 @@ function guardOf(route: Route, declaration: Declaration, catalog: Catalog): Guar
     );
   });
   const sole = requirement.shortcut && wanted[0]?.sources.join() === 'params' ? wanted[0].name : undefined;
-  return { route, declaration, permissions, requirement, wanted, sole, limiter: limiterOf(route) };
+  return { route, permissions, endpoint, requirement, wanted, sole, limiter: limiterOf(route) };
 }
 
 /** One config has several routes if it has several methods, or an optional parameter. Each method needs one guard. */

@@ -29,7 +29,7 @@ function alike(a: Endpoint, b: Endpoint | undefined): boolean {
   return JSON.stringify(a.permissions) === JSON.stringify(b?.permissions);
 }
 
-function toEndpoint({ route, declaration: { permissions, endpoint } }: Guard): Endpoint {
+function toEndpoint({ route, permissions, endpoint }: Guard): Endpoint {
   const supplied = Array.from(suppliedBy(route), ([name, parameter]) => [name, toParameter(name, parameter)]);
   const parameters = { ...Object.fromEntries(supplied), ...endpoint?.parameters };
   return {
