@@ -1,4 +1,4 @@
-// A ratio of medians, and how far chance could have moved it.
+// The median of the rounds' ratios, and how far chance could have moved it.
 
 import { Random } from './random.js';
 import { median, quantile } from './timing.js';
@@ -12,15 +12,15 @@ export interface Estimate {
 
 const RESAMPLES = 1000;
 
-/** `over[n]` and `under[n]` are of the same round, and are resampled together, since they met the same noise. */
+/**
+ * `over[n]` and `under[n]` are of the same round. A shared machine halves its speed for seconds at a time, which a round's
+ * ratio cancels. Of two separate medians, one could lie in a slow spell and the other in a fast one.
+ */
 export function ratioOf(over: readonly number[], under: readonly number[], scale = 1): Estimate {
+  const ratios = over.map((time, round) => (scale * time) / (under[round] as number));
   const random = new Random(0x5eed);
-  const ratios = Array.from({ length: RESAMPLES }, (): number => {
-    const drawn = over.map(() => random.below(over.length));
-    const middle = (samples: readonly number[]): number => median(drawn.map((round) => samples[round] as number));
-    return (scale * middle(over)) / middle(under);
-  });
-  const value = (scale * median(over)) / median(under);
-  const [low, high] = [quantile(ratios, 0.025), quantile(ratios, 0.975)];
+  const medians = Array.from({ length: RESAMPLES }, () => median(ratios.map(() => random.pick(ratios))));
+  const value = median(ratios);
+  const [low, high] = [quantile(medians, 0.025), quantile(medians, 0.975)];
   return { value, spread: [Math.min(low, value), Math.max(high, value)], rounds: over.length };
 }

@@ -12,6 +12,14 @@ test('noise that both sides of a round meet leaves no spread', () => {
   expect(ratioOf([2, 20, 6, 14, 8], [1, 10, 3, 7, 4])).toEqual({ value: 2, spread: [2, 2], rounds: 5 });
 });
 
+test('a slow spell that begins in the middle of a round does not move the ratio', () => {
+  const [ours, base] = [
+    [150, 150, 300, 300, 300],
+    [100, 100, 100, 200, 200],
+  ];
+  expect(ratioOf(ours, base).value).toBe(1.5);
+});
+
 test('a clear result is not repeated, and the warm-up does not count', async () => {
   const race = await against100((round) => (round < 0 ? 9000 : 200 + round));
   const [met, missed] = [
