@@ -2,16 +2,18 @@
 
 import { askedKey, candidateFor, hasKey } from './directory';
 import { prefetch } from './heap';
-import { BELOW, CHAINED, nodeAt, PRIVILEGES, subjectOf, UNSEPARATED, VETTED } from './layout';
+import { BELOW, CHAINED, EXPIRES, nodeAt, PRIVILEGES, subjectOf, UNSEPARATED, VETTED } from './layout';
+import { forgetReads, hasReadTimed } from './level';
 import { findHashed, placeAt } from './node-table';
 import { locateHashed } from './nodes';
 import { hashOf } from './path-buffer';
 import { resolve } from './resolve';
 import { joinLent, leaveLent } from './visit';
 
-/** No word of privileges is negative. `src/kernel/kernel.ts` has the same. */
-const UNLISTED: i32 = -1;
-const UNVETTED: i32 = -2;
+// A verdict is 1 if the privilege is granted, plus these and EXPIRES. `src/kernel/verdict.ts` has their meanings.
+const BY_TIMED_ENTRY: u32 = 2;
+const UNLISTED: u32 = 8;
+const UNVETTED: u32 = 16;
 
 /** One word of the privileges that both subjects have at `position`. Subject 0 has all, and position 0 none. */
 export function resolveCaller(first: usize, second: usize, position: usize, word: u32): u32 {
@@ -37,7 +39,7 @@ export function resolveBoth(first: usize, second: usize, position: usize, word: 
  * A whole check, on the name and the path that the host has written. With `isUnread`, a host that reads paths itself has not
  * read this one, and is told to unless it has before. The caller is also in the `lent` groups.
  */
-export function checkByName(nameLength: u32, pathLength: u32, word: u32, isUnread: bool, lent: u32): i32 {
+export function checkByName(nameLength: u32, pathLength: u32, slot: u32, isUnread: bool, lent: u32): u32 {
   // The key is finished first. After the prefetch, its last store would wait for the node, and so would reading it.
   const key = askedKey(nameLength);
   const hash = hashOf(pathLength);
@@ -49,16 +51,24 @@ export function checkByName(nameLength: u32, pathLength: u32, word: u32, isUnrea
   if (!hasKey(subject, key)) return UNLISTED;
   if (isUnread && (nodeAt(position).flags & VETTED) === 0) return UNVETTED;
   const user = subjectOf(subject).user;
+  const own: usize = user & UNSEPARATED ? 0 : subject;
   if (lent > 0) joinLent(subject, lent);
-  const held = resolveCaller(user & UNSEPARATED ? 0 : subject, user & ~UNSEPARATED, position, word);
+  const verdict = verdictOn(own, user & ~(UNSEPARATED | EXPIRES), position, slot);
   if (lent > 0) leaveLent(subject);
-  return held;
+  return verdict | u32(user & EXPIRES);
 }
 
-/** One word of what a subject who is not listed holds at `position`, if it is also in the `lent` groups. */
-export function resolveVisiting(subject: usize, lent: u32, position: usize, word: u32): u32 {
+/** The verdict at `position` on a subject who is not listed, if it is also in the `lent` groups. */
+export function checkVisiting(subject: usize, lent: u32, position: usize, slot: u32): u32 {
   if (lent > 0) joinLent(subject, lent);
-  const held = resolveCaller(subject, 0, position, word);
+  const verdict = verdictOn(subject, 0, position, slot);
   if (lent > 0) leaveLent(subject);
-  return held;
+  return verdict;
+}
+
+/** A slot is a word and a bit: see `src/kernel/words.ts`. */
+function verdictOn(first: usize, second: usize, position: usize, slot: u32): u32 {
+  forgetReads();
+  const held = resolveCaller(first, second, position, slot >> 5);
+  return ((held >> slot) & 1) | (u32(hasReadTimed()) * BY_TIMED_ENTRY);
 }

@@ -8,6 +8,7 @@ import { allocate, prefetch } from './heap';
 import {
   CellTable,
   CHUNK,
+  EXPIRES,
   KEY_TEXT,
   KIND,
   keyOf,
@@ -57,9 +58,9 @@ export function isListed(nameLength: u32): bool {
  * The caller holds what both `user` and, if it `isSeparated`, `subject` hold; user 0 has all. So a plain user is separated
  * from user 0, and a superuser is not. A subject that the host could not name stays out.
  */
-export function list(subject: usize, user: usize, isSeparated: bool): void {
+export function list(subject: usize, user: usize, isSeparated: bool, expires: bool): void {
   const tag = tagOf(keyOf(subject));
-  subjectOf(subject).user = isSeparated ? user : user | UNSEPARATED;
+  subjectOf(subject).user = user | (isSeparated ? 0 : UNSEPARATED) | (expires ? EXPIRES : 0);
   if (sizeOfKey(keyOf(subject)) > KEY_TEXT && taggedWith(tag) === 0)
     put(changetype<CellTable>(directory), tag, subject);
 }

@@ -7,7 +7,7 @@ import { seedHashes } from './text';
 
 export { createBatch, selectBatch } from './batch';
 export { cellCountOn, clearCell, roleSetOn, setCell, subjectOn } from './cells';
-export { checkByName, resolveCaller, resolveVisiting } from './check';
+export { checkByName, checkVisiting, resolveCaller } from './check';
 export { createDirectory, isListed, list, unlist } from './directory';
 export { firstChildOf, nextSiblingOf } from './family';
 export { firstTarget, otherTargets } from './layout';

@@ -25,6 +25,9 @@ export const CANCELS: u32 = 1 << 30;
 export const PRIVILEGES: u32 = CANCELS - 1;
 export const HELD: u32 = (1 << 15) - 1;
 
+/** In the handle of a role set that has a role which expires, or has expired. */
+export const TIMED: usize = 1;
+
 export const PAIR_SIZE: u32 = 8;
 /** The offset in a pair of the word that counts below the entry's path. */
 export const INHERITED: u32 = 4;
@@ -107,7 +110,7 @@ export class Subject {
   groupFilter: u64;
   /** A record of the same form, without the key, that has four more of them; or 0. */
   moreGroups: usize;
-  /** For a caller in the directory, the user who bounds it or 0, plus UNSEPARATED if its own entries do not count. */
+  /** For a caller in the directory, the user who bounds it or 0, plus UNSEPARATED and EXPIRES. */
   user: usize;
 }
 
@@ -116,7 +119,10 @@ export const FOUR_GROUPS: u32 = 16;
 /** A key is a word for the length of a name, and then the name. This one is padded with zeros. */
 export const SUBJECT_KEY: u32 = 32;
 export const KEY_TEXT: u32 = 4;
-export const UNSEPARATED: usize = 4;
+/** The caller's own entries do not count. */
+export const UNSEPARATED: usize = 8;
+/** The caller is listed only until some moment. */
+export const EXPIRES: usize = 4;
 /** Matches no cell, not even an empty one. */
 export const NOBODY: u32 = 0xffffffff;
 

@@ -17,8 +17,21 @@ import {
   PAGE_SIZE,
   SPILLED,
   subjectOf,
+  TIMED,
 } from './layout';
 import { cellsOf, cellsOfGroups, firstRoleSet } from './rows';
+
+/** The handles of the role sets that have been read, joined. */
+let read: usize = 0;
+
+export function forgetReads(): void {
+  read = 0;
+}
+
+/** Whether a role set that has been read since `forgetReads` could give something else at another time. */
+export function hasReadTimed(): bool {
+  return (read & TIMED) !== 0;
+}
 
 /**
  * The word at `offset` of the role sets that `subject` and its groups have on `node`, joined. With `ownFirst`, the
@@ -38,10 +51,10 @@ function rowWord(row: usize, width: u32, subject: usize, offset: u32, ownFirst: 
   const ownCell = cellsOf(row, width, subject);
   let groupCells = cellsOfGroups(row, width, subject);
   if ((ownCell | groupCells) === 0) return 0;
-  const own = load<u32>(firstRoleSet(row, width, ownCell) + offset);
+  const own = wordIn(firstRoleSet(row, width, ownCell), offset);
   let shared: u32 = 0;
   do {
-    shared |= load<u32>(firstRoleSet(row, width, groupCells) + offset);
+    shared |= wordIn(firstRoleSet(row, width, groupCells), offset);
     groupCells &= groupCells - 1;
   } while (groupCells !== 0);
   return ownFirst ? select<u32>(own, shared, own) : own | shared;
@@ -62,5 +75,10 @@ function tableWord(table: CellTable, subject: usize, offset: u32, ownFirst: bool
 function cellWord(table: CellTable, subject: usize, offset: u32): u32 {
   if ((load<u64>(filterFor(table, subject)) & filterBit(subject)) === 0) return 0;
   const page = pageOf(table, subject);
-  return load<u32>(firstRoleSet(page, PAGE_CELLS, cellsOf(page, PAGE_CELLS, subject)) + offset);
+  return wordIn(firstRoleSet(page, PAGE_CELLS, cellsOf(page, PAGE_CELLS, subject)), offset);
+}
+
+function wordIn(roleSet: usize, offset: u32): u32 {
+  read |= roleSet;
+  return load<u32>((roleSet & ~TIMED) + offset);
 }

@@ -2,7 +2,8 @@
 // and policies.
 
 import { sorted } from '../base/order.js';
-import { type Kernel, type Position, UNLISTED } from '../kernel/kernel.js';
+import type { Kernel, Position } from '../kernel/kernel.js';
+import { CALLER_EXPIRES, GRANTED, grants, UNLISTED, type Verdict } from '../kernel/verdict.js';
 import { heldBit, type Slot, wordOf } from '../kernel/words.js';
 import { mayOverturn, overturns } from './policies/decide.js';
 import type { Context } from './policies/policy.js';
@@ -11,7 +12,7 @@ import type { State } from './state/state.js';
 
 /** The user or token of that name, unless it is unknown, disabled or expired. */
 export function activeCaller(state: State, subject: string): Caller | undefined {
-  state.clock.tick();
+  state.tick();
   const caller = state.callerOf(subject);
   return caller === undefined || lapseOf(caller) !== undefined ? undefined : caller;
 }
@@ -34,11 +35,24 @@ export function holds({ kernel }: State, caller: Caller, path: string, slot: Slo
   return (wordAt(kernel, caller, kernel.locate(path), wordOf(slot)) & heldBit(slot)) !== 0;
 }
 
+/**
+ * Whether `verdict` is the answer at any time, and no policy is against it. Reading the clock costs a third of a check, so
+ * these do without. A caller whom entries refuse is refused whether or not they have expired.
+ */
+export function isFinal({ policies }: State, verdict: Verdict, slot: Slot): boolean {
+  return (verdict <= GRANTED || verdict === CALLER_EXPIRES) && !policies.topicAgainst(grants(verdict), slot);
+}
+
+/** Whether the kernel has given `verdict` for the present moment. From here on, it is filled for that. */
+export function isCurrent(state: State, verdict: Verdict): boolean {
+  return verdict !== UNLISTED && !state.tick();
+}
+
 export function can(state: State, subject: string, path: string, privilege: string, context?: Context): boolean {
   const slot = state.catalog.slotOf(privilege);
-  state.tick();
-  const word = state.kernel.checkByName(subject, path, wordOf(slot));
-  if (word !== UNLISTED) return overlaid(state, subject, path, slot, context, (word & heldBit(slot)) !== 0);
+  const verdict = state.kernel.checkByName(subject, path, slot);
+  if (isFinal(state, verdict, slot)) return grants(verdict);
+  if (isCurrent(state, verdict)) return overlaid(state, subject, path, slot, context, grants(verdict));
   const caller = activeCaller(state, subject);
   return caller !== undefined && overlaid(state, subject, path, slot, context, holds(state, caller, path, slot));
 }

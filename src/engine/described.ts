@@ -2,9 +2,9 @@
 
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
-import { UNLISTED } from '../kernel/kernel.js';
-import { heldBit, wordOf } from '../kernel/words.js';
-import { can } from './check.js';
+import { grants, UNLISTED, type Verdict } from '../kernel/verdict.js';
+import type { Slot } from '../kernel/words.js';
+import { can, isCurrent, isFinal } from './check.js';
 import type { Context } from './policies/policy.js';
 import { nameProblem, type Rules } from './rules.js';
 import type { State } from './state/state.js';
@@ -65,25 +65,26 @@ export function canDescribed(
   context?: Context,
 ): boolean {
   const slot = state.catalog.slotOf(privilege);
-  const word = wordOfDescribed(state, who, path, wordOf(slot));
-  const granted = (word & heldBit(slot)) !== 0;
-  const isFinal = word !== UNLISTED && !state.policies.topicAgainst(granted, slot);
-  return isFinal ? granted : canVisiting(state, who, path, privilege, context);
+  const verdict = verdictOnDescribed(state, who, path, slot);
+  const granted = grants(verdict);
+  if (isFinal(state, verdict, slot)) return granted;
+  if (isCurrent(state, verdict) && !state.policies.topicAgainst(granted, slot)) return granted;
+  return canVisiting(state, who, path, privilege, context);
 }
 
 /** By entries alone. UNLISTED for whatever is unusual, such as a caller who is malformed or disabled. */
-function wordOfDescribed(state: State, who: Described, path: string, word: number): number {
+function verdictOnDescribed(state: State, who: Described, path: string, slot: Slot): Verdict {
   const { subjects, kernel } = state;
   if (!isRecord(who) || shapeProblem(who) !== undefined || subjects.visitor || state.isBroken) return UNLISTED;
   const { id, groups } = who;
   if (typeof id !== 'string' || id.includes('!')) return UNLISTED;
-  state.tick();
   const lent = subjects.lendGroups(groups ?? []);
   if (lent === undefined) return UNLISTED;
   // A name that the kernel lists is a stored user's, and so a valid one.
-  const held = kernel.checkByName(id, path, word, lent);
-  if (held !== UNLISTED || state.callers.has(id) || nameProblem(state.rules, 'user', id) !== undefined) return held;
-  return kernel.resolveVisiting(subjects.handleOfStranger(id), path, word, lent);
+  const verdict = kernel.checkByName(id, path, slot, lent);
+  if (verdict !== UNLISTED || state.callers.has(id) || nameProblem(state.rules, 'user', id) !== undefined)
+    return verdict;
+  return kernel.checkVisiting(subjects.handleOfStranger(id), path, slot, lent);
 }
 
 /** A function of its own, because a closure would cost each check an allocation. */

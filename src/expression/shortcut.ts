@@ -3,11 +3,11 @@
 
 import { decimal, numberSpelled } from '../base/decimal.js';
 import { LIMITS } from '../base/limits.js';
-import { overlaid } from '../engine/check.js';
+import { isCurrent, overlaid } from '../engine/check.js';
 import type { Context } from '../engine/policies/policy.js';
 import type { State } from '../engine/state/state.js';
-import { UNLISTED } from '../kernel/kernel.js';
-import { heldBit, type Slot, wordOf } from '../kernel/words.js';
+import { GRANTED, grants } from '../kernel/verdict.js';
+import type { Slot } from '../kernel/words.js';
 import { ALLOWED, type Decision, lackingOne } from './decision.js';
 import type { Params } from './expression.js';
 import { SPELLINGS, type Template } from './template.js';
@@ -35,15 +35,16 @@ export function shortcutFor(
   const [hole] = holes;
   if (!hole || numberedParents !== undefined || fill) return undefined;
   const { name, after, spelling } = hole;
-  const [word, bit, lacking] = [wordOf(slot), heldBit(slot), lackingOne(privilege)];
+  const lacking = lackingOne(privilege);
   return (state, subject, params, context) => {
     const value = params[name];
     if (!(typeof value === 'number' || isOneSegment(value, spelling))) return undefined;
-    state.tick();
-    const held = state.kernel.checkPieces(subject, head, value, after, word);
-    if (held === UNLISTED) return undefined;
-    const granted = (held & bit) !== 0;
-    if (granted && !state.policies.topicAgainst(true, slot)) return ALLOWED;
+    const verdict = state.kernel.checkPieces(subject, head, value, after, slot);
+    const granted = grants(verdict);
+    const topic = state.policies.topicAgainst(granted, slot);
+    // Not `isFinal`: a caller who has expired gets another refusal than one who lacks the privilege.
+    if ((verdict > GRANTED || topic) && !isCurrent(state, verdict)) return undefined;
+    if (granted && !topic) return ALLOWED;
     const path = head + (typeof value === 'number' ? decimal(value) : value) + after;
     return overlaid(state, subject, path, slot, context, granted) ? ALLOWED : lacking(path);
   };

@@ -8,14 +8,14 @@ export interface KernelExports {
   createBatch(slots: number, slotBytes: number): number;
 
   isListed(nameLength: number): number;
-  checkByName(nameLength: number, pathLength: number, word: number, isUnread: boolean, lent: number): number;
+  checkByName(nameLength: number, pathLength: number, slot: number, isUnread: boolean, lent: number): number;
   forgetWalks(): void;
   selectBatch(first: number, second: number, count: number, word: number, bit: number): number;
   locate(length: number): number;
   nearest(length: number): number;
   resolveCaller(first: number, second: number, position: number, word: number): number;
   lendGroup(index: number, group: number): void;
-  resolveVisiting(subject: number, count: number, position: number, word: number): number;
+  checkVisiting(subject: number, count: number, position: number, slot: number): number;
   decidingLength(subject: number, position: number): number;
 
   find(length: number): number;
@@ -37,13 +37,13 @@ export interface KernelExports {
   otherTargets(links: number): number;
 
   createSubject(kind: number, nameLength: number): number;
-  list(subject: number, user: number, isSeparated: boolean): void;
+  list(subject: number, user: number, isSeparated: boolean, expires: boolean): void;
   unlist(subject: number): void;
   releaseSubject(subject: number): void;
   clearGroups(subject: number): void;
   addGroup(subject: number, group: number): void;
 
-  createRoleSet(words: number): number;
+  createRoleSet(words: number, isTimed: boolean): number;
   releaseRoleSet(roleSet: number, words: number): void;
   clearRoleSet(roleSet: number, words: number): void;
   addToRoleSet(roleSet: number, word: number, held: number, propagates: boolean, cancels: boolean): void;

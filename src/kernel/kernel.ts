@@ -1,6 +1,7 @@
 import { LIMITS } from '../base/limits.js';
 import type { KernelExports } from './exports.js';
 import { BATCH_SLOTS, Instance } from './instance.js';
+import { UNLISTED, UNVETTED, type Verdict } from './verdict.js';
 import { heldBit, type Slot, wordOf } from './words.js';
 
 /** The kernel's name for a subject or a role set. It is never 0. */
@@ -19,10 +20,6 @@ export interface RoleBits {
 
 /** The kernel keeps the kinds apart only to rule out more nodes at a glance. No answer depends on them. */
 const KINDS = ['user', 'group', 'token'] as const;
-
-/** A check by name has no answer: the name is not listed, or some text cannot be copied. */
-export const UNLISTED = -1;
-const UNVETTED = -2;
 
 /** The groups that a subject can be in for one check, beside its own. */
 const MOST_LENT = 256;
@@ -49,22 +46,22 @@ export class Kernel {
   }
 
   /**
-   * One word of what the caller with this `name` holds on `path`, or UNLISTED. Both may be anything at all. For
-   * this check, the caller is also in the `lent` groups that `lendGroup` has just been given.
+   * Whether the caller with this `name` holds the privilege in `slot` on `path`. Both may be anything at all. For this
+   * check, the caller is also in the `lent` groups that `lendGroup` has just been given.
    */
-  checkByName(name: string, path: string, word: number, lent = 0): number {
+  checkByName(name: string, path: string, slot: Slot, lent = 0): Verdict {
     const length = this.#instance.writePath(path);
     const normalise = this.#normalise;
-    const held = this.#checkWritten(name, length, word, normalise !== undefined, lent);
-    if (held !== UNVETTED || !normalise) return held;
+    const verdict = this.#checkWritten(name, length, slot, normalise !== undefined, lent);
+    if (verdict !== UNVETTED || !normalise) return verdict;
     // Reading a long path takes as long as the check, so the kernel remembers which of its own have been read.
     const normal = normalise(path);
-    return this.#checkWritten(name, normal === path ? length : this.#instance.writePath(normal), word, false, lent);
+    return this.#checkWritten(name, normal === path ? length : this.#instance.writePath(normal), slot, false, lent);
   }
 
   /** The same for the path `head + value + tail`, in a kernel that reads paths itself. */
-  checkPieces(name: string, head: string, value: string | number, tail: string, word: number): number {
-    return this.#checkWritten(name, this.#instance.writePieces(head, value, tail), word, false, 0);
+  checkPieces(name: string, head: string, value: string | number, tail: string, slot: Slot): Verdict {
+    return this.#checkWritten(name, this.#instance.writePieces(head, value, tail), slot, false, 0);
   }
 
   isListed(name: string): boolean {
@@ -102,8 +99,8 @@ export class Kernel {
   }
 
   /** `checkByName`, for a subject that is not listed. */
-  resolveVisiting(subject: Handle, path: string, word: number, lent: number): number {
-    return this.#wasm.resolveVisiting(subject, lent, this.locate(path), word);
+  checkVisiting(subject: Handle, path: string, slot: Slot, lent: number): Verdict {
+    return this.#wasm.checkVisiting(subject, lent, this.locate(path), slot);
   }
 
   /** Those of `paths` on which both subjects have the privilege in `slot`. */
@@ -198,8 +195,8 @@ export class Kernel {
   }
 
   /** Lets `checkByName` answer for `subject`, unless its name collides. See `assembly/directory.ts`. */
-  list(subject: Handle, user: Handle, isSeparated: boolean): void {
-    this.#wasm.list(subject, user, isSeparated);
+  list(subject: Handle, user: Handle, isSeparated: boolean, expires: boolean): void {
+    this.#wasm.list(subject, user, isSeparated, expires);
   }
 
   unlist(subject: Handle): void {
@@ -215,8 +212,8 @@ export class Kernel {
     for (const group of groups) this.#wasm.addGroup(subject, group);
   }
 
-  createRoleSet(): Handle {
-    return this.#wasm.createRoleSet(this.#words);
+  createRoleSet(isTimed: boolean): Handle {
+    return this.#wasm.createRoleSet(this.#words, isTimed);
   }
 
   releaseRoleSet(roleSet: Handle): void {
@@ -234,10 +231,10 @@ export class Kernel {
     return this.#normalise === undefined ? path : this.#normalise(path);
   }
 
-  #checkWritten(name: string, pathLength: number, word: number, isUnread: boolean, lent: number): number {
+  #checkWritten(name: string, pathLength: number, slot: Slot, isUnread: boolean, lent: number): Verdict {
     const nameLength = this.#instance.writeName(name);
     if (pathLength === 0 || nameLength === 0 || !this.#isDirectoryOpen) return UNLISTED;
-    return this.#wasm.checkByName(nameLength, pathLength, word, isUnread, lent);
+    return this.#wasm.checkByName(nameLength, pathLength, slot, isUnread, lent);
   }
 
   #find(path: string): number {

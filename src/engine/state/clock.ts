@@ -1,8 +1,9 @@
 import { toggle } from '../../base/multimap.js';
 
 /**
- * The moment that the kernel's role sets, or its directory, are filled for. Whoever reads them ticks first, which is one
- * comparison until a deadline is passed. So an entry or a caller expires with no write and no timer, and is back if the system's clock is set back.
+ * The moment that the kernel's role sets, or its directory, are filled for. Whoever relies on one that has a deadline
+ * ticks, which is one comparison until that is passed. So an entry or a caller expires with no write and no timer, and is
+ * back if the system's clock is set back.
  */
 export class Clock<T> {
   /** In Unix seconds. */

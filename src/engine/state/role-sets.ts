@@ -37,7 +37,8 @@ export class RoleSets {
     const key = keyOf(grants);
     let set = this.#byKey.get(key);
     if (!set) {
-      set = { key, recorded: grants, grants, handle: this.#kernel.createRoleSet(), uses: 0 };
+      const handle = this.#kernel.createRoleSet(grants.some(({ expires }) => expires));
+      set = { key, recorded: grants, grants, handle, uses: 0 };
       this.#byKey.set(key, set);
       this.#byHandle.set(set.handle, set);
       this.#watch(set, true);

@@ -82,12 +82,14 @@ export class State {
     for (const [id, privileges] of Object.entries(model.roles)) this.roles.set(id, { id, privileges });
   }
 
-  /** Whoever asks the kernel by name does this first. Reading the time costs a tenth of a check, so it is read once. */
-  tick(): void {
-    if (!this.clock.isRunning && !this.#lapses.isRunning) return;
+  /** Fills the kernel for the present moment. Returns whether a deadline may have been passed since the last time. */
+  tick(): boolean {
+    if (!this.clock.isRunning && !this.#lapses.isRunning) return false;
+    const { epoch } = this;
     const now = Date.now() / 1000;
     this.clock.tickTo(now);
     this.#lapses.tickTo(now);
+    return this.epoch !== epoch;
   }
 
   /** As of the last tick. For as long as it stays the same, so does every answer. */
@@ -207,9 +209,9 @@ export class State {
   /** The kernel answers by name for those who are enabled, until they expire. */
   #list(name: string, handle: Handle = this.subjects.get(name)?.handle ?? 0, caller = this.callers.get(name)): void {
     if (handle !== 0) this.kernel.unlist(handle);
-    if (typeof caller === 'number') this.kernel.list(handle, 0, true);
+    if (typeof caller === 'number') this.kernel.list(handle, 0, true, false);
     else if (caller?.enabled && (caller.expires === 0 || caller.expires > this.#lapses.now))
-      this.kernel.list(handle, caller.user, caller.token !== 0);
+      this.kernel.list(handle, caller.user, caller.token !== 0, caller.expires !== 0);
   }
 
   #boundOf(user: string): Handle {
