@@ -2,18 +2,20 @@
 
 import { askedKey, candidateFor, hasKey } from './directory';
 import { prefetch } from './heap';
-import { BELOW, CHAINED, EXPIRES, nodeAt, PRIVILEGES, subjectOf, UNSEPARATED, VETTED } from './layout';
+import { BELOW, CHAINED, EXPIRES, KIND, nodeAt, PRIVILEGES, subjectOf, TOKEN, UNSEPARATED, VETTED } from './layout';
 import { forgetReads, hasReadTimed } from './level';
 import { findHashed, placeAt } from './node-table';
-import { locateHashed } from './nodes';
+import { positionFrom } from './nodes';
 import { hashOf } from './path-buffer';
 import { resolve } from './resolve';
 import { joinLent, leaveLent } from './visit';
 
-// A verdict is 1 if the privilege is granted, plus these and EXPIRES. `src/kernel/verdict.ts` has their meanings.
+// The parts of a verdict, which `src/kernel/verdict.ts` explains. GRANTED is 1, and EXPIRES is as in a Subject.
 const BY_TIMED_ENTRY: u32 = 2;
 const UNLISTED: u32 = 8;
-const UNVETTED: u32 = 16;
+const UNVETTED: u32 = 24;
+const IS_NORMAL: u32 = 16;
+const IS_TOKEN: u32 = 32;
 
 /** One word of the privileges that both subjects have at `position`. Subject 0 has all, and position 0 none. */
 export function resolveCaller(first: usize, second: usize, position: usize, word: u32): u32 {
@@ -45,7 +47,8 @@ export function checkByName(nameLength: u32, pathLength: u32, slot: u32, isUnrea
   const hash = hashOf(pathLength);
   prefetch(placeAt(hash));
   const subject = candidateFor(key);
-  const position = isUnread ? findHashed(pathLength, hash) : locateHashed(pathLength, hash);
+  const found = findHashed(pathLength, hash);
+  const position = isUnread ? found : positionFrom(found, pathLength);
   // The subject and the linked node come together, as the directory's page and the node have.
   prefetch(nodeAt(position & ~BELOW).link & ~CHAINED);
   if (!hasKey(subject, key)) return UNLISTED;
@@ -55,7 +58,8 @@ export function checkByName(nameLength: u32, pathLength: u32, slot: u32, isUnrea
   if (lent > 0) joinLent(subject, lent);
   const verdict = verdictOn(own, user & ~(UNSEPARATED | EXPIRES), position, slot);
   if (lent > 0) leaveLent(subject);
-  return verdict | u32(user & EXPIRES);
+  const about = u32((subject & ~KIND) | (user & EXPIRES)) | (u32((subject & KIND) === TOKEN) * IS_TOKEN);
+  return verdict | about | (u32(found !== 0) * IS_NORMAL);
 }
 
 /** The verdict at `position` on a subject who is not listed, if it is also in the `lent` groups. */

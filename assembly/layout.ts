@@ -103,7 +103,7 @@ export class Link {
 export const LINK_SIZE: u32 = 8;
 export const CHAINED: usize = 1;
 
-/** After these fields come four of the subject's groups, at FOUR_GROUPS, and its key, at SUBJECT_KEY. */
+/** After these fields come four of the subject's groups, at FOUR_GROUPS, and its key, at SUBJECT_KEY. It starts a cache line. */
 @unmanaged
 export class Subject {
   /** The `filterBit` of each of its groups. */
@@ -128,6 +128,7 @@ export const NOBODY: u32 = 0xffffffff;
 
 /** The low bits of a subject's handle are its kind: 0 for a user, 1 for a group, 2 for a token. */
 export const KIND: usize = 3;
+export const TOKEN: usize = 2;
 
 /** The word that a walk found. */
 @unmanaged

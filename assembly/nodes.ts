@@ -27,8 +27,11 @@ export function locate(length: u32): usize {
 }
 
 export function locateHashed(length: u32, hash: u32): usize {
-  // Only normal paths are stored, so a path that is found as written needs no other scrutiny.
-  const node = findHashed(length, hash);
+  return positionFrom(findHashed(length, hash), length);
+}
+
+/** `locate`, given the `node` that has the path as it is written, or 0. Only normal paths are stored. */
+export function positionFrom(node: usize, length: u32): usize {
   if (isHostNormalising) return node === 0 ? nearest(length) : vetted(node);
   if (node !== 0) return nodeAt(node).flags & DOTTED ? 0 : node;
   const normalLength = normalise(length);

@@ -3,9 +3,9 @@
 
 import { sorted } from '../base/order.js';
 import type { Kernel, Position } from '../kernel/kernel.js';
-import { CALLER_EXPIRES, GRANTED, grants, UNLISTED, type Verdict } from '../kernel/verdict.js';
+import { grants, isYesOrNoTimeless, UNLISTED, type Verdict } from '../kernel/verdict.js';
 import { heldBit, type Slot, wordOf } from '../kernel/words.js';
-import { mayOverturn, overturns } from './policies/decide.js';
+import { mayOverturn, overturns, overturnsVerdict } from './policies/decide.js';
 import type { Context } from './policies/policy.js';
 import { type Caller, lapseOf } from './state/callers.js';
 import type { State } from './state/state.js';
@@ -35,12 +35,9 @@ export function holds({ kernel }: State, caller: Caller, path: string, slot: Slo
   return (wordAt(kernel, caller, kernel.locate(path), wordOf(slot)) & heldBit(slot)) !== 0;
 }
 
-/**
- * Whether `verdict` is the answer at any time, and no policy is against it. Reading the clock costs a third of a check, so
- * these do without. A caller whom entries refuse is refused whether or not they have expired.
- */
+/** Whether `verdict` is the answer. Reading the clock costs a third of a check, so these do without. */
 export function isFinal({ policies }: State, verdict: Verdict, slot: Slot): boolean {
-  return (verdict <= GRANTED || verdict === CALLER_EXPIRES) && !policies.topicAgainst(grants(verdict), slot);
+  return isYesOrNoTimeless(verdict) && !policies.topicAgainst(grants(verdict), slot);
 }
 
 /** Whether the kernel has given `verdict` for the present moment. From here on, it is filled for that. */
@@ -52,7 +49,32 @@ export function can(state: State, subject: string, path: string, privilege: stri
   const slot = state.catalog.slotOf(privilege);
   const verdict = state.kernel.checkByName(subject, path, slot);
   if (isFinal(state, verdict, slot)) return grants(verdict);
-  if (isCurrent(state, verdict)) return overlaid(state, subject, path, slot, context, grants(verdict));
+  return concluded(state, subject, path, slot, context, verdict);
+}
+
+/**
+ * `can` on the path `head + segment`, for a model that declares no paths. Joining the two would cost as much as the check,
+ * so it waits until something has to read the path.
+ */
+export function canAt(state: State, subject: string, head: string, segment: string, privilege: string): boolean {
+  const slot = state.catalog.slotOf(privilege);
+  const verdict = state.kernel.checkPieces(subject, head, segment, '', slot);
+  if (isFinal(state, verdict, slot)) return grants(verdict);
+  return concluded(state, subject, head + segment, slot, undefined, verdict);
+}
+
+function concluded(
+  state: State,
+  subject: string,
+  path: string,
+  slot: Slot,
+  context: Context | undefined,
+  verdict: Verdict,
+): boolean {
+  if (isCurrent(state, verdict)) {
+    const topic = state.policies.topicAgainst(grants(verdict), slot);
+    return grants(verdict) !== (topic !== undefined && overturnsVerdict(state, subject, path, topic, context, verdict));
+  }
   const caller = activeCaller(state, subject);
   return caller !== undefined && overlaid(state, subject, path, slot, context, holds(state, caller, path, slot));
 }

@@ -2,7 +2,7 @@
 
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
-import { grants, UNLISTED, type Verdict } from '../kernel/verdict.js';
+import { grants, isForToken, UNLISTED, type Verdict } from '../kernel/verdict.js';
 import type { Slot } from '../kernel/words.js';
 import { can, isCurrent, isFinal } from './check.js';
 import type { Context } from './policies/policy.js';
@@ -77,13 +77,13 @@ function verdictOnDescribed(state: State, who: Described, path: string, slot: Sl
   const { subjects, kernel } = state;
   if (!isRecord(who) || shapeProblem(who) !== undefined || subjects.visitor || state.isBroken) return UNLISTED;
   const { id, groups } = who;
-  if (typeof id !== 'string' || id.includes('!')) return UNLISTED;
+  if (typeof id !== 'string') return UNLISTED;
   const lent = subjects.lendGroups(groups ?? []);
   if (lent === undefined) return UNLISTED;
-  // A name that the kernel lists is a stored user's, and so a valid one.
   const verdict = kernel.checkByName(id, path, slot, lent);
-  if (verdict !== UNLISTED || state.callers.has(id) || nameProblem(state.rules, 'user', id) !== undefined)
-    return verdict;
+  // A name that the kernel lists is a stored one, and so is valid.
+  if (verdict !== UNLISTED) return isForToken(verdict) ? UNLISTED : verdict;
+  if (state.callers.has(id) || describedProblem(state.rules, { id }) !== undefined) return UNLISTED;
   return kernel.checkVisiting(subjects.handleOfStranger(id), path, slot, lent);
 }
 

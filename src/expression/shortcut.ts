@@ -3,10 +3,11 @@
 
 import { decimal, numberSpelled } from '../base/decimal.js';
 import { LIMITS } from '../base/limits.js';
-import { isCurrent, overlaid } from '../engine/check.js';
+import { isCurrent } from '../engine/check.js';
+import { overturnsVerdict } from '../engine/policies/decide.js';
 import type { Context } from '../engine/policies/policy.js';
 import type { State } from '../engine/state/state.js';
-import { GRANTED, grants } from '../kernel/verdict.js';
+import { grants, isTimeless } from '../kernel/verdict.js';
 import type { Slot } from '../kernel/words.js';
 import { ALLOWED, type Decision, lackingOne } from './decision.js';
 import type { Params } from './expression.js';
@@ -43,10 +44,11 @@ export function shortcutFor(
     const granted = grants(verdict);
     const topic = state.policies.topicAgainst(granted, slot);
     // Not `isFinal`: a caller who has expired gets another refusal than one who lacks the privilege.
-    if ((verdict > GRANTED || topic) && !isCurrent(state, verdict)) return undefined;
+    if ((topic || !isTimeless(verdict)) && !isCurrent(state, verdict)) return undefined;
     if (granted && !topic) return ALLOWED;
     const path = head + (typeof value === 'number' ? decimal(value) : value) + after;
-    return overlaid(state, subject, path, slot, context, granted) ? ALLOWED : lacking(path);
+    const isOverturned = topic !== undefined && overturnsVerdict(state, subject, path, topic, context, verdict);
+    return granted === isOverturned ? lacking(path) : ALLOWED;
   };
 }
 

@@ -1,7 +1,7 @@
 import { LIMITS } from '../base/limits.js';
 import type { KernelExports } from './exports.js';
 import { BATCH_SLOTS, Instance } from './instance.js';
-import { UNLISTED, UNVETTED, type Verdict } from './verdict.js';
+import { IS_NORMAL, UNLISTED, UNVETTED, type Verdict } from './verdict.js';
 import { heldBit, type Slot, wordOf } from './words.js';
 
 /** The kernel's name for a subject or a role set. It is never 0. */
@@ -18,7 +18,7 @@ export interface RoleBits {
   readonly cancels: boolean;
 }
 
-/** The kernel keeps the kinds apart only to rule out more nodes at a glance. No answer depends on them. */
+/** The kernel keeps the kinds apart to rule out more nodes at a glance. What a subject holds does not depend on its kind. */
 const KINDS = ['user', 'group', 'token'] as const;
 
 /** The groups that a subject can be in for one check, beside its own. */
@@ -56,7 +56,8 @@ export class Kernel {
     if (verdict !== UNVETTED || !normalise) return verdict;
     // Reading a long path takes as long as the check, so the kernel remembers which of its own have been read.
     const normal = normalise(path);
-    return this.#checkWritten(name, normal === path ? length : this.#instance.writePath(normal), slot, false, lent);
+    if (normal === path) return this.#checkWritten(name, length, slot, false, lent);
+    return this.#checkWritten(name, this.#instance.writePath(normal), slot, false, lent) & ~IS_NORMAL;
   }
 
   /** The same for the path `head + value + tail`, in a kernel that reads paths itself. */

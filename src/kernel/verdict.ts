@@ -1,16 +1,48 @@
-/** The kernel's answer to a whole check, as of the moment that it is filled for: a sum of these. */
+// The kernel's answer to a whole check, as of the moment that it is filled for. With the answer comes what the kernel has
+// found out on the way, since finding it again in JavaScript costs as much as the check. `assembly/check.ts` has the same.
+
+/** The sum of some of the flags below, and of a number that stands for the caller. */
 export type Verdict = number;
 
-export const GRANTED = 1;
-/** An entry was read that expires, or has expired. At another time the answer could differ. */
-export const BY_TIMED_ENTRY = 2;
+const GRANTED = 1;
+/** An entry was read that expires, or has expired. */
+const BY_TIMED_ENTRY = 2;
 /** The caller expires, and may have done so since it was listed. */
-export const CALLER_EXPIRES = 4;
+const CALLER_EXPIRES = 4;
 /** There is no answer: the name is not listed, or some text cannot be copied. */
 export const UNLISTED = 8;
 /** There is none yet: the host must read the path first. */
-export const UNVETTED = 16;
+export const UNVETTED = 24;
+/** The path, as the kernel was given it, is in normal form. Without this flag it still may be. */
+export const IS_NORMAL = 16;
+const IS_TOKEN = 32;
+const FLAGS = 63;
 
 export function grants(verdict: Verdict): boolean {
   return (verdict & GRANTED) !== 0;
+}
+
+/** Whether there is an answer, and the kernel would give it at any time. */
+export function isTimeless(verdict: Verdict): boolean {
+  return (verdict & (UNLISTED | BY_TIMED_ENTRY | CALLER_EXPIRES)) === 0;
+}
+
+/** Whether `grants` is the same at any time. A caller whom entries refuse is refused whether or not it has expired. */
+export function isYesOrNoTimeless(verdict: Verdict): boolean {
+  const flags = verdict & (UNLISTED | BY_TIMED_ENTRY | CALLER_EXPIRES | GRANTED);
+  return flags <= GRANTED || flags === CALLER_EXPIRES;
+}
+
+export function isForNormalPath(verdict: Verdict): boolean {
+  return (verdict & IS_NORMAL) !== 0;
+}
+
+/** Whether the caller's name has a `!`. */
+export function isForToken(verdict: Verdict): boolean {
+  return (verdict & IS_TOKEN) !== 0;
+}
+
+/** No other listed caller has this number, until the next change. */
+export function callerNumberOf(verdict: Verdict): number {
+  return verdict & ~FLAGS;
 }

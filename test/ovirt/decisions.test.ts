@@ -146,3 +146,32 @@ test.each([
 ])('bad world %# is refused with its cause', (world, code, message) => {
   expect(() => new Ovirt(world)).toThrow(failure(code, message));
 });
+
+test('a check by id answers as the engine does on that path, with and without policies', () => {
+  const site = siteWith('ann UserRole cluster1', 'bob UserRole vm1');
+  const ids = [
+    ...OBJECTS.map(({ id }) => id),
+    'vm1/disk',
+    '../vm1',
+    'vm1/',
+    '_vm1',
+    '',
+    '.',
+    'x'.repeat(2000),
+    7,
+    null,
+  ];
+  const callers = ['ann', 'bob', 'nobody', { id: 'ann' }];
+  const answers = (ask) => callers.map((user) => ids.filter((id) => ask(user, id)));
+  const byId = () => answers((user, id) => site.can(user, 'RUN_VM', id));
+  const byPath = () => answers((user, id) => site.engine.can(user, site.pathOf(id), 'RUN_VM'));
+  expect(byId()).toEqual(byPath());
+  expect(byId()[1]).toEqual(['vm1', 'disk1']);
+  const policy = { op: 'addPolicy', subjects: ['bob'], privileges: ['RUN_VM'] };
+  site.engine.apply([
+    { ...policy, id: 'no', effect: 'deny', paths: ['/vm1'] },
+    { ...policy, id: 'yes', effect: 'allow', paths: ['/vm2'] },
+  ]);
+  expect(byId()).toEqual(byPath());
+  expect(byId()[1]).toEqual(['vm2', 'disk1']);
+});

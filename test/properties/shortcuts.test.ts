@@ -3,6 +3,7 @@
 import fc from 'fast-check';
 import ipaddr from 'ipaddr.js';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { GlanceMap } from '../../src/base/glance-map.js';
 import { stateOf } from '../../src/engine.js';
 import { defineModel, Engine, proxmox } from '../../src/index.js';
 import { changed } from '../reference/change.js';
@@ -232,4 +233,54 @@ test('a path that the model does not declare stays refused, even if the kernel h
   for (const path of ['/docs/7', '/docs/07']) stateOf(engine).kernel.addLink(path, '/docs');
   const answers = () => ['/docs/7', '/docs/07'].map((path) => engine.can('u', path, 'Read'));
   expect([answers(), answers()]).toEqual(Array(2).fill([true, false]));
+});
+
+test('a map that is read at a glance has what a Map has, also for keys that end alike, and as it grows', () => {
+  const key = fc.oneof(
+    fc.constantFrom('', 'a', 'ab', 'a-prod', 'b-prod', 'c-prod'),
+    fc.nat(60).map((number) => `group${number}`),
+  );
+  const steps = fc.array(fc.tuple(key, fc.option(fc.nat(3), { nil: undefined }), key), { maxLength: 300, size: 'max' });
+  const property = fc.property(steps, (all) => {
+    const [glanced, plain] = [new GlanceMap(), new Map()];
+    for (const [changed, value, asked] of all) {
+      expect(glanced.get(changed)).toBe(plain.get(changed));
+      glanced.set(changed, value);
+      plain.set(changed, value);
+      expect([glanced.get(changed), glanced.get(asked)]).toEqual([value, plain.get(asked)]);
+    }
+  });
+  fc.assert(property, SEED);
+});
+
+test.each([{}, { paths: ['/docs/{id:int}'] }])('a deny meets every spelling of its path, in the model %o', (more) => {
+  const engine = reading(
+    {
+      users: [{ id: 'u' }],
+      entries: ['/docs/7', '/docs/8'].map((path) => ({ path, subject: 'u', role: 'Reader' })),
+      policies: [{ id: 'p', effect: 'deny', subjects: ['u'], privileges: ['Read'], paths: ['/docs/7'] }],
+    },
+    more,
+  );
+  const spellings = (id) => [`/docs/${id}`, `/docs/${id}/`, `docs/${id}`, `//docs//${id}`, `/docs/${id}`];
+  const answers = (id) => spellings(id).map((path) => engine.can('u', path, 'Read'));
+  expect([answers(7), answers(8)]).toEqual([Array(5).fill(false), Array(5).fill(true)]);
+});
+
+test("a user who takes a removed one's place in the kernel does not get that one's policies", () => {
+  const deny = { id: 'p', effect: 'deny', subjects: ['@barred'], privileges: ['Read'], paths: ['/**'] };
+  const engine = reading({
+    users: [{ id: 'u' }],
+    groups: [{ id: 'barred' }],
+    entries: [{ path: '/', subject: '*', role: 'Reader' }],
+    policies: [deny],
+  });
+  const place = (name) => stateOf(engine).subjects.get(name).handle;
+  const before = [engine.can('u', '/', 'Read'), place('u')];
+  engine.apply([{ op: 'removeUser', id: 'u' }]);
+  engine.apply([
+    { op: 'addUser', id: 'v' },
+    { op: 'addMember', group: 'barred', member: 'v' },
+  ]);
+  expect([before[0], engine.can('v', '/', 'Read'), place('v')]).toEqual([true, false, before[1]]);
 });

@@ -1,6 +1,7 @@
 // The kernel's answer, with policies laid over it.
 
 import type { Position } from '../../kernel/kernel.js';
+import { callerNumberOf, isForNormalPath, isForToken, type Verdict } from '../../kernel/verdict.js';
 import { heldBit, type Slot, wordOf } from '../../kernel/words.js';
 import { userOfToken } from '../names.js';
 import { type Caller, isToken } from '../state/callers.js';
@@ -31,11 +32,27 @@ export function overturns(
   const { paths } = state.rules;
   // The kernel grants nothing on a malformed path, so a granted one needs no second look.
   if (topic.effect === 'deny') return isDenied(state, subject, paths.normal(path), topic, context);
-  const isUser = !subject.includes('!');
-  if (!isUser)
+  if (subject.includes('!'))
     return holdsUnderPolicies(state, subject, state.callerOf(subject) as Caller, path, topic.privilege, context);
   if (paths.problem(path) !== undefined) return false;
   return withPolicies(state, subject, { path: paths.normal(path), privilege: topic.privilege, context }, false);
+}
+
+/** `overturns`, with what the kernel has found out about the caller and the path. */
+export function overturnsVerdict(
+  state: State,
+  subject: string,
+  path: string,
+  topic: Topic,
+  context: Context | undefined,
+  verdict: Verdict,
+): boolean {
+  if (isForToken(verdict) || !isForNormalPath(verdict)) return overturns(state, subject, path, topic, context);
+  const { policies } = state;
+  const bookcase = topic.particular === 0 ? policies.common : policies.bookcaseOf(subject, callerNumberOf(verdict));
+  const isMet = someAppliesIn(bookcase, state, subject, path, topic, context);
+  // An allow that applies may yet be cancelled or denied.
+  return isMet && (topic.effect === 'deny' || overturns(state, subject, path, topic, context));
 }
 
 /** Most denies are for everyone. Then it does not matter who asks, which spares a look-up that misses the cache. */

@@ -27,7 +27,7 @@ export class Policies {
   #topicCount = 0;
   readonly #shelves = new Map<string, Shelf>();
   /** These three are filled as users and tokens are asked about, and emptied by each batch of changes. */
-  readonly #byCaller = new Map<string, Bookcase>();
+  readonly #byCaller = new Map<string | number, Bookcase>();
   readonly #shared = new Map<string, Bookcase>();
   #common: Bookcase | undefined;
 
@@ -42,17 +42,17 @@ export class Policies {
     return this.bookcaseOf(name).shelves;
   }
 
-  bookcaseOf(name: string): Bookcase {
-    const isVisiting = name === this.#subjects.visitor?.name;
-    let bookcase = isVisiting ? undefined : this.#byCaller.get(name);
-    if (!bookcase) {
-      const subject = this.#subjects.obtain(name);
-      const groups = this.#subjects.groupsOf(subject).map((group) => group.name);
-      const names = new Set([name, ...groups, ...(subject.standing === 'user' ? [EVERYONE] : []), BY_ROLE]);
-      const shelves = [...names].flatMap((each) => this.#shelves.get(each) ?? []);
+  /** With the caller's number from a verdict as its `key`, the name need not be hashed. */
+  bookcaseOf(name: string, key: string | number = name): Bookcase {
+    if (name === this.#subjects.visitor?.name) {
       // Visitors come in any number of kinds, so nothing is kept of them.
-      bookcase = isVisiting ? bookcaseWith(shelves, new Patterned(shelves)) : this.#share(shelves);
-      if (!isVisiting) this.#byCaller.set(name, bookcase);
+      const shelves = this.#shelvesFor(name);
+      return bookcaseWith(shelves, new Patterned(shelves));
+    }
+    let bookcase = this.#byCaller.get(key);
+    if (!bookcase) {
+      bookcase = this.#share(this.#shelvesFor(name));
+      this.#byCaller.set(key, bookcase);
     }
     return bookcase;
   }
@@ -87,6 +87,13 @@ export class Policies {
     this.#common = undefined;
     if (this.#byCaller.size > 0) this.#byCaller.clear();
     if (this.#shared.size > 0) this.#shared.clear();
+  }
+
+  #shelvesFor(name: string): Shelf[] {
+    const subject = this.#subjects.obtain(name);
+    const groups = this.#subjects.groupsOf(subject).map((group) => group.name);
+    const names = new Set([name, ...groups, ...(subject.standing === 'user' ? [EVERYONE] : []), BY_ROLE]);
+    return [...names].flatMap((each) => this.#shelves.get(each) ?? []);
   }
 
   #share(shelves: readonly Shelf[]): Bookcase {

@@ -1,8 +1,8 @@
 import { PermtreeError } from '../../base/errors.js';
+import { GlanceMap } from '../../base/glance-map.js';
 import type { Handle, Kernel } from '../../kernel/kernel.js';
 import { EVERYONE, isGroup } from '../names.js';
 import { Bag } from './bag.js';
-import { GroupIds } from './group-ids.js';
 import type { Journal } from './journal.js';
 
 /** A name that exists, or that an entry or a group still mentions. */
@@ -26,7 +26,8 @@ export class Subjects {
 
   readonly #byName = new Map<string, Subject>();
   readonly #byHandle = new Map<Handle, Subject>();
-  readonly #groups = new GroupIds();
+  /** Those that exist, by their ids. */
+  readonly #groups = new GlanceMap<Handle>();
   /** How often a group is a member of another. */
   #nestings = 0;
   /** What the kernel knows a visitor by, if the config does not name them. It never has entries. */
@@ -101,8 +102,8 @@ export class Subjects {
     let lent = 0;
     if (this.#everyone) kernel.lendGroup(lent++, this.#everyone.handle);
     for (const id of ids) {
-      const group = this.#groups.handleOf(id);
-      if (group === 0) continue;
+      const group = this.#groups.get(id);
+      if (group === undefined) continue;
       if (!kernel.lendGroup(lent++, group)) return undefined;
       if (this.#nestings === 0) continue;
       for (const outer of this.groupsOf(this.withHandle(group))) {
@@ -116,7 +117,7 @@ export class Subjects {
     const subject = this.obtain(name);
     if (this.#everyone && subject.standing !== standing) this.#regrouped.add(subject);
     subject.standing = standing;
-    if (name[0] === '@') this.#groups.set(name.slice(1), standing === 'other' ? subject.handle : 0);
+    if (name[0] === '@') this.#groups.set(name.slice(1), standing === 'other' ? subject.handle : undefined);
     this.loosen(subject);
     return subject;
   }

@@ -1,10 +1,12 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import type { Engine } from '../../engine.js';
+import { canAt } from '../../engine/check.js';
+import { type Engine, stateOf } from '../../engine.js';
 import { changeWorld } from '../installation.js';
 import type { ActionGroup, RoleType } from './action-groups.js';
 import { type NewPermission, planGrants, planRevokes } from './administration.js';
 import { type OvirtInstallation, open } from './installation.js';
+import { isPlain } from './paths.js';
 import { canSignIn, entriesOf } from './sign-in.js';
 import type { Site } from './site.js';
 import type { Permission, World } from './world.js';
@@ -28,6 +30,7 @@ export class Ovirt {
 
   /** Whether `user` holds `actionGroup` on `object`. */
   can(user: string, actionGroup: ActionGroup, object: string): boolean {
+    if (typeof user === 'string' && isPlain(object)) return canAt(stateOf(this.engine), user, '/', object, actionGroup);
     return this.engine.can(user, this.pathOf(object), actionGroup);
   }
 
