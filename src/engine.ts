@@ -1,6 +1,7 @@
 import { markAsOurs, refuseIfForeign } from './base/copies.js';
 import { PermtreeError } from './base/errors.js';
 import { listFrom } from './base/shape.js';
+import type { Work } from './base/work.js';
 import type { HeldPrivileges } from './engine/catalog.js';
 import type { Changes } from './engine/change.js';
 import { applyChanges } from './engine/changes/apply.js';
@@ -12,7 +13,7 @@ import { type EntryQuery, listEntries } from './engine/entry-list.js';
 import { explain } from './engine/explain/explain.js';
 import type { Explanation } from './engine/explain/explanation.js';
 import { effectivePermissions, permissions } from './engine/listing.js';
-import { loadConfig } from './engine/load.js';
+import { loadConfig, loadingConfig } from './engine/load.js';
 import type { Model } from './engine/model.js';
 import type { Context } from './engine/policies/policy.js';
 import { scopeOf } from './engine/reach/outline.js';
@@ -35,6 +36,9 @@ export let stateOf: (engine: Engine<string>) => State;
  */
 export let rebind: (engine: Engine<string>, state: State) => void;
 
+/** `new Engine`, in steps. */
+export let loadingEngine: <P extends string>(model: Model<P>, config: Partial<Config>) => Work<Engine<P>>;
+
 /** The store of each engine that has one. It knows whether the engine is current. */
 export const STORES: WeakMap<Engine, { readonly engine: Engine; readonly stale: boolean }> = new WeakMap();
 
@@ -56,6 +60,11 @@ export class Engine<P extends string = string, R extends string = string> {
       if (!(#state in engine)) refuseIfForeign(engine, 'the engine');
       engine.#state.clock.tick();
       return engine.#state;
+    };
+    loadingEngine = function* (model, config) {
+      const engine = new Engine(model);
+      engine.#state = yield* loadingConfig(model, config);
+      return engine;
     };
     rebind = (engine, state) => {
       Object.assign(engine, { model: state.model });

@@ -1,5 +1,6 @@
 import { located } from '../base/errors.js';
 import { type Fields, list, optional, shapeCheck } from '../base/shape.js';
+import { finished, RECORDS_IN_SLICE, type Work } from '../base/work.js';
 import { addToken, addUser } from './changes/accounts.js';
 import { grant } from './changes/entries.js';
 import { ENTRY, isFullEntry, LINK, POLICY, ROLE, TOKEN, USER, WITH_MEMBERS } from './changes/fields.js';
@@ -12,25 +13,36 @@ import type { Config } from './config.js';
 import type { Model } from './model.js';
 import { State } from './state/state.js';
 
-type Section<T> = (state: State, name: string, records: readonly T[], from: number, to: number) => void;
+/** Loads a slice of `records`, starting at `from`. Returns where the next starts, and how much work this one was. */
+type Section<T> = (state: State, name: string, records: readonly T[], from: number) => [next: number, weight: number];
+
+interface Traits<T> {
+  /** A quicker test of the commonest shape. */
+  readonly isSound?: (record: T) => boolean;
+  /** What a record lists, if each item of that is as much work as a record. */
+  readonly itemsOf?: (record: T) => readonly unknown[] | undefined;
+}
 
 function section<T>(
   fields: Fields,
   add: (state: State, record: T, origin: Origin) => void,
-  isSound?: (record: T) => boolean,
+  { isSound, itemsOf }: Traits<T> = {},
 ): Section<T> {
   const checkShape = shapeCheck('invalid-config', fields);
-  return (state, name, records, from, to) => {
+  return (state, name, records, from) => {
     let index = from;
+    let weight = 0;
     try {
-      for (; index < to; index++) {
+      for (; index < records.length && weight < RECORDS_IN_SLICE; index++) {
         const record = records[index] as T;
         if (!isSound?.(record)) checkShape(record);
         add(state, record, 'stored');
+        weight += 1 + (itemsOf?.(record)?.length ?? 0);
       }
     } catch (error) {
       throw located(error, `${name}[${index}]`);
     }
+    return [index, weight];
   };
 }
 
@@ -38,12 +50,12 @@ function section<T>(
 const SECTIONS: { readonly [Name in keyof Config]: Section<Config[Name][number]> } = {
   users: section(USER, addUser),
   tokens: section(TOKEN, addToken),
-  groups: section(WITH_MEMBERS, addGroup),
+  groups: section(WITH_MEMBERS, addGroup, { itemsOf: ({ members }) => members }),
   roles: section(ROLE, addRole),
-  pools: section(WITH_MEMBERS, addPool),
-  entries: section(ENTRY, grant, isFullEntry),
+  pools: section(WITH_MEMBERS, addPool, { itemsOf: ({ members }) => members }),
+  entries: section(ENTRY, grant, { isSound: isFullEntry }),
   links: section(LINK, link),
-  policies: section(POLICY, addPolicy),
+  policies: section(POLICY, addPolicy, { itemsOf: ({ paths }) => paths }),
 };
 
 export const SECTION_NAMES = Object.keys(SECTIONS) as (keyof Config)[];
@@ -54,12 +66,10 @@ const checkSections = shapeCheck(
 
 /** The state that `config` describes. Throws at the first record that `model` does not accept. */
 export function loadConfig(model: Model, config: Partial<Config>): State {
-  const steps = loadInSteps(model, config, Number.POSITIVE_INFINITY);
-  for (let step = steps.next(); ; step = steps.next()) if (step.done) return step.value;
+  return finished(loadingConfig(model, config));
 }
 
-/** `loadConfig`, for a caller who pauses. It yields the number of records in each step, which is `most` at most. */
-export function* loadInSteps(model: Model, config: Partial<Config>, most: number): Generator<number, State, void> {
+export function* loadingConfig(model: Model, config: Partial<Config>): Work<State> {
   const state = new State(model);
   try {
     checkSections(config);
@@ -69,10 +79,10 @@ export function* loadInSteps(model: Model, config: Partial<Config>, most: number
   state.kernel.reserve(linkedPathsIn(config));
   for (const name of SECTION_NAMES) {
     const records = config[name] ?? [];
-    for (let from = 0; from < records.length; from += most) {
-      const to = Math.min(from + most, records.length);
-      (SECTIONS[name] as Section<unknown>)(state, name, records, from, to);
-      yield to - from;
+    for (let from = 0; from < records.length; ) {
+      const [next, weight] = (SECTIONS[name] as Section<unknown>)(state, name, records, from);
+      from = next;
+      yield weight;
     }
     if (name === 'users') addSuperusers(state);
   }

@@ -29,7 +29,7 @@ export interface Occasion {
 export function takeChanges(state: State, changes: readonly AnyChange[], { now, by }: Occasion): Step[] {
   const installation = installationOf(state);
   if (!installation) {
-    if (systemOf(state.model).open) requireNoNeedOfWorld(state, changes, by);
+    if (systemOf(state.model).opening) requireNoNeedOfWorld(state, changes, by);
     applyChanges(state, changes as readonly Change[]);
     return [{ config: changes as readonly Change[] }];
   }

@@ -22,7 +22,7 @@ export interface Installation {
   /** Which of its own changes the engine's changes, and so the command line's verbs, mean. */
   readonly verbs: Verbs;
 
-  /** A copy of the world, as plain JSON, from which `System.open` makes an installation that answers the same. */
+  /** A copy of the world, as plain JSON, from which `System.opening` makes an installation that answers the same. */
   toWorld(): object;
   /**
    * Edits the world and the engine, at a cost that follows what is touched. If it throws, its caller undoes both. A store

@@ -3,13 +3,14 @@
 import { PermtreeError, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
+import { finished, RECORDS_IN_SLICE, type Work } from '../base/work.js';
 import type { Change } from '../engine/change.js';
 import { applyChanges } from '../engine/changes/apply.js';
 import type { Config } from '../engine/config.js';
 import { dumpConfig } from '../engine/dump.js';
 import type { Model } from '../engine/model.js';
 import type { State } from '../engine/state/state.js';
-import { Engine, stateOf } from '../engine.js';
+import { Engine, loadingEngine, stateOf } from '../engine.js';
 import { changesBetween } from './difference.js';
 import { installationOf } from './installation.js';
 import { systemOf } from './table.js';
@@ -33,17 +34,21 @@ export function keptOf(state: State, config: Config = dumpConfig(state)): Kept |
   return world && { world, additions: changesBetween(engineFrom({ model: state.model, world }).toConfig(), config) };
 }
 
+export function engineFrom(whole: Whole): Engine {
+  return finished(loading(whole));
+}
+
 /** A config beside a world must be its translation. Else one of the two was edited, and either could be the one meant. */
-export function engineFrom({ model, config = {}, world, additions }: Whole): Engine {
+export function* loading({ model, config = {}, world, additions }: Whole): Work<Engine> {
   if (world === undefined) {
     if (additions !== undefined) throw invalid("'additions' go with a 'world'");
-    return new Engine(model, config);
+    return yield* loadingEngine(model, config);
   }
-  const { open } = systemOf(model);
-  if (!open) throw invalid(`the model ${quote(model.name)} has no 'world' beside its config`);
+  const { opening } = systemOf(model);
+  if (!opening) throw invalid(`the model ${quote(model.name)} has no 'world' beside its config`);
   if (!isRecord(world)) throw invalid(`'world' must be an object, not ${quote(world)}`);
-  const { engine } = open(world);
-  within('additions', () => applyChanges(stateOf(engine), additions ?? [], 'stored'));
+  const { engine } = yield* opening(world);
+  yield* adding(stateOf(engine), additions ?? []);
   const isTranslation = (): boolean =>
     changesBetween(engine.toConfig(), new Engine(model, config).toConfig()).length === 0;
   if (Object.keys(config).length === 0 || isTranslation()) return engine;
@@ -51,6 +56,17 @@ export function engineFrom({ model, config = {}, world, additions }: Whole): Eng
     "the config is not the translation of its 'world'; keep the one that you edited, and remove the other: " +
       `either 'world' and 'additions', or ${Object.keys(config).map(quote).join(', ')}`,
   );
+}
+
+/** What is no list goes to `applyChanges` too, which says so. */
+function* adding(state: State, additions: readonly Change[]): Work {
+  const isLong = Array.isArray(additions) && additions.length > RECORDS_IN_SLICE;
+  if (!isLong) return within('additions', () => applyChanges(state, additions, 'stored'));
+  for (let from = 0; from < additions.length; from += RECORDS_IN_SLICE) {
+    const slice = additions.slice(from, from + RECORDS_IN_SLICE);
+    within(`additions, counted from ${from}`, () => applyChanges(state, slice, 'stored'));
+    yield slice.length;
+  }
 }
 
 function invalid(message: string): PermtreeError {

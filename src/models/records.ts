@@ -2,16 +2,17 @@
 
 import { located, PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
+import { through, type Work } from '../base/work.js';
 
 /** Runs `step` on each record. An error gets its record's place, such as `users[2]`. */
-export function eachRecord<T>(section: string, records: readonly T[], step: (record: T) => void): void {
-  for (const [index, record] of records.entries()) {
+export function throughRecords<T>(section: string, records: readonly T[], step: (record: T) => void): Work {
+  return through(records, (record, index) => {
     try {
       step(record);
     } catch (error) {
       throw located(error, `${section}[${index}]`);
     }
-  }
+  });
 }
 
 /** The fields that an update sets. An `undefined` one is not among them: a default could lift a lock or enable a user. */

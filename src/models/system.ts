@@ -1,6 +1,7 @@
 // What a system is. Each has a folder that implements this, and a line in `table.ts`. No other code asks which it has.
 
 import type { ApiSpec } from '../api-spec/api-spec.js';
+import type { Work } from '../base/work.js';
 import type { Cell } from '../engine/cell.js';
 import type { Change } from '../engine/change.js';
 import type { Config } from '../engine/config.js';
@@ -32,7 +33,7 @@ export interface System {
   /** Reads its exports. It loads on demand, since the parsers are large. */
   importer?(): Promise<{ importer: Importer }>;
   /** Translates a world, which is plain JSON in the system's own terms. `{}` is an empty one. Throws if it is unsound. */
-  open?(world: object): Installation;
+  opening?(world: object): Work<Installation>;
   /** For a system whose config is one file, and needs no translation. */
   readonly file?: ConfigFile;
 

@@ -2,6 +2,7 @@
 
 import { PermtreeError, reworded } from '../base/errors.js';
 import { isRecord } from '../base/shape.js';
+import { finished } from '../base/work.js';
 import type { Change } from '../engine/change.js';
 import { checkShapes, isChange, OPS } from '../engine/changes/apply.js';
 import { conflict } from '../engine/changes/require.js';
@@ -14,7 +15,8 @@ import type { WorldChange } from './world-change.js';
 /** Whether `change` is none of the engine's, and is meant for the world of `state`'s system. */
 export function isForWorld(state: State, change: unknown): boolean {
   if (!isRecord(change) || isChange(change)) return false;
-  const installation = installationOf(state) ?? systemOf(state.model).open?.({});
+  const { opening } = systemOf(state.model);
+  const installation = installationOf(state) ?? (opening && finished(opening({})));
   return installation?.ops.includes(change.op as string) ?? false;
 }
 

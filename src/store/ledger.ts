@@ -154,7 +154,7 @@ export class Ledger {
   /** Whether the config was imported without its world. One that verbs have built from nothing stands for no more. */
   async #lostItsWorld(tables: Tables): Promise<boolean> {
     const { state } = this.replica;
-    return systemOf(state.model).open !== undefined && !installationOf(state) && tables.hasImport();
+    return systemOf(state.model).opening !== undefined && !installationOf(state) && tables.hasImport();
   }
 
   /** Returns if the commit was made. It asks under the write lock, which the lost transaction holds until it ends. */

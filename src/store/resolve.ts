@@ -3,6 +3,7 @@
 import { PermtreeError } from '../base/errors.js';
 import { sorted } from '../base/order.js';
 import { quote } from '../base/quote.js';
+import { finished } from '../base/work.js';
 import type { Change } from '../engine/change.js';
 import { witness } from '../engine/changes/apply.js';
 import { isEmpty } from '../engine/dump.js';
@@ -52,9 +53,9 @@ export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Res
 
 /** An empty store gets an empty world with the first change that is its system's own. */
 function foundedBy(state: State, { changes = [] }: Draft): State | undefined {
-  const { open } = systemOf(state.model);
-  if (!open || installationOf(state) || !isEmpty(state)) return undefined;
-  return changes.some((change) => isForWorld(state, change)) ? stateOf(open({}).engine) : undefined;
+  const { opening } = systemOf(state.model);
+  if (!opening || installationOf(state) || !isEmpty(state)) return undefined;
+  return changes.some((change) => isForWorld(state, change)) ? stateOf(finished(opening({})).engine) : undefined;
 }
 
 /** A system may have given a new user another id than the name that was typed. */

@@ -1,12 +1,7 @@
 // Long work that lets the event loop turn, so that a server answers while its store loads.
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
-
-/** A few milliseconds of loading. Counting records, and not time, means that a small store never pauses. */
-export const RECORDS_IN_SLICE = 2000;
-
-/** It yields how many records it has dealt with since it last did. */
-export type Work<T> = Generator<number, T, void>;
+import { RECORDS_IN_SLICE, type Work } from '../base/work.js';
 
 /** Does `work`, with a turn of the event loop after each slice. Undefined if it is no longer wanted after one. */
 export async function inSlices<T>(work: Work<T>, isWanted: () => boolean): Promise<T | undefined> {

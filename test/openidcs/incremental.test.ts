@@ -1,12 +1,13 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../bench/random.js';
 import { PermtreeError } from '../../src/base/errors.js';
+import { finished } from '../../src/base/work.js';
 import { witness } from '../../src/engine/changes/apply.js';
 import { stateOf } from '../../src/engine.js';
 import { changeWorld, onTrial } from '../../src/models/installation.js';
 import { HANDLERS } from '../../src/models/openidcs/changes/handlers.js';
 import { open } from '../../src/models/openidcs/installation.js';
-import { loadWorld } from '../../src/models/openidcs/load.js';
+import { loadingWorld } from '../../src/models/openidcs/load.js';
 import { checkReferences } from '../../src/models/openidcs/references.js';
 import { dispatch } from '../../src/models/world-change.js';
 import { change, world } from '../systems/worlds/openidcs.js';
@@ -58,7 +59,7 @@ test.each(Array.from({ length: 6 }, (_, seed) => seed + 1))(
         if (!(error instanceof PermtreeError)) throw error;
         expect(wholeOf(site)).toBe(before);
         // The records alone must refuse it too, or the fault is in the changes that the engine was given.
-        const records = loadWorld(present);
+        const records = finished(loadingWorld(present));
         expect(() => {
           dispatch(HANDLERS, records, changes, NOW);
           checkReferences(records, records.keys());

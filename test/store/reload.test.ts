@@ -2,9 +2,14 @@
 
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { finished, RECORDS_IN_SLICE } from '../../src/base/work.js';
 import { proxmox } from '../../src/index.js';
+import { openidcs } from '../../src/models/openidcs/index.js';
+import { opennebula } from '../../src/models/opennebula/index.js';
+import { ovirt } from '../../src/models/ovirt/index.js';
+import { systemOf } from '../../src/models/table.js';
+import { vergeos } from '../../src/models/vergeos/index.js';
 import { openStore } from '../../src/store/index.js';
-import { RECORDS_IN_SLICE } from '../../src/store/slices.js';
 import { fill, ROOT, SECRET, serverOn } from '../server/servers.js';
 import { opened, tempFolder } from '../support/stores.js';
 
@@ -130,4 +135,69 @@ test('close finishes a commit that waits for the load', async () => {
   await writer.waitFor(await committed);
   expect(viewOf(writer)).toEqual({ ...NEW, revision: 4 });
   expect(store.engine.toConfig()).toEqual(writer.engine.toConfig());
+});
+
+const MANY = Array.from({ length: 3 * RECORDS_IN_SLICE }, (_, at) => at + 1);
+/** A user's name in the engine, and a world that has them among many records. */
+const WORLDS = [
+  [
+    openidcs,
+    'u',
+    {
+      hosts: ['h'],
+      users: [{ name: 'u', role: 'user' }],
+      vms: MANY.map((at) => ({ name: `v${at}`, host: 'h', owner: 'u' })),
+    },
+  ],
+  [
+    opennebula,
+    '2',
+    { users: [{ id: 2, groups: [1] }], objects: MANY.map((id) => ({ type: 'VM', id, owner: 2, group: 1 })) },
+  ],
+  [
+    ovirt,
+    'u',
+    {
+      users: [{ id: 'u' }],
+      objects: MANY.map((at) => ({ type: 'VM', id: `v${at}`, parents: ['System'] })),
+      permissions: MANY.map((at) => ({ principal: 'u', role: 'UserRole', object: `v${at}` })),
+    },
+  ],
+  [
+    vergeos,
+    'u',
+    {
+      users: [{ name: 'u', id: 1 }],
+      permissions: MANY.map((id) => ({ to: 'u', on: { type: 'vms', id }, levels: ['read'] })),
+    },
+  ],
+].map(([model, user, world]) => ({ model, user, world }));
+
+test.each(WORLDS)('a world of $model.name is opened in slices too, and comes whole', async ({ model, user, world }) => {
+  const location = join(tempFolder(), 'permtree.db');
+  const writer = await opened(location, { model });
+  const store = await opened(location, { model, maxStaleness: MAX_STALENESS });
+  const before = [store.revision, store.engine.toConfig()];
+  const steps = [...systemOf(model).opening(world)];
+  expect(Math.max(...steps)).toBeLessThan(2 * RECORDS_IN_SLICE);
+  expect(steps.filter((records) => records >= RECORDS_IN_SLICE).length).toBeGreaterThanOrEqual(3);
+
+  onTestFinished(() => resume({ held: false }));
+  const additions = MANY.map((at) => ({ op: 'addToken', id: `${user}!t${at}` }));
+  Object.assign(pauses, { held: true, count: 0 });
+  const revision = await writer.replace({ model, config: {}, world, additions });
+  const hasEnded = () => store.revision === revision;
+  for (
+    await paused();
+    !hasEnded();
+    await vi.waitUntil(() => pauses.waiting.length > 0 || hasEnded(), { interval: 2 })
+  ) {
+    expect([store.revision, store.engine.toConfig()]).toEqual(before);
+    resume({ held: true });
+  }
+  // Reading the snapshot alone takes fewer.
+  expect(pauses.count).toBeGreaterThanOrEqual(8);
+  const { tokens, ...config } = store.engine.toConfig();
+  expect({ ...config, tokens: [] }).toEqual(finished(systemOf(model).opening(world)).engine.toConfig());
+  expect(tokens).toHaveLength(MANY.length);
 });

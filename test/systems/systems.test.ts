@@ -43,7 +43,7 @@ const isRefusal = (error) => error instanceof PermtreeError || Promise.reject(er
 describe.each(SYSTEMS.map((system) => [system.name, system]))('%s', async (name, system) => {
   const seeded = await import(`./worlds/${name}.ts`);
   const [model] = system.models;
-  const contentsOf = (world) => (system.open ? { model, config: {}, world } : { model, config: world });
+  const contentsOf = (world) => (system.opening ? { model, config: {}, world } : { model, config: world });
 
   /** What the command line's verbs commit. */
   function verbOf(random, engine) {
@@ -149,10 +149,10 @@ describe.each(SYSTEMS.map((system) => [system.name, system]))('%s', async (name,
       ];
       const { stdout, stderr } = await permtree(['--store', location, 'user', 'permissions', ...facts, '--', who]);
       // As pveum does, Proxmox lists a disabled user's entries, with a warning.
-      if (!system.open && stderr.includes('fails every check')) continue;
+      if (!system.opening && stderr.includes('fails every check')) continue;
       const printed = flat(who, JSON.parse(stdout));
       expect(printed.filter((each) => !isAllowed(each))).toEqual([]);
-      if (system.open)
+      if (system.opening)
         expect(new Set(printed)).toEqual(new Set([...allows].filter((each) => each.startsWith(`${who}\n`))));
     }
   });
@@ -185,7 +185,7 @@ describe.each(SYSTEMS.map((system) => [system.name, system]))('%s', async (name,
             .flatMap((path) => subjects.flatMap((who) => gains.map((gain) => `${who}\n${path}\n${gain}`))),
         );
         const before = allowsOf(engine, paths);
-        expect(fix.worldChanges === undefined).toBe(system.open === undefined);
+        expect(fix.worldChanges === undefined).toBe(system.opening === undefined);
         expect(fix.commands).not.toEqual([]);
         await store.apply(fix.worldChanges ?? fix.changes);
         expect(allowsOf(engine, paths), fix.commands.join('\n')).toEqual(

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { changeWorld } from '../../src/models/installation.js';
 import { importer } from '../../src/models/vergeos/importer.js';
-import { system } from '../../src/models/vergeos/system.js';
+import { open } from '../../src/models/vergeos/installation.js';
 import { permission, storeOf, tables } from './exports.js';
 
 const namesOf = (...rows) =>
-  system.open({ users: [{ name: 'kim', id: 2 }], rows: rows.map(([id, name]) => ({ type: 'vms', id, name })) }).names;
+  open({ users: [{ name: 'kim', id: 2 }], rows: rows.map(([id, name]) => ({ type: 'vms', id, name })) }).names;
 
 test('a row goes by its name or its key, and is printed by name', async () => {
   const store = await storeOf();
@@ -53,7 +53,7 @@ test('a key wins over a name, and a row whose name is a key is printed by its ow
 });
 
 test('a name that two rows share means neither, until one is renamed', () => {
-  const cloud = system.open({ rows: [1, 2].map((id) => ({ type: 'vms', id, name: 'web' })) });
+  const cloud = open({ rows: [1, 2].map((id) => ({ type: 'vms', id, name: 'web' })) });
   expect(() => cloud.names.pathOf('/vms/web')).toThrow('could be /vms/1 or /vms/2');
   expect(cloud.names.path('/vms/1')).toBe('/vms/1');
   changeWorld(cloud, [{ op: 'nameRow', on: '/vms/2', name: 'old web' }]);
@@ -78,7 +78,7 @@ test('an empty rowdisplay is none, and of two for one row the first is kept', ()
 });
 
 test('the tree has the cloud, its tables and their known rows', () => {
-  const cloud = system.open({
+  const cloud = open({
     users: [{ name: 'kim', id: 2 }],
     permissions: [{ to: 'kim', on: { type: 'vms', id: 3 }, levels: ['read'] }],
     rows: [{ type: 'vnets', id: 1, name: 'DMZ' }],

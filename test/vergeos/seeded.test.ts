@@ -4,11 +4,11 @@ import { PermtreeError } from '../../src/base/errors.js';
 import { isChange } from '../../src/engine/changes/apply.js';
 import { stateOf } from '../../src/engine.js';
 import { changeWorld, onTrial } from '../../src/models/installation.js';
-import { system } from '../../src/models/vergeos/system.js';
+import { open } from '../../src/models/vergeos/installation.js';
 import { change, world } from '../systems/worlds/vergeos.js';
 
 const SEEDS = Array.from({ length: 25 }, (_, at) => 7919 * (at + 1));
-const reopened = (cloud) => system.open(JSON.parse(JSON.stringify(cloud.toWorld())));
+const reopened = (cloud) => open(JSON.parse(JSON.stringify(cloud.toWorld())));
 
 function picture(cloud) {
   const objects = [...cloud.objects()];
@@ -30,7 +30,7 @@ test.each(SEEDS)(
   'a changed cloud is as one opened afresh, and a failed or tried change leaves no trace: %i',
   (seed) => {
     const random = new Random(seed);
-    const cloud = system.open(world(random));
+    const cloud = open(world(random));
     let made = 0;
     for (let turn = 0; turn < 30; turn++) {
       const [before, twin] = [picture(cloud), reopened(cloud)];
@@ -60,7 +60,7 @@ test.each(SEEDS)(
 
 test.each(SEEDS.slice(0, 8))('whatever is denied has a remedy that allows it: %i', (seed) => {
   const random = new Random(seed);
-  const cloud = system.open(world(random));
+  const cloud = open(world(random));
   const { engine } = cloud;
   for (const { path } of cloud.objects()) {
     const [{ name }, level] = [random.pick(cloud.toWorld().users), random.pick(engine.model.privileges)];
@@ -75,7 +75,7 @@ test.each(SEEDS.slice(0, 8))('whatever is denied has a remedy that allows it: %i
 });
 
 test.each(SEEDS)('the permissions that lint calls idle can all go at once, and no answer changes: %i', (seed) => {
-  const cloud = system.open(world(new Random(seed)));
+  const cloud = open(world(new Random(seed)));
   const { engine } = cloud;
   const paths = [...cloud.objects()].map(({ path }) => path);
   const answers = () => paths.flatMap((path) => engine.model.privileges.map((level) => engine.whoCan(path, level)));

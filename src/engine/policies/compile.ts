@@ -28,10 +28,13 @@ export function compilePolicy(source: Policy, model: Model): CompiledPolicy {
 
 /** The model's privileges that fit `pattern`. Throws if there are none. */
 export function expandPrivileges(pattern: string, model: Model): string[] {
-  if (!pattern.includes('*')) catalogOf(model).slotOf(pattern);
+  const catalog = catalogOf(model);
+  if (!pattern.includes('*')) {
+    catalog.slotOf(pattern);
+    return [pattern];
+  }
   const matching = model.privileges.filter((privilege) => fitsWildcard(pattern, privilege));
   if (matching.length > 0) return matching;
-  const catalog = catalogOf(model);
   const { retiredPrivileges, laterPrivileges } = catalog.rules;
   const absent = [...retiredPrivileges.keys(), ...laterPrivileges.keys()].find((each) => fitsWildcard(pattern, each));
   const advice = absent === undefined ? '' : `, only the ${catalog.describeUnknown(absent)}`;

@@ -1,5 +1,6 @@
+import { finished, type Work } from '../../base/work.js';
 import type { Change as EngineChange } from '../../engine/change.js';
-import { Engine, stateOf } from '../../engine.js';
+import { type Engine, loadingEngine, stateOf } from '../../engine.js';
 import { type Installation, installed, type WorldObject } from '../installation.js';
 import { UndoableMap } from '../undoable.js';
 import { applyDerived, dispatch } from '../world-change.js';
@@ -8,15 +9,15 @@ import { HANDLERS } from './changes/handlers.js';
 import { asTyped } from './changes/typed.js';
 import { requireBound } from './frozen-limits.js';
 import { lint } from './lint.js';
-import { dumpWorld, loadWorld } from './load.js';
+import { dumpWorld, loadingWorld } from './load.js';
 import { openidcs, type Permission } from './model.js';
 import { changesOfBatch } from './namesakes.js';
-import { checkReferences } from './references.js';
+import { checkingReferences } from './references.js';
 import { remedies } from './remedies.js';
 import { hostPath, vmPath } from './resources.js';
 import { namesOfWorld } from './spelling.js';
 import type { Records } from './tables.js';
-import { translate } from './translate/config.js';
+import { translating } from './translate/config.js';
 import { allParts, touchedParts } from './translate/parts.js';
 import { verbsOf } from './verbs.js';
 import type { World } from './world.js';
@@ -30,9 +31,13 @@ export interface Site extends Installation {
 
 /** Throws if `world` is malformed or names something unknown. No reference to it is kept. */
 export function open(world: World): Site {
-  const records = loadWorld(world);
-  const translation = translate(records, allParts(records));
-  const engine = new Engine(openidcs, translation);
+  return finished(opening(world));
+}
+
+export function* opening(world: World): Work<Site> {
+  const records = yield* loadingWorld(world);
+  const translation = yield* translating(records, allParts(records));
+  const engine = yield* loadingEngine(openidcs, translation);
   const state = stateOf(engine);
   const madeUp = new UndoableMap<string, true>(records.journal);
   for (const { id } of translation.policies) madeUp.set(id, true);
@@ -41,8 +46,8 @@ export function open(world: World): Site {
   /** Translates what the batch has touched, as it was and as it is. */
   function keepInStep(): void {
     const parts = touchedParts(records);
-    const before = records.beforeBatch(() => translate(records, parts));
-    const after = translate(records, parts);
+    const before = records.beforeBatch(() => finished(translating(records, parts)));
+    const after = finished(translating(records, parts));
     requireDeniedRoles(records, added());
     const changes = [...carriedAlong(state, records, before, added()), ...changesOfBatch(records, before, after)];
     applyDerived(engine, changes as EngineChange<Permission>[]);
@@ -69,7 +74,7 @@ export function open(world: World): Site {
     apply(changes, now) {
       records.batch(() => {
         dispatch(HANDLERS, records, Array.isArray(changes) ? changes.map(asTyped) : changes, now);
-        checkReferences(records, records.edited());
+        finished(checkingReferences(records, records.edited()));
         keepInStep();
       });
     },

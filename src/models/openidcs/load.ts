@@ -1,9 +1,10 @@
 import { within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { isRecord, list, optional, record, shapeCheck } from '../../base/shape.js';
+import { through, type Work } from '../../base/work.js';
 import { policyNamer } from './names.js';
 import { addHost, addPolicy, addRole, addToken, addUser, addVm, copy, putSettings } from './records.js';
-import { checkReferences } from './references.js';
+import { checkingReferences } from './references.js';
 import { Records } from './tables.js';
 import type { Policy, World } from './world.js';
 
@@ -19,23 +20,22 @@ export const checkSections: (world: unknown) => void = shapeCheck('invalid-confi
 });
 
 /** The records of `world`. Throws at the first that is malformed or names something unknown. */
-export function loadWorld(world: World): Records {
+export function* loadingWorld(world: World): Work<Records> {
   const records = new Records();
-  const section = <T>(name: string, items: readonly T[] = [], add: (records: Records, item: T) => void): void => {
-    for (const [index, item] of items.entries()) {
+  const section = <T>(name: string, items: readonly T[] = [], add: (records: Records, item: T) => void): Work =>
+    through(items, (item, index) => {
       const label = isRecord(item) && typeof item.name === 'string' ? ` (${quote(item.name)})` : '';
       within(`${name}[${index}]${label}`, () => add(records, item));
-    }
-  };
+    });
   within('world', () => checkSections(world));
   within('settings', () => putSettings(records, world.settings ?? {}));
-  section('hosts', world.hosts, addHost);
-  section('roles', world.roles, addRole);
-  section('users', world.users, addUser);
-  section('vms', world.vms, addVm);
-  section('policies', withNames(world.policies ?? []), addPolicy);
-  section('tokens', world.tokens, addToken);
-  checkReferences(records, records.keys());
+  yield* section('hosts', world.hosts, addHost);
+  yield* section('roles', world.roles, addRole);
+  yield* section('users', world.users, addUser);
+  yield* section('vms', world.vms, addVm);
+  yield* section('policies', withNames(world.policies ?? []), addPolicy);
+  yield* section('tokens', world.tokens, addToken);
+  yield* checkingReferences(records, records.keys());
   return records;
 }
 

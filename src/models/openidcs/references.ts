@@ -3,6 +3,7 @@
 import { type ErrorCode, within } from '../../base/errors.js';
 import { unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
+import { through, type Work } from '../../base/work.js';
 import type { Table } from './indexed-table.js';
 import { BUILT_IN_ROLES, isBuiltIn } from './permissions.js';
 import type { Keys, Records } from './tables.js';
@@ -26,27 +27,27 @@ interface Known {
 }
 
 /** Throws at the first name that refers to nothing, in the records of `keys`. */
-export function checkReferences({ hosts, roles, users, vms, policies, tokens }: Records, keys: Keys): void {
+export function* checkingReferences({ hosts, roles, users, vms, policies, tokens }: Records, keys: Keys): Work {
   const known = roleNames(roles);
-  for (const user of users.values(keys.users)) {
+  yield* through(users.values(keys.users), (user) => {
     within(`user ${quote(user.name)}`, () => {
       requireAll(known, 'role', rolesOf(user));
       if (user.hosts !== 'all') requireAll(hosts, 'host', user.hosts);
     });
-  }
-  for (const vm of vms.values(keys.vms)) {
+  });
+  yield* through(vms.values(keys.vms), (vm) => {
     within(`VM ${quote(vm.name)}`, () => {
       requireAll(hosts, 'host', [vm.host]);
       requireAll(users, 'user', usersOf(vm));
     });
-  }
-  for (const policy of policies.values(keys.policies)) {
+  });
+  yield* through(policies.values(keys.policies), (policy) => {
     within(`policy ${quote(policy.name)}`, () => {
       requireAll(users, 'user', policy.users);
       requireAll(known, 'role', policy.roles);
     });
-  }
-  for (const token of tokens.values(keys.tokens)) {
+  });
+  yield* through(tokens.values(keys.tokens), (token) => {
     const { user, snapshot } = token;
     within(`token ${quote(tokenId(token))}`, () => {
       requireAll(users, 'user', [user]);
@@ -57,7 +58,7 @@ export function checkReferences({ hosts, roles, users, vms, policies, tokens }: 
         requireAll(new Set(snapshot.held), 'role', policy.roles);
       }
     });
-  }
+  });
 }
 
 /** The record of that name. Throws if there is none. */

@@ -1,5 +1,5 @@
 // The members of the system that only its own models need. The command loads them on demand, as `build/command.ts` has it.
 
-export { open } from './installation.js';
+export { opening } from './installation.js';
 export { spellingOf as namesIn } from './spelling.js';
 export { needsWorld } from './worldless.js';

@@ -1,15 +1,16 @@
-import { Engine } from '../../engine.js';
+import { finished, type Work } from '../../base/work.js';
+import { type Engine, loadingEngine } from '../../engine.js';
 import { type Installation, installed, type WorldObject } from '../installation.js';
 import { dispatch } from '../world-change.js';
 import { OBJECT_TYPES } from './catalog.js';
 import { HANDLERS } from './handlers.js';
 import { lint } from './lint.js';
-import { loadWorld } from './load.js';
+import { loadingWorld } from './load.js';
 import { type OpenNebulaPrivilege, opennebula } from './model.js';
 import { namesIn } from './names.js';
 import { pathOf } from './paths.js';
 import { remedies } from './remedies.js';
-import { configOf } from './translate.js';
+import { translating } from './translate.js';
 import { verbsFor } from './verbs.js';
 import { describeEntry, describeLock } from './wording.js';
 import type { World } from './world.js';
@@ -22,8 +23,12 @@ export interface OpenZone extends Installation {
 
 /** Adds no default rules, and keeps no reference to `world`. */
 export function open(world: World): OpenZone {
-  const zone = loadWorld(world);
-  const cloud = { zone, engine: new Engine(opennebula, configOf(zone)) };
+  return finished(opening(world));
+}
+
+export function* opening(world: World): Work<OpenZone> {
+  const zone = yield* loadingWorld(world);
+  const cloud = { zone, engine: yield* loadingEngine(opennebula, yield* translating(zone)) };
   return installed<OpenZone>({
     ...cloud,
     journal: zone.journal,

@@ -1,5 +1,6 @@
 import { PermtreeError, within } from '../../base/errors.js';
-import { eachRecord } from '../records.js';
+import type { Work } from '../../base/work.js';
+import { throughRecords } from '../records.js';
 import { checkedResource, checkedUser, checkNumberedRule, checkWorld } from './checks.js';
 import { impliedObjects, requireNewRule } from './edits.js';
 import { pathOf } from './paths.js';
@@ -9,20 +10,20 @@ import { labelOf, type World } from './world.js';
 import { Zone } from './zone.js';
 
 /** The zone that `world` describes. Throws at the first record that OpenNebula could not hold. */
-export function loadWorld(world: World): Zone {
+export function* loadingWorld(world: World): Work<Zone> {
   within('world', () => checkWorld(world));
   const { zone: id = 0, umask = '177', enableOther = true, vmActions = {} } = world;
   within('vmActions', () => checkVmActions(vmActions));
   const settings = { zone: id, umask, enableOther, vmActions: { ...vmActions } };
   const zone = within('nextIds', () => new Zone(settings, world.nextIds));
-  loadUsers(zone, world);
-  loadObjects(zone, world);
-  loadRules(zone, world);
+  yield* loadingUsers(zone, world);
+  yield* loadingObjects(zone, world);
+  yield* loadingRules(zone, world);
   return zone;
 }
 
-function loadUsers(zone: Zone, { users = [] }: World): void {
-  eachRecord('users', users, (given) => {
+function* loadingUsers(zone: Zone, { users = [] }: World): Work {
+  yield* throughRecords('users', users, (given) => {
     if (zone.users.has(given?.id)) throw listedTwice(`user ${given.id}`);
     const user = checkedUser(given);
     zone.setUser(user.id, user);
@@ -30,9 +31,9 @@ function loadUsers(zone: Zone, { users = [] }: World): void {
   });
 }
 
-function loadObjects(zone: Zone, { objects = [] }: World): void {
+function* loadingObjects(zone: Zone, { objects = [] }: World): Work {
   const listed = new Set<string>();
-  eachRecord('objects', objects, (given) => {
+  yield* throughRecords('objects', objects, (given) => {
     const object = checkedResource(given, zone.settings, zone.users);
     const path = pathOf(object);
     if (listed.has(path)) throw listedTwice(labelOf(object));
@@ -41,8 +42,8 @@ function loadObjects(zone: Zone, { objects = [] }: World): void {
   });
 }
 
-function loadRules(zone: Zone, { rules = [] }: World): void {
-  eachRecord('rules', rules, (given) => {
+function* loadingRules(zone: Zone, { rules = [] }: World): Work {
+  yield* throughRecords('rules', rules, (given) => {
     const numbered = typeof given === 'string' ? { id: zone.nextIds.of('ACL'), rule: given } : given;
     checkNumberedRule(numbered);
     if (zone.rules.get(numbered.id)) throw listedTwice(`rule ${numbered.id}`);

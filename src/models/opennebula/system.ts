@@ -1,5 +1,5 @@
 import type { System } from '../system.js';
-import { namesIn, needsWorld, open } from './deferred.js';
+import { namesIn, needsWorld, opening } from './deferred.js';
 import { opennebula } from './model.js';
 
 export const system: System = {
@@ -8,7 +8,7 @@ export const system: System = {
   models: [opennebula],
   audit: { path: '/acl', privilege: 'ONEADMIN' },
   importer: () => import('./importer.js'),
-  open,
+  opening,
   namesIn,
   needsWorld,
 };

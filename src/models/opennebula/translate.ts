@@ -1,5 +1,6 @@
 // What each record of a zone becomes in a config.
 
+import { gathered, through, type Work } from '../../base/work.js';
 import type { Config, Entry, Link } from '../../engine/config.js';
 import { EVERYONE } from '../../engine/names.js';
 import type { Policy } from '../../engine/policies/policy.js';
@@ -11,15 +12,17 @@ import type { Resource } from './world.js';
 import type { Zone } from './zone.js';
 
 /** The whole config. A group is in it for as long as an entry names it, as that of its own mode does. */
-export function configOf(zone: Zone): Partial<Config> {
+export function* translating(zone: Zone): Work<Partial<Config>> {
   const objects = [...zone.objects.values()];
-  const entries = [
-    ...administratorEntries(`@${ONEADMIN}`),
-    ...(zone.users.has(ONEADMIN) ? administratorEntries(`${ONEADMIN}`) : []),
-    ...objects.flatMap((object) => modeEntries(object, zone)),
-    ...zone.rules.all().flatMap((rule) => ruleEntries(rule, zone)),
-  ];
-  const groups = new Set(entries.map(({ subject }) => subject).filter((subject) => subject.startsWith('@')));
+  const entries = administratorEntries(`@${ONEADMIN}`).concat(
+    zone.users.has(ONEADMIN) ? administratorEntries(`${ONEADMIN}`) : [],
+    yield* gathered(objects, (object) => modeEntries(object, zone)),
+    yield* gathered(zone.rules.all(), (rule) => ruleEntries(rule, zone)),
+  );
+  const groups = new Set<string>();
+  yield* through(entries, ({ subject }) => {
+    if (subject.startsWith('@')) groups.add(subject);
+  });
   return {
     // The name is for `spellingOf`, should the config ever be parted from its world.
     users: Array.from(zone.users.values(), ({ id, enabled, name }) => ({ id: `${id}`, enabled, firstName: name })),
@@ -28,8 +31,8 @@ export function configOf(zone: Zone): Partial<Config> {
       members: Array.from(zone.members.get(Number(id)), String),
     })),
     entries,
-    links: objects.flatMap(linksOf),
-    policies: objects.flatMap(lockPolicies),
+    links: yield* gathered(objects, linksOf),
+    policies: yield* gathered(objects, lockPolicies),
   };
 }
 

@@ -3,8 +3,9 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { oneOf, optional, shapeCheck } from '../../base/shape.js';
+import { finished } from '../../base/work.js';
 import { conflict } from '../../engine/changes/require.js';
-import { eachRecord } from '../records.js';
+import { throughRecords } from '../records.js';
 import type { ActionGroup } from './action-groups.js';
 import type { OvirtChange } from './changes/change.js';
 import { requireGrantable, requireRevocable, requireSuperUserBeside, SUPER_USER } from './changes/permissions.js';
@@ -71,7 +72,7 @@ function eachOf<T>(permissions: readonly T[], step: (permission: T) => void): vo
   if (!Array.isArray(permissions)) {
     throw new PermtreeError('invalid-argument', `expected a list of permissions, not ${quote(permissions)}`);
   }
-  eachRecord('permissions', permissions, step);
+  finished(throughRecords('permissions', permissions, step));
 }
 
 function requireAuthority(site: Site, actor: string, { role, object }: Permission): void {

@@ -2,6 +2,7 @@ import { PermtreeError, within } from '../../base/errors.js';
 import { describeUnknown, unknownName } from '../../base/near-miss.js';
 import { byBytes } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
+import { through, type Work } from '../../base/work.js';
 import { storedPath } from '../../engine/path.js';
 import type { Journal } from '../../engine/state/journal.js';
 import { invalidWorld } from '../records.js';
@@ -23,14 +24,19 @@ export class Hierarchy {
   readonly #named: Index<string, string>;
   readonly #dependents: Index<string, string>;
 
-  /** Throws unless oVirt could have these objects. Their order does not matter. */
-  constructor(objects: readonly OvirtObject[], journal: Journal) {
+  private constructor(journal: Journal) {
     this.#objects = new UndoableMap(journal);
     this.#named = new Index(journal);
     this.#dependents = new Index(journal);
-    for (const object of objects) within(`object ${quote(object.id)}`, () => this.add(object));
-    if (!this.#objects.has(SYSTEM)) this.add({ type: 'System', id: SYSTEM, parents: [] });
-    for (const object of objects) within(`object ${quote(object.id)}`, () => this.checkRelations(object));
+  }
+
+  /** Throws unless oVirt could have these objects. Their order does not matter. */
+  static *loading(objects: readonly OvirtObject[], journal: Journal): Work<Hierarchy> {
+    const all = new Hierarchy(journal);
+    yield* through(objects, (object) => within(`object ${quote(object.id)}`, () => all.add(object)));
+    if (!all.get(SYSTEM)) all.add({ type: 'System', id: SYSTEM, parents: [] });
+    yield* through(objects, (object) => within(`object ${quote(object.id)}`, () => all.checkRelations(object)));
+    return all;
   }
 
   /** What is no id gets the empty path, on which every check is refused. Spelling a path is quicker than looking it up. */

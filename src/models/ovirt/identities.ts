@@ -1,8 +1,9 @@
 import { PermtreeError } from '../../base/errors.js';
 import { byBytes, sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
+import { through, type Work } from '../../base/work.js';
 import type { Journal } from '../../engine/state/journal.js';
-import { eachRecord, invalidWorld } from '../records.js';
+import { invalidWorld, throughRecords } from '../records.js';
 import { Index, UndoableMap } from '../undoable.js';
 import { PREDEFINED_ROLES } from './predefined-roles.js';
 import { EVERYONE_GROUP, type Identity, type World } from './world.js';
@@ -24,21 +25,26 @@ export class Identities {
   readonly #byUuid: Index<string, string>;
   readonly #byForm: Index<string, string>;
 
-  constructor({ users, groups, roles, identities }: Required<World>, journal: Journal) {
+  private constructor(journal: Journal) {
     this.#records = new UndoableMap(journal);
     this.#byUuid = new Index(journal);
     this.#byForm = new Index(journal);
+  }
+
+  static *loading({ users, groups, roles, identities }: Required<World>, journal: Journal): Work<Identities> {
+    const all = new Identities(journal);
     const unnamed = {
       user: new Set(users.map(({ id }) => id)),
       group: new Set(groups.filter((id) => id !== EVERYONE_GROUP)),
       role: new Set([...PREDEFINED_ROLES.keys(), ...Object.keys(roles)]),
     };
-    eachRecord('identities', identities, (identity) => {
+    yield* throughRecords('identities', identities, (identity) => {
       const { kind, id } = identity;
       if (!unnamed[kind].delete(id)) throw invalidWorld(`the ${kind} ${quote(id)} is unknown, or is listed twice`);
-      this.put(identity);
+      all.put(identity);
     });
-    for (const kind of ['user', 'group', 'role'] as const) for (const id of unnamed[kind]) this.put({ kind, id });
+    for (const kind of ['user', 'group', 'role'] as const) yield* through(unnamed[kind], (id) => all.put({ kind, id }));
+    return all;
   }
 
   get(kind: Kind, id: string): Identity | undefined {

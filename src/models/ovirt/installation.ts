@@ -1,3 +1,4 @@
+import { finished, type Work } from '../../base/work.js';
 import { type Installation, installed, type WorldObject } from '../installation.js';
 import { dispatch } from '../world-change.js';
 import { HANDLERS } from './changes/handlers.js';
@@ -16,7 +17,11 @@ export interface OvirtInstallation extends Installation {
 
 /** Throws if oVirt could not hold `world`. */
 export function open(world: World): OvirtInstallation {
-  const site = new Site(world);
+  return finished(opening(world));
+}
+
+export function* opening(world: World): Work<OvirtInstallation> {
+  const site = yield* Site.loading(world);
   return installed<OvirtInstallation>({
     site,
     engine: site.engine,

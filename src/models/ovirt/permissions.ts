@@ -10,10 +10,9 @@ export class Permissions {
   readonly #records: UndoableMap<string, Permission>;
   readonly #keys: Readonly<Record<(typeof PARTS)[number], Index<string, string>>>;
 
-  constructor(permissions: readonly Permission[], journal: Journal) {
+  constructor(journal: Journal) {
     this.#records = new UndoableMap(journal);
     this.#keys = { object: new Index(journal), principal: new Index(journal), role: new Index(journal) };
-    for (const permission of permissions) this.add(permission);
   }
 
   /** Sorted. */

@@ -1,8 +1,9 @@
 import { byBytes, sorted } from '../../base/order.js';
+import { through, type Work } from '../../base/work.js';
 import type { Entry } from '../../engine/config.js';
 import { Journal } from '../../engine/state/journal.js';
 import type { State } from '../../engine/state/state.js';
-import { Engine, stateOf } from '../../engine.js';
+import { type Engine, loadingEngine, stateOf } from '../../engine.js';
 import { UndoableMap } from '../undoable.js';
 import type { ActionGroup } from './action-groups.js';
 import { Hierarchy } from './hierarchy.js';
@@ -12,29 +13,41 @@ import { isManaged } from './object-types.js';
 import { SYSTEM } from './paths.js';
 import { Permissions } from './permissions.js';
 import { PREDEFINED_ROLES, type RoleDefinition } from './predefined-roles.js';
-import { subjectOf, translate } from './translate.js';
-import { type CustomRole, checkedWorld, type Permission, type World } from './world.js';
+import { subjectOf, translating } from './translate.js';
+import { type CustomRole, checkingWorld, type Permission, type World } from './world.js';
 
 /**
  * A world's records, and the engine that decides by them. Users, groups and memberships are the engine's own records. A
  * program may also change the engine directly, so a permission counts only while the engine has its entry.
  */
 export class Site {
-  readonly journal = new Journal();
+  readonly journal: Journal;
   readonly engine: Engine<ActionGroup>;
   readonly hierarchy: Hierarchy;
   readonly identities: Identities;
   readonly permissions: Permissions;
-  readonly customRoles = new UndoableMap<string, CustomRole>(this.journal);
+  readonly customRoles: UndoableMap<string, CustomRole>;
+
+  private constructor(journal: Journal, engine: Engine<ActionGroup>, hierarchy: Hierarchy, identities: Identities) {
+    this.journal = journal;
+    this.engine = engine;
+    this.hierarchy = hierarchy;
+    this.identities = identities;
+    this.permissions = new Permissions(journal);
+    this.customRoles = new UndoableMap(journal);
+  }
 
   /** Throws if oVirt could not hold `given`. It keeps no reference to it. */
-  constructor(given: World) {
-    const world = checkedWorld(given);
-    this.hierarchy = new Hierarchy(world.objects, this.journal);
-    this.identities = new Identities(world, this.journal);
-    this.engine = new Engine(ovirt, translate(world, this.hierarchy, this.identities));
-    this.permissions = new Permissions(world.permissions, this.journal);
-    for (const [name, role] of Object.entries(world.roles)) this.customRoles.set(name, copyOf(role));
+  static *loading(given: World): Work<Site> {
+    const world = yield* checkingWorld(given);
+    const journal = new Journal();
+    const hierarchy = yield* Hierarchy.loading(world.objects, journal);
+    const identities = yield* Identities.loading(world, journal);
+    const engine = yield* loadingEngine(ovirt, yield* translating(world, hierarchy, identities));
+    const site = new Site(journal, engine, hierarchy, identities);
+    yield* through(world.permissions, (permission) => site.permissions.add(permission));
+    for (const [name, role] of Object.entries(world.roles)) site.customRoles.set(name, copyOf(role));
+    return site;
   }
 
   get state(): State {

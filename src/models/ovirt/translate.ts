@@ -3,9 +3,10 @@
 import { PermtreeError, within } from '../../base/errors.js';
 import { describeUnknown, unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
+import { gathered, type Work } from '../../base/work.js';
 import type { Config, Entry, Link, Role, User } from '../../engine/config.js';
 import { EVERYONE } from '../../engine/names.js';
-import { eachRecord, invalidWorld } from '../records.js';
+import { invalidWorld, throughRecords } from '../records.js';
 import { ACTION_GROUPS } from './action-groups.js';
 import type { Hierarchy } from './hierarchy.js';
 import type { Identities } from './identities.js';
@@ -40,12 +41,16 @@ export function unknownRole(role: string, known: Iterable<string>): PermtreeErro
 }
 
 /** The config that decides as `world` does. Throws at a name that refers to nothing, or to two things. */
-export function translate(world: Required<World>, hierarchy: Hierarchy, identities: Identities): Partial<Config> {
+export function* translating(
+  world: Required<World>,
+  hierarchy: Hierarchy,
+  identities: Identities,
+): Work<Partial<Config>> {
   const members = membersByGroup(world);
   const users = new Set(world.users.map(({ id }) => id));
   const roles = new Set([...PREDEFINED_ROLES.keys(), ...Object.keys(world.roles)]);
   const entries: Entry[] = [];
-  eachRecord('permissions', world.permissions, ({ principal, role, object }) => {
+  yield* throughRecords('permissions', world.permissions, ({ principal, role, object }) => {
     const subject = subjectOf(principal, users, members);
     if (subject === undefined) throw unknownPrincipal(principal, [...users, ...members.keys()]);
     if (!roles.has(role)) throw unknownRole(role, roles);
@@ -59,7 +64,7 @@ export function translate(world: Required<World>, hierarchy: Hierarchy, identiti
       within(`role ${quote(name)}`, () => customRole(name, role)),
     ),
     entries,
-    links: world.objects.flatMap(linksOf),
+    links: yield* gathered(world.objects, linksOf),
   };
 }
 

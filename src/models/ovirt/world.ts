@@ -3,7 +3,8 @@
 import { within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { type Fields, flag, list, oneOf, optional, record, shapeCheck, text, texts } from '../../base/shape.js';
-import { eachRecord } from '../records.js';
+import type { Work } from '../../base/work.js';
+import { throughRecords } from '../records.js';
 import type { ObjectType } from './object-types.js';
 import type { RoleDefinition } from './predefined-roles.js';
 
@@ -99,13 +100,13 @@ const checkIdentity = shape({
 });
 
 /** `world` with every section present. Throws if a field is missing, unknown or of the wrong type. */
-export function checkedWorld(world: World): Required<World> {
+export function* checkingWorld(world: World): Work<Required<World>> {
   within('world', () => checkSections(world));
   const { objects = [], groups = [], users = [], roles = {}, permissions = [], identities = [] } = world;
-  eachRecord('objects', objects, checkObject);
-  eachRecord('users', users, checkUser);
+  yield* throughRecords('objects', objects, checkObject);
+  yield* throughRecords('users', users, checkUser);
   for (const [name, role] of Object.entries(roles)) within(`role ${quote(name)}`, () => checkRole(role));
-  eachRecord('permissions', permissions, checkPermission);
-  eachRecord('identities', identities, checkIdentity);
+  yield* throughRecords('permissions', permissions, checkPermission);
+  yield* throughRecords('identities', identities, checkIdentity);
   return { objects, groups, users, roles, permissions, identities };
 }

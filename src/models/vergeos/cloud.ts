@@ -5,7 +5,7 @@ import { conflict } from '../../engine/changes/require.js';
 import type { Engine } from '../../engine.js';
 import { changeWorld } from '../installation.js';
 import type { CloudChange } from './changes.js';
-import { type CloudInstallation, openCloud } from './installation.js';
+import { type CloudInstallation, open } from './installation.js';
 import { LEVELS, type Level } from './model.js';
 import { checkedPathOf, type Id, type Scope } from './scope.js';
 import { Tenants } from './tenants.js';
@@ -31,7 +31,7 @@ export class VergeOS {
 
   /** A cloud as it stands, with the permissions in `world` and no others. */
   constructor(world: World = {}) {
-    this.#installation = openCloud(world, 'program');
+    this.#installation = open(world, 'program');
     this.engine = this.#installation.engine;
   }
 

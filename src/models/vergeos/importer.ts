@@ -3,7 +3,7 @@ import { type Importer, readExport } from '../importer.js';
 import { VergeOS } from './cloud.js';
 import { tablesIn } from './export/files.js';
 import { readTables, type Tables } from './export/tables.js';
-import { openCloud } from './installation.js';
+import { open } from './installation.js';
 import { rootOf } from './root.js';
 
 const checkOptions = shapeCheck('invalid-argument', { root: optional(text) });
@@ -25,5 +25,5 @@ export function importTables(
 export const importer: Importer = (files) =>
   readExport(files, (texts) => {
     const { world, warnings } = readTables(tablesIn(texts));
-    return { engine: openCloud({ ...world, root: rootOf(world) }).engine, warnings };
+    return { engine: open({ ...world, root: rootOf(world) }).engine, warnings };
   });

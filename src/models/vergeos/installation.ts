@@ -1,3 +1,4 @@
+import { finished, type Work } from '../../base/work.js';
 import type { Engine } from '../../engine.js';
 import { type Installation, installed } from '../installation.js';
 import { dispatch } from '../world-change.js';
@@ -8,7 +9,7 @@ import { shownPath, typedPath } from './names.js';
 import { objectsOf } from './objects.js';
 import { type Keeper, Records } from './records.js';
 import { remediesFor } from './remedies.js';
-import { loadWorld, saveWorld } from './saving.js';
+import { loadingWorld, saveWorld } from './saving.js';
 import { verbsOf } from './verbs.js';
 import type { World } from './world.js';
 
@@ -18,9 +19,13 @@ export interface CloudInstallation extends Installation {
 }
 
 /** Throws if `world` is unsound. */
-export function openCloud(world: World, keeper: Keeper = 'operator'): CloudInstallation {
+export function open(world: World, keeper?: Keeper): CloudInstallation {
+  return finished(opening(world, keeper));
+}
+
+export function* opening(world: World, keeper: Keeper = 'operator'): Work<CloudInstallation> {
   const records = new Records(keeper);
-  loadWorld(records, world);
+  yield* loadingWorld(records, world);
   return installed<CloudInstallation>({
     records,
     engine: records.engine,

@@ -2,9 +2,10 @@
 
 import { within } from '../../base/errors.js';
 import { sorted } from '../../base/order.js';
+import type { Work } from '../../base/work.js';
 import { requireRecord } from '../../engine/changes/require.js';
 import { byTreeOrder } from '../../engine/path.js';
-import { eachRecord, givenFields } from '../records.js';
+import { givenFields, throughRecords } from '../records.js';
 import { bareName, tableOf } from './accounts.js';
 import type { Records } from './records.js';
 import { scopeAt } from './scope.js';
@@ -23,24 +24,24 @@ import {
 } from './world.js';
 
 /** Fills empty `records`. It adds no defaults. */
-export function loadWorld(records: Records, world: World): void {
+export function* loadingWorld(records: Records, world: World): Work {
   within('world', () => checkWorld(world));
   const { root, users = [], groups = [], permissions = [], rows = [], tables = [] } = world;
-  eachRecord('users', users, (user) => {
+  yield* throughRecords('users', users, (user) => {
     checkUser(user);
     records.putUser(user);
   });
   // Members come after all groups, because a group may list one that follows it.
-  eachRecord('groups', groups, (group) => {
+  yield* throughRecords('groups', groups, (group) => {
     checkGroup(group);
     records.putGroup(group);
   });
-  eachRecord('groups', groups, ({ name, members = [] }) => records.memberships.set(name, members, true));
-  eachRecord('rows', rows, (row) => {
+  yield* throughRecords('groups', groups, ({ name, members = [] }) => records.memberships.set(name, members, true));
+  yield* throughRecords('rows', rows, (row) => {
     checkRow(row);
     records.rows.put(row);
   });
-  eachRecord('permissions', permissions, (permission) => {
+  yield* throughRecords('permissions', permissions, (permission) => {
     (permission?.keys === undefined ? checkPermission : checkKeyedPermission)(permission);
     records.putPermission(permission);
   });

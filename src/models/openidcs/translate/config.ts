@@ -1,4 +1,5 @@
 import { append } from '../../../base/multimap.js';
+import { gathered, type Work } from '../../../base/work.js';
 import type { Config, Entry, Group } from '../../../engine/config.js';
 import { aclOf } from '../host-acl.js';
 import { roleNames } from '../references.js';
@@ -16,14 +17,14 @@ import { entriesOnHosts, entriesOnVm, LIMITED_ROLES, translateRole, usesOf } fro
 export type Translation = Omit<Config, 'links'>;
 
 /** What those of `parts` that exist come to in the engine. A group has only the members that are among them. */
-export function translate(records: Records, parts: Parts): Translation {
+export function* translating(records: Records, parts: Parts): Work<Translation> {
   const realm = presentRealm(records);
   const hosts = records.hosts.values(parts.hosts);
   const vms = records.vms.values(parts.vms);
   const tokens = records.tokens.values(parts.tokens);
-  const frozen = tokens.flatMap((token) => {
+  const frozen = yield* gathered(tokens, (token) => {
     const user = records.users.get(token.user);
-    return user && token.snapshot ? translateFrozen(records, user, token, token.snapshot) : [];
+    return user && token.snapshot ? [translateFrozen(records, user, token, token.snapshot)] : [];
   });
   return {
     users: [
@@ -39,12 +40,12 @@ export function translate(records: Records, parts: Parts): Translation {
       ...frozen.flatMap(({ roles = [] }) => roles),
     ],
     pools: translateInventory(records, hosts, vms),
-    entries: [...entriesOf(records, parts, hosts, vms), ...frozen.flatMap(({ entries = [] }) => entries)],
+    entries: [...(yield* entriesOf(records, parts, hosts, vms)), ...frozen.flatMap(({ entries = [] }) => entries)],
     policies: [
       ...(parts.isWhole ? MISPLACED : []),
       ...records.policies.values(parts.policies).flatMap((policy) => translatePolicy(records, realm, policy)),
-      ...[...parts.acls].flatMap((label) => translateHostAcl(records, label)),
-      ...vms.flatMap((vm) => translateShares(records, vm)),
+      ...(yield* gathered(parts.acls, (label) => translateHostAcl(records, label))),
+      ...(yield* gathered(vms, (vm) => translateShares(records, vm))),
       ...frozen.flatMap(({ policies = [] }) => policies),
     ],
   };
@@ -71,17 +72,18 @@ function groupsOf(records: Records, parts: Parts): Group[] {
   ].map((id) => ({ id, members: members.get(id) ?? [] }));
 }
 
-function entriesOf(records: Records, parts: Parts, hosts: readonly string[], vms: readonly Vm[]): Entry[] {
+function* entriesOf(records: Records, parts: Parts, hosts: readonly string[], vms: readonly Vm[]): Work<Entry[]> {
   const realm = presentRealm(records);
   const isUsed = (name: string): boolean => usesOf(records, name) > 0;
   const allHosts = parts.roleEntries.size > 0 ? records.hosts.keys() : [];
   const roles = parts.hosts.size > 0 ? roleNames(records.roles).keys() : parts.roleEntries;
-  const onHosts = [...roles]
-    .filter(isUsed)
-    .flatMap((name) => entriesOnHosts(records, realm, name, parts.roleEntries.has(name) ? allHosts : hosts));
-  const onVms = LIMITED_ROLES.filter(isUsed).flatMap((name) => {
+  let entries = yield* gathered([...roles].filter(isUsed), (name) =>
+    entriesOnHosts(records, realm, name, parts.roleEntries.has(name) ? allHosts : hosts),
+  );
+  for (const name of LIMITED_ROLES.filter(isUsed)) {
     const holders = records.usersByRole.get(name);
-    return vms.flatMap((vm) => entriesOnVm(records, realm, name, vm, (user) => holders.has(user)));
-  });
-  return [...onHosts, ...onVms];
+    const holds = (user: string): boolean => holders.has(user);
+    entries = entries.concat(yield* gathered(vms, (vm) => entriesOnVm(records, realm, name, vm, holds)));
+  }
+  return entries;
 }

@@ -1,4 +1,5 @@
 import { quote } from '../../../base/quote.js';
+import { finished } from '../../../base/work.js';
 import { Journal } from '../../../engine/state/journal.js';
 import { type ExportFile, readExport } from '../../importer.js';
 import { decodeXml } from '../../xml.js';
@@ -30,7 +31,8 @@ interface RestExport {
 export function parseRestExport(files: readonly ExportFile[]): RestExport {
   const { world, warnings } = readExport(files, (texts) => readReplies(repliesIn(parseFiles(texts))), decodeXml);
   const journal = new Journal();
-  const [hierarchy, identities] = [new Hierarchy(world.objects, journal), new Identities(world, journal)];
+  const hierarchy = finished(Hierarchy.loading(world.objects, journal));
+  const identities = finished(Identities.loading(world, journal));
   return {
     world,
     warnings,
