@@ -27,6 +27,7 @@ export const ANY_PATHS: PathSyntax = {
   stored: storedPath,
 };
 
+const SLASH = 0x2f;
 const NORMAL = new RegExp(`^(?:/[\\w.-]+){1,${LIMITS.pathSegments}}$`);
 export const SEGMENT = /^(?!\.\.?$)[\w.-]+$/;
 const DOT_SEGMENT = /(?:^|\/)\.\.?(?:\/|$)/;
@@ -93,8 +94,9 @@ export function levelsOf(path: string): string[] {
 export function byTreeOrder(a: string, b: string): number {
   const shared = Math.min(a.length, b.length);
   for (let at = 0; at < shared; at++) {
-    if (a[at] === b[at]) continue;
-    return a[at] === '/' ? -1 : b[at] === '/' ? 1 : a.charCodeAt(at) - b.charCodeAt(at);
+    const ofA = a.charCodeAt(at);
+    const ofB = b.charCodeAt(at);
+    if (ofA !== ofB) return ofA === SLASH ? -1 : ofB === SLASH ? 1 : ofA - ofB;
   }
   return a.length - b.length;
 }

@@ -21,6 +21,9 @@ export interface RoleBits {
 /** The kernel keeps the kinds apart to rule out more nodes at a glance. What a subject holds does not depend on its kind. */
 const KINDS = ['user', 'group', 'token'] as const;
 
+/** As in `assembly/layout.ts`. */
+const BELOW = 1;
+
 /** The groups that a subject can be in for one check, beside its own. */
 const MOST_LENT = 256;
 
@@ -86,6 +89,12 @@ export class Kernel {
     // The normal form of the longest path may be a slash longer.
     const length = this.#instance.writePath(path, LIMITS.pathLength + 1);
     return length === 0 ? 0 : this.#wasm.nearest(length);
+  }
+
+  /** The position of what lies below the normal `path`, and is not named by the config. */
+  below(path: string): Position {
+    const length = this.#instance.writePath(path, LIMITS.pathLength - 1);
+    return length === 0 ? 0 : this.#wasm.nearest(length) | BELOW;
   }
 
   /** One word of the privileges that both subjects have. Subject 0 has all. */

@@ -41,7 +41,7 @@ export function deadlinesIn(cells: readonly Cell[]): number[] {
 /** Whether checks on `path` are answered, and it is in normal form. An old file may have entries elsewhere. */
 export function isChecked({ rules }: State, path: string): boolean {
   if (rules.declared) return rules.declared.read(path) === path;
-  return rules.paths.problem(path) === undefined && rules.paths.checked(path) === path;
+  return rules.paths.problem(path) === undefined && rules.paths.normal(path) === path;
 }
 
 export function hasChildren({ rules }: State, path: string): boolean {

@@ -68,19 +68,17 @@ export class Verdicts {
 
   in(region: Region, privilege: string): Verdict {
     const state = this.#state;
-    // No path holds a `*`, so this one stands for those that the config does not name.
-    const sample = region.isBelow ? `${region.path === '/' ? '' : region.path}/*` : region.path;
+    const position = region.isBelow ? state.kernel.below(region.path) : state.kernel.nearest(region.path);
     const within: Term[][] = [];
     const except: Term[] = [];
     for (const side of this.#sides) {
-      const isHeld =
-        !side.needsGrant || isGranted(state, side.name, state.kernel.nearest(sample), state.catalog.slotOf(privilege));
+      const isHeld = !side.needsGrant || isGranted(state, side.name, position, state.catalog.slotOf(privilege));
       if (side.rulesByAnchor.size === 0) {
         if (isHeld) continue;
         return false;
       }
       let roles: string[] | undefined;
-      const rolesHere = (): string[] => (roles ??= decidingRoles(state, side.name, sample));
+      const rolesHere = (): string[] => (roles ??= decidingRoles(state, side.name, sampleOf(region)));
       const terms = (effect: string): Term[] | true => termsIn(side, region, privilege, effect, rolesHere);
 
       if (!isHeld) {
@@ -95,6 +93,11 @@ export class Verdicts {
     }
     return within.length + except.length === 0 || { within, except };
   }
+}
+
+/** No path holds a `*`, so this one stands for those that the config does not name. */
+function sampleOf({ path, isBelow }: Region): string {
+  return isBelow ? `${path === '/' ? '' : path}/*` : path;
 }
 
 function rulesOf({ policies }: State, name: string, assume: Assumption): Map<string, Rule[]> {
