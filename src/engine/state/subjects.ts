@@ -145,7 +145,7 @@ export class Subjects {
     group.members ??= new Set();
     if (present) group.members.add(member);
     else group.members.delete(member);
-    member.groups = present ? member.groups.concat(group) : member.groups.filter((other) => other !== group);
+    member.groups = present ? [...member.groups, group] : member.groups.filter((other) => other !== group);
     if (isGroup(memberName)) this.#nestings += present ? 1 : -1;
     this.#regrouped.add(member);
     this.loosen(member);

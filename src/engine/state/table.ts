@@ -29,10 +29,13 @@ export class Table<T> {
 
   /** Undefined removes the record. */
   set(id: string, record: T | undefined): void {
-    const before = this.#records.get(id);
-    this.#journal.record(() => this.set(id, before));
+    if (this.#journal.recording) this.#recordUndo(id, this.#records.get(id));
     if (record === undefined) this.#records.delete(id);
     else this.#records.set(id, record);
     this.#changed(id);
+  }
+
+  #recordUndo(id: string, before: T | undefined): void {
+    this.#journal.record(() => this.set(id, before));
   }
 }
