@@ -44,9 +44,8 @@ export function createGuard(options: GuardOptions<Request>): Guard {
   const guard = (permissions: Permissions, sources?: ParameterSources): ReturnType<Guard> => {
     const rule = ruleOf(judge, permissions, sources);
     const pass = async (request: Request): Promise<void> => {
-      const admission = await admit(judge, rule, request, { ...partsOf(request), readBody: () => bodyOf(request) });
-      follow(request, rule, admission);
-      request.caller = admission.caller;
+      const call = { ...partsOf(request), readBody: (): unknown => bodyOf(request) };
+      request.caller = await admit(judge, rule, request, call, (admission) => follow(request, rule, admission));
     };
     const permtree = (request: object, _response: Response, next: NextFunction): void => {
       pass(request as Request).then(

@@ -5,8 +5,8 @@
 import type { NextFunction, Request, Response } from 'express';
 import type { Rule } from '../guard/declaration.js';
 import { type Admission, ruleOn } from '../guard/middleware.js';
-import { unreadBody } from '../guard/parameters.js';
-import { asError, RequestError } from '../guard/request-error.js';
+import { unreadBody, type Wanted } from '../guard/parameters.js';
+import { asError } from '../guard/request-error.js';
 import { isUnread, partsOf } from './request.js';
 import type { Layer } from './routes.js';
 
@@ -34,13 +34,11 @@ const ROUTE: PropertyDescriptor = {
 };
 
 export function follow(request: Request, rule: Rule, admission: Admission): void {
-  const [first] = rule.wanted;
-  if (!first) return;
   const route: Followed['route'] = request.route;
   // What comes after a guard that is mounted with `use` need be no route.
   const isInRoute = route?.stack?.some(({ handle }) => ruleOn(handle) === rule);
   if (!isInRoute && isUnread(request) && PARSED_TYPES.test(request.headers['content-type'] ?? ''))
-    throw new RequestError(unreadBody(first.name));
+    admission.refuse(unreadBody((rule.wanted[0] as Wanted).name));
   followed.set(request, { admissions: [...(followed.get(request)?.admissions ?? []), admission], route });
   Object.defineProperty(request, 'route', ROUTE).route = route;
 }

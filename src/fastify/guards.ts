@@ -6,7 +6,7 @@ import { didYouMean } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import type { Catalog } from '../engine/catalog.js';
 import { parametersOf, parsePermissions } from '../expression/parse.js';
-import { type Fault, invalidRoute, type Rule, requireNoFault } from '../guard/declaration.js';
+import { type Fault, invalidRoute, omissibleProblem, type Rule, requireNoFault } from '../guard/declaration.js';
 import type { Wanted } from '../guard/parameters.js';
 import type { Declaration, Declarations } from './declarations.js';
 import { type Limiter, limiterOf } from './rate-limit.js';
@@ -53,8 +53,7 @@ function guardOf(route: Route, { permissions, endpoint }: Declaration, catalog: 
     const required = own?.required === true || (listed !== undefined && !listed.optional);
     if (own) return { name, sources: own.sources, required };
     if (listed) return { name, sources: [WITHOUT_BODY.includes(route.method) ? 'query' : 'body'], required };
-    if (specPathOf(route).includes(`{${name}}`))
-      throw invalidRoute(`its check uses ${quote(name)}, which its URL may leave out`);
+    if (specPathOf(route).includes(`{${name}}`)) throw invalidRoute(omissibleProblem(name));
     const unread = unreadSourceOf(route);
     if (unread) {
       const advice = 'use JSON Schema, Zod or a Standard JSON Schema, or list the parameter in a spec';

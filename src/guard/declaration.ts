@@ -24,6 +24,10 @@ export function invalidRoute(message: string): PermtreeError {
   return new PermtreeError('invalid-route', message);
 }
 
+export function omissibleProblem(name: string): string {
+  return `its check uses ${quote(name)}, which its URL may leave out`;
+}
+
 /** In Proxmox's own list `user` wins over a check. Written on a route, the pair is a mistake that opens it. */
 export function unambiguous(permissions: Permissions): Permissions {
   const { user, check } = permissions;

@@ -11,7 +11,7 @@ import { ALLOWED, badParameter, type Decision, type Refusal, UNAUTHENTICATED } f
 import type { Params, Permissions } from '../expression/expression.js';
 import { parametersOf, parsePermissions } from '../expression/parse.js';
 import type { Caller } from './caller.js';
-import { invalidRoute, type Rule, unambiguous } from './declaration.js';
+import { invalidRoute, omissibleProblem, type Rule, unambiguous } from './declaration.js';
 import type { Judge, Who } from './judge.js';
 import { carriedInUrl, gather, gatherFromUrl, noteBody, type Parts, type Wanted } from './parameters.js';
 import { RequestError } from './request-error.js';
@@ -30,14 +30,15 @@ export interface Call extends Omit<Parts, 'body'> {
   readBody(): unknown;
 }
 
-/** A call that may go on. */
+/** A call that has passed its check. */
 export interface Admission {
-  readonly caller: Caller;
   /**
    * For parts of the request that later code has parsed or changed. Throws unless the check also passes on those, as a
    * handler would see them.
    */
   recheck(later: Partial<Parts>): void;
+  /** Reports and throws a refusal after all. */
+  refuse(refusal: Refusal): never;
 }
 
 /** The property that marks a guard's middleware with its rule. It is text, since libraries that wrap middleware copy no symbols. */
@@ -83,17 +84,21 @@ export function pathProblem(
 ): string | undefined {
   const { name } = wanted.find((each) => each.sources.includes('params') && !given.includes(each.name)) ?? {};
   if (name === undefined) return undefined;
-  if (omissible.includes(name)) return `its check uses ${quote(name)}, which its URL may leave out`;
+  if (omissible.includes(name)) return omissibleProblem(name);
   return `its check uses ${quote(name)}, which is not in its path, nor listed in the guard's 'query' or 'body'`;
 }
 
-/** Takes the steps of the Fastify plugin, in their order. Throws unless the call may go on. */
+/**
+ * Takes the steps of the Fastify plugin, in their order. Throws unless the call may go on. `follow` watches what the
+ * framework does to a parameter from then on. It may refuse at once, so the call is reported as allowed only after it.
+ */
 export async function admit<Request>(
   judge: Judge<Request>,
   rule: Rule,
   request: Request,
   call: Call,
-): Promise<Admission> {
+  follow: (admission: Admission) => void,
+): Promise<Caller> {
   const refuse = (who: Who, params: Params, decision: Refusal): RequestError => {
     judge.report(request, who, params, decision);
     return new RequestError(decision);
@@ -128,6 +133,14 @@ export async function admit<Request>(
     }
   };
   check({});
+  if (rule.wanted.length > 0) {
+    follow({
+      recheck: check,
+      refuse(refusal) {
+        throw refuse(who, {}, refusal);
+      },
+    });
+  }
   judge.report(request, who, passed[0] as Params, ALLOWED);
-  return { caller: judge.callerOf(request, who), recheck: check };
+  return judge.callerOf(request, who);
 }

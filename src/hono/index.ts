@@ -45,9 +45,8 @@ export function createGuard(options: HonoOptions): Guard {
     const rule = ruleOf(judge, permissions, sources);
     const permtree: MiddlewareHandler = async (context, next) => {
       try {
-        const admission = await admit(judge, rule, context, callOf(context.req, rule));
-        if (rule.wanted.length > 0) follow(context.req, admission);
-        context.set('caller', admission.caller);
+        const call = callOf(context.req, rule);
+        context.set('caller', await admit(judge, rule, context, call, (admission) => follow(context.req, admission)));
       } catch (thrown) {
         context.error = asError(thrown);
         const reply = replyTo(context, context.error);

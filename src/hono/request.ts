@@ -29,7 +29,7 @@ async function bodyOf(request: HonoRequest, isWanted: boolean): Promise<unknown>
   if (type === 'multipart/form-data' || request.bodyCache.formData) return fieldsIn(await readable.formData());
   const bytes = await readable.arrayBuffer();
   if (bytes.byteLength === 0) return undefined;
-  const json = jsonIn(new TextDecoder().decode(bytes));
+  const json = jsonOrNothing(new TextDecoder().decode(bytes));
   if (isJson) return json ?? UNREAD;
   // `c.req.json()` ignores the type, and one text can be both JSON and a form, with other values in each.
   if (!isEncoded || (isWanted && json !== undefined)) return UNREAD;
@@ -44,7 +44,7 @@ function typeOf(request: HonoRequest): string {
   return request.header('content-type')?.split(';', 1)[0]?.trim().toLowerCase() ?? '';
 }
 
-function jsonIn(text: string): unknown {
+function jsonOrNothing(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

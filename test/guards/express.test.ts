@@ -23,6 +23,15 @@ test.each([
 
 describe.each(EXPRESSES)('%s', (name, express) => {
   const newApp = () => express().set('env', 'test');
+  test('a request that a guard refuses for its unparsed body is not audited as allowed', async () => {
+    const events = [];
+    const onDecision = (event) => void events.push(event);
+    const audited = createGuard({ engine: world(), authenticate: () => 'joe@pve', onDecision });
+    const call = await listen(newApp().use('/vms/:vmid', audited(POWER), ran));
+    expect((await call('joe@pve', 'POST /vms/101', { vmid: 100 })).status).toBe(400);
+    expect(events).toMatchObject([{ allowed: false, refusal: { reason: 'conflicting-parameters' } }]);
+  });
+
   const faultsIn = (app) => {
     try {
       guard.checkRoutes(app);

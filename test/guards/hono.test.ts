@@ -182,3 +182,12 @@ test('the start-up check goes by the shape of a path, and names a parameter that
   expect(guard.checkRoutes(app)).toBeUndefined();
   expect(() => guard.checkRoutes(app.get('/maybe/:vmid?', guard(POWER), ran))).toThrow('its URL may leave out');
 });
+
+test('a form that the guard itself refuses is not audited as allowed', async () => {
+  const events = [];
+  const audited = createGuard({ ...options, onDecision: (event) => void events.push(event) });
+  const inPool = audited({ check: ['perm', '/pool/{pool}', ['VM.Allocate']] }, { body: ['pool'], optional: ['pool'] });
+  const app = new Hono().post('/', inPool, ran);
+  expect((await post(app, '/', 'pool=dev', FORM)).status).toBe(403);
+  expect(events).toMatchObject([{ allowed: false }]);
+});
