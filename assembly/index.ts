@@ -18,7 +18,7 @@ export { intern, locate, nearest, spell, trustPaths } from './nodes';
 export { decidingLength } from './resolve';
 export { addToRoleSet, clearRoleSet, createRoleSet, releaseRoleSet } from './role-sets';
 export { addGroup, clearGroups, createSubject, releaseSubject } from './subjects';
-export { lendGroup } from './visit';
+export { lentGroups } from './visit';
 
 /** Called once, before anything else. Returns the address of the path buffer. */
 export function start(isCumulative: bool, maxLength: u32, maxSegments: u32, seed: u32): usize {

@@ -2,32 +2,35 @@
 
 import { FOUR_GROUPS, filterBit, NOBODY, SUBJECT_KEY, subjectOf } from './layout';
 
-/** `src/kernel/kernel.ts` has the same. */
+/** `src/kernel/instance.ts` has the same. */
 const MOST_LENT: u32 = 256;
 
-/** Records of the form that `moreGroups` points to. */
+/** Records of the form that `moreGroups` points to. The host writes the groups into them, in order. */
 const records = memory.data((MOST_LENT / 4) * SUBJECT_KEY, 16);
-let lentFilter: u64 = 0;
 let ownFilter: u64 = 0;
 
-/** The host lends the groups in order, from index 0. */
-export function lendGroup(index: u32, group: usize): void {
-  const record = records + (index >> 2) * SUBJECT_KEY;
-  if ((index & 3) === 0) {
-    v128.store(record, i32x4.splat(NOBODY), FOUR_GROUPS);
-    subjectOf(record).moreGroups = index === 0 ? 0 : record - SUBJECT_KEY;
-  }
-  store<usize>(record + (index & 3) * 4, group, FOUR_GROUPS);
-  lentFilter = (index === 0 ? 0 : lentFilter) | filterBit(group);
+/** Where the first group goes. Each four lie SUBJECT_KEY bytes after those before. */
+export function lentGroups(): usize {
+  return records + FOUR_GROUPS;
 }
 
-/** Puts the subject in the `count` groups, at least one, that have just been lent. */
+/** Puts the subject in the `count` groups, at least one, that the host has written. */
 export function joinLent(handle: usize, count: u32): void {
   const subject = subjectOf(handle);
-  ownFilter = subject.groupFilter;
-  subjectOf(records).moreGroups = subject.moreGroups;
-  subject.moreGroups = records + ((count - 1) >> 2) * SUBJECT_KEY;
-  subject.groupFilter |= lentFilter;
+  let filter = subject.groupFilter;
+  let more = subject.moreGroups;
+  ownFilter = filter;
+  for (let first: u32 = 0; first < count; first += 4) {
+    const record = records + (first >> 2) * SUBJECT_KEY;
+    for (let at: u32 = 0; at < 4; at++) {
+      if (first + at < count) filter |= filterBit(load<usize>(record + at * 4, FOUR_GROUPS));
+      else store<u32>(record + at * 4, NOBODY, FOUR_GROUPS);
+    }
+    subjectOf(record).moreGroups = more;
+    more = record;
+  }
+  subject.groupFilter = filter;
+  subject.moreGroups = more;
 }
 
 export function leaveLent(handle: usize): void {

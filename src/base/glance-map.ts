@@ -1,7 +1,7 @@
 import { hashOf } from './hash.js';
 
 /** The cache has this many places for each key, so that few keys share one. */
-const ROOM = 4;
+const ROOM = 16;
 const FEWEST_BITS = 6;
 const MOST_BITS = 18;
 

@@ -32,7 +32,7 @@ export function shapeProblem(who: Readonly<Record<string, unknown>>): string | u
   return stray === undefined ? undefined : `it has ${quote(stray)}, but no 'groups'`;
 }
 
-/** By hand, since each check of a described caller asks. A hole in the list is no text. */
+/** A hole in the list is no text. */
 function areTexts(list: unknown): boolean {
   if (!Array.isArray(list)) return false;
   for (let at = 0; at < list.length; at++) if (typeof list[at] !== 'string') return false;
@@ -75,9 +75,10 @@ export function canDescribed(
 /** By entries alone. UNLISTED for whatever is unusual, such as a caller who is malformed or disabled. */
 function verdictOnDescribed(state: State, who: Described, path: string, slot: Slot): Verdict {
   const { subjects, kernel } = state;
-  if (!isRecord(who) || shapeProblem(who) !== undefined || subjects.visitor || state.isBroken) return UNLISTED;
+  if (!isRecord(who) || subjects.visitor || state.isBroken) return UNLISTED;
   const { id, groups } = who;
-  if (typeof id !== 'string') return UNLISTED;
+  // Lending looks at each item of a list anyway.
+  if (typeof id !== 'string' || (!Array.isArray(groups) && shapeProblem(who) !== undefined)) return UNLISTED;
   const lent = subjects.lendGroups(groups ?? []);
   if (lent === undefined) return UNLISTED;
   const verdict = kernel.checkByName(id, path, slot, lent);

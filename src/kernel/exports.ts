@@ -14,7 +14,7 @@ export interface KernelExports {
   locate(length: number): number;
   nearest(length: number): number;
   resolveCaller(first: number, second: number, position: number, word: number): number;
-  lendGroup(index: number, group: number): void;
+  lentGroups(): number;
   checkVisiting(subject: number, count: number, position: number, slot: number): number;
   decidingLength(subject: number, position: number): number;
 

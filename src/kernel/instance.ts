@@ -9,6 +9,9 @@ export const BATCH_SLOTS = 32;
 const SLOT_BYTES = 64;
 const SLOT_TEXT = 8;
 const SLOT_MOST = SLOT_BYTES - SLOT_TEXT - 4;
+/** The groups that a subject can be in for one check, beside its own. Each four have a record: see `assembly/visit.ts`. */
+const MOST_LENT = 256;
+const LENT_RECORD_BYTES = 32;
 const MOST_DIGITS = 10;
 /** From this length on, the call into the runtime's encoder costs less than copying each character. */
 const LONG = 48;
@@ -30,6 +33,7 @@ export class Instance {
   readonly #pathStart: number;
   readonly #nameStart: number;
   readonly #batchStart: number;
+  readonly #lentStart: number;
 
   constructor(cumulative: boolean) {
     compiled ??= new WebAssembly.Module(bytesOf(KERNEL_BASE64));
@@ -43,6 +47,7 @@ export class Instance {
     this.#pathStart = this.wasm.start(cumulative, LIMITS.pathLength, LIMITS.pathSegments, seed);
     this.#nameStart = this.wasm.createDirectory(1 + 2 * LIMITS.nameLength);
     this.#batchStart = this.wasm.createBatch(BATCH_SLOTS, SLOT_BYTES);
+    this.#lentStart = this.wasm.lentGroups();
   }
 
   writeName(name: string): number {
@@ -80,6 +85,13 @@ export class Instance {
     const length = writeText(this.#memory, slot + SLOT_TEXT, path, SLOT_MOST);
     this.#memory.setInt32(slot, length, true);
     return length;
+  }
+
+  /** Returns false past the most that there is room for. */
+  writeLent(index: number, group: number): boolean {
+    if (index >= MOST_LENT) return false;
+    this.#memory.setInt32(this.#lentStart + (index >> 2) * LENT_RECORD_BYTES + (index & 3) * 4, group, true);
+    return true;
   }
 
   readPath(length: number): string {

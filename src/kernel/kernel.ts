@@ -24,9 +24,6 @@ const KINDS = ['user', 'group', 'token'] as const;
 /** As in `assembly/layout.ts`. */
 const BELOW = 1;
 
-/** The groups that a subject can be in for one check, beside its own. */
-const MOST_LENT = 256;
-
 /** One kernel, with its own memory. Methods that change it take normal paths only. */
 export class Kernel {
   readonly #instance: Instance;
@@ -104,8 +101,7 @@ export class Kernel {
 
   /** Groups are lent in order, from index 0. Returns false past the most that can be. */
   lendGroup(index: number, group: Handle): boolean {
-    if (index < MOST_LENT) this.#wasm.lendGroup(index, group);
-    return index < MOST_LENT;
+    return this.#instance.writeLent(index, group);
   }
 
   /** `checkByName`, for a subject that is not listed. */

@@ -95,13 +95,15 @@ export class Subjects {
 
   /**
    * Lends the kernel `*`, the groups with these ids, and those that they are in. An id that names none is passed over.
-   * Returns how many they are, or undefined if they are too many.
+   * Returns how many they are, or undefined if they are too many or an id is no text.
    */
-  lendGroups(ids: readonly string[]): number | undefined {
+  lendGroups(ids: readonly unknown[]): number | undefined {
     const kernel = this.#kernel;
     let lent = 0;
     if (this.#everyone) kernel.lendGroup(lent++, this.#everyone.handle);
-    for (const id of ids) {
+    for (let at = 0; at < ids.length; at++) {
+      const id = ids[at];
+      if (typeof id !== 'string') return undefined;
       const group = this.#groups.get(id);
       if (group === undefined) continue;
       if (!kernel.lendGroup(lent++, group)) return undefined;
