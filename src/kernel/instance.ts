@@ -76,7 +76,7 @@ export class Instance {
     if (room < MOST_DIGITS || writeText(memory, this.#pathStart, head, head.length) !== head.length) return 0;
     const at = this.#pathStart + head.length;
     const filled = typeof value === 'number' ? writeDecimal(memory, at, value) : writeText(memory, at, value, room);
-    if (filled === 0 || writeText(memory, at + filled, tail, tail.length) !== tail.length) return 0;
+    if (filled === 0 || (tail !== '' && writeText(memory, at + filled, tail, tail.length) !== tail.length)) return 0;
     return head.length + filled + tail.length;
   }
 

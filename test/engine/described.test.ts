@@ -27,7 +27,7 @@ test.each(['off', 'old', 'ann!ci', 'zoe!ci', '@staff', '*', '', undefined, 7])('
   expect(readable({ id, groups: ['staff'] })).toEqual([]);
 });
 
-test.each([{ groups: 'staff' }, { groups: [['staff']] }, { group: ['staff'] }])(
+test.each([{ groups: 'staff' }, { groups: [['staff']] }, { groups: ['staff', 7] }, { groups: Array(2).fill('staff', 1) }, { group: ['staff'] }])(
   '%j does not escape a NoAccess',
   (rest) => {
     expect(readable({ id: 'ann', ...rest })).toEqual([]);
