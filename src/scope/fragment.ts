@@ -22,8 +22,8 @@ export interface Dialect {
   between(first: string, end: string): string;
   /** It fits one of these globs or shapes. */
   fitsAny(globs: readonly string[]): string;
-  /** It fits this shape, which has no `**`, given that it has as many segments. */
-  fitsShape(shape: string): string;
+  /** It fits one of these shapes, which have no `**` and come deepest first. */
+  fitsFixed(shapes: readonly string[]): string;
   /** With a `/` after it, it holds one of these. */
   holdsAny(flaws: readonly string[]): string;
 }

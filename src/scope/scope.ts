@@ -12,8 +12,10 @@ export interface Sieve<Pattern = string> {
 
 /** Which paths are valid. */
 export interface Syntax {
-  /** Their shapes, but for `/`, by how many segments they have. Those with `**` are at 0. */
-  readonly shapes: readonly [open: readonly string[], ...(readonly string[])[]];
+  /** Their shapes, but for `/`: those with `**`, and the others. Most rows are of the deepest, so those come first. */
+  readonly shapes: readonly [open: readonly string[], fixed: readonly string[]];
+  /** By shape, for a glob whose `*` also takes slashes and stands in for a number: what it must then not fit. */
+  readonly misfits: Readonly<Record<string, readonly string[]>>;
   /** A path is not valid if it holds a pattern from each of these lists, if there are any. The first is the quickest. */
   readonly flaws: readonly (readonly string[])[];
 }
@@ -73,11 +75,11 @@ export function childrenIn(
 
 /** The segments of a valid path. A UUID that does not fit as it is written is put in lower case. */
 function read({ syntax: { shapes, flaws } }: Scope, path: string): string[] | undefined {
-  if (typeof path !== 'string' || !path || path.length > MOST_CHARACTERS) return undefined;
+  if (!path || typeof path !== 'string' || path.length > MOST_CHARACTERS) return undefined;
   const shaped = new RegExp(sourceOf(shapes.flat()));
   let normal = '';
   for (const segment of segmentsOf(path)) {
-    const folds = segment.replace(/[\da-f]/gi, '0') === SOME_UUID && !shaped.test(`${normal}/${segment}`);
+    const folds = segment.replace(/[0-9a-f]/gi, '0') === SOME_UUID && !shaped.test(`${normal}/${segment}`);
     normal += `/${folds ? segment.toLowerCase() : segment}`;
   }
   const segments = segmentsOf(normal);

@@ -3,9 +3,10 @@
 
 import { MOST_SEGMENTS } from '../base/limits.js';
 import { bound, type Dialect, depthOf, joined } from './fragment.js';
+import type { Syntax } from './scope.js';
 import { HEX_DIGIT } from './shapes.js';
 
-export function sqlite(path: string): Dialect {
+export function sqlite(path: string, { misfits }: Syntax): Dialect {
   /** `spare` segments are left for the `**` before each of `chunks`. The last takes what the others leave. */
   function expand(pattern: string, spare: string, [chunk, ...chunks]: string[]): string {
     if (chunk === undefined) return `(${path} GLOB ${pattern} AND ${spare} = 0)`;
@@ -19,18 +20,18 @@ export function sqlite(path: string): Dialect {
 
   function fits(glob: string): string {
     const [first = '', ...chunks] = glob.split('/**');
-    return expand(bound(first), `${depthOf(path)} - ${glob.split(/\/(?!\*\*)/).length - 1}`, chunks);
+    return expand(bound(first), `${depthOf(path)} - ${glob.split('/').length - chunks.length - 1}`, chunks);
   }
 
-  /** A number is any text but one with another character, or with a leading zero. */
-  function shaped(shape: string, test: (glob: string) => string): string {
-    const has = (each: string, number = '*'): string => test(each.replace(/%/g, number).replace(/#/g, HEX_DIGIT));
-    const misspelt = shape
-      .split('/')
-      .flatMap((part, at, parts) =>
-        part === '%' ? ['*[^0-9]*', '0?*'].map((bad) => `NOT ${has(parts.with(at, bad).join('/'))}`) : [],
-      );
-    return joined('AND', [has(shape, '?*'), ...misspelt]);
+  function fitsOne(shapes: readonly string[], test: (glob: string) => string): string {
+    const globsOf = (shape: string): string[] => [
+      shape.replace(/%/g, '?*').replace(/#/g, HEX_DIGIT),
+      ...(misfits[shape] ?? []),
+    ];
+    return joined(
+      'OR',
+      shapes.map((shape) => `(${globsOf(shape).map(test).join(' AND NOT ')})`),
+    );
   }
 
   const each = (array: string): string => `SELECT value AS permtree_0 FROM json_each(${array})`;
@@ -42,12 +43,8 @@ export function sqlite(path: string): Dialect {
   return {
     each,
     between: (first, end) => `${bounded('>=', first)} AND ${bounded('<', end)}`,
-    fitsAny: (globs) =>
-      joined(
-        'OR',
-        globs.map((glob) => shaped(glob, fits)),
-      ),
-    fitsShape: (shape) => shaped(shape, (glob) => `${path} GLOB ${bound(glob)}`),
+    fitsAny: (globs) => fitsOne(globs, fits),
+    fitsFixed: (shapes) => fitsOne(shapes, (glob) => `${path} GLOB ${bound(glob)}`),
     // Two are quick to test, and more are quick to compile.
     holdsAny(flaws) {
       const globs = flaws.map((flaw) => `*${flaw}*`);

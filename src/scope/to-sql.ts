@@ -33,13 +33,14 @@ export function toSql(
     throw new PermtreeError('invalid-argument', 'give a column such as docs.path, and postgres or sqlite');
   }
   const path = isSqlite ? column : `(${column}::text COLLATE "C")`;
-  const database = (isSqlite ? sqlite : postgres)(path);
+  const database = (isSqlite ? sqlite : postgres)(path, scope.syntax);
   const known = NORMAL_TESTS.get(scope.syntax);
   const isNormal = known?.[0] === path ? known[1] : normalTest(scope.syntax, path, database);
   NORMAL_TESTS.set(scope.syntax, [path, isNormal]);
 
   const ranges = rangesOf(scope).map(([first, end]) => database.between(first, end));
-  const isExact = `CASE WHEN ${namedTest(scope, path, database)} THEN ${isNormal} ELSE false END`;
+  // SQLite stops at the first operand that decides only in a condition. After THEN it would work out them all.
+  const isExact = `CASE WHEN ${namedTest(scope, path, database)} AND ${isNormal} THEN true ELSE false END`;
   const pieces = (ranges[0] ? `(${joined('OR', ranges)} AND ${isExact})` : 'false').split(MARK);
   const strings = pieces.filter((_, at) => at % 2 === 0);
   const values = pieces.filter((_, at) => at % 2);
@@ -76,7 +77,7 @@ function namedTest({ paths, sieves }: Scope, path: string, { each, fitsAny }: Di
   for (const [named, [on, below]] of Object.entries(paths)) {
     const start = named === '/' ? named : `${named}/`;
     if (on !== below) add(MOST_CHARACTERS + 2, +on, `${named}/`);
-    add(start.length, typeof below === 'number' ? below + 2 : +below, start);
+    add(start.length, typeof below === 'boolean' ? +below : below + 2, start);
   }
   // Whole numbers as keys come in ascending order, so the longest ends up first.
   let cases = '';
@@ -93,12 +94,16 @@ function namedTest({ paths, sieves }: Scope, path: string, { each, fitsAny }: Di
   return `CASE CASE${cases} END WHEN 1 THEN true${sifted.join('')} END`;
 }
 
-/** That a path which starts with `/` is valid and in normal form. It meets only the shapes that could have its depth. */
-function normalTest({ shapes, flaws }: Syntax, path: string, { fitsAny, fitsShape, holdsAny }: Dialect): string {
-  const cases = shapes.map((some, depth) => (depth ? ` WHEN ${depth} THEN ${joined('OR', some.map(fitsShape))}` : ''));
+/** That a path which starts with `/` is valid and in normal form. */
+function normalTest(
+  { shapes: [open, fixed], flaws }: Syntax,
+  path: string,
+  { fitsAny, fitsFixed, holdsAny }: Dialect,
+): string {
   const isShallow = `${depthOf(path)} <= ${MOST_SEGMENTS}`;
-  const isOpen = shapes[0][0] ? ` OR ${fitsAny(shapes[0])} AND ${isShallow}` : '';
-  const isShaped = shapes[1] ? `(CASE ${depthOf(path)}${cases.join('')} ELSE false END${isOpen})` : isShallow;
+  const isOpen = open[0] ? ` OR ${fitsAny(open)} AND ${isShallow}` : '';
+  const isShaped = fixed[0] ? `(${fitsFixed(fixed)}${isOpen})` : isShallow;
   const isSound = flaws[0] ? ` AND NOT ${joined('AND', flaws.map(holdsAny))}` : '';
-  return `length(${path}) <= ${MOST_CHARACTERS} AND ${isShaped}${isSound} OR length(${path}) = 1`;
+  // SQLite's functions read a text only up to a NUL, and would take the row for another. The first test rules that out too.
+  return `substr(${path}, 1, ${MOST_CHARACTERS}) = ${path} AND (${isShaped}${isSound} OR length(${path}) = 1)`;
 }

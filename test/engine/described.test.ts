@@ -27,12 +27,15 @@ test.each(['off', 'old', 'ann!ci', 'zoe!ci', '@staff', '*', '', undefined, 7])('
   expect(readable({ id, groups: ['staff'] })).toEqual([]);
 });
 
-test.each([{ groups: 'staff' }, { groups: [['staff']] }, { groups: ['staff', 7] }, { groups: Array(2).fill('staff', 1) }, { group: ['staff'] }])(
-  '%j does not escape a NoAccess',
-  (rest) => {
-    expect(readable({ id: 'ann', ...rest })).toEqual([]);
-  },
-);
+test.each([
+  { groups: 'staff' },
+  { groups: [['staff']] },
+  { groups: ['staff', 7] },
+  { groups: Array(2).fill('staff', 1) },
+  { group: ['staff'] },
+])('%j does not escape a NoAccess', (rest) => {
+  expect(readable({ id: 'ann', ...rest })).toEqual([]);
+});
 
 test('groups whose ids end alike are told apart, and one that is removed or added again counts from then on', () => {
   const ids = ['a-team', 'b-team', 'x', 'ünï-team'];

@@ -160,6 +160,38 @@ inEachDialect((dialect, tableOf) => {
     expect(allowed).toContain(whole[0]);
   });
 
+  test.each([
+    [['/o/{o}/f/{f:int}/d/{d:int}']],
+    [['/o/{o}/{p}/f', '/f/{f:int}/{rest...}']],
+    [['/{a:int}/{b:int}/{c}/{d:int}']],
+    [['/o/o/f/{f:int}/d', '/f/{f:int}/{o}/d']],
+  ])('no wildcard of the forms %j takes a slash, or hides a misspelt number', async (paths) => {
+    const { engine, scope } = scopeOf(['/'], { paths });
+    const parts = fc.array(fc.constantFrom('o', 'f', 'd', '0', '1', '01', '1x', ''), { minLength: 1, maxLength: 4 });
+    const starts = ['', '/o/o', '/o/o/o/f', '/o/o/f/1', '/f/1', '/1/0'];
+    const rows = fc
+      .sample(parts, { ...SEED, numRuns: 3000 })
+      .flatMap((end) => starts.map((start) => [start, ...end].join('/')));
+    const distinct = [...new Set(rows)].sort();
+    const allowed = engine.filter('ann', distinct, 'read').filter((path) => !/\/\/|.\/$/.test(path));
+    expect(await select(await tableOf(distinct), scope)).toEqual(allowed);
+    expect(allowed.length).toBeGreaterThan(10);
+  });
+
+  // PostgreSQL's text cannot hold one.
+  if (dialect === 'sqlite') {
+    test.each([[undefined], [['/a/{name}']], [['/a/{id:int}']]])(
+      'a row with a NUL is not taken for the path before it, under the forms %j',
+      async (paths) => {
+        const table = await tableOf(['/a/1']);
+        table.file.exec(
+          `INSERT INTO docs (path) VALUES ('/a/9' || char(0)), ('/a/2' || char(0) || 'x'), ('/' || char(0))`,
+        );
+        expect(await select(table, scopeOf(['/', '!/a/9'], { paths }).scope)).toEqual(['/a/1']);
+      },
+    );
+  }
+
   test('a damaged scope cannot put text into the SQL', () => {
     const scope = { ...scopeOf(['/']).scope, paths: { '/a\0 OR 1 -- \0': [true, true] } };
     expect(toSql(scope, { column: 'path', dialect }).text).not.toContain('OR 1');

@@ -6,6 +6,8 @@ import type { Rules } from '../rules.js';
 
 /** Each flaw has one of these, and most paths neither. */
 const SUSPECT = ['[^0-9A-Za-z._/-]', '/[./]'];
+/** A number is any text but one with another character, or with a leading zero. */
+const MISSPELT = ['*[^0-9]*', '0?*'];
 
 interface Syntaxes {
   readonly full: Syntax;
@@ -25,18 +27,33 @@ export function syntaxOf(rules: Rules, paths: Scope['paths']): Syntax {
 
 /** All scopes of a model share these, so they are frozen. */
 function learn(rules: Rules): Syntaxes {
-  const shapes: [string[], ...string[][]] = [[]];
-  let deepestText = 0;
-  for (const shape of rules.declared?.shapes ?? ['/**']) {
-    const depth = shape.endsWith('**') ? 0 : depthOf(shape);
-    while (shapes.length <= depth) shapes.push([]);
-    shapes[depth]?.push(shape);
-    if (shape.endsWith('*')) deepestText = Math.max(deepestText, depth || Number.POSITIVE_INFINITY);
-  }
-  const full = { shapes, flaws: [SUSPECT, flawsOf(!!rules.declared)] };
-  const syntaxes = frozen({ full, withoutFlaws: { shapes, flaws: [] }, deepestText });
+  const all = rules.declared?.shapes ?? ['/**'];
+  const fixed = all.filter((shape) => !isOpen(shape)).sort((a, b) => depthOf(b) - depthOf(a));
+  const shapes = [all.filter(isOpen), fixed] as const;
+  const deepestText = all.some(isOpen)
+    ? Number.POSITIVE_INFINITY
+    : depthOf(fixed.find((shape) => shape.endsWith('*')) ?? '/');
+  const misfits = Object.fromEntries(all.map((shape) => [shape, misfitsOf(shape)]));
+  const full = { shapes, misfits, flaws: [SUSPECT, flawsOf(!!rules.declared)] };
+  const syntaxes = frozen({ full, withoutFlaws: { ...full, flaws: [] }, deepestText });
   SYNTAXES.set(rules, syntaxes);
   return syntaxes;
+}
+
+function isOpen(shape: string): boolean {
+  return shape.endsWith('**');
+}
+
+/**
+ * A path with a misspelt number, or with a segment too many. A number is found by its place alone, so in a path with too
+ * many, a slash counts as a wrong character of it.
+ */
+function misfitsOf(shape: string): string[] {
+  const parts = shape.split('/');
+  const places = parts.map((part): string => (part === '' || part === '**' ? part : '*'));
+  const misspelt = parts.flatMap((part, at) => (part === '%' ? MISSPELT.map((bad) => places.with(at, bad)) : []));
+  const mayBeDeeper = misspelt.length === 0 && parts.includes('*') && !isOpen(shape);
+  return (mayBeDeeper ? [[...places, '*']] : misspelt).map((glob) => glob.join('/'));
 }
 
 function frozen<T>(value: T): T {
