@@ -18,7 +18,7 @@ export type Lane = (round: number) => number | Promise<number>;
 
 const WARM_UP_ROUNDS = 2;
 /** An unclear ratio gets up to this many times its first rounds, and none starts after this long. */
-export const REPEATS = { times: 5, milliseconds: 30_000 } as const;
+export const REPEATS = { times: 16, milliseconds: 120_000 } as const;
 
 /** Every round that the lanes have run. None is ever dropped, so a repeat cannot pick a lucky run. */
 export class Race<Name extends string> {
@@ -55,8 +55,8 @@ export class Race<Name extends string> {
     for (;;) {
       const result = { ...ratioOf(this.#samplesOf(over), this.#samplesOf(under), unit === '%' ? 100 : 1), unit, bars };
       if (verdictOn(result, 'required') !== 'unclear' || !mayRepeat()) return result;
-      // Whole batches, since each look at the result is another chance for noise to seem clear.
-      for (let left = this.#batch; left > 0 && mayRepeat(); left--) await this.#runRound();
+      // The rounds double, since each look at the result is another chance for noise to seem clear.
+      for (let left = this.#round; left > 0 && mayRepeat(); left--) await this.#runRound();
     }
   }
 

@@ -35,14 +35,14 @@ test('a near miss is repeated until it is clear, and its first rounds still coun
   expect(race.of('ours')).toBe(310);
   const result = await race.ratio('ours', 'base', atMost(3, 2));
   expect(verdictOn(result, 'required')).toBe('met');
-  expect([18, 27]).toContain(result.rounds);
+  expect([18, 36]).toContain(result.rounds);
 });
 
 test('a ratio that stays on its bar stops at the bound, and says that it is unclear', async () => {
-  const race = await against100((round) => (round % 2 ? 80 : 100));
+  const race = await against100((round) => (round % 2 ? 100 : 80));
   const result = await race.ratio('ours', 'base', atLeast(90, 97), '%');
   expect(result.rounds).toBe(9 * REPEATS.times);
-  expect(formatRow({ ...result, measure: 'route', detail: '' })).toContain('80 to 100 in 45 rounds | ≥ 90%: unclear');
+  expect(formatRow({ ...result, measure: 'route', detail: '' })).toContain('80 to 100 in 144 rounds | ≥ 90%: unclear');
 });
 
 test('a single reading is judged by its value', () => {
