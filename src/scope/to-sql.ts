@@ -48,13 +48,16 @@ export function toSql(
   return { text, values, strings: Object.assign(strings, { raw: [...strings] }) };
 }
 
-/** `0` is the character after `/`, and `-` the first that a path may hold. Neighbours share a range if there are many. */
+/**
+ * `0` is the character after `/`, and `-` the first that a path may hold. No end is a bare `0`, which SQLite would read as
+ * a number in a column declared as STRING. Neighbours share a range if there are many.
+ */
 function rangesOf({ paths }: Scope): [first: string, end: string][] {
   const ranges: [string, string][] = [];
   for (const path of Object.keys(paths).sort()) {
     const [on, below] = paths[path] as Scope['paths'][string];
     if (!on && below === false) continue;
-    const end = below === false ? `${path}-` : path === '/' ? '0' : `${path}0`;
+    const end = below === false ? `${path}-` : path === '/' ? '0/' : `${path}0`;
     const last = ranges.at(-1);
     if (!last || path >= last[1]) ranges.push([path, end]);
     else if (end > last[1]) last[1] = end;

@@ -178,8 +178,14 @@ inEachDialect((dialect, tableOf) => {
     expect(allowed.length).toBeGreaterThan(10);
   });
 
-  // PostgreSQL's text cannot hold one.
   if (dialect === 'sqlite') {
+    test('a grant on the root selects the rows of a column that prefers numbers', async () => {
+      const table = await tableOf([]);
+      table.file.exec("DROP TABLE docs; CREATE TABLE docs (path STRING); INSERT INTO docs VALUES ('/a'), (0), ('0.')");
+      expect(await select(table, scopeOf(['/']).scope)).toEqual(['/a']);
+    });
+
+    // PostgreSQL's text cannot hold one.
     test.each([[undefined], [['/a/{name}']], [['/a/{id:int}']]])(
       'a row with a NUL is not taken for the path before it, under the forms %j',
       async (paths) => {
