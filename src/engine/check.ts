@@ -35,13 +35,13 @@ export function holds({ kernel }: State, caller: Caller, path: string, slot: Slo
   return (wordAt(kernel, caller, kernel.locate(path), wordOf(slot)) & heldBit(slot)) !== 0;
 }
 
-/** Whether `verdict` is the answer. Reading the clock costs a third of a check, so these do without. */
+/** Whether `verdict` is the answer, with no look at a policy or the clock. Reading that costs a third of a check. */
 export function isFinal({ policies }: State, verdict: Verdict, slot: Slot): boolean {
   return isYesOrNoTimeless(verdict) && !policies.topicAgainst(grants(verdict), slot);
 }
 
-/** Whether the kernel has given `verdict` for the present moment. From here on, it is filled for that. */
-export function isCurrent(state: State, verdict: Verdict): boolean {
+/** Brings the kernel up to the present moment, and tells whether `verdict` still stands. UNLISTED never does. */
+export function survivesTick(state: State, verdict: Verdict): boolean {
   return verdict !== UNLISTED && !state.tick();
 }
 
@@ -71,7 +71,7 @@ function concluded(
   context: Context | undefined,
   verdict: Verdict,
 ): boolean {
-  if (isCurrent(state, verdict)) {
+  if (survivesTick(state, verdict)) {
     const topic = state.policies.topicAgainst(grants(verdict), slot);
     return grants(verdict) !== (topic !== undefined && overturnsVerdict(state, subject, path, topic, context, verdict));
   }

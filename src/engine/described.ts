@@ -4,7 +4,7 @@ import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
 import { grants, isForToken, UNLISTED, type Verdict } from '../kernel/verdict.js';
 import type { Slot } from '../kernel/words.js';
-import { can, isCurrent, isFinal } from './check.js';
+import { can, isFinal, survivesTick } from './check.js';
 import type { Context } from './policies/policy.js';
 import { nameProblem, type Rules } from './rules.js';
 import type { State } from './state/state.js';
@@ -68,7 +68,7 @@ export function canDescribed(
   const verdict = verdictOnDescribed(state, who, path, slot);
   const granted = grants(verdict);
   if (isFinal(state, verdict, slot)) return granted;
-  if (isCurrent(state, verdict) && !state.policies.topicAgainst(granted, slot)) return granted;
+  if (survivesTick(state, verdict) && !state.policies.topicAgainst(granted, slot)) return granted;
   return canVisiting(state, who, path, privilege, context);
 }
 

@@ -3,7 +3,7 @@
 
 import { decimal, numberSpelled } from '../base/decimal.js';
 import { LIMITS } from '../base/limits.js';
-import { isCurrent } from '../engine/check.js';
+import { survivesTick } from '../engine/check.js';
 import { overturnsVerdict } from '../engine/policies/decide.js';
 import type { Context } from '../engine/policies/policy.js';
 import type { State } from '../engine/state/state.js';
@@ -44,7 +44,7 @@ export function shortcutFor(
     const granted = grants(verdict);
     const topic = state.policies.topicAgainst(granted, slot);
     // Not `isFinal`: a caller who has expired gets another refusal than one who lacks the privilege.
-    if ((topic || !isTimeless(verdict)) && !isCurrent(state, verdict)) return undefined;
+    if ((topic || !isTimeless(verdict)) && !survivesTick(state, verdict)) return undefined;
     if (granted && !topic) return ALLOWED;
     const path = head + (typeof value === 'number' ? decimal(value) : value) + after;
     const isOverturned = topic !== undefined && overturnsVerdict(state, subject, path, topic, context, verdict);

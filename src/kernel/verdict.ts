@@ -11,7 +11,7 @@ const BY_TIMED_ENTRY = 2;
 const CALLER_EXPIRES = 4;
 /** There is no answer: the name is not listed, or some text cannot be copied. */
 export const UNLISTED = 8;
-/** There is none yet: the host must read the path first. */
+/** There is none yet: the host must read the path first. It is no flag, but a whole verdict that never leaves `Kernel`. */
 export const UNVETTED = 24;
 /** The path, as the kernel was given it, is in normal form. Without this flag it still may be. */
 export const IS_NORMAL = 16;

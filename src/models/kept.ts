@@ -1,9 +1,9 @@
 // An installation as data, in stores, documents and the inspector's page.
 
-import { PermtreeError, within } from '../base/errors.js';
+import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
-import { finished, RECORDS_IN_SLICE, type Work } from '../base/work.js';
+import { finished, type Work } from '../base/work.js';
 import type { Change } from '../engine/change.js';
 import { applyChanges } from '../engine/changes/apply.js';
 import type { Config } from '../engine/config.js';
@@ -13,6 +13,7 @@ import type { State } from '../engine/state/state.js';
 import { Engine, loadingEngine, stateOf } from '../engine.js';
 import { changesBetween } from './difference.js';
 import { installationOf } from './installation.js';
+import { throughRecords } from './records.js';
 import { systemOf } from './table.js';
 
 export interface Kept {
@@ -48,7 +49,9 @@ export function* loading({ model, config = {}, world, additions }: Whole): Work<
   if (!opening) throw invalid(`the model ${quote(model.name)} has no 'world' beside its config`);
   if (!isRecord(world)) throw invalid(`'world' must be an object, not ${quote(world)}`);
   const { engine } = yield* opening(world);
-  yield* adding(stateOf(engine), additions ?? []);
+  const changes = additions ?? [];
+  if (!Array.isArray(changes)) throw invalid(`'additions' must be a list, not ${quote(changes)}`);
+  yield* throughRecords('additions', changes, (change) => applyChanges(stateOf(engine), [change], 'stored'));
   const isTranslation = (): boolean =>
     changesBetween(engine.toConfig(), new Engine(model, config).toConfig()).length === 0;
   if (Object.keys(config).length === 0 || isTranslation()) return engine;
@@ -56,17 +59,6 @@ export function* loading({ model, config = {}, world, additions }: Whole): Work<
     "the config is not the translation of its 'world'; keep the one that you edited, and remove the other: " +
       `either 'world' and 'additions', or ${Object.keys(config).map(quote).join(', ')}`,
   );
-}
-
-/** What is no list goes to `applyChanges` too, which says so. */
-function* adding(state: State, additions: readonly Change[]): Work {
-  const isLong = Array.isArray(additions) && additions.length > RECORDS_IN_SLICE;
-  if (!isLong) return within('additions', () => applyChanges(state, additions, 'stored'));
-  for (let from = 0; from < additions.length; from += RECORDS_IN_SLICE) {
-    const slice = additions.slice(from, from + RECORDS_IN_SLICE);
-    within(`additions, counted from ${from}`, () => applyChanges(state, slice, 'stored'));
-    yield slice.length;
-  }
 }
 
 function invalid(message: string): PermtreeError {

@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { engineFrom } from '../../src/models/kept.js';
 import { namesOf } from '../../src/models/naming.js';
 import { importer } from '../../src/models/openidcs/importer.js';
+import { openidcs } from '../../src/models/openidcs/index.js';
 import { allow, deny, systemWith } from './worlds.js';
 
 const root = { name: 'root', role: 'admin' };
@@ -100,4 +102,12 @@ test.each([
   ['policies: [{ roles: [user], effect: allow, actions: ["*"], resources: ["*"], conditions: { mfa: } }]', "'mfa'"],
 ])('an empty field that is needed, or whose absence would widen, is an error: %s', (contents, message) => {
   expect(() => imported(contents)).toThrow(message);
+});
+
+test('a bad addition is named by its place, however many come before it', () => {
+  const world = { users: [{ name: 'ann', role: 'user' }] };
+  const tokens = Array.from({ length: 2500 }, (_, at) => ({ op: 'addToken', id: `ann!t${at}` }));
+  const open = (additions) => () => engineFrom({ model: openidcs, world, additions });
+  expect(open([...tokens, { op: 'removeUser', id: 'bob' }])).toThrow("additions[2500]: unknown user 'bob'");
+  expect(open(tokens[0])).toThrow("'additions' must be a list");
 });

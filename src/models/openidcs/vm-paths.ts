@@ -12,6 +12,7 @@ export class VmPaths {
     this.#journal = journal;
   }
 
+  /** A table takes a record out before it puts in the next of that name, so the opposite step undoes each. */
   put(vm: Vm, present: boolean): void {
     // `join` makes a flat string, which is compared fastest.
     const resource = ['vm', vm.name].join(':');
