@@ -4,12 +4,12 @@
 // The batch is an array of slots: a word for the path's length, one for its hash and later its position, and the path.
 // `src/kernel/instance.ts` fills them.
 
-import { resolveBoth } from './check';
 import { allocate, prefetch } from './heap';
 import { BELOW, CHAINED, CHUNK, nodeAt } from './layout';
 import { placeAt } from './node-table';
 import { locateHashed } from './nodes';
 import { useBuffer } from './path-buffer';
+import { resolveAmongMany } from './resolve';
 import { hashOfText } from './text';
 
 const SLOT_SCRATCH: u32 = 4;
@@ -45,8 +45,19 @@ export function selectBatch(first: usize, second: usize, count: u32, word: u32, 
 
   let selected: u32 = 0;
   for (let index: u32 = 0; index < count; index++) {
-    const position = load<usize>(batch + index * slotSize, SLOT_SCRATCH);
-    selected |= u32((resolveBoth(first, second, position, word, true) & bit) !== 0) << index;
+    selected |= u32(load<usize>(batch + index * slotSize, SLOT_SCRATCH) !== 0) << index;
   }
-  return selected;
+  if (first !== 0) selected = narrowed(selected, first, word, bit);
+  return second === 0 ? selected : narrowed(selected, second, word, bit);
+}
+
+/** Those slots of `mask` at whose position `subject` holds `bit` of `word`. */
+function narrowed(mask: u32, subject: usize, word: u32, bit: u32): u32 {
+  let kept: u32 = 0;
+  for (let left = mask; left !== 0; left &= left - 1) {
+    const index = ctz(left);
+    const position = load<usize>(batch + index * slotSize, SLOT_SCRATCH);
+    kept |= u32((resolveAmongMany(subject, position, word) & bit) !== 0) << index;
+  }
+  return kept;
 }

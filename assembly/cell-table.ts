@@ -54,7 +54,7 @@ function pageIndex(subject: usize, bits: u32): u32 {
   return u32((u64(u32(subject) * 0x9e3779b1) << u64(bits)) >> 32);
 }
 
-/** Doubling splits each page, and so always works. Halving is given up if two pages do not fit into one. */
+/** Doubling splits each page, and so always works. Halving is given up if two do not fit into one. @outOfLine */
 function resize(table: CellTable, bits: u32): void {
   const pages = allocate(PAGE_SIZE << bits);
   const oldSize = pageCountOf(table) * PAGE_SIZE;
@@ -76,6 +76,7 @@ function admit(table: CellTable, subject: usize): void {
   store<u64>(filter, load<u64>(filter) | filterBit(subject));
 }
 
+/** @outOfLine */
 function refilter(table: CellTable): void {
   table.userFilter = 0;
   table.groupFilter = 0;

@@ -19,18 +19,13 @@ const IS_TOKEN: u32 = 32;
 
 /** One word of the privileges that both subjects have at `position`. Subject 0 has all, and position 0 none. */
 export function resolveCaller(first: usize, second: usize, position: usize, word: u32): u32 {
-  return resolveBoth(first, second, position, word, false);
-}
-
-/** `resolveCaller`, which if it `remembers` uses the memos of a batch. */
-export function resolveBoth(first: usize, second: usize, position: usize, word: u32, remembers: bool): u32 {
   if (position === 0) return 0;
   let held = PRIVILEGES;
   // A loop, so that `resolve` is inlined once and not twice.
   let subject = first || second;
   let next: usize = first ? second : 0;
   while (subject !== 0 && held !== 0) {
-    held &= resolve(subject, position, word, remembers);
+    held &= resolve(subject, position, word);
     subject = next;
     next = 0;
   }

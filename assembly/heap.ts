@@ -12,7 +12,7 @@ const freeLists = memory.data(32 * 4, 4);
 const sink = memory.data(4, 4);
 let stockedClasses: u32 = 0;
 
-/** A zeroed block of at least `size` bytes. One of up to 64 bytes does not straddle a cache line. */
+/** A zeroed block of at least `size` bytes. One of up to 64 bytes does not straddle a cache line. @outOfLine */
 export function allocate(size: u32): usize {
   const wanted = classOf(size);
   if (!isAtHand(size)) grow(wanted);

@@ -49,17 +49,23 @@ export function levelWord(node: usize, subject: usize, offset: u32, ownFirst: bo
 
 function rowWord(row: usize, width: u32, subject: usize, offset: u32, ownFirst: bool): u32 {
   const ownCell = cellsOf(row, width, subject);
-  let groupCells = cellsOfGroups(row, width, subject);
+  const groupCells = cellsOfGroups(row, width, subject);
   if ((ownCell | groupCells) === 0) return 0;
   const own = wordIn(firstRoleSet(row, width, ownCell), offset);
-  let shared: u32 = 0;
-  do {
-    shared |= wordIn(firstRoleSet(row, width, groupCells), offset);
-    groupCells &= groupCells - 1;
-  } while (groupCells !== 0);
+  let shared = wordIn(firstRoleSet(row, width, groupCells), offset);
+  const others = groupCells & (groupCells - 1);
+  if (others !== 0) shared |= joinedWord(row, width, others, offset);
   return ownFirst ? select<u32>(own, shared, own) : own | shared;
 }
 
+/** @outOfLine */
+function joinedWord(row: usize, width: u32, cells: u32, offset: u32): u32 {
+  let word: u32 = 0;
+  for (let left = cells; left !== 0; left &= left - 1) word |= wordIn(firstRoleSet(row, width, left), offset);
+  return word;
+}
+
+/** @outOfLine */
 function tableWord(table: CellTable, subject: usize, offset: u32, ownFirst: bool): u32 {
   let word = cellWord(table, subject, offset);
   if (ownFirst && word !== 0) return word;

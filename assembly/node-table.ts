@@ -78,6 +78,7 @@ function hashOfNode(node: usize): u32 {
   return hashOfText(textOf(node), nodeAt(node).length);
 }
 
+/** @outOfLine */
 function grow(larger: u32): void {
   const old = table;
   const oldSize = capacity * NODE_SIZE;

@@ -32,19 +32,20 @@ export function locateHashed(length: u32, hash: u32): usize {
 
 /** `locate`, given the `node` that has the path as it is written, or 0. Only normal paths are stored. */
 export function positionFrom(node: usize, length: u32): usize {
-  if (isHostNormalising) return node === 0 ? nearest(length) : vetted(node);
-  if (node !== 0) return nodeAt(node).flags & DOTTED ? 0 : node;
+  if (node === 0) return positionWithoutNode(length);
+  if (nodeAt(node).flags & DOTTED) return 0;
+  if (isHostNormalising) nodeAt(node).flags |= VETTED;
+  return node;
+}
+
+/** @outOfLine */
+function positionWithoutNode(length: u32): usize {
+  if (isHostNormalising) return nearest(length);
   const normalLength = normalise(length);
   return normalLength === 0 || dotted ? 0 : nearest(normalLength);
 }
 
-function vetted(node: usize): usize {
-  if (nodeAt(node).flags & DOTTED) return 0;
-  nodeAt(node).flags |= VETTED;
-  return node;
-}
-
-/** The position of the normal path in the buffer. */
+/** The position of the normal path in the buffer. @outOfLine */
 export function nearest(length: u32): usize {
   let prefix = length;
   let node = find(prefix);
@@ -69,7 +70,7 @@ export function spell(node: usize): u32 {
   return nodeAt(node).length;
 }
 
-/** Frees `address` if nothing needs it, and likewise its ancestors. */
+/** Frees `address` if nothing needs it, and likewise its ancestors. @outOfLine */
 export function prune(address: usize): void {
   let node = address;
   while (!isNeeded(node)) {
@@ -90,6 +91,7 @@ function isNeeded(address: usize): bool {
   return hasCells || node.link !== 0 || node.referrers !== 0;
 }
 
+/** @outOfLine */
 function createWithAncestors(length: u32): usize {
   const above = parentLength(length);
   const parent = find(above);

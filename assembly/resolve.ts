@@ -19,6 +19,8 @@ import { levelWord } from './level';
 import { memoFor } from './memo';
 import { walkQueue } from './node-table';
 
+const THROUGH_LINK: u32 = HELD | CANCELS;
+
 let cumulative = false;
 /** The node on which the last call of `deepestWord` stopped, or 0 if no entry applied. */
 let decidedAt: usize = 0;
@@ -27,10 +29,16 @@ export function setRule(isCumulative: bool): void {
   cumulative = isCumulative;
 }
 
-/** One word of the privileges that `subject` has at `position`. With `remembers`, it uses `memo.ts`. */
-export function resolve(subject: usize, position: usize, word: u32, remembers: bool): u32 {
+/** One word of the privileges that `subject` has at `position`. */
+export function resolve(subject: usize, position: usize, word: u32): u32 {
   if (cumulative) return resolveCumulative(subject, position, word * PAIR_SIZE);
-  return resolveReplacing(subject, position, word * PAIR_SIZE, remembers);
+  return resolveReplacing(subject, position, word * PAIR_SIZE);
+}
+
+/** `resolve`, for one of many positions. It notes its walks in `memo.ts`. */
+export function resolveAmongMany(subject: usize, position: usize, word: u32): u32 {
+  if (cumulative) return resolveCumulative(subject, position, word * PAIR_SIZE);
+  return resolveRemembering(subject, position, word * PAIR_SIZE);
 }
 
 /** Walks up from `position` and stops at the first level that applies, which replaces all above it. */
@@ -48,9 +56,34 @@ function deepestWord(subject: usize, position: usize, offset: u32): u32 {
   return word;
 }
 
-/** `deepestWord`, for a position that other paths share. */
-function sharedWord(subject: usize, position: usize, offset: u32, remembers: bool): u32 {
-  if (!remembers) return deepestWord(subject, position, offset);
+/**
+ * The replace rule. Links count for the linked path alone, and what comes through one does not propagate. One loop takes
+ * every walk, so that its code is inlined once: between two requests, a server's caches lose each copy.
+ */
+function resolveReplacing(subject: usize, position: usize, offset: u32): u32 {
+  let word: u32 = 0;
+  let counted: u32 = ~0;
+  let link = linksAt(position);
+  for (let start = position; start !== 0; start = firstTarget(link), link = otherTargets(link)) {
+    word |= deepestWord(subject, start, offset) & counted;
+    counted = THROUGH_LINK;
+  }
+  return unlessCancelled(word);
+}
+
+/** `resolveReplacing`, where all but the position's own level is shared with other paths. */
+function resolveRemembering(subject: usize, position: usize, offset: u32): u32 {
+  const isNode = (position & BELOW) === 0;
+  let word: u32 = isNode ? levelWord(position, subject, offset, true) : 0;
+  // The root's parent is node 0, which has no cells.
+  if (word === 0) word = rememberedWord(subject, isNode ? nodeAt(position).parent | BELOW : position, offset);
+  for (let link = linksAt(position); link !== 0; link = otherTargets(link)) {
+    word |= rememberedWord(subject, firstTarget(link), offset) & THROUGH_LINK;
+  }
+  return unlessCancelled(word);
+}
+
+function rememberedWord(subject: usize, position: usize, offset: u32): u32 {
   const memo = memoFor(subject, position);
   if (memo.subject !== subject || memo.position !== position) {
     memo.subject = subject;
@@ -60,15 +93,11 @@ function sharedWord(subject: usize, position: usize, offset: u32, remembers: boo
   return memo.word;
 }
 
-/** The replace rule. Links count for the linked path alone, and what comes through one does not propagate. */
-function resolveReplacing(subject: usize, position: usize, offset: u32, remembers: bool): u32 {
-  const isNode = (position & BELOW) === 0;
-  let word: u32 = isNode ? levelWord(position, subject, offset, true) : 0;
-  // The root's parent is node 0, which has no cells.
-  if (word === 0) word = sharedWord(subject, isNode ? nodeAt(position).parent | BELOW : position, offset, remembers);
-  for (let link: usize = isNode ? nodeAt(position).link : 0; link !== 0; link = otherTargets(link)) {
-    word |= sharedWord(subject, firstTarget(link), offset, remembers) & (HELD | CANCELS);
-  }
+function linksAt(position: usize): usize {
+  return position & BELOW ? 0 : nodeAt(position).link;
+}
+
+function unlessCancelled(word: u32): u32 {
   return word & CANCELS ? 0 : word & PRIVILEGES;
 }
 
@@ -78,7 +107,7 @@ export function decidingLength(subject: usize, position: usize): u32 {
   return decidedAt === 0 ? 0 : nodeAt(decidedAt).length;
 }
 
-/** The cumulative rule: every node that parents and links lead to counts, once. */
+/** The cumulative rule: every node that parents and links lead to counts, once. @outOfLine */
 function resolveCumulative(subject: usize, position: usize, offset: u32): u32 {
   let column = position & BELOW ? offset + INHERITED : offset;
   let word: u32 = 0;

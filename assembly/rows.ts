@@ -29,8 +29,15 @@ export function cellsOf(row: usize, width: u32, subject: usize): u32 {
 
 /** The mask of the cells that the groups of `subject` have. */
 export function cellsOfGroups(row: usize, width: u32, subject: usize): u32 {
-  let mask = cellsOfFour(row, width, (subject & ~KIND) + FOUR_GROUPS);
-  for (let more = subjectOf(subject).moreGroups; more !== 0; more = subjectOf(more).moreGroups) {
+  const mask = cellsOfFour(row, width, (subject & ~KIND) + FOUR_GROUPS);
+  const more = subjectOf(subject).moreGroups;
+  return more === 0 ? mask : mask | cellsOfMoreGroups(row, width, more);
+}
+
+/** @outOfLine */
+function cellsOfMoreGroups(row: usize, width: u32, first: usize): u32 {
+  let mask: u32 = 0;
+  for (let more = first; more !== 0; more = subjectOf(more).moreGroups) {
     mask |= cellsOfFour(row, width, more + FOUR_GROUPS);
   }
   return mask;

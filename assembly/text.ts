@@ -21,22 +21,33 @@ function mix(hash: u64, word: u64): u64 {
 
 /** A hash of the `length` bytes at `text`. */
 export function hashOfText(text: usize, length: u32): u32 {
-  let hash = u64(seed);
-  let at: u32 = 0;
-  do {
-    const chunk = chunkAt(text + at, length - at);
-    hash = mix(mix(hash, i64x2.extract_lane(chunk, 0)), i64x2.extract_lane(chunk, 1));
-    at += CHUNK;
-  } while (at < length);
-  return u32(mix(hash, 0));
+  const hash = mixChunk(u64(seed), text, length);
+  return u32(mix(length > CHUNK ? mixRest(hash, text, length) : hash, 0));
+}
+
+function mixChunk(hash: u64, text: usize, length: u32): u64 {
+  const chunk = chunkAt(text, length);
+  return mix(mix(hash, i64x2.extract_lane(chunk, 0)), i64x2.extract_lane(chunk, 1));
+}
+
+/** @outOfLine */
+function mixRest(first: u64, text: usize, length: u32): u64 {
+  let hash = first;
+  for (let at = CHUNK; at < length; at += CHUNK) hash = mixChunk(hash, text + at, length - at);
+  return hash;
 }
 
 /** Whether the `length` bytes at `text` are those at `stored`, which is padded with zeros to a whole chunk. */
 export function sameText(text: usize, stored: usize, length: u32): bool {
-  let at: u32 = 0;
-  do {
-    if (v128.any_true(v128.xor(chunkAt(text + at, length - at), v128.load(stored + at)))) return false;
-    at += CHUNK;
-  } while (at < length);
+  return sameChunk(text, stored, length) && (length <= CHUNK || sameRest(text, stored, length));
+}
+
+function sameChunk(text: usize, stored: usize, length: u32): bool {
+  return !v128.any_true(v128.xor(chunkAt(text, length), v128.load(stored)));
+}
+
+/** @outOfLine */
+function sameRest(text: usize, stored: usize, length: u32): bool {
+  for (let at = CHUNK; at < length; at += CHUNK) if (!sameChunk(text + at, stored + at, length - at)) return false;
   return true;
 }

@@ -14,7 +14,7 @@ export function lentGroups(): usize {
   return records + FOUR_GROUPS;
 }
 
-/** Puts the subject in the `count` groups, at least one, that the host has written. */
+/** Puts the subject in the `count` groups, at least one, that the host has written. @outOfLine */
 export function joinLent(handle: usize, count: u32): void {
   const subject = subjectOf(handle);
   let filter = subject.groupFilter;

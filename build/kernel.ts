@@ -1,6 +1,7 @@
-import { writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
+import type { Transform } from 'assemblyscript/transform';
 
 const TARGET = 'src/kernel/binary.generated.ts';
 
@@ -28,8 +29,11 @@ async function compile(): Promise<Uint8Array> {
       'abort=',
       '--enable',
       'simd',
+      // For the functions' names, which `inlined` needs and then drops.
+      '--debug',
     ],
     {
+      transforms: [{ afterCompile: keepOutOfLine } as Transform],
       stderr: process.stderr,
       writeFile: (_name, contents) => {
         if (typeof contents !== 'string') binary = contents;
@@ -40,16 +44,33 @@ async function compile(): Promise<Uint8Array> {
   return binary;
 }
 
-/** Node 20 inlines nothing within WASM, and the compiler leaves functions with loops alone. A check calls several. */
+/** Node 20 inlines nothing within WASM, and the compiler leaves functions with loops or calls alone. A check has several. */
 function inlined(binary: Uint8Array): Uint8Array {
   const module = binaryen.readBinary(binary);
   const { BulkMemory, BulkMemoryOpt, SignExt, SIMD128 } = binaryen.Features;
   module.setFeatures(BulkMemory | BulkMemoryOpt | SignExt | SIMD128);
   binaryen.setOptimizeLevel(3);
   binaryen.setShrinkLevel(0);
-  binaryen.setAllowInliningFunctionsWithLoops(true);
-  binaryen.setFlexibleInlineMaxSize(3000);
+  binaryen.setAlwaysInlineMaxSize(3000);
+  keepOutOfLine(module);
   module.runPasses(['inlining-optimizing']);
+  binaryen.setDebugInfo(false);
   if (!module.validate()) throw new Error('the inlined kernel is not valid');
   return module.emitBinary();
+}
+
+/**
+ * A function that is tagged `@outOfLine` stays a call. That keeps rare loops, each of which V8 would unroll four times, out
+ * of the code that every check runs, and that a server must fetch anew for each request.
+ */
+function keepOutOfLine(module: binaryen.Module): void {
+  for (const file of readdirSync('assembly')) {
+    const source = readFileSync(`assembly/${file}`, 'utf8');
+    for (const [, name] of source.matchAll(/@outOfLine\s+\*\/\s+(?:export )?function (\w+)/g)) {
+      const id = `assembly/${file.replace(/\.ts$/, '')}/${name}`;
+      if (!module.getFunction(id)) throw new Error(`${id} is not there to be kept out of line`);
+      binaryen.setPassArgument('no-inline', id);
+      module.runPasses(['no-inline']);
+    }
+  }
 }
