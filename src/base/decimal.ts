@@ -12,14 +12,14 @@ export function decimal(value: number): string {
   return decimal((value - low) / 1000) + THREE_DIGITS[low];
 }
 
-/** The number whose `decimal` is `text`, if that has at most 15 digits; or else NaN. */
-export function numberSpelled(text: string): number {
+/** The number whose `decimal` is `text`, if that has at most 15 digits; or else undefined. */
+export function numberSpelled(text: string): number | undefined {
   const { length } = text;
-  if (length === 0 || length > 15 || (length > 1 && text.charCodeAt(0) === ZERO)) return Number.NaN;
+  if (length === 0 || length > 15 || (length > 1 && text.charCodeAt(0) === ZERO)) return undefined;
   let value = 0;
   for (let at = 0; at < length; at++) {
     const digit = text.charCodeAt(at) - ZERO;
-    if (digit < 0 || digit > 9) return Number.NaN;
+    if (digit < 0 || digit > 9) return undefined;
     value = value * 10 + digit;
   }
   return value;

@@ -34,7 +34,11 @@ export function authorize(
   }
   if (subject !== undefined && typeof subject !== 'string')
     return decideDescribed(state, subject, required, params, context);
-  const quick = subject === undefined ? undefined : required.shortcut?.(state, subject, params, context);
+  const { shortcut } = required;
+  const quick =
+    subject === undefined
+      ? undefined
+      : shortcut?.decide(state, subject, shortcut.parameter && params[shortcut.parameter], context);
   return quick ?? decideInFull(state, subject, required, params, context);
 }
 

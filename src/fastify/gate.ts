@@ -36,7 +36,8 @@ export class Gate {
 
   constructor(judge: Judge<Request>) {
     this.#judge = judge;
-    Object.defineProperty(this.admitToAnyRoute, 'name', { value: `permtree gate ${++gates}` });
+    const value = `permtree gate ${++gates}`;
+    for (const hook of [this.admitToAnyRoute, this.decideOnAnyRoute]) Object.defineProperty(hook, 'name', { value });
   }
 
   /** Each hook costs every request of its route, so a route gets only those that it needs. */
@@ -48,6 +49,7 @@ export class Gate {
       const admit = (request: Request, reply: FastifyReply, done: Done): void =>
         this.#admit(request, reply, done, ofRoute);
       route.hooks.replace('onRequest', this.admitToAnyRoute, admit);
+      route.hooks.replace('preHandler', this.decideOnAnyRoute, this.#release);
       const isShared = route.hooks.early > OWN_HOOKS;
       if (isShared && requirement.test !== 'world') route.hooks.add('onSend', 'first', this.#checkReply);
       if (wanted.length === 0 || ['GET', 'HEAD'].includes(route.method)) continue;
@@ -80,16 +82,21 @@ export class Gate {
     else this.#turnAway(request, reply, outcome).then(done, (error) => done(asError(error)));
   }
 
-  /** The `preHandler` hook. */
-  decide(request: Request, done: Done): void {
+  /** The `preHandler` hook, until `install` spares each route the test. */
+  readonly decideOnAnyRoute = (request: Request, reply: FastifyReply, done: Done): void => {
+    if (request.is404) done();
+    else this.#release(request, reply, done);
+  };
+
+  readonly #release = (request: Request, _reply: FastifyReply, done: Done): void => {
     let outcome: Outcome;
     try {
-      outcome = request.is404 ? undefined : this.#decide(request, request[VISIT] as Visit, request);
+      outcome = this.#decide(request, request[VISIT] as Visit, request);
     } catch (error) {
       outcome = asError(error);
     }
     done(outcome);
-  }
+  };
 
   /** The `onError` hook. Whatever the error handler sends then, it is not the route's answer. */
   noteFailure(request: Request, done: () => void): void {
@@ -123,9 +130,7 @@ export class Gate {
   };
 
   #receive(request: Request, visit: Visit, claimed: unknown): Outcome | Promise<Outcome> {
-    // `authenticate` could have changed the parameters.
-    if (typeof claimed === 'string' && isAsItCame(visit, request))
-      visit.pass = this.#judge.passFor(claimed, visit.guard, request.params as Params);
+    if (typeof claimed === 'string') visit.pass = this.#judge.passFor(claimed, visit.guard, visit.value);
     if (!visit.pass) return this.#identify(request, visit, claimed) ?? this.#screen(request, visit);
     visit.who = claimed as string;
     return undefined;
@@ -162,11 +167,15 @@ export class Gate {
   }
 
   #decide(request: Request, visit: Visit, parts: Parts): Outcome {
-    const { guard, who, pass } = visit;
-    if (pass && !this.#judge.isWatched && isAsItCame(visit, parts) && this.#judge.honours(pass)) {
-      visit.isSettled = true;
-      return undefined;
-    }
+    const { pass } = visit;
+    if (!(pass && !this.#judge.isWatched && isAsItCame(visit, parts) && this.#judge.honours(pass)))
+      return this.#decideAnew(request, visit, parts);
+    visit.isSettled = true;
+    return undefined;
+  }
+
+  #decideAnew(request: Request, visit: Visit, parts: Parts): Outcome {
+    const { guard, who } = visit;
     const gathered = gather(parts, carriedOf(visit), request.headers);
     if ('allowed' in gathered) return this.#conclude(request, visit, {}, gathered);
     const { params, without } = gathered;

@@ -74,7 +74,7 @@ async function guardRoutes(app: FastifyInstance, options: PermtreeOptions): Prom
     keepOptions(route);
   });
   app.addHook('onRequest', gate.admitToAnyRoute);
-  app.addHook('preHandler', (request, _reply, done) => gate.decide(request, done));
+  app.addHook('preHandler', gate.decideOnAnyRoute);
   app.addHook('onError', (request, _reply, _error, done) => gate.noteFailure(request, done));
   app.addHook('onReady', async () => {
     guards = buildGuards(app, declarations, catalog);

@@ -1,9 +1,10 @@
 import type { FastifyRequest } from 'fastify';
+import { numberSpelled } from '../base/decimal.js';
 import { PermtreeError } from '../base/errors.js';
 import { step } from '../base/shape.js';
 import type { Caller } from '../guard/caller.js';
 import type { Pass, Who } from '../guard/judge.js';
-import { type Carried, carriedInUrl, isUnchanged, type Parts } from '../guard/parameters.js';
+import { type Carried, carriedInUrl, type Parts } from '../guard/parameters.js';
 import type { Guard } from './guards.js';
 
 /** What is known of a request from its first hook on. */
@@ -11,6 +12,8 @@ export interface Visit {
   readonly guard: Guard;
   /** The text that came for the guard's `sole` parameter, if it came in the path alone. */
   readonly text: string | undefined;
+  /** The same, or the number that it spells. Both name one path, and the number is the quicker to check. */
+  readonly value: string | number | undefined;
   /** Read it by `carriedOf`: a request that has a `text` mostly needs none. */
   carried: readonly Carried[] | undefined;
   pass: Pass | undefined;
@@ -35,7 +38,17 @@ export function begin(request: Request, guards: readonly Guard[] = []): Visit {
   const inPath = sole !== undefined && step(query, sole) === undefined ? step(params, sole) : undefined;
   const text = typeof inPath === 'string' ? inPath : undefined;
   const carried = text === undefined ? carriedInUrl(request, wanted) : undefined;
-  const visit: Visit = { guard, text, carried, pass: undefined, who: undefined, caller: undefined, isSettled: false };
+  const value = text === undefined ? undefined : (numberSpelled(text) ?? text);
+  const visit: Visit = {
+    guard,
+    text,
+    value,
+    carried,
+    pass: undefined,
+    who: undefined,
+    caller: undefined,
+    isSettled: false,
+  };
   request[VISIT] = visit;
   return visit;
 }
@@ -46,8 +59,11 @@ export function carriedOf(visit: Visit): readonly Carried[] {
   return visit.carried;
 }
 
-/** Whether the check reads no parameter, or only one that is still its `text`. */
-export function isAsItCame({ guard, text, carried }: Visit, parts: Parts): boolean {
-  if (guard.wanted.length === 0) return true;
-  return carried === undefined && isUnchanged(parts, guard.sole as string, text as string);
+/** Whether the check reads no parameter, or only one that is still in the path alone, as its `text` or its `value`. */
+export function isAsItCame({ guard, text, value, carried }: Visit, { params, query, body }: Parts): boolean {
+  const { sole, wanted } = guard;
+  if (sole === undefined) return wanted.length === 0;
+  const now = step(params, sole);
+  const isSame = carried === undefined && (now === value || now === text);
+  return isSame && step(query, sole) === undefined && step(body, sole) === undefined;
 }

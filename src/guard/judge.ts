@@ -78,14 +78,14 @@ export class Judge<Request> {
   }
 
   /**
-   * A yes from the shortcut of a rule. It is asked without facts, so that every deny applies, and no allow that has a
-   * condition. That yes therefore holds for any request.
+   * A yes from the shortcut of a rule, for this `value` of its parameter. It is asked without facts, so that every deny
+   * applies, and no allow that has a condition. That yes therefore holds for any request.
    */
-  passFor(subject: string, { requirement }: Rule, params: Params): Pass | undefined {
+  passFor(subject: string, { requirement }: Rule, value: unknown): Pass | undefined {
     const { engine, stale } = this.#source;
     const state = stateOf(engine);
     if (stale || state.model !== this.model) return undefined;
-    return requirement.shortcut?.(state, subject, params, undefined)?.allowed
+    return requirement.shortcut?.decide(state, subject, value, undefined)?.allowed
       ? { state, epoch: state.epoch }
       : undefined;
   }

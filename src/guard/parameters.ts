@@ -3,7 +3,6 @@
 // Validation may drop or rename a parameter, and the handler still act on it. So what a request carries is noted
 // before that, and a value that has vanished since is checked as it came.
 
-import { numberSpelled } from '../base/decimal.js';
 import { isRecord, step } from '../base/shape.js';
 import { type Refusal, refusal } from '../expression/decision.js';
 import type { Params } from '../expression/expression.js';
@@ -87,13 +86,6 @@ export function gather(parts: Parts, carried: readonly Carried[], headers: Heade
     if (value !== undefined || required) params[name] = isAbsent(value) ? NO_VALUE : value;
   }
   return { params, without: vanished && { ...params, ...vanished } };
-}
-
-/** Whether `name` is in the path alone, and is the `text` that came there or the number that it spells. */
-export function isUnchanged({ params, query, body }: Parts, name: string, text: string): boolean {
-  const value = step(params, name);
-  const isSame = typeof value === 'number' ? value === numberSpelled(text) : value === text;
-  return isSame && step(query, name) === undefined && step(body, name) === undefined;
 }
 
 function valueIn(parts: Parts, source: Source, { name, isField }: Carried): unknown {

@@ -2,7 +2,8 @@ import { PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { KERNEL_BASE64 } from './binary.generated.js';
 import type { KernelExports } from './exports.js';
-import { readText, writeDecimal, writeText, writeWide } from './text.js';
+import type { Stencil } from './stencil.js';
+import { MOST_DIGITS, readText, writeDecimal, writeText, writeWide } from './text.js';
 
 export const BATCH_SLOTS = 32;
 // A slot of the batch holds a path's length, a word of the kernel's, and the path, which normalising may lengthen.
@@ -12,7 +13,6 @@ const SLOT_MOST = SLOT_BYTES - SLOT_TEXT - 4;
 /** The groups that a subject can be in for one check, beside its own. Each four have a record: see `assembly/visit.ts`. */
 const MOST_LENT = 256;
 const LENT_RECORD_BYTES = 32;
-const MOST_DIGITS = 10;
 /** From this length on, the call into the runtime's encoder costs less than copying each character. */
 const LONG = 48;
 /** jsdom has none. */
@@ -69,14 +69,15 @@ export class Instance {
     return read === path.length && written === read ? written : 0;
   }
 
-  /** Writes the path `head + value + tail` without making a string of it. */
-  writePieces(head: string, value: string | number, tail: string): number {
+  /** Writes the path that `value` makes of a stencil, without making a string of it. */
+  writeFilled({ head, tail, words }: Stencil, value: string | number): number {
     const memory = this.#memory;
     const room = LIMITS.pathLength - head.length - tail.length;
-    if (room < MOST_DIGITS || writeText(memory, this.#pathStart, head, head.length) !== head.length) return 0;
+    if (room < MOST_DIGITS) return 0;
+    for (let at = 0; at < words.length; at++) memory.setInt32(this.#pathStart + 4 * at, words[at] as number, true);
     const at = this.#pathStart + head.length;
     const filled = typeof value === 'number' ? writeDecimal(memory, at, value) : writeText(memory, at, value, room);
-    if (filled === 0 || (tail !== '' && writeText(memory, at + filled, tail, tail.length) !== tail.length)) return 0;
+    if (filled === 0 || (tail !== '' && writeText(memory, at + filled, tail, tail.length) === 0)) return 0;
     return head.length + filled + tail.length;
   }
 

@@ -1,6 +1,7 @@
 import { LIMITS } from '../base/limits.js';
 import type { KernelExports } from './exports.js';
 import { BATCH_SLOTS, Instance } from './instance.js';
+import type { Stencil } from './stencil.js';
 import { IS_NORMAL, UNLISTED, UNVETTED, type Verdict } from './verdict.js';
 import { heldBit, type Slot, wordOf } from './words.js';
 
@@ -60,9 +61,9 @@ export class Kernel {
     return this.#checkWritten(name, this.#instance.writePath(normal), slot, false, lent) & ~IS_NORMAL;
   }
 
-  /** The same for the path `head + value + tail`, in a kernel that reads paths itself. */
-  checkPieces(name: string, head: string, value: string | number, tail: string, slot: Slot): Verdict {
-    return this.#checkWritten(name, this.#instance.writePieces(head, value, tail), slot, false, 0);
+  /** The same for the path that `value` makes of a stencil, in a kernel that reads paths itself. */
+  checkFilled(name: string, stencil: Stencil, value: string | number, slot: Slot): Verdict {
+    return this.#checkWritten(name, this.#instance.writeFilled(stencil, value), slot, false, 0);
   }
 
   isListed(name: string): boolean {

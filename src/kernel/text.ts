@@ -1,33 +1,24 @@
 // Text in the kernel's memory: one byte for each character, but for names that are not ASCII.
 
+/** Of a safe integer. */
+export const MOST_DIGITS = 16;
 const ZERO = 0x30;
 /** No ASCII text starts with this byte. */
 const WIDE = 0xff;
 
 /**
- * Copies `text` to `start`, and may overwrite four bytes after it. Returns its length, or 0 if it is no ASCII string of
- * at most `most` characters. V8 checks the view before each store, so four characters go in one.
+ * Copies `text` to `start`. Returns its length, or 0 if it is no ASCII string of at most `most` characters. Unrolling the
+ * loop gains nothing among many checks, and in a server its longer code must be fetched anew for each request.
  */
 export function writeText(memory: DataView, start: number, text: string, most: number): number {
   if (typeof text !== 'string' || text.length > most) return 0;
   const { length } = text;
   let seen = 0;
-  let at = 0;
-  for (; at + 4 <= length; at += 4) {
-    const a = text.charCodeAt(at);
-    const b = text.charCodeAt(at + 1);
-    const c = text.charCodeAt(at + 2);
-    const d = text.charCodeAt(at + 3);
-    seen |= a | b | c | d;
-    memory.setInt32(start + at, a | (b << 8) | (c << 16) | (d << 24), true);
-  }
-  let rest = 0;
-  for (let last = length - 1; last >= at; last--) {
-    const code = text.charCodeAt(last);
+  for (let at = 0; at < length; at++) {
+    const code = text.charCodeAt(at);
     seen |= code;
-    rest = (rest << 8) | code;
+    memory.setUint8(start + at, code);
   }
-  memory.setInt32(start + at, rest, true);
   return seen < 0x80 ? length : 0;
 }
 
@@ -38,9 +29,10 @@ export function writeWide(memory: DataView, start: number, text: string): number
   return 1 + 2 * text.length;
 }
 
-/** Writes a whole number from 0 in decimal. Returns its length, or 0 for any other number, or one past 31 bits. */
+/** Writes a whole number from 0 in decimal. Returns its length, or 0 for any other number. */
 export function writeDecimal(memory: DataView, start: number, value: number): number {
-  if ((value & 0x7fffffff) !== value) return 0;
+  if ((value & 0x7fffffff) !== value)
+    return Number.isSafeInteger(value) && value > 0 ? writeText(memory, start, `${value}`, MOST_DIGITS) : 0;
   let length = 1;
   for (let power = 10; power <= value; power *= 10) length++;
   for (let at = start + length - 1, rest = value | 0; at >= start; at--, rest = (rest / 10) | 0) {

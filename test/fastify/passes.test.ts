@@ -62,6 +62,28 @@ test.each([
   expect(await statusIf((request) => void Object.assign(request[source], { vmid }))).toBe(expected);
 });
 
+test.each([
+  ['100', '101', 403],
+  ['101', '100', 200],
+  ['100', '100', 200],
+])('an authenticate that turns the id %s into %s gets %i', async (asked, vmid, expected) => {
+  const authenticate = ({ params }) => Object.assign(params, { vmid }) && 'joe@pve';
+  const app = await auditedApp({ authenticate });
+  app.get('/vms/:vmid', needs(AUDIT), ran);
+  expect(await status(app, `GET /vms/${asked}`)).toEqual([expected]);
+});
+
+test.each(['2147483647', '2147483648', '999999999999999', '9007199254740993'])(
+  'the long id %s is checked on its own path',
+  async (id) => {
+    const engine = vms();
+    engine.apply([{ op: 'grant', path: `/vms/${id}`, subject: 'joe@pve', role: 'NoAccess' }]);
+    const app = await auditedApp({ engine });
+    app.get('/vms/:vmid', needs(AUDIT), ran);
+    expect(await status(app, `GET /vms/${id}`, `GET /vms/${id.slice(0, -1)}0`)).toEqual([403, 200]);
+  },
+);
+
 test('a name that validation turns into another number is checked as that', async () => {
   const engine = vms();
   engine.apply([{ op: 'grant', path: '/storage/0x10', subject: 'joe@pve', role: 'PVEAuditor' }]);
