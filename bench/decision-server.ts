@@ -1,5 +1,5 @@
 // Serves an estate as `permtree serve` does, beside a bare route that takes the same body, on two loopback ports.
-// `measures/server.ts` starts and stops it, and asks it for its memory.
+// `server-race.ts` starts and stops it, and `measures/server.ts` asks it for its memory.
 
 import Fastify from 'fastify';
 import { buildServer } from 'permtree/server';

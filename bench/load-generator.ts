@@ -1,9 +1,8 @@
 // A load generator that costs far less than the server that it loads, so that the server is what is measured.
 // Each connection is kept alive and has one request in flight.
 
-import { connect } from 'node:net';
-import { type Lane, Race } from './race.js';
-import { quantile } from './timing.js';
+import { once } from 'node:events';
+import { connect, type Socket } from 'node:net';
 
 export interface Request {
   readonly method?: string;
@@ -13,51 +12,39 @@ export interface Request {
   readonly body?: object;
 }
 
-export interface Load {
-  /** Requests answered a second. */
-  readonly rate: number;
-  /** Of each request, in milliseconds. */
-  readonly latencies: readonly number[];
-}
-
 const CONNECTIONS = 32;
-const WARM_UP_ROUNDS = 20;
-const ROUNDS = 101;
-const REQUESTS_A_ROUND = 2000;
-const TIME_LIMIT_MS = 30_000;
+const TIME_LIMIT_MS = 120_000;
 
-/** Sends each request once. Any status but 200 is an error. */
-export async function loadTest(url: string, requests: readonly Request[]): Promise<Load> {
-  const { hostname, port } = new URL(url);
-  const pending = requests.map(bytesOf);
-  const latencies: number[] = [];
-  const start = performance.now();
-  await Promise.all(Array.from({ length: CONNECTIONS }, () => drain(hostname, Number(port), pending, latencies)));
-  return { rate: (1000 * requests.length) / (performance.now() - start), latencies };
-}
+/** The connections to one server. They end by themselves after two minutes. */
+export class Client {
+  readonly #sockets: readonly Socket[];
 
-/**
- * Races servers, by the time that each takes for a request. Many short turns let all meet the same noise.
- * `tails` has each round's p99 latency in nanoseconds, and grows with the race.
- */
-export async function loadInTurns<Name extends string>(
-  urls: Record<Name, string>,
-  requests: readonly Request[],
-): Promise<{ time: Race<Name>; tails: Record<Name, number[]> }> {
-  const [lanes, tails] = [{} as Record<Name, Lane>, {} as Record<Name, number[]>];
-  for (const name of Object.keys(urls) as Name[]) {
-    tails[name] = [];
-    lanes[name] = async (round) => {
-      const start = ((WARM_UP_ROUNDS + round) * REQUESTS_A_ROUND) % (requests.length - REQUESTS_A_ROUND);
-      const { rate, latencies } = await loadTest(urls[name], requests.slice(start, start + REQUESTS_A_ROUND));
-      if (round >= 0) tails[name].push(quantile(latencies, 0.99) * 1e6);
-      return 1e9 / rate;
-    };
+  private constructor(sockets: readonly Socket[]) {
+    this.#sockets = sockets;
   }
-  return { time: await Race.run(lanes, ROUNDS, WARM_UP_ROUNDS), tails };
+
+  static async open(url: string): Promise<Client> {
+    const { hostname: host, port } = new URL(url);
+    const sockets = Array.from({ length: CONNECTIONS }, () =>
+      connect({ host, port: Number(port), noDelay: true, signal: AbortSignal.timeout(TIME_LIMIT_MS) }),
+    );
+    await Promise.all(sockets.map((socket) => once(socket, 'connect')));
+    return new Client(sockets);
+  }
+
+  /** Sends each request once, and returns the milliseconds that each took. Any status but 200 is an error. */
+  async send(requests: readonly Buffer[]): Promise<number[]> {
+    const [pending, latencies] = [[...requests], [] as number[]];
+    await Promise.all(this.#sockets.map((socket) => drain(socket, pending, latencies)));
+    return latencies;
+  }
+
+  close(): void {
+    for (const socket of this.#sockets) socket.destroy();
+  }
 }
 
-function bytesOf({ method = 'GET', path, headers, body }: Request): Buffer {
+export function bytesOf({ method = 'GET', path, headers, body }: Request): Buffer {
   const text = body ? JSON.stringify(body) : '';
   const content = body && { 'Content-Type': 'application/json', 'Content-Length': Buffer.byteLength(text) };
   const fields = Object.entries({ Host: 'bench', ...headers, ...content }).map(
@@ -66,9 +53,8 @@ function bytesOf({ method = 'GET', path, headers, body }: Request): Buffer {
   return Buffer.from(`${method} ${path} HTTP/1.1\r\n${fields.join('')}\r\n${text}`);
 }
 
-function drain(host: string, port: number, pending: Buffer[], latencies: number[]): Promise<void> {
+function drain(socket: Socket, pending: Buffer[], latencies: number[]): Promise<void> {
   return new Promise((resolve, reject) => {
-    const socket = connect({ host, port, noDelay: true, signal: AbortSignal.timeout(TIME_LIMIT_MS) }, sendNext);
     let reply = '';
     let sentAt = 0;
 
@@ -76,17 +62,22 @@ function drain(host: string, port: number, pending: Buffer[], latencies: number[
       reply = '';
       sentAt = performance.now();
       const request = pending.pop();
-      if (request) socket.write(request);
-      else socket.end(resolve);
+      if (request) return void socket.write(request);
+      socket.off('error', reject).off('end', hangUp).off('data', receive);
+      resolve();
     }
 
-    socket.on('error', reject).on('data', (chunk) => {
+    function receive(chunk: Buffer): void {
       reply += chunk.toString('latin1');
       // Each reply's body is one small JSON object.
       if (!reply.endsWith('}')) return;
       latencies.push(performance.now() - sentAt);
       if (reply.startsWith('HTTP/1.1 200 ')) sendNext();
       else socket.destroy(new Error(reply));
-    });
+    }
+
+    const hangUp = (): void => reject(new Error('the server closed a connection'));
+    socket.on('error', reject).on('end', hangUp).on('data', receive);
+    sendNext();
   });
 }

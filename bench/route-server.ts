@@ -1,4 +1,4 @@
-// Serves one route twice, bare and guarded, on two loopback ports. `measures/route.ts` starts and stops it.
+// Serves one route twice, bare and guarded, on two loopback ports. `server-race.ts` starts and stops it.
 
 import Fastify, { type FastifyInstance } from 'fastify';
 import permtree from 'permtree/fastify';

@@ -1,8 +1,7 @@
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
 import type { Size } from '../estate.js';
-import { loadInTurns, type Request } from '../load-generator.js';
+import type { Request } from '../load-generator.js';
 import { atLeast, figure, type Row, type Wanted } from '../report.js';
+import { raceServers } from '../server-race.js';
 import { worldOf } from '../worlds.js';
 
 /** The small estate shows what the plugin costs. The medium one adds a check whose every read misses the cache. */
@@ -20,16 +19,10 @@ async function compare(size: Size, measure: string): Promise<Row> {
     .filter(({ subject, path }) => engine.can(subject, path, 'VM.Audit'))
     .map(({ subject, path }): Request => ({ path: `${path}/status`, headers: { From: subject } }));
 
-  const server = fork('bench/route-server.ts', [size]);
-  try {
-    const [urls] = (await once(server, 'message')) as [Record<'bare' | 'guarded', string>];
-    const { time } = await loadInTurns(urls, requests);
-    return {
-      measure,
-      ...(await time.ratio('bare', 'guarded', atLeast(90, 97), '%')),
-      detail: `${figure(1e9 / time.of('guarded'))} requests a second against ${figure(1e9 / time.of('bare'))}`,
-    };
-  } finally {
-    server.kill();
-  }
+  const { time } = await raceServers(['bench/route-server.ts', size], ['bare', 'guarded'], requests);
+  return {
+    measure,
+    ...(await time.ratio('bare', 'guarded', atLeast(90, 97), '%')),
+    detail: `${figure(1e9 / time.of('guarded'))} requests a second against ${figure(1e9 / time.of('bare'))}`,
+  };
 }

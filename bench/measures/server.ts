@@ -1,30 +1,30 @@
 // The server under load, with token authentication on. It has one core, and the load generator the other.
 
-import { type ChildProcess, execFileSync, fork } from 'node:child_process';
+import { type ChildProcess, execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { proxmox } from 'permtree';
 import { openStore } from 'permtree/store';
 import { scratchSqlite } from '../databases.js';
 import { generateEstate, type Size } from '../estate.js';
-import { loadInTurns, loadTest, type Request } from '../load-generator.js';
+import { bytesOf, Client, type Request } from '../load-generator.js';
 import { atLeast, atMost, duration, figure, type Row } from '../report.js';
+import { type Program, raceServers, whileServing } from '../server-race.js';
 import { ratioOf } from '../spread.js';
 import { median } from '../timing.js';
 
 const SOAK = { rounds: 60, warmUp: 10, requests: 10_000, writeEvery: 100 };
 
-interface Served {
-  readonly child: ChildProcess;
-  readonly urls: Record<'bare' | 'permtree', string>;
+interface Site {
+  readonly program: Program;
   readonly evaluations: readonly Request[];
 }
 
 export async function* authzen(): AsyncIterable<Row> {
-  for (const size of ['small', 'medium'] as const) yield* await withServer(size, (served) => compare(size, served));
+  for (const size of ['small', 'medium'] as const) yield* await withSite(size, (site) => compare(size, site));
 }
 
-async function compare(size: Size, { urls, evaluations }: Served): Promise<Row[]> {
-  const { time, tails } = await loadInTurns(urls, evaluations);
+async function compare(size: Size, { program, evaluations }: Site): Promise<Row[]> {
+  const { time, tails } = await raceServers(program, ['bare', 'permtree'], evaluations);
   return [
     {
       measure: `AuthZEN throughput, against a bare Fastify route with the same body (${size})`,
@@ -43,16 +43,11 @@ async function compare(size: Size, { urls, evaluations }: Served): Promise<Row[]
 
 /** Any reply but a 200 ends the benchmark. */
 export async function* soak(): AsyncIterable<Row> {
-  const [before, after] = await withServer('small', async ({ child, urls, evaluations }) => {
-    const samples: NodeJS.MemoryUsage[] = [];
-    for (let round = 1; round <= SOAK.rounds; round++) {
-      await loadTest(urls.permtree, mixed(evaluations, round));
-      if (round !== SOAK.warmUp && round !== SOAK.rounds) continue;
-      child.send('memory');
-      samples.push((await once(child, 'message'))[0]);
-    }
-    return samples as [NodeJS.MemoryUsage, NodeJS.MemoryUsage];
-  });
+  const [before, after] = await withSite('small', ({ program, evaluations }) =>
+    whileServing(program, (urls: Record<'permtree', string>, child) =>
+      memoryUnderLoad(urls.permtree, child, evaluations),
+    ),
+  );
   const requests = (SOAK.rounds - SOAK.warmUp) * SOAK.requests;
   const megabytes = (kind: 'heapUsed' | 'rss'): string =>
     `${figure(before[kind] / 1e6)} to ${figure(after[kind] / 1e6)} MB`;
@@ -63,6 +58,24 @@ export async function* soak(): AsyncIterable<Row> {
     bars: atMost(1.1, 1.1),
     detail: `heap ${megabytes('heapUsed')}, resident ${megabytes('rss')}; no error`,
   };
+}
+
+/** The server's memory after the warm-up, and at the end. */
+async function memoryUnderLoad(
+  url: string,
+  child: ChildProcess,
+  evaluations: readonly Request[],
+): Promise<[NodeJS.MemoryUsage, NodeJS.MemoryUsage]> {
+  const samples: NodeJS.MemoryUsage[] = [];
+  for (let round = 1; round <= SOAK.rounds; round++) {
+    const client = await Client.open(url);
+    await client.send(mixed(evaluations, round).map(bytesOf));
+    client.close();
+    if (round !== SOAK.warmUp && round !== SOAK.rounds) continue;
+    child.send('memory');
+    samples.push((await once(child, 'message'))[0]);
+  }
+  return samples as [NodeJS.MemoryUsage, NodeJS.MemoryUsage];
 }
 
 /** Each even round revokes what the round before it granted, on VMs that no earlier round has named. */
@@ -80,7 +93,7 @@ function mixed(evaluations: readonly Request[], round: number): Request[] {
 }
 
 /** The caller is a separated token that administers the cluster, and asks about others. */
-async function withServer<T>(size: Size, use: (served: Served) => Promise<T>): Promise<T> {
+async function withSite<T>(size: Size, use: (site: Site) => Promise<T>): Promise<T> {
   const { config, queries } = generateEstate(size);
   const scratch = scratchSqlite();
   const location = await scratch.place(size);
@@ -101,12 +114,9 @@ async function withServer<T>(size: Size, use: (served: Served) => Promise<T>): P
     const body = { subject: { type: 'user', id: subject }, action: { name: privilege }, resource };
     return { method: 'POST', path: '/access/v1/evaluation', headers, body };
   });
-  const child = fork('bench/decision-server.ts', [location]);
   try {
-    const [urls] = await once(child, 'message');
-    return await use({ child, urls, evaluations });
+    return await use({ program: ['bench/decision-server.ts', location], evaluations });
   } finally {
-    child.kill();
     scratch.remove();
   }
 }
