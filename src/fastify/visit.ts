@@ -53,6 +53,11 @@ export function begin(request: Request, guards: readonly Guard[] = []): Visit {
   return visit;
 }
 
+/** Whom the guard has admitted. It spares making `request.caller`. */
+export function whoOf(request: Request): Who {
+  return request[VISIT]?.who;
+}
+
 export function carriedOf(visit: Visit): readonly Carried[] {
   const { guard, text } = visit;
   visit.carried ??= carriedInUrl({ params: { [guard.sole as string]: text }, query: undefined }, guard.wanted);

@@ -4,6 +4,7 @@ import type { FastifyRequest } from 'fastify';
 import { isOwn } from '../admin/permissions.js';
 import { PermtreeError, within } from '../base/errors.js';
 import { shapeCheck, text } from '../base/shape.js';
+import { whoOf } from '../fastify/visit.js';
 import { namesOf } from '../models/naming.js';
 import { systemOf } from '../models/table.js';
 import { Refused } from './refused.js';
@@ -31,9 +32,13 @@ export function auditorOf({ store: { engine, replica }, options }: Site): Audito
     ? `${audit.privilege} on ${audit.path}`
     : 'a superuser, because the server names no audit privilege';
 
-  // An upgrade may add superusers while the server runs.
-  const mayAskAboutAll = ({ caller }: FastifyRequest): boolean =>
-    audit ? caller.can(audit.path, audit.privilege) : engine.model.superusers.includes(caller.subject ?? '');
+  function mayAskAboutAll(request: FastifyRequest): boolean {
+    // An upgrade may add superusers while the server runs.
+    if (!audit) return engine.model.superusers.includes(request.caller.subject ?? '');
+    // A yes without the request's facts holds with any, and making `caller` takes longer than the decision that is asked for.
+    const { path, privilege } = audit;
+    return engine.can(whoOf(request) ?? '', path, privilege) || request.caller.can(path, privilege);
+  }
   const isOwnName = (typed: string, caller: string): boolean => {
     try {
       return isOwn(replica.state, namesOf(engine).subjectOf(typed), caller);
@@ -45,8 +50,9 @@ export function auditorOf({ store: { engine, replica }, options }: Site): Audito
   return {
     mayAskAboutAll,
     requireMayAsk(request, subjects) {
+      if (mayAskAboutAll(request)) return;
       const { subject = '' } = request.caller;
-      if (mayAskAboutAll(request) || subjects?.every((each) => isOwnName(each, subject))) return;
+      if (subjects?.every((each) => isOwnName(each, subject))) return;
       throw new Refused(403, `asking about others takes ${needed}`);
     },
   };

@@ -9,6 +9,8 @@ import type { Answer, Question, Resources } from './messages.js';
 
 const PERMIT: Answer = Object.freeze({ decision: true });
 const DENY: Answer = Object.freeze({ decision: false });
+const PERMIT_TEXT = JSON.stringify(PERMIT);
+const DENY_TEXT = JSON.stringify(DENY);
 
 export const USER_TYPES = ['user', 'identity'];
 
@@ -34,6 +36,11 @@ export function decide(engine: Engine, resources: Resources, question: Question,
     if (error instanceof PermtreeError) return failed(404, error.message);
     throw error;
   }
+}
+
+/** Any reply as JSON. The two commonest are ready. */
+export function serialised(reply: unknown): string {
+  return reply === PERMIT ? PERMIT_TEXT : reply === DENY ? DENY_TEXT : JSON.stringify(reply);
 }
 
 export function failed(status: number, message: string): Answer {

@@ -9,7 +9,7 @@ import { auditorOf } from '../auditor.js';
 import { Refused } from '../refused.js';
 import type { Site } from '../site.js';
 import { itemsOf, problemIn } from './batch.js';
-import { decide, failed, type Identify } from './decider.js';
+import { decide, failed, type Identify, serialised } from './decider.js';
 import { type Answer, type Batch, type Question, SCHEMAS, type Search, STOPS_AT } from './messages.js';
 import { BASE_PATH, METADATA_PATH, metadataOf } from './metadata.js';
 import { resourcesOf } from './resources.js';
@@ -22,6 +22,7 @@ export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site
   const { requireMayAsk, mayAskAboutAll } = auditorOf(site);
   // An unknown member is ignored, also one named `__proto__`: no handler merges a body into anything.
   app.addContentTypeParser('application/json', { parseAs: 'string' }, app.getDefaultJsonParser('ignore', 'ignore'));
+  app.setReplySerializer(serialised);
 
   function post<Body>(name: string, handle: (body: Body, request: FastifyRequest) => unknown): void {
     const url = `${BASE_PATH}/${name}`;
