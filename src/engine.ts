@@ -30,6 +30,9 @@ const NO_PARAMS: Params = Object.freeze({});
 /** An engine's insides, for the package's other modules. No entry point exports it. */
 export let stateOf: (engine: Engine<string>) => State;
 
+/** The same without a look at the clock, for one who ticks when an answer depends on it. */
+export let untickedStateOf: (engine: Engine<string>) => State;
+
 /**
  * Gives an engine to a store, with `state` in place of its own. It stays the same object, so that nobody is left
  * deciding by an engine that the store has dropped.
@@ -56,10 +59,14 @@ export class Engine<P extends string = string, R extends string = string> {
 
   static {
     markAsOurs(Engine.prototype);
-    stateOf = (engine) => {
+    untickedStateOf = (engine) => {
       if (!(#state in engine)) refuseIfForeign(engine, 'the engine');
-      engine.#state.clock.tick();
       return engine.#state;
+    };
+    stateOf = (engine) => {
+      const state = untickedStateOf(engine);
+      state.clock.tick();
+      return state;
     };
     loadingEngine = function* (model, config) {
       const engine = new Engine(model);

@@ -1,9 +1,6 @@
 // What happens to each request. Before its body is read, the caller is admitted, and a call that its URL alone rules out
 // is refused. Once it is validated, the call is decided on what the handler will see. If a hook answers before that, the
 // call is decided as the answer leaves.
-//
-// Between two requests the network stack empties the processor's caches, so each line that runs here is paid for in full.
-// The commonest call, on one object that its path names, therefore takes a pass at the first step, and shows it at the last.
 
 import type { FastifyReply } from 'fastify';
 import { append } from '../base/multimap.js';
@@ -12,14 +9,17 @@ import { badParameter, type Decision, UNAUTHENTICATED } from '../expression/deci
 import type { Params } from '../expression/expression.js';
 import type { Caller } from '../guard/caller.js';
 import type { Judge, Who } from '../guard/judge.js';
+import type { EngineSource, GuardOptions } from '../guard/options.js';
 import { gather, gatherFromUrl, noteBody, type Parts, type Source } from '../guard/parameters.js';
 import { asError, RequestError } from '../guard/request-error.js';
 import { isAnswer, withdraw } from './early-reply.js';
 import type { Guard } from './guards.js';
+import { showsPass, takesPass } from './passes.js';
 import { validated } from './validation.js';
-import { begin, carriedOf, isAsItCame, type Request, VISIT, type Visit } from './visit.js';
+import { begin, carriedOf, guardAmong, type Request, VISIT, type Visit } from './visit.js';
 
 type Done = (error?: Error) => void;
+type Hook = (request: Request, reply: FastifyReply, done: Done) => void;
 /** Why a request may not go on, if it may not. */
 type Outcome = Error | undefined;
 
@@ -30,26 +30,26 @@ let gates = 0;
 
 export class Gate {
   readonly #judge: Judge<Request>;
+  readonly #options: GuardOptions<Request>;
+  readonly #source: EngineSource;
   /** By the route's config object. */
   readonly #guards = new Map<object, Guard[]>();
   readonly #failed = new WeakSet<Request>();
 
-  constructor(judge: Judge<Request>) {
+  constructor(judge: Judge<Request>, options: GuardOptions<Request>, source: EngineSource) {
     this.#judge = judge;
+    this.#options = options;
+    this.#source = source;
     const value = `permtree gate ${++gates}`;
     for (const hook of [this.admitToAnyRoute, this.decideOnAnyRoute]) Object.defineProperty(hook, 'name', { value });
   }
 
   /** Each hook costs every request of its route, so a route gets only those that it needs. */
   install(guards: readonly Guard[]): void {
-    for (const guard of guards) {
-      const { route, wanted, requirement } = guard;
-      append(this.#guards, route.config, guard);
-      const ofRoute = this.#guards.get(route.config);
-      const admit = (request: Request, reply: FastifyReply, done: Done): void =>
-        this.#admit(request, reply, done, ofRoute);
-      route.hooks.replace('onRequest', this.admitToAnyRoute, admit);
-      route.hooks.replace('preHandler', this.decideOnAnyRoute, this.#release);
+    for (const guard of guards) append(this.#guards, guard.route.config, guard);
+    for (const { route, wanted, requirement } of guards) {
+      route.hooks.replace('onRequest', this.admitToAnyRoute, this.#admitting(this.#guards.get(route.config)));
+      route.hooks.replace('preHandler', this.decideOnAnyRoute, this.#deciding());
       const isShared = route.hooks.early > OWN_HOOKS;
       if (isShared && requirement.test !== 'world') route.hooks.add('onSend', 'first', this.#checkReply);
       if (wanted.length === 0 || ['GET', 'HEAD'].includes(route.method)) continue;
@@ -60,43 +60,49 @@ export class Gate {
   }
 
   /** The `onRequest` hook, until `install` gives each route one that knows its guards. */
-  readonly admitToAnyRoute = (request: Request, reply: FastifyReply, done: Done): void => {
+  readonly admitToAnyRoute: Hook = (request, reply, done) => {
     if (request.is404) done();
-    else this.#admit(request, reply, done, this.#guards.get(request.routeOptions.config));
+    else this.#admitting(this.#guards.get(request.routeOptions.config))(request, reply, done);
   };
 
-  /** It takes a callback, so that a synchronous `authenticate` costs no promise. */
-  #admit(request: Request, reply: FastifyReply, done: Done, guards: readonly Guard[] | undefined): void {
-    let outcome: Outcome | Promise<Outcome>;
-    try {
-      const visit = begin(request, guards);
-      const claimed = this.#judge.authenticate(request);
-      outcome =
-        claimed instanceof Promise
-          ? claimed.then((each) => this.#receive(request, visit, each))
-          : this.#receive(request, visit, claimed);
-    } catch (error) {
-      outcome = asError(error);
-    }
-    if (outcome === undefined) done();
-    else this.#turnAway(request, reply, outcome).then(done, (error) => done(asError(error)));
+  /** The `preHandler` hook, likewise. */
+  readonly decideOnAnyRoute: Hook = (request, reply, done) => {
+    if (request.is404) done();
+    else this.#deciding()(request, reply, done);
+  };
+
+  /** The hook takes a callback, so that a synchronous `authenticate` costs no promise. */
+  #admitting(guards: readonly Guard[] | undefined): Hook {
+    const [options, source, { model }] = [this.#options, this.#source, this.#judge];
+    const only = guards?.length === 1 ? guards[0] : undefined;
+    return (request, reply, done) => {
+      let outcome: Outcome | Promise<Outcome>;
+      try {
+        const visit = begin(request, only ?? guardAmong(guards, request));
+        const claimed = options.authenticate(request);
+        if (!takesPass(visit, claimed, source, model)) outcome = this.#receive(request, visit, claimed);
+      } catch (error) {
+        outcome = asError(error);
+      }
+      if (outcome === undefined) done();
+      else this.#turnAway(request, reply, outcome).then(done, (error) => done(asError(error)));
+    };
   }
 
-  /** The `preHandler` hook, until `install` spares each route the test. */
-  readonly decideOnAnyRoute = (request: Request, reply: FastifyReply, done: Done): void => {
-    if (request.is404) done();
-    else this.#release(request, reply, done);
-  };
-
-  readonly #release = (request: Request, _reply: FastifyReply, done: Done): void => {
-    let outcome: Outcome;
-    try {
-      outcome = this.#decide(request, request[VISIT] as Visit, request);
-    } catch (error) {
-      outcome = asError(error);
-    }
-    done(outcome);
-  };
+  /** An audit hook is told of the whole decision, so then no pass counts. */
+  #deciding(): Hook {
+    const [source, isWatched] = [this.#source, this.#options.onDecision !== undefined];
+    return (request, _reply, done) => {
+      let outcome: Outcome;
+      try {
+        const visit = request[VISIT] as Visit;
+        if (isWatched || !showsPass(visit, request, source)) outcome = this.#decide(request, visit, request);
+      } catch (error) {
+        outcome = asError(error);
+      }
+      done(outcome);
+    };
+  }
 
   /** The `onError` hook. Whatever the error handler sends then, it is not the route's answer. */
   noteFailure(request: Request, done: () => void): void {
@@ -129,11 +135,13 @@ export class Gate {
       });
   };
 
+  /** For a claim that has got no pass, which may be because it is still to come. */
   #receive(request: Request, visit: Visit, claimed: unknown): Outcome | Promise<Outcome> {
-    if (typeof claimed === 'string') visit.pass = this.#judge.passFor(claimed, visit.guard, visit.value);
-    if (!visit.pass) return this.#identify(request, visit, claimed) ?? this.#screen(request, visit);
-    visit.who = claimed as string;
-    return undefined;
+    if (typeof step(claimed, 'then') !== 'function')
+      return this.#identify(request, visit, claimed) ?? this.#screen(request, visit);
+    return Promise.resolve(claimed).then((each) =>
+      takesPass(visit, each, this.#source, this.#judge.model) ? undefined : this.#receive(request, visit, each),
+    );
   }
 
   #identify(request: Request, visit: Visit, claimed: unknown): Outcome {
@@ -167,14 +175,6 @@ export class Gate {
   }
 
   #decide(request: Request, visit: Visit, parts: Parts): Outcome {
-    const { pass } = visit;
-    if (!(pass && !this.#judge.isWatched && isAsItCame(visit, parts) && this.#judge.honours(pass)))
-      return this.#decideAnew(request, visit, parts);
-    visit.isSettled = true;
-    return undefined;
-  }
-
-  #decideAnew(request: Request, visit: Visit, parts: Parts): Outcome {
     const { guard, who } = visit;
     const gathered = gather(parts, carriedOf(visit), request.headers);
     if ('allowed' in gathered) return this.#conclude(request, visit, {}, gathered);
@@ -187,7 +187,7 @@ export class Gate {
   /** Takes the steps that the request has missed. */
   async #decideLate(request: Request): Promise<Outcome> {
     const known = request[VISIT];
-    const visit = known ?? begin(request, this.#guards.get(request.routeOptions.config));
+    const visit = known ?? begin(request, guardAmong(this.#guards.get(request.routeOptions.config), request));
     const stranger = known ? undefined : this.#identify(request, visit, await this.#judge.authenticate(request));
     if (stranger) return stranger;
     noteBody(request, carriedOf(visit));

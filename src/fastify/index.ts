@@ -51,7 +51,7 @@ async function guardRoutes(app: FastifyInstance, options: PermtreeOptions): Prom
   if (app.hasDecorator('permtree')) throw new PermtreeError('conflict', 'permtree already guards this scope');
 
   const judge = new Judge(options, source, FASTIFY);
-  const gate = new Gate(judge);
+  const gate = new Gate(judge, options, source);
   const catalog = catalogOf(judge.model);
   const declarations = new Declarations(options, catalog);
   let guards: Guard[] | undefined;

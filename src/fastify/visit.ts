@@ -3,8 +3,8 @@ import { numberSpelled } from '../base/decimal.js';
 import { PermtreeError } from '../base/errors.js';
 import { step } from '../base/shape.js';
 import type { Caller } from '../guard/caller.js';
-import type { Pass, Who } from '../guard/judge.js';
-import { type Carried, carriedInUrl, type Parts } from '../guard/parameters.js';
+import type { Who } from '../guard/judge.js';
+import { type Carried, carriedInUrl } from '../guard/parameters.js';
 import type { Guard } from './guards.js';
 
 /** What is known of a request from its first hook on. */
@@ -16,7 +16,8 @@ export interface Visit {
   readonly value: string | number | undefined;
   /** Read it by `carriedOf`: a request that has a `text` mostly needs none. */
   carried: readonly Carried[] | undefined;
-  pass: Pass | undefined;
+  /** See `passes.ts`. 0 is none. */
+  pass: number;
   who: Who;
   /** Made at most once, and only when `who` is known. */
   caller: Caller | undefined;
@@ -28,12 +29,14 @@ export const VISIT = Symbol('permtree visit');
 export type Request = FastifyRequest & { [VISIT]?: Visit };
 
 /** `guards` are those of the request's route, one for each method. */
-export function begin(request: Request, guards: readonly Guard[] = []): Visit {
-  const { method, params, query } = request;
-  const guard = guards.find(({ route }) => route.method === method);
-  if (!guard) {
-    throw new PermtreeError('invalid-route', 'this route was not there when permtree checked the routes at start-up');
-  }
+export function guardAmong(guards: readonly Guard[] | undefined, { method }: Request): Guard {
+  const guard = guards?.find(({ route }) => route.method === method);
+  if (guard) return guard;
+  throw new PermtreeError('invalid-route', 'this route was not there when permtree checked the routes at start-up');
+}
+
+export function begin(request: Request, guard: Guard): Visit {
+  const { params, query } = request;
   const { sole, wanted } = guard;
   const inPath = sole !== undefined && step(query, sole) === undefined ? step(params, sole) : undefined;
   const text = typeof inPath === 'string' ? inPath : undefined;
@@ -44,7 +47,7 @@ export function begin(request: Request, guards: readonly Guard[] = []): Visit {
     text,
     value,
     carried,
-    pass: undefined,
+    pass: 0,
     who: undefined,
     caller: undefined,
     isSettled: false,
@@ -62,13 +65,4 @@ export function carriedOf(visit: Visit): readonly Carried[] {
   const { guard, text } = visit;
   visit.carried ??= carriedInUrl({ params: { [guard.sole as string]: text }, query: undefined }, guard.wanted);
   return visit.carried;
-}
-
-/** Whether the check reads no parameter, or only one that is still in the path alone, as its `text` or its `value`. */
-export function isAsItCame({ guard, text, value, carried }: Visit, { params, query, body }: Parts): boolean {
-  const { sole, wanted } = guard;
-  if (sole === undefined) return wanted.length === 0;
-  const now = step(params, sole);
-  const isSame = carried === undefined && (now === value || now === text);
-  return isSame && step(query, sole) === undefined && step(body, sole) === undefined;
 }

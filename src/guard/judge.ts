@@ -2,7 +2,7 @@
 
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import { isRecord, step } from '../base/shape.js';
+import { isRecord } from '../base/shape.js';
 import { isActive } from '../engine/check.js';
 import { asking, type Described, nameOf, shapeProblem } from '../engine/described.js';
 import { catalogOf, type Model } from '../engine/model.js';
@@ -23,11 +23,6 @@ import { StaleError } from './request-error.js';
 /** Who makes a request, if anyone. */
 export type Who = string | Described | undefined;
 
-export interface Pass {
-  readonly state: State;
-  readonly epoch: number;
-}
-
 /** What only the framework knows of a request. */
 export interface Framework<Request> {
   addressOf(request: Request): string | undefined;
@@ -36,7 +31,6 @@ export interface Framework<Request> {
 
 export class Judge<Request> {
   readonly model: Model;
-  readonly isWatched: boolean;
   readonly #options: GuardOptions<Request>;
   readonly #source: EngineSource;
   readonly #framework: Framework<Request>;
@@ -46,15 +40,13 @@ export class Judge<Request> {
     this.#framework = framework;
     this.#options = options;
     this.#source = source;
-    this.isWatched = options.onDecision !== undefined;
     this.model = source.engine.model;
     this.#latest = { model: this.model, requirements: new Map() };
   }
 
-  /** What the application's `authenticate` says. Anything like a promise becomes one. */
+  /** What the application's `authenticate` says, which may be anything like a promise. */
   authenticate(request: Request): unknown {
-    const claimed = this.#options.authenticate(request);
-    return typeof step(claimed, 'then') === 'function' ? Promise.resolve(claimed) : claimed;
+    return this.#options.authenticate(request);
   }
 
   /** A description is copied, so that the application cannot change it under the request. */
@@ -75,25 +67,6 @@ export class Judge<Request> {
     const state = stateOf(this.#engine());
     if (claim === undefined) return undefined;
     return (typeof claim === 'string' ? isActive(state, claim) : isActiveAsDescribed(state, claim)) ? claim : undefined;
-  }
-
-  /**
-   * A yes from the shortcut of a rule, for this `value` of its parameter. It is asked without facts, so that every deny
-   * applies, and no allow that has a condition. That yes therefore holds for any request.
-   */
-  passFor(subject: string, { requirement }: Rule, value: unknown): Pass | undefined {
-    const { engine, stale } = this.#source;
-    const state = stateOf(engine);
-    if (stale || state.model !== this.model) return undefined;
-    return requirement.shortcut?.decide(state, subject, value, undefined)?.allowed
-      ? { state, epoch: state.epoch }
-      : undefined;
-  }
-
-  /** Whether nothing has changed or expired since `pass` was given. */
-  honours({ state, epoch }: Pass): boolean {
-    state.tick();
-    return state.epoch === epoch && stateOf(this.#source.engine) === state && !this.#source.stale;
   }
 
   decide(request: Request, who: Who, rule: Rule, params: Params): Decision {

@@ -1,5 +1,13 @@
 import { toggle } from '../../base/multimap.js';
 
+/** Whose clocks they are. It hears from them, so that a check need not look at each. */
+export interface Timekeeper {
+  /** How many of them would read the time at a tick. */
+  runningClocks: number;
+  /** Called whenever a deadline may have been passed. */
+  beginEpoch(): void;
+}
+
 /**
  * The moment that the kernel's role sets, or its directory, are filled for. Whoever relies on one that has a deadline
  * ticks, which is one comparison until that is passed. So an entry or a caller expires with no write and no timer, and is
@@ -8,10 +16,9 @@ import { toggle } from '../../base/multimap.js';
 export class Clock<T> {
   /** In Unix seconds. */
   now = 0;
-  /** Grows whenever a deadline may have been passed. */
-  crossings = 0;
 
   readonly #byDeadline = new Map<number, Set<T>>();
+  readonly #keeper: Timekeeper;
   readonly #refresh: (item: T) => void;
   /** No deadline lies between these two. */
   #from = Number.NEGATIVE_INFINITY;
@@ -20,17 +27,13 @@ export class Clock<T> {
   #isRunning = false;
 
   /** `refresh` is called for an item when the clock passes its deadline, in either direction. */
-  constructor(refresh: (item: T) => void) {
+  constructor(keeper: Timekeeper, refresh: (item: T) => void) {
+    this.#keeper = keeper;
     this.#refresh = refresh;
   }
 
   get hasDeadlines(): boolean {
     return this.#byDeadline.size > 0;
-  }
-
-  /** Whether a tick reads the time. */
-  get isRunning(): boolean {
-    return this.#isRunning;
   }
 
   tick(): void {
@@ -67,15 +70,17 @@ export class Clock<T> {
   }
 
   #hold(isHeld: boolean): void {
+    const isRunning = !isHeld && this.hasDeadlines;
+    this.#keeper.runningClocks += Number(isRunning) - Number(this.#isRunning);
     this.#isHeld = isHeld;
-    this.#isRunning = !isHeld && this.hasDeadlines;
+    this.#isRunning = isRunning;
   }
 
   #moveTo(time: number): void {
     const before = this.now;
     this.now = time;
     if (time >= this.#from && time < this.#until) return;
-    this.crossings++;
+    this.#keeper.beginEpoch();
     [this.#from, this.#until] = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
     for (const [deadline, items] of this.#byDeadline) {
       this.#narrow(deadline);

@@ -1,5 +1,5 @@
 import type { Handle, Kernel, RoleBits } from '../../kernel/kernel.js';
-import { Clock } from './clock.js';
+import { Clock, type Timekeeper } from './clock.js';
 
 /** A role as one entry gives it. */
 export interface Grant {
@@ -22,13 +22,14 @@ export interface RoleSet {
 
 /** The role sets in use. Changing a role, or passing an expiry, rewrites these and touches no entry. */
 export class RoleSets {
-  readonly clock = new Clock<RoleSet>((set) => this.#fill(set));
+  readonly clock: Clock<RoleSet>;
   readonly #byKey = new Map<string, RoleSet>();
   readonly #byHandle = new Map<Handle, RoleSet>();
   readonly #kernel: Kernel;
   readonly #bitsOf: (grant: Grant) => RoleBits;
 
-  constructor(kernel: Kernel, bitsOf: (grant: Grant) => RoleBits) {
+  constructor(kernel: Kernel, keeper: Timekeeper, bitsOf: (grant: Grant) => RoleBits) {
+    this.clock = new Clock(keeper, (set) => this.#fill(set));
     this.#kernel = kernel;
     this.#bitsOf = bitsOf;
   }

@@ -9,7 +9,7 @@ import { NO_ACCESS, userOfToken } from '../names.js';
 import type { Rules } from '../rules.js';
 import { PLAIN_WORDING, type Wording } from '../wording.js';
 import { type Caller, expiryOf, tokenCaller, userCaller } from './callers.js';
-import { Clock } from './clock.js';
+import { Clock, type Timekeeper } from './clock.js';
 import { Entries } from './entries.js';
 import { Journal } from './journal.js';
 import { Links } from './links.js';
@@ -18,8 +18,14 @@ import { type Grant, type RoleSet, RoleSets } from './role-sets.js';
 import { type Subject, Subjects } from './subjects.js';
 import { Table } from './table.js';
 
+let epochs = 0;
+
 /** A config as an engine holds it, with the kernel kept in step. It validates nothing: `changes/` does. */
-export class State {
+export class State implements Timekeeper {
+  /** As of the last tick. For as long as it stays the same, so does every answer. No other state ever has it. */
+  epoch = ++epochs;
+  runningClocks = 0;
+
   readonly model: Model;
   readonly catalog: Catalog;
   readonly rules: Rules;
@@ -50,9 +56,8 @@ export class State {
 
   readonly #journal = new Journal();
   /** For the callers who expire. No analysis holds this one, since they always go by the real time. */
-  readonly #lapses = new Clock<string>((name) => this.#list(name));
+  readonly #lapses = new Clock<string>(this, (name) => this.#list(name));
   readonly #tokensByUser = new Map<string, Set<string>>();
-  #batches = 0;
 
   constructor(model: Model) {
     this.catalog = catalogOf(model);
@@ -61,7 +66,7 @@ export class State {
     this.kernel = new Kernel(model.inheritance === 'cumulative', this.catalog.words, this.rules.declared?.read);
 
     const journal = this.#journal;
-    const roleSets = new RoleSets(this.kernel, (grant) => this.#bitsOf(grant));
+    const roleSets = new RoleSets(this.kernel, this, (grant) => this.#bitsOf(grant));
     this.clock = roleSets.clock;
     this.subjects = new Subjects(this.kernel, journal, this.rules.everyone);
     this.entries = new Entries(this.kernel, journal, this.subjects, roleSets, (role) => !this.isBuiltIn(role));
@@ -84,17 +89,18 @@ export class State {
 
   /** Fills the kernel for the present moment. Returns whether a deadline may have been passed since the last time. */
   tick(): boolean {
-    if (!this.clock.isRunning && !this.#lapses.isRunning) return false;
+    return this.runningClocks > 0 && this.#tickTo(Date.now() / 1000);
+  }
+
+  #tickTo(now: number): boolean {
     const { epoch } = this;
-    const now = Date.now() / 1000;
     this.clock.tickTo(now);
     this.#lapses.tickTo(now);
     return this.epoch !== epoch;
   }
 
-  /** As of the last tick. For as long as it stays the same, so does every answer. */
-  get epoch(): number {
-    return this.#batches + this.clock.crossings + this.#lapses.crossings;
+  beginEpoch(): void {
+    this.epoch = ++epochs;
   }
 
   /** The stored user or token of that name, or the user who is visiting. */
@@ -123,7 +129,7 @@ export class State {
   /** Runs `batch`, and undoes all that it did if it throws. */
   transact(batch: () => void): void {
     this.requireSound();
-    this.#batches++;
+    this.beginEpoch();
     this.#journal.begin();
     try {
       batch();
@@ -140,7 +146,7 @@ export class State {
   /** Runs `batch` and then `observe`, and undoes the batch. */
   rehearse<T>(batch: () => void, observe: () => T): T {
     this.requireSound();
-    this.#batches++;
+    this.beginEpoch();
     this.#journal.begin();
     try {
       batch();
