@@ -32,6 +32,9 @@ export class Kernel {
   readonly #words: number;
   readonly #normalise: ((path: string) => string) | undefined;
   #isDirectoryOpen = true;
+  /** A change reads a node and then writes it, and a file has the entries of one path together. */
+  #lastPath = '';
+  #lastNode = 0;
 
   /** With `normalise`, that reads the paths of checks in the kernel's place. It gives `''` for one that is refused. */
   constructor(cumulative: boolean, words: number, normalise?: (path: string) => string) {
@@ -167,11 +170,14 @@ export class Kernel {
   }
 
   clearCell(path: string, subject: Handle): void {
-    this.#wasm.clearCell(this.#node(path), subject);
+    const node = this.#node(path);
+    this.#forgetNode();
+    this.#wasm.clearCell(node, subject);
   }
 
   /** Makes room for this many more paths at once, which is quicker than in steps. */
   reserve(paths: number): void {
+    this.#forgetNode();
     this.#wasm.reserve(paths);
   }
 
@@ -184,7 +190,9 @@ export class Kernel {
 
   /** Returns false if the link was not there. */
   removeLink(path: string, parent: string): boolean {
-    return this.#wasm.removeLink(this.#find(path), this.#find(parent)) !== 0;
+    const [node, target] = [this.#find(path), this.#find(parent)];
+    this.#forgetNode();
+    return this.#wasm.removeLink(node, target) !== 0;
   }
 
   /** The linked parents of the normal `path`. */
@@ -214,9 +222,9 @@ export class Kernel {
     this.#wasm.releaseSubject(subject);
   }
 
-  setGroups(subject: Handle, groups: readonly Handle[]): void {
+  setGroups(subject: Handle, groups: readonly { readonly handle: Handle }[]): void {
     this.#wasm.clearGroups(subject);
-    for (const group of groups) this.#wasm.addGroup(subject, group);
+    for (const { handle } of groups) this.#wasm.addGroup(subject, handle);
   }
 
   createRoleSet(isTimed: boolean): Handle {
@@ -245,11 +253,24 @@ export class Kernel {
   }
 
   #find(path: string): number {
+    if (path === this.#lastPath) return this.#lastNode;
     const length = this.#instance.writePath(path);
-    return length === 0 ? 0 : this.#wasm.find(length);
+    return length === 0 ? 0 : this.#remembered(path, this.#wasm.find(length));
   }
 
   #node(path: string): number {
-    return this.#wasm.intern(this.#instance.writePath(path));
+    if (path === this.#lastPath) return this.#lastNode;
+    this.#forgetNode();
+    return this.#remembered(path, this.#wasm.intern(this.#instance.writePath(path)));
+  }
+
+  #remembered(path: string, node: number): number {
+    if (node !== 0) [this.#lastPath, this.#lastNode] = [path, node];
+    return node;
+  }
+
+  /** Before whatever may move or free a node. The empty path has none. */
+  #forgetNode(): void {
+    [this.#lastPath, this.#lastNode] = ['', 0];
   }
 }

@@ -190,8 +190,9 @@ export class Subjects {
   }
 
   #tellKernel(user: Subject): void {
-    const handles = this.groupsOf(user).map((group) => group.handle);
-    this.#kernel.setGroups(user.handle, handles);
+    // Loading comes here for each user, and mostly there is nothing to flatten.
+    const groups = this.#nestings > 0 || this.#everyone || user === this.visitor ? this.groupsOf(user) : user.groups;
+    this.#kernel.setGroups(user.handle, groups);
   }
 }
 
