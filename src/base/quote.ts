@@ -1,7 +1,13 @@
 const MOST_SHOWN = 100;
 
+/** A quick test to put before one that names Unicode's classes, which takes a millisecond to compile. */
+export function isPrintableAscii(text: string): boolean {
+  return /^[ -~]*$/.test(text);
+}
+
 /** `text` with control and invisible characters spelled out, so that it cannot drive a terminal or forge a log line. */
 export function printable(text: string): string {
+  if (isPrintableAscii(text)) return text;
   return text.replace(/[\p{C}\p{Zl}\p{Zp}]/gu, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
 }
 

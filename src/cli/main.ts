@@ -1,12 +1,7 @@
 #!/usr/bin/env node
-import { setFlagsFromString } from 'node:v8';
 import { EXIT, type Streams } from './invocation.js';
-import { run } from './program.js';
+import { run } from './run.js';
 import { directOutput } from './stdout.js';
-
-// V8 starts to optimise the kernel after a hundred checks, and a command that is done by then waits 30 ms for that before
-// it exits. This makes it ten thousand. It is set only for Node 20's V8, since one that lacks a flag complains of it.
-if (process.versions.v8.startsWith('11.')) setFlagsFromString('--wasm-tiering-budget=200000000');
 
 let lost = false;
 

@@ -1,7 +1,7 @@
 import { markAsOurs, refuseIfForeign } from '../base/copies.js';
 import { PermtreeError, within } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import { quote } from '../base/quote.js';
+import { isPrintableAscii, quote } from '../base/quote.js';
 import { oneOf, optional, record, shapeCheck, text, texts } from '../base/shape.js';
 import { Catalog } from './catalog.js';
 import { DeclaredPaths } from './declared-paths.js';
@@ -120,7 +120,8 @@ function checkPrivileges(privileges: readonly string[]): void {
   for (const privilege of privileges) {
     // `permissions(...).constructor` would look held.
     if (privilege in Object.prototype) throw invalid(`${quote(privilege)} is a property of every object`);
-    if (!/^[^\s\p{C},;|*]+$/u.test(privilege) || privilege.length > LIMITS.nameLength) {
+    const isVisible = isPrintableAscii(privilege) || !/\p{C}/u.test(privilege);
+    if (!isVisible || !/^[^\s,;|*]+$/.test(privilege) || privilege.length > LIMITS.nameLength) {
       const rule = `use 1 to ${LIMITS.nameLength} characters, without white space or any of , ; | *`;
       throw invalid(`invalid privilege name ${quote(privilege)}: ${rule}`);
     }

@@ -1,4 +1,5 @@
 import { LIMITS } from '../base/limits.js';
+import { isPrintableAscii } from '../base/quote.js';
 import type { User } from './config.js';
 import type { DeclaredPaths } from './declared-paths.js';
 import { EVERYONE, type NameKind, poolPath } from './names.js';
@@ -92,7 +93,8 @@ export function nameProblem(rules: Rules, kind: NameKind, name: string): string 
 }
 
 function ambiguity(kind: NameKind, name: string): string | undefined {
-  if (/[\p{Cc}\p{Cs}]/u.test(name)) return 'it holds a control character or half a surrogate pair';
+  if (!isPrintableAscii(name) && /[\p{Cc}\p{Cs}]/u.test(name))
+    return 'it holds a control character or half a surrogate pair';
   if (kind === 'token') return /^.+![^!]+$/su.test(name) ? undefined : 'expected USER!NAME';
   if (kind === 'pool') return /^\/|\/\/|\/$/.test(name) ? 'it has an empty segment' : pathProblem(`/pool/${name}`);
   if (kind === 'group' && name.startsWith('@')) return "a group's own name is written without the '@'";

@@ -89,3 +89,18 @@ test('the built command reads standard input and sets its exit status', () => {
   const { status, stdout } = spawnSync(process.execPath, args, { input: CONFIG, encoding: 'utf8' });
   expect([status, stdout]).toEqual([1, expect.stringContaining('DENIED')]);
 });
+
+test.each([
+  ['user permissions', 'user perm'],
+  ['user token permissions joe@pve ci', 'user t p joe@pve ci'],
+  ['user token permissions joe@pve', 'user tok perm joe@pve'],
+  ['help user permissions', 'help user perm'],
+])('%s, which needs no other command loaded, prints what %s does', async (inFull, shortened) => {
+  expect(await ask(inFull)).toEqual(await ask(shortened));
+});
+
+test.each(['permissions', 'check'])('a token named %s is no command', async (name) => {
+  const { stderr } = await ask(`user token modify joe@pve ${name}`);
+  expect(stderr).toEqual((await ask('user token modify joe@pve other')).stderr);
+  expect((await ask(`help user ${name}x ${name}`)).stderr).toContain(`unknown command '${name}x'`);
+});

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { describe, expect, test } from 'vitest';
-import { run } from '../../src/cli/program.js';
+import { run } from '../../src/cli/run.js';
 import { matchesPassword, matchesSecret } from '../../src/store/credentials.js';
 import { permtree, shell } from '../support/cli.js';
 import { onEachDatabase, opened, sqlite, tempFolder } from '../support/stores.js';

@@ -6,7 +6,7 @@ import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import { expect, test } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
 import { VERSION } from '../../src/base/version.js';
-import { buildProgram } from '../../src/cli/program.js';
+import { buildProgram } from '../../src/cli/commands/all.js';
 import { server } from '../server/servers.js';
 import { tempFolder } from '../support/stores.js';
 
