@@ -3,7 +3,7 @@
 
 import { sorted } from '../base/order.js';
 import type { Kernel, Position } from '../kernel/kernel.js';
-import { pathFrom, type Stencil } from '../kernel/stencil.js';
+import { stencilOf } from '../kernel/stencil.js';
 import { grants, isYesOrNoTimeless, UNLISTED, type Verdict } from '../kernel/verdict.js';
 import { heldBit, type Slot, wordOf } from '../kernel/words.js';
 import { mayOverturn, overturns, overturnsVerdict } from './policies/decide.js';
@@ -54,20 +54,17 @@ export function can(state: State, subject: string, path: string, privilege: stri
 }
 
 /**
- * `can` on the path that `segment` makes of a stencil, for a model that declares no paths. Joining the pieces would cost as
- * much as the check, so it waits until something has to read the path.
+ * `can` on the path `head + segment`, for a model that declares no paths. Joining the two would cost as much as the check,
+ * so it waits until something has to read the path.
  */
-export function canAt(
-  state: State,
-  subject: string,
-  stencil: Stencil,
-  segment: string | number,
-  privilege: string,
-): boolean {
-  const slot = state.catalog.slotOf(privilege);
-  const verdict = state.kernel.checkFilled(subject, stencil, segment, slot);
-  if (isFinal(state, verdict, slot)) return grants(verdict);
-  return concluded(state, subject, pathFrom(stencil, segment), slot, undefined, verdict);
+export function canBelow(head: string): (state: State, subject: string, segment: string, privilege: string) => boolean {
+  const stencil = stencilOf(head);
+  return (state, subject, segment, privilege) => {
+    const slot = state.catalog.slotOf(privilege);
+    const verdict = state.kernel.checkFilled(subject, stencil, segment, slot);
+    if (isFinal(state, verdict, slot)) return grants(verdict);
+    return concluded(state, subject, head + segment, slot, undefined, verdict);
+  };
 }
 
 function concluded(

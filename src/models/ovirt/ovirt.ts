@@ -1,8 +1,8 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { canAt } from '../../engine/check.js';
+import { canBelow } from '../../engine/check.js';
 import { type Engine, stateOf } from '../../engine.js';
-import { stencilOf } from '../../kernel/stencil.js';
+
 import { changeWorld } from '../installation.js';
 import type { ActionGroup, RoleType } from './action-groups.js';
 import { type NewPermission, planGrants, planRevokes } from './administration.js';
@@ -12,7 +12,7 @@ import { canSignIn, entriesOf } from './sign-in.js';
 import type { Site } from './site.js';
 import type { Permission, World } from './world.js';
 
-const BELOW_ROOT = stencilOf('/');
+const canOnPlain = canBelow('/');
 
 /** One thing that a command needs. */
 export type Requirement = readonly [object: string, actionGroup: ActionGroup];
@@ -33,8 +33,7 @@ export class Ovirt {
 
   /** Whether `user` holds `actionGroup` on `object`. */
   can(user: string, actionGroup: ActionGroup, object: string): boolean {
-    if (typeof user === 'string' && isPlain(object))
-      return canAt(stateOf(this.engine), user, BELOW_ROOT, object, actionGroup);
+    if (typeof user === 'string' && isPlain(object)) return canOnPlain(stateOf(this.engine), user, object, actionGroup);
     return this.engine.can(user, this.pathOf(object), actionGroup);
   }
 
