@@ -32,7 +32,7 @@ export class DeclaredPaths implements PathSyntax {
   readonly shapes: readonly string[];
   readonly #starts: readonly Part[];
   readonly #plain: RegExp;
-  /** Most of the paths that can have children. */
+  /** Of the paths that `#plain` takes, those that can have children. */
   readonly #inner: RegExp;
 
   /** Throws at a malformed form, or at two that would give one object two paths. */
@@ -46,8 +46,13 @@ export class DeclaredPaths implements PathSyntax {
       throw invalid(`${both} have a UUID and any text in one place, so an upper-case UUID could name two objects`);
     }
     this.#starts = parsed.flatMap(([first]) => first ?? []);
-    this.#plain = new RegExp(`^(?:${parsed.map((form) => form.reduceRight(nested, '')).join('|')})$`);
-    const inner = parsed.map((form) => form.slice(0, -1).reduceRight(nested, ''));
+    this.#plain = new RegExp(`^(?:${parsed.map((form) => nested(form, PLAIN)).join('|')})$`);
+    const inner = parsed.map((form) =>
+      nested(
+        form.filter(({ next }) => next),
+        '[^/]+',
+      ),
+    );
     this.#inner = new RegExp(`^(?:${inner.join('|')})$`);
     this.shapes = sorted(new Set(parsed.flatMap((form) => form.map((_, at) => shapeOf(form.slice(0, at + 1))))));
   }
@@ -78,7 +83,7 @@ export class DeclaredPaths implements PathSyntax {
   }
 
   isLeaf(path: string): boolean {
-    return !this.#inner.test(path) && this.#walk(path).live.length === 0;
+    return this.#plain.test(path) ? !this.#inner.test(path) : this.#walk(path).live.length === 0;
   }
 
   /** Whether a form that could go on below `glob` takes any number of segments there. */
@@ -198,10 +203,13 @@ function overlap(a: Part, b: Part): boolean {
   return a.kind === b.kind || !(a.kind in FITS && b.kind in FITS);
 }
 
-function nested(below: string, { kind, written }: Part, depth: number): string {
-  if (kind === 'rest') return `(?:/${PLAIN}){0,${LIMITS.pathSegments - depth}}`;
-  const source = { literal: written.replaceAll('.', '\\.'), int: INT, uuid: UUID, text: PLAIN }[kind];
-  return `(?:/${source}${below})?`;
+/** An expression for `form` and each start of it, in which free text is `text`. */
+function nested(form: readonly Part[], text: string): string {
+  return form.reduceRight((below, { kind, written }, depth) => {
+    if (kind === 'rest') return `(?:/${text}){0,${LIMITS.pathSegments - depth}}`;
+    const source = { literal: written.replaceAll('.', '\\.'), int: INT, uuid: UUID, text }[kind];
+    return `(?:/${source}${below})?`;
+  }, '');
 }
 
 function shapeOf(parts: readonly Part[]): string {

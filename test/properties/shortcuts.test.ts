@@ -284,3 +284,45 @@ test("a user who takes a removed one's place in the kernel does not get that one
   ]);
   expect([before[0], engine.can('v', '/', 'Read'), place('v')]).toEqual([true, false, before[1]]);
 });
+
+test('a declared path is a leaf exactly if no form goes on below it', () => {
+  const paths = ['/a/.well', '/a/{x}/b', '/n/{id:int}', '/n/{id:int}/f/{rest...}', '/u/{id:uuid}', '/{top}/z'];
+  const { rules } = stateOf(reading({}, { paths }));
+  const uuid = '0a1b2c3d-0000-4000-8000-00000000000f';
+  const segments = ['a', 'b', 'n', 'f', 'u', 'z', '.well', '7', 'x', '~20', uuid, uuid.toUpperCase()];
+  const below = (path) => segments.map((each) => `${path}/${each}`).filter((child) => rules.declared.read(child));
+  const all = [1, 2, 3].reduce((found) => [...new Set([...found, ...found.flatMap(below)])], below(''));
+  expect(all.filter(rules.isLeaf)).toEqual(all.filter((path) => below(path).length === 0));
+  expect(all).toEqual(expect.arrayContaining(['/a/.well/b', '/n/7/f/x']));
+});
+
+test('a parameter is checked on the path that it makes, whatever lies before and after it', () => {
+  const part = fc.stringMatching(/^[a-z][a-z.]{0,8}$/);
+  const value = fc.oneof(part, fc.nat(), fc.maxSafeNat(), fc.maxSafeNat().map(String));
+  const parts = (minLength) => fc.array(part, { minLength, maxLength: 3 });
+  const property = fc.property(parts(1), parts(0), value, value, (before, after, own, other) => {
+    const pathOf = (id) => `/${[...before, id, ...after].join('/')}`;
+    const engine = reading({ users: [{ id: 'u' }], entries: [{ path: pathOf(own), subject: 'u', role: 'Reader' }] });
+    const decide = engine.compile({ check: ['perm', pathOf('{id}'), ['Read']] });
+    const missing = `${own}` === `${other}` ? undefined : [{ path: pathOf(other), privilege: 'Read' }];
+    expect([decide('u', { id: own }).allowed, decide('u', { id: other }).missing]).toEqual([true, missing]);
+  });
+  fc.assert(property, { ...SEED, numRuns: 300 });
+});
+
+test.each([
+  ['its last entry goes', (kernel) => kernel.clearCell('/a', kernel.subjectsOn('/a')[0])],
+  ['the nodes move', (kernel) => kernel.reserve(10_000)],
+  ['its last link goes', (kernel) => kernel.removeLink('/b', '/c')],
+])('the node that was last found is found anew after %s', (_, change) => {
+  for (const path of ['/a', '/b', '/c']) {
+    const entries = [{ path: '/a', subject: 'u', role: 'Reader' }];
+    const engine = reading({ users: [{ id: 'u' }], entries, links: [{ path: '/b', parent: '/c' }] });
+    const { kernel, subjects } = stateOf(engine);
+    const [subject, roleSet] = [subjects.get('u').handle, kernel.roleSetOn('/a', subjects.get('u').handle)];
+    kernel.subjectsOn(path);
+    change(kernel);
+    kernel.setCell(path, subject, roleSet);
+    expect(engine.can('u', path, 'Read')).toBe(true);
+  }
+});

@@ -5,7 +5,7 @@ import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import type { Scope, Sieve } from '../../scope/scope.js';
 import { activeCaller } from '../check.js';
-import { byTreeOrder, parentOf } from '../path.js';
+import { byTreeOrder, isWithin, parentOf } from '../path.js';
 import { judge } from '../policies/match.js';
 import type { Pattern } from '../policies/patterns.js';
 import type { Context } from '../policies/policy.js';
@@ -31,17 +31,23 @@ export function outline(state: State, subject: string, privilege: string, contex
       subject,
       (policy) => policy.privileges.has(privilege) && judge(policy, context ?? {}).applies,
     );
-    const turns = new Map<string, Turn>();
+    const turns: Turn[] = [];
+    // The turns above the path in hand, from the root down.
+    const over: Turn[] = [];
     for (const path of landmarksOf(state, subject, privilege, verdicts.anchors)) {
-      const above = nearestAbove(path, turns)?.below ?? false;
+      while (!isWithin(path, over.at(-1)?.path ?? '/')) over.pop();
+      const above = over.at(-1)?.below ?? false;
       const on = verdicts.in({ path, isBelow: false }, privilege) === true;
       const below = hasChildren(state, path) ? verdicts.in({ path, isBelow: true }, privilege) : undefined;
       const isAsAbove =
         on === narrowed(above, (pattern) => pattern.fits(path)) &&
-        (below === undefined || isSame(below, belowIn(turns, path)));
-      if (!isAsAbove) turns.set(path, { path, on, below: below ?? on });
+        (below === undefined || isSame(below, inheritedBelow(above, path)));
+      if (isAsAbove) continue;
+      const turn = { path, on, below: below ?? on };
+      turns.push(turn);
+      over.push(turn);
     }
-    return [...turns.values()];
+    return turns;
   });
 }
 
@@ -85,9 +91,11 @@ function landmarksOf(state: State, subject: string, privilege: string, anchors: 
 
 /** The answer below `path`, down to the next turns. */
 export function belowIn(turns: ReadonlyMap<string, Turn>, path: string): Verdict {
-  return (
-    turns.get(path)?.below ?? narrowed(nearestAbove(path, turns)?.below ?? false, (pattern) => fitBelow(pattern, path))
-  );
+  return turns.get(path)?.below ?? inheritedBelow(nearestAbove(path, turns)?.below ?? false, path);
+}
+
+function inheritedBelow(above: Verdict, path: string): Verdict {
+  return narrowed(above, (pattern) => fitBelow(pattern, path));
 }
 
 function nearestAbove<T>(path: string, byPath: ReadonlyMap<string, T>): T | undefined {
