@@ -1,5 +1,5 @@
 // `npm run bench [-- NAME...]` prints the figures, and fails if a required bar is clearly missed. Each `--rows TEXT`
-// keeps only the rows whose title has that text. With `--write` alone, it also puts all and their chart into docs/.
+// keeps only the rows whose title has that text. With `--write` alone, it also puts them into the docs.
 
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -19,7 +19,7 @@ import { authzen, soak } from './measures/server.js';
 import { store } from './measures/store.js';
 import { systems } from './measures/systems.js';
 import { loading, memory } from './measures/upkeep.js';
-import { writePage } from './page.js';
+import { writePages } from './page.js';
 import { formatRow, HEADER, type Row, verdictOn, type Wanted } from './report.js';
 import { collectGarbage } from './timing.js';
 
@@ -79,4 +79,4 @@ for (const [name, measure] of Object.entries(MEASURES)) {
 }
 if (texts.length > 0 && [...results.values()].flat().length === 0)
   throw new Error(`no row has '${texts.join("' and '")}'`);
-if (write) writePage(`Measured on ${machine}.`, results);
+if (write) writePages(`Measured on ${machine}.`, results);

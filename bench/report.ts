@@ -27,6 +27,8 @@ export interface Row extends Result {
   readonly measure: string;
   /** The figures behind the value. */
   readonly detail: string;
+  /** For a peer: on how many percent of the questions it answers as we do. */
+  readonly agrees?: number;
   /** Printed, but left off the page. */
   readonly isAside?: boolean;
   readonly points?: readonly Point[];
@@ -67,11 +69,15 @@ export function verdictOn({ value, spread, bars }: Result, bar: 'required' | 'ta
 
 export const HEADER = '| Measure | Result | Spread | Required | Target | Behind it |\n|---|---|---|---|---|---|';
 
-/** As Markdown, ready for `docs/performance.md`. */
+export function barOf({ bars, unit }: Result, bar: 'required' | 'target'): string {
+  return bars ? `${bars.sense === 'at most' ? '≤' : '≥'} ${figure(bars[bar])}${unit}` : '';
+}
+
+/** As a line of Markdown. */
 export function formatRow(row: Row): string {
-  const { measure, value, spread, rounds, unit, bars, detail } = row;
-  const verdict = (bar: 'required' | 'target'): string =>
-    bars ? `${bars.sense === 'at most' ? '≤' : '≥'} ${figure(bars[bar])}${unit}: ${verdictOn(row, bar)}` : '';
+  const { measure, value, spread, rounds, unit, bars, detail, agrees } = row;
+  const verdict = (bar: 'required' | 'target'): string => (bars ? `${barOf(row, bar)}: ${verdictOn(row, bar)}` : '');
   const range = spread ? `${spread.map(figure).join(' to ')} in ${rounds} rounds` : '';
-  return `| ${[measure, figure(value) + unit, range, verdict('required'), verdict('target'), detail].join(' | ')} |`;
+  const behind = agrees === undefined ? detail : `${detail}; agrees on ${figure(agrees)}%`;
+  return `| ${[measure, figure(value) + unit, range, verdict('required'), verdict('target'), behind].join(' | ')} |`;
 }

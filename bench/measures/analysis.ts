@@ -33,12 +33,7 @@ export async function* analysis(): AsyncIterable<Row> {
   yield overLoading('`diff` after 300 edits', time, 'diff', atMost(10, 10));
   yield overLoading('`explain` with its fix', time, 'explain');
   const upgrade = await race({ load: once(load), diff: once(() => diff(old, engine)) }, 3);
-  yield overLoading(
-    '`diff` from PVE 8 to 9, which changes what nearly every entry grants',
-    upgrade,
-    'diff',
-    atMost(10, 10),
-  );
+  yield overLoading('`diff` from PVE 8 to 9', upgrade, 'diff', atMost(10, 10));
   yield leastPrivilege();
 }
 
@@ -50,6 +45,7 @@ async function overLoading<Name extends string>(
 ): Promise<Row> {
   return {
     measure: `${what}, time over loading (medium)`,
+    isAside: !bars,
     ...(await times.ratio(name, 'load', bars)),
     detail: `${duration(times.of(name))} against ${duration(times.of('load'))}`,
   };
@@ -71,7 +67,7 @@ function editsOf({ config: { entries, users, groups } }: Estate): Change[] {
   ];
 }
 
-/** The whole command, on logs in which every third URL is new. */
+/** The whole command, on logs about 500 guests in which every third URL is new. */
 function leastPrivilege(): Row {
   const folder = mkdtempSync(join(tmpdir(), 'permtree-bench-'));
   try {
@@ -81,6 +77,7 @@ function leastPrivilege(): Row {
     ];
     return {
       measure: "`least-privilege`'s peak memory, on a million log lines over a tenth of them",
+      isAside: true,
       value: long.bytes / short.bytes,
       unit: '×',
       detail: `${figure(long.bytes / 1e6)} MB in ${duration(long.time)}, against ${figure(short.bytes / 1e6)} MB in ${duration(short.time)}`,

@@ -7,7 +7,7 @@ import { caslQuery } from '../baselines/casl-query.js';
 import { withThreeDenies } from '../features/policies.js';
 import { anew, answer, checking, withFacts } from '../features/questions.js';
 import { race } from '../race.js';
-import { duration, figure, type Row } from '../report.js';
+import { duration, type Row } from '../report.js';
 import { worldOf } from '../worlds.js';
 import { agreement } from './checks.js';
 
@@ -32,7 +32,8 @@ export async function* caslConditions(): AsyncIterable<Row> {
     yield {
       measure: `\`can\` under the three denies, speed over CASL with the same conditions (${size})`,
       ...(await time.ratio('peer', 'can')),
-      detail: `${duration(time.of('can'))} against ${duration(time.of('peer'))}; agrees on ${figure(agrees)}%`,
+      detail: `${duration(time.of('can'))} against ${duration(time.of('peer'))}`,
+      agrees,
     };
   }
 }
@@ -64,7 +65,8 @@ export async function* caslQueries(): AsyncIterable<Row> {
     yield {
       measure: `\`scope\`, time over CASL's \`rulesToCondition\`, formerly \`rulesToQuery\` (${size})`,
       ...(await time.ratio('scope', 'peer')),
-      detail: `${duration(time.of('scope'))} against ${duration(time.of('peer'))}; agrees on ${figure(agrees)}%`,
+      detail: `${duration(time.of('scope'))} against ${duration(time.of('peer'))}`,
+      agrees,
     };
   }
 }

@@ -9,7 +9,7 @@ import { permtree } from '../baselines/permtree.js';
 import { plain } from '../baselines/plain.js';
 import { type Query, type Size, withNewStrings } from '../estate.js';
 import { type Contender, race } from '../race.js';
-import { allowed, atLeast, atMost, type Bars, duration, figure, type Row } from '../report.js';
+import { allowed, atLeast, atMost, type Bars, duration, type Row } from '../report.js';
 import { worldOf } from '../worlds.js';
 
 export async function* checks(): AsyncIterable<Row> {
@@ -72,7 +72,8 @@ async function against(name: string, size: Size, peer: Baseline, count: number, 
   return {
     measure: `\`can\`, speed over ${name} (${size})`,
     ...(await time.ratio('peer', 'can', bars)),
-    detail: `${duration(time.of('can'))} against ${duration(time.of('peer'))}; agrees on ${figure(agreement(ours.answer(part), peer.answer(part)))}%`,
+    detail: `${duration(time.of('can'))} against ${duration(time.of('peer'))}`,
+    agrees: agreement(ours.answer(part), peer.answer(part)),
     points: [{ size, of: name, nanoseconds: time.of('peer') }],
   };
 }

@@ -31,6 +31,7 @@ const ROUNDS = 7;
 /** Rows that are only printed take fewer. */
 const ROUNDS_UNJUDGED = 5;
 
+const WITHOUT_TIME = 'The three denies with no `time` in the context, time over bare';
 const FEATURES: readonly (readonly [title: string, pairOn: (size: Size) => Pair, bars?: Bars])[] = [
   ['Bare, time over floor', bare, atMost(1.5, 1)],
   ['Every user and token expires, time over bare', overBare(changed(withExpiringCallers)), atMost(1.5, 1.3)],
@@ -45,10 +46,7 @@ const FEATURES: readonly (readonly [title: string, pairOn: (size: Size) => Pair,
     overBare(changed(withThreeDenies, withFacts)),
     atMost(3, 2),
   ],
-  [
-    'The three denies with no `time` in the context, time over bare',
-    overBare(changed(withThreeDenies, withFactsButTime)),
-  ],
+  [WITHOUT_TIME, overBare(changed(withThreeDenies, withFactsButTime))],
   [
     '200 denies, each for one group and a glob, time over bare',
     overBare(changed(withGroupDenies, withFacts)),
@@ -74,7 +72,7 @@ export async function* features(wanted: Wanted): AsyncIterable<Row> {
       const time = await race({ ours, base }, bars ? ROUNDS : ROUNDS_UNJUDGED);
       yield {
         measure,
-        isAside: size === 'small',
+        isAside: size === 'small' || title === WITHOUT_TIME,
         ...(await time.ratio('ours', 'base', bars)),
         detail: `${duration(time.of('ours'))} against ${duration(time.of('base'))}${answers ? `; ${allowed(answers)}` : ''}`,
       };

@@ -37,6 +37,7 @@ async function overSizes(
   );
   return {
     measure: `${what}, time on large over small`,
+    isAside: !bars,
     ...(await time.ratio('large', 'small', bars)),
     detail: `small ${duration(time.of('small'))}, medium ${duration(time.of('medium'))}, large ${duration(time.of('large'))}`,
   };

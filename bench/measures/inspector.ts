@@ -1,4 +1,4 @@
-// How long the inspector takes over each task on the medium estate, in Chromium.
+// How long the inspector takes over each task on the medium estate: in Chromium, from the change of URL until it is drawn.
 
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';

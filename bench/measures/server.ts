@@ -33,7 +33,7 @@ async function compare(size: Size, { program, evaluations }: Site): Promise<Row[
     },
     {
       measure: `AuthZEN p99 latency in the median round, over that route's (${size})`,
-      isAside: size === 'small',
+      isAside: true,
       ...ratioOf(tails.permtree, tails.bare),
       unit: '×',
       detail: `${duration(median(tails.permtree))} against ${duration(median(tails.bare))}`,

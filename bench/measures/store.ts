@@ -10,9 +10,10 @@ import { atMost, duration, type Row } from '../report.js';
 const COMMIT_ROUNDS = 101;
 const OPEN_ROUNDS = { small: 15, large: 3 };
 
+const EVERYDAY = 'a grant or revoke';
 /** Each is repeated, and leaves the config as it found it. */
 const COMMITS: Record<string, Change[][]> = {
-  'a grant or revoke': (['grant', 'revoke'] as const).map((op) => [
+  [EVERYDAY]: (['grant', 'revoke'] as const).map((op) => [
     { op, path: '/vms/100', subject: 'user1@pve', role: 'PVESysAdmin' },
   ]),
   'a new or deleted user, role and pool': [
@@ -42,13 +43,19 @@ async function* measure(scratch: Scratch, configs: Record<'small' | 'large', Par
     const time = await race({ small: committing(small, batches), large: committing(large, batches) }, COMMIT_ROUNDS);
     yield {
       measure: `Committing ${what}, time on large over small (${scratch.name})`,
+      isAside: what !== EVERYDAY,
       ...(await time.ratio('large', 'small', atMost(3, 3))),
       detail: `${duration(time.of('large'))} against ${duration(time.of('small'))}`,
     };
   }
   await Promise.all([small.close(), large.close()]);
   for (const size of ['small', 'large'] as const) {
-    yield await opening(`${scratch.name}, ${size}`, places[size], configs[size], OPEN_ROUNDS[size]);
+    const row = await opening(places[size], configs[size], OPEN_ROUNDS[size]);
+    yield {
+      ...row,
+      measure: `Opening a ${size} store, time over \`new Engine\` (${scratch.name})`,
+      isAside: size === 'small',
+    };
   }
 }
 
@@ -65,7 +72,7 @@ function committing(opened: Store, batches: readonly Change[][]): Contender {
   return { operations: batches.length, run };
 }
 
-async function opening(name: string, location: string, config: Partial<Config>, rounds: number): Promise<Row> {
+async function opening(location: string, config: Partial<Config>, rounds: number): Promise<Omit<Row, 'measure'>> {
   const time = await race(
     {
       open: { operations: 1, run: async () => (await openStore(location)).close() },
@@ -74,7 +81,6 @@ async function opening(name: string, location: string, config: Partial<Config>, 
     rounds,
   );
   return {
-    measure: `Opening a store, time over \`new Engine\` (${name})`,
     ...(await time.ratio('open', 'build')),
     detail: `${duration(time.of('open'))} against ${duration(time.of('build'))}`,
   };

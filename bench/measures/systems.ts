@@ -36,7 +36,7 @@ async function checking(title: string, site: Site): Promise<Row> {
     bare: askingAnew(permtree(medium), medium.queries),
   });
   return {
-    measure: `\`can\` in ${title} with 10,000 objects, time over bare Proxmox (medium)`,
+    measure: `\`can\` with 10,000 objects, time over bare Proxmox (${title})`,
     ...(await time.ratio('own', 'bare', atMost(5, 2))),
     detail: `${duration(time.of('own'))} against ${duration(time.of('bare'))}; ${Math.round((100 * ask()) / QUESTIONS)}% allowed`,
   };
@@ -49,7 +49,7 @@ async function changing(title: string, small: Site, large: Site): Promise<Row> {
   for (const kind of kinds) {
     const time = await race({ few: turnsOf(small, kind), many: turnsOf(large, kind) });
     rows.push({
-      measure: `One change in ${title}, time with 100,000 objects over 1,000`,
+      measure: `One change, time with 100,000 objects over 1,000 (${title})`,
       ...(await time.ratio('many', 'few', atMost(10, 3))),
       detail: `${duration(time.of('many'))} against ${duration(time.of('few'))}; the worst of ${kinds.length} kinds, ${kind}`,
     });

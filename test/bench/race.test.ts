@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { tableOf } from '../../bench/page.js';
 import { type Lane, Race, REPEATS } from '../../bench/race.js';
 import { atLeast, atMost, formatRow, verdictOn } from '../../bench/report.js';
 import { ratioOf } from '../../bench/spread.js';
@@ -48,4 +49,15 @@ test('a ratio that stays on its bar stops at the bound, and says that it is uncl
 test('a single reading is judged by its value', () => {
   const reading = { value: 500, unit: ' bytes', bars: atMost(1000, 400) } as const;
   expect([verdictOn(reading, 'required'), verdictOn(reading, 'target')]).toEqual(['met', 'missed']);
+});
+
+test("on the page a measure's estates share a line, each with its own spread and verdict", () => {
+  const row = (size, value, spread, more) => ({
+    ...{ measure: `A check (${size})`, value, spread, unit: '×', bars: atMost(3, 1.5), detail: '' },
+    ...more,
+  });
+  const rows = [row('small', 2, [1.9, 2.5]), row('medium', 1, [0.75, 1.1]), row('large', 9, [9, 9], { isAside: true })];
+  expect(tableOf(rows).split('\n').slice(2)).toEqual([
+    '| A check (small / medium) | 2× / 1× | ±25% / ±25% | ≤ 3×: met | ≤ 1.5×: missed / met |',
+  ]);
 });

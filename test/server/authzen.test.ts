@@ -89,6 +89,18 @@ describe('evaluation', () => {
     expect((await asker(site)('evaluation', { ...JOE_AUDITS, context })).body).toEqual({ decision });
   });
 
+  test.each([
+    ['deny', 'root@pam', [403, 200]],
+    ['allow', 'joe@pve', [200, 403]],
+  ])('a policy may %s asking about others by the address of the request', async (effect, asking, expected) => {
+    const { store, call } = await server();
+    const policy = { id: 'p', effect, subjects: [asking], privileges: ['Sys.Audit'], paths: ['/access'] };
+    await store.commit([{ op: 'addPolicy', ...policy, conditions: { ip: { cidr: ['127.0.0.2'] } } }]);
+    const about = { ...JOE_AUDITS, subject: user('ann@pve') };
+    const from = async (ip) => (await call('POST /access/v1/evaluation', byToken(`${asking}!all`), about, ip)).status;
+    expect([await from('127.0.0.2'), await from('127.0.0.1')]).toEqual(expected);
+  });
+
   test('callers authenticate, and asking about others takes Sys.Audit on /access', async () => {
     const site = await server();
     const self = { ...JOE_AUDITS, subject: user('joe@pve!monitor') };
