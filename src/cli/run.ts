@@ -36,10 +36,8 @@ function programForQuestion(args: readonly string[], invocation: Invocation): Co
   addCheck(program, invocation);
   try {
     const line = canonical(program, args);
-    const words = line.slice(
-      0,
-      line.findIndex((word) => word.startsWith('-')),
-    );
+    const end = line.findIndex((word) => word.startsWith('-'));
+    const words = line.slice(0, end);
     return QUESTIONS.includes(words.join(' ')) && words.every((word) => args.includes(word)) ? program : undefined;
   } catch {
     return undefined;

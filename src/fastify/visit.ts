@@ -42,16 +42,7 @@ export function begin(request: Request, guard: Guard): Visit {
   const text = typeof inPath === 'string' ? inPath : undefined;
   const carried = text === undefined ? carriedInUrl(request, wanted) : undefined;
   const value = text === undefined ? undefined : (numberSpelled(text) ?? text);
-  const visit: Visit = {
-    guard,
-    text,
-    value,
-    carried,
-    pass: 0,
-    who: undefined,
-    caller: undefined,
-    isSettled: false,
-  };
+  const visit: Visit = { guard, text, value, carried, pass: 0, who: undefined, caller: undefined, isSettled: false };
   request[VISIT] = visit;
   return visit;
 }
