@@ -10,13 +10,18 @@ import { emptyProgram } from './program.js';
 /** The commands that scripts run over and over. Loading and declaring all the others takes a tenth of their time. */
 const QUESTIONS = ['check', 'user permissions', 'user token permissions'];
 
+/** A canonical command line, and a program that has its command. */
+interface Reading {
+  readonly program: Command;
+  readonly line: string[];
+}
+
 /** Runs the command line `args`, and returns its exit status. */
 export async function run(args: readonly string[], streams: Streams): Promise<number> {
   const invocation: Invocation = { streams, status: EXIT.ok };
   try {
-    const program =
-      programForQuestion(args, invocation) ?? (await import('./commands/all.js')).buildProgram(invocation);
-    await program.parseAsync(canonical(program, args), { from: 'user' });
+    const { program, line } = asQuestion(args, invocation) ?? (await asAnyCommand(args, invocation));
+    await program.parseAsync(line, { from: 'user' });
     return invocation.status;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.error;
@@ -27,8 +32,13 @@ export async function run(args: readonly string[], streams: Streams): Promise<nu
   }
 }
 
-/** A program that has only the QUESTIONS, if `args` spell out one of them. Any mistake is left to the whole program. */
-function programForQuestion(args: readonly string[], invocation: Invocation): Command | undefined {
+async function asAnyCommand(args: readonly string[], invocation: Invocation): Promise<Reading> {
+  const program = (await import('./commands/all.js')).buildProgram(invocation);
+  return { program, line: canonical(program, args) };
+}
+
+/** With a program that has only the QUESTIONS, if `args` spell out one of them. Any mistake is left to the whole one. */
+function asQuestion(args: readonly string[], invocation: Invocation): Reading | undefined {
   if (!args.includes('check') && !args.includes('permissions')) return undefined;
   const program = emptyProgram(invocation);
   const user = program.command('user');
@@ -38,7 +48,8 @@ function programForQuestion(args: readonly string[], invocation: Invocation): Co
     const line = canonical(program, args);
     const end = line.findIndex((word) => word.startsWith('-'));
     const words = line.slice(0, end);
-    return QUESTIONS.includes(words.join(' ')) && words.every((word) => args.includes(word)) ? program : undefined;
+    const isSpelledOut = QUESTIONS.includes(words.join(' ')) && words.every((word) => args.includes(word));
+    return isSpelledOut ? { program, line } : undefined;
   } catch {
     return undefined;
   }

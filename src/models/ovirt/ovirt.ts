@@ -1,8 +1,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { canBelow } from '../../engine/check.js';
-import { type Engine, stateOf } from '../../engine.js';
-
+import { type Engine, untickedStateOf } from '../../engine.js';
 import { changeWorld } from '../installation.js';
 import type { ActionGroup, RoleType } from './action-groups.js';
 import { type NewPermission, planGrants, planRevokes } from './administration.js';
@@ -33,7 +32,8 @@ export class Ovirt {
 
   /** Whether `user` holds `actionGroup` on `object`. */
   can(user: string, actionGroup: ActionGroup, object: string): boolean {
-    if (typeof user === 'string' && isPlain(object)) return canOnPlain(stateOf(this.engine), user, object, actionGroup);
+    if (typeof user === 'string' && isPlain(object))
+      return canOnPlain(untickedStateOf(this.engine), user, object, actionGroup);
     return this.engine.can(user, this.pathOf(object), actionGroup);
   }
 
