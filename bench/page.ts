@@ -3,7 +3,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { chartOf } from './chart.js';
 import { SIZES, type Size } from './estate.js';
-import { barOf, figure, type Row, verdictOn } from './report.js';
+import { barOf, figure, type Point, type Row, verdictOn } from './report.js';
 
 /** The rows of each measure, by its name. */
 type Results = ReadonlyMap<string, readonly Row[]>;
@@ -12,9 +12,10 @@ const TITLE = /^(.*?)(?: \(([^()]+)\))?$/;
 
 export function writePages(machine: string, results: Results): void {
   const rowsOf = (names: string): Row[] => names.split(' ').flatMap((name) => results.get(name) ?? []);
-  fill('README.md', () => headlineOf(results));
+  const points = [...results.values()].flat().flatMap((row) => row.points ?? []);
+  fill('README.md', () => headlineOf(results, points));
   fill('docs/performance.md', (names) => (names === 'machine' ? machine : tableOf(rowsOf(names))));
-  writeFileSync('docs/performance.svg', chartOf([...results.values()].flat().flatMap((row) => row.points ?? [])));
+  writeFileSync('docs/performance.svg', chartOf(points));
 }
 
 /** A comment lists the measures whose rows follow it. */
@@ -60,8 +61,7 @@ function cellsOf(title: string, rows: readonly Row[]): string[] {
   ];
 }
 
-function headlineOf(results: Results): string {
-  const points = [...results.values()].flat().flatMap((row) => row.points ?? []);
+function headlineOf(results: Results, points: readonly Point[]): string {
   const lines = (Object.keys(SIZES) as Size[]).map((size) => {
     const times = ['permtree', 'permtree, realistic'].map((of) => {
       const point = points.find((each) => each.size === size && each.of === of);

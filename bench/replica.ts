@@ -1,6 +1,7 @@
 // Follows a store, and reports each new revision. `measures/replicas.ts` starts and stops it.
 
 import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { openStore } from 'permtree/store';
 
 /** In nanoseconds. */
@@ -19,7 +20,7 @@ process.on('disconnect', () => process.exit());
 for (;;) {
   const seenAt = `${process.hrtime.bigint()}`;
   // The last pause is recorded only once it is over.
-  if (watchesPauses) await new Promise((resolve) => setTimeout(resolve, 10));
+  if (watchesPauses) await sleep(10);
   process.send?.({ seenAt, longestPause: pauses.max } satisfies Report);
   pauses.reset();
   await store.waitFor(store.revision + 1, { timeout: 120_000 });

@@ -1,4 +1,5 @@
-// How long a commit takes to show in another process, and whether that one answers while it loads. Both read the machine's one monotonic clock.
+// How long a commit takes to show in another process, and whether that one answers while it loads.
+// Both read the machine's one monotonic clock.
 
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
