@@ -7,15 +7,16 @@ import { userOfToken } from '../engine/names.js';
 import { holdersOf } from '../engine/reach/landmarks.js';
 import { type Engine, stateOf } from '../engine.js';
 import type { CallDiagnosis } from './calls/call-diagnosis.js';
-import { explainCall, getsThrough } from './calls/explain-call.js';
+import { explainCall, isUndecided } from './calls/explain-call.js';
 import { parseCall } from './calls/lines.js';
 import { type Diagnosis, type ExplainOptions, explain } from './explain.js';
+import { doubtOnGuest } from './unlisted-guests.js';
 
 /** One claim, and how it fared. */
 export interface Claim {
   readonly claim: string;
   readonly passed: boolean;
-  /** Why it failed; for `only`, one for each who should not be allowed. Also for a call whose handler checks more. */
+  /** Why it failed; for `only`, one for each who should not be allowed. */
   readonly explanations: readonly (Diagnosis | CallDiagnosis)[];
 }
 
@@ -32,8 +33,10 @@ export function holding(
   privilege: string,
   options: ExplainOptions,
 ): Claim {
-  const passed = engine.can(subject, path, privilege, options.context) === expected;
-  const { wording } = stateOf(engine);
+  const state = stateOf(engine);
+  const { wording } = state;
+  const allowed = engine.can(subject, path, privilege, options.context);
+  const passed = allowed === expected && !(allowed && doubtOnGuest(state, subject, path, options.host));
   const claim = `${wording.subject(subject)} ${expected ? 'can' : 'cannot'} ${privilege} on ${wording.path(path)}`;
   return { claim, passed, explanations: passed ? [] : [explain(engine, subject, path, privilege, options)] };
 }
@@ -51,8 +54,8 @@ export function calling(
   const diagnosis = explainCall(engine, options.spec, subject, call, options);
   if (diagnosis.isMalformed) throw new PermtreeError('invalid-file', `the call is malformed: ${diagnosis.message}`);
   const claim = `${subject} ${expected ? 'passes' : 'fails'} the check of ${call.method} ${call.url.split('?', 1)[0]}`;
-  const passed = getsThrough(diagnosis) === expected;
-  return { claim, passed, explanations: passed && diagnosis.verdict !== 'handler-checks-more' ? [] : [diagnosis] };
+  const passed = !isUndecided(diagnosis) && (diagnosis.verdict === 'allowed') === expected;
+  return { claim, passed, explanations: passed ? [] : [diagnosis] };
 }
 
 /** A user stands for their tokens too, which hold no more. A superuser needs no mention, but their tokens do. */

@@ -9,18 +9,21 @@ import { asStored } from './as-stored.js';
 import { fixFor } from './fix/fix.js';
 import type { Fix } from './fix/tried.js';
 import { hintsFromConfig } from './hints.js';
+import { doubtOnGuest } from './unlisted-guests.js';
 
 export interface ExplainOptions {
   /** The facts for policies. */
   readonly context?: Context;
   /** The file that the engine was read from, so that what Proxmox drops from it can be named. */
   readonly userCfg?: string | Uint8Array;
-  /** For calls: the facts that Proxmox's handlers go by, as `readHost` gives them. */
+  /** The facts that Proxmox's handlers go by, as `readHost` gives them. */
   readonly host?: Host;
 }
 
 /** The answer of `explain`. */
 export interface Diagnosis<P extends string = string> extends Explanation<P> {
+  /** Set if the config allows the check, but the host may not. `allowed` is then false, and `message` says why. */
+  readonly undecided?: true;
   /** Likely causes that the entries do not show. */
   readonly hints: readonly string[];
   /** For a denial that entries can mend. */
@@ -39,6 +42,9 @@ export function explain<P extends string>(
   const explanation = engine.explain(subject, path, privilege, context);
   return asStored(engine, subject, (name, mend) => {
     const hints = hintsFor(engine, name, explanation.allowed ? undefined : explanation, options);
+    const doubt = explanation.allowed && doubtOnGuest(stateOf(engine), name, explanation.path, options.host);
+    if (doubt)
+      return { ...explanation, allowed: false, undecided: true, message: `${explanation.message}. ${doubt}`, hints };
     if (explanation.allowed || explanation.sides.length === 0) return { ...explanation, hints };
     const fix = fixFor(stateOf(engine), name, [{ path: explanation.path, privilege }], context);
     return { ...explanation, hints, ...(fix && { fix: mend(fix) }) };

@@ -10,7 +10,7 @@ import type { Complaint } from '../models/complaint.js';
 import { namesOf } from '../models/naming.js';
 import { DEFAULT_SYSTEM } from '../models/table.js';
 import { asStored } from './as-stored.js';
-import { explainCall, getsThrough } from './calls/explain-call.js';
+import { explainCall } from './calls/explain-call.js';
 import { Inquiry } from './calls/inquiry.js';
 import { isNoCall, type LoggedCall, parseCall } from './calls/lines.js';
 import { addingPools } from './calls/pools.js';
@@ -163,7 +163,7 @@ function answerCall(call: LoggedCall, { engine, subject, spec, options }: Asking
     ...(call.status === 403 && diagnosis.verdict === 'allowed' ? [HELD] : []),
   ];
   const data = { ...diagnosis, hints };
-  return { allowed: getsThrough(data), lines: callLines(data), data, fix: data.fix };
+  return { allowed: data.verdict === 'allowed', lines: callLines(data), data, fix: data.fix };
 }
 
 function isLogged(topic: Topic): boolean {

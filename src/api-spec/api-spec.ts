@@ -24,8 +24,6 @@ export interface Endpoint {
   readonly parameters?: Readonly<Record<string, Parameter>>;
   readonly permissions: Permissions;
   readonly filters?: readonly Filter[];
-  /** A check that the handler is known to make. No file has it: `annotated` adds it. */
-  readonly handlerCheck?: Expression;
 }
 
 /** A list of endpoints, in the format of `api-specs/schema.json`. */
@@ -42,11 +40,6 @@ export const PROXMOX_BASE_PATH = '/api2/json';
 /** `GET /nodes/{node}`. */
 export function nameOf({ method, path }: Pick<Endpoint, 'method' | 'path'>): string {
   return `${method} ${path}`;
-}
-
-/** The declared permissions, or the stricter ones that the handler is known to ask for. */
-export function knownPermissions({ permissions, handlerCheck }: Endpoint): Permissions {
-  return handlerCheck ? { check: handlerCheck, allowtoken: permissions.allowtoken } : permissions;
 }
 
 export function pathParameters(path: string): string[] {

@@ -9,15 +9,17 @@ import { systemOf } from '../models/table.js';
 import type { Streams } from './invocation.js';
 import { streamLines } from './lines.js';
 import type { Source } from './source.js';
+import { withListedGuests } from './undecided.js';
 
-type Hosted = Pick<Source, 'engine' | 'host'>;
+type Hosted = Pick<Source, 'engine' | 'host' | 'listedGuests'>;
 
-/** Only such a line has parameters that a guest's settings could bear on. */
-const LISTED_CHANGE = /^[ \t]*(?:POST|PUT)[ \t].*/gim;
+/** A guest's settings bear only on a change that has its parameters, and on reading a container's config. */
+const ABOUT_SETTINGS = /^[ \t]*(?:POST|PUT)[ \t].*|^.*\/lxc\/\d+\/(?:config|pending).*/gim;
 
 /** The source's facts, with only the guests that `calls` depend on. */
 export async function hostFor(source: Hosted, spec: ApiSpec, calls: readonly CallText[]): Promise<Host | undefined> {
-  return calls.length === 0 ? undefined : source.host?.(calls.flatMap(guestFinder(source, spec)));
+  const host = calls.length === 0 ? undefined : await source.host?.(calls.flatMap(guestFinder(source, spec)));
+  return withListedGuests(source, host);
 }
 
 /** Likewise for the calls in `files`. What cannot be read twice, such as a pipe, may need any guest. */
@@ -29,14 +31,14 @@ export async function hostForFiles(
 ): Promise<Host | undefined> {
   if (!source.host) return undefined;
   const stats = await Promise.all(files.map((file) => (file === '-' ? undefined : stat(file).catch(() => undefined))));
-  if (!stats.every((each) => each?.isFile())) return source.host();
+  if (!stats.every((each) => each?.isFile())) return withListedGuests(source, await source.host());
   const [guestsOf, ids] = [guestFinder(source, spec), new Set<string>()];
   // The second reading gives the warnings.
   for await (const text of streamLines(files, { ...streams, stderr: { write: () => true } })) {
-    const calls = (text.match(LISTED_CHANGE) ?? []).flatMap((line) => parseCall(line.trim()) ?? []);
+    const calls = (text.match(ABOUT_SETTINGS) ?? []).flatMap((line) => parseCall(line.trim()) ?? []);
     for (const id of calls.flatMap(guestsOf)) ids.add(id);
   }
-  return source.host([...ids]);
+  return withListedGuests(source, await source.host([...ids]));
 }
 
 /** A call that is malformed needs none, and is reported by whoever judges it. */

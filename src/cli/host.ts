@@ -14,6 +14,8 @@ import { type TrustOptions, trustOf } from './trust.js';
 export interface Facts {
   /** With the guests that have these ids, or else with all. Where the tags in use matter, it has all anyway. */
   readonly host?: (guests?: readonly string[]) => Promise<Host>;
+  /** The fact of that name, if it can bear on an answer. It is apart, since a plain check needs no other. */
+  readonly listedGuests?: () => Promise<Host['listedGuests']>;
   /** The host's own list of endpoints, if it has one. */
   readonly apidoc?: () => Promise<Uint8Array | undefined>;
 }
@@ -41,11 +43,12 @@ export async function readUrl(
   options: TrustOptions,
   streams: Streams,
 ): Promise<Imported & Facts> {
-  const [{ originOf }, { Client }, { readRemote }, { RemoteFacts }] = await Promise.all([
+  const [{ originOf }, { Client }, { readRemote }, { RemoteFacts }, { cancelsOnPools }] = await Promise.all([
     import('../base/origin.js'),
     import('../models/proxmox/host/remote/client.js'),
     import('../models/proxmox/host/remote/read.js'),
     import('../models/proxmox/host/remote/facts.js'),
+    import('../models/proxmox/host/access.js'),
   ]);
   const origin = originOf(url, await trustOf(options, streams));
   const client = new Client(origin, streams.env.PVE_API_TOKEN);
@@ -62,6 +65,7 @@ export async function readUrl(
     engine,
     warnings: [],
     host: (guests) => reading(facts.host(guests)),
+    listedGuests: cancelsOnPools(engine) ? () => reading(facts.guestIds()) : undefined,
     apidoc: () => client.file(APIDOC),
   };
 }
@@ -70,8 +74,9 @@ export async function readListed(
   files: readonly ExportFile[],
   releases: { asked?: Model; usual?: Model },
 ): Promise<Imported & Facts> {
-  const { host, ...imported } = (await import('../models/proxmox/host/listings/read.js')).readListings(files, releases);
-  return { ...imported, host: async () => host };
+  const { readListings } = await import('../models/proxmox/host/listings/read.js');
+  const { host, listedGuests, ...imported } = readListings(files, releases);
+  return { ...imported, host: async () => host, listedGuests: listedGuests && (async () => listedGuests) };
 }
 
 /** A command may ask for the facts more than once, but hears of each gap only once. */

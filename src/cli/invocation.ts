@@ -9,9 +9,9 @@ export interface Streams {
   readonly env: Readonly<Record<string, string | undefined>>;
 }
 
-export const EXIT = { ok: 0, denied: 1, error: 2 } as const;
+export const EXIT = { ok: 0, denied: 1, error: 2, undecided: 3 } as const;
 
-/** One run of the command. A command sets `status` if its answer is no. */
+/** One run of the command. A command sets `status` unless its answer is yes. */
 export interface Invocation {
   readonly streams: Streams;
   status: number;

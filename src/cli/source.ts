@@ -92,13 +92,13 @@ export async function readSource(options: SourceOptions, streams: Streams, other
   if (options.config && options.store !== undefined) throw misuse('give --config or --store, not both');
   requireOneFromStdin([...config, ...policies, otherFile]);
   const imported = await load(options, streams);
-  const { engine, warnings, userCfg, document, file, host, apidoc } = imported;
+  const { engine, warnings, userCfg, document, file, host, listedGuests, apidoc } = imported;
   if (!options.isQuiet || userCfg === undefined) warn(streams, warnings);
   for (const name of policies) {
     const { parsePolicies } = await import('../document/parse.js');
     await parseInput(name, streams, (bytes) => addPolicies(engine, parsePolicies(bytes)));
   }
-  return { ...namesOf(engine), engine, userCfg, document, file, host, apidoc };
+  return { ...namesOf(engine), engine, userCfg, document, file, host, listedGuests, apidoc };
 }
 
 /** A policy names users and objects as commands do. A world has its say, as in a store. */

@@ -1,7 +1,6 @@
 // The endpoints that a command knows, and the call that it is asked about.
 
 import type { Command } from 'commander';
-import { annotated } from '../api-spec/annotate.js';
 import type { ApiSpec } from '../api-spec/api-spec.js';
 import { addParameter, type CallText } from '../api-spec/router.js';
 import { hasCode, PermtreeError } from '../base/errors.js';
@@ -28,7 +27,7 @@ export async function openSpec(command: Command, model: Model, streams: Streams,
     import('../api-spec/packaged.js'),
     import('../api-spec/read.js'),
   ]);
-  const read = (bytes: Uint8Array): ApiSpec => annotated(readSpec(bytes, catalogOf(model)), builtInSpec());
+  const read = (bytes: Uint8Array): ApiSpec => readSpec(bytes, catalogOf(model));
   if (api) return parseInput(api, streams, read);
   try {
     const apidoc = await source?.apidoc?.();

@@ -1,7 +1,8 @@
 // What a system's handlers check beyond an endpoint's declared expression, and the facts that they go by.
 
-import type { Filter } from '../api-spec/api-spec.js';
+import type { Endpoint, Filter } from '../api-spec/api-spec.js';
 import type { CallParams } from '../api-spec/router.js';
+import type { Model } from '../engine/model.js';
 import type { State } from '../engine/state/state.js';
 import type { Expression } from '../expression/expression.js';
 import type { Complaint } from './complaint.js';
@@ -34,6 +35,18 @@ export interface Host {
   readonly tags?: TagAccess;
   /** Set if the config may lack a pool's members. */
   readonly lacksPools?: true;
+  /** Set if the pools come from the API, which leaves out a member that has no guest: the ids known to have one. */
+  readonly listedGuests?: readonly string[];
+}
+
+/** An endpoint, with what its handler is known to do. */
+export interface KnownEndpoint extends Endpoint {
+  /** A check that the handler makes on every call. */
+  readonly handlerCheck?: Expression;
+  /** What else may stop a call, unless a rule says all that the handler asks. */
+  readonly doubt?: string;
+  /** What the handler may leave out of its reply, beside what `filters` say. */
+  readonly cut?: string;
 }
 
 /** One call, as its handler sees it. */
@@ -84,8 +97,6 @@ export interface Ruling {
   readonly reserved: readonly Reservation[];
   /** What cannot be decided, each with what would settle it. */
   readonly unknown: readonly string[];
-  /** What to bear in mind, though the verdict stands. */
-  readonly caveats: readonly string[];
   /** A pool that the call names and the config lacks. That refuses everyone. */
   readonly absentPool?: string;
   /** A parameter that the handler cannot take, and why. */
@@ -94,7 +105,7 @@ export interface Ruling {
   readonly filters?: readonly ListRule[];
   /** Parameters that the caller could add, and then need less. */
   readonly additions?: readonly Readonly<Record<string, string>>[];
-  /** Whether this is all that the handler asks, so that the endpoint's description adds nothing. */
+  /** Whether this is all that the handler asks, so that the endpoint's `doubt` is settled. */
   readonly isWhole: boolean;
   /** Whether a check that the spec declares is only a stand-in for these demands. */
   readonly replacesCheck?: boolean;
@@ -124,7 +135,9 @@ export interface GuestRef {
 export interface Handlers {
   /** That of the specs whose endpoints these are. */
   readonly basePath: string;
-  /** Undefined if nothing is known of the endpoint's handler. */
+  /** `endpoint` as the release of `model` has it. One whose handler is not known has a `doubt`. */
+  describe(endpoint: Endpoint, model: Model): KnownEndpoint;
+  /** Undefined if the endpoint's handler has no rule. */
   rule(question: Question): Ruling | undefined;
   effectOf(question: Question): Effect;
   /** The call's parameters, as they would be if its caller had started the task that it is about. */

@@ -19,7 +19,7 @@ describe('explain-call', () => {
     ['joe@pve', 'POST /nodes/n1/qemu/100/status/start', 'allowed'],
     ['joe@pve!monitoring', 'POST /nodes/n1/qemu/100/status/start', 'denied'],
     ['joe@pve', 'PUT /nodes/n1/qemu/100/config', 'handler-checks-more'],
-    ['joe@pve', 'GET /nodes/n1/qemu', 'handler-checks-more'],
+    ['joe@pve', 'GET /nodes/n1/qemu', 'allowed'],
     ['root@pam', 'GET /nodes/n1/qemu', 'allowed'],
     ['ann@pve', 'POST /nodes/n1/execute', 'root-only'],
     ['root@pam!all', 'POST /nodes/n1/execute', 'root-only'],
@@ -59,7 +59,7 @@ describe('explain-call', () => {
     expect(explainCall(engine, SPEC, 'off@pve', call).verdict).toBe('allowed');
   });
 
-  test('says how much of a filtered list is shown, and never calls that allowed', async () => {
+  test('says how much of a filtered list is shown', async () => {
     const shown = (subject) =>
       explainCall(example(), SPEC, subject, callOf('GET /cluster/resources')).filters.map(({ shows }) => shows);
     expect([shown('ann@pve'), shown('dev1@pve')]).toEqual([
@@ -74,7 +74,7 @@ describe('explain-call', () => {
       'GET',
       '/cluster/resources',
     ]);
-    expect(stdout).toMatch(/^PARTLY .* the handler checks more or filters its list\n.*all of the guests/s);
+    expect(stdout).toMatch(/^ALLOWED ann@pve may call GET \/cluster\/resources\n.*all of the guests/s);
   });
 });
 

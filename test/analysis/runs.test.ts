@@ -66,8 +66,8 @@ describe('a guest that the run makes', () => {
       '#: status 500\nPOST ~/qemu vmid=400 scsi0=ssd:8',
       'POST ~/qemu vmid=400 archive=nas:backup/x',
     ]) {
-      const { unjudged } = await least(`${making}\nPUT ~/qemu/400/resize disk=scsi0`);
-      expect(unjudged.at(-1).reason).toContain('400.conf');
+      const { uncovered } = await least(`${making}\nPUT ~/qemu/400/resize disk=scsi0`);
+      expect(uncovered.at(-1).reason).toContain('400.conf');
     }
   });
 
@@ -246,7 +246,7 @@ describe('a log', () => {
   });
 
   test('has no bodies, so a change is not judged by defaults', async () => {
-    const { granted, unjudged } = await least(line('192.0.2.1', 'ann@pve', 'POST ~/vzdump'));
-    expect([granted, unjudged[0].reason]).toEqual([[], expect.stringContaining('permtree record')]);
+    const { granted, uncovered } = await least(line('192.0.2.1', 'ann@pve', 'POST ~/vzdump'));
+    expect([granted, uncovered[0].reason]).toEqual([[], expect.stringContaining('permtree record')]);
   });
 });

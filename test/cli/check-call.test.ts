@@ -8,11 +8,10 @@ test.each([
   ['joe@pve!monitoring POST /nodes/n1/qemu/100/status/start', 1, 'lacks VM.PowerMgmt on /vms/100'],
   ['joe@pve!monitoring GET /nodes/n1/qemu', 0, 'note: It lists only the guests that pass'],
   ['joe@pve!monitoring PUT /access/password userid=joe@pve', 1, 'not available to API tokens'],
-  [
-    'joe@pve POST /nodes/n1/qemu vmid=300 scsi0=fast:8',
-    0,
-    'note: The handler will refuse: Permission check failed (/storage/fast, Datastore.AllocateSpace)',
-  ],
+  ['joe@pve POST /nodes/n1/qemu vmid=300 scsi0=fast:8', 1, 'failed (/storage/fast, Datastore.AllocateSpace)'],
+  ['joe@pve POST /nodes/n1/qemu/100/status/start skiplock=1', 1, 'only a superuser in person may give skiplock'],
+  ['dev1@pve POST /nodes/n1/stopall', 3, 'UNDECIDED'],
+  ['dev1@pve POST /nodes/n1/stopall --output-format json', 3, '{"allowed":false,"verdict":"handler-checks-more"'],
   [
     'dev1@pve POST /nodes/n1/qemu?vmid=300 pool=dev',
     1,
@@ -20,7 +19,11 @@ test.each([
   ],
   ['joe@pve GET /nodes/n1/qemu/0100/config', 1, 'without leading zeros'],
   ['nobody@pve GET /version', 1, 'unknown, disabled or expired'],
-  ['joe@pve GET /version --output-format json', 0, '{"allowed":true,"endpoint":"GET /version","notes":[]}'],
+  [
+    'joe@pve GET /version --output-format json',
+    0,
+    '{"allowed":true,"verdict":"allowed","endpoint":"GET /version","notes":[]}',
+  ],
 ])('%s', async (line, status, output) => {
   expect(await checkCall(line)).toEqual({ status, stdout: expect.stringContaining(output), stderr: '' });
 });

@@ -69,7 +69,11 @@ test("the folder's apidoc.js gives the endpoints, and the built-in list stands i
       ['--config', folderWith({ ...FILES, 'apidoc.js': text }), 'test', '-'],
       `- { subject: joe@pve, calls: ${call} }`,
     );
-  expect(await run(apidoc, 'GET /own')).toMatchObject({ status: 0, stderr: '' });
+  expect(await run(apidoc, 'GET /own')).toEqual({
+    status: 1,
+    stdout: expect.stringContaining('What its handler checks is not known'),
+    stderr: '',
+  });
   expect(await run('<html>', 'GET /version')).toMatchObject({
     status: 0,
     stderr: expect.stringContaining('stands in'),

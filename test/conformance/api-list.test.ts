@@ -38,7 +38,6 @@ test('the built-in specs declare what Proxmox does, but for creating a guest', (
 /** Proxmox describes the permissions of these, but the handler asks for nothing beyond the declared check. */
 const NOTHING_MORE = {
   'POST /access/users': 'the description spells out the check',
-  'PUT /access/password': 'the description spells out the check',
   'GET /access/domains': 'the description says why anyone may call it',
   'DELETE /pools': 'that the pool must be empty is no matter of permission',
   'DELETE /pools/{poolid}': 'that the pool must be empty is no matter of permission',
@@ -64,5 +63,9 @@ test.each(recorded('proxmox/reports.json').scenarios)('check-call on reports.jso
   const { method, url, params } = scenario.call;
   const pairs = Object.entries(params).map((pair) => pair.join('='));
   const args = ['--config', '-', 'check-call', scenario.subject, method, url, ...pairs, '--api', API_LIST];
-  expect((await permtree(args, scenario.config)).status).toBe(scenario.declaredCheckPasses ? 0 : 1);
+  const explained = await permtree([...args.with(2, 'explain-call'), '--output-format', 'json'], scenario.config);
+  expect(JSON.parse(explained.stdout).check?.passes ?? true).toBe(scenario.declaredCheckPasses);
+  const { status } = await permtree(args, scenario.config);
+  expect(status).toBe(explained.status);
+  if (!scenario.declaredCheckPasses) expect(status).toBe(1);
 });

@@ -2,7 +2,6 @@
 
 import { describe, expect, test } from 'vitest';
 import { explainCall, leastPrivilege } from '../../src/analysis/index.js';
-import { annotated } from '../../src/api-spec/annotate.js';
 import { nameOf, pathParameters } from '../../src/api-spec/api-spec.js';
 import { Router } from '../../src/api-spec/router.js';
 import { catalogOf } from '../../src/engine/model.js';
@@ -44,7 +43,7 @@ function administrator() {
 
 describe.each([
   ['the built-in list', proxmoxApi],
-  ["the host's list", annotated(recordedApi(), proxmoxApi)],
+  ["the host's list", recordedApi()],
 ])('with %s', (_, spec) => {
   const diagnose = (engine, subject, call) => explainCall(engine, spec, subject, call, { host });
 

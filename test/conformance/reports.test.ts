@@ -20,15 +20,15 @@ test.each(recorded('proxmox/reports.json').scenarios)('$name', async (scenario) 
   const pairs = Object.entries(call.params).map((pair) => pair.join('='));
   const explained = await ask('explain', subject, path, privilege);
   const called = await ask('explain-call', subject, call.method, call.url, ...pairs, '--api', API_LIST);
-  expect([explained.status, /^ALLOWED|passes the declared check/.test(called.stdout)]).toEqual([
+  expect([explained.status, /^ALLOWED|^UNDECIDED|passes the declared check/.test(called.stdout)]).toEqual([
     held ? 0 : 1,
     declaredCheckPasses,
   ]);
   for (const { stdout } of [explained, called])
-    expect(stdout).toMatch(CAUSES[name] ?? (held ? /^(ALLOWED|PARTLY)/ : /Fix:/));
+    expect(stdout).toMatch(CAUSES[name] ?? (held ? /^(ALLOWED|UNDECIDED)/ : /Fix:/));
   if (held) return;
 
-  expect(called.stdout).not.toContain('ALLOWED');
+  expect(called.stdout).toMatch(/^DENIED|^UNDECIDED|does not see the whole list/);
   const pveum = shell(await sqlite.place());
   await pveum('import -', config);
   await pveum.ok(...explained.stdout.match(/(?<=pveum ).*/g), `check '${subject}' ${path} ${privilege}`);

@@ -291,7 +291,7 @@ test("an auditor sees a storage's ISO images, and none of its backups", () => {
   ]);
   const backups = list('?content=backup');
   expect(callLines(backups).join('\n')).toMatch(
-    /^PARTLY.*none of the backups, so that list is empty.*lacks VM\.Backup/s,
+    /^ALLOWED.*does not see the whole list.*none of the backups, so that list is empty.*lacks VM\.Backup/s,
   );
   world.engine.apply(backups.fix.changes);
   expect([list('?content=backup').filters, world.engine.can('bot@pve', '/storage/nas', 'Datastore.Allocate')]).toEqual([
@@ -300,10 +300,45 @@ test("an auditor sees a storage's ISO images, and none of its backups", () => {
   ]);
 });
 
-test("on PVE 8 it says that the rules are PVE 9's", async () => {
-  const [{ engine, host }, line] = [hostWith([], {}, proxmox8), 'PUT /nodes/a/qemu/200/config memory=1'];
-  const { notes } = await leastPrivilege(engine, proxmoxApi, [line], { token: 'bot@pve!ci', host });
-  expect([diagnose({ engine, host }, line).notes, notes]).toEqual(Array(2).fill([expect.stringContaining('PVE 9')]));
+test.each([
+  ['PUT ~/qemu/200/config net3=virtio', 'allowed', 'root-only'],
+  ['POST ~/lxc vmid=400 ostemplate=isos:vztmpl/a.tar features=nesting=1', 'allowed', 'root-only'],
+  ['GET ~/replication', 'allowed', 'handler-checks-more'],
+  ['POST /cluster/replication id=200-0', 'handler-checks-more', 'allowed'],
+])('for an administrator, %s is %s on PVE 9 and %s on PVE 8', (line, ...verdicts) => {
+  const worlds = [hostWith(), hostWith([], {}, proxmox8)];
+  for (const { engine } of worlds)
+    engine.apply([{ op: 'grant', path: '/', subject: 'bot@pve', role: 'Administrator' }]);
+  expect(worlds.map((world) => diagnose(world, line).verdict)).toEqual(verdicts);
+});
+
+test.each([
+  ['PUT ~/qemu/200/config delete=scsi0 force=1', '200 Disk', 'denied'],
+  ['PUT ~/qemu/200/config ide2=ssd:vm-210-cloudinit', '200 CDROM, 200 Cloudinit', 'denied'],
+  [
+    'PUT ~/qemu/200/config scsi1=ssd:0,import-from=dir:import/a.ova/1.vmdk',
+    '200 Disk, ssd Space, dir Datastore.Audit',
+    'denied',
+  ],
+  ['POST ~/lxc vmid=400 storage=ssd rootfs=8', '400 VM.Allocate, 400 Disk, ssd Space', 'root-only'],
+  ['GET /access/permissions', '', 'allowed'],
+  ['GET /access/permissions userid=root@pam', '', 'denied'],
+  ['POST ~/qemu/200/firewall/rules source=10.0.0.0/8 dest=+office', '200 Network', 'allowed'],
+  ['POST ~/qemu/200/firewall/rules source=+sdn/edge-all', '200 Network', 'handler-checks-more'],
+  ['PUT ~/qemu/200/firewall/rules/0 enable=1', '200 Network', 'handler-checks-more'],
+  ['GET ~/lxc/900/config', '900 VM.Audit', 'handler-checks-more'],
+  ['GET ~/lxc/900/config', '900 VM.Audit, 900 Options', 'allowed'],
+  ['GET ~/lxc/901/config', '901 VM.Audit', 'denied'],
+  ['GET ~/lxc/902/pending', '902 VM.Audit', 'allowed'],
+  ['PUT ~/qemu/903/config tags=Billing;Billing', '903 Options', 'denied'],
+])('%s with "%s" is %s', (line, grants, verdict) => {
+  const world = hostWith(expanded(grants), {
+    'nodes/a/lxc/901.conf': 'rootfs: ssd:vm-901-disk-0\nlxc.environment.runtime: KEY=hunter2',
+    'nodes/a/lxc/902.conf': 'rootfs: ssd:vm-902-disk-0',
+    'nodes/a/qemu-server/903.conf': 'tags: Billing',
+  });
+  expect(diagnose(world, line).verdict).toBe(verdict);
+  expect(JSON.stringify(world.host)).not.toContain('hunter2');
 });
 
 test('the rules are for Proxmox alone, not for another API with the same paths', () => {

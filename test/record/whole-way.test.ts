@@ -6,6 +6,7 @@ import { parseCall } from '../../src/analysis/calls/lines.js';
 import { explainCall } from '../../src/analysis/index.js';
 import { readHost, proxmoxApi as spec } from '../../src/models/proxmox/index.js';
 import { permtree, shell } from '../support/cli.js';
+import { folderWith } from '../support/hosts.js';
 import { opened, sqlite } from '../support/stores.js';
 import { answer, mock, SECRET, startRecord } from './proxies.js';
 
@@ -66,7 +67,13 @@ test('a recorded run gives a script, after which the token may make each of its 
 
   const pveum = shell(await sqlite.place());
   await pveum.ok('init');
-  const script = await permtree(['--store', pveum.location, 'least-privilege', file, '--token', TOKEN]);
+  const least = (...source) => permtree([...source, 'least-privilege', file, '--token', TOKEN]);
+  // Only the host can tell whether a bridge is a vnet.
+  expect(await least('--store', pveum.location)).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('vnets.cfg'),
+  });
+  const script = await least('--config', folderWith({ 'user.cfg': 'user:root@pam:1:0:', 'sdn/vnets.cfg': '' }));
   expect(script, script.stdout).toMatchObject({ status: 0, stderr: '' });
   await pveum.ok(...script.stdout.match(/(?<=^pveum ).*/gm));
 

@@ -1,4 +1,4 @@
-import type { Missing } from '../../expression/decision.js';
+import type { Missing, Refusal } from '../../expression/decision.js';
 import type { Expression } from '../../expression/expression.js';
 import type { Fix } from '../fix/tried.js';
 
@@ -17,8 +17,8 @@ export interface CheckResult {
 /** The answer of `explainCall`. */
 export interface CallDiagnosis {
   /**
-   * - `allowed`: nothing is known that could stop it.
-   * - `handler-checks-more`: it passes all that can be decided, but a fact is missing or the handler filters its list.
+   * - `allowed`: no check stops it. Its list may still be cut, as `filters` and `notes` say.
+   * - `handler-checks-more`: undecided. It passes all that can be decided, but a fact or its handler is not known.
    * - `root-only`, `token-refused`: no entry can help.
    */
   readonly verdict: 'allowed' | 'handler-checks-more' | 'denied' | 'root-only' | 'token-refused' | 'unauthenticated';
@@ -26,7 +26,8 @@ export interface CallDiagnosis {
   readonly endpoint: string;
   /** Whether a parameter is malformed or names nobody, so that no privilege could help. */
   readonly isMalformed: boolean;
-  /** For a refusal, what the server says. */
+  /** For a refusal, its kind as `authorize` gives it, and what the server says. */
+  readonly reason?: Refusal['reason'];
   readonly message?: string;
   readonly check?: CheckResult;
   /** What the handler is known to check. */

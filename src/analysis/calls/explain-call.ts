@@ -8,7 +8,7 @@ import type { Engine } from '../../engine.js';
 import { asStored } from '../as-stored.js';
 import type { ExplainOptions } from '../explain.js';
 import type { CallDiagnosis } from './call-diagnosis.js';
-import { handlersFor } from './gates.js';
+import { describeEndpoint, handlersFor } from './gates.js';
 import { Inquiry } from './inquiry.js';
 import type { LoggedCall } from './lines.js';
 
@@ -20,8 +20,9 @@ export function explainCall(
   call: CallText,
   options: ExplainOptions = {},
 ): CallDiagnosis {
-  const { endpoint, params } = findCall(new Router(spec), call);
+  const { endpoint: listed, params } = findCall(new Router(spec), call);
   const [handlers, lacksBody] = [handlersFor(engine.model, spec), (call as LoggedCall).subject !== undefined];
+  const endpoint = describeEndpoint(listed, handlers, engine.model);
   return asStored(engine, subject, (name, mend) => {
     const diagnosis = within(printable(nameOf(endpoint)), () =>
       new Inquiry({ engine, subject: name, endpoint, handlers, lacksBody, options }, params).diagnosis(),
@@ -30,7 +31,7 @@ export function explainCall(
   });
 }
 
-/** Whether the call gets past every check that is known. */
-export function getsThrough({ verdict }: CallDiagnosis): boolean {
-  return verdict === 'allowed' || verdict === 'handler-checks-more';
+/** Whether the call passes every check that can be decided, and some other check may still stop it. */
+export function isUndecided({ verdict }: Pick<CallDiagnosis, 'verdict'>): boolean {
+  return verdict === 'handler-checks-more';
 }

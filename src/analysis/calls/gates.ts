@@ -1,10 +1,9 @@
 // All that stands between a call and its effect: the endpoint's declared check, and then its handler's.
 
 import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js';
-import { notesOn } from '../../api-spec/notes.js';
 import type { Model } from '../../engine/model.js';
 import type { Expression, Permissions } from '../../expression/expression.js';
-import type { Handlers, Host, ListRule, Question, Ruling } from '../../models/handlers.js';
+import type { Handlers, Host, KnownEndpoint, ListRule, Question, Ruling } from '../../models/handlers.js';
 import { systemOf } from '../../models/table.js';
 
 export const NO_HOST: Host = { guests: {} };
@@ -14,6 +13,8 @@ export interface Gates extends Omit<Ruling, 'unknown' | 'isWhole' | 'replacesChe
   readonly filters: readonly ListRule[];
   /** What may still stop the call. */
   readonly doubts: readonly string[];
+  /** What the reply may leave out, beside what `filters` say. */
+  readonly cut?: string;
 }
 
 /** The rules hold for the system's own API alone, from whichever list of it. */
@@ -22,14 +23,24 @@ export function handlersFor(model: Model, { basePath }: ApiSpec): Handlers | und
   return handlers?.basePath === basePath ? handlers : undefined;
 }
 
+/** In an API that has no `handlers`, a description of an endpoint's permissions tells of a further check. */
+export function describeEndpoint(endpoint: Endpoint, handlers: Handlers | undefined, model: Model): KnownEndpoint {
+  const known: KnownEndpoint = handlers?.describe(endpoint, model) ?? {
+    ...endpoint,
+    doubt: endpoint.permissions.description,
+  };
+  const inOneLine = (text: string | undefined): string | undefined => text?.replace(/\s+/g, ' ').trim() || undefined;
+  return { ...known, doubt: inOneLine(known.doubt), cut: inOneLine(known.cut) };
+}
+
 export function gatesOf(
-  endpoint: Endpoint,
+  endpoint: KnownEndpoint,
   handlers: Handlers | undefined,
   question: Omit<Question, 'endpoint'>,
 ): Gates {
   const ruling = handlers?.rule({ ...question, endpoint: nameOf(endpoint) });
-  const { permissions, handlerCheck, filters = [] } = endpoint;
-  const { demands = [], reserved = [], unknown = [], caveats = [], isWhole = false } = ruling ?? {};
+  const { permissions, handlerCheck, doubt, cut, filters = [] } = endpoint;
+  const { demands = [], reserved = [], unknown = [], isWhole = false } = ruling ?? {};
   return {
     declared: ruling?.replacesCheck ? { user: 'all', allowtoken: permissions.allowtoken } : permissions,
     demands: handlerCheck && !isWhole ? [{ because: 'the call', check: handlerCheck }, ...demands] : demands,
@@ -38,8 +49,8 @@ export function gatesOf(
     malformed: ruling?.malformed,
     filters: ruling?.filters ?? filters,
     additions: ruling?.additions,
-    doubts: isWhole ? unknown : [...unknown, ...notesOn({ ...endpoint, filters: [] })],
-    caveats,
+    doubts: isWhole || doubt === undefined ? unknown : [...unknown, doubt],
+    cut,
   };
 }
 

@@ -1,6 +1,6 @@
 // The diagnosis of one call by one stored caller.
 
-import { type Endpoint, nameOf } from '../../api-spec/api-spec.js';
+import { nameOf } from '../../api-spec/api-spec.js';
 import { noteOnFilter } from '../../api-spec/notes.js';
 import type { CallParams } from '../../api-spec/router.js';
 import { quote } from '../../base/quote.js';
@@ -11,7 +11,7 @@ import { type Engine, stateOf } from '../../engine.js';
 import { CHECK_FAILED, type Decision, type Missing, refusal } from '../../expression/decision.js';
 import type { Expression, Permissions } from '../../expression/expression.js';
 import { parsePermissions } from '../../expression/parse.js';
-import type { Handlers } from '../../models/handlers.js';
+import type { Handlers, KnownEndpoint } from '../../models/handlers.js';
 import { type ExplainOptions, hintsFor } from '../explain.js';
 import { isIncomplete } from '../fix/cost.js';
 import { fixFor } from '../fix/fix.js';
@@ -19,14 +19,14 @@ import { revivalOf } from '../fix/revival.js';
 import type { Fix } from '../fix/tried.js';
 import type { CallDiagnosis, CheckResult } from './call-diagnosis.js';
 import { allOf, declaredCheck, type Gates, gatesOf, NO_HOST } from './gates.js';
-import { ARBITRARY_CHOICE, hasChoice, keyOf, needsOf } from './needs.js';
+import { ARBITRARY_CHOICE, doubtsOnCall, hasChoice, keyOf, needsOf } from './needs.js';
 import { addingPools, poolsOf } from './pools.js';
 import { shownBy } from './shown.js';
 
 interface Setting {
   readonly engine: Engine;
   readonly subject: string;
-  readonly endpoint: Endpoint;
+  readonly endpoint: KnownEndpoint;
   readonly handlers: Handlers | undefined;
   readonly lacksBody: boolean;
   readonly options: ExplainOptions;
@@ -53,19 +53,21 @@ export class Inquiry {
   }
 
   diagnosis(): CallDiagnosis {
-    const { doubts, caveats, filters, demands, reserved } = this.#gates;
+    const { cut, filters, demands, reserved } = this.#gates;
     const { reason, message } = this.#decision();
-    const isOpen = doubts.length + filters.length > 0 && !(this.#isSuperuser() && !this.#state.policies.any);
+    const doubts = [...this.#gates.doubts, ...(reason ? [] : this.#doubtsOnGuests())];
+    const isOpen = doubts.length > 0 && !(this.#isSuperuser() && !this.#state.policies.any);
     const isFinal = reason === 'root-only' || reason === 'token-refused' || reason === 'unauthenticated';
     const bare: CallDiagnosis = {
       verdict: isFinal ? reason : reason ? 'denied' : isOpen ? 'handler-checks-more' : 'allowed',
       subject: this.#setting.subject,
       endpoint: nameOf(this.#setting.endpoint),
       isMalformed: reason === 'bad-parameter' || reason === 'bad-userid',
+      reason,
       message,
       missing: [],
       filters: [],
-      notes: [...doubts, ...filters.map(noteOnFilter), ...caveats],
+      notes: [...doubts, ...filters.map(noteOnFilter), ...(cut ? [cut] : [])],
       hints: [],
     };
     if (reason === 'unauthenticated') return { ...bare, ...this.#revival() };
@@ -103,6 +105,13 @@ export class Inquiry {
   #decide(permissions: Permissions): Decision {
     const { engine, subject, options } = this.#setting;
     return engine.authorize(subject, permissions, this.#params, options.context);
+  }
+
+  #doubtsOnGuests(): string[] {
+    const { subject, options } = this.#setting;
+    const check = allOf([...this.#checks(), ...this.#gates.demands.map((demand) => demand.check)]);
+    const { test } = parsePermissions({ check }, this.#state.catalog);
+    return typeof test === 'string' ? [] : doubtsOnCall(this.#state, { subject, test, params: this.#params }, options);
   }
 
   #isSuperuser(): boolean {

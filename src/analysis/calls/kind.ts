@@ -1,11 +1,11 @@
-import type { Endpoint } from '../../api-spec/api-spec.js';
 import type { CallParams } from '../../api-spec/router.js';
 import type { Requirement } from '../../expression/parse.js';
+import type { KnownEndpoint } from '../../models/handlers.js';
 import type { Gates } from './gates.js';
 
 /** Calls that are decided alike: one endpoint, the same demands, and the same values of the parameters that checks read. */
 export interface Kind extends Circumstances {
-  readonly endpoint: Endpoint;
+  readonly endpoint: KnownEndpoint;
   readonly gates: Gates;
   /** The declared check and the handler's, as one. */
   readonly requirement: Requirement;

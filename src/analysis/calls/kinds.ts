@@ -8,8 +8,8 @@ import { poolPath } from '../../engine/names.js';
 import type { State } from '../../engine/state/state.js';
 import type { Permissions } from '../../expression/expression.js';
 import { parametersOf, parsePermissions, type Requirement } from '../../expression/parse.js';
-import type { Handlers, Host } from '../../models/handlers.js';
-import { allOf, declaredCheck, type Gates, gatesOf, handlersFor } from './gates.js';
+import type { Handlers, Host, KnownEndpoint } from '../../models/handlers.js';
+import { allOf, declaredCheck, describeEndpoint, type Gates, gatesOf, handlersFor } from './gates.js';
 import type { Circumstances, Kind } from './kind.js';
 import type { LoggedCall } from './lines.js';
 import { asksOf } from './needs.js';
@@ -23,6 +23,7 @@ export class Kinds {
   readonly #token: string;
   readonly #router: Router;
   readonly #handlers: Handlers | undefined;
+  readonly #endpoints = new Map<Endpoint, KnownEndpoint>();
   readonly #parameters = new Map<Endpoint, string[]>();
 
   /** The calls are judged as if `token` made them. */
@@ -42,7 +43,9 @@ export class Kinds {
   of(call: LoggedCall): Kind | undefined {
     const match = matchIfSound(this.#router, call);
     if (!match) return undefined;
-    const { endpoint } = match;
+    const endpoint =
+      this.#endpoints.get(match.endpoint) ?? describeEndpoint(match.endpoint, this.#handlers, this.#state.model);
+    this.#endpoints.set(match.endpoint, endpoint);
     const isOwn = (task: string, owner: string): boolean => owner === call.subject || this.run.ownTasks.has(task);
     const params = this.#handlers?.asOwnTask(match.params, isOwn, this.#token) ?? match.params;
     const lacksBody = call.subject !== undefined;
@@ -56,7 +59,7 @@ export class Kinds {
     return kind;
   }
 
-  #kindOf(endpoint: Endpoint, gates: Gates, all: CallParams, circumstances: Circumstances): Kind {
+  #kindOf(endpoint: KnownEndpoint, gates: Gates, all: CallParams, circumstances: Circumstances): Kind {
     const names = [
       ...this.#parametersOf(endpoint),
       ...gates.filters.flatMap((each) => parametersOf(this.#parse(endpoint, each))),
@@ -106,7 +109,7 @@ export class Kinds {
     });
   }
 
-  #parametersOf(endpoint: Endpoint): string[] {
+  #parametersOf(endpoint: KnownEndpoint): string[] {
     let names = this.#parameters.get(endpoint);
     if (!names) {
       const checks = [endpoint.permissions, { check: endpoint.handlerCheck }];

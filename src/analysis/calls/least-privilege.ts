@@ -18,7 +18,7 @@ import { NO_HOST } from './gates.js';
 import type { Kind } from './kind.js';
 import { Kinds } from './kinds.js';
 import { type Plan, planOf } from './least-plan.js';
-import { doubtAbout, obstacleTo, type Remark, remarksOn } from './remarks.js';
+import { cutIn, doubtAbout, obstacleTo, type Remark, remarksOn } from './remarks.js';
 import { Tally } from './tally.js';
 
 interface LeastPrivilegeOptions {
@@ -38,10 +38,10 @@ export interface Grants {
   readonly commands: readonly string[];
   /** What existing users and tokens gain beyond what the calls need, as when a NoAccess has to be lifted. */
   readonly alsoGrants: readonly Difference[];
-  /** How many calls passed every known check in the replay. */
+  /** How many calls passed the replay, with no check left undecided. */
   readonly covered: number;
   readonly uncovered: readonly Remark[];
-  /** Of the covered calls, those for which a fact is missing, or whose list stays cut. */
+  /** Of the covered calls, those whose list stays cut. */
   readonly unjudged: readonly Remark[];
   readonly notes: readonly string[];
 }
@@ -68,10 +68,15 @@ export async function leastPrivilege(
   const kinds = sorter.all().filter((kind) => !isSignIn(kind));
   const plan = planOf(state, token, kinds, context);
   const { covered, uncovered, unjudged } = rehearse(state, plan.changes, () => {
-    const obstacles = kinds.map((kind) => obstacleTo(kind, state, token, context));
-    const covered = kinds.filter((_, at) => obstacles[at] === undefined);
-    const unjudged = remarksOn(covered, (kind) => doubtAbout(kind, state, token, context));
-    return { covered, unjudged, uncovered: [...remarksOn(kinds, (_, at) => obstacles[at]), ...leftOut] };
+    const reasons = kinds.map(
+      (kind) => obstacleTo(kind, state, token, context) ?? doubtAbout(kind, state, token, { context, host }),
+    );
+    const covered = kinds.filter((_, at) => reasons[at] === undefined);
+    return {
+      covered,
+      unjudged: remarksOn(covered, (kind) => cutIn(kind, state, token, context)),
+      uncovered: [...remarksOn(kinds, (_, at) => reasons[at]), ...leftOut],
+    };
   });
   // With nothing to grant and nothing gained, to separate the token would only take from it.
   const isExisting = state.tokens.has(token) && uncovered.length > 0;
@@ -86,7 +91,7 @@ export async function leastPrivilege(
     uncovered,
     unjudged,
     notes: isIdle
-      ? ['No grant would help any call, so nothing is changed.']
+      ? ['No grant is known to help any call, so nothing is changed.']
       : [...notesOnCalls(tally, sorter, plan), ...notesOnToken(state, token), ...plan.notes],
   };
 }
@@ -123,7 +128,6 @@ function notesOnCalls({ refused, attributed }: Tally, sorter: Kinds, { needs, fo
     sorter.all().some(isSignIn) && 'A token does not sign in, so those calls are left out.',
     lost.length > 0 &&
       `Destroying a guest or a pool removes the entries on it, so those on ${lost.join(', ')} last for one run. Use a pool that stays.`,
-    ...new Set(sorter.all().flatMap(({ gates }) => gates.caveats)),
   ].filter((note) => note !== false);
 }
 

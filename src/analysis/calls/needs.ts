@@ -1,12 +1,15 @@
 // What a call would take. The expressions are evaluated as ever, but over privileges that are only assumed.
 
 import { append } from '../../base/multimap.js';
+import { can } from '../../engine/check.js';
 import type { State } from '../../engine/state/state.js';
 import { evaluate } from '../../expression/authorize.js';
 import type { Decision, Missing } from '../../expression/decision.js';
 import type { Expression, Params } from '../../expression/expression.js';
 import type { Test } from '../../expression/parse.js';
+import type { ExplainOptions } from '../explain.js';
 import { byMildness } from '../fix/cost.js';
+import { doubtOnGuest } from '../unlisted-guests.js';
 
 export const ARBITRARY_CHOICE =
   'One of several privileges was chosen to pass the declared check; the handler may want another of them.';
@@ -79,4 +82,14 @@ function decideAssuming(state: State, { subject, test, params, homes }: Attempt,
     context: undefined,
     assume: homes ? (path, privilege) => assume(homes[path] ?? path, privilege) : assume,
   });
+}
+
+/** The doubts on the guests that the host does not list, if the call would fail with nothing held on those. */
+export function doubtsOnCall(state: State, attempt: Attempt, { context, host }: ExplainOptions): string[] {
+  if (!host?.listedGuests) return [];
+  const { subject } = attempt;
+  const doubtOn = (path: string): string | undefined => doubtOnGuest(state, subject, path, host);
+  const doubts = new Set(asksOf(state, attempt, () => false).flatMap(({ path }) => doubtOn(path) ?? []));
+  const isSure: Assumption = (path, privilege) => !doubtOn(path) && can(state, subject, path, privilege, context);
+  return doubts.size === 0 || passesAssuming(state, attempt, isSure) ? [] : [...doubts];
 }

@@ -1,5 +1,5 @@
-import { type ApiSpec, knownPermissions, nameOf } from '../../api-spec/api-spec.js';
-import { notesOn } from '../../api-spec/notes.js';
+import { type ApiSpec, nameOf } from '../../api-spec/api-spec.js';
+import { noteOnFilter } from '../../api-spec/notes.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
 import type { Who } from '../../engine/described.js';
@@ -8,6 +8,7 @@ import { type Engine, stateOf } from '../../engine.js';
 import { parsePermissions } from '../../expression/parse.js';
 import { asStored } from '../as-stored.js';
 import { UNNAMED_ID, UNNAMED_UUID } from '../unnamed.js';
+import { describeEndpoint, handlersFor } from './gates.js';
 import { type Sample, Sampler } from './samples.js';
 
 /** An endpoint whose declared check a subject can pass. */
@@ -17,6 +18,8 @@ export interface OpenCall {
   readonly reach: 'all' | 'some';
   /** For `some`, parameters with which it passes. `*` is any object that the config does not name. */
   readonly example?: Readonly<Record<string, string>>;
+  /** Whether the handler may still refuse a call. `explainCall` decides a particular one. */
+  readonly checksMore: boolean;
   /** What else the handler checks or filters. */
   readonly notes: readonly string[];
 }
@@ -29,8 +32,10 @@ export function openCalls(engine: Engine, spec: ApiSpec, subject: Who, context?:
 function openTo(engine: Engine, spec: ApiSpec, subject: string, context: Context | undefined): OpenCall[] {
   const state = stateOf(engine);
   const sampler = new Sampler(state, subject, context);
-  return spec.endpoints.flatMap((endpoint): OpenCall | [] => {
-    const permissions = knownPermissions(endpoint);
+  const handlers = handlersFor(state.model, spec);
+  return spec.endpoints.flatMap((listed): OpenCall | [] => {
+    const { handlerCheck, doubt, cut, filters = [], ...endpoint } = describeEndpoint(listed, handlers, state.model);
+    const permissions = { ...endpoint.permissions, ...(handlerCheck && { user: undefined, check: handlerCheck }) };
     const { test } = within(printable(nameOf(endpoint)), () => parsePermissions(permissions, state.catalog));
     const samples = typeof test === 'string' ? [{}] : sampler.samplesFor(test);
     const passing = samples.filter((sample) => engine.authorize(subject, permissions, sample, context).allowed);
@@ -40,7 +45,8 @@ function openTo(engine: Engine, spec: ApiSpec, subject: string, context: Context
       passing.length === samples.length
         ? ({ reach: 'all' } as const)
         : ({ reach: 'some', example: shown(example) } as const);
-    return { endpoint: nameOf(endpoint), ...reach, notes: notesOn(endpoint) };
+    const notes = [doubt, cut, ...filters.map(noteOnFilter)].filter((note) => note !== undefined);
+    return { endpoint: nameOf(endpoint), ...reach, checksMore: doubt !== undefined, notes };
   });
 }
 

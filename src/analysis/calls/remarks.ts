@@ -8,9 +8,10 @@ import type { State } from '../../engine/state/state.js';
 import { authorize } from '../../expression/authorize.js';
 import { parametersOf } from '../../expression/parse.js';
 import { isAbsent } from '../../expression/template.js';
+import type { ExplainOptions } from '../explain.js';
 import { declaredCheck } from './gates.js';
 import type { Kind } from './kind.js';
-import { ARBITRARY_CHOICE, hasChoice } from './needs.js';
+import { ARBITRARY_CHOICE, doubtsOnCall, hasChoice } from './needs.js';
 import { namesLostPool, regrouping } from './pools.js';
 import { shownBy } from './shown.js';
 
@@ -45,16 +46,24 @@ export function obstacleTo(kind: Kind, state: State, token: string, context: Con
   return reason === 'bad-userid' ? 'it names a user whom the config lacks' : 'a parameter is malformed';
 }
 
-/** What may still stop a covered call, or shorten its list. */
-export function doubtAbout(kind: Kind, state: State, token: string, context: Context | undefined): string | undefined {
-  const { doubts, filters } = kind.gates;
-  const asking = { subject: token, params: kind.params, context };
-  const notes = [
-    ...doubts,
-    ...filters.filter((filter) => shownBy(filter, state, asking) !== 'all').map(noteOnFilter),
-    ...(doubts.length > 0 && hasChoice(declaredCheck(kind.gates)) ? [ARBITRARY_CHOICE] : []),
+/** What may still stop a call that passes the replay. */
+export function doubtAbout(kind: Kind, state: State, token: string, options: ExplainOptions): string | undefined {
+  const { requirement, params, gates, homes } = kind;
+  const { test } = requirement;
+  const doubts = [
+    ...gates.doubts,
+    ...(gates.doubts.length > 0 && hasChoice(declaredCheck(gates)) ? [ARBITRARY_CHOICE] : []),
+    ...(typeof test === 'string' ? [] : doubtsOnCall(state, { subject: token, test, params, homes }, options)),
   ];
-  return notes.join(' ') || undefined;
+  return doubts.length > 0 ? `undecided: ${doubts.join(' ')}` : undefined;
+}
+
+/** What a covered call's reply may leave out. */
+export function cutIn(kind: Kind, state: State, token: string, context: Context | undefined): string | undefined {
+  const { cut, filters } = kind.gates;
+  const asking = { subject: token, params: kind.params, context };
+  const notes = filters.filter((filter) => shownBy(filter, state, asking) !== 'all').map(noteOnFilter);
+  return [...(cut ? [cut] : []), ...notes].join(' ') || undefined;
 }
 
 export function remarksOn(kinds: readonly Kind[], reasonOf: (kind: Kind, at: number) => string | undefined): Remark[] {

@@ -48,13 +48,15 @@ function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : ['', title, ...indented(lines)];
 }
 
-function headline({ verdict, subject, endpoint, message = '', check, handlerCheck }: CallDiagnosis): string {
+export function headline(diagnosis: CallDiagnosis): string {
+  const { verdict, subject, endpoint, message = '', check, handlerCheck, filters } = diagnosis;
+  const isCut = filters.some(({ shows }) => shows !== 'all');
   const denied = `DENIED  ${subject} may not call ${endpoint}`;
   switch (verdict) {
     case 'allowed':
-      return `ALLOWED ${subject} may call ${endpoint}`;
+      return `ALLOWED ${subject} may call ${endpoint}${isCut ? ', but does not see the whole list' : ''}`;
     case 'handler-checks-more':
-      return `PARTLY  ${subject} passes the declared check of ${endpoint}, but the handler checks more or filters its list`;
+      return `UNDECIDED ${subject} passes the known checks of ${endpoint}, but another may refuse the call`;
     case 'root-only':
       return `${denied}: ${/!= (.*)\)/.exec(message)?.[1] ?? 'superusers'} only: no ACL can grant this`;
     case 'token-refused':
@@ -82,11 +84,13 @@ export function scriptLines({ token, commands, covered, uncovered, unjudged, not
   const listed = (remarks: readonly Remark[]): string[] =>
     remarks.map(({ endpoint, count, reason }) => `${endpoint} (${count}): ${reason}`);
   const comments = [
-    `The least that lets ${token} make ${covered} ${covered === 1 ? 'call' : 'calls'}, verified by replay.`,
+    covered > 0
+      ? `The least that lets ${token} make ${covered} ${covered === 1 ? 'call' : 'calls'}, verified by replay.`
+      : `No call is covered for ${token}.`,
     ...notes,
     ...(alsoGrants.length > 0 ? ['', 'It also grants:', ...indented(differenceLines(alsoGrants))] : []),
     ...section('Not covered:', listed(uncovered)),
-    ...section('Covered, but the handler checks more or filters its list:', listed(unjudged)),
+    ...section('Covered, but the list may be cut:', listed(unjudged)),
   ];
   return ['#!/bin/sh', ...indented(comments, '# '), 'set -e', ...commands];
 }

@@ -108,9 +108,9 @@ export function diagnosisLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): s
     return title === undefined ? ['', ...indented(lines)] : ['', `  ${title}`, ...indented(lines, '    ')];
   });
   const [head = '', ...causes] = sides.length > 0 ? message.split(`${path}: `) : [message];
-  const noFix = describeNoFix(diagnosis, wording);
+  const noFix = diagnosis.undecided ? undefined : describeNoFix(diagnosis, wording);
   return [
-    `${allowed ? 'ALLOWED' : 'DENIED '} ${head}${causes.length > 0 ? path : ''}`,
+    `${allowed ? 'ALLOWED' : diagnosis.undecided ? 'UNDECIDED' : 'DENIED '} ${head}${causes.length > 0 ? path : ''}`,
     ...(causes.length > 0 ? [`        ${causes.join(`${path}: `)}`] : []),
     ...walks,
     ...hintLines(hints),

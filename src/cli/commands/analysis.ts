@@ -24,6 +24,7 @@ export function addAnalysis(program: Command, invocation: Invocation): void {
         if (this.optsWithGlobals().store !== undefined && OWN_COMMAND.test(output))
           warn(invocation.streams, ['give these permtree commands the same --store, or they will change another']);
         if (verdict.isNo) invocation.status = EXIT.denied;
+        else if (verdict.isUndecided) invocation.status = EXIT.undecided;
       });
   const privileges = (): Promise<typeof import('../inquiries/privileges.js')> => import('../inquiries/privileges.js');
   const calls = (): Promise<typeof import('../inquiries/calls.js')> => import('../inquiries/calls.js');
@@ -32,7 +33,7 @@ export function addAnalysis(program: Command, invocation: Invocation): void {
   addSpecOption(
     add(
       'check-call <subject> <method> <url> [name=value...]',
-      "exit with 0 if a user or token passes an endpoint's declared check, else with 1",
+      'exit with 0 if a user or token may make an API call, with 1 if not, and with 3 if that cannot be decided',
       async () => (await import('../inquiries/check-call.js')).checkCall,
     ),
   );

@@ -4,24 +4,33 @@ import { EXIT, type Invocation } from '../invocation.js';
 import { addFormatOption, print } from '../output/format.js';
 import { openSource } from '../source.js';
 import { addGroupsOption, whoOf } from '../subject.js';
+import { doubtsOn } from '../undecided.js';
 
 /** `check`. */
 export function addCheck(program: Command, invocation: Invocation): void {
   addFormatOption(addContextOptions(addGroupsOption(program.command('check <subject> <path> <privilege...>'))))
-    .description('exit with 0 if a user or token holds all the privileges on a path, else with 1')
+    .description('exit with 0 if a user or token holds all the privileges on a path, and with 1 if not')
     .action(async (subject: string, path: string, privileges: string[], _options, command: Command) => {
-      const { engine, pathOf, privilegeOf } = await openSource(command, invocation.streams);
+      const source = await openSource(command, invocation.streams);
+      const { engine, pathOf, privilegeOf } = source;
       const context = contextOf(command);
       const who = whoOf(command, engine, subject);
       const meant = pathOf(path);
       const answers = privileges.map((typed) => engine.explain(who, meant, privilegeOf(typed, meant), context));
       const missing = answers.filter((answer) => !answer.allowed).map((answer) => answer.privilege);
-      const allowed = missing.length === 0;
-      const lines = answers.map((answer) => `${answer.allowed ? 'ALLOWED' : 'DENIED '} ${answer.message}\n`);
+      const [doubt] = await doubtsOn(
+        source,
+        who,
+        answers.flatMap((answer) => (answer.allowed ? answer.path : [])),
+      );
+      const lines = answers.map(({ allowed, message }) =>
+        !allowed ? `DENIED  ${message}\n` : doubt ? `UNDECIDED ${message}. ${doubt}\n` : `ALLOWED ${message}\n`,
+      );
+      const status = missing.length > 0 ? EXIT.denied : doubt ? EXIT.undecided : EXIT.ok;
       await print(command, invocation.streams, {
         text: () => [...new Set(lines)].join(''),
-        data: () => ({ allowed, missing }),
+        data: () => ({ allowed: status === EXIT.ok, missing, ...(status === EXIT.undecided && { undecided: true }) }),
       });
-      if (!allowed) invocation.status = EXIT.denied;
+      invocation.status = status;
     });
 }

@@ -12,11 +12,12 @@ import { type Engine, stateOf } from '../../engine.js';
 import { installationOf } from '../../models/installation.js';
 import { DEFAULT_MODEL } from '../../models/table.js';
 import { addContextOptions, contextOf } from '../context.js';
-import { type Invocation, warn } from '../invocation.js';
+import { EXIT, type Invocation, warn } from '../invocation.js';
 import { addTableOptions, print, styleOf } from '../output/format.js';
 import { formatTable, type Style } from '../output/table.js';
 import { openSource } from '../source.js';
 import { addGroupsOption, knownWhoOf } from '../subject.js';
+import { doubtsOn } from '../undecided.js';
 
 const PATH_OPTION = ['--path <path>', 'show only this path'] as const;
 
@@ -39,8 +40,10 @@ export function addPermissions(user: Command, token: Command, invocation: Invoca
     );
 }
 
-async function show(typed: string, command: Command, { streams }: Invocation): Promise<void> {
-  const { engine, pathOf } = await openSource(command, streams);
+async function show(typed: string, command: Command, invocation: Invocation): Promise<void> {
+  const { streams } = invocation;
+  const source = await openSource(command, streams);
+  const { engine, pathOf } = source;
   const state = stateOf(engine);
   const subject = knownWhoOf(command, engine, typed);
   const only = command.opts<{ path?: string }>().path;
@@ -57,6 +60,10 @@ async function show(typed: string, command: Command, { streams }: Invocation): P
       asking(state, subject, (name) => whyUngranted(state, name)),
     );
   }
+  const held = source.listedGuests ? Object.keys(listing).filter((each) => Object.keys(listing[each] ?? {})[0]) : [];
+  const doubts = await doubtsOn(source, subject, held);
+  warn(streams, doubts);
+  if (doubts.length > 0) invocation.status = EXIT.undecided;
   await print(command, streams, {
     text: () => asTable(listing, state.wording, styleOf(command)),
     data: () => withNumericFlags(listing),

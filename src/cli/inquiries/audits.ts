@@ -20,6 +20,7 @@ import { inputName, isUrl, parseInput, requireOneFromStdin } from '../input.js';
 import { misuse, type Streams } from '../invocation.js';
 import { readSource, type SourceOptions } from '../source.js';
 import { openSpec, withSpecAdvice } from '../spec.js';
+import { withListedGuests } from '../undecided.js';
 import { forApply, type Inquiry } from './inquiry.js';
 
 export const lintSource: Inquiry = async (command, streams) => {
@@ -129,7 +130,8 @@ export const testSource: Inquiry = async (command, streams) => {
   // Only a call needs the host's guests and endpoints.
   const facts = documents.some(hasCalls) ? source : undefined;
   const spec = await openSpec(command, source.engine.model, streams, facts);
-  const options = { ...source, spec, host: await facts?.host?.(), context: contextOf(command) };
+  const host = await withListedGuests(source, await facts?.host?.());
+  const options = { ...source, spec, host, context: contextOf(command) };
   const outcomes = within(inputName(file), () =>
     withSpecAdvice(command, () => documents.flatMap((document) => checkAssertions(source.engine, document, options))),
   );
@@ -148,8 +150,7 @@ function hasCalls(document: unknown): boolean {
 }
 
 function outcomeLines({ test, claim, passed, explanations }: Outcome, wording: Wording): string[] {
-  if (passed)
-    return explanations.length === 0 ? [] : [`note ${test}: ${claim}, but the handler checks more or filters its list`];
+  if (passed) return [];
   const lines = explanations.flatMap((each) => [
     '',
     ...('verdict' in each ? callLines(each) : diagnosisLines(each, wording)),

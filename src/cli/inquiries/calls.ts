@@ -1,7 +1,7 @@
 // `explain-call`, `least-privilege` and `calls`.
 
 import type { Command } from 'commander';
-import { explainCall, getsThrough } from '../../analysis/calls/explain-call.js';
+import { explainCall } from '../../analysis/calls/explain-call.js';
 import { leastPrivilege } from '../../analysis/calls/least-privilege.js';
 import { type OpenCall, openCalls } from '../../analysis/calls/open-calls.js';
 import { callLines, scriptLines } from '../../analysis/text/calls.js';
@@ -18,7 +18,7 @@ import { type Facts, openSource, type SourceOptions } from '../source.js';
 import { callOf, openSpec, withSpecAdvice } from '../spec.js';
 import { modelOf } from '../store.js';
 import { knownWhoOf } from '../subject.js';
-import type { Inquiry } from './inquiry.js';
+import { type Inquiry, outcomeOf } from './inquiry.js';
 
 export const explainOneCall: Inquiry = async (command, streams) => {
   const [typed = '', method = '', url = '', ...pairs] = command.args;
@@ -28,8 +28,7 @@ export const explainOneCall: Inquiry = async (command, streams) => {
   const [spec, call] = [await openSpec(command, engine.model, streams, source), callOf(method, url, pairs)];
   const options = { context: contextOf(command), userCfg, host: await hostFor(source, spec, [call]) };
   const diagnosis = withSpecAdvice(command, () => explainCall(engine, spec, subject, call, options));
-  const isNo = !getsThrough(diagnosis);
-  return { isNo, text: () => page(callLines(diagnosis)), data: () => diagnosis };
+  return { ...outcomeOf(diagnosis), text: () => page(callLines(diagnosis)), data: () => diagnosis };
 };
 
 export const listCalls: Inquiry = async (command, streams) => {
@@ -40,16 +39,14 @@ export const listCalls: Inquiry = async (command, streams) => {
   return { isNo: false, text: () => page(columns(calls.map(rowOf))), data: () => calls };
 };
 
-function rowOf({ endpoint, example, notes }: OpenCall): string[] {
+function rowOf({ endpoint, example, checksMore, notes }: OpenCall): string[] {
   const some =
     example &&
     `for some, such as ${Object.entries(example)
       .map((pair) => pair.join('='))
       .join(' ')}`;
-  return [
-    endpoint,
-    [some, notes.length > 0 && 'the handler checks more or filters its list'].filter(Boolean).join('; '),
-  ];
+  const beyond = checksMore ? 'undecided: the handler checks more' : notes.length > 0 && 'the list may be cut';
+  return [endpoint, [some, beyond].filter(Boolean).join('; ')];
 }
 
 export const findLeastPrivilege: Inquiry = async (command, streams) => {

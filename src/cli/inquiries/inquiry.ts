@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { CallDiagnosis } from '../../analysis/calls/call-diagnosis.js';
 import type { Fix } from '../../analysis/fix/tried.js';
 import type { Streams } from '../invocation.js';
 import type { Answer } from '../output/format.js';
@@ -6,9 +7,16 @@ import type { Answer } from '../output/format.js';
 /** What a command prints, and whether that is a denial or a finding. */
 export interface Verdict extends Answer {
   readonly isNo: boolean;
+  /** Whether a part of the answer cannot be decided. A denial outweighs that. */
+  readonly isUndecided?: boolean;
 }
 
 export type Inquiry = (command: Command, streams: Streams) => Promise<Verdict>;
+
+export function outcomeOf({ verdict }: CallDiagnosis): Pick<Verdict, 'isNo' | 'isUndecided'> {
+  const isUndecided = verdict === 'handler-checks-more';
+  return { isNo: verdict !== 'allowed' && !isUndecided, isUndecided };
+}
 
 /** In what the command prints, `changes` are those that `permtree apply` takes: the system's own, where it has a world. */
 export function forApply<T extends Pick<Fix, 'changes' | 'worldChanges'>>({ worldChanges, ...fix }: T): object {

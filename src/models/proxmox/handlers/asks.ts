@@ -110,7 +110,7 @@ export function volumeCheck(kind: Exclude<Volume['kind'], 'path'>, storage: stri
 export function net(value: string, call: Call): Ask[] {
   const properties = propertiesOf(value);
   const written = properties.get('bridge');
-  if (written === undefined) return [];
+  if (written === undefined) return call.isPve8 ? root() : [];
   const bridge = nameOf(written);
   const vlans = vlansOf(`${properties.get('tag') ?? ''};${properties.get('trunks') ?? ''}`);
   const ends = vlans.length === 0 ? [''] : vlans.map((vlan) => `/${vlan}`);
@@ -138,9 +138,11 @@ function zonesWithEntries({ question: { state } }: Call): string[] {
 export function tags(before: string | undefined, after: string, call: Call): Ask[] {
   const options = on(`/vms/${call.vmid}`, 'VM.Config.Options');
   if (before === undefined) return [...options, ...unknownGuest(call)];
-  const [old, fresh] = [new Set(listOf(before)), new Set(listOf(after))];
-  const changed = [...old, ...fresh].filter((each) => old.has(each) !== fresh.has(each));
-  return [...options, ...changed.flatMap((each) => tag(each, call))];
+  // To repeat a tag is a change too.
+  const surplus = new Map<string, number>();
+  for (const name of listOf(before)) surplus.set(name, (surplus.get(name) ?? 0) - 1);
+  for (const name of listOf(after)) surplus.set(name, (surplus.get(name) ?? 0) + 1);
+  return [...options, ...[...surplus].flatMap(([name, count]) => (count === 0 ? [] : tag(name, call)))];
 }
 
 function tag(name: string, call: Call): Ask[] {

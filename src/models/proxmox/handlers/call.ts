@@ -3,6 +3,7 @@
 import { quote } from '../../../base/quote.js';
 import { ABSENT } from '../../../expression/template.js';
 import type { Guest, Host, Question } from '../../handlers.js';
+import { proxmox8 } from '../model.js';
 import { factOf } from './facts.js';
 import { flagOf, guestIdOf, listOf, Malformed, nameOf } from './values.js';
 
@@ -21,6 +22,10 @@ export class Call {
 
   get host(): Host {
     return this.question.host;
+  }
+
+  get isPve8(): boolean {
+    return this.question.state.model === proxmox8;
   }
 
   /** The guest that it is about. */
@@ -82,7 +87,7 @@ export class Call {
     return Object.keys(this.question.params)
       .filter((name) => !others.includes(name))
       .map((name) => {
-        const text = name === 'tags' ? this.list(name, String).join(';') : this.#factOf(name);
+        const text = name === 'tags' ? this.#values(name).join(';') : this.#factOf(name);
         return this.type === 'qemu' && name === 'cdrom' ? ['ide2', `${text},media=cdrom`] : [name, text];
       });
   }

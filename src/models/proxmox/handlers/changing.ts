@@ -1,10 +1,11 @@
-// The calls that change a guest: its options, its disks, its node and its state.
+// The calls about a guest that exists: its options, its disks, its node and its state.
 
+import { can } from '../../../engine/check.js';
 import { type Ask, anyOf, asked, guest, on, perm, space, unknownGuest } from './asks.js';
 import { type Call, own } from './call.js';
 import { CONTAINER_OPTIONS } from './container-options.js';
 import { familyOf } from './facts.js';
-import { unrecorded } from './making.js';
+import { starting, unrecorded } from './making.js';
 import { editing, editsOf, type OptionTable } from './options.js';
 import { CONTAINER, type Rule, type Rules, VM } from './rule.js';
 import { guestIdOf, nameOf } from './values.js';
@@ -60,7 +61,27 @@ function migrating(parameter: string): Rule {
   };
 }
 
+/** A container's environment may hold secrets. Whoever may set it may read it, whatever the container has. */
+const readingContainer: Rule = {
+  reads: 'snapshot current',
+  readsGuest: true,
+  asks: (call) => {
+    if (call.isPve8) return [];
+    const { state, subject } = call.question;
+    const snapshot = call.name('snapshot');
+    const { options, pending, snapshots } = call.guest ?? {};
+    const shown = snapshot
+      ? own(snapshots, snapshot)
+      : options && { ...options, ...(!call.flag('current') && pending) };
+    if (shown) return 'env' in shown ? asked('its environment', () => guest(call, 'VM.Config.Options')) : [];
+    const mayRead = can(state, subject, `/vms/${call.vmid}`, 'VM.Config.Options');
+    return mayRead ? guest(call, 'VM.Config.Options') : unknownGuest(call, snapshot && `snapshot ${snapshot}`);
+  },
+};
+
 export const CHANGING: Rules = {
+  [`GET ${CONTAINER}/config`]: readingContainer,
+  [`GET ${CONTAINER}/pending`]: readingContainer,
   [`PUT ${VM}/config`]: configuring(VM_OPTIONS),
   [`POST ${VM}/config`]: configuring(VM_OPTIONS),
   [`PUT ${CONTAINER}/config`]: configuring(CONTAINER_OPTIONS),
@@ -87,7 +108,7 @@ export const CHANGING: Rules = {
   },
   [`POST ${VM}/snapshot/{snapname}/rollback`]: {
     reads: 'start',
-    asks: (call) => asked('start', () => (call.flag('start') ? guest(call, 'VM.PowerMgmt') : [])),
+    asks: (call) => asked('start', () => (call.flag('start') ? starting(call) : [])),
   },
 };
 

@@ -1,4 +1,4 @@
-// The calls about tasks, pools and the cluster's resources.
+// The calls about permissions, tasks, pools and the cluster's resources.
 
 import type { Filter } from '../../../api-spec/api-spec.js';
 import type { CallParams } from '../../../api-spec/router.js';
@@ -53,6 +53,14 @@ const pooling: Rule = {
 };
 
 export const CLUSTER: Rules = {
+  'GET /access/permissions': {
+    reads: 'userid',
+    asks: (call) => {
+      const { subject } = call.question;
+      const about = call.read('userid', String) ?? subject;
+      return [about, userOfToken(about)].includes(subject) ? [] : asked('userid', () => on('/access', 'Sys.Audit'));
+    },
+  },
   'GET /nodes/{node}/tasks/{upid}/status': task('Sys.Audit'),
   'GET /nodes/{node}/tasks/{upid}/log': task('Sys.Audit'),
   'DELETE /nodes/{node}/tasks/{upid}': task('Sys.Modify'),

@@ -35,12 +35,14 @@ export const CONTAINER_OPTIONS: OptionTable = {
 };
 
 export function isPrivileged(call: Call): boolean {
-  if (call.creates) return call.read('unprivileged', flagOf) === false;
+  if (call.creates) return !(call.read('unprivileged', flagOf) ?? !call.isPve8);
   return !flagOf(call.guest?.options.unprivileged ?? '');
 }
 
 function mounting(value: string, call: Call): Ask[] {
-  const mounted = volumeOf(propertiesOf(value, 'volume').get('volume') ?? '', call.name('storage'));
+  const written = propertiesOf(value, 'volume').get('volume') ?? '';
+  // Proxmox takes a size without its storage for a path.
+  const mounted = written.includes(':') ? volumeOf(written) : ({ kind: 'path' } as const);
   if (mounted.kind === 'path') return root(INSTEAD.bind);
   if (mounted.kind === 'new') return space(mounted.storage);
   return [...volume(mounted, call.vmid), ...(call.creates ? space(mounted.storage) : [])];

@@ -35,6 +35,8 @@ const FORMATS: Readonly<Record<Guest['type'], ReadonlyMap<string, Format>>> = {
     ['mpN', MOUNT],
     ['unusedN', MOUNT],
     ['netN', NET],
+    // Only whether it is set matters, and its value may be secret.
+    ['env', { keys: [] }],
     ['features', WHOLE],
     ['tags', WHOLE],
     ['unprivileged', WHOLE],

@@ -1,33 +1,29 @@
-// What Proxmox VE 9's handlers check. The tables turn a call into ordinary expressions, which the engine decides.
+// What Proxmox VE's handlers check. The tables turn a call into ordinary expressions, which the engine decides.
 
 import { PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
 import type { CallParams } from '../../../api-spec/router.js';
 import type { Effect, GuestRef, Handlers, Question, Ruling } from '../../handlers.js';
-import { proxmox } from '../model.js';
 import type { Ask } from './asks.js';
 import { Call, own, typeOf } from './call.js';
-import { CHANGING } from './changing.js';
-import { asOwnTask, CLUSTER } from './cluster.js';
+import { asOwnTask } from './cluster.js';
 import { complaintsIn } from './complaints.js';
 import { EFFECTS } from './effects.js';
+import { describeEndpoint } from './endpoints.js';
 import { factOf, factsOf } from './facts.js';
-import { MAKING } from './making.js';
 import { reservedFlagsOn, reservedIn } from './reserved.js';
-import { CONTAINER, type Rules, VM } from './rule.js';
-import { STORING } from './storing.js';
+import { CONTAINER, VM } from './rule.js';
+import { RULES } from './rules.js';
 import { Malformed } from './values.js';
-
-const RULES: Rules = { ...MAKING, ...CHANGING, ...STORING, ...CLUSTER };
 
 /** The parameters that declared checks read, on any endpoint. Each names an object. */
 const IDENTIFIERS = 'vmid newid node node_id pool poolid storage zone realm path userid groups'.split(' ');
 const SNAPSHOTTING = [`POST ${VM}/snapshot`, `POST ${CONTAINER}/snapshot`];
 
 const NO_BODY = 'A log has no request bodies, and the handler goes by them: `permtree record` would settle it.';
-const OTHER_RELEASE = "The handlers' rules are those of PVE 9. PVE 8 may ask for other privileges.";
 
 export const handlers: Handlers = {
   basePath: PROXMOX_BASE_PATH,
+  describe: describeEndpoint,
   rule,
   effectOf,
   asOwnTask,
@@ -38,26 +34,26 @@ export const handlers: Handlers = {
 };
 
 function rule(question: Question): Ruling | undefined {
-  const { endpoint, params, lacksBody, state } = question;
+  const { endpoint, params, lacksBody } = question;
   const [call, known] = [new Call(question), own(RULES, endpoint)];
   const isBlind = known !== undefined && lacksBody === true && /^(?:POST|PUT) /.test(endpoint);
   // With no parameter at all, the rule would ask for defaults that the call may never have used.
   const applies = !isBlind || Object.keys(params).some((name) => !endpoint.includes(`{${name}}`));
-  const basis = { isWhole: known !== undefined && applies, caveats: state.model === proxmox ? [] : [OTHER_RELEASE] };
+  const isWhole = known !== undefined;
   try {
     const asks = [
       ...reservedIn(call),
       ...((applies && known?.asks(call)) || []),
       ...(isBlind ? [{ unknown: NO_BODY }] : []),
     ];
-    return known || asks.length > 0 ? { ...rulingOf(asks), ...basis } : undefined;
+    return known || asks.length > 0 ? { ...rulingOf(asks), isWhole } : undefined;
   } catch (error) {
-    if (error instanceof Malformed) return { ...rulingOf([]), ...basis, malformed: error.message };
+    if (error instanceof Malformed) return { ...rulingOf([]), isWhole, malformed: error.message };
     throw error;
   }
 }
 
-function rulingOf(asks: readonly Ask[]): Omit<Ruling, 'isWhole' | 'caveats'> {
+function rulingOf(asks: readonly Ask[]): Omit<Ruling, 'isWhole'> {
   const distinct = [...new Map(asks.map((ask) => [JSON.stringify(ask), { because: 'the call', ...ask }])).values()];
   const rest = distinct.filter((ask) => !('check' in ask || 'root' in ask || 'unknown' in ask));
   return {
@@ -82,7 +78,10 @@ function effectOf(question: Question): Effect {
   }
 }
 
-function guestOf(endpoint = '', { vmid, node, snapname, force }: CallParams): GuestRef | undefined {
+function guestOf(
+  endpoint = '',
+  { vmid, node, snapshot, snapname = snapshot, force }: CallParams,
+): GuestRef | undefined {
   const type = typeOf(endpoint);
   const known = own(RULES, endpoint);
   const overwrites = known?.besideOptions && !known.readsGuest && force !== undefined;

@@ -24,7 +24,7 @@ import { CONTAINER_OPTIONS, isPrivileged } from './container-options.js';
 import { familyOf } from './facts.js';
 import { editing, editsOf } from './options.js';
 import { CONTAINER, type Rule, type Rules, VM } from './rule.js';
-import { nameOf } from './values.js';
+import { nameOf, refuse } from './values.js';
 import { customCpuOf, DEVICES, VM_OPTIONS } from './vm-options.js';
 import { DRIVES, driveOf, MOUNT_POINTS, volumeOf } from './volumes.js';
 
@@ -59,7 +59,7 @@ export const MAKING: Rules = {
       ...creating(call, 'archive'),
       ...editing(VM_OPTIONS, editsOf(call, CREATING_VM), call),
       ...asked('storage', () => space(call.name('storage'))),
-      ...asked('start', () => (call.flag('start') || call.flag('live-restore') ? guest(call, 'VM.PowerMgmt') : [])),
+      ...asked('start', () => (call.flag('start') || call.flag('live-restore') ? starting(call) : [])),
       ...unrecorded(call, 'import-working-storage'),
     ],
   },
@@ -70,7 +70,7 @@ export const MAKING: Rules = {
       ...creating(call, 'ostemplate'),
       ...editing(CONTAINER_OPTIONS, editsOf(call, CREATING_CONTAINER), call),
       ...asked('the root disk', () => (call.has('rootfs') ? [] : space(call.name('storage') ?? 'local'))),
-      ...asked('unprivileged=0', () => (isPrivileged(call) ? on('/', 'Sys.Modify') : [])),
+      ...asked('unprivileged=0', () => (isPrivileged(call) && !call.isPve8 ? on('/', 'Sys.Modify') : [])),
     ],
   },
   [`POST ${VM}/clone`]: cloning,
@@ -85,6 +85,11 @@ export function restores(call: Call): boolean {
 export function sourceOf(call: Call): GuestOptions | undefined {
   const snapshot = call.name('snapname');
   return snapshot === undefined ? call.guest?.options : own(call.guest?.snapshots, snapshot);
+}
+
+/** To start a guest as a part of another call. */
+export function starting(call: Call): Ask[] {
+  return call.isPve8 ? [] : guest(call, 'VM.PowerMgmt');
 }
 
 /** For a parameter that may ask for more, of which nothing is known. */
@@ -126,10 +131,12 @@ function pooling(call: Call): Ask[] {
 
 function copying(family: string, value: string, call: Call): readonly Ask[] {
   if (family === 'vmstatestorage') return space(nameOf(value));
-  if (family === 'cpu') return [customCpuOf(value) ?? []].flat().flatMap((model) => mapping('cpu', model));
+  const model = family === 'cpu' && !call.isPve8 ? customCpuOf(value) : undefined;
+  if (model !== undefined) return mapping('cpu', model);
   if (!DRIVES.includes(family) && !MOUNT_POINTS.includes(family)) return own(DEVICES, family)?.(value, call) ?? [];
   const { volume: disk, isCdrom, isHostCdrom } = driveOf(value);
   if (isHostCdrom) return on('/', 'Sys.Console');
   if (!disk || isCdrom) return [];
-  return disk.kind === 'path' ? root() : space(call.name('storage') ?? disk.storage);
+  if (disk.kind !== 'path') return space(call.name('storage') ?? disk.storage);
+  return call.type === 'lxc' ? refuse('a volume, since a bind mount cannot be cloned', value) : root();
 }

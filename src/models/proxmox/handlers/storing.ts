@@ -58,14 +58,26 @@ export const STORING: Rules = {
   },
   'POST /cluster/backup': {
     reads: 'storage pool fleecing',
+    asks: (call) => scheduling(call, call.name('storage') ?? 'local'),
+  },
+  'PUT /cluster/backup/{id}': {
+    reads: 'storage pool fleecing',
     asks: (call) => [
-      ...asked('storage', () => on(`/storage/${call.name('storage') ?? 'local'}`, 'Datastore.Allocate')),
-      ...asked('pool', () => (call.pool === undefined ? [] : on(poolPath(call.pool), 'VM.Backup'))),
-      ...existing(call, call.pool),
-      ...tuning(call),
+      ...scheduling(call, call.name('storage')),
+      { unknown: "It takes Datastore.Allocate on the job's present storage, and root@pam if the job has a dumpdir." },
     ],
   },
 };
+
+/** To write a backup job that has this `storage`. */
+function scheduling(call: Call, storage: string | undefined): Ask[] {
+  return [
+    ...asked('storage', () => (storage === undefined ? [] : on(`/storage/${storage}`, 'Datastore.Allocate'))),
+    ...asked('pool', () => (call.pool === undefined ? [] : on(poolPath(call.pool), 'VM.Backup'))),
+    ...existing(call, call.pool),
+    ...tuning(call),
+  ];
+}
 
 function contentFilters(call: Call): ListRule[] {
   const wanted = call.list('content', nameOf);

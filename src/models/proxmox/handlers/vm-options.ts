@@ -5,7 +5,7 @@ import { type Ask, guest, INSTEAD, mapping, net, on, root, space, unknownGuest, 
 import type { Call } from './call.js';
 import { bothValues, newValue, type OptionRule, type OptionTable, presentValue, tagging, takes } from './options.js';
 import { nameOf, propertiesOf, refuse } from './values.js';
-import { DRIVES, driveOf } from './volumes.js';
+import { DRIVES, driveOf, type Volume } from './volumes.js';
 
 /** What it takes to have a device, beside the right to change the guest. A clone takes just this. */
 export const DEVICES: Readonly<Record<string, (value: string, call: Call) => readonly Ask[]>> = {
@@ -23,7 +23,16 @@ const cpu: OptionRule = (edit, call) => {
   const [model, present] = [customCpuOf(edit.value), presentValue(edit, call)];
   if (model === undefined) return [];
   if (present === undefined) return unknownGuest(call);
-  return model === customCpuOf(present) ? [] : mapping('cpu', model);
+  if (model === customCpuOf(present)) return [];
+  return call.isPve8 ? on('/nodes', 'Sys.Audit') : mapping('cpu', model);
+};
+
+/** With `force`, a drive that is deleted loses its volume too. */
+const destroying: OptionRule = (edit, call) => {
+  if (edit.value !== undefined || !call.flag('force')) return [];
+  const present = presentValue(edit, call);
+  const disk = present ? driveOf(present).volume : undefined;
+  return [...guest(call, 'VM.Config.Disk'), ...(disk?.owner === call.vmid ? space(disk.storage) : [])];
 };
 
 const unused: OptionRule = (edit, call) => {
@@ -51,13 +60,14 @@ export const VM_OPTIONS: OptionTable = {
     ['startup', () => on('/', 'Sys.Modify')],
     ['vmstatestorage', newValue((storage) => space(nameOf(storage)))],
     ['cpu', cpu],
-    ['tags', tagging],
+    ['tags', (edit, call) => (call.creates && call.isPve8 ? [] : tagging(edit, call))],
     ['serialN', bothValues((value, call) => (value === 'socket' ? hardware(value, call) : root(INSTEAD.serial)))],
     ['usbN hostpciN', bothValues(hardware)],
     ['virtiofsN', bothValues((_, call) => guest(call, 'VM.Config.Disk'))],
     ...Object.entries(DEVICES).map(([family, rule]) => [family, bothValues(rule)] as const),
     [DRIVES.join(' '), bothValues(driveKind)],
     [DRIVES.join(' '), newValue(driveContents)],
+    [DRIVES.join(' '), destroying],
     ['unusedN', unused],
   ],
   otherwise: ({ option }) => {
@@ -97,8 +107,14 @@ function driveContents(value: string, call: Call): Ask[] {
     ? []
     : importFrom.kind === 'disk'
       ? on(`/vms/${importFrom.owner}`, 'VM.Clone')
-      : volume(importFrom, call.vmid);
+      : [...volume(importFrom, call.vmid), ...unpacking(value, importFrom, call)];
   if (isHostCdrom) return [...on('/', 'Sys.Console'), ...source];
-  if (!held || isCloudInit) return source;
+  if (!held || (isCloudInit && held.owner === undefined)) return source;
   return [...(held.kind === 'new' ? space(held.storage) : volume(held, call.vmid)), ...source];
+}
+
+/** A disk inside an OVA is first unpacked onto a storage. */
+function unpacking(drive: string, source: Volume, call: Call): Ask[] {
+  const isInOva = /:import\/[^/]+\.ova\//.test(propertiesOf(drive, 'file').get('import-from') ?? '');
+  return isInOva ? space(call.name('import-working-storage') ?? source.storage) : [];
 }

@@ -4,6 +4,8 @@ import { PermtreeError, within } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import type { Config, Entry, Group, Pool, Role, Token, User } from '../../../engine/config.js';
 import type { Model } from '../../../engine/model.js';
+import { NO_ACCESS } from '../../../engine/names.js';
+import type { Engine } from '../../../engine.js';
 import { proxmox, proxmox8 } from '../model.js';
 import { ROOT } from '../rules.js';
 import { expiryIn, flagIn, nameIn, namesIn, type Row, rowsIn, textIn } from './rows.js';
@@ -163,4 +165,10 @@ function entryOf(row: Row): Entry {
     propagate: flagIn(row, 'propagate'),
     ...(expires > 0 && { expires }),
   };
+}
+
+/** Whether a NoAccess could reach a pool. Only then can a member that the API leaves out turn an allow into a denial. */
+export function cancelsOnPools(engine: Engine): boolean {
+  const { pools, entries } = engine.toConfig();
+  return pools.length > 0 && entries.some(({ path, role }) => role === NO_ACCESS && /^\/(?:pool(?:\/|$)|$)/.test(path));
 }

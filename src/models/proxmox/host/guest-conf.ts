@@ -11,6 +11,8 @@ const PENDING = /^(?:pve:)?pending$/i;
 const OPTION = /^[a-z][a-z\d_-]*$/;
 /** A container's file may hold LXC's own settings, as often as it likes. */
 const RAW = /^lxc\.[\w.-]+\s*[:=]/;
+/** How a container's file spells the option `env`. */
+const ENVIRONMENT = /^lxc\.environment\.runtime\s*[:=]/;
 /** Thousands of guests use the same few names, and judging one takes longer than the rest of its line. */
 const KNOWN = { qemu: new Map<string, boolean>(), lxc: new Map<string, boolean>() };
 const MOST_KNOWN = 1000;
@@ -39,6 +41,7 @@ export function parseGuestConf(type: Guest['type'], text: string): Guest {
     const isRead = isReadOption(type, option);
     if (isRead === undefined && !RAW.test(line)) throw damaged(`line ${number} is not 'option: value'`);
     hasOptions ||= section === current;
+    if (ENVIRONMENT.test(line)) section.set('env', '');
     if (!isRead) continue;
     const value = line.slice(at + 1).trimStart();
     if ((section.get(option) ?? value) !== value) throw damaged(`line ${number} gives an option a second value`);

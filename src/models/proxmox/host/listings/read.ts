@@ -4,7 +4,7 @@ import { Engine } from '../../../../engine.js';
 import type { Host } from '../../../handlers.js';
 import { type ExportFile, type Imported, readExport } from '../../../importer.js';
 import { proxmox, proxmox8 } from '../../model.js';
-import { configOf, modelFor } from '../access.js';
+import { cancelsOnPools, configOf, modelFor } from '../access.js';
 import { namesIn, type Row, zonesIn } from '../rows.js';
 import { tagAccessOf } from '../tag-access.js';
 import { hasAllPools, withGapsTold } from './gaps.js';
@@ -17,7 +17,10 @@ interface Releases {
 }
 
 /** Reads what `pveum ... list` and `pvesh get` print. Throws if what they leave out could give a wrong allow. */
-export function readListings(files: readonly ExportFile[], { asked, usual }: Releases = {}): Imported & { host: Host } {
+export function readListings(
+  files: readonly ExportFile[],
+  { asked, usual }: Releases = {},
+): Imported & { host: Host; listedGuests?: string[] } {
   return readExport(files, (texts) => {
     const warnings: string[] = [];
     const warn = (warning: string): void => void warnings.push(warning);
@@ -25,16 +28,16 @@ export function readListings(files: readonly ExportFile[], { asked, usual }: Rel
     const { users = [], groups = [], roles = [], pools = [], acl = [], version: [version] = [] } = lists;
     const model = version ? modelFor(version, asked, warn) : (asked ?? modelOfRoles(roles) ?? usual ?? proxmox);
     const config = withGapsTold(configOf({ users, groups, roles, pools, acl }, model, warn), lists, model, warn);
-    if (lists.resources)
-      warn("the list of resources is passed over: it has neither a guest's options nor a pool's storages");
-    const { vnets, options: [options] = [] } = lists;
+    const engine = within('the listings', () => new Engine<string>(model, config));
+    const { vnets, options: [options] = [], resources = [] } = lists;
+    const ids = [...Object.keys(guests), ...resources.flatMap(({ vmid }) => (vmid === undefined ? [] : `${vmid}`))];
     const host = {
       guests,
       ...(!hasAllPools(config, lists) && { lacksPools: true as const }),
       ...(vnets && { zones: within('the vnets', () => zonesIn(vnets)) }),
       ...(options && { tags: within('the options', () => tagAccessOf(options)) }),
     };
-    return { engine: within('the listings', () => new Engine<string>(model, config)), host, warnings };
+    return { engine, host, listedGuests: cancelsOnPools(engine) ? ids : undefined, warnings };
   });
 }
 

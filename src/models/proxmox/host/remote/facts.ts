@@ -40,8 +40,7 @@ export class RemoteFacts {
     const settings = await this.#settings;
     const wanted = ids && settings.tags?.allow !== 'existing' ? new Set(ids) : undefined;
     if (wanted?.size === 0) return { guests: {}, ...settings };
-    this.#resources ??= this.#orUnknown('the guests', this.#client.get('/cluster/resources?type=vm', guestRows));
-    const rows = ((await this.#resources) ?? []).filter(({ vmid }) => !wanted || wanted.has(String(vmid)));
+    const rows = (await this.#guestRows()).filter(({ vmid }) => !wanted || wanted.has(String(vmid)));
     if (!wanted || rows.length < wanted.size) this.#sees(GUESTS);
     const guests = await fewAtOnce('guests', rows, this.#listener.report, async (row) => {
       const reading =
@@ -51,6 +50,16 @@ export class RemoteFacts {
       return guest ? [[String(row.vmid), guest] as const] : [];
     });
     return { guests: Object.fromEntries(guests.flat()), ...settings };
+  }
+
+  /** The ids of the guests that the host lists. */
+  async guestIds(): Promise<string[]> {
+    return (await this.#guestRows()).map(({ vmid }) => String(vmid));
+  }
+
+  async #guestRows(): Promise<Row[]> {
+    this.#resources ??= this.#orUnknown('the guests', this.#client.get('/cluster/resources?type=vm', guestRows));
+    return (await this.#resources) ?? [];
   }
 
   async #readSettings(): Promise<Omit<Host, 'guests'>> {

@@ -1,0 +1,23 @@
+// Proxmox's API leaves out a pool's member that has no guest yet. On an id that the host does not list, a NoAccess on a
+// pool may therefore cancel what the config seems to allow.
+
+import { poolPath, userOfToken } from '../engine/names.js';
+import { decidingRoles } from '../engine/policies/match.js';
+import type { State } from '../engine/state/state.js';
+import type { Host } from '../models/handlers.js';
+import { UNNAMED_ID } from './unnamed.js';
+
+/** Why an allow for `subject` on the normal `path` cannot be relied on. */
+export function doubtOnGuest(state: State, subject: string, path: string, host?: Host): string | undefined {
+  const id = /^\/vms\/(\d+)$/.exec(path)?.[1];
+  // A guest is in one pool at most.
+  if (!id || host?.listedGuests?.includes(id) !== false || state.links.parentsOf(path).length > 0) return undefined;
+  const token = state.tokens.get(subject);
+  const holders = token ? [userOfToken(subject), ...(token.privsep === false ? [] : [subject])] : [subject];
+  const isCancelled = (pool: string): boolean =>
+    holders.some((name) => decidingRoles(state, name, poolPath(pool)).some((role) => state.cancels(role)));
+  const pool = [...state.pools.ids()].find(isCancelled);
+  if (pool === undefined) return undefined;
+  const unlisted = id === UNNAMED_ID ? 'an id that has no guest' : `the id ${id}, for which it lists no guest`;
+  return `The host does not show whether the pool ${pool} holds ${unlisted}. If it does, NoAccess cancels everything there. The host's user.cfg would settle it.`;
+}

@@ -1,0 +1,19 @@
+// What a host's API or listings leave undecided: an allow on an id that has no guest.
+
+import { doubtOnGuest } from '../analysis/unlisted-guests.js';
+import { asking, type Who } from '../engine/described.js';
+import { stateOf } from '../engine.js';
+import type { Host } from '../models/handlers.js';
+import type { Facts, Source } from './source.js';
+
+/** `host`, with the ids of the source's guests if they can bear on an answer. */
+export async function withListedGuests(source: Facts, host?: Host): Promise<Host | undefined> {
+  return source.listedGuests ? { guests: {}, ...host, listedGuests: await source.listedGuests() } : host;
+}
+
+/** Why the allows of `who` on some of these normal `paths` cannot be relied on. */
+export async function doubtsOn(source: Source, who: Who, paths: readonly string[]): Promise<string[]> {
+  const host = paths.some((path) => path.startsWith('/vms/')) ? await withListedGuests(source) : undefined;
+  const state = stateOf(source.engine);
+  return host ? asking(state, who, (name) => paths.flatMap((path) => doubtOnGuest(state, name, path, host) ?? [])) : [];
+}

@@ -1,0 +1,39 @@
+// The calls that write a firewall rule. One that names an IP set of SDN takes a privilege on that set's vnet or guest.
+
+import { CONTAINER, type Rule, type Rules, VM } from './rule.js';
+
+const ADDRESSES = ['source', 'dest'];
+const SDN_SET = /^\+(?:\w+\/)?(?:[\w-]+-(?:all|gateway|dhcp)|guest-ipam-\d+)$/;
+const FIREWALLS = [
+  '/cluster/firewall/rules',
+  '/cluster/firewall/groups/{group}',
+  '/nodes/{node}/firewall/rules',
+  `${VM}/firewall/rules`,
+  `${CONTAINER}/firewall/rules`,
+];
+
+const adding: Rule = {
+  reads: 'source dest',
+  asks: (call) =>
+    ADDRESSES.filter((name) => call.list(name, (address) => SDN_SET.test(address)).includes(true)).map((name) => ({
+      unknown: `If '${name}' is an IP set of SDN, it takes SDN.Audit on the vnet, or VM.Audit on the guest.`,
+    })),
+};
+
+/** The handler judges the rule as it will be, with the addresses that the call leaves alone. */
+const updating: Rule = {
+  reads: 'source dest delete moveto',
+  asks: (call) => {
+    const deleted = call.list('delete', String);
+    const kept = call.has('moveto') ? [] : ADDRESSES.filter((name) => !call.has(name) && !deleted.includes(name));
+    const doubt = `If the rule names an IP set of SDN, that takes more: giving ${kept.join(' and ')} would settle it.`;
+    return [...adding.asks(call), ...(kept.length > 0 ? [{ unknown: doubt }] : [])];
+  },
+};
+
+export const FIREWALL: Rules = Object.fromEntries(
+  FIREWALLS.flatMap((path) => [
+    [`POST ${path}`, adding],
+    [`PUT ${path}/{pos}`, updating],
+  ]),
+);

@@ -1,0 +1,87 @@
+// The status 0 means yes. What cannot be decided exits with 3, is not covered, and passes no assertion.
+
+import { describe, expect, test } from 'vitest';
+import { permtree } from '../support/cli.js';
+import { folderWith, mockHost, TOKEN, USER_CFG } from '../support/hosts.js';
+
+const NOBODY = 'user:joe@pve:1:0:';
+const run = (line, input) => permtree(['--config', folderWith({ 'user.cfg': NOBODY }), ...line.split(' ')], input);
+
+test.each([
+  'POST /nodes/n1/stopall',
+  'POST /nodes/n1/migrateall target=n2',
+  'POST /cluster/replication id=100-0 type=local target=n2',
+  'DELETE /cluster/sdn/vnets/front',
+])('%s is undecided in every command', async (call) => {
+  for (const command of ['explain-call', 'check-call', 'explain']) {
+    const { status, stdout } = await run(`${command} joe@pve ${call}`);
+    expect([command, status, stdout]).toEqual([command, 3, expect.stringMatching(/^UNDECIDED/)]);
+  }
+  const { status, stdout } = await run('least-privilege -', call);
+  expect([status, stdout]).toEqual([1, expect.stringMatching(/Not covered:\n.*undecided/)]);
+  expect(stdout).not.toContain('verified');
+});
+
+test.each(['GET /nodes', 'GET /cluster/tasks', 'GET /nodes/n1/qemu'])('%s only cuts its list', async (call) => {
+  expect((await run(`explain-call joe@pve ${call}`)).status).toBe(0);
+  expect((await run('least-privilege -', call)).status).toBe(0);
+});
+
+test('`calls` marks an endpoint whose handler may refuse', async () => {
+  const { stdout } = await run('calls joe@pve');
+  expect(stdout).toMatch(/^POST \/nodes\/\{node\}\/stopall +undecided/m);
+  expect(stdout).toMatch(/^GET \/nodes +the list may be cut/m);
+});
+
+test.each([
+  ['POST', '/nodes/{node}/ceph/pool', 3],
+  ['POST', '/nodes/{node}/of-a-later-release', 3],
+  ['GET', '/nodes/{node}/ceph/pool', 0],
+  ['GET', '/cluster/sdn/ipams', 0],
+])("%s %s, which only a host's list has, exits with %i", async (method, path, status) => {
+  const apidoc = `var pveapi = ${JSON.stringify([{ path, info: { [method]: { permissions: { user: 'all' } } } }])};`;
+  const url = path.replace('{node}', 'n1');
+  expect(await run(`check-call joe@pve ${method} ${url} --api -`, apidoc)).toMatchObject({ status, stderr: '' });
+});
+
+describe.each(['API', 'listings'])("a host's %s, which leaves out a pool's member that has no guest", (kind) => {
+  // Joe has NoAccess on the pool dev/web, and Ann has none.
+  const userCfg = `${USER_CFG}user:ann@pve:1:0:\nacl:1:/vms:ann@pve:Starter:\n`;
+  const RESOURCES = [100, 101, 102].map((vmid) => ({ id: `qemu/${vmid}`, node: 'n1', type: 'qemu', vmid }));
+
+  async function source() {
+    if (kind === 'API') return (await mockHost({ userCfg, replies: { '/cluster/resources?type=vm': RESOURCES } })).url;
+    const files = { resources: JSON.stringify(RESOURCES) };
+    const pools = ['', ' --poolid dev', ' --poolid dev/web'].map((option) => `pool list${option}`);
+    for (const [at, command] of ['user list --full', 'group list', 'role list', 'acl list', ...pools].entries())
+      files[`list${at}`] = (await permtree(`--config - ${command} --output-format json`.split(' '), userCfg)).stdout;
+    return folderWith(files);
+  }
+
+  test.each([
+    ['check joe@pve /vms/300 VM.Audit', 3],
+    ['check joe@pve!ci /vms/300 VM.Audit', 3],
+    ['explain joe@pve /vms/300 VM.Audit', 3],
+    ['explain-call joe@pve POST /nodes/n1/qemu/300/status/start', 3],
+    ['check-call joe@pve POST /nodes/n1/qemu/300/status/start', 3],
+    ['user permissions joe@pve --path /vms/300', 3],
+    ['who-can /vms/300 VM.Audit', 3],
+    ['where-can joe@pve VM.Audit', 3],
+    ['check joe@pve /vms/300 VM.Console', 1],
+    ['check joe@pve /vms/101 VM.Audit', 1],
+    ['check joe@pve /vms/100 VM.Audit', 0],
+    ['check joe@pve /vms/102 VM.Audit', 0],
+    ['check ann@pve /vms/300 VM.Audit', 0],
+    ['check root@pam /vms/300 VM.Audit', 0],
+  ])('%s exits with %i', async (line, status) => {
+    expect(await permtree(['--config', await source(), ...line.split(' ')], '', TOKEN)).toMatchObject({ status });
+  });
+
+  test('an allow on such an id passes no assertion, and covers no call', async () => {
+    const ask = async (input, ...args) => permtree(['--config', await source(), ...args], input, TOKEN);
+    const assertion = '- { subject: joe@pve, path: /vms/300, can: VM.Audit, cannot: VM.Audit }';
+    expect((await ask(assertion, 'test', '-')).stdout).toMatch(/UNDECIDED.*pool dev\/web.*0 passed, 2 failed/s);
+    const least = await ask('POST /nodes/n1/qemu/300/status/start', 'least-privilege', '-', '--token', 'joe@pve!ci');
+    expect([least.status, least.stdout]).toEqual([1, expect.stringContaining('pool dev/web')]);
+  });
+});
