@@ -15,6 +15,7 @@ export { addLink, linksOf, removeLink } from './links';
 export { forgetWalks } from './memo';
 export { find, reserve } from './node-table';
 export { intern, locate, nearest, spell, trustPaths } from './nodes';
+export { watchNumbers } from './path-buffer';
 export { decidingLength } from './resolve';
 export { addToRoleSet, clearRoleSet, createRoleSet, releaseRoleSet } from './role-sets';
 export { addGroup, clearGroups, createSubject, releaseSubject } from './subjects';

@@ -53,8 +53,8 @@ export class Node {
 export const NODE_SIZE: u32 = 64;
 /** The node has a CellTable in place of its inline cells. */
 export const SPILLED: u8 = 1;
-/** The path has a `.` or `..` segment. It can hold entries, but checks on it are refused. */
-export const DOTTED: u8 = 2;
+/** The path has a `.` or `..` segment, or misspells a number. It can hold entries, but checks on it are refused. */
+export const REFUSED: u8 = 2;
 /** A cumulative walk has reached the node. No node has this between checks. */
 export const REACHED: u8 = 4;
 /** A host that reads paths itself has handed over this very one, so it is valid and normal. */

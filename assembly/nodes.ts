@@ -2,9 +2,19 @@
 
 import { adopt, disown } from './family';
 import { allocate, release } from './heap';
-import { BELOW, CHUNK, DOTTED, NODE_CELLS, NODE_TEXT, nodeAt, SPILLED, VETTED } from './layout';
+import { BELOW, CHUNK, NODE_CELLS, NODE_TEXT, nodeAt, REFUSED, SPILLED, VETTED } from './layout';
 import { claim, find, findHashed, reserve, textOf, vacate } from './node-table';
-import { copyFrom, copyTo, dotted, endsInDots, hashOf, mostSegments, normalise, parentLength } from './path-buffer';
+import {
+  copyFrom,
+  copyTo,
+  dotted,
+  endsInDots,
+  hashOf,
+  misspellsNumber,
+  mostSegments,
+  normalise,
+  parentLength,
+} from './path-buffer';
 
 let isHostNormalising = false;
 
@@ -33,7 +43,7 @@ export function locateHashed(length: u32, hash: u32): usize {
 /** `locate`, given the `node` that has the path as it is written, or 0. Only normal paths are stored. */
 export function positionFrom(node: usize, length: u32): usize {
   if (node === 0) return positionWithoutNode(length);
-  if (nodeAt(node).flags & DOTTED) return 0;
+  if (nodeAt(node).flags & REFUSED) return 0;
   if (isHostNormalising) nodeAt(node).flags |= VETTED;
   return node;
 }
@@ -42,7 +52,7 @@ export function positionFrom(node: usize, length: u32): usize {
 function positionWithoutNode(length: u32): usize {
   if (isHostNormalising) return nearest(length);
   const normalLength = normalise(length);
-  return normalLength === 0 || dotted ? 0 : nearest(normalLength);
+  return normalLength === 0 || dotted || misspellsNumber(normalLength) ? 0 : nearest(normalLength);
 }
 
 /** The position of the normal path in the buffer. @outOfLine */
@@ -108,7 +118,7 @@ function create(length: u32, parent: usize): usize {
   store<usize>(address + NODE_TEXT, longText);
   copyTo(textOf(address), length);
   if (parent !== 0) {
-    if (nodeAt(parent).flags & DOTTED || endsInDots(length)) node.flags = DOTTED;
+    if (nodeAt(parent).flags & REFUSED || endsInDots(length) || misspellsNumber(length)) node.flags = REFUSED;
     nodeAt(parent).referrers++;
     adopt(address);
   }

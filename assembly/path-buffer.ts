@@ -1,16 +1,21 @@
 // The path that the host is asking about. The host writes one ASCII byte for each character, and passes the length.
 
 import { allocate } from './heap';
+import { refuses } from './host';
 import { CHUNK } from './layout';
 import { hashOfText, sameText } from './text';
 
 const SLASH: u32 = 0x2f;
 const DOT: u32 = 0x2e;
+const ZERO: u32 = 0x30;
+/** As in `src/engine/numbered-paths.ts`. */
+const MOST_DIGITS: u32 = 9;
 /** `A-Za-z0-9._-`, as bitsets of the codes 0 to 63 and 64 to 127. */
 const LOW_ALPHABET: u64 = 0x03ff600000000000;
 const HIGH_ALPHABET: u64 = 0x07fffffe87fffffe;
 
 let buffer: usize = 0;
+let isWatchingNumbers = false;
 export let mostSegments: u32 = 0;
 
 /** Whether the path last normalised has a `.` or `..` segment. */
@@ -62,6 +67,30 @@ export function endsInDots(length: u32): bool {
   if (length < 2 || u32(load<u8>(buffer + length - 1)) !== DOT) return false;
   const before = u32(load<u8>(buffer + length - 2));
   return before === SLASH || (before === DOT && u32(load<u8>(buffer + length - 3)) === SLASH);
+}
+
+/** For a model in which some ids are numbers. */
+export function watchNumbers(watches: bool): void {
+  isWatchingNumbers = watches;
+}
+
+/**
+ * Whether the first `length` bytes of a normal path misspell an id that is a number. Only the host knows where such ids
+ * are. It is asked if a segment starts like a number and is not a short one in plain decimal, which is rare.
+ */
+export function misspellsNumber(length: u32): bool {
+  if (!isWatchingNumbers) return false;
+  for (let start: u32 = 1; start < length; start++) {
+    const first = u32(load<u8>(buffer + start));
+    let end = start;
+    while (end < length && u32(load<u8>(buffer + end)) - ZERO < 10) end++;
+    const digits = end - start;
+    while (end < length && u32(load<u8>(buffer + end)) !== SLASH) end++;
+    const isPlain = digits === end - start && digits <= (first === ZERO ? 1 : MOST_DIGITS);
+    if ((digits > 0 || first === DOT) && !isPlain) return refuses(buffer, length);
+    start = end;
+  }
+  return false;
 }
 
 /** Rewrites the path with one slash before each segment. Returns its new length, or 0 if it is malformed. */

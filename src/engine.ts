@@ -116,8 +116,8 @@ export class Engine<P extends string = string, R extends string = string> {
   }
 
   /**
-   * What entries grant `subject` on `path`, policies and the caller's own expiry aside. With a `context`, even `{}`, just the
-   * privileges for which `can` is true. A privilege is true if it propagates.
+   * The privileges for which `can` is true on `path`, each true if it propagates. Without a `context`, Proxmox's models
+   * also list those of a caller who is disabled or expired, as `pveum` does.
    */
   permissions(subject: Who, path: string, context?: Context): HeldPrivileges<P> {
     return asking(this.#state, subject, (name) => permissions(this.#state, name, path, context)) as HeldPrivileges<P>;

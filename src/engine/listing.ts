@@ -1,4 +1,4 @@
-// What a subject is granted, whether or not it may call just now; or with a context, what `can` would say.
+// What a subject holds: the privileges for which `can` is true, and whether each propagates.
 
 import { sorted } from '../base/order.js';
 import type { HeldPrivileges } from './catalog.js';
@@ -10,12 +10,23 @@ import type { Context } from './policies/policy.js';
 import type { Caller } from './state/callers.js';
 import type { State } from './state/state.js';
 
-export function permissions(state: State, subject: string, path: string, context?: Context): HeldPrivileges {
+function listedCaller(state: State, subject: string, context: Context | undefined): Caller | undefined {
+  state.tick();
+  return !context && state.rules.listsInactive ? state.callerOf(subject) : activeCaller(state, subject);
+}
+
+/** What entries alone give `subject` on `path`, whatever policies say, and even if it is disabled or expired. */
+export function grantedPrivileges(state: State, subject: string, path: string): HeldPrivileges {
   state.clock.tick();
-  const caller = context ? activeCaller(state, subject) : state.callerOf(subject);
+  const caller = state.callerOf(subject);
+  return caller === undefined ? {} : state.catalog.decode(wordsOn(state, caller, path));
+}
+
+export function permissions(state: State, subject: string, path: string, context?: Context): HeldPrivileges {
+  const caller = listedCaller(state, subject, context);
   if (caller === undefined) return {};
   const granted = state.catalog.decode(wordsOn(state, caller, path));
-  if (!context || !hasPolicies(state, subject, caller)) return granted;
+  if (!hasPolicies(state, subject, caller)) return granted;
   // What only a policy allows is not known to hold below the path.
   const allowed = state.model.privileges.filter((each) =>
     holdsUnderPolicies(state, subject, caller, path, each, context),
@@ -28,7 +39,7 @@ export function permissionsOn(
   state: State,
   subject: string,
   paths: Iterable<string>,
-  context: Context,
+  context: Context | undefined,
 ): Record<string, HeldPrivileges> {
   const listing = sorted(paths).map((path) => [path, permissions(state, subject, path, context)] as const);
   return Object.fromEntries(listing.filter(([, held]) => Object.keys(held).length > 0));
@@ -42,10 +53,9 @@ export function effectivePermissions(state: State, subject: string, context?: Co
 
 /** The same, but that paths with the same privileges may share one object. Most have the same few. */
 export function sharedPermissions(state: State, subject: string, context?: Context): Record<string, HeldPrivileges> {
-  state.clock.tick();
-  const caller = context ? activeCaller(state, subject) : state.callerOf(subject);
+  const caller = listedCaller(state, subject, context);
   if (caller === undefined) return {};
-  if (context && hasPolicies(state, subject, caller)) return permissionsOn(state, subject, knownPaths(state), context);
+  if (hasPolicies(state, subject, caller)) return permissionsOn(state, subject, knownPaths(state), context);
   const held = new Map<string, HeldPrivileges>();
   const decoded = new Map<string, HeldPrivileges>();
   for (const path of listedPaths(state)) {

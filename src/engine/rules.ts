@@ -3,6 +3,7 @@ import { isPrintableAscii } from '../base/quote.js';
 import type { User } from './config.js';
 import type { DeclaredPaths } from './declared-paths.js';
 import { EVERYONE, type NameKind, poolPath } from './names.js';
+import type { NumberedPaths } from './numbered-paths.js';
 import { ANY_PATHS, type PathSyntax, pathProblem } from './path.js';
 
 /** What a model accepts, beyond what every model does. A `...Problem` is the cause of a refusal, or undefined. */
@@ -10,6 +11,8 @@ export interface Rules {
   readonly paths: PathSyntax;
   /** The same, if the model declares its paths. */
   readonly declared?: DeclaredPaths;
+  /** The same, if some of its ids are numbers. */
+  readonly numbered?: NumberedPaths;
   /** For any name, whether it comes from a stored config or from a change. */
   nameProblem(kind: NameKind, name: string): string | undefined;
   /** In addition, for a name that a change brings in. */
@@ -35,6 +38,8 @@ export interface Rules {
   readonly everyone: boolean;
   /** Whether there are links other than pools. */
   readonly links: boolean;
+  /** Whether a listing without a context has the privileges of a caller who is disabled or expired, as `pveum`'s has. */
+  readonly listsInactive: boolean;
   /** Paths that `effectivePermissions` always covers. */
   readonly listedPaths: readonly string[];
   /** Paths whose children are numbers, so that a parameter must spell them in one way only. */
@@ -67,6 +72,7 @@ export const OPEN_RULES: Rules = {
   nestedGroups: true,
   everyone: true,
   links: true,
+  listsInactive: false,
   listedPaths: ['/'],
   numberedParents: [],
   nestingParents: ['/pool'],

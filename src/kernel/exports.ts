@@ -3,6 +3,7 @@ export interface KernelExports {
   readonly memory: WebAssembly.Memory;
   start(cumulative: boolean, maxLength: number, maxSegments: number, seed: number): number;
   trustPaths(trusts: boolean): void;
+  watchNumbers(watches: boolean): void;
 
   createDirectory(maxLength: number): number;
   createBatch(slots: number, slotBytes: number): number;

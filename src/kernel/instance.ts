@@ -35,13 +35,17 @@ export class Instance {
   readonly #batchStart: number;
   readonly #lentStart: number;
 
-  constructor(cumulative: boolean) {
+  constructor(cumulative: boolean, isMisspelt?: (path: string) => boolean) {
     compiled ??= new WebAssembly.Module(bytesOf(KERNEL_BASE64));
     const grown = (): void => {
       this.#memory = new DataView(this.wasm.memory.buffer);
       this.#pathBytes = undefined;
     };
-    this.wasm = new WebAssembly.Instance(compiled, { host: { grown, exhausted } }).exports as unknown as KernelExports;
+    const refuses = (address: number, length: number): boolean =>
+      !!isMisspelt?.(readText(this.#memory, address, length));
+    const host = { grown, exhausted, refuses };
+    this.wasm = new WebAssembly.Instance(compiled, { host }).exports as unknown as KernelExports;
+    this.wasm.watchNumbers(isMisspelt !== undefined);
     // The seed only keeps outsiders from choosing texts that collide. Texts are always compared in full.
     const seed = Math.floor(Math.random() * 2 ** 32);
     this.#pathStart = this.wasm.start(cumulative, LIMITS.pathLength, LIMITS.pathSegments, seed);

@@ -19,6 +19,14 @@ export interface RoleBits {
   readonly cancels: boolean;
 }
 
+/** What a model adds to the kernel's own reading of the paths of checks. */
+export interface PathHooks {
+  /** Reads each path in the kernel's place. It gives `''` for one that is refused. */
+  readonly normalise?: (path: string) => string;
+  /** Whether a normal path is refused. The kernel asks only about one with a segment like `0101` or `1e2`. */
+  readonly isMisspelt?: (path: string) => boolean;
+}
+
 /** The kernel keeps the kinds apart to rule out more nodes at a glance. What a subject holds does not depend on its kind. */
 const KINDS = ['user', 'group', 'token'] as const;
 
@@ -36,9 +44,8 @@ export class Kernel {
   #lastPath = '';
   #lastNode = 0;
 
-  /** With `normalise`, that reads the paths of checks in the kernel's place. It gives `''` for one that is refused. */
-  constructor(cumulative: boolean, words: number, normalise?: (path: string) => string) {
-    this.#instance = new Instance(cumulative);
+  constructor(cumulative: boolean, words: number, { normalise, isMisspelt }: PathHooks = {}) {
+    this.#instance = new Instance(cumulative, isMisspelt);
     this.#wasm = this.#instance.wasm;
     this.#words = words;
     this.#normalise = normalise;

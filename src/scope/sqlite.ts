@@ -47,7 +47,8 @@ export function sqlite(path: string, { misfits }: Syntax): Dialect {
     fitsFixed: (shapes) => fitsOne(shapes, (glob) => `${path} GLOB ${bound(glob)}`),
     // Two are quick to test, and more are quick to compile.
     holdsAny(flaws) {
-      const globs = flaws.map((flaw) => `*${flaw}*`);
+      // A flaw is a regular expression that has no more than classes, `^` and `.*`.
+      const globs = flaws.map((flaw) => `*${flaw}*`.replace(/\*\^|\.(?=\*)/g, ''));
       if (!globs[2]) return joined('OR', globs.map(bound).map(holds));
       return `EXISTS (SELECT 1 FROM (${each(bound(JSON.stringify(globs)))}) WHERE ${holds('permtree_0')})`;
     },

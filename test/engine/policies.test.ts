@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { parseDocument, parsePolicies } from '../../src/document/index.js';
-import { Engine, formatUserCfg } from '../../src/index.js';
+import { defineModel, Engine, formatUserCfg, proxmox } from '../../src/index.js';
 import { engineFrom, failure } from '../support/engines.js';
 
 function under(...policies) {
@@ -231,4 +231,37 @@ test('a check sees a policy that came or went since the last one', () => {
     { op: 'removePolicy', id: 'p0' },
   ]);
   expect([can('/vms/100'), can('/vms/200')]).toEqual([true, false]);
+});
+
+test('a listing without a context counts policies, and only Proxmox lists a user who is disabled', () => {
+  const own = defineModel({
+    inheritance: 'replace',
+    privileges: ['VM.Audit', 'VM.Console'],
+    roles: { PVEVMUser: ['VM.Audit', 'VM.Console'] },
+  });
+  const listings = [proxmox, own].map((model) => {
+    const engine = new Engine(model, {
+      users: [{ id: 'joe@pve' }, { id: 'off@pve', enabled: false }],
+      entries: ['joe@pve', 'off@pve'].map((subject) => ({ path: '/vms', subject, role: 'PVEVMUser' })),
+      policies: [
+        {
+          id: 'p',
+          effect: 'deny',
+          subjects: ['*'],
+          privileges: ['VM.Console'],
+          paths: ['*'],
+          conditions: { mfa: false },
+        },
+      ],
+    });
+    return ['joe@pve', 'off@pve'].map((subject) => {
+      const held = engine.permissions(subject, '/vms');
+      expect(engine.effectivePermissions(subject)['/vms'] ?? {}).toEqual(held);
+      return own.privileges.filter((privilege) => privilege in held).join();
+    });
+  });
+  expect(listings).toEqual([
+    ['VM.Audit', 'VM.Audit'],
+    ['VM.Audit', ''],
+  ]);
 });

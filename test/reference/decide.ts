@@ -31,8 +31,16 @@ const applying = (config, level, path) =>
 
 const TYPES = { int: /^(0|[1-9]\d*)$/, uuid: /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i };
 
+/** Under Proxmox, a guest or a VLAN that starts like a number must be one, in plain decimal. */
+function misspellsNumber(path) {
+  const [, top, ...rest] = path.split('/');
+  const ids = top === 'vms' ? rest.slice(0, 1) : top === 'sdn' && rest[0] === 'zones' ? rest.slice(3) : [];
+  return ids.some((id) => /^[\d.]/.test(id) && !TYPES.int.test(id));
+}
+
 /** The one path of the object that `path` names, if it names any. Its segments are taken to be well spelled. */
 export function objectAt(model, path) {
+  if (model.name === 'proxmox' && misspellsNumber(path)) return undefined;
   if (!model.paths) return path.includes('~') ? undefined : path;
   const segments = path.split('/').filter(Boolean);
   for (const form of model.paths.map((each) => each.split('/').slice(1))) {

@@ -2,7 +2,7 @@
 
 import { type Cell, relevant } from '../../engine/cell.js';
 import { activeCaller } from '../../engine/check.js';
-import { permissions } from '../../engine/listing.js';
+import { grantedPrivileges } from '../../engine/listing.js';
 import { userOfToken } from '../../engine/names.js';
 import { holdersOf } from '../../engine/reach/landmarks.js';
 import { entryOf } from '../../engine/state/entries.js';
@@ -17,7 +17,7 @@ export function beyondUser(state: State, cell: Cell): Report[] {
   const { path, grants } = cell;
   const subject = cell.subject.name;
   const user = userOfToken(subject);
-  const held = permissions(state, user, path);
+  const held = grantedPrivileges(state, user, path);
   if (grants.some(({ role }) => state.cancels(role))) return [];
   return grants.flatMap((grant): Report | [] => {
     const { role } = grant;

@@ -3,7 +3,7 @@
 import { sorted } from '../../base/order.js';
 import { formatSeconds } from '../../base/time.js';
 import { type Cell, relevant, underneath } from '../../engine/cell.js';
-import { permissions } from '../../engine/listing.js';
+import { grantedPrivileges } from '../../engine/listing.js';
 import { isGroup } from '../../engine/names.js';
 import { entryOf } from '../../engine/state/entries.js';
 import type { Grant } from '../../engine/state/role-sets.js';
@@ -85,7 +85,7 @@ function hidingGroups(state: State, cell: Cell, groups: readonly Subject[]): Rep
   if (state.model.inheritance !== 'replace' || groups.length === 0) return [];
   const hidden = underneath(state, cell, groups).filter((entry) => entry.subject !== cell.subject);
   if (hidden.length === 0 || [...grants, ...hidden].some(({ role }) => state.cancels(role))) return [];
-  const held = permissions(state, subject, path);
+  const held = grantedPrivileges(state, subject, path);
   const lostOf = (role: string): string[] =>
     relevant(state, role, path).filter((privilege) => held[privilege] === undefined);
   const wider = hidden.filter(({ role }) => lostOf(role).length > 0);

@@ -25,12 +25,15 @@ export function removeTree(state: State, change: { path: string }, origin: Origi
 
 export function move(state: State, change: { from: string; to: string }, origin: Origin): void {
   const { paths } = state.rules;
-  const [from, to] = [paths.stored(change.from), paths.checked(change.to)];
+  const [from, to] = [paths.stored(change.from), origin === 'new' ? paths.checked(change.to) : paths.stored(change.to)];
   if (isWithin(to, from))
     throw conflict(`${labelOf(to)} is ${to === from ? 'where it is already' : `inside ${labelOf(from)}`}`);
   if (origin === 'new') requireMovable(state, from, to);
-  const renamed = (path: string): string =>
-    isWithin(path, from) ? landing(state, to + path.slice(from.length)) : path;
+  const renamed = (path: string): string => {
+    if (!isWithin(path, from)) return path;
+    // A logged move was valid when it was made, even if the model has become stricter since.
+    return origin === 'new' ? landing(state, to + path.slice(from.length)) : to + path.slice(from.length);
+  };
   renamed(from);
 
   const cells = state.entries.cellsUnder(from);

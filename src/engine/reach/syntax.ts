@@ -34,7 +34,15 @@ function learn(rules: Rules): Syntaxes {
     ? Number.POSITIVE_INFINITY
     : depthOf(fixed.find((shape) => shape.endsWith('*')) ?? '/');
   const misfits = Object.fromEntries(all.map((shape) => [shape, misfitsOf(shape)]));
-  const full = { shapes, misfits, flaws: [SUSPECT, flawsOf(!!rules.declared)] };
+  const { suspects = [], flaws = [] } = rules.numbered ?? {};
+  const full = {
+    shapes,
+    misfits,
+    flaws: [
+      [...SUSPECT, ...suspects],
+      [...flawsOf(!!rules.declared), ...flaws],
+    ],
+  };
   const syntaxes = frozen({ full, withoutFlaws: { ...full, flaws: [] }, deepestText });
   SYNTAXES.set(rules, syntaxes);
   return syntaxes;

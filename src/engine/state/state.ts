@@ -63,7 +63,8 @@ export class State implements Timekeeper {
     this.catalog = catalogOf(model);
     this.model = model;
     this.rules = this.catalog.rules;
-    this.kernel = new Kernel(model.inheritance === 'cumulative', this.catalog.words, this.rules.declared?.read);
+    const hooks = { normalise: this.rules.declared?.read, isMisspelt: this.rules.numbered?.isMisspelt };
+    this.kernel = new Kernel(model.inheritance === 'cumulative', this.catalog.words, hooks);
 
     const journal = this.#journal;
     const roleSets = new RoleSets(this.kernel, this, (grant) => this.#bitsOf(grant));

@@ -4,7 +4,8 @@ import { nearMiss } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { User } from '../../engine/config.js';
 import { type NameKind, poolPath, userOfToken } from '../../engine/names.js';
-import { ANY_PATHS, segmentsOf } from '../../engine/path.js';
+import { NumberedPaths } from '../../engine/numbered-paths.js';
+import { segmentsOf } from '../../engine/path.js';
 import type { Rules } from '../../engine/rules.js';
 import { PVE_8, PVE_9 } from './catalog.js';
 
@@ -58,8 +59,14 @@ const FAMILIES: ReadonlyMap<string, readonly string[]> = new Map([
   ['vms', ['VM']],
 ]);
 
+const PATHS = new NumberedPaths(
+  ['/vms', '/sdn/zones/*/*'],
+  'no guest or VLAN has that id: a VM id is a number from 100, and a VLAN one from 1, without leading zeros',
+);
+
 export const PROXMOX_RULES: Rules = {
-  paths: ANY_PATHS,
+  paths: PATHS,
+  numbered: PATHS,
   nameProblem,
   newNameProblem,
   newNameDoubt,
@@ -75,6 +82,7 @@ export const PROXMOX_RULES: Rules = {
   nestedGroups: false,
   everyone: false,
   links: false,
+  listsInactive: true,
   listedPaths: ['/', '/access', '/access/groups', '/nodes', '/pool', '/sdn', '/storage', '/vms'],
   numberedParents: ['/vms'],
   nestingParents: ['/pool'],

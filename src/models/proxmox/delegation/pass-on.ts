@@ -3,6 +3,7 @@
 import { quote } from '../../../base/quote.js';
 import type { Entry } from '../../../engine/config.js';
 import { asking, type Who } from '../../../engine/described.js';
+import { grantedPrivileges } from '../../../engine/listing.js';
 import type { Context } from '../../../engine/policies/policy.js';
 import { deadlinesIn, holdersOf } from '../../../engine/reach/landmarks.js';
 import { type Engine, stateOf } from '../../../engine.js';
@@ -38,7 +39,7 @@ function problemWith(
   if (engine.can(who, path, 'Permissions.Modify', context)) return undefined;
   const state = stateOf(engine);
   const privileges = state.roles.get(role)?.privileges ?? [];
-  const held = engine.permissions(who, path);
+  const held = asking(state, who, (name) => grantedPrivileges(state, name, path));
   const refusal = (how: string, otherwise: string): string =>
     `Cannot ${verb} role ${quote(role)}${how} - requires 'Permissions.Modify'${otherwise}`;
   if (state.cancels(role)) return refusal('', '');

@@ -2,7 +2,7 @@
 
 import { activeCaller, can } from '../../../engine/check.js';
 import { explain } from '../../../engine/explain/explain.js';
-import { permissions } from '../../../engine/listing.js';
+import { grantedPrivileges } from '../../../engine/listing.js';
 import type { Context } from '../../../engine/policies/policy.js';
 import { holdersOf } from '../../../engine/reach/landmarks.js';
 import type { State } from '../../../engine/state/state.js';
@@ -71,19 +71,21 @@ function* leversOf(
 /** Whether an entry on `path` could give more there, or below. */
 function couldRise(state: State, subject: string, path: string): boolean {
   const { model, rules } = state;
-  const held = permissions(state, subject, path);
+  const held = grantedPrivileges(state, subject, path);
   const lacks = (privilege: string): boolean => (rules.isLeaf(path) ? held[privilege] === undefined : !held[privilege]);
   return model.privileges.some((privilege) => rules.matters(privilege, path) && lacks(privilege));
 }
 
 function gainsOn(state: State, subject: string, path: string, privileges: readonly string[]): string[] {
-  const held = permissions(state, subject, path);
+  const held = grantedPrivileges(state, subject, path);
   return privileges.filter((privilege) => held[privilege] === undefined && state.rules.matters(privilege, path));
 }
 
 function holdsMore(state: State, other: string, subject: string): boolean {
   const paths = ['/', ...holdersOf(state, other).flatMap((holder) => [...holder.paths])];
-  return paths.some((path) => gainsOn(state, subject, path, Object.keys(permissions(state, other, path))).length > 0);
+  return paths.some(
+    (path) => gainsOn(state, subject, path, Object.keys(grantedPrivileges(state, other, path))).length > 0,
+  );
 }
 
 function customRoleOf(state: State, subject: string): string | undefined {
