@@ -5,10 +5,10 @@ import { requireNoFault } from '../guard/declaration.js';
 import { type Framework, Judge } from '../guard/judge.js';
 import { admit, type ParameterSources, RULE, ruleOf } from '../guard/middleware.js';
 import { type DecisionEvent, type GuardOptions, type Privilege, type Register, sourceOf } from '../guard/options.js';
-import { asError } from '../guard/request-error.js';
-import { follow } from './later-steps.js';
-import { bodyOf, partsOf } from './request.js';
+import { unreadBody, type Wanted } from '../guard/parameters.js';
+import { bodyOf, hidesBody, partsOf } from './request.js';
 import { faultsOf } from './routes.js';
+import { follow, middlewareFor } from './steps.js';
 
 export type { Caller, DecisionEvent, Register };
 
@@ -43,17 +43,14 @@ export function createGuard(options: GuardOptions<Request>): Guard {
   const judge = new Judge(options, sourceOf(options), EXPRESS);
   const guard = (permissions: Permissions, sources?: ParameterSources): ReturnType<Guard> => {
     const rule = ruleOf(judge, permissions, sources);
-    const pass = async (request: Request): Promise<void> => {
+    const middleware = middlewareFor(async (request) => {
       const call = { ...partsOf(request), readBody: (): unknown => bodyOf(request) };
-      request.caller = await admit(judge, rule, request, call, (admission) => follow(request, rule, admission));
-    };
-    const permtree = (request: object, _response: Response, next: NextFunction): void => {
-      pass(request as Request).then(
-        () => next(),
-        (error) => next(asError(error)),
-      );
-    };
-    return Object.assign(permtree, { [RULE]: rule });
+      request.caller = await admit(judge, rule, request, call, (admission) => {
+        if (hidesBody(request, rule)) admission.refuse(unreadBody((rule.wanted[0] as Wanted).name));
+        follow(request, admission);
+      });
+    });
+    return Object.assign(middleware as ReturnType<Guard>, { [RULE]: rule });
   };
   return Object.assign(guard, { checkRoutes: (app: object) => requireNoFault(faultsOf(app)) });
 }

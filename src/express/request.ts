@@ -3,7 +3,10 @@
 import type { IncomingMessage } from 'node:http';
 import type { Request } from 'express';
 import { WILDCARD } from '../expression/template.js';
+import type { Rule } from '../guard/declaration.js';
+import { ruleOn } from '../guard/middleware.js';
 import { hasBody, type Parts } from '../guard/parameters.js';
+import type { Route } from './layers.js';
 
 export function partsOf(request: Request): Parts {
   return { params: paramsOf(request), query: request.query, body: bodyOf(request) };
@@ -14,8 +17,15 @@ export function bodyOf(request: Request): unknown {
   return isUnread(request) ? '' : request.body;
 }
 
+/** Whether a guard that is mounted with `use` has a body ahead of it that a later step could parse by itself. */
+export function hidesBody(request: Request, rule: Rule): boolean {
+  const route: Partial<Route> | undefined = request.route;
+  const isInRoute = route?.stack?.some(({ handle }) => ruleOn(handle) === rule);
+  return !isInRoute && isUnread(request) && /json|urlencoded/i.test(request.headers['content-type'] ?? '');
+}
+
 /** `body` does not tell: Express 4 sets it to `{}` for a type that it does not parse. Under NestJS, this may be Fastify's request. */
-export function isUnread(request: Request & { raw?: IncomingMessage }): boolean {
+function isUnread(request: Request & { raw?: IncomingMessage }): boolean {
   return hasBody(request.headers) && !(request.raw ?? request).readableEnded;
 }
 

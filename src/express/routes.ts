@@ -1,37 +1,19 @@
-// The routes of an app. Express has no public list of them, so this file reads its routers, as versions 4 and 5 have them.
+// The routes of an app, and whatever else in it answers requests. Express has no public list of them.
 
 import { METHODS } from 'node:http';
-import type { NextFunction, Request, Response } from 'express';
 import { WILDCARD } from '../expression/template.js';
 import { type Fault, invalidRoute } from '../guard/declaration.js';
 import { pathProblem, ruleOn } from '../guard/middleware.js';
-
-/** One step of a router or a route. */
-export interface Layer {
-  handle: (request: Request, response: Response, next: NextFunction) => unknown;
-  readonly name: string;
-  /** In a route. Undefined for every method. */
-  readonly method?: string;
-  readonly route?: Route;
-  /** Whether it was mounted without a path, in version 5 and in version 4. */
-  readonly slash?: boolean;
-  readonly regexp?: { readonly fast_slash?: boolean };
-}
-
-interface Route {
-  readonly path: string | RegExp | readonly (string | RegExp)[];
-  readonly stack: readonly Layer[];
-}
-
-interface Router {
-  readonly stack: readonly Layer[];
-  readonly mergeParams?: boolean;
-}
+import { isErrorHandler, type Layer, mountPath, type Route, type Router, routerOf } from './layers.js';
+import { wrapSteps } from './steps.js';
 
 const UNGUARDED =
   "no guard comes before its handler; give it one (a check, or user: 'all', 'world' or 'root'), or its router one without a path";
 const HIDDEN =
   'Express hides the routes of an app that is mounted in another; mount `express.Router().use(app)` in its place';
+
+const ANSWERING =
+  "it may answer requests, and no guard comes before it; mount one with it, as in use(PATH, guard({ user: 'world' }), ...)";
 
 export function faultsOf(app: object): Fault[] {
   const router = routerOf(app);
@@ -39,28 +21,46 @@ export function faultsOf(app: object): Fault[] {
   return faultsIn(router, false, '');
 }
 
-/** Version 4 makes an app's router with its first route, and throws at a read of `router`. */
-function routerOf(holder: unknown): Router | undefined {
-  if (typeof holder !== 'function') return undefined;
-  const inner =
-    'lazyrouter' in holder ? (Reflect.get(holder, '_router') ?? { stack: [] }) : Reflect.get(holder, 'router');
-  const router = inner ?? holder;
-  return Array.isArray(router.stack) ? router : undefined;
+/** `above` only shows that there is a start to the path. */
+function faultsIn({ stack, mergeParams }: Router, isInGuarded: boolean, above: string): Fault[] {
+  wrapSteps(stack[0]);
+  const guardedPaths = new Set<string | undefined>(isInGuarded ? [''] : []);
+  return stack.flatMap((layer, at): Fault[] => {
+    if (layer.route) return faultsOn(layer.route, guardedPaths.has(''), mergeParams === true, above);
+    const [path, rule] = [mountPath(layer), ruleOn(layer.handle)];
+    const fault = (message: string): Fault[] => [{ method: 'ALL', url: `${above}${path ?? '...'}/*`, message }];
+    if (rule) {
+      if (path !== undefined) guardedPaths.add(path);
+      const problem = path === '' && !mergeParams && pathProblem(rule, []);
+      return problem ? fault(problem) : [];
+    }
+    const isGuarded = guardedPaths.has('') || guardedPaths.has(path);
+    const router = routerOf(layer.handle);
+    if (router) return faultsIn(router, isGuarded, path === '' ? above : '...');
+    if (isGuarded || isErrorHandler(layer)) return [];
+    if (layer.name === 'mounted_app') return fault(HIDDEN);
+    return answers(layer, stack.slice(at + 1), above === '') ? fault(ANSWERING) : [];
+  });
 }
 
-/** Version 5 forgets where a router is mounted, so `above` only shows that there is a start to the path. */
-function faultsIn({ stack, mergeParams }: Router, isInGuarded: boolean, above: string): Fault[] {
-  let isGuarded = isInGuarded;
-  return stack.flatMap((layer): Fault[] => {
-    if (layer.route) return faultsOn(layer.route, isGuarded, mergeParams === true, above);
-    const isEverywhere = layer.slash === true || layer.regexp?.fast_slash === true;
-    const rule = isEverywhere ? ruleOn(layer.handle) : undefined;
-    isGuarded ||= rule !== undefined;
-    const misfit = rule && !mergeParams && pathProblem(rule, []);
-    if (misfit) return [{ method: 'ALL', url: `${above}/*`, message: misfit }];
-    const router = routerOf(layer.handle);
-    if (router) return faultsIn(router, isGuarded, isEverywhere ? above : '...');
-    return layer.name === 'mounted_app' && !isGuarded ? [{ method: 'ALL', url: '...', message: HIDDEN }] : [];
+/**
+ * Whether a step that `use` has mounted may answer requests. One that does not take `next` does, and so does
+ * `express.static`. Any other is middleware if it is for the whole app, or if a `later` step is for its paths.
+ */
+function answers(layer: Layer, later: readonly Layer[], isAtRoot: boolean): boolean {
+  if ([1, 2].includes(layer.handle.length) || layer.name === 'serveStatic') return true;
+  const path = mountPath(layer);
+  if (path === undefined || (path === '' && isAtRoot)) return false;
+  return !pathsIn(later).some((each) => each === path || layer.match(each));
+}
+
+/** The paths of the routes in `stack`, and of the other steps that a request could end at. */
+function pathsIn(stack: readonly Layer[]): string[] {
+  return stack.flatMap((layer) => {
+    if (layer.route) return [layer.route.path].flat().map(String);
+    if (ruleOn(layer.handle) || isErrorHandler(layer)) return [];
+    const path = mountPath(layer) ?? '';
+    return [path, ...pathsIn(routerOf(layer.handle)?.stack ?? []).map((below) => path + below)];
   });
 }
 
@@ -70,7 +70,7 @@ function faultsOn({ path, stack }: Route, isGuarded: boolean, inheritsParams: bo
   const isForAll = methods.size >= METHODS.length;
   return [path].flat().flatMap((url) =>
     [...methods].flatMap((method) => {
-      const steps = stack.filter((each) => [undefined, method].includes(each.method) && each.handle.length <= 3);
+      const steps = stack.filter((each) => [undefined, method].includes(each.method) && !isErrorHandler(each));
       const handler = steps.findIndex((each) => isHandler(each, stack));
       const isCovered = isGuarded || handler < 0 || steps.slice(0, handler).some(({ handle }) => ruleOn(handle));
       const rules =
@@ -86,7 +86,7 @@ function faultsOn({ path, stack }: Route, isGuarded: boolean, inheritsParams: bo
 /** A function that takes the request but not `next` answers. So does the last for its method, and the last of the route. */
 function isHandler(step: Layer, stack: readonly Layer[]): boolean {
   if (ruleOn(step.handle)) return false;
-  const later = stack.slice(stack.indexOf(step) + 1).filter(({ handle }) => handle.length <= 3 && !ruleOn(handle));
+  const later = stack.slice(stack.indexOf(step) + 1).filter((each) => !ruleOn(each.handle) && !isErrorHandler(each));
   const isLast = !later.some(({ method }) => step.method === undefined || method === step.method);
   return isLast || [1, 2].includes(step.handle.length);
 }

@@ -35,11 +35,16 @@ export class Gate {
   /** By the route's config object. */
   readonly #guards = new Map<object, Guard[]>();
   readonly #failed = new WeakSet<Request>();
+  readonly #decideFirst: Hook;
+  /** After the other `preHandler` hooks, which may have changed a parameter. */
+  readonly #decideAgain: Hook;
 
   constructor(judge: Judge<Request>, options: GuardOptions<Request>, source: EngineSource) {
     this.#judge = judge;
     this.#options = options;
     this.#source = source;
+    this.#decideFirst = this.#deciding(false);
+    this.#decideAgain = this.#deciding(true);
     const value = `permtree gate ${++gates}`;
     for (const hook of [this.admitToAnyRoute, this.decideOnAnyRoute]) Object.defineProperty(hook, 'name', { value });
   }
@@ -49,7 +54,9 @@ export class Gate {
     for (const guard of guards) append(this.#guards, guard.route.config, guard);
     for (const { route, wanted, requirement } of guards) {
       route.hooks.replace('onRequest', this.admitToAnyRoute, this.#admitting(this.#guards.get(route.config)));
-      route.hooks.replace('preHandler', this.decideOnAnyRoute, this.#deciding());
+      route.hooks.replace('preHandler', this.decideOnAnyRoute, this.#decideFirst);
+      if (wanted.length > 0 && !route.hooks.endsWith('preHandler', this.#decideFirst))
+        route.hooks.add('preHandler', 'last', this.#decideAgain);
       const isShared = route.hooks.early > OWN_HOOKS;
       if (isShared && requirement.test !== 'world') route.hooks.add('onSend', 'first', this.#checkReply);
       if (wanted.length === 0 || ['GET', 'HEAD'].includes(route.method)) continue;
@@ -68,7 +75,7 @@ export class Gate {
   /** The `preHandler` hook, likewise. */
   readonly decideOnAnyRoute: Hook = (request, reply, done) => {
     if (request.is404) done();
-    else this.#deciding()(request, reply, done);
+    else this.#decideFirst(request, reply, done);
   };
 
   /** The hook takes a callback, so that a synchronous `authenticate` costs no promise. */
@@ -90,13 +97,13 @@ export class Gate {
   }
 
   /** An audit hook is told of the whole decision, so then no pass counts. */
-  #deciding(): Hook {
-    const [source, isWatched] = [this.#source, this.#options.onDecision !== undefined];
+  #deciding(isRepeat: boolean): Hook {
+    const [source, isWatched] = [this.#source, !isRepeat && this.#options.onDecision !== undefined];
     return (request, _reply, done) => {
       let outcome: Outcome;
       try {
         const visit = request[VISIT] as Visit;
-        if (isWatched || !showsPass(visit, request, source)) outcome = this.#decide(request, visit, request);
+        if (isWatched || !showsPass(visit, request, source)) outcome = this.#decide(request, visit, request, isRepeat);
       } catch (error) {
         outcome = asError(error);
       }
@@ -170,18 +177,27 @@ export class Gate {
 
   async #turnAway(request: Request, reply: FastifyReply, pending: Outcome | Promise<Outcome>): Promise<Outcome> {
     const outcome = await Promise.resolve(pending).catch(asError);
-    if (outcome) await request[VISIT]?.guard.limiter?.(request, reply);
+    if (outcome) await this.#count(request, reply);
     return outcome;
   }
 
-  #decide(request: Request, visit: Visit, parts: Parts): Outcome {
+  /** Has the route's rate limiter count a refusal. Throws if the caller is past its limit. */
+  async #count(request: Request, reply: FastifyReply): Promise<void> {
+    await request[VISIT]?.guard.limiter?.(request, reply).catch((error) => {
+      // A limiter that is meant for a later hook may look for its key in what the request does not have yet.
+      if (step(error, 'statusCode')) throw error;
+    });
+  }
+
+  /** A decision that `isRepeat` is reported only if it is a refusal. */
+  #decide(request: Request, visit: Visit, parts: Parts, isRepeat = false): Outcome {
     const { guard, who } = visit;
     const gathered = gather(parts, carriedOf(visit), request.headers);
     if ('allowed' in gathered) return this.#conclude(request, visit, {}, gathered);
     const { params, without } = gathered;
     const decision = this.#judge.decide(request, who, guard, params);
     const second = decision.allowed && without ? this.#judge.decide(request, who, guard, without) : decision;
-    return this.#conclude(request, visit, params, second);
+    return isRepeat && second.allowed ? undefined : this.#conclude(request, visit, params, second);
   }
 
   /** Takes the steps that the request has missed. */

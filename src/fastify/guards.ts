@@ -65,7 +65,8 @@ function guardOf(route: Route, { permissions, endpoint }: Declaration, catalog: 
     );
   });
   const sole = requirement.shortcut && wanted[0]?.sources.join() === 'params' ? wanted[0].name : undefined;
-  return { route, permissions, endpoint, requirement, wanted, sole, limiter: limiterOf(route) };
+  const limiter = requirement.test === 'world' ? undefined : limiterOf(route);
+  return { route, permissions, endpoint, requirement, wanted, sole, limiter };
 }
 
 /** One config has several routes if it has several methods, or an optional parameter. Each method needs one guard. */

@@ -31,6 +31,7 @@ interface Hooks {
   readonly early: number;
   /** Adding a hook where it is already does nothing: the methods of one route share their hooks. */
   add(stage: Stage, place: 'first' | 'last', hook: Hook): void;
+  endsWith(stage: Stage, hook: Hook): boolean;
   /** Puts `hook` in the place of the function that was added as `original`. Fastify has bound that, so it goes by name. */
   replace(stage: Stage, original: Hook, hook: Hook): void;
 }
@@ -76,6 +77,7 @@ function hooksOf(store: RouterEntry['store']): Hooks {
       if (hooks.at(place === 'first' ? 0 : -1) === hook) return;
       store[stage] = place === 'first' ? [hook, ...hooks] : [...hooks, hook];
     },
+    endsWith: (stage, hook) => store[stage]?.at(-1) === hook,
     replace(stage, original, hook) {
       store[stage] &&= store[stage].map((each) => (each.name === `bound ${original.name}` ? hook : each));
     },

@@ -39,11 +39,18 @@ function namesIn(path: string): string[] {
   return path.match(/(?<=\/:)[^/{?]+/g) ?? [];
 }
 
-/** A function that does not take `next` answers. So does the last of a route, unless it could be middleware for others. */
+/** A function that does not take `next` answers. So does the last of a route, unless it is middleware for a later one. */
 function isEndpoint({ method, path, handler }: Step, later: readonly Step[]): boolean {
   if (handler.length < 2) return true;
-  if (method === 'ALL') return !path.endsWith('*') && !later.some((each) => unnamed(each.path) === unnamed(path));
+  if (path.endsWith('*') && method === 'ALL')
+    return !later.some((each) => !ruleOn(each.handler) && mayLieBelow(each.path, path));
+  if (method === 'ALL') return !later.some((each) => unnamed(each.path) === unnamed(path));
   return later[0]?.method !== method || later[0].path !== path;
+}
+
+function mayLieBelow(path: string, wildcard: string): boolean {
+  const [own, start] = [path.split('/'), wildcard.split('/').slice(0, -1)];
+  return start.every((part, at) => part === own[at] || [part, own[at]].some((each) => each?.startsWith(':')));
 }
 
 function covers(guard: Step, { method, path }: Step): boolean {

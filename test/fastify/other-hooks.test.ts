@@ -105,3 +105,34 @@ test("a failed change tells the caller no other user's name", async () => {
   );
   expect((await app.inject({ method: 'POST', url: '/' })).json().message).toBe("unknown user 'carl@other'");
 });
+
+test('@fastify/rate-limit counts refusals on whichever hook it has', async () => {
+  const app = await appWith('before', rateLimit, { max: 1, hook: 'preHandler' });
+  app.get('/:vmid', needs(AUDIT), ran);
+  expect([...(await status(app, 'GET /100')), ...(await status(app, 'GET /100'))]).toEqual([401, 429]);
+});
+
+test('start-up fails if the hook of @fastify/rate-limit cannot be found', async () => {
+  const traced = await appWith('before', rateLimit, { max: 1 });
+  traced.addHook('onRoute', (route) => {
+    route.onRequest &&= route.onRequest.map((hook) => (request, reply) => hook(request, reply));
+  });
+  traced
+    .post('/:vmid', needs(AUDIT), ran)
+    .post('/free', { config: { permissions: { user: 'all' }, rateLimit: false } }, ran);
+  await expect(traced.ready()).rejects.toThrow(/^POST \/:vmid: the hook of @fastify\/rate-limit.*$/);
+
+  const late = bareApp();
+  await late.register(rateLimit, { max: 1 });
+  await guard(late.post('/:vmid', needs(AUDIT), ran));
+  await expect(late.ready()).rejects.toThrow('register permtree before the routes');
+});
+
+test("a later preHandler hook cannot give the handler another object, and the audit has the request's fate", async () => {
+  const events = [];
+  const app = await auditedApp({ onDecision: ({ allowed }) => events.push(allowed) });
+  const preHandler = async ({ params, query }) => Object.assign(params, { vmid: query.as }) && undefined;
+  app.get('/:vmid', { ...needs(AUDIT), preHandler }, ran);
+  expect([...(await status(app, 'GET /100?as=102')), ...(await status(app, 'GET /100?as=101'))]).toEqual([200, 403]);
+  expect(events).toEqual([true, true, false]);
+});

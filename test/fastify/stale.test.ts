@@ -15,7 +15,7 @@ test('while its store is stale, a guarded route answers 503, and an open one is 
   const statuses = async () =>
     (await Promise.all(['/vms/101', '/me', '/asks'].map(get))).map((reply) => reply.statusCode);
 
-  await sqlite.sql(location, 'UPDATE permtree_store SET format = 3');
+  await sqlite.sql(location, 'UPDATE permtree_store SET format = 99');
   await vi.waitUntil(() => store.stale, 10_000);
   expect([await statuses(), (await get('/open')).body]).toEqual([[503, 503, 503], 'undefined']);
   expect((await get('/me')).headers['retry-after']).toBe('1');

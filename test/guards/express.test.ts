@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { createGuard } from '../../src/express/index.js';
 import { POWER, statuses, world } from '../fastify/apps.js';
@@ -185,6 +186,75 @@ describe.each(EXPRESSES)('%s', (name, express) => {
       .get(two, guard({ check: ['perm', '/storage/{*}', ['Datastore.Audit']] }), ran)
       .use('/v1', express.Router().use(guard(POWER)).get('/:vmid', ran));
     expect(faultsIn(app)).toEqual([`GET ${optional}`, `GET ${two}`, 'ALL .../*']);
+  });
+
+  const forgive = (_error, _request, _reply, next) => next();
+
+  test.each([
+    ['in a route', (app, check) => app.post('/:vmid', express.json(), check, forgive, ran)],
+    ['before a route', (app, check) => app.use(express.json()).use('/:vmid', check).use(forgive).post('/:vmid', ran)],
+    ['before other steps', (app, check) => app.use('/:vmid', express.json(), check, forgive, forgive, passOn, ran)],
+    ['after the error handler', (app, check) => app.post('/:vmid', express.json(), forgive, check, forgive, ran)],
+  ])('an error handler lets nobody past a guard %s, whatever it forgives', async (_, build) => {
+    const call = await listen(build(newApp(), guard(POWER)));
+    const calls = ['{', {}].flatMap((body) => [
+      call(undefined, 'POST /101', body),
+      call('joe@pve', 'POST /100', body),
+      call('joe@pve', 'POST /101', body),
+    ]);
+    expect(await statuses(...calls)).toEqual([401, 403, 200, 401, 403, 200]);
+  });
+
+  test('that holds for the very first request of a process, without the start-up check', () => {
+    const program = `
+      import express from '${name === 'Express 4' ? 'express4' : 'express'}';
+      import { createGuard } from './dist/express/index.js';
+      import { Engine, proxmox } from './dist/index.js';
+      Error.stackTraceLimit = 0;
+      const guard = createGuard({ engine: new Engine(proxmox), authenticate: () => undefined });
+      const app = express().set('env', 'test').post('/', express.json(), guard({ user: 'all' }), ${forgive}, ${ran});
+      const server = app.listen(0, '127.0.0.1', async () => {
+        const request = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{' };
+        process.exit((await fetch('http://127.0.0.1:' + server.address().port, request)).status - 400);
+      });`;
+    expect(spawnSync(process.execPath, ['--input-type=module', '--eval', program]).status).toBe(1);
+  });
+
+  test("an error that nobody forgives stays the request's answer", async () => {
+    const call = await listen(newApp().post('/:vmid', express.json(), guard(POWER), ran));
+    expect(await statuses(call(undefined, 'POST /101', '{'), call('joe@pve', 'POST /101', '{'))).toEqual([400, 400]);
+  });
+
+  test('a later step that is no route cannot give its handler another object either', async () => {
+    const call = await listen(
+      newApp()
+        .use('/vms/:vmid', guard(POWER), express.json({ type: '*/*' }))
+        .use('/vms/:id/clone/:vmid', ran)
+        .use(ran),
+    );
+    const calls = [101, 100].flatMap((vmid) => [
+      call('joe@pve', 'POST /vms/101', { vmid }, { 'content-type': 'text/plain' }),
+      call('joe@pve', `POST /vms/101/clone/${vmid}`),
+    ]);
+    expect(await statuses(...calls)).toEqual([200, 200, 400, 403]);
+  });
+
+  test('the start-up check names what `use` has mounted, if that may answer', () => {
+    const app = newApp()
+      .use(passOn)
+      .use('/graphql', ran)
+      .use('/files', express.static('docs'))
+      .get('/files/list', guard(ALL), ran)
+      .use('/proxy', passOn)
+      .use('/inner', express.Router().use(passOn))
+      .use('/api', express.json())
+      .use(express.Router().get('/api/:id', guard(ALL), ran))
+      .use('/v2/:org', passOn, express.Router().get('/x', guard(ALL), ran))
+      .use('/private', guard(ALL), express.static('docs'), ran)
+      .use(express.static('docs'))
+      .use(forgive);
+    expect(faultsIn(app)).toEqual(['ALL /graphql/*', 'ALL /files/*', 'ALL /proxy/*', 'ALL .../*', 'ALL /*']);
+    expect(faultsIn(newApp().use(guard({ user: 'world' }), ran))).toEqual([]);
   });
 
   test('a guard is still known when a library wraps it, and copies its properties', () => {

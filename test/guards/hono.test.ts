@@ -191,3 +191,13 @@ test('a form that the guard itself refuses is not audited as allowed', async () 
   expect((await post(app, '/', 'pool=dev', FORM)).status).toBe(403);
   expect(events).toMatchObject([{ allowed: false }]);
 });
+
+test('the start-up check names middleware that is the last step for its paths, since it must answer', () => {
+  const app = new Hono()
+    .use('/api/*', passOn)
+    .get('/:area/x', guard(ALL), ran)
+    .use('/private/*', guard(ALL), passOn)
+    .use('/files/*', passOn, guard(ALL))
+    .mount('/other', () => new Response('secret'));
+  expect(() => guard.checkRoutes(app)).toThrow(/^ALL \/files\/\*: .*\nALL \/other\/\*: .*$/);
+});
