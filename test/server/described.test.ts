@@ -148,10 +148,9 @@ describe('a caller whom single sign-on describes', () => {
     const caller = as('new@pve', []);
     for (const list of ['access/users', 'access/groups', 'access/roles', 'access/permissions', 'pools'])
       expect((await call(`GET /api2/json/${list}`, caller)).status, list).toBe(200);
-    for (const [line, body] of [
-      ['POST /api2/json/access/users/new@pve/token/own', {}],
-      ['PUT /api2/json/access/password', { userid: 'new@pve', password: 'a long password' }],
-    ])
-      expect((await call(line, caller, body)).body.message, line).toMatch(/no such user|does not exist/);
+    const token = await call('POST /api2/json/access/users/new@pve/token/own', caller, {});
+    expect(token.body.message).toMatch(/no such user|does not exist/);
+    const body = { userid: 'new@pve', password: 'a long password', 'confirmation-password': 'none at all' };
+    expect((await call('PUT /api2/json/access/password', caller, body)).status).toBe(403);
   });
 });

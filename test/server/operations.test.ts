@@ -27,7 +27,7 @@ async function begin(url, text) {
 test('while the store is stale the process is alive, but not ready, and decides nothing', async () => {
   const location = await sqlite.place();
   const { store, call, signIn, statusOf } = await serverOn(await fill(await opened(location, { maxStaleness: 1000 })));
-  await sqlite.sql(location, 'UPDATE permtree_store SET format = 3');
+  await sqlite.sql(location, 'UPDATE permtree_store SET format = 99');
   const write = await call('POST /api2/json/access/groups', ROOT, { groupid: 'g' });
   expect([write.status, write.text.includes(location)]).toEqual([503, false]);
   await vi.waitUntil(() => store.stale, 10_000);

@@ -164,7 +164,14 @@ test.each([
   expect(await both()).toEqual(statuses);
 });
 
-test('a confirmation password is checked if it is given, and a token may not set a password', async () => {
+test("strangers' failures do not lock a user out of an address that they have signed in from", () => {
+  const throttle = new Throttle();
+  throttle.succeed('joe', '192.0.2.1');
+  for (let at = 0; at < 20; at++) throttle.fail('joe', `198.51.100.${at}`);
+  expect(['192.0.2.1', '192.0.2.2'].map((address) => throttle.delay('joe', address) > 0)).toEqual([false, true]);
+});
+
+test('a ticket alone sets no password, and nor does a token', async () => {
   const { call, signIn } = await server();
   const joe = byTicket((await signIn('joe@pve')).body.data);
   const change = async (headers, confirmation) =>
@@ -175,7 +182,8 @@ test('a confirmation password is checked if it is given, and a token may not set
         'confirmation-password': confirmation,
       })
     ).status;
-  expect([await change(ROOT), await change(joe, 'wrong'), await change(joe, PASSWORD)]).toEqual([403, 403, 200]);
+  expect([await change(ROOT), await change(joe), await change(joe, 'wrong')]).toEqual([403, 400, 403]);
+  expect(await change(joe, PASSWORD)).toBe(200);
   expect([(await signIn('joe@pve')).status, (await signIn('joe@pve', 'another one')).status]).toEqual([401, 200]);
 });
 

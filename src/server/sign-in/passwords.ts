@@ -45,9 +45,10 @@ export class Passwords {
     const hash = replica.state.users.has(user) ? replica.hashes.get(user) : undefined;
     const matches = await matchesPassword(password, hash);
     // The password may have been changed while it was compared.
-    if (matches && replica.hashes.get(user) === hash && this.#isActive(user)) return true;
-    this.#throttle.fail(user, address);
-    return false;
+    const isAdmitted = matches && replica.hashes.get(user) === hash && this.#isActive(user);
+    if (isAdmitted) this.#throttle.succeed(user, address);
+    else this.#throttle.fail(user, address);
+    return isAdmitted;
   }
 
   #isActive(user: string): boolean {

@@ -16,14 +16,22 @@ type Kind = keyof typeof MOST;
 export class Throttle {
   /** Each failure costs a password hash, so far fewer than `max` fit into a window. */
   readonly #failures = new LRUCache<string, { count: number; until: number }>({ max: 100_000 });
+  /** The pairs that have signed in. Strangers' failures elsewhere do not lock a user out of such an address. */
+  readonly #trusted = new LRUCache<string, true>({ max: 100_000 });
 
   /** Seconds until `user` may try again from `address`; 0 for now. */
   delay(user: string, address: string): number {
+    const isTrusted = this.#trusted.has(pairOf(user, address));
     const delays = keysOf(user, address).map(([kind, key]) => {
+      if (kind === 'user' && isTrusted) return 0;
       const { count = 0, until = 0 } = this.#failures.get(key) ?? {};
       return count >= MOST[kind] ? Math.ceil((until - Date.now()) / 1000) : 0;
     });
     return Math.max(0, ...delays);
+  }
+
+  succeed(user: string, address: string): void {
+    this.#trusted.set(pairOf(user, address), true);
   }
 
   fail(user: string, address: string): void {
@@ -36,12 +44,15 @@ export class Throttle {
 }
 
 function keysOf(user: string, address: string): [Kind, string][] {
-  const network = networkOf(address);
   return [
-    ['pair', `pair ${network} ${user}`],
+    ['pair', pairOf(user, address)],
     ['user', `user ${user}`],
-    ['address', `address ${network}`],
+    ['address', `address ${networkOf(address)}`],
   ];
+}
+
+function pairOf(user: string, address: string): string {
+  return `pair ${networkOf(address)} ${user}`;
 }
 
 /** One host may have a whole IPv6 /64. */

@@ -76,7 +76,7 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     ...setPassword,
     parameters: {
       ...setPassword.parameters,
-      [CONFIRMATION]: optional(text("the caller's own password", LIMITS.pathLength)),
+      [CONFIRMATION]: optional(text("the caller's own password, which all but root@pam must give", LIMITS.pathLength)),
     },
   },
   'GET /pools': listPools,

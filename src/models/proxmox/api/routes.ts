@@ -1,6 +1,6 @@
 import formbody from '@fastify/formbody';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { forbidden } from '../../../admin/errors.js';
+import { badParameters, forbidden } from '../../../admin/errors.js';
 import { ask, type Given, type Operation } from '../../../admin/operation.js';
 import { type Parameters, readValues } from '../../../admin/parameters.js';
 import { perform } from '../../../admin/perform.js';
@@ -15,6 +15,7 @@ import { Passwords } from '../../../server/sign-in/passwords.js';
 import { type Issued, issueTicket } from '../../../server/sign-in/tickets.js';
 import type { Protocol, Site } from '../../../server/site.js';
 import { isProxmox } from '../model.js';
+import { ROOT } from '../rules.js';
 import { callerOn } from './caller.js';
 import { gather } from './given.js';
 import { CONFIRMATION, OPERATIONS, SIGN_IN, SIGN_IN_PARAMETERS } from './operations.js';
@@ -91,16 +92,22 @@ async function run(
   if (!operation.writes)
     return ask(operation, given, { engine: store.engine, caller, pristine: store.replica.pristine });
 
-  const confirmation = CONFIRMATION in operation.parameters ? given[CONFIRMATION] : undefined;
-  if (confirmation !== undefined && !(await passwords.verify(caller.subject, confirmation, request.ip))) {
-    throw forbidden('Permission check failed (the confirmation password is wrong)');
-  }
+  if (CONFIRMATION in operation.parameters) await confirm(passwords, subject, given[CONFIRMATION], request.ip);
   const requireWanted = (): void => {
     if (request.socket.destroyed) throw new Refused(408, 'the client left before its write began');
   };
   const { result, warnings } = await perform(operation, given, store, { caller, authorize, requireWanted });
   for (const warning of warnings) request.log.warn({ reqId: request.id }, warning);
   return result;
+}
+
+/** A ticket alone must not set a password, or whoever steals one would keep the account. */
+async function confirm(passwords: Passwords, user: string, password: string | undefined, ip: string): Promise<void> {
+  if (password === undefined) {
+    if (user !== ROOT) throw badParameters({ name: CONFIRMATION, problem: 'give your own password to confirm' });
+  } else if (!(await passwords.verify(user, password, ip))) {
+    throw forbidden('Permission check failed (the confirmation password is wrong)');
+  }
 }
 
 /** The facts of the request itself, for the policies that concern its caller. */
