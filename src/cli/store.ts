@@ -40,10 +40,7 @@ export async function changeStore<T>(choice: StoreChoice, streams: Streams, use:
   requireStoreOnly(choice);
   const [location, model] = [locationOf(choice, streams), modelOf(choice)];
   try {
-    return await withStore(location, { model, create: false }, async (store) => {
-      await store.fold();
-      return use(store);
-    });
+    return await withStore(location, { model, create: false }, use);
   } catch (error) {
     if (!hasCode(error, 'no-store')) throw error;
     await (await import('../store/rehearsal.js')).rehearse(location, model, use);

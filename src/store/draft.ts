@@ -8,6 +8,7 @@ import type { AnyChange } from '../models/batch.js';
 import { keptOf } from '../models/kept.js';
 import type { Commit } from './format.js';
 import { formatOfSnapshot } from './format-version.js';
+import { type Keys, splitKeys } from './second-factors.js';
 import { countsOf, partsOf } from './snapshot.js';
 import type { CommitOptions } from './store.js';
 
@@ -15,6 +16,8 @@ import type { CommitOptions } from './store.js';
 export interface Replacement {
   readonly state: State;
   readonly parts: readonly string[];
+  /** The users' keys, which the parts leave out. */
+  readonly keys: Keys;
   readonly summary: Commit['replaced'];
   /** The oldest store format that can hold it. */
   readonly format: number;
@@ -33,11 +36,11 @@ export interface Draft {
 
 /** The store takes `state` over. */
 export function replacementBy(state: State): Replacement {
-  const config = dumpConfig(state);
+  const { config, keys } = splitKeys(dumpConfig(state));
   const { model } = state;
   const summary = { model: model.name, counts: countsOf(config) };
   const kept = keptOf(state, config);
-  return { state, parts: partsOf(model, config, kept), summary, format: formatOfSnapshot(model, config, kept) };
+  return { state, keys, parts: partsOf(model, config, kept), summary, format: formatOfSnapshot(model, config, kept) };
 }
 
 /** `changes` as every other process will read them. JSON would quietly turn a Map into `{}`, and drop a function. */

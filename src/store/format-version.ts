@@ -6,8 +6,11 @@ import type { Config } from '../engine/config.js';
 import type { Model } from '../engine/model.js';
 import type { Kept } from '../models/kept.js';
 
-/** That of a new store, and the newest that this release reads. */
-export const FORMAT = 2;
+/** The newest that this release reads. It is the first that keeps a user's keys beside the credentials. */
+export const FORMAT = 3;
+
+/** That of a new store. */
+export const FIRST_FORMAT = 2;
 
 export function formatOfChanges(changes: readonly Change[]): number {
   const isNew = (change: Change): boolean =>

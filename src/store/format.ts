@@ -7,7 +7,8 @@ import type { Change } from '../engine/change.js';
 import type { Step } from '../models/verbs.js';
 import type { SqlClient, Transaction } from './database.js';
 import { corrupt, notAStore } from './errors.js';
-import { FORMAT } from './format-version.js';
+import { FIRST_FORMAT, FORMAT } from './format-version.js';
+import type { Keys } from './second-factors.js';
 
 const TABLES = {
   permtree_store: `format INTEGER NOT NULL, revision BIGINT NOT NULL, digest TEXT NOT NULL,
@@ -16,6 +17,9 @@ const TABLES = {
   permtree_snapshot: 'part INTEGER PRIMARY KEY, body TEXT NOT NULL',
   permtree_credentials: 'subject TEXT PRIMARY KEY, hash TEXT NOT NULL, revision BIGINT NOT NULL, digest TEXT NOT NULL',
 };
+
+/** In `permtree_credentials`, a user's keys are under their name with this after it. No name has a control character. */
+const KEYS = '\tkeys';
 
 /** One revision in a store's history. */
 export interface Commit {
@@ -88,7 +92,7 @@ export class Tables {
     await this.#transaction.run('CREATE INDEX permtree_credentials_revision ON permtree_credentials (revision)');
     await this.#transaction.identifyRows?.(Object.keys(TABLES), 'creation');
     const key = randomBytes(32).toString('hex');
-    await this.#transaction.run("INSERT INTO permtree_store VALUES ($1, -1, '', -1, '', $2)", FORMAT, key);
+    await this.#transaction.run("INSERT INTO permtree_store VALUES ($1, -1, '', -1, '', $2)", FIRST_FORMAT, key);
     return true;
   }
 
@@ -181,13 +185,30 @@ export class Tables {
     await this.#transaction.run(update, revision, digestOf([`${revision}`, ...parts]));
   }
 
-  /** The hashes that were set after `revision` and still stand, by subject. */
-  async hashesAfter(revision: number): Promise<Map<string, string>> {
-    const rest = 'permtree_credentials WHERE revision > $1';
-    const rows = await this.#transaction.select(['subject', 'hash', 'digest'], rest, revision);
-    const altered = rows.find(({ subject, hash, digest }) => digestOf([subject, hash]) !== digest);
-    if (altered) throw this.damage(`the credential of ${quote(altered.subject)} does not match its checksum`);
-    return new Map(rows.map(({ subject, hash }) => [subject, hash]));
+  /** The hashes that were set after revision `after`, up to `upTo`, and still stand; and all keys that were set since. */
+  async credentialsAfter(after: number, upTo: number): Promise<{ hashes: Map<string, string>; keys: Keys }> {
+    const rest = 'permtree_credentials WHERE revision > $1 AND (revision <= $2 OR subject LIKE $3)';
+    const rows = await this.#transaction.select(['subject', 'hash', 'digest'], rest, after, upTo, `%${KEYS}`);
+    const [hashes, keys] = [new Map<string, string>(), new Map<string, string>()];
+    for (const { subject, hash, digest } of rows) {
+      if (digestOf([subject, hash]) !== digest)
+        throw this.damage(`the credential of ${quote(subject)} does not match its checksum`);
+      if (subject.endsWith(KEYS)) keys.set(subject.slice(0, -KEYS.length), JSON.parse(hash));
+      else hashes.set(subject, hash);
+    }
+    return { hashes, keys };
+  }
+
+  async putKeys(keys: Keys, revision: number): Promise<void> {
+    for (const [user, value] of keys) await this.putHash(user + KEYS, value && JSON.stringify(value), revision);
+    if ([...keys.values()].some(Boolean)) await this.raiseFormat(FORMAT);
+  }
+
+  /** Makes `keys` the only ones. Those that are there already keep their revision, by which followers find them. */
+  async replaceKeys(keys: Keys, revision: number): Promise<void> {
+    const { keys: present } = await this.credentialsAfter(-1, -1);
+    const differing = [...present.keys(), ...keys.keys()].filter((user) => present.get(user) !== keys.get(user));
+    await this.putKeys(new Map(differing.map((user) => [user, keys.get(user)])), revision);
   }
 
   /** Undefined removes it. */

@@ -5,12 +5,13 @@ import { loadConfig } from '../engine/load.js';
 import { installationOf } from '../models/installation.js';
 import { systemOf } from '../models/table.js';
 import type { Database } from './database.js';
-import { type Draft, replacementBy } from './draft.js';
+import { type Draft, type Replacement, replacementBy } from './draft.js';
 import { noStore, unavailable } from './errors.js';
 import { BEFORE_CREATION, type Commit, type Logged, type Position, secondsOf, Tables } from './format.js';
 import { formatOfChanges } from './format-version.js';
-import type { Replica } from './replica.js';
+import type { Backlog, Replica } from './replica.js';
 import { type Resolved, resolve } from './resolve.js';
+import { changedKeys, withHiddenKeys } from './second-factors.js';
 
 /** A new snapshot is worth writing once the log after it has this many changes, and a quarter of its size. */
 const LEAST_CHANGES_TO_FOLD = 1000;
@@ -50,7 +51,7 @@ export class Ledger {
   async catchUp(isWanted: () => boolean = () => true): Promise<void> {
     for (let current = false; !current && isWanted(); ) {
       // What is read during a commit's load would be read in vain.
-      await this.replica.settled();
+      await this.replica.isLoading();
       const apply = await this.#transact('read', (tables) => this.replica.fetch(tables));
       current = await apply(isWanted);
     }
@@ -61,10 +62,10 @@ export class Ledger {
     let written: Written | undefined;
     let draft: Draft = {};
     // Under the lock, the wait for a load would hold up every other process's commits.
-    await replica.settled();
+    if (await replica.isLoading()) await this.catchUp();
     try {
       await this.#transact('write', async (tables) => {
-        for (let current = false; !current; ) current = await (await replica.fetch(tables))();
+        await this.#catchUpWithin(tables);
         draft = plan();
         written = await this.#write(tables, draft, actor);
       });
@@ -76,7 +77,9 @@ export class Ledger {
     if (!written) return replica.position.revision;
     const { last, logged, hashes, replacement } = written;
     // The follower may have been quicker.
-    if (replica.position === last) replica.advance(logged, hashes, replacement?.state);
+    if (replica.position !== last) return logged.revision;
+    replica.advance(logged, hashes, replacement?.state);
+    if (replacement) replica.backlog = backlogAfter(replacement, logged);
     return logged.revision;
   }
 
@@ -86,27 +89,34 @@ export class Ledger {
       const { revision } = await tables.head();
       if (after >= revision) return [];
       const from = (await tables.positionAt(after)) ?? { revision: after, digest: '' };
-      return (await tables.commitsAfter(from, Math.min(upTo, revision))).map(({ commit }) => commit);
+      return (await tables.commitsAfter(from, Math.min(upTo, revision))).map(({ commit }) => withHiddenKeys(commit));
     });
   }
 
-  /**
-   * Folds a long log into the snapshot; the log itself is kept. That takes time in proportion to the config, so it is
-   * left to a process that has just spent as much on loading it, and no commit pays for it.
-   */
+  /** Whether the log after the snapshot is long enough to be folded into a new one. */
+  get isLogLong(): boolean {
+    const { changes, records } = this.replica.backlog;
+    return changes >= Math.max(LEAST_CHANGES_TO_FOLD, records / 4);
+  }
+
+  /** Folds a long log into the snapshot, so that opening need not replay it. The log itself is kept. */
   async fold(): Promise<void> {
-    const { loaded, position, state } = this.replica;
-    if (loaded.changes < Math.max(LEAST_CHANGES_TO_FOLD, loaded.records / 4)) return;
-    const { parts } = replacementBy(state);
+    const { replica } = this;
+    if (!this.isLogLong) return;
     await this.#transact('write', async (tables) => {
-      const { snapshot } = await tables.head();
-      const logged = await tables.positionAt(position.revision);
-      if (snapshot.revision >= position.revision || logged?.digest !== position.digest) return;
+      await this.#catchUpWithin(tables);
+      // Another process may have been quicker.
+      if (!this.isLogLong) return;
+      const { position } = replica;
+      const replacement = replacementBy(replica.state);
+      // If the write fails, the next attempt waits for as many changes again.
+      replica.backlog = backlogAfter(replacement, position);
       await tables.prepareToChange();
-      await tables.putSnapshot(position.revision, parts);
+      await tables.putSnapshot(position.revision, replacement.parts);
+      await tables.replaceKeys(replacement.keys, position.revision);
     }).catch((error) => {
-      // A store that cannot be written can still be read.
-      if (!hasCode(error, 'store-unavailable')) throw error;
+      // A store that cannot be written can still be read, and is whole with either snapshot.
+      if (!hasCode(error, 'store-unavailable') && !hasCode(error, 'uncertain-commit')) throw error;
     });
   }
 
@@ -117,6 +127,10 @@ export class Ledger {
   #transact<T>(mode: 'read' | 'write', body: (tables: Tables) => Promise<T>): Promise<T> {
     const database = this.#database;
     return database[mode]((transaction) => body(new Tables(transaction, database.name)));
+  }
+
+  async #catchUpWithin(tables: Tables): Promise<void> {
+    for (let current = false; !current; ) current = await (await this.replica.fetch(tables))();
   }
 
   /** Revision 0 is an empty config of the replica's model. */
@@ -140,15 +154,17 @@ export class Ledger {
     await tables.prepareToChange();
     await tables.raiseFormat(Math.max(formatOfChanges(changes), replacement?.format ?? 1));
     if (replacement) await tables.putSnapshot(revision, replacement.parts, replacement.progress);
+    if (replacement) await tables.replaceKeys(replacement.keys, revision);
+    else await tables.putKeys(changedKeys(this.replica.state, changes), revision);
     for (const [subject, hash] of hashes) await tables.putHash(subject, hash, revision);
-    const logged = await tables.append(last, {
+    const commit = {
       ...stamped,
       changes,
       ...(steps && { steps }),
       ...(hashes.size > 0 && { credentials: [...hashes.keys()] }),
       ...(replacement && { replaced: replacement.summary }),
-    });
-    return { last, logged, hashes, replacement };
+    };
+    return { last, logged: { ...(await tables.append(last, withHiddenKeys(commit))), commit }, hashes, replacement };
   }
 
   /** Whether the config was imported without its world. One that verbs have built from nothing stands for no more. */
@@ -168,6 +184,10 @@ export class Ledger {
     } while (performance.now() < deadline);
     throw doubt;
   }
+}
+
+function backlogAfter({ summary }: Replacement, { revision }: Position): Backlog {
+  return { revision, records: Object.values(summary?.counts ?? {}).reduce((sum, count) => sum + count, 0), changes: 0 };
 }
 
 function stamp(revision: number, actor: string): Pick<Commit, 'revision' | 'time' | 'actor'> {

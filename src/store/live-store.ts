@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { markAsOurs } from '../base/copies.js';
 import { PermtreeError } from '../base/errors.js';
 import { Queue } from '../base/queue.js';
@@ -61,12 +62,14 @@ export class LiveStore implements Store {
   readonly replica: Replica;
   readonly #ledger: Ledger;
   readonly #follower: Follower;
+  readonly #onError: StoreOptions['onError'];
   readonly #writes = new Queue();
   readonly #progress = new EventEmitter().setMaxListeners(0);
   #closing: Promise<void> | undefined;
 
   constructor(ledger: Ledger, { maxStaleness = DEFAULT_PATIENCE, onError }: StoreOptions) {
     this.#ledger = ledger;
+    this.#onError = onError;
     this.replica = ledger.replica;
     this.engine = ledger.replica.engine;
     const look = async (): Promise<void> => {
@@ -89,10 +92,6 @@ export class LiveStore implements Store {
 
   follow(): Promise<void> {
     return this.#follower.start();
-  }
-
-  fold(): Promise<void> {
-    return this.#ledger.fold();
   }
 
   wake(): void {
@@ -154,6 +153,7 @@ export class LiveStore implements Store {
           return { ...draft, alongside };
         }, actor);
         this.#follower.confirm(start);
+        if (this.#ledger.isLogLong) this.#foldLater();
         return revision;
       } finally {
         this.#progress.emit('revision');
@@ -191,9 +191,16 @@ export class LiveStore implements Store {
   close(): Promise<void> {
     this.#closing ??= Promise.all([this.#follower.stop(), this.#writes.run(() => {})]).then(() => {
       this.#progress.emit('revision');
-      return this.#ledger.close();
+      // The last commit may have asked for a snapshot.
+      return this.#writes.run(() => this.#ledger.close());
     });
     return this.#closing;
+  }
+
+  /** After the commit has been answered. A failure is not that commit's. */
+  #foldLater(): void {
+    const fold = (): Promise<void> => nextTurn().then(() => this.#ledger.fold());
+    this.#writes.run(fold).catch((error) => this.#onError?.(error));
   }
 
   #requireOpen(): void {

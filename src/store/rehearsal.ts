@@ -25,7 +25,9 @@ export async function rehearse(
       const stage = { name, pollInterval, read: within, write: within, close: async (): Promise<void> => {} };
       const ledger = new Ledger(stage, new Replica(model ?? DEFAULT_MODEL));
       await ledger.open(true);
-      await use(new LiveStore(ledger, {}));
+      const store = new LiveStore(ledger, {});
+      await use(store);
+      await store.close();
       throw UNDO;
     });
   } catch (error) {

@@ -75,7 +75,7 @@ export interface Store<P extends string = string, R extends string = string> {
   replace(contents: Planned<Contents>, options?: Pick<CommitOptions, 'actor'>): Promise<number>;
   /** Resolves once `engine` shows at least `revision`. Rejects after `timeout` milliseconds, by default 5,000. */
   waitFor(revision: number, options?: { readonly timeout?: number }): Promise<void>;
-  /** The commits that follow revision `after`, oldest first: all, or the first `limit`. Users' `keys` are not hidden. */
+  /** The commits that follow revision `after`, oldest first: all, or the first `limit`. A user's `keys` are hidden. */
   log(options?: { readonly after?: number; readonly limit?: number }): Promise<Commit[]>;
   /** Finishes the commits that were asked for, and lets go of the database. */
   close(): Promise<void>;

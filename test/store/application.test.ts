@@ -1,5 +1,6 @@
 // What an application asks of its store: tokens, upgrades, and in PostgreSQL a schema and a shared transaction.
 
+import { drizzle } from 'drizzle-orm/node-postgres';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { defineModel } from '../../src/index.js';
 import { openStore } from '../../src/store/index.js';
@@ -101,6 +102,8 @@ test('SQLite refuses alongside, and commits nothing', async () => {
 describe.skipIf(!POSTGRES_URL)('alongside, with the store in a schema of its own', () => {
   const insert = (client, id = 1) => client.query('INSERT INTO docs VALUES ($1)', [id]);
 
+  const unawaited = (...statements) => void Promise.allSettled(statements);
+
   async function application() {
     const location = await postgres.place();
     const schema = `Our "${new URL(location).searchParams.get('application_name')}`;
@@ -122,11 +125,58 @@ describe.skipIf(!POSTGRES_URL)('alongside, with the store in a schema of its own
     expect(tables).toEqual([{ tablename: 'docs' }]);
   });
 
+  test('a client that is kept runs nothing afterwards', async () => {
+    const { store, counts } = await application();
+    const alongside = vi.fn((client) => drizzle(client).execute('SELECT 1'));
+    await store.commit(SHARE, { alongside });
+    expect(await rejection(insert(alongside.mock.calls[0][0]))).toContain('after that had returned');
+    expect(await counts()).toEqual([0, 1, 1]);
+  });
+
   test.each([
     ['the SQL fails', SHARE, (client) => insert(client, 'x'), 'invalid input syntax'],
     ['the function throws', SHARE, () => Promise.reject(new Error('no room')), 'no room'],
     ['it hides a failure', SHARE, (client) => insert(client, 'x').catch(() => {}), 'let a statement fail'],
     ['it rolls back', SHARE, (client) => client.query('ROLLBACK'), 'ended the transaction'],
+    ['it commits', SHARE, (client) => client.query('COMMIT'), 'ended the transaction'],
+    ['it commits and chains', SHARE, (client) => client.query('COMMIT AND CHAIN'), 'ended the transaction'],
+    ['it rolls back and chains', SHARE, (client) => client.query('ROLLBACK AND CHAIN'), 'ended the transaction'],
+    [
+      'it has a transaction of its own',
+      SHARE,
+      (client) => drizzle(client).transaction(() => insert(client, 2)),
+      'ended the',
+    ],
+    [
+      'that transaction fails',
+      SHARE,
+      (client) => drizzle(client).transaction(() => insert(client, 'x')),
+      'invalid input',
+    ],
+    [
+      'it goes on after a rollback',
+      SHARE,
+      (client) => unawaited(client.query('ROLLBACK'), insert(client, 2)),
+      'ended the',
+    ],
+    [
+      'it goes on after a commit',
+      SHARE,
+      (client) => client.query('COMMIT').catch(() => insert(client, 2)),
+      'ended the',
+    ],
+    [
+      'a statement that it does not await fails',
+      SHARE,
+      (client) => unawaited(insert(client, 'x')),
+      'let a statement fail',
+    ],
+    [
+      'a later one would',
+      SHARE,
+      (client) => unawaited(insert(client, 2).then(() => insert(client, 'x'))),
+      'await each one',
+    ],
     ['a deferred constraint fails', SHARE, insert, 'duplicate key'],
     ['the change is invalid', [grant('zoe Viewer /orgs/a')], () => {}, "unknown user 'zoe'"],
     ['the delegate may not', [grant('bob Viewer /orgs/b')], () => {}, 'forbidden'],

@@ -76,3 +76,23 @@ onEachDatabase((database) => {
     expect((await opened(location)).engine.toConfig()).toEqual(store.engine.toConfig());
   });
 });
+
+test('a store of format 2 keeps the keys in its log and snapshot, and hides them from the log', async () => {
+  const location = await placed('format-2-keys.db');
+  const store = await opened(location);
+  const config = configIn('format-2-keys.json');
+  expect(store.engine.toConfig()).toEqual(config);
+  expect(JSON.stringify(await store.log())).not.toContain('KEY');
+
+  // A new snapshot moves the keys beside the credentials.
+  await store.commit(Array(1000).fill({ op: 'updateUser', id: 'root@pam', comment: '' }));
+  await store.close();
+  expect(JSON.stringify(await sqlite.sql(location, 'SELECT * FROM permtree_snapshot'))).not.toContain('KEY');
+  expect((await opened(location)).engine.toConfig()).toEqual(config);
+});
+
+test('a store of format 3 opens whole, and takes commits', async () => {
+  const store = await copyOf('format-3.db');
+  expect(store.engine.toConfig()).toEqual(configIn('format-2-keys.json'));
+  expect(await store.commit([{ op: 'addGroup', id: 'new' }])).toBe(5);
+});

@@ -29,7 +29,7 @@ onEachDatabase(({ place, sql }) => {
     Promise.all(['store', 'log', 'snapshot'].map((table) => sql(location, `SELECT * FROM permtree_${table}`)));
 
   test.each([
-    ['UPDATE permtree_store SET format = 3', /^newer-store: .* has format 3, .* upgrade permtree$/],
+    ['UPDATE permtree_store SET format = 99', /^newer-store: .* has format 99, .* upgrade permtree$/],
     ["UPDATE permtree_snapshot SET body = replace(body, 'false', 'true')", /^corrupt-store: .* its snapshot/],
     ['DELETE FROM permtree_snapshot WHERE part = 1', /^corrupt-store: .* its snapshot/],
     ["UPDATE permtree_log SET body = replace(body, '/100', '/101')", /^corrupt-store: .* revision 2 /],

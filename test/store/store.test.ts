@@ -40,13 +40,15 @@ onEachDatabase(({ place, sql }) => {
     expect(await store.log({ after: 9 })).toEqual([]);
   });
 
-  test("the log's changes rebuild the config, second-factor keys included", async () => {
+  test("the log's changes rebuild the config, but for second-factor keys", async () => {
     const store = await opened(await place());
     await store.commit([{ ...JOE, keys: 'JBSWY3DPEHPK3PXP' }]);
     await store.commit([{ op: 'grant', ...AUDIT }]);
     const copy = new Engine(proxmox);
     for (const { changes } of await store.log()) copy.apply(changes);
-    expect(copy.toConfig()).toEqual(store.engine.toConfig());
+    expect(JSON.stringify(copy.toConfig())).toBe(
+      JSON.stringify(store.engine.toConfig()).replace('JBSWY3DPEHPK3PXP', '(hidden)'),
+    );
   });
 
   test('an invalid commit changes neither disk nor memory, and an empty one makes no revision', async () => {
@@ -144,7 +146,7 @@ onEachDatabase(({ place, sql }) => {
     const location = await place();
     const errors = [];
     const store = await opened(location, { maxStaleness: 200, onError: (error) => errors.push(error.code) });
-    await sql(location, 'UPDATE permtree_store SET format = 3');
+    await sql(location, 'UPDATE permtree_store SET format = 99');
     await vi.waitUntil(() => store.stale && errors.length > 0, 10_000);
     expect(errors).toEqual(['newer-store']);
     expect(await rejection(store.commit([JOE]))).toMatch(/^newer-store/);
@@ -171,18 +173,14 @@ onEachDatabase(({ place, sql }) => {
     expect((await opened(location, { model })).engine.toConfig().users).toMatchObject([{ id: 'ann' }]);
   });
 
-  test('a long log is folded into the snapshot on opening, and is kept', async () => {
+  test('a long log is folded into the snapshot as it is written, and is kept', async () => {
     const location = await place();
     const writer = await opened(location);
     const snapshotRevision = async () =>
       Number((await sql(location, 'SELECT * FROM permtree_store'))[0].snapshot_revision);
     await writer.commit(Array.from({ length: 12_000 }, (_, at) => ({ op: 'addUser', id: `u${at}@pve` })));
-    await opened(location, { create: false });
-    expect(await snapshotRevision()).toBe(0);
-    await opened(location);
-    expect(await snapshotRevision()).toBe(1);
-
     await writer.commit([JOE]);
+    expect(await snapshotRevision()).toBe(1);
     const store = await opened(location);
     expect(store.engine.toConfig()).toEqual(writer.engine.toConfig());
     expect((await store.log()).map(({ changes }) => changes.length)).toEqual([12_000, 1]);

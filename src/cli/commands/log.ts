@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import type { Change } from '../../engine/change.js';
 import type { WorldChange } from '../../models/world-change.js';
 import type { Commit } from '../../store/format.js';
 import { wholeNumber } from '../arguments.js';
@@ -24,15 +23,10 @@ export function addLog(program: Command, { streams }: Invocation): void {
         const from = Math.max(after, store.revision - limit);
         return store.log({ after: from, limit: Math.max(0, store.revision - from) });
       });
-      const shown = commits.map((commit) => ({
-        ...commit,
-        changes: commit.changes.map(withoutKeys),
-        steps: commit.steps?.map((step) => ('config' in step ? { config: step.config.map(withoutKeys) } : step)),
-      }));
       const style = { ...styleOf(command), numeric: ['revision'] };
       await print(command, streams, {
-        text: () => formatTable(['revision', 'time', 'actor', 'changes'], shown.map(rowOf), style),
-        data: () => shown,
+        text: () => formatTable(['revision', 'time', 'actor', 'changes'], commits.map(rowOf), style),
+        data: () => commits,
       });
     });
 }
@@ -50,9 +44,4 @@ function rowOf({ revision, time, actor, changes, steps, credentials = [], replac
 
 function fieldText([name, value]: [string, unknown]): string {
   return `${name}=${typeof value === 'string' && /^[\w./@!*-]+$/.test(value) ? value : JSON.stringify(value)}`;
-}
-
-/** Old second-factor keys are secrets. */
-function withoutKeys(change: Change): Change {
-  return 'keys' in change && change.keys ? { ...change, keys: '(hidden)' } : change;
 }

@@ -1,25 +1,68 @@
-// The application's own SQL, inside a commit's transaction.
+// The application's own SQL, inside a commit's transaction. Whatever it does, its work and the commit stand or fall together.
 
 import type pg from 'pg';
 import { PermtreeError } from '../../base/errors.js';
 import type { SqlClient } from '../database.js';
 
-const SAVEPOINT = 'SAVEPOINT permtree_alongside';
+const NAME = 'permtree_alongside';
+/** A COMMIT must first run the query of a cursor that outlives it. This query fails, so any COMMIT rolls back. */
+const FORBID_COMMIT = `DECLARE ${NAME} CURSOR WITH HOLD FOR SELECT current_setting('${NAME}')`;
+/** As the server tells it after each statement. */
+const NO_TRANSACTION = 'I';
+const IN_FAILED_TRANSACTION = '25P02';
 
-/** Errors of `use` and of its statements pass unchanged. `searchPath` is the store's own, if it has one. */
-export async function lend(client: pg.Client, searchPath: string, use: (client: SqlClient) => unknown): Promise<void> {
-  await client.query(`${searchPath && 'SET LOCAL search_path TO DEFAULT;'} ${SAVEPOINT}`);
+const ENDED = 'ended the transaction. It is in one already, so use the client without a `transaction()` of your own';
+const FAILED = 'let a statement fail';
+const LATE = 'sent a statement after it had returned; await each one';
+
+/**
+ * Errors of `use` and of its statements pass unchanged, and the connection is then in no known state. `searchPath` is the
+ * store's own, if it has one. The function that this returns throws if the client has been used since `use` returned.
+ */
+export async function lend(
+  client: pg.Client,
+  searchPath: string,
+  use: (client: SqlClient) => unknown,
+): Promise<() => void> {
+  await client.query(`${searchPath && 'SET LOCAL search_path TO DEFAULT;'} ${FORBID_COMMIT}`);
+  let [isLent, isLate, hasEnded] = [true, false, false];
+  let abort = (_error: Error): void => {};
+  const aborted = new Promise<never>((_, reject) => {
+    abort = reject;
+  });
+  const onFailure = ({ message }: Error): void => void (message.includes(NAME) && abort(refusal(ENDED)));
+  // Outside the transaction, a further statement would commit by itself. The driver sends the next one on this same event.
+  const onStatus = ({ status }: { status: string }): void => {
+    hasEnded ||= status === NO_TRANSACTION;
+    if (hasEnded) client.connection.stream.destroy();
+  };
+  const query = (...args: unknown[]): unknown => {
+    if (isLent) return Reflect.apply(client.query, client, args);
+    isLate = true;
+    return Promise.reject(new PermtreeError('conflict', "the client of 'alongside' was used after that had returned"));
+  };
+  const lent = new Proxy(client, { get: (_, key) => (key === 'query' ? query : Reflect.get(client, key)) });
+
   // The server ends a transaction that is idle for long, as when `use` waits for another commit of this very store.
-  let stopWatching = (): void => {};
-  const lost = new Promise<never>((_, reject) => {
-    client.once('error', reject);
-    stopWatching = () => client.off('error', reject);
-  });
-  await Promise.race([(async () => use(client))(), lost]).finally(stopWatching);
-  await client.query(`RELEASE ${SAVEPOINT}`).catch(({ code }: pg.DatabaseError) => {
-    const cause = code === '25P02' ? 'let a statement fail' : 'ended the transaction, which is for the store to do';
-    throw new PermtreeError('conflict', `the changes were not made, because 'alongside' ${cause}`);
-  });
-  // A deferred constraint would fail the COMMIT, where it could not be told from a failure of the database.
-  await client.query(`SET CONSTRAINTS ALL IMMEDIATE; ${searchPath}`);
+  const onError = (error: Error): void => void (hasEnded || abort(error));
+  client.on('error', onError).connection.on('errorMessage', onFailure).prependListener('readyForQuery', onStatus);
+  try {
+    await Promise.race([(async () => use(lent))(), aborted]).finally(() => {
+      isLent = false;
+    });
+    // A deferred constraint would fail the COMMIT, where it could not be told from a failure of the database.
+    const finishing = client.query(`CLOSE ${NAME}; SET CONSTRAINTS ALL IMMEDIATE; ${searchPath}`);
+    await Promise.race([finishing, aborted]).catch((error) => {
+      throw hasEnded ? refusal(ENDED) : error.code === IN_FAILED_TRANSACTION ? refusal(FAILED) : error;
+    });
+  } finally {
+    client.off('error', onError).connection.off('errorMessage', onFailure).off('readyForQuery', onStatus);
+  }
+  return () => {
+    if (isLate) throw refusal(LATE);
+  };
+}
+
+function refusal(cause: string): PermtreeError {
+  return new PermtreeError('conflict', `the changes were not made, because 'alongside' ${cause}`);
 }

@@ -29,6 +29,8 @@ export class Line implements Transaction {
   #beginning: Beginning | undefined;
   /** How long the last transaction took to begin, in milliseconds. */
   #latency = 0;
+  /** Set if this transaction has lent its client. */
+  #requireReturned: (() => void) | undefined;
 
   constructor(dialer: Dialer, purpose: Purpose, wake: () => void, schema: string | undefined) {
     this.#dialer = dialer;
@@ -46,9 +48,12 @@ export class Line implements Transaction {
         await this.#begin();
         if (this.#beginning?.held === 't') await this.run(WAIT_FOR_LOCK);
         result = await body(this);
+        this.#requireReturned?.();
       } catch (error) {
         await this.#query('ROLLBACK').catch(() => this.#drop());
         throw error;
+      } finally {
+        this.#requireReturned = undefined;
       }
       await this.#query('COMMIT').catch((error: Error) => {
         throw this.#purpose === WRITING ? uncertain(this.#name, `${error.cause ?? 'the connection was lost'}`) : error;
@@ -77,9 +82,14 @@ export class Line implements Transaction {
     if (this.#schema && !this.#beginning?.schema) await this.run(creationOf(this.#schema));
   }
 
-  lend(use: (client: SqlClient) => unknown): Promise<void> {
+  async lend(use: (client: SqlClient) => unknown): Promise<void> {
     if (!this.#client) throw unavailable(this.#name, 'the connection was lost');
-    return lend(this.#client, this.#searchPath, use);
+    this.#requireReturned = await lend(this.#client, this.#searchPath, use).catch((error) => {
+      // The application's statements may still be queued, and must not run outside the transaction.
+      this.#client?.connection.stream.destroy();
+      this.#drop();
+      throw error;
+    });
   }
 
   async tableNames(): Promise<string[]> {

@@ -16,7 +16,8 @@ const SET_UP = 'PRAGMA busy_timeout = 0; PRAGMA main.max_page_count = 1';
  * EXTRA also syncs the journal's removal. Cached pages are dropped, because SQLite would keep them if a file with as
  * many commits were copied over this one.
  */
-const SETTINGS = 'PRAGMA store.synchronous = EXTRA; PRAGMA fullfsync = ON; PRAGMA shrink_memory';
+const SETTINGS = `PRAGMA store.synchronous = EXTRA; PRAGMA fullfsync = ON; PRAGMA store.secure_delete = ON;
+  PRAGMA shrink_memory`;
 /** Each takes its lock at once, so a transaction is never found busy half way. */
 const BEGIN = { read: 'BEGIN; SELECT count(*) FROM store.sqlite_schema', write: 'BEGIN EXCLUSIVE' };
 /**

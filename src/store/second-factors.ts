@@ -1,0 +1,57 @@
+// A user's `keys` are secrets. A store keeps them beside the credentials, so that they go when they are changed or their user
+// is removed. The log, which stays for ever, has a placeholder, and the snapshot has nothing.
+
+import type { Change } from '../engine/change.js';
+import { applyChanges } from '../engine/changes/apply.js';
+import type { Config } from '../engine/config.js';
+import type { State } from '../engine/state/state.js';
+import type { Commit } from './format.js';
+
+/** By user. Undefined for keys that are removed. */
+export type Keys = ReadonlyMap<string, string | undefined>;
+
+const HIDDEN = '(hidden)';
+
+export function setsKeys(change: Change): boolean {
+  return 'keys' in change && !!change.keys;
+}
+
+/** `commit` as the log has it. One that was written in format 1 or 2 has the keys themselves. */
+export function withHiddenKeys(commit: Commit): Commit {
+  const hidden = (changes: readonly Change[]): Change[] =>
+    changes.map((change) => (setsKeys(change) ? { ...change, keys: HIDDEN } : change));
+  const steps = commit.steps?.map((step) => ('config' in step ? { config: hidden(step.config) } : step));
+  return { ...commit, changes: hidden(commit.changes), ...(steps && { steps }) };
+}
+
+/** What `changes` do to the keys that `before` has. */
+export function changedKeys(before: State, changes: readonly Change[]): Keys {
+  const keys = new Map<string, string | undefined>();
+  for (const change of changes) {
+    if (change.op !== 'addUser' && change.op !== 'updateUser' && change.op !== 'removeUser') continue;
+    const value = change.op === 'removeUser' ? '' : change.keys;
+    if (value || (value === '' && (keys.has(change.id) || before.users.get(change.id)?.keys)))
+      keys.set(change.id, value || undefined);
+  }
+  return keys;
+}
+
+/** Takes the keys out of `config`. */
+export function splitKeys(config: Config): { config: Config; keys: Keys } {
+  const keys = new Map(config.users.flatMap((user) => (user.keys ? [[user.id, user.keys] as const] : [])));
+  return {
+    keys,
+    config: keys.size === 0 ? config : { ...config, users: config.users.map(({ keys: _, ...user }) => user) },
+  };
+}
+
+/** Gives the users of `state` their `keys`. */
+export function restoreKeys(state: State, keys: Keys): void {
+  const kept = [...keys].filter(([id, value]) => value && state.users.has(id));
+  if (kept.length > 0)
+    applyChanges(
+      state,
+      kept.map(([id, value]) => ({ op: 'updateUser', id, keys: value })),
+      'stored',
+    );
+}
