@@ -53,6 +53,16 @@ describe.skipIf(!SERVER_PROGRAMS)('a server without TLS', () => {
     expect(await outcomeOf(server.url)).toMatch(outcome);
   });
 
+  test.each([
+    ['PGCHANNELBINDING', 'require'],
+    ['PGREQUIRESSL', '1'],
+    ['PGSSLMINPROTOCOLVERSION', 'TLSv1.2'],
+    ['PGSSLROOTCERT', 'system'],
+  ])('is refused with %s=%s', async (variable, value) => {
+    vi.stubEnv(variable, value);
+    expect(await outcomeOf(server.url)).toMatch(/does not support SSL/);
+  });
+
   test('is not blamed for a wrong password', async () => {
     const outcome = await outcomeOf(changed(server.url, { password: 'hunter22', search: 'sslmode=prefer' }));
     expect(outcome).toMatch(/postgres: password authentication failed for user "permtree"$/);
@@ -76,7 +86,10 @@ describe.skipIf(!SERVER_PROGRAMS)('a server with TLS', () => {
       });
     }
     const files = ['server.key', 'server.crt', 'client.crt'].map((name) => [name, readFileSync(file(name))]);
-    server.restartWith("ssl = on\nssl_ca_file = 'client.crt'", { ...Object.fromEntries(files), 'pg_hba.conf': ACCESS });
+    server.restartWith("ssl = on\nssl_ca_file = 'client.crt'\nssl_max_protocol_version = 'TLSv1.2'", {
+      ...Object.fromEntries(files),
+      'pg_hba.conf': ACCESS,
+    });
   }, 120_000);
   afterAll(() => server.stop());
 
@@ -89,6 +102,14 @@ describe.skipIf(!SERVER_PROGRAMS)('a server with TLS', () => {
     ['only_plain', 'sslmode=prefer', /^plain$/],
     ['postgres', 'sslmode=prefer&sslrootcert=~/client.crt', /^plain$/],
     ['postgres', 'sslmode=no-verify&channel_binding=require', /^TLS$/],
+    ['postgres', 'sslmode=allow&channel_binding=require&require_auth=scram-sha-256', /^TLS$/],
+    ['postgres', 'channel_binding=prefer&require_auth=!md5,!none', /^TLS$/],
+    ['postgres', 'require_auth=md5', /method is scram-sha-256, and require_auth forbids/],
+    ['only_plain', 'channel_binding=require', /no pg_hba.conf entry/],
+    ['postgres', 'ssl_min_protocol_version=TLSv1.2', /^TLS$/],
+    ['postgres', 'ssl_min_protocol_version=TLSv1.3', /protocol version/],
+    ['postgres', 'sslaccept=strict', /self.signed/],
+    ['postgres', 'sslcrl=~/missing.crl', /its sslcrl .* cannot be read/],
     ['only_plain', 'sslmode=no-verify', /no pg_hba.conf entry/],
     [
       'postgres',
@@ -108,6 +129,16 @@ describe.skipIf(!SERVER_PROGRAMS)('a server with TLS', () => {
     ['postgres', 'sslmode=verify-full&sslrootcert=~/server.crt&host=db.test&hostaddr=127.0.0.1', /^TLS$/],
     ['by_certificate', 'sslmode=no-verify', /requires a valid client certificate/],
     ['by_certificate', 'sslmode=no-verify&sslcert=~/client.crt&sslkey=~/client.key', /^TLS$/],
+    [
+      'by_certificate',
+      'sslmode=no-verify&sslcert=~/client.crt&sslkey=~/client.key&sslcertmode=disable',
+      /requires a valid/,
+    ],
+    [
+      'by_certificate',
+      'sslmode=no-verify&sslcert=~/client.crt&sslkey=~/client.key&channel_binding=require',
+      /method is none/,
+    ],
   ])('the database %s with %j gives %s', async (database, query, outcome) => {
     expect(await outcomeOf(at(database, query))).toMatch(outcome);
   });

@@ -4,9 +4,11 @@ import { once } from 'node:events';
 import { chmodSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { Dialer } from '../../src/store/postgres/dialer.js';
 import { passwordFor } from '../../src/store/postgres/password-file.js';
-import { serversOf } from '../../src/store/postgres/settings.js';
+import { serversOf, settingsOf } from '../../src/store/postgres/settings.js';
 import { readUrl } from '../../src/store/postgres/url.js';
 import { Postgres } from '../../src/store/postgres.js';
 import { opened, POSTGRES_URL, postgres, tempFolder } from '../support/stores.js';
@@ -47,6 +49,80 @@ test.each([
 ])('%s is refused with its cause, and no password is shown', (url, cause) => {
   expect(() => new Postgres(url, { create: false })).toThrow(cause);
   expect(() => new Postgres(url, { create: false })).not.toThrow('hunter22');
+});
+
+test.each([
+  ['sslmod=require', /'sslmod'.*did you mean sslmode/],
+  ['slmode=require', /did you mean sslmode/],
+  ['SSLMODE=require', /did you mean sslmode/],
+  ['channelBinding=require', /did you mean channel_binding/],
+  ['sslmode:require', /'sslmode', which the store cannot enforce/],
+  ['tls=true', /'tls', which the store cannot enforce/],
+  ['sslmode=', /no value for sslmode/],
+  ['schema=public?sslmode=require', /inside the value of another/],
+  ['requiressl=1&sslmode=prefer', /requires TLS, but also/],
+  ['sslrootcert=system&sslmode=no-verify', /does not enforce/],
+  ['sslaccept=strict&sslmode=disable', /requires TLS, but also/],
+  ['sslcrl=a.crl&sslmode=no-verify', /does not enforce/],
+  ['require_auth=md5,!password', /wrong require_auth/],
+])('?%s is refused, and not ignored', (query, cause) => {
+  expect(() => new Postgres(`postgres://127.0.0.1/db?${query}`, { create: false })).toThrow(cause);
+});
+
+test.each([
+  ['channel_binding', 'PGCHANNELBINDING', 'required'],
+  ['require_auth', 'PGREQUIREAUTH', 'scram'],
+  ['requirepeer', 'PGREQUIREPEER', 'postgres'],
+  ['requiressl', 'PGREQUIRESSL', 'yes'],
+  ['sslcrldir', 'PGSSLCRLDIR', '/crls'],
+  ['sslcertmode', 'PGSSLCERTMODE', 'require'],
+  ['sslnegotiation', 'PGSSLNEGOTIATION', 'dierct'],
+  ['ssl_min_protocol_version', 'PGSSLMINPROTOCOLVERSION', '1.3'],
+  ['gssencmode', 'PGGSSENCMODE', 'require'],
+  ['service', 'PGSERVICE', 'main'],
+])('%s, or %s, is refused with the value %s', (keyword, variable, value) => {
+  const cause = new RegExp(`${keyword}|GSSAPI`);
+  expect(() => new Postgres(`postgres://127.0.0.1/db?${keyword}=${value}`, { create: false })).toThrow(cause);
+  vi.stubEnv(variable, value);
+  expect(() => new Postgres('postgres://127.0.0.1/db', { create: false })).toThrow(cause);
+});
+
+test.each([
+  'schema=public&pgbouncer=true&connection_limit=1&pool_timeout=0&sslaccept=accept_invalid_certs',
+  'supa=base-pooler.x&workaround=supabase-pooler.vercel&options=endpoint%3Dep-1&uselibpqcompat=true',
+  'keepalives=1&gssencmode=disable&sslcompression=0&sslsni=1&sslrootcert=&serverVersion=16&charset=utf8&',
+])('?%s asks for no safety, and is taken', (query) => {
+  expect(settingsOf(readUrl(`postgres://127.0.0.1/db?${query}`).parameters).sslmode).toBeUndefined();
+});
+
+describe('a server that picks its own way to log in', () => {
+  const request = (code, data = '') =>
+    `R\0\0\0${String.fromCharCode(8 + data.length)}\0\0\0${String.fromCharCode(code)}${data}`;
+  const WELCOME = `${request(0)}Z\0\0\0\x05I`;
+
+  test.each([
+    ['channel_binding=require', request(3), 'password'],
+    ['channel_binding=require', request(5, 'salt'), 'md5'],
+    ['channel_binding=require', request(10, 'SCRAM-SHA-256-PLUS\0SCRAM-SHA-256\0\0'), 'scram-sha-256'],
+    ['channel_binding=require', WELCOME, 'none'],
+    ['require_auth=scram-sha-256', request(3), 'password'],
+    ['require_auth=!password,!md5', request(5, 'salt'), 'md5'],
+    ['require_auth=!none', WELCOME, 'none'],
+    ['require_auth=scram-sha-256', request(10, 'SCRAM-SHA-256\0\0') + WELCOME, 'none'],
+  ])('gets no password and no query with %s (%#)', async (query, reply, method) => {
+    const server = createServer().listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    onTestFinished(() => server.close());
+    const sent = once(server, 'connection').then(async ([socket]) => {
+      await once(socket, 'data');
+      socket.write(reply, 'latin1');
+      return text(socket);
+    });
+    const dialer = new Dialer(`postgres://joe:hunter22@127.0.0.1:${server.address().port}/db?sslmode=disable&${query}`);
+    await expect(dialer.dial()).rejects.toThrow(`its authentication method is ${method}, and ${query.split('=')[0]}`);
+    // SCRAM's first message has only a nonce.
+    expect(await sent).toMatch(/^(?:p.*SCRAM-SHA-256.*n=\*,r=[\w+/]+)?$/s);
+  });
 });
 
 test('a password file gives the first line that fits, unless others can read it', async () => {

@@ -1,6 +1,7 @@
 // The driver's client, from its start to its end.
 
 import pg from 'pg';
+import { checkLogin } from './login.js';
 import { passwordFor } from './password-file.js';
 import type { Server, Settings } from './settings.js';
 import type { Encryption } from './tls.js';
@@ -41,11 +42,12 @@ export function clientFor(server: Server, ssl: Encryption, settings: Settings): 
     database: settings.dbname,
     password: settings.password ?? (() => passwordFor(login(), settings.passfile)),
     ssl,
-    enableChannelBinding: settings.channel_binding === 'require',
+    enableChannelBinding: ssl !== false && ['prefer', 'require'].includes(settings.channel_binding ?? ''),
     connectionTimeoutMillis: connectTimeout(settings),
     keepAlive: true,
     keepAliveInitialDelayMillis: KEEP_ALIVE,
   });
+  checkLogin(client, settings);
   // An error that nobody listens for ends the process. A query that it cuts short fails with it too.
   return client.on('error', () => {});
 }

@@ -1,6 +1,7 @@
 import pg from 'pg';
 import { unavailable } from '../errors.js';
 import { causeOf, clientFor, connectTimeout, hangUp, rowsOf } from './client.js';
+import { allowedMethods } from './login.js';
 import { type Server, type Settings, serversOf, settingsOf } from './settings.js';
 import { certificateAdvice, encryptionsFor, type Mode, modeOf } from './tls.js';
 import { readUrl } from './url.js';
@@ -24,6 +25,8 @@ export class Dialer {
     this.#settings = settingsOf(parameters);
     this.#mode = modeOf(this.#settings);
     this.#servers = serversOf(this.#settings);
+    // A wrong require_auth is an error in the URL, and not a server that is unavailable.
+    allowedMethods(this.#settings);
   }
 
   /** If no server will do, the error has the cause for each. */

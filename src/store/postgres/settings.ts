@@ -1,4 +1,5 @@
 import { PermtreeError } from '../../base/errors.js';
+import { problemWith } from './keywords.js';
 
 /** The keywords that the environment can give a default for. The driver reads those of the others itself. */
 const VARIABLES = {
@@ -13,6 +14,19 @@ const VARIABLES = {
   sslcert: 'PGSSLCERT',
   sslkey: 'PGSSLKEY',
   sslcrl: 'PGSSLCRL',
+  sslcrldir: 'PGSSLCRLDIR',
+  sslcertmode: 'PGSSLCERTMODE',
+  sslnegotiation: 'PGSSLNEGOTIATION',
+  sslsni: 'PGSSLSNI',
+  ssl_min_protocol_version: 'PGSSLMINPROTOCOLVERSION',
+  ssl_max_protocol_version: 'PGSSLMAXPROTOCOLVERSION',
+  min_protocol_version: 'PGMINPROTOCOLVERSION',
+  requiressl: 'PGREQUIRESSL',
+  requirepeer: 'PGREQUIREPEER',
+  require_auth: 'PGREQUIREAUTH',
+  channel_binding: 'PGCHANNELBINDING',
+  gssencmode: 'PGGSSENCMODE',
+  service: 'PGSERVICE',
 };
 
 /** The driver's older way to give a mode. libpq too reads `ssl=true` as `require`. */
@@ -34,13 +48,27 @@ export interface Server {
   readonly port: number;
 }
 
-/** The URL's parameters, over the `PG*` variables. */
-export function settingsOf(parameters: Settings): Settings {
-  // Passed over, these would lead to another database, or to one without the encryption that was asked for.
-  if (parameters.service) throw unusable('names a service, and pg_service.conf is not read; write out its settings');
-  if (parameters.gssencmode === 'require') throw unusable('requires GSSAPI, which is not supported; use sslmode');
-  const defaults = Object.entries(VARIABLES).map(([keyword, name]) => [keyword, process.env[name] || undefined]);
-  return { ...Object.fromEntries(defaults), sslmode: defaultMode(parameters), ...parameters };
+/** The URL's parameters, over the `PG*` variables. Throws if one asks for safety that the store cannot give. */
+export function settingsOf(parameters: Readonly<Record<string, string>>): Settings {
+  const variables = Object.entries(VARIABLES).map(([keyword, name]) => [keyword, process.env[name] ?? '']);
+  const settings: Record<string, string> = Object.fromEntries(
+    [...variables, ...Object.entries(parameters)].filter(([, value]) => value !== ''),
+  );
+  for (const [keyword, value] of Object.entries({ ...parameters, ...settings })) {
+    const problem = problemWith(keyword, value);
+    if (problem !== undefined) throw unusable(problem);
+  }
+  const sslmode = settings.sslmode ?? defaultMode(settings);
+  const { ssl = '', requiressl } = parameters;
+  const requiresTls = requiressl === '1' || MODE_OF_SSL.get(ssl) === 'require' || needsVerification(parameters);
+  if (requiresTls && ['disable', 'allow', 'prefer'].includes(sslmode ?? ''))
+    throw unusable(`requires TLS, but also has sslmode=${sslmode}; write sslmode=verify-full`);
+  return { ...settings, sslmode };
+}
+
+/** Whether a setting means nothing unless the server's certificate is verified. */
+export function needsVerification({ sslrootcert, sslcrl, sslaccept }: Settings): boolean {
+  return sslrootcert === 'system' || Boolean(sslcrl) || sslaccept === 'strict';
 }
 
 /** One port serves every host, and a gap in a list takes the default. */
@@ -69,9 +97,11 @@ function portOf(text: string): number {
   return port;
 }
 
-/** A URL that names a certificate does not expect to go without TLS. */
-function defaultMode({ ssl, requiressl, sslrootcert, sslcert, sslnegotiation }: Settings): string | undefined {
-  if (requiressl === '1') return 'require';
-  if (ssl) return MODE_OF_SSL.get(ssl) ?? ssl;
-  return process.env.PGSSLMODE || (sslrootcert || sslcert || sslnegotiation === 'direct' ? 'require' : undefined);
+/** Whoever names a certificate does not expect to go without TLS. */
+function defaultMode(settings: Settings): string | undefined {
+  const { ssl, requiressl, sslrootcert, sslcert, sslnegotiation } = settings;
+  const mode = ssl ? (MODE_OF_SSL.get(ssl) ?? ssl) : process.env.PGSSLMODE || undefined;
+  if (requiressl === '1' && !mode?.startsWith('verify-')) return 'require';
+  const expectsTls = sslrootcert || sslcert || sslnegotiation === 'direct' || needsVerification(settings);
+  return mode ?? (expectsTls ? 'require' : undefined);
 }

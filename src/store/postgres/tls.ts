@@ -3,10 +3,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
+import { type ConnectionOptions, checkServerIdentity, type SecureVersion } from 'node:tls';
 import { quote } from '../../base/quote.js';
 import { systemCause } from '../../base/system-error.js';
-import { type Server, type Settings, unusable } from './settings.js';
+import { needsVerification, type Server, type Settings, unusable } from './settings.js';
 
 const MODES = ['disable', 'allow', 'prefer', 'no-verify', 'require', 'verify-ca', 'verify-full'] as const;
 const DEFAULT_FILES = {
@@ -22,10 +22,17 @@ export type Mode = (typeof MODES)[number];
 export type Encryption = ConnectionOptions | false;
 
 /** The default is libpq's. `uselibpqcompat` is the driver's way to ask for libpq's weaker `require`. */
-export function modeOf({ sslmode = 'prefer', sslrootcert, uselibpqcompat }: Settings): Mode {
+export function modeOf(settings: Settings): Mode {
+  const { sslmode = 'prefer', sslrootcert, uselibpqcompat } = settings;
   const mode = MODES.find((known) => known === sslmode);
   if (!mode) throw unusable(`has the sslmode ${quote(sslmode)}; write one of ${MODES.join(', ')}`);
-  if (mode === 'require' && uselibpqcompat === 'true') return sslrootcert ? 'verify-ca' : 'no-verify';
+  const mustVerify = needsVerification(settings);
+  if (mode === 'require' && uselibpqcompat === 'true') return sslrootcert || mustVerify ? 'verify-ca' : 'no-verify';
+  if (mustVerify && ['allow', 'prefer', 'no-verify'].includes(mode)) {
+    throw unusable(
+      `has sslrootcert=system, sslcrl or sslaccept=strict, which sslmode=${mode} does not enforce; write sslmode=verify-full`,
+    );
+  }
   return mode;
 }
 
@@ -38,14 +45,16 @@ export function encryptionsFor(server: Server, mode: Mode, settings: Settings): 
   const anyName = ca !== undefined && (optional || mode === 'verify-ca');
   const tls: ConnectionOptions = {
     ca,
-    crl: ca && fileOf('sslcrl', settings),
-    cert: fileOf('sslcert', settings),
-    key: fileOf('sslkey', settings),
+    crl: ca || settings.sslcrl ? fileOf('sslcrl', settings) : undefined,
+    ...(settings.sslcertmode !== 'disable' && { cert: fileOf('sslcert', settings), key: fileOf('sslkey', settings) }),
+    minVersion: settings.ssl_min_protocol_version as SecureVersion | undefined,
+    maxVersion: settings.ssl_max_protocol_version as SecureVersion | undefined,
     passphrase: settings.sslpassword,
     rejectUnauthorized: optional ? ca !== undefined : mode !== 'no-verify',
     checkServerIdentity: (_, certificate) => (anyName ? undefined : checkServerIdentity(server.host, certificate)),
   };
-  if (!optional) return [tls];
+  const needsTls = tls.minVersion || settings.channel_binding === 'require' || settings.sslnegotiation === 'direct';
+  if (!optional || needsTls) return [tls];
   return mode === 'allow' ? [false, tls] : [tls, false];
 }
 

@@ -10,7 +10,7 @@ const MAY_HOLD_AT_SIGN = /^(?:user|password|passfile|dbname|host|options|ssl\w+|
 export interface Url {
   /** The URL as messages show it: without the user, and without the query, where a password may be too. */
   readonly name: string;
-  /** Under libpq's keywords, with `host` and `port` as lists parted by commas. None is empty. */
+  /** Under libpq's keywords, with `host` and `port` as lists parted by commas. Only a value in the query may be empty. */
   readonly parameters: Readonly<Record<string, string>>;
 }
 
@@ -26,7 +26,12 @@ export function readUrl(url: string): Url {
     port: addresses.map(([, , , port]) => port).join(),
     dbname: path.slice(1),
   };
-  const pairs = [...Object.entries(parts), ...query.split('&').map(pairOf)].filter(([, value]) => value !== '');
+  const inQuery = query.split('&').filter(Boolean).map(pairOf);
+  // The last value wins, so an empty one comes first.
+  const pairs = [
+    ...inQuery.filter(([, value]) => value === ''),
+    ...[...Object.entries(parts), ...inQuery].filter(([, value]) => value !== ''),
+  ];
   return {
     name: printable(`${scheme}${servers}${path}`),
     parameters: Object.fromEntries(pairs.map(([keyword, value]) => [decoded(keyword), decoded(value)])),
