@@ -5,6 +5,7 @@ import { type CallParams, matchIfSound, type Router } from '../api-spec/router.j
 import { DEFAULT_SYSTEM } from '../models/table.js';
 import { callLine } from './line.js';
 import { type Reading, readForm } from './parameters.js';
+import { mayHoldSecret, withoutSecret } from './secrets.js';
 
 /** A call to the API, with all its secrets. */
 export interface Call {
@@ -20,24 +21,36 @@ export interface Call {
 }
 
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'];
-const API = /^\/api2\/(?:json|extjs|html|htmljs|text)(?=[/?#]|$)/;
-/** What follows one of these in a path is a query that the client has put together wrongly. */
-const STRAY_QUERY = /[&;]|%3F/i;
+const API = /^\/+api2\/+(\w+(?=\/)|json(?=[?#]|$))/;
+/** The escapes of digits and letters, which stand for themselves in a path. */
+const NEEDLESS_ESCAPE = /%(?:3\d|[46][1-9A-F]|[57][\dA])/gi;
 
 /** The rest are the files of the web interface. */
 export function isCall(method: string, target: string): boolean {
-  return METHODS.includes(method) && API.test(target);
+  return METHODS.includes(method) && formatOf(target) !== '';
+}
+
+/** The FORMAT of `/api2/FORMAT/`, or `''`. */
+export function formatOf(target: string): string {
+  return API.exec(target.replace(NEEDLESS_ESCAPE, decodeURIComponent))?.[1] ?? '';
 }
 
 export function callOf(router: Router, method: string, target: string, body: Reading): Call {
-  const [, written = '', search = ''] = /^([^?#]*)\??([^#]*)/.exec(target.replace(API, PROXMOX_BASE_PATH)) ?? [];
-  const [path = ''] = written.split(STRAY_QUERY, 1);
+  const [, sent = '', search = ''] = /^([^?#]*)\??([^#]*)/.exec(target) ?? [];
+  const written = sent.replace(NEEDLESS_ESCAPE, decodeURIComponent).replace(API, PROXMOX_BASE_PATH);
+  const path = withoutSecret(written);
   const match = matchIfSound(router, { method, url: path });
+  const endpoint = match && nameOf(match.endpoint);
   const query = readForm(search);
   let isWhole = query.isWhole && body.isWhole && path === written;
 
   const given: CallParams = Object.create(null);
-  for (const [name, value] of [...query.pairs, ...body.pairs]) {
+  // Proxmox lets the query override the body.
+  const inQuery = new Set(query.pairs.map(([name]) => name));
+  for (const [name, text] of [...query.pairs, ...body.pairs.filter(([name]) => !inQuery.has(name))]) {
+    const scrub = (value: string): string => `${DEFAULT_SYSTEM.handlers.scrub(endpoint, { [name]: value })[name]}`;
+    const value = mayHoldSecret(name, text, scrub) ? '' : text;
+    isWhole &&= value === text;
     const [inPath, earlier] = [match?.params[name], given[name]];
     // Written a second time, and perhaps blanked, it would contradict the path.
     if (inPath !== undefined) isWhole &&= inPath === value;
@@ -45,7 +58,7 @@ export function callOf(router: Router, method: string, target: string, body: Rea
     else given[name] = earlier === undefined ? value : [earlier, value];
   }
   const params: CallParams = Object.assign(Object.create(null), given, match?.params);
-  return { method, path, endpoint: match && nameOf(match.endpoint), params, given: Object.keys(given), isWhole };
+  return { method, path, endpoint, params, given: Object.keys(given), isWhole };
 }
 
 /** The call's line: every name, and only the values that a rule reads. */

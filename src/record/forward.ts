@@ -1,7 +1,8 @@
 // Passes one request to the upstream, and its answer back.
 
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { ClientRequest, IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import { TLSSocket } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
 import { createProxyServer, type ProxyServer } from 'httpxy';
 import type { Origin } from '../base/origin.js';
@@ -17,19 +18,25 @@ export interface Exchange extends Passage {
 
 /** Resolves when the answer is sent, or the client has left. */
 export function forwardRequest(exchange: Exchange, response: ServerResponse): Promise<void> {
-  const { request, body, end } = exchange;
+  const { request, body } = exchange;
+  const { expect, ...headers } = request.headers;
+  const expectName = request.rawHeaders.find((name) => /^expect$/i.test(name));
+  // With `Expect`, Node writes the head at once, and makes a request without a length a chunked one.
+  request.headers = { ...headers };
   const proxy = proxyFor(exchange);
   let isAnswered = false;
   response.sendDate = false;
-  if (request.headers['content-length'] === undefined) {
-    // The library gives a DELETE a length of its own.
-    proxy.on('start', () => delete request.headers['content-length']);
-  }
+  proxy.on('proxyReq', (outgoing: ClientRequest) => {
+    if (expectName) outgoing.setHeader(expectName, expect ?? '');
+    // Node and the library add one of these unless it is removed.
+    for (const name of ['content-length', 'transfer-encoding']) if (!headers[name]) outgoing.removeHeader(name);
+  });
   proxy.on('proxyRes', (answer) => {
     isAnswered = true;
     // Node reads control characters in a status line, but throws rather than write them.
     answer.statusMessage = answer.statusMessage?.replace(/[^\t -~\x80-\xff]/g, ' ');
-    end(answer.statusCode);
+    keepRedirectOnProxy(exchange, answer);
+    exchange.watch(answer);
   });
   proxy.on('error', (error) => {
     if (isAnswered || request.socket.destroyed) return;
@@ -49,7 +56,7 @@ export function forwardWebsocket(exchange: Exchange, socket: Socket, head: Buffe
     let isAnswered = false;
     const take = (answer: IncomingMessage): void => {
       isAnswered = true;
-      exchange.end(answer.statusCode);
+      exchange.watch(answer);
       resolve();
     };
     // These listeners come before the library's own, which answer the client.
@@ -71,6 +78,20 @@ export function forwardWebsocket(exchange: Exchange, socket: Socket, head: Buffe
   });
 }
 
+/** A client that follows a redirect to the upstream's own address would make its next calls past the proxy. */
+function keepRedirectOnProxy(
+  { upstream, request, warn }: Exchange,
+  { statusCode = 0, headers }: IncomingMessage,
+): void {
+  const location = headers.location?.replace(/^(?=\/\/)/, upstream.url.protocol) ?? '';
+  if (statusCode < 300 || statusCode > 399 || !URL.canParse(location)) return;
+  const { origin, pathname, search, hash } = new URL(location);
+  const { socket } = request;
+  const own = `${socket instanceof TLSSocket ? 'https' : 'http'}://${request.headers.host ?? `${socket.localAddress}:${socket.localPort}`}`;
+  if (origin === upstream.url.origin) headers.location = own + pathname + search + hash;
+  else warn(`the upstream redirects the client to ${origin}, and the calls that go there are not recorded`);
+}
+
 /** Each exchange has its own, so that every event is about this one. */
 function proxyFor({ upstream: { url, agent }, request }: Exchange): ProxyServer {
   // Unlike the URL's own, this name has no brackets around an IPv6 address.
@@ -86,7 +107,7 @@ function proxyFor({ upstream: { url, agent }, request }: Exchange): ProxyServer 
 
 /** Node has the names in lower case, and drops or joins those that repeat. `Connection` is left to the library. */
 function headersAsSent({ rawHeaders, headersDistinct }: IncomingMessage): Record<string, string> {
-  const names = rawHeaders.filter((name, at) => at % 2 === 0 && !/^(?:host|connection)$/i.test(name));
+  const names = rawHeaders.filter((name, at) => at % 2 === 0 && !/^(?:host|connection|expect)$/i.test(name));
   // Node takes a list for a header that repeats, though the library's type does not say so.
   return Object.fromEntries(
     names.map((name) => {

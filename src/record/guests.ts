@@ -2,13 +2,14 @@
 
 import type { IncomingHttpHeaders } from 'node:http';
 import { quote } from '../base/quote.js';
-import type { Guest, GuestOptions, GuestRef } from '../models/handlers.js';
+import type { Guest, GuestRef } from '../models/handlers.js';
 import { DEFAULT_SYSTEM } from '../models/table.js';
 import type { Call } from './call.js';
+import type { GuestConfig } from './guest-config.js';
 import { guestNote } from './line.js';
 
 interface Means {
-  fetch(ref: GuestRef, client: IncomingHttpHeaders): Promise<GuestOptions>;
+  fetch(ref: GuestRef, client: IncomingHttpHeaders): Promise<GuestConfig>;
   write(line: string): void;
   warn(message: string): void;
 }
@@ -39,11 +40,11 @@ export class Guests {
     if (!ref) return;
     const { id, type, snapshot } = ref;
     if (!this.#noted.has(id) && !this.#touched.has(id)) {
-      await this.#note({ ...ref, snapshot: undefined }, client, (options) => ({ type, options }));
+      await this.#note({ ...ref, snapshot: undefined }, client, (config) => ({ type, ...config }));
     }
     const guest = this.#noted.get(id);
     if (!guest || snapshot === undefined || Object.hasOwn(guest.snapshots ?? {}, snapshot)) return;
-    await this.#note(ref, client, (options) => ({
+    await this.#note(ref, client, ({ options }) => ({
       ...guest,
       snapshots: { ...this.#noted.get(id)?.snapshots, [snapshot]: options },
     }));
@@ -59,7 +60,7 @@ export class Guests {
   }
 
   /** Calls that arrive meanwhile wait for the same fetch. */
-  #note(ref: GuestRef, client: IncomingHttpHeaders, guestWith: (options: GuestOptions) => Guest): Promise<void> {
+  #note(ref: GuestRef, client: IncomingHttpHeaders, guestWith: (config: GuestConfig) => Guest): Promise<void> {
     const { id, snapshot } = ref;
     const what = snapshot === undefined ? `guest ${id}` : `snapshot ${quote(snapshot)} of guest ${id}`;
     const fetching =

@@ -21,9 +21,9 @@ export function isName(text: string): boolean {
   return /^[\w.-]{1,64}$/.test(text);
 }
 
-/** `a=1&b=2`. A word without `=` is no name: it may be the rest of a password whose `&` is not escaped. */
+/** `a=1&b=2;c=3`, as Proxmox splits it. A word without `=` is no name: it may be the rest of a password whose `&` is not escaped. */
 export function readForm(text: string): Reading {
-  const items = text.split('&').filter(Boolean);
+  const items = text.split(/[&;]/).filter(Boolean);
   const paired = items.filter((item) => item.includes('='));
   // The `&` keeps a leading `?` from being taken for the start of a query.
   return named([...new URLSearchParams(`&${paired.join('&')}`)], paired.length === items.length);

@@ -33,13 +33,14 @@ export class RecordingProxy {
     this.#options = options;
     this.#recorder = new Recorder(options);
     options.upstream.agent.on('free', (socket: Socket) => socket.setTimeout(MOST_IDLE_MS));
+    const onRequest = (request: IncomingMessage, response: ServerResponse): void =>
+      this.#take(request, response, (exchange) => forwardRequest(exchange, response));
     this.#server = serverFor(options)
       .on('connection', (socket: Socket) => {
         this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket)));
       })
-      .on('request', (request, response) => {
-        this.#take(request, response, (exchange) => forwardRequest(exchange, response));
-      })
+      .on('request', onRequest)
+      .on('checkExpectation', onRequest)
       .on('upgrade', (request, socket: Socket, head) => {
         socket.on('error', () => socket.destroy());
         if (request.method !== 'GET' || request.headers.upgrade?.toLowerCase() !== 'websocket') {

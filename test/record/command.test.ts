@@ -72,7 +72,7 @@ test('HTTPS is served with a key pair, and the upstream is verified', async () =
   expect(upstream.seen).toEqual([]);
   expect((await replyWith('--ca', far.cert)).status).toBe(200);
   expect((await replyWith('--fingerprint', new X509Certificate(far.pair.cert).fingerprint256)).status).toBe(200);
-  expect(upstream.seen.map(({ method }) => method)).toEqual(['GET', 'PUT', 'GET', 'PUT']);
+  expect(upstream.seen.map(({ method }) => method)).toEqual(['GET', 'GET', 'PUT', 'GET', 'GET', 'PUT']);
 });
 
 test('a mistake in the options is named, and costs no file', async () => {

@@ -1,5 +1,6 @@
 // What a recording says, and what it never does.
 
+import { deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
 import { LIMITS } from '../../src/base/limits.js';
 import { answer, FORM, JSON_BODY, mock, proxyTo, SECRET, TOKEN } from './proxies.js';
@@ -22,6 +23,9 @@ describe('parameters', () => {
     ['a query', '?memory=512&net0=virtio%2Cbridge%3Dvmbr0', TOKEN, undefined],
     ['a form', '', FORM, 'memory=512&net0=virtio%2Cbridge%3Dvmbr0'],
     ['a form with no type', '', TOKEN, 'memory=512&net0=virtio,bridge=vmbr0'],
+    ['a form with ;', '', FORM, 'memory=512;net0=virtio,bridge=vmbr0'],
+    ['a query with ;', '?memory=512;net0=bridge=vmbr0', TOKEN, undefined],
+    ['the query, over the body', '?memory=512&net0=bridge=vmbr0', FORM, 'net0=bridge=vmbr1'],
     ['JSON', '', JSON_BODY, '{"memory":512,"net0":"virtio,bridge=vmbr0"}'],
     ['both, and the path', '?memory=512&node=n1', JSON_BODY, '{"vmid":100,"net0":"virtio,bridge=vmbr0"}'],
   ])('come from %s', async (_, query, headers, body) => {
@@ -34,9 +38,11 @@ describe('parameters', () => {
     ['{"start":true,"force":false}', '/nodes/n1/qemu start=1 force=0'],
     ['{"tags":"a b"}', '/nodes/n1/qemu tags="a b"'],
     ['{"tags":["a","b"],"name":[],"pool":null}', '/nodes/n1/qemu?tags=a&tags=b name= pool='],
-    ['{"tags":"a\\n#: unread"}', '/nodes/n1/qemu?tags=a%0A%23%3A%20unread'],
+    ['{"tags":"é"}', '/nodes/n1/qemu?tags=%C3%A9'],
+    ['{"ide2":"local:iso/A (1).iso,media=cdrom"}', '/nodes/n1/qemu ide2="local:iso/A (1).iso,media=cdrom"'],
+    ['{"features":"nesting=1,mount=nfs;cifs"}', '/nodes/n1/lxc features=nesting=1,mount=nfs;cifs'],
   ])('%s is written as %s', async (body, written) => {
-    expect(await linesOf('POST /nodes/n1/qemu', JSON_BODY, body)).toEqual([`POST ${written}`]);
+    expect(await linesOf(`POST ${written.split(/[ ?]/)[0]}`, JSON_BODY, body)).toEqual([`POST ${written}`]);
   });
 
   test.each([
@@ -51,6 +57,12 @@ describe('parameters', () => {
     ['a huge form', FORM, `comment=${'a'.repeat(LIMITS.bodyBytes)}`, ''],
     ['an upload with no boundary', { 'Content-Type': 'multipart/form-data' }, 'hunter2', ''],
     ['an upload with no part', { 'Content-Type': 'multipart/form-data; boundary=b' }, 'hunter2\r\n--b--\r\n', ''],
+    [
+      'a multipart body that is no upload',
+      { 'Content-Type': 'multipart/form-data; boundary=b' },
+      '--b\r\nContent-Disposition: form-data; name="groups"\r\n\r\nops\r\n--b--\r\n',
+      ' groups=',
+    ],
     ['an upload with no end', { 'Content-Type': 'multipart/form-data; boundary=b' }, '--b\r\nhunter2', ''],
   ])('%s makes the call unread', async (_, headers, body, kept) => {
     expect(await linesOf('POST /access/users', headers, body)).toEqual(['#: unread', `POST /access/users${kept}`]);
@@ -59,9 +71,33 @@ describe('parameters', () => {
   test("only the API's calls are written, in whichever encoding they come", async () => {
     const { send, lines } = await proxyTo(await mock());
     for (const path of ['/', '/pve2/js/a.js?ver=1', '/api2/jsonp', '/api2/extjs/version']) await send(`GET ${path}`);
-    expect(lines).toEqual(['GET /api2/json/version']);
+    for (const start of ['/api2/spiceconfig', '/api2/png', '/%61pi2/%6Ason']) await send(`GET ${start}/version`);
+    expect(lines).toEqual(Array(4).fill('GET /api2/json/version'));
   });
 });
+
+const REFUSAL = '{"success":0,"status":403,"message":"hunter2","data":null}';
+
+test.each([
+  ['extjs', REFUSAL, undefined, ['#: status 403']],
+  ['extjs', gzipSync(REFUSAL), 'gzip', ['#: status 403']],
+  ['extjs', deflateSync(REFUSAL), 'deflate', ['#: status 403']],
+  ['extjs', '{"success":false}', undefined, ['#: status 500']],
+  ['htmljs', `<html><textarea>${REFUSAL.replaceAll('"', '&quot;')}</textarea></html>`, undefined, ['#: status 403']],
+  ['extjs', '{"success":1,"data":{"success":0}}', undefined, []],
+  ['extjs', 'no gzip', 'gzip', []],
+  ['json', REFUSAL, undefined, []],
+])(
+  'a 200 in the format %s is noted by what it says, and passes unchanged (%#)',
+  async (format, body, encoding, notes) => {
+    const upstream = await mock((_, response) =>
+      response.writeHead(200, encoding && { 'Content-Encoding': encoding }).end(body),
+    );
+    const { send, lines } = await proxyTo(upstream);
+    expect(await send(`GET /api2/${format}/version`)).toMatchObject({ status: 200, body: Buffer.from(body) });
+    expect(lines).toEqual([...notes, 'GET /api2/json/version']);
+  },
+);
 
 describe('no secret or free text is written', () => {
   test.each([
@@ -101,7 +137,45 @@ describe('no secret or free text is written', () => {
     expect(lines).toEqual(['POST /api2/json/nodes/n1/storage/local/upload checksum= filename=']);
   });
 
-  test.each(['&', ';', '%3F', '#'])('of a query that follows %s', async (mark) => {
+  test.each([
+    ['POST /nodes/n1/qemu', 'vmid', '300;cipassword=hunter2'],
+    ['POST /nodes/n1/qemu', 'vmid', '300 hunter2'],
+    ['POST /nodes/n1/qemu', 'storage', 'fast&cipassword=hunter2'],
+    ['POST /nodes/n1/qemu', 'storage', 'fast%26cipassword%3Dhunter2'],
+    ['POST /nodes/n1/qemu', 'tags', 'a,cipassword=hunter2'],
+    ['POST /nodes/n1/qemu', 'tags', 'a\nhunter2'],
+    ['POST /nodes/n1/qemu', 'net0', 'virtio,bridge=vmbr0 cipassword=hunter2'],
+    ['POST /nodes/n1/qemu', 'scsi0', 'fast:8,serial=a,hunter2'],
+    ['POST /nodes/n1/qemu', 'scsi0', 'file=rbd:pool/disk:key=hunter2'],
+    ['POST /nodes/n1/lxc', 'features', 'nesting=1,password=hunter2'],
+    ['POST /nodes/n1/lxc', 'ostemplate', 'https://a:hunter2@example.org/a.tar'],
+    ['POST /access/users', 'userid', 'joe@pve:hunter2'],
+    ['POST /access/users', 'userid', 'joe@pve!ci=hunter2'],
+    [`POST ${VM}/clone`, 'snapname', 'a;password=hunter2'],
+  ])('of %s, inside %s=%j', async (call, name, value) => {
+    const { send, lines, warnings } = await proxyTo(await mock());
+    await send(call, JSON_BODY, JSON.stringify({ [name]: value }));
+    expect(lines.slice(-2)).toEqual(['#: unread', `${call.replace(' ', ' /api2/json')} ${name}=`]);
+    expect([...lines, ...warnings].join()).not.toContain('hunter2');
+  });
+
+  test('of the rest of a password, which the host takes for a name that it does not know', async () => {
+    const errors = { hunter2: 'property is not defined in schema', password: 'value is too short' };
+    const upstream = await mock((_, response) => response.writeHead(400).end(JSON.stringify({ data: null, errors })));
+    const { send, lines } = await proxyTo(upstream);
+    await send('POST /access/ticket', FORM, 'password=a;hunter2=');
+    expect(lines).toEqual(['#: status 400', 'POST /api2/json/access/ticket password=']);
+  });
+
+  test("of a guest's disk whose address holds one", async () => {
+    const upstream = await mock((_, response) => answer(response, { scsi0: 'iscsi://joe%hunter2@san/iqn/1' }));
+    const { send, lines, warnings } = await proxyTo(upstream);
+    await send(`PUT ${VM}/config?delete=scsi0`);
+    expect(lines).toEqual([`PUT /api2/json${VM}/config delete=scsi0`]);
+    expect(warnings).toEqual([expect.stringContaining('guest 100: its scsi0 may hold a secret;')]);
+  });
+
+  test.each(['&', ';', '%3F', '#', '%26', '%3b', '%253F', '=', '%0A'])('of a query that follows %s', async (mark) => {
     expect((await linesOf(`POST /access/ticket${mark}password=hunter2`)).at(-1)).toBe('POST /access/ticket');
   });
 });
@@ -116,8 +190,21 @@ describe('a guest', () => {
     await Promise.all([change(), change()]);
     await change();
     expect(lines).toEqual([NOTE, ...Array(3).fill(`PUT /api2/json${VM}/config delete=scsi0`)]);
-    expect(callsIn(upstream)).toEqual([`GET ${VM}/config?current=1`, ...Array(3).fill(`PUT ${VM}/config`)]);
+    expect(callsIn(upstream)).toEqual([
+      `GET ${VM}/config?current=1`,
+      `GET ${VM}/config`,
+      ...Array(3).fill(`PUT ${VM}/config`),
+    ]);
     expect(upstream.seen[0].headers).toMatchObject({ authorization: TOKEN.Authorization, cookie: 'a=1' });
+  });
+
+  test('is noted with its pending changes', async () => {
+    const upstream = await mock(({ url }, response) =>
+      answer(response, url.endsWith('current=1') ? CONFIG : { ...CONFIG, usb0: 'host=1-2' }),
+    );
+    const { send, lines } = await proxyTo(upstream);
+    await send(`PUT ${VM}/config?delete=usb0`);
+    expect(lines[0]).toBe(NOTE.replace(/}$/, ',"pending":{"usb0":"host=1-2"}}'));
   });
 
   test('gains a snapshot when a call needs one', async () => {
@@ -128,7 +215,7 @@ describe('a guest', () => {
       NOTE,
       NOTE.replace(/}$/, ',"snapshots":{"clean":{"scsi0":"fast:vm-100-disk-0"}}}'),
     ]);
-    expect(callsIn(upstream)[1]).toBe(`GET ${VM}/config?snapshot=clean`);
+    expect(callsIn(upstream)[2]).toBe(`GET ${VM}/config?snapshot=clean`);
   });
 
   test.each([

@@ -59,6 +59,31 @@ test.each([
   expect(await (await proxyTo(upstream)).send('GET /nodes')).toEqual(await send(upstream.url, 'GET /nodes'));
 });
 
+test.each([
+  ['POST', ['Expect: 100-continue']],
+  ['PUT', ['expect: other']],
+  ['POST', []],
+  ['DELETE', ['Expect: 100-continue']],
+])('a %s with %j and no length gets no length, and is not chunked', async (method, fields) => {
+  const upstream = await mock();
+  upstream.server.on('checkExpectation', (...both) => upstream.server.emit('request', ...both));
+  const { url } = await proxyTo(upstream);
+  await raw(url, [`${method} /api2/json/access/users HTTP/1.1`, 'Host: a', 'Connection: close', ...fields]);
+  expect(fieldsOf(upstream.seen[0].rawHeaders).filter((field) => !/^(?:host|connection):/i.test(field))).toEqual(
+    fields,
+  );
+});
+
+test('a redirect to the upstream leads to the proxy, and one to another host is told', async () => {
+  const upstream = await mock(({ headers }, response) => response.writeHead(307, { Location: headers.to }).end());
+  const { url, send, warnings } = await proxyTo(upstream);
+  const fieldsFor = async (to) => fieldsOf((await send('GET /nodes', { to })).rawHeaders);
+  expect(await fieldsFor(`${upstream.url}/a?b=1`)).toContain(`Location: ${url}/a?b=1`);
+  expect(await fieldsFor('/a')).toContain('Location: /a');
+  await fieldsFor('http://127.0.0.1:1/a?ticket=hunter2');
+  expect(warnings).toEqual([expect.stringContaining('redirects the client to http://127.0.0.1:1, and')]);
+});
+
 test('a control character in a status line does not end the proxy', async () => {
   const upstream = await listening(({ socket }) => socket.end('HTTP/1.1 500 a\x1bb\r\nContent-Length: 0\r\n\r\n'));
   expect(await (await proxyTo(upstream)).send('GET /nodes')).toMatchObject({ status: 500, reason: 'a b' });
