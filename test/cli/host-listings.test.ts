@@ -100,7 +100,7 @@ test("what `pvesh get` prints gives the release and the handlers' facts", async 
   const outputs = {
     a: REPLIES['/cluster/sdn/vnets'],
     b: REPLIES['/cluster/options'],
-    'ct-101.json': REPLIES['/nodes/n2/lxc/101/config'],
+    'ct-101.json': Object.entries(REPLIES['/nodes/n2/lxc/101/config']).map(([key, value]) => ({ key, value })),
   };
   const files = {
     ...(await listed(COMMANDS)),
@@ -110,4 +110,21 @@ test("what `pvesh get` prints gives the release and the handlers' facts", async 
   expect((await read({ ...files, version: '{"release":"8.4"}' })).engine.model).toBe(proxmox8);
   expect((await read(await listed(COMMANDS, `${JSON_FORMAT} --pve 8`))).engine.model).toBe(proxmox8);
   await expect(read({ ...files, guest: files['ct-101.json'] })).rejects.toThrow('named as in 100.json');
+});
+
+test("a guest's pending changes count, and a config that cannot show them leaves the guest unknown", async () => {
+  const files = await listed(COMMANDS, JSON_FORMAT, `${USER_CFG}acl:1:/vms/100:joe@pve:PVEVMAdmin:`);
+  const verdictWith = async (guest) => {
+    const folder = folderWith({ ...files, '100.json': JSON.stringify(guest) });
+    const call = 'explain-call joe@pve PUT /nodes/n1/qemu/100/config delete=usb0 --output-format json'.split(' ');
+    const { stdout, stderr } = await permtree(['--config', folder, ...call]);
+    return [JSON.parse(stdout).verdict, stderr];
+  };
+  const memory = { key: 'memory', value: 512 };
+  expect(await verdictWith([memory])).toEqual(['allowed', '']);
+  expect(await verdictWith([memory, { key: 'usb0', pending: 'host=1-2' }])).toEqual(['root-only', '']);
+  expect(await verdictWith({ digest: 'da39a3ee', memory: 512 })).toEqual([
+    expect.not.stringMatching(/^allowed$/),
+    expect.stringContaining('/pending'),
+  ]);
 });

@@ -2,9 +2,9 @@
 
 import { PermtreeError, within } from '../../../../base/errors.js';
 import { isRecord } from '../../../../base/shape.js';
-import type { Guest } from '../../../handlers.js';
+import type { Guest, GuestOptions } from '../../../handlers.js';
 import type { ExportText } from '../../../importer.js';
-import { optionsIn, type Row, rowsOf } from '../rows.js';
+import { nameIn, optionsIn, type Row, rowsOf } from '../rows.js';
 import { outputsIn } from './outputs.js';
 
 /** Each list, by the field that tells it and by the word in the name of a file that has only `[]`. */
@@ -58,7 +58,9 @@ function take({ lists, guests }: Listings, output: unknown, name: string): strin
   const [list] = rows.length === 0 ? (named[0] ?? []) : (LISTS.find(([, field]) => has(field)) ?? []);
   if (!list && has('tokenid'))
     return 'these tokens are passed over, as nothing says whose they are; `pveum user list --full` does';
-  if (!list && isRecord(output) && has('digest')) return void addGuest(guests, output, name);
+  if (!list && isRecord(output) && has('digest'))
+    return "a guest's config does not tell current options from pending ones, so the guest counts as unknown; give `pvesh get /nodes/NODE/TYPE/ID/pending --output-format json`";
+  if (!list && !isRecord(output) && has('key') && has('value')) return void addGuest(guests, rows, name);
   const kind = list ?? otherKind(isRecord(output), has);
   if (lists[kind] && kind !== 'pools') throw invalid(`it is a second listing of the ${kind}, and only one can count`);
   lists[kind] = [...(lists[kind] ?? []), ...rows];
@@ -77,14 +79,20 @@ function otherKind(isObject: boolean, has: (field: string) => boolean): Kind {
   throw invalid("it is no listing that permtree reads; another system's export needs --model");
 }
 
-function addGuest(guests: Record<string, Guest>, config: Row, name: string): void {
+/** Each row is an option, with its current `value`, its `pending` one, or both. */
+function addGuest(guests: Record<string, Guest>, rows: readonly Row[], name: string): void {
   const [id, other] = name.match(/(?<!\d)[1-9]\d{2,8}(?!\d)/g) ?? [];
   if (id === undefined || other !== undefined) {
     throw invalid("a guest's config does not say whose it is, so give it a file of its own, named as in 100.json");
   }
   if (guests[id]) throw invalid(`it is a second config of guest ${id}`);
-  const type = Object.hasOwn(config, 'rootfs') ? 'lxc' : 'qemu';
-  guests[id] = { type, options: optionsIn(config, type) };
+  const type = rows.some(({ key }) => key === 'rootfs') ? 'lxc' : 'qemu';
+  const column = (field: string): GuestOptions => {
+    const filled = rows.filter((row) => row[field] !== undefined);
+    return optionsIn(Object.fromEntries(filled.map((row) => [nameIn(row, 'key'), row[field]])), type);
+  };
+  const pending = column('pending');
+  guests[id] = { type, options: column('value'), ...(Object.keys(pending).length > 0 && { pending }) };
 }
 
 function invalid(message: string): PermtreeError {
