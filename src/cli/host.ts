@@ -1,6 +1,6 @@
 // A real Proxmox host as the source: its folder, its API, or what its commands print.
 
-import { located } from '../base/errors.js';
+import { located, PermtreeError, reworded } from '../base/errors.js';
 import type { Model } from '../engine/model.js';
 import type { Host } from '../models/handlers.js';
 import type { ExportFile, Imported } from '../models/importer.js';
@@ -16,6 +16,15 @@ export interface Facts {
   readonly host?: (guests?: readonly string[]) => Promise<Host>;
   /** The host's own list of endpoints, if it has one. */
   readonly apidoc?: () => Promise<Uint8Array | undefined>;
+}
+
+/** How a host is reached over its API. */
+export interface HostOptions extends TrustOptions {
+  /** The environment variable that has the token, if it is not `PVE_API_TOKEN`. */
+  readonly tokenVariable?: string;
+  /** For the new source of `diff`, these replace `ca` and `fingerprint`. */
+  readonly newCa?: string;
+  readonly newFingerprint?: string;
 }
 
 const APIDOC = '/pve-docs/api-viewer/apidoc.js';
@@ -38,7 +47,7 @@ export function openFolder(
 export async function readUrl(
   url: string,
   asked: Model | undefined,
-  options: TrustOptions,
+  options: HostOptions,
   streams: Streams,
 ): Promise<Imported & Facts> {
   const [{ originOf }, { Client }, { readRemote }, { RemoteFacts }] = await Promise.all([
@@ -48,13 +57,17 @@ export async function readUrl(
     import('../models/proxmox/host/remote/facts.js'),
   ]);
   const origin = originOf(url, await trustOf(options, streams));
-  const client = new Client(origin, streams.env.PVE_API_TOKEN);
+  const { tokenVariable = 'PVE_API_TOKEN' } = options;
+  const client = new Client(origin, streams.env[tokenVariable], { variable: tokenVariable });
   const listener = { warn: warnerFor(url, streams), report: await progressFor([], streams) };
   // After a failure, no other request may keep the command waiting. An idle connection never does.
   const reading = <T>(work: Promise<T>): Promise<T> =>
     work.catch((error) => {
       origin.agent.destroy();
-      throw located(error, inputName(url));
+      const isDistrusted = error instanceof PermtreeError && error.message.includes('the certificate of');
+      const advice = '; for the new host alone, the options are --new-ca and --new-fingerprint';
+      const hasAdvice = isDistrusted && tokenVariable.endsWith('_NEW');
+      throw located(hasAdvice ? reworded(error, error.message + advice) : error, inputName(url));
     });
   const engine = await reading(readRemote(client, asked, listener));
   const facts = new RemoteFacts(client, engine, listener);

@@ -16,11 +16,10 @@ import type { Names } from '../models/names.js';
 import { namesOf } from '../models/naming.js';
 import { respelledPolicy } from '../models/respell.js';
 import { DEFAULT_MODEL, DEFAULT_SYSTEM, RELEASES, SYSTEMS } from '../models/table.js';
-import type { Facts } from './host.js';
+import type { Facts, HostOptions } from './host.js';
 import { filesAt, inFile, inputName, isFolder, isUrl, parseInput, requireOneFromStdin } from './input.js';
 import { misuse, type Streams, warn } from './invocation.js';
 import { readStore, type StoreChoice } from './store.js';
-import type { TrustOptions } from './trust.js';
 
 export type { Facts };
 
@@ -37,7 +36,7 @@ interface Texts {
 
 type Loaded = Imported & Texts & Facts;
 
-export interface SourceOptions extends StoreChoice, TrustOptions {
+export interface SourceOptions extends StoreChoice, HostOptions {
   readonly config?: readonly string[];
   readonly policies?: readonly string[];
   /** The model that a user.cfg has without `--pve`. */

@@ -6,6 +6,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { originOf } from '../../src/base/origin.js';
 import { proxmox8 } from '../../src/index.js';
 import { Client } from '../../src/models/proxmox/host/remote/client.js';
+import { RemoteFacts } from '../../src/models/proxmox/host/remote/facts.js';
 import { SECRET } from '../server/servers.js';
 import { permtree, shell } from '../support/cli.js';
 import {
@@ -189,6 +190,58 @@ test('a host that falls silent, or never finishes, is given up', async () => {
   const ask = (patience) => new Client(originOf(url, {}), TOKEN.PVE_API_TOKEN, patience).get('/version', String);
   await expect(ask({ silence: 0.01, whole: 600 })).rejects.toThrow('silent for 0.01 s');
   await expect(ask({ silence: 600, whole: 0.01 })).rejects.toThrow('more than 0.01 s');
+});
+
+test.each([
+  ['is silent', () => {}],
+  ['answers 595', failing(595, 'No route to host')],
+])('if the host %s for a node, its guests are unknown, and only the first few are asked for', async (_, reply) => {
+  const down = Array.from({ length: 40 }, (_, at) => ({ node: 'n3', type: 'qemu', vmid: 200 + at }));
+  const { url, requests } = await mockHost({
+    replies: {
+      ...REPLIES,
+      '/cluster/resources?type=vm': [...down, ...REPLIES['/cluster/resources?type=vm']],
+      ...Object.fromEntries(down.map(({ vmid }) => [`/nodes/n3/qemu/${vmid}/config?current=1`, reply])),
+    },
+  });
+  const client = new Client(originOf(url, {}), TOKEN.PVE_API_TOKEN, { silence: 2 });
+  const warnings = new Set();
+  const listener = { warn: (warning) => warnings.add(warning), report: () => {} };
+  expect(await new RemoteFacts(client, (await sourceAt(url)).engine, listener).host()).toEqual(HOST);
+  expect(requests.filter((line) => line.includes('/n3/'))).toHaveLength(4);
+  expect(warnings).toContain('node n3 does not answer; its other guests count as unknown');
+});
+
+test.each([
+  [(old, fresh) => ['diff', old, fresh]],
+  [(old, fresh) => ['--config', old, 'diff', fresh]],
+  [(old, fresh) => ['diff', '--upgrade', old, fresh]],
+])('each of two hosts gets only its own token (%#)', async (words) => {
+  const [old, fresh] = [await mockHost({ model: proxmox8 }), await mockHost()];
+  const run = (env) => permtree(words(old.url, fresh.url), '', { ...TOKEN, ...env });
+  const [own, other] = [TOKEN.PVE_API_TOKEN, `${READER}=another`];
+  for (const env of [{}, { PVE_API_TOKEN_OLD: own }, { PVE_API_TOKEN_NEW: own }]) {
+    expect(await run(env)).toMatchObject({ status: 2, stderr: expect.stringContaining('PVE_API_TOKEN_NEW') });
+  }
+  expect([old.requests, fresh.requests]).toEqual([[], []]);
+  await run({ PVE_API_TOKEN_OLD: own, PVE_API_TOKEN_NEW: other });
+  expect([[...old.tokens], [...fresh.tokens]]).toEqual([[`PVEAPIToken=${own}`], [`PVEAPIToken=${other}`]]);
+});
+
+test('one host takes one token however its URL is written, but another path is another host', async () => {
+  const { url } = await mockHost();
+  expect((await permtree(['diff', url, `${url}/api2/json/`], '', TOKEN)).status).toBe(0);
+  expect((await permtree(['diff', url, `${url}/other`], '', TOKEN)).stderr).toContain('PVE_API_TOKEN_NEW');
+});
+
+test.runIf(hasOpenssl)('the new host may have an authority or a fingerprint of its own', async () => {
+  const [first, second] = [certificateFor(), certificateFor()];
+  const urls = [(await mockHost({ tls: first })).url, (await mockHost({ tls: second })).url];
+  const env = { PVE_API_TOKEN_OLD: TOKEN.PVE_API_TOKEN, PVE_API_TOKEN_NEW: TOKEN.PVE_API_TOKEN };
+  const run = (...options) => permtree(['diff', ...urls, ...options], '', env);
+  expect((await run('--ca', first.file, '--new-fingerprint', second.fingerprint)).status).toBe(0);
+  expect((await run('--fingerprint', first.fingerprint, '--new-ca', second.file)).status).toBe(0);
+  expect((await run('--ca', first.file)).stderr).toMatch(/is not trusted.*--new-ca/);
 });
 
 test.each([

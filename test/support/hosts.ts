@@ -121,11 +121,12 @@ export function folderWith(files) {
 export async function mockHost({ userCfg = USER_CFG, model = proxmox, replies = REPLIES, tls = undefined } = {}) {
   const store = await fill(await opened(':memory:'), { model, config: parseUserCfg(userCfg, { model }).config });
   const { app } = await serverOn(store);
-  const seen = { requests: [], connections: 0 };
+  const seen = { requests: [], tokens: new Set(), connections: 0 };
   const answer = async (request, response) => {
     const { method, url, headers } = request;
     const path = url.replace('/api2/json', '');
     seen.requests.push(`${method} ${path}`);
+    seen.tokens.add(headers.authorization);
     const reply = replies[path];
     if (typeof reply === 'function') return reply(response, request);
     if (reply !== undefined) return response.end(JSON.stringify({ data: reply }));

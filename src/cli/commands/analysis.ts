@@ -81,6 +81,9 @@ export function addAnalysis(program: Command, invocation: Invocation): void {
     'diff [old] [new]',
     'show who gains and loses what between two files or stores; one alone is the new',
     async () => (await audits()).diffSources,
-  ).addOption(flagOption('upgrade', 'read the old as PVE 8 and the new as PVE 9; one file then does for both'));
+  )
+    .addOption(flagOption('upgrade', 'read the old as PVE 8 and the new as PVE 9; one file then does for both'))
+    .option('--new-ca <file>', 'as --ca, for the new host alone')
+    .option('--new-fingerprint <sha256>', 'as --fingerprint, for the new host alone');
   addSpecOption(add('test <file>', 'check the assertions in a YAML file', async () => (await audits()).testSource));
 }

@@ -20,6 +20,7 @@ import { inputName, isUrl, parseInput, requireOneFromStdin } from '../input.js';
 import { misuse, type Streams } from '../invocation.js';
 import { readSource, type SourceOptions } from '../source.js';
 import { openSpec, withSpecAdvice } from '../spec.js';
+import { withOwnCredentials } from '../two-hosts.js';
 import { forApply, type Inquiry } from './inquiry.js';
 
 export const lintSource: Inquiry = async (command, streams) => {
@@ -77,9 +78,14 @@ async function twoEngines(
   if (second !== undefined && (options.config || options.store))
     throw misuse('with two to compare, leave out --config and --store');
   requireOneFromStdin([...names, ...(options.config ?? [])]);
-  const { engine } = await readSource(second === undefined ? options : await choiceOf(first, options), streams);
+  const [old, fresh] = withOwnCredentials(
+    second === undefined ? options : await choiceOf(first, options),
+    await choiceOf(second ?? first, options),
+    streams,
+  );
+  const { engine } = await readSource(old, streams);
   const release = systemOf(engine.model).file && engine.model;
-  return [engine, (await readSource({ ...(await choiceOf(second ?? first, options)), release }, streams)).engine];
+  return [engine, (await readSource({ ...fresh, release }, streams)).engine];
 }
 
 /** PVE 9 drops from custom roles the privileges that it no longer has. */
@@ -90,13 +96,13 @@ async function acrossReleases(
 ): Promise<[Engine, Engine]> {
   const [first, second] = names;
   if (options.pve) throw misuse('--upgrade sets the releases, so leave out --pve');
-  const { engine } = await readSource(
-    { ...(first === undefined ? options : await choiceOf(first, options)), release: RELEASES[8] },
-    streams,
-  );
+  const only = first === undefined ? options : await choiceOf(first, options);
+  const [old, fresh] =
+    second === undefined ? [only] : withOwnCredentials(only, await choiceOf(second, options), streams);
+  const { engine } = await readSource({ ...old, release: RELEASES[8] }, streams);
   if (engine.model !== RELEASES[8])
     throw misuse(`--upgrade starts from PVE 8, but this has the model ${quote(engine.model.name)}`);
-  if (second !== undefined) return [engine, (await readSource(await choiceOf(second, options), streams)).engine];
+  if (fresh) return [engine, (await readSource(fresh, streams)).engine];
   const config = engine.toConfig();
   const known: readonly string[] = RELEASES[9].privileges;
   const roles = config.roles.map(({ id, privileges }) => ({

@@ -13,7 +13,9 @@ import { printable, quote } from '../../../../base/quote.js';
 import { isRecord } from '../../../../base/shape.js';
 import { systemCause } from '../../../../base/system-error.js';
 
-const PATIENCE = { silence: 20, whole: 120 };
+/** The variable that the token comes from, and the timeouts in seconds. */
+const DEFAULTS = { variable: 'PVE_API_TOKEN', silence: 20, whole: 120 };
+const GATEWAY_TIMEOUT = 504;
 /** A shorter secret could be part of a name by chance. */
 const UNMISTAKABLE = 16;
 const TOKEN = /^(?:PVEAPIToken=)?([^\s\p{C}:/]+?@[A-Za-z][\w.-]+![A-Za-z][\w.-]+)=([!-~]+)$/u;
@@ -24,7 +26,7 @@ interface Reply {
   readonly body: Uint8Array;
 }
 
-/** The host answered, but not with what was asked for. */
+/** The host was reached, but did not give what was asked for. A reply that takes too long has the status 504. */
 export class Unanswered extends PermtreeError {
   readonly status: number;
 
@@ -39,19 +41,19 @@ export class Client {
   readonly reader: string;
   readonly #secret: string;
   readonly #origin: Origin;
-  readonly #patience: typeof PATIENCE;
+  readonly #options: typeof DEFAULTS;
 
-  /** `token` is the value of `PVE_API_TOKEN`, and `patience` is in seconds. */
-  constructor(origin: Origin, token: string | undefined, patience = PATIENCE) {
+  constructor(origin: Origin, token: string | undefined, options: Partial<typeof DEFAULTS> = {}) {
+    this.#options = { ...DEFAULTS, ...options };
+    const { variable } = this.#options;
     const [, reader, secret] = TOKEN.exec(token?.trim().slice(0, 1000) ?? '') ?? [];
     if (reader === undefined || secret === undefined) {
-      const problem = token ? 'PVE_API_TOKEN is not of the form' : 'to read a host, set PVE_API_TOKEN to';
+      const problem = token ? `${variable} is not of the form` : `to read a host, set ${variable} to`;
       throw new PermtreeError('invalid-argument', `${problem} 'USER@REALM!NAME=SECRET', in single quotes`);
     }
     this.reader = reader;
     this.#secret = secret;
     this.#origin = origin;
-    this.#patience = patience;
   }
 
   /** What `read` makes of the reply to a call of the API. */
@@ -91,18 +93,17 @@ export class Client {
       return await this.#send(path);
     } catch (error) {
       const { code, message } = error as NodeJS.ErrnoException;
+      const call = `GET ${printable(path.replace(PROXMOX_BASE_PATH, ''))}`;
+      if (error instanceof Unanswered) throw new Unanswered(error.status, `${call}: ${message}`);
       const hint = code === 'ECONNREFUSED' && !this.#origin.url.port ? '; Proxmox listens on port 8006' : '';
       const cause = `${systemCause(error) ?? printable(this.#struck(message || String(code)))}${hint}`;
-      throw located(
-        error instanceof PermtreeError ? error : new PermtreeError('invalid-file', cause),
-        `GET ${printable(path.replace(PROXMOX_BASE_PATH, ''))}`,
-      );
+      throw located(error instanceof PermtreeError ? error : new PermtreeError('invalid-file', cause), call);
     }
   }
 
   #send(path: string): Promise<Reply> {
     const { url, agent } = this.#origin;
-    const { silence, whole } = this.#patience;
+    const { silence, whole } = this.#options;
     const prefix = url.pathname.replace(/\/(?:api2\/json\/?)?$/, '');
     // Node writes a header as Latin-1, and a user's name is UTF-8.
     const authorization = Buffer.from(`PVEAPIToken=${this.reader}=${this.#secret}`).toString('latin1');
@@ -112,7 +113,7 @@ export class Client {
       let mayRetry = true;
       const giveUp = (problem: string): void => {
         mayRetry = false;
-        reject(new PermtreeError('invalid-file', problem));
+        reject(new Unanswered(GATEWAY_TIMEOUT, problem));
         request.destroy();
       };
       const timer = setTimeout(giveUp, whole * 1000, `the reply took more than ${whole} s`);

@@ -19,12 +19,17 @@ const VNETS: Need = { what: 'the vnets', path: '/sdn/zones', privilege: 'SDN.Aud
 const OPTIONS: Need = { what: 'the rules for tags', path: '/', privilege: 'Sys.Audit', depth: 0 };
 const GUESTS: Need = { what: 'some guests', path: '/vms', privilege: 'VM.Audit', depth: 1 };
 
+/** From this status on, the host says that it cannot reach a node. Proxmox's own are 595 and 596. */
+const BAD_GATEWAY = 502;
+
 /** Asks for each fact once, and only when it is wanted. */
 export class RemoteFacts {
   readonly #client: Client;
   readonly #engine: Engine;
   readonly #listener: Listener;
   readonly #guests = new Map<Row, Promise<Guest | undefined>>();
+  /** The nodes that did not answer. Each further request to one would take as long as the first. */
+  readonly #downNodes = new Set<unknown>();
   #settings?: Promise<Omit<Host, 'guests'>>;
   #resources?: Promise<Row[] | undefined>;
 
@@ -44,8 +49,7 @@ export class RemoteFacts {
     const rows = ((await this.#resources) ?? []).filter(({ vmid }) => !wanted || wanted.has(String(vmid)));
     if (!wanted || rows.length < wanted.size) this.#sees(GUESTS);
     const guests = await fewAtOnce('guests', rows, this.#listener.report, async (row) => {
-      const reading =
-        this.#guests.get(row) ?? this.#orUnknown(`the options of guest ${row.vmid}`, this.#readGuest(row));
+      const reading = this.#guests.get(row) ?? this.#guestOrUnknown(row);
       this.#guests.set(row, reading);
       const guest = await reading;
       return guest ? [[String(row.vmid), guest] as const] : [];
@@ -59,6 +63,13 @@ export class RemoteFacts {
     const zones = await read(VNETS, '/cluster/sdn/vnets', (data) => zonesIn(rowsOf(data)));
     const tags = await read(OPTIONS, '/cluster/options', (data) => tagAccessOf(rowOf(data)));
     return { ...(zones && { zones }), ...(tags && { tags }) };
+  }
+
+  async #guestOrUnknown(row: Row): Promise<Guest | undefined> {
+    if (!this.#downNodes.has(row.node))
+      return this.#orUnknown(`the options of guest ${row.vmid}`, this.#readGuest(row), row);
+    this.#listener.warn(`node ${row.node} does not answer; its other guests count as unknown`);
+    return undefined;
   }
 
   async #readGuest(row: Row): Promise<Guest> {
@@ -79,7 +90,7 @@ export class RemoteFacts {
       }
       return snapshots;
     };
-    const snapshots = (await this.#orUnknown(`the snapshots of guest ${row.vmid}`, readSnapshots())) ?? [];
+    const snapshots = (await this.#orUnknown(`the snapshots of guest ${row.vmid}`, readSnapshots(), row)) ?? [];
     return {
       type,
       options,
@@ -97,12 +108,13 @@ export class RemoteFacts {
     return spot === undefined;
   }
 
-  /** A node may be down, or the server may have no such call. A host that does not answer at all stays an error. */
-  async #orUnknown<T>(what: string, reading: Promise<T>): Promise<T | undefined> {
+  /** The node of `guest` may be down, or the server may have no such call. A host that is out of reach stays an error. */
+  async #orUnknown<T>(what: string, reading: Promise<T>, guest?: Row): Promise<T | undefined> {
     try {
       return await reading;
     } catch (error) {
       if (!(error instanceof Unanswered)) throw error;
+      if (guest && error.status >= BAD_GATEWAY) this.#downNodes.add(guest.node);
       this.#listener.warn(`${error.message}; ${what} count as unknown`);
       return undefined;
     }
