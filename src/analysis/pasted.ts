@@ -19,13 +19,21 @@ import { commandsFor } from './fix/commands.js';
 import { byMildness } from './fix/cost.js';
 import type { Fix } from './fix/tried.js';
 import { callLines, causeLines } from './text/calls.js';
-import { diagnosisLines, fixLines, hintLines } from './text/diagnosis.js';
+import { hintLines, reasonLines } from './text/diagnosis.js';
 
 /** One thing that a text asks about. */
-export type Topic = Complaint | { readonly kind: 'call'; readonly call: LoggedCall };
+export type Topic = Complaint | Question | { readonly kind: 'call'; readonly call: LoggedCall };
+
+/** A path and a privilege, with no refusal around them. */
+export interface Question {
+  readonly kind: 'question';
+  readonly path: string;
+  readonly anyOf: readonly string[];
+}
 
 export interface Answer {
   readonly allowed: boolean;
+  /** Without the fix. */
   readonly lines: readonly string[];
   readonly data: object;
   readonly fix?: Fix;
@@ -34,7 +42,8 @@ export interface Answer {
 export interface Asking {
   readonly engine: Engine;
   readonly subject: Who;
-  readonly spec: ApiSpec;
+  /** For calls. Without it, no endpoint is known. */
+  readonly spec?: ApiSpec;
   readonly options: ExplainOptions;
 }
 
@@ -44,21 +53,38 @@ line of access.log, or the part of the client's debug log that has Proxmox's own
 const HELD = "Nothing is lacking here, so the refusal may be the client's own, or this config out of date.";
 /** Each has a fix worked out and tried. */
 const MOST_TOPICS = 50;
+const QUESTION = /^\(?(\/(?:.*[^\s,])?),?\s+([\w.:|-]+)\)?$/;
+/** The form of a question that no client's own words have. */
+const PLAIN_QUESTION = /^\/[^\s,]*\s+[A-Z]\w*\.[\w.|]+$/;
 
 /** Empty if the text names no cause. Throws for a refusal that is known to name none. */
 export function topicsIn(text: string): Topic[] {
   const lines = text.split(/[\r\n]+/).map((line) => line.trim());
-  const calls = [...new Set(lines)].filter((line) => line !== '' && !isNoCall(line)).map(parseCall);
-  const named = calls.flatMap((call): Topic[] => (call ? [{ kind: 'call', call }] : []));
-  const complaints = named.length === calls.length ? [] : DEFAULT_SYSTEM.handlers.complaintsIn(text);
+  const distinct = [...new Set(lines)].filter((line) => line !== '' && !isNoCall(line));
+  const complaints = distinct.every(parseCall) ? [] : DEFAULT_SYSTEM.handlers.complaintsIn(text);
+  const named = distinct.map(topicOfLine);
+  const hasOtherWords = complaints.length > 0 || named.includes(undefined);
   // Among other words, a bare `METHOD URL` may lack its parameters, and would be taken for the whole call.
-  const topics =
-    complaints.length > 0 ? complaints : named.filter((each) => named.length === calls.length || isLogged(each));
+  const isCertain = (topic: Topic, line = ''): boolean =>
+    topic.kind === 'call'
+      ? topic.call.subject !== undefined && (complaints.length === 0 || topic.call.status === 403)
+      : PLAIN_QUESTION.test(line);
+  const topics = [
+    ...complaints,
+    ...named.flatMap((topic, at) => (topic && (!hasOtherWords || isCertain(topic, distinct[at])) ? topic : [])),
+  ];
   if (topics.length <= MOST_TOPICS) return topics;
   throw new PermtreeError(
     'limit-exceeded',
     `the text has more than ${MOST_TOPICS} refusals or calls; see least-privilege`,
   );
+}
+
+function topicOfLine(line: string): Topic | undefined {
+  const call = parseCall(line);
+  if (call) return { kind: 'call', call };
+  const [, path, privileges] = QUESTION.exec(line) ?? [];
+  return path && privileges ? { kind: 'question', path, anyOf: privileges.split('|') } : undefined;
 }
 
 /** It needs no config. */
@@ -71,6 +97,8 @@ export function answer(topic: Topic, asking: Asking): Answer {
   switch (topic.kind) {
     case 'fact':
       return answerFact(topic);
+    case 'question':
+      return answerPrivilege({ ...topic, notes: [] }, asking);
     case 'privilege':
       return answerPrivilege(topic, asking, [HELD]);
     case 'check':
@@ -85,9 +113,9 @@ export function answer(topic: Topic, asking: Asking): Answer {
 }
 
 /** Of several privileges, it explains one that is held, or else the mildest. */
-export function answerPrivilege(
+function answerPrivilege(
   { path: typed, anyOf: wanted, notes }: Omit<Extract<Complaint, { kind: 'privilege' }>, 'kind'>,
-  { engine, subject, options }: Omit<Asking, 'spec'>,
+  { engine, subject, options }: Asking,
   ifHeld: readonly string[] = [],
 ): Answer {
   const [{ rules, wording }, { pathOf, privilegeOf }] = [stateOf(engine), namesOf(engine)];
@@ -100,7 +128,7 @@ export function answerPrivilege(
   const diagnosis = explain(engine, subject, path, held[0] ?? (anyOf[0] as string), options);
   const choice = anyOf.length > 1 ? [`Any one of ${anyOf.join(', ')} will do.`] : [];
   const told = { ...diagnosis, hints: [...choice, ...notes, ...diagnosis.hints, ...(diagnosis.allowed ? ifHeld : [])] };
-  return { allowed: told.allowed, lines: diagnosisLines(told, wording), data: told, fix: told.fix };
+  return { allowed: told.allowed, lines: reasonLines(told, wording), data: told, fix: told.fix };
 }
 
 function answerCheck(check: Expression, notes: readonly string[], { engine, subject, options }: Asking): Answer {
@@ -118,7 +146,7 @@ function answerCheck(check: Expression, notes: readonly string[], { engine, subj
   const allowed = verdict === 'allowed';
   const data = { allowed, check, missing, hints: [...notes, ...causes, ...(allowed ? [HELD] : [])], fix };
   const headline = `${allowed ? 'ALLOWED' : 'DENIED '} ${nameOf(subject)} ${allowed ? 'passes' : 'fails'} ${JSON.stringify(check)}`;
-  return { allowed, lines: [headline, ...causeLines(data)], data, fix };
+  return { allowed, lines: [headline, ...causeLines({ ...data, fix: undefined })], data, fix };
 }
 
 /** The fix gives what can be given, and the answer is no while anything cannot. */
@@ -150,12 +178,12 @@ function answerPool(pool: string, engine: Engine): Answer {
     : [];
   const commands = commandsFor(state.model, changes);
   const fix = changes.length > 0 ? { changes, commands, alsoGrants: [], notes: [] } : undefined;
-  const lines = [`DENIED  ${message}`, ...hintLines(hints), ...(fix ? fixLines(fix) : [])];
+  const lines = [`DENIED  ${message}`, ...hintLines(hints)];
   return { allowed: false, lines, data: { allowed: false, reason: 'denied', message, hints, fix }, fix };
 }
 
 function answerCall(call: LoggedCall, { engine, subject, spec, options }: Asking): Answer {
-  const diagnosis = explainCall(engine, spec, subject, call, options);
+  const diagnosis = explainCall(engine, spec ?? { version: 1, endpoints: [] }, subject, call, options);
   const caller = call.subject ?? '-';
   const hints = [
     ...diagnosis.hints,
@@ -163,9 +191,5 @@ function answerCall(call: LoggedCall, { engine, subject, spec, options }: Asking
     ...(call.status === 403 && diagnosis.verdict === 'allowed' ? [HELD] : []),
   ];
   const data = { ...diagnosis, hints };
-  return { allowed: getsThrough(data), lines: callLines(data), data, fix: data.fix };
-}
-
-function isLogged(topic: Topic): boolean {
-  return topic.kind === 'call' && topic.call.subject !== undefined;
+  return { allowed: getsThrough(data), lines: callLines({ ...data, fix: undefined }), data, fix: data.fix };
 }

@@ -6,7 +6,7 @@ import type { Config } from '../engine/config.js';
 import type { Model } from '../engine/model.js';
 import { type Engine, stateOf } from '../engine.js';
 import { describeModel, type ModelDescription, modelFrom } from '../models/description.js';
-import type { Finding } from '../models/finding.js';
+import type { Finding, Site } from '../models/finding.js';
 import type { Host } from '../models/handlers.js';
 import { engineFrom, type Kept, keptOf } from '../models/kept.js';
 import { DEFAULT_SYSTEM, systemOf } from '../models/table.js';
@@ -17,8 +17,14 @@ export const PAYLOAD_PATH = 'inspector/config';
 export interface Payload extends Partial<Kept> {
   readonly title: string;
   readonly model: ModelDescription;
-  /** As a user.cfg where that can hold it, which is half the size. A world needs none. */
+  /** As a user.cfg where that can hold it, which is half the size. A world needs none, nor does a config that `userCfg` holds. */
   readonly config?: string | Config;
+  /** The file that the config was read from, without its secrets. */
+  readonly userCfg?: string;
+  /** For a config that was read from a document: the lines of its findings, by `siteKey`. */
+  readonly lines?: Readonly<Record<string, number | undefined>>;
+  /** What the command warned of as it read the config, other than `dropped`. */
+  readonly warnings?: readonly string[];
   /** Findings about text that the original file had, and the config has not. */
   readonly dropped?: readonly Finding[];
   /** For calls: the facts of the host that the config is from, and its endpoints if they are not the built-in ones. */
@@ -59,7 +65,7 @@ export function briefSpec({ basePath, endpoints }: ApiSpec): ApiSpec {
   return { version: 1, basePath, endpoints: brief };
 }
 
-export function engineOf({ model: description, config, world, additions }: Payload): Engine {
+export function engineOf({ model: description, userCfg, config = userCfg, world, additions }: Payload): Engine {
   const model = modelFrom(description);
   return engineFrom({
     model,
@@ -69,7 +75,13 @@ export function engineOf({ model: description, config, world, additions }: Paylo
   });
 }
 
-function asFile(model: Model, config: Config): string | undefined {
+/** The key of a finding's site in a payload's `lines`. */
+export function siteKey({ subject, path, role, group }: Site): string {
+  return JSON.stringify([subject, path, role, group]);
+}
+
+/** `config` as a user.cfg, if that can hold it. */
+export function asFile(model: Model, config: Config): string | undefined {
   try {
     const wouldLose = config.entries.some(({ subject }) => model.superusers.includes(subject));
     return wouldLose ? undefined : systemOf(model).file?.format(config);

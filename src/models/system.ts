@@ -83,6 +83,11 @@ export interface ConfigFile {
   parseSecrets(text: Text): Map<string, string>;
   /** What the text gives the subject, or the roles on the way, and the system drops when it reads it. */
   hints(state: State, subject: string, roles: readonly string[], text: Text): string[];
+  /** The text without its secrets and with its line numbers, and a way to take them out of a finding about the text. */
+  redact(
+    text: string,
+    model: Model,
+  ): { text: string; redactMessage(finding: Pick<Report, 'code' | 'line' | 'message'>): string };
   /** The findings that only the text shows, and the line of any other. */
   lint(state: State, text: Text): { dropped: Report[]; lineOf(site: Site): number | undefined };
 }

@@ -1,5 +1,7 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { permtree } from '../support/cli.js';
+import { permtree, shell } from '../support/cli.js';
+import { tempFolder } from '../support/stores.js';
 
 async function explain(subject, text, ...options) {
   const { status, stdout, stderr } = await permtree([
@@ -27,6 +29,8 @@ test.each([
   'Permission check failed (/vms/20\n0, VM.Audit)',
   'Permission check failed (/vms/200, VM.Au\r\ndit)',
   '==> proxmox-iso.a: Permission check failed\n==> proxmox-iso.a: (/vms/200, VM.Audit)',
+  '/vms/200 VM.Audit',
+  ' (/vms/200, VM.Audit)\n',
   "['perm','/vms/200',['VM.Audit']]",
   'Check: ["perm","/vms/200",["VM.Audit"]] is required',
 ])('%j is explained as the path and privilege are', async (text) => {
@@ -84,6 +88,11 @@ test.each([
   ['403 Permission check failed', 2, /create, restore or clone.*explain-call SUBJECT/],
   ['it failed on\nPOST /nodes/n1/qemu/100/status/start\nsomehow', 2, /names no cause/],
   ['595 no route to host', 2, /^error: that text names no cause\. Give (?!.*paste the refusal)/],
+  ['/usr/bin/tofu failed\nsomehow', 2, /names no cause/],
+  ['/var/log/x: only root can pass arbitrary filesystem paths', 1, /'import' volume/],
+  [`${PLAIN}\n/vms/200 VM.Backup`, 1, /lacks VM\.Audit.*lacks VM\.Backup/s],
+  [`${PLAIN}\n${logged('DELETE /api2/json/nodes/n1/qemu/200', 403)}`, 1, /lacks VM\.Audit.*may not call DELETE/s],
+  [`${PLAIN}\nonly root can set 'args' config`, 1, /Fix: .*Afterwards, still: DENIED {2}root@pam only/s],
   ['/vms/100', 2, /one path and one privilege/],
 ])('%j exits with %i', async (text, status, output) => {
   expect(await explain('dev1@pve', text)).toEqual([status, expect.stringMatching(output)]);
@@ -103,4 +112,41 @@ test('the text may come from standard input, and several causes give one answer 
     allowed: false,
     answers: [{ privilege: 'VM.Audit' }, { reason: 'root-only' }],
   });
+});
+
+async function storeFrom(source) {
+  const store = shell(join(tempFolder(), 'permtree.db'));
+  await store.ok(`import ${source}`);
+  return store;
+}
+
+test.each([
+  ['that need one new role', 'dev1@pve', '/vms/300 VM.Migrate\n/vms/301 VM.Migrate'],
+  ['on a path and below it', 'joe@pve', '/vms/300 Sys.Modify\n/vms Sys.Console\n/ Sys.Modify'],
+  ['under one NoAccess', 'dev1@pve', '/vms/101 VM.Migrate\n/vms/101 VM.Clone'],
+  ['of a separated token', 'joe@pve!monitoring', '/nodes/a Sys.Modify\n/nodes/b Sys.Modify'],
+  ['of a user who is not stored', 'new@pve --groups developers', '/vms/300 VM.Migrate\n/vms/301 VM.Migrate'],
+  [
+    'of calls that lack one pool',
+    'dev1@pve',
+    'POST /nodes/n1/qemu vmid=300 pool=a\nPOST /nodes/n1/qemu vmid=301 pool=a',
+  ],
+])('refusals %s get one script, which runs and ends them', async (_, subject, text) => {
+  const store = await storeFrom('examples/user.cfg');
+  const { status, stdout } = await store(`explain ${subject} -`, text);
+  expect([status, stdout.match(/^Fix: /gm).length]).toEqual([1, 1]);
+  await store.ok(...stdout.match(/(?<=^(?:Fix:| {4}) {2}pveum ).*/gm));
+  expect((await store(`explain ${subject} -`, text)).status).toBe(0);
+});
+
+test.each([
+  ['opennebula', 'bob', '/VM/12 ADMIN\n/IMAGE/2 ADMIN'],
+  ['ovirt', 'bob', '/web DELETE_VM\n/web EDIT_VM_PROPERTIES\n/db DELETE_VM'],
+  ['vergeos', 'ann', '/vms/7 delete\n/vms/8 delete\n/vms/8 modify'],
+])("in %s, the one fix is a list of the system's own changes", async (system, subject, text) => {
+  const store = await storeFrom(`--model ${system} examples/${system}`);
+  const { answers, fix } = JSON.parse((await store(`explain ${subject} - --output-format json`, text)).stdout);
+  expect(answers.filter((each) => each.fix)).toEqual([]);
+  expect((await store('apply -', JSON.stringify(fix.changes))).stderr).toBe('');
+  expect((await store(`explain ${subject} -`, text)).status).toBe(0);
 });

@@ -8,7 +8,7 @@ import { payloadOf } from '../../src/inspector/payload.js';
 import { server } from '../server/servers.js';
 import { contentsWith, entry, tenants } from '../server/tenants.js';
 import { tempFolder } from '../support/stores.js';
-import { explanation, hasBrowser, row, search, shows, tab, visit } from './browser.js';
+import { explanation, hasBrowser, pick, row, search, shows, tab, visit } from './browser.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>/\u202e';
 const UUID = '7240d0db-8ff0-41ec-98b2-34a096273b92';
@@ -56,7 +56,7 @@ describe.skipIf(!hasBrowser)('declared paths', () => {
     await shows(explanation(page).locator('pre'), `${MÜLLER}/docs/${UUID}`);
     expect(await page.locator('.tree').innerText()).not.toContain('~');
     await tab(page, 'Paths');
-    await search(page, 'Path', 'onerror');
+    await pick(page, 'Path', 'onerror');
     await shows(page.getByRole('heading', { level: 2 }), '"<img src=x onerror=alert(1)>/\\u{202e}"');
     expect(await page.locator('img').count()).toBe(0);
   });
@@ -74,7 +74,7 @@ describe.skipIf(!hasBrowser)('declared paths', () => {
     ['/orgs/Müller & Co/files/a b', /"Müller & Co"\/files\/"a b" .* ann ann!own read, write/],
     ['/orgs/"Müller & Co"/files/"a/b"', /"Müller & Co"\/files\/"a\/b" .* ann ann!own read, write/],
     [`${MÜLLER}/docs/${UUID.toUpperCase()}`, new RegExp(`docs/${UUID} (?!.* ann )`)],
-    ['müller & co', /what on \/orgs\/"Müller & Co" Above/],
+    ['Müller & Co', /what on \/orgs\/"Müller & Co" Above/],
     ['/tickets/007', /a number in plain decimal/],
     ['/org/Müller', /'\/org\/Müller'.*did you mean 'orgs'/],
   ])('%s can be typed', async (typed, shown) => {
@@ -182,7 +182,7 @@ describe.skipIf(!hasBrowser)('further groups', () => {
     await shows(explanation(page), /Denied/);
     await search(page, 'As if also in group', 'staff');
     await shows(explanation(page), /Allowed.*Editor for @staff/);
-    await search(page, 'As if also in group', 'contr');
+    await pick(page, 'As if also in group', 'contr');
     await page.reload();
     await shows(row(page, '/orgs/acme/files/hr'), /blocked/);
     await page.getByRole('button', { name: 'Leave out contractors' }).click();
@@ -190,6 +190,17 @@ describe.skipIf(!hasBrowser)('further groups', () => {
     await search(page, 'User or token', 'ann');
     await shows(page.locator('.head'), /ann$/);
     await shows(row(page, '/orgs/acme/files/hr'), /nothing$/);
+  });
+
+  test('are shown wherever they count', async () => {
+    const page = await opened({ subject: 'bob', groups: '["staff"]', path: '/orgs/acme', privilege: 'write' });
+    await shows(explanation(page), /Allowed as if also in staff/);
+    await shows(page.locator('.head'), /bob as if also in staff/);
+    await tab(page, 'Why the 403?');
+    await page.getByRole('textbox').fill('/orgs/acme write');
+    await shows(page.getByRole('main'), /As if also in: staff.*ALLOWED/);
+    await page.getByRole('button', { name: 'Leave out staff' }).click();
+    await shows(page.locator('.answer'), /^DENIED/);
   });
 
   test('can be given to a user who is not stored', async () => {

@@ -45,6 +45,15 @@ export const row = (page, path) => page.locator(`[data-path="${path}"]`);
 export const tab = (page, name) => page.getByRole('navigation').getByRole('link', { name }).click();
 export const explanation = (page) => page.getByRole('complementary', { name: 'Explanation' });
 
+/** Takes the first suggestion for `text`, by the keyboard. */
+export async function pick(page, label, text) {
+  await page.getByRole('searchbox', { name: label }).fill(text);
+  await page.getByRole('listbox').getByRole('option').first().waitFor();
+  await page.keyboard.press('ArrowDown');
+  await page.getByRole('listbox').getByRole('option', { selected: true }).waitFor();
+  await page.keyboard.press('Enter');
+}
+
 export async function search(page, label, text) {
   await page.getByRole('searchbox', { name: label }).fill(text);
   await page.keyboard.press('Enter');

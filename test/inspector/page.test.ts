@@ -1,4 +1,4 @@
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
@@ -7,7 +7,7 @@ import { formatUserCfg, parseUserCfg, proxmox } from '../../src/index.js';
 import { fill, PASSWORD, ROOT, SECRET, serverOn } from '../server/servers.js';
 import { permtree } from '../support/cli.js';
 import { opened, tempFolder } from '../support/stores.js';
-import { explanation, hasBrowser, inspected, row, search, shows, tab, visit } from './browser.js';
+import { explanation, hasBrowser, inspected, pick, row, search, shows, tab, visit } from './browser.js';
 
 const MARKUP = '</script><img src=x onerror=alert(1)><!--';
 const CONFIG = `${readFileSync('examples/user.cfg', 'utf8')}
@@ -47,7 +47,7 @@ describe.skipIf(!hasBrowser).each(Object.keys(SOURCES))('from %s', (source) => {
     await shows(row(page, '/vms/200'), /granted here PowerOnly 2 privileges/);
     await shows(row(page, '/vms/100'), /through a pool PVEVMUser/);
     await shows(row(page, '/vms/101'), /blocked/);
-    await search(page, 'User or token', 'metrics exporter');
+    await pick(page, 'User or token', 'metrics exporter');
     await search(page, 'Go to a path', '/vms/555');
     await shows(page.locator('.head'), /joe@pve!monitoring joe@pve$/);
     await shows(row(page, '/vms/555'), /inherited PVEAuditor.*inherited PVEVMAdmin/);
@@ -60,6 +60,8 @@ describe.skipIf(!hasBrowser).each(Object.keys(SOURCES))('from %s', (source) => {
     const box = page.getByLabel('An error, a line of access.log, or a call');
     for (const text of [
       '│ 403 Permission check failed\n│ (/vms/200, VM.Audit)',
+      '/vms/100 VM.PowerMgmt',
+      'Permission check failed (/vms/300, VM.Migrate)\nPermission check failed (/vms/301, VM.Migrate)',
       'PUT /nodes/n1/qemu/100/config memory=1 cipassword=hunter22',
       `Permission check failed (${MARKUP.replace(/[()]/g, '')} is only allowed for root@pam)`,
     ]) {
@@ -67,6 +69,8 @@ describe.skipIf(!hasBrowser).each(Object.keys(SOURCES))('from %s', (source) => {
       const { stdout } = await permtree(['--config', '-', 'explain', 'dev1@pve', text], CONFIG);
       await expect.poll(() => page.locator('.answer').allTextContents()).toEqual([stdout]);
     }
+    await box.fill('/vms/300 VM.Migrate\n/vms/301 VM.Migrate');
+    await shows(page.locator('.commands'), /^pveum role add (?!.*role add).*\/vms\/300.*\/vms\/301 [^/]*Copy$/);
     await box.fill('something broke');
     await shows(page.getByRole('alert'), /names no cause/);
     expect(page.url()).toMatch(/#view=why&subject=dev1@pve$/);
@@ -173,7 +177,7 @@ describe.skipIf(!hasBrowser)('the page', () => {
     };
     await page.getByRole('searchbox').waitFor();
     await tabTo('User or token');
-    await page.keyboard.type('monitoring\n');
+    await page.keyboard.type('joe@pve!monitoring\n');
     for (const [text, shown] of [
       ['/vms', 'Path'],
       ['VM.Allocate', 'not held'],
@@ -239,6 +243,61 @@ describe.skipIf(!hasBrowser)('the page', () => {
     await call('PUT /api2/json/access/users/ann@pve', ROOT, { enable: 0 });
     await shows(page.getByRole('main'), /^Sign in/);
   });
+});
+
+describe.skipIf(!hasBrowser)('a page from the server', () => {
+  const CONFIG_URL = '**/inspector/config';
+  async function signedIn() {
+    const site = await served();
+    const page = await visit(`${site.url}#subject=dev1@pve`);
+    await signIn(page, 'ann@pve');
+    await shows(row(page, '/vms/101'), /blocked/);
+    return { ...site, page };
+  }
+
+  test.each([
+    ['is down', (route) => route.abort()],
+    ['hangs', () => {}],
+  ])('loses the config at sign-out, in every tab, while the server %s', async (_, handle) => {
+    const { page, url } = await signedIn();
+    const other = await page.context().newPage();
+    await other.goto(`${url}#subject=dev1@pve`);
+    await shows(row(other, '/vms/101'), /blocked/);
+    await page.context().route(CONFIG_URL, handle);
+    await page.getByRole('button', { name: 'Sign out' }).click();
+    for (const each of [page, other]) {
+      await shows(each.getByRole('main'), /^Sign in/);
+      expect(each.url() + (await each.innerText('body'))).not.toContain('dev1');
+    }
+  });
+
+  test.each([
+    ['hangs', () => {}],
+    ['sends a config that the page cannot read', (route) => route.fulfill({ json: { model: 'newer' } })],
+  ])('warns while the server %s, and catches up afterwards', async (_, handle) => {
+    const { page, store } = await signedIn();
+    let isFaulty = true;
+    await page.route(CONFIG_URL, (route) => (isFaulty ? handle(route) : route.continue()));
+    await shows(page.getByRole('alert'), /out of date/);
+    await store.commit([{ op: 'revoke', path: '/vms/101', subject: '@developers', role: 'NoAccess' }]);
+    isFaulty = false;
+    await shows(row(page, '/vms/101'), /through a pool/);
+    expect(await page.getByRole('alert').count()).toBe(0);
+  });
+
+  test("warns if the browser's clock is wrong", async () => {
+    const { page } = await signedIn();
+    await page.clock.setSystemTime(Date.now() - 3_600_000);
+    await shows(page.getByRole('alert'), /clock differs/);
+  });
+});
+
+test('`inspect` makes an earlier page private before it writes over it', async () => {
+  const file = join(tempFolder(), 'page.html');
+  writeFileSync(file, '');
+  chmodSync(file, 0o644);
+  await permtree(['--config', 'examples/user.cfg', 'inspect', '--output', file]);
+  expect(statSync(file).mode & 0o777).toBe(0o600);
 });
 
 test('the page is small, and has no second-factor key, even from a line that is misread', async () => {

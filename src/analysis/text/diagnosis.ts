@@ -93,7 +93,12 @@ export function describeNoFix({ allowed, fix, sides }: Diagnosis, wording = PLAI
 }
 
 export function diagnosisLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): string[] {
-  const { allowed, message, sides, hints, fix } = diagnosis;
+  return [...reasonLines(diagnosis, wording), ...(diagnosis.fix ? fixLines(diagnosis.fix, wording) : [])];
+}
+
+/** All of a diagnosis but its fix. */
+export function reasonLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): string[] {
+  const { allowed, message, sides, hints } = diagnosis;
   const path = printable(wording.path(diagnosis.path));
   const walks = sides.flatMap((side) => {
     const steps = stepsOf(side, diagnosis, wording);
@@ -114,7 +119,7 @@ export function diagnosisLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): s
     ...(causes.length > 0 ? [`        ${causes.join(`${path}: `)}`] : []),
     ...walks,
     ...hintLines(hints),
-    ...(fix ? fixLines(fix, wording) : noFix ? ['', noFix] : []),
+    ...(noFix ? ['', noFix] : []),
   ];
 }
 

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { hasCode } from '../../base/errors.js';
+import { formatSeconds } from '../../base/time.js';
 import type { Start } from '../../inspector/payload.js';
 import { inFile, inputName, isUrl } from '../input.js';
 import { type Invocation, misuse, type Streams } from '../invocation.js';
@@ -20,42 +21,50 @@ export function addInspect(program: Command, { streams }: Invocation): void {
     });
 }
 
-async function startOf(command: Command, streams: Streams): Promise<Start> {
+async function startOf(command: Command, outer: Streams): Promise<Start> {
+  const written: string[] = [];
+  const streams = { ...outer, stderr: { write: (text: string) => written.push(text) && outer.stderr.write(text) } };
   const options = command.optsWithGlobals<SourceOptions>();
   const source = await openSource(command, streams).catch((error) => {
     if (!hasCode(error, 'no-store') || options.store !== undefined || streams.env.PERMTREE_STORE || options.policies)
       throw error;
   });
   if (!source) return {};
-  const { engine, userCfg } = source;
-  const [{ briefSpec, payloadOf }, { lintDropped }] = await Promise.all([
+  const { engine, userCfg, document, file = '' } = source;
+  const [{ briefSpec, payloadOf }, { withDocumentLines, withUserCfg }] = await Promise.all([
     import('../../inspector/payload.js'),
-    import('../../analysis/lint/lint.js'),
+    import('../../inspector/annotations.js'),
   ]);
   const names = options.config ?? [locationOf(options, streams)];
   const title = names
     .map((name) => (name === '-' || isUrl(name) ? inputName(name) : name.includes('://') ? 'store' : basename(name)))
     .join(', ');
-  // The parser's own warning may quote the line, which may hold a key.
-  const dropped = (userCfg === undefined ? [] : lintDropped(engine, userCfg)).map((finding) =>
-    finding.code === 'misread-line'
-      ? { ...finding, message: 'this line is not read as it is written; `lint` says why' }
-      : finding,
-  );
   const hasOwnList = command.opts().api !== undefined || source.apidoc !== undefined;
   const api = hasOwnList ? briefSpec(await openSpec(command, engine.model, streams, source)) : undefined;
-  return { payload: { ...payloadOf(engine, title), dropped, host: await source.host?.(), api } };
+  const host = await source.host?.();
+  // The warnings about a user.cfg's lines may quote a key. The page has them as findings, without it.
+  const isAboutLine = (warning: string): boolean =>
+    userCfg !== undefined &&
+    warning.startsWith(`${inputName(file)}:`) &&
+    /^:\d/.test(warning.slice(inputName(file).length));
+  const warnings = (written.join('').match(/(?<=^warning: ).*/gm) ?? []).filter((each) => !isAboutLine(each));
+  const now = formatSeconds(Math.floor(Date.now() / 1000));
+  const payload = { ...payloadOf(engine, `${title} as of ${now}`), host, api, warnings };
+  if (userCfg !== undefined) return { payload: withUserCfg(payload, engine, userCfg) };
+  return { payload: document === undefined ? payload : withDocumentLines(payload, engine, document) };
 }
 
 /** Only an earlier page is overwritten, so that a slip cannot cost the config or the store. */
 async function save(file: string, page: string): Promise<void> {
   try {
-    const { readFile, writeFile } = await import('node:fs/promises');
+    const { chmod, readFile, stat, writeFile } = await import('node:fs/promises');
     const earlier = await readFile(file, 'latin1').catch((error) =>
       error.code === 'ENOENT' ? '' : Promise.reject(error),
     );
     if (earlier !== '' && !/\.html?$/i.test(file) && !earlier.startsWith('<!doctype html>'))
       throw misuse('it exists, and is not a page');
+    // `mode` applies only to a new file.
+    if ((await stat(file).catch(() => undefined))?.isFile()) await chmod(file, 0o600);
     await writeFile(file, page, { mode: 0o600 });
   } catch (error) {
     throw inFile(error, file);

@@ -2,9 +2,10 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useErrorBoundary, useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { engineOf, type Payload, type Start } from '../payload.js';
 import { FindingsView } from './findings-view.js';
-import { SignIn, setTicket, useLive } from './live.js';
+import { SignIn, useLive } from './live.js';
 import { Name } from './name.js';
 import { Opener } from './opener.js';
+import { Paged } from './paged.js';
 import { PasteView } from './paste-view.js';
 import { PathView } from './path-view.js';
 import { usePresent } from './present.js';
@@ -56,10 +57,6 @@ function FromFile({ payload }: { payload: Payload | undefined }): JSX.Element {
 
 function FromServer(): JSX.Element {
   const live = useLive();
-  const signOut = (): void => {
-    setTicket(undefined);
-    live.restart();
-  };
   if (live.needsSignIn)
     return (
       <Frame>
@@ -77,7 +74,7 @@ function FromServer(): JSX.Element {
       world={live.world}
       problem={live.problem}
       action={
-        <button type="button" onClick={signOut}>
+        <button type="button" onClick={live.signOut}>
           Sign out
         </button>
       }
@@ -128,12 +125,26 @@ function Inspector({
   );
   return (
     <Frame top={top}>
-      <Problem message={problem} />
+      <div class="notice">
+        <Problem message={problem} />
+      </div>
+      {world.warnings.length > 0 && <Warnings warnings={world.warnings} />}
       {hasConditions(world) && <Facts selection={selection} />}
       <Voice.Provider value={world.state.wording}>
         <View world={world} selection={selection} context={context} />
       </Voice.Provider>
     </Frame>
+  );
+}
+
+function Warnings({ warnings }: { warnings: readonly string[] }): JSX.Element {
+  return (
+    <details class="hint" open={warnings.length <= 3}>
+      <summary>Warnings from reading the config ({warnings.length.toLocaleString('en')})</summary>
+      <Paged items={warnings} size={25}>
+        {(warning) => <Name text={warning} />}
+      </Paged>
+    </details>
   );
 }
 

@@ -3,6 +3,7 @@ import type { Difference } from '../../analysis/compare/comparison.js';
 import { describePlace, shown } from '../../analysis/text/differences.js';
 import { Name } from './name.js';
 import { Paged } from './paged.js';
+import { PrivilegeList } from './privilege-list.js';
 import { Subjects } from './subjects.js';
 import { useWording } from './voice.js';
 
@@ -24,14 +25,14 @@ export function Differences({ differences }: { differences: readonly Difference[
             )}
           </Paged>
           {gains.length > 0 && (
-            <p>
-              <b class="yes">+ gains</b> {gains.join(', ')}
-            </p>
+            <PrivilegeList names={gains}>
+              <b class="yes">+ gains</b>
+            </PrivilegeList>
           )}
           {loses.length > 0 && (
-            <p>
-              <b class="no">− loses</b> {loses.join(', ')}
-            </p>
+            <PrivilegeList names={loses}>
+              <b class="no">− loses</b>
+            </PrivilegeList>
           )}
         </>
       )}

@@ -8,6 +8,7 @@ import { nameOf, type Who } from '../../engine/described.js';
 import type { Side } from '../../engine/explain/explanation.js';
 import { Commands } from './commands.js';
 import { Differences } from './differences.js';
+import { AsIf } from './further-groups.js';
 import { Name } from './name.js';
 import { Path } from './path.js';
 import { attempt, Problem } from './problem.js';
@@ -52,7 +53,9 @@ export function Explanation({ world, context, subject, path, privilege }: Props)
       <Problem message={problem} />
       {diagnosis && (
         <>
-          <h2 class={diagnosis.allowed ? 'yes' : 'no'}>{diagnosis.allowed ? '✓ Allowed' : '✕ Denied'}</h2>
+          <h2 class={diagnosis.allowed ? 'yes' : 'no'}>
+            {diagnosis.allowed ? '✓ Allowed' : '✕ Denied'} <AsIf world={world} who={subject} />
+          </h2>
           <p>
             <Name text={diagnosis.message} />
           </p>

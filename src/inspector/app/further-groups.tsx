@@ -10,6 +10,7 @@ import { quote } from '../../base/quote.js';
 import { requireRecord } from '../../engine/changes/require.js';
 import { describedProblem, type Who } from '../../engine/described.js';
 import { Name } from './name.js';
+import { attempt } from './problem.js';
 import { Search } from './search.js';
 import { go, type Selection } from './selection.js';
 import type { World } from './world.js';
@@ -37,6 +38,17 @@ function groupName({ names }: World, id: string): string {
   return names.subject(`@${id}`).slice(1);
 }
 
+/** Says which groups count for `who` beyond those that are stored. */
+export function AsIf({ world, who }: { world: World; who: Who }): JSX.Element | null {
+  const names = groupsOf(who).map((group) => groupName(world, group));
+  if (names.length === 0) return null;
+  return (
+    <small class="as-if">
+      as if also in <Name text={names.join(', ')} />
+    </small>
+  );
+}
+
 /** One who is not stored stays described, even with no group. */
 function withGroups({ state }: World, subject: string, groups: readonly string[]): Selection {
   return { groups: groups.length === 0 && state.callers.has(subject) ? undefined : JSON.stringify(groups) };
@@ -50,12 +62,17 @@ interface Props {
 
 export function GroupSearch({ world, subject, groups }: Props): JSX.Element {
   const names = useMemo(() => sorted(world.state.groups.ids()).filter((id) => !groups.includes(id)), [world, groups]);
+  const exactMatches = (typed: string): string[] => {
+    const { value: group } = attempt(() => world.names.subjectOf(typed.replace(/^@?/, '@')));
+    return names.filter((id) => `@${id}` === group);
+  };
   return (
     <Search
       label="As if also in group"
       placeholder="From an identity provider"
       names={names}
       textOf={(group) => groupName(world, group)}
+      exactMatches={exactMatches}
       selectionOf={(group) => withGroups(world, subject, [...groups, group])}
     />
   );

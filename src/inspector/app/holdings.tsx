@@ -8,6 +8,7 @@ import { printable } from '../../base/quote.js';
 import type { Entry } from '../../engine/config.js';
 import { Expiring } from './expiring.js';
 import { Breakable, Name } from './name.js';
+import { MOST_LISTED } from './privilege-list.js';
 import { hrefTo, type Scene } from './selection.js';
 
 /** Each has a sign and words, so that colour only helps. */
@@ -64,18 +65,35 @@ export function Summary({ standing, expiring, path, ...scene }: SummaryProps): J
   );
 }
 
-/** Those that are never checked on the path are left out at first, unless they are held. */
+/** Those that are never checked on the path are left out at first, unless they are held. Of a long list, so are all that no entry gives. */
 export function Privileges({ standings, ...props }: PrivilegesProps): JSX.Element {
   const { world, selection, subjects, path } = props;
   const [showsAll, setShowsAll] = useState(false);
+  const [filter, setFilter] = useState('');
   const all = [...(standings[0]?.keys() ?? [])];
-  const isHeld = (privilege: string): boolean =>
-    !['none', 'blocked'].includes(standings[0]?.get(privilege)?.origin ?? 'none');
-  const shown = all.filter(
-    (each) => showsAll || each === selection.privilege || isHeld(each) || world.state.rules.matters(each, path),
+  const originOf = (privilege: string): Origin => standings[0]?.get(privilege)?.origin ?? 'none';
+  const relevant = all.filter(
+    (each) => !['none', 'blocked'].includes(originOf(each)) || world.state.rules.matters(each, path),
+  );
+  const isLong = relevant.length > MOST_LISTED;
+  const first = isLong ? relevant.filter((each) => originOf(each) !== 'none') : relevant;
+  const wanted = filter.trim().toLowerCase();
+  const shown = all.filter((each) =>
+    wanted ? each.toLowerCase().includes(wanted) : showsAll || each === selection.privilege || first.includes(each),
   );
   return (
     <section class="privileges" aria-label={`Privileges on ${printable(world.names.path(path))}`}>
+      {isLong && (
+        <p class="filter">
+          <input
+            type="search"
+            aria-label="Find a privilege"
+            placeholder="Find a privilege"
+            value={filter}
+            onInput={(event) => setFilter(event.currentTarget.value)}
+          />
+        </p>
+      )}
       {shown.map((privilege) => (
         <a key={privilege} class="row" href={hrefTo({ privilege })} aria-current={privilege === selection.privilege}>
           <Breakable text={privilege} />
@@ -89,10 +107,10 @@ export function Privileges({ standings, ...props }: PrivilegesProps): JSX.Elemen
           })}
         </a>
       ))}
-      {shown.length < all.length && (
+      {!wanted && shown.length < all.length && (
         <p class="more">
           <button type="button" onClick={() => setShowsAll(true)}>
-            {all.length - shown.length} more, which are not checked here
+            {all.length - shown.length} more, which are {isLong ? 'not held' : 'not checked here'}
           </button>
         </p>
       )}

@@ -1,59 +1,105 @@
 // The page as the server offers it: signing in, and following the store.
 
 import type { JSX, TargetedSubmitEvent } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
-import { engineOf, PAYLOAD_PATH, type Payload } from '../payload.js';
+import { useLayoutEffect, useState } from 'preact/hooks';
+import { fetchConfig, NO_ANSWER } from './poll.js';
 import { Problem } from './problem.js';
-import { World } from './world.js';
+import type { World } from './world.js';
 
+/** In milliseconds. */
 const POLL_INTERVAL = 2000;
+const MAX_STALENESS = 5000;
+const MAX_CLOCK_SKEW = 60_000;
+const SIGN_IN_TIMEOUT = 10_000;
 
-interface Live {
+/** Tells the server's other tabs of a sign-out, which they would not notice while the server is down. */
+const SIGN_OUTS = 'permtree-sign-out';
+
+interface Status {
   readonly world?: World;
   /** Why there is no world, or why it may be out of date. */
   readonly problem?: string;
   readonly needsSignIn?: boolean;
+}
+
+interface Live extends Status {
   /** Goes on with a token's header, or without one by the cookie. */
   readonly restart: (authorization?: string) => void;
+  /** Forgets the config and the credential, without a request. */
+  readonly signOut: () => void;
 }
 
 /** A token's secret is kept only in memory. */
 export function useLive(): Live {
-  const [session, setSession] = useState<{ authorization?: string }>({});
-  const [state, setState] = useState<Omit<Live, 'restart'>>({});
+  const [session, setSession] = useState<{ authorization?: string } | undefined>({});
+  const [status, setStatus] = useState<Status>({});
+  const [channel] = useState(() => new BroadcastChannel(SIGN_OUTS));
+  const end = (problem?: string): void => {
+    setSession(undefined);
+    setStatus({ needsSignIn: true, problem });
+  };
+  const forget = (): void => {
+    // The selection names users and paths.
+    history.replaceState(null, '', location.pathname + location.search);
+    end();
+  };
+  channel.onmessage = forget;
 
-  useEffect(() => {
-    let [isOver, tag, timer] = [false, '', 0];
-    async function poll(): Promise<void> {
-      const { authorization } = session;
-      const headers = { 'if-none-match': tag, ...(authorization && { authorization }) };
-      const reply = await fetch(PAYLOAD_PATH, { headers, cache: 'no-store' }).catch(() => undefined);
-      const body = await reply?.json().catch(() => undefined);
-      const world = reply?.ok && body ? new World(engineOf(body as Payload), body as Payload) : undefined;
+  // A layout effect is cleaned up with the render, so no late reply can bring the config back after a sign-out.
+  useLayoutEffect(() => {
+    if (!session) return;
+    let [isOver, tag, timer, answeredAt] = [false, '', 0, Date.now()];
+    let world: World | undefined;
+    const show = (problem: string | undefined): void =>
+      setStatus((last) =>
+        last.world === world && last.problem === problem
+          ? last
+          : { world, problem, needsSignIn: !world && last.needsSignIn },
+      );
+    const warn = (cause: string): void =>
+      show(`${world ? 'This may be out of date' : 'There is no config to show'}: ${cause}.`);
+    const poll = async (): Promise<void> => {
+      const reply = await fetchConfig(tag, session.authorization);
       if (isOver) return;
-      if (reply?.status === 401 || reply?.status === 403) {
-        const isNews = reply.status === 403 || tag !== '' || authorization !== undefined;
-        return setState({ needsSignIn: true, problem: isNews ? body?.message : undefined });
+      answeredAt = Date.now();
+      if (reply.kind === 'refused') {
+        const isNews = reply.status === 403 || tag !== '' || session.authorization !== undefined;
+        return end(isNews ? reply.message : undefined);
       }
-      if (world) tag = reply?.headers.get('etag') ?? '';
-      const problem =
-        world || reply?.status === 304
-          ? undefined
-          : `This may be out of date: ${body?.message ?? 'the server does not answer'}.`;
-      setState((last) => (world || last.problem !== problem ? { world: world ?? last.world, problem } : last));
+      if (reply.kind === 'failed') warn(reply.message);
+      else {
+        [tag, world] = [reply.tag, reply.world ?? world];
+        const isSkewed = Math.abs(reply.clockSkew) > MAX_CLOCK_SKEW;
+        show(
+          isSkewed
+            ? "This computer's clock differs from the server's, so answers that depend on the time may be wrong."
+            : undefined,
+        );
+      }
       timer = window.setTimeout(poll, POLL_INTERVAL);
-    }
+    };
     poll();
+    // It reads the clock, so that it also notices the time that a laptop sleeps.
+    const watchdog = setInterval(() => Math.abs(Date.now() - answeredAt) > MAX_STALENESS && warn(NO_ANSWER), 500);
     return () => {
       isOver = true;
       clearTimeout(timer);
+      clearInterval(watchdog);
     };
   }, [session]);
 
-  return { ...state, restart: (authorization) => setSession({ authorization }) };
+  return {
+    ...status,
+    restart: (authorization) => setSession({ authorization }),
+    signOut() {
+      setTicket(undefined);
+      channel.postMessage(undefined);
+      forget();
+    },
+  };
 }
 
-export function setTicket(ticket: string | undefined): void {
+function setTicket(ticket: string | undefined): void {
   const attributes = ['Path=/', 'SameSite=Strict', location.protocol === 'https:' && 'Secure', !ticket && 'Max-Age=0'];
   // biome-ignore lint/suspicious/noDocumentCookie: the Cookie Store API needs HTTPS
   document.cookie = [`PVEAuthCookie=${ticket ?? ''}`, ...attributes].filter(Boolean).join('; ');
@@ -72,7 +118,7 @@ export function SignIn({ live }: { live: Live }): JSX.Element {
     if (username.includes('!'))
       return live.restart(String.fromCharCode(...new TextEncoder().encode(`Bearer ${username}=${password}`)));
     const request = { method: 'POST', body: new URLSearchParams({ username, password }) };
-    const reply = await fetch('api2/json/access/ticket', request)
+    const reply = await fetch('api2/json/access/ticket', { ...request, signal: AbortSignal.timeout(SIGN_IN_TIMEOUT) })
       .then((each) => each.json())
       .catch(() => undefined);
     if (!reply?.data) return setProblem(reply?.message ?? 'The server does not answer.');

@@ -23,12 +23,12 @@ export function Name({ text }: { text: string }): JSX.Element {
   );
 }
 
-/** A name that wraps before a dot or a `!`, if it must. */
+/** A name that wraps before a dot, a `_` or a `!`, if it must. */
 export function Breakable({ text }: { text: string }): JSX.Element {
   return (
     <bdi>
       {printable(text)
-        .split(/(?=[.!])/)
+        .split(/(?=[._!])/)
         .flatMap((part, at) => [<wbr key={at} />, part])}
     </bdi>
   );

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
+import { lintDropped } from '../../analysis/lint/lint.js';
 import { decodeFile } from '../../base/decode.js';
 import { PermtreeError } from '../../base/errors.js';
 import { Engine } from '../../engine.js';
@@ -21,7 +22,8 @@ export function Opener({ onOpen }: { onOpen: (world: World) => void }): JSX.Elem
     const { value: world, problem: cause } = attempt(() => {
       const userCfg = decodeFile(input);
       if (userCfg.trim() === '') throw new PermtreeError('invalid-file', 'it is empty');
-      return new World(new Engine<string>(model, DEFAULT_SYSTEM.file.parse(userCfg, model).config), { title, userCfg });
+      const engine = new Engine<string>(model, DEFAULT_SYSTEM.file.parse(userCfg, model).config);
+      return new World(engine, { title, userCfg, dropped: lintDropped(engine, userCfg) });
     });
     setProblem(cause && `${title}: ${cause}`);
     if (world) onOpen(world);

@@ -18,6 +18,8 @@ export class Outline {
   /** By path. Undefined without a world. */
   readonly objects: ReadonlyMap<string, WorldObject> | undefined;
   readonly #children = new Map<string | undefined, string[]>();
+  /** The paths of the objects that share their type and name with another. */
+  readonly namesakes: ReadonlySet<string>;
 
   constructor(state: State) {
     const listed = installationOf(state)?.objects();
@@ -25,12 +27,28 @@ export class Outline {
     this.objects = objects;
     this.paths = new Set(objects?.keys() ?? ['/', ...[...knownPaths(state)].flatMap(levelsOf)]);
     for (const path of this.paths) append(this.#children, this.parentOf(path), path);
+    const byLabel = new Map<string, string[]>();
+    for (const { type, name, path } of objects?.values() ?? []) append(byLabel, `${type} ${name}`, path);
+    this.namesakes = new Set([...byLabel.values()].filter((paths) => paths.length > 1).flat());
     const byObject = (a: string, b: string): number => {
       const [one, other] = [objects?.get(a), objects?.get(b)] as [WorldObject, WorldObject];
       return one.type === other.type ? byNumberThenName(one.name, other.name) : one.type < other.type ? -1 : 1;
     };
     const order = objects ? byObject : state.rules.declared ? byText : byNumberThenName;
     for (const children of this.#children.values()) children.sort(order);
+  }
+
+  /** An object's name, or else the text of the last segment. */
+  nameOf(path: string): string {
+    return this.objects?.get(path)?.name ?? textOf(path.slice(path.lastIndexOf('/') + 1));
+  }
+
+  /** An object's type and name, and for a namesake what it is in. Empty for a path that is no object. */
+  describe(path: string): string {
+    const object = this.objects?.get(path);
+    if (!object) return '';
+    const parent = this.namesakes.has(path) ? object.parent : undefined;
+    return `${object.type} ${object.name}${parent === undefined ? '' : ` in ${this.nameOf(parent)}`}`;
   }
 
   /** Without a path, those at the top. */

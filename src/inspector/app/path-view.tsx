@@ -1,11 +1,13 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { holdersOn } from '../../analysis/standing.js';
+import { sorted } from '../../base/order.js';
 import { Expiring, expiringOn } from './expiring.js';
 import { Paged } from './paged.js';
-import { Path, Place } from './path.js';
+import { Namesake, Path, Place } from './path.js';
+import { PathSearch } from './path-search.js';
+import { PrivilegeList } from './privilege-list.js';
 import { attempt, Problem } from './problem.js';
-import { PathSearch } from './search.js';
 import { go, hrefTo, type Scene } from './selection.js';
 import { Subjects } from './subjects.js';
 
@@ -19,7 +21,7 @@ export function PathView({ world, selection, context }: Scene): JSX.Element {
   const holders = useMemo(() => (path ? holdersOn(world.engine, path, context) : []), [world, path, context]);
   const expiring = useMemo(() => (path ? expiringOn(world, path) : []), [world, path]);
   const shown = holders.filter(([held]) => privilege === '' || held.includes(privilege));
-  const privileges = world.engine.model.privileges.filter(world.names.isShown);
+  const privileges = sorted(world.engine.model.privileges.filter(world.names.isShown));
   const linkTo = (each: string): JSX.Element => (
     <a href={hrefTo({ path: each })}>
       <Place path={each} outline={outline} />
@@ -39,7 +41,7 @@ export function PathView({ world, selection, context }: Scene): JSX.Element {
   return (
     <>
       <div class="bar">
-        <PathSearch label={outline.objects ? 'Object' : 'Path'} outline={outline} />
+        <PathSearch label={outline.objects ? 'Object' : 'Path'} world={world} />
         <label>
           Only who holds
           <select value={privilege} onChange={(event) => go({ privilege: event.currentTarget.value })}>
@@ -53,7 +55,7 @@ export function PathView({ world, selection, context }: Scene): JSX.Element {
       <Problem message={problem} />
       {path && (
         <h2>
-          Who can do what on <Path path={path} />
+          Who can do what on <Path path={path} /> <Namesake path={path} outline={outline} />
         </h2>
       )}
       {neighbours.map(
@@ -77,7 +79,7 @@ export function PathView({ world, selection, context }: Scene): JSX.Element {
         {([held, subjects]) => (
           <>
             <Subjects names={subjects} selectionOf={(subject) => ({ view: undefined, subject, path })} />
-            <p>{held.length === privileges.length ? `All ${held.length} privileges` : held.join(', ')}</p>
+            {held.length === privileges.length ? <p>All {held.length} privileges</p> : <PrivilegeList names={held} />}
           </>
         )}
       </Paged>

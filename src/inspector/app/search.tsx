@@ -1,9 +1,7 @@
 import type { JSX } from 'preact';
-import { useId, useMemo, useRef, useState } from 'preact/hooks';
+import { useId, useMemo, useState } from 'preact/hooks';
 import { Name } from './name.js';
-import type { Outline } from './outline.js';
-import { hrefTo, type Selection } from './selection.js';
-import { useWording } from './voice.js';
+import { go, type Selection } from './selection.js';
 
 const MOST_SUGGESTED = 8;
 
@@ -15,93 +13,114 @@ interface SearchProps {
   readonly placeholder: string;
   readonly names: Iterable<string>;
   readonly describe?: (name: string) => string;
-  /** How a name is shown and matched, if not as it is. */
-  readonly textOf?: (name: string) => string;
-  /** Enter takes the first match. With this, it takes a whole path, or a text without a match, as typed. */
-  readonly takesAny?: boolean;
+  /** How a name is shown and matched. */
+  readonly textOf: (name: string) => string;
+  /** The names that `typed` spells in full. */
+  readonly exactMatches: (typed: string) => readonly string[];
+  /** Whether Enter takes a text without an exact match as it is typed. The view then says what is wrong with it. */
+  readonly takesAsTyped?: (typed: string, hasSuggestions: boolean) => boolean;
   readonly selectionOf: (name: string) => Selection;
 }
 
-export function Search({
-  label,
-  placeholder,
-  names,
-  describe,
-  textOf = (name) => name,
-  takesAny,
-  selectionOf,
-}: SearchProps): JSX.Element {
+/** Enter takes the suggestion that the arrow keys have marked, or else the only exact match, and never a partial one. */
+export function Search(props: SearchProps): JSX.Element {
+  const { label, placeholder, names, describe, textOf, exactMatches, takesAsTyped, selectionOf } = props;
   const [text, setText] = useState('');
+  // A name and not an index, because a new revision may reorder the suggestions.
+  const [marked, setMarked] = useState<string>();
+  const [isOpen, setOpen] = useState(false);
   const id = useId();
-  const input = useRef<HTMLInputElement>(null);
-  const matches = (typed: string): string[] => {
-    const wanted = folded(typed.trim());
-    const found =
-      wanted === ''
-        ? []
-        : [...names].filter((name) => folded(`${textOf(name)} ${describe?.(name) ?? ''}`).includes(wanted));
-    const starts = (name: string): number => Number(folded(textOf(name)).startsWith(wanted));
-    return found.sort((a, b) => starts(b) - starts(a) || a.length - b.length);
+  const found = useMemo(() => suggestionsFor(text.trim(), props), [text, names]);
+  const shown = isOpen ? found.slice(0, MOST_SUGGESTED) : [];
+  const at = marked === undefined ? -1 : shown.indexOf(marked);
+
+  const edit = (next: string): void => {
+    setText(next);
+    setMarked(undefined);
+    setOpen(next.trim() !== '');
   };
-  const found = useMemo(() => matches(text), [text, names]);
-  const done = (): void => {
-    setText('');
-    input.current?.focus();
+  const choose = (name: string): void => {
+    go(selectionOf(name));
+    edit('');
   };
-  const submit = (event: Event): void => {
+  const enter = (typed: string): void => {
+    const exact = exactMatches(typed);
+    const name = shown[at] ?? (exact.length === 1 ? exact[0] : undefined);
+    if (name !== undefined) choose(name);
+    else if (exact.length === 0 && takesAsTyped?.(typed, suggestionsFor(typed, props).length > 0)) {
+      go(selectionOf(typed));
+      setOpen(false);
+    } else setOpen(true);
+  };
+  const press = (event: KeyboardEvent): void => {
+    const { key, isComposing } = event;
+    const typed = (event.currentTarget as HTMLInputElement).value.trim();
+    if (isComposing || typed === '') return;
+    if (key === 'Enter') enter(typed);
+    else if (key === 'Escape' && isOpen) {
+      setMarked(undefined);
+      setOpen(false);
+    } else if (key === 'ArrowDown' || key === 'ArrowUp') {
+      const choices = found.slice(0, MOST_SUGGESTED);
+      setMarked(choices.at(key === 'ArrowDown' ? (at + 1) % choices.length : Math.max(at, 0) - 1));
+      setOpen(true);
+    } else return;
     event.preventDefault();
-    const typed = input.current?.value.trim() ?? '';
-    const name = takesAny && typed.startsWith('/') ? typed : (matches(typed)[0] ?? (takesAny && typed));
-    if (!name) return;
-    location.hash = hrefTo(selectionOf(name));
-    done();
   };
+
   return (
-    <form class="search" onSubmit={submit}>
+    <div class="search">
       <label for={id}>{label}</label>
       <input
         id={id}
-        ref={input}
         type="search"
         autocomplete="off"
+        aria-autocomplete="list"
+        aria-controls={`${id}-list`}
+        aria-activedescendant={at < 0 ? undefined : `${id}-${at}`}
         placeholder={placeholder}
         value={text}
-        onInput={(event) => setText(event.currentTarget.value)}
+        onInput={(event) => edit(event.currentTarget.value)}
+        onKeyDown={press}
+        onBlur={() => setOpen(false)}
       />
-      {text.trim() !== '' && (
-        <ul class="matches">
-          {found.slice(0, MOST_SUGGESTED).map((name) => (
-            <li key={name}>
-              <a class="match" href={hrefTo(selectionOf(name))} onClick={() => setTimeout(done)}>
+      {isOpen && (
+        // biome-ignore lint/a11y/noStaticElementInteractions: it only keeps the focus in the input during a click
+        <div class="matches" onMouseDown={(event) => event.preventDefault()}>
+          <div role="listbox" id={`${id}-list`} aria-label="Suggestions">
+            {shown.map((name, index) => (
+              <button
+                key={name}
+                id={`${id}-${index}`}
+                type="button"
+                role="option"
+                class="match"
+                tabIndex={-1}
+                aria-selected={index === at}
+                onClick={() => choose(name)}
+              >
                 <Name text={textOf(name)} />{' '}
                 <small>
                   <Name text={describe?.(name) ?? ''} />
                 </small>
-              </a>
-            </li>
-          ))}
-          <li role="status" class="quiet">
-            {found.length.toLocaleString('en')} found
-          </li>
-        </ul>
+              </button>
+            ))}
+          </div>
+          <p role="status" class="quiet">
+            {found.length.toLocaleString('en')} found{found.length > 0 && '. Choose with ↓ and Enter.'}
+          </p>
+        </div>
       )}
-    </form>
+    </div>
   );
 }
 
-/** It also takes a path that the config does not name. */
-export function PathSearch({ label, outline }: { label: string; outline: Outline }): JSX.Element {
-  return (
-    <Search
-      label={label}
-      placeholder={outline.objects ? 'Search by name or type' : 'Any path'}
-      takesAny
-      names={outline.paths}
-      describe={(path) =>
-        [outline.objects?.get(path)].flatMap((object) => (object ? [object.type, object.name] : [])).join(' ')
-      }
-      textOf={useWording().path}
-      selectionOf={(path) => ({ path })}
-    />
-  );
+/** Exact matches first, then the names that start with `typed`, then the shortest. */
+function suggestionsFor(typed: string, { names, textOf, describe, exactMatches }: SearchProps): string[] {
+  const wanted = folded(typed);
+  if (wanted === '') return [];
+  const partial = [...names].filter((name) => folded(`${textOf(name)} ${describe?.(name) ?? ''}`).includes(wanted));
+  const starts = (name: string): number => Number(folded(textOf(name)).startsWith(wanted));
+  partial.sort((a, b) => starts(b) - starts(a) || textOf(a).length - textOf(b).length);
+  return [...new Set([...exactMatches(typed), ...partial])];
 }

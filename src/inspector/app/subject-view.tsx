@@ -6,13 +6,12 @@ import { lapseOf } from '../../engine/state/callers.js';
 import { Explanation } from './explanation.js';
 import { FurtherGroups, GroupSearch, groupsOf, whoIn } from './further-groups.js';
 import { Name } from './name.js';
+import { PathSearch } from './path-search.js';
 import { attempt, Problem } from './problem.js';
-import { PathSearch, Search } from './search.js';
-import { hrefTo, type Scene, type Selection } from './selection.js';
+import { hrefTo, type Scene } from './selection.js';
+import { SubjectSearch, selectSubject } from './subject-search.js';
 import { Subjects } from './subjects.js';
 import { Tree } from './tree.js';
-
-const choose = (subject: string): Selection => ({ subject, privilege: undefined });
 
 export function SubjectView(scene: Scene): JSX.Element {
   const { world, selection } = scene;
@@ -28,18 +27,8 @@ export function SubjectView(scene: Scene): JSX.Element {
     <div class="split">
       <div>
         <div class="bar">
-          <Search
-            label="User or token"
-            placeholder="Search by name or comment"
-            names={world.callers}
-            describe={(name) => world.describe(name)}
-            textOf={world.names.subject}
-            takesAny
-            selectionOf={choose}
-          />
-          {who && (
-            <PathSearch label={world.outline.objects ? 'Go to an object' : 'Go to a path'} outline={world.outline} />
-          )}
+          <SubjectSearch placeholder="Search by name or comment" world={world} />
+          {who && <PathSearch label={world.outline.objects ? 'Go to an object' : 'Go to a path'} world={world} />}
           {who && mayBeDescribed && <GroupSearch world={world} subject={subject} groups={groupsOf(who)} />}
         </div>
         <Problem message={unknown ?? problem} />
@@ -59,7 +48,7 @@ export function SubjectView(scene: Scene): JSX.Element {
         ) : (
           <>
             <p class="quiet">Choose someone, to see what they hold on each path and why.</p>
-            <Subjects names={world.callers} selectionOf={choose} />
+            <Subjects names={world.callers} selectionOf={selectSubject} />
           </>
         )}
       </div>
@@ -97,7 +86,7 @@ function Account({ world, subject }: Scene & { subject: string }): JSX.Element {
       </p>
       {related.length > 0 && (
         <div class="related">
-          {token ? 'User:' : 'Tokens:'} <Subjects names={related} selectionOf={choose} />
+          {token ? 'User:' : 'Tokens:'} <Subjects names={related} selectionOf={selectSubject} />
         </div>
       )}
     </header>

@@ -5,6 +5,7 @@ import { printable } from '../../base/quote.js';
 import { asking, nameOf, type Who } from '../../engine/described.js';
 import { userOfToken } from '../../engine/names.js';
 import { expiringFor } from './expiring.js';
+import { AsIf } from './further-groups.js';
 import { Privileges, Summary } from './holdings.js';
 import { Breakable } from './name.js';
 import { Paged } from './paged.js';
@@ -37,7 +38,9 @@ export function Tree(props: TreeProps): JSX.Element {
       <div class="row head">
         <span>{world.outline.objects ? 'Object' : 'Path'}</span>
         {subjects.map((name) => (
-          <Breakable key={name} text={world.names.subject(name)} />
+          <span key={name}>
+            <Breakable text={world.names.subject(name)} /> <AsIf world={world} who={who} />
+          </span>
         ))}
       </div>
       {world.outline.childrenOf().map((path) => (

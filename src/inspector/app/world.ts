@@ -1,27 +1,26 @@
 import { asStored } from '../../analysis/as-stored.js';
 import { Atlas } from '../../analysis/compare/atlas.js';
-import { lint } from '../../analysis/lint/lint.js';
+import { lintWith } from '../../analysis/lint/lint.js';
 import type { ApiSpec } from '../../api-spec/api-spec.js';
 import { sorted } from '../../base/order.js';
 import type { Who } from '../../engine/described.js';
 import { invalidPath } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
-import type { Finding } from '../../models/finding.js';
+import type { Finding, Site } from '../../models/finding.js';
 import type { Host } from '../../models/handlers.js';
 import type { Names } from '../../models/names.js';
 import { namesOf } from '../../models/naming.js';
+import { DEFAULT_SYSTEM } from '../../models/table.js';
+import { type Payload, siteKey } from '../payload.js';
 import { Outline } from './outline.js';
 
-interface Origin {
-  readonly title: string;
-  readonly userCfg?: string;
-  readonly dropped?: readonly Finding[];
-  readonly host?: Host;
-  readonly api?: ApiSpec;
-}
+type Origin = Pick<Payload, 'title' | 'userCfg' | 'lines' | 'warnings' | 'dropped' | 'host' | 'api'>;
 
-/** An engine, with the lists that the views draw from. They hold until something expires. */
+/** In seconds. A policy's hours begin on a quarter of an hour in UTC, in every time zone. */
+const QUARTER_HOUR = 900;
+
+/** An engine, with the lists that the views draw from. They hold until something expires, or a policy's hours begin or end. */
 export class World {
   readonly engine: Engine;
   readonly state: State;
@@ -32,17 +31,19 @@ export class World {
   readonly callers: readonly string[];
   readonly outline: Outline;
   readonly names: Names;
-  readonly #dropped: readonly Finding[];
-  /** In Unix seconds, when the next entry, user or token expires. */
+  readonly warnings: readonly string[];
+  readonly #origin: Origin;
+  /** In Unix seconds, when the clock may next change an answer. */
   readonly #until: number;
   #atlas: Atlas | undefined;
   #findings: Finding[] | undefined;
 
-  constructor(engine: Engine, { title, userCfg, dropped = [], host, api }: Origin) {
+  constructor(engine: Engine, origin: Origin) {
+    const { title, userCfg, warnings = [], host, api } = origin;
     const now = Date.now() / 1000;
     this.engine = engine;
     this.state = stateOf(engine);
-    this.#until = nextExpiry(this.state, now);
+    this.#until = Math.min(nextExpiry(this.state, now), nextPolicyHour(this.state, now));
     this.title = title;
     this.userCfg = userCfg;
     this.host = host;
@@ -51,7 +52,8 @@ export class World {
     const named = new Map(Array.from(this.state.callers.keys(), (name) => [this.names.subject(name), name]));
     this.callers = sorted(named.keys()).map((shown) => named.get(shown) as string);
     this.outline = new Outline(this.state);
-    this.#dropped = dropped;
+    this.warnings = warnings;
+    this.#origin = origin;
   }
 
   isOutdated(): boolean {
@@ -59,8 +61,7 @@ export class World {
   }
 
   renewed(): World {
-    const { title, userCfg, host, api } = this;
-    return new World(this.engine, { title, userCfg, dropped: this.#dropped, host, api });
+    return new World(this.engine, this.#origin);
   }
 
   /** Throws if `typed` is no path of the model, or is a spelling that would miss its object. */
@@ -111,12 +112,23 @@ export class World {
   }
 
   findings(): readonly Finding[] {
-    this.#findings ??= [
-      ...this.#dropped,
-      ...lint(this.engine, { userCfg: this.userCfg, context: { time: Date.now() } }),
-    ];
+    if (this.#findings) return this.#findings;
+    const { userCfg, lines, dropped = [] } = this.#origin;
+    const lineOf =
+      userCfg === undefined
+        ? (site: Site) => lines?.[siteKey(site)]
+        : DEFAULT_SYSTEM.file.lint(this.state, userCfg).lineOf;
+    const found = lintWith(this.engine, { context: { time: Date.now() } }, lineOf);
+    this.#findings = [...found, ...dropped].sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
     return this.#findings;
   }
+}
+
+function nextPolicyHour({ policies }: State, now: number): number {
+  const hasHours = [...policies.table.records()].some(({ conditions }) =>
+    conditions.some(({ fact }) => fact === 'time'),
+  );
+  return hasHours ? (Math.floor(now / QUARTER_HOUR) + 1) * QUARTER_HOUR : Number.POSITIVE_INFINITY;
 }
 
 function nextExpiry({ clock, entries, users, tokens }: State, now: number): number {

@@ -14,6 +14,7 @@ import {
 import { proxmox, proxmox8 } from './model.js';
 import { parseTokenCfg } from './token-cfg.js';
 import { parseUserCfg } from './user-cfg/parse.js';
+import { redactUserCfg } from './user-cfg/redact.js';
 
 /** The engine's config is Proxmox's own, so it has no world beside it. `api/` and `pveum/` are its two front ends. */
 export const system: System &
@@ -30,6 +31,7 @@ export const system: System &
     parse: (text, model) => parseUserCfg(text, { model }),
     format: formatUserCfg,
     parseSecrets: parseTokenCfg,
+    redact: redactUserCfg,
     hints: hintsFromFile,
     lint: lintFile,
   },

@@ -1,0 +1,67 @@
+// The answers to all the topics of a pasted text, with one fix for all of them.
+
+import { rehearse } from '../engine/changes/apply.js';
+import type { State } from '../engine/state/state.js';
+import { stateOf } from '../engine.js';
+import { takeChanges } from '../models/batch.js';
+import { onTrial } from '../models/installation.js';
+import type { Fix } from './fix/tried.js';
+import { type Answer, type Asking, answer, type Topic } from './pasted.js';
+import { fixLines } from './text/diagnosis.js';
+
+export interface PasteReport {
+  /** One for each topic, on the config as it is. Their own fixes may conflict with each other. */
+  readonly answers: readonly Answer[];
+  /** The answers, and then the fix. */
+  readonly lines: readonly string[];
+  readonly fix?: Fix;
+}
+
+/** Answers each of `topics`, and gives one script that ends every refusal that a script can end. */
+export function answerAll(topics: readonly Topic[], asking: Asking): PasteReport {
+  const answers = topics.map((topic) => answer(topic, asking));
+  const fix = answers.length === 1 ? answers[0]?.fix : combinedFix(topics, asking);
+  const ending = fix ? fixLines(fix, stateOf(asking.engine).wording) : [];
+  return { answers, lines: [...answerLines(answers), ...ending], fix };
+}
+
+/** The lines of `answers`, with an empty line between two answers. */
+export function answerLines(answers: readonly Answer[]): string[] {
+  return answers.flatMap(({ lines }) => ['', ...lines]).slice(1);
+}
+
+/** Each topic's fix is planned with the earlier fixes applied. No fix takes a privilege away, so none undoes another. */
+function combinedFix(topics: readonly Topic[], asking: Asking, earlier: readonly Fix[] = [], at = 0): Fix | undefined {
+  const topic = topics[at];
+  if (!topic) return earlier.length > 0 ? concatenate(earlier, remainingRefusals(topics, asking)) : undefined;
+  const { fix } = answer(topic, asking);
+  if (!fix) return combinedFix(topics, asking, earlier, at + 1);
+  return withFix(stateOf(asking.engine), fix, () => combinedFix(topics, asking, [...earlier, fix], at + 1));
+}
+
+/** What `observe` sees with `fix` applied. It is undone afterwards. */
+function withFix<T>(state: State, { changes, worldChanges }: Fix, observe: () => T): T {
+  if (!worldChanges) return rehearse(state, changes, observe);
+  const now = Math.floor(Date.now() / 1000);
+  return onTrial(state, () => takeChanges(state, worldChanges, { by: 'program', now }), observe);
+}
+
+function remainingRefusals(topics: readonly Topic[], asking: Asking): string[] {
+  return (
+    topics
+      .map((topic) => (topic.kind === 'pool' ? undefined : answer(topic, asking)))
+      // A missing pool always gets the answer no, also once the script has added it.
+      .flatMap((each) => (each && !each.allowed ? `Afterwards, still: ${each.lines[0]}` : []))
+  );
+}
+
+function concatenate(fixes: readonly Fix[], notes: readonly string[]): Fix {
+  const worldChanges = fixes.flatMap((fix) => fix.worldChanges ?? []);
+  return {
+    changes: fixes.flatMap((fix) => fix.changes),
+    ...(worldChanges.length > 0 && { worldChanges }),
+    commands: fixes.flatMap((fix) => fix.commands),
+    alsoGrants: fixes.flatMap((fix) => fix.alsoGrants),
+    notes: [...new Set([...fixes.flatMap((fix) => fix.notes), ...notes])],
+  };
+}
