@@ -44,6 +44,12 @@ export interface System {
    * would. A `program` that commits the engine's changes means just those, so it is refused only a wrong allow.
    */
   needsWorld?(state: State, request: Request, by: 'verb' | 'program'): boolean;
+  /** Whether a user, `@group` or path that both configs have stands for the same one in each. By default it does. */
+  isSame?(before: State, after: State, name: string): boolean;
+  /** Whether a policy of a config without its world comes from the translation, and so is no operator's addition. */
+  isDerivedPolicy?(id: string): boolean;
+  /** Fits the additions of `before` to `after`, which comes from a newer export. Throws if a deny would bind less. */
+  adaptAdditions?(before: State, after: State, additions: readonly Change[]): readonly Change[];
   /** Whether every grant also holds below its path. */
   readonly alwaysInherits?: true;
 

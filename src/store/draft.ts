@@ -26,6 +26,10 @@ export interface Draft {
   /** Whether a verb of the command line drafted the changes. */
   readonly isVerb?: boolean;
   readonly replacement?: Replacement;
+  /** Whether the replacement comes from an export, which cannot state the store's additions and so leaves them. */
+  readonly isExport?: boolean;
+  /** Told what a replacement drops or overrules. */
+  readonly warn?: (message: string) => void;
   /** New hashes, by user or token. */
   readonly hashes?: ReadonlyMap<string, string>;
   readonly alongside?: CommitOptions['alongside'];

@@ -203,5 +203,9 @@ export class LiveStore implements Store {
 
 function draftOf(contents: Contents): Draft {
   checkContents(contents);
-  return { replacement: replacementBy(stateOf(engineFrom(contents))) };
+  return {
+    replacement: replacementBy(stateOf(engineFrom(contents))),
+    isExport: contents.world !== undefined && contents.additions === undefined,
+    warn: (message) => process.emitWarning(message, 'PermtreeWarning'),
+  };
 }

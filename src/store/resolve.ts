@@ -12,6 +12,7 @@ import { stateOf } from '../engine.js';
 import { type Occasion, takeChanges } from '../models/batch.js';
 import { atomically, installationOf, onTrial } from '../models/installation.js';
 import { completeNames } from '../models/names.js';
+import { keepAdditions, type Reimport, subjectProblem } from '../models/reimport.js';
 import { systemOf } from '../models/table.js';
 import { isForWorld } from '../models/worldless.js';
 import { type Draft, type Replacement, replacementBy } from './draft.js';
@@ -43,9 +44,11 @@ export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Res
   if (founded) atomically(state, batch);
   else onTrial(state, batch, () => {});
 
-  const replacement = founded ? replacementBy(founded) : draft.replacement;
+  const reimport = { before: replica.state, after: state, warn: draft.warn ?? (() => {}) };
+  const isAltered = founded || (draft.isExport && keepAdditions(reimport, occasion.now));
+  const replacement = isAltered ? { ...draft.replacement, ...replacementBy(state) } : draft.replacement;
   const orphans = replacement
-    ? [...replica.hashes.keys()].filter((subject) => !isSameKind(subject, replica.state, state))
+    ? [...replica.hashes.keys()].filter((subject) => !hashes.has(subject) && losesCredential(reimport, subject, draft))
     : made.changes.flatMap((change) => removedBy(change, state)).filter((subject) => replica.hashes.has(subject));
   const subjects = sorted([...orphans, ...hashes.keys()]);
   return { ...made, replacement, hashes: new Map(subjects.map((subject) => [subject, hashes.get(subject)])) };
@@ -68,8 +71,14 @@ function byOwner(state: State, hashes: ReadonlyMap<string, string>): ReadonlyMap
   return owned;
 }
 
-function isSameKind(subject: string, before: State, after: State): boolean {
-  return before.users.has(subject) ? after.users.has(subject) : after.tokens.has(subject);
+/** A credential stays only with the same person. A whole config that leaves its owner out means to drop it. */
+function losesCredential(reimport: Reimport, subject: string, { isExport }: Draft): boolean {
+  const { before, after, warn } = reimport;
+  const problem = subjectProblem(reimport, subject);
+  if (problem && (isExport || after.callers.has(subject))) {
+    warn(`the credential of ${quote(before.wording.subject(subject))} is dropped: its owner ${problem}`);
+  }
+  return problem !== undefined;
 }
 
 /** A credential goes with its owner, even if a namesake is added in the same commit. */

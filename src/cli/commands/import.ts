@@ -32,7 +32,9 @@ export function addImport(program: Command, { streams }: Invocation): void {
       "put a user.cfg, a host's config, a permtree document or another system's export into the store, whole or not at all",
     )
     .option('--tokens <file>', "Proxmox's priv/token.cfg, so that the tokens keep their secrets")
-    .addOption(flagOption('replace', 'overwrite a store that has content'))
+    .addOption(
+      flagOption('replace', "overwrite a store that has content, but keep what the input's format cannot state"),
+    )
     .action((files: string[], _options, command: Command) => importFiles(files, command.optsWithGlobals(), streams));
 }
 
@@ -60,26 +62,29 @@ async function importFiles(files: readonly string[], options: ImportOptions, str
 
 async function prepare(options: ImportOptions, streams: Streams, report: (step: string) => void): Promise<Import> {
   report(`reading ${options.config?.map(inputName).join(', ')}`);
-  const state = stateOf((await readSource(options, streams, options.tokens)).engine);
+  const { engine, document } = await readSource(options, streams, options.tokens);
+  const state = stateOf(engine);
   const hashes = options.tokens === undefined ? undefined : await readHashes(options.tokens, state, streams);
   report('preparing the snapshot');
   const { replacementBy } = await import('../../store/draft.js');
   const progress = (share: number): void => report(`writing, ${Math.floor(share * 10) * 10}%`);
-  return { replacement: { ...replacementBy(state), progress }, hashes };
+  return { replacement: { ...replacementBy(state), progress }, hashes, isExport: document === undefined };
 }
 
 async function commitTo(store: LiveStore, draft: Import, mayReplace: boolean, streams: Streams): Promise<void> {
   const { replica } = store;
   const { state, summary } = draft.replacement;
+  const warnings: string[] = [];
   const revision = await store.write(() => {
     if (replica.hashes.size === 0 && isEmpty(replica.state)) return draft;
     if (!mayReplace) throw conflict('the store has content; save it with `export`, and pass --replace to overwrite it');
     // It is what a failed copy leaves, and no export could bring the credentials back.
     if (isEmpty(state)) throw conflict('the input is empty, so the store was left as it is');
     const [before, after] = [replica.engine.model.name, state.model.name];
-    if (before !== after) warn(streams, [`the store's model changes from ${quote(before)} to ${quote(after)}`]);
-    return draft;
+    if (before !== after) warnings.push(`the store's model changes from ${quote(before)} to ${quote(after)}`);
+    return { ...draft, warn: (message) => warnings.push(message) };
   });
+  warn(streams, warnings);
   streams.stdout.write(`Imported ${describeCounts(summary?.counts ?? {})} as revision ${revision}.\n`);
   const lacking = [...state.tokens.ids()].filter((token) => !replica.hashes.has(token)).length;
   const advice = 'import them with --tokens, or make new ones with `user token modify --regenerate`';

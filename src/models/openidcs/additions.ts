@@ -10,9 +10,11 @@ import type { Policy } from '../../engine/policies/policy.js';
 import { withHead } from '../../engine/policies/regex.js';
 import { entryOf } from '../../engine/state/entries.js';
 import type { State } from '../../engine/state/state.js';
+import { escapes } from './frozen-limits.js';
 import { hostPath, vmPath } from './resources.js';
 import type { Records } from './tables.js';
 import type { Translation } from './translate/config.js';
+import { vmPathsIn } from './translate/inventory.js';
 import { presentRealm, roleId } from './translate/realm.js';
 
 /** An object's old path, and its new one unless it is gone. */
@@ -62,6 +64,30 @@ export function carriedAlong(
     return [{ op: 'revoke', ...entry }, ...arrived];
   });
   return [...ofEntries, ...added.flatMap((policy) => carriedPolicy(policy, departures))];
+}
+
+/** See `System.adaptAdditions`. Entries and policies follow a VM to its new host, as they do when a change moves it. */
+export function adaptAdditions(before: State, after: State, additions: readonly Change[]): Change[] {
+  const present = vmPathsIn(after);
+  const moves = Array.from(vmPathsIn(before), ([name, from]) => ({ from, to: present.get(name) ?? from })).filter(
+    ({ from, to }) => to !== from,
+  );
+  return additions.map((change) => {
+    if (change.op === 'grant')
+      return { ...change, path: moves.find(({ from }) => from === change.path)?.to ?? change.path };
+    if (change.op !== 'addPolicy') return change;
+    if (change.effect === 'deny') requireStillBinding(before, after, change);
+    return carriedPolicy(before.policies.table.get(change.id) as CompiledPolicy, moves).at(-1) ?? change;
+  });
+}
+
+/** Throws if `after` has a frozen token that gets round `deny`, or newly overrides a role that it goes by. */
+function requireStillBinding(before: State, after: State, deny: Policy): void {
+  const policy = `the added policy ${quote(deny.id)}`;
+  const token = [...after.users.ids()].find((id) => id.includes('!') && escapes(after, id, deny));
+  if (token) throw conflict(`the frozen token ${quote(token)} would get round ${policy}`);
+  const role = deny.roles?.find((id) => after.roles.has(`custom:${id}`) && !before.roles.has(`custom:${id}`));
+  if (role) throw conflict(`${policy} goes by role ${quote(role)}, which is now overridden; delete it first`);
 }
 
 /** Throws if the batch deletes or overrides a role that an added deny goes by, which would then bind nobody. */

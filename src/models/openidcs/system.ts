@@ -1,5 +1,5 @@
 import type { System } from '../system.js';
-import { namesIn, needsWorld, opening } from './deferred.js';
+import { adaptAdditions, isDerivedPolicy, namesIn, needsWorld, opening } from './deferred.js';
 import { openidcs } from './model.js';
 
 export const system: System = {
@@ -11,4 +11,6 @@ export const system: System = {
   opening,
   namesIn,
   needsWorld,
+  adaptAdditions,
+  isDerivedPolicy,
 };

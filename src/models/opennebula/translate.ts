@@ -79,9 +79,16 @@ export function lockPolicies(object: Resource): Policy[] {
   return [{ id, effect: 'deny', subjects: [EVERYONE], privileges: stoppedBy(object.lock), paths: [pathOf(object)] }];
 }
 
+const LOCK_POLICY = /^(USE|MANAGE|ADMIN) lock on ([A-Z]+) (\d+)$/;
+
+/** Whether `id` is that of a lock's policy. */
+export function isLockPolicy(id: string): boolean {
+  return LOCK_POLICY.test(id);
+}
+
 /** The object whose lock is the policy `id`. */
 export function lockedBy(id: string, { objects }: Zone): Resource | undefined {
-  const [, level, type, number] = /^(\w+) lock on (\w+) (\d+)$/.exec(id) ?? [];
+  const [, level, type, number] = LOCK_POLICY.exec(id) ?? [];
   const object = objects.get(`/${type}/${number}`);
   return object?.lock === level ? object : undefined;
 }

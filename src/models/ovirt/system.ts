@@ -1,5 +1,5 @@
 import type { System } from '../system.js';
-import { namesIn, needsWorld, opening } from './deferred.js';
+import { isSame, namesIn, needsWorld, opening } from './deferred.js';
 import { ovirt } from './model.js';
 
 export const system: System = {
@@ -11,5 +11,6 @@ export const system: System = {
   opening,
   namesIn,
   needsWorld,
+  isSame,
   alwaysInherits: true,
 };

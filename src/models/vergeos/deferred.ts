@@ -4,5 +4,6 @@ import type { System } from '../system.js';
 import { literalPath } from './names.js';
 
 export { opening } from './installation.js';
+export { adaptAdditions, isSame } from './reimport.js';
 export { needsWorld } from './worldless.js';
 export const namesIn: System['namesIn'] = () => ({ pathOf: literalPath });

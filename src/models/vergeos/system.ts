@@ -1,5 +1,5 @@
 import type { System } from '../system.js';
-import { namesIn, needsWorld, opening } from './deferred.js';
+import { adaptAdditions, isSame, namesIn, needsWorld, opening } from './deferred.js';
 import { vergeos } from './model.js';
 
 export const system: System = {
@@ -11,5 +11,7 @@ export const system: System = {
   opening,
   namesIn,
   needsWorld,
+  adaptAdditions,
+  isSame,
   alwaysInherits: true,
 };

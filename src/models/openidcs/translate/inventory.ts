@@ -41,6 +41,12 @@ export function inventoryIn({ pools }: State): Inventory {
   };
 }
 
+/** The path of each VM of a config, by its name. */
+export function vmPathsIn({ pools }: State): Map<string, string> {
+  const listed = [...pools.ids()].filter(isInventory).map((id) => id.split('/'));
+  return new Map(listed.flatMap(([, host = '', name]) => (name === undefined ? [] : [[name, vmPath({ host, name })]])));
+}
+
 function vmAmong(pools: Iterable<string>, name: string): Vm | undefined {
   const vms: Vm[] = [];
   for (const id of pools) {

@@ -1,0 +1,207 @@
+// What a store keeps when its content is replaced: credentials, and the additions that an export cannot state.
+
+import { within } from '../base/errors.js';
+import { quote } from '../base/quote.js';
+import type { Change } from '../engine/change.js';
+import { applyChanges } from '../engine/changes/apply.js';
+import { conflict } from '../engine/changes/require.js';
+import type { Config } from '../engine/config.js';
+import { dumpConfig } from '../engine/dump.js';
+import { isBuiltIn } from '../engine/model.js';
+import { EVERYONE, isGroup, NO_ACCESS, userOfToken } from '../engine/names.js';
+import { anchorOf, parsePathPattern } from '../engine/policies/patterns.js';
+import type { Policy } from '../engine/policies/policy.js';
+import type { State } from '../engine/state/state.js';
+import { takeChanges } from './batch.js';
+import { changesBetween } from './difference.js';
+import { atomically, installationOf } from './installation.js';
+import { keptOf } from './kept.js';
+import { systemOf } from './table.js';
+
+/** A store's state, and the one that takes its place. */
+export interface Reimport {
+  readonly before: State;
+  readonly after: State;
+  readonly warn: (message: string) => void;
+}
+
+const GONE = 'is not in the new config';
+const OTHER = 'is another one in the new config';
+
+/** Why the user, token or `@group` of `before` is not the one of that id in `after`, if it is not. */
+export function subjectProblem(reimport: Reimport, subject: string): string | undefined {
+  const { before, after } = reimport;
+  const table = isGroup(subject) ? 'groups' : before.users.has(subject) ? 'users' : 'tokens';
+  if (!after[table].has(subject.replace(/^@/, ''))) return GONE;
+  if (!isSameSystem(reimport)) return OTHER;
+  const account = table === 'tokens' ? userOfToken(subject) : subject;
+  return systemOf(after.model).isSame?.(before, after, account) === false ? OTHER : undefined;
+}
+
+/**
+ * Gives `after`, which comes from an export, the additions of `before`. Throws if a deny would miss someone that it
+ * binds. Returns whether `after` may have changed.
+ */
+export function keepAdditions(reimport: Reimport, now: number): boolean {
+  const { before, after } = reimport;
+  const config = dumpConfig(before);
+  const found = keptOf(before, config)?.additions ?? changesBetween(statedPart(before, config), config);
+  const additions = (isSameSystem(reimport) && systemOf(after.model).adaptAdditions?.(before, after, found)) || found;
+  const changes = [...additions.flatMap((each) => keptPart(reimport, each)), ...stillDisabled(reimport, config)];
+  atomically(after, () => {
+    for (const change of changes) {
+      within(`the store's ${labelOf(before, change)} cannot be kept`, () => {
+        // A system may limit whom one can disable, and a user's flag may belong in its world.
+        if (change.op === 'updateUser') takeChanges(after, [change], { by: 'program', now });
+        else applyChanges(after, [change], 'stored');
+      });
+    }
+  });
+  return changes.length > 0 || installationOf(before) !== undefined;
+}
+
+/** The models of one's own count as one system, since a program may rename its model. */
+function isSameSystem({ before: { model: a }, after: { model: b } }: Reimport): boolean {
+  return isBuiltIn(a) || isBuiltIn(b) ? systemOf(a) === systemOf(b) : true;
+}
+
+/** The part of a config without a world that an export of its system could have stated. */
+function statedPart({ model, tokens }: State, config: Config): Config {
+  const { opening, isDerivedPolicy } = systemOf(model);
+  const entries = config.entries.map(({ expires: _, ...entry }) => entry);
+  const policies = config.policies.filter(({ id }) => isDerivedPolicy?.(id));
+  if (!opening) return { ...config, entries, policies };
+  return {
+    ...config,
+    users: config.users.map(({ id, enabled }) => ({ id, enabled, expires: 0 })),
+    tokens: [],
+    groups: config.groups.map(({ id, members }) => ({ id, members })),
+    entries: entries.filter(({ subject }) => !tokens.has(subject)),
+    policies,
+  };
+}
+
+/** As much of `change` as still means what the operator meant. Whatever is left out gets a warning. */
+function keptPart(reimport: Reimport, change: Change): Change[] {
+  const { before, after, warn } = reimport;
+  const unless = (cause: string | undefined, kept: Change = change): Change[] => {
+    if (cause === undefined) return [kept];
+    warn(`the store's ${labelOf(before, change)} is dropped: ${cause}`);
+    return [];
+  };
+  switch (change.op) {
+    case 'updateUser': {
+      const { enabled: _, expires, ...texts } = change;
+      // A user whose id is a token's has its expiry from the world.
+      const isAdded = expires && !change.id.includes('!');
+      return unless(lostSubject(reimport, change.id), isAdded ? { ...texts, expires } : texts);
+    }
+    case 'updateGroup':
+      return unless(lostSubject(reimport, `@${change.id}`));
+    case 'updateToken':
+      return unless(lostSubject(reimport, change.id), { op: change.op, id: change.id, comment: change.comment });
+    case 'addToken': {
+      const isStated = JSON.stringify(after.tokens.get(change.id)) === JSON.stringify(before.tokens.get(change.id));
+      return isStated ? [] : unless(lostSubject(reimport, change.id));
+    }
+    case 'grant': {
+      const { path, subject, role, expires } = change;
+      const cause = lostSubject(reimport, subject) ?? lostRole(reimport, role) ?? lostPath(reimport, path);
+      const isAdded = before.tokens.has(subject) && systemOf(before.model).opening;
+      if (cause || isAdded || !expires) return unless(cause);
+      // The export says whether there is such an entry, and only the store says until when.
+      const stated = after.entries.recordedOn(path, after.subjects.get(subject)).find((each) => each.role === role);
+      // A NoAccess denies, so the longer of the two holds.
+      if (role === NO_ACCESS) return unless(stated && 'the new config has it without an expiry');
+      return stated ? [{ ...change, propagate: stated.propagate }] : unless(`it ${GONE}`);
+    }
+    case 'addPolicy':
+      return keptPolicy(reimport, change).map((policy) => ({ ...policy, op: 'addPolicy' }));
+    default:
+      return unless('only the export can make such a change');
+  }
+}
+
+/** An allow loses what is gone or is another one. A deny stays whole, or the import is refused. */
+function keptPolicy(reimport: Reimport, policy: Policy): Policy[] {
+  const { before, after, warn } = reimport;
+  const label = `the store's policy ${quote(policy.id)}`;
+  const given = after.policies.table.get(policy.id)?.source;
+  if (given) {
+    const isAlike = JSON.stringify(given) === JSON.stringify(before.policies.table.get(policy.id)?.source);
+    if (!isAlike) warn(`${label} gives way to the new one of that name`);
+    return [];
+  }
+  const stays = (cause: string | undefined, isHarmless = false): boolean => {
+    if (cause === undefined) return true;
+    if (policy.effect === 'allow') warn(`${label} allows less: ${cause}`);
+    else if (isHarmless) warn(`${label} stays, but ${cause}`);
+    else throw conflict(`${label} denies, and cannot be kept: ${cause}; rewrite or delete the policy first`);
+    return policy.effect === 'deny';
+  };
+  const subjects = policy.subjects?.filter((subject) => stays(lostSubject(reimport, subject)));
+  const roles = policy.roles?.filter((role) => stays(lostRole(reimport, role)));
+  const paths = policy.paths.filter((pattern) => {
+    const cause = lostPath(reimport, anchorOf(parsePathPattern(pattern, before.rules)));
+    return stays(cause, cause?.endsWith(GONE));
+  });
+  return paths.length > 0 && (subjects?.length || roles?.length) ? [{ ...policy, subjects, roles, paths }] : [];
+}
+
+/** A world does not record who disabled a user, so nobody is enabled by an export. A config file is taken at its word. */
+function stillDisabled(reimport: Reimport, { users }: Config): Change[] {
+  const { before, after, warn } = reimport;
+  return users.flatMap(({ id, enabled }): Change[] => {
+    if (enabled || id.includes('!')) return [];
+    const user = quote(before.wording.subject(id));
+    const cause = lostSubject(reimport, id);
+    if (cause && systemOf(before.model).opening) warn(`the store no longer disables ${user}: ${cause}`);
+    if (cause || !after.users.get(id)?.enabled) return [];
+    const stays = installationOf(after) !== undefined;
+    warn(stays ? `${user} stays disabled; \`user modify --enable 1\` enables them` : `${user} is enabled again`);
+    return stays ? [{ op: 'updateUser', id, enabled: false }] : [];
+  });
+}
+
+function lostSubject(reimport: Reimport, subject: string): string | undefined {
+  const { before } = reimport;
+  if (subject === EVERYONE) return isSameSystem(reimport) ? undefined : 'it is for another system';
+  // An added token comes with its user.
+  const account = before.tokens.has(subject) && systemOf(before.model).opening ? userOfToken(subject) : subject;
+  const problem = subjectProblem(reimport, account);
+  return problem && `${quote(before.wording.subject(account))} ${problem}`;
+}
+
+function lostRole(reimport: Reimport, role: string): string | undefined {
+  return isSameSystem(reimport) && reimport.after.roles.has(role) ? undefined : `role ${quote(role)} ${GONE}`;
+}
+
+function lostPath({ before, after }: Reimport, path: string): string | undefined {
+  if (path === '/') return undefined;
+  const shown = quote(before.wording.path(path));
+  try {
+    installationOf(after)?.names.pathOf?.(path);
+  } catch {
+    return `${shown} ${GONE}`;
+  }
+  const isOther = before.model === after.model && systemOf(after.model).isSame?.(before, after, path) === false;
+  return isOther ? `${shown} ${OTHER}` : undefined;
+}
+
+function labelOf({ wording }: State, change: Change): string {
+  switch (change.op) {
+    case 'updateUser':
+    case 'updateToken':
+      return `record of ${quote(wording.subject(change.id))}`;
+    case 'updateGroup':
+      return `comment on ${quote(wording.subject(`@${change.id}`))}`;
+    case 'addToken':
+      return `token ${quote(wording.subject(change.id))}`;
+    case 'addPolicy':
+      return `policy ${quote(change.id)}`;
+    case 'grant':
+      return `entry ${quote(`${change.role} for ${wording.subject(change.subject)} on ${wording.path(change.path)}`)}`;
+    default:
+      return `addition ${JSON.stringify(change)}`;
+  }
+}

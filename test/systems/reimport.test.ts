@@ -1,0 +1,252 @@
+// What a store keeps when a newer export replaces its content.
+
+import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { openidcs } from '../../src/models/openidcs/index.js';
+import { opennebula } from '../../src/models/opennebula/index.js';
+import { ovirt } from '../../src/models/ovirt/index.js';
+import { vergeos } from '../../src/models/vergeos/index.js';
+import { shell } from '../support/cli.js';
+import { opened, rejection, sqlite, tempFolder } from '../support/stores.js';
+
+/** Imports the system's example, in whose text each `[from, to]` is replaced. */
+function reimport(command, system, ...edits) {
+  const folder = tempFolder();
+  for (const name of readdirSync(`examples/${system}`)) {
+    const text = readFileSync(`examples/${system}/${name}`, 'utf8');
+    writeFileSync(
+      join(folder, name),
+      edits.reduce((edited, [from, to]) => edited.replaceAll(from, to), text),
+    );
+  }
+  return command(`--model ${system} import ${folder} --replace`);
+}
+
+async function imported(system) {
+  const command = shell(await sqlite.place());
+  await command.ok(`--model ${system} import examples/${system}`);
+  return command;
+}
+
+async function worldless(system) {
+  const command = shell(await sqlite.place());
+  copyFileSync(`test/store/fixtures/format-1-${system}.db`, command.location);
+  return command;
+}
+
+const configOf = async (command) => (await opened(command.location)).engine.toConfig();
+const credentialsOf = async (command) => [...(await opened(command.location)).replica.hashes].sort();
+const deny = (subject, path) => `policy add bar --effect deny --subjects ${subject} --privileges * --paths ${path}`;
+
+describe.each([
+  ['opennebula', 'bob', 'ann', '@1', '/VM/12', 'USE', ['<NAME>bob<', '<NAME>eve<']],
+  ['ovirt', 'bob', 'ann', '@ops@example.com', '/System', 'UserRole', ['0b000001-', '0b000002-']],
+  ['vergeos', 'ann', 'zoë', '@operators', '/vms/7', 'read', [/"identity": 3\b/g, '"identity": 30']],
+  ['openidcs', 'olga', 'rita', '@role:operator', 'vm:prod-db', 'readonly', ['olga', 'oleg']],
+])('%s', (system, user, other, group, path, role, toAnother) => {
+  describe.each([
+    ['with its world', imported],
+    ['without a world', worldless],
+  ])('a store %s', (kind, start) => {
+    test('keeps all additions and credentials', async () => {
+      const command = await start(system);
+      await command.ok(
+        deny(user, path),
+        `user modify ${other} --enable 0`,
+        `user modify ${user} --expire 4000000000 --comment on-call --email a@example.com`,
+        `group modify ${group.slice(1)} --comment staff`,
+        `user token add ${user} job --comment nightly`,
+        `acl modify ${path} --tokens ${user}!job --roles ${role} --expire 4000000000`,
+        `passwd ${user} --password long-enough`,
+      );
+      const added = ({ users, tokens, groups, entries, policies }) => ({
+        users,
+        tokens,
+        comments: groups.flatMap(({ comment }) => comment ?? []),
+        entries: entries.filter(({ subject }) => subject.includes('!')),
+        policies: policies.filter(({ id }) => id === 'bar' || id === 'no-otp'),
+      });
+      const before = [added(await configOf(command)), await credentialsOf(command)];
+      for (const _ of ['once', 'again']) {
+        expect(await reimport(command, system)).toMatchObject({
+          status: 0,
+          stderr: expect.stringMatching(new RegExp(`^warning: '${other}.* stays disabled;.*\n$`)),
+        });
+        expect([added(await configOf(command)), await credentialsOf(command)]).toEqual(before);
+      }
+    });
+
+    test("gives another person none of a user's credentials, and refuses while a deny names them", async () => {
+      const command = await start(system);
+      // Without its world, a config shows a VergeOS user's key and not their identity.
+      const edits =
+        system === 'vergeos' && kind === 'without a world'
+          ? [
+              [/"\$key": 2,(\s*"name": "ann")/g, '"$key": 9,$1'],
+              [/("users",\s*"row": )2/g, '$19'],
+            ]
+          : [toAnother];
+      if (start === worldless) await command.ok('policy delete no-otp');
+      await command.ok(`passwd ${user} --password long-enough`, `user token add ${user} job`, deny(user, path));
+      const before = await configOf(command);
+      expect(await reimport(command, system, ...edits)).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/policy 'bar' denies, and cannot be kept: '.*' is/),
+      });
+      expect(await configOf(command)).toEqual(before);
+
+      await command.ok('policy delete bar');
+      expect((await reimport(command, system, ...edits)).stderr).toMatch(/token '.*!job' is dropped/);
+      expect([(await configOf(command)).tokens, await credentialsOf(command)]).toEqual([[], []]);
+    });
+  });
+
+  test('a document replaces the additions too', async () => {
+    const command = await imported(system);
+    const [document, before] = [await command.ok('export --format json'), await configOf(command)];
+    await command.ok(deny(user, path), `user modify ${other} --enable 0`);
+    await command('import - --replace', document);
+    expect(await configOf(command)).toEqual(before);
+  });
+});
+
+test.each([
+  ['opennebula', ['<LOCKED>2<', '<LOCKED>3<'], 'MANAGE lock on IMAGE 2'],
+  ['openidcs', ['shares: { bob: read-only }', ''], 'share:dev-web:bob'],
+])('%s: a policy of the old translation is no addition', async (system, edit, policy) => {
+  const command = await worldless(system);
+  await reimport(command, system, edit);
+  const ids = (await configOf(command)).policies.map(({ id }) => id);
+  expect([ids.includes('no-otp'), ids.includes(policy)]).toEqual([true, false]);
+});
+
+test('an export that disables a user does so, whatever was added to their record', async () => {
+  const command = await imported('vergeos');
+  await command.ok('user modify ann --comment on-call');
+  await reimport(command, 'vergeos', [/"enabled": true(,\s*"identity": 3)/g, '"enabled": false$1']);
+  expect((await configOf(command)).users[1]).toMatchObject({ id: 'ann', enabled: false, comment: 'on-call' });
+});
+
+test('a VergeOS store keeps the tables that were declared', async () => {
+  const command = await imported('vergeos');
+  await command('apply -', '- { op: addTable, name: vm }');
+  await reimport(command, 'vergeos');
+  expect((await command('check ann /vm/1 read')).status).toBe(0);
+});
+
+describe('an addition on an object', () => {
+  test('follows an OpenIDCS VM to its new host', async () => {
+    const command = await imported('openidcs');
+    await command.ok(
+      deny('rita', 'vm:prod-db'),
+      'user token add olga job',
+      'acl modify vm:prod-db --tokens olga!job --roles readonly',
+    );
+    await reimport(command, 'openidcs', ['prod-db, host: docker-01', 'prod-db, host: dev-lxd-01']);
+    expect((await command('check rita vm:prod-db vm:read')).stdout).toContain("denied by policy 'bar'");
+    expect((await command('check olga!job vm:prod-db vm:read')).status).toBe(0);
+  });
+
+  test.each([
+    ['is gone', ['<ID>12<', '<ID>13<'], 0, "policy 'bar' stays, but '/VM/web' is not in"],
+    ['is another one', ['<NAME>web<', '<NAME>vault<'], 2, "cannot be kept: '/VM/web' is another one"],
+  ])('that %s allows nothing, and a deny is not lost', async (_, edit, status, cause) => {
+    const command = await imported('opennebula');
+    await command.ok(
+      deny('ann', '/VM/12'),
+      'policy add let --effect allow --subjects ann --privileges USE --paths /VM/12,/IMAGE/2',
+      'user token add bob job',
+      'acl modify /VM/12 --tokens bob!job --roles USE',
+    );
+    const result = await reimport(command, 'opennebula', edit);
+    expect(result).toMatchObject({ status, stderr: expect.stringContaining(cause) });
+    await command.ok('policy delete bar');
+    const { stderr } = status === 0 ? result : await reimport(command, 'opennebula', edit);
+    expect(stderr).toMatch(/entry 'USE for bob!job on \/VM\/web' is dropped.*policy 'let' allows less/s);
+    const { entries, policies } = await configOf(command);
+    expect(entries.filter(({ subject }) => subject === '3!job')).toEqual([]);
+    expect(policies.find(({ id }) => id === 'let').paths).toEqual(['/IMAGE/2']);
+  });
+});
+
+describe('store.replace', () => {
+  const zone = (name) => ({ model: opennebula, config: {}, world: { users: [{ id: 3, name, groups: [1] }] } });
+  const bar = { op: 'addPolicy', id: 'bar', effect: 'deny', subjects: ['*'], privileges: ['*'], paths: ['*'] };
+
+  function warnings() {
+    const spy = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    onTestFinished(() => spy.mockRestore());
+    return () => spy.mock.calls.flatMap(([message, type]) => (type === 'PermtreeWarning' ? message : []));
+  }
+
+  test("keeps the latest revision's additions, unless it is given others", async () => {
+    const location = await sqlite.place();
+    const [store, other] = [await opened(location), await opened(location)];
+    await store.replace(zone('dan'));
+    await other.commit([bar]);
+    await store.replace(zone('dan'));
+    expect((await opened(location)).engine.toConfig().policies).toMatchObject([{ id: 'bar' }]);
+    await store.replace({ ...zone('dan'), additions: [] });
+    expect(store.engine.toConfig().policies).toEqual([]);
+  });
+
+  const cloud = (id) => ({ model: vergeos, config: {}, world: { users: [{ name: '3', id }] } });
+  const site = (uuid) => ({
+    model: ovirt,
+    config: {},
+    world: { users: [{ id: '3' }], identities: [{ kind: 'user', id: '3', uuid }] },
+  });
+  test.each([
+    ['the same id and name', zone('dan'), zone('dan'), true],
+    ['a UUID where there was none', site(undefined), site('a'), true],
+    ['another name', zone('dan'), zone('root'), false],
+    ['a name where there was none', zone(undefined), zone('root'), false],
+    ['another key', cloud(2), cloud(5), false],
+    ['another UUID', site('a'), site('b'), false],
+    ['another system', cloud(3), site(undefined), false],
+  ])('with %s, a secret stays only if that is the same person', async (_, before, after, stays) => {
+    const said = warnings();
+    const store = await opened(await sqlite.place());
+    await store.replace(before);
+    const { secret } = await store.createToken('3!ci');
+    await store.replace({ ...after, additions: [{ op: 'addToken', id: '3!ci' }] });
+    expect(await store.verifyToken('3!ci', secret)).toBe(stays);
+    expect(said()).toEqual(stays ? [] : [expect.stringMatching(/credential of '.*!ci' is dropped/)]);
+  });
+
+  const ann = { name: 'ann', role: 'operator', hosts: 'all' };
+  const snapshot = { held: ['operator'], roles: [], policies: [] };
+  test.each([
+    [{ subjects: ['ann'] }, { tokens: [{ user: 'ann', name: 'old', expires: 4e9, snapshot }] }, 'would get round'],
+    [{ subjects: [], roles: ['operator'] }, { roles: [{ name: 'operator', permissions: ['*'] }] }, 'now overridden'],
+  ])('refuses an OpenIDCS world that would slip past a deny for %j', async (whom, more, cause) => {
+    const store = await opened(await sqlite.place());
+    await store.replace({ model: openidcs, config: {}, world: { users: [ann] } });
+    await store.commit([{ ...bar, ...whom }]);
+    const world = { users: [ann], ...more };
+    expect(await rejection(store.replace({ model: openidcs, config: {}, world }))).toContain(cause);
+  });
+});
+
+test('a user.cfg leaves the policies and the expiry of entries, which it cannot hold', async () => {
+  const command = shell(await sqlite.place());
+  const users = 'user:kim@pve:1:0:\nuser:lee@pve:1:0:\n';
+  await command('import -', users);
+  await command.ok(
+    deny('kim@pve', '/vms/100'),
+    'user modify lee@pve --enable 0',
+    'acl modify /nodes --users kim@pve --roles PVEAuditor,NoAccess --expire 4000000000',
+    'acl modify /vms --users kim@pve --roles PVEAuditor,NoAccess --expire 4000000000',
+  );
+  const { stderr } = await command('import - --replace', `${users}acl:1:/vms:kim@pve:PVEAuditor,NoAccess:\n`);
+  expect(stderr).toMatch(/'PVEAuditor for kim@pve on \/nodes' is dropped.*'lee@pve' is enabled again/s);
+  const { entries, policies } = await configOf(command);
+  expect(policies).toMatchObject([{ id: 'bar' }]);
+  expect(entries.map(({ path, role, expires }) => [path, role, expires])).toEqual([
+    ['/nodes', 'NoAccess', 4e9],
+    ['/vms', 'NoAccess', undefined],
+    ['/vms', 'PVEAuditor', 4e9],
+  ]);
+  expect((await command('import - --replace', 'user:lee@pve:1:0:')).stderr).toContain("policy 'bar' denies");
+});
