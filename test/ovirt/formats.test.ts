@@ -95,6 +95,13 @@ describe('XML', () => {
     for (const each of [text, `<replies>${text}</replies>`]) expect(read({ 'a.xml': each }).world).toEqual(WORLD);
   });
 
+  test('a group that the directory has made anew under its old name has no members', () => {
+    const replies = URLS.map((url) => [url, replyFor(url).replace('<group id="6F7073"', '<group id="AB"')]);
+    const { world, warnings } = read({ 'a.json': Object.fromEntries(replies) });
+    expect(world.users.flatMap(({ groups }) => groups)).toEqual([]);
+    expect(warnings).toEqual([expect.stringContaining("group 'ops' lacks the id")]);
+  });
+
   test('so do replies that are strings in a bundle', () => {
     expect(read({ 'a.json': Object.fromEntries(URLS.map((url) => [url, replyFor(url)])) }).world).toEqual(WORLD);
   });

@@ -92,12 +92,23 @@ describe("a user's groups", () => {
   const group = (id, domain) => ({ id, name: 'ops', domain });
   const join = (stored, listed) => read({ '/groups': { group: stored }, '/users/u1/groups': { group: [listed] } });
 
-  test('are joined by name and domain, never by id', () => {
-    const { world } = join(
+  test.each([
+    ['the id and the name', { id: 'A1', name: 'ops' }, ['ops@corp']],
+    ['the id, under a new name', { id: 'a1', name: 'support' }, ['ops@corp']],
+    ['only the name', { id: 'B2', name: 'ops' }, []],
+    ['the id, in another domain', { id: 'A1', name: 'ops', domain: { name: 'lab' } }, []],
+  ])("are joined by the directory's id: one that has %s", (_, listed, groups) => {
+    const stored = { ...group('g1', { name: 'corp' }), domain_entry_id: 'A1' };
+    expect(join([stored], { domain: { name: 'corp' }, ...listed }).world.users[0].groups).toEqual(groups);
+  });
+
+  test("are joined by name and domain where /groups lacks the directory's id", () => {
+    const { world, warnings } = join(
       [group('g1', { name: 'lab' }), group('g2', { name: 'corp' })],
       group('g1', { name: 'corp' }),
     );
     expect(world.users).toEqual([{ id: 'ann@corp', groups: ['ops@corp'] }]);
+    expect(warnings).toContainEqual(expect.stringContaining("no 'domain_entry_id' for 'ops'"));
   });
 
   test.each([

@@ -15,6 +15,12 @@ export interface Principals {
   readonly names: Readonly<Record<'user' | 'group', ReadonlyMap<string, string>>>;
 }
 
+/** The rows of `/groups`, by name and by the directory's id, which is in hexadecimal. */
+interface StoredGroups {
+  readonly byName: Map<string, Row[]>;
+  readonly byEntry: Map<string, Row[]>;
+}
+
 /** A principal goes by its name, so that answers are readable. Those who share a name go by their ids. */
 export function readPrincipals(replies: Replies, warnings: string[]): Principals {
   const userRows = replies.requireRows('/users', 'user');
@@ -28,15 +34,19 @@ export function readPrincipals(replies: Replies, warnings: string[]): Principals
     const id = nameOf(row);
     return { kind: at < userRows.length ? 'user' : 'group', id, uuid: row.id, ...(name && name !== id && { name }) };
   });
-  const groupsByName = new Map<string, Row[]>();
-  for (const row of groupRows) append(groupsByName, row.requireText('name'), row);
+  const stored: StoredGroups = { byName: new Map(), byEntry: new Map() };
+  for (const row of groupRows) {
+    append(stored.byName, row.requireText('name'), row);
+    const entry = row.text('domain_entry_id');
+    if (entry) append(stored.byEntry, entry.toUpperCase(), row);
+  }
 
   const users = userRows.map((row): OvirtUser => {
     const warn = (message: string): void => void warnings.push(`user ${quote(nameOf(row))}: ${message}`);
     const url = `/users/${row.id}/groups`;
     const listed = replies.rows(url, 'group');
     if (!listed) warn(`the export lacks ${printable(url)}, so they are taken to be in no group`);
-    const groups = (listed ?? []).flatMap((group) => storedGroup(group, groupsByName, warn));
+    const groups = (listed ?? []).flatMap((group) => storedGroup(group, stored, warn));
     return { id: nameOf(row), groups: [...new Set(groups.map(nameOf))] };
   });
   const byId = (rows: Row[]): Map<string, string> => new Map(rows.map((row) => [row.id, nameOf(row)]));
@@ -58,14 +68,22 @@ function uniqueNames(wishes: readonly (readonly [Row, string | undefined])[]): (
   return (row) => names.get(row) ?? row.id;
 }
 
-/** A user's groups come with the directory's ids, which no permission uses. Name and domain identify them. */
-function storedGroup(listed: Row, groupsByName: Map<string, Row[]>, warn: (message: string) => void): Row[] {
+/** A user's group has the directory's id, which `/groups` gives as `domain_entry_id`. A name may pass to another group. */
+function storedGroup(listed: Row, { byName, byEntry }: StoredGroups, warn: (message: string) => void): Row[] {
   const name = listed.requireText('name');
-  const candidates = (groupsByName.get(name) ?? []).filter(
-    (stored) => sameDomain(stored, listed) !== false && agree(stored, listed, 'namespace') !== false,
-  );
-  if (candidates.length <= 1 && candidates.every((stored) => sameDomain(stored, listed))) return candidates;
-  warn(`name and domain do not tell which group ${quote(name)} is, so the membership is left out`);
+  const inDomain = (rows: Row[] = []): Row[] => rows.filter((stored) => sameDomain(stored, listed) !== false);
+  const entries = inDomain(byEntry.get(listed.text('id')?.toUpperCase() ?? ''));
+  if (entries.length === 1) return entries;
+  const [namesake, ...others] = inDomain(byName.get(name)).filter((row) => agree(row, listed, 'namespace') !== false);
+  if (!namesake && entries.length === 0) return [];
+  if (!namesake || others.length > 0 || !sameDomain(namesake, listed)) {
+    warn(`name and domain do not tell which group ${quote(name)} is, so the membership is left out`);
+  } else if (namesake.text('domain_entry_id')) {
+    warn(`their group ${quote(name)} lacks the id of the one in /groups, so the membership is left out`);
+  } else {
+    warn(`/groups gives no 'domain_entry_id' for ${quote(name)}, so the membership goes by name and domain`);
+    return [namesake];
+  }
   return [];
 }
 
