@@ -153,8 +153,8 @@ function stillDisabled(reimport: Reimport, { users }: Config): Change[] {
   const { before, after, warn } = reimport;
   return users.flatMap(({ id, enabled }): Change[] => {
     if (enabled || id.includes('!')) return [];
-    const user = quote(before.wording.subject(id));
     const cause = lostSubject(reimport, id);
+    const user = quote((cause ? before : after).wording.subject(id));
     if (cause && systemOf(before.model).opening) warn(`the store no longer disables ${user}: ${cause}`);
     if (cause || !after.users.get(id)?.enabled) return [];
     const stays = installationOf(after) !== undefined;

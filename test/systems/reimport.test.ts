@@ -3,6 +3,7 @@
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { keptOf } from '../../src/models/kept.js';
 import { openidcs } from '../../src/models/openidcs/index.js';
 import { opennebula } from '../../src/models/opennebula/index.js';
 import { ovirt } from '../../src/models/ovirt/index.js';
@@ -189,6 +190,28 @@ describe('store.replace', () => {
     expect((await opened(location)).engine.toConfig().policies).toMatchObject([{ id: 'bar' }]);
     await store.replace({ ...zone('dan'), additions: [] });
     expect(store.engine.toConfig().policies).toEqual([]);
+  });
+
+  test("keeps OpenNebula's settings, which no export has", async () => {
+    const store = await opened(await sqlite.place());
+    const settings = { umask: '077', enableOther: false, vmActions: { reboot: 'ADMIN' } };
+    await store.replace({ ...zone('dan'), world: settings });
+    await store.replace(zone('dan'));
+    expect(keptOf(store.replica.state).world).toMatchObject(settings);
+  });
+
+  test('a deny still binds the holders of a predefined role that oVirt has changed', async () => {
+    const store = await opened(await sqlite.place());
+    const holding = (role, roles) => ({
+      model: ovirt,
+      config: {},
+      world: { users: [{ id: 'kim' }], roles, permissions: [{ principal: 'kim', role, object: 'System' }] },
+    });
+    await store.replace(holding('UserRole', {}));
+    await store.commit([{ ...bar, subjects: [], roles: ['UserRole'] }]);
+    const changed = 'UserRole (exported)';
+    await store.replace(holding(changed, { [changed]: { type: 'USER', actionGroups: ['LOGIN'] } }));
+    expect(store.engine.can('kim', '/System', 'LOGIN')).toBe(false);
   });
 
   const cloud = (id) => ({ model: vergeos, config: {}, world: { users: [{ name: '3', id }] } });

@@ -6,13 +6,13 @@ import { impliedObjects, requireNewRule } from './edits.js';
 import { pathOf } from './paths.js';
 import { parseRule } from './rule.js';
 import { checkVmActions } from './vm-actions.js';
-import { labelOf, type World } from './world.js';
+import { DEFAULT_UMASK, labelOf, type World } from './world.js';
 import { Zone } from './zone.js';
 
 /** The zone that `world` describes. Throws at the first record that OpenNebula could not hold. */
 export function* loadingWorld(world: World): Work<Zone> {
   within('world', () => checkWorld(world));
-  const { zone: id = 0, umask = '177', enableOther = true, vmActions = {} } = world;
+  const { zone: id = 0, umask = DEFAULT_UMASK, enableOther = true, vmActions = {} } = world;
   within('vmActions', () => checkVmActions(vmActions));
   const settings = { zone: id, umask, enableOther, vmActions: { ...vmActions } };
   const zone = within('nextIds', () => new Zone(settings, world.nextIds));

@@ -1,17 +1,37 @@
-// An id that permtree chose may be another's in OpenNebula, and so may an id of another installation. Names tell them apart.
+// What a newer export of a zone keeps. An id that permtree chose may be another's in OpenNebula, and only names show that.
 
+import type { Change } from '../../engine/change.js';
 import type { State } from '../../engine/state/state.js';
 import { installationOf } from '../installation.js';
 import type { OpenZone } from './installation.js';
 import { selectionAt } from './paths.js';
-import type { ObjectRef } from './world.js';
+import { DEFAULT_UMASK, type ObjectRef } from './world.js';
+import type { Zone } from './zone.js';
 
 /** See `System.isSame`. A config without its world has only its users' names. */
 export function isSame(before: State, after: State, name: string): boolean {
-  const [a, b] = [before, after].map((state) => (installationOf(state) as OpenZone | undefined)?.zone);
+  const [a, b] = [zoneOf(before), zoneOf(after)];
   if (!a || !b) return before.users.get(name)?.firstName === after.users.get(name)?.firstName;
   const ref = objectNamedBy(name);
   return !ref || !a.object(ref) || a.nameOf(ref) === b.nameOf(ref);
+}
+
+/** See `System.adaptAdditions`. An export lacks oned.conf, so each setting that it leaves at its default stays as it was. */
+export function adaptAdditions(before: State, after: State, additions: readonly Change[]): readonly Change[] {
+  const [old, zone] = [zoneOf(before)?.settings, zoneOf(after)];
+  if (!old || !zone) return additions;
+  const { umask, enableOther, vmActions } = zone.settings;
+  zone.settings = {
+    ...zone.settings,
+    umask: umask === DEFAULT_UMASK ? old.umask : umask,
+    enableOther: enableOther && old.enableOther,
+    vmActions: { ...old.vmActions, ...vmActions },
+  };
+  return additions;
+}
+
+function zoneOf(state: State): Zone | undefined {
+  return (installationOf(state) as OpenZone | undefined)?.zone;
 }
 
 function objectNamedBy(name: string): ObjectRef | undefined {

@@ -38,6 +38,9 @@ export interface Resource extends ObjectRef, Ownership {
 /** An object as it is given. A type with chmod needs `owner` and `group`, and its `mode` defaults by umask. */
 export type NewResource = ObjectRef & Partial<Resource>;
 
+/** The umask that oned.conf is shipped with. */
+export const DEFAULT_UMASK = '177';
+
 /** The settings of oned.conf that bear on permissions. */
 export interface Settings {
   /** The zone that answers requests. Defaults to 0. */

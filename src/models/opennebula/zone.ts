@@ -12,7 +12,7 @@ const GROUP_NAMES: Readonly<Record<number, string>> = { [ONEADMIN]: 'oneadmin', 
 
 /** The records of one zone, with the indexes that spare a change any search. It checks nothing. */
 export class Zone {
-  readonly settings: Settings;
+  settings: Settings;
   readonly journal = new Journal();
   readonly users = new UndoableMap<number, User>(this.journal);
   /** By path. */

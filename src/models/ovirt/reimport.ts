@@ -1,9 +1,11 @@
-// The engine knows a user or group by name, and a directory may give that name to another.
+// What a newer export keeps. The engine knows a user or group by name, and a directory may give that name to another.
 
+import type { Change } from '../../engine/change.js';
 import { isGroup } from '../../engine/names.js';
 import type { State } from '../../engine/state/state.js';
 import { installationOf } from '../installation.js';
 import type { OvirtInstallation } from './installation.js';
+import { asExported } from './predefined-roles.js';
 
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
@@ -11,6 +13,15 @@ const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 export function isSame(before: State, after: State, name: string): boolean {
   const [a, b] = [uuidOf(before, name), uuidOf(after, name)];
   return a === undefined || b === undefined || a === b;
+}
+
+/** See `System.adaptAdditions`. The holders of a predefined role that oVirt has changed get a role of another name. */
+export function adaptAdditions(before: State, after: State, additions: readonly Change[]): readonly Change[] {
+  const isRenamed = (role: string): boolean => after.roles.has(asExported(role)) && !before.roles.has(asExported(role));
+  return additions.map((change) => {
+    if (change.op !== 'addPolicy' || change.effect !== 'deny' || !change.roles) return change;
+    return { ...change, roles: [...change.roles, ...change.roles.filter(isRenamed).map(asExported)] };
+  });
 }
 
 /** A config without its world has a user's UUID as their comment, unless an operator has written another. */

@@ -1,5 +1,5 @@
 import type { System } from '../system.js';
-import { isSame, namesIn, needsWorld, opening } from './deferred.js';
+import { adaptAdditions, isSame, namesIn, needsWorld, opening } from './deferred.js';
 import { ovirt } from './model.js';
 
 export const system: System = {
@@ -12,5 +12,6 @@ export const system: System = {
   namesIn,
   needsWorld,
   isSame,
+  adaptAdditions,
   alwaysInherits: true,
 };
