@@ -35,8 +35,10 @@ export function takeChanges(state: State, changes: readonly AnyChange[], { now, 
   }
   const steps: Step[] = [];
   const take = (step: Step): void => {
-    replay(state, [step], now, 'new');
-    steps.push(step);
+    const { complete } = installation;
+    const whole = complete && 'world' in step ? { world: step.world.map(complete) } : step;
+    replay(state, [whole], now, 'new');
+    steps.push(whole);
   };
   const names = completeNames(state, installation.names);
   const own = changes.map((change) => !isChange(change));

@@ -29,6 +29,8 @@ export interface Installation {
    * replays it, so the outcome depends on nothing but the two, `changes`, and `now` in Unix seconds.
    */
   apply(changes: readonly WorldChange[], now: number): void;
+  /** A new change with all that the system would add to it. A store logs the result, so its replay does not depend on this. */
+  complete?(change: WorldChange): WorldChange;
   /** All that can be asked about, each after its parent. */
   objects(): Iterable<WorldObject>;
   /** Ways that could give a user a privilege that they lack, the mildest first. Each is tried before it is offered. */

@@ -1,3 +1,4 @@
+import { copyFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { defineModel } from '../../src/index.js';
 import { namesOf } from '../../src/models/naming.js';
@@ -49,7 +50,9 @@ describe('evaluation', () => {
     [{ resource: vm('') }, 'malformed'],
     [{ resource: { type: '', id: 'vms' } }, 'malformed'],
     [{ resource: { type: 'path', id: '/vms/0101' } }, 'would miss its entries'],
-    [{ resource: { type: 'path', id: '/vm/101' } }, "did you mean '/vms'?"],
+    [{ resource: { type: 'path', id: '/vm/101' } }, "did you mean '/vms/101'?"],
+    [{ resource: { type: 'path', id: '/sdn/zone/lan' } }, "did you mean '/sdn/zones/lan'?"],
+    [{ resource: { type: 'path', id: '/access/teams/ops' } }, 'below /access, Proxmox knows only'],
     [{ subject: { type: 'token', id: 'joe@pve' } }, 'USER!NAME'],
     [{ resource: { type: 'path', id: '' } }, 'it is empty'],
     [{ subject: { type: 'group', id: 'joe@pve' } }, "'user' or 'token'"],
@@ -415,6 +418,27 @@ test.each([
     expect(properties.name).toMatch(/web/);
   },
 );
+
+test.each([
+  ['vergeos', 'ann', 'read', ['guests', '7'], "unknown table 'guests'"],
+  ['vergeos', 'ann', 'read', ['path', '/machine_list/7'], "unknown table 'machine_list'"],
+  ['vergeos', 'ann', 'read', ['vm', '7'], "unknown table 'vm'"],
+  ['vergeos', 'ann', 'read', ['vms', 'desk'], "unknown VM 'desk'"],
+  ['openidcs', 'olga', 'vm:power', ['path', '/hosts/docker-01/vm/prod-db'], 'unknown resource'],
+  ['openidcs', 'olga', 'net:read', ['path', '/host/docker-01'], 'unknown resource'],
+])('%s, with or without its world, denies %s %s on the misspelt %j', async (model, id, name, [type, key], cause) => {
+  const [whole, worldless] = [shell(await sqlite.place()), shell(await sqlite.place())];
+  await whole.ok(`import --model ${model} examples/${model}`);
+  copyFileSync(`test/store/fixtures/format-1-${model}.db`, worldless.location);
+  for (const command of [whole, worldless]) {
+    const site = await serverOn(await opened(command.location), { authenticate: () => id });
+    const question = { subject: user(id), action: { name }, resource: { type, id: key }, context: { mfa: true } };
+    const { body } = await asker(site, {})('evaluation', question);
+    expect([body.decision, body.context?.error.message]).toEqual([false, expect.stringContaining(cause)]);
+    const checked = await command(`check ${id} ${type === 'path' ? key : `/${type}/${key}`} ${name} --mfa`);
+    expect(checked).toMatchObject({ status: 2, stderr: expect.stringContaining(cause) });
+  }
+});
 
 describe('under OpenNebula, whose types are a fixed list', () => {
   const locked = { id: 'lock', effect: 'deny', subjects: ['*'], privileges: ['USE'], paths: ['/VM/7'] };

@@ -16,13 +16,11 @@ test('a row goes by its name or its key, and is printed by name', async () => {
   expect(await store.ok('check boss /groups/1 read')).toContain('/groups/support');
 });
 
-test.each(['/vms/900', `/vms/${'ab'.repeat(20)}`])(
-  '%s, which the export lacks, is answered by its table',
-  async (path) => {
-    const store = await storeOf();
-    expect([await store.can(`kim ${path} read`), await store.can(`kim ${path} modify`)]).toEqual([true, false]);
-  },
-);
+test('a row that the export lacks is answered by its table, if it is given by its number', async () => {
+  const store = await storeOf();
+  expect([await store.can('kim /vms/900 read'), await store.can('kim /vms/900 modify')]).toEqual([true, false]);
+  expect(await store.refusal(`check boss /volumes/${'ab'.repeat(20)} read`)).toContain('names a row by its number');
+});
 
 test.each([
   ['/vms/Mail', "unknown VM 'Mail'", 'mail'],
@@ -38,9 +36,9 @@ test.each([
   expect(() => namesOf([8, 'mail']).pathOf(typed)).toThrow(error);
 });
 
-test("a table that is like no other gets the cloud's permissions, and one that is can be declared", async () => {
+test('an unknown table is an error until it is declared', async () => {
   const store = await storeOf();
-  expect(await store.can('boss /oidc_applications/1 read')).toBe(true);
+  expect(await store.refusal('check boss /oidc_applications/1 read')).toContain('addTable');
   expect(await store.refusal('check boss /notes read')).toContain("did you mean 'nodes'?");
   await store.applying({ op: 'addTable', name: 'notes' });
   expect(await store.can('boss /notes read')).toBe(true);

@@ -7,7 +7,7 @@ const fixOf = async (store, question) =>
 
 /** What a shell hands to `curl`, which here only prints it. */
 function callOf(command) {
-  const env = { PATH: process.env.PATH, VERGE_URL: 'URL', VERGE_API_KEY: 'KEY', VERGE_IDENTITY: '77' };
+  const env = { PATH: process.env.PATH, VERGE_URL: 'URL', VERGE_API_KEY: 'KEY', VERGE_IDENTITY: '77', VERGE_ROW: '3' };
   const words = `${execFileSync('sh', ['-c', `curl() { printf '%s\\n' "$@"; }; ${command}`], { env })}`
     .trim()
     .split('\n');
@@ -32,6 +32,25 @@ test('a fix on one row grants nothing else, and edits the permission that is the
   const fix = await fixOf(await storeOf(), 'kim /tenants/Globex modify');
   expect(fix.commands.map(callOf)).toEqual([['PUT', 'URL/api/v4/permissions/32', { modify: true }]]);
   expect([fix.alsoGrants, fix.notes]).toEqual([[], []]);
+});
+
+test.each([
+  ['lee /vms/mail', 'POST', { identity: 14, table: 'vms', row: 8, ...NONE }],
+  ['kim /vnets/2', 'PUT', {}],
+])('a fix for read by %s also sets list, and says so', async (question, method, body) => {
+  const data = tables();
+  data.permissions.push(permission(40, 12, 'vnets', 2, 'modify'));
+  const fix = await fixOf(await storeOf(data), `${question} read`);
+  expect(fix.commands.map(callOf)).toEqual([[method, expect.anything(), { ...body, list: true, read: true }]]);
+  expect(JSON.stringify(fix.alsoGrants)).toContain('list');
+});
+
+test('a permission takes only the number of a row', async () => {
+  const [data, key] = [tables(), 'c0'.repeat(20)];
+  data.permissions.push(permission(40, 12, 'volumes', key, 'list'));
+  const fix = await fixOf(await storeOf(data), `lee /volumes/${key} modify`);
+  expect(callOf(fix.commands[0])[2]).toMatchObject({ table: 'volumes', row: 3 });
+  expect(fix.notes).toEqual([expect.stringContaining('Set VERGE_ROW')]);
 });
 
 test('a row that has no level is edited too', async () => {

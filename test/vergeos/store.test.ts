@@ -1,5 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { stateOf } from '../../src/engine.js';
+import { replay } from '../../src/models/batch.js';
 import { importTables } from '../../src/models/vergeos/index.js';
+import { open } from '../../src/models/vergeos/installation.js';
 import { ALL, permission, storeOf, tables } from './exports.js';
 
 const freeze = (...paths) => ({
@@ -150,4 +153,16 @@ describe('a store without a world', () => {
     'refuses %s',
     async (line) => expect(await (await older()).refusal(line)).toContain('import the export again'),
   );
+});
+
+test('a new grant of read also sets list, and one in an older log does not', async () => {
+  const store = await storeOf();
+  const grant = { op: 'grant', to: 'lee', on: '/vms/1', levels: ['read'] };
+  await store.applying(grant);
+  await store.ok('acl modify /vms/2 --users lee --roles read');
+  expect([await store.can('lee /vms/1 list'), await store.can('lee /vms/2 list')]).toEqual([true, true]);
+
+  const { engine } = open({ users: [{ name: 'lee', id: 4 }] });
+  replay(stateOf(engine), [{ world: [grant] }], 0);
+  expect(['list', 'read'].map((level) => engine.can('lee', '/vms/1', level))).toEqual([false, true]);
 });

@@ -3,6 +3,7 @@
 import { PermtreeError, suggesting } from '../../base/errors.js';
 import { nearMiss, unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
+import { isNamed } from '../../engine/changes/trees.js';
 import { checkedPathProblem, normalForm, segmentsOf } from '../../engine/path.js';
 import type { State } from '../../engine/state/state.js';
 import { type Engine, stateOf } from '../../engine.js';
@@ -17,24 +18,24 @@ const IDS = new Map([
   ['vm', /^\/hosts\/[^/]+\/vms\/([^/]+)$/],
 ]);
 
-/** For a config without its world. A path that is no VM's is taken as it is, since a program may have made it up. */
+/** For a config without its world. A path that the config names is known too, since a program may have made it up. */
 export function namesIn(engine: Engine): Partial<Names> {
-  return spellingOf(inventoryIn(stateOf(engine)));
+  const inventory = inventoryIn(stateOf(engine));
+  return spellingOf(inventory, (path) => isNamed(stateOf(engine), path));
 }
 
 export function namesOfWorld(state: State, records: Records, isMadeUp: (policy: string) => boolean): Partial<Names> {
   return {
     ...spellingOf(records),
-    pathOf: (typed) => knownPath(records, pathOf(records, typed)),
     path: (path) => resourceOf(records, path) ?? path,
     entry: (entry) => describeEntry(state, records, entry),
     policy: (id) => (isMadeUp(id) ? describePolicy(records, id) : undefined),
   };
 }
 
-function spellingOf(inventory: Inventory): Partial<Names> {
+function spellingOf(inventory: Inventory, isKnown?: (path: string) => boolean): Partial<Names> {
   return {
-    pathOf: (typed) => pathOf(inventory, typed),
+    pathOf: (typed) => knownPath(inventory, pathOf(inventory, typed), isKnown),
     pathOfResource(type, id) {
       if (IDS.has(type)) return pathOf(inventory, `${type}:${id}`);
       throw new PermtreeError('unknown-object', `the type is 'vm', 'host' or 'path', not ${quote(type)}`);
@@ -56,12 +57,13 @@ function pathOf(inventory: Inventory, typed: string): string {
 }
 
 /** Beside those of resources, the paths above them are known, since entries lie there. */
-function knownPath(records: Records, typed: string): string {
+function knownPath(inventory: Inventory, typed: string, isKnown?: (path: string) => boolean): string {
   const path = checkedPathProblem(typed) === undefined ? normalForm(typed) : '';
   const host = /^\/hosts\/([^/]+)\/(?:vms|new)$/.exec(path)?.[1] ?? '';
-  if (path === '/' || path === '/hosts' || records.hosts.has(host) || resourceOf(records, path)) return path;
+  if (path === '/' || path === '/hosts' || inventory.hosts.has(host) || resourceOf(inventory, path)) return path;
+  if (path !== '' && isKnown?.(path)) return path;
   const name = segmentsOf(typed).at(-1) ?? '';
-  const [vm, other] = [nearMiss(name, records.vms.keys()), nearMiss(name, records.hosts.keys())];
+  const [vm, other] = [nearMiss(name, inventory.vms.keys()), nearMiss(name, inventory.hosts.keys())];
   const meant = vm !== undefined && other !== name ? `vm:${vm}` : other && `host:${other}`;
   const advice = "a resource is 'vm:NAME', 'host:NAME', 'vm:HOST/NAME' or '/'";
   throw suggesting(new PermtreeError('unknown-object', `unknown resource ${quote(typed)}; ${advice}`), meant);

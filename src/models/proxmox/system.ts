@@ -12,6 +12,7 @@ import {
   whyIdle,
 } from './deferred.js';
 import { proxmox, proxmox8 } from './model.js';
+import { namesIn } from './names.js';
 import { parseTokenCfg } from './token-cfg.js';
 import { parseUserCfg } from './user-cfg/parse.js';
 
@@ -38,6 +39,7 @@ export const system: System &
   },
   // In Proxmox no entry expires.
   programFor: (changes) => (changes.some((each) => each.op === 'grant' && each.expires) ? undefined : 'pveum'),
+  namesIn,
   hints: poolHints,
   lint: lintEscalation,
   whyIdle,

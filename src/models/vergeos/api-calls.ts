@@ -4,7 +4,7 @@ import { shellLine } from '../../base/shell.js';
 import type { Remedy } from '../installation.js';
 import type { Accounts } from './accounts.js';
 import type { CloudChange } from './changes.js';
-import { LEVELS, type Level } from './model.js';
+import { LEVELS, type Level, levelsSetBy } from './model.js';
 import type { Records } from './records.js';
 import { scopeAt } from './scope.js';
 
@@ -15,6 +15,8 @@ export interface Step extends Remedy {
 
 /** Stands in a JSON body for an identity that no export has shown. */
 const IDENTITY = '$VERGE_IDENTITY';
+/** Stands for the number of a row that is known only by a key with letters. */
+const ROW = '$VERGE_ROW';
 
 export function enabling({ accounts }: Records, user: string): Step {
   const key = accounts.get(user)?.id ?? '$VERGE_USER_KEY';
@@ -29,21 +31,26 @@ export function enabling({ accounts }: Records, user: string): Step {
 export function granting(records: Records, to: string, path: string, level: Level): Step {
   const { accounts, permissions } = records;
   const on = scopeAt(path);
-  const changes: CloudChange[] = [{ op: 'grant', to, on, levels: [level] }];
+  const levels = levelsSetBy([level]);
+  const changes: CloudChange[] = [{ op: 'grant', to, on, levels }];
   if (permissions.levelsOf(to, path).length + permissions.keysOf(to, path).length > 0) {
     const { rows, notes } = rowsOf(records, to, path);
-    return { changes, commands: rows.slice(0, 1).map((row) => call('PUT', row, { [level]: true })), notes };
+    const flags = Object.fromEntries(levels.map((each) => [each, true]));
+    return { changes, commands: rows.slice(0, 1).map((row) => call('PUT', row, flags)), notes };
   }
   const identity = accounts.get(to)?.identity;
+  const row = on !== 'cloud' && 'id' in on ? on.id : 0;
   const body = {
     identity: identity ?? IDENTITY,
     table: on === 'cloud' ? '/' : on.type,
-    row: on !== 'cloud' && 'id' in on ? on.id : 0,
+    row: /^\d+$/.test(`${row}`) ? row : ROW,
     // `list` is true unless it is stated.
-    ...Object.fromEntries(LEVELS.map((each) => [each, each === level])),
+    ...Object.fromEntries(LEVELS.map((each) => [each, levels.includes(each)])),
   };
-  const notes =
-    identity === undefined ? [`Set VERGE_IDENTITY to the 'identity' of ${to}, which no export has shown.`] : [];
+  const notes = [
+    ...(identity === undefined ? [`Set VERGE_IDENTITY to the 'identity' of ${to}, which no export has shown.`] : []),
+    ...(body.row === ROW ? [`Set VERGE_ROW to the number of the row ${path}: a permission takes no other key.`] : []),
+  ];
   return {
     changes,
     commands: [call('POST', 'permissions', body)],
@@ -75,5 +82,5 @@ function call(method: 'POST' | 'PUT' | 'DELETE', resource: string, body?: object
   const request = `curl -X ${method} "$VERGE_URL/api/v4/${resource}" -H "Authorization: Bearer $VERGE_API_KEY"`;
   if (!body) return request;
   const data = shellLine(['-H', 'Content-Type: application/json', '-d', JSON.stringify(body)]);
-  return `${request} ${data.replace(`"${IDENTITY}"`, () => `'"${IDENTITY}"'`)}`;
+  return `${request} ${data.replace(/"\$VERGE_\w+"/g, (variable) => `'${variable}'`)}`;
 }

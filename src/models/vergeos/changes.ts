@@ -1,7 +1,7 @@
 // VergeOS's own changes. None has the shape of a change of the engine.
 
 import { flag, isRecord, text } from '../../base/shape.js';
-import { type Handlers, shaped } from '../world-change.js';
+import { type Handlers, shaped, type WorldChange } from '../world-change.js';
 import {
   type AddedUser,
   addGroup,
@@ -13,6 +13,7 @@ import {
   setEnabled,
 } from './account-changes.js';
 import { bareName, tableOf } from './accounts.js';
+import { levelsSetBy } from './model.js';
 import { pathsNamed, typedPath } from './names.js';
 import type { Records } from './records.js';
 import { setRoot } from './root.js';
@@ -71,6 +72,14 @@ export const HANDLERS: Handlers<Records, CloudChange> = {
   removeRow: shaped(ON, (cloud, { on }) => removeRow(cloud, scopeOf(cloud, on))),
   clear: shaped(ON, (cloud, { on }) => clear(cloud, scopeOf(cloud, on))),
 };
+
+/** See `Installation.complete`. A malformed change is left for its handler to refuse. */
+export function complete(change: WorldChange): WorldChange {
+  const own = change as CloudChange;
+  return own.op === 'grant' && Array.isArray(own.levels)
+    ? ({ ...own, levels: levelsSetBy(own.levels) } as CloudChange)
+    : own;
+}
 
 function scopeOf(cloud: Records, place: Place): Scope {
   return cloud.keeper === 'program' ? (place as Scope) : scopeAt(typedPath(cloud, typedOf(place)));

@@ -4,7 +4,7 @@ import { flag, shapeCheck, text } from '../../base/shape.js';
 import { conflict } from '../../engine/changes/require.js';
 import type { Engine } from '../../engine.js';
 import { changeWorld } from '../installation.js';
-import type { CloudChange } from './changes.js';
+import { type CloudChange, complete } from './changes.js';
 import { type CloudInstallation, open } from './installation.js';
 import { LEVELS, type Level } from './model.js';
 import { checkedPathOf, type Id, type Scope } from './scope.js';
@@ -64,7 +64,7 @@ export class VergeOS {
     return checkedPathOf(scope);
   }
 
-  /** Adds levels to those already given on the scope. */
+  /** Adds levels to those already given on the scope. As in VergeOS, `read` also sets `list`. */
   grant(permission: Permission): void {
     this.#permit('grant', permission);
   }
@@ -148,6 +148,6 @@ export class VergeOS {
   }
 
   #change(change: CloudChange): void {
-    changeWorld(this.#installation, [change]);
+    changeWorld(this.#installation, [complete(change)]);
   }
 }

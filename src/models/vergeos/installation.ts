@@ -2,10 +2,10 @@ import { finished, type Work } from '../../base/work.js';
 import type { Engine } from '../../engine.js';
 import { type Installation, installed } from '../installation.js';
 import { dispatch } from '../world-change.js';
-import { HANDLERS } from './changes.js';
+import { complete, HANDLERS } from './changes.js';
 import { lintCloud } from './lint/lint.js';
 import type { Level } from './model.js';
-import { shownPath, typedPath } from './names.js';
+import { knownPath, shownPath, typedPath } from './names.js';
 import { objectsOf } from './objects.js';
 import { type Keeper, Records } from './records.js';
 import { remediesFor } from './remedies.js';
@@ -30,11 +30,15 @@ export function* opening(world: World, keeper: Keeper = 'operator'): Work<CloudI
     records,
     engine: records.engine,
     journal: records.journal,
-    names: { pathOf: (typed) => typedPath(records, typed), path: (path) => shownPath(records, path) },
+    names: {
+      pathOf: (typed) => knownPath(records.state, typedPath(records, typed), records.rows),
+      path: (path) => shownPath(records, path),
+    },
     ops: Object.keys(HANDLERS),
     verbs: verbsOf(records),
     toWorld: () => saveWorld(records),
     apply: (changes, now) => dispatch(HANDLERS, records, changes, now),
+    complete,
     objects: () => objectsOf(records),
     remedies: (user, path, privilege) => remediesFor(records, user, path, privilege as Level),
     lint: () => lintCloud(records),

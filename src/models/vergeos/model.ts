@@ -5,8 +5,13 @@ import { OPEN_RULES, type Rules } from '../../engine/rules.js';
 /** In the order of the vendor's form. */
 export const LEVELS = ['list', 'read', 'create', 'modify', 'delete'] as const;
 
-/** A permission level. None implies another. */
+/** A permission level. In a decision, none implies another. */
 export type Level = (typeof LEVELS)[number];
+
+/** The levels that VergeOS sets when `levels` are written to a permission: `read` also sets `list`. */
+export function levelsSetBy(levels: readonly Level[]): readonly Level[] {
+  return levels.includes('read') && !levels.includes('list') ? ['list', ...levels] : levels;
+}
 
 /** The names and paths that a cloud takes. */
 export const RULES: Rules = {

@@ -4,11 +4,13 @@ import { PermtreeError, suggesting, within } from '../../base/errors.js';
 import { nearMiss, unknownName } from '../../base/near-miss.js';
 import { sorted } from '../../base/order.js';
 import { printable, quote } from '../../base/quote.js';
+import { isNamed } from '../../engine/changes/trees.js';
 import { segmentsOf } from '../../engine/path.js';
+import type { State } from '../../engine/state/state.js';
 import { bareName } from './accounts.js';
 import { KNOWN_TABLES, nounOf, pathMeantBy } from './known-tables.js';
 import type { Records } from './records.js';
-import { isEvidentKey } from './rows.js';
+import { isEvidentKey, type Rows } from './rows.js';
 import { pathOf } from './scope.js';
 
 /** The path of keys that `typed` spells. `/vms/07` throws: it would inherit from `/vms`, and miss what holds for VM 7. */
@@ -35,6 +37,23 @@ export function typedPath(records: Records, typed: string): string {
   if (others.length === 0) return path;
   const choices = sorted([path, ...others]).join(' or ');
   throw new PermtreeError('invalid-argument', `${quote(typed)} could be ${choices}; give the key`);
+}
+
+/**
+ * `path`, if it can be asked about. An unknown table, or a row's key that is not its number, would inherit from above and
+ * miss the denies on the one that was meant. A config without its world has no `rows`.
+ */
+export function knownPath(state: State, path: string, rows?: Rows): string {
+  const [type, key] = segmentsOf(path);
+  if (type === undefined) return path;
+  if (!KNOWN_TABLES.has(type) && !rows?.hasTable(type) && !isNamed(state, `/${type}`)) {
+    const advice = `if VergeOS has it, declare it in a store with the change { op: addTable, name: ${type} }`;
+    const error = new PermtreeError('unknown-object', `unknown table ${quote(type)}; ${advice}`);
+    throw suggesting(error, pathMeantBy(type)?.slice(1) || nearMiss(type, KNOWN_TABLES));
+  }
+  if (key === undefined || /^\d+$/.test(key) || rows?.at(path) || isNamed(state, path)) return path;
+  const advice = `a permission names a row by its number, so give that${rows ? ' or its name' : ''}`;
+  throw new PermtreeError('unknown-object', `unknown ${nounOf(type)} ${quote(key)}; ${advice}`);
 }
 
 /** The path that `typed` means, or the reason why it is refused. */

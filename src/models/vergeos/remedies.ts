@@ -14,7 +14,7 @@ import { scopeAt } from './scope.js';
 
 const MOST_NAMED = 10;
 
-/** One level on just the scope that was asked about is the least that VergeOS can give. */
+/** One level, with any that it sets, on just the scope that was asked about is the least that VergeOS can give. */
 export function* remediesFor(records: Records, user: string, path: string, level: Level): Iterable<Remedy> {
   const account = records.state.users.get(user);
   if (!account || meaningOf(records, path) !== path) return;

@@ -19,7 +19,7 @@ export function resourcesOf(engine: Engine): Resources {
     const path = fillTemplate(whole, { id: checkedPath(id) });
     if (typeof path !== 'string') throw invalidPath(id, 'it spells a number in a way that would miss its entries');
     const meant = spelled(path);
-    const misspelt = rules.newPathProblem(meant.split('/', 2).join('/'));
+    const misspelt = rules.newPathProblem(meant);
     if (misspelt !== undefined) throw invalidPath(id, misspelt);
     return meant;
   }
