@@ -10,7 +10,7 @@ import type { Complaint } from '../models/complaint.js';
 import { namesOf } from '../models/naming.js';
 import { DEFAULT_SYSTEM } from '../models/table.js';
 import { asStored } from './as-stored.js';
-import { explainCall } from './calls/explain-call.js';
+import { explainCall, isUndecided } from './calls/explain-call.js';
 import { Inquiry } from './calls/inquiry.js';
 import { isNoCall, type LoggedCall, parseCall } from './calls/lines.js';
 import { addingPools } from './calls/pools.js';
@@ -33,6 +33,7 @@ export interface Question {
 
 export interface Answer {
   readonly allowed: boolean;
+  readonly isUndecided?: boolean;
   /** Without the fix. */
   readonly lines: readonly string[];
   readonly data: object;
@@ -128,7 +129,13 @@ function answerPrivilege(
   const diagnosis = explain(engine, subject, path, held[0] ?? (anyOf[0] as string), options);
   const choice = anyOf.length > 1 ? [`Any one of ${anyOf.join(', ')} will do.`] : [];
   const told = { ...diagnosis, hints: [...choice, ...notes, ...diagnosis.hints, ...(diagnosis.allowed ? ifHeld : [])] };
-  return { allowed: told.allowed, lines: reasonLines(told, wording), data: told, fix: told.fix };
+  return {
+    allowed: told.allowed,
+    isUndecided: told.undecided,
+    lines: reasonLines(told, wording),
+    data: told,
+    fix: told.fix,
+  };
 }
 
 function answerCheck(check: Expression, notes: readonly string[], { engine, subject, options }: Asking): Answer {
@@ -136,6 +143,7 @@ function answerCheck(check: Expression, notes: readonly string[], { engine, subj
   const {
     verdict,
     missing,
+    notes: doubts,
     hints: causes,
     fix,
   } = asStored(engine, subject, (name, mend) => {
@@ -144,9 +152,11 @@ function answerCheck(check: Expression, notes: readonly string[], { engine, subj
     return { ...found, fix: found.fix && mend(found.fix) };
   });
   const allowed = verdict === 'allowed';
-  const data = { allowed, check, missing, hints: [...notes, ...causes, ...(allowed ? [HELD] : [])], fix };
-  const headline = `${allowed ? 'ALLOWED' : 'DENIED '} ${nameOf(subject)} ${allowed ? 'passes' : 'fails'} ${JSON.stringify(check)}`;
-  return { allowed, lines: [headline, ...causeLines({ ...data, fix: undefined })], data, fix };
+  const data = { allowed, check, missing, hints: [...notes, ...doubts, ...causes, ...(allowed ? [HELD] : [])], fix };
+  const isOpen = isUndecided({ verdict });
+  const [word, verb] = allowed ? ['ALLOWED', 'passes'] : isOpen ? ['UNDECIDED', 'may fail'] : ['DENIED ', 'fails'];
+  const headline = `${word} ${nameOf(subject)} ${verb} ${JSON.stringify(check)}`;
+  return { allowed, isUndecided: isOpen, lines: [headline, ...causeLines({ ...data, fix: undefined })], data, fix };
 }
 
 /** The fix gives what can be given, and the answer is no while anything cannot. */

@@ -28,7 +28,7 @@ interface Branch {
 }
 
 /** Proxmox serves one API in several encodings, and its web interface uses `extjs`. */
-const PROXMOX_ENCODING = /^\/api2\/(?:extjs|html|htmljs|text)(?=\/|$)/;
+const PROXMOX_ENCODING = /^\/api2\/\w+(?=\/|$)/;
 
 export class Router {
   readonly #root = newBranch();
@@ -64,9 +64,12 @@ export class Router {
   #split(url: string): { segments: string[]; query: URLSearchParams } {
     const [, written = '', query = ''] = /^(?:https?:\/\/[^/?#]*)?([^?#]*)(?:\?([^#]*))?/.exec(url) ?? [];
     let path = written.startsWith('/') ? written : `/${written}`;
-    if (this.#basePath === PROXMOX_BASE_PATH) path = path.replace(PROXMOX_ENCODING, PROXMOX_BASE_PATH);
+    const isProxmox = this.#basePath === PROXMOX_BASE_PATH;
+    if (isProxmox) path = path.replace(PROXMOX_ENCODING, PROXMOX_BASE_PATH);
     if (`${path}/`.startsWith(`${this.#basePath}/`)) path = path.slice(this.#basePath.length);
-    return { segments: segmentsOf(path).map(decodeSegment), query: new URLSearchParams(query) };
+    // Proxmox splits a query at `;` too.
+    const pairs = new URLSearchParams(isProxmox ? query.replaceAll(';', '&') : query);
+    return { segments: segmentsOf(path).map(decodeSegment), query: pairs };
   }
 }
 

@@ -1,6 +1,6 @@
 // A real Proxmox host as the source: its folder, its API, or what its commands print.
 
-import { located, PermtreeError, reworded } from '../base/errors.js';
+import { located } from '../base/errors.js';
 import type { Model } from '../engine/model.js';
 import type { Host } from '../models/handlers.js';
 import type { ExportFile, Imported } from '../models/importer.js';
@@ -67,10 +67,7 @@ export async function readUrl(
   const reading = <T>(work: Promise<T>): Promise<T> =>
     work.catch((error) => {
       origin.agent.destroy();
-      const isDistrusted = error instanceof PermtreeError && error.message.includes('the certificate of');
-      const advice = '; for the new host alone, the options are --new-ca and --new-fingerprint';
-      const hasAdvice = isDistrusted && tokenVariable.endsWith('_NEW');
-      throw located(hasAdvice ? reworded(error, error.message + advice) : error, inputName(url));
+      throw located(error, inputName(url));
     });
   const engine = await reading(readRemote(client, asked, listener));
   const facts = new RemoteFacts(client, engine, listener);

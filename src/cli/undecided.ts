@@ -4,6 +4,7 @@ import { doubtOnGuest } from '../analysis/unlisted-guests.js';
 import { asking, type Who } from '../engine/described.js';
 import { stateOf } from '../engine.js';
 import type { Host } from '../models/handlers.js';
+import { type Streams, warn } from './invocation.js';
 import type { Facts, Source } from './source.js';
 
 /** `host`, with the ids of the source's guests if they can bear on an answer. */
@@ -16,4 +17,11 @@ export async function doubtsOn(source: Source, who: Who, paths: readonly string[
   const host = paths.some((path) => path.startsWith('/vms/')) ? await withListedGuests(source) : undefined;
   const state = stateOf(source.engine);
   return host ? asking(state, who, (name) => paths.flatMap((path) => doubtOnGuest(state, name, path, host) ?? [])) : [];
+}
+
+/** For a command that hands the config on, where no answer can be marked as undecided. */
+export function warnOfUnlisted(source: Facts, streams: Streams): void {
+  const warning =
+    "a pool's member that has no guest is left out, so a NoAccess on that pool misses it; the host's user.cfg has it";
+  if (source.listedGuests) warn(streams, [warning]);
 }

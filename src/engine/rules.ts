@@ -23,6 +23,8 @@ export interface Rules {
   newPathProblem(path: string): string | undefined;
   /** The path that one with such a problem is most likely a misspelling of. */
   likelyPath(path: string): string | undefined;
+  /** The fixed words that the model knows below the normal `parent`, such as `zones` below `/sdn`. */
+  fixedChildren?(parent: string): string[];
   /** Whether nothing is ever checked below the normal `path`. */
   isLeaf(path: string): boolean;
   /** Whether `privilege` is ever checked on the normal `path`, below it, or on what is linked to it. */

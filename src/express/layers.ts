@@ -11,7 +11,7 @@ export interface Layer {
   /** In a route. Undefined for every method. */
   readonly method?: string;
   readonly route?: Route;
-  /** Where it is mounted. Version 4 has `regexp`. Version 5 has `slash`, which means everywhere, and from 5.3 `rawPath`. */
+  /** Where it is mounted. Version 4 has `regexp`. Version 5 has `slash`, which means everywhere, and with `router` 2.3 `rawPath`. */
   readonly regexp?: RegExp & { readonly fast_slash?: boolean };
   readonly slash?: boolean;
   readonly rawPath?: unknown;

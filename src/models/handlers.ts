@@ -16,6 +16,8 @@ export interface Guest {
   readonly options: GuestOptions;
   /** Changes that wait for a restart. */
   readonly pending?: GuestOptions;
+  /** Set if it may have pending changes that are not known. */
+  readonly lacksPending?: true;
   readonly snapshots?: Readonly<Record<string, GuestOptions>>;
 }
 

@@ -18,6 +18,8 @@ export interface Names extends Wording {
   privilegeOf(typed: string, path: string): string;
   /** For AuthZEN, where a resource is not `/TYPE/ID`. Throws as `pathOf` does. */
   pathOfResource?(type: string, id: string): string;
+  /** For AuthZEN, where no person reads the answer's reason: throws at a path that `pathOf` takes on trust. */
+  requireResource?(path: string): void;
   /** The id of the resource of `type` at the normal `path`, if there could be one. */
   resourceAt?(type: string, path: string): string | undefined;
 }

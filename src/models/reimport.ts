@@ -23,6 +23,8 @@ export interface Reimport {
   readonly before: State;
   readonly after: State;
   readonly warn: (message: string) => void;
+  /** The users whom a commit has disabled, as opposed to an earlier export. */
+  readonly disabledByCommit?: ReadonlySet<string>;
 }
 
 const GONE = 'is not in the new config';
@@ -148,16 +150,17 @@ function keptPolicy(reimport: Reimport, policy: Policy): Policy[] {
   return paths.length > 0 && (subjects?.length || roles?.length) ? [{ ...policy, subjects, roles, paths }] : [];
 }
 
-/** A world does not record who disabled a user, so nobody is enabled by an export. A config file is taken at its word. */
+/** An export enables only a user whom an export has disabled. A config file is taken at its word. */
 function stillDisabled(reimport: Reimport, { users }: Config): Change[] {
-  const { before, after, warn } = reimport;
+  const { before, after, warn, disabledByCommit } = reimport;
   return users.flatMap(({ id, enabled }): Change[] => {
     if (enabled || id.includes('!')) return [];
     const cause = lostSubject(reimport, id);
     const user = quote((cause ? before : after).wording.subject(id));
     if (cause && systemOf(before.model).opening) warn(`the store no longer disables ${user}: ${cause}`);
     if (cause || !after.users.get(id)?.enabled) return [];
-    const stays = installationOf(after) !== undefined;
+    const isOperators = disabledByCommit?.has(id) || systemOf(after.model).exportsEveryoneEnabled;
+    const stays = installationOf(after) !== undefined && isOperators;
     warn(stays ? `${user} stays disabled; \`user modify --enable 1\` enables them` : `${user} is enabled again`);
     return stays ? [{ op: 'updateUser', id, enabled: false }] : [];
   });

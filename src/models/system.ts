@@ -50,6 +50,8 @@ export interface System {
   isDerivedPolicy?(id: string): boolean;
   /** Fits the additions of `before` to `after`, which comes from a newer export. Throws if a deny would bind less. */
   adaptAdditions?(before: State, after: State, additions: readonly Change[]): readonly Change[];
+  /** Whether its exports cannot say that a user is disabled. */
+  readonly exportsEveryoneEnabled?: true;
   /** Whether every grant also holds below its path. */
   readonly alwaysInherits?: true;
 

@@ -6,9 +6,9 @@ import { dumpConfig } from '../engine/dump.js';
 import type { State } from '../engine/state/state.js';
 import type { AnyChange } from '../models/batch.js';
 import { keptOf } from '../models/kept.js';
-import type { Commit } from './format.js';
+import type { Commit, Keys } from './format.js';
 import { formatOfSnapshot } from './format-version.js';
-import { type Keys, splitKeys } from './second-factors.js';
+import { splitKeys } from './second-factors.js';
 import { countsOf, partsOf } from './snapshot.js';
 import type { CommitOptions } from './store.js';
 
@@ -31,6 +31,8 @@ export interface Draft {
   readonly replacement?: Replacement;
   /** Whether the replacement comes from an export, which cannot state the store's additions and so leaves them. */
   readonly isExport?: boolean;
+  /** For an export: see `Reimport`. The store fills it in from its log. */
+  readonly disabledByCommit?: ReadonlySet<string>;
   /** Told what a replacement drops or overrules. */
   readonly warn?: (message: string) => void;
   /** New hashes, by user or token. */

@@ -8,7 +8,6 @@ import type { Step } from '../models/verbs.js';
 import type { SqlClient, Transaction } from './database.js';
 import { corrupt, notAStore } from './errors.js';
 import { FIRST_FORMAT, FORMAT } from './format-version.js';
-import type { Keys } from './second-factors.js';
 
 const TABLES = {
   permtree_store: `format INTEGER NOT NULL, revision BIGINT NOT NULL, digest TEXT NOT NULL,
@@ -56,6 +55,9 @@ export interface Head extends Position {
 export interface Logged extends Position {
   readonly commit: Commit;
 }
+
+/** Second-factor keys, by user. Undefined for keys that are removed. */
+export type Keys = ReadonlyMap<string, string | undefined>;
 
 export const BEFORE_CREATION: Position = { revision: -1, digest: '' };
 

@@ -15,6 +15,7 @@ import { changedKeys, withHiddenKeys } from './second-factors.js';
 
 /** A new snapshot is worth writing once the log after it has this many changes, and a quarter of its size. */
 const LEAST_CHANGES_TO_FOLD = 1000;
+const COMMITS_AT_ONCE = 100;
 /** How long to ask whether a commit whose answer was lost has been made, in milliseconds. */
 const INQUIRY = { duration: 5000, pause: 100 };
 
@@ -147,7 +148,12 @@ export class Ledger {
     const revision = last.revision + 1;
     const stamped = stamp(revision, actor);
     const by = draft.isVerb && (await this.#lostItsWorld(tables)) ? 'verb' : 'program';
-    const { changes, steps, replacement, hashes } = resolve(this.replica, draft, { by, now: secondsOf(stamped) });
+    const disabledByCommit = draft.isExport ? await this.#disabledByCommit(tables) : undefined;
+    const { changes, steps, replacement, hashes } = resolve(
+      this.replica,
+      { ...draft, disabledByCommit },
+      { by, now: secondsOf(stamped) },
+    );
     if (draft.alongside) await tables.lend(draft.alongside);
     if (changes.length === 0 && !steps && hashes.size === 0 && !replacement) return undefined;
 
@@ -165,6 +171,23 @@ export class Ledger {
       ...(replacement && { replaced: replacement.summary }),
     };
     return { last, logged: { ...(await tables.append(last, withHiddenKeys(commit))), commit }, hashes, replacement };
+  }
+
+  /** The users whom a commit has disabled, and none has enabled since. Only a world with a disabled user needs them. */
+  async #disabledByCommit(tables: Tables): Promise<Set<string>> {
+    const { state, position } = this.replica;
+    const disabled = new Set<string>();
+    if (!systemOf(state.model).opening || [...state.users.records()].every(({ enabled }) => enabled)) return disabled;
+    for (let from = BEFORE_CREATION; from.revision < position.revision; ) {
+      const page = await tables.commitsAfter(from, Math.min(position.revision, from.revision + COMMITS_AT_ONCE));
+      for (const change of page.flatMap(({ commit }) => commit.changes)) {
+        if (change.op !== 'addUser' && change.op !== 'updateUser') continue;
+        if (change.enabled === false) disabled.add(change.id);
+        else if (change.enabled || change.op === 'addUser') disabled.delete(change.id);
+      }
+      from = page.at(-1) as Logged;
+    }
+    return disabled;
   }
 
   /** Whether the config was imported without its world. One that verbs have built from nothing stands for no more. */

@@ -44,7 +44,12 @@ export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Res
   if (founded) atomically(state, batch);
   else onTrial(state, batch, () => {});
 
-  const reimport = { before: replica.state, after: state, warn: draft.warn ?? (() => {}) };
+  const reimport = {
+    before: replica.state,
+    after: state,
+    warn: draft.warn ?? (() => {}),
+    disabledByCommit: draft.disabledByCommit,
+  };
   const isAltered = founded || (draft.isExport && keepAdditions(reimport, occasion.now));
   const replacement = isAltered ? { ...draft.replacement, ...replacementBy(state) } : draft.replacement;
   const orphans = replacement

@@ -5,10 +5,7 @@ import type { Change } from '../engine/change.js';
 import { applyChanges } from '../engine/changes/apply.js';
 import type { Config } from '../engine/config.js';
 import type { State } from '../engine/state/state.js';
-import type { Commit } from './format.js';
-
-/** By user. Undefined for keys that are removed. */
-export type Keys = ReadonlyMap<string, string | undefined>;
+import type { Commit, Keys } from './format.js';
 
 const HIDDEN = '(hidden)';
 

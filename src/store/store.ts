@@ -71,7 +71,7 @@ export interface Store<P extends string = string, R extends string = string> {
   createToken(id: string, options?: Omit<Token, 'id'> & CommitOptions): Promise<{ secret: string; revision: number }>;
   /** False if the secret is wrong, if the token or its user is expired, disabled or removed, or if the store is stale. */
   verifyToken(id: string, secret: string): Promise<boolean>;
-  /** Commits a whole new model and config. Users and tokens that remain keep their credentials. */
+  /** Commits a whole new model and config. Credentials stay with the same people, and a `world` alone keeps the additions. */
   replace(contents: Planned<Contents>, options?: Pick<CommitOptions, 'actor'>): Promise<number>;
   /** Resolves once `engine` shows at least `revision`. Rejects after `timeout` milliseconds, by default 5,000. */
   waitFor(revision: number, options?: { readonly timeout?: number }): Promise<void>;

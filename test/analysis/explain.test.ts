@@ -113,7 +113,7 @@ describe('the command', () => {
     [['Permission check failed'], 2, /ask `explain-call`/],
     [['/vms/100'], 2, /one path and one privilege/],
     [['/vms/../x', 'VM.Audit'], 2, /invalid path/],
-    [['/pools/dev', 'VM.Audit'], 2, /did you mean '\/pool\/dev'/],
+    [['/pools/dev', 'VM.Audit'], 1, /did you mean '\/pool\/dev'/],
   ])('takes %j', async (args, status, output) => {
     const result = await run(...args);
     expect([result.status, result.stdout + result.stderr]).toEqual([status, expect.stringMatching(output)]);

@@ -82,7 +82,7 @@ test.each([
   [`Permission check failed (/vms/100, VM.Audit)\n${PLAIN}`, 1, /^ALLOWED.*\nDENIED/s],
   [logged('GET /api2/json/nodes/n1/qemu/200/config', 403), 1, /may not call GET .*config/],
   [logged('GET /api2/json/nodes/n1/qemu/100/config', 403), 0, /^ALLOWED.*out of date/s],
-  [logged('POST /api2/json/nodes/n1/vzdump', 403), 0, /^PARTLY.*no request bodies/s],
+  [logged('POST /api2/json/nodes/n1/vzdump', 403), 3, /^UNDECIDED.*no request bodies/s],
   ['PUT /nodes/n1/qemu/100/config memory=1', 1, /for memory: /],
   ['Permission check failed (/vms/100, VM.Audit)\nPermission check failed (/vm', 1, /^ALLOWED.*a further refusal/s],
   ['403 Permission check failed', 2, /create, restore or clone.*explain-call SUBJECT/],

@@ -112,7 +112,7 @@ test("what `pvesh get` prints gives the release and the handlers' facts", async 
   await expect(read({ ...files, guest: files['ct-101.json'] })).rejects.toThrow('named as in 100.json');
 });
 
-test("a guest's pending changes count, and a config that cannot show them leaves the guest unknown", async () => {
+test("a guest's pending changes count, and with a config that cannot show them, deleting an unset option is undecided", async () => {
   const files = await listed(COMMANDS, JSON_FORMAT, `${USER_CFG}acl:1:/vms/100:joe@pve:PVEVMAdmin:`);
   const verdictWith = async (guest) => {
     const folder = folderWith({ ...files, '100.json': JSON.stringify(guest) });
@@ -123,8 +123,5 @@ test("a guest's pending changes count, and a config that cannot show them leaves
   const memory = { key: 'memory', value: 512 };
   expect(await verdictWith([memory])).toEqual(['allowed', '']);
   expect(await verdictWith([memory, { key: 'usb0', pending: 'host=1-2' }])).toEqual(['root-only', '']);
-  expect(await verdictWith({ digest: 'da39a3ee', memory: 512 })).toEqual([
-    expect.not.stringMatching(/^allowed$/),
-    expect.stringContaining('/pending'),
-  ]);
+  expect(await verdictWith({ digest: 'da39a3ee', memory: 512 })).toEqual(['handler-checks-more', '']);
 });

@@ -241,7 +241,7 @@ test.runIf(hasOpenssl)('the new host may have an authority or a fingerprint of i
   const run = (...options) => permtree(['diff', ...urls, ...options], '', env);
   expect((await run('--ca', first.file, '--new-fingerprint', second.fingerprint)).status).toBe(0);
   expect((await run('--fingerprint', first.fingerprint, '--new-ca', second.file)).status).toBe(0);
-  expect((await run('--ca', first.file)).stderr).toMatch(/is not trusted.*--new-ca/);
+  expect((await run('--ca', first.file)).stderr).toMatch(/is not trusted/);
 });
 
 test.each([

@@ -85,3 +85,17 @@ describe.each(['API', 'listings'])("a host's %s, which leaves out a pool's membe
     expect([least.status, least.stdout]).toEqual([1, expect.stringContaining('pool dev/web')]);
   });
 });
+
+test.each([
+  `['perm','/vms/100',['VM.Audit']] and ['perm','/',['Sys.Modify']]`,
+  `Permission check failed (/vms/100, VM.Audit), and ['perm','/',['Sys.Modify']]`,
+])('a cause that is in order does not hide another: %s', async (text) => {
+  const { status, stdout } = await permtree(['--config', 'examples/user.cfg', 'explain', 'joe@pve', text]);
+  expect([status, stdout]).toEqual([1, expect.stringContaining('lacks Sys.Modify')]);
+});
+
+test('a query is split at `;` too, and any format is the same API, as in Proxmox', async () => {
+  const url = '/api2/spiceconfig/nodes/n1/qemu/100/status/start?timeout=1;skiplock=1';
+  const { status, stdout } = await permtree(['--config', 'examples/user.cfg', 'check-call', 'joe@pve', 'POST', url]);
+  expect([status, stdout]).toEqual([1, expect.stringContaining('skiplock')]);
+});

@@ -435,6 +435,8 @@ test.each([
     const question = { subject: user(id), action: { name }, resource: { type, id: key }, context: { mfa: true } };
     const { body } = await asker(site, {})('evaluation', question);
     expect([body.decision, body.context?.error.message]).toEqual([false, expect.stringContaining(cause)]);
+    // With its world, the command refuses only a table that is like a known one.
+    if (command === whole && /guests|machine_list/.test(cause)) continue;
     const checked = await command(`check ${id} ${type === 'path' ? key : `/${type}/${key}`} ${name} --mfa`);
     expect(checked).toMatchObject({ status: 2, stderr: expect.stringContaining(cause) });
   }

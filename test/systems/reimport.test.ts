@@ -273,3 +273,12 @@ test('a user.cfg leaves the policies and the expiry of entries, which it cannot 
   ]);
   expect((await command('import - --replace', 'user:lee@pve:1:0:')).stderr).toContain("policy 'bar' denies");
 });
+
+test('a user whom only an export had disabled follows the next export', async () => {
+  const store = await opened(await sqlite.place(), { model: opennebula });
+  const worldWith = (enabled) => ({ users: [{ id: 5, name: 'ann', groups: [1], enabled }] });
+  for (const enabled of [false, true]) {
+    await store.replace({ model: opennebula, config: {}, world: worldWith(enabled) });
+    expect(store.engine.toConfig().users.find(({ id }) => id === '5').enabled).toBe(enabled);
+  }
+});

@@ -16,11 +16,13 @@ test('a row goes by its name or its key, and is printed by name', async () => {
   expect(await store.ok('check boss /groups/1 read')).toContain('/groups/support');
 });
 
-test('a row that the export lacks is answered by its table, if it is given by its number', async () => {
-  const store = await storeOf();
-  expect([await store.can('kim /vms/900 read'), await store.can('kim /vms/900 modify')]).toEqual([true, false]);
-  expect(await store.refusal(`check boss /volumes/${'ab'.repeat(20)} read`)).toContain('names a row by its number');
-});
+test.each(['/vms/900', `/vms/${'ab'.repeat(20)}`])(
+  '%s, which the export lacks, is answered by its table',
+  async (path) => {
+    const store = await storeOf();
+    expect([await store.can(`kim ${path} read`), await store.can(`kim ${path} modify`)]).toEqual([true, false]);
+  },
+);
 
 test.each([
   ['/vms/Mail', "unknown VM 'Mail'", 'mail'],
@@ -36,9 +38,9 @@ test.each([
   expect(() => namesOf([8, 'mail']).pathOf(typed)).toThrow(error);
 });
 
-test('an unknown table is an error until it is declared', async () => {
+test("a table that is like no other gets the cloud's permissions, and one that is can be declared", async () => {
   const store = await storeOf();
-  expect(await store.refusal('check boss /oidc_applications/1 read')).toContain('addTable');
+  expect(await store.can('boss /oidc_applications/1 read')).toBe(true);
   expect(await store.refusal('check boss /notes read')).toContain("did you mean 'nodes'?");
   await store.applying({ op: 'addTable', name: 'notes' });
   expect(await store.can('boss /notes read')).toBe(true);
@@ -87,4 +89,9 @@ test('the tree has the cloud, its tables and their known rows', () => {
     { path: '/vms/3', type: 'VM', name: '3', parent: '/vms' },
     { path: '/vnets/1', type: 'network', name: 'DMZ', parent: '/vnets' },
   ]);
+});
+
+test("a volume's own key is an error, since its permissions go by a number", async () => {
+  const store = await storeOf();
+  expect(await store.refusal(`check boss /volumes/${'ab'.repeat(20)} read`)).toContain('names a row by its number');
 });

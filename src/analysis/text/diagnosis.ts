@@ -79,8 +79,11 @@ export function describeSide(side: Side, { subject, sides }: Diagnosis, wording 
 }
 
 /** Why a denial has no fix. */
-export function describeNoFix({ allowed, fix, sides }: Diagnosis, wording = PLAIN_WORDING): string | undefined {
-  if (allowed || fix || sides.length === 0) return undefined;
+export function describeNoFix(
+  { allowed, undecided, fix, sides }: Diagnosis,
+  wording = PLAIN_WORDING,
+): string | undefined {
+  if (allowed || undecided || fix || sides.length === 0) return undefined;
   const isDenied = sides.some(({ reason }) => reason === 'policy-denies');
   const isAdded = ({ id, effect, applies }: MatchedPolicy): boolean =>
     applies && effect === 'deny' && wording.policy(id) === undefined;
@@ -113,7 +116,7 @@ export function reasonLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): stri
     return title === undefined ? ['', ...indented(lines)] : ['', `  ${title}`, ...indented(lines, '    ')];
   });
   const [head = '', ...causes] = sides.length > 0 ? message.split(`${path}: `) : [message];
-  const noFix = diagnosis.undecided ? undefined : describeNoFix(diagnosis, wording);
+  const noFix = describeNoFix(diagnosis, wording);
   return [
     `${allowed ? 'ALLOWED' : diagnosis.undecided ? 'UNDECIDED' : 'DENIED '} ${head}${causes.length > 0 ? path : ''}`,
     ...(causes.length > 0 ? [`        ${causes.join(`${path}: `)}`] : []),

@@ -16,6 +16,7 @@ import { describeCounts } from '../output/counts.js';
 import { progressFor } from '../output/progress.js';
 import { readSource, type SourceOptions } from '../source.js';
 import { locationOf, withStore } from '../store.js';
+import { warnOfUnlisted } from '../undecided.js';
 
 type Import = Draft & { readonly replacement: Replacement };
 
@@ -62,7 +63,8 @@ async function importFiles(files: readonly string[], options: ImportOptions, str
 
 async function prepare(options: ImportOptions, streams: Streams, report: (step: string) => void): Promise<Import> {
   report(`reading ${options.config?.map(inputName).join(', ')}`);
-  const { engine, document } = await readSource(options, streams, options.tokens);
+  const { engine, document, ...facts } = await readSource(options, streams, options.tokens);
+  warnOfUnlisted(facts, streams);
   const state = stateOf(engine);
   const hashes = options.tokens === undefined ? undefined : await readHashes(options.tokens, state, streams);
   report('preparing the snapshot');

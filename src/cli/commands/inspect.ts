@@ -8,6 +8,7 @@ import { type Invocation, misuse, type Streams } from '../invocation.js';
 import { openSource, type SourceOptions } from '../source.js';
 import { addSpecOption, openSpec } from '../spec.js';
 import { locationOf } from '../store.js';
+import { warnOfUnlisted, withListedGuests } from '../undecided.js';
 
 /** `inspect`. */
 export function addInspect(program: Command, { streams }: Invocation): void {
@@ -41,7 +42,8 @@ async function startOf(command: Command, outer: Streams): Promise<Start> {
     .join(', ');
   const hasOwnList = command.opts().api !== undefined || source.apidoc !== undefined;
   const api = hasOwnList ? briefSpec(await openSpec(command, engine.model, streams, source)) : undefined;
-  const host = await source.host?.();
+  warnOfUnlisted(source, streams);
+  const host = await withListedGuests(source, await source.host?.());
   // The warnings about a user.cfg's lines may quote a key. The page has them as findings, without it.
   const isAboutLine = (warning: string): boolean =>
     userCfg !== undefined &&

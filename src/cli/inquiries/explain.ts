@@ -12,6 +12,7 @@ import { misuse, type Streams } from '../invocation.js';
 import { readSource, type SourceOptions } from '../source.js';
 import { openSpec, withSpecAdvice } from '../spec.js';
 import { knownWhoOf } from '../subject.js';
+import { withListedGuests } from '../undecided.js';
 import { forApply, type Inquiry, type Verdict } from './inquiry.js';
 
 export const explainAnything: Inquiry = async (command, streams) => {
@@ -44,7 +45,7 @@ async function report(
   const subject = knownWhoOf(command, engine, command.args[0] ?? '');
   const calls = topics.flatMap((topic) => (topic.kind === 'call' ? topic.call : []));
   const spec = calls.length > 0 ? await openSpec(command, engine.model, streams, source) : undefined;
-  const host = spec && (await hostFor(source, spec, calls));
+  const host = await (spec ? hostFor(source, spec, calls) : withListedGuests(source));
   const asking = { engine, subject, spec, options: { context: contextOf(command), userCfg, host } };
   return withSpecAdvice(command, () => answerAll(topics, asking));
 }
@@ -53,7 +54,8 @@ function verdictOf({ answers, lines, fix }: PasteReport): Verdict {
   const allowed = answers.every((each) => each.allowed);
   const data = answers.map((each) => ({ ...each.data, fix: undefined }));
   return {
-    isNo: !allowed,
+    isNo: answers.some((each) => !each.allowed && !each.isUndecided),
+    isUndecided: !allowed,
     text: () => page(lines),
     data: () => ({ ...(data.length === 1 ? data[0] : { allowed, answers: data }), fix: fix && forApply(fix) }),
   };

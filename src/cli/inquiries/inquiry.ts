@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { CallDiagnosis } from '../../analysis/calls/call-diagnosis.js';
+import { isUndecided } from '../../analysis/calls/explain-call.js';
 import type { Fix } from '../../analysis/fix/tried.js';
 import type { Streams } from '../invocation.js';
 import type { Answer } from '../output/format.js';
@@ -13,9 +14,8 @@ export interface Verdict extends Answer {
 
 export type Inquiry = (command: Command, streams: Streams) => Promise<Verdict>;
 
-export function outcomeOf({ verdict }: CallDiagnosis): Pick<Verdict, 'isNo' | 'isUndecided'> {
-  const isUndecided = verdict === 'handler-checks-more';
-  return { isNo: verdict !== 'allowed' && !isUndecided, isUndecided };
+export function outcomeOf(diagnosis: CallDiagnosis): Pick<Verdict, 'isNo' | 'isUndecided'> {
+  return { isNo: diagnosis.verdict !== 'allowed' && !isUndecided(diagnosis), isUndecided: isUndecided(diagnosis) };
 }
 
 /** In what the command prints, `changes` are those that `permtree apply` takes: the system's own, where it has a world. */

@@ -25,7 +25,7 @@ interface Props extends Scene {
 export function Explanation({ world, context, subject, path, privilege }: Props): JSX.Element {
   const { engine, userCfg } = world;
   const { value: diagnosis, problem } = useMemo(
-    () => attempt(() => explain(engine, subject, path, privilege, { context, userCfg })),
+    () => attempt(() => explain(engine, subject, path, privilege, { context, userCfg, host: world.host })),
     [engine, context, subject, path, privilege],
   );
   const panel = useRef<HTMLElement>(null);
@@ -54,7 +54,8 @@ export function Explanation({ world, context, subject, path, privilege }: Props)
       {diagnosis && (
         <>
           <h2 class={diagnosis.allowed ? 'yes' : 'no'}>
-            {diagnosis.allowed ? '✓ Allowed' : '✕ Denied'} <AsIf world={world} who={subject} />
+            {diagnosis.allowed ? '✓ Allowed' : diagnosis.undecided ? '? Undecided' : '✕ Denied'}{' '}
+            <AsIf world={world} who={subject} />
           </h2>
           <p>
             <Name text={diagnosis.message} />

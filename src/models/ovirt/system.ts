@@ -13,5 +13,6 @@ export const system: System = {
   needsWorld,
   isSame,
   adaptAdditions,
+  exportsEveryoneEnabled: true,
   alwaysInherits: true,
 };

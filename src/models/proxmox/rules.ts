@@ -72,6 +72,7 @@ export const PROXMOX_RULES: Rules = {
   newNameDoubt,
   newPathProblem,
   likelyPath,
+  fixedChildren,
   isLeaf: (path) => LEAF.test(path),
   matters,
   objectOfPool: poolPath,
@@ -129,6 +130,12 @@ function newNameProblem(kind: NameKind, name: string): string | undefined {
 function newNameDoubt(kind: NameKind, name: string): string | undefined {
   if (kind !== 'role' || !/^PVE/i.test(name)) return undefined;
   return `Proxmox VE 9 keeps names that start with PVE for its own roles, and would refuse ${quote(name)}`;
+}
+
+function fixedChildren(parent: string): string[] {
+  const above = segmentsOf(parent);
+  const forms = KNOWN_PATHS.filter((form) => above.every((segment, depth) => form[depth] === segment));
+  return [...new Set(forms.flatMap((form) => form[above.length] ?? []))].filter((part) => !isPlaceholder(part));
 }
 
 function matters(privilege: string, path: string): boolean {

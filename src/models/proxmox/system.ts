@@ -12,7 +12,6 @@ import {
   whyIdle,
 } from './deferred.js';
 import { proxmox, proxmox8 } from './model.js';
-import { namesIn } from './names.js';
 import { parseTokenCfg } from './token-cfg.js';
 import { parseUserCfg } from './user-cfg/parse.js';
 import { redactUserCfg } from './user-cfg/redact.js';
@@ -41,7 +40,6 @@ export const system: System &
   },
   // In Proxmox no entry expires.
   programFor: (changes) => (changes.some((each) => each.op === 'grant' && each.expires) ? undefined : 'pveum'),
-  namesIn,
   hints: poolHints,
   lint: lintEscalation,
   whyIdle,

@@ -2,11 +2,15 @@
 
 import { stateOf } from '../../engine.js';
 import type { System } from '../system.js';
-import { knownPath, literalPath } from './names.js';
+import { byRowNumber, literalPath, requireKnownTable } from './names.js';
 
 export { opening } from './installation.js';
 export { adaptAdditions, isSame } from './reimport.js';
 export { needsWorld } from './worldless.js';
 export const namesIn: System['namesIn'] = (engine) => ({
-  pathOf: (typed) => knownPath(stateOf(engine), literalPath(typed)),
+  pathOf(typed) {
+    const path = literalPath(typed);
+    requireKnownTable(stateOf(engine), path);
+    return byRowNumber(stateOf(engine), path);
+  },
 });

@@ -5,7 +5,7 @@ import { dispatch } from '../world-change.js';
 import { complete, HANDLERS } from './changes.js';
 import { lintCloud } from './lint/lint.js';
 import type { Level } from './model.js';
-import { knownPath, shownPath, typedPath } from './names.js';
+import { byRowNumber, requireKnownTable, shownPath, typedPath } from './names.js';
 import { objectsOf } from './objects.js';
 import { type Keeper, Records } from './records.js';
 import { remediesFor } from './remedies.js';
@@ -31,7 +31,8 @@ export function* opening(world: World, keeper: Keeper = 'operator'): Work<CloudI
     engine: records.engine,
     journal: records.journal,
     names: {
-      pathOf: (typed) => knownPath(records.state, typedPath(records, typed), records.rows),
+      pathOf: (typed) => byRowNumber(records.state, typedPath(records, typed), records.rows),
+      requireResource: (path) => requireKnownTable(records.state, path, records.rows),
       path: (path) => shownPath(records, path),
     },
     ops: Object.keys(HANDLERS),

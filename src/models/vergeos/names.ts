@@ -39,19 +39,20 @@ export function typedPath(records: Records, typed: string): string {
   throw new PermtreeError('invalid-argument', `${quote(typed)} could be ${choices}; give the key`);
 }
 
-/**
- * `path`, if it can be asked about. An unknown table, or a row's key that is not its number, would inherit from above and
- * miss the denies on the one that was meant. A config without its world has no `rows`.
- */
-export function knownPath(state: State, path: string, rows?: Rows): string {
-  const [type, key] = segmentsOf(path);
-  if (type === undefined) return path;
-  if (!KNOWN_TABLES.has(type) && !rows?.hasTable(type) && !isNamed(state, `/${type}`)) {
-    const advice = `if VergeOS has it, declare it in a store with the change { op: addTable, name: ${type} }`;
-    const error = new PermtreeError('unknown-object', `unknown table ${quote(type)}; ${advice}`);
-    throw suggesting(error, pathMeantBy(type)?.slice(1) || nearMiss(type, KNOWN_TABLES));
-  }
-  if (key === undefined || /^\d+$/.test(key) || rows?.at(path) || isNamed(state, path)) return path;
+/** Throws at an unknown table, which would inherit from the cloud and miss the denies on the one that was meant. */
+export function requireKnownTable(state: State, path: string, rows?: Rows): void {
+  const [type] = segmentsOf(path);
+  if (type === undefined || KNOWN_TABLES.has(type) || rows?.hasTable(type) || isNamed(state, `/${type}`)) return;
+  const advice = `if VergeOS has it, declare it in a store with the change { op: addTable, name: ${type} }`;
+  const error = new PermtreeError('unknown-object', `unknown table ${quote(type)}; ${advice}`);
+  throw suggesting(error, pathMeantBy(type)?.slice(1) || nearMiss(type, KNOWN_TABLES));
+}
+
+/** `path`, unless it has a row's name or a volume's own key in place of the number that permissions go by. */
+export function byRowNumber(state: State, path: string, rows?: Rows): string {
+  const [type = '', key = '1'] = segmentsOf(path);
+  const isKey = /^\d+$/.test(key) || (isEvidentKey(key) && type !== 'volumes');
+  if (isKey || rows?.at(path) || isNamed(state, path)) return path;
   const advice = `a permission names a row by its number, so give that${rows ? ' or its name' : ''}`;
   throw new PermtreeError('unknown-object', `unknown ${nounOf(type)} ${quote(key)}; ${advice}`);
 }

@@ -12,7 +12,12 @@ export function resourcesOf(engine: Engine): Resources {
   const { rules } = catalogOf(engine.model);
   if (rules.declared) return declaredResources(engine);
   // An import gives the engine another world, so the names are looked up each time.
-  const spelled = (path: string): string => namesOf(engine).pathOf(path);
+  const spelled = (typed: string): string => {
+    const names = namesOf(engine);
+    const path = names.pathOf(typed);
+    names.requireResource?.(path);
+    return path;
+  };
   const whole = parseTemplate('{id}', rules);
 
   function wholePath(id: string): string {

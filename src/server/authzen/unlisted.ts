@@ -5,8 +5,8 @@ import { segmentsOf } from '../../base/segment.js';
 import type { Rules } from '../../engine/rules.js';
 
 /** A last segment for each kind of child that `parent` may have. For a path that can have none, one that is refused. */
-export function childrenToTry({ declared }: Rules, parent: string): string[] {
-  if (!declared) return [UNNAMED_ID];
+export function childrenToTry({ declared, fixedChildren }: Rules, parent: string): string[] {
+  if (!declared) return [UNNAMED_ID, ...(fixedChildren?.(parent) ?? [])];
   const depth = segmentsOf(parent).length;
   // A shape has a literal as it is written, and a placeholder as a sign that is valid in no path.
   const literals = new Set(declared.shapes.flatMap((shape) => segmentsOf(shape)[depth] ?? []));

@@ -69,11 +69,12 @@ const readingContainer: Rule = {
     if (call.isPve8) return [];
     const { state, subject } = call.question;
     const snapshot = call.name('snapshot');
-    const { options, pending, snapshots } = call.guest ?? {};
+    const { options, pending, snapshots, lacksPending } = call.guest ?? {};
     const shown = snapshot
       ? own(snapshots, snapshot)
       : options && { ...options, ...(!call.flag('current') && pending) };
-    if (shown) return 'env' in shown ? asked('its environment', () => guest(call, 'VM.Config.Options')) : [];
+    if (shown && 'env' in shown) return asked('its environment', () => guest(call, 'VM.Config.Options'));
+    if (shown && !lacksPending) return [];
     const mayRead = can(state, subject, `/vms/${call.vmid}`, 'VM.Config.Options');
     return mayRead ? guest(call, 'VM.Config.Options') : unknownGuest(call, snapshot && `snapshot ${snapshot}`);
   },

@@ -19,7 +19,7 @@ const FAILED = /Permission check failed/i;
 const BARE = /Permission check failed(?! ?\([^)]{0,1200}\))/i;
 /** A name in quotes is one of an application's own, and its backslashes are meant. */
 const OWN_REFUSAL = /^Permission check failed \((\/[^"]*".*), ([^\s,]+)\)$/s;
-const EXPRESSION_START = /\[ ?["'](?:and|or|perm|perm-modify)["'] ?,/;
+const EXPRESSION_START = /\[ ?["'](?:and|or|perm|perm-modify)["'] ?,/g;
 
 const NO_DETAIL = `that refusal names no cause. Proxmox gives it where a check has alternatives: to create, restore or clone \
 a guest (VM.Allocate on the new id or on its pool), to download to a storage, and for users and their tokens. So ask \
@@ -83,7 +83,7 @@ export function complaintsIn(text: string): Complaint[] {
   const isSound = spaced.length > 0 && !spaced.some((each) => each.kind === 'privilege' && each.path.includes(' '));
   const rejoined = isSound ? [] : readingsOf(joined);
   const [source, found] = rejoined.length > 0 ? [joined, rejoined] : [plain, spaced];
-  const complaints = found.length > 0 ? found : expressionIn(plain);
+  const complaints = [...found, ...expressionsIn(plain, found.length === 0)];
   if (complaints.length === 0 && FAILED.test(plain)) throw new PermtreeError('invalid-argument', NO_DETAIL);
   if (found.length > 0 && BARE.test(source))
     complaints.push(fact('denied', `there is a further refusal, and ${NO_DETAIL}`));
@@ -126,22 +126,30 @@ function invalidPrivilege(privilege: string): Complaint {
   return fact('unknown-privilege', `${quote(privilege)} is a privilege of PVE 8 and 9, so the host may be older`);
 }
 
-/** A check as the API's documentation shows it. */
-function expressionIn(text: string): Complaint[] {
-  const start = text.search(EXPRESSION_START);
-  let [end, depth] = [start, 0];
-  while (start >= 0 && end < text.length && (end === start || depth > 0)) {
-    depth += Number(text[end] === '[') - Number(text[end] === ']');
-    end++;
+/** The checks in `text`, as the API's documentation shows them. One with a `{name}` in it is an error if `isAlone`. */
+function expressionsIn(text: string, isAlone: boolean): Complaint[] {
+  const complaints: Complaint[] = [];
+  let end = 0;
+  for (const { index: start } of text.matchAll(EXPRESSION_START)) {
+    if (start < end) continue;
+    end = start;
+    for (let depth = 0; end < text.length && (end === start || depth > 0); end++)
+      depth += Number(text[end] === '[') - Number(text[end] === ']');
+    const json = text
+      .slice(start, end)
+      .replaceAll("'", '"')
+      .replace(/\b(\w{1,20}) ?=>/g, '"$1",');
+    const hole = /\{[\w-]+\}/.exec(json)?.[0];
+    if (!hole) complaints.push(...parsedCheck(json));
+    else if (isAlone)
+      throw new PermtreeError('invalid-argument', `that check has ${hole} in its path; put the value there`);
   }
-  const json = text
-    .slice(start, end)
-    .replaceAll("'", '"')
-    .replace(/\b(\w{1,20}) ?=>/g, '"$1",');
-  const hole = /\{[\w-]+\}/.exec(json)?.[0];
-  if (hole) throw new PermtreeError('invalid-argument', `that check has ${hole} in its path; put the value there`);
+  return complaints;
+}
+
+function parsedCheck(json: string): Complaint[] {
   try {
-    return start < 0 ? [] : [checking(JSON.parse(json), [])];
+    return [checking(JSON.parse(json), [])];
   } catch {
     return [];
   }

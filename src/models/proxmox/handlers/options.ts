@@ -45,8 +45,11 @@ export function takes(...privileges: Privileges): OptionRule {
 /** What the option is before the edit: `''` if it is not set, undefined if that is not known. */
 export function presentValue({ option, value }: Edit, call: Call): string | undefined {
   if (call.creates) return '';
-  const { options, pending } = call.guest ?? {};
-  return options && (own(options, option) ?? (value === undefined ? own(pending, option) : undefined) ?? '');
+  const { options, pending, lacksPending } = call.guest ?? {};
+  const current = own(options, option);
+  // To delete an option that is only pending is judged by its pending value.
+  if (current !== undefined || value !== undefined) return options && (current ?? '');
+  return !options || lacksPending ? undefined : (own(pending, option) ?? '');
 }
 
 /** A rule for the new value. */

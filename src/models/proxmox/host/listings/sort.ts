@@ -58,9 +58,8 @@ function take({ lists, guests }: Listings, output: unknown, name: string): strin
   const [list] = rows.length === 0 ? (named[0] ?? []) : (LISTS.find(([, field]) => has(field)) ?? []);
   if (!list && has('tokenid'))
     return 'these tokens are passed over, as nothing says whose they are; `pveum user list --full` does';
-  if (!list && isRecord(output) && has('digest'))
-    return "a guest's config does not tell current options from pending ones, so the guest counts as unknown; give `pvesh get /nodes/NODE/TYPE/ID/pending --output-format json`";
-  if (!list && !isRecord(output) && has('key') && has('value')) return void addGuest(guests, rows, name);
+  if (!list && isRecord(output) && has('digest')) return void addGuest(guests, guestInConfig(output), name);
+  if (!list && has('key') && has('value')) return void addGuest(guests, guestInPending(rows), name);
   const kind = list ?? otherKind(isRecord(output), has);
   if (lists[kind] && kind !== 'pools') throw invalid(`it is a second listing of the ${kind}, and only one can count`);
   lists[kind] = [...(lists[kind] ?? []), ...rows];
@@ -79,20 +78,29 @@ function otherKind(isObject: boolean, has: (field: string) => boolean): Kind {
   throw invalid("it is no listing that permtree reads; another system's export needs --model");
 }
 
-/** Each row is an option, with its current `value`, its `pending` one, or both. */
-function addGuest(guests: Record<string, Guest>, rows: readonly Row[], name: string): void {
+function addGuest(guests: Record<string, Guest>, guest: Guest, name: string): void {
   const [id, other] = name.match(/(?<!\d)[1-9]\d{2,8}(?!\d)/g) ?? [];
   if (id === undefined || other !== undefined) {
     throw invalid("a guest's config does not say whose it is, so give it a file of its own, named as in 100.json");
   }
   if (guests[id]) throw invalid(`it is a second config of guest ${id}`);
+  guests[id] = guest;
+}
+
+function guestInConfig(config: Row): Guest {
+  const type = Object.hasOwn(config, 'rootfs') ? 'lxc' : 'qemu';
+  return { type, options: optionsIn(config, type), lacksPending: true };
+}
+
+/** Each row is an option, with its current `value`, its `pending` one, or both. */
+function guestInPending(rows: readonly Row[]): Guest {
   const type = rows.some(({ key }) => key === 'rootfs') ? 'lxc' : 'qemu';
   const column = (field: string): GuestOptions => {
     const filled = rows.filter((row) => row[field] !== undefined);
     return optionsIn(Object.fromEntries(filled.map((row) => [nameIn(row, 'key'), row[field]])), type);
   };
   const pending = column('pending');
-  guests[id] = { type, options: column('value'), ...(Object.keys(pending).length > 0 && { pending }) };
+  return { type, options: column('value'), ...(Object.keys(pending).length > 0 && { pending }) };
 }
 
 function invalid(message: string): PermtreeError {
