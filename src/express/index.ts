@@ -8,7 +8,7 @@ import { type DecisionEvent, type GuardOptions, type Privilege, type Register, s
 import { unreadBody, type Wanted } from '../guard/parameters.js';
 import { bodyOf, hidesBody, partsOf } from './request.js';
 import { faultsOf } from './routes.js';
-import { follow, middlewareFor } from './steps.js';
+import { follow, middlewareFor, wrapInstalledSteps } from './steps.js';
 
 export type { Caller, DecisionEvent, Register };
 
@@ -41,6 +41,7 @@ const EXPRESS: Framework<Request> = {
 /** A guard for Express 4 or 5. Refusals go to the app's error handler. */
 export function createGuard(options: GuardOptions<Request>): Guard {
   const judge = new Judge(options, sourceOf(options), EXPRESS);
+  wrapInstalledSteps();
   const guard = (permissions: Permissions, sources?: ParameterSources): ReturnType<Guard> => {
     const rule = ruleOf(judge, permissions, sources);
     const middleware = middlewareFor(async (request) => {

@@ -15,7 +15,9 @@ export interface Layer {
   readonly regexp?: RegExp & { readonly fast_slash?: boolean };
   readonly slash?: boolean;
   readonly rawPath?: unknown;
-  match(path: string): unknown;
+  /** `router` 2.3 returns what has matched. The others return true, and put it in `path`. */
+  match(path: string): boolean | { readonly path: string };
+  readonly path: string;
 }
 
 export interface Route {

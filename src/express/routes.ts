@@ -21,8 +21,8 @@ export function faultsOf(app: object): Fault[] {
   return faultsIn(router, false, '');
 }
 
-/** `above` only shows that there is a start to the path. */
-function faultsIn({ stack, mergeParams }: Router, isInGuarded: boolean, above: string): Fault[] {
+/** `above` only shows that there is a start to the path. A router `isPassedOn` from if a later step outside it has its paths. */
+function faultsIn({ stack, mergeParams }: Router, isInGuarded: boolean, above: string, isPassedOn = false): Fault[] {
   wrapSteps(stack[0]);
   const guardedPaths = new Set<string | undefined>(isInGuarded ? [''] : []);
   return stack.flatMap((layer, at): Fault[] => {
@@ -30,16 +30,24 @@ function faultsIn({ stack, mergeParams }: Router, isInGuarded: boolean, above: s
     const [path, rule] = [mountPath(layer), ruleOn(layer.handle)];
     const fault = (message: string): Fault[] => [{ method: 'ALL', url: `${above}${path ?? '...'}/*`, message }];
     if (rule) {
-      if (path !== undefined) guardedPaths.add(path);
+      if (path !== undefined && !isForNextStepOnly(stack, at, above === '')) guardedPaths.add(path);
       const problem = path === '' && !mergeParams && pathProblem(rule, []);
       return problem ? fault(problem) : [];
     }
-    const isGuarded = guardedPaths.has('') || guardedPaths.has(path);
+    const before = stack[at - 1];
+    const followsGuard = before && path !== undefined && ruleOn(before.handle) && mountPath(before) === path;
+    const isGuarded = followsGuard || guardedPaths.has('') || guardedPaths.has(path);
     const router = routerOf(layer.handle);
-    if (router) return faultsIn(router, isGuarded, path === '' ? above : '...');
+    if (router)
+      return faultsIn(
+        router,
+        isGuarded,
+        path === '' ? above : '...',
+        hasLaterStep(layer, stack.slice(at + 1), isPassedOn),
+      );
     if (isGuarded || isErrorHandler(layer)) return [];
     if (layer.name === 'mounted_app') return fault(HIDDEN);
-    return answers(layer, stack.slice(at + 1), above === '') ? fault(ANSWERING) : [];
+    return answers(layer, stack.slice(at + 1), above === '' || isPassedOn) ? fault(ANSWERING) : [];
   });
 }
 
@@ -47,17 +55,35 @@ function faultsIn({ stack, mergeParams }: Router, isInGuarded: boolean, above: s
  * Whether a step that `use` has mounted may answer requests. One that does not take `next` does, and so does
  * `express.static`. Any other is middleware if it is for the whole app, or if a `later` step is for its paths.
  */
-function answers(layer: Layer, later: readonly Layer[], isAtRoot: boolean): boolean {
+function answers(layer: Layer, later: readonly Layer[], isPassedOn: boolean): boolean {
+  if (ruleOn(layer.handle) || isErrorHandler(layer) || layer.route || routerOf(layer.handle)) return false;
   if ([1, 2].includes(layer.handle.length) || layer.name === 'serveStatic') return true;
-  const path = mountPath(layer);
-  if (path === undefined || (path === '' && isAtRoot)) return false;
-  return !pathsIn(later).some((each) => each === path || layer.match(each));
+  return mountPath(layer) !== undefined && !hasLaterStep(layer, later, isPassedOn);
+}
+
+/** Whether a `later` step may be for the paths of a mounted one. */
+function hasLaterStep(layer: Layer, later: readonly Layer[], isPassedOn: boolean): boolean {
+  const mounts = (mountPath(layer) ?? '').split(/[,|]/);
+  if (isPassedOn && mounts.includes('')) return true;
+  const isBelow = (path: string | RegExp): boolean =>
+    typeof path !== 'string' || mounts.includes(path) || layer.match(path.replace(/\{.*/, '')) !== false;
+  return (
+    pathsIn(later).some(isBelow) ||
+    later.some((each) => routerOf(each.handle) && mountPath(each) && mounts.some((mount) => each.match(mount)))
+  );
+}
+
+/** A public guard that is mounted with a path, or just before a step that answers, makes no other step public. */
+function isForNextStepOnly(stack: readonly Layer[], at: number, isAtRoot: boolean): boolean {
+  const [guard, next, ...later] = stack.slice(at) as [Layer, ...Layer[]];
+  if (ruleOn(guard.handle)?.requirement.test !== 'world') return false;
+  return mountPath(guard) !== '' || (next !== undefined && answers(next, later, isAtRoot));
 }
 
 /** The paths of the routes in `stack`, and of the other steps that a request could end at. */
-function pathsIn(stack: readonly Layer[]): string[] {
+function pathsIn(stack: readonly Layer[]): (string | RegExp)[] {
   return stack.flatMap((layer) => {
-    if (layer.route) return [layer.route.path].flat().map(String);
+    if (layer.route) return [layer.route.path].flat();
     if (ruleOn(layer.handle) || isErrorHandler(layer)) return [];
     const path = mountPath(layer) ?? '';
     return [path, ...pathsIn(routerOf(layer.handle)?.stack ?? []).map((below) => path + below)];

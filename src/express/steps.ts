@@ -6,14 +6,18 @@
 // guard.
 
 import type { NextFunction, Request, Response } from 'express';
+import type { Rule } from '../guard/declaration.js';
 import { type Admission, ruleOn } from '../guard/middleware.js';
 import { asError } from '../guard/request-error.js';
 import { isErrorHandler, type Layer, type Middleware, routerOf } from './layers.js';
 import { partsOf } from './request.js';
+import { rulesBefore } from './skipped-guards.js';
 
 /** What the guards have made of one request. */
 interface Progress {
   readonly admissions: Admission[];
+  /** The rules of the guards that have run. */
+  readonly rules: (Rule | undefined)[];
   /** The error that a guard has given to its `next`, which need not be Express's. */
   failure?: unknown;
   /** Once this is set, only error handlers run. */
@@ -27,7 +31,7 @@ const wrapped = new WeakSet<object>();
 const guards = new WeakSet<Middleware>();
 
 function progressOf(request: Request): Progress {
-  const known = progress.get(request) ?? { admissions: [] };
+  const known = progress.get(request) ?? { admissions: [], rules: [] };
   progress.set(request, known);
   return known;
 }
@@ -43,6 +47,7 @@ export function middlewareFor(decide: (request: Request) => Promise<void>): Midd
     if (args.length === 4) return decideDespite(permtree, ...args);
     const [request, , next] = args;
     wrapSteps(request.route?.stack?.[0] ?? routerOf(request.app)?.stack[0]);
+    progressOf(request).rules.push(ruleOn(permtree));
     return void decide(request).then(
       () => next(),
       (error) => {
@@ -52,7 +57,7 @@ export function middlewareFor(decide: (request: Request) => Promise<void>): Midd
     );
   };
   guards.add(permtree);
-  // Until some request has reached a guard, the steps are not wrapped, and only its arity keeps Express from skipping one.
+  // Another copy of Express is wrapped only once a request reaches a guard. Until then, only its arity keeps a guard from being skipped.
   return Object.defineProperty(permtree, 'length', { get: () => (isErrorPending() ? 4 : 3) });
 }
 
@@ -73,6 +78,14 @@ function decideDespite(guard: Middleware, error: unknown, ...[request, response,
   });
 }
 
+/** Wraps the steps of the installed Express before any request. Under NestJS on Fastify there is none. */
+export function wrapInstalledSteps(): void {
+  import('express' as string).then(
+    ({ default: express }) => wrapSteps(express.Router().use(() => {}).stack[0]),
+    () => {},
+  );
+}
+
 /** Wraps the steps of every app that has the same copy of Express as `layer`. */
 export function wrapSteps(layer: Layer | undefined): void {
   const methods = layer && Object.getPrototypeOf(layer);
@@ -91,11 +104,16 @@ export function wrapSteps(layer: Layer | undefined): void {
     return isGuard ? this.handle(request, response, next) : run.call(this, request, response, next);
   };
   methods[onError] = function (this: Layer, error: unknown, ...args: StepArguments): unknown {
-    const [request, , next] = args;
+    const [request, response, next] = args;
     const known = progress.get(request);
     if (known && known.failure === error) known.refusal = error;
-    if (!ruleOn(this.handle)) return recover.call(this, error, ...args);
-    return known?.refusal ? next(error) : decideDespite(this.handle, error, ...args);
+    if (ruleOn(this.handle)) return known?.refusal ? next(error) : decideDespite(this.handle, error, ...args);
+    return recover.call(this, error, request, response, (pending?: unknown) => {
+      const isForgiven = !pending || pending === 'route' || pending === 'router';
+      const hasSkippedGuard = isForgiven && rulesBefore(this, request).some((rule) => !known?.rules.includes(rule));
+      if (hasSkippedGuard) progressOf(request).refusal ??= error;
+      next(pending);
+    });
   };
 }
 

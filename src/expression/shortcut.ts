@@ -13,6 +13,9 @@ import type { Slot } from '../kernel/words.js';
 import { ALLOWED, type Decision, lackingOne } from './decision.js';
 import { SPELLINGS, type Template } from './template.js';
 
+/** No guest has such an id, and what lies below one may count as misspelt. */
+const LONG_NUMBER = 1e9;
+
 export interface Shortcut {
   /** The only one that it reads, if it reads any. */
   readonly parameter: string | undefined;
@@ -60,7 +63,7 @@ export function shortcutFor(
   return {
     parameter: name,
     decide(state, subject, value, context) {
-      if (!(typeof value === 'number' || isOneSegment(value, spelling))) return undefined;
+      if (!isOneSegment(value, spelling)) return undefined;
       const verdict = state.kernel.checkFilled(subject, stencil, value, slot);
       const granted = grants(verdict);
       // Not `isFinal`: a caller who has expired gets another refusal than one who lacks the privilege.
@@ -71,8 +74,9 @@ export function shortcutFor(
   };
 }
 
-function isOneSegment(value: unknown, spelling: Template['holes'][number]['spelling']): value is string {
+function isOneSegment(value: unknown, spelling: Template['holes'][number]['spelling']): value is string | number {
+  if (typeof value === 'number') return value < LONG_NUMBER;
   if (typeof value !== 'string') return false;
-  if (spelling === SPELLINGS.number) return numberSpelled(value) !== undefined;
+  if (spelling === SPELLINGS.number) return (numberSpelled(value) ?? LONG_NUMBER) < LONG_NUMBER;
   return value.length <= LIMITS.pathLength && !value.includes('/') && spelling.pattern.test(value);
 }

@@ -50,7 +50,7 @@ function isEndpoint({ method, path, handler }: Step, later: readonly Step[]): bo
 
 function mayLieBelow(path: string, wildcard: string): boolean {
   const [own, start] = [path.split('/'), wildcard.split('/').slice(0, -1)];
-  return start.every((part, at) => part === own[at] || [part, own[at]].some((each) => each?.startsWith(':')));
+  return start.every((part, at) => part === own[at] || part.startsWith(':'));
 }
 
 function covers(guard: Step, { method, path }: Step): boolean {

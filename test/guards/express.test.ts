@@ -205,6 +205,28 @@ describe.each(EXPRESSES)('%s', (name, express) => {
     expect(await statuses(...calls)).toEqual([401, 403, 200, 401, 403, 200]);
   });
 
+  test.each([
+    ['a route', (app, check) => app.all('/:vmid', check)],
+    ['a router', (app, check) => app.use(express.Router().use('/:vmid', check))],
+    ['a route of a router', (app, check) => app.use('/:vmid', express.Router({ mergeParams: true }).post('/', check))],
+  ])('an error that made Express pass over a guard in %s cannot be forgiven', async (_, build) => {
+    const app = build(newApp().use(express.json()), guard(POWER)).use(forgive).post(['/:vmid', '/a/b'], ran);
+    guard.checkRoutes(newApp().use(passOn));
+    const call = await listen(newApp().use('/outer', app).use(app));
+    const calls = [
+      call(undefined, 'POST /101', '{'),
+      call(undefined, 'POST /outer/101', '{'),
+      call(undefined, 'POST /%E0', {}),
+      call('joe@pve', 'POST /101', {}),
+    ];
+    expect(await statuses(...calls)).toEqual([400, 400, 400, 200]);
+  });
+
+  test('an error is still forgiven on the way to a route whose guard comes later', async () => {
+    const app = newApp().use(express.json()).post('/other', guard(ALL), ran).use(forgive).post('/it', guard(ALL), ran);
+    expect(await statuses((await listen(app))('joe@pve', 'POST /it', '{'))).toEqual([200]);
+  });
+
   test('that holds for the very first request of a process, without the start-up check', () => {
     const program = `
       import express from '${name === 'Express 4' ? 'express4' : 'express'}';
@@ -255,6 +277,25 @@ describe.each(EXPRESSES)('%s', (name, express) => {
       .use(forgive);
     expect(faultsIn(app)).toEqual(['ALL /graphql/*', 'ALL /files/*', 'ALL /proxy/*', 'ALL .../*', 'ALL /*']);
     expect(faultsIn(newApp().use(guard({ user: 'world' }), ran))).toEqual([]);
+  });
+
+  test('a public guard that is mounted for one step makes no later route public', () => {
+    const WORLD = guard({ user: 'world' });
+    const app = newApp()
+      .use(WORLD, express.static('docs'))
+      .use('/api', WORLD, passOn)
+      .use('/api', express.Router().get('/secret', ran))
+      .get('/other', ran);
+    expect(faultsIn(app)).toEqual(['GET .../secret', 'GET /other']);
+  });
+
+  test.each([
+    ['a router of middleware', (app) => app.use('/api', express.Router().use(passOn)).get('/api/x', guard(ALL), ran)],
+    ['a list of paths', (app) => app.use(['/a', '/b'], passOn).get('/b/x', guard(ALL), ran)],
+    ['an expression', (app) => app.use('/api', passOn).get(/^\/api\/\d+$/, guard(ALL), ran)],
+    ['a parameter', (app) => app.use('/api/v1', passOn).use('/api/:v', express.Router().get('/x', guard(ALL), ran))],
+  ])('the start-up check takes middleware for what it is, with %s', (_, build) => {
+    expect(faultsIn(build(newApp()))).toEqual([]);
   });
 
   test('a guard is still known when a library wraps it, and copies its properties', () => {

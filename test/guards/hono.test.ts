@@ -195,9 +195,10 @@ test('a form that the guard itself refuses is not audited as allowed', async () 
 test('the start-up check names middleware that is the last step for its paths, since it must answer', () => {
   const app = new Hono()
     .use('/api/*', passOn)
-    .get('/:area/x', guard(ALL), ran)
+    .get('/api/x', guard(ALL), ran)
     .use('/private/*', guard(ALL), passOn)
     .use('/files/*', passOn, guard(ALL))
-    .mount('/other', () => new Response('secret'));
+    .mount('/other', () => new Response('secret'))
+    .get('/:lang/about', guard(ALL), ran);
   expect(() => guard.checkRoutes(app)).toThrow(/^ALL \/files\/\*: .*\nALL \/other\/\*: .*$/);
 });

@@ -16,12 +16,19 @@ const gridOf = (engine) => grid((subject, path) => engine.permissions(subject, p
 describe.each([...MODELS, DECLARING[0]])('$name', (model) => {
   test('the kernel grants what the reference model grants', () => {
     afterAnyHistory(model, ({ engine, config }) => {
-      const expected = grid((subject, path) => reference.permissions(config, model, subject, path));
-      expect(gridOf(engine)).toEqual(expected);
+      const isListed = (subject) => model === proxmox || reference.isActive(config, subject);
+      const expected = grid((subject, path) =>
+        isListed(subject) ? reference.permissions(config, model, subject, path) : {},
+      );
+      expect(gridOf(new Engine(model, { ...engine.toConfig(), policies: [] }))).toEqual(expected);
+      const listed = grid((subject, path) =>
+        sampleOf(model).filter((name) => name in engine.permissions(subject, path, {})),
+      );
       const held = (can) => grid((subject, path) => sampleOf(model).filter((name) => can(subject, path, name)));
       expect(held((...asked) => engine.can(...asked))).toEqual(
         held((...asked) => reference.can(config, model, ...asked)),
       );
+      expect(listed).toEqual(held((...asked) => engine.can(...asked)));
     });
   });
 

@@ -149,7 +149,7 @@ export function can(config, model, subject, written, privilege) {
   return config.tokens.find(({ id }) => id === subject)?.privsep ? own.held : !own.denied;
 }
 
-function isActive(config, subject) {
+export function isActive(config, subject) {
   return [...config.users, ...config.tokens]
     .filter(({ id }) => id === subject || id === subject.split('!')[0])
     .every((account) => account.enabled !== false && isLive(account));

@@ -130,6 +130,8 @@ describe.skipIf(!POSTGRES_URL)('alongside, with the store in a schema of its own
     const alongside = vi.fn((client) => drizzle(client).execute('SELECT 1'));
     await store.commit(SHARE, { alongside });
     expect(await rejection(insert(alongside.mock.calls[0][0]))).toContain('after that had returned');
+    const error = await new Promise((resolve) => alongside.mock.calls[0][0].query('SELECT 1', resolve));
+    expect(error.message).toContain('after that had returned');
     expect(await counts()).toEqual([0, 1, 1]);
   });
 

@@ -39,7 +39,9 @@ export async function lend(
   const query = (...args: unknown[]): unknown => {
     if (isLent) return Reflect.apply(client.query, client, args);
     isLate = true;
-    return Promise.reject(new PermtreeError('conflict', "the client of 'alongside' was used after that had returned"));
+    const error = new PermtreeError('conflict', "the client of 'alongside' was used after that had returned");
+    const callback = args.at(-1);
+    return typeof callback === 'function' ? process.nextTick(callback, error) : Promise.reject(error);
   };
   const lent = new Proxy(client, { get: (_, key) => (key === 'query' ? query : Reflect.get(client, key)) });
 
