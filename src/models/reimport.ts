@@ -5,7 +5,7 @@ import { quote } from '../base/quote.js';
 import type { Change } from '../engine/change.js';
 import { applyChanges } from '../engine/changes/apply.js';
 import { conflict } from '../engine/changes/require.js';
-import type { Config } from '../engine/config.js';
+import type { Config, User } from '../engine/config.js';
 import { dumpConfig } from '../engine/dump.js';
 import { isBuiltIn } from '../engine/model.js';
 import { EVERYONE, isGroup, NO_ACCESS, userOfToken } from '../engine/names.js';
@@ -23,8 +23,8 @@ export interface Reimport {
   readonly before: State;
   readonly after: State;
   readonly warn: (message: string) => void;
-  /** The users whom a commit has disabled, as opposed to an earlier export. */
-  readonly disabledByCommit?: ReadonlySet<string>;
+  /** The users whom only the last export has disabled. Any other disabled user is so by the operator's word. */
+  readonly disabledByExport?: ReadonlySet<string>;
 }
 
 const GONE = 'is not in the new config';
@@ -49,7 +49,14 @@ export function keepAdditions(reimport: Reimport, now: number): boolean {
   const config = dumpConfig(before);
   const found = keptOf(before, config)?.additions ?? changesBetween(statedPart(before, config), config);
   const additions = (isSameSystem(reimport) && systemOf(after.model).adaptAdditions?.(before, after, found)) || found;
-  const changes = [...additions.flatMap((each) => keptPart(reimport, each)), ...stillDisabled(reimport, config)];
+  const changes = [
+    ...additions.flatMap((each) => keptPart(reimport, each)),
+    ...config.users.flatMap((user) => stillDisabled(reimport, user)),
+    // If two expiries come to one user, the earlier is set last.
+    ...[...config.users, ...config.tokens]
+      .sort((a, b) => (b.expires ?? 0) - (a.expires ?? 0))
+      .flatMap((caller) => stillExpiring(reimport, caller)),
+  ];
   atomically(after, () => {
     for (const change of changes) {
       within(`the store's ${labelOf(before, change)} cannot be kept`, () => {
@@ -60,6 +67,14 @@ export function keepAdditions(reimport: Reimport, now: number): boolean {
     }
   });
   return changes.length > 0 || installationOf(before) !== undefined;
+}
+
+/** What `Reimport.disabledByExport` is at the next import. */
+export function findDisabledByExport(reimport: Reimport): string[] {
+  const { before, after, disabledByExport } = reimport;
+  const disabledIn = ({ users }: State): string[] => [...users.records()].flatMap((u) => (u.enabled ? [] : u.id));
+  const kept = new Set(disabledIn(before).flatMap((id) => (disabledByExport?.has(id) ? [] : successors(reimport, id))));
+  return installationOf(after) ? disabledIn(after).filter((id) => !kept.has(id)) : [];
 }
 
 /** The models of one's own count as one system, since a program may rename its model. */
@@ -93,10 +108,8 @@ function keptPart(reimport: Reimport, change: Change): Change[] {
   };
   switch (change.op) {
     case 'updateUser': {
-      const { enabled: _, expires, ...texts } = change;
-      // A user whose id is a token's has its expiry from the world.
-      const isAdded = expires && !change.id.includes('!');
-      return unless(lostSubject(reimport, change.id), isAdded ? { ...texts, expires } : texts);
+      const { enabled: _, expires: __, ...texts } = change;
+      return unless(lostSubject(reimport, change.id), texts);
     }
     case 'updateGroup':
       return unless(lostSubject(reimport, `@${change.id}`));
@@ -134,36 +147,60 @@ function keptPolicy(reimport: Reimport, policy: Policy): Policy[] {
     if (!isAlike) warn(`${label} gives way to the new one of that name`);
     return [];
   }
-  const stays = (cause: string | undefined, isHarmless = false): boolean => {
+  const stays = (cause: string | undefined): boolean => {
     if (cause === undefined) return true;
-    if (policy.effect === 'allow') warn(`${label} allows less: ${cause}`);
-    else if (isHarmless) warn(`${label} stays, but ${cause}`);
-    else throw conflict(`${label} denies, and cannot be kept: ${cause}; rewrite or delete the policy first`);
-    return policy.effect === 'deny';
+    if (policy.effect === 'deny') {
+      throw conflict(`${label} denies, and cannot be kept: ${cause}; rewrite or delete the policy first`);
+    }
+    warn(`${label} allows less: ${cause}`);
+    return false;
   };
   const subjects = policy.subjects?.filter((subject) => stays(lostSubject(reimport, subject)));
   const roles = policy.roles?.filter((role) => stays(lostRole(reimport, role)));
   const paths = policy.paths.filter((pattern) => {
-    const cause = lostPath(reimport, anchorOf(parsePathPattern(pattern, before.rules)));
-    return stays(cause, cause?.endsWith(GONE));
+    const anchor = anchorOf(parsePathPattern(pattern, before.rules));
+    // A deny may wait for an object that has yet to come.
+    return (policy.effect === 'deny' && !hasPath(before, anchor)) || stays(lostPath(reimport, anchor));
   });
   return paths.length > 0 && (subjects?.length || roles?.length) ? [{ ...policy, subjects, roles, paths }] : [];
 }
 
 /** An export enables only a user whom an export has disabled. A config file is taken at its word. */
-function stillDisabled(reimport: Reimport, { users }: Config): Change[] {
-  const { before, after, warn, disabledByCommit } = reimport;
-  return users.flatMap(({ id, enabled }): Change[] => {
-    if (enabled || id.includes('!')) return [];
-    const cause = lostSubject(reimport, id);
-    const user = quote((cause ? before : after).wording.subject(id));
-    if (cause && systemOf(before.model).opening) warn(`the store no longer disables ${user}: ${cause}`);
-    if (cause || !after.users.get(id)?.enabled) return [];
-    const isOperators = disabledByCommit?.has(id) || systemOf(after.model).exportsEveryoneEnabled;
-    const stays = installationOf(after) !== undefined && isOperators;
+function stillDisabled(reimport: Reimport, { id, enabled }: User): Change[] {
+  const { before, after, warn, disabledByExport } = reimport;
+  if (enabled || id.includes('!')) return [];
+  const ids = successors(reimport, id);
+  if (ids.length === 0 && systemOf(before.model).opening) {
+    warn(`the store no longer disables ${quote(before.wording.subject(id))}: ${lostSubject(reimport, id)}`);
+  }
+  const stays = installationOf(after) !== undefined && !disabledByExport?.has(id);
+  return ids.flatMap((each): Change[] => {
+    if (!after.users.get(each)?.enabled) return [];
+    const user = quote(after.wording.subject(each));
     warn(stays ? `${user} stays disabled; \`user modify --enable 1\` enables them` : `${user} is enabled again`);
-    return stays ? [{ op: 'updateUser', id, enabled: false }] : [];
+    return stays ? [{ op: 'updateUser', id: each, enabled: false }] : [];
   });
+}
+
+/** An export has no expiry of users, so it lifts none. A config file is taken at its word. */
+function stillExpiring(reimport: Reimport, { id, expires }: Pick<User, 'id' | 'expires'>): Change[] {
+  const { after, warn } = reimport;
+  if (!expires) return [];
+  return successors(reimport, id).flatMap((each): Change[] => {
+    if (installationOf(after) && !each.includes('!')) return [{ op: 'updateUser', id: each, expires }];
+    const stated = (after.users.get(each) ?? after.tokens.get(each))?.expires;
+    const caller = quote(after.wording.subject(each));
+    if (!stated || stated > expires) warn(`${caller} ${stated ? 'now expires later' : 'no longer expires'}`);
+    return [];
+  });
+}
+
+/** Whoever in `after` may be the user or token `id` of `before`: by that id, or under a new name or key. */
+function successors(reimport: Reimport, id: string): string[] {
+  const { before, after } = reimport;
+  if (!isSameSystem(reimport)) return [];
+  const other = subjectProblem(reimport, id) && systemOf(after.model).findNewId?.(before, after, id);
+  return [...new Set([id, other || id])].filter((each) => after.callers.has(each));
 }
 
 function lostSubject(reimport: Reimport, subject: string): string | undefined {
@@ -182,13 +219,19 @@ function lostRole(reimport: Reimport, role: string): string | undefined {
 function lostPath({ before, after }: Reimport, path: string): string | undefined {
   if (path === '/') return undefined;
   const shown = quote(before.wording.path(path));
-  try {
-    installationOf(after)?.names.pathOf?.(path);
-  } catch {
-    return `${shown} ${GONE}`;
-  }
+  if (!hasPath(after, path)) return `${shown} ${GONE}, or has another id there`;
   const isOther = before.model === after.model && systemOf(after.model).isSame?.(before, after, path) === false;
   return isOther ? `${shown} ${OTHER}` : undefined;
+}
+
+/** A config without a world may have any path. */
+function hasPath(state: State, path: string): boolean {
+  try {
+    installationOf(state)?.names.pathOf?.(path);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function labelOf({ wording }: State, change: Change): string {

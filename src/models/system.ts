@@ -46,12 +46,12 @@ export interface System {
   needsWorld?(state: State, request: Request, by: 'verb' | 'program'): boolean;
   /** Whether a user, `@group` or path that both configs have stands for the same one in each. By default it does. */
   isSame?(before: State, after: State, name: string): boolean;
+  /** The id in `after` of a user of `before` who has been renamed, or made again under the same name. */
+  findNewId?(before: State, after: State, user: string): string | undefined;
   /** Whether a policy of a config without its world comes from the translation, and so is no operator's addition. */
   isDerivedPolicy?(id: string): boolean;
   /** Fits the additions of `before` to `after`, which comes from a newer export. Throws if a deny would bind less. */
   adaptAdditions?(before: State, after: State, additions: readonly Change[]): readonly Change[];
-  /** Whether its exports cannot say that a user is disabled. */
-  readonly exportsEveryoneEnabled?: true;
   /** Whether every grant also holds below its path. */
   readonly alwaysInherits?: true;
 

@@ -32,7 +32,7 @@ export interface Draft {
   /** Whether the replacement comes from an export, which cannot state the store's additions and so leaves them. */
   readonly isExport?: boolean;
   /** For an export: see `Reimport`. The store fills it in from its log. */
-  readonly disabledByCommit?: ReadonlySet<string>;
+  readonly disabledByExport?: ReadonlySet<string>;
   /** Told what a replacement drops or overrules. */
   readonly warn?: (message: string) => void;
   /** New hashes, by user or token. */

@@ -34,6 +34,8 @@ export interface Commit {
   readonly credentials?: readonly string[];
   /** Set if the whole config was replaced: the model's name, and how many records of each kind came in. */
   readonly replaced?: { readonly model: string; readonly counts: Readonly<Record<string, number>> };
+  /** Set if an export replaced the world: the users whom it alone disables, and so the next export may enable. */
+  readonly disabledByExport?: readonly string[];
 }
 
 /** The time that a world's changes go by, both when they are made and when they are replayed. */

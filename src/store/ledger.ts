@@ -148,10 +148,9 @@ export class Ledger {
     const revision = last.revision + 1;
     const stamped = stamp(revision, actor);
     const by = draft.isVerb && (await this.#lostItsWorld(tables)) ? 'verb' : 'program';
-    const disabledByCommit = draft.isExport ? await this.#disabledByCommit(tables) : undefined;
-    const { changes, steps, replacement, hashes } = resolve(
+    const { changes, steps, replacement, hashes, disabledByExport } = resolve(
       this.replica,
-      { ...draft, disabledByCommit },
+      { ...draft, disabledByExport: draft.isExport ? await this.#disabledByExport(tables) : undefined },
       { by, now: secondsOf(stamped) },
     );
     if (draft.alongside) await tables.lend(draft.alongside);
@@ -169,21 +168,24 @@ export class Ledger {
       ...(steps && { steps }),
       ...(hashes.size > 0 && { credentials: [...hashes.keys()] }),
       ...(replacement && { replaced: replacement.summary }),
+      ...(disabledByExport?.length ? { disabledByExport } : {}),
     };
     return { last, logged: { ...(await tables.append(last, withHiddenKeys(commit))), commit }, hashes, replacement };
   }
 
-  /** The users whom a commit has disabled, and none has enabled since. Only a world with a disabled user needs them. */
-  async #disabledByCommit(tables: Tables): Promise<Set<string>> {
+  /** The users whom the last import lists, and no commit has enabled or disabled since. */
+  async #disabledByExport(tables: Tables): Promise<Set<string>> {
     const { state, position } = this.replica;
-    const disabled = new Set<string>();
+    let disabled = new Set<string>();
     if (!systemOf(state.model).opening || [...state.users.records()].every(({ enabled }) => enabled)) return disabled;
     for (let from = BEFORE_CREATION; from.revision < position.revision; ) {
       const page = await tables.commitsAfter(from, Math.min(position.revision, from.revision + COMMITS_AT_ONCE));
-      for (const change of page.flatMap(({ commit }) => commit.changes)) {
-        if (change.op !== 'addUser' && change.op !== 'updateUser') continue;
-        if (change.enabled === false) disabled.add(change.id);
-        else if (change.enabled || change.op === 'addUser') disabled.delete(change.id);
+      for (const { commit } of page) {
+        if (commit.replaced) disabled = new Set(commit.disabledByExport);
+        for (const change of commit.changes) {
+          if (change.op === 'addUser' || (change.op === 'updateUser' && 'enabled' in change))
+            disabled.delete(change.id);
+        }
       }
       from = page.at(-1) as Logged;
     }

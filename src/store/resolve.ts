@@ -12,7 +12,7 @@ import { stateOf } from '../engine.js';
 import { type Occasion, takeChanges } from '../models/batch.js';
 import { atomically, installationOf, onTrial } from '../models/installation.js';
 import { completeNames } from '../models/names.js';
-import { keepAdditions, type Reimport, subjectProblem } from '../models/reimport.js';
+import { findDisabledByExport, keepAdditions, type Reimport, subjectProblem } from '../models/reimport.js';
 import { systemOf } from '../models/table.js';
 import { isForWorld } from '../models/worldless.js';
 import { type Draft, type Replacement, replacementBy } from './draft.js';
@@ -20,7 +20,7 @@ import type { Commit } from './format.js';
 import type { Replica } from './replica.js';
 
 /** What is to be written. */
-export interface Resolved extends Pick<Commit, 'changes' | 'steps'> {
+export interface Resolved extends Pick<Commit, 'changes' | 'steps' | 'disabledByExport'> {
   readonly replacement: Replacement | undefined;
   /** Each hash to write, or undefined for one to remove. */
   readonly hashes: ReadonlyMap<string, string | undefined>;
@@ -48,15 +48,21 @@ export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Res
     before: replica.state,
     after: state,
     warn: draft.warn ?? (() => {}),
-    disabledByCommit: draft.disabledByCommit,
+    disabledByExport: draft.disabledByExport,
   };
+  const disabledByExport = draft.isExport ? findDisabledByExport(reimport) : [];
   const isAltered = founded || (draft.isExport && keepAdditions(reimport, occasion.now));
   const replacement = isAltered ? { ...draft.replacement, ...replacementBy(state) } : draft.replacement;
   const orphans = replacement
     ? [...replica.hashes.keys()].filter((subject) => !hashes.has(subject) && losesCredential(reimport, subject, draft))
     : made.changes.flatMap((change) => removedBy(change, state)).filter((subject) => replica.hashes.has(subject));
   const subjects = sorted([...orphans, ...hashes.keys()]);
-  return { ...made, replacement, hashes: new Map(subjects.map((subject) => [subject, hashes.get(subject)])) };
+  return {
+    ...made,
+    replacement,
+    disabledByExport,
+    hashes: new Map(subjects.map((subject) => [subject, hashes.get(subject)])),
+  };
 }
 
 /** An empty store gets an empty world with the first change that is its system's own. */

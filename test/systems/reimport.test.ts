@@ -150,9 +150,9 @@ describe('an addition on an object', () => {
   });
 
   test.each([
-    ['is gone', ['<ID>12<', '<ID>13<'], 0, "policy 'bar' stays, but '/VM/web' is not in"],
-    ['is another one', ['<NAME>web<', '<NAME>vault<'], 2, "cannot be kept: '/VM/web' is another one"],
-  ])('that %s allows nothing, and a deny is not lost', async (_, edit, status, cause) => {
+    ['has another id', ['<ID>12<', '<ID>13<'], "'/VM/web' is not in the new config, or has another id"],
+    ['is another one', ['<NAME>web<', '<NAME>vault<'], "cannot be kept: '/VM/web' is another one"],
+  ])('that %s allows nothing, and a deny is not lost', async (_, edit, cause) => {
     const command = await imported('opennebula');
     await command.ok(
       deny('ann', '/VM/12'),
@@ -161,9 +161,9 @@ describe('an addition on an object', () => {
       'acl modify /VM/12 --tokens bob!job --roles USE',
     );
     const result = await reimport(command, 'opennebula', edit);
-    expect(result).toMatchObject({ status, stderr: expect.stringContaining(cause) });
+    expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining(cause) });
     await command.ok('policy delete bar');
-    const { stderr } = status === 0 ? result : await reimport(command, 'opennebula', edit);
+    const { stderr } = await reimport(command, 'opennebula', edit);
     expect(stderr).toMatch(/entry 'USE for bob!job on \/VM\/web' is dropped.*policy 'let' allows less/s);
     const { entries, policies } = await configOf(command);
     expect(entries.filter(({ subject }) => subject === '3!job')).toEqual([]);
@@ -281,4 +281,80 @@ test('a user whom only an export had disabled follows the next export', async ()
     await store.replace({ model: opennebula, config: {}, world: worldWith(enabled) });
     expect(store.engine.toConfig().users.find(({ id }) => id === '5').enabled).toBe(enabled);
   }
+});
+
+describe('a deny on an object that is made again', () => {
+  const cloud = (...ids) => ({ rows: ids.map((id) => ({ type: 'volumes', id, name: 'share' })) });
+  const site = (names) => ({
+    objects: Object.entries(names).map(([id, name]) => ({ type: 'VM', id, name, parents: ['System'] })),
+  });
+  const zone = (...ids) => ({
+    objects: ids.map((id) => ({ type: 'VM', id, name: 'web', owner: 0, group: 0, mode: '600' })),
+  });
+  const realm = (...names) => ({
+    hosts: ['h1'],
+    users: [{ name: 'ann', role: 'user', hosts: 'all' }],
+    vms: names.map((name) => ({ name, host: 'h1', owner: 'ann' })),
+  });
+
+  test.each([
+    ['a VergeOS row with another key', vergeos, '/volumes/4', [cloud(4), cloud(9)], '/volumes/share'],
+    ['the same, after an export that lacks it', vergeos, '/volumes/4', [cloud(4), cloud(), cloud(9)], '/volumes/share'],
+    ['an oVirt VM with another id', ovirt, '/a', [site({ a: 'web' }), site({ b: 'web' })], 'vm:web'],
+    ['the same, beside the old one', ovirt, '/a', [site({ a: 'web' }), site({ a: 'old', b: 'web' })], 'vm:web'],
+    ['an OpenNebula VM that is gone for now', opennebula, '/VM/4', [zone(4), zone()], '/VM/web'],
+    ['an OpenIDCS VM that is gone for now', openidcs, '/hosts/h1/vms/web', [realm('web'), realm()], 'vm:web'],
+  ])('refuses %s', async (_, model, path, [first, ...later], name) => {
+    const store = await opened(await sqlite.place());
+    const replace = (world) => store.replace({ model, config: {}, world });
+    await replace(first);
+    await store.commit([
+      { op: 'addPolicy', id: 'd', effect: 'deny', subjects: ['*'], privileges: ['*'], paths: [path] },
+    ]);
+    for (const world of later.slice(0, -1)) await replace(world);
+    expect(await rejection(replace(later.at(-1)))).toMatch(new RegExp(`policy 'd' .*'${name}'.*rewrite or delete`));
+  });
+});
+
+test.each([
+  ['opennebula', 'bob', 'robert', ['<NAME>bob<', '<NAME>robert<']],
+  ['opennebula', 'bob', 'bob', [/<ID>3<(?=.{0,300}<NAME>bob<)/gs, '<ID>33<']],
+  ['ovirt', 'bob', 'robert', ['bob', 'robert']],
+  ['ovirt', 'bob', 'bob', ['0b000001-', '0b000002-']],
+  ['vergeos', 'ann', 'anna', ['"ann"', '"anna"']],
+  ['vergeos', 'ann', 'ann', [/"identity": 3\b/g, '"identity": 30']],
+])('%s: %s stays disabled and expired as %s, with a new name or id', async (system, user, newName, edit) => {
+  const command = await imported(system);
+  await command.ok(`user modify ${user} --enable 0 --expire 100`);
+  for (const _ of ['once', 'again']) {
+    expect((await reimport(command, system, edit)).stderr).toMatch(new RegExp(`'${newName}.*' stays disabled`));
+    expect((await configOf(command)).users.filter(({ expires }) => expires)).toMatchObject([
+      { enabled: false, expires: 100 },
+    ]);
+  }
+});
+
+test('a user whom a document disables stays disabled', async () => {
+  const [original, copy] = [await imported('opennebula'), shell(await sqlite.place())];
+  await original.ok('user modify ann --enable 0');
+  await copy('import -', await original.ok('export --format json'));
+  await reimport(copy, 'opennebula');
+  expect(await configOf(copy)).toEqual(await configOf(original));
+});
+
+test('a user whom the operator has disabled stays so after an export that agrees', async () => {
+  const command = await imported('vergeos');
+  await command.ok('user modify ann --enable 0');
+  await reimport(command, 'vergeos', [/"enabled": true(,\s*"identity": 3)/g, '"enabled": false$1']);
+  expect((await reimport(command, 'vergeos')).stderr).toContain("'ann' stays disabled");
+});
+
+test('a user.cfg that lifts or puts off an expiry gets a warning', async () => {
+  const command = shell(await sqlite.place());
+  const file = 'user:kim@pve:1:0:\ntoken:kim@pve!ci:200:1:\nuser:lee@pve:1:300:\n';
+  await command('import -', file);
+  await command.ok('user modify kim@pve --expire 100', 'user token modify kim@pve ci --expire 100');
+  expect((await command('import - --replace', file)).stderr).toBe(
+    "warning: 'kim@pve' no longer expires\nwarning: 'kim@pve!ci' now expires later\n",
+  );
 });

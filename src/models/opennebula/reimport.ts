@@ -16,6 +16,13 @@ export function isSame(before: State, after: State, name: string): boolean {
   return !ref || !a.object(ref) || a.nameOf(ref) === b.nameOf(ref);
 }
 
+/** See `System.findNewId`. */
+export function findNewId(before: State, after: State, user: string): string | undefined {
+  const name = zoneOf(before)?.nameOf({ type: 'USER', id: Number(user) }) ?? before.users.get(user)?.firstName;
+  const [id] = (name && zoneOf(after)?.idsNamed('USER', name)) || [];
+  return id?.toString();
+}
+
 /** See `System.adaptAdditions`. An export lacks oned.conf, so each setting that it leaves at its default stays as it was. */
 export function adaptAdditions(before: State, after: State, additions: readonly Change[]): readonly Change[] {
   const [old, zone] = [zoneOf(before)?.settings, zoneOf(after)];

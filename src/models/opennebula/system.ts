@@ -1,5 +1,5 @@
 import type { System } from '../system.js';
-import { adaptAdditions, isDerivedPolicy, isSame, namesIn, needsWorld, opening } from './deferred.js';
+import { adaptAdditions, findNewId, isDerivedPolicy, isSame, namesIn, needsWorld, opening } from './deferred.js';
 import { opennebula } from './model.js';
 
 export const system: System = {
@@ -13,5 +13,6 @@ export const system: System = {
   needsWorld,
   isDerivedPolicy,
   isSame,
+  findNewId,
   adaptAdditions,
 };

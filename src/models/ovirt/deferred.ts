@@ -2,5 +2,5 @@
 
 export { opening } from './installation.js';
 export { needsWorld } from './needs-world.js';
-export { adaptAdditions, isSame } from './reimport.js';
+export { adaptAdditions, findNewId, isSame } from './reimport.js';
 export { spellingOf as namesIn } from './spelling.js';

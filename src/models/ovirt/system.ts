@@ -1,5 +1,5 @@
 import type { System } from '../system.js';
-import { adaptAdditions, isSame, namesIn, needsWorld, opening } from './deferred.js';
+import { adaptAdditions, findNewId, isSame, namesIn, needsWorld, opening } from './deferred.js';
 import { ovirt } from './model.js';
 
 export const system: System = {
@@ -12,7 +12,7 @@ export const system: System = {
   namesIn,
   needsWorld,
   isSame,
+  findNewId,
   adaptAdditions,
-  exportsEveryoneEnabled: true,
   alwaysInherits: true,
 };

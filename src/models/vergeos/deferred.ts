@@ -5,7 +5,7 @@ import type { System } from '../system.js';
 import { byRowNumber, literalPath, requireKnownTable } from './names.js';
 
 export { opening } from './installation.js';
-export { adaptAdditions, isSame } from './reimport.js';
+export { adaptAdditions, findNewId, isSame } from './reimport.js';
 export { needsWorld } from './worldless.js';
 export const namesIn: System['namesIn'] = (engine) => ({
   pathOf(typed) {

@@ -1,5 +1,5 @@
 import type { System } from '../system.js';
-import { adaptAdditions, isSame, namesIn, needsWorld, opening } from './deferred.js';
+import { adaptAdditions, findNewId, isSame, namesIn, needsWorld, opening } from './deferred.js';
 import { vergeos } from './model.js';
 
 export const system: System = {
@@ -13,5 +13,6 @@ export const system: System = {
   needsWorld,
   adaptAdditions,
   isSame,
+  findNewId,
   alwaysInherits: true,
 };
