@@ -1,6 +1,7 @@
 // Proxmox's API leaves out a pool's member that has no guest yet. On an id that the host does not list, a NoAccess on a
 // pool may therefore cancel what the config seems to allow.
 
+import { knownPaths } from '../engine/listing.js';
 import { poolPath, userOfToken } from '../engine/names.js';
 import { decidingRoles } from '../engine/policies/match.js';
 import type { State } from '../engine/state/state.js';
@@ -20,4 +21,20 @@ export function doubtOnGuest(state: State, subject: string, path: string, host?:
   if (pool === undefined) return undefined;
   const unlisted = id === UNNAMED_ID ? 'an id that has no guest' : `the id ${id}, for which it lists no guest`;
   return `The host does not show whether the pool ${pool} holds ${unlisted}. If it does, NoAccess cancels everything there. The host's user.cfg would settle it.`;
+}
+
+/** The first such doubt about any user or token, enabled or not, on any id where an entry or a policy may allow. */
+export function doubtOnConfig(state: State, host: Host): string | undefined {
+  const unnamed = `/vms/${UNNAMED_ID}`;
+  const paths = [unnamed, ...knownPaths(state)].filter((path) => path.startsWith('/vms/'));
+  for (const name of [...state.users.ids(), ...state.tokens.ids()]) {
+    if (state.model.superusers.includes(name) || !doubtOnGuest(state, name, unnamed, host)) continue;
+    for (const path of paths) {
+      const roles = decidingRoles(state, name, path);
+      const mayAllow = state.policies.any || (roles.length > 0 && !roles.some((role) => state.cancels(role)));
+      const doubt = mayAllow && doubtOnGuest(state, name, path, host);
+      if (doubt) return `${name} may hold less than it seems. ${doubt}`;
+    }
+  }
+  return undefined;
 }

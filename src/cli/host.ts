@@ -69,13 +69,14 @@ export async function readUrl(
       origin.agent.destroy();
       throw located(error, inputName(url));
     });
-  const engine = await reading(readRemote(client, asked, listener));
+  const { engine, isPermtree } = await reading(readRemote(client, asked, listener));
   const facts = new RemoteFacts(client, engine, listener);
   return {
     engine,
     warnings: [],
     host: (guests) => reading(facts.host(guests)),
-    listedGuests: cancelsOnPools(engine) ? () => reading(facts.guestIds()) : undefined,
+    // A permtree server lists every member of a pool.
+    listedGuests: !isPermtree && cancelsOnPools(engine) ? () => reading(facts.guestIds()) : undefined,
     apidoc: () => client.file(APIDOC),
   };
 }

@@ -2,8 +2,9 @@
 
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
+import { doubtOnConfig } from '../analysis/unlisted-guests.js';
 import { decodeFile } from '../base/decode.js';
-import { hasCode, reworded, within } from '../base/errors.js';
+import { hasCode, PermtreeError, reworded, within } from '../base/errors.js';
 import type { Change } from '../engine/change.js';
 import type { Model } from '../engine/model.js';
 import type { Policy } from '../engine/policies/policy.js';
@@ -43,6 +44,8 @@ export interface SourceOptions extends StoreChoice, HostOptions {
   readonly release?: Model;
   /** Whether to keep the warnings about a user.cfg back. */
   readonly isQuiet?: boolean;
+  /** Whether the config is used as a whole, where no answer can be marked as undecided. */
+  readonly needsWhole?: boolean;
 }
 
 /** JSON, or YAML with a key that user.cfg has no line for. */
@@ -80,9 +83,9 @@ export function addSourceOptions(program: Command): void {
 }
 
 /** The world that the command's options name: the files of `--config`, or else the store. */
-export function openSource(command: Command, streams: Streams): Promise<Source> {
+export function openSource(command: Command, streams: Streams, more?: SourceOptions): Promise<Source> {
   const options = command.optsWithGlobals<SourceOptions & { api?: string }>();
-  return readSource(options, streams, options.api);
+  return readSource({ ...options, ...more }, streams, options.api);
 }
 
 /** Warnings about the files go to standard error. `otherFile` is one more that the command reads. */
@@ -96,6 +99,10 @@ export async function readSource(options: SourceOptions, streams: Streams, other
   for (const name of policies) {
     const { parsePolicies } = await import('../document/parse.js');
     await parseInput(name, streams, (bytes) => addPolicies(engine, parsePolicies(bytes)));
+  }
+  if (options.needsWhole && listedGuests) {
+    const doubt = doubtOnConfig(stateOf(engine), { guests: {}, listedGuests: await listedGuests() });
+    if (doubt) throw new PermtreeError('invalid-file', `${doubt} Read that file, or /etc/pve, instead.`);
   }
   return { ...namesOf(engine), engine, userCfg, document, file, host, listedGuests, apidoc };
 }

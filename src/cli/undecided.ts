@@ -19,7 +19,7 @@ export async function doubtsOn(source: Source, who: Who, paths: readonly string[
   return host ? asking(state, who, (name) => paths.flatMap((path) => doubtOnGuest(state, name, path, host) ?? [])) : [];
 }
 
-/** For a command that hands the config on, where no answer can be marked as undecided. */
+/** For a command that hands the config on, to which a grant may be added later. */
 export function warnOfUnlisted(source: Facts, streams: Streams): void {
   const warning =
     "a pool's member that has no guest is left out, so a NoAccess on that pool misses it; the host's user.cfg has it";

@@ -94,13 +94,16 @@ test('a built-in role may not give more than it does on the host', async () => {
 test('a command about calls fetches only the guests that they depend on', async () => {
   const { url, requests } = await mockHost();
   const file = join(tempFolder(), 'calls.txt');
-  writeFileSync(file, 'GET /nodes/n2/lxc/101/config\nPUT /nodes/n1/qemu/100/resize disk=scsi0\n');
+  writeFileSync(file, 'GET /nodes/n2/lxc/101/status/current\nPUT /nodes/n1/qemu/100/resize disk=scsi0\n');
   const run = (...args) => permtree(['--config', url, ...args], '', TOKEN);
   const guests = () => [
     ...new Set(requests.splice(0).flatMap((line) => /\/(?:qemu|lxc)\/(\d+)/.exec(line)?.[1] ?? [])),
   ];
   const { stdout } = await run('least-privilege', file);
   expect([stdout, guests()]).toEqual([expect.stringContaining('acl modify /storage/fast'), ['100']]);
+  // Reading a container's config takes more if it has an environment.
+  writeFileSync(file, 'GET /nodes/n2/lxc/101/config\n');
+  expect([(await run('least-privilege', file)).status, guests()]).toEqual([0, ['101']]);
   const start = await run('explain-call', 'joe@pve', 'POST', '/nodes/n1/qemu/100/status/start');
   expect([start.status, guests()]).toEqual([0, []]);
 });

@@ -16,7 +16,7 @@ export function addExport(program: Command, { streams }: Invocation): void {
     .description('print the whole config, without passwords or secrets')
     .addOption(new Option('--format <format>', 'user.cfg, or a permtree document').choices(FORMATS).default('user.cfg'))
     .action(async ({ format }: { format: (typeof FORMATS)[number] }, command: Command) => {
-      const { engine } = await openSource(command, streams);
+      const { engine } = await openSource(command, streams, { needsWhole: true });
       if (format === 'user.cfg') {
         streams.stdout.write(asUserCfg(engine, streams));
       } else {

@@ -45,7 +45,7 @@ async function importFiles(files: readonly string[], options: ImportOptions, str
   const location = locationOf(options, streams);
   const report = await progressFor(files, streams);
   const read = (release?: Model): Promise<Import> =>
-    prepare({ ...options, store: undefined, config: files, release }, streams, report);
+    prepare({ ...options, store: undefined, config: files, release, needsWhole: true }, streams, report);
   const commit = (store: LiveStore, draft: Import): Promise<void> =>
     commitTo(store, draft, options.replace === '1', streams);
   try {

@@ -26,7 +26,7 @@ async function startOf(command: Command, outer: Streams): Promise<Start> {
   const written: string[] = [];
   const streams = { ...outer, stderr: { write: (text: string) => written.push(text) && outer.stderr.write(text) } };
   const options = command.optsWithGlobals<SourceOptions>();
-  const source = await openSource(command, streams).catch((error) => {
+  const source = await openSource(command, streams, { needsWhole: true }).catch((error) => {
     if (!hasCode(error, 'no-store') || options.store !== undefined || streams.env.PERMTREE_STORE || options.policies)
       throw error;
   });

@@ -46,7 +46,7 @@ function findingLines(file: string, { line, code, message, fix }: Finding): stri
 }
 
 export const diffSources: Inquiry = async (command, streams) => {
-  const options = command.optsWithGlobals<SourceOptions & { upgrade?: string }>();
+  const options = { ...command.optsWithGlobals<SourceOptions & { upgrade?: string }>(), needsWhole: true };
   const [before, after] = await (options.upgrade === '1' ? acrossReleases : twoEngines)(command.args, options, streams);
   const result = diff(before, after, contextOf(command));
   const lines = diffLines(result, wordingOfBoth(before, after));

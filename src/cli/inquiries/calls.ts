@@ -6,18 +6,20 @@ import { leastPrivilege } from '../../analysis/calls/least-privilege.js';
 import { type OpenCall, openCalls } from '../../analysis/calls/open-calls.js';
 import { callLines, scriptLines } from '../../analysis/text/calls.js';
 import { columns, page } from '../../analysis/text/layout.js';
+import { UNNAMED_ID } from '../../analysis/unnamed.js';
 import { hasCode } from '../../base/errors.js';
 import { Engine } from '../../engine.js';
 import { DEFAULT_MODEL } from '../../models/table.js';
 import { hostFor, hostForFiles } from '../calls.js';
 import { contextOf } from '../context.js';
 import { requireOneFromStdin } from '../input.js';
-import type { Streams } from '../invocation.js';
+import { type Streams, warn } from '../invocation.js';
 import { streamLines } from '../lines.js';
 import { type Facts, openSource, type SourceOptions } from '../source.js';
 import { callOf, openSpec, withSpecAdvice } from '../spec.js';
 import { modelOf } from '../store.js';
 import { knownWhoOf } from '../subject.js';
+import { doubtsOn } from '../undecided.js';
 import { type Inquiry, outcomeOf } from './inquiry.js';
 
 export const explainOneCall: Inquiry = async (command, streams) => {
@@ -36,7 +38,17 @@ export const listCalls: Inquiry = async (command, streams) => {
   const { engine } = source;
   const subject = knownWhoOf(command, engine, command.args[0] ?? '');
   const calls = openCalls(engine, await openSpec(command, engine.model, streams, source), subject, contextOf(command));
-  return { isNo: false, text: () => page(columns(calls.map(rowOf))), data: () => calls };
+  const onGuests = calls.flatMap(({ reach, endpoint, example }) =>
+    endpoint.includes('{vmid}') ? `/vms/${reach === 'all' || example?.vmid === '*' ? UNNAMED_ID : example?.vmid}` : [],
+  );
+  const doubts = await doubtsOn(source, subject, [...new Set(onGuests)]);
+  warn(streams, doubts);
+  return {
+    isNo: false,
+    isUndecided: doubts.length > 0,
+    text: () => page(columns(calls.map(rowOf))),
+    data: () => calls,
+  };
 };
 
 function rowOf({ endpoint, example, checksMore, notes }: OpenCall): string[] {

@@ -22,7 +22,7 @@ export async function readRemote(
   client: Client,
   asked: Model | undefined,
   { warn, report }: Listener,
-): Promise<Engine> {
+): Promise<{ engine: Engine; isPermtree: boolean }> {
   await requireSight(client);
   const version = await client.get('/version', rowOf);
   const model = modelFor(version, asked, warn);
@@ -31,10 +31,11 @@ export async function readRemote(
   );
   const pools = await fewAtOnce('pools', bare, report, (row) => withMembers(client, nameIn(row, 'poolid')));
   const config = configOf({ users, groups, roles, pools, acl }, model, warn);
-  const policies = version.permtree === undefined ? [] : await policiesOf(client);
+  const isPermtree = version.permtree !== undefined;
+  const policies = isPermtree ? await policiesOf(client) : [];
   const engine = new Engine<string>(model, { ...config, policies });
   requireNothingHidden(engine, client.reader);
-  return engine;
+  return { engine, isPermtree };
 }
 
 /** `permtree serve` may have policies, for which Proxmox's API has no list. Its inspector gets them with the config. */
