@@ -147,7 +147,7 @@ function answerCheck(check: Expression, notes: readonly string[], { engine, subj
     hints: causes,
     fix,
   } = asStored(engine, subject, (name, mend) => {
-    const setting = { engine, subject: name, endpoint, handlers: undefined, lacksBody: false, options };
+    const setting = { engine, subject: name, endpoint, handlers: undefined, options };
     const found = new Inquiry(setting, {}).diagnosis();
     return { ...found, fix: found.fix && mend(found.fix) };
   });

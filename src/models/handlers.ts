@@ -60,6 +60,8 @@ export interface Question {
   readonly params: CallParams;
   /** Whether it may have had more parameters, as a call in a log may. */
   readonly lacksBody?: boolean;
+  /** Whether it also was refused, which a parameter that is not seen may have caused. */
+  readonly isUnexplained?: boolean;
   readonly host: Host;
   readonly pools: Pools;
 }
@@ -145,6 +147,8 @@ export interface Handlers {
   /** The call's parameters, as they would be if its caller had started the task that it is about. */
   asOwnTask(params: CallParams, isOwn: (task: string, owner: string) => boolean, caller: string): CallParams;
   guestOf(endpoint: string | undefined, params: CallParams): GuestRef | undefined;
+  /** Whether `name` is known to be a parameter of `endpoint`, beside those in its spec. */
+  hasParameter(endpoint: string, name: string): boolean;
   /** Every name stays. Of each value, only what a check or a rule reads. */
   scrub(endpoint: string | undefined, params: CallParams): CallParams;
   /** The causes that the text of an error names. Throws if it is a refusal that names none. */

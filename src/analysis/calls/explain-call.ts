@@ -10,7 +10,7 @@ import type { ExplainOptions } from '../explain.js';
 import type { CallDiagnosis } from './call-diagnosis.js';
 import { describeEndpoint, handlersFor } from './gates.js';
 import { Inquiry } from './inquiry.js';
-import type { LoggedCall } from './lines.js';
+import { unseenOf } from './lines.js';
 
 /** Why a call passes or fails, with all that is missing and the smallest fix. Throws if `spec` has no such endpoint. */
 export function explainCall(
@@ -21,11 +21,11 @@ export function explainCall(
   options: ExplainOptions = {},
 ): CallDiagnosis {
   const { endpoint: listed, params } = findCall(new Router(spec), call);
-  const [handlers, lacksBody] = [handlersFor(engine.model, spec), (call as LoggedCall).subject !== undefined];
+  const handlers = handlersFor(engine.model, spec);
   const endpoint = describeEndpoint(listed, handlers, engine.model);
   return asStored(engine, subject, (name, mend) => {
     const diagnosis = within(printable(nameOf(endpoint)), () =>
-      new Inquiry({ engine, subject: name, endpoint, handlers, lacksBody, options }, params).diagnosis(),
+      new Inquiry({ engine, subject: name, endpoint, handlers, unseen: unseenOf(call), options }, params).diagnosis(),
     );
     return diagnosis.fix ? { ...diagnosis, fix: mend(diagnosis.fix) } : diagnosis;
   });

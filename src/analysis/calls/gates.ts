@@ -3,6 +3,7 @@
 import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js';
 import type { Model } from '../../engine/model.js';
 import type { Expression, Permissions } from '../../expression/expression.js';
+import { parametersOf, parsePermissions } from '../../expression/parse.js';
 import type { Handlers, Host, KnownEndpoint, ListRule, Question, Ruling } from '../../models/handlers.js';
 import { systemOf } from '../../models/table.js';
 
@@ -40,7 +41,8 @@ export function gatesOf(
 ): Gates {
   const ruling = handlers?.rule({ ...question, endpoint: nameOf(endpoint) });
   const { permissions, handlerCheck, doubt, cut, filters = [] } = endpoint;
-  const { demands = [], reserved = [], unknown = [], isWhole = false } = ruling ?? {};
+  const { demands = [], reserved = [], isWhole = false } = ruling ?? {};
+  const unknown = ruling?.unknown.length ? ruling.unknown : doubtsOnBody(endpoint, question);
   return {
     declared: ruling?.replacesCheck ? { user: 'all', allowtoken: permissions.allowtoken } : permissions,
     demands: handlerCheck && !isWhole ? [{ because: 'the call', check: handlerCheck }, ...demands] : demands,
@@ -52,6 +54,13 @@ export function gatesOf(
     doubts: isWhole || doubt === undefined ? unknown : [...unknown, doubt],
     cut,
   };
+}
+
+/** For a refused call whose declared check reads a parameter that the log lacks. */
+function doubtsOnBody({ permissions: { check } }: Endpoint, question: Omit<Question, 'endpoint'>): string[] {
+  const read = check && question.isUnexplained ? parametersOf(parsePermissions({ check }, question.state.catalog)) : [];
+  const unseen = read.filter((name) => question.params[name] === undefined);
+  return unseen.length > 0 ? [`Its check reads ${unseen.join(' and ')}, and a log has no request bodies.`] : [];
 }
 
 export function declaredCheck({ declared }: Gates): Expression | undefined {

@@ -11,7 +11,7 @@ import { type Engine, stateOf } from '../../engine.js';
 import { CHECK_FAILED, type Decision, type Missing, refusal } from '../../expression/decision.js';
 import type { Expression, Permissions } from '../../expression/expression.js';
 import { parsePermissions } from '../../expression/parse.js';
-import type { Handlers, KnownEndpoint } from '../../models/handlers.js';
+import type { Handlers, KnownEndpoint, Question } from '../../models/handlers.js';
 import { type ExplainOptions, hintsFor } from '../explain.js';
 import { isIncomplete } from '../fix/cost.js';
 import { fixFor } from '../fix/fix.js';
@@ -28,7 +28,7 @@ interface Setting {
   readonly subject: string;
   readonly endpoint: KnownEndpoint;
   readonly handlers: Handlers | undefined;
-  readonly lacksBody: boolean;
+  readonly unseen?: Pick<Question, 'lacksBody' | 'isUnexplained'>;
   readonly options: ExplainOptions;
 }
 
@@ -44,12 +44,12 @@ export class Inquiry {
   readonly #gates: Gates;
 
   constructor(setting: Setting, params: CallParams) {
-    const { engine, subject, endpoint, handlers, lacksBody, options } = setting;
+    const { engine, subject, endpoint, handlers, unseen, options } = setting;
     this.#setting = setting;
     this.#state = stateOf(engine);
     this.#params = params;
     const [host, pools] = [options.host ?? NO_HOST, poolsOf(this.#state)];
-    this.#gates = gatesOf(endpoint, handlers, { state: this.#state, subject, params, lacksBody, host, pools });
+    this.#gates = gatesOf(endpoint, handlers, { state: this.#state, subject, params, ...unseen, host, pools });
   }
 
   diagnosis(): CallDiagnosis {

@@ -11,7 +11,7 @@ import { parametersOf, parsePermissions, type Requirement } from '../../expressi
 import type { Handlers, Host, KnownEndpoint } from '../../models/handlers.js';
 import { allOf, declaredCheck, describeEndpoint, type Gates, gatesOf, handlersFor } from './gates.js';
 import type { Circumstances, Kind } from './kind.js';
-import type { LoggedCall } from './lines.js';
+import { type LoggedCall, unseenOf } from './lines.js';
 import { asksOf } from './needs.js';
 import { poolsOf } from './pools.js';
 import { Run } from './run.js';
@@ -48,9 +48,15 @@ export class Kinds {
     this.#endpoints.set(match.endpoint, endpoint);
     const isOwn = (task: string, owner: string): boolean => owner === call.subject || this.run.ownTasks.has(task);
     const params = this.#handlers?.asOwnTask(match.params, isOwn, this.#token) ?? match.params;
-    const lacksBody = call.subject !== undefined;
     const { run } = this;
-    const question = { state: this.#state, subject: this.#token, params, lacksBody, host: run.host, pools: run };
+    const question = {
+      state: this.#state,
+      subject: this.#token,
+      params,
+      ...unseenOf(call),
+      host: run.host,
+      pools: run,
+    };
     const gates = { ...gatesOf(endpoint, this.#handlers, question), additions: undefined };
     const hasFailed = (call.status ?? 0) >= 400;
     const kind = this.#kindOf(endpoint, gates, params, this.#circumstancesOf(endpoint, gates, params, hasFailed));

@@ -117,9 +117,9 @@ function notesOnCalls({ refused, attributed }: Tally, sorter: Kinds, { needs, fo
   const lost = [...sorter.run.destroyed].filter((path) => needs.some((need) => need.path === path));
   return [
     refused > 0 &&
-      `The log has ${refused} of these calls as refused. They are covered too, so check that they should be.`,
+      `The log has ${refused} of these calls as refused. They count like the others, so check that they should be allowed.`,
     ...[...new Set(attributed)].map(
-      (name) => `${name} was refused and logged with no user. Its address has one user, so it is covered.`,
+      (name) => `${name} was refused and logged with no user. Its address has one user, so it counts as theirs.`,
     ),
     ...forLists.map(
       ({ path, privilege }) =>

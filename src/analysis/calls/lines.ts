@@ -1,6 +1,7 @@
 // The lines that name calls: a list that a person or `record` writes, or pveproxy's access.log.
 
 import type { CallText } from '../../api-spec/router.js';
+import type { Question } from '../../models/handlers.js';
 
 export interface LoggedCall extends CallText {
   /** Only in a log, which has no request bodies. `-` is a caller who did not sign in. */
@@ -21,6 +22,12 @@ const NO_CALL = /\] "-" (?:\d{3}|-)(?: |$)|^[[(<]?(?:\.{3,}|…)[\])>]?$/;
 /** `METHOD URL [name=value...]`, or a line of the log, whatever comes before it. Undefined for anything else. */
 export function parseCall(line: string): LoggedCall | undefined {
   return listed(line) ?? logged(line);
+}
+
+/** What a line leaves unseen. Proxmox refuses a parameter that is for root alone with a 400. */
+export function unseenOf({ subject, method, status }: LoggedCall): Pick<Question, 'lacksBody' | 'isUnexplained'> {
+  const lacksBody = subject !== undefined;
+  return { lacksBody, isUnexplained: lacksBody && method.startsWith('P') && (status === 400 || status === 403) };
 }
 
 export function isNoCall(line: string): boolean {

@@ -10,7 +10,8 @@ import { complaintsIn } from './complaints.js';
 import { EFFECTS } from './effects.js';
 import { describeEndpoint } from './endpoints.js';
 import { factOf, factsOf } from './facts.js';
-import { reservedFlagsOn, reservedIn } from './reserved.js';
+import { hasParameter } from './parameters.js';
+import { hasReserved, reservedFlagsOn, reservedIn } from './reserved.js';
 import { CONTAINER, VM } from './rule.js';
 import { RULES } from './rules.js';
 import { Malformed } from './values.js';
@@ -28,13 +29,14 @@ export const handlers: Handlers = {
   effectOf,
   asOwnTask,
   guestOf,
+  hasParameter,
   scrub,
   complaintsIn,
   factsOf,
 };
 
 function rule(question: Question): Ruling | undefined {
-  const { endpoint, params, lacksBody } = question;
+  const { endpoint, params, lacksBody, isUnexplained } = question;
   const [call, known] = [new Call(question), own(RULES, endpoint)];
   const isBlind = known !== undefined && lacksBody === true && /^(?:POST|PUT) /.test(endpoint);
   // With no parameter at all, the rule would ask for defaults that the call may never have used.
@@ -44,7 +46,7 @@ function rule(question: Question): Ruling | undefined {
     const asks = [
       ...reservedIn(call),
       ...((applies && known?.asks(call)) || []),
-      ...(isBlind ? [{ unknown: NO_BODY }] : []),
+      ...(isBlind || (isUnexplained && hasReserved(endpoint)) ? [{ unknown: NO_BODY }] : []),
     ];
     return known || asks.length > 0 ? { ...rulingOf(asks), isWhole } : undefined;
   } catch (error) {

@@ -2,7 +2,7 @@
 
 import { type Ask, asked, root } from './asks.js';
 import { type Call, own } from './call.js';
-import { VM } from './rule.js';
+import { CONTAINER, VM } from './rule.js';
 
 const BACKUP = ['script', 'dumpdir', 'tmpdir', 'job-id'];
 const MIGRATION = ['migration_type', 'migration_network'];
@@ -23,6 +23,14 @@ const RESERVED: Readonly<Record<string, readonly string[]>> = {
   'PUT /cluster/backup/{id}': BACKUP,
 };
 
+/** The others that have `skiplock` in a body, and no rule. */
+const LOCKING = [
+  `POST ${VM}/status/reset`,
+  `PUT ${VM}/sendkey`,
+  `POST ${CONTAINER}/status/start`,
+  `POST ${CONTAINER}/status/stop`,
+];
+
 /** These count only when they are set. The others count whenever they are there. */
 const FLAGS = ['skiplock', 'keepActive', 'nocheck', 'force', 'with-conntrack-state'];
 
@@ -37,6 +45,11 @@ export function reservedFlagsOn(endpoint: string): string[] {
   return reservedOn(endpoint).filter((name) => FLAGS.includes(name));
 }
 
-function reservedOn(endpoint: string): string[] {
+/** Whether the endpoint is known to have such a parameter. */
+export function hasReserved(endpoint: string): boolean {
+  return own(RESERVED, endpoint) !== undefined || LOCKING.includes(endpoint);
+}
+
+export function reservedOn(endpoint: string): string[] {
   return ['skiplock', ...(own(RESERVED, endpoint) ?? [])];
 }

@@ -1,12 +1,13 @@
 // The calls about volumes and backups.
 
+import { can } from '../../../engine/check.js';
 import { poolPath } from '../../../engine/names.js';
 import { ABSENT } from '../../../expression/template.js';
 import type { ListRule } from '../../handlers.js';
 import { type Ask, asked, existing, on, space, volume, volumeCheck } from './asks.js';
 import type { Call } from './call.js';
 import type { Rules } from './rule.js';
-import { guestIdOf, nameOf, propertiesOf, refuse } from './values.js';
+import { flagOf, guestIdOf, nameOf, propertiesOf, refuse } from './values.js';
 import { type Volume, volumeOf } from './volumes.js';
 
 const STORAGE = '/nodes/{node}/storage/{storage}';
@@ -42,7 +43,7 @@ export const STORING: Rules = {
       }),
   },
   'POST /nodes/{node}/vzdump': {
-    reads: 'vmid storage fleecing stop all pool',
+    reads: 'vmid storage fleecing stop all pool protected',
     asks: (call) => {
       const [ids, storage] = [call.list('vmid', guestIdOf), call.name('storage') ?? 'local'];
       const isOpenEnded = ids.length === 0 || call.flag('all') || call.has('pool');
@@ -51,6 +52,7 @@ export const STORING: Rules = {
         ...(isOpenEnded ? [{ unknown: "Each guest takes VM.Backup. Naming them in 'vmid' would settle it." }] : []),
         ...asked('storage', () => space(storage)),
         ...given(call, ['prune-backups', 'maxfiles'], on(`/storage/${storage}`, 'Datastore.Allocate')),
+        ...asked('protected', () => protecting(call, storage)),
         ...asked('stop', () => (call.flag('stop') ? on(`/nodes/${call.name('node')}`, 'Sys.Modify') : [])),
         ...tuning(call),
       ];
@@ -68,6 +70,18 @@ export const STORING: Rules = {
     ],
   },
 };
+
+/** Whoever has Datastore.Allocate may protect any number of backups. An older recording has no value for the flag. */
+function protecting(call: Call, storage: string): Ask[] {
+  if (!call.has('protected') || call.read('protected', flagOf) === false) return [];
+  const [{ state, subject }, path] = [call.question, `/storage/${storage}`];
+  if (can(state, subject, path, 'Datastore.Allocate')) return on(path, 'Datastore.Allocate');
+  return [
+    {
+      unknown: `A guest's sixth protected backup takes Datastore.Allocate on ${path}, and how many it has is not known.`,
+    },
+  ];
+}
 
 /** To write a backup job that has this `storage`. */
 function scheduling(call: Call, storage: string | undefined): Ask[] {
