@@ -47,7 +47,12 @@ export function callOf(router: Router, method: string, target: string, body: Rea
   const given: CallParams = Object.create(null);
   // Proxmox lets the query override the body.
   const inQuery = new Set(query.pairs.map(([name]) => name));
+  const isKnown = (name: string): boolean =>
+    Object.hasOwn(match?.endpoint.parameters ?? {}, name) || DEFAULT_SYSTEM.handlers.hasParameter(endpoint ?? '', name);
+  const strays = new Set([query, body].flatMap(({ afterSecret = [] }) => afterSecret).filter((name) => !isKnown(name)));
+  isWhole &&= strays.size === 0;
   for (const [name, text] of [...query.pairs, ...body.pairs.filter(([name]) => !inQuery.has(name))]) {
+    if (strays.has(name)) continue;
     const scrub = (value: string): string => `${DEFAULT_SYSTEM.handlers.scrub(endpoint, { [name]: value })[name]}`;
     const value = mayHoldSecret(name, text, scrub) ? '' : text;
     isWhole &&= value === text;

@@ -11,7 +11,12 @@ export interface Reading {
   readonly pairs: readonly Pair[];
   /** Whether nothing is left out. */
   readonly isWhole: boolean;
+  /** The names that follow a secret in a form. Each may be the rest of it, if its `&` is not escaped. */
+  readonly afterSecret?: readonly string[];
 }
+
+/** The parameters that hold a secret. */
+const SECRET = /(?<!generate-)password|secret|key(?:s|ring)?$|ticket|^(?:t?otp|tfa-challenge|token|env)$/i;
 
 export const NOTHING: Reading = { pairs: [], isWhole: true };
 export const UNREAD: Reading = { pairs: [], isWhole: false };
@@ -26,7 +31,10 @@ export function readForm(text: string): Reading {
   const items = text.split(/[&;]/).filter(Boolean);
   const paired = items.filter((item) => item.includes('='));
   // The `&` keeps a leading `?` from being taken for the start of a query.
-  return named([...new URLSearchParams(`&${paired.join('&')}`)], paired.length === items.length);
+  const pairs = [...new URLSearchParams(`&${paired.join('&')}`)];
+  const first = pairs.findIndex(([name]) => SECRET.test(name));
+  const afterSecret = first < 0 ? [] : pairs.slice(first + 1).map(([name]) => name);
+  return { ...named(pairs, paired.length === items.length), afterSecret };
 }
 
 /** An object, whose lists repeat their name. */

@@ -159,12 +159,30 @@ describe('no secret or free text is written', () => {
     expect([...lines, ...warnings].join()).not.toContain('hunter2');
   });
 
-  test('of the rest of a password, which the host takes for a name that it does not know', async () => {
+  test('of the rest of a value, which the host takes for a name that it does not know', async () => {
     const errors = { hunter2: 'property is not defined in schema', password: 'value is too short' };
     const upstream = await mock((_, response) => response.writeHead(400).end(JSON.stringify({ data: null, errors })));
     const { send, lines } = await proxyTo(upstream);
-    await send('POST /access/ticket', FORM, 'password=a;hunter2=');
-    expect(lines).toEqual(['#: status 400', 'POST /api2/json/access/ticket password=']);
+    await send('POST /access/groups', FORM, 'comment=a;hunter2=');
+    expect(lines).toEqual(['#: status 400', 'POST /api2/json/access/groups comment=']);
+  });
+
+  test.each([
+    ['POST /nodes/n1/qemu', 'vmid=300&cipassword=Tr0ub&4dor-horse=9&cores=2', 'vmid=300 cipassword= cores='],
+    ['POST /nodes/n1/lxc', 'password=a;hunter2=&onboot=1', 'password= onboot='],
+    ['POST /nodes/n1/certificates/custom', 'key=a&cores=b&force=1', 'key= force='],
+    ['POST /access/domains', 'client-key=a&hunter2=b', 'client-key='],
+  ])('of an unknown name after a secret, whatever the host answers: %s %s', async (call, form, written) => {
+    const expected = ['#: unread', `${call} ${written}`];
+    expect([await linesOf(call, FORM, form), await linesOf(`${call}?${form}`)]).toEqual([expected, expected]);
+  });
+
+  test.each([
+    ['POST /access/ticket', 'password=a&username=b&new-format=1'],
+    ['POST /nodes/n1/lxc', 'password=a&ostype=b&mp0=fast:8&start=1'],
+    ['POST /nodes/n1/qemu', 'novel=1&cipassword=a&vmid=300'],
+  ])('but known names after a secret, and any before it, stay: %s %s', async (call, form) => {
+    expect(await linesOf(call, FORM, form)).toHaveLength(1);
   });
 
   test("of a guest's disk whose address holds one", async () => {
