@@ -7,7 +7,7 @@ import type { Changes } from './engine/change.js';
 import { applyChanges } from './engine/changes/apply.js';
 import { can, filter, whoCan } from './engine/check.js';
 import type { Config, FullEntry } from './engine/config.js';
-import { asking, canDescribed, type Who } from './engine/described.js';
+import { type Who, withSubject } from './engine/described.js';
 import { dumpConfig } from './engine/dump.js';
 import { type EntryQuery, listEntries } from './engine/entry-list.js';
 import { explain } from './engine/explain/explain.js';
@@ -16,7 +16,7 @@ import { effectivePermissions, permissions } from './engine/listing.js';
 import { loadConfig, loadingConfig } from './engine/load.js';
 import type { Model } from './engine/model.js';
 import type { Context } from './engine/policies/policy.js';
-import { scopeOf } from './engine/reach/outline.js';
+import { buildScope } from './engine/reach/outline.js';
 import type { State } from './engine/state/state.js';
 import { authorize } from './expression/authorize.js';
 import { RequirementCache } from './expression/cache.js';
@@ -89,20 +89,19 @@ export class Engine<P extends string = string, R extends string = string> {
 
   /** Whether `subject` holds `privilege` on `path`, and is neither disabled nor expired. */
   can(subject: Who, path: string, privilege: P, context?: Context): boolean {
-    if (typeof subject === 'string') return can(this.#state, subject, path, privilege, context);
-    return canDescribed(this.#state, subject, path, privilege, context);
+    return can(this.#state, subject, path, privilege, context);
   }
 
   /** Those of `paths` for which `can` is true, in their order. */
   filter(subject: Who, paths: Iterable<string>, privilege: P, context?: Context): string[] {
     // A generator could change the engine between paths, so it is drained before the caller is looked up.
     const candidates = listFrom(paths, 'paths');
-    return asking(this.#state, subject, (name) => filter(this.#state, name, candidates, privilege, context));
+    return withSubject(this.#state, subject, (name) => filter(this.#state, name, candidates, privilege, context));
   }
 
   /** Every path for which `can` is true, in the form that `permtree/scope` reads. Throws if none could be exact. */
   scope(subject: Who, privilege: P, context?: Context): Scope {
-    return asking(this.#state, subject, (name) => scopeOf(this.#state, name, privilege, context));
+    return withSubject(this.#state, subject, (name) => buildScope(this.#state, name, privilege, context));
   }
 
   /** The entries that match, sorted, without those that have expired. */
@@ -120,12 +119,14 @@ export class Engine<P extends string = string, R extends string = string> {
    * also list those of a caller who is disabled or expired, as `pveum` does.
    */
   permissions(subject: Who, path: string, context?: Context): HeldPrivileges<P> {
-    return asking(this.#state, subject, (name) => permissions(this.#state, name, path, context)) as HeldPrivileges<P>;
+    return withSubject(this.#state, subject, (name) =>
+      permissions(this.#state, name, path, context),
+    ) as HeldPrivileges<P>;
   }
 
   /** `permissions` on each path of note where `subject` has any: what `user permissions` prints. */
   effectivePermissions(subject: Who, context?: Context): Record<string, HeldPrivileges<P>> {
-    return asking(this.#state, subject, (name) => effectivePermissions(this.#state, name, context)) as Record<
+    return withSubject(this.#state, subject, (name) => effectivePermissions(this.#state, name, context)) as Record<
       string,
       HeldPrivileges<P>
     >;

@@ -1,7 +1,7 @@
 import type { HeldPrivileges } from '../engine/catalog.js';
-import { asking, type Who } from '../engine/described.js';
+import { hasPolicies } from '../engine/check.js';
+import { type Who, withSubject } from '../engine/described.js';
 import { userOfToken } from '../engine/names.js';
-import { hasPolicies } from '../engine/policies/decide.js';
 import type { Context } from '../engine/policies/policy.js';
 import type { State } from '../engine/state/state.js';
 import { type Engine, stateOf } from '../engine.js';
@@ -20,9 +20,9 @@ export function isOwn({ users }: State, subject: string, caller: string): boolea
  */
 export function listingContext(engine: Engine, who: Who, context: Context): Context | undefined {
   const state = stateOf(engine);
-  const isUnderPolicies = asking(state, who, (name) => {
+  const isUnderPolicies = withSubject(state, who, (name) => {
     const caller = state.callerOf(name);
-    return caller !== undefined && hasPolicies(state, name, caller);
+    return caller !== undefined && hasPolicies(state, name);
   });
   return isUnderPolicies || !systemOf(engine.model).file ? context : undefined;
 }

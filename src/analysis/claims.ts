@@ -4,7 +4,7 @@ import type { ApiSpec } from '../api-spec/api-spec.js';
 import { PermtreeError } from '../base/errors.js';
 import { requireCaller, requireRecord } from '../engine/changes/require.js';
 import { userOfToken } from '../engine/names.js';
-import { holdersOf } from '../engine/reach/landmarks.js';
+import { holdersOf } from '../engine/reach/boundaries.js';
 import { type Engine, stateOf } from '../engine.js';
 import type { CallDiagnosis } from './calls/call-diagnosis.js';
 import { explainCall, isUndecided } from './calls/explain-call.js';

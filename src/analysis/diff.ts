@@ -3,7 +3,7 @@ import { sorted } from '../base/order.js';
 import { LATEST_EXPIRY } from '../engine/changes/accounts.js';
 import { EVERYONE } from '../engine/names.js';
 import type { Context } from '../engine/policies/policy.js';
-import { holdersOf } from '../engine/reach/landmarks.js';
+import { holdersOf } from '../engine/reach/boundaries.js';
 import type { State } from '../engine/state/state.js';
 import { type Engine, stateOf } from '../engine.js';
 import { Atlas } from './compare/atlas.js';

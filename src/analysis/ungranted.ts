@@ -1,7 +1,7 @@
 // Callers to whom no entry or policy gives anything.
 
 import { EVERYONE, isGroup, userOfToken } from '../engine/names.js';
-import { holdersOf } from '../engine/reach/landmarks.js';
+import { holdersOf } from '../engine/reach/boundaries.js';
 import type { State } from '../engine/state/state.js';
 import type { Subject } from '../engine/state/subjects.js';
 

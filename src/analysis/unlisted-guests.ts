@@ -3,7 +3,7 @@
 
 import { knownPaths } from '../engine/listing.js';
 import { poolPath, userOfToken } from '../engine/names.js';
-import { decidingRoles } from '../engine/policies/match.js';
+import { decidingRoles } from '../engine/roles-held.js';
 import type { State } from '../engine/state/state.js';
 import type { Host } from '../models/handlers.js';
 import { UNNAMED_ID } from './unnamed.js';
@@ -16,7 +16,7 @@ export function doubtOnGuest(state: State, subject: string, path: string, host?:
   const token = state.tokens.get(subject);
   const holders = token ? [userOfToken(subject), ...(token.privsep === false ? [] : [subject])] : [subject];
   const isCancelled = (pool: string): boolean =>
-    holders.some((name) => decidingRoles(state, name, poolPath(pool)).some((role) => state.cancels(role)));
+    holders.some((name) => decidingRoles(state, name, { path: poolPath(pool) }).some((role) => state.cancels(role)));
   const pool = [...state.pools.ids()].find(isCancelled);
   if (pool === undefined) return undefined;
   const unlisted = id === UNNAMED_ID ? 'an id that has no guest' : `the id ${id}, for which it lists no guest`;
@@ -30,8 +30,8 @@ export function doubtOnConfig(state: State, host: Host): string | undefined {
   for (const name of [...state.users.ids(), ...state.tokens.ids()]) {
     if (state.model.superusers.includes(name) || !doubtOnGuest(state, name, unnamed, host)) continue;
     for (const path of paths) {
-      const roles = decidingRoles(state, name, path);
-      const mayAllow = state.policies.any || (roles.length > 0 && !roles.some((role) => state.cancels(role)));
+      const roles = decidingRoles(state, name, { path });
+      const mayAllow = state.policies.hasAny || (roles.length > 0 && !roles.some((role) => state.cancels(role)));
       const doubt = mayAllow && doubtOnGuest(state, name, path, host);
       if (doubt) return `${name} may hold less than it seems. ${doubt}`;
     }

@@ -1,18 +1,19 @@
-import { asking, type Who } from '../engine/described.js';
+import { type Who, withSubject } from '../engine/described.js';
 import { knownPaths } from '../engine/listing.js';
 import { byTreeOrder } from '../engine/path.js';
 import type { Context } from '../engine/policies/policy.js';
-import { hasChildren, isChecked } from '../engine/reach/landmarks.js';
-import { belowIn, outline, type Turn, written } from '../engine/reach/outline.js';
+import { hasChildren, isChecked } from '../engine/reach/boundaries.js';
+import { answerBelow, outline, type Turn } from '../engine/reach/outline.js';
+import { toGlobFilter } from '../engine/residual.js';
 import { type Engine, stateOf } from '../engine.js';
-import type { Sieve } from '../scope/scope.js';
+import type { GlobFilter } from '../scope/scope.js';
 
 /** A path on which, or below which, the answer is not the one that comes from above. */
 export interface Boundary {
   readonly path: string;
   readonly on: boolean;
-  /** Down to the next boundaries. A sieve has globs, and `regex:SOURCE` where none could say the same. */
-  readonly below: boolean | Sieve;
+  /** Down to the next boundaries. A filter has globs, and `regex:SOURCE` where none could say the same. */
+  readonly below: boolean | GlobFilter;
 }
 
 /** The answer of `whereCan`. */
@@ -34,11 +35,14 @@ export function whereCan<P extends string>(
 ): Reach {
   const state = stateOf(engine);
   return state.clock.still(() => {
-    const turns = asking(state, subject, (name) => outline(state, name, privilege, context));
+    const turns = withSubject(state, subject, (name) => outline(state, name, privilege, context));
     const byPath = new Map(turns.map((turn) => [turn.path, turn]));
     const known = [...new Set(['/', ...knownPaths(state), ...byPath.keys()])].sort(byTreeOrder);
     const isOpenBelow = (path: string): boolean =>
-      belowIn(byPath, path) === true && isChecked(state, path) && hasChildren(state, path) && !state.rules.isLeaf(path);
+      answerBelow(byPath, path) === true &&
+      isChecked(state, path) &&
+      hasChildren(state, path) &&
+      !state.rules.isLeaf(path);
     return {
       paths: engine.filter(subject, known, privilege, context),
       below: known.filter(isOpenBelow),
@@ -48,5 +52,5 @@ export function whereCan<P extends string>(
 }
 
 function boundaryOf({ path, on, below }: Turn): Boundary {
-  return { path, on, below: typeof below === 'boolean' ? below : written(below) };
+  return { path, on, below: typeof below === 'boolean' ? below : toGlobFilter(below) };
 }

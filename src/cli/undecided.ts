@@ -1,7 +1,7 @@
 // What a host's API or listings leave undecided: an allow on an id that has no guest.
 
 import { doubtOnGuest } from '../analysis/unlisted-guests.js';
-import { asking, type Who } from '../engine/described.js';
+import { type Who, withSubject } from '../engine/described.js';
 import { stateOf } from '../engine.js';
 import type { Host } from '../models/handlers.js';
 import { type Streams, warn } from './invocation.js';
@@ -16,7 +16,9 @@ export async function withListedGuests(source: Facts, host?: Host): Promise<Host
 export async function doubtsOn(source: Source, who: Who, paths: readonly string[]): Promise<string[]> {
   const host = paths.some((path) => path.startsWith('/vms/')) ? await withListedGuests(source) : undefined;
   const state = stateOf(source.engine);
-  return host ? asking(state, who, (name) => paths.flatMap((path) => doubtOnGuest(state, name, path, host) ?? [])) : [];
+  return host
+    ? withSubject(state, who, (name) => paths.flatMap((path) => doubtOnGuest(state, name, path, host) ?? []))
+    : [];
 }
 
 /** For a command that hands the config on, to which a grant may be added later. */

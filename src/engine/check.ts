@@ -1,56 +1,58 @@
-// Yes-or-no questions. The kernel resolves each subject; this layer adds who may call, what bounds a token,
-// and policies.
+// Yes-or-no questions. The kernel answers by entries, and that answer mostly stands. Where a policy applies against it,
+// `rule.ts` decides.
 
 import { sorted } from '../base/order.js';
 import type { Kernel, Position } from '../kernel/kernel.js';
-import { stencilOf } from '../kernel/stencil.js';
-import { grants, isYesOrNoTimeless, UNLISTED, type Verdict } from '../kernel/verdict.js';
+import { createPathTemplate } from '../kernel/path-template.js';
+import {
+  callerNumber,
+  grants,
+  isForNormalPath,
+  isForToken,
+  isTimeless,
+  type Reply,
+  UNLISTED,
+} from '../kernel/reply.js';
 import { heldBit, type Slot, wordOf } from '../kernel/words.js';
-import { mayOverturn, overturns, overturnsVerdict } from './policies/decide.js';
+import { askKernelAbout, type Who, withSubject } from './described.js';
+import { userOfToken } from './names.js';
+import type { Bucket, SubjectPolicies } from './policies/caller-policies.js';
+import { anyApplies, mayApply } from './policies/match.js';
 import type { Context } from './policies/policy.js';
+import { decide } from './rule.js';
 import { type Caller, lapseOf } from './state/callers.js';
 import type { State } from './state/state.js';
 
 /** The user or token of that name, unless it is unknown, disabled or expired. */
 export function activeCaller(state: State, subject: string): Caller | undefined {
-  state.tick();
+  state.refreshExpiry();
   const caller = state.callerOf(subject);
   return caller === undefined || lapseOf(caller) !== undefined ? undefined : caller;
 }
 
-/** Asking the kernel first also fetches what a check on this subject will read. */
+/** Whether `activeCaller` finds one. Asking the kernel first also fetches what a check on this subject will read. */
 export function isActive(state: State, subject: string): boolean {
-  state.tick();
+  state.refreshExpiry();
   return state.kernel.isListed(subject) || activeCaller(state, subject) !== undefined;
 }
 
-/** One word of the caller's privileges. A separated token has those that both it and its user have. */
-export function wordAt(kernel: Kernel, caller: Caller, position: Position, word: number): number {
-  return typeof caller === 'number'
-    ? kernel.resolve(caller, 0, position, word)
-    : kernel.resolve(caller.token, caller.user, position, word);
+/** Whether any policy could concern an existing user or token. If none does, entries alone decide. */
+export function hasPolicies(state: State, subject: string): boolean {
+  return state.policies.hasAny && policySources(state, subject).length > 0;
 }
 
-/** By entries alone. */
-export function holds({ kernel }: State, caller: Caller, path: string, slot: Slot): boolean {
-  return (wordAt(kernel, caller, kernel.locate(path), wordOf(slot)) & heldBit(slot)) !== 0;
+/** The policies that could concern a user, or a token and its user. */
+export function policySources(state: State, subject: string): SubjectPolicies[] {
+  if (!state.policies.hasAny || state.callerOf(subject) === undefined) return [];
+  return withUser(state, subject).flatMap((name) => state.policies.forCaller(name).sources);
 }
 
-/** Whether `verdict` is the answer, with no look at a policy or the clock. Reading that costs a third of a check. */
-export function isFinal({ policies }: State, verdict: Verdict, slot: Slot): boolean {
-  return isYesOrNoTimeless(verdict) && !policies.topicAgainst(grants(verdict), slot);
-}
-
-/** Brings the kernel up to the present moment, and tells whether `verdict` still stands. UNLISTED never does. */
-export function survivesTick(state: State, verdict: Verdict): boolean {
-  return verdict !== UNLISTED && !state.tick();
-}
-
-export function can(state: State, subject: string, path: string, privilege: string, context?: Context): boolean {
+/** See `Engine.can`. */
+export function can(state: State, who: Who, path: string, privilege: string, context?: Context): boolean {
   const slot = state.catalog.slotOf(privilege);
-  const verdict = state.kernel.checkByName(subject, path, slot);
-  if (isFinal(state, verdict, slot)) return grants(verdict);
-  return concluded(state, subject, path, slot, context, verdict);
+  const reply =
+    typeof who === 'string' ? state.kernel.checkByName(who, path, slot) : askKernelAbout(state, who, path, slot);
+  return isFinal(state, reply, slot) ? grants(reply) : conclude(state, who, path, slot, context, reply);
 }
 
 /**
@@ -58,48 +60,115 @@ export function can(state: State, subject: string, path: string, privilege: stri
  * so it waits until something has to read the path.
  */
 export function canBelow(head: string): (state: State, subject: string, segment: string, privilege: string) => boolean {
-  const stencil = stencilOf(head);
+  const template = createPathTemplate(head);
   return (state, subject, segment, privilege) => {
     const slot = state.catalog.slotOf(privilege);
-    const verdict = state.kernel.checkFilled(subject, stencil, segment, slot);
-    if (isFinal(state, verdict, slot)) return grants(verdict);
-    return concluded(state, subject, head + segment, slot, undefined, verdict);
+    const reply = state.kernel.checkTemplate(subject, template, segment, slot);
+    return isFinal(state, reply, slot)
+      ? grants(reply)
+      : conclude(state, subject, head + segment, slot, undefined, reply);
   };
 }
 
-function concluded(
+/** The quick exit: whether the kernel's reply is the answer, with no look at a policy or the clock. */
+export function isFinal({ policies }: State, reply: Reply, slot: Slot): boolean {
+  return isTimeless(reply) && !policies.bucketAgainst(grants(reply), slot);
+}
+
+/** The answer to a check whose reply from the kernel is not final. */
+export function conclude(
   state: State,
-  subject: string,
+  who: Who,
   path: string,
   slot: Slot,
   context: Context | undefined,
-  verdict: Verdict,
+  reply: Reply,
 ): boolean {
-  if (survivesTick(state, verdict)) {
-    const topic = state.policies.topicAgainst(grants(verdict), slot);
-    return grants(verdict) !== (topic !== undefined && overturnsVerdict(state, subject, path, topic, context, verdict));
-  }
-  const caller = activeCaller(state, subject);
-  return caller !== undefined && overlaid(state, subject, path, slot, context, holds(state, caller, path, slot));
+  if (reply === UNLISTED || state.refreshExpiry()) return checkInFull(state, who, path, slot, context);
+  const bucket = state.policies.bucketAgainst(grants(reply), slot);
+  if (!bucket) return grants(reply);
+  if (typeof who !== 'string') return checkInFull(state, who, path, slot, context);
+  return applyPolicies(state, who, path, bucket, context, reply);
 }
 
-/** The answer for an active caller, given whether entries grant it. Mostly no policy is against that, and it stands. */
-export function overlaid(
+function checkInFull(state: State, who: Who, path: string, slot: Slot, context: Context | undefined): boolean {
+  return withSubject(state, who, (name) => {
+    const caller = activeCaller(state, name);
+    return caller !== undefined && holds(state, name, caller, path, slot, context);
+  });
+}
+
+/** `can`, for a caller who has been looked up. Whoever asks about one path often gives its `position`. */
+export function holds(
   state: State,
   subject: string,
+  caller: Caller,
   path: string,
   slot: Slot,
   context: Context | undefined,
-  granted: boolean,
+  position: Position = state.kernel.locate(path),
 ): boolean {
-  const topic = state.policies.topicAgainst(granted, slot);
-  return topic === undefined ? granted : granted !== overturns(state, subject, path, topic, context);
+  const granted = (wordAt(state.kernel, caller, position, wordOf(slot)) & heldBit(slot)) !== 0;
+  const bucket = state.policies.bucketAgainst(granted, slot);
+  return bucket ? applyPolicies(state, subject, path, bucket, context) : granted;
 }
 
+/** One word of the privileges that entries give the caller. A separated token has those that both it and its user have. */
+export function wordAt(kernel: Kernel, caller: Caller, position: Position, word: number): number {
+  return typeof caller === 'number'
+    ? kernel.resolve(caller, 0, position, word)
+    : kernel.resolve(caller.token, caller.user, position, word);
+}
+
+/**
+ * The answer where `bucket` is against what entries say. `path` may be anything at all. The kernel's `reply`, if there
+ * is one, spares reading the path and the name again.
+ */
+function applyPolicies(
+  state: State,
+  subject: string,
+  path: string,
+  bucket: Bucket,
+  context: Context | undefined,
+  reply: Reply = UNLISTED,
+): boolean {
+  const { paths } = state.rules;
+  const granted = bucket.effect === 'deny';
+  // The kernel grants nothing on a malformed path, so only a refusal needs this look at the path.
+  if (!granted && paths.problem(path) !== undefined) return false;
+  const normal = isForNormalPath(reply) ? path : paths.normal(path);
+  if (!meetsPolicy(state, subject, normal, bucket, context, reply)) return granted;
+  return decide(state, subject, { path: normal, privilege: bucket.privilege, context }) === true;
+}
+
+/** Whether a policy in the bucket applies to the caller, or to a token's user. */
+function meetsPolicy(
+  state: State,
+  subject: string,
+  path: string,
+  bucket: Bucket,
+  context: Context | undefined,
+  reply: Reply,
+): boolean {
+  const { policies } = state;
+  // Most policies are for everyone. Then it does not matter who asks, which spares a look-up that misses the cache.
+  if (bucket.targeted === 0) return anyApplies(policies.forEveryone, state, subject, path, bucket, context);
+  const own = policies.forCaller(subject, reply === UNLISTED ? subject : callerNumber(reply));
+  if (anyApplies(own, state, subject, path, bucket, context)) return true;
+  if ((reply !== UNLISTED && !isForToken(reply)) || !state.tokens.has(subject)) return false;
+  const user = userOfToken(subject);
+  return anyApplies(policies.forCaller(user), state, user, path, bucket, context);
+}
+
+function withUser({ tokens }: State, subject: string): string[] {
+  return tokens.has(subject) ? [subject, userOfToken(subject)] : [subject];
+}
+
+/** See `Engine.filter`. */
 export function filter(
   state: State,
   subject: string,
-  candidates: readonly string[],
+  paths: readonly string[],
   privilege: string,
   context?: Context,
 ): string[] {
@@ -107,24 +176,25 @@ export function filter(
   const caller = activeCaller(state, subject);
   if (caller === undefined) return [];
   const [denies, allows] = [true, false].map((granted) => {
-    const topic = state.policies.topicAgainst(granted, slot);
-    return topic && mayOverturn(state, subject, topic, context) ? topic : undefined;
+    const bucket = state.policies.bucketAgainst(granted, slot);
+    const isLive =
+      bucket && withUser(state, subject).some((name) => mayApply(state.policies.forCaller(name), bucket, context));
+    return isLive ? bucket : undefined;
   });
-  if (allows)
-    return candidates.filter((path) => overlaid(state, subject, path, slot, context, holds(state, caller, path, slot)));
+  if (allows) return paths.filter((path) => holds(state, subject, caller, path, slot, context));
   const { token = 0, user } = typeof caller === 'number' ? { user: caller } : caller;
-  const granted = state.kernel.select(token, user, candidates, slot);
-  return denies ? granted.filter((path) => !overturns(state, subject, path, denies, context)) : granted;
+  const granted = state.kernel.select(token, user, paths, slot);
+  return denies ? granted.filter((path) => applyPolicies(state, subject, path, denies, context)) : granted;
 }
 
+/** See `Engine.whoCan`. */
 export function whoCan(state: State, path: string, privilege: string, context?: Context): string[] {
   const slot = state.catalog.slotOf(privilege);
   state.clock.tick();
   const position = state.kernel.locate(path);
   const allowed: string[] = [];
   for (const [name, caller] of state.callers) {
-    const granted = (wordAt(state.kernel, caller, position, wordOf(slot)) & heldBit(slot)) !== 0;
-    if (overlaid(state, name, path, slot, context, granted) && lapseOf(caller) === undefined) allowed.push(name);
+    if (holds(state, name, caller, path, slot, context, position) && lapseOf(caller) === undefined) allowed.push(name);
   }
   return sorted(allowed);
 }

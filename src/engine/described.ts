@@ -2,10 +2,8 @@
 
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
-import { grants, isForToken, UNLISTED, type Verdict } from '../kernel/verdict.js';
+import { isForToken, type Reply, UNLISTED } from '../kernel/reply.js';
 import type { Slot } from '../kernel/words.js';
-import { can, isFinal, survivesTick } from './check.js';
-import type { Context } from './policies/policy.js';
 import { nameProblem, type Rules } from './rules.js';
 import type { State } from './state/state.js';
 
@@ -48,47 +46,26 @@ export function describedProblem(rules: Rules, who: unknown): string | undefined
 }
 
 /** What `ask` finds about `who`, which it knows by name. It must change nothing. No name is empty, so `''` is refused. */
-export function asking<T>(state: State, who: Who, ask: (name: string) => T): T {
+export function withSubject<T>(state: State, who: Who, ask: (name: string) => T): T {
   if (typeof who === 'string') return ask(who);
   if (describedProblem(state.rules, who) !== undefined) return ask('');
   const { id, groups } = who;
   const known = (groups ?? []).filter((group) => state.groups.has(group));
-  return state.subjects.visit(id, known, ask);
+  return state.subjects.describe(id, known, ask);
 }
 
-/** `can`, for a described caller. Unless a policy is against the entries' answer, the kernel gives it without a visit. */
-export function canDescribed(
-  state: State,
-  who: Described,
-  path: string,
-  privilege: string,
-  context?: Context,
-): boolean {
-  const slot = state.catalog.slotOf(privilege);
-  const verdict = verdictOnDescribed(state, who, path, slot);
-  const granted = grants(verdict);
-  if (isFinal(state, verdict, slot)) return granted;
-  if (survivesTick(state, verdict) && !state.policies.topicAgainst(granted, slot)) return granted;
-  return canVisiting(state, who, path, privilege, context);
-}
-
-/** By entries alone. UNLISTED for whatever is unusual, such as a caller who is malformed or disabled. */
-function verdictOnDescribed(state: State, who: Described, path: string, slot: Slot): Verdict {
+/** The kernel's reply for a described caller. UNLISTED if anything is unusual, such as a caller who is malformed or disabled. */
+export function askKernelAbout(state: State, who: Described, path: string, slot: Slot): Reply {
   const { subjects, kernel } = state;
-  if (!isRecord(who) || subjects.visitor || state.isBroken) return UNLISTED;
+  if (!isRecord(who) || subjects.described || state.isBroken) return UNLISTED;
   const { id, groups } = who;
-  // Lending looks at each item of a list anyway.
+  // `setExtraGroups` looks at each item of a list anyway.
   if (typeof id !== 'string' || (!Array.isArray(groups) && shapeProblem(who) !== undefined)) return UNLISTED;
-  const lent = subjects.lendGroups(groups ?? []);
-  if (lent === undefined) return UNLISTED;
-  const verdict = kernel.checkByName(id, path, slot, lent);
+  const extra = subjects.setExtraGroups(groups ?? []);
+  if (extra === undefined) return UNLISTED;
+  const reply = kernel.checkByName(id, path, slot, extra);
   // A name that the kernel lists is a stored one, and so is valid.
-  if (verdict !== UNLISTED) return isForToken(verdict) ? UNLISTED : verdict;
+  if (reply !== UNLISTED) return isForToken(reply) ? UNLISTED : reply;
   if (state.callers.has(id) || describedProblem(state.rules, { id }) !== undefined) return UNLISTED;
-  return kernel.checkVisiting(subjects.handleOfStranger(id), path, slot, lent);
-}
-
-/** A function of its own, because a closure would cost each check an allocation. */
-function canVisiting(state: State, who: Described, path: string, privilege: string, context?: Context): boolean {
-  return asking(state, who, (name) => can(state, name, path, privilege, context));
+  return kernel.checkUnlisted(subjects.handleForDescribed(id), path, slot, extra);
 }

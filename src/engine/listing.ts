@@ -2,16 +2,15 @@
 
 import { sorted } from '../base/order.js';
 import type { HeldPrivileges } from './catalog.js';
-import { activeCaller, wordAt } from './check.js';
+import { activeCaller, hasPolicies, holds, wordAt } from './check.js';
 import { parentOf } from './path.js';
-import { hasPolicies, holdsUnderPolicies } from './policies/decide.js';
 import { anchorOf } from './policies/patterns.js';
 import type { Context } from './policies/policy.js';
 import type { Caller } from './state/callers.js';
 import type { State } from './state/state.js';
 
 function listedCaller(state: State, subject: string, context: Context | undefined): Caller | undefined {
-  state.tick();
+  state.refreshExpiry();
   return !context && state.rules.listsInactive ? state.callerOf(subject) : activeCaller(state, subject);
 }
 
@@ -26,10 +25,10 @@ export function permissions(state: State, subject: string, path: string, context
   const caller = listedCaller(state, subject, context);
   if (caller === undefined) return {};
   const granted = state.catalog.decode(wordsOn(state, caller, path));
-  if (!hasPolicies(state, subject, caller)) return granted;
+  if (!hasPolicies(state, subject)) return granted;
   // What only a policy allows is not known to hold below the path.
   const allowed = state.model.privileges.filter((each) =>
-    holdsUnderPolicies(state, subject, caller, path, each, context),
+    holds(state, subject, caller, path, state.catalog.slotOf(each), context),
   );
   return Object.fromEntries(sorted(allowed).map((privilege) => [privilege, granted[privilege] ?? false]));
 }
@@ -55,7 +54,7 @@ export function effectivePermissions(state: State, subject: string, context?: Co
 export function sharedPermissions(state: State, subject: string, context?: Context): Record<string, HeldPrivileges> {
   const caller = listedCaller(state, subject, context);
   if (caller === undefined) return {};
-  if (hasPolicies(state, subject, caller)) return permissionsOn(state, subject, knownPaths(state), context);
+  if (hasPolicies(state, subject)) return permissionsOn(state, subject, knownPaths(state), context);
   const held = new Map<string, HeldPrivileges>();
   const decoded = new Map<string, HeldPrivileges>();
   for (const path of listedPaths(state)) {

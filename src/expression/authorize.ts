@@ -1,8 +1,7 @@
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import { activeCaller, can } from '../engine/check.js';
-import { asking, type Who } from '../engine/described.js';
-import { hasPolicies } from '../engine/policies/decide.js';
+import { activeCaller, can, hasPolicies } from '../engine/check.js';
+import { type Who, withSubject } from '../engine/described.js';
 import type { Context } from '../engine/policies/policy.js';
 import { isSuperuser, isToken } from '../engine/state/callers.js';
 import type { State } from '../engine/state/state.js';
@@ -43,7 +42,7 @@ export function authorize(
 }
 
 function decideDescribed(state: State, who: Who, required: Requirement, params: Params, context?: Context): Decision {
-  return asking(state, who, (name) => decideInFull(state, name, required, params, context));
+  return withSubject(state, who, (name) => decideInFull(state, name, required, params, context));
 }
 
 function decideInFull(
@@ -71,8 +70,8 @@ function decideInFull(
  * path that the model does not declare.
  */
 function evaluateForSuperuser(test: Test, call: Call): Decision {
-  const { state, subject, caller, context } = call;
-  const decision = state.rules.declared || hasPolicies(state, subject, caller) ? evaluate(test, call) : ALLOWED;
+  const { state, subject, context } = call;
+  const decision = state.rules.declared || hasPolicies(state, subject) ? evaluate(test, call) : ALLOWED;
   if (decision.allowed || decision.reason === 'bad-parameter') return decision;
   return decision.missing.every(({ path, privilege }) => can(state, subject, path, privilege, context))
     ? ALLOWED

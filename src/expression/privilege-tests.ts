@@ -1,6 +1,6 @@
 // The tests that ask for privileges on a path: `perm` and `perm-modify`.
 
-import { holds, overlaid } from '../engine/check.js';
+import { holds } from '../engine/check.js';
 import type { Context } from '../engine/policies/policy.js';
 import type { Caller } from '../engine/state/callers.js';
 import type { State } from '../engine/state/state.js';
@@ -67,5 +67,5 @@ export function lackingAny(path: string, privileges: readonly Privilege[]): Deci
 
 function has({ state, subject, caller, context, assume }: Call, path: string, { name, slot }: Privilege): boolean {
   if (assume) return assume(path, name);
-  return overlaid(state, subject, path, slot, context, holds(state, caller, path, slot));
+  return holds(state, subject, caller, path, slot, context);
 }

@@ -3,12 +3,11 @@
 
 import { numberSpelled } from '../base/decimal.js';
 import { LIMITS } from '../base/limits.js';
-import { survivesTick } from '../engine/check.js';
-import { overturnsVerdict } from '../engine/policies/decide.js';
+import { conclude, isActive, isFinal } from '../engine/check.js';
 import type { Context } from '../engine/policies/policy.js';
 import type { State } from '../engine/state/state.js';
-import { pathFrom, stencilOf } from '../kernel/stencil.js';
-import { grants, isTimeless, type Verdict } from '../kernel/verdict.js';
+import { createPathTemplate, fillPath } from '../kernel/path-template.js';
+import { callerExpires, grants, UNLISTED } from '../kernel/reply.js';
 import type { Slot } from '../kernel/words.js';
 import { ALLOWED, type Decision, lackingOne } from './decision.js';
 import { SPELLINGS, type Template } from './template.js';
@@ -26,10 +25,7 @@ export interface Shortcut {
 /** For `user: 'all'`. */
 export const ANYONE: Shortcut = {
   parameter: undefined,
-  decide(state, subject) {
-    state.tick();
-    return state.kernel.isListed(subject) ? ALLOWED : undefined;
-  },
+  decide: (state, subject) => (isActive(state, subject) ? ALLOWED : undefined),
 };
 
 /** Undefined unless the template has one parameter, and that fills whole segments by itself. */
@@ -41,35 +37,21 @@ export function shortcutFor(
   const [hole] = holes;
   if (!hole || numberedParents !== undefined || fill) return undefined;
   const { name, after, spelling } = hole;
-  const stencil = stencilOf(head, after);
+  const template = createPathTemplate(head, after);
   const lacking = lackingOne(privilege);
-
-  function concluded(
-    state: State,
-    subject: string,
-    value: string | number,
-    context: Context | undefined,
-    verdict: Verdict,
-  ): Decision | undefined {
-    if (!survivesTick(state, verdict)) return undefined;
-    const granted = grants(verdict);
-    const topic = state.policies.topicAgainst(granted, slot);
-    if (granted && !topic) return ALLOWED;
-    const path = pathFrom(stencil, value);
-    const isOverturned = topic !== undefined && overturnsVerdict(state, subject, path, topic, context, verdict);
-    return granted === isOverturned ? lacking(path) : ALLOWED;
-  }
 
   return {
     parameter: name,
     decide(state, subject, value, context) {
       if (!isOneSegment(value, spelling)) return undefined;
-      const verdict = state.kernel.checkFilled(subject, stencil, value, slot);
-      const granted = grants(verdict);
-      // Not `isFinal`: a caller who has expired gets another refusal than one who lacks the privilege.
-      if (!isTimeless(verdict) || state.policies.topicAgainst(granted, slot))
-        return concluded(state, subject, value, context, verdict);
-      return granted ? ALLOWED : lacking(pathFrom(stencil, value));
+      const reply = state.kernel.checkTemplate(subject, template, value, slot);
+      if (reply === UNLISTED) return undefined;
+      const isDecided = isFinal(state, reply, slot);
+      if (isDecided && grants(reply)) return ALLOWED;
+      const path = fillPath(template, value);
+      if (!isDecided && conclude(state, subject, path, slot, context, reply)) return ALLOWED;
+      // A caller who has expired gets another refusal than one who lacks the privilege.
+      return callerExpires(reply) && !isActive(state, subject) ? undefined : lacking(path);
     },
   };
 }

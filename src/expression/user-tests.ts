@@ -68,7 +68,7 @@ function groupsParameter({ params: { groups } }: Call): string[] | Refusal {
 function existingUser(call: Call): string | Refusal {
   const userid = useridOf(call);
   const { users, subjects } = call.state;
-  if (typeof userid !== 'string' || users.has(userid) || userid === subjects.visitor?.name) return userid;
+  if (typeof userid !== 'string' || users.has(userid) || userid === subjects.described?.name) return userid;
   return refusal('bad-userid', `no such user (${quote(userid)})`);
 }
 

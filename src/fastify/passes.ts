@@ -28,7 +28,7 @@ export function takesPass(visit: Visit, claimed: unknown, source: EngineSource, 
 /** Settles a visit that has a pass, unless something has changed or expired since, or its parameter is another now. */
 export function showsPass(visit: Visit, parts: Parts, source: EngineSource): boolean {
   const state = untickedStateOf(source.engine);
-  if (visit.pass !== state.epoch || state.tick() || source.stale || !isAsItCame(visit, parts)) return false;
+  if (visit.pass !== state.epoch || state.refreshExpiry() || source.stale || !isAsItCame(visit, parts)) return false;
   visit.isSettled = true;
   return true;
 }

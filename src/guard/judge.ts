@@ -4,7 +4,7 @@ import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
 import { isActive } from '../engine/check.js';
-import { asking, type Described, nameOf, shapeProblem } from '../engine/described.js';
+import { type Described, nameOf, shapeProblem, withSubject } from '../engine/described.js';
 import { catalogOf, type Model } from '../engine/model.js';
 import { isUpgradeOf } from '../engine/model-upgrades.js';
 import type { Context } from '../engine/policies/policy.js';
@@ -119,7 +119,7 @@ export class Judge<Request> {
   }
 
   #contextOf(request: Request, mfa: GuardOptions<Request>['mfa']): Context | undefined {
-    if (!stateOf(this.#source.engine).policies.any) return undefined;
+    if (!stateOf(this.#source.engine).policies.hasAny) return undefined;
     return { time: Date.now(), ip: this.#framework.addressOf(request), mfa: mfa?.(request) };
   }
 
@@ -140,5 +140,5 @@ export class Judge<Request> {
 }
 
 function isActiveAsDescribed(state: State, described: Described): boolean {
-  return asking(state, { id: described.id }, (name) => isActive(state, name));
+  return withSubject(state, { id: described.id }, (name) => isActive(state, name));
 }

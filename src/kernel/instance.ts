@@ -2,7 +2,7 @@ import { PermtreeError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { KERNEL_BASE64 } from './binary.generated.js';
 import type { KernelExports } from './exports.js';
-import type { Stencil } from './stencil.js';
+import type { PathTemplate } from './path-template.js';
 import { MOST_DIGITS, readText, writeDecimal, writeText, writeWide } from './text.js';
 
 export const BATCH_SLOTS = 32;
@@ -74,7 +74,7 @@ export class Instance {
   }
 
   /** Writes the path that `value` makes of a stencil, without making a string of it. */
-  writeFilled({ head, tail, words }: Stencil, value: string | number): number {
+  writeFilled({ head, tail, words }: PathTemplate, value: string | number): number {
     const memory = this.#memory;
     const room = LIMITS.pathLength - head.length - tail.length;
     if (room < MOST_DIGITS) return 0;

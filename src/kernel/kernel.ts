@@ -1,8 +1,8 @@
 import { LIMITS } from '../base/limits.js';
 import type { KernelExports } from './exports.js';
 import { BATCH_SLOTS, Instance } from './instance.js';
-import type { Stencil } from './stencil.js';
-import { IS_NORMAL, UNLISTED, UNVETTED, type Verdict } from './verdict.js';
+import type { PathTemplate } from './path-template.js';
+import { IS_NORMAL, type Reply, UNLISTED, UNVETTED } from './reply.js';
 import { heldBit, type Slot, wordOf } from './words.js';
 
 /** The kernel's name for a subject or a role set. It is never 0. */
@@ -58,22 +58,22 @@ export class Kernel {
 
   /**
    * Whether the caller with this `name` holds the privilege in `slot` on `path`. Both may be anything at all. For this
-   * check, the caller is also in the `lent` groups that `lendGroup` has just been given.
+   * check, the caller is also in the `extra` groups that `setExtraGroup` has just been given.
    */
-  checkByName(name: string, path: string, slot: Slot, lent = 0): Verdict {
+  checkByName(name: string, path: string, slot: Slot, extra = 0): Reply {
     const length = this.#instance.writePath(path);
     const normalise = this.#normalise;
-    const verdict = this.#checkWritten(name, length, slot, normalise !== undefined, lent);
-    if (verdict !== UNVETTED || !normalise) return verdict;
+    const reply = this.#checkWritten(name, length, slot, normalise !== undefined, extra);
+    if (reply !== UNVETTED || !normalise) return reply;
     // Reading a long path takes as long as the check, so the kernel remembers which of its own have been read.
     const normal = normalise(path);
-    if (normal === path) return this.#checkWritten(name, length, slot, false, lent);
-    return this.#checkWritten(name, this.#instance.writePath(normal), slot, false, lent) & ~IS_NORMAL;
+    if (normal === path) return this.#checkWritten(name, length, slot, false, extra);
+    return this.#checkWritten(name, this.#instance.writePath(normal), slot, false, extra) & ~IS_NORMAL;
   }
 
-  /** The same for the path that `value` makes of a stencil, in a kernel that reads paths itself. */
-  checkFilled(name: string, stencil: Stencil, value: string | number, slot: Slot): Verdict {
-    return this.#checkWritten(name, this.#instance.writeFilled(stencil, value), slot, false, 0);
+  /** The same for the path that `value` makes of a template, in a kernel that reads paths itself. */
+  checkTemplate(name: string, template: PathTemplate, value: string | number, slot: Slot): Reply {
+    return this.#checkWritten(name, this.#instance.writeFilled(template, value), slot, false, 0);
   }
 
   isListed(name: string): boolean {
@@ -110,14 +110,14 @@ export class Kernel {
     return this.#wasm.resolveCaller(first, second, position, word);
   }
 
-  /** Groups are lent in order, from index 0. Returns false past the most that can be. */
-  lendGroup(index: number, group: Handle): boolean {
+  /** Extra groups are set in order, from index 0. Returns false past the most that can be. */
+  setExtraGroup(index: number, group: Handle): boolean {
     return this.#instance.writeLent(index, group);
   }
 
   /** `checkByName`, for a subject that is not listed. */
-  checkVisiting(subject: Handle, path: string, slot: Slot, lent: number): Verdict {
-    return this.#wasm.checkVisiting(subject, lent, this.locate(path), slot);
+  checkUnlisted(subject: Handle, path: string, slot: Slot, extra: number): Reply {
+    return this.#wasm.checkVisiting(subject, extra, this.locate(path), slot);
   }
 
   /** Those of `paths` on which both subjects have the privilege in `slot`. */
@@ -253,10 +253,10 @@ export class Kernel {
     return this.#normalise === undefined ? path : this.#normalise(path);
   }
 
-  #checkWritten(name: string, pathLength: number, slot: Slot, isUnread: boolean, lent: number): Verdict {
+  #checkWritten(name: string, pathLength: number, slot: Slot, isUnread: boolean, extra: number): Reply {
     const nameLength = this.#instance.writeName(name);
     if (pathLength === 0 || nameLength === 0 || !this.#isDirectoryOpen) return UNLISTED;
-    return this.#wasm.checkByName(nameLength, pathLength, slot, isUnread, lent);
+    return this.#wasm.checkByName(nameLength, pathLength, slot, isUnread, extra);
   }
 
   #find(path: string): number {

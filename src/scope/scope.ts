@@ -5,7 +5,7 @@ import { segmentsOf, textOf } from '../base/segment.js';
 import { sourceOf } from './shapes.js';
 
 /** A path passes if it fits a glob of each list in `within`, and none in `except`. */
-export interface Sieve<Pattern = string> {
+export interface GlobFilter<Pattern = string> {
   readonly within: readonly (readonly Pattern[])[];
   readonly except: readonly Pattern[];
 }
@@ -15,7 +15,7 @@ export interface Syntax {
   /** Their shapes, but for `/`: those with `**`, and the others. Most rows are of the deepest, so those come first. */
   readonly shapes: readonly [open: readonly string[], fixed: readonly string[]];
   /** By shape, for a glob whose `*` also takes slashes and stands in for a number: what it must then not fit. */
-  readonly misfits: Readonly<Record<string, readonly string[]>>;
+  readonly excludes: Readonly<Record<string, readonly string[]>>;
   /** A path is not valid if it holds a pattern from each of these lists, if there are any. The first is the quickest. */
   readonly flaws: readonly (readonly string[])[];
 }
@@ -26,13 +26,13 @@ export interface Syntax {
  */
 export interface Scope {
   readonly syntax: Syntax;
-  /** Each path where the answer changes: the answer there, and that below it or else the index of a sieve. */
+  /** Each path where the answer changes: the answer there, and that below it or else the index of a filter. */
   readonly paths: Readonly<Record<string, readonly [on: boolean, below: boolean | number]>>;
-  readonly sieves: readonly Sieve[];
+  readonly filters: readonly GlobFilter[];
 }
 
 /** A segment that no scope names, and that only a wildcard for any text fits. */
-const STRANGER = ' ';
+const UNNAMED = ' ';
 const SOME_UUID = '00000000-0000-0000-0000-000000000000';
 
 /** What `can` answered for `path` when the scope was made. */
@@ -51,12 +51,10 @@ export function childrenIn(
   const start = `/${[...segments, ''].join('/')}`;
   const named = Object.keys(scope.paths).flatMap((path) => (path.startsWith(start) ? path.slice(start.length) : []));
 
-  const { within = [], except = [] } = scope.sieves[belowAt(scope, [...segments, STRANGER]) as number] ?? {};
+  const { within = [], except = [] } = scope.filters[belowAt(scope, [...segments, UNNAMED]) as number] ?? {};
   for (const glob of [...within.flat(), ...except].map(segmentsOf)) {
     for (const part of glob) {
-      const [child, stranger] = [part.replace(/\*/g, STRANGER), STRANGER].map((id) =>
-        fitsGlob(glob, [...segments, id]),
-      );
+      const [child, stranger] = [part.replace(/\*/g, UNNAMED), UNNAMED].map((id) => fitsGlob(glob, [...segments, id]));
       if (!child || stranger) continue;
       if (part.includes('*')) throw new PermtreeError('conflict', `no list of ids fits '${part}'; use toSql`);
       named.push(part);
@@ -64,7 +62,7 @@ export function childrenIn(
   }
 
   const isChild = (id: string): boolean => /^[^/]+$/.test(id) && !!read(scope, start + id);
-  const others = ['0', SOME_UUID].some(isChild) && answerOn(scope, [...segments, STRANGER]);
+  const others = ['0', SOME_UUID].some(isChild) && answerOn(scope, [...segments, UNNAMED]);
   const literals = scope.syntax.shapes.flat().map((shape) => segmentsOf(shape)[segments.length] ?? '');
   const ids = [...new Set([...named, ...literals])]
     .filter((id) => isChild(id) && answerOn(scope, [...segments, id]) !== others)
@@ -91,7 +89,7 @@ function read({ syntax: { shapes, flaws } }: Scope, path: string): string[] | un
 function answerOn(scope: Scope, segments: readonly string[]): boolean {
   const answer = scope.paths[`/${segments.join('/')}`]?.[0] ?? belowAt(scope, segments);
   if (typeof answer === 'boolean') return answer;
-  const { within, except } = scope.sieves[answer] as Sieve;
+  const { within, except } = scope.filters[answer] as GlobFilter;
   const fitsAny = (globs: readonly string[]): boolean => globs.some((glob) => fitsGlob(segmentsOf(glob), segments));
   return within.every(fitsAny) && !fitsAny(except);
 }

@@ -6,7 +6,7 @@ import { bound, type Dialect, depthOf, joined } from './fragment.js';
 import type { Syntax } from './scope.js';
 import { HEX_DIGIT } from './shapes.js';
 
-export function sqlite(path: string, { misfits }: Syntax): Dialect {
+export function sqlite(path: string, { excludes }: Syntax): Dialect {
   /** `spare` segments are left for the `**` before each of `chunks`. The last takes what the others leave. */
   function expand(pattern: string, spare: string, [chunk, ...chunks]: string[]): string {
     if (chunk === undefined) return `(${path} GLOB ${pattern} AND ${spare} = 0)`;
@@ -26,7 +26,7 @@ export function sqlite(path: string, { misfits }: Syntax): Dialect {
   function fitsOne(shapes: readonly string[], test: (glob: string) => string): string {
     const globsOf = (shape: string): string[] => [
       shape.replace(/%/g, '?*').replace(/#/g, HEX_DIGIT),
-      ...(misfits[shape] ?? []),
+      ...(excludes[shape] ?? []),
     ];
     return joined(
       'OR',

@@ -69,8 +69,8 @@ function rangesOf({ paths }: Scope): [first: string, end: string][] {
 }
 
 /** What the nearest named path says. */
-function namedTest({ paths, sieves }: Scope, path: string, { each, fitsAny }: Dialect): string {
-  // By how much of the path is compared, and then by the answer: 0 or 1, or 2 plus the index of a sieve.
+function namedTest({ paths, filters }: Scope, path: string, { each, fitsAny }: Dialect): string {
+  // By how much of the path is compared, and then by the answer: 0 or 1, or 2 plus the index of a filter.
   const lists: Record<number, Record<number, string[]>> = {};
   const add = (length: number, answer: number, start: string): void => {
     lists[length] ??= {};
@@ -90,7 +90,7 @@ function namedTest({ paths, sieves }: Scope, path: string, { each, fitsAny }: Di
       cases = ` WHEN substr(${path} || '/', 1, ${length}) IN (${among}) THEN ${answer}${cases}`;
     }
   }
-  const sifted = sieves.map(
+  const sifted = filters.map(
     ({ within, except }, at) =>
       ` WHEN ${at + 2} THEN ${joined('AND', [...within.map(fitsAny), `NOT ${fitsAny(except)}`])}`,
   );

@@ -66,7 +66,7 @@ describe.each([...MODELS, ...DECLARING])('$name', (model) => {
           ];
           return near.some((each) => inScope(scope, each) !== inScope({ ...scope, paths: others }, each));
         };
-        if (scope.sieves.length === 0)
+        if (scope.filters.length === 0)
           expect(Object.keys(scope.paths).filter((path) => !tellsSomething(path))).toEqual([]);
       }
     });

@@ -56,7 +56,7 @@ export class Inquiry {
     const { cut, filters, demands, reserved } = this.#gates;
     const { reason, message } = this.#decision();
     const doubts = [...this.#gates.doubts, ...(reason ? [] : this.#doubtsOnGuests())];
-    const isOpen = doubts.length > 0 && !(this.#isSuperuser() && !this.#state.policies.any);
+    const isOpen = doubts.length > 0 && !(this.#isSuperuser() && !this.#state.policies.hasAny);
     const isFinal = reason === 'root-only' || reason === 'token-refused' || reason === 'unauthenticated';
     const bare: CallDiagnosis = {
       verdict: isFinal ? reason : reason ? 'denied' : isOpen ? 'handler-checks-more' : 'allowed',

@@ -2,9 +2,10 @@
 // what is linked to those places, and where a policy speaks. Everywhere else holds what holds below the nearest one.
 
 import { append } from '../../base/multimap.js';
+import { policySources } from '../../engine/check.js';
 import { knownPaths } from '../../engine/listing.js';
 import { parentOf } from '../../engine/path.js';
-import { holdersOf } from '../../engine/reach/landmarks.js';
+import { holdersOf, policyAnchors } from '../../engine/reach/boundaries.js';
 import type { Rules } from '../../engine/rules.js';
 import type { State } from '../../engine/state/state.js';
 import type { Subject } from '../../engine/state/subjects.js';
@@ -136,12 +137,9 @@ export class Atlas {
 
   /** A pattern could speak anywhere, so then every path that a config names is a landmark. */
   #underPolicies(caller: string): Landmark[] {
-    const shelves = this.#states.flatMap((state) => {
-      const names = state.policies.any ? holdersOf(state, caller).filter(({ name }) => state.callers.has(name)) : [];
-      return names.flatMap(({ name }) => state.policies.shelvesOf(name));
-    });
-    if (shelves.every(({ patterned }) => patterned.size === 0)) {
-      return shelves.flatMap(({ exact }) => Array.from(exact.keys(), (path) => this.at(path)));
+    const sources = this.#states.flatMap((state) => policySources(state, caller));
+    if (sources.every(({ patterned }) => patterned.size === 0)) {
+      return this.#states.flatMap((state) => policyAnchors(state, caller)).map((path) => this.at(path));
     }
     this.#known ??= this.#states.flatMap((state) => Array.from(knownPaths(state), (path) => this.at(path)));
     return this.#known;

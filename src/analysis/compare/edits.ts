@@ -4,7 +4,7 @@ import { append } from '../../base/multimap.js';
 import { sorted } from '../../base/order.js';
 import { byPathThenSubject } from '../../engine/entry-list.js';
 import { levelsOf } from '../../engine/path.js';
-import { holdersOf } from '../../engine/reach/landmarks.js';
+import { holdersOf } from '../../engine/reach/boundaries.js';
 import { lapseOf } from '../../engine/state/callers.js';
 import type { Grant } from '../../engine/state/role-sets.js';
 import type { State } from '../../engine/state/state.js';

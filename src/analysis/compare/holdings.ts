@@ -1,7 +1,7 @@
 import { sorted } from '../../base/order.js';
-import { activeCaller, wordAt } from '../../engine/check.js';
-import { callerHolds, hasPolicies } from '../../engine/policies/decide.js';
+import { activeCaller, hasPolicies, wordAt } from '../../engine/check.js';
 import type { Context } from '../../engine/policies/policy.js';
+import { decide } from '../../engine/rule.js';
 import type { State } from '../../engine/state/state.js';
 import { isAsked } from '../unnamed.js';
 
@@ -43,13 +43,11 @@ export class Holdings {
     const state = this.#state;
     const caller = activeCaller(state, subject);
     if (caller === undefined) return () => this.#intern([]);
-    if (hasPolicies(state, subject, caller)) {
+    if (hasPolicies(state, subject)) {
       const context = this.#context;
       return (path) => {
         const asked = isAsked(state.rules, path) ? state.model.privileges : [];
-        return this.setOf(
-          asked.filter((privilege) => callerHolds(state, subject, caller, { path, privilege, context })),
-        );
+        return this.setOf(asked.filter((privilege) => decide(state, subject, { path, privilege, context })));
       };
     }
     const [words, everything] = [this.#words, this.#everything];

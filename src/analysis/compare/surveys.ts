@@ -2,10 +2,9 @@
 // the same there, so the kernel is asked for the first of them.
 
 import { append } from '../../base/multimap.js';
-import { activeCaller } from '../../engine/check.js';
-import { hasPolicies } from '../../engine/policies/decide.js';
+import { activeCaller, hasPolicies } from '../../engine/check.js';
 import type { Context } from '../../engine/policies/policy.js';
-import { holdersOf } from '../../engine/reach/landmarks.js';
+import { holdersOf } from '../../engine/reach/boundaries.js';
 import type { State } from '../../engine/state/state.js';
 import type { Atlas } from './atlas.js';
 import { type Held, Holdings } from './holdings.js';
@@ -103,6 +102,6 @@ function joined(a: Source, b: Source): Source {
 /** Whether it is an active user for whom entries alone decide. */
 function isOrdinary(state: State, name: string): boolean {
   const caller = activeCaller(state, name);
-  if (caller === undefined || state.tokens.has(name) || hasPolicies(state, name, caller)) return false;
+  if (caller === undefined || state.tokens.has(name) || hasPolicies(state, name)) return false;
   return typeof caller === 'number' || caller.user !== 0;
 }

@@ -1,8 +1,8 @@
 import { PermtreeError } from '../../base/errors.js';
 import { append } from '../../base/multimap.js';
 import { userOfToken } from '../../engine/names.js';
-import { sideHolds } from '../../engine/policies/decide.js';
 import type { Context } from '../../engine/policies/policy.js';
+import { decideAlone } from '../../engine/rule.js';
 import type { State } from '../../engine/state/state.js';
 import type { Missing } from '../../expression/decision.js';
 import type { Proposal } from '../../models/finding.js';
@@ -52,7 +52,7 @@ export function planFor(
   for (const holder of holders.filter((name) => !state.model.superusers.includes(name))) {
     const lacking = new Map<string, string[]>();
     for (const { path, privilege } of needs) {
-      if (!sideHolds(state, holder, { path, privilege, context })) append(lacking, path, privilege);
+      if (!decideAlone(state, holder, { path, privilege, context })) append(lacking, path, privilege);
     }
     for (const [path, privileges] of lacking) planner.cover(holder, path, privileges);
   }

@@ -6,8 +6,8 @@ import { can } from '../../engine/check.js';
 import { dumpConfig } from '../../engine/dump.js';
 import { loadConfig } from '../../engine/load.js';
 import { userOfToken } from '../../engine/names.js';
-import { sideHolds } from '../../engine/policies/decide.js';
 import type { Context } from '../../engine/policies/policy.js';
+import { decideAlone } from '../../engine/rule.js';
 import type { State } from '../../engine/state/state.js';
 import { stateOf } from '../../engine.js';
 import type { Missing } from '../../expression/decision.js';
@@ -98,7 +98,7 @@ function additionsFor(
   context: Context | undefined,
 ): Proposal[][] {
   const lacking = state.tokens.get(subject)?.privsep
-    ? needs.filter((need) => !sideHolds(state, subject, { ...need, context }))
+    ? needs.filter((need) => !decideAlone(state, subject, { ...need, context }))
     : [];
   const entries = lacking.flatMap(({ path, privilege }): Proposal | [] => {
     const having = [...state.roles.records()].filter(({ privileges }) => privileges.includes(privilege));

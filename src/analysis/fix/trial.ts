@@ -1,6 +1,6 @@
 import { rehearse } from '../../engine/changes/apply.js';
 import type { Context } from '../../engine/policies/policy.js';
-import { holdersOf } from '../../engine/reach/landmarks.js';
+import { holdersOf } from '../../engine/reach/boundaries.js';
 import type { State } from '../../engine/state/state.js';
 import type { Missing } from '../../expression/decision.js';
 import type { Proposal } from '../../models/finding.js';

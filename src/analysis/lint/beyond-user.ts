@@ -4,7 +4,7 @@ import { type Cell, relevant } from '../../engine/cell.js';
 import { activeCaller } from '../../engine/check.js';
 import { grantedPrivileges } from '../../engine/listing.js';
 import { userOfToken } from '../../engine/names.js';
-import { holdersOf } from '../../engine/reach/landmarks.js';
+import { holdersOf } from '../../engine/reach/boundaries.js';
 import { entryOf } from '../../engine/state/entries.js';
 import type { Grant } from '../../engine/state/role-sets.js';
 import type { State } from '../../engine/state/state.js';

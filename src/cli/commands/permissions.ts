@@ -4,7 +4,7 @@ import { whyUngranted } from '../../analysis/ungranted.js';
 import { printable } from '../../base/quote.js';
 import type { HeldPrivileges } from '../../engine/catalog.js';
 import { activeCaller } from '../../engine/check.js';
-import { asking, type Who } from '../../engine/described.js';
+import { type Who, withSubject } from '../../engine/described.js';
 import { permissionsOn, sharedPermissions } from '../../engine/listing.js';
 import type { Context } from '../../engine/policies/policy.js';
 import type { Wording } from '../../engine/wording.js';
@@ -49,7 +49,7 @@ async function show(typed: string, command: Command, invocation: Invocation): Pr
   const only = command.opts<{ path?: string }>().path;
   const path = only === undefined ? undefined : state.rules.paths.checked(pathOf(only));
   const context = listingContext(engine, subject, contextOf(command));
-  if (asking(state, subject, (name) => activeCaller(state, name)) === undefined) {
+  if (withSubject(state, subject, (name) => activeCaller(state, name)) === undefined) {
     warn(streams, [`${typed} is disabled or expired, and fails every check`]);
   }
   const listing =
@@ -57,7 +57,7 @@ async function show(typed: string, command: Command, invocation: Invocation): Pr
   if (!installationOf(state) && Object.values(listing).every((held) => Object.keys(held).length === 0)) {
     warn(
       streams,
-      asking(state, subject, (name) => whyUngranted(state, name)),
+      withSubject(state, subject, (name) => whyUngranted(state, name)),
     );
   }
   const held = source.listedGuests ? Object.keys(listing).filter((each) => Object.keys(listing[each] ?? {})[0]) : [];
@@ -74,9 +74,9 @@ async function show(typed: string, command: Command, invocation: Invocation): Pr
 function listAll(engine: Engine, subject: Who, context: Context | undefined): Listing {
   const state = stateOf(engine);
   const objects = installationOf(state)?.objects();
-  if (!objects || !context) return asking(state, subject, (name) => sharedPermissions(state, name, context));
+  if (!objects || !context) return withSubject(state, subject, (name) => sharedPermissions(state, name, context));
   const paths = Array.from(objects, ({ path }) => path);
-  return asking(state, subject, (name) => permissionsOn(state, name, paths, context));
+  return withSubject(state, subject, (name) => permissionsOn(state, name, paths, context));
 }
 
 function asTable(listing: Listing, wording: Wording, style: Style): string {

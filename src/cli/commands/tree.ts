@@ -30,5 +30,5 @@ export function addTree(program: Command, { streams }: Invocation): void {
 }
 
 function isBare({ entries, links, policies }: State, path: string): boolean {
-  return entries.cellsUnder(path).length + links.touching(path).length + policies.naming.under(path).size === 0;
+  return entries.cellsUnder(path).length + links.touching(path).length + policies.byAnchor.under(path).size === 0;
 }

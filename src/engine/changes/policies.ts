@@ -30,7 +30,7 @@ export function removePolicy(state: State, { id }: { id: string }): void {
 
 /** Takes a subject or role that is being removed out of each policy. One that then concerns nobody goes too. */
 export function forgetInPolicies(state: State, field: 'subjects' | 'roles', name: string): void {
-  for (const policy of state.policies.namedIn(field === 'subjects' ? name : undefined)) {
+  for (const policy of state.policies.naming(field === 'subjects' ? name : undefined)) {
     if (!policy.source[field]?.includes(name)) continue;
     const source = { ...policy.source, [field]: policy.source[field].filter((other) => other !== name) };
     state.policies.table.set(

@@ -56,7 +56,7 @@ export function move(state: State, change: { from: string; to: string }, origin:
 /** Whether an entry that has not expired, a link or a policy names `root`, or a path below it. */
 export function isNamed({ entries, links, policies }: State, root: string): boolean {
   const hasEntries = entries.cellsUnder(root).some(({ grants }) => grants.length > 0);
-  return hasEntries || links.touching(root).length > 0 || policies.naming.under(root).size > 0;
+  return hasEntries || links.touching(root).length > 0 || policies.byAnchor.under(root).size > 0;
 }
 
 function requireMovable(state: State, from: string, to: string): void {
@@ -116,7 +116,7 @@ function rewritePolicies(
       const written = source.paths[at] as PolicyPath;
       return isWithin(anchorOf(pattern), root) ? rewrite(written, pattern) : [written];
     });
-  for (const policy of [...state.policies.naming.under(root)]) {
+  for (const policy of [...state.policies.byAnchor.under(root)]) {
     const paths = rewritten(policy);
     if (paths.length > 0) putPolicy(state, { ...policy.source, paths });
     else state.policies.table.set(policy.source.id, undefined);

@@ -1,18 +1,20 @@
 import { printable, quote } from '../../base/quote.js';
 import { can } from '../check.js';
-import { asking, describedProblem, nameOf, type Who } from '../described.js';
+import { describedProblem, nameOf, type Who, withSubject } from '../described.js';
 import { userOfToken } from '../names.js';
 import { invalidPath } from '../path.js';
-import { applies, isGranted, sideHolds } from '../policies/decide.js';
-import { matchPolicies, type Question } from '../policies/match.js';
+import { listPolicies, type MatchedPolicy } from '../policies/match.js';
 import type { Context } from '../policies/policy.js';
+import type { Question } from '../question.js';
+import { isGranted } from '../roles-held.js';
+import { decideAlone } from '../rule.js';
 import { type Caller, isToken, lapseOf } from '../state/callers.js';
 import type { State } from '../state/state.js';
 import { type ExplainedEntry, expiredEntries, traceEntries } from '../trace.js';
 import type { Explanation, Side, SideReason } from './explanation.js';
 import { describeExpired, describeSide } from './sentences.js';
 
-type Verdict = Pick<Explanation, 'allowed' | 'reason' | 'message'>;
+type Outcome = Pick<Explanation, 'allowed' | 'reason' | 'message'>;
 
 export function explain<P extends string>(
   state: State,
@@ -22,7 +24,7 @@ export function explain<P extends string>(
   context: Context | undefined,
 ): Explanation<P> {
   const explanation = state.clock.still(() =>
-    asking(state, who, (name) => explainByName(state, name, path, privilege, context)),
+    withSubject(state, who, (name) => explainByName(state, name, path, privilege, context)),
   );
   const problem = typeof who === 'string' ? undefined : describedProblem(state.rules, who);
   const subject = nameOf(who);
@@ -70,25 +72,25 @@ function sidesOf(state: State, subject: string, caller: Caller, question: Questi
   const ofUser = sideOf(state, userOfToken(subject), question);
   if (caller.token !== 0) return [sideOf(state, subject, question), ofUser];
   // An unseparated token has a side of its own only if a policy stops it.
-  const policies = matchPolicies(state, subject, question);
-  if (!applies(policies, 'deny')) return [ofUser];
+  const policies = listPolicies(state, subject, question);
+  if (!isDenied(policies)) return [ofUser];
   return [{ subject, held: false, reason: 'policy-denies', entries: [], policies }, ofUser];
 }
 
 function sideOf(state: State, name: string, question: Question): Side {
-  const held = sideHolds(state, name, question);
-  const policies = matchPolicies(state, name, question);
+  const held = decideAlone(state, name, question) === true;
+  const policies = listPolicies(state, name, question);
   const superuser = state.model.superusers.includes(name);
   const entries = superuser ? [] : traceEntries(state, state.subjects.obtain(name), question.path, question.privilege);
   const side = (reason: SideReason): Side => ({ subject: name, held, reason, entries, policies });
 
-  if (!held) return side(applies(policies, 'deny') ? 'policy-denies' : causeOfLack(state, entries));
+  if (!held) return side(isDenied(policies) ? 'policy-denies' : causeOfLack(state, entries));
   if (superuser) return side('superuser');
-  return side(
-    isGranted(state, name, state.kernel.nearest(question.path), state.catalog.slotOf(question.privilege))
-      ? 'granted'
-      : 'policy-allows',
-  );
+  return side(isGranted(state, name, question) ? 'granted' : 'policy-allows');
+}
+
+function isDenied(policies: readonly MatchedPolicy[]): boolean {
+  return policies.some(({ applies, effect }) => applies && effect === 'deny');
 }
 
 /** The cause that is nearest to the privilege: one that took it away comes before one that never gave it. */
@@ -110,6 +112,6 @@ function describeLapse(state: State, subject: string, caller: Caller, lapse: 'di
   return `${who} ${lapse === 'disabled' ? 'is disabled' : 'has expired'}`;
 }
 
-function refused(reason: Explanation['reason'], message: string): Verdict {
+function refused(reason: Explanation['reason'], message: string): Outcome {
   return { allowed: false, reason, message };
 }

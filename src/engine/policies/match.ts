@@ -1,11 +1,15 @@
-// Which policies bear on one question, and whether each applies.
+// Which policies apply to one user, or to one token by itself.
 
 import { byBytes } from '../../base/order.js';
-import { heldBit, wordOf } from '../../kernel/words.js';
-import { type Bookcase, bitOf, isAbout, type Topic } from '../state/shelf.js';
+import { levelsOf } from '../path.js';
+import { ANY_CONTEXT, type Place, type Question } from '../question.js';
+import { type Match, matchOf, type Term } from '../residual.js';
+import { hasAnyRole } from '../roles-held.js';
 import type { State } from '../state/state.js';
-import { traceEntries } from '../trace.js';
+import { type Bucket, bloomBit, type CallerPolicies, isInBucket } from './caller-policies.js';
 import type { CompiledPolicy } from './compile.js';
+import { fitBelow } from './fit-below.js';
+import { fitsPattern, type Pattern } from './patterns.js';
 import type { Context, Policy } from './policy.js';
 
 /** A policy that matches the subject, the path and the privilege. */
@@ -19,100 +23,95 @@ export interface MatchedPolicy {
   readonly missing: readonly (keyof Context)[];
 }
 
-export interface Question {
-  /** In normal form. */
-  readonly path: string;
-  readonly privilege: string;
-  readonly context: Context | undefined;
-}
-
-const EFFECTS = ['allow', 'deny'] as const;
 const NO_FACTS: Context = {};
 
-/** For one user, or for one token by itself; in order of id. */
-export function matchPolicies(state: State, name: string, question: Question): MatchedPolicy[] {
-  const { path, privilege } = question;
-  const { shelves, patterned } = state.policies.bookcaseOf(name);
-  const matching = new Set<CompiledPolicy>();
-  for (const topic of EFFECTS.flatMap((effect) => state.policies.topicOf(effect, privilege) ?? [])) {
-    const fitting = patterned.about(topic).filter(({ anyPath }) => anyPath.fits(path));
-    const naming = shelves.flatMap(({ exact, isByRole }) =>
-      [...(exact.get(path) ?? [])].filter((policy) => isAbout(policy, topic)).map((policy) => ({ policy, isByRole })),
-    );
-    for (const { policy, isByRole } of [...fitting, ...naming])
-      if (!isByRole || hasRoleOf(policy, state, name, path)) matching.add(policy);
+/** Whether one of the subject's policies with that `effect` applies, or else the terms on which that depends. */
+export function matchPolicies(state: State, subject: string, question: Question, effect: Policy['effect']): Match {
+  const { path, isBelow, privilege, context } = question;
+  const bucket = state.policies.bucketFor(effect, privilege);
+  if (!bucket) return false;
+  if (!isBelow && context !== ANY_CONTEXT) {
+    return anyApplies(state.policies.forCaller(subject), state, subject, path, bucket, context);
   }
-  return Array.from(matching, (policy) => judge(policy, question.context ?? {})).sort((a, b) => byBytes(a.id, b.id));
+  return matchOf(findTerms(state, subject, question, bucket), ({ policy, pattern }) => {
+    const holds = context === ANY_CONTEXT && policy.conditions.length > 0 ? undefined : conditionsHold(policy, context);
+    return holds && pattern ? undefined : holds;
+  });
 }
 
-/** Whether one of those has that `effect`, and applies. */
-export function someApplies(state: State, name: string, question: Question, effect: Policy['effect']): boolean {
-  const topic = state.policies.topicOf(effect, question.privilege);
-  if (!topic) return false;
-  return someAppliesIn(state.policies.bookcaseOf(name), state, name, question.path, topic, question.context);
-}
-
-/** The same, of the policies in a bookcase that is `name`'s. Checks come this way, so it allocates nothing. */
-export function someAppliesIn(
-  { shelves, patterned, exactBits }: Bookcase,
+/** `matchPolicies` for one normal path and one request. Checks come this way, so it is written to allocate nothing. */
+export function anyApplies(
+  policies: CallerPolicies,
   state: State,
-  name: string,
+  subject: string,
   path: string,
-  topic: Topic,
+  bucket: Bucket,
   context: Context | undefined,
 ): boolean {
-  for (const { policy, anyPath, isByRole } of patterned.merged(topic)) {
-    if (!anyPath.fits(path) || !doesApply(policy, context)) continue;
-    if (!isByRole || hasRoleOf(policy, state, name, path)) return true;
+  for (const { policy, anyPath, isByRole } of policies.patterned.inBucket(bucket)) {
+    if (!anyPath.fits(path) || !conditionsHold(policy, context)) continue;
+    if (!isByRole || hasRoleOf(policy, state, subject, { path })) return true;
   }
-  if (exactBits === 0 || (exactBits & bitOf(path)) === 0) return false;
-  for (const shelf of shelves) {
-    const named = shelf.exact.get(path);
-    if (!named) continue;
-    for (const policy of named) {
-      if (!isAbout(policy, topic) || !doesApply(policy, context)) continue;
-      if (!shelf.isByRole || hasRoleOf(policy, state, name, path)) return true;
+  if (policies.exactPaths === 0 || (policies.exactPaths & bloomBit(path)) === 0) return false;
+  for (const { byAnchor, isByRole } of policies.sources) {
+    const anchored = byAnchor.get(path);
+    if (!anchored) continue;
+    for (const policy of anchored) {
+      if (!isInBucket(policy, bucket) || !policy.anyPath.anchoredAt(path).includes(path)) continue;
+      if (conditionsHold(policy, context) && (!isByRole || hasRoleOf(policy, state, subject, { path }))) return true;
     }
   }
   return false;
 }
 
-/** Whether one could apply on any path at all. If none can, a list needs no look at each of its paths. */
-export function someMayApply(state: State, name: string, topic: Topic, context: Context | undefined): boolean {
-  const { patterned, exactBits } = state.policies.bookcaseOf(name);
-  return exactBits !== 0 || patterned.merged(topic).some(({ policy }) => doesApply(policy, context));
+/** Whether a policy in the bucket could apply on any path. If none can, a list needs no look at each of its paths. */
+export function mayApply(policies: CallerPolicies, bucket: Bucket, context: Context | undefined): boolean {
+  const patterned = policies.patterned.inBucket(bucket);
+  return policies.exactPaths !== 0 || patterned.some(({ policy }) => conditionsHold(policy, context));
 }
 
-/** As `judge` has it. */
-function doesApply({ source, conditions }: CompiledPolicy, context: Context | undefined): boolean {
+/** For `explain`: the subject's policies that cover the path, whether or not their conditions hold, in order of id. */
+export function listPolicies(state: State, subject: string, question: Question): MatchedPolicy[] {
+  const buckets = (['allow', 'deny'] as const).flatMap(
+    (each) => state.policies.bucketFor(each, question.privilege) ?? [],
+  );
+  const terms = buckets.flatMap((bucket) => findTerms(state, subject, question, bucket));
+  const listed = Array.from(new Set(terms.map(({ policy }) => policy)), (policy): MatchedPolicy => {
+    const factsWith = (result: boolean | undefined): (keyof Context)[] =>
+      policy.conditions.filter(({ holds }) => holds(question.context ?? NO_FACTS) === result).map(({ fact }) => fact);
+    const { id, effect } = policy.source;
+    const applies = conditionsHold(policy, question.context);
+    return { id, effect, applies, unmet: factsWith(false), missing: factsWith(undefined) };
+  });
+  return listed.sort((a, b) => byBytes(a.id, b.id));
+}
+
+/** Where the context lacks a fact, a deny applies and an allow does not. */
+function conditionsHold({ source, conditions }: CompiledPolicy, context: Context | undefined): boolean {
   for (const condition of conditions) {
     if (!(condition.holds(context ?? NO_FACTS) ?? source.effect === 'deny')) return false;
   }
   return true;
 }
 
-function hasRoleOf({ source }: CompiledPolicy, state: State, name: string, path: string): boolean {
-  const { roles = [] } = source;
-  if (state.model.inheritance !== 'replace' && !roles.some((role) => mayHold(state, name, path, role))) return false;
-  return decidingRoles(state, name, path).some((role) => roles.includes(role));
+/** A term for each pattern of the subject's policies in the bucket that covers the place, wholly or in part. */
+function findTerms(state: State, subject: string, place: Place, bucket: Bucket): Term[] {
+  const terms: Term[] = [];
+  for (const { byAnchor, isByRole } of state.policies.forCaller(subject).sources) {
+    for (const level of levelsOf(place.path)) {
+      for (const policy of byAnchor.get(level) ?? []) {
+        if (!isInBucket(policy, bucket)) continue;
+        for (const pattern of policy.anyPath.anchoredAt(level)) {
+          const fit = place.isBelow ? fitBelow(pattern, place.path) : fitsPattern(pattern, place.path);
+          if (fit === false || (isByRole && !hasRoleOf(policy, state, subject, place))) continue;
+          terms.push({ policy, pattern: fit ? undefined : (pattern as Pattern) });
+        }
+      }
+    }
+  }
+  return terms;
 }
 
-/** Where grants add up, whoever holds a role has its first privilege. The kernel tells that far sooner than a trace. */
-function mayHold({ kernel, catalog, roles, subjects }: State, name: string, path: string, role: string): boolean {
-  const privilege = roles.get(role)?.privileges[0];
-  if (privilege === undefined) return true;
-  const slot = catalog.slotOf(privilege);
-  return (kernel.resolve(subjects.obtain(name).handle, 0, kernel.nearest(path), wordOf(slot)) & heldBit(slot)) !== 0;
-}
-
-export function decidingRoles(state: State, name: string, path: string): string[] {
-  const entries = traceEntries(state, state.subjects.obtain(name), path, '');
-  return entries.filter((entry) => entry.effect === 'decides').map((entry) => entry.role);
-}
-
-export function judge({ source: { id, effect }, conditions }: CompiledPolicy, context: Context): MatchedPolicy {
-  const results = conditions.map(({ fact, holds }) => ({ fact, result: holds(context) }));
-  const unmet = results.filter(({ result }) => result === false).map(({ fact }) => fact);
-  const missing = results.filter(({ result }) => result === undefined).map(({ fact }) => fact);
-  return { id, effect, applies: unmet.length === 0 && (effect === 'deny' || missing.length === 0), unmet, missing };
+function hasRoleOf({ source }: CompiledPolicy, state: State, subject: string, place: Place): boolean {
+  return hasAnyRole(state, subject, place, source.roles ?? []);
 }

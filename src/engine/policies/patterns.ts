@@ -50,9 +50,19 @@ interface Prepared {
 export class AnyOf {
   readonly #patterns: readonly PathPattern[];
   #prepared: Prepared | undefined;
+  #byAnchor: Map<string, PathPattern[]> | undefined;
 
   constructor(patterns: readonly PathPattern[]) {
     this.#patterns = patterns;
+  }
+
+  /** The patterns that begin at `path`, or name it exactly. */
+  anchoredAt(path: string): readonly PathPattern[] {
+    if (!this.#byAnchor) {
+      this.#byAnchor = new Map();
+      for (const pattern of this.#patterns) append(this.#byAnchor, anchorOf(pattern), pattern);
+    }
+    return this.#byAnchor.get(path) ?? [];
   }
 
   /** `path` is in normal form. */

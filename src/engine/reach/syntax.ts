@@ -19,7 +19,7 @@ interface Syntaxes {
 const SYNTAXES = new WeakMap<Rules, Syntaxes>();
 
 /** Only free text can have a flaw, and a named path has none. So with no text below those that allow, none is looked for. */
-export function syntaxOf(rules: Rules, paths: Scope['paths']): Syntax {
+export function syntaxFor(rules: Rules, paths: Scope['paths']): Syntax {
   const { full, withoutFlaws, deepestText } = SYNTAXES.get(rules) ?? learn(rules);
   const hasTextBelow = Object.keys(paths).some((path) => paths[path]?.[1] !== false && depthOf(path) < deepestText);
   return hasTextBelow ? full : withoutFlaws;
@@ -33,11 +33,11 @@ function learn(rules: Rules): Syntaxes {
   const deepestText = all.some(isOpen)
     ? Number.POSITIVE_INFINITY
     : depthOf(fixed.find((shape) => shape.endsWith('*')) ?? '/');
-  const misfits = Object.fromEntries(all.map((shape) => [shape, misfitsOf(shape)]));
+  const excludes = Object.fromEntries(all.map((shape) => [shape, excludedGlobs(shape)]));
   const { suspects = [], flaws = [] } = rules.numbered ?? {};
   const full = {
     shapes,
-    misfits,
+    excludes,
     flaws: [
       [...SUSPECT, ...suspects],
       [...flawsOf(!!rules.declared), ...flaws],
@@ -56,7 +56,7 @@ function isOpen(shape: string): boolean {
  * A path with a misspelt number, or with a segment too many. A number is found by its place alone, so in a path with too
  * many, a slash counts as a wrong character of it.
  */
-function misfitsOf(shape: string): string[] {
+function excludedGlobs(shape: string): string[] {
   const parts = shape.split('/');
   const places = parts.map((part): string => (part === '' || part === '**' ? part : '*'));
   const misspelt = parts.flatMap((part, at) => (part === '%' ? MISSPELT.map((bad) => places.with(at, bad)) : []));

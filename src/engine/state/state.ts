@@ -6,6 +6,7 @@ import type { Change } from '../change.js';
 import type { Group, Pool, Role, Token, User } from '../config.js';
 import { catalogOf, type Model } from '../model.js';
 import { NO_ACCESS, userOfToken } from '../names.js';
+import { PolicyIndex } from '../policies/policy-index.js';
 import type { Rules } from '../rules.js';
 import { PLAIN_WORDING, type Wording } from '../wording.js';
 import { type Caller, expiryOf, tokenCaller, userCaller } from './callers.js';
@@ -13,7 +14,6 @@ import { Clock, type Timekeeper } from './clock.js';
 import { Entries } from './entries.js';
 import { Journal } from './journal.js';
 import { Links } from './links.js';
-import { Policies } from './policies.js';
 import { type Grant, type RoleSet, RoleSets } from './role-sets.js';
 import { type Subject, Subjects } from './subjects.js';
 import { Table } from './table.js';
@@ -42,7 +42,7 @@ export class State implements Timekeeper {
   readonly subjects: Subjects;
   readonly entries: Entries;
   readonly links: Links;
-  readonly policies: Policies;
+  readonly policies: PolicyIndex;
   readonly clock: Clock<RoleSet>;
   /** Every user and token, by name. */
   readonly callers = new Map<string, Caller>();
@@ -72,7 +72,7 @@ export class State implements Timekeeper {
     this.subjects = new Subjects(this.kernel, journal, this.rules.everyone);
     this.entries = new Entries(this.kernel, journal, this.subjects, roleSets, (role) => !this.isBuiltIn(role));
     this.links = new Links(this.kernel, journal);
-    this.policies = new Policies(journal, this.subjects, this.catalog);
+    this.policies = new PolicyIndex(journal, this.subjects, this.catalog);
     this.users = new Table(journal, (id) => this.#userChanged(id));
     this.tokens = new Table(journal, (id) => this.#tokenChanged(id));
     this.groups = new Table(journal, (id) => {
@@ -89,7 +89,7 @@ export class State implements Timekeeper {
   }
 
   /** Fills the kernel for the present moment. Returns whether a deadline may have been passed since the last time. */
-  tick(): boolean {
+  refreshExpiry(): boolean {
     return this.runningClocks > 0 && this.#tickTo(Date.now() / 1000);
   }
 
@@ -106,8 +106,8 @@ export class State implements Timekeeper {
 
   /** The stored user or token of that name, or the user who is visiting. */
   callerOf(name: string): Caller | undefined {
-    const { visitor } = this.subjects;
-    return this.callers.get(name) ?? (name === visitor?.name && !this.isBroken ? visitor?.handle : undefined);
+    const { described } = this.subjects;
+    return this.callers.get(name) ?? (name === described?.name && !this.isBroken ? described?.handle : undefined);
   }
 
   tokensOf(user: string): string[] {
@@ -140,7 +140,7 @@ export class State implements Timekeeper {
       this.#rollBack();
       throw error;
     } finally {
-      this.policies.settle();
+      this.policies.clearCaches();
     }
   }
 
@@ -152,11 +152,11 @@ export class State implements Timekeeper {
     try {
       batch();
       this.subjects.regroup();
-      this.policies.settle();
+      this.policies.clearCaches();
       return observe();
     } finally {
       this.#rollBack();
-      this.policies.settle();
+      this.policies.clearCaches();
     }
   }
 

@@ -22,7 +22,7 @@ export interface Subject {
 /** The kernel's subjects, and who is in which group. The kernel learns of memberships in `settle`. */
 export class Subjects {
   /** The user whom `visit` is about. */
-  visitor: Subject | undefined;
+  described: Subject | undefined;
 
   readonly #byName = new Map<string, Subject>();
   readonly #byHandle = new Map<Handle, Subject>();
@@ -31,7 +31,7 @@ export class Subjects {
   /** How often a group is a member of another. */
   #nestings = 0;
   /** What the kernel knows a visitor by, if the config does not name them. It never has entries. */
-  readonly #stranger: Handle;
+  readonly #unnamed: Handle;
   readonly #regrouped = new Set<Subject>();
   readonly #maybeUnused = new Set<Subject>();
   readonly #kernel: Kernel;
@@ -41,12 +41,12 @@ export class Subjects {
   constructor(kernel: Kernel, journal: Journal, hasEveryone: boolean) {
     this.#kernel = kernel;
     this.#journal = journal;
-    this.#stranger = kernel.createSubject('', 'user');
+    this.#unnamed = kernel.createSubject('', 'user');
     this.#everyone = hasEveryone ? this.setStanding(EVERYONE, 'other') : undefined;
   }
 
   get(name: string): Subject | undefined {
-    return this.#byName.get(name) ?? (name === this.visitor?.name ? this.visitor : undefined);
+    return this.#byName.get(name) ?? (name === this.described?.name ? this.described : undefined);
   }
 
   withHandle(handle: Handle): Subject {
@@ -69,18 +69,18 @@ export class Subjects {
   }
 
   /** For the length of `ask`, the user `name` exists, and is also in these groups, which must exist. */
-  visit<T>(name: string, groups: readonly string[], ask: (name: string) => T): T {
-    if (this.visitor) throw new PermtreeError('conflict', 'a question about a described caller cannot hold another');
-    const subject = this.#byName.get(name) ?? mentioned(name, this.#stranger);
+  describe<T>(name: string, groups: readonly string[], ask: (name: string) => T): T {
+    if (this.described) throw new PermtreeError('conflict', 'a question about a described caller cannot hold another');
+    const subject = this.#byName.get(name) ?? mentioned(name, this.#unnamed);
     const { groups: stored, standing } = subject;
     try {
-      this.visitor = subject;
+      this.described = subject;
       subject.groups = [...stored, ...groups.map((group) => this.obtain(`@${group}`))];
       subject.standing = 'user';
       this.#tellKernel(subject);
       return ask(name);
     } finally {
-      this.visitor = undefined;
+      this.described = undefined;
       subject.groups = stored;
       subject.standing = standing;
       // It first frees the longer list, so this cannot run out of memory.
@@ -89,27 +89,27 @@ export class Subjects {
   }
 
   /** The kernel's subject for a user who is not stored. */
-  handleOfStranger(name: string): Handle {
-    return this.#byName.get(name)?.handle ?? this.#stranger;
+  handleForDescribed(name: string): Handle {
+    return this.#byName.get(name)?.handle ?? this.#unnamed;
   }
 
   /**
    * Lends the kernel `*`, the groups with these ids, and those that they are in. An id that names none is passed over.
    * Returns how many they are, or undefined if they are too many or an id is no text.
    */
-  lendGroups(ids: readonly unknown[]): number | undefined {
+  setExtraGroups(ids: readonly unknown[]): number | undefined {
     const kernel = this.#kernel;
     let lent = 0;
-    if (this.#everyone) kernel.lendGroup(lent++, this.#everyone.handle);
+    if (this.#everyone) kernel.setExtraGroup(lent++, this.#everyone.handle);
     for (let at = 0; at < ids.length; at++) {
       const id = ids[at];
       if (typeof id !== 'string') return undefined;
       const group = this.#groups.get(id);
       if (group === undefined) continue;
-      if (!kernel.lendGroup(lent++, group)) return undefined;
+      if (!kernel.setExtraGroup(lent++, group)) return undefined;
       if (this.#nestings === 0) continue;
       for (const outer of this.groupsOf(this.withHandle(group))) {
-        if (!kernel.lendGroup(lent++, outer.handle)) return undefined;
+        if (!kernel.setExtraGroup(lent++, outer.handle)) return undefined;
       }
     }
     return lent;
@@ -191,7 +191,7 @@ export class Subjects {
 
   #tellKernel(user: Subject): void {
     // Loading comes here for each user, and mostly there is nothing to flatten.
-    const groups = this.#nestings > 0 || this.#everyone || user === this.visitor ? this.groupsOf(user) : user.groups;
+    const groups = this.#nestings > 0 || this.#everyone || user === this.described ? this.groupsOf(user) : user.groups;
     this.#kernel.setGroups(user.handle, groups);
   }
 }

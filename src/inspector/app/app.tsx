@@ -150,7 +150,9 @@ function Warnings({ warnings }: { warnings: readonly string[] }): JSX.Element {
 
 /** A world's locks and shares are policies too, but ask for no facts. */
 function hasConditions({ state: { policies }, outline }: World): boolean {
-  return outline.objects ? [...policies.table.records()].some(({ conditions }) => conditions.length > 0) : policies.any;
+  return outline.objects
+    ? [...policies.table.records()].some(({ conditions }) => conditions.length > 0)
+    : policies.hasAny;
 }
 
 function Facts({ selection: { mfa = '', ip = '' } }: Pick<Scene, 'selection'>): JSX.Element {

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { standingOf } from '../../analysis/standing.js';
 import { printable } from '../../base/quote.js';
-import { asking, nameOf, type Who } from '../../engine/described.js';
+import { nameOf, type Who, withSubject } from '../../engine/described.js';
 import { userOfToken } from '../../engine/names.js';
 import { expiringFor } from './expiring.js';
 import { AsIf } from './further-groups.js';
@@ -62,7 +62,7 @@ function Node(props: NodeProps): JSX.Element {
   const [showsAll, setShowsAll] = useState(isWhole);
   const [standings, expiring] = useMemo(
     () =>
-      asking(
+      withSubject(
         world.state,
         who,
         () =>

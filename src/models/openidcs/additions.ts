@@ -28,9 +28,9 @@ export function addedPolicies(state: State, madeUp: ReadonlyMap<string, unknown>
   let ids: string[] = [];
   let surplus = 0;
   return () => {
-    const { table, naming } = state.policies;
+    const { table, byAnchor } = state.policies;
     const isAdded = (id: string): boolean => table.has(id) && !madeUp.has(id);
-    const now = naming.under('/').size - madeUp.size;
+    const now = byAnchor.under('/').size - madeUp.size;
     if (now !== surplus || !ids.every(isAdded)) [ids, surplus] = [[...table.ids()].filter(isAdded), now];
     return ids.flatMap((id) => table.get(id) ?? []);
   };

@@ -66,7 +66,7 @@ function typedPath(zone: Zone, { entries, policies }: State, typed: string): str
   // A token's entry or a policy may outlive its object, and has to be named to be removed.
   const id = writtenId(rest);
   const path = id === undefined ? undefined : pathOf({ type, id });
-  if (path && (zone.objects.has(path) || entries.cellsOn(path).length > 0 || policies.naming.under(path).size > 0)) {
+  if (path && (zone.objects.has(path) || entries.cellsOn(path).length > 0 || policies.byAnchor.under(path).size > 0)) {
     return path;
   }
   return pathOf(objectAt(zone, typed));

@@ -7,7 +7,7 @@ import { can } from '../../engine/check.js';
 import type { Explanation } from '../../engine/explain/explanation.js';
 import { poolPath } from '../../engine/names.js';
 import type { Context } from '../../engine/policies/policy.js';
-import { holdersOf } from '../../engine/reach/landmarks.js';
+import { holdersOf } from '../../engine/reach/boundaries.js';
 import type { State } from '../../engine/state/state.js';
 import { statementsOf } from './user-cfg/statements.js';
 

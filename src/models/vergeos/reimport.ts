@@ -37,7 +37,7 @@ export function adaptAdditions(before: State, after: State, additions: readonly 
   for (const type of a.rows.otherTables()) b.rows.note({ type });
   // A row that a policy names keeps its name, by which a later import sees that it has been made again.
   for (const path of a.rows.paths()) {
-    const row = before.policies.naming.under(path).size > 0 && a.rows.at(path);
+    const row = before.policies.byAnchor.under(path).size > 0 && a.rows.at(path);
     if (row && !nameAt(b, path) && isSame(before, after, path)) b.rows.put(row);
   }
   if (a.root !== undefined && after.users.has(a.root) && isSame(before, after, a.root)) b.root ??= a.root;

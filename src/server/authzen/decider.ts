@@ -31,7 +31,7 @@ export function decide(engine: Engine, resources: Resources, question: Question,
     if (problem !== undefined) return failed(400, `a subject with groups must be a user, but ${problem}`);
     const path = resources.pathOf(resource);
     const privilege = namesOf(engine).privilegeOf(action.name, path);
-    return engine.can(who, path, privilege, state.policies.any ? factsOf(question) : undefined) ? PERMIT : DENY;
+    return engine.can(who, path, privilege, state.policies.hasAny ? factsOf(question) : undefined) ? PERMIT : DENY;
   } catch (error) {
     if (error instanceof PermtreeError) return failed(404, error.message);
     throw error;

@@ -4,7 +4,7 @@ import type { Change } from '../../engine/change.js';
 import type { Who } from '../../engine/described.js';
 import { EVERYONE, isGroup } from '../../engine/names.js';
 import { levelsOf } from '../../engine/path.js';
-import { linkedTo } from '../../engine/reach/landmarks.js';
+import { linkedTo } from '../../engine/reach/boundaries.js';
 import type { State } from '../../engine/state/state.js';
 import { namedIn, pathsOfGroup } from './authority.js';
 

@@ -79,7 +79,7 @@ function reachedBy(state: State, change: Change): string[] {
   return [
     ...entries.cellsUnder(root).flatMap(({ path, grants }) => (grants.length > 0 ? path : [])),
     ...links.touching(root).map(({ path }) => path),
-    ...[...policies.naming.under(root)]
+    ...[...policies.byAnchor.under(root)]
       .flatMap(({ paths }) => paths.map(anchorOf))
       .filter((path) => isWithin(path, root)),
   ];

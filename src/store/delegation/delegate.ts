@@ -6,7 +6,7 @@ import { quote } from '../../base/quote.js';
 import type { Change } from '../../engine/change.js';
 import { checkShapes } from '../../engine/changes/apply.js';
 import { activeCaller } from '../../engine/check.js';
-import { asking, nameOf, type Who } from '../../engine/described.js';
+import { nameOf, type Who, withSubject } from '../../engine/described.js';
 import type { Context } from '../../engine/policies/policy.js';
 import { type Engine, stateOf } from '../../engine.js';
 import type { AnyChange } from '../../models/batch.js';
@@ -40,7 +40,7 @@ export function requireDelegable(engine: Engine, who: Who, asked: readonly AnyCh
 
 function problemWith(engine: Engine, who: Who, changes: readonly Change[], context?: Context): string | undefined {
   const state = stateOf(engine);
-  if (asking(state, who, (name) => activeCaller(state, name)) === undefined)
+  if (withSubject(state, who, (name) => activeCaller(state, name)) === undefined)
     return 'they are unknown, disabled or expired';
   const { delegationProblem } = systemOf(engine.model);
   if (delegationProblem) return delegationProblem({ engine, who, changes, context }, packagedSpec);

@@ -1,19 +1,21 @@
-// A verdict that outlives its config, and can be compared with one from another place or time.
+// An answer that outlives its config, and can be compared with one from another place or time.
 
-import { type Region, type Term, tailsBelow, type Verdict } from '../../engine/reach/verdicts.js';
-import type { Sieve } from '../../scope/scope.js';
+import { tailsBelow } from '../../engine/policies/fit-below.js';
+import type { Place } from '../../engine/question.js';
+import type { Answer, Term } from '../../engine/residual.js';
+import type { GlobFilter } from '../../scope/scope.js';
 
-/** Each term is a key. Terms with one key are true for the same paths below their regions, in the same contexts. */
-export type Formula = boolean | Sieve;
+/** Each term is a key. Terms with one key are true for the same paths below their places, in the same contexts. */
+export type Formula = boolean | GlobFilter;
 
-export function formulaOf(verdict: Verdict, { path }: Region): Formula {
-  if (typeof verdict === 'boolean') return verdict;
+export function formulaOf(answer: Answer, { path }: Place): Formula {
+  if (typeof answer === 'boolean') return answer;
   const keyOf = ({ policy: { source }, pattern }: Term): string =>
     JSON.stringify([
       source.conditions ?? {},
       pattern && (pattern.glob ? tailsBelow(pattern.glob, path) : [pattern.regex, path]),
     ]);
-  return { within: verdict.within.map((terms) => terms.map(keyOf)), except: verdict.except.map(keyOf) };
+  return { within: answer.within.map((terms) => terms.map(keyOf)), except: answer.except.map(keyOf) };
 }
 
 /**

@@ -1,12 +1,12 @@
 // Nobody gains what the delegate lacks. The changes are tried on the engine, and everyone whom they could concern is asked
-// about before and after: on each of their landmarks, at each time when an entry or an account ends, in every context.
+// about before and after: on each of their boundaries, at each time when an entry or an account ends, in every context.
 
 import { append } from '../../base/multimap.js';
 import type { Change } from '../../engine/change.js';
 import { rehearse } from '../../engine/changes/apply.js';
 import type { Who } from '../../engine/described.js';
 import { isWithin } from '../../engine/path.js';
-import type { Region } from '../../engine/reach/verdicts.js';
+import type { Place } from '../../engine/question.js';
 import type { State } from '../../engine/state/state.js';
 import { callersAmong, describedAmong, neighboursIn, rootsOf, subjectsOf } from './area.js';
 import { namedIn } from './authority.js';
@@ -18,12 +18,12 @@ type Move = readonly string[];
 /** Someone who may have gained, and when they stop being able to call, before the changes and after. */
 interface Person {
   readonly who: Who;
-  readonly regions: readonly Region[];
+  readonly places: readonly Place[];
   readonly ends: readonly [before: number, after: number];
 }
 
 interface Holding {
-  readonly region: Region;
+  readonly place: Place;
   readonly privilege: string;
   readonly formula: Formula;
 }
@@ -56,9 +56,9 @@ export function unbackedGain(state: State, delegate: Who, changes: readonly Chan
   const byTime = new Map<number, Person[]>();
   for (const [at, who] of whos.entries()) {
     const all = [own, before[at], after[at]] as [Bearings, Bearings, Bearings];
-    const old = [...all[0].landmarks, ...all[1].landmarks];
-    const regions = surveyor.regionsOf([...old, ...all[2].landmarks, ...old.map((path) => moved(path, moves))]);
-    const person = { who, regions, ends: endsOf(all[1], all[2], state.clock.now) };
+    const old = [...all[0].boundaries, ...all[1].boundaries];
+    const places = surveyor.placesOf([...old, ...all[2].boundaries, ...old.map((path) => moved(path, moves))]);
+    const person = { who, places, ends: endsOf(all[1], all[2], state.clock.now) };
     for (const time of new Set(all.flatMap(({ times }) => times))) append(byTime, time, person);
   }
 
@@ -72,11 +72,11 @@ export function unbackedGain(state: State, delegate: Who, changes: readonly Chan
       for (const [at, { who, ends }] of persons.entries()) {
         const had = surveyor.readerOf(who, time < ends[0]);
         // What has moved is compared with what was at its new path, and with itself at its old one.
-        const isUnbacked = ({ region, privilege, formula }: Holding): boolean =>
-          [...new Set([region.path, moved(region.path, back)])].some((path) =>
+        const isUnbacked = ({ place, privilege, formula }: Holding): boolean =>
+          [...new Set([place.path, moved(place.path, back)])].some((path) =>
             mayHoldWithout(
               formula,
-              [had, backs].map((read) => read({ ...region, path }, privilege)),
+              [had, backs].map((read) => read({ ...place, path }, privilege)),
             ),
           );
         const found = holdings[at]?.find(isUnbacked);
@@ -99,15 +99,15 @@ function kindsOf({ model, roles, policies }: State): string[] {
 function lackedBy(
   surveyor: Surveyor,
   delegate: Who,
-  { landmarks, times, end }: Bearings,
+  { boundaries, times, end }: Bearings,
   privileges: readonly string[],
 ): string[] {
   const { clock } = surveyor.state;
-  const regions = surveyor.regionsOf(landmarks);
+  const places = surveyor.placesOf(boundaries);
   const lacked = times.flatMap((time) =>
     clock.at(time, () => {
       const read = surveyor.readerOf(delegate, time < end);
-      return privileges.filter((privilege) => regions.some((region) => read(region, privilege) !== true));
+      return privileges.filter((privilege) => places.some((place) => read(place, privilege) !== true));
     }),
   );
   return [...new Set(lacked)];
@@ -115,13 +115,13 @@ function lackedBy(
 
 function heldBy(
   surveyor: Surveyor,
-  { who, regions, ends }: Person,
+  { who, places, ends }: Person,
   privileges: readonly string[],
   time: number,
 ): Holding[] {
   const read = surveyor.readerOf(who, time < ends[1]);
-  return regions
-    .flatMap((region) => privileges.map((privilege) => ({ region, privilege, formula: read(region, privilege) })))
+  return places
+    .flatMap((place) => privileges.map((privilege) => ({ place, privilege, formula: read(place, privilege) })))
     .filter(({ formula }) => formula !== false);
 }
 

@@ -1,24 +1,23 @@
 import { PermtreeError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { asking, type Who } from '../../engine/described.js';
+import { type Who, withSubject } from '../../engine/described.js';
 import { levelsOf } from '../../engine/path.js';
-import { deadlinesIn, hasChildren, holdersOf, isChecked, linkedTo } from '../../engine/reach/landmarks.js';
-import { type Assumption, type Region, Verdicts } from '../../engine/reach/verdicts.js';
+import { ANY_CONTEXT, type Place } from '../../engine/question.js';
+import { boundaryFinder, deadlinesIn, hasChildren, holdersOf, isChecked } from '../../engine/reach/boundaries.js';
+import { decide } from '../../engine/rule.js';
 import type { State } from '../../engine/state/state.js';
 import type { Subject } from '../../engine/state/subjects.js';
 import { type Formula, formulaOf } from './formula.js';
 
 /** The places and times at which one caller's answers may change. */
 export interface Bearings {
-  readonly landmarks: readonly string[];
+  readonly boundaries: readonly string[];
   /** Now, and each deadline after it. */
   readonly times: readonly number[];
   readonly exists: boolean;
   /** From when they fail every check. */
   readonly end: number;
 }
-
-const IN_ANY_CONTEXT: Assumption = ({ conditions }) => conditions.length === 0 || undefined;
 
 /** Reads what callers hold in the subtrees of `roots`, as the state is at the time of asking. */
 export class Surveyor {
@@ -35,30 +34,31 @@ export class Surveyor {
 
   bearingsOf(whos: readonly Who[]): Bearings[] {
     const { state } = this;
-    const known = new Map<Subject, Pick<Bearings, 'landmarks' | 'times'>>();
-    const ofHolder = (holder: Subject): Pick<Bearings, 'landmarks' | 'times'> => {
-      const bearings = known.get(holder) ?? this.#ofHolder(holder);
-      known.set(holder, bearings);
-      return bearings;
+    const findBoundaries = boundaryFinder(state, { keep: (path) => this.#covers(path) });
+    const known = new Map<Subject, number[]>();
+    const deadlinesOf = (holder: Subject): number[] => {
+      const deadlines = known.get(holder) ?? this.#deadlinesOf(holder);
+      known.set(holder, deadlines);
+      return deadlines;
     };
     return whos.map((who) =>
-      asking(state, who, (name) => {
+      withSubject(state, who, (name) => {
         const caller = state.callerOf(name);
-        if (caller === undefined) return { landmarks: [], times: [], exists: false, end: 0 };
+        if (caller === undefined) return { boundaries: [], times: [], exists: false, end: 0 };
         const { enabled, expires } = typeof caller === 'number' ? { enabled: true, expires: 0 } : caller;
-        const held = holdersOf(state, name).map(ofHolder);
-        const anchors = new Verdicts(state, name, IN_ANY_CONTEXT).anchors.filter((path) => this.#covers(path));
-        const landmarks = [...this.#roots, ...held.flatMap((each) => each.landmarks), ...anchors];
-        const deadlines = [expires, ...held.flatMap(({ times }) => times)].filter((time) => time > state.clock.now);
-        this.spend(landmarks.length);
+        const boundaries = [...this.#roots, ...findBoundaries(name)];
+        const deadlines = [expires, ...holdersOf(state, name).flatMap(deadlinesOf)].filter(
+          (time) => time > state.clock.now,
+        );
+        this.spend(boundaries.length);
         const end = enabled ? expires || Number.POSITIVE_INFINITY : 0;
-        return { landmarks, times: [...new Set([state.clock.now, ...deadlines])], exists: true, end };
+        return { boundaries, times: [...new Set([state.clock.now, ...deadlines])], exists: true, end };
       }),
     );
   }
 
-  regionsOf(landmarks: readonly string[]): Region[] {
-    return [...new Set(landmarks)]
+  placesOf(boundaries: readonly string[]): Place[] {
+    return [...new Set(boundaries)]
       .filter((path) => isChecked(this.state, path))
       .flatMap((path) =>
         [false, ...(hasChildren(this.state, path) ? [true] : [])].map((isBelow) => ({ path, isBelow })),
@@ -66,16 +66,14 @@ export class Surveyor {
   }
 
   /** The reader is good until the config changes. Unless `isActive`, the caller holds nothing. */
-  readerOf(who: Who, isActive: boolean): (region: Region, privilege: string) => Formula {
+  readerOf(who: Who, isActive: boolean): (place: Place, privilege: string) => Formula {
     const { state } = this;
-    let verdicts: Verdicts | undefined;
-    const read = (name: string, region: Region, privilege: string): Formula => {
+    const read = (name: string, place: Place, privilege: string): Formula => {
       this.spend(1);
-      verdicts ??= new Verdicts(state, name, IN_ANY_CONTEXT);
-      return formulaOf(verdicts.in(region, privilege), region);
+      return formulaOf(decide(state, name, { ...place, privilege, context: ANY_CONTEXT }), place);
     };
-    return (region, privilege) =>
-      isActive && isChecked(state, region.path) && asking(state, who, (name) => read(name, region, privilege));
+    return (place, privilege) =>
+      isActive && isChecked(state, place.path) && withSubject(state, who, (name) => read(name, place, privilege));
   }
 
   spend(steps: number): void {
@@ -86,16 +84,11 @@ export class Surveyor {
   }
 
   /** An entry counts in the area if it lies there or above it, or if a link leads there from below it. */
-  #ofHolder(holder: Subject): Pick<Bearings, 'landmarks' | 'times'> {
+  #deadlinesOf(holder: Subject): number[] {
     const { state } = this;
-    const cells = state.entries.cellsOf(holder);
-    const paths = cells.map(({ path }) => path);
     const bears = (path: string): boolean =>
       this.#covers(path) || this.#aboveRoots.has(path) || state.links.parents.under(path).size > 0;
-    return {
-      landmarks: [...paths, ...linkedTo(state, paths)].filter((path) => this.#covers(path)),
-      times: deadlinesIn(cells.filter(({ path }) => bears(path))),
-    };
+    return deadlinesIn(state.entries.cellsOf(holder).filter(({ path }) => bears(path)));
   }
 
   #covers(path: string): boolean {

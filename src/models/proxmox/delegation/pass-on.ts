@@ -2,10 +2,10 @@
 
 import { quote } from '../../../base/quote.js';
 import type { Entry } from '../../../engine/config.js';
-import { asking, type Who } from '../../../engine/described.js';
+import { type Who, withSubject } from '../../../engine/described.js';
 import { grantedPrivileges } from '../../../engine/listing.js';
 import type { Context } from '../../../engine/policies/policy.js';
-import { deadlinesIn, holdersOf } from '../../../engine/reach/landmarks.js';
+import { deadlinesIn, holdersOf } from '../../../engine/reach/boundaries.js';
 import { type Engine, stateOf } from '../../../engine.js';
 
 /**
@@ -23,7 +23,9 @@ export function delegationProblem(
   const problemNow = (): string | undefined => problemWith(engine, who, verb, entry, context);
   const now = problemNow();
   if (now !== undefined || verb === 'remove' || !state.clock.hasDeadlines) return now;
-  const cells = asking(state, who, (name) => holdersOf(state, name).flatMap((each) => state.entries.cellsOf(each)));
+  const cells = withSubject(state, who, (name) =>
+    holdersOf(state, name).flatMap((each) => state.entries.cellsOf(each)),
+  );
   const during = deadlinesIn(cells).filter((deadline) => !entry.expires || deadline < entry.expires);
   const isOutlasted = during.some((deadline) => state.clock.at(deadline, problemNow) !== undefined);
   return isOutlasted ? `Cannot add role ${quote(entry.role)} - it would outlast the caller's own.` : undefined;
@@ -39,7 +41,7 @@ function problemWith(
   if (engine.can(who, path, 'Permissions.Modify', context)) return undefined;
   const state = stateOf(engine);
   const privileges = state.roles.get(role)?.privileges ?? [];
-  const held = asking(state, who, (name) => grantedPrivileges(state, name, path));
+  const held = withSubject(state, who, (name) => grantedPrivileges(state, name, path));
   const refusal = (how: string, otherwise: string): string =>
     `Cannot ${verb} role ${quote(role)}${how} - requires 'Permissions.Modify'${otherwise}`;
   if (state.cancels(role)) return refusal('', '');

@@ -4,7 +4,7 @@ import { activeCaller, can } from '../../../engine/check.js';
 import { explain } from '../../../engine/explain/explain.js';
 import { grantedPrivileges } from '../../../engine/listing.js';
 import type { Context } from '../../../engine/policies/policy.js';
-import { holdersOf } from '../../../engine/reach/landmarks.js';
+import { holdersOf } from '../../../engine/reach/boundaries.js';
 import type { State } from '../../../engine/state/state.js';
 import { isSource } from '../../../engine/trace.js';
 import type { Report } from '../../finding.js';
