@@ -2,18 +2,7 @@ import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 /** Soak, limit, fuzz and long property runs, and the suites that wait for processes, locks or a browser. */
-const SLOW = [
-  'test/{docs,fuzz,inspector,limits,properties}/*.test.ts',
-  'test/*/seeded.test.ts',
-  'test/cli/{backup,host-url}.test.ts',
-  'test/examples.test.ts',
-  'test/openidcs/{flow,incremental}.test.ts',
-  'test/record/{command,proxy}.test.ts',
-  'test/scope/sql.test.ts',
-  'test/server/{declared-paths,operations,proxmox,replicas,sign-in,upgrade}.test.ts',
-  'test/store/{connection,postgres-*,processes,reload,sqlite-*}.test.ts',
-  'test/systems/systems.test.ts',
-];
+const SLOW = ['test/**/*.slow.test.ts'];
 
 export default defineConfig({
   test: {
@@ -25,7 +14,7 @@ export default defineConfig({
           name: 'unit',
           include: ['test/**/*.test.ts'],
           exclude: ['test/conformance/**', 'test/package/**', ...SLOW],
-          // Loading the source anew for each file takes as long as its tests. A file that mocks a module belongs in SLOW.
+          // Loading the source anew for each file takes as long as its tests. A file that mocks a module must be slow.
           isolate: false,
           restoreMocks: true,
           unstubEnvs: true,

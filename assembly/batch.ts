@@ -2,7 +2,7 @@
 // all paths before the next, so that they wait together: first for their nodes, and then for the linked ones.
 //
 // The batch is an array of slots: a word for the path's length, one for its hash and later its position, and the path.
-// `src/kernel/instance.ts` fills them.
+// `src/core/kernel/instance.ts` fills them.
 
 import { allocate, prefetch } from './heap';
 import { BELOW, CHAINED, CHUNK, nodeAt } from './layout';

@@ -10,7 +10,7 @@ import { hashOf } from './path-buffer';
 import { resolve } from './resolve';
 import { joinLent, leaveLent } from './visit';
 
-// The parts of a verdict, which `src/kernel/verdict.ts` explains. GRANTED is 1, and EXPIRES is as in a Subject.
+// The parts of a reply, which `src/core/kernel/reply.ts` explains. GRANTED is 1, and EXPIRES is as in a Subject.
 const BY_TIMED_ENTRY: u32 = 2;
 const UNLISTED: u32 = 8;
 const UNVETTED: u32 = 24;
@@ -65,7 +65,7 @@ export function checkVisiting(subject: usize, lent: u32, position: usize, slot: 
   return verdict;
 }
 
-/** A slot is a word and a bit: see `src/kernel/words.ts`. */
+/** A slot is a word and a bit: see `src/core/kernel/words.ts`. */
 function verdictOn(first: usize, second: usize, position: usize, slot: u32): u32 {
   forgetReads();
   const held = resolveCaller(first, second, position, slot >> 5);

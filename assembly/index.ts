@@ -1,4 +1,4 @@
-// The kernel's exports. `src/kernel/exports.ts` describes them to TypeScript.
+// The kernel's exports. `src/core/kernel/exports.ts` describes them to TypeScript.
 
 import { createRoot } from './nodes';
 import { createBuffer } from './path-buffer';

@@ -8,7 +8,7 @@ import { hashOfText, sameText } from './text';
 const SLASH: u32 = 0x2f;
 const DOT: u32 = 0x2e;
 const ZERO: u32 = 0x30;
-/** As in `src/engine/numbered-paths.ts`. */
+/** As in `src/core/numbered-paths.ts`. */
 const MOST_DIGITS: u32 = 9;
 /** `A-Za-z0-9._-`, as bitsets of the codes 0 to 63 and 64 to 127. */
 const LOW_ALPHABET: u64 = 0x03ff600000000000;

@@ -2,7 +2,7 @@
 
 import { FOUR_GROUPS, filterBit, NOBODY, SUBJECT_KEY, subjectOf } from './layout';
 
-/** `src/kernel/instance.ts` has the same. */
+/** `src/core/kernel/instance.ts` has the same. */
 const MOST_LENT: u32 = 256;
 
 /** Records of the form that `moreGroups` points to. The host writes the groups into them, in order. */

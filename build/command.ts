@@ -68,7 +68,7 @@ const ascii: Plugin = {
 
 export async function buildCommand(): Promise<void> {
   await build({
-    input: 'src/cli/main.ts',
+    input: 'src/apps/cli/main.ts',
     platform: 'node',
     plugins: [systems, libraries, ascii],
     output: {

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { licencesOf } from './licences.js';
 
-const TARGET = 'src/inspector/app.generated.ts';
+const TARGET = 'src/apps/inspector/app.generated.ts';
 
 /** Bundles the inspector's script and style into a TypeScript module, from which `page.ts` makes one document. */
 export async function buildInspector(): Promise<void> {
@@ -27,7 +27,7 @@ export async function buildInspector(): Promise<void> {
 
 async function bundle(name: string, constants: Record<string, unknown>): Promise<{ text: string; licences: string }> {
   const { outputFiles, metafile } = await build({
-    entryPoints: [`src/inspector/app/${name}`],
+    entryPoints: [`src/apps/inspector/app/${name}`],
     bundle: true,
     minify: true,
     write: false,

@@ -3,7 +3,7 @@ import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
 import type { Transform } from 'assemblyscript/transform';
 
-const TARGET = 'src/kernel/binary.generated.ts';
+const TARGET = 'src/core/kernel/binary.generated.ts';
 
 /** Compiles `assembly/` and writes the binary into a TypeScript module, so that users need no loader. */
 export async function buildKernel(): Promise<Uint8Array> {

@@ -16,7 +16,7 @@ rmSync('dist', { recursive: true, force: true });
 const { status } = spawnSync('tsc -p tsconfig.build.json', { shell: true, stdio: 'inherit' });
 if (status !== 0) process.exit(status ?? 1);
 
-rmSync('dist/cli', { recursive: true });
+rmSync('dist/apps/cli', { recursive: true });
 await buildCommand();
 await buildCommonJs();
 buildForWorkerd(kernel);

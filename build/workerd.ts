@@ -4,7 +4,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { ENTRY_POINTS } from './entry-points.js';
 
-const LOADER = `import { useCompiled } from '../kernel/instance.js';
+const LOADER = `import { useCompiled } from '../core/kernel/instance.js';
 import kernel from './kernel.wasm';
 
 useCompiled(kernel);

@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { formatUserCfg } from 'permtree';
-import { readSource } from '../../src/cli/source.js';
+import { readSource } from '../../src/apps/cli/source.js';
 import { generateEstate } from '../estate.js';
 import { race } from '../race.js';
 import { atMost, duration, type Row } from '../report.js';

@@ -1,7 +1,7 @@
 // What it costs to load a config, and to hold it.
 
 import { Engine, formatUserCfg, parseUserCfg, proxmox } from 'permtree';
-import { stateOf } from '../../dist/engine.js';
+import { stateOf } from '../../dist/core/engine.js';
 import { generateEstate, SIZES } from '../estate.js';
 import { race } from '../race.js';
 import { atMost, duration, figure, type Row } from '../report.js';

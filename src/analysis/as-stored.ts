@@ -1,8 +1,8 @@
-import type { Change } from '../engine/change.js';
-import { rehearse } from '../engine/changes/apply.js';
-import { describedProblem, type Who } from '../engine/described.js';
-import type { Model } from '../engine/model.js';
-import { type Engine, stateOf } from '../engine.js';
+import type { Change } from '../core/change.js';
+import { rehearse } from '../core/changes/apply.js';
+import { describedProblem, type Who } from '../core/described.js';
+import { type Engine, stateOf } from '../core/engine.js';
+import type { Model } from '../core/model.js';
 import { commandsFor } from './fix/commands.js';
 import type { Fix } from './fix/tried.js';
 

@@ -4,14 +4,14 @@ import { PermtreeError, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { type Field, flag, isRecord, optional, record, shapeCheck, text } from '../base/shape.js';
 import { parseTime } from '../base/time.js';
-import { requireCaller } from '../engine/changes/require.js';
-import { knownPaths } from '../engine/listing.js';
-import { invalidPath } from '../engine/path.js';
-import { readAddress } from '../engine/policies/addresses.js';
-import type { Context } from '../engine/policies/policy.js';
-import { type Engine, stateOf } from '../engine.js';
-import { installationOf } from '../models/installation.js';
-import { namesOf } from '../models/naming.js';
+import { requireCaller } from '../core/changes/require.js';
+import { type Engine, stateOf } from '../core/engine.js';
+import { knownPaths } from '../core/listing.js';
+import { invalidPath } from '../core/path.js';
+import { readAddress } from '../core/policies/addresses.js';
+import type { Context } from '../core/policies/policy.js';
+import { installationOf } from '../system-api/installation.js';
+import { namesOf } from '../system-api/naming.js';
 import { type Claim, type ClaimOptions, calling, holding, onlyThese } from './claims.js';
 
 interface AssertionOptions extends ClaimOptions {

@@ -2,10 +2,10 @@
 
 import type { ApiSpec } from '../api-spec/api-spec.js';
 import { PermtreeError } from '../base/errors.js';
-import { requireCaller, requireRecord } from '../engine/changes/require.js';
-import { userOfToken } from '../engine/names.js';
-import { holdersOf } from '../engine/reach/boundaries.js';
-import { type Engine, stateOf } from '../engine.js';
+import { requireCaller, requireRecord } from '../core/changes/require.js';
+import { type Engine, stateOf } from '../core/engine.js';
+import { userOfToken } from '../core/names.js';
+import { holdersOf } from '../core/reach/boundaries.js';
 import type { CallDiagnosis } from './calls/call-diagnosis.js';
 import { explainCall, isUndecided } from './calls/explain-call.js';
 import { parseCall } from './calls/lines.js';

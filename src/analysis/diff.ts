@@ -1,11 +1,11 @@
 import { append } from '../base/multimap.js';
 import { sorted } from '../base/order.js';
-import { LATEST_EXPIRY } from '../engine/changes/accounts.js';
-import { EVERYONE } from '../engine/names.js';
-import type { Context } from '../engine/policies/policy.js';
-import { holdersOf } from '../engine/reach/boundaries.js';
-import type { State } from '../engine/state/state.js';
-import { type Engine, stateOf } from '../engine.js';
+import { LATEST_EXPIRY } from '../core/changes/accounts.js';
+import { type Engine, stateOf } from '../core/engine.js';
+import { EVERYONE } from '../core/names.js';
+import type { Context } from '../core/policies/policy.js';
+import { holdersOf } from '../core/reach/boundaries.js';
+import type { State } from '../core/state/state.js';
 import { Atlas } from './compare/atlas.js';
 import { Comparison, type Difference } from './compare/comparison.js';
 import { type Expiry, editedEntries, editedExpiries, editedPolicies, footingOf } from './compare/edits.js';

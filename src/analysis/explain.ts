@@ -1,10 +1,10 @@
-import type { Who } from '../engine/described.js';
-import type { Explanation } from '../engine/explain/explanation.js';
-import type { Context } from '../engine/policies/policy.js';
-import { type Engine, stateOf } from '../engine.js';
-import type { Host } from '../models/handlers.js';
-import { installationOf } from '../models/installation.js';
-import { DEFAULT_SYSTEM } from '../models/table.js';
+import type { Who } from '../core/described.js';
+import { type Engine, stateOf } from '../core/engine.js';
+import type { Explanation } from '../core/explain/explanation.js';
+import type { Context } from '../core/policies/policy.js';
+import type { Host } from '../system-api/handlers.js';
+import { installationOf } from '../system-api/installation.js';
+import { DEFAULT_SYSTEM } from '../system-api/table.js';
 import { asStored } from './as-stored.js';
 import { fixFor } from './fix/fix.js';
 import type { Fix } from './fix/tried.js';

@@ -1,10 +1,10 @@
 // Causes that the entries on the way to a path do not show.
 
 import { sorted } from '../base/order.js';
-import type { Explanation } from '../engine/explain/explanation.js';
-import type { Context } from '../engine/policies/policy.js';
-import type { State } from '../engine/state/state.js';
-import { systemOf } from '../models/table.js';
+import type { Explanation } from '../core/explain/explanation.js';
+import type { Context } from '../core/policies/policy.js';
+import type { State } from '../core/state/state.js';
+import { systemOf } from '../system-api/table.js';
 import { isIncomplete } from './fix/cost.js';
 
 /** For a denial. */

@@ -3,12 +3,12 @@
 import type { ApiSpec } from '../api-spec/api-spec.js';
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import { nameOf, type Who } from '../engine/described.js';
-import { type Engine, stateOf } from '../engine.js';
-import type { Expression } from '../expression/expression.js';
-import type { Complaint } from '../models/complaint.js';
-import { namesOf } from '../models/naming.js';
-import { DEFAULT_SYSTEM } from '../models/table.js';
+import { nameOf, type Who } from '../core/described.js';
+import { type Engine, stateOf } from '../core/engine.js';
+import type { Expression } from '../core/expression/expression.js';
+import type { Complaint } from '../system-api/complaint.js';
+import { namesOf } from '../system-api/naming.js';
+import { DEFAULT_SYSTEM } from '../system-api/table.js';
 import { asStored } from './as-stored.js';
 import { explainCall, isUndecided } from './calls/explain-call.js';
 import { Inquiry } from './calls/inquiry.js';

@@ -1,10 +1,10 @@
 // The answers to all the topics of a pasted text, with one fix for all of them.
 
-import { rehearse } from '../engine/changes/apply.js';
-import type { State } from '../engine/state/state.js';
-import { stateOf } from '../engine.js';
-import { takeChanges } from '../models/batch.js';
-import { onTrial } from '../models/installation.js';
+import { rehearse } from '../core/changes/apply.js';
+import { stateOf } from '../core/engine.js';
+import type { State } from '../core/state/state.js';
+import { takeChanges } from '../system-api/batch.js';
+import { onTrial } from '../system-api/installation.js';
 import type { Fix } from './fix/tried.js';
 import { type Answer, type Asking, answer, type Topic } from './pasted.js';
 import { fixLines } from './text/diagnosis.js';

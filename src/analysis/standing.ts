@@ -2,11 +2,11 @@
 
 import { append } from '../base/multimap.js';
 import { sorted } from '../base/order.js';
-import type { Explanation } from '../engine/explain/explanation.js';
-import type { Context } from '../engine/policies/policy.js';
-import { type ExplainedEntry, isSource } from '../engine/trace.js';
-import { type Engine, stateOf } from '../engine.js';
-import { type Held, Holdings } from './compare/holdings.js';
+import { type Engine, stateOf } from '../core/engine.js';
+import type { Explanation } from '../core/explain/explanation.js';
+import { type Held, Holdings } from '../core/holdings.js';
+import type { Context } from '../core/policies/policy.js';
+import { type ExplainedEntry, isSource } from '../core/trace.js';
 
 /** `blocked`: a NoAccess, a policy, an expiry or a token's user takes away what an entry gives. */
 export type Origin = 'here' | 'inherited' | 'linked' | 'policy' | 'superuser' | 'blocked' | 'none';

@@ -1,9 +1,9 @@
 // Callers to whom no entry or policy gives anything.
 
-import { EVERYONE, isGroup, userOfToken } from '../engine/names.js';
-import { holdersOf } from '../engine/reach/boundaries.js';
-import type { State } from '../engine/state/state.js';
-import type { Subject } from '../engine/state/subjects.js';
+import { EVERYONE, isGroup, userOfToken } from '../core/names.js';
+import { holdersOf } from '../core/reach/boundaries.js';
+import type { State } from '../core/state/state.js';
+import type { Subject } from '../core/state/subjects.js';
 
 /** Whether `subject` itself has an entry that has not expired, be it only a NoAccess. */
 export function hasEntries({ entries }: State, subject: Subject): boolean {

@@ -1,12 +1,12 @@
 // Proxmox's API leaves out a pool's member that has no guest yet. On an id that the host does not list, a NoAccess on a
 // pool may therefore cancel what the config seems to allow.
 
-import { knownPaths } from '../engine/listing.js';
-import { poolPath, userOfToken } from '../engine/names.js';
-import { decidingRoles } from '../engine/roles-held.js';
-import type { State } from '../engine/state/state.js';
-import type { Host } from '../models/handlers.js';
-import { UNNAMED_ID } from './unnamed.js';
+import { knownPaths } from '../core/listing.js';
+import { poolPath, userOfToken } from '../core/names.js';
+import { decidingRoles } from '../core/roles-held.js';
+import type { State } from '../core/state/state.js';
+import { UNNAMED_ID } from '../core/unnamed.js';
+import type { Host } from '../system-api/handlers.js';
 
 /** Why an allow for `subject` on the normal `path` cannot be relied on. */
 export function doubtOnGuest(state: State, subject: string, path: string, host?: Host): string | undefined {

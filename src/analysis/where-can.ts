@@ -1,12 +1,12 @@
-import { type Who, withSubject } from '../engine/described.js';
-import { knownPaths } from '../engine/listing.js';
-import { byTreeOrder } from '../engine/path.js';
-import type { Context } from '../engine/policies/policy.js';
-import { hasChildren, isChecked } from '../engine/reach/boundaries.js';
-import { answerBelow, outline, type Turn } from '../engine/reach/outline.js';
-import { toGlobFilter } from '../engine/residual.js';
-import { type Engine, stateOf } from '../engine.js';
-import type { GlobFilter } from '../scope/scope.js';
+import { type Who, withSubject } from '../core/described.js';
+import { type Engine, stateOf } from '../core/engine.js';
+import { knownPaths } from '../core/listing.js';
+import { byTreeOrder } from '../core/path.js';
+import type { Context } from '../core/policies/policy.js';
+import { hasChildren, isChecked } from '../core/reach/boundaries.js';
+import { answerBelow, outline, type Turn } from '../core/reach/outline.js';
+import { toGlobFilter } from '../core/residual.js';
+import type { GlobFilter } from '../core/scope/scope.js';
 
 /** A path on which, or below which, the answer is not the one that comes from above. */
 export interface Boundary {

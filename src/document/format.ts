@@ -1,9 +1,9 @@
 import { stringify } from 'yaml';
-import type { Config } from '../engine/config.js';
-import { SECTION_NAMES } from '../engine/load.js';
-import type { Model } from '../engine/model.js';
-import { describeModel } from '../models/description.js';
-import type { Kept } from '../models/kept.js';
+import type { Config } from '../core/config.js';
+import { SECTION_NAMES } from '../core/load.js';
+import type { Model } from '../core/model.js';
+import { describeModel } from '../system-api/description.js';
+import type { Kept } from '../system-api/kept.js';
 
 /** The document that `parseDocument` reads back. A record in JSON has one line, so that a diff shows what changed. */
 export function formatDocument(model: Model, config: Config, format: 'json' | 'yaml', kept?: Kept): string {

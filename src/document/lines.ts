@@ -1,5 +1,5 @@
 import { isMap, isSeq, LineCounter, parseDocument } from 'yaml';
-import { normalForm } from '../engine/path.js';
+import { normalForm } from '../core/path.js';
 
 interface Sought {
   readonly subject?: string;

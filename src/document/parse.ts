@@ -4,11 +4,11 @@ import { PermtreeError, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
 import { parseYaml } from '../base/yaml.js';
-import type { Config } from '../engine/config.js';
-import type { Model } from '../engine/model.js';
-import type { Policy } from '../engine/policies/policy.js';
-import { modelFrom } from '../models/description.js';
-import { engineFrom, type Kept } from '../models/kept.js';
+import type { Config } from '../core/config.js';
+import type { Model } from '../core/model.js';
+import type { Policy } from '../core/policies/policy.js';
+import { modelFrom } from '../system-api/description.js';
+import { engineFrom, type Kept } from '../system-api/kept.js';
 
 /** The arguments of `new Engine`; and for a store's `replace`, the world that the config translates, if it has one. */
 export interface Document extends Partial<Kept> {

@@ -2,10 +2,10 @@
 
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import { dumpConfig } from '../engine/dump.js';
-import type { State } from '../engine/state/state.js';
-import type { AnyChange } from '../models/batch.js';
-import { keptOf } from '../models/kept.js';
+import { dumpConfig } from '../core/dump.js';
+import type { State } from '../core/state/state.js';
+import type { AnyChange } from '../system-api/batch.js';
+import { keptOf } from '../system-api/kept.js';
 import type { Commit, Keys } from './format.js';
 import { formatOfSnapshot } from './format-version.js';
 import { splitKeys } from './second-factors.js';

@@ -3,8 +3,8 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import type { Change } from '../engine/change.js';
-import type { Step } from '../models/verbs.js';
+import type { Change } from '../core/change.js';
+import type { Step } from '../system-api/verbs.js';
 import type { SqlClient, Transaction } from './database.js';
 import { corrupt, notAStore } from './errors.js';
 import { FIRST_FORMAT, FORMAT } from './format-version.js';

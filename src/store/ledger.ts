@@ -1,9 +1,9 @@
 import { userInfo } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode } from '../base/errors.js';
-import { loadConfig } from '../engine/load.js';
-import { installationOf } from '../models/installation.js';
-import { systemOf } from '../models/table.js';
+import { loadConfig } from '../core/load.js';
+import { installationOf } from '../system-api/installation.js';
+import { systemOf } from '../system-api/table.js';
 import type { Database } from './database.js';
 import { type Draft, type Replacement, replacementBy } from './draft.js';
 import { noStore, unavailable } from './errors.js';

@@ -1,10 +1,10 @@
 import { PermtreeError, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { callable, flag, optional, record, shapeCheck } from '../base/shape.js';
-import { loadConfig } from '../engine/load.js';
-import type { Model } from '../engine/model.js';
-import { isUpgradeOf } from '../engine/model-upgrades.js';
-import { DEFAULT_MODEL } from '../models/table.js';
+import { loadConfig } from '../core/load.js';
+import type { Model } from '../core/model.js';
+import { isUpgradeOf } from '../core/model-upgrades.js';
+import { DEFAULT_MODEL } from '../system-api/table.js';
 import { connect } from './connect.js';
 import { type Replacement, replacementBy } from './draft.js';
 import { Ledger } from './ledger.js';

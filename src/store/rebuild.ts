@@ -1,14 +1,14 @@
 // From a snapshot and the commits after it to a state.
 
 import type { Work } from '../base/work.js';
-import { applyChanges } from '../engine/changes/apply.js';
-import type { Model } from '../engine/model.js';
-import { isSameModel } from '../engine/model-upgrades.js';
-import type { State } from '../engine/state/state.js';
-import { stateOf } from '../engine.js';
-import { replay } from '../models/batch.js';
-import { modelFrom } from '../models/description.js';
-import { loading } from '../models/kept.js';
+import { applyChanges } from '../core/changes/apply.js';
+import { stateOf } from '../core/engine.js';
+import type { Model } from '../core/model.js';
+import { isSameModel } from '../core/model-upgrades.js';
+import type { State } from '../core/state/state.js';
+import { replay } from '../system-api/batch.js';
+import { modelFrom } from '../system-api/description.js';
+import { loading } from '../system-api/kept.js';
 import { type Commit, type Logged, secondsOf } from './format.js';
 import { readSnapshot } from './snapshot.js';
 

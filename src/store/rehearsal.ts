@@ -1,5 +1,5 @@
-import type { Model } from '../engine/model.js';
-import { DEFAULT_MODEL } from '../models/table.js';
+import type { Model } from '../core/model.js';
+import { DEFAULT_MODEL } from '../system-api/table.js';
 import { connect, kindOf } from './connect.js';
 import type { Database } from './database.js';
 import { Ledger } from './ledger.js';

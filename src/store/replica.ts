@@ -1,9 +1,9 @@
 import { PermtreeError } from '../base/errors.js';
 import { Queue } from '../base/queue.js';
 import type { Work } from '../base/work.js';
-import type { Model } from '../engine/model.js';
-import type { State } from '../engine/state/state.js';
-import { Engine, rebind, stateOf } from '../engine.js';
+import { Engine, rebind, stateOf } from '../core/engine.js';
+import type { Model } from '../core/model.js';
+import type { State } from '../core/state/state.js';
 import { BEFORE_CREATION, type Head, type Logged, type Position, type Tables } from './format.js';
 import { countChanges, loadSnapshot, redo, redoAll } from './rebuild.js';
 import { restoreKeys, setsKeys } from './second-factors.js';

@@ -1,10 +1,10 @@
 // A user's `keys` are secrets. A store keeps them beside the credentials, so that they go when they are changed or their user
 // is removed. The log, which stays for ever, has a placeholder, and the snapshot has nothing.
 
-import type { Change } from '../engine/change.js';
-import { applyChanges } from '../engine/changes/apply.js';
-import type { Config } from '../engine/config.js';
-import type { State } from '../engine/state/state.js';
+import type { Change } from '../core/change.js';
+import { applyChanges } from '../core/changes/apply.js';
+import type { Config } from '../core/config.js';
+import type { State } from '../core/state/state.js';
 import type { Commit, Keys } from './format.js';
 
 const HIDDEN = '(hidden)';

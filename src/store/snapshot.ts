@@ -1,11 +1,11 @@
 // A model with its config or its world, as JSON parts. One text for a large one would pass the limits on strings and rows.
 
 import type { Work } from '../base/work.js';
-import type { Config } from '../engine/config.js';
-import { SECTION_NAMES } from '../engine/load.js';
-import type { Model } from '../engine/model.js';
-import { describeModel, type ModelDescription } from '../models/description.js';
-import type { Kept } from '../models/kept.js';
+import type { Config } from '../core/config.js';
+import { SECTION_NAMES } from '../core/load.js';
+import type { Model } from '../core/model.js';
+import { describeModel, type ModelDescription } from '../system-api/description.js';
+import type { Kept } from '../system-api/kept.js';
 
 const RECORDS_IN_PART = 5000;
 

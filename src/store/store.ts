@@ -1,11 +1,11 @@
-import type { Changes } from '../engine/change.js';
-import type { Config, Token } from '../engine/config.js';
-import type { Who } from '../engine/described.js';
-import type { Model } from '../engine/model.js';
-import type { Context } from '../engine/policies/policy.js';
-import type { Engine } from '../engine.js';
-import type { Kept } from '../models/kept.js';
-import type { WorldChange } from '../models/world-change.js';
+import type { Changes } from '../core/change.js';
+import type { Config, Token } from '../core/config.js';
+import type { Who } from '../core/described.js';
+import type { Engine } from '../core/engine.js';
+import type { Model } from '../core/model.js';
+import type { Context } from '../core/policies/policy.js';
+import type { Kept } from '../system-api/kept.js';
+import type { WorldChange } from '../system-api/world-change.js';
 import type { SqlClient } from './database.js';
 import type { Commit } from './format.js';
 

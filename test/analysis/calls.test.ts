@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { explainCall, leastPrivilege, openCalls } from '../../src/analysis/index.js';
+import { explainCall, leastPrivilege, openCalls } from '../../src/analysis.js';
 import { builtInSpec } from '../../src/api-spec/packaged.js';
 import { permtree, shell } from '../support/cli.js';
 import { engineFrom } from '../support/engines.js';

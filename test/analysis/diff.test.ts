@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { diff } from '../../src/analysis/index.js';
+import { diff } from '../../src/analysis.js';
 import { Engine, parseUserCfg, proxmox } from '../../src/index.js';
 
 const withRole = (privileges) =>

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
-import { explain } from '../../src/analysis/index.js';
+import { explain } from '../../src/analysis.js';
 import { shellLine } from '../../src/base/shell.js';
 import { defineModel, Engine } from '../../src/index.js';
 import { permtree, shell } from '../support/cli.js';

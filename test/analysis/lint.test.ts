@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { lint } from '../../src/analysis/index.js';
+import { lint } from '../../src/analysis.js';
 import { permtree } from '../support/cli.js';
 import { engineFrom } from '../support/engines.js';
 

@@ -1,9 +1,9 @@
 // `leastPrivilege` over calls that depend on each other, on their host, and on who made them.
 
 import { describe, expect, test } from 'vitest';
-import { explainCall, leastPrivilege } from '../../src/analysis/index.js';
-import { proxmoxApi } from '../../src/models/proxmox/index.js';
-import { grantsIn, hostWith } from '../proxmox/hosts.js';
+import { explainCall, leastPrivilege } from '../../src/analysis.js';
+import { proxmoxApi } from '../../src/systems/proxmox/index.js';
+import { grantsIn, hostWith } from '../systems/proxmox/hosts.js';
 
 const TOKEN = 'bot@pve!ci';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { lint } from '../../src/analysis/index.js';
+import { lint } from '../../src/analysis.js';
 import { permtree } from '../support/cli.js';
 import { engineFrom } from '../support/engines.js';
 

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { builtInSpec } from '../../src/api-spec/packaged.js';
 import { readSpec } from '../../src/api-spec/read.js';
 import { Router } from '../../src/api-spec/router.js';
-import { catalogOf } from '../../src/engine/model.js';
+import { catalogOf } from '../../src/core/model.js';
 import { proxmox } from '../../src/index.js';
 import { failure } from '../support/engines.js';
 

@@ -2,7 +2,7 @@
 
 import { expect, test } from 'vitest';
 import { defineModel, segment } from '../../src/index.js';
-import { byToken, fill, serverOn } from '../server/servers.js';
+import { byToken, fill, serverOn } from '../apps/server/servers.js';
 import { opened } from '../support/stores.js';
 import { recorded } from './recorded.js';
 

@@ -1,14 +1,14 @@
 // The calls that Proxmox's own handlers answered, with the built-in list and with a host's.
 
 import { describe, expect, test } from 'vitest';
-import { explainCall, leastPrivilege } from '../../src/analysis/index.js';
+import { explainCall, leastPrivilege } from '../../src/analysis.js';
 import { nameOf, pathParameters } from '../../src/api-spec/api-spec.js';
 import { Router } from '../../src/api-spec/router.js';
-import { catalogOf } from '../../src/engine/model.js';
-import { parametersOf, parsePermissions } from '../../src/expression/parse.js';
+import { parametersOf, parsePermissions } from '../../src/core/expression/parse.js';
+import { catalogOf } from '../../src/core/model.js';
 import { Engine, proxmox } from '../../src/index.js';
-import { handlers } from '../../src/models/proxmox/handlers/handlers.js';
-import { proxmoxApi, readHost } from '../../src/models/proxmox/index.js';
+import { handlers } from '../../src/systems/proxmox/handlers/handlers.js';
+import { proxmoxApi, readHost } from '../../src/systems/proxmox/index.js';
 import { permtree } from '../support/cli.js';
 import { recorded, recordedApi } from './recorded.js';
 

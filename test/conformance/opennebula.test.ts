@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { PermtreeError } from '../../src/index.js';
-import { installRules, OpenNebula, parseExport } from '../../src/models/opennebula/index.js';
+import { installRules, OpenNebula, parseExport } from '../../src/systems/opennebula/index.js';
 import { recorded } from './recorded.js';
 
 const { worlds } = recorded('opennebula/cases.json');

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { ACTION_GROUPS } from '../../src/models/ovirt/action-groups.js';
-import { Ovirt, ovirt } from '../../src/models/ovirt/index.js';
+import { ACTION_GROUPS } from '../../src/systems/ovirt/action-groups.js';
+import { Ovirt, ovirt } from '../../src/systems/ovirt/index.js';
 import { recorded } from './recorded.js';
 
 const { worlds } = recorded('ovirt/cases.json');

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { formatUserCfg, parseUserCfg, proxmox } from '../../src/index.js';
-import { buildServer } from '../../src/server/index.js';
+import { buildServer } from '../../src/server.js';
 import { opened } from '../support/stores.js';
 import { recorded } from './recorded.js';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readSpec } from '../../src/api-spec/read.js';
-import { catalogOf } from '../../src/engine/model.js';
+import { catalogOf } from '../../src/core/model.js';
 import { proxmox } from '../../src/index.js';
 
 const folder = process.env.PERMTREE_CONFORMANCE;

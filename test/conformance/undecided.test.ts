@@ -1,11 +1,11 @@
 // Where permtree lacks a handler's rule, it must not say yes.
 
 import { expect, test } from 'vitest';
-import { explainCall, leastPrivilege } from '../../src/analysis/index.js';
+import { explainCall, leastPrivilege } from '../../src/analysis.js';
 import { nameOf } from '../../src/api-spec/api-spec.js';
 import { Engine, proxmox, proxmox8 } from '../../src/index.js';
-import { handlers } from '../../src/models/proxmox/handlers/handlers.js';
-import { readHost } from '../../src/models/proxmox/index.js';
+import { handlers } from '../../src/systems/proxmox/handlers/handlers.js';
+import { readHost } from '../../src/systems/proxmox/index.js';
 import { recorded, recordedApi } from './recorded.js';
 
 const APP = 'app@pve';

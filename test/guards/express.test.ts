@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
-import { createGuard } from '../../src/express/index.js';
-import { POWER, statuses, world } from '../fastify/apps.js';
+import { createGuard } from '../../src/guards/express/index.js';
+import { POWER, statuses, world } from './fastify/apps.js';
 import { EXPRESSES, listen } from './frameworks.js';
 
 const guard = createGuard({ engine: world(), authenticate: ({ headers }) => headers.from });
@@ -230,7 +230,7 @@ describe.each(EXPRESSES)('%s', (name, express) => {
   test('that holds for the very first request of a process, without the start-up check', () => {
     const program = `
       import express from '${name === 'Express 4' ? 'express4' : 'express'}';
-      import { createGuard } from './dist/express/index.js';
+      import { createGuard } from './dist/guards/express/index.js';
       import { Engine, proxmox } from './dist/index.js';
       Error.stackTraceLimit = 0;
       const guard = createGuard({ engine: new Engine(proxmox), authenticate: () => undefined });

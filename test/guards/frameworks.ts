@@ -11,9 +11,9 @@ import express4 from 'express4';
 import Fastify from 'fastify';
 import { Hono } from 'hono';
 import { onTestFinished } from 'vitest';
-import { createGuard as expressGuard } from '../../src/express/index.js';
-import permtree from '../../src/fastify/index.js';
-import { createGuard as honoGuard } from '../../src/hono/index.js';
+import { createGuard as expressGuard } from '../../src/guards/express/index.js';
+import permtree from '../../src/guards/fastify/index.js';
+import { createGuard as honoGuard } from '../../src/guards/hono/index.js';
 
 export const EXPRESSES = [
   ['Express 4', express4],

@@ -1,10 +1,10 @@
 // What holds for every guard.
 
 import { describe, expect, test } from 'vitest';
-import { inScope } from '../../src/scope/index.js';
-import { POWER, statuses, world } from '../fastify/apps.js';
+import { inScope } from '../../src/core/scope/index.js';
 import { opened } from '../support/stores.js';
 import { tenants } from '../support/tenants.js';
+import { POWER, statuses, world } from './fastify/apps.js';
 import { FRAMEWORKS } from './frameworks.js';
 
 const START = { line: 'POST /vms/:vmid/start', permissions: POWER };

@@ -2,8 +2,8 @@ import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { validator } from 'hono/validator';
 import { expect, test } from 'vitest';
-import { createGuard } from '../../src/hono/index.js';
-import { POWER, statuses, world } from '../fastify/apps.js';
+import { createGuard } from '../../src/guards/hono/index.js';
+import { POWER, statuses, world } from './fastify/apps.js';
 
 const options = { engine: world(), authenticate: () => 'joe@pve' };
 const guard = createGuard(options);

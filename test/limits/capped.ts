@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 
 const PRELUDE = `
   import * as permtree from 'permtree';
-  import { stateOf } from './dist/engine.js';
+  import { stateOf } from './dist/core/engine.js';
   const attempt = async (step) => {
     try {
       return await step();

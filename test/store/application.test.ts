@@ -3,7 +3,7 @@
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { defineModel } from '../../src/index.js';
-import { openStore } from '../../src/store/index.js';
+import { openStore } from '../../src/store.js';
 import { onEachDatabase, opened, POSTGRES_URL, postgres, rejection, sqlite } from '../support/stores.js';
 import { configOf, DEFINITION, grant, model, SOON } from '../support/tenants.js';
 

@@ -2,7 +2,7 @@
 
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { ovirt } from '../../src/models/ovirt/index.js';
+import { ovirt } from '../../src/systems/ovirt/index.js';
 import { onEachDatabase, opened, sqlite } from '../support/stores.js';
 
 const keysIn = ({ engine }) => engine.toConfig().users.flatMap(({ id, keys }) => (keys ? `${id} ${keys}` : []));

@@ -11,8 +11,8 @@ import {
 } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { stateOf } from '../../src/engine.js';
-import { openStore } from '../../src/store/index.js';
+import { stateOf } from '../../src/core/engine.js';
+import { openStore } from '../../src/store.js';
 import { onEachDatabase, opened, rejection, sqlite } from '../support/stores.js';
 
 async function filled(location) {

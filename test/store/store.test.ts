@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { stateOf } from '../../src/engine.js';
+import { stateOf } from '../../src/core/engine.js';
 import { defineModel, Engine, proxmox, proxmox8 } from '../../src/index.js';
-import { BUILT_IN_MODELS } from '../../src/models/table.js';
-import { openStore } from '../../src/store/index.js';
+import { openStore } from '../../src/store.js';
+import { BUILT_IN_MODELS } from '../../src/system-api/table.js';
 import { accepts, batches, grid, MODELS, SEED } from '../properties/worlds.js';
 import { failure } from '../support/engines.js';
 import { onEachDatabase, opened, rejection } from '../support/stores.js';

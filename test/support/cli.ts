@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { run } from '../../src/cli/run.js';
+import { run } from '../../src/apps/cli/run.js';
 
 /** Runs the command in this process, with `input` as its standard input. */
 export async function permtree(args, input = '', env = {}) {

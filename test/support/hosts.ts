@@ -9,7 +9,7 @@ import { createServer as createTlsServer } from 'node:https';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { parseUserCfg, proxmox } from '../../src/index.js';
-import { fill, SECRET, serverOn } from '../server/servers.js';
+import { fill, SECRET, serverOn } from '../apps/server/servers.js';
 import { opened, tempFolder } from './stores.js';
 
 export const READER = 'audit@pve!ro';
@@ -154,7 +154,7 @@ export function certificateFor(name = 'IP:127.0.0.1') {
 
 /** The source that `--config` would give, and what was written to standard error so far. */
 export async function sourceAt(config, env = TOKEN) {
-  const { readSource } = await import('../../src/cli/source.js');
+  const { readSource } = await import('../../src/apps/cli/source.js');
   const said = [];
   const source = await readSource({ config: [config].flat() }, { env, stderr: { write: (text) => said.push(text) } });
   return { ...source, warnings: () => said.filter((text) => text.startsWith('warning')).join('') };

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import Sqlite from 'libsql';
 import pg from 'pg';
 import { describe, onTestFinished } from 'vitest';
-import { openStore } from '../../src/store/index.js';
+import { openStore } from '../../src/store.js';
 
 export const POSTGRES_URL = process.env.PERMTREE_POSTGRES;
 

@@ -5,9 +5,9 @@ import { join, relative, resolve } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import { expect, test } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
+import { buildProgram } from '../../src/apps/cli/commands/all.js';
 import { VERSION } from '../../src/base/version.js';
-import { buildProgram } from '../../src/cli/commands/all.js';
-import { server } from '../server/servers.js';
+import { server } from '../apps/server/servers.js';
 import { tempFolder } from '../support/stores.js';
 
 const entryPoints = Object.entries(manifest.exports)

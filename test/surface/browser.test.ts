@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
-import { hasBrowser, visit } from '../inspector/browser.js';
+import { hasBrowser, visit } from '../apps/inspector/browser.js';
 import { tempFolder } from '../support/stores.js';
 
 const PROGRAM = `

@@ -3,11 +3,11 @@
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { keptOf } from '../../src/models/kept.js';
-import { openidcs } from '../../src/models/openidcs/index.js';
-import { opennebula } from '../../src/models/opennebula/index.js';
-import { ovirt } from '../../src/models/ovirt/index.js';
-import { vergeos } from '../../src/models/vergeos/index.js';
+import { keptOf } from '../../src/system-api/kept.js';
+import { openidcs } from '../../src/systems/openidcs/index.js';
+import { opennebula } from '../../src/systems/opennebula/index.js';
+import { ovirt } from '../../src/systems/ovirt/index.js';
+import { vergeos } from '../../src/systems/vergeos/index.js';
 import { shell } from '../support/cli.js';
 import { opened, rejection, sqlite, tempFolder } from '../support/stores.js';
 

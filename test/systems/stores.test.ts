@@ -3,9 +3,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { openidcs } from '../../src/models/openidcs/index.js';
-import { opennebula } from '../../src/models/opennebula/index.js';
-import { vergeos } from '../../src/models/vergeos/index.js';
+import { openidcs } from '../../src/systems/openidcs/index.js';
+import { opennebula } from '../../src/systems/opennebula/index.js';
+import { vergeos } from '../../src/systems/vergeos/index.js';
 import { permtree, shell } from '../support/cli.js';
 import { opened, rejection, sqlite, tempFolder } from '../support/stores.js';
 

@@ -1,11 +1,11 @@
 // All that stands between a call and its effect: the endpoint's declared check, and then its handler's.
 
 import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js';
-import type { Model } from '../../engine/model.js';
-import type { Expression, Permissions } from '../../expression/expression.js';
-import { parametersOf, parsePermissions } from '../../expression/parse.js';
-import type { Handlers, Host, KnownEndpoint, ListRule, Question, Ruling } from '../../models/handlers.js';
-import { systemOf } from '../../models/table.js';
+import type { Expression, Permissions } from '../../core/expression/expression.js';
+import { parametersOf, parsePermissions } from '../../core/expression/parse.js';
+import type { Model } from '../../core/model.js';
+import type { Handlers, Host, KnownEndpoint, ListRule, Question, Ruling } from '../../system-api/handlers.js';
+import { systemOf } from '../../system-api/table.js';
 
 export const NO_HOST: Host = { guests: {} };
 

@@ -1,6 +1,6 @@
 import type { CallParams } from '../../api-spec/router.js';
-import type { Requirement } from '../../expression/parse.js';
-import type { KnownEndpoint } from '../../models/handlers.js';
+import type { Requirement } from '../../core/expression/parse.js';
+import type { KnownEndpoint } from '../../system-api/handlers.js';
 import type { Gates } from './gates.js';
 
 /** Calls that are decided alike: one endpoint, the same demands, and the same values of the parameters that checks read. */

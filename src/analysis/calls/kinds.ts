@@ -4,11 +4,11 @@ import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js'
 import { type CallParams, matchIfSound, Router } from '../../api-spec/router.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
-import { poolPath } from '../../engine/names.js';
-import type { State } from '../../engine/state/state.js';
-import type { Permissions } from '../../expression/expression.js';
-import { parametersOf, parsePermissions, type Requirement } from '../../expression/parse.js';
-import type { Handlers, Host, KnownEndpoint } from '../../models/handlers.js';
+import type { Permissions } from '../../core/expression/expression.js';
+import { parametersOf, parsePermissions, type Requirement } from '../../core/expression/parse.js';
+import { poolPath } from '../../core/names.js';
+import type { State } from '../../core/state/state.js';
+import type { Handlers, Host, KnownEndpoint } from '../../system-api/handlers.js';
 import { allOf, declaredCheck, describeEndpoint, type Gates, gatesOf, handlersFor } from './gates.js';
 import type { Circumstances, Kind } from './kind.js';
 import { type LoggedCall, unseenOf } from './lines.js';

@@ -1,8 +1,8 @@
-import { byTreeOrder } from '../../engine/path.js';
-import type { State } from '../../engine/state/state.js';
-import type { Missing } from '../../expression/decision.js';
-import { parsePermissions } from '../../expression/parse.js';
-import { isAbsent } from '../../expression/template.js';
+import type { Missing } from '../../core/expression/decision.js';
+import { parsePermissions } from '../../core/expression/parse.js';
+import { isAbsent } from '../../core/expression/template.js';
+import { byTreeOrder } from '../../core/path.js';
+import type { State } from '../../core/state/state.js';
 import { isIncomplete } from '../fix/cost.js';
 import type { Kind } from './kind.js';
 import { type Attempt, keyOf, mildestFor, needsOf, partsOf, passesAssuming } from './needs.js';

@@ -1,11 +1,11 @@
 // The accounts, pools, roles and entries that let a separated token make some kinds of call.
 
-import { rehearse } from '../../engine/changes/apply.js';
-import { userOfToken } from '../../engine/names.js';
-import type { Context } from '../../engine/policies/policy.js';
-import type { State } from '../../engine/state/state.js';
-import type { Missing } from '../../expression/decision.js';
-import type { Proposal } from '../../models/finding.js';
+import { rehearse } from '../../core/changes/apply.js';
+import type { Missing } from '../../core/expression/decision.js';
+import { userOfToken } from '../../core/names.js';
+import type { Context } from '../../core/policies/policy.js';
+import type { State } from '../../core/state/state.js';
+import type { Proposal } from '../../system-api/finding.js';
 import { planFor } from '../fix/fix.js';
 import { Planner } from '../fix/planner.js';
 import type { Kind } from './kind.js';

@@ -1,7 +1,7 @@
 // The lines that name calls: a list that a person or `record` writes, or pveproxy's access.log.
 
 import type { CallText } from '../../api-spec/router.js';
-import type { Question } from '../../models/handlers.js';
+import type { Question } from '../../system-api/handlers.js';
 
 export interface LoggedCall extends CallText {
   /** Only in a log, which has no request bodies. `-` is a caller who did not sign in. */

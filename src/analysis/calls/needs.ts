@@ -1,12 +1,12 @@
 // What a call would take. The expressions are evaluated as ever, but over privileges that are only assumed.
 
 import { append } from '../../base/multimap.js';
-import { can } from '../../engine/check.js';
-import type { State } from '../../engine/state/state.js';
-import { evaluate } from '../../expression/authorize.js';
-import type { Decision, Missing } from '../../expression/decision.js';
-import type { Expression, Params } from '../../expression/expression.js';
-import type { Test } from '../../expression/parse.js';
+import { can } from '../../core/check.js';
+import { evaluate } from '../../core/expression/authorize.js';
+import type { Decision, Missing } from '../../core/expression/decision.js';
+import type { Expression, Params } from '../../core/expression/expression.js';
+import type { Test } from '../../core/expression/parse.js';
+import type { State } from '../../core/state/state.js';
 import type { ExplainOptions } from '../explain.js';
 import { byMildness } from '../fix/cost.js';
 import { doubtOnGuest } from '../unlisted-guests.js';

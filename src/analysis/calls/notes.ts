@@ -3,7 +3,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { parseJson } from '../../base/json.js';
 import { isRecord } from '../../base/shape.js';
-import type { Guest } from '../../models/handlers.js';
+import type { Guest } from '../../system-api/handlers.js';
 
 export type Note =
   /** What a guest was before the run changed it. */

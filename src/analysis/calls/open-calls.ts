@@ -2,12 +2,12 @@ import { type ApiSpec, nameOf } from '../../api-spec/api-spec.js';
 import { noteOnFilter } from '../../api-spec/notes.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
-import type { Who } from '../../engine/described.js';
-import type { Context } from '../../engine/policies/policy.js';
-import { type Engine, stateOf } from '../../engine.js';
-import { parsePermissions } from '../../expression/parse.js';
+import type { Who } from '../../core/described.js';
+import { type Engine, stateOf } from '../../core/engine.js';
+import { parsePermissions } from '../../core/expression/parse.js';
+import type { Context } from '../../core/policies/policy.js';
+import { UNNAMED_ID, UNNAMED_UUID } from '../../core/unnamed.js';
 import { asStored } from '../as-stored.js';
-import { UNNAMED_ID, UNNAMED_UUID } from '../unnamed.js';
 import { describeEndpoint, handlersFor } from './gates.js';
 import { type Sample, Sampler } from './samples.js';
 

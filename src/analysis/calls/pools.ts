@@ -1,10 +1,10 @@
 // The pools that calls find, need and rearrange.
 
-import type { Change } from '../../engine/change.js';
-import { poolPath } from '../../engine/names.js';
-import type { State } from '../../engine/state/state.js';
-import type { Proposal } from '../../models/finding.js';
-import type { Pools } from '../../models/handlers.js';
+import type { Change } from '../../core/change.js';
+import { poolPath } from '../../core/names.js';
+import type { State } from '../../core/state/state.js';
+import type { Proposal } from '../../system-api/finding.js';
+import type { Pools } from '../../system-api/handlers.js';
 import type { Circumstances, Kind } from './kind.js';
 
 export function poolsOf({ pools, links }: State): Pools {

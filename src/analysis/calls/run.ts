@@ -1,7 +1,7 @@
 // The host as a run of calls changes it, so that each call is judged by what the earlier ones left.
 
-import { poolPath } from '../../engine/names.js';
-import type { Effect, Guest, Host, Pools } from '../../models/handlers.js';
+import { poolPath } from '../../core/names.js';
+import type { Effect, Guest, Host, Pools } from '../../system-api/handlers.js';
 
 export class Run implements Pools {
   readonly host: Host;

@@ -1,15 +1,15 @@
 // Parameters to try an expression with: one for each different set of privileges that the subject has on its paths.
 
 import { textOf } from '../../base/segment.js';
-import { knownPaths } from '../../engine/listing.js';
-import { userOfToken } from '../../engine/names.js';
-import { byTreeOrder } from '../../engine/path.js';
-import type { Context } from '../../engine/policies/policy.js';
-import type { State } from '../../engine/state/state.js';
-import type { Test } from '../../expression/parse.js';
-import { fillTemplate, type Template } from '../../expression/template.js';
-import { type Held, Holdings } from '../compare/holdings.js';
-import { UNNAMED_ID, UNNAMED_UUID } from '../unnamed.js';
+import type { Test } from '../../core/expression/parse.js';
+import { fillTemplate, type Template } from '../../core/expression/template.js';
+import { type Held, Holdings } from '../../core/holdings.js';
+import { knownPaths } from '../../core/listing.js';
+import { userOfToken } from '../../core/names.js';
+import { byTreeOrder } from '../../core/path.js';
+import type { Context } from '../../core/policies/policy.js';
+import type { State } from '../../core/state/state.js';
+import { UNNAMED_ID, UNNAMED_UUID } from '../../core/unnamed.js';
 
 export type Sample = Readonly<Record<string, string>>;
 

@@ -1,9 +1,9 @@
 import type { Filter } from '../../api-spec/api-spec.js';
-import type { Context } from '../../engine/policies/policy.js';
-import type { State } from '../../engine/state/state.js';
-import { authorize } from '../../expression/authorize.js';
-import type { Params } from '../../expression/expression.js';
-import { parsePermissions } from '../../expression/parse.js';
+import { authorize } from '../../core/expression/authorize.js';
+import type { Params } from '../../core/expression/expression.js';
+import { parsePermissions } from '../../core/expression/parse.js';
+import type { Context } from '../../core/policies/policy.js';
+import type { State } from '../../core/state/state.js';
 import { Sampler } from './samples.js';
 
 /** How many of a list's items pass its filter. */

@@ -2,14 +2,14 @@
 // what is linked to those places, and where a policy speaks. Everywhere else holds what holds below the nearest one.
 
 import { append } from '../../base/multimap.js';
-import { policySources } from '../../engine/check.js';
-import { knownPaths } from '../../engine/listing.js';
-import { parentOf } from '../../engine/path.js';
-import { holdersOf, policyAnchors } from '../../engine/reach/boundaries.js';
-import type { Rules } from '../../engine/rules.js';
-import type { State } from '../../engine/state/state.js';
-import type { Subject } from '../../engine/state/subjects.js';
-import { unnamedChildOf } from '../unnamed.js';
+import { policySources } from '../../core/check.js';
+import { knownPaths } from '../../core/listing.js';
+import { parentOf } from '../../core/path.js';
+import { holdersOf, policyAnchors } from '../../core/reach/boundaries.js';
+import type { Rules } from '../../core/rules.js';
+import type { State } from '../../core/state/state.js';
+import type { Subject } from '../../core/state/subjects.js';
+import { unnamedChildOf } from '../../core/unnamed.js';
 import { type Brood, type Landmark, LandmarkSet } from './landmark.js';
 import { type Route, routeThrough } from './route.js';
 

@@ -1,7 +1,7 @@
 import { append } from '../../base/multimap.js';
 import { byBytes, sorted } from '../../base/order.js';
-import { byTreeOrder } from '../../engine/path.js';
-import type { Held } from './holdings.js';
+import type { Held } from '../../core/holdings.js';
+import { byTreeOrder } from '../../core/path.js';
 import type { Landmark } from './landmark.js';
 import { type Place, Places, type Sighting } from './places.js';
 import type { Reading, Route, Survey } from './route.js';

@@ -2,12 +2,12 @@
 
 import { append } from '../../base/multimap.js';
 import { sorted } from '../../base/order.js';
-import { byPathThenSubject } from '../../engine/entry-list.js';
-import { levelsOf } from '../../engine/path.js';
-import { holdersOf } from '../../engine/reach/boundaries.js';
-import { lapseOf } from '../../engine/state/callers.js';
-import type { Grant } from '../../engine/state/role-sets.js';
-import type { State } from '../../engine/state/state.js';
+import { byPathThenSubject } from '../../core/entry-list.js';
+import { levelsOf } from '../../core/path.js';
+import { holdersOf } from '../../core/reach/boundaries.js';
+import { lapseOf } from '../../core/state/callers.js';
+import type { Grant } from '../../core/state/role-sets.js';
+import type { State } from '../../core/state/state.js';
 
 type Pair = readonly [State, State];
 

@@ -2,12 +2,12 @@
 // the same there, so the kernel is asked for the first of them.
 
 import { append } from '../../base/multimap.js';
-import { activeCaller, hasPolicies } from '../../engine/check.js';
-import type { Context } from '../../engine/policies/policy.js';
-import { holdersOf } from '../../engine/reach/boundaries.js';
-import type { State } from '../../engine/state/state.js';
+import { activeCaller, hasPolicies } from '../../core/check.js';
+import { type Held, Holdings } from '../../core/holdings.js';
+import type { Context } from '../../core/policies/policy.js';
+import { holdersOf } from '../../core/reach/boundaries.js';
+import type { State } from '../../core/state/state.js';
 import type { Atlas } from './atlas.js';
-import { type Held, Holdings } from './holdings.js';
 import type { Landmark } from './landmark.js';
 import { type Reading, type Route, readingOn, type Survey, survey } from './route.js';
 

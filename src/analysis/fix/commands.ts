@@ -2,12 +2,12 @@
 
 import { append } from '../../base/multimap.js';
 import { shellLine } from '../../base/shell.js';
-import type { Change } from '../../engine/change.js';
-import type { Token, User } from '../../engine/config.js';
-import type { Model } from '../../engine/model.js';
-import { userOfToken } from '../../engine/names.js';
-import type { Proposal } from '../../models/finding.js';
-import { systemOf } from '../../models/table.js';
+import type { Change } from '../../core/change.js';
+import type { Token, User } from '../../core/config.js';
+import type { Model } from '../../core/model.js';
+import { userOfToken } from '../../core/names.js';
+import type { Proposal } from '../../system-api/finding.js';
+import { systemOf } from '../../system-api/table.js';
 
 export type EntryChange = Extract<Change, { op: 'grant' | 'revoke' }>;
 

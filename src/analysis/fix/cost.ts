@@ -1,8 +1,8 @@
-import type { Model } from '../../engine/model.js';
-import { poolPath } from '../../engine/names.js';
-import { segmentsOf } from '../../engine/path.js';
-import type { Missing } from '../../expression/decision.js';
-import { ABSENT } from '../../expression/template.js';
+import type { Missing } from '../../core/expression/decision.js';
+import { ABSENT } from '../../core/expression/template.js';
+import type { Model } from '../../core/model.js';
+import { poolPath } from '../../core/names.js';
+import { segmentsOf } from '../../core/path.js';
 
 /** Whether `path` was made from a parameter that the call lacks. */
 export function isIncomplete(path: string): boolean {

@@ -3,11 +3,11 @@
 // A new entry is the subject's own, lies on the path itself and does not propagate, so it touches no one and nothing
 // else. Under the replace rule it hides the roles that decided there, so those are repeated beside it, and expire with them.
 
-import { levelsOf } from '../../engine/path.js';
-import type { State } from '../../engine/state/state.js';
-import { type ExplainedEntry, traceEntries } from '../../engine/trace.js';
-import type { Proposal } from '../../models/finding.js';
-import { systemOf } from '../../models/table.js';
+import { levelsOf } from '../../core/path.js';
+import type { State } from '../../core/state/state.js';
+import { type ExplainedEntry, traceEntries } from '../../core/trace.js';
+import type { Proposal } from '../../system-api/finding.js';
+import { systemOf } from '../../system-api/table.js';
 import type { EntryChange } from './commands.js';
 import { isIncomplete } from './cost.js';
 import { RoleChooser } from './roles.js';

@@ -1,19 +1,19 @@
 // A fix that the system itself can make. Each of its remedies is tried on the world, and undone.
 
 import { PermtreeError } from '../../base/errors.js';
-import { witness } from '../../engine/changes/apply.js';
-import { can } from '../../engine/check.js';
-import { dumpConfig } from '../../engine/dump.js';
-import { loadConfig } from '../../engine/load.js';
-import { userOfToken } from '../../engine/names.js';
-import type { Context } from '../../engine/policies/policy.js';
-import { decideAlone } from '../../engine/rule.js';
-import type { State } from '../../engine/state/state.js';
-import { stateOf } from '../../engine.js';
-import type { Missing } from '../../expression/decision.js';
-import { type AnyChange, takeChanges } from '../../models/batch.js';
-import type { Proposal } from '../../models/finding.js';
-import { type Installation, onTrial, type Remedy } from '../../models/installation.js';
+import { witness } from '../../core/changes/apply.js';
+import { can } from '../../core/check.js';
+import { dumpConfig } from '../../core/dump.js';
+import { stateOf } from '../../core/engine.js';
+import type { Missing } from '../../core/expression/decision.js';
+import { loadConfig } from '../../core/load.js';
+import { userOfToken } from '../../core/names.js';
+import type { Context } from '../../core/policies/policy.js';
+import { decideAlone } from '../../core/rule.js';
+import type { State } from '../../core/state/state.js';
+import { type AnyChange, takeChanges } from '../../system-api/batch.js';
+import type { Proposal } from '../../system-api/finding.js';
+import { type Installation, onTrial, type Remedy } from '../../system-api/installation.js';
 import type { Difference } from '../compare/comparison.js';
 import { differencesOf } from '../diff.js';
 import { commandsFor } from './commands.js';

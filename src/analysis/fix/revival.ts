@@ -1,7 +1,7 @@
-import { userOfToken } from '../../engine/names.js';
-import { hasExpired } from '../../engine/state/callers.js';
-import type { State } from '../../engine/state/state.js';
-import type { Proposal } from '../../models/finding.js';
+import { userOfToken } from '../../core/names.js';
+import { hasExpired } from '../../core/state/callers.js';
+import type { State } from '../../core/state/state.js';
+import type { Proposal } from '../../system-api/finding.js';
 
 /** The changes that let a disabled or expired caller call again. */
 export function revivalOf({ users, tokens }: State, subject: string): Proposal[] {

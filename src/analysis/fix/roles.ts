@@ -1,6 +1,6 @@
 import { byBytes, sorted } from '../../base/order.js';
-import type { Role } from '../../engine/config.js';
-import type { State } from '../../engine/state/state.js';
+import type { Role } from '../../core/config.js';
+import type { State } from '../../core/state/state.js';
 
 /** One such privilege too many is better than a new role. An OpenNebula right always comes with its `.exempt` twin. */
 const HARMLESS = /\.(?:Audit|exempt)$/;

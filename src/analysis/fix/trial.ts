@@ -1,12 +1,12 @@
-import { rehearse } from '../../engine/changes/apply.js';
-import type { Context } from '../../engine/policies/policy.js';
-import { holdersOf } from '../../engine/reach/boundaries.js';
-import type { State } from '../../engine/state/state.js';
-import type { Missing } from '../../expression/decision.js';
-import type { Proposal } from '../../models/finding.js';
+import { rehearse } from '../../core/changes/apply.js';
+import type { Missing } from '../../core/expression/decision.js';
+import { Holdings } from '../../core/holdings.js';
+import type { Context } from '../../core/policies/policy.js';
+import { holdersOf } from '../../core/reach/boundaries.js';
+import type { State } from '../../core/state/state.js';
+import type { Proposal } from '../../system-api/finding.js';
 import { Atlas } from '../compare/atlas.js';
 import { Comparison, type Difference } from '../compare/comparison.js';
-import { Holdings } from '../compare/holdings.js';
 import { type Route, type Survey, survey } from '../compare/route.js';
 import { isIncomplete } from './cost.js';
 

@@ -1,5 +1,5 @@
-import type { Change } from '../../engine/change.js';
-import type { WorldChange } from '../../models/world-change.js';
+import type { Change } from '../../core/change.js';
+import type { WorldChange } from '../../system-api/world-change.js';
 import type { Difference } from '../compare/comparison.js';
 
 /** Changes that have been tried on the engine: they allow what was asked, and take nothing from anyone. */

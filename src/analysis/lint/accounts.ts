@@ -1,9 +1,9 @@
 // Findings about users and tokens.
 
-import { userOfToken } from '../../engine/names.js';
-import { hasExpired } from '../../engine/state/callers.js';
-import type { State } from '../../engine/state/state.js';
-import type { Report } from '../../models/finding.js';
+import { userOfToken } from '../../core/names.js';
+import { hasExpired } from '../../core/state/callers.js';
+import type { State } from '../../core/state/state.js';
+import type { Report } from '../../system-api/finding.js';
 import { hasEntries, isNamedInAllow } from '../ungranted.js';
 
 export function* lintAccounts(state: State): Iterable<Report> {

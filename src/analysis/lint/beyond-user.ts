@@ -1,15 +1,15 @@
 // Entries of a separated token that its user does not match.
 
-import { type Cell, relevant } from '../../engine/cell.js';
-import { activeCaller } from '../../engine/check.js';
-import { grantedPrivileges } from '../../engine/listing.js';
-import { userOfToken } from '../../engine/names.js';
-import { holdersOf } from '../../engine/reach/boundaries.js';
-import { entryOf } from '../../engine/state/entries.js';
-import type { Grant } from '../../engine/state/role-sets.js';
-import type { State } from '../../engine/state/state.js';
-import type { Report } from '../../models/finding.js';
-import { installationOf } from '../../models/installation.js';
+import { type Cell, relevant } from '../../core/cell.js';
+import { activeCaller } from '../../core/check.js';
+import { grantedPrivileges } from '../../core/listing.js';
+import { userOfToken } from '../../core/names.js';
+import { holdersOf } from '../../core/reach/boundaries.js';
+import { entryOf } from '../../core/state/entries.js';
+import type { Grant } from '../../core/state/role-sets.js';
+import type { State } from '../../core/state/state.js';
+import type { Report } from '../../system-api/finding.js';
+import { installationOf } from '../../system-api/installation.js';
 import { hasEntries } from '../ungranted.js';
 
 /** The roles in a token's cell with privileges that its user lacks there. */

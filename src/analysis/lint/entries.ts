@@ -2,14 +2,14 @@
 
 import { sorted } from '../../base/order.js';
 import { formatSeconds } from '../../base/time.js';
-import { type Cell, relevant, underneath } from '../../engine/cell.js';
-import { grantedPrivileges } from '../../engine/listing.js';
-import { isGroup } from '../../engine/names.js';
-import { entryOf } from '../../engine/state/entries.js';
-import type { Grant } from '../../engine/state/role-sets.js';
-import type { State } from '../../engine/state/state.js';
-import type { Subject } from '../../engine/state/subjects.js';
-import type { Proposal, Report } from '../../models/finding.js';
+import { type Cell, relevant, underneath } from '../../core/cell.js';
+import { grantedPrivileges } from '../../core/listing.js';
+import { isGroup } from '../../core/names.js';
+import { entryOf } from '../../core/state/entries.js';
+import type { Grant } from '../../core/state/role-sets.js';
+import type { State } from '../../core/state/state.js';
+import type { Subject } from '../../core/state/subjects.js';
+import type { Proposal, Report } from '../../system-api/finding.js';
 import { beyondUser } from './beyond-user.js';
 import { withoutEffect } from './no-effect.js';
 

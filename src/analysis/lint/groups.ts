@@ -1,9 +1,9 @@
 // Findings about groups.
 
 import { sorted } from '../../base/order.js';
-import { activeCaller } from '../../engine/check.js';
-import type { State } from '../../engine/state/state.js';
-import type { Report } from '../../models/finding.js';
+import { activeCaller } from '../../core/check.js';
+import type { State } from '../../core/state/state.js';
+import type { Report } from '../../system-api/finding.js';
 import { hasEntries, isUngranted } from '../ungranted.js';
 
 /** A group without entries may only sort people, so it is reported only if a member has nothing else. */

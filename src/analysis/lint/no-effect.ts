@@ -1,11 +1,11 @@
 // Entries that give nothing.
 
-import { type Cell, lasts } from '../../engine/cell.js';
-import { EVERYONE, isGroup } from '../../engine/names.js';
-import type { Grant } from '../../engine/state/role-sets.js';
-import type { State } from '../../engine/state/state.js';
-import type { Idleness, Report } from '../../models/finding.js';
-import { systemOf } from '../../models/table.js';
+import { type Cell, lasts } from '../../core/cell.js';
+import { EVERYONE, isGroup } from '../../core/names.js';
+import type { Grant } from '../../core/state/role-sets.js';
+import type { State } from '../../core/state/state.js';
+import type { Idleness, Report } from '../../system-api/finding.js';
+import { systemOf } from '../../system-api/table.js';
 
 export function withoutEffect(state: State, cell: Cell): Report[] {
   const { path } = cell;

@@ -1,6 +1,6 @@
-import { isWithin } from '../../engine/path.js';
-import { shownPath } from '../../engine/shown-path.js';
-import type { State } from '../../engine/state/state.js';
+import { isWithin } from '../../core/path.js';
+import { shownPath } from '../../core/shown-path.js';
+import type { State } from '../../core/state/state.js';
 import type { Boundary } from '../where-can.js';
 import { indented } from './layout.js';
 

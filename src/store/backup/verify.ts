@@ -1,7 +1,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import type { Model } from '../../engine/model.js';
-import { DEFAULT_MODEL } from '../../models/table.js';
+import type { Model } from '../../core/model.js';
+import { DEFAULT_MODEL } from '../../system-api/table.js';
 import { BEFORE_CREATION } from '../format.js';
 import { Ledger } from '../ledger.js';
 import { Replica } from '../replica.js';

@@ -1,11 +1,11 @@
 // Where a batch of changes could change an answer, and whose.
 
-import type { Change } from '../../engine/change.js';
-import type { Who } from '../../engine/described.js';
-import { EVERYONE, isGroup } from '../../engine/names.js';
-import { levelsOf } from '../../engine/path.js';
-import { linkedTo } from '../../engine/reach/boundaries.js';
-import type { State } from '../../engine/state/state.js';
+import type { Change } from '../../core/change.js';
+import type { Who } from '../../core/described.js';
+import { EVERYONE, isGroup } from '../../core/names.js';
+import { levelsOf } from '../../core/path.js';
+import { linkedTo } from '../../core/reach/boundaries.js';
+import type { State } from '../../core/state/state.js';
 import { namedIn, pathsOfGroup } from './authority.js';
 
 /** These change nobody's answer. */

@@ -1,14 +1,14 @@
 // Where each change takes the model's `delegation` privilege. All of a batch is judged by what held before it.
 
-import type { Change } from '../../engine/change.js';
-import { nameOf, type Who } from '../../engine/described.js';
-import { poolPath, userOfToken } from '../../engine/names.js';
-import { isWithin } from '../../engine/path.js';
-import { anchorOf } from '../../engine/policies/patterns.js';
-import type { Context } from '../../engine/policies/policy.js';
-import { labelOf } from '../../engine/shown-path.js';
-import type { State } from '../../engine/state/state.js';
-import { type Engine, stateOf } from '../../engine.js';
+import type { Change } from '../../core/change.js';
+import { nameOf, type Who } from '../../core/described.js';
+import { type Engine, stateOf } from '../../core/engine.js';
+import { poolPath, userOfToken } from '../../core/names.js';
+import { isWithin } from '../../core/path.js';
+import { anchorOf } from '../../core/policies/patterns.js';
+import type { Context } from '../../core/policies/policy.js';
+import { labelOf } from '../../core/shown-path.js';
+import type { State } from '../../core/state/state.js';
 
 export function authorityProblem(
   engine: Engine,

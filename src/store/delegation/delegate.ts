@@ -3,15 +3,15 @@
 import { packagedSpec } from '../../api-spec/packaged.js';
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import type { Change } from '../../engine/change.js';
-import { checkShapes } from '../../engine/changes/apply.js';
-import { activeCaller } from '../../engine/check.js';
-import { nameOf, type Who, withSubject } from '../../engine/described.js';
-import type { Context } from '../../engine/policies/policy.js';
-import { type Engine, stateOf } from '../../engine.js';
-import type { AnyChange } from '../../models/batch.js';
-import { systemOf } from '../../models/table.js';
-import { isForWorld } from '../../models/worldless.js';
+import type { Change } from '../../core/change.js';
+import { checkShapes } from '../../core/changes/apply.js';
+import { activeCaller } from '../../core/check.js';
+import { nameOf, type Who, withSubject } from '../../core/described.js';
+import { type Engine, stateOf } from '../../core/engine.js';
+import type { Context } from '../../core/policies/policy.js';
+import type { AnyChange } from '../../system-api/batch.js';
+import { systemOf } from '../../system-api/table.js';
+import { isForWorld } from '../../system-api/worldless.js';
 import { authorityProblem } from './authority.js';
 import { unbackedGain } from './gains.js';
 

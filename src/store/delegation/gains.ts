@@ -2,12 +2,12 @@
 // about before and after: on each of their boundaries, at each time when an entry or an account ends, in every context.
 
 import { append } from '../../base/multimap.js';
-import type { Change } from '../../engine/change.js';
-import { rehearse } from '../../engine/changes/apply.js';
-import type { Who } from '../../engine/described.js';
-import { isWithin } from '../../engine/path.js';
-import type { Place } from '../../engine/question.js';
-import type { State } from '../../engine/state/state.js';
+import type { Change } from '../../core/change.js';
+import { rehearse } from '../../core/changes/apply.js';
+import type { Who } from '../../core/described.js';
+import { isWithin } from '../../core/path.js';
+import type { Place } from '../../core/question.js';
+import type { State } from '../../core/state/state.js';
 import { callersAmong, describedAmong, neighboursIn, rootsOf, subjectsOf } from './area.js';
 import { namedIn } from './authority.js';
 import { type Formula, mayHoldWithout } from './formula.js';

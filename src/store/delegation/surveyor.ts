@@ -1,12 +1,12 @@
 import { PermtreeError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { type Who, withSubject } from '../../engine/described.js';
-import { levelsOf } from '../../engine/path.js';
-import { ANY_CONTEXT, type Place } from '../../engine/question.js';
-import { boundaryFinder, deadlinesIn, hasChildren, holdersOf, isChecked } from '../../engine/reach/boundaries.js';
-import { decide } from '../../engine/rule.js';
-import type { State } from '../../engine/state/state.js';
-import type { Subject } from '../../engine/state/subjects.js';
+import { type Who, withSubject } from '../../core/described.js';
+import { levelsOf } from '../../core/path.js';
+import { ANY_CONTEXT, type Place } from '../../core/question.js';
+import { boundaryFinder, deadlinesIn, hasChildren, holdersOf, isChecked } from '../../core/reach/boundaries.js';
+import { decide } from '../../core/rule.js';
+import type { State } from '../../core/state/state.js';
+import type { Subject } from '../../core/state/subjects.js';
 import { type Formula, formulaOf } from './formula.js';
 
 /** The places and times at which one caller's answers may change. */

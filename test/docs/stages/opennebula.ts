@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { OpenNebula, parseExport } from '../../../src/models/opennebula/index.js';
+import { OpenNebula, parseExport } from '../../../src/systems/opennebula/index.js';
 
 const POOLS = { oneuser: 'USER', oneacl: 'ACL', onevm: 'VM', oneimage: 'IMAGE', onevnet: 'VNET' };
 const OTHERS = `onegroup onezone onevdc onecluster onehost onedatastore onevntemplate onesecgroup onevrouter

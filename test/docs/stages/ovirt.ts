@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { parseRestExport } from '../../../src/models/ovirt/index.js';
+import { parseRestExport } from '../../../src/systems/ovirt/index.js';
 
 const EXAMPLE = 'examples/ovirt/export.json';
 const ROOT = '/ovirt-engine/api';

@@ -2,7 +2,7 @@
 
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { SECRET } from '../../server/servers.js';
+import { SECRET } from '../../apps/server/servers.js';
 import { certificateFor, mockHost } from '../../support/hosts.js';
 
 /** The tests run in a clone that is installed already. */

@@ -1,10 +1,10 @@
 // Small seeded VergeOS clouds, and changes to them.
 
 import type { Random } from '../../../bench/random.js';
-import type { CloudChange } from '../../../src/models/vergeos/changes.js';
-import { LEVELS, type Level } from '../../../src/models/vergeos/model.js';
-import { pathOf, type Scope } from '../../../src/models/vergeos/scope.js';
-import { USER_TYPES, type World } from '../../../src/models/vergeos/world.js';
+import type { CloudChange } from '../../../src/systems/vergeos/changes.js';
+import { LEVELS, type Level } from '../../../src/systems/vergeos/model.js';
+import { pathOf, type Scope } from '../../../src/systems/vergeos/scope.js';
+import { USER_TYPES, type World } from '../../../src/systems/vergeos/world.js';
 
 const USERS = ['ann', 'zoë', '3', "o'neil", 'ops', 'b@example.com', 'van Dam', 'constructor', 'a/b'];
 const GROUPS = ['ops', 'night shift', '2', 'R&D', '__proto__', 'ann'];

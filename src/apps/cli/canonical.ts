@@ -1,0 +1,104 @@
+// People type options as Perl's Getopt takes them. This rewrites them into the one form that commander takes.
+
+import { type Command, Option } from 'commander';
+import { LIMITS } from '../../base/limits.js';
+import { describeUnknown } from '../../base/near-miss.js';
+import { quote } from '../../base/quote.js';
+import { flagOf } from '../verbs/parameters.js';
+import { isFlagOption } from './flags.js';
+import { misuse } from './invocation.js';
+import { requireInScope } from './pveum.js';
+
+const OPTION = /^--?([A-Za-z][^=]*)(?:=(.*))?$/s;
+const HELP = new Option('-h, --help');
+
+/** The verbs of older releases of `pveum`, which scripts still use. */
+const OLD_VERB = /^(?:(user|group|role)(add|mod|del)|(acl)(mod|del))$/;
+
+/** `args` as the command's words, then each option as `--name=value`, then `--` and the operands. */
+export function canonical(program: Command, args: readonly string[]): string[] {
+  if (args.length > LIMITS.commandWords) throw misuse(`a command has at most ${LIMITS.commandWords} words`);
+  const rest = [...args];
+  const [words, options, operands]: [string[], string[], string[]] = [[], [], []];
+  let command = program;
+  let asksForHelp = args.length === 0;
+
+  for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
+    const takesWords = operands.length === 0 && command.commands.length > 0;
+    const inner = takesWords ? commandBelow(command, arg) : undefined;
+    if (takesWords && !inner) requireInScope(command, arg);
+    if (arg === '--') operands.push(...rest.splice(0));
+    else if (OPTION.test(arg)) options.push(takeOption(command, arg, rest, hasAllOperands(command, operands)));
+    else if (inner) command = inner;
+    else if (takesWords && arg === 'help') asksForHelp = true;
+    // An unknown command is the mistake to name, whatever follows it.
+    else operands.push(arg, ...(takesWords ? rest.splice(0) : []));
+  }
+  for (let level = command; level.parent; level = level.parent) words.unshift(level.name());
+  // Help on a command that does not exist is left to fail as that command would.
+  if (asksForHelp && (operands.length === 0 || command.commands.length === 0)) options.push('--help');
+  return [...words, ...options, '--', ...operands];
+}
+
+/** A verb may be shortened, as in `user mod`. A word at the top may not, so that new commands break no script. */
+export function commandBelow(command: Command, word: string): Command | undefined {
+  const exact = command.commands.find((each) => each.name() === word || each.aliases().includes(word));
+  if (exact) return exact;
+  if (command.parent) {
+    const [only, other] = command.commands.filter((each) => word !== '' && each.name().startsWith(word));
+    return other ? undefined : only;
+  }
+  const [noun, verb] = (OLD_VERB.exec(word) ?? []).slice(1).filter(Boolean);
+  const group = noun && commandBelow(command, noun);
+  return group && verb ? commandBelow(group, verb) : undefined;
+}
+
+/** The options that `name` could stand for. The command's own come before those of the whole program. */
+export function optionsFor(command: Command, name: string): Option[] {
+  const scopes = scopesOf(command);
+  const exact = scopes.flat().find((option) => option.long === `--${name}` || option.short === `-${name}`);
+  if (exact) return [exact];
+  return (
+    scopes.map((scope) => scope.filter((option) => option.long?.startsWith(`--${name}`))).find(([first]) => first) ?? []
+  );
+}
+
+export function scopesOf(command: Command): (readonly Option[])[] {
+  return [command.options, ...(command.parent ? scopesOf(command.parent) : [[HELP]])];
+}
+
+/** Takes the option's value from `rest`, if it is there. An error shows no value, which could be a password. */
+function takeOption(command: Command, arg: string, rest: string[], isFull: boolean): string {
+  const [, name = '', attached] = OPTION.exec(arg) ?? [];
+  const [option, ...others] = optionsFor(command, name);
+  if (!option) throw unknownOption(command, name);
+  if (others.length > 0) {
+    throw misuse(`option ${quote(`--${name}`)} could be ${[option, ...others].map(({ long }) => long).join(' or ')}`);
+  }
+  const value =
+    attached ?? (takesNext(command, option, rest[0], isFull) ? rest.shift() : isFlagOption(option) ? '1' : undefined);
+  if (value === undefined && option.required) throw misuse(`option '${option.long}' needs a value`);
+  return value === undefined ? `${option.long}` : `${option.long}=${value}`;
+}
+
+/** Other programs take `-pSECRET`, so a word like that is not repeated. */
+function unknownOption(command: Command, name: string): Error {
+  const known = scopesOf(command).flatMap((scope) => scope.flatMap(({ long }) => long ?? []));
+  if (name.startsWith('p') && known.includes('--password')) {
+    return misuse("unknown option that starts with 'p'; did you mean '--password'?");
+  }
+  return misuse(describeUnknown('option', `--${name}`, known));
+}
+
+/** Then a word after a flag can only be its value, even if it is a wrong one, as in `-propagate flase`. */
+function hasAllOperands(command: Command, operands: readonly string[]): boolean {
+  const { commands, registeredArguments: places } = command;
+  return commands.length === 0 && operands.length >= places.length && !places.at(-1)?.variadic;
+}
+
+function takesNext(command: Command, option: Option, next: string | undefined, isFull: boolean): boolean {
+  if (next === undefined || option.required) return next !== undefined;
+  if (isFlagOption(option)) return flagOf(next) !== undefined || (isFull && !next.startsWith('-'));
+  const [, name] = OPTION.exec(next) ?? [];
+  return option.optional && next !== '--' && (name === undefined || optionsFor(command, name).length === 0);
+}

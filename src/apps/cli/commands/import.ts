@@ -1,0 +1,105 @@
+import type { Command } from 'commander';
+import { hasCode } from '../../../base/errors.js';
+import { quote } from '../../../base/quote.js';
+import { conflict } from '../../../core/changes/require.js';
+import { isEmpty } from '../../../core/dump.js';
+import { stateOf } from '../../../core/engine.js';
+import type { Model } from '../../../core/model.js';
+import type { State } from '../../../core/state/state.js';
+import type { Draft, Replacement } from '../../../store/draft.js';
+import type { LiveStore } from '../../../store/live-store.js';
+import { DEFAULT_SYSTEM, systemOf } from '../../../system-api/table.js';
+import { flagOption } from '../flags.js';
+import { inputName, parseInput } from '../input.js';
+import { type Invocation, misuse, type Streams, warn } from '../invocation.js';
+import { describeCounts } from '../output/counts.js';
+import { progressFor } from '../output/progress.js';
+import { readSource, type SourceOptions } from '../source.js';
+import { locationOf, withStore } from '../store.js';
+import { warnOfUnlisted } from '../undecided.js';
+
+type Import = Draft & { readonly replacement: Replacement };
+
+interface ImportOptions extends SourceOptions {
+  readonly tokens?: string;
+  readonly replace?: string;
+}
+
+/** `import`. */
+export function addImport(program: Command, { streams }: Invocation): void {
+  program
+    .command('import <file...>')
+    .description(
+      "put a user.cfg, a host's config, a permtree document or another system's export into the store, whole or not at all",
+    )
+    .option('--tokens <file>', "Proxmox's priv/token.cfg, so that the tokens keep their secrets")
+    .addOption(
+      flagOption('replace', "overwrite a store that has content, but keep what the input's format cannot state"),
+    )
+    .action((files: string[], _options, command: Command) => importFiles(files, command.optsWithGlobals(), streams));
+}
+
+/** The store is opened first, because a user.cfg is read by the release that it has; and made last. */
+async function importFiles(files: readonly string[], options: ImportOptions, streams: Streams): Promise<void> {
+  if (options.config) throw misuse('name the file after `import`, without --config');
+  const location = locationOf(options, streams);
+  const report = await progressFor(files, streams);
+  const read = (release?: Model): Promise<Import> =>
+    prepare({ ...options, store: undefined, config: files, release, needsWhole: true }, streams, report);
+  const commit = (store: LiveStore, draft: Import): Promise<void> =>
+    commitTo(store, draft, options.replace === '1', streams);
+  try {
+    report('opening the store');
+    await withStore(location, { create: false }, async (store) => {
+      const { model } = store.engine;
+      await commit(store, await read(systemOf(model).file ? model : undefined));
+    });
+  } catch (error) {
+    if (!hasCode(error, 'no-store')) throw error;
+    const draft = await read();
+    await withStore(location, {}, (store) => commit(store, draft));
+  }
+}
+
+async function prepare(options: ImportOptions, streams: Streams, report: (step: string) => void): Promise<Import> {
+  report(`reading ${options.config?.map(inputName).join(', ')}`);
+  const { engine, document, ...facts } = await readSource(options, streams, options.tokens);
+  warnOfUnlisted(facts, streams);
+  const state = stateOf(engine);
+  const hashes = options.tokens === undefined ? undefined : await readHashes(options.tokens, state, streams);
+  report('preparing the snapshot');
+  const { replacementBy } = await import('../../../store/draft.js');
+  const progress = (share: number): void => report(`writing, ${Math.floor(share * 10) * 10}%`);
+  return { replacement: { ...replacementBy(state), progress }, hashes, isExport: document === undefined };
+}
+
+async function commitTo(store: LiveStore, draft: Import, mayReplace: boolean, streams: Streams): Promise<void> {
+  const { replica } = store;
+  const { state, summary } = draft.replacement;
+  const warnings: string[] = [];
+  const revision = await store.write(() => {
+    if (replica.hashes.size === 0 && isEmpty(replica.state)) return draft;
+    if (!mayReplace) throw conflict('the store has content; save it with `export`, and pass --replace to overwrite it');
+    // It is what a failed copy leaves, and no export could bring the credentials back.
+    if (isEmpty(state)) throw conflict('the input is empty, so the store was left as it is');
+    const [before, after] = [replica.engine.model.name, state.model.name];
+    if (before !== after) warnings.push(`the store's model changes from ${quote(before)} to ${quote(after)}`);
+    return { ...draft, warn: (message) => warnings.push(message) };
+  });
+  warn(streams, warnings);
+  streams.stdout.write(`Imported ${describeCounts(summary?.counts ?? {})} as revision ${revision}.\n`);
+  const lacking = [...state.tokens.ids()].filter((token) => !replica.hashes.has(token)).length;
+  const advice = 'import them with --tokens, or make new ones with `user token modify --regenerate`';
+  if (lacking > 0) streams.stdout.write(`No secret is stored for ${describeCounts({ tokens: lacking })}: ${advice}.\n`);
+}
+
+async function readHashes(file: string, { tokens }: State, streams: Streams): Promise<Map<string, string>> {
+  const secrets = [...(await parseInput(file, streams, DEFAULT_SYSTEM.file.parseSecrets))];
+  const strangers = secrets.filter(([token]) => !tokens.has(token));
+  warn(
+    streams,
+    strangers.map(([token]) => `${inputName(file)}: secret dropped: there is no token ${quote(token)}`),
+  );
+  const { hashSecret } = await import('../../../store/credentials.js');
+  return new Map(secrets.filter(([token]) => tokens.has(token)).map(([token, secret]) => [token, hashSecret(secret)]));
+}

@@ -1,0 +1,80 @@
+// How an operation becomes a command: its parameters are the operands and the options.
+
+import { type Command, Option } from 'commander';
+import { type Engine, stateOf } from '../../../core/engine.js';
+import { ask, type Given, type Operation } from '../../verbs/operation.js';
+import type { Parameter } from '../../verbs/parameters.js';
+import { flagOption } from '../flags.js';
+import { type Invocation, type Streams, warn } from '../invocation.js';
+import { addTableOptions } from '../output/format.js';
+import { printRecords } from '../output/records.js';
+import { openSource } from '../source.js';
+import { changeStore } from '../store.js';
+
+/**
+ * `usage` is like `delete|remove <userid>`. A command without `columns` prints nothing. Nor does one with empty
+ * `columns`, but it takes the options for output, as it does in `pveum`.
+ */
+export type Form = readonly [usage: string, description: string, operation: Operation, columns?: string];
+
+export function addOperation(
+  parent: Command,
+  [usage, description, operation, columns]: Form,
+  { streams }: Invocation,
+): void {
+  const [names = '', ...placeholders] = usage.split(' ');
+  const [name = '', ...aliases] = names.split('|');
+  const operands = placeholders.map((placeholder) => placeholder.slice(1, -1));
+  const command = parent.command(name).aliases(aliases).description(description);
+  for (const operand of operands) command.argument(`<${operand}>`, operation.parameters[operand]?.description);
+  const options = Object.entries(operation.parameters)
+    .filter(([key]) => !operands.includes(key))
+    .map(([key, parameter]) => optionFor(key, parameter));
+  for (const option of options) command.addOption(option);
+  if (columns !== undefined) addTableOptions(command);
+
+  command.action(async () => {
+    const given = Object.fromEntries([
+      ...operands.map((operand, at) => [operand, command.args[at]]),
+      ...options.map((option) => [option.name(), command.getOptionValue(option.attributeName())]),
+    ]);
+    const { password } = operation.parameters;
+    if (password && (given.password ?? !password.optional) === true) {
+      given.password = await (await import('../password.js')).readPassword(streams);
+    }
+    const { result, engine } = await runAsRoot(operation, given, command, streams);
+    if (columns) await printRecords(command, streams, result, columns.split(' '), stateOf(engine).wording);
+  });
+}
+
+function optionFor(name: string, { kind, description, optional }: Parameter): Option {
+  if (kind === 'flag') return flagOption(name, description);
+  if (kind === 'password')
+    return new Option(
+      `--${name} [password]`,
+      `${description}; without a value it is asked for, or read from standard input`,
+    );
+  const option = new Option(`--${name} <${kind}>`, optional ? description : `${description} (required)`);
+  return kind === 'list'
+    ? option.argParser((more, earlier?: string) => (earlier ? `${earlier},${more}` : more))
+    : option;
+}
+
+async function runAsRoot(
+  operation: Operation,
+  given: Given,
+  command: Command,
+  streams: Streams,
+): Promise<{ result: unknown; engine: Engine }> {
+  if (!operation.writes) {
+    const { engine } = await openSource(command, streams);
+    return { result: await ask(operation, given, { engine }), engine };
+  }
+  const { perform } = await import('../../verbs/perform.js');
+  const { warnings, ...outcome } = await changeStore(command.optsWithGlobals(), streams, async (store) => ({
+    ...(await perform(operation, given, store)),
+    engine: store.engine,
+  }));
+  warn(streams, warnings);
+  return outcome;
+}

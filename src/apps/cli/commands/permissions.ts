@@ -1,0 +1,96 @@
+import type { Command } from 'commander';
+import { whyUngranted } from '../../../analysis/ungranted.js';
+import { printable } from '../../../base/quote.js';
+import type { HeldPrivileges } from '../../../core/catalog.js';
+import { activeCaller } from '../../../core/check.js';
+import { type Who, withSubject } from '../../../core/described.js';
+import { type Engine, stateOf } from '../../../core/engine.js';
+import { permissionsOn, sharedPermissions } from '../../../core/listing.js';
+import type { Context } from '../../../core/policies/policy.js';
+import type { Wording } from '../../../core/wording.js';
+import { installationOf } from '../../../system-api/installation.js';
+import { DEFAULT_MODEL } from '../../../system-api/table.js';
+import { type Listing, listingContext, withNumericFlags } from '../../verbs/permissions.js';
+import { addContextOptions, contextOf } from '../context.js';
+import { EXIT, type Invocation, warn } from '../invocation.js';
+import { addTableOptions, print, styleOf } from '../output/format.js';
+import { formatTable, type Style } from '../output/table.js';
+import { openSource } from '../source.js';
+import { addGroupsOption, knownWhoOf } from '../subject.js';
+import { doubtsOn } from '../undecided.js';
+
+const PATH_OPTION = ['--path <path>', 'show only this path'] as const;
+
+/** `user permissions` and `user token permissions`. */
+export function addPermissions(user: Command, token: Command, invocation: Invocation): void {
+  addTableOptions(
+    addContextOptions(
+      addGroupsOption(user.command('permissions').argument('[userid]', 'the user', DEFAULT_MODEL.superusers[0])),
+    ),
+  )
+    .description('show the privileges of a user, path by path')
+    .option(...PATH_OPTION)
+    .action((userid: string, _options, command: Command) => show(userid, command, invocation));
+
+  addTableOptions(addContextOptions(token.command('permissions <userid> <tokenid>')))
+    .description('show the privileges of a token, path by path')
+    .option(...PATH_OPTION)
+    .action((userid: string, tokenid: string, _options, command: Command) =>
+      show(`${userid}!${tokenid}`, command, invocation),
+    );
+}
+
+async function show(typed: string, command: Command, invocation: Invocation): Promise<void> {
+  const { streams } = invocation;
+  const source = await openSource(command, streams);
+  const { engine, pathOf } = source;
+  const state = stateOf(engine);
+  const subject = knownWhoOf(command, engine, typed);
+  const only = command.opts<{ path?: string }>().path;
+  const path = only === undefined ? undefined : state.rules.paths.checked(pathOf(only));
+  const context = listingContext(engine, subject, contextOf(command));
+  if (withSubject(state, subject, (name) => activeCaller(state, name)) === undefined) {
+    warn(streams, [`${typed} is disabled or expired, and fails every check`]);
+  }
+  const listing =
+    path === undefined ? listAll(engine, subject, context) : { [path]: engine.permissions(subject, path, context) };
+  if (!installationOf(state) && Object.values(listing).every((held) => Object.keys(held).length === 0)) {
+    warn(
+      streams,
+      withSubject(state, subject, (name) => whyUngranted(state, name)),
+    );
+  }
+  const held = source.listedGuests ? Object.keys(listing).filter((each) => Object.keys(listing[each] ?? {})[0]) : [];
+  const doubts = await doubtsOn(source, subject, held);
+  warn(streams, doubts);
+  if (doubts.length > 0) invocation.status = EXIT.undecided;
+  await print(command, streams, {
+    text: () => asTable(listing, state.wording, styleOf(command)),
+    data: () => withNumericFlags(listing),
+  });
+}
+
+/** A world knows all its objects, also those that the config does not name. */
+function listAll(engine: Engine, subject: Who, context: Context | undefined): Listing {
+  const state = stateOf(engine);
+  const objects = installationOf(state)?.objects();
+  if (!objects || !context) return withSubject(state, subject, (name) => sharedPermissions(state, name, context));
+  const paths = Array.from(objects, ({ path }) => path);
+  return withSubject(state, subject, (name) => permissionsOn(state, name, paths, context));
+}
+
+function asTable(listing: Listing, wording: Wording, style: Style): string {
+  // Thousands of paths have only a few sets of privileges among them.
+  const cells = new Map<HeldPrivileges, string>();
+  const rows = Object.entries(listing).map(([path, held]) => {
+    const cell =
+      cells.get(held) ??
+      Object.keys(held)
+        .filter(wording.isShown)
+        .map((name) => (held[name] ? `${name} (*)` : name))
+        .join('\n');
+    cells.set(held, cell);
+    return [printable(wording.path(path)), cell];
+  });
+  return `${formatTable(['ACL path', 'Permissions'], rows, style)}Permissions marked with '(*)' have the 'propagate' flag set.\n`;
+}

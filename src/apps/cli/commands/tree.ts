@@ -1,0 +1,34 @@
+import type { Command } from 'commander';
+import type { Change } from '../../../core/change.js';
+import type { State } from '../../../core/state/state.js';
+import { installationOf } from '../../../system-api/installation.js';
+import { namesOf } from '../../../system-api/naming.js';
+import { type Invocation, warn } from '../invocation.js';
+import { changeStore } from '../store.js';
+
+/** `tree move` and `tree remove`. */
+export function addTree(program: Command, { streams }: Invocation): void {
+  const commit = (command: Command, changeOf: (...paths: string[]) => Change): Promise<void> =>
+    changeStore(command.optsWithGlobals(), streams, async (store) => {
+      const { pathOf } = namesOf(store.engine);
+      const paths = command.args.map((typed) => store.replica.state.rules.paths.stored(pathOf(typed)));
+      const [root = '/'] = paths;
+      if (!installationOf(store.replica.state) && isBare(store.replica.state, root))
+        warn(streams, [`no entry, link or policy names ${root}, or a path below it`]);
+      await store.write(() => ({ changes: [changeOf(...paths)], isVerb: true }));
+    });
+
+  const tree = program.command('tree').description('the entries, links and policies of a whole subtree');
+  tree
+    .command('move <from> <to>')
+    .description('take them to another path, which must not be in use')
+    .action((_from, _to, _options, command: Command) => commit(command, (from, to) => ({ op: 'move', from, to })));
+  tree
+    .command('remove <path>')
+    .description('remove them, so that a new object of that name starts clean')
+    .action((_path, _options, command: Command) => commit(command, (path) => ({ op: 'removeTree', path })));
+}
+
+function isBare({ entries, links, policies }: State, path: string): boolean {
+  return entries.cellsUnder(path).length + links.touching(path).length + policies.byAnchor.under(path).size === 0;
+}

@@ -1,0 +1,100 @@
+// A real Proxmox host as the source: its folder, its API, or what its commands print.
+
+import { located } from '../../base/errors.js';
+import type { Model } from '../../core/model.js';
+import type { Host } from '../../system-api/handlers.js';
+import type { ExportFile, Imported } from '../../system-api/importer.js';
+import { HostFolder } from '../../systems/proxmox/host/folder.js';
+import { inputName } from './input.js';
+import { type Streams, warn } from './invocation.js';
+import { progressFor } from './output/progress.js';
+import { type TrustOptions, trustOf } from './trust.js';
+
+/** What a real host knows beside its config. Nothing is read until it is asked for. */
+export interface Facts {
+  /** With the guests that have these ids, or else with all. Where the tags in use matter, it has all anyway. */
+  readonly host?: (guests?: readonly string[]) => Promise<Host>;
+  /** The fact of that name, if it can bear on an answer. It is apart, since a plain check needs no other. */
+  readonly listedGuests?: () => Promise<Host['listedGuests']>;
+  /** The host's own list of endpoints, if it has one. */
+  readonly apidoc?: () => Promise<Uint8Array | undefined>;
+}
+
+/** How a host is reached over its API. */
+export interface HostOptions extends TrustOptions {
+  /** The environment variable that has the token, if it is not `PVE_API_TOKEN`. */
+  readonly tokenVariable?: string;
+  /** For the new source of `diff`, these replace `ca` and `fingerprint`. */
+  readonly newCa?: string;
+  readonly newFingerprint?: string;
+}
+
+const APIDOC = '/pve-docs/api-viewer/apidoc.js';
+
+/** Undefined if `path` is some other folder. */
+export function openFolder(
+  path: string,
+  streams: Streams,
+): (Facts & { userCfg(): Uint8Array | undefined }) | undefined {
+  const folder = HostFolder.at(path, warnerFor(path, streams));
+  return (
+    folder && {
+      userCfg: () => folder.userCfg(),
+      host: async (guests) => folder.host(guests),
+      apidoc: async () => folder.apidoc(),
+    }
+  );
+}
+
+export async function readUrl(
+  url: string,
+  asked: Model | undefined,
+  options: HostOptions,
+  streams: Streams,
+): Promise<Imported & Facts> {
+  const [{ originOf }, { Client }, { readRemote }, { RemoteFacts }, { cancelsOnPools }] = await Promise.all([
+    import('../../base/origin.js'),
+    import('../../systems/proxmox/host/remote/client.js'),
+    import('../../systems/proxmox/host/remote/read.js'),
+    import('../../systems/proxmox/host/remote/facts.js'),
+    import('../../systems/proxmox/host/access.js'),
+  ]);
+  const origin = originOf(url, await trustOf(options, streams));
+  const { tokenVariable = 'PVE_API_TOKEN' } = options;
+  const client = new Client(origin, streams.env[tokenVariable], { variable: tokenVariable });
+  const listener = { warn: warnerFor(url, streams), report: await progressFor([], streams) };
+  // After a failure, no other request may keep the command waiting. An idle connection never does.
+  const reading = <T>(work: Promise<T>): Promise<T> =>
+    work.catch((error) => {
+      origin.agent.destroy();
+      throw located(error, inputName(url));
+    });
+  const { engine, isPermtree } = await reading(readRemote(client, asked, listener));
+  const facts = new RemoteFacts(client, engine, listener);
+  return {
+    engine,
+    warnings: [],
+    host: (guests) => reading(facts.host(guests)),
+    // A permtree server lists every member of a pool.
+    listedGuests: !isPermtree && cancelsOnPools(engine) ? () => reading(facts.guestIds()) : undefined,
+    apidoc: () => client.file(APIDOC),
+  };
+}
+
+export async function readListed(
+  files: readonly ExportFile[],
+  releases: { asked?: Model; usual?: Model },
+): Promise<Imported & Facts> {
+  const { readListings } = await import('../../systems/proxmox/host/listings/read.js');
+  const { host, listedGuests, ...imported } = readListings(files, releases);
+  return { ...imported, host: async () => host, listedGuests: listedGuests && (async () => listedGuests) };
+}
+
+/** A command may ask for the facts more than once, but hears of each gap only once. */
+function warnerFor(source: string, streams: Streams): (warning: string) => void {
+  const told = new Set<string>();
+  return (warning) => {
+    if (!told.has(warning)) warn(streams, [`${inputName(source)}: ${warning}`]);
+    told.add(warning);
+  };
+}

@@ -1,0 +1,96 @@
+// `explain-call`, `least-privilege` and `calls`.
+
+import type { Command } from 'commander';
+import { explainCall } from '../../../analysis/calls/explain-call.js';
+import { leastPrivilege } from '../../../analysis/calls/least-privilege.js';
+import { type OpenCall, openCalls } from '../../../analysis/calls/open-calls.js';
+import { callLines, scriptLines } from '../../../analysis/text/calls.js';
+import { columns, page } from '../../../analysis/text/layout.js';
+import { hasCode } from '../../../base/errors.js';
+import { Engine } from '../../../core/engine.js';
+import { UNNAMED_ID } from '../../../core/unnamed.js';
+import { DEFAULT_MODEL } from '../../../system-api/table.js';
+import { hostFor, hostForFiles } from '../calls.js';
+import { contextOf } from '../context.js';
+import { requireOneFromStdin } from '../input.js';
+import { type Streams, warn } from '../invocation.js';
+import { streamLines } from '../lines.js';
+import { type Facts, openSource, type SourceOptions } from '../source.js';
+import { callOf, openSpec, withSpecAdvice } from '../spec.js';
+import { modelOf } from '../store.js';
+import { knownWhoOf } from '../subject.js';
+import { doubtsOn } from '../undecided.js';
+import { type Inquiry, outcomeOf } from './inquiry.js';
+
+export const explainOneCall: Inquiry = async (command, streams) => {
+  const [typed = '', method = '', url = '', ...pairs] = command.args;
+  const source = await openSource(command, streams);
+  const { engine, userCfg } = source;
+  const subject = knownWhoOf(command, engine, typed);
+  const [spec, call] = [await openSpec(command, engine.model, streams, source), callOf(method, url, pairs)];
+  const options = { context: contextOf(command), userCfg, host: await hostFor(source, spec, [call]) };
+  const diagnosis = withSpecAdvice(command, () => explainCall(engine, spec, subject, call, options));
+  return { ...outcomeOf(diagnosis), text: () => page(callLines(diagnosis)), data: () => diagnosis };
+};
+
+export const listCalls: Inquiry = async (command, streams) => {
+  const source = await openSource(command, streams);
+  const { engine } = source;
+  const subject = knownWhoOf(command, engine, command.args[0] ?? '');
+  const calls = openCalls(engine, await openSpec(command, engine.model, streams, source), subject, contextOf(command));
+  const onGuests = calls.flatMap(({ reach, endpoint, example }) =>
+    endpoint.includes('{vmid}') ? `/vms/${reach === 'all' || example?.vmid === '*' ? UNNAMED_ID : example?.vmid}` : [],
+  );
+  const doubts = await doubtsOn(source, subject, [...new Set(onGuests)]);
+  warn(streams, doubts);
+  return {
+    isNo: false,
+    isUndecided: doubts.length > 0,
+    text: () => page(columns(calls.map(rowOf))),
+    data: () => calls,
+  };
+};
+
+function rowOf({ endpoint, example, checksMore, notes }: OpenCall): string[] {
+  const some =
+    example &&
+    `for some, such as ${Object.entries(example)
+      .map((pair) => pair.join('='))
+      .join(' ')}`;
+  const beyond = checksMore ? 'undecided: the handler checks more' : notes.length > 0 && 'the list may be cut';
+  return [endpoint, [some, beyond].filter(Boolean).join('; ')];
+}
+
+export const findLeastPrivilege: Inquiry = async (command, streams) => {
+  const {
+    subject,
+    token = tokenFor(subject),
+    config = [],
+    api,
+  } = command.optsWithGlobals<SourceOptions & Record<'subject' | 'token' | 'api', string | undefined>>();
+  requireOneFromStdin([...command.args, ...config, api]);
+  const { engine, ...facts } = await sourceOrEmpty(command, streams);
+  const spec = await openSpec(command, engine.model, streams, facts);
+  const grants = await leastPrivilege(engine, spec, streamLines(command.args, streams), {
+    token,
+    subject,
+    context: contextOf(command),
+    host: await hostForFiles({ engine, ...facts }, spec, command.args, streams),
+  });
+  return { isNo: grants.uncovered.length > 0, text: () => page(scriptLines(grants)), data: () => grants };
+};
+
+function tokenFor(subject = 'app@pve'): string {
+  return subject.includes('!') ? subject : `${subject}!least`;
+}
+
+/** With no config, and no store yet where `$PERMTREE_STORE` or the default has it, the script is to make one. */
+async function sourceOrEmpty(command: Command, streams: Streams): Promise<{ engine: Engine } & Facts> {
+  const options = command.optsWithGlobals<SourceOptions>();
+  try {
+    return await openSource(command, streams);
+  } catch (error) {
+    if (!hasCode(error, 'no-store') || options.store !== undefined || options.policies) throw error;
+    return { engine: new Engine(modelOf(options) ?? DEFAULT_MODEL) };
+  }
+}

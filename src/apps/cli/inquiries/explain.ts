@@ -1,0 +1,62 @@
+// `explain`, of a path and a privilege or of a pasted text.
+
+import type { Command } from 'commander';
+import { answerFact, NO_CAUSE, type Topic, topicsIn } from '../../../analysis/pasted.js';
+import { answerAll, answerLines, type PasteReport } from '../../../analysis/report.js';
+import { page } from '../../../analysis/text/layout.js';
+import { decodeFile } from '../../../base/decode.js';
+import { hostFor } from '../calls.js';
+import { contextOf } from '../context.js';
+import { parseInput } from '../input.js';
+import { misuse, type Streams } from '../invocation.js';
+import { readSource, type SourceOptions } from '../source.js';
+import { openSpec, withSpecAdvice } from '../spec.js';
+import { knownWhoOf } from '../subject.js';
+import { withListedGuests } from '../undecided.js';
+import { forApply, type Inquiry, type Verdict } from './inquiry.js';
+
+export const explainAnything: Inquiry = async (command, streams) => {
+  const [, first = '', second, ...more] = command.args;
+  const isPiped = first === '-' && second === undefined;
+  const text = isPiped
+    ? await parseInput('-', streams, (bytes) => decodeFile(bytes, () => {}))
+    : command.args.slice(1).join(' ');
+  const isPair = second !== undefined && more.length === 0;
+  const topics = isPair && first.startsWith('/') ? [] : topicsIn(text);
+  if (topics.length === 0) {
+    if (!isPair) throw misuse(/^\/\S*$/.test(first) ? 'give one path and one privilege' : NO_CAUSE);
+    topics.push({ kind: 'question', path: first, anyOf: second.split('|') });
+  }
+  if (!topics.every((topic) => topic.kind === 'fact'))
+    return verdictOf(await report(topics, command, streams, isPiped));
+  const answers = topics.map(answerFact);
+  return verdictOf({ answers, lines: answerLines(answers) });
+};
+
+async function report(
+  topics: readonly Topic[],
+  command: Command,
+  streams: Streams,
+  isPiped: boolean,
+): Promise<PasteReport> {
+  const options = command.optsWithGlobals<SourceOptions & { api?: string }>();
+  const source = await readSource(options, streams, isPiped ? '-' : options.api);
+  const { engine, userCfg } = source;
+  const subject = knownWhoOf(command, engine, command.args[0] ?? '');
+  const calls = topics.flatMap((topic) => (topic.kind === 'call' ? topic.call : []));
+  const spec = calls.length > 0 ? await openSpec(command, engine.model, streams, source) : undefined;
+  const host = await (spec ? hostFor(source, spec, calls) : withListedGuests(source));
+  const asking = { engine, subject, spec, options: { context: contextOf(command), userCfg, host } };
+  return withSpecAdvice(command, () => answerAll(topics, asking));
+}
+
+function verdictOf({ answers, lines, fix }: PasteReport): Verdict {
+  const allowed = answers.every((each) => each.allowed);
+  const data = answers.map((each) => ({ ...each.data, fix: undefined }));
+  return {
+    isNo: answers.some((each) => !each.allowed && !each.isUndecided),
+    isUndecided: !allowed,
+    text: () => page(lines),
+    data: () => ({ ...(data.length === 1 ? data[0] : { allowed, answers: data }), fix: fix && forApply(fix) }),
+  };
+}

@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+import type { CallDiagnosis } from '../../../analysis/calls/call-diagnosis.js';
+import { isUndecided } from '../../../analysis/calls/explain-call.js';
+import type { Fix } from '../../../analysis/fix/tried.js';
+import type { Streams } from '../invocation.js';
+import type { Answer } from '../output/format.js';
+
+/** What a command prints, and whether that is a denial or a finding. */
+export interface Verdict extends Answer {
+  readonly isNo: boolean;
+  /** Whether a part of the answer cannot be decided. A denial outweighs that. */
+  readonly isUndecided?: boolean;
+}
+
+export type Inquiry = (command: Command, streams: Streams) => Promise<Verdict>;
+
+export function outcomeOf(diagnosis: CallDiagnosis): Pick<Verdict, 'isNo' | 'isUndecided'> {
+  return { isNo: diagnosis.verdict !== 'allowed' && !isUndecided(diagnosis), isUndecided: isUndecided(diagnosis) };
+}
+
+/** In what the command prints, `changes` are those that `permtree apply` takes: the system's own, where it has a world. */
+export function forApply<T extends Pick<Fix, 'changes' | 'worldChanges'>>({ worldChanges, ...fix }: T): object {
+  return worldChanges ? { ...fix, changes: worldChanges } : fix;
+}

@@ -1,0 +1,26 @@
+import { PermtreeError } from '../../base/errors.js';
+import { printable } from '../../base/quote.js';
+
+/** The streams and the environment of one run of the command. */
+export interface Streams {
+  readonly stdin: AsyncIterable<Uint8Array> & { readonly isTTY?: boolean };
+  readonly stdout: { write(text: string): unknown };
+  readonly stderr: { write(text: string): unknown };
+  readonly env: Readonly<Record<string, string | undefined>>;
+}
+
+export const EXIT = { ok: 0, denied: 1, error: 2, undecided: 3 } as const;
+
+/** One run of the command. A command sets `status` unless its answer is yes. */
+export interface Invocation {
+  readonly streams: Streams;
+  status: number;
+}
+
+export function warn(streams: Streams, warnings: readonly string[]): void {
+  if (warnings.length > 0) streams.stderr.write(warnings.map((warning) => `warning: ${printable(warning)}\n`).join(''));
+}
+
+export function misuse(message: string): PermtreeError {
+  return new PermtreeError('invalid-argument', message);
+}

@@ -1,0 +1,185 @@
+// Where a command's engine comes from. The parsers of the other formats load only when they are needed.
+
+import { join } from 'node:path';
+import { type Command, Option } from 'commander';
+import { doubtOnConfig } from '../../analysis/unlisted-guests.js';
+import { decodeFile } from '../../base/decode.js';
+import { hasCode, PermtreeError, reworded, within } from '../../base/errors.js';
+import type { Change } from '../../core/change.js';
+import { Engine, stateOf } from '../../core/engine.js';
+import type { Model } from '../../core/model.js';
+import type { Policy } from '../../core/policies/policy.js';
+import { takeChanges } from '../../system-api/batch.js';
+import type { Imported } from '../../system-api/importer.js';
+import { atomically } from '../../system-api/installation.js';
+import { engineFrom } from '../../system-api/kept.js';
+import type { Names } from '../../system-api/names.js';
+import { namesOf } from '../../system-api/naming.js';
+import { respelledPolicy } from '../../system-api/respell.js';
+import { DEFAULT_MODEL, DEFAULT_SYSTEM, RELEASES, SYSTEMS } from '../../system-api/table.js';
+import type { Facts, HostOptions } from './host.js';
+import { filesAt, inFile, inputName, isFolder, isUrl, parseInput, requireOneFromStdin } from './input.js';
+import { misuse, type Streams, warn } from './invocation.js';
+import { readStore, type StoreChoice } from './store.js';
+
+export type { Facts };
+
+/** An engine, and how people name what it holds. */
+export type Source = { readonly engine: Engine } & Names & Texts & Facts;
+
+/** The text that an engine was read from, if it is one of these. */
+interface Texts {
+  readonly userCfg?: string;
+  readonly document?: string;
+  /** Where that text is. */
+  readonly file?: string;
+}
+
+type Loaded = Imported & Texts & Facts;
+
+export interface SourceOptions extends StoreChoice, HostOptions {
+  readonly config?: readonly string[];
+  readonly policies?: readonly string[];
+  /** The model that a user.cfg has without `--pve`. */
+  readonly release?: Model;
+  /** Whether to keep the warnings about a user.cfg back. */
+  readonly isQuiet?: boolean;
+  /** Whether the config is used as a whole, where no answer can be marked as undecided. */
+  readonly needsWhole?: boolean;
+}
+
+/** JSON, or YAML with a key that user.cfg has no line for. */
+const DOCUMENT = /^[^\S\r\n]*\{|^["']?model["']?[ \t]*:/m;
+/** What `pveum ... list` prints, perhaps after a prompt: a list in JSON, a table's top, or its header. */
+const LISTING =
+  /^(?:```\w*\s+)?(?:.*\b(?:pveum|pvesh) .*[\r\n]\s*)?(?:\[\s*\{|┌|\+--|(?:userid|groupid|roleid|poolid|path) +[a-z]+ )/;
+const ONLY_AS =
+  "several files, or a folder, can be read only as /etc/pve, as pveum's listings, or with --model as another system's export";
+/** What a host without a user.cfg goes by. */
+const NEW_HOST = Buffer.from('user:root@pam:1:0:');
+/** A line that is neither blank nor a comment. */
+const CONTENT = /^[ \t\f\v]*[^ \t\f\v\r\n#]/m;
+
+export function addSourceOptions(program: Command): void {
+  const collect = (file: string, files: readonly string[] = []): string[] => [...files, file];
+  program
+    .option('--store <file|url>', 'a SQLite file or a postgres:// URL (default: $PERMTREE_STORE, or permtree.db)')
+    .option(
+      '--config <file>',
+      "what to read in place of a store: a user.cfg, /etc/pve, a host's URL (with $PVE_API_TOKEN), pveum's listings, a permtree document, or an export; '-' is standard input",
+      collect,
+    )
+    .addOption(
+      new Option('--model <name>', 'the system that a file comes from, or that a store is for').choices(
+        SYSTEMS.map(({ name }) => name),
+      ),
+    )
+    .addOption(
+      new Option('--pve <release>', 'the Proxmox VE release of a user.cfg (default: 9)').choices(Object.keys(RELEASES)),
+    )
+    .option('--policies <file>', 'policies to add, in YAML or JSON', collect)
+    .option('--ca <file>', "the authority that signed a host's certificate (default: the system's)")
+    .option('--fingerprint <sha256>', "the fingerprint of a host's certificate, to trust that one alone");
+}
+
+/** The world that the command's options name: the files of `--config`, or else the store. */
+export function openSource(command: Command, streams: Streams, more?: SourceOptions): Promise<Source> {
+  const options = command.optsWithGlobals<SourceOptions & { api?: string }>();
+  return readSource({ ...options, ...more }, streams, options.api);
+}
+
+/** Warnings about the files go to standard error. `otherFile` is one more that the command reads. */
+export async function readSource(options: SourceOptions, streams: Streams, otherFile?: string): Promise<Source> {
+  const { config = [], policies = [] } = options;
+  if (options.config && options.store !== undefined) throw misuse('give --config or --store, not both');
+  requireOneFromStdin([...config, ...policies, otherFile]);
+  const imported = await load(options, streams);
+  const { engine, warnings, userCfg, document, file, host, listedGuests, apidoc } = imported;
+  if (!options.isQuiet || userCfg === undefined) warn(streams, warnings);
+  for (const name of policies) {
+    const { parsePolicies } = await import('../../document/parse.js');
+    await parseInput(name, streams, (bytes) => addPolicies(engine, parsePolicies(bytes)));
+  }
+  if (options.needsWhole && listedGuests) {
+    const doubt = doubtOnConfig(stateOf(engine), { guests: {}, listedGuests: await listedGuests() });
+    if (doubt) throw new PermtreeError('invalid-file', `${doubt} Read that file, or /etc/pve, instead.`);
+  }
+  return { ...namesOf(engine), engine, userCfg, document, file, host, listedGuests, apidoc };
+}
+
+/** A policy names users and objects as commands do. A world has its say, as in a store. */
+function addPolicies(engine: Engine, policies: readonly Policy[]): void {
+  const state = stateOf(engine);
+  const changes = policies.map((each): Change => ({ ...respelledPolicy(each, namesOf(engine)), op: 'addPolicy' }));
+  atomically(state, () => takeChanges(state, changes, { by: 'program', now: Math.floor(Date.now() / 1000) }));
+}
+
+async function load(options: SourceOptions, streams: Streams): Promise<Loaded> {
+  const { config = [], model, pve, release } = options;
+  const [first] = config;
+  if (first === undefined) return { engine: await readStore(options, streams, (store) => store.engine), warnings: [] };
+  const reading = SYSTEMS.find(({ name }) => name === model)?.importer;
+  if (reading && pve) throw misuse(`--pve has no meaning for --model ${model}`);
+  const asked = pve && RELEASES[pve];
+  if (config.some(isUrl)) {
+    if (reading || config.length > 1) throw misuse('a URL is that of a Proxmox host, and is read alone');
+    return (await import('./host.js')).readUrl(first, asked, options, streams);
+  }
+  for (const name of reading ? [] : config) {
+    const folder = isFolder(name) && (await import('./host.js')).openFolder(name, streams);
+    if (!folder) continue;
+    if (config.length > 1) throw misuse(`${inputName(name)} is a host's folder, which is read alone`);
+    const file = join(name, 'user.cfg');
+    const bytes = within(inputName(file), folder.userCfg);
+    if (!bytes) warn(streams, [`${inputName(name)}: it has no user.cfg, so the config has only root@pam`]);
+    const read = await readOwnOrUserCfg(file, bytes ?? NEW_HOST, options, streams).catch((error) =>
+      Promise.reject(inFile(error, file)),
+    );
+    return { ...read, host: folder.host, apidoc: folder.apidoc };
+  }
+  const files = config.flatMap(filesAt);
+  if (!reading && files.length === 1 && files[0] === first) {
+    return parseInput(first, streams, (bytes) => readOwnOrUserCfg(first, bytes, options, streams));
+  }
+  const read = files.map((name) => parseInput(name, streams, (contents) => ({ name: inputName(name), contents })));
+  if (reading) {
+    const [exported, { importer }] = await Promise.all([Promise.all(read), reading()]);
+    return importer(exported);
+  }
+  const listings = await Promise.all(read).catch((error) => {
+    throw hasCode(error, 'invalid-file') ? reworded(error, `${error.message}; ${ONLY_AS}`) : error;
+  });
+  return (await import('./host.js')).readListed(listings, { asked, usual: release });
+}
+
+async function readOwnOrUserCfg(
+  file: string,
+  bytes: Uint8Array,
+  { pve, release = DEFAULT_MODEL }: SourceOptions,
+  streams: Streams,
+): Promise<Loaded> {
+  const doubts: string[] = [];
+  const text = decodeFile(bytes, (doubt) => doubts.push(`${inputName(file)}: ${doubt}`));
+  if (LISTING.test(text.slice(0, 1000).trimStart())) {
+    const releases = { asked: pve && RELEASES[pve], usual: release };
+    return (await import('./host.js')).readListed([{ name: inputName(file), contents: bytes }], releases);
+  }
+  if (DOCUMENT.test(text)) {
+    const document = (await import('../../document/parse.js')).parseDocument(bytes);
+    if (pve) throw misuse('--pve is for a user.cfg; a document names its model');
+    return { engine: engineFrom(document), warnings: [], document: text, file };
+  }
+  // Proxmox takes an empty file, but it is also what a failed copy or pipe leaves.
+  if (!CONTENT.test(text))
+    doubts.push(`${inputName(file)}: it is empty, so the config has only ${release.superusers[0]}`);
+  // These are never kept back, since `lint` has no finding for them.
+  warn(streams, doubts);
+  const model = pve ? RELEASES[pve] : release;
+  const { config, warnings } = DEFAULT_SYSTEM.file.parse(text, model);
+  return {
+    engine: new Engine<string>(model, config),
+    userCfg: text,
+    file,
+    warnings: warnings.map(({ line, message }) => `${inputName(file)}:${line}: ${message}`),
+  };
+}

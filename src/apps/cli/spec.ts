@@ -1,0 +1,67 @@
+// The endpoints that a command knows, and the call that it is asked about.
+
+import type { Command } from 'commander';
+import type { ApiSpec } from '../../api-spec/api-spec.js';
+import { addParameter, type CallText } from '../../api-spec/router.js';
+import { hasCode, PermtreeError } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import { catalogOf, type Model } from '../../core/model.js';
+import { parseInput } from './input.js';
+import { misuse, type Streams, warn } from './invocation.js';
+import type { Facts } from './source.js';
+
+/** The commands that got their endpoints from their host. */
+const withOwnList = new WeakSet<Command>();
+
+export function addSpecOption(command: Command): Command {
+  return command.option(
+    '--api <file>',
+    "an API spec, or a Proxmox host's apidoc.js (default: the host's own, or the built-in Proxmox specs)",
+  );
+}
+
+/** That of `--api`, or else the source's own, or else the built-in one. */
+export async function openSpec(command: Command, model: Model, streams: Streams, source?: Facts): Promise<ApiSpec> {
+  const { api } = command.opts<{ api?: string }>();
+  const [{ builtInSpec }, { readSpec }] = await Promise.all([
+    import('../../api-spec/packaged.js'),
+    import('../../api-spec/read.js'),
+  ]);
+  const read = (bytes: Uint8Array): ApiSpec => readSpec(bytes, catalogOf(model));
+  if (api) return parseInput(api, streams, read);
+  try {
+    const apidoc = await source?.apidoc?.();
+    if (!apidoc) return builtInSpec();
+    const spec = read(apidoc);
+    withOwnList.add(command);
+    return spec;
+  } catch (error) {
+    if (!(error instanceof PermtreeError)) throw error;
+    warn(streams, [`the host's apidoc.js is of no use, so the built-in list stands in: ${error.message}`]);
+    return builtInSpec();
+  }
+}
+
+/** Runs `step`. If the built-in list lacks its endpoint, the error says where the whole list is. */
+export function withSpecAdvice<T>(command: Command, step: () => T): T {
+  try {
+    return step();
+  } catch (error) {
+    const isUnlisted = hasCode(error, 'unknown-endpoint') && !error.message.includes('URL takes');
+    if (!isUnlisted || command.opts().api || withOwnList.has(command)) throw error;
+    throw new PermtreeError(
+      error.code,
+      `${error.message}; the built-in list has the common ones, so pass your host's apidoc.js with --api`,
+    );
+  }
+}
+
+export function callOf(method: string, url: string, pairs: readonly string[]): CallText {
+  const params = Object.create(null);
+  for (const pair of pairs) {
+    const at = pair.indexOf('=');
+    if (at < 1) throw misuse(`expected name=value, not ${quote(pair)}`);
+    addParameter(params, pair.slice(0, at), pair.slice(at + 1));
+  }
+  return { method, url, params };
+}

@@ -1,0 +1,70 @@
+// The store that a command works on. Its code and its driver load only when they are needed.
+
+import { hasCode, PermtreeError } from '../../base/errors.js';
+import type { Model } from '../../core/model.js';
+import type { LiveStore } from '../../store/live-store.js';
+import type { StoreOptions } from '../../store/store.js';
+import { BUILT_IN_MODELS, DEFAULT_SYSTEM, RELEASES } from '../../system-api/table.js';
+import { misuse, type Streams } from './invocation.js';
+
+const DEFAULT_STORE = 'permtree.db';
+
+export interface StoreChoice {
+  readonly store?: string;
+  readonly model?: string;
+  readonly pve?: '8' | '9';
+  readonly config?: readonly string[];
+  readonly policies?: readonly string[];
+}
+
+type Use<T> = (store: LiveStore) => T | Promise<T>;
+
+export function locationOf({ store }: StoreChoice, { env }: Streams): string {
+  return store ?? (env.PERMTREE_STORE || DEFAULT_STORE);
+}
+
+/** Throws if there is no store, and writes nothing. */
+export async function readStore<T>(choice: StoreChoice, streams: Streams, use: Use<T>): Promise<T> {
+  try {
+    return await withStore(locationOf(choice, streams), { model: modelOf(choice), create: false }, use);
+  } catch (error) {
+    if (!hasCode(error, 'no-store')) throw error;
+    const advice =
+      'name one with --store, make one with `permtree init` or `import`, or read a user.cfg with --config FILE';
+    throw new PermtreeError('no-store', `${error.message}; ${advice}`);
+  }
+}
+
+/** Makes the store if it is missing; but first rehearses `use`, so that a mistake leaves none behind. */
+export async function changeStore<T>(choice: StoreChoice, streams: Streams, use: Use<T>): Promise<T> {
+  requireStoreOnly(choice);
+  const [location, model] = [locationOf(choice, streams), modelOf(choice)];
+  try {
+    return await withStore(location, { model, create: false }, use);
+  } catch (error) {
+    if (!hasCode(error, 'no-store')) throw error;
+    await (await import('../../store/rehearsal.js')).rehearse(location, model, use);
+    return withStore(location, { model }, use);
+  }
+}
+
+export async function withStore<T>(location: string, options: StoreOptions, use: Use<T>): Promise<T> {
+  const store = await (await import('../../store/open.js')).open(location, options, false);
+  try {
+    return await use(store);
+  } finally {
+    await store.close();
+  }
+}
+
+export function requireStoreOnly({ config, policies }: StoreChoice): void {
+  if (config) throw misuse('this command works on a store, and --config is only ever read; `import` the file first');
+  if (policies) throw misuse('this command works on a store; put the policies there with `policy add`');
+}
+
+/** The model that the options ask for. Without one, any store will do, and a new one is for Proxmox VE 9. */
+export function modelOf({ model, pve }: StoreChoice): Model | undefined {
+  if (!pve) return model === undefined ? undefined : BUILT_IN_MODELS.get(model);
+  if (model !== undefined && model !== DEFAULT_SYSTEM.name) throw misuse(`--pve has no meaning for --model ${model}`);
+  return RELEASES[pve];
+}

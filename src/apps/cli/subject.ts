@@ -1,0 +1,43 @@
+// The subject of a question, who may be described as an identity provider would.
+
+import type { Command } from 'commander';
+import { quote } from '../../base/quote.js';
+import { requireCaller } from '../../core/changes/require.js';
+import { describedProblem, type Who } from '../../core/described.js';
+import { type Engine, stateOf } from '../../core/engine.js';
+import { installationOf } from '../../system-api/installation.js';
+import { knownSubject, namesOf } from '../../system-api/naming.js';
+import { misuse } from './invocation.js';
+
+export function addGroupsOption(command: Command): Command {
+  return command.option(
+    '--groups <list>',
+    'ask as if the user, who need not be stored, were also in these groups',
+    (more: string, earlier: readonly string[] = []) => [...earlier, ...more.split(/\s*,\s*/).filter(Boolean)],
+  );
+}
+
+/**
+ * A group that a person has typed must exist: a misspelt one could leave out a NoAccess. A world lists all its users, so
+ * there a name that it lacks is a mistake too, and no denial.
+ */
+export function whoOf(command: Command, engine: Engine, typed: string): Who {
+  const { groups } = command.opts<{ groups?: string[] }>();
+  const state = stateOf(engine);
+  const name = namesOf(engine).subjectOf(typed);
+  if (groups === undefined) return installationOf(state) ? knownCaller(engine, typed) : name;
+  const who = { id: name, groups: groups.map((group) => knownSubject(engine, group.replace(/^@?/, '@')).slice(1)) };
+  const problem = describedProblem(state.rules, who);
+  if (problem !== undefined) throw misuse(`--groups is for a user, and ${quote(name)} is none: ${problem}`);
+  return who;
+}
+
+/** The same, but a name by itself must be a stored user's or token's. */
+export function knownWhoOf(command: Command, engine: Engine, typed: string): Who {
+  const who = whoOf(command, engine, typed);
+  return typeof who === 'string' ? requireCaller(stateOf(engine), who) : who;
+}
+
+function knownCaller(engine: Engine, typed: string): string {
+  return requireCaller(stateOf(engine), knownSubject(engine, typed));
+}

@@ -1,0 +1,46 @@
+// Changes that a person wrote, on their way into the store.
+
+import type { Command } from 'commander';
+import { isChange } from '../../core/changes/apply.js';
+import { type Engine, stateOf } from '../../core/engine.js';
+import { invalidPath, normalForm } from '../../core/path.js';
+import type { Policy } from '../../core/policies/policy.js';
+import type { Rules } from '../../core/rules.js';
+import type { AnyChange } from '../../system-api/batch.js';
+import { installationOf } from '../../system-api/installation.js';
+import { namesOf } from '../../system-api/naming.js';
+import { respelledPolicy } from '../../system-api/respell.js';
+import type { Streams } from './invocation.js';
+import { changeStore } from './store.js';
+
+/** Resolves to the new revision. `isVerb` is for a command that stands for what the system would do. */
+export async function commitTyped(
+  command: Command,
+  streams: Streams,
+  changes: readonly AnyChange[],
+  isVerb: boolean,
+): Promise<number> {
+  const logged = (await import('../../store/draft.js')).asLogged(changes);
+  return changeStore(command.optsWithGlobals(), streams, (store) =>
+    store.write(() => ({ changes: logged.map((change) => checked(store.engine, change)), isVerb })),
+  );
+}
+
+/** A world reads the names in a policy when its turn comes, since an earlier change may add what it names. */
+function checked(engine: Engine, change: AnyChange): AnyChange {
+  const state = stateOf(engine);
+  if (!isChange(change) || change.op !== 'addPolicy' || installationOf(state)) return change;
+  const policy = respelledPolicy(change, namesOf(engine));
+  requireKnownPaths(policy, state.rules);
+  return { ...policy, op: 'addPolicy' };
+}
+
+/** A deny on `/pools/dev` would deny nothing. The part of each glob before its first `*` must be a path of the model. */
+function requireKnownPaths({ paths }: Policy, rules: Rules): void {
+  // Where paths are declared, the engine itself refuses a glob that fits none.
+  for (const glob of Array.isArray(paths) && !rules.declared ? paths : []) {
+    const fixed = typeof glob === 'string' ? normalForm(glob.replace(/[^/]*\*.*/s, '')) : '/';
+    const problem = fixed === '/' ? undefined : rules.newPathProblem(fixed);
+    if (problem !== undefined) throw invalidPath(glob, problem);
+  }
+}

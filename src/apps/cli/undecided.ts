@@ -1,0 +1,29 @@
+// What a host's API or listings leave undecided: an allow on an id that has no guest.
+
+import { doubtOnGuest } from '../../analysis/unlisted-guests.js';
+import { type Who, withSubject } from '../../core/described.js';
+import { stateOf } from '../../core/engine.js';
+import type { Host } from '../../system-api/handlers.js';
+import { type Streams, warn } from './invocation.js';
+import type { Facts, Source } from './source.js';
+
+/** `host`, with the ids of the source's guests if they can bear on an answer. */
+export async function withListedGuests(source: Facts, host?: Host): Promise<Host | undefined> {
+  return source.listedGuests ? { guests: {}, ...host, listedGuests: await source.listedGuests() } : host;
+}
+
+/** Why the allows of `who` on some of these normal `paths` cannot be relied on. */
+export async function doubtsOn(source: Source, who: Who, paths: readonly string[]): Promise<string[]> {
+  const host = paths.some((path) => path.startsWith('/vms/')) ? await withListedGuests(source) : undefined;
+  const state = stateOf(source.engine);
+  return host
+    ? withSubject(state, who, (name) => paths.flatMap((path) => doubtOnGuest(state, name, path, host) ?? []))
+    : [];
+}
+
+/** For a command that hands the config on, to which a grant may be added later. */
+export function warnOfUnlisted(source: Facts, streams: Streams): void {
+  const warning =
+    "a pool's member that has no guest is left out, so a NoAccess on that pool misses it; the host's user.cfg has it";
+  if (source.listedGuests) warn(streams, [warning]);
+}

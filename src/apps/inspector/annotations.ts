@@ -1,0 +1,34 @@
+// What a page needs from the text of its config to give the command line's notes and line numbers.
+
+import { lintDropped, lintWith } from '../../analysis/lint/lint.js';
+import type { Engine } from '../../core/engine.js';
+import { lineFinderFor } from '../../document/lines.js';
+import type { Site } from '../../system-api/finding.js';
+import { DEFAULT_SYSTEM } from '../../system-api/table.js';
+import { asFile, type Payload, siteKey } from './payload.js';
+
+/** `payload`, with the user.cfg that `engine` was read from, less its secrets. */
+export function withUserCfg(payload: Payload, engine: Engine, original: string): Payload {
+  const { model } = engine;
+  const { text: userCfg, redactMessage } = DEFAULT_SYSTEM.file.redact(original, model);
+  const dropped = lintDropped(engine, original).map(({ code, line, fix, ...finding }) => {
+    const message = redactMessage({ code, line, message: finding.message });
+    return { ...(message === finding.message && finding), code, line, message, fix };
+  });
+  const isWhole = payload.config === asFile(model, DEFAULT_SYSTEM.file.parse(userCfg, model).config);
+  return { ...payload, config: isWhole ? undefined : payload.config, userCfg, dropped };
+}
+
+/** `payload`, with the line in `document` of each finding, and of all that may become a finding by expiring. */
+export function withDocumentLines(payload: Payload, engine: Engine, document: string): Payload {
+  const findLine = lineFinderFor(document);
+  const lines: Record<string, number | undefined> = {};
+  const record = (site: Site): undefined => {
+    lines[siteKey(site)] = findLine(site);
+  };
+  lintWith(engine, { context: { time: Date.now() } }, record);
+  const { users, tokens, entries } = engine.toConfig();
+  for (const { id, expires } of [...users, ...tokens]) if (expires) record({ subject: id });
+  for (const entry of entries) if (entry.expires) record(entry);
+  return { ...payload, lines };
+}

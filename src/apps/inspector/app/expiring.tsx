@@ -1,0 +1,53 @@
+// The entries that will expire: which bear on a path, and how one is shown.
+
+import type { JSX } from 'preact';
+import { formatSeconds } from '../../../base/time.js';
+import type { Entry } from '../../../core/config.js';
+import { levelsOf } from '../../../core/path.js';
+import { entryOf } from '../../../core/state/entries.js';
+import { Name } from './name.js';
+import { Path } from './path.js';
+import { useWording } from './voice.js';
+import type { World } from './world.js';
+
+/** The entries that decide what the caller holds on `path`, and will expire. Which decide is the same for any privilege. */
+export function expiringFor({ engine, state }: World, caller: string, path: string): Entry[] {
+  const [privilege] = engine.model.privileges;
+  if (!state.clock.hasDeadlines || privilege === undefined) return [];
+  const [own] = engine.explain(caller, path, privilege).sides;
+  return (own?.entries ?? []).filter(({ effect, expires }) => effect === 'decides' && expires);
+}
+
+/** Anyone's entries that reach `path`, from above or by a link, and will expire. */
+export function expiringOn({ state }: World, path: string): Entry[] {
+  const { clock, entries, links, model } = state;
+  clock.tick();
+  if (!clock.hasDeadlines) return [];
+  const isCumulative = model.inheritance === 'cumulative';
+  const targets = isCumulative ? [path] : [path, ...links.parentsOf(path)];
+  const levels = new Set(targets.flatMap(levelsOf));
+  if (isCumulative)
+    for (const level of levels) for (const above of links.parentsOf(level).flatMap(levelsOf)) levels.add(above);
+  return [...levels]
+    .flatMap((level) => entries.cellsOn(level))
+    .flatMap((cell) => cell.grants.map((grant) => entryOf(cell.path, cell.subject, grant)))
+    .filter((entry) => entry.expires && (entry.propagate || targets.includes(entry.path)));
+}
+
+/** An entry that has an expiry. Its path is left out if it is `here`. */
+export function Expiring({ entry, here }: { entry: Entry; here: string }): JSX.Element {
+  const { role, subject, path, expires = 0 } = entry;
+  const wording = useWording();
+  return (
+    <small>
+      <Name text={wording.role(role)} /> for <Name text={wording.subject(subject)} />
+      {path !== here && (
+        <>
+          {' '}
+          on <Path path={path} />
+        </>
+      )}{' '}
+      <span class="mark">expires {formatSeconds(expires)}</span>
+    </small>
+  );
+}

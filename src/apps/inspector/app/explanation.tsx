@@ -1,0 +1,129 @@
+import type { JSX } from 'preact';
+import { useEffect, useMemo, useRef } from 'preact/hooks';
+import { type Diagnosis, explain } from '../../../analysis/explain.js';
+import type { Fix } from '../../../analysis/fix/tried.js';
+import { describeNoFix, describePolicy, describeSide, stepsOf } from '../../../analysis/text/diagnosis.js';
+import { shown } from '../../../analysis/text/differences.js';
+import { nameOf, type Who } from '../../../core/described.js';
+import type { Side } from '../../../core/explain/explanation.js';
+import { Commands } from './commands.js';
+import { Differences } from './differences.js';
+import { AsIf } from './further-groups.js';
+import { Name } from './name.js';
+import { Path } from './path.js';
+import { attempt, Problem } from './problem.js';
+import { go, hrefTo, type Scene } from './selection.js';
+import { useWording } from './voice.js';
+
+interface Props extends Scene {
+  readonly subject: Who;
+  readonly path: string;
+  readonly privilege: string;
+}
+
+/** It takes the focus when it opens, and gives it back when it is closed. */
+export function Explanation({ world, context, subject, path, privilege }: Props): JSX.Element {
+  const { engine, userCfg } = world;
+  const { value: diagnosis, problem } = useMemo(
+    () => attempt(() => explain(engine, subject, path, privilege, { context, userCfg, host: world.host })),
+    [engine, context, subject, path, privilege],
+  );
+  const panel = useRef<HTMLElement>(null);
+  const opener = useRef<HTMLElement | null>(null);
+  useEffect(() => {
+    opener.current = document.activeElement as HTMLElement;
+    panel.current?.focus();
+  }, [nameOf(subject), path, privilege]);
+  const close = (): void => {
+    go({ privilege: undefined });
+    opener.current?.focus();
+  };
+
+  return (
+    <aside
+      class="explanation"
+      aria-label="Explanation"
+      tabIndex={-1}
+      ref={panel}
+      onKeyDown={({ key }) => key === 'Escape' && close()}
+    >
+      <button type="button" class="close" onClick={close}>
+        Close
+      </button>
+      <Problem message={problem} />
+      {diagnosis && (
+        <>
+          <h2 class={diagnosis.allowed ? 'yes' : 'no'}>
+            {diagnosis.allowed ? '✓ Allowed' : diagnosis.undecided ? '? Undecided' : '✕ Denied'}{' '}
+            <AsIf world={world} who={subject} />
+          </h2>
+          <p>
+            <Name text={diagnosis.message} />
+          </p>
+          {diagnosis.sides.map((side) => (
+            <Walk key={side.subject} side={side} diagnosis={diagnosis} />
+          ))}
+          {diagnosis.hints.map((hint) => (
+            <p key={hint} class="hint">
+              <Name text={hint} />
+            </p>
+          ))}
+          {diagnosis.fix ? <TheFix fix={diagnosis.fix} /> : <p>{describeNoFix(diagnosis, world.state.wording)}</p>}
+        </>
+      )}
+    </aside>
+  );
+}
+
+function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.Element {
+  const wording = useWording();
+  return (
+    <>
+      <h3>
+        <Name text={describeSide(side, diagnosis, wording) ?? 'On the way down'} />
+      </h3>
+      <table>
+        <tbody>
+          {stepsOf(side, diagnosis, wording).map(({ level, entry, outcome }, at) => (
+            <tr key={at} class={entry?.effect === 'decides' ? 'decides' : 'quiet'}>
+              <th scope="row">
+                <a href={hrefTo({ path: level })}>
+                  <Path path={level} />
+                </a>
+              </th>
+              <td>
+                {entry && (
+                  <>
+                    <Name text={wording.role(entry.role)} /> for <Name text={wording.subject(entry.subject)} />:{' '}
+                  </>
+                )}
+                <Name text={outcome} />
+              </td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      {side.policies.map((policy) => (
+        <p key={policy.id}>
+          <Name text={describePolicy(policy, wording)} />
+        </p>
+      ))}
+    </>
+  );
+}
+
+function TheFix({ fix: { commands, notes, alsoGrants } }: { fix: Fix }): JSX.Element {
+  return (
+    <>
+      <h3>The smallest fix</h3>
+      <Commands lines={commands} />
+      {notes.map((note) => (
+        <p key={note}>
+          <Name text={note} />
+        </p>
+      ))}
+      <p>{shown(alsoGrants, useWording()).length === 0 ? 'It grants nothing else.' : 'It also grants:'}</p>
+      <Differences differences={alsoGrants} />
+    </>
+  );
+}

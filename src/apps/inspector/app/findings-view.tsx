@@ -1,0 +1,89 @@
+import type { JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { append } from '../../../base/multimap.js';
+import { hasExpired } from '../../../core/state/callers.js';
+import type { Finding } from '../../../system-api/finding.js';
+import { Commands } from './commands.js';
+import { Name } from './name.js';
+import { Paged } from './paged.js';
+import { hrefTo, type Scene, type Selection } from './selection.js';
+import { useWording } from './voice.js';
+import type { World } from './world.js';
+
+export function FindingsView({ world, selection }: Scene): JSX.Element {
+  // On a large config linting takes a moment, so the view is drawn first.
+  const [findings, setFindings] = useState<readonly Finding[]>();
+  useEffect(() => setFindings(world.findings()), [world]);
+  if (!findings) return <p role="status">Checking…</p>;
+  if (findings.length === 0) return <p role="status">Nothing was found.</p>;
+
+  const byCode = new Map<string, Finding[]>();
+  for (const finding of findings) append(byCode, finding.code, finding);
+  const code = byCode.has(selection.code ?? '') ? selection.code : undefined;
+  return (
+    <>
+      <ul class="inline filters" aria-label="Kinds of finding">
+        {[[undefined, findings] as const, ...byCode].map(([each, { length }]) => (
+          <li key={each}>
+            <a href={hrefTo({ code: each })} aria-current={each === code}>
+              {each ?? 'all'} ({length.toLocaleString('en')})
+            </a>
+          </li>
+        ))}
+      </ul>
+      <Paged key={code} items={byCode.get(code ?? '') ?? findings} size={25} class="cards">
+        {(finding) => <Card finding={finding} place={placeOf(world, finding)} />}
+      </Paged>
+    </>
+  );
+}
+
+function Card({
+  finding: { code, line, message, fix },
+  place,
+}: {
+  finding: Finding;
+  place: Selection | undefined;
+}): JSX.Element {
+  const wording = useWording();
+  return (
+    <>
+      <h3>
+        {code} {line !== undefined && <small>line {line}</small>}
+      </h3>
+      <p>
+        <Name text={message} />
+      </p>
+      {place && (
+        <p>
+          <a href={hrefTo(place)}>
+            Show{' '}
+            <Name
+              text={[place.subject && wording.subject(place.subject), place.path && wording.path(place.path)]
+                .filter(Boolean)
+                .join(' on ')}
+            />
+          </a>
+        </p>
+      )}
+      <p class="quiet">{fix.advice}</p>
+      <Commands lines={fix.commands} />
+    </>
+  );
+}
+
+/** A role's place is where it is first used, and a missing member's is where their group has an entry. */
+function placeOf({ state }: World, finding: Finding): Selection | undefined {
+  const { subject, path } =
+    finding.path === undefined && !state.callers.has(finding.subject ?? '') ? firstUseOf(state, finding) : finding;
+  if (subject !== undefined && state.callers.has(subject))
+    return { view: undefined, subject, path, privilege: undefined };
+  return path === undefined ? undefined : { view: 'path', subject: undefined, path, privilege: undefined };
+}
+
+function firstUseOf({ entries }: World['state'], { role, group }: Finding): { subject?: string; path?: string } {
+  if (role === undefined && group === undefined) return {};
+  for (const entry of entries.all())
+    if (!hasExpired(entry) && (entry.role === role || entry.subject === `@${group}`)) return entry;
+  return {};
+}

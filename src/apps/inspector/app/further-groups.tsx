@@ -1,0 +1,102 @@
+// Viewing a user as an identity provider would describe them.
+
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { PermtreeError } from '../../../base/errors.js';
+import { parseJson } from '../../../base/json.js';
+import { describeUnknown } from '../../../base/near-miss.js';
+import { sorted } from '../../../base/order.js';
+import { quote } from '../../../base/quote.js';
+import { requireRecord } from '../../../core/changes/require.js';
+import { describedProblem, type Who } from '../../../core/described.js';
+import { Name } from './name.js';
+import { attempt } from './problem.js';
+import { Search } from './search.js';
+import { go, type Selection } from './selection.js';
+import type { World } from './world.js';
+
+/** Throws unless that is someone. A group must exist, since leaving out a misspelt one could hide a NoAccess. */
+export function whoIn({ state, callers, names }: World, typed: string, groups: string | undefined): Who {
+  const subject = names.subjectOf(typed);
+  if (groups === undefined) {
+    if (state.callers.has(subject)) return subject;
+    throw new PermtreeError('invalid-argument', describeUnknown('user or token', subject, callers.map(names.subject)));
+  }
+  const who = { id: subject, groups: (parseJson(groups) ?? []) as string[] };
+  const problem = describedProblem(state.rules, who);
+  if (problem !== undefined)
+    throw new PermtreeError('invalid-argument', `${quote(subject)} cannot be given groups: ${problem}`);
+  for (const group of who.groups) requireRecord(state.groups, 'group', group);
+  return who;
+}
+
+export function groupsOf(who: Who): readonly string[] {
+  return typeof who === 'string' ? [] : (who.groups ?? []);
+}
+
+function groupName({ names }: World, id: string): string {
+  return names.subject(`@${id}`).slice(1);
+}
+
+/** Says which groups count for `who` beyond those that are stored. */
+export function AsIf({ world, who }: { world: World; who: Who }): JSX.Element | null {
+  const names = groupsOf(who).map((group) => groupName(world, group));
+  if (names.length === 0) return null;
+  return (
+    <small class="as-if">
+      as if also in <Name text={names.join(', ')} />
+    </small>
+  );
+}
+
+/** One who is not stored stays described, even with no group. */
+function withGroups({ state }: World, subject: string, groups: readonly string[]): Selection {
+  return { groups: groups.length === 0 && state.callers.has(subject) ? undefined : JSON.stringify(groups) };
+}
+
+interface Props {
+  readonly world: World;
+  readonly subject: string;
+  readonly groups: readonly string[];
+}
+
+export function GroupSearch({ world, subject, groups }: Props): JSX.Element {
+  const names = useMemo(() => sorted(world.state.groups.ids()).filter((id) => !groups.includes(id)), [world, groups]);
+  const exactMatches = (typed: string): string[] => {
+    const { value: group } = attempt(() => world.names.subjectOf(typed.replace(/^@?/, '@')));
+    return names.filter((id) => `@${id}` === group);
+  };
+  return (
+    <Search
+      label="As if also in group"
+      placeholder="From an identity provider"
+      names={names}
+      textOf={(group) => groupName(world, group)}
+      exactMatches={exactMatches}
+      selectionOf={(group) => withGroups(world, subject, [...groups, group])}
+    />
+  );
+}
+
+export function FurtherGroups({ world, subject, groups }: Props): JSX.Element | null {
+  if (groups.length === 0) return null;
+  return (
+    <div class="related hint">
+      As if also in:
+      <ul class="inline">
+        {groups.map((group, at) => (
+          <li key={group}>
+            <Name text={groupName(world, group)} />{' '}
+            <button
+              type="button"
+              aria-label={`Leave out ${groupName(world, group)}`}
+              onClick={() => go(withGroups(world, subject, groups.toSpliced(at, 1)))}
+            >
+              ✕
+            </button>
+          </li>
+        ))}
+      </ul>
+    </div>
+  );
+}

@@ -1,0 +1,36 @@
+import type { ComponentChildren, JSX } from 'preact';
+import { sorted } from '../../../base/order.js';
+import { Breakable } from './name.js';
+
+/** A longer list of privileges is folded. */
+export const MOST_LISTED = 30;
+
+/** Privileges after a label: a few in a sentence, and many folded, in columns. */
+export function PrivilegeList({
+  names,
+  children,
+}: {
+  names: readonly string[];
+  children?: ComponentChildren;
+}): JSX.Element {
+  if (names.length <= MOST_LISTED)
+    return (
+      <p>
+        {children} {names.join(', ')}
+      </p>
+    );
+  return (
+    <details>
+      <summary>
+        {children} {names.length} privileges
+      </summary>
+      <ul class="columns">
+        {sorted(names).map((name) => (
+          <li key={name}>
+            <Breakable text={name} />
+          </li>
+        ))}
+      </ul>
+    </details>
+  );
+}

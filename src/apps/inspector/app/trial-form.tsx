@@ -1,0 +1,118 @@
+import type { JSX, TargetedSubmitEvent } from 'preact';
+import { useState } from 'preact/hooks';
+import { sorted } from '../../../base/order.js';
+import { attempt } from './problem.js';
+import type { Scene } from './selection.js';
+import type { Tried } from './trial.js';
+
+const MOST_SUGGESTED = 500;
+
+interface Props extends Pick<Scene, 'world' | 'selection'> {
+  /** Its paths are as they were typed. */
+  readonly onTry: (change: Tried) => void;
+}
+
+export function TrialForm({ world, selection, onTry }: Props): JSX.Element {
+  const [op, setOp] = useState('grant');
+  const submit = (event: TargetedSubmitEvent<HTMLFormElement>): void => {
+    event.preventDefault();
+    onTry(changeFrom(new FormData(event.currentTarget)));
+  };
+  const subjects = [...sorted(world.state.groups.ids()).map((id) => `@${id}`), ...world.callers].map(
+    world.names.subject,
+  );
+  const { value: selected = selection.path } = attempt(
+    () => selection.path && world.names.path(world.pathOf(selection.path)),
+  );
+  const isEntry = op === 'grant' || op === 'revoke';
+
+  return (
+    <form class="bar" onSubmit={submit}>
+      <label>
+        Change
+        <select name="op" onChange={(event) => setOp(event.currentTarget.value)}>
+          <option value="grant">Grant</option>
+          <option value="revoke">Revoke</option>
+          {!world.outline.objects && (
+            <>
+              <option value="move">Move a subtree</option>
+              <option value="removeTree">Remove a subtree</option>
+            </>
+          )}
+        </select>
+      </label>
+      {isEntry && (
+        <>
+          <label>
+            Role
+            <select name="role">
+              {sorted(world.state.roles.ids()).map((role) => (
+                <option key={role} value={role}>
+                  {world.names.role(role)}
+                </option>
+              ))}
+            </select>
+          </label>
+          <label>
+            User, token or @group
+            <input
+              name="subject"
+              required
+              autocomplete="off"
+              list="subjects"
+              defaultValue={selection.subject && world.names.subject(selection.subject)}
+            />
+          </label>
+        </>
+      )}
+      <label>
+        {isEntry ? 'On path' : 'Subtree'}
+        <input name="path" required autocomplete="off" list="paths" defaultValue={selected} />
+      </label>
+      {op === 'move' && (
+        <label>
+          To path
+          <input name="to" required autocomplete="off" list="paths" />
+        </label>
+      )}
+      {op === 'grant' && (
+        <>
+          <label>
+            Expires (UTC), if ever
+            <input name="expires" type="datetime-local" min="1970-01-02T00:00" max="9999-12-31T23:59" />
+          </label>
+          <label class="check">
+            <input name="propagate" type="checkbox" defaultChecked /> Propagate
+          </label>
+        </>
+      )}
+      <button type="submit" class="primary">
+        Try it
+      </button>
+      <Suggestions id="subjects" names={subjects} />
+      <Suggestions id="paths" names={Array.from(world.outline.paths, world.names.path)} />
+    </form>
+  );
+}
+
+function changeFrom(form: FormData): Tried {
+  const field = (name: string): string => `${form.get(name) ?? ''}`.trim();
+  const [op, path, expires] = [field('op'), field('path'), field('expires')];
+  if (op === 'move') return { op, from: path, to: field('to') };
+  if (op === 'removeTree') return { op, path };
+  const entry = { role: field('role'), subject: field('subject'), path };
+  if (op === 'revoke') return { op, ...entry };
+  const propagate = form.has('propagate');
+  return { op: 'grant', ...entry, propagate, ...(expires && { expires: Date.parse(`${expires}Z`) / 1000 }) };
+}
+
+/** A browser grows slow on a long list, and any name can still be typed. */
+function Suggestions({ id, names }: { id: string; names: readonly string[] }): JSX.Element {
+  return (
+    <datalist id={id}>
+      {names.slice(0, MOST_SUGGESTED).map((name) => (
+        <option key={name} value={name} />
+      ))}
+    </datalist>
+  );
+}

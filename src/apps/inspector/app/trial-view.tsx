@@ -1,0 +1,99 @@
+import type { JSX } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
+import { until } from '../../../analysis/text/differences.js';
+import { quote } from '../../../base/quote.js';
+import { Commands } from './commands.js';
+import { Differences } from './differences.js';
+import { Name } from './name.js';
+import { Paged } from './paged.js';
+import { Path } from './path.js';
+import { attempt, Problem } from './problem.js';
+import { go, type Scene } from './selection.js';
+import {
+  changesIn,
+  describeChange,
+  type Effect,
+  effectOf,
+  linesFor,
+  placedIn,
+  requireEffective,
+  type Tried,
+} from './trial.js';
+import { TrialForm } from './trial-form.js';
+
+export function TrialView({ world, selection, context }: Scene): JSX.Element {
+  const { value: changes = [], problem: unreadable } = useMemo(
+    () => attempt(() => changesIn(world, selection.changes)),
+    [world, selection.changes],
+  );
+  const { value: effect, problem } = useMemo(
+    () => attempt(() => (changes.length > 0 ? effectOf(world, changes, context) : undefined)),
+    [world, changes, context],
+  );
+  const [refused, setRefused] = useState<string>();
+  const show = (next: readonly Tried[]): void => {
+    setRefused(undefined);
+    go({ changes: next.length > 0 ? JSON.stringify(next) : undefined });
+  };
+  const add = (typed: Tried): void => {
+    const { problem: refusal } = attempt(() => {
+      const change = placedIn(world, typed);
+      requireEffective(world, changes, change);
+      show([...changes, change]);
+    });
+    setRefused(refusal);
+  };
+
+  return (
+    <>
+      <p class="quiet">Nothing is saved. The changes are tried on the engine in this page, and undone.</p>
+      <TrialForm world={world} selection={selection} onTry={add} />
+      <ul class="changes">
+        {changes.map((change, at) => (
+          <li key={at}>
+            <Name text={describeChange(change, world.names)} />{' '}
+            <button type="button" onClick={() => show(changes.toSpliced(at, 1))}>
+              Remove
+            </button>
+          </li>
+        ))}
+      </ul>
+      <Problem message={refused ?? unreadable ?? problem} />
+      {effect && (
+        <section aria-label="Effect">
+          <Outcome {...effect} />
+          <Commands lines={linesFor(world.engine.model, changes)} />
+        </section>
+      )}
+    </>
+  );
+}
+
+function Outcome({ differences, eventually, expiries = [], policies = [] }: Effect): JSX.Element {
+  return (
+    <>
+      <h2>
+        {differences.length > 0 ? 'Who gains and loses what' : 'Nobody gains or loses anything'}
+        {eventually && ' now'}
+      </h2>
+      <Differences differences={differences} />
+      {expiries.length > 0 && <h3>Entries whose expiry changes</h3>}
+      <Paged items={expiries} size={25}>
+        {({ role, subject, path, before, after }) => (
+          <>
+            <Name text={role} /> for <Name text={subject} /> on <Path path={path} />: was {until(before)}, is{' '}
+            {until(after)}
+          </>
+        )}
+      </Paged>
+      {eventually && (
+        <>
+          <h3>Once every entry that expires has</h3>
+          {eventually.length === 0 && <p>Nobody gains or loses anything.</p>}
+          <Differences differences={eventually} />
+        </>
+      )}
+      {policies.length > 0 && <p class="hint">Policies that change too: {policies.map(quote).join(', ')}</p>}
+    </>
+  );
+}

@@ -1,0 +1,92 @@
+// A config as the page gets it: in the page itself, or from the server.
+
+import type { ApiSpec } from '../../api-spec/api-spec.js';
+import { PermtreeError } from '../../base/errors.js';
+import type { Config } from '../../core/config.js';
+import { type Engine, stateOf } from '../../core/engine.js';
+import type { Model } from '../../core/model.js';
+import { describeModel, type ModelDescription, modelFrom } from '../../system-api/description.js';
+import type { Finding, Site } from '../../system-api/finding.js';
+import type { Host } from '../../system-api/handlers.js';
+import { engineFrom, type Kept, keptOf } from '../../system-api/kept.js';
+import { DEFAULT_SYSTEM, systemOf } from '../../system-api/table.js';
+
+/** Where the server offers it. */
+export const PAYLOAD_PATH = 'inspector/config';
+
+export interface Payload extends Partial<Kept> {
+  readonly title: string;
+  readonly model: ModelDescription;
+  /** As a user.cfg where that can hold it, which is half the size. A world needs none, nor does a config that `userCfg` holds. */
+  readonly config?: string | Config;
+  /** The file that the config was read from, without its secrets. */
+  readonly userCfg?: string;
+  /** For a config that was read from a document: the lines of its findings, by `siteKey`. */
+  readonly lines?: Readonly<Record<string, number | undefined>>;
+  /** What the command warned of as it read the config, other than `dropped`. */
+  readonly warnings?: readonly string[];
+  /** Findings about text that the original file had, and the config has not. */
+  readonly dropped?: readonly Finding[];
+  /** For calls: the facts of the host that the config is from, and its endpoints if they are not the built-in ones. */
+  readonly host?: Host;
+  readonly api?: ApiSpec;
+}
+
+/** What a page opens on. With neither field, it asks for a file. */
+export interface Start {
+  readonly payload?: Payload;
+  readonly isLive?: true;
+}
+
+/** Second-factor keys are always left out. Without `withPeople`, so is all that describes a user, token or group. */
+export function payloadOf(engine: Engine, title: string, withPeople = true): Payload {
+  const { users, tokens, groups, ...rest } = engine.toConfig();
+  const config = {
+    users: users.map(({ keys: _, ...user }) =>
+      withPeople ? user : { id: user.id, enabled: user.enabled, expires: user.expires },
+    ),
+    tokens: tokens.map((token) => (withPeople ? token : { ...token, comment: undefined })),
+    groups: groups.map((group) => (withPeople ? group : { ...group, comment: undefined })),
+    ...rest,
+  };
+  const contents = keptOf(stateOf(engine), config) ?? { config: asFile(engine.model, config) || config };
+  return { title, model: describeModel(engine.model), ...contents };
+}
+
+/** Only what it takes to find and decide a call. */
+export function briefSpec({ basePath, endpoints }: ApiSpec): ApiSpec {
+  const brief = endpoints.map(({ summary: _, parameters = {}, ...endpoint }) => {
+    const resting = Object.keys(parameters).filter((name) => parameters[name]?.rest);
+    return {
+      ...endpoint,
+      ...(resting.length > 0 && { parameters: Object.fromEntries(resting.map((name) => [name, { rest: true }])) }),
+    };
+  });
+  return { version: 1, basePath, endpoints: brief };
+}
+
+export function engineOf({ model: description, userCfg, config = userCfg, world, additions }: Payload): Engine {
+  const model = modelFrom(description);
+  return engineFrom({
+    model,
+    world,
+    additions,
+    config: typeof config === 'string' ? DEFAULT_SYSTEM.file.parse(config, model).config : config,
+  });
+}
+
+/** The key of a finding's site in a payload's `lines`. */
+export function siteKey({ subject, path, role, group }: Site): string {
+  return JSON.stringify([subject, path, role, group]);
+}
+
+/** `config` as a user.cfg, if that can hold it. */
+export function asFile(model: Model, config: Config): string | undefined {
+  try {
+    const wouldLose = config.entries.some(({ subject }) => model.superusers.includes(subject));
+    return wouldLose ? undefined : systemOf(model).file?.format(config);
+  } catch (error) {
+    if (error instanceof PermtreeError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,140 @@
+import formbody from '@fastify/formbody';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { type Endpoint, nameOf, PROXMOX_BASE_PATH } from '../../api-spec/api-spec.js';
+import { packagedSpec } from '../../api-spec/packaged.js';
+import { UNAUTHENTICATED } from '../../core/expression/decision.js';
+import type { Model } from '../../core/model.js';
+import type { Context } from '../../core/policies/policy.js';
+import { RequestError } from '../../guards/pipeline/request-error.js';
+import { isProxmox } from '../../systems/proxmox/model.js';
+import { ROOT } from '../../systems/proxmox/rules.js';
+import { Refused } from '../server/refused.js';
+import { Passwords } from '../server/sign-in/passwords.js';
+import { type Issued, issueTicket } from '../server/sign-in/tickets.js';
+import type { Protocol, Site } from '../server/site.js';
+import { badParameters, forbidden } from '../verbs/errors.js';
+import { ask, type Given, type Operation } from '../verbs/operation.js';
+import { type Parameters, readValues } from '../verbs/parameters.js';
+import { perform } from '../verbs/perform.js';
+import { callerOn } from './caller.js';
+import { gather } from './given.js';
+import { CONFIRMATION, OPERATIONS, SIGN_IN, SIGN_IN_PARAMETERS } from './operations.js';
+import { notImplemented } from './unserved.js';
+import { sendData, sendProxmoxFailure } from './wire.js';
+
+/** `/api2/json`. */
+export const accessApi: Protocol = {
+  basePath: PROXMOX_BASE_PATH,
+  endpointsFor,
+  parametersOf,
+  routes,
+  sendFailure: sendProxmoxFailure,
+};
+
+/** The checks of these endpoints name Proxmox's privileges, so another model gets only the one for signing in. */
+function endpointsFor(model: Model): Endpoint[] {
+  return packagedSpec('proxmox-access')
+    .endpoints.filter((endpoint) => isProxmox(model) || nameOf(endpoint) === SIGN_IN)
+    .map((endpoint) => ({ ...endpoint, path: PROXMOX_BASE_PATH + endpoint.path }));
+}
+
+function parametersOf(endpoint: Endpoint): Parameters | undefined {
+  return keyOf(endpoint) === SIGN_IN ? SIGN_IN_PARAMETERS : OPERATIONS[keyOf(endpoint)]?.parameters;
+}
+
+async function routes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
+  await app.register(formbody);
+  acceptEmptyJson(app);
+  const passwords = new Passwords(site.store);
+  for (const endpoint of site.endpoints) {
+    const parameters = parametersOf(endpoint);
+    if (!parameters) continue;
+    const operation = OPERATIONS[keyOf(endpoint)];
+    app.route({
+      method: endpoint.method,
+      url: endpoint.path.replace(/\{(\w+)\}/g, ':$1'),
+      // The guard and the handler then read the very same values, wherever the request had them.
+      preValidation: async (request) => {
+        request.body = request.query = gather(request, parameters);
+      },
+      handler: async (request, reply) => {
+        const result = operation
+          ? run(site, passwords, endpoint, operation, request)
+          : signIn(site, passwords, request);
+        return sendData(reply, await result);
+      },
+    });
+  }
+  await app.register(async (scope) => scope.setNotFoundHandler(notImplemented), { prefix: PROXMOX_BASE_PATH });
+}
+
+function keyOf({ method, path }: Endpoint): string {
+  return nameOf({ method, path: path.replace(PROXMOX_BASE_PATH, '') });
+}
+
+async function run(
+  site: Site,
+  passwords: Passwords,
+  endpoint: Endpoint,
+  operation: Operation,
+  request: FastifyRequest,
+): Promise<unknown> {
+  const { store, identities } = site;
+  const given = request.query as Given;
+  // No name is empty, so on an open endpoint a stranger is refused everything.
+  const { subject = '', authority } = request.caller;
+  const caller = callerOn(store.engine, { subject, as: authority.as, context: contextOf(site, request) });
+  const authorize = (): void => {
+    const who = identities.stillHolds(request, subject) ? caller.as : undefined;
+    const decision = store.engine.authorize(who, endpoint.permissions, given, caller.context);
+    if (!decision.allowed) throw new RequestError(decision);
+  };
+  if (!operation.writes)
+    return ask(operation, given, { engine: store.engine, caller, pristine: store.replica.pristine });
+
+  if (CONFIRMATION in operation.parameters) await confirm(passwords, subject, given[CONFIRMATION], request.ip);
+  const requireWanted = (): void => {
+    if (request.socket.destroyed) throw new Refused(408, 'the client left before its write began');
+  };
+  const { result, warnings } = await perform(operation, given, store, { caller, authorize, requireWanted });
+  for (const warning of warnings) request.log.warn({ reqId: request.id }, warning);
+  return result;
+}
+
+/** A ticket alone must not set a password, or whoever steals one would keep the account. */
+async function confirm(passwords: Passwords, user: string, password: string | undefined, ip: string): Promise<void> {
+  if (password === undefined) {
+    if (user !== ROOT) throw badParameters({ name: CONFIRMATION, problem: 'give your own password to confirm' });
+  } else if (!(await passwords.verify(user, password, ip))) {
+    throw forbidden('Permission check failed (the confirmation password is wrong)');
+  }
+}
+
+/** The facts of the request itself, for the policies that concern its caller. */
+function contextOf({ options }: Site, request: FastifyRequest): Context {
+  return { time: Date.now(), ip: request.ip, mfa: options.mfa?.(request) };
+}
+
+async function signIn({ store, metrics }: Site, passwords: Passwords, request: FastifyRequest): Promise<Issued> {
+  const { replica } = store;
+  const { username, password, realm } = await readValues(
+    SIGN_IN_PARAMETERS,
+    request.query as Given,
+    replica.state.catalog,
+  );
+  const user = realm && !username.endsWith(`@${realm}`) ? `${username}@${realm}` : username;
+  const admitted = await passwords.admit(user, password, request.ip);
+  metrics.countSignIn(admitted);
+  // A name that is nobody's may be a password that was typed into the wrong field.
+  request.log.info({ reqId: request.id, user: replica.state.users.has(user) ? user : undefined, admitted }, 'sign-in');
+  if (!admitted) throw new RequestError(UNAUTHENTICATED);
+  return issueTicket(replica, user);
+}
+
+/** Some clients declare JSON on every request, also on one without a body. */
+function acceptEmptyJson(app: FastifyInstance): void {
+  const parse = app.getDefaultJsonParser('error', 'error');
+  app.addContentTypeParser<string>('application/json', { parseAs: 'string' }, (request, body, done) =>
+    body === '' ? done(null, {}) : parse(request, body, done),
+  );
+}

@@ -1,0 +1,54 @@
+// Page tokens. One is `DIGEST.LIMIT.LAST`, and needs no state, so any replica takes it.
+
+import { createHash } from 'node:crypto';
+import { LIMITS } from '../../../base/limits.js';
+import { Refused } from '../refused.js';
+import type { Search } from './messages.js';
+
+const DEFAULT_LIMIT = 1000;
+/** An id may be any text, and UTF-8 would lose half a surrogate pair. */
+const ENCODING = 'utf16le';
+const TOKEN = /^[\w-]+\.(\d*)\.([\w-]*)$/;
+
+/** Where a page starts, and how long it is. */
+export interface Cursor {
+  /** The last result before it, and not a position, so a change between two pages skips and repeats nothing else. */
+  readonly after: string;
+  readonly most: number;
+  tokenAfter(last: string): string;
+}
+
+/** Throws a 400 if the token of `search` comes from any other request. */
+export function cursorOf(kind: string, { page: { token, limit, ...page } = {}, ...search }: Search): Cursor {
+  const [isWellFormed, carried = '', last = ''] = TOKEN.exec(token ?? '') ?? [];
+  // AuthZEN's certification scenario sends a token without the limit of the first page, which then still holds.
+  const digits = limit === undefined ? carried : `${BigInt(limit)}`;
+  const prefix = `${digestOf([kind, search, page, digits])}.${digits}.`;
+  if (token && !(isWellFormed && token.startsWith(prefix))) {
+    throw new Refused(400, 'page.token does not come from this search; only the token may change between pages');
+  }
+  return {
+    after: Buffer.from(last, 'base64url').toString(ENCODING),
+    most: Math.min(digits === '' ? DEFAULT_LIMIT : Number(digits), LIMITS.batch),
+    tokenAfter: (key) => prefix + Buffer.from(key, ENCODING).toString('base64url'),
+  };
+}
+
+/** The same for any order of keys. It keeps its own stack, since a body may nest deeper than calls can. */
+function digestOf(json: unknown): string {
+  const [pending, parts]: [unknown[], unknown[]] = [[json], []];
+  while (pending.length > 0) {
+    const value = pending.pop();
+    if (Array.isArray(value)) {
+      parts.push({ length: value.length });
+      for (const item of value) pending.push(item);
+    } else if (typeof value === 'object' && value !== null) {
+      const keys = Object.keys(value).sort();
+      parts.push(keys);
+      for (const key of keys) pending.push(Reflect.get(value, key));
+    } else {
+      parts.push(value);
+    }
+  }
+  return createHash('sha256').update(JSON.stringify(parts)).digest('base64url').slice(0, 12);
+}

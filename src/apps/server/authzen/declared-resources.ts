@@ -1,0 +1,33 @@
+// Resources in a model that declares its paths. The type is the parent's path, and the id is any text.
+
+import { segment, segmentsOf, textOf } from '../../../base/segment.js';
+import type { DeclaredPaths } from '../../../core/declared-paths.js';
+import { type Engine, stateOf } from '../../../core/engine.js';
+import { restProblem } from '../../../core/expression/declared-template.js';
+import { invalidPath } from '../../../core/path.js';
+import { PATH, type Resources } from './messages.js';
+
+export function declaredResources(engine: Engine): Resources {
+  // An upgrade may add paths while the server runs.
+  const declared = (): DeclaredPaths => stateOf(engine).rules.declared as DeclaredPaths;
+  return {
+    pathOf({ type, id }) {
+      if (type === PATH) return declared().checked(id);
+      const parent = declared().checked(`/${type}`);
+      if (parent === '/' || id === '') throw invalidPath(`/${type}/${id}`, 'the type or the id is empty');
+      const isRest = declared().takesRestBelow(segmentsOf(parent));
+      const problem = isRest ? restProblem(id) : undefined;
+      if (problem !== undefined) throw invalidPath(`/${type}/${id}`, problem);
+      return declared().checked([parent, ...(isRest ? id.split('/') : [id]).map(segment)].join('/'));
+    },
+    idOf(type, path) {
+      if (type === PATH) return path;
+      const parent = declared().read(`/${type}`);
+      if (parent === '' || !path.startsWith(`${parent}/`)) return undefined;
+      const texts = segmentsOf(path.slice(parent.length)).map(textOf);
+      if (!declared().takesRestBelow(segmentsOf(parent))) return texts.length === 1 ? texts[0] : undefined;
+      const id = texts.join('/');
+      return texts.some((text) => text.includes('/')) || restProblem(id) !== undefined ? undefined : id;
+    },
+  };
+}

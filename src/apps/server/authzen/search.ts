@@ -1,0 +1,154 @@
+// A search puts each candidate to the same test as an evaluation, so the two always agree.
+
+import { LRUCache } from 'lru-cache';
+import { byBytes, sorted } from '../../../base/order.js';
+import { knownPaths } from '../../../core/listing.js';
+import type { Replica } from '../../../store/replica.js';
+import { installationOf } from '../../../system-api/installation.js';
+import { type Cursor, cursorOf } from './cursor.js';
+import { decide, type Identify, USER_TYPES } from './decider.js';
+import { type Answer, type Entity, PATH, type Question, type Resources, type Search } from './messages.js';
+import { childrenToTry } from './unlisted.js';
+
+interface Page<T> {
+  readonly page: { readonly next_token: string; readonly count: number };
+  readonly context?: { readonly also_unlisted: true } | Answer['context'];
+  readonly results: readonly T[];
+}
+
+export class Searches {
+  readonly #replica: Replica;
+  readonly #resources: Resources;
+  /** Sorted candidates, by revision and type, so that each page need not gather them again. */
+  readonly #candidates = new LRUCache<string, string[]>({ max: 8 });
+  #deadlines = { digest: '', times: [] as number[] };
+
+  constructor(replica: Replica, resources: Resources) {
+    this.#replica = replica;
+    this.#resources = resources;
+  }
+
+  subjects(search: Search, identify: Identify): Page<Entity> {
+    const { type } = search.subject;
+    const { users, tokens } = this.#replica.state;
+    const ids = this.#cached(`subject ${type}`, () =>
+      USER_TYPES.includes(type) ? users.ids() : type === 'token' ? tokens.ids() : [],
+    );
+    return this.#page(
+      cursorOf('subject', search),
+      ids,
+      (id) => this.#decide({ ...search, subject: { type, id } }, identify),
+      (id) => entity(type, id, this.#replica.state.wording.subject(id)),
+    );
+  }
+
+  /** Only what the config names can be listed. If any other object would be allowed too, the context says so. */
+  resources(search: Search, identify: Identify): Page<Entity> {
+    const { type } = search.resource;
+    const ids = this.#cached(
+      `resource ${this.#deadlinesPassed()} ${type}`,
+      () => new Set([...this.#paths()].flatMap((path) => this.#resources.idOf(type, path) ?? [])),
+    );
+    const about = (id: string): Answer => this.#decide({ ...search, resource: { type, id } }, identify);
+    const page = this.#page(cursorOf('resource', search), ids, about, (id) =>
+      entity(type, id, this.#nameOf({ type, id })),
+    );
+    const { rules } = this.#replica.state;
+    const others =
+      type === PATH
+        ? page.results.flatMap(({ id }) =>
+            rules.isLeaf(id) ? [] : childrenToTry(rules, id).map((child) => `${id === '/' ? '' : id}/${child}`),
+          )
+        : childrenToTry(rules, `/${type}`);
+    const answers = others.filter((id) => ids[firstAfter(ids, id) - 1] !== id).map(about);
+    if (answers.some(({ decision }) => decision)) return { ...page, context: { also_unlisted: true } };
+    // A type with no candidates may be a misspelt one.
+    return ids.length === 0 ? { ...page, context: mistakeIn(answers) } : page;
+  }
+
+  actions(search: Search, identify: Identify): Page<Question['action']> {
+    const names = sorted(this.#replica.engine.model.privileges);
+    return this.#page(
+      cursorOf('action', search),
+      names,
+      (name) => this.#decide({ ...search, action: { name } }, identify),
+      (name) => ({ name }),
+    );
+  }
+
+  /** A world knows objects that its config does not name, and has no use for the paths that its translation made up. */
+  #paths(): Iterable<string> {
+    const { state } = this.#replica;
+    const objects = installationOf(state)?.objects();
+    return objects ? Array.from(objects, ({ path }) => path) : knownPaths(state);
+  }
+
+  #nameOf(resource: Entity): string {
+    const { state } = this.#replica;
+    if (!installationOf(state)) return resource.id;
+    const path = this.#resources.pathOf(resource);
+    const name = state.wording.path(path);
+    return name === path ? resource.id : name;
+  }
+
+  #page<T>(
+    { after, most, tokenAfter }: Cursor,
+    keys: readonly string[],
+    answerOf: (key: string) => Answer,
+    resultOf: (key: string) => T,
+  ): Page<T> {
+    const found: string[] = [];
+    for (let at = firstAfter(keys, after); at < keys.length && found.length <= most; at++) {
+      if (answerOf(keys[at] as string).decision) found.push(keys[at] as string);
+    }
+    // An empty token says that nothing is left, so a page of none hands on the place where it began.
+    const next = found.length > most ? tokenAfter(found[most - 1] ?? after) : '';
+    const results = found.slice(0, most).map(resultOf);
+    // An empty answer to a misspelt question must not read as "none".
+    const context = found.length === 0 ? mistakeIn(keys.slice(0, 10).map(answerOf)) : undefined;
+    return { page: { next_token: next, count: results.length }, context, results };
+  }
+
+  #decide(question: Question, identify: Identify): Answer {
+    return decide(this.#replica.engine, this.#resources, question, identify);
+  }
+
+  /** An entry that expires stops naming its path, and that makes no new revision. */
+  #deadlinesPassed(): number {
+    const { position, state } = this.#replica;
+    const { clock, entries } = state;
+    if (!clock.hasDeadlines) return 0;
+    if (this.#deadlines.digest !== position.digest) {
+      const times = new Set(Array.from(entries.all(), ({ expires = 0 }) => expires));
+      this.#deadlines = { digest: position.digest, times: [...times] };
+    }
+    clock.tick();
+    return this.#deadlines.times.filter((time) => time <= clock.now).length;
+  }
+
+  #cached(kind: string, gather: () => Iterable<string>): string[] {
+    const key = `${this.#replica.position.digest} ${kind}`;
+    const keys = this.#candidates.get(key) ?? sorted(gather());
+    this.#candidates.set(key, keys);
+    return keys;
+  }
+}
+
+/** The id lasts, and is what a program should keep. */
+function entity(type: string, id: string, name: string): Entity {
+  return name === id ? { type, id } : { type, id, properties: { name } };
+}
+
+function mistakeIn(answers: readonly Answer[]): Answer['context'] {
+  return answers.every(({ context }) => context) ? answers[0]?.context : undefined;
+}
+
+function firstAfter(keys: readonly string[], last: string): number {
+  let [low, high] = [0, keys.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (byBytes(keys[middle] as string, last) <= 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,0 +1,35 @@
+// The headers that every endpoint reads and writes.
+
+import type { FastifyInstance } from 'fastify';
+import type { Store } from '../../store/store.js';
+import { Refused } from './refused.js';
+
+export const REVISION = 'Permtree-Revision';
+export const MIN_REVISION = 'Permtree-Min-Revision';
+
+/** How long a request waits for the revision that it demands, in milliseconds. */
+const PATIENCE = 2000;
+
+export function addHeaders(app: FastifyInstance, store: Store): void {
+  const [revision, minRevision] = [REVISION.toLowerCase(), MIN_REVISION.toLowerCase()];
+  let closing = false;
+
+  app.addHook('onRequest', ({ headers }, _reply, done) => {
+    const demanded = headers[minRevision];
+    if (demanded === undefined) done();
+    else if (!/^\d{1,15}$/.test(`${demanded}`)) done(new Refused(400, `${MIN_REVISION} must be a whole number`));
+    else store.waitFor(Number(demanded), { timeout: PATIENCE }).then(() => done(), done);
+  });
+
+  app.addHook('onSend', ({ headers }, reply, _payload, done) => {
+    reply.header(revision, store.revision);
+    if (headers['x-request-id'] !== undefined) reply.header('x-request-id', headers['x-request-id']);
+    // Else a connection that was busy when the shutdown began would stay open, and hold it up.
+    if (closing) reply.header('connection', 'close');
+    done();
+  });
+
+  app.addHook('preClose', async () => {
+    closing = true;
+  });
+}

@@ -1,0 +1,65 @@
+import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
+import type { Store } from '../../../store/store.js';
+import { Durations } from './durations.js';
+
+/** The process's own metrics watch the event loop for good, so all servers share one set. */
+let ofProcess: Registry | undefined;
+
+/** No label holds a name or a URL, so the metrics tell nothing of the config, and cannot grow without bound. */
+export class Metrics {
+  readonly contentType = Registry.PROMETHEUS_CONTENT_TYPE;
+  readonly durations = new Durations();
+  readonly #registry = new Registry();
+  readonly #signIns: Counter;
+  /** Plain numbers, because a batch counts ten thousand times. */
+  readonly #decisions = { permit: 0, deny: 0 };
+
+  constructor(store: Store) {
+    const registers = [this.#registry];
+    const decisions = this.#decisions;
+    this.#signIns = new Counter({
+      name: 'permtree_sign_ins_total',
+      help: 'Attempts to get a ticket',
+      labelNames: ['outcome'],
+      registers,
+    });
+    new Counter({
+      name: 'permtree_decisions_total',
+      help: 'AuthZEN evaluations',
+      labelNames: ['decision'],
+      registers,
+      collect(): void {
+        this.reset();
+        for (const [decision, count] of Object.entries(decisions)) this.inc({ decision }, count);
+      },
+    });
+    const gauge = (name: string, help: string, read: () => number): Gauge =>
+      new Gauge({
+        name,
+        help,
+        registers,
+        collect(): void {
+          this.set(read());
+        },
+      });
+    gauge('permtree_store_revision', 'The revision that this process decides by', () => store.revision);
+    gauge('permtree_store_stale', '1 while the store cannot confirm that it is current', () => Number(store.stale));
+  }
+
+  countSignIn(admitted: boolean): void {
+    this.#signIns.inc({ outcome: admitted ? 'success' : 'failure' });
+  }
+
+  countDecision(permitted: boolean): void {
+    if (permitted) this.#decisions.permit++;
+    else this.#decisions.deny++;
+  }
+
+  async render(): Promise<string> {
+    if (!ofProcess) {
+      ofProcess = new Registry();
+      collectDefaultMetrics({ register: ofProcess });
+    }
+    return this.durations.render() + (await Registry.merge([this.#registry, ofProcess]).metrics());
+  }
+}

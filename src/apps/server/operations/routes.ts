@@ -1,0 +1,21 @@
+import type { FastifyInstance } from 'fastify';
+import { isUpgradeOf } from '../../../core/model-upgrades.js';
+import type { Site } from '../site.js';
+import { openApiOf } from './openapi.js';
+
+export async function operationsRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
+  const { store, metrics } = site;
+  const { model } = store.engine;
+
+  app.get('/healthz', () => ({ status: 'alive' }));
+  app.get('/readyz', (_request, reply) => {
+    const status = store.stale
+      ? 'stale'
+      : isUpgradeOf(store.engine.model, model)
+        ? 'ready'
+        : 'restart for the new model';
+    reply.code(status === 'ready' ? 200 : 503).send({ status, revision: store.revision });
+  });
+  app.get('/metrics', async (_request, reply) => reply.type(metrics.contentType).send(await metrics.render()));
+  app.get('/openapi.json', () => openApiOf(site));
+}

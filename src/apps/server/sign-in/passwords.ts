@@ -1,0 +1,62 @@
+import { Queue } from '../../../base/queue.js';
+import { isActive } from '../../../core/check.js';
+import { StaleError } from '../../../guards/pipeline/request-error.js';
+import { matchesPassword } from '../../../store/credentials.js';
+import type { LiveStore } from '../../../store/live-store.js';
+import { Refused } from '../refused.js';
+import { Throttle } from './throttle.js';
+import { holderOf } from './tickets.js';
+
+const MOST_WAITING = 100;
+
+/** Checks passwords one at a time: a burst of guesses cannot outrun its own count, nor take the cores from decisions. */
+export class Passwords {
+  readonly #store: LiveStore;
+  readonly #throttle = new Throttle();
+  readonly #queue = new Queue();
+  #waiting = 0;
+
+  constructor(store: LiveStore) {
+    this.#store = store;
+  }
+
+  /** Whether `user` may sign in with `password`, which may be a valid ticket of theirs. */
+  async admit(user: string, password: string, address: string): Promise<boolean> {
+    if (this.#store.stale) throw new StaleError();
+    if (holderOf(this.#store.replica, password) === user) return this.#isActive(user);
+    return this.verify(user, password, address);
+  }
+
+  /** It takes as long, and fails alike, whether the user is unknown, disabled, without a password or mistaken. */
+  async verify(user: string, password: string, address: string): Promise<boolean> {
+    this.#requireUnthrottled(user, address);
+    if (this.#waiting >= MOST_WAITING) throw new Refused(429, 'too many sign-ins at once', 5);
+    this.#waiting++;
+    try {
+      return await this.#queue.run(() => this.#compare(user, password, address));
+    } finally {
+      this.#waiting--;
+    }
+  }
+
+  async #compare(user: string, password: string, address: string): Promise<boolean> {
+    this.#requireUnthrottled(user, address);
+    const { replica } = this.#store;
+    const hash = replica.state.users.has(user) ? replica.hashes.get(user) : undefined;
+    const matches = await matchesPassword(password, hash);
+    // The password may have been changed while it was compared.
+    const isAdmitted = matches && replica.hashes.get(user) === hash && this.#isActive(user);
+    if (isAdmitted) this.#throttle.succeed(user, address);
+    else this.#throttle.fail(user, address);
+    return isAdmitted;
+  }
+
+  #isActive(user: string): boolean {
+    return isActive(this.#store.replica.state, user);
+  }
+
+  #requireUnthrottled(user: string, address: string): void {
+    const delay = this.#throttle.delay(user, address);
+    if (delay > 0) throw new Refused(429, `too many failed sign-ins; try again in ${delay} seconds`, delay);
+  }
+}

@@ -1,0 +1,27 @@
+import { matchesSecret } from '../../../store/credentials.js';
+
+const MOST_REMEMBERED = 10_000;
+
+/**
+ * Checks token secrets. Hashing one costs more than a decision, so those that have matched are remembered, by the hash
+ * that they matched: a new secret has a new hash, and finds nothing here. A wrong secret is always hashed.
+ */
+export class Secrets {
+  readonly #matched = new Map<string | undefined, string>();
+
+  match(secret: string, hash: string | undefined): boolean {
+    const known = this.#matched.get(hash);
+    if (known !== undefined && equalsInConstantTime(secret, known)) return true;
+    if (!matchesSecret(secret, hash)) return false;
+    if (this.#matched.size >= MOST_REMEMBERED) this.#matched.clear();
+    this.#matched.set(hash, secret);
+    return true;
+  }
+}
+
+/** `timingSafeEqual` would need both as bytes first. */
+export function equalsInConstantTime(given: string, known: string): boolean {
+  let difference = given.length ^ known.length;
+  for (let at = 0; at < known.length; at++) difference |= given.charCodeAt(at) ^ known.charCodeAt(at);
+  return difference === 0;
+}

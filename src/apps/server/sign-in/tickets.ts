@@ -1,0 +1,59 @@
+// Tickets and CSRF tokens. They are signed with the store's key, so every replica accepts them; and over the user's
+// password hash, so a new password ends them.
+
+import { createHmac, timingSafeEqual } from 'node:crypto';
+import type { Replica } from '../../../store/replica.js';
+
+/** In seconds. Replicas' clocks may differ a little. */
+const LIFETIME = 2 * 3600;
+const CLOCK_SKEW = 300;
+
+const TICKET = /^PVE:([^:]+):([\dA-F]{8,12})::([\w-]{43})$/;
+const CSRF_TOKEN = /^([\dA-F]{8,12}):([\w-]{43})$/;
+
+/** The methods that change nothing, and so need no CSRF token. */
+export const SAFE_METHODS = ['GET', 'HEAD'];
+
+export interface Issued {
+  readonly username: string;
+  readonly ticket: string;
+  readonly CSRFPreventionToken: string;
+}
+
+export function issueTicket(replica: Replica, user: string): Issued {
+  const time = Math.floor(Date.now() / 1000)
+    .toString(16)
+    .toUpperCase();
+  // Clients put a ticket into a cookie with or without escaping it, so it holds nothing that would need that.
+  const name = /^[\w.@-]+$/.test(user) ? user : `~${Buffer.from(user).toString('base64url')}`;
+  return {
+    username: user,
+    ticket: `PVE:${name}:${time}::${signature(replica, 'ticket', user, time)}`,
+    CSRFPreventionToken: `${time}:${signature(replica, 'csrf', user, time)}`,
+  };
+}
+
+/** The user of a valid ticket. */
+export function holderOf(replica: Replica, ticket: string): string | undefined {
+  const [, name = '', time = '', signed] = TICKET.exec(ticket) ?? [];
+  const user = name.startsWith('~') ? Buffer.from(name.slice(1), 'base64url').toString() : name;
+  return isValid(replica, 'ticket', user, time, signed) ? user : undefined;
+}
+
+export function isCsrfTokenOf(replica: Replica, user: string, token: string): boolean {
+  const [, time = '', signed] = CSRF_TOKEN.exec(token) ?? [];
+  return isValid(replica, 'csrf', user, time, signed);
+}
+
+function isValid(replica: Replica, purpose: string, user: string, time: string, signed: string | undefined): boolean {
+  if (signed === undefined) return false;
+  const isGenuine = timingSafeEqual(Buffer.from(signed), Buffer.from(signature(replica, purpose, user, time)));
+  const age = Date.now() / 1000 - Number.parseInt(time, 16);
+  return isGenuine && replica.hashes.has(user) && replica.state.users.has(user) && age > -CLOCK_SKEW && age < LIFETIME;
+}
+
+function signature({ signingKey, hashes }: Replica, purpose: string, user: string, time: string): string {
+  return createHmac('sha256', signingKey)
+    .update(JSON.stringify([purpose, user, time, hashes.get(user)]))
+    .digest('base64url');
+}

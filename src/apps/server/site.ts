@@ -1,0 +1,30 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { Endpoint } from '../../api-spec/api-spec.js';
+import type { Model } from '../../core/model.js';
+import type { LiveStore } from '../../store/live-store.js';
+import type { Parameters } from '../verbs/parameters.js';
+import type { Metrics } from './operations/metrics.js';
+import type { ServerOptions } from './options.js';
+import type { Failure } from './refused.js';
+import type { Identities } from './sign-in/identities.js';
+
+/** What the routes of one server share. */
+export interface Site {
+  readonly store: LiveStore;
+  readonly options: ServerOptions;
+  /** All that it serves, each with its whole path. */
+  readonly endpoints: readonly Endpoint[];
+  readonly protocol: Protocol;
+  readonly identities: Identities;
+  readonly metrics: Metrics;
+}
+
+/** A system's own API, which the server speaks beside AuthZEN. */
+export interface Protocol {
+  readonly basePath: string;
+  endpointsFor(model: Model): Endpoint[];
+  /** Undefined for an endpoint that is not one of its own. */
+  parametersOf(endpoint: Endpoint): Parameters | undefined;
+  routes(app: FastifyInstance, options: { site: Site }): Promise<void>;
+  sendFailure(failure: Failure, request: FastifyRequest, reply: FastifyReply): void;
+}

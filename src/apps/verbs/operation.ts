@@ -1,0 +1,30 @@
+import { stateOf } from '../../core/engine.js';
+import { type Parameters, readValues, type Values } from './parameters.js';
+import { Session, type Setting } from './session.js';
+import { spelled } from './spelling.js';
+
+/** One thing that `pveum` and the access API can do. Parameters and results are named as they are there. */
+export interface Operation<P extends Parameters = Parameters, Result = unknown> {
+  readonly parameters: P;
+  readonly writes?: boolean;
+  /** What the message of a failure starts with. */
+  readonly failure?: string;
+  run(session: Session, values: Values<P>): Result;
+}
+
+export type Given = Readonly<Record<string, string | undefined>>;
+
+/** Infers the types of an operation's values from its parameters. */
+export function operation<P extends Parameters, Result>(definition: Operation<P, Result>): Operation<P, Result> {
+  return definition;
+}
+
+/** Runs an operation that only reads. */
+export async function ask<Result>(
+  { parameters, failure, run }: Operation<Parameters, Result>,
+  given: Given,
+  setting: Setting,
+): Promise<Result> {
+  const values = await readValues(parameters, given, stateOf(setting.engine).catalog);
+  return run(new Session(setting, failure), spelled(setting.engine, parameters, values));
+}

@@ -1,0 +1,47 @@
+import { stateOf } from '../../core/engine.js';
+import { hashSecret } from '../../store/credentials.js';
+import type { Draft } from '../../store/draft.js';
+import type { LiveStore, WriteOptions } from '../../store/live-store.js';
+import { unplaced } from '../../system-api/world-change.js';
+import type { Given, Operation } from './operation.js';
+import { type Parameters, readValues } from './parameters.js';
+import { type Caller, Session } from './session.js';
+import { spelled } from './spelling.js';
+
+interface Outcome<Result> {
+  readonly result: Result;
+  readonly warnings: readonly string[];
+}
+
+interface Author extends Pick<WriteOptions, 'requireWanted'> {
+  readonly caller?: Caller;
+  /** Throws unless the caller may do this. It runs on the very revision that the operation commits on. */
+  readonly authorize?: () => void;
+}
+
+/** Runs an operation on the store's latest revision, and commits what it does. */
+export async function perform<Result>(
+  operation: Operation<Parameters, Result>,
+  given: Given,
+  store: LiveStore,
+  { caller, authorize, requireWanted }: Author = {},
+): Promise<Outcome<Result>> {
+  const [{ engine }, { parameters }] = [store, operation];
+  const values = await readValues(parameters, given, stateOf(engine).catalog);
+  let run: { session: Session; result: Result; revision: number } | undefined;
+  const plan = (): Draft => {
+    authorize?.();
+    const session = new Session({ engine, caller }, operation.failure);
+    run = { session, result: operation.run(session, spelled(engine, parameters, values)), revision: store.revision };
+    const secrets = [...session.secrets].map(([token, secret]) => [token, hashSecret(secret)] as const);
+    return { changes: session.changes, isVerb: true, hashes: new Map([...session.passwordHashes, ...secrets]) };
+  };
+  // Whoever asks for an operation never sees its list of changes.
+  const committed = await store
+    .write(plan, { actor: caller?.subject, requireWanted })
+    .catch((error) => Promise.reject(unplaced(error)));
+  // Proxmox writes its file even when nothing changes, and lists root@pam differently afterwards.
+  if (!('password' in parameters || 'regenerate' in given)) store.replica.pristine = false;
+  const { session, result, revision } = run as NonNullable<typeof run>;
+  return { result, warnings: [...session.warnings, ...(committed === revision ? session.doubts : [])] };
+}

@@ -1,0 +1,141 @@
+import { sorted, sortedById } from '../../base/order.js';
+import { quote } from '../../base/quote.js';
+import type { Expression } from '../../core/expression/expression.js';
+import { poolPath } from '../../core/names.js';
+import { checkedPathProblem, segmentsOf } from '../../core/path.js';
+import { badParameters } from './errors.js';
+import { COMMENT, nameOf, newNameOf } from './formats.js';
+import { operation } from './operation.js';
+import { flag, listOf, matching, optional } from './parameters.js';
+import type { Session } from './session.js';
+
+type Member = { id: string; type: string; vmid?: number; storage?: string };
+type Row = { poolid: string; comment?: string; members?: Member[] };
+
+const POOLID = nameOf('pool', 'the pool; a/b is the pool b inside a');
+const TYPE = optional(matching(/^(?:qemu|lxc|storage)$/, 'expected qemu, lxc or storage', 'show only these members'));
+
+export const listPools = operation({
+  parameters: { poolid: optional({ ...POOLID, description: 'show this pool, with its members' }), type: TYPE },
+  run(session, { poolid, type }): Row[] {
+    if (poolid !== undefined) return [detailsOf(session, poolid, type)];
+    return sortedById(session.state.pools.records())
+      .filter(({ id }) => session.holdsAny(poolPath(id), 'Pool.Audit'))
+      .map(({ id, comment }) => ({ poolid: id, comment }));
+  },
+});
+
+export const showPool = operation({
+  parameters: { poolid: POOLID, type: TYPE },
+  run: (session, { poolid, type }) => detailsOf(session, poolid, type),
+});
+
+export const addPool = operation({
+  parameters: { poolid: newNameOf('pool', POOLID.description), comment: COMMENT },
+  writes: true,
+  failure: 'create pool failed',
+  run(session, { poolid, comment }): void {
+    const problem = checkedPathProblem(poolPath(poolid));
+    if (problem !== undefined) throw badParameters({ name: 'poolid', problem });
+    session.requireFree('pool', poolid);
+    const parent = segmentsOf(poolid).slice(0, -1).join('/');
+    if (parent) session.require('pool', parent, `parent ${quote(parent)} of pool ${quote(poolid)} does not exist`);
+    session.change({ op: 'addPool', id: poolid, comment });
+  },
+});
+
+export const modifyPool = operation({
+  parameters: {
+    poolid: POOLID,
+    'allow-move': flag('take guests out of the pool that they are in'),
+    comment: COMMENT,
+    delete: flag('remove the guests and storages that are named'),
+    storage: optional(
+      listOf(matching(/^\w[\w.-]*$/, "a storage's name uses A-Z a-z 0-9 . _ -", ''), 'storages to add'),
+    ),
+    vms: optional(listOf(matching(/^\d{1,9}$/, 'a VM id is a number', ''), 'guests to add, by id')),
+  },
+  writes: true,
+  failure: 'update pools failed',
+  run(session, { poolid, comment, vms = [], storage = [], ...options }): void {
+    const guests = vms.map((id) => `/vms/${id}`);
+    const problem = guests.map((path) => session.state.rules.newPathProblem(path)).find(Boolean);
+    if (problem !== undefined && !options.delete) throw badParameters({ name: 'vms', problem });
+    session.require('pool', poolid);
+    if (comment !== undefined) session.change({ op: 'updatePool', id: poolid, comment });
+    for (const path of [...guests, ...storage.map((id) => `/storage/${id}`)]) {
+      requirePassing(session, ['perm-modify', '{path}'], path);
+      if (options.delete) takeOut(session, poolid, path);
+      else putIn(session, poolid, path, options['allow-move'] === true);
+    }
+  },
+});
+
+export const deletePool = operation({
+  parameters: { poolid: POOLID },
+  writes: true,
+  failure: 'delete pool failed',
+  run(session, { poolid }): void {
+    session.require('pool', poolid);
+    const { pools, links } = session.state;
+    const [inner] = sorted([...pools.ids()].filter((other) => other.startsWith(`${poolid}/`)));
+    const [member] = sorted(links.childrenOf(poolPath(poolid)));
+    const content = inner ? `pool ${quote(inner)}` : member && labelOf(member);
+    if (content) throw session.failure('conflict', `pool ${quote(poolid)} is not empty (contains ${content})`);
+    session.change({ op: 'removePool', id: poolid });
+  },
+});
+
+function putIn(session: Session, pool: string, path: string, mayMove: boolean): void {
+  const { links, rules } = session.state;
+  const parents = links.parentsOf(path);
+  if (parents.includes(poolPath(pool))) throw session.failure('conflict', `${labelOf(path)} is already a pool member`);
+  for (const parent of rules.inOnePoolOnly(path) ? parents : []) {
+    const old = segmentsOf(parent).slice(1).join('/');
+    if (!mayMove) {
+      throw session.failure(
+        'conflict',
+        `${labelOf(path)} belongs already to pool ${quote(old)} and 'allow-move' is not set`,
+      );
+    }
+    requirePassing(session, ['perm', '{path}', ['Pool.Allocate']], parent);
+    session.change({ op: 'removeFromPool', pool: old, path });
+  }
+  session.change({ op: 'addToPool', pool, path });
+}
+
+function takeOut(session: Session, pool: string, path: string): void {
+  const isMember = session.state.links.parentsOf(path).includes(poolPath(pool));
+  if (!isMember) throw session.failure('conflict', `${labelOf(path)} is not a pool member`);
+  session.change({ op: 'removeFromPool', pool, path });
+}
+
+function requirePassing(session: Session, check: Expression, path: string): void {
+  const decision = session.decide(check, { path });
+  if (!decision.allowed) throw session.failure('forbidden', `403 ${decision.message}`);
+}
+
+function detailsOf(session: Session, poolid: string, type: string | undefined): Row {
+  const path = poolPath(poolid);
+  session.requireHeld(path, 'Pool.Audit');
+  session.require('pool', poolid);
+  const { pools, links } = session.state;
+  const members = sorted(links.childrenOf(path)).map(memberAt);
+  return {
+    poolid,
+    comment: pools.get(poolid)?.comment,
+    members: members.filter((each) => each.type === (type ?? each.type)),
+  };
+}
+
+/** A config does not say which guests are containers, so each is reported as a VM. */
+function memberAt(path: string): Member {
+  const [kind = '', id = ''] = segmentsOf(path);
+  if (kind === 'vms') return { id: `qemu/${id}`, type: 'qemu', vmid: Number(id) };
+  return { id: path.slice(1), type: kind, ...(kind === 'storage' && { storage: id }) };
+}
+
+function labelOf(path: string): string {
+  const [kind, id] = segmentsOf(path);
+  return kind === 'vms' ? `VM ${id}` : kind === 'storage' ? `storage ${quote(id)}` : path;
+}

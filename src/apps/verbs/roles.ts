@@ -1,0 +1,81 @@
+import { sorted, sortedById } from '../../base/order.js';
+import { quote } from '../../base/quote.js';
+import { AdminError } from './errors.js';
+import { nameOf, newNameOf } from './formats.js';
+import { operation } from './operation.js';
+import { flag, listOf, Misfit, optional, type Parameter } from './parameters.js';
+import type { Session } from './session.js';
+
+const ROLEID = nameOf('role', 'the role');
+
+const PRIVILEGE: Parameter<string> = {
+  kind: 'text',
+  description: '',
+  read(privilege, catalog) {
+    if (catalog.has(privilege)) return privilege;
+    const explanation = privilege.startsWith('+')
+      ? `unknown privilege ${quote(privilege)}; to add to a role, leave out the '+' and pass --append`
+      : catalog.describeUnknown(privilege);
+    throw new Misfit(`invalid format - invalid privilege ${quote(privilege)}`, explanation);
+  },
+};
+const PRIVS = listOf(PRIVILEGE, "the role's privileges");
+
+export const listRoles = operation({
+  parameters: {},
+  run: ({ state }) =>
+    sortedById(state.roles.records()).map(({ id, privileges }) => ({
+      roleid: id,
+      privs: sorted(privileges).join(','),
+      special: Number(state.isBuiltIn(id)),
+    })),
+});
+
+export const showRole = operation({
+  parameters: { roleid: ROLEID },
+  run: (session, { roleid }) => Object.fromEntries(privilegesOf(session, roleid).map((privilege) => [privilege, 1])),
+});
+
+export const addRole = operation({
+  parameters: { roleid: newNameOf('role', ROLEID.description), privs: optional(PRIVS) },
+  writes: true,
+  failure: 'create role failed',
+  run(session, { roleid, privs = [] }): void {
+    session.requireFree('role', roleid);
+    const doubt = session.state.rules.newNameDoubt('role', roleid);
+    if (doubt !== undefined) session.warnings.push(doubt);
+    session.change({ op: 'addRole', id: roleid, privileges: privs });
+  },
+});
+
+export const modifyRole = operation({
+  parameters: { roleid: ROLEID, privs: PRIVS, append: flag('keep the privileges that the role has') },
+  writes: true,
+  failure: 'update role failed',
+  run(session, { roleid, privs, append }): void {
+    requireCustom(session, roleid, 'modified');
+    const privileges = append ? [...new Set([...privilegesOf(session, roleid), ...privs])] : privs;
+    session.change({ op: 'updateRole', id: roleid, privileges });
+  },
+});
+
+export const deleteRole = operation({
+  parameters: { roleid: ROLEID },
+  writes: true,
+  failure: 'delete role failed',
+  run(session, { roleid }): void {
+    requireCustom(session, roleid, 'deleted');
+    session.change({ op: 'removeRole', id: roleid });
+  },
+});
+
+export function privilegesOf(session: Session, role: string): readonly string[] {
+  session.require('role', role);
+  return session.state.roles.get(role)?.privileges ?? [];
+}
+
+function requireCustom(session: Session, role: string, verb: string): void {
+  session.require('role', role);
+  if (!session.state.isBuiltIn(role)) return;
+  throw new AdminError('conflict', { status: 500, message: `auto-generated role ${quote(role)} cannot be ${verb}` });
+}

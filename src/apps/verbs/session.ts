@@ -1,0 +1,124 @@
+import type { ErrorCode } from '../../base/errors.js';
+import { didYouMean } from '../../base/near-miss.js';
+import { quote } from '../../base/quote.js';
+import type { Change } from '../../core/change.js';
+import type { Entry, Token, User } from '../../core/config.js';
+import type { Who } from '../../core/described.js';
+import { type Engine, stateOf } from '../../core/engine.js';
+import { ALLOWED, CHECK_FAILED, type Decision } from '../../core/expression/decision.js';
+import type { Expression, Params } from '../../core/expression/expression.js';
+import { userOfToken } from '../../core/names.js';
+import type { Context } from '../../core/policies/policy.js';
+import type { State } from '../../core/state/state.js';
+import { AdminError, forbidden } from './errors.js';
+
+/** Who calls over the network. The operator at the command line is no caller, and may do everything. */
+export interface Caller {
+  readonly subject: string;
+  /** The same, if single sign-on describes them. */
+  readonly as?: Who;
+  readonly context?: Context;
+  /** Why they may not add or remove such an entry. */
+  delegationProblem(verb: 'add' | 'remove', entry: Omit<Entry, 'subject'>): string | undefined;
+}
+
+export interface Setting {
+  readonly engine: Engine;
+  readonly caller?: Caller;
+  /** Whether nothing has changed the config since it was created or imported. */
+  readonly pristine?: boolean;
+}
+
+/** One run of an operation: what it may read, and what it wants written. It reads the config as it was before. */
+export class Session {
+  readonly engine: Engine;
+  readonly state: State;
+  readonly caller: (Caller & { readonly as: Who }) | undefined;
+  readonly pristine: boolean;
+  readonly changes: Change[] = [];
+  /** By user. */
+  readonly passwordHashes = new Map<string, string>();
+  /** By token. */
+  readonly secrets = new Map<string, string>();
+  readonly warnings: string[] = [];
+  /** Warnings that hold only if the commit turns out to change nothing. */
+  readonly doubts: string[] = [];
+  readonly #prefix: string;
+
+  /** `failure` starts the message of each failure, as in `create user failed`. */
+  constructor({ engine, caller, pristine = false }: Setting, failure: string | undefined) {
+    this.engine = engine;
+    this.state = stateOf(engine);
+    this.caller = caller && { ...caller, as: caller.as ?? caller.subject };
+    this.pristine = pristine;
+    this.#prefix = failure === undefined ? '' : `${failure}: `;
+  }
+
+  change(change: Change): void {
+    this.changes.push(change);
+  }
+
+  holdsAny(path: string, ...privileges: readonly string[]): boolean {
+    const { caller, engine } = this;
+    return !caller || privileges.some((privilege) => engine.can(caller.as, path, privilege, caller.context));
+  }
+
+  /** Throws a 403 unless the caller holds `privilege`. */
+  requireHeld(path: string, privilege: string): void {
+    if (!this.holdsAny(path, privilege)) throw forbidden(`${CHECK_FAILED} (${path}, ${privilege})`);
+  }
+
+  decide(check: Expression, params: Params): Decision {
+    const { caller, engine } = this;
+    return caller ? engine.authorize(caller.as, { check }, params, caller.context) : ALLOWED;
+  }
+
+  /** Proxmox answers with a 500 whatever goes wrong once it has begun. */
+  failure(code: ErrorCode, cause: string, advice = ''): AdminError {
+    const message = this.#prefix + cause;
+    return new AdminError(code, { status: 500, message }, message + advice);
+  }
+
+  require(kind: 'user' | 'group' | 'role' | 'pool', id: string, cause = `${kind} ${quote(id)} does not exist`): void {
+    const table = this.state[`${kind}s`];
+    if (table.has(id)) return;
+    const { subject } = this.state.wording;
+    const shown = (each: string): string =>
+      kind === 'user' ? subject(each) : kind === 'group' ? subject(`@${each}`).slice(1) : each;
+    throw this.failure(`unknown-${kind}`, cause, this.advice(id, Array.from(table.ids(), shown)));
+  }
+
+  requireFree(kind: 'user' | 'group' | 'role' | 'pool', id: string): void {
+    if (this.state[`${kind}s`].has(id)) throw this.failure('already-exists', `${kind} ${quote(id)} already exists`);
+  }
+
+  user(id: string): User {
+    this.require('user', id, `no such user (${quote(id)})`);
+    return this.state.users.get(id) as User;
+  }
+
+  token(id: string): Token {
+    const user = this.user(userOfToken(id)).id;
+    const token = this.state.tokens.get(id);
+    if (token) return token;
+    const [name = '', ...others] = [id, ...this.state.tokensOf(user)].map((each) => each.slice(user.length + 1));
+    throw this.failure(
+      'unknown-token',
+      `no such token ${quote(name)} for user ${quote(user)}`,
+      this.advice(name, others),
+    );
+  }
+
+  /** An old file may mention a name that does not exist. Whoever gets that name gets what it was given. */
+  warnOfHeritage(subject: string): void {
+    const mentioned = this.state.subjects.get(subject);
+    if (!mentioned) return;
+    const heritage = `entries on ${mentioned.paths.size} paths, and in ${mentioned.groups.length} groups`;
+    this.warnings.push(`${quote(subject)} was already named in ${heritage}; those now apply`);
+  }
+
+  /** A near miss would tell a caller of names that they may not list. */
+  advice(name: string, candidates: Iterable<string>): string {
+    return this.caller ? '' : didYouMean(name, candidates);
+  }
+}

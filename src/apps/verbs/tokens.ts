@@ -1,0 +1,107 @@
+import { sorted } from '../../base/order.js';
+import { quote } from '../../base/quote.js';
+import type { Token } from '../../core/config.js';
+import { nameProblem } from '../../core/rules.js';
+import { installationOf } from '../../system-api/installation.js';
+import { badParameters } from './errors.js';
+import { COMMENT, EXPIRE, USERID } from './formats.js';
+import { operation } from './operation.js';
+import { flag, listOf, matching, optional, type Values } from './parameters.js';
+import type { Session } from './session.js';
+
+type Info = { comment?: string; expire?: number | string; privsep?: number | string };
+
+const NAMES = {
+  userid: USERID,
+  tokenid: matching(/^[^!]+$/, "expected the token's own name, without USER!", "the token's name"),
+};
+const ATTRIBUTES = {
+  comment: COMMENT,
+  expire: EXPIRE,
+  privsep: flag("1, the default: it needs entries of its own; 0: it has all its user's privileges"),
+};
+
+export const listTokens = operation({
+  parameters: { userid: USERID },
+  run: (session, { userid }) => tokenRowsOf(session, session.user(userid).id),
+});
+
+export const showToken = operation({
+  parameters: NAMES,
+  run: (session, names) => infoOf(session.token(idOf(session, names))),
+});
+
+export const addToken = operation({
+  parameters: { ...NAMES, ...ATTRIBUTES },
+  writes: true,
+  run(session, values) {
+    const id = idOf(session, values);
+    session.user(values.userid);
+    if (session.state.callers.has(id)) throw badParameters({ name: 'tokenid', problem: 'Token already exists.' });
+    session.change({ op: 'addToken', id, privsep: values.privsep, expires: values.expire, comment: values.comment });
+    return { ...issueSecret(session, id), info: { privsep: 1, ...echoOf(values) } };
+  },
+});
+
+export const modifyToken = operation({
+  parameters: {
+    ...NAMES,
+    ...ATTRIBUTES,
+    delete: optional(listOf(matching(/^comment$/, "only 'comment' can be deleted", ''), 'the settings to remove')),
+    regenerate: flag('replace the secret, and keep the entries'),
+  },
+  writes: true,
+  run(session, values) {
+    const token = session.token(idOf(session, values));
+    const { privsep, expire: expires } = values;
+    const comment = values.delete?.length ? '' : values.comment;
+    if ([privsep, expires, comment].some((value) => value !== undefined)) {
+      session.change({ op: 'updateToken', id: token.id, privsep, expires, comment });
+    }
+    const info = { ...infoOf(token), ...echoOf(values), ...(comment === '' && { comment: undefined }) };
+    return { ...info, ...(values.regenerate && issueSecret(session, token.id)) };
+  },
+});
+
+export const deleteToken = operation({
+  parameters: NAMES,
+  writes: true,
+  run(session, names) {
+    const id = idOf(session, names);
+    // A system may keep a token of its own as a user of the engine.
+    const isSystems = installationOf(session.state) && session.state.users.has(id);
+    session.change({ op: 'removeToken', id: isSystems ? id : session.token(id).id });
+  },
+});
+
+export function tokenRowsOf(session: Session, user: string): (Info & { tokenid: string })[] {
+  const ids = sorted(session.state.tokensOf(user));
+  return ids.map((id) => ({ tokenid: id.slice(user.length + 1), ...infoOf(session.token(id)) }));
+}
+
+function idOf({ state }: Session, { userid, tokenid }: Values<typeof NAMES>): string {
+  const id = `${userid}!${tokenid}`;
+  const problem = nameProblem(state.rules, 'token', id);
+  if (problem === undefined) return id;
+  throw badParameters({ name: 'tokenid', problem: `invalid token name ${quote(tokenid)}: ${problem}` });
+}
+
+/** The secret is shown this once. It is a lower-case UUID, the only form that some Proxmox clients take. */
+function issueSecret(session: Session, id: string): { 'full-tokenid': string; value: string } {
+  const value = crypto.randomUUID();
+  session.secrets.set(id, value);
+  return { 'full-tokenid': id, value };
+}
+
+function infoOf({ comment, expires, privsep }: Token): Info {
+  return { comment, expire: expires, privsep: Number(privsep) };
+}
+
+/** Proxmox hands back the values that it was given as it got them: as text. */
+function echoOf({ comment, expire, privsep }: Values<typeof ATTRIBUTES>): Info {
+  return {
+    ...(comment && { comment }),
+    ...(expire !== undefined && { expire: `${expire}` }),
+    ...(privsep !== undefined && { privsep: `${Number(privsep)}` }),
+  };
+}

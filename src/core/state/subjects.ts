@@ -1,0 +1,201 @@
+import { PermtreeError } from '../../base/errors.js';
+import { GlanceMap } from '../../base/glance-map.js';
+import type { Journal } from '../../base/journal.js';
+import type { Handle, Kernel } from '../kernel/kernel.js';
+import { EVERYONE, isGroup } from '../names.js';
+import { Bag } from './bag.js';
+
+/** A name that exists, or that an entry or a group still mentions. */
+export interface Subject {
+  readonly name: string;
+  readonly handle: Handle;
+  /** Where it has entries. */
+  readonly paths: Bag<string>;
+  /** The groups that list it directly. */
+  groups: readonly Subject[];
+  /** A group's direct members. */
+  members: Set<Subject> | undefined;
+  /** `user` for a user who exists, and so belongs to `*`; `other` for a token or group that exists. */
+  standing: 'user' | 'other' | 'mentioned';
+}
+
+/** The kernel's subjects, and who is in which group. The kernel learns of memberships in `settle`. */
+export class Subjects {
+  /** The user whom `visit` is about. */
+  described: Subject | undefined;
+
+  readonly #byName = new Map<string, Subject>();
+  readonly #byHandle = new Map<Handle, Subject>();
+  /** Those that exist, by their ids. */
+  readonly #groups = new GlanceMap<Handle>();
+  /** How often a group is a member of another. */
+  #nestings = 0;
+  /** What the kernel knows a visitor by, if the config does not name them. It never has entries. */
+  readonly #unnamed: Handle;
+  readonly #regrouped = new Set<Subject>();
+  readonly #maybeUnused = new Set<Subject>();
+  readonly #kernel: Kernel;
+  readonly #journal: Journal;
+  readonly #everyone: Subject | undefined;
+
+  constructor(kernel: Kernel, journal: Journal, hasEveryone: boolean) {
+    this.#kernel = kernel;
+    this.#journal = journal;
+    this.#unnamed = kernel.createSubject('', 'user');
+    this.#everyone = hasEveryone ? this.setStanding(EVERYONE, 'other') : undefined;
+  }
+
+  get(name: string): Subject | undefined {
+    return this.#byName.get(name) ?? (name === this.described?.name ? this.described : undefined);
+  }
+
+  withHandle(handle: Handle): Subject {
+    return this.#byHandle.get(handle) as Subject;
+  }
+
+  all(): Iterable<Subject> {
+    return this.#byName.values();
+  }
+
+  obtain(name: string): Subject {
+    let subject = this.get(name);
+    if (!subject) {
+      const handle = this.#kernel.createSubject(name, isGroup(name) ? 'group' : name.includes('!') ? 'token' : 'user');
+      subject = mentioned(name, handle);
+      this.#byName.set(name, subject);
+      this.#byHandle.set(handle, subject);
+    }
+    return subject;
+  }
+
+  /** For the length of `ask`, the user `name` exists, and is also in these groups, which must exist. */
+  describe<T>(name: string, groups: readonly string[], ask: (name: string) => T): T {
+    if (this.described) throw new PermtreeError('conflict', 'a question about a described caller cannot hold another');
+    const subject = this.#byName.get(name) ?? mentioned(name, this.#unnamed);
+    const { groups: stored, standing } = subject;
+    try {
+      this.described = subject;
+      subject.groups = [...stored, ...groups.map((group) => this.obtain(`@${group}`))];
+      subject.standing = 'user';
+      this.#tellKernel(subject);
+      return ask(name);
+    } finally {
+      this.described = undefined;
+      subject.groups = stored;
+      subject.standing = standing;
+      // It first frees the longer list, so this cannot run out of memory.
+      this.#tellKernel(subject);
+    }
+  }
+
+  /** The kernel's subject for a user who is not stored. */
+  handleForDescribed(name: string): Handle {
+    return this.#byName.get(name)?.handle ?? this.#unnamed;
+  }
+
+  /**
+   * Lends the kernel `*`, the groups with these ids, and those that they are in. An id that names none is passed over.
+   * Returns how many they are, or undefined if they are too many or an id is no text.
+   */
+  setExtraGroups(ids: readonly unknown[]): number | undefined {
+    const kernel = this.#kernel;
+    let lent = 0;
+    if (this.#everyone) kernel.setExtraGroup(lent++, this.#everyone.handle);
+    for (let at = 0; at < ids.length; at++) {
+      const id = ids[at];
+      if (typeof id !== 'string') return undefined;
+      const group = this.#groups.get(id);
+      if (group === undefined) continue;
+      if (!kernel.setExtraGroup(lent++, group)) return undefined;
+      if (this.#nestings === 0) continue;
+      for (const outer of this.groupsOf(this.withHandle(group))) {
+        if (!kernel.setExtraGroup(lent++, outer.handle)) return undefined;
+      }
+    }
+    return lent;
+  }
+
+  setStanding(name: string, standing: Subject['standing']): Subject {
+    const subject = this.obtain(name);
+    if (this.#everyone && subject.standing !== standing) this.#regrouped.add(subject);
+    subject.standing = standing;
+    if (name[0] === '@') this.#groups.set(name.slice(1), standing === 'other' ? subject.handle : undefined);
+    this.loosen(subject);
+    return subject;
+  }
+
+  /** Notes that `subject` has lost something, and may no longer be needed. */
+  loosen(subject: Subject): void {
+    if (subject.standing === 'mentioned') this.#maybeUnused.add(subject);
+  }
+
+  /** `groupName` is written as a subject, with its `@`. */
+  isMember(groupName: string, memberName: string): boolean {
+    const member = this.get(memberName);
+    return member !== undefined && this.get(groupName)?.members?.has(member) === true;
+  }
+
+  membersOf(groupName: string): string[] {
+    return Array.from(this.get(groupName)?.members ?? [], (member) => member.name);
+  }
+
+  setMember(groupName: string, memberName: string, present: boolean): void {
+    if (!present && !this.isMember(groupName, memberName)) return;
+    const [group, member] = [this.obtain(groupName), this.obtain(memberName)];
+    if (present && group.members?.has(member)) return;
+    if (this.#journal.recording) this.#recordUndo(groupName, memberName, !present);
+    group.members ??= new Set();
+    if (present) group.members.add(member);
+    else group.members.delete(member);
+    member.groups = present ? [...member.groups, group] : member.groups.filter((other) => other !== group);
+    if (isGroup(memberName)) this.#nestings += present ? 1 : -1;
+    this.#regrouped.add(member);
+    this.loosen(member);
+  }
+
+  #recordUndo(groupName: string, memberName: string, present: boolean): void {
+    this.#journal.record(() => this.setMember(groupName, memberName, present));
+  }
+
+  /** Every group that `subject` is in, directly or through others, and `*`. Groups may contain each other. */
+  groupsOf(subject: Subject): Subject[] {
+    const groups = new Set(subject.groups);
+    for (const group of groups) for (const outer of group.groups) groups.add(outer);
+    if (this.#everyone && subject.standing === 'user') groups.add(this.#everyone);
+    return [...groups];
+  }
+
+  /** Gives the kernel the groups of each user whom the batch has touched. */
+  regroup(): void {
+    for (const subject of this.#regrouped) {
+      if (isGroup(subject.name)) {
+        for (const member of subject.members ?? []) this.#regrouped.add(member);
+      } else {
+        this.#tellKernel(subject);
+      }
+    }
+    if (this.#regrouped.size > 0) this.#regrouped.clear();
+  }
+
+  /** Ends a batch: regroups, and frees what is no longer named. */
+  settle(): void {
+    this.regroup();
+    for (const subject of this.#maybeUnused) {
+      this.#maybeUnused.delete(subject);
+      if (subject.standing !== 'mentioned' || subject.paths.size > 0 || subject.groups.length > 0) continue;
+      this.#byName.delete(subject.name);
+      this.#byHandle.delete(subject.handle);
+      this.#kernel.releaseSubject(subject.handle);
+    }
+  }
+
+  #tellKernel(user: Subject): void {
+    // Loading comes here for each user, and mostly there is nothing to flatten.
+    const groups = this.#nestings > 0 || this.#everyone || user === this.described ? this.groupsOf(user) : user.groups;
+    this.#kernel.setGroups(user.handle, groups);
+  }
+}
+
+function mentioned(name: string, handle: Handle): Subject {
+  return { name, handle, paths: new Bag(), groups: [], members: undefined, standing: 'mentioned' };
+}

@@ -1,0 +1,1 @@
+export { type Document, parseDocument, parsePolicies } from './document/parse.js';

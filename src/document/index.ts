@@ -1,1 +1,0 @@
-export { type Document, parseDocument, parsePolicies } from './parse.js';

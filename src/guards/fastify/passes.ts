@@ -1,0 +1,42 @@
+// The commonest call is on one object that its path names. It takes a pass before its body is read, and shows that before
+// its handler runs, so that it is decided once. A pass is the epoch in which it was given.
+//
+// Between two requests the network stack empties the processor's caches, so each line here is paid for in full.
+
+import { step } from '../../base/shape.js';
+import { untickedStateOf } from '../../core/engine.js';
+import { ALLOWED } from '../../core/expression/decision.js';
+import type { Model } from '../../core/model.js';
+import type { EngineSource } from '../pipeline/options.js';
+import type { Parts } from '../pipeline/parameters.js';
+import type { Visit } from './visit.js';
+
+/**
+ * Admits `claimed` if the route's shortcut, which is for `model`, says yes. It is asked without facts, so that every deny
+ * applies, and no allow that has a condition. That yes therefore holds for any request.
+ */
+export function takesPass(visit: Visit, claimed: unknown, source: EngineSource, model: Model): boolean {
+  if (typeof claimed !== 'string' || source.stale) return false;
+  const state = untickedStateOf(source.engine);
+  const { shortcut } = visit.guard.requirement;
+  if (state.model !== model || shortcut?.decide(state, claimed, visit.value, undefined) !== ALLOWED) return false;
+  visit.pass = state.epoch;
+  visit.who = claimed;
+  return true;
+}
+
+/** Settles a visit that has a pass, unless something has changed or expired since, or its parameter is another now. */
+export function showsPass(visit: Visit, parts: Parts, source: EngineSource): boolean {
+  const state = untickedStateOf(source.engine);
+  if (visit.pass !== state.epoch || state.refreshExpiry() || source.stale || !isAsItCame(visit, parts)) return false;
+  visit.isSettled = true;
+  return true;
+}
+
+/** Whether the check reads no parameter, or only one that is still in the path alone, as its `text` or its `value`. */
+function isAsItCame({ guard: { sole, wanted }, text, value, carried }: Visit, { params, query, body }: Parts): boolean {
+  if (sole === undefined) return wanted.length === 0;
+  const now = step(params, sole);
+  const isSame = carried === undefined && (now === value || now === text);
+  return isSame && step(query, sole) === undefined && step(body, sole) === undefined;
+}

@@ -1,2 +1,0 @@
-export { buildServer } from './build.js';
-export type { ServerOptions } from './options.js';

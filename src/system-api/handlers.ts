@@ -1,0 +1,157 @@
+// What a system's handlers check beyond an endpoint's declared expression, and the facts that they go by.
+
+import type { Endpoint, Filter } from '../api-spec/api-spec.js';
+import type { CallParams } from '../api-spec/router.js';
+import type { Expression } from '../core/expression/expression.js';
+import type { Model } from '../core/model.js';
+import type { State } from '../core/state/state.js';
+import type { Complaint } from './complaint.js';
+
+/** A guest's options that bear on permissions, each cut down to the properties that do. */
+export type GuestOptions = Readonly<Record<string, string>>;
+
+/** A VM or a container. */
+export interface Guest {
+  readonly type: 'qemu' | 'lxc';
+  readonly options: GuestOptions;
+  /** Changes that wait for a restart. */
+  readonly pending?: GuestOptions;
+  /** Set if it may have pending changes that are not known. */
+  readonly lacksPending?: true;
+  readonly snapshots?: Readonly<Record<string, GuestOptions>>;
+}
+
+/** Who may give a guest which tag. */
+export interface TagAccess {
+  readonly registered: readonly string[];
+  readonly allow: 'free' | 'list' | 'existing' | 'none';
+  readonly list: readonly string[];
+}
+
+/** The facts about a Proxmox host that its handlers go by. Whatever is left out counts as unknown. */
+export interface Host {
+  /** By id. */
+  readonly guests: Readonly<Record<string, Guest>>;
+  /** The zone of each vnet. */
+  readonly zones?: Readonly<Record<string, string>>;
+  readonly tags?: TagAccess;
+  /** Set if the config may lack a pool's members. */
+  readonly lacksPools?: true;
+  /** Set if the pools come from the API, which leaves out a member that has no guest: the ids known to have one. */
+  readonly listedGuests?: readonly string[];
+}
+
+/** An endpoint, with what its handler is known to do. */
+export interface KnownEndpoint extends Endpoint {
+  /** A check that the handler makes on every call. */
+  readonly handlerCheck?: Expression;
+  /** What else may stop a call, unless a rule says all that the handler asks. */
+  readonly doubt?: string;
+  /** What the handler may leave out of its reply, beside what `filters` say. */
+  readonly cut?: string;
+}
+
+/** One call, as its handler sees it. */
+export interface Question {
+  readonly state: State;
+  readonly subject: string;
+  /** As `nameOf` gives it. */
+  readonly endpoint: string;
+  readonly params: CallParams;
+  /** Whether it may have had more parameters, as a call in a log may. */
+  readonly lacksBody?: boolean;
+  /** Whether it also was refused, which a parameter that is not seen may have caused. */
+  readonly isUnexplained?: boolean;
+  readonly host: Host;
+  readonly pools: Pools;
+}
+
+/** The pools as the call finds them, which earlier calls may have changed. */
+export interface Pools {
+  has(id: string): boolean;
+  /** The paths of those that an object is in. */
+  of(path: string): readonly string[];
+}
+
+/** Something that a handler asks for. */
+export interface Demand {
+  /** The parameter or setting that it is asked for. */
+  readonly because: string;
+  /** Where a fact is missing, this passes if the call could. */
+  readonly check: Expression;
+  /** In that case, the likeliest of its alternatives, which is the one to grant. */
+  readonly likeliest?: Expression;
+}
+
+/** A filter of a list. One that no right to read can pass has the mildest of its alternatives, as the one to grant. */
+export interface ListRule extends Filter {
+  readonly mildest?: Expression;
+}
+
+/** Something in a call that only a superuser in person may do. */
+export interface Reservation {
+  readonly because: string;
+  /** The way round, if there is one. */
+  readonly instead?: string;
+}
+
+/** All that a handler will ask of one call. */
+export interface Ruling {
+  readonly demands: readonly Demand[];
+  readonly reserved: readonly Reservation[];
+  /** What cannot be decided, each with what would settle it. */
+  readonly unknown: readonly string[];
+  /** A pool that the call names and the config lacks. That refuses everyone. */
+  readonly absentPool?: string;
+  /** A parameter that the handler cannot take, and why. */
+  readonly malformed?: string;
+  /** In place of the endpoint's own. */
+  readonly filters?: readonly ListRule[];
+  /** Parameters that the caller could add, and then need less. */
+  readonly additions?: readonly Readonly<Record<string, string>>[];
+  /** Whether this is all that the handler asks, so that the endpoint's `doubt` is settled. */
+  readonly isWhole: boolean;
+  /** Whether a check that the spec declares is only a stand-in for these demands. */
+  readonly replacesCheck?: boolean;
+}
+
+/** What a call that succeeds leaves for later ones to find. */
+export interface Effect {
+  /** By id. Undefined for one that is gone, or no longer known. */
+  readonly guests?: Readonly<Record<string, Guest | undefined>>;
+  /** By path, the paths of the pools that an object is now in. */
+  readonly memberships?: Readonly<Record<string, readonly string[]>>;
+  /** The path of a guest or a pool that is new. */
+  readonly made?: string;
+  /** The path of one that is gone, and its entries with it. */
+  readonly destroyed?: string;
+}
+
+/** The guest whose settings a call depends on. */
+export interface GuestRef {
+  readonly id: string;
+  readonly type: Guest['type'];
+  readonly node: string;
+  readonly snapshot?: string;
+}
+
+/** Endpoints are named as `nameOf` gives them. */
+export interface Handlers {
+  /** That of the specs whose endpoints these are. */
+  readonly basePath: string;
+  /** `endpoint` as the release of `model` has it. One whose handler is not known has a `doubt`. */
+  describe(endpoint: Endpoint, model: Model): KnownEndpoint;
+  /** Undefined if the endpoint's handler has no rule. */
+  rule(question: Question): Ruling | undefined;
+  effectOf(question: Question): Effect;
+  /** The call's parameters, as they would be if its caller had started the task that it is about. */
+  asOwnTask(params: CallParams, isOwn: (task: string, owner: string) => boolean, caller: string): CallParams;
+  guestOf(endpoint: string | undefined, params: CallParams): GuestRef | undefined;
+  /** Whether `name` is known to be a parameter of `endpoint`, beside those in its spec. */
+  hasParameter(endpoint: string, name: string): boolean;
+  /** Every name stays. Of each value, only what a check or a rule reads. */
+  scrub(endpoint: string | undefined, params: CallParams): CallParams;
+  /** The causes that the text of an error names. Throws if it is a refusal that names none. */
+  complaintsIn(text: string): Complaint[];
+  factsOf(type: Guest['type'], options: Iterable<readonly [string, string]>): GuestOptions;
+}

@@ -1,0 +1,50 @@
+// What the importers of the other systems share, and what the command line needs of each.
+
+import { decodeFile, type Warn, withDoubts } from '../base/decode.js';
+import { PermtreeError, within } from '../base/errors.js';
+import { printable, quote } from '../base/quote.js';
+import type { Engine } from '../core/engine.js';
+
+/** One file of a system's export. */
+export interface ExportFile {
+  /** For messages. */
+  readonly name: string;
+  readonly contents: string | Uint8Array;
+}
+
+export interface Imported {
+  /** That of an installation, so that its world and its names come with it. */
+  readonly engine: Engine;
+  /** What was left out or assumed, each naming its object. What cannot be imported safely is an error instead. */
+  readonly warnings: readonly string[];
+}
+
+export type Importer = (files: readonly ExportFile[]) => Imported;
+
+/** An {@link ExportFile} that is decoded, and whose name is fit to print. */
+export interface ExportText {
+  readonly name: string;
+  readonly text: string;
+}
+
+/** Decodes `files` for `read`. A doubt about an encoding joins the warnings of its result, or else its error. */
+export function readExport<T extends { readonly warnings: readonly string[] }>(
+  files: readonly ExportFile[],
+  read: (texts: readonly ExportText[]) => T,
+  decode: (contents: ExportFile['contents'], warn: Warn) => string = decodeFile,
+): T {
+  if (!Array.isArray(files) || !files.every((file) => typeof file?.name === 'string')) {
+    throw new PermtreeError('invalid-argument', `expected a list of { name, contents }, not ${quote(files)}`);
+  }
+  const doubts: string[] = [];
+  const texts = files.map((file) => {
+    const name = printable(file.name);
+    return { name, text: within(name, () => decode(file.contents, (doubt) => doubts.push(`${name}: ${doubt}`))) };
+  });
+  try {
+    const result = read(texts);
+    return { ...result, warnings: [...doubts, ...result.warnings] };
+  } catch (error) {
+    throw withDoubts(error, doubts);
+  }
+}

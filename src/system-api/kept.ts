@@ -1,0 +1,66 @@
+// An installation as data, in stores, documents and the inspector's page.
+
+import { PermtreeError } from '../base/errors.js';
+import { quote } from '../base/quote.js';
+import { isRecord } from '../base/shape.js';
+import { finished, type Work } from '../base/work.js';
+import type { Change } from '../core/change.js';
+import { applyChanges } from '../core/changes/apply.js';
+import type { Config } from '../core/config.js';
+import { dumpConfig } from '../core/dump.js';
+import { Engine, loadingEngine, stateOf } from '../core/engine.js';
+import type { Model } from '../core/model.js';
+import type { State } from '../core/state/state.js';
+import { changesBetween } from './difference.js';
+import { installationOf } from './installation.js';
+import { throughRecords } from './records.js';
+import { systemOf } from './table.js';
+
+export interface Kept {
+  /** In its system's own terms. */
+  readonly world: object;
+  /** What the config has beyond the world's translation, such as tokens. */
+  readonly additions: readonly Change[];
+}
+
+/** A config, a world, or both. */
+export interface Whole extends Partial<Kept> {
+  readonly model: Model;
+  readonly config?: Partial<Config>;
+}
+
+/** Undefined if `state` has no world. `config` is its own. */
+export function keptOf(state: State, config: Config = dumpConfig(state)): Kept | undefined {
+  const world = installationOf(state)?.toWorld();
+  return world && { world, additions: changesBetween(engineFrom({ model: state.model, world }).toConfig(), config) };
+}
+
+export function engineFrom(whole: Whole): Engine {
+  return finished(loading(whole));
+}
+
+/** A config beside a world must be its translation. Else one of the two was edited, and either could be the one meant. */
+export function* loading({ model, config = {}, world, additions }: Whole): Work<Engine> {
+  if (world === undefined) {
+    if (additions !== undefined) throw invalid("'additions' go with a 'world'");
+    return yield* loadingEngine(model, config);
+  }
+  const { opening } = systemOf(model);
+  if (!opening) throw invalid(`the model ${quote(model.name)} has no 'world' beside its config`);
+  if (!isRecord(world)) throw invalid(`'world' must be an object, not ${quote(world)}`);
+  const { engine } = yield* opening(world);
+  const changes = additions ?? [];
+  if (!Array.isArray(changes)) throw invalid(`'additions' must be a list, not ${quote(changes)}`);
+  yield* throughRecords('additions', changes, (change) => applyChanges(stateOf(engine), [change], 'stored'));
+  const isTranslation = (): boolean =>
+    changesBetween(engine.toConfig(), new Engine(model, config).toConfig()).length === 0;
+  if (Object.keys(config).length === 0 || isTranslation()) return engine;
+  throw invalid(
+    "the config is not the translation of its 'world'; keep the one that you edited, and remove the other: " +
+      `either 'world' and 'additions', or ${Object.keys(config).map(quote).join(', ')}`,
+  );
+}
+
+function invalid(message: string): PermtreeError {
+  return new PermtreeError('invalid-config', message);
+}

@@ -1,0 +1,51 @@
+// How people name what an engine holds.
+
+import { userOfToken } from '../core/names.js';
+import { typedPath } from '../core/shown-path.js';
+import type { State } from '../core/state/state.js';
+import { PLAIN_WORDING, type Wording } from '../core/wording.js';
+
+/**
+ * Each `...Of` takes what a person types, and gives the engine's name. It takes the engine's name too, which wins over
+ * any other meaning; and whatever the wording prints, which is a name only where that means one thing. None may scan.
+ */
+export interface Names extends Wording {
+  /** A user or `@group`. Text that names nobody is returned as it is; text that could mean two throws. */
+  subjectOf(typed: string): string;
+  /** Throws at text that names nothing, or that would be taken for something else. */
+  pathOf(typed: string): string;
+  /** For another word for a privilege on the normal `path`, such as an action. Any other is returned as it is. */
+  privilegeOf(typed: string, path: string): string;
+  /** For AuthZEN, where a resource is not `/TYPE/ID`. Throws as `pathOf` does. */
+  pathOfResource?(type: string, id: string): string;
+  /** For AuthZEN, where no person reads the answer's reason: throws at a path that `pathOf` takes on trust. */
+  requireResource?(path: string): void;
+  /** The id of the resource of `type` at the normal `path`, if there could be one. */
+  resourceAt?(type: string, path: string): string | undefined;
+}
+
+/** A system's names, with the plain ones for the rest. A token goes by its user's name and its own. */
+export function completeNames(state: State, own: Partial<Names> = {}): Names {
+  const plain: Names = {
+    ...PLAIN_WORDING,
+    subjectOf: (typed) => typed,
+    pathOf: (typed) => typedPath(state.rules, typed),
+    privilegeOf: (typed) => typed,
+  };
+  const names = { ...plain, ...own };
+  const byUser = (token: string, rename: (user: string) => string): string => {
+    const user = userOfToken(token);
+    return rename(user) + token.slice(user.length);
+  };
+  const subjectOf = (typed: string): string => {
+    if (state.callers.has(typed)) return typed;
+    const subject = names.subjectOf(typed);
+    return subject === typed && /^[^@].*!/s.test(typed) ? byUser(typed, names.subjectOf) : subject;
+  };
+  const subject = (name: string): string => {
+    if (!state.tokens.has(name)) return names.subject(name);
+    const shown = byUser(name, names.subject);
+    return state.callers.has(shown) || names.subjectOf(shown) !== shown ? name : shown;
+  };
+  return { ...names, subjectOf: own.subjectOf ? subjectOf : plain.subjectOf, subject };
+}

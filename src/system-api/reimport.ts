@@ -1,0 +1,253 @@
+// What a store keeps when its content is replaced: credentials, and the additions that an export cannot state.
+
+import { within } from '../base/errors.js';
+import { quote } from '../base/quote.js';
+import type { Change } from '../core/change.js';
+import { applyChanges } from '../core/changes/apply.js';
+import { conflict } from '../core/changes/require.js';
+import type { Config, User } from '../core/config.js';
+import { dumpConfig } from '../core/dump.js';
+import { isBuiltIn } from '../core/model.js';
+import { EVERYONE, isGroup, NO_ACCESS, userOfToken } from '../core/names.js';
+import { anchorOf, parsePathPattern } from '../core/policies/patterns.js';
+import type { Policy } from '../core/policies/policy.js';
+import type { State } from '../core/state/state.js';
+import { takeChanges } from './batch.js';
+import { changesBetween } from './difference.js';
+import { atomically, installationOf } from './installation.js';
+import { keptOf } from './kept.js';
+import { systemOf } from './table.js';
+
+/** A store's state, and the one that takes its place. */
+export interface Reimport {
+  readonly before: State;
+  readonly after: State;
+  readonly warn: (message: string) => void;
+  /** The users whom only the last export has disabled. Any other disabled user is so by the operator's word. */
+  readonly disabledByExport?: ReadonlySet<string>;
+}
+
+const GONE = 'is not in the new config';
+const OTHER = 'is another one in the new config';
+
+/** Why the user, token or `@group` of `before` is not the one of that id in `after`, if it is not. */
+export function subjectProblem(reimport: Reimport, subject: string): string | undefined {
+  const { before, after } = reimport;
+  const table = isGroup(subject) ? 'groups' : before.users.has(subject) ? 'users' : 'tokens';
+  if (!after[table].has(subject.replace(/^@/, ''))) return GONE;
+  if (!isSameSystem(reimport)) return OTHER;
+  const account = table === 'tokens' ? userOfToken(subject) : subject;
+  return systemOf(after.model).isSame?.(before, after, account) === false ? OTHER : undefined;
+}
+
+/**
+ * Gives `after`, which comes from an export, the additions of `before`. Throws if a deny would miss someone that it
+ * binds. Returns whether `after` may have changed.
+ */
+export function keepAdditions(reimport: Reimport, now: number): boolean {
+  const { before, after } = reimport;
+  const config = dumpConfig(before);
+  const found = keptOf(before, config)?.additions ?? changesBetween(statedPart(before, config), config);
+  const additions = (isSameSystem(reimport) && systemOf(after.model).adaptAdditions?.(before, after, found)) || found;
+  const changes = [
+    ...additions.flatMap((each) => keptPart(reimport, each)),
+    ...config.users.flatMap((user) => stillDisabled(reimport, user)),
+    // If two expiries come to one user, the earlier is set last.
+    ...[...config.users, ...config.tokens]
+      .sort((a, b) => (b.expires ?? 0) - (a.expires ?? 0))
+      .flatMap((caller) => stillExpiring(reimport, caller)),
+  ];
+  atomically(after, () => {
+    for (const change of changes) {
+      within(`the store's ${labelOf(before, change)} cannot be kept`, () => {
+        // A system may limit whom one can disable, and a user's flag may belong in its world.
+        if (change.op === 'updateUser') takeChanges(after, [change], { by: 'program', now });
+        else applyChanges(after, [change], 'stored');
+      });
+    }
+  });
+  return changes.length > 0 || installationOf(before) !== undefined;
+}
+
+/** What `Reimport.disabledByExport` is at the next import. */
+export function findDisabledByExport(reimport: Reimport): string[] {
+  const { before, after, disabledByExport } = reimport;
+  const disabledIn = ({ users }: State): string[] => [...users.records()].flatMap((u) => (u.enabled ? [] : u.id));
+  const kept = new Set(disabledIn(before).flatMap((id) => (disabledByExport?.has(id) ? [] : successors(reimport, id))));
+  return installationOf(after) ? disabledIn(after).filter((id) => !kept.has(id)) : [];
+}
+
+/** The models of one's own count as one system, since a program may rename its model. */
+function isSameSystem({ before: { model: a }, after: { model: b } }: Reimport): boolean {
+  return isBuiltIn(a) || isBuiltIn(b) ? systemOf(a) === systemOf(b) : true;
+}
+
+/** The part of a config without a world that an export of its system could have stated. */
+function statedPart({ model, tokens }: State, config: Config): Config {
+  const { opening, isDerivedPolicy } = systemOf(model);
+  const entries = config.entries.map(({ expires: _, ...entry }) => entry);
+  const policies = config.policies.filter(({ id }) => isDerivedPolicy?.(id));
+  if (!opening) return { ...config, entries, policies };
+  return {
+    ...config,
+    users: config.users.map(({ id, enabled }) => ({ id, enabled, expires: 0 })),
+    tokens: [],
+    groups: config.groups.map(({ id, members }) => ({ id, members })),
+    entries: entries.filter(({ subject }) => !tokens.has(subject)),
+    policies,
+  };
+}
+
+/** As much of `change` as still means what the operator meant. Whatever is left out gets a warning. */
+function keptPart(reimport: Reimport, change: Change): Change[] {
+  const { before, after, warn } = reimport;
+  const unless = (cause: string | undefined, kept: Change = change): Change[] => {
+    if (cause === undefined) return [kept];
+    warn(`the store's ${labelOf(before, change)} is dropped: ${cause}`);
+    return [];
+  };
+  switch (change.op) {
+    case 'updateUser': {
+      const { enabled: _, expires: __, ...texts } = change;
+      return unless(lostSubject(reimport, change.id), texts);
+    }
+    case 'updateGroup':
+      return unless(lostSubject(reimport, `@${change.id}`));
+    case 'updateToken':
+      return unless(lostSubject(reimport, change.id), { op: change.op, id: change.id, comment: change.comment });
+    case 'addToken': {
+      const isStated = JSON.stringify(after.tokens.get(change.id)) === JSON.stringify(before.tokens.get(change.id));
+      return isStated ? [] : unless(lostSubject(reimport, change.id));
+    }
+    case 'grant': {
+      const { path, subject, role, expires } = change;
+      const cause = lostSubject(reimport, subject) ?? lostRole(reimport, role) ?? lostPath(reimport, path);
+      const isAdded = before.tokens.has(subject) && systemOf(before.model).opening;
+      if (cause || isAdded || !expires) return unless(cause);
+      // The export says whether there is such an entry, and only the store says until when.
+      const stated = after.entries.recordedOn(path, after.subjects.get(subject)).find((each) => each.role === role);
+      // A NoAccess denies, so the longer of the two holds.
+      if (role === NO_ACCESS) return unless(stated && 'the new config has it without an expiry');
+      return stated ? [{ ...change, propagate: stated.propagate }] : unless(`it ${GONE}`);
+    }
+    case 'addPolicy':
+      return keptPolicy(reimport, change).map((policy) => ({ ...policy, op: 'addPolicy' }));
+    default:
+      return unless('only the export can make such a change');
+  }
+}
+
+/** An allow loses what is gone or is another one. A deny stays whole, or the import is refused. */
+function keptPolicy(reimport: Reimport, policy: Policy): Policy[] {
+  const { before, after, warn } = reimport;
+  const label = `the store's policy ${quote(policy.id)}`;
+  const given = after.policies.table.get(policy.id)?.source;
+  if (given) {
+    const isAlike = JSON.stringify(given) === JSON.stringify(before.policies.table.get(policy.id)?.source);
+    if (!isAlike) warn(`${label} gives way to the new one of that name`);
+    return [];
+  }
+  const stays = (cause: string | undefined): boolean => {
+    if (cause === undefined) return true;
+    if (policy.effect === 'deny') {
+      throw conflict(`${label} denies, and cannot be kept: ${cause}; rewrite or delete the policy first`);
+    }
+    warn(`${label} allows less: ${cause}`);
+    return false;
+  };
+  const subjects = policy.subjects?.filter((subject) => stays(lostSubject(reimport, subject)));
+  const roles = policy.roles?.filter((role) => stays(lostRole(reimport, role)));
+  const paths = policy.paths.filter((pattern) => {
+    const anchor = anchorOf(parsePathPattern(pattern, before.rules));
+    // A deny may wait for an object that has yet to come.
+    return (policy.effect === 'deny' && !hasPath(before, anchor)) || stays(lostPath(reimport, anchor));
+  });
+  return paths.length > 0 && (subjects?.length || roles?.length) ? [{ ...policy, subjects, roles, paths }] : [];
+}
+
+/** An export enables only a user whom an export has disabled. A config file is taken at its word. */
+function stillDisabled(reimport: Reimport, { id, enabled }: User): Change[] {
+  const { before, after, warn, disabledByExport } = reimport;
+  if (enabled || id.includes('!')) return [];
+  const ids = successors(reimport, id);
+  if (ids.length === 0 && systemOf(before.model).opening) {
+    warn(`the store no longer disables ${quote(before.wording.subject(id))}: ${lostSubject(reimport, id)}`);
+  }
+  const stays = installationOf(after) !== undefined && !disabledByExport?.has(id);
+  return ids.flatMap((each): Change[] => {
+    if (!after.users.get(each)?.enabled) return [];
+    const user = quote(after.wording.subject(each));
+    warn(stays ? `${user} stays disabled; \`user modify --enable 1\` enables them` : `${user} is enabled again`);
+    return stays ? [{ op: 'updateUser', id: each, enabled: false }] : [];
+  });
+}
+
+/** An export has no expiry of users, so it lifts none. A config file is taken at its word. */
+function stillExpiring(reimport: Reimport, { id, expires }: Pick<User, 'id' | 'expires'>): Change[] {
+  const { after, warn } = reimport;
+  if (!expires) return [];
+  return successors(reimport, id).flatMap((each): Change[] => {
+    if (installationOf(after) && !each.includes('!')) return [{ op: 'updateUser', id: each, expires }];
+    const stated = (after.users.get(each) ?? after.tokens.get(each))?.expires;
+    const caller = quote(after.wording.subject(each));
+    if (!stated || stated > expires) warn(`${caller} ${stated ? 'now expires later' : 'no longer expires'}`);
+    return [];
+  });
+}
+
+/** Whoever in `after` may be the user or token `id` of `before`: by that id, or under a new name or key. */
+function successors(reimport: Reimport, id: string): string[] {
+  const { before, after } = reimport;
+  if (!isSameSystem(reimport)) return [];
+  const other = subjectProblem(reimport, id) && systemOf(after.model).findNewId?.(before, after, id);
+  return [...new Set([id, other || id])].filter((each) => after.callers.has(each));
+}
+
+function lostSubject(reimport: Reimport, subject: string): string | undefined {
+  const { before } = reimport;
+  if (subject === EVERYONE) return isSameSystem(reimport) ? undefined : 'it is for another system';
+  // An added token comes with its user.
+  const account = before.tokens.has(subject) && systemOf(before.model).opening ? userOfToken(subject) : subject;
+  const problem = subjectProblem(reimport, account);
+  return problem && `${quote(before.wording.subject(account))} ${problem}`;
+}
+
+function lostRole(reimport: Reimport, role: string): string | undefined {
+  return isSameSystem(reimport) && reimport.after.roles.has(role) ? undefined : `role ${quote(role)} ${GONE}`;
+}
+
+function lostPath({ before, after }: Reimport, path: string): string | undefined {
+  if (path === '/') return undefined;
+  const shown = quote(before.wording.path(path));
+  if (!hasPath(after, path)) return `${shown} ${GONE}, or has another id there`;
+  const isOther = before.model === after.model && systemOf(after.model).isSame?.(before, after, path) === false;
+  return isOther ? `${shown} ${OTHER}` : undefined;
+}
+
+/** A config without a world may have any path. */
+function hasPath(state: State, path: string): boolean {
+  try {
+    installationOf(state)?.names.pathOf?.(path);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function labelOf({ wording }: State, change: Change): string {
+  switch (change.op) {
+    case 'updateUser':
+    case 'updateToken':
+      return `record of ${quote(wording.subject(change.id))}`;
+    case 'updateGroup':
+      return `comment on ${quote(wording.subject(`@${change.id}`))}`;
+    case 'addToken':
+      return `token ${quote(wording.subject(change.id))}`;
+    case 'addPolicy':
+      return `policy ${quote(change.id)}`;
+    case 'grant':
+      return `entry ${quote(`${change.role} for ${wording.subject(change.subject)} on ${wording.path(change.path)}`)}`;
+    default:
+      return `addition ${JSON.stringify(change)}`;
+  }
+}

@@ -1,0 +1,61 @@
+// What people typed into a request, in the engine's names.
+
+import { texts } from '../base/shape.js';
+import type { Policy } from '../core/policies/policy.js';
+import type { State } from '../core/state/state.js';
+import type { Names } from './names.js';
+import type { Request } from './requests.js';
+
+export function groupOf({ subjectOf }: Pick<Names, 'subjectOf'>, typed: string): string {
+  return subjectOf(`@${typed}`).slice(1);
+}
+
+export function respelled({ entries }: State, names: Names, request: Request): Request {
+  const { subjectOf, pathOf } = names;
+  const groupsOf = (groups: readonly string[]): string[] => groups.map((typed) => groupOf(names, typed));
+  switch (request.op) {
+    case 'grant':
+    case 'revoke': {
+      const subject = subjectOf(request.subject);
+      // A token's entry may have outlived its object.
+      const isLeftOver = request.op === 'revoke' && entries.has(request.path, subject, request.role);
+      return { ...request, subject, path: isLeftOver ? request.path : pathOf(request.path) };
+    }
+    case 'addUser':
+      return { ...request, groups: groupsOf(request.groups) };
+    case 'regroup':
+      return {
+        ...request,
+        member: subjectOf(request.member),
+        join: groupsOf(request.join),
+        leave: groupsOf(request.leave),
+      };
+    case 'enable':
+    case 'expire':
+    case 'removeUser':
+    case 'addToken':
+    case 'updateToken':
+    case 'removeToken':
+      return { ...request, id: subjectOf(request.id) };
+    case 'addGroup':
+      return { ...request, members: request.members?.map(subjectOf) };
+    case 'updateGroup':
+    case 'removeGroup':
+      return { ...request, id: groupOf(names, request.id) };
+    case 'addPolicy':
+      return { ...respelledPolicy(request, names), op: 'addPolicy' };
+    default:
+      return request;
+  }
+}
+
+/** Taken literally, a deny on an object's name would match nothing. Malformed fields are left for the engine to name. */
+export function respelledPolicy(policy: Policy, { subjectOf, pathOf }: Names): Policy {
+  const { subjects, paths } = policy;
+  const isExact = (path: Policy['paths'][number]): path is string => typeof path === 'string' && !path.includes('*');
+  return {
+    ...policy,
+    ...(texts.accepts(subjects) && { subjects: subjects?.map(subjectOf) }),
+    ...(Array.isArray(paths) && { paths: paths.map((path) => (isExact(path) ? pathOf(path) : path)) }),
+  };
+}

@@ -1,0 +1,75 @@
+// Resources as people type and read them. Users go by their names in the engine already.
+
+import { PermtreeError, suggesting } from '../../base/errors.js';
+import { nearMiss, unknownName } from '../../base/near-miss.js';
+import { quote } from '../../base/quote.js';
+import { isNamed } from '../../core/changes/trees.js';
+import { type Engine, stateOf } from '../../core/engine.js';
+import { checkedPathProblem, normalForm, segmentsOf } from '../../core/path.js';
+import type { State } from '../../core/state/state.js';
+import type { Names } from '../../system-api/names.js';
+import { type Inventory, NOWHERE, resourceOf, resourcePath } from './resources.js';
+import type { Records } from './tables.js';
+import { inventoryIn } from './translate/inventory.js';
+import { describeEntry, describePolicy } from './wording.js';
+
+const IDS = new Map([
+  ['host', /^\/hosts\/([^/]+)$/],
+  ['vm', /^\/hosts\/[^/]+\/vms\/([^/]+)$/],
+]);
+
+/** For a config without its world. A path that the config names is known too, since a program may have made it up. */
+export function namesIn(engine: Engine): Partial<Names> {
+  const inventory = inventoryIn(stateOf(engine));
+  return spellingOf(inventory, (path) => isNamed(stateOf(engine), path));
+}
+
+export function namesOfWorld(state: State, records: Records, isMadeUp: (policy: string) => boolean): Partial<Names> {
+  return {
+    ...spellingOf(records),
+    path: (path) => resourceOf(records, path) ?? path,
+    entry: (entry) => describeEntry(state, records, entry),
+    policy: (id) => (isMadeUp(id) ? describePolicy(records, id) : undefined),
+  };
+}
+
+function spellingOf(inventory: Inventory, isKnown?: (path: string) => boolean): Partial<Names> {
+  return {
+    pathOf: (typed) => knownPath(inventory, pathOf(inventory, typed), isKnown),
+    pathOfResource(type, id) {
+      if (IDS.has(type)) return pathOf(inventory, `${type}:${id}`);
+      throw new PermtreeError('unknown-object', `the type is 'vm', 'host' or 'path', not ${quote(type)}`);
+    },
+    resourceAt: (type, path) => IDS.get(type)?.exec(path)?.[1],
+  };
+}
+
+function pathOf(inventory: Inventory, typed: string): string {
+  if (/^(?:vm|host):/.test(typed)) {
+    const path = resourcePath(inventory, typed);
+    if (path !== NOWHERE) return path;
+    throw unknownName('unknown-object', 'resource', typed, resourcesIn(inventory));
+  }
+  // To the engine, a VM's name under another host is another VM, which has no owner and no ACL.
+  const [, , kind, name] = segmentsOf(typed);
+  if (kind !== 'vms' || name === undefined || resourcePath(inventory, `vm:${name}`) === normalForm(typed)) return typed;
+  throw new PermtreeError('unknown-object', `no VM is at ${quote(typed)}; name it as ${quote(`vm:${name}`)}`);
+}
+
+/** Beside those of resources, the paths above them are known, since entries lie there. */
+function knownPath(inventory: Inventory, typed: string, isKnown?: (path: string) => boolean): string {
+  const path = checkedPathProblem(typed) === undefined ? normalForm(typed) : '';
+  const host = /^\/hosts\/([^/]+)\/(?:vms|new)$/.exec(path)?.[1] ?? '';
+  if (path === '/' || path === '/hosts' || inventory.hosts.has(host) || resourceOf(inventory, path)) return path;
+  if (path !== '' && isKnown?.(path)) return path;
+  const name = segmentsOf(typed).at(-1) ?? '';
+  const [vm, other] = [nearMiss(name, inventory.vms.keys()), nearMiss(name, inventory.hosts.keys())];
+  const meant = vm !== undefined && other !== name ? `vm:${vm}` : other && `host:${other}`;
+  const advice = "a resource is 'vm:NAME', 'host:NAME', 'vm:HOST/NAME' or '/'";
+  throw suggesting(new PermtreeError('unknown-object', `unknown resource ${quote(typed)}; ${advice}`), meant);
+}
+
+function* resourcesIn({ hosts, vms }: Inventory): Iterable<string> {
+  for (const name of vms.keys()) yield `vm:${name}`;
+  for (const name of hosts.keys()) yield `host:${name}`;
+}

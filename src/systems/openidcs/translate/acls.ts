@@ -1,0 +1,57 @@
+// ACLs only narrow, and they bind roles and allow policies alike. So each becomes a deny.
+
+import { sorted } from '../../../base/order.js';
+import type { Policy } from '../../../core/policies/policy.js';
+import { reaches } from '../host-acl.js';
+import { allBut, expand, permissionsOfShare } from '../permissions.js';
+import { hostPath, vmPath } from '../resources.js';
+import type { Records } from '../tables.js';
+import type { Vm } from '../world.js';
+import { hostsOf } from './inventory.js';
+
+/** Questions that would pass by an ACL, such as `vm:delete` with no VM. */
+export const MISPLACED: readonly Policy[] = [
+  deny('needs-a-resource', ['*'], ['vm:*'], ['/']),
+  deny(
+    'needs-a-vm',
+    ['*'],
+    expand(['vm:*']).filter((each) => each !== 'vm:create' && each !== 'vm:migrate'),
+    ['/hosts/*', '/hosts/*/*'],
+  ),
+  deny('not-yet-created', ['*'], allBut(['vm:create']), ['/hosts/*/new/*']),
+  deny('below-a-vm', ['*'], ['*'], ['/hosts/*/*/*/*/**']),
+];
+
+/** The group of all who have the host ACL `label`. Through it, a user comes and goes without a change to the deny. */
+export function aclGroupId(label: string): string {
+  return `limited-to:${label}`;
+}
+
+/** The deny on all other hosts, if anyone has the ACL and there are any. */
+export function translateHostAcl(records: Records, label: string): Policy[] {
+  const [name = ''] = records.usersByAcl.get(label);
+  const user = records.users.get(name);
+  const barred = user ? hostsOf(records).filter((host) => !reaches(records.settings, user, host)) : [];
+  const paths = barred.map((host) => `${hostPath(host)}/**`);
+  return paths.length > 0 ? [deny(`host-acl:${label}`, [`@${aclGroupId(label)}`], ['*'], paths)] : [];
+}
+
+/** A share binds its user's frozen tokens too, and does not cap the owner. */
+export function translateShares({ frozenByUser }: Records, vm: Vm): Policy[] {
+  return Object.entries(vm.shares ?? {})
+    .filter(([user]) => user !== vm.owner)
+    .map(([user, share]) => {
+      const subjects = [user, ...sorted(frozenByUser.get(user))];
+      return deny(`share:${vm.name}:${user}`, subjects, allBut(permissionsOfShare(share)), [vmPath(vm)]);
+    })
+    .filter(({ privileges }) => privileges.length > 0);
+}
+
+function deny(
+  id: string,
+  subjects: readonly string[],
+  privileges: readonly string[],
+  paths: readonly string[],
+): Policy {
+  return { id, effect: 'deny', subjects, privileges, paths };
+}

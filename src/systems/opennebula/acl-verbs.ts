@@ -1,0 +1,141 @@
+// `acl modify` and `acl delete`, as changes to rules.
+
+import { unknownName } from '../../base/near-miss.js';
+import { quote } from '../../base/quote.js';
+import { conflict } from '../../core/changes/require.js';
+import type { Entry } from '../../core/config.js';
+import { RIGHTS, type Right, RULE_TYPES, type RuleType } from './catalog.js';
+import type { OpenNebulaChange } from './change.js';
+import { idOf, objectAt } from './lookup.js';
+import { fixedOwnership, lettersOf, levelsAt, levelsOf, withDigit } from './mode.js';
+import { opennebula } from './model.js';
+import { shownPath, shownSubject } from './names.js';
+import { RESERVATION, selectionAt, selectorOf } from './paths.js';
+import { ALL, formatRule, formatSelector, type Rule, type Selector } from './rule.js';
+import { rulesBehind, rulesGiving } from './sources.js';
+import { toolFor } from './tools.js';
+import { creationEntry, isBuiltIn, modeEntries, modeSubjects } from './translate.js';
+import { describeRule } from './wording.js';
+import type { Zone } from './zone.js';
+
+/** A rule of this zone, for whatever of the entry no such rule gives yet. */
+export function grant(zone: Zone, entry: Entry): OpenNebulaChange[] {
+  const rule = ruleFor(zone, entry);
+  const { subject, types, objects, rights } = rule;
+  const isLeaf = objects.sign === '#' || (rights.includes('CREATE') && entry.path === `/${types[0]}`);
+  if (entry.propagate === false && !isLeaf) {
+    throw conflict(
+      `a rule on ${shownPath(zone, entry.path)} covers all that is below it; let it propagate, or name one object`,
+    );
+  }
+  if (rights.includes('CREATE') && (objects.sign === '#' || objects.sign === '%')) {
+    throw conflict(`CREATE is asked of a type; grant it on /${types[0]}`);
+  }
+  const lacking = rights.filter((right) =>
+    types.some((type) => rulesGiving(zone, subject, type, objects, right).length === 0),
+  );
+  if (lacking.length === 0 || isOfMode(zone, entry)) return [];
+  return [{ op: 'addRule', rule: formatRule({ ...rule, rights: lacking }) }];
+}
+
+/** A rule that gives more is replaced by rules for the rest. The entry of a mode's digit goes with that digit. */
+export function revoke(zone: Zone, entry: Entry): OpenNebulaChange[] {
+  if (isOfMode(zone, entry)) {
+    const object = objectAt(zone, entry.path);
+    if (fixedOwnership(object.type, object.id)) refuseIfInMode(zone, entry, RIGHTS);
+    const mode = withDigit(object.mode, modeSubjects(object).indexOf(entry.subject), []);
+    return [{ op: 'chmod', object: entry.path, mode }];
+  }
+  if (isBuiltIn(entry)) throw conflict('administrators may create anything, whatever the rules say');
+  const taken = ruleFor(zone, entry);
+  const { subject, types, objects, rights } = taken;
+  const giving = (type: RuleType, right: Right): ReturnType<typeof rulesGiving> =>
+    right === 'CREATE' && objects.sign === '*'
+      ? rulesBehind(zone, creationEntry(type, entry.subject))
+      : rulesGiving(zone, subject, type, objects, right);
+  const rules = [...new Set(types.flatMap((type) => rights.flatMap((right) => giving(type, right))))];
+  const wider = rules.find((rule) => formatSelector(rule.subject) !== formatSelector(subject));
+  if (wider) throw conflict(`it comes from ${describeRule(wider)}, which is for others too; apply a removeRule change`);
+  refuseIfInMode(
+    zone,
+    entry,
+    rights.filter((right) => !rules.some((rule) => rule.rights.includes(right))),
+  );
+  const rest = new Set(rules.flatMap((rule) => without(rule, taken)).map(formatRule));
+  return [
+    ...rules.map(({ id }): OpenNebulaChange => ({ op: 'removeRule', rule: id })),
+    ...[...rest]
+      .filter((rule) => zone.rules.idOf(rule) === undefined)
+      .map((rule): OpenNebulaChange => ({ op: 'addRule', rule })),
+  ];
+}
+
+function ruleFor(zone: Zone, { path, subject, role }: Entry): Rule {
+  const local: Selector = { sign: '#', id: zone.settings.zone };
+  const rule = { subject: subjectFor(zone, subject), rights: rightsOf(role), zone: local };
+  if (path === '/' || path === '/acl') return { ...rule, types: RULE_TYPES, objects: ALL };
+  const selection = selectionAt(path);
+  if (!selection || path.includes(RESERVATION)) {
+    throw conflict(
+      `no rule selects just ${quote(path)}; name an object, /TYPE, /acl/TYPE/group/GROUP or /acl/TYPE/cluster/CLUSTER`,
+    );
+  }
+  const { type, objects } = selection;
+  if (type === 'HOOK') throw conflict('no rule can name hooks, which are for the group oneadmin alone');
+  if (objects.sign === '#') objectAt(zone, path);
+  return { ...rule, types: [type], objects };
+}
+
+/** A group that only rules name can still lose them. */
+function subjectFor(zone: Zone, subject: string): Selector {
+  const written = selectorOf(subject);
+  if (written && (written.sign === '*' || (written.sign === '@' && zone.rules.givenTo(written).length > 0)))
+    return written;
+  return subject.startsWith('@')
+    ? { sign: '@', id: idOf(zone, 'GROUP', subject.slice(1)) }
+    : { sign: '#', id: idOf(zone, 'USER', subject) };
+}
+
+function rightsOf(role: string): Right[] {
+  const digit = [1, 2, 3, 4, 5, 6, 7].find((each) => lettersOf(each) === role);
+  const rights = digit ? levelsOf(digit) : RIGHTS.filter((right) => right === role);
+  if (rights.length > 0) return rights;
+  const roles = Object.keys(opennebula.roles);
+  throw unknownName('unknown-role', 'role', role, roles, roles);
+}
+
+function without(rule: Rule, { types, rights }: Rule): Rule[] {
+  const others = { ...rule, types: rule.types.filter((type) => !types.includes(type)) };
+  const narrowed = {
+    ...rule,
+    types: rule.types.filter((type) => types.includes(type)),
+    rights: rule.rights.filter((right) => !rights.includes(right)),
+  };
+  return [others, narrowed].filter((each) => each.types.length > 0 && each.rights.length > 0);
+}
+
+function isOfMode(zone: Zone, { path, subject, role }: Entry): boolean {
+  const object = zone.objects.get(path);
+  return (
+    object !== undefined && modeEntries(object, zone).some((each) => each.subject === subject && each.role === role)
+  );
+}
+
+function refuseIfInMode(zone: Zone, { path, subject }: Entry, rights: readonly Right[]): void {
+  const object = zone.objects.get(path);
+  const place = object ? modeSubjects(object).indexOf(subject) : -1;
+  if (!object || place < 0) return;
+  const levels = levelsAt(object.mode, place);
+  const held = levels.filter((level) => rights.includes(level));
+  if (held.length === 0) return;
+  const cause = `${shownSubject(zone, subject)} has ${held.join('+')} on ${shownPath(zone, path)} by its mode ${object.mode}`;
+  if (fixedOwnership(object.type, object.id)) throw conflict(`${cause}, which OpenNebula fixes`);
+  const mode = withDigit(
+    object.mode,
+    place,
+    levels.filter((level) => !held.includes(level)),
+  );
+  const tool = toolFor(object.type);
+  const command = tool ? `, as \`${tool} chmod ${object.id} ${mode}\` does` : '';
+  throw conflict(`${cause}, not by a rule; apply a chmod change to '${mode}'${command}`);
+}

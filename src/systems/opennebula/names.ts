@@ -1,0 +1,92 @@
+// Users, groups and objects by name, in and out.
+
+import { printable } from '../../base/quote.js';
+import { stateOf } from '../../core/engine.js';
+import { invalidPath, segmentsOf } from '../../core/path.js';
+import type { State } from '../../core/state/state.js';
+import type { Names } from '../../system-api/names.js';
+import { type ObjectType, RIGHTS, type Right, typeOf } from './catalog.js';
+import { findId, idOf, objectAt, splitPath, writtenId } from './lookup.js';
+import { pathOf, RESERVATION, selectionAt, selectorOf } from './paths.js';
+import { resourceAt } from './spelling.js';
+import { isVmAction, rightForAction } from './vm-actions.js';
+import type { ObjectRef } from './world.js';
+import type { Cloud } from './write.js';
+import type { Zone } from './zone.js';
+
+/** What would make a name read as an id, a flag, a group, a glob, a token, a path or a list. */
+const MISLEADING = /^#?\d+$|^[-@\s]|^\.+$|[*!/,;]|\s$/;
+
+/** All but the words for entries and policies. */
+export function namesIn({ zone, engine }: Cloud): Partial<Names> {
+  return {
+    subject: (name) => shownSubject(zone, name),
+    path: (path) => shownPath(zone, path),
+    subjectOf: (typed) => typedSubject(zone, typed),
+    pathOf: (typed) => typedPath(zone, stateOf(engine), typed),
+    privilegeOf: (typed, path) => typedPrivilege(zone, typed, path),
+    isShown: (privilege) => RIGHTS.includes(privilege as Right),
+    resourceAt,
+  };
+}
+
+/** Its name, where that means it alone; else its id. */
+export function shownName(zone: Zone, ref: ObjectRef): string {
+  const name = zone.nameOf(ref);
+  const isPlain = name !== undefined && !MISLEADING.test(name) && printable(name) === name;
+  return isPlain && zone.idsNamed(ref.type, name).size === 1 ? name : `${ref.id}`;
+}
+
+export function shownSubject(zone: Zone, subject: string): string {
+  const { sign, id = 0 } = selectorOf(subject) ?? {};
+  if (sign === '@') return `@${shownName(zone, { type: 'GROUP', id })}`;
+  return sign === '#' ? shownName(zone, { type: 'USER', id }) : subject;
+}
+
+export function shownPath(zone: Zone, path: string): string {
+  const selection = selectionAt(path);
+  if (!selection || selection.objects.sign === '*') return path;
+  const { sign, id } = selection.objects;
+  const type = sign === '#' ? selection.type : sign === '@' ? 'GROUP' : 'CLUSTER';
+  return path.slice(0, path.lastIndexOf('/') + 1) + shownName(zone, { type, id });
+}
+
+function typedSubject(zone: Zone, typed: string): string {
+  if (typed === '*') return typed;
+  if (typed.startsWith('@')) return `@${findId(zone, 'GROUP', typed.slice(1)) ?? typed.slice(1)}`;
+  return `${findId(zone, 'USER', typed) ?? typed}`;
+}
+
+function typedPath(zone: Zone, { entries, policies }: State, typed: string): string {
+  const [head, rest] = splitPath(typed);
+  if (head === '') return typed;
+  if (head === 'acl') return rulePath(zone, typed);
+  const type = typeOf(head);
+  if (rest === '') return `/${type}`;
+  // A token's entry or a policy may outlive its object, and has to be named to be removed.
+  const id = writtenId(rest);
+  const path = id === undefined ? undefined : pathOf({ type, id });
+  if (path && (zone.objects.has(path) || entries.cellsOn(path).length > 0 || policies.byAnchor.under(path).size > 0)) {
+    return path;
+  }
+  return pathOf(objectAt(zone, typed));
+}
+
+/** A path below `/acl`, where a group or a cluster may go by its name. */
+export function rulePath(zone: Zone, typed: string): string {
+  const [, kind, by, ...name] = segmentsOf(typed);
+  if (kind === undefined) return '/acl';
+  const head = `/acl/${kind === RESERVATION ? kind : typeOf(kind)}`;
+  if (by === undefined) return head;
+  if (by !== 'group' && by !== 'cluster')
+    throw invalidPath(typed, `expected ${head}/group/GROUP or ${head}/cluster/CLUSTER`);
+  if (name.length === 0) return `${head}/${by}`;
+  const holder = name.join('/');
+  return `${head}/${by}/${writtenId(holder) ?? idOf(zone, by.toUpperCase() as ObjectType, holder)}`;
+}
+
+/** A right in any case, or on VMs an action. */
+function typedPrivilege({ settings }: Zone, typed: string, path: string): string {
+  if (isVmAction(typed) && /^\/(VM\/|acl\/VM(\/|$))/.test(path)) return rightForAction(typed, settings.vmActions);
+  return RIGHTS.find((right) => right.toLowerCase() === typed.toLowerCase()) ?? typed;
+}

@@ -1,0 +1,48 @@
+import { PermtreeError } from '../../base/errors.js';
+import type { Journal } from '../../base/journal.js';
+import { type Field, natural, optional, shapeCheck } from '../../base/shape.js';
+import { UndoableMap } from '../../system-api/undoable.js';
+import { LARGEST_ID, OBJECT_TYPES, type ObjectType } from './catalog.js';
+
+type Kind = ObjectType | 'ACL';
+
+const KINDS: readonly Kind[] = [...OBJECT_TYPES, 'ACL'];
+/** The ids below these are OpenNebula's own. */
+const FIRST: Partial<Record<Kind, number>> = { USER: 2, GROUP: 100, CLUSTER: 100, DATASTORE: 100, ZONE: 100, VDC: 100 };
+
+const nextId: Field = {
+  expected: `a whole number from 0 to ${LARGEST_ID + 1}`,
+  accepts: (value) => natural.accepts(value) && (value as number) <= LARGEST_ID + 1,
+};
+const check = shapeCheck('invalid-config', Object.fromEntries(KINDS.map((kind) => [kind, optional(nextId)])));
+
+/** Each lies past every id that a record has ever named, so that a newcomer inherits no object and no rule. */
+export class NextIds {
+  readonly #next: UndoableMap<Kind, number>;
+
+  constructor(journal: Journal, given: Partial<Record<Kind, number>>) {
+    check(given);
+    this.#next = new UndoableMap(journal);
+    for (const kind of KINDS) this.pass(kind, (given[kind] ?? 0) - 1);
+  }
+
+  /** Throws if the ids have run out. */
+  of(kind: Kind): number {
+    const id = this.#peek(kind);
+    if (id <= LARGEST_ID) return id;
+    throw new PermtreeError('limit-exceeded', `${kind === 'ACL' ? 'rule' : kind} ids end at ${LARGEST_ID}`);
+  }
+
+  /** Notes that `id` is taken. */
+  pass(kind: Kind, id: number): void {
+    if (id >= this.#peek(kind)) this.#next.set(kind, id + 1);
+  }
+
+  toRecord(): Partial<Record<Kind, number>> {
+    return Object.fromEntries(KINDS.filter((kind) => this.#next.has(kind)).map((kind) => [kind, this.#peek(kind)]));
+  }
+
+  #peek(kind: Kind): number {
+    return this.#next.get(kind) ?? FIRST[kind] ?? 0;
+  }
+}

@@ -1,0 +1,60 @@
+// Where OpenNebula's terms lie in the engine's tree.
+//
+//   /TYPE                    where CREATE is asked; nothing propagates from it
+//   /TYPE/ID                 an object: its mode, its `#` rules and its lock
+//   /acl                     the administrators
+//   /acl/TYPE                `*` rules
+//   /acl/TYPE/group/ID       `@` rules
+//   /acl/TYPE/cluster/ID     `%` rules
+//
+// An object reaches `/acl` through links alone, so no rule allows anything on an object that is not known.
+
+import { EVERYONE } from '../../core/names.js';
+import { OBJECT_TYPES, type ObjectType } from './catalog.js';
+import { ALL, formatSelector, type Selector } from './rule.js';
+import type { ObjectRef } from './world.js';
+
+/** Reservations link to this in place of NET, which keeps them out of reach of `*` rules. */
+export const RESERVATION = 'RESERVATION';
+
+/** The objects of one type that a rule selects. */
+export interface Selection {
+  readonly type: ObjectType;
+  readonly objects: Selector;
+}
+
+/** The path of an object that is checked already. */
+export function pathOf({ type, id }: ObjectRef): string {
+  return `/${type}/${id}`;
+}
+
+/** Where the entries lie of the rules with this selector. */
+export function selectedPath(kind: ObjectType | typeof RESERVATION, { sign, id }: Selector): string {
+  if (sign === '#') return `/${kind}/${id}`;
+  return sign === '*' ? `/acl/${kind}` : `/acl/${kind}/${sign === '@' ? 'group' : 'cluster'}/${id}`;
+}
+
+/** The reverse. The path of a type selects all of it. */
+export function selectionAt(path: string): Selection | undefined {
+  const [, kind, own, by, holder] = /^(?:\/acl)?\/([A-Z]+)(?:\/(\d+)|\/(group|cluster)\/(\d+))?$/.exec(path) ?? [];
+  const type = (kind === RESERVATION && by === 'group' ? 'NET' : kind) as ObjectType;
+  if (!OBJECT_TYPES.has(type)) return undefined;
+  const objects: Selector = by
+    ? { sign: by === 'group' ? '@' : '%', id: Number(holder) }
+    : own
+      ? { sign: '#', id: Number(own) }
+      : ALL;
+  return { type, objects };
+}
+
+/** The engine's name for a rule's subject. */
+export function subjectOf(subject: Selector): string {
+  return subject.sign === '#' ? `${subject.id}` : formatSelector(subject);
+}
+
+/** The reverse. A token has none. */
+export function selectorOf(subject: string): Selector | undefined {
+  if (subject === EVERYONE) return ALL;
+  const [, at, id] = /^(@?)(0|[1-9]\d*)$/.exec(subject) ?? [];
+  return id === undefined ? undefined : { sign: at ? '@' : '#', id: Number(id) };
+}

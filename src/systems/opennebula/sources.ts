@@ -1,0 +1,42 @@
+// From an entry back to the rules that it comes from.
+
+import type { Entry } from '../../core/config.js';
+import type { ObjectType, Right } from './catalog.js';
+import { selectionAt, selectorOf } from './paths.js';
+import { ALL, holdsIn, type Selector } from './rule.js';
+import type { NumberedRule } from './rule-book.js';
+import type { Zone } from './zone.js';
+
+/** The rules that produce `entry`. */
+export function rulesBehind(zone: Zone, { path, subject, role }: Entry): NumberedRule[] {
+  const [who, selection] = [selectorOf(subject), selectionAt(path)];
+  if (!who || !selection || (role === 'CREATE') !== (path === `/${selection.type}`)) return [];
+  const { type, objects } = selection;
+  const direct = rulesGiving(zone, who, type, objects, role as Right);
+  const primary = role === 'CREATE' && who.sign === '#' ? zone.users.get(who.id)?.groups[0] : undefined;
+  if (primary === undefined) return direct;
+  const byGroup = subjectsCovering(zone, who).flatMap((each) =>
+    rulesGiving(zone, each, type, { sign: '@', id: primary }, 'CREATE'),
+  );
+  return [...direct, ...byGroup];
+}
+
+/** The rules of this zone that give the right with exactly this subject and selector. */
+export function rulesGiving(
+  zone: Zone,
+  subject: Selector,
+  type: ObjectType,
+  objects: Selector,
+  right: Right,
+): NumberedRule[] {
+  return zone.rules
+    .matching(subject, type, objects)
+    .filter((rule) => rule.rights.includes(right) && holdsIn(rule, zone.settings.zone));
+}
+
+/** `subject`, and those that include it. */
+export function subjectsCovering({ users }: Zone, subject: Selector): Selector[] {
+  if (subject.sign === '*') return [ALL];
+  const groups = (subject.sign === '#' && users.get(subject.id)?.groups) || [];
+  return [subject, ...groups.map((id): Selector => ({ sign: '@', id })), ALL];
+}

@@ -1,0 +1,128 @@
+// What each record of a zone becomes in a config.
+
+import { gathered, through, type Work } from '../../base/work.js';
+import type { Config, Entry, Link } from '../../core/config.js';
+import { EVERYONE } from '../../core/names.js';
+import type { Policy } from '../../core/policies/policy.js';
+import { OBJECT_TYPES, type ObjectType, ONEADMIN, stoppedBy } from './catalog.js';
+import { lettersOf } from './mode.js';
+import { pathOf, RESERVATION, selectedPath, subjectOf } from './paths.js';
+import { holdsIn, type Rule, type Selector } from './rule.js';
+import type { Resource } from './world.js';
+import type { Zone } from './zone.js';
+
+/** The whole config. A group is in it for as long as an entry names it, as that of its own mode does. */
+export function* translating(zone: Zone): Work<Partial<Config>> {
+  const objects = [...zone.objects.values()];
+  const entries = administratorEntries(`@${ONEADMIN}`).concat(
+    zone.users.has(ONEADMIN) ? administratorEntries(`${ONEADMIN}`) : [],
+    yield* gathered(objects, (object) => modeEntries(object, zone)),
+    yield* gathered(zone.rules.all(), (rule) => ruleEntries(rule, zone)),
+  );
+  const groups = new Set<string>();
+  yield* through(entries, ({ subject }) => {
+    if (subject.startsWith('@')) groups.add(subject);
+  });
+  return {
+    // The name is for `spellingOf`, should the config ever be parted from its world.
+    users: Array.from(zone.users.values(), ({ id, enabled, name }) => ({ id: `${id}`, enabled, firstName: name })),
+    groups: Array.from(groups, (subject) => subject.slice(1)).map((id) => ({
+      id,
+      members: Array.from(zone.members.get(Number(id)), String),
+    })),
+    entries,
+    links: yield* gathered(objects, linksOf),
+    policies: yield* gathered(objects, lockPolicies),
+  };
+}
+
+/** What lets `subject` do and create anything. */
+export function administratorEntries(subject: string): Entry[] {
+  const creation = [...OBJECT_TYPES].map((type) => creationEntry(type, subject));
+  return [{ path: '/acl', subject, role: 'oneadmin' }, ...creation];
+}
+
+/** Whether it is one of those, which no rule gives or takes. */
+export function isBuiltIn({ path, subject, role }: Entry): boolean {
+  if (subject !== `${ONEADMIN}` && subject !== `@${ONEADMIN}`) return false;
+  return role === 'oneadmin' ? path === '/acl' : role === 'CREATE' && OBJECT_TYPES.has(path.slice(1) as ObjectType);
+}
+
+/** What brings an object within reach of rules and administrators. */
+export function linksOf(object: Resource): Link[] {
+  const { type, group, clusters, reservation } = object;
+  const parents = [
+    selectedPath(reservation ? RESERVATION : type, { sign: '@', id: group }),
+    ...(reservation ? [] : clusters.map((id) => selectedPath(type, { sign: '%', id }))),
+  ];
+  return parents.map((parent) => ({ path: pathOf(object), parent }));
+}
+
+/** Whom each digit of the mode is for. */
+export function modeSubjects({ owner, group }: Resource): string[] {
+  return [`${owner}`, `@${group}`, EVERYONE];
+}
+
+/** Their roles are not those of rules, so no rule shares one of these entries. */
+export function modeEntries(object: Resource, { users }: Zone): Entry[] {
+  return modeSubjects(object).flatMap((subject, place) => {
+    const digit = Number(object.mode[place]);
+    if (digit === 0 || (place === 0 && !users.has(object.owner))) return [];
+    return { path: pathOf(object), subject, role: lettersOf(digit), propagate: false };
+  });
+}
+
+/** The deny that a lock becomes, if there is one. */
+export function lockPolicies(object: Resource): Policy[] {
+  if (object.lock === null) return [];
+  const id = `${object.lock} lock on ${object.type} ${object.id}`;
+  return [{ id, effect: 'deny', subjects: [EVERYONE], privileges: stoppedBy(object.lock), paths: [pathOf(object)] }];
+}
+
+const LOCK_POLICY = /^(USE|MANAGE|ADMIN) lock on ([A-Z]+) (\d+)$/;
+
+/** Whether `id` is that of a lock's policy. */
+export function isLockPolicy(id: string): boolean {
+  return LOCK_POLICY.test(id);
+}
+
+/** The object whose lock is the policy `id`. */
+export function lockedBy(id: string, { objects }: Zone): Resource | undefined {
+  const [, level, type, number] = LOCK_POLICY.exec(id) ?? [];
+  const object = objects.get(`/${type}/${number}`);
+  return object?.lock === level ? object : undefined;
+}
+
+/** Only users and objects that exist get entries. Another rule may produce some of the same. */
+export function ruleEntries(rule: Rule, zone: Zone): Entry[] {
+  if (!holdsIn(rule, zone.settings.zone)) return [];
+  if (rule.subject.sign === '#' && !zone.users.has(rule.subject.id)) return [];
+  const subject = subjectOf(rule.subject);
+  const roles = rule.rights.filter((right) => right !== 'CREATE');
+  const creators = rule.rights.includes('CREATE') ? creatorsOf(rule, zone) : [];
+  return rule.types.flatMap((type) => [
+    ...selectedPaths(type, rule.objects, zone).flatMap((path) => roles.map((role) => ({ path, subject, role }))),
+    ...creators.map((creator) => creationEntry(type, creator)),
+  ]);
+}
+
+/** What lets `subject` create objects of a type. */
+export function creationEntry(type: ObjectType, subject: string): Entry {
+  return { path: `/${type}`, subject, role: 'CREATE', propagate: false };
+}
+
+function selectedPaths(type: ObjectType, selector: Selector, { objects }: Zone): string[] {
+  const path = selectedPath(type, selector);
+  if (selector.sign === '#') return objects.has(path) ? [path] : [];
+  return selector.sign === '@' && type === 'NET' ? [path, selectedPath(RESERVATION, selector)] : [path];
+}
+
+/** A new object has no id and no cluster, and is in its creator's primary group. So `@` narrows the subject. */
+function creatorsOf({ subject, objects }: Rule, { users, members }: Zone): string[] {
+  if (objects.sign === '*') return [subjectOf(subject)];
+  if (objects.sign !== '@') return [];
+  return (subject.sign === '#' ? [subject.id] : [...members.get(objects.id)])
+    .filter((id) => users.get(id)?.groups[0] === objects.id)
+    .filter((id) => subject.sign !== '@' || members.get(subject.id).has(id))
+    .map(String);
+}

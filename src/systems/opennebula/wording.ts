@@ -1,0 +1,34 @@
+// The entries and policies of the translation, as the rules, modes and locks that they stand for.
+
+import type { Entry } from '../../core/config.js';
+import { shownPath, shownSubject } from './names.js';
+import { pathOf } from './paths.js';
+import { formatRule } from './rule.js';
+import type { NumberedRule } from './rule-book.js';
+import { rulesBehind } from './sources.js';
+import { isBuiltIn, lockedBy, modeEntries, modeSubjects } from './translate.js';
+import type { Zone } from './zone.js';
+
+const DIGITS = ['owner', 'group', 'other'];
+
+export function describeRule(rule: NumberedRule): string {
+  return `rule ${rule.id} (${formatRule(rule)})`;
+}
+
+export function describeEntry(zone: Zone, entry: Entry): string | undefined {
+  const { path, subject, role } = entry;
+  if (isBuiltIn(entry)) return subject.startsWith('@') ? 'membership of the group oneadmin' : 'being the user oneadmin';
+  const object = zone.objects.get(path);
+  if (object && modeEntries(object, zone).some((each) => each.subject === subject && each.role === role)) {
+    const digit = DIGITS[modeSubjects(object).indexOf(subject)];
+    return `the ${digit} digit of mode ${object.mode} on ${shownPath(zone, path)}`;
+  }
+  return rulesBehind(zone, entry).map(describeRule).join(' and ') || undefined;
+}
+
+export function describeLock(zone: Zone, policy: string): string | undefined {
+  const object = lockedBy(policy, zone);
+  if (!object) return undefined;
+  const holder = object.lockOwner === null ? '' : ` that ${shownSubject(zone, `${object.lockOwner}`)} holds`;
+  return `the ${object.lock} lock${holder} on ${shownPath(zone, pathOf(object))}`;
+}

@@ -1,0 +1,90 @@
+// How people name what a world holds.
+
+import { PermtreeError } from '../../base/errors.js';
+import { describeUnknown } from '../../base/near-miss.js';
+import { printable } from '../../base/quote.js';
+import { EVERYONE } from '../../core/names.js';
+import type { Names } from '../../system-api/names.js';
+import { EVERYONE_UUID } from './identities.js';
+import { requireObject, requireOfType, shownObject } from './object-names.js';
+import { keywordOf, OBJECT_TYPES, typeNamed } from './object-types.js';
+import type { Site } from './site.js';
+import { unknownPrincipal, unknownRole } from './translate.js';
+import { EVERYONE_GROUP } from './world.js';
+
+const EVERYONE_NAMES = [EVERYONE, EVERYONE_GROUP, `@${EVERYONE_GROUP}`, `@${EVERYONE_UUID}`];
+/** The type of AuthZEN resource that covers every object, by id. */
+const ANY_TYPE = 'object';
+
+export function namesOf(site: Site): Partial<Names> {
+  const { hierarchy } = site;
+  return {
+    subjectOf: (typed) => findSubject(site, typed) ?? typed,
+    subject: (name) => shownSubject(site, name),
+    pathOf: (typed) => requireObject(hierarchy, typed).path,
+    path(path) {
+      const object = hierarchy.at(path);
+      return object ? shownObject(hierarchy, object) : path;
+    },
+    pathOfResource(word, id) {
+      if (word === ANY_TYPE) return hierarchy.require(id).path;
+      const type = typeNamed(word);
+      if (type) return requireOfType(hierarchy, type, id).path;
+      const known = [ANY_TYPE, 'path', ...OBJECT_TYPES.map(keywordOf)];
+      throw new PermtreeError('unknown-object', describeUnknown('type', word, known));
+    },
+    resourceAt(word, path) {
+      const object = hierarchy.at(path);
+      return word === ANY_TYPE || typeNamed(word) === object?.type ? object?.id : undefined;
+    },
+  };
+}
+
+/** The subject for a principal in a change, where a group needs no `@`. Throws if none fits, or several do. */
+export function requirePrincipal(site: Site, typed: string): string {
+  const { users, groups } = site.state;
+  if (users.has(typed)) return typed;
+  if (groups.has(typed)) return `@${typed}`;
+  const [user, group] = [findSubject(site, typed), findSubject(site, `@${typed}`)];
+  if (user !== undefined && group !== undefined && user !== group) {
+    throw new PermtreeError(
+      'invalid-argument',
+      printable(`'${typed}' could be '${user}' or '${group}'; give one of those`),
+    );
+  }
+  const subject = user ?? group;
+  if (subject === undefined) throw unknownPrincipal(typed, [...users.ids(), ...groups.ids()]);
+  return subject;
+}
+
+/** The role for a name or a UUID. */
+export function requireRole({ state, identities }: Site, typed: string): string {
+  const role = state.roles.has(typed) ? typed : identities.find('role', typed);
+  if (role === undefined) throw unknownRole(typed, state.roles.ids());
+  return role;
+}
+
+/** The user, `@group` or `*` that `typed` means. Throws if it could mean several. */
+export function findSubject({ state, identities }: Site, typed: string): string | undefined {
+  const isGroup = typed.startsWith('@');
+  if (isGroup ? state.groups.has(typed.slice(1)) : state.users.has(typed)) return typed;
+  if (EVERYONE_NAMES.includes(typed)) return EVERYONE;
+  if (!isGroup) return identities.find('user', typed);
+  const group = identities.find('group', typed.slice(1));
+  return group === undefined ? undefined : `@${group}`;
+}
+
+/** The first of a principal's name, id and UUID that is read back as that principal. */
+export function shownSubject({ identities, state }: Site, subject: string): string {
+  if (subject === EVERYONE) return state.users.has(EVERYONE_GROUP) ? subject : EVERYONE_GROUP;
+  const [kind, mark] = subject.startsWith('@') ? (['group', '@'] as const) : (['user', ''] as const);
+  const id = subject.slice(mark.length);
+  const { name, uuid } = identities.get(kind, id) ?? {};
+  const readsBack = (text: string | undefined): boolean => {
+    if (text === undefined || printable(text) !== text) return false;
+    if (text === id) return true;
+    const fitting = identities.fitting(kind, text);
+    return fitting.size === 1 && fitting.has(id) && !/^@|!/.test(text) && !EVERYONE_NAMES.includes(mark + text);
+  };
+  return mark + ([name, id, uuid].find(readsBack) ?? id);
+}

@@ -1,0 +1,102 @@
+// What is known of each endpoint's handler, whichever list the endpoint comes from. A host's own list marks only some of
+// the handlers that check more or cut a list, so its descriptions are not relied on.
+
+import { type Endpoint, nameOf } from '../../../api-spec/api-spec.js';
+import { builtInSpec } from '../../../api-spec/packaged.js';
+import type { Permissions } from '../../../core/expression/expression.js';
+import type { Model } from '../../../core/model.js';
+import type { KnownEndpoint } from '../../../system-api/handlers.js';
+import { proxmox8 } from '../model.js';
+import { perm } from './asks.js';
+import { own } from './call.js';
+import { CONTAINER, VM } from './rule.js';
+import { RULES } from './rules.js';
+import { UNCHECKED } from './unchecked.js';
+
+/** The handlers that refuse nobody, but may leave a part of the reply out in a way that no spec's `filters` state. */
+const CUT_LISTS = [
+  '/access/tfa',
+  '/cluster/backup-info/not-backed-up',
+  '/cluster/backup/{id}/included_volumes',
+  '/cluster/firewall/refs',
+  '/cluster/log',
+  '/cluster/metrics/export',
+  '/cluster/notifications/matcher-field-values',
+  '/cluster/options',
+  '/cluster/sdn/controllers',
+  '/cluster/sdn/dns',
+  '/cluster/sdn/fabrics/all',
+  '/cluster/sdn/fabrics/fabric',
+  '/cluster/sdn/fabrics/node',
+  '/cluster/sdn/fabrics/node/{fabric_id}',
+  '/cluster/sdn/ipams',
+  '/cluster/sdn/ipams/{ipam}/status',
+  '/cluster/tasks',
+  '/nodes',
+  '/nodes/{node}/capabilities/qemu/cpu',
+  '/nodes/{node}/network',
+  '/nodes/{node}/sdn/zones/{zone}/bridges',
+  '/nodes/{node}/subscription',
+  `${CONTAINER}/firewall/refs`,
+  `${VM}/cloudinit/dump`,
+  `${VM}/firewall/refs`,
+].map((path) => `GET ${path}`);
+
+/** These have a rule only to say which lists they cut. */
+const FILTERING = ['GET /cluster/resources', 'GET /nodes/{node}/storage/{storage}/content'];
+
+const MAY_BE_CUT = 'The reply leaves out what the caller may not see.';
+const HAS_RULE = "What else it takes depends on the call's parameters, or on its guest.";
+const NOT_KNOWN = 'What its handler checks is not known.';
+
+let builtIn: ReadonlyMap<string, Endpoint> | undefined;
+
+/** `endpoint` as the release of `model` has it, with what is known of its handler. */
+export function describeEndpoint(endpoint: Endpoint, model: Model): KnownEndpoint {
+  builtIn ??= new Map(builtInSpec().endpoints.map((each) => [nameOf(each), each]));
+  const name = nameOf(endpoint);
+  const ours = builtIn.get(name);
+  const { description: theirs, ...declared } = endpoint.permissions;
+  const known = {
+    ...endpoint,
+    permissions: declared,
+    filters: endpoint.filters ?? ours?.filters,
+    // Proxmox lets anyone reach the handlers that create a guest. The built-in specs declare what those ask for.
+    handlerCheck: declared.user === 'all' && !ours?.permissions.user ? ours?.permissions.check : undefined,
+  };
+  const words = ours ? ours.permissions.description : theirs;
+  const beyond = CUT_LISTS.includes(name) ? { cut: words ?? MAY_BE_CUT } : { doubt: doubtOn(endpoint, words, !!ours) };
+  return { ...known, ...beyond, ...(model === proxmox8 && inPve8(name, declared)) };
+}
+
+/** `words` describe the endpoint's permissions. The built-in specs have such words for every handler that checks more. */
+function doubtOn(endpoint: Endpoint, words: string | undefined, isBuiltIn: boolean): string | undefined {
+  const name = nameOf(endpoint);
+  if (FILTERING.includes(name) || own(UNCHECKED, endpoint.path)?.split(' ').includes(endpoint.method)) return undefined;
+  if (own(RULES, name)) return words ?? HAS_RULE;
+  return isBuiltIn ? words : (words ?? NOT_KNOWN);
+}
+
+/** Where the endpoint of PVE 8.4 differs. */
+function inPve8(name: string, declared: Permissions): Partial<KnownEndpoint> {
+  const declaring = (path: string, privilege: string): Pick<Endpoint, 'permissions'> => ({
+    permissions: { check: perm(path, privilege), allowtoken: declared.allowtoken },
+  });
+  if (name.includes(`${VM}/agent`) && declared.check) return declaring('/vms/{vmid}', 'VM.Monitor');
+  switch (name) {
+    case `POST ${VM}/monitor`:
+      return { ...declaring('/vms/{vmid}', 'VM.Monitor'), doubt: 'All but help and info take Sys.Modify on /.' };
+    case 'POST /cluster/replication':
+    case 'PUT /cluster/replication/{id}':
+    case 'DELETE /cluster/replication/{id}':
+    case 'POST /nodes/{node}/replication/{id}/schedule_now':
+      return { ...declaring('/storage', 'Datastore.Allocate'), doubt: undefined };
+    case 'GET /nodes/{node}/replication':
+      return { doubt: 'It takes VM.Audit on every guest that has a job on the node.' };
+    case 'POST /nodes/{node}/termproxy':
+    case 'GET /nodes/{node}/vncwebsocket':
+      return { permissions: { ...declared, allowtoken: false } };
+    default:
+      return {};
+  }
+}

@@ -1,0 +1,174 @@
+// The config that Proxmox's lists of users, groups, roles, pools and entries add up to.
+
+import { PermtreeError, within } from '../../../base/errors.js';
+import { quote } from '../../../base/quote.js';
+import type { Config, Entry, Group, Pool, Role, Token, User } from '../../../core/config.js';
+import type { Engine } from '../../../core/engine.js';
+import type { Model } from '../../../core/model.js';
+import { NO_ACCESS } from '../../../core/names.js';
+import { proxmox, proxmox8 } from '../model.js';
+import { ROOT } from '../rules.js';
+import { expiryIn, flagIn, nameIn, namesIn, type Row, rowsIn, textIn } from './rows.js';
+
+export type AccessLists = Readonly<Record<'users' | 'groups' | 'roles' | 'pools' | 'acl', readonly Row[]>>;
+
+type Warn = (warning: string) => void;
+
+/** The model for the reply to `/version`, unless one is `asked` for. */
+export function modelFor(version: Row, asked: Model | undefined, warn: Warn): Model {
+  const release = textIn(version, 'release') ?? nameIn(version, 'version');
+  const major = Number.parseInt(release, 10);
+  const own = major === 8 ? proxmox8 : major >= 9 ? proxmox : undefined;
+  const model = asked ?? own;
+  const runs = `the host runs Proxmox VE ${quote(release)}`;
+  if (!model) throw new PermtreeError('invalid-file', `${runs}, whose roles are not known; --pve 8 reads it as PVE 8`);
+  if (model !== own || major > 9) warn(`${runs}, but is read as PVE ${model === proxmox8 ? 8 : 9}`);
+  return model;
+}
+
+/** It takes the lists as they are. Whether they are whole is for the caller to find out. */
+export function configOf(lists: AccessLists, model: Model, warn: Warn): Config {
+  within('the roles', () => requireNoWeakerRole(lists, model));
+  const users = within('the users', () => lists.users.map(userOf));
+  return {
+    users: users.some(({ id }) => id === ROOT) ? users : [{ id: ROOT }, ...users],
+    tokens: within('the tokens', () => lists.users.flatMap(tokensOf)),
+    groups: within('the groups', () => groupsOf(lists)),
+    roles: within('the roles', () => lists.roles.flatMap((row) => customRole(row, model, warn))),
+    pools: within('the pools', () => poolsOf(lists.pools)),
+    entries: within('the entries', () => lists.acl.map(entryOf)),
+    links: [],
+    policies: [],
+  };
+}
+
+function userOf(row: Row): User {
+  return {
+    id: nameIn(row, 'userid'),
+    enabled: flagIn(row, 'enable'),
+    expires: expiryIn(row),
+    firstName: textIn(row, 'firstname'),
+    lastName: textIn(row, 'lastname'),
+    email: textIn(row, 'email'),
+    comment: textIn(row, 'comment'),
+    keys: textIn(row, 'keys'),
+  };
+}
+
+function tokensOf(user: Row): Token[] {
+  return (rowsIn(user, 'tokens') ?? []).map((row) => ({
+    id: `${nameIn(user, 'userid')}!${nameIn(row, 'tokenid')}`,
+    privsep: flagIn(row, 'privsep'),
+    expires: expiryIn(row),
+    comment: textIn(row, 'comment'),
+  }));
+}
+
+/** Both lists tell who is in which group. Where both do, they must agree, or one is stale or cut. */
+function groupsOf({ users, groups }: AccessLists): Group[] {
+  const found = new Map<string, { comment?: string; members: Set<string> }>();
+  for (const row of groups) {
+    const id = nameIn(row, 'groupid');
+    if (found.has(id)) throw new PermtreeError('invalid-file', `${quote(id)} is listed twice`);
+    found.set(id, { comment: textIn(row, 'comment'), members: new Set(namesIn(row, 'users')) });
+  }
+  const stated = new Set(groups.filter((row) => row.users !== undefined).map((row) => nameIn(row, 'groupid')));
+  const ownGroups = new Map<string, string[]>();
+  for (const row of users.filter((each) => each.groups !== undefined)) {
+    const [user, names] = [nameIn(row, 'userid'), namesIn(row, 'groups')];
+    ownGroups.set(user, names);
+    for (const id of names) {
+      const group = found.get(id) ?? { members: new Set<string>() };
+      if (stated.has(id) && !group.members.has(user)) throw disagreement(user, id);
+      found.set(id, group);
+      group.members.add(user);
+    }
+  }
+  return Array.from(found, ([id, { comment, members }]) => {
+    for (const user of members) if (ownGroups.get(user)?.includes(id) === false) throw disagreement(user, id);
+    return { id, comment, members: [...members] };
+  });
+}
+
+function disagreement(user: string, group: string): PermtreeError {
+  const question = `whether ${quote(user)} is in ${quote(group)}`;
+  return new PermtreeError('invalid-file', `the lists of users and of groups differ on ${question}; read both again`);
+}
+
+/** A built-in role that is in use may not give more here than on the host. A privilege that the host lacks is never asked for. */
+function requireNoWeakerRole({ roles, acl }: AccessLists, model: Model): void {
+  const [known, used] = [
+    new Set(roles.flatMap((row) => namesIn(row, 'privs'))),
+    new Set(acl.map(({ roleid }) => roleid)),
+  ];
+  for (const row of roles.filter(({ roleid }) => used.has(roleid) && Object.hasOwn(model.roles, String(roleid)))) {
+    const [id, listed] = [nameIn(row, 'roleid'), namesIn(row, 'privs')];
+    const excess = (model.roles[id] ?? []).filter((each) => known.has(each) && !listed.includes(each));
+    if (excess.length === 0) continue;
+    const cause = `the host's ${id} lacks ${excess.join(', ')}, which the built-in one would allow`;
+    throw new PermtreeError('invalid-file', `${cause}; if the release is the cause, name it with --pve`);
+  }
+}
+
+/** A role that is built into the host but not into the model counts as a custom one. */
+function customRole(row: Row, model: Model, warn: Warn): Role[] {
+  const [id, listed] = [nameIn(row, 'roleid'), namesIn(row, 'privs')];
+  const privileges = listed.filter((privilege) => model.privileges.includes(privilege));
+  if (!Object.hasOwn(model.roles, id)) {
+    const unknown = listed.filter((privilege) => !privileges.includes(privilege));
+    if (unknown.length > 0) warn(`unknown privileges dropped from role ${quote(id)}: ${unknown.map(quote).join(', ')}`);
+    return [{ id, privileges }];
+  }
+  const ours = model.roles[id] ?? [];
+  const differing = [...ours, ...privileges].filter((each) => ours.includes(each) !== privileges.includes(each));
+  if (differing.length > 0)
+    warn(`the host's ${id} differs from the built-in one, which counts, in ${differing.join(', ')}`);
+  return [];
+}
+
+/** A pool may come twice: in the list, and by itself with its members. */
+function poolsOf(rows: readonly Row[]): Pool[] {
+  const pools = new Map<string, Pool>();
+  for (const row of rows) {
+    const id = nameIn(row, 'poolid');
+    for (let end = id.indexOf('/'); end >= 0 && end < 256; end = id.indexOf('/', end + 1)) {
+      if (!pools.has(id.slice(0, end))) pools.set(id.slice(0, end), { id: id.slice(0, end) });
+    }
+    const earlier = pools.get(id);
+    // A storage is listed once for each node that has it.
+    const members = rowsIn(row, 'members')?.map(memberOf);
+    if (members && earlier?.members)
+      throw new PermtreeError('invalid-file', `${quote(id)} has its members listed twice`);
+    const comment = textIn(row, 'comment') ?? earlier?.comment;
+    pools.set(id, { id, comment, members: members ? [...new Set(members)] : earlier?.members });
+  }
+  return [...pools.values()];
+}
+
+function memberOf(row: Row): string {
+  const last = (): string => nameIn(row, 'id').split('/').at(-1) ?? '';
+  const type = nameIn(row, 'type');
+  if (type === 'storage') return `/storage/${textIn(row, 'storage') ?? last()}`;
+  if (['qemu', 'lxc', 'openvz'].includes(type)) return `/vms/${textIn(row, 'vmid') ?? last()}`;
+  throw new PermtreeError('invalid-file', `a member has the unknown type ${quote(type)}`);
+}
+
+function entryOf(row: Row): Entry {
+  const [type, name, expires] = [nameIn(row, 'type'), nameIn(row, 'ugid'), expiryIn(row)];
+  if (!['user', 'group', 'token'].includes(type) || name.startsWith('@')) {
+    throw new PermtreeError('invalid-file', `${quote(name)} of type ${quote(type)} is no user, group or token`);
+  }
+  return {
+    path: nameIn(row, 'path'),
+    subject: type === 'group' ? `@${name}` : name,
+    role: nameIn(row, 'roleid'),
+    propagate: flagIn(row, 'propagate'),
+    ...(expires > 0 && { expires }),
+  };
+}
+
+/** Whether a NoAccess could reach a pool. Only then can a member that the API leaves out turn an allow into a denial. */
+export function cancelsOnPools(engine: Engine): boolean {
+  const { pools, entries } = engine.toConfig();
+  return pools.length > 0 && entries.some(({ path, role }) => role === NO_ACCESS && /^\/(?:pool(?:\/|$)|$)/.test(path));
+}

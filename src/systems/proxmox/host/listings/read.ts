@@ -1,0 +1,48 @@
+import { within } from '../../../../base/errors.js';
+import { Engine } from '../../../../core/engine.js';
+import type { Model } from '../../../../core/model.js';
+import type { Host } from '../../../../system-api/handlers.js';
+import { type ExportFile, type Imported, readExport } from '../../../../system-api/importer.js';
+import { proxmox, proxmox8 } from '../../model.js';
+import { cancelsOnPools, configOf, modelFor } from '../access.js';
+import { namesIn, type Row, zonesIn } from '../rows.js';
+import { tagAccessOf } from '../tag-access.js';
+import { hasAllPools, withGapsTold } from './gaps.js';
+import { sortListings } from './sort.js';
+
+/** `asked` outweighs what the listings say of their release, and `usual` holds where they say nothing. */
+interface Releases {
+  readonly asked?: Model;
+  readonly usual?: Model;
+}
+
+/** Reads what `pveum ... list` and `pvesh get` print. Throws if what they leave out could give a wrong allow. */
+export function readListings(
+  files: readonly ExportFile[],
+  { asked, usual }: Releases = {},
+): Imported & { host: Host; listedGuests?: string[] } {
+  return readExport(files, (texts) => {
+    const warnings: string[] = [];
+    const warn = (warning: string): void => void warnings.push(warning);
+    const { lists, guests } = sortListings(texts, warn);
+    const { users = [], groups = [], roles = [], pools = [], acl = [], version: [version] = [] } = lists;
+    const model = version ? modelFor(version, asked, warn) : (asked ?? modelOfRoles(roles) ?? usual ?? proxmox);
+    const config = withGapsTold(configOf({ users, groups, roles, pools, acl }, model, warn), lists, model, warn);
+    const engine = within('the listings', () => new Engine<string>(model, config));
+    const { vnets, options: [options] = [], resources = [] } = lists;
+    const ids = [...Object.keys(guests), ...resources.flatMap(({ vmid }) => (vmid === undefined ? [] : `${vmid}`))];
+    const host = {
+      guests,
+      ...(!hasAllPools(config, lists) && { lacksPools: true as const }),
+      ...(vnets && { zones: within('the vnets', () => zonesIn(vnets)) }),
+      ...(options && { tags: within('the options', () => tagAccessOf(options)) }),
+    };
+    return { engine, host, listedGuests: cancelsOnPools(engine) ? ids : undefined, warnings };
+  });
+}
+
+/** Administrator has every privilege, and only PVE 8 has VM.Monitor. */
+function modelOfRoles(roles: readonly Row[]): Model | undefined {
+  const administrator = roles.find(({ roleid }) => roleid === 'Administrator');
+  return administrator && (namesIn(administrator, 'privs').includes('VM.Monitor') ? proxmox8 : proxmox);
+}

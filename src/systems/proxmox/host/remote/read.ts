@@ -1,0 +1,62 @@
+// A host's config, over its API.
+
+import { decodeFile } from '../../../../base/decode.js';
+import { PermtreeError } from '../../../../base/errors.js';
+import { parseJson } from '../../../../base/json.js';
+import { quote } from '../../../../base/quote.js';
+import { isRecord } from '../../../../base/shape.js';
+import { Engine } from '../../../../core/engine.js';
+import type { Model } from '../../../../core/model.js';
+import type { Policy } from '../../../../core/policies/policy.js';
+import { configOf, modelFor } from '../access.js';
+import { nameIn, type Row, rowOf, rowsIn, rowsOf } from '../rows.js';
+import { type Client, Unanswered } from './client.js';
+import type { Listener } from './facts.js';
+import { fewAtOnce } from './few-at-once.js';
+import { requireNothingHidden, requireSight } from './sight.js';
+
+const LISTS = ['/access/users?full=1', '/access/groups', '/access/roles', '/access/acl', '/pools'];
+
+/** Throws unless the token sees all of it. The host's release gives the model, unless one is `asked` for. */
+export async function readRemote(
+  client: Client,
+  asked: Model | undefined,
+  { warn, report }: Listener,
+): Promise<{ engine: Engine; isPermtree: boolean }> {
+  await requireSight(client);
+  const version = await client.get('/version', rowOf);
+  const model = modelFor(version, asked, warn);
+  const [users = [], groups = [], roles = [], acl = [], bare = []] = await fewAtOnce('lists', LISTS, report, (path) =>
+    client.get(path, rowsOf),
+  );
+  const pools = await fewAtOnce('pools', bare, report, (row) => withMembers(client, nameIn(row, 'poolid')));
+  const config = configOf({ users, groups, roles, pools, acl }, model, warn);
+  const isPermtree = version.permtree !== undefined;
+  const policies = isPermtree ? await policiesOf(client) : [];
+  const engine = new Engine<string>(model, { ...config, policies });
+  requireNothingHidden(engine, client.reader);
+  return { engine, isPermtree };
+}
+
+/** `permtree serve` may have policies, for which Proxmox's API has no list. Its inspector gets them with the config. */
+async function policiesOf(client: Client): Promise<Policy[]> {
+  const bytes = await client.file('/inspector/config');
+  const { config } = bytes ? rowOf(parseJson(decodeFile(bytes))) : { config: undefined };
+  // It sends a user.cfg only if that can hold everything. The engine checks each policy.
+  if (typeof config === 'string') return [];
+  if (isRecord(config) && Array.isArray(config.policies)) return config.policies;
+  throw new PermtreeError('forbidden', 'this permtree server does not show its policies, and one of them may deny');
+}
+
+async function withMembers(client: Client, poolid: string): Promise<Row> {
+  const name = encodeURIComponent(poolid);
+  const pool = await client
+    .get(`/pools?poolid=${name}`, (data) => rowsOf(data).find((row) => String(row.poolid) === poolid))
+    .catch((error) => {
+      // A release without nested pools does not take that parameter.
+      if (error instanceof Unanswered && error.status === 400) return client.get(`/pools/${name}`, rowOf);
+      throw error;
+    });
+  if (pool && rowsIn(pool, 'members')) return { ...pool, poolid };
+  throw new PermtreeError('invalid-file', `the host does not list the members of pool ${quote(poolid)}`);
+}

@@ -1,0 +1,123 @@
+// Whether a token sees all of a list. The host cuts each to what the caller may see, and says nothing of it.
+
+import { PermtreeError } from '../../../../base/errors.js';
+import { shellLine } from '../../../../base/shell.js';
+import type { Engine } from '../../../../core/engine.js';
+import { userOfToken } from '../../../../core/names.js';
+import { PROXMOX_RULES } from '../../rules.js';
+import { rowOf, rowsOf } from '../rows.js';
+import type { Client } from './client.js';
+
+/** What it takes to see all of a list. */
+export interface Need {
+  readonly what: string;
+  readonly path: string;
+  readonly privilege: string;
+  /** How many levels below the path it is needed too. */
+  readonly depth: number;
+}
+
+const NEEDS: readonly Need[] = [
+  { what: 'entries', path: '/access', privilege: 'Sys.Audit', depth: 0 },
+  { what: 'users and groups', path: '/access/groups', privilege: 'Sys.Audit', depth: 1 },
+  { what: 'pools', path: '/pool', privilege: 'Pool.Audit', depth: 3 },
+];
+
+const READING_ROLE = 'PVEAuditor';
+const CAUTION =
+  'A new entry replaces what its subject has there from above or from groups, so add those roles to it; and a NoAccess beside it cancels it.';
+
+/** Asks the host, before anything is read. This cannot show a deeper entry that takes a privilege away again. */
+export async function requireSight(client: Client): Promise<void> {
+  const lacking: Need[] = [];
+  for (const need of NEEDS) {
+    const held = await client.get(`/access/permissions?path=${encodeURIComponent(need.path)}`, (data) =>
+      rowOf(rowOf(data)[need.path] ?? {}),
+    );
+    // The value says whether it propagates.
+    const propagates = held[need.privilege];
+    if (propagates === undefined || (need.depth > 0 && Number(propagates) !== 1)) lacking.push(need);
+  }
+  if (lacking.length === 0) return;
+  const paths = lacking.length === NEEDS.length ? ['/'] : lacking.map(({ path }) => path);
+  // The host shows the entries to whoever may see them, and they tell whether a NoAccess is in the way.
+  const rows = await client.get('/access/acl', rowsOf).catch(() => []);
+  const grants = (subject: string): string[] =>
+    paths.flatMap((path) => {
+      const isBarred = rows.some((row) => row.path === path && row.ugid === subject && row.roleid === 'NoAccess');
+      return opening(path, subject, isBarred);
+    });
+  throw blind(
+    client.reader,
+    lacking.map(
+      ({ what, path, privilege, depth }) => `all ${what} take ${privilege} on ${path}${depth > 0 ? ' and below' : ''}`,
+    ),
+    [
+      ...grants(client.reader),
+      'A token holds no more than its user. If the user lacks that too:',
+      ...grants(userOfToken(client.reader)),
+    ],
+  );
+}
+
+/** Goes by the entries, all of which are known once {@link requireSight} has passed. */
+export function requireNothingHidden(engine: Engine, reader: string): void {
+  if (!engine.toConfig().tokens.some(({ id }) => id === reader)) {
+    throw new PermtreeError(
+      'forbidden',
+      `the host's list of users lacks the token ${reader} itself, so it is not whole`,
+    );
+  }
+  const spots = NEEDS.flatMap((need) => blindSpots(engine, reader, need).map((path) => ({ ...need, path })));
+  if (spots.length === 0) return;
+  throw blind(
+    reader,
+    spots.map(({ what, path, privilege }) => `it lacks ${privilege} on or below ${path}, which may hide ${what}`),
+    spots.flatMap((spot) => remedy(engine, reader, spot)),
+  );
+}
+
+/** The paths on or below which `reader` lacks what it needs. What is held changes only where an entry is. */
+export function blindSpots(engine: Engine, reader: string, { path, privilege, depth }: Need): string[] {
+  const levelsBelow = (other: string): number => other.split('/').length - path.split('/').length;
+  const named = new Set(engine.entries().map((entry) => entry.path));
+  const candidates = [...named].filter((other) => other.startsWith(`${path}/`) && levelsBelow(other) <= depth);
+  const unnamedBelow = (parent: string): string => {
+    let child = `${parent}/x`;
+    while (named.has(child)) child += 'x';
+    return child;
+  };
+  const lacks = (at: string): boolean => !Object.hasOwn(engine.permissions(reader, at), privilege);
+  return [path, ...candidates].filter((at) => lacks(at) || (levelsBelow(at) < depth && lacks(unnamedBelow(at))));
+}
+
+function remedy(engine: Engine, reader: string, { path, privilege }: Need): string[] {
+  const user = userOfToken(reader);
+  const isSeparated = engine.toConfig().tokens.some(({ id, privsep }) => id === reader && privsep);
+  const userLacks = engine.permissions(user, path)[privilege] !== true;
+  const there = engine.entries().filter((entry) => entry.path === path && entry.role === 'NoAccess');
+  return [...(userLacks || !isSeparated ? [user] : []), ...(isSeparated ? [reader] : [])].flatMap((subject) =>
+    opening(
+      path,
+      subject,
+      there.some((entry) => entry.subject === subject),
+    ),
+  );
+}
+
+function opening(path: string, subject: string, isBarred: boolean): string[] {
+  return [
+    ...(isBarred ? [line('delete', path, subject, 'NoAccess')] : []),
+    line('modify', path, subject, READING_ROLE),
+  ];
+}
+
+function line(verb: string, path: string, subject: string, role: string): string {
+  const option = PROXMOX_RULES.nameProblem('token', subject) === undefined ? '--tokens' : '--users';
+  return `  ${shellLine(['pveum', 'acl', verb, path, option, subject, '--roles', role])}`;
+}
+
+function blind(reader: string, causes: readonly string[], lines: readonly string[]): PermtreeError {
+  const problem = `${reader} cannot see everything, and what is hidden could give a wrong allow: ${causes.join('; ')}`;
+  return new PermtreeError('forbidden', [`${problem}. On the host, run:`, ...lines, CAUTION].join('\n'));
+}

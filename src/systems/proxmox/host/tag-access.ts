@@ -1,0 +1,54 @@
+// Who may give a guest which tag, from `datacenter.cfg` or from the API's form of it.
+
+import { PermtreeError } from '../../../base/errors.js';
+import { quote } from '../../../base/quote.js';
+import type { TagAccess } from '../../../system-api/handlers.js';
+
+const MODES = ['free', 'list', 'existing', 'none'] as const;
+const READ = ['registered-tags', 'user-tag-access'];
+
+/** Throws if the file is damaged. No message quotes a line, since a proxy's URL may hold a password. */
+export function parseDatacenterCfg(text: string): TagAccess {
+  const options = new Map<string, string>();
+  for (const [index, untrimmed] of text.split(/\r\n?|\n/).entries()) {
+    const line = untrimmed.trim();
+    if (line === '' || line.startsWith('#')) continue;
+    const option = /^[a-z][\w-]*(?=:)/.exec(line)?.[0];
+    if (option === undefined) throw damaged(`line ${index + 1} is not 'option: value'`);
+    if (options.has(option)) throw damaged(`line ${index + 1} gives ${option} a second value`);
+    if (READ.includes(option)) options.set(option, line.slice(option.length + 1).trim());
+  }
+  return tagAccessOf(Object.fromEntries(options));
+}
+
+/** The API may give a value as the file has it, or parsed into a list or an object. */
+export function tagAccessOf(options: Readonly<Record<string, unknown>>): TagAccess {
+  const access = propertiesOf(options['user-tag-access'] ?? '');
+  const stranger = Object.keys(access).find((key) => key !== 'user-allow' && key !== 'user-allow-list');
+  if (stranger !== undefined) throw damaged(`user-tag-access has no property ${quote(stranger)}`);
+  const allow = MODES.find((mode) => mode === (access['user-allow'] ?? 'free'));
+  if (!allow) throw damaged(`user-allow is ${quote(access['user-allow'])}, which is none of ${MODES.join(', ')}`);
+  return { registered: tagsIn(options['registered-tags']), allow, list: tagsIn(access['user-allow-list']) };
+}
+
+function propertiesOf(value: unknown): Readonly<Record<string, unknown>> {
+  if (typeof value === 'object') return { ...value };
+  const items = String(value).split(',').filter(Boolean);
+  return Object.fromEntries(
+    items.map((item) => [item.split('=', 1)[0]?.trim(), item.slice(item.indexOf('=') + 1).trim()]),
+  );
+}
+
+function tagsIn(value: unknown): string[] {
+  const tags: unknown[] = Array.isArray(value) ? value : String(value ?? '').split(/[;,\s]+/);
+  return tags
+    .filter((tag) => tag !== '')
+    .map((tag) => {
+      if (typeof tag !== 'object' && /^\w[\w+.-]*$/.test(String(tag))) return String(tag);
+      throw damaged(`${quote(tag)} is not a tag`);
+    });
+}
+
+function damaged(message: string): PermtreeError {
+  return new PermtreeError('invalid-file', message);
+}

@@ -1,0 +1,131 @@
+// Findings that only the text of a user.cfg shows, because reading it drops them.
+
+import { append } from '../../../base/multimap.js';
+import { didYouMean, nearMiss } from '../../../base/near-miss.js';
+import { quote } from '../../../base/quote.js';
+import { userOfToken } from '../../../core/names.js';
+import type { State } from '../../../core/state/state.js';
+import type { Report, Site } from '../../../system-api/finding.js';
+import type { ConfigFile } from '../../../system-api/system.js';
+import { parseUserCfg } from '../user-cfg/parse.js';
+import { type Statement, statementsOf } from '../user-cfg/statements.js';
+
+/** What PVE 9 offers in place of VM.Monitor, as far as reading goes. */
+const SUCCESSORS = new Map([['VM.Monitor', 'VM.GuestAgent.Audit']]);
+
+export const lintFile: ConfigFile['lint'] = (state, userCfg) => {
+  const statements = statementsOf(userCfg);
+  const lost = [...lintStatements(state, statements)];
+  const misread = lintWarnings(state, userCfg, new Set(lost.map(({ line }) => line)));
+  return { dropped: [...lost, ...misread], lineOf: lineFinder(statements) };
+};
+
+function* lintStatements(state: State, statements: readonly Statement[]): Iterable<Report> {
+  for (const statement of statements) {
+    const { line } = statement;
+    if (statement.kind === 'role' && !state.isBuiltIn(statement.id)) {
+      for (const privilege of statement.privileges)
+        if (!state.catalog.has(privilege)) yield { line, ...lostPrivilege(state, statement, privilege) };
+    } else if (statement.kind === 'token' && !state.users.has(userOfToken(statement.id))) {
+      const message = `token ${quote(statement.id)} is dropped, because its user does not exist`;
+      yield {
+        code: 'dangling-token',
+        line,
+        subject: statement.id,
+        message,
+        advice: 'Delete the line, or add the user above it.',
+      };
+    } else if (statement.kind === 'acl') {
+      for (const role of statement.roles)
+        if (!state.roles.has(role)) yield { line, ...lostRole(state, statement, role) };
+      for (const subject of statement.subjects) {
+        if (!subject.includes('!') || state.subjects.get(subject)) continue;
+        const message = `the entry for ${quote(subject)} on ${statement.path} is dropped, because there is no such token`;
+        yield {
+          code: 'dangling-token',
+          line,
+          subject,
+          path: statement.path,
+          message,
+          advice: 'Take it out of the line, or correct the name.',
+        };
+      }
+    }
+  }
+}
+
+/** The parser's other warnings, on the lines that no finding has. */
+function lintWarnings(
+  { model }: State,
+  userCfg: string | Uint8Array,
+  covered: ReadonlySet<number | undefined>,
+): Report[] {
+  return parseUserCfg(userCfg, { model })
+    .warnings.filter(({ line, message }) => !covered.has(line) && !message.includes(' kept, but '))
+    .map(({ line, message }) => ({ code: 'misread-line', line, message, advice: 'Correct the line, or delete it.' }));
+}
+
+/** The command mends the whole line, so that the fix for one privilege does not undo that for another. */
+function lostPrivilege(
+  { catalog, rules, roles, model }: State,
+  { id: role, privileges: listed }: Extract<Statement, { kind: 'role' }>,
+  privilege: string,
+): Report {
+  const message = `role ${quote(role)} lists the ${catalog.describeUnknown(privilege)}`;
+  if (rules.laterPrivileges.has(privilege)) {
+    const advice =
+      'If the host runs PVE 9, leave out --pve 8. On PVE 8 it gives nothing, and is lost when Proxmox next writes the file.';
+    return { code: 'unknown-privilege', role, message, advice };
+  }
+  const isRetired = rules.retiredPrivileges.has(privilege);
+  const meantBy = (each: string): string | undefined =>
+    rules.laterPrivileges.has(each) ? undefined : (SUCCESSORS.get(each) ?? nearMiss(each, model.privileges));
+  const meant = meantBy(privilege);
+  const mended = listed.filter((each) => !catalog.has(each)).flatMap((each) => meantBy(each) ?? []);
+  const privileges = [...new Set([...(roles.get(role)?.privileges ?? []), ...mended])];
+  return {
+    code: isRetired ? 'removed-privilege' : 'unknown-privilege',
+    role,
+    message,
+    advice: meant ? `Put ${meant} in its place, or take it out.` : 'Take it out.',
+    changes: roles.has(role) ? [{ op: 'updateRole', id: role, privileges }] : [],
+  };
+}
+
+function lostRole(
+  state: State,
+  { path, subjects, propagate }: Extract<Statement, { kind: 'acl' }>,
+  role: string,
+): Report {
+  const meant = nearMiss(role, state.roles.ids());
+  const grantable =
+    state.rules.newPathProblem(path) === undefined
+      ? subjects.filter((each) => (state.subjects.get(each)?.standing ?? 'mentioned') !== 'mentioned')
+      : [];
+  return {
+    code: 'unknown-role',
+    subject: subjects[0],
+    path,
+    role,
+    message: `the entry on ${path} is dropped, because there is no role ${quote(role)}${didYouMean(role, state.roles.ids())}`,
+    advice: meant
+      ? `Grant ${meant} in its place. It then replaces what is inherited, so check with \`diff\`.`
+      : 'Define the role above the line, or delete the line.',
+    changes: meant ? grantable.map((subject) => ({ op: 'grant', path, subject, role: meant, propagate })) : [],
+  };
+}
+
+/** Finds the line that states a site. Of two, the later counts, as it does for the parser. */
+function lineFinder(statements: readonly Statement[]): (site: Site) => number | undefined {
+  const byKey = new Map<string, Statement[]>();
+  for (const statement of statements)
+    append(byKey, statement.kind === 'acl' ? statement.path : `${statement.kind} ${statement.id}`, statement);
+  return ({ subject = '', path, role = '', group }) => {
+    if (group !== undefined)
+      return byKey.get(`group ${group}`)?.findLast((each) => 'members' in each && each.members.includes(subject))?.line;
+    const entry = byKey
+      .get(path ?? '')
+      ?.findLast((each) => each.kind === 'acl' && each.subjects.includes(subject) && each.roles.includes(role));
+    return (entry ?? (byKey.get(`token ${subject}`) ?? byKey.get(`user ${subject}`))?.at(-1))?.line;
+  };
+}

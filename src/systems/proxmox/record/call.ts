@@ -1,0 +1,73 @@
+// From a request to the call that it makes, and to what may be written of it.
+
+import { nameOf, PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
+import { type CallParams, matchIfSound, type Router } from '../../../api-spec/router.js';
+import { DEFAULT_SYSTEM } from '../../../system-api/table.js';
+import { callLine } from './line.js';
+import { type Reading, readForm } from './parameters.js';
+import { mayHoldSecret, withoutSecret } from './secrets.js';
+
+/** A call to the API, with all its secrets. */
+export interface Call {
+  readonly method: string;
+  readonly path: string;
+  /** As `nameOf` gives it, if the spec has it. */
+  readonly endpoint?: string;
+  /** Those in the path too. */
+  readonly params: CallParams;
+  /** The names of those that are not in the path. */
+  readonly given: readonly string[];
+  readonly isWhole: boolean;
+}
+
+const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'];
+const API = /^\/+api2\/+(\w+(?=\/)|json(?=[?#]|$))/;
+/** The escapes of digits and letters, which stand for themselves in a path. */
+const NEEDLESS_ESCAPE = /%(?:3\d|[46][1-9A-F]|[57][\dA])/gi;
+
+/** The rest are the files of the web interface. */
+export function isCall(method: string, target: string): boolean {
+  return METHODS.includes(method) && formatOf(target) !== '';
+}
+
+/** The FORMAT of `/api2/FORMAT/`, or `''`. */
+export function formatOf(target: string): string {
+  return API.exec(target.replace(NEEDLESS_ESCAPE, decodeURIComponent))?.[1] ?? '';
+}
+
+export function callOf(router: Router, method: string, target: string, body: Reading): Call {
+  const [, sent = '', search = ''] = /^([^?#]*)\??([^#]*)/.exec(target) ?? [];
+  const written = sent.replace(NEEDLESS_ESCAPE, decodeURIComponent).replace(API, PROXMOX_BASE_PATH);
+  const path = withoutSecret(written);
+  const match = matchIfSound(router, { method, url: path });
+  const endpoint = match && nameOf(match.endpoint);
+  const query = readForm(search);
+  let isWhole = query.isWhole && body.isWhole && path === written;
+
+  const given: CallParams = Object.create(null);
+  // Proxmox lets the query override the body.
+  const inQuery = new Set(query.pairs.map(([name]) => name));
+  const isKnown = (name: string): boolean =>
+    Object.hasOwn(match?.endpoint.parameters ?? {}, name) || DEFAULT_SYSTEM.handlers.hasParameter(endpoint ?? '', name);
+  const strays = new Set([query, body].flatMap(({ afterSecret = [] }) => afterSecret).filter((name) => !isKnown(name)));
+  isWhole &&= strays.size === 0;
+  for (const [name, text] of [...query.pairs, ...body.pairs.filter(([name]) => !inQuery.has(name))]) {
+    if (strays.has(name)) continue;
+    const scrub = (value: string): string => `${DEFAULT_SYSTEM.handlers.scrub(endpoint, { [name]: value })[name]}`;
+    const value = mayHoldSecret(name, text, scrub) ? '' : text;
+    isWhole &&= value === text;
+    const [inPath, earlier] = [match?.params[name], given[name]];
+    // Written a second time, and perhaps blanked, it would contradict the path.
+    if (inPath !== undefined) isWhole &&= inPath === value;
+    else if (Array.isArray(earlier)) earlier.push(value);
+    else given[name] = earlier === undefined ? value : [earlier, value];
+  }
+  const params: CallParams = Object.assign(Object.create(null), given, match?.params);
+  return { method, path, endpoint, params, given: Object.keys(given), isWhole };
+}
+
+/** The call's line: every name, and only the values that a rule reads. */
+export function scrubbedLine({ method, path, endpoint, params, given }: Call): string {
+  const kept = new Map(Object.entries(DEFAULT_SYSTEM.handlers.scrub(endpoint, params)));
+  return callLine(method, path, Object.fromEntries(given.map((name) => [name, kept.get(name) ?? ''])));
+}

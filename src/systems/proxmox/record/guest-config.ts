@@ -1,0 +1,63 @@
+// Asks the upstream for a guest's options, as the client.
+
+import { once } from 'node:events';
+import { get as getPlainly, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
+import { get as getSecurely } from 'node:https';
+import { PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
+import type { Origin } from '../../../base/origin.js';
+import { isRecord } from '../../../base/shape.js';
+import type { Guest, GuestOptions, GuestRef } from '../../../system-api/handlers.js';
+import { DEFAULT_SYSTEM } from '../../../system-api/table.js';
+import { readIfSmall } from './body.js';
+import { isName, objectIn, textOf } from './parameters.js';
+import { textOfReply } from './reply.js';
+import { mayHoldSecret } from './secrets.js';
+
+const CREDENTIALS = ['authorization', 'cookie'];
+
+export type GuestConfig = Pick<Guest, 'options' | 'pending'>;
+
+/** What the rules read of a guest, or of its snapshot. An error's message never quotes the answer. */
+export async function fetchConfig(
+  upstream: Origin,
+  ref: GuestRef,
+  client: IncomingHttpHeaders,
+  signal: AbortSignal,
+): Promise<GuestConfig> {
+  const read = (query: string): Promise<GuestOptions> => fetchOptions(upstream, ref, query, client, signal);
+  if (ref.snapshot !== undefined) return { options: await read(`?${new URLSearchParams({ snapshot: ref.snapshot })}`) };
+  const options = await read('?current=1');
+  // Without `current`, the pending changes are applied.
+  const pending = Object.entries(await read('')).filter(([option, value]) => options[option] !== value);
+  return { options, ...(pending.length > 0 && { pending: Object.fromEntries(pending) }) };
+}
+
+async function fetchOptions(
+  { url, agent }: Origin,
+  { id, type, node }: GuestRef,
+  query: string,
+  client: IncomingHttpHeaders,
+  signal: AbortSignal,
+): Promise<GuestOptions> {
+  const path = `${PROXMOX_BASE_PATH}/nodes/${encodeURIComponent(node)}/${type}/${id}/config${query}`;
+  const headers = Object.fromEntries(Object.entries(client).filter(([name]) => CREDENTIALS.includes(name)));
+  const request = (url.protocol === 'https:' ? getSecurely : getPlainly)(url, { path, agent, headers, signal });
+  // Once the answer has begun, a failure shows there.
+  request.on('error', () => {});
+  const [answer] = (await once(request, 'response')) as [IncomingMessage];
+  const bytes = await readIfSmall(answer);
+  if (!bytes) answer.destroy();
+  if (answer.statusCode !== 200) throw new Error(`the upstream answers ${answer.statusCode}`);
+  const data = bytes && objectIn(textOfReply(answer, bytes))?.data;
+  if (!isRecord(data)) throw new Error('the answer is no config');
+  const entries = Object.entries(data).flatMap(([name, value]): [string, string][] => {
+    const text = textOf(value);
+    return text !== undefined && isName(name) ? [[name, text]] : [];
+  });
+  const { factsOf } = DEFAULT_SYSTEM.handlers;
+  const [unsafe] =
+    entries.find(([name, text]) => mayHoldSecret(name, text, (value) => factsOf(type, [[name, value]])[name] ?? '')) ??
+    [];
+  if (unsafe !== undefined) throw new Error(`its ${unsafe} may hold a secret`);
+  return factsOf(type, entries);
+}

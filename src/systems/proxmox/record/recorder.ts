@@ -1,0 +1,101 @@
+// Turns requests and their outcomes into lines.
+
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import type { Readable } from 'node:stream';
+import { builtInSpec } from '../../../api-spec/packaged.js';
+import { Router } from '../../../api-spec/router.js';
+import type { Origin } from '../../../base/origin.js';
+import type { GuestRef } from '../../../system-api/handlers.js';
+import { openBody } from './body.js';
+import { type Call, callOf, formatOf, isCall, scrubbedLine } from './call.js';
+import { causeOf } from './failure.js';
+import { fetchConfig, type GuestConfig } from './guest-config.js';
+import { Guests } from './guests.js';
+import { note } from './line.js';
+import { watchReply } from './reply.js';
+import { ownTaskIn } from './tasks.js';
+
+/** A request that may now go to the upstream. */
+export interface Passage {
+  readonly body: Readable;
+  /** Writes the call as soon as `answer` shows how it went. */
+  watch(answer: IncomingMessage): void;
+  /** Writes the call, the first time only. There is no status if the client leaves before the answer. */
+  end(status?: number): void;
+}
+
+export interface RecorderOptions {
+  readonly upstream: Origin;
+  write(lines: readonly string[]): void;
+  warn(message: string): void;
+  /** How long a call may be held back for a guest's config, in milliseconds. */
+  readonly patience?: number;
+}
+
+/** What one run has seen. */
+export class Recorder {
+  readonly #router = new Router(builtInSpec());
+  readonly #ownTasks = new Set<string>();
+  readonly #guests: Guests;
+  readonly #options: RecorderOptions;
+  #count = 0;
+
+  constructor(options: RecorderOptions) {
+    this.#options = options;
+    this.#guests = new Guests({
+      fetch: (ref, client) => this.#fetch(ref, client),
+      write: (line) => options.write([line]),
+      warn: options.warn,
+    });
+  }
+
+  /** How many calls are written. */
+  get count(): number {
+    return this.#count;
+  }
+
+  /** Does all that must come before `request` is passed on. Undefined if its client leaves in the middle of it. */
+  async admit(request: IncomingMessage): Promise<Passage | undefined> {
+    const { method = '', url = '', headers } = request;
+    if (!isCall(method, url)) return { body: request, watch: () => {}, end: () => {} };
+    const body = await openBody(request, headers).catch(() => undefined);
+    if (!body) return undefined;
+    // An upload's fields are known only once it has passed.
+    const callByNow = (): Call => callOf(this.#router, method, url, body.reading());
+    await this.#guests.before(callByNow(), headers);
+    let isWritten = false;
+    const end = (status?: number, unknownNames: readonly string[] = []): void => {
+      const call = callByNow();
+      // A name that the host does not know may be the rest of a password whose `&` or `;` is not escaped.
+      const given = call.given.filter((name) => !unknownNames.includes(name));
+      // Of a multipart body only the names are read, which is enough only for an upload.
+      const isWhole =
+        call.isWhole && (!/^multipart/i.test(headers['content-type'] ?? '') || call.path.endsWith('/upload'));
+      if (!isWritten) this.#write({ ...call, given, isWhole }, headers, status);
+      isWritten = true;
+    };
+    return { body: body.stream, watch: (answer) => watchReply(answer, formatOf(url), end), end };
+  }
+
+  #write(call: Call, client: IncomingHttpHeaders, status = 0): void {
+    const hasFailed = status >= 400;
+    if (!hasFailed) this.#guests.after(call);
+    const task = ownTaskIn(call.path, client);
+    const notes = [
+      task !== undefined && !this.#ownTasks.has(task) && `own-task ${task}`,
+      hasFailed && `status ${status}`,
+      !call.isWhole && 'unread',
+    ].filter((text) => text !== false);
+    if (task !== undefined) this.#ownTasks.add(task);
+    this.#options.write([...notes.map(note), scrubbedLine(call)]);
+    this.#count++;
+  }
+
+  async #fetch(ref: GuestRef, client: IncomingHttpHeaders): Promise<GuestConfig> {
+    const { upstream, patience = 10_000 } = this.#options;
+    const signal = AbortSignal.timeout(patience);
+    return fetchConfig(upstream, ref, client, signal).catch((error: Error) => {
+      throw new Error(signal.aborted ? `no answer within ${patience / 1000} s` : causeOf(error));
+    });
+  }
+}

@@ -1,0 +1,47 @@
+import type { Model } from '../../core/model.js';
+import type { Handlers } from '../../system-api/handlers.js';
+import type { System } from '../../system-api/system.js';
+import {
+  formatUserCfg,
+  hintsFromFile,
+  knownHandlers,
+  lintEscalation,
+  lintFile,
+  poolHints,
+  problemOfCalls,
+  whyIdle,
+} from './deferred.js';
+import { proxmox, proxmox8 } from './model.js';
+import { parseTokenCfg } from './token-cfg.js';
+import { parseUserCfg } from './user-cfg/parse.js';
+import { redactUserCfg } from './user-cfg/redact.js';
+
+/** The engine's config is Proxmox's own, so it has no world beside it. `api/` and `pveum/` are its two front ends. */
+export const system: System &
+  Required<Pick<System, 'file' | 'handlers'>> & { readonly models: readonly [Model, Model] } = {
+  name: 'proxmox',
+  title: 'Proxmox VE',
+  models: [proxmox, proxmox8],
+  audit: {
+    path: '/access',
+    privilege: 'Sys.Audit',
+    people: ['Sys.Audit', 'User.Modify'].map((privilege) => ({ path: '/access/groups', privilege })),
+  },
+  file: {
+    parse: (text, model) => parseUserCfg(text, { model }),
+    format: formatUserCfg,
+    parseSecrets: parseTokenCfg,
+    redact: redactUserCfg,
+    hints: hintsFromFile,
+    lint: lintFile,
+  },
+  get handlers(): Handlers {
+    return knownHandlers();
+  },
+  // In Proxmox no entry expires.
+  programFor: (changes) => (changes.some((each) => each.op === 'grant' && each.expires) ? undefined : 'pveum'),
+  hints: poolHints,
+  lint: lintEscalation,
+  whyIdle,
+  delegationProblem: problemOfCalls,
+};

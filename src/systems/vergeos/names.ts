@@ -1,0 +1,116 @@
+// Paths as people type and read them: `/tenants/Acme` for `/tenants/3`. Users and groups have their names in the engine.
+
+import { PermtreeError, suggesting, within } from '../../base/errors.js';
+import { nearMiss, unknownName } from '../../base/near-miss.js';
+import { sorted } from '../../base/order.js';
+import { printable, quote } from '../../base/quote.js';
+import { isNamed } from '../../core/changes/trees.js';
+import { segmentsOf } from '../../core/path.js';
+import type { State } from '../../core/state/state.js';
+import { bareName } from './accounts.js';
+import { KNOWN_TABLES, nounOf, pathMeantBy } from './known-tables.js';
+import type { Records } from './records.js';
+import { isEvidentKey, type Rows } from './rows.js';
+import { pathOf } from './scope.js';
+
+/** The path of keys that `typed` spells. `/vms/07` throws: it would inherit from `/vms`, and miss what holds for VM 7. */
+export function literalPath(typed: string): string {
+  const [type, ...below] = segmentsOf(typed);
+  if (type === undefined) return typed;
+  return within(`invalid path ${quote(typed)}`, () =>
+    pathOf(below.length === 0 ? { type } : { type, id: below.join('/') }),
+  );
+}
+
+/** A key wins over a name. An export lists few rows, so an evident key that it lacks is taken to exist. */
+export function typedPath(records: Records, typed: string): string {
+  const [type, ...below] = segmentsOf(typed);
+  if (type === undefined) return typed === '' ? typed : '/';
+  requireTable(records, type, typed);
+  const key = below.join('/');
+  if (key === '' || isKey(records, type, key)) return literalPath(typed);
+  // A name may hold slashes anywhere.
+  const name = typed.slice(typed.indexOf(type) + type.length + 1);
+  const exact = pathsNamed(records, type, name);
+  const [path, ...others] = exact.length > 0 ? exact : pathsNamed(records, type, key);
+  if (path === undefined) throw unknownName('unknown-object', nounOf(type), key, namesIn(records, type));
+  if (others.length === 0) return path;
+  const choices = sorted([path, ...others]).join(' or ');
+  throw new PermtreeError('invalid-argument', `${quote(typed)} could be ${choices}; give the key`);
+}
+
+/** Throws at an unknown table, which would inherit from the cloud and miss the denies on the one that was meant. */
+export function requireKnownTable(state: State, path: string, rows?: Rows): void {
+  const [type] = segmentsOf(path);
+  if (type === undefined || KNOWN_TABLES.has(type) || rows?.hasTable(type) || isNamed(state, `/${type}`)) return;
+  const advice = `if VergeOS has it, declare it in a store with the change { op: addTable, name: ${type} }`;
+  const error = new PermtreeError('unknown-object', `unknown table ${quote(type)}; ${advice}`);
+  throw suggesting(error, pathMeantBy(type)?.slice(1) || nearMiss(type, KNOWN_TABLES));
+}
+
+/** `path`, unless it has a row's name or a volume's own key in place of the number that permissions go by. */
+export function byRowNumber(state: State, path: string, rows?: Rows): string {
+  const [type = '', key = '1'] = segmentsOf(path);
+  const isKey = /^\d+$/.test(key) || (isEvidentKey(key) && type !== 'volumes');
+  if (isKey || rows?.at(path) || isNamed(state, path)) return path;
+  const advice = `a permission names a row by its number, so give that${rows ? ' or its name' : ''}`;
+  throw new PermtreeError('unknown-object', `unknown ${nounOf(type)} ${quote(key)}; ${advice}`);
+}
+
+/** The path that `typed` means, or the reason why it is refused. */
+export function meaningOf(records: Records, typed: string): string | PermtreeError {
+  try {
+    return typedPath(records, typed);
+  } catch (error) {
+    if (error instanceof PermtreeError) return error;
+    throw error;
+  }
+}
+
+/** With the row's name in place of its key, where that reads back as the same row wherever it is pasted. */
+export function shownPath(records: Records, path: string): string {
+  const name = nameAt(records, path);
+  if (name === undefined || /[/*]/.test(name) || name !== printable(name.trim())) return path;
+  const type = path.slice(1, path.lastIndexOf('/'));
+  return isKey(records, type, name) || isShared(records, type, name, path) ? path : `/${type}/${name}`;
+}
+
+/** The name of the row at the normal `path`, which others may have too. */
+export function nameAt({ accounts, rows }: Records, path: string): string | undefined {
+  const subject = accounts.at(path);
+  return subject === undefined ? rows.at(path)?.name : bareName(subject);
+}
+
+/** A table that nobody has named gets the cloud's permissions alone, which misleads if another one was meant. */
+function requireTable({ rows }: Records, type: string, typed: string): void {
+  if (rows.hasTable(type)) return;
+  const meant = pathMeantBy(type.toLowerCase()) ?? nearMiss(type, [...KNOWN_TABLES, ...rows.otherTables()]);
+  if (meant === undefined) {
+    within(`invalid path ${quote(typed)}`, () => pathOf({ type }));
+    return;
+  }
+  throw suggesting(unknownName('unknown-object', 'table', type, []), meant.replace(/^\/(?=.)/, ''));
+}
+
+function isKey({ rows }: Records, type: string, text: string): boolean {
+  return isEvidentKey(text) || rows.at(`/${type}/${text}`) !== undefined;
+}
+
+function isShared(records: Records, type: string, name: string, path: string): boolean {
+  return records.rows.named(type, name).size > 1 || pathsNamed(records, type, name).some((other) => other !== path);
+}
+
+export function pathsNamed({ accounts, rows }: Records, type: string, name: string): string[] {
+  const record = accounts.recordOf(type === 'groups' ? `@${name}` : name);
+  const own = record?.startsWith(`/${type}/`) ? [record] : [];
+  return [...new Set([...own, ...rows.named(type, name)])];
+}
+
+function namesIn(records: Records, type: string): string[] {
+  const { accounts, rows } = records;
+  const paths = [...rows.paths(), ...[...accounts.subjects()].flatMap((subject) => accounts.recordOf(subject) ?? [])];
+  const table = `/${type}/`;
+  return sorted(
+    paths.filter((path) => path.startsWith(table)).map((path) => nameAt(records, path) ?? path.slice(table.length)),
+  );
+}

@@ -1,0 +1,88 @@
+import type { Journal } from '../../base/journal.js';
+import { Index, UndoableMap } from '../../system-api/undoable.js';
+import { KNOWN_TABLES } from './known-tables.js';
+import { normalId, pathOf, type Scope } from './scope.js';
+import type { Row } from './world.js';
+
+/** A number, a SHA-1 hash or a UUID. */
+const EVIDENT_KEY = /^(?:\d+|[\da-f]{40}|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/;
+
+/** Whether `text` is a key even where no such row is known, and so is never a name. */
+export function isEvidentKey(text: string): boolean {
+  return EVIDENT_KEY.test(text);
+}
+
+/** The tables and rows that the cloud is known to have, and the names of rows. */
+export class Rows {
+  readonly #byPath: UndoableMap<string, Row>;
+  readonly #pathsByName: Index<string, string>;
+  readonly #otherTables: UndoableMap<string, true>;
+  readonly #nextIds: UndoableMap<string, number>;
+
+  constructor(journal: Journal) {
+    this.#byPath = new UndoableMap(journal);
+    this.#pathsByName = new Index(journal);
+    this.#otherTables = new UndoableMap(journal);
+    this.#nextIds = new UndoableMap(journal);
+  }
+
+  at(path: string): Row | undefined {
+    return this.#byPath.get(path);
+  }
+
+  paths(): Iterable<string> {
+    return this.#byPath.keys();
+  }
+
+  named(type: string, name: string): ReadonlySet<string> {
+    return this.#pathsByName.get(`${type}/${name}`);
+  }
+
+  hasTable(type: string): boolean {
+    return KNOWN_TABLES.has(type) || this.#otherTables.has(type);
+  }
+
+  /** Those that are not well known. */
+  otherTables(): Iterable<string> {
+    return this.#otherTables.keys();
+  }
+
+  /** Above every key that has been noted, so that a new account comes under no permission on an earlier one. */
+  nextId(type: 'users' | 'groups'): number {
+    return this.#nextIds.get(type) ?? 1;
+  }
+
+  reserveBelow(type: 'users' | 'groups', id: number): void {
+    if (id > this.nextId(type) && Number.isSafeInteger(id)) this.#nextIds.set(type, id);
+  }
+
+  /** Takes note that the valid `scope` exists. A row needs no record for that if its key is evident. */
+  note(scope: Scope): void {
+    if (scope === 'cloud') return;
+    const { type } = scope;
+    if (!this.hasTable(type)) this.#otherTables.set(type, true);
+    if (!('id' in scope)) return;
+    const id = normalId(scope.id);
+    if (typeof id === 'number') {
+      if (type === 'users' || type === 'groups') this.reserveBelow(type, id + 1);
+    } else if (!isEvidentKey(id) && !this.at(pathOf(scope))) {
+      this.#byPath.set(pathOf(scope), { type, id });
+    }
+  }
+
+  /** An empty name is none. */
+  put({ type, id, name }: Row): void {
+    const path = pathOf({ type, id });
+    this.remove(path);
+    this.#byPath.set(path, { type, id: normalId(id), ...(name ? { name } : {}) });
+    if (name) this.#pathsByName.put(`${type}/${name}`, path);
+    this.note({ type, id });
+  }
+
+  remove(path: string): void {
+    const row = this.at(path);
+    if (!row) return;
+    if (row.name) this.#pathsByName.put(`${row.type}/${row.name}`, path, false);
+    this.#byPath.delete(path);
+  }
+}

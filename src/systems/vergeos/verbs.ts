@@ -1,0 +1,97 @@
+// The engine's changes, and so the command line's verbs, as VergeOS's own.
+
+import { PermtreeError } from '../../base/errors.js';
+import { describeUnknown } from '../../base/near-miss.js';
+import { quote } from '../../base/quote.js';
+import { conflict } from '../../core/changes/require.js';
+import type { Entry } from '../../core/config.js';
+import { segmentsOf, storedPath } from '../../core/path.js';
+import type { Verbs } from '../../system-api/requests.js';
+import type { CloudChange } from './changes.js';
+import { LEVELS } from './model.js';
+import { literalPath, typedPath } from './names.js';
+import type { Records } from './records.js';
+import { requireNoLockout } from './root.js';
+import { isRow, type Scope, scopeAt } from './scope.js';
+import type { Permission } from './world.js';
+
+const refusing = (way: string) => (): never => {
+  throw conflict(`VergeOS ${way}`);
+};
+const noRoles = refusing(`has no roles; give the levels themselves, as in --roles ${LEVELS.join(',')}`);
+const noPools = refusing('has no pools or links; give a permission on each row, or on their whole table');
+
+export function verbsOf(records: Records): Verbs {
+  return {
+    grant: (entry): CloudChange[] => {
+      // Nothing is below a row, so there the flag makes no difference.
+      if (entry.propagate === false && !isRow(literalPath(entry.path))) {
+        throw conflict('a VergeOS permission always covers all that is below it; grant it on single rows instead');
+      }
+      return [{ op: 'grant', ...permissionOf(entry) }];
+    },
+    revoke: (entry): CloudChange[] => [{ op: 'revoke', ...permissionOf(entry) }],
+    addUser: ({ id: name, enabled = true, groups }): CloudChange[] => [
+      { op: 'addUser', name, enabled },
+      ...memberships('join', groups, name),
+    ],
+    enable: ({ id: subject, enabled }): CloudChange[] => [{ op: 'setEnabled', subject, enabled }],
+    expire: ({ id, expires }) => {
+      if (expires !== 0) requireNoLockout(records, id);
+      return undefined;
+    },
+    addPolicy: ({ paths }) => {
+      for (const glob of paths) if (typeof glob === 'string') requireKeys(records, glob);
+      return undefined;
+    },
+    removeUser: ({ id: name }): CloudChange[] => [{ op: 'removeUser', name }],
+    addGroup: ({ id: name, members = [] }): CloudChange[] => [{ op: 'addGroup', name, members }],
+    removeGroup: ({ id: name }): CloudChange[] => [{ op: 'removeGroup', name }],
+    regroup: ({ member, join, leave }) => [
+      ...memberships('leave', leave, member),
+      ...memberships('join', join, member),
+    ],
+    removeTree: ({ path }): CloudChange[] => {
+      const [normal, on] = [literalPath(path), scopeOf(path)];
+      const isObject = isRow(normal) && records.accounts.at(normal) === undefined;
+      return [{ op: 'clear', on }, ...(isObject ? [{ op: 'removeRow' as const, on }] : [])];
+    },
+    move: refusing('never changes the key of a row; to rename one, apply { op: nameRow, on, name }'),
+    addRole: noRoles,
+    updateRole: noRoles,
+    removeRole: noRoles,
+    addPool: noPools,
+    updatePool: noPools,
+    removePool: noPools,
+    addToPool: noPools,
+    removeFromPool: noPools,
+    link: noPools,
+    unlink: noPools,
+  };
+}
+
+/** A glob is matched against keys, so a deny with a name in it would miss its object. */
+function requireKeys(records: Records, glob: string): void {
+  const [table = '*', row = '*'] = segmentsOf(glob);
+  if (table.includes('*')) return;
+  const isPattern = row.includes('*');
+  const fixed = isPattern ? `/${table}` : `/${table}/${row}`;
+  const meant = typedPath(records, fixed);
+  if (meant !== fixed) throw conflict(`${quote(glob)} is matched against keys, not names; write ${meant}`);
+  if (isPattern && /[^\da-f*-]/.test(row))
+    throw conflict(`${quote(glob)} is matched against keys, not names; list the rows`);
+}
+
+function scopeOf(path: string): Scope {
+  return scopeAt(storedPath(literalPath(path)));
+}
+
+function permissionOf({ subject, path, role }: Entry): Permission {
+  const level = LEVELS.find((each) => each === role);
+  if (level === undefined) throw new PermtreeError('unknown-role', describeUnknown('level', role, LEVELS));
+  return { to: subject, on: scopeOf(path), levels: [level] };
+}
+
+function memberships(op: 'join' | 'leave', groups: readonly string[], member: string): CloudChange[] {
+  return groups.map((group) => ({ op, group, member }));
+}
