@@ -1,3 +1,5 @@
+import './systems/proxmox/system.js';
+
 export { checkAssertions, type Outcome } from './analysis/assertions.js';
 export type { CallDiagnosis } from './analysis/calls/call-diagnosis.js';
 export { explainCall } from './analysis/calls/explain-call.js';

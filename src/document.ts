@@ -1,1 +1,3 @@
+import './systems/all.js';
+
 export { type Document, parseDocument, parsePolicies } from './document/parse.js';

@@ -1,13 +1,18 @@
 export { type ErrorCode, PermtreeError } from './base/errors.js';
 export { segment } from './base/segment.js';
-export type { Change } from './core/change.js';
-export type { Config } from './core/config.js';
-export { Engine } from './core/engine.js';
-export type { Explanation } from './core/explain/explanation.js';
-export type { Decision } from './core/expression/decision.js';
-export type { Expression, Permissions } from './core/expression/expression.js';
-export { defineModel, type Model } from './core/model.js';
-export type { Context, Policy } from './core/policies/policy.js';
+export {
+  type Change,
+  type Config,
+  type Context,
+  type Decision,
+  defineModel,
+  Engine,
+  type Explanation,
+  type Expression,
+  type Model,
+  type Permissions,
+  type Policy,
+} from './core/index.js';
 export { type ProxmoxPrivilege, proxmox, proxmox8 } from './systems/proxmox/model.js';
 export { formatUserCfg } from './systems/proxmox/user-cfg/format.js';
 export { parseUserCfg } from './systems/proxmox/user-cfg/parse.js';

@@ -1,3 +1,4 @@
+import './systems/table.js';
 import { open } from './store/open.js';
 import type { Store, StoreOptions } from './store/store.js';
 

@@ -1,8 +1,4 @@
-import type { Change } from '../core/change.js';
-import { rehearse } from '../core/changes/apply.js';
-import { describedProblem, type Who } from '../core/described.js';
-import { type Engine, stateOf } from '../core/engine.js';
-import type { Model } from '../core/model.js';
+import { type Change, describedProblem, type Engine, type Model, tryChanges, viewOf, type Who } from '../core/index.js';
 import { commandsFor } from './fix/commands.js';
 import type { Fix } from './fix/tried.js';
 
@@ -11,18 +7,18 @@ import type { Fix } from './fix/tried.js';
  * good for the config as it is. One who could be no user goes by the empty name, which nobody has.
  */
 export function asStored<T>(engine: Engine, who: Who, analyse: (name: string, mend: (fix: Fix) => Fix) => T): T {
-  const state = stateOf(engine);
+  const view = viewOf(engine);
   if (typeof who === 'string') return analyse(who, (fix) => fix);
-  if (describedProblem(state.rules, who) !== undefined) return analyse('', (fix) => fix);
+  if (describedProblem(view.rules, who) !== undefined) return analyse('', (fix) => fix);
   const { id } = who;
-  const isNew = !state.users.has(id);
-  if (isNew && state.rules.newNameProblem('user', id) !== undefined) return analyse('', (fix) => fix);
-  const groups = (who.groups ?? []).filter((group) => state.groups.has(group));
+  const isNew = !view.users.has(id);
+  if (isNew && view.rules.newNameProblem('user', id) !== undefined) return analyse('', (fix) => fix);
+  const groups = (who.groups ?? []).filter((group) => view.groups.has(group));
   const changes: Change[] = [
     ...(isNew ? [{ op: 'addUser', id } as const] : []),
     ...groups.map((group) => ({ op: 'addMember', group, member: id }) as const),
   ];
-  return rehearse(state, changes, () => analyse(id, (fix) => (isNew ? adding(state.model, id, fix) : fix)));
+  return tryChanges(view, changes, () => analyse(id, (fix) => (isNew ? adding(view.model, id, fix) : fix)));
 }
 
 /** Only a stored user can be given an entry. */

@@ -4,12 +4,15 @@ import { PermtreeError, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { type Field, flag, isRecord, optional, record, shapeCheck, text } from '../base/shape.js';
 import { parseTime } from '../base/time.js';
-import { requireCaller } from '../core/changes/require.js';
-import { type Engine, stateOf } from '../core/engine.js';
-import { knownPaths } from '../core/listing.js';
-import { invalidPath } from '../core/path.js';
-import { readAddress } from '../core/policies/addresses.js';
-import type { Context } from '../core/policies/policy.js';
+import {
+  type Context,
+  type Engine,
+  invalidPath,
+  knownPaths,
+  readAddress,
+  requireCaller,
+  viewOf,
+} from '../core/index.js';
 import { installationOf } from '../system-api/installation.js';
 import { namesOf } from '../system-api/naming.js';
 import { type Claim, type ClaimOptions, calling, holding, onlyThese } from './claims.js';
@@ -79,13 +82,13 @@ function claimsOf(engine: Engine, assertion: Assertion, given: AssertionOptions)
   (assertion?.only === undefined ? checkOther : checkOnly)(assertion);
   if ((assertion.can ?? assertion.cannot) !== undefined && assertion.path === undefined)
     throw invalid("'path' is missing");
-  const names = installationOf(stateOf(engine)) && namesOf(engine);
+  const names = installationOf(viewOf(engine)) && namesOf(engine);
   const { subjectOf = names?.subjectOf ?? String, pathOf = names?.pathOf ?? String } = given;
   const privilegesOn = (path: string, typed: Names | undefined): string[] =>
     listOf(typed).map((each) => names?.privilegeOf(each, path) ?? each);
   const options = { ...given, context: { ...given.context, ...contextOf(assertion) } };
   const paths = listOf(assertion.path).map((path) => knownPath(engine, pathOf(path)));
-  const subjects = listOf(assertion.subject).map((typed) => requireCaller(stateOf(engine), subjectOf(typed)));
+  const subjects = listOf(assertion.subject).map((typed) => requireCaller(viewOf(engine), subjectOf(typed)));
   const permitted = listOf(assertion.only).map((typed) => (typed.startsWith('@') && !names ? typed : subjectOf(typed)));
 
   const claims = [
@@ -114,10 +117,10 @@ function claimsOf(engine: Engine, assertion: Assertion, given: AssertionOptions)
 
 /** An entry on a path that the model does not know makes it worth asking about. */
 function knownPath(engine: Engine, typed: string): string {
-  const state = stateOf(engine);
-  const path = state.rules.paths.checked(typed);
-  const problem = state.rules.newPathProblem(path);
-  if (problem === undefined || knownPaths(state).has(path)) return path;
+  const view = viewOf(engine);
+  const path = view.rules.paths.checked(typed);
+  const problem = view.rules.newPathProblem(path);
+  if (problem === undefined || knownPaths(view).has(path)) return path;
   throw invalidPath(typed, problem);
 }
 

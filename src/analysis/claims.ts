@@ -2,10 +2,7 @@
 
 import type { ApiSpec } from '../api-spec/api-spec.js';
 import { PermtreeError } from '../base/errors.js';
-import { requireCaller, requireRecord } from '../core/changes/require.js';
-import { type Engine, stateOf } from '../core/engine.js';
-import { userOfToken } from '../core/names.js';
-import { holdersOf } from '../core/reach/boundaries.js';
+import { type Engine, holdersOf, requireCaller, requireRecord, userOfToken, viewOf } from '../core/index.js';
 import type { CallDiagnosis } from './calls/call-diagnosis.js';
 import { explainCall, isUndecided } from './calls/explain-call.js';
 import { parseCall } from './calls/lines.js';
@@ -33,10 +30,10 @@ export function holding(
   privilege: string,
   options: ExplainOptions,
 ): Claim {
-  const state = stateOf(engine);
-  const { wording } = state;
+  const view = viewOf(engine);
+  const { wording } = view;
   const allowed = engine.can(subject, path, privilege, options.context);
-  const passed = allowed === expected && !(allowed && doubtOnGuest(state, subject, path, options.host));
+  const passed = allowed === expected && !(allowed && doubtOnGuest(view, subject, path, options.host));
   const claim = `${wording.subject(subject)} ${expected ? 'can' : 'cannot'} ${privilege} on ${wording.path(path)}`;
   return { claim, passed, explanations: passed ? [] : [explain(engine, subject, path, privilege, options)] };
 }
@@ -66,17 +63,17 @@ export function onlyThese(
   privilege: string,
   options: ExplainOptions,
 ): Claim {
-  const state = stateOf(engine);
+  const view = viewOf(engine);
   for (const name of permitted) {
-    if (name.startsWith('@')) requireRecord(state.groups, 'group', name.slice(1));
-    else requireCaller(state, name);
+    if (name.startsWith('@')) requireRecord(view.groups, 'group', name.slice(1));
+    else requireCaller(view, name);
   }
   const isPermitted = (caller: string): boolean =>
-    state.model.superusers.includes(caller) || holdersOf(state, caller).some(({ name }) => permitted.includes(name));
+    view.model.superusers.includes(caller) || holdersOf(view, caller).some(({ name }) => permitted.includes(name));
   const strangers = engine.whoCan(path, privilege, options.context).filter((caller) => !isPermitted(caller));
   const told = strangers.filter((caller) => !strangers.includes(userOfToken(caller)));
   return {
-    claim: `${permitted.length > 0 ? `only ${permitted.map(state.wording.subject).join(', ')}` : 'nobody'} may ${privilege} on ${state.wording.path(path)}`,
+    claim: `${permitted.length > 0 ? `only ${permitted.map(view.wording.subject).join(', ')}` : 'nobody'} may ${privilege} on ${view.wording.path(path)}`,
     passed: strangers.length === 0,
     explanations: told.map((caller) => explain(engine, caller, path, privilege, { context: options.context })),
   };

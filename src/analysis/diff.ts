@@ -1,11 +1,14 @@
 import { append } from '../base/multimap.js';
 import { sorted } from '../base/order.js';
-import { LATEST_EXPIRY } from '../core/changes/accounts.js';
-import { type Engine, stateOf } from '../core/engine.js';
-import { EVERYONE } from '../core/names.js';
-import type { Context } from '../core/policies/policy.js';
-import { holdersOf } from '../core/reach/boundaries.js';
-import type { State } from '../core/state/state.js';
+import {
+  type Context,
+  type Engine,
+  type EngineView,
+  EVERYONE,
+  holdersOf,
+  LATEST_EXPIRY,
+  viewOf,
+} from '../core/index.js';
 import { Atlas } from './compare/atlas.js';
 import { Comparison, type Difference } from './compare/comparison.js';
 import { type Expiry, editedEntries, editedExpiries, editedPolicies, footingOf } from './compare/edits.js';
@@ -26,39 +29,39 @@ export interface Diff {
 
 /** Who gains and loses which privileges where, as `can` answers in `context`, from one engine to another. */
 export function diff(before: Engine, after: Engine, context?: Context): Diff {
-  const states = [stateOf(before), stateOf(after)] as const;
+  const views = [viewOf(before), viewOf(after)] as const;
   const differencesAt = (time: number): Difference[] =>
-    states[0].clock.at(time, () => states[1].clock.at(time, () => differencesOf(states, context)));
+    views[0].clock.at(time, () => views[1].clock.at(time, () => differencesOf(views, context)));
   const now = Date.now() / 1000;
   const differences = differencesAt(now);
-  const eventually = states.some(({ clock }) => clock.hasDeadlines) ? differencesAt(LATEST_EXPIRY) : differences;
-  const expiries = editedExpiries(states, now);
-  const [old = [], fresh = []] = states.map(({ model }) => model.paths);
+  const eventually = views.some(({ clock }) => clock.hasDeadlines) ? differencesAt(LATEST_EXPIRY) : differences;
+  const expiries = editedExpiries(views, now);
+  const [old = [], fresh = []] = views.map(({ model }) => model.paths);
   const paths = sorted([...old, ...fresh]).filter((form) => old.includes(form) !== fresh.includes(form));
   return {
     differences,
-    policies: editedPolicies(states),
+    policies: editedPolicies(views),
     ...(expiries.length > 0 && { expiries }),
     ...(eventually !== differences && JSON.stringify(eventually) !== JSON.stringify(differences) && { eventually }),
     ...(paths.length > 0 && { paths }),
   };
 }
 
-/** As things are at the states' present time. */
-export function differencesOf(states: readonly [State, State], context: Context | undefined): Difference[] {
-  const policies = editedPolicies(states);
-  const underPolicies = subjectsOf(states, policies);
-  const [atlas, comparison] = [new Atlas(states, states[1].rules), new Comparison()];
-  const surveys = new Surveys(states, atlas, context);
+/** As things are at the views' present time. */
+export function differencesOf(views: readonly [EngineView, EngineView], context: Context | undefined): Difference[] {
+  const policies = editedPolicies(views);
+  const underPolicies = subjectsOf(views, policies);
+  const [atlas, comparison] = [new Atlas(views, views[1].rules), new Comparison()];
+  const surveys = new Surveys(views, atlas, context);
   // A group's paths are looked up once, and not for each member.
   const edited = new Map(
-    Array.from(editedEntries(states), ([name, paths]) => [name, paths.map((path) => atlas.at(path))]),
+    Array.from(editedEntries(views), ([name, paths]) => [name, paths.map((path) => atlas.at(path))]),
   );
 
-  for (const callers of likeCallers(states)) {
+  for (const callers of likeCallers(views)) {
     const [caller = ''] = callers;
-    const holders = new Set(states.flatMap((state) => holdersOf(state, caller).map(({ name }) => name)));
-    const isSteady = footingOf(states[0], caller) === footingOf(states[1], caller);
+    const holders = new Set(views.flatMap((view) => holdersOf(view, caller).map(({ name }) => name)));
+    const isSteady = footingOf(views[0], caller) === footingOf(views[1], caller);
     const isTouchedAnywhere = !isSteady || [EVERYONE, ...holders].some((name) => underPolicies.has(name));
     const seeds = Array.from(holders, (name) => edited.get(name)).filter((landmarks) => landmarks !== undefined);
     if (!isTouchedAnywhere && seeds.length === 0) continue;
@@ -69,25 +72,25 @@ export function differencesOf(states: readonly [State, State], context: Context 
 }
 
 /** Whom the policies name. One that names a role may concern anybody. */
-function subjectsOf(states: readonly State[], policies: readonly string[]): Set<string> {
-  const sources = policies.flatMap((id) => states.flatMap((state) => state.policies.table.get(id)?.source ?? []));
+function subjectsOf(views: readonly EngineView[], policies: readonly string[]): Set<string> {
+  const sources = policies.flatMap((id) => views.flatMap((view) => view.policies.table.get(id)?.source ?? []));
   return new Set(sources.flatMap(({ subjects = [], roles = [] }) => (roles.length > 0 ? [EVERYONE] : subjects)));
 }
 
 /** Users who have nothing but the same groups hold the same, so one of them is asked for all. */
-function likeCallers(states: readonly State[]): Iterable<string[]> {
-  const named = subjectsNamedIn(states);
+function likeCallers(views: readonly EngineView[]): Iterable<string[]> {
+  const named = subjectsNamedIn(views);
   const alike = new Map<string, string[]>();
-  for (const name of new Set(states.flatMap(({ callers }) => [...callers.keys()]))) {
+  for (const name of new Set(views.flatMap(({ callers }) => [...callers.keys()]))) {
     const isPlain =
-      !named.has(name) && states.every(({ tokens, subjects }) => !tokens.has(name) && !subjects.get(name)?.paths.size);
-    append(alike, isPlain ? `\n${states.map((state) => footingOf(state, name)).join('\n')}` : name, name);
+      !named.has(name) && views.every(({ tokens, subjects }) => !tokens.has(name) && !subjects.get(name)?.paths.size);
+    append(alike, isPlain ? `\n${views.map((view) => footingOf(view, name)).join('\n')}` : name, name);
   }
   return alike.values();
 }
 
-function subjectsNamedIn(states: readonly State[]): Set<string> {
+function subjectsNamedIn(views: readonly EngineView[]): Set<string> {
   return new Set(
-    states.flatMap(({ policies }) => [...policies.table.records()].flatMap(({ source }) => source.subjects ?? [])),
+    views.flatMap(({ policies }) => [...policies.table.records()].flatMap(({ source }) => source.subjects ?? [])),
   );
 }

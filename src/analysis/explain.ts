@@ -1,10 +1,7 @@
-import type { Who } from '../core/described.js';
-import { type Engine, stateOf } from '../core/engine.js';
-import type { Explanation } from '../core/explain/explanation.js';
-import type { Context } from '../core/policies/policy.js';
+import { type Context, type Engine, type Explanation, viewOf, type Who } from '../core/index.js';
 import type { Host } from '../system-api/handlers.js';
 import { installationOf } from '../system-api/installation.js';
-import { DEFAULT_SYSTEM } from '../system-api/table.js';
+import { defaultSystem } from '../system-api/registry.js';
 import { asStored } from './as-stored.js';
 import { fixFor } from './fix/fix.js';
 import type { Fix } from './fix/tried.js';
@@ -42,11 +39,11 @@ export function explain<P extends string>(
   const explanation = engine.explain(subject, path, privilege, context);
   return asStored(engine, subject, (name, mend) => {
     const hints = hintsFor(engine, name, explanation.allowed ? undefined : explanation, options);
-    const doubt = explanation.allowed && doubtOnGuest(stateOf(engine), name, explanation.path, options.host);
+    const doubt = explanation.allowed && doubtOnGuest(viewOf(engine), name, explanation.path, options.host);
     if (doubt)
       return { ...explanation, allowed: false, undecided: true, message: `${explanation.message}. ${doubt}`, hints };
     if (explanation.allowed || explanation.sides.length === 0) return { ...explanation, hints };
-    const fix = fixFor(stateOf(engine), name, [{ path: explanation.path, privilege }], context);
+    const fix = fixFor(viewOf(engine), name, [{ path: explanation.path, privilege }], context);
     return { ...explanation, hints, ...(fix && { fix: mend(fix) }) };
   });
 }
@@ -58,10 +55,10 @@ export function hintsFor(
   denial: Explanation | undefined,
   { context, userCfg }: ExplainOptions,
 ): string[] {
-  const state = stateOf(engine);
+  const view = viewOf(engine);
   const roles = (denial?.sides ?? []).flatMap((side) => side.entries.map(({ role }) => role));
   return [
-    ...(userCfg === undefined ? [] : DEFAULT_SYSTEM.file.hints(state, subject, roles, userCfg)),
-    ...(denial && !installationOf(state) ? hintsFromConfig(state, denial, context) : []),
+    ...(userCfg === undefined ? [] : defaultSystem().file.hints(view, subject, roles, userCfg)),
+    ...(denial && !installationOf(view) ? hintsFromConfig(view, denial, context) : []),
   ];
 }

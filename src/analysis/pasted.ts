@@ -3,12 +3,10 @@
 import type { ApiSpec } from '../api-spec/api-spec.js';
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import { nameOf, type Who } from '../core/described.js';
-import { type Engine, stateOf } from '../core/engine.js';
-import type { Expression } from '../core/expression/expression.js';
+import { type Engine, type Expression, nameOf, viewOf, type Who } from '../core/index.js';
 import type { Complaint } from '../system-api/complaint.js';
 import { namesOf } from '../system-api/naming.js';
-import { DEFAULT_SYSTEM } from '../system-api/table.js';
+import { defaultSystem } from '../system-api/registry.js';
 import { asStored } from './as-stored.js';
 import { explainCall, isUndecided } from './calls/explain-call.js';
 import { Inquiry } from './calls/inquiry.js';
@@ -62,7 +60,7 @@ const PLAIN_QUESTION = /^\/[^\s,]*\s+[A-Z]\w*\.[\w.|]+$/;
 export function topicsIn(text: string): Topic[] {
   const lines = text.split(/[\r\n]+/).map((line) => line.trim());
   const distinct = [...new Set(lines)].filter((line) => line !== '' && !isNoCall(line));
-  const complaints = distinct.every(parseCall) ? [] : DEFAULT_SYSTEM.handlers.complaintsIn(text);
+  const complaints = distinct.every(parseCall) ? [] : defaultSystem().handlers.complaintsIn(text);
   const named = distinct.map(topicOfLine);
   const hasOtherWords = complaints.length > 0 || named.includes(undefined);
   // Among other words, a bare `METHOD URL` may lack its parameters, and would be taken for the whole call.
@@ -119,7 +117,7 @@ function answerPrivilege(
   { engine, subject, options }: Asking,
   ifHeld: readonly string[] = [],
 ): Answer {
-  const [{ rules, wording }, { pathOf, privilegeOf }] = [stateOf(engine), namesOf(engine)];
+  const [{ rules, wording }, { pathOf, privilegeOf }] = [viewOf(engine), namesOf(engine)];
   const path = rules.paths.checked(pathOf(typed));
   const anyOf = wanted
     .map((each) => ({ path, privilege: privilegeOf(each, path) }))
@@ -161,7 +159,7 @@ function answerCheck(check: Expression, notes: readonly string[], { engine, subj
 
 /** The fix gives what can be given, and the answer is no while anything cannot. */
 function answerWish({ path, allOf, notes }: Extract<Complaint, { kind: 'wish' }>, asking: Asking): Answer {
-  const { catalog } = stateOf(asking.engine);
+  const { catalog } = viewOf(asking.engine);
   const [first, ...rest] = allOf.filter((privilege) => catalog.has(privilege));
   const absent = allOf.filter((privilege) => !catalog.has(privilege));
   const known = first === undefined ? undefined : answerCheck(['perm', path, [first, ...rest]], notes, asking);
@@ -180,13 +178,11 @@ function answerWish({ path, allOf, notes }: Extract<Complaint, { kind: 'wish' }>
 }
 
 function answerPool(pool: string, engine: Engine): Answer {
-  const state = stateOf(engine);
-  const changes = state.rules.nameProblem('pool', pool) === undefined ? addingPools(state, [pool]) : [];
+  const view = viewOf(engine);
+  const changes = view.rules.nameProblem('pool', pool) === undefined ? addingPools(view, [pool]) : [];
   const message = `the host has no pool ${quote(pool)}, and that refuses everyone`;
-  const hints = state.pools.has(pool)
-    ? ['This config has that pool, so the config or the refusal is out of date.']
-    : [];
-  const commands = commandsFor(state.model, changes);
+  const hints = view.pools.has(pool) ? ['This config has that pool, so the config or the refusal is out of date.'] : [];
+  const commands = commandsFor(view.model, changes);
   const fix = changes.length > 0 ? { changes, commands, alsoGrants: [], notes: [] } : undefined;
   const lines = [`DENIED  ${message}`, ...hintLines(hints)];
   return { allowed: false, lines, data: { allowed: false, reason: 'denied', message, hints, fix }, fix };

@@ -1,8 +1,6 @@
 // The answers to all the topics of a pasted text, with one fix for all of them.
 
-import { rehearse } from '../core/changes/apply.js';
-import { stateOf } from '../core/engine.js';
-import type { State } from '../core/state/state.js';
+import { type EngineView, tryChanges, viewOf } from '../core/index.js';
 import { takeChanges } from '../system-api/batch.js';
 import { onTrial } from '../system-api/installation.js';
 import type { Fix } from './fix/tried.js';
@@ -21,7 +19,7 @@ export interface PasteReport {
 export function answerAll(topics: readonly Topic[], asking: Asking): PasteReport {
   const answers = topics.map((topic) => answer(topic, asking));
   const fix = answers.length === 1 ? answers[0]?.fix : combinedFix(topics, asking);
-  const ending = fix ? fixLines(fix, stateOf(asking.engine).wording) : [];
+  const ending = fix ? fixLines(fix, viewOf(asking.engine).wording) : [];
   return { answers, lines: [...answerLines(answers), ...ending], fix };
 }
 
@@ -36,14 +34,14 @@ function combinedFix(topics: readonly Topic[], asking: Asking, earlier: readonly
   if (!topic) return earlier.length > 0 ? concatenate(earlier, remainingRefusals(topics, asking)) : undefined;
   const { fix } = answer(topic, asking);
   if (!fix) return combinedFix(topics, asking, earlier, at + 1);
-  return withFix(stateOf(asking.engine), fix, () => combinedFix(topics, asking, [...earlier, fix], at + 1));
+  return withFix(viewOf(asking.engine), fix, () => combinedFix(topics, asking, [...earlier, fix], at + 1));
 }
 
 /** What `observe` sees with `fix` applied. It is undone afterwards. */
-function withFix<T>(state: State, { changes, worldChanges }: Fix, observe: () => T): T {
-  if (!worldChanges) return rehearse(state, changes, observe);
+function withFix<T>(view: EngineView, { changes, worldChanges }: Fix, observe: () => T): T {
+  if (!worldChanges) return tryChanges(view, changes, observe);
   const now = Math.floor(Date.now() / 1000);
-  return onTrial(state, () => takeChanges(state, worldChanges, { by: 'program', now }), observe);
+  return onTrial(view, () => takeChanges(view, worldChanges, { by: 'program', now }), observe);
 }
 
 function remainingRefusals(topics: readonly Topic[], asking: Asking): string[] {

@@ -2,11 +2,16 @@
 
 import { append } from '../base/multimap.js';
 import { sorted } from '../base/order.js';
-import { type Engine, stateOf } from '../core/engine.js';
-import type { Explanation } from '../core/explain/explanation.js';
-import { type Held, Holdings } from '../core/holdings.js';
-import type { Context } from '../core/policies/policy.js';
-import { type ExplainedEntry, isSource } from '../core/trace.js';
+import {
+  type Context,
+  type Engine,
+  type ExplainedEntry,
+  type Explanation,
+  type Held,
+  Holdings,
+  isSource,
+  viewOf,
+} from '../core/index.js';
 
 /** `blocked`: a NoAccess, a policy, an expiry or a token's user takes away what an entry gives. */
 export type Origin = 'here' | 'inherited' | 'linked' | 'policy' | 'superuser' | 'blocked' | 'none';
@@ -18,7 +23,7 @@ export function standingOf(
   path: string,
   context: Context,
 ): Map<string, { origin: Origin; roles: string[] }> {
-  const { wording } = stateOf(engine);
+  const { wording } = viewOf(engine);
   return new Map(
     sorted(engine.model.privileges.filter(wording.isShown)).map((privilege) => {
       const explanation = engine.explain(subject, path, privilege, context);
@@ -56,16 +61,16 @@ function originOf(entry: ExplainedEntry, path: string): Origin {
 function isBlocked(engine: Engine, { sides: [own], privilege, path }: Explanation): boolean {
   if (own?.reason === 'cancelled') return true;
   const isGiven = own?.held || own?.entries.some(isSource);
-  return isGiven === true && stateOf(engine).rules.matters(privilege, path);
+  return isGiven === true && viewOf(engine).rules.matters(privilege, path);
 }
 
 /** The users and tokens that can do anything on `path`, by what they can do; the most powerful first. */
 export function holdersOn(engine: Engine, path: string, context: Context): [privileges: Held, subjects: string[]][] {
-  const state = stateOf(engine);
-  const holdings = new Holdings(state, context);
+  const view = viewOf(engine);
+  const holdings = new Holdings(view, context);
   const byHeld = new Map<Held, string[]>();
-  for (const subject of sorted(state.callers.keys())) {
-    append(byHeld, holdings.setOf(holdings.of(subject)(path).filter(state.wording.isShown)), subject);
+  for (const subject of sorted(view.callers.keys())) {
+    append(byHeld, holdings.setOf(holdings.of(subject)(path).filter(view.wording.isShown)), subject);
   }
   return [...byHeld].filter(([held]) => held.length > 0).sort(([a], [b]) => b.length - a.length);
 }

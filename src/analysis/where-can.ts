@@ -1,12 +1,19 @@
-import { type Who, withSubject } from '../core/described.js';
-import { type Engine, stateOf } from '../core/engine.js';
-import { knownPaths } from '../core/listing.js';
-import { byTreeOrder } from '../core/path.js';
-import type { Context } from '../core/policies/policy.js';
-import { hasChildren, isChecked } from '../core/reach/boundaries.js';
-import { answerBelow, outline, type Turn } from '../core/reach/outline.js';
-import { toGlobFilter } from '../core/residual.js';
-import type { GlobFilter } from '../core/scope/scope.js';
+import {
+  answerBelow,
+  byTreeOrder,
+  type Context,
+  type Engine,
+  type GlobFilter,
+  hasChildren,
+  isChecked,
+  knownPaths,
+  outline,
+  type Turn,
+  toGlobFilter,
+  viewOf,
+  type Who,
+  withSubject,
+} from '../core/index.js';
 
 /** A path on which, or below which, the answer is not the one that comes from above. */
 export interface Boundary {
@@ -33,16 +40,16 @@ export function whereCan<P extends string>(
   privilege: NoInfer<P>,
   context?: Context,
 ): Reach {
-  const state = stateOf(engine);
-  return state.clock.still(() => {
-    const turns = withSubject(state, subject, (name) => outline(state, name, privilege, context));
+  const view = viewOf(engine);
+  return view.clock.still(() => {
+    const turns = withSubject(view, subject, (name) => outline(view, name, privilege, context));
     const byPath = new Map(turns.map((turn) => [turn.path, turn]));
-    const known = [...new Set(['/', ...knownPaths(state), ...byPath.keys()])].sort(byTreeOrder);
+    const known = [...new Set(['/', ...knownPaths(view), ...byPath.keys()])].sort(byTreeOrder);
     const isOpenBelow = (path: string): boolean =>
       answerBelow(byPath, path) === true &&
-      isChecked(state, path) &&
-      hasChildren(state, path) &&
-      !state.rules.isLeaf(path);
+      isChecked(view, path) &&
+      hasChildren(view, path) &&
+      !view.rules.isLeaf(path);
     return {
       paths: engine.filter(subject, known, privilege, context),
       below: known.filter(isOpenBelow),

@@ -1,4 +1,4 @@
-import type { Expression, Permissions } from '../core/expression/expression.js';
+import type { Expression, Permissions } from '../core/index.js';
 
 export const PARAMETER_TYPES = ['string', 'integer', 'number', 'boolean', 'array', 'object'] as const;
 

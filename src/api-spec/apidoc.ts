@@ -5,7 +5,7 @@ import { PermtreeError } from '../base/errors.js';
 import { parseJson } from '../base/json.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
-import type { Permissions } from '../core/expression/expression.js';
+import type { Permissions } from '../core/index.js';
 import { type ApiSpec, type Endpoint, PARAMETER_TYPES, type Parameter, PROXMOX_BASE_PATH } from './api-spec.js';
 
 const ASSIGNMENT = /^[ \t]*(?:const|let|var) +(?:apiSchema|pveapi)\s*=\s*(?=\[)/m;

@@ -3,7 +3,7 @@ import { decodeFile, tooLarge } from '../base/decode.js';
 import { PermtreeError } from '../base/errors.js';
 import { parseJson } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
-import type { Catalog } from '../core/catalog.js';
+import type { Catalog } from '../core/index.js';
 import type { ApiSpec } from './api-spec.js';
 import { parseApidoc } from './apidoc.js';
 import { validateSpec } from './validate.js';

@@ -2,7 +2,7 @@
 
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import { segmentsOf } from '../core/path.js';
+import { segmentsOf } from '../core/index.js';
 import { type ApiSpec, type Endpoint, PROXMOX_BASE_PATH } from './api-spec.js';
 
 /** A call's parameters. A name that is repeated in the query has a list. */

@@ -3,8 +3,7 @@ import { PermtreeError, within } from '../base/errors.js';
 import { describeUnknown } from '../base/near-miss.js';
 import { printable, quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
-import type { Catalog } from '../core/catalog.js';
-import { parametersOf, parsePermissions } from '../core/expression/parse.js';
+import { type Catalog, parametersOf, parsePermissions } from '../core/index.js';
 import { type ApiSpec, type Endpoint, nameOf, pathParameters, shapeOf } from './api-spec.js';
 import { PACKAGED } from './packaged.generated.js';
 

@@ -18,7 +18,7 @@ import type { Decision } from './expression/decision.js';
 import type { Params, Permissions } from './expression/expression.js';
 import { parsePermissions } from './expression/parse.js';
 import { effectivePermissions, permissions } from './listing.js';
-import { loadConfig, loadingConfig } from './load.js';
+import { loadingConfig, loadState } from './load.js';
 import type { Model } from './model.js';
 import type { Context } from './policies/policy.js';
 import { buildScope } from './reach/outline.js';
@@ -27,17 +27,17 @@ import type { State } from './state/state.js';
 
 const NO_PARAMS: Params = Object.freeze({});
 
-/** An engine's insides, for the package's other modules. No entry point exports it. */
+/** An engine's state, for the core alone. Entries that are due have expired in it. */
 export let stateOf: (engine: Engine<string>) => State;
 
-/** The same without a look at the clock, for one who ticks when an answer depends on it. */
-export let untickedStateOf: (engine: Engine<string>) => State;
+/** Skips the expiry check. The caller must refresh expiry if the answer depends on the time. */
+export let staleStateOf: (engine: Engine<string>) => State;
 
 /**
  * Gives an engine to a store, with `state` in place of its own. It stays the same object, so that nobody is left
  * deciding by an engine that the store has dropped.
  */
-export let rebind: (engine: Engine<string>, state: State) => void;
+export let rebindEngine: (engine: Engine<string>, state: State) => void;
 
 /** `new Engine`, in steps. */
 export let loadingEngine: <P extends string>(model: Model<P>, config: Partial<Config>) => Work<Engine<P>>;
@@ -59,12 +59,12 @@ export class Engine<P extends string = string, R extends string = string> {
 
   static {
     markAsOurs(Engine.prototype);
-    untickedStateOf = (engine) => {
+    staleStateOf = (engine) => {
       if (!(#state in engine)) refuseIfForeign(engine, 'the engine');
       return engine.#state;
     };
     stateOf = (engine) => {
-      const state = untickedStateOf(engine);
+      const state = staleStateOf(engine);
       state.clock.tick();
       return state;
     };
@@ -73,7 +73,7 @@ export class Engine<P extends string = string, R extends string = string> {
       engine.#state = yield* loadingConfig(model, config);
       return engine;
     };
-    rebind = (engine, state) => {
+    rebindEngine = (engine, state) => {
       Object.assign(engine, { model: state.model });
       engine.#state = state;
       engine.#inStore = true;
@@ -83,7 +83,7 @@ export class Engine<P extends string = string, R extends string = string> {
 
   /** Throws if `config` has anything that `model` does not accept. The engine keeps no reference to it. */
   constructor(model: Model<P, R>, config: Partial<Config> = {}) {
-    this.#state = loadConfig(model, config);
+    this.#state = loadState(model, config);
     this.model = model;
   }
 

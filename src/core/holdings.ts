@@ -4,6 +4,7 @@ import type { Context } from './policies/policy.js';
 import { decide } from './rule.js';
 import type { State } from './state/state.js';
 import { isAsked } from './unnamed.js';
+import type { EngineView } from './view.js';
 
 /** Sorted privileges. One `Holdings` gives equal sets as one array, so they can be compared and looked up by identity. */
 export type Held = readonly string[];
@@ -27,7 +28,8 @@ export class Holdings {
   /** Where the kernel has each path, by its key. */
   readonly #positions: number[] = [];
 
-  constructor(state: State, context: Context | undefined) {
+  constructor(view: EngineView, context: Context | undefined) {
+    const state = view as State;
     this.#state = state;
     this.#context = context;
     this.#everything = state.catalog.encode(state.model.privileges);

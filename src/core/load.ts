@@ -65,7 +65,7 @@ const checkSections = shapeCheck(
 );
 
 /** The state that `config` describes. Throws at the first record that `model` does not accept. */
-export function loadConfig(model: Model, config: Partial<Config>): State {
+export function loadState(model: Model, config: Partial<Config>): State {
   return finished(loadingConfig(model, config));
 }
 

@@ -1,7 +1,5 @@
 import { stringify } from 'yaml';
-import type { Config } from '../core/config.js';
-import { SECTION_NAMES } from '../core/load.js';
-import type { Model } from '../core/model.js';
+import { type Config, type Model, SECTION_NAMES } from '../core/index.js';
 import { describeModel } from '../system-api/description.js';
 import type { Kept } from '../system-api/kept.js';
 

@@ -1,5 +1,5 @@
 import { isMap, isSeq, LineCounter, parseDocument } from 'yaml';
-import { normalForm } from '../core/path.js';
+import { normalForm } from '../core/index.js';
 
 interface Sought {
   readonly subject?: string;

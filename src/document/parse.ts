@@ -4,9 +4,7 @@ import { PermtreeError, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
 import { parseYaml } from '../base/yaml.js';
-import type { Config } from '../core/config.js';
-import type { Model } from '../core/model.js';
-import type { Policy } from '../core/policies/policy.js';
+import type { Config, Model, Policy } from '../core/index.js';
 import { modelFrom } from '../system-api/description.js';
 import { engineFrom, type Kept } from '../system-api/kept.js';
 

@@ -2,8 +2,7 @@
 
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import { dumpConfig } from '../core/dump.js';
-import type { State } from '../core/state/state.js';
+import { dumpConfig, type EngineView } from '../core/index.js';
 import type { AnyChange } from '../system-api/batch.js';
 import { keptOf } from '../system-api/kept.js';
 import type { Commit, Keys } from './format.js';
@@ -14,7 +13,7 @@ import type { CommitOptions } from './store.js';
 
 /** A whole new config, ready to be written. */
 export interface Replacement {
-  readonly state: State;
+  readonly view: EngineView;
   readonly parts: readonly string[];
   /** The users' keys, which the parts leave out. */
   readonly keys: Keys;
@@ -29,7 +28,7 @@ export interface Draft {
   /** Whether a verb of the command line drafted the changes. */
   readonly isVerb?: boolean;
   readonly replacement?: Replacement;
-  /** Whether the replacement comes from an export, which cannot state the store's additions and so leaves them. */
+  /** Whether the replacement comes from an export, which cannot view the store's additions and so leaves them. */
   readonly isExport?: boolean;
   /** For an export: see `Reimport`. The store fills it in from its log. */
   readonly disabledByExport?: ReadonlySet<string>;
@@ -40,13 +39,13 @@ export interface Draft {
   readonly alongside?: CommitOptions['alongside'];
 }
 
-/** The store takes `state` over. */
-export function replacementBy(state: State): Replacement {
-  const { config, keys } = splitKeys(dumpConfig(state));
-  const { model } = state;
+/** The store takes `view` over. */
+export function replacementBy(view: EngineView): Replacement {
+  const { config, keys } = splitKeys(dumpConfig(view));
+  const { model } = view;
   const summary = { model: model.name, counts: countsOf(config) };
-  const kept = keptOf(state, config);
-  return { state, keys, parts: partsOf(model, config, kept), summary, format: formatOfSnapshot(model, config, kept) };
+  const kept = keptOf(view, config);
+  return { view, keys, parts: partsOf(model, config, kept), summary, format: formatOfSnapshot(model, config, kept) };
 }
 
 /** `changes` as every other process will read them. JSON would quietly turn a Map into `{}`, and drop a function. */

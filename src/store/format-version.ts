@@ -1,9 +1,7 @@
 // The oldest format that can hold something. A store keeps its format until it is given what that one cannot hold, so
 // that processes of an older release go on working beside newer ones. From then on they refuse it as newer.
 
-import type { Change } from '../core/change.js';
-import type { Config } from '../core/config.js';
-import type { Model } from '../core/model.js';
+import type { Change, Config, Model } from '../core/index.js';
 import type { Kept } from '../system-api/kept.js';
 
 /** The newest that this release reads. It is the first that keeps a user's keys beside the credentials. */

@@ -3,7 +3,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import type { Change } from '../core/change.js';
+import type { Change } from '../core/index.js';
 import type { Step } from '../system-api/verbs.js';
 import type { SqlClient, Transaction } from './database.js';
 import { corrupt, notAStore } from './errors.js';

@@ -1,9 +1,9 @@
 import { userInfo } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode } from '../base/errors.js';
-import { loadConfig } from '../core/load.js';
+import { loadConfig } from '../core/index.js';
 import { installationOf } from '../system-api/installation.js';
-import { systemOf } from '../system-api/table.js';
+import { systemOf } from '../system-api/registry.js';
 import type { Database } from './database.js';
 import { type Draft, type Replacement, replacementBy } from './draft.js';
 import { noStore, unavailable } from './errors.js';
@@ -79,7 +79,7 @@ export class Ledger {
     const { last, logged, hashes, replacement } = written;
     // The follower may have been quicker.
     if (replica.position !== last) return logged.revision;
-    replica.advance(logged, hashes, replacement?.state);
+    replica.advance(logged, hashes, replacement?.view);
     if (replacement) replica.backlog = backlogAfter(replacement, logged);
     return logged.revision;
   }
@@ -109,7 +109,7 @@ export class Ledger {
       // Another process may have been quicker.
       if (!this.isLogLong) return;
       const { position } = replica;
-      const replacement = replacementBy(replica.state);
+      const replacement = replacementBy(replica.view);
       // If the write fails, the next attempt waits for as many changes again.
       replica.backlog = backlogAfter(replacement, position);
       await tables.prepareToChange();
@@ -160,7 +160,7 @@ export class Ledger {
     await tables.raiseFormat(Math.max(formatOfChanges(changes), replacement?.format ?? 1));
     if (replacement) await tables.putSnapshot(revision, replacement.parts, replacement.progress);
     if (replacement) await tables.replaceKeys(replacement.keys, revision);
-    else await tables.putKeys(changedKeys(this.replica.state, changes), revision);
+    else await tables.putKeys(changedKeys(this.replica.view, changes), revision);
     for (const [subject, hash] of hashes) await tables.putHash(subject, hash, revision);
     const commit = {
       ...stamped,
@@ -175,9 +175,9 @@ export class Ledger {
 
   /** The users whom the last import lists, and no commit has enabled or disabled since. */
   async #disabledByExport(tables: Tables): Promise<Set<string>> {
-    const { state, position } = this.replica;
+    const { view, position } = this.replica;
     let disabled = new Set<string>();
-    if (!systemOf(state.model).opening || [...state.users.records()].every(({ enabled }) => enabled)) return disabled;
+    if (!systemOf(view.model).opening || [...view.users.records()].every(({ enabled }) => enabled)) return disabled;
     for (let from = BEFORE_CREATION; from.revision < position.revision; ) {
       const page = await tables.commitsAfter(from, Math.min(position.revision, from.revision + COMMITS_AT_ONCE));
       for (const { commit } of page) {
@@ -194,8 +194,8 @@ export class Ledger {
 
   /** Whether the config was imported without its world. One that verbs have built from nothing stands for no more. */
   async #lostItsWorld(tables: Tables): Promise<boolean> {
-    const { state } = this.replica;
-    return systemOf(state.model).opening !== undefined && !installationOf(state) && tables.hasImport();
+    const { view } = this.replica;
+    return systemOf(view.model).opening !== undefined && !installationOf(view) && tables.hasImport();
   }
 
   /** Returns if the commit was made. It asks under the write lock, which the lost transaction holds until it ends. */

@@ -5,11 +5,7 @@ import { markAsOurs } from '../base/copies.js';
 import { PermtreeError } from '../base/errors.js';
 import { Queue } from '../base/queue.js';
 import { callable, isRecord, list, natural, optional, record, shapeCheck, text } from '../base/shape.js';
-import { TOKEN } from '../core/changes/fields.js';
-import { isActive } from '../core/check.js';
-import type { Token } from '../core/config.js';
-import { nameOf } from '../core/described.js';
-import { type Engine, STORES, stateOf } from '../core/engine.js';
+import { type Engine, isActive, nameOf, STORES, TOKEN, type Token, viewOf } from '../core/index.js';
 import type { AnyChange } from '../system-api/batch.js';
 import { engineFrom } from '../system-api/kept.js';
 import { hashSecret, matchesSecret } from './credentials.js';
@@ -87,7 +83,7 @@ export class LiveStore implements Store {
   }
 
   get stale(): boolean {
-    return this.#follower.stale || this.replica.state.isBroken;
+    return this.#follower.stale || this.replica.view.isBroken;
   }
 
   follow(): Promise<void> {
@@ -124,9 +120,9 @@ export class LiveStore implements Store {
   }
 
   async verifyToken(id: string, secret: string): Promise<boolean> {
-    const { state, hashes } = this.replica;
-    const hash = state.tokens.has(id) ? hashes.get(id) : undefined;
-    return typeof secret === 'string' && matchesSecret(secret, hash) && isActive(state, id) && !this.stale;
+    const { view, hashes } = this.replica;
+    const hash = view.tokens.has(id) ? hashes.get(id) : undefined;
+    return typeof secret === 'string' && matchesSecret(secret, hash) && isActive(view, id) && !this.stale;
   }
 
   async replace(contents: Planned<Contents>, options: Pick<CommitOptions, 'actor'> = {}): Promise<number> {
@@ -211,7 +207,7 @@ export class LiveStore implements Store {
 function draftOf(contents: Contents): Draft {
   checkContents(contents);
   return {
-    replacement: replacementBy(stateOf(engineFrom(contents))),
+    replacement: replacementBy(viewOf(engineFrom(contents))),
     isExport: contents.world !== undefined && contents.additions === undefined,
     warn: (message) => process.emitWarning(message, 'PermtreeWarning'),
   };

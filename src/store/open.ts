@@ -1,10 +1,8 @@
 import { PermtreeError, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { callable, flag, optional, record, shapeCheck } from '../base/shape.js';
-import { loadConfig } from '../core/load.js';
-import type { Model } from '../core/model.js';
-import { isUpgradeOf } from '../core/model-upgrades.js';
-import { DEFAULT_MODEL } from '../system-api/table.js';
+import { isUpgradeOf, loadConfig, type Model } from '../core/index.js';
+import { defaultSystem } from '../system-api/registry.js';
 import { connect } from './connect.js';
 import { type Replacement, replacementBy } from './draft.js';
 import { Ledger } from './ledger.js';
@@ -33,7 +31,7 @@ export async function open(location: string, options: StoreOptions, follow: bool
   checkOptions(options);
   const { model, create = true, upgrade = false, schema } = options;
   if (upgrade && !model) throw new PermtreeError('invalid-argument', "'upgrade' needs the new 'model'");
-  const replica = new Replica(model ?? DEFAULT_MODEL);
+  const replica = new Replica(model ?? defaultSystem().models[0]);
   let store: LiveStore | undefined;
   const database = await connect(location, { create, schema, ...(follow && { wake: () => store?.wake() }) });
   try {

@@ -1,5 +1,5 @@
-import type { Model } from '../core/model.js';
-import { DEFAULT_MODEL } from '../system-api/table.js';
+import type { Model } from '../core/index.js';
+import { defaultSystem } from '../system-api/registry.js';
 import { connect, kindOf } from './connect.js';
 import type { Database } from './database.js';
 import { Ledger } from './ledger.js';
@@ -23,7 +23,7 @@ export async function rehearse(
       const within: Database['write'] = (body) => body(transaction);
       const { name, pollInterval } = database;
       const stage = { name, pollInterval, read: within, write: within, close: async (): Promise<void> => {} };
-      const ledger = new Ledger(stage, new Replica(model ?? DEFAULT_MODEL));
+      const ledger = new Ledger(stage, new Replica(model ?? defaultSystem().models[0]));
       await ledger.open(true);
       const store = new LiveStore(ledger, {});
       await use(store);

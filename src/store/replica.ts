@@ -1,13 +1,13 @@
 import { PermtreeError } from '../base/errors.js';
 import { Queue } from '../base/queue.js';
 import type { Work } from '../base/work.js';
-import { Engine, rebind, stateOf } from '../core/engine.js';
-import type { Model } from '../core/model.js';
-import type { State } from '../core/state/state.js';
+import { Engine, type EngineView, type Model, rebind, viewOf } from '../core/index.js';
+import { loadSystem } from '../system-api/registry.js';
 import { BEFORE_CREATION, type Head, type Logged, type Position, type Tables } from './format.js';
 import { countChanges, loadSnapshot, redo, redoAll } from './rebuild.js';
 import { restoreKeys, setsKeys } from './second-factors.js';
 import { inSlices } from './slices.js';
+import { modelNameIn } from './snapshot.js';
 
 /** A page of the log has about so many changes, going by the page before it, and at most so many commits. */
 const PAGE = { changes: 10_000, commits: 1000, first: 8 };
@@ -24,7 +24,7 @@ export interface Backlog {
 
 /** A state that is being built beside the one in use, and how far it has come. */
 interface Load {
-  readonly state: State;
+  readonly view: EngineView;
   readonly position: Position;
   readonly backlog: Backlog;
   /** Whether its snapshot is that of an import, or of a new store. */
@@ -52,8 +52,8 @@ export class Replica {
     this.engine = new Engine(model);
   }
 
-  get state(): State {
-    return stateOf(this.engine);
+  get view(): EngineView {
+    return viewOf(this.engine);
   }
 
   /**
@@ -83,15 +83,15 @@ export class Replica {
   }
 
   /** Applies the next commit. A credential that it names and that `hashes` lacks is gone. */
-  advance({ commit, ...position }: Logged, hashes?: ReadonlyMap<string, string | undefined>, state?: State): void {
-    if (state) rebind(this.engine, state);
-    else redo(this.state, commit);
+  advance({ commit, ...position }: Logged, hashes?: ReadonlyMap<string, string | undefined>, view?: EngineView): void {
+    if (view) rebind(this.engine, view);
+    else redo(this.view, commit);
     for (const subject of commit.credentials ?? []) {
       const hash = hashes?.get(subject);
       if (hash === undefined) this.hashes.delete(subject);
       else this.hashes.set(subject, hash);
     }
-    this.pristine = state !== undefined || (this.pristine && commit.changes.length === 0);
+    this.pristine = view !== undefined || (this.pristine && commit.changes.length === 0);
     this.backlog = { ...this.backlog, changes: this.backlog.changes + countChanges(commit) };
     this.position = position;
     this.#dropLoad();
@@ -113,7 +113,7 @@ export class Replica {
       : undefined;
     return () => {
       for (const commit of commits) this.advance(commit, secrets?.hashes);
-      if (secrets) restoreKeys(this.state, secrets.keys);
+      if (secrets) restoreKeys(this.view, secrets.keys);
     };
   }
 
@@ -121,13 +121,14 @@ export class Replica {
     const { model } = this.engine;
     const { revision } = head.snapshot;
     const parts = await tables.snapshot(head.snapshot);
+    await loadSystem(modelNameIn(parts));
     const before = (await tables.positionAt(revision - 1)) ?? BEFORE_CREATION;
     const [base, ...commits] = await this.#readPage(before, head, tables);
     if (!base) throw tables.damage('its log does not reach its snapshot');
     const [position, isImport] = [{ revision, digest: base.digest }, base.commit.replaced !== undefined];
     function* begin(): Work<Load> {
-      const { state, records } = yield* loadSnapshot(model, parts);
-      return { state, position, backlog: { revision, records, changes: 0 }, isImport };
+      const { view, records } = yield* loadSnapshot(model, parts);
+      return { view, position, backlog: { revision, records, changes: 0 }, isImport };
     }
     return this.#toLoad(begin, commits, head, tables);
   }
@@ -144,9 +145,9 @@ export class Replica {
       this.#load = isWanted() ? load : undefined;
       if (!this.#load || !secrets) return;
       // Nothing is awaited from here on, so no request sees the new config with the old credentials.
-      const { state, position, backlog, isImport } = this.#load;
-      restoreKeys(state, secrets.keys);
-      rebind(this.engine, state);
+      const { view, position, backlog, isImport } = this.#load;
+      restoreKeys(view, secrets.keys);
+      rebind(this.engine, view);
       Object.assign(this, { position, backlog, hashes: secrets.hashes, signingKey: head.signingKey });
       this.pristine = isImport && backlog.changes === 0;
       this.#finishedLoads++;
@@ -178,7 +179,7 @@ function* resumed(load: Load): Work<Load> {
 
 function* extended(beginning: Work<Load>, commits: readonly Logged[]): Work<Load> {
   const load = yield* beginning;
-  const changes = load.backlog.changes + (yield* redoAll(load.state, commits));
+  const changes = load.backlog.changes + (yield* redoAll(load.view, commits));
   const { revision, digest } = commits.at(-1) ?? load.position;
   return { ...load, position: { revision, digest }, backlog: { ...load.backlog, changes } };
 }

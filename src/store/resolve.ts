@@ -4,16 +4,12 @@ import { PermtreeError } from '../base/errors.js';
 import { sorted } from '../base/order.js';
 import { quote } from '../base/quote.js';
 import { finished } from '../base/work.js';
-import type { Change } from '../core/change.js';
-import { witness } from '../core/changes/apply.js';
-import { isEmpty } from '../core/dump.js';
-import { stateOf } from '../core/engine.js';
-import type { State } from '../core/state/state.js';
+import { type Change, type EngineView, isEmpty, recordChanges, viewOf } from '../core/index.js';
 import { type Occasion, takeChanges } from '../system-api/batch.js';
 import { atomically, installationOf, onTrial } from '../system-api/installation.js';
 import { completeNames } from '../system-api/names.js';
+import { systemOf } from '../system-api/registry.js';
 import { findDisabledByExport, keepAdditions, type Reimport, subjectProblem } from '../system-api/reimport.js';
-import { systemOf } from '../system-api/table.js';
 import { isForWorld } from '../system-api/worldless.js';
 import { type Draft, type Replacement, replacementBy } from './draft.js';
 import type { Commit } from './format.js';
@@ -29,33 +25,33 @@ export interface Resolved extends Pick<Commit, 'changes' | 'steps' | 'disabledBy
 /** Throws unless `draft` is valid, and leaves `replica` as it was. */
 export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Resolved {
   const { changes: asked = [], hashes: given = new Map<string, string>() } = draft;
-  const founded = foundedBy(replica.state, draft);
-  const state = founded ?? draft.replacement?.state ?? replica.state;
+  const founded = foundedBy(replica.view, draft);
+  const view = founded ?? draft.replacement?.view ?? replica.view;
   let made: Pick<Commit, 'changes' | 'steps'> = { changes: [] };
   let hashes = given;
   const batch = (): void => {
     let steps: Commit['steps'] = [];
-    const changes = witness(state, () => {
-      steps = takeChanges(state, asked, occasion);
+    const changes = recordChanges(view, () => {
+      steps = takeChanges(view, asked, occasion);
     });
     made = { changes, ...(steps.some((step) => 'world' in step && step.world.length > 0) && { steps }) };
-    hashes = byOwner(state, given);
+    hashes = byOwner(view, given);
   };
-  if (founded) atomically(state, batch);
-  else onTrial(state, batch, () => {});
+  if (founded) atomically(view, batch);
+  else onTrial(view, batch, () => {});
 
   const reimport = {
-    before: replica.state,
-    after: state,
+    before: replica.view,
+    after: view,
     warn: draft.warn ?? (() => {}),
     disabledByExport: draft.disabledByExport,
   };
   const disabledByExport = draft.isExport ? findDisabledByExport(reimport) : [];
   const isAltered = founded || (draft.isExport && keepAdditions(reimport, occasion.now));
-  const replacement = isAltered ? { ...draft.replacement, ...replacementBy(state) } : draft.replacement;
+  const replacement = isAltered ? { ...draft.replacement, ...replacementBy(view) } : draft.replacement;
   const orphans = replacement
     ? [...replica.hashes.keys()].filter((subject) => !hashes.has(subject) && losesCredential(reimport, subject, draft))
-    : made.changes.flatMap((change) => removedBy(change, state)).filter((subject) => replica.hashes.has(subject));
+    : made.changes.flatMap((change) => removedBy(change, view)).filter((subject) => replica.hashes.has(subject));
   const subjects = sorted([...orphans, ...hashes.keys()]);
   return {
     ...made,
@@ -66,18 +62,18 @@ export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Res
 }
 
 /** An empty store gets an empty world with the first change that is its system's own. */
-function foundedBy(state: State, { changes = [] }: Draft): State | undefined {
-  const { opening } = systemOf(state.model);
-  if (!opening || installationOf(state) || !isEmpty(state)) return undefined;
-  return changes.some((change) => isForWorld(state, change)) ? stateOf(finished(opening({})).engine) : undefined;
+function foundedBy(view: EngineView, { changes = [] }: Draft): EngineView | undefined {
+  const { opening } = systemOf(view.model);
+  if (!opening || installationOf(view) || !isEmpty(view)) return undefined;
+  return changes.some((change) => isForWorld(view, change)) ? viewOf(finished(opening({})).engine) : undefined;
 }
 
 /** A system may have given a new user another id than the name that was typed. */
-function byOwner(state: State, hashes: ReadonlyMap<string, string>): ReadonlyMap<string, string> {
+function byOwner(view: EngineView, hashes: ReadonlyMap<string, string>): ReadonlyMap<string, string> {
   if (hashes.size === 0) return hashes;
-  const { subjectOf } = completeNames(state, installationOf(state)?.names);
+  const { subjectOf } = completeNames(view, installationOf(view)?.names);
   const owned = new Map(Array.from(hashes, ([typed, hash]) => [subjectOf(typed), hash]));
-  const stranger = [...owned.keys()].find((subject) => !state.callers.has(subject));
+  const stranger = [...owned.keys()].find((subject) => !view.callers.has(subject));
   if (stranger !== undefined) throw new PermtreeError('unknown-user', `unknown user or token ${quote(stranger)}`);
   return owned;
 }
@@ -93,7 +89,7 @@ function losesCredential(reimport: Reimport, subject: string, { isExport }: Draf
 }
 
 /** A credential goes with its owner, even if a namesake is added in the same commit. */
-function removedBy(change: Change, state: State): string[] {
-  if (change.op === 'removeUser') return [change.id, ...state.tokensOf(change.id)];
+function removedBy(change: Change, view: EngineView): string[] {
+  if (change.op === 'removeUser') return [change.id, ...view.tokensOf(change.id)];
   return change.op === 'removeToken' ? [change.id] : [];
 }

@@ -1,10 +1,7 @@
 // A user's `keys` are secrets. A store keeps them beside the credentials, so that they go when they are changed or their user
 // is removed. The log, which stays for ever, has a placeholder, and the snapshot has nothing.
 
-import type { Change } from '../core/change.js';
-import { applyChanges } from '../core/changes/apply.js';
-import type { Config } from '../core/config.js';
-import type { State } from '../core/state/state.js';
+import { applyChanges, type Change, type Config, type EngineView } from '../core/index.js';
 import type { Commit, Keys } from './format.js';
 
 const HIDDEN = '(hidden)';
@@ -22,7 +19,7 @@ export function withHiddenKeys(commit: Commit): Commit {
 }
 
 /** What `changes` do to the keys that `before` has. */
-export function changedKeys(before: State, changes: readonly Change[]): Keys {
+export function changedKeys(before: EngineView, changes: readonly Change[]): Keys {
   const keys = new Map<string, string | undefined>();
   for (const change of changes) {
     if (change.op !== 'addUser' && change.op !== 'updateUser' && change.op !== 'removeUser') continue;
@@ -42,12 +39,12 @@ export function splitKeys(config: Config): { config: Config; keys: Keys } {
   };
 }
 
-/** Gives the users of `state` their `keys`. */
-export function restoreKeys(state: State, keys: Keys): void {
-  const kept = [...keys].filter(([id, value]) => value && state.users.has(id));
+/** Gives the users of `view` their `keys`. */
+export function restoreKeys(view: EngineView, keys: Keys): void {
+  const kept = [...keys].filter(([id, value]) => value && view.users.has(id));
   if (kept.length > 0)
     applyChanges(
-      state,
+      view,
       kept.map(([id, value]) => ({ op: 'updateUser', id, keys: value })),
       'stored',
     );

@@ -1,9 +1,7 @@
 // A model with its config or its world, as JSON parts. One text for a large one would pass the limits on strings and rows.
 
 import type { Work } from '../base/work.js';
-import type { Config } from '../core/config.js';
-import { SECTION_NAMES } from '../core/load.js';
-import type { Model } from '../core/model.js';
+import { type Config, type Model, SECTION_NAMES } from '../core/index.js';
 import { describeModel, type ModelDescription } from '../system-api/description.js';
 import type { Kept } from '../system-api/kept.js';
 
@@ -31,6 +29,11 @@ export function partsOf(model: Model, config: Config, kept: Kept | undefined): s
     ...chunksOf({ additions }),
   ];
   return parts.map((part) => JSON.stringify(part));
+}
+
+/** The name of a snapshot's model, if that is built in. */
+export function modelNameIn([first = '']: readonly string[]): unknown {
+  return JSON.parse(first).model;
 }
 
 /** The reverse of `partsOf`. */

@@ -1,9 +1,4 @@
-import type { Changes } from '../core/change.js';
-import type { Config, Token } from '../core/config.js';
-import type { Who } from '../core/described.js';
-import type { Engine } from '../core/engine.js';
-import type { Model } from '../core/model.js';
-import type { Context } from '../core/policies/policy.js';
+import type { Changes, Config, Context, Engine, Model, Token, Who } from '../core/index.js';
 import type { Kept } from '../system-api/kept.js';
 import type { WorldChange } from '../system-api/world-change.js';
 import type { SqlClient } from './database.js';

@@ -3,14 +3,12 @@
 import { located, PermtreeError } from '../base/errors.js';
 import { describeUnknown } from '../base/near-miss.js';
 import { isRecord } from '../base/shape.js';
-import type { Change } from '../core/change.js';
-import { applyChanges, checkShapes, isChange, OPS } from '../core/changes/apply.js';
-import type { State } from '../core/state/state.js';
+import { applyChanges, type Change, checkShapes, type EngineView, isChange, OPS } from '../core/index.js';
 import { atomically, type Installation, installationOf } from './installation.js';
 import { completeNames, type Names } from './names.js';
+import { systemOf } from './registry.js';
 import { type Request, requestAt } from './requests.js';
 import { groupOf, respelled } from './respell.js';
-import { systemOf } from './table.js';
 import { type Step, stepFor } from './verbs.js';
 import { PLACE, unplaced, type WorldChange } from './world-change.js';
 import { noWorld, requireNoNeedOfWorld } from './worldless.js';
@@ -26,28 +24,28 @@ export interface Occasion {
 }
 
 /** Makes `changes`, and returns the steps that `replay` takes to do the same. If it throws, its caller undoes it. */
-export function takeChanges(state: State, changes: readonly AnyChange[], { now, by }: Occasion): Step[] {
-  const installation = installationOf(state);
+export function takeChanges(view: EngineView, changes: readonly AnyChange[], { now, by }: Occasion): Step[] {
+  const installation = installationOf(view);
   if (!installation) {
-    if (systemOf(state.model).opening) requireNoNeedOfWorld(state, changes, by);
-    applyChanges(state, changes as readonly Change[]);
+    if (systemOf(view.model).opening) requireNoNeedOfWorld(view, changes, by);
+    applyChanges(view, changes as readonly Change[]);
     return [{ config: changes as readonly Change[] }];
   }
   const steps: Step[] = [];
   const take = (step: Step): void => {
     const { complete } = installation;
     const whole = complete && 'world' in step ? { world: step.world.map(complete) } : step;
-    replay(state, [whole], now, 'new');
+    replay(view, [whole], now, 'new');
     steps.push(whole);
   };
-  const names = completeNames(state, installation.names);
+  const names = completeNames(view, installation.names);
   const own = changes.map((change) => !isChange(change));
   for (let at = 0, end = 0; at < changes.length; at = end) {
     while (end < changes.length && own[end] === own[at]) end++;
     const run = changes.slice(at, end);
     try {
       if (own[at]) take({ world: requireOwn(installation, run) });
-      else takeRequests(state, installation, names, run as Change[], take);
+      else takeRequests(view, installation, names, run as Change[], take);
     } catch (error) {
       throw changes.length > 1 ? placed(error, at) : error;
     }
@@ -56,17 +54,22 @@ export function takeChanges(state: State, changes: readonly AnyChange[], { now, 
 }
 
 /** Takes all of `steps`, or throws and takes none. */
-export function replay(state: State, steps: readonly Step[], now: number, origin: 'new' | 'stored' = 'stored'): void {
-  atomically(state, () => {
+export function replay(
+  view: EngineView,
+  steps: readonly Step[],
+  now: number,
+  origin: 'new' | 'stored' = 'stored',
+): void {
+  atomically(view, () => {
     for (const step of steps) {
-      if ('config' in step) applyChanges(state, step.config, origin);
-      else (installationOf(state) ?? noWorld(state)).apply(step.world, now);
+      if ('config' in step) applyChanges(view, step.config, origin);
+      else (installationOf(view) ?? noWorld(view)).apply(step.world, now);
     }
   });
 }
 
 function takeRequests(
-  state: State,
+  view: EngineView,
   installation: Installation,
   names: Names,
   changes: readonly Change[],
@@ -74,7 +77,7 @@ function takeRequests(
 ): void {
   for (let at = 0; at < changes.length; ) {
     const { requests, length } = requestAt(changes, at);
-    const ask = (request: Request): void => take(stepFor(state, installation, respelled(state, names, request)));
+    const ask = (request: Request): void => take(stepFor(view, installation, respelled(view, names, request)));
     try {
       requests.forEach(ask);
       describe(names, changes[at] as Change, ask, take);

@@ -1,6 +1,6 @@
 // What the text of a refusal says was wrong.
 
-import type { Expression } from '../core/expression/expression.js';
+import type { Expression } from '../core/index.js';
 
 export type Complaint = { readonly notes: readonly string[] } & (
   | { readonly kind: 'privilege'; readonly path: string; readonly anyOf: readonly string[] }

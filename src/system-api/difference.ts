@@ -1,5 +1,4 @@
-import type { Change } from '../core/change.js';
-import type { Config } from '../core/config.js';
+import type { Change, Config } from '../core/index.js';
 
 interface Difference<T> {
   readonly gone: T[];

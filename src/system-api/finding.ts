@@ -1,4 +1,4 @@
-import type { Change } from '../core/change.js';
+import type { Change } from '../core/index.js';
 import type { WorldChange } from './world-change.js';
 
 /** The kinds of change that the analyses propose. */

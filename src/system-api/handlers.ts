@@ -2,9 +2,7 @@
 
 import type { Endpoint, Filter } from '../api-spec/api-spec.js';
 import type { CallParams } from '../api-spec/router.js';
-import type { Expression } from '../core/expression/expression.js';
-import type { Model } from '../core/model.js';
-import type { State } from '../core/state/state.js';
+import type { EngineView, Expression, Model } from '../core/index.js';
 import type { Complaint } from './complaint.js';
 
 /** A guest's options that bear on permissions, each cut down to the properties that do. */
@@ -53,7 +51,7 @@ export interface KnownEndpoint extends Endpoint {
 
 /** One call, as its handler sees it. */
 export interface Question {
-  readonly state: State;
+  readonly view: EngineView;
   readonly subject: string;
   /** As `nameOf` gives it. */
   readonly endpoint: string;

@@ -3,7 +3,7 @@
 import { decodeFile, type Warn, withDoubts } from '../base/decode.js';
 import { PermtreeError, within } from '../base/errors.js';
 import { printable, quote } from '../base/quote.js';
-import type { Engine } from '../core/engine.js';
+import type { Engine } from '../core/index.js';
 
 /** One file of a system's export. */
 export interface ExportFile {

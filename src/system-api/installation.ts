@@ -1,8 +1,7 @@
 // One installation of a system: its world, and an engine that is kept in step with it.
 
 import type { Journal } from '../base/journal.js';
-import { type Engine, stateOf } from '../core/engine.js';
-import type { State } from '../core/state/state.js';
+import { dryRun, type Engine, type EngineView, setWording, transact, viewOf } from '../core/index.js';
 import type { Report } from './finding.js';
 import { completeNames, type Names } from './names.js';
 import type { Verbs } from './requests.js';
@@ -56,19 +55,19 @@ export interface Remedy {
   readonly notes?: readonly string[];
 }
 
-const installations = new WeakMap<State, Installation>();
+const installations = new WeakMap<EngineView, Installation>();
 
 /** Lets whoever is handed its engine find `installation`, and has that engine explain itself in the system's terms. */
 export function installed<T extends Installation>(installation: T): T {
-  const state = stateOf(installation.engine);
-  installations.set(state, installation);
-  state.wording = completeNames(state, installation.names);
+  const view = viewOf(installation.engine);
+  installations.set(view, installation);
+  setWording(view, completeNames(view, installation.names));
   return installation;
 }
 
 /** Undefined for a config that comes without a world. */
-export function installationOf(state: State): Installation | undefined {
-  return installations.get(state);
+export function installationOf(view: EngineView): Installation | undefined {
+  return installations.get(view);
 }
 
 /** Makes all of `changes`, or throws and makes none. */
@@ -77,16 +76,16 @@ export function changeWorld(
   changes: readonly WorldChange[],
   now = Date.now() / 1000,
 ): void {
-  const state = stateOf(installation.engine);
-  atomically(state, () => installation.apply(changes, Math.floor(now)));
+  const view = viewOf(installation.engine);
+  atomically(view, () => installation.apply(changes, Math.floor(now)));
 }
 
 /** Runs `batch`, and undoes what it did to the config and to the world if it throws. */
-export function atomically(state: State, batch: () => void): void {
-  const journal = installationOf(state)?.journal;
+export function atomically(view: EngineView, batch: () => void): void {
+  const journal = installationOf(view)?.journal;
   journal?.begin();
   try {
-    state.transact(batch);
+    transact(view, batch);
   } catch (error) {
     journal?.rollBack();
     throw error;
@@ -95,11 +94,11 @@ export function atomically(state: State, batch: () => void): void {
 }
 
 /** Runs `batch` and then `observe`, and undoes the batch in the config and in the world. */
-export function onTrial<T>(state: State, batch: () => void, observe: () => T): T {
-  const journal = installationOf(state)?.journal;
+export function onTrial<T>(view: EngineView, batch: () => void, observe: () => T): T {
+  const journal = installationOf(view)?.journal;
   journal?.begin();
   try {
-    return state.rehearse(batch, observe);
+    return dryRun(view, batch, observe);
   } finally {
     journal?.rollBack();
   }

@@ -4,17 +4,21 @@ import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
 import { finished, type Work } from '../base/work.js';
-import type { Change } from '../core/change.js';
-import { applyChanges } from '../core/changes/apply.js';
-import type { Config } from '../core/config.js';
-import { dumpConfig } from '../core/dump.js';
-import { Engine, loadingEngine, stateOf } from '../core/engine.js';
-import type { Model } from '../core/model.js';
-import type { State } from '../core/state/state.js';
+import {
+  applyChanges,
+  type Change,
+  type Config,
+  dumpConfig,
+  Engine,
+  type EngineView,
+  loadingEngine,
+  type Model,
+  viewOf,
+} from '../core/index.js';
 import { changesBetween } from './difference.js';
 import { installationOf } from './installation.js';
 import { throughRecords } from './records.js';
-import { systemOf } from './table.js';
+import { systemOf } from './registry.js';
 
 export interface Kept {
   /** In its system's own terms. */
@@ -29,10 +33,10 @@ export interface Whole extends Partial<Kept> {
   readonly config?: Partial<Config>;
 }
 
-/** Undefined if `state` has no world. `config` is its own. */
-export function keptOf(state: State, config: Config = dumpConfig(state)): Kept | undefined {
-  const world = installationOf(state)?.toWorld();
-  return world && { world, additions: changesBetween(engineFrom({ model: state.model, world }).toConfig(), config) };
+/** Undefined if `view` has no world. `config` is its own. */
+export function keptOf(view: EngineView, config: Config = dumpConfig(view)): Kept | undefined {
+  const world = installationOf(view)?.toWorld();
+  return world && { world, additions: changesBetween(engineFrom({ model: view.model, world }).toConfig(), config) };
 }
 
 export function engineFrom(whole: Whole): Engine {
@@ -51,7 +55,7 @@ export function* loading({ model, config = {}, world, additions }: Whole): Work<
   const { engine } = yield* opening(world);
   const changes = additions ?? [];
   if (!Array.isArray(changes)) throw invalid(`'additions' must be a list, not ${quote(changes)}`);
-  yield* throughRecords('additions', changes, (change) => applyChanges(stateOf(engine), [change], 'stored'));
+  yield* throughRecords('additions', changes, (change) => applyChanges(viewOf(engine), [change], 'stored'));
   const isTranslation = (): boolean =>
     changesBetween(engine.toConfig(), new Engine(model, config).toConfig()).length === 0;
   if (Object.keys(config).length === 0 || isTranslation()) return engine;

@@ -1,9 +1,6 @@
 // How people name what an engine holds.
 
-import { userOfToken } from '../core/names.js';
-import { typedPath } from '../core/shown-path.js';
-import type { State } from '../core/state/state.js';
-import { PLAIN_WORDING, type Wording } from '../core/wording.js';
+import { type EngineView, PLAIN_WORDING, typedPath, userOfToken, type Wording } from '../core/index.js';
 
 /**
  * Each `...Of` takes what a person types, and gives the engine's name. It takes the engine's name too, which wins over
@@ -25,11 +22,11 @@ export interface Names extends Wording {
 }
 
 /** A system's names, with the plain ones for the rest. A token goes by its user's name and its own. */
-export function completeNames(state: State, own: Partial<Names> = {}): Names {
+export function completeNames(view: EngineView, own: Partial<Names> = {}): Names {
   const plain: Names = {
     ...PLAIN_WORDING,
     subjectOf: (typed) => typed,
-    pathOf: (typed) => typedPath(state.rules, typed),
+    pathOf: (typed) => typedPath(view.rules, typed),
     privilegeOf: (typed) => typed,
   };
   const names = { ...plain, ...own };
@@ -38,14 +35,14 @@ export function completeNames(state: State, own: Partial<Names> = {}): Names {
     return rename(user) + token.slice(user.length);
   };
   const subjectOf = (typed: string): string => {
-    if (state.callers.has(typed)) return typed;
+    if (view.callers.has(typed)) return typed;
     const subject = names.subjectOf(typed);
     return subject === typed && /^[^@].*!/s.test(typed) ? byUser(typed, names.subjectOf) : subject;
   };
   const subject = (name: string): string => {
-    if (!state.tokens.has(name)) return names.subject(name);
+    if (!view.tokens.has(name)) return names.subject(name);
     const shown = byUser(name, names.subject);
-    return state.callers.has(shown) || names.subjectOf(shown) !== shown ? name : shown;
+    return view.callers.has(shown) || names.subjectOf(shown) !== shown ? name : shown;
   };
   return { ...names, subjectOf: own.subjectOf ? subjectOf : plain.subjectOf, subject };
 }

@@ -1,26 +1,25 @@
 import { unknownName } from '../base/near-miss.js';
-import { type Engine, stateOf } from '../core/engine.js';
-import type { State } from '../core/state/state.js';
+import { type Engine, type EngineView, viewOf } from '../core/index.js';
 import { installationOf } from './installation.js';
 import { completeNames, type Names } from './names.js';
-import { systemOf } from './table.js';
+import { systemOf } from './registry.js';
 
-const known = new WeakMap<State, Names>();
+const known = new WeakMap<EngineView, Names>();
 
 /** The names of the world behind `engine`; or without one, those that its system finds in the config. */
 export function namesOf(engine: Engine): Names {
-  const state = stateOf(engine);
-  let names = known.get(state);
+  const view = viewOf(engine);
+  let names = known.get(view);
   if (!names) {
-    names = completeNames(state, installationOf(state)?.names ?? systemOf(engine.model).namesIn?.(engine));
-    known.set(state, names);
+    names = completeNames(view, installationOf(view)?.names ?? systemOf(engine.model).namesIn?.(engine));
+    known.set(view, names);
   }
   return names;
 }
 
 /** The engine's name for a user, a token or `@group` that must exist. The near miss is among the names that people know. */
 export function knownSubject(engine: Engine, typed: string): string {
-  const { callers, groups } = stateOf(engine);
+  const { callers, groups } = viewOf(engine);
   const { subjectOf, subject } = namesOf(engine);
   const name = subjectOf(typed);
   if (!typed.startsWith('@')) {
@@ -31,7 +30,7 @@ export function knownSubject(engine: Engine, typed: string): string {
     const names = Array.from(callers.keys(), subject);
     // A system that has domains also takes a name without its own.
     const bare = names.map((each) => each.replace(/@.*/s, ''));
-    throw unknownName(code, kind, typed, installationOf(stateOf(engine)) ? [...names, ...bare] : names);
+    throw unknownName(code, kind, typed, installationOf(viewOf(engine)) ? [...names, ...bare] : names);
   }
   if (groups.has(name.slice(1))) return name;
   throw unknownName(

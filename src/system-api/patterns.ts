@@ -1,16 +1,13 @@
 // A policy's patterns are matched against the engine's paths. One that is written with names would deny nothing.
 
 import { quote } from '../base/quote.js';
-import { conflict } from '../core/changes/require.js';
-import { type Pattern, parsePathPattern } from '../core/policies/patterns.js';
-import type { Policy } from '../core/policies/policy.js';
-import type { State } from '../core/state/state.js';
+import { conflict, type EngineView, type Pattern, type Policy, parsePathPattern } from '../core/index.js';
 import type { Installation, WorldObject } from './installation.js';
 
 /** Throws at a pattern that fits an object by its name alone, or that fits none and begins at no path of the world. */
-export function requireFittingPatterns(state: State, installation: Installation, { paths }: Policy): void {
+export function requireFittingPatterns(view: EngineView, installation: Installation, { paths }: Policy): void {
   for (const source of paths) {
-    const pattern = parsePathPattern(source, state.rules);
+    const pattern = parsePathPattern(source, view.rules);
     if (typeof pattern === 'string' || source === '*') continue;
     const written = quote(typeof source === 'string' ? source : source.regex);
     const objects = [...installation.objects()];

@@ -2,26 +2,33 @@
 
 import { within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import type { Change } from '../core/change.js';
-import { applyChanges } from '../core/changes/apply.js';
-import { conflict } from '../core/changes/require.js';
-import type { Config, User } from '../core/config.js';
-import { dumpConfig } from '../core/dump.js';
-import { isBuiltIn } from '../core/model.js';
-import { EVERYONE, isGroup, NO_ACCESS, userOfToken } from '../core/names.js';
-import { anchorOf, parsePathPattern } from '../core/policies/patterns.js';
-import type { Policy } from '../core/policies/policy.js';
-import type { State } from '../core/state/state.js';
+import {
+  anchorOf,
+  applyChanges,
+  type Change,
+  type Config,
+  conflict,
+  dumpConfig,
+  type EngineView,
+  EVERYONE,
+  isBuiltIn,
+  isGroup,
+  NO_ACCESS,
+  type Policy,
+  parsePathPattern,
+  type User,
+  userOfToken,
+} from '../core/index.js';
 import { takeChanges } from './batch.js';
 import { changesBetween } from './difference.js';
 import { atomically, installationOf } from './installation.js';
 import { keptOf } from './kept.js';
-import { systemOf } from './table.js';
+import { systemOf } from './registry.js';
 
 /** A store's state, and the one that takes its place. */
 export interface Reimport {
-  readonly before: State;
-  readonly after: State;
+  readonly before: EngineView;
+  readonly after: EngineView;
   readonly warn: (message: string) => void;
   /** The users whom only the last export has disabled. Any other disabled user is so by the operator's word. */
   readonly disabledByExport?: ReadonlySet<string>;
@@ -72,7 +79,7 @@ export function keepAdditions(reimport: Reimport, now: number): boolean {
 /** What `Reimport.disabledByExport` is at the next import. */
 export function findDisabledByExport(reimport: Reimport): string[] {
   const { before, after, disabledByExport } = reimport;
-  const disabledIn = ({ users }: State): string[] => [...users.records()].flatMap((u) => (u.enabled ? [] : u.id));
+  const disabledIn = ({ users }: EngineView): string[] => [...users.records()].flatMap((u) => (u.enabled ? [] : u.id));
   const kept = new Set(disabledIn(before).flatMap((id) => (disabledByExport?.has(id) ? [] : successors(reimport, id))));
   return installationOf(after) ? disabledIn(after).filter((id) => !kept.has(id)) : [];
 }
@@ -83,7 +90,7 @@ function isSameSystem({ before: { model: a }, after: { model: b } }: Reimport): 
 }
 
 /** The part of a config without a world that an export of its system could have stated. */
-function statedPart({ model, tokens }: State, config: Config): Config {
+function statedPart({ model, tokens }: EngineView, config: Config): Config {
   const { opening, isDerivedPolicy } = systemOf(model);
   const entries = config.entries.map(({ expires: _, ...entry }) => entry);
   const policies = config.policies.filter(({ id }) => isDerivedPolicy?.(id));
@@ -225,16 +232,16 @@ function lostPath({ before, after }: Reimport, path: string): string | undefined
 }
 
 /** A config without a world may have any path. */
-function hasPath(state: State, path: string): boolean {
+function hasPath(view: EngineView, path: string): boolean {
   try {
-    installationOf(state)?.names.pathOf?.(path);
+    installationOf(view)?.names.pathOf?.(path);
     return true;
   } catch {
     return false;
   }
 }
 
-function labelOf({ wording }: State, change: Change): string {
+function labelOf({ wording }: EngineView, change: Change): string {
   switch (change.op) {
     case 'updateUser':
     case 'updateToken':

@@ -1,7 +1,6 @@
 // The engine's changes, as a system is asked to make them.
 
-import type { Change } from '../core/change.js';
-import type { User } from '../core/config.js';
+import type { Change, User } from '../core/index.js';
 import type { WorldChange } from './world-change.js';
 
 /**

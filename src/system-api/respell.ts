@@ -1,8 +1,7 @@
 // What people typed into a request, in the engine's names.
 
 import { texts } from '../base/shape.js';
-import type { Policy } from '../core/policies/policy.js';
-import type { State } from '../core/state/state.js';
+import type { EngineView, Policy } from '../core/index.js';
 import type { Names } from './names.js';
 import type { Request } from './requests.js';
 
@@ -10,7 +9,7 @@ export function groupOf({ subjectOf }: Pick<Names, 'subjectOf'>, typed: string):
   return subjectOf(`@${typed}`).slice(1);
 }
 
-export function respelled({ entries }: State, names: Names, request: Request): Request {
+export function respelled({ entries }: EngineView, names: Names, request: Request): Request {
   const { subjectOf, pathOf } = names;
   const groupsOf = (groups: readonly string[]): string[] => groups.map((typed) => groupOf(names, typed));
   switch (request.op) {

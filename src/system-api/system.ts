@@ -1,17 +1,19 @@
-// What a system is. Each has a folder that implements this, and a line in `table.ts`. No other code asks which it has.
+// What a system is. Each has a folder that implements this, and a line in `systems/table.ts`. No other code asks which it has.
 
 import type { ApiSpec } from '../api-spec/api-spec.js';
 import type { Work } from '../base/work.js';
-import type { Cell } from '../core/cell.js';
-import type { Change } from '../core/change.js';
-import type { Config } from '../core/config.js';
-import type { Who } from '../core/described.js';
-import type { Engine } from '../core/engine.js';
-import type { Explanation } from '../core/explain/explanation.js';
-import type { Model } from '../core/model.js';
-import type { Context } from '../core/policies/policy.js';
-import type { Grant } from '../core/state/role-sets.js';
-import type { State } from '../core/state/state.js';
+import type {
+  Cell,
+  Change,
+  Config,
+  Context,
+  Engine,
+  EngineView,
+  Explanation,
+  Grant,
+  Model,
+  Who,
+} from '../core/index.js';
 import type { Idleness, Proposal, Report, Site } from './finding.js';
 import type { Handlers } from './handlers.js';
 import type { Importer } from './importer.js';
@@ -26,7 +28,7 @@ export interface System {
   /** As its makers write it. */
   readonly title: string;
   /** One for each release, the newest first. */
-  readonly models: readonly Model[];
+  readonly models: readonly [Model, ...Model[]];
   /** What it takes to ask the server about others; and, if that is more, to see their names and comments. */
   readonly audit?: Need & { readonly people?: readonly Need[] };
 
@@ -43,15 +45,15 @@ export interface System {
    * For such a config: whether only the world could tell what `request` does. A `verb` must do all that the system
    * would. A `program` that commits the engine's changes means just those, so it is refused only a wrong allow.
    */
-  needsWorld?(state: State, request: Request, by: 'verb' | 'program'): boolean;
+  needsWorld?(view: EngineView, request: Request, by: 'verb' | 'program'): boolean;
   /** Whether a user, `@group` or path that both configs have stands for the same one in each. By default it does. */
-  isSame?(before: State, after: State, name: string): boolean;
+  isSame?(before: EngineView, after: EngineView, name: string): boolean;
   /** The id in `after` of a user of `before` who has been renamed, or made again under the same name. */
-  findNewId?(before: State, after: State, user: string): string | undefined;
+  findNewId?(before: EngineView, after: EngineView, user: string): string | undefined;
   /** Whether a policy of a config without its world comes from the translation, and so is no operator's addition. */
   isDerivedPolicy?(id: string): boolean;
   /** Fits the additions of `before` to `after`, which comes from a newer export. Throws if a deny would bind less. */
-  adaptAdditions?(before: State, after: State, additions: readonly Change[]): readonly Change[];
+  adaptAdditions?(before: EngineView, after: EngineView, additions: readonly Change[]): readonly Change[];
   /** Whether every grant also holds below its path. */
   readonly alwaysInherits?: true;
 
@@ -61,13 +63,15 @@ export interface System {
   /** The program that makes these changes, if it is not `permtree`. */
   programFor?(changes: readonly Proposal[]): string | undefined;
   /** Causes of a denial that the entries on the way do not show. */
-  hints?(state: State, denial: Explanation, context: Context | undefined): string[];
-  lint?(state: State, context: Context | undefined): Iterable<Report>;
+  hints?(view: EngineView, denial: Explanation, context: Context | undefined): string[];
+  lint?(view: EngineView, context: Context | undefined): Iterable<Report>;
   /** Why an entry gives nothing, beyond the causes that hold in any model. */
-  whyIdle?(state: State, cell: Cell, grant: Grant): Idleness | undefined;
+  whyIdle?(view: EngineView, cell: Cell, grant: Grant): Idleness | undefined;
   /** Why a delegate may not make some changes, if the system has rules of its own for that. */
   delegationProblem?(attempt: Attempt, packagedSpec: (name: string) => ApiSpec): string | undefined;
 }
+
+export type DefaultSystem = System & Required<Pick<System, 'file' | 'handlers'>>;
 
 interface Need {
   readonly path: string;
@@ -90,12 +94,12 @@ export interface ConfigFile {
   /** The secrets of tokens, which are in a file of their own. */
   parseSecrets(text: Text): Map<string, string>;
   /** What the text gives the subject, or the roles on the way, and the system drops when it reads it. */
-  hints(state: State, subject: string, roles: readonly string[], text: Text): string[];
+  hints(view: EngineView, subject: string, roles: readonly string[], text: Text): string[];
   /** The text without its secrets and with its line numbers, and a way to take them out of a finding about the text. */
   redact(
     text: string,
     model: Model,
   ): { text: string; redactMessage(finding: Pick<Report, 'code' | 'line' | 'message'>): string };
   /** The findings that only the text shows, and the line of any other. */
-  lint(state: State, text: Text): { dropped: Report[]; lineOf(site: Site): number | undefined };
+  lint(view: EngineView, text: Text): { dropped: Report[]; lineOf(site: Site): number | undefined };
 }

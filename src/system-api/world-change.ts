@@ -4,8 +4,7 @@ import { located, PermtreeError, reworded } from '../base/errors.js';
 import { describeUnknown } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import { type Fields, isRecord, shapeCheck } from '../base/shape.js';
-import type { Change } from '../core/change.js';
-import type { Engine } from '../core/engine.js';
+import type { Change, Engine } from '../core/index.js';
 import { givenFields } from './records.js';
 
 /** A change in a system's own terms, as plain JSON data. Each system's page lists their fields. */

@@ -45,12 +45,12 @@ describe.each([...MODELS, DECLARING[0]])('$name', (model) => {
       const config = engine.toConfig();
       const answers = questions.map((ask) => {
         vi.setSystemTime(before * 1000);
-        stateOf(engine).tick();
+        stateOf(engine).refreshExpiry();
         vi.setSystemTime(after * 1000);
         return ask(engine);
       });
       const fresh = new Engine(model, config);
-      stateOf(fresh).tick();
+      stateOf(fresh).refreshExpiry();
       expect(answers).toEqual(questions.map((ask) => ask(fresh)));
       vi.useRealTimers();
     });

@@ -5,7 +5,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { finished, RECORDS_IN_SLICE } from '../../src/base/work.js';
 import { proxmox } from '../../src/index.js';
 import { openStore } from '../../src/store.js';
-import { systemOf } from '../../src/system-api/table.js';
+import { systemOf } from '../../src/system-api/registry.js';
 import { openidcs } from '../../src/systems/openidcs/index.js';
 import { opennebula } from '../../src/systems/opennebula/index.js';
 import { ovirt } from '../../src/systems/ovirt/index.js';

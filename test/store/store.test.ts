@@ -3,7 +3,8 @@ import { expect, test, vi } from 'vitest';
 import { stateOf } from '../../src/core/engine.js';
 import { defineModel, Engine, proxmox, proxmox8 } from '../../src/index.js';
 import { openStore } from '../../src/store.js';
-import { BUILT_IN_MODELS } from '../../src/system-api/table.js';
+import { findModel, modelNames } from '../../src/system-api/registry.js';
+import '../../src/systems/all.js';
 import { accepts, batches, grid, MODELS, SEED } from '../properties/worlds.js';
 import { failure } from '../support/engines.js';
 import { onEachDatabase, opened, rejection } from '../support/stores.js';
@@ -154,7 +155,7 @@ onEachDatabase(({ place, sql }) => {
     await vi.waitUntil(() => !store.stale, 10_000);
   });
 
-  test.each([...BUILT_IN_MODELS.values()])('it remembers the model $name', async (model) => {
+  test.each(modelNames().map(findModel))('it remembers the model $name', async (model) => {
     const location = await place();
     await opened(location, { model });
     expect((await opened(location)).engine.model).toBe(model);

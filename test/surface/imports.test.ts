@@ -1,38 +1,33 @@
-// Imports point one way, whether they are for values or types, and only the table knows the systems.
+// Imports point one way, by whole folders, whether they are for values or types. The core is sealed.
 
 import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
-/** A part of `src/` may import from the layers before its own, and not from its neighbours in one. */
+const SYSTEMS = ['proxmox', 'opennebula', 'ovirt', 'vergeos', 'openidcs'];
+
+/** A folder of `src/` may import from the layers before its own, and not from its neighbours in one. */
 const LAYERS = [
   ['base'],
-  ['kernel', 'scope'],
-  ['engine'],
-  ['expression'],
-  ['engine.ts', 'api-spec'],
-  ['models'],
-  ['index.ts', 'document'],
-  ['guard'],
-  ['analysis', 'store', 'fastify', 'express', 'hono', 'record'],
-  ['admin'],
-  ['models/proxmox/pveum', 'inspector'],
-  ['server'],
-  ['models/proxmox/api'],
-  ['server/build.ts'],
-  ['server/index.ts'],
-  ['cli'],
+  ['core'],
+  ['api-spec'],
+  ['guards/pipeline', 'system-api'],
+  ['guards/fastify', 'guards/express', 'guards/hono', 'document', 'store', 'analysis'],
+  SYSTEMS.map((name) => `systems/${name}`),
+  ['systems'],
+  ['apps/verbs', 'apps/inspector'],
+  ['apps/server'],
+  ['apps/proxmox-api'],
+  ['apps/cli'],
+  // The entry points that join several layers.
+  ['.'],
 ];
 
-/** Beside the table: the released exports, and the places that mount Proxmox's front ends and its hosts. */
-const MAY_NAME_A_SYSTEM = ['models/table.ts', 'index.ts', 'server/build.ts', 'cli/pveum.ts', 'cli/host.ts'];
-
-const partOf = (file) =>
+const folderOf = (file) =>
   LAYERS.flat()
-    .filter((part) => `${file}/`.startsWith(`${part}/`))
-    .sort((a, b) => b.length - a.length)[0] ?? file;
-const systemOf = (file) => /^models\/([^/]+)\//.exec(file)?.[1];
-const layerOf = (file) => LAYERS.findIndex((parts) => parts.includes(partOf(file)));
+    .filter((folder) => file.startsWith(`${folder}/`))
+    .sort((a, b) => b.length - a.length)[0] ?? posix.dirname(file);
+const layerOf = (file) => LAYERS.findIndex((folders) => folders.includes(folderOf(file)));
 
 const files = readdirSync('src', { recursive: true })
   .map((file) => file.replaceAll('\\', '/'))
@@ -50,7 +45,10 @@ const imports = files.flatMap((file) =>
 );
 
 const goesWrongWay = ([file, target]) =>
-  partOf(file) !== partOf(target) && (layerOf(target) < 0 || layerOf(target) >= layerOf(file));
+  folderOf(file) !== folderOf(target) && (layerOf(target) < 0 || layerOf(target) >= layerOf(file));
+
+const breaksSeal = ([file, target]) =>
+  folderOf(file) !== 'core' && folderOf(target) === 'core' && target !== 'core/index.ts';
 
 /** Some cycle among the pairs, from a file back to itself. */
 function cycleIn(pairs) {
@@ -68,43 +66,59 @@ function cycleIn(pairs) {
   return pairs.reduce((found, [file]) => found ?? search(file, []), undefined);
 }
 
+const codeOf = (file) => readFileSync(`src/${file}`, 'utf8').replace(/\/\*.*?\*\/|^\s*\/\/[^\n]*/gms, '');
+
 test('no file imports itself by way of others', () => {
   expect(cycleIn(imports)).toBeUndefined();
-  expect(cycleIn([...imports, ['engine/check.ts', 'engine.ts']])).toContain('engine/check.ts');
+  expect(cycleIn([...imports, ['core/check.ts', 'core/engine.ts']])).toContain('core/check.ts');
 });
 
-test("a system's folder is imported only by the table", () => {
-  const reaching = imports.filter(([file, target]) => systemOf(target) && systemOf(target) !== systemOf(file));
-  expect(new Set(reaching.map(([file]) => file))).toEqual(new Set(MAY_NAME_A_SYSTEM));
-});
-
-test('no other code asks which system it has', () => {
-  const names = [...new Set(files.map(systemOf).filter(Boolean))].join('|');
-  const asking = new RegExp(`'(?:${names})\\d*'|\\bis(?:${names})\\(|\\b(?:${names})\\d*:`, 'i');
-  const code = (file) => readFileSync(`src/${file}`, 'utf8').replace(/\/\*.*?\*\/|^\s*\/\/[^\n]*/gms, '');
-  expect(code('models/ovirt/system.ts')).toMatch(asking);
-  expect(files.filter((file) => !systemOf(file) && asking.test(code(file)))).toEqual([]);
-});
-
-test('each part of the source has a layer', () => {
-  expect(new Set(files.map(partOf))).toEqual(new Set(LAYERS.flat()));
+test('each folder of the source has a layer', () => {
+  expect(new Set(files.map(folderOf))).toEqual(new Set(LAYERS.flat()));
 });
 
 test('imports point to earlier layers only', () => {
-  expect(imports).toContainEqual(['engine.ts', 'engine/check.ts']);
+  expect(imports).toContainEqual(['core/engine.ts', 'core/check.ts']);
   expect(imports.filter(goesWrongWay)).toEqual([]);
 });
 
 test.each([
-  ['engine/check.ts', 'expression/parse.ts'],
+  ['core/check.ts', 'api-spec/router.ts'],
   ['store/open.ts', 'analysis/diff.ts'],
-  ['cli/main.ts', '../bench/estate.ts'],
-  ['models/proxmox/system.ts', 'models/proxmox/api/wire.ts'],
+  ['store/open.ts', 'systems/ovirt/system.ts'],
+  ['systems/ovirt/system.ts', 'systems/proxmox/system.ts'],
+  ['apps/cli/main.ts', '../bench/estate.ts'],
 ])('%s may not import %s', (...pair) => {
   expect(goesWrongWay(pair)).toBe(true);
 });
 
-test("only the engine and expressions read the kernel's words", () => {
-  const users = imports.filter(([, target]) => partOf(target) === 'kernel').map(([file]) => partOf(file));
-  expect(new Set(users)).toEqual(new Set(['kernel', 'engine', 'expression']));
+test('code outside the core imports only its index', () => {
+  expect(imports.filter(breaksSeal)).toEqual([]);
+  expect(breaksSeal(['analysis/diff.ts', 'core/state/state.ts'])).toBe(true);
+});
+
+test('the index hands out neither the state nor the kernel, and nobody reaches for them', () => {
+  const insides = /\b(?:State|Kernel|\w*[sS]tateOf)\b|\.kernel\b|['"]kernel['"]/;
+  const outside = files.filter((file) => folderOf(file) !== 'core');
+  expect(codeOf('core/check.ts')).toMatch(insides);
+  expect([...outside, 'core/index.ts', 'core/view.ts'].filter((file) => insides.test(codeOf(file)))).toEqual([]);
+});
+
+test('a store loads no other system than the default one and its own', () => {
+  const loaded = new Set(['store.ts']);
+  for (const file of loaded) {
+    for (const [, target] of codeOf(file).matchAll(/^(?:import|export) (?!type )(?:[^;]*? from )?'(\.[^']+)'/gm)) {
+      if (!target.includes('.generated')) loaded.add(sourceOf(posix.join(posix.dirname(file), target)));
+    }
+  }
+  const folders = new Set([...loaded].map(folderOf));
+  expect(SYSTEMS.filter((name) => folders.has(`systems/${name}`))).toEqual(['proxmox']);
+});
+
+test('no shared code asks which system it has', () => {
+  const names = SYSTEMS.join('|');
+  const asking = new RegExp(`'(?:${names})\\d*'|\\bis(?:${names})\\(|\\b(?:${names})\\d*:`, 'i');
+  expect(codeOf('systems/ovirt/system.ts')).toMatch(asking);
+  const shared = files.filter((file) => !/^(?:systems|apps\/proxmox-api)\//.test(file));
+  expect(shared.filter((file) => asking.test(codeOf(file)))).toEqual([]);
 });

@@ -197,7 +197,7 @@ describe('store.replace', () => {
     const settings = { umask: '077', enableOther: false, vmActions: { reboot: 'ADMIN' } };
     await store.replace({ ...zone('dan'), world: settings });
     await store.replace(zone('dan'));
-    expect(keptOf(store.replica.state).world).toMatchObject(settings);
+    expect(keptOf(store.replica.view).world).toMatchObject(settings);
   });
 
   test('a deny still binds the holders of a predefined role that oVirt has changed', async () => {

@@ -98,7 +98,7 @@ test('a password goes to the id that the system gives a new user', async () => {
   await command.ok('user add dan --password long-enough');
   const store = await opened(command.location);
   const [id] = store.replica.hashes.keys();
-  expect(store.replica.state.wording.subject(id)).toBe('dan');
+  expect(store.replica.view.wording.subject(id)).toBe('dan');
 });
 
 test('a delegate keeps their own tokens, and cannot change the world', async () => {

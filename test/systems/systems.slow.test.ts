@@ -11,7 +11,9 @@ import { parseDocument } from '../../src/document.js';
 import { installationOf } from '../../src/system-api/installation.js';
 import { engineFrom } from '../../src/system-api/kept.js';
 import { namesOf } from '../../src/system-api/naming.js';
-import { SYSTEMS } from '../../src/system-api/table.js';
+import { findModel, systemOf } from '../../src/system-api/registry.js';
+import '../../src/systems/all.js';
+import { SYSTEM_NAMES } from '../../src/systems/table.js';
 import { permtree } from '../support/cli.js';
 import { onEachDatabase, opened, sqlite } from '../support/stores.js';
 
@@ -40,7 +42,7 @@ function namesIn(engine) {
 
 const isRefusal = (error) => error instanceof PermtreeError || Promise.reject(error);
 
-describe.each(SYSTEMS.map((system) => [system.name, system]))('%s', async (name, system) => {
+describe.each(SYSTEM_NAMES.map((name) => [name, systemOf(findModel(name))]))('%s', async (name, system) => {
   const seeded = await import(`./worlds/${name}.ts`);
   const [model] = system.models;
   const contentsOf = (world) => (system.opening ? { model, config: {}, world } : { model, config: world });

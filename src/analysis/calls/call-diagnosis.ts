@@ -1,5 +1,4 @@
-import type { Missing, Refusal } from '../../core/expression/decision.js';
-import type { Expression } from '../../core/expression/expression.js';
+import type { Expression, Missing, Refusal } from '../../core/index.js';
 import type { Fix } from '../fix/tried.js';
 
 /** One node of an endpoint's expression, with its result. */

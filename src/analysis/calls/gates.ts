@@ -1,11 +1,9 @@
 // All that stands between a call and its effect: the endpoint's declared check, and then its handler's.
 
 import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js';
-import type { Expression, Permissions } from '../../core/expression/expression.js';
-import { parametersOf, parsePermissions } from '../../core/expression/parse.js';
-import type { Model } from '../../core/model.js';
+import { type Expression, type Model, type Permissions, parametersOf, parsePermissions } from '../../core/index.js';
 import type { Handlers, Host, KnownEndpoint, ListRule, Question, Ruling } from '../../system-api/handlers.js';
-import { systemOf } from '../../system-api/table.js';
+import { systemOf } from '../../system-api/registry.js';
 
 export const NO_HOST: Host = { guests: {} };
 
@@ -58,7 +56,7 @@ export function gatesOf(
 
 /** For a refused call whose declared check reads a parameter that the log lacks. */
 function doubtsOnBody({ permissions: { check } }: Endpoint, question: Omit<Question, 'endpoint'>): string[] {
-  const read = check && question.isUnexplained ? parametersOf(parsePermissions({ check }, question.state.catalog)) : [];
+  const read = check && question.isUnexplained ? parametersOf(parsePermissions({ check }, question.view.catalog)) : [];
   const unseen = read.filter((name) => question.params[name] === undefined);
   return unseen.length > 0 ? [`Its check reads ${unseen.join(' and ')}, and a log has no request bodies.`] : [];
 }

@@ -4,13 +4,20 @@ import { nameOf } from '../../api-spec/api-spec.js';
 import { noteOnFilter } from '../../api-spec/notes.js';
 import type { CallParams } from '../../api-spec/router.js';
 import { quote } from '../../base/quote.js';
-import { rehearse } from '../../core/changes/apply.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import { CHECK_FAILED, type Decision, type Missing, refusal } from '../../core/expression/decision.js';
-import type { Expression, Permissions } from '../../core/expression/expression.js';
-import { parsePermissions } from '../../core/expression/parse.js';
-import { isSuperuser } from '../../core/state/callers.js';
-import type { State } from '../../core/state/state.js';
+import {
+  CHECK_FAILED,
+  type Decision,
+  type Engine,
+  type EngineView,
+  type Expression,
+  isSuperuser,
+  type Missing,
+  type Permissions,
+  parsePermissions,
+  refusal,
+  tryChanges,
+  viewOf,
+} from '../../core/index.js';
 import type { Handlers, KnownEndpoint, Question } from '../../system-api/handlers.js';
 import { type ExplainOptions, hintsFor } from '../explain.js';
 import { isIncomplete } from '../fix/cost.js';
@@ -39,24 +46,24 @@ const NO_ONE_OBJECT =
 
 export class Inquiry {
   readonly #setting: Setting;
-  readonly #state: State;
+  readonly #view: EngineView;
   readonly #params: CallParams;
   readonly #gates: Gates;
 
   constructor(setting: Setting, params: CallParams) {
     const { engine, subject, endpoint, handlers, unseen, options } = setting;
     this.#setting = setting;
-    this.#state = stateOf(engine);
+    this.#view = viewOf(engine);
     this.#params = params;
-    const [host, pools] = [options.host ?? NO_HOST, poolsOf(this.#state)];
-    this.#gates = gatesOf(endpoint, handlers, { state: this.#state, subject, params, ...unseen, host, pools });
+    const [host, pools] = [options.host ?? NO_HOST, poolsOf(this.#view)];
+    this.#gates = gatesOf(endpoint, handlers, { view: this.#view, subject, params, ...unseen, host, pools });
   }
 
   diagnosis(): CallDiagnosis {
     const { cut, filters, demands, reserved } = this.#gates;
     const { reason, message } = this.#decision();
     const doubts = [...this.#gates.doubts, ...(reason ? [] : this.#doubtsOnGuests())];
-    const isOpen = doubts.length > 0 && !(this.#isSuperuser() && !this.#state.policies.hasAny);
+    const isOpen = doubts.length > 0 && !(this.#isSuperuser() && !this.#view.policies.hasAny);
     const isFinal = reason === 'root-only' || reason === 'token-refused' || reason === 'unauthenticated';
     const bare: CallDiagnosis = {
       verdict: isFinal ? reason : reason ? 'denied' : isOpen ? 'handler-checks-more' : 'allowed',
@@ -110,12 +117,12 @@ export class Inquiry {
   #doubtsOnGuests(): string[] {
     const { subject, options } = this.#setting;
     const check = allOf([...this.#checks(), ...this.#gates.demands.map((demand) => demand.check)]);
-    const { test } = parsePermissions({ check }, this.#state.catalog);
-    return typeof test === 'string' ? [] : doubtsOnCall(this.#state, { subject, test, params: this.#params }, options);
+    const { test } = parsePermissions({ check }, this.#view.catalog);
+    return typeof test === 'string' ? [] : doubtsOnCall(this.#view, { subject, test, params: this.#params }, options);
   }
 
   #isSuperuser(): boolean {
-    const caller = this.#state.callers.get(this.#setting.subject);
+    const caller = this.#view.callers.get(this.#setting.subject);
     return caller !== undefined && isSuperuser(caller);
   }
 
@@ -137,7 +144,7 @@ export class Inquiry {
   #lists(passes: boolean): { shown: CallDiagnosis['filters']; toMend: Expression[] } {
     const { filters } = this.#gates;
     const asking = { subject: this.#setting.subject, params: this.#params, context: this.#setting.options.context };
-    const shown = filters.map((filter) => ({ items: filter.items, shows: shownBy(filter, this.#state, asking) }));
+    const shown = filters.map((filter) => ({ items: filter.items, shows: shownBy(filter, this.#view, asking) }));
     const isEmpty = shown.every(({ shows }) => shows === 'none');
     const first = filters.slice(0, isEmpty ? 1 : 0).filter(({ mildest }) => passes || !mildest);
     return { shown, toMend: first.map(({ check, mildest = check }) => mildest) };
@@ -172,10 +179,10 @@ export class Inquiry {
     const { engine, subject, options } = this.#setting;
     const check = allOf([...this.#checks(), ...more].filter((each) => !this.#decide({ check: each }).allowed));
     if (!check) return [];
-    const { test } = parsePermissions({ check }, this.#state.catalog);
+    const { test } = parsePermissions({ check }, this.#view.catalog);
     if (typeof test === 'string') return undefined;
     const held = (path: string, privilege: string): boolean => engine.can(subject, path, privilege, options.context);
-    return needsOf(this.#state, { subject, test, params: this.#params }, held);
+    return needsOf(this.#view, { subject, test, params: this.#params }, held);
   }
 
   /** The addition to the call that leaves the least to grant, if that is less than `needs`. */
@@ -194,7 +201,7 @@ export class Inquiry {
   #fix(needs: readonly Missing[] | undefined): Fix | undefined {
     const { subject, options } = this.#setting;
     const { absentPool, doubts } = this.#gates;
-    const fix = needs && fixFor(this.#state, subject, needs, options.context, addingPools(this.#state, [absentPool]));
+    const fix = needs && fixFor(this.#view, subject, needs, options.context, addingPools(this.#view, [absentPool]));
     if (!fix) return undefined;
     const notes = [
       ...(needs.some(({ path }) => isIncomplete(path)) ? [NO_ONE_OBJECT] : []),
@@ -206,8 +213,8 @@ export class Inquiry {
   /** For a disabled or expired caller, what they would still lack is found out with them revived. */
   #revival(): Pick<CallDiagnosis, 'hints' | 'fix'> {
     const { engine, subject } = this.#setting;
-    const { message } = engine.explain(subject, '/', this.#state.model.privileges[0] ?? '');
-    const needs = rehearse(this.#state, revivalOf(this.#state, subject), () => {
+    const { message } = engine.explain(subject, '/', this.#view.model.privileges[0] ?? '');
+    const needs = tryChanges(this.#view, revivalOf(this.#view, subject), () => {
       const { allowed, reason } = this.#decision();
       return allowed || reason === 'denied' ? this.#needs() : undefined;
     });

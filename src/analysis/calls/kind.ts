@@ -1,5 +1,5 @@
 import type { CallParams } from '../../api-spec/router.js';
-import type { Requirement } from '../../core/expression/parse.js';
+import type { Requirement } from '../../core/index.js';
 import type { KnownEndpoint } from '../../system-api/handlers.js';
 import type { Gates } from './gates.js';
 

@@ -4,10 +4,14 @@ import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js'
 import { type CallParams, matchIfSound, Router } from '../../api-spec/router.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
-import type { Permissions } from '../../core/expression/expression.js';
-import { parametersOf, parsePermissions, type Requirement } from '../../core/expression/parse.js';
-import { poolPath } from '../../core/names.js';
-import type { State } from '../../core/state/state.js';
+import {
+  type EngineView,
+  type Permissions,
+  parametersOf,
+  parsePermissions,
+  poolPath,
+  type Requirement,
+} from '../../core/index.js';
 import type { Handlers, Host, KnownEndpoint } from '../../system-api/handlers.js';
 import { allOf, declaredCheck, describeEndpoint, type Gates, gatesOf, handlersFor } from './gates.js';
 import type { Circumstances, Kind } from './kind.js';
@@ -19,7 +23,7 @@ import { Run } from './run.js';
 export class Kinds {
   readonly run: Run;
   readonly #kinds = new Map<string, Kind>();
-  readonly #state: State;
+  readonly #view: EngineView;
   readonly #token: string;
   readonly #router: Router;
   readonly #handlers: Handlers | undefined;
@@ -27,12 +31,12 @@ export class Kinds {
   readonly #parameters = new Map<Endpoint, string[]>();
 
   /** The calls are judged as if `token` made them. */
-  constructor(state: State, spec: ApiSpec, token: string, host: Host) {
-    this.run = new Run(host, poolsOf(state));
-    this.#state = state;
+  constructor(view: EngineView, spec: ApiSpec, token: string, host: Host) {
+    this.run = new Run(host, poolsOf(view));
+    this.#view = view;
     this.#token = token;
     this.#router = new Router(spec);
-    this.#handlers = handlersFor(state.model, spec);
+    this.#handlers = handlersFor(view.model, spec);
   }
 
   all(): Kind[] {
@@ -44,13 +48,13 @@ export class Kinds {
     const match = matchIfSound(this.#router, call);
     if (!match) return undefined;
     const endpoint =
-      this.#endpoints.get(match.endpoint) ?? describeEndpoint(match.endpoint, this.#handlers, this.#state.model);
+      this.#endpoints.get(match.endpoint) ?? describeEndpoint(match.endpoint, this.#handlers, this.#view.model);
     this.#endpoints.set(match.endpoint, endpoint);
     const isOwn = (task: string, owner: string): boolean => owner === call.subject || this.run.ownTasks.has(task);
     const params = this.#handlers?.asOwnTask(match.params, isOwn, this.#token) ?? match.params;
     const { run } = this;
     const question = {
-      state: this.#state,
+      view: this.#view,
       subject: this.#token,
       params,
       ...unseenOf(call),
@@ -89,7 +93,7 @@ export class Kinds {
     if (memberships.size + destroyed.size === 0) return { memberships: {}, homes: {}, lost: [] };
     const { test } = this.#requirementOf(endpoint, gates);
     const asks =
-      typeof test === 'string' ? [] : asksOf(this.#state, { subject: this.#token, test, params }, () => false);
+      typeof test === 'string' ? [] : asksOf(this.#view, { subject: this.#token, test, params }, () => false);
     const paths = [...new Set(asks.map(({ path }) => path))];
     const moved = paths.filter((path) => memberships.has(path)).map((path) => [path, this.run.of(path)] as const);
     const named = [
@@ -126,6 +130,6 @@ export class Kinds {
   }
 
   #parse({ path }: Endpoint, { user, check, allowtoken }: Permissions): Requirement {
-    return within(printable(path), () => parsePermissions({ user, check, allowtoken }, this.#state.catalog));
+    return within(printable(path), () => parsePermissions({ user, check, allowtoken }, this.#view.catalog));
   }
 }

@@ -1,8 +1,4 @@
-import type { Missing } from '../../core/expression/decision.js';
-import { parsePermissions } from '../../core/expression/parse.js';
-import { isAbsent } from '../../core/expression/template.js';
-import { byTreeOrder } from '../../core/path.js';
-import type { State } from '../../core/state/state.js';
+import { byTreeOrder, type EngineView, isAbsent, type Missing, parsePermissions } from '../../core/index.js';
 import { isIncomplete } from '../fix/cost.js';
 import type { Kind } from './kind.js';
 import { type Attempt, keyOf, mildestFor, needsOf, partsOf, passesAssuming } from './needs.js';
@@ -10,23 +6,23 @@ import { type Attempt, keyOf, mildestFor, needsOf, partsOf, passesAssuming } fro
 const nothing = (): boolean => false;
 
 /** What lets the calls pass. A privilege on an object that a call does not name would have to be given on all of them. */
-export function leastNeeds(state: State, subject: string, kinds: readonly Kind[]): Missing[] {
+export function leastNeeds(view: EngineView, subject: string, kinds: readonly Kind[]): Missing[] {
   const attempts = kinds
     .filter(isCoverable)
     .map(({ requirement, params, homes }) => ({ subject, test: requirement.test, params, homes }) as Attempt)
-    .filter((attempt) => passesAssuming(state, attempt, () => true));
-  return mildestFor(state, attempts.flatMap(partsOf), nothing)
+    .filter((attempt) => passesAssuming(view, attempt, () => true));
+  return mildestFor(view, attempts.flatMap(partsOf), nothing)
     .filter(({ path }) => !isIncomplete(path))
     .sort((a, b) => byTreeOrder(a.path, b.path));
 }
 
 /** What makes the calls' lists whole, as far as the right to read does. */
-export function listNeeds(state: State, subject: string, kinds: readonly Kind[]): Missing[] {
+export function listNeeds(view: EngineView, subject: string, kinds: readonly Kind[]): Missing[] {
   const isRead = (_: string, privilege: string): boolean => privilege.endsWith('.Audit');
   const needs = kinds.flatMap(({ gates, params }) =>
     (isPossible(gates) ? gates.filters : []).flatMap(({ check }) => {
-      const attempt = { subject, test: parsePermissions({ check }, state.catalog).test, params } as Attempt;
-      return (passesAssuming(state, attempt, isRead) && needsOf(state, attempt, nothing)) || [];
+      const attempt = { subject, test: parsePermissions({ check }, view.catalog).test, params } as Attempt;
+      return (passesAssuming(view, attempt, isRead) && needsOf(view, attempt, nothing)) || [];
     }),
   );
   const distinct = new Map(

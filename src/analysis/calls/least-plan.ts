@@ -1,10 +1,6 @@
 // The accounts, pools, roles and entries that let a separated token make some kinds of call.
 
-import { rehearse } from '../../core/changes/apply.js';
-import type { Missing } from '../../core/expression/decision.js';
-import { userOfToken } from '../../core/names.js';
-import type { Context } from '../../core/policies/policy.js';
-import type { State } from '../../core/state/state.js';
+import { type Context, type EngineView, type Missing, tryChanges, userOfToken } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
 import { planFor } from '../fix/fix.js';
 import { Planner } from '../fix/planner.js';
@@ -21,17 +17,17 @@ export interface Plan {
 }
 
 /** The lists' entries lie higher, so they are planned first: the deeper ones then repeat what they would hide. */
-export function planOf(state: State, token: string, kinds: readonly Kind[], context: Context | undefined): Plan {
-  const changes = [...accountsFor(state, token), ...poolsFor(state, kinds)];
+export function planOf(view: EngineView, token: string, kinds: readonly Kind[], context: Context | undefined): Plan {
+  const changes = [...accountsFor(view, token), ...poolsFor(view, kinds)];
   const notes = new Set<string>();
   // What is held through a pool does not last if the run moves the object, so the plan does without it.
   const unpooled = Object.fromEntries(
     kinds.flatMap(({ memberships }) => Object.keys(memberships).map((path) => [path, []])),
   );
   const plan = (needsOf: typeof leastNeeds): Missing[] =>
-    rehearse(state, [...changes, ...regrouping(unpooled, state)], () => {
-      const [needs, planner] = [needsOf(state, token, kinds), new Planner(state, true)];
-      planFor(planner, state, token, needs, context);
+    tryChanges(view, [...changes, ...regrouping(unpooled, view)], () => {
+      const [needs, planner] = [needsOf(view, token, kinds), new Planner(view, true)];
+      planFor(planner, view, token, needs, context);
       for (const change of planner.changes()) changes.push(change);
       for (const note of planner.notes) notes.add(note);
       return needs;
@@ -41,16 +37,16 @@ export function planOf(state: State, token: string, kinds: readonly Kind[], cont
   return { changes: changes.sort((a, b) => last(a) - last(b)), needs, forLists, notes: [...notes] };
 }
 
-function accountsFor({ users, tokens }: State, token: string): Proposal[] {
+function accountsFor({ users, tokens }: EngineView, token: string): Proposal[] {
   const existing = tokens.get(token);
   const user: Proposal[] = users.has(userOfToken(token)) ? [] : [{ op: 'addUser', id: userOfToken(token) }];
   return existing?.privsep ? user : [...user, { op: existing ? 'updateToken' : 'addToken', id: token, privsep: true }];
 }
 
-function poolsFor(state: State, kinds: readonly Kind[]): Proposal[] {
+function poolsFor(view: EngineView, kinds: readonly Kind[]): Proposal[] {
   const possible = kinds.filter((kind) => isPossible(kind.gates) && !namesLostPool(kind));
   return addingPools(
-    state,
+    view,
     possible.map(({ gates }) => gates.absentPool),
   );
 }

@@ -1,13 +1,16 @@
 import type { ApiSpec } from '../../api-spec/api-spec.js';
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import type { Change } from '../../core/change.js';
-import { rehearse } from '../../core/changes/apply.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import type { Missing } from '../../core/expression/decision.js';
-import { userOfToken } from '../../core/names.js';
-import type { Context } from '../../core/policies/policy.js';
-import type { State } from '../../core/state/state.js';
+import {
+  type Change,
+  type Context,
+  type Engine,
+  type EngineView,
+  type Missing,
+  tryChanges,
+  userOfToken,
+  viewOf,
+} from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
 import type { Host } from '../../system-api/handlers.js';
 import type { Difference } from '../compare/comparison.js';
@@ -56,43 +59,43 @@ export async function leastPrivilege(
   lines: Iterable<string> | AsyncIterable<string>,
   { token, subject, context, host = NO_HOST }: LeastPrivilegeOptions,
 ): Promise<Grants> {
-  const state = stateOf(engine);
+  const view = viewOf(engine);
   if (!userOfToken(token))
     throw new PermtreeError('invalid-name', `expected a token, as USER!NAME, not ${quote(token)}`);
-  const sorter = new Kinds(state, spec, token, host);
+  const sorter = new Kinds(view, spec, token, host);
   const tally = new Tally(sorter, spec, subject);
   for await (const text of typeof lines === 'string' ? [lines] : lines)
     for (const line of text.split(/\r\n?|\n/)) tally.add(line);
   const leftOut = tally.finish();
 
   const kinds = sorter.all().filter((kind) => !isSignIn(kind));
-  const plan = planOf(state, token, kinds, context);
-  const { covered, uncovered, unjudged } = rehearse(state, plan.changes, () => {
+  const plan = planOf(view, token, kinds, context);
+  const { covered, uncovered, unjudged } = tryChanges(view, plan.changes, () => {
     const reasons = kinds.map(
-      (kind) => obstacleTo(kind, state, token, context) ?? doubtAbout(kind, state, token, { context, host }),
+      (kind) => obstacleTo(kind, view, token, context) ?? doubtAbout(kind, view, token, { context, host }),
     );
     const covered = kinds.filter((_, at) => reasons[at] === undefined);
     return {
       covered,
-      unjudged: remarksOn(covered, (kind) => cutIn(kind, state, token, context)),
+      unjudged: remarksOn(covered, (kind) => cutIn(kind, view, token, context)),
       uncovered: [...remarksOn(kinds, (_, at) => reasons[at]), ...leftOut],
     };
   });
   // With nothing to grant and nothing gained, to separate the token would only take from it.
-  const isExisting = state.tokens.has(token) && uncovered.length > 0;
+  const isExisting = view.tokens.has(token) && uncovered.length > 0;
   const isIdle = plan.needs.length + plan.forLists.length === 0 && (covered.length === 0 || isExisting);
   const changes = isIdle ? [] : plan.changes;
   return {
     token,
     changes,
-    commands: commandsFor(state.model, changes),
-    alsoGrants: sideEffects(state, changes, token, [...plan.needs, ...plan.forLists], context),
+    commands: commandsFor(view.model, changes),
+    alsoGrants: sideEffects(view, changes, token, [...plan.needs, ...plan.forLists], context),
     covered: covered.reduce((sum, { count }) => sum + count, 0),
     uncovered,
     unjudged,
     notes: isIdle
       ? ['No grant is known to help any call, so nothing is changed.']
-      : [...notesOnCalls(tally, sorter, plan), ...notesOnToken(state, token), ...plan.notes],
+      : [...notesOnCalls(tally, sorter, plan), ...notesOnToken(view, token), ...plan.notes],
   };
 }
 
@@ -102,13 +105,13 @@ function isSignIn({ requirement }: Kind): boolean {
 }
 
 function sideEffects(
-  state: State,
+  view: EngineView,
   changes: readonly Proposal[],
   token: string,
   needs: readonly Missing[],
   context: Context | undefined,
 ): Difference[] {
-  const { differences } = tryOut(state, changes, context, { subjects: [token, userOfToken(token)], needs });
+  const { differences } = tryOut(view, changes, context, { subjects: [token, userOfToken(token)], needs });
   return differences.filter(({ gains }) => gains.length > 0);
 }
 
@@ -131,12 +134,12 @@ function notesOnCalls({ refused, attributed }: Tally, sorter: Kinds, { needs, fo
   ].filter((note) => note !== false);
 }
 
-function notesOnToken(state: State, token: string): string[] {
-  const existing = state.subjects.get(token)?.paths.size ?? 0;
+function notesOnToken(view: EngineView, token: string): string[] {
+  const existing = view.subjects.get(token)?.paths.size ?? 0;
   return [
     existing > 0 && `The token has entries on ${existing} paths already, and keeps what they grant.`,
-    state.tokens.get(token)?.privsep === false &&
+    view.tokens.get(token)?.privsep === false &&
       "The token becomes separated, and so loses its user's other privileges.",
-    revivalOf(state, token).length > 0 && 'The token or its user is disabled or expired, and is left so.',
+    revivalOf(view, token).length > 0 && 'The token or its user is disabled or expired, and is left so.',
   ].filter((note) => note !== false);
 }

@@ -1,12 +1,16 @@
 // What a call would take. The expressions are evaluated as ever, but over privileges that are only assumed.
 
 import { append } from '../../base/multimap.js';
-import { can } from '../../core/check.js';
-import { evaluate } from '../../core/expression/authorize.js';
-import type { Decision, Missing } from '../../core/expression/decision.js';
-import type { Expression, Params } from '../../core/expression/expression.js';
-import type { Test } from '../../core/expression/parse.js';
-import type { State } from '../../core/state/state.js';
+import {
+  authorizeAssuming,
+  can,
+  type Decision,
+  type EngineView,
+  type Expression,
+  type Missing,
+  type Params,
+  type Test,
+} from '../../core/index.js';
 import type { ExplainOptions } from '../explain.js';
 import { byMildness } from '../fix/cost.js';
 import { doubtOnGuest } from '../unlisted-guests.js';
@@ -33,19 +37,19 @@ export function hasChoice(check: Expression | undefined): boolean {
   return check?.[0] === 'perm' && check[2].length > 1 && (check as readonly unknown[]).includes('any');
 }
 
-export function passesAssuming(state: State, attempt: Attempt, assume: Assumption): boolean {
-  return decideAssuming(state, attempt, assume).allowed;
+export function passesAssuming(view: EngineView, attempt: Attempt, assume: Assumption): boolean {
+  return decideAssuming(view, attempt, assume).allowed;
 }
 
 /** Everything that the call asks for beside what is `held`, each alternative included. */
-export function asksOf(state: State, attempt: Attempt, held: Assumption): Missing[] {
-  const { missing = [] } = decideAssuming(state, attempt, held);
+export function asksOf(view: EngineView, attempt: Attempt, held: Assumption): Missing[] {
+  const { missing = [] } = decideAssuming(view, attempt, held);
   return missing.map(({ path, privilege }) => ({ path: attempt.homes?.[path] ?? path, privilege }));
 }
 
 /** The mildest privileges that, beside those `held`, let the call pass; none can be spared. Undefined if none do. */
-export function needsOf(state: State, attempt: Attempt, held: Assumption): Missing[] | undefined {
-  return passesAssuming(state, attempt, () => true) ? mildestFor(state, partsOf(attempt), held) : undefined;
+export function needsOf(view: EngineView, attempt: Attempt, held: Assumption): Missing[] | undefined {
+  return passesAssuming(view, attempt, () => true) ? mildestFor(view, partsOf(attempt), held) : undefined;
 }
 
 /** What must each pass. Taken one by one, a thousand VLANs cost no more than a thousand calls. */
@@ -55,41 +59,35 @@ export function partsOf(attempt: Attempt): Attempt[] {
 }
 
 /** Grants all that the attempts ask for, and takes back whatever they pass without, the harshest first. */
-export function mildestFor(state: State, attempts: readonly Attempt[], held: Assumption): Missing[] {
+export function mildestFor(view: EngineView, attempts: readonly Attempt[], held: Assumption): Missing[] {
   const granted = new Map<string, Missing>();
   const askers = new Map<string, Attempt[]>();
   for (const attempt of attempts) {
-    for (const ask of asksOf(state, attempt, held)) {
+    for (const ask of asksOf(view, attempt, held)) {
       granted.set(keyOf(ask), ask);
       append(askers, keyOf(ask), attempt);
     }
   }
   const asked = [...granted.values()];
   const assume: Assumption = (path, privilege) => granted.has(keyOf({ path, privilege })) || held(path, privilege);
-  for (const need of asked.toSorted(byMildness(state.model)).reverse()) {
+  for (const need of asked.toSorted(byMildness(view.model)).reverse()) {
     granted.delete(keyOf(need));
-    if (askers.get(keyOf(need))?.some((each) => !passesAssuming(state, each, assume))) granted.set(keyOf(need), need);
+    if (askers.get(keyOf(need))?.some((each) => !passesAssuming(view, each, assume))) granted.set(keyOf(need), need);
   }
   return asked.filter((need) => granted.has(keyOf(need)));
 }
 
-function decideAssuming(state: State, { subject, test, params, homes }: Attempt, assume: Assumption): Decision {
-  return evaluate(test, {
-    state,
-    subject,
-    caller: state.callers.get(subject) ?? 0,
-    params,
-    context: undefined,
-    assume: homes ? (path, privilege) => assume(homes[path] ?? path, privilege) : assume,
-  });
+function decideAssuming(view: EngineView, { subject, test, params, homes }: Attempt, assume: Assumption): Decision {
+  const atHome: Assumption = (path, privilege) => assume(homes?.[path] ?? path, privilege);
+  return authorizeAssuming(view, subject, test, params, atHome);
 }
 
 /** The doubts on the guests that the host does not list, if the call would fail with nothing held on those. */
-export function doubtsOnCall(state: State, attempt: Attempt, { context, host }: ExplainOptions): string[] {
+export function doubtsOnCall(view: EngineView, attempt: Attempt, { context, host }: ExplainOptions): string[] {
   if (!host?.listedGuests) return [];
   const { subject } = attempt;
-  const doubtOn = (path: string): string | undefined => doubtOnGuest(state, subject, path, host);
-  const doubts = new Set(asksOf(state, attempt, () => false).flatMap(({ path }) => doubtOn(path) ?? []));
-  const isSure: Assumption = (path, privilege) => !doubtOn(path) && can(state, subject, path, privilege, context);
-  return doubts.size === 0 || passesAssuming(state, attempt, isSure) ? [] : [...doubts];
+  const doubtOn = (path: string): string | undefined => doubtOnGuest(view, subject, path, host);
+  const doubts = new Set(asksOf(view, attempt, () => false).flatMap(({ path }) => doubtOn(path) ?? []));
+  const isSure: Assumption = (path, privilege) => !doubtOn(path) && can(view, subject, path, privilege, context);
+  return doubts.size === 0 || passesAssuming(view, attempt, isSure) ? [] : [...doubts];
 }

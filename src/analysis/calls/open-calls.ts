@@ -2,11 +2,15 @@ import { type ApiSpec, nameOf } from '../../api-spec/api-spec.js';
 import { noteOnFilter } from '../../api-spec/notes.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
-import type { Who } from '../../core/described.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import { parsePermissions } from '../../core/expression/parse.js';
-import type { Context } from '../../core/policies/policy.js';
-import { UNNAMED_ID, UNNAMED_UUID } from '../../core/unnamed.js';
+import {
+  type Context,
+  type Engine,
+  parsePermissions,
+  UNNAMED_ID,
+  UNNAMED_UUID,
+  viewOf,
+  type Who,
+} from '../../core/index.js';
 import { asStored } from '../as-stored.js';
 import { describeEndpoint, handlersFor } from './gates.js';
 import { type Sample, Sampler } from './samples.js';
@@ -30,13 +34,13 @@ export function openCalls(engine: Engine, spec: ApiSpec, subject: Who, context?:
 }
 
 function openTo(engine: Engine, spec: ApiSpec, subject: string, context: Context | undefined): OpenCall[] {
-  const state = stateOf(engine);
-  const sampler = new Sampler(state, subject, context);
-  const handlers = handlersFor(state.model, spec);
+  const view = viewOf(engine);
+  const sampler = new Sampler(view, subject, context);
+  const handlers = handlersFor(view.model, spec);
   return spec.endpoints.flatMap((listed): OpenCall | [] => {
-    const { handlerCheck, doubt, cut, filters = [], ...endpoint } = describeEndpoint(listed, handlers, state.model);
+    const { handlerCheck, doubt, cut, filters = [], ...endpoint } = describeEndpoint(listed, handlers, view.model);
     const permissions = { ...endpoint.permissions, ...(handlerCheck && { user: undefined, check: handlerCheck }) };
-    const { test } = within(printable(nameOf(endpoint)), () => parsePermissions(permissions, state.catalog));
+    const { test } = within(printable(nameOf(endpoint)), () => parsePermissions(permissions, view.catalog));
     const samples = typeof test === 'string' ? [{}] : sampler.samplesFor(test);
     const passing = samples.filter((sample) => engine.authorize(subject, permissions, sample, context).allowed);
     const [example] = passing;

@@ -1,13 +1,15 @@
 import { nameOf } from '../../api-spec/api-spec.js';
 import { noteOnFilter } from '../../api-spec/notes.js';
 import { byBytes } from '../../base/order.js';
-import type { Change } from '../../core/change.js';
-import { rehearse } from '../../core/changes/apply.js';
-import { authorize } from '../../core/expression/authorize.js';
-import { parametersOf } from '../../core/expression/parse.js';
-import { isAbsent } from '../../core/expression/template.js';
-import type { Context } from '../../core/policies/policy.js';
-import type { State } from '../../core/state/state.js';
+import {
+  authorize,
+  type Change,
+  type Context,
+  type EngineView,
+  isAbsent,
+  parametersOf,
+  tryChanges,
+} from '../../core/index.js';
 import type { ExplainOptions } from '../explain.js';
 import { declaredCheck } from './gates.js';
 import type { Kind } from './kind.js';
@@ -23,15 +25,20 @@ export interface Remark {
 }
 
 /** The replay. A refusal's own message may quote a parameter, so it is not used. */
-export function obstacleTo(kind: Kind, state: State, token: string, context: Context | undefined): string | undefined {
+export function obstacleTo(
+  kind: Kind,
+  view: EngineView,
+  token: string,
+  context: Context | undefined,
+): string | undefined {
   const { requirement, params, gates } = kind;
-  const rootOnly = `${state.model.superusers.join(' or ') || 'superusers'} only: no ACL can grant this`;
+  const rootOnly = `${view.model.superusers.join(' or ') || 'superusers'} only: no ACL can grant this`;
   if (gates.malformed !== undefined) return 'a parameter is malformed';
   if (gates.reserved.length > 0) return `${gates.reserved.map(({ because }) => because).join(', ')}: ${rootOnly}`;
   if (namesLostPool(kind)) return 'an earlier call deletes its pool';
   const losses = kind.lost.map((path): Change => ({ op: 'removeTree', path }));
-  const { reason } = rehearse(state, losses, () =>
-    rehearse(state, regrouping(kind.memberships, state), () => authorize(state, token, requirement, params, context)),
+  const { reason } = tryChanges(view, losses, () =>
+    tryChanges(view, regrouping(kind.memberships, view), () => authorize(view, token, requirement, params, context)),
   );
   const absent = parametersOf(requirement).filter((name) => isAbsent(params[name]));
   if (reason === undefined) return undefined;
@@ -47,22 +54,22 @@ export function obstacleTo(kind: Kind, state: State, token: string, context: Con
 }
 
 /** What may still stop a call that passes the replay. */
-export function doubtAbout(kind: Kind, state: State, token: string, options: ExplainOptions): string | undefined {
+export function doubtAbout(kind: Kind, view: EngineView, token: string, options: ExplainOptions): string | undefined {
   const { requirement, params, gates, homes } = kind;
   const { test } = requirement;
   const doubts = [
     ...gates.doubts,
     ...(gates.doubts.length > 0 && hasChoice(declaredCheck(gates)) ? [ARBITRARY_CHOICE] : []),
-    ...(typeof test === 'string' ? [] : doubtsOnCall(state, { subject: token, test, params, homes }, options)),
+    ...(typeof test === 'string' ? [] : doubtsOnCall(view, { subject: token, test, params, homes }, options)),
   ];
   return doubts.length > 0 ? `undecided: ${doubts.join(' ')}` : undefined;
 }
 
 /** What a covered call's reply may leave out. */
-export function cutIn(kind: Kind, state: State, token: string, context: Context | undefined): string | undefined {
+export function cutIn(kind: Kind, view: EngineView, token: string, context: Context | undefined): string | undefined {
   const { cut, filters } = kind.gates;
   const asking = { subject: token, params: kind.params, context };
-  const notes = filters.filter((filter) => shownBy(filter, state, asking) !== 'all').map(noteOnFilter);
+  const notes = filters.filter((filter) => shownBy(filter, view, asking) !== 'all').map(noteOnFilter);
   return [...(cut ? [cut] : []), ...notes].join(' ') || undefined;
 }
 

@@ -1,6 +1,6 @@
 // The host as a run of calls changes it, so that each call is judged by what the earlier ones left.
 
-import { poolPath } from '../../core/names.js';
+import { poolPath } from '../../core/index.js';
 import type { Effect, Guest, Host, Pools } from '../../system-api/handlers.js';
 
 export class Run implements Pools {

@@ -1,29 +1,34 @@
 // Parameters to try an expression with: one for each different set of privileges that the subject has on its paths.
 
 import { textOf } from '../../base/segment.js';
-import type { Test } from '../../core/expression/parse.js';
-import { fillTemplate, type Template } from '../../core/expression/template.js';
-import { type Held, Holdings } from '../../core/holdings.js';
-import { knownPaths } from '../../core/listing.js';
-import { userOfToken } from '../../core/names.js';
-import { byTreeOrder } from '../../core/path.js';
-import type { Context } from '../../core/policies/policy.js';
-import type { State } from '../../core/state/state.js';
-import { UNNAMED_ID, UNNAMED_UUID } from '../../core/unnamed.js';
+import {
+  byTreeOrder,
+  type Context,
+  type EngineView,
+  fillTemplate,
+  type Held,
+  Holdings,
+  knownPaths,
+  type Template,
+  type Test,
+  UNNAMED_ID,
+  UNNAMED_UUID,
+  userOfToken,
+} from '../../core/index.js';
 
 export type Sample = Readonly<Record<string, string>>;
 
 export class Sampler {
-  readonly #state: State;
+  readonly #view: EngineView;
   readonly #subject: string;
   readonly #heldOn: (path: string) => Held;
   readonly #byTemplate = new Map<string, Sample[]>();
   #known: string[] | undefined;
 
-  constructor(state: State, subject: string, context: Context | undefined) {
-    this.#state = state;
+  constructor(view: EngineView, subject: string, context: Context | undefined) {
+    this.#view = view;
     this.#subject = subject;
-    this.#heldOn = new Holdings(state, context).of(subject);
+    this.#heldOn = new Holdings(view, context).of(subject);
   }
 
   /** Where two operands share a parameter, each one's values are tried for both. */
@@ -53,13 +58,13 @@ export class Sampler {
         holes.map(({ name }, at) => [name, whole ? (values[at] ?? '') : textOf(values[at] ?? UNNAMED_ID)]),
       );
     const pattern = new RegExp(`^${source}$`);
-    this.#known ??= [...knownPaths(this.#state)].sort(byTreeOrder);
+    this.#known ??= [...knownPaths(this.#view)].sort(byTreeOrder);
     const named = this.#known.flatMap((path) =>
       pattern.test(path) ? [sampleOf(pattern.exec(path)?.slice(1) ?? [])] : [],
     );
     const unnamed = whole
-      ? this.#state.rules.listedPaths.map((path) => sampleOf([`${path}/${UNNAMED_ID}`]))
-      : (this.#state.rules.declared ? unnamedValues(holes.length) : [[]]).map(sampleOf);
+      ? this.#view.rules.listedPaths.map((path) => sampleOf([`${path}/${UNNAMED_ID}`]))
+      : (this.#view.rules.declared ? unnamedValues(holes.length) : [[]]).map(sampleOf);
     const samples = distinctBy([...named, ...unnamed], (sample) => {
       const path = fillTemplate(template, sample);
       // Below some paths another privilege stands in for Permissions.Modify, so there the start of the path counts too.
@@ -74,7 +79,7 @@ export class Sampler {
 
   /** The caller's own user, a superuser, and a member of each kind of group. */
   #ofUsers(): Sample[] {
-    const { groups, subjects, model } = this.#state;
+    const { groups, subjects, model } = this.#view;
     const own = userOfToken(this.#subject) || this.#subject;
     const memberships = [...groups.ids()].flatMap((id) =>
       [own, ...subjects.membersOf(`@${id}`)].map((userid) => ({ userid, groups: id })),

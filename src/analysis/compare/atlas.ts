@@ -2,20 +2,23 @@
 // what is linked to those places, and where a policy speaks. Everywhere else holds what holds below the nearest one.
 
 import { append } from '../../base/multimap.js';
-import { policySources } from '../../core/check.js';
-import { knownPaths } from '../../core/listing.js';
-import { parentOf } from '../../core/path.js';
-import { holdersOf, policyAnchors } from '../../core/reach/boundaries.js';
-import type { Rules } from '../../core/rules.js';
-import type { State } from '../../core/state/state.js';
-import type { Subject } from '../../core/state/subjects.js';
-import { unnamedChildOf } from '../../core/unnamed.js';
+import {
+  type EngineView,
+  holdersOf,
+  knownPaths,
+  parentOf,
+  policyAnchors,
+  policySources,
+  type Rules,
+  type Subject,
+  unnamedChildOf,
+} from '../../core/index.js';
 import { type Brood, type Landmark, LandmarkSet } from './landmark.js';
 import { type Route, routeThrough } from './route.js';
 
 /** The landmarks of one or more configs together. */
 export class Atlas {
-  readonly #states: readonly State[];
+  readonly #views: readonly EngineView[];
   readonly #rules: Rules;
   readonly #byPath = new Map<string, Landmark>();
   readonly #byHolder = new Map<Subject, Landmark[]>();
@@ -27,13 +30,13 @@ export class Atlas {
   #size = 0;
   #known: Landmark[] | undefined;
 
-  constructor(states: readonly State[], rules: Rules) {
-    this.#states = states;
+  constructor(views: readonly EngineView[], rules: Rules) {
+    this.#views = views;
     this.#rules = rules;
     const children = new Map<Landmark, Landmark[]>();
     const peersByKey = new Map<string, object>();
-    for (const path of new Set(states.flatMap(({ links }) => links.all().map((link) => link.path)))) {
-      const [landmark, parents] = [this.at(path), states.map(({ links }) => links.parentsOf(path))];
+    for (const path of new Set(views.flatMap(({ links }) => links.all().map((link) => link.path)))) {
+      const [landmark, parents] = [this.at(path), views.map(({ links }) => links.parentsOf(path))];
       landmark.linkParents = [];
       for (const linked of parents) {
         for (const parent of linked.map((each) => this.at(each))) {
@@ -75,8 +78,8 @@ export class Atlas {
   routeOf(caller: string, seeds?: readonly (readonly Landmark[])[]): Route {
     const [own, reached] = [this.#own.clear(), this.#reached.clear()];
     own.addAll(this.#underPolicies(caller));
-    for (const state of this.#states) {
-      for (const holder of holdersOf(state, caller)) own.addAll(this.entriesOf(holder));
+    for (const view of this.#views) {
+      for (const holder of holdersOf(view, caller)) own.addAll(this.entriesOf(holder));
     }
     for (const sources of seeds ?? [own.items]) reached.addAll(sources);
     if (seeds) own.addAll(reached.items);
@@ -137,11 +140,11 @@ export class Atlas {
 
   /** A pattern could speak anywhere, so then every path that a config names is a landmark. */
   #underPolicies(caller: string): Landmark[] {
-    const sources = this.#states.flatMap((state) => policySources(state, caller));
+    const sources = this.#views.flatMap((view) => policySources(view, caller));
     if (sources.every(({ patterned }) => patterned.size === 0)) {
-      return this.#states.flatMap((state) => policyAnchors(state, caller)).map((path) => this.at(path));
+      return this.#views.flatMap((view) => policyAnchors(view, caller)).map((path) => this.at(path));
     }
-    this.#known ??= this.#states.flatMap((state) => Array.from(knownPaths(state), (path) => this.at(path)));
+    this.#known ??= this.#views.flatMap((view) => Array.from(knownPaths(view), (path) => this.at(path)));
     return this.#known;
   }
 }

@@ -1,7 +1,6 @@
 import { append } from '../../base/multimap.js';
 import { byBytes, sorted } from '../../base/order.js';
-import type { Held } from '../../core/holdings.js';
-import { byTreeOrder } from '../../core/path.js';
+import { byTreeOrder, type Held } from '../../core/index.js';
 import type { Landmark } from './landmark.js';
 import { type Place, Places, type Sighting } from './places.js';
 import type { Reading, Route, Survey } from './route.js';

@@ -2,27 +2,22 @@
 
 import { append } from '../../base/multimap.js';
 import { sorted } from '../../base/order.js';
-import { byPathThenSubject } from '../../core/entry-list.js';
-import { levelsOf } from '../../core/path.js';
-import { holdersOf } from '../../core/reach/boundaries.js';
-import { lapseOf } from '../../core/state/callers.js';
-import type { Grant } from '../../core/state/role-sets.js';
-import type { State } from '../../core/state/state.js';
+import { byPathThenSubject, type EngineView, type Grant, holdersOf, lapseOf, levelsOf } from '../../core/index.js';
 
-type Pair = readonly [State, State];
+type Pair = readonly [EngineView, EngineView];
 
 /** By subject, the paths of its entries that differ, that have a changed role, or that a changed link leads to. */
-export function editedEntries(states: Pair): Map<string, string[]> {
-  const [before, after] = states;
+export function editedEntries(views: Pair): Map<string, string[]> {
+  const [before, after] = views;
   const changedRoles = new Set(
     [...before.roles.ids()].filter((role) => meaningOf(before, role) !== meaningOf(after, role)),
   );
-  const relinked = aboveChangedLinks(states);
+  const relinked = aboveChangedLinks(views);
   const isSame = (a: Grant, b: Grant | undefined): boolean =>
     a.role === b?.role && a.propagate === b.propagate && !changedRoles.has(a.role);
 
   const edited = new Map<string, string[]>();
-  for (const [own, other] of [states, [after, before] as const]) {
+  for (const [own, other] of [views, [after, before] as const]) {
     for (const subject of own.subjects.all()) {
       const namesake = other.subjects.get(subject.name);
       for (const path of subject.paths) {
@@ -45,13 +40,13 @@ export interface Expiry {
 }
 
 /** The entries that will expire after `now` in either config, and not at the same time in both. */
-export function editedExpiries(states: Pair, now: number): Expiry[] {
+export function editedExpiries(views: Pair, now: number): Expiry[] {
   const edited = new Map<string, Expiry>();
-  for (const { clock, entries } of states) {
+  for (const { clock, entries } of views) {
     for (const { path, subject, role, expires = 0 } of clock.hasDeadlines ? entries.all() : []) {
       if (expires <= now) continue;
-      const [before, after] = states.map((state) => {
-        const grant = state.entries.grantsOn(path, state.subjects.get(subject)).find((each) => each.role === role);
+      const [before, after] = views.map((view) => {
+        const grant = view.entries.grantsOn(path, view.subjects.get(subject)).find((each) => each.role === role);
         return grant && (grant.expires ?? 0);
       });
       if (before !== after) edited.set(JSON.stringify([path, subject, role]), { path, subject, role, before, after });
@@ -61,44 +56,44 @@ export function editedExpiries(states: Pair, now: number): Expiry[] {
 }
 
 /** The ids of the policies that are new, gone or different. */
-export function editedPolicies(states: Pair): string[] {
-  const ids = new Set(states.flatMap(({ policies }) => [...policies.table.ids()]));
-  const textOf = ({ policies }: State, id: string): string => {
+export function editedPolicies(views: Pair): string[] {
+  const ids = new Set(views.flatMap(({ policies }) => [...policies.table.ids()]));
+  const textOf = ({ policies }: EngineView, id: string): string => {
     const policy = policies.table.get(id);
     return JSON.stringify(policy && [{ ...policy.source, comment: undefined }, [...policy.privileges]]);
   };
-  return sorted(ids).filter((id) => textOf(states[0], id) !== textOf(states[1], id));
+  return sorted(ids).filter((id) => textOf(views[0], id) !== textOf(views[1], id));
 }
 
 /** All that decides a caller's privileges, apart from entries, links and policies. */
-export function footingOf(state: State, name: string): string {
-  const caller = state.callers.get(name);
+export function footingOf(view: EngineView, name: string): string {
+  const caller = view.callers.get(name);
   if (caller === undefined || lapseOf(caller)) return '';
-  const groups = holdersOf(state, name).filter((holder) => !state.callers.has(holder.name));
+  const groups = holdersOf(view, name).filter((holder) => !view.callers.has(holder.name));
   const isSuperuser = typeof caller !== 'number' && caller.user === 0;
-  const superpowers = isSuperuser && state.model.privileges;
+  const superpowers = isSuperuser && view.model.privileges;
   return JSON.stringify([
-    state.model.inheritance,
+    view.model.inheritance,
     superpowers,
-    state.tokens.get(name)?.privsep,
+    view.tokens.get(name)?.privsep,
     sorted(groups.map((group) => group.name)),
   ]);
 }
 
-function meaningOf({ roles }: State, role: string): string {
+function meaningOf({ roles }: EngineView, role: string): string {
   return sorted(roles.get(role)?.privileges ?? []).join();
 }
 
 /** The levels whose entries may reach a path by a link that only one of the configs has. */
-function aboveChangedLinks(states: Pair): Set<string> {
-  const parents = [states, states.toReversed()].flatMap(([own, other]) =>
-    (own as State).links
+function aboveChangedLinks(views: Pair): Set<string> {
+  const parents = [views, views.toReversed()].flatMap(([own, other]) =>
+    (own as EngineView).links
       .all()
       .flatMap(({ path, parent }) => (other?.links.parentsOf(path).includes(parent) ? [] : parent)),
   );
   const levels = new Set(parents.flatMap(levelsOf));
   for (const level of levels) {
-    for (const above of states.flatMap(({ links }) => links.parentsOf(level)).flatMap(levelsOf)) levels.add(above);
+    for (const above of views.flatMap(({ links }) => links.parentsOf(level)).flatMap(levelsOf)) levels.add(above);
   }
   return levels;
 }

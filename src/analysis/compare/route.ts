@@ -1,4 +1,4 @@
-import type { Held } from '../../core/holdings.js';
+import type { Held } from '../../core/index.js';
 import type { Landmark, LandmarkSet } from './landmark.js';
 
 /** The landmarks of one caller. */

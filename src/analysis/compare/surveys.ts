@@ -2,11 +2,15 @@
 // the same there, so the kernel is asked for the first of them.
 
 import { append } from '../../base/multimap.js';
-import { activeCaller, hasPolicies } from '../../core/check.js';
-import { type Held, Holdings } from '../../core/holdings.js';
-import type { Context } from '../../core/policies/policy.js';
-import { holdersOf } from '../../core/reach/boundaries.js';
-import type { State } from '../../core/state/state.js';
+import {
+  activeCaller,
+  type Context,
+  type EngineView,
+  type Held,
+  Holdings,
+  hasPolicies,
+  holdersOf,
+} from '../../core/index.js';
 import type { Atlas } from './atlas.js';
 import type { Landmark } from './landmark.js';
 import { type Reading, type Route, readingOn, type Survey, survey } from './route.js';
@@ -21,7 +25,7 @@ type Source = Shared | typeof MIXED | undefined;
 
 /** Surveys routes in two configs, which stay as they are meanwhile. */
 export class Surveys {
-  readonly #states: readonly [State, State];
+  readonly #views: readonly [EngineView, EngineView];
   readonly #atlas: Atlas;
   readonly #holdings: readonly [Holdings, Holdings];
   readonly #byGroup = new Map<string, Shared>();
@@ -30,16 +34,16 @@ export class Surveys {
   /** Whose entries the present user has on each landmark, by its index. */
   readonly #sources: Source[] = [];
 
-  constructor(states: readonly [State, State], atlas: Atlas, context: Context | undefined) {
-    this.#states = states;
+  constructor(views: readonly [EngineView, EngineView], atlas: Atlas, context: Context | undefined) {
+    this.#views = views;
     this.#atlas = atlas;
-    this.#holdings = [new Holdings(states[0], context), new Holdings(states[1], context)];
+    this.#holdings = [new Holdings(views[0], context), new Holdings(views[1], context)];
   }
 
   /** `isSteady` says that the caller has the same footing in both configs. */
   along(route: Route, caller: string, isSteady: boolean): [before: Survey, after: Survey] {
     const [old, now] = [this.#holdings[0].of(caller), this.#holdings[1].of(caller)];
-    if (!isSteady || !this.#states.every((state) => isOrdinary(state, caller))) {
+    if (!isSteady || !this.#views.every((view) => isOrdinary(view, caller))) {
       return [survey(route, old), survey(route, now)];
     }
     this.#noteSources(caller);
@@ -71,7 +75,7 @@ export class Surveys {
   #noteSources(user: string): void {
     const sources = this.#sources;
     while (sources.length < this.#atlas.size) sources.push(undefined);
-    for (const holder of this.#states.flatMap((state) => holdersOf(state, user))) {
+    for (const holder of this.#views.flatMap((view) => holdersOf(view, user))) {
       const shared = holder.name === user ? MIXED : (this.#byGroup.get(holder.name) ?? new Map());
       if (shared) this.#byGroup.set(holder.name, shared);
       for (const { index } of this.#atlas.entriesOf(holder)) sources[index] = joined(sources[index], shared);
@@ -100,8 +104,8 @@ function joined(a: Source, b: Source): Source {
 }
 
 /** Whether it is an active user for whom entries alone decide. */
-function isOrdinary(state: State, name: string): boolean {
-  const caller = activeCaller(state, name);
-  if (caller === undefined || state.tokens.has(name) || hasPolicies(state, name)) return false;
+function isOrdinary(view: EngineView, name: string): boolean {
+  const caller = activeCaller(view, name);
+  if (caller === undefined || view.tokens.has(name) || hasPolicies(view, name)) return false;
   return typeof caller === 'number' || caller.user !== 0;
 }

@@ -2,12 +2,9 @@
 
 import { append } from '../../base/multimap.js';
 import { shellLine } from '../../base/shell.js';
-import type { Change } from '../../core/change.js';
-import type { Token, User } from '../../core/config.js';
-import type { Model } from '../../core/model.js';
-import { userOfToken } from '../../core/names.js';
+import { type Change, type Model, type Token, type User, userOfToken } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
-import { systemOf } from '../../system-api/table.js';
+import { systemOf } from '../../system-api/registry.js';
 
 export type EntryChange = Extract<Change, { op: 'grant' | 'revoke' }>;
 

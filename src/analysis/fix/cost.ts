@@ -1,8 +1,4 @@
-import type { Missing } from '../../core/expression/decision.js';
-import { ABSENT } from '../../core/expression/template.js';
-import type { Model } from '../../core/model.js';
-import { poolPath } from '../../core/names.js';
-import { segmentsOf } from '../../core/path.js';
+import { ABSENT, type Missing, type Model, poolPath, segmentsOf } from '../../core/index.js';
 
 /** Whether `path` was made from a parameter that the call lacks. */
 export function isIncomplete(path: string): boolean {

@@ -1,10 +1,6 @@
 import { PermtreeError } from '../../base/errors.js';
 import { append } from '../../base/multimap.js';
-import type { Missing } from '../../core/expression/decision.js';
-import { userOfToken } from '../../core/names.js';
-import type { Context } from '../../core/policies/policy.js';
-import { decideAlone } from '../../core/rule.js';
-import type { State } from '../../core/state/state.js';
+import { type Context, decideAlone, type EngineView, type Missing, userOfToken } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
 import { installationOf } from '../../system-api/installation.js';
 import { commandsFor } from './commands.js';
@@ -16,22 +12,22 @@ import type { Fix } from './tried.js';
 
 /** Undefined if entries cannot do it, as when a policy denies. `first` are changes that it takes besides. */
 export function fixFor(
-  state: State,
+  view: EngineView,
   subject: string,
   needs: readonly Missing[],
   context: Context | undefined,
   first: readonly Proposal[] = [],
 ): Fix | undefined {
-  if (!state.callers.has(subject)) return undefined;
-  const installation = installationOf(state);
+  if (!view.callers.has(subject)) return undefined;
+  const installation = installationOf(view);
   if (installation) return remedyFor(installation, subject, needs, context);
-  const planner = new Planner(state, false);
-  planFor(planner, state, subject, needs, context);
-  const changes = [...first, ...revivalOf(state, subject), ...planner.changes()];
+  const planner = new Planner(view, false);
+  planFor(planner, view, subject, needs, context);
+  const changes = [...first, ...revivalOf(view, subject), ...planner.changes()];
   try {
-    const { succeeds, differences } = tryOut(state, changes, context, { subjects: [subject], needs });
+    const { succeeds, differences } = tryOut(view, changes, context, { subjects: [subject], needs });
     if (!succeeds || changes.length === 0 || differences.some(({ loses }) => loses.length > 0)) return undefined;
-    return { changes, commands: commandsFor(state.model, changes), alsoGrants: differences, notes: [...planner.notes] };
+    return { changes, commands: commandsFor(view.model, changes), alsoGrants: differences, notes: [...planner.notes] };
   } catch (error) {
     // An old file may have a pool or a name that no new entry may use.
     if (error instanceof PermtreeError) return undefined;
@@ -42,17 +38,17 @@ export function fixFor(
 /** A separated token needs each privilege twice: by its own entries, and by its user's. */
 export function planFor(
   planner: Planner,
-  state: State,
+  view: EngineView,
   subject: string,
   needs: readonly Missing[],
   context: Context | undefined,
 ): void {
-  const token = state.tokens.get(subject);
+  const token = view.tokens.get(subject);
   const holders = token ? [userOfToken(subject), ...(token.privsep ? [subject] : [])] : [subject];
-  for (const holder of holders.filter((name) => !state.model.superusers.includes(name))) {
+  for (const holder of holders.filter((name) => !view.model.superusers.includes(name))) {
     const lacking = new Map<string, string[]>();
     for (const { path, privilege } of needs) {
-      if (!decideAlone(state, holder, { path, privilege, context })) append(lacking, path, privilege);
+      if (!decideAlone(view, holder, { path, privilege, context })) append(lacking, path, privilege);
     }
     for (const [path, privileges] of lacking) planner.cover(holder, path, privileges);
   }

@@ -3,11 +3,9 @@
 // A new entry is the subject's own, lies on the path itself and does not propagate, so it touches no one and nothing
 // else. Under the replace rule it hides the roles that decided there, so those are repeated beside it, and expire with them.
 
-import { levelsOf } from '../../core/path.js';
-import type { State } from '../../core/state/state.js';
-import { type ExplainedEntry, traceEntries } from '../../core/trace.js';
+import { type EngineView, type ExplainedEntry, levelsOf, traceEntries } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
-import { systemOf } from '../../system-api/table.js';
+import { systemOf } from '../../system-api/registry.js';
 import type { EntryChange } from './commands.js';
 import { isIncomplete } from './cost.js';
 import { RoleChooser } from './roles.js';
@@ -15,14 +13,14 @@ import { RoleChooser } from './roles.js';
 export class Planner {
   /** Why the changes are as they are. */
   readonly notes = new Set<string>();
-  readonly #state: State;
+  readonly #view: EngineView;
   readonly #roles: RoleChooser;
   readonly #entries = new Map<string, EntryChange>();
 
   /** With `exact`, no role gives more than is asked for. */
-  constructor(state: State, exact: boolean) {
-    this.#state = state;
-    this.#roles = new RoleChooser(state, exact);
+  constructor(view: EngineView, exact: boolean) {
+    this.#view = view;
+    this.#roles = new RoleChooser(view, exact);
   }
 
   /** A NoAccess goes last, so that a script which stops half way has allowed no more than the whole. */
@@ -37,25 +35,25 @@ export class Planner {
 
   /** `holder` is a user, or a token by itself. A path that ends in an absent parameter stands for all its siblings. */
   cover(holder: string, path: string, privileges: readonly string[]): void {
-    const state = this.#state;
+    const view = this.#view;
     const standing = this.#standing(holder, path);
-    const cancelled = new Set(standing.filter(({ role }) => state.cancels(role)).map(({ through }) => through));
+    const cancelled = new Set(standing.filter(({ role }) => view.cancels(role)).map(({ through }) => through));
     for (const pool of cancelled) if (pool !== undefined) this.#lift(holder, pool);
 
     const uncancelled = standing.filter(({ through }) => !cancelled.has(through));
-    const held = uncancelled.flatMap(({ role }) => state.roles.get(role)?.privileges ?? []);
+    const held = uncancelled.flatMap(({ role }) => view.roles.get(role)?.privileges ?? []);
     const lacking = privileges.filter((privilege) => !held.includes(privilege));
     if (lacking.length === 0 && !cancelled.has(undefined)) return;
 
     const level = levelsOf(path).findLast((each) => this.#takesEntries(each)) ?? '/';
     // On a misspelt path, the entry would land far above it.
-    if (level !== path && !isIncomplete(path) && !state.rules.isLeaf(level)) return;
+    if (level !== path && !isIncomplete(path) && !view.rules.isLeaf(level)) return;
     const kept = [...this.#keep(holder, level, level), ...(level === path ? [] : this.#keep(holder, level, path))];
     // Below a leaf nothing is checked, so there the plainer command does no more.
     const propagate =
       level !== path ||
-      systemOf(state.model).alwaysInherits ||
-      (state.rules.isLeaf(path) && kept.every((entry) => entry.propagate));
+      systemOf(view.model).alwaysInherits ||
+      (view.rules.isLeaf(path) && kept.every((entry) => entry.propagate));
     const role = this.#roles.roleFor(lacking, level === path ? held : []);
     this.#add({ op: 'grant', path: level, subject: holder, role, propagate });
   }
@@ -68,10 +66,10 @@ export class Planner {
 
   /** Readies `level` for an own entry that decides on `path`, and returns the entries that decide there now. */
   #keep(holder: string, level: string, path: string): ExplainedEntry[] {
-    const state = this.#state;
-    if (state.model.inheritance !== 'replace') return [];
+    const view = this.#view;
+    if (view.model.inheritance !== 'replace') return [];
     const deciding = this.#standing(holder, path).filter(({ through }) => through === undefined);
-    const cancelling = deciding.filter(({ role }) => state.cancels(role));
+    const cancelling = deciding.filter(({ role }) => view.cancels(role));
     const isOwn = (entry: ExplainedEntry): boolean => entry.subject === holder && entry.path === level;
     for (const entry of cancelling) {
       const { subject, role } = entry;
@@ -95,14 +93,14 @@ export class Planner {
 
   /** The entries that count on `path`, or would but for a NoAccess. */
   #standing(holder: string, path: string): ExplainedEntry[] {
-    const entries = traceEntries(this.#state, this.#state.subjects.obtain(holder), path, '');
+    const entries = traceEntries(this.#view, this.#view.subjects.obtain(holder), path, '');
     return entries.filter(({ effect }) => effect === 'decides' || effect === 'cancelled');
   }
 
   #takesEntries(path: string): boolean {
     return (
       !isIncomplete(path) &&
-      (this.#state.rules.paths.problem(path) ?? this.#state.rules.newPathProblem(path)) === undefined
+      (this.#view.rules.paths.problem(path) ?? this.#view.rules.newPathProblem(path)) === undefined
     );
   }
 

@@ -1,16 +1,18 @@
 // A fix that the system itself can make. Each of its remedies is tried on the world, and undone.
 
 import { PermtreeError } from '../../base/errors.js';
-import { witness } from '../../core/changes/apply.js';
-import { can } from '../../core/check.js';
-import { dumpConfig } from '../../core/dump.js';
-import { stateOf } from '../../core/engine.js';
-import type { Missing } from '../../core/expression/decision.js';
-import { loadConfig } from '../../core/load.js';
-import { userOfToken } from '../../core/names.js';
-import type { Context } from '../../core/policies/policy.js';
-import { decideAlone } from '../../core/rule.js';
-import type { State } from '../../core/state/state.js';
+import {
+  type Context,
+  can,
+  decideAlone,
+  dumpConfig,
+  type EngineView,
+  loadConfig,
+  type Missing,
+  recordChanges,
+  userOfToken,
+  viewOf,
+} from '../../core/index.js';
 import { type AnyChange, takeChanges } from '../../system-api/batch.js';
 import type { Proposal } from '../../system-api/finding.js';
 import { type Installation, onTrial, type Remedy } from '../../system-api/installation.js';
@@ -29,10 +31,10 @@ export function remedyFor(
   needs: readonly Missing[],
   context: Context | undefined,
 ): Fix | undefined {
-  const state = stateOf(installation.engine);
-  const user = state.tokens.has(subject) ? userOfToken(subject) : subject;
-  const isMet = ({ path, privilege }: Missing): boolean => can(state, subject, path, privilege, context);
-  let before: State | undefined;
+  const view = viewOf(installation.engine);
+  const user = view.tokens.has(subject) ? userOfToken(subject) : subject;
+  const isMet = ({ path, privilege }: Missing): boolean => can(view, subject, path, privilege, context);
+  let before: EngineView | undefined;
 
   /** The remedies that, on top of `soFar`, meet the needs that are left. */
   function* completions(additions: readonly Proposal[], soFar: Remedy, left: readonly Missing[]): Iterable<Remedy> {
@@ -40,18 +42,18 @@ export function remedyFor(
     if (!need) return yield soFar;
     const offered = (): Remedy[] =>
       isMet(need) ? [NOTHING] : [...installation.remedies(user, need.path, need.privilege)];
-    for (const remedy of attempt(state, [...additions, ...soFar.changes], offered) ?? []) {
+    for (const remedy of attempt(view, [...additions, ...soFar.changes], offered) ?? []) {
       const more = joined(soFar, remedy);
-      if (attempt(state, [...additions, ...more.changes], () => isMet(need))) yield* completions(additions, more, rest);
+      if (attempt(view, [...additions, ...more.changes], () => isMet(need))) yield* completions(additions, more, rest);
     }
   }
 
-  for (const additions of additionsFor(state, subject, needs, context)) {
+  for (const additions of additionsFor(view, subject, needs, context)) {
     for (const { changes: own, commands, notes = [] } of completions(additions, NOTHING, needs)) {
-      before ??= loadConfig(state.model, dumpConfig(state));
-      const [states, worldChanges] = [[before, state] as const, [...additions, ...own]];
-      const fix = attempt(state, worldChanges, (changes): Fix | undefined => {
-        const differences = differencesOf(states, context);
+      before ??= loadConfig(view.model, dumpConfig(view));
+      const [views, worldChanges] = [[before, view] as const, [...additions, ...own]];
+      const fix = attempt(view, worldChanges, (changes): Fix | undefined => {
+        const differences = differencesOf(views, context);
         if (changes.length === 0 || !needs.every(isMet) || differences.some(({ loses }) => loses.length > 0))
           return undefined;
         const alsoGrants = needs.reduce(
@@ -61,7 +63,7 @@ export function remedyFor(
         return {
           changes,
           worldChanges,
-          commands: [...commandsFor(state.model, additions), ...commands],
+          commands: [...commandsFor(view.model, additions), ...commands],
           alsoGrants,
           notes,
         };
@@ -74,16 +76,16 @@ export function remedyFor(
 
 /** What `observe` sees with `changes` made, given what those did to the config. Undefined if the system refuses them. */
 export function attempt<T>(
-  state: State,
+  view: EngineView,
   changes: readonly AnyChange[],
   observe: (made: Fix['changes']) => T,
 ): T | undefined {
   let made: Fix['changes'] = [];
   const batch = (): void => {
-    made = witness(state, () => takeChanges(state, changes, { by: 'program', now: Math.floor(Date.now() / 1000) }));
+    made = recordChanges(view, () => takeChanges(view, changes, { by: 'program', now: Math.floor(Date.now() / 1000) }));
   };
   try {
-    return onTrial(state, batch, () => observe(made));
+    return onTrial(view, batch, () => observe(made));
   } catch (error) {
     if (error instanceof PermtreeError) return undefined;
     throw error;
@@ -92,20 +94,20 @@ export function attempt<T>(
 
 /** What the system knows nothing of: a token's own entries, and expiry. It has the first try at enabling a user. */
 function additionsFor(
-  state: State,
+  view: EngineView,
   subject: string,
   needs: readonly Missing[],
   context: Context | undefined,
 ): Proposal[][] {
-  const lacking = state.tokens.get(subject)?.privsep
-    ? needs.filter((need) => !decideAlone(state, subject, { ...need, context }))
+  const lacking = view.tokens.get(subject)?.privsep
+    ? needs.filter((need) => !decideAlone(view, subject, { ...need, context }))
     : [];
   const entries = lacking.flatMap(({ path, privilege }): Proposal | [] => {
-    const having = [...state.roles.records()].filter(({ privileges }) => privileges.includes(privilege));
+    const having = [...view.roles.records()].filter(({ privileges }) => privileges.includes(privilege));
     const [role] = having.sort((a, b) => a.privileges.length - b.privileges.length);
     return role ? { op: 'grant', path, subject, role: role.id } : [];
   });
-  const revival = revivalOf(state, subject);
+  const revival = revivalOf(view, subject);
   const renewal = revival.filter((change) => !('enabled' in change));
   return [renewal, ...(renewal.length < revival.length ? [revival] : [])].map((changes) => [...changes, ...entries]);
 }

@@ -1,10 +1,8 @@
-import { userOfToken } from '../../core/names.js';
-import { hasExpired } from '../../core/state/callers.js';
-import type { State } from '../../core/state/state.js';
+import { type EngineView, hasExpired, userOfToken } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
 
 /** The changes that let a disabled or expired caller call again. */
-export function revivalOf({ users, tokens }: State, subject: string): Proposal[] {
+export function revivalOf({ users, tokens }: EngineView, subject: string): Proposal[] {
   const token = tokens.get(subject);
   const user = users.get(token ? userOfToken(subject) : subject);
   const changes: Proposal[] = [];

@@ -1,9 +1,4 @@
-import { rehearse } from '../../core/changes/apply.js';
-import type { Missing } from '../../core/expression/decision.js';
-import { Holdings } from '../../core/holdings.js';
-import type { Context } from '../../core/policies/policy.js';
-import { holdersOf } from '../../core/reach/boundaries.js';
-import type { State } from '../../core/state/state.js';
+import { type Context, type EngineView, Holdings, holdersOf, type Missing, tryChanges } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
 import { Atlas } from '../compare/atlas.js';
 import { Comparison, type Difference } from '../compare/comparison.js';
@@ -25,20 +20,16 @@ interface Trial {
 
 /** Tries changes to entries, accounts and new roles on the engine itself, and undoes them. Throws if they are invalid. */
 export function tryOut(
-  state: State,
+  view: EngineView,
   changes: readonly Proposal[],
   context: Context | undefined,
   request?: Request,
 ): Trial {
-  const [atlas, holdings, comparison] = [
-    new Atlas([state], state.rules),
-    new Holdings(state, context),
-    new Comparison(),
-  ];
+  const [atlas, holdings, comparison] = [new Atlas([view], view.rules), new Holdings(view, context), new Comparison()];
   const routes = new Map<string, Route>();
   const touched = new Set(changes.map((change) => ('subject' in change ? change.subject : change.id)));
-  for (const caller of state.callers.keys()) {
-    const holders = holdersOf(state, caller)
+  for (const caller of view.callers.keys()) {
+    const holders = holdersOf(view, caller)
       .map(({ name }) => name)
       .filter((name) => touched.has(name));
     if (holders.length === 0) continue;
@@ -59,7 +50,7 @@ export function tryOut(
       });
     });
   const before = surveyAll(request);
-  return rehearse(state, changes, () => {
+  return tryChanges(view, changes, () => {
     const after = surveyAll();
     for (const [at, [caller, route]] of [...routes].entries())
       comparison.add([caller], route, before[at] as Survey, after[at] as Survey);

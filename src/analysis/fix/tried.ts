@@ -1,4 +1,4 @@
-import type { Change } from '../../core/change.js';
+import type { Change } from '../../core/index.js';
 import type { WorldChange } from '../../system-api/world-change.js';
 import type { Difference } from '../compare/comparison.js';
 

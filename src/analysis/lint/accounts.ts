@@ -1,13 +1,11 @@
 // Findings about users and tokens.
 
-import { userOfToken } from '../../core/names.js';
-import { hasExpired } from '../../core/state/callers.js';
-import type { State } from '../../core/state/state.js';
+import { type EngineView, hasExpired, userOfToken } from '../../core/index.js';
 import type { Report } from '../../system-api/finding.js';
 import { hasEntries, isNamedInAllow } from '../ungranted.js';
 
-export function* lintAccounts(state: State): Iterable<Report> {
-  for (const account of [...state.users.records(), ...state.tokens.records()]) {
+export function* lintAccounts(view: EngineView): Iterable<Report> {
+  for (const account of [...view.users.records(), ...view.tokens.records()]) {
     if (!hasExpired(account)) continue;
     const { id, expires = 0 } = account;
     yield {
@@ -17,8 +15,8 @@ export function* lintAccounts(state: State): Iterable<Report> {
       advice: 'Set a later --expire, or delete it.',
     };
   }
-  for (const { id, privsep } of state.tokens.records()) {
-    if (!privsep && state.model.superusers.includes(userOfToken(id))) {
+  for (const { id, privsep } of view.tokens.records()) {
+    if (!privsep && view.model.superusers.includes(userOfToken(id))) {
       yield {
         code: 'root-token',
         subject: id,
@@ -26,7 +24,7 @@ export function* lintAccounts(state: State): Iterable<Report> {
         advice: 'Separate it, and grant it what it needs; `least-privilege` finds that from a log.',
         changes: [{ op: 'updateToken', id, privsep: true }],
       };
-    } else if (privsep && !hasEntries(state, state.subjects.obtain(id)) && !isNamedInAllow(state, [id])) {
+    } else if (privsep && !hasEntries(view, view.subjects.obtain(id)) && !isNamedInAllow(view, [id])) {
       yield {
         code: 'token-without-entries',
         subject: id,
@@ -39,7 +37,7 @@ export function* lintAccounts(state: State): Iterable<Report> {
 }
 
 /** Mentions of users and groups that do not exist. */
-export function* lintMentions({ subjects, entries }: State): Iterable<Report> {
+export function* lintMentions({ subjects, entries }: EngineView): Iterable<Report> {
   for (const subject of subjects.all()) {
     if (subject.standing !== 'mentioned') continue;
     const { name } = subject;

@@ -2,34 +2,38 @@
 
 import { sorted } from '../../base/order.js';
 import { formatSeconds } from '../../base/time.js';
-import { type Cell, relevant, underneath } from '../../core/cell.js';
-import { grantedPrivileges } from '../../core/listing.js';
-import { isGroup } from '../../core/names.js';
-import { entryOf } from '../../core/state/entries.js';
-import type { Grant } from '../../core/state/role-sets.js';
-import type { State } from '../../core/state/state.js';
-import type { Subject } from '../../core/state/subjects.js';
+import {
+  type Cell,
+  type EngineView,
+  entryOf,
+  type Grant,
+  grantedPrivileges,
+  isGroup,
+  relevant,
+  type Subject,
+  underneath,
+} from '../../core/index.js';
 import type { Proposal, Report } from '../../system-api/finding.js';
 import { beyondUser } from './beyond-user.js';
 import { withoutEffect } from './no-effect.js';
 
-export function* lintEntries(state: State, isJudged: (subject: Subject) => boolean): Iterable<Report> {
-  for (const subject of state.subjects.all()) {
+export function* lintEntries(view: EngineView, isJudged: (subject: Subject) => boolean): Iterable<Report> {
+  for (const subject of view.subjects.all()) {
     if (subject.standing === 'mentioned' || !isJudged(subject)) continue;
-    const groups = state.subjects.groupsOf(subject);
+    const groups = view.subjects.groupsOf(subject);
     for (const path of subject.paths) {
-      const cell = { subject, path, grants: state.entries.grantsOn(path, subject) };
+      const cell = { subject, path, grants: view.entries.grantsOn(path, subject) };
       if (cell.grants.length === 0) continue;
-      const idle = unknownPath(state, cell) ?? withoutEffect(state, cell);
+      const idle = unknownPath(view, cell) ?? withoutEffect(view, cell);
       if (idle.length > 0) yield* idle;
-      else if (state.tokens.has(subject.name)) yield* beyondUser(state, cell);
-      else if (!isGroup(subject.name)) yield* hidingGroups(state, cell, groups);
+      else if (view.tokens.has(subject.name)) yield* beyondUser(view, cell);
+      else if (!isGroup(subject.name)) yield* hidingGroups(view, cell, groups);
     }
   }
 }
 
 /** They do nothing, and stay until they are revoked. */
-export function* lintExpired({ clock, entries }: State): Iterable<Report> {
+export function* lintExpired({ clock, entries }: EngineView): Iterable<Report> {
   for (const { path, subject, role, expires } of clock.hasDeadlines ? entries.all() : []) {
     if (!expires || expires > clock.now) continue;
     yield {
@@ -44,16 +48,16 @@ export function* lintExpired({ clock, entries }: State): Iterable<Report> {
   }
 }
 
-function unknownPath(state: State, cell: Cell): Report[] | undefined {
+function unknownPath(view: EngineView, cell: Cell): Report[] | undefined {
   const { path, grants } = cell;
   const subject = cell.subject.name;
-  const problem = state.rules.newPathProblem(path);
+  const problem = view.rules.newPathProblem(path);
   if (problem === undefined) return undefined;
-  const meant = state.rules.likelyPath(path);
+  const meant = view.rules.likelyPath(path);
   const there = { ...cell, path: meant ?? path };
-  const isFirstThere = meant !== undefined && state.entries.grantsOn(meant, cell.subject).length === 0;
+  const isFirstThere = meant !== undefined && view.entries.grantsOn(meant, cell.subject).length === 0;
   const kept = isFirstThere
-    ? underneath(state, there, state.subjects.groupsOf(cell.subject)).filter(({ role }) => !state.cancels(role))
+    ? underneath(view, there, view.subjects.groupsOf(cell.subject)).filter(({ role }) => !view.cancels(role))
     : [];
   return grants.map(({ role, propagate, expires }) => ({
     code: 'unknown-path',
@@ -79,15 +83,15 @@ function granting(path: string, subject: Subject, grant: Grant): Proposal {
 }
 
 /** An own NoAccess is taken to be meant. */
-function hidingGroups(state: State, cell: Cell, groups: readonly Subject[]): Report[] {
+function hidingGroups(view: EngineView, cell: Cell, groups: readonly Subject[]): Report[] {
   const { path, grants } = cell;
   const subject = cell.subject.name;
-  if (state.model.inheritance !== 'replace' || groups.length === 0) return [];
-  const hidden = underneath(state, cell, groups).filter((entry) => entry.subject !== cell.subject);
-  if (hidden.length === 0 || [...grants, ...hidden].some(({ role }) => state.cancels(role))) return [];
-  const held = grantedPrivileges(state, subject, path);
+  if (view.model.inheritance !== 'replace' || groups.length === 0) return [];
+  const hidden = underneath(view, cell, groups).filter((entry) => entry.subject !== cell.subject);
+  if (hidden.length === 0 || [...grants, ...hidden].some(({ role }) => view.cancels(role))) return [];
+  const held = grantedPrivileges(view, subject, path);
   const lostOf = (role: string): string[] =>
-    relevant(state, role, path).filter((privilege) => held[privilege] === undefined);
+    relevant(view, role, path).filter((privilege) => held[privilege] === undefined);
   const wider = hidden.filter(({ role }) => lostOf(role).length > 0);
   if (wider.length === 0) return [];
   const names = wider.map((entry) => `${entry.role} for ${entry.subject.name} on ${entry.path}`).join(' and ');

@@ -1,18 +1,17 @@
 // Findings about groups.
 
 import { sorted } from '../../base/order.js';
-import { activeCaller } from '../../core/check.js';
-import type { State } from '../../core/state/state.js';
+import { activeCaller, type EngineView } from '../../core/index.js';
 import type { Report } from '../../system-api/finding.js';
 import { hasEntries, isUngranted } from '../ungranted.js';
 
 /** A group without entries may only sort people, so it is reported only if a member has nothing else. */
-export function* lintGroups(state: State): Iterable<Report> {
-  for (const group of state.groups.ids()) {
+export function* lintGroups(view: EngineView): Iterable<Report> {
+  for (const group of view.groups.ids()) {
     const subject = `@${group}`;
-    if (hasEntries(state, state.subjects.obtain(subject))) continue;
-    const [first, ...others] = sorted(state.subjects.membersOf(subject)).filter(
-      (member) => state.users.has(member) && activeCaller(state, member) !== undefined && isUngranted(state, member),
+    if (hasEntries(view, view.subjects.obtain(subject))) continue;
+    const [first, ...others] = sorted(view.subjects.membersOf(subject)).filter(
+      (member) => view.users.has(member) && activeCaller(view, member) !== undefined && isUngranted(view, member),
     );
     if (first === undefined) continue;
     const who = others.length === 0 ? `member ${first} holds` : `members ${first} and ${others.length} more hold`;

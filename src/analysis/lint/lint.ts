@@ -1,13 +1,9 @@
 import { byBytes } from '../../base/order.js';
 import { printable } from '../../base/quote.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import { byTreeOrder } from '../../core/path.js';
-import { shownPath } from '../../core/shown-path.js';
-import type { State } from '../../core/state/state.js';
-import type { Subject } from '../../core/state/subjects.js';
+import { byTreeOrder, type Engine, type EngineView, type Subject, shownPath, viewOf } from '../../core/index.js';
 import type { Finding, Report, Site } from '../../system-api/finding.js';
 import { installationOf, type Remedy } from '../../system-api/installation.js';
-import { DEFAULT_SYSTEM, systemOf } from '../../system-api/table.js';
+import { defaultSystem, systemOf } from '../../system-api/registry.js';
 import type { ExplainOptions } from '../explain.js';
 import { commandsFor } from '../fix/commands.js';
 import { attempt } from '../fix/remedy.js';
@@ -26,30 +22,30 @@ export function lintWith(
   { userCfg, context }: ExplainOptions,
   lineInDocument: (site: Site) => number | undefined,
 ): Finding[] {
-  const state = stateOf(engine);
+  const view = viewOf(engine);
   const { dropped = [], lineOf = lineInDocument } =
-    userCfg === undefined ? {} : DEFAULT_SYSTEM.file.lint(state, userCfg);
-  const installation = installationOf(state);
+    userCfg === undefined ? {} : defaultSystem().file.lint(view, userCfg);
+  const installation = installationOf(view);
   // A translation's entries are its system's to judge. A token's are the operator's own.
-  const isJudged = ({ name }: Subject): boolean => !installation || state.tokens.has(name);
+  const isJudged = ({ name }: Subject): boolean => !installation || view.tokens.has(name);
   const reports: Report[] = [
-    ...lintAccounts(state),
-    ...lintMentions(state),
-    ...lintEntries(state, isJudged),
-    ...(installation ? installation.lint() : lintGroups(state)),
-    ...lintExpired(state),
-    ...(systemOf(state.model).lint?.(state, context) ?? []),
+    ...lintAccounts(view),
+    ...lintMentions(view),
+    ...lintEntries(view, isJudged),
+    ...(installation ? installation.lint() : lintGroups(view)),
+    ...lintExpired(view),
+    ...(systemOf(view.model).lint?.(view, context) ?? []),
   ].map((report) => ({ ...report, line: lineOf(report.source ?? report) }));
-  return finished(state, [...reports, ...dropped]);
+  return finished(view, [...reports, ...dropped]);
 }
 
 /** Only the findings about text that is not in the config. */
 export function lintDropped(engine: Engine, userCfg: string): Finding[] {
-  const state = stateOf(engine);
-  return finished(state, DEFAULT_SYSTEM.file.lint(state, userCfg).dropped);
+  const view = viewOf(engine);
+  return finished(view, defaultSystem().file.lint(view, userCfg).dropped);
 }
 
-function finished(state: State, reports: Report[]): Finding[] {
+function finished(view: EngineView, reports: Report[]): Finding[] {
   return reports.sort(byPlace).map(({ source: _, advice, changes = [], remedy, ...finding }) => ({
     ...finding,
     message: printable(
@@ -57,15 +53,15 @@ function finished(state: State, reports: Report[]): Finding[] {
     ),
     fix: {
       advice: printable(advice),
-      ...(remedy ? tried(state, remedy) : { changes, commands: commandsFor(state.model, changes) }),
+      ...(remedy ? tried(view, remedy) : { changes, commands: commandsFor(view.model, changes) }),
     },
   }));
 }
 
 /** One that the system would refuse is not offered. */
-function tried(state: State, { changes: worldChanges, commands }: Remedy): Omit<Finding['fix'], 'advice'> {
+function tried(view: EngineView, { changes: worldChanges, commands }: Remedy): Omit<Finding['fix'], 'advice'> {
   return (
-    attempt(state, worldChanges, (changes) => ({ changes, worldChanges, commands })) ?? { changes: [], commands: [] }
+    attempt(view, worldChanges, (changes) => ({ changes, worldChanges, commands })) ?? { changes: [], commands: [] }
   );
 }
 

@@ -1,17 +1,14 @@
 // Entries that give nothing.
 
-import { type Cell, lasts } from '../../core/cell.js';
-import { EVERYONE, isGroup } from '../../core/names.js';
-import type { Grant } from '../../core/state/role-sets.js';
-import type { State } from '../../core/state/state.js';
+import { type Cell, type EngineView, EVERYONE, type Grant, isGroup, lasts } from '../../core/index.js';
 import type { Idleness, Report } from '../../system-api/finding.js';
-import { systemOf } from '../../system-api/table.js';
+import { systemOf } from '../../system-api/registry.js';
 
-export function withoutEffect(state: State, cell: Cell): Report[] {
+export function withoutEffect(view: EngineView, cell: Cell): Report[] {
   const { path } = cell;
   const subject = cell.subject.name;
   return cell.grants.flatMap((grant): Report | [] => {
-    const cause = whyIdle(state, cell, grant);
+    const cause = whyIdle(view, cell, grant);
     if (cause === undefined) return [];
     const entry = { path, subject, role: grant.role };
     const message = `${grant.role} for ${subject} on ${path} has no effect: ${cause.why}`;
@@ -25,10 +22,10 @@ export function withoutEffect(state: State, cell: Cell): Report[] {
   });
 }
 
-function whyIdle(state: State, cell: Cell, grant: Grant): Idleness | undefined {
+function whyIdle(view: EngineView, cell: Cell, grant: Grant): Idleness | undefined {
   const { subject, grants } = cell;
   const { role, propagate } = grant;
-  const { model, tokens } = state;
+  const { model, tokens } = view;
   if (model.superusers.includes(subject.name)) return { why: 'a superuser holds everything' };
   if (tokens.get(subject.name)?.privsep === false) {
     return {
@@ -39,7 +36,7 @@ function whyIdle(state: State, cell: Cell, grant: Grant): Idleness | undefined {
   if (
     grants.some(
       (other) =>
-        other.role !== role && state.cancels(other.role) && (other.propagate || !propagate) && lasts(other, grant),
+        other.role !== role && view.cancels(other.role) && (other.propagate || !propagate) && lasts(other, grant),
     )
   ) {
     return { why: 'the NoAccess beside it cancels it' };
@@ -47,5 +44,5 @@ function whyIdle(state: State, cell: Cell, grant: Grant): Idleness | undefined {
   if (isGroup(subject.name) && subject.name !== EVERYONE && !subject.members?.size) {
     return { why: 'the group has no members', advice: 'Add members, or revoke the entry.' };
   }
-  return systemOf(model).whyIdle?.(state, cell, grant);
+  return systemOf(model).whyIdle?.(view, cell, grant);
 }

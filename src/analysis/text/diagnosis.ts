@@ -1,12 +1,15 @@
 import { printable } from '../../base/quote.js';
 import { formatSeconds } from '../../base/time.js';
-import type { Side } from '../../core/explain/explanation.js';
-import { NO_ACCESS } from '../../core/names.js';
-import { levelsOf } from '../../core/path.js';
-import type { MatchedPolicy } from '../../core/policies/match.js';
-import { shownPath } from '../../core/shown-path.js';
-import type { ExplainedEntry } from '../../core/trace.js';
-import { namePolicy, PLAIN_WORDING } from '../../core/wording.js';
+import {
+  type ExplainedEntry,
+  levelsOf,
+  type MatchedPolicy,
+  NO_ACCESS,
+  namePolicy,
+  PLAIN_WORDING,
+  type Side,
+  shownPath,
+} from '../../core/index.js';
 import type { Diagnosis } from '../explain.js';
 import type { Fix } from '../fix/tried.js';
 import { differenceLines } from './differences.js';

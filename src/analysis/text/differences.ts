@@ -1,6 +1,6 @@
 import { quote } from '../../base/quote.js';
 import { formatSeconds } from '../../base/time.js';
-import { describeEntry, PLAIN_WORDING, type Wording } from '../../core/wording.js';
+import { describeEntry, PLAIN_WORDING, type Wording } from '../../core/index.js';
 import type { Difference } from '../compare/comparison.js';
 import type { Place } from '../compare/places.js';
 import type { Diff } from '../diff.js';

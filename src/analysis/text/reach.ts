@@ -1,11 +1,9 @@
-import { isWithin } from '../../core/path.js';
-import { shownPath } from '../../core/shown-path.js';
-import type { State } from '../../core/state/state.js';
+import { type EngineView, isWithin, shownPath } from '../../core/index.js';
 import type { Boundary } from '../where-can.js';
 import { indented } from './layout.js';
 
 /** Each boundary on a line, below those that it is an exception to. */
-export function reachLines(boundaries: readonly Boundary[], { rules, wording }: State): string[] {
+export function reachLines(boundaries: readonly Boundary[], { rules, wording }: EngineView): string[] {
   const open: Boundary[] = [];
   return boundaries.flatMap((boundary) => {
     while (open.length > 0 && !isWithin(boundary.path, open.at(-1)?.path ?? '/')) open.pop();

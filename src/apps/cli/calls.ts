@@ -5,7 +5,7 @@ import { parseCall } from '../../analysis/calls/lines.js';
 import { type ApiSpec, nameOf } from '../../api-spec/api-spec.js';
 import { type CallText, matchIfSound, Router } from '../../api-spec/router.js';
 import type { Host } from '../../system-api/handlers.js';
-import { systemOf } from '../../system-api/table.js';
+import { systemOf } from '../../system-api/registry.js';
 import type { Streams } from './invocation.js';
 import { streamLines } from './lines.js';
 import type { Source } from './source.js';

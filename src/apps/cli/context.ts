@@ -2,8 +2,7 @@
 
 import { type Command, InvalidArgumentError } from 'commander';
 import { parseTime } from '../../base/time.js';
-import { readAddress } from '../../core/policies/addresses.js';
-import type { Context } from '../../core/policies/policy.js';
+import { type Context, readAddress } from '../../core/index.js';
 
 export function addContextOptions(command: Command): Command {
   return command

@@ -1,7 +1,7 @@
 // A real Proxmox host as the source: its folder, its API, or what its commands print.
 
 import { located } from '../../base/errors.js';
-import type { Model } from '../../core/model.js';
+import type { Model } from '../../core/index.js';
 import type { Host } from '../../system-api/handlers.js';
 import type { ExportFile, Imported } from '../../system-api/importer.js';
 import { HostFolder } from '../../systems/proxmox/host/folder.js';

@@ -7,7 +7,8 @@ import { shellLine } from '../../base/shell.js';
 import { systemCause } from '../../base/system-error.js';
 import type { LiveStore } from '../../store/live-store.js';
 import { open } from '../../store/open.js';
-import { buildServer } from '../server/build.js';
+import { accessApi } from '../proxmox-api/routes.js';
+import { createServer } from '../server/build.js';
 import type { ServerOptions } from '../server/options.js';
 import { misuse, type Streams } from './invocation.js';
 import { nextSignal } from './signals.js';
@@ -37,7 +38,7 @@ export async function serve(options: ServeOptions, streams: Streams): Promise<vo
   const { maxStaleness } = options;
   const store = await open(locationOf(options, streams), { model: modelOf(options), maxStaleness, onError }, true);
   try {
-    app = await buildServer({ ...settings, store });
+    app = await createServer({ ...settings, store }, accessApi);
     const url = await listen(app, options);
     const signal = nextSignal();
     streams.stdout.write(`permtree is listening on ${url}\n${firstSteps(store, options)}`);

@@ -5,18 +5,16 @@ import { type Command, Option } from 'commander';
 import { doubtOnConfig } from '../../analysis/unlisted-guests.js';
 import { decodeFile } from '../../base/decode.js';
 import { hasCode, PermtreeError, reworded, within } from '../../base/errors.js';
-import type { Change } from '../../core/change.js';
-import { Engine, stateOf } from '../../core/engine.js';
-import type { Model } from '../../core/model.js';
-import type { Policy } from '../../core/policies/policy.js';
+import { type Change, Engine, type Model, type Policy, viewOf } from '../../core/index.js';
 import { takeChanges } from '../../system-api/batch.js';
 import type { Imported } from '../../system-api/importer.js';
 import { atomically } from '../../system-api/installation.js';
 import { engineFrom } from '../../system-api/kept.js';
 import type { Names } from '../../system-api/names.js';
 import { namesOf } from '../../system-api/naming.js';
+import { findModel, loadSystem, systemOf } from '../../system-api/registry.js';
 import { respelledPolicy } from '../../system-api/respell.js';
-import { DEFAULT_MODEL, DEFAULT_SYSTEM, RELEASES, SYSTEMS } from '../../system-api/table.js';
+import { DEFAULT_MODEL, DEFAULT_SYSTEM, loadAllSystems, RELEASES, SYSTEM_NAMES } from '../../systems/table.js';
 import type { Facts, HostOptions } from './host.js';
 import { filesAt, inFile, inputName, isFolder, isUrl, parseInput, requireOneFromStdin } from './input.js';
 import { misuse, type Streams, warn } from './invocation.js';
@@ -70,16 +68,15 @@ export function addSourceOptions(program: Command): void {
       collect,
     )
     .addOption(
-      new Option('--model <name>', 'the system that a file comes from, or that a store is for').choices(
-        SYSTEMS.map(({ name }) => name),
-      ),
+      new Option('--model <name>', 'the system that a file comes from, or that a store is for').choices(SYSTEM_NAMES),
     )
     .addOption(
       new Option('--pve <release>', 'the Proxmox VE release of a user.cfg (default: 9)').choices(Object.keys(RELEASES)),
     )
     .option('--policies <file>', 'policies to add, in YAML or JSON', collect)
     .option('--ca <file>', "the authority that signed a host's certificate (default: the system's)")
-    .option('--fingerprint <sha256>', "the fingerprint of a host's certificate, to trust that one alone");
+    .option('--fingerprint <sha256>', "the fingerprint of a host's certificate, to trust that one alone")
+    .hook('preAction', () => loadSystem(program.opts().model));
 }
 
 /** The world that the command's options name: the files of `--config`, or else the store. */
@@ -101,7 +98,7 @@ export async function readSource(options: SourceOptions, streams: Streams, other
     await parseInput(name, streams, (bytes) => addPolicies(engine, parsePolicies(bytes)));
   }
   if (options.needsWhole && listedGuests) {
-    const doubt = doubtOnConfig(stateOf(engine), { guests: {}, listedGuests: await listedGuests() });
+    const doubt = doubtOnConfig(viewOf(engine), { guests: {}, listedGuests: await listedGuests() });
     if (doubt) throw new PermtreeError('invalid-file', `${doubt} Read that file, or /etc/pve, instead.`);
   }
   return { ...namesOf(engine), engine, userCfg, document, file, host, listedGuests, apidoc };
@@ -109,16 +106,17 @@ export async function readSource(options: SourceOptions, streams: Streams, other
 
 /** A policy names users and objects as commands do. A world has its say, as in a store. */
 function addPolicies(engine: Engine, policies: readonly Policy[]): void {
-  const state = stateOf(engine);
+  const view = viewOf(engine);
   const changes = policies.map((each): Change => ({ ...respelledPolicy(each, namesOf(engine)), op: 'addPolicy' }));
-  atomically(state, () => takeChanges(state, changes, { by: 'program', now: Math.floor(Date.now() / 1000) }));
+  atomically(view, () => takeChanges(view, changes, { by: 'program', now: Math.floor(Date.now() / 1000) }));
 }
 
 async function load(options: SourceOptions, streams: Streams): Promise<Loaded> {
   const { config = [], model, pve, release } = options;
   const [first] = config;
   if (first === undefined) return { engine: await readStore(options, streams, (store) => store.engine), warnings: [] };
-  const reading = SYSTEMS.find(({ name }) => name === model)?.importer;
+  const named = model === undefined ? undefined : findModel(model);
+  const reading = named && systemOf(named).importer;
   if (reading && pve) throw misuse(`--pve has no meaning for --model ${model}`);
   const asked = pve && RELEASES[pve];
   if (config.some(isUrl)) {
@@ -165,6 +163,7 @@ async function readOwnOrUserCfg(
     return (await import('./host.js')).readListed([{ name: inputName(file), contents: bytes }], releases);
   }
   if (DOCUMENT.test(text)) {
+    await loadAllSystems();
     const document = (await import('../../document/parse.js')).parseDocument(bytes);
     if (pve) throw misuse('--pve is for a user.cfg; a document names its model');
     return { engine: engineFrom(document), warnings: [], document: text, file };

@@ -5,7 +5,7 @@ import type { ApiSpec } from '../../api-spec/api-spec.js';
 import { addParameter, type CallText } from '../../api-spec/router.js';
 import { hasCode, PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { catalogOf, type Model } from '../../core/model.js';
+import { catalogOf, type Model } from '../../core/index.js';
 import { parseInput } from './input.js';
 import { misuse, type Streams, warn } from './invocation.js';
 import type { Facts } from './source.js';

@@ -1,10 +1,11 @@
 // The store that a command works on. Its code and its driver load only when they are needed.
 
 import { hasCode, PermtreeError } from '../../base/errors.js';
-import type { Model } from '../../core/model.js';
+import type { Model } from '../../core/index.js';
 import type { LiveStore } from '../../store/live-store.js';
 import type { StoreOptions } from '../../store/store.js';
-import { BUILT_IN_MODELS, DEFAULT_SYSTEM, RELEASES } from '../../system-api/table.js';
+import { findModel } from '../../system-api/registry.js';
+import { DEFAULT_SYSTEM, RELEASES } from '../../systems/table.js';
 import { misuse, type Streams } from './invocation.js';
 
 const DEFAULT_STORE = 'permtree.db';
@@ -64,7 +65,7 @@ export function requireStoreOnly({ config, policies }: StoreChoice): void {
 
 /** The model that the options ask for. Without one, any store will do, and a new one is for Proxmox VE 9. */
 export function modelOf({ model, pve }: StoreChoice): Model | undefined {
-  if (!pve) return model === undefined ? undefined : BUILT_IN_MODELS.get(model);
+  if (!pve) return model === undefined ? undefined : findModel(model);
   if (model !== undefined && model !== DEFAULT_SYSTEM.name) throw misuse(`--pve has no meaning for --model ${model}`);
   return RELEASES[pve];
 }

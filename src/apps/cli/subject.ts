@@ -2,9 +2,7 @@
 
 import type { Command } from 'commander';
 import { quote } from '../../base/quote.js';
-import { requireCaller } from '../../core/changes/require.js';
-import { describedProblem, type Who } from '../../core/described.js';
-import { type Engine, stateOf } from '../../core/engine.js';
+import { describedProblem, type Engine, requireCaller, viewOf, type Who } from '../../core/index.js';
 import { installationOf } from '../../system-api/installation.js';
 import { knownSubject, namesOf } from '../../system-api/naming.js';
 import { misuse } from './invocation.js';
@@ -23,11 +21,11 @@ export function addGroupsOption(command: Command): Command {
  */
 export function whoOf(command: Command, engine: Engine, typed: string): Who {
   const { groups } = command.opts<{ groups?: string[] }>();
-  const state = stateOf(engine);
+  const view = viewOf(engine);
   const name = namesOf(engine).subjectOf(typed);
-  if (groups === undefined) return installationOf(state) ? knownCaller(engine, typed) : name;
+  if (groups === undefined) return installationOf(view) ? knownCaller(engine, typed) : name;
   const who = { id: name, groups: groups.map((group) => knownSubject(engine, group.replace(/^@?/, '@')).slice(1)) };
-  const problem = describedProblem(state.rules, who);
+  const problem = describedProblem(view.rules, who);
   if (problem !== undefined) throw misuse(`--groups is for a user, and ${quote(name)} is none: ${problem}`);
   return who;
 }
@@ -35,9 +33,9 @@ export function whoOf(command: Command, engine: Engine, typed: string): Who {
 /** The same, but a name by itself must be a stored user's or token's. */
 export function knownWhoOf(command: Command, engine: Engine, typed: string): Who {
   const who = whoOf(command, engine, typed);
-  return typeof who === 'string' ? requireCaller(stateOf(engine), who) : who;
+  return typeof who === 'string' ? requireCaller(viewOf(engine), who) : who;
 }
 
 function knownCaller(engine: Engine, typed: string): string {
-  return requireCaller(stateOf(engine), knownSubject(engine, typed));
+  return requireCaller(viewOf(engine), knownSubject(engine, typed));
 }

@@ -1,11 +1,7 @@
 // Changes that a person wrote, on their way into the store.
 
 import type { Command } from 'commander';
-import { isChange } from '../../core/changes/apply.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import { invalidPath, normalForm } from '../../core/path.js';
-import type { Policy } from '../../core/policies/policy.js';
-import type { Rules } from '../../core/rules.js';
+import { type Engine, invalidPath, isChange, normalForm, type Policy, type Rules, viewOf } from '../../core/index.js';
 import type { AnyChange } from '../../system-api/batch.js';
 import { installationOf } from '../../system-api/installation.js';
 import { namesOf } from '../../system-api/naming.js';
@@ -28,10 +24,10 @@ export async function commitTyped(
 
 /** A world reads the names in a policy when its turn comes, since an earlier change may add what it names. */
 function checked(engine: Engine, change: AnyChange): AnyChange {
-  const state = stateOf(engine);
-  if (!isChange(change) || change.op !== 'addPolicy' || installationOf(state)) return change;
+  const view = viewOf(engine);
+  if (!isChange(change) || change.op !== 'addPolicy' || installationOf(view)) return change;
   const policy = respelledPolicy(change, namesOf(engine));
-  requireKnownPaths(policy, state.rules);
+  requireKnownPaths(policy, view.rules);
   return { ...policy, op: 'addPolicy' };
 }
 

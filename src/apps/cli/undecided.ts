@@ -1,8 +1,7 @@
 // What a host's API or listings leave undecided: an allow on an id that has no guest.
 
 import { doubtOnGuest } from '../../analysis/unlisted-guests.js';
-import { type Who, withSubject } from '../../core/described.js';
-import { stateOf } from '../../core/engine.js';
+import { viewOf, type Who, withSubject } from '../../core/index.js';
 import type { Host } from '../../system-api/handlers.js';
 import { type Streams, warn } from './invocation.js';
 import type { Facts, Source } from './source.js';
@@ -15,9 +14,9 @@ export async function withListedGuests(source: Facts, host?: Host): Promise<Host
 /** Why the allows of `who` on some of these normal `paths` cannot be relied on. */
 export async function doubtsOn(source: Source, who: Who, paths: readonly string[]): Promise<string[]> {
   const host = paths.some((path) => path.startsWith('/vms/')) ? await withListedGuests(source) : undefined;
-  const state = stateOf(source.engine);
+  const view = viewOf(source.engine);
   return host
-    ? withSubject(state, who, (name) => paths.flatMap((path) => doubtOnGuest(state, name, path, host) ?? []))
+    ? withSubject(view, who, (name) => paths.flatMap((path) => doubtOnGuest(view, name, path, host) ?? []))
     : [];
 }
 

@@ -1,10 +1,10 @@
 // What a page needs from the text of its config to give the command line's notes and line numbers.
 
 import { lintDropped, lintWith } from '../../analysis/lint/lint.js';
-import type { Engine } from '../../core/engine.js';
+import type { Engine } from '../../core/index.js';
 import { lineFinderFor } from '../../document/lines.js';
 import type { Site } from '../../system-api/finding.js';
-import { DEFAULT_SYSTEM } from '../../system-api/table.js';
+import { DEFAULT_SYSTEM } from '../../systems/table.js';
 import { asFile, type Payload, siteKey } from './payload.js';
 
 /** `payload`, with the user.cfg that `engine` was read from, less its secrets. */

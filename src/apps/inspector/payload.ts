@@ -2,14 +2,13 @@
 
 import type { ApiSpec } from '../../api-spec/api-spec.js';
 import { PermtreeError } from '../../base/errors.js';
-import type { Config } from '../../core/config.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import type { Model } from '../../core/model.js';
+import { type Config, type Engine, type Model, viewOf } from '../../core/index.js';
 import { describeModel, type ModelDescription, modelFrom } from '../../system-api/description.js';
 import type { Finding, Site } from '../../system-api/finding.js';
 import type { Host } from '../../system-api/handlers.js';
 import { engineFrom, type Kept, keptOf } from '../../system-api/kept.js';
-import { DEFAULT_SYSTEM, systemOf } from '../../system-api/table.js';
+import { systemOf } from '../../system-api/registry.js';
+import { DEFAULT_SYSTEM } from '../../systems/table.js';
 
 /** Where the server offers it. */
 export const PAYLOAD_PATH = 'inspector/config';
@@ -49,7 +48,7 @@ export function payloadOf(engine: Engine, title: string, withPeople = true): Pay
     groups: groups.map((group) => (withPeople ? group : { ...group, comment: undefined })),
     ...rest,
   };
-  const contents = keptOf(stateOf(engine), config) ?? { config: asFile(engine.model, config) || config };
+  const contents = keptOf(viewOf(engine), config) ?? { config: asFile(engine.model, config) || config };
   return { title, model: describeModel(engine.model), ...contents };
 }
 

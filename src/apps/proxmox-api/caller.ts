@@ -1,4 +1,4 @@
-import type { Engine } from '../../core/engine.js';
+import type { Engine } from '../../core/index.js';
 import { delegationProblem } from '../../systems/proxmox/delegation/pass-on.js';
 import type { Caller } from '../verbs/session.js';
 

@@ -1,4 +1,4 @@
-import { normalForm, pathProblem } from '../../core/path.js';
+import { normalForm, pathProblem } from '../../core/index.js';
 import { ROOT } from '../../systems/proxmox/rules.js';
 import { badParameters } from '../verbs/errors.js';
 import { operation } from '../verbs/operation.js';
@@ -14,7 +14,7 @@ export const showPermissions = operation({
   run(session, { userid, path }) {
     const caller = session.caller?.subject ?? ROOT;
     const subject = userid ?? caller;
-    if (!isOwn(session.state, subject, caller)) session.requireHeld('/access', 'Sys.Audit');
+    if (!isOwn(session.view, subject, caller)) session.requireHeld('/access', 'Sys.Audit');
     const { engine } = session;
     const who = (subject === caller && session.caller?.as) || subject;
     // Of someone else's requests only the time is known.

@@ -2,9 +2,7 @@ import formbody from '@fastify/formbody';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { type Endpoint, nameOf, PROXMOX_BASE_PATH } from '../../api-spec/api-spec.js';
 import { packagedSpec } from '../../api-spec/packaged.js';
-import { UNAUTHENTICATED } from '../../core/expression/decision.js';
-import type { Model } from '../../core/model.js';
-import type { Context } from '../../core/policies/policy.js';
+import { type Context, type Model, UNAUTHENTICATED } from '../../core/index.js';
 import { RequestError } from '../../guards/pipeline/request-error.js';
 import { isProxmox } from '../../systems/proxmox/model.js';
 import { ROOT } from '../../systems/proxmox/rules.js';
@@ -120,13 +118,13 @@ async function signIn({ store, metrics }: Site, passwords: Passwords, request: F
   const { username, password, realm } = await readValues(
     SIGN_IN_PARAMETERS,
     request.query as Given,
-    replica.state.catalog,
+    replica.view.catalog,
   );
   const user = realm && !username.endsWith(`@${realm}`) ? `${username}@${realm}` : username;
   const admitted = await passwords.admit(user, password, request.ip);
   metrics.countSignIn(admitted);
   // A name that is nobody's may be a password that was typed into the wrong field.
-  request.log.info({ reqId: request.id, user: replica.state.users.has(user) ? user : undefined, admitted }, 'sign-in');
+  request.log.info({ reqId: request.id, user: replica.view.users.has(user) ? user : undefined, admitted }, 'sign-in');
   if (!admitted) throw new RequestError(UNAUTHENTICATED);
   return issueTicket(replica, user);
 }

@@ -5,7 +5,7 @@ import { PermtreeError, within } from '../../base/errors.js';
 import { shapeCheck, text } from '../../base/shape.js';
 import { whoOf } from '../../guards/fastify/visit.js';
 import { namesOf } from '../../system-api/naming.js';
-import { systemOf } from '../../system-api/table.js';
+import { systemOf } from '../../system-api/registry.js';
 import { isOwn } from '../verbs/permissions.js';
 import { Refused } from './refused.js';
 import type { Site } from './site.js';
@@ -24,8 +24,8 @@ export function auditorOf({ store: { engine, replica }, options }: Site): Audito
   if (audit) {
     within('audit', () => {
       checkAudit(audit);
-      replica.state.catalog.slotOf(audit.privilege);
-      replica.state.rules.paths.checked(audit.path);
+      replica.view.catalog.slotOf(audit.privilege);
+      replica.view.rules.paths.checked(audit.path);
     });
   }
   const needed = audit
@@ -41,7 +41,7 @@ export function auditorOf({ store: { engine, replica }, options }: Site): Audito
   }
   const isOwnName = (typed: string, caller: string): boolean => {
     try {
-      return isOwn(replica.state, namesOf(engine).subjectOf(typed), caller);
+      return isOwn(replica.view, namesOf(engine).subjectOf(typed), caller);
     } catch (error) {
       if (error instanceof PermtreeError) return false;
       throw error;

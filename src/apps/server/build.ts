@@ -7,7 +7,6 @@ import { printable } from '../../base/quote.js';
 import { callable, optional, record, shapeCheck, texts } from '../../base/shape.js';
 import permtree from '../../guards/fastify/index.js';
 import { LiveStore } from '../../store/live-store.js';
-import { accessApi as protocol } from '../proxmox-api/routes.js';
 import { metadataRewrite } from './authzen/metadata.js';
 import { authzenRoutes } from './authzen/routes.js';
 import { sendFailure } from './failures.js';
@@ -19,7 +18,7 @@ import { operationsRoutes } from './operations/routes.js';
 import type { ServerOptions } from './options.js';
 import { Refused } from './refused.js';
 import { Identities } from './sign-in/identities.js';
-import type { Site } from './site.js';
+import type { Protocol, Site } from './site.js';
 
 const DEFAULT_REQUEST_TIMEOUT = 30_000;
 
@@ -41,15 +40,15 @@ const checkOptions = shapeCheck('invalid-argument', {
   logger: optional({ expected: '', accepts: () => true }),
 });
 
-/** A Fastify instance that serves Proxmox's access API and AuthZEN from `store`. It is not listening yet. */
-export async function buildServer(options: ServerOptions): Promise<FastifyInstance> {
+/** A Fastify instance that serves AuthZEN, and a system's own `protocol`. It is not listening yet. */
+export async function createServer(options: ServerOptions, protocol: Protocol): Promise<FastifyInstance> {
   checkOptions(options);
   const store = options.store as LiveStore;
   const endpoints = [...protocol.endpointsFor(store.engine.model), ...packagedSpec('permtree-server').endpoints];
   const identities = new Identities(store.replica, exceptOnOpenRoutes(options.authenticate, endpoints));
   const site: Site = { store, options, endpoints, protocol, identities, metrics: new Metrics(store) };
 
-  const app = newFastify(options);
+  const app = newFastify(options, protocol);
   app.setErrorHandler((error, request, reply) => sendFailure(protocol, error, request, reply));
   app.setNotFoundHandler((request, reply) =>
     sendFailure(protocol, new Refused(404, 'there is no such endpoint'), request, reply),
@@ -78,7 +77,7 @@ function exceptOnOpenRoutes(
   return authenticate && ((request) => (open.has(request.routeOptions.url ?? '') ? undefined : authenticate(request)));
 }
 
-function newFastify(options: ServerOptions): FastifyInstance {
+function newFastify(options: ServerOptions, protocol: Protocol): FastifyInstance {
   const { https, trustProxy = [], logger, requestTimeout = DEFAULT_REQUEST_TIMEOUT } = options;
   const timing = {
     requestTimeout,

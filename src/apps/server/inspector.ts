@@ -1,7 +1,7 @@
 // The inspector's page, and the config that it shows to those who may audit all permissions.
 
 import type { FastifyInstance } from 'fastify';
-import { systemOf } from '../../system-api/table.js';
+import { systemOf } from '../../system-api/registry.js';
 import { pageOf, securityPolicyOf } from '../inspector/page.js';
 import { PAYLOAD_PATH, payloadOf } from '../inspector/payload.js';
 import { auditorOf } from './auditor.js';

@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Endpoint } from '../../api-spec/api-spec.js';
-import type { Model } from '../../core/model.js';
+import type { Model } from '../../core/index.js';
 import type { LiveStore } from '../../store/live-store.js';
 import type { Parameters } from '../verbs/parameters.js';
 import type { Metrics } from './operations/metrics.js';

@@ -1,9 +1,15 @@
 import { byBytes } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import { formatSeconds } from '../../base/time.js';
-import type { Entry, FullEntry } from '../../core/config.js';
-import { byTreeOrder, invalidPath, normalForm, pathProblem } from '../../core/path.js';
-import { hasExpired } from '../../core/state/callers.js';
+import {
+  byTreeOrder,
+  type Entry,
+  type FullEntry,
+  hasExpired,
+  invalidPath,
+  normalForm,
+  pathProblem,
+} from '../../core/index.js';
 import { installationOf } from '../../system-api/installation.js';
 import { badParameters } from './errors.js';
 import { EXPIRE, nameOf, USER_OR_EVERYONE } from './formats.js';
@@ -70,7 +76,7 @@ function update(
   if (users.length + groups.length + tokens.length === 0) {
     throw badParameters({ name: 'users', problem: "either 'users', 'groups' or 'tokens' is required" });
   }
-  const { entries, model, wording } = session.state;
+  const { entries, model, wording } = session.view;
   const subjects: [string, () => unknown][] = [
     ...groups.map((id): [string, () => unknown] => [`@${id}`, () => session.require('group', id)]),
     ...users.map((id): [string, () => unknown] => [id, () => id === '*' || session.require('user', id)]),
@@ -84,7 +90,7 @@ function update(
       if (!(revoking && exists)) requireSubject();
       if (revoking) {
         // A system may know of another way in which the subject has that role.
-        const mayExist = exists || installationOf(session.state) !== undefined;
+        const mayExist = exists || installationOf(session.view) !== undefined;
         const absence = `${quote(wording.subject(subject))} has no entry with ${quote(role)} on ${wording.path(path)}`;
         if (!exists) (mayExist ? session.doubts : session.warnings).push(absence);
         if (mayExist) session.change({ op: 'revoke', path, subject, role });
@@ -98,7 +104,7 @@ function update(
 }
 
 /** A new entry needs a path that the model knows. Any valid one can be cleaned up. */
-function pathFor({ state: { rules } }: Session, path: string, revoking: boolean): string {
+function pathFor({ view: { rules } }: Session, path: string, revoking: boolean): string {
   const problem =
     revoking && !rules.declared
       ? pathProblem(path)
@@ -117,8 +123,8 @@ function requireDelegable(session: Session, verb: 'add' | 'remove', entry: Omit<
   if (problem) throw session.failure('forbidden', `400 Parameter verification failed.\nrole: ${problem}`);
 }
 
-function rowOf({ state }: Session, { path, subject, role, propagate, expires }: FullEntry): Row {
-  const type = subject.startsWith('@') ? 'group' : state.tokens.has(subject) ? 'token' : 'user';
+function rowOf({ view }: Session, { path, subject, role, propagate, expires }: FullEntry): Row {
+  const type = subject.startsWith('@') ? 'group' : view.tokens.has(subject) ? 'token' : 'user';
   return {
     path,
     roleid: role,

@@ -2,10 +2,7 @@
 
 import { LIMITS } from '../../base/limits.js';
 import { quote } from '../../base/quote.js';
-import type { Catalog } from '../../core/catalog.js';
-import { LATEST_EXPIRY } from '../../core/changes/accounts.js';
-import { EVERYONE, type NameKind } from '../../core/names.js';
-import { nameProblem } from '../../core/rules.js';
+import { type Catalog, EVERYONE, LATEST_EXPIRY, type NameKind, nameProblem } from '../../core/index.js';
 import { Misfit, optional, type Parameter, text } from './parameters.js';
 
 export function nameOf(kind: NameKind, description: string): Parameter<string> {

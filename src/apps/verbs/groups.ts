@@ -8,7 +8,7 @@ const GROUPID = nameOf('group', 'the group');
 export const listGroups = operation({
   parameters: {},
   run: (session) =>
-    sortedById(session.state.groups.records())
+    sortedById(session.view.groups.records())
       .filter(({ id }) => session.holdsAny(`/access/groups/${id}`, 'User.Modify', 'Sys.Audit', 'Group.Allocate'))
       .map(({ id, comment }) => ({ groupid: id, comment, users: membersOf(session, id).join(',') })),
 });
@@ -17,7 +17,7 @@ export const showGroup = operation({
   parameters: { groupid: GROUPID },
   run(session, { groupid }) {
     session.require('group', groupid);
-    return { comment: session.state.groups.get(groupid)?.comment, members: membersOf(session, groupid) };
+    return { comment: session.view.groups.get(groupid)?.comment, members: membersOf(session, groupid) };
   },
 });
 
@@ -52,6 +52,6 @@ export const deleteGroup = operation({
   },
 });
 
-function membersOf({ state }: Session, group: string): string[] {
-  return sorted(state.subjects.membersOf(`@${group}`));
+function membersOf({ view }: Session, group: string): string[] {
+  return sorted(view.subjects.membersOf(`@${group}`));
 }

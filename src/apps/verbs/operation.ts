@@ -1,4 +1,4 @@
-import { stateOf } from '../../core/engine.js';
+import { viewOf } from '../../core/index.js';
 import { type Parameters, readValues, type Values } from './parameters.js';
 import { Session, type Setting } from './session.js';
 import { spelled } from './spelling.js';
@@ -25,6 +25,6 @@ export async function ask<Result>(
   given: Given,
   setting: Setting,
 ): Promise<Result> {
-  const values = await readValues(parameters, given, stateOf(setting.engine).catalog);
+  const values = await readValues(parameters, given, viewOf(setting.engine).catalog);
   return run(new Session(setting, failure), spelled(setting.engine, parameters, values));
 }

@@ -2,8 +2,7 @@
 
 import { didYouMean } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import type { Catalog } from '../../core/catalog.js';
-import type { NameKind } from '../../core/names.js';
+import type { Catalog, NameKind } from '../../core/index.js';
 import { badParameters, type Fault } from './errors.js';
 
 export interface Parameter<T = unknown> {

@@ -1,4 +1,4 @@
-import { stateOf } from '../../core/engine.js';
+import { viewOf } from '../../core/index.js';
 import { hashSecret } from '../../store/credentials.js';
 import type { Draft } from '../../store/draft.js';
 import type { LiveStore, WriteOptions } from '../../store/live-store.js';
@@ -27,7 +27,7 @@ export async function perform<Result>(
   { caller, authorize, requireWanted }: Author = {},
 ): Promise<Outcome<Result>> {
   const [{ engine }, { parameters }] = [store, operation];
-  const values = await readValues(parameters, given, stateOf(engine).catalog);
+  const values = await readValues(parameters, given, viewOf(engine).catalog);
   let run: { session: Session; result: Result; revision: number } | undefined;
   const plan = (): Draft => {
     authorize?.();

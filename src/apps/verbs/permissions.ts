@@ -1,16 +1,20 @@
-import type { HeldPrivileges } from '../../core/catalog.js';
-import { hasPolicies } from '../../core/check.js';
-import { type Who, withSubject } from '../../core/described.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import { userOfToken } from '../../core/names.js';
-import type { Context } from '../../core/policies/policy.js';
-import type { State } from '../../core/state/state.js';
-import { systemOf } from '../../system-api/table.js';
+import {
+  type Context,
+  type Engine,
+  type EngineView,
+  type HeldPrivileges,
+  hasPolicies,
+  userOfToken,
+  viewOf,
+  type Who,
+  withSubject,
+} from '../../core/index.js';
+import { systemOf } from '../../system-api/registry.js';
 
 export type Listing = Record<string, HeldPrivileges>;
 
 /** Whether `subject` is `caller`, or is named as one of their tokens. In an old file, a user may be named so too. */
-export function isOwn({ users }: State, subject: string, caller: string): boolean {
+export function isOwn({ users }: EngineView, subject: string, caller: string): boolean {
   return subject === caller || (userOfToken(subject) === caller && !users.has(subject));
 }
 
@@ -19,10 +23,10 @@ export function isOwn({ users }: State, subject: string, caller: string): boolea
  * measure, which lists the entries of a disabled or expired user too; so only for a caller whom no policy concerns.
  */
 export function listingContext(engine: Engine, who: Who, context: Context): Context | undefined {
-  const state = stateOf(engine);
-  const isUnderPolicies = withSubject(state, who, (name) => {
-    const caller = state.callerOf(name);
-    return caller !== undefined && hasPolicies(state, name);
+  const view = viewOf(engine);
+  const isUnderPolicies = withSubject(view, who, (name) => {
+    const caller = view.callerOf(name);
+    return caller !== undefined && hasPolicies(view, name);
   });
   return isUnderPolicies || !systemOf(engine.model).file ? context : undefined;
 }

@@ -1,8 +1,6 @@
 import { sorted, sortedById } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
-import type { Expression } from '../../core/expression/expression.js';
-import { poolPath } from '../../core/names.js';
-import { checkedPathProblem, segmentsOf } from '../../core/path.js';
+import { checkedPathProblem, type Expression, poolPath, segmentsOf } from '../../core/index.js';
 import { badParameters } from './errors.js';
 import { COMMENT, nameOf, newNameOf } from './formats.js';
 import { operation } from './operation.js';
@@ -19,7 +17,7 @@ export const listPools = operation({
   parameters: { poolid: optional({ ...POOLID, description: 'show this pool, with its members' }), type: TYPE },
   run(session, { poolid, type }): Row[] {
     if (poolid !== undefined) return [detailsOf(session, poolid, type)];
-    return sortedById(session.state.pools.records())
+    return sortedById(session.view.pools.records())
       .filter(({ id }) => session.holdsAny(poolPath(id), 'Pool.Audit'))
       .map(({ id, comment }) => ({ poolid: id, comment }));
   },
@@ -59,7 +57,7 @@ export const modifyPool = operation({
   failure: 'update pools failed',
   run(session, { poolid, comment, vms = [], storage = [], ...options }): void {
     const guests = vms.map((id) => `/vms/${id}`);
-    const problem = guests.map((path) => session.state.rules.newPathProblem(path)).find(Boolean);
+    const problem = guests.map((path) => session.view.rules.newPathProblem(path)).find(Boolean);
     if (problem !== undefined && !options.delete) throw badParameters({ name: 'vms', problem });
     session.require('pool', poolid);
     if (comment !== undefined) session.change({ op: 'updatePool', id: poolid, comment });
@@ -77,7 +75,7 @@ export const deletePool = operation({
   failure: 'delete pool failed',
   run(session, { poolid }): void {
     session.require('pool', poolid);
-    const { pools, links } = session.state;
+    const { pools, links } = session.view;
     const [inner] = sorted([...pools.ids()].filter((other) => other.startsWith(`${poolid}/`)));
     const [member] = sorted(links.childrenOf(poolPath(poolid)));
     const content = inner ? `pool ${quote(inner)}` : member && labelOf(member);
@@ -87,7 +85,7 @@ export const deletePool = operation({
 });
 
 function putIn(session: Session, pool: string, path: string, mayMove: boolean): void {
-  const { links, rules } = session.state;
+  const { links, rules } = session.view;
   const parents = links.parentsOf(path);
   if (parents.includes(poolPath(pool))) throw session.failure('conflict', `${labelOf(path)} is already a pool member`);
   for (const parent of rules.inOnePoolOnly(path) ? parents : []) {
@@ -105,7 +103,7 @@ function putIn(session: Session, pool: string, path: string, mayMove: boolean): 
 }
 
 function takeOut(session: Session, pool: string, path: string): void {
-  const isMember = session.state.links.parentsOf(path).includes(poolPath(pool));
+  const isMember = session.view.links.parentsOf(path).includes(poolPath(pool));
   if (!isMember) throw session.failure('conflict', `${labelOf(path)} is not a pool member`);
   session.change({ op: 'removeFromPool', pool, path });
 }
@@ -119,7 +117,7 @@ function detailsOf(session: Session, poolid: string, type: string | undefined): 
   const path = poolPath(poolid);
   session.requireHeld(path, 'Pool.Audit');
   session.require('pool', poolid);
-  const { pools, links } = session.state;
+  const { pools, links } = session.view;
   const members = sorted(links.childrenOf(path)).map(memberAt);
   return {
     poolid,

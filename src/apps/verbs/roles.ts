@@ -23,11 +23,11 @@ const PRIVS = listOf(PRIVILEGE, "the role's privileges");
 
 export const listRoles = operation({
   parameters: {},
-  run: ({ state }) =>
-    sortedById(state.roles.records()).map(({ id, privileges }) => ({
+  run: ({ view }) =>
+    sortedById(view.roles.records()).map(({ id, privileges }) => ({
       roleid: id,
       privs: sorted(privileges).join(','),
-      special: Number(state.isBuiltIn(id)),
+      special: Number(view.isBuiltIn(id)),
     })),
 });
 
@@ -42,7 +42,7 @@ export const addRole = operation({
   failure: 'create role failed',
   run(session, { roleid, privs = [] }): void {
     session.requireFree('role', roleid);
-    const doubt = session.state.rules.newNameDoubt('role', roleid);
+    const doubt = session.view.rules.newNameDoubt('role', roleid);
     if (doubt !== undefined) session.warnings.push(doubt);
     session.change({ op: 'addRole', id: roleid, privileges: privs });
   },
@@ -71,11 +71,11 @@ export const deleteRole = operation({
 
 export function privilegesOf(session: Session, role: string): readonly string[] {
   session.require('role', role);
-  return session.state.roles.get(role)?.privileges ?? [];
+  return session.view.roles.get(role)?.privileges ?? [];
 }
 
 function requireCustom(session: Session, role: string, verb: string): void {
   session.require('role', role);
-  if (!session.state.isBuiltIn(role)) return;
+  if (!session.view.isBuiltIn(role)) return;
   throw new AdminError('conflict', { status: 500, message: `auto-generated role ${quote(role)} cannot be ${verb}` });
 }

@@ -1,15 +1,23 @@
 import type { ErrorCode } from '../../base/errors.js';
 import { didYouMean } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import type { Change } from '../../core/change.js';
-import type { Entry, Token, User } from '../../core/config.js';
-import type { Who } from '../../core/described.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import { ALLOWED, CHECK_FAILED, type Decision } from '../../core/expression/decision.js';
-import type { Expression, Params } from '../../core/expression/expression.js';
-import { userOfToken } from '../../core/names.js';
-import type { Context } from '../../core/policies/policy.js';
-import type { State } from '../../core/state/state.js';
+import {
+  ALLOWED,
+  CHECK_FAILED,
+  type Change,
+  type Context,
+  type Decision,
+  type Engine,
+  type EngineView,
+  type Entry,
+  type Expression,
+  type Params,
+  type Token,
+  type User,
+  userOfToken,
+  viewOf,
+  type Who,
+} from '../../core/index.js';
 import { AdminError, forbidden } from './errors.js';
 
 /** Who calls over the network. The operator at the command line is no caller, and may do everything. */
@@ -32,7 +40,7 @@ export interface Setting {
 /** One run of an operation: what it may read, and what it wants written. It reads the config as it was before. */
 export class Session {
   readonly engine: Engine;
-  readonly state: State;
+  readonly view: EngineView;
   readonly caller: (Caller & { readonly as: Who }) | undefined;
   readonly pristine: boolean;
   readonly changes: Change[] = [];
@@ -48,7 +56,7 @@ export class Session {
   /** `failure` starts the message of each failure, as in `create user failed`. */
   constructor({ engine, caller, pristine = false }: Setting, failure: string | undefined) {
     this.engine = engine;
-    this.state = stateOf(engine);
+    this.view = viewOf(engine);
     this.caller = caller && { ...caller, as: caller.as ?? caller.subject };
     this.pristine = pristine;
     this.#prefix = failure === undefined ? '' : `${failure}: `;
@@ -80,28 +88,28 @@ export class Session {
   }
 
   require(kind: 'user' | 'group' | 'role' | 'pool', id: string, cause = `${kind} ${quote(id)} does not exist`): void {
-    const table = this.state[`${kind}s`];
+    const table = this.view[`${kind}s`];
     if (table.has(id)) return;
-    const { subject } = this.state.wording;
+    const { subject } = this.view.wording;
     const shown = (each: string): string =>
       kind === 'user' ? subject(each) : kind === 'group' ? subject(`@${each}`).slice(1) : each;
     throw this.failure(`unknown-${kind}`, cause, this.advice(id, Array.from(table.ids(), shown)));
   }
 
   requireFree(kind: 'user' | 'group' | 'role' | 'pool', id: string): void {
-    if (this.state[`${kind}s`].has(id)) throw this.failure('already-exists', `${kind} ${quote(id)} already exists`);
+    if (this.view[`${kind}s`].has(id)) throw this.failure('already-exists', `${kind} ${quote(id)} already exists`);
   }
 
   user(id: string): User {
     this.require('user', id, `no such user (${quote(id)})`);
-    return this.state.users.get(id) as User;
+    return this.view.users.get(id) as User;
   }
 
   token(id: string): Token {
     const user = this.user(userOfToken(id)).id;
-    const token = this.state.tokens.get(id);
+    const token = this.view.tokens.get(id);
     if (token) return token;
-    const [name = '', ...others] = [id, ...this.state.tokensOf(user)].map((each) => each.slice(user.length + 1));
+    const [name = '', ...others] = [id, ...this.view.tokensOf(user)].map((each) => each.slice(user.length + 1));
     throw this.failure(
       'unknown-token',
       `no such token ${quote(name)} for user ${quote(user)}`,
@@ -111,7 +119,7 @@ export class Session {
 
   /** An old file may mention a name that does not exist. Whoever gets that name gets what it was given. */
   warnOfHeritage(subject: string): void {
-    const mentioned = this.state.subjects.get(subject);
+    const mentioned = this.view.subjects.get(subject);
     if (!mentioned) return;
     const heritage = `entries on ${mentioned.paths.size} paths, and in ${mentioned.groups.length} groups`;
     this.warnings.push(`${quote(subject)} was already named in ${heritage}; those now apply`);

@@ -1,7 +1,7 @@
 // An operation's values, in the engine's names.
 
 import { PermtreeError } from '../../base/errors.js';
-import { type Engine, stateOf } from '../../core/engine.js';
+import { type Engine, viewOf } from '../../core/index.js';
 import { installationOf } from '../../system-api/installation.js';
 import { namesOf } from '../../system-api/naming.js';
 import { groupOf } from '../../system-api/respell.js';
@@ -24,8 +24,8 @@ function nameIn(engine: Engine, kind: Parameter['refersTo'], typed: string): str
     return kind === 'path' ? names.pathOf(typed) : typed;
   } catch (error) {
     // Without a world, an entry is what makes an object known. With one, a token's entry may outlive its object.
-    const state = stateOf(engine);
-    const mayBeMeant = !installationOf(state) || state.entries.cellsOn(typed).length > 0;
+    const view = viewOf(engine);
+    const mayBeMeant = !installationOf(view) || view.entries.cellsOn(typed).length > 0;
     if (error instanceof PermtreeError && mayBeMeant) return typed;
     throw error;
   }

@@ -1,7 +1,6 @@
 import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
-import type { Token } from '../../core/config.js';
-import { nameProblem } from '../../core/rules.js';
+import { nameProblem, type Token } from '../../core/index.js';
 import { installationOf } from '../../system-api/installation.js';
 import { badParameters } from './errors.js';
 import { COMMENT, EXPIRE, USERID } from './formats.js';
@@ -37,7 +36,7 @@ export const addToken = operation({
   run(session, values) {
     const id = idOf(session, values);
     session.user(values.userid);
-    if (session.state.callers.has(id)) throw badParameters({ name: 'tokenid', problem: 'Token already exists.' });
+    if (session.view.callers.has(id)) throw badParameters({ name: 'tokenid', problem: 'Token already exists.' });
     session.change({ op: 'addToken', id, privsep: values.privsep, expires: values.expire, comment: values.comment });
     return { ...issueSecret(session, id), info: { privsep: 1, ...echoOf(values) } };
   },
@@ -69,19 +68,19 @@ export const deleteToken = operation({
   run(session, names) {
     const id = idOf(session, names);
     // A system may keep a token of its own as a user of the engine.
-    const isSystems = installationOf(session.state) && session.state.users.has(id);
+    const isSystems = installationOf(session.view) && session.view.users.has(id);
     session.change({ op: 'removeToken', id: isSystems ? id : session.token(id).id });
   },
 });
 
 export function tokenRowsOf(session: Session, user: string): (Info & { tokenid: string })[] {
-  const ids = sorted(session.state.tokensOf(user));
+  const ids = sorted(session.view.tokensOf(user));
   return ids.map((id) => ({ tokenid: id.slice(user.length + 1), ...infoOf(session.token(id)) }));
 }
 
-function idOf({ state }: Session, { userid, tokenid }: Values<typeof NAMES>): string {
+function idOf({ view }: Session, { userid, tokenid }: Values<typeof NAMES>): string {
   const id = `${userid}!${tokenid}`;
-  const problem = nameProblem(state.rules, 'token', id);
+  const problem = nameProblem(view.rules, 'token', id);
   if (problem === undefined) return id;
   throw badParameters({ name: 'tokenid', problem: `invalid token name ${quote(tokenid)}: ${problem}` });
 }

@@ -1,6 +1,6 @@
 import { sorted, sortedById } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
-import type { User } from '../../core/config.js';
+import type { User } from '../../core/index.js';
 import { installationOf } from '../../system-api/installation.js';
 import { forbidden } from './errors.js';
 import { COMMENT, EXPIRE, freeText, nameOf, newNameOf, PASSWORD, USERID } from './formats.js';
@@ -92,9 +92,9 @@ export const deleteUser = operation({
   writes: true,
   failure: 'delete user failed',
   run(session, { userid }): void {
-    const { users, model } = session.state;
+    const { users, model } = session.view;
     if (model.superusers.includes(userid)) throw session.failure('conflict', `${quote(userid)} cannot be deleted`);
-    if (installationOf(session.state)) session.user(userid);
+    if (installationOf(session.view)) session.user(userid);
     if (users.has(userid)) {
       session.change({ op: 'removeUser', id: userid });
     } else {
@@ -109,9 +109,9 @@ export const setPassword = operation({
   writes: true,
   run(session, { userid, password }): void {
     session.user(userid);
-    const { caller, state } = session;
+    const { caller, view } = session;
     // Else whoever manages the users of its realm could sign in as the superuser.
-    if (caller && caller.subject !== userid && state.model.superusers.includes(userid)) {
+    if (caller && caller.subject !== userid && view.model.superusers.includes(userid)) {
       throw forbidden(`Permission check failed (only ${userid} may change this password)`);
     }
     session.passwordHashes.set(userid, password);
@@ -119,7 +119,7 @@ export const setPassword = operation({
 });
 
 function visibleUsers(session: Session): Iterable<User> {
-  const { users, groups, subjects } = session.state;
+  const { users, groups, subjects } = session.view;
   if (session.holdsAny('/access/groups', ...MAY_SEE)) return users.records();
   const managed = [...groups.ids()].filter((group) => session.holdsAny(`/access/groups/${group}`, ...MAY_SEE));
   const names = new Set([
@@ -133,9 +133,9 @@ function visibleUsers(session: Session): Iterable<User> {
  * Proxmox reports the fields that its file has. A line ends at its last field with a value, so an empty email shows
  * only before a comment or keys; and root@pam has no line, and so no expiry, until the file is first written.
  */
-function attributesOf({ pristine, state }: Session, user: User): Record<string, string | number | undefined> {
+function attributesOf({ pristine, view }: Session, user: User): Record<string, string | number | undefined> {
   const { id, enabled, expires, firstName, lastName, email, comment, keys } = user;
-  const isImplied = pristine && state.model.superusers.includes(id) && enabled && !expires;
+  const isImplied = pristine && view.model.superusers.includes(id) && enabled && !expires;
   return {
     comment,
     email: email ?? (comment || keys ? '' : undefined),
@@ -152,8 +152,8 @@ function recordOf(id: string, values: Omit<Values<typeof ATTRIBUTES>, 'groups'>)
   return { id, enabled: enable, expires: expire, firstName: firstname, lastName: lastname, email, comment, keys };
 }
 
-function groupsOf({ state }: Session, user: string): string[] {
-  return sorted((state.subjects.get(user)?.groups ?? []).map(({ name }) => name.slice(1)));
+function groupsOf({ view }: Session, user: string): string[] {
+  return sorted((view.subjects.get(user)?.groups ?? []).map(({ name }) => name.slice(1)));
 }
 
 function join(session: Session, member: string, groups: readonly string[]): void {
@@ -168,7 +168,7 @@ function leave(session: Session, member: string, groups: readonly string[]): voi
 }
 
 function forgetMentions(session: Session, name: string): void {
-  const { subjects, entries, tokens } = session.state;
+  const { subjects, entries, tokens } = session.view;
   const subject = subjects.get(name);
   if (tokens.has(name)) throw session.failure('conflict', `${quote(name)} is a token`, '; use `user token delete`');
   leave(session, name, groupsOf(session, name));

@@ -59,18 +59,18 @@ export function applyChanges(state: State, changes: readonly Change[], origin: O
 }
 
 /** What `observe` sees with `changes` applied. They are undone afterwards. Throws where `applyChanges` would. */
-export function rehearse<T>(state: State, changes: readonly Change[], observe: () => T): T {
-  return state.rehearse(() => takeSteps(state, changes, 'new'), observe);
+export function tryChanges<T>(state: State, changes: readonly Change[], observe: () => T): T {
+  return state.dryRun(() => takeSteps(state, changes, 'new'), observe);
 }
 
 /** The changes that `batch` makes, by whatever way. */
-export function witness(state: State, batch: () => void): Change[] {
-  const [outer, made] = [state.witnessed, [] as Change[]];
-  state.witnessed = made;
+export function recordChanges(state: State, batch: () => void): Change[] {
+  const [outer, made] = [state.recorded, [] as Change[]];
+  state.recorded = made;
   try {
     batch();
   } finally {
-    state.witnessed = outer;
+    state.recorded = outer;
   }
   for (const change of outer ? made : []) outer?.push(change);
   return made;
@@ -96,7 +96,7 @@ export function checkShapes(changes: readonly Change[]): void {
 function takeSteps(state: State, changes: readonly Change[], origin: Origin): void {
   forEachStep(changes, ({ run }, change) => {
     run(state, change, origin);
-    state.witnessed?.push(change);
+    state.recorded?.push(change);
   });
 }
 

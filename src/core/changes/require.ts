@@ -8,7 +8,7 @@ import { EVERYONE, type NameKind, userOfToken } from '../names.js';
 import { nameProblem } from '../rules.js';
 import type { State } from '../state/state.js';
 import type { Subject } from '../state/subjects.js';
-import type { Table } from '../state/table.js';
+import type { Records } from '../view.js';
 
 /**
  * Where a record comes from. A stored config is taken as it is, with the old names and the mentions of deleted users
@@ -27,7 +27,7 @@ export function requireFree(taken: { has(id: string): boolean }, kind: NameKind,
   if (taken.has(id)) throw new PermtreeError('already-exists', `${kind} ${quote(id)} already exists`);
 }
 
-export function requireRecord<T>(table: Table<T>, kind: NameKind, id: string): T {
+export function requireRecord<T>(table: Records<T>, kind: NameKind, id: string): T {
   const record = table.get(id);
   if (record === undefined) throw unknownName(`unknown-${kind}`, kind, id, table.ids());
   return record;

@@ -41,6 +41,32 @@ export function authorize(
   return quick ?? decideInFull(state, subject, required, params, context);
 }
 
+/**
+ * A quick yes for the commonest kind of call, whose only parameter has this `value`. It is asked without facts, so every
+ * deny applies and no allow that has a condition. A yes therefore holds for any request. A no settles nothing.
+ */
+export function isAlwaysAllowed(state: State, subject: string, { shortcut }: Requirement, value: unknown): boolean {
+  return shortcut?.decide(state, subject, value, undefined) === ALLOWED;
+}
+
+/** How `test` would decide if the subject held just what `assume` says. */
+export function authorizeAssuming(
+  state: State,
+  subject: string,
+  test: Test,
+  params: Params,
+  assume: Call['assume'],
+): Decision {
+  return evaluate(test, {
+    state,
+    subject,
+    caller: state.callers.get(subject) ?? 0,
+    params,
+    context: undefined,
+    assume,
+  });
+}
+
 function decideDescribed(state: State, who: Who, required: Requirement, params: Params, context?: Context): Decision {
   return withSubject(state, who, (name) => decideInFull(state, name, required, params, context));
 }
@@ -82,7 +108,7 @@ function rootOnly({ model: { superusers } }: State): string {
   return `${CHECK_FAILED} (${superusers.length > 0 ? `user != ${superusers.join('|')}` : 'superusers only'})`;
 }
 
-export function evaluate(test: Test, call: Call): Decision {
+function evaluate(test: Test, call: Call): Decision {
   switch (test.kind) {
     case 'perm':
       return perm(test, call);

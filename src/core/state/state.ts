@@ -9,6 +9,7 @@ import { catalogOf, type Model } from '../model.js';
 import { NO_ACCESS, userOfToken } from '../names.js';
 import { PolicyIndex } from '../policies/policy-index.js';
 import type { Rules } from '../rules.js';
+import type { EngineView } from '../view.js';
 import { PLAIN_WORDING, type Wording } from '../wording.js';
 import { type Caller, expiryOf, tokenCaller, userCaller } from './callers.js';
 import { Clock, type Timekeeper } from './clock.js';
@@ -21,7 +22,7 @@ import { Table } from './table.js';
 let epochs = 0;
 
 /** A config as an engine holds it, with the kernel kept in step. It validates nothing: `changes/` does. */
-export class State implements Timekeeper {
+export class State implements EngineView, Timekeeper {
   /** As of the last tick. For as long as it stays the same, so does every answer. No other state ever has it. */
   epoch = ++epochs;
   runningClocks = 0;
@@ -52,7 +53,7 @@ export class State implements Timekeeper {
 
   wording: Wording = PLAIN_WORDING;
   /** While it is set, each change that is made is added to it. */
-  witnessed: Change[] | undefined;
+  recorded: Change[] | undefined;
 
   readonly #journal = new Journal();
   /** For the callers who expire. No analysis holds this one, since they always go by the real time. */
@@ -145,7 +146,7 @@ export class State implements Timekeeper {
   }
 
   /** Runs `batch` and then `observe`, and undoes the batch. */
-  rehearse<T>(batch: () => void, observe: () => T): T {
+  dryRun<T>(batch: () => void, observe: () => T): T {
     this.requireSound();
     this.beginEpoch();
     this.#journal.begin();

@@ -1,5 +1,5 @@
 import type { NextFunction, Request, Response } from 'express';
-import type { Permissions } from '../../core/expression/expression.js';
+import type { Permissions } from '../../core/index.js';
 import type { Caller } from '../pipeline/caller.js';
 import { requireNoFault } from '../pipeline/declaration.js';
 import { type Framework, Judge } from '../pipeline/judge.js';

@@ -2,7 +2,7 @@
 
 import type { IncomingMessage } from 'node:http';
 import type { Request } from 'express';
-import { WILDCARD } from '../../core/expression/template.js';
+import { WILDCARD } from '../../core/index.js';
 import type { Rule } from '../pipeline/declaration.js';
 import { ruleOn } from '../pipeline/middleware.js';
 import { hasBody, type Parts } from '../pipeline/parameters.js';

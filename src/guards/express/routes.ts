@@ -1,7 +1,7 @@
 // The routes of an app, and whatever else in it answers requests. Express has no public list of them.
 
 import { METHODS } from 'node:http';
-import { WILDCARD } from '../../core/expression/template.js';
+import { WILDCARD } from '../../core/index.js';
 import { type Fault, invalidRoute } from '../pipeline/declaration.js';
 import { pathProblem, ruleOn } from '../pipeline/middleware.js';
 import { isErrorHandler, type Layer, mountPath, type Route, type Router, routerOf } from './layers.js';

@@ -5,8 +5,7 @@
 import type { FastifyReply } from 'fastify';
 import { append } from '../../base/multimap.js';
 import { step } from '../../base/shape.js';
-import { badParameter, type Decision, UNAUTHENTICATED } from '../../core/expression/decision.js';
-import type { Params } from '../../core/expression/expression.js';
+import { badParameter, type Decision, type Params, UNAUTHENTICATED } from '../../core/index.js';
 import type { Caller } from '../pipeline/caller.js';
 import type { Judge, Who } from '../pipeline/judge.js';
 import type { EngineSource, GuardOptions } from '../pipeline/options.js';

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import type { Permissions } from '../../core/expression/expression.js';
+import type { Permissions } from '../../core/index.js';
 import type { GuardOptions, Privilege } from '../pipeline/options.js';
 
 /** The options of the plugin. Give either `engine` or `store`. `authenticate` runs before the body is read. */

@@ -4,9 +4,7 @@
 // Between two requests the network stack empties the processor's caches, so each line here is paid for in full.
 
 import { step } from '../../base/shape.js';
-import { untickedStateOf } from '../../core/engine.js';
-import { ALLOWED } from '../../core/expression/decision.js';
-import type { Model } from '../../core/model.js';
+import { isAlwaysAllowed, type Model, staleViewOf } from '../../core/index.js';
 import type { EngineSource } from '../pipeline/options.js';
 import type { Parts } from '../pipeline/parameters.js';
 import type { Visit } from './visit.js';
@@ -17,18 +15,17 @@ import type { Visit } from './visit.js';
  */
 export function takesPass(visit: Visit, claimed: unknown, source: EngineSource, model: Model): boolean {
   if (typeof claimed !== 'string' || source.stale) return false;
-  const state = untickedStateOf(source.engine);
-  const { shortcut } = visit.guard.requirement;
-  if (state.model !== model || shortcut?.decide(state, claimed, visit.value, undefined) !== ALLOWED) return false;
-  visit.pass = state.epoch;
+  const view = staleViewOf(source.engine);
+  if (view.model !== model || !isAlwaysAllowed(view, claimed, visit.guard.requirement, visit.value)) return false;
+  visit.pass = view.epoch;
   visit.who = claimed;
   return true;
 }
 
 /** Settles a visit that has a pass, unless something has changed or expired since, or its parameter is another now. */
 export function showsPass(visit: Visit, parts: Parts, source: EngineSource): boolean {
-  const state = untickedStateOf(source.engine);
-  if (visit.pass !== state.epoch || state.refreshExpiry() || source.stale || !isAsItCame(visit, parts)) return false;
+  const view = staleViewOf(source.engine);
+  if (visit.pass !== view.epoch || view.refreshExpiry() || source.stale || !isAsItCame(visit, parts)) return false;
   visit.isSettled = true;
   return true;
 }

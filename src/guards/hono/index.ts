@@ -1,6 +1,6 @@
 import type { Context, MiddlewareHandler } from 'hono';
 import { callable, optional, step } from '../../base/shape.js';
-import type { Permissions } from '../../core/expression/expression.js';
+import type { Permissions } from '../../core/index.js';
 import type { Caller } from '../pipeline/caller.js';
 import { requireNoFault } from '../pipeline/declaration.js';
 import { Judge } from '../pipeline/judge.js';

@@ -1,10 +1,6 @@
 import { printable } from '../../base/quote.js';
 import { listFrom } from '../../base/shape.js';
-import { nameOf, type Who } from '../../core/described.js';
-import type { Engine } from '../../core/engine.js';
-import { lacking } from '../../core/expression/decision.js';
-import type { Context } from '../../core/policies/policy.js';
-import type { Scope } from '../../core/scope/scope.js';
+import { type Context, type Engine, lacking, nameOf, type Scope, type Who } from '../../core/index.js';
 import type { DecisionEvent, Privilege } from './options.js';
 import { RequestError } from './request-error.js';
 

@@ -2,8 +2,7 @@
 
 import { PermtreeError } from '../../base/errors.js';
 import { printable, quote } from '../../base/quote.js';
-import type { Permissions } from '../../core/expression/expression.js';
-import type { Requirement } from '../../core/expression/parse.js';
+import type { Permissions, Requirement } from '../../core/index.js';
 import type { Wanted } from './parameters.js';
 
 /** Who may make a call, and the parameters by which that is decided. */

@@ -3,18 +3,27 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { isRecord } from '../../base/shape.js';
-import { isActive } from '../../core/check.js';
-import { type Described, nameOf, shapeProblem, withSubject } from '../../core/described.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import { authorize } from '../../core/expression/authorize.js';
-import { ALLOWED, type Decision } from '../../core/expression/decision.js';
-import type { Params } from '../../core/expression/expression.js';
-import { parsePermissions, type Requirement } from '../../core/expression/parse.js';
-import { NO_VALUE } from '../../core/expression/template.js';
-import { catalogOf, type Model } from '../../core/model.js';
-import { isUpgradeOf } from '../../core/model-upgrades.js';
-import type { Context } from '../../core/policies/policy.js';
-import type { State } from '../../core/state/state.js';
+import {
+  ALLOWED,
+  authorize,
+  type Context,
+  catalogOf,
+  type Decision,
+  type Described,
+  type Engine,
+  type EngineView,
+  isActive,
+  isUpgradeOf,
+  type Model,
+  NO_VALUE,
+  nameOf,
+  type Params,
+  parsePermissions,
+  type Requirement,
+  shapeProblem,
+  viewOf,
+  withSubject,
+} from '../../core/index.js';
 import { bindCaller, type Caller } from './caller.js';
 import type { Rule } from './declaration.js';
 import type { DecisionEvent, EngineSource, GuardOptions } from './options.js';
@@ -64,9 +73,9 @@ export class Judge<Request> {
   vouchFor(claim: Who, isOpen: boolean): Who {
     // A store that is stale, or has another model now, cannot vouch for anyone, but an open route needs no decision.
     if (isOpen && (this.#source.stale || !this.#keepsModel())) return undefined;
-    const state = stateOf(this.#engine());
+    const view = viewOf(this.#engine());
     if (claim === undefined) return undefined;
-    return (typeof claim === 'string' ? isActive(state, claim) : isActiveAsDescribed(state, claim)) ? claim : undefined;
+    return (typeof claim === 'string' ? isActive(view, claim) : isActiveAsDescribed(view, claim)) ? claim : undefined;
   }
 
   decide(request: Request, who: Who, rule: Rule, params: Params): Decision {
@@ -100,8 +109,8 @@ export class Judge<Request> {
   #authorize(who: Who, rule: Rule, params: Params, context: Context | undefined): Decision {
     const { requirement } = rule;
     if (requirement.test === 'world' && (who === undefined || requirement.allowsTokens)) return ALLOWED;
-    const state = stateOf(this.#engine());
-    return authorize(state, who, state.model === this.model ? requirement : this.#reparsed(rule), params, context);
+    const view = viewOf(this.#engine());
+    return authorize(view, who, view.model === this.model ? requirement : this.#reparsed(rule), params, context);
   }
 
   /** A requirement holds privileges by their places in one model's catalog. */
@@ -119,7 +128,7 @@ export class Judge<Request> {
   }
 
   #contextOf(request: Request, mfa: GuardOptions<Request>['mfa']): Context | undefined {
-    if (!stateOf(this.#source.engine).policies.hasAny) return undefined;
+    if (!viewOf(this.#source.engine).policies.hasAny) return undefined;
     return { time: Date.now(), ip: this.#framework.addressOf(request), mfa: mfa?.(request) };
   }
 
@@ -139,6 +148,6 @@ export class Judge<Request> {
   }
 }
 
-function isActiveAsDescribed(state: State, described: Described): boolean {
-  return withSubject(state, { id: described.id }, (name) => isActive(state, name));
+function isActiveAsDescribed(view: EngineView, described: Described): boolean {
+  return withSubject(view, { id: described.id }, (name) => isActive(view, name));
 }

@@ -6,10 +6,18 @@
 import { didYouMean } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { isRecord, optional, shapeCheck, step, texts } from '../../base/shape.js';
-import { ALLOWED, badParameter, type Decision, type Refusal, UNAUTHENTICATED } from '../../core/expression/decision.js';
-import type { Params, Permissions } from '../../core/expression/expression.js';
-import { parametersOf, parsePermissions } from '../../core/expression/parse.js';
-import { catalogOf } from '../../core/model.js';
+import {
+  ALLOWED,
+  badParameter,
+  catalogOf,
+  type Decision,
+  type Params,
+  type Permissions,
+  parametersOf,
+  parsePermissions,
+  type Refusal,
+  UNAUTHENTICATED,
+} from '../../core/index.js';
 import type { Caller } from './caller.js';
 import { invalidRoute, omissibleProblem, type Rule, unambiguous } from './declaration.js';
 import type { Judge, Who } from './judge.js';

@@ -1,10 +1,6 @@
 import { PermtreeError } from '../../base/errors.js';
 import { callable, type Field, type Fields, isRecord, optional, shapeCheck } from '../../base/shape.js';
-import type { Who } from '../../core/described.js';
-import { Engine, STORES } from '../../core/engine.js';
-import type { Refusal } from '../../core/expression/decision.js';
-import type { Params } from '../../core/expression/expression.js';
-import type { Model } from '../../core/model.js';
+import { Engine, type Model, type Params, type Refusal, STORES, type Who } from '../../core/index.js';
 
 /**
  * Name your model here, through the guard that you import, and a misspelt privilege in a route or a handler does not compile:

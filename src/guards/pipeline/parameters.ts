@@ -4,9 +4,7 @@
 // before that, and a value that has vanished since is checked as it came.
 
 import { isRecord, step } from '../../base/shape.js';
-import { type Refusal, refusal } from '../../core/expression/decision.js';
-import type { Params } from '../../core/expression/expression.js';
-import { isAbsent, NO_VALUE } from '../../core/expression/template.js';
+import { isAbsent, NO_VALUE, type Params, type Refusal, refusal } from '../../core/index.js';
 
 export const SOURCES = ['params', 'query', 'body'] as const;
 export type Source = (typeof SOURCES)[number];

@@ -1,5 +1,5 @@
 import { PermtreeError } from '../../base/errors.js';
-import type { Missing, Refusal } from '../../core/expression/decision.js';
+import type { Missing, Refusal } from '../../core/index.js';
 
 /** A refused request. The framework's error handler, or yours, turns it into the reply. */
 export class RequestError extends PermtreeError {

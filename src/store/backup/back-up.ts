@@ -2,7 +2,7 @@ import { existsSync, linkSync, lstatSync, renameSync, type Stats, statSync } fro
 import { resolve } from 'node:path';
 import { PermtreeError } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
-import type { Model } from '../../core/model.js';
+import type { Model } from '../../core/index.js';
 import { Connection } from '../sqlite/connection.js';
 import { loadDriver } from '../sqlite/driver.js';
 import { statOf } from '../sqlite/file.js';

@@ -2,7 +2,7 @@ import { existsSync, lstatSync, readlinkSync, realpathSync, statSync } from 'nod
 import { dirname, resolve } from 'node:path';
 import { hasCode, PermtreeError } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
-import type { Model } from '../../core/model.js';
+import type { Model } from '../../core/index.js';
 import {
   checkBackupName,
   copyDurably,

@@ -1,7 +1,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import type { Model } from '../../core/model.js';
-import { DEFAULT_MODEL } from '../../system-api/table.js';
+import type { Model } from '../../core/index.js';
+import { defaultSystem } from '../../system-api/registry.js';
 import { BEFORE_CREATION } from '../format.js';
 import { Ledger } from '../ledger.js';
 import { Replica } from '../replica.js';
@@ -14,7 +14,7 @@ const COMMITS_AT_ONCE = 1000;
  * log that the snapshot covers. It must have `model`, if one is given. `name` is for messages.
  */
 export async function verifiedRevision(path: string, name: string, model: Model | undefined): Promise<number> {
-  const replica = new Replica(model ?? DEFAULT_MODEL);
+  const replica = new Replica(model ?? defaultSystem().models[0]);
   const ledger = new Ledger(await openSqlite(path, { create: false }, name), replica);
   try {
     await ledger.open(false);

@@ -1,29 +1,24 @@
 // Where a batch of changes could change an answer, and whose.
 
-import type { Change } from '../../core/change.js';
-import type { Who } from '../../core/described.js';
-import { EVERYONE, isGroup } from '../../core/names.js';
-import { levelsOf } from '../../core/path.js';
-import { linkedTo } from '../../core/reach/boundaries.js';
-import type { State } from '../../core/state/state.js';
+import { type Change, type EngineView, EVERYONE, isGroup, levelsOf, linkedTo, type Who } from '../../core/index.js';
 import { namedIn, pathsOfGroup } from './authority.js';
 
 /** These change nobody's answer. */
 const IDLE: readonly Change['op'][] = ['addRole', 'updateGroup', 'updatePool'];
 
 /** The roots of the subtrees in which an answer could change. */
-export function rootsOf(state: State, changes: readonly Change[]): string[] {
+export function rootsOf(view: EngineView, changes: readonly Change[]): string[] {
   const roots = changes.flatMap((change) => {
     if (IDLE.includes(change.op)) return [];
-    if ('group' in change) return pathsOfGroup(state, change.group);
-    return 'pool' in change || 'parent' in change ? namedIn(state, change).slice(0, 1) : namedIn(state, change);
+    if ('group' in change) return pathsOfGroup(view, change.group);
+    return 'pool' in change || 'parent' in change ? namedIn(view, change).slice(0, 1) : namedIn(view, change);
   });
-  return [...roots, ...linkedTo(state, roots)];
+  return [...roots, ...linkedTo(view, roots)];
 }
 
 /** The subjects whose entries or policies count anywhere in these subtrees. */
-export function neighboursIn(state: State, roots: ReadonlySet<string>): string[] {
-  const { entries, links, policies } = state;
+export function neighboursIn(view: EngineView, roots: ReadonlySet<string>): string[] {
+  const { entries, links, policies } = view;
   const tops = [...roots].filter(
     (root) =>
       !levelsOf(root)
@@ -53,21 +48,25 @@ export function subjectsOf(changes: readonly Change[], neighbours: ReadonlySet<s
 }
 
 /** The stored users and tokens that are, or are in, any of `subjects`. */
-export function callersAmong(state: State, subjects: ReadonlySet<string>): string[] {
-  if (subjects.has(EVERYONE)) return [...state.callers.keys()];
+export function callersAmong(view: EngineView, subjects: ReadonlySet<string>): string[] {
+  if (subjects.has(EVERYONE)) return [...view.callers.keys()];
   const reached = new Set(subjects);
   for (const name of reached)
-    for (const each of [...state.subjects.membersOf(name), ...state.tokensOf(name)]) reached.add(each);
-  return [...reached].filter((name) => state.callers.has(name));
+    for (const each of [...view.subjects.membersOf(name), ...view.tokensOf(name)]) reached.add(each);
+  return [...reached].filter((name) => view.callers.has(name));
 }
 
 /**
  * An identity provider may put any user into any group, so the stored members are not all who could gain. These stand
  * for the rest: each of `subjects` by itself, and together with each neighbour, whose role it may have been hiding.
  */
-export function* describedAmong(state: State, subjects: Iterable<string>, neighbours: Iterable<string>): Iterable<Who> {
+export function* describedAmong(
+  view: EngineView,
+  subjects: Iterable<string>,
+  neighbours: Iterable<string>,
+): Iterable<Who> {
   let stranger = 'stranger';
-  while (state.subjects.get(stranger)) stranger += '?';
+  while (view.subjects.get(stranger)) stranger += '?';
   const isUser = (name: string): boolean => !isGroup(name) && !name.includes('!');
   const others = [...neighbours].filter((name) => name !== EVERYONE && (isGroup(name) || isUser(name)));
   const groups = others.filter(isGroup);

@@ -1,14 +1,19 @@
 // Where each change takes the model's `delegation` privilege. All of a batch is judged by what held before it.
 
-import type { Change } from '../../core/change.js';
-import { nameOf, type Who } from '../../core/described.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import { poolPath, userOfToken } from '../../core/names.js';
-import { isWithin } from '../../core/path.js';
-import { anchorOf } from '../../core/policies/patterns.js';
-import type { Context } from '../../core/policies/policy.js';
-import { labelOf } from '../../core/shown-path.js';
-import type { State } from '../../core/state/state.js';
+import {
+  anchorOf,
+  type Change,
+  type Context,
+  type Engine,
+  type EngineView,
+  isWithin,
+  labelOf,
+  nameOf,
+  poolPath,
+  userOfToken,
+  viewOf,
+  type Who,
+} from '../../core/index.js';
 
 export function authorityProblem(
   engine: Engine,
@@ -16,8 +21,8 @@ export function authorityProblem(
   changes: readonly Change[],
   context: Context | undefined,
 ): string | undefined {
-  const state = stateOf(engine);
-  const { delegation, superusers } = state.model;
+  const view = viewOf(engine);
+  const { delegation, superusers } = view.model;
   const name = nameOf(who);
   const lacksOn = (path: string): boolean =>
     delegation === undefined ? !superusers.includes(name) : !engine.can(who, path, delegation, context);
@@ -25,20 +30,20 @@ export function authorityProblem(
     delegation === undefined ? "the model names no 'delegation' privilege" : `it takes ${delegation} on ${where}`;
 
   for (const change of changes) {
-    const token = tokenOf(state, change);
-    if (token !== undefined && state.tokens.has(name) && mayWiden(state, change)) {
+    const token = tokenOf(view, change);
+    if (token !== undefined && view.tokens.has(name) && mayWiden(view, change)) {
       return 'a token cannot make or widen a token';
     }
     if (token !== undefined && [token, userOfToken(token)].includes(name)) continue;
-    const named = namedIn(state, change).find(lacksOn);
+    const named = namedIn(view, change).find(lacksOn);
     if (named !== undefined) return takes(labelOf(named));
-    if (reachedBy(state, change).some(lacksOn)) return takes('each path that the change touches');
+    if (reachedBy(view, change).some(lacksOn)) return takes('each path that the change touches');
   }
   return undefined;
 }
 
 /** The normal paths that `change` names, or `/` if it is about none. A group's members are about the group's paths. */
-export function namedIn({ rules }: State, change: Change): string[] {
+export function namedIn({ rules }: EngineView, change: Change): string[] {
   const stored = (path: string): string => rules.paths.stored(path);
   switch (change.op) {
     case 'grant':
@@ -62,7 +67,7 @@ export function namedIn({ rules }: State, change: Change): string[] {
 }
 
 /** Where a group and those that it is in have entries. One that has none yet, or that a policy names, may matter anywhere. */
-export function pathsOfGroup({ subjects, policies }: State, id: string): string[] {
+export function pathsOfGroup({ subjects, policies }: EngineView, id: string): string[] {
   const group = subjects.get(`@${id}`);
   const groups = group ? [group, ...subjects.groupsOf(group)] : [];
   const paths = groups.flatMap((each) => [...each.paths]);
@@ -70,12 +75,12 @@ export function pathsOfGroup({ subjects, policies }: State, id: string): string[
 }
 
 /** The other paths that `change` touches, which its author may not know of. */
-function reachedBy(state: State, change: Change): string[] {
-  if (change.op === 'addMember' || change.op === 'removeMember') return pathsOfGroup(state, change.group);
+function reachedBy(view: EngineView, change: Change): string[] {
+  if (change.op === 'addMember' || change.op === 'removeMember') return pathsOfGroup(view, change.group);
   if (change.op === 'addPool') return [...(change.members ?? [])];
   if (change.op !== 'move' && change.op !== 'removeTree') return [];
-  const [root = '/'] = namedIn(state, change);
-  const { entries, links, policies } = state;
+  const [root = '/'] = namedIn(view, change);
+  const { entries, links, policies } = view;
   return [
     ...entries.cellsUnder(root).flatMap(({ path, grants }) => (grants.length > 0 ? path : [])),
     ...links.touching(root).map(({ path }) => path),
@@ -86,7 +91,7 @@ function reachedBy(state: State, change: Change): string[] {
 }
 
 /** The token that `change` is about, if any. In an old file, a user may be named like one. */
-function tokenOf({ users }: State, change: Change): string | undefined {
+function tokenOf({ users }: EngineView, change: Change): string | undefined {
   if (change.op === 'addToken' || change.op === 'updateToken' || change.op === 'removeToken') return change.id;
   if (change.op !== 'grant' && change.op !== 'revoke') return undefined;
   const { subject } = change;
@@ -94,7 +99,7 @@ function tokenOf({ users }: State, change: Change): string | undefined {
 }
 
 /** Under `replace` even a revoke may, by uncovering a wider entry. */
-function mayWiden({ tokens }: State, change: Change): boolean {
+function mayWiden({ tokens }: EngineView, change: Change): boolean {
   if (change.op !== 'updateToken') return change.op !== 'removeToken';
   const { expires, privsep, id } = change;
   const before = tokens.get(id)?.expires || Number.POSITIVE_INFINITY;

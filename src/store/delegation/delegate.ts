@@ -3,14 +3,19 @@
 import { packagedSpec } from '../../api-spec/packaged.js';
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import type { Change } from '../../core/change.js';
-import { checkShapes } from '../../core/changes/apply.js';
-import { activeCaller } from '../../core/check.js';
-import { nameOf, type Who, withSubject } from '../../core/described.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import type { Context } from '../../core/policies/policy.js';
+import {
+  activeCaller,
+  type Change,
+  type Context,
+  checkShapes,
+  type Engine,
+  nameOf,
+  viewOf,
+  type Who,
+  withSubject,
+} from '../../core/index.js';
 import type { AnyChange } from '../../system-api/batch.js';
-import { systemOf } from '../../system-api/table.js';
+import { systemOf } from '../../system-api/registry.js';
 import { isForWorld } from '../../system-api/worldless.js';
 import { authorityProblem } from './authority.js';
 import { unbackedGain } from './gains.js';
@@ -24,13 +29,13 @@ const STATUSES: Partial<Record<PermtreeError['code'], number>> = {
 
 /** Throws unless the changes are valid, and `who` may make them. The engine is left as it was. */
 export function requireDelegable(engine: Engine, who: Who, asked: readonly AnyChange[], context?: Context): void {
-  const [state, changes] = [stateOf(engine), asked as readonly Change[]];
+  const [view, changes] = [viewOf(engine), asked as readonly Change[]];
   try {
-    const touchesWorld = asked.some((change) => isForWorld(state, change));
+    const touchesWorld = asked.some((change) => isForWorld(view, change));
     if (!touchesWorld) checkShapes(changes);
     const problem = touchesWorld
       ? "a system's world is changed by no delegate"
-      : state.clock.still(() => problemWith(engine, who, changes, context));
+      : view.clock.still(() => problemWith(engine, who, changes, context));
     if (problem !== undefined)
       throw new PermtreeError('forbidden', `${quote(nameOf(who))} may not do this: ${problem}`);
   } catch (error) {
@@ -39,13 +44,13 @@ export function requireDelegable(engine: Engine, who: Who, asked: readonly AnyCh
 }
 
 function problemWith(engine: Engine, who: Who, changes: readonly Change[], context?: Context): string | undefined {
-  const state = stateOf(engine);
-  if (withSubject(state, who, (name) => activeCaller(state, name)) === undefined)
+  const view = viewOf(engine);
+  if (withSubject(view, who, (name) => activeCaller(view, name)) === undefined)
     return 'they are unknown, disabled or expired';
   const { delegationProblem } = systemOf(engine.model);
   if (delegationProblem) return delegationProblem({ engine, who, changes, context }, packagedSpec);
   const lack = authorityProblem(engine, who, changes, context);
-  const privilege = lack === undefined ? unbackedGain(state, who, changes) : undefined;
+  const privilege = lack === undefined ? unbackedGain(view, who, changes) : undefined;
   return privilege === undefined
     ? lack
     : `it could give someone ${privilege} at a place or time at which they lack it themselves`;

@@ -1,9 +1,6 @@
 // An answer that outlives its config, and can be compared with one from another place or time.
 
-import { tailsBelow } from '../../core/policies/fit-below.js';
-import type { Place } from '../../core/question.js';
-import type { Answer, Term } from '../../core/residual.js';
-import type { GlobFilter } from '../../core/scope/scope.js';
+import { type Answer, type GlobFilter, type Place, type Term, tailsBelow } from '../../core/index.js';
 
 /** Each term is a key. Terms with one key are true for the same paths below their places, in the same contexts. */
 export type Formula = boolean | GlobFilter;

@@ -2,12 +2,7 @@
 // about before and after: on each of their boundaries, at each time when an entry or an account ends, in every context.
 
 import { append } from '../../base/multimap.js';
-import type { Change } from '../../core/change.js';
-import { rehearse } from '../../core/changes/apply.js';
-import type { Who } from '../../core/described.js';
-import { isWithin } from '../../core/path.js';
-import type { Place } from '../../core/question.js';
-import type { State } from '../../core/state/state.js';
+import { type Change, type EngineView, isWithin, type Place, tryChanges, type Who } from '../../core/index.js';
 import { callersAmong, describedAmong, neighboursIn, rootsOf, subjectsOf } from './area.js';
 import { namedIn } from './authority.js';
 import { type Formula, mayHoldWithout } from './formula.js';
@@ -29,45 +24,45 @@ interface Holding {
 }
 
 /** A privilege that someone could gain by `changes` where the delegate lacks it. Throws if they are not valid. */
-export function unbackedGain(state: State, delegate: Who, changes: readonly Change[]): string | undefined {
-  const afterwards = <T>(read: () => T): T => rehearse(state, changes, read);
+export function unbackedGain(view: EngineView, delegate: Who, changes: readonly Change[]): string | undefined {
+  const afterwards = <T>(read: () => T): T => tryChanges(view, changes, read);
   const both = <T>(read: () => T[]): Set<T> => new Set([...afterwards(read), ...read()]);
-  const roots = both(() => rootsOf(state, changes));
-  const surveyor = new Surveyor(state, roots);
+  const roots = both(() => rootsOf(view, changes));
+  const surveyor = new Surveyor(view, roots);
 
   const own = surveyor.bearingsOf([delegate])[0] as Bearings;
-  const [oldKinds, newKinds] = [kindsOf(state), afterwards(() => kindsOf(state))];
-  const samples = new Map(state.model.privileges.map((each, at) => [`${oldKinds[at]} ${newKinds[at]}`, each]));
+  const [oldKinds, newKinds] = [kindsOf(view), afterwards(() => kindsOf(view))];
+  const samples = new Map(view.model.privileges.map((each, at) => [`${oldKinds[at]} ${newKinds[at]}`, each]));
   const privileges = lackedBy(surveyor, delegate, own, [...samples.values()]);
   if (privileges.length === 0) return undefined;
 
-  const neighbours = both(() => neighboursIn(state, roots));
+  const neighbours = both(() => neighboursIn(view, roots));
   const subjects = subjectsOf(changes, neighbours);
   const everyone = new Map<string, Who>();
-  for (const name of both(() => callersAmong(state, subjects))) everyone.set(name, name);
-  for (const who of describedAmong(state, subjects, neighbours)) {
+  for (const name of both(() => callersAmong(view, subjects))) everyone.set(name, name);
+  for (const who of describedAmong(view, subjects, neighbours)) {
     surveyor.spend(1);
     everyone.set(`\n${JSON.stringify(who)}`, who);
   }
 
   const whos = [...everyone.values()];
   const [before, after] = [surveyor.bearingsOf(whos), afterwards(() => surveyor.bearingsOf(whos))];
-  const moves = changes.flatMap((change) => (change.op === 'move' ? [namedIn(state, change)] : []));
+  const moves = changes.flatMap((change) => (change.op === 'move' ? [namedIn(view, change)] : []));
   const byTime = new Map<number, Person[]>();
   for (const [at, who] of whos.entries()) {
     const all = [own, before[at], after[at]] as [Bearings, Bearings, Bearings];
     const old = [...all[0].boundaries, ...all[1].boundaries];
     const places = surveyor.placesOf([...old, ...all[2].boundaries, ...old.map((path) => moved(path, moves))]);
-    const person = { who, places, ends: endsOf(all[1], all[2], state.clock.now) };
+    const person = { who, places, ends: endsOf(all[1], all[2], view.clock.now) };
     for (const time of new Set(all.flatMap(({ times }) => times))) append(byTime, time, person);
   }
 
   const back = moves.toReversed().map((move) => move.toReversed());
   for (const [time, persons] of byTime) {
     const holdings = afterwards(() =>
-      state.clock.at(time, () => persons.map((person) => heldBy(surveyor, person, privileges, time))),
+      view.clock.at(time, () => persons.map((person) => heldBy(surveyor, person, privileges, time))),
     );
-    const gain = state.clock.at(time, () => {
+    const gain = view.clock.at(time, () => {
       const backs = surveyor.readerOf(delegate, time < own.end);
       for (const [at, { who, ends }] of persons.entries()) {
         const had = surveyor.readerOf(who, time < ends[0]);
@@ -90,7 +85,7 @@ export function unbackedGain(state: State, delegate: Who, changes: readonly Chan
 }
 
 /** For each privilege, the roles and policies that have it. Those of one kind go together, so one can stand for all. */
-function kindsOf({ model, roles, policies }: State): string[] {
+function kindsOf({ model, roles, policies }: EngineView): string[] {
   const sets = [...roles.records(), ...policies.table.records()].map(({ privileges }) => new Set(privileges));
   return model.privileges.map((privilege) => sets.map((set) => Number(set.has(privilege))).join(''));
 }
@@ -102,7 +97,7 @@ function lackedBy(
   { boundaries, times, end }: Bearings,
   privileges: readonly string[],
 ): string[] {
-  const { clock } = surveyor.state;
+  const { clock } = surveyor.view;
   const places = surveyor.placesOf(boundaries);
   const lacked = times.flatMap((time) =>
     clock.at(time, () => {

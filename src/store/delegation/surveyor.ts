@@ -1,12 +1,20 @@
 import { PermtreeError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { type Who, withSubject } from '../../core/described.js';
-import { levelsOf } from '../../core/path.js';
-import { ANY_CONTEXT, type Place } from '../../core/question.js';
-import { boundaryFinder, deadlinesIn, hasChildren, holdersOf, isChecked } from '../../core/reach/boundaries.js';
-import { decide } from '../../core/rule.js';
-import type { State } from '../../core/state/state.js';
-import type { Subject } from '../../core/state/subjects.js';
+import {
+  ANY_CONTEXT,
+  boundaryFinder,
+  deadlinesIn,
+  decide,
+  type EngineView,
+  hasChildren,
+  holdersOf,
+  isChecked,
+  levelsOf,
+  type Place,
+  type Subject,
+  type Who,
+  withSubject,
+} from '../../core/index.js';
 import { type Formula, formulaOf } from './formula.js';
 
 /** The places and times at which one caller's answers may change. */
@@ -21,20 +29,20 @@ export interface Bearings {
 
 /** Reads what callers hold in the subtrees of `roots`, as the state is at the time of asking. */
 export class Surveyor {
-  readonly state: State;
+  readonly view: EngineView;
   readonly #roots: ReadonlySet<string>;
   readonly #aboveRoots: ReadonlySet<string>;
   #spent = 0;
 
-  constructor(state: State, roots: ReadonlySet<string>) {
-    this.state = state;
+  constructor(view: EngineView, roots: ReadonlySet<string>) {
+    this.view = view;
     this.#roots = roots;
     this.#aboveRoots = new Set([...roots].flatMap(levelsOf));
   }
 
   bearingsOf(whos: readonly Who[]): Bearings[] {
-    const { state } = this;
-    const findBoundaries = boundaryFinder(state, { keep: (path) => this.#covers(path) });
+    const { view } = this;
+    const findBoundaries = boundaryFinder(view, { keep: (path) => this.#covers(path) });
     const known = new Map<Subject, number[]>();
     const deadlinesOf = (holder: Subject): number[] => {
       const deadlines = known.get(holder) ?? this.#deadlinesOf(holder);
@@ -42,38 +50,38 @@ export class Surveyor {
       return deadlines;
     };
     return whos.map((who) =>
-      withSubject(state, who, (name) => {
-        const caller = state.callerOf(name);
+      withSubject(view, who, (name) => {
+        const caller = view.callerOf(name);
         if (caller === undefined) return { boundaries: [], times: [], exists: false, end: 0 };
         const { enabled, expires } = typeof caller === 'number' ? { enabled: true, expires: 0 } : caller;
         const boundaries = [...this.#roots, ...findBoundaries(name)];
-        const deadlines = [expires, ...holdersOf(state, name).flatMap(deadlinesOf)].filter(
-          (time) => time > state.clock.now,
+        const deadlines = [expires, ...holdersOf(view, name).flatMap(deadlinesOf)].filter(
+          (time) => time > view.clock.now,
         );
         this.spend(boundaries.length);
         const end = enabled ? expires || Number.POSITIVE_INFINITY : 0;
-        return { boundaries, times: [...new Set([state.clock.now, ...deadlines])], exists: true, end };
+        return { boundaries, times: [...new Set([view.clock.now, ...deadlines])], exists: true, end };
       }),
     );
   }
 
   placesOf(boundaries: readonly string[]): Place[] {
     return [...new Set(boundaries)]
-      .filter((path) => isChecked(this.state, path))
+      .filter((path) => isChecked(this.view, path))
       .flatMap((path) =>
-        [false, ...(hasChildren(this.state, path) ? [true] : [])].map((isBelow) => ({ path, isBelow })),
+        [false, ...(hasChildren(this.view, path) ? [true] : [])].map((isBelow) => ({ path, isBelow })),
       );
   }
 
   /** The reader is good until the config changes. Unless `isActive`, the caller holds nothing. */
   readerOf(who: Who, isActive: boolean): (place: Place, privilege: string) => Formula {
-    const { state } = this;
+    const { view } = this;
     const read = (name: string, place: Place, privilege: string): Formula => {
       this.spend(1);
-      return formulaOf(decide(state, name, { ...place, privilege, context: ANY_CONTEXT }), place);
+      return formulaOf(decide(view, name, { ...place, privilege, context: ANY_CONTEXT }), place);
     };
     return (place, privilege) =>
-      isActive && isChecked(state, place.path) && withSubject(state, who, (name) => read(name, place, privilege));
+      isActive && isChecked(view, place.path) && withSubject(view, who, (name) => read(name, place, privilege));
   }
 
   spend(steps: number): void {
@@ -85,10 +93,10 @@ export class Surveyor {
 
   /** An entry counts in the area if it lies there or above it, or if a link leads there from below it. */
   #deadlinesOf(holder: Subject): number[] {
-    const { state } = this;
+    const { view } = this;
     const bears = (path: string): boolean =>
-      this.#covers(path) || this.#aboveRoots.has(path) || state.links.parents.under(path).size > 0;
-    return deadlinesIn(state.entries.cellsOf(holder).filter(({ path }) => bears(path)));
+      this.#covers(path) || this.#aboveRoots.has(path) || view.links.parents.under(path).size > 0;
+    return deadlinesIn(view.entries.cellsOf(holder).filter(({ path }) => bears(path)));
   }
 
   #covers(path: string): boolean {

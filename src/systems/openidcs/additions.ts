@@ -1,15 +1,19 @@
 // What an operator has added to the engine, and what a change to the world owes it.
 
 import { quote } from '../../base/quote.js';
-import type { Change } from '../../core/change.js';
-import { conflict } from '../../core/changes/require.js';
-import { isWithin } from '../../core/path.js';
-import type { CompiledPolicy } from '../../core/policies/compile.js';
-import { anchorOf, fitsPattern, type PathPattern } from '../../core/policies/patterns.js';
-import type { Policy } from '../../core/policies/policy.js';
-import { withHead } from '../../core/policies/regex.js';
-import { entryOf } from '../../core/state/entries.js';
-import type { State } from '../../core/state/state.js';
+import {
+  anchorOf,
+  type Change,
+  type CompiledPolicy,
+  conflict,
+  type EngineView,
+  entryOf,
+  fitsPattern,
+  isWithin,
+  type PathPattern,
+  type Policy,
+  withHead,
+} from '../../core/index.js';
 import { escapes } from './frozen-limits.js';
 import { hostPath, vmPath } from './resources.js';
 import type { Records } from './tables.js';
@@ -24,11 +28,11 @@ interface Departure {
 }
 
 /** The engine's policies that are not `madeUp`. They are looked for again only when they are no longer the same. */
-export function addedPolicies(state: State, madeUp: ReadonlyMap<string, unknown>): () => CompiledPolicy[] {
+export function addedPolicies(view: EngineView, madeUp: ReadonlyMap<string, unknown>): () => CompiledPolicy[] {
   let ids: string[] = [];
   let surplus = 0;
   return () => {
-    const { table, byAnchor } = state.policies;
+    const { table, byAnchor } = view.policies;
     const isAdded = (id: string): boolean => table.has(id) && !madeUp.has(id);
     const now = byAnchor.under('/').size - madeUp.size;
     if (now !== surplus || !ids.every(isAdded)) [ids, surplus] = [[...table.ids()].filter(isAdded), now];
@@ -41,7 +45,7 @@ export function addedPolicies(state: State, madeUp: ReadonlyMap<string, unknown>
  * that it removes. They come before the translation's own, of which `before` has those that are on these objects.
  */
 export function carriedAlong(
-  state: State,
+  view: EngineView,
   records: Records,
   before: Translation,
   added: readonly CompiledPolicy[],
@@ -52,7 +56,7 @@ export function carriedAlong(
   const translated = new Set(before.entries.map(keyOf));
   const entries = new Map(
     departures
-      .flatMap(({ from }) => state.entries.cellsUnder(from))
+      .flatMap(({ from }) => view.entries.cellsUnder(from))
       .flatMap(({ path, subject, recorded }) => recorded.map((grant) => entryOf(path, subject, grant)))
       .map((entry) => [keyOf(entry), entry]),
   );
@@ -67,7 +71,7 @@ export function carriedAlong(
 }
 
 /** See `System.adaptAdditions`. Entries and policies follow a VM to its new host, as they do when a change moves it. */
-export function adaptAdditions(before: State, after: State, additions: readonly Change[]): Change[] {
+export function adaptAdditions(before: EngineView, after: EngineView, additions: readonly Change[]): Change[] {
   const present = vmPathsIn(after);
   const moves = Array.from(vmPathsIn(before), ([name, from]) => ({ from, to: present.get(name) ?? from })).filter(
     ({ from, to }) => to !== from,
@@ -82,7 +86,7 @@ export function adaptAdditions(before: State, after: State, additions: readonly 
 }
 
 /** Throws if `after` has a frozen token that gets round `deny`, or newly overrides a role that it goes by. */
-function requireStillBinding(before: State, after: State, deny: Policy): void {
+function requireStillBinding(before: EngineView, after: EngineView, deny: Policy): void {
   const policy = `the added policy ${quote(deny.id)}`;
   const token = [...after.users.ids()].find((id) => id.includes('!') && escapes(after, id, deny));
   if (token) throw conflict(`the frozen token ${quote(token)} would get round ${policy}`);

@@ -1,16 +1,13 @@
 // To the engine a frozen token is a user of its own, so no deny or expiry that is added for its user reaches it.
 
 import { quote } from '../../base/quote.js';
-import { conflict } from '../../core/changes/require.js';
-import { EVERYONE, userOfToken } from '../../core/names.js';
-import type { Policy } from '../../core/policies/policy.js';
-import type { State } from '../../core/state/state.js';
+import { conflict, type EngineView, EVERYONE, type Policy, userOfToken } from '../../core/index.js';
 import { splitId } from './translate/realm.js';
 
 /** Whether the frozen `token` gets round a deny that names its user, or a role that it keeps or its user holds. */
-export function escapes(state: State, token: string, { effect, subjects = [], roles = [] }: Policy): boolean {
+export function escapes(view: EngineView, token: string, { effect, subjects = [], roles = [] }: Policy): boolean {
   if (effect !== 'deny') return false;
-  const groupsOf = (name: string): string[] => state.subjects.get(name)?.groups.map((group) => group.name) ?? [];
+  const groupsOf = (name: string): string[] => view.subjects.get(name)?.groups.map((group) => group.name) ?? [];
   const own = [EVERYONE, token, ...groupsOf(token)];
   if (subjects.some((subject) => own.includes(subject))) return false;
   const user = userOfToken(token);
@@ -20,20 +17,20 @@ export function escapes(state: State, token: string, { effect, subjects = [], ro
 }
 
 /** Whether the frozen `token` would still work at its user's `expires`. */
-export function outlasts(state: State, token: string, expires: number | undefined): boolean {
-  return !!expires && (state.users.get(token)?.expires ?? 0) > expires;
+export function outlasts(view: EngineView, token: string, expires: number | undefined): boolean {
+  return !!expires && (view.users.get(token)?.expires ?? 0) > expires;
 }
 
 /** Throws unless all that was added to limit its user also limits the new frozen `token`. */
-export function requireBound(state: State, token: string, added: readonly Policy[]): void {
+export function requireBound(view: EngineView, token: string, added: readonly Policy[]): void {
   const user = userOfToken(token);
-  const deny = added.find((policy) => escapes(state, token, policy));
+  const deny = added.find((policy) => escapes(view, token, policy));
   if (deny) {
     const advice = "issue one that is not frozen, or write the deny as a policy of OpenIDCS, with 'addPolicy'";
     throw conflict(`a frozen token of ${quote(user)} would get round the added policy ${quote(deny.id)}; ${advice}`);
   }
-  const expires = state.users.get(user)?.expires;
-  if (outlasts(state, token, expires)) {
+  const expires = view.users.get(user)?.expires;
+  if (outlasts(view, token, expires)) {
     throw conflict(`a frozen token would outlast its user ${quote(user)}; give it 'expires' of ${expires} or less`);
   }
 }

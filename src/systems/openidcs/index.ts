@@ -1,3 +1,5 @@
+import './system.js';
+
 export type { Change } from './change.js';
 export { openidcs, type Permission } from './model.js';
 export { type Authorization, OpenIDCS } from './openidcs.js';

@@ -1,6 +1,5 @@
 import { finished, type Work } from '../../base/work.js';
-import type { Change as EngineChange } from '../../core/change.js';
-import { type Engine, loadingEngine, stateOf } from '../../core/engine.js';
+import { type Engine, type Change as EngineChange, loadingEngine, viewOf } from '../../core/index.js';
 import { type Installation, installed, type WorldObject } from '../../system-api/installation.js';
 import { UndoableMap } from '../../system-api/undoable.js';
 import { applyDerived, dispatch } from '../../system-api/world-change.js';
@@ -38,10 +37,10 @@ export function* opening(world: World): Work<Site> {
   const records = yield* loadingWorld(world);
   const translation = yield* translating(records, allParts(records));
   const engine = yield* loadingEngine(openidcs, translation);
-  const state = stateOf(engine);
+  const view = viewOf(engine);
   const madeUp = new UndoableMap<string, true>(records.journal);
   for (const { id } of translation.policies) madeUp.set(id, true);
-  const added = addedPolicies(state, madeUp);
+  const added = addedPolicies(view, madeUp);
 
   /** Translates what the batch has touched, as it was and as it is. */
   function keepInStep(): void {
@@ -49,14 +48,14 @@ export function* opening(world: World): Work<Site> {
     const before = records.beforeBatch(() => finished(translating(records, parts)));
     const after = finished(translating(records, parts));
     requireDeniedRoles(records, added());
-    const changes = [...carriedAlong(state, records, before, added()), ...changesOfBatch(records, before, after)];
+    const changes = [...carriedAlong(view, records, before, added()), ...changesOfBatch(records, before, after)];
     applyDerived(engine, changes as EngineChange<Permission>[]);
     for (const { id } of before.policies) madeUp.delete(id);
     for (const { id } of after.policies) madeUp.set(id, true);
     for (const [id, { after: token }] of records.tokens.edits) {
       if (token?.snapshot)
         requireBound(
-          state,
+          view,
           id,
           added().map(({ source }) => source),
         );
@@ -67,9 +66,9 @@ export function* opening(world: World): Work<Site> {
     engine,
     records,
     journal: records.journal,
-    names: namesOfWorld(state, records, (id) => madeUp.has(id)),
+    names: namesOfWorld(view, records, (id) => madeUp.has(id)),
     ops: Object.keys(HANDLERS),
-    verbs: verbsOf(state, records, (id) => madeUp.has(id)),
+    verbs: verbsOf(view, records, (id) => madeUp.has(id)),
     toWorld: () => dumpWorld(records),
     apply(changes, now) {
       records.batch(() => {

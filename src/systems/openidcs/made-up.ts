@@ -1,8 +1,6 @@
 // What a translation has made up, as far as its names tell. A config without its world has nothing else to go by.
 
-import { userOfToken } from '../../core/names.js';
-import { isWithin, normalForm } from '../../core/path.js';
-import type { State } from '../../core/state/state.js';
+import { type EngineView, isWithin, normalForm, userOfToken } from '../../core/index.js';
 import type { Request } from '../../system-api/requests.js';
 import { escapes, outlasts } from './frozen-limits.js';
 import { MISPLACED } from './translate/acls.js';
@@ -22,11 +20,11 @@ function isMadeUpGroup(id: string): boolean {
 }
 
 /** See `System.needsWorld`. */
-export function needsWorld(state: State, request: Request, by: 'verb' | 'program'): boolean {
-  if (!MISPLACED.some(({ id }) => state.policies.table.has(id))) return false;
-  const frozen = (): string[] => [...state.users.ids()].filter((id) => id.includes('!'));
+export function needsWorld(view: EngineView, request: Request, by: 'verb' | 'program'): boolean {
+  if (!MISPLACED.some(({ id }) => view.policies.table.has(id))) return false;
+  const frozen = (): string[] => [...view.users.ids()].filter((id) => id.includes('!'));
   const frozenOf = (user: string): string[] => frozen().filter((id) => userOfToken(id) === user);
-  const isFrozen = (id: string): boolean => id.includes('!') && state.users.has(id);
+  const isFrozen = (id: string): boolean => id.includes('!') && view.users.has(id);
   switch (request.op) {
     // A holder also has entries of their own on VMs, and a new one would have no host ACL.
     case 'regroup':
@@ -42,9 +40,9 @@ export function needsWorld(state: State, request: Request, by: 'verb' | 'program
     case 'removeGroup':
       return isMadeUpGroup(request.id);
     case 'grant':
-      return !state.tokens.has(request.subject) && (by === 'verb' || isMadeUpSubject(request.subject));
+      return !view.tokens.has(request.subject) && (by === 'verb' || isMadeUpSubject(request.subject));
     case 'revoke':
-      return !state.tokens.has(request.subject) && (isMadeUpSubject(request.subject) || keepsRole(state, request));
+      return !view.tokens.has(request.subject) && (isMadeUpSubject(request.subject) || keepsRole(view, request));
 
     // Frozen tokens would not follow their user.
     case 'removeUser':
@@ -52,9 +50,9 @@ export function needsWorld(state: State, request: Request, by: 'verb' | 'program
     case 'enable':
       return (request.enabled && isFrozen(request.id)) || frozenOf(request.id).length > 0;
     case 'expire':
-      return isFrozen(request.id) || frozenOf(request.id).some((token) => outlasts(state, token, request.expires));
+      return isFrozen(request.id) || frozenOf(request.id).some((token) => outlasts(view, token, request.expires));
     case 'addPolicy':
-      return isMadeUpPolicy(request.id) || frozen().some((token) => escapes(state, token, request));
+      return isMadeUpPolicy(request.id) || frozen().some((token) => escapes(view, token, request));
     case 'removePolicy':
       return isMadeUpPolicy(request.id);
 
@@ -62,7 +60,7 @@ export function needsWorld(state: State, request: Request, by: 'verb' | 'program
       return request.id.startsWith('frozen:');
     // Deleting an override brings back the built-in role.
     case 'removeRole':
-      return by === 'verb' && Object.keys(state.model.roles).some((name) => request.id === `custom:${name}`);
+      return by === 'verb' && Object.keys(view.model.roles).some((name) => request.id === `custom:${name}`);
 
     // Owners, shares and host ACLs would not follow an object, nor bind what reaches it by another way.
     case 'addPool':
@@ -87,7 +85,7 @@ function isMadeUpSubject(subject: string): boolean {
 }
 
 /** Whether the user has the role by its group, which no revoke of an entry of theirs would end. */
-function keepsRole({ subjects }: State, { subject, role }: { subject: string; role: string }): boolean {
+function keepsRole({ subjects }: EngineView, { subject, role }: { subject: string; role: string }): boolean {
   return subjects.isMember(`@role:${role.replace(/^custom:/, '')}`, subject) || role.startsWith('frozen:');
 }
 

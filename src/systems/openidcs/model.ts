@@ -1,5 +1,4 @@
-import { defineModelWith, type Model } from '../../core/model.js';
-import { OPEN_RULES } from '../../core/rules.js';
+import { defineModelWith, type Model, OPEN_RULES } from '../../core/index.js';
 
 const TENANT = [
   'vm:create',

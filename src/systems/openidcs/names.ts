@@ -2,7 +2,7 @@
 
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { isSegment } from '../../core/path.js';
+import { isSegment } from '../../core/index.js';
 
 /** Short enough that the engine's names, which join up to three, stay within its own limit. */
 const LONGEST_NAME = 64;

@@ -1,7 +1,6 @@
 // A record that one batch removes and adds again is a new one, and inherits nothing that an operator gave the old one.
 
-import type { Change } from '../../core/change.js';
-import { userOfToken } from '../../core/names.js';
+import { type Change, userOfToken } from '../../core/index.js';
 import { changesBetween } from '../../system-api/difference.js';
 import type { Table } from './indexed-table.js';
 import { isBuiltIn } from './permissions.js';

@@ -1,8 +1,6 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import type { Engine } from '../../core/engine.js';
-import type { Explanation } from '../../core/explain/explanation.js';
-import type { Context } from '../../core/policies/policy.js';
+import type { Context, Engine, Explanation } from '../../core/index.js';
 import { changeWorld } from '../../system-api/installation.js';
 import type { Change } from './change.js';
 import { open, type Site } from './installation.js';

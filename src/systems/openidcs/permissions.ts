@@ -2,7 +2,7 @@
 
 import { PermtreeError } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
-import { expandPrivileges } from '../../core/policies/compile.js';
+import { expandPrivileges } from '../../core/index.js';
 import { openidcs } from './model.js';
 import type { Role, Settings, Share } from './world.js';
 

@@ -2,8 +2,7 @@
 
 import { PermtreeError, within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { conflict, requireFree } from '../../core/changes/require.js';
-import { parseConditions } from '../../core/policies/conditions.js';
+import { conflict, parseConditions, requireFree } from '../../core/index.js';
 import { policyNamer, requireName, requireNewName } from './names.js';
 import { expand, permissionsOfShare } from './permissions.js';
 import { parseResourcePattern } from './resources.js';

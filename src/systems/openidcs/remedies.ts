@@ -2,8 +2,7 @@
 
 import { quote } from '../../base/quote.js';
 import { shellLine } from '../../base/shell.js';
-import { userOfToken } from '../../core/names.js';
-import { segmentsOf } from '../../core/path.js';
+import { segmentsOf, userOfToken } from '../../core/index.js';
 import type { Remedy } from '../../system-api/installation.js';
 import type { Change } from './change.js';
 import { reaches } from './host-acl.js';

@@ -4,8 +4,7 @@ import { RE2JS } from 're2js';
 import { PermtreeError } from '../../base/errors.js';
 import { fitsWildcard } from '../../base/glob.js';
 import { printable, quote } from '../../base/quote.js';
-import { isSegment, segmentsOf } from '../../core/path.js';
-import type { Policy } from '../../core/policies/policy.js';
+import { isSegment, type Policy, segmentsOf } from '../../core/index.js';
 import type { Vm } from './world.js';
 
 /** The patterns of one of the engine's policies. */

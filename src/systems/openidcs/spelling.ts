@@ -3,10 +3,15 @@
 import { PermtreeError, suggesting } from '../../base/errors.js';
 import { nearMiss, unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import { isNamed } from '../../core/changes/trees.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import { checkedPathProblem, normalForm, segmentsOf } from '../../core/path.js';
-import type { State } from '../../core/state/state.js';
+import {
+  checkedPathProblem,
+  type Engine,
+  type EngineView,
+  isNamed,
+  normalForm,
+  segmentsOf,
+  viewOf,
+} from '../../core/index.js';
 import type { Names } from '../../system-api/names.js';
 import { type Inventory, NOWHERE, resourceOf, resourcePath } from './resources.js';
 import type { Records } from './tables.js';
@@ -20,15 +25,19 @@ const IDS = new Map([
 
 /** For a config without its world. A path that the config names is known too, since a program may have made it up. */
 export function namesIn(engine: Engine): Partial<Names> {
-  const inventory = inventoryIn(stateOf(engine));
-  return spellingOf(inventory, (path) => isNamed(stateOf(engine), path));
+  const inventory = inventoryIn(viewOf(engine));
+  return spellingOf(inventory, (path) => isNamed(viewOf(engine), path));
 }
 
-export function namesOfWorld(state: State, records: Records, isMadeUp: (policy: string) => boolean): Partial<Names> {
+export function namesOfWorld(
+  view: EngineView,
+  records: Records,
+  isMadeUp: (policy: string) => boolean,
+): Partial<Names> {
   return {
     ...spellingOf(records),
     path: (path) => resourceOf(records, path) ?? path,
-    entry: (entry) => describeEntry(state, records, entry),
+    entry: (entry) => describeEntry(view, records, entry),
     policy: (id) => (isMadeUp(id) ? describePolicy(records, id) : undefined),
   };
 }

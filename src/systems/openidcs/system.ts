@@ -1,8 +1,12 @@
+import { defineSystem } from '../../system-api/registry.js';
 import type { System } from '../../system-api/system.js';
-import { adaptAdditions, isDerivedPolicy, namesIn, needsWorld, opening } from './deferred.js';
+import { adaptAdditions } from './additions.js';
+import { opening } from './installation.js';
+import { isMadeUpPolicy as isDerivedPolicy, needsWorld } from './made-up.js';
 import { openidcs } from './model.js';
+import { namesIn } from './spelling.js';
 
-export const system: System = {
+export const system: System = defineSystem<System>({
   name: 'openidcs',
   title: 'OpenIDCS',
   models: [openidcs],
@@ -13,4 +17,4 @@ export const system: System = {
   needsWorld,
   adaptAdditions,
   isDerivedPolicy,
-};
+});

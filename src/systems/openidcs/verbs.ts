@@ -1,9 +1,7 @@
 // What the engine's changes, and so the command line's verbs, mean to OpenIDCS.
 
 import { quote } from '../../base/quote.js';
-import { conflict } from '../../core/changes/require.js';
-import type { Entry } from '../../core/config.js';
-import type { State } from '../../core/state/state.js';
+import { conflict, type EngineView, type Entry } from '../../core/index.js';
 import type { Verbs } from '../../system-api/requests.js';
 import type { Change } from './change.js';
 import { escapes, outlasts } from './frozen-limits.js';
@@ -20,7 +18,7 @@ const FIRST_ROLE = 'guest';
 const NO_GROUPS = 'OpenIDCS has roles in place of groups: use `role add`, and `user modify --groups role:NAME`';
 const NO_POOLS = own('OpenIDCS has hosts and VMs in place of pools and links', 'addHost', 'addVm', 'updateVm');
 
-export function verbsOf(state: State, records: Records, isMadeUp: (policy: string) => boolean): Verbs {
+export function verbsOf(view: EngineView, records: Records, isMadeUp: (policy: string) => boolean): Verbs {
   const { users, tokens, frozenByUser } = records;
   const revoked = (id: string): Change[] | undefined => {
     const token = tokens.get(id);
@@ -59,7 +57,7 @@ export function verbsOf(state: State, records: Records, isMadeUp: (policy: strin
     },
     expire({ id, expires }) {
       requireUnissued(id);
-      const token = [...frozenByUser.get(id)].find((each) => outlasts(state, each, expires));
+      const token = [...frozenByUser.get(id)].find((each) => outlasts(view, each, expires));
       if (token !== undefined) refuse(`the frozen token ${quote(token)} would outlast its user; delete it first`);
       return undefined;
     },
@@ -98,24 +96,24 @@ export function verbsOf(state: State, records: Records, isMadeUp: (policy: strin
         refuse("a host ACL's group lasts only while someone has just those hosts; name users or '@role:NAME'");
       }
       const frozen = [...frozenByUser.keys()].flatMap((user) => [...frozenByUser.get(user)]);
-      const token = frozen.find((each) => escapes(state, each, policy));
+      const token = frozen.find((each) => escapes(view, each, policy));
       if (token === undefined) return undefined;
       return refuse(`the frozen token ${quote(token)} would get round it; name it among the subjects, or delete it`);
     },
     removePolicy({ id }): Change[] | undefined {
-      if (state.policies.table.has(id) && !isMadeUp(id)) return undefined;
+      if (view.policies.table.has(id) && !isMadeUp(id)) return undefined;
       const name = isMadeUp(id)
         ? /^policy:(.*)$/s.exec(id)?.[1]
         : [id, id.replace(/^policy:/, '')].find((each) => records.policies.has(each));
       if (name !== undefined) return [{ op: 'removePolicy', name }];
       if (id.startsWith('share:') && isMadeUp(id))
-        refuse(own(`that is ${state.wording.policy(id)}`, 'share', 'unshare'));
-      if (id.startsWith('host-acl:') && isMadeUp(id)) refuse(own(`that is ${state.wording.policy(id)}`, 'updateUser'));
+        refuse(own(`that is ${view.wording.policy(id)}`, 'share', 'unshare'));
+      if (id.startsWith('host-acl:') && isMadeUp(id)) refuse(own(`that is ${view.wording.policy(id)}`, 'updateUser'));
       return undefined;
     },
 
     removeTree({ path }): Change[] {
-      const vm = vmAt(records, state.rules.paths.stored(path));
+      const vm = vmAt(records, view.rules.paths.stored(path));
       return vm ? [{ op: 'removeVm', name: vm.name }] : refuse(own('that is no VM', 'removeVm', 'removeHost'));
     },
     move: () => refuse(own("in OpenIDCS a VM keeps its name, and moves by its 'host'", 'updateVm')),

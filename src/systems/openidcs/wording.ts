@@ -1,8 +1,7 @@
 // The entries and policies that a world becomes, told as the roles, shares and host ACLs that they stand for.
 
 import { quote } from '../../base/quote.js';
-import type { Entry } from '../../core/config.js';
-import type { State } from '../../core/state/state.js';
+import type { EngineView, Entry } from '../../core/index.js';
 import { resourceOf, vmAt } from './resources.js';
 import type { Records } from './tables.js';
 import { splitId } from './translate/realm.js';
@@ -21,9 +20,9 @@ const LIMITS = new Map([
 ]);
 
 /** Undefined for a token's entry, which an operator has added. */
-export function describeEntry(state: State, records: Records, entry: Entry): string | undefined {
+export function describeEntry(view: EngineView, records: Records, entry: Entry): string | undefined {
   const { path, subject, propagate } = entry;
-  if (state.tokens.has(subject)) return undefined;
+  if (view.tokens.has(subject)) return undefined;
   const { token, rest } = splitId(entry.role);
   const role = `the role ${quote(rest.replace(/^custom:/, ''))}${asFrozen(token)}`;
   const vm = vmAt(records, path);

@@ -1,4 +1,4 @@
-import type { Conditions } from '../../core/policies/policy.js';
+import type { Conditions } from '../../core/index.js';
 
 /** What holds for the whole installation. */
 export interface Settings {

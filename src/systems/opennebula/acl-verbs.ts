@@ -2,8 +2,7 @@
 
 import { unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import { conflict } from '../../core/changes/require.js';
-import type { Entry } from '../../core/config.js';
+import { conflict, type Entry } from '../../core/index.js';
 import { RIGHTS, type Right, RULE_TYPES, type RuleType } from './catalog.js';
 import type { OpenNebulaChange } from './change.js';
 import { idOf, objectAt } from './lookup.js';

@@ -2,7 +2,7 @@
 
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { conflict } from '../../core/changes/require.js';
+import { conflict } from '../../core/index.js';
 import { ONEADMIN } from './catalog.js';
 import { checkedResource, checkedUser } from './checks.js';
 import { groupAdminRules } from './default-rules.js';

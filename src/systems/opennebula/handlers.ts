@@ -3,7 +3,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { type Field, flag, listOf, oneOf, optional, text } from '../../base/shape.js';
-import { conflict } from '../../core/changes/require.js';
+import { conflict } from '../../core/index.js';
 import { givenFields } from '../../system-api/records.js';
 import { type Handlers, shaped } from '../../system-api/world-change.js';
 import { CLUSTERED, LEVELS, type ObjectType, ONEADMIN, typeOf, USERS } from './catalog.js';

@@ -1,3 +1,5 @@
+import './system.js';
+
 export type { ObjectType, Right } from './catalog.js';
 export { installRules } from './default-rules.js';
 export { parseExport } from './export/read.js';

@@ -1,5 +1,5 @@
 import { finished, type Work } from '../../base/work.js';
-import { type Engine, loadingEngine } from '../../core/engine.js';
+import { type Engine, loadingEngine } from '../../core/index.js';
 import { type Installation, installed, type WorldObject } from '../../system-api/installation.js';
 import { dispatch } from '../../system-api/world-change.js';
 import { OBJECT_TYPES } from './catalog.js';

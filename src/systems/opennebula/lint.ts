@@ -1,6 +1,6 @@
 // What is unlikely to be meant in a zone's rules, modes and users.
 
-import { stateOf } from '../../core/engine.js';
+import { viewOf } from '../../core/index.js';
 import type { Report, Site } from '../../system-api/finding.js';
 import { OBJECT_TYPES, stoppedBy } from './catalog.js';
 import { isDefaultRule } from './default-rules.js';
@@ -121,7 +121,7 @@ function* openMode(zone: Zone, object: Resource): Iterable<Report> {
 
 /** Every user may manage their own account and see their own groups, so those do not count. */
 function* stranded({ zone, engine }: Cloud): Iterable<Report> {
-  const { subjects } = stateOf(engine);
+  const { subjects } = viewOf(engine);
   const reaches = (subject: string, isTrivial: (path: string) => boolean): boolean => {
     for (const path of subjects.get(subject)?.paths ?? []) if (!isTrivial(path)) return true;
     return false;

@@ -3,7 +3,7 @@
 import { type ErrorCode, PermtreeError, reworded } from '../../base/errors.js';
 import { unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import { invalidPath } from '../../core/path.js';
+import { invalidPath } from '../../core/index.js';
 import { type ObjectType, typeOf } from './catalog.js';
 import type { Reference } from './change.js';
 import { parseRule, type Rule } from './rule.js';

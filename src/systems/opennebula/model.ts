@@ -1,5 +1,4 @@
-import { defineModelWith, type Model } from '../../core/model.js';
-import { OPEN_RULES, type Rules } from '../../core/rules.js';
+import { defineModelWith, type Model, OPEN_RULES, type Rules } from '../../core/index.js';
 import { LEVELS, type Level, RIGHTS, type Right } from './catalog.js';
 import { lettersOf, levelsOf } from './mode.js';
 

@@ -1,9 +1,7 @@
 // Users, groups and objects by name, in and out.
 
 import { printable } from '../../base/quote.js';
-import { stateOf } from '../../core/engine.js';
-import { invalidPath, segmentsOf } from '../../core/path.js';
-import type { State } from '../../core/state/state.js';
+import { type EngineView, invalidPath, segmentsOf, viewOf } from '../../core/index.js';
 import type { Names } from '../../system-api/names.js';
 import { type ObjectType, RIGHTS, type Right, typeOf } from './catalog.js';
 import { findId, idOf, objectAt, splitPath, writtenId } from './lookup.js';
@@ -23,7 +21,7 @@ export function namesIn({ zone, engine }: Cloud): Partial<Names> {
     subject: (name) => shownSubject(zone, name),
     path: (path) => shownPath(zone, path),
     subjectOf: (typed) => typedSubject(zone, typed),
-    pathOf: (typed) => typedPath(zone, stateOf(engine), typed),
+    pathOf: (typed) => typedPath(zone, viewOf(engine), typed),
     privilegeOf: (typed, path) => typedPrivilege(zone, typed, path),
     isShown: (privilege) => RIGHTS.includes(privilege as Right),
     resourceAt,
@@ -57,7 +55,7 @@ function typedSubject(zone: Zone, typed: string): string {
   return `${findId(zone, 'USER', typed) ?? typed}`;
 }
 
-function typedPath(zone: Zone, { entries, policies }: State, typed: string): string {
+function typedPath(zone: Zone, { entries, policies }: EngineView, typed: string): string {
   const [head, rest] = splitPath(typed);
   if (head === '') return typed;
   if (head === 'acl') return rulePath(zone, typed);

@@ -1,6 +1,5 @@
 import { PermtreeError } from '../../base/errors.js';
-import { conflict } from '../../core/changes/require.js';
-import type { Engine } from '../../core/engine.js';
+import { conflict, type Engine } from '../../core/index.js';
 import { changeWorld } from '../../system-api/installation.js';
 import { givenFields } from '../../system-api/records.js';
 import { type Level, LOCKABLE, type Right } from './catalog.js';

@@ -9,7 +9,7 @@
 //
 // An object reaches `/acl` through links alone, so no rule allows anything on an object that is not known.
 
-import { EVERYONE } from '../../core/names.js';
+import { EVERYONE } from '../../core/index.js';
 import { OBJECT_TYPES, type ObjectType } from './catalog.js';
 import { ALL, formatSelector, type Selector } from './rule.js';
 import type { ObjectRef } from './world.js';

@@ -1,7 +1,6 @@
 // What a newer export of a zone keeps. An id that permtree chose may be another's in OpenNebula, and only names show that.
 
-import type { Change } from '../../core/change.js';
-import type { State } from '../../core/state/state.js';
+import type { Change, EngineView } from '../../core/index.js';
 import { installationOf } from '../../system-api/installation.js';
 import type { OpenZone } from './installation.js';
 import { selectionAt } from './paths.js';
@@ -9,7 +8,7 @@ import { DEFAULT_UMASK, type ObjectRef } from './world.js';
 import type { Zone } from './zone.js';
 
 /** See `System.isSame`. A config without its world has only its users' names. */
-export function isSame(before: State, after: State, name: string): boolean {
+export function isSame(before: EngineView, after: EngineView, name: string): boolean {
   const [a, b] = [zoneOf(before), zoneOf(after)];
   if (!a || !b) return before.users.get(name)?.firstName === after.users.get(name)?.firstName;
   const ref = objectNamedBy(name);
@@ -17,14 +16,14 @@ export function isSame(before: State, after: State, name: string): boolean {
 }
 
 /** See `System.findNewId`. */
-export function findNewId(before: State, after: State, user: string): string | undefined {
+export function findNewId(before: EngineView, after: EngineView, user: string): string | undefined {
   const name = zoneOf(before)?.nameOf({ type: 'USER', id: Number(user) }) ?? before.users.get(user)?.firstName;
   const [id] = (name && zoneOf(after)?.idsNamed('USER', name)) || [];
   return id?.toString();
 }
 
 /** See `System.adaptAdditions`. An export lacks oned.conf, so each setting that it leaves at its default stays as it was. */
-export function adaptAdditions(before: State, after: State, additions: readonly Change[]): readonly Change[] {
+export function adaptAdditions(before: EngineView, after: EngineView, additions: readonly Change[]): readonly Change[] {
   const [old, zone] = [zoneOf(before)?.settings, zoneOf(after)];
   if (!old || !zone) return additions;
   const { umask, enableOther, vmActions } = zone.settings;
@@ -37,8 +36,8 @@ export function adaptAdditions(before: State, after: State, additions: readonly 
   return additions;
 }
 
-function zoneOf(state: State): Zone | undefined {
-  return (installationOf(state) as OpenZone | undefined)?.zone;
+function zoneOf(view: EngineView): Zone | undefined {
+  return (installationOf(view) as OpenZone | undefined)?.zone;
 }
 
 function objectNamedBy(name: string): ObjectRef | undefined {

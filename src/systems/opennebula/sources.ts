@@ -1,6 +1,6 @@
 // From an entry back to the rules that it comes from.
 
-import type { Entry } from '../../core/config.js';
+import type { Entry } from '../../core/index.js';
 import type { ObjectType, Right } from './catalog.js';
 import { selectionAt, selectorOf } from './paths.js';
 import { ALL, holdsIn, type Selector } from './rule.js';

@@ -1,19 +1,17 @@
 // Names for a config that comes without its world.
 
-import { type Engine, stateOf } from '../../core/engine.js';
-import { invalidPath, segmentsOf } from '../../core/path.js';
-import type { State } from '../../core/state/state.js';
+import { type Engine, type EngineView, invalidPath, segmentsOf, viewOf } from '../../core/index.js';
 import type { Names } from '../../system-api/names.js';
 import { onlyUser } from '../../system-api/records.js';
 import { TYPE_OF_ELEMENT, typeOf } from './catalog.js';
 
 /** A user goes by id or by name, which is their `firstName`, and an id comes first. An object goes by id. */
 export function spellingOf(engine: Engine): Partial<Names> {
-  return { subjectOf: (typed) => subjectOf(stateOf(engine), typed), pathOf, resourceAt };
+  return { subjectOf: (typed) => subjectOf(viewOf(engine), typed), pathOf, resourceAt };
 }
 
 /** There is no index, which would outlive a change to the engine. */
-function subjectOf({ callers, users }: State, typed: string): string {
+function subjectOf({ callers, users }: EngineView, typed: string): string {
   if (callers.has(typed)) return typed;
   const bare = typed.replace(/^#(?=\d+$)/, '');
   const fitting = [...users.records()].filter(({ id, firstName }) => id === bare || firstName === typed);

@@ -1,8 +1,13 @@
+import { defineSystem } from '../../system-api/registry.js';
 import type { System } from '../../system-api/system.js';
-import { adaptAdditions, findNewId, isDerivedPolicy, isSame, namesIn, needsWorld, opening } from './deferred.js';
+import { opening } from './installation.js';
 import { opennebula } from './model.js';
+import { adaptAdditions, findNewId, isSame } from './reimport.js';
+import { spellingOf as namesIn } from './spelling.js';
+import { isLockPolicy as isDerivedPolicy } from './translate.js';
+import { needsWorld } from './worldless.js';
 
-export const system: System = {
+export const system: System = defineSystem<System>({
   name: 'opennebula',
   title: 'OpenNebula',
   models: [opennebula],
@@ -15,4 +20,4 @@ export const system: System = {
   isSame,
   findNewId,
   adaptAdditions,
-};
+});

@@ -1,9 +1,7 @@
 // What each record of a zone becomes in a config.
 
 import { gathered, through, type Work } from '../../base/work.js';
-import type { Config, Entry, Link } from '../../core/config.js';
-import { EVERYONE } from '../../core/names.js';
-import type { Policy } from '../../core/policies/policy.js';
+import { type Config, type Entry, EVERYONE, type Link, type Policy } from '../../core/index.js';
 import { OBJECT_TYPES, type ObjectType, ONEADMIN, stoppedBy } from './catalog.js';
 import { lettersOf } from './mode.js';
 import { pathOf, RESERVATION, selectedPath, subjectOf } from './paths.js';

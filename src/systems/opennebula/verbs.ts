@@ -2,8 +2,7 @@
 
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { conflict } from '../../core/changes/require.js';
-import type { Entry, Link } from '../../core/config.js';
+import { conflict, type Entry, type Link } from '../../core/index.js';
 import type { Verbs } from '../../system-api/requests.js';
 import { grant, revoke } from './acl-verbs.js';
 import { ONEADMIN, USERS } from './catalog.js';

@@ -1,6 +1,6 @@
 // The entries and policies of the translation, as the rules, modes and locks that they stand for.
 
-import type { Entry } from '../../core/config.js';
+import type { Entry } from '../../core/index.js';
 import { shownPath, shownSubject } from './names.js';
 import { pathOf } from './paths.js';
 import { formatRule } from './rule.js';

@@ -1,8 +1,6 @@
 // Writes one record of a zone, and brings the engine in step with it.
 
-import type { Change } from '../../core/change.js';
-import type { Config, Entry } from '../../core/config.js';
-import { type Engine, stateOf } from '../../core/engine.js';
+import { type Change, type Config, type Engine, type Entry, viewOf } from '../../core/index.js';
 import { changesBetween } from '../../system-api/difference.js';
 import { applyDerived } from '../../system-api/world-change.js';
 import { ONEADMIN, RULE_TYPES } from './catalog.js';
@@ -37,7 +35,7 @@ export function writeUser({ zone, engine }: Cloud, user: User): void {
       .filter((group) => !but?.groups.includes(group))
       .map((group) => ({ op, group: `${group}`, member: id }));
   // A first name that an operator has set outlives a change of name.
-  const isOwnName = (stateOf(engine).users.get(id)?.firstName ?? '') === (before?.name ?? '');
+  const isOwnName = (viewOf(engine).users.get(id)?.firstName ?? '') === (before?.name ?? '');
   send(engine, [
     {
       op: before ? 'updateUser' : 'addUser',
@@ -109,7 +107,7 @@ function objectConfig(zone: Zone, ref: ObjectRef, withRules: boolean): Partial<C
 
 /** A group comes with the first change that names it. It goes with its last entry, unless an operator has added to it. */
 function send(engine: Engine, changes: readonly Change[], removedGroup?: string): void {
-  const { groups, subjects, policies } = stateOf(engine);
+  const { groups, subjects, policies } = viewOf(engine);
   const missing = groupsIn(changes, 'addMember', 'grant').filter((id) => !groups.has(id));
   applyDerived(engine, [...missing.map((id): Change => ({ op: 'addGroup', id })), ...changes]);
   for (const id of groupsIn(changes, 'revoke')) {

@@ -4,7 +4,7 @@ import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { oneOf, optional, shapeCheck } from '../../base/shape.js';
 import { finished } from '../../base/work.js';
-import { conflict } from '../../core/changes/require.js';
+import { conflict } from '../../core/index.js';
 import { throughRecords } from '../../system-api/records.js';
 import type { ActionGroup } from './action-groups.js';
 import type { OvirtChange } from './changes/change.js';
@@ -26,7 +26,7 @@ const checkNew = shapeCheck('invalid-argument', { ...PERMISSION, fromDirectory: 
 
 /** The changes by which `actor` adds `permissions`. */
 export function planGrants(site: Site, actor: string, permissions: readonly NewPermission[]): OvirtChange[] {
-  const { users, groups } = site.state;
+  const { users, groups } = site.view;
   const added = new Map<string, string>();
   const changes: OvirtChange[] = [];
   eachOf(permissions, (permission) => {
@@ -52,7 +52,7 @@ export function planGrants(site: Site, actor: string, permissions: readonly NewP
 
 /** The changes by which `actor` removes `permissions`. One that is listed twice is removed once. */
 export function planRevokes(site: Site, actor: string, permissions: readonly Permission[]): OvirtChange[] {
-  const { users, groups } = site.state;
+  const { users, groups } = site.view;
   const changes = new Map<string, OvirtChange>();
   eachOf(permissions, (permission) => {
     checkPermission(permission);
@@ -78,7 +78,7 @@ function eachOf<T>(permissions: readonly T[], step: (permission: T) => void): vo
 function requireAuthority(site: Site, actor: string, { role, object }: Permission): void {
   site.hierarchy.require(object);
   requireActionGroup(site, actor, 'MANIPULATE_PERMISSIONS', object);
-  const { roles } = site.state;
+  const { roles } = site.view;
   if (!roles.has(role)) throw unknownRole(role, roles.ids());
   // A role that was added through the engine has no type, and gets the stricter rule.
   if (site.role(role)?.type === 'USER' || isSuperUser(site, actor)) return;

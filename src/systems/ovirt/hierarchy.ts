@@ -4,7 +4,7 @@ import { describeUnknown, unknownName } from '../../base/near-miss.js';
 import { byBytes } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import { through, type Work } from '../../base/work.js';
-import { storedPath } from '../../core/path.js';
+import { storedPath } from '../../core/index.js';
 import { invalidWorld } from '../../system-api/records.js';
 import { Index, UndoableMap } from '../../system-api/undoable.js';
 import { ancestorTypes, isManaged, OBJECT_TYPES, type ObjectType } from './object-types.js';

@@ -1,3 +1,5 @@
+import './system.js';
+
 export type { ActionGroup } from './action-groups.js';
 export { ovirt } from './model.js';
 export { Ovirt, type Requirement } from './ovirt.js';

@@ -1,8 +1,7 @@
 // What is unlikely to do what was meant, by oVirt's own rules.
 
 import { sorted } from '../../base/order.js';
-import { isActive } from '../../core/check.js';
-import { EVERYONE } from '../../core/names.js';
+import { EVERYONE, isActive } from '../../core/index.js';
 import type { Report } from '../../system-api/finding.js';
 import type { Placed } from './hierarchy.js';
 import { shownSubject } from './names.js';
@@ -92,13 +91,13 @@ function escalation({ role, object }: Permission, { actionGroups }: RoleDefiniti
 
 /** Policies are left aside, since whether one applies depends on the request. */
 function* lockedOut(site: Site): Iterable<Report> {
-  const { state } = site;
+  const { view } = site;
   const givingLogin = site
     .currentPermissions()
     .filter((each) => site.role(each.role)?.actionGroups.includes('LOGIN') && site.holds(each));
   const admitted = new Set(givingLogin.map(({ principal }) => principal));
-  for (const user of sorted(state.users.ids())) {
-    if (!isActive(state, user) || [user, ...site.groupsOf(user)].some((principal) => admitted.has(principal))) continue;
+  for (const user of sorted(view.users.ids())) {
+    if (!isActive(view, user) || [user, ...site.groupsOf(user)].some((principal) => admitted.has(principal))) continue;
     yield {
       code: 'unreachable',
       subject: user,

@@ -1,5 +1,4 @@
-import { defineModelWith, type Model } from '../../core/model.js';
-import { OPEN_RULES, type Rules } from '../../core/rules.js';
+import { defineModelWith, type Model, OPEN_RULES, type Rules } from '../../core/index.js';
 import { type ActionGroup, ALL_ACTION_GROUPS } from './action-groups.js';
 import { SYSTEM_PATH } from './paths.js';
 import { PREDEFINED_ROLES } from './predefined-roles.js';

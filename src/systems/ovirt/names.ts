@@ -3,7 +3,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { printable } from '../../base/quote.js';
-import { EVERYONE } from '../../core/names.js';
+import { EVERYONE } from '../../core/index.js';
 import type { Names } from '../../system-api/names.js';
 import { EVERYONE_UUID } from './identities.js';
 import { requireObject, requireOfType, shownObject } from './object-names.js';
@@ -42,7 +42,7 @@ export function namesOf(site: Site): Partial<Names> {
 
 /** The subject for a principal in a change, where a group needs no `@`. Throws if none fits, or several do. */
 export function requirePrincipal(site: Site, typed: string): string {
-  const { users, groups } = site.state;
+  const { users, groups } = site.view;
   if (users.has(typed)) return typed;
   if (groups.has(typed)) return `@${typed}`;
   const [user, group] = [findSubject(site, typed), findSubject(site, `@${typed}`)];
@@ -58,16 +58,16 @@ export function requirePrincipal(site: Site, typed: string): string {
 }
 
 /** The role for a name or a UUID. */
-export function requireRole({ state, identities }: Site, typed: string): string {
-  const role = state.roles.has(typed) ? typed : identities.find('role', typed);
-  if (role === undefined) throw unknownRole(typed, state.roles.ids());
+export function requireRole({ view, identities }: Site, typed: string): string {
+  const role = view.roles.has(typed) ? typed : identities.find('role', typed);
+  if (role === undefined) throw unknownRole(typed, view.roles.ids());
   return role;
 }
 
 /** The user, `@group` or `*` that `typed` means. Throws if it could mean several. */
-export function findSubject({ state, identities }: Site, typed: string): string | undefined {
+export function findSubject({ view, identities }: Site, typed: string): string | undefined {
   const isGroup = typed.startsWith('@');
-  if (isGroup ? state.groups.has(typed.slice(1)) : state.users.has(typed)) return typed;
+  if (isGroup ? view.groups.has(typed.slice(1)) : view.users.has(typed)) return typed;
   if (EVERYONE_NAMES.includes(typed)) return EVERYONE;
   if (!isGroup) return identities.find('user', typed);
   const group = identities.find('group', typed.slice(1));
@@ -75,8 +75,8 @@ export function findSubject({ state, identities }: Site, typed: string): string 
 }
 
 /** The first of a principal's name, id and UUID that is read back as that principal. */
-export function shownSubject({ identities, state }: Site, subject: string): string {
-  if (subject === EVERYONE) return state.users.has(EVERYONE_GROUP) ? subject : EVERYONE_GROUP;
+export function shownSubject({ identities, view }: Site, subject: string): string {
+  if (subject === EVERYONE) return view.users.has(EVERYONE_GROUP) ? subject : EVERYONE_GROUP;
   const [kind, mark] = subject.startsWith('@') ? (['group', '@'] as const) : (['user', ''] as const);
   const id = subject.slice(mark.length);
   const { name, uuid } = identities.get(kind, id) ?? {};

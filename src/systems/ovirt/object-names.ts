@@ -3,7 +3,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { unknownName } from '../../base/near-miss.js';
 import { printable, quote } from '../../base/quote.js';
-import { normalForm } from '../../core/path.js';
+import { normalForm } from '../../core/index.js';
 import { byTypeThenId, type Hierarchy, type Placed } from './hierarchy.js';
 import { keywordOf, labelOfType, type ObjectType, typeNamed } from './object-types.js';
 import { SYSTEM } from './paths.js';

@@ -1,7 +1,6 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { canBelow } from '../../core/check.js';
-import { type Engine, untickedStateOf } from '../../core/engine.js';
+import { checkBelow, createPathTemplate, type Engine, staleViewOf } from '../../core/index.js';
 import { changeWorld } from '../../system-api/installation.js';
 import type { ActionGroup, RoleType } from './action-groups.js';
 import { type NewPermission, planGrants, planRevokes } from './administration.js';
@@ -11,7 +10,7 @@ import { canSignIn, entriesOf } from './sign-in.js';
 import type { Site } from './site.js';
 import type { Permission, World } from './world.js';
 
-const canOnPlain = canBelow('/');
+const ROOT = createPathTemplate('/');
 
 /** One thing that a command needs. */
 export type Requirement = readonly [object: string, actionGroup: ActionGroup];
@@ -33,7 +32,7 @@ export class Ovirt {
   /** Whether `user` holds `actionGroup` on `object`. */
   can(user: string, actionGroup: ActionGroup, object: string): boolean {
     if (typeof user === 'string' && isPlain(object))
-      return canOnPlain(untickedStateOf(this.engine), user, object, actionGroup);
+      return checkBelow(staleViewOf(this.engine), user, ROOT, object, actionGroup);
     return this.engine.can(user, this.pathOf(object), actionGroup);
   }
 

@@ -1,8 +1,6 @@
 // What a newer export keeps. The engine knows a user or group by name, and a directory may give that name to another.
 
-import type { Change } from '../../core/change.js';
-import { isGroup } from '../../core/names.js';
-import type { State } from '../../core/state/state.js';
+import { type Change, type EngineView, isGroup } from '../../core/index.js';
 import { installationOf } from '../../system-api/installation.js';
 import type { OvirtInstallation } from './installation.js';
 import { asExported } from './predefined-roles.js';
@@ -11,7 +9,7 @@ import type { Site } from './site.js';
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** See `System.isSame`. A renamed object is the same until another takes its name. A principal may have no UUID. */
-export function isSame(before: State, after: State, name: string): boolean {
+export function isSame(before: EngineView, after: EngineView, name: string): boolean {
   const [was, hierarchy] = [siteOf(before)?.hierarchy.at(name), siteOf(after)?.hierarchy];
   if (was?.name && hierarchy) {
     return hierarchy.at(name)?.name === was.name || [...hierarchy.named(was.name, was.type)].length === 0;
@@ -21,13 +19,13 @@ export function isSame(before: State, after: State, name: string): boolean {
 }
 
 /** See `System.findNewId`. */
-export function findNewId(before: State, after: State, user: string): string | undefined {
+export function findNewId(before: EngineView, after: EngineView, user: string): string | undefined {
   const uuid = uuidOf(before, user);
   return uuid && siteOf(after)?.identities.find('user', uuid);
 }
 
 /** See `System.adaptAdditions`. The holders of a predefined role that oVirt has changed get a role of another name. */
-export function adaptAdditions(before: State, after: State, additions: readonly Change[]): readonly Change[] {
+export function adaptAdditions(before: EngineView, after: EngineView, additions: readonly Change[]): readonly Change[] {
   const isRenamed = (role: string): boolean => after.roles.has(asExported(role)) && !before.roles.has(asExported(role));
   return additions.map((change) => {
     if (change.op !== 'addPolicy' || change.effect !== 'deny' || !change.roles) return change;
@@ -35,13 +33,13 @@ export function adaptAdditions(before: State, after: State, additions: readonly 
   });
 }
 
-function siteOf(state: State): Site | undefined {
-  return (installationOf(state) as OvirtInstallation | undefined)?.site;
+function siteOf(view: EngineView): Site | undefined {
+  return (installationOf(view) as OvirtInstallation | undefined)?.site;
 }
 
 /** A config without its world has a user's UUID as their comment, unless an operator has written another. */
-function uuidOf(state: State, subject: string): string | undefined {
-  const identities = siteOf(state)?.identities;
-  if (!identities) return state.users.get(subject)?.comment?.match(UUID)?.[0];
+function uuidOf(view: EngineView, subject: string): string | undefined {
+  const identities = siteOf(view)?.identities;
+  if (!identities) return view.users.get(subject)?.comment?.match(UUID)?.[0];
   return (isGroup(subject) ? identities.get('group', subject.slice(1)) : identities.get('user', subject))?.uuid;
 }

@@ -11,7 +11,7 @@ import type { Site } from './site.js';
 export function* remediesOf(site: Site, user: string, path: string, privilege: string): Iterable<Remedy> {
   const { hierarchy } = site;
   const object = hierarchy.at(path);
-  if (!object || !isManaged(object.type) || !site.state.users.has(user)) return;
+  if (!object || !isManaged(object.type) || !site.view.users.has(user)) return;
   const isPooled = hierarchy.poolOf(object) !== undefined;
   const places = hierarchy.ancestryOf(object).slice(isPooled ? 1 : 0);
   const needsLogin = !canSignIn(site.engine, user);

@@ -18,7 +18,7 @@ export function adding(site: Site, permission: Permission): Remedy | undefined {
   const { principal, role, object } = permission;
   const url = permissionsUrl(site, site.hierarchy.require(object));
   if (url === undefined) return undefined;
-  const kind = site.state.users.has(principal) ? 'user' : 'group';
+  const kind = site.view.users.has(principal) ? 'user' : 'group';
   const roleId = site.identities.get('role', role)?.uuid;
   const reference = JSON.stringify(roleId ? { id: roleId } : { name: predefinedAs(role) ?? role });
   const id = uuidOf(site, kind, principal);

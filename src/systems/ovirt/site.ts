@@ -1,9 +1,7 @@
 import { Journal } from '../../base/journal.js';
 import { byBytes, sorted } from '../../base/order.js';
 import { through, type Work } from '../../base/work.js';
-import type { Entry } from '../../core/config.js';
-import { type Engine, loadingEngine, stateOf } from '../../core/engine.js';
-import type { State } from '../../core/state/state.js';
+import { type Engine, type EngineView, type Entry, loadingEngine, viewOf } from '../../core/index.js';
 import { UndoableMap } from '../../system-api/undoable.js';
 import type { ActionGroup } from './action-groups.js';
 import { Hierarchy } from './hierarchy.js';
@@ -50,8 +48,8 @@ export class Site {
     return site;
   }
 
-  get state(): State {
-    return stateOf(this.engine);
+  get view(): EngineView {
+    return viewOf(this.engine);
   }
 
   /** Undefined for one that was added through the engine, which has no type. */
@@ -61,19 +59,19 @@ export class Site {
 
   /** The entry that stands for `permission`, whether or not the engine has it. */
   entryOf({ principal, role, object }: Permission): Entry {
-    const { users, groups } = this.state;
+    const { users, groups } = this.view;
     return { path: this.hierarchy.pathOf(object), subject: subjectOf(principal, users, groups) ?? principal, role };
   }
 
   /** Whether the engine has the entry for `permission`. */
   holds(permission: Permission): boolean {
     const { path, subject, role } = this.entryOf(permission);
-    return this.state.entries.has(path, subject, role);
+    return this.view.entries.has(path, subject, role);
   }
 
   /** The permissions that count, and those on an object that oVirt does not manage, which have no entry. */
   currentPermissions(): Permission[] {
-    const { users, groups } = this.state;
+    const { users, groups } = this.view;
     return this.permissions.all().filter((permission) => {
       const { principal, role, object } = permission;
       if (!this.role(role) || subjectOf(principal, users, groups) === undefined) return false;
@@ -82,12 +80,12 @@ export class Site {
   }
 
   groupsOf(user: string): string[] {
-    return sorted((this.state.subjects.get(user)?.groups ?? []).map(({ name }) => name.slice(1)));
+    return sorted((this.view.subjects.get(user)?.groups ?? []).map(({ name }) => name.slice(1)));
   }
 
   /** Sorted throughout, so that equal worlds give equal JSON. */
   toWorld(): Required<World> {
-    const { users, groups } = this.state;
+    const { users, groups } = this.view;
     const existing = { user: users, group: groups, role: { has: (id: string) => this.role(id) !== undefined } };
     return {
       objects: this.hierarchy

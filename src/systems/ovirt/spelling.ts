@@ -2,10 +2,15 @@
 
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import type { User } from '../../core/config.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import { invalidPath, normalForm, segmentsOf } from '../../core/path.js';
-import type { State } from '../../core/state/state.js';
+import {
+  type Engine,
+  type EngineView,
+  invalidPath,
+  normalForm,
+  segmentsOf,
+  type User,
+  viewOf,
+} from '../../core/index.js';
 import type { Names } from '../../system-api/names.js';
 import { onlyUser } from '../../system-api/records.js';
 import { formsOf } from './identities.js';
@@ -18,12 +23,12 @@ import { objectIdOf, objectPath, SYSTEM_PATH } from './paths.js';
 export function spellingOf(engine: Engine): Partial<Names> {
   function pathOf(typed: string): string {
     const path = typedPath(typed);
-    if (isKnown(stateOf(engine), normalForm(path))) return path;
+    if (isKnown(viewOf(engine), normalForm(path))) return path;
     // Taken for an id, a name would miss the denies on its object, and a deny on it would match nothing.
     throw new PermtreeError('unknown-object', `unknown object ${quote(typed)}; names are not kept, so give the id`);
   }
   return {
-    subjectOf: (typed) => subjectOf(stateOf(engine), typed),
+    subjectOf: (typed) => subjectOf(viewOf(engine), typed),
     pathOf,
     pathOfResource(type, id) {
       if (type === 'object') return pathOf(objectPath(id));
@@ -44,7 +49,7 @@ export function typedPath(typed: string, objectId = (id: string): string => id):
 }
 
 /** There is no index, which would outlive a change to the engine. */
-function subjectOf({ callers, users }: State, typed: string): string {
+function subjectOf({ callers, users }: EngineView, typed: string): string {
   if (callers.has(typed)) return typed;
   const all = [...users.records()];
   const byUuid = all.filter(({ comment }) => comment === typed);
@@ -58,7 +63,7 @@ function isNamed({ id, firstName }: User, typed: string): boolean {
 }
 
 /** Whether a link, an entry or a policy names `path`. */
-function isKnown({ links, subjects, entries, policies }: State, path: string): boolean {
+function isKnown({ links, subjects, entries, policies }: EngineView, path: string): boolean {
   return (
     path === SYSTEM_PATH ||
     links.parentsOf(path).length > 0 ||

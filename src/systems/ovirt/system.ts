@@ -1,8 +1,12 @@
+import { defineSystem } from '../../system-api/registry.js';
 import type { System } from '../../system-api/system.js';
-import { adaptAdditions, findNewId, isSame, namesIn, needsWorld, opening } from './deferred.js';
+import { opening } from './installation.js';
 import { ovirt } from './model.js';
+import { needsWorld } from './needs-world.js';
+import { adaptAdditions, findNewId, isSame } from './reimport.js';
+import { spellingOf as namesIn } from './spelling.js';
 
-export const system: System = {
+export const system: System = defineSystem<System>({
   name: 'ovirt',
   title: 'oVirt',
   models: [ovirt],
@@ -15,4 +19,4 @@ export const system: System = {
   findNewId,
   adaptAdditions,
   alwaysInherits: true,
-};
+});

@@ -1,9 +1,7 @@
 // What the engine's changes, and so the command line's verbs, mean in oVirt.
 
 import { quote } from '../../base/quote.js';
-import { conflict } from '../../core/changes/require.js';
-import type { Entry, Link } from '../../core/config.js';
-import { isGroup } from '../../core/names.js';
+import { conflict, type Entry, isGroup, type Link } from '../../core/index.js';
 import type { Verbs } from '../../system-api/requests.js';
 import { type ActionGroup, isAdminGroup } from './action-groups.js';
 import type { OvirtChange } from './changes/change.js';

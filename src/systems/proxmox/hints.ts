@@ -3,40 +3,35 @@
 import { didYouMean } from '../../base/near-miss.js';
 import { sorted } from '../../base/order.js';
 import { printable, quote } from '../../base/quote.js';
-import { can } from '../../core/check.js';
-import type { Explanation } from '../../core/explain/explanation.js';
-import { poolPath } from '../../core/names.js';
-import type { Context } from '../../core/policies/policy.js';
-import { holdersOf } from '../../core/reach/boundaries.js';
-import type { State } from '../../core/state/state.js';
+import { type Context, can, type EngineView, type Explanation, holdersOf, poolPath } from '../../core/index.js';
 import { statementsOf } from './user-cfg/statements.js';
 
 export function hintsFromFile(
-  state: State,
+  view: EngineView,
   subject: string,
   roles: readonly string[],
   userCfg: string | Uint8Array,
 ): string[] {
-  const holders = holdersOf(state, subject).map(({ name }) => name);
+  const holders = holdersOf(view, subject).map(({ name }) => name);
   return statementsOf(userCfg)
     .flatMap((statement) => {
       const line = `Line ${statement.line}`;
       if (statement.kind === 'role' && roles.includes(statement.id)) {
-        const unknown = statement.privileges.filter((privilege) => !state.catalog.has(privilege));
+        const unknown = statement.privileges.filter((privilege) => !view.catalog.has(privilege));
         return unknown.map(
           (each) =>
-            `${line} gives less than it seems: role ${statement.id} lists the ${state.catalog.describeUnknown(each)}`,
+            `${line} gives less than it seems: role ${statement.id} lists the ${view.catalog.describeUnknown(each)}`,
         );
       }
       if (statement.kind !== 'acl' || !statement.subjects.some((each) => holders.includes(each))) return [];
       const { path } = statement;
-      const problem = state.rules.newPathProblem(path);
+      const problem = view.rules.newPathProblem(path);
       return [
         ...statement.roles
-          .filter((role) => !state.roles.has(role))
+          .filter((role) => !view.roles.has(role))
           .map(
             (role) =>
-              `${line} grants nothing on ${path}: there is no role ${quote(role)}${didYouMean(role, state.roles.ids())}`,
+              `${line} grants nothing on ${path}: there is no role ${quote(role)}${didYouMean(role, view.roles.ids())}`,
           ),
         ...(problem === undefined ? [] : [`${line} names ${path}: ${problem}`]),
       ];
@@ -45,14 +40,14 @@ export function hintsFromFile(
 }
 
 export function poolHints(
-  state: State,
+  view: EngineView,
   { subject, path, privilege }: Explanation,
   context: Context | undefined,
 ): string[] {
-  if (state.rules.poolMemberProblem(path) !== undefined) return [];
-  const parents = state.links.parentsOf(path);
-  const pools = sorted(state.pools.ids()).filter(
-    (id) => !parents.includes(poolPath(id)) && can(state, subject, poolPath(id), privilege, context),
+  if (view.rules.poolMemberProblem(path) !== undefined) return [];
+  const parents = view.links.parentsOf(path);
+  const pools = sorted(view.pools.ids()).filter(
+    (id) => !parents.includes(poolPath(id)) && can(view, subject, poolPath(id), privilege, context),
   );
   const [first] = pools;
   if (first === undefined) return [];

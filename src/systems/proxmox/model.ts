@@ -1,5 +1,4 @@
-import { defineModelWith, type Model } from '../../core/model.js';
-import type { OtherRole } from '../../core/role-names.js';
+import { defineModelWith, type Model, type OtherRole } from '../../core/index.js';
 import { PVE_8, PVE_9, type RoleName } from './catalog.js';
 import { PROXMOX_RULES, ROOT } from './rules.js';
 

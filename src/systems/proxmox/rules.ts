@@ -2,11 +2,15 @@
 
 import { nearMiss } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import type { User } from '../../core/config.js';
-import { type NameKind, poolPath, userOfToken } from '../../core/names.js';
-import { NumberedPaths } from '../../core/numbered-paths.js';
-import { segmentsOf } from '../../core/path.js';
-import type { Rules } from '../../core/rules.js';
+import {
+  type NameKind,
+  NumberedPaths,
+  poolPath,
+  type Rules,
+  segmentsOf,
+  type User,
+  userOfToken,
+} from '../../core/index.js';
 import { PVE_8, PVE_9 } from './catalog.js';
 
 export const ROOT = 'root@pam';

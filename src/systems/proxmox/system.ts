@@ -1,6 +1,7 @@
-import type { Model } from '../../core/model.js';
+import type { Model } from '../../core/index.js';
 import type { Handlers } from '../../system-api/handlers.js';
-import type { System } from '../../system-api/system.js';
+import { defineDefaultSystem } from '../../system-api/registry.js';
+import type { DefaultSystem } from '../../system-api/system.js';
 import {
   formatUserCfg,
   hintsFromFile,
@@ -16,12 +17,11 @@ import { parseTokenCfg } from './token-cfg.js';
 import { parseUserCfg } from './user-cfg/parse.js';
 import { redactUserCfg } from './user-cfg/redact.js';
 
-/** The engine's config is Proxmox's own, so it has no world beside it. `api/` and `pveum/` are its two front ends. */
-export const system: System &
-  Required<Pick<System, 'file' | 'handlers'>> & { readonly models: readonly [Model, Model] } = {
+/** The engine's config is Proxmox's own, so it has no world beside it. */
+export const system: DefaultSystem & { readonly models: readonly [Model, Model] } = defineDefaultSystem({
   name: 'proxmox',
   title: 'Proxmox VE',
-  models: [proxmox, proxmox8],
+  models: [proxmox, proxmox8] as const,
   audit: {
     path: '/access',
     privilege: 'Sys.Audit',
@@ -44,4 +44,4 @@ export const system: System &
   lint: lintEscalation,
   whyIdle,
   delegationProblem: problemOfCalls,
-};
+});

@@ -1,7 +1,7 @@
 import { decodeFile } from '../../base/decode.js';
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { nameProblem } from '../../core/rules.js';
+import { nameProblem } from '../../core/index.js';
 import { PROXMOX_RULES } from './rules.js';
 
 /** The secrets in a `priv/token.cfg`, by token. No error shows a line, since any part of one may be a secret. */

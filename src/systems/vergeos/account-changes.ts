@@ -1,8 +1,7 @@
 // What VergeOS does when a user or group comes, goes or is renamed.
 
 import { quote } from '../../base/quote.js';
-import { conflict, requireRecord } from '../../core/changes/require.js';
-import { entryOf } from '../../core/state/entries.js';
+import { conflict, entryOf, requireRecord } from '../../core/index.js';
 import { applyDerived } from '../../system-api/world-change.js';
 import { bareName } from './accounts.js';
 import type { Level } from './model.js';
@@ -53,7 +52,7 @@ export function setEnabled(records: Records, subject: string, enabled: boolean):
 
 /** The engine knows an account by name, so a new name is a new account with all that the old one had. */
 export function renameUser(records: Records, name: string, newName: string): void {
-  const user = requireRecord(records.state.users, 'user', name);
+  const user = requireRecord(records.view.users, 'user', name);
   applyDerived(records.engine, [{ op: 'addUser', ...user, id: newName }]);
   handOver(records, name, newName);
   applyDerived(records.engine, [{ op: 'removeUser', id: name }]);
@@ -62,7 +61,7 @@ export function renameUser(records: Records, name: string, newName: string): voi
 
 export function renameGroup(records: Records, name: string, newName: string): void {
   const { engine, memberships } = records;
-  const group = requireRecord(records.state.groups, 'group', name);
+  const group = requireRecord(records.view.groups, 'group', name);
   applyDerived(engine, [{ op: 'addGroup', ...group, id: newName }]);
   memberships.setEnabled(newName, memberships.isEnabled(name));
   memberships.set(newName, memberships.membersOf(name), true);
@@ -70,12 +69,12 @@ export function renameGroup(records: Records, name: string, newName: string): vo
   applyDerived(engine, [{ op: 'removeGroup', id: name }]);
 }
 
-function handOver({ engine, state, accounts, memberships, permissions }: Records, subject: string, heir: string): void {
-  if (state.tokensOf(subject).length > 0 || state.policies.mentions(subject)) {
+function handOver({ engine, view, accounts, memberships, permissions }: Records, subject: string, heir: string): void {
+  if (view.tokensOf(subject).length > 0 || view.policies.mentions(subject)) {
     throw conflict(`${quote(bareName(subject))} has tokens or policies in the engine, which a new name would lose`);
   }
-  const entries = state.entries
-    .cellsOf(state.subjects.obtain(subject))
+  const entries = view.entries
+    .cellsOf(view.subjects.obtain(subject))
     .flatMap((cell) => cell.recorded.map((grant) => entryOf(cell.path, cell.subject, grant)));
   applyDerived(
     engine,

@@ -1,8 +1,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { flag, shapeCheck, text } from '../../base/shape.js';
-import { conflict } from '../../core/changes/require.js';
-import type { Engine } from '../../core/engine.js';
+import { conflict, type Engine } from '../../core/index.js';
 import { changeWorld } from '../../system-api/installation.js';
 import { type CloudChange, complete } from './changes.js';
 import { type CloudInstallation, open } from './installation.js';

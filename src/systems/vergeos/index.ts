@@ -1,3 +1,5 @@
+import './system.js';
+
 export { VergeOS } from './cloud.js';
 export type { Tables } from './export/tables.js';
 export { importTables } from './importer.js';

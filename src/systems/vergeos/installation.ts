@@ -1,5 +1,5 @@
 import { finished, type Work } from '../../base/work.js';
-import type { Engine } from '../../core/engine.js';
+import type { Engine } from '../../core/index.js';
 import { type Installation, installed } from '../../system-api/installation.js';
 import { dispatch } from '../../system-api/world-change.js';
 import { complete, HANDLERS } from './changes.js';
@@ -31,8 +31,8 @@ export function* opening(world: World, keeper: Keeper = 'operator'): Work<CloudI
     engine: records.engine,
     journal: records.journal,
     names: {
-      pathOf: (typed) => byRowNumber(records.state, typedPath(records, typed), records.rows),
-      requireResource: (path) => requireKnownTable(records.state, path, records.rows),
+      pathOf: (typed) => byRowNumber(records.view, typedPath(records, typed), records.rows),
+      requireResource: (path) => requireKnownTable(records.view, path, records.rows),
       path: (path) => shownPath(records, path),
     },
     ops: Object.keys(HANDLERS),

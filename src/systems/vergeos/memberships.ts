@@ -1,7 +1,6 @@
 import type { Journal } from '../../base/journal.js';
 import { quote } from '../../base/quote.js';
-import { conflict, requireRecord, requireSubject } from '../../core/changes/require.js';
-import { type Engine, stateOf } from '../../core/engine.js';
+import { conflict, type Engine, requireRecord, requireSubject, viewOf } from '../../core/index.js';
 import { Index, UndoableMap } from '../../system-api/undoable.js';
 import { applyDerived } from '../../system-api/world-change.js';
 import type { Level } from './model.js';
@@ -28,12 +27,12 @@ export class Memberships {
   }
 
   membersOf(group: string): string[] {
-    return [...this.#waitingIn.get(group), ...stateOf(this.#engine).subjects.membersOf(`@${group}`)];
+    return [...this.#waitingIn.get(group), ...viewOf(this.#engine).subjects.membersOf(`@${group}`)];
   }
 
   /** Those that list `member` themselves, enabled or not. */
   groupsOf(member: string): string[] {
-    const enabled = stateOf(this.#engine).subjects.get(member)?.groups ?? [];
+    const enabled = viewOf(this.#engine).subjects.get(member)?.groups ?? [];
     return [...this.#awaitedBy.get(member), ...enabled.map(({ name }) => name.slice(1))];
   }
 
@@ -46,17 +45,17 @@ export class Memberships {
       );
       return;
     }
-    const state = stateOf(this.#engine);
+    const view = viewOf(this.#engine);
     for (const member of members) {
-      requireSubject(state, member, 'new');
-      if (present && state.tokens.has(member))
+      requireSubject(view, member, 'new');
+      if (present && view.tokens.has(member))
         throw conflict(`${quote(member)} is a token, and a token belongs to no group`);
       this.#wait(group, member, present);
     }
   }
 
   setEnabled(group: string, enabled: boolean): void {
-    requireRecord(stateOf(this.#engine).groups, 'group', group);
+    requireRecord(viewOf(this.#engine).groups, 'group', group);
     if (enabled === this.isEnabled(group)) return;
     const members = this.membersOf(group);
     this.set(group, members, false);

@@ -1,6 +1,4 @@
-import { defineModelWith, type Model } from '../../core/model.js';
-import { segmentsOf } from '../../core/path.js';
-import { OPEN_RULES, type Rules } from '../../core/rules.js';
+import { defineModelWith, type Model, OPEN_RULES, type Rules, segmentsOf } from '../../core/index.js';
 
 /** In the order of the vendor's form. */
 export const LEVELS = ['list', 'read', 'create', 'modify', 'delete'] as const;

@@ -4,9 +4,7 @@ import { PermtreeError, suggesting, within } from '../../base/errors.js';
 import { nearMiss, unknownName } from '../../base/near-miss.js';
 import { sorted } from '../../base/order.js';
 import { printable, quote } from '../../base/quote.js';
-import { isNamed } from '../../core/changes/trees.js';
-import { segmentsOf } from '../../core/path.js';
-import type { State } from '../../core/state/state.js';
+import { type EngineView, isNamed, segmentsOf } from '../../core/index.js';
 import { bareName } from './accounts.js';
 import { KNOWN_TABLES, nounOf, pathMeantBy } from './known-tables.js';
 import type { Records } from './records.js';
@@ -40,19 +38,19 @@ export function typedPath(records: Records, typed: string): string {
 }
 
 /** Throws at an unknown table, which would inherit from the cloud and miss the denies on the one that was meant. */
-export function requireKnownTable(state: State, path: string, rows?: Rows): void {
+export function requireKnownTable(view: EngineView, path: string, rows?: Rows): void {
   const [type] = segmentsOf(path);
-  if (type === undefined || KNOWN_TABLES.has(type) || rows?.hasTable(type) || isNamed(state, `/${type}`)) return;
+  if (type === undefined || KNOWN_TABLES.has(type) || rows?.hasTable(type) || isNamed(view, `/${type}`)) return;
   const advice = `if VergeOS has it, declare it in a store with the change { op: addTable, name: ${type} }`;
   const error = new PermtreeError('unknown-object', `unknown table ${quote(type)}; ${advice}`);
   throw suggesting(error, pathMeantBy(type)?.slice(1) || nearMiss(type, KNOWN_TABLES));
 }
 
 /** `path`, unless it has a row's name or a volume's own key in place of the number that permissions go by. */
-export function byRowNumber(state: State, path: string, rows?: Rows): string {
+export function byRowNumber(view: EngineView, path: string, rows?: Rows): string {
   const [type = '', key = '1'] = segmentsOf(path);
   const isKey = /^\d+$/.test(key) || (isEvidentKey(key) && type !== 'volumes');
-  if (isKey || rows?.at(path) || isNamed(state, path)) return path;
+  if (isKey || rows?.at(path) || isNamed(view, path)) return path;
   const advice = `a permission names a row by its number, so give that${rows ? ' or its name' : ''}`;
   throw new PermtreeError('unknown-object', `unknown ${nounOf(type)} ${quote(key)}; ${advice}`);
 }

@@ -1,6 +1,6 @@
 // The cloud's tree: its tables, and the rows that are known in each.
 
-import { byTreeOrder, levelsOf, parentOf } from '../../core/path.js';
+import { byTreeOrder, levelsOf, parentOf } from '../../core/index.js';
 import type { WorldObject } from '../../system-api/installation.js';
 import { nounOf } from './known-tables.js';
 import { nameAt } from './names.js';

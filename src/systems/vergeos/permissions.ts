@@ -1,16 +1,14 @@
 import { PermtreeError } from '../../base/errors.js';
 import type { Journal } from '../../base/journal.js';
 import { describeUnknown } from '../../base/near-miss.js';
-import { requireSubject } from '../../core/changes/require.js';
-import { type Engine, stateOf } from '../../core/engine.js';
-import type { State } from '../../core/state/state.js';
+import { type Engine, type EngineView, requireSubject, viewOf } from '../../core/index.js';
 import { Index, UndoableMap } from '../../system-api/undoable.js';
 import { applyDerived } from '../../system-api/world-change.js';
 import { LEVELS, type Level } from './model.js';
 import { type Id, normalId } from './scope.js';
 
 /** The levels that `subject` itself is given on exactly `path`, as VergeOS gives them: inherited, and for good. */
-export function ownLevels({ entries, subjects }: State, subject: string, path: string): Level[] {
+export function ownLevels({ entries, subjects }: EngineView, subject: string, path: string): Level[] {
   const grants = entries.recordedOn(path, subjects.get(subject));
   return LEVELS.filter((level) =>
     grants.some(({ role, propagate, expires }) => role === level && propagate && !expires),
@@ -32,7 +30,7 @@ export class Permissions {
   }
 
   levelsOf(subject: string, path: string): Level[] {
-    return ownLevels(stateOf(this.#engine), subject, path);
+    return ownLevels(viewOf(this.#engine), subject, path);
   }
 
   /** Empty for a permission that no export has shown. */
@@ -42,7 +40,7 @@ export class Permissions {
 
   /** Where `subject` has a permission, even one without a level. */
   pathsOf(subject: string): string[] {
-    const entered = [...(stateOf(this.#engine).subjects.get(subject)?.paths ?? [])];
+    const entered = [...(viewOf(this.#engine).subjects.get(subject)?.paths ?? [])];
     const given = entered.filter((path) => this.levelsOf(subject, path).length > 0);
     return [...new Set([...given, ...this.#keyedPaths.get(subject)])];
   }
@@ -65,7 +63,7 @@ export class Permissions {
 
   /** Takes back all that anyone has on exactly `path`, so that a later object with its key inherits nothing. */
   revokeAllOn(path: string): void {
-    const revokes = stateOf(this.#engine)
+    const revokes = viewOf(this.#engine)
       .entries.cellsOn(path)
       .flatMap(({ subject, recorded }) =>
         recorded.map(({ role }) => ({ op: 'revoke' as const, path, subject: subject.name, role })),
@@ -87,7 +85,7 @@ export class Permissions {
       if (!LEVELS.includes(level))
         throw new PermtreeError('unknown-privilege', describeUnknown('level', level, LEVELS));
     }
-    requireSubject(stateOf(this.#engine), subject, 'new');
+    requireSubject(viewOf(this.#engine), subject, 'new');
     applyDerived(
       this.#engine,
       levels.map((role) => ({ op, path, subject, role })),

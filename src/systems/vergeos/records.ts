@@ -1,6 +1,5 @@
 import { Journal } from '../../base/journal.js';
-import { Engine, stateOf } from '../../core/engine.js';
-import type { State } from '../../core/state/state.js';
+import { Engine, type EngineView, viewOf } from '../../core/index.js';
 import { applyDerived } from '../../system-api/world-change.js';
 import { type Account, Accounts, tableOf } from './accounts.js';
 import { Memberships } from './memberships.js';
@@ -31,8 +30,8 @@ export class Records {
     this.keeper = keeper;
   }
 
-  get state(): State {
-    return stateOf(this.engine);
+  get view(): EngineView {
+    return viewOf(this.engine);
   }
 
   /** The root account's name, if it is known. */

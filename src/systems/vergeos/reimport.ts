@@ -1,14 +1,13 @@
 // What tells one account or row of VergeOS from another, and what an operator has told a store about its cloud.
 
-import type { Change } from '../../core/change.js';
-import type { State } from '../../core/state/state.js';
+import type { Change, EngineView } from '../../core/index.js';
 import { installationOf } from '../../system-api/installation.js';
 import type { CloudInstallation } from './installation.js';
 import { nameAt, pathsNamed } from './names.js';
 import type { Records } from './records.js';
 
 /** See `System.isSame`. The engine knows an account by its name, and a row by its key. */
-export function isSame(before: State, after: State, name: string): boolean {
+export function isSame(before: EngineView, after: EngineView, name: string): boolean {
   const [a, b] = [recordsOf(before), recordsOf(after)];
   if (a && b && name.startsWith('/')) {
     if (a.accounts.at(name)) return a.accounts.at(name) === b.accounts.at(name);
@@ -24,14 +23,14 @@ export function isSame(before: State, after: State, name: string): boolean {
 }
 
 /** See `System.findNewId`. */
-export function findNewId(before: State, after: State, user: string): string | undefined {
+export function findNewId(before: EngineView, after: EngineView, user: string): string | undefined {
   const [a, b] = [recordsOf(before)?.accounts, recordsOf(after)?.accounts];
   const [record, ...others] = a ? [a.recordOf(user)] : recordsHeld(before, user);
   return record && others.length === 0 ? b?.at(record) : undefined;
 }
 
 /** See `System.adaptAdditions`. An export names neither the root account nor a table that has no permission. */
-export function adaptAdditions(before: State, after: State, additions: readonly Change[]): readonly Change[] {
+export function adaptAdditions(before: EngineView, after: EngineView, additions: readonly Change[]): readonly Change[] {
   const [a, b] = [recordsOf(before), recordsOf(after)];
   if (!a || !b) return additions;
   for (const type of a.rows.otherTables()) b.rows.note({ type });
@@ -44,12 +43,12 @@ export function adaptAdditions(before: State, after: State, additions: readonly 
   return additions;
 }
 
-function recordsOf(state: State): Records | undefined {
-  return (installationOf(state) as CloudInstallation | undefined)?.records;
+function recordsOf(view: EngineView): Records | undefined {
+  return (installationOf(view) as CloudInstallation | undefined)?.records;
 }
 
-function recordsHeld(state: State, user: string): string[] {
-  const paths = state.users.has(user) ? [...(state.subjects.get(user)?.paths ?? [])] : [];
+function recordsHeld(view: EngineView, user: string): string[] {
+  const paths = view.users.has(user) ? [...(view.subjects.get(user)?.paths ?? [])] : [];
   return paths.filter((path) => path.startsWith('/users/'));
 }
 

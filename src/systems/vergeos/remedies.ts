@@ -2,7 +2,7 @@
 
 import { sorted } from '../../base/order.js';
 import { printable } from '../../base/quote.js';
-import { levelsOf } from '../../core/path.js';
+import { levelsOf } from '../../core/index.js';
 import type { Remedy } from '../../system-api/installation.js';
 import { enabling, granting } from './api-calls.js';
 import { nounOf } from './known-tables.js';
@@ -16,7 +16,7 @@ const MOST_NAMED = 10;
 
 /** One level, with any that it sets, on just the scope that was asked about is the least that VergeOS can give. */
 export function* remediesFor(records: Records, user: string, path: string, level: Level): Iterable<Remedy> {
-  const account = records.state.users.get(user);
+  const account = records.view.users.get(user);
   if (!account || meaningOf(records, path) !== path) return;
   const first = account.enabled ? [] : [enabling(records, user)];
   yield* first;

@@ -1,8 +1,7 @@
 // The root account. VergeOS makes it with the cloud, gives it every level there, and never deletes it.
 
 import { quote } from '../../base/quote.js';
-import { conflict, requireRecord } from '../../core/changes/require.js';
-import type { State } from '../../core/state/state.js';
+import { conflict, type EngineView, requireRecord } from '../../core/index.js';
 import { LEVELS } from './model.js';
 import { ownLevels } from './permissions.js';
 import type { Records } from './records.js';
@@ -18,12 +17,12 @@ export function rootOf({ users = [], permissions = [] }: World): string | undefi
 }
 
 /** Whether `subject` has a permission of its own like the root account's. */
-export function hasFullAccess(state: State, subject: string): boolean {
-  return ownLevels(state, subject, '/').length === LEVELS.length;
+export function hasFullAccess(view: EngineView, subject: string): boolean {
+  return ownLevels(view, subject, '/').length === LEVELS.length;
 }
 
-export function mayBeRoot({ root, accounts, state }: Records, subject: string): boolean {
-  return root === undefined ? state.users.has(subject) && !accounts.get(subject)?.notRoot : subject === root;
+export function mayBeRoot({ root, accounts, view }: Records, subject: string): boolean {
+  return root === undefined ? view.users.has(subject) && !accounts.get(subject)?.notRoot : subject === root;
 }
 
 export function requireDeletable(records: Records, name: string): void {
@@ -37,13 +36,13 @@ export function requireNoLockout(records: Records, subject: string): void {
   if (subject === records.root) {
     throw conflict(`${quote(subject)} is the root account, which stays enabled and keeps its levels on the cloud`);
   }
-  if (mayBeRoot(records, subject) && hasFullAccess(records.state, subject)) {
+  if (mayBeRoot(records, subject) && hasFullAccess(records.view, subject)) {
     throw conflict(`${quote(subject)} may be the root account, which must not be locked out; ${HOW_TO_TELL}`);
   }
 }
 
 export function setRoot(records: Records, name: string): void {
-  requireRecord(records.state.users, 'user', name);
+  requireRecord(records.view.users, 'user', name);
   if (!mayBeRoot(records, name)) {
     throw conflict(
       records.root === undefined

@@ -2,8 +2,7 @@
 
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { conflict } from '../../core/changes/require.js';
-import { isWithin } from '../../core/path.js';
+import { conflict, isWithin } from '../../core/index.js';
 import { applyDerived } from '../../system-api/world-change.js';
 import { tableOf } from './accounts.js';
 import type { Records } from './records.js';

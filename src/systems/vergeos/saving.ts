@@ -3,8 +3,7 @@
 import { within } from '../../base/errors.js';
 import { sorted } from '../../base/order.js';
 import type { Work } from '../../base/work.js';
-import { requireRecord } from '../../core/changes/require.js';
-import { byTreeOrder } from '../../core/path.js';
+import { byTreeOrder, requireRecord } from '../../core/index.js';
 import { givenFields, throughRecords } from '../../system-api/records.js';
 import { bareName, tableOf } from './accounts.js';
 import type { Records } from './records.js';
@@ -48,15 +47,15 @@ export function* loadingWorld(records: Records, world: World): Work {
   for (const type of tables) records.rows.note({ type });
   records.rows.reserveBelow('users', world.nextUserId ?? 1);
   records.rows.reserveBelow('groups', world.nextGroupId ?? 1);
-  if (root !== undefined) requireRecord(records.state.users, 'user', root);
+  if (root !== undefined) requireRecord(records.view.users, 'user', root);
   records.root = root;
 }
 
 /** Sorted throughout, so that equal clouds give equal JSON. */
 export function saveWorld(records: Records): World {
-  const { root, accounts, rows, state } = records;
+  const { root, accounts, rows, view } = records;
   // A program can take an account out of the engine, past the cloud.
-  const subjects = sorted(accounts.subjects()).filter((subject) => state[tableOf(subject)].has(bareName(subject)));
+  const subjects = sorted(accounts.subjects()).filter((subject) => view[tableOf(subject)].has(bareName(subject)));
   return givenFields({
     root: subjects.find((subject) => subject === root),
     users: subjects.filter((subject) => tableOf(subject) === 'users').map((name) => userOf(records, name)),
@@ -69,9 +68,9 @@ export function saveWorld(records: Records): World {
   });
 }
 
-function userOf({ root, accounts, state }: Records, name: string): User {
+function userOf({ root, accounts, view }: Records, name: string): User {
   const { notRoot, ...account } = accounts.get(name) ?? {};
-  const enabled = state.users.get(name)?.enabled;
+  const enabled = view.users.get(name)?.enabled;
   return givenFields({ name, ...account, enabled, notRoot: (root === undefined && notRoot) || undefined }) as User;
 }
 

@@ -5,7 +5,7 @@ import { LIMITS } from '../../base/limits.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { type Field, isRecord } from '../../base/shape.js';
-import { segmentsOf } from '../../core/path.js';
+import { segmentsOf } from '../../core/index.js';
 
 /** An object's `$key`, which is unique within its type. `7` and `'7'` are the same. */
 export type Id = number | string;

@@ -1,8 +1,21 @@
+import { viewOf } from '../../core/index.js';
+import { defineSystem } from '../../system-api/registry.js';
 import type { System } from '../../system-api/system.js';
-import { adaptAdditions, findNewId, isSame, namesIn, needsWorld, opening } from './deferred.js';
+import { opening } from './installation.js';
 import { vergeos } from './model.js';
+import { byRowNumber, literalPath, requireKnownTable } from './names.js';
+import { adaptAdditions, findNewId, isSame } from './reimport.js';
+import { needsWorld } from './worldless.js';
 
-export const system: System = {
+const namesIn: System['namesIn'] = (engine) => ({
+  pathOf(typed) {
+    const path = literalPath(typed);
+    requireKnownTable(viewOf(engine), path);
+    return byRowNumber(viewOf(engine), path);
+  },
+});
+
+export const system: System = defineSystem<System>({
   name: 'vergeos',
   title: 'VergeOS',
   models: [vergeos],
@@ -15,4 +28,4 @@ export const system: System = {
   isSame,
   findNewId,
   alwaysInherits: true,
-};
+});

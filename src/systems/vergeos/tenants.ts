@@ -1,6 +1,6 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { conflict } from '../../core/changes/require.js';
+import { conflict } from '../../core/index.js';
 import { type Id, pathOf } from './scope.js';
 
 /** The clouds inside one cloud's tenants. They form a tree: no cloud is in two tenants, or inside itself. */

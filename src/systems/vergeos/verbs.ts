@@ -3,9 +3,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import { conflict } from '../../core/changes/require.js';
-import type { Entry } from '../../core/config.js';
-import { segmentsOf, storedPath } from '../../core/path.js';
+import { conflict, type Entry, segmentsOf, storedPath } from '../../core/index.js';
 import type { Verbs } from '../../system-api/requests.js';
 import type { CloudChange } from './changes.js';
 import { LEVELS } from './model.js';

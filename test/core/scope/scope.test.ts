@@ -69,6 +69,6 @@ test('whereCan has the exceptions, and what allow policies give', () => {
 test('permtree/scope has no WASM and no dependency, and is under 3 kB gzipped', async () => {
   const options = { entryPoints: ['src/core/scope/index.ts'], bundle: true, minify: true, format: 'esm' };
   const { outputFiles, metafile } = await build({ ...options, platform: 'browser', write: false, metafile: true });
-  expect(Object.keys(metafile.inputs).filter((file) => !/^src\/(scope|base)\//.test(file))).toEqual([]);
+  expect(Object.keys(metafile.inputs).filter((file) => !/^src\/(core\/scope|base)\//.test(file))).toEqual([]);
   expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(3000);
 });

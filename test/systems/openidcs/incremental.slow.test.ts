@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Random } from '../../../bench/random.js';
 import { PermtreeError } from '../../../src/base/errors.js';
 import { finished } from '../../../src/base/work.js';
-import { witness } from '../../../src/core/changes/apply.js';
+import { recordChanges } from '../../../src/core/changes/apply.js';
 import { stateOf } from '../../../src/core/engine.js';
 import { changeWorld, onTrial } from '../../../src/system-api/installation.js';
 import { dispatch } from '../../../src/system-api/world-change.js';
@@ -86,7 +86,7 @@ test("a user's new role changes only that user's part of the engine", () => {
     hosts: ['h'],
   }));
   const system = systemWith({ hosts: ['h', 'g'], users, vms: [{ name: 'web', host: 'h', owner: 'ann' }] });
-  const changes = witness(stateOf(system.engine), () =>
+  const changes = recordChanges(stateOf(system.engine), () =>
     system.apply([{ op: 'updateUser', name: 'ann', role: 'readonly' }]),
   );
   expect(changes.map(({ op }) => op)).toEqual(['revoke', 'removeMember']);

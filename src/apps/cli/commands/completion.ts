@@ -2,8 +2,7 @@
 
 import { Argument, type Command, type Option } from 'commander';
 import { sorted } from '../../../base/order.js';
-import { stateOf } from '../../../core/engine.js';
-import type { State } from '../../../core/state/state.js';
+import { type EngineView, viewOf } from '../../../core/index.js';
 import { commandBelow, optionsFor, scopesOf } from '../canonical.js';
 import { isUrl } from '../input.js';
 import type { Invocation, Streams } from '../invocation.js';
@@ -36,7 +35,7 @@ if [[ $funcstack[1] == _permtree ]]; then _permtree; else compdef _permtree perm
 };
 
 /** The names that fit each operand and option. */
-const NAMES: readonly [RegExp, (state: State) => Iterable<string>][] = [
+const NAMES: readonly [RegExp, (view: EngineView) => Iterable<string>][] = [
   [/^(?:userid|users)$/, ({ users, wording }) => Array.from(users.ids(), wording.subject)],
   [/^subject$/, ({ callers, wording }) => Array.from(callers.keys(), wording.subject)],
   [/^tokens$/, ({ tokens, wording }) => Array.from(tokens.ids(), wording.subject)],
@@ -110,7 +109,7 @@ async function candidatesAfter(
     config: given.config ? [given.config] : undefined,
   } as SourceOptions;
   return readSource(options, streams).then(
-    ({ engine }) => namesIn(stateOf(engine)),
+    ({ engine }) => namesIn(viewOf(engine)),
     () => [],
   );
 }

@@ -1,14 +1,11 @@
 import type { Command } from 'commander';
 import { hasCode } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
-import { conflict } from '../../../core/changes/require.js';
-import { isEmpty } from '../../../core/dump.js';
-import { stateOf } from '../../../core/engine.js';
-import type { Model } from '../../../core/model.js';
-import type { State } from '../../../core/state/state.js';
+import { conflict, type EngineView, isEmpty, type Model, viewOf } from '../../../core/index.js';
 import type { Draft, Replacement } from '../../../store/draft.js';
 import type { LiveStore } from '../../../store/live-store.js';
-import { DEFAULT_SYSTEM, systemOf } from '../../../system-api/table.js';
+import { systemOf } from '../../../system-api/registry.js';
+import { DEFAULT_SYSTEM } from '../../../systems/table.js';
 import { flagOption } from '../flags.js';
 import { inputName, parseInput } from '../input.js';
 import { type Invocation, misuse, type Streams, warn } from '../invocation.js';
@@ -65,35 +62,35 @@ async function prepare(options: ImportOptions, streams: Streams, report: (step: 
   report(`reading ${options.config?.map(inputName).join(', ')}`);
   const { engine, document, ...facts } = await readSource(options, streams, options.tokens);
   warnOfUnlisted(facts, streams);
-  const state = stateOf(engine);
-  const hashes = options.tokens === undefined ? undefined : await readHashes(options.tokens, state, streams);
+  const view = viewOf(engine);
+  const hashes = options.tokens === undefined ? undefined : await readHashes(options.tokens, view, streams);
   report('preparing the snapshot');
   const { replacementBy } = await import('../../../store/draft.js');
   const progress = (share: number): void => report(`writing, ${Math.floor(share * 10) * 10}%`);
-  return { replacement: { ...replacementBy(state), progress }, hashes, isExport: document === undefined };
+  return { replacement: { ...replacementBy(view), progress }, hashes, isExport: document === undefined };
 }
 
 async function commitTo(store: LiveStore, draft: Import, mayReplace: boolean, streams: Streams): Promise<void> {
   const { replica } = store;
-  const { state, summary } = draft.replacement;
+  const { view, summary } = draft.replacement;
   const warnings: string[] = [];
   const revision = await store.write(() => {
-    if (replica.hashes.size === 0 && isEmpty(replica.state)) return draft;
+    if (replica.hashes.size === 0 && isEmpty(replica.view)) return draft;
     if (!mayReplace) throw conflict('the store has content; save it with `export`, and pass --replace to overwrite it');
     // It is what a failed copy leaves, and no export could bring the credentials back.
-    if (isEmpty(state)) throw conflict('the input is empty, so the store was left as it is');
-    const [before, after] = [replica.engine.model.name, state.model.name];
+    if (isEmpty(view)) throw conflict('the input is empty, so the store was left as it is');
+    const [before, after] = [replica.engine.model.name, view.model.name];
     if (before !== after) warnings.push(`the store's model changes from ${quote(before)} to ${quote(after)}`);
     return { ...draft, warn: (message) => warnings.push(message) };
   });
   warn(streams, warnings);
   streams.stdout.write(`Imported ${describeCounts(summary?.counts ?? {})} as revision ${revision}.\n`);
-  const lacking = [...state.tokens.ids()].filter((token) => !replica.hashes.has(token)).length;
+  const lacking = [...view.tokens.ids()].filter((token) => !replica.hashes.has(token)).length;
   const advice = 'import them with --tokens, or make new ones with `user token modify --regenerate`';
   if (lacking > 0) streams.stdout.write(`No secret is stored for ${describeCounts({ tokens: lacking })}: ${advice}.\n`);
 }
 
-async function readHashes(file: string, { tokens }: State, streams: Streams): Promise<Map<string, string>> {
+async function readHashes(file: string, { tokens }: EngineView, streams: Streams): Promise<Map<string, string>> {
   const secrets = [...(await parseInput(file, streams, DEFAULT_SYSTEM.file.parseSecrets))];
   const strangers = secrets.filter(([token]) => !tokens.has(token));
   warn(

@@ -1,7 +1,7 @@
 // How an operation becomes a command: its parameters are the operands and the options.
 
 import { type Command, Option } from 'commander';
-import { type Engine, stateOf } from '../../../core/engine.js';
+import { type Engine, viewOf } from '../../../core/index.js';
 import { ask, type Given, type Operation } from '../../verbs/operation.js';
 import type { Parameter } from '../../verbs/parameters.js';
 import { flagOption } from '../flags.js';
@@ -43,7 +43,7 @@ export function addOperation(
       given.password = await (await import('../password.js')).readPassword(streams);
     }
     const { result, engine } = await runAsRoot(operation, given, command, streams);
-    if (columns) await printRecords(command, streams, result, columns.split(' '), stateOf(engine).wording);
+    if (columns) await printRecords(command, streams, result, columns.split(' '), viewOf(engine).wording);
   });
 }
 

@@ -1,15 +1,20 @@
 import type { Command } from 'commander';
 import { whyUngranted } from '../../../analysis/ungranted.js';
 import { printable } from '../../../base/quote.js';
-import type { HeldPrivileges } from '../../../core/catalog.js';
-import { activeCaller } from '../../../core/check.js';
-import { type Who, withSubject } from '../../../core/described.js';
-import { type Engine, stateOf } from '../../../core/engine.js';
-import { permissionsOn, sharedPermissions } from '../../../core/listing.js';
-import type { Context } from '../../../core/policies/policy.js';
-import type { Wording } from '../../../core/wording.js';
+import {
+  activeCaller,
+  type Context,
+  type Engine,
+  type HeldPrivileges,
+  permissionsOn,
+  sharedPermissions,
+  viewOf,
+  type Who,
+  type Wording,
+  withSubject,
+} from '../../../core/index.js';
 import { installationOf } from '../../../system-api/installation.js';
-import { DEFAULT_MODEL } from '../../../system-api/table.js';
+import { DEFAULT_MODEL } from '../../../systems/table.js';
 import { type Listing, listingContext, withNumericFlags } from '../../verbs/permissions.js';
 import { addContextOptions, contextOf } from '../context.js';
 import { EXIT, type Invocation, warn } from '../invocation.js';
@@ -44,20 +49,20 @@ async function show(typed: string, command: Command, invocation: Invocation): Pr
   const { streams } = invocation;
   const source = await openSource(command, streams);
   const { engine, pathOf } = source;
-  const state = stateOf(engine);
+  const view = viewOf(engine);
   const subject = knownWhoOf(command, engine, typed);
   const only = command.opts<{ path?: string }>().path;
-  const path = only === undefined ? undefined : state.rules.paths.checked(pathOf(only));
+  const path = only === undefined ? undefined : view.rules.paths.checked(pathOf(only));
   const context = listingContext(engine, subject, contextOf(command));
-  if (withSubject(state, subject, (name) => activeCaller(state, name)) === undefined) {
+  if (withSubject(view, subject, (name) => activeCaller(view, name)) === undefined) {
     warn(streams, [`${typed} is disabled or expired, and fails every check`]);
   }
   const listing =
     path === undefined ? listAll(engine, subject, context) : { [path]: engine.permissions(subject, path, context) };
-  if (!installationOf(state) && Object.values(listing).every((held) => Object.keys(held).length === 0)) {
+  if (!installationOf(view) && Object.values(listing).every((held) => Object.keys(held).length === 0)) {
     warn(
       streams,
-      withSubject(state, subject, (name) => whyUngranted(state, name)),
+      withSubject(view, subject, (name) => whyUngranted(view, name)),
     );
   }
   const held = source.listedGuests ? Object.keys(listing).filter((each) => Object.keys(listing[each] ?? {})[0]) : [];
@@ -65,18 +70,18 @@ async function show(typed: string, command: Command, invocation: Invocation): Pr
   warn(streams, doubts);
   if (doubts.length > 0) invocation.status = EXIT.undecided;
   await print(command, streams, {
-    text: () => asTable(listing, state.wording, styleOf(command)),
+    text: () => asTable(listing, view.wording, styleOf(command)),
     data: () => withNumericFlags(listing),
   });
 }
 
 /** A world knows all its objects, also those that the config does not name. */
 function listAll(engine: Engine, subject: Who, context: Context | undefined): Listing {
-  const state = stateOf(engine);
-  const objects = installationOf(state)?.objects();
-  if (!objects || !context) return withSubject(state, subject, (name) => sharedPermissions(state, name, context));
+  const view = viewOf(engine);
+  const objects = installationOf(view)?.objects();
+  if (!objects || !context) return withSubject(view, subject, (name) => sharedPermissions(view, name, context));
   const paths = Array.from(objects, ({ path }) => path);
-  return withSubject(state, subject, (name) => permissionsOn(state, name, paths, context));
+  return withSubject(view, subject, (name) => permissionsOn(view, name, paths, context));
 }
 
 function asTable(listing: Listing, wording: Wording, style: Style): string {

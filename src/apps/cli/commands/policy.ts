@@ -1,8 +1,6 @@
 import { type Command, Option } from 'commander';
 import { sortedById } from '../../../base/order.js';
-import { stateOf } from '../../../core/engine.js';
-import type { Policy } from '../../../core/policies/policy.js';
-import { PLAIN_WORDING, type Wording } from '../../../core/wording.js';
+import { PLAIN_WORDING, type Policy, viewOf, type Wording } from '../../../core/index.js';
 import { parseInput } from '../input.js';
 import { type Invocation, misuse, type Streams } from '../invocation.js';
 import { addTableOptions, print, styleOf } from '../output/format.js';
@@ -54,7 +52,7 @@ export function addPolicy(program: Command, { streams }: Invocation): void {
       const {
         policies: { table },
         wording,
-      } = stateOf((await openSource(command, streams)).engine);
+      } = viewOf((await openSource(command, streams)).engine);
       const policies = sortedById(Array.from(table.records(), ({ source }) => source));
       const rows = policies
         .map((each) => worded(each, wording))

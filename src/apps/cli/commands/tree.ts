@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import type { Change } from '../../../core/change.js';
-import type { State } from '../../../core/state/state.js';
+import type { Change, EngineView } from '../../../core/index.js';
 import { installationOf } from '../../../system-api/installation.js';
 import { namesOf } from '../../../system-api/naming.js';
 import { type Invocation, warn } from '../invocation.js';
@@ -11,9 +10,9 @@ export function addTree(program: Command, { streams }: Invocation): void {
   const commit = (command: Command, changeOf: (...paths: string[]) => Change): Promise<void> =>
     changeStore(command.optsWithGlobals(), streams, async (store) => {
       const { pathOf } = namesOf(store.engine);
-      const paths = command.args.map((typed) => store.replica.state.rules.paths.stored(pathOf(typed)));
+      const paths = command.args.map((typed) => store.replica.view.rules.paths.stored(pathOf(typed)));
       const [root = '/'] = paths;
-      if (!installationOf(store.replica.state) && isBare(store.replica.state, root))
+      if (!installationOf(store.replica.view) && isBare(store.replica.view, root))
         warn(streams, [`no entry, link or policy names ${root}, or a path below it`]);
       await store.write(() => ({ changes: [changeOf(...paths)], isVerb: true }));
     });
@@ -29,6 +28,6 @@ export function addTree(program: Command, { streams }: Invocation): void {
     .action((_path, _options, command: Command) => commit(command, (path) => ({ op: 'removeTree', path })));
 }
 
-function isBare({ entries, links, policies }: State, path: string): boolean {
+function isBare({ entries, links, policies }: EngineView, path: string): boolean {
   return entries.cellsUnder(path).length + links.touching(path).length + policies.byAnchor.under(path).size === 0;
 }

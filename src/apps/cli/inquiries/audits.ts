@@ -11,10 +11,10 @@ import { indented, labelled, page } from '../../../analysis/text/layout.js';
 import { within } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
-import { Engine, stateOf } from '../../../core/engine.js';
-import type { Wording } from '../../../core/wording.js';
+import { Engine, viewOf, type Wording } from '../../../core/index.js';
 import type { Finding } from '../../../system-api/finding.js';
-import { RELEASES, systemOf } from '../../../system-api/table.js';
+import { systemOf } from '../../../system-api/registry.js';
+import { RELEASES } from '../../../systems/table.js';
 import { contextOf } from '../context.js';
 import { inputName, isUrl, parseInput, requireOneFromStdin } from '../input.js';
 import { misuse, type Streams } from '../invocation.js';
@@ -55,7 +55,7 @@ export const diffSources: Inquiry = async (command, streams) => {
 
 /** What is gone has its name only in the old. */
 function wordingOfBoth(before: Engine, after: Engine): Wording {
-  const [old, fresh] = [stateOf(before).wording, stateOf(after).wording];
+  const [old, fresh] = [viewOf(before).wording, viewOf(after).wording];
   const either =
     (kind: 'subject' | 'path') =>
     (name: string): string =>
@@ -144,7 +144,7 @@ export const testSource: Inquiry = async (command, streams) => {
   const failed = outcomes.filter(({ passed }) => !passed).length;
   const text = (): string =>
     page([
-      ...outcomes.flatMap((each) => outcomeLines(each, stateOf(source.engine).wording)),
+      ...outcomes.flatMap((each) => outcomeLines(each, viewOf(source.engine).wording)),
       `${outcomes.length - failed} passed, ${failed} failed`,
     ]);
   return { isNo: failed > 0, text, data: () => outcomes };

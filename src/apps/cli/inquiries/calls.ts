@@ -7,9 +7,8 @@ import { type OpenCall, openCalls } from '../../../analysis/calls/open-calls.js'
 import { callLines, scriptLines } from '../../../analysis/text/calls.js';
 import { columns, page } from '../../../analysis/text/layout.js';
 import { hasCode } from '../../../base/errors.js';
-import { Engine } from '../../../core/engine.js';
-import { UNNAMED_ID } from '../../../core/unnamed.js';
-import { DEFAULT_MODEL } from '../../../system-api/table.js';
+import { Engine, UNNAMED_ID } from '../../../core/index.js';
+import { DEFAULT_MODEL } from '../../../systems/table.js';
 import { hostFor, hostForFiles } from '../calls.js';
 import { contextOf } from '../context.js';
 import { requireOneFromStdin } from '../input.js';

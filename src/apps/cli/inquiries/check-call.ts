@@ -3,7 +3,7 @@
 import { explainCall } from '../../../analysis/calls/explain-call.js';
 import { headline } from '../../../analysis/text/calls.js';
 import { indented, page } from '../../../analysis/text/layout.js';
-import { shownPath } from '../../../core/shown-path.js';
+import { shownPath } from '../../../core/index.js';
 import { hostFor } from '../calls.js';
 import { contextOf } from '../context.js';
 import { openSource } from '../source.js';

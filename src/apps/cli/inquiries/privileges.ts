@@ -4,9 +4,7 @@ import { columns, page } from '../../../analysis/text/layout.js';
 import { reachLines } from '../../../analysis/text/reach.js';
 import { whereCan } from '../../../analysis/where-can.js';
 import { printable } from '../../../base/quote.js';
-import { nameOf } from '../../../core/described.js';
-import { stateOf } from '../../../core/engine.js';
-import { UNNAMED_ID } from '../../../core/unnamed.js';
+import { nameOf, UNNAMED_ID, viewOf } from '../../../core/index.js';
 import { contextOf } from '../context.js';
 import { warn } from '../invocation.js';
 import { openSource } from '../source.js';
@@ -18,9 +16,9 @@ export const listWhoCan: Inquiry = async (command, streams) => {
   const [typedPath = '', wanted = ''] = command.args;
   const source = await openSource(command, streams);
   const { engine, pathOf, privilegeOf } = source;
-  const [path, context] = [stateOf(engine).rules.paths.checked(pathOf(typedPath)), contextOf(command)];
-  const [privilege, { wording }] = [privilegeOf(wanted, path), stateOf(engine)];
-  const problem = stateOf(engine).rules.newPathProblem(path);
+  const [path, context] = [viewOf(engine).rules.paths.checked(pathOf(typedPath)), contextOf(command)];
+  const [privilege, { wording }] = [privilegeOf(wanted, path), viewOf(engine)];
+  const problem = viewOf(engine).rules.newPathProblem(path);
   if (problem !== undefined) warn(streams, [`${path}: ${problem}`]);
   const holders = engine.whoCan(path, privilege, context);
   const doubts = new Map<string, string>();
@@ -46,7 +44,7 @@ export const listWhereCan: Inquiry = async (command, streams) => {
   const { engine } = source;
   const subject = knownWhoOf(command, engine, typed);
   const reach = whereCan(engine, subject, privilege, contextOf(command));
-  const text = (): string => page(reachLines(reach.boundaries, stateOf(engine)));
+  const text = (): string => page(reachLines(reach.boundaries, viewOf(engine)));
   const doubts = await doubtsOn(source, subject, [
     ...reach.paths,
     ...reach.below.map((path) => `${path}/${UNNAMED_ID}`),

@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import { byBytes } from '../../../base/order.js';
 import { printable } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
-import type { Wording } from '../../../core/wording.js';
+import type { Wording } from '../../../core/index.js';
 import type { Streams } from '../invocation.js';
 import { print, styleOf } from './format.js';
 import { formatTable } from './table.js';

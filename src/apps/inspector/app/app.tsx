@@ -130,7 +130,7 @@ function Inspector({
       </div>
       {world.warnings.length > 0 && <Warnings warnings={world.warnings} />}
       {hasConditions(world) && <Facts selection={selection} />}
-      <Voice.Provider value={world.state.wording}>
+      <Voice.Provider value={world.view.wording}>
         <View world={world} selection={selection} context={context} />
       </Voice.Provider>
     </Frame>
@@ -149,7 +149,7 @@ function Warnings({ warnings }: { warnings: readonly string[] }): JSX.Element {
 }
 
 /** A world's locks and shares are policies too, but ask for no facts. */
-function hasConditions({ state: { policies }, outline }: World): boolean {
+function hasConditions({ view: { policies }, outline }: World): boolean {
   return outline.objects
     ? [...policies.table.records()].some(({ conditions }) => conditions.length > 0)
     : policies.hasAny;

@@ -2,25 +2,23 @@
 
 import type { JSX } from 'preact';
 import { formatSeconds } from '../../../base/time.js';
-import type { Entry } from '../../../core/config.js';
-import { levelsOf } from '../../../core/path.js';
-import { entryOf } from '../../../core/state/entries.js';
+import { type Entry, entryOf, levelsOf } from '../../../core/index.js';
 import { Name } from './name.js';
 import { Path } from './path.js';
 import { useWording } from './voice.js';
 import type { World } from './world.js';
 
 /** The entries that decide what the caller holds on `path`, and will expire. Which decide is the same for any privilege. */
-export function expiringFor({ engine, state }: World, caller: string, path: string): Entry[] {
+export function expiringFor({ engine, view }: World, caller: string, path: string): Entry[] {
   const [privilege] = engine.model.privileges;
-  if (!state.clock.hasDeadlines || privilege === undefined) return [];
+  if (!view.clock.hasDeadlines || privilege === undefined) return [];
   const [own] = engine.explain(caller, path, privilege).sides;
   return (own?.entries ?? []).filter(({ effect, expires }) => effect === 'decides' && expires);
 }
 
 /** Anyone's entries that reach `path`, from above or by a link, and will expire. */
-export function expiringOn({ state }: World, path: string): Entry[] {
-  const { clock, entries, links, model } = state;
+export function expiringOn({ view }: World, path: string): Entry[] {
+  const { clock, entries, links, model } = view;
   clock.tick();
   if (!clock.hasDeadlines) return [];
   const isCumulative = model.inheritance === 'cumulative';

@@ -4,8 +4,7 @@ import { type Diagnosis, explain } from '../../../analysis/explain.js';
 import type { Fix } from '../../../analysis/fix/tried.js';
 import { describeNoFix, describePolicy, describeSide, stepsOf } from '../../../analysis/text/diagnosis.js';
 import { shown } from '../../../analysis/text/differences.js';
-import { nameOf, type Who } from '../../../core/described.js';
-import type { Side } from '../../../core/explain/explanation.js';
+import { nameOf, type Side, type Who } from '../../../core/index.js';
 import { Commands } from './commands.js';
 import { Differences } from './differences.js';
 import { AsIf } from './further-groups.js';
@@ -68,7 +67,7 @@ export function Explanation({ world, context, subject, path, privilege }: Props)
               <Name text={hint} />
             </p>
           ))}
-          {diagnosis.fix ? <TheFix fix={diagnosis.fix} /> : <p>{describeNoFix(diagnosis, world.state.wording)}</p>}
+          {diagnosis.fix ? <TheFix fix={diagnosis.fix} /> : <p>{describeNoFix(diagnosis, world.view.wording)}</p>}
         </>
       )}
     </aside>

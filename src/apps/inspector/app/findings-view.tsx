@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { append } from '../../../base/multimap.js';
-import { hasExpired } from '../../../core/state/callers.js';
+import { hasExpired } from '../../../core/index.js';
 import type { Finding } from '../../../system-api/finding.js';
 import { Commands } from './commands.js';
 import { Name } from './name.js';
@@ -73,15 +73,15 @@ function Card({
 }
 
 /** A role's place is where it is first used, and a missing member's is where their group has an entry. */
-function placeOf({ state }: World, finding: Finding): Selection | undefined {
+function placeOf({ view }: World, finding: Finding): Selection | undefined {
   const { subject, path } =
-    finding.path === undefined && !state.callers.has(finding.subject ?? '') ? firstUseOf(state, finding) : finding;
-  if (subject !== undefined && state.callers.has(subject))
+    finding.path === undefined && !view.callers.has(finding.subject ?? '') ? firstUseOf(view, finding) : finding;
+  if (subject !== undefined && view.callers.has(subject))
     return { view: undefined, subject, path, privilege: undefined };
   return path === undefined ? undefined : { view: 'path', subject: undefined, path, privilege: undefined };
 }
 
-function firstUseOf({ entries }: World['state'], { role, group }: Finding): { subject?: string; path?: string } {
+function firstUseOf({ entries }: World['view'], { role, group }: Finding): { subject?: string; path?: string } {
   if (role === undefined && group === undefined) return {};
   for (const entry of entries.all())
     if (!hasExpired(entry) && (entry.role === role || entry.subject === `@${group}`)) return entry;

@@ -7,8 +7,7 @@ import { parseJson } from '../../../base/json.js';
 import { describeUnknown } from '../../../base/near-miss.js';
 import { sorted } from '../../../base/order.js';
 import { quote } from '../../../base/quote.js';
-import { requireRecord } from '../../../core/changes/require.js';
-import { describedProblem, type Who } from '../../../core/described.js';
+import { describedProblem, requireRecord, type Who } from '../../../core/index.js';
 import { Name } from './name.js';
 import { attempt } from './problem.js';
 import { Search } from './search.js';
@@ -16,17 +15,17 @@ import { go, type Selection } from './selection.js';
 import type { World } from './world.js';
 
 /** Throws unless that is someone. A group must exist, since leaving out a misspelt one could hide a NoAccess. */
-export function whoIn({ state, callers, names }: World, typed: string, groups: string | undefined): Who {
+export function whoIn({ view, callers, names }: World, typed: string, groups: string | undefined): Who {
   const subject = names.subjectOf(typed);
   if (groups === undefined) {
-    if (state.callers.has(subject)) return subject;
+    if (view.callers.has(subject)) return subject;
     throw new PermtreeError('invalid-argument', describeUnknown('user or token', subject, callers.map(names.subject)));
   }
   const who = { id: subject, groups: (parseJson(groups) ?? []) as string[] };
-  const problem = describedProblem(state.rules, who);
+  const problem = describedProblem(view.rules, who);
   if (problem !== undefined)
     throw new PermtreeError('invalid-argument', `${quote(subject)} cannot be given groups: ${problem}`);
-  for (const group of who.groups) requireRecord(state.groups, 'group', group);
+  for (const group of who.groups) requireRecord(view.groups, 'group', group);
   return who;
 }
 
@@ -50,8 +49,8 @@ export function AsIf({ world, who }: { world: World; who: Who }): JSX.Element | 
 }
 
 /** One who is not stored stays described, even with no group. */
-function withGroups({ state }: World, subject: string, groups: readonly string[]): Selection {
-  return { groups: groups.length === 0 && state.callers.has(subject) ? undefined : JSON.stringify(groups) };
+function withGroups({ view }: World, subject: string, groups: readonly string[]): Selection {
+  return { groups: groups.length === 0 && view.callers.has(subject) ? undefined : JSON.stringify(groups) };
 }
 
 interface Props {
@@ -61,7 +60,7 @@ interface Props {
 }
 
 export function GroupSearch({ world, subject, groups }: Props): JSX.Element {
-  const names = useMemo(() => sorted(world.state.groups.ids()).filter((id) => !groups.includes(id)), [world, groups]);
+  const names = useMemo(() => sorted(world.view.groups.ids()).filter((id) => !groups.includes(id)), [world, groups]);
   const exactMatches = (typed: string): string[] => {
     const { value: group } = attempt(() => world.names.subjectOf(typed.replace(/^@?/, '@')));
     return names.filter((id) => `@${id}` === group);

@@ -5,7 +5,7 @@ import { useState } from 'preact/hooks';
 import type { Origin, standingOf } from '../../../analysis/standing.js';
 import { append } from '../../../base/multimap.js';
 import { printable } from '../../../base/quote.js';
-import type { Entry } from '../../../core/config.js';
+import type { Entry } from '../../../core/index.js';
 import { Expiring } from './expiring.js';
 import { Breakable, Name } from './name.js';
 import { MOST_LISTED } from './privilege-list.js';
@@ -32,7 +32,7 @@ interface PrivilegesProps extends Scene {
 }
 
 function markOf(origin: Origin, { world }: Scene): string {
-  if (origin !== 'linked' || !world.state.rules.links) return MARKS[origin];
+  if (origin !== 'linked' || !world.view.rules.links) return MARKS[origin];
   // A system's own tree has what its translation makes links of.
   return world.outline.objects ? MARKS.inherited : '◆ through a link';
 }
@@ -73,7 +73,7 @@ export function Privileges({ standings, ...props }: PrivilegesProps): JSX.Elemen
   const all = [...(standings[0]?.keys() ?? [])];
   const originOf = (privilege: string): Origin => standings[0]?.get(privilege)?.origin ?? 'none';
   const relevant = all.filter(
-    (each) => !['none', 'blocked'].includes(originOf(each)) || world.state.rules.matters(each, path),
+    (each) => !['none', 'blocked'].includes(originOf(each)) || world.view.rules.matters(each, path),
   );
   const isLong = relevant.length > MOST_LISTED;
   const first = isLong ? relevant.filter((each) => originOf(each) !== 'none') : relevant;

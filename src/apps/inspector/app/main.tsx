@@ -1,4 +1,5 @@
 import { render } from 'preact';
+import '../../../systems/all.js';
 import type { Start } from '../payload.js';
 import { App } from './app.js';
 

@@ -3,8 +3,8 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import { lintDropped } from '../../../analysis/lint/lint.js';
 import { decodeFile } from '../../../base/decode.js';
 import { PermtreeError } from '../../../base/errors.js';
-import { Engine } from '../../../core/engine.js';
-import { DEFAULT_SYSTEM, RELEASES } from '../../../system-api/table.js';
+import { Engine } from '../../../core/index.js';
+import { DEFAULT_SYSTEM, RELEASES } from '../../../systems/table.js';
 import { attempt, Problem } from './problem.js';
 import { World } from './world.js';
 

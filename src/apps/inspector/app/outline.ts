@@ -2,9 +2,7 @@
 
 import { append } from '../../../base/multimap.js';
 import { textOf } from '../../../base/segment.js';
-import { knownPaths } from '../../../core/listing.js';
-import { levelsOf, parentOf } from '../../../core/path.js';
-import type { State } from '../../../core/state/state.js';
+import { type EngineView, knownPaths, levelsOf, parentOf } from '../../../core/index.js';
 import { installationOf, type WorldObject } from '../../../system-api/installation.js';
 
 /** A shorter name comes first, so that VM 99 is before VM 100. */
@@ -21,11 +19,11 @@ export class Outline {
   /** The paths of the objects that share their type and name with another. */
   readonly namesakes: ReadonlySet<string>;
 
-  constructor(state: State) {
-    const listed = installationOf(state)?.objects();
+  constructor(view: EngineView) {
+    const listed = installationOf(view)?.objects();
     const objects = listed && new Map(Array.from(listed, (object) => [object.path, object]));
     this.objects = objects;
-    this.paths = new Set(objects?.keys() ?? ['/', ...[...knownPaths(state)].flatMap(levelsOf)]);
+    this.paths = new Set(objects?.keys() ?? ['/', ...[...knownPaths(view)].flatMap(levelsOf)]);
     for (const path of this.paths) append(this.#children, this.parentOf(path), path);
     const byLabel = new Map<string, string[]>();
     for (const { type, name, path } of objects?.values() ?? []) append(byLabel, `${type} ${name}`, path);
@@ -34,7 +32,7 @@ export class Outline {
       const [one, other] = [objects?.get(a), objects?.get(b)] as [WorldObject, WorldObject];
       return one.type === other.type ? byNumberThenName(one.name, other.name) : one.type < other.type ? -1 : 1;
     };
-    const order = objects ? byObject : state.rules.declared ? byText : byNumberThenName;
+    const order = objects ? byObject : view.rules.declared ? byText : byNumberThenName;
     for (const children of this.#children.values()) children.sort(order);
   }
 

@@ -5,7 +5,7 @@ import { answerAll, type PasteReport } from '../../../analysis/report.js';
 import { page } from '../../../analysis/text/layout.js';
 import type { ApiSpec } from '../../../api-spec/api-spec.js';
 import { PermtreeError } from '../../../base/errors.js';
-import { nameOf, type Who } from '../../../core/described.js';
+import { nameOf, type Who } from '../../../core/index.js';
 import { Commands } from './commands.js';
 import { FurtherGroups, groupsOf, whoIn } from './further-groups.js';
 import { Name } from './name.js';
@@ -35,7 +35,7 @@ export function PasteView(scene: Scene): JSX.Element {
       </div>
       <h2>
         {who ? <Name text={world.names.subject(nameOf(who))} /> : 'Choose who was refused'}{' '}
-        {who && !world.state.callers.has(nameOf(who)) && <small>not stored</small>}
+        {who && !world.view.callers.has(nameOf(who)) && <small>not stored</small>}
       </h2>
       {who && <FurtherGroups world={world} subject={nameOf(who)} groups={groupsOf(who)} />}
       <label>

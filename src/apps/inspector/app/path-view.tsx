@@ -15,7 +15,7 @@ export function PathView({ world, selection, context }: Scene): JSX.Element {
   const { privilege = '' } = selection;
   const { outline } = world;
   const { value: path, problem } = attempt(() => {
-    if (privilege !== '') world.state.catalog.slotOf(privilege);
+    if (privilege !== '') world.view.catalog.slotOf(privilege);
     return world.pathOf(selection.path ?? outline.childrenOf()[0] ?? '/');
   });
   const holders = useMemo(() => (path ? holdersOn(world.engine, path, context) : []), [world, path, context]);
@@ -33,7 +33,7 @@ export function PathView({ world, selection, context }: Scene): JSX.Element {
   const neighbours: [string, readonly string[]][] = path
     ? [
         ['Above:', outline.levelsOf(path).slice(0, -1)],
-        [world.state.rules.links ? 'Linked to:' : 'In pool:', world.state.links.parentsOf(path).filter(isElsewhere)],
+        [world.view.rules.links ? 'Linked to:' : 'In pool:', world.view.links.parentsOf(path).filter(isElsewhere)],
         ['Below:', outline.childrenOf(path)],
       ]
     : [];

@@ -1,7 +1,7 @@
 // All that is selected lives in the URL's fragment, so that it can be bookmarked, shared and gone back to.
 
 import { useEffect, useState } from 'preact/hooks';
-import type { Context } from '../../../core/policies/policy.js';
+import type { Context } from '../../../core/index.js';
 import type { World } from './world.js';
 
 export type Selection = Partial<

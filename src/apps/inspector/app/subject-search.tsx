@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { describedProblem } from '../../../core/described.js';
+import { describedProblem } from '../../../core/index.js';
 import { attempt } from './problem.js';
 import { Search } from './search.js';
 import type { Selection } from './selection.js';
@@ -10,7 +10,7 @@ export const selectSubject = (subject: string): Selection => ({ subject, privile
 
 /** It also takes a user who is not stored. Where every user has a realm, the realm may be left out. */
 export function SubjectSearch({ placeholder, world }: { placeholder: string; world: World }): JSX.Element {
-  const { callers, users, rules } = world.state;
+  const { callers, users, rules } = world.view;
   const isValidName = (id: string): boolean => id.includes('!') || describedProblem(rules, { id }) === undefined;
   const exactMatches = (typed: string): string[] => {
     const { value: subject = '' } = attempt(() => world.names.subjectOf(typed));

@@ -1,8 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { describedProblem, nameOf } from '../../../core/described.js';
-import { EVERYONE, userOfToken } from '../../../core/names.js';
-import { lapseOf } from '../../../core/state/callers.js';
+import { describedProblem, EVERYONE, lapseOf, nameOf, userOfToken } from '../../../core/index.js';
 import { Explanation } from './explanation.js';
 import { FurtherGroups, GroupSearch, groupsOf, whoIn } from './further-groups.js';
 import { Name } from './name.js';
@@ -21,7 +19,7 @@ export function SubjectView(scene: Scene): JSX.Element {
     [world, selection.subject, groups],
   );
   const subject = who ? nameOf(who) : (selection.subject ?? '');
-  const mayBeDescribed = describedProblem(world.state.rules, { id: subject }) === undefined;
+  const mayBeDescribed = describedProblem(world.view.rules, { id: subject }) === undefined;
   const { value: path, problem } = attempt(() => typed && world.pathOf(typed));
   return (
     <div class="split">
@@ -58,7 +56,7 @@ export function SubjectView(scene: Scene): JSX.Element {
 }
 
 function Account({ world, subject }: Scene & { subject: string }): JSX.Element {
-  const { tokens, callers, subjects } = world.state;
+  const { tokens, callers, subjects } = world.view;
   const token = tokens.get(subject);
   const user = token ? userOfToken(subject) : subject;
   const groups = callers.has(user)
@@ -66,7 +64,7 @@ function Account({ world, subject }: Scene & { subject: string }): JSX.Element {
         .groupsOf(subjects.obtain(user))
         .flatMap(({ name }) => (name === EVERYONE ? [] : world.names.subject(name)))
     : [];
-  const related = token ? [user] : world.state.tokensOf(user);
+  const related = token ? [user] : world.view.tokensOf(user);
   const facts = [
     callers.has(subject) ? world.describe(subject) : 'not stored',
     token &&

@@ -2,8 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { standingOf } from '../../../analysis/standing.js';
 import { printable } from '../../../base/quote.js';
-import { nameOf, type Who, withSubject } from '../../../core/described.js';
-import { userOfToken } from '../../../core/names.js';
+import { nameOf, userOfToken, type Who, withSubject } from '../../../core/index.js';
 import { expiringFor } from './expiring.js';
 import { AsIf } from './further-groups.js';
 import { Privileges, Summary } from './holdings.js';
@@ -31,7 +30,7 @@ interface NodeProps extends TreeProps {
 export function Tree(props: TreeProps): JSX.Element {
   const { world, who } = props;
   const subject = nameOf(who);
-  const subjects = world.state.tokens.has(subject) ? [subject, userOfToken(subject)] : [subject];
+  const subjects = world.view.tokens.has(subject) ? [subject, userOfToken(subject)] : [subject];
   const weights = useMemo(() => world.weightsFor(who), [world, who]);
   return (
     <section class={`tree of-${subjects.length}`} aria-label="Paths">
@@ -63,7 +62,7 @@ function Node(props: NodeProps): JSX.Element {
   const [standings, expiring] = useMemo(
     () =>
       withSubject(
-        world.state,
+        world.view,
         who,
         () =>
           [

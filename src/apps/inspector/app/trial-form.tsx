@@ -18,7 +18,7 @@ export function TrialForm({ world, selection, onTry }: Props): JSX.Element {
     event.preventDefault();
     onTry(changeFrom(new FormData(event.currentTarget)));
   };
-  const subjects = [...sorted(world.state.groups.ids()).map((id) => `@${id}`), ...world.callers].map(
+  const subjects = [...sorted(world.view.groups.ids()).map((id) => `@${id}`), ...world.callers].map(
     world.names.subject,
   );
   const { value: selected = selection.path } = attempt(
@@ -46,7 +46,7 @@ export function TrialForm({ world, selection, onTry }: Props): JSX.Element {
           <label>
             Role
             <select name="role">
-              {sorted(world.state.roles.ids()).map((role) => (
+              {sorted(world.view.roles.ids()).map((role) => (
                 <option key={role} value={role}>
                   {world.names.role(role)}
                 </option>

@@ -8,15 +8,17 @@ import { parseJson } from '../../../base/json.js';
 import { quote } from '../../../base/quote.js';
 import { shellLine } from '../../../base/shell.js';
 import { formatSeconds } from '../../../base/time.js';
-import type { Change } from '../../../core/change.js';
-import { isNamed } from '../../../core/changes/trees.js';
-import { Engine } from '../../../core/engine.js';
-import type { Model } from '../../../core/model.js';
-import type { Context } from '../../../core/policies/policy.js';
-import { labelOf } from '../../../core/shown-path.js';
-import { hasExpired } from '../../../core/state/callers.js';
-import type { State } from '../../../core/state/state.js';
-import type { Wording } from '../../../core/wording.js';
+import {
+  type Change,
+  type Context,
+  Engine,
+  type EngineView,
+  hasExpired,
+  isNamed,
+  labelOf,
+  type Model,
+  type Wording,
+} from '../../../core/index.js';
 import { takeChanges } from '../../../system-api/batch.js';
 import { installationOf, onTrial } from '../../../system-api/installation.js';
 import type { World } from './world.js';
@@ -53,33 +55,33 @@ export function placedIn(world: World, change: Tried): Tried {
 }
 
 /** Throws if the engine refuses `change` after the `earlier` ones, or if it would change nothing. */
-export function requireEffective({ state }: World, earlier: readonly Tried[], change: Tried): void {
-  const { entries, subjects, clock } = state;
+export function requireEffective({ view }: World, earlier: readonly Tried[], change: Tried): void {
+  const { entries, subjects, clock } = view;
   clock.tick();
-  withChanges(state, earlier, () => {
-    withChanges(state, [change], () => {});
+  withChanges(view, earlier, () => {
+    withChanges(view, [change], () => {});
     if (!isEntry(change)) {
       const root = change.op === 'move' ? change.from : change.path;
-      if (isNamed(state, root)) return;
+      if (isNamed(view, root)) return;
       throw invalid(`no entry, link or policy names ${labelOf(root)}, or a path below it`);
     }
     const { op, path, subject, role } = change;
     if (op === 'grant' && hasExpired(change)) throw invalid('that time has passed, so the entry would grant nothing');
     if (op === 'revoke' && !entries.grantsOn(path, subjects.get(subject)).some((grant) => grant.role === role))
       throw invalid(
-        `${quote(state.wording.subject(subject))} has no entry with ${quote(role)} on ${state.wording.path(path)} itself`,
+        `${quote(view.wording.subject(subject))} has no entry with ${quote(role)} on ${view.wording.path(path)} itself`,
       );
   });
 }
 
 /** Lasting entries are tried on the engine itself, which is quick. Subtrees and expiry take a changed copy to compare. */
-export function effectOf({ engine, state }: World, changes: readonly Tried[], context: Context): Effect {
-  if (installationOf(state)) {
+export function effectOf({ engine, view }: World, changes: readonly Tried[], context: Context): Effect {
+  if (installationOf(view)) {
     const before = new Engine(engine.model, engine.toConfig());
-    return withChanges(state, changes, () => diff(before, engine, context));
+    return withChanges(view, changes, () => diff(before, engine, context));
   }
-  if (changes.every(isEntry) && !state.clock.hasDeadlines && !changes.some(({ expires }) => expires))
-    return tryOut(state, changes, context);
+  if (changes.every(isEntry) && !view.clock.hasDeadlines && !changes.some(({ expires }) => expires))
+    return tryOut(view, changes, context);
   const changed = new Engine(engine.model, engine.toConfig());
   changed.apply(changes);
   return diff(engine, changed, context);
@@ -106,8 +108,8 @@ export function describeChange(change: Tried, wording: Wording): string {
 }
 
 /** What `observe` sees once `changes` are made as a store would make them. They are undone afterwards. */
-function withChanges<T>(state: State, changes: readonly Tried[], observe: () => T): T {
-  return onTrial(state, () => takeChanges(state, changes, { by: 'verb', now: Math.floor(Date.now() / 1000) }), observe);
+function withChanges<T>(view: EngineView, changes: readonly Tried[], observe: () => T): T {
+  return onTrial(view, () => takeChanges(view, changes, { by: 'verb', now: Math.floor(Date.now() / 1000) }), observe);
 }
 
 function isEntry(change: Tried): change is EntryChange {

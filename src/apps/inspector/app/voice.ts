@@ -1,6 +1,6 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import { PLAIN_WORDING, type Wording } from '../../../core/wording.js';
+import { PLAIN_WORDING, type Wording } from '../../../core/index.js';
 
 /** The wording of the world that is open. Links keep the engine's names, which last. */
 export const Voice = createContext(PLAIN_WORDING);

@@ -3,15 +3,12 @@ import { Atlas } from '../../../analysis/compare/atlas.js';
 import { lintWith } from '../../../analysis/lint/lint.js';
 import type { ApiSpec } from '../../../api-spec/api-spec.js';
 import { sorted } from '../../../base/order.js';
-import type { Who } from '../../../core/described.js';
-import { type Engine, stateOf } from '../../../core/engine.js';
-import { invalidPath } from '../../../core/path.js';
-import type { State } from '../../../core/state/state.js';
+import { type Engine, type EngineView, invalidPath, viewOf, type Who } from '../../../core/index.js';
 import type { Finding, Site } from '../../../system-api/finding.js';
 import type { Host } from '../../../system-api/handlers.js';
 import type { Names } from '../../../system-api/names.js';
 import { namesOf } from '../../../system-api/naming.js';
-import { DEFAULT_SYSTEM } from '../../../system-api/table.js';
+import { DEFAULT_SYSTEM } from '../../../systems/table.js';
 import { type Payload, siteKey } from '../payload.js';
 import { Outline } from './outline.js';
 
@@ -23,7 +20,7 @@ const QUARTER_HOUR = 900;
 /** An engine, with the lists that the views draw from. They hold until something expires, or a policy's hours begin or end. */
 export class World {
   readonly engine: Engine;
-  readonly state: State;
+  readonly view: EngineView;
   readonly title: string;
   readonly userCfg: string | undefined;
   readonly host: Host | undefined;
@@ -42,16 +39,16 @@ export class World {
     const { title, userCfg, warnings = [], host, api } = origin;
     const now = Date.now() / 1000;
     this.engine = engine;
-    this.state = stateOf(engine);
-    this.#until = Math.min(nextExpiry(this.state, now), nextPolicyHour(this.state, now));
+    this.view = viewOf(engine);
+    this.#until = Math.min(nextExpiry(this.view, now), nextPolicyHour(this.view, now));
     this.title = title;
     this.userCfg = userCfg;
     this.host = host;
     this.api = api;
     this.names = namesOf(engine);
-    const named = new Map(Array.from(this.state.callers.keys(), (name) => [this.names.subject(name), name]));
+    const named = new Map(Array.from(this.view.callers.keys(), (name) => [this.names.subject(name), name]));
     this.callers = sorted(named.keys()).map((shown) => named.get(shown) as string);
-    this.outline = new Outline(this.state);
+    this.outline = new Outline(this.view);
     this.warnings = warnings;
     this.#origin = origin;
   }
@@ -67,7 +64,7 @@ export class World {
   /** Throws if `typed` is no path of the model, or is a spelling that would miss its object. */
   pathOf(typed: string): string {
     if (this.outline.paths.has(typed)) return typed;
-    const { rules } = this.state;
+    const { rules } = this.view;
     const spelled = this.names.pathOf(typed);
     const malformed = rules.paths.problem(spelled);
     if (malformed !== undefined) throw invalidPath(typed, malformed);
@@ -79,7 +76,7 @@ export class World {
 
   /** Where the caller's privileges can change: 2 for where entries or policies are, and above; 1 for what is linked there. */
   weightsFor(who: Who): Map<string, number> {
-    this.#atlas ??= new Atlas([this.state], this.state.rules);
+    this.#atlas ??= new Atlas([this.view], this.view.rules);
     const atlas = this.#atlas;
     const { landmarks, own } = asStored(this.engine, who, (name) => atlas.routeOf(name));
     const owned = new Set(own);
@@ -99,14 +96,10 @@ export class World {
 
   /** A person's name and comment, for searching and showing. */
   describe(caller: string): string {
-    const user = this.state.users.get(caller);
+    const user = this.view.users.get(caller);
     const name = [user?.firstName, user?.lastName].filter(Boolean).join(' ');
     const shown = this.names.subject(caller);
-    return [
-      shown !== caller && `id ${caller}`,
-      name !== shown && name,
-      (user ?? this.state.tokens.get(caller))?.comment,
-    ]
+    return [shown !== caller && `id ${caller}`, name !== shown && name, (user ?? this.view.tokens.get(caller))?.comment]
       .filter(Boolean)
       .join(' · ');
   }
@@ -117,21 +110,21 @@ export class World {
     const lineOf =
       userCfg === undefined
         ? (site: Site) => lines?.[siteKey(site)]
-        : DEFAULT_SYSTEM.file.lint(this.state, userCfg).lineOf;
+        : DEFAULT_SYSTEM.file.lint(this.view, userCfg).lineOf;
     const found = lintWith(this.engine, { context: { time: Date.now() } }, lineOf);
     this.#findings = [...found, ...dropped].sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
     return this.#findings;
   }
 }
 
-function nextPolicyHour({ policies }: State, now: number): number {
+function nextPolicyHour({ policies }: EngineView, now: number): number {
   const hasHours = [...policies.table.records()].some(({ conditions }) =>
     conditions.some(({ fact }) => fact === 'time'),
   );
   return hasHours ? (Math.floor(now / QUARTER_HOUR) + 1) * QUARTER_HOUR : Number.POSITIVE_INFINITY;
 }
 
-function nextExpiry({ clock, entries, users, tokens }: State, now: number): number {
+function nextExpiry({ clock, entries, users, tokens }: EngineView, now: number): number {
   return [...(clock.hasDeadlines ? entries.all() : []), ...users.records(), ...tokens.records()].reduce(
     (next, { expires = 0 }) => (expires > now ? Math.min(next, expires) : next),
     Number.POSITIVE_INFINITY,

@@ -1,9 +1,7 @@
 import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import { parseTime } from '../../../base/time.js';
-import { describedProblem, type Who } from '../../../core/described.js';
-import { type Engine, stateOf } from '../../../core/engine.js';
-import type { Context } from '../../../core/policies/policy.js';
+import { type Context, describedProblem, type Engine, viewOf, type Who } from '../../../core/index.js';
 import { namesOf } from '../../../system-api/naming.js';
 import type { Answer, Question, Resources } from './messages.js';
 
@@ -25,13 +23,13 @@ export function decide(engine: Engine, resources: Resources, question: Question,
   }
   if (subject.type === 'token' && !subject.id.includes('!')) return failed(404, "a token's id is USER!NAME");
   try {
-    const state = stateOf(engine);
+    const view = viewOf(engine);
     const who = identify(subject);
-    const problem = typeof who === 'string' ? undefined : describedProblem(state.rules, who);
+    const problem = typeof who === 'string' ? undefined : describedProblem(view.rules, who);
     if (problem !== undefined) return failed(400, `a subject with groups must be a user, but ${problem}`);
     const path = resources.pathOf(resource);
     const privilege = namesOf(engine).privilegeOf(action.name, path);
-    return engine.can(who, path, privilege, state.policies.hasAny ? factsOf(question) : undefined) ? PERMIT : DENY;
+    return engine.can(who, path, privilege, view.policies.hasAny ? factsOf(question) : undefined) ? PERMIT : DENY;
   } catch (error) {
     if (error instanceof PermtreeError) return failed(404, error.message);
     throw error;

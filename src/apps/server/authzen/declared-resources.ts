@@ -1,15 +1,12 @@
 // Resources in a model that declares its paths. The type is the parent's path, and the id is any text.
 
 import { segment, segmentsOf, textOf } from '../../../base/segment.js';
-import type { DeclaredPaths } from '../../../core/declared-paths.js';
-import { type Engine, stateOf } from '../../../core/engine.js';
-import { restProblem } from '../../../core/expression/declared-template.js';
-import { invalidPath } from '../../../core/path.js';
+import { type DeclaredPaths, type Engine, invalidPath, restProblem, viewOf } from '../../../core/index.js';
 import { PATH, type Resources } from './messages.js';
 
 export function declaredResources(engine: Engine): Resources {
   // An upgrade may add paths while the server runs.
-  const declared = (): DeclaredPaths => stateOf(engine).rules.declared as DeclaredPaths;
+  const declared = (): DeclaredPaths => viewOf(engine).rules.declared as DeclaredPaths;
   return {
     pathOf({ type, id }) {
       if (type === PATH) return declared().checked(id);

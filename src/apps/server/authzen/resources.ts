@@ -1,9 +1,14 @@
 // How a resource's type and id name a path. A spelling that would miss the object's own entries is refused.
 
-import type { Engine } from '../../../core/engine.js';
-import { fillTemplate, parseTemplate } from '../../../core/expression/template.js';
-import { catalogOf } from '../../../core/model.js';
-import { checkedPath, invalidPath, isSegment } from '../../../core/path.js';
+import {
+  catalogOf,
+  checkedPath,
+  type Engine,
+  fillTemplate,
+  invalidPath,
+  isSegment,
+  parseTemplate,
+} from '../../../core/index.js';
 import { namesOf } from '../../../system-api/naming.js';
 import { declaredResources } from './declared-resources.js';
 import { PATH, type Resources } from './messages.js';

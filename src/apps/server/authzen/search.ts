@@ -2,7 +2,7 @@
 
 import { LRUCache } from 'lru-cache';
 import { byBytes, sorted } from '../../../base/order.js';
-import { knownPaths } from '../../../core/listing.js';
+import { knownPaths } from '../../../core/index.js';
 import type { Replica } from '../../../store/replica.js';
 import { installationOf } from '../../../system-api/installation.js';
 import { type Cursor, cursorOf } from './cursor.js';
@@ -30,7 +30,7 @@ export class Searches {
 
   subjects(search: Search, identify: Identify): Page<Entity> {
     const { type } = search.subject;
-    const { users, tokens } = this.#replica.state;
+    const { users, tokens } = this.#replica.view;
     const ids = this.#cached(`subject ${type}`, () =>
       USER_TYPES.includes(type) ? users.ids() : type === 'token' ? tokens.ids() : [],
     );
@@ -38,7 +38,7 @@ export class Searches {
       cursorOf('subject', search),
       ids,
       (id) => this.#decide({ ...search, subject: { type, id } }, identify),
-      (id) => entity(type, id, this.#replica.state.wording.subject(id)),
+      (id) => entity(type, id, this.#replica.view.wording.subject(id)),
     );
   }
 
@@ -53,7 +53,7 @@ export class Searches {
     const page = this.#page(cursorOf('resource', search), ids, about, (id) =>
       entity(type, id, this.#nameOf({ type, id })),
     );
-    const { rules } = this.#replica.state;
+    const { rules } = this.#replica.view;
     const others =
       type === PATH
         ? page.results.flatMap(({ id }) =>
@@ -78,16 +78,16 @@ export class Searches {
 
   /** A world knows objects that its config does not name, and has no use for the paths that its translation made up. */
   #paths(): Iterable<string> {
-    const { state } = this.#replica;
-    const objects = installationOf(state)?.objects();
-    return objects ? Array.from(objects, ({ path }) => path) : knownPaths(state);
+    const { view } = this.#replica;
+    const objects = installationOf(view)?.objects();
+    return objects ? Array.from(objects, ({ path }) => path) : knownPaths(view);
   }
 
   #nameOf(resource: Entity): string {
-    const { state } = this.#replica;
-    if (!installationOf(state)) return resource.id;
+    const { view } = this.#replica;
+    if (!installationOf(view)) return resource.id;
     const path = this.#resources.pathOf(resource);
-    const name = state.wording.path(path);
+    const name = view.wording.path(path);
     return name === path ? resource.id : name;
   }
 
@@ -115,8 +115,8 @@ export class Searches {
 
   /** An entry that expires stops naming its path, and that makes no new revision. */
   #deadlinesPassed(): number {
-    const { position, state } = this.#replica;
-    const { clock, entries } = state;
+    const { position, view } = this.#replica;
+    const { clock, entries } = view;
     if (!clock.hasDeadlines) return 0;
     if (this.#deadlines.digest !== position.digest) {
       const times = new Set(Array.from(entries.all(), ({ expires = 0 }) => expires));

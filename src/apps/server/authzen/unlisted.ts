@@ -1,8 +1,7 @@
 // Stand-ins for the resources that a config does not name, to tell whether a search's list is the whole answer.
 
 import { segmentsOf } from '../../../base/segment.js';
-import type { Rules } from '../../../core/rules.js';
-import { UNNAMED_ID, UNNAMED_UUID } from '../../../core/unnamed.js';
+import { type Rules, UNNAMED_ID, UNNAMED_UUID } from '../../../core/index.js';
 
 /** A last segment for each kind of child that `parent` may have. For a path that can have none, one that is refused. */
 export function childrenToTry({ declared, fixedChildren }: Rules, parent: string): string[] {

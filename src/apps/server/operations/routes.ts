@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { isUpgradeOf } from '../../../core/model-upgrades.js';
+import { isUpgradeOf } from '../../../core/index.js';
 import type { Site } from '../site.js';
 import { openApiOf } from './openapi.js';
 

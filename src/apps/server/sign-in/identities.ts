@@ -1,6 +1,6 @@
 import { parse as parseCookies } from 'cookie';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import type { Who } from '../../../core/described.js';
+import type { Who } from '../../../core/index.js';
 import type { Replica } from '../../../store/replica.js';
 import type { ServerOptions } from '../options.js';
 import { Refused } from '../refused.js';
@@ -50,11 +50,11 @@ export class Identities {
   }
 
   #byCredential(request: Request): string | undefined {
-    const { hashes, state } = this.#replica;
+    const { hashes, view } = this.#replica;
     const { authorization = '' } = request.headers;
     const last = this.#lastOn.get(request.raw.socket);
     const isRepeated = last !== undefined && equalsInConstantTime(authorization, last.header);
-    if (isRepeated && hashes.get(last.token) === last.hash && state.tokens.has(last.token)) {
+    if (isRepeated && hashes.get(last.token) === last.hash && view.tokens.has(last.token)) {
       request[PROOF] = last.hash;
       return last.token;
     }
@@ -66,7 +66,7 @@ export class Identities {
     if (token && secret)
       this.#lastOn.set(request.raw.socket, {
         header: authorization,
-        token: state.tokens.get(subject)?.id ?? subject,
+        token: view.tokens.get(subject)?.id ?? subject,
         hash,
       });
     return subject;
@@ -74,9 +74,9 @@ export class Identities {
 
   /** Node reads a header's bytes as Latin-1. */
   #byToken(written: string, secret: string): string | undefined {
-    const { hashes, state } = this.#replica;
+    const { hashes, view } = this.#replica;
     const token = /[\x80-\xff]/.test(written) ? Buffer.from(written, 'latin1').toString() : written;
-    return this.#secrets.match(secret, state.tokens.has(token) ? hashes.get(token) : undefined) ? token : undefined;
+    return this.#secrets.match(secret, view.tokens.has(token) ? hashes.get(token) : undefined) ? token : undefined;
   }
 
   #byTicket({ headers, method }: Request): string | undefined {

@@ -1,5 +1,5 @@
 import { Queue } from '../../../base/queue.js';
-import { isActive } from '../../../core/check.js';
+import { isActive } from '../../../core/index.js';
 import { StaleError } from '../../../guards/pipeline/request-error.js';
 import { matchesPassword } from '../../../store/credentials.js';
 import type { LiveStore } from '../../../store/live-store.js';
@@ -42,7 +42,7 @@ export class Passwords {
   async #compare(user: string, password: string, address: string): Promise<boolean> {
     this.#requireUnthrottled(user, address);
     const { replica } = this.#store;
-    const hash = replica.state.users.has(user) ? replica.hashes.get(user) : undefined;
+    const hash = replica.view.users.has(user) ? replica.hashes.get(user) : undefined;
     const matches = await matchesPassword(password, hash);
     // The password may have been changed while it was compared.
     const isAdmitted = matches && replica.hashes.get(user) === hash && this.#isActive(user);
@@ -52,7 +52,7 @@ export class Passwords {
   }
 
   #isActive(user: string): boolean {
-    return isActive(this.#store.replica.state, user);
+    return isActive(this.#store.replica.view, user);
   }
 
   #requireUnthrottled(user: string, address: string): void {

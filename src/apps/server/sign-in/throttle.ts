@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { readAddress } from '../../../core/policies/addresses.js';
+import { readAddress } from '../../../core/index.js';
 
 const WINDOW = 5 * 60_000;
 

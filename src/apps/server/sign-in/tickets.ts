@@ -49,7 +49,7 @@ function isValid(replica: Replica, purpose: string, user: string, time: string, 
   if (signed === undefined) return false;
   const isGenuine = timingSafeEqual(Buffer.from(signed), Buffer.from(signature(replica, purpose, user, time)));
   const age = Date.now() / 1000 - Number.parseInt(time, 16);
-  return isGenuine && replica.hashes.has(user) && replica.state.users.has(user) && age > -CLOCK_SKEW && age < LIFETIME;
+  return isGenuine && replica.hashes.has(user) && replica.view.users.has(user) && age > -CLOCK_SKEW && age < LIFETIME;
 }
 
 function signature({ signingKey, hashes }: Replica, purpose: string, user: string, time: string): string {

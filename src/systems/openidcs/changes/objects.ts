@@ -1,5 +1,5 @@
 import { quote } from '../../../base/quote.js';
-import { conflict } from '../../../core/changes/require.js';
+import { conflict } from '../../../core/index.js';
 import type { FieldsOf } from '../change.js';
 import { permissionsOfShare } from '../permissions.js';
 import { copy } from '../records.js';

@@ -1,7 +1,7 @@
 // A deleted role keeps its holders and its policies, so restoring it brings back its denies with its permissions.
 
 import { quote } from '../../../base/quote.js';
-import { conflict } from '../../../core/changes/require.js';
+import { conflict } from '../../../core/index.js';
 import type { FieldsOf } from '../change.js';
 import { customRole, isBuiltIn, permissionsOfRole } from '../permissions.js';
 import { addRole } from '../records.js';

@@ -1,7 +1,7 @@
 // ACLs only narrow, and they bind roles and allow policies alike. So each becomes a deny.
 
 import { sorted } from '../../../base/order.js';
-import type { Policy } from '../../../core/policies/policy.js';
+import type { Policy } from '../../../core/index.js';
 import { reaches } from '../host-acl.js';
 import { allBut, expand, permissionsOfShare } from '../permissions.js';
 import { hostPath, vmPath } from '../resources.js';

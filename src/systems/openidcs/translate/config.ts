@@ -1,6 +1,6 @@
 import { append } from '../../../base/multimap.js';
 import { gathered, type Work } from '../../../base/work.js';
-import type { Config, Entry, Group } from '../../../core/config.js';
+import type { Config, Entry, Group } from '../../../core/index.js';
 import { aclOf } from '../host-acl.js';
 import { roleNames } from '../references.js';
 import type { Records } from '../tables.js';

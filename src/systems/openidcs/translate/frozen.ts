@@ -1,6 +1,6 @@
 // A frozen token can hold more than its user, so it is a user of the engine, with roles and policies of its own.
 
-import type { Config } from '../../../core/config.js';
+import type { Config } from '../../../core/index.js';
 import { reaches } from '../host-acl.js';
 import type { Records } from '../tables.js';
 import { type Snapshot, type Token, tokenId, type User } from '../world.js';

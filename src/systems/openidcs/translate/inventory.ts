@@ -2,10 +2,7 @@
 // `hosts/HOST/VM`. They have no members, and so no bearing on any decision or listing.
 
 import { quote } from '../../../base/quote.js';
-import { conflict } from '../../../core/changes/require.js';
-import type { Pool } from '../../../core/config.js';
-import { isSegment } from '../../../core/path.js';
-import type { State } from '../../../core/state/state.js';
+import { conflict, type EngineView, isSegment, type Pool } from '../../../core/index.js';
 import { type Inventory, vmPath } from '../resources.js';
 import type { Records } from '../tables.js';
 import type { Vm } from '../world.js';
@@ -32,7 +29,7 @@ export function isInventory(pool: string): boolean {
 }
 
 /** For a config without its world. It reads the pools at each question, because an index would outlive a change to the engine. */
-export function inventoryIn({ pools }: State): Inventory {
+export function inventoryIn({ pools }: EngineView): Inventory {
   const namesAt = (depth: number): string[] =>
     [...pools.ids()].filter(isInventory).flatMap((id) => id.split('/')[depth] ?? []);
   return {
@@ -42,7 +39,7 @@ export function inventoryIn({ pools }: State): Inventory {
 }
 
 /** The path of each VM of a config, by its name. */
-export function vmPathsIn({ pools }: State): Map<string, string> {
+export function vmPathsIn({ pools }: EngineView): Map<string, string> {
   const listed = [...pools.ids()].filter(isInventory).map((id) => id.split('/'));
   return new Map(listed.flatMap(([, host = '', name]) => (name === undefined ? [] : [[name, vmPath({ host, name })]])));
 }

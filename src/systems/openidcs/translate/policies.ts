@@ -1,4 +1,4 @@
-import type { Conditions, Policy } from '../../../core/policies/policy.js';
+import type { Conditions, Policy } from '../../../core/index.js';
 import { expand, permissionsOfRole } from '../permissions.js';
 import { hostPath, type Paths, parseResourcePattern } from '../resources.js';
 import type { Records } from '../tables.js';

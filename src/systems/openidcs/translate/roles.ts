@@ -1,6 +1,6 @@
 // A role becomes a group of its holders, and entries wherever it counts.
 
-import type { Entry, Role } from '../../../core/config.js';
+import type { Entry, Role } from '../../../core/index.js';
 import { expand, isBuiltIn, permissionsOfRole, reachOf } from '../permissions.js';
 import { creationPath, hostPath, vmPath } from '../resources.js';
 import type { Records } from '../tables.js';

@@ -1,7 +1,6 @@
 import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
-import type { Change } from '../../../core/change.js';
-import { conflict } from '../../../core/changes/require.js';
+import { type Change, conflict } from '../../../core/index.js';
 import { applyDerived } from '../../../system-api/world-change.js';
 import type { ActionGroup } from '../action-groups.js';
 import type { Placed } from '../hierarchy.js';

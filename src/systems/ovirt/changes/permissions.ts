@@ -1,8 +1,7 @@
 // Adding and removing permissions, and what oVirt refuses of that to anyone.
 
 import { quote } from '../../../base/quote.js';
-import { conflict } from '../../../core/changes/require.js';
-import type { Entry } from '../../../core/config.js';
+import { conflict, type Entry } from '../../../core/index.js';
 import { applyDerived } from '../../../system-api/world-change.js';
 import type { Placed } from '../hierarchy.js';
 import { requirePrincipal, requireRole } from '../names.js';
@@ -78,7 +77,7 @@ function* superUsers(site: Site): Iterable<Permission> {
   for (const role of [SUPER_USER, asExported(SUPER_USER)]) {
     for (const permission of site.permissions.with('role', role)) if (site.holds(permission)) yield permission;
   }
-  const { entries, tokens } = site.state;
+  const { entries, tokens } = site.view;
   for (const { path, subject, role, expires } of entries.all()) {
     if (!isSuperUserRole(role) || expires || tokens.has(subject)) continue;
     yield { principal: principalOf(subject), role, object: site.hierarchy.at(path)?.id ?? path };

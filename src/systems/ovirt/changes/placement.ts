@@ -1,7 +1,7 @@
 // Where a change may put an object. A link passes on all that is above it, and oVirt's ancestry of a disk does not, so a
 // place is refused where the two would differ.
 
-import { conflict } from '../../../core/changes/require.js';
+import { conflict } from '../../../core/index.js';
 import type { Hierarchy, Placed } from '../hierarchy.js';
 import { describe } from '../object-names.js';
 import { labelOfType, type ObjectType } from '../object-types.js';

@@ -1,9 +1,7 @@
 import { PermtreeError } from '../../../base/errors.js';
 import { unknownName } from '../../../base/near-miss.js';
 import { quote } from '../../../base/quote.js';
-import type { Change } from '../../../core/change.js';
-import { conflict } from '../../../core/changes/require.js';
-import { EVERYONE } from '../../../core/names.js';
+import { type Change, conflict, EVERYONE } from '../../../core/index.js';
 import { applyDerived } from '../../../system-api/world-change.js';
 import type { ActionGroup } from '../action-groups.js';
 import { findSubject } from '../names.js';
@@ -15,7 +13,7 @@ import { enrol, withdraw } from './objects.js';
 import { forgetPermissions } from './permissions.js';
 
 export function addUser(site: Site, { name, uuid, groups = [], enabled }: FieldsOf<'addUser'>): void {
-  if (name === EVERYONE_GROUP || site.state.groups.has(name)) throw taken('group', name);
+  if (name === EVERYONE_GROUP || site.view.groups.has(name)) throw taken('group', name);
   applyDerived(site.engine, [{ op: 'addUser', ...accountOf({ id: name, uuid }), enabled }]);
   enrol(site, { kind: 'user', id: name, uuid });
   setGroups(site, { user: name, groups });
@@ -39,7 +37,7 @@ export function removeUser(site: Site, { name }: FieldsOf<'removeUser'>): void {
 
 export function addGroup(site: Site, { name, uuid }: FieldsOf<'addGroup'>): void {
   if (name === EVERYONE_GROUP) throw new PermtreeError('already-exists', `group ${quote(name)} already exists`);
-  if (site.state.users.has(name)) throw taken('user', name);
+  if (site.view.users.has(name)) throw taken('user', name);
   applyDerived(site.engine, [{ op: 'addGroup', id: name }]);
   enrol(site, { kind: 'group', id: name, uuid });
 }
@@ -53,7 +51,7 @@ export function removeGroup(site: Site, { name }: FieldsOf<'removeGroup'>): void
 }
 
 function requireUser(site: Site, typed: string): string {
-  const { users } = site.state;
+  const { users } = site.view;
   const id = findSubject(site, typed);
   if (id === undefined || !users.has(id)) throw unknownName('unknown-user', 'user', typed, users.ids());
   return id;
@@ -62,7 +60,7 @@ function requireUser(site: Site, typed: string): string {
 /** The group's id, which may be Everyone's. */
 export function requireGroup(site: Site, typed: string): string {
   const subject = findSubject(site, typed.startsWith('@') || typed === EVERYONE ? typed : `@${typed}`);
-  if (subject === undefined) throw unknownName('unknown-group', 'group', typed, site.state.groups.ids());
+  if (subject === undefined) throw unknownName('unknown-group', 'group', typed, site.view.groups.ids());
   return subject === EVERYONE ? EVERYONE_GROUP : subject.slice(1);
 }
 

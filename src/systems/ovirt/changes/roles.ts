@@ -1,6 +1,6 @@
 import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
-import { conflict } from '../../../core/changes/require.js';
+import { conflict } from '../../../core/index.js';
 import { applyDerived } from '../../../system-api/world-change.js';
 import type { ActionGroup } from '../action-groups.js';
 import { requireRole } from '../names.js';
@@ -46,10 +46,10 @@ function requireCustom(site: Site, typed: string): [string, CustomRole] {
 }
 
 /** Beside oVirt's permissions, what an operator has added counts: the engine would drop it with the role. */
-function userOfRole({ permissions, state }: Site, role: string): string | undefined {
+function userOfRole({ permissions, view }: Site, role: string): string | undefined {
   const [permission] = permissions.with('role', role);
   if (permission) return 'a permission';
-  if ([...state.policies.table.records()].some(({ source }) => source.roles?.includes(role))) return 'a policy';
-  const cells = [...state.tokens.ids()].flatMap((token) => state.entries.cellsOf(state.subjects.obtain(token)));
+  if ([...view.policies.table.records()].some(({ source }) => source.roles?.includes(role))) return 'a policy';
+  const cells = [...view.tokens.ids()].flatMap((token) => view.entries.cellsOf(view.subjects.obtain(token)));
   return cells.some(({ recorded }) => recorded.some((grant) => grant.role === role)) ? "a token's entry" : undefined;
 }

@@ -1,6 +1,6 @@
 import { append } from '../../../base/multimap.js';
 import { printable, quote } from '../../../base/quote.js';
-import { nameProblem, OPEN_RULES } from '../../../core/rules.js';
+import { nameProblem, OPEN_RULES } from '../../../core/index.js';
 import { EVERYONE_UUID } from '../identities.js';
 import { EVERYONE_GROUP, type Identity, type OvirtUser } from '../world.js';
 import type { Replies } from './replies.js';

@@ -2,11 +2,15 @@
 
 import { type ApiSpec, nameOf as nameOfEndpoint } from '../../../api-spec/api-spec.js';
 import { located } from '../../../base/errors.js';
-import type { Change } from '../../../core/change.js';
-import { applyChanges, rehearse } from '../../../core/changes/apply.js';
-import { stateOf } from '../../../core/engine.js';
-import type { Params, Permissions } from '../../../core/expression/expression.js';
-import { userOfToken } from '../../../core/names.js';
+import {
+  applyChanges,
+  type Change,
+  type Params,
+  type Permissions,
+  tryChanges,
+  userOfToken,
+  viewOf,
+} from '../../../core/index.js';
 import type { Attempt } from '../../../system-api/system.js';
 import { delegationProblem } from './pass-on.js';
 
@@ -26,7 +30,7 @@ export function problemOfCalls(
   endpoints ??= new Map(
     packagedSpec('proxmox-access').endpoints.map((each) => [nameOfEndpoint(each), each.permissions]),
   );
-  const state = stateOf(engine);
+  const view = viewOf(engine);
   const problemWith = (change: Change): string | undefined => {
     for (const [endpoint, params] of callsFor(change, changes)) {
       const { allowed, reason, message } = engine.authorize(who, endpoints?.get(endpoint), params, context);
@@ -36,12 +40,12 @@ export function problemOfCalls(
     if (change.op !== 'grant' && change.op !== 'revoke') return undefined;
     return delegationProblem(engine, who, change.op === 'grant' ? 'add' : 'remove', change, context);
   };
-  return rehearse(state, [], () => {
+  return tryChanges(view, [], () => {
     for (const [at, change] of changes.entries()) {
       const problem = problemWith(change);
       if (problem !== undefined) return problem;
       try {
-        applyChanges(state, [change]);
+        applyChanges(view, [change]);
       } catch (error) {
         throw changes.length > 1 ? located(error, `changes[${at}]`) : error;
       }

@@ -1,10 +1,6 @@
 // The building blocks of the rules. Each gives what a handler asks for, as a list, so that rules join by spreading.
 
-import { can } from '../../../core/check.js';
-import type { Expression } from '../../../core/expression/expression.js';
-import { ABSENT } from '../../../core/expression/template.js';
-import { knownPaths } from '../../../core/listing.js';
-import { poolPath } from '../../../core/names.js';
+import { ABSENT, can, type Expression, knownPaths, poolPath } from '../../../core/index.js';
 import type { Demand, Reservation, Ruling } from '../../../system-api/handlers.js';
 import { about, type Call, own } from './call.js';
 import { listOf, nameOf, propertiesOf, vlansOf } from './values.js';
@@ -129,8 +125,8 @@ export function net(value: string, call: Call): Ask[] {
 }
 
 /** The zones that could differ for the caller. One that no entry names stands for all the rest. */
-function zonesWithEntries({ question: { state } }: Call): string[] {
-  const named = Array.from(knownPaths(state), (path) => /^\/sdn\/zones\/([^/]+)/.exec(path)?.[1] ?? LOCAL_ZONE);
+function zonesWithEntries({ question: { view } }: Call): string[] {
+  const named = Array.from(knownPaths(view), (path) => /^\/sdn\/zones\/([^/]+)/.exec(path)?.[1] ?? LOCAL_ZONE);
   return [...new Set(named), ABSENT].filter((zone) => zone !== LOCAL_ZONE);
 }
 
@@ -162,10 +158,10 @@ function nameOfTag(name: string): string {
 }
 
 /** Those that the caller may audit come first. */
-function taggedGuests(name: string, { host, question: { state, subject } }: Call): string[] {
+function taggedGuests(name: string, { host, question: { view, subject } }: Call): string[] {
   const paths = Object.entries(host.guests).flatMap(([id, { options }]) =>
     listOf(options.tags).includes(name) ? `/vms/${nameOf(id)}` : [],
   );
-  const audited = paths.filter((path) => can(state, subject, path, 'VM.Audit'));
+  const audited = paths.filter((path) => can(view, subject, path, 'VM.Audit'));
   return [...new Set([...audited, ...paths])].slice(0, MOST_TAGGED);
 }

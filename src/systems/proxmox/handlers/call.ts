@@ -1,7 +1,7 @@
 // One call, as the rules read it.
 
 import { quote } from '../../../base/quote.js';
-import { ABSENT } from '../../../core/expression/template.js';
+import { ABSENT } from '../../../core/index.js';
 import type { Guest, Host, Question } from '../../../system-api/handlers.js';
 import { proxmox8 } from '../model.js';
 import { factOf } from './facts.js';
@@ -25,7 +25,7 @@ export class Call {
   }
 
   get isPve8(): boolean {
-    return this.question.state.model === proxmox8;
+    return this.question.view.model === proxmox8;
   }
 
   /** The guest that it is about. */
@@ -75,7 +75,7 @@ export class Call {
 
   poolIn(parameter: string): string | undefined {
     return this.read(parameter, (text) => {
-      const { rules } = this.question.state;
+      const { rules } = this.question.view;
       const problem = rules.nameProblem('pool', text);
       if (problem !== undefined) throw new Malformed(problem);
       return text.split('/').map(nameOf).join('/');

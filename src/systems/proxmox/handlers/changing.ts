@@ -1,6 +1,6 @@
 // The calls about a guest that exists: its options, its disks, its node and its state.
 
-import { can } from '../../../core/check.js';
+import { can } from '../../../core/index.js';
 import { type Ask, anyOf, asked, guest, on, perm, space, unknownGuest } from './asks.js';
 import { type Call, own } from './call.js';
 import { CONTAINER_OPTIONS } from './container-options.js';
@@ -67,7 +67,7 @@ const readingContainer: Rule = {
   readsGuest: true,
   asks: (call) => {
     if (call.isPve8) return [];
-    const { state, subject } = call.question;
+    const { view, subject } = call.question;
     const snapshot = call.name('snapshot');
     const { options, pending, snapshots, lacksPending } = call.guest ?? {};
     const shown = snapshot
@@ -75,7 +75,7 @@ const readingContainer: Rule = {
       : options && { ...options, ...(!call.flag('current') && pending) };
     if (shown && 'env' in shown) return asked('its environment', () => guest(call, 'VM.Config.Options'));
     if (shown && !lacksPending) return [];
-    const mayRead = can(state, subject, `/vms/${call.vmid}`, 'VM.Config.Options');
+    const mayRead = can(view, subject, `/vms/${call.vmid}`, 'VM.Config.Options');
     return mayRead ? guest(call, 'VM.Config.Options') : unknownGuest(call, snapshot && `snapshot ${snapshot}`);
   },
 };

@@ -2,7 +2,7 @@
 
 import type { Filter } from '../../../api-spec/api-spec.js';
 import type { CallParams } from '../../../api-spec/router.js';
-import { poolPath, userOfToken } from '../../../core/names.js';
+import { poolPath, userOfToken } from '../../../core/index.js';
 import { type Ask, asked, existing, on, perm } from './asks.js';
 import type { Rule, Rules } from './rule.js';
 import { guestIdOf, nameOf } from './values.js';

@@ -2,8 +2,7 @@
 
 import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
-import type { Expression } from '../../../core/expression/expression.js';
-import { catalogOf } from '../../../core/model.js';
+import { catalogOf, type Expression } from '../../../core/index.js';
 import type { Complaint } from '../../../system-api/complaint.js';
 import { proxmox, proxmox8 } from '../model.js';
 import { ROOT } from '../rules.js';

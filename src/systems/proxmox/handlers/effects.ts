@@ -1,7 +1,6 @@
 // What a call does to the guests, as far as the rules can tell the difference. Where that is unsure, the guest is forgotten.
 
-import { ABSENT } from '../../../core/expression/template.js';
-import { poolPath } from '../../../core/names.js';
+import { ABSENT, poolPath } from '../../../core/index.js';
 import type { Effect, Guest, GuestOptions } from '../../../system-api/handlers.js';
 import { type Call, own } from './call.js';
 import { CONFIGURING, holdsDisk } from './changing.js';

@@ -3,8 +3,7 @@
 
 import { type Endpoint, nameOf } from '../../../api-spec/api-spec.js';
 import { builtInSpec } from '../../../api-spec/packaged.js';
-import type { Permissions } from '../../../core/expression/expression.js';
-import type { Model } from '../../../core/model.js';
+import type { Model, Permissions } from '../../../core/index.js';
 import type { KnownEndpoint } from '../../../system-api/handlers.js';
 import { proxmox8 } from '../model.js';
 import { perm } from './asks.js';

@@ -1,8 +1,7 @@
 // The calls that make a guest: create, restore and clone.
 
 import { sorted } from '../../../base/order.js';
-import { can } from '../../../core/check.js';
-import { poolPath } from '../../../core/names.js';
+import { can, poolPath } from '../../../core/index.js';
 import type { GuestOptions } from '../../../system-api/handlers.js';
 import {
   type Ask,
@@ -122,9 +121,9 @@ function allocating(call: Call): Ask[] {
 /** A new guest is in no pool unless the call says so. The pool of the guest that is cloned comes first. */
 function pooling(call: Call): Ask[] {
   if (call.pool !== undefined) return existing(call, call.pool);
-  const { state, subject } = call.question;
-  const present = state.links.parentsOf(`/vms/${call.vmid}`);
-  const open = sorted(state.pools.ids()).filter((id) => can(state, subject, poolPath(id), 'VM.Allocate'));
+  const { view, subject } = call.question;
+  const present = view.links.parentsOf(`/vms/${call.vmid}`);
+  const open = sorted(view.pools.ids()).filter((id) => can(view, subject, poolPath(id), 'VM.Allocate'));
   const pools = new Set([...open.filter((id) => present.includes(poolPath(id))), ...open]);
   return [{ additions: Array.from(pools, (pool) => ({ pool })) }];
 }

@@ -1,8 +1,6 @@
 // The calls about volumes and backups.
 
-import { can } from '../../../core/check.js';
-import { ABSENT } from '../../../core/expression/template.js';
-import { poolPath } from '../../../core/names.js';
+import { ABSENT, can, poolPath } from '../../../core/index.js';
 import type { ListRule } from '../../../system-api/handlers.js';
 import { type Ask, asked, existing, on, space, volume, volumeCheck } from './asks.js';
 import type { Call } from './call.js';
@@ -74,8 +72,8 @@ export const STORING: Rules = {
 /** Whoever has Datastore.Allocate may protect any number of backups. An older recording has no value for the flag. */
 function protecting(call: Call, storage: string): Ask[] {
   if (!call.has('protected') || call.read('protected', flagOf) === false) return [];
-  const [{ state, subject }, path] = [call.question, `/storage/${storage}`];
-  if (can(state, subject, path, 'Datastore.Allocate')) return on(path, 'Datastore.Allocate');
+  const [{ view, subject }, path] = [call.question, `/storage/${storage}`];
+  if (can(view, subject, path, 'Datastore.Allocate')) return on(path, 'Datastore.Allocate');
   return [
     {
       unknown: `A guest's sixth protected backup takes Datastore.Allocate on ${path}, and how many it has is not known.`,

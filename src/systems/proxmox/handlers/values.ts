@@ -1,7 +1,7 @@
 // The values of parameters and options. Each name that goes into a path is checked here first.
 
 import { quote } from '../../../base/quote.js';
-import { SEGMENT } from '../../../core/path.js';
+import { SEGMENT } from '../../../core/index.js';
 
 /** A value that Proxmox would not take. It never leaves the rules, which answer with `malformed`. */
 export class Malformed extends Error {}

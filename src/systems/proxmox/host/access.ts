@@ -2,10 +2,18 @@
 
 import { PermtreeError, within } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
-import type { Config, Entry, Group, Pool, Role, Token, User } from '../../../core/config.js';
-import type { Engine } from '../../../core/engine.js';
-import type { Model } from '../../../core/model.js';
-import { NO_ACCESS } from '../../../core/names.js';
+import {
+  type Config,
+  type Engine,
+  type Entry,
+  type Group,
+  type Model,
+  NO_ACCESS,
+  type Pool,
+  type Role,
+  type Token,
+  type User,
+} from '../../../core/index.js';
 import { proxmox, proxmox8 } from '../model.js';
 import { ROOT } from '../rules.js';
 import { expiryIn, flagIn, nameIn, namesIn, type Row, rowsIn, textIn } from './rows.js';

@@ -1,7 +1,6 @@
 import { PermtreeError, within } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
-import type { Config } from '../../../core/config.js';
-import type { Model } from '../../../core/model.js';
+import type { Config, Model } from '../../../core/index.js';
 import type { Host } from '../../../system-api/handlers.js';
 import type { ExportFile } from '../../../system-api/importer.js';
 import { parseUserCfg } from '../user-cfg/parse.js';

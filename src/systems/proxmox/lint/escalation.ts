@@ -1,12 +1,15 @@
 // Who can raise their own rights through Proxmox's access API. Whoever holds everything on `/` has nothing to gain.
 
-import { activeCaller, can } from '../../../core/check.js';
-import { explain } from '../../../core/explain/explain.js';
-import { grantedPrivileges } from '../../../core/listing.js';
-import type { Context } from '../../../core/policies/policy.js';
-import { holdersOf } from '../../../core/reach/boundaries.js';
-import type { State } from '../../../core/state/state.js';
-import { isSource } from '../../../core/trace.js';
+import {
+  activeCaller,
+  type Context,
+  can,
+  type EngineView,
+  explain,
+  grantedPrivileges,
+  holdersOf,
+  isSource,
+} from '../../../core/index.js';
 import type { Report } from '../../../system-api/finding.js';
 
 /** A privilege on a path, and what it lets its holder do. */
@@ -18,37 +21,37 @@ interface Lever {
 
 const LEVERS = ['Permissions.Modify', 'Sys.Modify', 'User.Modify'];
 
-export function* lintEscalation(state: State, context: Context | undefined): Iterable<Report> {
+export function* lintEscalation(view: EngineView, context: Context | undefined): Iterable<Report> {
   const potent = new Set(
-    [...state.roles.records()]
+    [...view.roles.records()]
       .filter(({ privileges }) => LEVERS.some((each) => privileges.includes(each)))
       .map(({ id }) => id),
   );
   const potentPaths = new Map(
-    Array.from(state.subjects.all(), (subject) => [
+    Array.from(view.subjects.all(), (subject) => [
       subject,
-      [...subject.paths].filter((path) => state.entries.grantsOn(path, subject).some(({ role }) => potent.has(role))),
+      [...subject.paths].filter((path) => view.entries.grantsOn(path, subject).some(({ role }) => potent.has(role))),
     ]),
   );
-  for (const subject of state.callers.keys()) {
+  for (const subject of view.callers.keys()) {
     // An unseparated token can do just what its user is reported for.
-    if (activeCaller(state, subject) === undefined || state.tokens.get(subject)?.privsep === false) continue;
-    const paths = [...new Set(holdersOf(state, subject).flatMap((holder) => potentPaths.get(holder) ?? []))];
-    if (paths.length === 0 || !couldRise(state, subject, '/')) continue;
-    const lever = leversOf(state, subject, paths, (path, privilege) =>
-      can(state, subject, path, privilege, context),
+    if (activeCaller(view, subject) === undefined || view.tokens.get(subject)?.privsep === false) continue;
+    const paths = [...new Set(holdersOf(view, subject).flatMap((holder) => potentPaths.get(holder) ?? []))];
+    if (paths.length === 0 || !couldRise(view, subject, '/')) continue;
+    const lever = leversOf(view, subject, paths, (path, privilege) =>
+      can(view, subject, path, privilege, context),
     ).next().value;
-    if (lever) yield reportOn(state, subject, lever, context);
+    if (lever) yield reportOn(view, subject, lever, context);
   }
 }
 
 function* leversOf(
-  state: State,
+  view: EngineView,
   subject: string,
   paths: readonly string[],
   holds: (path: string, privilege: string) => boolean,
 ): Generator<Lever, undefined> {
-  const modifiable = paths.find((path) => holds(path, 'Permissions.Modify') && couldRise(state, subject, path));
+  const modifiable = paths.find((path) => holds(path, 'Permissions.Modify') && couldRise(view, subject, path));
   if (modifiable) yield { privilege: 'Permissions.Modify', path: modifiable, how: 'grant themselves any role there' };
   if (holds('/access/groups', 'User.Modify')) {
     yield {
@@ -57,51 +60,51 @@ function* leversOf(
       how: 'join any group, and make a token for any user, root@pam included',
     };
   }
-  const role = holds('/access', 'Sys.Modify') && customRoleOf(state, subject);
+  const role = holds('/access', 'Sys.Modify') && customRoleOf(view, subject);
   if (role) yield { privilege: 'Sys.Modify', path: '/access', how: `add any privilege to their own role ${role}` };
   for (const path of paths.filter((each) => each.startsWith('/access/groups/') && holds(each, 'User.Modify'))) {
-    const richer = state.subjects
+    const richer = view.subjects
       .membersOf(`@${path.slice('/access/groups/'.length)}`)
-      .find((member) => holdsMore(state, member, subject));
+      .find((member) => holdsMore(view, member, subject));
     if (richer) yield { privilege: 'User.Modify', path, how: `make a token for ${richer}, who holds more` };
   }
   return undefined;
 }
 
 /** Whether an entry on `path` could give more there, or below. */
-function couldRise(state: State, subject: string, path: string): boolean {
-  const { model, rules } = state;
-  const held = grantedPrivileges(state, subject, path);
+function couldRise(view: EngineView, subject: string, path: string): boolean {
+  const { model, rules } = view;
+  const held = grantedPrivileges(view, subject, path);
   const lacks = (privilege: string): boolean => (rules.isLeaf(path) ? held[privilege] === undefined : !held[privilege]);
   return model.privileges.some((privilege) => rules.matters(privilege, path) && lacks(privilege));
 }
 
-function gainsOn(state: State, subject: string, path: string, privileges: readonly string[]): string[] {
-  const held = grantedPrivileges(state, subject, path);
-  return privileges.filter((privilege) => held[privilege] === undefined && state.rules.matters(privilege, path));
+function gainsOn(view: EngineView, subject: string, path: string, privileges: readonly string[]): string[] {
+  const held = grantedPrivileges(view, subject, path);
+  return privileges.filter((privilege) => held[privilege] === undefined && view.rules.matters(privilege, path));
 }
 
-function holdsMore(state: State, other: string, subject: string): boolean {
-  const paths = ['/', ...holdersOf(state, other).flatMap((holder) => [...holder.paths])];
+function holdsMore(view: EngineView, other: string, subject: string): boolean {
+  const paths = ['/', ...holdersOf(view, other).flatMap((holder) => [...holder.paths])];
   return paths.some(
-    (path) => gainsOn(state, subject, path, Object.keys(grantedPrivileges(state, other, path))).length > 0,
+    (path) => gainsOn(view, subject, path, Object.keys(grantedPrivileges(view, other, path))).length > 0,
   );
 }
 
-function customRoleOf(state: State, subject: string): string | undefined {
-  const grants = holdersOf(state, subject).flatMap((holder) =>
-    [...holder.paths].flatMap((path) => state.entries.grantsOn(path, holder)),
+function customRoleOf(view: EngineView, subject: string): string | undefined {
+  const grants = holdersOf(view, subject).flatMap((holder) =>
+    [...holder.paths].flatMap((path) => view.entries.grantsOn(path, holder)),
   );
-  return grants.find(({ role }) => !state.isBuiltIn(role))?.role;
+  return grants.find(({ role }) => !view.isBuiltIn(role))?.role;
 }
 
 function reportOn(
-  state: State,
+  view: EngineView,
   subject: string,
   { privilege, path, how }: Lever,
   context: Context | undefined,
 ): Report {
-  const [side] = explain(state, subject, path, privilege, context).sides;
+  const [side] = explain(view, subject, path, privilege, context).sides;
   const source = side?.entries.find(isSource);
   const origin = source ? `, from ${source.role} for ${source.subject} on ${source.path},` : '';
   return {

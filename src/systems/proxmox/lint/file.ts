@@ -3,8 +3,7 @@
 import { append } from '../../../base/multimap.js';
 import { didYouMean, nearMiss } from '../../../base/near-miss.js';
 import { quote } from '../../../base/quote.js';
-import { userOfToken } from '../../../core/names.js';
-import type { State } from '../../../core/state/state.js';
+import { type EngineView, userOfToken } from '../../../core/index.js';
 import type { Report, Site } from '../../../system-api/finding.js';
 import type { ConfigFile } from '../../../system-api/system.js';
 import { parseUserCfg } from '../user-cfg/parse.js';
@@ -13,20 +12,20 @@ import { type Statement, statementsOf } from '../user-cfg/statements.js';
 /** What PVE 9 offers in place of VM.Monitor, as far as reading goes. */
 const SUCCESSORS = new Map([['VM.Monitor', 'VM.GuestAgent.Audit']]);
 
-export const lintFile: ConfigFile['lint'] = (state, userCfg) => {
+export const lintFile: ConfigFile['lint'] = (view, userCfg) => {
   const statements = statementsOf(userCfg);
-  const lost = [...lintStatements(state, statements)];
-  const misread = lintWarnings(state, userCfg, new Set(lost.map(({ line }) => line)));
+  const lost = [...lintStatements(view, statements)];
+  const misread = lintWarnings(view, userCfg, new Set(lost.map(({ line }) => line)));
   return { dropped: [...lost, ...misread], lineOf: lineFinder(statements) };
 };
 
-function* lintStatements(state: State, statements: readonly Statement[]): Iterable<Report> {
+function* lintStatements(view: EngineView, statements: readonly Statement[]): Iterable<Report> {
   for (const statement of statements) {
     const { line } = statement;
-    if (statement.kind === 'role' && !state.isBuiltIn(statement.id)) {
+    if (statement.kind === 'role' && !view.isBuiltIn(statement.id)) {
       for (const privilege of statement.privileges)
-        if (!state.catalog.has(privilege)) yield { line, ...lostPrivilege(state, statement, privilege) };
-    } else if (statement.kind === 'token' && !state.users.has(userOfToken(statement.id))) {
+        if (!view.catalog.has(privilege)) yield { line, ...lostPrivilege(view, statement, privilege) };
+    } else if (statement.kind === 'token' && !view.users.has(userOfToken(statement.id))) {
       const message = `token ${quote(statement.id)} is dropped, because its user does not exist`;
       yield {
         code: 'dangling-token',
@@ -36,10 +35,9 @@ function* lintStatements(state: State, statements: readonly Statement[]): Iterab
         advice: 'Delete the line, or add the user above it.',
       };
     } else if (statement.kind === 'acl') {
-      for (const role of statement.roles)
-        if (!state.roles.has(role)) yield { line, ...lostRole(state, statement, role) };
+      for (const role of statement.roles) if (!view.roles.has(role)) yield { line, ...lostRole(view, statement, role) };
       for (const subject of statement.subjects) {
-        if (!subject.includes('!') || state.subjects.get(subject)) continue;
+        if (!subject.includes('!') || view.subjects.get(subject)) continue;
         const message = `the entry for ${quote(subject)} on ${statement.path} is dropped, because there is no such token`;
         yield {
           code: 'dangling-token',
@@ -56,7 +54,7 @@ function* lintStatements(state: State, statements: readonly Statement[]): Iterab
 
 /** The parser's other warnings, on the lines that no finding has. */
 function lintWarnings(
-  { model }: State,
+  { model }: EngineView,
   userCfg: string | Uint8Array,
   covered: ReadonlySet<number | undefined>,
 ): Report[] {
@@ -67,7 +65,7 @@ function lintWarnings(
 
 /** The command mends the whole line, so that the fix for one privilege does not undo that for another. */
 function lostPrivilege(
-  { catalog, rules, roles, model }: State,
+  { catalog, rules, roles, model }: EngineView,
   { id: role, privileges: listed }: Extract<Statement, { kind: 'role' }>,
   privilege: string,
 ): Report {
@@ -93,21 +91,21 @@ function lostPrivilege(
 }
 
 function lostRole(
-  state: State,
+  view: EngineView,
   { path, subjects, propagate }: Extract<Statement, { kind: 'acl' }>,
   role: string,
 ): Report {
-  const meant = nearMiss(role, state.roles.ids());
+  const meant = nearMiss(role, view.roles.ids());
   const grantable =
-    state.rules.newPathProblem(path) === undefined
-      ? subjects.filter((each) => (state.subjects.get(each)?.standing ?? 'mentioned') !== 'mentioned')
+    view.rules.newPathProblem(path) === undefined
+      ? subjects.filter((each) => (view.subjects.get(each)?.standing ?? 'mentioned') !== 'mentioned')
       : [];
   return {
     code: 'unknown-role',
     subject: subjects[0],
     path,
     role,
-    message: `the entry on ${path} is dropped, because there is no role ${quote(role)}${didYouMean(role, state.roles.ids())}`,
+    message: `the entry on ${path} is dropped, because there is no role ${quote(role)}${didYouMean(role, view.roles.ids())}`,
     advice: meant
       ? `Grant ${meant} in its place. It then replaces what is inherited, so check with \`diff\`.`
       : 'Define the role above the line, or delete the line.',

@@ -2,7 +2,7 @@
 
 import { nameOf, PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
 import { type CallParams, matchIfSound, type Router } from '../../../api-spec/router.js';
-import { DEFAULT_SYSTEM } from '../../../system-api/table.js';
+import { knownHandlers } from '../handlers/handlers.js';
 import { callLine } from './line.js';
 import { type Reading, readForm } from './parameters.js';
 import { mayHoldSecret, withoutSecret } from './secrets.js';
@@ -48,12 +48,12 @@ export function callOf(router: Router, method: string, target: string, body: Rea
   // Proxmox lets the query override the body.
   const inQuery = new Set(query.pairs.map(([name]) => name));
   const isKnown = (name: string): boolean =>
-    Object.hasOwn(match?.endpoint.parameters ?? {}, name) || DEFAULT_SYSTEM.handlers.hasParameter(endpoint ?? '', name);
+    Object.hasOwn(match?.endpoint.parameters ?? {}, name) || knownHandlers().hasParameter(endpoint ?? '', name);
   const strays = new Set([query, body].flatMap(({ afterSecret = [] }) => afterSecret).filter((name) => !isKnown(name)));
   isWhole &&= strays.size === 0;
   for (const [name, text] of [...query.pairs, ...body.pairs.filter(([name]) => !inQuery.has(name))]) {
     if (strays.has(name)) continue;
-    const scrub = (value: string): string => `${DEFAULT_SYSTEM.handlers.scrub(endpoint, { [name]: value })[name]}`;
+    const scrub = (value: string): string => `${knownHandlers().scrub(endpoint, { [name]: value })[name]}`;
     const value = mayHoldSecret(name, text, scrub) ? '' : text;
     isWhole &&= value === text;
     const [inPath, earlier] = [match?.params[name], given[name]];
@@ -68,6 +68,6 @@ export function callOf(router: Router, method: string, target: string, body: Rea
 
 /** The call's line: every name, and only the values that a rule reads. */
 export function scrubbedLine({ method, path, endpoint, params, given }: Call): string {
-  const kept = new Map(Object.entries(DEFAULT_SYSTEM.handlers.scrub(endpoint, params)));
+  const kept = new Map(Object.entries(knownHandlers().scrub(endpoint, params)));
   return callLine(method, path, Object.fromEntries(given.map((name) => [name, kept.get(name) ?? ''])));
 }

@@ -7,7 +7,7 @@ import { PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
 import type { Origin } from '../../../base/origin.js';
 import { isRecord } from '../../../base/shape.js';
 import type { Guest, GuestOptions, GuestRef } from '../../../system-api/handlers.js';
-import { DEFAULT_SYSTEM } from '../../../system-api/table.js';
+import { knownHandlers } from '../handlers/handlers.js';
 import { readIfSmall } from './body.js';
 import { isName, objectIn, textOf } from './parameters.js';
 import { textOfReply } from './reply.js';
@@ -54,7 +54,7 @@ async function fetchOptions(
     const text = textOf(value);
     return text !== undefined && isName(name) ? [[name, text]] : [];
   });
-  const { factsOf } = DEFAULT_SYSTEM.handlers;
+  const { factsOf } = knownHandlers();
   const [unsafe] =
     entries.find(([name, text]) => mayHoldSecret(name, text, (value) => factsOf(type, [[name, value]])[name] ?? '')) ??
     [];

@@ -3,7 +3,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { quote } from '../../../base/quote.js';
 import type { Guest, GuestRef } from '../../../system-api/handlers.js';
-import { DEFAULT_SYSTEM } from '../../../system-api/table.js';
+import { knownHandlers } from '../handlers/handlers.js';
 import type { Call } from './call.js';
 import type { GuestConfig } from './guest-config.js';
 import { guestNote } from './line.js';
@@ -36,7 +36,7 @@ export class Guests {
 
   /** Writes the notes that `call` needs and the recording lacks. The call waits for this. */
   async before(call: Call, client: IncomingHttpHeaders): Promise<void> {
-    const ref = DEFAULT_SYSTEM.handlers.guestOf(call.endpoint, call.params);
+    const ref = knownHandlers().guestOf(call.endpoint, call.params);
     if (!ref) return;
     const { id, type, snapshot } = ref;
     if (!this.#noted.has(id) && !this.#touched.has(id)) {
@@ -55,7 +55,7 @@ export class Guests {
     const maker = MAKERS.get(call.endpoint ?? '');
     const made = maker && call.params[maker];
     if (typeof made === 'string') this.#touched.add(made);
-    const ref = call.method === 'GET' ? undefined : DEFAULT_SYSTEM.handlers.guestOf(call.endpoint, call.params);
+    const ref = call.method === 'GET' ? undefined : knownHandlers().guestOf(call.endpoint, call.params);
     if (ref) this.#touched.add(ref.id);
   }
 

@@ -1,11 +1,17 @@
 import { PermtreeError } from '../../../base/errors.js';
 import { LIMITS } from '../../../base/limits.js';
 import { quote } from '../../../base/quote.js';
-import type { Catalog } from '../../../core/catalog.js';
-import type { Config, Entry, Token, User } from '../../../core/config.js';
-import { catalogOf, type Model } from '../../../core/model.js';
-import type { NameKind } from '../../../core/names.js';
-import { nameProblem } from '../../../core/rules.js';
+import {
+  type Catalog,
+  type Config,
+  catalogOf,
+  type Entry,
+  type Model,
+  type NameKind,
+  nameProblem,
+  type Token,
+  type User,
+} from '../../../core/index.js';
 import { PROXMOX_RULES, ROOT } from '../rules.js';
 
 /** Something in a file that was dropped, or is unlikely to mean what it was meant to. */

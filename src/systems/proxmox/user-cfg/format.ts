@@ -2,10 +2,17 @@ import { PermtreeError } from '../../../base/errors.js';
 import { append } from '../../../base/multimap.js';
 import { byBytes } from '../../../base/order.js';
 import { quote } from '../../../base/quote.js';
-import type { Config, Entry, Group, Pool, Token, User } from '../../../core/config.js';
-import { dumpConfig } from '../../../core/dump.js';
-import { loadConfig } from '../../../core/load.js';
-import { userOfToken } from '../../../core/names.js';
+import {
+  type Config,
+  dumpConfig,
+  type Entry,
+  type Group,
+  loadConfig,
+  type Pool,
+  type Token,
+  type User,
+  userOfToken,
+} from '../../../core/index.js';
 import { proxmoxOfAnyRelease } from '../model.js';
 import { ROOT } from '../rules.js';
 import { escapeText } from './text.js';

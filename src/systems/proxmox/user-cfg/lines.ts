@@ -2,7 +2,7 @@
 
 import { LIMITS } from '../../../base/limits.js';
 import { quote } from '../../../base/quote.js';
-import { userOfToken } from '../../../core/names.js';
+import { userOfToken } from '../../../core/index.js';
 import { PROXMOX_RULES } from '../rules.js';
 import type { Collection, Draft } from './draft.js';
 import { splitList, unescapeText } from './text.js';

@@ -2,7 +2,7 @@
 // since loading does not need them.
 
 import { decodeFile } from '../../../base/decode.js';
-import { normalForm } from '../../../core/path.js';
+import { normalForm } from '../../../core/index.js';
 import { splitFields, splitList } from './text.js';
 
 export type Statement = { readonly line: number } & (

@@ -2,8 +2,7 @@
 
 import { describeUnknown } from '../../../base/near-miss.js';
 import { quote } from '../../../base/quote.js';
-import { storedPath } from '../../../core/path.js';
-import { nameProblem } from '../../../core/rules.js';
+import { nameProblem, storedPath } from '../../../core/index.js';
 import { PROXMOX_RULES } from '../rules.js';
 import type { Draft } from './draft.js';
 

@@ -1,7 +1,7 @@
 import { PermtreeError } from '../../../base/errors.js';
 import { printable, quote } from '../../../base/quote.js';
 import { type Field, isRecord, text } from '../../../base/shape.js';
-import { nameProblem } from '../../../core/rules.js';
+import { nameProblem } from '../../../core/index.js';
 import { RULES } from '../model.js';
 import { objectId } from '../scope.js';
 

@@ -1,7 +1,7 @@
 // People who can reach too much, or nothing.
 
 import { sorted } from '../../../base/order.js';
-import { levelsOf } from '../../../core/path.js';
+import { levelsOf } from '../../../core/index.js';
 import type { Report } from '../../../system-api/finding.js';
 import { enabling } from '../api-calls.js';
 import { LEVELS, type Level } from '../model.js';
@@ -20,7 +20,7 @@ interface Person {
 }
 
 export function* lintAccess(records: Records): Iterable<Report> {
-  const { users, subjects } = records.state;
+  const { users, subjects } = records.view;
   const people = sorted(records.accounts.subjects())
     .filter((name) => users.get(name)?.enabled)
     .map((name) => ({
@@ -63,7 +63,7 @@ function unreachable(records: Records, person: Person): Report[] {
     const message = `the root account ${subject} lacks ${lacking.join(', ')} on the cloud`;
     return [{ code: 'unreachable', subject, message, advice: 'Give it every level on the cloud again.' }];
   }
-  const { subjects } = records.state;
+  const { subjects } = records.view;
   const record = records.accounts.recordOf(subject);
   for (const holder of holders) for (const path of subjects.obtain(holder).paths) if (path !== record) return [];
   const message = `${subject} is enabled, but has no permission on anything beyond their own record`;

@@ -1,5 +1,5 @@
 import { sorted } from '../../../base/order.js';
-import { byTreeOrder } from '../../../core/path.js';
+import { byTreeOrder } from '../../../core/index.js';
 import type { Report } from '../../../system-api/finding.js';
 import type { Records } from '../records.js';
 import { lintAccess } from './access.js';

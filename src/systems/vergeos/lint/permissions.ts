@@ -1,7 +1,7 @@
 // Permissions that give nothing, or are on nothing.
 
 import { sorted } from '../../../base/order.js';
-import { levelsOf } from '../../../core/path.js';
+import { levelsOf } from '../../../core/index.js';
 import type { Report } from '../../../system-api/finding.js';
 import { DEFAULTS } from '../account-changes.js';
 import { deleting } from '../api-calls.js';
@@ -31,7 +31,7 @@ export function lintPermission(records: Records, subject: string, path: string):
   if (subject.startsWith('@') && !records.memberships.isEnabled(subject.slice(1))) {
     return idle('the group is disabled', { advice: 'Enable the group, or delete the permission.' });
   }
-  if (subject.startsWith('@') && !records.state.subjects.get(subject)?.members?.size) {
+  if (subject.startsWith('@') && !records.view.subjects.get(subject)?.members?.size) {
     return idle('the group has no members', { advice: 'Add members, or delete the permission.' });
   }
   if (isDefault(records, subject, path, levels)) return [];
@@ -72,8 +72,8 @@ function isDefault(records: Records, subject: string, path: string, levels: read
 
 /** Groups may hold each other, so one is covered only from above. Then all that are reported can go together. */
 function coverOf(records: Records, subject: string, path: string, levels: readonly Level[]): string | undefined {
-  const { permissions, state } = records;
-  const groups = state.subjects.groupsOf(state.subjects.obtain(subject)).map(({ name }) => name);
+  const { permissions, view } = records;
+  const groups = view.subjects.groupsOf(view.subjects.obtain(subject)).map(({ name }) => name);
   const sources = levelsOf(path).flatMap((above) => {
     const holders = above !== path ? [subject, ...sorted(groups)] : subject.startsWith('@') ? [] : sorted(groups);
     return holders.map((holder) => ({ holder, above, held: permissions.levelsOf(holder, above) }));

@@ -1,14 +1,14 @@
 import { inFull } from '../../../base/near-miss.js';
 import { sortedById } from '../../../base/order.js';
 import { quote } from '../../../base/quote.js';
-import { anchorOf } from '../../../core/policies/patterns.js';
+import { anchorOf } from '../../../core/index.js';
 import type { Report } from '../../../system-api/finding.js';
 import { meaningOf } from '../names.js';
 import type { Records } from '../records.js';
 
 /** A policy matches paths of keys, so one that has a row's name or a misspelt table misses its object. */
 export function* lintPolicies(records: Records): Iterable<Report> {
-  const policies = Array.from(records.state.policies.table.records(), ({ source, paths }) => ({
+  const policies = Array.from(records.view.policies.table.records(), ({ source, paths }) => ({
     id: source.id,
     paths,
   }));

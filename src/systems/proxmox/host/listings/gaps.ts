@@ -2,10 +2,7 @@
 
 import { PermtreeError } from '../../../../base/errors.js';
 import { quote } from '../../../../base/quote.js';
-import type { Config, Entry } from '../../../../core/config.js';
-import type { Model } from '../../../../core/model.js';
-import { poolPath } from '../../../../core/names.js';
-import { normalForm } from '../../../../core/path.js';
+import { type Config, type Entry, type Model, normalForm, poolPath } from '../../../../core/index.js';
 import type { Listings } from './sort.js';
 
 type Lists = Listings['lists'];

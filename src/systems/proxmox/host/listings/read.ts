@@ -1,6 +1,5 @@
 import { within } from '../../../../base/errors.js';
-import { Engine } from '../../../../core/engine.js';
-import type { Model } from '../../../../core/model.js';
+import { Engine, type Model } from '../../../../core/index.js';
 import type { Host } from '../../../../system-api/handlers.js';
 import { type ExportFile, type Imported, readExport } from '../../../../system-api/importer.js';
 import { proxmox, proxmox8 } from '../../model.js';

@@ -2,7 +2,7 @@
 
 import { PermtreeError } from '../../../../base/errors.js';
 import { quote } from '../../../../base/quote.js';
-import type { Engine } from '../../../../core/engine.js';
+import type { Engine } from '../../../../core/index.js';
 import type { Guest, GuestOptions, Host } from '../../../../system-api/handlers.js';
 import { nameIn, optionsIn, type Row, rowOf, rowsOf, zonesIn } from '../rows.js';
 import { tagAccessOf } from '../tag-access.js';

@@ -2,8 +2,7 @@
 
 import { PermtreeError } from '../../../../base/errors.js';
 import { shellLine } from '../../../../base/shell.js';
-import type { Engine } from '../../../../core/engine.js';
-import { userOfToken } from '../../../../core/names.js';
+import { type Engine, userOfToken } from '../../../../core/index.js';
 import { PROXMOX_RULES } from '../../rules.js';
 import { rowOf, rowsOf } from '../rows.js';
 import type { Client } from './client.js';

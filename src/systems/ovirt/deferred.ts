@@ -1,6 +1,0 @@
-// The members of the system that only its own models need. The command loads them on demand, as `build/command.ts` has it.
-
-export { opening } from './installation.js';
-export { needsWorld } from './needs-world.js';
-export { adaptAdditions, findNewId, isSame } from './reimport.js';
-export { spellingOf as namesIn } from './spelling.js';
