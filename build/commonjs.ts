@@ -18,7 +18,7 @@ export async function buildCommonJs(): Promise<void> {
   for (const file of declarations) cpSync(`dist/${file}`, `${FOLDER}/${file}`);
   writeFileSync(`${FOLDER}/package.json`, '{ "type": "commonjs" }\n');
   await build({
-    input: Object.fromEntries(ENTRY_POINTS.map(({ stem }) => [stem, `src/${stem}.ts`])),
+    input: { ...Object.fromEntries(ENTRY_POINTS.map(({ stem }) => [stem, `src/${stem}.ts`])), index: 'src/node.ts' },
     platform: 'node',
     external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
       (name) => !BUNDLED.includes(name),

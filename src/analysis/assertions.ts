@@ -9,7 +9,7 @@ import {
   type Engine,
   invalidPath,
   knownPaths,
-  readAddress,
+  parseAddress,
   requireCaller,
   viewOf,
 } from '../core/index.js';
@@ -61,7 +61,7 @@ const checkContext = shapeCheck('invalid-file', {
     expected: 'a time such as 2030-01-31T09:00Z',
     accepts: (value) => typeof value === 'string' && parseTime(value) !== undefined,
   }),
-  ip: optional({ expected: 'an address', accepts: (value) => readAddress(value) !== undefined }),
+  ip: optional({ expected: 'an address', accepts: (value) => parseAddress(value) !== undefined }),
   mfa: optional(flag),
 });
 

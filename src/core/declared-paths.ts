@@ -92,11 +92,11 @@ export class DeclaredPaths implements PathSyntax {
     return live.some(({ kind }) => kind === 'rest');
   }
 
-  /** The segments of a glob, with its UUIDs in lower case. Throws if it fits no valid path. */
-  glob(source: string): string[] {
+  /** The segments of a glob, with its UUIDs in lower case. Throws what `refuse` builds if it fits no valid path. */
+  glob(source: string, refuse = (problem: string): Error => invalidPath(source, problem)): string[] {
     const written = segmentsOf(source);
     const flaw = spellingProblem(source.replaceAll('*', 'x'));
-    if (flaw !== undefined) throw invalidPath(source, flaw);
+    if (flaw !== undefined) throw refuse(flaw);
     let live = this.#starts;
     return written.map((segment, depth) => {
       if (segment === '**') {
@@ -104,12 +104,12 @@ export class DeclaredPaths implements PathSyntax {
         return segment;
       }
       const fitting = live.filter((part) => mayFit(part, segment));
-      if (fitting.length === 0) throw invalidPath(source, misfit(written, depth, live));
+      if (fitting.length === 0) throw refuse(misfit(written, depth, live));
       live = after(fitting);
       const folded = segment.toLowerCase();
       if (folded === segment || !fitting.some(({ kind }) => kind === 'uuid')) return segment;
       if (fitting.every(({ kind }) => kind === 'uuid')) return folded;
-      if (FITS.uuid.test(segment)) throw invalidPath(source, `${quote(segment)} may be a UUID; write it in lower case`);
+      if (FITS.uuid.test(segment)) throw refuse(`${quote(segment)} may be a UUID; write it in lower case`);
       return segment;
     });
   }

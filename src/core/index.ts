@@ -59,7 +59,7 @@ export {
   segmentsOf,
   storedPath,
 } from './path.js';
-export { readAddress } from './policies/addresses.js';
+export { parseAddress } from './policies/addresses.js';
 export { type CompiledPolicy, expandPrivileges } from './policies/compile.js';
 export { parseConditions } from './policies/conditions.js';
 export { tailsBelow } from './policies/fit-below.js';

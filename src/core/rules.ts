@@ -29,6 +29,8 @@ export interface Rules {
   isLeaf(path: string): boolean;
   /** Whether `privilege` is ever checked on the normal `path`, below it, or on what is linked to it. */
   matters(privilege: string, path: string): boolean;
+  /** The privileges that pass a `perm-modify` test on the normal `path`, besides `Permissions.Modify`. */
+  grantSubstitutes(path: string): readonly string[];
   /** The path of the object that a pool stands for. */
   objectOfPool(id: string): string;
   userProblem(user: User): string | undefined;
@@ -67,6 +69,7 @@ export const OPEN_RULES: Rules = {
   likelyPath: noProblem,
   isLeaf: () => false,
   matters: () => true,
+  grantSubstitutes: () => [],
   objectOfPool: poolPath,
   userProblem: noProblem,
   poolMemberProblem: noProblem,

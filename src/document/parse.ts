@@ -1,5 +1,6 @@
 // permtree's own files, in YAML or JSON. Their records are checked when an engine is given them.
 
+import '../base/with-regex.js';
 import { PermtreeError, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';

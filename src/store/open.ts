@@ -1,3 +1,4 @@
+import '../base/with-regex.js';
 import { PermtreeError, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { callable, flag, optional, record, shapeCheck } from '../base/shape.js';

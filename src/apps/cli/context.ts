@@ -2,7 +2,7 @@
 
 import { type Command, InvalidArgumentError } from 'commander';
 import { parseTime } from '../../base/time.js';
-import { type Context, readAddress } from '../../core/index.js';
+import { type Context, parseAddress } from '../../core/index.js';
 
 export function addContextOptions(command: Command): Command {
   return command
@@ -24,6 +24,6 @@ function checkTime(text: string): number {
 }
 
 function checkAddress(text: string): string {
-  if (readAddress(text) === undefined) throw new InvalidArgumentError('Write an IPv4 or IPv6 address.');
+  if (parseAddress(text) === undefined) throw new InvalidArgumentError('Write an IPv4 or IPv6 address.');
   return text;
 }

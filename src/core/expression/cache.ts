@@ -1,8 +1,8 @@
-import { LRUCache } from 'lru-cache';
 import type { Catalog } from '../catalog.js';
 import type { Permissions } from './expression.js';
 import { parsePermissions, type Requirement } from './parse.js';
 
+/** A program has far fewer. The cache starts again when it is full, which spares each bundle the 6 kB of an LRU. */
 const MOST_CACHED = 1000;
 
 interface Cached {
@@ -17,7 +17,7 @@ interface Cached {
  */
 export class RequirementCache {
   readonly #byIdentity = new WeakMap<Permissions, Cached>();
-  readonly #byText = new LRUCache<string, Cached>({ max: MOST_CACHED });
+  readonly #byText = new Map<string, Cached>();
   readonly #catalog: Catalog;
 
   constructor(catalog: Catalog) {
@@ -37,6 +37,7 @@ export class RequirementCache {
     const { user, allowtoken, check } = permissions;
     const cached = { source: { user, allowtoken, check: check && JSON.parse(JSON.stringify(check)) }, requirement };
     this.#byIdentity.set(permissions, cached);
+    if (this.#byText.size === MOST_CACHED) this.#byText.clear();
     this.#byText.set(text, cached);
     return requirement;
   }

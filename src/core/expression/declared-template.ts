@@ -19,11 +19,7 @@ export function parseDeclared(source: string, declared: DeclaredPaths): Template
   const whole = bare.match(HOLE)?.[0] === bare;
   const glob = segmentsOf(bare.replace(HOLE, '*').replace(/\*+/g, '*'));
   if (source === '' || bare.replace(HOLE, '').includes('*')) throw invalid(source, 'it is empty, or holds a wildcard');
-  try {
-    if (!whole) declared.glob(`/${glob.join('/')}`);
-  } catch (error) {
-    throw invalid(source, (error as Error).message.replace(/^invalid path '.*?': /, ''));
-  }
+  if (!whole) declared.glob(`/${glob.join('/')}`, (problem) => invalid(source, problem));
   const [head = '', ...rest] = (whole ? bare : `/${segmentsOf(bare).join('/')}`).split(/[{}]/);
   const endsInRest =
     /\/\{[^/{]+\}\/*$/.test(bare) && (bare.includes(`{${WILDCARD}}`) || declared.takesRestBelow(glob.slice(0, -1)));

@@ -20,13 +20,6 @@ export interface Call {
   readonly assume?: (path: string, privilege: string) => boolean;
 }
 
-/** Below these paths, whoever may create the objects may also hand out rights on them. */
-const SUBSTITUTES = [
-  ['/vms/', 'VM.Allocate'],
-  ['/storage/', 'Datastore.Allocate'],
-  ['/pool/', 'Pool.Allocate'],
-] as const;
-
 export function perm({ template, privileges, any, required }: Extract<Test, { kind: 'perm' }>, call: Call): Decision {
   // An empty value counts as absent: the handler will ignore it, and the check must not pass on its account.
   if (required !== undefined && isAbsent(call.params[required])) return refusal('denied', CHECK_FAILED);
@@ -39,9 +32,9 @@ export function permModify({ template, privilege }: Extract<Test, { kind: 'perm-
   const empty = !template || (template.whole && template.holes.every((hole) => isAbsent(call.params[hole.name])));
   const path = empty && !template?.fill ? '/access' : fillTemplate(template as Template, call.params);
   if (typeof path !== 'string') return path;
-  const { catalog } = call.state;
-  const substitutes = SUBSTITUTES.filter(([parent, name]) => path.startsWith(parent) && catalog.has(name));
-  return holdsAny(call, path, [privilege, ...substitutes.map(([, name]) => ({ name, slot: catalog.slotOf(name) }))]);
+  const { catalog, rules } = call.state;
+  const substitutes = rules.grantSubstitutes(path).map((name) => ({ name, slot: catalog.slotOf(name) }));
+  return holdsAny(call, path, [privilege, ...substitutes]);
 }
 
 /** A refusal's message names the first privilege that is missing. */

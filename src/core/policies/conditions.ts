@@ -1,7 +1,7 @@
 import { PermtreeError, within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { type Field, flag, listOf, optional, record, shapeCheck, text } from '../../base/shape.js';
-import { type Range, rangeOf, readAddress, someContains } from './addresses.js';
+import { isInRanges, parseAddress, parseRange, type Range } from './addresses.js';
 import type { Conditions, Context } from './policy.js';
 
 export interface Condition {
@@ -91,20 +91,20 @@ function clockIn(timeZone: string): Intl.DateTimeFormat {
 function parseIp(condition: NonNullable<Conditions['ip']>): Condition {
   checkIp(condition);
   if (!condition.cidr && !condition.except) throw invalid("'ip' needs a 'cidr' or an 'except'");
-  const inside = condition.cidr?.map(parseRange);
-  const outside = condition.except?.map(parseRange) ?? [];
+  const inside = condition.cidr?.map(requireRange);
+  const outside = condition.except?.map(requireRange) ?? [];
   return {
     fact: 'ip',
     holds({ ip }) {
-      const address = readAddress(ip);
+      const address = parseAddress(ip);
       if (address === undefined) return undefined;
-      return (!inside || someContains(inside, address)) && !someContains(outside, address);
+      return (!inside || isInRanges(address, inside)) && !isInRanges(address, outside);
     },
   };
 }
 
-function parseRange(source: string): Range {
-  const range = rangeOf(source);
+function requireRange(source: string): Range {
+  const range = parseRange(source);
   if (range) return range;
   throw invalid(`${quote(source)} is no address range, such as '10.0.0.0/8' or 'fd00::/8'`);
 }

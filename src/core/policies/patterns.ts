@@ -1,11 +1,11 @@
 // The paths of a policy: exact ones, globs and regular expressions. None backtracks without bound.
 
-import { RE2JS } from 're2js';
 import { PermtreeError } from '../../base/errors.js';
 import { fitsGlob } from '../../base/glob.js';
 import { LIMITS } from '../../base/limits.js';
 import { append } from '../../base/multimap.js';
-import { printable, quote } from '../../base/quote.js';
+import { quote } from '../../base/quote.js';
+import { compileRegex } from '../../base/regex.js';
 import { checkedPathProblem, invalidPath, isWithin, segmentsOf } from '../path.js';
 import type { Rules } from '../rules.js';
 import type { Policy } from './policy.js';
@@ -135,14 +135,12 @@ function anchorIn(glob: readonly string[]): string {
 }
 
 function parseRegex(source: string): Pattern {
-  try {
-    if (source.length > LIMITS.pathLength) throw new Error(`it is longer than ${LIMITS.pathLength} characters`);
-    const compiled = RE2JS.compile(source);
-    const glob = globOf(source);
-    const anchor = anchorIn(glob ?? segmentsOf(`${headOf(source)}*`));
-    return { anchor, glob, regex: source, fits: (path) => compiled.matches(path) };
-  } catch (error) {
-    const cause = printable((error as Error).message);
-    throw new PermtreeError('invalid-policy', `invalid regular expression ${quote(source)}: ${cause}`);
+  const isLong = source.length > LIMITS.pathLength;
+  const regex = isLong ? `it is longer than ${LIMITS.pathLength} characters` : compileRegex(source);
+  if (typeof regex === 'string') {
+    throw new PermtreeError('invalid-policy', `invalid regular expression ${quote(source)}: ${regex}`);
   }
+  const glob = globOf(source);
+  const anchor = anchorIn(glob ?? segmentsOf(`${headOf(source)}*`));
+  return { anchor, glob, regex: source, fits: (path) => regex.matches(path) };
 }

@@ -63,6 +63,13 @@ const FAMILIES: ReadonlyMap<string, readonly string[]> = new Map([
   ['vms', ['VM']],
 ]);
 
+/** Below these paths, whoever may create the objects may also hand out rights on them. */
+const GRANT_SUBSTITUTES = Object.entries({
+  '/vms/': 'VM.Allocate',
+  '/storage/': 'Datastore.Allocate',
+  '/pool/': 'Pool.Allocate',
+});
+
 const PATHS = new NumberedPaths(
   ['/vms', '/sdn/zones/*/*'],
   'no guest or VLAN has that id: a VM id is a number from 100, and a VLAN one from 1, without leading zeros',
@@ -79,6 +86,7 @@ export const PROXMOX_RULES: Rules = {
   fixedChildren,
   isLeaf: (path) => LEAF.test(path),
   matters,
+  grantSubstitutes: (path) => GRANT_SUBSTITUTES.flatMap(([parent, name]) => (path.startsWith(parent) ? name : [])),
   objectOfPool: poolPath,
   userProblem,
   poolMemberProblem: (path) =>

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { readAddress } from '../../../core/index.js';
+import { parseAddress } from '../../../core/index.js';
 
 const WINDOW = 5 * 60_000;
 
@@ -57,7 +57,5 @@ function pairOf(user: string, address: string): string {
 
 /** One host may have a whole IPv6 /64. */
 function networkOf(text: string): string {
-  const address = readAddress(text);
-  if (typeof address !== 'number') return address?.toByteArray().slice(0, 8).join('.') ?? '';
-  return [24, 16, 8, 0].map((shift) => (address >>> shift) & 255).join('.');
+  return parseAddress(text)?.toByteArray().slice(0, 8).join('.') ?? '';
 }
