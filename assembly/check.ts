@@ -1,19 +1,30 @@
 // What a caller holds. A caller is up to two subjects, each of which must have a privilege: a token, and its user.
 
 import { askedKey, candidateFor, hasKey } from './directory';
+import { joinExtraGroups, leaveExtraGroups } from './extra-groups';
 import { prefetch } from './heap';
-import { BELOW, CHAINED, EXPIRES, KIND, nodeAt, PRIVILEGES, subjectOf, TOKEN, UNSEPARATED, VETTED } from './layout';
+import {
+  BELOW,
+  CHAINED,
+  EXPIRES,
+  HOST_NORMALISED,
+  KIND,
+  nodeAt,
+  PRIVILEGES,
+  subjectOf,
+  TOKEN,
+  UNSEPARATED,
+} from './layout';
 import { forgetReads, hasReadTimed } from './level';
 import { findHashed, placeAt } from './node-table';
 import { positionFrom } from './nodes';
 import { hashOf } from './path-buffer';
 import { resolve } from './resolve';
-import { joinLent, leaveLent } from './visit';
 
 // The parts of a reply, which `src/core/kernel/reply.ts` explains. GRANTED is 1, and EXPIRES is as in a Subject.
 const BY_TIMED_ENTRY: u32 = 2;
 const UNLISTED: u32 = 8;
-const UNVETTED: u32 = 24;
+const NEEDS_NORMALISING: u32 = 24;
 const IS_NORMAL: u32 = 16;
 const IS_TOKEN: u32 = 32;
 
@@ -34,9 +45,9 @@ export function resolveCaller(first: usize, second: usize, position: usize, word
 
 /**
  * A whole check, on the name and the path that the host has written. With `isUnread`, a host that reads paths itself has not
- * read this one, and is told to unless it has before. The caller is also in the `lent` groups.
+ * read this one, and is told to unless it has before. The caller is also in the `extra` groups.
  */
-export function checkByName(nameLength: u32, pathLength: u32, slot: u32, isUnread: bool, lent: u32): u32 {
+export function checkByName(nameLength: u32, pathLength: u32, slot: u32, isUnread: bool, extra: u32): u32 {
   // The key is finished first. After the prefetch, its last store would wait for the node, and so would reading it.
   const key = askedKey(nameLength);
   const hash = hashOf(pathLength);
@@ -47,26 +58,26 @@ export function checkByName(nameLength: u32, pathLength: u32, slot: u32, isUnrea
   // The subject and the linked node come together, as the directory's page and the node have.
   prefetch(nodeAt(position & ~BELOW).link & ~CHAINED);
   if (!hasKey(subject, key)) return UNLISTED;
-  if (isUnread && (nodeAt(position).flags & VETTED) === 0) return UNVETTED;
+  if (isUnread && (nodeAt(position).flags & HOST_NORMALISED) === 0) return NEEDS_NORMALISING;
   const user = subjectOf(subject).user;
   const own: usize = user & UNSEPARATED ? 0 : subject;
-  if (lent > 0) joinLent(subject, lent);
-  const verdict = verdictOn(own, user & ~(UNSEPARATED | EXPIRES), position, slot);
-  if (lent > 0) leaveLent(subject);
+  if (extra > 0) joinExtraGroups(subject, extra);
+  const reply = replyAt(own, user & ~(UNSEPARATED | EXPIRES), position, slot);
+  if (extra > 0) leaveExtraGroups(subject);
   const about = u32((subject & ~KIND) | (user & EXPIRES)) | (u32((subject & KIND) === TOKEN) * IS_TOKEN);
-  return verdict | about | (u32(found !== 0) * IS_NORMAL);
+  return reply | about | (u32(found !== 0) * IS_NORMAL);
 }
 
-/** The verdict at `position` on a subject who is not listed, if it is also in the `lent` groups. */
-export function checkVisiting(subject: usize, lent: u32, position: usize, slot: u32): u32 {
-  if (lent > 0) joinLent(subject, lent);
-  const verdict = verdictOn(subject, 0, position, slot);
-  if (lent > 0) leaveLent(subject);
-  return verdict;
+/** The reply at `position` on a subject who is not listed, if it is also in the `extra` groups. */
+export function checkUnlisted(subject: usize, extra: u32, position: usize, slot: u32): u32 {
+  if (extra > 0) joinExtraGroups(subject, extra);
+  const reply = replyAt(subject, 0, position, slot);
+  if (extra > 0) leaveExtraGroups(subject);
+  return reply;
 }
 
 /** A slot is a word and a bit: see `src/core/kernel/words.ts`. */
-function verdictOn(first: usize, second: usize, position: usize, slot: u32): u32 {
+function replyAt(first: usize, second: usize, position: usize, slot: u32): u32 {
   forgetReads();
   const held = resolveCaller(first, second, position, slot >> 5);
   return ((held >> slot) & 1) | (u32(hasReadTimed()) * BY_TIMED_ENTRY);

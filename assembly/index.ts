@@ -7,8 +7,9 @@ import { seedHashes } from './text';
 
 export { createBatch, selectBatch } from './batch';
 export { cellCountOn, clearCell, roleSetOn, setCell, subjectOn } from './cells';
-export { checkByName, checkVisiting, resolveCaller } from './check';
+export { checkByName, checkUnlisted, resolveCaller } from './check';
 export { createDirectory, isListed, list, unlist } from './directory';
+export { extraGroupBuffer } from './extra-groups';
 export { firstChildOf, nextSiblingOf } from './family';
 export { firstTarget, otherTargets } from './layout';
 export { addLink, linksOf, removeLink } from './links';
@@ -19,7 +20,6 @@ export { watchNumbers } from './path-buffer';
 export { decidingLength } from './resolve';
 export { addToRoleSet, clearRoleSet, createRoleSet, releaseRoleSet } from './role-sets';
 export { addGroup, clearGroups, createSubject, releaseSubject } from './subjects';
-export { lentGroups } from './visit';
 
 /** Called once, before anything else. Returns the address of the path buffer. */
 export function start(isCumulative: bool, maxLength: u32, maxSegments: u32, seed: u32): usize {

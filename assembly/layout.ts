@@ -58,7 +58,7 @@ export const REFUSED: u8 = 2;
 /** A cumulative walk has reached the node. No node has this between checks. */
 export const REACHED: u8 = 4;
 /** A host that reads paths itself has handed over this very one, so it is valid and normal. */
-export const VETTED: u8 = 8;
+export const HOST_NORMALISED: u8 = 8;
 
 /** The path itself, padded with zeros, or the address of one that is longer than a CHUNK. */
 export const NODE_TEXT: u32 = 16;

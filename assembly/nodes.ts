@@ -2,7 +2,7 @@
 
 import { adopt, disown } from './family';
 import { allocate, release } from './heap';
-import { BELOW, CHUNK, NODE_CELLS, NODE_TEXT, nodeAt, REFUSED, SPILLED, VETTED } from './layout';
+import { BELOW, CHUNK, HOST_NORMALISED, NODE_CELLS, NODE_TEXT, nodeAt, REFUSED, SPILLED } from './layout';
 import { claim, find, findHashed, reserve, textOf, vacate } from './node-table';
 import {
   copyFrom,
@@ -44,7 +44,7 @@ export function locateHashed(length: u32, hash: u32): usize {
 export function positionFrom(node: usize, length: u32): usize {
   if (node === 0) return positionWithoutNode(length);
   if (nodeAt(node).flags & REFUSED) return 0;
-  if (isHostNormalising) nodeAt(node).flags |= VETTED;
+  if (isHostNormalising) nodeAt(node).flags |= HOST_NORMALISED;
   return node;
 }
 

@@ -9,10 +9,10 @@ import {
   LATEST_EXPIRY,
   viewOf,
 } from '../core/index.js';
-import { Atlas } from './compare/atlas.js';
 import { Comparison, type Difference } from './compare/comparison.js';
-import { type Expiry, editedEntries, editedExpiries, editedPolicies, footingOf } from './compare/edits.js';
-import { Surveys } from './compare/surveys.js';
+import { callerSignature, type Expiry, editedEntries, editedExpiries, editedPolicies } from './compare/edits.js';
+import { PathIndex } from './compare/path-index.js';
+import { SharedReader } from './compare/shared-reader.js';
 
 /** The answer of `diff`. */
 export interface Diff {
@@ -47,44 +47,44 @@ export function diff(before: Engine, after: Engine, context?: Context): Diff {
   };
 }
 
-/** As things are at the views' present time. */
+/** The differences at the time that the views' clocks show. */
 export function differencesOf(views: readonly [EngineView, EngineView], context: Context | undefined): Difference[] {
   const policies = editedPolicies(views);
-  const underPolicies = subjectsOf(views, policies);
-  const [atlas, comparison] = [new Atlas(views, views[1].rules), new Comparison()];
-  const surveys = new Surveys(views, atlas, context);
+  const underPolicies = subjectsNamedBy(views, policies);
+  const [index, comparison] = [new PathIndex(views, views[1].rules), new Comparison()];
+  const reader = new SharedReader(views, index, context);
   // A group's paths are looked up once, and not for each member.
   const edited = new Map(
-    Array.from(editedEntries(views), ([name, paths]) => [name, paths.map((path) => atlas.at(path))]),
+    Array.from(editedEntries(views), ([name, paths]) => [name, paths.map((path) => index.at(path))]),
   );
 
-  for (const callers of likeCallers(views)) {
+  for (const callers of groupAlikeCallers(views)) {
     const [caller = ''] = callers;
     const holders = new Set(views.flatMap((view) => holdersOf(view, caller).map(({ name }) => name)));
-    const isSteady = footingOf(views[0], caller) === footingOf(views[1], caller);
-    const isTouchedAnywhere = !isSteady || [EVERYONE, ...holders].some((name) => underPolicies.has(name));
-    const seeds = Array.from(holders, (name) => edited.get(name)).filter((landmarks) => landmarks !== undefined);
+    const isUnchanged = callerSignature(views[0], caller) === callerSignature(views[1], caller);
+    const isTouchedAnywhere = !isUnchanged || [EVERYONE, ...holders].some((name) => underPolicies.has(name));
+    const seeds = Array.from(holders, (name) => edited.get(name)).filter((nodes) => nodes !== undefined);
     if (!isTouchedAnywhere && seeds.length === 0) continue;
-    const route = atlas.routeOf(caller, isTouchedAnywhere ? undefined : seeds);
-    comparison.add(callers, route, ...surveys.along(route, caller, isSteady));
+    const boundaries = index.boundariesFor(caller, isTouchedAnywhere ? undefined : seeds);
+    comparison.add(callers, boundaries, ...reader.read(boundaries, caller, isUnchanged));
   }
   return comparison.differences();
 }
 
 /** Whom the policies name. One that names a role may concern anybody. */
-function subjectsOf(views: readonly EngineView[], policies: readonly string[]): Set<string> {
+function subjectsNamedBy(views: readonly EngineView[], policies: readonly string[]): Set<string> {
   const sources = policies.flatMap((id) => views.flatMap((view) => view.policies.table.get(id)?.source ?? []));
   return new Set(sources.flatMap(({ subjects = [], roles = [] }) => (roles.length > 0 ? [EVERYONE] : subjects)));
 }
 
 /** Users who have nothing but the same groups hold the same, so one of them is asked for all. */
-function likeCallers(views: readonly EngineView[]): Iterable<string[]> {
+function groupAlikeCallers(views: readonly EngineView[]): Iterable<string[]> {
   const named = subjectsNamedIn(views);
   const alike = new Map<string, string[]>();
   for (const name of new Set(views.flatMap(({ callers }) => [...callers.keys()]))) {
     const isPlain =
       !named.has(name) && views.every(({ tokens, subjects }) => !tokens.has(name) && !subjects.get(name)?.paths.size);
-    append(alike, isPlain ? `\n${views.map((view) => footingOf(view, name)).join('\n')}` : name, name);
+    append(alike, isPlain ? `\n${views.map((view) => callerSignature(view, name)).join('\n')}` : name, name);
   }
   return alike.values();
 }

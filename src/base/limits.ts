@@ -14,7 +14,7 @@ export const LIMITS = {
   nameLength: 256,
   /** Levels of nesting in a permission expression. */
   expressionDepth: 16,
-  /** Landmarks and answers that judging one delegated commit may take. */
+  /** Boundaries and answers that authorizing one delegated commit may take. */
   delegationSteps: 2_000_000,
   /** Words on a command line. */
   commandWords: 10_000,

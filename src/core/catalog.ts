@@ -7,12 +7,12 @@ import type { Rules } from './rules.js';
 /** The privileges that are held, each with whether it propagates. */
 export type HeldPrivileges<P extends string = string> = { [privilege in P]?: boolean };
 
-const GLANCES = 512;
+const CACHE_SIZE = 512;
 
 /** A hash of a name's length and two of its characters. */
-function glanceAt(name: string): number {
+function cacheIndex(name: string): number {
   const { length } = name;
-  return length === 0 ? 0 : (length * 31 + name.charCodeAt(length - 1) * 7 + name.charCodeAt(length >> 1)) % GLANCES;
+  return length === 0 ? 0 : (length * 31 + name.charCodeAt(length - 1) * 7 + name.charCodeAt(length >> 1)) % CACHE_SIZE;
 }
 
 /** A model's privileges, and their places in the kernel's words. */
@@ -20,16 +20,16 @@ export class Catalog {
   readonly rules: Rules;
   readonly words: number;
   readonly #slots: Map<string, Slot>;
-  /** A cache of the last privilege and slot for each `glanceAt`. The `Map` adds a tenth to a check, in missed branches. */
-  readonly #glanced: string[];
-  readonly #glancedSlots = new Int32Array(GLANCES);
+  /** A cache of the last privilege and slot for each `cacheIndex`. Asking the `Map` would add a tenth to a check. */
+  readonly #cachedNames: string[];
+  readonly #cachedSlots = new Int32Array(CACHE_SIZE);
 
   constructor(privileges: readonly string[], rules: Rules) {
     this.rules = rules;
     this.words = wordsFor(privileges.length);
     this.#slots = new Map(privileges.map((privilege, index) => [privilege, slotAt(index)]));
     // The first privilege has slot 0, so every place starts out correct.
-    this.#glanced = Array(GLANCES).fill(privileges[0]);
+    this.#cachedNames = Array(CACHE_SIZE).fill(privileges[0]);
   }
 
   has(privilege: string): boolean {
@@ -38,15 +38,15 @@ export class Catalog {
 
   /** Throws if the model has no such privilege. */
   slotOf(privilege: string): Slot {
-    const glance = typeof privilege === 'string' ? glanceAt(privilege) : 0;
-    return this.#glanced[glance] === privilege ? (this.#glancedSlots[glance] as Slot) : this.#lookUp(privilege, glance);
+    const index = typeof privilege === 'string' ? cacheIndex(privilege) : 0;
+    return this.#cachedNames[index] === privilege ? (this.#cachedSlots[index] as Slot) : this.#lookUp(privilege, index);
   }
 
-  #lookUp(privilege: string, glance: number): Slot {
+  #lookUp(privilege: string, index: number): Slot {
     const slot = this.#slots.get(privilege);
     if (slot === undefined) throw new PermtreeError('unknown-privilege', this.describeUnknown(privilege));
-    this.#glanced[glance] = privilege;
-    this.#glancedSlots[glance] = slot;
+    this.#cachedNames[index] = privilege;
+    this.#cachedSlots[index] = slot;
     return slot;
   }
 

@@ -1,14 +1,10 @@
+// What lint asks about one subject's roles on one path.
+
 import { parentOf } from './path.js';
+import type { Cell } from './state/entries.js';
 import type { Grant } from './state/role-sets.js';
 import type { State } from './state/state.js';
 import type { Subject } from './state/subjects.js';
-
-/** One subject's roles on one path. */
-export interface Cell {
-  readonly subject: Subject;
-  readonly path: string;
-  readonly grants: readonly Grant[];
-}
 
 /** The entries that would decide on the cell's path, under the replace rule, if the cell were not there. */
 export function underneath(

@@ -31,8 +31,9 @@ export class DeclaredPaths implements PathSyntax {
   /** Every form and every start of one, as `scope/shapes.ts` writes them. */
   readonly shapes: readonly string[];
   readonly #starts: readonly Part[];
+  /** Matches the valid paths that are in normal form and have no escapes. */
   readonly #plain: RegExp;
-  /** Of the paths that `#plain` takes, those that can have children. */
+  /** Matches those of the plain paths that can have children. */
   readonly #inner: RegExp;
 
   /** Throws at a malformed form, or at two that would give one object two paths. */
@@ -40,9 +41,9 @@ export class DeclaredPaths implements PathSyntax {
     if (forms.length === 0) throw invalid("'paths' needs at least one form; leave it out to take any path");
     const parsed = forms.map((form) => within(`path ${quote(form)}`, () => parseForm(form)));
     for (const [at, form] of parsed.entries()) {
-      const rival = parsed.findIndex((other) => foldsApart(form, other));
-      if (rival < 0) continue;
-      const both = `${quote(forms[at])} and ${quote(forms[rival])}`;
+      const conflicting = parsed.findIndex((other) => conflictsOverCase(form, other));
+      if (conflicting < 0) continue;
+      const both = `${quote(forms[at])} and ${quote(forms[conflicting])}`;
       throw invalid(`${both} have a UUID and any text in one place, so an upper-case UUID could name two objects`);
     }
     this.#starts = parsed.flatMap(([first]) => first ?? []);
@@ -54,7 +55,7 @@ export class DeclaredPaths implements PathSyntax {
       ),
     );
     this.#inner = new RegExp(`^(?:${inner.join('|')})$`);
-    this.shapes = sorted(new Set(parsed.flatMap((form) => form.map((_, at) => shapeOf(form.slice(0, at + 1))))));
+    this.shapes = sorted(new Set(parsed.flatMap((form) => form.map((_, at) => toShape(form.slice(0, at + 1))))));
   }
 
   /** The normal form of `path`, which may be anything at all; or the empty text if it is not valid. */
@@ -83,13 +84,16 @@ export class DeclaredPaths implements PathSyntax {
   }
 
   isLeaf(path: string): boolean {
-    return this.#plain.test(path) ? !this.#inner.test(path) : this.#walk(path).live.length === 0;
+    return this.#plain.test(path) ? !this.#inner.test(path) : this.#walk(path).candidates.length === 0;
   }
 
   /** Whether a form that could go on below `glob` takes any number of segments there. */
   takesRestBelow(glob: readonly string[]): boolean {
-    const live = glob.reduce((parts, segment) => after(parts.filter((part) => mayFit(part, segment))), this.#starts);
-    return live.some(({ kind }) => kind === 'rest');
+    const candidates = glob.reduce(
+      (parts, segment) => after(parts.filter((part) => mayFit(part, segment))),
+      this.#starts,
+    );
+    return candidates.some(({ kind }) => kind === 'rest');
   }
 
   /** The segments of a glob, with its UUIDs in lower case. Throws what `refuse` builds if it fits no valid path. */
@@ -97,15 +101,15 @@ export class DeclaredPaths implements PathSyntax {
     const written = segmentsOf(source);
     const flaw = spellingProblem(source.replaceAll('*', 'x'));
     if (flaw !== undefined) throw refuse(flaw);
-    let live = this.#starts;
+    let candidates = this.#starts;
     return written.map((segment, depth) => {
       if (segment === '**') {
-        live = reachableFrom(live);
+        candidates = reachableFrom(candidates);
         return segment;
       }
-      const fitting = live.filter((part) => mayFit(part, segment));
-      if (fitting.length === 0) throw refuse(misfit(written, depth, live));
-      live = after(fitting);
+      const fitting = candidates.filter((part) => mayFit(part, segment));
+      if (fitting.length === 0) throw refuse(describeMismatch(written, depth, candidates));
+      candidates = after(fitting);
       const folded = segment.toLowerCase();
       if (folded === segment || !fitting.some(({ kind }) => kind === 'uuid')) return segment;
       if (fitting.every(({ kind }) => kind === 'uuid')) return folded;
@@ -114,20 +118,20 @@ export class DeclaredPaths implements PathSyntax {
     });
   }
 
-  /** `live` has the parts that could take one more segment. */
-  #walk(path: string): { normal?: string; problem?: string; live: readonly Part[] } {
+  /** `candidates` are the parts that could take one more segment. */
+  #walk(path: string): { normal?: string; problem?: string; candidates: readonly Part[] } {
     const problem = spellingProblem(path);
-    if (problem !== undefined) return { problem, live: [] };
+    if (problem !== undefined) return { problem, candidates: [] };
     const segments = segmentsOf(path);
-    let live = this.#starts;
+    let candidates = this.#starts;
     for (const [depth, segment] of segments.entries()) {
-      const fitting = live.filter((part) => fits(part, segment));
-      if (fitting.length === 0) return { problem: misfit(segments, depth, live), live: [] };
+      const fitting = candidates.filter((part) => fits(part, segment));
+      if (fitting.length === 0) return { problem: describeMismatch(segments, depth, candidates), candidates: [] };
       if (fitting.some(({ kind }) => kind === 'uuid')) segments[depth] = segment.toLowerCase();
-      live = after(fitting);
+      candidates = after(fitting);
     }
     const normal = `/${segments.join('/')}`;
-    return normal.length > LIMITS.pathLength ? this.#walk(normal) : { normal, live };
+    return normal.length > LIMITS.pathLength ? this.#walk(normal) : { normal, candidates };
   }
 }
 
@@ -179,16 +183,18 @@ function reachableFrom(parts: readonly Part[]): Part[] {
   return [...reached];
 }
 
-function misfit(segments: readonly string[], depth: number, live: readonly Part[]): string {
+function describeMismatch(segments: readonly string[], depth: number, candidates: readonly Part[]): string {
   const parent = labelOf(`/${segments.slice(0, depth).join('/')}`);
-  if (live.length === 0) return `the model declares nothing below ${parent}`;
-  const literals = live.flatMap(({ kind, written }) => (kind === 'literal' ? written : []));
-  const expected = new Set(live.map(({ kind, written }) => (kind === 'literal' ? quote(written) : DESCRIPTIONS[kind])));
+  if (candidates.length === 0) return `the model declares nothing below ${parent}`;
+  const literals = candidates.flatMap(({ kind, written }) => (kind === 'literal' ? written : []));
+  const expected = new Set(
+    candidates.map(({ kind, written }) => (kind === 'literal' ? quote(written) : DESCRIPTIONS[kind])),
+  );
   return `below ${parent}, the model declares ${[...expected].join(' or ')}${didYouMean(segments[depth] ?? '', literals)}`;
 }
 
 /** Whether some path has a UUID by `form` where `other` takes that segment as it is written. */
-function foldsApart(form: readonly Part[], other: readonly Part[]): boolean {
+function conflictsOverCase(form: readonly Part[], other: readonly Part[]): boolean {
   let theirs = other[0];
   for (const ours of form) {
     if (!theirs || !overlap(ours, theirs)) return false;
@@ -212,7 +218,7 @@ function nested(form: readonly Part[], text: string): string {
   }, '');
 }
 
-function shapeOf(parts: readonly Part[]): string {
+function toShape(parts: readonly Part[]): string {
   return parts.map(({ kind, written }) => `/${kind === 'literal' ? written : SHAPES[kind]}`).join('');
 }
 

@@ -1,5 +1,5 @@
 import { sorted, sortedById } from '../base/order.js';
-import { copyOfPolicy } from './changes/policies.js';
+import { copyPolicy } from './changes/policies.js';
 import type { Config, Link } from './config.js';
 import { byPathThenSubject } from './entry-list.js';
 import { poolPath } from './names.js';
@@ -8,7 +8,7 @@ import type { State } from './state/state.js';
 
 /** A copy of the state as a config, sorted throughout, so that equal states give equal JSON. */
 export function dumpConfig(state: State): Config {
-  state.requireSound();
+  state.requireIntact();
   return {
     users: sortedById(state.users.records()).map((user) => ({ ...user })),
     tokens: sortedById(state.tokens.records()).map((token) => ({ ...token })),
@@ -25,7 +25,7 @@ export function dumpConfig(state: State): Config {
     })),
     entries: [...state.entries.all()].sort(byPathThenSubject),
     links: linksOutsidePools(state),
-    policies: sortedById(Array.from(state.policies.table.records(), ({ source }) => copyOfPolicy(source))),
+    policies: sortedById(Array.from(state.policies.table.records(), ({ source }) => copyPolicy(source))),
   };
 }
 

@@ -21,7 +21,7 @@ const checkQuery = shapeCheck('invalid-argument', {
 
 export function listEntries(state: State, query: EntryQuery): FullEntry[] {
   checkQuery(query);
-  state.requireSound();
+  state.requireIntact();
   state.clock.tick();
   const { entries, subjects, rules } = state;
   const name = query.subject === undefined ? undefined : nameOf(query.subject);

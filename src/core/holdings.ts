@@ -3,7 +3,7 @@ import { activeCaller, hasPolicies, wordAt } from './check.js';
 import type { Context } from './policies/policy.js';
 import { decide } from './rule.js';
 import type { State } from './state/state.js';
-import { isAsked } from './unnamed.js';
+import { isCheckable } from './unnamed.js';
 import type { EngineView } from './view.js';
 
 /** Sorted privileges. One `Holdings` gives equal sets as one array, so they can be compared and looked up by identity. */
@@ -48,13 +48,13 @@ export class Holdings {
     if (hasPolicies(state, subject)) {
       const context = this.#context;
       return (path) => {
-        const asked = isAsked(state.rules, path) ? state.model.privileges : [];
+        const asked = isCheckable(state.rules, path) ? state.model.privileges : [];
         return this.setOf(asked.filter((privilege) => decide(state, subject, { path, privilege, context })));
       };
     }
     const [words, everything] = [this.#words, this.#everything];
     return (path, key) => {
-      const position = key === undefined ? this.#locate(path) : this.#recall(path, key);
+      const position = key === undefined ? this.#locate(path) : this.#locateOnce(path, key);
       for (let word = 0; word < words.length; word++) {
         words[word] = wordAt(state.kernel, caller, position, word) & (everything[word] ?? 0);
       }
@@ -68,10 +68,10 @@ export class Holdings {
 
   #locate(path: string): number {
     const { rules, kernel } = this.#state;
-    return rules.declared && isAsked(rules, path) ? kernel.nearest(path) : kernel.locate(path);
+    return rules.declared && isCheckable(rules, path) ? kernel.nearest(path) : kernel.locate(path);
   }
 
-  #recall(path: string, key: number): number {
+  #locateOnce(path: string, key: number): number {
     const positions = this.#positions;
     while (positions.length <= key) positions.push(UNKNOWN);
     if (positions[key] === UNKNOWN) positions[key] = this.#locate(path);

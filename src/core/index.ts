@@ -1,7 +1,7 @@
 // All that code outside the core may use. It reads an engine through an `EngineView`, and never sees the state or the kernel.
 
 export type { Catalog, HeldPrivileges } from './catalog.js';
-export { type Cell, lasts } from './cell.js';
+export { lasts } from './cell.js';
 export type { Change, Changes } from './change.js';
 export { LATEST_EXPIRY } from './changes/accounts.js';
 export { checkShapes, isChange, OPS } from './changes/apply.js';
@@ -76,7 +76,7 @@ export { nameProblem, OPEN_RULES, type Rules } from './rules.js';
 export type { GlobFilter, Scope } from './scope/scope.js';
 export { labelOf, shownPath, typedPath } from './shown-path.js';
 export { hasExpired, isSuperuser, lapseOf } from './state/callers.js';
-export { entryOf } from './state/entries.js';
+export { type Cell, entryOf } from './state/entries.js';
 export type { Grant } from './state/role-sets.js';
 export type { Subject } from './state/subjects.js';
 export { type ExplainedEntry, isSource } from './trace.js';

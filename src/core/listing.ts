@@ -21,6 +21,7 @@ export function grantedPrivileges(state: State, subject: string, path: string): 
   return caller === undefined ? {} : state.catalog.decode(wordsOn(state, caller, path));
 }
 
+/** See `Engine.permissions`. */
 export function permissions(state: State, subject: string, path: string, context?: Context): HeldPrivileges {
   const caller = listedCaller(state, subject, context);
   if (caller === undefined) return {};
@@ -44,13 +45,14 @@ export function permissionsOn(
   return Object.fromEntries(listing.filter(([, held]) => Object.keys(held).length > 0));
 }
 
+/** See `Engine.effectivePermissions`. */
 export function effectivePermissions(state: State, subject: string, context?: Context): Record<string, HeldPrivileges> {
   const listing = sharedPermissions(state, subject, context);
   for (const path in listing) listing[path] = { ...listing[path] };
   return listing;
 }
 
-/** The same, but that paths with the same privileges may share one object. Most have the same few. */
+/** `effectivePermissions`, but paths with the same privileges may share one object, which must not be edited. */
 export function sharedPermissions(state: State, subject: string, context?: Context): Record<string, HeldPrivileges> {
   const caller = listedCaller(state, subject, context);
   if (caller === undefined) return {};

@@ -7,7 +7,7 @@ import { ENTRY, isFullEntry, LINK, POLICY, ROLE, TOKEN, USER, WITH_MEMBERS } fro
 import { addGroup } from './changes/groups.js';
 import { addPolicy } from './changes/policies.js';
 import { addPool, link } from './changes/pools.js';
-import type { Origin } from './changes/require.js';
+import type { Provenance } from './changes/require.js';
 import { addRole } from './changes/roles.js';
 import type { Config } from './config.js';
 import type { Model } from './model.js';
@@ -25,7 +25,7 @@ interface Traits<T> {
 
 function section<T>(
   fields: Fields,
-  add: (state: State, record: T, origin: Origin) => void,
+  add: (state: State, record: T, origin: Provenance) => void,
   { isSound, itemsOf }: Traits<T> = {},
 ): Section<T> {
   const checkShape = shapeCheck('invalid-config', fields);
@@ -58,6 +58,7 @@ const SECTIONS: { readonly [Name in keyof Config]: Section<Config[Name][number]>
   policies: section(POLICY, addPolicy, { itemsOf: ({ paths }) => paths }),
 };
 
+/** The lists that a config has. */
 export const SECTION_NAMES = Object.keys(SECTIONS) as (keyof Config)[];
 const checkSections = shapeCheck(
   'invalid-config',
@@ -69,6 +70,7 @@ export function loadState(model: Model, config: Partial<Config>): State {
   return finished(loadingConfig(model, config));
 }
 
+/** `loadState`, in steps. */
 export function* loadingConfig(model: Model, config: Partial<Config>): Work<State> {
   const state = new State(model);
   try {
@@ -86,11 +88,11 @@ export function* loadingConfig(model: Model, config: Partial<Config>): Work<Stat
     }
     if (name === 'users') addSuperusers(state);
   }
-  state.subjects.settle();
+  state.subjects.finishBatch();
   return state;
 }
 
-/** A guess, made before the records are checked. */
+/** Guesses the number of pool members, before the records are checked. */
 function linkedPathsIn({ pools = [] }: Partial<Config>): number {
   return Math.min(
     pools.reduce((count, pool) => count + (Array.isArray(pool?.members) ? pool.members.length : 0), 0),

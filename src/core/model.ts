@@ -28,7 +28,7 @@ export interface ModelDefinition<P extends string = string, R extends string = s
 
 declare const ROLE_NAMES: unique symbol;
 
-/** The fixed part of a world. `P` is the union of its privilege names, and `R` of its roles' names. */
+/** The privileges, the built-in roles and the rule of inheritance. `P` is the union of its privilege names, and `R` of its roles' names. */
 export interface Model<P extends string = string, R extends string = string> extends ModelDefinition<P> {
   readonly name: string;
   readonly roles: Readonly<Record<string, readonly NoInfer<P>[]>>;
@@ -68,7 +68,7 @@ export function defineModelWith<const P extends string>(rules: Rules, definition
   return model;
 }
 
-/** Such a model has rules that are code, so no other is like it, whatever its name. */
+/** Whether it is a system's model. Its rules are code, so no other model is like it, whatever its name. */
 export function isBuiltIn(model: Model): boolean {
   return builtIn.has(model);
 }

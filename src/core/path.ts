@@ -13,13 +13,13 @@ export interface PathSyntax {
   problem(path: unknown): string | undefined;
   /** The normal form of `path`. Throws if checks on it are refused. */
   checked(path: string): string;
-  /** The same, for a path that is known not to be refused. */
+  /** The normal form of a path that is known not to be refused. */
   normal(path: string): string;
   /** The normal form of a path that is to be stored. Throws if it is malformed. */
   stored(path: string): string;
 }
 
-/** That of a model which declares no paths. */
+/** The syntax of a model which declares no paths. */
 export const ANY_PATHS: PathSyntax = {
   problem: checkedPathProblem,
   checked: checkedPath,
@@ -48,6 +48,7 @@ export function checkedPathProblem(path: unknown): string | undefined {
   return pathProblem(path) ?? (DOT_SEGMENT.test(path) ? "it has a '.' or '..' segment" : undefined);
 }
 
+/** The error for a path with this problem. */
 export function invalidPath(path: unknown, problem: string): PermtreeError {
   return new PermtreeError('invalid-path', `invalid path ${quote(path)}: ${problem}`);
 }

@@ -9,17 +9,17 @@ import { ANY_PATHS, type PathSyntax, pathProblem } from './path.js';
 /** What a model accepts, beyond what every model does. A `...Problem` is the cause of a refusal, or undefined. */
 export interface Rules {
   readonly paths: PathSyntax;
-  /** The same, if the model declares its paths. */
+  /** `paths`, if the model declares them. */
   readonly declared?: DeclaredPaths;
-  /** The same, if some of its ids are numbers. */
+  /** `paths`, if some of the model's ids are numbers. */
   readonly numbered?: NumberedPaths;
-  /** For any name, whether it comes from a stored config or from a change. */
+  /** Checks any name, whether it comes from a stored config or from a change. */
   nameProblem(kind: NameKind, name: string): string | undefined;
-  /** In addition, for a name that a change brings in. */
+  /** A further check of a name that a change brings in. */
   newNameProblem(kind: NameKind, name: string): string | undefined;
   /** Why a new name that is accepted may still cause trouble. */
   newNameDoubt(kind: NameKind, name: string): string | undefined;
-  /** For the normal path of an entry that a change brings in. */
+  /** Checks the normal path of an entry that a change brings in. */
   newPathProblem(path: string): string | undefined;
   /** The path that one with such a problem is most likely a misspelling of. */
   likelyPath(path: string): string | undefined;

@@ -17,7 +17,7 @@ export function shownPath(path: string): string {
   });
 }
 
-/** The same, for a message or a label. */
+/** `shownPath` with invisible characters spelled out, for a message or a label. */
 export function labelOf(path: string): string {
   return printable(shownPath(path));
 }

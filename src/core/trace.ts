@@ -29,6 +29,7 @@ type Found = Omit<ExplainedEntry, 'effect' | 'replacedAt'>;
 /** The entries of one level that concern the subject: its own, then its groups'. */
 type Finder = (level: string, through: string | undefined) => Found[];
 
+/** The entries that concern `subject` on the way to the normal `path`, each with its effect. */
 export function traceEntries(state: State, subject: Subject, path: string, privilege: string): ExplainedEntry[] {
   const holders = [subject, ...state.subjects.groupsOf(subject).sort((a, b) => byBytes(a.name, b.name))];
   const find: Finder = (level, through) => {

@@ -1,4 +1,4 @@
-// Stand-ins for the objects that a config does not name.
+// Placeholders for the objects that a config does not name.
 
 import type { Rules } from './rules.js';
 
@@ -15,7 +15,7 @@ export function unnamedChildOf(path: string): string {
 }
 
 /** Whether checks on the normal `path` are answered. An unnamed child stands for whatever the model declares there. */
-export function isAsked({ paths, declared }: Rules, path: string): boolean {
+export function isCheckable({ paths, declared }: Rules, path: string): boolean {
   if (!declared || !path.endsWith(CHILD)) return paths.problem(path) === undefined;
   return !declared.isLeaf(path.slice(0, -CHILD.length) || '/');
 }

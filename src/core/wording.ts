@@ -1,7 +1,7 @@
 import type { Entry } from './config.js';
 import { shownPath } from './shown-path.js';
 
-/** How people are told of what a config holds. One that translates a system's world speaks in that system's terms. */
+/** How messages name what a config holds. A config that translates a system's world is described in that system's terms. */
 export interface Wording {
   /** A user, a token, `@group` or `*`. */
   subject(name: string): string;
@@ -12,7 +12,7 @@ export interface Wording {
   isShown(privilege: string): boolean;
   /** What an entry stands for, as in "it comes from ...". Undefined for one that is just what it seems. */
   entry(entry: Entry): string | undefined;
-  /** Likewise, as in "it is denied by ...". Every policy that a translation made up has one, and no other. */
+  /** What a policy stands for, as in "it is denied by ...". Undefined for exactly those that no translation made up. */
   policy(id: string): string | undefined;
 }
 

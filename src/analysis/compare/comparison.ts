@@ -1,41 +1,41 @@
 import { append } from '../../base/multimap.js';
 import { byBytes, sorted } from '../../base/order.js';
 import { byTreeOrder, type Held } from '../../core/index.js';
-import type { Landmark } from './landmark.js';
-import { type Place, Places, type Sighting } from './places.js';
-import type { Reading, Route, Survey } from './route.js';
+import type { Boundaries, Reading, Readings } from './boundaries.js';
+import type { PathNode } from './path-node.js';
+import { type NumberedRegions, type Region, RegionTable } from './regions.js';
 
 /** What some users and tokens gain and lose alike. No two differences speak of the same subject and path. */
 export interface Difference {
   readonly subjects: readonly string[];
   readonly gains: readonly string[];
   readonly loses: readonly string[];
-  readonly places: readonly Place[];
+  readonly places: readonly Region[];
 }
 
 type Delta = Pick<Difference, 'gains' | 'loses'>;
-/** What the paths below a landmark inherit, and the place that says so. */
-type Legacy = { readonly delta: Delta; readonly scope: Place['scope']; readonly except: string[] };
+/** The delta that the paths below a node inherit, and the region that will say so. */
+type Inherited = { readonly delta: Delta; readonly scope: Region['scope']; readonly except: string[] };
 
 const SAME: Delta = { gains: [], loses: [] };
 
-/** Turns surveys from before and after into few differences: a place is named only if its parent's does not cover it. */
+/** Turns readings from before and after into few differences: a region is named only if its parent's does not cover it. */
 export class Comparison {
   readonly #deltas = new Map<Held, Map<Held, Delta>>();
   readonly #deltasByText = new Map<string, Delta>([[JSON.stringify(SAME), SAME]]);
-  readonly #places = new Places();
-  readonly #found = new Map<Delta, Sighting[]>();
+  readonly #regions = new RegionTable();
+  readonly #found = new Map<Delta, NumberedRegions[]>();
 
-  /** The surveys hold for each of `subjects`. All routes are of one atlas. */
-  add(subjects: readonly string[], { landmarks, sampleAt }: Route, before: Survey, after: Survey): void {
+  /** The readings hold for each of `subjects`. All boundaries are of one index. */
+  add(subjects: readonly string[], { nodes, sampleAt }: Boundaries, before: Readings, after: Readings): void {
     const found = new Map<Delta, number[]>();
-    const legacies = new Map<Landmark, Legacy>();
+    const passedDown = new Map<PathNode, Inherited>();
     // Neighbours mostly share their sample, parent and delta, so each is looked up only when it changes.
     let [sample, on, below] = [-1, SAME, SAME];
-    let parent: Landmark | undefined;
-    let inherited: Legacy | undefined;
+    let parent: PathNode | undefined;
+    let inherited: Inherited | undefined;
     let [listed, list]: [Delta | undefined, number[]] = [undefined, []];
-    const listOf = (delta: Delta): number[] => {
+    const listFor = (delta: Delta): number[] => {
       if (delta === listed) return list;
       listed = delta;
       list = found.get(delta) ?? [];
@@ -43,8 +43,8 @@ export class Comparison {
       return list;
     };
 
-    for (let at = 0; at < landmarks.length; at++) {
-      const landmark = landmarks[at] as Landmark;
+    for (let at = 0; at < nodes.length; at++) {
+      const node = nodes[at] as PathNode;
       if (sampleAt[at] !== sample) {
         sample = sampleAt[at] as number;
         const old = before[sample] as Reading;
@@ -52,32 +52,32 @@ export class Comparison {
         on = this.#delta(old[0], now[0]);
         below = old[1] === old[0] && now[1] === now[0] ? on : this.#delta(old[1], now[1]);
       }
-      if (landmark.parent !== parent) {
-        parent = landmark.parent;
-        inherited = nearestAbove(landmark, legacies);
+      if (node.parent !== parent) {
+        parent = node.parent;
+        inherited = nearestAbove(node, passedDown);
       }
       if (on === below && on === (inherited?.delta ?? SAME)) continue;
 
-      if (inherited) for (const { path } of landmark.members ?? [landmark]) inherited.except.push(path);
-      if (on !== below || !landmark.unnamedChild) this.#places.addTo(listOf(on), landmark, 'path');
-      if (!landmark.unnamedChild) continue;
+      if (inherited) for (const { path } of node.members ?? [node]) inherited.except.push(path);
+      if (on !== below || !node.unnamedChild) this.#regions.addTo(listFor(on), node, 'path');
+      if (!node.unnamedChild) continue;
       const scope = on === below ? 'tree' : 'below';
       // Asked for either way, since the order in which deltas are met breaks ties among the differences.
-      const numbers = listOf(below);
-      if (landmark.isParent) legacies.set(landmark, { delta: below, scope, except: [] });
-      else this.#places.addTo(numbers, landmark, scope);
+      const numbers = listFor(below);
+      if (node.isParent) passedDown.set(node, { delta: below, scope, except: [] });
+      else this.#regions.addTo(numbers, node, scope);
     }
-    for (const [landmark, { delta, scope, except }] of legacies) {
-      if (delta !== SAME) listOf(delta).push(this.#places.numberOf(landmark, scope, except));
+    for (const [node, { delta, scope, except }] of passedDown) {
+      if (delta !== SAME) listFor(delta).push(this.#regions.number(node, scope, except));
     }
     found.delete(SAME);
     for (const [delta, numbers] of found) append(this.#found, delta, { subjects, numbers: new Uint32Array(numbers) });
   }
 
   differences(): Difference[] {
-    const join = this.#places.joiner();
-    const all = [...this.#found].flatMap(([delta, sightings]) =>
-      join(sightings).map(({ subjects, places }) => ({ subjects: sorted(subjects), ...delta, places })),
+    const join = this.#regions.createJoiner();
+    const all = [...this.#found].flatMap(([delta, found]) =>
+      join(found).map(({ subjects, places }) => ({ subjects: sorted(subjects), ...delta, places })),
     );
     const keyed = all.map((difference) => ({
       difference,
@@ -103,6 +103,6 @@ export class Comparison {
   }
 }
 
-function nearestAbove({ parent }: Landmark, legacies: ReadonlyMap<Landmark, Legacy>): Legacy | undefined {
-  return parent && (legacies.get(parent) ?? nearestAbove(parent, legacies));
+function nearestAbove({ parent }: PathNode, passedDown: ReadonlyMap<PathNode, Inherited>): Inherited | undefined {
+  return parent && (passedDown.get(parent) ?? nearestAbove(parent, passedDown));
 }

@@ -10,7 +10,7 @@ type Pair = readonly [EngineView, EngineView];
 export function editedEntries(views: Pair): Map<string, string[]> {
   const [before, after] = views;
   const changedRoles = new Set(
-    [...before.roles.ids()].filter((role) => meaningOf(before, role) !== meaningOf(after, role)),
+    [...before.roles.ids()].filter((role) => roleSignature(before, role) !== roleSignature(after, role)),
   );
   const relinked = aboveChangedLinks(views);
   const isSame = (a: Grant, b: Grant | undefined): boolean =>
@@ -58,15 +58,15 @@ export function editedExpiries(views: Pair, now: number): Expiry[] {
 /** The ids of the policies that are new, gone or different. */
 export function editedPolicies(views: Pair): string[] {
   const ids = new Set(views.flatMap(({ policies }) => [...policies.table.ids()]));
-  const textOf = ({ policies }: EngineView, id: string): string => {
+  const serialise = ({ policies }: EngineView, id: string): string => {
     const policy = policies.table.get(id);
     return JSON.stringify(policy && [{ ...policy.source, comment: undefined }, [...policy.privileges]]);
   };
-  return sorted(ids).filter((id) => textOf(views[0], id) !== textOf(views[1], id));
+  return sorted(ids).filter((id) => serialise(views[0], id) !== serialise(views[1], id));
 }
 
 /** All that decides a caller's privileges, apart from entries, links and policies. */
-export function footingOf(view: EngineView, name: string): string {
+export function callerSignature(view: EngineView, name: string): string {
   const caller = view.callers.get(name);
   if (caller === undefined || lapseOf(caller)) return '';
   const groups = holdersOf(view, name).filter((holder) => !view.callers.has(holder.name));
@@ -80,7 +80,7 @@ export function footingOf(view: EngineView, name: string): string {
   ]);
 }
 
-function meaningOf({ roles }: EngineView, role: string): string {
+function roleSignature({ roles }: EngineView, role: string): string {
   return sorted(roles.get(role)?.privileges ?? []).join();
 }
 

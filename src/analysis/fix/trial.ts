@@ -1,8 +1,8 @@
 import { type Context, type EngineView, Holdings, holdersOf, type Missing, tryChanges } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
-import { Atlas } from '../compare/atlas.js';
+import { type Boundaries, type Readings, readAll } from '../compare/boundaries.js';
 import { Comparison, type Difference } from '../compare/comparison.js';
-import { type Route, type Survey, survey } from '../compare/route.js';
+import { PathIndex } from '../compare/path-index.js';
 import { isIncomplete } from './cost.js';
 
 /** What a caller asks for. It is left out of the differences, which then tell what else happens. */
@@ -25,8 +25,12 @@ export function tryOut(
   context: Context | undefined,
   request?: Request,
 ): Trial {
-  const [atlas, holdings, comparison] = [new Atlas([view], view.rules), new Holdings(view, context), new Comparison()];
-  const routes = new Map<string, Route>();
+  const [atlas, holdings, comparison] = [
+    new PathIndex([view], view.rules),
+    new Holdings(view, context),
+    new Comparison(),
+  ];
+  const routes = new Map<string, Boundaries>();
   const touched = new Set(changes.map((change) => ('subject' in change ? change.subject : change.id)));
   for (const caller of view.callers.keys()) {
     const holders = holdersOf(view, caller)
@@ -38,13 +42,13 @@ export function tryOut(
       ...own.map((change) => ('path' in change ? change.path : '/')),
       ...askedOf(caller, request).map(({ path }) => path),
     ];
-    routes.set(caller, atlas.routeOf(caller, [seeds.map((path) => atlas.at(path))]));
+    routes.set(caller, atlas.boundariesFor(caller, [seeds.map((path) => atlas.at(path))]));
   }
 
-  const surveyAll = (assumed?: Request): Survey[] =>
+  const surveyAll = (assumed?: Request): Readings[] =>
     Array.from(routes, ([caller, route]) => {
       const [heldOn, asked] = [holdings.of(caller), askedOf(caller, assumed)];
-      return survey(route, (path) => {
+      return readAll(route, (path) => {
         const here = asked.filter((need) => need.path === path).map(({ privilege }) => privilege);
         return here.length === 0 ? heldOn(path) : holdings.setOf([...heldOn(path), ...here]);
       });
@@ -53,7 +57,7 @@ export function tryOut(
   return tryChanges(view, changes, () => {
     const after = surveyAll();
     for (const [at, [caller, route]] of [...routes].entries())
-      comparison.add([caller], route, before[at] as Survey, after[at] as Survey);
+      comparison.add([caller], route, before[at] as Readings, after[at] as Readings);
     const heldOn = holdings.of(request?.subjects[0] ?? '');
     const succeeds = (request?.needs ?? []).every(({ path, privilege }) => heldOn(path).includes(privilege));
     return { succeeds, differences: comparison.differences() };

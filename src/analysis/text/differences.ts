@@ -2,11 +2,11 @@ import { quote } from '../../base/quote.js';
 import { formatSeconds } from '../../base/time.js';
 import { describeEntry, PLAIN_WORDING, type Wording } from '../../core/index.js';
 import type { Difference } from '../compare/comparison.js';
-import type { Place } from '../compare/places.js';
+import type { Region } from '../compare/regions.js';
 import type { Diff } from '../diff.js';
 import { indented, labelled, wrapped } from './layout.js';
 
-export function describePlace({ path, scope, except }: Place, wording = PLAIN_WORDING): string {
+export function describePlace({ path, scope, except }: Region, wording = PLAIN_WORDING): string {
   const place = wording.path(path);
   const where = scope === 'path' ? place : scope === 'tree' ? `${place} and below` : `all below ${place}`;
   return except.length === 0 ? where : `${where} (except ${except.map(wording.path).join(', ')})`;

@@ -4,13 +4,13 @@ import type { Token, User } from '../config.js';
 import { userOfToken } from '../names.js';
 import type { State } from '../state/state.js';
 import { merged, TOKEN, USER } from './fields.js';
-import { forgetSubject } from './groups.js';
-import { conflict, type Origin, requireFree, requireName, requireRecord } from './require.js';
+import { detachSubject } from './groups.js';
+import { conflict, type Provenance, requireFree, requireName, requireRecord } from './require.js';
 
 /** The end of the year 9999. */
 export const LATEST_EXPIRY = 253_402_300_799;
 
-export function addUser(state: State, user: User, origin: Origin): void {
+export function addUser(state: State, user: User, origin: Provenance): void {
   if (origin === 'new') requireSeconds(user);
   requireName(state, 'user', user.id, origin);
   requireFree(state.callers, 'user', user.id);
@@ -27,11 +27,11 @@ export function removeUser(state: State, { id }: { id: string }): void {
   requireRecord(state.users, 'user', id);
   if (state.model.superusers.includes(id)) throw conflict(`${quote(id)} is a superuser and cannot be removed`);
   for (const token of state.tokensOf(id)) removeToken(state, { id: token });
-  forgetSubject(state, id);
+  detachSubject(state, id);
   state.users.set(id, undefined);
 }
 
-export function addToken(state: State, token: Token, origin: Origin): void {
+export function addToken(state: State, token: Token, origin: Provenance): void {
   if (origin === 'new') requireSeconds(token);
   requireName(state, 'token', token.id, origin);
   requireRecord(state.users, 'user', userOfToken(token.id));
@@ -46,7 +46,7 @@ export function updateToken(state: State, update: Token): void {
 
 export function removeToken(state: State, { id }: { id: string }): void {
   requireRecord(state.tokens, 'token', id);
-  forgetSubject(state, id);
+  detachSubject(state, id);
   state.tokens.set(id, undefined);
 }
 

@@ -10,57 +10,57 @@ import { COMMENTED, ENTRY, ID, LINK, POLICY, ROLE, TOKEN, USER, WITH_MEMBERS } f
 import { addGroup, addMember, removeGroup, removeMember, updateGroup } from './groups.js';
 import { addPolicy, removePolicy } from './policies.js';
 import { addPool, addToPool, link, removeFromPool, removePool, unlink, updatePool } from './pools.js';
-import type { Origin } from './require.js';
+import type { Provenance } from './require.js';
 import { addRole, removeRole, updateRole } from './roles.js';
 import { move, removeTree } from './trees.js';
 
-interface Step<C> {
+interface Operation<C> {
   readonly checkShape: (change: unknown) => void;
-  readonly run: (state: State, change: C, origin: Origin) => void;
+  readonly run: (state: State, change: C, origin: Provenance) => void;
 }
 
-function step<C>(fields: Fields, run: Step<C>['run']): Step<C> {
+function operation<C>(fields: Fields, run: Operation<C>['run']): Operation<C> {
   return { checkShape: shapeCheck('invalid-change', { op: text, ...fields }), run };
 }
 
-const STEPS: { readonly [C in Change as C['op']]: Step<C> } = {
-  grant: step(ENTRY, grant),
-  revoke: step(ENTRY, revoke),
-  addUser: step(USER, addUser),
-  updateUser: step(USER, updateUser),
-  removeUser: step(ID, removeUser),
-  addToken: step(TOKEN, addToken),
-  updateToken: step(TOKEN, updateToken),
-  removeToken: step(ID, removeToken),
-  addGroup: step(WITH_MEMBERS, addGroup),
-  updateGroup: step(COMMENTED, updateGroup),
-  removeGroup: step(ID, removeGroup),
-  addMember: step({ group: text, member: text }, addMember),
-  removeMember: step({ group: text, member: text }, removeMember),
-  addRole: step(ROLE, addRole),
-  updateRole: step(ROLE, updateRole),
-  removeRole: step(ID, removeRole),
-  addPool: step(WITH_MEMBERS, addPool),
-  updatePool: step(COMMENTED, updatePool),
-  removePool: step(ID, removePool),
-  addToPool: step({ pool: text, path: text }, addToPool),
-  removeFromPool: step({ pool: text, path: text }, removeFromPool),
-  link: step(LINK, link),
-  unlink: step(LINK, unlink),
-  move: step({ from: text, to: text }, move),
-  removeTree: step({ path: text }, removeTree),
-  addPolicy: step(POLICY, addPolicy),
-  removePolicy: step(ID, removePolicy),
+const OPERATIONS: { readonly [C in Change as C['op']]: Operation<C> } = {
+  grant: operation(ENTRY, grant),
+  revoke: operation(ENTRY, revoke),
+  addUser: operation(USER, addUser),
+  updateUser: operation(USER, updateUser),
+  removeUser: operation(ID, removeUser),
+  addToken: operation(TOKEN, addToken),
+  updateToken: operation(TOKEN, updateToken),
+  removeToken: operation(ID, removeToken),
+  addGroup: operation(WITH_MEMBERS, addGroup),
+  updateGroup: operation(COMMENTED, updateGroup),
+  removeGroup: operation(ID, removeGroup),
+  addMember: operation({ group: text, member: text }, addMember),
+  removeMember: operation({ group: text, member: text }, removeMember),
+  addRole: operation(ROLE, addRole),
+  updateRole: operation(ROLE, updateRole),
+  removeRole: operation(ID, removeRole),
+  addPool: operation(WITH_MEMBERS, addPool),
+  updatePool: operation(COMMENTED, updatePool),
+  removePool: operation(ID, removePool),
+  addToPool: operation({ pool: text, path: text }, addToPool),
+  removeFromPool: operation({ pool: text, path: text }, removeFromPool),
+  link: operation(LINK, link),
+  unlink: operation(LINK, unlink),
+  move: operation({ from: text, to: text }, move),
+  removeTree: operation({ path: text }, removeTree),
+  addPolicy: operation(POLICY, addPolicy),
+  removePolicy: operation(ID, removePolicy),
 };
 
 /** Applies all of `changes` in order, or none. */
-export function applyChanges(state: State, changes: readonly Change[], origin: Origin = 'new'): void {
-  state.transact(() => takeSteps(state, changes, origin));
+export function applyChanges(state: State, changes: readonly Change[], origin: Provenance = 'new'): void {
+  state.transact(() => runChanges(state, changes, origin));
 }
 
 /** What `observe` sees with `changes` applied. They are undone afterwards. Throws where `applyChanges` would. */
 export function tryChanges<T>(state: State, changes: readonly Change[], observe: () => T): T {
-  return state.dryRun(() => takeSteps(state, changes, 'new'), observe);
+  return state.dryRun(() => runChanges(state, changes, 'new'), observe);
 }
 
 /** The changes that `batch` makes, by whatever way. */
@@ -76,12 +76,12 @@ export function recordChanges(state: State, batch: () => void): Change[] {
   return made;
 }
 
-export const OPS: readonly string[] = Object.keys(STEPS);
+export const OPS: readonly string[] = Object.keys(OPERATIONS);
 
 /** Whether `change` has the fields of one of the engine's changes, and no others. */
 export function isChange(change: unknown): change is Change {
   try {
-    stepFor(change).checkShape(change);
+    findOperation(change).checkShape(change);
     return true;
   } catch {
     return false;
@@ -90,35 +90,36 @@ export function isChange(change: unknown): change is Change {
 
 /** Throws unless each of `changes` has the fields of its `op`. */
 export function checkShapes(changes: readonly Change[]): void {
-  forEachStep(changes, () => {});
+  forEachChange(changes, () => {});
 }
 
-function takeSteps(state: State, changes: readonly Change[], origin: Origin): void {
-  forEachStep(changes, ({ run }, change) => {
+function runChanges(state: State, changes: readonly Change[], origin: Provenance): void {
+  forEachChange(changes, ({ run }, change) => {
     run(state, change, origin);
     state.recorded?.push(change);
   });
 }
 
-function forEachStep(changes: readonly Change[], take: (step: Step<Change>, change: Change) => void): void {
+function forEachChange(changes: readonly Change[], take: (operation: Operation<Change>, change: Change) => void): void {
   if (!Array.isArray(changes)) throw invalid(`expected a list of changes, not ${quote(changes)}`);
   for (const [index, change] of changes.entries()) {
     try {
-      const step = stepFor(change);
-      step.checkShape(change);
-      take(step, change);
+      const operation = findOperation(change);
+      operation.checkShape(change);
+      take(operation, change);
     } catch (error) {
       throw changes.length > 1 ? located(error, `changes[${index}]`) : error;
     }
   }
 }
 
-function stepFor(change: unknown): Step<Change> {
+function findOperation(change: unknown): Operation<Change> {
   if (!isRecord(change)) throw invalid(`expected a change, not ${quote(change)}`);
   const { op } = change;
   if (op === undefined) throw invalid("'op' is missing");
-  if (typeof op !== 'string' || !Object.hasOwn(STEPS, op)) throw invalid(describeUnknown('op', op, Object.keys(STEPS)));
-  return STEPS[op as Change['op']] as Step<Change>;
+  if (typeof op !== 'string' || !Object.hasOwn(OPERATIONS, op))
+    throw invalid(describeUnknown('op', op, Object.keys(OPERATIONS)));
+  return OPERATIONS[op as Change['op']] as Operation<Change>;
 }
 
 function invalid(message: string): PermtreeError {

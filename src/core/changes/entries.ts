@@ -2,10 +2,10 @@ import type { Entry } from '../config.js';
 import { invalidPath } from '../path.js';
 import type { State } from '../state/state.js';
 import { requireSeconds } from './accounts.js';
-import { type Origin, requireRole, requireSubject } from './require.js';
+import { type Provenance, requireRole, requireSubject } from './require.js';
 
 /** Granting an entry that exists sets its propagate flag and its expiry. */
-export function grant(state: State, entry: Entry, origin: Origin): void {
+export function grant(state: State, entry: Entry, origin: Provenance): void {
   const path = state.rules.paths.stored(entry.path);
   const { subject, propagate = true, expires } = entry;
   if (expires) requireSeconds(entry);

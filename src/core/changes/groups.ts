@@ -3,20 +3,20 @@ import type { Group } from '../config.js';
 import { EVERYONE, isGroup } from '../names.js';
 import type { State } from '../state/state.js';
 import { COMMENTED, merged } from './fields.js';
-import { forgetInPolicies } from './policies.js';
-import { conflict, type Origin, requireFree, requireName, requireRecord, requireSubject } from './require.js';
+import { removeFromPolicies } from './policies.js';
+import { conflict, type Provenance, requireFree, requireName, requireRecord, requireSubject } from './require.js';
 
 interface Membership {
   readonly group: string;
   readonly member: string;
 }
 
-export function addGroup(state: State, group: Group, origin: Origin): void {
+export function addGroup(state: State, group: Group, origin: Provenance): void {
   requireName(state, 'group', group.id, origin);
   requireFree(state.groups, 'group', group.id);
   state.groups.set(group.id, merged(COMMENTED, {}, group));
   const name = `@${group.id}`;
-  for (const member of group.members ?? []) admit(state, name, member, origin);
+  for (const member of group.members ?? []) insertMember(state, name, member, origin);
 }
 
 export function updateGroup(state: State, update: Group): void {
@@ -26,13 +26,13 @@ export function updateGroup(state: State, update: Group): void {
 export function removeGroup(state: State, { id }: { id: string }): void {
   requireRecord(state.groups, 'group', id);
   for (const member of state.subjects.membersOf(`@${id}`)) state.subjects.setMember(`@${id}`, member, false);
-  forgetSubject(state, `@${id}`);
+  detachSubject(state, `@${id}`);
   state.groups.set(id, undefined);
 }
 
 export function addMember(state: State, { group, member }: Membership): void {
   requireRecord(state.groups, 'group', group);
-  admit(state, `@${group}`, member, 'new');
+  insertMember(state, `@${group}`, member, 'new');
 }
 
 export function removeMember(state: State, { group, member }: Membership): void {
@@ -42,13 +42,13 @@ export function removeMember(state: State, { group, member }: Membership): void 
 }
 
 /** Removes a subject's entries, and takes it out of its groups and policies. */
-export function forgetSubject(state: State, name: string): void {
+export function detachSubject(state: State, name: string): void {
   for (const group of state.subjects.get(name)?.groups ?? []) state.subjects.setMember(group.name, name, false);
   state.entries.removeSubject(name);
-  forgetInPolicies(state, 'subjects', name);
+  removeFromPolicies(state, 'subjects', name);
 }
 
-function admit(state: State, groupName: string, member: string, origin: Origin): void {
+function insertMember(state: State, groupName: string, member: string, origin: Provenance): void {
   if (member === EVERYONE) throw conflict("'*' cannot be a member of a group; grant the role to '*' itself");
   if (state.tokens.has(member)) throw conflict(`${quote(member)} is a token, and a token belongs to no group`);
   if (isGroup(member) && !state.rules.nestedGroups) {

@@ -18,9 +18,10 @@ export function addPolicy(state: State, policy: Policy): void {
   });
 }
 
+/** Compiles and stores a policy whose names have been checked. */
 export function putPolicy(state: State, policy: Policy): void {
   const compiled = compilePolicy(policy, state.model);
-  state.policies.table.set(policy.id, { ...compiled, source: copyOfPolicy(merged(POLICY, {}, policy)) });
+  state.policies.table.set(policy.id, { ...compiled, source: copyPolicy(merged(POLICY, {}, policy)) });
 }
 
 export function removePolicy(state: State, { id }: { id: string }): void {
@@ -29,7 +30,7 @@ export function removePolicy(state: State, { id }: { id: string }): void {
 }
 
 /** Takes a subject or role that is being removed out of each policy. One that then concerns nobody goes too. */
-export function forgetInPolicies(state: State, field: 'subjects' | 'roles', name: string): void {
+export function removeFromPolicies(state: State, field: 'subjects' | 'roles', name: string): void {
   for (const policy of state.policies.naming(field === 'subjects' ? name : undefined)) {
     if (!policy.source[field]?.includes(name)) continue;
     const source = { ...policy.source, [field]: policy.source[field].filter((other) => other !== name) };
@@ -40,6 +41,6 @@ export function forgetInPolicies(state: State, field: 'subjects' | 'roles', name
   }
 }
 
-export function copyOfPolicy(policy: Policy): Policy {
+export function copyPolicy(policy: Policy): Policy {
   return JSON.parse(JSON.stringify(policy));
 }

@@ -7,14 +7,14 @@ import { poolPath } from '../names.js';
 import { invalidPath } from '../path.js';
 import type { State } from '../state/state.js';
 import { COMMENTED, merged } from './fields.js';
-import { conflict, type Origin, requireFree, requireName, requireRecord } from './require.js';
+import { conflict, type Provenance, requireFree, requireName, requireRecord } from './require.js';
 
 interface PoolMember {
   readonly pool: string;
   readonly path: string;
 }
 
-export function addPool(state: State, pool: Pool, origin: Origin): void {
+export function addPool(state: State, pool: Pool, origin: Provenance): void {
   requireName(state, 'pool', pool.id, origin);
   requireFree(state.pools, 'pool', pool.id);
   const parent = pool.id.slice(0, Math.max(0, pool.id.lastIndexOf('/')));
@@ -24,7 +24,7 @@ export function addPool(state: State, pool: Pool, origin: Origin): void {
     throw invalidPath(path, "a pool needs its path, so the model must declare one such as '/pool/{name}'");
   }
   state.pools.set(pool.id, merged(COMMENTED, {}, pool));
-  for (const member of pool.members ?? []) admit(state, path, member, origin);
+  for (const member of pool.members ?? []) insertMember(state, path, member, origin);
 }
 
 export function updatePool(state: State, update: Pool): void {
@@ -43,7 +43,7 @@ export function removePool(state: State, { id }: { id: string }): void {
 
 export function addToPool(state: State, { pool, path }: PoolMember): void {
   requireRecord(state.pools, 'pool', pool);
-  admit(state, poolPath(pool), path, 'new');
+  insertMember(state, poolPath(pool), path, 'new');
 }
 
 export function removeFromPool(state: State, { pool, path }: PoolMember): void {
@@ -67,7 +67,7 @@ function requireLinks(state: State): void {
   if (!state.rules.links) throw conflict(`the ${state.model.name} model has no links other than pools`);
 }
 
-function admit(state: State, pool: string, member: string, origin: Origin): void {
+function insertMember(state: State, pool: string, member: string, origin: Provenance): void {
   const path = state.rules.paths.stored(member);
   const problem =
     state.rules.poolMemberProblem(path) ??

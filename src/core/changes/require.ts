@@ -14,9 +14,9 @@ import type { Records } from '../view.js';
  * Where a record comes from. A stored config is taken as it is, with the old names and the mentions of deleted users
  * that real files have. What a change brings in meets the stricter rules.
  */
-export type Origin = 'stored' | 'new';
+export type Provenance = 'stored' | 'new';
 
-export function requireName(state: State, kind: NameKind, name: string, origin: Origin): void {
+export function requireName(state: State, kind: NameKind, name: string, origin: Provenance): void {
   const problem =
     nameProblem(state.rules, kind, name) ?? (origin === 'new' ? state.rules.newNameProblem(kind, name) : undefined);
   if (problem === undefined) return;
@@ -47,14 +47,14 @@ export function requireCaller({ callers, users, tokens }: State, subject: string
 }
 
 /** A stored config may mention a user or group that does not exist. A change may not. */
-export function requireSubject(state: State, name: string, origin: Origin): Subject {
+export function requireSubject(state: State, name: string, origin: Provenance): Subject {
   const subject = state.subjects.get(name);
   if (subject !== undefined && subject.standing !== 'mentioned') return subject;
   requireMentionable(state, name, origin);
   return state.subjects.obtain(name);
 }
 
-function requireMentionable(state: State, subject: string, origin: Origin): void {
+function requireMentionable(state: State, subject: string, origin: Provenance): void {
   if (subject === EVERYONE) {
     throw conflict(`the ${state.model.name} model has no subject '*'; use a group`);
   }

@@ -2,10 +2,10 @@ import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import type { Role } from '../config.js';
 import type { State } from '../state/state.js';
-import { forgetInPolicies } from './policies.js';
-import { conflict, type Origin, requireFree, requireName, requireRole } from './require.js';
+import { removeFromPolicies } from './policies.js';
+import { conflict, type Provenance, requireFree, requireName, requireRole } from './require.js';
 
-export function addRole(state: State, role: Role, origin: Origin): void {
+export function addRole(state: State, role: Role, origin: Provenance): void {
   requireName(state, 'role', role.id, origin);
   requireFree(state.roles, 'role', role.id);
   putRole(state, role);
@@ -19,7 +19,7 @@ export function updateRole(state: State, role: Role): void {
 export function removeRole(state: State, { id }: { id: string }): void {
   requireCustom(state, id);
   state.entries.removeRole(id);
-  forgetInPolicies(state, 'roles', id);
+  removeFromPolicies(state, 'roles', id);
   state.roles.set(id, undefined);
 }
 

@@ -11,19 +11,19 @@ import { withHead } from '../policies/regex.js';
 import { labelOf } from '../shown-path.js';
 import type { State } from '../state/state.js';
 import { putPolicy } from './policies.js';
-import { conflict, type Origin } from './require.js';
+import { conflict, type Provenance } from './require.js';
 
 type PolicyPath = Policy['paths'][number];
 
-export function removeTree(state: State, change: { path: string }, origin: Origin): void {
+export function removeTree(state: State, change: { path: string }, origin: Provenance): void {
   const path = state.rules.paths.stored(change.path);
-  if (origin === 'new') requireLegible(state, path);
+  if (origin === 'new') requireRewritable(state, path);
   for (const link of state.links.touching(path)) state.links.set(link.path, link.parent, false);
   state.entries.removeTree(path);
   rewritePolicies(state, path, () => []);
 }
 
-export function move(state: State, change: { from: string; to: string }, origin: Origin): void {
+export function move(state: State, change: { from: string; to: string }, origin: Provenance): void {
   const { paths } = state.rules;
   const [from, to] = [paths.stored(change.from), origin === 'new' ? paths.checked(change.to) : paths.stored(change.to)];
   if (isWithin(to, from))
@@ -32,7 +32,7 @@ export function move(state: State, change: { from: string; to: string }, origin:
   const renamed = (path: string): string => {
     if (!isWithin(path, from)) return path;
     // A logged move was valid when it was made, even if the model has become stricter since.
-    return origin === 'new' ? landing(state, to + path.slice(from.length)) : to + path.slice(from.length);
+    return origin === 'new' ? checkDestination(state, to + path.slice(from.length)) : to + path.slice(from.length);
   };
   renamed(from);
 
@@ -64,15 +64,15 @@ function requireMovable(state: State, from: string, to: string): void {
   const isUsed = isNamed(state, to) || holdsPool(state, to);
   if (isUsed) throw conflict(`${labelOf(to)} is in use, so nothing can move there until it is removed`);
   if (holdsPool(state, from)) throw conflict(`${labelOf(from)} is or holds a pool, whose path follows from its name`);
-  requireLegible(state, from);
+  requireRewritable(state, from);
 }
 
 function holdsPool({ pools }: State, path: string): boolean {
   return (path === '/' || isWithin(path, '/pool')) && [...pools.ids()].some((id) => isWithin(poolPath(id), path));
 }
 
-/** An expression such as `/docs/(a|b)/.*` names `/docs/a`, but cannot be rewritten without it. */
-function requireLegible({ policies }: State, path: string): void {
+/** Throws if a regular expression may name `path`. One such as `/docs/(a|b)/.*` names `/docs/a`, but cannot be rewritten without it. */
+function requireRewritable({ policies }: State, path: string): void {
   const name = new RegExp(`(?<![\\w~-])${segmentsOf(path).at(-1)?.replaceAll('.', '\\.')}(?![\\w~-])`);
   const mayName = (pattern: PathPattern): boolean =>
     typeof pattern !== 'string' &&
@@ -87,8 +87,8 @@ function requireLegible({ policies }: State, path: string): void {
   );
 }
 
-/** `path`, if the model takes it as it is. */
-function landing({ rules }: State, path: string): string {
+/** Returns `path` if the model takes it as it is, and throws otherwise. */
+function checkDestination({ rules }: State, path: string): string {
   const problem =
     rules.paths.problem(path) ??
     rules.newPathProblem(path) ??

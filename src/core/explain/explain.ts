@@ -49,42 +49,42 @@ function explainByName<P extends string>(
     return { ...refused('malformed-path', invalidPath(path, problem).message), ...asked, sides: [] };
   }
 
-  const sides = sidesOf(state, subject, caller, { path: asked.path, privilege, context });
+  const sides = explainSides(state, subject, caller, { path: asked.path, privilege, context });
   const lapse = allowed ? undefined : lapseOf(caller);
   if (lapse) return { ...refused(lapse, describeLapse(state, subject, caller, lapse)), ...asked, sides };
 
   const { wording } = state;
-  const telling = sides.filter((side) => side.held === allowed);
-  const expired = allowed ? [] : telling.flatMap((side) => expiredEntries(state, side.subject, asked.path, privilege));
+  const decisive = sides.filter((side) => side.held === allowed);
+  const expired = allowed ? [] : decisive.flatMap((side) => expiredEntries(state, side.subject, asked.path, privilege));
   const causes = [
-    ...telling.map((side) => describeSide(wording, side, subject, sides.length > 1)),
+    ...decisive.map((side) => describeSide(wording, side, subject, sides.length > 1)),
     ...expired.map((entry) => describeExpired(wording, entry)),
   ];
   const verb = allowed ? 'has' : 'lacks';
   const message = printable(
     `${wording.subject(subject)} ${verb} ${privilege} on ${wording.path(asked.path)}: ${causes.join('; ')}`,
   );
-  return { allowed, reason: telling[0]?.reason ?? 'no-entry', message, ...asked, sides };
+  return { allowed, reason: decisive[0]?.reason ?? 'no-entry', message, ...asked, sides };
 }
 
-function sidesOf(state: State, subject: string, caller: Caller, question: Question): Side[] {
-  if (typeof caller === 'number' || !caller.isToken) return [sideOf(state, subject, question)];
-  const ofUser = sideOf(state, userOfToken(subject), question);
-  if (caller.token !== 0) return [sideOf(state, subject, question), ofUser];
+function explainSides(state: State, subject: string, caller: Caller, question: Question): Side[] {
+  if (typeof caller === 'number' || !caller.isToken) return [explainSide(state, subject, question)];
+  const ofUser = explainSide(state, userOfToken(subject), question);
+  if (caller.token !== 0) return [explainSide(state, subject, question), ofUser];
   // An unseparated token has a side of its own only if a policy stops it.
   const policies = listPolicies(state, subject, question);
   if (!isDenied(policies)) return [ofUser];
   return [{ subject, held: false, reason: 'policy-denies', entries: [], policies }, ofUser];
 }
 
-function sideOf(state: State, name: string, question: Question): Side {
+function explainSide(state: State, name: string, question: Question): Side {
   const held = decideAlone(state, name, question) === true;
   const policies = listPolicies(state, name, question);
   const superuser = state.model.superusers.includes(name);
   const entries = superuser ? [] : traceEntries(state, state.subjects.obtain(name), question.path, question.privilege);
   const side = (reason: SideReason): Side => ({ subject: name, held, reason, entries, policies });
 
-  if (!held) return side(isDenied(policies) ? 'policy-denies' : causeOfLack(state, entries));
+  if (!held) return side(isDenied(policies) ? 'policy-denies' : findDenialReason(state, entries));
   if (superuser) return side('superuser');
   return side(isGranted(state, name, question) ? 'granted' : 'policy-allows');
 }
@@ -94,7 +94,7 @@ function isDenied(policies: readonly MatchedPolicy[]): boolean {
 }
 
 /** The cause that is nearest to the privilege: one that took it away comes before one that never gave it. */
-function causeOfLack(state: State, entries: readonly ExplainedEntry[]): SideReason {
+function findDenialReason(state: State, entries: readonly ExplainedEntry[]): SideReason {
   const deciding = entries.filter((entry) => entry.effect === 'decides');
   if (deciding.some((entry) => state.cancels(entry.role))) return 'cancelled';
   for (const effect of ['replaced', 'not-propagated'] as const) {

@@ -7,8 +7,8 @@ import type { Side } from './explanation.js';
 
 /** Why `side` has the privilege or lacks it, as a clause about the caller `subject`. */
 export function describeSide(wording: Wording, side: Side, subject: string, separated: boolean): string {
-  const idle = side.held ? [] : side.policies.filter((policy) => policy.effect === 'allow' && !policy.applies);
-  const clause = [cause(wording, side), ...idle.map((policy) => describeIdle(wording, policy))].join('; ');
+  const unmetAllows = side.held ? [] : side.policies.filter((policy) => policy.effect === 'allow' && !policy.applies);
+  const clause = [cause(wording, side), ...unmetAllows.map((policy) => describeUnmet(wording, policy))].join('; ');
   if (side.subject !== subject) return `as for its user ${wording.subject(side.subject)}, ${clause}`;
   const needsOwn = separated && !side.reason.startsWith('policy');
   return needsOwn ? `as a separated token it needs entries of its own, and ${clause}` : clause;
@@ -18,7 +18,7 @@ export function describeExpired(wording: Wording, entry: FullEntry): string {
   return `${describeEntry(wording, entry)} expired at ${formatSeconds(entry.expires ?? 0)}`;
 }
 
-function describeIdle(wording: Wording, { id, unmet, missing }: MatchedPolicy): string {
+function describeUnmet(wording: Wording, { id, unmet, missing }: MatchedPolicy): string {
   const why = unmet.length > 0 ? `its condition on ${unmet.join(' and ')} is not met` : lacks(missing);
   return `${namePolicy(wording, id)} would allow it, but ${why}`;
 }

@@ -29,7 +29,7 @@ export class RequirementCache {
     const known = this.#byIdentity.get(permissions);
     if (known && same(known.source, permissions)) return known.requirement;
 
-    const text = textOf(permissions);
+    const text = serialise(permissions);
     const alike = this.#byText.get(text);
     if (alike && same(alike.source, permissions)) return alike.requirement;
 
@@ -44,7 +44,7 @@ export class RequirementCache {
 }
 
 /** What JSON cannot hold is malformed, and the parser says why. */
-function textOf(permissions: Permissions): string {
+function serialise(permissions: Permissions): string {
   try {
     return JSON.stringify(permissions);
   } catch {

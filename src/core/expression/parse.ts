@@ -64,12 +64,12 @@ export function parsePermissions(permissions: Permissions | undefined, catalog: 
   const { user, check, allowtoken = true } = permissions ?? {};
   const test = check && parseTest(check, 'check', 1, catalog);
   if (user === 'root' && test) throw invalid('permissions', "give either `user: 'root'` or a check, not both");
-  const quick = user === 'all' ? ANYONE : test && !user ? shortcutOf(test) : undefined;
+  const quick = user === 'all' ? ANYONE : test && !user ? findShortcut(test) : undefined;
   const shortcut = allowtoken ? quick : undefined;
   return { test: user ?? test ?? 'root', allowsTokens: Boolean(allowtoken), shortcut };
 }
 
-function shortcutOf(test: Test): Shortcut | undefined {
+function findShortcut(test: Test): Shortcut | undefined {
   if (test.kind !== 'perm' || test.required !== undefined) return undefined;
   const [only, other] = test.privileges;
   return only && !other ? shortcutFor(test.template, only.name, only.slot) : undefined;

@@ -12,11 +12,12 @@ import type { State } from '../state/state.js';
 import { ALLOWED, type Decision, lackingOne } from './decision.js';
 import { SPELLINGS, type Template } from './template.js';
 
-/** No guest has such an id, and what lies below one may count as misspelt. */
+/** Numbers from here on take the full check, since the kernel may refuse the paths below them as misspelt. */
 const LONG_NUMBER = 1e9;
 
+/** A quick way to decide the calls to one endpoint. */
 export interface Shortcut {
-  /** The only one that it reads, if it reads any. */
+  /** The only parameter that it reads, if it reads any. */
   readonly parameter: string | undefined;
   /** `value` is that of the parameter. Undefined if the call is an unusual one. */
   decide(state: State, subject: string, value: unknown, context: Context | undefined): Decision | undefined;

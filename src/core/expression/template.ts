@@ -40,7 +40,7 @@ export interface Template {
   readonly holes: readonly Hole[];
   /** Whether the whole path is one parameter. */
   readonly whole: boolean;
-  /** Set if the parameters, each sound by itself, could together spell something that is not. */
+  /** Set if the filled path must be validated, since parameters that are valid one by one could together make an invalid one. */
   readonly numberedParents: readonly string[] | undefined;
   /** Set if the model declares its paths, where other rules hold. */
   readonly fill?: (params: Params) => string | Refusal;
@@ -86,14 +86,14 @@ export function fillTemplate(template: Template, params: Params): string | Refus
   if (template.fill) return template.fill(params);
   let path = template.head;
   for (const hole of template.holes) {
-    const text = spell(hole, params[hole.name]);
-    if (text === undefined) return badParameter(hole.name, misspelling(hole, params[hole.name]));
+    const text = formatValue(hole, params[hole.name]);
+    if (text === undefined) return badParameter(hole.name, describeBadValue(hole, params[hole.name]));
     path += text + hole.after;
   }
-  return template.numberedParents || path.length > LIMITS.pathLength ? scrutinised(template, path, params) : path;
+  return template.numberedParents || path.length > LIMITS.pathLength ? validateFilled(template, path, params) : path;
 }
 
-function spell({ spelling }: Hole, value: unknown): string | undefined {
+function formatValue({ spelling }: Hole, value: unknown): string | undefined {
   if (typeof value === 'number') return Number.isSafeInteger(value) && value >= 0 ? decimal(value) : undefined;
   if (isAbsent(value)) return value === NO_VALUE ? undefined : ABSENT;
   if (typeof value !== 'string' && typeof value !== 'bigint') return undefined;
@@ -101,14 +101,14 @@ function spell({ spelling }: Hole, value: unknown): string | undefined {
   return text.length <= LIMITS.pathLength && spelling.pattern.test(text) ? text : undefined;
 }
 
-function misspelling({ spelling }: Hole, value: unknown): string {
+function describeBadValue({ spelling }: Hole, value: unknown): string {
   if (value === NO_VALUE) return 'is missing or empty';
   const problem = typeof value === 'string' && spelling !== SPELLINGS.number ? pathProblem(value) : undefined;
   if (problem !== undefined) return `cannot be ${quote(value)}: ${problem}`;
   return `must be ${spelling.expected}, not ${quote(value)}`;
 }
 
-function scrutinised(
+function validateFilled(
   { head, holes, numberedParents = [] }: Template,
   filled: string,
   params: Params,

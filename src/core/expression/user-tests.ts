@@ -18,7 +18,7 @@ export function isSelf({ subject, caller, params }: Call): Decision {
 }
 
 export function inRealm({ privilege }: Extract<Test, { kind: 'realm' }>, call: Call): Decision {
-  const userid = useridOf(call);
+  const userid = readUserid(call);
   if (typeof userid !== 'string') return userid;
   const realm = userid.slice(userid.lastIndexOf('@') + 1);
   if (realm === userid || !isSegment(realm)) return malformed(userid);
@@ -66,13 +66,13 @@ function groupsParameter({ params: { groups } }: Call): string[] | Refusal {
 }
 
 function existingUser(call: Call): string | Refusal {
-  const userid = useridOf(call);
+  const userid = readUserid(call);
   const { users, subjects } = call.state;
   if (typeof userid !== 'string' || users.has(userid) || userid === subjects.described?.name) return userid;
   return refusal('bad-userid', `no such user (${quote(userid)})`);
 }
 
-function useridOf({ state, params: { userid } }: Call): string | Refusal {
+function readUserid({ state, params: { userid } }: Call): string | Refusal {
   return typeof userid === 'string' && !nameProblem(state.rules, 'user', userid) ? userid : malformed(userid);
 }
 

@@ -9,14 +9,14 @@ export interface KernelExports {
   createBatch(slots: number, slotBytes: number): number;
 
   isListed(nameLength: number): number;
-  checkByName(nameLength: number, pathLength: number, slot: number, isUnread: boolean, lent: number): number;
+  checkByName(nameLength: number, pathLength: number, slot: number, isUnread: boolean, extra: number): number;
   forgetWalks(): void;
   selectBatch(first: number, second: number, count: number, word: number, bit: number): number;
   locate(length: number): number;
   nearest(length: number): number;
   resolveCaller(first: number, second: number, position: number, word: number): number;
-  lentGroups(): number;
-  checkVisiting(subject: number, count: number, position: number, slot: number): number;
+  extraGroupBuffer(): number;
+  checkUnlisted(subject: number, count: number, position: number, slot: number): number;
   decidingLength(subject: number, position: number): number;
 
   find(length: number): number;

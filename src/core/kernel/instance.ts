@@ -10,12 +10,12 @@ export const BATCH_SLOTS = 32;
 const SLOT_BYTES = 64;
 const SLOT_TEXT = 8;
 const SLOT_MOST = SLOT_BYTES - SLOT_TEXT - 4;
-/** The groups that a subject can be in for one check, beside its own. Each four have a record: see `assembly/visit.ts`. */
-const MOST_LENT = 256;
-const LENT_RECORD_BYTES = 32;
+/** The groups that a subject can be in for one check, beside its own. Each four have a record: see `assembly/extra-groups.ts`. */
+const MOST_EXTRA_GROUPS = 256;
+const GROUP_RECORD_BYTES = 32;
 /** From this length on, the call into the runtime's encoder costs less than copying each character. */
 const LONG = 48;
-/** jsdom has none. */
+/** jsdom has no `TextEncoder`. */
 const encoder = typeof TextEncoder === 'undefined' ? undefined : new TextEncoder();
 
 let compiled: WebAssembly.Module | undefined;
@@ -33,17 +33,17 @@ export class Instance {
   readonly #pathStart: number;
   readonly #nameStart: number;
   readonly #batchStart: number;
-  readonly #lentStart: number;
+  readonly #extraGroupsStart: number;
 
   constructor(cumulative: boolean, isMisspelt?: (path: string) => boolean) {
-    compiled ??= new WebAssembly.Module(bytesOf(KERNEL_BASE64));
+    compiled ??= new WebAssembly.Module(decodeBase64(KERNEL_BASE64));
     const grown = (): void => {
       this.#memory = new DataView(this.wasm.memory.buffer);
       this.#pathBytes = undefined;
     };
     const refuses = (address: number, length: number): boolean =>
       !!isMisspelt?.(readText(this.#memory, address, length));
-    const host = { grown, exhausted, refuses };
+    const host = { grown, exhausted: throwOutOfMemory, refuses };
     this.wasm = new WebAssembly.Instance(compiled, { host }).exports as unknown as KernelExports;
     this.wasm.watchNumbers(isMisspelt !== undefined);
     // The seed only keeps outsiders from choosing texts that collide. Texts are always compared in full.
@@ -51,7 +51,7 @@ export class Instance {
     this.#pathStart = this.wasm.start(cumulative, LIMITS.pathLength, LIMITS.pathSegments, seed);
     this.#nameStart = this.wasm.createDirectory(1 + 2 * LIMITS.nameLength);
     this.#batchStart = this.wasm.createBatch(BATCH_SLOTS, SLOT_BYTES);
-    this.#lentStart = this.wasm.lentGroups();
+    this.#extraGroupsStart = this.wasm.extraGroupBuffer();
   }
 
   writeName(name: string): number {
@@ -73,7 +73,7 @@ export class Instance {
     return read === path.length && written === read ? written : 0;
   }
 
-  /** Writes the path that `value` makes of a stencil, without making a string of it. */
+  /** Writes the path that `value` makes of a template, without making a string of it. */
   writeFilled({ head, tail, words }: PathTemplate, value: string | number): number {
     const memory = this.#memory;
     const room = LIMITS.pathLength - head.length - tail.length;
@@ -93,9 +93,9 @@ export class Instance {
   }
 
   /** Returns false past the most that there is room for. */
-  writeLent(index: number, group: number): boolean {
-    if (index >= MOST_LENT) return false;
-    this.#memory.setInt32(this.#lentStart + (index >> 2) * LENT_RECORD_BYTES + (index & 3) * 4, group, true);
+  writeExtraGroup(index: number, group: number): boolean {
+    if (index >= MOST_EXTRA_GROUPS) return false;
+    this.#memory.setInt32(this.#extraGroupsStart + (index >> 2) * GROUP_RECORD_BYTES + (index & 3) * 4, group, true);
     return true;
   }
 
@@ -104,7 +104,7 @@ export class Instance {
   }
 }
 
-function bytesOf(base64: string): Uint8Array<ArrayBuffer> {
+function decodeBase64(base64: string): Uint8Array<ArrayBuffer> {
   if (typeof Buffer === 'function') return Buffer.from(base64, 'base64');
   const binary = atob(base64);
   const bytes = new Uint8Array(binary.length);
@@ -112,6 +112,6 @@ function bytesOf(base64: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-function exhausted(): never {
+function throwOutOfMemory(): never {
   throw new PermtreeError('limit-exceeded', "the configuration does not fit in the kernel's memory (at most 2 GiB)");
 }

@@ -2,7 +2,7 @@ import { LIMITS } from '../../base/limits.js';
 import type { KernelExports } from './exports.js';
 import { BATCH_SLOTS, Instance } from './instance.js';
 import type { PathTemplate } from './path-template.js';
-import { IS_NORMAL, type Reply, UNLISTED, UNVETTED } from './reply.js';
+import { IS_NORMAL, NEEDS_NORMALISING, type Reply, UNLISTED } from './reply.js';
 import { heldBit, type Slot, wordOf } from './words.js';
 
 /** The kernel's name for a subject or a role set. It is never 0. */
@@ -21,13 +21,13 @@ export interface RoleBits {
 
 /** What a model adds to the kernel's own reading of the paths of checks. */
 export interface PathHooks {
-  /** Reads each path in the kernel's place. It gives `''` for one that is refused. */
+  /** Normalises each path in the kernel's place. It returns `''` for a path that is refused. */
   readonly normalise?: (path: string) => string;
   /** Whether a normal path is refused. The kernel asks only about one with a segment like `0101` or `1e2`. */
   readonly isMisspelt?: (path: string) => boolean;
 }
 
-/** The kernel keeps the kinds apart to rule out more nodes at a glance. What a subject holds does not depend on its kind. */
+/** The kernel's filters keep the kinds apart, to skip more nodes. What a subject holds does not depend on its kind. */
 const KINDS = ['user', 'group', 'token'] as const;
 
 /** As in `assembly/layout.ts`. */
@@ -40,7 +40,7 @@ export class Kernel {
   readonly #words: number;
   readonly #normalise: ((path: string) => string) | undefined;
   #isDirectoryOpen = true;
-  /** A change reads a node and then writes it, and a file has the entries of one path together. */
+  /** The last node is cached: a change reads a node and then writes it, and a file has the entries of one path together. */
   #lastPath = '';
   #lastNode = 0;
 
@@ -64,14 +64,14 @@ export class Kernel {
     const length = this.#instance.writePath(path);
     const normalise = this.#normalise;
     const reply = this.#checkWritten(name, length, slot, normalise !== undefined, extra);
-    if (reply !== UNVETTED || !normalise) return reply;
-    // Reading a long path takes as long as the check, so the kernel remembers which of its own have been read.
+    if (reply !== NEEDS_NORMALISING || !normalise) return reply;
+    // Normalising a long path takes as long as the check, so the kernel remembers which of its paths are known to be normal.
     const normal = normalise(path);
     if (normal === path) return this.#checkWritten(name, length, slot, false, extra);
     return this.#checkWritten(name, this.#instance.writePath(normal), slot, false, extra) & ~IS_NORMAL;
   }
 
-  /** The same for the path that `value` makes of a template, in a kernel that reads paths itself. */
+  /** `checkByName` on the path that `value` makes of a template. The model must not declare its paths. */
   checkTemplate(name: string, template: PathTemplate, value: string | number, slot: Slot): Reply {
     return this.#checkWritten(name, this.#instance.writeFilled(template, value), slot, false, 0);
   }
@@ -86,9 +86,9 @@ export class Kernel {
     this.#isDirectoryOpen = false;
   }
 
-  /** `path` may be anything at all. */
+  /** The position of `path`, which may be anything at all. */
   locate(path: string): Position {
-    const length = this.#instance.writePath(this.#asked(path));
+    const length = this.#instance.writePath(this.#normalised(path));
     return length === 0 ? 0 : this.#wasm.locate(length);
   }
 
@@ -112,12 +112,12 @@ export class Kernel {
 
   /** Extra groups are set in order, from index 0. Returns false past the most that can be. */
   setExtraGroup(index: number, group: Handle): boolean {
-    return this.#instance.writeLent(index, group);
+    return this.#instance.writeExtraGroup(index, group);
   }
 
   /** `checkByName`, for a subject that is not listed. */
   checkUnlisted(subject: Handle, path: string, slot: Slot, extra: number): Reply {
-    return this.#wasm.checkVisiting(subject, extra, this.locate(path), slot);
+    return this.#wasm.checkUnlisted(subject, extra, this.locate(path), slot);
   }
 
   /** Those of `paths` on which both subjects have the privilege in `slot`. */
@@ -130,7 +130,7 @@ export class Kernel {
       let mask = 0;
       for (let index = 0; index < count; index++) {
         const path = paths[start + index] as string;
-        if (this.#instance.writeToBatch(index, this.#asked(path)) !== 0) continue;
+        if (this.#instance.writeToBatch(index, this.#normalised(path)) !== 0) continue;
         // What the batch cannot hold, such as a long path, is checked by itself.
         if (this.resolve(first, second, this.locate(path), word) & bit) mask |= 1 << index;
       }
@@ -178,13 +178,13 @@ export class Kernel {
 
   clearCell(path: string, subject: Handle): void {
     const node = this.#node(path);
-    this.#forgetNode();
+    this.#clearCachedNode();
     this.#wasm.clearCell(node, subject);
   }
 
   /** Makes room for this many more paths at once, which is quicker than in steps. */
   reserve(paths: number): void {
-    this.#forgetNode();
+    this.#clearCachedNode();
     this.#wasm.reserve(paths);
   }
 
@@ -198,7 +198,7 @@ export class Kernel {
   /** Returns false if the link was not there. */
   removeLink(path: string, parent: string): boolean {
     const [node, target] = [this.#find(path), this.#find(parent)];
-    this.#forgetNode();
+    this.#clearCachedNode();
     return this.#wasm.removeLink(node, target) !== 0;
   }
 
@@ -249,7 +249,7 @@ export class Kernel {
     }
   }
 
-  #asked(path: string): string {
+  #normalised(path: string): string {
     return this.#normalise === undefined ? path : this.#normalise(path);
   }
 
@@ -262,22 +262,22 @@ export class Kernel {
   #find(path: string): number {
     if (path === this.#lastPath) return this.#lastNode;
     const length = this.#instance.writePath(path);
-    return length === 0 ? 0 : this.#remembered(path, this.#wasm.find(length));
+    return length === 0 ? 0 : this.#cacheNode(path, this.#wasm.find(length));
   }
 
   #node(path: string): number {
     if (path === this.#lastPath) return this.#lastNode;
-    this.#forgetNode();
-    return this.#remembered(path, this.#wasm.intern(this.#instance.writePath(path)));
+    this.#clearCachedNode();
+    return this.#cacheNode(path, this.#wasm.intern(this.#instance.writePath(path)));
   }
 
-  #remembered(path: string, node: number): number {
+  #cacheNode(path: string, node: number): number {
     if (node !== 0) [this.#lastPath, this.#lastNode] = [path, node];
     return node;
   }
 
-  /** Before whatever may move or free a node. The empty path has none. */
-  #forgetNode(): void {
+  /** To be called before anything that may move or free a node. The empty path has no node, so it is never a hit. */
+  #clearCachedNode(): void {
     [this.#lastPath, this.#lastNode] = ['', 0];
   }
 }

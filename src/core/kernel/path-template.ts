@@ -12,7 +12,7 @@ export interface PathTemplate {
 /** `head` is ASCII, and not empty. */
 export function createPathTemplate(head: string, tail = ''): PathTemplate {
   const bytes = new DataView(new ArrayBuffer(head.length + 4));
-  if (writeText(bytes, 0, head, head.length) === 0) throw new RangeError('a stencil must start with ASCII text');
+  if (writeText(bytes, 0, head, head.length) === 0) throw new RangeError('a template must start with ASCII text');
   const words = Array.from({ length: Math.ceil(head.length / 4) }, (_, at) => bytes.getInt32(4 * at, true));
   return { head, tail, words };
 }

@@ -11,8 +11,8 @@ const BY_TIMED_ENTRY = 2;
 const CALLER_EXPIRES = 4;
 /** There is no answer: the name is not listed, or some text cannot be copied. */
 export const UNLISTED = 8;
-/** There is none yet: the host must read the path first. It is no flag, but a whole reply that never leaves `Kernel`. */
-export const UNVETTED = 24;
+/** There is no answer until the host has normalised the path. This is a whole reply, not a flag, and never leaves `Kernel`. */
+export const NEEDS_NORMALISING = 24;
 /** The path, as the kernel was given it, is in normal form. Without this flag it still may be. */
 export const IS_NORMAL = 16;
 const IS_TOKEN = 32;

@@ -1,6 +1,6 @@
 // Text in the kernel's memory: one byte for each character, but for names that are not ASCII.
 
-/** Of a safe integer. */
+/** The digits of the largest safe integer. */
 export const MOST_DIGITS = 16;
 const ZERO = 0x30;
 /** No ASCII text starts with this byte. */

@@ -3,7 +3,7 @@
 import { hashOf } from '../../base/hash.js';
 import { toggle } from '../../base/multimap.js';
 import type { CompiledPolicy } from './compile.js';
-import { AnyOf, anchorOf } from './patterns.js';
+import { anchorOf, PatternSet } from './patterns.js';
 import type { Policy } from './policy.js';
 
 /** The policies with one effect on one privilege. The bucket only counts them. */
@@ -75,7 +75,7 @@ export function joinPolicies(sources: readonly SubjectPolicies[], patterned: Pat
 interface Candidate {
   readonly policy: CompiledPolicy;
   /** Repeated from the policy, so that a policy whose paths do not fit is never read. */
-  readonly anyPath: AnyOf;
+  readonly anyPath: PatternSet;
   readonly isByRole: boolean;
 }
 
@@ -105,7 +105,7 @@ export class PatternedPolicies {
     const isUnconditional = ({ policy, isByRole }: Candidate): boolean => !isByRole && policy.conditions.length === 0;
     const merged = all.filter(isUnconditional);
     if (merged[0] && merged.length > MERGE_ABOVE) {
-      const anyPath = new AnyOf([...new Set(merged.flatMap(({ policy }) => policy.paths))]);
+      const anyPath = new PatternSet([...new Set(merged.flatMap(({ policy }) => policy.paths))]);
       all = [{ ...merged[0], anyPath }, ...all.filter((each) => !isUnconditional(each))];
     }
     this.#byBucket[bucket.index] = all;

@@ -4,14 +4,14 @@ import { quote } from '../../base/quote.js';
 import type { Model } from '../model.js';
 import { catalogOf } from '../model.js';
 import { type Condition, parseConditions } from './conditions.js';
-import { AnyOf, type PathPattern, parsePathPattern } from './patterns.js';
+import { type PathPattern, PatternSet, parsePathPattern } from './patterns.js';
 import type { Policy } from './policy.js';
 
 export interface CompiledPolicy {
   readonly source: Policy;
   readonly privileges: ReadonlySet<string>;
   readonly paths: readonly PathPattern[];
-  readonly anyPath: AnyOf;
+  readonly anyPath: PatternSet;
   readonly conditions: readonly Condition[];
 }
 
@@ -23,7 +23,13 @@ export function compilePolicy(source: Policy, model: Model): CompiledPolicy {
   if (source.paths.length === 0) throw invalid("it needs 'paths'; everywhere is '*'");
   const privileges = new Set(source.privileges.flatMap((pattern) => expandPrivileges(pattern, model)));
   const paths = source.paths.map((path) => parsePathPattern(path, catalogOf(model).rules));
-  return { source, privileges, paths, anyPath: new AnyOf(paths), conditions: parseConditions(source.conditions ?? {}) };
+  return {
+    source,
+    privileges,
+    paths,
+    anyPath: new PatternSet(paths),
+    conditions: parseConditions(source.conditions ?? {}),
+  };
 }
 
 /** The model's privileges that fit `pattern`. Throws if there are none. */

@@ -3,13 +3,13 @@
 import { fitsWildcard } from '../../base/glob.js';
 import { segmentsOf } from '../path.js';
 import type { PathPattern } from './patterns.js';
-import { headOf } from './regex.js';
+import { literalPrefix } from './regex.js';
 
 /** Whether all paths below `path` fit, or none. Undefined if some may. */
 export function fitBelow(pattern: PathPattern, path: string): boolean | undefined {
   if (typeof pattern === 'string') return false;
   if (!pattern.glob) {
-    const [head, start] = [headOf(pattern.regex ?? ''), path === '/' ? path : `${path}/`];
+    const [head, start] = [literalPrefix(pattern.regex ?? ''), path === '/' ? path : `${path}/`];
     return head.startsWith(start) || start.startsWith(head) ? undefined : false;
   }
   const tails = tailsBelow(pattern.glob, path);

@@ -9,8 +9,8 @@ import { compileRegex } from '../../base/regex.js';
 import { checkedPathProblem, invalidPath, isWithin, segmentsOf } from '../path.js';
 import type { Rules } from '../rules.js';
 import type { Policy } from './policy.js';
-import { globOf, headOf } from './regex.js';
-import { Roots } from './roots.js';
+import { literalPrefix, toGlob } from './regex.js';
+import { SubtreeSet } from './subtree-set.js';
 
 /** A glob or a regular expression. */
 export interface Pattern {
@@ -41,13 +41,13 @@ const PIECES: Readonly<Record<string, string>> = { '.': '\\.', '*': '[^/]*' };
 
 interface Prepared {
   readonly fitsAll: boolean;
-  readonly rooted: Roots | undefined;
+  readonly rooted: SubtreeSet | undefined;
   readonly plain: RegExp | undefined;
   readonly others: readonly PathPattern[] | undefined;
 }
 
 /** Patterns that are matched together. They are prepared at the first question. */
-export class AnyOf {
+export class PatternSet {
   readonly #patterns: readonly PathPattern[];
   #prepared: Prepared | undefined;
   #byAnchor: Map<string, PathPattern[]> | undefined;
@@ -67,22 +67,22 @@ export class AnyOf {
 
   /** `path` is in normal form. */
   fits(path: string): boolean {
-    this.#prepared ??= prepared(this.#patterns);
+    this.#prepared ??= prepare(this.#patterns);
     const { fitsAll, rooted, plain, others } = this.#prepared;
     return (
-      fitsAll || rooted?.hold(path) || plain?.test(path) || others?.some((each) => fitsPattern(each, path)) === true
+      fitsAll || rooted?.contains(path) || plain?.test(path) || others?.some((each) => fitsPattern(each, path)) === true
     );
   }
 }
 
 /** Whole subtrees are looked up by their roots, however many they are. Plain globs become one native expression. */
-function prepared(patterns: readonly PathPattern[]): Prepared {
+function prepare(patterns: readonly PathPattern[]): Prepared {
   const roots = patterns.filter(isSubtree).map(anchorOf);
   const rest = patterns.filter((pattern) => !isSubtree(pattern));
-  const sources = rest.map(sourceOf).filter((source) => source !== undefined);
-  const others = rest.filter((pattern) => sourceOf(pattern) === undefined);
-  const rooted = roots.length > 0 ? new Roots(roots) : undefined;
-  const plain = sources.length > 0 ? new RegExp(`^${anyOf(sources)}$`) : undefined;
+  const sources = rest.map(toRegexSource).filter((source) => source !== undefined);
+  const others = rest.filter((pattern) => toRegexSource(pattern) === undefined);
+  const rooted = roots.length > 0 ? new SubtreeSet(roots) : undefined;
+  const plain = sources.length > 0 ? new RegExp(`^${joinSources(sources)}$`) : undefined;
   const fitsAll = patterns.includes(EVERYWHERE);
   return { fitsAll, rooted, plain, others: others.length > 0 ? others : undefined };
 }
@@ -92,8 +92,8 @@ function isSubtree(pattern: PathPattern): boolean {
   return `/${pattern.glob?.join('/')}` === `${pattern.anchor}/**`;
 }
 
-/** For a glob with one `*` at most in each segment, and `**` only at its end. That leaves little to backtrack over. */
-function sourceOf(pattern: PathPattern): Source | undefined {
+/** A native expression for a glob with one `*` at most in each segment, and `**` only at its end. That leaves little to backtrack over. */
+function toRegexSource(pattern: PathPattern): Source | undefined {
   if (typeof pattern === 'string' || pattern.regex !== undefined || !pattern.glob) return undefined;
   const isOpen = pattern.glob.at(-1) === '**';
   const fixed = isOpen ? pattern.glob.slice(0, -1) : pattern.glob;
@@ -105,11 +105,11 @@ function sourceOf(pattern: PathPattern): Source | undefined {
   return isOpen ? [...pieces, '(?:/.*)?'] : pieces;
 }
 
-/** What the sources start with in common is written once, so that a path is read once however many they are. */
-function anyOf(sources: readonly Source[], depth = 0): string {
+/** An expression for any of `sources`. What they start with in common is written once, so that a path is read once however many they are. */
+function joinSources(sources: readonly Source[], depth = 0): string {
   const byPiece = new Map<string, Source[]>();
   for (const source of sources) append(byPiece, source[depth] ?? '', source);
-  const branches = Array.from(byPiece, ([piece, alike]) => piece && piece + anyOf(alike, depth + 1));
+  const branches = Array.from(byPiece, ([piece, alike]) => piece && piece + joinSources(alike, depth + 1));
   return branches.length > 1 ? `(?:${branches.join('|')})` : branches.join('');
 }
 
@@ -140,7 +140,7 @@ function parseRegex(source: string): Pattern {
   if (typeof regex === 'string') {
     throw new PermtreeError('invalid-policy', `invalid regular expression ${quote(source)}: ${regex}`);
   }
-  const glob = globOf(source);
-  const anchor = anchorIn(glob ?? segmentsOf(`${headOf(source)}*`));
+  const glob = toGlob(source);
+  const anchor = anchorIn(glob ?? segmentsOf(`${literalPrefix(source)}*`));
   return { anchor, glob, regex: source, fits: (path) => regex.matches(path) };
 }

@@ -10,7 +10,7 @@ const LIKE_A_GLOB = new RegExp(
 );
 
 /** The text that every match starts with. */
-export function headOf(source: string): string {
+export function literalPrefix(source: string): string {
   let outermost = source.replace(/\\[^Q]|\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]\\])*\]/gs, '');
   for (let inner = ''; inner !== outermost; ) [inner, outermost] = [outermost, outermost.replace(/\([^()]*\)/g, '')];
   if (outermost.includes('|') || source.includes('\\Q')) return '';
@@ -19,7 +19,7 @@ export function headOf(source: string): string {
 }
 
 /** The glob that says the same, if `source` has only text, `[^/]*`, `[^/]+` for a segment, and an open end. */
-export function globOf(source: string): string[] | undefined {
+export function toGlob(source: string): string[] | undefined {
   const [isLike, start = '', end = ''] = LIKE_A_GLOB.exec(source) ?? [];
   if (!isLike) return undefined;
   if (start === '') return end === '.*' ? ['**'] : undefined;

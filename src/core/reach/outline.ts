@@ -21,7 +21,7 @@ export interface Turn {
   readonly below: Answer;
 }
 
-/** In tree order. Above the first turn, the answer is no. */
+/** The boundaries on which the answer does change, in tree order. Above the first boundary, the answer is no. */
 export function outline(state: State, subject: string, privilege: string, context: Context | undefined): Turn[] {
   state.catalog.slotOf(privilege);
   if (activeCaller(state, subject) === undefined) return [];
@@ -29,7 +29,7 @@ export function outline(state: State, subject: string, privilege: string, contex
     const paths = [...boundaryFinder(state, { privilege })(subject)].filter((path) => isChecked(state, path));
     const answerAt = (path: string, isBelow: boolean): Answer =>
       decide(state, subject, { path, isBelow, privilege, context });
-    const turns: Turn[] = [];
+    const boundaries: Turn[] = [];
     const ancestors: Turn[] = [];
     for (const path of paths.sort(byTreeOrder)) {
       while (!isWithin(path, ancestors.at(-1)?.path ?? '/')) ancestors.pop();
@@ -40,11 +40,11 @@ export function outline(state: State, subject: string, privilege: string, contex
         on === simplify(above, ({ pattern }) => pattern?.fits(path)) &&
         (below === undefined || serialise(below) === serialise(inheritedBelow(above, path)));
       if (isInherited) continue;
-      const turn = { path, on, below: below ?? on };
-      turns.push(turn);
-      ancestors.push(turn);
+      const boundary = { path, on, below: below ?? on };
+      boundaries.push(boundary);
+      ancestors.push(boundary);
     }
-    return turns;
+    return boundaries;
   });
 }
 
@@ -65,18 +65,18 @@ export function buildScope(state: State, subject: string, privilege: string, con
   return { syntax: syntaxFor(state.rules, paths), paths, filters: [...filters.keys()].map((key) => JSON.parse(key)) };
 }
 
-/** The answer below `path`, down to the next turns. */
-export function answerBelow(turns: ReadonlyMap<string, Turn>, path: string): Answer {
-  return turns.get(path)?.below ?? inheritedBelow(nearestAbove(path, turns)?.below ?? false, path);
+/** The answer below `path`, down to the next boundaries. */
+export function answerBelow(boundaries: ReadonlyMap<string, Turn>, path: string): Answer {
+  return boundaries.get(path)?.below ?? inheritedBelow(nearestAbove(path, boundaries)?.below ?? false, path);
 }
 
 function inheritedBelow(above: Answer, path: string): Answer {
   return simplify(above, ({ pattern }) => fitBelow(pattern as Pattern, path));
 }
 
-function nearestAbove(path: string, turns: ReadonlyMap<string, Turn>): Turn | undefined {
+function nearestAbove(path: string, boundaries: ReadonlyMap<string, Turn>): Turn | undefined {
   const parent = parentOf(path);
-  return parent === undefined ? undefined : (turns.get(parent) ?? nearestAbove(parent, turns));
+  return parent === undefined ? undefined : (boundaries.get(parent) ?? nearestAbove(parent, boundaries));
 }
 
 function serialise(answer: Answer): string {

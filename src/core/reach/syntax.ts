@@ -4,9 +4,9 @@ import { flawsOf } from '../../base/segment.js';
 import type { Rules } from '../rules.js';
 import type { Scope, Syntax } from '../scope/scope.js';
 
-/** Each flaw has one of these, and most paths neither. */
+/** A quick first test: every flawed path matches one of these, and most valid paths match neither. */
 const SUSPECT = ['[^0-9A-Za-z._/-]', '/[./]'];
-/** A number is any text but one with another character, or with a leading zero. */
+/** Globs for a segment that is no plain number: it has another character, or a leading zero. */
 const MISSPELT = ['*[^0-9]*', '0?*'];
 
 interface Syntaxes {
@@ -18,15 +18,15 @@ interface Syntaxes {
 
 const SYNTAXES = new WeakMap<Rules, Syntaxes>();
 
-/** Only free text can have a flaw, and a named path has none. So with no text below those that allow, none is looked for. */
+/** The syntax for a scope with these `paths`. Only free text can have a flaw, so if none lies below an allowed path, flaws are left out. */
 export function syntaxFor(rules: Rules, paths: Scope['paths']): Syntax {
-  const { full, withoutFlaws, deepestText } = SYNTAXES.get(rules) ?? learn(rules);
+  const { full, withoutFlaws, deepestText } = SYNTAXES.get(rules) ?? buildSyntaxes(rules);
   const hasTextBelow = Object.keys(paths).some((path) => paths[path]?.[1] !== false && depthOf(path) < deepestText);
   return hasTextBelow ? full : withoutFlaws;
 }
 
 /** All scopes of a model share these, so they are frozen. */
-function learn(rules: Rules): Syntaxes {
+function buildSyntaxes(rules: Rules): Syntaxes {
   const all = rules.declared?.shapes ?? ['/**'];
   const fixed = all.filter((shape) => !isOpen(shape)).sort((a, b) => depthOf(b) - depthOf(a));
   const shapes = [all.filter(isOpen), fixed] as const;
@@ -43,7 +43,7 @@ function learn(rules: Rules): Syntaxes {
       [...flawsOf(!!rules.declared), ...flaws],
     ],
   };
-  const syntaxes = frozen({ full, withoutFlaws: { ...full, flaws: [] }, deepestText });
+  const syntaxes = deepFreeze({ full, withoutFlaws: { ...full, flaws: [] }, deepestText });
   SYNTAXES.set(rules, syntaxes);
   return syntaxes;
 }
@@ -64,8 +64,8 @@ function excludedGlobs(shape: string): string[] {
   return (mayBeDeeper ? [[...places, '*']] : misspelt).map((glob) => glob.join('/'));
 }
 
-function frozen<T>(value: T): T {
-  if (typeof value === 'object') Object.values(value as object).forEach(frozen);
+function deepFreeze<T>(value: T): T {
+  if (typeof value === 'object') Object.values(value as object).forEach(deepFreeze);
   return Object.freeze(value);
 }
 

@@ -54,8 +54,8 @@ export function childrenIn(
   const { within = [], except = [] } = scope.filters[belowAt(scope, [...segments, UNNAMED]) as number] ?? {};
   for (const glob of [...within.flat(), ...except].map(segmentsOf)) {
     for (const part of glob) {
-      const [child, stranger] = [part.replace(/\*/g, UNNAMED), UNNAMED].map((id) => fitsGlob(glob, [...segments, id]));
-      if (!child || stranger) continue;
+      const [child, other] = [part.replace(/\*/g, UNNAMED), UNNAMED].map((id) => fitsGlob(glob, [...segments, id]));
+      if (!child || other) continue;
       if (part.includes('*')) throw new PermtreeError('conflict', `no list of ids fits '${part}'; use toSql`);
       named.push(part);
     }

@@ -47,6 +47,7 @@ export function expiryOf(caller: Caller | undefined): number {
   return typeof caller === 'object' ? caller.expires : 0;
 }
 
+/** Whether the expiry of a user or token has passed, by the real time. */
 export function hasExpired({ expires = 0 }: { readonly expires?: number }): boolean {
   return expires !== 0 && expires * 1000 <= Date.now();
 }

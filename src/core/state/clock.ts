@@ -1,24 +1,24 @@
 import { toggle } from '../../base/multimap.js';
 
-/** Whose clocks they are. It hears from them, so that a check need not look at each. */
-export interface Timekeeper {
-  /** How many of them would read the time at a tick. */
+/** The owner of some clocks. They report to it, so that a check need not look at each. */
+export interface ClockOwner {
+  /** How many of its clocks have a deadline and are not held. */
   runningClocks: number;
   /** Called whenever a deadline may have been passed. */
   beginEpoch(): void;
 }
 
 /**
- * The moment that the kernel's role sets, or its directory, are filled for. Whoever relies on one that has a deadline
- * ticks, which is one comparison until that is passed. So an entry or a caller expires with no write and no timer, and is
- * back if the system's clock is set back.
+ * The moment for which the kernel's role sets, or its directory, are filled. Code whose answer depends on a deadline calls
+ * `tick`, which costs one comparison until a deadline is passed. So an entry or a caller expires with no write and no
+ * timer, and comes back if the system's time is set back.
  */
 export class Clock<T> {
   /** In Unix seconds. */
   now = 0;
 
   readonly #byDeadline = new Map<number, Set<T>>();
-  readonly #keeper: Timekeeper;
+  readonly #owner: ClockOwner;
   readonly #refresh: (item: T) => void;
   /** No deadline lies between these two. */
   #from = Number.NEGATIVE_INFINITY;
@@ -27,8 +27,8 @@ export class Clock<T> {
   #isRunning = false;
 
   /** `refresh` is called for an item when the clock passes its deadline, in either direction. */
-  constructor(keeper: Timekeeper, refresh: (item: T) => void) {
-    this.#keeper = keeper;
+  constructor(owner: ClockOwner, refresh: (item: T) => void) {
+    this.#owner = owner;
     this.#refresh = refresh;
   }
 
@@ -40,7 +40,7 @@ export class Clock<T> {
     if (this.#isRunning) this.#moveTo(Date.now() / 1000);
   }
 
-  /** `tick`, for one who has read the time already. */
+  /** `tick`, with a time that has been read already. */
   tickTo(time: number): void {
     if (this.#isRunning) this.#moveTo(time);
   }
@@ -63,15 +63,16 @@ export class Clock<T> {
     return this.#isHeld ? read() : this.at(Date.now() / 1000, read);
   }
 
+  /** Adds or removes a deadline of `item`. */
   watch(deadline: number, item: T, present: boolean): void {
     toggle(this.#byDeadline, deadline, item, present);
-    this.#narrow(deadline);
+    this.#narrowWindow(deadline);
     this.#hold(this.#isHeld);
   }
 
   #hold(isHeld: boolean): void {
     const isRunning = !isHeld && this.hasDeadlines;
-    this.#keeper.runningClocks += Number(isRunning) - Number(this.#isRunning);
+    this.#owner.runningClocks += Number(isRunning) - Number(this.#isRunning);
     this.#isHeld = isHeld;
     this.#isRunning = isRunning;
   }
@@ -80,15 +81,15 @@ export class Clock<T> {
     const before = this.now;
     this.now = time;
     if (time >= this.#from && time < this.#until) return;
-    this.#keeper.beginEpoch();
+    this.#owner.beginEpoch();
     [this.#from, this.#until] = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
     for (const [deadline, items] of this.#byDeadline) {
-      this.#narrow(deadline);
+      this.#narrowWindow(deadline);
       if (deadline <= before !== deadline <= time) for (const item of items) this.#refresh(item);
     }
   }
 
-  #narrow(deadline: number): void {
+  #narrowWindow(deadline: number): void {
     if (deadline <= this.now) this.#from = Math.max(this.#from, deadline);
     else this.#until = Math.min(this.#until, deadline);
   }

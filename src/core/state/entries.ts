@@ -2,18 +2,26 @@ import type { Journal } from '../../base/journal.js';
 import { byBytes } from '../../base/order.js';
 import type { FullEntry } from '../config.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { Holders } from './holders.js';
+import { RoleHolders } from './role-holders.js';
 import type { Grant, RoleSet, RoleSets } from './role-sets.js';
 import type { Subject, Subjects } from './subjects.js';
 
 const NO_GRANTS: readonly Grant[] = [];
 
 /** One subject's roles on one path. */
-export interface Cell extends Pick<RoleSet, 'grants' | 'recorded'> {
-  readonly path: string;
+export interface Cell {
   readonly subject: Subject;
+  readonly path: string;
+  /** The roles that have not expired. */
+  readonly grants: readonly Grant[];
 }
 
+interface RecordedCell extends Cell {
+  /** All roles, expired or not. */
+  readonly recorded: readonly Grant[];
+}
+
+/** The entry that gives a subject this grant. */
 export function entryOf(path: string, { name }: Subject, { role, propagate, expires }: Grant): FullEntry {
   return expires ? { path, subject: name, role, propagate, expires } : { path, subject: name, role, propagate };
 }
@@ -24,7 +32,7 @@ export class Entries {
   readonly #journal: Journal;
   readonly #subjects: Subjects;
   readonly #roleSets: RoleSets;
-  readonly #holders: Holders;
+  readonly #holders: RoleHolders;
 
   constructor(
     kernel: Kernel,
@@ -33,7 +41,7 @@ export class Entries {
     roleSets: RoleSets,
     isCustom: (role: string) => boolean,
   ) {
-    this.#holders = new Holders(isCustom);
+    this.#holders = new RoleHolders(isCustom);
     this.#kernel = kernel;
     this.#journal = journal;
     this.#subjects = subjects;
@@ -45,7 +53,7 @@ export class Entries {
     return (subject && this.#roleSetOn(path, subject)?.grants) ?? NO_GRANTS;
   }
 
-  /** The same, with those too. */
+  /** `grantsOn`, with the roles that have expired. */
   recordedOn(path: string, subject: Subject | undefined): readonly Grant[] {
     return (subject && this.#roleSetOn(path, subject)?.recorded) ?? NO_GRANTS;
   }
@@ -55,7 +63,7 @@ export class Entries {
     return this.recordedOn(path, this.#subjects.get(name)).some((grant) => grant.role === role);
   }
 
-  /** Expired or not. */
+  /** Every entry, expired or not. */
   *all(): Iterable<FullEntry> {
     for (const subject of this.#subjects.all()) {
       for (const path of subject.paths) {
@@ -64,16 +72,16 @@ export class Entries {
     }
   }
 
-  cellsOf(subject: Subject): Cell[] {
-    return Array.from(subject.paths, (path) => this.#cellOf(path, subject));
+  cellsOf(subject: Subject): RecordedCell[] {
+    return Array.from(subject.paths, (path) => this.#readCell(path, subject));
   }
 
-  cellsOn(path: string): Cell[] {
-    return this.#kernel.subjectsOn(path).map((handle) => this.#cellOf(path, this.#subjects.withHandle(handle)));
+  cellsOn(path: string): RecordedCell[] {
+    return this.#kernel.subjectsOn(path).map((handle) => this.#readCell(path, this.#subjects.withHandle(handle)));
   }
 
-  /** On `path` and below it. */
-  cellsUnder(path: string): Cell[] {
+  /** The cells on `path` and below it. */
+  cellsUnder(path: string): RecordedCell[] {
     return this.#kernel.subtree(path).flatMap((each) => this.cellsOn(each));
   }
 
@@ -102,15 +110,15 @@ export class Entries {
     for (const path of this.#kernel.subtree(root)) this.removePath(path);
   }
 
-  /** For a custom role. */
+  /** Removes every entry with `role`, which is a custom one. */
   removeRole(role: string): void {
-    for (const subject of this.#holders.of(role)) {
+    for (const subject of this.#holders.holdersOfRole(role)) {
       for (const path of [...subject.paths])
         if (this.has(path, subject.name, role)) this.revoke(path, subject.name, role);
     }
   }
 
-  #cellOf(path: string, subject: Subject): Cell {
+  #readCell(path: string, subject: Subject): RecordedCell {
     const { grants, recorded } = this.#roleSetOn(path, subject) as RoleSet;
     return { path, subject, grants, recorded };
   }
@@ -132,7 +140,7 @@ export class Entries {
     } else if (before) {
       this.#kernel.clearCell(path, subject.handle);
       subject.paths.delete(path);
-      this.#subjects.loosen(subject);
+      this.#subjects.markMaybeUnused(subject);
     }
     this.#holders.count(subject, grants, 1);
     if (before) {

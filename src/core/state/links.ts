@@ -2,14 +2,14 @@ import type { Journal } from '../../base/journal.js';
 import type { Link } from '../config.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { isWithin } from '../path.js';
-import { Bag } from './bag.js';
+import { LazySet } from './lazy-set.js';
 import { Subtrees } from './subtrees.js';
 
 /** The further parents of each path, which the kernel holds, and the reverse. A pool's members are linked to it. */
 export class Links {
   /** The paths that others are linked to. */
   readonly parents = new Subtrees<string>();
-  readonly #children = new Map<string, Bag<string>>();
+  readonly #children = new Map<string, LazySet<string>>();
   readonly #kernel: Kernel;
   readonly #journal: Journal;
 
@@ -46,7 +46,7 @@ export class Links {
     if (this.#journal.recording) this.#recordUndo(path, parent, !present);
     let children = this.#children.get(parent);
     if (!children) {
-      children = new Bag();
+      children = new LazySet();
       this.#children.set(parent, children);
       this.parents.set(parent, parent, true);
     }

@@ -1,5 +1,5 @@
 import type { Handle, Kernel, RoleBits } from '../kernel/kernel.js';
-import { Clock, type Timekeeper } from './clock.js';
+import { Clock, type ClockOwner } from './clock.js';
 
 /** A role as one entry gives it. */
 export interface Grant {
@@ -12,9 +12,9 @@ export interface Grant {
 /** All that one subject is given on one path. A million entries use only a few hundred, so they are shared. */
 export interface RoleSet {
   readonly key: string;
-  /** In order of role. */
+  /** All grants, expired or not, in order of role. */
   readonly recorded: readonly Grant[];
-  /** Those that have not expired. With none, the kernel reads a cell that has this set as it does no cell. */
+  /** The grants that have not expired. If there are none, the kernel treats a cell with this set as absent. */
   grants: readonly Grant[];
   readonly handle: Handle;
   uses: number;
@@ -26,16 +26,16 @@ export class RoleSets {
   readonly #byKey = new Map<string, RoleSet>();
   readonly #byHandle = new Map<Handle, RoleSet>();
   readonly #kernel: Kernel;
-  readonly #bitsOf: (grant: Grant) => RoleBits;
+  readonly #encode: (grant: Grant) => RoleBits;
 
-  constructor(kernel: Kernel, keeper: Timekeeper, bitsOf: (grant: Grant) => RoleBits) {
-    this.clock = new Clock(keeper, (set) => this.#fill(set));
+  constructor(kernel: Kernel, owner: ClockOwner, encode: (grant: Grant) => RoleBits) {
+    this.clock = new Clock(owner, (set) => this.#fill(set));
     this.#kernel = kernel;
-    this.#bitsOf = bitsOf;
+    this.#encode = encode;
   }
 
   acquire(grants: readonly Grant[]): RoleSet {
-    const key = keyOf(grants);
+    const key = buildKey(grants);
     let set = this.#byKey.get(key);
     if (!set) {
       const handle = this.#kernel.createRoleSet(grants.some(({ expires }) => expires));
@@ -76,12 +76,12 @@ export class RoleSets {
 
   #fill(set: RoleSet): void {
     set.grants = set.recorded.filter(({ expires }) => !expires || expires > this.clock.now);
-    this.#kernel.fillRoleSet(set.handle, set.grants.map(this.#bitsOf));
+    this.#kernel.fillRoleSet(set.handle, set.grants.map(this.#encode));
   }
 }
 
 /** No name holds a control character. The commonest set is keyed by its role's name, which needs no new string. */
-function keyOf(grants: readonly Grant[]): string {
+function buildKey(grants: readonly Grant[]): string {
   let key = '';
   for (const { role, propagate, expires } of grants) {
     key += (key && '\n') + (propagate ? role : `${role}\t`) + (expires ? `\r${expires}` : '');

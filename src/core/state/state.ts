@@ -12,7 +12,7 @@ import type { Rules } from '../rules.js';
 import type { EngineView } from '../view.js';
 import { PLAIN_WORDING, type Wording } from '../wording.js';
 import { type Caller, expiryOf, tokenCaller, userCaller } from './callers.js';
-import { Clock, type Timekeeper } from './clock.js';
+import { Clock, type ClockOwner } from './clock.js';
 import { Entries } from './entries.js';
 import { Links } from './links.js';
 import { type Grant, type RoleSet, RoleSets } from './role-sets.js';
@@ -22,8 +22,7 @@ import { Table } from './table.js';
 let epochs = 0;
 
 /** A config as an engine holds it, with the kernel kept in step. It validates nothing: `changes/` does. */
-export class State implements EngineView, Timekeeper {
-  /** As of the last tick. For as long as it stays the same, so does every answer. No other state ever has it. */
+export class State implements EngineView, ClockOwner {
   epoch = ++epochs;
   runningClocks = 0;
 
@@ -38,7 +37,7 @@ export class State implements EngineView, Timekeeper {
   /** Built-in and custom. */
   readonly roles: Table<Role>;
   readonly pools: Table<Omit<Pool, 'members'>>;
-  /** By pool, those that are inside it at any depth. */
+  /** For each pool, the pools that are inside it at any depth. */
   readonly poolsIn = new Map<string, Set<string>>();
   readonly subjects: Subjects;
   readonly entries: Entries;
@@ -52,12 +51,12 @@ export class State implements EngineView, Timekeeper {
   isBroken = false;
 
   wording: Wording = PLAIN_WORDING;
-  /** While it is set, each change that is made is added to it. */
+  /** While `recordChanges` runs, the changes that have been made. */
   recorded: Change[] | undefined;
 
   readonly #journal = new Journal();
-  /** For the callers who expire. No analysis holds this one, since they always go by the real time. */
-  readonly #lapses = new Clock<string>(this, (name) => this.#list(name));
+  /** The clock of the users and tokens who expire. It is never held: they always go by the real time. */
+  readonly #callerClock = new Clock<string>(this, (name) => this.#updateDirectory(name));
   readonly #tokensByUser = new Map<string, Set<string>>();
 
   constructor(model: Model) {
@@ -68,7 +67,7 @@ export class State implements EngineView, Timekeeper {
     this.kernel = new Kernel(model.inheritance === 'cumulative', this.catalog.words, hooks);
 
     const journal = this.#journal;
-    const roleSets = new RoleSets(this.kernel, this, (grant) => this.#bitsOf(grant));
+    const roleSets = new RoleSets(this.kernel, this, (grant) => this.#encode(grant));
     this.clock = roleSets.clock;
     this.subjects = new Subjects(this.kernel, journal, this.rules.everyone);
     this.entries = new Entries(this.kernel, journal, this.subjects, roleSets, (role) => !this.isBuiltIn(role));
@@ -77,7 +76,7 @@ export class State implements EngineView, Timekeeper {
     this.users = new Table(journal, (id) => this.#userChanged(id));
     this.tokens = new Table(journal, (id) => this.#tokenChanged(id));
     this.groups = new Table(journal, (id) => {
-      this.#stand(`@${id}`, this.groups.has(id) ? 'other' : 'mentioned');
+      this.#setStatus(`@${id}`, this.groups.has(id) ? 'other' : 'mentioned');
     });
     this.roles = new Table(journal, (id) => roleSets.refresh(id));
     this.pools = new Table(journal, (id) => {
@@ -89,7 +88,7 @@ export class State implements EngineView, Timekeeper {
     for (const [id, privileges] of Object.entries(model.roles)) this.roles.set(id, { id, privileges });
   }
 
-  /** Fills the kernel for the present moment. Returns whether a deadline may have been passed since the last time. */
+  /** Brings the kernel to the present moment. Returns whether a deadline may have been passed since the last call. */
   refreshExpiry(): boolean {
     return this.runningClocks > 0 && this.#tickTo(Date.now() / 1000);
   }
@@ -97,7 +96,7 @@ export class State implements EngineView, Timekeeper {
   #tickTo(now: number): boolean {
     const { epoch } = this;
     this.clock.tickTo(now);
-    this.#lapses.tickTo(now);
+    this.#callerClock.tickTo(now);
     return this.epoch !== epoch;
   }
 
@@ -105,7 +104,7 @@ export class State implements EngineView, Timekeeper {
     this.epoch = ++epochs;
   }
 
-  /** The stored user or token of that name, or the user who is visiting. */
+  /** The stored user or token of that name, or the user who is being described. */
   callerOf(name: string): Caller | undefined {
     const { described } = this.subjects;
     return this.callers.get(name) ?? (name === described?.name && !this.isBroken ? described?.handle : undefined);
@@ -123,19 +122,19 @@ export class State implements EngineView, Timekeeper {
     return role === NO_ACCESS && this.model.inheritance === 'replace';
   }
 
-  requireSound(): void {
+  requireIntact(): void {
     if (!this.isBroken) return;
     throw new PermtreeError('limit-exceeded', 'this engine ran out of memory while it undid a batch; load a new one');
   }
 
   /** Runs `batch`, and undoes all that it did if it throws. */
   transact(batch: () => void): void {
-    this.requireSound();
+    this.requireIntact();
     this.beginEpoch();
     this.#journal.begin();
     try {
       batch();
-      this.#settle(1);
+      this.#finishBatch(1);
       this.#journal.commit();
     } catch (error) {
       this.#rollBack();
@@ -147,12 +146,12 @@ export class State implements EngineView, Timekeeper {
 
   /** Runs `batch` and then `observe`, and undoes the batch. */
   dryRun<T>(batch: () => void, observe: () => T): T {
-    this.requireSound();
+    this.requireIntact();
     this.beginEpoch();
     this.#journal.begin();
     try {
       batch();
-      this.subjects.regroup();
+      this.subjects.flushGroups();
       this.policies.clearCaches();
       return observe();
     } finally {
@@ -161,16 +160,16 @@ export class State implements EngineView, Timekeeper {
     }
   }
 
-  /** Subjects are freed only as the outermost batch ends, when `depth` are open. Undoing another may need them. */
-  #settle(depth: number): void {
-    if (this.#journal.depth === depth) this.subjects.settle();
-    else this.subjects.regroup();
+  /** Frees unused subjects only if this is the outermost batch, which `depth` tells. Undoing an outer batch may need them. */
+  #finishBatch(depth: number): void {
+    if (this.#journal.depth === depth) this.subjects.finishBatch();
+    else this.subjects.flushGroups();
   }
 
   #rollBack(): void {
     try {
       this.#journal.rollBack();
-      this.#settle(0);
+      this.#finishBatch(0);
     } catch (error) {
       // Only a lack of memory gets here. A half-undone batch must not decide anything.
       this.isBroken = true;
@@ -180,49 +179,54 @@ export class State implements EngineView, Timekeeper {
     }
   }
 
-  #bitsOf({ role, propagate }: Grant): RoleBits {
+  #encode({ role, propagate }: Grant): RoleBits {
     const words = this.catalog.encode(this.roles.get(role)?.privileges ?? []);
     return { words, propagates: propagate, cancels: this.cancels(role) };
   }
 
-  /** Returns 0 if there neither was nor is such a subject. So undoing one that found no memory needs none. */
-  #stand(name: string, standing: Subject['standing']): Handle {
-    return standing === 'mentioned' && !this.subjects.get(name) ? 0 : this.subjects.setStanding(name, standing).handle;
+  /** Creates no subject just to remove it, and returns 0 then. So undoing a change that ran out of memory needs no memory. */
+  #setStatus(name: string, standing: Subject['standing']): Handle {
+    return standing === 'mentioned' && !this.subjects.get(name) ? 0 : this.subjects.setStatus(name, standing).handle;
   }
 
   #userChanged(id: string): void {
     const user = this.users.get(id);
-    const handle = this.#stand(id, user ? 'user' : 'mentioned');
-    this.#setCaller(id, handle, user && userCaller(user, this.#boundOf(id)));
+    const handle = this.#setStatus(id, user ? 'user' : 'mentioned');
+    this.#setCaller(id, handle, user && userCaller(user, this.#limitingUser(id)));
     for (const token of this.tokensOf(id)) this.#tokenChanged(token);
   }
 
   #tokenChanged(id: string): void {
     const token = this.tokens.get(id);
     const user = this.users.get(userOfToken(id));
-    const handle = this.#stand(id, token ? 'other' : 'mentioned');
+    const handle = this.#setStatus(id, token ? 'other' : 'mentioned');
     toggle(this.#tokensByUser, userOfToken(id), id, token !== undefined);
-    this.#setCaller(id, handle, token && user && tokenCaller(token, handle, user, this.#boundOf(user.id)));
+    this.#setCaller(id, handle, token && user && tokenCaller(token, handle, user, this.#limitingUser(user.id)));
   }
 
   #setCaller(name: string, handle: Handle, caller: Caller | undefined): void {
     const [before, now] = [expiryOf(this.callers.get(name)), expiryOf(caller)];
-    if (before !== 0) this.#lapses.watch(before, name, false);
-    if (now !== 0) this.#lapses.watch(now, name, true);
+    if (before !== 0) this.#callerClock.watch(before, name, false);
+    if (now !== 0) this.#callerClock.watch(now, name, true);
     if (caller === undefined) this.callers.delete(name);
     else this.callers.set(name, caller);
-    this.#list(name, handle, caller);
+    this.#updateDirectory(name, handle, caller);
   }
 
-  /** The kernel answers by name for those who are enabled, until they expire. */
-  #list(name: string, handle: Handle = this.subjects.get(name)?.handle ?? 0, caller = this.callers.get(name)): void {
+  /** Lists the caller in the kernel's directory, by which checks find a name, if it is enabled and has not expired. */
+  #updateDirectory(
+    name: string,
+    handle: Handle = this.subjects.get(name)?.handle ?? 0,
+    caller = this.callers.get(name),
+  ): void {
     if (handle !== 0) this.kernel.unlist(handle);
     if (typeof caller === 'number') this.kernel.list(handle, 0, true, false);
-    else if (caller?.enabled && (caller.expires === 0 || caller.expires > this.#lapses.now))
+    else if (caller?.enabled && (caller.expires === 0 || caller.expires > this.#callerClock.now))
       this.kernel.list(handle, caller.user, caller.token !== 0, caller.expires !== 0);
   }
 
-  #boundOf(user: string): Handle {
+  /** The subject whose privileges limit those of `user` and their tokens; 0 for a superuser, who has no limit. */
+  #limitingUser(user: string): Handle {
     return this.model.superusers.includes(user) ? 0 : this.subjects.obtain(user).handle;
   }
 }

@@ -3,14 +3,14 @@ import { GlanceMap } from '../../base/glance-map.js';
 import type { Journal } from '../../base/journal.js';
 import type { Handle, Kernel } from '../kernel/kernel.js';
 import { EVERYONE, isGroup } from '../names.js';
-import { Bag } from './bag.js';
+import { LazySet } from './lazy-set.js';
 
 /** A name that exists, or that an entry or a group still mentions. */
 export interface Subject {
   readonly name: string;
   readonly handle: Handle;
   /** Where it has entries. */
-  readonly paths: Bag<string>;
+  readonly paths: LazySet<string>;
   /** The groups that list it directly. */
   groups: readonly Subject[];
   /** A group's direct members. */
@@ -19,18 +19,18 @@ export interface Subject {
   standing: 'user' | 'other' | 'mentioned';
 }
 
-/** The kernel's subjects, and who is in which group. The kernel learns of memberships in `settle`. */
+/** The kernel's subjects, and who is in which group. The kernel learns of memberships in `flushGroups`. */
 export class Subjects {
-  /** The user whom `visit` is about. */
+  /** The user whom `describe` is about, while it runs. */
   described: Subject | undefined;
 
   readonly #byName = new Map<string, Subject>();
   readonly #byHandle = new Map<Handle, Subject>();
-  /** Those that exist, by their ids. */
+  /** The groups that exist, by id. */
   readonly #groups = new GlanceMap<Handle>();
   /** How often a group is a member of another. */
   #nestings = 0;
-  /** What the kernel knows a visitor by, if the config does not name them. It never has entries. */
+  /** The kernel's subject for a described user whom the config does not name. It never has entries. */
   readonly #unnamed: Handle;
   readonly #regrouped = new Set<Subject>();
   readonly #maybeUnused = new Set<Subject>();
@@ -42,7 +42,7 @@ export class Subjects {
     this.#kernel = kernel;
     this.#journal = journal;
     this.#unnamed = kernel.createSubject('', 'user');
-    this.#everyone = hasEveryone ? this.setStanding(EVERYONE, 'other') : undefined;
+    this.#everyone = hasEveryone ? this.setStatus(EVERYONE, 'other') : undefined;
   }
 
   get(name: string): Subject | undefined {
@@ -57,11 +57,12 @@ export class Subjects {
     return this.#byName.values();
   }
 
+  /** The subject of that name, which is created if nothing has mentioned it. */
   obtain(name: string): Subject {
     let subject = this.get(name);
     if (!subject) {
       const handle = this.#kernel.createSubject(name, isGroup(name) ? 'group' : name.includes('!') ? 'token' : 'user');
-      subject = mentioned(name, handle);
+      subject = newSubject(name, handle);
       this.#byName.set(name, subject);
       this.#byHandle.set(handle, subject);
     }
@@ -71,20 +72,20 @@ export class Subjects {
   /** For the length of `ask`, the user `name` exists, and is also in these groups, which must exist. */
   describe<T>(name: string, groups: readonly string[], ask: (name: string) => T): T {
     if (this.described) throw new PermtreeError('conflict', 'a question about a described caller cannot hold another');
-    const subject = this.#byName.get(name) ?? mentioned(name, this.#unnamed);
+    const subject = this.#byName.get(name) ?? newSubject(name, this.#unnamed);
     const { groups: stored, standing } = subject;
     try {
       this.described = subject;
       subject.groups = [...stored, ...groups.map((group) => this.obtain(`@${group}`))];
       subject.standing = 'user';
-      this.#tellKernel(subject);
+      this.#writeGroups(subject);
       return ask(name);
     } finally {
       this.described = undefined;
       subject.groups = stored;
       subject.standing = standing;
-      // It first frees the longer list, so this cannot run out of memory.
-      this.#tellKernel(subject);
+      // The kernel frees the longer list of groups first, so this cannot run out of memory.
+      this.#writeGroups(subject);
     }
   }
 
@@ -94,38 +95,38 @@ export class Subjects {
   }
 
   /**
-   * Lends the kernel `*`, the groups with these ids, and those that they are in. An id that names none is passed over.
-   * Returns how many they are, or undefined if they are too many or an id is no text.
+   * Gives the kernel extra groups for the next check: `*`, the groups with these ids, and the groups that contain those.
+   * An unknown id is skipped. Returns the number of groups, or undefined if they are too many or an id is no string.
    */
   setExtraGroups(ids: readonly unknown[]): number | undefined {
     const kernel = this.#kernel;
-    let lent = 0;
-    if (this.#everyone) kernel.setExtraGroup(lent++, this.#everyone.handle);
+    let count = 0;
+    if (this.#everyone) kernel.setExtraGroup(count++, this.#everyone.handle);
     for (let at = 0; at < ids.length; at++) {
       const id = ids[at];
       if (typeof id !== 'string') return undefined;
       const group = this.#groups.get(id);
       if (group === undefined) continue;
-      if (!kernel.setExtraGroup(lent++, group)) return undefined;
+      if (!kernel.setExtraGroup(count++, group)) return undefined;
       if (this.#nestings === 0) continue;
       for (const outer of this.groupsOf(this.withHandle(group))) {
-        if (!kernel.setExtraGroup(lent++, outer.handle)) return undefined;
+        if (!kernel.setExtraGroup(count++, outer.handle)) return undefined;
       }
     }
-    return lent;
+    return count;
   }
 
-  setStanding(name: string, standing: Subject['standing']): Subject {
+  setStatus(name: string, standing: Subject['standing']): Subject {
     const subject = this.obtain(name);
     if (this.#everyone && subject.standing !== standing) this.#regrouped.add(subject);
     subject.standing = standing;
     if (name[0] === '@') this.#groups.set(name.slice(1), standing === 'other' ? subject.handle : undefined);
-    this.loosen(subject);
+    this.markMaybeUnused(subject);
     return subject;
   }
 
   /** Notes that `subject` has lost something, and may no longer be needed. */
-  loosen(subject: Subject): void {
+  markMaybeUnused(subject: Subject): void {
     if (subject.standing === 'mentioned') this.#maybeUnused.add(subject);
   }
 
@@ -150,7 +151,7 @@ export class Subjects {
     member.groups = present ? [...member.groups, group] : member.groups.filter((other) => other !== group);
     if (isGroup(memberName)) this.#nestings += present ? 1 : -1;
     this.#regrouped.add(member);
-    this.loosen(member);
+    this.markMaybeUnused(member);
   }
 
   #recordUndo(groupName: string, memberName: string, present: boolean): void {
@@ -166,20 +167,20 @@ export class Subjects {
   }
 
   /** Gives the kernel the groups of each user whom the batch has touched. */
-  regroup(): void {
+  flushGroups(): void {
     for (const subject of this.#regrouped) {
       if (isGroup(subject.name)) {
         for (const member of subject.members ?? []) this.#regrouped.add(member);
       } else {
-        this.#tellKernel(subject);
+        this.#writeGroups(subject);
       }
     }
     if (this.#regrouped.size > 0) this.#regrouped.clear();
   }
 
-  /** Ends a batch: regroups, and frees what is no longer named. */
-  settle(): void {
-    this.regroup();
+  /** Ends a batch: flushes the groups, and frees the subjects that nothing names any more. */
+  finishBatch(): void {
+    this.flushGroups();
     for (const subject of this.#maybeUnused) {
       this.#maybeUnused.delete(subject);
       if (subject.standing !== 'mentioned' || subject.paths.size > 0 || subject.groups.length > 0) continue;
@@ -189,13 +190,13 @@ export class Subjects {
     }
   }
 
-  #tellKernel(user: Subject): void {
+  #writeGroups(user: Subject): void {
     // Loading comes here for each user, and mostly there is nothing to flatten.
     const groups = this.#nestings > 0 || this.#everyone || user === this.described ? this.groupsOf(user) : user.groups;
     this.#kernel.setGroups(user.handle, groups);
   }
 }
 
-function mentioned(name: string, handle: Handle): Subject {
-  return { name, handle, paths: new Bag(), groups: [], members: undefined, standing: 'mentioned' };
+function newSubject(name: string, handle: Handle): Subject {
+  return { name, handle, paths: new LazySet(), groups: [], members: undefined, standing: 'mentioned' };
 }

@@ -3,7 +3,7 @@ import { levelsOf } from '../path.js';
 
 const NONE: ReadonlySet<never> = new Set();
 
-/** Things that each lie at some paths, found by any path at or above one of those. */
+/** Items that lie at paths, indexed so that all items in a subtree are found at once. */
 export class Subtrees<T> {
   readonly #byLevel = new Map<string, Set<T>>();
 

@@ -1,5 +1,5 @@
 import { asStored } from '../../../analysis/as-stored.js';
-import { Atlas } from '../../../analysis/compare/atlas.js';
+import { PathIndex } from '../../../analysis/compare/path-index.js';
 import { lintWith } from '../../../analysis/lint/lint.js';
 import type { ApiSpec } from '../../../api-spec/api-spec.js';
 import { sorted } from '../../../base/order.js';
@@ -32,7 +32,7 @@ export class World {
   readonly #origin: Origin;
   /** In Unix seconds, when the clock may next change an answer. */
   readonly #until: number;
-  #atlas: Atlas | undefined;
+  #atlas: PathIndex | undefined;
   #findings: Finding[] | undefined;
 
   constructor(engine: Engine, origin: Origin) {
@@ -76,12 +76,12 @@ export class World {
 
   /** Where the caller's privileges can change: 2 for where entries or policies are, and above; 1 for what is linked there. */
   weightsFor(who: Who): Map<string, number> {
-    this.#atlas ??= new Atlas([this.view], this.view.rules);
+    this.#atlas ??= new PathIndex([this.view], this.view.rules);
     const atlas = this.#atlas;
-    const { landmarks, own } = asStored(this.engine, who, (name) => atlas.routeOf(name));
+    const { nodes, own } = asStored(this.engine, who, (name) => atlas.boundariesFor(name));
     const owned = new Set(own);
     const weights = new Map<string, number>();
-    for (const landmark of landmarks.flatMap((each) => each.members ?? each)) {
+    for (const landmark of nodes.flatMap((each) => each.members ?? each)) {
       const weight = owned.has(landmark) ? 2 : 1;
       for (
         let level: string | undefined = landmark.path;

@@ -2,7 +2,7 @@
  * A set whose owner never adds an item twice. It is an array until something is deleted, because loading only adds,
  * and appending takes a fraction of the time and memory of hashing.
  */
-export class Bag<T> {
+export class LazySet<T> {
   #items: T[] | Set<T> = [];
 
   get size(): number {

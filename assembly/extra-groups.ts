@@ -3,19 +3,19 @@
 import { FOUR_GROUPS, filterBit, NOBODY, SUBJECT_KEY, subjectOf } from './layout';
 
 /** `src/core/kernel/instance.ts` has the same. */
-const MOST_LENT: u32 = 256;
+const MOST_EXTRA_GROUPS: u32 = 256;
 
 /** Records of the form that `moreGroups` points to. The host writes the groups into them, in order. */
-const records = memory.data((MOST_LENT / 4) * SUBJECT_KEY, 16);
+const records = memory.data((MOST_EXTRA_GROUPS / 4) * SUBJECT_KEY, 16);
 let ownFilter: u64 = 0;
 
 /** Where the first group goes. Each four lie SUBJECT_KEY bytes after those before. */
-export function lentGroups(): usize {
+export function extraGroupBuffer(): usize {
   return records + FOUR_GROUPS;
 }
 
 /** Puts the subject in the `count` groups, at least one, that the host has written. @outOfLine */
-export function joinLent(handle: usize, count: u32): void {
+export function joinExtraGroups(handle: usize, count: u32): void {
   const subject = subjectOf(handle);
   let filter = subject.groupFilter;
   let more = subject.moreGroups;
@@ -33,7 +33,7 @@ export function joinLent(handle: usize, count: u32): void {
   subject.moreGroups = more;
 }
 
-export function leaveLent(handle: usize): void {
+export function leaveExtraGroups(handle: usize): void {
   const subject = subjectOf(handle);
   subject.groupFilter = ownFilter;
   subject.moreGroups = subjectOf(records).moreGroups;

@@ -5,7 +5,7 @@ import { isWithin } from '../path.js';
 const SLASH = 0x2f;
 
 /** Any number of subtrees, none of them `/`. */
-export class Roots {
+export class SubtreeSet {
   /** The length of the start that all have in common, which tells none apart and is left out of the hash. */
   readonly #start: number;
   readonly #longest: number;
@@ -24,7 +24,7 @@ export class Roots {
   }
 
   /** Whether the normal `path` is in one of them. */
-  hold(path: string): boolean {
+  contains(path: string): boolean {
     if (this.#only !== undefined) return isWithin(path, this.#only);
     const end = Math.min(path.length, this.#longest);
     for (let at = this.#start, hash = 0; at <= end; at++) {

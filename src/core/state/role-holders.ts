@@ -2,7 +2,7 @@ import type { Grant } from './role-sets.js';
 import type { Subject } from './subjects.js';
 
 /** Who has entries with each custom role, so that removing one does not read the whole ACL. Built-in ones cost nothing. */
-export class Holders {
+export class RoleHolders {
   readonly #counts = new Map<string, Map<Subject, number>>();
   readonly #isCustom: (role: string) => boolean;
 
@@ -10,7 +10,7 @@ export class Holders {
     this.#isCustom = isCustom;
   }
 
-  of(role: string): Subject[] {
+  holdersOfRole(role: string): Subject[] {
     return [...(this.#counts.get(role)?.keys() ?? [])];
   }
 
