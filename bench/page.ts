@@ -3,7 +3,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { chartOf } from './chart.js';
 import { SIZES, type Size } from './estate.js';
-import { barOf, figure, type Point, type Row, verdictOn } from './report.js';
+import { figure, type Point, type Row } from './report.js';
 
 /** The rows of each measure, by its name. */
 type Results = ReadonlyMap<string, readonly Row[]>;
@@ -35,29 +35,20 @@ export function tableOf(rows: readonly Row[]): string {
     byTitle.set(title, [...(byTitle.get(title) ?? []), row]);
   }
   const lines = Array.from(byTitle, ([title, alike]) => cellsOf(title, alike));
-  return markdown(['Measure', 'Result', 'Spread', 'Required', 'Target'], lines);
+  return markdown(['Measure', 'Result', 'Spread'], lines);
 }
 
 function cellsOf(title: string, rows: readonly Row[]): string[] {
-  const [first] = rows as [Row];
   const each = (textOf: (row: Row) => string | undefined): string =>
     rows.flatMap((row) => textOf(row) ?? []).join(' / ');
   const variants = each(({ measure }) => TITLE.exec(measure)?.[2]);
   const agreements = each(({ agrees }) => (agrees === undefined ? undefined : `${figure(agrees)}%`));
-  const judged = (bar: 'required' | 'target'): string => {
-    const isAlike = rows.every((row) => verdictOn(row, bar) === verdictOn(first, bar));
-    return first.bars
-      ? `${barOf(first, bar)}: ${isAlike ? verdictOn(first, bar) : each((row) => verdictOn(row, bar))}`
-      : '';
-  };
   return [
     variants ? `${title} (${variants})` : title,
     each(({ value, unit }) => figure(value) + unit) + (agreements && `; agrees on ${agreements}`),
     each(
       ({ value, spread }) => spread && `±${Math.ceil((100 * Math.max(value - spread[0], spread[1] - value)) / value)}%`,
     ),
-    judged('required'),
-    judged('target'),
   ];
 }
 

@@ -69,7 +69,7 @@ export function verdictOn({ value, spread, bars }: Result, bar: 'required' | 'ta
 
 export const HEADER = '| Measure | Result | Spread | Required | Target | Behind it |\n|---|---|---|---|---|---|';
 
-export function barOf({ bars, unit }: Result, bar: 'required' | 'target'): string {
+function barOf({ bars, unit }: Result, bar: 'required' | 'target'): string {
   return bars ? `${bars.sense === 'at most' ? '≤' : '≥'} ${figure(bars[bar])}${unit}` : '';
 }
 

@@ -63,7 +63,7 @@ export async function* caslQueries(): AsyncIterable<Row> {
       ROUNDS,
     );
     yield {
-      measure: `\`scope\`, time over CASL's \`rulesToCondition\`, formerly \`rulesToQuery\` (${size})`,
+      measure: `\`scope\`, time over CASL's \`rulesToCondition\` (${size})`,
       ...(await time.ratio('scope', 'peer')),
       detail: `${duration(time.of('scope'))} against ${duration(time.of('peer'))}`,
       agrees,

@@ -57,7 +57,5 @@ test("on the page a measure's estates share a line, each with its own spread and
     ...more,
   });
   const rows = [row('small', 2, [1.9, 2.5]), row('medium', 1, [0.75, 1.1]), row('large', 9, [9, 9], { isAside: true })];
-  expect(tableOf(rows).split('\n').slice(2)).toEqual([
-    '| A check (small / medium) | 2× / 1× | ±25% / ±25% | ≤ 3×: met | ≤ 1.5×: missed / met |',
-  ]);
+  expect(tableOf(rows).split('\n').slice(2)).toEqual(['| A check (small / medium) | 2× / 1× | ±25% / ±25% |']);
 });
