@@ -75,7 +75,7 @@ export type { OtherRole } from './role-names.js';
 export { nameProblem, OPEN_RULES, type Rules } from './rules.js';
 export type { GlobFilter, Scope } from './scope/scope.js';
 export { labelOf, shownPath, typedPath } from './shown-path.js';
-export { hasExpired, isSuperuser, lapseOf } from './state/callers.js';
+export { belongsToSuperuser, hasExpired, isSuperuser, lapseOf } from './state/callers.js';
 export { type Cell, entryOf } from './state/entries.js';
 export type { Grant } from './state/role-sets.js';
 export type { Subject } from './state/subjects.js';

@@ -2,7 +2,15 @@
 
 import { append } from '../../base/multimap.js';
 import { sorted } from '../../base/order.js';
-import { byPathThenSubject, type EngineView, type Grant, holdersOf, lapseOf, levelsOf } from '../../core/index.js';
+import {
+  belongsToSuperuser,
+  byPathThenSubject,
+  type EngineView,
+  type Grant,
+  holdersOf,
+  lapseOf,
+  levelsOf,
+} from '../../core/index.js';
 
 type Pair = readonly [EngineView, EngineView];
 
@@ -70,11 +78,10 @@ export function callerSignature(view: EngineView, name: string): string {
   const caller = view.callers.get(name);
   if (caller === undefined || lapseOf(caller)) return '';
   const groups = holdersOf(view, name).filter((holder) => !view.callers.has(holder.name));
-  const isSuperuser = typeof caller !== 'number' && caller.user === 0;
-  const superpowers = isSuperuser && view.model.privileges;
+  const ofSuperuser = belongsToSuperuser(caller) && view.model.privileges;
   return JSON.stringify([
     view.model.inheritance,
-    superpowers,
+    ofSuperuser,
     view.tokens.get(name)?.privsep,
     sorted(groups.map((group) => group.name)),
   ]);

@@ -4,6 +4,7 @@
 import { append } from '../../base/multimap.js';
 import {
   activeCaller,
+  belongsToSuperuser,
   type Context,
   type EngineView,
   type Held,
@@ -108,5 +109,5 @@ function joinSources(a: Source, b: Source): Source {
 function isDecidedByEntries(view: EngineView, name: string): boolean {
   const caller = activeCaller(view, name);
   if (caller === undefined || view.tokens.has(name) || hasPolicies(view, name)) return false;
-  return typeof caller === 'number' || caller.user !== 0;
+  return !belongsToSuperuser(caller);
 }

@@ -58,5 +58,10 @@ export function isToken(caller: Caller): boolean {
 
 /** Whether the caller is a superuser in person. Their tokens are not. */
 export function isSuperuser(caller: Caller): boolean {
-  return typeof caller !== 'number' && caller.user === 0 && !caller.isToken;
+  return belongsToSuperuser(caller) && !isToken(caller);
+}
+
+/** Whether the caller is a superuser, or a token of one. */
+export function belongsToSuperuser(caller: Caller): boolean {
+  return typeof caller !== 'number' && caller.user === 0;
 }

@@ -49,6 +49,11 @@ export class Subjects {
     return this.#byName.get(name) ?? (name === this.described?.name ? this.described : undefined);
   }
 
+  /** The subject of that name, or else one that has no entries and no groups. */
+  getOrEmpty(name: string): Subject {
+    return this.get(name) ?? newSubject(name, this.#unnamed);
+  }
+
   withHandle(handle: Handle): Subject {
     return this.#byHandle.get(handle) as Subject;
   }
