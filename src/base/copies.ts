@@ -6,6 +6,7 @@ import { PermtreeError } from './errors.js';
 const MAKER = Symbol.for('permtree.maker');
 const THIS_COPY = {};
 
+/** Marks `value` as made by this copy of the package. */
 export function markAsOurs<T extends object>(value: T): T {
   return Object.defineProperty(value, MAKER, { value: THIS_COPY });
 }

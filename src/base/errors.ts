@@ -47,6 +47,7 @@ export class PermtreeError extends Error {
   }
 }
 
+/** `error`, with the name that was probably meant. */
 export function suggesting(error: PermtreeError, suggestion: string | undefined): PermtreeError {
   return suggestion === undefined ? error : Object.assign(error, { suggestion });
 }
@@ -70,6 +71,7 @@ export function within<T>(place: string, step: () => T): T {
   }
 }
 
+/** Whether `error` is one of ours, with that code. */
 export function hasCode(error: unknown, code: ErrorCode): error is PermtreeError {
   return error instanceof PermtreeError && error.code === code;
 }

@@ -1,6 +1,7 @@
 // Hashes for the hot paths. A `Map` finds a small integer without reading any key from memory, whereas for a new string
 // V8 leaves optimised code to hash it. A match is only a candidate, and the caller compares the text.
 
+/** Adds one character's code to a hash. */
 export function mix(hash: number, code: number): number {
   return (Math.imul(hash, 131) + code) & 0x3fff_ffff;
 }

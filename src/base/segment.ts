@@ -22,6 +22,7 @@ export function textOf(spelled: string): string {
   );
 }
 
+/** The segments of a path, without empty ones. */
 export function segmentsOf(path: string): string[] {
   return path.split('/').filter(Boolean);
 }

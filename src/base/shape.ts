@@ -13,6 +13,7 @@ export interface Field {
   readonly optional?: boolean;
 }
 
+/** The fields of a record, by name. */
 export type Fields = Readonly<Record<string, Field>>;
 
 export const text: Field = { expected: 'a string', accepts: (value) => typeof value === 'string' };
@@ -26,19 +27,23 @@ export const natural: Field = {
 };
 export const texts: Field = listOf(text, 'a list of strings');
 
+/** A list whose every item is an `item`. `expected` describes it in a message. */
 export function listOf(item: Field, expected: string): Field {
   // Unlike `every`, `findIndex` visits the holes of a sparse array.
   return { expected, accepts: (value) => Array.isArray(value) && value.findIndex((each) => !item.accepts(each)) < 0 };
 }
 
+/** A field that holds one of `values`. */
 export function oneOf(...values: readonly unknown[]): Field {
   return { expected: values.map(quote).join(' or '), accepts: (value) => values.includes(value) };
 }
 
+/** `field`, which may be left out. */
 export function optional(field: Field): Field {
   return { ...field, optional: true };
 }
 
+/** Whether `value` is an object, and no array. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

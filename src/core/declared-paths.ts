@@ -27,6 +27,7 @@ const PLACEHOLDER = /^\{[\w-]+(?::(int|uuid)|(\.\.\.))?\}$/;
 const SHAPES = { int: '%', uuid: '########-####-####-####-############', text: '*', rest: '*/**' };
 const DESCRIPTIONS = { int: 'a number in plain decimal', uuid: 'a UUID', text: 'any text', rest: 'any text' };
 
+/** The syntax of a model that has `paths`. */
 export class DeclaredPaths implements PathSyntax {
   /** Every form and every start of one, as `scope/shapes.ts` writes them. */
   readonly shapes: readonly string[];

@@ -16,6 +16,7 @@ export interface Described {
 /** The name of a user or token, or a described user. */
 export type Who = string | Described;
 
+/** The name of a caller, whether stored or described. */
 export function nameOf(who: Who): string {
   return typeof who === 'object' ? who?.id : who;
 }

@@ -19,6 +19,7 @@ const checkQuery = shapeCheck('invalid-argument', {
   subject: optional({ ...text, accepts: (value) => text.accepts(isRecord(value) ? value.id : value) }),
 });
 
+/** See `Engine.entries`. */
 export function listEntries(state: State, query: EntryQuery): FullEntry[] {
   checkQuery(query);
   state.requireIntact();
@@ -38,6 +39,7 @@ export function listEntries(state: State, query: EntryQuery): FullEntry[] {
     .sort(byPathThenSubject);
 }
 
+/** The order in which entries are listed. */
 export function byPathThenSubject(a: Entry, b: Entry): number {
   return byTreeOrder(a.path, b.path) || byBytes(a.subject, b.subject) || byBytes(a.role, b.role);
 }

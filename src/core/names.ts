@@ -6,6 +6,7 @@ export const EVERYONE = '*';
 /** The built-in role that cancels all others under the replace rule. */
 export const NO_ACCESS = 'NoAccess';
 
+/** The things that have a name. */
 export type NameKind = 'user' | 'token' | 'group' | 'role' | 'pool' | 'policy';
 
 /** Whether `subject` is `@group` or `*`. */
@@ -18,6 +19,7 @@ export function userOfToken(id: string): string {
   return id.slice(0, Math.max(0, id.lastIndexOf('!')));
 }
 
+/** The path on which a pool's entries lie. */
 export function poolPath(id: string): string {
   return `/pool/${id}`;
 }

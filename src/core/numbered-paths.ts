@@ -13,6 +13,7 @@ const MISSPELT = [
   `${'[0-9]'.repeat(MOST_DIGITS + 1)}.*[^0-9/]`,
 ];
 
+/** A syntax that refuses every spelling of a number but plain decimal. */
 export class NumberedPaths implements PathSyntax {
   /** What no valid path holds, as `flawsOf` writes it, but that `^` stands for the start and `.*` for any text. */
   readonly flaws: readonly string[];

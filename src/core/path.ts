@@ -29,6 +29,7 @@ export const ANY_PATHS: PathSyntax = {
 
 const SLASH = 0x2f;
 const NORMAL = new RegExp(`^(?:/[\\w.-]+){1,${LIMITS.pathSegments}}$`);
+/** Matches one segment of a checked path. */
 export const SEGMENT = /^(?!\.\.?$)[\w.-]+$/;
 const DOT_SEGMENT = /(?:^|\/)\.\.?(?:\/|$)/;
 

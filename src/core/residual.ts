@@ -14,6 +14,7 @@ export interface Term {
 /** Yes if a term of each list in `within` is true, and no term in `except`. */
 export type Residual = GlobFilter<Term>;
 
+/** Yes, no, or the terms on which that depends. */
 export type Answer = boolean | Residual;
 
 /** Whether any of some policies applies: yes, no, or if one of these terms is true. */
@@ -29,6 +30,7 @@ export function unless(match: Match): Answer {
   return typeof match === 'boolean' ? !match : { within: [], except: match };
 }
 
+/** Yes where both answers are. */
 export function both(a: Answer, b: Answer): Answer {
   if (typeof a === 'boolean') return a && b;
   if (typeof b === 'boolean') return b && a;

@@ -85,6 +85,7 @@ export const OPEN_RULES: Rules = {
   laterPrivileges: new Map(),
 };
 
+/** `rules`, for a model that declares its paths. */
 export function withDeclaredPaths(rules: Rules, declared: DeclaredPaths): Rules {
   return {
     ...rules,

@@ -16,6 +16,7 @@ export interface Wording {
   policy(id: string): string | undefined;
 }
 
+/** Names everything as the config does. */
 export const PLAIN_WORDING: Wording = {
   subject: (name) => name,
   path: shownPath,

@@ -1,3 +1,5 @@
+// The changes to users and tokens. Each is named after its `op`.
+
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import type { Token, User } from '../config.js';

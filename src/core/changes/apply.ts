@@ -76,6 +76,7 @@ export function recordChanges(state: State, batch: () => void): Change[] {
   return made;
 }
 
+/** The `op` of each kind of change. */
 export const OPS: readonly string[] = Object.keys(OPERATIONS);
 
 /** Whether `change` has the fields of one of the engine's changes, and no others. */

@@ -1,3 +1,5 @@
+// The changes to entries. Each is named after its `op`.
+
 import type { Entry } from '../config.js';
 import { invalidPath } from '../path.js';
 import type { State } from '../state/state.js';

@@ -1,3 +1,5 @@
+// The changes to groups and their members. Each is named after its `op`.
+
 import { quote } from '../../base/quote.js';
 import type { Group } from '../config.js';
 import { EVERYONE, isGroup } from '../names.js';

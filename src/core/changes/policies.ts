@@ -1,3 +1,5 @@
+// The changes to policies. Each is named after its `op`.
+
 import { within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { EVERYONE } from '../names.js';
@@ -41,6 +43,7 @@ export function removeFromPolicies(state: State, field: 'subjects' | 'roles', na
   }
 }
 
+/** A deep copy, which shares nothing with the caller's object. */
 export function copyPolicy(policy: Policy): Policy {
   return JSON.parse(JSON.stringify(policy));
 }

@@ -16,6 +16,7 @@ import type { Records } from '../view.js';
  */
 export type Provenance = 'stored' | 'new';
 
+/** Throws unless the model accepts `name`. */
 export function requireName(state: State, kind: NameKind, name: string, origin: Provenance): void {
   const problem =
     nameProblem(state.rules, kind, name) ?? (origin === 'new' ? state.rules.newNameProblem(kind, name) : undefined);
@@ -23,16 +24,19 @@ export function requireName(state: State, kind: NameKind, name: string, origin: 
   throw new PermtreeError('invalid-name', `invalid ${kind} name ${quote(name)}: ${problem}`);
 }
 
+/** Throws if `id` is taken. */
 export function requireFree(taken: { has(id: string): boolean }, kind: NameKind, id: string): void {
   if (taken.has(id)) throw new PermtreeError('already-exists', `${kind} ${quote(id)} already exists`);
 }
 
+/** The record with that id. Throws if there is none. */
 export function requireRecord<T>(table: Records<T>, kind: NameKind, id: string): T {
   const record = table.get(id);
   if (record === undefined) throw unknownName(`unknown-${kind}`, kind, id, table.ids());
   return record;
 }
 
+/** The role with that id. Throws if there is none. */
 export function requireRole({ roles, model }: State, id: string): Role {
   const role = roles.get(id);
   if (role === undefined) throw unknownName('unknown-role', 'role', id, roles.ids(), Object.keys(model.roles));
@@ -72,6 +76,7 @@ function requireMentionable(state: State, subject: string, origin: Provenance): 
   }
 }
 
+/** The error for a change that the present config rules out. */
 export function conflict(message: string): PermtreeError {
   return new PermtreeError('conflict', message);
 }

@@ -1,3 +1,5 @@
+// The changes to custom roles. Each is named after its `op`.
+
 import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import type { Role } from '../config.js';

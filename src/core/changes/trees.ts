@@ -15,6 +15,7 @@ import { conflict, type Provenance } from './require.js';
 
 type PolicyPath = Policy['paths'][number];
 
+/** Removes the entries and links in a subtree, and takes its paths out of policies. */
 export function removeTree(state: State, change: { path: string }, origin: Provenance): void {
   const path = state.rules.paths.stored(change.path);
   if (origin === 'new') requireRewritable(state, path);
@@ -23,6 +24,7 @@ export function removeTree(state: State, change: { path: string }, origin: Prove
   rewritePolicies(state, path, () => []);
 }
 
+/** Renames a subtree in every entry, link and policy. */
 export function move(state: State, change: { from: string; to: string }, origin: Provenance): void {
   const { paths } = state.rules;
   const [from, to] = [paths.stored(change.from), origin === 'new' ? paths.checked(change.to) : paths.stored(change.to)];

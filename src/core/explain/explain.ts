@@ -16,6 +16,7 @@ import { describeExpired, describeSide } from './sentences.js';
 
 type Outcome = Pick<Explanation, 'allowed' | 'reason' | 'message'>;
 
+/** See `Engine.explain`. */
 export function explain<P extends string>(
   state: State,
   who: Who,

@@ -14,6 +14,7 @@ export function describeSide(wording: Wording, side: Side, subject: string, sepa
   return needsOwn ? `as a separated token it needs entries of its own, and ${clause}` : clause;
 }
 
+/** Says when an entry expired. */
 export function describeExpired(wording: Wording, entry: FullEntry): string {
   return `${describeEntry(wording, entry)} expired at ${formatSeconds(entry.expires ?? 0)}`;
 }

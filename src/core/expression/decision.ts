@@ -35,15 +35,19 @@ export interface Refusal {
 export type Decision =
   Refusal | { readonly allowed: true; readonly reason?: never; readonly message?: never; readonly missing?: never };
 
+/** The one decision that allows, so that a yes allocates nothing. */
 export const ALLOWED: Decision = Object.freeze({ allowed: true });
 
+/** The refusal of a missing, unknown, disabled or expired caller. */
 export const UNAUTHENTICATED: Refusal = Object.freeze(
   refusal('unauthenticated', 'Authentication failed', Object.freeze([])),
 );
 
+/** How Proxmox begins a refusal's message. */
 export const CHECK_FAILED = 'Permission check failed';
 const OPENING = `${CHECK_FAILED} (`;
 
+/** Builds a refusal. */
 export function refusal(reason: Refusal['reason'], message: string, missing: readonly Missing[] = []): Refusal {
   return { allowed: false, reason, message, missing };
 }
@@ -59,6 +63,7 @@ export function lackingOne(privilege: string): (path: string) => Refusal {
   return (path) => refusal('denied', OPENING + path + end, [{ path, privilege }]);
 }
 
+/** The refusal of a parameter that could steer the check to another object. */
 export function badParameter(name: string, problem: string): Refusal {
   return refusal('bad-parameter', `${CHECK_FAILED} (parameter '${name}' ${problem})`);
 }

@@ -12,11 +12,13 @@ import type { Permissions } from './expression.js';
 import { ANYONE, type Shortcut, shortcutFor } from './shortcut.js';
 import { parseTemplate, type Template } from './template.js';
 
+/** A privilege, with its place in the kernel's words. */
 export interface Privilege {
   readonly name: string;
   readonly slot: Slot;
 }
 
+/** A checked expression. */
 export type Test =
   | { readonly kind: 'and' | 'or'; readonly operands: readonly Test[] }
   | {
@@ -59,6 +61,7 @@ const checkPermissions = shapeCheck('invalid-expression', {
   description: optional(text),
 });
 
+/** Checks what an endpoint declares. Throws if it is malformed, or names an unknown privilege. */
 export function parsePermissions(permissions: Permissions | undefined, catalog: Catalog): Requirement {
   within('permissions', () => checkPermissions(permissions ?? {}));
   const { user, check, allowtoken = true } = permissions ?? {};

@@ -20,6 +20,7 @@ export interface Call {
   readonly assume?: (path: string, privilege: string) => boolean;
 }
 
+/** Decides a `perm` test. */
 export function perm({ template, privileges, any, required }: Extract<Test, { kind: 'perm' }>, call: Call): Decision {
   // An empty value counts as absent: the handler will ignore it, and the check must not pass on its account.
   if (required !== undefined && isAbsent(call.params[required])) return refusal('denied', CHECK_FAILED);
@@ -28,6 +29,7 @@ export function perm({ template, privileges, any, required }: Extract<Test, { ki
   return any ? holdsAny(call, path, privileges) : holdsAll(call, path, privileges);
 }
 
+/** Decides a `perm-modify` test. */
 export function permModify({ template, privilege }: Extract<Test, { kind: 'perm-modify' }>, call: Call): Decision {
   const empty = !template || (template.whole && template.holes.every((hole) => isAbsent(call.params[hole.name])));
   const path = empty && !template?.fill ? '/access' : fillTemplate(template as Template, call.params);
@@ -48,11 +50,13 @@ export function holdsAll(call: Call, path: string, privileges: readonly Privileg
   return missing ? lacking(path, missing[0].privilege, missing) : ALLOWED;
 }
 
+/** Allows if the caller has one of `privileges` on `path`. */
 export function holdsAny(call: Call, path: string, privileges: readonly Privilege[]): Decision {
   for (const privilege of privileges) if (has(call, path, privilege)) return ALLOWED;
   return lackingAny(path, privileges);
 }
 
+/** The refusal of a caller who has none of `privileges` on `path`. */
 export function lackingAny(path: string, privileges: readonly Privilege[]): Decision {
   const missing = privileges.map(({ name }) => ({ path, privilege: name }));
   return lacking(path, privileges.map(({ name }) => name).join('|'), missing);

@@ -20,6 +20,7 @@ export const NO_VALUE = Symbol('no value');
 export const WILDCARD = '*';
 const HOLE = /\{(?:[\w-]+|\*)\}/g;
 
+/** What a parameter may hold, by its place in the path. */
 export const SPELLINGS = {
   number: { pattern: /^(?:0|[1-9]\d*)$/, expected: 'a decimal number without leading zeros' },
   segment: { pattern: SEGMENT, expected: 'one path segment' },
@@ -34,6 +35,7 @@ interface Hole {
   readonly after: string;
 }
 
+/** A parsed path with `{name}` in it. */
 export interface Template {
   /** The fixed text before the first hole. */
   readonly head: string;
@@ -46,10 +48,12 @@ export interface Template {
   readonly fill?: (params: Params) => string | Refusal;
 }
 
+/** Whether a parameter is missing or empty. */
 export function isAbsent(value: unknown): boolean {
   return value === undefined || value === null || value === '' || value === NO_VALUE;
 }
 
+/** Parses a template, for a model that declares no paths. Throws if it is malformed. */
 export function parseTemplate(source: string, rules: Rules): Template {
   const problem = checkedPathProblem(source.replace(HOLE, 'x'));
   if (problem !== undefined) throw new PermtreeError('invalid-expression', `invalid path ${quote(source)}: ${problem}`);

@@ -13,10 +13,12 @@ import { isAbsent } from './template.js';
 
 const GROUPS = '/access/groups';
 
+/** Allows a user who names themselves, and none of their tokens. */
 export function isSelf({ subject, caller, params }: Call): Decision {
   return params.userid === subject && !isToken(caller) ? ALLOWED : refusal('denied', CHECK_FAILED);
 }
 
+/** Allows a caller who has the privilege on the named user's realm. */
 export function inRealm({ privilege }: Extract<Test, { kind: 'realm' }>, call: Call): Decision {
   const userid = readUserid(call);
   if (typeof userid !== 'string') return userid;
@@ -25,6 +27,7 @@ export function inRealm({ privilege }: Extract<Test, { kind: 'realm' }>, call: C
   return holdsAll(call, `/access/realm/${realm}`, [privilege]);
 }
 
+/** Allows a caller who has a privilege on all groups, or on one of the named user's and on each that the call names. */
 export function inGroup({ privileges, groups: mode }: Extract<Test, { kind: 'userid-group' }>, call: Call): Decision {
   const userid = mode === 'create' ? undefined : existingUser(call);
   if (typeof userid === 'object') return userid;

@@ -5,6 +5,7 @@ import type { KernelExports } from './exports.js';
 import type { PathTemplate } from './path-template.js';
 import { MOST_DIGITS, readText, writeDecimal, writeText, writeWide } from './text.js';
 
+/** How many paths `filter` hands the kernel at once. */
 export const BATCH_SLOTS = 32;
 // A slot of the batch holds a path's length, a word of the kernel's, and the path, which normalising may lengthen.
 const SLOT_BYTES = 64;

@@ -17,6 +17,7 @@ export function createPathTemplate(head: string, tail = ''): PathTemplate {
   return { head, tail, words };
 }
 
+/** The path that `value` makes of a template. */
 export function fillPath({ head, tail }: PathTemplate, value: string | number): string {
   const start = head + (typeof value === 'number' ? decimal(value) : value);
   return tail === '' ? start : start + tail;

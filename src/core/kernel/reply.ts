@@ -18,6 +18,7 @@ export const IS_NORMAL = 16;
 const IS_TOKEN = 32;
 const FLAGS = 63;
 
+/** Whether entries give the privilege. */
 export function grants(reply: Reply): boolean {
   return (reply & GRANTED) !== 0;
 }
@@ -33,6 +34,7 @@ export function callerExpires(reply: Reply): boolean {
   return (reply & CALLER_EXPIRES) !== 0;
 }
 
+/** Whether the path is known to be in normal form. */
 export function isForNormalPath(reply: Reply): boolean {
   return (reply & IS_NORMAL) !== 0;
 }

@@ -41,6 +41,7 @@ export function writeDecimal(memory: DataView, start: number, value: number): nu
   return length;
 }
 
+/** Reads `length` ASCII characters from `start`. */
 export function readText(memory: DataView, start: number, length: number): string {
   const codes: number[] = [];
   for (let at = 0; at < length; at++) codes.push(memory.getUint8(start + at));

@@ -17,6 +17,7 @@ export interface Bucket {
   targeted: number;
 }
 
+/** Whether the policy has the bucket's effect and privilege. */
 export function isInBucket(policy: CompiledPolicy, { effect, privilege }: Bucket): boolean {
   return policy.source.effect === effect && policy.privileges.has(privilege);
 }
@@ -68,6 +69,7 @@ export interface CallerPolicies {
   readonly exactPaths: number;
 }
 
+/** The policies of a caller who has these sources. */
 export function joinPolicies(sources: readonly SubjectPolicies[], patterned: PatternedPolicies): CallerPolicies {
   return { sources, patterned, exactPaths: sources.reduce((bits, source) => bits | source.exactPaths, 0) };
 }

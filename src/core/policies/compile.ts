@@ -7,6 +7,7 @@ import { type Condition, parseConditions } from './conditions.js';
 import { type PathPattern, PatternSet, parsePathPattern } from './patterns.js';
 import type { Policy } from './policy.js';
 
+/** A policy with its privileges expanded, and its paths and conditions parsed. */
 export interface CompiledPolicy {
   readonly source: Policy;
   readonly privileges: ReadonlySet<string>;

@@ -4,6 +4,7 @@ import { type Field, flag, listOf, optional, record, shapeCheck, text } from '..
 import { isInRanges, parseAddress, parseRange, type Range } from './addresses.js';
 import type { Conditions, Context } from './policy.js';
 
+/** A test of one fact of a request. */
 export interface Condition {
   readonly fact: keyof Context;
   /** Undefined if the context lacks the fact. */
@@ -39,6 +40,7 @@ const checkTime = shapeCheck('invalid-policy', {
   zone: optional(text),
 });
 
+/** Parses a policy's `conditions`. Throws if they are malformed, or could never hold. */
 export function parseConditions(conditions: Conditions): Condition[] {
   return within('conditions', () => {
     checkConditions(conditions);

@@ -25,10 +25,12 @@ export interface Pattern {
 /** A normal path that must be matched exactly, or a pattern. */
 export type PathPattern = string | Pattern;
 
+/** The deepest path at or below which lies all that fits the pattern. */
 export function anchorOf(pattern: PathPattern): string {
   return typeof pattern === 'string' ? pattern : pattern.anchor;
 }
 
+/** Whether the normal `path` fits. */
 export function fitsPattern(pattern: PathPattern, path: string): boolean {
   return typeof pattern === 'string' ? pattern === path : pattern.fits(path);
 }
@@ -113,6 +115,7 @@ function joinSources(sources: readonly Source[], depth = 0): string {
   return branches.length > 1 ? `(?:${branches.join('|')})` : branches.join('');
 }
 
+/** Parses one of a policy's `paths`. Throws if it is malformed. */
 export function parsePathPattern(source: Policy['paths'][number], { declared }: Rules): PathPattern {
   if (typeof source !== 'string') return parseRegex(source.regex);
   if (source === '*') return EVERYWHERE;

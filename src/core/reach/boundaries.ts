@@ -92,6 +92,7 @@ export function isChecked({ rules }: State, path: string): boolean {
   return rules.paths.problem(path) === undefined && rules.paths.normal(path) === path;
 }
 
+/** Whether any valid path lies below the normal `path`. */
 export function hasChildren({ rules }: State, path: string): boolean {
   const hasRoom =
     path.length + 2 <= LIMITS.pathLength &&

@@ -1,6 +1,7 @@
 import { bound, type Dialect, depthOf, joined } from './fragment.js';
 import { sourceOf } from './shapes.js';
 
+/** How PostgreSQL tests a path. */
 export function postgres(path: string): Dialect {
   const like = (glob: string): string => `${path} LIKE ${bound(glob.replace(/_/g, '\\_').replace(/[*#]+/g, '%'))}`;
   // An expression costs by its length, on every row. So it gets one id at a time, and LIKE the rest.

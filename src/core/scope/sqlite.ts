@@ -6,6 +6,7 @@ import { bound, type Dialect, depthOf, joined } from './fragment.js';
 import type { Syntax } from './scope.js';
 import { HEX_DIGIT } from './shapes.js';
 
+/** How SQLite tests a path. */
 export function sqlite(path: string, { excludes }: Syntax): Dialect {
   /** `spare` segments are left for the `**` before each of `chunks`. The last takes what the others leave. */
   function expand(pattern: string, spare: string, [chunk, ...chunks]: string[]): string {

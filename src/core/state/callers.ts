@@ -7,6 +7,7 @@ import type { Handle } from '../kernel/kernel.js';
  */
 export type Caller = Handle | Account;
 
+/** A token, a superuser, or a user who is disabled or expires. */
 export interface Account {
   /** The user whose privileges bound the caller's; 0 for a superuser, who has no bound. */
   readonly user: Handle;
@@ -24,6 +25,7 @@ export function userCaller({ enabled = true, expires = 0 }: User, handle: Handle
   return { user: handle, token: 0, isToken: false, enabled, expires };
 }
 
+/** The caller for a token. `userHandle` is 0 if its user is a superuser. */
 export function tokenCaller(token: Token, tokenHandle: Handle, user: User, userHandle: Handle): Account {
   const deadlines = [token.expires ?? 0, user.expires ?? 0].filter((seconds) => seconds !== 0);
   return {
@@ -52,6 +54,7 @@ export function hasExpired({ expires = 0 }: { readonly expires?: number }): bool
   return expires !== 0 && expires * 1000 <= Date.now();
 }
 
+/** Whether the caller is a token, separated or not. */
 export function isToken(caller: Caller): boolean {
   return typeof caller !== 'number' && caller.isToken;
 }
