@@ -8,6 +8,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { buildProgram } from '../../src/apps/cli/commands/all.js';
 import { VERSION } from '../../src/base/version.js';
 import { server } from '../apps/server/servers.js';
+import { commandReference } from '../docs/command-reference.js';
 import { tempFolder } from '../support/stores.js';
 
 const entryPoints = Object.entries(manifest.exports)
@@ -70,6 +71,10 @@ function usageOf(command, above = []) {
 test('the command has the words and options that it promises', async () => {
   const usage = usageOf(buildProgram({ streams: process }));
   await expect(`${usage.join('\n')}\n`).toMatchFileSnapshot('../../api/command.txt');
+});
+
+test('the reference of the commands says what their help says', async () => {
+  await expect(commandReference(buildProgram({ streams: process }))).toMatchFileSnapshot('../../api/command-line.md');
 });
 
 test('the server has the routes that it promises', async () => {
