@@ -14,4 +14,7 @@ export const blocksOf = (page) =>
     return { page, info, language, from, file, text };
   });
 
-export const allBlocks = pages.flatMap(blocksOf);
+/** The files whose samples run: the pages, and the samples that are too long for them. */
+export const sampleFiles = [...pages, 'test/docs/more-samples.md'];
+
+export const allBlocks = sampleFiles.flatMap(blocksOf);

@@ -8,7 +8,7 @@ import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node
 import { basename, delimiter, join, resolve } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { tempFolder } from '../support/stores.js';
-import { blocksOf, pages } from './pages.js';
+import { blocksOf, sampleFiles } from './pages.js';
 
 const isStep = ({ info, file }) => file || info === 'sh' || info === 'console';
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
@@ -20,7 +20,7 @@ const commandsIn = (text) =>
     .slice(1)
     .map((run) => /^((?:.*\\\n)*.*)\n([\s\S]*)$/.exec(run).slice(1));
 
-test.each(pages.filter((page) => blocksOf(page).some(isStep)))('the commands in %s', async (page) => {
+test.each(sampleFiles.filter((page) => blocksOf(page).some(isStep)))('the commands in %s', async (page) => {
   const [folder, bin, outputs] = [tempFolder(), tempFolder(), tempFolder()];
   cpSync('examples', join(folder, 'examples'), { recursive: true });
   const standIn = (name, script) => writeFileSync(join(bin, name), `#!/usr/bin/env bash\n${script}\n`, { mode: 0o755 });

@@ -1,4 +1,4 @@
-// The samples that need PostgreSQL. Listing, PostgreSQL and the page on applications quote them from here.
+// The samples that need PostgreSQL. The pages on lists, PostgreSQL and applications quote them from here.
 
 import { sql as drizzleSql } from 'drizzle-orm';
 import { drizzle as drizzleOn } from 'drizzle-orm/node-postgres';
