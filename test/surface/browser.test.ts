@@ -8,6 +8,7 @@ import { tempFolder } from '../support/stores.js';
 
 const PROGRAM = `
   import { Engine, parseUserCfg, proxmox } from 'permtree';
+  import 'permtree/regex';
 
   const engine = new Engine(proxmox, parseUserCfg('user:joe@pve:1:0:\\nacl:1:/vms:joe@pve:PVEVMUser:').config);
   engine.apply([

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { defineModel, Engine } from '../../../src/index.js';
 import { engineFrom, failure } from '../../support/engines.js';
 
 const engine = engineFrom(`
@@ -135,6 +136,18 @@ test.each([
   [undefined, '(/access, Permissions.Modify)'],
 ])('perm-modify on %j', (path, refusal) => {
   expect(decide(['perm-modify', '{path}'], { path }).message).toBe(refusal && `Permission check failed ${refusal}`);
+});
+
+test("in a model of one's own, no other privilege stands for Permissions.Modify, whatever its name", () => {
+  const model = defineModel({
+    privileges: ['Permissions.Modify', 'VM.Allocate'],
+    roles: { Maker: ['VM.Allocate'] },
+    inheritance: 'replace',
+  });
+  const own = new Engine(model, { users: [{ id: 'ann' }], entries: [{ path: '/', subject: 'ann', role: 'Maker' }] });
+  expect(own.authorize('ann', { check: ['perm-modify', '/vms/100'] }).missing).toEqual([
+    { path: '/vms/100', privilege: 'Permissions.Modify' },
+  ]);
 });
 
 test('perm-modify on the empty path asks for /access', () => {
