@@ -6,7 +6,6 @@ import { dumpConfig, type EngineView } from '../core/index.js';
 import type { AnyChange } from '../system-api/batch.js';
 import { keptOf } from '../system-api/kept.js';
 import type { Commit, Keys } from './format.js';
-import { formatOfSnapshot } from './format-version.js';
 import { splitKeys } from './second-factors.js';
 import { countsOf, partsOf } from './snapshot.js';
 import type { CommitOptions } from './store.js';
@@ -18,8 +17,6 @@ export interface Replacement {
   /** The users' keys, which the parts leave out. */
   readonly keys: Keys;
   readonly summary: Commit['replaced'];
-  /** The oldest store format that can hold it. */
-  readonly format: number;
   readonly progress?: (share: number) => void;
 }
 
@@ -44,8 +41,7 @@ export function replacementBy(view: EngineView): Replacement {
   const { config, keys } = splitKeys(dumpConfig(view));
   const { model } = view;
   const summary = { model: model.name, counts: countsOf(config) };
-  const kept = keptOf(view, config);
-  return { view, keys, parts: partsOf(model, config, kept), summary, format: formatOfSnapshot(model, config, kept) };
+  return { view, keys, parts: partsOf(model, config, keptOf(view, config)), summary };
 }
 
 /** `changes` as every other process will read them. JSON would quietly turn a Map into `{}`, and drop a function. */

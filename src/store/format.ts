@@ -7,7 +7,12 @@ import type { Change } from '../core/index.js';
 import type { Step } from '../system-api/verbs.js';
 import type { SqlClient, Transaction } from './database.js';
 import { corrupt, notAStore } from './errors.js';
-import { FIRST_FORMAT, FORMAT } from './format-version.js';
+
+/** The format of a new store, and the oldest that is written. A store of format 1 is raised to it by its first write. */
+export const BASE_FORMAT = 2;
+/** The newest format that this release reads. A store is raised to it when a user's keys are written. */
+const KEYS_FORMAT = 3;
+const COMMITS_IN_PAGE = 100;
 
 const TABLES = {
   permtree_store: `format INTEGER NOT NULL, revision BIGINT NOT NULL, digest TEXT NOT NULL,
@@ -50,6 +55,7 @@ export interface Position {
 }
 
 export interface Head extends Position {
+  readonly format: number;
   readonly snapshot: Position;
   readonly signingKey: string;
 }
@@ -82,7 +88,7 @@ export class Tables {
       throw notAStore(this.#store, `it has another program's tables, such as ${quote(names[0])}; ${advice}`);
     }
     const [{ format = '' } = {}] = await this.#transaction.select(['format'], 'permtree_store');
-    this.#requireFormat(format);
+    this.#parseFormat(format);
     await this.#transaction.checkIntegrity();
     return true;
   }
@@ -96,17 +102,14 @@ export class Tables {
     await this.#transaction.run('CREATE INDEX permtree_credentials_revision ON permtree_credentials (revision)');
     await this.#transaction.identifyRows?.(Object.keys(TABLES), 'creation');
     const key = randomBytes(32).toString('hex');
-    await this.#transaction.run("INSERT INTO permtree_store VALUES ($1, -1, '', -1, '', $2)", FIRST_FORMAT, key);
+    await this.#transaction.run("INSERT INTO permtree_store VALUES ($1, -1, '', -1, '', $2)", BASE_FORMAT, key);
     return true;
   }
 
-  /** Comes before a transaction's first change to an existing store. */
+  /** Must precede a transaction's first change to an existing store. Migrates format 1, of which format 2 is a superset. */
   async prepareToChange(): Promise<void> {
     await this.#transaction.identifyRows?.(Object.keys(TABLES), 'change');
-  }
-
-  async raiseFormat(least: number): Promise<void> {
-    if (least > 1) await this.#transaction.run('UPDATE permtree_store SET format = $1 WHERE format < $1', least);
+    await this.#raiseFormat(BASE_FORMAT);
   }
 
   /** Runs the application's own SQL in this transaction. */
@@ -122,9 +125,9 @@ export class Tables {
     const columns = ['format', 'revision', 'digest', 'snapshot_revision', 'snapshot_digest', 'signing_key'] as const;
     const [row, extra] = await this.#transaction.select(columns, 'permtree_store');
     if (!row || extra) throw this.damage('permtree_store must have one row');
-    this.#requireFormat(row.format);
+    const format = this.#parseFormat(row.format);
     const snapshot = { revision: Number(row.snapshot_revision), digest: row.snapshot_digest };
-    const head = { revision: Number(row.revision), digest: row.digest, snapshot, signingKey: row.signing_key };
+    const head = { format, revision: Number(row.revision), digest: row.digest, snapshot, signingKey: row.signing_key };
     const sound = Number.isSafeInteger(head.revision) && Number.isSafeInteger(snapshot.revision);
     if (!sound || !/^[\da-f]{64}$/.test(head.signingKey)) throw this.damage('permtree_store is garbled');
     return head;
@@ -150,10 +153,14 @@ export class Tables {
     return commits;
   }
 
-  /** Whether a whole config has ever been put in. No text within a commit can look so, since its quotes are escaped. */
-  async hasImport(): Promise<boolean> {
-    const rest = 'permtree_log WHERE revision > 0 AND body LIKE $1 LIMIT 1';
-    return (await this.#transaction.select(['digest'], rest, '%,"replaced":{"model":%')).length > 0;
+  /** Every commit up to revision `to`, read a page at a time. */
+  async *history(to: number): AsyncIterable<Commit> {
+    for (let from = BEFORE_CREATION; from.revision < to; ) {
+      for (const logged of await this.commitsAfter(from, Math.min(to, from.revision + COMMITS_IN_PAGE))) {
+        yield logged.commit;
+        from = logged;
+      }
+    }
   }
 
   /** Logs `commit`, which follows `last`, and makes it the head. */
@@ -205,7 +212,7 @@ export class Tables {
 
   async putKeys(keys: Keys, revision: number): Promise<void> {
     for (const [user, value] of keys) await this.putHash(user + KEYS, value && JSON.stringify(value), revision);
-    if ([...keys.values()].some(Boolean)) await this.raiseFormat(FORMAT);
+    if ([...keys.values()].some(Boolean)) await this.#raiseFormat(KEYS_FORMAT);
   }
 
   /** Makes `keys` the only ones. Those that are there already keep their revision, by which followers find them. */
@@ -227,10 +234,15 @@ export class Tables {
     return corrupt(this.#store, cause);
   }
 
-  #requireFormat(format: string): void {
-    if (/^[1-9]\d*$/.test(format) && Number(format) <= FORMAT) return;
-    if (!(Number(format) > FORMAT)) throw this.damage('it states no format');
-    const message = `the store ${this.#store} has format ${Number(format)}, and was left untouched: this release reads formats up to ${FORMAT}; upgrade permtree`;
+  #raiseFormat(format: number): Promise<void> {
+    return this.#transaction.run('UPDATE permtree_store SET format = $1 WHERE format < $1', format);
+  }
+
+  #parseFormat(text: string): number {
+    const format = Number(text);
+    if (/^[1-9]\d*$/.test(text) && format <= KEYS_FORMAT) return format;
+    if (!(format > KEYS_FORMAT)) throw this.damage('it states no format');
+    const message = `the store ${this.#store} has format ${format}, and was left untouched: this release reads formats up to ${KEYS_FORMAT}; upgrade permtree`;
     throw new PermtreeError('newer-store', message);
   }
 }

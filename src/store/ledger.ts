@@ -7,15 +7,13 @@ import { systemOf } from '../system-api/registry.js';
 import type { Database } from './database.js';
 import { type Draft, type Replacement, replacementBy } from './draft.js';
 import { noStore, unavailable } from './errors.js';
-import { BEFORE_CREATION, type Commit, type Logged, type Position, secondsOf, Tables } from './format.js';
-import { formatOfChanges } from './format-version.js';
+import { BASE_FORMAT, BEFORE_CREATION, type Commit, type Logged, type Position, secondsOf, Tables } from './format.js';
 import type { Backlog, Replica } from './replica.js';
 import { type Resolved, resolve } from './resolve.js';
 import { changedKeys, withHiddenKeys } from './second-factors.js';
 
 /** A new snapshot is worth writing once the log after it has this many changes, and a quarter of its size. */
 const LEAST_CHANGES_TO_FOLD = 1000;
-const COMMITS_AT_ONCE = 100;
 /** How long to ask whether a commit whose answer was lost has been made, in milliseconds. */
 const INQUIRY = { duration: 5000, pause: 100 };
 
@@ -106,8 +104,8 @@ export class Ledger {
     if (!this.isLogLong) return;
     await this.#transact('write', async (tables) => {
       await this.#catchUpWithin(tables);
-      // Another process may have been quicker.
-      if (!this.isLogLong) return;
+      // Another process may have been quicker. And only a commit migrates a store, so opening one never does.
+      if (!this.isLogLong || (await tables.head()).format < BASE_FORMAT) return;
       const { position } = replica;
       const replacement = replacementBy(replica.view);
       // If the write fails, the next attempt waits for as many changes again.
@@ -157,7 +155,6 @@ export class Ledger {
     if (changes.length === 0 && !steps && hashes.size === 0 && !replacement) return undefined;
 
     await tables.prepareToChange();
-    await tables.raiseFormat(Math.max(formatOfChanges(changes), replacement?.format ?? 1));
     if (replacement) await tables.putSnapshot(revision, replacement.parts, replacement.progress);
     if (replacement) await tables.replaceKeys(replacement.keys, revision);
     else await tables.putKeys(changedKeys(this.replica.view, changes), revision);
@@ -178,24 +175,23 @@ export class Ledger {
     const { view, position } = this.replica;
     let disabled = new Set<string>();
     if (!systemOf(view.model).opening || [...view.users.records()].every(({ enabled }) => enabled)) return disabled;
-    for (let from = BEFORE_CREATION; from.revision < position.revision; ) {
-      const page = await tables.commitsAfter(from, Math.min(position.revision, from.revision + COMMITS_AT_ONCE));
-      for (const { commit } of page) {
-        if (commit.replaced) disabled = new Set(commit.disabledByExport);
-        for (const change of commit.changes) {
-          if (change.op === 'addUser' || (change.op === 'updateUser' && 'enabled' in change))
-            disabled.delete(change.id);
-        }
+    for await (const commit of tables.history(position.revision)) {
+      if (commit.replaced) disabled = new Set(commit.disabledByExport);
+      for (const change of commit.changes) {
+        if (change.op === 'addUser' || (change.op === 'updateUser' && 'enabled' in change)) disabled.delete(change.id);
       }
-      from = page.at(-1) as Logged;
     }
     return disabled;
   }
 
   /** Whether the config was imported without its world. One that verbs have built from nothing stands for no more. */
   async #lostItsWorld(tables: Tables): Promise<boolean> {
-    const { view } = this.replica;
-    return systemOf(view.model).opening !== undefined && !installationOf(view) && tables.hasImport();
+    const { view, position } = this.replica;
+    if (!systemOf(view.model).opening || installationOf(view)) return false;
+    for await (const { revision, replaced } of tables.history(position.revision)) {
+      if (revision > 0 && replaced) return true;
+    }
+    return false;
   }
 
   /** Returns if the commit was made. It asks under the write lock, which the lost transaction holds until it ends. */

@@ -52,28 +52,63 @@ test('a store of format 2 opens whole, and takes commits', async () => {
 onEachDatabase((database) => {
   const plain = { ...DEFINITION, paths: undefined, delegation: undefined };
   const [model, config] = [defineModel(plain), configOf(['ann Owner /orgs/a'])];
-  const commit = (change) => (store) => store.commit([change]);
-  const replace = (contents) => (store) => store.replace({ model, config, ...contents });
+  const commit = (changes) => (store) => store.commit(changes);
+  const formatAt = async (location) => (await database.sql(location, 'SELECT format FROM permtree_store'))[0].format;
+
+  async function formatOne() {
+    const location = await database.place();
+    await (await opened(location, { model })).replace({ model, config });
+    await database.sql(location, 'UPDATE permtree_store SET format = 1');
+    return location;
+  }
+
+  test('a new store has format 2', async () => {
+    const location = await database.place();
+    await opened(location);
+    expect(await formatAt(location)).toBe(2);
+  });
 
   test.each([
-    [1, 'a grant', commit(grant('bob Viewer /orgs/a'))],
-    [1, 'a token that expires', (store) => store.createToken('ann!ci', { expires: SOON })],
-    [1, 'a plain config', replace({})],
+    [1, 'an empty commit', commit([])],
     [1, 'a refused move', (store) => store.commit([{ op: 'move', from: '/a', to: '/a/b' }]).catch(() => {})],
-    [2, 'a grant that expires', commit(grant('bob Viewer /orgs/a', { expires: SOON }))],
-    [2, 'a move', commit({ op: 'move', from: '/orgs/a', to: '/orgs/b' })],
-    [2, 'a removeTree', commit({ op: 'removeTree', path: '/orgs/a' })],
-    [2, 'a config with an expiry', replace({ config: configOf([{ ...config.entries[0], expires: SOON }]) })],
-    [2, 'declared paths', replace({ model: defineModel({ ...plain, paths: DEFINITION.paths }) })],
-    [2, 'a delegation privilege', replace({ model: defineModel({ ...plain, delegation: 'share' }) })],
+    [2, 'a grant', commit([grant('bob Viewer /orgs/a')])],
+    [2, 'a token that expires', (store) => store.createToken('ann!ci', { expires: SOON })],
+    [2, 'a move', commit([{ op: 'move', from: '/orgs/a', to: '/orgs/b' }])],
+    [2, 'a new config', (store) => store.replace({ model, config })],
+    [3, "a user's keys", commit([{ op: 'updateUser', id: 'ann', keys: 'KEY' }])],
   ])('format 1 is format %i after %s', async (format, _, write) => {
-    const location = await database.place();
-    await replace({})(await opened(location, { model }));
-    await database.sql(location, 'UPDATE permtree_store SET format = 1');
+    const location = await formatOne();
     const store = await opened(location);
     await write(store);
-    expect(await database.sql(location, 'SELECT format FROM permtree_store')).toEqual([{ format }]);
+    expect(await formatAt(location)).toBe(format);
     expect((await opened(location)).engine.toConfig()).toEqual(store.engine.toConfig());
+  });
+
+  test('a write that fails in the database leaves format 1', async () => {
+    const location = await formatOne();
+    const store = await opened(location);
+    await database.sql(location, "INSERT INTO permtree_log VALUES (2, 'in the way', '')");
+    await expect(store.commit([grant('bob Viewer /orgs/a')])).rejects.toThrow();
+    expect(await formatAt(location)).toBe(1);
+  });
+
+  test('opening format 1 writes no snapshot, however long its log is', async () => {
+    const location = await formatOne();
+    const parts = await database.sql(location, 'SELECT part, body FROM permtree_snapshot');
+    const [{ digest }] = await database.sql(location, 'SELECT snapshot_digest AS digest FROM permtree_store');
+    const writer = await opened(location);
+    await writer.commit(Array(1000).fill({ op: 'updateUser', id: 'ann', comment: '' }));
+    await writer.close();
+    const rows = parts.map(({ part, body }) => `(${part}, '${body}')`);
+    await database.sql(
+      location,
+      `DELETE FROM permtree_snapshot; INSERT INTO permtree_snapshot VALUES ${rows};
+      UPDATE permtree_store SET format = 1, snapshot_revision = 1, snapshot_digest = '${digest}'`,
+    );
+
+    const before = await database.sql(location, 'SELECT * FROM permtree_store');
+    await (await opened(location)).close();
+    expect(await database.sql(location, 'SELECT * FROM permtree_store')).toEqual(before);
   });
 });
 

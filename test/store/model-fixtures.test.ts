@@ -71,6 +71,7 @@ onEachDatabase((database) =>
         .replace('!ci', '!new');
       const { secret, revision } = await store.createToken(token);
       expect(revision).toBe(recorded.log.length + 1);
+      expect(await database.sql(location, 'SELECT format FROM permtree_store')).toEqual([{ format: 2 }]);
 
       const reopened = await opened(location);
       const { config, world, log, hashes } = await readContents(reopened, paths);

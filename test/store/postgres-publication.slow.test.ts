@@ -21,11 +21,10 @@ describe.skipIf(!SERVER_PROGRAMS)('a publication of all tables', () => {
   }, 120_000);
   afterAll(() => server.stop());
 
-  /** A store whose `permtree_store` has no replica identity, which format 1 allows. */
+  /** A store whose `permtree_store` has no replica identity, as the first stores were made. */
   async function unidentified(changes = []) {
     const location = await server.database();
     await (await opened(location)).commit(changes);
-    await postgres.sql(location, 'UPDATE permtree_store SET format = 1');
     await postgres.sql(location, 'ALTER TABLE permtree_store REPLICA IDENTITY DEFAULT');
     return location;
   }
@@ -45,7 +44,14 @@ describe.skipIf(!SERVER_PROGRAMS)('a publication of all tables', () => {
     expect([await store.commit([JOE]), await identityAt(location)]).toEqual([1, 'd']);
     await postgres.sql(location, PUBLISH);
     expect(await store.commit([{ op: 'addGroup', id: 'ops' }])).toBe(2);
-    expect(await postgres.sql(location, 'SELECT format FROM permtree_store')).toEqual([{ format: 1 }]);
+  });
+
+  test('does not stop the migration of format 1', async () => {
+    const location = await unidentified();
+    await postgres.sql(location, 'UPDATE permtree_store SET format = 1');
+    await postgres.sql(location, PUBLISH);
+    expect(await (await opened(location)).commit([JOE])).toBe(1);
+    expect(await postgres.sql(location, 'SELECT format FROM permtree_store')).toEqual([{ format: 2 }]);
   });
 
   test('does not stop a change to any table', async () => {

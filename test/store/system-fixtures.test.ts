@@ -55,12 +55,12 @@ describe.each([
     expect(readFileSync(location).equals(readFileSync(`test/store/fixtures/format-1-${system}.db`))).toBe(true);
   });
 
-  test('takes what needs no world, and stays format 1', async () => {
+  test('takes what needs no world, and is then format 2', async () => {
     const permtree = shell(await placed(system));
     expect((await permtree(`check ${question} --no-mfa`)).stdout).toContain("denied by policy 'no-otp'");
     await permtree.ok('policy delete no-otp', `user token delete ${token.replace('!', ' ')}`);
     expect((await permtree(`check ${question} --no-mfa`)).stdout).not.toContain('no-otp');
-    expect(await sqlite.sql(permtree.location, 'SELECT format FROM permtree_store')).toEqual([{ format: 1 }]);
+    expect(await sqlite.sql(permtree.location, 'SELECT format FROM permtree_store')).toEqual([{ format: 2 }]);
   });
 
   test("refuses the system's own change until it is imported again", async () => {
