@@ -94,6 +94,15 @@ test('a refusal names no path that the change does not', async () => {
   );
 });
 
+test('a conflict tells the delegate no name, and the application its cause', async () => {
+  const secret = { id: 'rival', effect: 'deny', subjects: ['bob'], privileges: ['read'] };
+  const store = await storeOf(configOf([OWNER], { policies: [{ ...secret, paths: [{ regex: '/orgs/(a|b)/.*' }] }] }));
+  const error = await store.commit([{ op: 'removeTree', path: A }], { as: 'ann' }).catch((thrown) => thrown);
+  expect(error).toMatchObject({ code: 'conflict', statusCode: 409 });
+  expect(error.message + JSON.stringify(error)).not.toContain('rival');
+  expect(error.cause.message).toContain("policy 'rival'");
+});
+
 test.each([
   { op: 'addToken', id: 'ann!other' },
   { op: 'updateToken', id: 'ann!ci', expires: 0 },

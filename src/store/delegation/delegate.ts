@@ -1,4 +1,4 @@
-// Commits on someone's own authority. What they are told names nothing but what their own changes name.
+// Commits on a delegate's own authority. An error that a delegate gets names only what their own changes name.
 
 import { packagedSpec } from '../../api-spec/packaged.js';
 import { PermtreeError } from '../../base/errors.js';
@@ -20,7 +20,7 @@ import { isForWorld } from '../../system-api/worldless.js';
 import { authorityProblem } from './authority.js';
 import { unbackedGain } from './gains.js';
 
-/** What a web framework's error handler makes of each code. Any other is the caller's own mistake, and a 400. */
+/** The HTTP status of each code, which web frameworks read from `statusCode`. Any other code is a 400. */
 const STATUSES: Partial<Record<PermtreeError['code'], number>> = {
   forbidden: 403,
   conflict: 409,
@@ -39,7 +39,7 @@ export function requireDelegable(engine: Engine, who: Who, asked: readonly AnyCh
     if (problem !== undefined)
       throw new PermtreeError('forbidden', `${quote(nameOf(who))} may not do this: ${problem}`);
   } catch (error) {
-    throw error instanceof PermtreeError ? forDelegate(error, changes) : error;
+    throw error instanceof PermtreeError ? redactForDelegate(error) : error;
   }
 }
 
@@ -56,11 +56,11 @@ function problemWith(engine: Engine, who: Who, changes: readonly Change[], conte
     : `it could give someone ${privilege} at a place or time at which they lack it themselves`;
 }
 
-/** Without its suggestion, and without any name from the config that a conflict would quote. */
-function forDelegate({ code, message }: PermtreeError, changes: readonly Change[]): PermtreeError {
-  const own = code === 'conflict' ? JSON.stringify(changes).toLowerCase() : undefined;
-  const names = message.toLowerCase().match(/\/[\w.~/-]*|(?<=')[^' ][^']*(?=')/g) ?? [];
-  const isSafe = own === undefined || names.every((name) => own.includes(name));
-  const error = new PermtreeError(code, isSafe ? message : 'the changes conflict with what the store holds');
-  return Object.assign(error, { statusCode: STATUSES[code] ?? 400 });
+/** A suggestion, or a conflict's message, may name what the delegate must not see. The application finds both in `cause`. */
+function redactForDelegate(error: PermtreeError): PermtreeError {
+  const { code } = error;
+  const message = code === 'conflict' ? 'the changes conflict with what the store holds' : error.message;
+  const redacted = Object.assign(new PermtreeError(code, message), { statusCode: STATUSES[code] ?? 400 });
+  // Not enumerable, so that an error that is sent as JSON leaves it out.
+  return Object.defineProperty(redacted, 'cause', { value: error });
 }
