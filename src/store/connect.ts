@@ -1,15 +1,15 @@
 import { PermtreeError } from '../base/errors.js';
 import { printable } from '../base/quote.js';
-import type { Access, Database } from './database.js';
+import type { ConnectOptions, Database } from './database.js';
 
-/** The driver of a location loads only when it is used. */
-export async function connect(location: string, access: Access): Promise<Database> {
-  if (kindOf(location) === 'postgres') return new (await import('./postgres.js')).Postgres(location, access);
-  if (access.schema !== undefined) throw new PermtreeError('invalid-argument', "only PostgreSQL has a 'schema'");
-  return (await import('./sqlite.js')).openSqlite(location, access);
+/** Opens the database at `location`, and loads only its driver. */
+export async function connect(location: string, options: ConnectOptions): Promise<Database> {
+  if (kindOf(location) === 'postgres') return new (await import('./postgres.js')).Postgres(location, options);
+  if (options.schema !== undefined) throw new PermtreeError('invalid-argument', "only PostgreSQL has a 'schema'");
+  return (await import('./sqlite.js')).openSqlite(location, options);
 }
 
-/** The database that `location` names. Throws if it names neither. */
+/** Which database `location` names. Throws if it names neither. */
 export function kindOf(location: string): 'sqlite' | 'postgres' {
   if (typeof location !== 'string' || location === '' || location.includes('\0')) {
     throw new PermtreeError('invalid-argument', 'a store is named by a file or by a postgres:// URL');

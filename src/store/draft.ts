@@ -1,13 +1,11 @@
-// What a writer wants to commit.
-
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import { dumpConfig, type EngineView } from '../core/index.js';
+import { dumpConfig, type EngineView, SECTION_NAMES } from '../core/index.js';
 import type { AnyChange } from '../system-api/batch.js';
 import { keptOf } from '../system-api/kept.js';
 import type { Commit, Keys } from './format.js';
 import { splitKeys } from './second-factors.js';
-import { countsOf, partsOf } from './snapshot.js';
+import { buildSnapshot } from './snapshot.js';
 import type { CommitOptions } from './store.js';
 
 /** A whole new config, ready to be written. */
@@ -20,31 +18,37 @@ export interface Replacement {
   readonly progress?: (share: number) => void;
 }
 
+/** What a writer wants to commit. */
 export interface Draft {
   readonly changes?: readonly AnyChange[];
   /** Whether a verb of the command line drafted the changes. */
   readonly isVerb?: boolean;
   readonly replacement?: Replacement;
-  /** Whether the replacement comes from an export, which cannot view the store's additions and so leaves them. */
+  /** Whether the replacement comes from an export, which cannot state the store's additions, so those are kept. */
   readonly isExport?: boolean;
   /** For an export: see `Reimport`. The store fills it in from its log. */
   readonly disabledByExport?: ReadonlySet<string>;
-  /** Told what a replacement drops or overrules. */
+  /** Called for each thing that a replacement drops or overrules. */
   readonly warn?: (message: string) => void;
   /** New hashes, by user or token. */
   readonly hashes?: ReadonlyMap<string, string>;
   readonly alongside?: CommitOptions['alongside'];
 }
 
-/** The store takes `view` over. */
+/** Builds the snapshot of `view`, which belongs to the store from then on. */
 export function replacementBy(view: EngineView): Replacement {
   const { config, keys } = splitKeys(dumpConfig(view));
   const { model } = view;
-  const summary = { model: model.name, counts: countsOf(config) };
-  return { view, keys, parts: partsOf(model, config, keptOf(view, config)), summary };
+  const counts = Object.fromEntries(SECTION_NAMES.map((name) => [name, config[name].length]));
+  return {
+    view,
+    keys,
+    parts: buildSnapshot(model, config, keptOf(view, config)),
+    summary: { model: model.name, counts },
+  };
 }
 
-/** `changes` as every other process will read them. JSON would quietly turn a Map into `{}`, and drop a function. */
+/** Copies `changes` as other processes will read them. Throws for what JSON would alter, such as a Map or a function. */
 export function asLogged<C extends AnyChange>(changes: readonly C[]): C[] {
   if (!Array.isArray(changes)) throw invalid(`expected a list of changes, not ${quote(changes)}`);
   try {

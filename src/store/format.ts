@@ -43,8 +43,8 @@ export interface Commit {
   readonly disabledByExport?: readonly string[];
 }
 
-/** The time that a world's changes go by, both when they are made and when they are replayed. */
-export function secondsOf({ time }: Pick<Commit, 'time'>): number {
+/** A commit's time in Unix seconds. A world's changes use it as their clock, when they are made and when replayed. */
+export function commitSeconds({ time }: Pick<Commit, 'time'>): number {
   return Math.floor(Date.parse(time) / 1000);
 }
 
@@ -54,12 +54,14 @@ export interface Position {
   readonly digest: string;
 }
 
+/** The one row of `permtree_store`. */
 export interface Head extends Position {
   readonly format: number;
   readonly snapshot: Position;
   readonly signingKey: string;
 }
 
+/** A commit, with the position after it. */
 export interface Logged extends Position {
   readonly commit: Commit;
 }
@@ -67,9 +69,10 @@ export interface Logged extends Position {
 /** Second-factor keys, by user. Undefined for keys that are removed. */
 export type Keys = ReadonlyMap<string, string | undefined>;
 
+/** The position before revision 0. */
 export const BEFORE_CREATION: Position = { revision: -1, digest: '' };
 
-/** The tables, within one transaction. All that is read is verified. */
+/** The tables, within one transaction. Whatever is read is checked against its digest. */
 export class Tables {
   readonly #transaction: Transaction;
   readonly #store: string;
@@ -89,18 +92,18 @@ export class Tables {
     }
     const [{ format = '' } = {}] = await this.#transaction.select(['format'], 'permtree_store');
     this.#parseFormat(format);
-    await this.#transaction.checkIntegrity();
+    this.#transaction.checkIntegrity?.();
     return true;
   }
 
-  /** False if another process has made them meanwhile. */
+  /** Creates the tables. Returns false if another process has created them meanwhile. */
   async create(): Promise<boolean> {
-    await this.#transaction.prepareToCreate?.();
+    await this.#transaction.createSchema?.();
     if (await this.exist()) return false;
     for (const [name, columns] of Object.entries(TABLES))
       await this.#transaction.run(`CREATE TABLE ${name} (${columns})`);
     await this.#transaction.run('CREATE INDEX permtree_credentials_revision ON permtree_credentials (revision)');
-    await this.#transaction.identifyRows?.(Object.keys(TABLES), 'creation');
+    await this.#transaction.ensureReplicaIdentity?.(Object.keys(TABLES), true);
     const key = randomBytes(32).toString('hex');
     await this.#transaction.run("INSERT INTO permtree_store VALUES ($1, -1, '', -1, '', $2)", BASE_FORMAT, key);
     return true;
@@ -108,28 +111,26 @@ export class Tables {
 
   /** Must precede a transaction's first change to an existing store. Migrates format 1, of which format 2 is a superset. */
   async prepareToChange(): Promise<void> {
-    await this.#transaction.identifyRows?.(Object.keys(TABLES), 'change');
+    await this.#transaction.ensureReplicaIdentity?.(Object.keys(TABLES), false);
     await this.#raiseFormat(BASE_FORMAT);
   }
 
   /** Runs the application's own SQL in this transaction. */
-  lend(use: (client: SqlClient) => unknown): Promise<void> {
-    if (this.#transaction.lend) return this.#transaction.lend(use);
-    throw new PermtreeError(
-      'invalid-argument',
-      `'alongside' needs PostgreSQL, and the store ${this.#store} is in SQLite`,
-    );
+  runAlongside(use: (client: SqlClient) => unknown): Promise<void> {
+    if (this.#transaction.runAlongside) return this.#transaction.runAlongside(use);
+    const message = `'alongside' needs PostgreSQL, and the store ${this.#store} is in SQLite`;
+    throw new PermtreeError('invalid-argument', message);
   }
 
   async head(): Promise<Head> {
     const columns = ['format', 'revision', 'digest', 'snapshot_revision', 'snapshot_digest', 'signing_key'] as const;
     const [row, extra] = await this.#transaction.select(columns, 'permtree_store');
-    if (!row || extra) throw this.damage('permtree_store must have one row');
+    if (!row || extra) throw this.corrupt('permtree_store must have one row');
     const format = this.#parseFormat(row.format);
     const snapshot = { revision: Number(row.snapshot_revision), digest: row.snapshot_digest };
     const head = { format, revision: Number(row.revision), digest: row.digest, snapshot, signingKey: row.signing_key };
     const sound = Number.isSafeInteger(head.revision) && Number.isSafeInteger(snapshot.revision);
-    if (!sound || !/^[\da-f]{64}$/.test(head.signingKey)) throw this.damage('permtree_store is garbled');
+    if (!sound || !/^[\da-f]{64}$/.test(head.signingKey)) throw this.corrupt('permtree_store is garbled');
     return head;
   }
 
@@ -146,8 +147,8 @@ export class Tables {
     const commits: Logged[] = [];
     for (let revision = from.revision + 1, digest = from.digest; revision <= to; revision++) {
       const row = rows[commits.length];
-      digest = digestOf([digest, row?.body ?? '']);
-      if (row?.digest !== digest) throw this.damage(`revision ${revision} is missing from its log, or was altered`);
+      digest = sha256([digest, row?.body ?? '']);
+      if (row?.digest !== digest) throw this.corrupt(`revision ${revision} is missing from its log, or was altered`);
       commits.push({ revision, digest, commit: JSON.parse(row.body) });
     }
     return commits;
@@ -167,10 +168,10 @@ export class Tables {
   async append(last: Position, commit: Commit): Promise<Logged> {
     const { revision } = commit;
     const body = JSON.stringify(commit);
-    const digest = digestOf([last.digest, body]);
+    const digest = sha256([last.digest, body]);
     await this.#transaction.run('INSERT INTO permtree_log VALUES ($1, $2, $3)', revision, body, digest);
     await this.#transaction.run('UPDATE permtree_store SET revision = $1, digest = $2', revision, digest);
-    await this.#transaction.announce();
+    await this.#transaction.notify?.();
     return { revision, digest, commit };
   }
 
@@ -181,11 +182,11 @@ export class Tables {
       if (!row) break;
       parts.push(row.body);
     }
-    if (digestOf([`${revision}`, ...parts]) !== digest) throw this.damage('its snapshot does not match its checksum');
+    if (sha256([`${revision}`, ...parts]) !== digest) throw this.corrupt('its snapshot does not match its checksum');
     return parts;
   }
 
-  /** `progress` is told which share of the parts is written. */
+  /** Replaces the snapshot. `progress` is called with the share of the parts that is written. */
   async putSnapshot(revision: number, parts: readonly string[], progress?: (share: number) => void): Promise<void> {
     await this.#transaction.run('DELETE FROM permtree_snapshot');
     for (const [part, body] of parts.entries()) {
@@ -193,17 +194,17 @@ export class Tables {
       progress?.((part + 1) / parts.length);
     }
     const update = 'UPDATE permtree_store SET snapshot_revision = $1, snapshot_digest = $2';
-    await this.#transaction.run(update, revision, digestOf([`${revision}`, ...parts]));
+    await this.#transaction.run(update, revision, sha256([`${revision}`, ...parts]));
   }
 
-  /** The hashes that were set after revision `after`, up to `upTo`, and still stand; and all keys that were set since. */
+  /** The current hashes that were set in the revisions after `after` up to `upTo`, and all keys set after `after`. */
   async credentialsAfter(after: number, upTo: number): Promise<{ hashes: Map<string, string>; keys: Keys }> {
     const rest = 'permtree_credentials WHERE revision > $1 AND (revision <= $2 OR subject LIKE $3)';
     const rows = await this.#transaction.select(['subject', 'hash', 'digest'], rest, after, upTo, `%${KEYS}`);
     const [hashes, keys] = [new Map<string, string>(), new Map<string, string>()];
     for (const { subject, hash, digest } of rows) {
-      if (digestOf([subject, hash]) !== digest)
-        throw this.damage(`the credential of ${quote(subject)} does not match its checksum`);
+      if (sha256([subject, hash]) !== digest)
+        throw this.corrupt(`the credential of ${quote(subject)} does not match its checksum`);
       if (subject.endsWith(KEYS)) keys.set(subject.slice(0, -KEYS.length), JSON.parse(hash));
       else hashes.set(subject, hash);
     }
@@ -215,40 +216,40 @@ export class Tables {
     if ([...keys.values()].some(Boolean)) await this.#raiseFormat(KEYS_FORMAT);
   }
 
-  /** Makes `keys` the only ones. Those that are there already keep their revision, by which followers find them. */
+  /** Makes `keys` the only keys. Unchanged ones keep their revision, because followers find keys by revision. */
   async replaceKeys(keys: Keys, revision: number): Promise<void> {
     const { keys: present } = await this.credentialsAfter(-1, -1);
     const differing = [...present.keys(), ...keys.keys()].filter((user) => present.get(user) !== keys.get(user));
     await this.putKeys(new Map(differing.map((user) => [user, keys.get(user)])), revision);
   }
 
-  /** Undefined removes it. */
+  /** Sets the hash of a user or token, or removes it if `hash` is undefined. */
   async putHash(subject: string, hash: string | undefined, revision: number): Promise<void> {
     await this.#transaction.run('DELETE FROM permtree_credentials WHERE subject = $1', subject);
     if (hash === undefined) return;
     const insert = 'INSERT INTO permtree_credentials VALUES ($1, $2, $3, $4)';
-    await this.#transaction.run(insert, subject, hash, revision, digestOf([subject, hash]));
+    await this.#transaction.run(insert, subject, hash, revision, sha256([subject, hash]));
   }
 
-  damage(cause: string): PermtreeError {
+  corrupt(cause: string): PermtreeError {
     return corrupt(this.#store, cause);
   }
 
-  #raiseFormat(format: number): Promise<void> {
-    return this.#transaction.run('UPDATE permtree_store SET format = $1 WHERE format < $1', format);
+  async #raiseFormat(format: number): Promise<void> {
+    await this.#transaction.run('UPDATE permtree_store SET format = $1 WHERE format < $1', format);
   }
 
   #parseFormat(text: string): number {
     const format = Number(text);
     if (/^[1-9]\d*$/.test(text) && format <= KEYS_FORMAT) return format;
-    if (!(format > KEYS_FORMAT)) throw this.damage('it states no format');
+    if (!(format > KEYS_FORMAT)) throw this.corrupt('it states no format');
     const message = `the store ${this.#store} has format ${format}, and was left untouched: this release reads formats up to ${KEYS_FORMAT}; upgrade permtree`;
     throw new PermtreeError('newer-store', message);
   }
 }
 
-/** No text that is hashed holds a line feed. */
-function digestOf(texts: readonly string[]): string {
+/** Line feeds separate the texts, which hold none. */
+function sha256(texts: readonly string[]): string {
   const hash = createHash('sha256');
   for (const text of texts) hash.update(text).update('\n');
   return hash.digest('hex');

@@ -9,17 +9,16 @@ import { type Engine, isActive, nameOf, STORES, TOKEN, type Token, viewOf } from
 import type { AnyChange } from '../system-api/batch.js';
 import { engineFrom } from '../system-api/kept.js';
 import { hashSecret, matchesSecret } from './credentials.js';
+import { LONGEST_TIMER } from './database.js';
 import { requireDelegable } from './delegation/delegate.js';
 import { asLogged, type Draft, replacementBy } from './draft.js';
 import { Follower } from './follower.js';
 import type { Commit } from './format.js';
-import type { Ledger } from './ledger.js';
 import type { Replica } from './replica.js';
+import type { Repository } from './repository.js';
 import type { CommitOptions, Contents, Planned, Store, StoreOptions } from './store.js';
 
-const DEFAULT_PATIENCE = 5000;
-/** Node takes a longer delay for none. */
-const LONGEST_TIMER = 2 ** 31 - 1;
+const DEFAULT_TIMEOUT = 5000;
 
 const COMMIT = {
   actor: optional(text),
@@ -43,8 +42,9 @@ const checkContents = shapeCheck('invalid-argument', {
 const checkWait = shapeCheck('invalid-argument', { revision: natural, timeout: optional(natural) });
 const checkLog = shapeCheck('invalid-argument', { after: optional(natural), limit: optional(natural) });
 
+/** The options of `write`. */
 export interface WriteOptions extends CommitOptions {
-  /** Throws if the write should be dropped. It is asked before the wait for the lock, and after it. */
+  /** Throws if the write should be dropped. It is called before the wait for the lock, and after it. */
   readonly requireWanted?: () => void;
 }
 
@@ -56,25 +56,25 @@ export class LiveStore implements Store {
 
   readonly engine: Engine;
   readonly replica: Replica;
-  readonly #ledger: Ledger;
+  readonly #repository: Repository;
   readonly #follower: Follower;
   readonly #onError: StoreOptions['onError'];
   readonly #writes = new Queue();
   readonly #progress = new EventEmitter().setMaxListeners(0);
   #closing: Promise<void> | undefined;
 
-  constructor(ledger: Ledger, { maxStaleness = DEFAULT_PATIENCE, onError }: StoreOptions) {
-    this.#ledger = ledger;
+  constructor(repository: Repository, { maxStaleness = DEFAULT_TIMEOUT, onError }: StoreOptions) {
+    this.#repository = repository;
     this.#onError = onError;
-    this.replica = ledger.replica;
-    this.engine = ledger.replica.engine;
-    const look = async (): Promise<void> => {
-      // A store that is closing is stale for good, so a look that gives up confirms nothing.
-      await ledger.catchUp(() => !this.#closing);
+    this.replica = repository.replica;
+    this.engine = repository.replica.engine;
+    const poll = async (): Promise<void> => {
+      // A poll that `close` cuts short counts as a success, which is harmless: a closed store is stale for good.
+      await repository.catchUp(() => !this.#closing);
       this.#progress.emit('revision');
     };
-    const interval = Math.min(ledger.pollInterval, maxStaleness / 4);
-    this.#follower = new Follower({ look, interval, maxStaleness, onError });
+    const interval = Math.min(repository.pollInterval, maxStaleness / 4);
+    this.#follower = new Follower({ poll, interval, maxStaleness, onError });
     STORES.set(this.engine, this);
   }
 
@@ -127,29 +127,29 @@ export class LiveStore implements Store {
 
   async replace(contents: Planned<Contents>, options: Pick<CommitOptions, 'actor'> = {}): Promise<number> {
     checkReplace(options);
-    if (typeof contents === 'function') return this.write(() => draftOf(contents(this.engine)), options);
-    const draft = draftOf(contents);
+    if (typeof contents === 'function') return this.write(() => requestToReplace(contents(this.engine)), options);
+    const draft = requestToReplace(contents);
     return this.write(() => draft, options);
   }
 
-  /** Commits what `plan` drafts. It runs while this process is the only writer, and has the latest revision. */
+  /** Commits what `plan` returns. `plan` runs while this process is the only writer, and has the latest revision. */
   async write(plan: () => Draft, options: WriteOptions = {}): Promise<number> {
     this.#requireOpen();
-    // A delegate who is undefined, as on a route that is open to the world, is nobody, and not the program itself.
+    // `as: undefined`, which a public route gives, must be refused, and not taken for the application itself.
     const delegate = 'as' in options ? (options.as ?? '') : undefined;
     const { actor = delegate && nameOf(delegate), context, alongside, requireWanted } = options;
     return this.#writes.run(async () => {
       requireWanted?.();
       const start = performance.now();
       try {
-        const revision = await this.#ledger.commit(() => {
+        const revision = await this.#repository.commit(() => {
           requireWanted?.();
           const draft = plan();
           if (delegate !== undefined) requireDelegable(this.engine, delegate, draft.changes ?? [], context);
           return { ...draft, alongside };
         }, actor);
         this.#follower.confirm(start);
-        if (this.#ledger.isLogLong) this.#foldLater();
+        if (this.#repository.needsCheckpoint) this.#checkpointLater();
         return revision;
       } finally {
         this.#progress.emit('revision');
@@ -160,14 +160,14 @@ export class LiveStore implements Store {
   async waitFor(revision: number, options: { readonly timeout?: number } = {}): Promise<void> {
     checkWait({ ...options, revision });
     if (this.revision >= revision) return;
-    const { timeout = DEFAULT_PATIENCE } = options;
-    const patience = new AbortController();
-    const timer = setTimeout(() => patience.abort(), Math.min(timeout, LONGEST_TIMER));
+    const { timeout = DEFAULT_TIMEOUT } = options;
+    const timedOut = new AbortController();
+    const timer = setTimeout(() => timedOut.abort(), Math.min(timeout, LONGEST_TIMER));
     this.wake();
     try {
       while (this.revision < revision) {
         this.#requireOpen();
-        await once(this.#progress, 'revision', { signal: patience.signal }).catch(() => {
+        await once(this.#progress, 'revision', { signal: timedOut.signal }).catch(() => {
           const message = `the store is at revision ${this.revision}, and did not reach ${revision} in ${timeout} ms`;
           throw new PermtreeError('stale', message);
         });
@@ -181,21 +181,21 @@ export class LiveStore implements Store {
     checkLog(options);
     this.#requireOpen();
     const { after = 0, limit = Number.POSITIVE_INFINITY } = options;
-    return this.#ledger.log(after, after + limit);
+    return this.#repository.log(after, after + limit);
   }
 
   close(): Promise<void> {
     this.#closing ??= Promise.all([this.#follower.stop(), this.#writes.run(() => {})]).then(() => {
       this.#progress.emit('revision');
-      // The last commit may have asked for a snapshot.
-      return this.#writes.run(() => this.#ledger.close());
+      // The last commit may have queued a checkpoint.
+      return this.#writes.run(() => this.#repository.close());
     });
     return this.#closing;
   }
 
-  /** After the commit has been answered. A failure is not that commit's. */
-  #foldLater(): void {
-    const fold = (): Promise<void> => nextTurn().then(() => this.#ledger.fold());
+  /** Runs after the commit has resolved, so a failure goes to `onError` and not to the commit's caller. */
+  #checkpointLater(): void {
+    const fold = (): Promise<void> => nextTurn().then(() => this.#repository.checkpoint());
     this.#writes.run(fold).catch((error) => this.#onError?.(error));
   }
 
@@ -204,7 +204,7 @@ export class LiveStore implements Store {
   }
 }
 
-function draftOf(contents: Contents): Draft {
+function requestToReplace(contents: Contents): Draft {
   checkContents(contents);
   return {
     replacement: replacementBy(viewOf(engineFrom(contents))),

@@ -1,13 +1,11 @@
 import { PermtreeError, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { callable, flag, optional, record, shapeCheck } from '../base/shape.js';
-import { isUpgradeOf, loadConfig, type Model } from '../core/index.js';
-import { defaultSystem } from '../system-api/registry.js';
+import { type Engine, isUpgradeOf, loadConfig, type Model } from '../core/index.js';
 import { connect } from './connect.js';
 import { type Replacement, replacementBy } from './draft.js';
-import { Ledger } from './ledger.js';
 import { LiveStore } from './live-store.js';
-import { Replica } from './replica.js';
+import { Repository } from './repository.js';
 import type { StoreOptions } from './store.js';
 
 const checkOptions = shapeCheck('invalid-argument', {
@@ -26,24 +24,23 @@ const checkOptions = shapeCheck('invalid-argument', {
   onError: optional(callable),
 });
 
-/** Without `follow` the store stays as it was read, but for its own commits: all that a single command needs. */
+/** Opens a store. Without `follow` it does not poll for other processes' commits, which a single command has no need of. */
 export async function open(location: string, options: StoreOptions, follow: boolean): Promise<LiveStore> {
   checkOptions(options);
   const { model, create = true, upgrade = false, schema } = options;
   if (upgrade && !model) throw new PermtreeError('invalid-argument', "'upgrade' needs the new 'model'");
-  const replica = new Replica(model ?? defaultSystem().models[0]);
   let store: LiveStore | undefined;
   const database = await connect(location, { create, schema, ...(follow && { wake: () => store?.wake() }) });
   try {
-    const ledger = new Ledger(database, replica);
-    await ledger.open(create);
-    const isBehind = (): boolean =>
-      model !== undefined && needsUpgrade(database.name, replica.engine.model, model, upgrade);
+    const repository = new Repository(database, model);
+    const { engine } = repository.replica;
+    await repository.open(create);
+    const isBehind = (): boolean => model !== undefined && needsUpgrade(database.name, engine.model, model, upgrade);
     const upgrades = isBehind();
-    if (create) await ledger.fold();
-    store = new LiveStore(ledger, options);
+    if (create) await repository.checkpoint();
+    store = new LiveStore(repository, options);
     // Asked again under the lock, since another process may have upgraded it meanwhile.
-    if (model && upgrades) await store.write(() => (isBehind() ? { replacement: upgraded(replica, model) } : {}));
+    if (model && upgrades) await store.write(() => (isBehind() ? { replacement: buildUpgrade(engine, model) } : {}));
     if (follow) await store.follow();
     return store;
   } catch (error) {
@@ -52,7 +49,7 @@ export async function open(location: string, options: StoreOptions, follow: bool
   }
 }
 
-/** Throws unless a process with the `wanted` model can use the store, as it is or once upgraded. */
+/** Whether to commit the `wanted` model. Throws if a process with that model can neither use nor upgrade the store. */
 function needsUpgrade(store: string, stored: Model, wanted: Model, mayUpgrade: boolean): boolean {
   if (isUpgradeOf(stored, wanted)) return false;
   const onlyAdds = isUpgradeOf(wanted, stored);
@@ -67,7 +64,7 @@ function needsUpgrade(store: string, stored: Model, wanted: Model, mayUpgrade: b
   throw new PermtreeError('conflict', `the store ${store} has ${difference}`);
 }
 
-function upgraded({ engine }: Replica, model: Model): Replacement {
+function buildUpgrade(engine: Engine, model: Model): Replacement {
   return within('the stored config does not fit the new model', () =>
     replacementBy(loadConfig(model, engine.toConfig())),
   );

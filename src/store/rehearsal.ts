@@ -1,16 +1,14 @@
 import type { Model } from '../core/index.js';
-import { defaultSystem } from '../system-api/registry.js';
 import { connect, kindOf } from './connect.js';
 import type { Database } from './database.js';
-import { Ledger } from './ledger.js';
 import { LiveStore } from './live-store.js';
-import { Replica } from './replica.js';
+import { Repository } from './repository.js';
 
-const UNDO = Symbol('undo');
+const ROLLBACK = Symbol('rollback');
 
 /**
- * Tries `use` on a new store like the one that `location` would get, and leaves nothing behind: it all happens in one
- * transaction, which is undone. SQLite would leave a file, so it works in memory. PostgreSQL must do without SQLite.
+ * Runs `use` on a new store, in one transaction that is rolled back. For SQLite that store is in memory, so that no file
+ * is left. For PostgreSQL it is at `location`, because libsql may not be installed.
  */
 export async function rehearse(
   location: string,
@@ -22,16 +20,16 @@ export async function rehearse(
     await database.write(async (transaction) => {
       const within: Database['write'] = (body) => body(transaction);
       const { name, pollInterval } = database;
-      const stage = { name, pollInterval, read: within, write: within, close: async (): Promise<void> => {} };
-      const ledger = new Ledger(stage, new Replica(model ?? defaultSystem().models[0]));
-      await ledger.open(true);
-      const store = new LiveStore(ledger, {});
+      const nested = { name, pollInterval, read: within, write: within, close: async (): Promise<void> => {} };
+      const repository = new Repository(nested, model);
+      await repository.open(true);
+      const store = new LiveStore(repository, {});
       await use(store);
       await store.close();
-      throw UNDO;
+      throw ROLLBACK;
     });
   } catch (error) {
-    if (error !== UNDO) throw error;
+    if (error !== ROLLBACK) throw error;
   } finally {
     await database.close();
   }

@@ -1,18 +1,26 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { PermtreeError } from '../base/errors.js';
 import { Queue } from '../base/queue.js';
-import type { Work } from '../base/work.js';
-import { Engine, type EngineView, type Model, rebind, viewOf } from '../core/index.js';
+import { RECORDS_IN_SLICE, type Work } from '../base/work.js';
+import { applyChanges, Engine, type EngineView, type Model, rebind, viewOf } from '../core/index.js';
+import { replay } from '../system-api/batch.js';
 import { loadSystem } from '../system-api/registry.js';
-import { BEFORE_CREATION, type Head, type Logged, type Position, type Tables } from './format.js';
-import { countChanges, loadSnapshot, redo, redoAll } from './rebuild.js';
+import {
+  BEFORE_CREATION,
+  type Commit,
+  commitSeconds,
+  type Head,
+  type Logged,
+  type Position,
+  type Tables,
+} from './format.js';
 import { restoreKeys, setsKeys } from './second-factors.js';
-import { inSlices } from './slices.js';
-import { modelNameIn } from './snapshot.js';
+import { loadSnapshot, readModelName } from './snapshot.js';
 
-/** A page of the log has about so many changes, going by the page before it, and at most so many commits. */
+/** A page of the log grows from `first` commits to at most `commits`, and aims to hold about `changes` changes. */
 const PAGE = { changes: 10_000, commits: 1000, first: 8 };
 
-/** Applies what was fetched. A load asks `isWanted` after each pause, and is dropped if it is not. */
+/** Applies what was fetched. A load calls `isWanted` after each pause, and is dropped if that returns false. */
 type Apply = (isWanted: () => boolean) => void | Promise<void>;
 
 /** The snapshot's revision and size, and how many changes the log has after it. */
@@ -22,7 +30,7 @@ export interface Backlog {
   readonly changes: number;
 }
 
-/** A state that is being built beside the one in use, and how far it has come. */
+/** A state that is being built beside the one in use, and the position that it has reached. */
 interface Load {
   readonly view: EngineView;
   readonly position: Position;
@@ -31,11 +39,11 @@ interface Load {
   readonly isImport: boolean;
 }
 
-/** A store's contents in memory, at one position. They move from one position to the next between two checks. */
+/** A store's contents in memory, at one position. It moves to the next synchronously, so no check sees half a commit. */
 export class Replica {
   readonly engine: Engine;
   position: Position = BEFORE_CREATION;
-  /** Of passwords and secrets, by user or token. */
+  /** The hashes of passwords and secrets, by user or token. */
   hashes = new Map<string, string>();
   signingKey = '';
   /** Whether the config is still as it was created or imported. */
@@ -44,10 +52,10 @@ export class Replica {
   #load: Load | undefined;
   #finishedLoads = 0;
   #pageSize = PAGE.first;
-  /** One step at a time, so that two never load the same, each with a whole config in memory. */
+  /** Steps run one at a time, so that two never load the same snapshot, each with a whole config in memory. */
   readonly #steps = new Queue();
 
-  /** `model` is the object to use if the stored model is like it. */
+  /** The replica keeps the object `model` if the stored model equals it. */
   constructor(model: Model) {
     this.engine = new Engine(model);
   }
@@ -57,9 +65,9 @@ export class Replica {
   }
 
   /**
-   * Reads the next page of what is new, and returns the step that applies it, which needs no transaction. Only after an
-   * import, or a restore from backup, is everything read again; the replica then stays as it is until the new state is
-   * whole. The step gives false if there is more to fetch.
+   * Reads the next page of commits, and returns the step that applies it, which needs no transaction. After an import or a
+   * restore it reads the snapshot too, and the replica stays as it is until the new state is whole. The step resolves to
+   * false if there is more to fetch.
    */
   async fetch(tables: Tables): Promise<(isWanted?: () => boolean) => Promise<boolean>> {
     const [from, load, finishedLoads] = [this.position, this.#load, this.#finishedLoads];
@@ -71,21 +79,21 @@ export class Replica {
         if (isUnmoved()) await apply(() => isUnmoved() && isWanted());
         if (head.snapshot.revision > this.backlog.revision && isSame(this.position, head))
           this.backlog = { ...this.backlog, revision: head.snapshot.revision, changes: 0 };
-        // Another load may be of a history that a restore has ended, where a higher revision proves nothing.
+        // A load that finished meanwhile may be of a history that a restore has ended, so its revision proves nothing.
         const hasAdvanced = this.position !== from && this.#finishedLoads === finishedLoads;
         return isSame(this.position, head) || (hasAdvanced && this.position.revision > head.revision);
       });
   }
 
-  /** Resolves once the step that is under way has ended, to whether a load has further pages to go. */
+  /** Waits for the running step, and resolves to whether a load has further pages to fetch. */
   isLoading(): Promise<boolean> {
     return this.#steps.run(() => this.#load !== undefined);
   }
 
-  /** Applies the next commit. A credential that it names and that `hashes` lacks is gone. */
+  /** Applies the next commit, or switches to its new `view`. A credential that it names and `hashes` lacks is removed. */
   advance({ commit, ...position }: Logged, hashes?: ReadonlyMap<string, string | undefined>, view?: EngineView): void {
     if (view) rebind(this.engine, view);
-    else redo(this.view, commit);
+    else replayCommit(this.view, commit);
     for (const subject of commit.credentials ?? []) {
       const hash = hashes?.get(subject);
       if (hash === undefined) this.hashes.delete(subject);
@@ -106,7 +114,7 @@ export class Replica {
     const logged = from.revision <= head.revision && (await tables.positionAt(from.revision));
     const commits = logged && isSame(logged, from) ? await this.#readPage(from, head, tables) : undefined;
     if (!commits || commits.some(({ commit }) => commit.replaced)) return this.#fetchSnapshot(head, tables);
-    if (load) return this.#toLoad(() => resumed(load), commits, head, tables);
+    if (load) return this.#prepareLoad(replayOnto(load, commits), commits, head, tables);
     const hasSecrets = commits.some(({ commit }) => commit.credentials || commit.changes.some(setsKeys));
     const secrets = hasSecrets
       ? await tables.credentialsAfter(from.revision, from.revision + commits.length)
@@ -121,26 +129,26 @@ export class Replica {
     const { model } = this.engine;
     const { revision } = head.snapshot;
     const parts = await tables.snapshot(head.snapshot);
-    await loadSystem(modelNameIn(parts));
+    await loadSystem(readModelName(parts));
     const before = (await tables.positionAt(revision - 1)) ?? BEFORE_CREATION;
     const [base, ...commits] = await this.#readPage(before, head, tables);
-    if (!base) throw tables.damage('its log does not reach its snapshot');
+    if (!base) throw tables.corrupt('its log does not reach its snapshot');
     const [position, isImport] = [{ revision, digest: base.digest }, base.commit.replaced !== undefined];
-    function* begin(): Work<Load> {
+    function* load(): Work<Load> {
       const { view, records } = yield* loadSnapshot(model, parts);
-      return { view, position, backlog: { revision, records, changes: 0 }, isImport };
+      return yield* replayOnto({ view, position, backlog: { revision, records, changes: 0 }, isImport }, commits);
     }
-    return this.#toLoad(begin, commits, head, tables);
+    return this.#prepareLoad(load(), commits, head, tables);
   }
 
-  /** The step that takes a load through `commits`, and puts its state to use if they reach `head`. */
-  async #toLoad(begin: () => Work<Load>, commits: readonly Logged[], head: Head, tables: Tables): Promise<Apply> {
+  /** Returns the step that runs `work`, which replays `commits`. If those reach `head`, it switches to the loaded state. */
+  async #prepareLoad(work: Work<Load>, commits: readonly Logged[], head: Head, tables: Tables): Promise<Apply> {
     const isLast = (commits.at(-1)?.revision ?? head.revision) === head.revision;
     const secrets = isLast ? await tables.credentialsAfter(-1, head.revision) : undefined;
     return async (isWanted) => {
-      const load = await inSlices(extended(begin(), commits), isWanted).catch((error) => {
+      const load = await runInSlices(work, isWanted).catch((error) => {
         this.#dropLoad();
-        throw error instanceof PermtreeError ? tables.damage(error.message) : error;
+        throw error instanceof PermtreeError ? tables.corrupt(error.message) : error;
       });
       this.#load = isWanted() ? load : undefined;
       if (!this.#load || !secrets) return;
@@ -159,7 +167,7 @@ export class Replica {
     const to = Math.min(head.revision, from.revision + this.#pageSize);
     const commits = await tables.commitsAfter(from, to);
     if (to === head.revision && (commits.at(-1) ?? from).digest !== head.digest)
-      throw tables.damage('its log does not end at its revision');
+      throw tables.corrupt('its log does not end at its revision');
     const changes = commits.reduce((sum, { commit }) => sum + countChanges(commit), 1);
     const fitting = Math.floor((PAGE.changes * commits.length) / changes);
     this.#pageSize =
@@ -172,14 +180,35 @@ function isSame(a: Position, b: Position): boolean {
   return a.revision === b.revision && a.digest === b.digest;
 }
 
-function* resumed(load: Load): Work<Load> {
-  yield 0;
-  return load;
+function countChanges({ changes, steps }: Commit): number {
+  return changes.length + (steps?.length ?? 0);
 }
 
-function* extended(beginning: Work<Load>, commits: readonly Logged[]): Work<Load> {
-  const load = yield* beginning;
-  const changes = load.backlog.changes + (yield* redoAll(load.view, commits));
+function replayCommit(view: EngineView, commit: Commit): void {
+  if (commit.steps) replay(view, commit.steps, commitSeconds(commit));
+  else applyChanges(view, commit.changes, 'stored');
+}
+
+function* replayOnto(load: Load, commits: readonly Logged[]): Work<Load> {
+  let { changes } = load.backlog;
+  for (const { commit } of commits) {
+    replayCommit(load.view, commit);
+    changes += countChanges(commit);
+    yield countChanges(commit);
+  }
   const { revision, digest } = commits.at(-1) ?? load.position;
   return { ...load, position: { revision, digest }, backlog: { ...load.backlog, changes } };
+}
+
+/** Lets the event loop turn after each slice of `work`, so that a server answers meanwhile. Undefined if it is abandoned. */
+async function runInSlices<T>(work: Work<T>, isWanted: () => boolean): Promise<T | undefined> {
+  for (let records = 0; ; ) {
+    const step = work.next();
+    if (step.done) return step.value;
+    records += step.value;
+    if (records < RECORDS_IN_SLICE) continue;
+    records = 0;
+    await nextTurn();
+    if (!isWanted()) return undefined;
+  }
 }

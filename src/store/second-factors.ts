@@ -6,11 +6,12 @@ import type { Commit, Keys } from './format.js';
 
 const HIDDEN = '(hidden)';
 
+/** Whether `change` gives a user keys. */
 export function setsKeys(change: Change): boolean {
   return 'keys' in change && !!change.keys;
 }
 
-/** `commit` as the log has it. One that was written in format 1 or 2 has the keys themselves. */
+/** `commit` with a placeholder for any keys. It is used on reading too, since formats 1 and 2 logged the keys themselves. */
 export function withHiddenKeys(commit: Commit): Commit {
   const hidden = (changes: readonly Change[]): Change[] =>
     changes.map((change) => (setsKeys(change) ? { ...change, keys: HIDDEN } : change));
@@ -18,7 +19,7 @@ export function withHiddenKeys(commit: Commit): Commit {
   return { ...commit, changes: hidden(commit.changes), ...(steps && { steps }) };
 }
 
-/** What `changes` do to the keys that `before` has. */
+/** The keys that `changes` set, and the keys of `before` that they remove. */
 export function changedKeys(before: EngineView, changes: readonly Change[]): Keys {
   const keys = new Map<string, string | undefined>();
   for (const change of changes) {
@@ -41,11 +42,8 @@ export function splitKeys(config: Config): { config: Config; keys: Keys } {
 
 /** Gives the users of `view` their `keys`. */
 export function restoreKeys(view: EngineView, keys: Keys): void {
-  const kept = [...keys].filter(([id, value]) => value && view.users.has(id));
-  if (kept.length > 0)
-    applyChanges(
-      view,
-      kept.map(([id, value]) => ({ op: 'updateUser', id, keys: value })),
-      'stored',
-    );
+  const changes = [...keys]
+    .filter(([id, value]) => value && view.users.has(id))
+    .map(([id, value]): Change => ({ op: 'updateUser', id, keys: value }));
+  if (changes.length > 0) applyChanges(view, changes, 'stored');
 }

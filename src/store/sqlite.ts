@@ -4,25 +4,29 @@ import type { FSWatcher } from 'node:fs';
 import { resolve } from 'node:path';
 import { Queue } from '../base/queue.js';
 import { printable } from '../base/quote.js';
-import type { Access, Database, Transaction } from './database.js';
+import type { ConnectOptions, Database, Transaction } from './database.js';
 import { unavailable } from './errors.js';
-import { Connection, explained, IN_MEMORY, type Mode } from './sqlite/connection.js';
+import { Connection, IN_MEMORY, type Mode, toStoreError } from './sqlite/connection.js';
 import { type Driver, loadDriver } from './sqlite/driver.js';
-import { createPrivately, statOf, tryToWatch } from './sqlite/file.js';
+import { createPrivately, statDatabase, tryToWatch } from './sqlite/file.js';
 import { BUSY, whenUnlocked } from './sqlite/wait.js';
 
-/** A missing store is reported as such even without the driver, and no file is made without it. */
-export async function openSqlite(location: string, access: Access, name = printable(location)): Promise<Database> {
+/** Opens a SQLite file. If libsql is missing, no file is created, and a missing store is still reported as missing. */
+export async function openSqlite(
+  location: string,
+  options: ConnectOptions,
+  name = printable(location),
+): Promise<Database> {
   if (location === IN_MEMORY) return new Sqlite(await loadDriver(name), location, name, undefined);
   try {
     // The driver would take a relative name such as `file:x` for a URI.
     const path = resolve(location);
-    if (!access.create) statOf(path, name);
+    if (!options.create) statDatabase(path, name);
     const driver = await loadDriver(name);
-    if (access.create) createPrivately(path);
-    return new Sqlite(driver, path, name, access.wake);
+    if (options.create) createPrivately(path);
+    return new Sqlite(driver, path, name, options.wake);
   } catch (error) {
-    throw explained(error, name);
+    throw toStoreError(error, name);
   }
 }
 
@@ -32,14 +36,14 @@ class Sqlite implements Database {
   readonly pollInterval = 100;
   readonly #driver: Driver;
   readonly #path: string;
-  readonly #wake: Access['wake'];
+  readonly #wake: ConnectOptions['wake'];
   readonly #queue = new Queue();
   #connection: Connection | undefined;
   #watcher: FSWatcher | undefined;
   #inode: number | undefined;
   #isClosed = false;
 
-  constructor(driver: Driver, path: string, name: string, wake: Access['wake']) {
+  constructor(driver: Driver, path: string, name: string, wake: ConnectOptions['wake']) {
     this.#driver = driver;
     this.#path = path;
     this.name = name;
@@ -66,13 +70,13 @@ class Sqlite implements Database {
   }
 
   async #attempt<T>(mode: Mode, body: (transaction: Transaction) => Promise<T>): Promise<T | typeof BUSY> {
-    // One that was waiting for a lock would open the file again.
+    // A transaction that was waiting for a lock when the store closed would open the file again.
     if (this.#isClosed) throw unavailable(this.name, 'it is closed');
     const connection = this.#connect();
     try {
       // A restore may have replaced the file just before it gave up the lock.
       if (!connection.tryToBegin(mode) || this.#currentInode() !== this.#inode) return BUSY;
-      const result = await body(transactionOn(connection));
+      const result = await body(connection);
       connection.commit(mode);
       return result;
     } finally {
@@ -80,7 +84,7 @@ class Sqlite implements Database {
     }
   }
 
-  /** A file that was replaced, as by a restore, is opened anew. The old one would look current for ever. */
+  /** Reconnects if the file was replaced, as by a restore, because the old file would look current for ever. */
   #connect(): Connection {
     const inode = this.#currentInode();
     if (inode !== this.#inode) this.#disconnect();
@@ -100,20 +104,9 @@ class Sqlite implements Database {
 
   #currentInode(): number | undefined {
     try {
-      return this.#path === IN_MEMORY ? undefined : statOf(this.#path, this.name).ino;
+      return this.#path === IN_MEMORY ? undefined : statDatabase(this.#path, this.name).ino;
     } catch (error) {
-      throw explained(error, this.name);
+      throw toStoreError(error, this.name);
     }
   }
-}
-
-function transactionOn(connection: Connection): Transaction {
-  return {
-    run: async (sql, ...values) => connection.run(sql, ...values),
-    select: async (columns, rest, ...values) => connection.select(columns, rest, ...values),
-    tableNames: async () => connection.tableNames(),
-    checkIntegrity: async () => connection.checkIntegrity(),
-    // The others watch the file.
-    announce: async () => {},
-  };
 }

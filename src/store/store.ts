@@ -16,7 +16,7 @@ export interface StoreOptions<P extends string = string, R extends string = stri
   readonly create?: boolean;
   /** Milliseconds without confirmation, after which the store is `stale`. Defaults to 5,000. */
   readonly maxStaleness?: number;
-  /** Told why the store cannot follow other processes' commits. It goes on trying. */
+  /** Called when the store cannot follow other processes' commits, or write a snapshot. It goes on trying. */
   readonly onError?: (error: Error) => void;
 }
 
@@ -32,7 +32,7 @@ export interface CommitOptions {
   alongside?(client: SqlClient): unknown;
 }
 
-/** A method, and no function type, so that a store of one model can still be passed where any will do. */
+/** A method's parameter is bivariant, which lets a store of one model be passed where any store will do. */
 interface Planner<T, E> {
   plan(engine: E): T;
 }
@@ -60,7 +60,7 @@ export interface Store<P extends string = string, R extends string = string> {
     changes: Planned<Changes<P, R, N, Added>, Engine<P, R>>,
     options?: CommitOptions,
   ): Promise<number>;
-  /** `commit`, for a list that may also have changes in the own terms of the store's system. */
+  /** `commit`, for a list that may also have the system's own changes. */
   apply<C extends WorldChange>(changes: readonly C[], options?: CommitOptions): Promise<number>;
   /** Adds the token `USER!NAME`. Only a hash of its secret is kept, so this is the one time that it is shown. */
   createToken(id: string, options?: Omit<Token, 'id'> & CommitOptions): Promise<{ secret: string; revision: number }>;
@@ -72,6 +72,6 @@ export interface Store<P extends string = string, R extends string = string> {
   waitFor(revision: number, options?: { readonly timeout?: number }): Promise<void>;
   /** The commits that follow revision `after`, oldest first: all, or the first `limit`. A user's `keys` are hidden. */
   log(options?: { readonly after?: number; readonly limit?: number }): Promise<Commit[]>;
-  /** Finishes the commits that were asked for, and lets go of the database. */
+  /** Finishes the commits that were asked for, and releases the database. */
   close(): Promise<void>;
 }

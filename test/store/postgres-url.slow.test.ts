@@ -6,9 +6,9 @@ import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { Dialer } from '../../src/store/postgres/dialer.js';
-import { passwordFor } from '../../src/store/postgres/password-file.js';
-import { serversOf, settingsOf } from '../../src/store/postgres/settings.js';
+import { Connector } from '../../src/store/postgres/connector.js';
+import { readPassword } from '../../src/store/postgres/password-file.js';
+import { listServers, readSettings } from '../../src/store/postgres/settings.js';
 import { readUrl } from '../../src/store/postgres/url.js';
 import { Postgres } from '../../src/store/postgres.js';
 import { opened, POSTGRES_URL, postgres, tempFolder } from '../support/stores.js';
@@ -24,7 +24,7 @@ test.each([
   ['postgres://%2Frun%2Fpostgresql/db', ['/run/postgresql 5432']],
   ['postgres://joe@/db?host=/run', ['/run 5432']],
 ])('%s names the servers %j', (url, servers) => {
-  expect(serversOf(readUrl(url).parameters).map(({ address, port }) => `${address} ${port}`)).toEqual(servers);
+  expect(listServers(readUrl(url).parameters).map(({ address, port }) => `${address} ${port}`)).toEqual(servers);
 });
 
 test.each([
@@ -92,7 +92,7 @@ test.each([
   'supa=base-pooler.x&workaround=supabase-pooler.vercel&options=endpoint%3Dep-1&uselibpqcompat=true',
   'keepalives=1&gssencmode=disable&sslcompression=0&sslsni=1&sslrootcert=&serverVersion=16&charset=utf8&',
 ])('?%s asks for no safety, and is taken', (query) => {
-  expect(settingsOf(readUrl(`postgres://127.0.0.1/db?${query}`).parameters).sslmode).toBeUndefined();
+  expect(readSettings(readUrl(`postgres://127.0.0.1/db?${query}`).parameters).sslmode).toBeUndefined();
 });
 
 describe('a server that picks its own way to log in', () => {
@@ -118,8 +118,12 @@ describe('a server that picks its own way to log in', () => {
       socket.write(reply, 'latin1');
       return text(socket);
     });
-    const dialer = new Dialer(`postgres://joe:hunter22@127.0.0.1:${server.address().port}/db?sslmode=disable&${query}`);
-    await expect(dialer.dial()).rejects.toThrow(`its authentication method is ${method}, and ${query.split('=')[0]}`);
+    const connector = new Connector(
+      `postgres://joe:hunter22@127.0.0.1:${server.address().port}/db?sslmode=disable&${query}`,
+    );
+    await expect(connector.connect()).rejects.toThrow(
+      `its authentication method is ${method}, and ${query.split('=')[0]}`,
+    );
     // SCRAM's first message has only a nonce.
     expect(await sent).toMatch(/^(?:p.*SCRAM-SHA-256.*n=\*,r=[\w+/]+)?$/s);
   });
@@ -129,12 +133,12 @@ test('a password file gives the first line that fits, unless others can read it'
   const file = join(tempFolder(), 'passwords');
   const lines = ['#h:1:db:joe:comment', 'localhost:2:*:joe:local', String.raw`\:\:1:*:db:joe:a\:b\\c`, '*:*:*:joe:any'];
   writeFileSync(file, lines.join('\r\n'), { mode: 0o600 });
-  expect(await passwordFor(['::1', '1', 'db', 'joe'], file)).toBe('a:b\\c');
-  expect(await passwordFor(['h', '1', 'db', 'joe'], file)).toBe('any');
-  expect(await passwordFor(['/run/postgresql', '2', 'db', 'joe'], file)).toBe('local');
-  await expect(passwordFor(['h', '1', 'db', 'ann'], file)).rejects.toThrow('there is none in the URL, PGPASSWORD or');
+  expect(await readPassword(['::1', '1', 'db', 'joe'], file)).toBe('a:b\\c');
+  expect(await readPassword(['h', '1', 'db', 'joe'], file)).toBe('any');
+  expect(await readPassword(['/run/postgresql', '2', 'db', 'joe'], file)).toBe('local');
+  await expect(readPassword(['h', '1', 'db', 'ann'], file)).rejects.toThrow('there is none in the URL, PGPASSWORD or');
   chmodSync(file, 0o640);
-  await expect(passwordFor(['h', '1', 'db', 'joe'], file)).rejects.toThrow('chmod it to 600');
+  await expect(readPassword(['h', '1', 'db', 'joe'], file)).rejects.toThrow('chmod it to 600');
 });
 
 describe.skipIf(!POSTGRES_URL)('PostgreSQL', () => {

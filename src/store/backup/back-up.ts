@@ -5,33 +5,33 @@ import { printable } from '../../base/quote.js';
 import type { Model } from '../../core/index.js';
 import { Connection } from '../sqlite/connection.js';
 import { loadDriver } from '../sqlite/driver.js';
-import { statOf } from '../sqlite/file.js';
+import { statDatabase } from '../sqlite/file.js';
 import { BUSY, whenUnlocked } from '../sqlite/wait.js';
-import { checkBackupName, failure, isSameFile, JOURNALS, syncFile, syncName, withDraftBeside } from './files.js';
-import { verifiedRevision } from './verify.js';
+import { checkBackupName, isSameFile, JOURNALS, syncFile, syncFolder, toFileError, withTempFile } from './files.js';
+import { verifyStore } from './verify.js';
 
-/** Copies the SQLite store at `location` to `file`, which gets its name once it is verified. Gives its revision. */
+/** Copies the SQLite store at `location` to `file`, which gets its name once it is verified. Returns its revision. */
 export async function backUp(location: string, file: string, model: Model | undefined): Promise<number> {
   checkBackupName(file);
   const [path, name] = [resolve(location), printable(location)];
   try {
-    const store = statOf(path, name);
+    const store = statDatabase(path, name);
     requireFree(file, store);
-    return await withDraftBeside(resolve(file), async (draft) => {
+    return await withTempFile(resolve(file), async (temp) => {
       const connection = new Connection(await loadDriver(name), path, name);
-      await whenUnlocked(name, () => connection.tryToCopy(draft) || BUSY).finally(() => connection.close());
+      await whenUnlocked(name, () => connection.tryToCopy(temp) || BUSY).finally(() => connection.close());
       // Damage in the copy is the store's, so the store is the one to name.
-      const revision = await verifiedRevision(draft, name, model);
-      syncFile(draft);
-      publish(draft, file, store);
+      const revision = await verifyStore(temp, name, model);
+      syncFile(temp);
+      publish(temp, file, store);
       return revision;
     });
   } catch (error) {
-    throw failure(`cannot back up ${location} to ${file}`, error);
+    throw toFileError(`cannot back up ${location} to ${file}`, error);
   }
 }
 
-/** An empty file, such as `mktemp` leaves, is taken over. */
+/** Throws if `file` or a journal of it exists. An empty file, such as `mktemp` leaves, counts as free. */
 function requireFree(file: string, store: Stats): void {
   const taken = (cause: string): PermtreeError =>
     new PermtreeError('already-exists', `${printable(cause)}; give the backup another name`);
@@ -42,13 +42,13 @@ function requireFree(file: string, store: Stats): void {
   if (journal) throw taken(`${journal} is another database's journal, which SQLite would apply to the backup`);
 }
 
-/** A link, unlike a new name, cannot replace a file that has appeared meanwhile. Not every file system has links. */
-function publish(draft: string, file: string, store: Stats): void {
+/** A hard link, unlike a rename, cannot replace a file that has appeared meanwhile. Not every file system has links. */
+function publish(temp: string, file: string, store: Stats): void {
   try {
-    linkSync(draft, file);
+    linkSync(temp, file);
   } catch {
     requireFree(file, store);
-    renameSync(draft, file);
+    renameSync(temp, file);
   }
-  syncName(file);
+  syncFolder(file);
 }

@@ -25,23 +25,24 @@ export function checkBackupName(file: string): void {
   throw new PermtreeError('invalid-argument', message);
 }
 
-/** Lends `use` an empty, private file on the file system of `path`, and removes what is left of it afterwards. */
-export async function withDraftBeside<T>(path: string, use: (draft: string) => Promise<T>): Promise<T> {
-  const draft = join(dirname(path), `.permtree-draft-${randomBytes(6).toString('hex')}`);
-  closeSync(openSync(draft, 'wx', OWNER_ONLY));
+/** Calls `use` with an empty, private file on the file system of `path`, and removes what is left of it afterwards. */
+export async function withTempFile<T>(path: string, use: (temp: string) => Promise<T>): Promise<T> {
+  const temp = join(dirname(path), `.permtree-draft-${randomBytes(6).toString('hex')}`);
+  closeSync(openSync(temp, 'wx', OWNER_ONLY));
   try {
-    return await use(draft);
+    return await use(temp);
   } finally {
-    rmSync(draft, { force: true });
-    removeCompanions(draft);
+    rmSync(temp, { force: true });
+    removeCompanions(temp);
   }
 }
 
+/** Removes the journals and the shared-memory file of the database at `path`. */
 export function removeCompanions(path: string): void {
   for (const ending of COMPANIONS) rmSync(path + ending, { force: true });
 }
 
-/** Copies a file that is open, and leaves it open, or one by its path. The copy is private from its first byte. */
+/** Copies a file, given by its path or by a descriptor that stays open. The copy is private from its first byte. */
 export function copyDurably(source: number | string, target: string): void {
   if (typeof source === 'string') {
     withFile(source, 'r', (descriptor) => copyDurably(descriptor, target));
@@ -57,12 +58,13 @@ export function copyDurably(source: number | string, target: string): void {
   });
 }
 
+/** Makes the file's contents durable. */
 export function syncFile(path: string): void {
   withFile(path, 'r+', fsyncSync);
 }
 
-/** Makes the name `path` durable. Windows cannot sync a folder, and nor can some file systems. */
-export function syncName(path: string): void {
+/** Syncs the folder of `path`, which makes its name durable. Windows cannot sync a folder, and nor can some file systems. */
+export function syncFolder(path: string): void {
   try {
     withFile(dirname(path), 'r', fsyncSync);
   } catch (error) {
@@ -71,12 +73,13 @@ export function syncName(path: string): void {
   }
 }
 
+/** Whether both exist, and are one file. */
 export function isSameFile(a: Stats | undefined, b: Stats | undefined): boolean {
   return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
 }
 
-/** An error of the operating system's as one of ours, after `what` failed. Others pass unchanged. */
-export function failure(what: string, error: unknown): unknown {
+/** Translates an error of the operating system's, with `what` as the start of its message. Others pass unchanged. */
+export function toFileError(what: string, error: unknown): unknown {
   const cause = systemCause(error);
   return cause === undefined ? error : new PermtreeError('store-unavailable', `${printable(what)}: ${cause}`);
 }

@@ -19,9 +19,9 @@ import { quote } from '../../base/quote.js';
 import { notAStore, unavailable } from '../errors.js';
 import { Connection } from '../sqlite/connection.js';
 import { loadDriver } from '../sqlite/driver.js';
-import { createPrivately, statOf } from '../sqlite/file.js';
+import { createPrivately, statDatabase } from '../sqlite/file.js';
 import { BUSY, whenUnlocked } from '../sqlite/wait.js';
-import { copyDurably, isSameFile, JOURNALS, removeCompanions, syncFile, syncName } from './files.js';
+import { copyDurably, isSameFile, JOURNALS, removeCompanions, syncFile, syncFolder } from './files.js';
 
 const OUR_PREFIX = 'permtree_';
 /** The first page holds SQLite's header, and the statements that made the tables. */
@@ -36,21 +36,21 @@ interface Target {
   readonly descriptor: number;
 }
 
-/** Gives the path of a copy of what was there, unless there was nothing. `name` is for messages. */
-export async function overwrite(path: string, name: string, draft: string): Promise<string | undefined> {
+/** Overwrites the store at `path` with `source`. Returns the path of a copy of what was there, if anything was. */
+export async function overwrite(path: string, name: string, source: string): Promise<string | undefined> {
   const driver = await loadDriver(name);
   const isMissing = !existsSync(path);
   // An empty file can be locked, and SQLite discards a journal that it finds beside one.
   createPrivately(path);
-  statOf(path, name);
+  statDatabase(path, name);
   const target = { path, name, descriptor: openSync(path, 'r+') };
   const connection = new Connection(driver, path, name);
   try {
-    // Before SQLite opens it, and applies a journal to it.
-    if (!firstPageOf(target).startsWith(HEADER)) requireOursByLooks(target);
-    return await overwriteTables(target, connection, draft).catch((error) => {
+    // Checked before SQLite opens the file, since that would apply a journal to it.
+    if (!readFirstPage(target).startsWith(HEADER)) requireLooksLikeStore(target);
+    return await overwriteTables(target, connection, source).catch((error) => {
       if (!isDamage(error)) throw error;
-      return overwriteFile(target, connection, draft);
+      return overwriteFile(target, connection, source);
     });
   } catch (error) {
     connection.rollBack();
@@ -62,7 +62,7 @@ export async function overwrite(path: string, name: string, draft: string): Prom
   }
 }
 
-async function overwriteTables(target: Target, connection: Connection, draft: string): Promise<string | undefined> {
+async function overwriteTables(target: Target, connection: Connection, source: string): Promise<string | undefined> {
   const { path, name } = target;
   await whenUnlocked(name, () => connection.tryToBegin('write') || BUSY);
   connection.checkIntegrity();
@@ -72,40 +72,40 @@ async function overwriteTables(target: Target, connection: Connection, draft: st
       isSound: true,
     });
   }
-  requireInPlace(target);
+  requireNotReplaced(target);
   let kept: string | undefined;
-  if (tables.length === 0) copyTables(connection, draft);
-  else kept = keeping(target, () => copyTables(connection, draft));
+  if (tables.length === 0) copyTables(connection, source);
+  else kept = withSafetyCopy(target, () => copyTables(connection, source));
   connection.commit('write');
-  syncName(path);
+  syncFolder(path);
   return kept;
 }
 
-async function overwriteFile(target: Target, connection: Connection, draft: string): Promise<string> {
-  requireOursByLooks(target);
-  // A server may still be committing to a damaged file. One that cannot even be locked, no one can write.
-  await whenUnlocked(target.name, () => connection.tryToSeize() || BUSY).catch((error) => {
+async function overwriteFile(target: Target, connection: Connection, source: string): Promise<string> {
+  requireLooksLikeStore(target);
+  // A server may still be committing to a damaged file. If it is too damaged to lock, nobody can write to it either.
+  await whenUnlocked(target.name, () => connection.tryToLockDamaged() || BUSY).catch((error) => {
     if (!isDamage(error)) throw error;
   });
-  requireInPlace(target);
-  const kept = keeping(target, () => replaceFile(target, draft));
-  syncName(target.path);
+  requireNotReplaced(target);
+  const kept = withSafetyCopy(target, () => replaceFile(target, source));
+  syncFolder(target.path);
   return kept;
 }
 
-/** SQLite finds no database in a store whose header is damaged. A sound one of another program's is another matter. */
+/** A damaged header gives `not-a-store`. So does another program's sound database, which must not be overwritten. */
 function isDamage(error: unknown): boolean {
   return hasCode(error, 'corrupt-store') || (hasCode(error, 'not-a-store') && !('isSound' in error));
 }
 
-function requireInPlace({ path, name, descriptor }: Target): void {
+function requireNotReplaced({ path, name, descriptor }: Target): void {
   if (!isSameFile(fstatSync(descriptor), statSync(path)))
     throw unavailable(name, 'it was replaced meanwhile; try again');
 }
 
 /** For a file that SQLite cannot read. A database that is too damaged to show any table is taken for the store. */
-function requireOursByLooks(target: Target): void {
-  const page = firstPageOf(target);
+function requireLooksLikeStore(target: Target): void {
+  const page = readFirstPage(target);
   // Without the zeros, another program's statements are seen in UTF-16 too.
   const isNameless = page.startsWith(HEADER) && !/CREATE TABLE/i.test(page.replaceAll('\0', ''));
   // A dump has the same statements, but no zero.
@@ -114,18 +114,18 @@ function requireOursByLooks(target: Target): void {
     throw notAStore(target.name, `nothing in it shows a store; ${ADVICE}`);
 }
 
-function firstPageOf({ descriptor }: Target): string {
+function readFirstPage({ descriptor }: Target): string {
   const page = Buffer.alloc(PAGE);
   return page.toString('latin1', 0, readSync(descriptor, page, 0, PAGE, 0));
 }
 
-/** Copies the file aside, runs `step`, and gives the copy's path. If `step` fails, there is no call for the copy. */
-function keeping({ path, descriptor }: Target, step: () => void): string {
+/** Copies the file aside, runs `step`, and returns the copy's path. Removes the copy if `step` fails. */
+function withSafetyCopy({ path, descriptor }: Target, step: () => void): string {
   const kept = `${path}.before-restore-${new Date().toISOString().replace(/[-:.]/g, '')}`;
   try {
     copyDurably(descriptor, kept);
     for (const ending of JOURNALS) if (existsSync(path + ending)) copyDurably(path + ending, kept + ending);
-    syncName(kept);
+    syncFolder(kept);
     step();
     return kept;
   } catch (error) {
@@ -135,22 +135,22 @@ function keeping({ path, descriptor }: Target, step: () => void): string {
   }
 }
 
-/** Whatever tables the draft has, so that this holds for every format. Triggers come after the rows, and do not fire. */
-function copyTables(connection: Connection, draft: string): void {
-  const objectsOf = (schema: string): Record<'type' | 'name' | 'sql', string>[] =>
+/** Copies every table of `source`, so that any format works. Triggers are created after the rows, so they do not fire. */
+function copyTables(connection: Connection, source: string): void {
+  const listObjects = (schema: string): Record<'type' | 'name' | 'sql', string>[] =>
     connection.select(
       ['type', 'name', 'sql'],
       `${schema}.sqlite_schema WHERE name NOT GLOB 'sqlite_*' ORDER BY type <> 'table', rowid`,
     );
   const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
   connection.run('PRAGMA defer_foreign_keys = ON');
-  for (const { type, name } of objectsOf('store')) connection.run(`DROP ${type} IF EXISTS store.${quoted(name)}`);
-  connection.run('ATTACH $1 AS draft', draft);
-  const objects = objectsOf('draft');
+  for (const { type, name } of listObjects('store')) connection.run(`DROP ${type} IF EXISTS store.${quoted(name)}`);
+  connection.run('ATTACH $1 AS source', source);
+  const objects = listObjects('source');
   const tables = objects.filter(({ type }) => type === 'table');
   for (const { sql } of tables) connection.run(sql);
   for (const { name } of tables)
-    connection.run(`INSERT INTO store.${quoted(name)} SELECT * FROM draft.${quoted(name)}`);
+    connection.run(`INSERT INTO store.${quoted(name)} SELECT * FROM source.${quoted(name)}`);
   for (const { sql } of objects.slice(tables.length)) connection.run(sql);
   // A damaged row of the old schema can pass the first check, outlive its table, and clash with the new one.
   connection.run('PRAGMA writable_schema = RESET');
@@ -158,13 +158,13 @@ function copyTables(connection: Connection, draft: string): void {
 }
 
 /** The new file has the old one's owner and mode, or a server could not follow a restore that root makes. */
-function replaceFile({ path, descriptor }: Target, draft: string): void {
-  const [{ uid, gid, mode }, fresh] = [fstatSync(descriptor), statSync(draft)];
-  if (uid !== fresh.uid || gid !== fresh.gid) chownSync(draft, uid, gid);
-  chmodSync(draft, mode);
-  syncFile(draft);
+function replaceFile({ path, descriptor }: Target, source: string): void {
+  const [{ uid, gid, mode }, fresh] = [fstatSync(descriptor), statSync(source)];
+  if (uid !== fresh.uid || gid !== fresh.gid) chownSync(source, uid, gid);
+  chmodSync(source, mode);
+  syncFile(source);
   // The journal must be gone for good before there is a sound file that it could ruin.
   removeCompanions(path);
-  syncName(path);
-  renameSync(draft, path);
+  syncFolder(path);
+  renameSync(source, path);
 }

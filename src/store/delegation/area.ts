@@ -4,12 +4,12 @@ import { type Change, type EngineView, EVERYONE, isGroup, levelsOf, linkedTo, ty
 import { namedIn, pathsOfGroup } from './authority.js';
 
 /** These change nobody's answer. */
-const IDLE: readonly Change['op'][] = ['addRole', 'updateGroup', 'updatePool'];
+const WITHOUT_EFFECT: readonly Change['op'][] = ['addRole', 'updateGroup', 'updatePool'];
 
 /** The roots of the subtrees in which an answer could change. */
 export function rootsOf(view: EngineView, changes: readonly Change[]): string[] {
   const roots = changes.flatMap((change) => {
-    if (IDLE.includes(change.op)) return [];
+    if (WITHOUT_EFFECT.includes(change.op)) return [];
     if ('group' in change) return pathsOfGroup(view, change.group);
     return 'pool' in change || 'parent' in change ? namedIn(view, change).slice(0, 1) : namedIn(view, change);
   });
@@ -38,7 +38,7 @@ export function neighboursIn(view: EngineView, roots: ReadonlySet<string>): stri
 /** The subjects whose standing the changes alter. A change that names none alters that of any of `neighbours`. */
 export function subjectsOf(changes: readonly Change[], neighbours: ReadonlySet<string>): Set<string> {
   const subjects = changes.flatMap((change): string[] | undefined => {
-    if (IDLE.includes(change.op)) return [];
+    if (WITHOUT_EFFECT.includes(change.op)) return [];
     if ('subject' in change) return [change.subject];
     if ('member' in change) return [change.member];
     if (change.op === 'addGroup' || change.op === 'removeGroup') return [`@${change.id}`];
@@ -65,8 +65,8 @@ export function* describedAmong(
   subjects: Iterable<string>,
   neighbours: Iterable<string>,
 ): Iterable<Who> {
-  let stranger = 'stranger';
-  while (view.subjects.get(stranger)) stranger += '?';
+  let unknownUser = 'stranger';
+  while (view.subjects.get(unknownUser)) unknownUser += '?';
   const isUser = (name: string): boolean => !isGroup(name) && !name.includes('!');
   const others = [...neighbours].filter((name) => name !== EVERYONE && (isGroup(name) || isUser(name)));
   const groups = others.filter(isGroup);
@@ -75,7 +75,7 @@ export function* describedAmong(
     for (const other of [EVERYONE, ...(isUser(subject) || subject === EVERYONE ? groups : others)]) {
       const pair = [subject, other].filter((name) => name !== EVERYONE);
       yield {
-        id: pair.find(isUser) ?? stranger,
+        id: pair.find(isUser) ?? unknownUser,
         groups: pair
           .filter(isGroup)
           .map((name) => name.slice(1))

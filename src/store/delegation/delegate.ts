@@ -18,7 +18,7 @@ import type { AnyChange } from '../../system-api/batch.js';
 import { systemOf } from '../../system-api/registry.js';
 import { isForWorld } from '../../system-api/worldless.js';
 import { authorityProblem } from './authority.js';
-import { unbackedGain } from './gains.js';
+import { findEscalation } from './gains.js';
 
 /** The HTTP status of each code, which web frameworks read from `statusCode`. Any other code is a 400. */
 const STATUSES: Partial<Record<PermtreeError['code'], number>> = {
@@ -50,7 +50,7 @@ function problemWith(engine: Engine, who: Who, changes: readonly Change[], conte
   const { delegationProblem } = systemOf(engine.model);
   if (delegationProblem) return delegationProblem({ engine, who, changes, context }, packagedSpec);
   const lack = authorityProblem(engine, who, changes, context);
-  const privilege = lack === undefined ? unbackedGain(view, who, changes) : undefined;
+  const privilege = lack === undefined ? findEscalation(view, who, changes) : undefined;
   return privilege === undefined
     ? lack
     : `it could give someone ${privilege} at a place or time at which they lack it themselves`;

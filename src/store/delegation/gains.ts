@@ -3,10 +3,10 @@
 
 import { append } from '../../base/multimap.js';
 import { type Change, type EngineView, isWithin, type Place, tryChanges, type Who } from '../../core/index.js';
+import { AccessReader, type ChangePoints } from './access-reader.js';
 import { callersAmong, describedAmong, neighboursIn, rootsOf, subjectsOf } from './area.js';
 import { namedIn } from './authority.js';
 import { type Formula, mayHoldWithout } from './formula.js';
-import { type Bearings, Surveyor } from './surveyor.js';
 
 type Move = readonly string[];
 
@@ -24,16 +24,16 @@ interface Holding {
 }
 
 /** A privilege that someone could gain by `changes` where the delegate lacks it. Throws if they are not valid. */
-export function unbackedGain(view: EngineView, delegate: Who, changes: readonly Change[]): string | undefined {
-  const afterwards = <T>(read: () => T): T => tryChanges(view, changes, read);
-  const both = <T>(read: () => T[]): Set<T> => new Set([...afterwards(read), ...read()]);
+export function findEscalation(view: EngineView, delegate: Who, changes: readonly Change[]): string | undefined {
+  const afterChanges = <T>(read: () => T): T => tryChanges(view, changes, read);
+  const both = <T>(read: () => T[]): Set<T> => new Set([...afterChanges(read), ...read()]);
   const roots = both(() => rootsOf(view, changes));
-  const surveyor = new Surveyor(view, roots);
+  const reader = new AccessReader(view, roots);
 
-  const own = surveyor.bearingsOf([delegate])[0] as Bearings;
-  const [oldKinds, newKinds] = [kindsOf(view), afterwards(() => kindsOf(view))];
+  const own = reader.findChangePoints([delegate])[0] as ChangePoints;
+  const [oldKinds, newKinds] = [classifyPrivileges(view), afterChanges(() => classifyPrivileges(view))];
   const samples = new Map(view.model.privileges.map((each, at) => [`${oldKinds[at]} ${newKinds[at]}`, each]));
-  const privileges = lackedBy(surveyor, delegate, own, [...samples.values()]);
+  const privileges = lackedBy(reader, delegate, own, [...samples.values()]);
   if (privileges.length === 0) return undefined;
 
   const neighbours = both(() => neighboursIn(view, roots));
@@ -41,40 +41,40 @@ export function unbackedGain(view: EngineView, delegate: Who, changes: readonly 
   const everyone = new Map<string, Who>();
   for (const name of both(() => callersAmong(view, subjects))) everyone.set(name, name);
   for (const who of describedAmong(view, subjects, neighbours)) {
-    surveyor.spend(1);
+    reader.countSteps(1);
     everyone.set(`\n${JSON.stringify(who)}`, who);
   }
 
-  const whos = [...everyone.values()];
-  const [before, after] = [surveyor.bearingsOf(whos), afterwards(() => surveyor.bearingsOf(whos))];
+  const callers = [...everyone.values()];
+  const [before, after] = [reader.findChangePoints(callers), afterChanges(() => reader.findChangePoints(callers))];
   const moves = changes.flatMap((change) => (change.op === 'move' ? [namedIn(view, change)] : []));
   const byTime = new Map<number, Person[]>();
-  for (const [at, who] of whos.entries()) {
-    const all = [own, before[at], after[at]] as [Bearings, Bearings, Bearings];
+  for (const [at, who] of callers.entries()) {
+    const all = [own, before[at], after[at]] as [ChangePoints, ChangePoints, ChangePoints];
     const old = [...all[0].boundaries, ...all[1].boundaries];
-    const places = surveyor.placesOf([...old, ...all[2].boundaries, ...old.map((path) => moved(path, moves))]);
+    const places = reader.placesAt([...old, ...all[2].boundaries, ...old.map((path) => moved(path, moves))]);
     const person = { who, places, ends: endsOf(all[1], all[2], view.clock.now) };
     for (const time of new Set(all.flatMap(({ times }) => times))) append(byTime, time, person);
   }
 
   const back = moves.toReversed().map((move) => move.toReversed());
   for (const [time, persons] of byTime) {
-    const holdings = afterwards(() =>
-      view.clock.at(time, () => persons.map((person) => heldBy(surveyor, person, privileges, time))),
+    const holdings = afterChanges(() =>
+      view.clock.at(time, () => persons.map((person) => heldBy(reader, person, privileges, time))),
     );
     const gain = view.clock.at(time, () => {
-      const backs = surveyor.readerOf(delegate, time < own.end);
+      const delegateHad = reader.readerFor(delegate, time < own.end);
       for (const [at, { who, ends }] of persons.entries()) {
-        const had = surveyor.readerOf(who, time < ends[0]);
+        const had = reader.readerFor(who, time < ends[0]);
         // What has moved is compared with what was at its new path, and with itself at its old one.
-        const isUnbacked = ({ place, privilege, formula }: Holding): boolean =>
+        const isEscalation = ({ place, privilege, formula }: Holding): boolean =>
           [...new Set([place.path, moved(place.path, back)])].some((path) =>
             mayHoldWithout(
               formula,
-              [had, backs].map((read) => read({ ...place, path }, privilege)),
+              [had, delegateHad].map((read) => read({ ...place, path }, privilege)),
             ),
           );
-        const found = holdings[at]?.find(isUnbacked);
+        const found = holdings[at]?.find(isEscalation);
         if (found) return found.privilege;
       }
       return undefined;
@@ -85,23 +85,23 @@ export function unbackedGain(view: EngineView, delegate: Who, changes: readonly 
 }
 
 /** For each privilege, the roles and policies that have it. Those of one kind go together, so one can stand for all. */
-function kindsOf({ model, roles, policies }: EngineView): string[] {
+function classifyPrivileges({ model, roles, policies }: EngineView): string[] {
   const sets = [...roles.records(), ...policies.table.records()].map(({ privileges }) => new Set(privileges));
   return model.privileges.map((privilege) => sets.map((set) => Number(set.has(privilege))).join(''));
 }
 
 /** Those that the delegate does not hold all over the area, for good and in every context. Often there are none. */
 function lackedBy(
-  surveyor: Surveyor,
+  reader: AccessReader,
   delegate: Who,
-  { boundaries, times, end }: Bearings,
+  { boundaries, times, end }: ChangePoints,
   privileges: readonly string[],
 ): string[] {
-  const { clock } = surveyor.view;
-  const places = surveyor.placesOf(boundaries);
+  const { clock } = reader.view;
+  const places = reader.placesAt(boundaries);
   const lacked = times.flatMap((time) =>
     clock.at(time, () => {
-      const read = surveyor.readerOf(delegate, time < end);
+      const read = reader.readerFor(delegate, time < end);
       return privileges.filter((privilege) => places.some((place) => read(place, privilege) !== true));
     }),
   );
@@ -109,19 +109,19 @@ function lackedBy(
 }
 
 function heldBy(
-  surveyor: Surveyor,
+  reader: AccessReader,
   { who, places, ends }: Person,
   privileges: readonly string[],
   time: number,
 ): Holding[] {
-  const read = surveyor.readerOf(who, time < ends[1]);
+  const read = reader.readerFor(who, time < ends[1]);
   return places
     .flatMap((place) => privileges.map((privilege) => ({ place, privilege, formula: read(place, privilege) })))
     .filter(({ formula }) => formula !== false);
 }
 
 /** What a disabled or expired user is given counts too, since they may come back. */
-function endsOf(before: Bearings, after: Bearings, now: number): Person['ends'] {
+function endsOf(before: ChangePoints, after: ChangePoints, now: number): Person['ends'] {
   const staysAway = before.exists && after.exists && before.end <= now && after.end <= now;
   return staysAway ? [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY] : [before.end, after.end];
 }

@@ -18,7 +18,7 @@ const CHOICES = new Map([
   ['min_protocol_version', ['3.0']],
 ]);
 
-/** What to say of those that are never supported. */
+/** The keywords that are always refused, with the message for each. */
 const UNSUPPORTED = new Map([
   ['service', 'names a service, and pg_service.conf is not read; write out its settings'],
   ['requirepeer', "has requirepeer, and Node cannot tell who owns a socket; rely on its folder's permissions"],
@@ -35,7 +35,7 @@ const LONG_KEYWORDS = ['sslmode', 'sslrootcert', 'channel_binding', 'require_aut
 const SWALLOWED = /[?&;,\s](?:ssl\w*|channel_binding|require\w+|gssencmode)=/i;
 
 /** Why the store cannot honour `keyword`, if it cannot and may not ignore it. No value is quoted, as it may be a secret. */
-export function problemWith(keyword: string, value: string): string | undefined {
+export function keywordProblem(keyword: string, value: string): string | undefined {
   const choices = CHOICES.get(keyword);
   if (choices)
     return choices.includes(value)

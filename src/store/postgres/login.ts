@@ -1,7 +1,7 @@
 // `channel_binding` and `require_auth`. The driver answers whatever a server asks for, so each request is checked first.
 
 import type pg from 'pg';
-import { type Settings, unusable } from './settings.js';
+import { invalidSettings, type Settings } from './settings.js';
 
 const METHODS = ['password', 'md5', 'gss', 'sspi', 'scram-sha-256', 'oauth', 'none'];
 const METHOD_OF_REQUEST = new Map([
@@ -17,7 +17,7 @@ export function allowedMethods({ require_auth }: Settings): string[] {
   const spelled = (method: string): string => (isNegated ? `!${method}` : method);
   const items = require_auth.split(',');
   if (items.some((item) => !METHODS.map(spelled).includes(item)))
-    throw unusable(`has a wrong require_auth; list some of ${METHODS.join(', ')}, with ! before all or none`);
+    throw invalidSettings(`has a wrong require_auth; list some of ${METHODS.join(', ')}, with ! before all or none`);
   return METHODS.filter((method) => items.includes(spelled(method)) !== isNegated);
 }
 

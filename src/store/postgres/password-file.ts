@@ -11,7 +11,7 @@ const DEFAULT_SOCKETS = ['/tmp', '/var/run/postgresql', '/run/postgresql'];
 const FIELD = /((?:\\.|[^:\\])*)(?::|$)/g;
 
 /** The password on the first line that fits `login`: the host, port, database and user. Throws if none does. */
-export async function passwordFor(login: readonly string[], file: string = defaultFile()): Promise<string> {
+export async function readPassword(login: readonly string[], file: string = defaultFile()): Promise<string> {
   const stats = await stat(file).catch(() => undefined);
   if (stats?.isFile() && !WINDOWS && (stats.mode & 0o077) !== 0) {
     throw new Error(`it needs a password, and ${quote(file)} is not read while others have access; chmod it to 600`);
@@ -20,8 +20,8 @@ export async function passwordFor(login: readonly string[], file: string = defau
   for (const line of text.split(/\r?\n/)) {
     const fields = Array.from(line.matchAll(FIELD), ([, field = '']) => field);
     if (fields[0] === 'localhost' && DEFAULT_SOCKETS.includes(login[0] ?? '')) fields[0] = '*';
-    const fits = login.every((value, at) => fields[at] === '*' || unescaped(fields[at]) === value);
-    if (fits && fields[4]) return unescaped(fields[4]);
+    const fits = login.every((value, at) => fields[at] === '*' || unescapeField(fields[at]) === value);
+    if (fits && fields[4]) return unescapeField(fields[4]);
   }
   throw new Error(`it needs a password, and there is none in the URL, PGPASSWORD or ${quote(file)}`);
 }
@@ -30,6 +30,6 @@ function defaultFile(): string {
   return WINDOWS ? join(process.env.APPDATA ?? '', 'postgresql', 'pgpass.conf') : join(homedir(), '.pgpass');
 }
 
-function unescaped(field = ''): string {
+function unescapeField(field = ''): string {
   return field.replace(/\\(.)/g, '$1');
 }

@@ -1,5 +1,5 @@
 import { PermtreeError } from '../../base/errors.js';
-import { problemWith } from './keywords.js';
+import { keywordProblem } from './keywords.js';
 
 /** The keywords that the environment can give a default for. The driver reads those of the others itself. */
 const VARIABLES = {
@@ -40,6 +40,7 @@ const MODE_OF_SSL = new Map([
 /** Values under libpq's keywords. */
 export type Settings = Readonly<Record<string, string | undefined>>;
 
+/** One of the servers that a URL lists. */
 export interface Server {
   /** The name that its certificate and the password file know it by, or the folder of its socket. */
   readonly host: string;
@@ -49,20 +50,20 @@ export interface Server {
 }
 
 /** The URL's parameters, over the `PG*` variables. Throws if one asks for safety that the store cannot give. */
-export function settingsOf(parameters: Readonly<Record<string, string>>): Settings {
+export function readSettings(parameters: Readonly<Record<string, string>>): Settings {
   const variables = Object.entries(VARIABLES).map(([keyword, name]) => [keyword, process.env[name] ?? '']);
   const settings: Record<string, string> = Object.fromEntries(
     [...variables, ...Object.entries(parameters)].filter(([, value]) => value !== ''),
   );
   for (const [keyword, value] of Object.entries({ ...parameters, ...settings })) {
-    const problem = problemWith(keyword, value);
-    if (problem !== undefined) throw unusable(problem);
+    const problem = keywordProblem(keyword, value);
+    if (problem !== undefined) throw invalidSettings(problem);
   }
   const sslmode = settings.sslmode ?? defaultMode(settings);
   const { ssl = '', requiressl } = parameters;
   const requiresTls = requiressl === '1' || MODE_OF_SSL.get(ssl) === 'require' || needsVerification(parameters);
   if (requiresTls && ['disable', 'allow', 'prefer'].includes(sslmode ?? ''))
-    throw unusable(`requires TLS, but also has sslmode=${sslmode}; write sslmode=verify-full`);
+    throw invalidSettings(`requires TLS, but also has sslmode=${sslmode}; write sslmode=verify-full`);
   return { ...settings, sslmode };
 }
 
@@ -71,29 +72,30 @@ export function needsVerification({ sslrootcert, sslcrl, sslaccept }: Settings):
   return sslrootcert === 'system' || Boolean(sslcrl) || sslaccept === 'strict';
 }
 
-/** One port serves every host, and a gap in a list takes the default. */
-export function serversOf({ host, hostaddr, port = '' }: Settings): Server[] {
+/** The servers to try. A single port applies to every host, and a gap in a list takes the default. */
+export function listServers({ host, hostaddr, port = '' }: Settings): Server[] {
   const hosts = (host ?? hostaddr ?? '').split(',');
   const addresses = hostaddr?.split(',') ?? hosts;
   const ports = port.split(',');
   if (addresses.length !== hosts.length || (ports.length > 1 && ports.length !== hosts.length)) {
-    throw unusable('has lists of hosts, addresses or ports that differ in length');
+    throw invalidSettings('has lists of hosts, addresses or ports that differ in length');
   }
   return hosts.map((name, at) => {
     const address = addresses[at] || name || 'localhost';
-    return { host: name || address, address, port: portOf(ports[at] ?? port) };
+    return { host: name || address, address, port: parsePort(ports[at] ?? port) };
   });
 }
 
-/** Settings that no server could make work. */
-export function unusable(cause: string): PermtreeError {
+/** The error for settings that are wrong whatever the server. */
+export function invalidSettings(cause: string): PermtreeError {
   return new PermtreeError('invalid-argument', `the store's URL, with the PG* variables, ${cause}`);
 }
 
 /** The text is not shown: in `joe:1234567/db`, it is a password. */
-function portOf(text: string): number {
+function parsePort(text: string): number {
   const port = Number(text || 5432);
-  if (!Number.isInteger(port) || port < 1 || port > 65_535) throw unusable('has a port that is not from 1 to 65535');
+  if (!Number.isInteger(port) || port < 1 || port > 65_535)
+    throw invalidSettings('has a port that is not from 1 to 65535');
   return port;
 }
 

@@ -7,6 +7,7 @@ const URL_PARTS = /^([^:]+:\/\/)(?:([^:/?#]*)(?::([^/?#]*))?@)?([^/?#@]*)(\/[^?@
 const HOST_AND_PORT = /^(?:\[([^\]]+)\]|([^:[\]]*))(?::(\d*))?$/;
 const MAY_HOLD_AT_SIGN = /^(?:user|password|passfile|dbname|host|options|ssl\w+|\w*application_name)=/;
 
+/** A parsed `postgres://` URL. */
 export interface Url {
   /** The URL as messages show it: without the user, and without the query, where a password may be too. */
   readonly name: string;
@@ -14,7 +15,7 @@ export interface Url {
   readonly parameters: Readonly<Record<string, string>>;
 }
 
-/** A stray `@` means that a password has spilled into the parts that messages show, so it is refused. */
+/** Parses `url`. A stray `@` means that a password has spilled into the parts that messages show, so it is refused. */
 export function readUrl(url: string): Url {
   const [, scheme, user = '', password = '', servers = '', path = '', query = ''] = URL_PARTS.exec(url) ?? malformed();
   if (path === '' && query.includes('@')) malformed();
@@ -26,7 +27,7 @@ export function readUrl(url: string): Url {
     port: addresses.map(([, , , port]) => port).join(),
     dbname: path.slice(1),
   };
-  const inQuery = query.split('&').filter(Boolean).map(pairOf);
+  const inQuery = query.split('&').filter(Boolean).map(parsePair);
   // The last value wins, so an empty one comes first.
   const pairs = [
     ...inQuery.filter(([, value]) => value === ''),
@@ -34,19 +35,19 @@ export function readUrl(url: string): Url {
   ];
   return {
     name: printable(`${scheme}${servers}${path}`),
-    parameters: Object.fromEntries(pairs.map(([keyword, value]) => [decoded(keyword), decoded(value)])),
+    parameters: Object.fromEntries(pairs.map(([keyword, value]) => [decode(keyword), decode(value)])),
   };
 }
 
 /** To libpq a plus is a plus. In `options` it stands for a space, which is how URLSearchParams writes one. */
-function pairOf(text: string): [string, string] {
+function parsePair(text: string): [string, string] {
   if (text.includes('@') && !MAY_HOLD_AT_SIGN.test(text)) malformed();
   const [keyword = '', value = ''] = text.split(/=(.*)/s);
   return [keyword, keyword === 'options' ? value.replaceAll('+', ' ') : value];
 }
 
 /** A `%` that starts no escape stands for itself. A NUL would end its field in the protocol, and start another. */
-function decoded(text: string): string {
+function decode(text: string): string {
   if (text.includes('%00')) malformed();
   return text.replace(/(?:%[\da-f]{2})+/gi, (escapes) => Buffer.from(escapes.replaceAll('%', ''), 'hex').toString());
 }

@@ -3,6 +3,7 @@
 import type { Value } from '../database.js';
 import { unavailable } from '../errors.js';
 
+/** What the store uses of a prepared statement. */
 export interface Statement {
   run(values: readonly Value[]): unknown;
   all(values: readonly Value[]): unknown[];
@@ -16,9 +17,10 @@ export interface Handle {
   close(): void;
 }
 
+/** libsql's default export. */
 export type Driver = new (path: string) => Handle;
 
-/** `store` is for messages. */
+/** Imports libsql, or throws with what to install. `store` is for messages. */
 export async function loadDriver(store: string): Promise<Driver> {
   try {
     return (await import('libsql' as string)).default;

@@ -4,9 +4,10 @@ import { chmodSync, closeSync, type FSWatcher, openSync, type Stats, statSync, w
 import type { PermtreeError } from '../../base/errors.js';
 import { noStore, notAStore } from '../errors.js';
 
+/** The mode of every file that holds a store. */
 export const OWNER_ONLY = 0o600;
 
-/** An empty file, such as `mktemp` leaves, is taken over. SQLite gives its journal the mode of the file. */
+/** Creates a private file, or makes an empty one private, such as `mktemp` leaves. The journal gets the same mode. */
 export function createPrivately(path: string): void {
   try {
     closeSync(openSync(path, 'wx', OWNER_ONLY));
@@ -18,7 +19,7 @@ export function createPrivately(path: string): void {
 }
 
 /** Throws unless `path` could be a database. `name` is for messages. */
-export function statOf(path: string, name: string): Stats {
+export function statDatabase(path: string, name: string): Stats {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats) throw noStore(name);
   if (!stats.isFile()) throw notAStore(name, stats.isDirectory() ? 'it is a folder' : 'it is no regular file');
@@ -27,10 +28,12 @@ export function statOf(path: string, name: string): Stats {
   return stats;
 }
 
+/** The error for a file that is not SQLite's. */
 export function noDatabase(name: string): PermtreeError {
   return notAStore(name, 'it is no SQLite database; a user.cfg is read with --config, or imported');
 }
 
+/** Calls `wake` when the file changes, if its file system can tell. */
 export function tryToWatch(path: string, wake: () => void): FSWatcher | undefined {
   try {
     return watch(path, { persistent: false }, wake).on('error', wake);

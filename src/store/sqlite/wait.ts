@@ -2,12 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { LOCK_TIMEOUT } from '../database.js';
 import { unavailable } from '../errors.js';
 
-/** What an attempt gives if another connection is in the way. */
+/** What an attempt returns if another connection has the lock. */
 export const BUSY = Symbol('busy');
 
 /**
- * The limit on a pause grows with the wait, in milliseconds. It stays low, because SQLite keeps no queue: one who asks
- * seldom never finds the gaps between a busy writer's commits.
+ * The limit on a pause grows with the wait, in milliseconds. It stays low, because SQLite keeps no queue: rare
+ * attempts never find the gaps between a busy writer's commits.
  */
 const PAUSE = { first: 4, last: 40, growth: 0.1 };
 

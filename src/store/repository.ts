@@ -1,43 +1,52 @@
 import { userInfo } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode } from '../base/errors.js';
-import { loadConfig } from '../core/index.js';
+import { loadConfig, type Model } from '../core/index.js';
 import { installationOf } from '../system-api/installation.js';
-import { systemOf } from '../system-api/registry.js';
+import { defaultSystem, systemOf } from '../system-api/registry.js';
 import type { Database } from './database.js';
 import { type Draft, type Replacement, replacementBy } from './draft.js';
 import { noStore, unavailable } from './errors.js';
-import { BASE_FORMAT, BEFORE_CREATION, type Commit, type Logged, type Position, secondsOf, Tables } from './format.js';
-import type { Backlog, Replica } from './replica.js';
-import { type Resolved, resolve } from './resolve.js';
+import {
+  BASE_FORMAT,
+  BEFORE_CREATION,
+  type Commit,
+  commitSeconds,
+  type Logged,
+  type Position,
+  Tables,
+} from './format.js';
+import { type PreparedWrite, prepareWrite } from './prepare-write.js';
+import { type Backlog, Replica } from './replica.js';
 import { changedKeys, withHiddenKeys } from './second-factors.js';
 
-/** A new snapshot is worth writing once the log after it has this many changes, and a quarter of its size. */
-const LEAST_CHANGES_TO_FOLD = 1000;
-/** How long to ask whether a commit whose answer was lost has been made, in milliseconds. */
-const INQUIRY = { duration: 5000, pause: 100 };
+/** A new snapshot is due once the log after the last has this many changes, and a quarter as many as that has records. */
+const MIN_CHANGES_FOR_CHECKPOINT = 1000;
+/** If the reply to a COMMIT is lost, how long and how often to check whether it was made, in milliseconds. */
+const RECHECK = { duration: 5000, pause: 100 };
 
-/** A commit that is written, with all that the replica needs once it is durable. */
-interface Written extends Pick<Resolved, 'hashes' | 'replacement'> {
+/** A commit in an open transaction, with what the replica needs once that is durable. */
+interface Written extends Pick<PreparedWrite, 'hashes' | 'replacement'> {
   readonly last: Position;
   readonly logged: Logged;
 }
 
 /** The transactions that keep a database and a replica in step. */
-export class Ledger {
+export class Repository {
   readonly replica: Replica;
   readonly #database: Database;
 
-  constructor(database: Database, replica: Replica) {
+  /** `model` is the model of a new store. */
+  constructor(database: Database, model: Model = defaultSystem().models[0]) {
     this.#database = database;
-    this.replica = replica;
+    this.replica = new Replica(model);
   }
 
   get pollInterval(): number {
     return this.#database.pollInterval;
   }
 
-  /** Nothing is written before the database is known to be empty, or a sound store. */
+  /** Loads the store. With `create`, an empty database gets a new one; nothing else is written. */
   async open(create: boolean): Promise<void> {
     if (!(await this.#transact('read', (tables) => tables.exist()))) {
       if (!create) throw noStore(this.#database.name);
@@ -46,21 +55,22 @@ export class Ledger {
     await this.catchUp();
   }
 
-  /** The news is applied after the transaction, so that a long load holds no lock. It gives up once it is not wanted. */
+  /** Applies new commits while `isWanted`. Each page is applied after its transaction, so that a long load holds no lock. */
   async catchUp(isWanted: () => boolean = () => true): Promise<void> {
     for (let current = false; !current && isWanted(); ) {
-      // What is read during a commit's load would be read in vain.
+      // A commit may be loading the same pages, so this waits for its step.
       await this.replica.isLoading();
       const apply = await this.#transact('read', (tables) => this.replica.fetch(tables));
       current = await apply(isWanted);
     }
   }
 
+  /** Calls `plan` under the write lock, on the latest revision, and commits its result. Returns the new revision. */
   async commit(plan: () => Draft, actor: string = systemUser()): Promise<number> {
     const { replica } = this;
     let written: Written | undefined;
     let draft: Draft = {};
-    // Under the lock, the wait for a load would hold up every other process's commits.
+    // Finishing a load under the lock would hold up every other process's commits.
     if (await replica.isLoading()) await this.catchUp();
     try {
       await this.#transact('write', async (tables) => {
@@ -70,12 +80,12 @@ export class Ledger {
       });
     } catch (error) {
       if (!hasCode(error, 'uncertain-commit')) throw error;
-      if (written) await this.#inquire(written.logged, error);
+      if (written) await this.#requireCommitted(written.logged, error);
       else if (draft.alongside) throw error;
     }
     if (!written) return replica.position.revision;
     const { last, logged, hashes, replacement } = written;
-    // The follower may have been quicker.
+    // The follower may already have applied the commit.
     if (replica.position !== last) return logged.revision;
     replica.advance(logged, hashes, replacement?.view);
     if (replacement) replica.backlog = backlogAfter(replacement, logged);
@@ -92,20 +102,27 @@ export class Ledger {
     });
   }
 
-  /** Whether the log after the snapshot is long enough to be folded into a new one. */
-  get isLogLong(): boolean {
-    const { changes, records } = this.replica.backlog;
-    return changes >= Math.max(LEAST_CHANGES_TO_FOLD, records / 4);
+  /** Throws unless every commit matches its digest. Opening reads only those after the snapshot. */
+  verifyLog(): Promise<void> {
+    return this.#transact('read', async (tables) => {
+      for await (const _commit of tables.history(this.replica.position.revision));
+    });
   }
 
-  /** Folds a long log into the snapshot, so that opening need not replay it. The log itself is kept. */
-  async fold(): Promise<void> {
+  /** Whether the log after the snapshot is long enough for a new snapshot. */
+  get needsCheckpoint(): boolean {
+    const { changes, records } = this.replica.backlog;
+    return changes >= Math.max(MIN_CHANGES_FOR_CHECKPOINT, records / 4);
+  }
+
+  /** Writes a new snapshot if one is due, so that opening need not replay a long log. The log itself is kept. */
+  async checkpoint(): Promise<void> {
     const { replica } = this;
-    if (!this.isLogLong) return;
+    if (!this.needsCheckpoint) return;
     await this.#transact('write', async (tables) => {
       await this.#catchUpWithin(tables);
-      // Another process may have been quicker. And only a commit migrates a store, so opening one never does.
-      if (!this.isLogLong || (await tables.head()).format < BASE_FORMAT) return;
+      // Another process may have written one meanwhile. Format 1 is left for a commit to migrate, since opening calls this.
+      if (!this.needsCheckpoint || (await tables.head()).format < BASE_FORMAT) return;
       const { position } = replica;
       const replacement = replacementBy(replica.view);
       // If the write fails, the next attempt waits for as many changes again.
@@ -140,18 +157,18 @@ export class Ledger {
     await tables.append(BEFORE_CREATION, { ...stamp(0, systemUser()), changes: [], replaced: summary });
   }
 
-  /** A draft with nothing in it makes no revision. */
+  /** Returns undefined, and writes nothing, if the request changes nothing. */
   async #write(tables: Tables, draft: Draft, actor: string): Promise<Written | undefined> {
     const last = this.replica.position;
     const revision = last.revision + 1;
     const stamped = stamp(revision, actor);
     const by = draft.isVerb && (await this.#lostItsWorld(tables)) ? 'verb' : 'program';
-    const { changes, steps, replacement, hashes, disabledByExport } = resolve(
+    const { changes, steps, replacement, hashes, disabledByExport } = prepareWrite(
       this.replica,
       { ...draft, disabledByExport: draft.isExport ? await this.#disabledByExport(tables) : undefined },
-      { by, now: secondsOf(stamped) },
+      { by, now: commitSeconds(stamped) },
     );
-    if (draft.alongside) await tables.lend(draft.alongside);
+    if (draft.alongside) await tables.runAlongside(draft.alongside);
     if (changes.length === 0 && !steps && hashes.size === 0 && !replacement) return undefined;
 
     await tables.prepareToChange();
@@ -170,7 +187,7 @@ export class Ledger {
     return { last, logged: { ...(await tables.append(last, withHiddenKeys(commit))), commit }, hashes, replacement };
   }
 
-  /** The users whom the last import lists, and no commit has enabled or disabled since. */
+  /** The users whom the last export disabled, and whom no commit has enabled or disabled since. */
   async #disabledByExport(tables: Tables): Promise<Set<string>> {
     const { view, position } = this.replica;
     let disabled = new Set<string>();
@@ -194,16 +211,16 @@ export class Ledger {
     return false;
   }
 
-  /** Returns if the commit was made. It asks under the write lock, which the lost transaction holds until it ends. */
-  async #inquire({ revision, digest }: Position, doubt: Error): Promise<void> {
-    const deadline = performance.now() + INQUIRY.duration;
+  /** Throws unless the commit was made. It checks under the write lock, which the lost transaction holds until it ends. */
+  async #requireCommitted({ revision, digest }: Position, uncertainty: Error): Promise<void> {
+    const deadline = performance.now() + RECHECK.duration;
     do {
       const ask = async (tables: Tables): Promise<boolean> => (await tables.positionAt(revision))?.digest === digest;
-      const made = await this.#transact('write', ask).catch(() => sleep(INQUIRY.pause));
+      const made = await this.#transact('write', ask).catch(() => sleep(RECHECK.pause));
       if (made === true) return;
-      if (made === false) throw unavailable(this.#database.name, `${doubt.cause}; nothing was changed`);
+      if (made === false) throw unavailable(this.#database.name, `${uncertainty.cause}; nothing was changed`);
     } while (performance.now() < deadline);
-    throw doubt;
+    throw uncertainty;
   }
 }
 

@@ -1,61 +1,64 @@
 import pg from 'pg';
 import { unavailable } from '../errors.js';
-import { causeOf, clientFor, connectTimeout, hangUp, rowsOf } from './client.js';
+import { closeClient, connectTimeout, createClient, describeError, queryRows } from './client.js';
 import { allowedMethods } from './login.js';
-import { type Server, type Settings, serversOf, settingsOf } from './settings.js';
-import { certificateAdvice, encryptionsFor, type Mode, modeOf } from './tls.js';
+import { listServers, readSettings, type Server, type Settings } from './settings.js';
+import { certificateAdvice, encryptionsToTry, readSslMode, type SslMode } from './tls.js';
 import { readUrl } from './url.js';
 
+/** Why a standby is refused. */
 export const STANDBY = 'it is a standby server, which cannot confirm that it is current';
-const STANDING = "SELECT pg_is_in_recovery() AS standby, current_setting('transaction_read_only') AS frozen";
+const SERVER_STATE = "SELECT pg_is_in_recovery() AS standby, current_setting('transaction_read_only') AS read_only";
 const NO_TLS = 'The server does not support SSL connections';
 
 /** Makes connections to the primary among a URL's servers. */
-export class Dialer {
+export class Connector {
   /** For messages. It holds no password. */
   readonly name: string;
   readonly #settings: Settings;
-  readonly #mode: Mode;
-  /** The last to serve comes first, so that a dead server before it costs one timeout, not one for each connection. */
+  readonly #mode: SslMode;
+  /** The server that was last used comes first, so that a dead one costs one timeout, and not one for each connection. */
   #servers: readonly Server[];
 
   constructor(url: string) {
     const { name, parameters } = readUrl(url);
     this.name = name;
-    this.#settings = settingsOf(parameters);
-    this.#mode = modeOf(this.#settings);
-    this.#servers = serversOf(this.#settings);
+    this.#settings = readSettings(parameters);
+    this.#mode = readSslMode(this.#settings);
+    this.#servers = listServers(this.#settings);
     // A wrong require_auth is an error in the URL, and not a server that is unavailable.
     allowedMethods(this.#settings);
   }
 
-  /** If no server will do, the error has the cause for each. */
-  async dial(): Promise<pg.Client> {
+  /** Connects to the first server that is a primary. If none is, the error has the cause for each. */
+  async connect(): Promise<pg.Client> {
     const servers = this.#servers;
     const causes: string[] = [];
     for (const server of servers) {
       try {
-        const client = await this.#primary(await this.#connect(server));
+        const client = await this.#requirePrimary(await this.#connectTo(server));
         this.#servers = [server, ...servers.filter((other) => other !== server)];
         return client;
       } catch (error) {
-        causes.push(servers.length > 1 ? `at ${server.host}:${server.port}, ${causeOf(error)}` : causeOf(error));
+        causes.push(
+          servers.length > 1 ? `at ${server.host}:${server.port}, ${describeError(error)}` : describeError(error),
+        );
       }
     }
     throw unavailable(this.name, causes.join('; '));
   }
 
-  async #connect(server: Server): Promise<pg.Client> {
+  async #connectTo(server: Server): Promise<pg.Client> {
     const causes = new Set<string>();
-    const encryptions = encryptionsFor(server, this.#mode, this.#settings);
+    const encryptions = encryptionsToTry(server, this.#mode, this.#settings);
     for (const encryption of encryptions) {
-      const client = clientFor(server, encryption, this.#settings);
+      const client = createClient(server, encryption, this.#settings);
       try {
         await client.connect();
         return client;
       } catch (error) {
-        hangUp(client);
-        const cause = causeOf(error);
+        closeClient(client);
+        const cause = describeError(error);
         const advice = certificateAdvice(error as Error);
         if (cause !== NO_TLS || encryptions.length === 1) causes.add(advice ? `${cause}; ${advice}` : cause);
         if (!mayBeAboutTls(error as Error)) break;
@@ -64,22 +67,22 @@ export class Dialer {
     throw new Error([...causes].join('; then '));
   }
 
-  async #primary(client: pg.Client): Promise<pg.Client> {
+  async #requirePrimary(client: pg.Client): Promise<pg.Client> {
     try {
-      const [row] = await rowsOf<Record<string, string>>(client, connectTimeout(this.#settings), STANDING);
+      const [row] = await queryRows<Record<string, string>>(client, connectTimeout(this.#settings), SERVER_STATE);
       if (row?.standby !== 'f') throw new Error(STANDBY);
-      if (row.frozen === 'on' && this.#settings.target_session_attrs === 'read-write')
+      if (row.read_only === 'on' && this.#settings.target_session_attrs === 'read-write')
         throw new Error('it is read-only');
       return client;
     } catch (error) {
-      hangUp(client);
+      closeClient(client);
       throw error;
     }
   }
 }
 
 /**
- * Whether the other way, with TLS or without, may fare better. pg_hba.conf refuses with 28000, and PgBouncer with 08P01.
+ * Whether to try again with TLS or without it. pg_hba.conf refuses with 28000, and PgBouncer with 08P01.
  * A server that is out of reach would cost its timeout twice, and a password that is wrong would be sent in the clear.
  */
 function mayBeAboutTls(error: NodeJS.ErrnoException): boolean {

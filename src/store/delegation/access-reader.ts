@@ -18,7 +18,7 @@ import {
 import { type Formula, formulaOf } from './formula.js';
 
 /** The places and times at which one caller's answers may change. */
-export interface Bearings {
+export interface ChangePoints {
   readonly boundaries: readonly string[];
   /** Now, and each deadline after it. */
   readonly times: readonly number[];
@@ -28,11 +28,11 @@ export interface Bearings {
 }
 
 /** Reads what callers hold in the subtrees of `roots`, as the state is at the time of asking. */
-export class Surveyor {
+export class AccessReader {
   readonly view: EngineView;
   readonly #roots: ReadonlySet<string>;
   readonly #aboveRoots: ReadonlySet<string>;
-  #spent = 0;
+  #steps = 0;
 
   constructor(view: EngineView, roots: ReadonlySet<string>) {
     this.view = view;
@@ -40,7 +40,7 @@ export class Surveyor {
     this.#aboveRoots = new Set([...roots].flatMap(levelsOf));
   }
 
-  bearingsOf(whos: readonly Who[]): Bearings[] {
+  findChangePoints(whos: readonly Who[]): ChangePoints[] {
     const { view } = this;
     const findBoundaries = boundaryFinder(view, { keep: (path) => this.#covers(path) });
     const known = new Map<Subject, number[]>();
@@ -58,14 +58,14 @@ export class Surveyor {
         const deadlines = [expires, ...holdersOf(view, name).flatMap(deadlinesOf)].filter(
           (time) => time > view.clock.now,
         );
-        this.spend(boundaries.length);
+        this.countSteps(boundaries.length);
         const end = enabled ? expires || Number.POSITIVE_INFINITY : 0;
         return { boundaries, times: [...new Set([view.clock.now, ...deadlines])], exists: true, end };
       }),
     );
   }
 
-  placesOf(boundaries: readonly string[]): Place[] {
+  placesAt(boundaries: readonly string[]): Place[] {
     return [...new Set(boundaries)]
       .filter((path) => isChecked(this.view, path))
       .flatMap((path) =>
@@ -74,19 +74,19 @@ export class Surveyor {
   }
 
   /** The reader is good until the config changes. Unless `isActive`, the caller holds nothing. */
-  readerOf(who: Who, isActive: boolean): (place: Place, privilege: string) => Formula {
+  readerFor(who: Who, isActive: boolean): (place: Place, privilege: string) => Formula {
     const { view } = this;
     const read = (name: string, place: Place, privilege: string): Formula => {
-      this.spend(1);
+      this.countSteps(1);
       return formulaOf(decide(view, name, { ...place, privilege, context: ANY_CONTEXT }), place);
     };
     return (place, privilege) =>
       isActive && isChecked(view, place.path) && withSubject(view, who, (name) => read(name, place, privilege));
   }
 
-  spend(steps: number): void {
-    this.#spent += steps;
-    if (this.#spent <= LIMITS.delegationSteps) return;
+  countSteps(steps: number): void {
+    this.#steps += steps;
+    if (this.#steps <= LIMITS.delegationSteps) return;
     const advice = 'make it in smaller parts, or as someone who holds every privilege there';
     throw new PermtreeError('limit-exceeded', `the change concerns too many people and paths to be judged; ${advice}`);
   }
@@ -94,9 +94,9 @@ export class Surveyor {
   /** An entry counts in the area if it lies there or above it, or if a link leads there from below it. */
   #deadlinesOf(holder: Subject): number[] {
     const { view } = this;
-    const bears = (path: string): boolean =>
+    const affectsArea = (path: string): boolean =>
       this.#covers(path) || this.#aboveRoots.has(path) || view.links.parents.under(path).size > 0;
-    return deadlinesIn(view.entries.cellsOf(holder).filter(({ path }) => bears(path)));
+    return deadlinesIn(view.entries.cellsOf(holder).filter(({ path }) => affectsArea(path)));
   }
 
   #covers(path: string): boolean {

@@ -1,4 +1,4 @@
-// The application's own SQL, inside a commit's transaction. Whatever it does, its work and the commit stand or fall together.
+// The application's own SQL, inside a commit's transaction. Whatever it does, both take effect or neither does.
 
 import type pg from 'pg';
 import { PermtreeError } from '../../base/errors.js';
@@ -7,7 +7,7 @@ import type { SqlClient } from '../database.js';
 const NAME = 'permtree_alongside';
 /** A COMMIT must first run the query of a cursor that outlives it. This query fails, so any COMMIT rolls back. */
 const FORBID_COMMIT = `DECLARE ${NAME} CURSOR WITH HOLD FOR SELECT current_setting('${NAME}')`;
-/** As the server tells it after each statement. */
+/** The status that the server reports after a statement outside a transaction. */
 const NO_TRANSACTION = 'I';
 const IN_FAILED_TRANSACTION = '25P02';
 
@@ -16,16 +16,16 @@ const FAILED = 'let a statement fail';
 const LATE = 'sent a statement after it had returned; await each one';
 
 /**
- * Errors of `use` and of its statements pass unchanged, and the connection is then in no known state. `searchPath` is the
- * store's own, if it has one. The function that this returns throws if the client has been used since `use` returned.
+ * Calls `use` with the client, and then restores the store's `searchPath`. Errors of `use` pass unchanged, and the caller
+ * must then close the connection. Returns a function that throws if the client has been used since `use` returned.
  */
-export async function lend(
+export async function runAlongside(
   client: pg.Client,
   searchPath: string,
   use: (client: SqlClient) => unknown,
 ): Promise<() => void> {
   await client.query(`${searchPath && 'SET LOCAL search_path TO DEFAULT;'} ${FORBID_COMMIT}`);
-  let [isLent, isLate, hasEnded] = [true, false, false];
+  let [isRunning, isLate, hasEnded] = [true, false, false];
   let abort = (_error: Error): void => {};
   const aborted = new Promise<never>((_, reject) => {
     abort = reject;
@@ -37,20 +37,20 @@ export async function lend(
     if (hasEnded) client.connection.stream.destroy();
   };
   const query = (...args: unknown[]): unknown => {
-    if (isLent) return Reflect.apply(client.query, client, args);
+    if (isRunning) return Reflect.apply(client.query, client, args);
     isLate = true;
     const error = new PermtreeError('conflict', "the client of 'alongside' was used after that had returned");
     const callback = args.at(-1);
     return typeof callback === 'function' ? process.nextTick(callback, error) : Promise.reject(error);
   };
-  const lent = new Proxy(client, { get: (_, key) => (key === 'query' ? query : Reflect.get(client, key)) });
+  const guarded = new Proxy(client, { get: (_, key) => (key === 'query' ? query : Reflect.get(client, key)) });
 
   // The server ends a transaction that is idle for long, as when `use` waits for another commit of this very store.
   const onError = (error: Error): void => void (hasEnded || abort(error));
   client.on('error', onError).connection.on('errorMessage', onFailure).prependListener('readyForQuery', onStatus);
   try {
-    await Promise.race([(async () => use(lent))(), aborted]).finally(() => {
-      isLent = false;
+    await Promise.race([(async () => use(guarded))(), aborted]).finally(() => {
+      isRunning = false;
     });
     // A deferred constraint would fail the COMMIT, where it could not be told from a failure of the database.
     const finishing = client.query(`CLOSE ${NAME}; SET CONSTRAINTS ALL IMMEDIATE; ${searchPath}`);

@@ -1,4 +1,4 @@
-// A draft, tried on the latest revision.
+// Tries a write on the latest revision, to validate it and to find what must be stored.
 
 import { PermtreeError } from '../base/errors.js';
 import { sorted } from '../base/order.js';
@@ -16,17 +16,17 @@ import type { Commit } from './format.js';
 import type { Replica } from './replica.js';
 
 /** What is to be written. */
-export interface Resolved extends Pick<Commit, 'changes' | 'steps' | 'disabledByExport'> {
+export interface PreparedWrite extends Pick<Commit, 'changes' | 'steps' | 'disabledByExport'> {
   readonly replacement: Replacement | undefined;
   /** Each hash to write, or undefined for one to remove. */
   readonly hashes: ReadonlyMap<string, string | undefined>;
 }
 
 /** Throws unless `draft` is valid, and leaves `replica` as it was. */
-export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Resolved {
+export function prepareWrite(replica: Replica, draft: Draft, occasion: Occasion): PreparedWrite {
   const { changes: asked = [], hashes: given = new Map<string, string>() } = draft;
-  const founded = foundedBy(replica.view, draft);
-  const view = founded ?? draft.replacement?.view ?? replica.view;
+  const started = startWorld(replica.view, draft);
+  const view = started ?? draft.replacement?.view ?? replica.view;
   let made: Pick<Commit, 'changes' | 'steps'> = { changes: [] };
   let hashes = given;
   const batch = (): void => {
@@ -35,9 +35,9 @@ export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Res
       steps = takeChanges(view, asked, occasion);
     });
     made = { changes, ...(steps.some((step) => 'world' in step && step.world.length > 0) && { steps }) };
-    hashes = byOwner(view, given);
+    hashes = keyByOwner(view, given);
   };
-  if (founded) atomically(view, batch);
+  if (started) atomically(view, batch);
   else onTrial(view, batch, () => {});
 
   const reimport = {
@@ -47,11 +47,13 @@ export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Res
     disabledByExport: draft.disabledByExport,
   };
   const disabledByExport = draft.isExport ? findDisabledByExport(reimport) : [];
-  const isAltered = founded || (draft.isExport && keepAdditions(reimport, occasion.now));
+  const isAltered = started || (draft.isExport && keepAdditions(reimport, occasion.now));
   const replacement = isAltered ? { ...draft.replacement, ...replacementBy(view) } : draft.replacement;
   const orphans = replacement
     ? [...replica.hashes.keys()].filter((subject) => !hashes.has(subject) && losesCredential(reimport, subject, draft))
-    : made.changes.flatMap((change) => removedBy(change, view)).filter((subject) => replica.hashes.has(subject));
+    : made.changes
+        .flatMap((change) => subjectsRemovedBy(change, view))
+        .filter((subject) => replica.hashes.has(subject));
   const subjects = sorted([...orphans, ...hashes.keys()]);
   return {
     ...made,
@@ -62,23 +64,23 @@ export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Res
 }
 
 /** An empty store gets an empty world with the first change that is its system's own. */
-function foundedBy(view: EngineView, { changes = [] }: Draft): EngineView | undefined {
+function startWorld(view: EngineView, { changes = [] }: Draft): EngineView | undefined {
   const { opening } = systemOf(view.model);
   if (!opening || installationOf(view) || !isEmpty(view)) return undefined;
   return changes.some((change) => isForWorld(view, change)) ? viewOf(finished(opening({})).engine) : undefined;
 }
 
-/** A system may have given a new user another id than the name that was typed. */
-function byOwner(view: EngineView, hashes: ReadonlyMap<string, string>): ReadonlyMap<string, string> {
+/** Keys `hashes` by their owners' ids. A system may give a new user an id other than the name that was typed. */
+function keyByOwner(view: EngineView, hashes: ReadonlyMap<string, string>): ReadonlyMap<string, string> {
   if (hashes.size === 0) return hashes;
   const { subjectOf } = completeNames(view, installationOf(view)?.names);
   const owned = new Map(Array.from(hashes, ([typed, hash]) => [subjectOf(typed), hash]));
-  const stranger = [...owned.keys()].find((subject) => !view.callers.has(subject));
-  if (stranger !== undefined) throw new PermtreeError('unknown-user', `unknown user or token ${quote(stranger)}`);
+  const unknown = [...owned.keys()].find((subject) => !view.callers.has(subject));
+  if (unknown !== undefined) throw new PermtreeError('unknown-user', `unknown user or token ${quote(unknown)}`);
   return owned;
 }
 
-/** A credential stays only with the same person. A whole config that leaves its owner out means to drop it. */
+/** A credential stays only with the same person. Warns of the loss, unless a document left the owner out on purpose. */
 function losesCredential(reimport: Reimport, subject: string, { isExport }: Draft): boolean {
   const { before, after, warn } = reimport;
   const problem = subjectProblem(reimport, subject);
@@ -89,7 +91,7 @@ function losesCredential(reimport: Reimport, subject: string, { isExport }: Draf
 }
 
 /** A credential goes with its owner, even if a namesake is added in the same commit. */
-function removedBy(change: Change, view: EngineView): string[] {
+function subjectsRemovedBy(change: Change, view: EngineView): string[] {
   if (change.op === 'removeUser') return [change.id, ...view.tokensOf(change.id)];
   return change.op === 'removeToken' ? [change.id] : [];
 }
