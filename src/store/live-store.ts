@@ -11,12 +11,12 @@ import { engineFrom } from '../system-api/kept.js';
 import { hashSecret, matchesSecret } from './credentials.js';
 import { LONGEST_TIMER } from './database.js';
 import { requireDelegable } from './delegation/delegate.js';
-import { asLogged, type Draft, replacementBy } from './draft.js';
 import { Follower } from './follower.js';
 import type { Commit } from './format.js';
 import type { Replica } from './replica.js';
 import type { Repository } from './repository.js';
 import type { CommitOptions, Contents, Planned, Store, StoreOptions } from './store.js';
+import { asLogged, buildReplacement, type WriteRequest } from './write-request.js';
 
 const DEFAULT_TIMEOUT = 5000;
 
@@ -97,8 +97,8 @@ export class LiveStore implements Store {
   async commit(changes: Planned<readonly AnyChange[]>, options: CommitOptions = {}): Promise<number> {
     checkCommit(options);
     if (typeof changes === 'function') return this.write(() => ({ changes: asLogged(changes(this.engine)) }), options);
-    const draft = { changes: asLogged(changes) };
-    return this.write(() => draft, options);
+    const request = { changes: asLogged(changes) };
+    return this.write(() => request, options);
   }
 
   apply(changes: readonly AnyChange[], options?: CommitOptions): Promise<number> {
@@ -128,12 +128,12 @@ export class LiveStore implements Store {
   async replace(contents: Planned<Contents>, options: Pick<CommitOptions, 'actor'> = {}): Promise<number> {
     checkReplace(options);
     if (typeof contents === 'function') return this.write(() => requestToReplace(contents(this.engine)), options);
-    const draft = requestToReplace(contents);
-    return this.write(() => draft, options);
+    const request = requestToReplace(contents);
+    return this.write(() => request, options);
   }
 
   /** Commits what `plan` returns. `plan` runs while this process is the only writer, and has the latest revision. */
-  async write(plan: () => Draft, options: WriteOptions = {}): Promise<number> {
+  async write(plan: () => WriteRequest, options: WriteOptions = {}): Promise<number> {
     this.#requireOpen();
     // `as: undefined`, which a public route gives, must be refused, and not taken for the application itself.
     const delegate = 'as' in options ? (options.as ?? '') : undefined;
@@ -144,9 +144,9 @@ export class LiveStore implements Store {
       try {
         const revision = await this.#repository.commit(() => {
           requireWanted?.();
-          const draft = plan();
-          if (delegate !== undefined) requireDelegable(this.engine, delegate, draft.changes ?? [], context);
-          return { ...draft, alongside };
+          const request = plan();
+          if (delegate !== undefined) requireDelegable(this.engine, delegate, request.changes ?? [], context);
+          return { ...request, alongside };
         }, actor);
         this.#follower.confirm(start);
         if (this.#repository.needsCheckpoint) this.#checkpointLater();
@@ -195,8 +195,8 @@ export class LiveStore implements Store {
 
   /** Runs after the commit has resolved, so a failure goes to `onError` and not to the commit's caller. */
   #checkpointLater(): void {
-    const fold = (): Promise<void> => nextTurn().then(() => this.#repository.checkpoint());
-    this.#writes.run(fold).catch((error) => this.#onError?.(error));
+    const checkpoint = (): Promise<void> => nextTurn().then(() => this.#repository.checkpoint());
+    this.#writes.run(checkpoint).catch((error) => this.#onError?.(error));
   }
 
   #requireOpen(): void {
@@ -204,10 +204,10 @@ export class LiveStore implements Store {
   }
 }
 
-function requestToReplace(contents: Contents): Draft {
+function requestToReplace(contents: Contents): WriteRequest {
   checkContents(contents);
   return {
-    replacement: replacementBy(viewOf(engineFrom(contents))),
+    replacement: buildReplacement(viewOf(engineFrom(contents))),
     isExport: contents.world !== undefined && contents.additions === undefined,
     warn: (message) => process.emitWarning(message, 'PermtreeWarning'),
   };

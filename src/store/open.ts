@@ -3,10 +3,10 @@ import { quote } from '../base/quote.js';
 import { callable, flag, optional, record, shapeCheck } from '../base/shape.js';
 import { type Engine, isUpgradeOf, loadConfig, type Model } from '../core/index.js';
 import { connect } from './connect.js';
-import { type Replacement, replacementBy } from './draft.js';
 import { LiveStore } from './live-store.js';
 import { Repository } from './repository.js';
 import type { StoreOptions } from './store.js';
+import { buildReplacement, type Replacement } from './write-request.js';
 
 const checkOptions = shapeCheck('invalid-argument', {
   model: optional(record),
@@ -66,6 +66,6 @@ function needsUpgrade(store: string, stored: Model, wanted: Model, mayUpgrade: b
 
 function buildUpgrade(engine: Engine, model: Model): Replacement {
   return within('the stored config does not fit the new model', () =>
-    replacementBy(loadConfig(model, engine.toConfig())),
+    buildReplacement(loadConfig(model, engine.toConfig())),
   );
 }

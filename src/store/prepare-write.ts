@@ -11,9 +11,9 @@ import { completeNames } from '../system-api/names.js';
 import { systemOf } from '../system-api/registry.js';
 import { findDisabledByExport, keepAdditions, type Reimport, subjectProblem } from '../system-api/reimport.js';
 import { isForWorld } from '../system-api/worldless.js';
-import { type Draft, type Replacement, replacementBy } from './draft.js';
 import type { Commit } from './format.js';
 import type { Replica } from './replica.js';
+import { buildReplacement, type Replacement, type WriteRequest } from './write-request.js';
 
 /** What is to be written. */
 export interface PreparedWrite extends Pick<Commit, 'changes' | 'steps' | 'disabledByExport'> {
@@ -22,11 +22,11 @@ export interface PreparedWrite extends Pick<Commit, 'changes' | 'steps' | 'disab
   readonly hashes: ReadonlyMap<string, string | undefined>;
 }
 
-/** Throws unless `draft` is valid, and leaves `replica` as it was. */
-export function prepareWrite(replica: Replica, draft: Draft, occasion: Occasion): PreparedWrite {
-  const { changes: asked = [], hashes: given = new Map<string, string>() } = draft;
-  const started = startWorld(replica.view, draft);
-  const view = started ?? draft.replacement?.view ?? replica.view;
+/** Throws unless `request` is valid, and leaves `replica` as it was. */
+export function prepareWrite(replica: Replica, request: WriteRequest, occasion: Occasion): PreparedWrite {
+  const { changes: asked = [], hashes: given = new Map<string, string>() } = request;
+  const started = startWorld(replica.view, request);
+  const view = started ?? request.replacement?.view ?? replica.view;
   let made: Pick<Commit, 'changes' | 'steps'> = { changes: [] };
   let hashes = given;
   const batch = (): void => {
@@ -43,14 +43,16 @@ export function prepareWrite(replica: Replica, draft: Draft, occasion: Occasion)
   const reimport = {
     before: replica.view,
     after: view,
-    warn: draft.warn ?? (() => {}),
-    disabledByExport: draft.disabledByExport,
+    warn: request.warn ?? (() => {}),
+    disabledByExport: request.disabledByExport,
   };
-  const disabledByExport = draft.isExport ? findDisabledByExport(reimport) : [];
-  const isAltered = started || (draft.isExport && keepAdditions(reimport, occasion.now));
-  const replacement = isAltered ? { ...draft.replacement, ...replacementBy(view) } : draft.replacement;
+  const disabledByExport = request.isExport ? findDisabledByExport(reimport) : [];
+  const isAltered = started || (request.isExport && keepAdditions(reimport, occasion.now));
+  const replacement = isAltered ? { ...request.replacement, ...buildReplacement(view) } : request.replacement;
   const orphans = replacement
-    ? [...replica.hashes.keys()].filter((subject) => !hashes.has(subject) && losesCredential(reimport, subject, draft))
+    ? [...replica.hashes.keys()].filter(
+        (subject) => !hashes.has(subject) && losesCredential(reimport, subject, request),
+      )
     : made.changes
         .flatMap((change) => subjectsRemovedBy(change, view))
         .filter((subject) => replica.hashes.has(subject));
@@ -64,7 +66,7 @@ export function prepareWrite(replica: Replica, draft: Draft, occasion: Occasion)
 }
 
 /** An empty store gets an empty world with the first change that is its system's own. */
-function startWorld(view: EngineView, { changes = [] }: Draft): EngineView | undefined {
+function startWorld(view: EngineView, { changes = [] }: WriteRequest): EngineView | undefined {
   const { opening } = systemOf(view.model);
   if (!opening || installationOf(view) || !isEmpty(view)) return undefined;
   return changes.some((change) => isForWorld(view, change)) ? viewOf(finished(opening({})).engine) : undefined;
@@ -81,7 +83,7 @@ function keyByOwner(view: EngineView, hashes: ReadonlyMap<string, string>): Read
 }
 
 /** A credential stays only with the same person. Warns of the loss, unless a document left the owner out on purpose. */
-function losesCredential(reimport: Reimport, subject: string, { isExport }: Draft): boolean {
+function losesCredential(reimport: Reimport, subject: string, { isExport }: WriteRequest): boolean {
   const { before, after, warn } = reimport;
   const problem = subjectProblem(reimport, subject);
   if (problem && (isExport || after.callers.has(subject))) {

@@ -5,7 +5,6 @@ import { loadConfig, type Model } from '../core/index.js';
 import { installationOf } from '../system-api/installation.js';
 import { defaultSystem, systemOf } from '../system-api/registry.js';
 import type { Database } from './database.js';
-import { type Draft, type Replacement, replacementBy } from './draft.js';
 import { noStore, unavailable } from './errors.js';
 import {
   BASE_FORMAT,
@@ -19,6 +18,7 @@ import {
 import { type PreparedWrite, prepareWrite } from './prepare-write.js';
 import { type Backlog, Replica } from './replica.js';
 import { changedKeys, withHiddenKeys } from './second-factors.js';
+import { buildReplacement, type Replacement, type WriteRequest } from './write-request.js';
 
 /** A new snapshot is due once the log after the last has this many changes, and a quarter as many as that has records. */
 const MIN_CHANGES_FOR_CHECKPOINT = 1000;
@@ -66,22 +66,22 @@ export class Repository {
   }
 
   /** Calls `plan` under the write lock, on the latest revision, and commits its result. Returns the new revision. */
-  async commit(plan: () => Draft, actor: string = systemUser()): Promise<number> {
+  async commit(plan: () => WriteRequest, actor: string = systemUser()): Promise<number> {
     const { replica } = this;
     let written: Written | undefined;
-    let draft: Draft = {};
+    let request: WriteRequest = {};
     // Finishing a load under the lock would hold up every other process's commits.
     if (await replica.isLoading()) await this.catchUp();
     try {
       await this.#transact('write', async (tables) => {
         await this.#catchUpWithin(tables);
-        draft = plan();
-        written = await this.#write(tables, draft, actor);
+        request = plan();
+        written = await this.#write(tables, request, actor);
       });
     } catch (error) {
       if (!hasCode(error, 'uncertain-commit')) throw error;
       if (written) await this.#requireCommitted(written.logged, error);
-      else if (draft.alongside) throw error;
+      else if (request.alongside) throw error;
     }
     if (!written) return replica.position.revision;
     const { last, logged, hashes, replacement } = written;
@@ -124,7 +124,7 @@ export class Repository {
       // Another process may have written one meanwhile. Format 1 is left for a commit to migrate, since opening calls this.
       if (!this.needsCheckpoint || (await tables.head()).format < BASE_FORMAT) return;
       const { position } = replica;
-      const replacement = replacementBy(replica.view);
+      const replacement = buildReplacement(replica.view);
       // If the write fails, the next attempt waits for as many changes again.
       replica.backlog = backlogAfter(replacement, position);
       await tables.prepareToChange();
@@ -152,23 +152,23 @@ export class Repository {
   /** Revision 0 is an empty config of the replica's model. */
   async #create(tables: Tables): Promise<void> {
     if (!(await tables.create())) return;
-    const { parts, summary } = replacementBy(loadConfig(this.replica.engine.model, {}));
+    const { parts, summary } = buildReplacement(loadConfig(this.replica.engine.model, {}));
     await tables.putSnapshot(0, parts);
     await tables.append(BEFORE_CREATION, { ...stamp(0, systemUser()), changes: [], replaced: summary });
   }
 
   /** Returns undefined, and writes nothing, if the request changes nothing. */
-  async #write(tables: Tables, draft: Draft, actor: string): Promise<Written | undefined> {
+  async #write(tables: Tables, request: WriteRequest, actor: string): Promise<Written | undefined> {
     const last = this.replica.position;
     const revision = last.revision + 1;
     const stamped = stamp(revision, actor);
-    const by = draft.isVerb && (await this.#lostItsWorld(tables)) ? 'verb' : 'program';
+    const by = request.isVerb && (await this.#lostItsWorld(tables)) ? 'verb' : 'program';
     const { changes, steps, replacement, hashes, disabledByExport } = prepareWrite(
       this.replica,
-      { ...draft, disabledByExport: draft.isExport ? await this.#disabledByExport(tables) : undefined },
+      { ...request, disabledByExport: request.isExport ? await this.#disabledByExport(tables) : undefined },
       { by, now: commitSeconds(stamped) },
     );
-    if (draft.alongside) await tables.runAlongside(draft.alongside);
+    if (request.alongside) await tables.runAlongside(request.alongside);
     if (changes.length === 0 && !steps && hashes.size === 0 && !replacement) return undefined;
 
     await tables.prepareToChange();

@@ -36,7 +36,7 @@ export async function readStore<T>(choice: StoreChoice, streams: Streams, use: U
   }
 }
 
-/** Makes the store if it is missing; but first rehearses `use`, so that a mistake leaves none behind. */
+/** Makes the store if it is missing; but first makes a dry run of `use`, so that a mistake leaves none behind. */
 export async function changeStore<T>(choice: StoreChoice, streams: Streams, use: Use<T>): Promise<T> {
   requireStoreOnly(choice);
   const [location, model] = [locationOf(choice, streams), modelOf(choice)];
@@ -44,7 +44,7 @@ export async function changeStore<T>(choice: StoreChoice, streams: Streams, use:
     return await withStore(location, { model, create: false }, use);
   } catch (error) {
     if (!hasCode(error, 'no-store')) throw error;
-    await (await import('../../store/rehearsal.js')).rehearse(location, model, use);
+    await (await import('../../store/dry-run.js')).dryRun(location, model, use);
     return withStore(location, { model }, use);
   }
 }

@@ -16,7 +16,7 @@ export async function commitTyped(
   changes: readonly AnyChange[],
   isVerb: boolean,
 ): Promise<number> {
-  const logged = (await import('../../store/draft.js')).asLogged(changes);
+  const logged = (await import('../../store/write-request.js')).asLogged(changes);
   return changeStore(command.optsWithGlobals(), streams, (store) =>
     store.write(() => ({ changes: logged.map((change) => checked(store.engine, change)), isVerb })),
   );

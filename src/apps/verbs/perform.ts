@@ -1,7 +1,7 @@
 import { viewOf } from '../../core/index.js';
 import { hashSecret } from '../../store/credentials.js';
-import type { Draft } from '../../store/draft.js';
 import type { LiveStore, WriteOptions } from '../../store/live-store.js';
+import type { WriteRequest } from '../../store/write-request.js';
 import { unplaced } from '../../system-api/world-change.js';
 import type { Given, Operation } from './operation.js';
 import { type Parameters, readValues } from './parameters.js';
@@ -29,7 +29,7 @@ export async function perform<Result>(
   const [{ engine }, { parameters }] = [store, operation];
   const values = await readValues(parameters, given, viewOf(engine).catalog);
   let run: { session: Session; result: Result; revision: number } | undefined;
-  const plan = (): Draft => {
+  const plan = (): WriteRequest => {
     authorize?.();
     const session = new Session({ engine, caller }, operation.failure);
     run = { session, result: operation.run(session, spelled(engine, parameters, values)), revision: store.revision };

@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { hasCode } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import { conflict, type EngineView, isEmpty, type Model, viewOf } from '../../../core/index.js';
-import type { Draft, Replacement } from '../../../store/draft.js';
 import type { LiveStore } from '../../../store/live-store.js';
+import type { Replacement, WriteRequest } from '../../../store/write-request.js';
 import { systemOf } from '../../../system-api/registry.js';
 import { DEFAULT_SYSTEM } from '../../../systems/table.js';
 import { flagOption } from '../flags.js';
@@ -15,7 +15,7 @@ import { readSource, type SourceOptions } from '../source.js';
 import { locationOf, withStore } from '../store.js';
 import { warnOfUnlisted } from '../undecided.js';
 
-type Import = Draft & { readonly replacement: Replacement };
+type Import = WriteRequest & { readonly replacement: Replacement };
 
 interface ImportOptions extends SourceOptions {
   readonly tokens?: string;
@@ -65,9 +65,9 @@ async function prepare(options: ImportOptions, streams: Streams, report: (step: 
   const view = viewOf(engine);
   const hashes = options.tokens === undefined ? undefined : await readHashes(options.tokens, view, streams);
   report('preparing the snapshot');
-  const { replacementBy } = await import('../../../store/draft.js');
+  const { buildReplacement } = await import('../../../store/write-request.js');
   const progress = (share: number): void => report(`writing, ${Math.floor(share * 10) * 10}%`);
-  return { replacement: { ...replacementBy(view), progress }, hashes, isExport: document === undefined };
+  return { replacement: { ...buildReplacement(view), progress }, hashes, isExport: document === undefined };
 }
 
 async function commitTo(store: LiveStore, draft: Import, mayReplace: boolean, streams: Streams): Promise<void> {

@@ -14,7 +14,7 @@ export function addInit(program: Command, { streams }: Invocation): void {
       const options = command.optsWithGlobals<StoreChoice>();
       requireStoreOnly(options);
       const [location, model] = [locationOf(options, streams), modelOf(options)];
-      // Opening to create may fold a long log, so a store that exists is only read.
+      // Opening to create may write a snapshot, so a store that exists is only read.
       const outcome = await withStore(location, { model, create: false }, found).catch((error) => {
         if (!hasCode(error, 'no-store')) throw error;
         return withStore(location, { model }, made);

@@ -10,7 +10,7 @@ const ROLLBACK = Symbol('rollback');
  * Runs `use` on a new store, in one transaction that is rolled back. For SQLite that store is in memory, so that no file
  * is left. For PostgreSQL it is at `location`, because libsql may not be installed.
  */
-export async function rehearse(
+export async function dryRun(
   location: string,
   model: Model | undefined,
   use: (store: LiveStore) => unknown,

@@ -19,9 +19,9 @@ export interface Replacement {
 }
 
 /** What a writer wants to commit. */
-export interface Draft {
+export interface WriteRequest {
   readonly changes?: readonly AnyChange[];
-  /** Whether a verb of the command line drafted the changes. */
+  /** Whether a verb of the command line made the changes. */
   readonly isVerb?: boolean;
   readonly replacement?: Replacement;
   /** Whether the replacement comes from an export, which cannot state the store's additions, so those are kept. */
@@ -36,7 +36,7 @@ export interface Draft {
 }
 
 /** Builds the snapshot of `view`, which belongs to the store from then on. */
-export function replacementBy(view: EngineView): Replacement {
+export function buildReplacement(view: EngineView): Replacement {
   const { config, keys } = splitKeys(dumpConfig(view));
   const { model } = view;
   const counts = Object.fromEntries(SECTION_NAMES.map((name) => [name, config[name].length]));
