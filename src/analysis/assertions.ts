@@ -15,7 +15,7 @@ import {
 } from '../core/index.js';
 import { installationOf } from '../system-api/installation.js';
 import { namesOf } from '../system-api/naming.js';
-import { type Claim, type ClaimOptions, calling, holding, onlyThese } from './claims.js';
+import { type Claim, type ClaimOptions, checkCall, checkOnlyHolders, checkPrivilege } from './claims.js';
 
 interface AssertionOptions extends ClaimOptions {
   /** The engine's name for a subject as the assertions have it. An engine with a world knows its names by itself. */
@@ -39,7 +39,7 @@ type Assertion = Partial<
 };
 
 const isName = (value: unknown): boolean => typeof value === 'string' || Number.isSafeInteger(value);
-const SOME: Field = {
+const ONE_OR_MORE: Field = {
   expected: 'a name, or a list of one or more',
   accepts: (value) => [value].flat().every(isName) && [value].flat().length > 0,
 };
@@ -48,13 +48,13 @@ const COMMON = { name: optional(text), context: optional(record) };
 const checkOnly = shapeCheck('invalid-file', {
   ...COMMON,
   only: { expected: 'a list of names', accepts: (value) => [value].flat().every(isName) },
-  path: SOME,
-  privilege: SOME,
+  path: ONE_OR_MORE,
+  privilege: ONE_OR_MORE,
 });
 const checkOther = shapeCheck('invalid-file', {
   ...COMMON,
-  subject: SOME,
-  ...Object.fromEntries(['path', 'can', 'cannot', 'calls', 'cannot-call'].map((name) => [name, optional(SOME)])),
+  subject: ONE_OR_MORE,
+  ...Object.fromEntries(['path', 'can', 'cannot', 'calls', 'cannot-call'].map((name) => [name, optional(ONE_OR_MORE)])),
 });
 const checkContext = shapeCheck('invalid-file', {
   time: optional({
@@ -74,40 +74,42 @@ export function checkAssertions(engine: Engine, assertions: unknown, options: As
   if (!Array.isArray(list) || list.length === 0) throw invalid("expected a list of assertions, or one under 'tests'");
   return list.flatMap((assertion: Assertion, at) => {
     const test = typeof assertion?.name === 'string' ? assertion.name : `test ${at + 1}`;
-    return within(quote(test), () => claimsOf(engine, assertion, options)).map((claim) => ({ test, ...claim }));
+    return within(quote(test), () => checkAssertion(engine, assertion, options)).map((claim) => ({ test, ...claim }));
   });
 }
 
-function claimsOf(engine: Engine, assertion: Assertion, given: AssertionOptions): Claim[] {
+function checkAssertion(engine: Engine, assertion: Assertion, given: AssertionOptions): Claim[] {
   (assertion?.only === undefined ? checkOther : checkOnly)(assertion);
   if ((assertion.can ?? assertion.cannot) !== undefined && assertion.path === undefined)
     throw invalid("'path' is missing");
   const names = installationOf(viewOf(engine)) && namesOf(engine);
   const { subjectOf = names?.subjectOf ?? String, pathOf = names?.pathOf ?? String } = given;
-  const privilegesOn = (path: string, typed: Names | undefined): string[] =>
-    listOf(typed).map((each) => names?.privilegeOf(each, path) ?? each);
-  const options = { ...given, context: { ...given.context, ...contextOf(assertion) } };
-  const paths = listOf(assertion.path).map((path) => knownPath(engine, pathOf(path)));
-  const subjects = listOf(assertion.subject).map((typed) => requireCaller(viewOf(engine), subjectOf(typed)));
-  const permitted = listOf(assertion.only).map((typed) => (typed.startsWith('@') && !names ? typed : subjectOf(typed)));
+  const resolvePrivileges = (path: string, typed: Names | undefined): string[] =>
+    toList(typed).map((each) => names?.privilegeOf(each, path) ?? each);
+  const options = { ...given, context: { ...given.context, ...parseContext(assertion) } };
+  const paths = toList(assertion.path).map((path) => requireKnownPath(engine, pathOf(path)));
+  const subjects = toList(assertion.subject).map((typed) => requireCaller(viewOf(engine), subjectOf(typed)));
+  const permitted = toList(assertion.only).map((typed) => (typed.startsWith('@') && !names ? typed : subjectOf(typed)));
 
   const claims = [
     ...paths.flatMap((path) =>
-      privilegesOn(path, assertion.privilege).map((privilege) =>
-        onlyThese(engine, permitted, path, privilege, options),
+      resolvePrivileges(path, assertion.privilege).map((privilege) =>
+        checkOnlyHolders(engine, permitted, path, privilege, options),
       ),
     ),
     ...subjects.flatMap((subject) => [
       ...paths.flatMap((path) =>
-        privilegesOn(path, assertion.can).map((privilege) => holding(engine, true, subject, path, privilege, options)),
-      ),
-      ...paths.flatMap((path) =>
-        privilegesOn(path, assertion.cannot).map((privilege) =>
-          holding(engine, false, subject, path, privilege, options),
+        resolvePrivileges(path, assertion.can).map((privilege) =>
+          checkPrivilege(engine, true, subject, path, privilege, options),
         ),
       ),
-      ...listOf(assertion.calls).map((call) => calling(engine, true, subject, call, options)),
-      ...listOf(assertion['cannot-call']).map((call) => calling(engine, false, subject, call, options)),
+      ...paths.flatMap((path) =>
+        resolvePrivileges(path, assertion.cannot).map((privilege) =>
+          checkPrivilege(engine, false, subject, path, privilege, options),
+        ),
+      ),
+      ...toList(assertion.calls).map((call) => checkCall(engine, true, subject, call, options)),
+      ...toList(assertion['cannot-call']).map((call) => checkCall(engine, false, subject, call, options)),
     ]),
   ];
   if (claims.length === 0)
@@ -116,7 +118,7 @@ function claimsOf(engine: Engine, assertion: Assertion, given: AssertionOptions)
 }
 
 /** An entry on a path that the model does not know makes it worth asking about. */
-function knownPath(engine: Engine, typed: string): string {
+function requireKnownPath(engine: Engine, typed: string): string {
   const view = viewOf(engine);
   const path = view.rules.paths.checked(typed);
   const problem = view.rules.newPathProblem(path);
@@ -124,12 +126,12 @@ function knownPath(engine: Engine, typed: string): string {
   throw invalidPath(typed, problem);
 }
 
-function contextOf({ context = {} }: Assertion): Context {
+function parseContext({ context = {} }: Assertion): Context {
   within('context', () => checkContext(context));
   return { ...context, ...(typeof context.time === 'string' && { time: parseTime(context.time) }) };
 }
 
-function listOf(names: Names = []): string[] {
+function toList(names: Names = []): string[] {
   return [names].flat().map(String);
 }
 

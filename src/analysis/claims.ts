@@ -22,7 +22,7 @@ export interface ClaimOptions extends ExplainOptions {
   readonly spec?: ApiSpec;
 }
 
-export function holding(
+export function checkPrivilege(
   engine: Engine,
   expected: boolean,
   subject: string,
@@ -38,7 +38,7 @@ export function holding(
   return { claim, passed, explanations: passed ? [] : [explain(engine, subject, path, privilege, options)] };
 }
 
-export function calling(
+export function checkCall(
   engine: Engine,
   expected: boolean,
   subject: string,
@@ -56,7 +56,7 @@ export function calling(
 }
 
 /** A user stands for their tokens too, which hold no more. A superuser needs no mention, but their tokens do. */
-export function onlyThese(
+export function checkOnlyHolders(
   engine: Engine,
   permitted: readonly string[],
   path: string,
@@ -70,11 +70,11 @@ export function onlyThese(
   }
   const isPermitted = (caller: string): boolean =>
     view.model.superusers.includes(caller) || holdersOf(view, caller).some(({ name }) => permitted.includes(name));
-  const strangers = engine.whoCan(path, privilege, options.context).filter((caller) => !isPermitted(caller));
-  const told = strangers.filter((caller) => !strangers.includes(userOfToken(caller)));
+  const unexpected = engine.whoCan(path, privilege, options.context).filter((caller) => !isPermitted(caller));
+  const reported = unexpected.filter((caller) => !unexpected.includes(userOfToken(caller)));
   return {
     claim: `${permitted.length > 0 ? `only ${permitted.map(view.wording.subject).join(', ')}` : 'nobody'} may ${privilege} on ${view.wording.path(path)}`,
-    passed: strangers.length === 0,
-    explanations: told.map((caller) => explain(engine, caller, path, privilege, { context: options.context })),
+    passed: unexpected.length === 0,
+    explanations: reported.map((caller) => explain(engine, caller, path, privilege, { context: options.context })),
   };
 }

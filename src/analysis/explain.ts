@@ -2,10 +2,10 @@ import { type Context, type Engine, type Explanation, viewOf, type Who } from '.
 import type { Host } from '../system-api/handlers.js';
 import { installationOf } from '../system-api/installation.js';
 import { defaultSystem } from '../system-api/registry.js';
-import { asStored } from './as-stored.js';
-import { fixFor } from './fix/fix.js';
+import { findFix } from './fix/find-fix.js';
 import type { Fix } from './fix/tried.js';
 import { hintsFromConfig } from './hints.js';
+import { withStoredSubject } from './stored-subject.js';
 import { doubtOnGuest } from './unlisted-guests.js';
 
 export interface ExplainOptions {
@@ -37,13 +37,13 @@ export function explain<P extends string>(
 ): Diagnosis<P> {
   const { context } = options;
   const explanation = engine.explain(subject, path, privilege, context);
-  return asStored(engine, subject, (name, mend) => {
+  return withStoredSubject(engine, subject, (name, mend) => {
     const hints = hintsFor(engine, name, explanation.allowed ? undefined : explanation, options);
     const doubt = explanation.allowed && doubtOnGuest(viewOf(engine), name, explanation.path, options.host);
     if (doubt)
       return { ...explanation, allowed: false, undecided: true, message: `${explanation.message}. ${doubt}`, hints };
     if (explanation.allowed || explanation.sides.length === 0) return { ...explanation, hints };
-    const fix = fixFor(viewOf(engine), name, [{ path: explanation.path, privilege }], context);
+    const fix = findFix(viewOf(engine), name, [{ path: explanation.path, privilege }], context);
     return { ...explanation, hints, ...(fix && { fix: mend(fix) }) };
   });
 }

@@ -7,23 +7,23 @@ import { type Engine, type Expression, nameOf, viewOf, type Who } from '../core/
 import type { Complaint } from '../system-api/complaint.js';
 import { namesOf } from '../system-api/naming.js';
 import { defaultSystem } from '../system-api/registry.js';
-import { asStored } from './as-stored.js';
+import { CallDiagnoser } from './calls/diagnose.js';
 import { explainCall, isUndecided } from './calls/explain-call.js';
-import { Inquiry } from './calls/inquiry.js';
 import { isNoCall, type LoggedCall, parseCall } from './calls/lines.js';
-import { addingPools } from './calls/pools.js';
+import { addPoolChanges } from './calls/pools.js';
 import { type ExplainOptions, explain } from './explain.js';
 import { commandsFor } from './fix/commands.js';
-import { byMildness } from './fix/cost.js';
+import { byLeastPower } from './fix/least-power.js';
 import type { Fix } from './fix/tried.js';
+import { withStoredSubject } from './stored-subject.js';
 import { callLines, causeLines } from './text/calls.js';
 import { hintLines, reasonLines } from './text/diagnosis.js';
 
 /** One thing that a text asks about. */
-export type Topic = Complaint | Question | { readonly kind: 'call'; readonly call: LoggedCall };
+export type Topic = Complaint | PrivilegeQuery | { readonly kind: 'call'; readonly call: LoggedCall };
 
 /** A path and a privilege, with no refusal around them. */
-export interface Question {
+export interface PrivilegeQuery {
   readonly kind: 'question';
   readonly path: string;
   readonly anyOf: readonly string[];
@@ -38,7 +38,7 @@ export interface Answer {
   readonly fix?: Fix;
 }
 
-export interface Asking {
+export interface AnswerOptions {
   readonly engine: Engine;
   readonly subject: Who;
   /** For calls. Without it, no endpoint is known. */
@@ -49,40 +49,40 @@ export interface Asking {
 export const NO_CAUSE = `that text names no cause. Give a path and a privilege, a call as METHOD URL name=value..., its \
 line of access.log, or the part of the client's debug log that has Proxmox's own answer`;
 
-const HELD = "Nothing is lacking here, so the refusal may be the client's own, or this config out of date.";
+const NOTHING_MISSING = "Nothing is lacking here, so the refusal may be the client's own, or this config out of date.";
 /** Each has a fix worked out and tried. */
-const MOST_TOPICS = 50;
-const QUESTION = /^\(?(\/(?:.*[^\s,])?),?\s+([\w.:|-]+)\)?$/;
+const MAX_TOPICS = 50;
+const QUERY = /^\(?(\/(?:.*[^\s,])?),?\s+([\w.:|-]+)\)?$/;
 /** The form of a question that no client's own words have. */
-const PLAIN_QUESTION = /^\/[^\s,]*\s+[A-Z]\w*\.[\w.|]+$/;
+const PLAIN_QUERY = /^\/[^\s,]*\s+[A-Z]\w*\.[\w.|]+$/;
 
 /** Empty if the text names no cause. Throws for a refusal that is known to name none. */
 export function topicsIn(text: string): Topic[] {
   const lines = text.split(/[\r\n]+/).map((line) => line.trim());
   const distinct = [...new Set(lines)].filter((line) => line !== '' && !isNoCall(line));
-  const complaints = distinct.every(parseCall) ? [] : defaultSystem().handlers.complaintsIn(text);
-  const named = distinct.map(topicOfLine);
-  const hasOtherWords = complaints.length > 0 || named.includes(undefined);
+  const refusals = distinct.every(parseCall) ? [] : defaultSystem().handlers.complaintsIn(text);
+  const named = distinct.map(parseTopic);
+  const hasOtherWords = refusals.length > 0 || named.includes(undefined);
   // Among other words, a bare `METHOD URL` may lack its parameters, and would be taken for the whole call.
   const isCertain = (topic: Topic, line = ''): boolean =>
     topic.kind === 'call'
-      ? topic.call.subject !== undefined && (complaints.length === 0 || topic.call.status === 403)
-      : PLAIN_QUESTION.test(line);
+      ? topic.call.subject !== undefined && (refusals.length === 0 || topic.call.status === 403)
+      : PLAIN_QUERY.test(line);
   const topics = [
-    ...complaints,
+    ...refusals,
     ...named.flatMap((topic, at) => (topic && (!hasOtherWords || isCertain(topic, distinct[at])) ? topic : [])),
   ];
-  if (topics.length <= MOST_TOPICS) return topics;
+  if (topics.length <= MAX_TOPICS) return topics;
   throw new PermtreeError(
     'limit-exceeded',
-    `the text has more than ${MOST_TOPICS} refusals or calls; see least-privilege`,
+    `the text has more than ${MAX_TOPICS} refusals or calls; see least-privilege`,
   );
 }
 
-function topicOfLine(line: string): Topic | undefined {
+function parseTopic(line: string): Topic | undefined {
   const call = parseCall(line);
   if (call) return { kind: 'call', call };
-  const [, path, privileges] = QUESTION.exec(line) ?? [];
+  const [, path, privileges] = QUERY.exec(line) ?? [];
   return path && privileges ? { kind: 'question', path, anyOf: privileges.split('|') } : undefined;
 }
 
@@ -92,51 +92,54 @@ export function answerFact({ reason, message, notes }: Extract<Complaint, { kind
   return { allowed: false, lines, data: { allowed: false, reason, message, hints: notes } };
 }
 
-export function answer(topic: Topic, asking: Asking): Answer {
+export function answer(topic: Topic, input: AnswerOptions): Answer {
   switch (topic.kind) {
     case 'fact':
       return answerFact(topic);
     case 'question':
-      return answerPrivilege({ ...topic, notes: [] }, asking);
+      return answerPrivilege({ ...topic, notes: [] }, input);
     case 'privilege':
-      return answerPrivilege(topic, asking, [HELD]);
+      return answerPrivilege(topic, input, [NOTHING_MISSING]);
     case 'check':
-      return answerCheck(topic.check, topic.notes, asking);
+      return answerCheck(topic.check, topic.notes, input);
     case 'wish':
-      return answerWish(topic, asking);
+      return answerClientCheck(topic, input);
     case 'pool':
-      return answerPool(topic.pool, asking.engine);
+      return answerPool(topic.pool, input.engine);
     case 'call':
-      return answerCall(topic.call, asking);
+      return answerCall(topic.call, input);
   }
 }
 
 /** Of several privileges, it explains one that is held, or else the mildest. */
 function answerPrivilege(
   { path: typed, anyOf: wanted, notes }: Omit<Extract<Complaint, { kind: 'privilege' }>, 'kind'>,
-  { engine, subject, options }: Asking,
+  { engine, subject, options }: AnswerOptions,
   ifHeld: readonly string[] = [],
 ): Answer {
   const [{ rules, wording }, { pathOf, privilegeOf }] = [viewOf(engine), namesOf(engine)];
   const path = rules.paths.checked(pathOf(typed));
   const anyOf = wanted
     .map((each) => ({ path, privilege: privilegeOf(each, path) }))
-    .sort(byMildness(engine.model))
+    .sort(byLeastPower(engine.model))
     .map(({ privilege }) => privilege);
   const held = anyOf.filter((privilege) => engine.can(subject, path, privilege, options.context));
   const diagnosis = explain(engine, subject, path, held[0] ?? (anyOf[0] as string), options);
   const choice = anyOf.length > 1 ? [`Any one of ${anyOf.join(', ')} will do.`] : [];
-  const told = { ...diagnosis, hints: [...choice, ...notes, ...diagnosis.hints, ...(diagnosis.allowed ? ifHeld : [])] };
+  const result = {
+    ...diagnosis,
+    hints: [...choice, ...notes, ...diagnosis.hints, ...(diagnosis.allowed ? ifHeld : [])],
+  };
   return {
-    allowed: told.allowed,
-    isUndecided: told.undecided,
-    lines: reasonLines(told, wording),
-    data: told,
-    fix: told.fix,
+    allowed: result.allowed,
+    isUndecided: result.undecided,
+    lines: reasonLines(result, wording),
+    data: result,
+    fix: result.fix,
   };
 }
 
-function answerCheck(check: Expression, notes: readonly string[], { engine, subject, options }: Asking): Answer {
+function answerCheck(check: Expression, notes: readonly string[], { engine, subject, options }: AnswerOptions): Answer {
   const endpoint = { method: '', path: '', permissions: { check } };
   const {
     verdict,
@@ -144,13 +147,19 @@ function answerCheck(check: Expression, notes: readonly string[], { engine, subj
     notes: doubts,
     hints: causes,
     fix,
-  } = asStored(engine, subject, (name, mend) => {
+  } = withStoredSubject(engine, subject, (name, mend) => {
     const setting = { engine, subject: name, endpoint, handlers: undefined, options };
-    const found = new Inquiry(setting, {}).diagnosis();
+    const found = new CallDiagnoser(setting, {}).diagnose();
     return { ...found, fix: found.fix && mend(found.fix) };
   });
   const allowed = verdict === 'allowed';
-  const data = { allowed, check, missing, hints: [...notes, ...doubts, ...causes, ...(allowed ? [HELD] : [])], fix };
+  const data = {
+    allowed,
+    check,
+    missing,
+    hints: [...notes, ...doubts, ...causes, ...(allowed ? [NOTHING_MISSING] : [])],
+    fix,
+  };
   const isOpen = isUndecided({ verdict });
   const [word, verb] = allowed ? ['ALLOWED', 'passes'] : isOpen ? ['UNDECIDED', 'may fail'] : ['DENIED ', 'fails'];
   const headline = `${word} ${nameOf(subject)} ${verb} ${JSON.stringify(check)}`;
@@ -158,11 +167,11 @@ function answerCheck(check: Expression, notes: readonly string[], { engine, subj
 }
 
 /** The fix gives what can be given, and the answer is no while anything cannot. */
-function answerWish({ path, allOf, notes }: Extract<Complaint, { kind: 'wish' }>, asking: Asking): Answer {
-  const { catalog } = viewOf(asking.engine);
+function answerClientCheck({ path, allOf, notes }: Extract<Complaint, { kind: 'wish' }>, input: AnswerOptions): Answer {
+  const { catalog } = viewOf(input.engine);
   const [first, ...rest] = allOf.filter((privilege) => catalog.has(privilege));
   const absent = allOf.filter((privilege) => !catalog.has(privilege));
-  const known = first === undefined ? undefined : answerCheck(['perm', path, [first, ...rest]], notes, asking);
+  const known = first === undefined ? undefined : answerCheck(['perm', path, [first, ...rest]], notes, input);
   if (known && absent.length === 0) return known;
   const message = `the client asks for ${absent.join(' and ')}, which cannot be granted on this release`;
   const why = absent.map((privilege) => `It asks for the ${catalog.describeUnknown(privilege)}.`);
@@ -179,7 +188,7 @@ function answerWish({ path, allOf, notes }: Extract<Complaint, { kind: 'wish' }>
 
 function answerPool(pool: string, engine: Engine): Answer {
   const view = viewOf(engine);
-  const changes = view.rules.nameProblem('pool', pool) === undefined ? addingPools(view, [pool]) : [];
+  const changes = view.rules.nameProblem('pool', pool) === undefined ? addPoolChanges(view, [pool]) : [];
   const message = `the host has no pool ${quote(pool)}, and that refuses everyone`;
   const hints = view.pools.has(pool) ? ['This config has that pool, so the config or the refusal is out of date.'] : [];
   const commands = commandsFor(view.model, changes);
@@ -188,13 +197,13 @@ function answerPool(pool: string, engine: Engine): Answer {
   return { allowed: false, lines, data: { allowed: false, reason: 'denied', message, hints, fix }, fix };
 }
 
-function answerCall(call: LoggedCall, { engine, subject, spec, options }: Asking): Answer {
+function answerCall(call: LoggedCall, { engine, subject, spec, options }: AnswerOptions): Answer {
   const diagnosis = explainCall(engine, spec ?? { version: 1, endpoints: [] }, subject, call, options);
   const caller = call.subject ?? '-';
   const hints = [
     ...diagnosis.hints,
     ...(caller !== '-' && caller !== nameOf(subject) ? [`The log has this call as made by ${caller}.`] : []),
-    ...(call.status === 403 && diagnosis.verdict === 'allowed' ? [HELD] : []),
+    ...(call.status === 403 && diagnosis.verdict === 'allowed' ? [NOTHING_MISSING] : []),
   ];
   const data = { ...diagnosis, hints };
   const lines = callLines({ ...data, fix: undefined });

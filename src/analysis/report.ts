@@ -4,7 +4,7 @@ import { type EngineView, tryChanges, viewOf } from '../core/index.js';
 import { takeChanges } from '../system-api/batch.js';
 import { onTrial } from '../system-api/installation.js';
 import type { Fix } from './fix/tried.js';
-import { type Answer, type Asking, answer, type Topic } from './pasted.js';
+import { type Answer, type AnswerOptions, answer, type Topic } from './pasted.js';
 import { fixLines } from './text/diagnosis.js';
 
 export interface PasteReport {
@@ -16,10 +16,10 @@ export interface PasteReport {
 }
 
 /** Answers each of `topics`, and gives one script that ends every refusal that a script can end. */
-export function answerAll(topics: readonly Topic[], asking: Asking): PasteReport {
-  const answers = topics.map((topic) => answer(topic, asking));
-  const fix = answers.length === 1 ? answers[0]?.fix : combinedFix(topics, asking);
-  const ending = fix ? fixLines(fix, viewOf(asking.engine).wording) : [];
+export function answerAll(topics: readonly Topic[], input: AnswerOptions): PasteReport {
+  const answers = topics.map((topic) => answer(topic, input));
+  const fix = answers.length === 1 ? answers[0]?.fix : combinedFix(topics, input);
+  const ending = fix ? fixLines(fix, viewOf(input.engine).wording) : [];
   return { answers, lines: [...answerLines(answers), ...ending], fix };
 }
 
@@ -29,12 +29,17 @@ export function answerLines(answers: readonly Answer[]): string[] {
 }
 
 /** Each topic's fix is planned with the earlier fixes applied. No fix takes a privilege away, so none undoes another. */
-function combinedFix(topics: readonly Topic[], asking: Asking, earlier: readonly Fix[] = [], at = 0): Fix | undefined {
+function combinedFix(
+  topics: readonly Topic[],
+  input: AnswerOptions,
+  earlier: readonly Fix[] = [],
+  at = 0,
+): Fix | undefined {
   const topic = topics[at];
-  if (!topic) return earlier.length > 0 ? concatenate(earlier, remainingRefusals(topics, asking)) : undefined;
-  const { fix } = answer(topic, asking);
-  if (!fix) return combinedFix(topics, asking, earlier, at + 1);
-  return withFix(viewOf(asking.engine), fix, () => combinedFix(topics, asking, [...earlier, fix], at + 1));
+  if (!topic) return earlier.length > 0 ? concatenate(earlier, remainingRefusals(topics, input)) : undefined;
+  const { fix } = answer(topic, input);
+  if (!fix) return combinedFix(topics, input, earlier, at + 1);
+  return withFix(viewOf(input.engine), fix, () => combinedFix(topics, input, [...earlier, fix], at + 1));
 }
 
 /** What `observe` sees with `fix` applied. It is undone afterwards. */
@@ -44,10 +49,10 @@ function withFix<T>(view: EngineView, { changes, worldChanges }: Fix, observe: (
   return onTrial(view, () => takeChanges(view, worldChanges, { by: 'program', now }), observe);
 }
 
-function remainingRefusals(topics: readonly Topic[], asking: Asking): string[] {
+function remainingRefusals(topics: readonly Topic[], input: AnswerOptions): string[] {
   return (
     topics
-      .map((topic) => (topic.kind === 'pool' ? undefined : answer(topic, asking)))
+      .map((topic) => (topic.kind === 'pool' ? undefined : answer(topic, input)))
       // A missing pool always gets the answer no, also once the script has added it.
       .flatMap((each) => (each && !each.allowed ? `Afterwards, still: ${each.lines[0]}` : []))
   );

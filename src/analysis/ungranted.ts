@@ -26,16 +26,19 @@ export function isUngranted(view: EngineView, user: string): boolean {
 /** Why a user or token holds nothing anywhere, if that is for want of entries. */
 export function whyUngranted(view: EngineView, caller: string): string[] {
   const token = view.tokens.get(caller);
-  if (!token) return isUngranted(view, caller) ? [`${caller} holds nothing: ${wantOf(view, caller)}`] : [];
+  if (!token)
+    return isUngranted(view, caller) ? [`${caller} holds nothing: ${describeMissingEntries(view, caller)}`] : [];
   const user = userOfToken(caller);
   const isBare = token.privsep && !hasEntries(view, view.subjects.obtain(caller));
   return [
     ...(isBare ? [`${caller} holds nothing: it is separated, and has no entries`] : []),
-    ...(isUngranted(view, user) ? [`${caller} holds nothing, because its user does not: ${wantOf(view, user)}`] : []),
+    ...(isUngranted(view, user)
+      ? [`${caller} holds nothing, because its user does not: ${describeMissingEntries(view, user)}`]
+      : []),
   ];
 }
 
-function wantOf(view: EngineView, user: string): string {
+function describeMissingEntries(view: EngineView, user: string): string {
   const groups = holdersOf(view, user).filter(({ name }) => isGroup(name) && name !== EVERYONE);
   const bare = groups.filter((group) => !hasEntries(view, group)).map(({ name }) => name);
   const own = `no entry gives ${user} a privilege`;

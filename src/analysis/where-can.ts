@@ -53,11 +53,11 @@ export function whereCan<P extends string>(
     return {
       paths: engine.filter(subject, known, privilege, context),
       below: known.filter(isOpenBelow),
-      boundaries: turns.map(boundaryOf),
+      boundaries: turns.map(toBoundary),
     };
   });
 }
 
-function boundaryOf({ path, on, below }: Turn): Boundary {
+function toBoundary({ path, on, below }: Turn): Boundary {
   return { path, on, below: typeof below === 'boolean' ? below : toGlobFilter(below) };
 }

@@ -4,12 +4,12 @@ import { type CallText, findCall, Router } from '../../api-spec/router.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
 import type { Engine, Who } from '../../core/index.js';
-import { asStored } from '../as-stored.js';
 import type { ExplainOptions } from '../explain.js';
+import { withStoredSubject } from '../stored-subject.js';
+import { describeEndpoint, handlersFor } from './call-checks.js';
 import type { CallDiagnosis } from './call-diagnosis.js';
-import { describeEndpoint, handlersFor } from './gates.js';
-import { Inquiry } from './inquiry.js';
-import { unseenOf } from './lines.js';
+import { CallDiagnoser } from './diagnose.js';
+import { logGaps } from './lines.js';
 
 /** Why a call passes or fails, with all that is missing and the smallest fix. Throws if `spec` has no such endpoint. */
 export function explainCall(
@@ -22,9 +22,12 @@ export function explainCall(
   const { endpoint: listed, params } = findCall(new Router(spec), call);
   const handlers = handlersFor(engine.model, spec);
   const endpoint = describeEndpoint(listed, handlers, engine.model);
-  return asStored(engine, subject, (name, mend) => {
+  return withStoredSubject(engine, subject, (name, mend) => {
     const diagnosis = within(printable(nameOf(endpoint)), () =>
-      new Inquiry({ engine, subject: name, endpoint, handlers, unseen: unseenOf(call), options }, params).diagnosis(),
+      new CallDiagnoser(
+        { engine, subject: name, endpoint, handlers, logGaps: logGaps(call), options },
+        params,
+      ).diagnose(),
     );
     return diagnosis.fix ? { ...diagnosis, fix: mend(diagnosis.fix) } : diagnosis;
   });

@@ -15,14 +15,14 @@ import type { Proposal } from '../../system-api/finding.js';
 import type { Host } from '../../system-api/handlers.js';
 import type { Difference } from '../compare/comparison.js';
 import { commandsFor } from '../fix/commands.js';
-import { revivalOf } from '../fix/revival.js';
-import { tryOut } from '../fix/trial.js';
-import { NO_HOST } from './gates.js';
-import type { Kind } from './kind.js';
-import { Kinds } from './kinds.js';
-import { type Plan, planOf } from './least-plan.js';
-import { cutIn, doubtAbout, obstacleTo, type Remark, remarksOn } from './remarks.js';
-import { Tally } from './tally.js';
+import { previewChanges } from '../fix/preview.js';
+import { reactivationChanges } from '../fix/reactivation.js';
+import { NO_HOST } from './call-checks.js';
+import type { CallClass } from './call-class.js';
+import { CallCounter } from './call-counter.js';
+import { CallClassifier } from './classifier.js';
+import { type Plan, planGrants } from './least-plan.js';
+import { groupRemarks, type Remark, whyFiltered, whyRefused, whyUndecided } from './replay.js';
 
 interface LeastPrivilegeOptions {
   /** The token to grant to. It and its user are added if they do not exist. */
@@ -62,29 +62,30 @@ export async function leastPrivilege(
   const view = viewOf(engine);
   if (!userOfToken(token))
     throw new PermtreeError('invalid-name', `expected a token, as USER!NAME, not ${quote(token)}`);
-  const sorter = new Kinds(view, spec, token, host);
-  const tally = new Tally(sorter, spec, subject);
+  const classifier = new CallClassifier(view, spec, token, host);
+  const counter = new CallCounter(classifier, spec, subject);
   for await (const text of typeof lines === 'string' ? [lines] : lines)
-    for (const line of text.split(/\r\n?|\n/)) tally.add(line);
-  const leftOut = tally.finish();
+    for (const line of text.split(/\r\n?|\n/)) counter.add(line);
+  const leftOut = counter.finish();
 
-  const kinds = sorter.all().filter((kind) => !isSignIn(kind));
-  const plan = planOf(view, token, kinds, context);
+  const classes = classifier.all().filter((callClass) => !isSignIn(callClass));
+  const plan = planGrants(view, token, classes, context);
   const { covered, uncovered, unjudged } = tryChanges(view, plan.changes, () => {
-    const reasons = kinds.map(
-      (kind) => obstacleTo(kind, view, token, context) ?? doubtAbout(kind, view, token, { context, host }),
+    const reasons = classes.map(
+      (callClass) =>
+        whyRefused(callClass, view, token, context) ?? whyUndecided(callClass, view, token, { context, host }),
     );
-    const covered = kinds.filter((_, at) => reasons[at] === undefined);
+    const covered = classes.filter((_, at) => reasons[at] === undefined);
     return {
       covered,
-      unjudged: remarksOn(covered, (kind) => cutIn(kind, view, token, context)),
-      uncovered: [...remarksOn(kinds, (_, at) => reasons[at]), ...leftOut],
+      unjudged: groupRemarks(covered, (callClass) => whyFiltered(callClass, view, token, context)),
+      uncovered: [...groupRemarks(classes, (_, at) => reasons[at]), ...leftOut],
     };
   });
   // With nothing to grant and nothing gained, to separate the token would only take from it.
   const isExisting = view.tokens.has(token) && uncovered.length > 0;
-  const isIdle = plan.needs.length + plan.forLists.length === 0 && (covered.length === 0 || isExisting);
-  const changes = isIdle ? [] : plan.changes;
+  const isPointless = plan.needs.length + plan.forLists.length === 0 && (covered.length === 0 || isExisting);
+  const changes = isPointless ? [] : plan.changes;
   return {
     token,
     changes,
@@ -93,14 +94,14 @@ export async function leastPrivilege(
     covered: covered.reduce((sum, { count }) => sum + count, 0),
     uncovered,
     unjudged,
-    notes: isIdle
+    notes: isPointless
       ? ['No grant is known to help any call, so nothing is changed.']
-      : [...notesOnCalls(tally, sorter, plan), ...notesOnToken(view, token), ...plan.notes],
+      : [...notesOnCalls(counter, classifier, plan), ...notesOnToken(view, token), ...plan.notes],
   };
 }
 
 /** Open to the world and closed to tokens. A client with a token does not make it. */
-function isSignIn({ requirement }: Kind): boolean {
+function isSignIn({ requirement }: CallClass): boolean {
   return requirement.test === 'world' && !requirement.allowsTokens;
 }
 
@@ -111,13 +112,17 @@ function sideEffects(
   needs: readonly Missing[],
   context: Context | undefined,
 ): Difference[] {
-  const { differences } = tryOut(view, changes, context, { subjects: [token, userOfToken(token)], needs });
+  const { differences } = previewChanges(view, changes, context, { subjects: [token, userOfToken(token)], needs });
   return differences.filter(({ gains }) => gains.length > 0);
 }
 
-function notesOnCalls({ refused, attributed }: Tally, sorter: Kinds, { needs, forLists }: Plan): string[] {
+function notesOnCalls(
+  { refused, attributed }: CallCounter,
+  classifier: CallClassifier,
+  { needs, forLists }: Plan,
+): string[] {
   const place = (path: string): string => path.replace(/\/-(?:\/.*)?$/, '');
-  const lost = [...sorter.run.destroyed].filter((path) => needs.some((need) => need.path === path));
+  const lost = [...classifier.simulation.destroyed].filter((path) => needs.some((need) => need.path === path));
   return [
     refused > 0 &&
       `The log has ${refused} of these calls as refused. They count like the others, so check that they should be allowed.`,
@@ -128,7 +133,7 @@ function notesOnCalls({ refused, attributed }: Tally, sorter: Kinds, { needs, fo
       ({ path, privilege }) =>
         `${privilege} on ${place(path)} is there to make a list whole; the call passes without it.`,
     ),
-    sorter.all().some(isSignIn) && 'A token does not sign in, so those calls are left out.',
+    classifier.all().some(isSignIn) && 'A token does not sign in, so those calls are left out.',
     lost.length > 0 &&
       `Destroying a guest or a pool removes the entries on it, so those on ${lost.join(', ')} last for one run. Use a pool that stays.`,
   ].filter((note) => note !== false);
@@ -140,6 +145,6 @@ function notesOnToken(view: EngineView, token: string): string[] {
     existing > 0 && `The token has entries on ${existing} paths already, and keeps what they grant.`,
     view.tokens.get(token)?.privsep === false &&
       "The token becomes separated, and so loses its user's other privileges.",
-    revivalOf(view, token).length > 0 && 'The token or its user is disabled or expired, and is left so.',
+    reactivationChanges(view, token).length > 0 && 'The token or its user is disabled or expired, and is left so.',
   ].filter((note) => note !== false);
 }

@@ -21,11 +21,11 @@ const NO_CALL = /\] "-" (?:\d{3}|-)(?: |$)|^[[(<]?(?:\.{3,}|…)[\])>]?$/;
 
 /** `METHOD URL [name=value...]`, or a line of the log, whatever comes before it. Undefined for anything else. */
 export function parseCall(line: string): LoggedCall | undefined {
-  return listed(line) ?? logged(line);
+  return parseListedCall(line) ?? parseLogLine(line);
 }
 
 /** What a line leaves unseen. Proxmox refuses a parameter that is for root alone with a 400. */
-export function unseenOf({ subject, method, status }: LoggedCall): Pick<Question, 'lacksBody' | 'isUnexplained'> {
+export function logGaps({ subject, method, status }: LoggedCall): Pick<Question, 'lacksBody' | 'isUnexplained'> {
   const lacksBody = subject !== undefined;
   return { lacksBody, isUnexplained: lacksBody && method.startsWith('P') && (status === 400 || status === 403) };
 }
@@ -35,7 +35,7 @@ export function isNoCall(line: string): boolean {
 }
 
 /** A name that is repeated joins the query, where it can have a list. */
-function listed(line: string): CallText | undefined {
+function parseListedCall(line: string): CallText | undefined {
   const [, method, url = '', rest = ''] = LISTED.exec(line) ?? [];
   if (method === undefined) return undefined;
   const pairs = Array.from(rest.matchAll(PAIR), ([, name = '', ...forms]): [string, string] => [name, forms.join('')]);
@@ -47,7 +47,7 @@ function listed(line: string): CallText | undefined {
 }
 
 /** `ADDRESS - SUBJECT [TIME] "REQUEST" STATUS SIZE`. */
-function logged(line: string): LoggedCall | undefined {
+function parseLogLine(line: string): LoggedCall | undefined {
   const end = line.indexOf('] "');
   const start = end < 0 ? -1 : line.lastIndexOf(' [', end);
   const [, method, url, status] = (start > 0 && REQUEST.exec(line.slice(end))) || [];

@@ -12,7 +12,7 @@ import {
   type Test,
 } from '../../core/index.js';
 import type { ExplainOptions } from '../explain.js';
-import { byMildness } from '../fix/cost.js';
+import { byLeastPower } from '../fix/least-power.js';
 import { doubtOnGuest } from '../unlisted-guests.js';
 
 export const ARBITRARY_CHOICE =
@@ -21,15 +21,15 @@ export const ARBITRARY_CHOICE =
 type Assumption = (path: string, privilege: string) => boolean;
 
 /** A call whose `subject` exists. */
-export interface Attempt {
+export interface CallToCheck {
   readonly subject: string;
   readonly test: Test;
   readonly params: Params;
   /** For objects that will be in a pool by then: the path of that pool, which stands in for theirs. */
-  readonly homes?: Readonly<Record<string, string>>;
+  readonly newGuestPools?: Readonly<Record<string, string>>;
 }
 
-export function keyOf({ path, privilege }: Missing): string {
+export function needKey({ path, privilege }: Missing): string {
   return `${path} ${privilege}`;
 }
 
@@ -37,57 +37,64 @@ export function hasChoice(check: Expression | undefined): boolean {
   return check?.[0] === 'perm' && check[2].length > 1 && (check as readonly unknown[]).includes('any');
 }
 
-export function passesAssuming(view: EngineView, attempt: Attempt, assume: Assumption): boolean {
-  return decideAssuming(view, attempt, assume).allowed;
+export function passesAssuming(view: EngineView, call: CallToCheck, assume: Assumption): boolean {
+  return decideAssuming(view, call, assume).allowed;
 }
 
 /** Everything that the call asks for beside what is `held`, each alternative included. */
-export function asksOf(view: EngineView, attempt: Attempt, held: Assumption): Missing[] {
-  const { missing = [] } = decideAssuming(view, attempt, held);
-  return missing.map(({ path, privilege }) => ({ path: attempt.homes?.[path] ?? path, privilege }));
+export function requestedPrivileges(view: EngineView, call: CallToCheck, held: Assumption): Missing[] {
+  const { missing = [] } = decideAssuming(view, call, held);
+  return missing.map(({ path, privilege }) => ({ path: call.newGuestPools?.[path] ?? path, privilege }));
 }
 
 /** The mildest privileges that, beside those `held`, let the call pass; none can be spared. Undefined if none do. */
-export function needsOf(view: EngineView, attempt: Attempt, held: Assumption): Missing[] | undefined {
-  return passesAssuming(view, attempt, () => true) ? mildestFor(view, partsOf(attempt), held) : undefined;
+export function minimalNeeds(view: EngineView, call: CallToCheck, held: Assumption): Missing[] | undefined {
+  return passesAssuming(view, call, () => true) ? minimalNeedsForAll(view, splitConjunction(call), held) : undefined;
 }
 
 /** What must each pass. Taken one by one, a thousand VLANs cost no more than a thousand calls. */
-export function partsOf(attempt: Attempt): Attempt[] {
-  const { test } = attempt;
-  return test.kind === 'and' ? test.operands.flatMap((operand) => partsOf({ ...attempt, test: operand })) : [attempt];
+export function splitConjunction(call: CallToCheck): CallToCheck[] {
+  const { test } = call;
+  return test.kind === 'and'
+    ? test.operands.flatMap((operand) => splitConjunction({ ...call, test: operand }))
+    : [call];
 }
 
 /** Grants all that the attempts ask for, and takes back whatever they pass without, the harshest first. */
-export function mildestFor(view: EngineView, attempts: readonly Attempt[], held: Assumption): Missing[] {
+export function minimalNeedsForAll(view: EngineView, calls: readonly CallToCheck[], held: Assumption): Missing[] {
   const granted = new Map<string, Missing>();
-  const askers = new Map<string, Attempt[]>();
-  for (const attempt of attempts) {
-    for (const ask of asksOf(view, attempt, held)) {
-      granted.set(keyOf(ask), ask);
-      append(askers, keyOf(ask), attempt);
+  const requestedBy = new Map<string, CallToCheck[]>();
+  for (const call of calls) {
+    for (const need of requestedPrivileges(view, call, held)) {
+      granted.set(needKey(need), need);
+      append(requestedBy, needKey(need), call);
     }
   }
   const asked = [...granted.values()];
-  const assume: Assumption = (path, privilege) => granted.has(keyOf({ path, privilege })) || held(path, privilege);
-  for (const need of asked.toSorted(byMildness(view.model)).reverse()) {
-    granted.delete(keyOf(need));
-    if (askers.get(keyOf(need))?.some((each) => !passesAssuming(view, each, assume))) granted.set(keyOf(need), need);
+  const assume: Assumption = (path, privilege) => granted.has(needKey({ path, privilege })) || held(path, privilege);
+  for (const need of asked.toSorted(byLeastPower(view.model)).reverse()) {
+    granted.delete(needKey(need));
+    if (requestedBy.get(needKey(need))?.some((each) => !passesAssuming(view, each, assume)))
+      granted.set(needKey(need), need);
   }
-  return asked.filter((need) => granted.has(keyOf(need)));
+  return asked.filter((need) => granted.has(needKey(need)));
 }
 
-function decideAssuming(view: EngineView, { subject, test, params, homes }: Attempt, assume: Assumption): Decision {
-  const atHome: Assumption = (path, privilege) => assume(homes?.[path] ?? path, privilege);
-  return authorizeAssuming(view, subject, test, params, atHome);
+function decideAssuming(
+  view: EngineView,
+  { subject, test, params, newGuestPools }: CallToCheck,
+  assume: Assumption,
+): Decision {
+  const viaPool: Assumption = (path, privilege) => assume(newGuestPools?.[path] ?? path, privilege);
+  return authorizeAssuming(view, subject, test, params, viaPool);
 }
 
 /** The doubts on the guests that the host does not list, if the call would fail with nothing held on those. */
-export function doubtsOnCall(view: EngineView, attempt: Attempt, { context, host }: ExplainOptions): string[] {
+export function unlistedGuestDoubts(view: EngineView, call: CallToCheck, { context, host }: ExplainOptions): string[] {
   if (!host?.listedGuests) return [];
-  const { subject } = attempt;
+  const { subject } = call;
   const doubtOn = (path: string): string | undefined => doubtOnGuest(view, subject, path, host);
-  const doubts = new Set(asksOf(view, attempt, () => false).flatMap(({ path }) => doubtOn(path) ?? []));
+  const doubts = new Set(requestedPrivileges(view, call, () => false).flatMap(({ path }) => doubtOn(path) ?? []));
   const isSure: Assumption = (path, privilege) => !doubtOn(path) && can(view, subject, path, privilege, context);
-  return doubts.size === 0 || passesAssuming(view, attempt, isSure) ? [] : [...doubts];
+  return doubts.size === 0 || passesAssuming(view, call, isSure) ? [] : [...doubts];
 }

@@ -11,8 +11,8 @@ import {
   viewOf,
   type Who,
 } from '../../core/index.js';
-import { asStored } from '../as-stored.js';
-import { describeEndpoint, handlersFor } from './gates.js';
+import { withStoredSubject } from '../stored-subject.js';
+import { describeEndpoint, handlersFor } from './call-checks.js';
 import { type Sample, Sampler } from './samples.js';
 
 /** An endpoint whose declared check a subject can pass. */
@@ -30,7 +30,7 @@ export interface OpenCall {
 
 /** The endpoints of `spec` that are open to `subject`. */
 export function openCalls(engine: Engine, spec: ApiSpec, subject: Who, context?: Context): OpenCall[] {
-  return asStored(engine, subject, (name) => openTo(engine, spec, name, context));
+  return withStoredSubject(engine, subject, (name) => openTo(engine, spec, name, context));
 }
 
 function openTo(engine: Engine, spec: ApiSpec, subject: string, context: Context | undefined): OpenCall[] {
@@ -48,13 +48,13 @@ function openTo(engine: Engine, spec: ApiSpec, subject: string, context: Context
     const reach =
       passing.length === samples.length
         ? ({ reach: 'all' } as const)
-        : ({ reach: 'some', example: shown(example) } as const);
+        : ({ reach: 'some', example: withWildcards(example) } as const);
     const notes = [doubt, cut, ...filters.map(noteOnFilter)].filter((note) => note !== undefined);
     return { endpoint: nameOf(endpoint), ...reach, checksMore: doubt !== undefined, notes };
   });
 }
 
-function shown(sample: Sample): Sample {
+function withWildcards(sample: Sample): Sample {
   return Object.fromEntries(
     Object.entries(sample).map(([name, value]) => [
       name,

@@ -36,16 +36,16 @@ export class Sampler {
     switch (test.kind) {
       case 'and':
       case 'or':
-        return test.operands.map((operand) => this.samplesFor(operand)).reduce(combined);
+        return test.operands.map((operand) => this.samplesFor(operand)).reduce(crossProduct);
       case 'perm':
       case 'perm-modify':
-        return test.template ? this.#ofTemplate(test.template) : [{}];
+        return test.template ? this.#pathSamples(test.template) : [{}];
       default:
-        return this.#ofUsers();
+        return this.#userSamples();
     }
   }
 
-  #ofTemplate(template: Template): Sample[] {
+  #pathSamples(template: Template): Sample[] {
     const { head, holes, whole } = template;
     const literal = (text: string): string => text.replaceAll('.', '\\.');
     const source = literal(head) + holes.map(({ after }) => `(.+?)${literal(after)}`).join('');
@@ -53,18 +53,18 @@ export class Sampler {
     const cached = this.#byTemplate.get(key);
     if (cached) return cached;
 
-    const sampleOf = (values: readonly string[]): Sample =>
+    const toSample = (values: readonly string[]): Sample =>
       Object.fromEntries(
         holes.map(({ name }, at) => [name, whole ? (values[at] ?? '') : textOf(values[at] ?? UNNAMED_ID)]),
       );
     const pattern = new RegExp(`^${source}$`);
     this.#known ??= [...knownPaths(this.#view)].sort(byTreeOrder);
     const named = this.#known.flatMap((path) =>
-      pattern.test(path) ? [sampleOf(pattern.exec(path)?.slice(1) ?? [])] : [],
+      pattern.test(path) ? [toSample(pattern.exec(path)?.slice(1) ?? [])] : [],
     );
     const unnamed = whole
-      ? this.#view.rules.listedPaths.map((path) => sampleOf([`${path}/${UNNAMED_ID}`]))
-      : (this.#view.rules.declared ? unnamedValues(holes.length) : [[]]).map(sampleOf);
+      ? this.#view.rules.listedPaths.map((path) => toSample([`${path}/${UNNAMED_ID}`]))
+      : (this.#view.rules.declared ? unnamedValues(holes.length) : [[]]).map(toSample);
     const samples = distinctBy([...named, ...unnamed], (sample) => {
       const path = fillTemplate(template, sample);
       // Below some paths another privilege stands in for Permissions.Modify, so there the start of the path counts too.
@@ -78,17 +78,17 @@ export class Sampler {
   }
 
   /** The caller's own user, a superuser, and a member of each kind of group. */
-  #ofUsers(): Sample[] {
+  #userSamples(): Sample[] {
     const { groups, subjects, model } = this.#view;
     const own = userOfToken(this.#subject) || this.#subject;
     const memberships = [...groups.ids()].flatMap((id) =>
       [own, ...subjects.membersOf(`@${id}`)].map((userid) => ({ userid, groups: id })),
     );
-    const kindOf = ({ userid, groups: id }: (typeof memberships)[number]): string =>
+    const keyFor = ({ userid, groups: id }: (typeof memberships)[number]): string =>
       `${userid === own} ${userid.split('@').at(-1)} ${this.#heldOn(`/access/groups/${id}`)}`;
     const samples = this.#byTemplate.get('') ?? [
       ...[own, ...model.superusers].map((userid) => ({ userid })),
-      ...distinctBy(memberships, kindOf),
+      ...distinctBy(memberships, keyFor),
     ];
     this.#byTemplate.set('', samples);
     return samples;
@@ -101,7 +101,7 @@ function unnamedValues(count: number): string[][] {
   return unnamedValues(count - 1).flatMap((values) => [UNNAMED_ID, UNNAMED_UUID].map((id) => [...values, id]));
 }
 
-function combined(left: readonly Sample[], right: readonly Sample[]): Sample[] {
+function crossProduct(left: readonly Sample[], right: readonly Sample[]): Sample[] {
   const pairs = left.flatMap((a) =>
     right.flatMap((b) => [
       { ...a, ...b },
@@ -112,11 +112,11 @@ function combined(left: readonly Sample[], right: readonly Sample[]): Sample[] {
 }
 
 /** The first of each kind. An item whose kind is false is left out. */
-function distinctBy<T>(items: readonly T[], kindOf: (item: T) => unknown): T[] {
+function distinctBy<T>(items: readonly T[], keyFor: (item: T) => unknown): T[] {
   const first = new Map<unknown, T>();
   for (const item of items) {
-    const kind = kindOf(item);
-    if (kind !== false && !first.has(kind)) first.set(kind, item);
+    const key = keyFor(item);
+    if (key !== false && !first.has(key)) first.set(key, item);
   }
   return [...first.values()];
 }

@@ -3,7 +3,7 @@ import { authorize, type Context, type EngineView, type Params, parsePermissions
 import { Sampler } from './samples.js';
 
 /** How many of a list's items pass its filter. */
-export function shownBy(
+export function visibleShare(
   { check }: Filter,
   view: EngineView,
   { subject, params, context }: { subject: string; params: Params; context: Context | undefined },

@@ -13,10 +13,10 @@ export function commandsFor(model: Model, changes: readonly Proposal[]): string[
   const program = systemOf(model).programFor?.(changes) ?? 'permtree';
   const entries = changes.filter((change): change is EntryChange => change.op === 'grant' || change.op === 'revoke');
   const others = changes.filter((change) => change.op !== 'grant' && change.op !== 'revoke');
-  return [...others.map(wordsOf), ...aclWords(entries)].map((words) => shellLine([program, ...words]));
+  return [...others.map(recordWords), ...aclWords(entries)].map((words) => shellLine([program, ...words]));
 }
 
-function wordsOf(change: Exclude<Proposal, EntryChange>): string[] {
+function recordWords(change: Exclude<Proposal, EntryChange>): string[] {
   const verb = change.op.startsWith('add') ? 'add' : 'modify';
   const { id } = change;
   if (change.op === 'addPool') return command(['pool', verb], [id], {});
@@ -45,7 +45,7 @@ function aclWords(entries: readonly EntryChange[]): string[][] {
     const subjects = alike.map(([first]) => first?.subject ?? '');
     const named = (kind: string): string | undefined =>
       subjects
-        .filter((each) => kindOf(each) === kind)
+        .filter((each) => subjectType(each) === kind)
         .map((each) => each.replace(/^@/, ''))
         .join(',') || undefined;
     return command(['acl', op === 'grant' ? 'modify' : 'delete'], [path], {
@@ -59,7 +59,7 @@ function aclWords(entries: readonly EntryChange[]): string[][] {
   });
 }
 
-function kindOf(subject: string): string {
+function subjectType(subject: string): string {
   return subject.startsWith('@') ? 'group' : subject.includes('!') ? 'token' : 'user';
 }
 

@@ -7,7 +7,7 @@ import { type EngineView, type ExplainedEntry, levelsOf, traceEntries } from '..
 import type { Proposal } from '../../system-api/finding.js';
 import { systemOf } from '../../system-api/registry.js';
 import type { EntryChange } from './commands.js';
-import { isIncomplete } from './cost.js';
+import { hasAbsentSegment } from './least-power.js';
 import { RoleChooser } from './roles.js';
 
 export class Planner {
@@ -27,28 +27,31 @@ export class Planner {
   changes(): Proposal[] {
     const entries = [...this.#entries.values()];
     return [
-      ...this.#roles.made.map((role) => ({ op: 'addRole' as const, ...role })),
+      ...this.#roles.newRoles.map((role) => ({ op: 'addRole' as const, ...role })),
       ...entries.filter(({ op }) => op === 'grant'),
       ...entries.filter(({ op }) => op === 'revoke'),
     ];
   }
 
   /** `holder` is a user, or a token by itself. A path that ends in an absent parameter stands for all its siblings. */
-  cover(holder: string, path: string, privileges: readonly string[]): void {
+  grant(holder: string, path: string, privileges: readonly string[]): void {
     const view = this.#view;
-    const standing = this.#standing(holder, path);
-    const cancelled = new Set(standing.filter(({ role }) => view.cancels(role)).map(({ through }) => through));
-    for (const pool of cancelled) if (pool !== undefined) this.#lift(holder, pool);
+    const effective = this.#effectiveEntries(holder, path);
+    const cancelled = new Set(effective.filter(({ role }) => view.cancels(role)).map(({ through }) => through));
+    for (const pool of cancelled) if (pool !== undefined) this.#overridePoolNoAccess(holder, pool);
 
-    const uncancelled = standing.filter(({ through }) => !cancelled.has(through));
+    const uncancelled = effective.filter(({ through }) => !cancelled.has(through));
     const held = uncancelled.flatMap(({ role }) => view.roles.get(role)?.privileges ?? []);
     const lacking = privileges.filter((privilege) => !held.includes(privilege));
     if (lacking.length === 0 && !cancelled.has(undefined)) return;
 
-    const level = levelsOf(path).findLast((each) => this.#takesEntries(each)) ?? '/';
+    const level = levelsOf(path).findLast((each) => this.#acceptsEntries(each)) ?? '/';
     // On a misspelt path, the entry would land far above it.
-    if (level !== path && !isIncomplete(path) && !view.rules.isLeaf(level)) return;
-    const kept = [...this.#keep(holder, level, level), ...(level === path ? [] : this.#keep(holder, level, path))];
+    if (level !== path && !hasAbsentSegment(path) && !view.rules.isLeaf(level)) return;
+    const kept = [
+      ...this.#preserveRoles(holder, level, level),
+      ...(level === path ? [] : this.#preserveRoles(holder, level, path)),
+    ];
     // Below a leaf nothing is checked, so there the plainer command does no more.
     const propagate =
       level !== path ||
@@ -59,16 +62,16 @@ export class Planner {
   }
 
   /** An own entry with no privileges takes the place of a NoAccess on a pool, and gives nothing on its other members. */
-  #lift(holder: string, pool: string): void {
-    this.#keep(holder, pool, pool);
+  #overridePoolNoAccess(holder: string, pool: string): void {
+    this.#preserveRoles(holder, pool, pool);
     this.#add({ op: 'grant', path: pool, subject: holder, role: this.#roles.roleFor([], []), propagate: false });
   }
 
   /** Readies `level` for an own entry that decides on `path`, and returns the entries that decide there now. */
-  #keep(holder: string, level: string, path: string): ExplainedEntry[] {
+  #preserveRoles(holder: string, level: string, path: string): ExplainedEntry[] {
     const view = this.#view;
     if (view.model.inheritance !== 'replace') return [];
-    const deciding = this.#standing(holder, path).filter(({ through }) => through === undefined);
+    const deciding = this.#effectiveEntries(holder, path).filter(({ through }) => through === undefined);
     const cancelling = deciding.filter(({ role }) => view.cancels(role));
     const isOwn = (entry: ExplainedEntry): boolean => entry.subject === holder && entry.path === level;
     for (const entry of cancelling) {
@@ -92,14 +95,14 @@ export class Planner {
   }
 
   /** The entries that count on `path`, or would but for a NoAccess. */
-  #standing(holder: string, path: string): ExplainedEntry[] {
+  #effectiveEntries(holder: string, path: string): ExplainedEntry[] {
     const entries = traceEntries(this.#view, this.#view.subjects.obtain(holder), path, '');
     return entries.filter(({ effect }) => effect === 'decides' || effect === 'cancelled');
   }
 
-  #takesEntries(path: string): boolean {
+  #acceptsEntries(path: string): boolean {
     return (
-      !isIncomplete(path) &&
+      !hasAbsentSegment(path) &&
       (this.#view.rules.paths.problem(path) ?? this.#view.rules.newPathProblem(path)) === undefined
     );
   }

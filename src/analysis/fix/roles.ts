@@ -7,13 +7,13 @@ const HARMLESS = /\.(?:Audit|exempt)$/;
 /** Finds a role for some privileges, or makes one up. */
 export class RoleChooser {
   /** The roles that would have to be added. */
-  readonly made: Role[] = [];
+  readonly newRoles: Role[] = [];
   readonly #view: EngineView;
-  readonly #mostExtra: number;
+  readonly #maxExtra: number;
 
   constructor(view: EngineView, exact: boolean) {
     this.#view = view;
-    this.#mostExtra = exact ? 0 : 1;
+    this.#maxExtra = exact ? 0 : 1;
   }
 
   /** `held` are the privileges that the subject has there anyway. */
@@ -21,25 +21,25 @@ export class RoleChooser {
     const view = this.#view;
     const extraIn = ({ privileges }: Role): string[] =>
       privileges.filter((each) => !wanted.includes(each) && !held.includes(each));
-    const fitting = [...view.roles.records(), ...this.made].filter((role) => {
+    const candidates = [...view.roles.records(), ...this.newRoles].filter((role) => {
       if (view.cancels(role.id) || !wanted.every((each) => role.privileges.includes(each))) return false;
-      return extraIn(role).length <= this.#mostExtra && extraIn(role).every((each) => HARMLESS.test(each));
+      return extraIn(role).length <= this.#maxExtra && extraIn(role).every((each) => HARMLESS.test(each));
     });
-    const [best] = fitting.sort(
+    const [best] = candidates.sort(
       (a, b) =>
         extraIn(a).length - extraIn(b).length || a.privileges.length - b.privileges.length || byBytes(a.id, b.id),
     );
-    return (best ?? this.#make(sorted(wanted))).id;
+    return (best ?? this.#create(sorted(wanted))).id;
   }
 
-  #make(privileges: readonly string[]): Role {
+  #create(privileges: readonly string[]): Role {
     const named = privileges.length > 3 ? [privileges[0], 'and', privileges.length - 1, 'more'] : privileges;
     const stem = `Only-${named.join('-') || 'nothing'}`.replace(/[^\w.-]/g, '_').slice(0, 100);
     let id = stem;
-    for (let suffix = 2; this.#view.roles.has(id) || this.made.some((role) => role.id === id); suffix++)
+    for (let suffix = 2; this.#view.roles.has(id) || this.newRoles.some((role) => role.id === id); suffix++)
       id = `${stem}-${suffix}`;
     const role = { id, privileges };
-    this.made.push(role);
+    this.newRoles.push(role);
     return role;
   }
 }

@@ -37,7 +37,7 @@ export function* lintAccounts(view: EngineView): Iterable<Report> {
 }
 
 /** Mentions of users and groups that do not exist. */
-export function* lintMentions({ subjects, entries }: EngineView): Iterable<Report> {
+export function* lintDanglingNames({ subjects, entries }: EngineView): Iterable<Report> {
   for (const subject of subjects.all()) {
     if (subject.standing !== 'mentioned') continue;
     const { name } = subject;

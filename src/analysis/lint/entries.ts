@@ -14,20 +14,20 @@ import {
   underneath,
 } from '../../core/index.js';
 import type { Proposal, Report } from '../../system-api/finding.js';
-import { beyondUser } from './beyond-user.js';
-import { withoutEffect } from './no-effect.js';
+import { lintNoEffect } from './no-effect.js';
+import { lintTokenExceedsUser } from './token-exceeds-user.js';
 
-export function* lintEntries(view: EngineView, isJudged: (subject: Subject) => boolean): Iterable<Report> {
+export function* lintEntries(view: EngineView, shouldLint: (subject: Subject) => boolean): Iterable<Report> {
   for (const subject of view.subjects.all()) {
-    if (subject.standing === 'mentioned' || !isJudged(subject)) continue;
+    if (subject.standing === 'mentioned' || !shouldLint(subject)) continue;
     const groups = view.subjects.groupsOf(subject);
     for (const path of subject.paths) {
       const cell = { subject, path, grants: view.entries.grantsOn(path, subject) };
       if (cell.grants.length === 0) continue;
-      const idle = unknownPath(view, cell) ?? withoutEffect(view, cell);
-      if (idle.length > 0) yield* idle;
-      else if (view.tokens.has(subject.name)) yield* beyondUser(view, cell);
-      else if (!isGroup(subject.name)) yield* hidingGroups(view, cell, groups);
+      const ineffective = lintUnknownPath(view, cell) ?? lintNoEffect(view, cell);
+      if (ineffective.length > 0) yield* ineffective;
+      else if (view.tokens.has(subject.name)) yield* lintTokenExceedsUser(view, cell);
+      else if (!isGroup(subject.name)) yield* lintHiddenGroups(view, cell, groups);
     }
   }
 }
@@ -48,7 +48,7 @@ export function* lintExpired({ clock, entries }: EngineView): Iterable<Report> {
   }
 }
 
-function unknownPath(view: EngineView, cell: Cell): Report[] | undefined {
+function lintUnknownPath(view: EngineView, cell: Cell): Report[] | undefined {
   const { path, grants } = cell;
   const subject = cell.subject.name;
   const problem = view.rules.newPathProblem(path);
@@ -70,7 +70,7 @@ function unknownPath(view: EngineView, cell: Cell): Report[] | undefined {
       : 'Revoke the entry, and grant it on a path that exists.',
     changes: [
       ...(meant ? [...kept, { role, propagate, expires }] : []).map((grant) =>
-        granting(there.path, cell.subject, grant),
+        grantChange(there.path, cell.subject, grant),
       ),
       { op: 'revoke', path, subject, role },
     ],
@@ -78,24 +78,24 @@ function unknownPath(view: EngineView, cell: Cell): Report[] | undefined {
 }
 
 /** A role that is repeated ends when the original does. */
-function granting(path: string, subject: Subject, grant: Grant): Proposal {
+function grantChange(path: string, subject: Subject, grant: Grant): Proposal {
   return { op: 'grant', ...entryOf(path, subject, grant) };
 }
 
 /** An own NoAccess is taken to be meant. */
-function hidingGroups(view: EngineView, cell: Cell, groups: readonly Subject[]): Report[] {
+function lintHiddenGroups(view: EngineView, cell: Cell, groups: readonly Subject[]): Report[] {
   const { path, grants } = cell;
   const subject = cell.subject.name;
   if (view.model.inheritance !== 'replace' || groups.length === 0) return [];
   const hidden = underneath(view, cell, groups).filter((entry) => entry.subject !== cell.subject);
   if (hidden.length === 0 || [...grants, ...hidden].some(({ role }) => view.cancels(role))) return [];
   const held = grantedPrivileges(view, subject, path);
-  const lostOf = (role: string): string[] =>
+  const lostFrom = (role: string): string[] =>
     relevant(view, role, path).filter((privilege) => held[privilege] === undefined);
-  const wider = hidden.filter(({ role }) => lostOf(role).length > 0);
+  const wider = hidden.filter(({ role }) => lostFrom(role).length > 0);
   if (wider.length === 0) return [];
   const names = wider.map((entry) => `${entry.role} for ${entry.subject.name} on ${entry.path}`).join(' and ');
-  const lost = sorted(new Set(wider.flatMap(({ role }) => lostOf(role))));
+  const lost = sorted(new Set(wider.flatMap(({ role }) => lostFrom(role))));
   return [
     {
       code: 'hides-group',
@@ -105,7 +105,10 @@ function hidingGroups(view: EngineView, cell: Cell, groups: readonly Subject[]):
       message: `the own entry of ${subject} on ${path} hides ${names}, and so takes away ${lost.join(', ')}`,
       advice: "If it is meant to add to the group's role, repeat that role beside it. If it adds nothing, revoke it.",
       changes: wider.map((grant) =>
-        granting(path, cell.subject, { ...grant, propagate: grant.propagate && grants.some((own) => own.propagate) }),
+        grantChange(path, cell.subject, {
+          ...grant,
+          propagate: grant.propagate && grants.some((own) => own.propagate),
+        }),
       ),
     },
   ];

@@ -6,8 +6,8 @@ import { installationOf, type Remedy } from '../../system-api/installation.js';
 import { defaultSystem, systemOf } from '../../system-api/registry.js';
 import type { ExplainOptions } from '../explain.js';
 import { commandsFor } from '../fix/commands.js';
-import { attempt } from '../fix/remedy.js';
-import { lintAccounts, lintMentions } from './accounts.js';
+import { dryRunIfValid } from '../fix/system-fix.js';
+import { lintAccounts, lintDanglingNames } from './accounts.js';
 import { lintEntries, lintExpired } from './entries.js';
 import { lintGroups } from './groups.js';
 
@@ -27,45 +27,48 @@ export function lintWith(
     userCfg === undefined ? {} : defaultSystem().file.lint(view, userCfg);
   const installation = installationOf(view);
   // A translation's entries are its system's to judge. A token's are the operator's own.
-  const isJudged = ({ name }: Subject): boolean => !installation || view.tokens.has(name);
+  const shouldLint = ({ name }: Subject): boolean => !installation || view.tokens.has(name);
   const reports: Report[] = [
     ...lintAccounts(view),
-    ...lintMentions(view),
-    ...lintEntries(view, isJudged),
+    ...lintDanglingNames(view),
+    ...lintEntries(view, shouldLint),
     ...(installation ? installation.lint() : lintGroups(view)),
     ...lintExpired(view),
     ...(systemOf(view.model).lint?.(view, context) ?? []),
   ].map((report) => ({ ...report, line: lineOf(report.source ?? report) }));
-  return finished(view, [...reports, ...dropped]);
+  return toFindings(view, [...reports, ...dropped]);
 }
 
 /** Only the findings about text that is not in the config. */
 export function lintDropped(engine: Engine, userCfg: string): Finding[] {
   const view = viewOf(engine);
-  return finished(view, defaultSystem().file.lint(view, userCfg).dropped);
+  return toFindings(view, defaultSystem().file.lint(view, userCfg).dropped);
 }
 
-function finished(view: EngineView, reports: Report[]): Finding[] {
-  return reports.sort(byPlace).map(({ source: _, advice, changes = [], remedy, ...finding }) => ({
+function toFindings(view: EngineView, reports: Report[]): Finding[] {
+  return reports.sort(byLocation).map(({ source: _, advice, changes = [], remedy, ...finding }) => ({
     ...finding,
     message: printable(
       finding.path ? finding.message.replaceAll(finding.path, () => shownPath(finding.path ?? '')) : finding.message,
     ),
     fix: {
       advice: printable(advice),
-      ...(remedy ? tried(view, remedy) : { changes, commands: commandsFor(view.model, changes) }),
+      ...(remedy ? verifyRemedy(view, remedy) : { changes, commands: commandsFor(view.model, changes) }),
     },
   }));
 }
 
 /** One that the system would refuse is not offered. */
-function tried(view: EngineView, { changes: worldChanges, commands }: Remedy): Omit<Finding['fix'], 'advice'> {
+function verifyRemedy(view: EngineView, { changes: worldChanges, commands }: Remedy): Omit<Finding['fix'], 'advice'> {
   return (
-    attempt(view, worldChanges, (changes) => ({ changes, worldChanges, commands })) ?? { changes: [], commands: [] }
+    dryRunIfValid(view, worldChanges, (changes) => ({ changes, worldChanges, commands })) ?? {
+      changes: [],
+      commands: [],
+    }
   );
 }
 
-function byPlace(a: Report, b: Report): number {
+function byLocation(a: Report, b: Report): number {
   return (
     (a.line ?? 0) - (b.line ?? 0) ||
     byTreeOrder(a.path ?? '', b.path ?? '') ||

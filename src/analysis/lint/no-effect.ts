@@ -4,7 +4,7 @@ import { type Cell, type EngineView, EVERYONE, type Grant, isGroup, lasts } from
 import type { Idleness, Report } from '../../system-api/finding.js';
 import { systemOf } from '../../system-api/registry.js';
 
-export function withoutEffect(view: EngineView, cell: Cell): Report[] {
+export function lintNoEffect(view: EngineView, cell: Cell): Report[] {
   const { path } = cell;
   const subject = cell.subject.name;
   return cell.grants.flatMap((grant): Report | [] => {

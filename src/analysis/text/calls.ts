@@ -1,6 +1,6 @@
 import type { CallDiagnosis, CheckResult } from '../calls/call-diagnosis.js';
 import type { Grants } from '../calls/least-privilege.js';
-import type { Remark } from '../calls/remarks.js';
+import type { Remark } from '../calls/replay.js';
 import { fixLines, hintLines } from './diagnosis.js';
 import { differenceLines } from './differences.js';
 import { indented, labelled } from './layout.js';

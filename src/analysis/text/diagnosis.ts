@@ -16,17 +16,21 @@ import { differenceLines } from './differences.js';
 import { columns, indented, labelled } from './layout.js';
 
 /** One entry on the way to a path, or a level that has none. */
-interface Step {
+interface TraceRow {
   readonly level: string;
   readonly entry?: ExplainedEntry;
   readonly outcome: string;
 }
 
 /** The levels down to the path, and then those down to each pool or link. No entry bears on a superuser. */
-export function stepsOf({ entries, reason }: Side, { path, privilege }: Diagnosis, wording = PLAIN_WORDING): Step[] {
+export function traceRows(
+  { entries, reason }: Side,
+  { path, privilege }: Diagnosis,
+  wording = PLAIN_WORDING,
+): TraceRow[] {
   if (reason === 'superuser') return [];
   return [...new Set([undefined, ...entries.map(({ through }) => through)])].flatMap((through) =>
-    levelsOf(through ?? path).flatMap((level): Step[] => {
+    levelsOf(through ?? path).flatMap((level): TraceRow[] => {
       const here = entries.filter((entry) => entry.path === level && entry.through === through);
       // The levels above an object may be a translation's own.
       const isReal = wording === PLAIN_WORDING || level === path;
@@ -36,13 +40,15 @@ export function stepsOf({ entries, reason }: Side, { path, privilege }: Diagnosi
         level,
         entry,
         outcome:
-          way + outcomeOf(entry, privilege) + (entry.expires ? `; it expires at ${formatSeconds(entry.expires)}` : ''),
+          way +
+          describeEffect(entry, privilege) +
+          (entry.expires ? `; it expires at ${formatSeconds(entry.expires)}` : ''),
       }));
     }),
   );
 }
 
-function outcomeOf({ effect, hasPrivilege, replacedAt, path, role }: ExplainedEntry, privilege: string): string {
+function describeEffect({ effect, hasPrivilege, replacedAt, path, role }: ExplainedEntry, privilege: string): string {
   if (effect === 'decides') {
     return hasPrivilege
       ? `decides, and has ${privilege}`
@@ -106,9 +112,9 @@ export function diagnosisLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): s
 export function reasonLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): string[] {
   const { allowed, message, sides, hints } = diagnosis;
   const path = printable(wording.path(diagnosis.path));
-  const walks = sides.flatMap((side) => {
-    const steps = stepsOf(side, diagnosis, wording);
-    const rows = steps.map(({ level, entry, outcome }) => [
+  const traces = sides.flatMap((side) => {
+    const trace = traceRows(side, diagnosis, wording);
+    const rows = trace.map(({ level, entry, outcome }) => [
       wording.path(level),
       entry ? wording.subject(entry.subject) : '',
       entry ? wording.role(entry.role) : '',
@@ -123,7 +129,7 @@ export function reasonLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): stri
   return [
     `${allowed ? 'ALLOWED' : diagnosis.undecided ? 'UNDECIDED' : 'DENIED '} ${head}${causes.length > 0 ? path : ''}`,
     ...(causes.length > 0 ? [`        ${causes.join(`${path}: `)}`] : []),
-    ...walks,
+    ...traces,
     ...hintLines(hints),
     ...(noFix ? ['', noFix] : []),
   ];

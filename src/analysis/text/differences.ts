@@ -13,7 +13,7 @@ export function describePlace({ path, scope, except }: Place, wording = PLAIN_WO
 }
 
 /** `differences` as people know them: without the privileges that a translation made up. */
-export function shown(differences: readonly Difference[], { isShown }: Wording): Difference[] {
+export function visibleDifferences(differences: readonly Difference[], { isShown }: Wording): Difference[] {
   return differences
     .map((each) => ({
       ...each,
@@ -25,7 +25,7 @@ export function shown(differences: readonly Difference[], { isShown }: Wording):
 
 /** Each set of subjects is named once, above all that it gains and loses. */
 export function differenceLines(given: readonly Difference[], wording = PLAIN_WORDING): string[] {
-  const differences = shown(given, wording);
+  const differences = visibleDifferences(given, wording);
   return differences.flatMap(({ subjects, gains, loses, places }, at) => {
     const isNew = subjects.join('\n') !== differences[at - 1]?.subjects.join('\n');
     const body = [
@@ -38,7 +38,7 @@ export function differenceLines(given: readonly Difference[], wording = PLAIN_WO
 }
 
 /** How long an entry lasts, on one side of a diff. */
-export function until(expires: number | undefined): string {
+export function describeExpiry(expires: number | undefined): string {
   return expires === undefined ? 'not there' : expires === 0 ? 'for good' : `until ${formatSeconds(expires)}`;
 }
 
@@ -57,7 +57,8 @@ export function diffLines(
     ...section(
       'Entries whose expiry differs:',
       expiries.map(
-        ({ before, after, ...entry }) => `${describeEntry(wording, entry)}: was ${until(before)}, is ${until(after)}`,
+        ({ before, after, ...entry }) =>
+          `${describeEntry(wording, entry)}: was ${describeExpiry(before)}, is ${describeExpiry(after)}`,
       ),
     ),
     ...section('Once every entry that expires has:', later ?? []),

@@ -8,7 +8,7 @@ export function reachLines(boundaries: readonly Boundary[], { rules, wording }: 
   return boundaries.flatMap((boundary) => {
     while (open.length > 0 && !isWithin(boundary.path, open.at(-1)?.path ?? '/')) open.pop();
     const lines = indented(
-      linesOf(boundary, wording.path(boundary.path), rules.isLeaf(boundary.path)),
+      boundaryLines(boundary, wording.path(boundary.path), rules.isLeaf(boundary.path)),
       '  '.repeat(open.length),
     );
     open.push(boundary);
@@ -16,7 +16,7 @@ export function reachLines(boundaries: readonly Boundary[], { rules, wording }: 
   });
 }
 
-function linesOf({ on, below }: Boundary, place: string, isLeaf: boolean): string[] {
+function boundaryLines({ on, below }: Boundary, place: string, isLeaf: boolean): string[] {
   if (on === below) return [`${on ? '' : 'not '}${place}${isLeaf ? '' : ' and below'}`];
   if (below === false) return [isLeaf ? place : `${place}, but nothing below it`];
   const all = on ? `${place} and below` : `all below ${place}`;

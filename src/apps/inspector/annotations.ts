@@ -5,7 +5,7 @@ import type { Engine } from '../../core/index.js';
 import { lineFinderFor } from '../../document/lines.js';
 import type { Site } from '../../system-api/finding.js';
 import { DEFAULT_SYSTEM } from '../../systems/table.js';
-import { asFile, type Payload, siteKey } from './payload.js';
+import { formatAsUserCfg, type Payload, siteKey } from './payload.js';
 
 /** `payload`, with the user.cfg that `engine` was read from, less its secrets. */
 export function withUserCfg(payload: Payload, engine: Engine, original: string): Payload {
@@ -15,7 +15,7 @@ export function withUserCfg(payload: Payload, engine: Engine, original: string):
     const message = redactMessage({ code, line, message: finding.message });
     return { ...(message === finding.message && finding), code, line, message, fix };
   });
-  const isWhole = payload.config === asFile(model, DEFAULT_SYSTEM.file.parse(userCfg, model).config);
+  const isWhole = payload.config === formatAsUserCfg(model, DEFAULT_SYSTEM.file.parse(userCfg, model).config);
   return { ...payload, config: isWhole ? undefined : payload.config, userCfg, dropped };
 }
 

@@ -48,7 +48,7 @@ export function payloadOf(engine: Engine, title: string, withPeople = true): Pay
     groups: groups.map((group) => (withPeople ? group : { ...group, comment: undefined })),
     ...rest,
   };
-  const contents = keptOf(viewOf(engine), config) ?? { config: asFile(engine.model, config) || config };
+  const contents = keptOf(viewOf(engine), config) ?? { config: formatAsUserCfg(engine.model, config) || config };
   return { title, model: describeModel(engine.model), ...contents };
 }
 
@@ -64,7 +64,7 @@ export function briefSpec({ basePath, endpoints }: ApiSpec): ApiSpec {
   return { version: 1, basePath, endpoints: brief };
 }
 
-export function engineOf({ model: description, userCfg, config = userCfg, world, additions }: Payload): Engine {
+export function loadEngine({ model: description, userCfg, config = userCfg, world, additions }: Payload): Engine {
   const model = modelFrom(description);
   return engineFrom({
     model,
@@ -80,7 +80,7 @@ export function siteKey({ subject, path, role, group }: Site): string {
 }
 
 /** `config` as a user.cfg, if that can hold it. */
-export function asFile(model: Model, config: Config): string | undefined {
+export function formatAsUserCfg(model: Model, config: Config): string | undefined {
   try {
     const wouldLose = config.entries.some(({ subject }) => model.superusers.includes(subject));
     return wouldLose ? undefined : systemOf(model).file?.format(config);

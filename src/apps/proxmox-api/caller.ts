@@ -3,7 +3,7 @@ import { delegationProblem } from '../../systems/proxmox/delegation/pass-on.js';
 import type { Caller } from '../verbs/session.js';
 
 /** A caller of the access API, who passes roles on by Proxmox's rule. */
-export function callerOn(engine: Engine, caller: Omit<Caller, 'delegationProblem'>): Caller {
+export function createCaller(engine: Engine, caller: Omit<Caller, 'delegationProblem'>): Caller {
   const { subject, as = subject, context } = caller;
   return { ...caller, delegationProblem: (verb, entry) => delegationProblem(engine, as, verb, entry, context) };
 }

@@ -3,7 +3,7 @@ import { ROOT } from '../../systems/proxmox/rules.js';
 import { badParameters } from '../verbs/errors.js';
 import { operation } from '../verbs/operation.js';
 import { optional, text } from '../verbs/parameters.js';
-import { isOwn, listingContext, withNumericFlags } from '../verbs/permissions.js';
+import { isSelfOrOwnToken, listingContext, withNumericFlags } from '../verbs/permissions.js';
 
 /** An unknown subject has none. */
 export const showPermissions = operation({
@@ -14,7 +14,7 @@ export const showPermissions = operation({
   run(session, { userid, path }) {
     const caller = session.caller?.subject ?? ROOT;
     const subject = userid ?? caller;
-    if (!isOwn(session.view, subject, caller)) session.requireHeld('/access', 'Sys.Audit');
+    if (!isSelfOrOwnToken(session.view, subject, caller)) session.requireHeld('/access', 'Sys.Audit');
     const { engine } = session;
     const who = (subject === caller && session.caller?.as) || subject;
     // Of someone else's requests only the time is known.

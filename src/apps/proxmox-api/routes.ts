@@ -6,19 +6,19 @@ import { type Context, type Model, UNAUTHENTICATED } from '../../core/index.js';
 import { RequestError } from '../../guards/pipeline/request-error.js';
 import { isProxmox } from '../../systems/proxmox/model.js';
 import { ROOT } from '../../systems/proxmox/rules.js';
-import { Refused } from '../server/refused.js';
-import { Passwords } from '../server/sign-in/passwords.js';
-import { type Issued, issueTicket } from '../server/sign-in/tickets.js';
+import { HttpError } from '../server/http-error.js';
+import { PasswordChecker } from '../server/sign-in/passwords.js';
+import { type IssuedTicket, issueTicket } from '../server/sign-in/tickets.js';
 import type { Protocol, Site } from '../server/site.js';
 import { badParameters, forbidden } from '../verbs/errors.js';
 import { ask, type Given, type Operation } from '../verbs/operation.js';
 import { type Parameters, readValues } from '../verbs/parameters.js';
 import { perform } from '../verbs/perform.js';
-import { callerOn } from './caller.js';
-import { gather } from './given.js';
+import { createCaller } from './caller.js';
+import { collectParameters } from './collect-parameters.js';
+import { notImplemented } from './not-implemented.js';
 import { CONFIRMATION, OPERATIONS, SIGN_IN, SIGN_IN_PARAMETERS } from './operations.js';
-import { notImplemented } from './unserved.js';
-import { sendData, sendProxmoxFailure } from './wire.js';
+import { sendData, sendProxmoxFailure } from './replies.js';
 
 /** `/api2/json`. */
 export const accessApi: Protocol = {
@@ -37,23 +37,23 @@ function endpointsFor(model: Model): Endpoint[] {
 }
 
 function parametersOf(endpoint: Endpoint): Parameters | undefined {
-  return keyOf(endpoint) === SIGN_IN ? SIGN_IN_PARAMETERS : OPERATIONS[keyOf(endpoint)]?.parameters;
+  return operationName(endpoint) === SIGN_IN ? SIGN_IN_PARAMETERS : OPERATIONS[operationName(endpoint)]?.parameters;
 }
 
 async function routes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
   await app.register(formbody);
   acceptEmptyJson(app);
-  const passwords = new Passwords(site.store);
+  const passwords = new PasswordChecker(site.store);
   for (const endpoint of site.endpoints) {
     const parameters = parametersOf(endpoint);
     if (!parameters) continue;
-    const operation = OPERATIONS[keyOf(endpoint)];
+    const operation = OPERATIONS[operationName(endpoint)];
     app.route({
       method: endpoint.method,
       url: endpoint.path.replace(/\{(\w+)\}/g, ':$1'),
       // The guard and the handler then read the very same values, wherever the request had them.
       preValidation: async (request) => {
-        request.body = request.query = gather(request, parameters);
+        request.body = request.query = collectParameters(request, parameters);
       },
       handler: async (request, reply) => {
         const result = operation
@@ -66,24 +66,24 @@ async function routes(app: FastifyInstance, { site }: { site: Site }): Promise<v
   await app.register(async (scope) => scope.setNotFoundHandler(notImplemented), { prefix: PROXMOX_BASE_PATH });
 }
 
-function keyOf({ method, path }: Endpoint): string {
+function operationName({ method, path }: Endpoint): string {
   return nameOf({ method, path: path.replace(PROXMOX_BASE_PATH, '') });
 }
 
 async function run(
   site: Site,
-  passwords: Passwords,
+  passwords: PasswordChecker,
   endpoint: Endpoint,
   operation: Operation,
   request: FastifyRequest,
 ): Promise<unknown> {
-  const { store, identities } = site;
+  const { store, authenticator } = site;
   const given = request.query as Given;
   // No name is empty, so on an open endpoint a stranger is refused everything.
   const { subject = '', authority } = request.caller;
-  const caller = callerOn(store.engine, { subject, as: authority.as, context: contextOf(site, request) });
+  const caller = createCaller(store.engine, { subject, as: authority.as, context: requestContext(site, request) });
   const authorize = (): void => {
-    const who = identities.stillHolds(request, subject) ? caller.as : undefined;
+    const who = authenticator.isCredentialCurrent(request, subject) ? caller.as : undefined;
     const decision = store.engine.authorize(who, endpoint.permissions, given, caller.context);
     if (!decision.allowed) throw new RequestError(decision);
   };
@@ -92,7 +92,7 @@ async function run(
 
   if (CONFIRMATION in operation.parameters) await confirm(passwords, subject, given[CONFIRMATION], request.ip);
   const requireWanted = (): void => {
-    if (request.socket.destroyed) throw new Refused(408, 'the client left before its write began');
+    if (request.socket.destroyed) throw new HttpError(408, 'the client left before its write began');
   };
   const { result, warnings } = await perform(operation, given, store, { caller, authorize, requireWanted });
   for (const warning of warnings) request.log.warn({ reqId: request.id }, warning);
@@ -100,7 +100,12 @@ async function run(
 }
 
 /** A ticket alone must not set a password, or whoever steals one would keep the account. */
-async function confirm(passwords: Passwords, user: string, password: string | undefined, ip: string): Promise<void> {
+async function confirm(
+  passwords: PasswordChecker,
+  user: string,
+  password: string | undefined,
+  ip: string,
+): Promise<void> {
   if (password === undefined) {
     if (user !== ROOT) throw badParameters({ name: CONFIRMATION, problem: 'give your own password to confirm' });
   } else if (!(await passwords.verify(user, password, ip))) {
@@ -109,11 +114,15 @@ async function confirm(passwords: Passwords, user: string, password: string | un
 }
 
 /** The facts of the request itself, for the policies that concern its caller. */
-function contextOf({ options }: Site, request: FastifyRequest): Context {
+function requestContext({ options }: Site, request: FastifyRequest): Context {
   return { time: Date.now(), ip: request.ip, mfa: options.mfa?.(request) };
 }
 
-async function signIn({ store, metrics }: Site, passwords: Passwords, request: FastifyRequest): Promise<Issued> {
+async function signIn(
+  { store, metrics }: Site,
+  passwords: PasswordChecker,
+  request: FastifyRequest,
+): Promise<IssuedTicket> {
   const { replica } = store;
   const { username, password, realm } = await readValues(
     SIGN_IN_PARAMETERS,
@@ -121,7 +130,7 @@ async function signIn({ store, metrics }: Site, passwords: Passwords, request: F
     replica.view.catalog,
   );
   const user = realm && !username.endsWith(`@${realm}`) ? `${username}@${realm}` : username;
-  const admitted = await passwords.admit(user, password, request.ip);
+  const admitted = await passwords.maySignIn(user, password, request.ip);
   metrics.countSignIn(admitted);
   // A name that is nobody's may be a password that was typed into the wrong field.
   request.log.info({ reqId: request.id, user: replica.view.users.has(user) ? user : undefined, admitted }, 'sign-in');

@@ -11,13 +11,13 @@ import { metadataRewrite } from './authzen/metadata.js';
 import { authzenRoutes } from './authzen/routes.js';
 import { sendFailure } from './failures.js';
 import { addHeaders } from './headers.js';
+import { HttpError } from './http-error.js';
 import { inspectorRoutes } from './inspector.js';
 import { Metrics } from './operations/metrics.js';
 import { observeRequests } from './operations/observe.js';
 import { operationsRoutes } from './operations/routes.js';
 import type { ServerOptions } from './options.js';
-import { Refused } from './refused.js';
-import { Identities } from './sign-in/identities.js';
+import { Authenticator } from './sign-in/authenticator.js';
 import type { Protocol, Site } from './site.js';
 
 const DEFAULT_REQUEST_TIMEOUT = 30_000;
@@ -45,21 +45,21 @@ export async function createServer(options: ServerOptions, protocol: Protocol): 
   checkOptions(options);
   const store = options.store as LiveStore;
   const endpoints = [...protocol.endpointsFor(store.engine.model), ...packagedSpec('permtree-server').endpoints];
-  const identities = new Identities(store.replica, exceptOnOpenRoutes(options.authenticate, endpoints));
-  const site: Site = { store, options, endpoints, protocol, identities, metrics: new Metrics(store) };
+  const authenticator = new Authenticator(store.replica, exceptOnOpenRoutes(options.authenticate, endpoints));
+  const site: Site = { store, options, endpoints, protocol, authenticator, metrics: new Metrics(store) };
 
   const app = newFastify(options, protocol);
   app.setErrorHandler((error, request, reply) => sendFailure(protocol, error, request, reply));
   app.setNotFoundHandler((request, reply) =>
-    sendFailure(protocol, new Refused(404, 'there is no such endpoint'), request, reply),
+    sendFailure(protocol, new HttpError(404, 'there is no such endpoint'), request, reply),
   );
   // Before the guard, so that a request waits for the revision that it demands before anything is decided.
   addHeaders(app, store);
-  identities.decorate(app);
+  authenticator.decorate(app);
   await app.register(permtree, {
     store,
     spec: { version: 1, endpoints },
-    authenticate: (request) => identities.authenticate(request),
+    authenticate: (request) => authenticator.authenticate(request),
     mfa: options.mfa,
   });
   observeRequests(app, site);
@@ -98,7 +98,7 @@ function newFastify(options: ServerOptions, protocol: Protocol): FastifyInstance
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: LIMITS.pathLength },
     ajv: { customOptions: { coerceTypes: false, removeAdditional: false } },
     frameworkErrors: (_error, request, reply) =>
-      sendFailure(protocol, new Refused(400, 'the URL is malformed'), request, reply),
+      sendFailure(protocol, new HttpError(400, 'the URL is malformed'), request, reply),
   };
   try {
     const transport = https ? { https: { ...https, ...timing, handshakeTimeout: requestTimeout } } : { http: timing };

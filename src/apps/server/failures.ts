@@ -5,7 +5,7 @@ import { type ErrorCode, PermtreeError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { RequestError } from '../../guards/pipeline/request-error.js';
 import { AdminError } from '../verbs/errors.js';
-import { type Failure, Refused } from './refused.js';
+import { type Failure, HttpError } from './http-error.js';
 import type { Protocol } from './site.js';
 
 /** The store's own messages name its host, so they go to the log alone. */
@@ -20,7 +20,7 @@ const STORE_FAILURES: Partial<Record<ErrorCode, string>> = {
 };
 
 export function sendFailure(protocol: Protocol, error: unknown, request: FastifyRequest, reply: FastifyReply): void {
-  const failure = failureOf(error, request);
+  const failure = toFailure(error, request);
   reply.code(failure.status);
   if (failure.retryAfter) reply.header('retry-after', failure.retryAfter);
   if (request.url.startsWith(`${protocol.basePath}/`)) {
@@ -32,8 +32,8 @@ export function sendFailure(protocol: Protocol, error: unknown, request: Fastify
   }
 }
 
-function failureOf(error: unknown, request: FastifyRequest): Failure {
-  if (error instanceof Refused) return error;
+function toFailure(error: unknown, request: FastifyRequest): Failure {
+  if (error instanceof HttpError) return error;
   if (error instanceof AdminError) return error.reply;
   if (error instanceof RequestError) {
     return { status: error.reason === 'bad-userid' ? 500 : error.statusCode, message: error.message };

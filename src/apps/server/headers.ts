@@ -2,13 +2,13 @@
 
 import type { FastifyInstance } from 'fastify';
 import type { Store } from '../../store/store.js';
-import { Refused } from './refused.js';
+import { HttpError } from './http-error.js';
 
 export const REVISION = 'Permtree-Revision';
 export const MIN_REVISION = 'Permtree-Min-Revision';
 
 /** How long a request waits for the revision that it demands, in milliseconds. */
-const PATIENCE = 2000;
+const REVISION_TIMEOUT_MS = 2000;
 
 export function addHeaders(app: FastifyInstance, store: Store): void {
   const [revision, minRevision] = [REVISION.toLowerCase(), MIN_REVISION.toLowerCase()];
@@ -17,8 +17,8 @@ export function addHeaders(app: FastifyInstance, store: Store): void {
   app.addHook('onRequest', ({ headers }, _reply, done) => {
     const demanded = headers[minRevision];
     if (demanded === undefined) done();
-    else if (!/^\d{1,15}$/.test(`${demanded}`)) done(new Refused(400, `${MIN_REVISION} must be a whole number`));
-    else store.waitFor(Number(demanded), { timeout: PATIENCE }).then(() => done(), done);
+    else if (!/^\d{1,15}$/.test(`${demanded}`)) done(new HttpError(400, `${MIN_REVISION} must be a whole number`));
+    else store.waitFor(Number(demanded), { timeout: REVISION_TIMEOUT_MS }).then(() => done(), done);
   });
 
   app.addHook('onSend', ({ headers }, reply, _payload, done) => {

@@ -4,14 +4,14 @@ import type { FastifyInstance } from 'fastify';
 import { systemOf } from '../../system-api/registry.js';
 import { pageOf, securityPolicyOf } from '../inspector/page.js';
 import { PAYLOAD_PATH, payloadOf } from '../inspector/payload.js';
-import { auditorOf } from './auditor.js';
+import { createAuditGuard } from './audit-guard.js';
 import type { Site } from './site.js';
 
 const START = { isLive: true } as const;
 
 export async function inspectorRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
   const { engine, replica } = site.store;
-  const { requireMayAsk } = auditorOf(site);
+  const { requireMayAsk } = createAuditGuard(site);
   const page = pageOf(START);
   const headers = {
     'content-security-policy': `${securityPolicyOf(START)}; frame-ancestors 'none'`,

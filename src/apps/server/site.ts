@@ -3,10 +3,10 @@ import type { Endpoint } from '../../api-spec/api-spec.js';
 import type { Model } from '../../core/index.js';
 import type { LiveStore } from '../../store/live-store.js';
 import type { Parameters } from '../verbs/parameters.js';
+import type { Failure } from './http-error.js';
 import type { Metrics } from './operations/metrics.js';
 import type { ServerOptions } from './options.js';
-import type { Failure } from './refused.js';
-import type { Identities } from './sign-in/identities.js';
+import type { Authenticator } from './sign-in/authenticator.js';
 
 /** What the routes of one server share. */
 export interface Site {
@@ -15,7 +15,7 @@ export interface Site {
   /** All that it serves, each with its whole path. */
   readonly endpoints: readonly Endpoint[];
   readonly protocol: Protocol;
-  readonly identities: Identities;
+  readonly authenticator: Authenticator;
   readonly metrics: Metrics;
 }
 

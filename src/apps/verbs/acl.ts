@@ -12,9 +12,9 @@ import {
 } from '../../core/index.js';
 import { installationOf } from '../../system-api/installation.js';
 import { badParameters } from './errors.js';
-import { EXPIRE, nameOf, USER_OR_EVERYONE } from './formats.js';
+import { EXPIRE, existingName, USER_OR_EVERYONE } from './formats.js';
 import { operation } from './operation.js';
-import { flag, listOf, optional, text, type Values } from './parameters.js';
+import { flag, list, optional, text, type Values } from './parameters.js';
 import type { Session } from './session.js';
 
 const TYPES = ['group', 'user', 'token'] as const;
@@ -29,10 +29,10 @@ type Row = {
 
 const PARAMETERS = {
   path: { ...text('the path, such as /vms/100'), refersTo: 'path' } as const,
-  roles: listOf(nameOf('role', ''), 'the roles'),
-  users: optional(listOf(USER_OR_EVERYONE, 'the users')),
-  groups: optional(listOf(nameOf('group', ''), 'the groups')),
-  tokens: optional(listOf(nameOf('token', ''), 'the tokens, as USER@REALM!NAME')),
+  roles: list(existingName('role', ''), 'the roles'),
+  users: optional(list(USER_OR_EVERYONE, 'the users')),
+  groups: optional(list(existingName('group', ''), 'the groups')),
+  tokens: optional(list(existingName('token', ''), 'the tokens, as USER@REALM!NAME')),
   propagate: flag('1, the default: the roles also apply below the path'),
 };
 
@@ -45,8 +45,8 @@ export const listAcl = operation({
     const mine = new Set(paths.filter((path) => session.decide(['perm-modify', '{path}'], { path }).allowed));
     return entries
       .filter(({ path }) => seesAll || mine.has(path))
-      .map((entry) => rowOf(session, entry))
-      .sort(byPlace);
+      .map((entry) => toRow(session, entry))
+      .sort(byPathAndSubject);
   },
 });
 
@@ -70,8 +70,8 @@ function update(
   revoking: boolean,
 ): void {
   const { roles, users = [], groups = [], tokens = [], propagate = true, expire } = values;
-  const lasting: Pick<Entry, 'propagate' | 'expires'> = expire ? { propagate, expires: expire } : { propagate };
-  const path = pathFor(session, values.path, revoking);
+  const settings: Pick<Entry, 'propagate' | 'expires'> = expire ? { propagate, expires: expire } : { propagate };
+  const path = parseAclPath(session, values.path, revoking);
   if (roles.length === 0) throw badParameters({ name: 'roles', problem: 'name at least one role' });
   if (users.length + groups.length + tokens.length === 0) {
     throw badParameters({ name: 'users', problem: "either 'users', 'groups' or 'tokens' is required" });
@@ -83,7 +83,7 @@ function update(
     ...tokens.map((id): [string, () => unknown] => [id, () => session.token(id)]),
   ];
   for (const role of roles) {
-    requireDelegable(session, revoking ? 'remove' : 'add', { path, role, ...lasting });
+    requireDelegable(session, revoking ? 'remove' : 'add', { path, role, ...settings });
     for (const [subject, requireSubject] of subjects) {
       const exists = entries.has(path, subject, role);
       // An entry that an old file has left for a deleted user or group can still be revoked.
@@ -92,19 +92,19 @@ function update(
         // A system may know of another way in which the subject has that role.
         const mayExist = exists || installationOf(session.view) !== undefined;
         const absence = `${quote(wording.subject(subject))} has no entry with ${quote(role)} on ${wording.path(path)}`;
-        if (!exists) (mayExist ? session.doubts : session.warnings).push(absence);
+        if (!exists) (mayExist ? session.warningsIfUnchanged : session.warnings).push(absence);
         if (mayExist) session.change({ op: 'revoke', path, subject, role });
       } else if (model.superusers.includes(subject))
         session.warnings.push(`${subject} holds everything, and gets no entries`);
-      else session.change({ op: 'grant', path, subject, role, ...lasting });
+      else session.change({ op: 'grant', path, subject, role, ...settings });
     }
   }
-  if (!revoking && hasExpired(lasting))
+  if (!revoking && hasExpired(settings))
     session.warnings.push(`that expired at ${formatSeconds(expire as number)}, so it grants nothing`);
 }
 
 /** A new entry needs a path that the model knows. Any valid one can be cleaned up. */
-function pathFor({ view: { rules } }: Session, path: string, revoking: boolean): string {
+function parseAclPath({ view: { rules } }: Session, path: string, revoking: boolean): string {
   const problem =
     revoking && !rules.declared
       ? pathProblem(path)
@@ -123,7 +123,7 @@ function requireDelegable(session: Session, verb: 'add' | 'remove', entry: Omit<
   if (problem) throw session.failure('forbidden', `400 Parameter verification failed.\nrole: ${problem}`);
 }
 
-function rowOf({ view }: Session, { path, subject, role, propagate, expires }: FullEntry): Row {
+function toRow({ view }: Session, { path, subject, role, propagate, expires }: FullEntry): Row {
   const type = subject.startsWith('@') ? 'group' : view.tokens.has(subject) ? 'token' : 'user';
   return {
     path,
@@ -135,7 +135,7 @@ function rowOf({ view }: Session, { path, subject, role, propagate, expires }: F
   };
 }
 
-function byPlace(a: Row, b: Row): number {
+function byPathAndSubject(a: Row, b: Row): number {
   const byType = TYPES.indexOf(a.type) - TYPES.indexOf(b.type);
   return byTreeOrder(a.path, b.path) || byType || byBytes(a.ugid, b.ugid) || byBytes(a.roleid, b.roleid);
 }

@@ -19,15 +19,15 @@ export class AdminError extends PermtreeError {
 }
 
 /** What is wrong with one parameter: Proxmox's words, and ours where they say more. */
-export interface Fault {
+export interface ParameterProblem {
   readonly name: string;
   readonly problem: string;
   readonly explanation?: string;
 }
 
-export function badParameters(...faults: readonly Fault[]): AdminError {
-  const errors = Object.fromEntries(faults.map(({ name, problem }) => [name, problem]));
-  const message = faults.map(({ name, problem, explanation = problem }) => `${name}: ${explanation}`).join('\n');
+export function badParameters(...problems: readonly ParameterProblem[]): AdminError {
+  const errors = Object.fromEntries(problems.map(({ name, problem }) => [name, problem]));
+  const message = problems.map(({ name, problem, explanation = problem }) => `${name}: ${explanation}`).join('\n');
   return new AdminError(
     'invalid-argument',
     { status: 400, message: 'Parameter verification failed.', errors },

@@ -3,22 +3,26 @@
 import { LIMITS } from '../../base/limits.js';
 import { quote } from '../../base/quote.js';
 import { type Catalog, EVERYONE, LATEST_EXPIRY, type NameKind, nameProblem } from '../../core/index.js';
-import { Misfit, optional, type Parameter, text } from './parameters.js';
+import { InvalidValue, optional, type Parameter, text } from './parameters.js';
 
-export function nameOf(kind: NameKind, description: string): Parameter<string> {
+export function existingName(kind: NameKind, description: string): Parameter<string> {
   return {
     kind: 'text',
     description,
     refersTo: kind,
-    isSpaced: ({ rules }) => rules.nameProblem(kind, 'a b') === undefined,
-    read: (name, { rules }) => checked(kind, name, nameProblem(rules, kind, name)),
+    mayContainSpace: ({ rules }) => rules.nameProblem(kind, 'a b') === undefined,
+    read: (name, { rules }) => requireValidName(kind, name, nameProblem(rules, kind, name)),
   };
 }
 
 /** The name of something that is being added meets stricter rules than one from an old file. */
-export function newNameOf(kind: NameKind, description: string): Parameter<string> {
+export function newName(kind: NameKind, description: string): Parameter<string> {
   const read = (name: string, { rules }: Catalog): string =>
-    checked(kind, name, nameProblem(rules, kind, name) ?? rules.newNameProblem(kind, name) ?? dotProblem(name));
+    requireValidName(
+      kind,
+      name,
+      nameProblem(rules, kind, name) ?? rules.newNameProblem(kind, name) ?? dotProblem(name),
+    );
   return { kind: 'text', description, read };
 }
 
@@ -26,22 +30,22 @@ function dotProblem(name: string): string | undefined {
   return name === '.' || name === '..' ? 'no URL could name it' : undefined;
 }
 
-function checked(kind: NameKind, name: string, problem: string | undefined): string {
+function requireValidName(kind: NameKind, name: string, problem: string | undefined): string {
   if (problem === undefined) return name;
   const explanation = `invalid ${kind} name ${quote(name)}: ${problem}`;
-  throw new Misfit(`invalid format - value ${quote(name)} does not look like a valid ${kind} name`, explanation);
+  throw new InvalidValue(`invalid format - value ${quote(name)} does not look like a valid ${kind} name`, explanation);
 }
 
 /** Spaces alone count as none. Proxmox trims the fields of its file, and clients rely on that to clear one. */
-export function freeText(description: string, most?: number): Parameter<string | undefined> {
-  const parameter = text(description, most);
+export function freeText(description: string, maxLength?: number): Parameter<string | undefined> {
+  const parameter = text(description, maxLength);
   return optional({
     ...parameter,
     read: (value, catalog) => (/^ +$/.test(value) ? '' : parameter.read(value, catalog)),
   });
 }
 
-export const USERID = nameOf('user', 'the user, as NAME@REALM');
+export const USERID = existingName('user', 'the user, as NAME@REALM');
 export const COMMENT = freeText('a comment; an empty one, or one of only spaces, removes it');
 
 /** A user; or `*`, in a model that has it. */
@@ -57,7 +61,7 @@ export const EXPIRE: Parameter<number | undefined> = {
   read(value) {
     if (/^\d+$/.test(value) && Number(value) <= LATEST_EXPIRY) return Number(value);
     const expected = `expected Unix seconds, as \`date +%s\` prints them, or 0 for never; not ${quote(value)}`;
-    throw new Misfit(`type check ('integer') failed - got ${quote(value)}`, expected);
+    throw new InvalidValue(`type check ('integer') failed - got ${quote(value)}`, expected);
   },
 };
 
@@ -68,7 +72,7 @@ export const PASSWORD: Parameter<string> = {
   async read(password) {
     const { least, most } = LIMITS.password;
     const { length } = [...password];
-    if (length < least || length > most) throw new Misfit(`a password has ${least} to ${most} characters`);
+    if (length < least || length > most) throw new InvalidValue(`a password has ${least} to ${most} characters`);
     return (await import('../../store/credentials.js')).hashPassword(password);
   },
 };

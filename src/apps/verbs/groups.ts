@@ -1,33 +1,33 @@
 import { sorted, sortedById } from '../../base/order.js';
-import { COMMENT, nameOf, newNameOf } from './formats.js';
+import { COMMENT, existingName, newName } from './formats.js';
 import { operation } from './operation.js';
 import type { Session } from './session.js';
 
-const GROUPID = nameOf('group', 'the group');
+const GROUPID = existingName('group', 'the group');
 
 export const listGroups = operation({
   parameters: {},
   run: (session) =>
     sortedById(session.view.groups.records())
       .filter(({ id }) => session.holdsAny(`/access/groups/${id}`, 'User.Modify', 'Sys.Audit', 'Group.Allocate'))
-      .map(({ id, comment }) => ({ groupid: id, comment, users: membersOf(session, id).join(',') })),
+      .map(({ id, comment }) => ({ groupid: id, comment, users: sortedMembers(session, id).join(',') })),
 });
 
 export const showGroup = operation({
   parameters: { groupid: GROUPID },
   run(session, { groupid }) {
     session.require('group', groupid);
-    return { comment: session.view.groups.get(groupid)?.comment, members: membersOf(session, groupid) };
+    return { comment: session.view.groups.get(groupid)?.comment, members: sortedMembers(session, groupid) };
   },
 });
 
 export const addGroup = operation({
-  parameters: { groupid: newNameOf('group', GROUPID.description), comment: COMMENT },
+  parameters: { groupid: newName('group', GROUPID.description), comment: COMMENT },
   writes: true,
   failure: 'create group failed',
   run(session, { groupid, comment }): void {
     session.requireFree('group', groupid);
-    session.warnOfHeritage(`@${groupid}`);
+    session.warnIfAlreadyNamed(`@${groupid}`);
     session.change({ op: 'addGroup', id: groupid, comment });
   },
 });
@@ -52,6 +52,6 @@ export const deleteGroup = operation({
   },
 });
 
-function membersOf({ view }: Session, group: string): string[] {
+function sortedMembers({ view }: Session, group: string): string[] {
   return sorted(view.subjects.membersOf(`@${group}`));
 }

@@ -1,7 +1,7 @@
 import { viewOf } from '../../core/index.js';
 import { type Parameters, readValues, type Values } from './parameters.js';
-import { Session, type Setting } from './session.js';
-import { spelled } from './spelling.js';
+import { resolveNames } from './resolve-names.js';
+import { Session, type SessionOptions } from './session.js';
 
 /** One thing that `pveum` and the access API can do. Parameters and results are named as they are there. */
 export interface Operation<P extends Parameters = Parameters, Result = unknown> {
@@ -23,8 +23,8 @@ export function operation<P extends Parameters, Result>(definition: Operation<P,
 export async function ask<Result>(
   { parameters, failure, run }: Operation<Parameters, Result>,
   given: Given,
-  setting: Setting,
+  options: SessionOptions,
 ): Promise<Result> {
-  const values = await readValues(parameters, given, viewOf(setting.engine).catalog);
-  return run(new Session(setting, failure), spelled(setting.engine, parameters, values));
+  const values = await readValues(parameters, given, viewOf(options.engine).catalog);
+  return run(new Session(options, failure), resolveNames(options.engine, parameters, values));
 }

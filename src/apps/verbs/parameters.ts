@@ -3,7 +3,7 @@
 import { didYouMean } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Catalog, NameKind } from '../../core/index.js';
-import { badParameters, type Fault } from './errors.js';
+import { badParameters, type ParameterProblem } from './errors.js';
 
 export interface Parameter<T = unknown> {
   readonly kind: 'text' | 'list' | 'flag' | 'integer' | 'password';
@@ -12,7 +12,7 @@ export interface Parameter<T = unknown> {
   /** What a value names, if that exists already, and so may have another name in the engine. */
   readonly refersTo?: NameKind | 'path';
   /** Whether a value may hold a space, so that only commas part a list of them. */
-  readonly isSpaced?: (catalog: Catalog) => boolean;
+  readonly mayContainSpace?: (catalog: Catalog) => boolean;
   /** Throws a `Misfit` if the text is not acceptable. */
   readonly read: (text: string, catalog: Catalog) => T | Promise<T>;
 }
@@ -23,7 +23,7 @@ export type Values<P extends Parameters> = {
 };
 
 /** A value that its parameter does not take. */
-export class Misfit extends Error {
+export class InvalidValue extends Error {
   readonly explanation: string | undefined;
 
   constructor(problem: string, explanation?: string) {
@@ -51,15 +51,16 @@ export function flag(description: string): Parameter<boolean | undefined> {
     const value = flagOf(word);
     if (value !== undefined) return value;
     const expected = `expected 0 or 1 (or true, false, yes, no, on, off), not ${quote(word)}`;
-    throw new Misfit(`type check ('boolean') failed - got ${quote(word)}`, expected);
+    throw new InvalidValue(`type check ('boolean') failed - got ${quote(word)}`, expected);
   };
   return { kind: 'flag', description, optional: true, read };
 }
 
-export function text(description: string, most: number = Number.POSITIVE_INFINITY): Parameter<string> {
+export function text(description: string, maxLength: number = Number.POSITIVE_INFINITY): Parameter<string> {
   const read = (value: string): string => {
-    if (value.length > most && [...value].length > most) throw new Misfit(`value may only be ${most} characters long`);
-    if (/\p{Cs}/u.test(value)) throw new Misfit('value holds half a surrogate pair');
+    if (value.length > maxLength && [...value].length > maxLength)
+      throw new InvalidValue(`value may only be ${maxLength} characters long`);
+    if (/\p{Cs}/u.test(value)) throw new InvalidValue('value holds half a surrogate pair');
     return value;
   };
   return { kind: 'text', description, read };
@@ -68,17 +69,17 @@ export function text(description: string, most: number = Number.POSITIVE_INFINIT
 /** The value is not repeated in the error. */
 export function matching(pattern: RegExp, rule: string, description: string): Parameter<string> {
   const read = (value: string): string => {
-    if (!pattern.test(value)) throw new Misfit(`invalid format - ${rule}`, rule);
+    if (!pattern.test(value)) throw new InvalidValue(`invalid format - ${rule}`, rule);
     return value;
   };
   return { kind: 'text', description, read };
 }
 
 /** Items are parted by commas, semicolons or white space. One that is repeated counts once. */
-export function listOf(item: Parameter<string>, description: string): Parameter<string[]> {
+export function list(item: Parameter<string>, description: string): Parameter<string[]> {
   const read = (value: string, catalog: Catalog): Promise<string[]> =>
     Promise.all(
-      [...new Set(value.split(item.isSpaced?.(catalog) ? /\s*,\s*/ : /[,;\s\0]+/))]
+      [...new Set(value.split(item.mayContainSpace?.(catalog) ? /\s*,\s*/ : /[,;\s\0]+/))]
         .filter(Boolean)
         .map(async (each) => item.read(each, catalog)),
     );
@@ -91,7 +92,7 @@ export async function readValues<P extends Parameters>(
   given: Readonly<Record<string, string | undefined>>,
   catalog: Catalog,
 ): Promise<Values<P>> {
-  const faults: Fault[] = Object.keys(given)
+  const problems: ParameterProblem[] = Object.keys(given)
     .filter((name) => !Object.hasOwn(parameters, name))
     .map((name) => ({
       // JSON that is sent as a form is one long name, which may hold a password.
@@ -103,12 +104,13 @@ export async function readValues<P extends Parameters>(
     const value = given[name];
     try {
       if (value !== undefined) values[name] = await parameter.read(value, catalog);
-      else if (!parameter.optional) throw new Misfit('property is missing and it is not optional', 'it is required');
+      else if (!parameter.optional)
+        throw new InvalidValue('property is missing and it is not optional', 'it is required');
     } catch (error) {
-      if (!(error instanceof Misfit)) throw error;
-      faults.push({ name, problem: error.message, explanation: error.explanation });
+      if (!(error instanceof InvalidValue)) throw error;
+      problems.push({ name, problem: error.message, explanation: error.explanation });
     }
   }
-  if (faults.length > 0) throw badParameters(...faults);
+  if (problems.length > 0) throw badParameters(...problems);
   return values as Values<P>;
 }

@@ -5,15 +5,15 @@ import type { LiveStore, WriteOptions } from '../../store/live-store.js';
 import { unplaced } from '../../system-api/world-change.js';
 import type { Given, Operation } from './operation.js';
 import { type Parameters, readValues } from './parameters.js';
+import { resolveNames } from './resolve-names.js';
 import { type Caller, Session } from './session.js';
-import { spelled } from './spelling.js';
 
-interface Outcome<Result> {
+interface Performed<Result> {
   readonly result: Result;
   readonly warnings: readonly string[];
 }
 
-interface Author extends Pick<WriteOptions, 'requireWanted'> {
+interface PerformOptions extends Pick<WriteOptions, 'requireWanted'> {
   readonly caller?: Caller;
   /** Throws unless the caller may do this. It runs on the very revision that the operation commits on. */
   readonly authorize?: () => void;
@@ -24,15 +24,19 @@ export async function perform<Result>(
   operation: Operation<Parameters, Result>,
   given: Given,
   store: LiveStore,
-  { caller, authorize, requireWanted }: Author = {},
-): Promise<Outcome<Result>> {
+  { caller, authorize, requireWanted }: PerformOptions = {},
+): Promise<Performed<Result>> {
   const [{ engine }, { parameters }] = [store, operation];
   const values = await readValues(parameters, given, viewOf(engine).catalog);
   let run: { session: Session; result: Result; revision: number } | undefined;
   const plan = (): Draft => {
     authorize?.();
     const session = new Session({ engine, caller }, operation.failure);
-    run = { session, result: operation.run(session, spelled(engine, parameters, values)), revision: store.revision };
+    run = {
+      session,
+      result: operation.run(session, resolveNames(engine, parameters, values)),
+      revision: store.revision,
+    };
     const secrets = [...session.secrets].map(([token, secret]) => [token, hashSecret(secret)] as const);
     return { changes: session.changes, isVerb: true, hashes: new Map([...session.passwordHashes, ...secrets]) };
   };
@@ -43,5 +47,5 @@ export async function perform<Result>(
   // Proxmox writes its file even when nothing changes, and lists root@pam differently afterwards.
   if (!('password' in parameters || 'regenerate' in given)) store.replica.pristine = false;
   const { session, result, revision } = run as NonNullable<typeof run>;
-  return { result, warnings: [...session.warnings, ...(committed === revision ? session.doubts : [])] };
+  return { result, warnings: [...session.warnings, ...(committed === revision ? session.warningsIfUnchanged : [])] };
 }

@@ -14,7 +14,7 @@ import { systemOf } from '../../system-api/registry.js';
 export type Listing = Record<string, HeldPrivileges>;
 
 /** Whether `subject` is `caller`, or is named as one of their tokens. In an old file, a user may be named so too. */
-export function isOwn({ users }: EngineView, subject: string, caller: string): boolean {
+export function isSelfOrOwnToken({ users }: EngineView, subject: string, caller: string): boolean {
   return subject === caller || (userOfToken(subject) === caller && !users.has(subject));
 }
 

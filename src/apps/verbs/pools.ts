@@ -2,21 +2,21 @@ import { sorted, sortedById } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import { checkedPathProblem, type Expression, poolPath, segmentsOf } from '../../core/index.js';
 import { badParameters } from './errors.js';
-import { COMMENT, nameOf, newNameOf } from './formats.js';
+import { COMMENT, existingName, newName } from './formats.js';
 import { operation } from './operation.js';
-import { flag, listOf, matching, optional } from './parameters.js';
+import { flag, list, matching, optional } from './parameters.js';
 import type { Session } from './session.js';
 
 type Member = { id: string; type: string; vmid?: number; storage?: string };
 type Row = { poolid: string; comment?: string; members?: Member[] };
 
-const POOLID = nameOf('pool', 'the pool; a/b is the pool b inside a');
+const POOLID = existingName('pool', 'the pool; a/b is the pool b inside a');
 const TYPE = optional(matching(/^(?:qemu|lxc|storage)$/, 'expected qemu, lxc or storage', 'show only these members'));
 
 export const listPools = operation({
   parameters: { poolid: optional({ ...POOLID, description: 'show this pool, with its members' }), type: TYPE },
   run(session, { poolid, type }): Row[] {
-    if (poolid !== undefined) return [detailsOf(session, poolid, type)];
+    if (poolid !== undefined) return [poolDetails(session, poolid, type)];
     return sortedById(session.view.pools.records())
       .filter(({ id }) => session.holdsAny(poolPath(id), 'Pool.Audit'))
       .map(({ id, comment }) => ({ poolid: id, comment }));
@@ -25,11 +25,11 @@ export const listPools = operation({
 
 export const showPool = operation({
   parameters: { poolid: POOLID, type: TYPE },
-  run: (session, { poolid, type }) => detailsOf(session, poolid, type),
+  run: (session, { poolid, type }) => poolDetails(session, poolid, type),
 });
 
 export const addPool = operation({
-  parameters: { poolid: newNameOf('pool', POOLID.description), comment: COMMENT },
+  parameters: { poolid: newName('pool', POOLID.description), comment: COMMENT },
   writes: true,
   failure: 'create pool failed',
   run(session, { poolid, comment }): void {
@@ -48,10 +48,8 @@ export const modifyPool = operation({
     'allow-move': flag('take guests out of the pool that they are in'),
     comment: COMMENT,
     delete: flag('remove the guests and storages that are named'),
-    storage: optional(
-      listOf(matching(/^\w[\w.-]*$/, "a storage's name uses A-Z a-z 0-9 . _ -", ''), 'storages to add'),
-    ),
-    vms: optional(listOf(matching(/^\d{1,9}$/, 'a VM id is a number', ''), 'guests to add, by id')),
+    storage: optional(list(matching(/^\w[\w.-]*$/, "a storage's name uses A-Z a-z 0-9 . _ -", ''), 'storages to add')),
+    vms: optional(list(matching(/^\d{1,9}$/, 'a VM id is a number', ''), 'guests to add, by id')),
   },
   writes: true,
   failure: 'update pools failed',
@@ -63,8 +61,8 @@ export const modifyPool = operation({
     if (comment !== undefined) session.change({ op: 'updatePool', id: poolid, comment });
     for (const path of [...guests, ...storage.map((id) => `/storage/${id}`)]) {
       requirePassing(session, ['perm-modify', '{path}'], path);
-      if (options.delete) takeOut(session, poolid, path);
-      else putIn(session, poolid, path, options['allow-move'] === true);
+      if (options.delete) removeMember(session, poolid, path);
+      else addMember(session, poolid, path, options['allow-move'] === true);
     }
   },
 });
@@ -78,22 +76,23 @@ export const deletePool = operation({
     const { pools, links } = session.view;
     const [inner] = sorted([...pools.ids()].filter((other) => other.startsWith(`${poolid}/`)));
     const [member] = sorted(links.childrenOf(poolPath(poolid)));
-    const content = inner ? `pool ${quote(inner)}` : member && labelOf(member);
+    const content = inner ? `pool ${quote(inner)}` : member && describeMember(member);
     if (content) throw session.failure('conflict', `pool ${quote(poolid)} is not empty (contains ${content})`);
     session.change({ op: 'removePool', id: poolid });
   },
 });
 
-function putIn(session: Session, pool: string, path: string, mayMove: boolean): void {
+function addMember(session: Session, pool: string, path: string, mayMove: boolean): void {
   const { links, rules } = session.view;
   const parents = links.parentsOf(path);
-  if (parents.includes(poolPath(pool))) throw session.failure('conflict', `${labelOf(path)} is already a pool member`);
+  if (parents.includes(poolPath(pool)))
+    throw session.failure('conflict', `${describeMember(path)} is already a pool member`);
   for (const parent of rules.inOnePoolOnly(path) ? parents : []) {
     const old = segmentsOf(parent).slice(1).join('/');
     if (!mayMove) {
       throw session.failure(
         'conflict',
-        `${labelOf(path)} belongs already to pool ${quote(old)} and 'allow-move' is not set`,
+        `${describeMember(path)} belongs already to pool ${quote(old)} and 'allow-move' is not set`,
       );
     }
     requirePassing(session, ['perm', '{path}', ['Pool.Allocate']], parent);
@@ -102,9 +101,9 @@ function putIn(session: Session, pool: string, path: string, mayMove: boolean): 
   session.change({ op: 'addToPool', pool, path });
 }
 
-function takeOut(session: Session, pool: string, path: string): void {
+function removeMember(session: Session, pool: string, path: string): void {
   const isMember = session.view.links.parentsOf(path).includes(poolPath(pool));
-  if (!isMember) throw session.failure('conflict', `${labelOf(path)} is not a pool member`);
+  if (!isMember) throw session.failure('conflict', `${describeMember(path)} is not a pool member`);
   session.change({ op: 'removeFromPool', pool, path });
 }
 
@@ -113,12 +112,12 @@ function requirePassing(session: Session, check: Expression, path: string): void
   if (!decision.allowed) throw session.failure('forbidden', `403 ${decision.message}`);
 }
 
-function detailsOf(session: Session, poolid: string, type: string | undefined): Row {
+function poolDetails(session: Session, poolid: string, type: string | undefined): Row {
   const path = poolPath(poolid);
   session.requireHeld(path, 'Pool.Audit');
   session.require('pool', poolid);
   const { pools, links } = session.view;
-  const members = sorted(links.childrenOf(path)).map(memberAt);
+  const members = sorted(links.childrenOf(path)).map(toMember);
   return {
     poolid,
     comment: pools.get(poolid)?.comment,
@@ -127,13 +126,13 @@ function detailsOf(session: Session, poolid: string, type: string | undefined): 
 }
 
 /** A config does not say which guests are containers, so each is reported as a VM. */
-function memberAt(path: string): Member {
+function toMember(path: string): Member {
   const [kind = '', id = ''] = segmentsOf(path);
   if (kind === 'vms') return { id: `qemu/${id}`, type: 'qemu', vmid: Number(id) };
   return { id: path.slice(1), type: kind, ...(kind === 'storage' && { storage: id }) };
 }
 
-function labelOf(path: string): string {
+function describeMember(path: string): string {
   const [kind, id] = segmentsOf(path);
   return kind === 'vms' ? `VM ${id}` : kind === 'storage' ? `storage ${quote(id)}` : path;
 }

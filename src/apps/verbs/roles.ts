@@ -1,12 +1,12 @@
 import { sorted, sortedById } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import { AdminError } from './errors.js';
-import { nameOf, newNameOf } from './formats.js';
+import { existingName, newName } from './formats.js';
 import { operation } from './operation.js';
-import { flag, listOf, Misfit, optional, type Parameter } from './parameters.js';
+import { flag, InvalidValue, list, optional, type Parameter } from './parameters.js';
 import type { Session } from './session.js';
 
-const ROLEID = nameOf('role', 'the role');
+const ROLEID = existingName('role', 'the role');
 
 const PRIVILEGE: Parameter<string> = {
   kind: 'text',
@@ -16,10 +16,10 @@ const PRIVILEGE: Parameter<string> = {
     const explanation = privilege.startsWith('+')
       ? `unknown privilege ${quote(privilege)}; to add to a role, leave out the '+' and pass --append`
       : catalog.describeUnknown(privilege);
-    throw new Misfit(`invalid format - invalid privilege ${quote(privilege)}`, explanation);
+    throw new InvalidValue(`invalid format - invalid privilege ${quote(privilege)}`, explanation);
   },
 };
-const PRIVS = listOf(PRIVILEGE, "the role's privileges");
+const PRIVS = list(PRIVILEGE, "the role's privileges");
 
 export const listRoles = operation({
   parameters: {},
@@ -33,11 +33,11 @@ export const listRoles = operation({
 
 export const showRole = operation({
   parameters: { roleid: ROLEID },
-  run: (session, { roleid }) => Object.fromEntries(privilegesOf(session, roleid).map((privilege) => [privilege, 1])),
+  run: (session, { roleid }) => Object.fromEntries(rolePrivileges(session, roleid).map((privilege) => [privilege, 1])),
 });
 
 export const addRole = operation({
-  parameters: { roleid: newNameOf('role', ROLEID.description), privs: optional(PRIVS) },
+  parameters: { roleid: newName('role', ROLEID.description), privs: optional(PRIVS) },
   writes: true,
   failure: 'create role failed',
   run(session, { roleid, privs = [] }): void {
@@ -54,7 +54,7 @@ export const modifyRole = operation({
   failure: 'update role failed',
   run(session, { roleid, privs, append }): void {
     requireCustom(session, roleid, 'modified');
-    const privileges = append ? [...new Set([...privilegesOf(session, roleid), ...privs])] : privs;
+    const privileges = append ? [...new Set([...rolePrivileges(session, roleid), ...privs])] : privs;
     session.change({ op: 'updateRole', id: roleid, privileges });
   },
 });
@@ -69,7 +69,7 @@ export const deleteRole = operation({
   },
 });
 
-export function privilegesOf(session: Session, role: string): readonly string[] {
+export function rolePrivileges(session: Session, role: string): readonly string[] {
   session.require('role', role);
   return session.view.roles.get(role)?.privileges ?? [];
 }

@@ -30,7 +30,7 @@ export interface Caller {
   delegationProblem(verb: 'add' | 'remove', entry: Omit<Entry, 'subject'>): string | undefined;
 }
 
-export interface Setting {
+export interface SessionOptions {
   readonly engine: Engine;
   readonly caller?: Caller;
   /** Whether nothing has changed the config since it was created or imported. */
@@ -50,11 +50,11 @@ export class Session {
   readonly secrets = new Map<string, string>();
   readonly warnings: string[] = [];
   /** Warnings that hold only if the commit turns out to change nothing. */
-  readonly doubts: string[] = [];
+  readonly warningsIfUnchanged: string[] = [];
   readonly #prefix: string;
 
   /** `failure` starts the message of each failure, as in `create user failed`. */
-  constructor({ engine, caller, pristine = false }: Setting, failure: string | undefined) {
+  constructor({ engine, caller, pristine = false }: SessionOptions, failure: string | undefined) {
     this.engine = engine;
     this.view = viewOf(engine);
     this.caller = caller && { ...caller, as: caller.as ?? caller.subject };
@@ -118,11 +118,11 @@ export class Session {
   }
 
   /** An old file may mention a name that does not exist. Whoever gets that name gets what it was given. */
-  warnOfHeritage(subject: string): void {
+  warnIfAlreadyNamed(subject: string): void {
     const mentioned = this.view.subjects.get(subject);
     if (!mentioned) return;
-    const heritage = `entries on ${mentioned.paths.size} paths, and in ${mentioned.groups.length} groups`;
-    this.warnings.push(`${quote(subject)} was already named in ${heritage}; those now apply`);
+    const mentions = `entries on ${mentioned.paths.size} paths, and in ${mentioned.groups.length} groups`;
+    this.warnings.push(`${quote(subject)} was already named in ${mentions}; those now apply`);
   }
 
   /** A near miss would tell a caller of names that they may not list. */

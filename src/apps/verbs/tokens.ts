@@ -5,7 +5,7 @@ import { installationOf } from '../../system-api/installation.js';
 import { badParameters } from './errors.js';
 import { COMMENT, EXPIRE, USERID } from './formats.js';
 import { operation } from './operation.js';
-import { flag, listOf, matching, optional, type Values } from './parameters.js';
+import { flag, list, matching, optional, type Values } from './parameters.js';
 import type { Session } from './session.js';
 
 type Info = { comment?: string; expire?: number | string; privsep?: number | string };
@@ -22,23 +22,23 @@ const ATTRIBUTES = {
 
 export const listTokens = operation({
   parameters: { userid: USERID },
-  run: (session, { userid }) => tokenRowsOf(session, session.user(userid).id),
+  run: (session, { userid }) => tokenRows(session, session.user(userid).id),
 });
 
 export const showToken = operation({
   parameters: NAMES,
-  run: (session, names) => infoOf(session.token(idOf(session, names))),
+  run: (session, names) => toInfo(session.token(fullTokenId(session, names))),
 });
 
 export const addToken = operation({
   parameters: { ...NAMES, ...ATTRIBUTES },
   writes: true,
   run(session, values) {
-    const id = idOf(session, values);
+    const id = fullTokenId(session, values);
     session.user(values.userid);
     if (session.view.callers.has(id)) throw badParameters({ name: 'tokenid', problem: 'Token already exists.' });
     session.change({ op: 'addToken', id, privsep: values.privsep, expires: values.expire, comment: values.comment });
-    return { ...issueSecret(session, id), info: { privsep: 1, ...echoOf(values) } };
+    return { ...issueSecret(session, id), info: { privsep: 1, ...echoValues(values) } };
   },
 });
 
@@ -46,18 +46,18 @@ export const modifyToken = operation({
   parameters: {
     ...NAMES,
     ...ATTRIBUTES,
-    delete: optional(listOf(matching(/^comment$/, "only 'comment' can be deleted", ''), 'the settings to remove')),
+    delete: optional(list(matching(/^comment$/, "only 'comment' can be deleted", ''), 'the settings to remove')),
     regenerate: flag('replace the secret, and keep the entries'),
   },
   writes: true,
   run(session, values) {
-    const token = session.token(idOf(session, values));
+    const token = session.token(fullTokenId(session, values));
     const { privsep, expire: expires } = values;
     const comment = values.delete?.length ? '' : values.comment;
     if ([privsep, expires, comment].some((value) => value !== undefined)) {
       session.change({ op: 'updateToken', id: token.id, privsep, expires, comment });
     }
-    const info = { ...infoOf(token), ...echoOf(values), ...(comment === '' && { comment: undefined }) };
+    const info = { ...toInfo(token), ...echoValues(values), ...(comment === '' && { comment: undefined }) };
     return { ...info, ...(values.regenerate && issueSecret(session, token.id)) };
   },
 });
@@ -66,19 +66,19 @@ export const deleteToken = operation({
   parameters: NAMES,
   writes: true,
   run(session, names) {
-    const id = idOf(session, names);
+    const id = fullTokenId(session, names);
     // A system may keep a token of its own as a user of the engine.
     const isSystems = installationOf(session.view) && session.view.users.has(id);
     session.change({ op: 'removeToken', id: isSystems ? id : session.token(id).id });
   },
 });
 
-export function tokenRowsOf(session: Session, user: string): (Info & { tokenid: string })[] {
+export function tokenRows(session: Session, user: string): (Info & { tokenid: string })[] {
   const ids = sorted(session.view.tokensOf(user));
-  return ids.map((id) => ({ tokenid: id.slice(user.length + 1), ...infoOf(session.token(id)) }));
+  return ids.map((id) => ({ tokenid: id.slice(user.length + 1), ...toInfo(session.token(id)) }));
 }
 
-function idOf({ view }: Session, { userid, tokenid }: Values<typeof NAMES>): string {
+function fullTokenId({ view }: Session, { userid, tokenid }: Values<typeof NAMES>): string {
   const id = `${userid}!${tokenid}`;
   const problem = nameProblem(view.rules, 'token', id);
   if (problem === undefined) return id;
@@ -92,12 +92,12 @@ function issueSecret(session: Session, id: string): { 'full-tokenid': string; va
   return { 'full-tokenid': id, value };
 }
 
-function infoOf({ comment, expires, privsep }: Token): Info {
+function toInfo({ comment, expires, privsep }: Token): Info {
   return { comment, expire: expires, privsep: Number(privsep) };
 }
 
 /** Proxmox hands back the values that it was given as it got them: as text. */
-function echoOf({ comment, expire, privsep }: Values<typeof ATTRIBUTES>): Info {
+function echoValues({ comment, expire, privsep }: Values<typeof ATTRIBUTES>): Info {
   return {
     ...(comment && { comment }),
     ...(expire !== undefined && { expire: `${expire}` }),

@@ -3,11 +3,11 @@ import { quote } from '../../base/quote.js';
 import type { User } from '../../core/index.js';
 import { installationOf } from '../../system-api/installation.js';
 import { forbidden } from './errors.js';
-import { COMMENT, EXPIRE, freeText, nameOf, newNameOf, PASSWORD, USERID } from './formats.js';
+import { COMMENT, EXPIRE, existingName, freeText, newName, PASSWORD, USERID } from './formats.js';
 import { operation } from './operation.js';
-import { flag, listOf, matching, optional, type Values } from './parameters.js';
+import { flag, list, matching, optional, type Values } from './parameters.js';
 import type { Session } from './session.js';
-import { tokenRowsOf } from './tokens.js';
+import { tokenRows } from './tokens.js';
 
 const MAY_SEE = ['User.Modify', 'Sys.Audit'];
 
@@ -19,7 +19,7 @@ const ATTRIBUTES = {
   enable: flag('whether the user and their tokens may do anything'),
   expire: EXPIRE,
   firstname: freeText('the first name', 1024),
-  groups: optional(listOf(nameOf('group', ''), "the user's groups")),
+  groups: optional(list(existingName('group', ''), "the user's groups")),
   keys: optional(
     matching(/^[\dA-Za-z!=]{0,4096}$/, 'use only A-Z a-z 0-9 ! =', 'second-factor keys, which are only kept'),
   ),
@@ -35,12 +35,12 @@ export const listUsers = operation({
     sortedById(visibleUsers(session))
       .filter((user) => enabled === undefined || user.enabled === enabled)
       .map((user) => {
-        const tokens = full ? tokenRowsOf(session, user.id) : [];
+        const tokens = full ? tokenRows(session, user.id) : [];
         return {
           userid: user.id,
-          ...attributesOf(session, user),
+          ...toAttributes(session, user),
           'realm-type': /@(pam|pve)$/.exec(user.id)?.[1],
-          groups: full ? groupsOf(session, user.id).join(',') : undefined,
+          groups: full ? groupIds(session, user.id).join(',') : undefined,
           tokens: tokens.length > 0 ? tokens : undefined,
         };
       }),
@@ -49,20 +49,20 @@ export const listUsers = operation({
 export const showUser = operation({
   parameters: { userid: USERID },
   run(session, { userid }) {
-    const attributes = attributesOf(session, session.user(userid));
-    const tokens = tokenRowsOf(session, userid).map(({ tokenid, ...rest }) => [tokenid, rest]);
-    return { ...attributes, groups: groupsOf(session, userid), tokens: tokens[0] && Object.fromEntries(tokens) };
+    const attributes = toAttributes(session, session.user(userid));
+    const tokens = tokenRows(session, userid).map(({ tokenid, ...rest }) => [tokenid, rest]);
+    return { ...attributes, groups: groupIds(session, userid), tokens: tokens[0] && Object.fromEntries(tokens) };
   },
 });
 
 export const addUser = operation({
-  parameters: { userid: newNameOf('user', USERID.description), ...ATTRIBUTES, password: optional(PASSWORD) },
+  parameters: { userid: newName('user', USERID.description), ...ATTRIBUTES, password: optional(PASSWORD) },
   writes: true,
   failure: 'create user failed',
   run(session, { userid, password, ...values }): void {
     session.requireFree('user', userid);
-    session.warnOfHeritage(userid);
-    session.change({ op: 'addUser', ...recordOf(userid, values) });
+    session.warnIfAlreadyNamed(userid);
+    session.change({ op: 'addUser', ...toUser(userid, values) });
     join(session, userid, values.groups ?? []);
     if (password !== undefined) session.passwordHashes.set(userid, password);
   },
@@ -74,9 +74,9 @@ export const modifyUser = operation({
   failure: 'update user failed',
   run(session, { userid, append, groups, ...values }): void {
     session.user(userid);
-    if (Object.keys(values).length > 0) session.change({ op: 'updateUser', ...recordOf(userid, values) });
+    if (Object.keys(values).length > 0) session.change({ op: 'updateUser', ...toUser(userid, values) });
     if (groups === undefined) return;
-    const current = groupsOf(session, userid);
+    const current = groupIds(session, userid);
     leave(session, userid, append ? [] : current.filter((group) => !groups.includes(group)));
     join(
       session,
@@ -99,7 +99,7 @@ export const deleteUser = operation({
       session.change({ op: 'removeUser', id: userid });
     } else {
       session.warnings.push(`user ${quote(userid)} does not exist${session.advice(userid, users.ids())}`);
-      forgetMentions(session, userid);
+      removeMentions(session, userid);
     }
   },
 });
@@ -133,7 +133,7 @@ function visibleUsers(session: Session): Iterable<User> {
  * Proxmox reports the fields that its file has. A line ends at its last field with a value, so an empty email shows
  * only before a comment or keys; and root@pam has no line, and so no expiry, until the file is first written.
  */
-function attributesOf({ pristine, view }: Session, user: User): Record<string, string | number | undefined> {
+function toAttributes({ pristine, view }: Session, user: User): Record<string, string | number | undefined> {
   const { id, enabled, expires, firstName, lastName, email, comment, keys } = user;
   const isImplied = pristine && view.model.superusers.includes(id) && enabled && !expires;
   return {
@@ -147,12 +147,12 @@ function attributesOf({ pristine, view }: Session, user: User): Record<string, s
   };
 }
 
-function recordOf(id: string, values: Omit<Values<typeof ATTRIBUTES>, 'groups'>): User {
+function toUser(id: string, values: Omit<Values<typeof ATTRIBUTES>, 'groups'>): User {
   const { enable, expire, firstname, lastname, email, comment, keys } = values;
   return { id, enabled: enable, expires: expire, firstName: firstname, lastName: lastname, email, comment, keys };
 }
 
-function groupsOf({ view }: Session, user: string): string[] {
+function groupIds({ view }: Session, user: string): string[] {
   return sorted((view.subjects.get(user)?.groups ?? []).map(({ name }) => name.slice(1)));
 }
 
@@ -167,11 +167,11 @@ function leave(session: Session, member: string, groups: readonly string[]): voi
   for (const group of groups) session.change({ op: 'removeMember', group, member });
 }
 
-function forgetMentions(session: Session, name: string): void {
+function removeMentions(session: Session, name: string): void {
   const { subjects, entries, tokens } = session.view;
   const subject = subjects.get(name);
   if (tokens.has(name)) throw session.failure('conflict', `${quote(name)} is a token`, '; use `user token delete`');
-  leave(session, name, groupsOf(session, name));
+  leave(session, name, groupIds(session, name));
   for (const path of subject?.paths ?? []) {
     for (const { role } of entries.recordedOn(path, subject))
       session.change({ op: 'revoke', path, subject: name, role });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { callerOn } from '../../../src/apps/proxmox-api/caller.js';
+import { createCaller } from '../../../src/apps/proxmox-api/caller.js';
 import { listAcl, modifyAcl } from '../../../src/apps/verbs/acl.js';
 import { listGroups } from '../../../src/apps/verbs/groups.js';
 import { ask } from '../../../src/apps/verbs/operation.js';
@@ -29,12 +29,12 @@ async function world(...changes) {
   await store.commit(changes);
   return {
     does: (subject, operation, given) =>
-      perform(operation, given, store, { caller: callerOn(store.engine, { subject }) }).then(
+      perform(operation, given, store, { caller: createCaller(store.engine, { subject }) }).then(
         () => 'done',
         (error) => error.message,
       ),
     sees: (subject, operation, given = {}) =>
-      ask(operation, given, { engine: store.engine, caller: callerOn(store.engine, { subject }) }),
+      ask(operation, given, { engine: store.engine, caller: createCaller(store.engine, { subject }) }),
   };
 }
 

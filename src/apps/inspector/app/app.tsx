@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useErrorBoundary, useLayoutEffect, useMemo, useState } from 'preact/hooks';
-import { engineOf, type Payload, type Start } from '../payload.js';
+import { loadEngine, type Payload, type Start } from '../payload.js';
 import { FindingsView } from './findings-view.js';
 import { SignIn, useLive } from './live.js';
 import { Name } from './name.js';
@@ -8,13 +8,13 @@ import { Opener } from './opener.js';
 import { Paged } from './paged.js';
 import { PasteView } from './paste-view.js';
 import { PathView } from './path-view.js';
-import { usePresent } from './present.js';
+import { useFreshSnapshot } from './present.js';
 import { Problem } from './problem.js';
-import { go, hrefTo, type Scene, useSelection } from './selection.js';
+import { hrefTo, navigate, useSelection, type ViewProps } from './selection.js';
+import { Snapshot } from './snapshot.js';
 import { SubjectView } from './subject-view.js';
 import { TrialView } from './trial-view.js';
-import { Voice } from './voice.js';
-import { World } from './world.js';
+import { WordingContext } from './wording.js';
 
 const VIEWS = [
   [undefined, 'Users and tokens', SubjectView],
@@ -36,17 +36,17 @@ export function App({ start }: { start: Start }): JSX.Element {
 }
 
 function FromFile({ payload }: { payload: Payload | undefined }): JSX.Element {
-  const [world, setWorld] = useState<World>();
+  const [snapshot, setSnapshot] = useState<Snapshot>();
   useEffect(() => {
-    if (payload) setWorld(new World(engineOf(payload), payload));
+    if (payload) setSnapshot(new Snapshot(loadEngine(payload), payload));
   }, [payload]);
-  if (!world) return <Frame>{payload ? <p role="status">Loading…</p> : <Opener onOpen={setWorld} />}</Frame>;
+  if (!snapshot) return <Frame>{payload ? <p role="status">Loading…</p> : <Opener onOpen={setSnapshot} />}</Frame>;
   return (
     <Inspector
-      world={world}
+      snapshot={snapshot}
       action={
         !payload && (
-          <button type="button" onClick={() => setWorld(undefined)}>
+          <button type="button" onClick={() => setSnapshot(undefined)}>
             Open another
           </button>
         )
@@ -63,7 +63,7 @@ function FromServer(): JSX.Element {
         <SignIn live={live} />
       </Frame>
     );
-  if (!live.world)
+  if (!live.snapshot)
     return (
       <Frame>
         <p role="status">{live.problem ?? 'Loading…'}</p>
@@ -71,7 +71,7 @@ function FromServer(): JSX.Element {
     );
   return (
     <Inspector
-      world={live.world}
+      snapshot={live.snapshot}
       problem={live.problem}
       action={
         <button type="button" onClick={live.signOut}>
@@ -95,31 +95,31 @@ function Frame({ top, children }: { top?: ComponentChildren; children: Component
 }
 
 function Inspector({
-  world: opened,
+  snapshot: opened,
   action,
   problem,
 }: {
-  world: World;
+  snapshot: Snapshot;
   action: ComponentChildren;
   problem?: string;
 }): JSX.Element {
-  const world = usePresent(opened);
+  const snapshot = useFreshSnapshot(opened);
   const selection = useSelection();
   const { mfa, ip } = selection;
-  const context = useMemo(() => ({ time: Date.now(), ip, mfa: mfa ? mfa === 'yes' : undefined }), [world, mfa, ip]);
+  const context = useMemo(() => ({ time: Date.now(), ip, mfa: mfa ? mfa === 'yes' : undefined }), [snapshot, mfa, ip]);
   const [current, , View] = VIEWS.find(([name]) => name === selection.view) ?? VIEWS[0];
   useLayoutEffect(() => void scrollTo(0, 0), [current]);
   const top = (
     <>
       <nav>
-        {VIEWS.filter(([view]) => view !== 'why' || !world.outline.objects).map(([view, label]) => (
+        {VIEWS.filter(([view]) => view !== 'why' || !snapshot.tree.objects).map(([view, label]) => (
           <a key={label} class="tab" href={hrefTo({ view })} aria-current={view === current && 'page'}>
-            {view === 'path' && world.outline.objects ? 'Objects' : label}
+            {view === 'path' && snapshot.tree.objects ? 'Objects' : label}
           </a>
         ))}
       </nav>
       <span class="source quiet">
-        <Name text={`${world.title} · ${world.engine.model.name}`} /> {action}
+        <Name text={`${snapshot.title} · ${snapshot.engine.model.name}`} /> {action}
       </span>
     </>
   );
@@ -128,11 +128,11 @@ function Inspector({
       <div class="notice">
         <Problem message={problem} />
       </div>
-      {world.warnings.length > 0 && <Warnings warnings={world.warnings} />}
-      {hasConditions(world) && <Facts selection={selection} />}
-      <Voice.Provider value={world.view.wording}>
-        <View world={world} selection={selection} context={context} />
-      </Voice.Provider>
+      {snapshot.warnings.length > 0 && <Warnings warnings={snapshot.warnings} />}
+      {hasConditions(snapshot) && <ContextForm selection={selection} />}
+      <WordingContext.Provider value={snapshot.view.wording}>
+        <View snapshot={snapshot} selection={selection} context={context} />
+      </WordingContext.Provider>
     </Frame>
   );
 }
@@ -149,13 +149,11 @@ function Warnings({ warnings }: { warnings: readonly string[] }): JSX.Element {
 }
 
 /** A world's locks and shares are policies too, but ask for no facts. */
-function hasConditions({ view: { policies }, outline }: World): boolean {
-  return outline.objects
-    ? [...policies.table.records()].some(({ conditions }) => conditions.length > 0)
-    : policies.hasAny;
+function hasConditions({ view: { policies }, tree }: Snapshot): boolean {
+  return tree.objects ? [...policies.table.records()].some(({ conditions }) => conditions.length > 0) : policies.hasAny;
 }
 
-function Facts({ selection: { mfa = '', ip = '' } }: Pick<Scene, 'selection'>): JSX.Element {
+function ContextForm({ selection: { mfa = '', ip = '' } }: Pick<ViewProps, 'selection'>): JSX.Element {
   return (
     <details class="facts">
       <summary>
@@ -165,11 +163,15 @@ function Facts({ selection: { mfa = '', ip = '' } }: Pick<Scene, 'selection'>): 
       <div class="bar">
         <label>
           Address
-          <input value={ip} placeholder="unknown" onChange={(event) => go({ ip: event.currentTarget.value.trim() })} />
+          <input
+            value={ip}
+            placeholder="unknown"
+            onChange={(event) => navigate({ ip: event.currentTarget.value.trim() })}
+          />
         </label>
         <label>
           Second factor
-          <select value={mfa} onChange={(event) => go({ mfa: event.currentTarget.value })}>
+          <select value={mfa} onChange={(event) => navigate({ mfa: event.currentTarget.value })}>
             <option value="">unknown</option>
             <option>yes</option>
             <option>no</option>

@@ -1,21 +1,21 @@
 import type { JSX } from 'preact';
 import type { Difference } from '../../../analysis/compare/comparison.js';
-import { describePlace, shown } from '../../../analysis/text/differences.js';
+import { describePlace, visibleDifferences } from '../../../analysis/text/differences.js';
 import { Name } from './name.js';
 import { Paged } from './paged.js';
 import { PrivilegeList } from './privilege-list.js';
 import { Subjects } from './subjects.js';
-import { useWording } from './voice.js';
+import { useWording } from './wording.js';
 
 export function Differences({ differences }: { differences: readonly Difference[] }): JSX.Element {
   const wording = useWording();
   return (
-    <Paged items={shown(differences, wording)} size={25} class="cards">
+    <Paged items={visibleDifferences(differences, wording)} size={25} class="cards">
       {({ subjects, gains, loses, places }) => (
         <>
           <Subjects
             names={subjects}
-            selectionOf={(subject) => ({ view: undefined, subject, path: places[0]?.path, privilege: undefined })}
+            toSelection={(subject) => ({ view: undefined, subject, path: places[0]?.path, privilege: undefined })}
           />
           <Paged items={places} size={10} class="inline quiet">
             {(place) => (

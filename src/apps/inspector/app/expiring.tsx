@@ -5,11 +5,11 @@ import { formatSeconds } from '../../../base/time.js';
 import { type Entry, entryOf, levelsOf } from '../../../core/index.js';
 import { Name } from './name.js';
 import { Path } from './path.js';
-import { useWording } from './voice.js';
-import type { World } from './world.js';
+import type { Snapshot } from './snapshot.js';
+import { useWording } from './wording.js';
 
 /** The entries that decide what the caller holds on `path`, and will expire. Which decide is the same for any privilege. */
-export function expiringFor({ engine, view }: World, caller: string, path: string): Entry[] {
+export function expiringFor({ engine, view }: Snapshot, caller: string, path: string): Entry[] {
   const [privilege] = engine.model.privileges;
   if (!view.clock.hasDeadlines || privilege === undefined) return [];
   const [own] = engine.explain(caller, path, privilege).sides;
@@ -17,7 +17,7 @@ export function expiringFor({ engine, view }: World, caller: string, path: strin
 }
 
 /** Anyone's entries that reach `path`, from above or by a link, and will expire. */
-export function expiringOn({ view }: World, path: string): Entry[] {
+export function expiringOn({ view }: Snapshot, path: string): Entry[] {
   const { clock, entries, links, model } = view;
   clock.tick();
   if (!clock.hasDeadlines) return [];

@@ -2,29 +2,29 @@ import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef } from 'preact/hooks';
 import { type Diagnosis, explain } from '../../../analysis/explain.js';
 import type { Fix } from '../../../analysis/fix/tried.js';
-import { describeNoFix, describePolicy, describeSide, stepsOf } from '../../../analysis/text/diagnosis.js';
-import { shown } from '../../../analysis/text/differences.js';
+import { describeNoFix, describePolicy, describeSide, traceRows } from '../../../analysis/text/diagnosis.js';
+import { visibleDifferences } from '../../../analysis/text/differences.js';
 import { nameOf, type Side, type Who } from '../../../core/index.js';
 import { Commands } from './commands.js';
 import { Differences } from './differences.js';
-import { AsIf } from './further-groups.js';
+import { AsIf } from './extra-groups.js';
 import { Name } from './name.js';
 import { Path } from './path.js';
 import { attempt, Problem } from './problem.js';
-import { go, hrefTo, type Scene } from './selection.js';
-import { useWording } from './voice.js';
+import { hrefTo, navigate, type ViewProps } from './selection.js';
+import { useWording } from './wording.js';
 
-interface Props extends Scene {
+interface Props extends ViewProps {
   readonly subject: Who;
   readonly path: string;
   readonly privilege: string;
 }
 
 /** It takes the focus when it opens, and gives it back when it is closed. */
-export function Explanation({ world, context, subject, path, privilege }: Props): JSX.Element {
-  const { engine, userCfg } = world;
+export function Explanation({ snapshot, context, subject, path, privilege }: Props): JSX.Element {
+  const { engine, userCfg } = snapshot;
   const { value: diagnosis, problem } = useMemo(
-    () => attempt(() => explain(engine, subject, path, privilege, { context, userCfg, host: world.host })),
+    () => attempt(() => explain(engine, subject, path, privilege, { context, userCfg, host: snapshot.host })),
     [engine, context, subject, path, privilege],
   );
   const panel = useRef<HTMLElement>(null);
@@ -34,7 +34,7 @@ export function Explanation({ world, context, subject, path, privilege }: Props)
     panel.current?.focus();
   }, [nameOf(subject), path, privilege]);
   const close = (): void => {
-    go({ privilege: undefined });
+    navigate({ privilege: undefined });
     opener.current?.focus();
   };
 
@@ -54,27 +54,31 @@ export function Explanation({ world, context, subject, path, privilege }: Props)
         <>
           <h2 class={diagnosis.allowed ? 'yes' : 'no'}>
             {diagnosis.allowed ? '✓ Allowed' : diagnosis.undecided ? '? Undecided' : '✕ Denied'}{' '}
-            <AsIf world={world} who={subject} />
+            <AsIf snapshot={snapshot} who={subject} />
           </h2>
           <p>
             <Name text={diagnosis.message} />
           </p>
           {diagnosis.sides.map((side) => (
-            <Walk key={side.subject} side={side} diagnosis={diagnosis} />
+            <Trace key={side.subject} side={side} diagnosis={diagnosis} />
           ))}
           {diagnosis.hints.map((hint) => (
             <p key={hint} class="hint">
               <Name text={hint} />
             </p>
           ))}
-          {diagnosis.fix ? <TheFix fix={diagnosis.fix} /> : <p>{describeNoFix(diagnosis, world.view.wording)}</p>}
+          {diagnosis.fix ? (
+            <SuggestedFix fix={diagnosis.fix} />
+          ) : (
+            <p>{describeNoFix(diagnosis, snapshot.view.wording)}</p>
+          )}
         </>
       )}
     </aside>
   );
 }
 
-function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.Element {
+function Trace({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.Element {
   const wording = useWording();
   return (
     <>
@@ -83,7 +87,7 @@ function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.El
       </h3>
       <table>
         <tbody>
-          {stepsOf(side, diagnosis, wording).map(({ level, entry, outcome }, at) => (
+          {traceRows(side, diagnosis, wording).map(({ level, entry, outcome }, at) => (
             <tr key={at} class={entry?.effect === 'decides' ? 'decides' : 'quiet'}>
               <th scope="row">
                 <a href={hrefTo({ path: level })}>
@@ -111,7 +115,7 @@ function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.El
   );
 }
 
-function TheFix({ fix: { commands, notes, alsoGrants } }: { fix: Fix }): JSX.Element {
+function SuggestedFix({ fix: { commands, notes, alsoGrants } }: { fix: Fix }): JSX.Element {
   return (
     <>
       <h3>The smallest fix</h3>
@@ -121,7 +125,7 @@ function TheFix({ fix: { commands, notes, alsoGrants } }: { fix: Fix }): JSX.Ele
           <Name text={note} />
         </p>
       ))}
-      <p>{shown(alsoGrants, useWording()).length === 0 ? 'It grants nothing else.' : 'It also grants:'}</p>
+      <p>{visibleDifferences(alsoGrants, useWording()).length === 0 ? 'It grants nothing else.' : 'It also grants:'}</p>
       <Differences differences={alsoGrants} />
     </>
   );

@@ -6,14 +6,14 @@ import type { Finding } from '../../../system-api/finding.js';
 import { Commands } from './commands.js';
 import { Name } from './name.js';
 import { Paged } from './paged.js';
-import { hrefTo, type Scene, type Selection } from './selection.js';
-import { useWording } from './voice.js';
-import type { World } from './world.js';
+import { hrefTo, type Selection, type ViewProps } from './selection.js';
+import type { Snapshot } from './snapshot.js';
+import { useWording } from './wording.js';
 
-export function FindingsView({ world, selection }: Scene): JSX.Element {
+export function FindingsView({ snapshot, selection }: ViewProps): JSX.Element {
   // On a large config linting takes a moment, so the view is drawn first.
   const [findings, setFindings] = useState<readonly Finding[]>();
-  useEffect(() => setFindings(world.findings()), [world]);
+  useEffect(() => setFindings(snapshot.findings()), [snapshot]);
   if (!findings) return <p role="status">Checking…</p>;
   if (findings.length === 0) return <p role="status">Nothing was found.</p>;
 
@@ -32,7 +32,7 @@ export function FindingsView({ world, selection }: Scene): JSX.Element {
         ))}
       </ul>
       <Paged key={code} items={byCode.get(code ?? '') ?? findings} size={25} class="cards">
-        {(finding) => <Card finding={finding} place={placeOf(world, finding)} />}
+        {(finding) => <Card finding={finding} link={findingLink(snapshot, finding)} />}
       </Paged>
     </>
   );
@@ -40,10 +40,10 @@ export function FindingsView({ world, selection }: Scene): JSX.Element {
 
 function Card({
   finding: { code, line, message, fix },
-  place,
+  link,
 }: {
   finding: Finding;
-  place: Selection | undefined;
+  link: Selection | undefined;
 }): JSX.Element {
   const wording = useWording();
   return (
@@ -54,12 +54,12 @@ function Card({
       <p>
         <Name text={message} />
       </p>
-      {place && (
+      {link && (
         <p>
-          <a href={hrefTo(place)}>
+          <a href={hrefTo(link)}>
             Show{' '}
             <Name
-              text={[place.subject && wording.subject(place.subject), place.path && wording.path(place.path)]
+              text={[link.subject && wording.subject(link.subject), link.path && wording.path(link.path)]
                 .filter(Boolean)
                 .join(' on ')}
             />
@@ -73,15 +73,15 @@ function Card({
 }
 
 /** A role's place is where it is first used, and a missing member's is where their group has an entry. */
-function placeOf({ view }: World, finding: Finding): Selection | undefined {
+function findingLink({ view }: Snapshot, finding: Finding): Selection | undefined {
   const { subject, path } =
-    finding.path === undefined && !view.callers.has(finding.subject ?? '') ? firstUseOf(view, finding) : finding;
+    finding.path === undefined && !view.callers.has(finding.subject ?? '') ? findFirstUse(view, finding) : finding;
   if (subject !== undefined && view.callers.has(subject))
     return { view: undefined, subject, path, privilege: undefined };
   return path === undefined ? undefined : { view: 'path', subject: undefined, path, privilege: undefined };
 }
 
-function firstUseOf({ entries }: World['view'], { role, group }: Finding): { subject?: string; path?: string } {
+function findFirstUse({ entries }: Snapshot['view'], { role, group }: Finding): { subject?: string; path?: string } {
   if (role === undefined && group === undefined) return {};
   for (const entry of entries.all())
     if (!hasExpired(entry) && (entry.role === role || entry.subject === `@${group}`)) return entry;

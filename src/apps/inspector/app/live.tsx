@@ -4,7 +4,7 @@ import type { JSX, TargetedSubmitEvent } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import { fetchConfig, NO_ANSWER } from './poll.js';
 import { Problem } from './problem.js';
-import type { World } from './world.js';
+import type { Snapshot } from './snapshot.js';
 
 /** In milliseconds. */
 const POLL_INTERVAL = 2000;
@@ -16,7 +16,7 @@ const SIGN_IN_TIMEOUT = 10_000;
 const SIGN_OUTS = 'permtree-sign-out';
 
 interface Status {
-  readonly world?: World;
+  readonly snapshot?: Snapshot;
   /** Why there is no world, or why it may be out of date. */
   readonly problem?: string;
   readonly needsSignIn?: boolean;
@@ -49,15 +49,15 @@ export function useLive(): Live {
   useLayoutEffect(() => {
     if (!session) return;
     let [isOver, tag, timer, answeredAt] = [false, '', 0, Date.now()];
-    let world: World | undefined;
+    let snapshot: Snapshot | undefined;
     const show = (problem: string | undefined): void =>
       setStatus((last) =>
-        last.world === world && last.problem === problem
+        last.snapshot === snapshot && last.problem === problem
           ? last
-          : { world, problem, needsSignIn: !world && last.needsSignIn },
+          : { snapshot, problem, needsSignIn: !snapshot && last.needsSignIn },
       );
     const warn = (cause: string): void =>
-      show(`${world ? 'This may be out of date' : 'There is no config to show'}: ${cause}.`);
+      show(`${snapshot ? 'This may be out of date' : 'There is no config to show'}: ${cause}.`);
     const poll = async (): Promise<void> => {
       const reply = await fetchConfig(tag, session.authorization);
       if (isOver) return;
@@ -68,7 +68,7 @@ export function useLive(): Live {
       }
       if (reply.kind === 'failed') warn(reply.message);
       else {
-        [tag, world] = [reply.tag, reply.world ?? world];
+        [tag, snapshot] = [reply.tag, reply.snapshot ?? snapshot];
         const isSkewed = Math.abs(reply.clockSkew) > MAX_CLOCK_SKEW;
         show(
           isSkewed

@@ -7,37 +7,38 @@ import type { ApiSpec } from '../../../api-spec/api-spec.js';
 import { PermtreeError } from '../../../base/errors.js';
 import { nameOf, type Who } from '../../../core/index.js';
 import { Commands } from './commands.js';
-import { FurtherGroups, groupsOf, whoIn } from './further-groups.js';
+import { ExtraGroups, extraGroups, resolveSubject } from './extra-groups.js';
 import { Name } from './name.js';
 import { attempt, Problem } from './problem.js';
-import type { Scene } from './selection.js';
+import type { ViewProps } from './selection.js';
 import { SubjectSearch } from './subject-search.js';
 
 /** The built-in list of endpoints, which the build puts here. */
 declare const BUILT_IN_API: ApiSpec;
 
 /** The text may hold a secret, so unlike all else that is selected it stays out of the URL. */
-export function PasteView(scene: Scene): JSX.Element {
-  const { world, selection, context } = scene;
+export function PasteView(props: ViewProps): JSX.Element {
+  const { snapshot, selection, context } = props;
   const [text, setText] = useState('');
   const { value: who, problem: unknown } = useMemo(
-    () => attempt(() => (selection.subject ? whoIn(world, selection.subject, selection.groups) : undefined)),
-    [world, selection.subject, selection.groups],
+    () =>
+      attempt(() => (selection.subject ? resolveSubject(snapshot, selection.subject, selection.groups) : undefined)),
+    [snapshot, selection.subject, selection.groups],
   );
   const { value: report, problem } = useMemo(
-    () => attempt(() => (who && text.trim() !== '' ? reportOn(text, who, scene) : undefined)),
-    [text, who, world, context],
+    () => attempt(() => (who && text.trim() !== '' ? answerText(text, who, props) : undefined)),
+    [text, who, snapshot, context],
   );
   return (
     <section class="paste">
       <div class="bar">
-        <SubjectSearch placeholder="Who was refused?" world={world} />
+        <SubjectSearch placeholder="Who was refused?" snapshot={snapshot} />
       </div>
       <h2>
-        {who ? <Name text={world.names.subject(nameOf(who))} /> : 'Choose who was refused'}{' '}
-        {who && !world.view.callers.has(nameOf(who)) && <small>not stored</small>}
+        {who ? <Name text={snapshot.names.subject(nameOf(who))} /> : 'Choose who was refused'}{' '}
+        {who && !snapshot.view.callers.has(nameOf(who)) && <small>not stored</small>}
       </h2>
-      {who && <FurtherGroups world={world} subject={nameOf(who)} groups={groupsOf(who)} />}
+      {who && <ExtraGroups snapshot={snapshot} subject={nameOf(who)} groups={extraGroups(who)} />}
       <label>
         An error, a line of access.log, or a call
         <textarea
@@ -57,9 +58,9 @@ export function PasteView(scene: Scene): JSX.Element {
   );
 }
 
-function reportOn(text: string, subject: Who, { world, context }: Scene): PasteReport {
+function answerText(text: string, subject: Who, { snapshot, context }: ViewProps): PasteReport {
   const topics = topicsIn(text);
   if (topics.length === 0) throw new PermtreeError('invalid-argument', NO_CAUSE);
-  const { engine, userCfg, host, api: spec = BUILT_IN_API } = world;
+  const { engine, userCfg, host, api: spec = BUILT_IN_API } = snapshot;
   return answerAll(topics, { engine, subject, spec, options: { context, userCfg, host } });
 }

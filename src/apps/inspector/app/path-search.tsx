@@ -1,27 +1,27 @@
 import type { JSX } from 'preact';
 import { attempt } from './problem.js';
 import { Search } from './search.js';
-import type { World } from './world.js';
+import type { Snapshot } from './snapshot.js';
 
 /** It also takes a path that the config does not name. */
-export function PathSearch({ label, world }: { label: string; world: World }): JSX.Element {
-  const { outline } = world;
+export function PathSearch({ label, snapshot }: { label: string; snapshot: Snapshot }): JSX.Element {
+  const { tree } = snapshot;
   const exactMatches = (typed: string): string[] => {
-    const { value: spelled } = attempt(() => world.pathOf(typed));
-    const known = spelled !== undefined && outline.paths.has(spelled) ? [spelled] : [];
+    const { value: spelled } = attempt(() => snapshot.resolvePath(typed));
+    const known = spelled !== undefined && tree.paths.has(spelled) ? [spelled] : [];
     if (typed.startsWith('/')) return known;
-    return [...new Set([...known, ...[...outline.paths].filter((path) => outline.nameOf(path) === typed)])];
+    return [...new Set([...known, ...[...tree.paths].filter((path) => tree.nameOf(path) === typed)])];
   };
   return (
     <Search
       label={label}
-      placeholder={outline.objects ? 'Search by name or type' : 'Any path'}
-      names={outline.paths}
-      describe={(path) => outline.describe(path)}
-      textOf={world.names.path}
+      placeholder={tree.objects ? 'Search by name or type' : 'Any path'}
+      names={tree.paths}
+      describe={(path) => tree.describe(path)}
+      toText={snapshot.names.path}
       exactMatches={exactMatches}
       takesAsTyped={(typed, hasSuggestions) => typed.startsWith('/') || !hasSuggestions}
-      selectionOf={(path) => ({ path })}
+      toSelection={(path) => ({ path })}
     />
   );
 }

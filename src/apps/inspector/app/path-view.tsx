@@ -1,50 +1,56 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { holdersOn } from '../../../analysis/standing.js';
+import { groupCallersByPrivileges } from '../../../analysis/overview.js';
 import { sorted } from '../../../base/order.js';
 import { Expiring, expiringOn } from './expiring.js';
 import { Paged } from './paged.js';
-import { Namesake, Path, Place } from './path.js';
+import { Disambiguation, Path, TreeLabel } from './path.js';
 import { PathSearch } from './path-search.js';
 import { PrivilegeList } from './privilege-list.js';
 import { attempt, Problem } from './problem.js';
-import { go, hrefTo, type Scene } from './selection.js';
+import { hrefTo, navigate, type ViewProps } from './selection.js';
 import { Subjects } from './subjects.js';
 
-export function PathView({ world, selection, context }: Scene): JSX.Element {
+export function PathView({ snapshot, selection, context }: ViewProps): JSX.Element {
   const { privilege = '' } = selection;
-  const { outline } = world;
+  const { tree } = snapshot;
   const { value: path, problem } = attempt(() => {
-    if (privilege !== '') world.view.catalog.slotOf(privilege);
-    return world.pathOf(selection.path ?? outline.childrenOf()[0] ?? '/');
+    if (privilege !== '') snapshot.view.catalog.slotOf(privilege);
+    return snapshot.resolvePath(selection.path ?? tree.childrenOf()[0] ?? '/');
   });
-  const holders = useMemo(() => (path ? holdersOn(world.engine, path, context) : []), [world, path, context]);
-  const expiring = useMemo(() => (path ? expiringOn(world, path) : []), [world, path]);
+  const holders = useMemo(
+    () => (path ? groupCallersByPrivileges(snapshot.engine, path, context) : []),
+    [snapshot, path, context],
+  );
+  const expiring = useMemo(() => (path ? expiringOn(snapshot, path) : []), [snapshot, path]);
   const shown = holders.filter(([held]) => privilege === '' || held.includes(privilege));
-  const privileges = sorted(world.engine.model.privileges.filter(world.names.isShown));
+  const privileges = sorted(snapshot.engine.model.privileges.filter(snapshot.names.isShown));
   const linkTo = (each: string): JSX.Element => (
     <a href={hrefTo({ path: each })}>
-      <Place path={each} outline={outline} />
+      <TreeLabel path={each} tree={tree} />
     </a>
   );
   // A system's tree shows one parent. A link to anything but an object is the translation's own affair.
   const isElsewhere = (parent: string): boolean =>
-    !outline.objects || (outline.objects.has(parent) && parent !== outline.parentOf(path ?? '/'));
+    !tree.objects || (tree.objects.has(parent) && parent !== tree.parentOf(path ?? '/'));
   const neighbours: [string, readonly string[]][] = path
     ? [
-        ['Above:', outline.levelsOf(path).slice(0, -1)],
-        [world.view.rules.links ? 'Linked to:' : 'In pool:', world.view.links.parentsOf(path).filter(isElsewhere)],
-        ['Below:', outline.childrenOf(path)],
+        ['Above:', tree.levelsOf(path).slice(0, -1)],
+        [
+          snapshot.view.rules.links ? 'Linked to:' : 'In pool:',
+          snapshot.view.links.parentsOf(path).filter(isElsewhere),
+        ],
+        ['Below:', tree.childrenOf(path)],
       ]
     : [];
 
   return (
     <>
       <div class="bar">
-        <PathSearch label={outline.objects ? 'Object' : 'Path'} world={world} />
+        <PathSearch label={tree.objects ? 'Object' : 'Path'} snapshot={snapshot} />
         <label>
           Only who holds
-          <select value={privilege} onChange={(event) => go({ privilege: event.currentTarget.value })}>
+          <select value={privilege} onChange={(event) => navigate({ privilege: event.currentTarget.value })}>
             <option value="">anything</option>
             {privileges.map((each) => (
               <option key={each}>{each}</option>
@@ -55,7 +61,7 @@ export function PathView({ world, selection, context }: Scene): JSX.Element {
       <Problem message={problem} />
       {path && (
         <h2>
-          Who can do what on <Path path={path} /> <Namesake path={path} outline={outline} />
+          Who can do what on <Path path={path} /> <Disambiguation path={path} tree={tree} />
         </h2>
       )}
       {neighbours.map(
@@ -78,7 +84,7 @@ export function PathView({ world, selection, context }: Scene): JSX.Element {
       <Paged key={path} items={shown} size={25} class="cards">
         {([held, subjects]) => (
           <>
-            <Subjects names={subjects} selectionOf={(subject) => ({ view: undefined, subject, path })} />
+            <Subjects names={subjects} toSelection={(subject) => ({ view: undefined, subject, path })} />
             {held.length === privileges.length ? <p>All {held.length} privileges</p> : <PrivilegeList names={held} />}
           </>
         )}

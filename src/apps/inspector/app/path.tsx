@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { Name } from './name.js';
-import type { Outline } from './outline.js';
-import { useWording } from './voice.js';
+import type { PathTree } from './path-tree.js';
+import { useWording } from './wording.js';
 
 /** A path as people know it. */
 export function Path({ path }: { path: string }): JSX.Element {
@@ -9,13 +9,13 @@ export function Path({ path }: { path: string }): JSX.Element {
 }
 
 /** A node of the tree. An object has its name and type, and its id too if another has the same name and type. */
-export function Place({ path, outline }: { path: string; outline: Outline }): JSX.Element {
-  const object = outline.objects?.get(path);
+export function TreeLabel({ path, tree }: { path: string; tree: PathTree }): JSX.Element {
+  const object = tree.objects?.get(path);
   if (!object) return <Path path={path} />;
   return (
     <>
       <Name text={object.name} /> <small class="type">{object.type}</small>
-      {outline.namesakes.has(path) && (
+      {tree.ambiguous.has(path) && (
         <small>
           {' '}
           <Path path={path} />
@@ -26,11 +26,11 @@ export function Place({ path, outline }: { path: string; outline: Outline }): JS
 }
 
 /** Says what an object is that goes by its id, because its name is not its own. */
-export function Namesake({ path, outline }: { path: string; outline: Outline }): JSX.Element | null {
-  if (!outline.namesakes.has(path)) return null;
+export function Disambiguation({ path, tree }: { path: string; tree: PathTree }): JSX.Element | null {
+  if (!tree.ambiguous.has(path)) return null;
   return (
     <small>
-      <Name text={outline.describe(path)} />
+      <Name text={tree.describe(path)} />
     </small>
   );
 }

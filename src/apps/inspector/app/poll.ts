@@ -1,7 +1,7 @@
 // One request for the server's config.
 
-import { engineOf, PAYLOAD_PATH, type Payload } from '../payload.js';
-import { World } from './world.js';
+import { loadEngine, PAYLOAD_PATH, type Payload } from '../payload.js';
+import { Snapshot } from './snapshot.js';
 
 /** In milliseconds. A large config takes a while to arrive. */
 const TIMEOUTS = { headers: 10_000, body: 120_000, refusal: 1000 };
@@ -10,7 +10,7 @@ export const NO_ANSWER = 'the server does not answer';
 
 export type Reply =
   /** `world` is undefined if the config is still the one with the tag that was sent. */
-  | { readonly kind: 'current'; readonly world?: World; readonly tag: string; readonly clockSkew: number }
+  | { readonly kind: 'current'; readonly snapshot?: Snapshot; readonly tag: string; readonly clockSkew: number }
   | { readonly kind: 'refused'; readonly status: number; readonly message?: string }
   | { readonly kind: 'failed'; readonly message: string };
 
@@ -32,8 +32,8 @@ export async function fetchConfig(tag: string, authorization: string | undefined
   if (status === 401 || status === 403) return { kind: 'refused', status, message: body?.message };
   if (!ok || !body) return { kind: 'failed', message: body?.message ?? NO_ANSWER };
   try {
-    const world = new World(engineOf(body as Payload), body as Payload);
-    return { kind: 'current', world, tag: reply.headers.get('etag') ?? '', clockSkew };
+    const snapshot = new Snapshot(loadEngine(body as Payload), body as Payload);
+    return { kind: 'current', snapshot, tag: reply.headers.get('etag') ?? '', clockSkew };
   } catch (error) {
     return { kind: 'failed', message: `this page cannot read the config, so reload it (${(error as Error).message})` };
   }

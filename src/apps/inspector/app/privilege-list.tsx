@@ -3,7 +3,7 @@ import { sorted } from '../../../base/order.js';
 import { Breakable } from './name.js';
 
 /** A longer list of privileges is folded. */
-export const MOST_LISTED = 30;
+export const MAX_LISTED = 30;
 
 /** Privileges after a label: a few in a sentence, and many folded, in columns. */
 export function PrivilegeList({
@@ -13,7 +13,7 @@ export function PrivilegeList({
   names: readonly string[];
   children?: ComponentChildren;
 }): JSX.Element {
-  if (names.length <= MOST_LISTED)
+  if (names.length <= MAX_LISTED)
     return (
       <p>
         {children} {names.join(', ')}

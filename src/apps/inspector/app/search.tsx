@@ -1,9 +1,9 @@
 import type { JSX } from 'preact';
 import { useId, useMemo, useState } from 'preact/hooks';
 import { Name } from './name.js';
-import { go, type Selection } from './selection.js';
+import { navigate, type Selection } from './selection.js';
 
-const MOST_SUGGESTED = 8;
+const MAX_SUGGESTIONS = 8;
 
 /** A segment's text is shown in quotes, which need not be typed. */
 const folded = (text: string): string => text.toLowerCase().replaceAll('"', '');
@@ -14,24 +14,24 @@ interface SearchProps {
   readonly names: Iterable<string>;
   readonly describe?: (name: string) => string;
   /** How a name is shown and matched. */
-  readonly textOf: (name: string) => string;
+  readonly toText: (name: string) => string;
   /** The names that `typed` spells in full. */
   readonly exactMatches: (typed: string) => readonly string[];
   /** Whether Enter takes a text without an exact match as it is typed. The view then says what is wrong with it. */
   readonly takesAsTyped?: (typed: string, hasSuggestions: boolean) => boolean;
-  readonly selectionOf: (name: string) => Selection;
+  readonly toSelection: (name: string) => Selection;
 }
 
 /** Enter takes the suggestion that the arrow keys have marked, or else the only exact match, and never a partial one. */
 export function Search(props: SearchProps): JSX.Element {
-  const { label, placeholder, names, describe, textOf, exactMatches, takesAsTyped, selectionOf } = props;
+  const { label, placeholder, names, describe, toText, exactMatches, takesAsTyped, toSelection } = props;
   const [text, setText] = useState('');
   // A name and not an index, because a new revision may reorder the suggestions.
   const [marked, setMarked] = useState<string>();
   const [isOpen, setOpen] = useState(false);
   const id = useId();
   const found = useMemo(() => suggestionsFor(text.trim(), props), [text, names]);
-  const shown = isOpen ? found.slice(0, MOST_SUGGESTED) : [];
+  const shown = isOpen ? found.slice(0, MAX_SUGGESTIONS) : [];
   const at = marked === undefined ? -1 : shown.indexOf(marked);
 
   const edit = (next: string): void => {
@@ -40,7 +40,7 @@ export function Search(props: SearchProps): JSX.Element {
     setOpen(next.trim() !== '');
   };
   const choose = (name: string): void => {
-    go(selectionOf(name));
+    navigate(toSelection(name));
     edit('');
   };
   const enter = (typed: string): void => {
@@ -48,7 +48,7 @@ export function Search(props: SearchProps): JSX.Element {
     const name = shown[at] ?? (exact.length === 1 ? exact[0] : undefined);
     if (name !== undefined) choose(name);
     else if (exact.length === 0 && takesAsTyped?.(typed, suggestionsFor(typed, props).length > 0)) {
-      go(selectionOf(typed));
+      navigate(toSelection(typed));
       setOpen(false);
     } else setOpen(true);
   };
@@ -61,7 +61,7 @@ export function Search(props: SearchProps): JSX.Element {
       setMarked(undefined);
       setOpen(false);
     } else if (key === 'ArrowDown' || key === 'ArrowUp') {
-      const choices = found.slice(0, MOST_SUGGESTED);
+      const choices = found.slice(0, MAX_SUGGESTIONS);
       setMarked(choices.at(key === 'ArrowDown' ? (at + 1) % choices.length : Math.max(at, 0) - 1));
       setOpen(true);
     } else return;
@@ -99,7 +99,7 @@ export function Search(props: SearchProps): JSX.Element {
                 aria-selected={index === at}
                 onClick={() => choose(name)}
               >
-                <Name text={textOf(name)} />{' '}
+                <Name text={toText(name)} />{' '}
                 <small>
                   <Name text={describe?.(name) ?? ''} />
                 </small>
@@ -116,11 +116,11 @@ export function Search(props: SearchProps): JSX.Element {
 }
 
 /** Exact matches first, then the names that start with `typed`, then the shortest. */
-function suggestionsFor(typed: string, { names, textOf, describe, exactMatches }: SearchProps): string[] {
+function suggestionsFor(typed: string, { names, toText, describe, exactMatches }: SearchProps): string[] {
   const wanted = folded(typed);
   if (wanted === '') return [];
-  const partial = [...names].filter((name) => folded(`${textOf(name)} ${describe?.(name) ?? ''}`).includes(wanted));
-  const starts = (name: string): number => Number(folded(textOf(name)).startsWith(wanted));
-  partial.sort((a, b) => starts(b) - starts(a) || textOf(a).length - textOf(b).length);
+  const partial = [...names].filter((name) => folded(`${toText(name)} ${describe?.(name) ?? ''}`).includes(wanted));
+  const starts = (name: string): number => Number(folded(toText(name)).startsWith(wanted));
+  partial.sort((a, b) => starts(b) - starts(a) || toText(a).length - toText(b).length);
   return [...new Set([...exactMatches(typed), ...partial])];
 }

@@ -2,15 +2,15 @@
 
 import { useEffect, useState } from 'preact/hooks';
 import type { Context } from '../../../core/index.js';
-import type { World } from './world.js';
+import type { Snapshot } from './snapshot.js';
 
 export type Selection = Partial<
   Record<'view' | 'subject' | 'groups' | 'path' | 'privilege' | 'code' | 'changes' | 'mfa' | 'ip', string>
 >;
 
 /** What every view is given. */
-export interface Scene {
-  readonly world: World;
+export interface ViewProps {
+  readonly snapshot: Snapshot;
   readonly selection: Selection;
   readonly context: Context;
 }
@@ -38,6 +38,6 @@ export function hrefTo(change: Selection): string {
   return `#${new URLSearchParams(fields)}`.replace(/%2F|%40/g, decodeURIComponent);
 }
 
-export function go(change: Selection): void {
+export function navigate(change: Selection): void {
   location.hash = hrefTo(change);
 }

@@ -2,32 +2,32 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { describedProblem, EVERYONE, lapseOf, nameOf, userOfToken } from '../../../core/index.js';
 import { Explanation } from './explanation.js';
-import { FurtherGroups, GroupSearch, groupsOf, whoIn } from './further-groups.js';
+import { ExtraGroups, extraGroups, GroupSearch, resolveSubject } from './extra-groups.js';
 import { Name } from './name.js';
 import { PathSearch } from './path-search.js';
 import { attempt, Problem } from './problem.js';
-import { hrefTo, type Scene } from './selection.js';
+import { hrefTo, type ViewProps } from './selection.js';
 import { SubjectSearch, selectSubject } from './subject-search.js';
 import { Subjects } from './subjects.js';
 import { Tree } from './tree.js';
 
-export function SubjectView(scene: Scene): JSX.Element {
-  const { world, selection } = scene;
+export function SubjectView(props: ViewProps): JSX.Element {
+  const { snapshot, selection } = props;
   const { groups, privilege, path: typed } = selection;
   const { value: who, problem: unknown } = useMemo(
-    () => attempt(() => (selection.subject ? whoIn(world, selection.subject, groups) : undefined)),
-    [world, selection.subject, groups],
+    () => attempt(() => (selection.subject ? resolveSubject(snapshot, selection.subject, groups) : undefined)),
+    [snapshot, selection.subject, groups],
   );
   const subject = who ? nameOf(who) : (selection.subject ?? '');
-  const mayBeDescribed = describedProblem(world.view.rules, { id: subject }) === undefined;
-  const { value: path, problem } = attempt(() => typed && world.pathOf(typed));
+  const mayBeDescribed = describedProblem(snapshot.view.rules, { id: subject }) === undefined;
+  const { value: path, problem } = attempt(() => typed && snapshot.resolvePath(typed));
   return (
     <div class="split">
       <div>
         <div class="bar">
-          <SubjectSearch placeholder="Search by name or comment" world={world} />
-          {who && <PathSearch label={world.outline.objects ? 'Go to an object' : 'Go to a path'} world={world} />}
-          {who && mayBeDescribed && <GroupSearch world={world} subject={subject} groups={groupsOf(who)} />}
+          <SubjectSearch placeholder="Search by name or comment" snapshot={snapshot} />
+          {who && <PathSearch label={snapshot.tree.objects ? 'Go to an object' : 'Go to a path'} snapshot={snapshot} />}
+          {who && mayBeDescribed && <GroupSearch snapshot={snapshot} subject={subject} groups={extraGroups(who)} />}
         </div>
         <Problem message={unknown ?? problem} />
         {unknown && mayBeDescribed && (
@@ -39,34 +39,34 @@ export function SubjectView(scene: Scene): JSX.Element {
         )}
         {who ? (
           <>
-            <Account {...scene} subject={subject} />
-            <FurtherGroups world={world} subject={subject} groups={groupsOf(who)} />
-            <Tree {...scene} who={who} selected={path} />
+            <Account {...props} subject={subject} />
+            <ExtraGroups snapshot={snapshot} subject={subject} groups={extraGroups(who)} />
+            <Tree {...props} who={who} selected={path} />
           </>
         ) : (
           <>
             <p class="quiet">Choose someone, to see what they hold on each path and why.</p>
-            <Subjects names={world.callers} selectionOf={selectSubject} />
+            <Subjects names={snapshot.callers} toSelection={selectSubject} />
           </>
         )}
       </div>
-      {who && path && privilege && <Explanation {...scene} subject={who} path={path} privilege={privilege} />}
+      {who && path && privilege && <Explanation {...props} subject={who} path={path} privilege={privilege} />}
     </div>
   );
 }
 
-function Account({ world, subject }: Scene & { subject: string }): JSX.Element {
-  const { tokens, callers, subjects } = world.view;
+function Account({ snapshot, subject }: ViewProps & { subject: string }): JSX.Element {
+  const { tokens, callers, subjects } = snapshot.view;
   const token = tokens.get(subject);
   const user = token ? userOfToken(subject) : subject;
   const groups = callers.has(user)
     ? subjects
         .groupsOf(subjects.obtain(user))
-        .flatMap(({ name }) => (name === EVERYONE ? [] : world.names.subject(name)))
+        .flatMap(({ name }) => (name === EVERYONE ? [] : snapshot.names.subject(name)))
     : [];
-  const related = token ? [user] : world.view.tokensOf(user);
+  const related = token ? [user] : snapshot.view.tokensOf(user);
   const facts = [
-    callers.has(subject) ? world.describe(subject) : 'not stored',
+    callers.has(subject) ? snapshot.describe(subject) : 'not stored',
     token &&
       (token.privsep
         ? 'separated: it holds only what both it and its user hold'
@@ -77,14 +77,14 @@ function Account({ world, subject }: Scene & { subject: string }): JSX.Element {
   return (
     <header class="account">
       <h2>
-        <Name text={world.names.subject(subject)} /> {lapse && <span class="mark blocked">✕ {lapse}</span>}
+        <Name text={snapshot.names.subject(subject)} /> {lapse && <span class="mark blocked">✕ {lapse}</span>}
       </h2>
       <p class="quiet">
         <Name text={facts.filter(Boolean).join(' · ')} />
       </p>
       {related.length > 0 && (
         <div class="related">
-          {token ? 'User:' : 'Tokens:'} <Subjects names={related} selectionOf={selectSubject} />
+          {token ? 'User:' : 'Tokens:'} <Subjects names={related} toSelection={selectSubject} />
         </div>
       )}
     </header>

@@ -1,21 +1,21 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { standingOf } from '../../../analysis/standing.js';
+import { privilegeOrigins } from '../../../analysis/overview.js';
 import { printable } from '../../../base/quote.js';
 import { nameOf, userOfToken, type Who, withSubject } from '../../../core/index.js';
 import { expiringFor } from './expiring.js';
-import { AsIf } from './further-groups.js';
-import { Privileges, Summary } from './holdings.js';
+import { AsIf } from './extra-groups.js';
 import { Breakable } from './name.js';
 import { Paged } from './paged.js';
-import { Path, Place } from './path.js';
-import { hrefTo, type Scene } from './selection.js';
+import { Path, TreeLabel } from './path.js';
+import { hrefTo, type ViewProps } from './selection.js';
+import { Privileges, Summary } from './tree-row.js';
 
-const PAGE = 25;
+const PAGE_SIZE = 25;
 /** A world with no more objects than this is shown whole. */
-const SMALL_WORLD = 100;
+const MAX_EXPANDED_OBJECTS = 100;
 
-interface TreeProps extends Scene {
+interface TreeProps extends ViewProps {
   readonly who: Who;
   readonly selected: string | undefined;
 }
@@ -28,21 +28,21 @@ interface NodeProps extends TreeProps {
 }
 
 export function Tree(props: TreeProps): JSX.Element {
-  const { world, who } = props;
+  const { snapshot, who } = props;
   const subject = nameOf(who);
-  const subjects = world.view.tokens.has(subject) ? [subject, userOfToken(subject)] : [subject];
-  const weights = useMemo(() => world.weightsFor(who), [world, who]);
+  const subjects = snapshot.view.tokens.has(subject) ? [subject, userOfToken(subject)] : [subject];
+  const weights = useMemo(() => snapshot.weightsFor(who), [snapshot, who]);
   return (
     <section class={`tree of-${subjects.length}`} aria-label="Paths">
       <div class="row head">
-        <span>{world.outline.objects ? 'Object' : 'Path'}</span>
+        <span>{snapshot.tree.objects ? 'Object' : 'Path'}</span>
         {subjects.map((name) => (
           <span key={name}>
-            <Breakable text={world.names.subject(name)} /> <AsIf world={world} who={who} />
+            <Breakable text={snapshot.names.subject(name)} /> <AsIf snapshot={snapshot} who={who} />
           </span>
         ))}
       </div>
-      {world.outline.childrenOf().map((path) => (
+      {snapshot.tree.childrenOf().map((path) => (
         <Node key={JSON.stringify([who, path])} {...props} subjects={subjects} path={path} weights={weights} />
       ))}
     </section>
@@ -50,27 +50,27 @@ export function Tree(props: TreeProps): JSX.Element {
 }
 
 function Node(props: NodeProps): JSX.Element {
-  const { world, context, who, subjects, selected, path, weights } = props;
-  const { outline } = world;
+  const { snapshot, context, who, subjects, selected, path, weights } = props;
+  const { tree } = snapshot;
   const toSelected =
-    selected === undefined ? undefined : outline.levelsOf(selected).find((level) => outline.parentOf(level) === path);
-  const depth = outline.levelsOf(path).length - 1;
-  const isWhole = depth === 0 || (outline.objects !== undefined && outline.objects.size <= SMALL_WORLD);
+    selected === undefined ? undefined : tree.levelsOf(selected).find((level) => tree.parentOf(level) === path);
+  const depth = tree.levelsOf(path).length - 1;
+  const isWhole = depth === 0 || (tree.objects !== undefined && tree.objects.size <= MAX_EXPANDED_OBJECTS);
   const isSelected = path === selected;
-  const [isOpen, setOpen] = useState(isWhole || outline.childrenOf(path).some((child) => weights.has(child)));
+  const [isOpen, setOpen] = useState(isWhole || tree.childrenOf(path).some((child) => weights.has(child)));
   const [showsAll, setShowsAll] = useState(isWhole);
-  const [standings, expiring] = useMemo(
+  const [originsBySubject, expiring] = useMemo(
     () =>
       withSubject(
-        world.view,
+        snapshot.view,
         who,
         () =>
           [
-            subjects.map((subject) => standingOf(world.engine, subject, path, context)),
-            subjects.map((subject) => expiringFor(world, subject, path)),
+            subjects.map((subject) => privilegeOrigins(snapshot.engine, subject, path, context)),
+            subjects.map((subject) => expiringFor(snapshot, subject, path)),
           ] as const,
       ),
-    [world, context],
+    [snapshot, context],
   );
   const row = useRef<HTMLDivElement>(null);
   useEffect(() => {
@@ -78,14 +78,14 @@ function Node(props: NodeProps): JSX.Element {
     if (isSelected) row.current?.scrollIntoView({ block: 'nearest' });
   }, [toSelected, isSelected]);
 
-  const all = outline.childrenOf(path);
+  const all = tree.childrenOf(path);
   const listed = useMemo(() => {
     const byWeight = (weight: number): string[] => all.filter((child) => (weights.get(child) ?? 0) === weight);
-    return all.length <= PAGE
+    return all.length <= PAGE_SIZE
       ? all.filter((child) => showsAll || weights.has(child))
       : [2, 1, ...(showsAll ? [0] : [])].flatMap(byWeight);
   }, [all, weights, showsAll]);
-  const isBeyond = toSelected !== undefined && !listed.slice(0, PAGE).includes(toSelected);
+  const isBeyond = toSelected !== undefined && !listed.slice(0, PAGE_SIZE).includes(toSelected);
   const shown = isBeyond ? [toSelected, ...listed.filter((child) => child !== toSelected)] : listed;
   const hidden = all.length - listed.length;
 
@@ -98,7 +98,7 @@ function Node(props: NodeProps): JSX.Element {
               type="button"
               class="fold"
               aria-expanded={isOpen}
-              aria-label={`Paths below ${printable(world.names.path(path))}`}
+              aria-label={`Paths below ${printable(snapshot.names.path(path))}`}
               onClick={() => setOpen(!isOpen)}
             >
               {isOpen ? '▾' : '▸'}
@@ -111,16 +111,16 @@ function Node(props: NodeProps): JSX.Element {
             href={hrefTo({ path: isSelected ? undefined : path, privilege: undefined })}
             aria-current={isSelected}
           >
-            <Place path={path} outline={outline} />
+            <TreeLabel path={path} tree={tree} />
           </a>
         </span>
-        {standings.map((standing, at) => (
-          <Summary key={subjects[at]} standing={standing} expiring={expiring[at] ?? []} {...props} />
+        {originsBySubject.map((origins, at) => (
+          <Summary key={subjects[at]} origins={origins} expiring={expiring[at] ?? []} {...props} />
         ))}
       </div>
-      {isSelected && <Privileges {...props} standings={standings} />}
+      {isSelected && <Privileges {...props} originsBySubject={originsBySubject} />}
       {isOpen && shown.length > 0 && (
-        <Paged items={shown} size={PAGE}>
+        <Paged items={shown} size={PAGE_SIZE}>
           {(child) => <Node {...props} path={child} />}
         </Paged>
       )}
@@ -128,7 +128,7 @@ function Node(props: NodeProps): JSX.Element {
         <p class="more">
           <button type="button" onClick={() => setShowsAll(true)}>
             {hidden.toLocaleString('en')} more below <Path path={path} />
-            {outline.objects ? '' : ', which only inherit'}
+            {tree.objects ? '' : ', which only inherit'}
           </button>
         </p>
       )}

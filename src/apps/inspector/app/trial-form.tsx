@@ -2,27 +2,27 @@ import type { JSX, TargetedSubmitEvent } from 'preact';
 import { useState } from 'preact/hooks';
 import { sorted } from '../../../base/order.js';
 import { attempt } from './problem.js';
-import type { Scene } from './selection.js';
-import type { Tried } from './trial.js';
+import type { ViewProps } from './selection.js';
+import type { TrialChange } from './trial.js';
 
-const MOST_SUGGESTED = 500;
+const MAX_SUGGESTIONS = 500;
 
-interface Props extends Pick<Scene, 'world' | 'selection'> {
+interface Props extends Pick<ViewProps, 'snapshot' | 'selection'> {
   /** Its paths are as they were typed. */
-  readonly onTry: (change: Tried) => void;
+  readonly onTry: (change: TrialChange) => void;
 }
 
-export function TrialForm({ world, selection, onTry }: Props): JSX.Element {
+export function TrialForm({ snapshot, selection, onTry }: Props): JSX.Element {
   const [op, setOp] = useState('grant');
   const submit = (event: TargetedSubmitEvent<HTMLFormElement>): void => {
     event.preventDefault();
-    onTry(changeFrom(new FormData(event.currentTarget)));
+    onTry(readForm(new FormData(event.currentTarget)));
   };
-  const subjects = [...sorted(world.view.groups.ids()).map((id) => `@${id}`), ...world.callers].map(
-    world.names.subject,
+  const subjects = [...sorted(snapshot.view.groups.ids()).map((id) => `@${id}`), ...snapshot.callers].map(
+    snapshot.names.subject,
   );
   const { value: selected = selection.path } = attempt(
-    () => selection.path && world.names.path(world.pathOf(selection.path)),
+    () => selection.path && snapshot.names.path(snapshot.resolvePath(selection.path)),
   );
   const isEntry = op === 'grant' || op === 'revoke';
 
@@ -33,7 +33,7 @@ export function TrialForm({ world, selection, onTry }: Props): JSX.Element {
         <select name="op" onChange={(event) => setOp(event.currentTarget.value)}>
           <option value="grant">Grant</option>
           <option value="revoke">Revoke</option>
-          {!world.outline.objects && (
+          {!snapshot.tree.objects && (
             <>
               <option value="move">Move a subtree</option>
               <option value="removeTree">Remove a subtree</option>
@@ -46,9 +46,9 @@ export function TrialForm({ world, selection, onTry }: Props): JSX.Element {
           <label>
             Role
             <select name="role">
-              {sorted(world.view.roles.ids()).map((role) => (
+              {sorted(snapshot.view.roles.ids()).map((role) => (
                 <option key={role} value={role}>
-                  {world.names.role(role)}
+                  {snapshot.names.role(role)}
                 </option>
               ))}
             </select>
@@ -60,7 +60,7 @@ export function TrialForm({ world, selection, onTry }: Props): JSX.Element {
               required
               autocomplete="off"
               list="subjects"
-              defaultValue={selection.subject && world.names.subject(selection.subject)}
+              defaultValue={selection.subject && snapshot.names.subject(selection.subject)}
             />
           </label>
         </>
@@ -90,12 +90,12 @@ export function TrialForm({ world, selection, onTry }: Props): JSX.Element {
         Try it
       </button>
       <Suggestions id="subjects" names={subjects} />
-      <Suggestions id="paths" names={Array.from(world.outline.paths, world.names.path)} />
+      <Suggestions id="paths" names={Array.from(snapshot.tree.paths, snapshot.names.path)} />
     </form>
   );
 }
 
-function changeFrom(form: FormData): Tried {
+function readForm(form: FormData): TrialChange {
   const field = (name: string): string => `${form.get(name) ?? ''}`.trim();
   const [op, path, expires] = [field('op'), field('path'), field('expires')];
   if (op === 'move') return { op, from: path, to: field('to') };
@@ -110,7 +110,7 @@ function changeFrom(form: FormData): Tried {
 function Suggestions({ id, names }: { id: string; names: readonly string[] }): JSX.Element {
   return (
     <datalist id={id}>
-      {names.slice(0, MOST_SUGGESTED).map((name) => (
+      {names.slice(0, MAX_SUGGESTIONS).map((name) => (
         <option key={name} value={name} />
       ))}
     </datalist>

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { until } from '../../../analysis/text/differences.js';
+import { describeExpiry } from '../../../analysis/text/differences.js';
 import { quote } from '../../../base/quote.js';
 import { Commands } from './commands.js';
 import { Differences } from './differences.js';
@@ -8,37 +8,37 @@ import { Name } from './name.js';
 import { Paged } from './paged.js';
 import { Path } from './path.js';
 import { attempt, Problem } from './problem.js';
-import { go, type Scene } from './selection.js';
+import { navigate, type ViewProps } from './selection.js';
 import {
-  changesIn,
+  commandLines,
   describeChange,
   type Effect,
-  effectOf,
-  linesFor,
-  placedIn,
+  parseChanges,
+  previewEffect,
   requireEffective,
-  type Tried,
+  resolveChange,
+  type TrialChange,
 } from './trial.js';
 import { TrialForm } from './trial-form.js';
 
-export function TrialView({ world, selection, context }: Scene): JSX.Element {
+export function TrialView({ snapshot, selection, context }: ViewProps): JSX.Element {
   const { value: changes = [], problem: unreadable } = useMemo(
-    () => attempt(() => changesIn(world, selection.changes)),
-    [world, selection.changes],
+    () => attempt(() => parseChanges(snapshot, selection.changes)),
+    [snapshot, selection.changes],
   );
   const { value: effect, problem } = useMemo(
-    () => attempt(() => (changes.length > 0 ? effectOf(world, changes, context) : undefined)),
-    [world, changes, context],
+    () => attempt(() => (changes.length > 0 ? previewEffect(snapshot, changes, context) : undefined)),
+    [snapshot, changes, context],
   );
   const [refused, setRefused] = useState<string>();
-  const show = (next: readonly Tried[]): void => {
+  const show = (next: readonly TrialChange[]): void => {
     setRefused(undefined);
-    go({ changes: next.length > 0 ? JSON.stringify(next) : undefined });
+    navigate({ changes: next.length > 0 ? JSON.stringify(next) : undefined });
   };
-  const add = (typed: Tried): void => {
+  const add = (typed: TrialChange): void => {
     const { problem: refusal } = attempt(() => {
-      const change = placedIn(world, typed);
-      requireEffective(world, changes, change);
+      const change = resolveChange(snapshot, typed);
+      requireEffective(snapshot, changes, change);
       show([...changes, change]);
     });
     setRefused(refusal);
@@ -47,11 +47,11 @@ export function TrialView({ world, selection, context }: Scene): JSX.Element {
   return (
     <>
       <p class="quiet">Nothing is saved. The changes are tried on the engine in this page, and undone.</p>
-      <TrialForm world={world} selection={selection} onTry={add} />
+      <TrialForm snapshot={snapshot} selection={selection} onTry={add} />
       <ul class="changes">
         {changes.map((change, at) => (
           <li key={at}>
-            <Name text={describeChange(change, world.names)} />{' '}
+            <Name text={describeChange(change, snapshot.names)} />{' '}
             <button type="button" onClick={() => show(changes.toSpliced(at, 1))}>
               Remove
             </button>
@@ -62,7 +62,7 @@ export function TrialView({ world, selection, context }: Scene): JSX.Element {
       {effect && (
         <section aria-label="Effect">
           <Outcome {...effect} />
-          <Commands lines={linesFor(world.engine.model, changes)} />
+          <Commands lines={commandLines(snapshot.engine.model, changes)} />
         </section>
       )}
     </>
@@ -81,8 +81,8 @@ function Outcome({ differences, eventually, expiries = [], policies = [] }: Effe
       <Paged items={expiries} size={25}>
         {({ role, subject, path, before, after }) => (
           <>
-            <Name text={role} /> for <Name text={subject} /> on <Path path={path} />: was {until(before)}, is{' '}
-            {until(after)}
+            <Name text={role} /> for <Name text={subject} /> on <Path path={path} />: was {describeExpiry(before)}, is{' '}
+            {describeExpiry(after)}
           </>
         )}
       </Paged>

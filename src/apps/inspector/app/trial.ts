@@ -2,7 +2,7 @@
 
 import { type Diff, diff } from '../../../analysis/diff.js';
 import { commandsFor, type EntryChange } from '../../../analysis/fix/commands.js';
-import { tryOut } from '../../../analysis/fix/trial.js';
+import { previewChanges } from '../../../analysis/fix/preview.js';
 import { PermtreeError } from '../../../base/errors.js';
 import { parseJson } from '../../../base/json.js';
 import { quote } from '../../../base/quote.js';
@@ -21,9 +21,9 @@ import {
 } from '../../../core/index.js';
 import { takeChanges } from '../../../system-api/batch.js';
 import { installationOf, onTrial } from '../../../system-api/installation.js';
-import type { World } from './world.js';
+import type { Snapshot } from './snapshot.js';
 
-export type Tried = EntryChange | Extract<Change, { op: 'move' | 'removeTree' }>;
+export type TrialChange = EntryChange | Extract<Change, { op: 'move' | 'removeTree' }>;
 
 export type Effect = Partial<Diff> & Pick<Diff, 'differences'>;
 
@@ -35,27 +35,28 @@ const TEXT_FIELDS = new Map([
 ]);
 
 /** They come from the URL, so they may be anything. The engine checks the rest. */
-export function changesIn(world: World, text = '[]'): Tried[] {
+export function parseChanges(snapshot: Snapshot, text = '[]'): TrialChange[] {
   const changes = parseJson(text);
-  const isTried = (change: Record<string, unknown> | null): boolean =>
+  const isTrialChange = (change: Record<string, unknown> | null): boolean =>
     TEXT_FIELDS.get(change?.op as string)?.every((field) => typeof change?.[field] === 'string') === true;
-  if (Array.isArray(changes) && changes.every(isTried)) return changes.map((change) => placedIn(world, change));
+  if (Array.isArray(changes) && changes.every(isTrialChange))
+    return changes.map((change) => resolveChange(snapshot, change));
   throw invalid('the link does not hold a list of grants, revokes, moves and removals');
 }
 
 /** `change`, with the names that were typed as the engine spells them. */
-export function placedIn(world: World, change: Tried): Tried {
+export function resolveChange(snapshot: Snapshot, change: TrialChange): TrialChange {
   return change.op === 'move'
-    ? { ...change, from: world.pathOf(change.from), to: world.pathOf(change.to) }
+    ? { ...change, from: snapshot.resolvePath(change.from), to: snapshot.resolvePath(change.to) }
     : {
         ...change,
-        path: world.pathOf(change.path),
-        ...(isEntry(change) && { subject: world.names.subjectOf(change.subject) }),
+        path: snapshot.resolvePath(change.path),
+        ...(isEntry(change) && { subject: snapshot.names.subjectOf(change.subject) }),
       };
 }
 
 /** Throws if the engine refuses `change` after the `earlier` ones, or if it would change nothing. */
-export function requireEffective({ view }: World, earlier: readonly Tried[], change: Tried): void {
+export function requireEffective({ view }: Snapshot, earlier: readonly TrialChange[], change: TrialChange): void {
   const { entries, subjects, clock } = view;
   clock.tick();
   withChanges(view, earlier, () => {
@@ -75,20 +76,20 @@ export function requireEffective({ view }: World, earlier: readonly Tried[], cha
 }
 
 /** Lasting entries are tried on the engine itself, which is quick. Subtrees and expiry take a changed copy to compare. */
-export function effectOf({ engine, view }: World, changes: readonly Tried[], context: Context): Effect {
+export function previewEffect({ engine, view }: Snapshot, changes: readonly TrialChange[], context: Context): Effect {
   if (installationOf(view)) {
     const before = new Engine(engine.model, engine.toConfig());
     return withChanges(view, changes, () => diff(before, engine, context));
   }
   if (changes.every(isEntry) && !view.clock.hasDeadlines && !changes.some(({ expires }) => expires))
-    return tryOut(view, changes, context);
+    return previewChanges(view, changes, context);
   const changed = new Engine(engine.model, engine.toConfig());
   changed.apply(changes);
   return diff(engine, changed, context);
 }
 
 /** In their order, since it matters whether an entry comes before or after a move. */
-export function linesFor(model: Model, changes: readonly Tried[]): string[] {
+export function commandLines(model: Model, changes: readonly TrialChange[]): string[] {
   return changes.flatMap((change) => {
     if (isEntry(change)) return commandsFor(model, [change]);
     const words = change.op === 'move' ? ['move', change.from, change.to] : ['remove', change.path];
@@ -96,7 +97,7 @@ export function linesFor(model: Model, changes: readonly Tried[]): string[] {
   });
 }
 
-export function describeChange(change: Tried, wording: Wording): string {
+export function describeChange(change: TrialChange, wording: Wording): string {
   if (change.op === 'move') return `move ${labelOf(change.from)} to ${labelOf(change.to)}`;
   if (change.op === 'removeTree') return `remove ${labelOf(change.path)} and all below it`;
   const { op, role, subject, path, propagate, expires } = change;
@@ -108,11 +109,11 @@ export function describeChange(change: Tried, wording: Wording): string {
 }
 
 /** What `observe` sees once `changes` are made as a store would make them. They are undone afterwards. */
-function withChanges<T>(view: EngineView, changes: readonly Tried[], observe: () => T): T {
+function withChanges<T>(view: EngineView, changes: readonly TrialChange[], observe: () => T): T {
   return onTrial(view, () => takeChanges(view, changes, { by: 'verb', now: Math.floor(Date.now() / 1000) }), observe);
 }
 
-function isEntry(change: Tried): change is EntryChange {
+function isEntry(change: TrialChange): change is EntryChange {
   return change.op === 'grant' || change.op === 'revoke';
 }
 

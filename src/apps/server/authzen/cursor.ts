@@ -2,8 +2,8 @@
 
 import { createHash } from 'node:crypto';
 import { LIMITS } from '../../../base/limits.js';
-import { Refused } from '../refused.js';
-import type { Search } from './messages.js';
+import { HttpError } from '../http-error.js';
+import type { SearchRequest } from './messages.js';
 
 const DEFAULT_LIMIT = 1000;
 /** An id may be any text, and UTF-8 would lose half a surrogate pair. */
@@ -14,28 +14,28 @@ const TOKEN = /^[\w-]+\.(\d*)\.([\w-]*)$/;
 export interface Cursor {
   /** The last result before it, and not a position, so a change between two pages skips and repeats nothing else. */
   readonly after: string;
-  readonly most: number;
+  readonly pageSize: number;
   tokenAfter(last: string): string;
 }
 
 /** Throws a 400 if the token of `search` comes from any other request. */
-export function cursorOf(kind: string, { page: { token, limit, ...page } = {}, ...search }: Search): Cursor {
+export function readCursor(kind: string, { page: { token, limit, ...page } = {}, ...search }: SearchRequest): Cursor {
   const [isWellFormed, carried = '', last = ''] = TOKEN.exec(token ?? '') ?? [];
   // AuthZEN's certification scenario sends a token without the limit of the first page, which then still holds.
   const digits = limit === undefined ? carried : `${BigInt(limit)}`;
-  const prefix = `${digestOf([kind, search, page, digits])}.${digits}.`;
+  const prefix = `${digest([kind, search, page, digits])}.${digits}.`;
   if (token && !(isWellFormed && token.startsWith(prefix))) {
-    throw new Refused(400, 'page.token does not come from this search; only the token may change between pages');
+    throw new HttpError(400, 'page.token does not come from this search; only the token may change between pages');
   }
   return {
     after: Buffer.from(last, 'base64url').toString(ENCODING),
-    most: Math.min(digits === '' ? DEFAULT_LIMIT : Number(digits), LIMITS.batch),
+    pageSize: Math.min(digits === '' ? DEFAULT_LIMIT : Number(digits), LIMITS.batch),
     tokenAfter: (key) => prefix + Buffer.from(key, ENCODING).toString('base64url'),
   };
 }
 
 /** The same for any order of keys. It keeps its own stack, since a body may nest deeper than calls can. */
-function digestOf(json: unknown): string {
+function digest(json: unknown): string {
   const [pending, parts]: [unknown[], unknown[]] = [[json], []];
   while (pending.length > 0) {
     const value = pending.pop();

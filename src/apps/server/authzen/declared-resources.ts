@@ -2,14 +2,14 @@
 
 import { segment, segmentsOf, textOf } from '../../../base/segment.js';
 import { type DeclaredPaths, type Engine, invalidPath, restProblem, viewOf } from '../../../core/index.js';
-import { PATH, type Resources } from './messages.js';
+import { PATH_TYPE, type ResourceMapper } from './messages.js';
 
-export function declaredResources(engine: Engine): Resources {
+export function createDeclaredMapper(engine: Engine): ResourceMapper {
   // An upgrade may add paths while the server runs.
   const declared = (): DeclaredPaths => viewOf(engine).rules.declared as DeclaredPaths;
   return {
-    pathOf({ type, id }) {
-      if (type === PATH) return declared().checked(id);
+    toPath({ type, id }) {
+      if (type === PATH_TYPE) return declared().checked(id);
       const parent = declared().checked(`/${type}`);
       if (parent === '/' || id === '') throw invalidPath(`/${type}/${id}`, 'the type or the id is empty');
       const isRest = declared().takesRestBelow(segmentsOf(parent));
@@ -17,8 +17,8 @@ export function declaredResources(engine: Engine): Resources {
       if (problem !== undefined) throw invalidPath(`/${type}/${id}`, problem);
       return declared().checked([parent, ...(isRest ? id.split('/') : [id]).map(segment)].join('/'));
     },
-    idOf(type, path) {
-      if (type === PATH) return path;
+    toId(type, path) {
+      if (type === PATH_TYPE) return path;
       const parent = declared().read(`/${type}`);
       if (parent === '' || !path.startsWith(`${parent}/`)) return undefined;
       const texts = segmentsOf(path.slice(parent.length)).map(textOf);

@@ -7,24 +7,24 @@ export interface Entity {
 }
 
 /** The type whose ids are whole paths. */
-export const PATH = 'path';
+export const PATH_TYPE = 'path';
 
 /** How a model's resources name its paths. */
-export interface Resources {
+export interface ResourceMapper {
   /** Throws if `resource` names no path. */
-  pathOf(resource: Entity): string;
+  toPath(resource: Entity): string;
   /** The id that a resource of `type` at the normal `path` would have, if there could be one. */
-  idOf(type: string, path: string): string | undefined;
+  toId(type: string, path: string): string | undefined;
 }
 
-export interface Question {
+export interface Evaluation {
   readonly subject: Entity;
   readonly action: { readonly name: string };
   readonly resource: Entity;
   readonly context?: Readonly<Record<string, unknown>>;
 }
 
-export interface Answer {
+export interface EvaluationResult {
   readonly decision: boolean;
   readonly context?: { readonly error: { readonly status: number; readonly message: string } };
 }
@@ -32,22 +32,22 @@ export interface Answer {
 /** After which decision each semantic stops. */
 export const STOPS_AT = { execute_all: undefined, deny_on_first_deny: false, permit_on_first_permit: true } as const;
 
-export interface Batch extends Partial<Question> {
+export interface BatchRequest extends Partial<Evaluation> {
   readonly evaluations?: readonly unknown[];
   readonly options?: { readonly evaluations_semantic?: keyof typeof STOPS_AT };
 }
 
 /** The member that is searched for lacks its id, or is absent. */
-export interface Search extends Question {
+export interface SearchRequest extends Evaluation {
   readonly page?: { readonly token?: string; readonly limit?: number };
 }
 
 const TEXT = { type: 'string' };
 const object = (properties: object, ...required: string[]): object => ({ type: 'object', properties, required });
-const listOf = (items: object): object => ({ type: 'array', items });
+const array = (items: object): object => ({ type: 'array', items });
 
 const ENTITY = object({ type: TEXT, id: TEXT }, 'type', 'id');
-const SOUGHT = object({ type: TEXT }, 'type');
+const SEARCHED_ENTITY = object({ type: TEXT }, 'type');
 const ACTION = object({ name: TEXT }, 'name');
 const MEMBERS = { subject: ENTITY, action: ACTION, resource: ENTITY, context: { type: 'object' } };
 const PAGED = { ...MEMBERS, page: object({ token: TEXT, limit: { type: 'integer', minimum: 0 } }) };
@@ -57,20 +57,20 @@ const results = (item: object): object =>
   object({
     page: object({ next_token: TEXT, count: { type: 'integer' } }),
     context: { type: 'object' },
-    results: listOf(item),
+    results: array(item),
   });
 
 const batchOf = (item: object): object =>
   object({
     ...MEMBERS,
-    evaluations: listOf(item),
+    evaluations: array(item),
     options: object({ evaluations_semantic: { enum: Object.keys(STOPS_AT) } }),
   });
 
 interface Schemas {
   readonly body: object;
   /** The bodies that are no 400, where those are more than the well-formed ones. */
-  readonly admitted?: object;
+  readonly accepted?: object;
   readonly reply: object;
 }
 
@@ -79,10 +79,13 @@ export const SCHEMAS: Readonly<Record<string, Schemas>> = {
   '/access/v1/evaluation': { body: object(MEMBERS, ...ALL), reply: object(ANSWER, 'decision') },
   '/access/v1/evaluations': {
     body: batchOf(object(MEMBERS)),
-    admitted: batchOf({}),
-    reply: object({ ...ANSWER, evaluations: listOf(object(ANSWER, 'decision')) }),
+    accepted: batchOf({}),
+    reply: object({ ...ANSWER, evaluations: array(object(ANSWER, 'decision')) }),
   },
-  '/access/v1/search/subject': { body: object({ ...PAGED, subject: SOUGHT }, ...ALL), reply: results(ENTITY) },
-  '/access/v1/search/resource': { body: object({ ...PAGED, resource: SOUGHT }, ...ALL), reply: results(ENTITY) },
+  '/access/v1/search/subject': { body: object({ ...PAGED, subject: SEARCHED_ENTITY }, ...ALL), reply: results(ENTITY) },
+  '/access/v1/search/resource': {
+    body: object({ ...PAGED, resource: SEARCHED_ENTITY }, ...ALL),
+    reply: results(ENTITY),
+  },
   '/access/v1/search/action': { body: object({ ...PAGED, action: {} }, 'subject', 'resource'), reply: results(ACTION) },
 };

@@ -7,7 +7,7 @@ export const BASE_PATH = '/access/v1';
 export const METADATA_PATH = '/.well-known/authzen-configuration';
 
 /** The metadata of the decision point that clients know as `url`. */
-export function metadataOf(url: string): Record<string, string> {
+export function buildMetadata(url: string): Record<string, string> {
   const identifier = url.replace(/\/$/, '');
   const base = identifier + BASE_PATH;
   return {

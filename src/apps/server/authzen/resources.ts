@@ -10,14 +10,14 @@ import {
   parseTemplate,
 } from '../../../core/index.js';
 import { namesOf } from '../../../system-api/naming.js';
-import { declaredResources } from './declared-resources.js';
-import { PATH, type Resources } from './messages.js';
+import { createDeclaredMapper } from './declared-resources.js';
+import { PATH_TYPE, type ResourceMapper } from './messages.js';
 
-export function resourcesOf(engine: Engine): Resources {
+export function createResourceMapper(engine: Engine): ResourceMapper {
   const { rules } = catalogOf(engine.model);
-  if (rules.declared) return declaredResources(engine);
+  if (rules.declared) return createDeclaredMapper(engine);
   // An import gives the engine another world, so the names are looked up each time.
-  const spelled = (typed: string): string => {
+  const resolve = (typed: string): string => {
     const names = namesOf(engine);
     const path = names.pathOf(typed);
     names.requireResource?.(path);
@@ -28,29 +28,30 @@ export function resourcesOf(engine: Engine): Resources {
   function wholePath(id: string): string {
     const path = fillTemplate(whole, { id: checkedPath(id) });
     if (typeof path !== 'string') throw invalidPath(id, 'it spells a number in a way that would miss its entries');
-    const meant = spelled(path);
+    const meant = resolve(path);
     const misspelt = rules.newPathProblem(meant);
     if (misspelt !== undefined) throw invalidPath(id, misspelt);
     return meant;
   }
 
   /** `/vm/100` would inherit from `/`, and miss a NoAccess on `/vms/100`. So the model must know the path. */
-  function below(type: string, id: string): string {
+  function childPath(type: string, id: string): string {
     const path = `/${type}/${id}`;
     const isOneName = isSegment(id) || (rules.nestingParents.includes(`/${type}`) && isSegments(id));
     if (!isOneName || !isSegments(type)) throw invalidPath(path, 'the type or the id is malformed');
     const problem = rules.newPathProblem(path);
     if (problem !== undefined) throw invalidPath(path, problem);
-    return spelled(path);
+    return resolve(path);
   }
 
   return {
-    pathOf: ({ type, id }) => (type === PATH ? wholePath(id) : (namesOf(engine).pathOfResource ?? below)(type, id)),
-    idOf: (type, path) => (type === PATH ? path : (namesOf(engine).resourceAt ?? childAt)(type, path)),
+    toPath: ({ type, id }) =>
+      type === PATH_TYPE ? wholePath(id) : (namesOf(engine).pathOfResource ?? childPath)(type, id),
+    toId: (type, path) => (type === PATH_TYPE ? path : (namesOf(engine).resourceAt ?? childId)(type, path)),
   };
 }
 
-function childAt(type: string, path: string): string | undefined {
+function childId(type: string, path: string): string | undefined {
   return path.startsWith(`/${type}/`) ? path.slice(type.length + 2) : undefined;
 }
 

@@ -5,73 +5,81 @@ import { byBytes, sorted } from '../../../base/order.js';
 import { knownPaths } from '../../../core/index.js';
 import type { Replica } from '../../../store/replica.js';
 import { installationOf } from '../../../system-api/installation.js';
-import { type Cursor, cursorOf } from './cursor.js';
-import { decide, type Identify, USER_TYPES } from './decider.js';
-import { type Answer, type Entity, PATH, type Question, type Resources, type Search } from './messages.js';
+import { type Cursor, readCursor } from './cursor.js';
+import { evaluate, type ResolveSubject, USER_TYPES } from './evaluate.js';
+import {
+  type Entity,
+  type Evaluation,
+  type EvaluationResult,
+  PATH_TYPE,
+  type ResourceMapper,
+  type SearchRequest,
+} from './messages.js';
 import { childrenToTry } from './unlisted.js';
 
 interface Page<T> {
   readonly page: { readonly next_token: string; readonly count: number };
-  readonly context?: { readonly also_unlisted: true } | Answer['context'];
+  readonly context?: { readonly also_unlisted: true } | EvaluationResult['context'];
   readonly results: readonly T[];
 }
 
-export class Searches {
+export class Searcher {
   readonly #replica: Replica;
-  readonly #resources: Resources;
+  readonly #resources: ResourceMapper;
   /** Sorted candidates, by revision and type, so that each page need not gather them again. */
   readonly #candidates = new LRUCache<string, string[]>({ max: 8 });
   #deadlines = { digest: '', times: [] as number[] };
 
-  constructor(replica: Replica, resources: Resources) {
+  constructor(replica: Replica, resources: ResourceMapper) {
     this.#replica = replica;
     this.#resources = resources;
   }
 
-  subjects(search: Search, identify: Identify): Page<Entity> {
+  subjects(search: SearchRequest, resolveSubject: ResolveSubject): Page<Entity> {
     const { type } = search.subject;
     const { users, tokens } = this.#replica.view;
     const ids = this.#cached(`subject ${type}`, () =>
       USER_TYPES.includes(type) ? users.ids() : type === 'token' ? tokens.ids() : [],
     );
     return this.#page(
-      cursorOf('subject', search),
+      readCursor('subject', search),
       ids,
-      (id) => this.#decide({ ...search, subject: { type, id } }, identify),
+      (id) => this.#decide({ ...search, subject: { type, id } }, resolveSubject),
       (id) => entity(type, id, this.#replica.view.wording.subject(id)),
     );
   }
 
   /** Only what the config names can be listed. If any other object would be allowed too, the context says so. */
-  resources(search: Search, identify: Identify): Page<Entity> {
+  resources(search: SearchRequest, resolveSubject: ResolveSubject): Page<Entity> {
     const { type } = search.resource;
     const ids = this.#cached(
       `resource ${this.#deadlinesPassed()} ${type}`,
-      () => new Set([...this.#paths()].flatMap((path) => this.#resources.idOf(type, path) ?? [])),
+      () => new Set([...this.#paths()].flatMap((path) => this.#resources.toId(type, path) ?? [])),
     );
-    const about = (id: string): Answer => this.#decide({ ...search, resource: { type, id } }, identify);
-    const page = this.#page(cursorOf('resource', search), ids, about, (id) =>
-      entity(type, id, this.#nameOf({ type, id })),
+    const evaluateId = (id: string): EvaluationResult =>
+      this.#decide({ ...search, resource: { type, id } }, resolveSubject);
+    const page = this.#page(readCursor('resource', search), ids, evaluateId, (id) =>
+      entity(type, id, this.#displayName({ type, id })),
     );
     const { rules } = this.#replica.view;
     const others =
-      type === PATH
+      type === PATH_TYPE
         ? page.results.flatMap(({ id }) =>
             rules.isLeaf(id) ? [] : childrenToTry(rules, id).map((child) => `${id === '/' ? '' : id}/${child}`),
           )
         : childrenToTry(rules, `/${type}`);
-    const answers = others.filter((id) => ids[firstAfter(ids, id) - 1] !== id).map(about);
+    const answers = others.filter((id) => ids[firstAfter(ids, id) - 1] !== id).map(evaluateId);
     if (answers.some(({ decision }) => decision)) return { ...page, context: { also_unlisted: true } };
     // A type with no candidates may be a misspelt one.
-    return ids.length === 0 ? { ...page, context: mistakeIn(answers) } : page;
+    return ids.length === 0 ? { ...page, context: commonError(answers) } : page;
   }
 
-  actions(search: Search, identify: Identify): Page<Question['action']> {
+  actions(search: SearchRequest, resolveSubject: ResolveSubject): Page<Evaluation['action']> {
     const names = sorted(this.#replica.engine.model.privileges);
     return this.#page(
-      cursorOf('action', search),
+      readCursor('action', search),
       names,
-      (name) => this.#decide({ ...search, action: { name } }, identify),
+      (name) => this.#decide({ ...search, action: { name } }, resolveSubject),
       (name) => ({ name }),
     );
   }
@@ -83,34 +91,34 @@ export class Searches {
     return objects ? Array.from(objects, ({ path }) => path) : knownPaths(view);
   }
 
-  #nameOf(resource: Entity): string {
+  #displayName(resource: Entity): string {
     const { view } = this.#replica;
     if (!installationOf(view)) return resource.id;
-    const path = this.#resources.pathOf(resource);
+    const path = this.#resources.toPath(resource);
     const name = view.wording.path(path);
     return name === path ? resource.id : name;
   }
 
   #page<T>(
-    { after, most, tokenAfter }: Cursor,
+    { after, pageSize, tokenAfter }: Cursor,
     keys: readonly string[],
-    answerOf: (key: string) => Answer,
-    resultOf: (key: string) => T,
+    evaluateKey: (key: string) => EvaluationResult,
+    toResult: (key: string) => T,
   ): Page<T> {
     const found: string[] = [];
-    for (let at = firstAfter(keys, after); at < keys.length && found.length <= most; at++) {
-      if (answerOf(keys[at] as string).decision) found.push(keys[at] as string);
+    for (let at = firstAfter(keys, after); at < keys.length && found.length <= pageSize; at++) {
+      if (evaluateKey(keys[at] as string).decision) found.push(keys[at] as string);
     }
     // An empty token says that nothing is left, so a page of none hands on the place where it began.
-    const next = found.length > most ? tokenAfter(found[most - 1] ?? after) : '';
-    const results = found.slice(0, most).map(resultOf);
+    const next = found.length > pageSize ? tokenAfter(found[pageSize - 1] ?? after) : '';
+    const results = found.slice(0, pageSize).map(toResult);
     // An empty answer to a misspelt question must not read as "none".
-    const context = found.length === 0 ? mistakeIn(keys.slice(0, 10).map(answerOf)) : undefined;
+    const context = found.length === 0 ? commonError(keys.slice(0, 10).map(evaluateKey)) : undefined;
     return { page: { next_token: next, count: results.length }, context, results };
   }
 
-  #decide(question: Question, identify: Identify): Answer {
-    return decide(this.#replica.engine, this.#resources, question, identify);
+  #decide(evaluation: Evaluation, resolveSubject: ResolveSubject): EvaluationResult {
+    return evaluate(this.#replica.engine, this.#resources, evaluation, resolveSubject);
   }
 
   /** An entry that expires stops naming its path, and that makes no new revision. */
@@ -139,7 +147,7 @@ function entity(type: string, id: string, name: string): Entity {
   return name === id ? { type, id } : { type, id, properties: { name } };
 }
 
-function mistakeIn(answers: readonly Answer[]): Answer['context'] {
+function commonError(answers: readonly EvaluationResult[]): EvaluationResult['context'] {
   return answers.every(({ context }) => context) ? answers[0]?.context : undefined;
 }
 

@@ -3,14 +3,14 @@ import { isActive } from '../../../core/index.js';
 import { StaleError } from '../../../guards/pipeline/request-error.js';
 import { matchesPassword } from '../../../store/credentials.js';
 import type { LiveStore } from '../../../store/live-store.js';
-import { Refused } from '../refused.js';
+import { HttpError } from '../http-error.js';
 import { Throttle } from './throttle.js';
-import { holderOf } from './tickets.js';
+import { verifyTicket } from './tickets.js';
 
-const MOST_WAITING = 100;
+const MAX_WAITING = 100;
 
 /** Checks passwords one at a time: a burst of guesses cannot outrun its own count, nor take the cores from decisions. */
-export class Passwords {
+export class PasswordChecker {
   readonly #store: LiveStore;
   readonly #throttle = new Throttle();
   readonly #queue = new Queue();
@@ -21,16 +21,16 @@ export class Passwords {
   }
 
   /** Whether `user` may sign in with `password`, which may be a valid ticket of theirs. */
-  async admit(user: string, password: string, address: string): Promise<boolean> {
+  async maySignIn(user: string, password: string, address: string): Promise<boolean> {
     if (this.#store.stale) throw new StaleError();
-    if (holderOf(this.#store.replica, password) === user) return this.#isActive(user);
+    if (verifyTicket(this.#store.replica, password) === user) return this.#isActive(user);
     return this.verify(user, password, address);
   }
 
   /** It takes as long, and fails alike, whether the user is unknown, disabled, without a password or mistaken. */
   async verify(user: string, password: string, address: string): Promise<boolean> {
     this.#requireUnthrottled(user, address);
-    if (this.#waiting >= MOST_WAITING) throw new Refused(429, 'too many sign-ins at once', 5);
+    if (this.#waiting >= MAX_WAITING) throw new HttpError(429, 'too many sign-ins at once', 5);
     this.#waiting++;
     try {
       return await this.#queue.run(() => this.#compare(user, password, address));
@@ -57,6 +57,6 @@ export class Passwords {
 
   #requireUnthrottled(user: string, address: string): void {
     const delay = this.#throttle.delay(user, address);
-    if (delay > 0) throw new Refused(429, `too many failed sign-ins; try again in ${delay} seconds`, delay);
+    if (delay > 0) throw new HttpError(429, `too many failed sign-ins; try again in ${delay} seconds`, delay);
   }
 }

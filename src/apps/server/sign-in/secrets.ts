@@ -1,19 +1,19 @@
 import { matchesSecret } from '../../../store/credentials.js';
 
-const MOST_REMEMBERED = 10_000;
+const MAX_CACHED = 10_000;
 
 /**
  * Checks token secrets. Hashing one costs more than a decision, so those that have matched are remembered, by the hash
  * that they matched: a new secret has a new hash, and finds nothing here. A wrong secret is always hashed.
  */
-export class Secrets {
+export class SecretChecker {
   readonly #matched = new Map<string | undefined, string>();
 
   match(secret: string, hash: string | undefined): boolean {
     const known = this.#matched.get(hash);
     if (known !== undefined && equalsInConstantTime(secret, known)) return true;
     if (!matchesSecret(secret, hash)) return false;
-    if (this.#matched.size >= MOST_REMEMBERED) this.#matched.clear();
+    if (this.#matched.size >= MAX_CACHED) this.#matched.clear();
     this.#matched.set(hash, secret);
     return true;
   }

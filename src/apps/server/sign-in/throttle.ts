@@ -1,11 +1,11 @@
 import { LRUCache } from 'lru-cache';
 import { readAddress } from '../../../core/index.js';
 
-const WINDOW = 5 * 60_000;
+const WINDOW_MS = 5 * 60_000;
 
 /** Failures in one window. The pair's limit is the lowest, so that a stranger at one address cannot lock a user out. */
-const MOST = { pair: 10, user: 20, address: 30 } as const;
-type Kind = keyof typeof MOST;
+const MAX_FAILURES = { pair: 10, user: 20, address: 30 } as const;
+type Counter = keyof typeof MAX_FAILURES;
 
 /**
  * Counts failed sign-ins, in this process. A name that does not exist is counted like one that does.
@@ -21,42 +21,42 @@ export class Throttle {
 
   /** Seconds until `user` may try again from `address`; 0 for now. */
   delay(user: string, address: string): number {
-    const isTrusted = this.#trusted.has(pairOf(user, address));
-    const delays = keysOf(user, address).map(([kind, key]) => {
-      if (kind === 'user' && isTrusted) return 0;
+    const isTrusted = this.#trusted.has(pairKey(user, address));
+    const delays = counterKeys(user, address).map(([counter, key]) => {
+      if (counter === 'user' && isTrusted) return 0;
       const { count = 0, until = 0 } = this.#failures.get(key) ?? {};
-      return count >= MOST[kind] ? Math.ceil((until - Date.now()) / 1000) : 0;
+      return count >= MAX_FAILURES[counter] ? Math.ceil((until - Date.now()) / 1000) : 0;
     });
     return Math.max(0, ...delays);
   }
 
   succeed(user: string, address: string): void {
-    this.#trusted.set(pairOf(user, address), true);
+    this.#trusted.set(pairKey(user, address), true);
   }
 
   fail(user: string, address: string): void {
-    for (const [, key] of keysOf(user, address)) {
+    for (const [, key] of counterKeys(user, address)) {
       const current = this.#failures.get(key);
       if (current && current.until > Date.now()) current.count++;
-      else this.#failures.set(key, { count: 1, until: Date.now() + WINDOW });
+      else this.#failures.set(key, { count: 1, until: Date.now() + WINDOW_MS });
     }
   }
 }
 
-function keysOf(user: string, address: string): [Kind, string][] {
+function counterKeys(user: string, address: string): [Counter, string][] {
   return [
-    ['pair', pairOf(user, address)],
+    ['pair', pairKey(user, address)],
     ['user', `user ${user}`],
-    ['address', `address ${networkOf(address)}`],
+    ['address', `address ${networkKey(address)}`],
   ];
 }
 
-function pairOf(user: string, address: string): string {
-  return `pair ${networkOf(address)} ${user}`;
+function pairKey(user: string, address: string): string {
+  return `pair ${networkKey(address)} ${user}`;
 }
 
 /** One host may have a whole IPv6 /64. */
-function networkOf(text: string): string {
+function networkKey(text: string): string {
   const address = readAddress(text);
   if (typeof address !== 'number') return address?.toByteArray().slice(0, 8).join('.') ?? '';
   return [24, 16, 8, 0].map((shift) => (address >>> shift) & 255).join('.');

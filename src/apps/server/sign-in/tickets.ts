@@ -14,13 +14,13 @@ const CSRF_TOKEN = /^([\dA-F]{8,12}):([\w-]{43})$/;
 /** The methods that change nothing, and so need no CSRF token. */
 export const SAFE_METHODS = ['GET', 'HEAD'];
 
-export interface Issued {
+export interface IssuedTicket {
   readonly username: string;
   readonly ticket: string;
   readonly CSRFPreventionToken: string;
 }
 
-export function issueTicket(replica: Replica, user: string): Issued {
+export function issueTicket(replica: Replica, user: string): IssuedTicket {
   const time = Math.floor(Date.now() / 1000)
     .toString(16)
     .toUpperCase();
@@ -34,13 +34,13 @@ export function issueTicket(replica: Replica, user: string): Issued {
 }
 
 /** The user of a valid ticket. */
-export function holderOf(replica: Replica, ticket: string): string | undefined {
+export function verifyTicket(replica: Replica, ticket: string): string | undefined {
   const [, name = '', time = '', signed] = TICKET.exec(ticket) ?? [];
   const user = name.startsWith('~') ? Buffer.from(name.slice(1), 'base64url').toString() : name;
   return isValid(replica, 'ticket', user, time, signed) ? user : undefined;
 }
 
-export function isCsrfTokenOf(replica: Replica, user: string, token: string): boolean {
+export function verifyCsrfToken(replica: Replica, user: string, token: string): boolean {
   const [, time = '', signed] = CSRF_TOKEN.exec(token) ?? [];
   return isValid(replica, 'csrf', user, time, signed);
 }

@@ -4,8 +4,8 @@ import { quote } from '../../../base/quote.js';
 import { ABSENT } from '../../../core/index.js';
 import type { Guest, Host, Question } from '../../../system-api/handlers.js';
 import { proxmox8 } from '../model.js';
-import { factOf } from './facts.js';
-import { flagOf, guestIdOf, listOf, Malformed, nameOf } from './values.js';
+import { relevantValue } from './facts.js';
+import { MalformedValue, parseFlag, parseGuestId, parseName, splitList } from './values.js';
 
 export class Call {
   readonly question: Question;
@@ -16,7 +16,7 @@ export class Call {
 
   constructor(question: Question) {
     this.question = question;
-    this.type = typeOf(question.endpoint) ?? 'qemu';
+    this.type = guestType(question.endpoint) ?? 'qemu';
     this.creates = question.endpoint === `POST /nodes/{node}/${this.type}`;
   }
 
@@ -30,12 +30,12 @@ export class Call {
 
   /** The guest that it is about. */
   get vmid(): string {
-    return this.read('vmid', guestIdOf) ?? ABSENT;
+    return this.read('vmid', parseGuestId) ?? ABSENT;
   }
 
   /** That guest as it is now, if the host is known to have it. */
   get guest(): Guest | undefined {
-    const guest = own(this.host.guests, this.vmid);
+    const guest = getOwn(this.host.guests, this.vmid);
     return guest?.type === this.type ? guest : undefined;
   }
 
@@ -45,40 +45,40 @@ export class Call {
   }
 
   get pool(): string | undefined {
-    return this.poolIn('pool');
+    return this.poolId('pool');
   }
 
   has(name: string): boolean {
-    return own(this.question.params, name) !== undefined;
+    return getOwn(this.question.params, name) !== undefined;
   }
 
   /** Undefined if the parameter is absent or empty. */
   read<T>(name: string, parse: (text: string) => T): T | undefined {
-    return about(name, () => {
+    return namingErrors(name, () => {
       const [text = '', ...more] = this.#values(name);
-      if (more.some((other) => other !== text)) throw new Malformed('it is given twice');
+      if (more.some((other) => other !== text)) throw new MalformedValue('it is given twice');
       return text === '' ? undefined : parse(text);
     });
   }
 
   name(parameter: string): string | undefined {
-    return this.read(parameter, nameOf);
+    return this.read(parameter, parseName);
   }
 
   flag(name: string): boolean {
-    return this.read(name, flagOf) ?? false;
+    return this.read(name, parseFlag) ?? false;
   }
 
   list<T = string>(name: string, parse: (item: string) => T): T[] {
-    return about(name, () => [...new Set(listOf(this.#values(name).join(',')))].map(parse));
+    return namingErrors(name, () => [...new Set(splitList(this.#values(name).join(',')))].map(parse));
   }
 
-  poolIn(parameter: string): string | undefined {
+  poolId(parameter: string): string | undefined {
     return this.read(parameter, (text) => {
       const { rules } = this.question.view;
       const problem = rules.nameProblem('pool', text);
-      if (problem !== undefined) throw new Malformed(problem);
-      return text.split('/').map(nameOf).join('/');
+      if (problem !== undefined) throw new MalformedValue(problem);
+      return text.split('/').map(parseName).join('/');
     });
   }
 
@@ -87,41 +87,41 @@ export class Call {
     return Object.keys(this.question.params)
       .filter((name) => !others.includes(name))
       .map((name) => {
-        const text = name === 'tags' ? this.#values(name).join(';') : this.#factOf(name);
+        const text = name === 'tags' ? this.#values(name).join(';') : this.#relevantValue(name);
         return this.type === 'qemu' && name === 'cdrom' ? ['ide2', `${text},media=cdrom`] : [name, text];
       });
   }
 
   /** The options that a parameter names, to be deleted. */
   deleted(parameter: string): string[] {
-    return this.list(parameter, (option) => (this.type === 'qemu' && option === 'cdrom' ? 'ide2' : nameOf(option)));
+    return this.list(parameter, (option) => (this.type === 'qemu' && option === 'cdrom' ? 'ide2' : parseName(option)));
   }
 
-  #factOf(option: string): string {
-    const isRead = factOf(this.type, option, '') !== undefined;
-    return (isRead && this.read(option, (text) => factOf(this.type, option, text))) || '';
+  #relevantValue(option: string): string {
+    const isRead = relevantValue(this.type, option, '') !== undefined;
+    return (isRead && this.read(option, (text) => relevantValue(this.type, option, text))) || '';
   }
 
   #values(name: string): string[] {
-    return [own(this.question.params, name) ?? []].flat();
+    return [getOwn(this.question.params, name) ?? []].flat();
   }
 }
 
-export function typeOf(endpoint: string): Guest['type'] | undefined {
+export function guestType(endpoint: string): Guest['type'] | undefined {
   return /^\w+ \/nodes\/\{node\}\/(qemu|lxc)(?:\/|$)/.exec(endpoint)?.[1] as Guest['type'] | undefined;
 }
 
 /** A host is plain data from anywhere, and `constructor` is a fine name for a bridge. */
-export function own<T>(record: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
+export function getOwn<T>(record: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
   return record && Object.hasOwn(record, key) ? record[key] : undefined;
 }
 
 /** Runs `step`, and names `what` if it finds a value malformed. */
-export function about<T>(what: string, step: () => T): T {
+export function namingErrors<T>(what: string, step: () => T): T {
   try {
     return step();
   } catch (error) {
-    if (!(error instanceof Malformed) || error.cause !== undefined) throw error;
-    throw new Malformed(`${/\s/.test(what) ? what : quote(what)}: ${error.message}`, { cause: error });
+    if (!(error instanceof MalformedValue) || error.cause !== undefined) throw error;
+    throw new MalformedValue(`${/\s/.test(what) ? what : quote(what)}: ${error.message}`, { cause: error });
   }
 }

@@ -3,9 +3,9 @@
 import type { Filter } from '../../../api-spec/api-spec.js';
 import type { CallParams } from '../../../api-spec/router.js';
 import { poolPath, userOfToken } from '../../../core/index.js';
-import { type Ask, asked, existing, on, perm } from './asks.js';
+import { type Check, checksFor, needs, needsPool, perm } from './checks.js';
 import type { Rule, Rules } from './rule.js';
-import { guestIdOf, nameOf } from './values.js';
+import { parseGuestId, parseName } from './values.js';
 
 /** `UPID:NODE:PID:START:TIME:TYPE:ID:OWNER:`. */
 const UPID = /^(UPID:[^:]+(?::[\dA-F]+){3}:[^:]+:[^:]*:)([^:]+):$/i;
@@ -20,31 +20,31 @@ const RESOURCES: readonly (Filter & { readonly type?: string })[] = [
 ];
 
 /** A user owns their tokens' tasks too. */
-function task(privilege: string): Rule {
+function taskRule(privilege: string): Rule {
   return {
     reads: '',
-    asks: (call) => {
+    checks: (call) => {
       const owner = call.read('upid', (upid) => UPID.exec(upid)?.[2]) ?? '';
       if (owner !== '' && [owner, userOfToken(owner)].includes(call.question.subject)) return [];
-      return asked("someone else's task", () => on(`/nodes/${call.name('node')}`, privilege));
+      return checksFor("someone else's task", () => needs(`/nodes/${call.name('node')}`, privilege));
     },
   };
 }
 
-const pooling: Rule = {
+const updatePoolRule: Rule = {
   reads: 'poolid vms storage allow-move delete',
-  asks: (call) => {
-    const pool = call.poolIn('poolid');
-    const guests = call.list('vms', (id) => `/vms/${guestIdOf(id)}`);
-    const modify = (path: string): Ask => ({ check: ['perm-modify', path] });
+  checks: (call) => {
+    const pool = call.poolId('poolid');
+    const guests = call.list('vms', (id) => `/vms/${parseGuestId(id)}`);
+    const modify = (path: string): Check => ({ check: ['perm-modify', path] });
     const present = (call.flag('allow-move') ? guests : []).map((path) => call.question.pools.of(path));
     const left = present.flat().filter((path) => path !== poolPath(pool ?? ''));
     const isUnsure = call.host.lacksPools && present.some((pools) => pools.length === 0);
     return [
-      ...existing(call, pool),
-      ...asked('vms', () => guests.map(modify)),
-      ...asked('storage', () => call.list('storage', (name) => modify(`/storage/${nameOf(name)}`))),
-      ...asked('allow-move', () => left.flatMap((path) => on(path, 'Pool.Allocate'))),
+      ...needsPool(call, pool),
+      ...checksFor('vms', () => guests.map(modify)),
+      ...checksFor('storage', () => call.list('storage', (name) => modify(`/storage/${parseName(name)}`))),
+      ...checksFor('allow-move', () => left.flatMap((path) => needs(path, 'Pool.Allocate'))),
       ...(isUnsure
         ? [{ unknown: "Which pool a guest is in now is not known: each pool's members would settle it." }]
         : []),
@@ -52,23 +52,25 @@ const pooling: Rule = {
   },
 };
 
-export const CLUSTER: Rules = {
+export const CLUSTER_RULES: Rules = {
   'GET /access/permissions': {
     reads: 'userid',
-    asks: (call) => {
+    checks: (call) => {
       const { subject } = call.question;
       const about = call.read('userid', String) ?? subject;
-      return [about, userOfToken(about)].includes(subject) ? [] : asked('userid', () => on('/access', 'Sys.Audit'));
+      return [about, userOfToken(about)].includes(subject)
+        ? []
+        : checksFor('userid', () => needs('/access', 'Sys.Audit'));
     },
   },
-  'GET /nodes/{node}/tasks/{upid}/status': task('Sys.Audit'),
-  'GET /nodes/{node}/tasks/{upid}/log': task('Sys.Audit'),
-  'DELETE /nodes/{node}/tasks/{upid}': task('Sys.Modify'),
-  'PUT /pools': pooling,
-  'PUT /pools/{poolid}': pooling,
+  'GET /nodes/{node}/tasks/{upid}/status': taskRule('Sys.Audit'),
+  'GET /nodes/{node}/tasks/{upid}/log': taskRule('Sys.Audit'),
+  'DELETE /nodes/{node}/tasks/{upid}': taskRule('Sys.Modify'),
+  'PUT /pools': updatePoolRule,
+  'PUT /pools/{poolid}': updatePoolRule,
   'GET /cluster/resources': {
     reads: 'type',
-    asks: (call) => {
+    checks: (call) => {
       const wanted = RESOURCES.filter(({ type }) => type !== undefined && type === call.name('type'));
       return [{ filters: (wanted.length > 0 ? wanted : RESOURCES).map(({ items, check }) => ({ items, check })) }];
     },
@@ -77,7 +79,7 @@ export const CLUSTER: Rules = {
 
 export function asOwnTask(
   params: CallParams,
-  isOwn: (task: string, owner: string) => boolean,
+  isOwn: (taskRule: string, owner: string) => boolean,
   caller: string,
 ): CallParams {
   const [upid, start, owner = ''] = (typeof params.upid === 'string' && UPID.exec(params.upid)) || [];

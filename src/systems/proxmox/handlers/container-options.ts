@@ -1,49 +1,66 @@
 // What each option of a container takes.
 
-import { type Ask, guest, INSTEAD, net, root, space, unknownGuest, volume } from './asks.js';
 import type { Call } from './call.js';
-import { bothValues, newValue, type OptionRule, type OptionTable, presentValue, tagging, takes } from './options.js';
-import { flagOf, normalFlag, propertiesOf } from './values.js';
-import { MOUNT_POINTS, volumeOf } from './volumes.js';
+import {
+  type Check,
+  needsBridge,
+  needsOnGuest,
+  needsRoot,
+  needsSpace,
+  needsVolume,
+  unknownGuest,
+  WORKAROUNDS,
+} from './checks.js';
+import {
+  currentValue,
+  forBothValues,
+  forNewValue,
+  type OptionRule,
+  type OptionTable,
+  requires,
+  tagsRule,
+} from './options.js';
+import { normalFlag, parseFlag, parseProperties } from './values.js';
+import { MOUNT_POINTS, parseVolume } from './volumes.js';
 
 /** A flag that is set to 0 differs from one that is not set. */
-const features: OptionRule = (edit, call) => {
-  const present = presentValue(edit, call);
+const featuresRule: OptionRule = (edit, call) => {
+  const present = currentValue(edit, call);
   if (present === undefined) return unknownGuest(call);
-  if (isPrivileged(call)) return root(INSTEAD.features);
-  const [old, fresh] = [propertiesOf(present), propertiesOf(edit.value ?? '')];
+  if (isPrivileged(call)) return needsRoot(WORKAROUNDS.features);
+  const [old, fresh] = [parseProperties(present), parseProperties(edit.value ?? '')];
   const spelt = (flags: typeof old, name: string): string | false =>
     flags.has(name) && normalFlag(flags.get(name) ?? '');
   const changed = [...old.keys(), ...fresh.keys()].filter((name) => spelt(old, name) !== spelt(fresh, name));
-  if (changed.some((name) => name !== 'nesting')) return root(INSTEAD.features);
-  return changed.length > 0 ? guest(call, 'VM.Allocate') : [];
+  if (changed.some((name) => name !== 'nesting')) return needsRoot(WORKAROUNDS.features);
+  return changed.length > 0 ? needsOnGuest(call, 'VM.Allocate') : [];
 };
 
 export const CONTAINER_OPTIONS: OptionTable = {
   rows: [
-    ['cores cpulimit cpuunits', takes('VM.Config.CPU')],
-    ['memory swap', takes('VM.Config.Memory')],
-    ['hostname nameserver searchdomain netN', takes('VM.Config.Network')],
-    ['netN', bothValues(net)],
-    [MOUNT_POINTS.join(' '), takes('VM.Config.Disk')],
-    [MOUNT_POINTS.join(' '), newValue(mounting)],
-    ['features', features],
-    ['devN hookscript', () => root()],
-    ['tags', tagging],
+    ['cores cpulimit cpuunits', requires('VM.Config.CPU')],
+    ['memory swap', requires('VM.Config.Memory')],
+    ['hostname nameserver searchdomain netN', requires('VM.Config.Network')],
+    ['netN', forBothValues(needsBridge)],
+    [MOUNT_POINTS.join(' '), requires('VM.Config.Disk')],
+    [MOUNT_POINTS.join(' '), forNewValue(mountChecks)],
+    ['features', featuresRule],
+    ['devN hookscript', () => needsRoot()],
+    ['tags', tagsRule],
   ],
-  otherwise: takes('VM.Config.Options'),
+  otherwise: requires('VM.Config.Options'),
 };
 
 export function isPrivileged(call: Call): boolean {
-  if (call.creates) return !(call.read('unprivileged', flagOf) ?? !call.isPve8);
-  return !flagOf(call.guest?.options.unprivileged ?? '');
+  if (call.creates) return !(call.read('unprivileged', parseFlag) ?? !call.isPve8);
+  return !parseFlag(call.guest?.options.unprivileged ?? '');
 }
 
-function mounting(value: string, call: Call): Ask[] {
-  const written = propertiesOf(value, 'volume').get('volume') ?? '';
+function mountChecks(value: string, call: Call): Check[] {
+  const written = parseProperties(value, 'volume').get('volume') ?? '';
   // Proxmox takes a size without its storage for a path.
-  const mounted = written.includes(':') ? volumeOf(written) : ({ kind: 'path' } as const);
-  if (mounted.kind === 'path') return root(INSTEAD.bind);
-  if (mounted.kind === 'new') return space(mounted.storage);
-  return [...volume(mounted, call.vmid), ...(call.creates ? space(mounted.storage) : [])];
+  const mounted = written.includes(':') ? parseVolume(written) : ({ kind: 'path' } as const);
+  if (mounted.kind === 'path') return needsRoot(WORKAROUNDS.bind);
+  if (mounted.kind === 'new') return needsSpace(mounted.storage);
+  return [...needsVolume(mounted, call.vmid), ...(call.creates ? needsSpace(mounted.storage) : [])];
 }

@@ -2,136 +2,142 @@
 
 import { ABSENT, poolPath } from '../../../core/index.js';
 import type { Effect, Guest, GuestOptions } from '../../../system-api/handlers.js';
-import { type Call, own } from './call.js';
-import { CONFIGURING, holdsDisk } from './changing.js';
+import { type Call, getOwn } from './call.js';
 import { isPrivileged } from './container-options.js';
-import { familyOf, formatOf } from './facts.js';
-import { restores, sourceOf } from './making.js';
-import { type Edit, editsOf } from './options.js';
+import { formatOf, optionFamily } from './facts.js';
+import { CONFIG_PARAMETERS, holdsDisk } from './guest-changes.js';
+import { isRestore, sourceOptions } from './guest-creation.js';
+import { type Edit, readEdits } from './options.js';
 import { CONTAINER, VM } from './rule.js';
-import { guestIdOf, nameOf } from './values.js';
-import { diskOf } from './volumes.js';
+import { parseGuestId, parseName } from './values.js';
+import { parseDisk } from './volumes.js';
 
 type Options = Record<string, string>;
 
-const configured = (call: Call): Effect => edited(call, editsOf(call, CONFIGURING));
+const afterConfig = (call: Call): Effect => afterEdits(call, readEdits(call, CONFIG_PARAMETERS));
 
 export const EFFECTS: Readonly<Record<string, (call: Call) => Effect>> = {
-  'POST /nodes/{node}/qemu': created,
-  'POST /nodes/{node}/lxc': created,
-  [`POST ${VM}/config`]: configured,
-  [`PUT ${VM}/unlink`]: (call) => edited(call, editsOf(call, Object.keys(call.question.params), 'idlist')),
-  [`POST ${VM}/move_disk`]: (call) => moved(call, 'disk'),
-  [`POST ${CONTAINER}/move_volume`]: (call) => moved(call, 'volume'),
-  'POST /pools': (call) => ({ made: pathsOf(call.poolIn('poolid'))[0] }),
-  'DELETE /pools': dissolved,
-  'DELETE /pools/{poolid}': dissolved,
-  'PUT /pools': pooled,
-  'PUT /pools/{poolid}': pooled,
-  ...Object.fromEntries([VM, CONTAINER].flatMap((path) => Object.entries(effectsOn(path)))),
+  'POST /nodes/{node}/qemu': afterCreate,
+  'POST /nodes/{node}/lxc': afterCreate,
+  [`POST ${VM}/config`]: afterConfig,
+  [`PUT ${VM}/unlink`]: (call) => afterEdits(call, readEdits(call, Object.keys(call.question.params), 'idlist')),
+  [`POST ${VM}/move_disk`]: (call) => afterDiskMove(call, 'disk'),
+  [`POST ${CONTAINER}/move_volume`]: (call) => afterDiskMove(call, 'volume'),
+  'POST /pools': (call) => ({ made: poolPaths(call.poolId('poolid'))[0] }),
+  'DELETE /pools': afterPoolDelete,
+  'DELETE /pools/{poolid}': afterPoolDelete,
+  'PUT /pools': afterPoolUpdate,
+  'PUT /pools/{poolid}': afterPoolUpdate,
+  ...Object.fromEntries([VM, CONTAINER].flatMap((path) => Object.entries(guestEffects(path)))),
 };
 
-function effectsOn(path: string): Record<string, (call: Call) => Effect> {
+function guestEffects(path: string): Record<string, (call: Call) => Effect> {
   return {
-    [`PUT ${path}/config`]: configured,
-    [`POST ${path}/clone`]: cloned,
-    [`POST ${path}/migrate`]: (call) => (call.has('targetstorage') || call.has('target-storage') ? now(call) : {}),
+    [`PUT ${path}/config`]: afterConfig,
+    [`POST ${path}/clone`]: afterClone,
+    [`POST ${path}/migrate`]: (call) => (call.has('targetstorage') || call.has('target-storage') ? setGuest(call) : {}),
     [`POST ${path}/snapshot`]: (call) => {
       const [{ guest }, name] = [call, call.name('snapname')];
-      return guest && name ? now(call, { ...guest, snapshots: { ...guest.snapshots, [name]: guest.options } }) : {};
+      return guest && name
+        ? setGuest(call, { ...guest, snapshots: { ...guest.snapshots, [name]: guest.options } })
+        : {};
     },
     [`POST ${path}/snapshot/{snapname}/rollback`]: (call) => {
-      const [{ guest }, options] = [call, sourceOf(call)];
-      return now(call, guest && options && { ...guest, options });
+      const [{ guest }, options] = [call, sourceOptions(call)];
+      return setGuest(call, guest && options && { ...guest, options });
     },
     [`DELETE ${path}`]: (call) => {
       const destroyed = `/vms/${call.vmid}`;
-      return { ...now(call), memberships: { [destroyed]: [] }, destroyed };
+      return { ...setGuest(call), memberships: { [destroyed]: [] }, destroyed };
     },
   };
 }
 
-function now(call: Call, guest?: Guest): Effect {
+function setGuest(call: Call, guest?: Guest): Effect {
   return { guests: { [call.vmid]: guest } };
 }
 
-function making(id: string, call: Call): Effect {
+function newGuest(id: string, call: Call): Effect {
   if (id === ABSENT) return {};
-  return { made: `/vms/${id}`, memberships: { [`/vms/${id}`]: pathsOf(call.pool) } };
+  return { made: `/vms/${id}`, memberships: { [`/vms/${id}`]: poolPaths(call.pool) } };
 }
 
-function pathsOf(pool: string | undefined): string[] {
+function poolPaths(pool: string | undefined): string[] {
   return pool === undefined ? [] : [poolPath(pool)];
 }
 
-function dissolved(call: Call): Effect {
-  return { destroyed: pathsOf(call.poolIn('poolid'))[0] };
+function afterPoolDelete(call: Call): Effect {
+  return { destroyed: poolPaths(call.poolId('poolid'))[0] };
 }
 
 /** A guest is in one pool at most, and a storage in any number. */
-function pooled(call: Call): Effect {
-  const named = pathsOf(call.poolIn('poolid'));
+function afterPoolUpdate(call: Call): Effect {
+  const named = poolPaths(call.poolId('poolid'));
   const after = (path: string, mayStay: boolean): [string, string[]] => {
     const others = call.question.pools.of(path).filter((pool) => !named.includes(pool));
     return [path, call.flag('delete') ? others : [...(mayStay ? others : []), ...named]];
   };
-  const guests = call.list('vms', (id) => after(`/vms/${guestIdOf(id)}`, false));
-  const storages = call.list('storage', (name) => after(`/storage/${nameOf(name)}`, true));
+  const guests = call.list('vms', (id) => after(`/vms/${parseGuestId(id)}`, false));
+  const storages = call.list('storage', (name) => after(`/storage/${parseName(name)}`, true));
   return { memberships: Object.fromEntries([...guests, ...storages]) };
 }
 
-function created(call: Call): Effect {
-  if (restores(call)) return call.flag('force') ? now(call) : { ...now(call), ...making(call.vmid, call) };
-  const rootfs = diskOn(call.name('storage') ?? 'local', call.vmid);
+function afterCreate(call: Call): Effect {
+  if (isRestore(call)) return call.flag('force') ? setGuest(call) : { ...setGuest(call), ...newGuest(call.vmid, call) };
+  const rootfs = diskId(call.name('storage') ?? 'local', call.vmid);
   const start: Options = call.type === 'lxc' ? { rootfs, unprivileged: isPrivileged(call) ? '0' : '1' } : {};
-  const edits = editsOf(call, ['unprivileged']);
+  const edits = readEdits(call, ['unprivileged']);
   return {
-    ...now(call, { type: call.type, options: withEdits(start, edits, call, false) }),
-    ...making(call.vmid, call),
+    ...setGuest(call, { type: call.type, options: withEdits(start, edits, call, false) }),
+    ...newGuest(call.vmid, call),
   };
 }
 
-function cloned(call: Call): Effect {
-  const [id, source] = [call.read('newid', guestIdOf), sourceOf(call)];
+function afterClone(call: Call): Effect {
+  const [id, source] = [call.read('newid', parseGuestId), sourceOptions(call)];
   if (id === undefined) return {};
   const copies = Object.entries(source ?? {})
-    .filter(([option]) => familyOf(option) !== 'unusedN')
+    .filter(([option]) => optionFamily(option) !== 'unusedN')
     .map(([option, value]) => {
-      const storage = holdsDisk(option) ? diskOf(value)?.storage : undefined;
-      return [option, storage === undefined ? value : diskOn(call.name('storage') ?? storage, id)];
+      const storage = holdsDisk(option) ? parseDisk(value)?.storage : undefined;
+      return [option, storage === undefined ? value : diskId(call.name('storage') ?? storage, id)];
     });
   return {
     guests: { [id]: source && { type: call.type, options: Object.fromEntries(copies) } },
-    ...making(id, call),
+    ...newGuest(id, call),
   };
 }
 
-function edited(call: Call, edits: readonly Edit[]): Effect {
+function afterEdits(call: Call, edits: readonly Edit[]): Effect {
   const guest = call.has('revert') ? undefined : call.guest;
-  return now(call, guest && { ...guest, options: withEdits(guest.options, edits, call, !call.flag('force')) });
+  return setGuest(call, guest && { ...guest, options: withEdits(guest.options, edits, call, !call.flag('force')) });
 }
 
-function moved(call: Call, parameter: string): Effect {
-  const [option, storage, target] = [call.name(parameter), call.name('storage'), call.read('target-vmid', guestIdOf)];
+function afterDiskMove(call: Call, parameter: string): Effect {
+  const [option, storage, target] = [
+    call.name(parameter),
+    call.name('storage'),
+    call.read('target-vmid', parseGuestId),
+  ];
   if (target !== undefined) return { guests: { [call.vmid]: undefined, [target]: undefined } };
   const { guest } = call;
-  if (!guest || option === undefined || storage === undefined) return now(call);
+  if (!guest || option === undefined || storage === undefined) return setGuest(call);
   const edit = { option, value: `${storage}:1` };
-  return now(call, { ...guest, options: withEdits(guest.options, [edit], call, !call.flag('delete')) });
+  return setGuest(call, { ...guest, options: withEdits(guest.options, [edit], call, !call.flag('delete')) });
 }
 
 /** With `keepsDisks`, a disk of the guest's own that is detached becomes an unused one. */
 function withEdits(before: GuestOptions, edits: readonly Edit[], call: Call, keepsDisks: boolean): Options {
   const options: Options = { ...before };
   for (const { option, value } of edits.filter((edit) => formatOf(call.type, edit.option))) {
-    const [old, fresh] = [own(options, option), value].map((each) =>
-      each && holdsDisk(option) ? diskOf(each, call.name('storage')) : undefined,
+    const [old, fresh] = [getOwn(options, option), value].map((each) =>
+      each && holdsDisk(option) ? parseDisk(each, call.name('storage')) : undefined,
     );
     const isReplaced = fresh?.kind !== 'disk' || fresh.storage !== old?.storage;
     if (keepsDisks && isReplaced && old?.owner === call.vmid)
-      options[freeSlot(options)] = diskOn(old.storage, old.owner);
+      options[freeSlot(options)] = diskId(old.storage, old.owner);
     if (value === undefined) delete options[option];
-    else options[option] = fresh?.kind === 'new' ? diskOn(fresh.storage, call.vmid) : value;
+    else options[option] = fresh?.kind === 'new' ? diskId(fresh.storage, call.vmid) : value;
   }
   return options;
 }
@@ -143,6 +149,6 @@ function freeSlot(options: Options): string {
 }
 
 /** Of a disk's name, the rules read only its storage and its owner. */
-function diskOn(storage: string, owner: string): string {
+function diskId(storage: string, owner: string): string {
   return `${storage}:vm-${owner}-disk`;
 }

@@ -6,14 +6,14 @@ import { builtInSpec } from '../../../api-spec/packaged.js';
 import type { Model, Permissions } from '../../../core/index.js';
 import type { KnownEndpoint } from '../../../system-api/handlers.js';
 import { proxmox8 } from '../model.js';
-import { perm } from './asks.js';
-import { own } from './call.js';
+import { getOwn } from './call.js';
+import { perm } from './checks.js';
 import { CONTAINER, VM } from './rule.js';
 import { RULES } from './rules.js';
 import { UNCHECKED } from './unchecked.js';
 
 /** The handlers that refuse nobody, but may leave a part of the reply out in a way that no spec's `filters` state. */
-const CUT_LISTS = [
+const FILTERED_LISTS = [
   '/access/tfa',
   '/cluster/backup-info/not-backed-up',
   '/cluster/backup/{id}/included_volumes',
@@ -44,7 +44,7 @@ const CUT_LISTS = [
 /** These have a rule only to say which lists they cut. */
 const FILTERING = ['GET /cluster/resources', 'GET /nodes/{node}/storage/{storage}/content'];
 
-const MAY_BE_CUT = 'The reply leaves out what the caller may not see.';
+const MAY_BE_FILTERED = 'The reply leaves out what the caller may not see.';
 const HAS_RULE = "What else it takes depends on the call's parameters, or on its guest.";
 const NOT_KNOWN = 'What its handler checks is not known.';
 
@@ -63,21 +63,24 @@ export function describeEndpoint(endpoint: Endpoint, model: Model): KnownEndpoin
     // Proxmox lets anyone reach the handlers that create a guest. The built-in specs declare what those ask for.
     handlerCheck: declared.user === 'all' && !ours?.permissions.user ? ours?.permissions.check : undefined,
   };
-  const words = ours ? ours.permissions.description : theirs;
-  const beyond = CUT_LISTS.includes(name) ? { cut: words ?? MAY_BE_CUT } : { doubt: doubtOn(endpoint, words, !!ours) };
-  return { ...known, ...beyond, ...(model === proxmox8 && inPve8(name, declared)) };
+  const description = ours ? ours.permissions.description : theirs;
+  const beyond = FILTERED_LISTS.includes(name)
+    ? { cut: description ?? MAY_BE_FILTERED }
+    : { doubt: handlerDoubt(endpoint, description, !!ours) };
+  return { ...known, ...beyond, ...(model === proxmox8 && pve8Overrides(name, declared)) };
 }
 
 /** `words` describe the endpoint's permissions. The built-in specs have such words for every handler that checks more. */
-function doubtOn(endpoint: Endpoint, words: string | undefined, isBuiltIn: boolean): string | undefined {
+function handlerDoubt(endpoint: Endpoint, description: string | undefined, isBuiltIn: boolean): string | undefined {
   const name = nameOf(endpoint);
-  if (FILTERING.includes(name) || own(UNCHECKED, endpoint.path)?.split(' ').includes(endpoint.method)) return undefined;
-  if (own(RULES, name)) return words ?? HAS_RULE;
-  return isBuiltIn ? words : (words ?? NOT_KNOWN);
+  if (FILTERING.includes(name) || getOwn(UNCHECKED, endpoint.path)?.split(' ').includes(endpoint.method))
+    return undefined;
+  if (getOwn(RULES, name)) return description ?? HAS_RULE;
+  return isBuiltIn ? description : (description ?? NOT_KNOWN);
 }
 
 /** Where the endpoint of PVE 8.4 differs. */
-function inPve8(name: string, declared: Permissions): Partial<KnownEndpoint> {
+function pve8Overrides(name: string, declared: Permissions): Partial<KnownEndpoint> {
   const declaring = (path: string, privilege: string): Pick<Endpoint, 'permissions'> => ({
     permissions: { check: perm(path, privilege), allowtoken: declared.allowtoken },
   });

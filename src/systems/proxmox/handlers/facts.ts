@@ -44,16 +44,16 @@ const FORMATS: Readonly<Record<Guest['type'], ReadonlyMap<string, Format>>> = {
 };
 
 /** `netN` for `net0`. The digits that end a few other names are part of them. */
-export function familyOf(option: string): string {
+export function optionFamily(option: string): string {
   return option === 'smbios1' ? option : option.replace(/(?<=\D)\d+$/, 'N');
 }
 
 export function formatOf(type: Guest['type'], option: string): Format | undefined {
-  return FORMATS[type].get(familyOf(option));
+  return FORMATS[type].get(optionFamily(option));
 }
 
 /** What the rules read of an option's value. Undefined if they read nothing of that option. */
-export function factOf(type: Guest['type'], option: string, value: string): string | undefined {
+export function relevantValue(type: Guest['type'], option: string, value: string): string | undefined {
   const format = formatOf(type, option);
   if (!format?.keys) return format && value;
   const { bare, keys } = format;
@@ -66,7 +66,7 @@ export function factOf(type: Guest['type'], option: string, value: string): stri
 export function factsOf(type: Guest['type'], options: Iterable<readonly [string, string]>): GuestOptions {
   const facts: Record<string, string> = {};
   for (const [option, value] of options) {
-    const fact = factOf(type, option, value);
+    const fact = relevantValue(type, option, value);
     if (fact !== undefined) facts[option] = fact;
   }
   return facts;

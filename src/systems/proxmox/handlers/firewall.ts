@@ -12,28 +12,28 @@ const FIREWALLS = [
   `${CONTAINER}/firewall/rules`,
 ];
 
-const adding: Rule = {
+const createRule: Rule = {
   reads: 'source dest',
-  asks: (call) =>
+  checks: (call) =>
     ADDRESSES.filter((name) => call.list(name, (address) => SDN_SET.test(address)).includes(true)).map((name) => ({
       unknown: `If '${name}' is an IP set of SDN, it takes SDN.Audit on the vnet, or VM.Audit on the guest.`,
     })),
 };
 
 /** The handler judges the rule as it will be, with the addresses that the call leaves alone. */
-const updating: Rule = {
+const updateRule: Rule = {
   reads: 'source dest delete moveto',
-  asks: (call) => {
+  checks: (call) => {
     const deleted = call.list('delete', String);
     const kept = call.has('moveto') ? [] : ADDRESSES.filter((name) => !call.has(name) && !deleted.includes(name));
     const doubt = `If the rule names an IP set of SDN, that takes more: giving ${kept.join(' and ')} would settle it.`;
-    return [...adding.asks(call), ...(kept.length > 0 ? [{ unknown: doubt }] : [])];
+    return [...createRule.checks(call), ...(kept.length > 0 ? [{ unknown: doubt }] : [])];
   },
 };
 
-export const FIREWALL: Rules = Object.fromEntries(
+export const FIREWALL_RULES: Rules = Object.fromEntries(
   FIREWALLS.flatMap((path) => [
-    [`POST ${path}`, adding],
-    [`PUT ${path}/{pos}`, updating],
+    [`POST ${path}`, createRule],
+    [`PUT ${path}/{pos}`, updateRule],
   ]),
 );

@@ -1,9 +1,9 @@
 // The names that the endpoints which take a secret are known to have, beside those in the built-in specs.
 
-import { own, typeOf } from './call.js';
+import { getOwn, guestType } from './call.js';
 import { CONTAINER_OPTIONS } from './container-options.js';
-import { familyOf } from './facts.js';
-import { reservedOn } from './reserved.js';
+import { optionFamily } from './facts.js';
+import { rootOnlyParameters } from './root-only.js';
 import { VM } from './rule.js';
 import { RULES } from './rules.js';
 import { VM_OPTIONS } from './vm-options.js';
@@ -33,8 +33,9 @@ const OPTIONS = {
 };
 
 export function hasParameter(endpoint: string, name: string): boolean {
-  const [rule, type] = [own(RULES, endpoint), typeOf(endpoint)];
+  const [rule, type] = [getOwn(RULES, endpoint), guestType(endpoint)];
   const isIn = (names = '', word = name): boolean => names.split(/\s+/).includes(word);
-  if (reservedOn(endpoint).includes(name) || isIn(rule?.reads) || isIn(own(BY_ENDPOINT, endpoint))) return true;
-  return !!type && !!rule?.besideOptions && (rule.besideOptions.includes(name) || isIn(OPTIONS[type], familyOf(name)));
+  if (rootOnlyParameters(endpoint).includes(name) || isIn(rule?.reads) || isIn(getOwn(BY_ENDPOINT, endpoint)))
+    return true;
+  return !!type && !!rule?.nonOptions && (rule.nonOptions.includes(name) || isIn(OPTIONS[type], optionFamily(name)));
 }

@@ -1,9 +1,15 @@
-import { CHANGING } from './changing.js';
-import { CLUSTER } from './cluster.js';
-import { FIREWALL } from './firewall.js';
-import { MAKING } from './making.js';
+import { CLUSTER_RULES } from './cluster.js';
+import { FIREWALL_RULES } from './firewall.js';
+import { GUEST_CHANGE_RULES } from './guest-changes.js';
+import { GUEST_CREATION_RULES } from './guest-creation.js';
 import type { Rules } from './rule.js';
-import { STORING } from './storing.js';
+import { STORAGE_RULES } from './storage.js';
 
 /** Every handler that has a rule. */
-export const RULES: Rules = { ...MAKING, ...CHANGING, ...STORING, ...CLUSTER, ...FIREWALL };
+export const RULES: Rules = {
+  ...GUEST_CREATION_RULES,
+  ...GUEST_CHANGE_RULES,
+  ...STORAGE_RULES,
+  ...CLUSTER_RULES,
+  ...FIREWALL_RULES,
+};

@@ -4,17 +4,17 @@ import { quote } from '../../../base/quote.js';
 import { SEGMENT } from '../../../core/index.js';
 
 /** A value that Proxmox would not take. It never leaves the rules, which answer with `malformed`. */
-export class Malformed extends Error {}
+export class MalformedValue extends Error {}
 
 const FLAGS: ReadonlyMap<string, boolean> = new Map([
   ...['1', 'on', 'yes', 'true'].map((text): [string, boolean] => [text, true]),
   ...['', '0', 'off', 'no', 'false'].map((text): [string, boolean] => [text, false]),
 ]);
-const MOST_VLAN = 4094;
-const LONGEST_NAME = 128;
+const MAX_VLAN = 4094;
+const MAX_NAME_LENGTH = 128;
 
-export function flagOf(text: string): boolean {
-  return FLAGS.get(text.toLowerCase()) ?? refuse('0 or 1', text);
+export function parseFlag(text: string): boolean {
+  return FLAGS.get(text.toLowerCase()) ?? throwMalformed('0 or 1', text);
 }
 
 /** One spelling for each boolean. Other values stay as they are. */
@@ -23,44 +23,44 @@ export function normalFlag(text: string): string {
   return flag === undefined ? text : `${Number(flag)}`;
 }
 
-export function listOf(text = ''): string[] {
+export function splitList(text = ''): string[] {
   return text.split(/[,;\s\0]+/).filter((item) => item !== '');
 }
 
-export function nameOf(text: string): string {
-  return SEGMENT.test(text) && text !== '-' && text.length <= LONGEST_NAME ? text : refuse('a name', text);
+export function parseName(text: string): string {
+  return SEGMENT.test(text) && text !== '-' && text.length <= MAX_NAME_LENGTH ? text : throwMalformed('a name', text);
 }
 
-export function guestIdOf(text: string): string {
-  return /^[1-9]\d{0,8}$/.test(text) ? text : refuse("a guest's id", text);
+export function parseGuestId(text: string): string {
+  return /^[1-9]\d{0,8}$/.test(text) ? text : throwMalformed("a guest's id", text);
 }
 
 /** `5;8-9` is 5, 8 and 9. */
-export function vlansOf(text = ''): number[] {
+export function parseVlans(text = ''): number[] {
   const vlans = new Set<number>();
-  for (const range of new Set(listOf(text))) {
+  for (const range of new Set(splitList(text))) {
     const [, first, last = first] = /^(\d{1,4})(?:-(\d{1,4}))?$/.exec(range) ?? [];
     const [from, to] = [Number(first), Number(last)];
-    if (!(from >= 1 && from <= to && to <= MOST_VLAN)) refuse(`VLANs from 1 to ${MOST_VLAN}`, range);
+    if (!(from >= 1 && from <= to && to <= MAX_VLAN)) throwMalformed(`VLANs from 1 to ${MAX_VLAN}`, range);
     for (let vlan = from; vlan <= to; vlan++) vlans.add(vlan);
   }
   return [...vlans];
 }
 
 /** `a=1,b=2`. An item with no key has `bare`. */
-export function propertiesOf(value: string, bare?: string): ReadonlyMap<string, string> {
+export function parseProperties(value: string, bare?: string): ReadonlyMap<string, string> {
   const properties = new Map<string, string>();
   for (const item of value.split(',').filter((each) => each.trim() !== '')) {
     const at = item.indexOf('=');
     const written = at < 0 ? bare : item.slice(0, at).trim();
     const key = written === 'volume' && bare === 'file' ? bare : written;
-    if (key === undefined) refuse('KEY=VALUE', item);
-    if (properties.has(key)) throw new Malformed(`it gives ${quote(key)} twice`);
+    if (key === undefined) throwMalformed('KEY=VALUE', item);
+    if (properties.has(key)) throw new MalformedValue(`it gives ${quote(key)} twice`);
     properties.set(key, item.slice(at + 1).trim());
   }
   return properties;
 }
 
-export function refuse(expected: string, text: string): never {
-  throw new Malformed(`expected ${expected}, not ${quote(text)}`);
+export function throwMalformed(expected: string, text: string): never {
+  throw new MalformedValue(`expected ${expected}, not ${quote(text)}`);
 }

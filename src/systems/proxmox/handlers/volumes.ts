@@ -1,6 +1,6 @@
 // What a drive, a mount point or a volume's id refers to.
 
-import { nameOf, propertiesOf, refuse } from './values.js';
+import { parseName, parseProperties, throwMalformed } from './values.js';
 
 export type Volume =
   /** A file or device of the host. */
@@ -30,13 +30,13 @@ const BACKUP = new RegExp(`^backup/(?:vzdump-[a-z]+-${ID}-[^/]+|(?:vm|ct)/${ID}/
 const CLOUD_INIT = /^[^/:]+:(?:(?:\d+\/)?vm-\d+-)?cloudinit(?:\.\w+)?$/;
 
 /** A size by itself is on `defaultStorage`. */
-export function volumeOf(id: string, defaultStorage?: string): Volume {
-  if (SIZE.test(id)) return { kind: 'new', storage: defaultStorage ?? refuse('STORAGE:SIZE', id) };
-  if (id === '') refuse('a volume', id);
+export function parseVolume(id: string, defaultStorage?: string): Volume {
+  if (SIZE.test(id)) return { kind: 'new', storage: defaultStorage ?? throwMalformed('STORAGE:SIZE', id) };
+  if (id === '') throwMalformed('a volume', id);
   const [, written, name = ''] = /^([^/:]+):(.+)$/s.exec(id) ?? [];
   if (written === undefined) return { kind: 'path' };
-  const storage = nameOf(written);
-  if (name.split('/').includes('..')) refuse("a volume's name", name);
+  const storage = parseName(written);
+  if (name.split('/').includes('..')) throwMalformed("a volume's name", name);
   if (SIZE.test(name)) return { kind: 'new', storage };
   if (/^(?:iso|vztmpl|import)\//.test(name)) return { kind: 'shared', storage };
   const [backup, disk] = [BACKUP.exec(name), DISK.exec(name)];
@@ -44,20 +44,20 @@ export function volumeOf(id: string, defaultStorage?: string): Volume {
   return owner === undefined ? { kind: 'other', storage } : { kind: backup ? 'backup' : 'disk', storage, owner };
 }
 
-export function driveOf(value: string, defaultStorage?: string): Drive {
-  const properties = propertiesOf(value, 'file');
+export function parseDrive(value: string, defaultStorage?: string): Drive {
+  const properties = parseProperties(value, 'file');
   const [file = '', source] = [properties.get('file'), properties.get('import-from')];
   return {
-    volume: file === 'none' || file === 'cdrom' ? undefined : volumeOf(file, defaultStorage),
+    volume: file === 'none' || file === 'cdrom' ? undefined : parseVolume(file, defaultStorage),
     isHostCdrom: file === 'cdrom',
     isCdrom: properties.get('media') === 'cdrom',
     isCloudInit: CLOUD_INIT.test(file),
-    importFrom: source === undefined ? undefined : volumeOf(source),
+    importFrom: source === undefined ? undefined : parseVolume(source),
   };
 }
 
 /** The volume that holds a drive's or a mount point's data. A CD-ROM drive has none. */
-export function diskOf(value: string, defaultStorage?: string): Volume | undefined {
-  const { volume, isCdrom } = driveOf(value, defaultStorage);
+export function parseDisk(value: string, defaultStorage?: string): Volume | undefined {
+  const { volume, isCdrom } = parseDrive(value, defaultStorage);
   return isCdrom ? undefined : volume;
 }

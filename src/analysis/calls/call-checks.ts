@@ -1,0 +1,71 @@
+// All that stands between a call and its effect: the endpoint's declared check, and then its handler's.
+
+import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js';
+import { type Expression, type Model, type Permissions, parametersOf, parsePermissions } from '../../core/index.js';
+import type { Handlers, Host, KnownEndpoint, ListRule, Question, Ruling } from '../../system-api/handlers.js';
+import { systemOf } from '../../system-api/registry.js';
+
+export const NO_HOST: Host = { guests: {} };
+
+export interface CallChecks extends Omit<Ruling, 'unknown' | 'isWhole' | 'replacesCheck' | 'filters'> {
+  readonly declared: Permissions;
+  readonly filters: readonly ListRule[];
+  /** What may still stop the call. */
+  readonly doubts: readonly string[];
+  /** What the reply may leave out, beside what `filters` say. */
+  readonly cut?: string;
+}
+
+/** The rules hold for the system's own API alone, from whichever list of it. */
+export function handlersFor(model: Model, { basePath }: ApiSpec): Handlers | undefined {
+  const { handlers } = systemOf(model);
+  return handlers?.basePath === basePath ? handlers : undefined;
+}
+
+/** In an API that has no `handlers`, a description of an endpoint's permissions tells of a further check. */
+export function describeEndpoint(endpoint: Endpoint, handlers: Handlers | undefined, model: Model): KnownEndpoint {
+  const known: KnownEndpoint = handlers?.describe(endpoint, model) ?? {
+    ...endpoint,
+    doubt: endpoint.permissions.description,
+  };
+  const inOneLine = (text: string | undefined): string | undefined => text?.replace(/\s+/g, ' ').trim() || undefined;
+  return { ...known, doubt: inOneLine(known.doubt), cut: inOneLine(known.cut) };
+}
+
+export function collectChecks(
+  endpoint: KnownEndpoint,
+  handlers: Handlers | undefined,
+  question: Omit<Question, 'endpoint'>,
+): CallChecks {
+  const ruling = handlers?.rule({ ...question, endpoint: nameOf(endpoint) });
+  const { permissions, handlerCheck, doubt, cut, filters = [] } = endpoint;
+  const { demands = [], reserved = [], isWhole = false } = ruling ?? {};
+  const unknown = ruling?.unknown.length ? ruling.unknown : doubtsAboutMissingBody(endpoint, question);
+  return {
+    declared: ruling?.replacesCheck ? { user: 'all', allowtoken: permissions.allowtoken } : permissions,
+    demands: handlerCheck && !isWhole ? [{ because: 'the call', check: handlerCheck }, ...demands] : demands,
+    reserved,
+    absentPool: ruling?.absentPool,
+    malformed: ruling?.malformed,
+    filters: ruling?.filters ?? filters,
+    additions: ruling?.additions,
+    doubts: isWhole || doubt === undefined ? unknown : [...unknown, doubt],
+    cut,
+  };
+}
+
+/** For a refused call whose declared check reads a parameter that the log lacks. */
+function doubtsAboutMissingBody({ permissions: { check } }: Endpoint, question: Omit<Question, 'endpoint'>): string[] {
+  const read = check && question.isUnexplained ? parametersOf(parsePermissions({ check }, question.view.catalog)) : [];
+  const unseen = read.filter((name) => question.params[name] === undefined);
+  return unseen.length > 0 ? [`Its check reads ${unseen.join(' and ')}, and a log has no request bodies.`] : [];
+}
+
+export function declaredCheck({ declared }: CallChecks): Expression | undefined {
+  return declared.user ? undefined : declared.check;
+}
+
+export function allOf(checks: readonly Expression[]): Expression | undefined {
+  const [first, ...rest] = checks;
+  return first && rest.length > 0 ? ['and', first, ...rest] : first;
+}

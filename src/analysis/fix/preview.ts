@@ -1,0 +1,66 @@
+import { type Context, type EngineView, Holdings, holdersOf, type Missing, tryChanges } from '../../core/index.js';
+import type { Proposal } from '../../system-api/finding.js';
+import { Atlas } from '../compare/atlas.js';
+import { Comparison, type Difference } from '../compare/comparison.js';
+import { type Route, type Survey, survey } from '../compare/route.js';
+import { hasAbsentSegment } from './least-power.js';
+
+/** What a caller asks for. It is left out of the differences, which then tell what else happens. */
+interface Goal {
+  /** The first is the one who must succeed. */
+  readonly subjects: readonly string[];
+  readonly needs: readonly Missing[];
+}
+
+interface Preview {
+  /** Whether the request is granted afterwards. */
+  readonly succeeds: boolean;
+  readonly differences: readonly Difference[];
+}
+
+/** Tries changes to entries, accounts and new roles on the engine itself, and undoes them. Throws if they are invalid. */
+export function previewChanges(
+  view: EngineView,
+  changes: readonly Proposal[],
+  context: Context | undefined,
+  goal?: Goal,
+): Preview {
+  const [atlas, holdings, comparison] = [new Atlas([view], view.rules), new Holdings(view, context), new Comparison()];
+  const routes = new Map<string, Route>();
+  const touched = new Set(changes.map((change) => ('subject' in change ? change.subject : change.id)));
+  for (const caller of view.callers.keys()) {
+    const holders = holdersOf(view, caller)
+      .map(({ name }) => name)
+      .filter((name) => touched.has(name));
+    if (holders.length === 0) continue;
+    const own = changes.filter((change) => holders.includes('subject' in change ? change.subject : change.id));
+    const seeds = [
+      ...own.map((change) => ('path' in change ? change.path : '/')),
+      ...needsFor(caller, goal).map(({ path }) => path),
+    ];
+    routes.set(caller, atlas.routeOf(caller, [seeds.map((path) => atlas.at(path))]));
+  }
+
+  const surveyAll = (assumed?: Goal): Survey[] =>
+    Array.from(routes, ([caller, route]) => {
+      const [heldOn, asked] = [holdings.of(caller), needsFor(caller, assumed)];
+      return survey(route, (path) => {
+        const here = asked.filter((need) => need.path === path).map(({ privilege }) => privilege);
+        return here.length === 0 ? heldOn(path) : holdings.setOf([...heldOn(path), ...here]);
+      });
+    });
+  const before = surveyAll(goal);
+  return tryChanges(view, changes, () => {
+    const after = surveyAll();
+    for (const [at, [caller, route]] of [...routes].entries())
+      comparison.add([caller], route, before[at] as Survey, after[at] as Survey);
+    const heldOn = holdings.of(goal?.subjects[0] ?? '');
+    const succeeds = (goal?.needs ?? []).every(({ path, privilege }) => heldOn(path).includes(privilege));
+    return { succeeds, differences: comparison.differences() };
+  });
+}
+
+/** A need on no one object is met on all of its kind, which is worth telling. */
+function needsFor(caller: string, goal: Goal | undefined): readonly Missing[] {
+  return goal?.subjects.includes(caller) ? goal.needs.filter(({ path }) => !hasAbsentSegment(path)) : [];
+}

@@ -1,0 +1,66 @@
+// Entries of a separated token that its user does not match.
+
+import {
+  activeCaller,
+  type Cell,
+  type EngineView,
+  entryOf,
+  type Grant,
+  grantedPrivileges,
+  holdersOf,
+  relevant,
+  userOfToken,
+} from '../../core/index.js';
+import type { Report } from '../../system-api/finding.js';
+import { installationOf } from '../../system-api/installation.js';
+import { hasEntries } from '../ungranted.js';
+
+/** The roles in a token's cell with privileges that its user lacks there. */
+export function lintTokenExceedsUser(view: EngineView, cell: Cell): Report[] {
+  const { path, grants } = cell;
+  const subject = cell.subject.name;
+  const user = userOfToken(subject);
+  const held = grantedPrivileges(view, user, path);
+  if (grants.some(({ role }) => view.cancels(role))) return [];
+  return grants.flatMap((grant): Report | [] => {
+    const { role } = grant;
+    const wanted = relevant(view, role, path);
+    const lacking = wanted.filter((privilege) => held[privilege] === undefined);
+    if (lacking.length === 0) return [];
+    return {
+      code: 'token-exceeds-user',
+      subject,
+      path,
+      role,
+      message: `${subject} has ${role} on ${path}, but cannot use what ${user} lacks there: ${lacking.join(', ')}`,
+      ...(lacking.length === wanted.length
+        ? adviseUserGrant(view, cell, grant)
+        : { advice: "Narrow the token's entry; or grant the user these too, as `explain` shows." }),
+    };
+  });
+}
+
+/** Narrowing an entry of which nothing works leaves nothing, so the user's grant comes first. */
+function adviseUserGrant(view: EngineView, { subject, path }: Cell, grant: Grant): Pick<Report, 'advice' | 'changes'> {
+  const user = userOfToken(subject.name);
+  const give = `Give ${user} ${grant.role} on ${path} too`;
+  const rest = 'a token holds only what its user also does. If the user is not meant to have it, revoke this entry.';
+  if (!isSafeToCopy(view, subject.name)) return { advice: `${give}, as \`explain\` shows: ${rest}` };
+  return {
+    advice: `${give}: ${rest}`,
+    changes: [{ op: 'grant', ...entryOf(path, view.subjects.obtain(user), grant) }],
+  };
+}
+
+/**
+ * Whether copying the token's entry to its user does no more than make the token work. It must not replace an entry or
+ * lift a NoAccess, give the user what the token is kept from, or widen another token.
+ */
+function isSafeToCopy(view: EngineView, token: string): boolean {
+  if (installationOf(view) || activeCaller(view, token) === undefined) return false;
+  const user = userOfToken(token);
+  if (holdersOf(view, user).some((holder) => hasEntries(view, holder))) return false;
+  const cells = view.entries.cellsOf(view.subjects.obtain(token));
+  if (cells.some(({ grants }) => grants.some(({ role }) => view.cancels(role)))) return false;
+  return ![...view.tokens.ids()].some((other) => other !== token && userOfToken(other) === user);
+}

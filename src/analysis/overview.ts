@@ -1,0 +1,80 @@
+// Overviews: what one caller holds on a path and why, and who holds what there.
+
+import { append } from '../base/multimap.js';
+import { sorted } from '../base/order.js';
+import {
+  type Context,
+  type Engine,
+  type ExplainedEntry,
+  type Explanation,
+  type Held,
+  Holdings,
+  isSource,
+  viewOf,
+} from '../core/index.js';
+
+/** `blocked`: a NoAccess, a policy, an expiry or a token's user takes away what an entry gives. */
+export type Origin = 'here' | 'inherited' | 'linked' | 'policy' | 'superuser' | 'blocked' | 'none';
+
+/** How `subject` comes to hold or lack each privilege on `path`, with the roles behind that. */
+export function privilegeOrigins(
+  engine: Engine,
+  subject: string,
+  path: string,
+  context: Context,
+): Map<string, { origin: Origin; roles: string[] }> {
+  const { wording } = viewOf(engine);
+  return new Map(
+    sorted(engine.model.privileges.filter(wording.isShown)).map((privilege) => {
+      const explanation = engine.explain(subject, path, privilege, context);
+      const [own] = explanation.sides;
+      const sources = (own?.entries ?? []).filter(isSource);
+      const origin = explanation.allowed
+        ? heldOrigin(explanation, sources)
+        : isBlocked(engine, explanation)
+          ? 'blocked'
+          : 'none';
+      return [
+        privilege,
+        {
+          origin,
+          roles: sources
+            .filter((entry) => origin === 'blocked' || entryOrigin(entry, path) === origin)
+            .map(({ role }) => wording.role(role)),
+        },
+      ];
+    }),
+  );
+}
+
+function heldOrigin({ reason, path }: Explanation, sources: readonly ExplainedEntry[]): Origin {
+  if (reason === 'superuser') return reason;
+  const origins = sources.map((entry) => entryOrigin(entry, path));
+  return (['here', 'inherited', 'linked'] as const).find((origin) => origins.includes(origin)) ?? 'policy';
+}
+
+function entryOrigin(entry: ExplainedEntry, path: string): Origin {
+  return entry.through !== undefined ? 'linked' : entry.path === path ? 'here' : 'inherited';
+}
+
+/** To lose a privilege that is never checked on the path is no loss. */
+function isBlocked(engine: Engine, { sides: [own], privilege, path }: Explanation): boolean {
+  if (own?.reason === 'cancelled') return true;
+  const isGiven = own?.held || own?.entries.some(isSource);
+  return isGiven === true && viewOf(engine).rules.matters(privilege, path);
+}
+
+/** The users and tokens that can do anything on `path`, by what they can do; the most powerful first. */
+export function groupCallersByPrivileges(
+  engine: Engine,
+  path: string,
+  context: Context,
+): [privileges: Held, subjects: string[]][] {
+  const view = viewOf(engine);
+  const holdings = new Holdings(view, context);
+  const byHeld = new Map<Held, string[]>();
+  for (const subject of sorted(view.callers.keys())) {
+    append(byHeld, holdings.setOf(holdings.of(subject)(path).filter(view.wording.isShown)), subject);
+  }
+  return [...byHeld].filter(([held]) => held.length > 0).sort(([a], [b]) => b.length - a.length);
+}

@@ -1,0 +1,142 @@
+// The calls that make a guest: create, restore and clone.
+
+import { sorted } from '../../../base/order.js';
+import { can, poolPath } from '../../../core/index.js';
+import type { GuestOptions } from '../../../system-api/handlers.js';
+import { type Call, getOwn } from './call.js';
+import {
+  anyOf,
+  type Check,
+  checksFor,
+  guestCheck,
+  needs,
+  needsMapping,
+  needsOnGuest,
+  needsPool,
+  needsRoot,
+  needsSpace,
+  needsVolume,
+  perm,
+  unknownGuest,
+} from './checks.js';
+import { CONTAINER_OPTIONS, isPrivileged } from './container-options.js';
+import { optionFamily } from './facts.js';
+import { editChecks, readEdits } from './options.js';
+import { CONTAINER, type Rule, type Rules, VM } from './rule.js';
+import { parseName, throwMalformed } from './values.js';
+import { customCpuModel, DEVICE_CHECKS, VM_OPTIONS } from './vm-options.js';
+import { DRIVES, MOUNT_POINTS, parseDrive, parseVolume } from './volumes.js';
+
+const CREATE_PARAMETERS = ['node', 'vmid', 'pool', 'storage', 'force', 'unique', 'bwlimit', 'start', 'ha-managed'];
+const VM_PARAMETERS = [...CREATE_PARAMETERS, 'archive', 'live-restore', 'import-working-storage', 'skiplock'];
+const CONTAINER_PARAMETERS = [
+  ...CREATE_PARAMETERS,
+  ...['ostemplate', 'restore', 'unprivileged', 'password', 'ssh-public-keys', 'ignore-unpack-errors', 'skiplock'],
+];
+
+const cloneRule: Rule = {
+  reads: 'newid pool storage snapname',
+  readsGuest: true,
+  checks: (call) => {
+    const options = sourceOptions(call);
+    const copies = Object.entries(options ?? {}).flatMap(([option, value]) =>
+      checksFor(`the source's ${option}`, () => copyChecks(optionFamily(option), value, call)),
+    );
+    const unseen = [
+      ...checksFor('storage', () => needsSpace(call.name('storage'))),
+      ...unknownGuest(call, `snapshot ${call.name('snapname')}`),
+    ];
+    return [...poolChecks(call), ...(options ? copies : unseen)];
+  },
+};
+
+export const GUEST_CREATION_RULES: Rules = {
+  'POST /nodes/{node}/qemu': {
+    reads: 'vmid pool storage force start ha-managed archive live-restore import-working-storage',
+    nonOptions: VM_PARAMETERS,
+    checks: (call) => [
+      ...createChecks(call, 'archive'),
+      ...editChecks(VM_OPTIONS, readEdits(call, VM_PARAMETERS), call),
+      ...checksFor('storage', () => needsSpace(call.name('storage'))),
+      ...checksFor('start', () => (call.flag('start') || call.flag('live-restore') ? startChecks(call) : [])),
+      ...unknownIfGiven(call, 'import-working-storage'),
+    ],
+  },
+  'POST /nodes/{node}/lxc': {
+    reads: 'vmid pool storage force ha-managed ostemplate restore unprivileged',
+    nonOptions: CONTAINER_PARAMETERS,
+    checks: (call) => [
+      ...createChecks(call, 'ostemplate'),
+      ...editChecks(CONTAINER_OPTIONS, readEdits(call, CONTAINER_PARAMETERS), call),
+      ...checksFor('the root disk', () => (call.has('rootfs') ? [] : needsSpace(call.name('storage') ?? 'local'))),
+      ...checksFor('unprivileged=0', () => (isPrivileged(call) && !call.isPve8 ? needs('/', 'Sys.Modify') : [])),
+    ],
+  },
+  [`POST ${VM}/clone`]: cloneRule,
+  [`POST ${CONTAINER}/clone`]: cloneRule,
+};
+
+export function isRestore(call: Call): boolean {
+  return call.type === 'qemu' ? call.has('archive') : call.flag('restore');
+}
+
+/** The options that a clone copies. */
+export function sourceOptions(call: Call): GuestOptions | undefined {
+  const snapshot = call.name('snapname');
+  return snapshot === undefined ? call.guest?.options : getOwn(call.guest?.snapshots, snapshot);
+}
+
+/** To start a guest as a part of another call. */
+export function startChecks(call: Call): Check[] {
+  return call.isPve8 ? [] : needsOnGuest(call, 'VM.PowerMgmt');
+}
+
+/** For a parameter that may ask for more, of which nothing is known. */
+export function unknownIfGiven(call: Call, parameter: string): Check[] {
+  return call.has(parameter) ? [{ unknown: `What '${parameter}' takes is not known.` }] : [];
+}
+
+function createChecks(call: Call, source: 'archive' | 'ostemplate'): Check[] {
+  const from = call.read(source, parseVolume);
+  const contents =
+    'What is inside the backup cannot be known: its disks, networks and devices take their privileges too.';
+  return [
+    ...checksFor('the new guest', () => allocateChecks(call)),
+    ...poolChecks(call),
+    ...checksFor(source, () => (from ? needsVolume(from, call.vmid) : [])),
+    ...checksFor('ha-managed', () => (call.flag('ha-managed') ? needs('/', 'Sys.Console') : [])),
+    ...(isRestore(call) ? [{ unknown: contents }] : []),
+  ];
+}
+
+/** To restore over a guest, VM.Backup will do. */
+function allocateChecks(call: Call): Check[] {
+  const allocate = guestCheck(call, 'VM.Allocate');
+  if (!isRestore(call) || !call.flag('force')) return [{ check: allocate }];
+  const check = anyOf(perm(`/vms/${call.vmid}`, 'VM.Backup'), allocate);
+  if (call.guest) return [{ check }, { replacesCheck: true }];
+  return [{ check, likeliest: allocate }, { replacesCheck: true }, ...unknownGuest(call)];
+}
+
+/** A new guest is in no pool unless the call says so. The pool of the guest that is cloned comes first. */
+function poolChecks(call: Call): Check[] {
+  if (call.pool !== undefined) return needsPool(call, call.pool);
+  const { view, subject } = call.question;
+  const present = view.links.parentsOf(`/vms/${call.vmid}`);
+  const open = sorted(view.pools.ids()).filter((id) => can(view, subject, poolPath(id), 'VM.Allocate'));
+  const pools = new Set([...open.filter((id) => present.includes(poolPath(id))), ...open]);
+  return [{ additions: Array.from(pools, (pool) => ({ pool })) }];
+}
+
+function copyChecks(family: string, value: string, call: Call): readonly Check[] {
+  if (family === 'vmstatestorage') return needsSpace(parseName(value));
+  const model = family === 'cpu' && !call.isPve8 ? customCpuModel(value) : undefined;
+  if (model !== undefined) return needsMapping('cpu', model);
+  if (!DRIVES.includes(family) && !MOUNT_POINTS.includes(family))
+    return getOwn(DEVICE_CHECKS, family)?.(value, call) ?? [];
+  const { volume: disk, isCdrom, isHostCdrom } = parseDrive(value);
+  if (isHostCdrom) return needs('/', 'Sys.Console');
+  if (!disk || isCdrom) return [];
+  if (disk.kind !== 'path') return needsSpace(call.name('storage') ?? disk.storage);
+  return call.type === 'lxc' ? throwMalformed('a volume, since a bind mount cannot be cloned', value) : needsRoot();
+}
