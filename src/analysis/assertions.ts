@@ -45,13 +45,13 @@ const ONE_OR_MORE: Field = {
 };
 const COMMON = { name: optional(text), context: optional(record) };
 
-const checkOnly = shapeCheck('invalid-file', {
+const checkOnlyShape = shapeCheck('invalid-file', {
   ...COMMON,
   only: { expected: 'a list of names', accepts: (value) => [value].flat().every(isName) },
   path: ONE_OR_MORE,
   privilege: ONE_OR_MORE,
 });
-const checkOther = shapeCheck('invalid-file', {
+const checkSubjectShape = shapeCheck('invalid-file', {
   ...COMMON,
   subject: ONE_OR_MORE,
   ...Object.fromEntries(['path', 'can', 'cannot', 'calls', 'cannot-call'].map((name) => [name, optional(ONE_OR_MORE)])),
@@ -79,35 +79,24 @@ export function checkAssertions(engine: Engine, assertions: unknown, options: As
 }
 
 function checkAssertion(engine: Engine, assertion: Assertion, given: AssertionOptions): Claim[] {
-  (assertion?.only === undefined ? checkOther : checkOnly)(assertion);
+  (assertion?.only === undefined ? checkSubjectShape : checkOnlyShape)(assertion);
   if ((assertion.can ?? assertion.cannot) !== undefined && assertion.path === undefined)
     throw invalid("'path' is missing");
   const names = installationOf(viewOf(engine)) && namesOf(engine);
   const { subjectOf = names?.subjectOf ?? String, pathOf = names?.pathOf ?? String } = given;
-  const resolvePrivileges = (path: string, typed: Names | undefined): string[] =>
-    toList(typed).map((each) => names?.privilegeOf(each, path) ?? each);
+
   const options = { ...given, context: { ...given.context, ...parseContext(assertion) } };
   const paths = toList(assertion.path).map((path) => requireKnownPath(engine, pathOf(path)));
   const subjects = toList(assertion.subject).map((typed) => requireCaller(viewOf(engine), subjectOf(typed)));
   const permitted = toList(assertion.only).map((typed) => (typed.startsWith('@') && !names ? typed : subjectOf(typed)));
 
+  const onEachPath = (typed: Names | undefined, check: (path: string, privilege: string) => Claim): Claim[] =>
+    paths.flatMap((path) => toList(typed).map((each) => check(path, names?.privilegeOf(each, path) ?? each)));
   const claims = [
-    ...paths.flatMap((path) =>
-      resolvePrivileges(path, assertion.privilege).map((privilege) =>
-        checkOnlyHolders(engine, permitted, path, privilege, options),
-      ),
-    ),
+    ...onEachPath(assertion.privilege, (...where) => checkOnlyHolders(engine, permitted, ...where, options)),
     ...subjects.flatMap((subject) => [
-      ...paths.flatMap((path) =>
-        resolvePrivileges(path, assertion.can).map((privilege) =>
-          checkPrivilege(engine, true, subject, path, privilege, options),
-        ),
-      ),
-      ...paths.flatMap((path) =>
-        resolvePrivileges(path, assertion.cannot).map((privilege) =>
-          checkPrivilege(engine, false, subject, path, privilege, options),
-        ),
-      ),
+      ...onEachPath(assertion.can, (...where) => checkPrivilege(engine, true, subject, ...where, options)),
+      ...onEachPath(assertion.cannot, (...where) => checkPrivilege(engine, false, subject, ...where, options)),
       ...toList(assertion.calls).map((call) => checkCall(engine, true, subject, call, options)),
       ...toList(assertion['cannot-call']).map((call) => checkCall(engine, false, subject, call, options)),
     ]),

@@ -1,10 +1,12 @@
+import { sorted } from '../base/order.js';
+import type { EngineView } from '../core/index.js';
 import { type Context, type Engine, type Explanation, viewOf, type Who } from '../core/index.js';
 import type { Host } from '../system-api/handlers.js';
 import { installationOf } from '../system-api/installation.js';
-import { defaultSystem } from '../system-api/registry.js';
+import { defaultSystem, systemOf } from '../system-api/registry.js';
 import { findFix } from './fix/find-fix.js';
+import { hasAbsentSegment } from './fix/least-power.js';
 import type { Fix } from './fix/tried.js';
-import { hintsFromConfig } from './hints.js';
 import { withStoredSubject } from './stored-subject.js';
 import { doubtOnGuest } from './unlisted-guests.js';
 
@@ -60,5 +62,20 @@ export function hintsFor(
   return [
     ...(userCfg === undefined ? [] : defaultSystem().file.hints(view, subject, roles, userCfg)),
     ...(denial && !installationOf(view) ? hintsFromConfig(view, denial, context) : []),
+  ];
+}
+
+/** For a denial. */
+function hintsFromConfig(view: EngineView, explanation: Explanation, context: Context | undefined): string[] {
+  if (!['no-entry', 'not-in-roles', 'not-propagated', 'replaced'].includes(explanation.reason)) return [];
+  const { privilege, path } = explanation;
+  const problem = hasAbsentSegment(path) ? undefined : view.rules.newPathProblem(path);
+  const having = sorted(Object.keys(view.model.roles).filter((role) => view.model.roles[role]?.includes(privilege)));
+  return [
+    ...(problem === undefined ? [] : [`${path} is not a path of this model: ${problem}`]),
+    ...(systemOf(view.model).hints?.(view, explanation, context) ?? []),
+    ...(having.length === 1 && having[0] !== privilege
+      ? [`Of the built-in roles, only ${having[0]} has ${privilege}.`]
+      : []),
   ];
 }

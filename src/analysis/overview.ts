@@ -16,33 +16,19 @@ import {
 /** `blocked`: a NoAccess, a policy, an expiry or a token's user takes away what an entry gives. */
 export type Origin = 'here' | 'inherited' | 'linked' | 'policy' | 'superuser' | 'blocked' | 'none';
 
+export type Origins = ReadonlyMap<string, { readonly origin: Origin; readonly roles: string[] }>;
+
 /** How `subject` comes to hold or lack each privilege on `path`, with the roles behind that. */
-export function privilegeOrigins(
-  engine: Engine,
-  subject: string,
-  path: string,
-  context: Context,
-): Map<string, { origin: Origin; roles: string[] }> {
+export function privilegeOrigins(engine: Engine, subject: string, path: string, context: Context): Origins {
   const { wording } = viewOf(engine);
+  const shown = sorted(engine.model.privileges.filter(wording.isShown));
   return new Map(
-    sorted(engine.model.privileges.filter(wording.isShown)).map((privilege) => {
+    shown.map((privilege) => {
       const explanation = engine.explain(subject, path, privilege, context);
-      const [own] = explanation.sides;
-      const sources = (own?.entries ?? []).filter(isSource);
-      const origin = explanation.allowed
-        ? heldOrigin(explanation, sources)
-        : isBlocked(engine, explanation)
-          ? 'blocked'
-          : 'none';
-      return [
-        privilege,
-        {
-          origin,
-          roles: sources
-            .filter((entry) => origin === 'blocked' || entryOrigin(entry, path) === origin)
-            .map(({ role }) => wording.role(role)),
-        },
-      ];
+      const sources = (explanation.sides[0]?.entries ?? []).filter(isSource);
+      const origin = explanation.allowed ? heldOrigin(explanation, sources) : lackedOrigin(engine, explanation);
+      const deciding = sources.filter((entry) => origin === 'blocked' || entryOrigin(entry, path) === origin);
+      return [privilege, { origin, roles: deciding.map(({ role }) => wording.role(role)) }];
     }),
   );
 }
@@ -58,10 +44,10 @@ function entryOrigin(entry: ExplainedEntry, path: string): Origin {
 }
 
 /** To lose a privilege that is never checked on the path is no loss. */
-function isBlocked(engine: Engine, { sides: [own], privilege, path }: Explanation): boolean {
-  if (own?.reason === 'cancelled') return true;
+function lackedOrigin(engine: Engine, { sides: [own], privilege, path }: Explanation): Origin {
+  if (own?.reason === 'cancelled') return 'blocked';
   const isGiven = own?.held || own?.entries.some(isSource);
-  return isGiven === true && viewOf(engine).rules.matters(privilege, path);
+  return isGiven && viewOf(engine).rules.matters(privilege, path) ? 'blocked' : 'none';
 }
 
 /** The users and tokens that can do anything on `path`, by what they can do; the most powerful first. */

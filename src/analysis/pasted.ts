@@ -7,7 +7,7 @@ import { type Engine, type Expression, nameOf, viewOf, type Who } from '../core/
 import type { Complaint } from '../system-api/complaint.js';
 import { namesOf } from '../system-api/naming.js';
 import { defaultSystem } from '../system-api/registry.js';
-import { CallDiagnoser } from './calls/diagnose.js';
+import { diagnoseCall } from './calls/diagnose.js';
 import { explainCall, isUndecided } from './calls/explain-call.js';
 import { isNoCall, type LoggedCall, parseCall } from './calls/lines.js';
 import { addPoolChanges } from './calls/pools.js';
@@ -15,7 +15,6 @@ import { type ExplainOptions, explain } from './explain.js';
 import { commandsFor } from './fix/commands.js';
 import { byLeastPower } from './fix/least-power.js';
 import type { Fix } from './fix/tried.js';
-import { withStoredSubject } from './stored-subject.js';
 import { callLines, causeLines } from './text/calls.js';
 import { hintLines, reasonLines } from './text/diagnosis.js';
 
@@ -23,7 +22,7 @@ import { hintLines, reasonLines } from './text/diagnosis.js';
 export type Topic = Complaint | PrivilegeQuery | { readonly kind: 'call'; readonly call: LoggedCall };
 
 /** A path and a privilege, with no refusal around them. */
-export interface PrivilegeQuery {
+interface PrivilegeQuery {
   readonly kind: 'question';
   readonly path: string;
   readonly anyOf: readonly string[];
@@ -141,17 +140,8 @@ function answerPrivilege(
 
 function answerCheck(check: Expression, notes: readonly string[], { engine, subject, options }: AnswerOptions): Answer {
   const endpoint = { method: '', path: '', permissions: { check } };
-  const {
-    verdict,
-    missing,
-    notes: doubts,
-    hints: causes,
-    fix,
-  } = withStoredSubject(engine, subject, (name, mend) => {
-    const setting = { engine, subject: name, endpoint, handlers: undefined, options };
-    const found = new CallDiagnoser(setting, {}).diagnose();
-    return { ...found, fix: found.fix && mend(found.fix) };
-  });
+  const diagnosis = diagnoseCall({ engine, endpoint, handlers: undefined, options }, subject, {});
+  const { verdict, missing, notes: doubts, hints: causes, fix } = diagnosis;
   const allowed = verdict === 'allowed';
   const data = {
     allowed,
@@ -160,7 +150,7 @@ function answerCheck(check: Expression, notes: readonly string[], { engine, subj
     hints: [...notes, ...doubts, ...causes, ...(allowed ? [NOTHING_MISSING] : [])],
     fix,
   };
-  const isOpen = isUndecided({ verdict });
+  const isOpen = isUndecided(diagnosis);
   const [word, verb] = allowed ? ['ALLOWED', 'passes'] : isOpen ? ['UNDECIDED', 'may fail'] : ['DENIED ', 'fails'];
   const headline = `${word} ${nameOf(subject)} ${verb} ${JSON.stringify(check)}`;
   return { allowed, isUndecided: isOpen, lines: [headline, ...causeLines({ ...data, fix: undefined })], data, fix };
@@ -178,12 +168,10 @@ function answerClientCheck({ path, allOf, notes }: Extract<Complaint, { kind: 'w
   const advice = 'Use a newer client, or turn its check off.';
   const lacking = known && !known.allowed ? known : undefined;
   const hints = [...(lacking ? [] : notes), ...why, advice];
-  return {
-    allowed: false,
-    lines: [`DENIED  ${message}`, ...hintLines(hints), ...(lacking ? ['', ...lacking.lines] : [])],
-    data: { ...lacking?.data, allowed: false, reason: 'unknown-privilege', message, hints },
-    fix: lacking?.fix,
-  };
+  const denial = answerFact({ kind: 'fact', reason: 'unknown-privilege', message, notes: hints });
+  if (!lacking) return denial;
+  const lines = [...denial.lines, '', ...lacking.lines];
+  return { allowed: false, lines, data: { ...lacking.data, ...denial.data }, fix: lacking.fix };
 }
 
 function answerPool(pool: string, engine: Engine): Answer {
@@ -193,8 +181,8 @@ function answerPool(pool: string, engine: Engine): Answer {
   const hints = view.pools.has(pool) ? ['This config has that pool, so the config or the refusal is out of date.'] : [];
   const commands = commandsFor(view.model, changes);
   const fix = changes.length > 0 ? { changes, commands, alsoGrants: [], notes: [] } : undefined;
-  const lines = [`DENIED  ${message}`, ...hintLines(hints)];
-  return { allowed: false, lines, data: { allowed: false, reason: 'denied', message, hints, fix }, fix };
+  const denial = answerFact({ kind: 'fact', reason: 'denied', message, notes: hints });
+  return { ...denial, data: { ...denial.data, fix }, fix };
 }
 
 function answerCall(call: LoggedCall, { engine, subject, spec, options }: AnswerOptions): Answer {
@@ -206,6 +194,6 @@ function answerCall(call: LoggedCall, { engine, subject, spec, options }: Answer
     ...(call.status === 403 && diagnosis.verdict === 'allowed' ? [NOTHING_MISSING] : []),
   ];
   const data = { ...diagnosis, hints };
-  const lines = callLines({ ...data, fix: undefined });
+  const lines = callLines({ ...data, fix: undefined }, engine.model);
   return { allowed: data.verdict === 'allowed', isUndecided: isUndecided(data), lines, data, fix: data.fix };
 }

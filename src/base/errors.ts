@@ -70,6 +70,16 @@ export function within<T>(place: string, step: () => T): T {
   }
 }
 
+/** The value of `step`, or undefined if it throws one of our errors. */
+export function tryOrUndefined<T>(step: () => T): T | undefined {
+  try {
+    return step();
+  } catch (error) {
+    if (error instanceof PermtreeError) return undefined;
+    throw error;
+  }
+}
+
 export function hasCode(error: unknown, code: ErrorCode): error is PermtreeError {
   return error instanceof PermtreeError && error.code === code;
 }

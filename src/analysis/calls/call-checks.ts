@@ -69,3 +69,16 @@ export function allOf(checks: readonly Expression[]): Expression | undefined {
   const [first, ...rest] = checks;
   return first && rest.length > 0 ? ['and', first, ...rest] : first;
 }
+
+/** Whether the declared check passes with any one of several privileges. */
+export function offersChoice(checks: CallChecks): boolean {
+  const check = declaredCheck(checks);
+  return check?.[0] === 'perm' && check[2].length > 1 && (check as readonly unknown[]).includes('any');
+}
+
+/** A warning to go with a grant, if it had to pick one of several privileges without knowing what the handler wants. */
+export function arbitraryChoiceNotes(checks: CallChecks): string[] {
+  return checks.doubts.length > 0 && offersChoice(checks)
+    ? ['One of several privileges was chosen to pass the declared check; the handler may want another of them.']
+    : [];
+}

@@ -1,5 +1,6 @@
 import type { CallParams } from '../../api-spec/router.js';
 import type { Requirement } from '../../core/index.js';
+import { poolPath } from '../../core/index.js';
 import type { KnownEndpoint } from '../../system-api/handlers.js';
 import type { CallChecks } from './call-checks.js';
 
@@ -21,4 +22,13 @@ export interface PriorEffects {
   readonly newGuestPools: Readonly<Record<string, string>>;
   /** Those that they have destroyed, and the entries on them too. */
   readonly destroyed: readonly string[];
+}
+
+export function isGrantable({ reserved, malformed }: CallChecks): boolean {
+  return reserved.length === 0 && malformed === undefined;
+}
+
+/** No script can make a pool that the run itself deletes. */
+export function needsDeletedPool({ checks: { absentPool }, destroyed }: CallClass): boolean {
+  return absentPool !== undefined && destroyed.includes(poolPath(absentPool));
 }

@@ -54,14 +54,8 @@ export class CallClassifier {
       owner === call.subject || this.simulation.ownTasks.has(task);
     const params = this.#handlers?.asOwnTask(match.params, isOwn, this.#token) ?? match.params;
     const { simulation } = this;
-    const question = {
-      view: this.#view,
-      subject: this.#token,
-      params,
-      ...logGaps(call),
-      host: simulation.host,
-      pools: simulation,
-    };
+    const { host } = simulation;
+    const question = { view: this.#view, subject: this.#token, params, ...logGaps(call), host, pools: simulation };
     const checks = { ...collectChecks(endpoint, this.#handlers, question), additions: undefined };
     const hasFailed = (call.status ?? 0) >= 400;
     const callClass = this.#findOrAdd(

@@ -17,6 +17,7 @@ import {
   refusal,
   tryChanges,
   viewOf,
+  type Who,
 } from '../../core/index.js';
 import type { Handlers, KnownEndpoint, Question } from '../../system-api/handlers.js';
 import { type ExplainOptions, hintsFor } from '../explain.js';
@@ -24,15 +25,24 @@ import { findFix } from '../fix/find-fix.js';
 import { hasAbsentSegment } from '../fix/least-power.js';
 import { reactivationChanges } from '../fix/reactivation.js';
 import type { Fix } from '../fix/tried.js';
-import { allOf, type CallChecks, collectChecks, declaredCheck, NO_HOST } from './call-checks.js';
+import { withStoredSubject } from '../stored-subject.js';
+import {
+  allOf,
+  arbitraryChoiceNotes,
+  type CallChecks,
+  collectChecks,
+  declaredCheck,
+  NO_HOST,
+  offersChoice,
+} from './call-checks.js';
 import type { CallDiagnosis, CheckResult } from './call-diagnosis.js';
-import { ARBITRARY_CHOICE, hasChoice, minimalNeeds, needKey, unlistedGuestDoubts } from './needs.js';
+import { minimalNeeds, needKey, unlistedGuestDoubts } from './needs.js';
 import { addPoolChanges, currentPools } from './pools.js';
-import { visibleShare } from './shown.js';
+import { visibleShare } from './samples.js';
 
 interface DiagnosisInput {
   readonly engine: Engine;
-  readonly subject: string;
+
   readonly endpoint: KnownEndpoint;
   readonly handlers: Handlers | undefined;
   readonly logGaps?: Pick<Question, 'lacksBody' | 'isUnexplained'>;
@@ -44,13 +54,21 @@ const MAX_ADDITIONS = 8;
 const COVERS_ALL_OBJECTS =
   'The call names no one object, so this covers all of its kind. If it should name one, pass that as name=value.';
 
-export class CallDiagnoser {
-  readonly #input: DiagnosisInput;
+/** Decides one call to an endpoint, and finds all that is missing and the smallest fix. */
+export function diagnoseCall(input: DiagnosisInput, who: Who, params: CallParams): CallDiagnosis {
+  return withStoredSubject(input.engine, who, (subject, adaptFix) => {
+    const diagnosis = new CallDiagnoser({ ...input, subject }, params).diagnose();
+    return diagnosis.fix ? { ...diagnosis, fix: adaptFix(diagnosis.fix) } : diagnosis;
+  });
+}
+
+class CallDiagnoser {
+  readonly #input: DiagnosisInput & { readonly subject: string };
   readonly #view: EngineView;
   readonly #params: CallParams;
   readonly #checks: CallChecks;
 
-  constructor(input: DiagnosisInput, params: CallParams) {
+  constructor(input: DiagnosisInput & { readonly subject: string }, params: CallParams) {
     const { engine, subject, endpoint, handlers, logGaps, options } = input;
     this.#input = input;
     this.#view = viewOf(engine);
@@ -157,7 +175,7 @@ export class CallDiagnoser {
     const all = [...this.#checksToFix(), ...more].map((check) => this.#decide({ check }).missing ?? []);
     const [declaredResult = [], ...rest] = all;
     const asked = new Set(rest.flat().map(needKey));
-    const isSettled = hasChoice(declaredCheck(this.#checks)) && declaredResult.some((each) => asked.has(needKey(each)));
+    const isSettled = offersChoice(this.#checks) && declaredResult.some((each) => asked.has(needKey(each)));
     return (isSettled ? rest : all).flat();
   }
 
@@ -202,14 +220,11 @@ export class CallDiagnoser {
 
   #findFix(needs: readonly Missing[] | undefined): Fix | undefined {
     const { subject, options } = this.#input;
-    const { absentPool, doubts } = this.#checks;
+    const { absentPool } = this.#checks;
     const fix = needs && findFix(this.#view, subject, needs, options.context, addPoolChanges(this.#view, [absentPool]));
     if (!fix) return undefined;
-    const notes = [
-      ...(needs.some(({ path }) => hasAbsentSegment(path)) ? [COVERS_ALL_OBJECTS] : []),
-      ...(doubts.length > 0 && hasChoice(declaredCheck(this.#checks)) ? [ARBITRARY_CHOICE] : []),
-    ];
-    return { ...fix, notes: [...fix.notes, ...notes] };
+    const breadth = needs.some(({ path }) => hasAbsentSegment(path)) ? [COVERS_ALL_OBJECTS] : [];
+    return { ...fix, notes: [...fix.notes, ...breadth, ...arbitraryChoiceNotes(this.#checks)] };
   }
 
   /** For a disabled or expired caller, what they would still lack is found out with them revived. */

@@ -5,10 +5,9 @@ import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
 import type { Engine, Who } from '../../core/index.js';
 import type { ExplainOptions } from '../explain.js';
-import { withStoredSubject } from '../stored-subject.js';
 import { describeEndpoint, handlersFor } from './call-checks.js';
 import type { CallDiagnosis } from './call-diagnosis.js';
-import { CallDiagnoser } from './diagnose.js';
+import { diagnoseCall } from './diagnose.js';
 import { logGaps } from './lines.js';
 
 /** Why a call passes or fails, with all that is missing and the smallest fix. Throws if `spec` has no such endpoint. */
@@ -22,15 +21,8 @@ export function explainCall(
   const { endpoint: listed, params } = findCall(new Router(spec), call);
   const handlers = handlersFor(engine.model, spec);
   const endpoint = describeEndpoint(listed, handlers, engine.model);
-  return withStoredSubject(engine, subject, (name, mend) => {
-    const diagnosis = within(printable(nameOf(endpoint)), () =>
-      new CallDiagnoser(
-        { engine, subject: name, endpoint, handlers, logGaps: logGaps(call), options },
-        params,
-      ).diagnose(),
-    );
-    return diagnosis.fix ? { ...diagnosis, fix: mend(diagnosis.fix) } : diagnosis;
-  });
+  const input = { engine, endpoint, handlers, logGaps: logGaps(call), options };
+  return within(printable(nameOf(endpoint)), () => diagnoseCall(input, subject, params));
 }
 
 /** Whether the call passes every check that can be decided, and some other check may still stop it. */

@@ -1,12 +1,32 @@
 // The accounts, pools, roles and entries that let a separated token make some kinds of call.
 
-import { type Context, type EngineView, type Missing, tryChanges, userOfToken } from '../../core/index.js';
+import {
+  byTreeOrder,
+  type Context,
+  type EngineView,
+  isAbsent,
+  type Missing,
+  parsePermissions,
+  tryChanges,
+  userOfToken,
+} from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
 import { planNeeds } from '../fix/find-fix.js';
+import { hasAbsentSegment } from '../fix/least-power.js';
 import { Planner } from '../fix/planner.js';
 import type { CallClass } from './call-class.js';
-import { isGrantable, needsForCalls, needsForLists } from './least-needs.js';
-import { addPoolChanges, membershipChanges, needsDeletedPool } from './pools.js';
+import { isGrantable, needsDeletedPool } from './call-class.js';
+import {
+  type CallToCheck,
+  minimalNeeds,
+  minimalNeedsForAll,
+  needKey,
+  passesAssuming,
+  splitConjunction,
+} from './needs.js';
+import { addPoolChanges, membershipChanges } from './pools.js';
+
+const nothingHeld = (): boolean => false;
 
 export interface Plan {
   readonly changes: readonly Proposal[];
@@ -49,9 +69,42 @@ function accountChanges({ users, tokens }: EngineView, token: string): Proposal[
 }
 
 function poolChanges(view: EngineView, classes: readonly CallClass[]): Proposal[] {
-  const possible = classes.filter((callClass) => isGrantable(callClass.checks) && !needsDeletedPool(callClass));
-  return addPoolChanges(
-    view,
-    possible.map(({ checks }) => checks.absentPool),
+  const grantable = classes.filter((each) => isGrantable(each.checks) && !needsDeletedPool(each));
+  const absentPools = grantable.map(({ checks }) => checks.absentPool);
+  return addPoolChanges(view, absentPools);
+}
+
+/** What lets the calls pass. A privilege on an object that a call does not name would have to be given on all of them. */
+function needsForCalls(view: EngineView, subject: string, classes: readonly CallClass[]): Missing[] {
+  const attempts = classes
+    .filter(isCoverable)
+    .map(
+      ({ requirement, params, newGuestPools }) =>
+        ({ subject, test: requirement.test, params, newGuestPools }) as CallToCheck,
+    )
+    .filter((attempt) => passesAssuming(view, attempt, () => true));
+  return minimalNeedsForAll(view, attempts.flatMap(splitConjunction), nothingHeld)
+    .filter(({ path }) => !hasAbsentSegment(path))
+    .sort((a, b) => byTreeOrder(a.path, b.path));
+}
+
+/** What makes the calls' lists whole, as far as the right to read does. */
+function needsForLists(view: EngineView, subject: string, classes: readonly CallClass[]): Missing[] {
+  const isRead = (_: string, privilege: string): boolean => privilege.endsWith('.Audit');
+  const needs = classes.flatMap(({ checks, params }) =>
+    (isGrantable(checks) ? checks.filters : []).flatMap(({ check }) => {
+      const attempt = { subject, test: parsePermissions({ check }, view.catalog).test, params } as CallToCheck;
+      return (passesAssuming(view, attempt, isRead) && minimalNeeds(view, attempt, nothingHeld)) || [];
+    }),
   );
+  const distinct = new Map(
+    needs.filter(({ path, privilege }) => isRead(path, privilege)).map((each) => [needKey(each), each]),
+  );
+  return [...distinct.values()].sort((a, b) => byTreeOrder(a.path, b.path));
+}
+
+/** Without its path, `perm-modify` asks for Permissions.Modify on /access, which the real call never needed. */
+function isCoverable({ requirement: { test, allowsTokens }, params, checks }: CallClass): boolean {
+  if (typeof test === 'string' || !allowsTokens || !isGrantable(checks)) return false;
+  return test.kind !== 'perm-modify' || (test.template?.holes ?? []).every(({ name }) => !isAbsent(params[name]));
 }

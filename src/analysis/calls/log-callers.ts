@@ -11,7 +11,7 @@ const MAX_ANONYMOUS_CALLS = 10_000;
 const ANONYMOUS = '-';
 
 /** Like calls with no user, from one address. */
-export interface AnonymousCall {
+interface AnonymousCall {
   readonly call: LoggedCall;
   count: number;
 }

@@ -6,7 +6,6 @@ import {
   can,
   type Decision,
   type EngineView,
-  type Expression,
   type Missing,
   type Params,
   type Test,
@@ -14,9 +13,6 @@ import {
 import type { ExplainOptions } from '../explain.js';
 import { byLeastPower } from '../fix/least-power.js';
 import { doubtOnGuest } from '../unlisted-guests.js';
-
-export const ARBITRARY_CHOICE =
-  'One of several privileges was chosen to pass the declared check; the handler may want another of them.';
 
 type Assumption = (path: string, privilege: string) => boolean;
 
@@ -31,10 +27,6 @@ export interface CallToCheck {
 
 export function needKey({ path, privilege }: Missing): string {
   return `${path} ${privilege}`;
-}
-
-export function hasChoice(check: Expression | undefined): boolean {
-  return check?.[0] === 'perm' && check[2].length > 1 && (check as readonly unknown[]).includes('any');
 }
 
 export function passesAssuming(view: EngineView, call: CallToCheck, assume: Assumption): boolean {

@@ -3,7 +3,7 @@
 import { type Change, type EngineView, poolPath } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
 import type { Pools } from '../../system-api/handlers.js';
-import type { CallClass, PriorEffects } from './call-class.js';
+import type { PriorEffects } from './call-class.js';
 
 export function currentPools({ pools, links }: EngineView): Pools {
   return { has: (id) => pools.has(id), of: (path) => links.parentsOf(path) };
@@ -25,9 +25,4 @@ export function membershipChanges(memberships: PriorEffects['memberships'], view
       ...pools.map((pool) => ({ op: 'addToPool', pool: poolId(pool), path }) as const),
     ]),
   ];
-}
-
-/** No script can make a pool that the run itself deletes. */
-export function needsDeletedPool({ checks: { absentPool }, destroyed }: CallClass): boolean {
-  return absentPool !== undefined && destroyed.includes(poolPath(absentPool));
 }

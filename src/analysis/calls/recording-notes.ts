@@ -1,6 +1,6 @@
 // What `record` writes between the calls. Each note is a comment to any other reader, and bears on the calls after it.
 
-import { PermtreeError } from '../../base/errors.js';
+import { tryOrUndefined } from '../../base/errors.js';
 import { parseJson } from '../../base/json.js';
 import { isRecord } from '../../base/shape.js';
 import type { Guest } from '../../system-api/handlers.js';
@@ -21,22 +21,13 @@ export const NOTE_PREFIX = '#: ';
 export function parseNote(line: string): RecordingNote | undefined {
   const [, kind, first = '', rest = ''] = /^(\S+)(?: (\S+)(?: (.*))?)?$/s.exec(line.slice(NOTE_PREFIX.length)) ?? [];
   if (kind === 'guest' && /^\d+$/.test(first)) {
-    const guest = jsonIn(rest);
+    const guest = tryOrUndefined(() => parseJson(rest));
     return isGuest(guest) ? { kind, id: first, guest } : undefined;
   }
   if (rest !== '') return undefined;
   if (kind === 'own-task' && first !== '') return { kind, task: first };
   if (kind === 'status' && /^\d{3}$/.test(first)) return { kind, status: Number(first) };
   return kind === 'unread' && first === '' ? { kind } : undefined;
-}
-
-function jsonIn(text: string): unknown {
-  try {
-    return parseJson(text);
-  } catch (error) {
-    if (error instanceof PermtreeError) return undefined;
-    throw error;
-  }
 }
 
 function isGuest(value: unknown): value is Guest {

@@ -11,11 +11,12 @@ import {
   tryChanges,
 } from '../../core/index.js';
 import type { ExplainOptions } from '../explain.js';
-import { declaredCheck } from './call-checks.js';
+import { arbitraryChoiceNotes } from './call-checks.js';
 import type { CallClass } from './call-class.js';
-import { ARBITRARY_CHOICE, hasChoice, unlistedGuestDoubts } from './needs.js';
-import { membershipChanges, needsDeletedPool } from './pools.js';
-import { visibleShare } from './shown.js';
+import { needsDeletedPool } from './call-class.js';
+import { unlistedGuestDoubts } from './needs.js';
+import { membershipChanges } from './pools.js';
+import { visibleShare } from './samples.js';
 
 /** Some calls to one endpoint, and what there is to say of them. It never holds a query. */
 export interface Remark {
@@ -66,7 +67,7 @@ export function whyUndecided(
   const { test } = requirement;
   const doubts = [
     ...checks.doubts,
-    ...(checks.doubts.length > 0 && hasChoice(declaredCheck(checks)) ? [ARBITRARY_CHOICE] : []),
+    ...arbitraryChoiceNotes(checks),
     ...(typeof test === 'string'
       ? []
       : unlistedGuestDoubts(view, { subject: token, test, params, newGuestPools }, options)),

@@ -1,7 +1,9 @@
 // Parameters to try an expression with: one for each different set of privileges that the subject has on its paths.
 
+import type { Filter } from '../../api-spec/api-spec.js';
 import { textOf } from '../../base/segment.js';
 import {
+  authorize,
   byTreeOrder,
   type Context,
   type EngineView,
@@ -9,6 +11,8 @@ import {
   type Held,
   Holdings,
   knownPaths,
+  type Params,
+  parsePermissions,
   type Template,
   type Test,
   UNNAMED_ID,
@@ -119,4 +123,19 @@ function distinctBy<T>(items: readonly T[], keyFor: (item: T) => unknown): T[] {
     if (key !== false && !first.has(key)) first.set(key, item);
   }
   return [...first.values()];
+}
+
+/** How many of a list's items pass its filter. */
+export function visibleShare(
+  { check }: Filter,
+  view: EngineView,
+  { subject, params, context }: { subject: string; params: Params; context: Context | undefined },
+): 'all' | 'some' | 'none' {
+  const required = parsePermissions({ check }, view.catalog);
+  const { test } = required;
+  const samples = typeof test === 'string' ? [] : new Sampler(view, subject, context).samplesFor(test);
+  const passing = samples.filter(
+    (sample) => authorize(view, subject, required, { ...sample, ...params }, context).allowed,
+  );
+  return passing.length === 0 ? 'none' : passing.length === samples.length ? 'all' : 'some';
 }

@@ -8,11 +8,15 @@ import { systemOf } from '../../system-api/registry.js';
 
 export type EntryChange = Extract<Change, { op: 'grant' | 'revoke' }>;
 
+export function isEntryChange(change: Change): change is EntryChange {
+  return change.op === 'grant' || change.op === 'revoke';
+}
+
 /** In the order of `changes`, but entries come last, and those that can share a line do. */
 export function commandsFor(model: Model, changes: readonly Proposal[]): string[] {
   const program = systemOf(model).programFor?.(changes) ?? 'permtree';
-  const entries = changes.filter((change): change is EntryChange => change.op === 'grant' || change.op === 'revoke');
-  const others = changes.filter((change) => change.op !== 'grant' && change.op !== 'revoke');
+  const entries = changes.filter(isEntryChange);
+  const others = changes.filter((change) => !isEntryChange(change));
   return [...others.map(recordWords), ...aclWords(entries)].map((words) => shellLine([program, ...words]));
 }
 
@@ -33,11 +37,10 @@ function aclWords(entries: readonly EntryChange[]): string[][] {
     append(bySubject, JSON.stringify([entry.op, entry.path, entry.propagate, entry.expires, entry.subject]), entry);
   const byRoles = new Map<string, EntryChange[][]>();
   for (const own of bySubject.values()) {
-    append(
-      byRoles,
-      JSON.stringify(own.map(({ op, path, propagate, expires, role }) => [op, path, propagate, expires, role])),
-      own,
+    const key = JSON.stringify(
+      own.map(({ op, path, propagate, expires, role }) => [op, path, propagate, expires, role]),
     );
+    append(byRoles, key, own);
   }
   return Array.from(byRoles.values(), (alike) => {
     const [own] = alike as [[EntryChange]];

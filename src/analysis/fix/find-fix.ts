@@ -1,4 +1,4 @@
-import { PermtreeError } from '../../base/errors.js';
+import { tryOrUndefined } from '../../base/errors.js';
 import { append } from '../../base/multimap.js';
 import { type Context, decideAlone, type EngineView, type Missing, userOfToken } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
@@ -24,15 +24,12 @@ export function findFix(
   const planner = new Planner(view, false);
   planNeeds(planner, view, subject, needs, context);
   const changes = [...first, ...reactivationChanges(view, subject), ...planner.changes()];
-  try {
-    const { succeeds, differences } = previewChanges(view, changes, context, { subjects: [subject], needs });
-    if (!succeeds || changes.length === 0 || differences.some(({ loses }) => loses.length > 0)) return undefined;
-    return { changes, commands: commandsFor(view.model, changes), alsoGrants: differences, notes: [...planner.notes] };
-  } catch (error) {
-    // An old file may have a pool or a name that no new entry may use.
-    if (error instanceof PermtreeError) return undefined;
-    throw error;
-  }
+  // An old file may have a pool or a name that no new entry may use.
+  const preview = tryOrUndefined(() => previewChanges(view, changes, context, { subjects: [subject], needs }));
+  if (!preview?.succeeds || changes.length === 0) return undefined;
+  const { differences } = preview;
+  if (differences.some(({ loses }) => loses.length > 0)) return undefined;
+  return { changes, commands: commandsFor(view.model, changes), alsoGrants: differences, notes: [...planner.notes] };
 }
 
 /** A separated token needs each privilege twice: by its own entries, and by its user's. */

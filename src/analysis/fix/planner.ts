@@ -79,10 +79,10 @@ export class Planner {
       if (isOwn(entry)) {
         this.#add({ op: 'revoke', path: level, subject, role });
         this.notes.add(`The ${role} of ${subject} on ${level} is removed.`);
-      } else
-        this.notes.add(
-          `The ${role} of ${subject} on ${entry.path} stays in force${subject === holder ? ' elsewhere' : ' for everyone else'}.`,
-        );
+      } else {
+        const where = subject === holder ? 'elsewhere' : 'for everyone else';
+        this.notes.add(`The ${role} of ${subject} on ${entry.path} stays in force ${where}.`);
+      }
     }
     for (const entry of cancelling.length > 0 ? [] : deciding.filter((each) => !isOwn(each))) {
       const { role, propagate, expires } = entry;

@@ -1,6 +1,6 @@
 // A fix that the system itself can make. Each of its remedies is tried on the world, and undone.
 
-import { PermtreeError } from '../../base/errors.js';
+import { tryOrUndefined } from '../../base/errors.js';
 import {
   type Context,
   can,
@@ -85,12 +85,7 @@ export function dryRunIfValid<T>(
   const batch = (): void => {
     made = recordChanges(view, () => takeChanges(view, changes, { by: 'program', now: Math.floor(Date.now() / 1000) }));
   };
-  try {
-    return onTrial(view, batch, () => observe(made));
-  } catch (error) {
-    if (error instanceof PermtreeError) return undefined;
-    throw error;
-  }
+  return tryOrUndefined(() => onTrial(view, batch, () => observe(made)));
 }
 
 /** What the system knows nothing of: a token's own entries, and expiry. It has the first try at enabling a user. */

@@ -46,25 +46,15 @@ export function* lintDanglingNames({ subjects, entries }: EngineView): Iterable<
     for (const path of subject.paths) {
       for (const { role } of entries.grantsOn(path, subject)) {
         const entry = { path, subject: name, role };
+        const message = `${name} ${danger} ${role} on ${path}`;
         const advice = 'Revoke the entry, or correct the name. Proxmox revokes it only once the name exists again.';
-        yield {
-          code,
-          ...entry,
-          message: `${name} ${danger} ${role} on ${path}`,
-          advice,
-          changes: [{ op: 'revoke', ...entry }],
-        };
+        yield { code, ...entry, message, advice, changes: [{ op: 'revoke', ...entry }] };
       }
     }
     for (const group of subject.groups) {
       const message = `${name} ${danger} the rights of ${group.name}`;
-      yield {
-        code,
-        subject: name,
-        group: group.name.slice(1),
-        message,
-        advice: "Take it out of the group's members, or correct the name.",
-      };
+      const advice = "Take it out of the group's members, or correct the name.";
+      yield { code, subject: name, group: group.name.slice(1), message, advice };
     }
   }
 }

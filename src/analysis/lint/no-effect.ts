@@ -33,14 +33,9 @@ function whyIdle(view: EngineView, cell: Cell, grant: Grant): Idleness | undefin
       advice: 'Set --privsep 1 on the token, or revoke the entry.',
     };
   }
-  if (
-    grants.some(
-      (other) =>
-        other.role !== role && view.cancels(other.role) && (other.propagate || !propagate) && lasts(other, grant),
-    )
-  ) {
-    return { why: 'the NoAccess beside it cancels it' };
-  }
+  const cancels = (other: Grant): boolean =>
+    other.role !== role && view.cancels(other.role) && (other.propagate || !propagate) && lasts(other, grant);
+  if (grants.some(cancels)) return { why: 'the NoAccess beside it cancels it' };
   if (isGroup(subject.name) && subject.name !== EVERYONE && !subject.members?.size) {
     return { why: 'the group has no members', advice: 'Add members, or revoke the entry.' };
   }

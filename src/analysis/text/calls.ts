@@ -1,3 +1,4 @@
+import type { Model } from '../../core/index.js';
 import type { CallDiagnosis, CheckResult } from '../calls/call-diagnosis.js';
 import type { Grants } from '../calls/least-privilege.js';
 import type { Remark } from '../calls/replay.js';
@@ -5,39 +6,29 @@ import { fixLines, hintLines } from './diagnosis.js';
 import { differenceLines } from './differences.js';
 import { indented, labelled } from './layout.js';
 
-export function callLines(diagnosis: CallDiagnosis): string[] {
+export function callLines(diagnosis: CallDiagnosis, model: Model): string[] {
   const { check, handlerCheck, reserved = [], filters, notes } = diagnosis;
+  const reservations = reserved.map(({ because, instead }) => (instead ? `${because}. ${instead}` : because));
+  const handlerLines = (handlerCheck?.operands ?? []).flatMap((each) => treeLines(each, false));
+  const lists = filters.map(
+    ({ items, shows }) => `${shows} of the ${items}${shows === 'none' ? ', so that list is empty' : ''}`,
+  );
   return [
-    headline(diagnosis),
-    ...section(
-      'No grant and no token helps with:',
-      reserved.map(({ because, instead }) => (instead ? `${because}. ${instead}` : because)),
-    ),
+    headline(diagnosis, model),
+    ...section('No grant and no token helps with:', reservations),
     ...section('The declared check:', check ? treeLines(check, true) : []),
-    ...section(
-      "The handler's check:",
-      (handlerCheck?.operands ?? []).flatMap((each) => treeLines(each, false)),
-    ),
+    ...section("The handler's check:", handlerLines),
     ...section('Beyond that:', notes),
-    ...section(
-      'The list shows:',
-      filters.map(({ items, shows }) => `${shows} of the ${items}${shows === 'none' ? ', so that list is empty' : ''}`),
-    ),
+    ...section('The list shows:', lists),
     ...causeLines(diagnosis),
   ];
 }
 
-export function causeLines({
-  missing,
-  advice,
-  hints,
-  fix,
-}: Pick<CallDiagnosis, 'missing' | 'advice' | 'hints' | 'fix'>): string[] {
+export function causeLines(causes: Pick<CallDiagnosis, 'missing' | 'advice' | 'hints' | 'fix'>): string[] {
+  const { missing, advice, hints, fix } = causes;
+  const reasons = missing.map(({ message }) => message);
   return [
-    ...section(
-      'Missing:',
-      missing.map(({ message }) => message),
-    ),
+    ...section('Missing:', reasons),
     ...(advice ? ['', `First: ${advice}`] : []),
     ...hintLines(hints),
     ...(fix ? fixLines(fix) : []),
@@ -48,7 +39,7 @@ function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : ['', title, ...indented(lines)];
 }
 
-export function headline(diagnosis: CallDiagnosis): string {
+export function headline(diagnosis: CallDiagnosis, { superusers }: Model): string {
   const { verdict, subject, endpoint, message = '', check, handlerCheck, filters } = diagnosis;
   const isCut = filters.some(({ shows }) => shows !== 'all');
   const denied = `DENIED  ${subject} may not call ${endpoint}`;
@@ -58,7 +49,7 @@ export function headline(diagnosis: CallDiagnosis): string {
     case 'handler-checks-more':
       return `UNDECIDED ${subject} passes the known checks of ${endpoint}, but another may refuse the call`;
     case 'root-only':
-      return `${denied}: ${/!= (.*)\)/.exec(message)?.[1] ?? 'superusers'} only: no ACL can grant this`;
+      return `${denied}: ${superusers.join('|') || 'superusers'} only: no ACL can grant this`;
     case 'token-refused':
       return `${denied}: tokens cannot call this; sign in as a user`;
     default:

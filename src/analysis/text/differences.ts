@@ -15,11 +15,7 @@ export function describePlace({ path, scope, except }: Place, wording = PLAIN_WO
 /** `differences` as people know them: without the privileges that a translation made up. */
 export function visibleDifferences(differences: readonly Difference[], { isShown }: Wording): Difference[] {
   return differences
-    .map((each) => ({
-      ...each,
-      gains: each.gains.filter(isShown),
-      loses: each.loses.filter(isShown),
-    }))
+    .map((each) => ({ ...each, gains: each.gains.filter(isShown), loses: each.loses.filter(isShown) }))
     .filter(({ gains, loses }) => gains.length + loses.length > 0);
 }
 

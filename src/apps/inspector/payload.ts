@@ -1,7 +1,7 @@
 // A config as the page gets it: in the page itself, or from the server.
 
 import type { ApiSpec } from '../../api-spec/api-spec.js';
-import { PermtreeError } from '../../base/errors.js';
+import { tryOrUndefined } from '../../base/errors.js';
 import { type Config, type Engine, type Model, viewOf } from '../../core/index.js';
 import { describeModel, type ModelDescription, modelFrom } from '../../system-api/description.js';
 import type { Finding, Site } from '../../system-api/finding.js';
@@ -81,11 +81,6 @@ export function siteKey({ subject, path, role, group }: Site): string {
 
 /** `config` as a user.cfg, if that can hold it. */
 export function formatAsUserCfg(model: Model, config: Config): string | undefined {
-  try {
-    const wouldLose = config.entries.some(({ subject }) => model.superusers.includes(subject));
-    return wouldLose ? undefined : systemOf(model).file?.format(config);
-  } catch (error) {
-    if (error instanceof PermtreeError) return undefined;
-    throw error;
-  }
+  const wouldLose = config.entries.some(({ subject }) => model.superusers.includes(subject));
+  return wouldLose ? undefined : tryOrUndefined(() => systemOf(model).file?.format(config));
 }

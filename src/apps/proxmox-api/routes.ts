@@ -124,11 +124,8 @@ async function signIn(
   request: FastifyRequest,
 ): Promise<IssuedTicket> {
   const { replica } = store;
-  const { username, password, realm } = await readValues(
-    SIGN_IN_PARAMETERS,
-    request.query as Given,
-    replica.view.catalog,
-  );
+  const given = request.query as Given;
+  const { username, password, realm } = await readValues(SIGN_IN_PARAMETERS, given, replica.view.catalog);
   const user = realm && !username.endsWith(`@${realm}`) ? `${username}@${realm}` : username;
   const admitted = await passwords.maySignIn(user, password, request.ip);
   metrics.countSignIn(admitted);

@@ -1,7 +1,7 @@
 // Who may ask about others.
 
 import type { FastifyRequest } from 'fastify';
-import { PermtreeError, within } from '../../base/errors.js';
+import { tryOrUndefined, within } from '../../base/errors.js';
 import { shapeCheck, text } from '../../base/shape.js';
 import { whoOf } from '../../guards/fastify/visit.js';
 import { namesOf } from '../../system-api/naming.js';
@@ -40,12 +40,8 @@ export function createAuditGuard({ store: { engine, replica }, options }: Site):
     return engine.can(whoOf(request) ?? '', path, privilege) || request.caller.can(path, privilege);
   }
   const isOwnName = (typed: string, caller: string): boolean => {
-    try {
-      return isSelfOrOwnToken(replica.view, namesOf(engine).subjectOf(typed), caller);
-    } catch (error) {
-      if (error instanceof PermtreeError) return false;
-      throw error;
-    }
+    const subject = tryOrUndefined(() => namesOf(engine).subjectOf(typed));
+    return subject !== undefined && isSelfOrOwnToken(replica.view, subject, caller);
   };
   return {
     mayAskAboutAll,

@@ -69,7 +69,7 @@ export const deleteRole = operation({
   },
 });
 
-export function rolePrivileges(session: Session, role: string): readonly string[] {
+function rolePrivileges(session: Session, role: string): readonly string[] {
   session.require('role', role);
   return session.view.roles.get(role)?.privileges ?? [];
 }

@@ -77,12 +77,9 @@ export const modifyUser = operation({
     if (Object.keys(values).length > 0) session.change({ op: 'updateUser', ...toUser(userid, values) });
     if (groups === undefined) return;
     const current = groupIds(session, userid);
+    const added = groups.filter((group) => !current.includes(group));
     leave(session, userid, append ? [] : current.filter((group) => !groups.includes(group)));
-    join(
-      session,
-      userid,
-      groups.filter((group) => !current.includes(group)),
-    );
+    join(session, userid, added);
   },
 });
 

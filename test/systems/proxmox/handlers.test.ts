@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { parseCall } from '../../../src/analysis/calls/lines.js';
 import { callLines } from '../../../src/analysis/text/calls.js';
 import { checkAssertions, explainCall, leastPrivilege } from '../../../src/analysis.js';
-import { proxmox8 } from '../../../src/index.js';
+import { proxmox, proxmox8 } from '../../../src/index.js';
 import { proxmoxApi } from '../../../src/systems/proxmox/index.js';
 import { grantsIn, hostWith } from './hosts.js';
 
@@ -255,7 +255,7 @@ test('the advice to name a pool comes before the grant', () => {
   world.engine.apply(
     ['/pool/lab', '/storage'].map((path) => ({ op: 'grant', path, subject: 'bot@pve', role: 'PVEAdmin' })),
   );
-  const text = callLines(diagnose(world, 'POST ~/qemu/210/clone newid=400')).join('\n');
+  const text = callLines(diagnose(world, 'POST ~/qemu/210/clone newid=400'), proxmox).join('\n');
   expect(text).toMatch(/First: pass pool=lab\. The call then needs no grant\..*Fix: /s);
   expect(diagnose(world, 'POST ~/qemu/210/clone newid=400 pool=lab').verdict).toBe('allowed');
 });
@@ -290,7 +290,7 @@ test("an auditor sees a storage's ISO images, and none of its backups", () => {
     ['all', 'none', 'none', 'none'],
   ]);
   const backups = list('?content=backup');
-  expect(callLines(backups).join('\n')).toMatch(
+  expect(callLines(backups, proxmox).join('\n')).toMatch(
     /^ALLOWED.*does not see the whole list.*none of the backups, so that list is empty.*lacks VM\.Backup/s,
   );
   world.engine.apply(backups.fix.changes);

@@ -11,7 +11,7 @@ import { indented, labelled, page } from '../../../analysis/text/layout.js';
 import { within } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
-import { Engine, viewOf, type Wording } from '../../../core/index.js';
+import { Engine, type EngineView, viewOf, type Wording } from '../../../core/index.js';
 import type { Finding } from '../../../system-api/finding.js';
 import { systemOf } from '../../../system-api/registry.js';
 import { RELEASES } from '../../../systems/table.js';
@@ -144,7 +144,7 @@ export const testSource: Inquiry = async (command, streams) => {
   const failed = outcomes.filter(({ passed }) => !passed).length;
   const text = (): string =>
     page([
-      ...outcomes.flatMap((each) => outcomeLines(each, viewOf(source.engine).wording)),
+      ...outcomes.flatMap((each) => outcomeLines(each, viewOf(source.engine))),
       `${outcomes.length - failed} passed, ${failed} failed`,
     ]);
   return { isNo: failed > 0, text, data: () => outcomes };
@@ -155,11 +155,11 @@ function hasCalls(document: unknown): boolean {
   return Array.isArray(list) && list.some((each) => isRecord(each) && ('calls' in each || 'cannot-call' in each));
 }
 
-function outcomeLines({ test, claim, passed, explanations }: Outcome, wording: Wording): string[] {
+function outcomeLines({ test, claim, passed, explanations }: Outcome, { model, wording }: EngineView): string[] {
   if (passed) return [];
   const lines = explanations.flatMap((each) => [
     '',
-    ...('verdict' in each ? callLines(each) : diagnosisLines(each, wording)),
+    ...('verdict' in each ? callLines(each, model) : diagnosisLines(each, wording)),
   ]);
   return [`FAIL ${test}: ${claim}`, ...indented(lines, '     '), ''];
 }

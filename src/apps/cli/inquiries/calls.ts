@@ -29,7 +29,7 @@ export const explainOneCall: Inquiry = async (command, streams) => {
   const [spec, call] = [await openSpec(command, engine.model, streams, source), callOf(method, url, pairs)];
   const options = { context: contextOf(command), userCfg, host: await hostFor(source, spec, [call]) };
   const diagnosis = withSpecAdvice(command, () => explainCall(engine, spec, subject, call, options));
-  return { ...outcomeOf(diagnosis), text: () => page(callLines(diagnosis)), data: () => diagnosis };
+  return { ...outcomeOf(diagnosis), text: () => page(callLines(diagnosis, engine.model)), data: () => diagnosis };
 };
 
 export const listCalls: Inquiry = async (command, streams) => {

@@ -31,7 +31,7 @@ export const checkCall: Inquiry = async (command, streams) => {
   ];
   return {
     ...outcome,
-    text: () => page([outcome.isNo ? denial : headline(diagnosis), ...indented(causes)]),
+    text: () => page([outcome.isNo ? denial : headline(diagnosis, engine.model), ...indented(causes)]),
     data: () => ({ allowed: verdict === 'allowed', verdict, reason, message, missing, endpoint, notes }),
   };
 };

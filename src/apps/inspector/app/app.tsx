@@ -8,10 +8,9 @@ import { Opener } from './opener.js';
 import { Paged } from './paged.js';
 import { PasteView } from './paste-view.js';
 import { PathView } from './path-view.js';
-import { useFreshSnapshot } from './present.js';
 import { Problem } from './problem.js';
 import { hrefTo, navigate, useSelection, type ViewProps } from './selection.js';
-import { Snapshot } from './snapshot.js';
+import { Snapshot, useFreshSnapshot } from './snapshot.js';
 import { SubjectView } from './subject-view.js';
 import { TrialView } from './trial-view.js';
 import { WordingContext } from './wording.js';
@@ -41,45 +40,25 @@ function FromFile({ payload }: { payload: Payload | undefined }): JSX.Element {
     if (payload) setSnapshot(new Snapshot(loadEngine(payload), payload));
   }, [payload]);
   if (!snapshot) return <Frame>{payload ? <p role="status">Loading…</p> : <Opener onOpen={setSnapshot} />}</Frame>;
-  return (
-    <Inspector
-      snapshot={snapshot}
-      action={
-        !payload && (
-          <button type="button" onClick={() => setSnapshot(undefined)}>
-            Open another
-          </button>
-        )
-      }
-    />
+  const openAnother = (
+    <button type="button" onClick={() => setSnapshot(undefined)}>
+      Open another
+    </button>
   );
+  return <Inspector opened={snapshot} action={!payload && openAnother} />;
 }
 
 function FromServer(): JSX.Element {
   const live = useLive();
-  if (live.needsSignIn)
-    return (
-      <Frame>
-        <SignIn live={live} />
-      </Frame>
-    );
-  if (!live.snapshot)
-    return (
-      <Frame>
-        <p role="status">{live.problem ?? 'Loading…'}</p>
-      </Frame>
-    );
-  return (
-    <Inspector
-      snapshot={live.snapshot}
-      problem={live.problem}
-      action={
-        <button type="button" onClick={live.signOut}>
-          Sign out
-        </button>
-      }
-    />
+  const { snapshot, problem, needsSignIn, signOut } = live;
+  if (needsSignIn || !snapshot)
+    return <Frame>{needsSignIn ? <SignIn live={live} /> : <p role="status">{problem ?? 'Loading…'}</p>}</Frame>;
+  const signOutButton = (
+    <button type="button" onClick={signOut}>
+      Sign out
+    </button>
   );
+  return <Inspector opened={snapshot} problem={problem} action={signOutButton} />;
 }
 
 function Frame({ top, children }: { top?: ComponentChildren; children: ComponentChildren }): JSX.Element {
@@ -94,16 +73,15 @@ function Frame({ top, children }: { top?: ComponentChildren; children: Component
   );
 }
 
-function Inspector({
-  snapshot: opened,
-  action,
-  problem,
-}: {
-  snapshot: Snapshot;
-  action: ComponentChildren;
-  problem?: string;
-}): JSX.Element {
+interface InspectorProps {
+  readonly opened: Snapshot;
+  readonly action: ComponentChildren;
+  readonly problem?: string;
+}
+
+function Inspector({ opened, action, problem }: InspectorProps): JSX.Element {
   const snapshot = useFreshSnapshot(opened);
+  const { title, warnings = [] } = snapshot.source;
   const selection = useSelection();
   const { mfa, ip } = selection;
   const context = useMemo(() => ({ time: Date.now(), ip, mfa: mfa ? mfa === 'yes' : undefined }), [snapshot, mfa, ip]);
@@ -119,7 +97,7 @@ function Inspector({
         ))}
       </nav>
       <span class="source quiet">
-        <Name text={`${snapshot.title} · ${snapshot.engine.model.name}`} /> {action}
+        <Name text={`${title} · ${snapshot.engine.model.name}`} /> {action}
       </span>
     </>
   );
@@ -128,7 +106,7 @@ function Inspector({
       <div class="notice">
         <Problem message={problem} />
       </div>
-      {snapshot.warnings.length > 0 && <Warnings warnings={snapshot.warnings} />}
+      {warnings.length > 0 && <Warnings warnings={warnings} />}
       {hasConditions(snapshot) && <ContextForm selection={selection} />}
       <WordingContext.Provider value={snapshot.view.wording}>
         <View snapshot={snapshot} selection={selection} context={context} />

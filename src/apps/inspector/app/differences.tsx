@@ -9,6 +9,10 @@ import { useWording } from './wording.js';
 
 export function Differences({ differences }: { differences: readonly Difference[] }): JSX.Element {
   const wording = useWording();
+  const describeBriefly = (place: Difference['places'][number]): string =>
+    place.except.length > 10
+      ? `${describePlace({ ...place, except: [] }, wording)} (except ${place.except.length} paths)`
+      : describePlace(place, wording);
   return (
     <Paged items={visibleDifferences(differences, wording)} size={25} class="cards">
       {({ subjects, gains, loses, places }) => (
@@ -18,11 +22,7 @@ export function Differences({ differences }: { differences: readonly Difference[
             toSelection={(subject) => ({ view: undefined, subject, path: places[0]?.path, privilege: undefined })}
           />
           <Paged items={places} size={10} class="inline quiet">
-            {(place) => (
-              <Name
-                text={`on ${place.except.length > 10 ? `${describePlace({ ...place, except: [] }, wording)} (except ${place.except.length} paths)` : describePlace(place, wording)}`}
-              />
-            )}
+            {(place) => <Name text={`on ${describeBriefly(place)}`} />}
           </Paged>
           {gains.length > 0 && (
             <PrivilegeList names={gains}>

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useMemo, useRef } from 'preact/hooks';
+import { useEffect, useRef } from 'preact/hooks';
 import { type Diagnosis, explain } from '../../../analysis/explain.js';
 import type { Fix } from '../../../analysis/fix/tried.js';
 import { describeNoFix, describePolicy, describeSide, traceRows } from '../../../analysis/text/diagnosis.js';
@@ -8,9 +8,9 @@ import { nameOf, type Side, type Who } from '../../../core/index.js';
 import { Commands } from './commands.js';
 import { Differences } from './differences.js';
 import { AsIf } from './extra-groups.js';
-import { Name } from './name.js';
+import { Name, Paragraph } from './name.js';
 import { Path } from './path.js';
-import { attempt, Problem } from './problem.js';
+import { Problem, useAttempt } from './problem.js';
 import { hrefTo, navigate, type ViewProps } from './selection.js';
 import { useWording } from './wording.js';
 
@@ -22,9 +22,10 @@ interface Props extends ViewProps {
 
 /** It takes the focus when it opens, and gives it back when it is closed. */
 export function Explanation({ snapshot, context, subject, path, privilege }: Props): JSX.Element {
-  const { engine, userCfg } = snapshot;
-  const { value: diagnosis, problem } = useMemo(
-    () => attempt(() => explain(engine, subject, path, privilege, { context, userCfg, host: snapshot.host })),
+  const { engine, source } = snapshot;
+  const options = { context, userCfg: source.userCfg, host: source.host };
+  const { value: diagnosis, problem } = useAttempt(
+    () => explain(engine, subject, path, privilege, options),
     [engine, context, subject, path, privilege],
   );
   const panel = useRef<HTMLElement>(null);
@@ -56,16 +57,12 @@ export function Explanation({ snapshot, context, subject, path, privilege }: Pro
             {diagnosis.allowed ? '✓ Allowed' : diagnosis.undecided ? '? Undecided' : '✕ Denied'}{' '}
             <AsIf snapshot={snapshot} who={subject} />
           </h2>
-          <p>
-            <Name text={diagnosis.message} />
-          </p>
+          <Paragraph text={diagnosis.message} />
           {diagnosis.sides.map((side) => (
             <Trace key={side.subject} side={side} diagnosis={diagnosis} />
           ))}
           {diagnosis.hints.map((hint) => (
-            <p key={hint} class="hint">
-              <Name text={hint} />
-            </p>
+            <Paragraph key={hint} class="hint" text={hint} />
           ))}
           {diagnosis.fix ? (
             <SuggestedFix fix={diagnosis.fix} />
@@ -107,9 +104,7 @@ function Trace({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.E
         </tbody>
       </table>
       {side.policies.map((policy) => (
-        <p key={policy.id}>
-          <Name text={describePolicy(policy, wording)} />
-        </p>
+        <Paragraph key={policy.id} text={describePolicy(policy, wording)} />
       ))}
     </>
   );
@@ -121,9 +116,7 @@ function SuggestedFix({ fix: { commands, notes, alsoGrants } }: { fix: Fix }): J
       <h3>The smallest fix</h3>
       <Commands lines={commands} />
       {notes.map((note) => (
-        <p key={note}>
-          <Name text={note} />
-        </p>
+        <Paragraph key={note} text={note} />
       ))}
       <p>{visibleDifferences(alsoGrants, useWording()).length === 0 ? 'It grants nothing else.' : 'It also grants:'}</p>
       <Differences differences={alsoGrants} />

@@ -9,13 +9,22 @@ import { sorted } from '../../../base/order.js';
 import { quote } from '../../../base/quote.js';
 import { describedProblem, requireRecord, type Who } from '../../../core/index.js';
 import { Name } from './name.js';
-import { attempt } from './problem.js';
+import { attempt, useAttempt } from './problem.js';
 import { Search } from './search.js';
-import { navigate, type Selection } from './selection.js';
+import { navigate, type Selection, type ViewProps } from './selection.js';
 import type { Snapshot } from './snapshot.js';
 
+/** The selected subject with its extra groups, or why there is no such subject. */
+export function useSelectedSubject({ snapshot, selection }: ViewProps): { value?: Who; problem?: string } {
+  const { subject, groups } = selection;
+  return useAttempt(
+    () => (subject ? resolveSubject(snapshot, subject, groups) : undefined),
+    [snapshot, subject, groups],
+  );
+}
+
 /** Throws unless that is someone. A group must exist, since leaving out a misspelt one could hide a NoAccess. */
-export function resolveSubject({ view, callers, names }: Snapshot, typed: string, groups: string | undefined): Who {
+function resolveSubject({ view, callers, names }: Snapshot, typed: string, groups: string | undefined): Who {
   const subject = names.subjectOf(typed);
   if (groups === undefined) {
     if (view.callers.has(subject)) return subject;

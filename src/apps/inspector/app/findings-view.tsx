@@ -4,7 +4,7 @@ import { append } from '../../../base/multimap.js';
 import { hasExpired } from '../../../core/index.js';
 import type { Finding } from '../../../system-api/finding.js';
 import { Commands } from './commands.js';
-import { Name } from './name.js';
+import { Name, Paragraph } from './name.js';
 import { Paged } from './paged.js';
 import { hrefTo, type Selection, type ViewProps } from './selection.js';
 import type { Snapshot } from './snapshot.js';
@@ -38,31 +38,20 @@ export function FindingsView({ snapshot, selection }: ViewProps): JSX.Element {
   );
 }
 
-function Card({
-  finding: { code, line, message, fix },
-  link,
-}: {
-  finding: Finding;
-  link: Selection | undefined;
-}): JSX.Element {
+function Card({ finding, link }: { finding: Finding; link: Selection | undefined }): JSX.Element {
+  const { code, line, message, fix } = finding;
   const wording = useWording();
+  const target = [link?.subject && wording.subject(link.subject), link?.path && wording.path(link.path)];
   return (
     <>
       <h3>
         {code} {line !== undefined && <small>line {line}</small>}
       </h3>
-      <p>
-        <Name text={message} />
-      </p>
+      <Paragraph text={message} />
       {link && (
         <p>
           <a href={hrefTo(link)}>
-            Show{' '}
-            <Name
-              text={[link.subject && wording.subject(link.subject), link.path && wording.path(link.path)]
-                .filter(Boolean)
-                .join(' on ')}
-            />
+            Show <Name text={target.filter(Boolean).join(' on ')} />
           </a>
         </p>
       )}

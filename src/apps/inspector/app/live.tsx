@@ -109,10 +109,8 @@ export function SignIn({ live }: { live: Live }): JSX.Element {
   const [problem, setProblem] = useState<string>();
   async function submit(event: TargetedSubmitEvent<HTMLFormElement>): Promise<void> {
     event.preventDefault();
-    const { username = '', password = '' } = Object.fromEntries(new FormData(event.currentTarget)) as Record<
-      string,
-      string
-    >;
+    const fields = Object.fromEntries(new FormData(event.currentTarget));
+    const { username = '', password = '' } = fields as Record<string, string>;
     setProblem(undefined);
     // A header takes bytes.
     if (username.includes('!'))

@@ -33,3 +33,12 @@ export function Breakable({ text }: { text: string }): JSX.Element {
     </bdi>
   );
 }
+
+/** A paragraph of text that may hold users' names. */
+export function Paragraph({ text, class: style }: { text: string; class?: string }): JSX.Element {
+  return (
+    <p class={style}>
+      <Name text={text} />
+    </p>
+  );
+}

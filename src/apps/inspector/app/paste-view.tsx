@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { NO_CAUSE, topicsIn } from '../../../analysis/pasted.js';
 import { answerAll, type PasteReport } from '../../../analysis/report.js';
 import { page } from '../../../analysis/text/layout.js';
@@ -7,9 +7,9 @@ import type { ApiSpec } from '../../../api-spec/api-spec.js';
 import { PermtreeError } from '../../../base/errors.js';
 import { nameOf, type Who } from '../../../core/index.js';
 import { Commands } from './commands.js';
-import { ExtraGroups, extraGroups, resolveSubject } from './extra-groups.js';
+import { ExtraGroups, extraGroups, useSelectedSubject } from './extra-groups.js';
 import { Name } from './name.js';
-import { attempt, Problem } from './problem.js';
+import { Problem, useAttempt } from './problem.js';
 import type { ViewProps } from './selection.js';
 import { SubjectSearch } from './subject-search.js';
 
@@ -18,15 +18,11 @@ declare const BUILT_IN_API: ApiSpec;
 
 /** The text may hold a secret, so unlike all else that is selected it stays out of the URL. */
 export function PasteView(props: ViewProps): JSX.Element {
-  const { snapshot, selection, context } = props;
+  const { snapshot, context } = props;
   const [text, setText] = useState('');
-  const { value: who, problem: unknown } = useMemo(
-    () =>
-      attempt(() => (selection.subject ? resolveSubject(snapshot, selection.subject, selection.groups) : undefined)),
-    [snapshot, selection.subject, selection.groups],
-  );
-  const { value: report, problem } = useMemo(
-    () => attempt(() => (who && text.trim() !== '' ? answerText(text, who, props) : undefined)),
+  const { value: who, problem: unknown } = useSelectedSubject(props);
+  const { value: report, problem } = useAttempt(
+    () => (who && text.trim() !== '' ? answerText(text, who, props) : undefined),
     [text, who, snapshot, context],
   );
   return (
@@ -61,6 +57,6 @@ export function PasteView(props: ViewProps): JSX.Element {
 function answerText(text: string, subject: Who, { snapshot, context }: ViewProps): PasteReport {
   const topics = topicsIn(text);
   if (topics.length === 0) throw new PermtreeError('invalid-argument', NO_CAUSE);
-  const { engine, userCfg, host, api: spec = BUILT_IN_API } = snapshot;
-  return answerAll(topics, { engine, subject, spec, options: { context, userCfg, host } });
+  const { userCfg, host, api: spec = BUILT_IN_API } = snapshot.source;
+  return answerAll(topics, { engine: snapshot.engine, subject, spec, options: { context, userCfg, host } });
 }

@@ -8,7 +8,7 @@ const TIMEOUTS = { headers: 10_000, body: 120_000, refusal: 1000 };
 
 export const NO_ANSWER = 'the server does not answer';
 
-export type Reply =
+type Reply =
   /** `world` is undefined if the config is still the one with the tag that was sent. */
   | { readonly kind: 'current'; readonly snapshot?: Snapshot; readonly tag: string; readonly clockSkew: number }
   | { readonly kind: 'refused'; readonly status: number; readonly message?: string }

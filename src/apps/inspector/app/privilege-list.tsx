@@ -1,4 +1,4 @@
-import type { ComponentChildren, JSX } from 'preact';
+import type { JSX, RenderableProps } from 'preact';
 import { sorted } from '../../../base/order.js';
 import { Breakable } from './name.js';
 
@@ -6,13 +6,7 @@ import { Breakable } from './name.js';
 export const MAX_LISTED = 30;
 
 /** Privileges after a label: a few in a sentence, and many folded, in columns. */
-export function PrivilegeList({
-  names,
-  children,
-}: {
-  names: readonly string[];
-  children?: ComponentChildren;
-}): JSX.Element {
+export function PrivilegeList({ names, children }: RenderableProps<{ names: readonly string[] }>): JSX.Element {
   if (names.length <= MAX_LISTED)
     return (
       <p>

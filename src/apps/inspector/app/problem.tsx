@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
 import { PermtreeError } from '../../../base/errors.js';
 import { inFull } from '../../../base/near-miss.js';
 
@@ -10,12 +11,22 @@ export function Problem({ message }: { message: string | undefined }): JSX.Eleme
   ) : null;
 }
 
+interface Attempt<T> {
+  readonly value?: T;
+  readonly problem?: string;
+}
+
 /** The value of `step`, or the message of the error of ours that it throws. */
-export function attempt<T>(step: () => T): { value?: T; problem?: string } {
+export function attempt<T>(step: () => T): Attempt<T> {
   try {
     return { value: step() };
   } catch (error) {
     if (error instanceof PermtreeError) return { problem: inFull(error) };
     throw error;
   }
+}
+
+/** `attempt`, run again only when one of `inputs` changes. */
+export function useAttempt<T>(step: () => T, inputs: readonly unknown[]): Attempt<T> {
+  return useMemo(() => attempt(step), inputs);
 }

@@ -1,11 +1,10 @@
+import { useEffect, useState } from 'preact/hooks';
 import { Atlas } from '../../../analysis/compare/atlas.js';
 import { lintWith } from '../../../analysis/lint/lint.js';
 import { withStoredSubject } from '../../../analysis/stored-subject.js';
-import type { ApiSpec } from '../../../api-spec/api-spec.js';
 import { sorted } from '../../../base/order.js';
 import { type Engine, type EngineView, invalidPath, viewOf, type Who } from '../../../core/index.js';
 import type { Finding, Site } from '../../../system-api/finding.js';
-import type { Host } from '../../../system-api/handlers.js';
 import type { Names } from '../../../system-api/names.js';
 import { namesOf } from '../../../system-api/naming.js';
 import { DEFAULT_SYSTEM } from '../../../systems/table.js';
@@ -16,41 +15,33 @@ type Source = Pick<Payload, 'title' | 'userCfg' | 'lines' | 'warnings' | 'droppe
 
 /** In seconds. A policy's hours begin on a quarter of an hour in UTC, in every time zone. */
 const QUARTER_HOUR = 900;
+/** The clock is read again and again, because one long timer would not count the time that a laptop sleeps. */
+const WATCH_INTERVAL = 500;
 
 /** An engine, with the lists that the views draw from. They hold until something expires, or a policy's hours begin or end. */
 export class Snapshot {
   readonly engine: Engine;
   readonly view: EngineView;
-  readonly title: string;
-  readonly userCfg: string | undefined;
-  readonly host: Host | undefined;
-  readonly api: ApiSpec | undefined;
+  readonly source: Source;
   readonly callers: readonly string[];
   readonly tree: PathTree;
   readonly names: Names;
-  readonly warnings: readonly string[];
-  readonly #source: Source;
+
   /** In Unix seconds, when the clock may next change an answer. */
   readonly #validUntil: number;
   #atlas: Atlas | undefined;
   #findings: Finding[] | undefined;
 
   constructor(engine: Engine, source: Source) {
-    const { title, userCfg, warnings = [], host, api } = source;
     const now = Date.now() / 1000;
     this.engine = engine;
     this.view = viewOf(engine);
     this.#validUntil = Math.min(nextExpiry(this.view, now), nextPolicyHour(this.view, now));
-    this.title = title;
-    this.userCfg = userCfg;
-    this.host = host;
-    this.api = api;
+    this.source = source;
     this.names = namesOf(engine);
     const named = new Map(Array.from(this.view.callers.keys(), (name) => [this.names.subject(name), name]));
     this.callers = sorted(named.keys()).map((shown) => named.get(shown) as string);
     this.tree = new PathTree(this.view);
-    this.warnings = warnings;
-    this.#source = source;
   }
 
   isOutdated(): boolean {
@@ -58,7 +49,7 @@ export class Snapshot {
   }
 
   refreshed(): Snapshot {
-    return new Snapshot(this.engine, this.#source);
+    return new Snapshot(this.engine, this.source);
   }
 
   /** Throws if `typed` is no path of the model, or is a spelling that would miss its object. */
@@ -83,12 +74,10 @@ export class Snapshot {
     const weights = new Map<string, number>();
     for (const landmark of landmarks.flatMap((each) => each.members ?? each)) {
       const weight = owned.has(landmark) ? 2 : 1;
-      for (
-        let level: string | undefined = landmark.path;
-        level !== undefined && (weights.get(level) ?? 0) < weight;
-        level = this.tree.parentOf(level)
-      ) {
+      let level: string | undefined = landmark.path;
+      while (level !== undefined && (weights.get(level) ?? 0) < weight) {
         weights.set(level, weight);
+        level = this.tree.parentOf(level);
       }
     }
     return weights;
@@ -106,7 +95,7 @@ export class Snapshot {
 
   findings(): readonly Finding[] {
     if (this.#findings) return this.#findings;
-    const { userCfg, lines, dropped = [] } = this.#source;
+    const { userCfg, lines, dropped = [] } = this.source;
     const lineOf =
       userCfg === undefined
         ? (site: Site) => lines?.[siteKey(site)]
@@ -129,4 +118,15 @@ function nextExpiry({ clock, entries, users, tokens }: EngineView, now: number):
     (next, { expires = 0 }) => (expires > now ? Math.min(next, expires) : next),
     Number.POSITIVE_INFINITY,
   );
+}
+
+/** `opened`, made anew whenever the clock may have changed an answer, so that no view keeps an answer from before. */
+export function useFreshSnapshot(opened: Snapshot): Snapshot {
+  const [latest, setLatest] = useState<Snapshot>();
+  const snapshot = latest?.engine === opened.engine ? latest : opened;
+  useEffect(() => {
+    const timer = setInterval(() => snapshot.isOutdated() && setLatest(snapshot.refreshed()), WATCH_INTERVAL);
+    return () => clearInterval(timer);
+  }, [snapshot]);
+  return snapshot;
 }

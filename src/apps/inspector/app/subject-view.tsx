@@ -1,9 +1,8 @@
 import type { JSX } from 'preact';
-import { useMemo } from 'preact/hooks';
 import { describedProblem, EVERYONE, lapseOf, nameOf, userOfToken } from '../../../core/index.js';
 import { Explanation } from './explanation.js';
-import { ExtraGroups, extraGroups, GroupSearch, resolveSubject } from './extra-groups.js';
-import { Name } from './name.js';
+import { ExtraGroups, extraGroups, GroupSearch, useSelectedSubject } from './extra-groups.js';
+import { Name, Paragraph } from './name.js';
 import { PathSearch } from './path-search.js';
 import { attempt, Problem } from './problem.js';
 import { hrefTo, type ViewProps } from './selection.js';
@@ -13,11 +12,8 @@ import { Tree } from './tree.js';
 
 export function SubjectView(props: ViewProps): JSX.Element {
   const { snapshot, selection } = props;
-  const { groups, privilege, path: typed } = selection;
-  const { value: who, problem: unknown } = useMemo(
-    () => attempt(() => (selection.subject ? resolveSubject(snapshot, selection.subject, groups) : undefined)),
-    [snapshot, selection.subject, groups],
-  );
+  const { privilege, path: typed } = selection;
+  const { value: who, problem: unknown } = useSelectedSubject(props);
   const subject = who ? nameOf(who) : (selection.subject ?? '');
   const mayBeDescribed = describedProblem(snapshot.view.rules, { id: subject }) === undefined;
   const { value: path, problem } = attempt(() => typed && snapshot.resolvePath(typed));
@@ -79,9 +75,7 @@ function Account({ snapshot, subject }: ViewProps & { subject: string }): JSX.El
       <h2>
         <Name text={snapshot.names.subject(subject)} /> {lapse && <span class="mark blocked">✕ {lapse}</span>}
       </h2>
-      <p class="quiet">
-        <Name text={facts.filter(Boolean).join(' · ')} />
-      </p>
+      <Paragraph class="quiet" text={facts.filter(Boolean).join(' · ')} />
       {related.length > 0 && (
         <div class="related">
           {token ? 'User:' : 'Tokens:'} <Subjects names={related} toSelection={selectSubject} />

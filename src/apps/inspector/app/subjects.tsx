@@ -4,13 +4,12 @@ import { Paged } from './paged.js';
 import { hrefTo, type Selection } from './selection.js';
 import { useWording } from './wording.js';
 
-export function Subjects({
-  names,
-  toSelection,
-}: {
-  names: readonly string[];
-  toSelection: (name: string) => Selection;
-}): JSX.Element {
+interface Props {
+  readonly names: readonly string[];
+  readonly toSelection: (name: string) => Selection;
+}
+
+export function Subjects({ names, toSelection }: Props): JSX.Element {
   const { subject } = useWording();
   return (
     <Paged items={names} size={20} class="inline">

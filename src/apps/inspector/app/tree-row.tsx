@@ -2,7 +2,7 @@
 
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Origin, privilegeOrigins } from '../../../analysis/overview.js';
+import type { Origin, Origins } from '../../../analysis/overview.js';
 import { append } from '../../../base/multimap.js';
 import { printable } from '../../../base/quote.js';
 import type { Entry } from '../../../core/index.js';
@@ -21,8 +21,6 @@ const ORIGIN_LABELS: Record<Origin, string> = {
   blocked: '✕ blocked',
   none: '– not held',
 };
-
-type Origins = ReturnType<typeof privilegeOrigins>;
 
 interface PrivilegesProps extends ViewProps {
   readonly subjects: readonly string[];

@@ -59,17 +59,12 @@ function Node(props: NodeProps): JSX.Element {
   const isSelected = path === selected;
   const [isOpen, setOpen] = useState(isWhole || tree.childrenOf(path).some((child) => weights.has(child)));
   const [showsAll, setShowsAll] = useState(isWhole);
-  const [originsBySubject, expiring] = useMemo(
+  const { originsBySubject, expiring } = useMemo(
     () =>
-      withSubject(
-        snapshot.view,
-        who,
-        () =>
-          [
-            subjects.map((subject) => privilegeOrigins(snapshot.engine, subject, path, context)),
-            subjects.map((subject) => expiringFor(snapshot, subject, path)),
-          ] as const,
-      ),
+      withSubject(snapshot.view, who, () => ({
+        originsBySubject: subjects.map((subject) => privilegeOrigins(snapshot.engine, subject, path, context)),
+        expiring: subjects.map((subject) => expiringFor(snapshot, subject, path)),
+      })),
     [snapshot, context],
   );
   const row = useRef<HTMLDivElement>(null);

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { describeExpiry } from '../../../analysis/text/differences.js';
 import { quote } from '../../../base/quote.js';
 import { Commands } from './commands.js';
@@ -7,7 +7,7 @@ import { Differences } from './differences.js';
 import { Name } from './name.js';
 import { Paged } from './paged.js';
 import { Path } from './path.js';
-import { attempt, Problem } from './problem.js';
+import { attempt, Problem, useAttempt } from './problem.js';
 import { navigate, type ViewProps } from './selection.js';
 import {
   commandLines,
@@ -22,12 +22,12 @@ import {
 import { TrialForm } from './trial-form.js';
 
 export function TrialView({ snapshot, selection, context }: ViewProps): JSX.Element {
-  const { value: changes = [], problem: unreadable } = useMemo(
-    () => attempt(() => parseChanges(snapshot, selection.changes)),
+  const { value: changes = [], problem: unreadable } = useAttempt(
+    () => parseChanges(snapshot, selection.changes),
     [snapshot, selection.changes],
   );
-  const { value: effect, problem } = useMemo(
-    () => attempt(() => (changes.length > 0 ? previewEffect(snapshot, changes, context) : undefined)),
+  const { value: effect, problem } = useAttempt(
+    () => (changes.length > 0 ? previewEffect(snapshot, changes, context) : undefined),
     [snapshot, changes, context],
   );
   const [refused, setRefused] = useState<string>();

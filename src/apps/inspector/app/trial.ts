@@ -1,7 +1,7 @@
 // The changes that can be tried: how they are read, checked and worded, and what they would do.
 
 import { type Diff, diff } from '../../../analysis/diff.js';
-import { commandsFor, type EntryChange } from '../../../analysis/fix/commands.js';
+import { commandsFor, type EntryChange, isEntryChange } from '../../../analysis/fix/commands.js';
 import { previewChanges } from '../../../analysis/fix/preview.js';
 import { PermtreeError } from '../../../base/errors.js';
 import { parseJson } from '../../../base/json.js';
@@ -51,7 +51,7 @@ export function resolveChange(snapshot: Snapshot, change: TrialChange): TrialCha
     : {
         ...change,
         path: snapshot.resolvePath(change.path),
-        ...(isEntry(change) && { subject: snapshot.names.subjectOf(change.subject) }),
+        ...(isEntryChange(change) && { subject: snapshot.names.subjectOf(change.subject) }),
       };
 }
 
@@ -61,7 +61,7 @@ export function requireEffective({ view }: Snapshot, earlier: readonly TrialChan
   clock.tick();
   withChanges(view, earlier, () => {
     withChanges(view, [change], () => {});
-    if (!isEntry(change)) {
+    if (!isEntryChange(change)) {
       const root = change.op === 'move' ? change.from : change.path;
       if (isNamed(view, root)) return;
       throw invalid(`no entry, link or policy names ${labelOf(root)}, or a path below it`);
@@ -81,7 +81,7 @@ export function previewEffect({ engine, view }: Snapshot, changes: readonly Tria
     const before = new Engine(engine.model, engine.toConfig());
     return withChanges(view, changes, () => diff(before, engine, context));
   }
-  if (changes.every(isEntry) && !view.clock.hasDeadlines && !changes.some(({ expires }) => expires))
+  if (changes.every(isEntryChange) && !view.clock.hasDeadlines && !changes.some(({ expires }) => expires))
     return previewChanges(view, changes, context);
   const changed = new Engine(engine.model, engine.toConfig());
   changed.apply(changes);
@@ -91,7 +91,7 @@ export function previewEffect({ engine, view }: Snapshot, changes: readonly Tria
 /** In their order, since it matters whether an entry comes before or after a move. */
 export function commandLines(model: Model, changes: readonly TrialChange[]): string[] {
   return changes.flatMap((change) => {
-    if (isEntry(change)) return commandsFor(model, [change]);
+    if (isEntryChange(change)) return commandsFor(model, [change]);
     const words = change.op === 'move' ? ['move', change.from, change.to] : ['remove', change.path];
     return shellLine(['permtree', 'tree', ...words]);
   });
@@ -111,10 +111,6 @@ export function describeChange(change: TrialChange, wording: Wording): string {
 /** What `observe` sees once `changes` are made as a store would make them. They are undone afterwards. */
 function withChanges<T>(view: EngineView, changes: readonly TrialChange[], observe: () => T): T {
   return onTrial(view, () => takeChanges(view, changes, { by: 'verb', now: Math.floor(Date.now() / 1000) }), observe);
-}
-
-function isEntry(change: TrialChange): change is EntryChange {
-  return change.op === 'grant' || change.op === 'revoke';
 }
 
 function invalid(message: string): PermtreeError {

@@ -4,7 +4,7 @@ import { isRecord } from '../../../base/shape.js';
 import type { BatchRequest, Evaluation } from './messages.js';
 
 /** An item with its defaults: a question, or why it is none. */
-export type BatchItem = {
+type BatchItem = {
   /** Whom it names, even if the rest is malformed. */
   readonly subjectId: string | undefined;
 } & ({ readonly evaluation: Evaluation } | { readonly problem: string });

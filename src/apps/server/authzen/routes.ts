@@ -51,12 +51,9 @@ export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site
       const groups = isRecord(properties) ? properties.groups : undefined;
       if (groups !== undefined) isTrusted ??= mayAskAboutAll(request);
       if (groups !== undefined && isTrusted) {
-        return {
-          id,
-          groups: texts.accepts(groups)
-            ? (groups as string[]).map((group) => groupOf(names, group))
-            : (groups as string[]),
-        };
+        // Groups that are no list of strings are passed on as they are, and `evaluate` refuses them.
+        const given = groups as string[];
+        return { id, groups: texts.accepts(groups) ? given.map((group) => groupOf(names, group)) : given };
       }
       // Single sign-on may have described the caller.
       const caller = options.authenticate && request.caller;
@@ -85,10 +82,8 @@ export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site
       );
     }
     const items = readBatch(batch);
-    requireMayAsk(
-      request,
-      items.flatMap(({ subjectId }) => subjectId ?? []),
-    );
+    const subjectIds = items.flatMap(({ subjectId }) => subjectId ?? []);
+    requireMayAsk(request, subjectIds);
     const stop = STOPS_AT[batch.options?.evaluations_semantic ?? 'execute_all'];
     const resolveSubject = subjectResolver(request);
     const answers: EvaluationResult[] = [];

@@ -2,7 +2,8 @@
 
 import { LRUCache } from 'lru-cache';
 import { byBytes, sorted } from '../../../base/order.js';
-import { knownPaths } from '../../../core/index.js';
+import { segmentsOf } from '../../../base/segment.js';
+import { knownPaths, type Rules, UNNAMED_ID, UNNAMED_UUID } from '../../../core/index.js';
 import type { Replica } from '../../../store/replica.js';
 import { installationOf } from '../../../system-api/installation.js';
 import { type Cursor, readCursor } from './cursor.js';
@@ -15,7 +16,6 @@ import {
   type ResourceMapper,
   type SearchRequest,
 } from './messages.js';
-import { childrenToTry } from './unlisted.js';
 
 interface Page<T> {
   readonly page: { readonly next_token: string; readonly count: number };
@@ -159,4 +159,14 @@ function firstAfter(keys: readonly string[], last: string): number {
     else high = middle;
   }
   return low;
+}
+
+/** A last segment for each kind of child that `parent` may have. For a path that can have none, one that is refused. */
+function childrenToTry({ declared, fixedChildren }: Rules, parent: string): string[] {
+  if (!declared) return [UNNAMED_ID, ...(fixedChildren?.(parent) ?? [])];
+  const depth = segmentsOf(parent).length;
+  // A shape has a literal as it is written, and a placeholder as a sign that is valid in no path.
+  const literals = new Set(declared.shapes.flatMap((shape) => segmentsOf(shape)[depth] ?? []));
+  const fitting = [UNNAMED_ID, UNNAMED_UUID, ...literals].filter((child) => declared.read(`${parent}/${child}`) !== '');
+  return fitting.length > 0 ? fitting : [UNNAMED_ID];
 }

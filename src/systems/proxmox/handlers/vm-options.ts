@@ -103,10 +103,8 @@ export const VM_OPTIONS: OptionTable = {
     ['unusedN', unusedDiskRule],
   ],
   otherwise: ({ option }) => {
-    const meant = nearMiss(
-      option,
-      VM_OPTIONS.rows.flatMap(([options]) => options.split(' ')),
-    );
+    const known = VM_OPTIONS.rows.flatMap(([options]) => options.split(' '));
+    const meant = nearMiss(option, known);
     return needsRoot(meant && `If that is a slip for ${meant}, Proxmox refuses it to everyone.`);
   },
 };

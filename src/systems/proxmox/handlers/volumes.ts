@@ -9,7 +9,7 @@ export type Volume =
   | { readonly kind: 'new' | 'shared' | 'other'; readonly storage: string; readonly owner?: never }
   | { readonly kind: 'disk' | 'backup'; readonly storage: string; readonly owner: string };
 
-export interface Drive {
+interface Drive {
   /** Undefined for an empty drive, and for the host's own. */
   readonly volume: Volume | undefined;
   readonly isHostCdrom: boolean;
