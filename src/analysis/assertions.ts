@@ -1,4 +1,4 @@
-// Statements about who may do what, for a pipeline to hold a config to.
+// Assertions about who may do what, which a CI pipeline checks against a config.
 
 import { PermtreeError, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
@@ -18,13 +18,13 @@ import { namesOf } from '../system-api/naming.js';
 import { type Claim, type ClaimOptions, checkCall, checkOnlyHolders, checkPrivilege } from './claims.js';
 
 interface AssertionOptions extends ClaimOptions {
-  /** The engine's name for a subject as the assertions have it. An engine with a world knows its names by itself. */
+  /** Maps a subject in the assertions to the engine's name. An engine with a world needs no such mapping. */
   readonly subjectOf?: (typed: string) => string;
-  /** Likewise, the engine's path for an object. */
+  /** Maps an object in the assertions to the engine's path. */
   readonly pathOf?: (typed: string) => string;
 }
 
-/** One claim of an assertion, and how it fared. */
+/** The result of one claim of an assertion. */
 export interface Outcome extends Claim {
   /** The assertion's name, or its place in the list. */
   readonly test: string;
@@ -66,8 +66,8 @@ const checkContext = shapeCheck('invalid-file', {
 });
 
 /**
- * Checks a list of assertions, or one under `tests`, as parsed from YAML. A misspelt subject, path or privilege throws,
- * since `cannot` would hold of it.
+ * Checks a list of assertions, or a list under `tests`, as parsed from YAML. A misspelt subject, path or privilege
+ * throws, since a `cannot` about it would pass.
  */
 export function checkAssertions(engine: Engine, assertions: unknown, options: AssertionOptions = {}): Outcome[] {
   const list = isRecord(assertions) && Object.keys(assertions).join() === 'tests' ? assertions.tests : assertions;
@@ -106,7 +106,7 @@ function checkAssertion(engine: Engine, assertion: Assertion, given: AssertionOp
   return claims;
 }
 
-/** An entry on a path that the model does not know makes it worth asking about. */
+/** Throws unless the model declares the path, or the config names it. */
 function requireKnownPath(engine: Engine, typed: string): string {
   const view = viewOf(engine);
   const path = view.rules.paths.checked(typed);

@@ -1,4 +1,4 @@
-// The three kinds of claim that an assertion can make, each put to the engine.
+// The three claims that an assertion can make: about a privilege, about a call, and about who alone holds a privilege.
 
 import type { ApiSpec } from '../api-spec/api-spec.js';
 import { PermtreeError } from '../base/errors.js';
@@ -9,19 +9,21 @@ import { parseCall } from './calls/lines.js';
 import { type Diagnosis, type ExplainOptions, explain } from './explain.js';
 import { doubtOnGuest } from './unlisted-guests.js';
 
-/** One claim, and how it fared. */
+/** One claim, and whether it passed. */
 export interface Claim {
   readonly claim: string;
   readonly passed: boolean;
-  /** Why it failed; for `only`, one for each who should not be allowed. */
+  /** Why it failed. For `only`, one explanation for each caller who should not be allowed. */
   readonly explanations: readonly (Diagnosis | CallDiagnosis)[];
 }
 
+/** What claims are checked with. */
 export interface ClaimOptions extends ExplainOptions {
   /** For claims about calls. */
   readonly spec?: ApiSpec;
 }
 
+/** Checks that `can` gives `expected`. An allow that the host may overrule fails either way. */
 export function checkPrivilege(
   engine: Engine,
   expected: boolean,
@@ -38,6 +40,7 @@ export function checkPrivilege(
   return { claim, passed, explanations: passed ? [] : [explain(engine, subject, path, privilege, options)] };
 }
 
+/** Checks that the call in `line` is allowed, or with `expected` false refused. An undecided call fails either way. */
 export function checkCall(
   engine: Engine,
   expected: boolean,
@@ -55,7 +58,10 @@ export function checkCall(
   return { claim, passed, explanations: passed ? [] : [diagnosis] };
 }
 
-/** A user stands for their tokens too, which hold no more. A superuser needs no mention, but their tokens do. */
+/**
+ * Checks that only `permitted` hold the privilege. A permitted user's tokens are permitted too, since they hold no
+ * more. A superuser is always permitted, but a superuser's tokens must be listed.
+ */
 export function checkOnlyHolders(
   engine: Engine,
   permitted: readonly string[],

@@ -10,12 +10,13 @@ import type { Fix } from './fix/tried.js';
 import { withStoredSubject } from './stored-subject.js';
 import { doubtOnGuest } from './unlisted-guests.js';
 
+/** What an explanation may take into account beside the config. */
 export interface ExplainOptions {
   /** The facts for policies. */
   readonly context?: Context;
   /** The file that the engine was read from, so that what Proxmox drops from it can be named. */
   readonly userCfg?: string | Uint8Array;
-  /** The facts that Proxmox's handlers go by, as `readHost` gives them. */
+  /** The facts that Proxmox's handlers depend on, as `readHost` gives them. */
   readonly host?: Host;
 }
 
@@ -25,7 +26,7 @@ export interface Diagnosis<P extends string = string> extends Explanation<P> {
   readonly undecided?: true;
   /** Likely causes that the entries do not show. */
   readonly hints: readonly string[];
-  /** For a denial that entries can mend. */
+  /** For a denial that entries can fix. */
   readonly fix?: Fix;
 }
 
@@ -50,7 +51,9 @@ export function explain<P extends string>(
   });
 }
 
-/** Without a `denial`, only what the file drops of the subject's entries. */
+/**
+ * Likely causes of `denial` that its entries do not show. Without one, only the subject's entries that the file drops.
+ */
 export function hintsFor(
   engine: Engine,
   subject: string,
@@ -65,7 +68,6 @@ export function hintsFor(
   ];
 }
 
-/** For a denial. */
 function hintsFromConfig(view: EngineView, explanation: Explanation, context: Context | undefined): string[] {
   if (!['no-entry', 'not-in-roles', 'not-propagated', 'replaced'].includes(explanation.reason)) return [];
   const { privilege, path } = explanation;

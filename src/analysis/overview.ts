@@ -13,12 +13,16 @@ import {
   viewOf,
 } from '../core/index.js';
 
-/** `blocked`: a NoAccess, a policy, an expiry or a token's user takes away what an entry gives. */
+/**
+ * Where a privilege comes from. `blocked`: an entry gives it, but a NoAccess, policy, expiry or token's user removes
+ * it.
+ */
 export type Origin = 'here' | 'inherited' | 'linked' | 'policy' | 'superuser' | 'blocked' | 'none';
 
+/** By privilege, its origin and the roles behind it. */
 export type Origins = ReadonlyMap<string, { readonly origin: Origin; readonly roles: string[] }>;
 
-/** How `subject` comes to hold or lack each privilege on `path`, with the roles behind that. */
+/** How `subject` comes to hold or lack each privilege on `path`. */
 export function privilegeOrigins(engine: Engine, subject: string, path: string, context: Context): Origins {
   const { wording } = viewOf(engine);
   const shown = sorted(engine.model.privileges.filter(wording.isShown));
@@ -43,14 +47,14 @@ function entryOrigin(entry: ExplainedEntry, path: string): Origin {
   return entry.through !== undefined ? 'linked' : entry.path === path ? 'here' : 'inherited';
 }
 
-/** To lose a privilege that is never checked on the path is no loss. */
+/** A privilege that is never checked on the path does not count as blocked. */
 function lackedOrigin(engine: Engine, { sides: [own], privilege, path }: Explanation): Origin {
   if (own?.reason === 'cancelled') return 'blocked';
   const isGiven = own?.held || own?.entries.some(isSource);
   return isGiven && viewOf(engine).rules.matters(privilege, path) ? 'blocked' : 'none';
 }
 
-/** The users and tokens that can do anything on `path`, by what they can do; the most powerful first. */
+/** The users and tokens that hold anything on `path`, grouped by what they hold, the largest set first. */
 export function groupCallersByPrivileges(
   engine: Engine,
   path: string,

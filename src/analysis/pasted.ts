@@ -1,4 +1,4 @@
-// The answer to whatever a person pastes: an error in a client's words, a call, or lines of a log.
+// Answers a pasted text: a client's error message, a call, or lines of a log.
 
 import type { ApiSpec } from '../api-spec/api-spec.js';
 import { PermtreeError } from '../base/errors.js';
@@ -18,16 +18,17 @@ import type { Fix } from './fix/tried.js';
 import { callLines, causeLines } from './text/calls.js';
 import { hintLines, reasonLines } from './text/diagnosis.js';
 
-/** One thing that a text asks about. */
+/** One thing that a text asks about: a refusal, a privilege on a path, or a call. */
 export type Topic = Complaint | PrivilegeQuery | { readonly kind: 'call'; readonly call: LoggedCall };
 
-/** A path and a privilege, with no refusal around them. */
+/** A path and a privilege that are not part of an error message. */
 interface PrivilegeQuery {
   readonly kind: 'question';
   readonly path: string;
   readonly anyOf: readonly string[];
 }
 
+/** The answer to one topic, as text and as data. */
 export interface Answer {
   readonly allowed: boolean;
   readonly isUndecided?: boolean;
@@ -37,6 +38,7 @@ export interface Answer {
   readonly fix?: Fix;
 }
 
+/** Whom the topics are about, and what they are decided on. */
 export interface AnswerOptions {
   readonly engine: Engine;
   readonly subject: Who;
@@ -45,24 +47,25 @@ export interface AnswerOptions {
   readonly options: ExplainOptions;
 }
 
+/** The error for a text without topics. */
 export const NO_CAUSE = `that text names no cause. Give a path and a privilege, a call as METHOD URL name=value..., its \
 line of access.log, or the part of the client's debug log that has Proxmox's own answer`;
 
 const NOTHING_MISSING = "Nothing is lacking here, so the refusal may be the client's own, or this config out of date.";
-/** Each has a fix worked out and tried. */
+/** Each topic costs the planning and trial of a fix. */
 const MAX_TOPICS = 50;
 const QUERY = /^\(?(\/(?:.*[^\s,])?),?\s+([\w.:|-]+)\)?$/;
-/** The form of a question that no client's own words have. */
+/** A stricter form of `QUERY`, which no client's error message matches by accident. */
 const PLAIN_QUERY = /^\/[^\s,]*\s+[A-Z]\w*\.[\w.|]+$/;
 
-/** Empty if the text names no cause. Throws for a refusal that is known to name none. */
+/** The topics of `text`; none if it names no cause. Throws for a refusal that is known to name no cause. */
 export function topicsIn(text: string): Topic[] {
   const lines = text.split(/[\r\n]+/).map((line) => line.trim());
   const distinct = [...new Set(lines)].filter((line) => line !== '' && !isNoCall(line));
   const refusals = distinct.every(parseCall) ? [] : defaultSystem().handlers.complaintsIn(text);
   const named = distinct.map(parseTopic);
   const hasOtherWords = refusals.length > 0 || named.includes(undefined);
-  // Among other words, a bare `METHOD URL` may lack its parameters, and would be taken for the whole call.
+  // Within other text, a bare `METHOD URL` may lack its parameters, so it is not taken for a whole call.
   const isCertain = (topic: Topic, line = ''): boolean =>
     topic.kind === 'call'
       ? topic.call.subject !== undefined && (refusals.length === 0 || topic.call.status === 403)
@@ -85,12 +88,13 @@ function parseTopic(line: string): Topic | undefined {
   return path && privileges ? { kind: 'question', path, anyOf: privileges.split('|') } : undefined;
 }
 
-/** It needs no config. */
+/** Answers a refusal that no entry can change, and so needs no config. */
 export function answerFact({ reason, message, notes }: Extract<Complaint, { kind: 'fact' }>): Answer {
   const lines = [`DENIED  ${message}`, ...hintLines(notes)];
   return { allowed: false, lines, data: { allowed: false, reason, message, hints: notes } };
 }
 
+/** Answers one topic, with its own fix. */
 export function answer(topic: Topic, input: AnswerOptions): Answer {
   switch (topic.kind) {
     case 'fact':
@@ -110,7 +114,7 @@ export function answer(topic: Topic, input: AnswerOptions): Answer {
   }
 }
 
-/** Of several privileges, it explains one that is held, or else the mildest. */
+/** Among several privileges, explains one that is held, or else the least powerful. */
 function answerPrivilege(
   { path: typed, anyOf: wanted, notes }: Omit<Extract<Complaint, { kind: 'privilege' }>, 'kind'>,
   { engine, subject, options }: AnswerOptions,
@@ -156,7 +160,9 @@ function answerCheck(check: Expression, notes: readonly string[], { engine, subj
   return { allowed, isUndecided: isOpen, lines: [headline, ...causeLines({ ...data, fix: undefined })], data, fix };
 }
 
-/** The fix gives what can be given, and the answer is no while anything cannot. */
+/**
+ * For a client's own list of required privileges. The fix grants those that exist; an unknown one keeps the answer no.
+ */
 function answerClientCheck({ path, allOf, notes }: Extract<Complaint, { kind: 'wish' }>, input: AnswerOptions): Answer {
   const { catalog } = viewOf(input.engine);
   const [first, ...rest] = allOf.filter((privilege) => catalog.has(privilege));

@@ -7,6 +7,7 @@ import type { Fix } from './fix/tried.js';
 import { type Answer, type AnswerOptions, answer, type Topic } from './pasted.js';
 import { fixLines } from './text/diagnosis.js';
 
+/** The answers to a pasted text. */
 export interface PasteReport {
   /** One for each topic, on the config as it is. Their own fixes may conflict with each other. */
   readonly answers: readonly Answer[];
@@ -53,7 +54,7 @@ function remainingRefusals(topics: readonly Topic[], input: AnswerOptions): stri
   return (
     topics
       .map((topic) => (topic.kind === 'pool' ? undefined : answer(topic, input)))
-      // A missing pool always gets the answer no, also once the script has added it.
+      // The answer about a missing pool is always no, even once the script has added the pool.
       .flatMap((each) => (each && !each.allowed ? `Afterwards, still: ${each.lines[0]}` : []))
   );
 }

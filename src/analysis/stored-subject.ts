@@ -3,8 +3,9 @@ import { commandsFor } from './fix/commands.js';
 import type { Fix } from './fix/tried.js';
 
 /**
- * What `analyse` finds with a described caller stored, for an analysis that tries changes of its own. `mend` makes a fix
- * good for the config as it is. One who could be no user goes by the empty name, which nobody has.
+ * Runs `analyse` with a described caller temporarily stored as a user, so that it can try changes for that user.
+ * `adaptFix` makes a fix valid for the config without that user. An invalid caller gets the empty name, which no user
+ * has.
  */
 export function withStoredSubject<T>(
   engine: Engine,
@@ -25,7 +26,7 @@ export function withStoredSubject<T>(
   return tryChanges(view, changes, () => analyse(id, (fix) => (isNew ? withNewUser(view.model, id, fix) : fix)));
 }
 
-/** Only a stored user can be given an entry. */
+/** Starts `fix` by adding the user, since only a stored user can be given an entry. */
 function withNewUser(model: Model, id: string, fix: Fix): Fix {
   const user = { op: 'addUser', id } as const;
   return { ...fix, changes: [user, ...fix.changes], commands: [...commandsFor(model, [user]), ...fix.commands] };

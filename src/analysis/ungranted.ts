@@ -2,12 +2,12 @@
 
 import { type EngineView, EVERYONE, holdersOf, isGroup, type Subject, userOfToken } from '../core/index.js';
 
-/** Whether `subject` itself has an entry that has not expired, be it only a NoAccess. */
+/** Whether `subject` itself has an entry that has not expired. A NoAccess counts. */
 export function hasEntries({ entries }: EngineView, subject: Subject): boolean {
   return entries.cellsOf(subject).some(({ grants }) => grants.length > 0);
 }
 
-/** Whether a policy that allows lists one of these subjects. */
+/** Whether an allow policy lists one of these subjects. */
 export function isNamedInAllow({ policies }: EngineView, names: readonly string[]): boolean {
   return [...policies.table.records()].some(
     ({ source }) => source.effect === 'allow' && source.subjects?.some((name) => names.includes(name)),
@@ -23,7 +23,7 @@ export function isUngranted(view: EngineView, user: string): boolean {
   return !holders.some(gives) && !isNamedInAllow(view, [EVERYONE, ...holders.map(({ name }) => name)]);
 }
 
-/** Why a user or token holds nothing anywhere, if that is for want of entries. */
+/** Why a user or token holds nothing anywhere, if the cause is a lack of entries. */
 export function whyUngranted(view: EngineView, caller: string): string[] {
   const token = view.tokens.get(caller);
   if (!token)

@@ -4,7 +4,7 @@
 import { decidingRoles, type EngineView, knownPaths, poolPath, UNNAMED_ID, userOfToken } from '../core/index.js';
 import type { Host } from '../system-api/handlers.js';
 
-/** Why an allow for `subject` on the normal `path` cannot be relied on. */
+/** Why an allow for `subject` on the normalised `path` cannot be relied on, if it cannot. */
 export function doubtOnGuest(view: EngineView, subject: string, path: string, host?: Host): string | undefined {
   const id = /^\/vms\/(\d+)$/.exec(path)?.[1];
   // A guest is in one pool at most.
@@ -19,7 +19,9 @@ export function doubtOnGuest(view: EngineView, subject: string, path: string, ho
   return `The host does not show whether the pool ${pool} holds ${unlisted}. If it does, NoAccess cancels everything there. The host's user.cfg would settle it.`;
 }
 
-/** The first such doubt about any user or token, enabled or not, on any id where an entry or a policy may allow. */
+/**
+ * The first `doubtOnGuest` for any user or token, enabled or not, on any guest where an entry or a policy may allow.
+ */
 export function doubtOnConfig(view: EngineView, host: Host): string | undefined {
   const unnamed = `/vms/${UNNAMED_ID}`;
   const paths = [unnamed, ...knownPaths(view)].filter((path) => path.startsWith('/vms/'));

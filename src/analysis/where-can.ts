@@ -15,21 +15,21 @@ import {
   withSubject,
 } from '../core/index.js';
 
-/** A path on which, or below which, the answer is not the one that comes from above. */
+/** A path on which, or below which, the answer differs from the inherited one. */
 export interface Boundary {
   readonly path: string;
   readonly on: boolean;
-  /** Down to the next boundaries. A filter has globs, and `regex:SOURCE` where none could say the same. */
+  /** The answer below `path`, down to the next boundaries. A filter has globs, or `regex:SOURCE` where no glob fits. */
   readonly below: boolean | GlobFilter;
 }
 
 /** The answer of `whereCan`. */
 export interface Reach {
-  /** Of the paths that the config names, those for which `can` is true. */
+  /** The paths named in the config for which `can` is true. */
   readonly paths: readonly string[];
-  /** The paths below which it is true for all that the config does not name. */
+  /** The paths below which `can` is true for every path that the config does not name. */
   readonly below: readonly string[];
-  /** The whole answer, with its exceptions, in tree order. Outside these it is no. */
+  /** The whole answer, with its exceptions, in tree order. Outside these boundaries the answer is no. */
   readonly boundaries: readonly Boundary[];
 }
 

@@ -1,28 +1,33 @@
-// All that stands between a call and its effect: the endpoint's declared check, and then its handler's.
+// All the checks that a call must pass: the endpoint's declared check, and then its handler's.
 
 import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js';
 import { type Expression, type Model, type Permissions, parametersOf, parsePermissions } from '../../core/index.js';
 import type { Handlers, Host, KnownEndpoint, ListRule, Question, Ruling } from '../../system-api/handlers.js';
 import { systemOf } from '../../system-api/registry.js';
 
+/** A host about which nothing is known. */
 export const NO_HOST: Host = { guests: {} };
 
+/** The checks of one call. */
 export interface CallChecks extends Omit<Ruling, 'unknown' | 'isWhole' | 'replacesCheck' | 'filters'> {
   readonly declared: Permissions;
   readonly filters: readonly ListRule[];
-  /** What may still stop the call. */
+  /** Why the call may be refused even if it passes these checks. */
   readonly doubts: readonly string[];
   /** What the reply may leave out, beside what `filters` say. */
   readonly cut?: string;
 }
 
-/** The rules hold for the system's own API alone, from whichever list of it. */
+/** The system's handlers, if `spec` describes the system's own API. They do not apply to any other API. */
 export function handlersFor(model: Model, { basePath }: ApiSpec): Handlers | undefined {
   const { handlers } = systemOf(model);
   return handlers?.basePath === basePath ? handlers : undefined;
 }
 
-/** In an API that has no `handlers`, a description of an endpoint's permissions tells of a further check. */
+/**
+ * `endpoint`, with what is known of its handler. Without `handlers`, a prose description of the permissions means that
+ * the handler checks more.
+ */
 export function describeEndpoint(endpoint: Endpoint, handlers: Handlers | undefined, model: Model): KnownEndpoint {
   const known: KnownEndpoint = handlers?.describe(endpoint, model) ?? {
     ...endpoint,
@@ -32,6 +37,7 @@ export function describeEndpoint(endpoint: Endpoint, handlers: Handlers | undefi
   return { ...known, doubt: inOneLine(known.doubt), cut: inOneLine(known.cut) };
 }
 
+/** Joins the endpoint's declared check with what its handler checks for this call. */
 export function collectChecks(
   endpoint: KnownEndpoint,
   handlers: Handlers | undefined,
@@ -54,17 +60,19 @@ export function collectChecks(
   };
 }
 
-/** For a refused call whose declared check reads a parameter that the log lacks. */
+/** A doubt for a refused call whose declared check reads a parameter that the log lacks. */
 function doubtsAboutMissingBody({ permissions: { check } }: Endpoint, question: Omit<Question, 'endpoint'>): string[] {
   const read = check && question.isUnexplained ? parametersOf(parsePermissions({ check }, question.view.catalog)) : [];
   const unseen = read.filter((name) => question.params[name] === undefined);
   return unseen.length > 0 ? [`Its check reads ${unseen.join(' and ')}, and a log has no request bodies.`] : [];
 }
 
+/** The declared expression. An endpoint that is open to all users, or to root alone, has none. */
 export function declaredCheck({ declared }: CallChecks): Expression | undefined {
   return declared.user ? undefined : declared.check;
 }
 
+/** Joins `checks` with `and`. Undefined for an empty list. */
 export function allOf(checks: readonly Expression[]): Expression | undefined {
   const [first, ...rest] = checks;
   return first && rest.length > 0 ? ['and', first, ...rest] : first;

@@ -4,7 +4,9 @@ import { poolPath } from '../../core/index.js';
 import type { KnownEndpoint } from '../../system-api/handlers.js';
 import type { CallChecks } from './call-checks.js';
 
-/** Calls that are decided alike: one endpoint, the same demands, and the same values of the parameters that checks read. */
+/**
+ * Calls that are decided alike: they have the same endpoint, checks, and values of the parameters that the checks read.
+ */
 export interface CallClass extends PriorEffects {
   readonly endpoint: KnownEndpoint;
   readonly checks: CallChecks;
@@ -14,21 +16,22 @@ export interface CallClass extends PriorEffects {
   count: number;
 }
 
-/** What earlier calls have done to the objects that a call asks about, by their paths. */
+/** What earlier calls have done to the objects that a call is checked on. Objects and pools go by their paths. */
 export interface PriorEffects {
-  /** The pools of those that they have moved. */
+  /** The pools of each object that was moved. */
   readonly memberships: Readonly<Record<string, readonly string[]>>;
-  /** For the guests that they have made, and that are in a pool: that pool, which stands in for the guest. */
+  /** The pool of each guest that was created in one. Privileges on such a guest are granted on its pool. */
   readonly newGuestPools: Readonly<Record<string, string>>;
-  /** Those that they have destroyed, and the entries on them too. */
+  /** The objects that were destroyed, and with them their entries. */
   readonly destroyed: readonly string[];
 }
 
+/** False if the call is malformed or for root alone, so that no grant can help. */
 export function isGrantable({ reserved, malformed }: CallChecks): boolean {
   return reserved.length === 0 && malformed === undefined;
 }
 
-/** No script can make a pool that the run itself deletes. */
+/** Whether the call names a pool that an earlier call deletes. No script can provide that pool. */
 export function needsDeletedPool({ checks: { absentPool }, destroyed }: CallClass): boolean {
   return absentPool !== undefined && destroyed.includes(poolPath(absentPool));
 }

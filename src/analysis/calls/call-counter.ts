@@ -7,7 +7,7 @@ import { LogCallers } from './log-callers.js';
 import { NOTE_PREFIX, parseNote, type RecordingNote } from './recording-notes.js';
 import type { Remark } from './replay.js';
 
-/** URLs that are remembered, to spare the router; and calls that are left out and told apart. */
+/** These two limits bound the memory that a log can take. */
 const MAX_CACHED_URLS = 20_000;
 const MAX_REMARKS = 200;
 
@@ -17,11 +17,11 @@ const REASONS = {
   nameless: 'it was refused and logged with no user, and its address does not tell whose it is',
 } as const;
 
-/** Counts the calls in a stream of lines. Its memory grows with the objects that they name, not with their number. */
+/** Counts the calls in a stream of lines, by class. Its memory grows with the objects named, not with the calls. */
 export class CallCounter {
-  /** Calls that were taken although they were refused. */
+  /** How many of the counted calls were refused. */
   refused = 0;
-  /** Of those, the ones that the log has with no user. */
+  /** The refused calls that were logged without a user, and attributed by their address. */
   readonly attributed: string[] = [];
 
   readonly #classifier: CallClassifier;
@@ -31,9 +31,9 @@ export class CallCounter {
   readonly #byUrl = new Map<string, { count: number }>();
   #unreadable = { count: 0, firstLine: 0 };
   #line = 0;
-  /** That of the run when the kinds in `#byUrl` were found. */
+  /** The simulation's revision when `#byUrl` was filled. */
   #revision = 0;
-  /** What the notes since the last call say of the next. */
+  /** What the notes since the last call say about the next call. */
   #next: { status?: number; isUnread?: boolean } = {};
 
   /** With `subject`, only that caller's lines of a log count. */
@@ -54,7 +54,7 @@ export class CallCounter {
       this.#unreadable = { count: this.#unreadable.count + 1, firstLine: this.#unreadable.firstLine || this.#line };
   }
 
-  /** The calls and lines that are of no kind. Throws if there was no call to cover, or those of several callers. */
+  /** Remarks on the calls and lines that have no class. Throws if there was no call to cover, or callers were mixed. */
   finish(): Remark[] {
     const { attributed, ambiguous } = this.#callers.anonymousCalls();
     this.#callers.requireOneCaller(this.#isEmpty());
@@ -85,7 +85,7 @@ export class CallCounter {
     else this.#next = { ...this.#next, ...(note.kind === 'status' ? { status: note.status } : { isUnread: true }) };
   }
 
-  /** A log also has the files of the web interface, which need no privilege. */
+  /** Skips a log's requests for the files of the web interface, which need no privilege. */
   #addCall(call: LoggedCall): void {
     const { status = call.status, isUnread } = this.#next;
     this.#next = {};
@@ -94,7 +94,7 @@ export class CallCounter {
     if (isUnread) this.#leaveOut(describeCall(call), REASONS.unread).count++;
   }
 
-  /** A log's calls are many and alike, so their kinds are remembered for as long as none changes the host. */
+  /** A log repeats its URLs, so their classes are cached until a call changes the host. */
   #count(call: LoggedCall, times: number): void {
     if (call.status === 403) this.refused += times;
     const { simulation } = this.#classifier;
@@ -118,7 +118,7 @@ export class CallCounter {
   }
 }
 
-/** Without the query. Numbers and task ids are blanked, so that like calls are named once. */
+/** The method and path. Numbers and task ids become `*`, so that similar calls share one remark. */
 function describeCall({ method, url }: LoggedCall): string {
   const [path = ''] = url.replace(/^https?:\/\/[^/]*/, '').split(/[?#&;=]|%3F/i, 1);
   return printable(`${method} ${path.replace(/\/(?:\d+|UPID[^/]*)(?=\/|$)/g, '/*').slice(0, 200)}`);

@@ -6,7 +6,7 @@ export interface CheckResult {
   /** `and`, `or`, or a whole leaf. */
   readonly check: 'and' | 'or' | Expression;
   readonly passes: boolean;
-  /** The parameter or guest setting for which a handler asks this. */
+  /** The parameter or guest setting that makes the handler run this check. */
   readonly because?: string;
   /** Why a leaf fails. */
   readonly message?: string;
@@ -25,17 +25,17 @@ export interface CallDiagnosis {
   readonly endpoint: string;
   /** Whether a parameter is malformed or names nobody, so that no privilege could help. */
   readonly isMalformed: boolean;
-  /** For a refusal, its kind as `authorize` gives it, and what the server says. */
+  /** For a refusal, its reason and message as `authorize` gives them. */
   readonly reason?: Refusal['reason'];
   readonly message?: string;
   readonly check?: CheckResult;
   /** What the handler is known to check. */
   readonly handlerCheck?: CheckResult;
-  /** For `root-only`: what in the call only a superuser may do, and the way round if there is one. */
+  /** For `root-only`: the parts of the call that only a superuser may give, each with its workaround if it has one. */
   readonly reserved?: readonly { readonly because: string; readonly instead?: string }[];
-  /** A parameter to add to the call, with which it needs less than the fix grants, or nothing. */
+  /** A parameter that would let the call pass with fewer grants than the fix makes, or with none. */
   readonly advice?: string;
-  /** Everything that is asked for and not held, each alternative included, with the reason. */
+  /** Each privilege that a check wants and the subject lacks, alternatives included, with the reason. */
   readonly missing: readonly (Missing & { readonly message: string })[];
   /** How much of each filtered list is shown. */
   readonly filters: readonly { readonly items: string; readonly shows: 'all' | 'some' | 'none' }[];

@@ -20,6 +20,7 @@ import { type LoggedCall, logGaps } from './lines.js';
 import { requestedPrivileges } from './needs.js';
 import { currentPools } from './pools.js';
 
+/** Sorts calls into classes, and simulates what they do to the host. */
 export class CallClassifier {
   readonly simulation: HostSimulation;
   readonly #classes = new Map<string, CallClass>();
@@ -43,7 +44,7 @@ export class CallClassifier {
     return [...this.#classes.values()];
   }
 
-  /** Undefined if it reaches no endpoint. A call that failed leaves the host as it was. */
+  /** The class of `call`, or undefined if it matches no endpoint. Only a call that succeeded changes the host. */
   classify(call: LoggedCall): CallClass | undefined {
     const match = matchIfSound(this.#router, call);
     if (!match) return undefined;
@@ -79,7 +80,7 @@ export class CallClassifier {
     const key = `${nameOf(endpoint)} ${text}`;
     let callClass = this.#classes.get(key);
     if (!callClass) {
-      // They are parsed anew, or each value would keep a whole chunk of the input alive.
+      // The values are parsed back from JSON, or each would keep a whole chunk of the input alive.
       const own: Pick<CallClass, 'params' | 'checks'> & PriorEffects = JSON.parse(text);
       callClass = { ...own, endpoint, requirement: this.#combineChecks(endpoint, own.checks), count: 0 };
       this.#classes.set(key, callClass);
@@ -87,7 +88,7 @@ export class CallClassifier {
     return callClass;
   }
 
-  /** A call that failed has lost nothing: a client may ask after a guest just to learn that it is gone. */
+  /** A failed call counts no object as destroyed: a client may ask for a guest just to learn that it is gone. */
   #priorEffects(endpoint: Endpoint, checks: CallChecks, params: CallParams, hasFailed: boolean): PriorEffects {
     const { memberships, created, destroyed } = this.simulation;
     if (memberships.size + destroyed.size === 0) return { memberships: {}, newGuestPools: {}, destroyed: [] };

@@ -1,4 +1,4 @@
-// The diagnosis of one call by one stored caller.
+// Why one call passes or fails, and how to fix it.
 
 import { nameOf } from '../../api-spec/api-spec.js';
 import { noteOnFilter } from '../../api-spec/notes.js';
@@ -49,7 +49,7 @@ interface DiagnosisInput {
   readonly options: ExplainOptions;
 }
 
-/** Of the parameters that a caller could add, so many are tried. */
+/** How many of the parameters that the caller could add are tried. */
 const MAX_ADDITIONS = 8;
 const COVERS_ALL_OBJECTS =
   'The call names no one object, so this covers all of its kind. If it should name one, pass that as name=value.';
@@ -114,7 +114,7 @@ class CallDiagnoser {
     return { ...decided, ...this.#suggestParameters(needs), fix: this.#findFix(needs) };
   }
 
-  /** The first refusal, but one that no entry can lift comes before the others. */
+  /** The first refusal. A refusal that no entry can lift takes precedence. */
   #decideCall(): Decision {
     const { declared, demands, reserved, malformed, absentPool } = this.#checks;
     const declaredResult = this.#decide(declared);
@@ -146,7 +146,9 @@ class CallDiagnoser {
     return caller !== undefined && isSuperuser(caller);
   }
 
-  /** The declared check, and the handler's that fail, each in the form to mend. */
+  /**
+   * The declared check and the handler's failing checks. Where a fact is unknown, the likeliest alternative is used.
+   */
   #checksToFix(): Expression[] {
     const failing = this.#checks.demands.filter(({ check }) => !this.#decide({ check }).allowed);
     const declared = declaredCheck(this.#checks);
@@ -160,7 +162,10 @@ class CallDiagnoser {
     return { check: operator, passes, operands: (operands as Expression[]).map((operand) => this.#evaluate(operand)) };
   }
 
-  /** Lists that show nothing matter if all do. The first kind is then the one to mend; for a refused call, by read rights only. */
+  /**
+   * How much of each list is shown. If all are empty, the first filter is the one to fix; for a refused call, only if a
+   * read privilege can pass it.
+   */
   #evaluateFilters(passes: boolean): { shown: CallDiagnosis['filters']; toFix: Expression[] } {
     const { filters } = this.#checks;
     const asking = { subject: this.#input.subject, params: this.#params, context: this.#input.options.context };
@@ -170,7 +175,9 @@ class CallDiagnoser {
     return { shown, toFix: first.map(({ check, mildest = check }) => mildest) };
   }
 
-  /** Of a declared choice, one that the handler asks for anyway leaves the others beside the point. */
+  /**
+   * If the declared check offers a choice and the handler needs one of its privileges anyway, the others are left out.
+   */
   #findMissing(more: readonly Expression[]): Missing[] {
     const all = [...this.#checksToFix(), ...more].map((check) => this.#decide({ check }).missing ?? []);
     const [declaredResult = [], ...rest] = all;
@@ -190,7 +197,7 @@ class CallDiagnoser {
       privilege,
       message: message.replace(/\/-(?=[:/])/, '/*'),
     }));
-    // With nothing missing, the file may still drop something that the handler will ask for.
+    // Even with nothing missing, the file may have a dropped entry that the handler will need.
     const asked = explanations.length > 0 ? explanations : [undefined];
     return { missing, hints: [...new Set(asked.flatMap((each) => hintsFor(engine, subject, each, options)))] };
   }
@@ -205,7 +212,7 @@ class CallDiagnoser {
     return minimalNeeds(this.#view, { subject, test, params: this.#params }, held);
   }
 
-  /** The addition to the call that leaves the least to grant, if that is less than `needs`. */
+  /** The extra parameter that leaves the fewest privileges to grant, if those are fewer than `needs`. */
   #suggestParameters(needs: readonly Missing[] | undefined): Pick<CallDiagnosis, 'advice'> {
     if (!needs?.length) return {};
     const candidates = (this.#checks.additions ?? []).slice(0, MAX_ADDITIONS).map((addition) => ({
@@ -227,7 +234,7 @@ class CallDiagnoser {
     return { ...fix, notes: [...fix.notes, ...breadth, ...arbitraryChoiceNotes(this.#checks)] };
   }
 
-  /** For a disabled or expired caller, what they would still lack is found out with them revived. */
+  /** For a disabled or expired caller, finds what they would still lack once reactivated. */
   #diagnoseInactive(): Pick<CallDiagnosis, 'hints' | 'fix'> {
     const { engine, subject } = this.#input;
     const { message } = engine.explain(subject, '/', this.#view.model.privileges[0] ?? '');

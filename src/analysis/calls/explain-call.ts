@@ -25,7 +25,7 @@ export function explainCall(
   return within(printable(nameOf(endpoint)), () => diagnoseCall(input, subject, params));
 }
 
-/** Whether the call passes every check that can be decided, and some other check may still stop it. */
+/** Whether the call passes every check that can be decided, while another check may still refuse it. */
 export function isUndecided({ verdict }: Pick<CallDiagnosis, 'verdict'>): boolean {
   return verdict === 'handler-checks-more';
 }

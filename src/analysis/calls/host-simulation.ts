@@ -1,23 +1,26 @@
-// The host as a run of calls changes it, so that each call is judged by what the earlier ones left.
+// The host as a sequence of calls changes it, so that each call is decided on what the earlier calls left.
 
 import { poolPath } from '../../core/index.js';
 import type { Effect, Guest, Host, Pools } from '../../system-api/handlers.js';
 
+/** The guests and pools after the calls so far. */
 export class HostSimulation implements Pools {
   readonly host: Host;
-  /** For the objects that the run has moved: the paths of their pools, by theirs. */
+  /** By the path of each object that a call has moved, the paths of its pools. */
   readonly memberships = new Map<string, readonly string[]>();
-  /** The paths of the guests and pools that it has made, and not destroyed since. */
+  /** The paths of the guests and pools that calls have created, and not destroyed since. */
   readonly created = new Set<string>();
-  /** The paths of those that it has destroyed, even if it has made them anew. */
+  /** The paths of the guests and pools that calls have destroyed, even if they were created again. */
   readonly destroyed = new Set<string>();
   readonly ownTasks = new Set<string>();
-  /** It grows whenever a later call could be judged otherwise. */
+  /** Grows whenever a later call could be decided differently. */
   revision = 0;
 
   readonly #before: Pools;
   readonly #guests: Record<string, Guest>;
-  /** The guests that the run knows better than the host does, which may have been read after it. */
+  /**
+   * The guests known from notes or calls. For these the host is ignored, since it may have been read after the calls.
+   */
   readonly #tracked = new Set<string>();
 
   constructor(host: Host, pools: Pools) {
@@ -26,7 +29,7 @@ export class HostSimulation implements Pools {
     this.host = { ...host, guests: this.#guests };
   }
 
-  /** Takes note of a guest as it was. Of one that is followed already, only further snapshots are news. */
+  /** Records a guest from a note. For a guest that is already tracked, only new snapshots are added. */
   learnGuest(id: string, guest: Guest): void {
     const known = this.#tracked.has(id) ? this.#guests[id] : undefined;
     this.#set(id, known ? { ...known, snapshots: { ...guest.snapshots, ...known.snapshots } } : guest);

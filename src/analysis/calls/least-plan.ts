@@ -1,4 +1,4 @@
-// The accounts, pools, roles and entries that let a separated token make some kinds of call.
+// The accounts, pools, roles and entries that let a separated token make some classes of call.
 
 import {
   byTreeOrder,
@@ -28,6 +28,7 @@ import { addPoolChanges, membershipChanges } from './pools.js';
 
 const nothingHeld = (): boolean => false;
 
+/** The changes, and the privileges that they are for. */
 export interface Plan {
   readonly changes: readonly Proposal[];
   readonly needs: readonly Missing[];
@@ -36,7 +37,9 @@ export interface Plan {
   readonly notes: readonly string[];
 }
 
-/** The lists' entries lie higher, so they are planned first: the deeper ones then repeat what they would hide. */
+/**
+ * Plans the entries for lists first, since they lie higher: the deeper entries then repeat the roles that they hide.
+ */
 export function planGrants(
   view: EngineView,
   token: string,
@@ -45,7 +48,7 @@ export function planGrants(
 ): Plan {
   const changes = [...accountChanges(view, token), ...poolChanges(view, classes)];
   const notes = new Set<string>();
-  // What is held through a pool does not last if the run moves the object, so the plan does without it.
+  // A privilege held through a pool is lost when a call moves the object, so the plan ignores those pools.
   const unpooled = Object.fromEntries(
     classes.flatMap(({ memberships }) => Object.keys(memberships).map((path) => [path, []])),
   );
@@ -74,7 +77,10 @@ function poolChanges(view: EngineView, classes: readonly CallClass[]): Proposal[
   return addPoolChanges(view, absentPools);
 }
 
-/** What lets the calls pass. A privilege on an object that a call does not name would have to be given on all of them. */
+/**
+ * The privileges that let the calls pass. One on an object that a call does not name is left out, since it would have
+ * to be granted on all such objects.
+ */
 function needsForCalls(view: EngineView, subject: string, classes: readonly CallClass[]): Missing[] {
   const attempts = classes
     .filter(isCoverable)
@@ -88,7 +94,7 @@ function needsForCalls(view: EngineView, subject: string, classes: readonly Call
     .sort((a, b) => byTreeOrder(a.path, b.path));
 }
 
-/** What makes the calls' lists whole, as far as the right to read does. */
+/** The read privileges that make the calls' lists complete. */
 function needsForLists(view: EngineView, subject: string, classes: readonly CallClass[]): Missing[] {
   const isRead = (_: string, privilege: string): boolean => privilege.endsWith('.Audit');
   const needs = classes.flatMap(({ checks, params }) =>

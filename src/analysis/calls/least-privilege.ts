@@ -27,10 +27,10 @@ import { groupRemarks, type Remark, whyFiltered, whyRefused, whyUndecided } from
 interface LeastPrivilegeOptions {
   /** The token to grant to. It and its user are added if they do not exist. */
   readonly token: string;
-  /** Of a log, take only the calls of this user or token. */
+  /** In an access log, take only the calls of this user or token. */
   readonly subject?: string;
   readonly context?: Context;
-  /** The facts that Proxmox's handlers go by, as `readHost` gives them. */
+  /** The facts that Proxmox's handlers depend on, as `readHost` gives them. */
   readonly host?: Host;
 }
 
@@ -44,7 +44,7 @@ export interface Grants {
   /** How many calls passed the replay, with no check left undecided. */
   readonly covered: number;
   readonly uncovered: readonly Remark[];
-  /** Of the covered calls, those whose list stays cut. */
+  /** The covered calls whose lists stay incomplete. */
   readonly unjudged: readonly Remark[];
   readonly notes: readonly string[];
 }
@@ -82,7 +82,7 @@ export async function leastPrivilege(
       uncovered: [...groupRemarks(classes, (_, at) => reasons[at]), ...leftOut],
     };
   });
-  // With nothing to grant and nothing gained, to separate the token would only take from it.
+  // If nothing is granted and no call gains, separating the token would only take privileges from it.
   const isExisting = view.tokens.has(token) && uncovered.length > 0;
   const isPointless = plan.needs.length + plan.forLists.length === 0 && (covered.length === 0 || isExisting);
   const changes = isPointless ? [] : plan.changes;
@@ -100,7 +100,7 @@ export async function leastPrivilege(
   };
 }
 
-/** Open to the world and closed to tokens. A client with a token does not make it. */
+/** An endpoint that is open to the world and closed to tokens. A client with a token never calls it. */
 function isSignIn({ requirement }: CallClass): boolean {
   return requirement.test === 'world' && !requirement.allowsTokens;
 }

@@ -1,10 +1,11 @@
-// The lines that name calls: a list that a person or `record` writes, or pveproxy's access.log.
+// Parses the lines that name calls: a list written by a person or by `record`, or pveproxy's access.log.
 
 import type { CallText } from '../../api-spec/router.js';
 import type { Question } from '../../system-api/handlers.js';
 
+/** A call, with what a log or a recording says of it. */
 export interface LoggedCall extends CallText {
-  /** Only in a log, which has no request bodies. `-` is a caller who did not sign in. */
+  /** Set only for a line of a log, which has no request body. `-` is a caller who did not sign in. */
   readonly subject?: string;
   /** `''` if the line was pasted without it. */
   readonly address?: string;
@@ -16,25 +17,26 @@ const REQUEST = /^\] "([A-Z]+) (\S+)(?: HTTP\/[\d.]+)?" (\d{3}|-)(?: |$)/;
 const ADDRESS = /^(?=.*[.:].*[.:])[\da-f.:]{1,64}$/i;
 const LISTED = /^(GET|HEAD|POST|PUT|PATCH|DELETE)\s+(\S+)((?:\s+[^\s=]+=(?:"[^"]*"|'[^']*'|(?!["'])\S*))*)$/i;
 const PAIR = /\s([^\s=]+)=(?:"([^"]*)"|'([^']*)'|(\S*))/g;
-/** A connection that brought no request, or the dots by which someone cut a log short. */
+/** A connection that brought no request, or the ellipsis with which someone shortened a log. */
 const NO_CALL = /\] "-" (?:\d{3}|-)(?: |$)|^[[(<]?(?:\.{3,}|…)[\])>]?$/;
 
-/** `METHOD URL [name=value...]`, or a line of the log, whatever comes before it. Undefined for anything else. */
+/** Parses `METHOD URL [name=value...]`, or a line of the log with any prefix. Undefined for anything else. */
 export function parseCall(line: string): LoggedCall | undefined {
   return parseListedCall(line) ?? parseLogLine(line);
 }
 
-/** What a line leaves unseen. Proxmox refuses a parameter that is for root alone with a 400. */
+/** What a line of a log does not show. A 400 counts as a refusal, since Proxmox answers so to a root-only parameter. */
 export function logGaps({ subject, method, status }: LoggedCall): Pick<Question, 'lacksBody' | 'isUnexplained'> {
   const lacksBody = subject !== undefined;
   return { lacksBody, isUnexplained: lacksBody && method.startsWith('P') && (status === 400 || status === 403) };
 }
 
+/** Whether `line` belongs in a log but holds no call, and so can be skipped. */
 export function isNoCall(line: string): boolean {
   return NO_CALL.test(line);
 }
 
-/** A name that is repeated joins the query, where it can have a list. */
+/** A repeated parameter is moved into the query, which can hold a list. */
 function parseListedCall(line: string): CallText | undefined {
   const [, method, url = '', rest = ''] = LISTED.exec(line) ?? [];
   if (method === undefined) return undefined;

@@ -1,27 +1,29 @@
-// Whose calls a log has. A refused upload is logged with no user, so it is put down to the one user of its address.
+// Attributes the calls of an access log to callers. A refused upload is logged without a user, so it is attributed to
+// the user of its address, if that address has only one.
 
 import { PermtreeError } from '../../base/errors.js';
 import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import type { LoggedCall } from './lines.js';
 
-/** Callers that are told apart, and refused calls with no user that are kept. */
+/** These two limits bound the memory that a log can take. */
 const MAX_CALLERS = 200;
 const MAX_ANONYMOUS_CALLS = 10_000;
 const ANONYMOUS = '-';
 
-/** Like calls with no user, from one address. */
+/** Identical calls without a user, from one address. */
 interface AnonymousCall {
   readonly call: LoggedCall;
   count: number;
 }
 
+/** The callers that a log has shown so far. */
 export class LogCallers {
   readonly #wanted: string | undefined;
   readonly #all = new Set<string>();
   readonly #byAddress = new Map<string, Set<string>>();
   readonly #anonymous = new Map<string, AnonymousCall>();
-  /** Refused calls with no user, beyond those that are kept. */
+  /** How many anonymous calls did not fit within `MAX_ANONYMOUS_CALLS`. */
   overflow = 0;
 
   /** Without `wanted`, the log may have one caller only. */
@@ -29,7 +31,7 @@ export class LogCallers {
     this.#wanted = wanted;
   }
 
-  /** Whether the call is one to cover now. */
+  /** Records the caller, and returns whether it is the wanted one. An anonymous 403 is kept for `anonymousCalls`. */
   accept(call: LoggedCall): boolean {
     const { subject = ANONYMOUS, address = '' } = call;
     if (subject === ANONYMOUS) {
@@ -37,14 +39,14 @@ export class LogCallers {
       return false;
     }
     if (this.#all.size < MAX_CALLERS) this.#all.add(subject);
-    // Two tell as much as any number, if the wanted one is among them.
+    // Two callers already make an address ambiguous, so only the wanted caller is added after that.
     const here = this.#byAddress.get(address) ?? new Set();
     if (!here.has(subject) && (here.size < 2 || subject === this.#wanted))
       this.#byAddress.set(copyString(address), here.add(copyString(subject)));
     return subject === (this.#wanted ?? subject);
   }
 
-  /** The refused calls with no user that are the wanted caller's, and those that may be. */
+  /** The refused calls without a user: those from the wanted caller's own address, and those that may be anyone's. */
   anonymousCalls(): { attributed: AnonymousCall[]; ambiguous: AnonymousCall[] } {
     const [attributed, ambiguous]: [AnonymousCall[], AnonymousCall[]] = [[], []];
     for (const each of this.#anonymous.values()) {
@@ -55,7 +57,7 @@ export class LogCallers {
     return { attributed, ambiguous };
   }
 
-  /** Throws if several callers are mixed. With `isEmpty`, also if there are any: they are not the wanted one. */
+  /** Throws if the log mixes callers and none was chosen, or if `isEmpty` because all its calls are other callers'. */
   requireOneCaller(isEmpty: boolean): void {
     const names = sorted(this.#all).map(quote).join(', ');
     if (this.#wanted === undefined && this.#all.size > 1)

@@ -1,4 +1,4 @@
-// What a call would take. The expressions are evaluated as ever, but over privileges that are only assumed.
+// The privileges that a call needs. Its expression is evaluated as usual, but over assumed privileges.
 
 import { append } from '../../base/multimap.js';
 import {
@@ -21,30 +21,32 @@ export interface CallToCheck {
   readonly subject: string;
   readonly test: Test;
   readonly params: Params;
-  /** For objects that will be in a pool by then: the path of that pool, which stands in for theirs. */
+  /** By a new guest's path, the path of the pool on which its privileges are granted. */
   readonly newGuestPools?: Readonly<Record<string, string>>;
 }
 
+/** Identifies a privilege on a path, for sets and maps. */
 export function needKey({ path, privilege }: Missing): string {
   return `${path} ${privilege}`;
 }
 
+/** Whether `call` passes if its subject holds exactly what `assume` accepts. */
 export function passesAssuming(view: EngineView, call: CallToCheck, assume: Assumption): boolean {
   return decideAssuming(view, call, assume).allowed;
 }
 
-/** Everything that the call asks for beside what is `held`, each alternative included. */
+/** Every privilege that the call checks and that is not `held`, alternatives included. */
 export function requestedPrivileges(view: EngineView, call: CallToCheck, held: Assumption): Missing[] {
   const { missing = [] } = decideAssuming(view, call, held);
   return missing.map(({ path, privilege }) => ({ path: call.newGuestPools?.[path] ?? path, privilege }));
 }
 
-/** The mildest privileges that, beside those `held`, let the call pass; none can be spared. Undefined if none do. */
+/** A minimal set of the least powerful privileges that let the call pass, beside those `held`. Undefined if none do. */
 export function minimalNeeds(view: EngineView, call: CallToCheck, held: Assumption): Missing[] | undefined {
   return passesAssuming(view, call, () => true) ? minimalNeedsForAll(view, splitConjunction(call), held) : undefined;
 }
 
-/** What must each pass. Taken one by one, a thousand VLANs cost no more than a thousand calls. */
+/** Splits an `and` into its operands. Checked one by one, a thousand VLANs cost no more than a thousand calls. */
 export function splitConjunction(call: CallToCheck): CallToCheck[] {
   const { test } = call;
   return test.kind === 'and'
@@ -52,7 +54,9 @@ export function splitConjunction(call: CallToCheck): CallToCheck[] {
     : [call];
 }
 
-/** Grants all that the attempts ask for, and takes back whatever they pass without, the harshest first. */
+/**
+ * Grants all that `calls` request, and then takes back each privilege that they pass without, the most powerful first.
+ */
 export function minimalNeedsForAll(view: EngineView, calls: readonly CallToCheck[], held: Assumption): Missing[] {
   const granted = new Map<string, Missing>();
   const requestedBy = new Map<string, CallToCheck[]>();
@@ -81,7 +85,7 @@ function decideAssuming(
   return authorizeAssuming(view, subject, test, params, viaPool);
 }
 
-/** The doubts on the guests that the host does not list, if the call would fail with nothing held on those. */
+/** The doubts about guests that the host does not list, if the call depends on a privilege on one of them. */
 export function unlistedGuestDoubts(view: EngineView, call: CallToCheck, { context, host }: ExplainOptions): string[] {
   if (!host?.listedGuests) return [];
   const { subject } = call;

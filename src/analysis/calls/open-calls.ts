@@ -22,7 +22,7 @@ export interface OpenCall {
   readonly reach: 'all' | 'some';
   /** For `some`, parameters with which it passes. `*` is any object that the config does not name. */
   readonly example?: Readonly<Record<string, string>>;
-  /** Whether the handler may still refuse a call. `explainCall` decides a particular one. */
+  /** Whether the handler may still refuse a call. `explainCall` decides a particular call. */
   readonly checksMore: boolean;
   /** What else the handler checks or filters. */
   readonly notes: readonly string[];

@@ -1,12 +1,14 @@
-// What `record` writes between the calls. Each note is a comment to any other reader, and bears on the calls after it.
+// The notes that `record` writes between calls. A note is a comment to any other reader, and applies to the calls after
+// it.
 
 import { tryOrUndefined } from '../../base/errors.js';
 import { parseJson } from '../../base/json.js';
 import { isRecord } from '../../base/shape.js';
 import type { Guest } from '../../system-api/handlers.js';
 
+/** One note. */
 export type RecordingNote =
-  /** What a guest was before the run changed it. */
+  /** A guest's settings before the recorded calls changed them. */
   | { readonly kind: 'guest'; readonly id: string; readonly guest: Guest }
   /** A task that the client itself started. */
   | { readonly kind: 'own-task'; readonly task: string }
@@ -15,6 +17,7 @@ export type RecordingNote =
   /** The next call had parameters that are not written. */
   | { readonly kind: 'unread' };
 
+/** Starts the line of a note. */
 export const NOTE_PREFIX = '#: ';
 
 /** Undefined if the note is damaged. */

@@ -1,3 +1,5 @@
+// Replays each class of call with the planned grants, and says why it is not fully covered.
+
 import { nameOf } from '../../api-spec/api-spec.js';
 import { noteOnFilter } from '../../api-spec/notes.js';
 import { byBytes } from '../../base/order.js';
@@ -18,14 +20,16 @@ import { unlistedGuestDoubts } from './needs.js';
 import { membershipChanges } from './pools.js';
 import { visibleShare } from './samples.js';
 
-/** Some calls to one endpoint, and what there is to say of them. It never holds a query. */
+/** Some calls to one endpoint, and why they are not fully covered. It never holds a query. */
 export interface Remark {
   readonly endpoint: string;
   readonly count: number;
   readonly reason: string;
 }
 
-/** The replay. A refusal's own message may quote a parameter, so it is not used. */
+/**
+ * Why the replay refuses the call, if it does. The refusal's own message is not used, since it may quote a parameter.
+ */
 export function whyRefused(
   callClass: CallClass,
   view: EngineView,
@@ -56,7 +60,7 @@ export function whyRefused(
   return reason === 'bad-userid' ? 'it names a user whom the config lacks' : 'a parameter is malformed';
 }
 
-/** What may still stop a call that passes the replay. */
+/** Why a call that passes the replay may still be refused. */
 export function whyUndecided(
   callClass: CallClass,
   view: EngineView,
@@ -75,7 +79,7 @@ export function whyUndecided(
   return doubts.length > 0 ? `undecided: ${doubts.join(' ')}` : undefined;
 }
 
-/** What a covered call's reply may leave out. */
+/** What the reply to a covered call may leave out. */
 export function whyFiltered(
   callClass: CallClass,
   view: EngineView,
@@ -88,6 +92,7 @@ export function whyFiltered(
   return [...(cut ? [cut] : []), ...notes].join(' ') || undefined;
 }
 
+/** One remark for each endpoint and reason. A class without a reason is left out. */
 export function groupRemarks(
   classes: readonly CallClass[],
   reasonFor: (callClass: CallClass, at: number) => string | undefined,

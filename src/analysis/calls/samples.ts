@@ -1,4 +1,5 @@
-// Parameters to try an expression with: one for each different set of privileges that the subject has on its paths.
+// Sample parameters for an expression: one sample for each distinct set of privileges that the subject holds on its
+// paths.
 
 import type { Filter } from '../../api-spec/api-spec.js';
 import { textOf } from '../../base/segment.js';
@@ -20,8 +21,10 @@ import {
   userOfToken,
 } from '../../core/index.js';
 
+/** Values for an expression's parameters. */
 export type Sample = Readonly<Record<string, string>>;
 
+/** Builds and caches the samples for one subject. */
 export class Sampler {
   readonly #view: EngineView;
   readonly #subject: string;
@@ -35,7 +38,7 @@ export class Sampler {
     this.#heldOn = new Holdings(view, context).of(subject);
   }
 
-  /** Where two operands share a parameter, each one's values are tried for both. */
+  /** Where two operands share a parameter, the values of each are tried for both. */
   samplesFor(test: Test): Sample[] {
     switch (test.kind) {
       case 'and':
@@ -71,7 +74,7 @@ export class Sampler {
       : (this.#view.rules.declared ? unnamedValues(holes.length) : [[]]).map(toSample);
     const samples = distinctBy([...named, ...unnamed], (sample) => {
       const path = fillTemplate(template, sample);
-      // Below some paths another privilege stands in for Permissions.Modify, so there the start of the path counts too.
+      // Below some paths another privilege replaces Permissions.Modify, so the path's start is part of the key.
       return (
         typeof path === 'string' &&
         (whole ? `${path.split('/', 3).with(-1, '')} ${this.#heldOn(path)}` : this.#heldOn(path))
@@ -81,7 +84,7 @@ export class Sampler {
     return samples;
   }
 
-  /** The caller's own user, a superuser, and a member of each kind of group. */
+  /** The caller's own user, the superusers, and one member for each distinct set of privileges on a group. */
   #userSamples(): Sample[] {
     const { groups, subjects, model } = this.#view;
     const own = userOfToken(this.#subject) || this.#subject;
@@ -115,7 +118,7 @@ function crossProduct(left: readonly Sample[], right: readonly Sample[]): Sample
   return distinctBy(pairs, (sample) => JSON.stringify(Object.entries(sample).sort()));
 }
 
-/** The first of each kind. An item whose kind is false is left out. */
+/** The first item for each key. An item whose key is `false` is left out. */
 function distinctBy<T>(items: readonly T[], keyFor: (item: T) => unknown): T[] {
   const first = new Map<unknown, T>();
   for (const item of items) {
@@ -125,7 +128,7 @@ function distinctBy<T>(items: readonly T[], keyFor: (item: T) => unknown): T[] {
   return [...first.values()];
 }
 
-/** How many of a list's items pass its filter. */
+/** Whether all, some or none of a list's items pass its filter. */
 export function visibleShare(
   { check }: Filter,
   view: EngineView,

@@ -1,4 +1,4 @@
-// Changes as the lines that a person would type.
+// Formats changes as the shell commands that make them.
 
 import { append } from '../../base/multimap.js';
 import { shellLine } from '../../base/shell.js';
@@ -6,13 +6,15 @@ import { type Change, type Model, type Token, type User, userOfToken } from '../
 import type { Proposal } from '../../system-api/finding.js';
 import { systemOf } from '../../system-api/registry.js';
 
+/** A grant or a revoke. */
 export type EntryChange = Extract<Change, { op: 'grant' | 'revoke' }>;
 
+/** Whether `change` is a grant or a revoke. */
 export function isEntryChange(change: Change): change is EntryChange {
   return change.op === 'grant' || change.op === 'revoke';
 }
 
-/** In the order of `changes`, but entries come last, and those that can share a line do. */
+/** The commands in the order of `changes`, except that entries come last, and share a command where they can. */
 export function commandsFor(model: Model, changes: readonly Proposal[]): string[] {
   const program = systemOf(model).programFor?.(changes) ?? 'permtree';
   const entries = changes.filter(isEntryChange);

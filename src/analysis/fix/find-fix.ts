@@ -10,7 +10,10 @@ import { reactivationChanges } from './reactivation.js';
 import { findSystemFix } from './system-fix.js';
 import type { Fix } from './tried.js';
 
-/** Undefined if entries cannot do it, as when a policy denies. `first` are changes that it takes besides. */
+/**
+ * A verified fix that meets `needs`, and starts with the changes in `first`. Undefined if entries cannot meet them, as
+ * when a policy denies.
+ */
 export function findFix(
   view: EngineView,
   subject: string,
@@ -32,7 +35,9 @@ export function findFix(
   return { changes, commands: commandsFor(view.model, changes), alsoGrants: differences, notes: [...planner.notes] };
 }
 
-/** A separated token needs each privilege twice: by its own entries, and by its user's. */
+/**
+ * Plans the entries for `needs`. A separated token needs each privilege twice: by its own entries, and by its user's.
+ */
 export function planNeeds(
   planner: Planner,
   view: EngineView,

@@ -1,13 +1,13 @@
 import { ABSENT, type Missing, type Model, poolPath, segmentsOf } from '../../core/index.js';
 
-/** Whether `path` was made from a parameter that the call lacks. */
+/** Whether `path` was built from a parameter that the call lacks. */
 export function hasAbsentSegment(path: string): boolean {
   return segmentsOf(path).includes(ABSENT);
 }
 
 /**
- * Orders alternatives from the mildest: one on a pool, which is an alternative only where the call names it; then one on a
- * deeper path; and then a privilege that more built-in roles have.
+ * Orders alternatives, the least powerful first: a privilege on a pool (an alternative only where the call names the
+ * pool), then one on a deeper path, then one that more built-in roles have.
  */
 export function byLeastPower({ roles }: Model): (a: Missing, b: Missing) => number {
   const commonness = new Map<string, number>();

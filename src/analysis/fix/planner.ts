@@ -1,7 +1,4 @@
-// The entries that give one subject some privileges on one path, and take nothing away.
-//
-// A new entry is the subject's own, lies on the path itself and does not propagate, so it touches no one and nothing
-// else. Under the replace rule it hides the roles that decided there, so those are repeated beside it, and expire with them.
+// Plans the entries that give one subject some privileges on one path, and take nothing away.
 
 import { type EngineView, type ExplainedEntry, levelsOf, traceEntries } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
@@ -10,6 +7,11 @@ import type { EntryChange } from './commands.js';
 import { hasAbsentSegment } from './least-power.js';
 import { RoleChooser } from './roles.js';
 
+/**
+ * Collects entries and new roles. A new entry is the subject's own, lies on the path itself and does not propagate, so
+ * it affects nothing else. Under the replace rule it hides the roles that decided there, so those roles are repeated
+ * beside it, with their expiry.
+ */
 export class Planner {
   /** Why the changes are as they are. */
   readonly notes = new Set<string>();
@@ -23,7 +25,7 @@ export class Planner {
     this.#roles = new RoleChooser(view, exact);
   }
 
-  /** A NoAccess goes last, so that a script which stops half way has allowed no more than the whole. */
+  /** Revoking a NoAccess comes last, so that a script which stops half way allows no more than the whole script. */
   changes(): Proposal[] {
     const entries = [...this.#entries.values()];
     return [
@@ -33,7 +35,9 @@ export class Planner {
     ];
   }
 
-  /** `holder` is a user, or a token by itself. A path that ends in an absent parameter stands for all its siblings. */
+  /**
+   * `holder` is a user, or a token without its user. A path that ends in an absent parameter means all its siblings.
+   */
   grant(holder: string, path: string, privileges: readonly string[]): void {
     const view = this.#view;
     const effective = this.#effectiveEntries(holder, path);
@@ -52,7 +56,7 @@ export class Planner {
       ...this.#preserveRoles(holder, level, level),
       ...(level === path ? [] : this.#preserveRoles(holder, level, path)),
     ];
-    // Below a leaf nothing is checked, so there the plainer command does no more.
+    // Nothing is checked below a leaf, so propagating there grants no more, and makes a shorter command.
     const propagate =
       level !== path ||
       systemOf(view.model).alwaysInherits ||
@@ -61,13 +65,16 @@ export class Planner {
     this.#add({ op: 'grant', path: level, subject: holder, role, propagate });
   }
 
-  /** An own entry with no privileges takes the place of a NoAccess on a pool, and gives nothing on its other members. */
+  /** An own entry without privileges replaces a NoAccess on a pool, and grants nothing on the pool's other members. */
   #overridePoolNoAccess(holder: string, pool: string): void {
     this.#preserveRoles(holder, pool, pool);
     this.#add({ op: 'grant', path: pool, subject: holder, role: this.#roles.roleFor([], []), propagate: false });
   }
 
-  /** Readies `level` for an own entry that decides on `path`, and returns the entries that decide there now. */
+  /**
+   * Prepares `level` for an own entry that will decide on `path`: repeats the roles that it would hide, and revokes an
+   * own NoAccess. Returns the entries that decide on `path` now.
+   */
   #preserveRoles(holder: string, level: string, path: string): ExplainedEntry[] {
     const view = this.#view;
     if (view.model.inheritance !== 'replace') return [];
@@ -94,7 +101,7 @@ export class Planner {
     return deciding;
   }
 
-  /** The entries that count on `path`, or would but for a NoAccess. */
+  /** The entries that decide on `path`, or would without a NoAccess. */
   #effectiveEntries(holder: string, path: string): ExplainedEntry[] {
     const entries = traceEntries(this.#view, this.#view.subjects.obtain(holder), path, '');
     return entries.filter(({ effect }) => effect === 'decides' || effect === 'cancelled');
@@ -107,7 +114,7 @@ export class Planner {
     );
   }
 
-  /** Of two grants of one role, the one that propagates stands. */
+  /** If a role is granted twice on a path, the grant that propagates wins. */
   #add(change: EntryChange): void {
     const key = [change.op, change.path, change.subject, change.role].join('\n');
     if (!this.#entries.get(key)?.propagate) this.#entries.set(key, change);

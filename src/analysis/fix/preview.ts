@@ -5,20 +5,22 @@ import { Comparison, type Difference } from '../compare/comparison.js';
 import { type Route, type Survey, survey } from '../compare/route.js';
 import { hasAbsentSegment } from './least-power.js';
 
-/** What a caller asks for. It is left out of the differences, which then tell what else happens. */
+/**
+ * The privileges that the changes are meant to grant. The differences leave them out, and so show only side effects.
+ */
 interface Goal {
-  /** The first is the one who must succeed. */
+  /** The first subject is the one that must get them. */
   readonly subjects: readonly string[];
   readonly needs: readonly Missing[];
 }
 
 interface Preview {
-  /** Whether the request is granted afterwards. */
+  /** Whether the goal is met after the changes. */
   readonly succeeds: boolean;
   readonly differences: readonly Difference[];
 }
 
-/** Tries changes to entries, accounts and new roles on the engine itself, and undoes them. Throws if they are invalid. */
+/** Who gains and loses what by `changes`, which are applied to the engine and undone. Throws if they are invalid. */
 export function previewChanges(
   view: EngineView,
   changes: readonly Proposal[],
@@ -60,7 +62,7 @@ export function previewChanges(
   });
 }
 
-/** A need on no one object is met on all of its kind, which is worth telling. */
+/** A need that names no object is met on all such objects, so it stays in the differences. */
 function needsFor(caller: string, goal: Goal | undefined): readonly Missing[] {
   return goal?.subjects.includes(caller) ? goal.needs.filter(({ path }) => !hasAbsentSegment(path)) : [];
 }

@@ -1,10 +1,10 @@
 import { byBytes, sorted } from '../../base/order.js';
 import type { EngineView, Role } from '../../core/index.js';
 
-/** One such privilege too many is better than a new role. An OpenNebula right always comes with its `.exempt` twin. */
+/** One extra privilege of these is better than a new role. An OpenNebula right always comes with its `.exempt` twin. */
 const HARMLESS = /\.(?:Audit|exempt)$/;
 
-/** Finds a role for some privileges, or makes one up. */
+/** Finds an existing role for some privileges, or defines a new one. */
 export class RoleChooser {
   /** The roles that would have to be added. */
   readonly newRoles: Role[] = [];
@@ -16,7 +16,7 @@ export class RoleChooser {
     this.#maxExtra = exact ? 0 : 1;
   }
 
-  /** `held` are the privileges that the subject has there anyway. */
+  /** The smallest role with all of `wanted`. Privileges in `held`, which the subject has anyway, are not extra. */
   roleFor(wanted: readonly string[], held: readonly string[]): string {
     const view = this.#view;
     const extraIn = ({ privileges }: Role): string[] =>

@@ -1,4 +1,4 @@
-// A fix that the system itself can make. Each of its remedies is tried on the world, and undone.
+// Fixes for an engine with a world, in the system's own changes. Each remedy is tried on the world, and undone.
 
 import { tryOrUndefined } from '../../base/errors.js';
 import {
@@ -24,7 +24,7 @@ import type { Fix } from './tried.js';
 
 const EMPTY_REMEDY: Remedy = { changes: [], commands: [] };
 
-/** Undefined if no remedy meets all of `needs` without taking something from someone. */
+/** The first combination of the system's remedies that meets all of `needs`, and takes nothing from anyone. */
 export function findSystemFix(
   installation: Installation,
   subject: string,
@@ -75,7 +75,9 @@ export function findSystemFix(
   return undefined;
 }
 
-/** What `observe` sees with `changes` made, given what those did to the config. Undefined if the system refuses them. */
+/**
+ * Applies `changes`, calls `observe` with their effect on the config, and undoes them. Undefined if they are refused.
+ */
 export function dryRunIfValid<T>(
   view: EngineView,
   changes: readonly AnyChange[],
@@ -88,7 +90,10 @@ export function dryRunIfValid<T>(
   return tryOrUndefined(() => onTrial(view, batch, () => observe(made)));
 }
 
-/** What the system knows nothing of: a token's own entries, and expiry. It has the first try at enabling a user. */
+/**
+ * Alternative lists of the changes that the system has no notion of: a token's own entries, and expiry. The first list
+ * leaves enabling a user to the system's remedies.
+ */
 function engineOnlyChanges(
   view: EngineView,
   subject: string,
@@ -119,10 +124,10 @@ function concatRemedies(a: Remedy, b: Remedy): Remedy {
   };
 }
 
-/** `difference`, less what was asked for, in up to three parts. */
+/** `difference` without the privilege that was asked for, in up to three parts. */
 function subtractNeed(difference: Difference, subject: string, { path, privilege }: Missing): Difference[] {
   const { subjects, gains, places } = difference;
-  // Within a wider place the path stays, since an exception would say that it gains nothing.
+  // A path inside a wider place is not subtracted, since an exception would say that it gains nothing.
   const place = places.find((each) => each.path === path && each.scope !== 'below');
   if (!place || !subjects.includes(subject) || !gains.includes(privilege)) return [difference];
   const elsewhere = places.flatMap((each) =>

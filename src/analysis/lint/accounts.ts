@@ -4,6 +4,7 @@ import { type EngineView, hasExpired, userOfToken } from '../../core/index.js';
 import type { Report } from '../../system-api/finding.js';
 import { hasEntries, isNamedInAllow } from '../ungranted.js';
 
+/** Finds expired accounts, unseparated tokens of a superuser, and separated tokens without entries. */
 export function* lintAccounts(view: EngineView): Iterable<Report> {
   for (const account of [...view.users.records(), ...view.tokens.records()]) {
     if (!hasExpired(account)) continue;
@@ -36,7 +37,7 @@ export function* lintAccounts(view: EngineView): Iterable<Report> {
   }
 }
 
-/** Mentions of users and groups that do not exist. */
+/** Finds entries and memberships of users and groups that do not exist. */
 export function* lintDanglingNames({ subjects, entries }: EngineView): Iterable<Report> {
   for (const subject of subjects.all()) {
     if (subject.standing !== 'mentioned') continue;

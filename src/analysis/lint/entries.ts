@@ -17,6 +17,7 @@ import type { Proposal, Report } from '../../system-api/finding.js';
 import { lintNoEffect } from './no-effect.js';
 import { lintTokenExceedsUser } from './token-exceeds-user.js';
 
+/** Finds entries that are on unknown paths, have no effect, exceed a token's user, or hide a group's. */
 export function* lintEntries(view: EngineView, shouldLint: (subject: Subject) => boolean): Iterable<Report> {
   for (const subject of view.subjects.all()) {
     if (subject.standing === 'mentioned' || !shouldLint(subject)) continue;
@@ -32,7 +33,7 @@ export function* lintEntries(view: EngineView, shouldLint: (subject: Subject) =>
   }
 }
 
-/** They do nothing, and stay until they are revoked. */
+/** Finds expired entries, which grant nothing but stay until they are revoked. */
 export function* lintExpired({ clock, entries }: EngineView): Iterable<Report> {
   for (const { path, subject, role, expires } of clock.hasDeadlines ? entries.all() : []) {
     if (!expires || expires > clock.now) continue;
@@ -77,12 +78,12 @@ function lintUnknownPath(view: EngineView, cell: Cell): Report[] | undefined {
   }));
 }
 
-/** A role that is repeated ends when the original does. */
+/** Keeps the grant's expiry, so that a repeated role ends when the original does. */
 function grantChange(path: string, subject: Subject, grant: Grant): Proposal {
   return { op: 'grant', ...entryOf(path, subject, grant) };
 }
 
-/** An own NoAccess is taken to be meant. */
+/** Finds a user's own entry that takes away what their groups give. An own NoAccess counts as intended. */
 function lintHiddenGroups(view: EngineView, cell: Cell, groups: readonly Subject[]): Report[] {
   const { path, grants } = cell;
   const subject = cell.subject.name;

@@ -5,7 +5,7 @@ import { activeCaller, type EngineView } from '../../core/index.js';
 import type { Report } from '../../system-api/finding.js';
 import { hasEntries, isUngranted } from '../ungranted.js';
 
-/** A group without entries may only sort people, so it is reported only if a member has nothing else. */
+/** Finds groups without entries. Such a group may only be a label, so it is reported only if a member holds nothing. */
 export function* lintGroups(view: EngineView): Iterable<Report> {
   for (const group of view.groups.ids()) {
     const subject = `@${group}`;

@@ -11,12 +11,15 @@ import { lintAccounts, lintDanglingNames } from './accounts.js';
 import { lintEntries, lintExpired } from './entries.js';
 import { lintGroups } from './groups.js';
 
-/** What is unlikely to do what was meant. With `userCfg`, each finding has its line, and dropped text is found too. */
+/**
+ * Finds what is unlikely to do what was meant. With `userCfg`, each finding has its line, and dropped text is found
+ * too.
+ */
 export function lint(engine: Engine, options: ExplainOptions = {}): Finding[] {
   return lintWith(engine, options, () => undefined);
 }
 
-/** `lineInDocument` serves where there is no user.cfg. */
+/** `lint`, with `lineInDocument` giving the findings' lines where there is no user.cfg. */
 export function lintWith(
   engine: Engine,
   { userCfg, context }: ExplainOptions,
@@ -26,7 +29,7 @@ export function lintWith(
   const { dropped = [], lineOf = lineInDocument } =
     userCfg === undefined ? {} : defaultSystem().file.lint(view, userCfg);
   const installation = installationOf(view);
-  // A translation's entries are its system's to judge. A token's are the operator's own.
+  // The system lints the entries that are translated from its world. Only a token's entries are the operator's own.
   const shouldLint = ({ name }: Subject): boolean => !installation || view.tokens.has(name);
   const reports: Report[] = [
     ...lintAccounts(view),
@@ -39,7 +42,7 @@ export function lintWith(
   return toFindings(view, [...reports, ...dropped]);
 }
 
-/** Only the findings about text that is not in the config. */
+/** Only the findings about text of the file that is dropped on reading it. */
 export function lintDropped(engine: Engine, userCfg: string): Finding[] {
   const view = viewOf(engine);
   return toFindings(view, defaultSystem().file.lint(view, userCfg).dropped);
@@ -58,7 +61,7 @@ function toFindings(view: EngineView, reports: Report[]): Finding[] {
   }));
 }
 
-/** One that the system would refuse is not offered. */
+/** Tries a remedy, and offers no changes if the system refuses it. */
 function verifyRemedy(view: EngineView, { changes: worldChanges, commands }: Remedy): Omit<Finding['fix'], 'advice'> {
   return (
     dryRunIfValid(view, worldChanges, (changes) => ({ changes, worldChanges, commands })) ?? {

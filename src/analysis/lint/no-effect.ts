@@ -1,9 +1,10 @@
-// Entries that give nothing.
+// Findings about entries that grant nothing.
 
 import { type Cell, type EngineView, EVERYONE, type Grant, isGroup, lasts } from '../../core/index.js';
 import type { Idleness, Report } from '../../system-api/finding.js';
 import { systemOf } from '../../system-api/registry.js';
 
+/** Finds the roles of one subject on one path that have no effect. */
 export function lintNoEffect(view: EngineView, cell: Cell): Report[] {
   const { path } = cell;
   const subject = cell.subject.name;

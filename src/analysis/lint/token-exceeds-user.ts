@@ -1,4 +1,4 @@
-// Entries of a separated token that its user does not match.
+// Findings about a separated token that has more than its user.
 
 import {
   activeCaller,
@@ -15,7 +15,7 @@ import type { Report } from '../../system-api/finding.js';
 import { installationOf } from '../../system-api/installation.js';
 import { hasEntries } from '../ungranted.js';
 
-/** The roles in a token's cell with privileges that its user lacks there. */
+/** Finds the token's roles on one path that have privileges which its user lacks there. */
 export function lintTokenExceedsUser(view: EngineView, cell: Cell): Report[] {
   const { path, grants } = cell;
   const subject = cell.subject.name;
@@ -40,7 +40,7 @@ export function lintTokenExceedsUser(view: EngineView, cell: Cell): Report[] {
   });
 }
 
-/** Narrowing an entry of which nothing works leaves nothing, so the user's grant comes first. */
+/** For an entry of which no privilege works. Narrowing it would leave nothing, so the advice is to grant the user. */
 function adviseUserGrant(view: EngineView, { subject, path }: Cell, grant: Grant): Pick<Report, 'advice' | 'changes'> {
   const user = userOfToken(subject.name);
   const give = `Give ${user} ${grant.role} on ${path} too`;
@@ -53,8 +53,8 @@ function adviseUserGrant(view: EngineView, { subject, path }: Cell, grant: Grant
 }
 
 /**
- * Whether copying the token's entry to its user does no more than make the token work. It must not replace an entry or
- * lift a NoAccess, give the user what the token is kept from, or widen another token.
+ * Whether copying the token's entry to its user only makes the token work. The copy must not replace an entry, lift a
+ * NoAccess, give the user what the token is denied, or widen another token.
  */
 function isSafeToCopy(view: EngineView, token: string): boolean {
   if (installationOf(view) || activeCaller(view, token) === undefined) return false;

@@ -6,6 +6,7 @@ import { fixLines, hintLines } from './diagnosis.js';
 import { differenceLines } from './differences.js';
 import { indented, labelled } from './layout.js';
 
+/** The whole report on a call. */
 export function callLines(diagnosis: CallDiagnosis, model: Model): string[] {
   const { check, handlerCheck, reserved = [], filters, notes } = diagnosis;
   const reservations = reserved.map(({ because, instead }) => (instead ? `${because}. ${instead}` : because));
@@ -24,6 +25,7 @@ export function callLines(diagnosis: CallDiagnosis, model: Model): string[] {
   ];
 }
 
+/** The end of a report: what is missing, the hints and the fix. */
 export function causeLines(causes: Pick<CallDiagnosis, 'missing' | 'advice' | 'hints' | 'fix'>): string[] {
   const { missing, advice, hints, fix } = causes;
   const reasons = missing.map(({ message }) => message);
@@ -39,6 +41,7 @@ function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : ['', title, ...indented(lines)];
 }
 
+/** The first line of a report on a call. */
 export function headline(diagnosis: CallDiagnosis, { superusers }: Model): string {
   const { verdict, subject, endpoint, message = '', check, handlerCheck, filters } = diagnosis;
   const isCut = filters.some(({ shows }) => shows !== 'all');
@@ -70,7 +73,7 @@ function treeLines({ check, passes, because, message, operands = [] }: CheckResu
   ]);
 }
 
-/** A script, in which all but the commands are comments. */
+/** The result of `leastPrivilege` as a shell script, with the report in its comments. */
 export function scriptLines({ token, commands, covered, uncovered, unjudged, notes, alsoGrants }: Grants): string[] {
   const listed = (remarks: readonly Remark[]): string[] =>
     remarks.map(({ endpoint, count, reason }) => `${endpoint} (${count}): ${reason}`);

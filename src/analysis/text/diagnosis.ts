@@ -22,7 +22,7 @@ interface TraceRow {
   readonly outcome: string;
 }
 
-/** The levels down to the path, and then those down to each pool or link. No entry bears on a superuser. */
+/** The levels down to the path, and then those down to each pool or link. A superuser has none. */
 export function traceRows(
   { entries, reason }: Side,
   { path, privilege }: Diagnosis,
@@ -32,7 +32,7 @@ export function traceRows(
   return [...new Set([undefined, ...entries.map(({ through }) => through)])].flatMap((through) =>
     levelsOf(through ?? path).flatMap((level): TraceRow[] => {
       const here = entries.filter((entry) => entry.path === level && entry.through === through);
-      // The levels above an object may be a translation's own.
+      // In a system's wording, the levels above an object may exist only in the translation.
       const isReal = wording === PLAIN_WORDING || level === path;
       if (here.length === 0 && through === undefined && isReal) return [{ level, outcome: 'no entry' }];
       const way = through === undefined ? '' : `through ${wording.path(through)}: `;
@@ -67,6 +67,7 @@ function describeEffect({ effect, hasPrivilege, replacedAt, path, role }: Explai
   return hasPrivilege ? `has ${privilege}, but ${fate}` : fate;
 }
 
+/** Whether a policy applies, and why. */
 export function describePolicy(
   { id, effect, applies, unmet, missing }: MatchedPolicy,
   wording = PLAIN_WORDING,
@@ -80,6 +81,7 @@ export function describePolicy(
   return `${policy} ${effect === 'deny' ? 'denies' : 'allows'} it${missing.length > 0 ? `, because ${why}` : ''}`;
 }
 
+/** The title of a token's or its user's part of an explanation. Undefined if there is only the subject's own part. */
 export function describeSide(side: Side, { subject, sides }: Diagnosis, wording = PLAIN_WORDING): string | undefined {
   const holds = side.held ? 'holds it' : 'lacks it';
   if (side.subject !== subject)
@@ -87,7 +89,7 @@ export function describeSide(side: Side, { subject, sides }: Diagnosis, wording 
   return sides.length > 1 ? `The token itself ${holds}` : undefined;
 }
 
-/** Why a denial has no fix. */
+/** Why a denial has no fix. Undefined if it has one, or is no denial. */
 export function describeNoFix(
   { allowed, undecided, fix, sides }: Diagnosis,
   wording = PLAIN_WORDING,
@@ -104,11 +106,12 @@ export function describeNoFix(
     : 'No new entry can be put on that path, or none without taking something else away.';
 }
 
+/** The whole report on a check. */
 export function diagnosisLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): string[] {
   return [...reasonLines(diagnosis, wording), ...(diagnosis.fix ? fixLines(diagnosis.fix, wording) : [])];
 }
 
-/** All of a diagnosis but its fix. */
+/** The report on a check, without its fix. */
 export function reasonLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): string[] {
   const { allowed, message, sides, hints } = diagnosis;
   const path = printable(wording.path(diagnosis.path));
@@ -135,10 +138,12 @@ export function reasonLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): stri
   ];
 }
 
+/** Hints as a paragraph. */
 export function hintLines(hints: readonly string[]): string[] {
   return hints.length === 0 ? [] : ['', ...labelled('Note: ', hints)];
 }
 
+/** A fix as a paragraph: its commands, its notes and what else it grants. */
 export function fixLines({ commands, notes, alsoGrants }: Fix, wording = PLAIN_WORDING): string[] {
   const granted = differenceLines(alsoGrants, wording);
   const others = granted.length === 0 ? ['It grants nothing else.'] : ['It also grants:', ...indented(granted)];

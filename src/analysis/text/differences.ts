@@ -6,20 +6,21 @@ import type { Place } from '../compare/places.js';
 import type { Diff } from '../diff.js';
 import { indented, labelled, wrapped } from './layout.js';
 
+/** A path or subtree in words, with its exceptions. */
 export function describePlace({ path, scope, except }: Place, wording = PLAIN_WORDING): string {
   const place = wording.path(path);
   const where = scope === 'path' ? place : scope === 'tree' ? `${place} and below` : `all below ${place}`;
   return except.length === 0 ? where : `${where} (except ${except.map(wording.path).join(', ')})`;
 }
 
-/** `differences` as people know them: without the privileges that a translation made up. */
+/** `differences` without the privileges that exist only in a system's translation. */
 export function visibleDifferences(differences: readonly Difference[], { isShown }: Wording): Difference[] {
   return differences
     .map((each) => ({ ...each, gains: each.gains.filter(isShown), loses: each.loses.filter(isShown) }))
     .filter(({ gains, loses }) => gains.length + loses.length > 0);
 }
 
-/** Each set of subjects is named once, above all that it gains and loses. */
+/** Each set of subjects on one line, with its gains and losses below. */
 export function differenceLines(given: readonly Difference[], wording = PLAIN_WORDING): string[] {
   const differences = visibleDifferences(given, wording);
   return differences.flatMap(({ subjects, gains, loses, places }, at) => {
@@ -38,7 +39,7 @@ export function describeExpiry(expires: number | undefined): string {
   return expires === undefined ? 'not there' : expires === 0 ? 'for good' : `until ${formatSeconds(expires)}`;
 }
 
-/** The differences, and then what they cannot show. */
+/** The differences, followed by the changes that they cannot show: expiries, declared paths and policies. */
 export function diffLines(
   { differences, policies, expiries = [], eventually, paths }: Diff,
   wording = PLAIN_WORDING,

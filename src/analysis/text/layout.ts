@@ -2,11 +2,12 @@ import { printable } from '../../base/quote.js';
 
 const WIDTH = 110;
 
-/** Lines as one text, in which no name can drive the terminal. */
+/** Joins lines into one text. Control characters are escaped, so that no name can drive the terminal. */
 export function page(lines: readonly string[]): string {
   return lines.map((line) => `${printable(line).trimEnd()}\n`).join('');
 }
 
+/** Puts `by` before each line. */
 export function indented(lines: readonly string[], by = '  '): string[] {
   return lines.map((line) => by + line);
 }
@@ -16,7 +17,7 @@ export function labelled(label: string, lines: readonly string[]): string[] {
   return lines.map((line, at) => (at === 0 ? label : ' '.repeat(label.length)) + line);
 }
 
-/** Items parted by `separator`, on as few lines as fit. None is left out. */
+/** Joins items with `separator`, on as few lines as fit. */
 export function wrapped(items: readonly string[], separator = ','): string[] {
   const lines: string[] = [];
   for (const item of items) {
@@ -28,6 +29,7 @@ export function wrapped(items: readonly string[], separator = ','): string[] {
   return lines;
 }
 
+/** Pads the cells of each row so that they line up. */
 export function columns(rows: readonly (readonly string[])[]): string[] {
   const widths: number[] = [];
   for (const row of rows) for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length);

@@ -2,7 +2,7 @@ import { type EngineView, isWithin, shownPath } from '../../core/index.js';
 import type { Boundary } from '../where-can.js';
 import { indented } from './layout.js';
 
-/** Each boundary on a line, below those that it is an exception to. */
+/** Each boundary on a line, indented below the boundaries that it is an exception to. */
 export function reachLines(boundaries: readonly Boundary[], { rules, wording }: EngineView): string[] {
   const open: Boundary[] = [];
   return boundaries.flatMap((boundary) => {

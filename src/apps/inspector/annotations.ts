@@ -1,4 +1,4 @@
-// What a page needs from the text of its config to give the command line's notes and line numbers.
+// Adds what a page needs from the config's source text, to show the same notes and line numbers as the command line.
 
 import { lintDropped, lintWith } from '../../analysis/lint/lint.js';
 import type { Engine } from '../../core/index.js';
@@ -7,7 +7,7 @@ import type { Site } from '../../system-api/finding.js';
 import { DEFAULT_SYSTEM } from '../../systems/table.js';
 import { formatAsUserCfg, type Payload, siteKey } from './payload.js';
 
-/** `payload`, with the user.cfg that `engine` was read from, less its secrets. */
+/** `payload`, with the user.cfg that `engine` was read from, without its secrets. */
 export function withUserCfg(payload: Payload, engine: Engine, original: string): Payload {
   const { model } = engine;
   const { text: userCfg, redactMessage } = DEFAULT_SYSTEM.file.redact(original, model);
@@ -19,7 +19,9 @@ export function withUserCfg(payload: Payload, engine: Engine, original: string):
   return { ...payload, config: isWhole ? undefined : payload.config, userCfg, dropped };
 }
 
-/** `payload`, with the line in `document` of each finding, and of all that may become a finding by expiring. */
+/**
+ * `payload`, with the line in `document` of each finding, and of each record that will become a finding by expiring.
+ */
 export function withDocumentLines(payload: Payload, engine: Engine, document: string): Payload {
   const findLine = lineFinderFor(document);
   const lines: Record<string, number | undefined> = {};

@@ -2,7 +2,9 @@ import { createHash } from 'node:crypto';
 import { SCRIPT, STYLE, UNPACKED_HASH } from './app.generated.js';
 import type { Start } from './payload.js';
 
-/** Only the page's own script and style may run, no text may become markup, and only a live page may connect. */
+/**
+ * The page's CSP: only its own script and style may run, no text may become markup, and only a live page may connect.
+ */
 export function securityPolicyOf({ isLive }: Start): string {
   return [
     "default-src 'none'",

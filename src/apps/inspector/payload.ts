@@ -10,13 +10,16 @@ import { engineFrom, type Kept, keptOf } from '../../system-api/kept.js';
 import { systemOf } from '../../system-api/registry.js';
 import { DEFAULT_SYSTEM } from '../../systems/table.js';
 
-/** Where the server offers it. */
+/** Where the server offers the payload. */
 export const PAYLOAD_PATH = 'inspector/config';
 
+/** A config, with what the page shows about its source. */
 export interface Payload extends Partial<Kept> {
   readonly title: string;
   readonly model: ModelDescription;
-  /** As a user.cfg where that can hold it, which is half the size. A world needs none, nor does a config that `userCfg` holds. */
+  /**
+   * As a user.cfg where possible, which is half the size. Absent if there is a world, or if `userCfg` holds the config.
+   */
   readonly config?: string | Config;
   /** The file that the config was read from, without its secrets. */
   readonly userCfg?: string;
@@ -24,7 +27,7 @@ export interface Payload extends Partial<Kept> {
   readonly lines?: Readonly<Record<string, number | undefined>>;
   /** What the command warned of as it read the config, other than `dropped`. */
   readonly warnings?: readonly string[];
-  /** Findings about text that the original file had, and the config has not. */
+  /** Findings about text of the original file that was dropped on reading it. */
   readonly dropped?: readonly Finding[];
   /** For calls: the facts of the host that the config is from, and its endpoints if they are not the built-in ones. */
   readonly host?: Host;
@@ -37,7 +40,7 @@ export interface Start {
   readonly isLive?: true;
 }
 
-/** Second-factor keys are always left out. Without `withPeople`, so is all that describes a user, token or group. */
+/** Builds a payload without second-factor keys. Unless `withPeople`, it also lacks names, emails and comments. */
 export function payloadOf(engine: Engine, title: string, withPeople = true): Payload {
   const { users, tokens, groups, ...rest } = engine.toConfig();
   const config = {
@@ -52,7 +55,7 @@ export function payloadOf(engine: Engine, title: string, withPeople = true): Pay
   return { title, model: describeModel(engine.model), ...contents };
 }
 
-/** Only what it takes to find and decide a call. */
+/** The parts of a spec that are needed to match and decide a call. */
 export function briefSpec({ basePath, endpoints }: ApiSpec): ApiSpec {
   const brief = endpoints.map(({ summary: _, parameters = {}, ...endpoint }) => {
     const resting = Object.keys(parameters).filter((name) => parameters[name]?.rest);
@@ -64,6 +67,7 @@ export function briefSpec({ basePath, endpoints }: ApiSpec): ApiSpec {
   return { version: 1, basePath, endpoints: brief };
 }
 
+/** Builds the engine that a payload describes. */
 export function loadEngine({ model: description, userCfg, config = userCfg, world, additions }: Payload): Engine {
   const model = modelFrom(description);
   return engineFrom({
@@ -79,7 +83,7 @@ export function siteKey({ subject, path, role, group }: Site): string {
   return JSON.stringify([subject, path, role, group]);
 }
 
-/** `config` as a user.cfg, if that can hold it. */
+/** `config` as a user.cfg, or undefined if that format cannot hold it. */
 export function formatAsUserCfg(model: Model, config: Config): string | undefined {
   const wouldLose = config.entries.some(({ subject }) => model.superusers.includes(subject));
   return wouldLose ? undefined : tryOrUndefined(() => systemOf(model).file?.format(config));

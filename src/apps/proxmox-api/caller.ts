@@ -2,7 +2,7 @@ import type { Engine } from '../../core/index.js';
 import { delegationProblem } from '../../systems/proxmox/delegation/pass-on.js';
 import type { Caller } from '../verbs/session.js';
 
-/** A caller of the access API, who passes roles on by Proxmox's rule. */
+/** A caller of the access API, who may delegate roles by Proxmox's rule. */
 export function createCaller(engine: Engine, caller: Omit<Caller, 'delegationProblem'>): Caller {
   const { subject, as = subject, context } = caller;
   return { ...caller, delegationProblem: (verb, entry) => delegationProblem(engine, as, verb, entry, context) };

@@ -10,7 +10,7 @@ import type { Parameter, Parameters } from '../verbs/parameters.js';
 /** The web interface adds this to defeat caches. */
 const IGNORED = '_dc';
 
-/** All of a request's parameters, as text. Throws if two places disagree. */
+/** All of a request's parameters, as text. Throws if the URL, query and body give one different values. */
 export function collectParameters({ params, query, body = {} }: FastifyRequest, parameters: Parameters): Given {
   if (!isRecord(body)) throw new HttpError(400, 'the body must be a form or a JSON object');
   const given: Record<string, string> = Object.create(null);

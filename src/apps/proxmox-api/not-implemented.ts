@@ -11,6 +11,7 @@ const UNSUPPORTED: readonly [call: RegExp, reason: string][] = [
   [/^\w+ \/access\/(?:tfa|users\/[^/]+\/(?:unlock-)?tfa)(?:\/|$)/, OUT_OF_SCOPE.secondFactors],
 ];
 
+/** Throws Proxmox's 501, with the reason if the feature is left out on purpose. */
 export function notImplemented(request: FastifyRequest): never {
   const call = `${request.method} ${request.url.split('?', 1)[0]?.slice(PROXMOX_BASE_PATH.length)}`;
   const [, reason] = UNSUPPORTED.find(([pattern]) => pattern.test(call)) ?? [];

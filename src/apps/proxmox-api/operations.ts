@@ -14,10 +14,12 @@ import { addUser, deleteUser, listUsers, modifyUser, setPassword, showUser } fro
 import { showPermissions } from './permissions.js';
 import { listRealms, showRealm } from './realms.js';
 
+/** The endpoint that issues tickets. */
 export const SIGN_IN = 'POST /access/ticket';
+/** The parameter with which a caller confirms their own password. */
 export const CONFIRMATION = 'confirmation-password';
 
-/** Signing in is no operation, since it has no caller yet. */
+/** Signing in is not an `Operation`, since it has no caller yet. */
 export const SIGN_IN_PARAMETERS = {
   username: text('the user, with or without @REALM', LIMITS.nameLength),
   password: text('the password, or a valid ticket to renew', LIMITS.pathLength),
@@ -26,7 +28,7 @@ export const SIGN_IN_PARAMETERS = {
   otp: optional(text('ignored')),
 };
 
-/** Clients choose their calls by the release, so it is that of the catalog. */
+/** Clients choose their calls by the release, so the reply has the release of the engine's model. */
 const showVersion = operation({
   parameters: {},
   run({ engine }) {
@@ -35,7 +37,7 @@ const showVersion = operation({
   },
 });
 
-/** What is served below `/access`, and so not `openid` or `tfa`. */
+/** Lists only what is served below `/access`, which excludes `openid` and `tfa`. */
 const listAccess = operation({
   parameters: {},
   run(): { subdir: string }[] {
@@ -44,6 +46,7 @@ const listAccess = operation({
   },
 });
 
+/** By endpoint. */
 export const OPERATIONS: Readonly<Record<string, Operation>> = {
   'GET /version': showVersion,
   'GET /access': listAccess,

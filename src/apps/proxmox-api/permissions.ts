@@ -5,7 +5,7 @@ import { operation } from '../verbs/operation.js';
 import { optional, text } from '../verbs/parameters.js';
 import { isSelfOrOwnToken, listingContext, withNumericFlags } from '../verbs/permissions.js';
 
-/** An unknown subject has none. */
+/** Lists a subject's privileges. An unknown subject has none. */
 export const showPermissions = operation({
   parameters: {
     userid: optional(text('a user or token; by default the caller')),
@@ -17,7 +17,7 @@ export const showPermissions = operation({
     if (!isSelfOrOwnToken(session.view, subject, caller)) session.requireHeld('/access', 'Sys.Audit');
     const { engine } = session;
     const who = (subject === caller && session.caller?.as) || subject;
-    // Of someone else's requests only the time is known.
+    // For another subject, the only known fact of a request is the time.
     const context = listingContext(
       engine,
       who,

@@ -1,17 +1,20 @@
-// Proxmox's replies.
+// Replies in Proxmox's format.
 
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Failure } from '../server/http-error.js';
 import { SAFE_METHODS } from '../server/sign-in/tickets.js';
 
-/** The `proxmox-api` client takes no other spelling. Fastify would respell it, were the body not bytes. */
+/**
+ * The `proxmox-api` client accepts only this spelling. The body is sent as bytes, or Fastify would rewrite the header.
+ */
 const CONTENT_TYPE = 'application/json;charset=UTF-8';
 
+/** Sends a successful reply. */
 export function sendData(reply: FastifyReply, data: unknown): FastifyReply {
   return send(reply, { data: data ?? null });
 }
 
-/** Many clients read the message from the status line, where only printable ASCII is safe. */
+/** Sends an error. Many clients read the message from the status line, where only printable ASCII is safe. */
 export function sendProxmoxFailure(failure: Failure, request: FastifyRequest, reply: FastifyReply): void {
   const { status, errors } = failure;
   const message = status === 401 ? describeUnauthenticated(request) : failure.message;
@@ -19,7 +22,7 @@ export function sendProxmoxFailure(failure: Failure, request: FastifyRequest, re
   send(reply, { data: null, message: `${message}\n`, errors });
 }
 
-/** At the first of these words, a client signs in again. */
+/** Clients match on these words to decide whether to sign in again. */
 function describeUnauthenticated({ headers, routeOptions }: FastifyRequest): string {
   if (!headers.cookie?.includes('PVEAuthCookie=') || routeOptions.url?.endsWith('/ticket'))
     return 'authentication failure';

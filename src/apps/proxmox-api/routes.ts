@@ -20,7 +20,7 @@ import { notImplemented } from './not-implemented.js';
 import { CONFIRMATION, OPERATIONS, SIGN_IN, SIGN_IN_PARAMETERS } from './operations.js';
 import { sendData, sendProxmoxFailure } from './replies.js';
 
-/** `/api2/json`. */
+/** Proxmox's access API, below `/api2/json`. */
 export const accessApi: Protocol = {
   basePath: PROXMOX_BASE_PATH,
   endpointsFor,
@@ -29,7 +29,7 @@ export const accessApi: Protocol = {
   sendFailure: sendProxmoxFailure,
 };
 
-/** The checks of these endpoints name Proxmox's privileges, so another model gets only the one for signing in. */
+/** The endpoints' checks name Proxmox's privileges, so any other model gets only the endpoint for signing in. */
 function endpointsFor(model: Model): Endpoint[] {
   return packagedSpec('proxmox-access')
     .endpoints.filter((endpoint) => isProxmox(model) || nameOf(endpoint) === SIGN_IN)
@@ -51,7 +51,7 @@ async function routes(app: FastifyInstance, { site }: { site: Site }): Promise<v
     app.route({
       method: endpoint.method,
       url: endpoint.path.replace(/\{(\w+)\}/g, ':$1'),
-      // The guard and the handler then read the very same values, wherever the request had them.
+      // The guard and the handler then read the same values, wherever in the request they were.
       preValidation: async (request) => {
         request.body = request.query = collectParameters(request, parameters);
       },
@@ -79,7 +79,7 @@ async function run(
 ): Promise<unknown> {
   const { store, authenticator } = site;
   const given = request.query as Given;
-  // No name is empty, so on an open endpoint a stranger is refused everything.
+  // No subject has the empty name, so on an open endpoint an anonymous caller holds nothing.
   const { subject = '', authority } = request.caller;
   const caller = createCaller(store.engine, { subject, as: authority.as, context: requestContext(site, request) });
   const authorize = (): void => {
@@ -129,7 +129,7 @@ async function signIn(
   const user = realm && !username.endsWith(`@${realm}`) ? `${username}@${realm}` : username;
   const admitted = await passwords.maySignIn(user, password, request.ip);
   metrics.countSignIn(admitted);
-  // A name that is nobody's may be a password that was typed into the wrong field.
+  // An unknown name is not logged: it may be a password that was typed into the wrong field.
   request.log.info({ reqId: request.id, user: replica.view.users.has(user) ? user : undefined, admitted }, 'sign-in');
   if (!admitted) throw new RequestError(UNAUTHENTICATED);
   return issueTicket(replica, user);

@@ -1,4 +1,4 @@
-// Who may ask about others.
+// Who may ask the server about other subjects.
 
 import type { FastifyRequest } from 'fastify';
 import { tryOrUndefined, within } from '../../base/errors.js';
@@ -18,6 +18,7 @@ interface AuditGuard {
   requireMayAsk(request: FastifyRequest, subjects?: readonly string[]): void;
 }
 
+/** Throws if the `audit` option names no valid path and privilege. */
 export function createAuditGuard({ store: { engine, replica }, options }: Site): AuditGuard {
   const usual = systemOf(engine.model).audit;
   const { audit = usual && { path: usual.path, privilege: usual.privilege } } = options;
@@ -35,7 +36,8 @@ export function createAuditGuard({ store: { engine, replica }, options }: Site):
   function mayAskAboutAll(request: FastifyRequest): boolean {
     // An upgrade may add superusers while the server runs.
     if (!audit) return engine.model.superusers.includes(request.caller.subject ?? '');
-    // A yes without the request's facts holds with any, and making `caller` takes longer than the decision that is asked for.
+    // An allow without a context holds in every context. Trying that first avoids building `request.caller`, which is
+    // slower than the check.
     const { path, privilege } = audit;
     return engine.can(whoOf(request) ?? '', path, privilege) || request.caller.can(path, privilege);
   }

@@ -53,7 +53,7 @@ export async function createServer(options: ServerOptions, protocol: Protocol): 
   app.setNotFoundHandler((request, reply) =>
     sendFailure(protocol, new HttpError(404, 'there is no such endpoint'), request, reply),
   );
-  // Before the guard, so that a request waits for the revision that it demands before anything is decided.
+  // Before the guard, so that a request waits for its minimum revision before anything is decided.
   addHeaders(app, store);
   authenticator.decorate(app);
   await app.register(permtree, {

@@ -8,7 +8,7 @@ import { AdminError } from '../verbs/errors.js';
 import { type Failure, HttpError } from './http-error.js';
 import type { Protocol } from './site.js';
 
-/** The store's own messages name its host, so they go to the log alone. */
+/** The store's own messages name its host, so they go only to the log. */
 const UNAVAILABLE = 'the store is unavailable, and nothing was changed';
 const STORE_FAILURES: Partial<Record<ErrorCode, string>> = {
   'corrupt-store': UNAVAILABLE,
@@ -19,6 +19,7 @@ const STORE_FAILURES: Partial<Record<ErrorCode, string>> = {
   'uncertain-commit': 'the store failed while committing, and the change may or may not have been made',
 };
 
+/** Answers a failed request, in the format of the API that it was for. */
 export function sendFailure(protocol: Protocol, error: unknown, request: FastifyRequest, reply: FastifyReply): void {
   const failure = toFailure(error, request);
   reply.code(failure.status);

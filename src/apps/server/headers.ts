@@ -4,12 +4,15 @@ import type { FastifyInstance } from 'fastify';
 import type { Store } from '../../store/store.js';
 import { HttpError } from './http-error.js';
 
+/** The reply header with the store's revision. */
 export const REVISION = 'Permtree-Revision';
+/** The request header with the oldest revision that may answer. */
 export const MIN_REVISION = 'Permtree-Min-Revision';
 
-/** How long a request waits for the revision that it demands, in milliseconds. */
+/** How long a request waits for its minimum revision. */
 const REVISION_TIMEOUT_MS = 2000;
 
+/** Adds the hooks that read and write these headers. */
 export function addHeaders(app: FastifyInstance, store: Store): void {
   const [revision, minRevision] = [REVISION.toLowerCase(), MIN_REVISION.toLowerCase()];
   let closing = false;
@@ -24,7 +27,7 @@ export function addHeaders(app: FastifyInstance, store: Store): void {
   app.addHook('onSend', ({ headers }, reply, _payload, done) => {
     reply.header(revision, store.revision);
     if (headers['x-request-id'] !== undefined) reply.header('x-request-id', headers['x-request-id']);
-    // Else a connection that was busy when the shutdown began would stay open, and hold it up.
+    // Otherwise a connection that was busy when the shutdown began would stay open, and delay it.
     if (closing) reply.header('connection', 'close');
     done();
   });

@@ -7,7 +7,7 @@ export interface Failure {
   readonly retryAfter?: number;
 }
 
-/** A failure of the server's own making. */
+/** A failure that the server itself raises. */
 export class HttpError extends Error implements Failure {
   readonly status: number;
   readonly retryAfter: number | undefined;

@@ -9,6 +9,7 @@ import type { Site } from './site.js';
 
 const START = { isLive: true } as const;
 
+/** Registers the page and its config. */
 export async function inspectorRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
   const { engine, replica } = site.store;
   const { requireMayAsk } = createAuditGuard(site);

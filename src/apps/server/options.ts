@@ -4,7 +4,7 @@ import type { Store } from '../../store/store.js';
 
 /** The options of `buildServer`. */
 export interface ServerOptions {
-  /** It stays yours to close. */
+  /** The server does not close it. */
   readonly store: Store;
   /** For single sign-on: who makes the request. If it names nobody, tokens and tickets are tried. */
   readonly authenticate?: PermtreeOptions['authenticate'];
@@ -14,9 +14,9 @@ export interface ServerOptions {
   readonly audit?: { readonly path: string; readonly privilege: string };
   /** A certificate and its key, in PEM. */
   readonly https?: { readonly cert: string | Buffer; readonly key: string | Buffer };
-  /** The addresses and ranges of the proxies whose `X-Forwarded-*` headers are believed. */
+  /** The addresses and ranges of the proxies whose `X-Forwarded-*` headers are trusted. */
   readonly trustProxy?: readonly string[];
-  /** The URL that clients use, for the AuthZEN metadata. Defaults to the one that was asked. */
+  /** The URL that clients use, for the AuthZEN metadata. Defaults to the URL of the request. */
   readonly publicUrl?: string;
   /** Milliseconds in which a request must arrive whole. Defaults to 30,000. */
   readonly requestTimeout?: number;

@@ -12,7 +12,7 @@ import type { Authenticator } from './sign-in/authenticator.js';
 export interface Site {
   readonly store: LiveStore;
   readonly options: ServerOptions;
-  /** All that it serves, each with its whole path. */
+  /** Every endpoint of the server, with its full path. */
   readonly endpoints: readonly Endpoint[];
   readonly protocol: Protocol;
   readonly authenticator: Authenticator;
@@ -23,7 +23,7 @@ export interface Site {
 export interface Protocol {
   readonly basePath: string;
   endpointsFor(model: Model): Endpoint[];
-  /** Undefined for an endpoint that is not one of its own. */
+  /** Undefined for an endpoint of another API. */
   parametersOf(endpoint: Endpoint): Parameters | undefined;
   routes(app: FastifyInstance, options: { site: Site }): Promise<void>;
   sendFailure(failure: Failure, request: FastifyRequest, reply: FastifyReply): void;

@@ -89,7 +89,7 @@ function update(
       // An entry that an old file has left for a deleted user or group can still be revoked.
       if (!(revoking && exists)) requireSubject();
       if (revoking) {
-        // A system may know of another way in which the subject has that role.
+        // A system's world may give the subject that role in another form.
         const mayExist = exists || installationOf(session.view) !== undefined;
         const absence = `${quote(wording.subject(subject))} has no entry with ${quote(role)} on ${wording.path(path)}`;
         if (!exists) (mayExist ? session.warningsIfUnchanged : session.warnings).push(absence);
@@ -103,7 +103,7 @@ function update(
     session.warnings.push(`that expired at ${formatSeconds(expire as number)}, so it grants nothing`);
 }
 
-/** A new entry needs a path that the model knows. Any valid one can be cleaned up. */
+/** A grant needs a path that the model knows. A revoke takes any valid path, so that stray entries can be removed. */
 function parseAclPath({ view: { rules } }: Session, path: string, revoking: boolean): string {
   const problem =
     revoking && !rules.declared

@@ -4,11 +4,11 @@ import { type ErrorCode, PermtreeError } from '../../base/errors.js';
 interface Reply {
   readonly status: 400 | 403 | 500;
   readonly message: string;
-  /** By parameter. */
+  /** The problem of each parameter. */
   readonly errors?: Readonly<Record<string, string>>;
 }
 
-/** A refused operation. Its `message` may add advice that names what exists, and so is for the operator alone. */
+/** A refused operation. Clients get `reply`. `message` may suggest existing names, and so is only for the operator. */
 export class AdminError extends PermtreeError {
   readonly reply: Reply;
 
@@ -18,13 +18,14 @@ export class AdminError extends PermtreeError {
   }
 }
 
-/** What is wrong with one parameter: Proxmox's words, and ours where they say more. */
+/** What is wrong with one parameter. `problem` has Proxmox's words, and `explanation` a fuller text. */
 export interface ParameterProblem {
   readonly name: string;
   readonly problem: string;
   readonly explanation?: string;
 }
 
+/** Builds the 400 for invalid parameters. */
 export function badParameters(...problems: readonly ParameterProblem[]): AdminError {
   const errors = Object.fromEntries(problems.map(({ name, problem }) => [name, problem]));
   const message = problems.map(({ name, problem, explanation = problem }) => `${name}: ${explanation}`).join('\n');
@@ -35,6 +36,7 @@ export function badParameters(...problems: readonly ParameterProblem[]): AdminEr
   );
 }
 
+/** Builds a 403. */
 export function forbidden(message: string): AdminError {
   return new AdminError('forbidden', { status: 403, message });
 }

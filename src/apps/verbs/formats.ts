@@ -5,6 +5,7 @@ import { quote } from '../../base/quote.js';
 import { type Catalog, EVERYONE, LATEST_EXPIRY, type NameKind, nameProblem } from '../../core/index.js';
 import { InvalidValue, optional, type Parameter, text } from './parameters.js';
 
+/** A parameter that names a user, group, role, pool or token which should exist. */
 export function existingName(kind: NameKind, description: string): Parameter<string> {
   return {
     kind: 'text',
@@ -15,7 +16,7 @@ export function existingName(kind: NameKind, description: string): Parameter<str
   };
 }
 
-/** The name of something that is being added meets stricter rules than one from an old file. */
+/** A parameter that names something to add. It has stricter rules than a name from an old file. */
 export function newName(kind: NameKind, description: string): Parameter<string> {
   const read = (name: string, { rules }: Catalog): string =>
     requireValidName(
@@ -36,7 +37,9 @@ function requireValidName(kind: NameKind, name: string, problem: string | undefi
   throw new InvalidValue(`invalid format - value ${quote(name)} does not look like a valid ${kind} name`, explanation);
 }
 
-/** Spaces alone count as none. Proxmox trims the fields of its file, and clients rely on that to clear one. */
+/**
+ * An optional text. Only spaces count as empty: Proxmox trims its file's fields, and clients rely on that to clear one.
+ */
 export function freeText(description: string, maxLength?: number): Parameter<string | undefined> {
   const parameter = text(description, maxLength);
   return optional({
@@ -45,7 +48,9 @@ export function freeText(description: string, maxLength?: number): Parameter<str
   });
 }
 
+/** An existing user. */
 export const USERID = existingName('user', 'the user, as NAME@REALM');
+/** A record's comment. */
 export const COMMENT = freeText('a comment; an empty one, or one of only spaces, removes it');
 
 /** A user; or `*`, in a model that has it. */
@@ -54,6 +59,7 @@ export const USER_OR_EVERYONE: Parameter<string> = {
   read: (name, catalog) => (name === EVERYONE && catalog.rules.everyone ? name : USERID.read(name, catalog)),
 };
 
+/** An expiry in Unix seconds. */
 export const EXPIRE: Parameter<number | undefined> = {
   kind: 'integer',
   description: 'when it expires, in Unix seconds; 0 for never',
@@ -65,7 +71,7 @@ export const EXPIRE: Parameter<number | undefined> = {
   },
 };
 
-/** Its value is the hash, so that no operation sees a password, and no lock is held while one is hashed. */
+/** A password, read as its hash: no operation sees a password, and no lock is held during the hashing. */
 export const PASSWORD: Parameter<string> = {
   kind: 'password',
   description: 'the password',

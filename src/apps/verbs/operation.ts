@@ -3,15 +3,16 @@ import { type Parameters, readValues, type Values } from './parameters.js';
 import { resolveNames } from './resolve-names.js';
 import { Session, type SessionOptions } from './session.js';
 
-/** One thing that `pveum` and the access API can do. Parameters and results are named as they are there. */
+/** One thing that `pveum` and the access API can do. Its parameters and results have Proxmox's names. */
 export interface Operation<P extends Parameters = Parameters, Result = unknown> {
   readonly parameters: P;
   readonly writes?: boolean;
-  /** What the message of a failure starts with. */
+  /** The prefix of its error messages, such as `create user failed`. */
   readonly failure?: string;
   run(session: Session, values: Values<P>): Result;
 }
 
+/** An operation's parameters as text, before they are parsed. */
 export type Given = Readonly<Record<string, string | undefined>>;
 
 /** Infers the types of an operation's values from its parameters. */

@@ -1,28 +1,31 @@
-// The parameters of operations. A command line and a request give them alike, as text.
+// The parameters of operations. A command line and a request both give them as text.
 
 import { didYouMean } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Catalog, NameKind } from '../../core/index.js';
 import { badParameters, type ParameterProblem } from './errors.js';
 
+/** How one parameter is described and parsed. */
 export interface Parameter<T = unknown> {
   readonly kind: 'text' | 'list' | 'flag' | 'integer' | 'password';
   readonly description: string;
   readonly optional?: boolean;
-  /** What a value names, if that exists already, and so may have another name in the engine. */
+  /** The kind of existing thing that a value names. The engine may know that thing by another name. */
   readonly refersTo?: NameKind | 'path';
-  /** Whether a value may hold a space, so that only commas part a list of them. */
+  /** Whether a value may contain a space, so that a list of such values is split only at commas. */
   readonly mayContainSpace?: (catalog: Catalog) => boolean;
-  /** Throws a `Misfit` if the text is not acceptable. */
+  /** Parses the text, or throws `InvalidValue`. */
   readonly read: (text: string, catalog: Catalog) => T | Promise<T>;
 }
 
+/** An operation's parameters, by name. */
 export type Parameters = Readonly<Record<string, Parameter>>;
+/** The parsed values of the parameters `P`. */
 export type Values<P extends Parameters> = {
   readonly [Name in keyof P]: P[Name] extends Parameter<infer T> ? T : never;
 };
 
-/** A value that its parameter does not take. */
+/** A value that its parameter does not accept. */
 export class InvalidValue extends Error {
   readonly explanation: string | undefined;
 
@@ -37,15 +40,17 @@ const FLAGS = new Map([
   ...['0', 'false', 'no', 'off'].map((word) => [word, false] as const),
 ]);
 
-/** The truth that a word such as `1` or `off` stands for. */
+/** The boolean that a word such as `1` or `off` means, if any. */
 export function flagOf(word: string): boolean | undefined {
   return FLAGS.get(word.toLowerCase());
 }
 
+/** `parameter`, which may be left out. */
 export function optional<T>(parameter: Parameter<T>): Parameter<T | undefined> {
   return { ...parameter, optional: true };
 }
 
+/** An optional boolean. */
 export function flag(description: string): Parameter<boolean | undefined> {
   const read = (word: string): boolean => {
     const value = flagOf(word);
@@ -56,6 +61,7 @@ export function flag(description: string): Parameter<boolean | undefined> {
   return { kind: 'flag', description, optional: true, read };
 }
 
+/** A text of at most `maxLength` characters. */
 export function text(description: string, maxLength: number = Number.POSITIVE_INFINITY): Parameter<string> {
   const read = (value: string): string => {
     if (value.length > maxLength && [...value].length > maxLength)
@@ -66,7 +72,7 @@ export function text(description: string, maxLength: number = Number.POSITIVE_IN
   return { kind: 'text', description, read };
 }
 
-/** The value is not repeated in the error. */
+/** A text that matches `pattern`. The error states `rule`, and does not repeat the value. */
 export function matching(pattern: RegExp, rule: string, description: string): Parameter<string> {
   const read = (value: string): string => {
     if (!pattern.test(value)) throw new InvalidValue(`invalid format - ${rule}`, rule);
@@ -75,7 +81,7 @@ export function matching(pattern: RegExp, rule: string, description: string): Pa
   return { kind: 'text', description, read };
 }
 
-/** Items are parted by commas, semicolons or white space. One that is repeated counts once. */
+/** A list, split at commas, semicolons or white space. A repeated item counts once. */
 export function list(item: Parameter<string>, description: string): Parameter<string[]> {
   const read = (value: string, catalog: Catalog): Promise<string[]> =>
     Promise.all(
@@ -86,7 +92,7 @@ export function list(item: Parameter<string>, description: string): Parameter<st
   return { kind: 'list', description, refersTo: item.refersTo, read };
 }
 
-/** Throws one error that names every parameter at fault. */
+/** Parses `given`. Throws one error that names every invalid parameter. */
 export async function readValues<P extends Parameters>(
   parameters: P,
   given: Readonly<Record<string, string | undefined>>,

@@ -15,7 +15,7 @@ interface Performed<Result> {
 
 interface PerformOptions extends Pick<WriteOptions, 'requireWanted'> {
   readonly caller?: Caller;
-  /** Throws unless the caller may do this. It runs on the very revision that the operation commits on. */
+  /** Throws unless the caller may do this. It runs on the same revision that the operation commits on. */
   readonly authorize?: () => void;
 }
 
@@ -40,7 +40,7 @@ export async function perform<Result>(
     const secrets = [...session.secrets].map(([token, secret]) => [token, hashSecret(secret)] as const);
     return { changes: session.changes, isVerb: true, hashes: new Map([...session.passwordHashes, ...secrets]) };
   };
-  // Whoever asks for an operation never sees its list of changes.
+  // The caller never sees the list of changes, so an error must not point into that list.
   const committed = await store
     .write(plan, { actor: caller?.subject, requireWanted })
     .catch((error) => Promise.reject(unplaced(error)));

@@ -11,16 +11,18 @@ import {
 } from '../../core/index.js';
 import { systemOf } from '../../system-api/registry.js';
 
+/** The privileges held on each path. */
 export type Listing = Record<string, HeldPrivileges>;
 
-/** Whether `subject` is `caller`, or is named as one of their tokens. In an old file, a user may be named so too. */
+/** Whether `subject` is `caller` or one of their tokens. In an old file, a user may have a name like a token's. */
 export function isSelfOrOwnToken({ users }: EngineView, subject: string, caller: string): boolean {
   return subject === caller || (userOfToken(subject) === caller && !users.has(subject));
 }
 
 /**
- * The context in which to list what `who` holds, so that the list says what `can` would. Undefined where `pveum` is the
- * measure, which lists the entries of a disabled or expired user too; so only for a caller whom no policy concerns.
+ * The context in which to list the privileges of `who`, so that the list agrees with `can`. Undefined if the list
+ * should match `pveum`, which also lists a disabled or expired user's privileges: in a system with a config file, for a
+ * caller to whom no policy applies.
  */
 export function listingContext(engine: Engine, who: Who, context: Context): Context | undefined {
   const view = viewOf(engine);
@@ -31,6 +33,7 @@ export function listingContext(engine: Engine, who: Who, context: Context): Cont
   return isUnderPolicies || !systemOf(engine.model).file ? context : undefined;
 }
 
+/** `listing` with 0 and 1 for its propagation flags, as Proxmox has them. */
 export function withNumericFlags(listing: Listing): Record<string, Record<string, number>> {
   const numeric = (held: HeldPrivileges): Record<string, number> =>
     Object.fromEntries(Object.entries(held).map(([privilege, propagates]) => [privilege, Number(propagates)]));

@@ -7,6 +7,7 @@ import { namesOf } from '../../system-api/naming.js';
 import { groupOf } from '../../system-api/respell.js';
 import type { Parameter, Parameters, Values } from './parameters.js';
 
+/** `values`, with each name and path as the engine spells it. */
 export function resolveNames<P extends Parameters>(engine: Engine, parameters: P, values: Values<P>): Values<P> {
   const pairs = Object.entries(values).map(([name, value]) => {
     const { refersTo } = parameters[name] ?? {};
@@ -26,7 +27,7 @@ function resolveName(engine: Engine, kind: Parameter['refersTo'], typed: string)
   try {
     return kind === 'path' ? names.pathOf(typed) : typed;
   } catch (error) {
-    // Without a world, an entry is what makes an object known. With one, a token's entry may outlive its object.
+    // Without a world, any path may get its first entry. With one, a token's entry may outlive its object.
     const view = viewOf(engine);
     const mayBeMeant = !installationOf(view) || view.entries.cellsOn(typed).length > 0;
     if (error instanceof PermtreeError && mayBeMeant) return typed;

@@ -20,16 +20,17 @@ import {
 } from '../../core/index.js';
 import { AdminError, forbidden } from './errors.js';
 
-/** Who calls over the network. The operator at the command line is no caller, and may do everything. */
+/** Who calls over the network. The operator at the command line has no `Caller`, and may do everything. */
 export interface Caller {
   readonly subject: string;
-  /** The same, if single sign-on describes them. */
+  /** The subject with its groups, if single sign-on describes it. */
   readonly as?: Who;
   readonly context?: Context;
-  /** Why they may not add or remove such an entry. */
+  /** Why the caller may not add or remove such an entry, if they may not. */
   delegationProblem(verb: 'add' | 'remove', entry: Omit<Entry, 'subject'>): string | undefined;
 }
 
+/** What an operation runs on, and for whom. */
 export interface SessionOptions {
   readonly engine: Engine;
   readonly caller?: Caller;
@@ -37,7 +38,7 @@ export interface SessionOptions {
   readonly pristine?: boolean;
 }
 
-/** One run of an operation: what it may read, and what it wants written. It reads the config as it was before. */
+/** One run of an operation. It reads the config as it was before, and collects the changes to commit. */
 export class Session {
   readonly engine: Engine;
   readonly view: EngineView;
@@ -49,7 +50,7 @@ export class Session {
   /** By token. */
   readonly secrets = new Map<string, string>();
   readonly warnings: string[] = [];
-  /** Warnings that hold only if the commit turns out to change nothing. */
+  /** Warnings that apply only if the commit changes nothing. */
   readonly warningsIfUnchanged: string[] = [];
   readonly #prefix: string;
 
@@ -81,7 +82,7 @@ export class Session {
     return caller ? engine.authorize(caller.as, { check }, params, caller.context) : ALLOWED;
   }
 
-  /** Proxmox answers with a 500 whatever goes wrong once it has begun. */
+  /** Builds the error for a failure after the parameters were accepted. Proxmox answers each of those with a 500. */
   failure(code: ErrorCode, cause: string, advice = ''): AdminError {
     const message = this.#prefix + cause;
     return new AdminError(code, { status: 500, message }, message + advice);
@@ -117,7 +118,7 @@ export class Session {
     );
   }
 
-  /** An old file may mention a name that does not exist. Whoever gets that name gets what it was given. */
+  /** Warns if an old file already has entries or memberships for a new name, since those now apply. */
   warnIfAlreadyNamed(subject: string): void {
     const mentioned = this.view.subjects.get(subject);
     if (!mentioned) return;
@@ -125,7 +126,7 @@ export class Session {
     this.warnings.push(`${quote(subject)} was already named in ${mentions}; those now apply`);
   }
 
-  /** A near miss would tell a caller of names that they may not list. */
+  /** Suggests a similar name, but only to the operator: a caller may not be allowed to list the names. */
   advice(name: string, candidates: Iterable<string>): string {
     return this.caller ? '' : didYouMean(name, candidates);
   }

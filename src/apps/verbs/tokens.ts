@@ -73,6 +73,7 @@ export const deleteToken = operation({
   },
 });
 
+/** The tokens of `user`, as Proxmox lists them. */
 export function tokenRows(session: Session, user: string): (Info & { tokenid: string })[] {
   const ids = sorted(session.view.tokensOf(user));
   return ids.map((id) => ({ tokenid: id.slice(user.length + 1), ...toInfo(session.token(id)) }));
@@ -85,7 +86,7 @@ function fullTokenId({ view }: Session, { userid, tokenid }: Values<typeof NAMES
   throw badParameters({ name: 'tokenid', problem: `invalid token name ${quote(tokenid)}: ${problem}` });
 }
 
-/** The secret is shown this once. It is a lower-case UUID, the only form that some Proxmox clients take. */
+/** The secret is shown only in this reply. It is a lower-case UUID, the only form that some Proxmox clients accept. */
 function issueSecret(session: Session, id: string): { 'full-tokenid': string; value: string } {
   const value = crypto.randomUUID();
   session.secrets.set(id, value);
@@ -96,7 +97,7 @@ function toInfo({ comment, expires, privsep }: Token): Info {
   return { comment, expire: expires, privsep: Number(privsep) };
 }
 
-/** Proxmox hands back the values that it was given as it got them: as text. */
+/** Proxmox returns the values that it was given as text. */
 function echoValues({ comment, expire, privsep }: Values<typeof ATTRIBUTES>): Info {
   return {
     ...(comment && { comment }),

@@ -107,7 +107,7 @@ export const setPassword = operation({
   run(session, { userid, password }): void {
     session.user(userid);
     const { caller, view } = session;
-    // Else whoever manages the users of its realm could sign in as the superuser.
+    // Otherwise whoever manages the users of the superuser's realm could sign in as the superuser.
     if (caller && caller.subject !== userid && view.model.superusers.includes(userid)) {
       throw forbidden(`Permission check failed (only ${userid} may change this password)`);
     }

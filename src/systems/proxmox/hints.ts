@@ -6,6 +6,7 @@ import { printable, quote } from '../../base/quote.js';
 import { type Context, can, type EngineView, type Explanation, holdersOf, poolPath } from '../../core/index.js';
 import { statementsOf } from './user-cfg/statements.js';
 
+/** The lines of `userCfg` that give the subject, or one of `roles`, less than they seem to. */
 export function hintsFromFile(
   view: EngineView,
   subject: string,
@@ -39,6 +40,7 @@ export function hintsFromFile(
     .map(printable);
 }
 
+/** A hint if the subject holds the privilege on a pool that the object is not in. */
 export function poolHints(
   view: EngineView,
   { subject, path, privilege }: Explanation,

@@ -23,6 +23,7 @@ const VIEWS = [
   ['try', 'Try a change', TrialView],
 ] as const;
 
+/** The whole page. */
 export function App({ start }: { start: Start }): JSX.Element {
   const [error] = useErrorBoundary();
   if (error)
@@ -126,7 +127,7 @@ function Warnings({ warnings }: { warnings: readonly string[] }): JSX.Element {
   );
 }
 
-/** A world's locks and shares are policies too, but ask for no facts. */
+/** Whether a policy depends on the request. A world's locks and shares are policies too, but have no conditions. */
 function hasConditions({ view: { policies }, tree }: Snapshot): boolean {
   return tree.objects ? [...policies.table.records()].some(({ conditions }) => conditions.length > 0) : policies.hasAny;
 }

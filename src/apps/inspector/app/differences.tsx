@@ -7,6 +7,7 @@ import { PrivilegeList } from './privilege-list.js';
 import { Subjects } from './subjects.js';
 import { useWording } from './wording.js';
 
+/** Who gains and loses what, as cards. */
 export function Differences({ differences }: { differences: readonly Difference[] }): JSX.Element {
   const wording = useWording();
   const describeBriefly = (place: Difference['places'][number]): string =>

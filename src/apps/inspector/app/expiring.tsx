@@ -1,4 +1,4 @@
-// The entries that will expire: which bear on a path, and how one is shown.
+// Finds and shows the entries that will expire.
 
 import type { JSX } from 'preact';
 import { formatSeconds } from '../../../base/time.js';
@@ -8,7 +8,9 @@ import { Path } from './path.js';
 import type { Snapshot } from './snapshot.js';
 import { useWording } from './wording.js';
 
-/** The entries that decide what the caller holds on `path`, and will expire. Which decide is the same for any privilege. */
+/**
+ * The entries that decide the caller's privileges on `path`, and will expire. The same entries decide every privilege.
+ */
 export function expiringFor({ engine, view }: Snapshot, caller: string, path: string): Entry[] {
   const [privilege] = engine.model.privileges;
   if (!view.clock.hasDeadlines || privilege === undefined) return [];

@@ -20,7 +20,7 @@ interface Props extends ViewProps {
   readonly privilege: string;
 }
 
-/** It takes the focus when it opens, and gives it back when it is closed. */
+/** The panel that explains one check. It takes the focus when it opens, and gives it back when it closes. */
 export function Explanation({ snapshot, context, subject, path, privilege }: Props): JSX.Element {
   const { engine, source } = snapshot;
   const options = { context, userCfg: source.userCfg, host: source.host };

@@ -1,4 +1,4 @@
-// Viewing a user as an identity provider would describe them.
+// Viewing a user with the extra groups that an identity provider would give them.
 
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
@@ -23,7 +23,7 @@ export function useSelectedSubject({ snapshot, selection }: ViewProps): { value?
   );
 }
 
-/** Throws unless that is someone. A group must exist, since leaving out a misspelt one could hide a NoAccess. */
+/** Throws for an unknown subject or group. Ignoring a misspelt group could hide a NoAccess. */
 function resolveSubject({ view, callers, names }: Snapshot, typed: string, groups: string | undefined): Who {
   const subject = names.subjectOf(typed);
   if (groups === undefined) {
@@ -38,6 +38,7 @@ function resolveSubject({ view, callers, names }: Snapshot, typed: string, group
   return who;
 }
 
+/** The groups that `who` is described with. */
 export function extraGroups(who: Who): readonly string[] {
   return typeof who === 'string' ? [] : (who.groups ?? []);
 }
@@ -57,7 +58,7 @@ export function AsIf({ snapshot, who }: { snapshot: Snapshot; who: Who }): JSX.E
   );
 }
 
-/** One who is not stored stays described, even with no group. */
+/** A user who is not stored keeps an empty list of groups, which marks them as described. */
 function withGroups({ view }: Snapshot, subject: string, groups: readonly string[]): Selection {
   return { groups: groups.length === 0 && view.callers.has(subject) ? undefined : JSON.stringify(groups) };
 }
@@ -68,6 +69,7 @@ interface Props {
   readonly groups: readonly string[];
 }
 
+/** The search box that adds an extra group. */
 export function GroupSearch({ snapshot, subject, groups }: Props): JSX.Element {
   const names = useMemo(
     () => sorted(snapshot.view.groups.ids()).filter((id) => !groups.includes(id)),
@@ -89,6 +91,7 @@ export function GroupSearch({ snapshot, subject, groups }: Props): JSX.Element {
   );
 }
 
+/** The extra groups, each with a button that removes it. */
 export function ExtraGroups({ snapshot, subject, groups }: Props): JSX.Element | null {
   if (groups.length === 0) return null;
   return (

@@ -10,6 +10,7 @@ import { hrefTo, type Selection, type ViewProps } from './selection.js';
 import type { Snapshot } from './snapshot.js';
 import { useWording } from './wording.js';
 
+/** The lint findings, filtered by code. */
 export function FindingsView({ snapshot, selection }: ViewProps): JSX.Element {
   // On a large config linting takes a moment, so the view is drawn first.
   const [findings, setFindings] = useState<readonly Finding[]>();
@@ -61,7 +62,7 @@ function Card({ finding, link }: { finding: Finding; link: Selection | undefined
   );
 }
 
-/** A role's place is where it is first used, and a missing member's is where their group has an entry. */
+/** Where a finding links to: for a role, its first use; for a missing member, an entry of their group. */
 function findingLink({ view }: Snapshot, finding: Finding): Selection | undefined {
   const { subject, path } =
     finding.path === undefined && !view.callers.has(finding.subject ?? '') ? findFirstUse(view, finding) : finding;

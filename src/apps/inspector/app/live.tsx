@@ -17,19 +17,19 @@ const SIGN_OUTS = 'permtree-sign-out';
 
 interface Status {
   readonly snapshot?: Snapshot;
-  /** Why there is no world, or why it may be out of date. */
+  /** Why there is no snapshot, or why it may be out of date. */
   readonly problem?: string;
   readonly needsSignIn?: boolean;
 }
 
 interface Live extends Status {
-  /** Goes on with a token's header, or without one by the cookie. */
+  /** Starts polling again, with a token's header, or else with the ticket's cookie. */
   readonly restart: (authorization?: string) => void;
   /** Forgets the config and the credential, without a request. */
   readonly signOut: () => void;
 }
 
-/** A token's secret is kept only in memory. */
+/** Polls the server for its config. A token's secret is kept only in memory. */
 export function useLive(): Live {
   const [session, setSession] = useState<{ authorization?: string } | undefined>({});
   const [status, setStatus] = useState<Status>({});
@@ -79,7 +79,7 @@ export function useLive(): Live {
       timer = window.setTimeout(poll, POLL_INTERVAL);
     };
     poll();
-    // It reads the clock, so that it also notices the time that a laptop sleeps.
+    // The watchdog compares clock times, so that it also notices when a laptop has slept.
     const watchdog = setInterval(() => Math.abs(Date.now() - answeredAt) > MAX_STALENESS && warn(NO_ANSWER), 500);
     return () => {
       isOver = true;
@@ -105,6 +105,7 @@ function setTicket(ticket: string | undefined): void {
   document.cookie = [`PVEAuthCookie=${ticket ?? ''}`, ...attributes].filter(Boolean).join('; ');
 }
 
+/** The form for a password or a token's secret. */
 export function SignIn({ live }: { live: Live }): JSX.Element {
   const [problem, setProblem] = useState<string>();
   async function submit(event: TargetedSubmitEvent<HTMLFormElement>): Promise<void> {

@@ -4,9 +4,11 @@ import { printable } from '../../../base/quote.js';
 /** A segment of a path as `shownPath` writes its text. */
 const QUOTED_SEGMENT = /(?<=\/)("(?:[^"\\]|\\.)+")/;
 
-/** Users' text. Invisible characters are spelled out, and its direction cannot leak into ours. */
+/**
+ * Text that may hold users' names. Invisible characters are spelled out, and its direction is isolated from the page's.
+ */
 export function Name({ text }: { text: string }): JSX.Element {
-  // Each segment stands apart, or two that run from right to left would swap places.
+  // Each quoted segment is isolated, or two that run from right to left would swap places.
   const parts = printable(text).split(QUOTED_SEGMENT);
   return (
     <bdi>

@@ -11,7 +11,7 @@ import { Snapshot } from './snapshot.js';
 /** examples/user.cfg, which the build puts here. */
 declare const EXAMPLE: string;
 
-/** Takes a user.cfg that is dropped, chosen or pasted. */
+/** Opens a user.cfg that is dropped, chosen or pasted. */
 export function Opener({ onOpen }: { onOpen: (snapshot: Snapshot) => void }): JSX.Element {
   const [problem, setProblem] = useState<string>();
   const release = useRef<HTMLSelectElement>(null);

@@ -16,7 +16,7 @@ import { SubjectSearch } from './subject-search.js';
 /** The built-in list of endpoints, which the build puts here. */
 declare const BUILT_IN_API: ApiSpec;
 
-/** The text may hold a secret, so unlike all else that is selected it stays out of the URL. */
+/** Explains a pasted error. The text may hold a secret, so unlike the selection it stays out of the URL. */
 export function PasteView(props: ViewProps): JSX.Element {
   const { snapshot, context } = props;
   const [text, setText] = useState('');

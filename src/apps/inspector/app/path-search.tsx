@@ -3,7 +3,7 @@ import { attempt } from './problem.js';
 import { Search } from './search.js';
 import type { Snapshot } from './snapshot.js';
 
-/** It also takes a path that the config does not name. */
+/** The search box for a path or object. It also accepts a path that the config does not name. */
 export function PathSearch({ label, snapshot }: { label: string; snapshot: Snapshot }): JSX.Element {
   const { tree } = snapshot;
   const exactMatches = (typed: string): string[] => {

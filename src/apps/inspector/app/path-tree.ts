@@ -1,4 +1,4 @@
-// The tree that the page shows: a system's own, or else that of the paths.
+// The tree that the page shows: a system's own objects, or else the config's paths.
 
 import { append } from '../../../base/multimap.js';
 import { textOf } from '../../../base/segment.js';
@@ -11,6 +11,7 @@ const byNumberThenName = (a: string, b: string): number =>
 
 const byText = (a: string, b: string): number => byNumberThenName(textOf(a), textOf(b));
 
+/** The parents, children and labels of the tree's nodes. */
 export class PathTree {
   readonly paths: ReadonlySet<string>;
   /** By path. Undefined without a world. */
@@ -41,7 +42,7 @@ export class PathTree {
     return this.objects?.get(path)?.name ?? textOf(path.slice(path.lastIndexOf('/') + 1));
   }
 
-  /** An object's type and name, and for a namesake what it is in. Empty for a path that is no object. */
+  /** An object's type and name, and its parent if those are ambiguous. Empty for a path that is no object. */
   describe(path: string): string {
     const object = this.objects?.get(path);
     if (!object) return '';
@@ -49,7 +50,7 @@ export class PathTree {
     return `${object.type} ${object.name}${parent === undefined ? '' : ` in ${this.nameOf(parent)}`}`;
   }
 
-  /** Without a path, those at the top. */
+  /** Without `path`, the roots. */
   childrenOf(path?: string): readonly string[] {
     return this.#children.get(path) ?? [];
   }

@@ -11,6 +11,7 @@ import { attempt, Problem } from './problem.js';
 import { hrefTo, navigate, type ViewProps } from './selection.js';
 import { Subjects } from './subjects.js';
 
+/** Who holds what on one path. */
 export function PathView({ snapshot, selection, context }: ViewProps): JSX.Element {
   const { privilege = '' } = selection;
   const { tree } = snapshot;
@@ -30,7 +31,7 @@ export function PathView({ snapshot, selection, context }: ViewProps): JSX.Eleme
       <TreeLabel path={each} tree={tree} />
     </a>
   );
-  // A system's tree shows one parent. A link to anything but an object is the translation's own affair.
+  // A system's tree shows one parent. A link to anything but an object exists only in the translation.
   const isElsewhere = (parent: string): boolean =>
     !tree.objects || (tree.objects.has(parent) && parent !== tree.parentOf(path ?? '/'));
   const neighbours: [string, readonly string[]][] = path

@@ -3,7 +3,7 @@ import { Name } from './name.js';
 import type { PathTree } from './path-tree.js';
 import { useWording } from './wording.js';
 
-/** A path as people know it. */
+/** A path in the system's wording. */
 export function Path({ path }: { path: string }): JSX.Element {
   return <Name text={useWording().path(path)} />;
 }
@@ -25,7 +25,7 @@ export function TreeLabel({ path, tree }: { path: string; tree: PathTree }): JSX
   );
 }
 
-/** Says what an object is that goes by its id, because its name is not its own. */
+/** The type, name and parent of an object that is shown by its id, because its name is ambiguous. */
 export function Disambiguation({ path, tree }: { path: string; tree: PathTree }): JSX.Element | null {
   if (!tree.ambiguous.has(path)) return null;
   return (

@@ -6,15 +6,16 @@ import { Snapshot } from './snapshot.js';
 /** In milliseconds. A large config takes a while to arrive. */
 const TIMEOUTS = { headers: 10_000, body: 120_000, refusal: 1000 };
 
+/** The problem to show when a request fails or times out. */
 export const NO_ANSWER = 'the server does not answer';
 
 type Reply =
-  /** `world` is undefined if the config is still the one with the tag that was sent. */
+  /** `snapshot` is undefined if the config still has the tag that was sent. */
   | { readonly kind: 'current'; readonly snapshot?: Snapshot; readonly tag: string; readonly clockSkew: number }
   | { readonly kind: 'refused'; readonly status: number; readonly message?: string }
   | { readonly kind: 'failed'; readonly message: string };
 
-/** Never rejects, and never waits for good. */
+/** Fetches the config unless it still has `tag`. It never rejects, and always times out. */
 export async function fetchConfig(tag: string, authorization: string | undefined): Promise<Reply> {
   const controller = new AbortController();
   let timer = setTimeout(() => controller.abort(), TIMEOUTS.headers);

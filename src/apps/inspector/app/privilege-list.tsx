@@ -5,7 +5,7 @@ import { Breakable } from './name.js';
 /** A longer list of privileges is folded. */
 export const MAX_LISTED = 30;
 
-/** Privileges after a label: a few in a sentence, and many folded, in columns. */
+/** Privileges after a label: a few in a sentence, or many in folded columns. */
 export function PrivilegeList({ names, children }: RenderableProps<{ names: readonly string[] }>): JSX.Element {
   if (names.length <= MAX_LISTED)
     return (

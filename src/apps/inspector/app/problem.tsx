@@ -3,6 +3,7 @@ import { useMemo } from 'preact/hooks';
 import { PermtreeError } from '../../../base/errors.js';
 import { inFull } from '../../../base/near-miss.js';
 
+/** An alert, if there is a message. */
 export function Problem({ message }: { message: string | undefined }): JSX.Element | null {
   return message ? (
     <p role="alert" class="problem">
@@ -16,7 +17,7 @@ interface Attempt<T> {
   readonly problem?: string;
 }
 
-/** The value of `step`, or the message of the error of ours that it throws. */
+/** The value of `step`, or the message of the `PermtreeError` that it throws. */
 export function attempt<T>(step: () => T): Attempt<T> {
   try {
     return { value: step() };

@@ -15,14 +15,17 @@ interface SearchProps {
   readonly describe?: (name: string) => string;
   /** How a name is shown and matched. */
   readonly toText: (name: string) => string;
-  /** The names that `typed` spells in full. */
+  /** The names that `typed` matches exactly. */
   readonly exactMatches: (typed: string) => readonly string[];
-  /** Whether Enter takes a text without an exact match as it is typed. The view then says what is wrong with it. */
+  /** Whether Enter accepts a text that has no exact match. The view then says what is wrong with it. */
   readonly takesAsTyped?: (typed: string, hasSuggestions: boolean) => boolean;
   readonly toSelection: (name: string) => Selection;
 }
 
-/** Enter takes the suggestion that the arrow keys have marked, or else the only exact match, and never a partial one. */
+/**
+ * A search box. Enter takes the suggestion marked with the arrow keys, or else the only exact match; never a partial
+ * one.
+ */
 export function Search(props: SearchProps): JSX.Element {
   const { label, placeholder, names, describe, toText, exactMatches, takesAsTyped, toSelection } = props;
   const [text, setText] = useState('');

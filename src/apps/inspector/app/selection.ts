@@ -4,6 +4,7 @@ import { useEffect, useState } from 'preact/hooks';
 import type { Context } from '../../../core/index.js';
 import type { Snapshot } from './snapshot.js';
 
+/** The fields of the URL's fragment. */
 export type Selection = Partial<
   Record<'view' | 'subject' | 'groups' | 'path' | 'privilege' | 'code' | 'changes' | 'mfa' | 'ip', string>
 >;
@@ -19,6 +20,7 @@ function current(): Selection {
   return Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
 }
 
+/** The current selection, which follows the URL. */
 export function useSelection(): Selection {
   const [selection, setSelection] = useState(current);
   useEffect(() => {
@@ -30,7 +32,9 @@ export function useSelection(): Selection {
   return selection;
 }
 
-/** The link to the current selection with `change`, in which undefined clears a field. Further groups go with their subject. */
+/**
+ * The link to the current selection with `change`. Undefined clears a field, and a new subject clears the extra groups.
+ */
 export function hrefTo(change: Selection): string {
   const fields = Object.entries({ ...current(), ...('subject' in change && { groups: undefined }), ...change }).filter(
     ([, value]) => value,
@@ -38,6 +42,7 @@ export function hrefTo(change: Selection): string {
   return `#${new URLSearchParams(fields)}`.replace(/%2F|%40/g, decodeURIComponent);
 }
 
+/** Goes to `hrefTo(change)`. */
 export function navigate(change: Selection): void {
   location.hash = hrefTo(change);
 }

@@ -15,10 +15,12 @@ type Source = Pick<Payload, 'title' | 'userCfg' | 'lines' | 'warnings' | 'droppe
 
 /** In seconds. A policy's hours begin on a quarter of an hour in UTC, in every time zone. */
 const QUARTER_HOUR = 900;
-/** The clock is read again and again, because one long timer would not count the time that a laptop sleeps. */
+/** In milliseconds. The clock is polled, because one long timer would not count the time that a laptop sleeps. */
 const WATCH_INTERVAL = 500;
 
-/** An engine, with the lists that the views draw from. They hold until something expires, or a policy's hours begin or end. */
+/**
+ * An engine with the lists that the views draw. It is valid until something expires, or a policy's hours begin or end.
+ */
 export class Snapshot {
   readonly engine: Engine;
   readonly view: EngineView;
@@ -27,7 +29,7 @@ export class Snapshot {
   readonly tree: PathTree;
   readonly names: Names;
 
-  /** In Unix seconds, when the clock may next change an answer. */
+  /** When the clock may next change an answer, in Unix seconds. */
   readonly #validUntil: number;
   #atlas: Atlas | undefined;
   #findings: Finding[] | undefined;
@@ -52,7 +54,7 @@ export class Snapshot {
     return new Snapshot(this.engine, this.source);
   }
 
-  /** Throws if `typed` is no path of the model, or is a spelling that would miss its object. */
+  /** The engine's path for `typed`. Throws if the model has no such path, or if this spelling would miss its object. */
   resolvePath(typed: string): string {
     if (this.tree.paths.has(typed)) return typed;
     const { rules } = this.view;
@@ -65,7 +67,10 @@ export class Snapshot {
     return path;
   }
 
-  /** Where the caller's privileges can change: 2 for where entries or policies are, and above; 1 for what is linked there. */
+  /**
+   * Ranks the paths where the caller's privileges can change: 2 on and above their entries and policies, 1 on and above
+   * what is linked there.
+   */
   weightsFor(who: Who): Map<string, number> {
     this.#atlas ??= new Atlas([this.view], this.view.rules);
     const atlas = this.#atlas;
@@ -120,7 +125,7 @@ function nextExpiry({ clock, entries, users, tokens }: EngineView, now: number):
   );
 }
 
-/** `opened`, made anew whenever the clock may have changed an answer, so that no view keeps an answer from before. */
+/** `opened`, rebuilt whenever the clock may have changed an answer, so that no view shows a stale one. */
 export function useFreshSnapshot(opened: Snapshot): Snapshot {
   const [latest, setLatest] = useState<Snapshot>();
   const snapshot = latest?.engine === opened.engine ? latest : opened;

@@ -5,10 +5,10 @@ import { Search } from './search.js';
 import type { Selection } from './selection.js';
 import type { Snapshot } from './snapshot.js';
 
-/** A privilege's explanation closes when the subject changes. */
+/** Selects a subject, and closes the explanation of a privilege. */
 export const selectSubject = (subject: string): Selection => ({ subject, privilege: undefined });
 
-/** It also takes a user who is not stored. Where every user has a realm, the realm may be left out. */
+/** The search box for a user or token. It also accepts a user who is not stored, and a name without its realm. */
 export function SubjectSearch({ placeholder, snapshot }: { placeholder: string; snapshot: Snapshot }): JSX.Element {
   const { callers, users, rules } = snapshot.view;
   const isValidName = (id: string): boolean => id.includes('!') || describedProblem(rules, { id }) === undefined;

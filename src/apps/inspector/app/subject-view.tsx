@@ -10,6 +10,7 @@ import { SubjectSearch, selectSubject } from './subject-search.js';
 import { Subjects } from './subjects.js';
 import { Tree } from './tree.js';
 
+/** What one user or token holds on each path. */
 export function SubjectView(props: ViewProps): JSX.Element {
   const { snapshot, selection } = props;
   const { privilege, path: typed } = selection;

@@ -9,6 +9,7 @@ interface Props {
   readonly toSelection: (name: string) => Selection;
 }
 
+/** A list of links to subjects. */
 export function Subjects({ names, toSelection }: Props): JSX.Element {
   const { subject } = useWording();
   return (

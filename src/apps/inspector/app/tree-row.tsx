@@ -11,7 +11,7 @@ import { Breakable, Name } from './name.js';
 import { MAX_LISTED } from './privilege-list.js';
 import { hrefTo, type ViewProps } from './selection.js';
 
-/** Each has a sign and words, so that colour only helps. */
+/** Each label has a symbol and words, so that none depends on colour. */
 const ORIGIN_LABELS: Record<Origin, string> = {
   here: '● granted here',
   inherited: '↓ inherited',
@@ -31,7 +31,7 @@ interface PrivilegesProps extends ViewProps {
 
 function originLabel(origin: Origin, { snapshot }: ViewProps): string {
   if (origin !== 'linked' || !snapshot.view.rules.links) return ORIGIN_LABELS[origin];
-  // A system's own tree has what its translation makes links of.
+  // In a system's own tree, the translation's links appear as parents.
   return snapshot.tree.objects ? ORIGIN_LABELS.inherited : '◆ through a link';
 }
 
@@ -41,6 +41,7 @@ interface SummaryProps extends ViewProps {
   readonly expiring: readonly Entry[];
 }
 
+/** How many privileges a subject holds on a path, by origin. */
 export function Summary({ origins, expiring, path, ...props }: SummaryProps): JSX.Element {
   const byOrigin = new Map<Origin, string[][]>();
   for (const { origin, roles } of origins.values()) if (origin !== 'none') append(byOrigin, origin, roles);
@@ -63,7 +64,10 @@ export function Summary({ origins, expiring, path, ...props }: SummaryProps): JS
   );
 }
 
-/** Those that are never checked on the path are left out at first, unless they are held. Of a long list, so are all that no entry gives. */
+/**
+ * Each privilege with its origin. At first it hides those that are neither held nor ever checked on the path, and in a
+ * long list all that no entry gives.
+ */
 export function Privileges({ originsBySubject, ...props }: PrivilegesProps): JSX.Element {
   const { snapshot, selection, subjects, path } = props;
   const [showsAll, setShowsAll] = useState(false);

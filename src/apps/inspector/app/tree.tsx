@@ -27,6 +27,7 @@ interface NodeProps extends TreeProps {
   readonly weights: ReadonlyMap<string, number>;
 }
 
+/** The tree of paths, with a column for the subject, and for a token another for its user. */
 export function Tree(props: TreeProps): JSX.Element {
   const { snapshot, who } = props;
   const subject = nameOf(who);

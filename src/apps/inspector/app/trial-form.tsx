@@ -8,10 +8,11 @@ import type { TrialChange } from './trial.js';
 const MAX_SUGGESTIONS = 500;
 
 interface Props extends Pick<ViewProps, 'snapshot' | 'selection'> {
-  /** Its paths are as they were typed. */
+  /** Gets the change with its names and paths as they were typed. */
   readonly onTry: (change: TrialChange) => void;
 }
 
+/** The form for one change to try. */
 export function TrialForm({ snapshot, selection, onTry }: Props): JSX.Element {
   const [op, setOp] = useState('grant');
   const submit = (event: TargetedSubmitEvent<HTMLFormElement>): void => {

@@ -21,6 +21,7 @@ import {
 } from './trial.js';
 import { TrialForm } from './trial-form.js';
 
+/** Tries a list of changes, and shows their effect and their commands. */
 export function TrialView({ snapshot, selection, context }: ViewProps): JSX.Element {
   const { value: changes = [], problem: unreadable } = useAttempt(
     () => parseChanges(snapshot, selection.changes),

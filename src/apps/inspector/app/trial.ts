@@ -23,8 +23,10 @@ import { takeChanges } from '../../../system-api/batch.js';
 import { installationOf, onTrial } from '../../../system-api/installation.js';
 import type { Snapshot } from './snapshot.js';
 
+/** A change that the page can try. */
 export type TrialChange = EntryChange | Extract<Change, { op: 'move' | 'removeTree' }>;
 
+/** What some changes would do. */
 export type Effect = Partial<Diff> & Pick<Diff, 'differences'>;
 
 const TEXT_FIELDS = new Map([
@@ -34,7 +36,9 @@ const TEXT_FIELDS = new Map([
   ['removeTree', ['path']],
 ]);
 
-/** They come from the URL, so they may be anything. The engine checks the rest. */
+/**
+ * Parses the changes in the URL, which may hold anything. Only their shape is checked here; the engine checks the rest.
+ */
 export function parseChanges(snapshot: Snapshot, text = '[]'): TrialChange[] {
   const changes = parseJson(text);
   const isTrialChange = (change: Record<string, unknown> | null): boolean =>
@@ -44,7 +48,7 @@ export function parseChanges(snapshot: Snapshot, text = '[]'): TrialChange[] {
   throw invalid('the link does not hold a list of grants, revokes, moves and removals');
 }
 
-/** `change`, with the names that were typed as the engine spells them. */
+/** `change`, with its names and paths as the engine spells them. */
 export function resolveChange(snapshot: Snapshot, change: TrialChange): TrialChange {
   return change.op === 'move'
     ? { ...change, from: snapshot.resolvePath(change.from), to: snapshot.resolvePath(change.to) }
@@ -75,7 +79,7 @@ export function requireEffective({ view }: Snapshot, earlier: readonly TrialChan
   });
 }
 
-/** Lasting entries are tried on the engine itself, which is quick. Subtrees and expiry take a changed copy to compare. */
+/** Entries without expiry are tried on the engine itself, which is quick. Other changes need a copy to compare with. */
 export function previewEffect({ engine, view }: Snapshot, changes: readonly TrialChange[], context: Context): Effect {
   if (installationOf(view)) {
     const before = new Engine(engine.model, engine.toConfig());
@@ -88,7 +92,7 @@ export function previewEffect({ engine, view }: Snapshot, changes: readonly Tria
   return diff(engine, changed, context);
 }
 
-/** In their order, since it matters whether an entry comes before or after a move. */
+/** The shell commands for `changes`, in their order, since an entry before a move differs from one after it. */
 export function commandLines(model: Model, changes: readonly TrialChange[]): string[] {
   return changes.flatMap((change) => {
     if (isEntryChange(change)) return commandsFor(model, [change]);
@@ -97,13 +101,14 @@ export function commandLines(model: Model, changes: readonly TrialChange[]): str
   });
 }
 
+/** A change in words. */
 export function describeChange(change: TrialChange, wording: Wording): string {
   if (change.op === 'move') return `move ${labelOf(change.from)} to ${labelOf(change.to)}`;
   if (change.op === 'removeTree') return `remove ${labelOf(change.path)} and all below it`;
   const { op, role, subject, path, propagate, expires } = change;
   const entry = `${op} ${wording.role(role)} for ${wording.subject(subject)} on ${wording.path(path)}`;
   if (op === 'revoke') return entry;
-  // A link may hold an expiry that is no time. The engine says so.
+  // A URL may hold an expiry that is no valid time. The engine reports that.
   const until = expires && !Number.isNaN(new Date(expires * 1000).getTime()) && `until ${formatSeconds(expires)}`;
   return [entry, propagate === false && 'without propagation', until].filter(Boolean).join(', ');
 }

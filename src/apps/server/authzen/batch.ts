@@ -3,15 +3,15 @@
 import { isRecord } from '../../../base/shape.js';
 import type { BatchRequest, Evaluation } from './messages.js';
 
-/** An item with its defaults: a question, or why it is none. */
+/** An item with the batch's defaults filled in: an evaluation, or why it is malformed. */
 type BatchItem = {
-  /** Whom it names, even if the rest is malformed. */
+  /** The item's subject, even if the rest is malformed. */
   readonly subjectId: string | undefined;
 } & ({ readonly evaluation: Evaluation } | { readonly problem: string });
 
 const REQUIRED_TEXTS = Object.entries({ subject: ['type', 'id'], action: ['name'], resource: ['type', 'id'] });
 
-/** A member of an item replaces its default whole, so a malformed one never falls back to another's. */
+/** The items of a batch. An item's member replaces the default whole, so a malformed member never falls back to it. */
 export function readBatch({ subject, action, resource, context, evaluations = [] }: BatchRequest): BatchItem[] {
   return evaluations.map((own) => {
     if (!isRecord(own)) return { subjectId: subject?.id, problem: 'an evaluation must be an object' };

@@ -1,4 +1,4 @@
-// Page tokens. One is `DIGEST.LIMIT.LAST`, and needs no state, so any replica takes it.
+// Page tokens. A token is `DIGEST.LIMIT.LAST`. It needs no state on the server, so any replica accepts it.
 
 import { createHash } from 'node:crypto';
 import { LIMITS } from '../../../base/limits.js';
@@ -12,13 +12,13 @@ const TOKEN = /^[\w-]+\.(\d*)\.([\w-]*)$/;
 
 /** Where a page starts, and how long it is. */
 export interface Cursor {
-  /** The last result before it, and not a position, so a change between two pages skips and repeats nothing else. */
+  /** The last result of the previous page. Unlike a position, it stays right when the config changes between pages. */
   readonly after: string;
   readonly pageSize: number;
   tokenAfter(last: string): string;
 }
 
-/** Throws a 400 if the token of `search` comes from any other request. */
+/** The page that `search` asks for. Throws a 400 if its token comes from a different search. */
 export function readCursor(kind: string, { page: { token, limit, ...page } = {}, ...search }: SearchRequest): Cursor {
   const [isWellFormed, carried = '', last = ''] = TOKEN.exec(token ?? '') ?? [];
   // AuthZEN's certification scenario sends a token without the limit of the first page, which then still holds.
@@ -34,7 +34,7 @@ export function readCursor(kind: string, { page: { token, limit, ...page } = {},
   };
 }
 
-/** The same for any order of keys. It keeps its own stack, since a body may nest deeper than calls can. */
+/** A hash that ignores the order of keys. It does not recurse, since a body may nest deeper than the call stack. */
 function digest(json: unknown): string {
   const [pending, parts]: [unknown[], unknown[]] = [[json], []];
   while (pending.length > 0) {

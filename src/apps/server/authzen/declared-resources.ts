@@ -4,6 +4,7 @@ import { segment, segmentsOf, textOf } from '../../../base/segment.js';
 import { type DeclaredPaths, type Engine, invalidPath, restProblem, viewOf } from '../../../core/index.js';
 import { PATH_TYPE, type ResourceMapper } from './messages.js';
 
+/** The mapper for a model that declares its paths. */
 export function createDeclaredMapper(engine: Engine): ResourceMapper {
   // An upgrade may add paths while the server runs.
   const declared = (): DeclaredPaths => viewOf(engine).rules.declared as DeclaredPaths;

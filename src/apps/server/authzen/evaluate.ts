@@ -10,12 +10,13 @@ const DENY: EvaluationResult = Object.freeze({ decision: false });
 const PERMIT_TEXT = JSON.stringify(PERMIT);
 const DENY_TEXT = JSON.stringify(DENY);
 
+/** The subject types that mean a user. */
 export const USER_TYPES = ['user', 'identity'];
 
-/** Whom a question's subject stands for, to the one who asks. */
+/** Maps a request's subject to the engine's. The result may depend on who asks. */
 export type ResolveSubject = (subject: Evaluation['subject']) => Who;
 
-/** A question that cannot be put to the engine is denied, with the cause. */
+/** Decides one evaluation. One that names no valid subject, resource or action is denied, with the cause. */
 export function evaluate(
   engine: Engine,
   resources: ResourceMapper,
@@ -43,11 +44,12 @@ export function evaluate(
   }
 }
 
-/** Any reply as JSON. The two commonest are ready. */
+/** Any reply as JSON. A plain permit or deny is serialised ahead of time, for speed. */
 export function serializeReply(reply: unknown): string {
   return reply === PERMIT ? PERMIT_TEXT : reply === DENY ? DENY_TEXT : JSON.stringify(reply);
 }
 
+/** A denial that says what is wrong with the evaluation. */
 export function denyWithError(status: number, message: string): EvaluationResult {
   return { decision: false, context: { error: { status, message } } };
 }

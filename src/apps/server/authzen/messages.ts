@@ -1,22 +1,24 @@
 // The messages of OpenID AuthZEN 1.0, as types and as JSON Schemas. Members that are not named here are ignored.
 
+/** A subject or a resource. */
 export interface Entity {
   readonly type: string;
   readonly id: string;
   readonly properties?: unknown;
 }
 
-/** The type whose ids are whole paths. */
+/** The resource type whose ids are whole paths. */
 export const PATH_TYPE = 'path';
 
-/** How a model's resources name its paths. */
+/** Converts between resources and a model's paths. */
 export interface ResourceMapper {
   /** Throws if `resource` names no path. */
   toPath(resource: Entity): string;
-  /** The id that a resource of `type` at the normal `path` would have, if there could be one. */
+  /** The id of the resource of `type` at the normalised `path`, if there can be one. */
   toId(type: string, path: string): string | undefined;
 }
 
+/** The request for one decision. */
 export interface Evaluation {
   readonly subject: Entity;
   readonly action: { readonly name: string };
@@ -24,20 +26,22 @@ export interface Evaluation {
   readonly context?: Readonly<Record<string, unknown>>;
 }
 
+/** One decision. */
 export interface EvaluationResult {
   readonly decision: boolean;
   readonly context?: { readonly error: { readonly status: number; readonly message: string } };
 }
 
-/** After which decision each semantic stops. */
+/** The decision after which each semantic ends a batch. */
 export const STOPS_AT = { execute_all: undefined, deny_on_first_deny: false, permit_on_first_permit: true } as const;
 
+/** Several evaluations, with defaults for their members. */
 export interface BatchRequest extends Partial<Evaluation> {
   readonly evaluations?: readonly unknown[];
   readonly options?: { readonly evaluations_semantic?: keyof typeof STOPS_AT };
 }
 
-/** The member that is searched for lacks its id, or is absent. */
+/** A search. The member that is searched for lacks its id, or is absent. */
 export interface SearchRequest extends Evaluation {
   readonly page?: { readonly token?: string; readonly limit?: number };
 }
@@ -69,7 +73,7 @@ const batchOf = (item: object): object =>
 
 interface Schemas {
   readonly body: object;
-  /** The bodies that are no 400, where those are more than the well-formed ones. */
+  /** The schema for validation, if it is looser than `body` because a malformed item fails alone. */
   readonly accepted?: object;
   readonly reply: object;
 }

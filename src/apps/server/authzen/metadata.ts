@@ -3,7 +3,9 @@
 import { unescape as percentDecoded } from 'node:querystring';
 import type { FastifyServerOptions } from 'fastify';
 
+/** The start of the decision API's paths. */
 export const BASE_PATH = '/access/v1';
+/** Where clients look for the metadata. */
 export const METADATA_PATH = '/.well-known/authzen-configuration';
 
 /** The metadata of the decision point that clients know as `url`. */

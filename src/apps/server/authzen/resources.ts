@@ -1,4 +1,4 @@
-// How a resource's type and id name a path. A spelling that would miss the object's own entries is refused.
+// Maps a resource's type and id to a path. A spelling that would miss the object's own entries is refused.
 
 import {
   catalogOf,
@@ -13,6 +13,7 @@ import { namesOf } from '../../../system-api/naming.js';
 import { createDeclaredMapper } from './declared-resources.js';
 import { PATH_TYPE, type ResourceMapper } from './messages.js';
 
+/** The mapper for the engine's model. */
 export function createResourceMapper(engine: Engine): ResourceMapper {
   const { rules } = catalogOf(engine.model);
   if (rules.declared) return createDeclaredMapper(engine);

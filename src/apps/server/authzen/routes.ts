@@ -22,6 +22,7 @@ import { BASE_PATH, buildMetadata, METADATA_PATH } from './metadata.js';
 import { createResourceMapper } from './resources.js';
 import { Searcher } from './search.js';
 
+/** Registers the evaluation, search and metadata endpoints. */
 export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
   const { store, metrics, options } = site;
   const resources = createResourceMapper(store.engine);
@@ -42,7 +43,7 @@ export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site
     return answer;
   }
 
-  /** Groups are believed only from those who may ask about anyone. Others could learn what any group may do. */
+  /** A subject's groups are trusted only from a caller who may ask about anyone. Others could probe any group. */
   function subjectResolver(request: FastifyRequest): ResolveSubject {
     let isTrusted: boolean | undefined;
     return ({ id: typed, properties }) => {

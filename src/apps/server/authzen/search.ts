@@ -1,4 +1,4 @@
-// A search puts each candidate to the same test as an evaluation, so the two always agree.
+// A search evaluates each candidate, so searches and evaluations always agree.
 
 import { LRUCache } from 'lru-cache';
 import { byBytes, sorted } from '../../../base/order.js';
@@ -23,6 +23,7 @@ interface Page<T> {
   readonly results: readonly T[];
 }
 
+/** Answers the three searches, a page at a time. */
 export class Searcher {
   readonly #replica: Replica;
   readonly #resources: ResourceMapper;
@@ -84,7 +85,7 @@ export class Searcher {
     );
   }
 
-  /** A world knows objects that its config does not name, and has no use for the paths that its translation made up. */
+  /** With a world, its objects: the config does not name them all, and has paths that exist only in the translation. */
   #paths(): Iterable<string> {
     const { view } = this.#replica;
     const objects = installationOf(view)?.objects();
@@ -109,10 +110,10 @@ export class Searcher {
     for (let at = firstAfter(keys, after); at < keys.length && found.length <= pageSize; at++) {
       if (evaluateKey(keys[at] as string).decision) found.push(keys[at] as string);
     }
-    // An empty token says that nothing is left, so a page of none hands on the place where it began.
+    // An empty token means the end, so a page with a limit of 0 returns a token for its own start.
     const next = found.length > pageSize ? tokenAfter(found[pageSize - 1] ?? after) : '';
     const results = found.slice(0, pageSize).map(toResult);
-    // An empty answer to a misspelt question must not read as "none".
+    // A misspelt search gets its error, so that the empty result is not taken for "none".
     const context = found.length === 0 ? commonError(keys.slice(0, 10).map(evaluateKey)) : undefined;
     return { page: { next_token: next, count: results.length }, context, results };
   }
@@ -121,7 +122,7 @@ export class Searcher {
     return evaluate(this.#replica.engine, this.#resources, evaluation, resolveSubject);
   }
 
-  /** An entry that expires stops naming its path, and that makes no new revision. */
+  /** For the cache's key: an expired entry stops naming its path, and expiry makes no new revision. */
   #deadlinesPassed(): number {
     const { position, view } = this.#replica;
     const { clock, entries } = view;
@@ -142,7 +143,7 @@ export class Searcher {
   }
 }
 
-/** The id lasts, and is what a program should keep. */
+/** The id is stable, and is what a program should store. A name that differs from it goes into `properties`. */
 function entity(type: string, id: string, name: string): Entity {
   return name === id ? { type, id } : { type, id, properties: { name } };
 }
@@ -161,7 +162,10 @@ function firstAfter(keys: readonly string[], last: string): number {
   return low;
 }
 
-/** A last segment for each kind of child that `parent` may have. For a path that can have none, one that is refused. */
+/**
+ * Segments that represent the children of `parent` which the config does not name, one for each kind of child. If
+ * `parent` can have no child, one segment that is refused.
+ */
 function childrenToTry({ declared, fixedChildren }: Rules, parent: string): string[] {
   if (!declared) return [UNNAMED_ID, ...(fixedChildren?.(parent) ?? [])];
   const depth = segmentsOf(parent).length;

@@ -14,11 +14,11 @@ const CREDENTIAL_HASH = Symbol('the hash that a request was authenticated by');
 type Request = FastifyRequest & { [CREDENTIAL_HASH]?: string };
 type Identity = Who | undefined | null;
 
-/** Who makes each request. Each is held to the hashes of the moment, so a change holds from the next one. */
+/** Finds who makes each request. Credentials are checked against the current hashes, so a change applies at once. */
 export class Authenticator {
   readonly #replica: Replica;
   readonly #secrets = new SecretChecker();
-  /** By connection. A client mostly sends the same header again, which then need not be taken apart. */
+  /** The last token on each connection. A client mostly repeats its header, which then need not be parsed again. */
   readonly #lastBySocket = new WeakMap<object, { header: string; token: string; hash: string | undefined }>();
   readonly #external: ServerOptions['authenticate'];
 
@@ -31,7 +31,7 @@ export class Authenticator {
     app.decorateRequest(CREDENTIAL_HASH);
   }
 
-  /** The guard refuses a name that is disabled or expired. */
+  /** Tries single sign-on, and then a token or ticket. The guard refuses a subject that is disabled or expired. */
   authenticate(request: Request): Identity | Promise<Identity> {
     if (!this.#external) return this.#byCredential(request);
     return Promise.resolve(this.#external(request)).then((subject) => {
@@ -44,7 +44,7 @@ export class Authenticator {
     });
   }
 
-  /** False if the password or secret that `request` rests on has been changed since it arrived. */
+  /** False if the password or secret that authenticated `request` has changed since. */
   isCredentialCurrent(request: Request, subject: string): boolean {
     return request[CREDENTIAL_HASH] === undefined || request[CREDENTIAL_HASH] === this.#replica.hashes.get(subject);
   }

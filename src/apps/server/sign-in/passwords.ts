@@ -9,7 +9,7 @@ import { verifyTicket } from './tickets.js';
 
 const MAX_WAITING = 100;
 
-/** Checks passwords one at a time: a burst of guesses cannot outrun its own count, nor take the cores from decisions. */
+/** Checks passwords one at a time, so that a burst of guesses can neither outrun the throttle nor starve decisions. */
 export class PasswordChecker {
   readonly #store: LiveStore;
   readonly #throttle = new Throttle();
@@ -27,7 +27,9 @@ export class PasswordChecker {
     return this.verify(user, password, address);
   }
 
-  /** It takes as long, and fails alike, whether the user is unknown, disabled, without a password or mistaken. */
+  /**
+   * Takes the same time and fails the same way for an unknown user, a disabled one, no password and a wrong password.
+   */
   async verify(user: string, password: string, address: string): Promise<boolean> {
     this.#requireUnthrottled(user, address);
     if (this.#waiting >= MAX_WAITING) throw new HttpError(429, 'too many sign-ins at once', 5);

@@ -3,8 +3,8 @@ import { matchesSecret } from '../../../store/credentials.js';
 const MAX_CACHED = 10_000;
 
 /**
- * Checks token secrets. Hashing one costs more than a decision, so those that have matched are remembered, by the hash
- * that they matched: a new secret has a new hash, and finds nothing here. A wrong secret is always hashed.
+ * Checks token secrets. Hashing costs more than a decision, so a secret that matched is cached under its hash. A new
+ * secret has a new hash, and so misses the cache. A wrong secret is always hashed.
  */
 export class SecretChecker {
   readonly #matched = new Map<string | undefined, string>();
@@ -19,7 +19,7 @@ export class SecretChecker {
   }
 }
 
-/** `timingSafeEqual` would need both as bytes first. */
+/** Compares strings without leaking where they differ. `timingSafeEqual` would need both copied into bytes. */
 export function equalsInConstantTime(given: string, known: string): boolean {
   let difference = given.length ^ known.length;
   for (let at = 0; at < known.length; at++) difference |= given.charCodeAt(at) ^ known.charCodeAt(at);

@@ -3,7 +3,7 @@ import { readAddress } from '../../../core/index.js';
 
 const WINDOW_MS = 5 * 60_000;
 
-/** Failures in one window. The pair's limit is the lowest, so that a stranger at one address cannot lock a user out. */
+/** Per window. The limit for a user and address is the lowest, so that one address cannot lock a user out. */
 const MAX_FAILURES = { pair: 10, user: 20, address: 30 } as const;
 type Counter = keyof typeof MAX_FAILURES;
 
@@ -16,7 +16,7 @@ type Counter = keyof typeof MAX_FAILURES;
 export class Throttle {
   /** Each failure costs a password hash, so far fewer than `max` fit into a window. */
   readonly #failures = new LRUCache<string, { count: number; until: number }>({ max: 100_000 });
-  /** The pairs that have signed in. Strangers' failures elsewhere do not lock a user out of such an address. */
+  /** The users and addresses that have signed in. Failures from elsewhere do not lock a user out of such an address. */
   readonly #trusted = new LRUCache<string, true>({ max: 100_000 });
 
   /** Seconds until `user` may try again from `address`; 0 for now. */

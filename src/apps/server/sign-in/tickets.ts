@@ -1,5 +1,5 @@
-// Tickets and CSRF tokens. They are signed with the store's key, so every replica accepts them; and over the user's
-// password hash, so a new password ends them.
+// Tickets and CSRF tokens. They are signed with the store's key, so that every replica accepts them. The signature
+// covers the user's password hash, so that a new password revokes them.
 
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import type { Replica } from '../../../store/replica.js';
@@ -14,12 +14,14 @@ const CSRF_TOKEN = /^([\dA-F]{8,12}):([\w-]{43})$/;
 /** The methods that change nothing, and so need no CSRF token. */
 export const SAFE_METHODS = ['GET', 'HEAD'];
 
+/** The reply to a sign-in. */
 export interface IssuedTicket {
   readonly username: string;
   readonly ticket: string;
   readonly CSRFPreventionToken: string;
 }
 
+/** Signs a ticket and a CSRF token for `user`. */
 export function issueTicket(replica: Replica, user: string): IssuedTicket {
   const time = Math.floor(Date.now() / 1000)
     .toString(16)
@@ -33,13 +35,14 @@ export function issueTicket(replica: Replica, user: string): IssuedTicket {
   };
 }
 
-/** The user of a valid ticket. */
+/** The user of `ticket`, or undefined if it is forged or expired. */
 export function verifyTicket(replica: Replica, ticket: string): string | undefined {
   const [, name = '', time = '', signed] = TICKET.exec(ticket) ?? [];
   const user = name.startsWith('~') ? Buffer.from(name.slice(1), 'base64url').toString() : name;
   return isValid(replica, 'ticket', user, time, signed) ? user : undefined;
 }
 
+/** Whether `token` is a valid CSRF token for `user`. */
 export function verifyCsrfToken(replica: Replica, user: string, token: string): boolean {
   const [, time = '', signed] = CSRF_TOKEN.exec(token) ?? [];
   return isValid(replica, 'csrf', user, time, signed);

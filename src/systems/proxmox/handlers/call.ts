@@ -7,11 +7,15 @@ import { proxmox8 } from '../model.js';
 import { relevantValue } from './facts.js';
 import { MalformedValue, parseFlag, parseGuestId, parseName, splitList } from './values.js';
 
+/**
+ * Typed access to a call's parameters and guest. A reader throws `MalformedValue` for a value that Proxmox would
+ * refuse.
+ */
 export class Call {
   readonly question: Question;
   /** The kind of guest that the endpoint is for. */
   readonly type: Guest['type'];
-  /** Whether it makes its guest from nothing, or from a backup. */
+  /** Whether the call creates its guest, from nothing or from a backup. */
   readonly creates: boolean;
 
   constructor(question: Question) {
@@ -28,18 +32,18 @@ export class Call {
     return this.question.view.model === proxmox8;
   }
 
-  /** The guest that it is about. */
+  /** The id of the call's guest, or `ABSENT`. */
   get vmid(): string {
     return this.read('vmid', parseGuestId) ?? ABSENT;
   }
 
-  /** That guest as it is now, if the host is known to have it. */
+  /** The guest's present settings, if the host is known to have it. */
   get guest(): Guest | undefined {
     const guest = getOwn(this.host.guests, this.vmid);
     return guest?.type === this.type ? guest : undefined;
   }
 
-  /** Where the host keeps that guest. */
+  /** The guest's config file on the host. */
   get guestFile(): string {
     return `nodes/${this.name('node') ?? 'NODE'}/${this.type === 'qemu' ? 'qemu-server' : 'lxc'}/${this.vmid}.conf`;
   }
@@ -52,7 +56,7 @@ export class Call {
     return getOwn(this.question.params, name) !== undefined;
   }
 
-  /** Undefined if the parameter is absent or empty. */
+  /** Parses a parameter. Undefined if it is absent or empty. */
   read<T>(name: string, parse: (text: string) => T): T | undefined {
     return namingErrors(name, () => {
       const [text = '', ...more] = this.#values(name);
@@ -82,7 +86,9 @@ export class Call {
     });
   }
 
-  /** The options that it sets: all parameters but `others`, each with what the rules read of its value. */
+  /**
+   * The options that the call sets: all parameters but `others`, each with the part of its value that the rules read.
+   */
   options(others: readonly string[]): [string, string][] {
     return Object.keys(this.question.params)
       .filter((name) => !others.includes(name))
@@ -92,7 +98,7 @@ export class Call {
       });
   }
 
-  /** The options that a parameter names, to be deleted. */
+  /** The options that `parameter` lists for deletion. */
   deleted(parameter: string): string[] {
     return this.list(parameter, (option) => (this.type === 'qemu' && option === 'cdrom' ? 'ide2' : parseName(option)));
   }
@@ -107,16 +113,17 @@ export class Call {
   }
 }
 
+/** The type of guest that an endpoint is for, if any. */
 export function guestType(endpoint: string): Guest['type'] | undefined {
   return /^\w+ \/nodes\/\{node\}\/(qemu|lxc)(?:\/|$)/.exec(endpoint)?.[1] as Guest['type'] | undefined;
 }
 
-/** A host is plain data from anywhere, and `constructor` is a fine name for a bridge. */
+/** An own property only: a host is plain data from anywhere, and `constructor` is a valid name for a bridge. */
 export function getOwn<T>(record: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
   return record && Object.hasOwn(record, key) ? record[key] : undefined;
 }
 
-/** Runs `step`, and names `what` if it finds a value malformed. */
+/** Runs `step`. If that throws a `MalformedValue` which names no parameter yet, its message gets `what`. */
 export function namingErrors<T>(what: string, step: () => T): T {
   try {
     return step();

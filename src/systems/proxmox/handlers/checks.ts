@@ -1,4 +1,4 @@
-// The building blocks of the rules. Each gives what a handler asks for, as a list, so that rules join by spreading.
+// The building blocks of the rules. Each returns a list of checks, so that a rule joins them by spreading.
 
 import { ABSENT, can, type Expression, knownPaths, poolPath } from '../../../core/index.js';
 import type { Demand, Reservation, Ruling } from '../../../system-api/handlers.js';
@@ -6,6 +6,7 @@ import { type Call, getOwn, namingErrors } from './call.js';
 import { parseName, parseProperties, parseVlans, splitList } from './values.js';
 import type { Volume } from './volumes.js';
 
+/** One thing that a handler requires: an expression, root, a fact that is not known, or another field of a `Ruling`. */
 export type Check = { readonly because?: string } & (
   | Omit<Demand, 'because'>
   | ({ readonly root: true } & Omit<Reservation, 'because'>)
@@ -13,9 +14,10 @@ export type Check = { readonly because?: string } & (
   | Pick<Ruling, 'absentPool' | 'filters' | 'additions' | 'replacesCheck'>
 );
 
+/** One or more privileges. */
 export type Privileges = [string, ...string[]];
 
-/** The ways round what only root may do. */
+/** How to avoid each thing that only root may do. */
 export const WORKAROUNDS = {
   device: 'Have a resource mapping made for the device, and give mapping=NAME. That takes Mapping.Use on it.',
   path: "Put the file on a storage as an 'import' volume, and name it as STORAGE:import/FILE.",
@@ -25,35 +27,40 @@ export const WORKAROUNDS = {
 } as const;
 
 const LOCAL_ZONE = 'localnetwork';
-/** Of the guests whose audit would let a tag pass, so many are offered. */
+/** How many guests are offered as alternatives, where auditing any guest with a tag permits that tag. */
 const MAX_TAGGED_GUESTS = 16;
 
-/** What `rule` asks for, put down to `because`. */
+/** The checks of `rule`, with `because` as their reason. A malformed value in `rule` is blamed on `because` too. */
 export function checksFor(because: string, rule: () => readonly Check[]): Check[] {
   return namingErrors(because, rule).map((ask) => ({ because, ...ask }));
 }
 
+/** The expression for one privilege on a path. */
 export function perm(path: string, privilege: string): Expression {
   return ['perm', path, [privilege]];
 }
 
+/** The expression that passes if any operand does. */
 export function anyOf(first: Expression, ...rest: Expression[]): Expression {
   return rest.length === 0 ? first : ['or', first, ...rest];
 }
 
+/** Requires one privilege on a path. */
 export function needs(path: string, privilege: string): Check[] {
   return [{ check: perm(path, privilege) }];
 }
 
+/** Requires root@pam in person. `instead` is the workaround. */
 export function needsRoot(instead?: string): Check[] {
   return [{ root: true, ...(instead && { instead }) }];
 }
 
+/** Requires `guestCheck`. */
 export function needsOnGuest(call: Call, ...privileges: Privileges): Check[] {
   return [{ check: guestCheck(call, ...privileges) }];
 }
 
-/** Any one of `privileges` on the call's guest. While it is being created, its pool will do. */
+/** Any one of `privileges` on the call's guest; or on its pool, if the call creates the guest. */
 export function guestCheck(call: Call, ...privileges: Privileges): Expression {
   const pool = call.creates ? call.pool : undefined;
   const at = (path: string): Expression =>
@@ -61,33 +68,38 @@ export function guestCheck(call: Call, ...privileges: Privileges): Expression {
   return anyOf(at(`/vms/${call.vmid}`), ...(pool === undefined ? [] : [at(poolPath(pool))]));
 }
 
+/** Requires the right to allocate space on `storage`, if there is one. */
 export function needsSpace(storage: string | undefined): Check[] {
   return storage === undefined ? [] : needs(`/storage/${storage}`, 'Datastore.AllocateSpace');
 }
 
+/** Requires the right to use a resource mapping. */
 export function needsMapping(kind: 'usb' | 'pci' | 'dir' | 'cpu', name: string): Check[] {
   return needs(`/mapping/${kind}/${parseName(name)}`, 'Mapping.Use');
 }
 
+/** Requires that `pool` exists, if there is one. */
 export function needsPool(call: Call, pool: string | undefined): Check[] {
   return pool === undefined || call.question.pools.has(pool) ? [] : [{ absentPool: pool }];
 }
 
-/** `part` is what the call names of it, such as a snapshot. */
+/**
+ * Leaves the call undecided, since its guest's settings are not known. `part` is the snapshot or disk that it names.
+ */
 export function unknownGuest(call: Call, part?: string): Check[] {
   if (part && call.guest)
     return [{ unknown: `Guest ${call.vmid} has no ${part}, as far as ${call.guestFile} is known.` }];
   return [{ unknown: `What guest ${call.vmid} has now is not known: ${call.guestFile} would settle it.` }];
 }
 
-/** To attach or read a volume. That of `ownGuest` is free. */
+/** Requires the right to attach or read a volume. A volume of `ownGuest` needs none. */
 export function needsVolume({ kind, storage, owner }: Volume, ownGuest?: string): Check[] {
   if (kind === 'path') return needsRoot(WORKAROUNDS.path);
   if (owner !== undefined && owner === ownGuest) return [];
   return [{ check: volumeCheck(kind, `/storage/${storage}`, `/vms/${owner}`) }];
 }
 
-/** Datastore.Allocate always does, and comes last, so that it is the first to be spared. */
+/** Datastore.Allocate always suffices. It is the last alternative, so that a minimal fix drops it first. */
 export function volumeCheck(kind: Exclude<Volume['kind'], 'path'>, storage: string, owner: string): Expression {
   const always = perm(storage, 'Datastore.Allocate');
   switch (kind) {
@@ -102,7 +114,7 @@ export function volumeCheck(kind: Exclude<Volume['kind'], 'path'>, storage: stri
   }
 }
 
-/** To put a network device on its bridge, or take it off. */
+/** Requires the right to connect a network device to its bridge, or to disconnect it. */
 export function needsBridge(value: string, call: Call): Check[] {
   const properties = parseProperties(value);
   const written = properties.get('bridge');
@@ -124,13 +136,13 @@ export function needsBridge(value: string, call: Call): Check[] {
   ];
 }
 
-/** The zones that could differ for the caller. One that no entry names stands for all the rest. */
+/** The zones on which the caller's privileges could differ. `ABSENT` represents every zone that no entry names. */
 function zonesWithEntries({ question: { view } }: Call): string[] {
   const named = Array.from(knownPaths(view), (path) => /^\/sdn\/zones\/([^/]+)/.exec(path)?.[1] ?? LOCAL_ZONE);
   return [...new Set(named), ABSENT].filter((zone) => zone !== LOCAL_ZONE);
 }
 
-/** `before` is undefined if it is not known. */
+/** Requires the right to change a guest's tags from `before`, which is undefined if they are not known. */
 export function needsForTags(before: string | undefined, after: string, call: Call): Check[] {
   const options = needs(`/vms/${call.vmid}`, 'VM.Config.Options');
   if (before === undefined) return [...options, ...unknownGuest(call)];
@@ -159,7 +171,7 @@ function parseTagName(name: string): string {
   return /^\w[\w+.-]*$/.test(name) ? name : parseName(name);
 }
 
-/** Those that the caller may audit come first. */
+/** The paths of the guests that have this tag. Those that the caller may audit come first. */
 function taggedGuests(name: string, { host, question: { view, subject } }: Call): string[] {
   const paths = Object.entries(host.guests).flatMap(([id, { options }]) =>
     splitList(options.tags).includes(name) ? `/vms/${parseName(id)}` : [],

@@ -1,4 +1,4 @@
-// The calls about permissions, tasks, pools and the cluster's resources.
+// The rules for calls about permissions, tasks, pools and the cluster's resources.
 
 import type { Filter } from '../../../api-spec/api-spec.js';
 import type { CallParams } from '../../../api-spec/router.js';
@@ -19,7 +19,7 @@ const RESOURCES: readonly (Filter & { readonly type?: string })[] = [
   { type: 'sdn', items: 'zones', check: perm('/sdn/zones/{zone}', 'SDN.Audit') },
 ];
 
-/** A user owns their tokens' tasks too. */
+/** Someone else's task takes `privilege` on the node. A user also owns their tokens' tasks. */
 function taskRule(privilege: string): Rule {
   return {
     reads: '',
@@ -52,6 +52,7 @@ const updatePoolRule: Rule = {
   },
 };
 
+/** By endpoint. */
 export const CLUSTER_RULES: Rules = {
   'GET /access/permissions': {
     reads: 'userid',
@@ -77,6 +78,7 @@ export const CLUSTER_RULES: Rules = {
   },
 };
 
+/** `params`, with `caller` as the owner in the task id if `isOwn` accepts the task. */
 export function asOwnTask(
   params: CallParams,
   isOwn: (taskRule: string, owner: string) => boolean,

@@ -1,4 +1,4 @@
-// What each option of a container takes.
+// The privileges that each option of a container takes.
 
 import type { Call } from './call.js';
 import {
@@ -23,7 +23,7 @@ import {
 import { normalFlag, parseFlag, parseProperties } from './values.js';
 import { MOUNT_POINTS, parseVolume } from './volumes.js';
 
-/** A flag that is set to 0 differs from one that is not set. */
+/** A flag that is set to 0 counts as different from one that is not set. */
 const featuresRule: OptionRule = (edit, call) => {
   const present = currentValue(edit, call);
   if (present === undefined) return unknownGuest(call);
@@ -36,6 +36,7 @@ const featuresRule: OptionRule = (edit, call) => {
   return changed.length > 0 ? needsOnGuest(call, 'VM.Allocate') : [];
 };
 
+/** The rules for a container's options. */
 export const CONTAINER_OPTIONS: OptionTable = {
   rows: [
     ['cores cpulimit cpuunits', requires('VM.Config.CPU')],
@@ -51,6 +52,7 @@ export const CONTAINER_OPTIONS: OptionTable = {
   otherwise: requires('VM.Config.Options'),
 };
 
+/** Whether the call's container is privileged. A new one is by default on PVE 8, and so is one that is not known. */
 export function isPrivileged(call: Call): boolean {
   if (call.creates) return !(call.read('unprivileged', parseFlag) ?? !call.isPve8);
   return !parseFlag(call.guest?.options.unprivileged ?? '');

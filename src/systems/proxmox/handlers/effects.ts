@@ -1,4 +1,5 @@
-// What a call does to the guests, as far as the rules can tell the difference. Where that is unsure, the guest is forgotten.
+// How a call changes guests and pools, as far as the rules depend on it. Where that is unsure, the guest becomes
+// unknown.
 
 import { ABSENT, poolPath } from '../../../core/index.js';
 import type { Effect, Guest, GuestOptions } from '../../../system-api/handlers.js';
@@ -16,6 +17,7 @@ type Options = Record<string, string>;
 
 const afterConfig = (call: Call): Effect => afterEdits(call, readEdits(call, CONFIG_PARAMETERS));
 
+/** By endpoint. */
 export const EFFECTS: Readonly<Record<string, (call: Call) => Effect>> = {
   'POST /nodes/{node}/qemu': afterCreate,
   'POST /nodes/{node}/lxc': afterCreate,
@@ -53,6 +55,7 @@ function guestEffects(path: string): Record<string, (call: Call) => Effect> {
   };
 }
 
+/** Replaces the call's guest. Without `guest`, it becomes unknown. */
 function setGuest(call: Call, guest?: Guest): Effect {
   return { guests: { [call.vmid]: guest } };
 }
@@ -126,7 +129,7 @@ function afterDiskMove(call: Call, parameter: string): Effect {
   return setGuest(call, { ...guest, options: withEdits(guest.options, [edit], call, !call.flag('delete')) });
 }
 
-/** With `keepsDisks`, a disk of the guest's own that is detached becomes an unused one. */
+/** `before` with `edits` applied. With `keepsDisks`, a detached disk that the guest owns becomes an unused disk. */
 function withEdits(before: GuestOptions, edits: readonly Edit[], call: Call, keepsDisks: boolean): Options {
   const options: Options = { ...before };
   for (const { option, value } of edits.filter((edit) => formatOf(call.type, edit.option))) {
@@ -148,7 +151,7 @@ function freeSlot(options: Options): string {
   return `unused${slot}`;
 }
 
-/** Of a disk's name, the rules read only its storage and its owner. */
+/** A made-up volume id. The rules read only its storage and its owner. */
 function diskId(storage: string, owner: string): string {
   return `${storage}:vm-${owner}-disk`;
 }

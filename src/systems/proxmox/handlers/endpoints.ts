@@ -1,5 +1,5 @@
-// What is known of each endpoint's handler, whichever list the endpoint comes from. A host's own list marks only some of
-// the handlers that check more or cut a list, so its descriptions are not relied on.
+// What is known of each endpoint's handler, whichever spec the endpoint comes from. A host's own spec marks only some
+// of the handlers that check more or filter a list, so its descriptions are not relied on.
 
 import { type Endpoint, nameOf } from '../../../api-spec/api-spec.js';
 import { builtInSpec } from '../../../api-spec/packaged.js';
@@ -12,7 +12,7 @@ import { CONTAINER, VM } from './rule.js';
 import { RULES } from './rules.js';
 import { UNCHECKED } from './unchecked.js';
 
-/** The handlers that refuse nobody, but may leave a part of the reply out in a way that no spec's `filters` state. */
+/** The handlers that refuse nobody, but may filter their reply in a way that no spec's `filters` state. */
 const FILTERED_LISTS = [
   '/access/tfa',
   '/cluster/backup-info/not-backed-up',
@@ -41,7 +41,7 @@ const FILTERED_LISTS = [
   `${VM}/firewall/refs`,
 ].map((path) => `GET ${path}`);
 
-/** These have a rule only to say which lists they cut. */
+/** The endpoints whose rule only says which lists they filter. */
 const FILTERING = ['GET /cluster/resources', 'GET /nodes/{node}/storage/{storage}/content'];
 
 const MAY_BE_FILTERED = 'The reply leaves out what the caller may not see.';
@@ -70,7 +70,7 @@ export function describeEndpoint(endpoint: Endpoint, model: Model): KnownEndpoin
   return { ...known, ...beyond, ...(model === proxmox8 && pve8Overrides(name, declared)) };
 }
 
-/** `words` describe the endpoint's permissions. The built-in specs have such words for every handler that checks more. */
+/** What else may refuse a call. The built-in specs have a `description` for every handler that checks more. */
 function handlerDoubt(endpoint: Endpoint, description: string | undefined, isBuiltIn: boolean): string | undefined {
   const name = nameOf(endpoint);
   if (FILTERING.includes(name) || getOwn(UNCHECKED, endpoint.path)?.split(' ').includes(endpoint.method))
@@ -79,7 +79,7 @@ function handlerDoubt(endpoint: Endpoint, description: string | undefined, isBui
   return isBuiltIn ? description : (description ?? NOT_KNOWN);
 }
 
-/** Where the endpoint of PVE 8.4 differs. */
+/** The fields in which the endpoint differs on PVE 8.4. */
 function pve8Overrides(name: string, declared: Permissions): Partial<KnownEndpoint> {
   const declaring = (path: string, privilege: string): Pick<Endpoint, 'permissions'> => ({
     permissions: { check: perm(path, privilege), allowtoken: declared.allowtoken },

@@ -1,12 +1,12 @@
-// The parts of a guest's options that the rules read. All else is dropped on the way in, so no secret is ever held.
+// The parts of a guest's options that the rules read. The rest is dropped on reading, so that no secret is ever held.
 
 import type { Guest, GuestOptions } from '../../../system-api/handlers.js';
 
-/** The properties that are read of a value, `a=1,b=2`. */
+/** Which properties of a value such as `a=1,b=2` are read. */
 interface Format {
-  /** The key of an item that has none. */
+  /** The key of an item that is written without one. */
   readonly bare?: string;
-  /** Without these, the value is read whole. */
+  /** Without `keys`, the whole value is read. */
   readonly keys?: readonly string[];
 }
 
@@ -43,16 +43,17 @@ const FORMATS: Readonly<Record<Guest['type'], ReadonlyMap<string, Format>>> = {
   ]),
 };
 
-/** `netN` for `net0`. The digits that end a few other names are part of them. */
+/** `netN` for `net0`, and so on. The digit of `smbios1` is part of its name. */
 export function optionFamily(option: string): string {
   return option === 'smbios1' ? option : option.replace(/(?<=\D)\d+$/, 'N');
 }
 
+/** Undefined for an option that the rules do not read. */
 export function formatOf(type: Guest['type'], option: string): Format | undefined {
   return FORMATS[type].get(optionFamily(option));
 }
 
-/** What the rules read of an option's value. Undefined if they read nothing of that option. */
+/** The part of an option's value that the rules read. Undefined if they do not read that option. */
 export function relevantValue(type: Guest['type'], option: string, value: string): string | undefined {
   const format = formatOf(type, option);
   if (!format?.keys) return format && value;
@@ -62,7 +63,7 @@ export function relevantValue(type: Guest['type'], option: string, value: string
   return value.split(',').filter(isRead).join(',');
 }
 
-/** What the rules read of a guest's options. */
+/** The parts of a guest's options that the rules read. */
 export function factsOf(type: Guest['type'], options: Iterable<readonly [string, string]>): GuestOptions {
   const facts: Record<string, string> = {};
   for (const [option, value] of options) {

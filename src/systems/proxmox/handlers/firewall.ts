@@ -1,4 +1,5 @@
-// The calls that write a firewall rule. One that names an IP set of SDN takes a privilege on that set's vnet or guest.
+// The rules for calls that write a firewall rule. Naming an IP set of SDN takes a privilege on that set's vnet or
+// guest.
 
 import { CONTAINER, type Rule, type Rules, VM } from './rule.js';
 
@@ -20,7 +21,7 @@ const createRule: Rule = {
     })),
 };
 
-/** The handler judges the rule as it will be, with the addresses that the call leaves alone. */
+/** The handler checks the resulting firewall rule, including the addresses that the call does not change. */
 const updateRule: Rule = {
   reads: 'source dest delete moveto',
   checks: (call) => {
@@ -31,6 +32,7 @@ const updateRule: Rule = {
   },
 };
 
+/** By endpoint. */
 export const FIREWALL_RULES: Rules = Object.fromEntries(
   FIREWALLS.flatMap((path) => [
     [`POST ${path}`, createRule],

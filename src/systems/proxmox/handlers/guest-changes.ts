@@ -1,4 +1,4 @@
-// The calls about a guest that exists: its options, its disks, its node and its state.
+// The rules for calls about an existing guest: its options, its disks, its node and its state.
 
 import { can } from '../../../core/index.js';
 import { type Call, getOwn } from './call.js';
@@ -12,6 +12,7 @@ import { parseGuestId, parseName } from './values.js';
 import { VM_OPTIONS } from './vm-options.js';
 import { DRIVES, MOUNT_POINTS, parseDisk } from './volumes.js';
 
+/** The parameters of a config call that are not options of the guest. */
 export const CONFIG_PARAMETERS = [
   ...['node', 'vmid', 'digest', 'delete', 'revert', 'force', 'skiplock'],
   ...['background_delay', 'import-working-storage'],
@@ -61,7 +62,7 @@ function migrateRule(parameter: string): Rule {
   };
 }
 
-/** A container's environment may hold secrets. Whoever may set it may read it, whatever the container has. */
+/** A container's environment may hold secrets, so reading it takes the privilege that sets it. */
 const readContainerRule: Rule = {
   reads: 'snapshot current',
   readsGuest: true,
@@ -80,6 +81,7 @@ const readContainerRule: Rule = {
   },
 };
 
+/** By endpoint. */
 export const GUEST_CHANGE_RULES: Rules = {
   [`GET ${CONTAINER}/config`]: readContainerRule,
   [`GET ${CONTAINER}/pending`]: readContainerRule,
@@ -127,7 +129,7 @@ function spaceForDisk(call: Call, parameter: string): Check[] {
     : checksFor(`the present ${name}`, () => needsSpace(parseDisk(value)?.storage));
 }
 
-/** Left to itself, Proxmox picks one of the disks' storages, a shared one first, and `local` if there is none. */
+/** Without a named storage, Proxmox picks one that holds a disk, preferring a shared one, and otherwise `local`. */
 function spaceForState(call: Call): Check[] {
   const named = call.name('statestorage') ?? call.guest?.options.vmstatestorage;
   const storages = named === undefined ? diskStorages(call) : [parseName(named)];
@@ -141,12 +143,13 @@ function spaceForState(call: Call): Check[] {
   ];
 }
 
-/** Those that hold the guest's disks. */
+/** The storages that hold the guest's disks. Undefined if the guest is not known. */
 function diskStorages({ guest }: Call): string[] | undefined {
   const disks = Object.entries(guest?.options ?? {}).filter(([option]) => holdsDisk(option));
   return guest && [...new Set(disks.flatMap(([, value]) => parseDisk(value)?.storage ?? []))];
 }
 
+/** Whether an option is a drive or a mount point. */
 export function holdsDisk(option: string): boolean {
   return DRIVES.includes(optionFamily(option)) || MOUNT_POINTS.includes(optionFamily(option));
 }

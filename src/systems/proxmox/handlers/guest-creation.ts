@@ -1,4 +1,4 @@
-// The calls that make a guest: create, restore and clone.
+// The rules for calls that create, restore or clone a guest.
 
 import { sorted } from '../../../base/order.js';
 import { can, poolPath } from '../../../core/index.js';
@@ -50,6 +50,7 @@ const cloneRule: Rule = {
   },
 };
 
+/** By endpoint. */
 export const GUEST_CREATION_RULES: Rules = {
   'POST /nodes/{node}/qemu': {
     reads: 'vmid pool storage force start ha-managed archive live-restore import-working-storage',
@@ -76,22 +77,23 @@ export const GUEST_CREATION_RULES: Rules = {
   [`POST ${CONTAINER}/clone`]: cloneRule,
 };
 
+/** Whether a create call restores a backup. */
 export function isRestore(call: Call): boolean {
   return call.type === 'qemu' ? call.has('archive') : call.flag('restore');
 }
 
-/** The options that a clone copies. */
+/** The options of the snapshot that the call names, or else of its guest. Undefined if they are not known. */
 export function sourceOptions(call: Call): GuestOptions | undefined {
   const snapshot = call.name('snapname');
   return snapshot === undefined ? call.guest?.options : getOwn(call.guest?.snapshots, snapshot);
 }
 
-/** To start a guest as a part of another call. */
+/** What it takes to start a guest as part of another call. */
 export function startChecks(call: Call): Check[] {
   return call.isPve8 ? [] : needsOnGuest(call, 'VM.PowerMgmt');
 }
 
-/** For a parameter that may ask for more, of which nothing is known. */
+/** Leaves the call undecided if it has `parameter`, whose checks are not known. */
 export function unknownIfGiven(call: Call, parameter: string): Check[] {
   return call.has(parameter) ? [{ unknown: `What '${parameter}' takes is not known.` }] : [];
 }
@@ -109,7 +111,7 @@ function createChecks(call: Call, source: 'archive' | 'ostemplate'): Check[] {
   ];
 }
 
-/** To restore over a guest, VM.Backup will do. */
+/** To restore over an existing guest, VM.Backup suffices. */
 function allocateChecks(call: Call): Check[] {
   const allocate = guestCheck(call, 'VM.Allocate');
   if (!isRestore(call) || !call.flag('force')) return [{ check: allocate }];
@@ -118,7 +120,10 @@ function allocateChecks(call: Call): Check[] {
   return [{ check, likeliest: allocate }, { replacesCheck: true }, ...unknownGuest(call)];
 }
 
-/** A new guest is in no pool unless the call says so. The pool of the guest that is cloned comes first. */
+/**
+ * Requires the named pool to exist. If none is named, suggests the pools in which the caller may allocate, starting
+ * with the pool of the cloned guest.
+ */
 function poolChecks(call: Call): Check[] {
   if (call.pool !== undefined) return needsPool(call, call.pool);
   const { view, subject } = call.question;

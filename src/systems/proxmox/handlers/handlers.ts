@@ -22,6 +22,7 @@ const CREATE_SNAPSHOT = [`POST ${VM}/snapshot`, `POST ${CONTAINER}/snapshot`];
 
 const NO_BODY = 'A log has no request bodies, and the handler goes by them: `permtree record` would settle it.';
 
+/** Proxmox's implementation of `Handlers`. */
 export const handlers: Handlers = {
   basePath: PROXMOX_BASE_PATH,
   describe: describeEndpoint,
@@ -39,7 +40,7 @@ function rule(question: Question): Ruling | undefined {
   const { endpoint, params, lacksBody, isUnexplained } = question;
   const [call, known] = [new Call(question), getOwn(RULES, endpoint)];
   const isBodyMissing = known !== undefined && lacksBody === true && /^(?:POST|PUT) /.test(endpoint);
-  // With no parameter at all, the rule would ask for defaults that the call may never have used.
+  // A log without any parameter of the body would make the rule check defaults that the call may not have used.
   const applies = !isBodyMissing || Object.keys(params).some((name) => !endpoint.includes(`{${name}}`));
   const isWhole = known !== undefined;
   try {
@@ -68,7 +69,7 @@ function toRuling(checks: readonly Check[]): Omit<Ruling, 'isWhole'> {
   };
 }
 
-/** A call whose body is not known may have done anything to its guest. */
+/** A call whose body is not known makes its guest unknown. */
 function effectOf(question: Question): Effect {
   const effect = getOwn(EFFECTS, question.endpoint);
   try {
@@ -116,7 +117,7 @@ function scrub(endpoint = '', params: CallParams): CallParams {
   );
 }
 
-/** A function, because only those can be loaded on demand. */
+/** Returns `handlers`. The command can load only functions on demand. */
 export function knownHandlers(): Handlers {
   return handlers;
 }

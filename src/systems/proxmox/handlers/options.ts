@@ -1,4 +1,4 @@
-// What it takes to set and delete a guest's options, given a table for its kind.
+// The checks for setting and deleting a guest's options, given the table for its type.
 
 import { type Call, getOwn } from './call.js';
 import { type Check, checksFor, needsForTags, needsOnGuest, type Privileges, unknownGuest } from './checks.js';
@@ -11,14 +11,17 @@ export interface Edit {
   readonly value: string | undefined;
 }
 
+/** The checks for one edit. */
 export type OptionRule = (edit: Edit, call: Call) => readonly Check[];
 
+/** The rules for all options of one type of guest. */
 export interface OptionTable {
-  /** Each row has some options, `netN` for `net0` and so on, and what they take. An option may be in several. */
+  /** Each row lists option families, such as `netN`, and their rule. All the rows that list an option apply. */
   readonly rows: readonly (readonly [options: string, rule: OptionRule])[];
   readonly otherwise: OptionRule;
 }
 
+/** The checks for all of `edits`. */
 export function editChecks({ rows, otherwise }: OptionTable, edits: readonly Edit[], call: Call): Check[] {
   return edits.flatMap((edit) => {
     const family = optionFamily(edit.option);
@@ -29,7 +32,9 @@ export function editChecks({ rows, otherwise }: OptionTable, edits: readonly Edi
   });
 }
 
-/** The parameters that are not among `others` are options to set, and those named in `deleting` are to go. */
+/**
+ * The call's edits: it deletes the options listed in the parameter `deleting`, and sets each parameter not in `others`.
+ */
 export function readEdits(call: Call, others: readonly string[], deleting = 'delete'): Edit[] {
   return [
     ...call.deleted(deleting).map((option) => ({ option, value: undefined })),
@@ -37,27 +42,27 @@ export function readEdits(call: Call, others: readonly string[], deleting = 'del
   ];
 }
 
-/** Any one of `privileges` on the guest. */
+/** A rule that takes any one of `privileges` on the guest. */
 export function requires(...privileges: Privileges): OptionRule {
   return (_, call) => needsOnGuest(call, ...privileges);
 }
 
-/** What the option is before the edit: `''` if it is not set, undefined if that is not known. */
+/** The option's value before the edit: `''` if it is not set, undefined if that is not known. */
 export function currentValue({ option, value }: Edit, call: Call): string | undefined {
   if (call.creates) return '';
   const { options, pending, lacksPending } = call.guest ?? {};
   const current = getOwn(options, option);
-  // To delete an option that is only pending is judged by its pending value.
+  // Deleting an option that is only pending is checked against its pending value.
   if (current !== undefined || value !== undefined) return options && (current ?? '');
   return !options || lacksPending ? undefined : (getOwn(pending, option) ?? '');
 }
 
-/** A rule for the new value. */
+/** Applies `rule` to the new value. */
 export function forNewValue(rule: (value: string, call: Call) => readonly Check[]): OptionRule {
   return ({ value }, call) => (value === undefined ? [] : rule(value, call));
 }
 
-/** A rule for the new value, and for the one that it replaces. */
+/** Applies `rule` to the new value, and to the value that it replaces. */
 export function forBothValues(rule: (value: string, call: Call) => readonly Check[]): OptionRule {
   return (edit, call) => {
     const present = currentValue(edit, call);
@@ -69,4 +74,5 @@ export function forBothValues(rule: (value: string, call: Call) => readonly Chec
   };
 }
 
+/** The rule for `tags`. */
 export const tagsRule: OptionRule = (edit, call) => needsForTags(currentValue(edit, call), edit.value ?? '', call);

@@ -1,4 +1,4 @@
-// The names that the endpoints which take a secret are known to have, beside those in the built-in specs.
+// The known parameter names of the endpoints that take a secret, beside those in the built-in specs.
 
 import { getOwn, guestType } from './call.js';
 import { CONTAINER_OPTIONS } from './container-options.js';
@@ -24,7 +24,7 @@ const BY_ENDPOINT: Readonly<Record<string, string>> = {
   'PUT /storage/{storage}': STORAGE,
 };
 
-/** A guest's options: those that its table names, and the rest. */
+/** All of a guest's options: those that its table names, and the others. */
 const OPTIONS = {
   qemu: `${VM_OPTIONS.rows.map(([names]) => names).join(' ')} affinity amd-sev arch args cdrom hookscript hugepages
     intel-tdx ivshmem keephugepages lock parallelN spice_enhancements vmgenid`,
@@ -32,6 +32,7 @@ const OPTIONS = {
     lock onboot ostype protection startup template timezone tty unprivileged unusedN`,
 };
 
+/** Whether `name` is a known parameter of `endpoint`. */
 export function hasParameter(endpoint: string, name: string): boolean {
   const [rule, type] = [getOwn(RULES, endpoint), guestType(endpoint)];
   const isIn = (names = '', word = name): boolean => names.split(/\s+/).includes(word);

@@ -1,4 +1,4 @@
-// The refusals that Proxmox and its clients print, and the cause that each names.
+// Parses the refusals that Proxmox and its clients print, to find the cause that each names.
 
 import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
@@ -14,9 +14,11 @@ import { parseVolume } from './volumes.js';
 type ErrorPattern = readonly [pattern: RegExp, read: (...groups: string[]) => Complaint | undefined];
 
 const FAILED = /Permission check failed/i;
-/** With no brackets after it, or cut off within them. */
+/** A refusal with no details in brackets after it, or one that is cut off inside the brackets. */
 const BARE = /Permission check failed(?! ?\([^)]{0,1200}\))/i;
-/** A name in quotes is one of an application's own, and its backslashes are meant. */
+/**
+ * A refusal with a quoted segment, which only an application's own paths have. Its backslashes must not be unescaped.
+ */
 const OWN_REFUSAL = /^Permission check failed \((\/[^"]*".*), ([^\s,]+)\)$/s;
 const EXPRESSION_START = /\[ ?["'](?:and|or|perm|perm-modify)["'] ?,/g;
 
@@ -24,7 +26,7 @@ const NO_DETAIL = `that refusal names no cause. Proxmox gives it where a check h
 a guest (VM.Allocate on the new id or on its pool), to download to a storage, and for users and their tokens. So ask \
 \`explain-call\` about the call, with its parameters: explain-call SUBJECT POST /nodes/NODE/qemu vmid=ID pool=POOL`;
 
-/** By what the refusal mentions. */
+/** The workaround to offer, by what the refusal mentions. */
 const WORKAROUND_PATTERNS: readonly (readonly [RegExp, string])[] = [
   [/'(?:usb|hostpci)\d+'/, WORKAROUNDS.device],
   [/'serial\d+'/, WORKAROUNDS.serial],
@@ -73,10 +75,11 @@ const ERROR_PATTERNS: readonly ErrorPattern[] = [
   ],
 ];
 
+/** The distinct causes that `text` names. Throws if it is a refusal that names none. */
 export function parseErrorText(text: string): Complaint[] {
   const [, path, privileges] = OWN_REFUSAL.exec(text) ?? [];
   if (path && privileges) return [{ kind: 'privilege', path, anyOf: privileges.split('|'), notes: [] }];
-  // A client breaks its lines between words, and a terminal anywhere.
+  // A client wraps lines between words, and a terminal anywhere, so both ways of joining lines are tried.
   const [plain, joined] = [normalizeErrorText(text, ' '), normalizeErrorText(text, '')];
   const spaced = matchPatterns(plain);
   const isSound = spaced.length > 0 && !spaced.some((each) => each.kind === 'privilege' && each.path.includes(' '));
@@ -124,14 +127,14 @@ function missingVolumeAccess(id: string): Complaint | undefined {
   }
 }
 
-/** The host is of a release that lacks it. */
+/** The host runs a release that lacks `privilege`. */
 function invalidPrivilege(privilege: string): Complaint {
   const lacking = [proxmox, proxmox8].map(catalogOf).find((catalog) => !catalog.has(privilege));
   if (lacking) return unfixable('unknown-privilege', `the role has the ${lacking.describeUnknown(privilege)}`);
   return unfixable('unknown-privilege', `${quote(privilege)} is a privilege of PVE 8 and 9, so the host may be older`);
 }
 
-/** The checks in `text`, as the API's documentation shows them. One with a `{name}` in it is an error if `isAlone`. */
+/** The expressions in `text`, as the API's documentation shows them. With `isAlone`, one that has a `{name}` throws. */
 function findExpressions(text: string, isAlone: boolean): Complaint[] {
   const causes: Complaint[] = [];
   let end = 0;

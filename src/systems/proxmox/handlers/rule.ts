@@ -3,11 +3,11 @@ import type { Check } from './checks.js';
 
 /** All that one handler checks, beyond what it declares. */
 export interface Rule {
-  /** The parameters whose values it reads, beside a guest's options. */
+  /** The parameters whose values the handler reads, separated by spaces. A guest's options are not listed. */
   readonly reads: string;
-  /** For a handler that takes a guest's options: the parameters that are none. */
+  /** For a handler that takes a guest's options: its parameters that are not options. */
   readonly nonOptions?: readonly string[];
-  /** Whether it goes by the settings of the guest in its path. */
+  /** Whether the checks depend on the settings of the guest in the endpoint's path. */
   readonly readsGuest?: true;
   checks(call: Call): readonly Check[];
 }
@@ -15,5 +15,7 @@ export interface Rule {
 /** By endpoint. */
 export type Rules = Readonly<Record<string, Rule>>;
 
+/** The start of the path of every endpoint for one VM. */
 export const VM = '/nodes/{node}/qemu/{vmid}';
+/** The start of the path of every endpoint for one container. */
 export const CONTAINER = '/nodes/{node}/lxc/{vmid}';

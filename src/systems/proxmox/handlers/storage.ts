@@ -1,4 +1,4 @@
-// The calls about volumes and backups.
+// The rules for calls about volumes and backups.
 
 import { ABSENT, can, poolPath } from '../../../core/index.js';
 import type { ListRule } from '../../../system-api/handlers.js';
@@ -18,6 +18,7 @@ const CONTENTS = [
   { types: ['snippets'], items: 'snippets', kind: 'other' },
 ] as const;
 
+/** By endpoint. */
 export const STORAGE_RULES: Rules = {
   [`GET ${STORAGE}/content`]: { reads: 'content vmid', checks: (call) => [{ filters: contentFilters(call) }] },
   [`GET ${STORAGE}/content/{volume}`]: {
@@ -75,7 +76,9 @@ export const STORAGE_RULES: Rules = {
   },
 };
 
-/** Whoever has Datastore.Allocate may protect any number of backups. An older recording has no value for the flag. */
+/**
+ * Datastore.Allocate may protect any number of backups. An empty flag counts as set: older recordings drop its value.
+ */
 function protectChecks(call: Call, storage: string): Check[] {
   if (!call.has('protected') || call.read('protected', parseFlag) === false) return [];
   const [{ view, subject }, path] = [call.question, `/storage/${storage}`];
@@ -87,7 +90,7 @@ function protectChecks(call: Call, storage: string): Check[] {
   ];
 }
 
-/** To write a backup job that has this `storage`. */
+/** What it takes to write a backup job with this `storage`. */
 function backupJobChecks(call: Call, storage: string | undefined): Check[] {
   return [
     ...checksFor('storage', () => (storage === undefined ? [] : needs(`/storage/${storage}`, 'Datastore.Allocate'))),
@@ -101,7 +104,7 @@ function contentFilters(call: Call): ListRule[] {
   const wanted = call.list('content', parseName);
   const storage = `/storage/${call.name('storage')}`;
   const named = CONTENTS.filter(({ types }) => types.some((type) => wanted.includes(type)));
-  // Whoever passes the declared check sees all of these.
+  // Whoever passes the declared check sees all shared content.
   if (named.length === 1 && named[0]?.kind === 'shared') return [];
   return (named.length > 0 ? named : CONTENTS).map(({ items, kind }) => {
     const check = volumeCheck(kind, storage, '/vms/{vmid}');
@@ -109,7 +112,7 @@ function contentFilters(call: Call): ListRule[] {
   });
 }
 
-/** The path may leave out the storage, but may not name another. */
+/** The volume in the URL. Its id may leave out the storage, but may not name another storage. */
 function readVolume(call: Call): Volume {
   const storage = call.name('storage');
   const parse = (id: string): Volume => {
@@ -119,14 +122,14 @@ function readVolume(call: Call): Volume {
   return call.read('volume', parse) ?? { kind: 'other', storage: storage ?? ABSENT };
 }
 
-/** With `owner`, what goes are that guest's backups. */
+/** What it takes to delete a volume; with `owner`, to delete that guest's backups. */
 function deleteChecks(call: Call, owner: string | undefined): Check[] {
   const storage = call.name('storage');
   if (owner === undefined) return needs(`/storage/${storage}`, 'Datastore.Allocate');
   return [...needsSpace(storage), ...needs(`/vms/${owner}`, 'VM.Backup')];
 }
 
-/** The options that a backup and a backup job have in common. */
+/** The checks for the options that a backup and a backup job share. */
 function performanceChecks(call: Call): Check[] {
   const fleecing = call.read('fleecing', (value) => parseProperties(value, 'enabled').get('storage'));
   return [

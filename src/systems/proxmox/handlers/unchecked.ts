@@ -1,6 +1,6 @@
 // The endpoints of PVE 9.1 that the built-in specs lack, and whose handlers ask for nothing beyond the declared check.
 
-/** By path, the methods. */
+/** The methods of each path. */
 export const UNCHECKED: Readonly<Record<string, string>> = {
   '/access/domains': 'POST',
   '/access/domains/{realm}': 'DELETE PUT',

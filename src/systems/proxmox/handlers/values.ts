@@ -1,9 +1,9 @@
-// The values of parameters and options. Each name that goes into a path is checked here first.
+// Parses the values of parameters and options. Each name that goes into a path is validated here first.
 
 import { quote } from '../../../base/quote.js';
 import { SEGMENT } from '../../../core/index.js';
 
-/** A value that Proxmox would not take. It never leaves the rules, which answer with `malformed`. */
+/** A value that Proxmox would refuse. The handlers catch it, and report it as a ruling's `malformed`. */
 export class MalformedValue extends Error {}
 
 const FLAGS: ReadonlyMap<string, boolean> = new Map([
@@ -13,24 +13,28 @@ const FLAGS: ReadonlyMap<string, boolean> = new Map([
 const MAX_VLAN = 4094;
 const MAX_NAME_LENGTH = 128;
 
+/** Parses a boolean in any of Proxmox's spellings. */
 export function parseFlag(text: string): boolean {
   return FLAGS.get(text.toLowerCase()) ?? throwMalformed('0 or 1', text);
 }
 
-/** One spelling for each boolean. Other values stay as they are. */
+/** `0` or `1` for any spelling of a boolean. Other values stay as they are. */
 export function normalFlag(text: string): string {
   const flag = FLAGS.get(text.toLowerCase());
   return flag === undefined ? text : `${Number(flag)}`;
 }
 
+/** Splits at commas, semicolons and white space. */
 export function splitList(text = ''): string[] {
   return text.split(/[,;\s\0]+/).filter((item) => item !== '');
 }
 
+/** Returns `text` if it is safe as one segment of a path. */
 export function parseName(text: string): string {
   return SEGMENT.test(text) && text !== '-' && text.length <= MAX_NAME_LENGTH ? text : throwMalformed('a name', text);
 }
 
+/** Returns `text` if it is a guest's id. */
 export function parseGuestId(text: string): string {
   return /^[1-9]\d{0,8}$/.test(text) ? text : throwMalformed("a guest's id", text);
 }
@@ -47,7 +51,7 @@ export function parseVlans(text = ''): number[] {
   return [...vlans];
 }
 
-/** `a=1,b=2`. An item with no key has `bare`. */
+/** Parses `a=1,b=2`. An item without a key gets the key `bare`. */
 export function parseProperties(value: string, bare?: string): ReadonlyMap<string, string> {
   const properties = new Map<string, string>();
   for (const item of value.split(',').filter((each) => each.trim() !== '')) {
@@ -61,6 +65,7 @@ export function parseProperties(value: string, bare?: string): ReadonlyMap<strin
   return properties;
 }
 
+/** Throws a `MalformedValue` that says what was expected. */
 export function throwMalformed(expected: string, text: string): never {
   throw new MalformedValue(`expected ${expected}, not ${quote(text)}`);
 }

@@ -1,4 +1,4 @@
-// What each option of a VM takes.
+// The privileges that each option of a VM takes.
 
 import { nearMiss } from '../../../base/near-miss.js';
 import type { Call } from './call.js';
@@ -26,7 +26,7 @@ import {
 import { parseName, parseProperties, throwMalformed } from './values.js';
 import { DRIVES, parseDrive, type Volume } from './volumes.js';
 
-/** What it takes to have a device, beside the right to change the guest. A clone takes just this. */
+/** What it takes to use a device, beside the right to change the guest. Cloning a device takes only this. */
 export const DEVICE_CHECKS: Readonly<Record<string, (value: string, call: Call) => readonly Check[]>> = {
   netN: needsBridge,
   usbN: (value) => passthroughChecks('usb', value),
@@ -67,6 +67,7 @@ const unusedDiskRule: OptionRule = (edit, call) => {
   return [...needsOnGuest(call, 'VM.Config.Disk'), ...freeing];
 };
 
+/** The rules for a VM's options. An option that is not listed is for root alone. */
 export const VM_OPTIONS: OptionTable = {
   rows: [
     ['cores cpu cpulimit cpuunits numa numaN smp sockets vcpus', requires('VM.Config.CPU')],
@@ -109,6 +110,7 @@ export const VM_OPTIONS: OptionTable = {
   },
 };
 
+/** The name of the custom CPU model in a `cpu` option, if it has one. */
 export function customCpuModel(value = ''): string | undefined {
   return /^custom-(.*)/s.exec(parseProperties(value, 'cputype').get('cputype') ?? '')?.[1];
 }

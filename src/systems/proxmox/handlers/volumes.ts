@@ -1,7 +1,8 @@
-// What a drive, a mount point or a volume's id refers to.
+// Parses drives, mount points and volume ids.
 
 import { parseName, parseProperties, throwMalformed } from './values.js';
 
+/** What a volume id refers to. `owner` is a guest's id. */
 export type Volume =
   /** A file or device of the host. */
   | { readonly kind: 'path'; readonly storage?: never; readonly owner?: never }
@@ -10,7 +11,7 @@ export type Volume =
   | { readonly kind: 'disk' | 'backup'; readonly storage: string; readonly owner: string };
 
 interface Drive {
-  /** Undefined for an empty drive, and for the host's own. */
+  /** Undefined for an empty drive, and for the host's own CD-ROM drive. */
   readonly volume: Volume | undefined;
   readonly isHostCdrom: boolean;
   readonly isCdrom: boolean;
@@ -18,18 +19,20 @@ interface Drive {
   readonly importFrom: Volume | undefined;
 }
 
+/** The option families that hold a VM's disks. */
 export const DRIVES = ['ideN', 'sataN', 'scsiN', 'virtioN', 'efidiskN', 'tpmstateN'];
+/** The option families that hold a container's disks. */
 export const MOUNT_POINTS = ['rootfs', 'mpN'];
 
 const SIZE = /^\d+(?:\.\d+)?$/;
 const ID = String.raw`([1-9]\d{0,8})`;
-/** A linked clone has its base before it. In a folder named after a guest, the folder tells the owner. */
+/** A linked clone's name starts with its base image. If a folder is named after a guest, that guest is the owner. */
 const DISK = new RegExp(`^(?:(?:\\d+/)?base(?:vol)?-[^/]+/)?(?:${ID}/)?(?:vm|base|subvol|basevol)-${ID}-[^/]+$`);
 /** The second form is that of a backup server. */
 const BACKUP = new RegExp(`^backup/(?:vzdump-[a-z]+-${ID}-[^/]+|(?:vm|ct)/${ID}/[^/]+)$`);
 const CLOUD_INIT = /^[^/:]+:(?:(?:\d+\/)?vm-\d+-)?cloudinit(?:\.\w+)?$/;
 
-/** A size by itself is on `defaultStorage`. */
+/** Parses a volume id. A bare size is a new volume on `defaultStorage`. */
 export function parseVolume(id: string, defaultStorage?: string): Volume {
   if (SIZE.test(id)) return { kind: 'new', storage: defaultStorage ?? throwMalformed('STORAGE:SIZE', id) };
   if (id === '') throwMalformed('a volume', id);
@@ -44,6 +47,7 @@ export function parseVolume(id: string, defaultStorage?: string): Volume {
   return owner === undefined ? { kind: 'other', storage } : { kind: backup ? 'backup' : 'disk', storage, owner };
 }
 
+/** Parses the value of a drive or a mount point. */
 export function parseDrive(value: string, defaultStorage?: string): Drive {
   const properties = parseProperties(value, 'file');
   const [file = '', source] = [properties.get('file'), properties.get('import-from')];
