@@ -40,20 +40,18 @@ export function explain<P extends string>(
 ): Diagnosis<P> {
   const { context } = options;
   const explanation = engine.explain(subject, path, privilege, context);
-  return withStoredSubject(engine, subject, (name, mend) => {
+  return withStoredSubject(engine, subject, (name, adaptFix) => {
     const hints = hintsFor(engine, name, explanation.allowed ? undefined : explanation, options);
     const doubt = explanation.allowed && doubtOnGuest(viewOf(engine), name, explanation.path, options.host);
     if (doubt)
       return { ...explanation, allowed: false, undecided: true, message: `${explanation.message}. ${doubt}`, hints };
     if (explanation.allowed || explanation.sides.length === 0) return { ...explanation, hints };
     const fix = findFix(viewOf(engine), name, [{ path: explanation.path, privilege }], context);
-    return { ...explanation, hints, ...(fix && { fix: mend(fix) }) };
+    return { ...explanation, hints, ...(fix && { fix: adaptFix(fix) }) };
   });
 }
 
-/**
- * Likely causes of `denial` that its entries do not show. Without one, only the subject's entries that the file drops.
- */
+/** Likely causes of `denial` that its entries do not show. Without a denial, only what the file drops. */
 export function hintsFor(
   engine: Engine,
   subject: string,

@@ -13,10 +13,7 @@ import {
   viewOf,
 } from '../core/index.js';
 
-/**
- * Where a privilege comes from. `blocked`: an entry gives it, but a NoAccess, policy, expiry or token's user removes
- * it.
- */
+/** Where a privilege comes from. A `blocked` one is lost to a NoAccess, a policy, an expiry or a token's user. */
 export type Origin = 'here' | 'inherited' | 'linked' | 'policy' | 'superuser' | 'blocked' | 'none';
 
 /** By privilege, its origin and the roles behind it. */

@@ -160,9 +160,7 @@ function answerCheck(check: Expression, notes: readonly string[], { engine, subj
   return { allowed, isUndecided: isOpen, lines: [headline, ...causeLines({ ...data, fix: undefined })], data, fix };
 }
 
-/**
- * For a client's own list of required privileges. The fix grants those that exist; an unknown one keeps the answer no.
- */
+/** For a client's own list of privileges. The fix grants those that exist; an unknown one keeps the answer no. */
 function answerClientCheck({ path, allOf, notes }: Extract<Complaint, { kind: 'wish' }>, input: AnswerOptions): Answer {
   const { catalog } = viewOf(input.engine);
   const [first, ...rest] = allOf.filter((privilege) => catalog.has(privilege));

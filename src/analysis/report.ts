@@ -1,5 +1,3 @@
-// The answers to all the topics of a pasted text, with one fix for all of them.
-
 import { type EngineView, tryChanges, viewOf } from '../core/index.js';
 import { takeChanges } from '../system-api/batch.js';
 import { onTrial } from '../system-api/installation.js';

@@ -4,9 +4,7 @@ import { poolPath } from '../../core/index.js';
 import type { KnownEndpoint } from '../../system-api/handlers.js';
 import type { CallChecks } from './call-checks.js';
 
-/**
- * Calls that are decided alike: they have the same endpoint, checks, and values of the parameters that the checks read.
- */
+/** Calls that are decided alike: the same endpoint, checks, and values of the parameters that the checks read. */
 export interface CallClass extends PriorEffects {
   readonly endpoint: KnownEndpoint;
   readonly checks: CallChecks;

@@ -1,5 +1,3 @@
-// Sorts calls into kinds, and follows what they do to the host.
-
 import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js';
 import { type CallParams, matchIfSound, Router } from '../../api-spec/router.js';
 import { within } from '../../base/errors.js';
@@ -20,6 +18,12 @@ import { type LoggedCall, logGaps } from './lines.js';
 import { requestedPrivileges } from './needs.js';
 import { currentPools } from './pools.js';
 
+interface DescribedEndpoint {
+  readonly endpoint: KnownEndpoint;
+  /** The parameters that its checks read on every call. */
+  readonly parameters: readonly string[];
+}
+
 /** Sorts calls into classes, and simulates what they do to the host. */
 export class CallClassifier {
   readonly simulation: HostSimulation;
@@ -28,10 +32,9 @@ export class CallClassifier {
   readonly #token: string;
   readonly #router: Router;
   readonly #handlers: Handlers | undefined;
-  readonly #endpoints = new Map<Endpoint, KnownEndpoint>();
-  readonly #parameters = new Map<Endpoint, string[]>();
+  readonly #endpoints = new Map<Endpoint, DescribedEndpoint>();
 
-  /** The calls are judged as if `token` made them. */
+  /** The calls are decided as if `token` made them. */
   constructor(view: EngineView, spec: ApiSpec, token: string, host: Host) {
     this.simulation = new HostSimulation(host, currentPools(view));
     this.#view = view;
@@ -48,40 +51,38 @@ export class CallClassifier {
   classify(call: LoggedCall): CallClass | undefined {
     const match = matchIfSound(this.#router, call);
     if (!match) return undefined;
-    const endpoint =
-      this.#endpoints.get(match.endpoint) ?? describeEndpoint(match.endpoint, this.#handlers, this.#view.model);
-    this.#endpoints.set(match.endpoint, endpoint);
-    const isOwn = (task: string, owner: string): boolean =>
-      owner === call.subject || this.simulation.ownTasks.has(task);
-    const params = this.#handlers?.asOwnTask(match.params, isOwn, this.#token) ?? match.params;
     const { simulation } = this;
+    const { endpoint, parameters } = this.#endpoints.get(match.endpoint) ?? this.#describe(match.endpoint);
+    const isOwn = (task: string, owner: string): boolean => owner === call.subject || simulation.ownTasks.has(task);
+    const params = this.#handlers?.asOwnTask(match.params, isOwn, this.#token) ?? match.params;
     const { host } = simulation;
     const question = { view: this.#view, subject: this.#token, params, ...logGaps(call), host, pools: simulation };
     const checks = { ...collectChecks(endpoint, this.#handlers, question), additions: undefined };
     const hasFailed = (call.status ?? 0) >= 400;
-    const callClass = this.#findOrAdd(
-      endpoint,
-      checks,
-      params,
-      this.#priorEffects(endpoint, checks, params, hasFailed),
-    );
+    const prior = this.#priorEffects(endpoint, checks, params, hasFailed);
+    const names = [...parameters, ...checks.filters.flatMap((each) => parametersOf(this.#parse(endpoint, each)))];
+    const read = Object.fromEntries(names.map((name) => [name, params[name]])) as CallParams;
+    const callClass = this.#findOrAdd(endpoint, { params: read, checks, ...prior });
     if (this.#handlers && !hasFailed)
-      this.simulation.apply(this.#handlers.effectOf({ ...question, endpoint: nameOf(endpoint) }));
+      simulation.apply(this.#handlers.effectOf({ ...question, endpoint: nameOf(endpoint) }));
     return callClass;
   }
 
-  #findOrAdd(endpoint: KnownEndpoint, checks: CallChecks, all: CallParams, prior: PriorEffects): CallClass {
-    const names = [
-      ...this.#checkedParameters(endpoint),
-      ...checks.filters.flatMap((each) => parametersOf(this.#parse(endpoint, each))),
-    ];
-    const params = Object.fromEntries(names.map((name) => [name, all[name]]));
-    const text = JSON.stringify({ params, checks, ...prior });
+  #describe(listed: Endpoint): DescribedEndpoint {
+    const endpoint = describeEndpoint(listed, this.#handlers, this.#view.model);
+    const checks = [endpoint.permissions, { check: endpoint.handlerCheck }];
+    const parameters = checks.flatMap((permissions) => parametersOf(this.#parse(endpoint, permissions)));
+    this.#endpoints.set(listed, { endpoint, parameters });
+    return { endpoint, parameters };
+  }
+
+  #findOrAdd(endpoint: KnownEndpoint, traits: Omit<CallClass, 'endpoint' | 'requirement' | 'count'>): CallClass {
+    const text = JSON.stringify(traits);
     const key = `${nameOf(endpoint)} ${text}`;
     let callClass = this.#classes.get(key);
     if (!callClass) {
       // The values are parsed back from JSON, or each would keep a whole chunk of the input alive.
-      const own: Pick<CallClass, 'params' | 'checks'> & PriorEffects = JSON.parse(text);
+      const own: typeof traits = JSON.parse(text);
       callClass = { ...own, endpoint, requirement: this.#combineChecks(endpoint, own.checks), count: 0 };
       this.#classes.set(key, callClass);
     }
@@ -119,21 +120,9 @@ export class CallClassifier {
     const declared = this.#parse(endpoint, checks.declared);
     const demands = checks.demands.map(({ check, likeliest = check }) => likeliest);
     if (demands.length === 0 || declared.test === 'root') return declared;
-    const declaredExpression = declaredCheck(checks);
-    return this.#parse(endpoint, {
-      check: allOf(declaredExpression ? [declaredExpression, ...demands] : demands),
-      allowtoken: declared.allowsTokens,
-    });
-  }
-
-  #checkedParameters(endpoint: KnownEndpoint): string[] {
-    let names = this.#parameters.get(endpoint);
-    if (!names) {
-      const checks = [endpoint.permissions, { check: endpoint.handlerCheck }];
-      names = checks.flatMap((permissions) => parametersOf(this.#parse(endpoint, permissions)));
-      this.#parameters.set(endpoint, names);
-    }
-    return names;
+    const first = declaredCheck(checks);
+    const check = allOf(first ? [first, ...demands] : demands);
+    return this.#parse(endpoint, { check, allowtoken: declared.allowsTokens });
   }
 
   #parse({ path }: Endpoint, { user, check, allowtoken }: Permissions): Requirement {

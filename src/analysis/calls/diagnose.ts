@@ -1,9 +1,8 @@
-// Why one call passes or fails, and how to fix it.
-
 import { nameOf } from '../../api-spec/api-spec.js';
 import { noteOnFilter } from '../../api-spec/notes.js';
 import type { CallParams } from '../../api-spec/router.js';
 import { quote } from '../../base/quote.js';
+import { uniqueBy } from '../../base/unique.js';
 import {
   CHECK_FAILED,
   type Decision,
@@ -42,7 +41,7 @@ import { visibleShare } from './samples.js';
 
 interface DiagnosisInput {
   readonly engine: Engine;
-
+  readonly subject: string;
   readonly endpoint: KnownEndpoint;
   readonly handlers: Handlers | undefined;
   readonly logGaps?: Pick<Question, 'lacksBody' | 'isUnexplained'>;
@@ -55,7 +54,7 @@ const COVERS_ALL_OBJECTS =
   'The call names no one object, so this covers all of its kind. If it should name one, pass that as name=value.';
 
 /** Decides one call to an endpoint, and finds all that is missing and the smallest fix. */
-export function diagnoseCall(input: DiagnosisInput, who: Who, params: CallParams): CallDiagnosis {
+export function diagnoseCall(input: Omit<DiagnosisInput, 'subject'>, who: Who, params: CallParams): CallDiagnosis {
   return withStoredSubject(input.engine, who, (subject, adaptFix) => {
     const diagnosis = new CallDiagnoser({ ...input, subject }, params).diagnose();
     return diagnosis.fix ? { ...diagnosis, fix: adaptFix(diagnosis.fix) } : diagnosis;
@@ -63,12 +62,12 @@ export function diagnoseCall(input: DiagnosisInput, who: Who, params: CallParams
 }
 
 class CallDiagnoser {
-  readonly #input: DiagnosisInput & { readonly subject: string };
+  readonly #input: DiagnosisInput;
   readonly #view: EngineView;
   readonly #params: CallParams;
   readonly #checks: CallChecks;
 
-  constructor(input: DiagnosisInput & { readonly subject: string }, params: CallParams) {
+  constructor(input: DiagnosisInput, params: CallParams) {
     const { engine, subject, endpoint, handlers, logGaps, options } = input;
     this.#input = input;
     this.#view = viewOf(engine);
@@ -146,9 +145,7 @@ class CallDiagnoser {
     return caller !== undefined && isSuperuser(caller);
   }
 
-  /**
-   * The declared check and the handler's failing checks. Where a fact is unknown, the likeliest alternative is used.
-   */
+  /** The declared check, and the likeliest form of each check of the handler that fails. */
   #checksToFix(): Expression[] {
     const failing = this.#checks.demands.filter(({ check }) => !this.#decide({ check }).allowed);
     const declared = declaredCheck(this.#checks);
@@ -168,28 +165,25 @@ class CallDiagnoser {
    */
   #evaluateFilters(passes: boolean): { shown: CallDiagnosis['filters']; toFix: Expression[] } {
     const { filters } = this.#checks;
-    const asking = { subject: this.#input.subject, params: this.#params, context: this.#input.options.context };
-    const shown = filters.map((filter) => ({ items: filter.items, shows: visibleShare(filter, this.#view, asking) }));
+    const viewer = { subject: this.#input.subject, params: this.#params, context: this.#input.options.context };
+    const shown = filters.map((filter) => ({ items: filter.items, shows: visibleShare(filter, this.#view, viewer) }));
     const isEmpty = shown.every(({ shows }) => shows === 'none');
     const first = filters.slice(0, isEmpty ? 1 : 0).filter(({ mildest }) => passes || !mildest);
     return { shown, toFix: first.map(({ check, mildest = check }) => mildest) };
   }
 
-  /**
-   * If the declared check offers a choice and the handler needs one of its privileges anyway, the others are left out.
-   */
+  /** If the handler needs one privilege of a declared choice anyway, the choice's other privileges are left out. */
   #findMissing(more: readonly Expression[]): Missing[] {
     const all = [...this.#checksToFix(), ...more].map((check) => this.#decide({ check }).missing ?? []);
-    const [declaredResult = [], ...rest] = all;
+    const [declared = [], ...rest] = all;
     const asked = new Set(rest.flat().map(needKey));
-    const isSettled = offersChoice(this.#checks) && declaredResult.some((each) => asked.has(needKey(each)));
+    const isSettled = offersChoice(this.#checks) && declared.some((each) => asked.has(needKey(each)));
     return (isSettled ? rest : all).flat();
   }
 
   #explainMissing(lacking: readonly Missing[]): Pick<CallDiagnosis, 'missing' | 'hints'> {
     const { engine, subject, options } = this.#input;
-    const distinct = new Map(lacking.map((each) => [needKey(each), each])).values();
-    const explanations = Array.from(distinct, (each) =>
+    const explanations = uniqueBy(lacking, needKey).map((each) =>
       engine.explain(subject, each.path, each.privilege, options.context),
     );
     const missing = explanations.map(({ path, privilege, message }) => ({

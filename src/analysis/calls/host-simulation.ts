@@ -1,9 +1,7 @@
-// The host as a sequence of calls changes it, so that each call is decided on what the earlier calls left.
-
 import { poolPath } from '../../core/index.js';
 import type { Effect, Guest, Host, Pools } from '../../system-api/handlers.js';
 
-/** The guests and pools after the calls so far. */
+/** The host's guests and pools as calls change them, so that each call is decided on what the earlier ones left. */
 export class HostSimulation implements Pools {
   readonly host: Host;
   /** By the path of each object that a call has moved, the paths of its pools. */
@@ -18,9 +16,7 @@ export class HostSimulation implements Pools {
 
   readonly #before: Pools;
   readonly #guests: Record<string, Guest>;
-  /**
-   * The guests known from notes or calls. For these the host is ignored, since it may have been read after the calls.
-   */
+  /** The guests known from notes or calls. The host may have been read after the calls, so it counts for less. */
   readonly #tracked = new Set<string>();
 
   constructor(host: Host, pools: Pools) {

@@ -1,5 +1,6 @@
 // The accounts, pools, roles and entries that let a separated token make some classes of call.
 
+import { uniqueBy } from '../../base/unique.js';
 import {
   byTreeOrder,
   type Context,
@@ -11,9 +12,8 @@ import {
   userOfToken,
 } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
-import { planNeeds } from '../fix/find-fix.js';
 import { hasAbsentSegment } from '../fix/least-power.js';
-import { Planner } from '../fix/planner.js';
+import { planEntries } from '../fix/planner.js';
 import type { CallClass } from './call-class.js';
 import { isGrantable, needsDeletedPool } from './call-class.js';
 import {
@@ -37,9 +37,7 @@ export interface Plan {
   readonly notes: readonly string[];
 }
 
-/**
- * Plans the entries for lists first, since they lie higher: the deeper entries then repeat the roles that they hide.
- */
+/** Plans the higher entries, for lists, first. The deeper entries then repeat the roles that they hide. */
 export function planGrants(
   view: EngineView,
   token: string,
@@ -54,10 +52,10 @@ export function planGrants(
   );
   const plan = (findNeeds: typeof needsForCalls): Missing[] =>
     tryChanges(view, [...changes, ...membershipChanges(unpooled, view)], () => {
-      const [needs, planner] = [findNeeds(view, token, classes), new Planner(view, true)];
-      planNeeds(planner, view, token, needs, context);
-      for (const change of planner.changes()) changes.push(change);
-      for (const note of planner.notes) notes.add(note);
+      const needs = findNeeds(view, token, classes);
+      const planned = planEntries(view, token, needs, { context, exact: true });
+      for (const change of planned.changes) changes.push(change);
+      for (const note of planned.notes) notes.add(note);
       return needs;
     });
   const [forLists, needs] = [plan(needsForLists), plan(needsForCalls)];
@@ -82,14 +80,14 @@ function poolChanges(view: EngineView, classes: readonly CallClass[]): Proposal[
  * to be granted on all such objects.
  */
 function needsForCalls(view: EngineView, subject: string, classes: readonly CallClass[]): Missing[] {
-  const attempts = classes
+  const calls = classes
     .filter(isCoverable)
     .map(
       ({ requirement, params, newGuestPools }) =>
         ({ subject, test: requirement.test, params, newGuestPools }) as CallToCheck,
     )
-    .filter((attempt) => passesAssuming(view, attempt, () => true));
-  return minimalNeedsForAll(view, attempts.flatMap(splitConjunction), nothingHeld)
+    .filter((call) => passesAssuming(view, call, () => true));
+  return minimalNeedsForAll(view, calls.flatMap(splitConjunction), nothingHeld)
     .filter(({ path }) => !hasAbsentSegment(path))
     .sort((a, b) => byTreeOrder(a.path, b.path));
 }
@@ -99,14 +97,12 @@ function needsForLists(view: EngineView, subject: string, classes: readonly Call
   const isRead = (_: string, privilege: string): boolean => privilege.endsWith('.Audit');
   const needs = classes.flatMap(({ checks, params }) =>
     (isGrantable(checks) ? checks.filters : []).flatMap(({ check }) => {
-      const attempt = { subject, test: parsePermissions({ check }, view.catalog).test, params } as CallToCheck;
-      return (passesAssuming(view, attempt, isRead) && minimalNeeds(view, attempt, nothingHeld)) || [];
+      const call = { subject, test: parsePermissions({ check }, view.catalog).test, params } as CallToCheck;
+      return (passesAssuming(view, call, isRead) && minimalNeeds(view, call, nothingHeld)) || [];
     }),
   );
-  const distinct = new Map(
-    needs.filter(({ path, privilege }) => isRead(path, privilege)).map((each) => [needKey(each), each]),
-  );
-  return [...distinct.values()].sort((a, b) => byTreeOrder(a.path, b.path));
+  const reads = needs.filter(({ path, privilege }) => isRead(path, privilege));
+  return uniqueBy(reads, needKey).sort((a, b) => byTreeOrder(a.path, b.path));
 }
 
 /** Without its path, `perm-modify` asks for Permissions.Modify on /access, which the real call never needed. */

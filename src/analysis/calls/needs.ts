@@ -54,9 +54,7 @@ export function splitConjunction(call: CallToCheck): CallToCheck[] {
     : [call];
 }
 
-/**
- * Grants all that `calls` request, and then takes back each privilege that they pass without, the most powerful first.
- */
+/** Grants all that `calls` request, and takes back each privilege that they pass without, the strongest first. */
 export function minimalNeedsForAll(view: EngineView, calls: readonly CallToCheck[], held: Assumption): Missing[] {
   const granted = new Map<string, Missing>();
   const requestedBy = new Map<string, CallToCheck[]>();

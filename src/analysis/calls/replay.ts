@@ -27,9 +27,7 @@ export interface Remark {
   readonly reason: string;
 }
 
-/**
- * Why the replay refuses the call, if it does. The refusal's own message is not used, since it may quote a parameter.
- */
+/** Why the replay refuses the call, if it does. It avoids the refusal's message, which may quote a parameter. */
 export function whyRefused(
   callClass: CallClass,
   view: EngineView,
@@ -87,8 +85,8 @@ export function whyFiltered(
   context: Context | undefined,
 ): string | undefined {
   const { cut, filters } = callClass.checks;
-  const asking = { subject: token, params: callClass.params, context };
-  const notes = filters.filter((filter) => visibleShare(filter, view, asking) !== 'all').map(noteOnFilter);
+  const viewer = { subject: token, params: callClass.params, context };
+  const notes = filters.filter((filter) => visibleShare(filter, view, viewer) !== 'all').map(noteOnFilter);
   return [...(cut ? [cut] : []), ...notes].join(' ') || undefined;
 }
 

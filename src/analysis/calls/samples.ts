@@ -3,6 +3,7 @@
 
 import type { Filter } from '../../api-spec/api-spec.js';
 import { textOf } from '../../base/segment.js';
+import { uniqueBy } from '../../base/unique.js';
 import {
   authorize,
   byTreeOrder,
@@ -72,14 +73,14 @@ export class Sampler {
     const unnamed = whole
       ? this.#view.rules.listedPaths.map((path) => toSample([`${path}/${UNNAMED_ID}`]))
       : (this.#view.rules.declared ? unnamedValues(holes.length) : [[]]).map(toSample);
-    const samples = distinctBy([...named, ...unnamed], (sample) => {
+    const valid = [...named, ...unnamed].flatMap((sample) => {
       const path = fillTemplate(template, sample);
-      // Below some paths another privilege replaces Permissions.Modify, so the path's start is part of the key.
-      return (
-        typeof path === 'string' &&
-        (whole ? `${path.split('/', 3).with(-1, '')} ${this.#heldOn(path)}` : this.#heldOn(path))
-      );
+      return typeof path === 'string' ? { sample, path } : [];
     });
+    // Below some paths another privilege replaces Permissions.Modify, so the path's start is part of the key.
+    const samples = uniqueBy(valid, ({ path }) =>
+      whole ? `${path.split('/', 3).with(-1, '')} ${this.#heldOn(path)}` : this.#heldOn(path),
+    ).map(({ sample }) => sample);
     this.#byTemplate.set(key, samples);
     return samples;
   }
@@ -95,7 +96,7 @@ export class Sampler {
       `${userid === own} ${userid.split('@').at(-1)} ${this.#heldOn(`/access/groups/${id}`)}`;
     const samples = this.#byTemplate.get('') ?? [
       ...[own, ...model.superusers].map((userid) => ({ userid })),
-      ...distinctBy(memberships, keyFor),
+      ...uniqueBy(memberships, keyFor),
     ];
     this.#byTemplate.set('', samples);
     return samples;
@@ -115,17 +116,7 @@ function crossProduct(left: readonly Sample[], right: readonly Sample[]): Sample
       { ...b, ...a },
     ]),
   );
-  return distinctBy(pairs, (sample) => JSON.stringify(Object.entries(sample).sort()));
-}
-
-/** The first item for each key. An item whose key is `false` is left out. */
-function distinctBy<T>(items: readonly T[], keyFor: (item: T) => unknown): T[] {
-  const first = new Map<unknown, T>();
-  for (const item of items) {
-    const key = keyFor(item);
-    if (key !== false && !first.has(key)) first.set(key, item);
-  }
-  return [...first.values()];
+  return uniqueBy(pairs, (sample) => JSON.stringify(Object.entries(sample).sort()));
 }
 
 /** Whether all, some or none of a list's items pass its filter. */

@@ -1,5 +1,3 @@
-// Formats changes as the shell commands that make them.
-
 import { append } from '../../base/multimap.js';
 import { shellLine } from '../../base/shell.js';
 import { type Change, type Model, type Token, type User, userOfToken } from '../../core/index.js';

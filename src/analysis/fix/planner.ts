@@ -1,25 +1,53 @@
-// Plans the entries that give one subject some privileges on one path, and take nothing away.
-
-import { type EngineView, type ExplainedEntry, levelsOf, traceEntries } from '../../core/index.js';
+import { append } from '../../base/multimap.js';
+import {
+  type Context,
+  decideAlone,
+  type EngineView,
+  type ExplainedEntry,
+  levelsOf,
+  type Missing,
+  traceEntries,
+  userOfToken,
+} from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
 import { systemOf } from '../../system-api/registry.js';
 import type { EntryChange } from './commands.js';
 import { hasAbsentSegment } from './least-power.js';
 import { RoleChooser } from './roles.js';
 
+/** The new roles and entries that meet `needs`. With `exact`, no role gives more than is needed. */
+export function planEntries(
+  view: EngineView,
+  subject: string,
+  needs: readonly Missing[],
+  { context, exact }: { context: Context | undefined; exact: boolean },
+): { changes: Proposal[]; notes: string[] } {
+  const planner = new Planner(view, exact);
+  // A separated token needs each privilege twice: by its own entries, and by its user's.
+  const token = view.tokens.get(subject);
+  const holders = token ? [userOfToken(subject), ...(token.privsep ? [subject] : [])] : [subject];
+  for (const holder of holders.filter((name) => !view.model.superusers.includes(name))) {
+    const lacking = new Map<string, string[]>();
+    for (const { path, privilege } of needs) {
+      if (!decideAlone(view, holder, { path, privilege, context })) append(lacking, path, privilege);
+    }
+    for (const [path, privileges] of lacking) planner.grant(holder, path, privileges);
+  }
+  return { changes: planner.changes(), notes: [...planner.notes] };
+}
+
 /**
  * Collects entries and new roles. A new entry is the subject's own, lies on the path itself and does not propagate, so
  * it affects nothing else. Under the replace rule it hides the roles that decided there, so those roles are repeated
  * beside it, with their expiry.
  */
-export class Planner {
+class Planner {
   /** Why the changes are as they are. */
   readonly notes = new Set<string>();
   readonly #view: EngineView;
   readonly #roles: RoleChooser;
   readonly #entries = new Map<string, EntryChange>();
 
-  /** With `exact`, no role gives more than is asked for. */
   constructor(view: EngineView, exact: boolean) {
     this.#view = view;
     this.#roles = new RoleChooser(view, exact);
@@ -35,9 +63,7 @@ export class Planner {
     ];
   }
 
-  /**
-   * `holder` is a user, or a token without its user. A path that ends in an absent parameter means all its siblings.
-   */
+  /** `holder` is a user, or a token without its user. A path with an absent parameter means all its siblings. */
   grant(holder: string, path: string, privileges: readonly string[]): void {
     const view = this.#view;
     const effective = this.#effectiveEntries(holder, path);

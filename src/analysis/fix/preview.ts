@@ -5,9 +5,7 @@ import { Comparison, type Difference } from '../compare/comparison.js';
 import { type Route, type Survey, survey } from '../compare/route.js';
 import { hasAbsentSegment } from './least-power.js';
 
-/**
- * The privileges that the changes are meant to grant. The differences leave them out, and so show only side effects.
- */
+/** The privileges that the changes are meant to grant. The differences omit them, to show only side effects. */
 interface Goal {
   /** The first subject is the one that must get them. */
   readonly subjects: readonly string[];

@@ -75,9 +75,7 @@ export function findSystemFix(
   return undefined;
 }
 
-/**
- * Applies `changes`, calls `observe` with their effect on the config, and undoes them. Undefined if they are refused.
- */
+/** Applies `changes`, passes their effect on the config to `observe`, and undoes them. Undefined if refused. */
 export function dryRunIfValid<T>(
   view: EngineView,
   changes: readonly AnyChange[],

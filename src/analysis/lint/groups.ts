@@ -1,5 +1,3 @@
-// Findings about groups.
-
 import { sorted } from '../../base/order.js';
 import { activeCaller, type EngineView } from '../../core/index.js';
 import type { Report } from '../../system-api/finding.js';

@@ -11,10 +11,7 @@ import { lintAccounts, lintDanglingNames } from './accounts.js';
 import { lintEntries, lintExpired } from './entries.js';
 import { lintGroups } from './groups.js';
 
-/**
- * Finds what is unlikely to do what was meant. With `userCfg`, each finding has its line, and dropped text is found
- * too.
- */
+/** Finds likely mistakes in a config. With `userCfg`, each finding has its line, and dropped text is found too. */
 export function lint(engine: Engine, options: ExplainOptions = {}): Finding[] {
   return lintWith(engine, options, () => undefined);
 }

@@ -1,5 +1,3 @@
-// Findings about entries that grant nothing.
-
 import { type Cell, type EngineView, EVERYONE, type Grant, isGroup, lasts } from '../../core/index.js';
 import type { Idleness, Report } from '../../system-api/finding.js';
 import { systemOf } from '../../system-api/registry.js';

@@ -1,5 +1,3 @@
-// Findings about a separated token that has more than its user.
-
 import {
   activeCaller,
   type Cell,

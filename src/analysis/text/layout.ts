@@ -17,14 +17,14 @@ export function labelled(label: string, lines: readonly string[]): string[] {
   return lines.map((line, at) => (at === 0 ? label : ' '.repeat(label.length)) + line);
 }
 
-/** Joins items with `separator`, on as few lines as fit. */
-export function wrapped(items: readonly string[], separator = ','): string[] {
+/** Joins items with commas, on as few lines as fit. */
+export function wrapped(items: readonly string[]): string[] {
   const lines: string[] = [];
   for (const item of items) {
     const last = lines.pop();
     if (last === undefined) lines.push(item);
-    else if (last.length + item.length < WIDTH - 20) lines.push(`${last}${separator} ${item}`);
-    else lines.push(last + separator, item);
+    else if (last.length + item.length < WIDTH - 20) lines.push(`${last}, ${item}`);
+    else lines.push(`${last},`, item);
   }
   return lines;
 }

@@ -1,10 +1,10 @@
 // People type options as Perl's Getopt takes them. This rewrites them into the one form that commander takes.
 
 import { type Command, Option } from 'commander';
+import { flagOf } from '../../base/flag.js';
 import { LIMITS } from '../../base/limits.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import { flagOf } from '../verbs/parameters.js';
 import { isFlagOption } from './flags.js';
 import { misuse } from './invocation.js';
 import { requireInScope } from './pveum.js';

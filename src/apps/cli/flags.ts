@@ -1,7 +1,7 @@
 // Options that take a truth value as `pveum` does: 0, 1, yes, off and the like, or none at all for 1.
 
 import { InvalidArgumentError, Option } from 'commander';
-import { flagOf } from '../verbs/parameters.js';
+import { flagOf } from '../../base/flag.js';
 
 const VALUE = '[0|1]';
 

@@ -19,9 +19,7 @@ export function withUserCfg(payload: Payload, engine: Engine, original: string):
   return { ...payload, config: isWhole ? undefined : payload.config, userCfg, dropped };
 }
 
-/**
- * `payload`, with the line in `document` of each finding, and of each record that will become a finding by expiring.
- */
+/** `payload`, with the line in `document` of each finding, and of each record that will expire. */
 export function withDocumentLines(payload: Payload, engine: Engine, document: string): Payload {
   const findLine = lineFinderFor(document);
   const lines: Record<string, number | undefined> = {};

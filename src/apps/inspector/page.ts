@@ -2,9 +2,7 @@ import { createHash } from 'node:crypto';
 import { SCRIPT, STYLE, UNPACKED_HASH } from './app.generated.js';
 import type { Start } from './payload.js';
 
-/**
- * The page's CSP: only its own script and style may run, no text may become markup, and only a live page may connect.
- */
+/** Only the page's own script and style may run, no text may become markup, and only a live page may connect. */
 export function securityPolicyOf({ isLive }: Start): string {
   return [
     "default-src 'none'",

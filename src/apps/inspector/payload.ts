@@ -17,9 +17,7 @@ export const PAYLOAD_PATH = 'inspector/config';
 export interface Payload extends Partial<Kept> {
   readonly title: string;
   readonly model: ModelDescription;
-  /**
-   * As a user.cfg where possible, which is half the size. Absent if there is a world, or if `userCfg` holds the config.
-   */
+  /** As a user.cfg where possible, which is half the size. Absent with a world, or if `userCfg` holds it. */
   readonly config?: string | Config;
   /** The file that the config was read from, without its secrets. */
   readonly userCfg?: string;

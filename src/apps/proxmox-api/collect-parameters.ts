@@ -1,5 +1,3 @@
-// A Proxmox call takes each parameter from its URL, its query or its body.
-
 import type { FastifyRequest } from 'fastify';
 import { isRecord } from '../../base/shape.js';
 import { HttpError } from '../server/http-error.js';

@@ -1,5 +1,3 @@
-// The reply to a call of Proxmox's that has no route here.
-
 import type { FastifyRequest } from 'fastify';
 import { PROXMOX_BASE_PATH } from '../../api-spec/api-spec.js';
 import { quote } from '../../base/quote.js';

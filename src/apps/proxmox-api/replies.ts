@@ -4,9 +4,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Failure } from '../server/http-error.js';
 import { SAFE_METHODS } from '../server/sign-in/tickets.js';
 
-/**
- * The `proxmox-api` client accepts only this spelling. The body is sent as bytes, or Fastify would rewrite the header.
- */
+/** The `proxmox-api` client accepts only this spelling. Fastify would rewrite it, unless the body is bytes. */
 const CONTENT_TYPE = 'application/json;charset=UTF-8';
 
 /** Sends a successful reply. */

@@ -36,6 +36,7 @@ const PARAMETERS = {
   propagate: flag('1, the default: the roles also apply below the path'),
 };
 
+/** Lists the entries: all for an auditor, and otherwise those on paths whose permissions the caller may modify. */
 export const listAcl = operation({
   parameters: {},
   run(session) {
@@ -50,6 +51,7 @@ export const listAcl = operation({
   },
 });
 
+/** Grants roles on a path, or with `delete` revokes them. */
 export const modifyAcl = operation({
   parameters: { ...PARAMETERS, expire: EXPIRE, delete: flag('revoke the roles') },
   writes: true,
@@ -57,6 +59,7 @@ export const modifyAcl = operation({
   run: (session, values) => update(session, values, values.delete === true),
 });
 
+/** Revokes roles on a path. */
 export const deleteAcl = operation({
   parameters: PARAMETERS,
   writes: true,

@@ -37,9 +37,7 @@ function requireValidName(kind: NameKind, name: string, problem: string | undefi
   throw new InvalidValue(`invalid format - value ${quote(name)} does not look like a valid ${kind} name`, explanation);
 }
 
-/**
- * An optional text. Only spaces count as empty: Proxmox trims its file's fields, and clients rely on that to clear one.
- */
+/** An optional text. A value of only spaces is empty: Proxmox trims it, and clients clear a field that way. */
 export function freeText(description: string, maxLength?: number): Parameter<string | undefined> {
   const parameter = text(description, maxLength);
   return optional({

@@ -5,6 +5,7 @@ import type { Session } from './session.js';
 
 const GROUPID = existingName('group', 'the group');
 
+/** Lists the groups that the caller may see. */
 export const listGroups = operation({
   parameters: {},
   run: (session) =>
@@ -13,6 +14,7 @@ export const listGroups = operation({
       .map(({ id, comment }) => ({ groupid: id, comment, users: sortedMembers(session, id).join(',') })),
 });
 
+/** Shows a group's comment and members. */
 export const showGroup = operation({
   parameters: { groupid: GROUPID },
   run(session, { groupid }) {
@@ -21,6 +23,7 @@ export const showGroup = operation({
   },
 });
 
+/** Adds a group. */
 export const addGroup = operation({
   parameters: { groupid: newName('group', GROUPID.description), comment: COMMENT },
   writes: true,
@@ -32,6 +35,7 @@ export const addGroup = operation({
   },
 });
 
+/** Changes a group's comment. */
 export const modifyGroup = operation({
   parameters: { groupid: GROUPID, comment: COMMENT },
   writes: true,
@@ -42,6 +46,7 @@ export const modifyGroup = operation({
   },
 });
 
+/** Deletes a group. */
 export const deleteGroup = operation({
   parameters: { groupid: GROUPID },
   writes: true,

@@ -1,5 +1,6 @@
 // The parameters of operations. A command line and a request both give them as text.
 
+import { flagOf } from '../../base/flag.js';
 import { didYouMean } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Catalog, NameKind } from '../../core/index.js';
@@ -33,16 +34,6 @@ export class InvalidValue extends Error {
     super(problem);
     this.explanation = explanation;
   }
-}
-
-const FLAGS = new Map([
-  ...['1', 'true', 'yes', 'on'].map((word) => [word, true] as const),
-  ...['0', 'false', 'no', 'off'].map((word) => [word, false] as const),
-]);
-
-/** The boolean that a word such as `1` or `off` means, if any. */
-export function flagOf(word: string): boolean | undefined {
-  return FLAGS.get(word.toLowerCase());
 }
 
 /** `parameter`, which may be left out. */

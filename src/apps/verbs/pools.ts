@@ -13,6 +13,7 @@ type Row = { poolid: string; comment?: string; members?: Member[] };
 const POOLID = existingName('pool', 'the pool; a/b is the pool b inside a');
 const TYPE = optional(matching(/^(?:qemu|lxc|storage)$/, 'expected qemu, lxc or storage', 'show only these members'));
 
+/** Lists the pools that the caller may audit, or one pool with its members. */
 export const listPools = operation({
   parameters: { poolid: optional({ ...POOLID, description: 'show this pool, with its members' }), type: TYPE },
   run(session, { poolid, type }): Row[] {
@@ -23,11 +24,13 @@ export const listPools = operation({
   },
 });
 
+/** Shows a pool with its members. */
 export const showPool = operation({
   parameters: { poolid: POOLID, type: TYPE },
   run: (session, { poolid, type }) => poolDetails(session, poolid, type),
 });
 
+/** Adds a pool, whose parent must exist. */
 export const addPool = operation({
   parameters: { poolid: newName('pool', POOLID.description), comment: COMMENT },
   writes: true,
@@ -42,6 +45,7 @@ export const addPool = operation({
   },
 });
 
+/** Changes a pool's comment, and adds or removes members. */
 export const modifyPool = operation({
   parameters: {
     poolid: POOLID,
@@ -67,6 +71,7 @@ export const modifyPool = operation({
   },
 });
 
+/** Deletes a pool, which must be empty. */
 export const deletePool = operation({
   parameters: { poolid: POOLID },
   writes: true,

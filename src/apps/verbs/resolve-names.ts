@@ -1,5 +1,3 @@
-// An operation's values, in the engine's names.
-
 import { PermtreeError } from '../../base/errors.js';
 import { type Engine, viewOf } from '../../core/index.js';
 import { installationOf } from '../../system-api/installation.js';

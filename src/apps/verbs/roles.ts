@@ -21,6 +21,7 @@ const PRIVILEGE: Parameter<string> = {
 };
 const PRIVS = list(PRIVILEGE, "the role's privileges");
 
+/** Lists all roles. `special` marks the built-in ones. */
 export const listRoles = operation({
   parameters: {},
   run: ({ view }) =>
@@ -31,11 +32,13 @@ export const listRoles = operation({
     })),
 });
 
+/** Shows a role's privileges. */
 export const showRole = operation({
   parameters: { roleid: ROLEID },
   run: (session, { roleid }) => Object.fromEntries(rolePrivileges(session, roleid).map((privilege) => [privilege, 1])),
 });
 
+/** Adds a custom role. */
 export const addRole = operation({
   parameters: { roleid: newName('role', ROLEID.description), privs: optional(PRIVS) },
   writes: true,
@@ -48,6 +51,7 @@ export const addRole = operation({
   },
 });
 
+/** Replaces or extends a custom role's privileges. */
 export const modifyRole = operation({
   parameters: { roleid: ROLEID, privs: PRIVS, append: flag('keep the privileges that the role has') },
   writes: true,
@@ -59,6 +63,7 @@ export const modifyRole = operation({
   },
 });
 
+/** Deletes a custom role. */
 export const deleteRole = operation({
   parameters: { roleid: ROLEID },
   writes: true,

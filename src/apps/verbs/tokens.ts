@@ -20,16 +20,19 @@ const ATTRIBUTES = {
   privsep: flag("1, the default: it needs entries of its own; 0: it has all its user's privileges"),
 };
 
+/** Lists a user's tokens. */
 export const listTokens = operation({
   parameters: { userid: USERID },
   run: (session, { userid }) => tokenRows(session, session.user(userid).id),
 });
 
+/** Shows a token's settings. */
 export const showToken = operation({
   parameters: NAMES,
   run: (session, names) => toInfo(session.token(fullTokenId(session, names))),
 });
 
+/** Adds a token, and returns its secret. */
 export const addToken = operation({
   parameters: { ...NAMES, ...ATTRIBUTES },
   writes: true,
@@ -42,6 +45,7 @@ export const addToken = operation({
   },
 });
 
+/** Changes a token's settings, or replaces its secret. */
 export const modifyToken = operation({
   parameters: {
     ...NAMES,
@@ -62,6 +66,7 @@ export const modifyToken = operation({
   },
 });
 
+/** Deletes a token. */
 export const deleteToken = operation({
   parameters: NAMES,
   writes: true,

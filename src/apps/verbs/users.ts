@@ -26,6 +26,7 @@ const ATTRIBUTES = {
   lastname: freeText('the last name', 1024),
 };
 
+/** Lists the users that the caller may see. */
 export const listUsers = operation({
   parameters: {
     enabled: flag('list only the enabled users, or with 0 the disabled'),
@@ -46,6 +47,7 @@ export const listUsers = operation({
       }),
 });
 
+/** Shows a user with their groups and tokens. */
 export const showUser = operation({
   parameters: { userid: USERID },
   run(session, { userid }) {
@@ -55,6 +57,7 @@ export const showUser = operation({
   },
 });
 
+/** Adds a user, with their groups and password. */
 export const addUser = operation({
   parameters: { userid: newName('user', USERID.description), ...ATTRIBUTES, password: optional(PASSWORD) },
   writes: true,
@@ -68,6 +71,7 @@ export const addUser = operation({
   },
 });
 
+/** Changes a user's attributes and groups. */
 export const modifyUser = operation({
   parameters: { userid: USERID, ...ATTRIBUTES, append: flag('keep the groups that the user is in') },
   writes: true,
@@ -101,6 +105,7 @@ export const deleteUser = operation({
   },
 });
 
+/** Sets a user's password. */
 export const setPassword = operation({
   parameters: { userid: USERID, password: PASSWORD },
   writes: true,

@@ -8,9 +8,7 @@ import { Path } from './path.js';
 import type { Snapshot } from './snapshot.js';
 import { useWording } from './wording.js';
 
-/**
- * The entries that decide the caller's privileges on `path`, and will expire. The same entries decide every privilege.
- */
+/** The expiring entries that decide for the caller on `path`. The same entries decide every privilege. */
 export function expiringFor({ engine, view }: Snapshot, caller: string, path: string): Entry[] {
   const [privilege] = engine.model.privileges;
   if (!view.clock.hasDeadlines || privilege === undefined) return [];

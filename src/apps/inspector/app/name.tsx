@@ -4,9 +4,7 @@ import { printable } from '../../../base/quote.js';
 /** A segment of a path as `shownPath` writes its text. */
 const QUOTED_SEGMENT = /(?<=\/)("(?:[^"\\]|\\.)+")/;
 
-/**
- * Text that may hold users' names. Invisible characters are spelled out, and its direction is isolated from the page's.
- */
+/** Text that may hold users' names. Invisible characters are spelled out, and its direction is isolated. */
 export function Name({ text }: { text: string }): JSX.Element {
   // Each quoted segment is isolated, or two that run from right to left would swap places.
   const parts = printable(text).split(QUOTED_SEGMENT);

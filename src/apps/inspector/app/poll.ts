@@ -1,5 +1,3 @@
-// One request for the server's config.
-
 import { loadEngine, PAYLOAD_PATH, type Payload } from '../payload.js';
 import { Snapshot } from './snapshot.js';
 

@@ -22,10 +22,7 @@ interface SearchProps {
   readonly toSelection: (name: string) => Selection;
 }
 
-/**
- * A search box. Enter takes the suggestion marked with the arrow keys, or else the only exact match; never a partial
- * one.
- */
+/** A search box. Enter takes the marked suggestion, or else the only exact match; never a partial match. */
 export function Search(props: SearchProps): JSX.Element {
   const { label, placeholder, names, describe, toText, exactMatches, takesAsTyped, toSelection } = props;
   const [text, setText] = useState('');

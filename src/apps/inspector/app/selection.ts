@@ -32,9 +32,7 @@ export function useSelection(): Selection {
   return selection;
 }
 
-/**
- * The link to the current selection with `change`. Undefined clears a field, and a new subject clears the extra groups.
- */
+/** The link to the selection with `change`. Undefined clears a field, and a new subject clears the groups. */
 export function hrefTo(change: Selection): string {
   const fields = Object.entries({ ...current(), ...('subject' in change && { groups: undefined }), ...change }).filter(
     ([, value]) => value,

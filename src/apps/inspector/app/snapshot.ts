@@ -18,9 +18,7 @@ const QUARTER_HOUR = 900;
 /** In milliseconds. The clock is polled, because one long timer would not count the time that a laptop sleeps. */
 const WATCH_INTERVAL = 500;
 
-/**
- * An engine with the lists that the views draw. It is valid until something expires, or a policy's hours begin or end.
- */
+/** An engine with the lists that the views draw. It is valid until the next expiry or change of policy hours. */
 export class Snapshot {
   readonly engine: Engine;
   readonly view: EngineView;

@@ -36,9 +36,7 @@ const TEXT_FIELDS = new Map([
   ['removeTree', ['path']],
 ]);
 
-/**
- * Parses the changes in the URL, which may hold anything. Only their shape is checked here; the engine checks the rest.
- */
+/** Parses the changes in the URL, which may hold anything. This checks their shape, and the engine the rest. */
 export function parseChanges(snapshot: Snapshot, text = '[]'): TrialChange[] {
   const changes = parseJson(text);
   const isTrialChange = (change: Record<string, unknown> | null): boolean =>

@@ -54,7 +54,7 @@ export function denyWithError(status: number, message: string): EvaluationResult
   return { decision: false, context: { error: { status, message } } };
 }
 
-/** The time defaults to now. A fact that is malformed counts as missing, so that a deny applies and an allow does not. */
+/** The time defaults to now. A malformed fact counts as missing, so that a deny applies and an allow does not. */
 function parseContext({ context: { time, ip, mfa } = {} }: Evaluation): Context {
   return {
     time: time === undefined ? Date.now() : typeof time === 'string' ? parseTime(time) : undefined,

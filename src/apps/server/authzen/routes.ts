@@ -1,4 +1,4 @@
-// The decision API. Each handler is synchronous, so a whole reply comes from the one revision that the guard found current.
+// The decision API. Each handler is synchronous, so a whole reply comes from the revision that the guard checked.
 
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { LIMITS } from '../../../base/limits.js';

@@ -27,9 +27,7 @@ export class PasswordChecker {
     return this.verify(user, password, address);
   }
 
-  /**
-   * Takes the same time and fails the same way for an unknown user, a disabled one, no password and a wrong password.
-   */
+  /** An unknown or disabled user, no password and a wrong password all fail alike, and take the same time. */
   async verify(user: string, password: string, address: string): Promise<boolean> {
     this.#requireUnthrottled(user, address);
     if (this.#waiting >= MAX_WAITING) throw new HttpError(429, 'too many sign-ins at once', 5);

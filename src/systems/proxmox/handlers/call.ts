@@ -1,16 +1,11 @@
-// One call, as the rules read it.
-
 import { quote } from '../../../base/quote.js';
-import { ABSENT } from '../../../core/index.js';
+import { ABSENT, can } from '../../../core/index.js';
 import type { Guest, Host, Question } from '../../../system-api/handlers.js';
 import { proxmox8 } from '../model.js';
 import { relevantValue } from './facts.js';
 import { MalformedValue, parseFlag, parseGuestId, parseName, splitList } from './values.js';
 
-/**
- * Typed access to a call's parameters and guest. A reader throws `MalformedValue` for a value that Proxmox would
- * refuse.
- */
+/** A call's parameters and guest. Reading a value that Proxmox would refuse throws `MalformedValue`. */
 export class Call {
   readonly question: Question;
   /** The kind of guest that the endpoint is for. */
@@ -52,6 +47,11 @@ export class Call {
     return this.poolId('pool');
   }
 
+  /** Whether the caller holds `privilege` on `path`, with no context. */
+  holds(path: string, privilege: string): boolean {
+    return can(this.question.view, this.question.subject, path, privilege);
+  }
+
   has(name: string): boolean {
     return getOwn(this.question.params, name) !== undefined;
   }
@@ -86,9 +86,7 @@ export class Call {
     });
   }
 
-  /**
-   * The options that the call sets: all parameters but `others`, each with the part of its value that the rules read.
-   */
+  /** The options that the call sets: all parameters but `others`, each with its `relevantValue`. */
   options(others: readonly string[]): [string, string][] {
     return Object.keys(this.question.params)
       .filter((name) => !others.includes(name))

@@ -1,6 +1,6 @@
 // The building blocks of the rules. Each returns a list of checks, so that a rule joins them by spreading.
 
-import { ABSENT, can, type Expression, knownPaths, poolPath } from '../../../core/index.js';
+import { ABSENT, type Expression, knownPaths, poolPath } from '../../../core/index.js';
 import type { Demand, Reservation, Ruling } from '../../../system-api/handlers.js';
 import { type Call, getOwn, namingErrors } from './call.js';
 import { parseName, parseProperties, parseVlans, splitList } from './values.js';
@@ -32,7 +32,7 @@ const MAX_TAGGED_GUESTS = 16;
 
 /** The checks of `rule`, with `because` as their reason. A malformed value in `rule` is blamed on `because` too. */
 export function checksFor(because: string, rule: () => readonly Check[]): Check[] {
-  return namingErrors(because, rule).map((ask) => ({ because, ...ask }));
+  return namingErrors(because, rule).map((check) => ({ because, ...check }));
 }
 
 /** The expression for one privilege on a path. */
@@ -83,9 +83,7 @@ export function needsPool(call: Call, pool: string | undefined): Check[] {
   return pool === undefined || call.question.pools.has(pool) ? [] : [{ absentPool: pool }];
 }
 
-/**
- * Leaves the call undecided, since its guest's settings are not known. `part` is the snapshot or disk that it names.
- */
+/** Leaves the call undecided for want of its guest's settings. `part` is the snapshot or disk that it names. */
 export function unknownGuest(call: Call, part?: string): Check[] {
   if (part && call.guest)
     return [{ unknown: `Guest ${call.vmid} has no ${part}, as far as ${call.guestFile} is known.` }];
@@ -157,14 +155,14 @@ function needsForTag(name: string, call: Call): Check[] {
   const access = call.host.tags;
   if (!access) return [{ unknown: 'Who may set which tag is not known: datacenter.cfg would settle it.' }];
   const modify = perm('/', 'Sys.Modify');
-  const ask = (why: string, check: Expression): Check[] => [
+  const explained = (why: string, check: Expression): Check[] => [
     { because: `the tag ${parseTagName(name)}, ${why}`, check },
   ];
   if (access.registered.some((each) => each.toLowerCase() === name.toLowerCase()))
-    return ask('which is registered', modify);
+    return explained('which is registered', modify);
   if (access.allow === 'free' || (access.allow !== 'none' && access.list.includes(name))) return [];
   const audits = access.allow === 'existing' ? taggedGuests(name, call).map((path) => perm(path, 'VM.Audit')) : [];
-  return ask(`under user-allow=${access.allow}`, anyOf(modify, ...audits));
+  return explained(`under user-allow=${access.allow}`, anyOf(modify, ...audits));
 }
 
 function parseTagName(name: string): string {
@@ -172,10 +170,10 @@ function parseTagName(name: string): string {
 }
 
 /** The paths of the guests that have this tag. Those that the caller may audit come first. */
-function taggedGuests(name: string, { host, question: { view, subject } }: Call): string[] {
-  const paths = Object.entries(host.guests).flatMap(([id, { options }]) =>
+function taggedGuests(name: string, call: Call): string[] {
+  const paths = Object.entries(call.host.guests).flatMap(([id, { options }]) =>
     splitList(options.tags).includes(name) ? `/vms/${parseName(id)}` : [],
   );
-  const audited = paths.filter((path) => can(view, subject, path, 'VM.Audit'));
+  const audited = paths.filter((path) => call.holds(path, 'VM.Audit'));
   return [...new Set([...audited, ...paths])].slice(0, MAX_TAGGED_GUESTS);
 }

@@ -1,5 +1,3 @@
-// The privileges that each option of a container takes.
-
 import type { Call } from './call.js';
 import {
   type Check,
@@ -36,7 +34,7 @@ const featuresRule: OptionRule = (edit, call) => {
   return changed.length > 0 ? needsOnGuest(call, 'VM.Allocate') : [];
 };
 
-/** The rules for a container's options. */
+/** The privileges that each option of a container takes. */
 export const CONTAINER_OPTIONS: OptionTable = {
   rows: [
     ['cores cpulimit cpuunits', requires('VM.Config.CPU')],

@@ -1,8 +1,8 @@
 // The rules for calls about an existing guest: its options, its disks, its node and its state.
 
-import { can } from '../../../core/index.js';
+import type { Expression } from '../../../core/index.js';
 import { type Call, getOwn } from './call.js';
-import { anyOf, type Check, checksFor, needs, needsOnGuest, needsSpace, perm, unknownGuest } from './checks.js';
+import { type Check, checksFor, needs, needsOnGuest, needsSpace, perm, unknownGuest } from './checks.js';
 import { CONTAINER_OPTIONS } from './container-options.js';
 import { optionFamily } from './facts.js';
 import { startChecks, unknownIfGiven } from './guest-creation.js';
@@ -68,7 +68,6 @@ const readContainerRule: Rule = {
   readsGuest: true,
   checks: (call) => {
     if (call.isPve8) return [];
-    const { view, subject } = call.question;
     const snapshot = call.name('snapshot');
     const { options, pending, snapshots, lacksPending } = call.guest ?? {};
     const shown = snapshot
@@ -76,7 +75,7 @@ const readContainerRule: Rule = {
       : options && { ...options, ...(!call.flag('current') && pending) };
     if (shown && 'env' in shown) return checksFor('its environment', () => needsOnGuest(call, 'VM.Config.Options'));
     if (shown && !lacksPending) return [];
-    const mayRead = can(view, subject, `/vms/${call.vmid}`, 'VM.Config.Options');
+    const mayRead = call.holds(`/vms/${call.vmid}`, 'VM.Config.Options');
     return mayRead ? needsOnGuest(call, 'VM.Config.Options') : unknownGuest(call, snapshot && `snapshot ${snapshot}`);
   },
 };
@@ -136,9 +135,10 @@ function spaceForState(call: Call): Check[] {
   if (!storages) return unknownGuest(call);
   const [first = 'local', ...others] = storages;
   if (others.length === 0) return needsSpace(first);
-  const [one, ...rest] = storages.map((storage) => perm(`/storage/${storage}`, 'Datastore.AllocateSpace'));
+  const space = (storage: string): Expression => perm(`/storage/${storage}`, 'Datastore.AllocateSpace');
+  const operands = [space(first), ...others.map(space)] as const;
   return [
-    ...(one ? [{ check: anyOf(one, ...rest), likeliest: ['and', one, ...rest] as const }] : []),
+    { check: ['or', ...operands], likeliest: ['and', ...operands] },
     { unknown: `Which of ${storages.join(', ')} Proxmox picks is not known: 'statestorage' would settle it.` },
   ];
 }

@@ -1,7 +1,7 @@
 // The rules for calls that create, restore or clone a guest.
 
 import { sorted } from '../../../base/order.js';
-import { can, poolPath } from '../../../core/index.js';
+import { poolPath } from '../../../core/index.js';
 import type { GuestOptions } from '../../../system-api/handlers.js';
 import { type Call, getOwn } from './call.js';
 import {
@@ -126,9 +126,9 @@ function allocateChecks(call: Call): Check[] {
  */
 function poolChecks(call: Call): Check[] {
   if (call.pool !== undefined) return needsPool(call, call.pool);
-  const { view, subject } = call.question;
+  const { view } = call.question;
   const present = view.links.parentsOf(`/vms/${call.vmid}`);
-  const open = sorted(view.pools.ids()).filter((id) => can(view, subject, poolPath(id), 'VM.Allocate'));
+  const open = sorted(view.pools.ids()).filter((id) => call.holds(poolPath(id), 'VM.Allocate'));
   const pools = new Set([...open.filter((id) => present.includes(poolPath(id))), ...open]);
   return [{ additions: Array.from(pools, (pool) => ({ pool })) }];
 }

@@ -2,6 +2,7 @@
 
 import { PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
 import type { CallParams } from '../../../api-spec/router.js';
+import { uniqueBy } from '../../../base/unique.js';
 import type { Effect, GuestRef, Handlers, Question, Ruling } from '../../../system-api/handlers.js';
 import { Call, getOwn, guestType } from './call.js';
 import type { Check } from './checks.js';
@@ -57,9 +58,7 @@ function rule(question: Question): Ruling | undefined {
 }
 
 function toRuling(checks: readonly Check[]): Omit<Ruling, 'isWhole'> {
-  const distinct = [
-    ...new Map(checks.map((each) => [JSON.stringify(each), { because: 'the call', ...each }])).values(),
-  ];
+  const distinct = uniqueBy(checks, JSON.stringify).map((each) => ({ because: 'the call', ...each }));
   const rest = distinct.filter((each) => !('check' in each || 'root' in each || 'unknown' in each));
   return {
     ...Object.assign({}, ...rest.map(({ because: _, ...fields }) => fields)),

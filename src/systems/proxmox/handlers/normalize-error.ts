@@ -1,5 +1,3 @@
-// Strips what clients, terminals and logs add to the text of an error.
-
 const ESCAPE = /\\(?:u([\da-f]{4})|x([\da-f]{2})|(["'\\/nrt]))/gi;
 const ENTITIES: Readonly<Record<string, string>> = { '#39': "'", '#x27': "'", apos: "'", quot: '"', '#x2f': '/' };
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colours start with one
@@ -10,7 +8,7 @@ const MAX_ESCAPE_DEPTH = 3;
 /** What a client puts before each of its lines: a bar, a quotation mark, or Packer's `==> builder:`. */
 const LINE_START = /[\r\n]+(?:[ \t]{0,80}(?:[│|>]|==> [\w.-]{1,80}:) ?)?/g;
 
-/** `text` unescaped, on one line, with plain quotes. Each line break becomes `joint`. */
+/** An error's text without what clients, terminals and logs add. Each line break becomes `joint`. */
 export function normalizeErrorText(text: string, joint: string): string {
   let plain = text;
   for (let layer = 0; layer < MAX_ESCAPE_DEPTH; layer++) plain = plain.replace(ESCAPE, decodeEscape);

@@ -32,9 +32,7 @@ export function editChecks({ rows, otherwise }: OptionTable, edits: readonly Edi
   });
 }
 
-/**
- * The call's edits: it deletes the options listed in the parameter `deleting`, and sets each parameter not in `others`.
- */
+/** The call deletes the options listed in the parameter `deleting`, and sets each parameter not in `others`. */
 export function readEdits(call: Call, others: readonly string[], deleting = 'delete'): Edit[] {
   return [
     ...call.deleted(deleting).map((option) => ({ option, value: undefined })),

@@ -2,6 +2,7 @@
 
 import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
+import { uniqueBy } from '../../../base/unique.js';
 import { catalogOf, type Expression } from '../../../core/index.js';
 import type { Complaint } from '../../../system-api/complaint.js';
 import { proxmox, proxmox8 } from '../model.js';
@@ -16,9 +17,7 @@ type ErrorPattern = readonly [pattern: RegExp, read: (...groups: string[]) => Co
 const FAILED = /Permission check failed/i;
 /** A refusal with no details in brackets after it, or one that is cut off inside the brackets. */
 const BARE = /Permission check failed(?! ?\([^)]{0,1200}\))/i;
-/**
- * A refusal with a quoted segment, which only an application's own paths have. Its backslashes must not be unescaped.
- */
+/** A refusal with a quoted segment, which only an application's paths have. Its backslashes are literal. */
 const OWN_REFUSAL = /^Permission check failed \((\/[^"]*".*), ([^\s,]+)\)$/s;
 const EXPRESSION_START = /\[ ?["'](?:and|or|perm|perm-modify)["'] ?,/g;
 
@@ -89,7 +88,7 @@ export function parseErrorText(text: string): Complaint[] {
   if (causes.length === 0 && FAILED.test(plain)) throw new PermtreeError('invalid-argument', NO_DETAIL);
   if (found.length > 0 && BARE.test(source))
     causes.push(unfixable('denied', `there is a further refusal, and ${NO_DETAIL}`));
-  return [...new Map(causes.map((each) => [JSON.stringify(each), each])).values()];
+  return uniqueBy(causes, JSON.stringify);
 }
 
 function matchPatterns(text: string): Complaint[] {

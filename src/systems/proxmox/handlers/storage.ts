@@ -1,6 +1,6 @@
 // The rules for calls about volumes and backups.
 
-import { ABSENT, can, poolPath } from '../../../core/index.js';
+import { ABSENT, poolPath } from '../../../core/index.js';
 import type { ListRule } from '../../../system-api/handlers.js';
 import type { Call } from './call.js';
 import { type Check, checksFor, needs, needsPool, needsSpace, needsVolume, volumeCheck } from './checks.js';
@@ -76,18 +76,13 @@ export const STORAGE_RULES: Rules = {
   },
 };
 
-/**
- * Datastore.Allocate may protect any number of backups. An empty flag counts as set: older recordings drop its value.
- */
+/** Datastore.Allocate may protect any number of backups. An empty flag, as in an older recording, counts as set. */
 function protectChecks(call: Call, storage: string): Check[] {
   if (!call.has('protected') || call.read('protected', parseFlag) === false) return [];
-  const [{ view, subject }, path] = [call.question, `/storage/${storage}`];
-  if (can(view, subject, path, 'Datastore.Allocate')) return needs(path, 'Datastore.Allocate');
-  return [
-    {
-      unknown: `A guest's sixth protected backup takes Datastore.Allocate on ${path}, and how many it has is not known.`,
-    },
-  ];
+  const path = `/storage/${storage}`;
+  if (call.holds(path, 'Datastore.Allocate')) return needs(path, 'Datastore.Allocate');
+  const unknown = `A guest's sixth protected backup takes Datastore.Allocate on ${path}, and how many it has is not known.`;
+  return [{ unknown }];
 }
 
 /** What it takes to write a backup job with this `storage`. */

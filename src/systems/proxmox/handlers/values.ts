@@ -1,26 +1,23 @@
 // Parses the values of parameters and options. Each name that goes into a path is validated here first.
 
+import { flagOf } from '../../../base/flag.js';
 import { quote } from '../../../base/quote.js';
 import { SEGMENT } from '../../../core/index.js';
 
 /** A value that Proxmox would refuse. The handlers catch it, and report it as a ruling's `malformed`. */
 export class MalformedValue extends Error {}
 
-const FLAGS: ReadonlyMap<string, boolean> = new Map([
-  ...['1', 'on', 'yes', 'true'].map((text): [string, boolean] => [text, true]),
-  ...['', '0', 'off', 'no', 'false'].map((text): [string, boolean] => [text, false]),
-]);
 const MAX_VLAN = 4094;
 const MAX_NAME_LENGTH = 128;
 
-/** Parses a boolean in any of Proxmox's spellings. */
+/** Parses a boolean in any of Proxmox's spellings. An empty text is false. */
 export function parseFlag(text: string): boolean {
-  return FLAGS.get(text.toLowerCase()) ?? throwMalformed('0 or 1', text);
+  return flagOf(text || '0') ?? throwMalformed('0 or 1', text);
 }
 
 /** `0` or `1` for any spelling of a boolean. Other values stay as they are. */
 export function normalFlag(text: string): string {
-  const flag = FLAGS.get(text.toLowerCase());
+  const flag = flagOf(text || '0');
   return flag === undefined ? text : `${Number(flag)}`;
 }
 

@@ -1,5 +1,3 @@
-// The privileges that each option of a VM takes.
-
 import { nearMiss } from '../../../base/near-miss.js';
 import type { Call } from './call.js';
 import {
@@ -67,7 +65,7 @@ const unusedDiskRule: OptionRule = (edit, call) => {
   return [...needsOnGuest(call, 'VM.Config.Disk'), ...freeing];
 };
 
-/** The rules for a VM's options. An option that is not listed is for root alone. */
+/** The privileges that each option of a VM takes. An option that is not listed is for root alone. */
 export const VM_OPTIONS: OptionTable = {
   rows: [
     ['cores cpu cpulimit cpuunits numa numaN smp sockets vcpus', requires('VM.Config.CPU')],
