@@ -30,9 +30,9 @@ export interface Outcome extends Claim {
   readonly test: string;
 }
 
-type Names = string | number | readonly (string | number)[];
+type OneOrMore = string | number | readonly (string | number)[];
 type Assertion = Partial<
-  Record<'subject' | 'path' | 'privilege' | 'can' | 'cannot' | 'calls' | 'cannot-call' | 'only', Names>
+  Record<'subject' | 'path' | 'privilege' | 'can' | 'cannot' | 'calls' | 'cannot-call' | 'only', OneOrMore>
 > & {
   readonly name?: string;
   readonly context?: Record<string, unknown>;
@@ -90,7 +90,7 @@ function checkAssertion(engine: Engine, assertion: Assertion, given: AssertionOp
   const subjects = toList(assertion.subject).map((typed) => requireCaller(viewOf(engine), subjectOf(typed)));
   const permitted = toList(assertion.only).map((typed) => (typed.startsWith('@') && !names ? typed : subjectOf(typed)));
 
-  const onEachPath = (typed: Names | undefined, check: (path: string, privilege: string) => Claim): Claim[] =>
+  const onEachPath = (typed: OneOrMore | undefined, check: (path: string, privilege: string) => Claim): Claim[] =>
     paths.flatMap((path) => toList(typed).map((each) => check(path, names?.privilegeOf(each, path) ?? each)));
   const claims = [
     ...onEachPath(assertion.privilege, (...where) => checkOnlyHolders(engine, permitted, ...where, options)),
@@ -120,7 +120,7 @@ function parseContext({ context = {} }: Assertion): Context {
   return { ...context, ...(typeof context.time === 'string' && { time: parseTime(context.time) }) };
 }
 
-function toList(names: Names = []): string[] {
+function toList(names: OneOrMore = []): string[] {
   return [names].flat().map(String);
 }
 

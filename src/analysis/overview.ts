@@ -14,10 +14,10 @@ import {
 } from '../core/index.js';
 
 /** Where a privilege comes from. A `blocked` one is lost to a NoAccess, a policy, an expiry or a token's user. */
-export type Origin = 'here' | 'inherited' | 'linked' | 'policy' | 'superuser' | 'blocked' | 'none';
+export type PrivilegeOrigin = 'here' | 'inherited' | 'linked' | 'policy' | 'superuser' | 'blocked' | 'none';
 
 /** By privilege, its origin and the roles behind it. */
-export type Origins = ReadonlyMap<string, { readonly origin: Origin; readonly roles: string[] }>;
+export type Origins = ReadonlyMap<string, { readonly origin: PrivilegeOrigin; readonly roles: string[] }>;
 
 /** How `subject` comes to hold or lack each privilege on `path`. */
 export function privilegeOrigins(engine: Engine, subject: string, path: string, context: Context): Origins {
@@ -34,18 +34,18 @@ export function privilegeOrigins(engine: Engine, subject: string, path: string, 
   );
 }
 
-function heldOrigin({ reason, path }: Explanation, sources: readonly ExplainedEntry[]): Origin {
+function heldOrigin({ reason, path }: Explanation, sources: readonly ExplainedEntry[]): PrivilegeOrigin {
   if (reason === 'superuser') return reason;
   const origins = sources.map((entry) => entryOrigin(entry, path));
   return (['here', 'inherited', 'linked'] as const).find((origin) => origins.includes(origin)) ?? 'policy';
 }
 
-function entryOrigin(entry: ExplainedEntry, path: string): Origin {
+function entryOrigin(entry: ExplainedEntry, path: string): PrivilegeOrigin {
   return entry.through !== undefined ? 'linked' : entry.path === path ? 'here' : 'inherited';
 }
 
 /** A privilege that is never checked on the path does not count as blocked. */
-function lackedOrigin(engine: Engine, { sides: [own], privilege, path }: Explanation): Origin {
+function lackedOrigin(engine: Engine, { sides: [own], privilege, path }: Explanation): PrivilegeOrigin {
   if (own?.reason === 'cancelled') return 'blocked';
   const isGiven = own?.held || own?.entries.some(isSource);
   return isGiven && viewOf(engine).rules.matters(privilege, path) ? 'blocked' : 'none';

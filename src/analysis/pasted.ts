@@ -29,7 +29,7 @@ interface PrivilegeQuery {
 }
 
 /** The answer to one topic, as text and as data. */
-export interface Answer {
+export interface TopicAnswer {
   readonly allowed: boolean;
   readonly isUndecided?: boolean;
   /** Without the fix. */
@@ -89,13 +89,13 @@ function parseTopic(line: string): Topic | undefined {
 }
 
 /** Answers a refusal that no entry can change, and so needs no config. */
-export function answerFact({ reason, message, notes }: Extract<Complaint, { kind: 'fact' }>): Answer {
+export function answerFact({ reason, message, notes }: Extract<Complaint, { kind: 'fact' }>): TopicAnswer {
   const lines = [`DENIED  ${message}`, ...hintLines(notes)];
   return { allowed: false, lines, data: { allowed: false, reason, message, hints: notes } };
 }
 
 /** Answers one topic, with its own fix. */
-export function answer(topic: Topic, input: AnswerOptions): Answer {
+export function answerTopic(topic: Topic, input: AnswerOptions): TopicAnswer {
   switch (topic.kind) {
     case 'fact':
       return answerFact(topic);
@@ -119,7 +119,7 @@ function answerPrivilege(
   { path: typed, anyOf: wanted, notes }: Omit<Extract<Complaint, { kind: 'privilege' }>, 'kind'>,
   { engine, subject, options }: AnswerOptions,
   ifHeld: readonly string[] = [],
-): Answer {
+): TopicAnswer {
   const [{ rules, wording }, { pathOf, privilegeOf }] = [viewOf(engine), namesOf(engine)];
   const path = rules.paths.checked(pathOf(typed));
   const anyOf = wanted
@@ -142,7 +142,11 @@ function answerPrivilege(
   };
 }
 
-function answerCheck(check: Expression, notes: readonly string[], { engine, subject, options }: AnswerOptions): Answer {
+function answerCheck(
+  check: Expression,
+  notes: readonly string[],
+  { engine, subject, options }: AnswerOptions,
+): TopicAnswer {
   const endpoint = { method: '', path: '', permissions: { check } };
   const diagnosis = diagnoseCall({ engine, endpoint, handlers: undefined, options }, subject, {});
   const { verdict, missing, notes: doubts, hints: causes, fix } = diagnosis;
@@ -161,7 +165,10 @@ function answerCheck(check: Expression, notes: readonly string[], { engine, subj
 }
 
 /** For a client's own list of privileges. The fix grants those that exist; an unknown one keeps the answer no. */
-function answerClientCheck({ path, allOf, notes }: Extract<Complaint, { kind: 'wish' }>, input: AnswerOptions): Answer {
+function answerClientCheck(
+  { path, allOf, notes }: Extract<Complaint, { kind: 'wish' }>,
+  input: AnswerOptions,
+): TopicAnswer {
   const { catalog } = viewOf(input.engine);
   const [first, ...rest] = allOf.filter((privilege) => catalog.has(privilege));
   const absent = allOf.filter((privilege) => !catalog.has(privilege));
@@ -178,7 +185,7 @@ function answerClientCheck({ path, allOf, notes }: Extract<Complaint, { kind: 'w
   return { allowed: false, lines, data: { ...lacking.data, ...denial.data }, fix: lacking.fix };
 }
 
-function answerPool(pool: string, engine: Engine): Answer {
+function answerPool(pool: string, engine: Engine): TopicAnswer {
   const view = viewOf(engine);
   const changes = view.rules.nameProblem('pool', pool) === undefined ? addPoolChanges(view, [pool]) : [];
   const message = `the host has no pool ${quote(pool)}, and that refuses everyone`;
@@ -189,7 +196,7 @@ function answerPool(pool: string, engine: Engine): Answer {
   return { ...denial, data: { ...denial.data, fix }, fix };
 }
 
-function answerCall(call: LoggedCall, { engine, subject, spec, options }: AnswerOptions): Answer {
+function answerCall(call: LoggedCall, { engine, subject, spec, options }: AnswerOptions): TopicAnswer {
   const diagnosis = explainCall(engine, spec ?? { version: 1, endpoints: [] }, subject, call, options);
   const caller = call.subject ?? '-';
   const hints = [

@@ -2,13 +2,13 @@ import { type EngineView, tryChanges, viewOf } from '../core/index.js';
 import { takeChanges } from '../system-api/batch.js';
 import { onTrial } from '../system-api/installation.js';
 import type { Fix } from './fix/tried.js';
-import { type Answer, type AnswerOptions, answer, type Topic } from './pasted.js';
+import { type AnswerOptions, answerTopic, type Topic, type TopicAnswer } from './pasted.js';
 import { fixLines } from './text/diagnosis.js';
 
 /** The answers to a pasted text. */
 export interface PasteReport {
   /** One for each topic, on the config as it is. Their own fixes may conflict with each other. */
-  readonly answers: readonly Answer[];
+  readonly answers: readonly TopicAnswer[];
   /** The answers, and then the fix. */
   readonly lines: readonly string[];
   readonly fix?: Fix;
@@ -16,14 +16,14 @@ export interface PasteReport {
 
 /** Answers each of `topics`, and gives one script that ends every refusal that a script can end. */
 export function answerAll(topics: readonly Topic[], input: AnswerOptions): PasteReport {
-  const answers = topics.map((topic) => answer(topic, input));
+  const answers = topics.map((topic) => answerTopic(topic, input));
   const fix = answers.length === 1 ? answers[0]?.fix : combinedFix(topics, input);
   const ending = fix ? fixLines(fix, viewOf(input.engine).wording) : [];
   return { answers, lines: [...answerLines(answers), ...ending], fix };
 }
 
 /** The lines of `answers`, with an empty line between two answers. */
-export function answerLines(answers: readonly Answer[]): string[] {
+export function answerLines(answers: readonly TopicAnswer[]): string[] {
   return answers.flatMap(({ lines }) => ['', ...lines]).slice(1);
 }
 
@@ -36,7 +36,7 @@ function combinedFix(
 ): Fix | undefined {
   const topic = topics[at];
   if (!topic) return earlier.length > 0 ? concatenate(earlier, remainingRefusals(topics, input)) : undefined;
-  const { fix } = answer(topic, input);
+  const { fix } = answerTopic(topic, input);
   if (!fix) return combinedFix(topics, input, earlier, at + 1);
   return withFix(viewOf(input.engine), fix, () => combinedFix(topics, input, [...earlier, fix], at + 1));
 }
@@ -51,7 +51,7 @@ function withFix<T>(view: EngineView, { changes, worldChanges }: Fix, observe: (
 function remainingRefusals(topics: readonly Topic[], input: AnswerOptions): string[] {
   return (
     topics
-      .map((topic) => (topic.kind === 'pool' ? undefined : answer(topic, input)))
+      .map((topic) => (topic.kind === 'pool' ? undefined : answerTopic(topic, input)))
       // The answer about a missing pool is always no, even once the script has added the pool.
       .flatMap((each) => (each && !each.allowed ? `Afterwards, still: ${each.lines[0]}` : []))
   );

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parseCall } from '../../src/analysis/calls/lines.js';
-import { answer, topicsIn } from '../../src/analysis/pasted.js';
+import { answerTopic, topicsIn } from '../../src/analysis/pasted.js';
 import { explainCall, leastPrivilege } from '../../src/analysis.js';
 import { proxmoxApi } from '../../src/systems/proxmox/index.js';
 import { hostWith } from '../systems/proxmox/hosts.js';
@@ -61,7 +61,7 @@ test('no damaged error is allowed to someone who holds nothing', () => {
       orRefused(() =>
         topicsIn(text)
           .filter(({ kind }) => kind !== 'call')
-          .map((topic) => answer(topic, asking)),
+          .map((topic) => answerTopic(topic, asking)),
       ) ?? [];
     expect(answers.filter(({ allowed }) => allowed)).toEqual([]);
     return answers.length > 0;

@@ -22,7 +22,7 @@ export function planEntries(
   needs: readonly Missing[],
   { context, exact }: { context: Context | undefined; exact: boolean },
 ): { changes: Proposal[]; notes: string[] } {
-  const planner = new Planner(view, exact);
+  const planner = new EntryPlanner(view, exact);
   // A separated token needs each privilege twice: by its own entries, and by its user's.
   const token = view.tokens.get(subject);
   const holders = token ? [userOfToken(subject), ...(token.privsep ? [subject] : [])] : [subject];
@@ -41,7 +41,7 @@ export function planEntries(
  * it affects nothing else. Under the replace rule it hides the roles that decided there, so those roles are repeated
  * beside it, with their expiry.
  */
-class Planner {
+class EntryPlanner {
   /** Why the changes are as they are. */
   readonly notes = new Set<string>();
   readonly #view: EngineView;

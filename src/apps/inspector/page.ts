@@ -3,11 +3,11 @@ import { SCRIPT, STYLE, UNPACKED_HASH } from './app.generated.js';
 import type { Start } from './payload.js';
 
 /** Only the page's own script and style may run, no text may become markup, and only a live page may connect. */
-export function securityPolicyOf({ isLive }: Start): string {
+export function securityPolicy({ isLive }: Start): string {
   return [
     "default-src 'none'",
-    `script-src ${hashOf(SCRIPT)} 'sha256-${UNPACKED_HASH}' 'wasm-unsafe-eval'`,
-    `style-src ${hashOf(STYLE)}`,
+    `script-src ${hashSource(SCRIPT)} 'sha256-${UNPACKED_HASH}' 'wasm-unsafe-eval'`,
+    `style-src ${hashSource(STYLE)}`,
     'img-src data:',
     `connect-src ${isLive ? "'self'" : "'none'"}`,
     "base-uri 'none'",
@@ -23,7 +23,7 @@ export function pageOf(start: Start): string {
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${securityPolicyOf(start)}">
+<meta http-equiv="Content-Security-Policy" content="${securityPolicy(start)}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>permtree</title>
 <link rel="icon" href="data:,">
@@ -39,6 +39,6 @@ export function pageOf(start: Start): string {
 `;
 }
 
-function hashOf(text: string): string {
+function hashSource(text: string): string {
   return `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 }

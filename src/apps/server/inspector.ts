@@ -2,7 +2,7 @@
 
 import type { FastifyInstance } from 'fastify';
 import { systemOf } from '../../system-api/registry.js';
-import { pageOf, securityPolicyOf } from '../inspector/page.js';
+import { pageOf, securityPolicy } from '../inspector/page.js';
 import { PAYLOAD_PATH, payloadOf } from '../inspector/payload.js';
 import { createAuditGuard } from './audit-guard.js';
 import type { Site } from './site.js';
@@ -15,7 +15,7 @@ export async function inspectorRoutes(app: FastifyInstance, { site }: { site: Si
   const { requireMayAsk } = createAuditGuard(site);
   const page = pageOf(START);
   const headers = {
-    'content-security-policy': `${securityPolicyOf(START)}; frame-ancestors 'none'`,
+    'content-security-policy': `${securityPolicy(START)}; frame-ancestors 'none'`,
     'x-content-type-options': 'nosniff',
   };
   let latest = { tag: '', json: '' };

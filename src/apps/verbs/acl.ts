@@ -18,7 +18,7 @@ import { flag, list, optional, text, type Values } from './parameters.js';
 import type { Session } from './session.js';
 
 const TYPES = ['group', 'user', 'token'] as const;
-type Row = {
+type AclRow = {
   path: string;
   roleid: string;
   type: (typeof TYPES)[number];
@@ -126,7 +126,7 @@ function requireDelegable(session: Session, verb: 'add' | 'remove', entry: Omit<
   if (problem) throw session.failure('forbidden', `400 Parameter verification failed.\nrole: ${problem}`);
 }
 
-function toRow({ view }: Session, { path, subject, role, propagate, expires }: FullEntry): Row {
+function toRow({ view }: Session, { path, subject, role, propagate, expires }: FullEntry): AclRow {
   const type = subject.startsWith('@') ? 'group' : view.tokens.has(subject) ? 'token' : 'user';
   return {
     path,
@@ -138,7 +138,7 @@ function toRow({ view }: Session, { path, subject, role, propagate, expires }: F
   };
 }
 
-function byPathAndSubject(a: Row, b: Row): number {
+function byPathAndSubject(a: AclRow, b: AclRow): number {
   const byType = TYPES.indexOf(a.type) - TYPES.indexOf(b.type);
   return byTreeOrder(a.path, b.path) || byType || byBytes(a.ugid, b.ugid) || byBytes(a.roleid, b.roleid);
 }

@@ -1,7 +1,7 @@
 import { type ErrorCode, PermtreeError } from '../../base/errors.js';
 
 /** A failure as Proxmox reports it. Clients match on these statuses and words. */
-interface Reply {
+interface ErrorReply {
   readonly status: 400 | 403 | 500;
   readonly message: string;
   /** The problem of each parameter. */
@@ -10,9 +10,9 @@ interface Reply {
 
 /** A refused operation. Clients get `reply`. `message` may suggest existing names, and so is only for the operator. */
 export class AdminError extends PermtreeError {
-  readonly reply: Reply;
+  readonly reply: ErrorReply;
 
-  constructor(code: ErrorCode, reply: Reply, message: string = reply.message) {
+  constructor(code: ErrorCode, reply: ErrorReply, message: string = reply.message) {
     super(code, message);
     this.reply = reply;
   }

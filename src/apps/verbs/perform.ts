@@ -6,7 +6,7 @@ import { unplaced } from '../../system-api/world-change.js';
 import type { Given, Operation } from './operation.js';
 import { type Parameters, readValues } from './parameters.js';
 import { resolveNames } from './resolve-names.js';
-import { type Caller, Session } from './session.js';
+import { type RemoteCaller, Session } from './session.js';
 
 interface Performed<Result> {
   readonly result: Result;
@@ -14,7 +14,7 @@ interface Performed<Result> {
 }
 
 interface PerformOptions extends Pick<WriteOptions, 'requireWanted'> {
-  readonly caller?: Caller;
+  readonly caller?: RemoteCaller;
   /** Throws unless the caller may do this. It runs on the same revision that the operation commits on. */
   readonly authorize?: () => void;
 }

@@ -8,7 +8,7 @@ import { flag, list, matching, optional } from './parameters.js';
 import type { Session } from './session.js';
 
 type Member = { id: string; type: string; vmid?: number; storage?: string };
-type Row = { poolid: string; comment?: string; members?: Member[] };
+type PoolRow = { poolid: string; comment?: string; members?: Member[] };
 
 const POOLID = existingName('pool', 'the pool; a/b is the pool b inside a');
 const TYPE = optional(matching(/^(?:qemu|lxc|storage)$/, 'expected qemu, lxc or storage', 'show only these members'));
@@ -16,7 +16,7 @@ const TYPE = optional(matching(/^(?:qemu|lxc|storage)$/, 'expected qemu, lxc or 
 /** Lists the pools that the caller may audit, or one pool with its members. */
 export const listPools = operation({
   parameters: { poolid: optional({ ...POOLID, description: 'show this pool, with its members' }), type: TYPE },
-  run(session, { poolid, type }): Row[] {
+  run(session, { poolid, type }): PoolRow[] {
     if (poolid !== undefined) return [poolDetails(session, poolid, type)];
     return sortedById(session.view.pools.records())
       .filter(({ id }) => session.holdsAny(poolPath(id), 'Pool.Audit'))
@@ -117,7 +117,7 @@ function requirePassing(session: Session, check: Expression, path: string): void
   if (!decision.allowed) throw session.failure('forbidden', `403 ${decision.message}`);
 }
 
-function poolDetails(session: Session, poolid: string, type: string | undefined): Row {
+function poolDetails(session: Session, poolid: string, type: string | undefined): PoolRow {
   const path = poolPath(poolid);
   session.requireHeld(path, 'Pool.Audit');
   session.require('pool', poolid);

@@ -21,7 +21,7 @@ import {
 import { AdminError, forbidden } from './errors.js';
 
 /** Who calls over the network. The operator at the command line has no `Caller`, and may do everything. */
-export interface Caller {
+export interface RemoteCaller {
   readonly subject: string;
   /** The subject with its groups, if single sign-on describes it. */
   readonly as?: Who;
@@ -33,7 +33,7 @@ export interface Caller {
 /** What an operation runs on, and for whom. */
 export interface SessionOptions {
   readonly engine: Engine;
-  readonly caller?: Caller;
+  readonly caller?: RemoteCaller;
   /** Whether nothing has changed the config since it was created or imported. */
   readonly pristine?: boolean;
 }
@@ -42,7 +42,7 @@ export interface SessionOptions {
 export class Session {
   readonly engine: Engine;
   readonly view: EngineView;
-  readonly caller: (Caller & { readonly as: Who }) | undefined;
+  readonly caller: (RemoteCaller & { readonly as: Who }) | undefined;
   readonly pristine: boolean;
   readonly changes: Change[] = [];
   /** By user. */

@@ -4,13 +4,13 @@ import { loadEngine, type Payload, type Start } from '../payload.js';
 import { FindingsView } from './findings-view.js';
 import { SignIn, useLive } from './live.js';
 import { Name } from './name.js';
+import { OpenConfig, useFreshConfig } from './open-config.js';
 import { Opener } from './opener.js';
 import { Paged } from './paged.js';
 import { PasteView } from './paste-view.js';
 import { PathView } from './path-view.js';
 import { Problem } from './problem.js';
 import { hrefTo, navigate, useSelection, type ViewProps } from './selection.js';
-import { Snapshot, useFreshSnapshot } from './snapshot.js';
 import { SubjectView } from './subject-view.js';
 import { TrialView } from './trial-view.js';
 import { WordingContext } from './wording.js';
@@ -36,30 +36,30 @@ export function App({ start }: { start: Start }): JSX.Element {
 }
 
 function FromFile({ payload }: { payload: Payload | undefined }): JSX.Element {
-  const [snapshot, setSnapshot] = useState<Snapshot>();
+  const [config, setConfig] = useState<OpenConfig>();
   useEffect(() => {
-    if (payload) setSnapshot(new Snapshot(loadEngine(payload), payload));
+    if (payload) setConfig(new OpenConfig(loadEngine(payload), payload));
   }, [payload]);
-  if (!snapshot) return <Frame>{payload ? <p role="status">Loading…</p> : <Opener onOpen={setSnapshot} />}</Frame>;
+  if (!config) return <Frame>{payload ? <p role="status">Loading…</p> : <Opener onOpen={setConfig} />}</Frame>;
   const openAnother = (
-    <button type="button" onClick={() => setSnapshot(undefined)}>
+    <button type="button" onClick={() => setConfig(undefined)}>
       Open another
     </button>
   );
-  return <Inspector opened={snapshot} action={!payload && openAnother} />;
+  return <Inspector opened={config} action={!payload && openAnother} />;
 }
 
 function FromServer(): JSX.Element {
   const live = useLive();
-  const { snapshot, problem, needsSignIn, signOut } = live;
-  if (needsSignIn || !snapshot)
+  const { config, problem, needsSignIn, signOut } = live;
+  if (needsSignIn || !config)
     return <Frame>{needsSignIn ? <SignIn live={live} /> : <p role="status">{problem ?? 'Loading…'}</p>}</Frame>;
   const signOutButton = (
     <button type="button" onClick={signOut}>
       Sign out
     </button>
   );
-  return <Inspector opened={snapshot} problem={problem} action={signOutButton} />;
+  return <Inspector opened={config} problem={problem} action={signOutButton} />;
 }
 
 function Frame({ top, children }: { top?: ComponentChildren; children: ComponentChildren }): JSX.Element {
@@ -75,30 +75,30 @@ function Frame({ top, children }: { top?: ComponentChildren; children: Component
 }
 
 interface InspectorProps {
-  readonly opened: Snapshot;
+  readonly opened: OpenConfig;
   readonly action: ComponentChildren;
   readonly problem?: string;
 }
 
 function Inspector({ opened, action, problem }: InspectorProps): JSX.Element {
-  const snapshot = useFreshSnapshot(opened);
-  const { title, warnings = [] } = snapshot.source;
+  const config = useFreshConfig(opened);
+  const { title, warnings = [] } = config.source;
   const selection = useSelection();
   const { mfa, ip } = selection;
-  const context = useMemo(() => ({ time: Date.now(), ip, mfa: mfa ? mfa === 'yes' : undefined }), [snapshot, mfa, ip]);
+  const context = useMemo(() => ({ time: Date.now(), ip, mfa: mfa ? mfa === 'yes' : undefined }), [config, mfa, ip]);
   const [current, , View] = VIEWS.find(([name]) => name === selection.view) ?? VIEWS[0];
   useLayoutEffect(() => void scrollTo(0, 0), [current]);
   const top = (
     <>
       <nav>
-        {VIEWS.filter(([view]) => view !== 'why' || !snapshot.tree.objects).map(([view, label]) => (
+        {VIEWS.filter(([view]) => view !== 'why' || !config.tree.objects).map(([view, label]) => (
           <a key={label} class="tab" href={hrefTo({ view })} aria-current={view === current && 'page'}>
-            {view === 'path' && snapshot.tree.objects ? 'Objects' : label}
+            {view === 'path' && config.tree.objects ? 'Objects' : label}
           </a>
         ))}
       </nav>
       <span class="source quiet">
-        <Name text={`${title} · ${snapshot.engine.model.name}`} /> {action}
+        <Name text={`${title} · ${config.engine.model.name}`} /> {action}
       </span>
     </>
   );
@@ -108,9 +108,9 @@ function Inspector({ opened, action, problem }: InspectorProps): JSX.Element {
         <Problem message={problem} />
       </div>
       {warnings.length > 0 && <Warnings warnings={warnings} />}
-      {hasConditions(snapshot) && <ContextForm selection={selection} />}
-      <WordingContext.Provider value={snapshot.view.wording}>
-        <View snapshot={snapshot} selection={selection} context={context} />
+      {hasConditions(config) && <ContextForm selection={selection} />}
+      <WordingContext.Provider value={config.view.wording}>
+        <View config={config} selection={selection} context={context} />
       </WordingContext.Provider>
     </Frame>
   );
@@ -128,7 +128,7 @@ function Warnings({ warnings }: { warnings: readonly string[] }): JSX.Element {
 }
 
 /** Whether a policy depends on the request. A world's locks and shares are policies too, but have no conditions. */
-function hasConditions({ view: { policies }, tree }: Snapshot): boolean {
+function hasConditions({ view: { policies }, tree }: OpenConfig): boolean {
   return tree.objects ? [...policies.table.records()].some(({ conditions }) => conditions.length > 0) : policies.hasAny;
 }
 

@@ -4,12 +4,12 @@ import type { JSX } from 'preact';
 import { formatSeconds } from '../../../base/time.js';
 import { type Entry, entryOf, levelsOf } from '../../../core/index.js';
 import { Name } from './name.js';
+import type { OpenConfig } from './open-config.js';
 import { Path } from './path.js';
-import type { Snapshot } from './snapshot.js';
 import { useWording } from './wording.js';
 
 /** The expiring entries that decide for the caller on `path`. The same entries decide every privilege. */
-export function expiringFor({ engine, view }: Snapshot, caller: string, path: string): Entry[] {
+export function expiringFor({ engine, view }: OpenConfig, caller: string, path: string): Entry[] {
   const [privilege] = engine.model.privileges;
   if (!view.clock.hasDeadlines || privilege === undefined) return [];
   const [own] = engine.explain(caller, path, privilege).sides;
@@ -17,7 +17,7 @@ export function expiringFor({ engine, view }: Snapshot, caller: string, path: st
 }
 
 /** Anyone's entries that reach `path`, from above or by a link, and will expire. */
-export function expiringOn({ view }: Snapshot, path: string): Entry[] {
+export function expiringOn({ view }: OpenConfig, path: string): Entry[] {
   const { clock, entries, links, model } = view;
   clock.tick();
   if (!clock.hasDeadlines) return [];

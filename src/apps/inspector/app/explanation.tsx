@@ -21,8 +21,8 @@ interface Props extends ViewProps {
 }
 
 /** The panel that explains one check. It takes the focus when it opens, and gives it back when it closes. */
-export function Explanation({ snapshot, context, subject, path, privilege }: Props): JSX.Element {
-  const { engine, source } = snapshot;
+export function Explanation({ config, context, subject, path, privilege }: Props): JSX.Element {
+  const { engine, source } = config;
   const options = { context, userCfg: source.userCfg, host: source.host };
   const { value: diagnosis, problem } = useAttempt(
     () => explain(engine, subject, path, privilege, options),
@@ -55,7 +55,7 @@ export function Explanation({ snapshot, context, subject, path, privilege }: Pro
         <>
           <h2 class={diagnosis.allowed ? 'yes' : 'no'}>
             {diagnosis.allowed ? '✓ Allowed' : diagnosis.undecided ? '? Undecided' : '✕ Denied'}{' '}
-            <AsIf snapshot={snapshot} who={subject} />
+            <AsIf config={config} who={subject} />
           </h2>
           <Paragraph text={diagnosis.message} />
           {diagnosis.sides.map((side) => (
@@ -67,7 +67,7 @@ export function Explanation({ snapshot, context, subject, path, privilege }: Pro
           {diagnosis.fix ? (
             <SuggestedFix fix={diagnosis.fix} />
           ) : (
-            <p>{describeNoFix(diagnosis, snapshot.view.wording)}</p>
+            <p>{describeNoFix(diagnosis, config.view.wording)}</p>
           )}
         </>
       )}

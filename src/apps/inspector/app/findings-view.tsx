@@ -5,16 +5,16 @@ import { hasExpired } from '../../../core/index.js';
 import type { Finding } from '../../../system-api/finding.js';
 import { Commands } from './commands.js';
 import { Name, Paragraph } from './name.js';
+import type { OpenConfig } from './open-config.js';
 import { Paged } from './paged.js';
 import { hrefTo, type Selection, type ViewProps } from './selection.js';
-import type { Snapshot } from './snapshot.js';
 import { useWording } from './wording.js';
 
 /** The lint findings, filtered by code. */
-export function FindingsView({ snapshot, selection }: ViewProps): JSX.Element {
+export function FindingsView({ config, selection }: ViewProps): JSX.Element {
   // On a large config linting takes a moment, so the view is drawn first.
   const [findings, setFindings] = useState<readonly Finding[]>();
-  useEffect(() => setFindings(snapshot.findings()), [snapshot]);
+  useEffect(() => setFindings(config.findings()), [config]);
   if (!findings) return <p role="status">Checking…</p>;
   if (findings.length === 0) return <p role="status">Nothing was found.</p>;
 
@@ -33,7 +33,7 @@ export function FindingsView({ snapshot, selection }: ViewProps): JSX.Element {
         ))}
       </ul>
       <Paged key={code} items={byCode.get(code ?? '') ?? findings} size={25} class="cards">
-        {(finding) => <Card finding={finding} link={findingLink(snapshot, finding)} />}
+        {(finding) => <Card finding={finding} link={findingLink(config, finding)} />}
       </Paged>
     </>
   );
@@ -63,7 +63,7 @@ function Card({ finding, link }: { finding: Finding; link: Selection | undefined
 }
 
 /** Where a finding links to: for a role, its first use; for a missing member, an entry of their group. */
-function findingLink({ view }: Snapshot, finding: Finding): Selection | undefined {
+function findingLink({ view }: OpenConfig, finding: Finding): Selection | undefined {
   const { subject, path } =
     finding.path === undefined && !view.callers.has(finding.subject ?? '') ? findFirstUse(view, finding) : finding;
   if (subject !== undefined && view.callers.has(subject))
@@ -71,7 +71,7 @@ function findingLink({ view }: Snapshot, finding: Finding): Selection | undefine
   return path === undefined ? undefined : { view: 'path', subject: undefined, path, privilege: undefined };
 }
 
-function findFirstUse({ entries }: Snapshot['view'], { role, group }: Finding): { subject?: string; path?: string } {
+function findFirstUse({ entries }: OpenConfig['view'], { role, group }: Finding): { subject?: string; path?: string } {
   if (role === undefined && group === undefined) return {};
   for (const entry of entries.all())
     if (!hasExpired(entry) && (entry.role === role || entry.subject === `@${group}`)) return entry;

@@ -2,9 +2,9 @@
 
 import type { JSX, TargetedSubmitEvent } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
+import type { OpenConfig } from './open-config.js';
 import { fetchConfig, NO_ANSWER } from './poll.js';
 import { Problem } from './problem.js';
-import type { Snapshot } from './snapshot.js';
 
 /** In milliseconds. */
 const POLL_INTERVAL = 2000;
@@ -16,8 +16,8 @@ const SIGN_IN_TIMEOUT = 10_000;
 const SIGN_OUTS = 'permtree-sign-out';
 
 interface Status {
-  readonly snapshot?: Snapshot;
-  /** Why there is no snapshot, or why it may be out of date. */
+  readonly config?: OpenConfig;
+  /** Why there is no config, or why it may be out of date. */
   readonly problem?: string;
   readonly needsSignIn?: boolean;
 }
@@ -49,15 +49,15 @@ export function useLive(): Live {
   useLayoutEffect(() => {
     if (!session) return;
     let [isOver, tag, timer, answeredAt] = [false, '', 0, Date.now()];
-    let snapshot: Snapshot | undefined;
+    let config: OpenConfig | undefined;
     const show = (problem: string | undefined): void =>
       setStatus((last) =>
-        last.snapshot === snapshot && last.problem === problem
+        last.config === config && last.problem === problem
           ? last
-          : { snapshot, problem, needsSignIn: !snapshot && last.needsSignIn },
+          : { config, problem, needsSignIn: !config && last.needsSignIn },
       );
     const warn = (cause: string): void =>
-      show(`${snapshot ? 'This may be out of date' : 'There is no config to show'}: ${cause}.`);
+      show(`${config ? 'This may be out of date' : 'There is no config to show'}: ${cause}.`);
     const poll = async (): Promise<void> => {
       const reply = await fetchConfig(tag, session.authorization);
       if (isOver) return;
@@ -68,7 +68,7 @@ export function useLive(): Live {
       }
       if (reply.kind === 'failed') warn(reply.message);
       else {
-        [tag, snapshot] = [reply.tag, reply.snapshot ?? snapshot];
+        [tag, config] = [reply.tag, reply.config ?? config];
         const isSkewed = Math.abs(reply.clockSkew) > MAX_CLOCK_SKEW;
         show(
           isSkewed

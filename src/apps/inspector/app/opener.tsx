@@ -5,28 +5,28 @@ import { decodeFile } from '../../../base/decode.js';
 import { PermtreeError } from '../../../base/errors.js';
 import { Engine } from '../../../core/index.js';
 import { DEFAULT_SYSTEM, RELEASES } from '../../../systems/table.js';
+import { OpenConfig } from './open-config.js';
 import { attempt, Problem } from './problem.js';
-import { Snapshot } from './snapshot.js';
 
 /** examples/user.cfg, which the build puts here. */
 declare const EXAMPLE: string;
 
 /** Opens a user.cfg that is dropped, chosen or pasted. */
-export function Opener({ onOpen }: { onOpen: (snapshot: Snapshot) => void }): JSX.Element {
+export function Opener({ onOpen }: { onOpen: (config: OpenConfig) => void }): JSX.Element {
   const [problem, setProblem] = useState<string>();
   const release = useRef<HTMLSelectElement>(null);
   const pasted = useRef<HTMLTextAreaElement>(null);
 
   function open(title: string, input: string | Uint8Array): void {
     const model = RELEASES[release.current?.value === '8' ? 8 : 9];
-    const { value: snapshot, problem: cause } = attempt(() => {
+    const { value: config, problem: cause } = attempt(() => {
       const userCfg = decodeFile(input);
       if (userCfg.trim() === '') throw new PermtreeError('invalid-file', 'it is empty');
       const engine = new Engine<string>(model, DEFAULT_SYSTEM.file.parse(userCfg, model).config);
-      return new Snapshot(engine, { title, userCfg, dropped: lintDropped(engine, userCfg) });
+      return new OpenConfig(engine, { title, userCfg, dropped: lintDropped(engine, userCfg) });
     });
     setProblem(cause && `${title}: ${cause}`);
-    if (snapshot) onOpen(snapshot);
+    if (config) onOpen(config);
   }
 
   async function openFile(file: File | undefined): Promise<void> {

@@ -18,23 +18,23 @@ declare const BUILT_IN_API: ApiSpec;
 
 /** Explains a pasted error. The text may hold a secret, so unlike the selection it stays out of the URL. */
 export function PasteView(props: ViewProps): JSX.Element {
-  const { snapshot, context } = props;
+  const { config, context } = props;
   const [text, setText] = useState('');
   const { value: who, problem: unknown } = useSelectedSubject(props);
   const { value: report, problem } = useAttempt(
     () => (who && text.trim() !== '' ? answerText(text, who, props) : undefined),
-    [text, who, snapshot, context],
+    [text, who, config, context],
   );
   return (
     <section class="paste">
       <div class="bar">
-        <SubjectSearch placeholder="Who was refused?" snapshot={snapshot} />
+        <SubjectSearch placeholder="Who was refused?" config={config} />
       </div>
       <h2>
-        {who ? <Name text={snapshot.names.subject(nameOf(who))} /> : 'Choose who was refused'}{' '}
-        {who && !snapshot.view.callers.has(nameOf(who)) && <small>not stored</small>}
+        {who ? <Name text={config.names.subject(nameOf(who))} /> : 'Choose who was refused'}{' '}
+        {who && !config.view.callers.has(nameOf(who)) && <small>not stored</small>}
       </h2>
-      {who && <ExtraGroups snapshot={snapshot} subject={nameOf(who)} groups={extraGroups(who)} />}
+      {who && <ExtraGroups config={config} subject={nameOf(who)} groups={extraGroups(who)} />}
       <label>
         An error, a line of access.log, or a call
         <textarea
@@ -54,9 +54,9 @@ export function PasteView(props: ViewProps): JSX.Element {
   );
 }
 
-function answerText(text: string, subject: Who, { snapshot, context }: ViewProps): PasteReport {
+function answerText(text: string, subject: Who, { config, context }: ViewProps): PasteReport {
   const topics = topicsIn(text);
   if (topics.length === 0) throw new PermtreeError('invalid-argument', NO_CAUSE);
-  const { userCfg, host, api: spec = BUILT_IN_API } = snapshot.source;
-  return answerAll(topics, { engine: snapshot.engine, subject, spec, options: { context, userCfg, host } });
+  const { userCfg, host, api: spec = BUILT_IN_API } = config.source;
+  return answerAll(topics, { engine: config.engine, subject, spec, options: { context, userCfg, host } });
 }

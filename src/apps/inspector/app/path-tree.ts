@@ -38,7 +38,7 @@ export class PathTree {
   }
 
   /** An object's name, or else the text of the last segment. */
-  nameOf(path: string): string {
+  label(path: string): string {
     return this.objects?.get(path)?.name ?? textOf(path.slice(path.lastIndexOf('/') + 1));
   }
 
@@ -47,7 +47,7 @@ export class PathTree {
     const object = this.objects?.get(path);
     if (!object) return '';
     const parent = this.ambiguous.has(path) ? object.parent : undefined;
-    return `${object.type} ${object.name}${parent === undefined ? '' : ` in ${this.nameOf(parent)}`}`;
+    return `${object.type} ${object.name}${parent === undefined ? '' : ` in ${this.label(parent)}`}`;
   }
 
   /** Without `path`, the roots. */

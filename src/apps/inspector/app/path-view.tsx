@@ -12,20 +12,20 @@ import { hrefTo, navigate, type ViewProps } from './selection.js';
 import { Subjects } from './subjects.js';
 
 /** Who holds what on one path. */
-export function PathView({ snapshot, selection, context }: ViewProps): JSX.Element {
+export function PathView({ config, selection, context }: ViewProps): JSX.Element {
   const { privilege = '' } = selection;
-  const { tree } = snapshot;
+  const { tree } = config;
   const { value: path, problem } = attempt(() => {
-    if (privilege !== '') snapshot.view.catalog.slotOf(privilege);
-    return snapshot.resolvePath(selection.path ?? tree.childrenOf()[0] ?? '/');
+    if (privilege !== '') config.view.catalog.slotOf(privilege);
+    return config.resolvePath(selection.path ?? tree.childrenOf()[0] ?? '/');
   });
   const holders = useMemo(
-    () => (path ? groupCallersByPrivileges(snapshot.engine, path, context) : []),
-    [snapshot, path, context],
+    () => (path ? groupCallersByPrivileges(config.engine, path, context) : []),
+    [config, path, context],
   );
-  const expiring = useMemo(() => (path ? expiringOn(snapshot, path) : []), [snapshot, path]);
+  const expiring = useMemo(() => (path ? expiringOn(config, path) : []), [config, path]);
   const shown = holders.filter(([held]) => privilege === '' || held.includes(privilege));
-  const privileges = sorted(snapshot.engine.model.privileges.filter(snapshot.names.isShown));
+  const privileges = sorted(config.engine.model.privileges.filter(config.names.isShown));
   const linkTo = (each: string): JSX.Element => (
     <a href={hrefTo({ path: each })}>
       <TreeLabel path={each} tree={tree} />
@@ -37,10 +37,7 @@ export function PathView({ snapshot, selection, context }: ViewProps): JSX.Eleme
   const neighbours: [string, readonly string[]][] = path
     ? [
         ['Above:', tree.levelsOf(path).slice(0, -1)],
-        [
-          snapshot.view.rules.links ? 'Linked to:' : 'In pool:',
-          snapshot.view.links.parentsOf(path).filter(isElsewhere),
-        ],
+        [config.view.rules.links ? 'Linked to:' : 'In pool:', config.view.links.parentsOf(path).filter(isElsewhere)],
         ['Below:', tree.childrenOf(path)],
       ]
     : [];
@@ -48,7 +45,7 @@ export function PathView({ snapshot, selection, context }: ViewProps): JSX.Eleme
   return (
     <>
       <div class="bar">
-        <PathSearch label={tree.objects ? 'Object' : 'Path'} snapshot={snapshot} />
+        <PathSearch label={tree.objects ? 'Object' : 'Path'} config={config} />
         <label>
           Only who holds
           <select value={privilege} onChange={(event) => navigate({ privilege: event.currentTarget.value })}>

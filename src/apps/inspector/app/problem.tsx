@@ -12,13 +12,13 @@ export function Problem({ message }: { message: string | undefined }): JSX.Eleme
   ) : null;
 }
 
-interface Attempt<T> {
+interface ValueOrProblem<T> {
   readonly value?: T;
   readonly problem?: string;
 }
 
 /** The value of `step`, or the message of the `PermtreeError` that it throws. */
-export function attempt<T>(step: () => T): Attempt<T> {
+export function attempt<T>(step: () => T): ValueOrProblem<T> {
   try {
     return { value: step() };
   } catch (error) {
@@ -28,6 +28,6 @@ export function attempt<T>(step: () => T): Attempt<T> {
 }
 
 /** `attempt`, run again only when one of `inputs` changes. */
-export function useAttempt<T>(step: () => T, inputs: readonly unknown[]): Attempt<T> {
+export function useAttempt<T>(step: () => T, inputs: readonly unknown[]): ValueOrProblem<T> {
   return useMemo(() => attempt(step), inputs);
 }

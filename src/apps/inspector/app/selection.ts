@@ -2,7 +2,7 @@
 
 import { useEffect, useState } from 'preact/hooks';
 import type { Context } from '../../../core/index.js';
-import type { Snapshot } from './snapshot.js';
+import type { OpenConfig } from './open-config.js';
 
 /** The fields of the URL's fragment. */
 export type Selection = Partial<
@@ -11,7 +11,7 @@ export type Selection = Partial<
 
 /** What every view is given. */
 export interface ViewProps {
-  readonly snapshot: Snapshot;
+  readonly config: OpenConfig;
   readonly selection: Selection;
   readonly context: Context;
 }

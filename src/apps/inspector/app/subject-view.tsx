@@ -12,19 +12,19 @@ import { Tree } from './tree.js';
 
 /** What one user or token holds on each path. */
 export function SubjectView(props: ViewProps): JSX.Element {
-  const { snapshot, selection } = props;
+  const { config, selection } = props;
   const { privilege, path: typed } = selection;
   const { value: who, problem: unknown } = useSelectedSubject(props);
   const subject = who ? nameOf(who) : (selection.subject ?? '');
-  const mayBeDescribed = describedProblem(snapshot.view.rules, { id: subject }) === undefined;
-  const { value: path, problem } = attempt(() => typed && snapshot.resolvePath(typed));
+  const mayBeDescribed = describedProblem(config.view.rules, { id: subject }) === undefined;
+  const { value: path, problem } = attempt(() => typed && config.resolvePath(typed));
   return (
     <div class="split">
       <div>
         <div class="bar">
-          <SubjectSearch placeholder="Search by name or comment" snapshot={snapshot} />
-          {who && <PathSearch label={snapshot.tree.objects ? 'Go to an object' : 'Go to a path'} snapshot={snapshot} />}
-          {who && mayBeDescribed && <GroupSearch snapshot={snapshot} subject={subject} groups={extraGroups(who)} />}
+          <SubjectSearch placeholder="Search by name or comment" config={config} />
+          {who && <PathSearch label={config.tree.objects ? 'Go to an object' : 'Go to a path'} config={config} />}
+          {who && mayBeDescribed && <GroupSearch config={config} subject={subject} groups={extraGroups(who)} />}
         </div>
         <Problem message={unknown ?? problem} />
         {unknown && mayBeDescribed && (
@@ -37,13 +37,13 @@ export function SubjectView(props: ViewProps): JSX.Element {
         {who ? (
           <>
             <Account {...props} subject={subject} />
-            <ExtraGroups snapshot={snapshot} subject={subject} groups={extraGroups(who)} />
+            <ExtraGroups config={config} subject={subject} groups={extraGroups(who)} />
             <Tree {...props} who={who} selected={path} />
           </>
         ) : (
           <>
             <p class="quiet">Choose someone, to see what they hold on each path and why.</p>
-            <Subjects names={snapshot.callers} toSelection={selectSubject} />
+            <Subjects names={config.callers} toSelection={selectSubject} />
           </>
         )}
       </div>
@@ -52,18 +52,18 @@ export function SubjectView(props: ViewProps): JSX.Element {
   );
 }
 
-function Account({ snapshot, subject }: ViewProps & { subject: string }): JSX.Element {
-  const { tokens, callers, subjects } = snapshot.view;
+function Account({ config, subject }: ViewProps & { subject: string }): JSX.Element {
+  const { tokens, callers, subjects } = config.view;
   const token = tokens.get(subject);
   const user = token ? userOfToken(subject) : subject;
   const groups = callers.has(user)
     ? subjects
         .groupsOf(subjects.obtain(user))
-        .flatMap(({ name }) => (name === EVERYONE ? [] : snapshot.names.subject(name)))
+        .flatMap(({ name }) => (name === EVERYONE ? [] : config.names.subject(name)))
     : [];
-  const related = token ? [user] : snapshot.view.tokensOf(user);
+  const related = token ? [user] : config.view.tokensOf(user);
   const facts = [
-    callers.has(subject) ? snapshot.describe(subject) : 'not stored',
+    callers.has(subject) ? config.describe(subject) : 'not stored',
     token &&
       (token.privsep
         ? 'separated: it holds only what both it and its user hold'
@@ -74,7 +74,7 @@ function Account({ snapshot, subject }: ViewProps & { subject: string }): JSX.El
   return (
     <header class="account">
       <h2>
-        <Name text={snapshot.names.subject(subject)} /> {lapse && <span class="mark blocked">✕ {lapse}</span>}
+        <Name text={config.names.subject(subject)} /> {lapse && <span class="mark blocked">✕ {lapse}</span>}
       </h2>
       <Paragraph class="quiet" text={facts.filter(Boolean).join(' · ')} />
       {related.length > 0 && (

@@ -2,7 +2,7 @@
 
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Origin, Origins } from '../../../analysis/overview.js';
+import type { Origins, PrivilegeOrigin } from '../../../analysis/overview.js';
 import { append } from '../../../base/multimap.js';
 import { printable } from '../../../base/quote.js';
 import type { Entry } from '../../../core/index.js';
@@ -12,7 +12,7 @@ import { MAX_LISTED } from './privilege-list.js';
 import { hrefTo, type ViewProps } from './selection.js';
 
 /** Each label has a symbol and words, so that none depends on colour. */
-const ORIGIN_LABELS: Record<Origin, string> = {
+const ORIGIN_LABELS: Record<PrivilegeOrigin, string> = {
   here: '● granted here',
   inherited: '↓ inherited',
   linked: '◆ through a pool',
@@ -29,10 +29,10 @@ interface PrivilegesProps extends ViewProps {
   readonly originsBySubject: readonly Origins[];
 }
 
-function originLabel(origin: Origin, { snapshot }: ViewProps): string {
-  if (origin !== 'linked' || !snapshot.view.rules.links) return ORIGIN_LABELS[origin];
+function originLabel(origin: PrivilegeOrigin, { config }: ViewProps): string {
+  if (origin !== 'linked' || !config.view.rules.links) return ORIGIN_LABELS[origin];
   // In a system's own tree, the translation's links appear as parents.
-  return snapshot.tree.objects ? ORIGIN_LABELS.inherited : '◆ through a link';
+  return config.tree.objects ? ORIGIN_LABELS.inherited : '◆ through a link';
 }
 
 interface SummaryProps extends ViewProps {
@@ -43,7 +43,7 @@ interface SummaryProps extends ViewProps {
 
 /** How many privileges a subject holds on a path, by origin. */
 export function Summary({ origins, expiring, path, ...props }: SummaryProps): JSX.Element {
-  const byOrigin = new Map<Origin, string[][]>();
+  const byOrigin = new Map<PrivilegeOrigin, string[][]>();
   for (const { origin, roles } of origins.values()) if (origin !== 'none') append(byOrigin, origin, roles);
   return (
     <span class="summary">
@@ -69,13 +69,13 @@ export function Summary({ origins, expiring, path, ...props }: SummaryProps): JS
  * long list all that no entry gives.
  */
 export function Privileges({ originsBySubject, ...props }: PrivilegesProps): JSX.Element {
-  const { snapshot, selection, subjects, path } = props;
+  const { config, selection, subjects, path } = props;
   const [showsAll, setShowsAll] = useState(false);
   const [filter, setFilter] = useState('');
   const all = [...(originsBySubject[0]?.keys() ?? [])];
-  const firstOrigin = (privilege: string): Origin => originsBySubject[0]?.get(privilege)?.origin ?? 'none';
+  const firstOrigin = (privilege: string): PrivilegeOrigin => originsBySubject[0]?.get(privilege)?.origin ?? 'none';
   const relevant = all.filter(
-    (each) => !['none', 'blocked'].includes(firstOrigin(each)) || snapshot.view.rules.matters(each, path),
+    (each) => !['none', 'blocked'].includes(firstOrigin(each)) || config.view.rules.matters(each, path),
   );
   const isLong = relevant.length > MAX_LISTED;
   const first = isLong ? relevant.filter((each) => firstOrigin(each) !== 'none') : relevant;
@@ -84,7 +84,7 @@ export function Privileges({ originsBySubject, ...props }: PrivilegesProps): JSX
     wanted ? each.toLowerCase().includes(wanted) : showsAll || each === selection.privilege || first.includes(each),
   );
   return (
-    <section class="privileges" aria-label={`Privileges on ${printable(snapshot.names.path(path))}`}>
+    <section class="privileges" aria-label={`Privileges on ${printable(config.names.path(path))}`}>
       {isLong && (
         <p class="filter">
           <input

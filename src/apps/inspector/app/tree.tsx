@@ -29,21 +29,21 @@ interface NodeProps extends TreeProps {
 
 /** The tree of paths, with a column for the subject, and for a token another for its user. */
 export function Tree(props: TreeProps): JSX.Element {
-  const { snapshot, who } = props;
+  const { config, who } = props;
   const subject = nameOf(who);
-  const subjects = snapshot.view.tokens.has(subject) ? [subject, userOfToken(subject)] : [subject];
-  const weights = useMemo(() => snapshot.weightsFor(who), [snapshot, who]);
+  const subjects = config.view.tokens.has(subject) ? [subject, userOfToken(subject)] : [subject];
+  const weights = useMemo(() => config.weightsFor(who), [config, who]);
   return (
     <section class={`tree of-${subjects.length}`} aria-label="Paths">
       <div class="row head">
-        <span>{snapshot.tree.objects ? 'Object' : 'Path'}</span>
+        <span>{config.tree.objects ? 'Object' : 'Path'}</span>
         {subjects.map((name) => (
           <span key={name}>
-            <Breakable text={snapshot.names.subject(name)} /> <AsIf snapshot={snapshot} who={who} />
+            <Breakable text={config.names.subject(name)} /> <AsIf config={config} who={who} />
           </span>
         ))}
       </div>
-      {snapshot.tree.childrenOf().map((path) => (
+      {config.tree.childrenOf().map((path) => (
         <Node key={JSON.stringify([who, path])} {...props} subjects={subjects} path={path} weights={weights} />
       ))}
     </section>
@@ -51,8 +51,8 @@ export function Tree(props: TreeProps): JSX.Element {
 }
 
 function Node(props: NodeProps): JSX.Element {
-  const { snapshot, context, who, subjects, selected, path, weights } = props;
-  const { tree } = snapshot;
+  const { config, context, who, subjects, selected, path, weights } = props;
+  const { tree } = config;
   const toSelected =
     selected === undefined ? undefined : tree.levelsOf(selected).find((level) => tree.parentOf(level) === path);
   const depth = tree.levelsOf(path).length - 1;
@@ -62,11 +62,11 @@ function Node(props: NodeProps): JSX.Element {
   const [showsAll, setShowsAll] = useState(isWhole);
   const { originsBySubject, expiring } = useMemo(
     () =>
-      withSubject(snapshot.view, who, () => ({
-        originsBySubject: subjects.map((subject) => privilegeOrigins(snapshot.engine, subject, path, context)),
-        expiring: subjects.map((subject) => expiringFor(snapshot, subject, path)),
+      withSubject(config.view, who, () => ({
+        originsBySubject: subjects.map((subject) => privilegeOrigins(config.engine, subject, path, context)),
+        expiring: subjects.map((subject) => expiringFor(config, subject, path)),
       })),
-    [snapshot, context],
+    [config, context],
   );
   const row = useRef<HTMLDivElement>(null);
   useEffect(() => {
@@ -94,7 +94,7 @@ function Node(props: NodeProps): JSX.Element {
               type="button"
               class="fold"
               aria-expanded={isOpen}
-              aria-label={`Paths below ${printable(snapshot.names.path(path))}`}
+              aria-label={`Paths below ${printable(config.names.path(path))}`}
               onClick={() => setOpen(!isOpen)}
             >
               {isOpen ? '▾' : '▸'}

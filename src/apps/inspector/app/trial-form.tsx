@@ -7,23 +7,23 @@ import type { TrialChange } from './trial.js';
 
 const MAX_SUGGESTIONS = 500;
 
-interface Props extends Pick<ViewProps, 'snapshot' | 'selection'> {
+interface Props extends Pick<ViewProps, 'config' | 'selection'> {
   /** Gets the change with its names and paths as they were typed. */
   readonly onTry: (change: TrialChange) => void;
 }
 
 /** The form for one change to try. */
-export function TrialForm({ snapshot, selection, onTry }: Props): JSX.Element {
+export function TrialForm({ config, selection, onTry }: Props): JSX.Element {
   const [op, setOp] = useState('grant');
   const submit = (event: TargetedSubmitEvent<HTMLFormElement>): void => {
     event.preventDefault();
     onTry(readForm(new FormData(event.currentTarget)));
   };
-  const subjects = [...sorted(snapshot.view.groups.ids()).map((id) => `@${id}`), ...snapshot.callers].map(
-    snapshot.names.subject,
+  const subjects = [...sorted(config.view.groups.ids()).map((id) => `@${id}`), ...config.callers].map(
+    config.names.subject,
   );
   const { value: selected = selection.path } = attempt(
-    () => selection.path && snapshot.names.path(snapshot.resolvePath(selection.path)),
+    () => selection.path && config.names.path(config.resolvePath(selection.path)),
   );
   const isEntry = op === 'grant' || op === 'revoke';
 
@@ -34,7 +34,7 @@ export function TrialForm({ snapshot, selection, onTry }: Props): JSX.Element {
         <select name="op" onChange={(event) => setOp(event.currentTarget.value)}>
           <option value="grant">Grant</option>
           <option value="revoke">Revoke</option>
-          {!snapshot.tree.objects && (
+          {!config.tree.objects && (
             <>
               <option value="move">Move a subtree</option>
               <option value="removeTree">Remove a subtree</option>
@@ -47,9 +47,9 @@ export function TrialForm({ snapshot, selection, onTry }: Props): JSX.Element {
           <label>
             Role
             <select name="role">
-              {sorted(snapshot.view.roles.ids()).map((role) => (
+              {sorted(config.view.roles.ids()).map((role) => (
                 <option key={role} value={role}>
-                  {snapshot.names.role(role)}
+                  {config.names.role(role)}
                 </option>
               ))}
             </select>
@@ -61,7 +61,7 @@ export function TrialForm({ snapshot, selection, onTry }: Props): JSX.Element {
               required
               autocomplete="off"
               list="subjects"
-              defaultValue={selection.subject && snapshot.names.subject(selection.subject)}
+              defaultValue={selection.subject && config.names.subject(selection.subject)}
             />
           </label>
         </>
@@ -91,7 +91,7 @@ export function TrialForm({ snapshot, selection, onTry }: Props): JSX.Element {
         Try it
       </button>
       <Suggestions id="subjects" names={subjects} />
-      <Suggestions id="paths" names={Array.from(snapshot.tree.paths, snapshot.names.path)} />
+      <Suggestions id="paths" names={Array.from(config.tree.paths, config.names.path)} />
     </form>
   );
 }

@@ -12,24 +12,24 @@ import { navigate, type ViewProps } from './selection.js';
 import {
   commandLines,
   describeChange,
-  type Effect,
   parseChanges,
   previewEffect,
   requireEffective,
   resolveChange,
   type TrialChange,
+  type TrialEffect,
 } from './trial.js';
 import { TrialForm } from './trial-form.js';
 
 /** Tries a list of changes, and shows their effect and their commands. */
-export function TrialView({ snapshot, selection, context }: ViewProps): JSX.Element {
+export function TrialView({ config, selection, context }: ViewProps): JSX.Element {
   const { value: changes = [], problem: unreadable } = useAttempt(
-    () => parseChanges(snapshot, selection.changes),
-    [snapshot, selection.changes],
+    () => parseChanges(config, selection.changes),
+    [config, selection.changes],
   );
   const { value: effect, problem } = useAttempt(
-    () => (changes.length > 0 ? previewEffect(snapshot, changes, context) : undefined),
-    [snapshot, changes, context],
+    () => (changes.length > 0 ? previewEffect(config, changes, context) : undefined),
+    [config, changes, context],
   );
   const [refused, setRefused] = useState<string>();
   const show = (next: readonly TrialChange[]): void => {
@@ -38,8 +38,8 @@ export function TrialView({ snapshot, selection, context }: ViewProps): JSX.Elem
   };
   const add = (typed: TrialChange): void => {
     const { problem: refusal } = attempt(() => {
-      const change = resolveChange(snapshot, typed);
-      requireEffective(snapshot, changes, change);
+      const change = resolveChange(config, typed);
+      requireEffective(config, changes, change);
       show([...changes, change]);
     });
     setRefused(refusal);
@@ -48,11 +48,11 @@ export function TrialView({ snapshot, selection, context }: ViewProps): JSX.Elem
   return (
     <>
       <p class="quiet">Nothing is saved. The changes are tried on the engine in this page, and undone.</p>
-      <TrialForm snapshot={snapshot} selection={selection} onTry={add} />
+      <TrialForm config={config} selection={selection} onTry={add} />
       <ul class="changes">
         {changes.map((change, at) => (
           <li key={at}>
-            <Name text={describeChange(change, snapshot.names)} />{' '}
+            <Name text={describeChange(change, config.names)} />{' '}
             <button type="button" onClick={() => show(changes.toSpliced(at, 1))}>
               Remove
             </button>
@@ -63,14 +63,14 @@ export function TrialView({ snapshot, selection, context }: ViewProps): JSX.Elem
       {effect && (
         <section aria-label="Effect">
           <Outcome {...effect} />
-          <Commands lines={commandLines(snapshot.engine.model, changes)} />
+          <Commands lines={commandLines(config.engine.model, changes)} />
         </section>
       )}
     </>
   );
 }
 
-function Outcome({ differences, eventually, expiries = [], policies = [] }: Effect): JSX.Element {
+function Outcome({ differences, eventually, expiries = [], policies = [] }: TrialEffect): JSX.Element {
   return (
     <>
       <h2>

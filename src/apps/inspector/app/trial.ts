@@ -21,13 +21,13 @@ import {
 } from '../../../core/index.js';
 import { takeChanges } from '../../../system-api/batch.js';
 import { installationOf, onTrial } from '../../../system-api/installation.js';
-import type { Snapshot } from './snapshot.js';
+import type { OpenConfig } from './open-config.js';
 
 /** A change that the page can try. */
 export type TrialChange = EntryChange | Extract<Change, { op: 'move' | 'removeTree' }>;
 
 /** What some changes would do. */
-export type Effect = Partial<Diff> & Pick<Diff, 'differences'>;
+export type TrialEffect = Partial<Diff> & Pick<Diff, 'differences'>;
 
 const TEXT_FIELDS = new Map([
   ['grant', ['path', 'subject', 'role']],
@@ -37,28 +37,28 @@ const TEXT_FIELDS = new Map([
 ]);
 
 /** Parses the changes in the URL, which may hold anything. This checks their shape, and the engine the rest. */
-export function parseChanges(snapshot: Snapshot, text = '[]'): TrialChange[] {
+export function parseChanges(config: OpenConfig, text = '[]'): TrialChange[] {
   const changes = parseJson(text);
   const isTrialChange = (change: Record<string, unknown> | null): boolean =>
     TEXT_FIELDS.get(change?.op as string)?.every((field) => typeof change?.[field] === 'string') === true;
   if (Array.isArray(changes) && changes.every(isTrialChange))
-    return changes.map((change) => resolveChange(snapshot, change));
+    return changes.map((change) => resolveChange(config, change));
   throw invalid('the link does not hold a list of grants, revokes, moves and removals');
 }
 
 /** `change`, with its names and paths as the engine spells them. */
-export function resolveChange(snapshot: Snapshot, change: TrialChange): TrialChange {
+export function resolveChange(config: OpenConfig, change: TrialChange): TrialChange {
   return change.op === 'move'
-    ? { ...change, from: snapshot.resolvePath(change.from), to: snapshot.resolvePath(change.to) }
+    ? { ...change, from: config.resolvePath(change.from), to: config.resolvePath(change.to) }
     : {
         ...change,
-        path: snapshot.resolvePath(change.path),
-        ...(isEntryChange(change) && { subject: snapshot.names.subjectOf(change.subject) }),
+        path: config.resolvePath(change.path),
+        ...(isEntryChange(change) && { subject: config.names.subjectOf(change.subject) }),
       };
 }
 
 /** Throws if the engine refuses `change` after the `earlier` ones, or if it would change nothing. */
-export function requireEffective({ view }: Snapshot, earlier: readonly TrialChange[], change: TrialChange): void {
+export function requireEffective({ view }: OpenConfig, earlier: readonly TrialChange[], change: TrialChange): void {
   const { entries, subjects, clock } = view;
   clock.tick();
   withChanges(view, earlier, () => {
@@ -78,7 +78,11 @@ export function requireEffective({ view }: Snapshot, earlier: readonly TrialChan
 }
 
 /** Entries without expiry are tried on the engine itself, which is quick. Other changes need a copy to compare with. */
-export function previewEffect({ engine, view }: Snapshot, changes: readonly TrialChange[], context: Context): Effect {
+export function previewEffect(
+  { engine, view }: OpenConfig,
+  changes: readonly TrialChange[],
+  context: Context,
+): TrialEffect {
   if (installationOf(view)) {
     const before = new Engine(engine.model, engine.toConfig());
     return withChanges(view, changes, () => diff(before, engine, context));

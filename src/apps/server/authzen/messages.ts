@@ -64,7 +64,7 @@ const results = (item: object): object =>
     results: array(item),
   });
 
-const batchOf = (item: object): object =>
+const batchSchema = (item: object): object =>
   object({
     ...MEMBERS,
     evaluations: array(item),
@@ -82,8 +82,8 @@ interface Schemas {
 export const SCHEMAS: Readonly<Record<string, Schemas>> = {
   '/access/v1/evaluation': { body: object(MEMBERS, ...ALL), reply: object(ANSWER, 'decision') },
   '/access/v1/evaluations': {
-    body: batchOf(object(MEMBERS)),
-    accepted: batchOf({}),
+    body: batchSchema(object(MEMBERS)),
+    accepted: batchSchema({}),
     reply: object({ ...ANSWER, evaluations: array(object(ANSWER, 'decision')) }),
   },
   '/access/v1/search/subject': { body: object({ ...PAGED, subject: SEARCHED_ENTITY }, ...ALL), reply: results(ENTITY) },

@@ -11,8 +11,8 @@ import { SAFE_METHODS, verifyCsrfToken, verifyTicket } from './tickets.js';
 const TOKEN = /^(?:PVEAPIToken[= ]|Bearer +(?:PVEAPIToken=)?)([^!]+![^=]+)=(.+)$/is;
 
 const CREDENTIAL_HASH = Symbol('the hash that a request was authenticated by');
-type Request = FastifyRequest & { [CREDENTIAL_HASH]?: string };
-type Identity = Who | undefined | null;
+type AuthenticatedRequest = FastifyRequest & { [CREDENTIAL_HASH]?: string };
+type MaybeWho = Who | undefined | null;
 
 /** Finds who makes each request. Credentials are checked against the current hashes, so a change applies at once. */
 export class Authenticator {
@@ -32,7 +32,7 @@ export class Authenticator {
   }
 
   /** Tries single sign-on, and then a token or ticket. The guard refuses a subject that is disabled or expired. */
-  authenticate(request: Request): Identity | Promise<Identity> {
+  authenticate(request: AuthenticatedRequest): MaybeWho | Promise<MaybeWho> {
     if (!this.#external) return this.#byCredential(request);
     return Promise.resolve(this.#external(request)).then((subject) => {
       if (subject === undefined || subject === null) return this.#byCredential(request);
@@ -45,11 +45,11 @@ export class Authenticator {
   }
 
   /** False if the password or secret that authenticated `request` has changed since. */
-  isCredentialCurrent(request: Request, subject: string): boolean {
+  isCredentialCurrent(request: AuthenticatedRequest, subject: string): boolean {
     return request[CREDENTIAL_HASH] === undefined || request[CREDENTIAL_HASH] === this.#replica.hashes.get(subject);
   }
 
-  #byCredential(request: Request): string | undefined {
+  #byCredential(request: AuthenticatedRequest): string | undefined {
     const { hashes, view } = this.#replica;
     const { authorization = '' } = request.headers;
     const last = this.#lastBySocket.get(request.raw.socket);
@@ -79,7 +79,7 @@ export class Authenticator {
     return this.#secrets.match(secret, view.tokens.has(token) ? hashes.get(token) : undefined) ? token : undefined;
   }
 
-  #byTicket({ headers, method }: Request): string | undefined {
+  #byTicket({ headers, method }: AuthenticatedRequest): string | undefined {
     const { PVEAuthCookie: ticket = '' } = parseCookies(headers.cookie ?? '');
     // Some clients put a cookie's value in quotes.
     const user = verifyTicket(this.#replica, ticket.replace(/^"(.*)"$/, '$1'));

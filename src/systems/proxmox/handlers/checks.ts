@@ -15,7 +15,7 @@ export type Check = { readonly because?: string } & (
 );
 
 /** One or more privileges. */
-export type Privileges = [string, ...string[]];
+export type SomePrivileges = [string, ...string[]];
 
 /** How to avoid each thing that only root may do. */
 export const WORKAROUNDS = {
@@ -56,12 +56,12 @@ export function needsRoot(instead?: string): Check[] {
 }
 
 /** Requires `guestCheck`. */
-export function needsOnGuest(call: Call, ...privileges: Privileges): Check[] {
+export function needsOnGuest(call: Call, ...privileges: SomePrivileges): Check[] {
   return [{ check: guestCheck(call, ...privileges) }];
 }
 
 /** Any one of `privileges` on the call's guest; or on its pool, if the call creates the guest. */
-export function guestCheck(call: Call, ...privileges: Privileges): Expression {
+export function guestCheck(call: Call, ...privileges: SomePrivileges): Expression {
   const pool = call.creates ? call.pool : undefined;
   const at = (path: string): Expression =>
     privileges.length > 1 ? ['perm', path, privileges, 'any', 1] : ['perm', path, privileges];

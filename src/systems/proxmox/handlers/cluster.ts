@@ -4,7 +4,7 @@ import type { Filter } from '../../../api-spec/api-spec.js';
 import type { CallParams } from '../../../api-spec/router.js';
 import { poolPath, userOfToken } from '../../../core/index.js';
 import { type Check, checksFor, needs, needsPool, perm } from './checks.js';
-import type { Rule, Rules } from './rule.js';
+import type { HandlerRule, HandlerRules } from './rule.js';
 import { parseGuestId, parseName } from './values.js';
 
 /** `UPID:NODE:PID:START:TIME:TYPE:ID:OWNER:`. */
@@ -20,7 +20,7 @@ const RESOURCES: readonly (Filter & { readonly type?: string })[] = [
 ];
 
 /** Someone else's task takes `privilege` on the node. A user also owns their tokens' tasks. */
-function taskRule(privilege: string): Rule {
+function taskRule(privilege: string): HandlerRule {
   return {
     reads: '',
     checks: (call) => {
@@ -31,7 +31,7 @@ function taskRule(privilege: string): Rule {
   };
 }
 
-const updatePoolRule: Rule = {
+const updatePoolRule: HandlerRule = {
   reads: 'poolid vms storage allow-move delete',
   checks: (call) => {
     const pool = call.poolId('poolid');
@@ -53,7 +53,7 @@ const updatePoolRule: Rule = {
 };
 
 /** By endpoint. */
-export const CLUSTER_RULES: Rules = {
+export const CLUSTER_RULES: HandlerRules = {
   'GET /access/permissions': {
     reads: 'userid',
     checks: (call) => {

@@ -8,7 +8,7 @@ import { isPrivileged } from './container-options.js';
 import { formatOf, optionFamily } from './facts.js';
 import { CONFIG_PARAMETERS, holdsDisk } from './guest-changes.js';
 import { isRestore, sourceOptions } from './guest-creation.js';
-import { type Edit, readEdits } from './options.js';
+import { type OptionEdit, readEdits } from './options.js';
 import { CONTAINER, VM } from './rule.js';
 import { parseGuestId, parseName } from './values.js';
 import { parseDisk } from './volumes.js';
@@ -111,7 +111,7 @@ function afterClone(call: Call): Effect {
   };
 }
 
-function afterEdits(call: Call, edits: readonly Edit[]): Effect {
+function afterEdits(call: Call, edits: readonly OptionEdit[]): Effect {
   const guest = call.has('revert') ? undefined : call.guest;
   return setGuest(call, guest && { ...guest, options: withEdits(guest.options, edits, call, !call.flag('force')) });
 }
@@ -130,7 +130,7 @@ function afterDiskMove(call: Call, parameter: string): Effect {
 }
 
 /** `before` with `edits` applied. With `keepsDisks`, a detached disk that the guest owns becomes an unused disk. */
-function withEdits(before: GuestOptions, edits: readonly Edit[], call: Call, keepsDisks: boolean): Options {
+function withEdits(before: GuestOptions, edits: readonly OptionEdit[], call: Call, keepsDisks: boolean): Options {
   const options: Options = { ...before };
   for (const { option, value } of edits.filter((edit) => formatOf(call.type, edit.option))) {
     const [old, fresh] = [getOwn(options, option), value].map((each) =>

@@ -3,22 +3,22 @@
 import type { Guest, GuestOptions } from '../../../system-api/handlers.js';
 
 /** Which properties of a value such as `a=1,b=2` are read. */
-interface Format {
+interface ValueFormat {
   /** The key of an item that is written without one. */
   readonly bare?: string;
   /** Without `keys`, the whole value is read. */
   readonly keys?: readonly string[];
 }
 
-const WHOLE: Format = {};
-const NET: Format = { keys: ['bridge', 'tag', 'trunks'] };
-const DRIVE: Format = { bare: 'file', keys: ['file', 'volume', 'media', 'import-from'] };
-const MOUNT: Format = { bare: 'volume', keys: ['volume'] };
+const WHOLE: ValueFormat = {};
+const NET: ValueFormat = { keys: ['bridge', 'tag', 'trunks'] };
+const DRIVE: ValueFormat = { bare: 'file', keys: ['file', 'volume', 'media', 'import-from'] };
+const MOUNT: ValueFormat = { bare: 'volume', keys: ['volume'] };
 
-const FORMATS: Readonly<Record<Guest['type'], ReadonlyMap<string, Format>>> = {
+const FORMATS: Readonly<Record<Guest['type'], ReadonlyMap<string, ValueFormat>>> = {
   qemu: new Map([
     ...['ideN', 'sataN', 'scsiN', 'virtioN', 'efidiskN', 'tpmstateN', 'unusedN', 'cdrom'].map(
-      (family): [string, Format] => [family, DRIVE],
+      (family): [string, ValueFormat] => [family, DRIVE],
     ),
     ['netN', NET],
     ['usbN', { bare: 'host', keys: ['host', 'mapping'] }],
@@ -49,7 +49,7 @@ export function optionFamily(option: string): string {
 }
 
 /** Undefined for an option that the rules do not read. */
-export function formatOf(type: Guest['type'], option: string): Format | undefined {
+export function formatOf(type: Guest['type'], option: string): ValueFormat | undefined {
   return FORMATS[type].get(optionFamily(option));
 }
 

@@ -1,7 +1,7 @@
 // The rules for calls that write a firewall rule. Naming an IP set of SDN takes a privilege on that set's vnet or
 // guest.
 
-import { CONTAINER, type Rule, type Rules, VM } from './rule.js';
+import { CONTAINER, type HandlerRule, type HandlerRules, VM } from './rule.js';
 
 const ADDRESSES = ['source', 'dest'];
 const SDN_SET = /^\+(?:\w+\/)?(?:[\w-]+-(?:all|gateway|dhcp)|guest-ipam-\d+)$/;
@@ -13,7 +13,7 @@ const FIREWALLS = [
   `${CONTAINER}/firewall/rules`,
 ];
 
-const createRule: Rule = {
+const createRule: HandlerRule = {
   reads: 'source dest',
   checks: (call) =>
     ADDRESSES.filter((name) => call.list(name, (address) => SDN_SET.test(address)).includes(true)).map((name) => ({
@@ -22,7 +22,7 @@ const createRule: Rule = {
 };
 
 /** The handler checks the resulting firewall rule, including the addresses that the call does not change. */
-const updateRule: Rule = {
+const updateRule: HandlerRule = {
   reads: 'source dest delete moveto',
   checks: (call) => {
     const deleted = call.list('delete', String);
@@ -33,7 +33,7 @@ const updateRule: Rule = {
 };
 
 /** By endpoint. */
-export const FIREWALL_RULES: Rules = Object.fromEntries(
+export const FIREWALL_RULES: HandlerRules = Object.fromEntries(
   FIREWALLS.flatMap((path) => [
     [`POST ${path}`, createRule],
     [`PUT ${path}/{pos}`, updateRule],

@@ -7,7 +7,7 @@ import { CONTAINER_OPTIONS } from './container-options.js';
 import { optionFamily } from './facts.js';
 import { startChecks, unknownIfGiven } from './guest-creation.js';
 import { editChecks, type OptionTable, readEdits } from './options.js';
-import { CONTAINER, type Rule, type Rules, VM } from './rule.js';
+import { CONTAINER, type HandlerRule, type HandlerRules, VM } from './rule.js';
 import { parseGuestId, parseName } from './values.js';
 import { VM_OPTIONS } from './vm-options.js';
 import { DRIVES, MOUNT_POINTS, parseDisk } from './volumes.js';
@@ -18,7 +18,7 @@ export const CONFIG_PARAMETERS = [
   ...['background_delay', 'import-working-storage'],
 ];
 
-function configRule(table: OptionTable): Rule {
+function configRule(table: OptionTable): HandlerRule {
   return {
     reads: 'delete revert force',
     nonOptions: CONFIG_PARAMETERS,
@@ -32,7 +32,7 @@ function configRule(table: OptionTable): Rule {
   };
 }
 
-function moveDiskRule(parameter: 'disk' | 'volume'): Rule {
+function moveDiskRule(parameter: 'disk' | 'volume'): HandlerRule {
   return {
     reads: `${parameter} storage delete target-vmid target-${parameter}`,
     readsGuest: true,
@@ -48,7 +48,7 @@ function moveDiskRule(parameter: 'disk' | 'volume'): Rule {
 }
 
 /** A target is `STORAGE` or `FROM:TO`. `1` leaves each disk on the storage of the same name. */
-function migrateRule(parameter: string): Rule {
+function migrateRule(parameter: string): HandlerRule {
   return {
     reads: parameter,
     readsGuest: true,
@@ -63,7 +63,7 @@ function migrateRule(parameter: string): Rule {
 }
 
 /** A container's environment may hold secrets, so reading it takes the privilege that sets it. */
-const readContainerRule: Rule = {
+const readContainerRule: HandlerRule = {
   reads: 'snapshot current',
   readsGuest: true,
   checks: (call) => {
@@ -81,7 +81,7 @@ const readContainerRule: Rule = {
 };
 
 /** By endpoint. */
-export const GUEST_CHANGE_RULES: Rules = {
+export const GUEST_CHANGE_RULES: HandlerRules = {
   [`GET ${CONTAINER}/config`]: readContainerRule,
   [`GET ${CONTAINER}/pending`]: readContainerRule,
   [`PUT ${VM}/config`]: configRule(VM_OPTIONS),

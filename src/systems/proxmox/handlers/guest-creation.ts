@@ -22,7 +22,7 @@ import {
 import { CONTAINER_OPTIONS, isPrivileged } from './container-options.js';
 import { optionFamily } from './facts.js';
 import { editChecks, readEdits } from './options.js';
-import { CONTAINER, type Rule, type Rules, VM } from './rule.js';
+import { CONTAINER, type HandlerRule, type HandlerRules, VM } from './rule.js';
 import { parseName, throwMalformed } from './values.js';
 import { customCpuModel, DEVICE_CHECKS, VM_OPTIONS } from './vm-options.js';
 import { DRIVES, MOUNT_POINTS, parseDrive, parseVolume } from './volumes.js';
@@ -34,7 +34,7 @@ const CONTAINER_PARAMETERS = [
   ...['ostemplate', 'restore', 'unprivileged', 'password', 'ssh-public-keys', 'ignore-unpack-errors', 'skiplock'],
 ];
 
-const cloneRule: Rule = {
+const cloneRule: HandlerRule = {
   reads: 'newid pool storage snapname',
   readsGuest: true,
   checks: (call) => {
@@ -51,7 +51,7 @@ const cloneRule: Rule = {
 };
 
 /** By endpoint. */
-export const GUEST_CREATION_RULES: Rules = {
+export const GUEST_CREATION_RULES: HandlerRules = {
   'POST /nodes/{node}/qemu': {
     reads: 'vmid pool storage force start ha-managed archive live-restore import-working-storage',
     nonOptions: VM_PARAMETERS,

@@ -1,18 +1,18 @@
 // The checks for setting and deleting a guest's options, given the table for its type.
 
 import { type Call, getOwn } from './call.js';
-import { type Check, checksFor, needsForTags, needsOnGuest, type Privileges, unknownGuest } from './checks.js';
+import { type Check, checksFor, needsForTags, needsOnGuest, type SomePrivileges, unknownGuest } from './checks.js';
 import { optionFamily } from './facts.js';
 
 /** One option that a call sets or deletes. */
-export interface Edit {
+export interface OptionEdit {
   readonly option: string;
   /** Undefined if it is deleted. */
   readonly value: string | undefined;
 }
 
 /** The checks for one edit. */
-export type OptionRule = (edit: Edit, call: Call) => readonly Check[];
+export type OptionRule = (edit: OptionEdit, call: Call) => readonly Check[];
 
 /** The rules for all options of one type of guest. */
 export interface OptionTable {
@@ -22,7 +22,7 @@ export interface OptionTable {
 }
 
 /** The checks for all of `edits`. */
-export function editChecks({ rows, otherwise }: OptionTable, edits: readonly Edit[], call: Call): Check[] {
+export function editChecks({ rows, otherwise }: OptionTable, edits: readonly OptionEdit[], call: Call): Check[] {
   return edits.flatMap((edit) => {
     const family = optionFamily(edit.option);
     const rules = rows.filter(([options]) => options.split(' ').includes(family)).map(([, rule]) => rule);
@@ -33,7 +33,7 @@ export function editChecks({ rows, otherwise }: OptionTable, edits: readonly Edi
 }
 
 /** The call deletes the options listed in the parameter `deleting`, and sets each parameter not in `others`. */
-export function readEdits(call: Call, others: readonly string[], deleting = 'delete'): Edit[] {
+export function readEdits(call: Call, others: readonly string[], deleting = 'delete'): OptionEdit[] {
   return [
     ...call.deleted(deleting).map((option) => ({ option, value: undefined })),
     ...call.options([...others, deleting]).map(([option, value]) => ({ option, value })),
@@ -41,12 +41,12 @@ export function readEdits(call: Call, others: readonly string[], deleting = 'del
 }
 
 /** A rule that takes any one of `privileges` on the guest. */
-export function requires(...privileges: Privileges): OptionRule {
+export function requires(...privileges: SomePrivileges): OptionRule {
   return (_, call) => needsOnGuest(call, ...privileges);
 }
 
 /** The option's value before the edit: `''` if it is not set, undefined if that is not known. */
-export function currentValue({ option, value }: Edit, call: Call): string | undefined {
+export function currentValue({ option, value }: OptionEdit, call: Call): string | undefined {
   if (call.creates) return '';
   const { options, pending, lacksPending } = call.guest ?? {};
   const current = getOwn(options, option);

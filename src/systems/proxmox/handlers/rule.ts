@@ -2,7 +2,7 @@ import type { Call } from './call.js';
 import type { Check } from './checks.js';
 
 /** All that one handler checks, beyond what it declares. */
-export interface Rule {
+export interface HandlerRule {
   /** The parameters whose values the handler reads, separated by spaces. A guest's options are not listed. */
   readonly reads: string;
   /** For a handler that takes a guest's options: its parameters that are not options. */
@@ -13,7 +13,7 @@ export interface Rule {
 }
 
 /** By endpoint. */
-export type Rules = Readonly<Record<string, Rule>>;
+export type HandlerRules = Readonly<Record<string, HandlerRule>>;
 
 /** The start of the path of every endpoint for one VM. */
 export const VM = '/nodes/{node}/qemu/{vmid}';

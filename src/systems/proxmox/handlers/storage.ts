@@ -4,7 +4,7 @@ import { ABSENT, poolPath } from '../../../core/index.js';
 import type { ListRule } from '../../../system-api/handlers.js';
 import type { Call } from './call.js';
 import { type Check, checksFor, needs, needsPool, needsSpace, needsVolume, volumeCheck } from './checks.js';
-import type { Rules } from './rule.js';
+import type { HandlerRules } from './rule.js';
 import { parseFlag, parseGuestId, parseName, parseProperties, throwMalformed } from './values.js';
 import { parseVolume, type Volume } from './volumes.js';
 
@@ -19,7 +19,7 @@ const CONTENTS = [
 ] as const;
 
 /** By endpoint. */
-export const STORAGE_RULES: Rules = {
+export const STORAGE_RULES: HandlerRules = {
   [`GET ${STORAGE}/content`]: { reads: 'content vmid', checks: (call) => [{ filters: contentFilters(call) }] },
   [`GET ${STORAGE}/content/{volume}`]: {
     reads: '',

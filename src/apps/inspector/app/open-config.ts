@@ -11,7 +11,7 @@ import { DEFAULT_SYSTEM } from '../../../systems/table.js';
 import { type Payload, siteKey } from '../payload.js';
 import { PathTree } from './path-tree.js';
 
-type Source = Pick<Payload, 'title' | 'userCfg' | 'lines' | 'warnings' | 'dropped' | 'host' | 'api'>;
+type ConfigSource = Pick<Payload, 'title' | 'userCfg' | 'lines' | 'warnings' | 'dropped' | 'host' | 'api'>;
 
 /** In seconds. A policy's hours begin on a quarter of an hour in UTC, in every time zone. */
 const QUARTER_HOUR = 900;
@@ -19,20 +19,19 @@ const QUARTER_HOUR = 900;
 const WATCH_INTERVAL = 500;
 
 /** An engine with the lists that the views draw. It is valid until the next expiry or change of policy hours. */
-export class Snapshot {
+export class OpenConfig {
   readonly engine: Engine;
   readonly view: EngineView;
-  readonly source: Source;
+  readonly source: ConfigSource;
   readonly callers: readonly string[];
   readonly tree: PathTree;
   readonly names: Names;
-
   /** When the clock may next change an answer, in Unix seconds. */
   readonly #validUntil: number;
   #atlas: Atlas | undefined;
   #findings: Finding[] | undefined;
 
-  constructor(engine: Engine, source: Source) {
+  constructor(engine: Engine, source: ConfigSource) {
     const now = Date.now() / 1000;
     this.engine = engine;
     this.view = viewOf(engine);
@@ -48,8 +47,8 @@ export class Snapshot {
     return Date.now() / 1000 >= this.#validUntil;
   }
 
-  refreshed(): Snapshot {
-    return new Snapshot(this.engine, this.source);
+  refreshed(): OpenConfig {
+    return new OpenConfig(this.engine, this.source);
   }
 
   /** The engine's path for `typed`. Throws if the model has no such path, or if this spelling would miss its object. */
@@ -124,12 +123,12 @@ function nextExpiry({ clock, entries, users, tokens }: EngineView, now: number):
 }
 
 /** `opened`, rebuilt whenever the clock may have changed an answer, so that no view shows a stale one. */
-export function useFreshSnapshot(opened: Snapshot): Snapshot {
-  const [latest, setLatest] = useState<Snapshot>();
-  const snapshot = latest?.engine === opened.engine ? latest : opened;
+export function useFreshConfig(opened: OpenConfig): OpenConfig {
+  const [latest, setLatest] = useState<OpenConfig>();
+  const config = latest?.engine === opened.engine ? latest : opened;
   useEffect(() => {
-    const timer = setInterval(() => snapshot.isOutdated() && setLatest(snapshot.refreshed()), WATCH_INTERVAL);
+    const timer = setInterval(() => config.isOutdated() && setLatest(config.refreshed()), WATCH_INTERVAL);
     return () => clearInterval(timer);
-  }, [snapshot]);
-  return snapshot;
+  }, [config]);
+  return config;
 }
