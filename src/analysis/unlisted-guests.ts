@@ -19,7 +19,7 @@ export function doubtOnGuest(view: EngineView, subject: string, path: string, ho
   return `The host does not show whether the pool ${pool} holds ${unlisted}. If it does, NoAccess cancels everything there. The host's user.cfg would settle it.`;
 }
 
-/** The first `doubtOnGuest` for any user or token, enabled or not, where an entry or a policy may allow. */
+/** The first such doubt for any user or token, enabled or not, where an entry or a policy may allow. */
 export function doubtOnConfig(view: EngineView, host: Host): string | undefined {
   const unnamed = `/vms/${UNNAMED_ID}`;
   const paths = [unnamed, ...knownPaths(view)].filter((path) => path.startsWith('/vms/'));
