@@ -1,4 +1,4 @@
-// What a call would take. The expressions are evaluated as ever, but over privileges that are only assumed.
+// The privileges that a call needs. Its expression is evaluated as usual, but over assumed privileges.
 
 import { append } from '../../base/multimap.js';
 import {
@@ -6,88 +6,89 @@ import {
   can,
   type Decision,
   type EngineView,
-  type Expression,
   type Missing,
   type Params,
   type Test,
 } from '../../core/index.js';
 import type { ExplainOptions } from '../explain.js';
-import { byMildness } from '../fix/cost.js';
+import { byLeastPower } from '../fix/least-power.js';
 import { doubtOnGuest } from '../unlisted-guests.js';
-
-export const ARBITRARY_CHOICE =
-  'One of several privileges was chosen to pass the declared check; the handler may want another of them.';
 
 type Assumption = (path: string, privilege: string) => boolean;
 
 /** A call whose `subject` exists. */
-export interface Attempt {
+export interface CallToCheck {
   readonly subject: string;
   readonly test: Test;
   readonly params: Params;
-  /** For objects that will be in a pool by then: the path of that pool, which stands in for theirs. */
-  readonly homes?: Readonly<Record<string, string>>;
+  /** By a new guest's path, the path of the pool on which its privileges are granted. */
+  readonly newGuestPools?: Readonly<Record<string, string>>;
 }
 
-export function keyOf({ path, privilege }: Missing): string {
+/** Identifies a privilege on a path, for sets and maps. */
+export function needKey({ path, privilege }: Missing): string {
   return `${path} ${privilege}`;
 }
 
-export function hasChoice(check: Expression | undefined): boolean {
-  return check?.[0] === 'perm' && check[2].length > 1 && (check as readonly unknown[]).includes('any');
+/** Whether `call` passes if its subject holds exactly what `assume` accepts. */
+export function passesAssuming(view: EngineView, call: CallToCheck, assume: Assumption): boolean {
+  return decideAssuming(view, call, assume).allowed;
 }
 
-export function passesAssuming(view: EngineView, attempt: Attempt, assume: Assumption): boolean {
-  return decideAssuming(view, attempt, assume).allowed;
+/** Every privilege that the call checks and that is not `held`, alternatives included. */
+export function requestedPrivileges(view: EngineView, call: CallToCheck, held: Assumption): Missing[] {
+  const { missing = [] } = decideAssuming(view, call, held);
+  return missing.map(({ path, privilege }) => ({ path: call.newGuestPools?.[path] ?? path, privilege }));
 }
 
-/** Everything that the call asks for beside what is `held`, each alternative included. */
-export function asksOf(view: EngineView, attempt: Attempt, held: Assumption): Missing[] {
-  const { missing = [] } = decideAssuming(view, attempt, held);
-  return missing.map(({ path, privilege }) => ({ path: attempt.homes?.[path] ?? path, privilege }));
+/** A minimal set of the least powerful privileges that let the call pass, beside those `held`. Undefined if none do. */
+export function minimalNeeds(view: EngineView, call: CallToCheck, held: Assumption): Missing[] | undefined {
+  return passesAssuming(view, call, () => true) ? minimalNeedsForAll(view, splitConjunction(call), held) : undefined;
 }
 
-/** The mildest privileges that, beside those `held`, let the call pass; none can be spared. Undefined if none do. */
-export function needsOf(view: EngineView, attempt: Attempt, held: Assumption): Missing[] | undefined {
-  return passesAssuming(view, attempt, () => true) ? mildestFor(view, partsOf(attempt), held) : undefined;
+/** Splits an `and` into its operands. Checked one by one, a thousand VLANs cost no more than a thousand calls. */
+export function splitConjunction(call: CallToCheck): CallToCheck[] {
+  const { test } = call;
+  return test.kind === 'and'
+    ? test.operands.flatMap((operand) => splitConjunction({ ...call, test: operand }))
+    : [call];
 }
 
-/** What must each pass. Taken one by one, a thousand VLANs cost no more than a thousand calls. */
-export function partsOf(attempt: Attempt): Attempt[] {
-  const { test } = attempt;
-  return test.kind === 'and' ? test.operands.flatMap((operand) => partsOf({ ...attempt, test: operand })) : [attempt];
-}
-
-/** Grants all that the attempts ask for, and takes back whatever they pass without, the harshest first. */
-export function mildestFor(view: EngineView, attempts: readonly Attempt[], held: Assumption): Missing[] {
+/** Grants all that `calls` request, and takes back each privilege that they pass without, the strongest first. */
+export function minimalNeedsForAll(view: EngineView, calls: readonly CallToCheck[], held: Assumption): Missing[] {
   const granted = new Map<string, Missing>();
-  const askers = new Map<string, Attempt[]>();
-  for (const attempt of attempts) {
-    for (const ask of asksOf(view, attempt, held)) {
-      granted.set(keyOf(ask), ask);
-      append(askers, keyOf(ask), attempt);
+  const requestedBy = new Map<string, CallToCheck[]>();
+  for (const call of calls) {
+    for (const need of requestedPrivileges(view, call, held)) {
+      granted.set(needKey(need), need);
+      append(requestedBy, needKey(need), call);
     }
   }
   const asked = [...granted.values()];
-  const assume: Assumption = (path, privilege) => granted.has(keyOf({ path, privilege })) || held(path, privilege);
-  for (const need of asked.toSorted(byMildness(view.model)).reverse()) {
-    granted.delete(keyOf(need));
-    if (askers.get(keyOf(need))?.some((each) => !passesAssuming(view, each, assume))) granted.set(keyOf(need), need);
+  const assume: Assumption = (path, privilege) => granted.has(needKey({ path, privilege })) || held(path, privilege);
+  for (const need of asked.toSorted(byLeastPower(view.model)).reverse()) {
+    granted.delete(needKey(need));
+    if (requestedBy.get(needKey(need))?.some((each) => !passesAssuming(view, each, assume)))
+      granted.set(needKey(need), need);
   }
-  return asked.filter((need) => granted.has(keyOf(need)));
+  return asked.filter((need) => granted.has(needKey(need)));
 }
 
-function decideAssuming(view: EngineView, { subject, test, params, homes }: Attempt, assume: Assumption): Decision {
-  const atHome: Assumption = (path, privilege) => assume(homes?.[path] ?? path, privilege);
-  return authorizeAssuming(view, subject, test, params, atHome);
+function decideAssuming(
+  view: EngineView,
+  { subject, test, params, newGuestPools }: CallToCheck,
+  assume: Assumption,
+): Decision {
+  const viaPool: Assumption = (path, privilege) => assume(newGuestPools?.[path] ?? path, privilege);
+  return authorizeAssuming(view, subject, test, params, viaPool);
 }
 
-/** The doubts on the guests that the host does not list, if the call would fail with nothing held on those. */
-export function doubtsOnCall(view: EngineView, attempt: Attempt, { context, host }: ExplainOptions): string[] {
+/** The doubts about guests that the host does not list, if the call depends on a privilege on one of them. */
+export function unlistedGuestDoubts(view: EngineView, call: CallToCheck, { context, host }: ExplainOptions): string[] {
   if (!host?.listedGuests) return [];
-  const { subject } = attempt;
+  const { subject } = call;
   const doubtOn = (path: string): string | undefined => doubtOnGuest(view, subject, path, host);
-  const doubts = new Set(asksOf(view, attempt, () => false).flatMap(({ path }) => doubtOn(path) ?? []));
+  const doubts = new Set(requestedPrivileges(view, call, () => false).flatMap(({ path }) => doubtOn(path) ?? []));
   const isSure: Assumption = (path, privilege) => !doubtOn(path) && can(view, subject, path, privilege, context);
-  return doubts.size === 0 || passesAssuming(view, attempt, isSure) ? [] : [...doubts];
+  return doubts.size === 0 || passesAssuming(view, call, isSure) ? [] : [...doubts];
 }

@@ -1,22 +1,26 @@
-// Changes as the lines that a person would type.
-
 import { append } from '../../base/multimap.js';
 import { shellLine } from '../../base/shell.js';
 import { type Change, type Model, type Token, type User, userOfToken } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
 import { systemOf } from '../../system-api/registry.js';
 
+/** A grant or a revoke. */
 export type EntryChange = Extract<Change, { op: 'grant' | 'revoke' }>;
 
-/** In the order of `changes`, but entries come last, and those that can share a line do. */
-export function commandsFor(model: Model, changes: readonly Proposal[]): string[] {
-  const program = systemOf(model).programFor?.(changes) ?? 'permtree';
-  const entries = changes.filter((change): change is EntryChange => change.op === 'grant' || change.op === 'revoke');
-  const others = changes.filter((change) => change.op !== 'grant' && change.op !== 'revoke');
-  return [...others.map(wordsOf), ...aclWords(entries)].map((words) => shellLine([program, ...words]));
+/** Whether `change` is a grant or a revoke. */
+export function isEntryChange(change: Change): change is EntryChange {
+  return change.op === 'grant' || change.op === 'revoke';
 }
 
-function wordsOf(change: Exclude<Proposal, EntryChange>): string[] {
+/** The commands in the order of `changes`, except that entries come last, and share a command where they can. */
+export function commandsFor(model: Model, changes: readonly Proposal[]): string[] {
+  const program = systemOf(model).programFor?.(changes) ?? 'permtree';
+  const entries = changes.filter(isEntryChange);
+  const others = changes.filter((change) => !isEntryChange(change));
+  return [...others.map(recordWords), ...aclWords(entries)].map((words) => shellLine([program, ...words]));
+}
+
+function recordWords(change: Exclude<Proposal, EntryChange>): string[] {
   const verb = change.op.startsWith('add') ? 'add' : 'modify';
   const { id } = change;
   if (change.op === 'addPool') return command(['pool', verb], [id], {});
@@ -33,11 +37,10 @@ function aclWords(entries: readonly EntryChange[]): string[][] {
     append(bySubject, JSON.stringify([entry.op, entry.path, entry.propagate, entry.expires, entry.subject]), entry);
   const byRoles = new Map<string, EntryChange[][]>();
   for (const own of bySubject.values()) {
-    append(
-      byRoles,
-      JSON.stringify(own.map(({ op, path, propagate, expires, role }) => [op, path, propagate, expires, role])),
-      own,
+    const key = JSON.stringify(
+      own.map(({ op, path, propagate, expires, role }) => [op, path, propagate, expires, role]),
     );
+    append(byRoles, key, own);
   }
   return Array.from(byRoles.values(), (alike) => {
     const [own] = alike as [[EntryChange]];
@@ -45,7 +48,7 @@ function aclWords(entries: readonly EntryChange[]): string[][] {
     const subjects = alike.map(([first]) => first?.subject ?? '');
     const named = (kind: string): string | undefined =>
       subjects
-        .filter((each) => kindOf(each) === kind)
+        .filter((each) => subjectType(each) === kind)
         .map((each) => each.replace(/^@/, ''))
         .join(',') || undefined;
     return command(['acl', op === 'grant' ? 'modify' : 'delete'], [path], {
@@ -59,7 +62,7 @@ function aclWords(entries: readonly EntryChange[]): string[][] {
   });
 }
 
-function kindOf(subject: string): string {
+function subjectType(subject: string): string {
   return subject.startsWith('@') ? 'group' : subject.includes('!') ? 'token' : 'user';
 }
 

@@ -4,6 +4,7 @@ import { type EngineView, hasExpired, userOfToken } from '../../core/index.js';
 import type { Report } from '../../system-api/finding.js';
 import { hasEntries, isNamedInAllow } from '../ungranted.js';
 
+/** Finds expired accounts, unseparated tokens of a superuser, and separated tokens without entries. */
 export function* lintAccounts(view: EngineView): Iterable<Report> {
   for (const account of [...view.users.records(), ...view.tokens.records()]) {
     if (!hasExpired(account)) continue;
@@ -36,8 +37,8 @@ export function* lintAccounts(view: EngineView): Iterable<Report> {
   }
 }
 
-/** Mentions of users and groups that do not exist. */
-export function* lintMentions({ subjects, entries }: EngineView): Iterable<Report> {
+/** Finds entries and memberships of users and groups that do not exist. */
+export function* lintDanglingNames({ subjects, entries }: EngineView): Iterable<Report> {
   for (const subject of subjects.all()) {
     if (subject.standing !== 'mentioned') continue;
     const { name } = subject;
@@ -46,25 +47,15 @@ export function* lintMentions({ subjects, entries }: EngineView): Iterable<Repor
     for (const path of subject.paths) {
       for (const { role } of entries.grantsOn(path, subject)) {
         const entry = { path, subject: name, role };
+        const message = `${name} ${danger} ${role} on ${path}`;
         const advice = 'Revoke the entry, or correct the name. Proxmox revokes it only once the name exists again.';
-        yield {
-          code,
-          ...entry,
-          message: `${name} ${danger} ${role} on ${path}`,
-          advice,
-          changes: [{ op: 'revoke', ...entry }],
-        };
+        yield { code, ...entry, message, advice, changes: [{ op: 'revoke', ...entry }] };
       }
     }
     for (const group of subject.groups) {
       const message = `${name} ${danger} the rights of ${group.name}`;
-      yield {
-        code,
-        subject: name,
-        group: group.name.slice(1),
-        message,
-        advice: "Take it out of the group's members, or correct the name.",
-      };
+      const advice = "Take it out of the group's members, or correct the name.";
+      yield { code, subject: name, group: group.name.slice(1), message, advice };
     }
   }
 }

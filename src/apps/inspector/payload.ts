@@ -1,7 +1,7 @@
 // A config as the page gets it: in the page itself, or from the server.
 
 import type { ApiSpec } from '../../api-spec/api-spec.js';
-import { PermtreeError } from '../../base/errors.js';
+import { tryOrUndefined } from '../../base/errors.js';
 import { type Config, type Engine, type Model, viewOf } from '../../core/index.js';
 import { describeModel, type ModelDescription, modelFrom } from '../../system-api/description.js';
 import type { Finding, Site } from '../../system-api/finding.js';
@@ -10,13 +10,14 @@ import { engineFrom, type Kept, keptOf } from '../../system-api/kept.js';
 import { systemOf } from '../../system-api/registry.js';
 import { DEFAULT_SYSTEM } from '../../systems/table.js';
 
-/** Where the server offers it. */
+/** Where the server offers the payload. */
 export const PAYLOAD_PATH = 'inspector/config';
 
+/** A config, with what the page shows about its source. */
 export interface Payload extends Partial<Kept> {
   readonly title: string;
   readonly model: ModelDescription;
-  /** As a user.cfg where that can hold it, which is half the size. A world needs none, nor does a config that `userCfg` holds. */
+  /** As a user.cfg where possible, which is half the size. Absent with a world, or if `userCfg` holds it. */
   readonly config?: string | Config;
   /** The file that the config was read from, without its secrets. */
   readonly userCfg?: string;
@@ -24,7 +25,7 @@ export interface Payload extends Partial<Kept> {
   readonly lines?: Readonly<Record<string, number | undefined>>;
   /** What the command warned of as it read the config, other than `dropped`. */
   readonly warnings?: readonly string[];
-  /** Findings about text that the original file had, and the config has not. */
+  /** Findings about text of the original file that was dropped on reading it. */
   readonly dropped?: readonly Finding[];
   /** For calls: the facts of the host that the config is from, and its endpoints if they are not the built-in ones. */
   readonly host?: Host;
@@ -37,7 +38,7 @@ export interface Start {
   readonly isLive?: true;
 }
 
-/** Second-factor keys are always left out. Without `withPeople`, so is all that describes a user, token or group. */
+/** Builds a payload without second-factor keys. Unless `withPeople`, it also lacks names, emails and comments. */
 export function payloadOf(engine: Engine, title: string, withPeople = true): Payload {
   const { users, tokens, groups, ...rest } = engine.toConfig();
   const config = {
@@ -48,11 +49,11 @@ export function payloadOf(engine: Engine, title: string, withPeople = true): Pay
     groups: groups.map((group) => (withPeople ? group : { ...group, comment: undefined })),
     ...rest,
   };
-  const contents = keptOf(viewOf(engine), config) ?? { config: asFile(engine.model, config) || config };
+  const contents = keptOf(viewOf(engine), config) ?? { config: formatAsUserCfg(engine.model, config) || config };
   return { title, model: describeModel(engine.model), ...contents };
 }
 
-/** Only what it takes to find and decide a call. */
+/** The parts of a spec that are needed to match and decide a call. */
 export function briefSpec({ basePath, endpoints }: ApiSpec): ApiSpec {
   const brief = endpoints.map(({ summary: _, parameters = {}, ...endpoint }) => {
     const resting = Object.keys(parameters).filter((name) => parameters[name]?.rest);
@@ -64,7 +65,8 @@ export function briefSpec({ basePath, endpoints }: ApiSpec): ApiSpec {
   return { version: 1, basePath, endpoints: brief };
 }
 
-export function engineOf({ model: description, userCfg, config = userCfg, world, additions }: Payload): Engine {
+/** Builds the engine that a payload describes. */
+export function loadEngine({ model: description, userCfg, config = userCfg, world, additions }: Payload): Engine {
   const model = modelFrom(description);
   return engineFrom({
     model,
@@ -79,13 +81,8 @@ export function siteKey({ subject, path, role, group }: Site): string {
   return JSON.stringify([subject, path, role, group]);
 }
 
-/** `config` as a user.cfg, if that can hold it. */
-export function asFile(model: Model, config: Config): string | undefined {
-  try {
-    const wouldLose = config.entries.some(({ subject }) => model.superusers.includes(subject));
-    return wouldLose ? undefined : systemOf(model).file?.format(config);
-  } catch (error) {
-    if (error instanceof PermtreeError) return undefined;
-    throw error;
-  }
+/** `config` as a user.cfg, or undefined if that format cannot hold it. */
+export function formatAsUserCfg(model: Model, config: Config): string | undefined {
+  const wouldLose = config.entries.some(({ subject }) => model.superusers.includes(subject));
+  return wouldLose ? undefined : tryOrUndefined(() => systemOf(model).file?.format(config));
 }

@@ -3,22 +3,27 @@
 import { LIMITS } from '../../base/limits.js';
 import { quote } from '../../base/quote.js';
 import { type Catalog, EVERYONE, LATEST_EXPIRY, type NameKind, nameProblem } from '../../core/index.js';
-import { Misfit, optional, type Parameter, text } from './parameters.js';
+import { InvalidValue, optional, type Parameter, text } from './parameters.js';
 
-export function nameOf(kind: NameKind, description: string): Parameter<string> {
+/** A parameter that names a user, group, role, pool or token which should exist. */
+export function existingName(kind: NameKind, description: string): Parameter<string> {
   return {
     kind: 'text',
     description,
     refersTo: kind,
-    isSpaced: ({ rules }) => rules.nameProblem(kind, 'a b') === undefined,
-    read: (name, { rules }) => checked(kind, name, nameProblem(rules, kind, name)),
+    mayContainSpace: ({ rules }) => rules.nameProblem(kind, 'a b') === undefined,
+    read: (name, { rules }) => requireValidName(kind, name, nameProblem(rules, kind, name)),
   };
 }
 
-/** The name of something that is being added meets stricter rules than one from an old file. */
-export function newNameOf(kind: NameKind, description: string): Parameter<string> {
+/** A parameter that names something to add. It has stricter rules than a name from an old file. */
+export function newName(kind: NameKind, description: string): Parameter<string> {
   const read = (name: string, { rules }: Catalog): string =>
-    checked(kind, name, nameProblem(rules, kind, name) ?? rules.newNameProblem(kind, name) ?? dotProblem(name));
+    requireValidName(
+      kind,
+      name,
+      nameProblem(rules, kind, name) ?? rules.newNameProblem(kind, name) ?? dotProblem(name),
+    );
   return { kind: 'text', description, read };
 }
 
@@ -26,22 +31,24 @@ function dotProblem(name: string): string | undefined {
   return name === '.' || name === '..' ? 'no URL could name it' : undefined;
 }
 
-function checked(kind: NameKind, name: string, problem: string | undefined): string {
+function requireValidName(kind: NameKind, name: string, problem: string | undefined): string {
   if (problem === undefined) return name;
   const explanation = `invalid ${kind} name ${quote(name)}: ${problem}`;
-  throw new Misfit(`invalid format - value ${quote(name)} does not look like a valid ${kind} name`, explanation);
+  throw new InvalidValue(`invalid format - value ${quote(name)} does not look like a valid ${kind} name`, explanation);
 }
 
-/** Spaces alone count as none. Proxmox trims the fields of its file, and clients rely on that to clear one. */
-export function freeText(description: string, most?: number): Parameter<string | undefined> {
-  const parameter = text(description, most);
+/** An optional text. A value of only spaces is empty: Proxmox trims it, and clients clear a field that way. */
+export function freeText(description: string, maxLength?: number): Parameter<string | undefined> {
+  const parameter = text(description, maxLength);
   return optional({
     ...parameter,
     read: (value, catalog) => (/^ +$/.test(value) ? '' : parameter.read(value, catalog)),
   });
 }
 
-export const USERID = nameOf('user', 'the user, as NAME@REALM');
+/** An existing user. */
+export const USERID = existingName('user', 'the user, as NAME@REALM');
+/** A record's comment. */
 export const COMMENT = freeText('a comment; an empty one, or one of only spaces, removes it');
 
 /** A user; or `*`, in a model that has it. */
@@ -50,6 +57,7 @@ export const USER_OR_EVERYONE: Parameter<string> = {
   read: (name, catalog) => (name === EVERYONE && catalog.rules.everyone ? name : USERID.read(name, catalog)),
 };
 
+/** An expiry in Unix seconds. */
 export const EXPIRE: Parameter<number | undefined> = {
   kind: 'integer',
   description: 'when it expires, in Unix seconds; 0 for never',
@@ -57,18 +65,18 @@ export const EXPIRE: Parameter<number | undefined> = {
   read(value) {
     if (/^\d+$/.test(value) && Number(value) <= LATEST_EXPIRY) return Number(value);
     const expected = `expected Unix seconds, as \`date +%s\` prints them, or 0 for never; not ${quote(value)}`;
-    throw new Misfit(`type check ('integer') failed - got ${quote(value)}`, expected);
+    throw new InvalidValue(`type check ('integer') failed - got ${quote(value)}`, expected);
   },
 };
 
-/** Its value is the hash, so that no operation sees a password, and no lock is held while one is hashed. */
+/** A password, read as its hash: no operation sees a password, and no lock is held during the hashing. */
 export const PASSWORD: Parameter<string> = {
   kind: 'password',
   description: 'the password',
   async read(password) {
     const { least, most } = LIMITS.password;
     const { length } = [...password];
-    if (length < least || length > most) throw new Misfit(`a password has ${least} to ${most} characters`);
+    if (length < least || length > most) throw new InvalidValue(`a password has ${least} to ${most} characters`);
     return (await import('../../store/credentials.js')).hashPassword(password);
   },
 };

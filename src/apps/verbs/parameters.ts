@@ -1,29 +1,33 @@
-// The parameters of operations. A command line and a request give them alike, as text.
+// The parameters of operations. A command line and a request both give them as text.
 
+import { flagOf } from '../../base/flag.js';
 import { didYouMean } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Catalog, NameKind } from '../../core/index.js';
-import { badParameters, type Fault } from './errors.js';
+import { badParameters, type ParameterProblem } from './errors.js';
 
+/** How one parameter is described and parsed. */
 export interface Parameter<T = unknown> {
   readonly kind: 'text' | 'list' | 'flag' | 'integer' | 'password';
   readonly description: string;
   readonly optional?: boolean;
-  /** What a value names, if that exists already, and so may have another name in the engine. */
+  /** The kind of existing thing that a value names. The engine may know that thing by another name. */
   readonly refersTo?: NameKind | 'path';
-  /** Whether a value may hold a space, so that only commas part a list of them. */
-  readonly isSpaced?: (catalog: Catalog) => boolean;
-  /** Throws a `Misfit` if the text is not acceptable. */
+  /** Whether a value may contain a space, so that a list of such values is split only at commas. */
+  readonly mayContainSpace?: (catalog: Catalog) => boolean;
+  /** Parses the text, or throws `InvalidValue`. */
   readonly read: (text: string, catalog: Catalog) => T | Promise<T>;
 }
 
+/** An operation's parameters, by name. */
 export type Parameters = Readonly<Record<string, Parameter>>;
+/** The parsed values of the parameters `P`. */
 export type Values<P extends Parameters> = {
   readonly [Name in keyof P]: P[Name] extends Parameter<infer T> ? T : never;
 };
 
-/** A value that its parameter does not take. */
-export class Misfit extends Error {
+/** A value that its parameter does not accept. */
+export class InvalidValue extends Error {
   readonly explanation: string | undefined;
 
   constructor(problem: string, explanation?: string) {
@@ -32,66 +36,60 @@ export class Misfit extends Error {
   }
 }
 
-const FLAGS = new Map([
-  ...['1', 'true', 'yes', 'on'].map((word) => [word, true] as const),
-  ...['0', 'false', 'no', 'off'].map((word) => [word, false] as const),
-]);
-
-/** The truth that a word such as `1` or `off` stands for. */
-export function flagOf(word: string): boolean | undefined {
-  return FLAGS.get(word.toLowerCase());
-}
-
+/** `parameter`, which may be left out. */
 export function optional<T>(parameter: Parameter<T>): Parameter<T | undefined> {
   return { ...parameter, optional: true };
 }
 
+/** An optional boolean. */
 export function flag(description: string): Parameter<boolean | undefined> {
   const read = (word: string): boolean => {
     const value = flagOf(word);
     if (value !== undefined) return value;
     const expected = `expected 0 or 1 (or true, false, yes, no, on, off), not ${quote(word)}`;
-    throw new Misfit(`type check ('boolean') failed - got ${quote(word)}`, expected);
+    throw new InvalidValue(`type check ('boolean') failed - got ${quote(word)}`, expected);
   };
   return { kind: 'flag', description, optional: true, read };
 }
 
-export function text(description: string, most: number = Number.POSITIVE_INFINITY): Parameter<string> {
+/** A text of at most `maxLength` characters. */
+export function text(description: string, maxLength: number = Number.POSITIVE_INFINITY): Parameter<string> {
   const read = (value: string): string => {
-    if (value.length > most && [...value].length > most) throw new Misfit(`value may only be ${most} characters long`);
-    if (/\p{Cs}/u.test(value)) throw new Misfit('value holds half a surrogate pair');
+    if (value.length > maxLength && [...value].length > maxLength)
+      throw new InvalidValue(`value may only be ${maxLength} characters long`);
+    if (/\p{Cs}/u.test(value)) throw new InvalidValue('value holds half a surrogate pair');
     return value;
   };
   return { kind: 'text', description, read };
 }
 
-/** The value is not repeated in the error. */
+/** A text that matches `pattern`. The error states `rule`, and does not repeat the value. */
 export function matching(pattern: RegExp, rule: string, description: string): Parameter<string> {
   const read = (value: string): string => {
-    if (!pattern.test(value)) throw new Misfit(`invalid format - ${rule}`, rule);
+    if (!pattern.test(value)) throw new InvalidValue(`invalid format - ${rule}`, rule);
     return value;
   };
   return { kind: 'text', description, read };
 }
 
-/** Items are parted by commas, semicolons or white space. One that is repeated counts once. */
-export function listOf(item: Parameter<string>, description: string): Parameter<string[]> {
+/** A list, split at commas, semicolons or white space. A repeated item counts once. */
+export function list(item: Parameter<string>, description: string): Parameter<string[]> {
   const read = (value: string, catalog: Catalog): Promise<string[]> =>
     Promise.all(
-      [...new Set(value.split(item.isSpaced?.(catalog) ? /\s*,\s*/ : /[,;\s\0]+/))]
+      [...new Set(value.split(item.mayContainSpace?.(catalog) ? /\s*,\s*/ : /[,;\s\0]+/))]
         .filter(Boolean)
         .map(async (each) => item.read(each, catalog)),
     );
   return { kind: 'list', description, refersTo: item.refersTo, read };
 }
 
-/** Throws one error that names every parameter at fault. */
+/** Parses `given`. Throws one error that names every invalid parameter. */
 export async function readValues<P extends Parameters>(
   parameters: P,
   given: Readonly<Record<string, string | undefined>>,
   catalog: Catalog,
 ): Promise<Values<P>> {
-  const faults: Fault[] = Object.keys(given)
+  const problems: ParameterProblem[] = Object.keys(given)
     .filter((name) => !Object.hasOwn(parameters, name))
     .map((name) => ({
       // JSON that is sent as a form is one long name, which may hold a password.
@@ -103,12 +101,13 @@ export async function readValues<P extends Parameters>(
     const value = given[name];
     try {
       if (value !== undefined) values[name] = await parameter.read(value, catalog);
-      else if (!parameter.optional) throw new Misfit('property is missing and it is not optional', 'it is required');
+      else if (!parameter.optional)
+        throw new InvalidValue('property is missing and it is not optional', 'it is required');
     } catch (error) {
-      if (!(error instanceof Misfit)) throw error;
-      faults.push({ name, problem: error.message, explanation: error.explanation });
+      if (!(error instanceof InvalidValue)) throw error;
+      problems.push({ name, problem: error.message, explanation: error.explanation });
     }
   }
-  if (faults.length > 0) throw badParameters(...faults);
+  if (problems.length > 0) throw badParameters(...problems);
   return values as Values<P>;
 }

@@ -1,15 +1,15 @@
-// The entries that will expire: which bear on a path, and how one is shown.
+// Finds and shows the entries that will expire.
 
 import type { JSX } from 'preact';
 import { formatSeconds } from '../../../base/time.js';
 import { type Entry, entryOf, levelsOf } from '../../../core/index.js';
 import { Name } from './name.js';
+import type { OpenConfig } from './open-config.js';
 import { Path } from './path.js';
-import { useWording } from './voice.js';
-import type { World } from './world.js';
+import { useWording } from './wording.js';
 
-/** The entries that decide what the caller holds on `path`, and will expire. Which decide is the same for any privilege. */
-export function expiringFor({ engine, view }: World, caller: string, path: string): Entry[] {
+/** The expiring entries that decide for the caller on `path`. The same entries decide every privilege. */
+export function expiringFor({ engine, view }: OpenConfig, caller: string, path: string): Entry[] {
   const [privilege] = engine.model.privileges;
   if (!view.clock.hasDeadlines || privilege === undefined) return [];
   const [own] = engine.explain(caller, path, privilege).sides;
@@ -17,7 +17,7 @@ export function expiringFor({ engine, view }: World, caller: string, path: strin
 }
 
 /** Anyone's entries that reach `path`, from above or by a link, and will expire. */
-export function expiringOn({ view }: World, path: string): Entry[] {
+export function expiringOn({ view }: OpenConfig, path: string): Entry[] {
   const { clock, entries, links, model } = view;
   clock.tick();
   if (!clock.hasDeadlines) return [];

@@ -4,16 +4,17 @@ import { append } from '../../../base/multimap.js';
 import { hasExpired } from '../../../core/index.js';
 import type { Finding } from '../../../system-api/finding.js';
 import { Commands } from './commands.js';
-import { Name } from './name.js';
+import { Name, Paragraph } from './name.js';
+import type { OpenConfig } from './open-config.js';
 import { Paged } from './paged.js';
-import { hrefTo, type Scene, type Selection } from './selection.js';
-import { useWording } from './voice.js';
-import type { World } from './world.js';
+import { hrefTo, type Selection, type ViewProps } from './selection.js';
+import { useWording } from './wording.js';
 
-export function FindingsView({ world, selection }: Scene): JSX.Element {
+/** The lint findings, filtered by code. */
+export function FindingsView({ config, selection }: ViewProps): JSX.Element {
   // On a large config linting takes a moment, so the view is drawn first.
   const [findings, setFindings] = useState<readonly Finding[]>();
-  useEffect(() => setFindings(world.findings()), [world]);
+  useEffect(() => setFindings(config.findings()), [config]);
   if (!findings) return <p role="status">Checking…</p>;
   if (findings.length === 0) return <p role="status">Nothing was found.</p>;
 
@@ -32,37 +33,26 @@ export function FindingsView({ world, selection }: Scene): JSX.Element {
         ))}
       </ul>
       <Paged key={code} items={byCode.get(code ?? '') ?? findings} size={25} class="cards">
-        {(finding) => <Card finding={finding} place={placeOf(world, finding)} />}
+        {(finding) => <Card finding={finding} link={findingLink(config, finding)} />}
       </Paged>
     </>
   );
 }
 
-function Card({
-  finding: { code, line, message, fix },
-  place,
-}: {
-  finding: Finding;
-  place: Selection | undefined;
-}): JSX.Element {
+function Card({ finding, link }: { finding: Finding; link: Selection | undefined }): JSX.Element {
+  const { code, line, message, fix } = finding;
   const wording = useWording();
+  const target = [link?.subject && wording.subject(link.subject), link?.path && wording.path(link.path)];
   return (
     <>
       <h3>
         {code} {line !== undefined && <small>line {line}</small>}
       </h3>
-      <p>
-        <Name text={message} />
-      </p>
-      {place && (
+      <Paragraph text={message} />
+      {link && (
         <p>
-          <a href={hrefTo(place)}>
-            Show{' '}
-            <Name
-              text={[place.subject && wording.subject(place.subject), place.path && wording.path(place.path)]
-                .filter(Boolean)
-                .join(' on ')}
-            />
+          <a href={hrefTo(link)}>
+            Show <Name text={target.filter(Boolean).join(' on ')} />
           </a>
         </p>
       )}
@@ -72,16 +62,16 @@ function Card({
   );
 }
 
-/** A role's place is where it is first used, and a missing member's is where their group has an entry. */
-function placeOf({ view }: World, finding: Finding): Selection | undefined {
+/** Where a finding links to: for a role, its first use; for a missing member, an entry of their group. */
+function findingLink({ view }: OpenConfig, finding: Finding): Selection | undefined {
   const { subject, path } =
-    finding.path === undefined && !view.callers.has(finding.subject ?? '') ? firstUseOf(view, finding) : finding;
+    finding.path === undefined && !view.callers.has(finding.subject ?? '') ? findFirstUse(view, finding) : finding;
   if (subject !== undefined && view.callers.has(subject))
     return { view: undefined, subject, path, privilege: undefined };
   return path === undefined ? undefined : { view: 'path', subject: undefined, path, privilege: undefined };
 }
 
-function firstUseOf({ entries }: World['view'], { role, group }: Finding): { subject?: string; path?: string } {
+function findFirstUse({ entries }: OpenConfig['view'], { role, group }: Finding): { subject?: string; path?: string } {
   if (role === undefined && group === undefined) return {};
   for (const entry of entries.all())
     if (!hasExpired(entry) && (entry.role === role || entry.subject === `@${group}`)) return entry;

@@ -2,9 +2,9 @@
 
 import type { JSX, TargetedSubmitEvent } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
+import type { OpenConfig } from './open-config.js';
 import { fetchConfig, NO_ANSWER } from './poll.js';
 import { Problem } from './problem.js';
-import type { World } from './world.js';
 
 /** In milliseconds. */
 const POLL_INTERVAL = 2000;
@@ -16,20 +16,20 @@ const SIGN_IN_TIMEOUT = 10_000;
 const SIGN_OUTS = 'permtree-sign-out';
 
 interface Status {
-  readonly world?: World;
-  /** Why there is no world, or why it may be out of date. */
+  readonly config?: OpenConfig;
+  /** Why there is no config, or why it may be out of date. */
   readonly problem?: string;
   readonly needsSignIn?: boolean;
 }
 
 interface Live extends Status {
-  /** Goes on with a token's header, or without one by the cookie. */
+  /** Starts polling again, with a token's header, or else with the ticket's cookie. */
   readonly restart: (authorization?: string) => void;
   /** Forgets the config and the credential, without a request. */
   readonly signOut: () => void;
 }
 
-/** A token's secret is kept only in memory. */
+/** Polls the server for its config. A token's secret is kept only in memory. */
 export function useLive(): Live {
   const [session, setSession] = useState<{ authorization?: string } | undefined>({});
   const [status, setStatus] = useState<Status>({});
@@ -49,15 +49,15 @@ export function useLive(): Live {
   useLayoutEffect(() => {
     if (!session) return;
     let [isOver, tag, timer, answeredAt] = [false, '', 0, Date.now()];
-    let world: World | undefined;
+    let config: OpenConfig | undefined;
     const show = (problem: string | undefined): void =>
       setStatus((last) =>
-        last.world === world && last.problem === problem
+        last.config === config && last.problem === problem
           ? last
-          : { world, problem, needsSignIn: !world && last.needsSignIn },
+          : { config, problem, needsSignIn: !config && last.needsSignIn },
       );
     const warn = (cause: string): void =>
-      show(`${world ? 'This may be out of date' : 'There is no config to show'}: ${cause}.`);
+      show(`${config ? 'This may be out of date' : 'There is no config to show'}: ${cause}.`);
     const poll = async (): Promise<void> => {
       const reply = await fetchConfig(tag, session.authorization);
       if (isOver) return;
@@ -68,7 +68,7 @@ export function useLive(): Live {
       }
       if (reply.kind === 'failed') warn(reply.message);
       else {
-        [tag, world] = [reply.tag, reply.world ?? world];
+        [tag, config] = [reply.tag, reply.config ?? config];
         const isSkewed = Math.abs(reply.clockSkew) > MAX_CLOCK_SKEW;
         show(
           isSkewed
@@ -79,7 +79,7 @@ export function useLive(): Live {
       timer = window.setTimeout(poll, POLL_INTERVAL);
     };
     poll();
-    // It reads the clock, so that it also notices the time that a laptop sleeps.
+    // The watchdog compares clock times, so that it also notices when a laptop has slept.
     const watchdog = setInterval(() => Math.abs(Date.now() - answeredAt) > MAX_STALENESS && warn(NO_ANSWER), 500);
     return () => {
       isOver = true;
@@ -105,14 +105,13 @@ function setTicket(ticket: string | undefined): void {
   document.cookie = [`PVEAuthCookie=${ticket ?? ''}`, ...attributes].filter(Boolean).join('; ');
 }
 
+/** The form for a password or a token's secret. */
 export function SignIn({ live }: { live: Live }): JSX.Element {
   const [problem, setProblem] = useState<string>();
   async function submit(event: TargetedSubmitEvent<HTMLFormElement>): Promise<void> {
     event.preventDefault();
-    const { username = '', password = '' } = Object.fromEntries(new FormData(event.currentTarget)) as Record<
-      string,
-      string
-    >;
+    const fields = Object.fromEntries(new FormData(event.currentTarget));
+    const { username = '', password = '' } = fields as Record<string, string>;
     setProblem(undefined);
     // A header takes bytes.
     if (username.includes('!'))

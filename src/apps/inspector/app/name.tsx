@@ -4,9 +4,9 @@ import { printable } from '../../../base/quote.js';
 /** A segment of a path as `shownPath` writes its text. */
 const QUOTED_SEGMENT = /(?<=\/)("(?:[^"\\]|\\.)+")/;
 
-/** Users' text. Invisible characters are spelled out, and its direction cannot leak into ours. */
+/** Text that may hold users' names. Invisible characters are spelled out, and its direction is isolated. */
 export function Name({ text }: { text: string }): JSX.Element {
-  // Each segment stands apart, or two that run from right to left would swap places.
+  // Each quoted segment is isolated, or two that run from right to left would swap places.
   const parts = printable(text).split(QUOTED_SEGMENT);
   return (
     <bdi>
@@ -31,5 +31,14 @@ export function Breakable({ text }: { text: string }): JSX.Element {
         .split(/(?=[._!])/)
         .flatMap((part, at) => [<wbr key={at} />, part])}
     </bdi>
+  );
+}
+
+/** A paragraph of text that may hold users' names. */
+export function Paragraph({ text, class: style }: { text: string; class?: string }): JSX.Element {
+  return (
+    <p class={style}>
+      <Name text={text} />
+    </p>
   );
 }

@@ -1,19 +1,13 @@
-import type { ComponentChildren, JSX } from 'preact';
+import type { JSX, RenderableProps } from 'preact';
 import { sorted } from '../../../base/order.js';
 import { Breakable } from './name.js';
 
 /** A longer list of privileges is folded. */
-export const MOST_LISTED = 30;
+export const MAX_LISTED = 30;
 
-/** Privileges after a label: a few in a sentence, and many folded, in columns. */
-export function PrivilegeList({
-  names,
-  children,
-}: {
-  names: readonly string[];
-  children?: ComponentChildren;
-}): JSX.Element {
-  if (names.length <= MOST_LISTED)
+/** Privileges after a label: a few in a sentence, or many in folded columns. */
+export function PrivilegeList({ names, children }: RenderableProps<{ names: readonly string[] }>): JSX.Element {
+  if (names.length <= MAX_LISTED)
     return (
       <p>
         {children} {names.join(', ')}

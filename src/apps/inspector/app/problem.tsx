@@ -1,7 +1,9 @@
 import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
 import { PermtreeError } from '../../../base/errors.js';
 import { inFull } from '../../../base/near-miss.js';
 
+/** An alert, if there is a message. */
 export function Problem({ message }: { message: string | undefined }): JSX.Element | null {
   return message ? (
     <p role="alert" class="problem">
@@ -10,12 +12,22 @@ export function Problem({ message }: { message: string | undefined }): JSX.Eleme
   ) : null;
 }
 
-/** The value of `step`, or the message of the error of ours that it throws. */
-export function attempt<T>(step: () => T): { value?: T; problem?: string } {
+interface ValueOrProblem<T> {
+  readonly value?: T;
+  readonly problem?: string;
+}
+
+/** The value of `step`, or the message of the `PermtreeError` that it throws. */
+export function attempt<T>(step: () => T): ValueOrProblem<T> {
   try {
     return { value: step() };
   } catch (error) {
     if (error instanceof PermtreeError) return { problem: inFull(error) };
     throw error;
   }
+}
+
+/** `attempt`, run again only when one of `inputs` changes. */
+export function useAttempt<T>(step: () => T, inputs: readonly unknown[]): ValueOrProblem<T> {
+  return useMemo(() => attempt(step), inputs);
 }

@@ -1,19 +1,19 @@
-// What is known of each endpoint's handler, whichever list the endpoint comes from. A host's own list marks only some of
-// the handlers that check more or cut a list, so its descriptions are not relied on.
+// What is known of each endpoint's handler, whichever spec the endpoint comes from. A host's own spec marks only some
+// of the handlers that check more or filter a list, so its descriptions are not relied on.
 
 import { type Endpoint, nameOf } from '../../../api-spec/api-spec.js';
 import { builtInSpec } from '../../../api-spec/packaged.js';
 import type { Model, Permissions } from '../../../core/index.js';
 import type { KnownEndpoint } from '../../../system-api/handlers.js';
 import { proxmox8 } from '../model.js';
-import { perm } from './asks.js';
-import { own } from './call.js';
+import { getOwn } from './call.js';
+import { perm } from './checks.js';
 import { CONTAINER, VM } from './rule.js';
 import { RULES } from './rules.js';
 import { UNCHECKED } from './unchecked.js';
 
-/** The handlers that refuse nobody, but may leave a part of the reply out in a way that no spec's `filters` state. */
-const CUT_LISTS = [
+/** The handlers that refuse nobody, but may filter their reply in a way that no spec's `filters` state. */
+const FILTERED_LISTS = [
   '/access/tfa',
   '/cluster/backup-info/not-backed-up',
   '/cluster/backup/{id}/included_volumes',
@@ -41,10 +41,10 @@ const CUT_LISTS = [
   `${VM}/firewall/refs`,
 ].map((path) => `GET ${path}`);
 
-/** These have a rule only to say which lists they cut. */
+/** The endpoints whose rule only says which lists they filter. */
 const FILTERING = ['GET /cluster/resources', 'GET /nodes/{node}/storage/{storage}/content'];
 
-const MAY_BE_CUT = 'The reply leaves out what the caller may not see.';
+const MAY_BE_FILTERED = 'The reply leaves out what the caller may not see.';
 const HAS_RULE = "What else it takes depends on the call's parameters, or on its guest.";
 const NOT_KNOWN = 'What its handler checks is not known.';
 
@@ -63,21 +63,24 @@ export function describeEndpoint(endpoint: Endpoint, model: Model): KnownEndpoin
     // Proxmox lets anyone reach the handlers that create a guest. The built-in specs declare what those ask for.
     handlerCheck: declared.user === 'all' && !ours?.permissions.user ? ours?.permissions.check : undefined,
   };
-  const words = ours ? ours.permissions.description : theirs;
-  const beyond = CUT_LISTS.includes(name) ? { cut: words ?? MAY_BE_CUT } : { doubt: doubtOn(endpoint, words, !!ours) };
-  return { ...known, ...beyond, ...(model === proxmox8 && inPve8(name, declared)) };
+  const description = ours ? ours.permissions.description : theirs;
+  const beyond = FILTERED_LISTS.includes(name)
+    ? { cut: description ?? MAY_BE_FILTERED }
+    : { doubt: handlerDoubt(endpoint, description, !!ours) };
+  return { ...known, ...beyond, ...(model === proxmox8 && pve8Overrides(name, declared)) };
 }
 
-/** `words` describe the endpoint's permissions. The built-in specs have such words for every handler that checks more. */
-function doubtOn(endpoint: Endpoint, words: string | undefined, isBuiltIn: boolean): string | undefined {
+/** What else may refuse a call. The built-in specs have a `description` for every handler that checks more. */
+function handlerDoubt(endpoint: Endpoint, description: string | undefined, isBuiltIn: boolean): string | undefined {
   const name = nameOf(endpoint);
-  if (FILTERING.includes(name) || own(UNCHECKED, endpoint.path)?.split(' ').includes(endpoint.method)) return undefined;
-  if (own(RULES, name)) return words ?? HAS_RULE;
-  return isBuiltIn ? words : (words ?? NOT_KNOWN);
+  if (FILTERING.includes(name) || getOwn(UNCHECKED, endpoint.path)?.split(' ').includes(endpoint.method))
+    return undefined;
+  if (getOwn(RULES, name)) return description ?? HAS_RULE;
+  return isBuiltIn ? description : (description ?? NOT_KNOWN);
 }
 
-/** Where the endpoint of PVE 8.4 differs. */
-function inPve8(name: string, declared: Permissions): Partial<KnownEndpoint> {
+/** The fields in which the endpoint differs on PVE 8.4. */
+function pve8Overrides(name: string, declared: Permissions): Partial<KnownEndpoint> {
   const declaring = (path: string, privilege: string): Pick<Endpoint, 'permissions'> => ({
     permissions: { check: perm(path, privilege), allowtoken: declared.allowtoken },
   });
