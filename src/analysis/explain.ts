@@ -43,8 +43,10 @@ export function explain<P extends string>(
   return withStoredSubject(engine, subject, (name, adaptFix) => {
     const hints = hintsFor(engine, name, explanation.allowed ? undefined : explanation, options);
     const doubt = explanation.allowed && doubtOnGuest(viewOf(engine), name, explanation.path, options.host);
-    if (doubt)
-      return { ...explanation, allowed: false, undecided: true, message: `${explanation.message}. ${doubt}`, hints };
+    if (doubt) {
+      const [message, cause] = [`${explanation.message}. ${doubt}`, `${explanation.cause}. ${doubt}`];
+      return { ...explanation, allowed: false, undecided: true, message, cause, hints };
+    }
     if (explanation.allowed || explanation.sides.length === 0) return { ...explanation, hints };
     const fix = findFix(viewOf(engine), name, [{ path: explanation.path, privilege }], context);
     return { ...explanation, hints, ...(fix && { fix: adaptFix(fix) }) };

@@ -23,6 +23,8 @@ export interface Endpoint {
   readonly summary?: string;
   readonly parameters?: Readonly<Record<string, Parameter>>;
   readonly permissions: Permissions;
+  /** For an endpoint that lets in every user: a check without which its handler refuses any call. It may ask for more. */
+  readonly handlerCheck?: Expression;
   readonly filters?: readonly Filter[];
 }
 
@@ -36,6 +38,12 @@ export interface ApiSpec {
 }
 
 export const PROXMOX_BASE_PATH = '/api2/json';
+
+/** The least that any call must pass: the endpoint's permissions, with its handler's check in place of `user: 'all'`. */
+export function leastPermissions({ permissions, handlerCheck }: Endpoint): Permissions {
+  const { user, ...others } = permissions;
+  return handlerCheck && user === 'all' ? { ...others, check: handlerCheck } : permissions;
+}
 
 /** `GET /nodes/{node}`. */
 export function nameOf({ method, path }: Pick<Endpoint, 'method' | 'path'>): string {

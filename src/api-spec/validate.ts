@@ -4,7 +4,7 @@ import { describeUnknown } from '../base/near-miss.js';
 import { printable, quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
 import { type Catalog, parametersOf, parsePermissions } from '../core/index.js';
-import { type ApiSpec, type Endpoint, nameOf, pathParameters, shapeOf } from './api-spec.js';
+import { type ApiSpec, type Endpoint, leastPermissions, nameOf, pathParameters, shapeOf } from './api-spec.js';
 import { PACKAGED } from './packaged.generated.js';
 
 let validator: ValidateFunction<ApiSpec> | undefined;
@@ -26,9 +26,12 @@ export function validateSpec(spec: unknown, catalog: Catalog): ApiSpec {
   return spec;
 }
 
-function checkEndpoint({ path, parameters = {}, permissions, filters = [] }: Endpoint, catalog: Catalog): void {
+function checkEndpoint(endpoint: Endpoint, catalog: Catalog): void {
+  const { path, parameters = {}, permissions, handlerCheck, filters = [] } = endpoint;
+  if (handlerCheck && (permissions.user !== 'all' || permissions.check))
+    throw invalid("a 'handlerCheck' goes with user: 'all', and with no other check");
   const known = [...pathParameters(path), ...Object.keys(parameters)];
-  for (const name of parametersOf(parsePermissions(permissions, catalog))) {
+  for (const name of parametersOf(parsePermissions(leastPermissions(endpoint), catalog))) {
     if (!known.includes(name)) throw invalid(`its check uses an ${describeUnknown('parameter', name, known)}`);
   }
   for (const [name, { rest }] of Object.entries(parameters)) {

@@ -13,6 +13,7 @@ export { type Described, describedProblem, nameOf, shapeProblem, type Who } from
 export { Engine, loadingEngine, STORES } from './engine.js';
 export { byPathThenSubject } from './entry-list.js';
 export type { Explanation, Side } from './explain/explanation.js';
+export { describeAnswer } from './explain/sentences.js';
 export {
   ALLOWED,
   badParameter,

@@ -41,8 +41,6 @@ export interface Host {
 
 /** An endpoint, with what its handler is known to do. */
 export interface KnownEndpoint extends Endpoint {
-  /** A check that the handler makes on every call. */
-  readonly handlerCheck?: Expression;
   /** What else may stop a call, unless a rule says all that the handler asks. */
   readonly doubt?: string;
   /** What the handler may leave out of its reply, beside what `filters` say. */
@@ -109,8 +107,6 @@ export interface Ruling {
   readonly additions?: readonly Readonly<Record<string, string>>[];
   /** Whether this is all that the handler asks, so that the endpoint's `doubt` is settled. */
   readonly isWhole: boolean;
-  /** Whether a check that the spec declares is only a stand-in for these demands. */
-  readonly replacesCheck?: boolean;
 }
 
 /** What a call that succeeds leaves for later ones to find. */

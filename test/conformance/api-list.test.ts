@@ -26,13 +26,13 @@ test('a concrete URL finds each endpoint, and its parameters', () => {
   }
 });
 
-test('the built-in specs declare what Proxmox does, but for creating a guest', () => {
+test('the built-in specs declare what Proxmox does', () => {
   const gist = ({ user, check, allowtoken = 1 }) => JSON.stringify([user, check, Number(allowtoken)]);
   const theirs = new Map(spec.endpoints.map((endpoint) => [nameOf(endpoint), gist(endpoint.permissions)]));
   const different = builtInSpec().endpoints.filter(
     (endpoint) => gist(endpoint.permissions) !== theirs.get(nameOf(endpoint)),
   );
-  expect(different.map(nameOf)).toEqual(['POST /nodes/{node}/qemu', 'POST /nodes/{node}/lxc']);
+  expect(different.map(nameOf)).toEqual([]);
 });
 
 /** Proxmox describes the permissions of these, but the handler asks for nothing beyond the declared check. */

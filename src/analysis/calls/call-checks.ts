@@ -9,7 +9,7 @@ import { systemOf } from '../../system-api/registry.js';
 export const NO_HOST: Host = { guests: {} };
 
 /** The checks of one call. */
-export interface CallChecks extends Omit<Ruling, 'unknown' | 'isWhole' | 'replacesCheck' | 'filters'> {
+export interface CallChecks extends Omit<Ruling, 'unknown' | 'isWhole' | 'filters'> {
   readonly declared: Permissions;
   readonly filters: readonly ListRule[];
   /** Why the call may be refused even if it passes these checks. */
@@ -44,12 +44,12 @@ export function collectChecks(
   question: Omit<Question, 'endpoint'>,
 ): CallChecks {
   const ruling = handlers?.rule({ ...question, endpoint: nameOf(endpoint) });
-  const { permissions, handlerCheck, doubt, cut, filters = [] } = endpoint;
+  const { permissions, doubt, cut, filters = [] } = endpoint;
   const { demands = [], reserved = [], isWhole = false } = ruling ?? {};
   const unknown = ruling?.unknown.length ? ruling.unknown : doubtsAboutMissingBody(endpoint, question);
   return {
-    declared: ruling?.replacesCheck ? { user: 'all', allowtoken: permissions.allowtoken } : permissions,
-    demands: handlerCheck && !isWhole ? [{ because: 'the call', check: handlerCheck }, ...demands] : demands,
+    declared: permissions,
+    demands,
     reserved,
     absentPool: ruling?.absentPool,
     malformed: ruling?.malformed,

@@ -70,8 +70,7 @@ export class CallClassifier {
 
   #describe(listed: Endpoint): DescribedEndpoint {
     const endpoint = describeEndpoint(listed, this.#handlers, this.#view.model);
-    const checks = [endpoint.permissions, { check: endpoint.handlerCheck }];
-    const parameters = checks.flatMap((permissions) => parametersOf(this.#parse(endpoint, permissions)));
+    const parameters = parametersOf(this.#parse(endpoint, endpoint.permissions));
     this.#endpoints.set(listed, { endpoint, parameters });
     return { endpoint, parameters };
   }

@@ -6,6 +6,7 @@ import { uniqueBy } from '../../base/unique.js';
 import {
   CHECK_FAILED,
   type Decision,
+  describeAnswer,
   type Engine,
   type EngineView,
   type Expression,
@@ -186,11 +187,12 @@ class CallDiagnoser {
     const explanations = uniqueBy(lacking, needKey).map((each) =>
       engine.explain(subject, each.path, each.privilege, options.context),
     );
-    const missing = explanations.map(({ path, privilege, message }) => ({
-      path,
-      privilege,
-      message: message.replace(/\/-(?=[:/])/, '/*'),
-    }));
+    const missing = explanations.map((explanation) => {
+      const { path, privilege, message, cause } = explanation;
+      // An absent parameter stands for any object.
+      const answer = describeAnswer(this.#view.wording, { ...explanation, path: path.replace(/\/-(?=\/|$)/, '/*') });
+      return { path, privilege, message: cause === undefined ? message : `${answer}: ${cause}` };
+    });
     // Even with nothing missing, the file may have a dropped entry that the handler will need.
     const asked = explanations.length > 0 ? explanations : [undefined];
     return { missing, hints: [...new Set(asked.flatMap((each) => hintsFor(engine, subject, each, options)))] };

@@ -1,4 +1,4 @@
-import { type ApiSpec, nameOf } from '../../api-spec/api-spec.js';
+import { type ApiSpec, leastPermissions, nameOf } from '../../api-spec/api-spec.js';
 import { noteOnFilter } from '../../api-spec/notes.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
@@ -38,8 +38,8 @@ function openTo(engine: Engine, spec: ApiSpec, subject: string, context: Context
   const sampler = new Sampler(view, subject, context);
   const handlers = handlersFor(view.model, spec);
   return spec.endpoints.flatMap((listed): OpenCall | [] => {
-    const { handlerCheck, doubt, cut, filters = [], ...endpoint } = describeEndpoint(listed, handlers, view.model);
-    const permissions = { ...endpoint.permissions, ...(handlerCheck && { user: undefined, check: handlerCheck }) };
+    const { doubt, cut, filters = [], ...endpoint } = describeEndpoint(listed, handlers, view.model);
+    const permissions = leastPermissions(endpoint);
     const { test } = within(printable(nameOf(endpoint)), () => parsePermissions(permissions, view.catalog));
     const samples = typeof test === 'string' ? [{}] : sampler.samplesFor(test);
     const passing = samples.filter((sample) => engine.authorize(subject, permissions, sample, context).allowed);

@@ -1,3 +1,4 @@
+import { shownPath } from '../../core/index.js';
 // Findings about users and tokens.
 
 import { type EngineView, hasExpired, userOfToken } from '../../core/index.js';
@@ -47,7 +48,7 @@ export function* lintDanglingNames({ subjects, entries }: EngineView): Iterable<
     for (const path of subject.paths) {
       for (const { role } of entries.grantsOn(path, subject)) {
         const entry = { path, subject: name, role };
-        const message = `${name} ${danger} ${role} on ${path}`;
+        const message = `${name} ${danger} ${role} on ${shownPath(path)}`;
         const advice = 'Revoke the entry, or correct the name. Proxmox revokes it only once the name exists again.';
         yield { code, ...entry, message, advice, changes: [{ op: 'revoke', ...entry }] };
       }

@@ -1,3 +1,4 @@
+import { shownPath } from '../../core/index.js';
 // Findings about the entries of subjects that exist.
 
 import { sorted } from '../../base/order.js';
@@ -42,7 +43,7 @@ export function* lintExpired({ clock, entries }: EngineView): Iterable<Report> {
       subject,
       path,
       role,
-      message: `${role} for ${subject} on ${path} expired at ${formatSeconds(expires)}, and counts as revoked`,
+      message: `${role} for ${subject} on ${shownPath(path)} expired at ${formatSeconds(expires)}, and counts as revoked`,
       advice: 'Revoke it, or grant it again with a later --expire.',
       changes: [{ op: 'revoke', path, subject, role }],
     };
@@ -65,7 +66,7 @@ function lintUnknownPath(view: EngineView, cell: Cell): Report[] | undefined {
     subject,
     path,
     role,
-    message: `${role} for ${subject} is on ${path}: ${problem}`,
+    message: `${role} for ${subject} is on ${shownPath(path)}: ${problem}`,
     advice: meant
       ? `Move the entry to ${meant}. There it replaces what is inherited, so check with \`diff\`.`
       : 'Revoke the entry, and grant it on a path that exists.',
@@ -95,7 +96,9 @@ function lintHiddenGroups(view: EngineView, cell: Cell, groups: readonly Subject
     relevant(view, role, path).filter((privilege) => held[privilege] === undefined);
   const wider = hidden.filter(({ role }) => lostFrom(role).length > 0);
   if (wider.length === 0) return [];
-  const names = wider.map((entry) => `${entry.role} for ${entry.subject.name} on ${entry.path}`).join(' and ');
+  const names = wider
+    .map((entry) => `${entry.role} for ${entry.subject.name} on ${shownPath(entry.path)}`)
+    .join(' and ');
   const lost = sorted(new Set(wider.flatMap(({ role }) => lostFrom(role))));
   return [
     {
@@ -103,7 +106,7 @@ function lintHiddenGroups(view: EngineView, cell: Cell, groups: readonly Subject
       subject,
       path,
       role: grants[0]?.role,
-      message: `the own entry of ${subject} on ${path} hides ${names}, and so takes away ${lost.join(', ')}`,
+      message: `the own entry of ${subject} on ${shownPath(path)} hides ${names}, and so takes away ${lost.join(', ')}`,
       advice: "If it is meant to add to the group's role, repeat that role beside it. If it adds nothing, revoke it.",
       changes: wider.map((grant) =>
         grantChange(path, cell.subject, {

@@ -1,6 +1,6 @@
 import { byBytes } from '../../base/order.js';
 import { printable } from '../../base/quote.js';
-import { byTreeOrder, type Engine, type EngineView, type Subject, shownPath, viewOf } from '../../core/index.js';
+import { byTreeOrder, type Engine, type EngineView, type Subject, viewOf } from '../../core/index.js';
 import type { Finding, Report, Site } from '../../system-api/finding.js';
 import { installationOf, type Remedy } from '../../system-api/installation.js';
 import { defaultSystem, systemOf } from '../../system-api/registry.js';
@@ -48,9 +48,7 @@ export function lintDropped(engine: Engine, userCfg: string): Finding[] {
 function toFindings(view: EngineView, reports: Report[]): Finding[] {
   return reports.sort(byLocation).map(({ source: _, advice, changes = [], remedy, ...finding }) => ({
     ...finding,
-    message: printable(
-      finding.path ? finding.message.replaceAll(finding.path, () => shownPath(finding.path ?? '')) : finding.message,
-    ),
+    message: printable(finding.message),
     fix: {
       advice: printable(advice),
       ...(remedy ? verifyRemedy(view, remedy) : { changes, commands: commandsFor(view.model, changes) }),

@@ -1,4 +1,4 @@
-import { type Cell, type EngineView, EVERYONE, type Grant, isGroup, lasts } from '../../core/index.js';
+import { type Cell, type EngineView, EVERYONE, type Grant, isGroup, lasts, shownPath } from '../../core/index.js';
 import type { Idleness, Report } from '../../system-api/finding.js';
 import { systemOf } from '../../system-api/registry.js';
 
@@ -10,7 +10,7 @@ export function lintNoEffect(view: EngineView, cell: Cell): Report[] {
     const cause = whyIdle(view, cell, grant);
     if (cause === undefined) return [];
     const entry = { path, subject, role: grant.role };
-    const message = `${grant.role} for ${subject} on ${path} has no effect: ${cause.why}`;
+    const message = `${grant.role} for ${subject} on ${shownPath(path)} has no effect: ${cause.why}`;
     return {
       code: 'no-effect',
       ...entry,

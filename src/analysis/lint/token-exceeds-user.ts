@@ -7,6 +7,7 @@ import {
   grantedPrivileges,
   holdersOf,
   relevant,
+  shownPath,
   userOfToken,
 } from '../../core/index.js';
 import type { Report } from '../../system-api/finding.js';
@@ -30,7 +31,7 @@ export function lintTokenExceedsUser(view: EngineView, cell: Cell): Report[] {
       subject,
       path,
       role,
-      message: `${subject} has ${role} on ${path}, but cannot use what ${user} lacks there: ${lacking.join(', ')}`,
+      message: `${subject} has ${role} on ${shownPath(path)}, but cannot use what ${user} lacks there: ${lacking.join(', ')}`,
       ...(lacking.length === wanted.length
         ? adviseUserGrant(view, cell, grant)
         : { advice: "Narrow the token's entry; or grant the user these too, as `explain` shows." }),
@@ -41,7 +42,7 @@ export function lintTokenExceedsUser(view: EngineView, cell: Cell): Report[] {
 /** For an entry of which no privilege works. Narrowing it would leave nothing, so the advice is to grant the user. */
 function adviseUserGrant(view: EngineView, { subject, path }: Cell, grant: Grant): Pick<Report, 'advice' | 'changes'> {
   const user = userOfToken(subject.name);
-  const give = `Give ${user} ${grant.role} on ${path} too`;
+  const give = `Give ${user} ${grant.role} on ${shownPath(path)} too`;
   const rest = 'a token holds only what its user also does. If the user is not meant to have it, revoke this entry.';
   if (!isSafeToCopy(view, subject.name)) return { advice: `${give}, as \`explain\` shows: ${rest}` };
   return {

@@ -1,6 +1,6 @@
-import { printable } from '../../base/quote.js';
 import { formatSeconds } from '../../base/time.js';
 import {
+  describeAnswer,
   type ExplainedEntry,
   levelsOf,
   type MatchedPolicy,
@@ -113,8 +113,7 @@ export function diagnosisLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): s
 
 /** The report on a check, without its fix. */
 export function reasonLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): string[] {
-  const { allowed, message, sides, hints } = diagnosis;
-  const path = printable(wording.path(diagnosis.path));
+  const { allowed, undecided = false, message, cause, sides, hints } = diagnosis;
   const traces = sides.flatMap((side) => {
     const trace = traceRows(side, diagnosis, wording);
     const rows = trace.map(({ level, entry, outcome }) => [
@@ -127,11 +126,11 @@ export function reasonLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): stri
     const title = describeSide(side, diagnosis, wording);
     return title === undefined ? ['', ...indented(lines)] : ['', `  ${title}`, ...indented(lines, '    ')];
   });
-  const [head = '', ...causes] = sides.length > 0 ? message.split(`${path}: `) : [message];
+  const head = cause === undefined ? message : describeAnswer(wording, { ...diagnosis, allowed: allowed || undecided });
   const noFix = describeNoFix(diagnosis, wording);
   return [
-    `${allowed ? 'ALLOWED' : diagnosis.undecided ? 'UNDECIDED' : 'DENIED '} ${head}${causes.length > 0 ? path : ''}`,
-    ...(causes.length > 0 ? [`        ${causes.join(`${path}: `)}`] : []),
+    `${allowed ? 'ALLOWED' : undecided ? 'UNDECIDED' : 'DENIED '} ${head}`,
+    ...(cause === undefined ? [] : [`        ${cause}`]),
     ...traces,
     ...hintLines(hints),
     ...(noFix ? ['', noFix] : []),

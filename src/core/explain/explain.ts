@@ -12,7 +12,7 @@ import { type Caller, isToken, lapseOf } from '../state/callers.js';
 import type { State } from '../state/state.js';
 import { type ExplainedEntry, expiredEntries, traceEntries } from '../trace.js';
 import type { Explanation, Side, SideReason } from './explanation.js';
-import { describeExpired, describeSide } from './sentences.js';
+import { describeAnswer, describeExpired, describeSide } from './sentences.js';
 
 type Outcome = Pick<Explanation, 'allowed' | 'reason' | 'message'>;
 
@@ -61,11 +61,9 @@ function explainByName<P extends string>(
     ...decisive.map((side) => describeSide(wording, side, subject, sides.length > 1)),
     ...expired.map((entry) => describeExpired(wording, entry)),
   ];
-  const verb = allowed ? 'has' : 'lacks';
-  const message = printable(
-    `${wording.subject(subject)} ${verb} ${privilege} on ${wording.path(asked.path)}: ${causes.join('; ')}`,
-  );
-  return { allowed, reason: decisive[0]?.reason ?? 'no-entry', message, ...asked, sides };
+  const cause = printable(causes.join('; '));
+  const message = `${describeAnswer(wording, { ...asked, allowed })}: ${cause}`;
+  return { allowed, reason: decisive[0]?.reason ?? 'no-entry', message, cause, ...asked, sides };
 }
 
 function explainSides(state: State, subject: string, caller: Caller, question: Question): Side[] {

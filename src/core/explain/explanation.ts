@@ -30,6 +30,8 @@ export interface Explanation<P extends string = string> {
   readonly reason: SideReason | 'unknown-subject' | 'malformed-path' | 'disabled' | 'expired';
   /** The reason as a sentence. */
   readonly message: string;
+  /** The part of `message` after `SUBJECT lacks PRIVILEGE on PATH`, if entries and policies decide. */
+  readonly cause?: string;
   readonly subject: string;
   /** In normal form, unless it is malformed. */
   readonly path: string;

@@ -1,9 +1,18 @@
+import { printable } from '../../base/quote.js';
 import { formatSeconds } from '../../base/time.js';
 import type { FullEntry } from '../config.js';
 import type { MatchedPolicy } from '../policies/match.js';
 import type { ExplainedEntry } from '../trace.js';
 import { describeEntry, namePolicy, type Wording } from '../wording.js';
-import type { Side } from './explanation.js';
+import type { Explanation, Side } from './explanation.js';
+
+/** `joe has VM.Audit on /vms/100`, or that he lacks it. */
+export function describeAnswer(
+  wording: Wording,
+  { subject, allowed, privilege, path }: Pick<Explanation, 'subject' | 'allowed' | 'privilege' | 'path'>,
+): string {
+  return printable(`${wording.subject(subject)} ${allowed ? 'has' : 'lacks'} ${privilege} on ${wording.path(path)}`);
+}
 
 /** Why `side` has the privilege or lacks it, as a clause about the caller `subject`. */
 export function describeSide(wording: Wording, side: Side, subject: string, separated: boolean): string {

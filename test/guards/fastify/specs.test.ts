@@ -31,6 +31,11 @@ test('a body that is left for the handler to read is refused, not taken for empt
   expect((await app.inject({ method: 'POST', url: '/nodes/n1/qemu', headers, body: 'vmid=100' })).statusCode).toBe(400);
 });
 
+test("a handler's check needs an endpoint that lets in every user, or it would be ignored", async () => {
+  const endpoint = { method: 'GET', path: '/vms/{vmid}', permissions: { user: 'world' }, handlerCheck: POWER.check };
+  await expect(guardedApp({ spec: { version: 1, endpoints: [endpoint] } })).rejects.toThrow("goes with user: 'all'");
+});
+
 test('a bad spec stops start-up', async () => {
   await expect(guardedApp({ spec: { version: 2, endpoints: [] } })).rejects.toThrow('spec: version: must be 1, not 2');
 });

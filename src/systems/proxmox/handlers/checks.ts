@@ -11,7 +11,7 @@ export type Check = { readonly because?: string } & (
   | Omit<Demand, 'because'>
   | ({ readonly root: true } & Omit<Reservation, 'because'>)
   | { readonly unknown: string }
-  | Pick<Ruling, 'absentPool' | 'filters' | 'additions' | 'replacesCheck'>
+  | Pick<Ruling, 'absentPool' | 'filters' | 'additions'>
 );
 
 /** One or more privileges. */

@@ -60,13 +60,14 @@ export function describeEndpoint(endpoint: Endpoint, model: Model): KnownEndpoin
     ...endpoint,
     permissions: declared,
     filters: endpoint.filters ?? ours?.filters,
-    // Proxmox lets anyone reach the handlers that create a guest. The built-in specs declare what those ask for.
-    handlerCheck: declared.user === 'all' && !ours?.permissions.user ? ours?.permissions.check : undefined,
+    handlerCheck: endpoint.handlerCheck ?? ours?.handlerCheck,
   };
-  const description = ours ? ours.permissions.description : theirs;
+  // If the host lets in anyone where the built-in spec has a check, the handler is likely to make that check.
+  const isKnown = ours !== undefined && (declared.user !== 'all' || ours.permissions.user !== undefined);
+  const description = isKnown ? ours.permissions.description : theirs;
   const beyond = FILTERED_LISTS.includes(name)
     ? { cut: description ?? MAY_BE_FILTERED }
-    : { doubt: handlerDoubt(endpoint, description, !!ours) };
+    : { doubt: handlerDoubt(endpoint, description, isKnown) };
   return { ...known, ...beyond, ...(model === proxmox8 && pve8Overrides(name, declared)) };
 }
 

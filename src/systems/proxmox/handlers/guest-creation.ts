@@ -116,8 +116,7 @@ function allocateChecks(call: Call): Check[] {
   const allocate = guestCheck(call, 'VM.Allocate');
   if (!isRestore(call) || !call.flag('force')) return [{ check: allocate }];
   const check = anyOf(perm(`/vms/${call.vmid}`, 'VM.Backup'), allocate);
-  if (call.guest) return [{ check }, { replacesCheck: true }];
-  return [{ check, likeliest: allocate }, { replacesCheck: true }, ...unknownGuest(call)];
+  return call.guest ? [{ check }] : [{ check, likeliest: allocate }, ...unknownGuest(call)];
 }
 
 /**
