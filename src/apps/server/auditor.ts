@@ -3,7 +3,7 @@
 import type { FastifyRequest } from 'fastify';
 import { PermtreeError, within } from '../../base/errors.js';
 import { shapeCheck, text } from '../../base/shape.js';
-import { whoOf } from '../../guards/fastify/visit.js';
+import { whoOf } from '../../guards/fastify/hooks.js';
 import { namesOf } from '../../system-api/naming.js';
 import { systemOf } from '../../system-api/registry.js';
 import { isOwn } from '../verbs/permissions.js';

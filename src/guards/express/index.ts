@@ -1,14 +1,12 @@
 import type { NextFunction, Request, Response } from 'express';
-import type { Permissions } from '../../core/index.js';
+import type { Adapter } from '../pipeline/adapter.js';
+import { Authorizer } from '../pipeline/authorizer.js';
 import type { Caller } from '../pipeline/caller.js';
-import { requireNoFault } from '../pipeline/declaration.js';
-import { type Framework, Judge } from '../pipeline/judge.js';
-import { admit, type ParameterSources, RULE, ruleOf } from '../pipeline/middleware.js';
-import { type DecisionEvent, type GuardOptions, type Privilege, type Register, sourceOf } from '../pipeline/options.js';
-import { unreadBody, type Wanted } from '../pipeline/parameters.js';
-import { bodyOf, hidesBody, partsOf } from './request.js';
-import { faultsOf } from './routes.js';
-import { follow, middlewareFor, wrapInstalledSteps } from './steps.js';
+import { createMiddlewareGuard, type MiddlewareGuard } from '../pipeline/middleware.js';
+import type { DecisionEvent, GuardOptions, Register } from '../pipeline/options.js';
+import { createMiddleware, watchLaterLayers, wrapInstalledExpress } from './dispatch.js';
+import { readParts } from './request.js';
+import { findFaults } from './routes.js';
 
 export type { Caller, DecisionEvent, Register };
 
@@ -22,36 +20,22 @@ declare global {
 }
 
 /** Makes the middleware for one route. */
-export interface Guard {
-  /** Throws if `permissions` are malformed. A parameter is read from the route's path, unless `sources` list it. */
-  (
-    permissions: Permissions<Privilege>,
-    sources?: ParameterSources,
-  ): <Params>(request: Request<Params>, response: Response, next: NextFunction) => void;
-  /** Throws an error that names each route of an app or router that has no guard, or one that does not fit its path. */
-  checkRoutes(app: object): void;
-}
+export type Guard = MiddlewareGuard<<Params>(request: Request<Params>, response: Response, next: NextFunction) => void>;
 
-const EXPRESS: Framework<Request> = {
+const ADAPTER: Adapter<Request> = {
+  readParts,
   // Express believes a forwarded address only with `trust proxy`.
-  addressOf: (request) => request.ip,
-  logError: (_request, error, message) => console.error(message, error),
+  readAddress: (request) => request.ip,
+  watch: watchLaterLayers,
 };
 
 /** A guard for Express 4 or 5. Refusals go to the app's error handler. */
 export function createGuard(options: GuardOptions<Request>): Guard {
-  const judge = new Judge(options, sourceOf(options), EXPRESS);
-  wrapInstalledSteps();
-  const guard = (permissions: Permissions, sources?: ParameterSources): ReturnType<Guard> => {
-    const rule = ruleOf(judge, permissions, sources);
-    const middleware = middlewareFor(async (request) => {
-      const call = { ...partsOf(request), readBody: (): unknown => bodyOf(request) };
-      request.caller = await admit(judge, rule, request, call, (admission) => {
-        if (hidesBody(request, rule)) admission.refuse(unreadBody((rule.wanted[0] as Wanted).name));
-        follow(request, admission);
-      });
-    });
-    return Object.assign(middleware as ReturnType<Guard>, { [RULE]: rule });
-  };
-  return Object.assign(guard, { checkRoutes: (app: object) => requireNoFault(faultsOf(app)) });
+  const authorizer = new Authorizer(ADAPTER, options);
+  wrapInstalledExpress();
+  return createMiddlewareGuard(
+    authorizer.model,
+    (rule) => createMiddleware(authorizer, rule) as ReturnType<Guard>,
+    findFaults,
+  );
 }

@@ -1,10 +1,11 @@
-// Express's routers and their steps, as versions 4 and 5 have them. They are no public interface.
+// Express's routers and their layers, as versions 4 and 5 have them. They are no public interface.
 
 import type { NextFunction, Request, Response } from 'express';
 
+/** A function that Express calls for a request. */
 export type Middleware = (request: Request, response: Response, next: NextFunction) => unknown;
 
-/** One step of a router or a route. */
+/** One middleware, handler, route or inner router. */
 export interface Layer {
   readonly handle: Middleware;
   readonly name: string;
@@ -20,18 +21,20 @@ export interface Layer {
   readonly path: string;
 }
 
+/** The layers for one path, of any method. */
 export interface Route {
   readonly path: string | RegExp | readonly (string | RegExp)[];
   readonly stack: readonly Layer[];
 }
 
+/** An app's router, or one made by `express.Router`. */
 export interface Router {
   readonly stack: readonly Layer[];
   readonly mergeParams?: boolean;
 }
 
 /** The router of an app, or a router itself. Version 4 makes an app's with its first route, and throws at a read of `router`. */
-export function routerOf(holder: unknown): Router | undefined {
+export function getRouter(holder: unknown): Router | undefined {
   if (typeof holder !== 'function') return undefined;
   const inner =
     'lazyrouter' in holder ? (Reflect.get(holder, '_router') ?? { stack: [] }) : Reflect.get(holder, 'router');
@@ -45,7 +48,7 @@ export function isErrorHandler({ handle }: Layer): boolean {
 }
 
 /** The path at which `use` has mounted a layer: `''` for none, and undefined if Express has not kept it. */
-export function mountPath({ regexp, slash, rawPath }: Layer): string | undefined {
+export function getMountPath({ regexp, slash, rawPath }: Layer): string | undefined {
   if (slash || regexp?.fast_slash) return '';
   if (!regexp) return rawPath === undefined ? undefined : `${rawPath}`;
   return regexp.source.replaceAll('(?:\\/([^/]+?))', '/:').replace(/\^|\\\/\?\(\?=\\\/\|\$\)|\\/g, '');

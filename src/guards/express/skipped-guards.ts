@@ -1,39 +1,39 @@
-// While an error is pending, Express passes over whole routes and routers, and tells none of their steps.
+// While an error is pending, Express passes over whole routes and routers, and calls none of their layers.
 
 import type { Request } from 'express';
-import type { Rule } from '../pipeline/declaration.js';
-import { ruleOn } from '../pipeline/middleware.js';
-import { type Layer, routerOf } from './layers.js';
+import { getRule } from '../pipeline/middleware.js';
+import type { RouteRule } from '../pipeline/route-rule.js';
+import { getRouter, type Layer } from './layers.js';
 
-/** The rules of the guards that `request` would have met before the step `later`, had there been no error. */
-export function rulesBefore(later: Layer, request: Request): Rule[] {
-  const stack = routerOf(request.app)?.stack ?? [];
+/** The rules of the guards that `request` would have met before the layer `later`, had there been no error. */
+export function findRulesBefore(later: Layer, request: Request): RouteRule[] {
+  const stack = getRouter(request.app)?.stack ?? [];
   const mounts = request.baseUrl.split('/');
   // An app that is mounted in another sees only the end of `baseUrl`, and Express does not tell how much.
   return mounts.flatMap((_, at) => {
     const path = ['', ...mounts.slice(at + 1)].join('/') + request.path;
-    const steps = stepsFor(stack, request.method.toLowerCase(), path);
-    return steps.slice(0, steps.indexOf(later) + 1).flatMap(({ handle }) => ruleOn(handle) ?? []);
+    const layers = listMatchingLayers(stack, request.method.toLowerCase(), path);
+    return layers.slice(0, layers.indexOf(later) + 1).flatMap(({ handle }) => getRule(handle) ?? []);
   });
 }
 
-function stepsFor(stack: readonly Layer[], method: string, path: string): Layer[] {
+function listMatchingLayers(stack: readonly Layer[], method: string, path: string): Layer[] {
   const methods = [undefined, method, method === 'head' ? 'get' : method];
   return stack.flatMap((layer) => {
-    const start = matchedStart(layer, path);
+    const start = matchStart(layer, path);
     if (start === undefined) return [];
-    if (layer.route) return layer.route.stack.filter((step) => methods.includes(step.method));
-    const inner = routerOf(layer.handle);
-    return inner ? stepsFor(inner.stack, method, path.slice(start.length).replace(/^\/?/, '/')) : [layer];
+    if (layer.route) return layer.route.stack.filter((each) => methods.includes(each.method));
+    const inner = getRouter(layer.handle);
+    return inner ? listMatchingLayers(inner.stack, method, path.slice(start.length).replace(/^\/?/, '/')) : [layer];
   });
 }
 
 /** The start of `path` that the layer is mounted at. A parameter that cannot be decoded matches too. */
-function matchedStart(layer: Layer, path: string): string | undefined {
+function matchStart(layer: Layer, path: string): string | undefined {
   try {
     const match = layer.match(path);
     return match ? (match === true ? layer : match).path : undefined;
   } catch {
-    return path.includes('%') ? matchedStart(layer, path.replaceAll('%', '_')) : '';
+    return path.includes('%') ? matchStart(layer, path.replaceAll('%', '_')) : '';
   }
 }

@@ -7,10 +7,11 @@ import { within } from '../../base/errors.js';
 import { nearMiss } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { type Catalog, type Permissions, parsePermissions } from '../../core/index.js';
-import { invalidRoute, unambiguous } from '../pipeline/declaration.js';
+import { invalidRoute, requireUnambiguous } from '../pipeline/route-rule.js';
 import type { PermtreeOptions } from './options.js';
-import { type Route, specPathOf } from './route-list.js';
+import { type Route, toSpecPath } from './route-list.js';
 
+/** The permissions of one route. */
 export interface Declaration {
   readonly permissions: Permissions;
   /** Set if it comes from the spec. */
@@ -23,6 +24,7 @@ interface Prefix {
   readonly permissions: Permissions;
 }
 
+/** The plugin's `spec` and `prefixes`, indexed. */
 export class Declarations {
   readonly #endpoints = new Map<string, Endpoint>();
   /** The most specific first. */
@@ -42,7 +44,7 @@ export class Declarations {
   }
 
   /** Throws if the route has no declaration, or an ambiguous one. */
-  of(route: Route): Declaration {
+  find(route: Route): Declaration {
     const own = route.config.permissions;
     const misspelt = own ? undefined : nearMiss('permissions', Object.keys(route.config));
     if (misspelt !== undefined) {
@@ -50,21 +52,24 @@ export class Declarations {
         `it declares no permissions, but has config.${misspelt} set to ${quote(Reflect.get(route.config, misspelt))}`,
       );
     }
-    const endpoint = this.#endpointOf(route);
-    if (own && endpoint && gist(own) !== gist(endpoint.permissions)) {
+    const endpoint = this.#findEndpoint(route);
+    if (own && endpoint && toComparable(own) !== toComparable(endpoint.permissions)) {
       throw invalidRoute(`its config.permissions differ from those of ${nameOf(endpoint)} in the spec`);
     }
     if (endpoint) return { permissions: endpoint.permissions, endpoint };
     const permissions = own ?? this.#prefixes.find((prefix) => covers(prefix, route))?.permissions;
-    if (permissions) return { permissions: unambiguous(permissions) };
+    if (permissions) {
+      requireUnambiguous(permissions);
+      return { permissions };
+    }
     throw invalidRoute(
       "it declares no permissions; give it config.permissions (a check, or user: 'all', 'world' or 'root'), " +
         "or, if it is another plugin's route, list it in permtree's `prefixes`",
     );
   }
 
-  #endpointOf(route: Route): Endpoint | undefined {
-    const path = withoutFinalSlash(specPathOf(route));
+  #findEndpoint(route: Route): Endpoint | undefined {
+    const path = withoutFinalSlash(toSpecPath(route));
     const named = (method: string): Endpoint | undefined => this.#endpoints.get(shapeOf({ method, path }));
     const endpoint = named(route.method) ?? (route.method === 'HEAD' ? named('GET') : undefined);
     if (!endpoint || pathParameters(endpoint.path).join() === pathParameters(path).join()) return endpoint;
@@ -87,13 +92,13 @@ function parsePrefix(key: string, permissions: Permissions, catalog: Catalog): P
   });
 }
 
-/** A prefix ends at a slash, so `/docs` is none of `/docs-admin`. And `/` covers itself alone, not the whole app. */
+/** A prefix ends at a slash, so `/docs` does not cover `/docs-admin`. The prefix `/` covers only itself. */
 function covers({ method, url }: Prefix, route: Route): boolean {
   const methods = [undefined, route.method, ...(route.method === 'HEAD' ? ['GET'] : [])];
   return methods.includes(method) && (route.url === url || route.url.startsWith(`${url}/`));
 }
 
-function gist({ user, check, allowtoken = true }: Permissions): string {
+function toComparable({ user, check, allowtoken = true }: Permissions): string {
   return JSON.stringify([user, check, Boolean(allowtoken)]);
 }
 

@@ -9,8 +9,8 @@ export function isAnswer({ method, headers }: FastifyRequest, { statusCode }: Fa
   return statusCode < 300 || statusCode === 304;
 }
 
-/** Clears the way for `error`. Any header may tell of the object, so only those stay that let a browser read the error. */
-export function withdraw(reply: FastifyReply, payload: unknown, error: Error): void {
+/** Resets the reply for `error`. Any header could describe the object, so only those stay that let a browser read the error. */
+export function withdrawReply(reply: FastifyReply, payload: unknown, error: Error): void {
   for (const name of Object.keys(reply.getHeaders())) {
     if (!/^(?:access-control-|vary$|connection$)/.test(name)) reply.removeHeader(name);
   }

@@ -4,17 +4,18 @@ import type { ApiSpec } from '../../api-spec/api-spec.js';
 import { PermtreeError } from '../../base/errors.js';
 import { type Fields, isRecord, optional, record } from '../../base/shape.js';
 import { catalogOf, type Permissions } from '../../core/index.js';
+import type { Adapter } from '../pipeline/adapter.js';
+import { Authorizer } from '../pipeline/authorizer.js';
 import type { Caller } from '../pipeline/caller.js';
-import { invalidRoute } from '../pipeline/declaration.js';
-import { type Framework, Judge } from '../pipeline/judge.js';
-import { type DecisionEvent, type Privilege, type Register, sourceOf } from '../pipeline/options.js';
+import type { DecisionEvent, Privilege, Register } from '../pipeline/options.js';
+import { invalidRoute } from '../pipeline/route-rule.js';
 import { Declarations } from './declarations.js';
-import { Gate } from './gate.js';
-import { buildGuards, type Guard } from './guards.js';
+import { buildGuardedRoutes, type GuardedRoute } from './guarded-routes.js';
+import { GuardHooks } from './hooks.js';
 import type { PermtreeOptions } from './options.js';
-import { keepOptions } from './rate-limit.js';
+import { keepRouteOptions } from './rate-limit.js';
 import { toSpec } from './to-spec.js';
-import { VISIT } from './visit.js';
+import { validate } from './validation.js';
 
 export type { ApiSpec, Caller, DecisionEvent, PermtreeOptions, Register };
 
@@ -34,51 +35,49 @@ declare module 'fastify' {
   }
 }
 
-const OWN_OPTIONS: Fields = {
+const EXTRA_OPTIONS: Fields = {
   spec: optional({ expected: 'an API spec', accepts: (value) => isRecord(value) || typeof value === 'string' }),
   prefixes: optional(record),
 };
 
-const FASTIFY: Framework<FastifyRequest> = {
+const ADAPTER: Adapter<FastifyRequest> = {
+  readParts: (request) => request,
   // Fastify believes a forwarded address only with `trustProxy`.
-  addressOf: (request) => request.ip,
+  readAddress: (request) => request.ip,
+  validate,
   logError: (request, err, message) => request.log.error({ err }, message),
 };
 
 async function guardRoutes(app: FastifyInstance, options: PermtreeOptions): Promise<void> {
-  const source = sourceOf(options, OWN_OPTIONS);
-  if (app.hasDecorator('permtree')) throw new PermtreeError('conflict', 'permtree already guards this scope');
-
-  const judge = new Judge(options, source, FASTIFY);
-  const gate = new Gate(judge, options, source);
-  const catalog = catalogOf(judge.model);
+  const authorizer = new Authorizer(ADAPTER, options, EXTRA_OPTIONS);
+  requireUnguarded(app);
+  const catalog = catalogOf(authorizer.model);
   const declarations = new Declarations(options, catalog);
-  let guards: Guard[] | undefined;
+  const hooks = new GuardHooks(app, authorizer);
+  let routes: GuardedRoute[] | undefined;
 
-  app.decorateRequest('caller', {
-    getter(): Caller {
-      return gate.callerOf(this);
-    },
-  });
-  app.decorateRequest(VISIT);
   app.decorate('permtree', {
     toSpec(): ApiSpec {
-      if (!guards) throw new PermtreeError('conflict', 'the routes are not known until `await app.ready()`');
-      return toSpec(guards);
+      if (!routes) throw new PermtreeError('conflict', 'the routes are not known until `await app.ready()`');
+      return toSpec(routes);
     },
   });
   app.addHook('onRoute', (route) => {
     if ('permissions' in route)
       throw invalidRoute(`${route.method} ${route.url}: 'permissions' belongs inside 'config'`);
-    keepOptions(route);
+    keepRouteOptions(route);
   });
-  app.addHook('onRequest', gate.admitToAnyRoute);
-  app.addHook('preHandler', gate.decideOnAnyRoute);
-  app.addHook('onError', (request, _reply, _error, done) => gate.noteFailure(request, done));
   app.addHook('onReady', async () => {
-    guards = buildGuards(app, declarations, catalog);
-    gate.install(guards);
+    // A scope inherits from the one around it, which may have registered the plugin since.
+    requireUnguarded(Object.getPrototypeOf(app));
+    routes = buildGuardedRoutes(app, declarations, catalog);
+    hooks.install(routes);
   });
+}
+
+/** A request has one caller, so only one registration can guard it. */
+function requireUnguarded(scope: object): void {
+  if ('permtree' in scope) throw new PermtreeError('conflict', 'permtree already guards this scope');
 }
 
 /** Guards every route of a Fastify app by its `config.permissions`. A route without any stops start-up. */

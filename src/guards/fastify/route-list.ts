@@ -1,13 +1,13 @@
 // Every route of an app, whenever and wherever it was added.
 //
-// Fastify's `onRoute` hook misses the routes that were added before the plugin loaded or outside its scope, which are
-// the very ones that could be left unguarded. Only `printRoutes` visits them all, and it shows each to a callback that
-// the router puts on the options. This file supplies that callback itself, and is all that knows the insides of the
-// router and of a route.
+// Fastify's `onRoute` hook misses the routes that were added before the plugin loaded or outside its scope, which are the very
+// ones that could be left unguarded. Only `printRoutes` visits them all. It shows each to a callback that the router puts on
+// the options, so this file supplies that callback itself. No other file knows the insides of Fastify's router.
 
 import type { FastifyContextConfig, FastifyInstance, FastifySchema } from 'fastify';
 import { PermtreeError } from '../../base/errors.js';
 
+/** One method of a route. */
 export interface Route {
   readonly method: string;
   /** As it was declared, with its prefix: `/vms/:vmid`. */
@@ -27,13 +27,11 @@ type Hook = (...args: never[]) => void;
 
 /** A route's hooks, as Fastify has gathered them from its scopes and options. `addHook` cannot choose their order. */
 interface Hooks {
-  /** How many run before the handler. */
-  readonly early: number;
-  /** Adding a hook where it is already does nothing: the methods of one route share their hooks. */
+  readonly countBeforeHandler: number;
+  /** Does nothing if `hook` is in that place already. */
   add(stage: Stage, place: 'first' | 'last', hook: Hook): void;
-  endsWith(stage: Stage, hook: Hook): boolean;
-  /** Puts `hook` in the place of the function that was added as `original`. Fastify has bound that, so it goes by name. */
-  replace(stage: Stage, original: Hook, hook: Hook): void;
+  /** `original` must have been added through `keepIdentity`. */
+  replace<Replacement extends Hook>(stage: Stage, original: Replacement, hook: Replacement): void;
 }
 
 interface RouterEntry {
@@ -46,6 +44,12 @@ interface RouterEntry {
   };
 }
 
+/** Fastify keeps only `hook.bind(scope)` for each route. This makes that the hook itself, so that `Hooks` can recognise it. */
+export function keepIdentity<Kept extends Hook>(hook: Kept): Kept {
+  return Object.assign(hook, { bind: () => hook });
+}
+
+/** Throws if this version of Fastify keeps its routes in another way. */
 export function listRoutes(app: FastifyInstance): Route[] {
   const entries: RouterEntry[] = [];
   const collect = (entry: RouterEntry): object => {
@@ -55,37 +59,36 @@ export function listRoutes(app: FastifyInstance): Route[] {
   };
   const options = Object.defineProperty({ includeMeta: [] }, 'buildPrettyMeta', { get: () => collect, set: () => {} });
   const empty = app.printRoutes(options).includes('(empty tree)');
-  if (!(empty || entries.length > 0) || !entries.every(isFamiliar)) {
+  if (!(empty || entries.length > 0) || !entries.every(hasKnownShape)) {
     throw new PermtreeError('invalid-route', `permtree cannot list the routes of Fastify ${app.version}`);
   }
   return entries.map(({ method, params, store }) => {
     const { config, schema, server } = store;
-    return { method, url: config.url, urlParams: params, config, schema, scope: server, hooks: hooksOf(store) };
+    return { method, url: config.url, urlParams: params, config, schema, scope: server, hooks: createHooks(store) };
   });
 }
 
-function isFamiliar({ params, store }: RouterEntry): boolean {
+function hasKnownShape({ params, store }: RouterEntry): boolean {
   if (!params || !store?.config || !store.server) return false;
   return STAGES.every((stage) => store[stage] === null || Array.isArray(store[stage]));
 }
 
-function hooksOf(store: RouterEntry['store']): Hooks {
+function createHooks(store: RouterEntry['store']): Hooks {
   return {
-    early: BEFORE_HANDLER.reduce((sum, stage) => sum + (store[stage]?.length ?? 0), 0),
+    countBeforeHandler: BEFORE_HANDLER.reduce((sum, stage) => sum + (store[stage]?.length ?? 0), 0),
     add(stage, place, hook) {
       const hooks = store[stage] ?? [];
       if (hooks.at(place === 'first' ? 0 : -1) === hook) return;
       store[stage] = place === 'first' ? [hook, ...hooks] : [...hooks, hook];
     },
-    endsWith: (stage, hook) => store[stage]?.at(-1) === hook,
     replace(stage, original, hook) {
-      store[stage] &&= store[stage].map((each) => (each.name === `bound ${original.name}` ? hook : each));
+      store[stage] &&= store[stage].map((each) => (each === original ? hook : each));
     },
   };
 }
 
 /** A route's URL as a spec writes it: `/vms/:vmid(^\\d+)` becomes `/vms/{vmid}`, and a wildcard `{*}`. */
-export function specPathOf({ url }: Route): string {
+export function toSpecPath({ url }: Route): string {
   const path = url.replace(/::|:([^(\-./:?]+)(?:\((?:\\.|\([^()]*\)|[^()\\])*\))?\??|\*$/g, (whole, name?: string) =>
     whole === '::' ? ':' : `{${name ?? '*'}}`,
   );

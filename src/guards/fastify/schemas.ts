@@ -2,7 +2,7 @@
 
 import { isRecord, step } from '../../base/shape.js';
 
-export interface Property {
+interface Property {
   readonly schema: unknown;
   /** Whether every valid value has it. */
   readonly required: boolean;
@@ -14,16 +14,16 @@ type Schema = Record<string, unknown>;
 const NONE: Properties = new Map();
 const ZOD_OPTIONAL = /^(?:Zod)?(?:optional|nullable|default|prefault|catch)$/i;
 
-/** Undefined for a schema of a library that this file does not know. `schemaWith` finds a shared one by its `$id`. */
-export function propertiesOf(root: unknown, schemaWith: (id: string) => unknown): Properties | undefined {
-  const open = new Set<unknown>();
+/** Undefined for a schema of a library that this file does not know. `getSchema` finds a shared one by its `$id`. */
+export function readProperties(root: unknown, getSchema: (id: string) => unknown): Properties | undefined {
+  const visiting = new Set<unknown>();
 
   function read(schema: unknown, document: unknown): Properties {
-    if (!isRecord(schema) || open.has(schema)) return NONE;
-    open.add(schema);
-    const definition = zodDefinitionOf(schema);
+    if (!isRecord(schema) || visiting.has(schema)) return NONE;
+    visiting.add(schema);
+    const definition = getZodDefinition(schema);
     const properties = definition ? readZod(definition) : readJson(schema, document);
-    open.delete(schema);
+    visiting.delete(schema);
     return properties;
   }
 
@@ -31,9 +31,9 @@ export function propertiesOf(root: unknown, schemaWith: (id: string) => unknown)
     const each = (parts: unknown): Properties[] => Object.values(parts ?? []).map((part) => read(part, document));
     const required = Array.isArray(schema.required) ? schema.required : [];
     const [id, pointer = ''] = typeof schema.$ref === 'string' ? schema.$ref.split('#') : [];
-    const target = id === '' ? document : id && schemaWith(id);
+    const target = id === '' ? document : id && getSchema(id);
     const properties = allOf([
-      shapeOf(schema.properties, () => false),
+      readShape(schema.properties, () => false),
       ...each(schema.allOf),
       oneOf(each(schema.anyOf)),
       oneOf(each(schema.oneOf)),
@@ -49,7 +49,7 @@ export function propertiesOf(root: unknown, schemaWith: (id: string) => unknown)
     const { shape, options, left, right, innerType, schema, type, getter } = definition;
     const each = (...parts: unknown[]): Properties[] => parts.map((part) => read(part, part));
     const properties = allOf([
-      shapeOf(typeof shape === 'function' ? shape() : shape, (property) => !isZodOptional(property)),
+      readShape(typeof shape === 'function' ? shape() : shape, (property) => !isZodOptional(property)),
       oneOf(each(...(Array.isArray(options) ? options : []))),
       ...each(left, right, innerType, schema, type, definition.in, definition.out),
       ...each(typeof getter === 'function' ? getter() : undefined),
@@ -58,25 +58,25 @@ export function propertiesOf(root: unknown, schemaWith: (id: string) => unknown)
   }
 
   if (typeof root !== 'function' && !isRecord(root)) return NONE;
-  if (zodDefinitionOf(root as Schema) || isJsonSchema(root)) return read(root, root);
-  const converted = standardJsonSchemaOf(root);
+  if (getZodDefinition(root as Schema) || isJsonSchema(root)) return read(root, root);
+  const converted = toJsonSchema(root);
   return converted === undefined ? undefined : read(converted, converted);
 }
 
-function shapeOf(shape: unknown, isRequired: (schema: unknown) => boolean): Properties {
+function readShape(shape: unknown, isRequired: (schema: unknown) => boolean): Properties {
   const entries = Object.entries(isRecord(shape) ? shape : {});
   return new Map(entries.map(([name, schema]) => [name, { schema, required: isRequired(schema) }]));
 }
 
 function allOf(parts: readonly Properties[]): Properties {
-  return withRequired(joined(parts), (name) => parts.some((part) => part.get(name)?.required));
+  return withRequired(merge(parts), (name) => parts.some((part) => part.get(name)?.required));
 }
 
 function oneOf(parts: readonly Properties[]): Properties {
-  return withRequired(joined(parts), (name) => parts.every((part) => part.get(name)?.required));
+  return withRequired(merge(parts), (name) => parts.every((part) => part.get(name)?.required));
 }
 
-function joined(parts: readonly Properties[]): Properties {
+function merge(parts: readonly Properties[]): Properties {
   const all = new Map<string, Property>();
   for (const part of parts) for (const [name, property] of part) if (!all.has(name)) all.set(name, property);
   return all;
@@ -86,12 +86,12 @@ function withRequired(properties: Properties, isRequired: (name: string, propert
   return new Map(Array.from(properties, ([name, each]) => [name, { ...each, required: isRequired(name, each) }]));
 }
 
-function zodDefinitionOf(schema: Schema): Schema | undefined {
+function getZodDefinition(schema: Schema): Schema | undefined {
   const definition = step(schema._zod, 'def') ?? schema._def;
   return isRecord(definition) ? definition : undefined;
 }
 
-/** Zod 4 notes it. Zod 3 has to be asked. */
+/** Zod 4 records it in a field, and Zod 3 has a method. */
 function isZodOptional(schema: unknown): boolean {
   if (!isRecord(schema)) return true;
   if (isRecord(schema._zod)) return schema._zod.optin !== undefined;
@@ -102,7 +102,7 @@ function isJsonSchema(schema: object): boolean {
   return !('~standard' in schema) && typeof Reflect.get(schema, 'validate') !== 'function';
 }
 
-function standardJsonSchemaOf(schema: object): unknown {
+function toJsonSchema(schema: object): unknown {
   const convert = ['jsonSchema', 'input'].reduce(step, Reflect.get(schema, '~standard'));
   try {
     return typeof convert === 'function' ? convert({ target: 'draft-07' }) : undefined;

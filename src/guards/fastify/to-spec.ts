@@ -1,17 +1,17 @@
 import { type ApiSpec, type Endpoint, nameOf, PARAMETER_TYPES, type Parameter } from '../../api-spec/api-spec.js';
 import { byBytes } from '../../base/order.js';
 import { isRecord } from '../../base/shape.js';
-import { invalidRoute } from '../pipeline/declaration.js';
-import type { Guard } from './guards.js';
-import { specPathOf } from './route-list.js';
-import { type Supplied, suppliedBy } from './sources.js';
+import { invalidRoute } from '../pipeline/route-rule.js';
+import type { GuardedRoute } from './guarded-routes.js';
+import { toSpecPath } from './route-list.js';
+import { type DeclaredParameter, listParameters } from './sources.js';
 
 /** The guarded routes as a spec. A HEAD route that merely repeats its GET route is left out. */
-export function toSpec(guards: readonly Guard[]): ApiSpec {
+export function toSpec(routes: readonly GuardedRoute[]): ApiSpec {
   const endpoints = new Map<string, Endpoint>();
-  for (const endpoint of guards.map(toEndpoint)) {
-    const twin = endpoints.get(nameOf(endpoint));
-    if (twin && !alike(twin, endpoint)) {
+  for (const endpoint of routes.map(toEndpoint)) {
+    const earlier = endpoints.get(nameOf(endpoint));
+    if (earlier && !haveSamePermissions(earlier, endpoint)) {
       throw invalidRoute(
         `${nameOf(endpoint)} stands for several routes with different permissions; a spec cannot hold that`,
       );
@@ -19,30 +19,30 @@ export function toSpec(guards: readonly Guard[]): ApiSpec {
     endpoints.set(nameOf(endpoint), endpoint);
   }
   const repeatsGet = (endpoint: Endpoint): boolean =>
-    endpoint.method === 'HEAD' && alike(endpoint, endpoints.get(nameOf({ ...endpoint, method: 'GET' })));
+    endpoint.method === 'HEAD' && haveSamePermissions(endpoint, endpoints.get(nameOf({ ...endpoint, method: 'GET' })));
   const listed = [...endpoints.values()].filter((endpoint) => !repeatsGet(endpoint));
   listed.sort((a, b) => byBytes(a.path, b.path) || byBytes(a.method, b.method));
   return { version: 1, endpoints: JSON.parse(JSON.stringify(listed)) };
 }
 
-function alike(a: Endpoint, b: Endpoint | undefined): boolean {
+function haveSamePermissions(a: Endpoint, b: Endpoint | undefined): boolean {
   return JSON.stringify(a.permissions) === JSON.stringify(b?.permissions);
 }
 
-function toEndpoint({ route, permissions, endpoint }: Guard): Endpoint {
-  const supplied = Array.from(suppliedBy(route), ([name, parameter]) => [name, toParameter(name, parameter)]);
-  const parameters = { ...Object.fromEntries(supplied), ...endpoint?.parameters };
+function toEndpoint({ route, rule, endpoint }: GuardedRoute): Endpoint {
+  const declared = Array.from(listParameters(route), ([name, parameter]) => [name, toParameter(name, parameter)]);
+  const parameters = { ...Object.fromEntries(declared), ...endpoint?.parameters };
   return {
     method: route.method,
-    path: specPathOf(route),
+    path: toSpecPath(route),
     summary: endpoint?.summary,
     parameters: Object.keys(parameters).length > 0 ? parameters : undefined,
-    permissions,
+    permissions: rule.permissions,
     filters: endpoint?.filters,
   };
 }
 
-function toParameter(name: string, { schema, required }: Supplied): Parameter {
+function toParameter(name: string, { schema, required }: DeclaredParameter): Parameter {
   return {
     type: PARAMETER_TYPES.find((type) => isRecord(schema) && schema.type === type),
     optional: required ? undefined : true,

@@ -1,17 +1,18 @@
 import type { FastifyRequest } from 'fastify';
 import { isRecord, step } from '../../base/shape.js';
-import type { Parts, Source } from '../pipeline/parameters.js';
-import { partOf } from './sources.js';
+import { type RequestParts, SOURCES } from '../pipeline/parameters.js';
+import type { RouteRule } from '../pipeline/route-rule.js';
+import { SCHEMA_KEYS } from './sources.js';
 
-/** What the route's validators would make of `sources`, tried on copies. Undefined if they would reject one. */
-export async function validated(request: FastifyRequest, sources: readonly Source[]): Promise<Parts | undefined> {
-  const parts: Record<Source, unknown> = { params: request.params, query: request.query, body: request.body };
-  for (const source of sources) {
-    const validate = request.getValidationFunction(partOf(source)) as unknown;
+/** Runs the route's validators on copies of the parts that its check reads. Undefined if they reject one. */
+export async function validate(request: FastifyRequest, { parameters }: RouteRule): Promise<RequestParts | undefined> {
+  const parts = { params: request.params, query: request.query, body: request.body, headers: request.headers };
+  for (const source of SOURCES.filter((each) => parameters.some(({ sources }) => sources.includes(each)))) {
+    const validator = request.getValidationFunction(SCHEMA_KEYS[source]) as unknown;
     const part = parts[source];
-    if (typeof validate !== 'function' || part === undefined) continue;
+    if (typeof validator !== 'function' || part === undefined) continue;
     const copy = isRecord(part) ? { ...part } : part;
-    const result = await (async () => validate(copy))().catch(() => false);
+    const result = await (async () => validator(copy))().catch(() => false);
     if (result === false || result instanceof Error || step(result, 'error')) return undefined;
     parts[source] = result === copy ? copy : (step(result, 'value') ?? copy);
   }

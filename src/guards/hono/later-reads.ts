@@ -1,43 +1,88 @@
-// A handler may read the request otherwise than the guard did: by another parser, through a validator, or by a route
-// that has a parameter of the same name. So each such read repeats the check, if it gives other values.
+// A handler may read the request otherwise than the guard did: by another parser, through a validator, or in a route that has
+// a parameter of the same name. So the methods for those reads are wrapped, and repeat the check if they give other values.
+// They change nothing for a request that meets no guard.
 
-import type { HonoRequest } from 'hono';
-import type { Admission } from '../pipeline/middleware.js';
-import type { Source } from '../pipeline/parameters.js';
-import { fieldsIn, hasJson } from './request.js';
+import type { Context, HonoRequest } from 'hono';
+import type { GuardedRequest } from '../pipeline/guarded-request.js';
+import type { RequestParts, Source } from '../pipeline/parameters.js';
+import { hasJson, readForm, readsBody } from './request.js';
 
-const BODY_READERS = ['json', 'parseBody', 'formData'] as const;
-/** By a validator's target. */
-const VALIDATED: Readonly<Record<string, Source>> = { param: 'params', query: 'query', json: 'body', form: 'body' };
+const WATCHED = Symbol('permtree checks');
 
-export function follow(request: HonoRequest, { recheck }: Admission): void {
+type WatchedRequest = HonoRequest & { [WATCHED]?: GuardedRequest<Context>[] };
+type Method = (this: WatchedRequest, ...args: unknown[]) => unknown;
+
+/** The source that each target of a validator stands for. */
+const VALIDATED = new Map<unknown, Source>([
+  ['param', 'params'],
+  ['query', 'query'],
+  ['json', 'body'],
+  ['form', 'body'],
+]);
+
+/** Each method of a request that gives a handler parameters, and how to wrap it. */
+const WRAPPERS = Object.entries({
+  param: wrapParam,
+  addValidatedData: wrapValidated,
+  json: wrapBodyReader,
+  parseBody: wrapBodyReader,
+  formData: wrapBodyReader,
+});
+
+const wrappedPrototypes = new WeakSet<object>();
+
+/** Has the check repeated on what validators have given already, and on each later read. */
+export function watchLaterReads({ req }: Context, guarded: GuardedRequest<Context>): void {
   // Handlers often take a body that `json` cannot parse for an empty one, and would act without a form's optional fields.
-  if (!hasJson(request)) recheck({ body: {} });
-
-  const recheckValid = (target: string, data: unknown): void => {
-    const source = VALIDATED[target];
-    if (source && data !== undefined) recheck({ [source]: data });
-  };
-  for (const target of Object.keys(VALIDATED)) recheckValid(target, request.valid(target as never));
-
-  const [param, addValidatedData] = [request.param.bind(request), request.addValidatedData.bind(request)];
-  Object.assign(request, {
-    param(name?: string): unknown {
-      recheck({ params: param() });
-      return name === undefined ? param() : param(name);
-    },
-    addValidatedData(...[target, data]: Parameters<typeof addValidatedData>): void {
-      recheckValid(target, data);
-      addValidatedData(target, data);
-    },
-  });
-  for (const name of BODY_READERS) {
-    const read: (...args: never[]) => Promise<unknown> = request[name].bind(request);
-    const readAndRecheck = async (...args: never[]): Promise<unknown> => {
-      const body = await read(...args);
-      recheck({ body: body instanceof FormData ? fieldsIn(body) : body });
-      return body;
-    };
-    Object.assign(request, { [name]: readAndRecheck });
+  if (readsBody(guarded.rule) && !hasJson(req)) guarded.recheck({ body: {} });
+  for (const [target, source] of VALIDATED) {
+    const data = req.valid(target as never);
+    if (data !== undefined) guarded.recheck({ [source]: data });
   }
+
+  wrapMethods(req);
+  const request: WatchedRequest = req;
+  request[WATCHED] = [...(request[WATCHED] ?? []), guarded];
+}
+
+/** Wraps the methods of Hono's class once, and any that an earlier middleware has replaced on this one request. */
+function wrapMethods(request: HonoRequest): void {
+  const prototype = Object.getPrototypeOf(request);
+  if (!wrappedPrototypes.has(prototype)) {
+    wrappedPrototypes.add(prototype);
+    for (const [name, wrap] of WRAPPERS) prototype[name] = wrap(prototype[name]);
+  }
+  for (const [name, wrap] of WRAPPERS) {
+    if (Object.hasOwn(request, name)) Reflect.set(request, name, wrap(Reflect.get(request, name)));
+  }
+}
+
+function recheck(request: WatchedRequest, changed: Partial<RequestParts>): void {
+  for (const guarded of request[WATCHED] ?? []) guarded.recheck(changed);
+}
+
+function wrapParam(param: Method): Method {
+  return function (name) {
+    if (this[WATCHED]) recheck(this, { params: param.call(this) });
+    return param.call(this, name);
+  };
+}
+
+function wrapValidated(addValidatedData: Method): Method {
+  return function (target, data) {
+    const source = VALIDATED.get(target);
+    if (source && data !== undefined) recheck(this, { [source]: data });
+    return addValidatedData.call(this, target, data);
+  };
+}
+
+function wrapBodyReader(read: Method): Method {
+  return function (...args) {
+    const reading = read.apply(this, args);
+    if (!this[WATCHED]) return reading;
+    return Promise.resolve(reading).then((body) => {
+      recheck(this, { body: body instanceof FormData ? readForm(body) : body });
+      return body;
+    });
+  };
 }

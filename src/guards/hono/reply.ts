@@ -8,7 +8,7 @@ interface WithStatus {
 }
 
 /** Undefined unless `error` is one of ours that has a status. Hono's error handlers know only its own `HTTPException`. */
-export function replyTo(context: Context, error: Error): Response | undefined {
+export function createErrorReply(context: Context, error: Error): Response | undefined {
   if (!(error instanceof PermtreeError)) return undefined;
   const { statusCode, headers, code, message }: PermtreeError & WithStatus = error;
   return statusCode && context.json({ statusCode, code, message }, statusCode, headers);

@@ -1,50 +1,58 @@
-// What a check reads of a Hono request. There the handler parses the body, in any way that it likes.
+// What a check reads of a Hono request. Hono leaves the body to the handler, which may parse it in any format.
 
-import type { HonoRequest } from 'hono';
+import type { Context, HonoRequest } from 'hono';
 import { append } from '../../base/multimap.js';
-import type { Rule } from '../pipeline/declaration.js';
-import type { Call } from '../pipeline/middleware.js';
+import { type RequestParts, UNPARSED_BODY } from '../pipeline/parameters.js';
+import type { RouteRule } from '../pipeline/route-rule.js';
 
-const UNREAD = 'a body that cannot be read as one thing';
+const URL_ENCODED = 'application/x-www-form-urlencoded';
 
-export function callOf(request: HonoRequest, rule: Rule): Call {
-  const isWanted = rule.wanted.some(({ sources }) => sources.includes('body'));
-  return {
-    params: request.param(),
-    query: fieldsOf(Object.entries(request.queries())),
-    readBody: () => bodyOf(request, isWanted).catch(() => UNREAD),
-  };
+/** The parts in the URL. The body comes from `readBody`. */
+export function readParts({ req }: Context): RequestParts {
+  const query = req.url.includes('?') ? toFields(Object.entries(req.queries())) : undefined;
+  return { params: req.param(), query, body: undefined };
 }
 
-/** A copy is read, so that the handler still can. An upload is not read for a check that does not need it. */
-async function bodyOf(request: HonoRequest, isWanted: boolean): Promise<unknown> {
+/** Reads a copy of the body, so that the handler still can. An upload is read only if the check needs it. */
+export function readBody({ req }: Context, rule: RouteRule): Promise<unknown> | undefined {
+  if (req.method === 'GET' || req.method === 'HEAD') return undefined;
+  const isNeeded = readsBody(rule);
+  if (!isNeeded && !hasJson(req) && readMediaType(req) !== URL_ENCODED) return undefined;
+  return parseBody(req, isNeeded).catch(() => UNPARSED_BODY);
+}
+
+/** Whether the route takes a parameter of its check from the body. */
+export function readsBody({ parameters }: RouteRule): boolean {
+  return parameters.some(({ sources }) => sources.includes('body'));
+}
+
+async function parseBody(request: HonoRequest, isNeeded: boolean): Promise<unknown> {
   const header = request.header('content-type') ?? '';
-  const [type, isJson] = [typeOf(request), hasJson(request)];
-  const isEncoded = type === 'application/x-www-form-urlencoded';
-  if (['GET', 'HEAD'].includes(request.method) || !(isWanted || isJson || isEncoded)) return undefined;
+  const type = readMediaType(request);
   // Of several types, Hono goes by the first and the runtime by the last.
-  if (header.replace(/"[^"\\]*"/g, '').includes(',')) return UNREAD;
+  if (header.replace(/"[^"\\]*"/g, '').includes(',')) return UNPARSED_BODY;
   // If a middleware has read the body, Hono has kept it.
   const readable = request.raw.bodyUsed ? request : request.raw.clone();
-  if (type === 'multipart/form-data' || request.bodyCache.formData) return fieldsIn(await readable.formData());
+  if (type === 'multipart/form-data' || request.bodyCache.formData) return readForm(await readable.formData());
   const bytes = await readable.arrayBuffer();
   if (bytes.byteLength === 0) return undefined;
-  const json = jsonOrNothing(new TextDecoder().decode(bytes));
-  if (isJson) return json ?? UNREAD;
+  const json = tryParseJson(new TextDecoder().decode(bytes));
+  if (hasJson(request)) return json ?? UNPARSED_BODY;
   // `c.req.json()` ignores the type, and one text can be both JSON and a form, with other values in each.
-  if (!isEncoded || (isWanted && json !== undefined)) return UNREAD;
-  return fieldsIn(await new Response(bytes, { headers: { 'content-type': type } }).formData());
+  if (type !== URL_ENCODED || (isNeeded && json !== undefined)) return UNPARSED_BODY;
+  return readForm(await new Response(bytes, { headers: { 'content-type': type } }).formData());
 }
 
+/** Whether the request says that its body is JSON. */
 export function hasJson(request: HonoRequest): boolean {
-  return /^application\/(?:.+\+)?json$/.test(typeOf(request));
+  return /^application\/(?:.+\+)?json$/.test(readMediaType(request));
 }
 
-function typeOf(request: HonoRequest): string {
+function readMediaType(request: HonoRequest): string {
   return request.header('content-type')?.split(';', 1)[0]?.trim().toLowerCase() ?? '';
 }
 
-function jsonOrNothing(text: string): unknown {
+function tryParseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
@@ -52,15 +60,16 @@ function jsonOrNothing(text: string): unknown {
   }
 }
 
-export function fieldsIn(form: FormData): Record<string, unknown> {
+/** A form's fields, as a check reads them. */
+export function readForm(form: FormData): Record<string, unknown> {
   const values = new Map<string, unknown[]>();
   form.forEach((value, name) => {
     append(values, name, value);
   });
-  return fieldsOf([...values]);
+  return toFields([...values]);
 }
 
 /** Hono gives a handler the first of several values in a query, and the last in a form. The check gets the list. */
-function fieldsOf(entries: readonly (readonly [string, readonly unknown[]])[]): Record<string, unknown> {
+function toFields(entries: readonly (readonly [string, readonly unknown[]])[]): Record<string, unknown> {
   return Object.fromEntries(entries.map(([name, values]) => [name, values.length === 1 ? values[0] : values]));
 }

@@ -1,7 +1,8 @@
 import { printable } from '../../base/quote.js';
 import { listFrom } from '../../base/shape.js';
-import { type Context, type Engine, lacking, nameOf, type Scope, type Who } from '../../core/index.js';
-import type { DecisionEvent, Privilege } from './options.js';
+import { type Context, lacking, nameOf, type Scope, type Who } from '../../core/index.js';
+import type { Authorizer } from './authorizer.js';
+import type { Privilege } from './options.js';
 import { RequestError } from './request-error.js';
 
 /** Who makes a request, with the engine's questions bound to them. */
@@ -25,8 +26,8 @@ const AUTHORITY = Symbol('authority');
 type Bound = Omit<Caller, 'authority'> & { readonly [AUTHORITY]: () => Caller['authority'] };
 
 /**
- * V8 puts a getter that is made for one object into the old generation, from where it keeps the whole request alive until
- * the next full collection. It is each caller's own property all the same, so that a copy of a caller has an authority.
+ * `authority` is each caller's own property, so that a copy of a caller has it. Its getter is shared, because V8 puts a getter
+ * that is made for one object into the old generation, where it keeps the whole request alive until the next full collection.
  */
 const SHARED_GETTER: PropertyDescriptor = {
   enumerable: true,
@@ -36,24 +37,21 @@ const SHARED_GETTER: PropertyDescriptor = {
 };
 
 /** The methods use no `this`, so handlers may destructure them. No name is empty, so `''` is refused like a stranger. */
-export function bindCaller(
-  who: Who | undefined,
-  engine: () => Engine,
-  context: () => Context | undefined,
-  report: ((event: DecisionEvent) => void) | undefined,
-): Caller {
-  const [subject, as] = [who && nameOf(who), who ?? ''];
+export function createCaller<Request>(authorizer: Authorizer<Request>, request: Request, who: Who | undefined): Caller {
+  const subject = who && nameOf(who);
+  const as = who ?? '';
   const ask = (kind: 'can' | 'assert', path: string, privilege: string): boolean => {
-    const allowed = engine().can(as, path, privilege, context());
-    report?.({ kind, subject, allowed, path, privilege });
+    const allowed = authorizer.requireEngine().can(as, path, privilege, authorizer.readContext(request));
+    authorizer.report(request, { kind, subject, allowed, path, privilege });
     return allowed;
   };
   const caller: Bound = {
     subject,
-    [AUTHORITY]: () => ({ as, context: context() }),
+    [AUTHORITY]: () => ({ as, context: authorizer.readContext(request) }),
     scope(privilege) {
-      const scope = engine().scope(as, privilege, context());
-      report?.({ kind: 'scope', subject, allowed: Object.keys(scope.paths).length > 0, privilege });
+      const scope = authorizer.requireEngine().scope(as, privilege, authorizer.readContext(request));
+      if (authorizer.isAudited)
+        authorizer.report(request, { kind: 'scope', subject, allowed: Object.keys(scope.paths).length > 0, privilege });
       return scope;
     },
     can: (path, privilege) => ask('can', path, privilege),
@@ -64,10 +62,10 @@ export function bindCaller(
     filter<T>(items: Iterable<T>, privilege: string, pathOf: (item: T) => string = (item) => item as string): T[] {
       const all = listFrom(items, 'items');
       const paths = all.map((item) => pathOf(item));
-      const kept = engine().filter(as, paths, privilege, context());
+      const kept = authorizer.requireEngine().filter(as, paths, privilege, authorizer.readContext(request));
       const isKept = new Set(kept);
       const dropped = paths.filter((path) => !isKept.has(path));
-      report?.({ kind: 'filter', subject, allowed: dropped.length === 0, privilege, kept, dropped });
+      authorizer.report(request, { kind: 'filter', subject, allowed: dropped.length === 0, privilege, kept, dropped });
       return all.filter((_, at) => isKept.has(paths[at] as string));
     },
   };

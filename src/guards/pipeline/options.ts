@@ -9,6 +9,7 @@ import { Engine, type Model, type Params, type Refusal, STORES, type Who } from 
 // biome-ignore lint/suspicious/noEmptyInterface: users add to it
 export interface Register {}
 
+/** The privileges of the registered model, or else any string. */
 export type Privilege = Register extends { model: Model<infer P> } ? P : string;
 
 type Subject = Who | undefined | null;
@@ -36,6 +37,7 @@ export type DecisionEvent = { readonly subject: string | undefined; readonly all
     }
 );
 
+/** What a guard needs of a store. */
 export interface EngineSource {
   readonly engine: Engine;
   readonly stale?: boolean;
@@ -56,18 +58,18 @@ export interface GuardOptions<Request> {
 
 const ENGINE: Field = { expected: 'an Engine', accepts: (value) => value instanceof Engine };
 
-/** What decides. Throws if the options are malformed; `own` are those that one framework adds. */
-export function sourceOf(options: GuardOptions<never>, own: Fields = {}): EngineSource {
+/** The store or engine that the options name. Throws if they are malformed. */
+export function requireEngineSource(options: GuardOptions<never>, extraOptions: Fields = {}): EngineSource {
   shapeCheck('invalid-argument', {
     engine: optional(ENGINE),
     store: optional({ expected: 'a store', accepts: (value) => isRecord(value) && ENGINE.accepts(value.engine) }),
     authenticate: callable,
     mfa: optional(callable),
-    ...own,
+    ...extraOptions,
     onDecision: optional(callable),
   })(options);
   const { engine, store } = options;
-  // Given only a store's engine, a guard would go on deciding by it when it is stale.
+  // Given only a store's engine, a guard would otherwise go on deciding when the store is stale.
   const source = store ?? (engine && (STORES.get(engine) ?? { engine }));
   if (!source || (engine && store)) throw new PermtreeError('invalid-argument', "give either 'engine' or 'store'");
   return source;
