@@ -13,12 +13,12 @@ import { type RouteParameter, unparsedBody } from '../pipeline/parameters.js';
 import { asError } from '../pipeline/request-error.js';
 import type { RouteRule } from '../pipeline/route-rule.js';
 import { getRouter, isErrorHandler, type Layer, type Middleware, type Route } from './layers.js';
-import { hasUnreadBody, readParts } from './request.js';
+import { hasUnreadBody, readBody, readUrl } from './request.js';
 import { findRulesBefore } from './skipped-guards.js';
 
 /** What the guards know of one request. */
 interface RequestState {
-  /** The rules of the guards that have run. */
+  /** The rules of the guards that have decided. */
   readonly rules: RouteRule[];
   /** The checks to repeat before each later layer. */
   readonly watched: GuardedRequest<Request>[];
@@ -42,7 +42,7 @@ export function createMiddleware(authorizer: Authorizer<Request>, rule: RouteRul
     if (args.length === 4) return runDuringError(permtree, ...args);
     const [request, , next] = args;
     wrapLayers(request.route?.stack?.[0] ?? getRouter(request.app)?.stack[0]);
-    return runGuard(new GuardedRequest(authorizer, rule, request), request, next);
+    return runGuard(authorizer, rule, request, next);
   };
   guards.add(permtree);
   // Another copy of Express is wrapped only once a request reaches a guard. Until then, only its arity keeps a guard from being skipped.
@@ -107,28 +107,31 @@ function obtainState(request: StatefulRequest): RequestState {
   return request[STATE];
 }
 
-function runGuard(guarded: GuardedRequest<Request>, request: Request, next: NextFunction): void {
-  const state = obtainState(request);
-  state.rules.push(guarded.rule);
+function runGuard(authorizer: Authorizer<Request>, rule: RouteRule, request: Request, next: NextFunction): void {
+  let guarded: GuardedRequest<Request>;
   let pending: Pending;
   try {
+    guarded = new GuardedRequest(authorizer, rule, request);
     pending = guarded.run();
   } catch (error) {
-    return void fail(state, error, next);
+    return void fail(rule, request, error, next);
   }
   if (!pending) return void proceed(guarded, request, next);
   pending.then(
     () => proceed(guarded, request, next),
-    (error) => fail(state, error, next),
+    (error) => fail(rule, request, error, next),
   );
 }
 
-function proceed({ caller }: GuardedRequest<Request>, request: Request, next: NextFunction): void {
+function proceed({ rule, caller }: GuardedRequest<Request>, request: Request, next: NextFunction): void {
+  obtainState(request).rules.push(rule);
   request.caller = caller;
   next();
 }
 
-function fail(state: RequestState, thrown: unknown, next: NextFunction): void {
+function fail(rule: RouteRule, request: Request, thrown: unknown, next: NextFunction): void {
+  const state = obtainState(request);
+  state.rules.push(rule);
   state.failure = asError(thrown);
   next(state.failure);
 }
@@ -145,7 +148,10 @@ function runDuringError(guard: Middleware, error: unknown, ...[request, response
 function recheck(request: Request, state: RequestState): unknown {
   if (state.refusal) return state.refusal;
   try {
-    for (const guarded of state.watched) guarded.recheck(readParts(request));
+    for (const guarded of state.watched) {
+      const { params, query } = readUrl(request);
+      guarded.recheck({ params, query, body: readBody(request) });
+    }
   } catch (error) {
     state.refusal = asError(error);
   }

@@ -5,7 +5,7 @@ import type { Caller } from '../pipeline/caller.js';
 import { createMiddlewareGuard, type MiddlewareGuard } from '../pipeline/middleware.js';
 import type { DecisionEvent, GuardOptions, Register } from '../pipeline/options.js';
 import { createMiddleware, watchLaterLayers, wrapInstalledExpress } from './dispatch.js';
-import { readParts } from './request.js';
+import { readBody, readUrl } from './request.js';
 import { findFaults } from './routes.js';
 
 export type { Caller, DecisionEvent, Register };
@@ -23,7 +23,8 @@ declare global {
 export type Guard = MiddlewareGuard<<Params>(request: Request<Params>, response: Response, next: NextFunction) => void>;
 
 const ADAPTER: Adapter<Request> = {
-  readParts,
+  readUrl,
+  readBody,
   // Express believes a forwarded address only with `trust proxy`.
   readAddress: (request) => request.ip,
   watch: watchLaterLayers,

@@ -3,12 +3,16 @@
 import type { IncomingMessage } from 'node:http';
 import type { Request } from 'express';
 import { WILDCARD } from '../../core/index.js';
-import { hasBody, type RequestParts, UNPARSED_BODY } from '../pipeline/parameters.js';
+import { hasBody, UNPARSED_BODY, type UrlParts } from '../pipeline/parameters.js';
 
-/** The request's parts as they are now. Express replaces `params` for each layer. */
-export function readParts(request: Request): RequestParts {
-  const body = hasUnreadBody(request) ? UNPARSED_BODY : request.body;
-  return { params: joinWildcards(request.params ?? {}), query: request.query, body };
+/** The parameters in the URL as they are now. Express replaces `params` for each layer. */
+export function readUrl(request: Request): UrlParts {
+  return { params: joinWildcards(request.params ?? {}), query: request.query };
+}
+
+/** The body as an earlier layer has parsed it. */
+export function readBody(request: Request): unknown {
+  return hasUnreadBody(request) ? UNPARSED_BODY : request.body;
 }
 
 /** `body` does not tell: Express 4 sets it to `{}` for a type that it does not parse. Under NestJS, this may be Fastify's request. */

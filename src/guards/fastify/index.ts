@@ -41,7 +41,8 @@ const EXTRA_OPTIONS: Fields = {
 };
 
 const ADAPTER: Adapter<FastifyRequest> = {
-  readParts: (request) => request,
+  readUrl: (request) => request,
+  readBody: (request) => request.body,
   // Fastify believes a forwarded address only with `trustProxy`.
   readAddress: (request) => request.ip,
   validate,

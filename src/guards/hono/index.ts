@@ -10,7 +10,7 @@ import { asError } from '../pipeline/request-error.js';
 import type { RouteRule } from '../pipeline/route-rule.js';
 import { watchLaterReads } from './later-reads.js';
 import { createErrorReply } from './reply.js';
-import { readBody, readParts } from './request.js';
+import { readBody, readUrl } from './request.js';
 import { findFaults } from './routes.js';
 
 export type { Caller, DecisionEvent, Register };
@@ -33,7 +33,7 @@ export type Guard = MiddlewareGuard<MiddlewareHandler>;
 /** A guard for Hono 4. It answers a refusal itself, in JSON, and leaves its error in `c.error`. */
 export function createGuard(options: HonoOptions): Guard {
   const readAddress = (context: Context): string | undefined => (options.ip ?? readSocketAddress)(context);
-  const adapter: Adapter<Context> = { readParts, readAddress, readBody, watch: watchLaterReads };
+  const adapter: Adapter<Context> = { readUrl, readAddress, readBody, watch: watchLaterReads };
   const authorizer = new Authorizer(adapter, options, { ip: optional(callable) });
   return createMiddlewareGuard(authorizer.model, (rule) => createMiddleware(authorizer, rule), findFaults);
 }

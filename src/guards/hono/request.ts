@@ -2,15 +2,15 @@
 
 import type { Context, HonoRequest } from 'hono';
 import { append } from '../../base/multimap.js';
-import { type RequestParts, UNPARSED_BODY } from '../pipeline/parameters.js';
+import { UNPARSED_BODY, type UrlParts } from '../pipeline/parameters.js';
 import type { RouteRule } from '../pipeline/route-rule.js';
 
 const URL_ENCODED = 'application/x-www-form-urlencoded';
 
-/** The parts in the URL. The body comes from `readBody`. */
-export function readParts({ req }: Context): RequestParts {
+/** The parameters in the URL. A name that the query repeats has a list. */
+export function readUrl({ req }: Context): UrlParts {
   const query = req.url.includes('?') ? toFields(Object.entries(req.queries())) : undefined;
-  return { params: req.param(), query, body: undefined };
+  return { params: req.param(), query };
 }
 
 /** Reads a copy of the body, so that the handler still can. An upload is read only if the check needs it. */

@@ -45,9 +45,9 @@ export function createCaller<Request>(authorizer: Authorizer<Request>, request: 
     authorizer.report(request, { kind, subject, allowed, path, privilege });
     return allowed;
   };
+  const readAuthority = (): Caller['authority'] => ({ as, context: authorizer.readContext(request) });
   const caller: Bound = {
     subject,
-    [AUTHORITY]: () => ({ as, context: authorizer.readContext(request) }),
     scope(privilege) {
       const scope = authorizer.requireEngine().scope(as, privilege, authorizer.readContext(request));
       if (authorizer.isAudited)
@@ -68,6 +68,7 @@ export function createCaller<Request>(authorizer: Authorizer<Request>, request: 
       authorizer.report(request, { kind: 'filter', subject, allowed: dropped.length === 0, privilege, kept, dropped });
       return all.filter((_, at) => isKept.has(paths[at] as string));
     },
+    [AUTHORITY]: readAuthority,
   };
   return Object.defineProperty(caller, 'authority', SHARED_GETTER) as Bound & Caller;
 }

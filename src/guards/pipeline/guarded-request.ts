@@ -15,7 +15,15 @@ import { step } from '../../base/shape.js';
 import { ALLOWED, badParameter, type Params, type Refusal, UNAUTHENTICATED, type Who } from '../../core/index.js';
 import { type Authorizer, NO_EPOCH, parseClaim } from './authorizer.js';
 import { type Caller, createCaller } from './caller.js';
-import { gather, gatherFromUrl, noteBody, noteUrl, type ReceivedParameter, type RequestParts } from './parameters.js';
+import {
+  gather,
+  gatherFromUrl,
+  noteBody,
+  noteUrl,
+  type ReceivedParameter,
+  type RequestParts,
+  type UrlParts,
+} from './parameters.js';
 import { RequestError } from './request-error.js';
 import { isInPathOnly, type RouteRule } from './route-rule.js';
 
@@ -32,10 +40,11 @@ export class GuardedRequest<Request> {
 
   readonly #authorizer: Authorizer<Request>;
   readonly #request: Request;
+  readonly #url: UrlParts;
   /** The text of the rule's shortcut parameter, if it came in the path and not in the query. */
-  #pathText: string | undefined;
+  readonly #pathText: string | undefined;
   /** That text, or the number that it spells. Both name the same path, and the number is quicker to check. */
-  #pathValue: string | number | undefined;
+  readonly #pathValue: string | number | undefined;
   /** The engine's epoch in which the shortcut has allowed the request. */
   #allowedInEpoch = NO_EPOCH;
   /** What came for each parameter. It stays undefined for as long as `#pathText` says it all. */
@@ -49,6 +58,16 @@ export class GuardedRequest<Request> {
     this.#authorizer = authorizer;
     this.rule = rule;
     this.#request = request;
+    this.#url = authorizer.adapter.readUrl(request);
+
+    const { shortcutParameter: name, parameters } = rule;
+    const text = name && !this.#hasShortcutParameter(this.#url.query) ? step(this.#url.params, name) : undefined;
+    if (typeof text === 'string') {
+      this.#pathText = text;
+      this.#pathValue = numberSpelled(text) ?? text;
+    } else if (parameters.length > 0) {
+      this.#received = noteUrl(this.#url, parameters);
+    }
   }
 
   /** Built on demand. An anonymous caller is not kept, since `authenticate` may still be about to name one. */
@@ -65,7 +84,6 @@ export class GuardedRequest<Request> {
   }
 
   admit(): Pending {
-    this.#noteUrl(this.#authorizer.adapter.readParts(this.#request));
     const claim = this.#authorizer.authenticate(this.#request);
     if (typeof step(claim, 'then') !== 'function') return this.#admitClaim(claim);
     return Promise.resolve(claim).then((resolved) => this.#admitClaim(resolved));
@@ -102,17 +120,6 @@ export class GuardedRequest<Request> {
     throw new RequestError(refusal);
   }
 
-  #noteUrl(parts: RequestParts): void {
-    const { shortcutParameter: name, parameters } = this.rule;
-    const text = name === undefined || this.#hasShortcutParameter(parts.query) ? undefined : step(parts.params, name);
-    if (typeof text === 'string') {
-      this.#pathText = text;
-      this.#pathValue = numberSpelled(text) ?? text;
-    } else if (parameters.length > 0) {
-      this.#received = noteUrl(parts, parameters);
-    }
-  }
-
   #admitClaim(claim: unknown): Pending {
     if (typeof claim === 'string') {
       this.#allowedInEpoch = this.#authorizer.tryShortcut(claim, this.rule, this.#pathValue);
@@ -136,7 +143,7 @@ export class GuardedRequest<Request> {
     const missing = received.find((each) => isInPathOnly(each) && each.values.params === undefined);
     if (missing) this.refuse(badParameter(missing.name, "is not in this route's path"));
 
-    const params = gatherFromUrl(authorizer.adapter.readParts(request), received);
+    const params = gatherFromUrl(this.#url, received);
     if (!params) return undefined;
     const decision = authorizer.precheck(request, this.who, this.rule, params);
     if (decision.allowed) return undefined;
@@ -152,15 +159,14 @@ export class GuardedRequest<Request> {
   }
 
   #readAndDecide(): Pending {
-    const { adapter } = this.#authorizer;
-    const parts = adapter.readParts(this.#request);
-    const reading = this.rule.parameters.length > 0 ? adapter.readBody?.(this.#request, this.rule) : undefined;
-    return reading ? reading.then((body) => this.#noteAndDecide({ ...parts, body })) : this.#noteAndDecide(parts);
+    const body =
+      this.rule.parameters.length > 0 ? this.#authorizer.adapter.readBody(this.#request, this.rule) : undefined;
+    return body instanceof Promise ? body.then((read) => this.#decideWith(read)) : this.#decideWith(body);
   }
 
-  #noteAndDecide(parts: RequestParts): Pending {
-    this.noteBody(parts.body);
-    this.decide(parts);
+  #decideWith(body: unknown): Pending {
+    this.noteBody(body);
+    this.decide({ params: this.#url.params, query: this.#url.query, body });
     return undefined;
   }
 

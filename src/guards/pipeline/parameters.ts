@@ -15,6 +15,9 @@ export const UNPARSED_BODY = 'unparsed';
 
 type Headers = Readonly<Record<string, unknown>>;
 
+/** The two sources in a request's URL. */
+export type UrlParts = Readonly<Record<'params' | 'query', unknown>>;
+
 /** A request's three sources. With `headers`, a body that is undefined although they announce one counts as unparsed. */
 export type RequestParts = Readonly<Record<Source, unknown>> & { readonly headers?: Headers };
 
@@ -33,7 +36,7 @@ export interface ReceivedParameter extends RouteParameter {
 
 /** Notes the values that came in the path and the query. */
 export function noteUrl(
-  { params, query }: Partial<RequestParts>,
+  { params, query }: Partial<UrlParts>,
   parameters: readonly RouteParameter[],
 ): ReceivedParameter[] {
   return parameters.map(({ name, sources, required }) => {
@@ -53,13 +56,13 @@ export function noteBody(body: unknown, received: readonly ReceivedParameter[]):
   }
 }
 
-/** The parameters' values in the URL, from `parts` or else as they came. Undefined unless the URL has them all. */
-export function gatherFromUrl(parts: RequestParts, received: readonly ReceivedParameter[]): Params | undefined {
+/** The parameters' values in the URL, from `url` or else as they came. Undefined unless the URL has them all. */
+export function gatherFromUrl(url: UrlParts, received: readonly ReceivedParameter[]): Params | undefined {
   const params: Record<string, unknown> = {};
   for (const { name, sources, values } of received) {
     const source = sources.find((each) => each !== 'body' && values[each] !== undefined);
     if (source === undefined) return undefined;
-    const value = step(parts[source], name) ?? values[source];
+    const value = step(url[source as keyof UrlParts], name) ?? values[source];
     params[name] = isAbsent(value) ? NO_VALUE : value;
   }
   return params;
