@@ -1,7 +1,9 @@
 import type { Expression, Permissions } from '../core/index.js';
 
+/** The types that a spec may give a parameter. */
 export const PARAMETER_TYPES = ['string', 'integer', 'number', 'boolean', 'array', 'object'] as const;
 
+/** A parameter of an endpoint, in its path, query or body. */
 export interface Parameter {
   readonly type?: (typeof PARAMETER_TYPES)[number];
   readonly optional?: boolean;
@@ -16,6 +18,7 @@ export interface Filter {
   readonly check: Expression;
 }
 
+/** One method on one path, and who may call it. */
 export interface Endpoint {
   readonly method: string;
   /** Each `{name}` in it is a parameter. */
@@ -35,6 +38,7 @@ export interface ApiSpec {
   readonly endpoints: readonly Endpoint[];
 }
 
+/** The `basePath` of a Proxmox spec. */
 export const PROXMOX_BASE_PATH = '/api2/json';
 
 /** `GET /nodes/{node}`. */
@@ -42,6 +46,7 @@ export function nameOf({ method, path }: Pick<Endpoint, 'method' | 'path'>): str
   return `${method} ${path}`;
 }
 
+/** The names in braces in an endpoint's path, in their order. */
 export function pathParameters(path: string): string[] {
   return Array.from(path.matchAll(/\{([^{}]+)\}/g), ([, name = '']) => name);
 }

@@ -10,14 +10,14 @@ import { type ApiSpec, type Endpoint, PARAMETER_TYPES, type Parameter, PROXMOX_B
 
 const ASSIGNMENT = /^[ \t]*(?:const|let|var) +(?:apiSchema|pveapi)\s*=\s*(?=\[)/m;
 /** The list does not say so, but these end their paths and hold slashes: `local:iso/a.iso`, `10.0.0.0/8`. */
-const TAKE_THE_REST = ['volume', 'cidr'];
+const REST_PARAMETERS = ['volume', 'cidr'];
 
 /** The endpoints in the text of an `apidoc.js` or `apidata.js`, or undefined if it is no such file. */
 export function parseApidoc(script: string): ApiSpec | undefined {
   const assignment = ASSIGNMENT.exec(script);
   if (!assignment) return undefined;
   const start = assignment.index + assignment[0].length;
-  const nodes = parseJson(script.slice(start, endOfArray(script, start))) as unknown[];
+  const nodes = parseJson(script.slice(start, findEndOfArray(script, start))) as unknown[];
 
   const endpoints: Endpoint[] = [];
   for (const node of nodes) {
@@ -32,7 +32,7 @@ export function parseApidoc(script: string): ApiSpec | undefined {
   return { version: 1, title: 'Proxmox VE', basePath: PROXMOX_BASE_PATH, endpoints };
 }
 
-function endOfArray(script: string, start: number): number {
+function findEndOfArray(script: string, start: number): number {
   let depth = 0;
   let inString = false;
   for (let at = start; at < script.length; at++) {
@@ -61,7 +61,7 @@ function toParameter(path: string, name: string, schema: unknown): Parameter {
   return {
     type: PARAMETER_TYPES.find((known) => known === type),
     ...(Number(optional) === 1 && { optional: true }),
-    ...(TAKE_THE_REST.includes(name) && path.endsWith(`/{${name}}`) && { rest: true }),
+    ...(REST_PARAMETERS.includes(name) && path.endsWith(`/{${name}}`) && { rest: true }),
   };
 }
 

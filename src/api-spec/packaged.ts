@@ -3,7 +3,7 @@ import { PACKAGED } from './packaged.generated.js';
 
 const parsed = new Map<string, ApiSpec>();
 
-/** One of the files in `api-specs/`. The tests validate them, so that each run need not. */
+/** One of the files in `api-specs/`. It is not validated here, since the tests do that. */
 export function packagedSpec(name: string): ApiSpec {
   const spec = parsed.get(name) ?? JSON.parse(PACKAGED[name] as string);
   parsed.set(name, spec);

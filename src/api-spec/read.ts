@@ -10,7 +10,7 @@ import { validateSpec } from './validate.js';
 
 /** The spec in a file's contents: our JSON format, or Proxmox's `apidoc.js`. Either may be gzipped. */
 export function readSpec(input: string | Uint8Array, catalog: Catalog): ApiSpec {
-  const text = decodeFile(typeof input === 'string' ? input : gunzipped(input));
+  const text = decodeFile(typeof input === 'string' ? input : decompress(input));
   if (text.trim() === '') throw new PermtreeError('invalid-file', 'it is empty');
   if (text.trimStart().startsWith('{')) return validateSpec(parseJson(text), catalog);
   const spec = parseApidoc(text);
@@ -18,7 +18,7 @@ export function readSpec(input: string | Uint8Array, catalog: Catalog): ApiSpec 
   throw new PermtreeError('invalid-file', "neither an API spec (a JSON object) nor Proxmox's apidoc.js or apidata.js");
 }
 
-function gunzipped(bytes: Uint8Array): Uint8Array {
+function decompress(bytes: Uint8Array): Uint8Array {
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
   try {
     return gunzipSync(bytes, { maxOutputLength: LIMITS.inputBytes });

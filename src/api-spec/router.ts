@@ -12,10 +12,11 @@ export type CallParams = Record<string, string | string[]>;
 export interface CallText {
   readonly method: string;
   readonly url: string;
-  /** Beside those in the URL. */
+  /** Parameters in addition to those in the URL. */
   readonly params?: Readonly<Record<string, string | number>>;
 }
 
+/** The endpoint that a call reaches, and the parameters that the call gives it. */
 export interface Match {
   readonly endpoint: Endpoint;
   readonly params: CallParams;
@@ -30,19 +31,20 @@ interface Branch {
 /** Proxmox serves one API in several encodings, and its web interface uses `extjs`. */
 const PROXMOX_ENCODING = /^\/api2\/\w+(?=\/|$)/;
 
+/** Finds the endpoint of a spec that a method and a URL reach. */
 export class Router {
-  readonly #root = newBranch();
+  readonly #root = createBranch();
   readonly #basePath: string;
 
   constructor({ basePath = '', endpoints }: ApiSpec) {
     this.#basePath = basePath;
     for (const endpoint of endpoints) {
-      segmentsOf(endpoint.path).reduce(descend, this.#root).endpoints.set(endpoint.method, endpoint);
+      segmentsOf(endpoint.path).reduce(obtainChild, this.#root).endpoints.set(endpoint.method, endpoint);
     }
   }
 
   /** `url` may have an origin, the base path and a query. A fixed segment wins over a parameter. */
-  match(method: string, url: string, more: CallText['params'] = {}): Match | undefined {
+  match(method: string, url: string, extraParams: CallText['params'] = {}): Match | undefined {
     const { segments, query } = this.#split(url);
     const endpoint = find(this.#root, segments, 0, method.toUpperCase());
     if (!endpoint) return undefined;
@@ -53,11 +55,11 @@ export class Router {
       params[name] = more.length === 0 ? only : [only, ...more];
     }
     segmentsOf(endpoint.path).forEach((pattern, at) => {
-      const name = parameterIn(pattern);
+      const name = parseParameter(pattern);
       if (name === undefined) return;
       addParameter(params, name, segments.slice(at, endpoint.parameters?.[name]?.rest ? undefined : at + 1).join('/'));
     });
-    for (const [name, value] of Object.entries(more)) addParameter(params, name, `${value}`);
+    for (const [name, value] of Object.entries(extraParams)) addParameter(params, name, `${value}`);
     return { endpoint, params };
   }
 
@@ -82,7 +84,7 @@ export function findCall(router: Router, { method, url, params }: CallText): Mat
   throw new PermtreeError('unknown-endpoint', `no endpoint for ${quote(`${method} ${url.split('?')[0]}`)}${advice}`);
 }
 
-/** A URL that is malformed, or contradicts itself, reaches no endpoint. */
+/** Like `Router.match`, but undefined for a URL that is malformed or gives a parameter two values. */
 export function matchIfSound(router: Router, { method, url, params }: CallText): Match | undefined {
   try {
     return router.match(method, url, params);
@@ -100,20 +102,20 @@ export function addParameter(params: CallParams, name: string, value: string): v
   params[name] = value;
 }
 
-function newBranch(): Branch {
+function createBranch(): Branch {
   return { literals: new Map(), endpoints: new Map() };
 }
 
-function parameterIn(segment: string): string | undefined {
+function parseParameter(segment: string): string | undefined {
   return /^\{([^{}]+)\}$/.exec(segment)?.[1];
 }
 
-function descend(branch: Branch, segment: string): Branch {
-  if (parameterIn(segment) !== undefined) {
-    branch.parameter ??= newBranch();
+function obtainChild(branch: Branch, segment: string): Branch {
+  if (parseParameter(segment) !== undefined) {
+    branch.parameter ??= createBranch();
     return branch.parameter;
   }
-  const literal = branch.literals.get(segment) ?? newBranch();
+  const literal = branch.literals.get(segment) ?? createBranch();
   branch.literals.set(segment, literal);
   return literal;
 }

@@ -38,7 +38,7 @@ function checkEndpoint({ path, parameters = {}, permissions, filters = [] }: End
   for (const { check } of filters) parsePermissions({ check }, catalog);
 }
 
-/** Compiling the schema takes longer than all else that a command does, so it waits until needed. */
+/** Compiling the schema takes longer than all else that a command does, so it is done on first use. */
 function compileSchema(): ValidateFunction<ApiSpec> {
   return new Ajv({ verbose: true, strictTuples: false }).compile<ApiSpec>(JSON.parse(PACKAGED.schema as string));
 }

@@ -88,6 +88,18 @@ describe.each(EXPRESSES)('%s', (name, express) => {
     expect(await statuses(...calls)).toEqual([400, 200, 200]);
   });
 
+  test('with a synchronous authenticate, the guard calls the handler before it returns', async () => {
+    const order = [];
+    const around = (_request, _reply, next) => {
+      next();
+      order.push('after');
+    };
+    const handler = ({ baseUrl }, reply) => reply.send(`${order.push(`handler in ${baseUrl}`)}`);
+    const call = await listen(newApp().use('/vms', express.Router().post('/:vmid', around, guard(POWER), handler)));
+    await call('joe@pve', 'POST /vms/101');
+    expect(order).toEqual(['handler in /vms', 'after']);
+  });
+
   test('a wildcard is {*}', async () => {
     const url = name === 'Express 4' ? '/tree/*' : '/tree/*rest';
     const app = newApp().get(url, guard({ check: ['perm', '/storage/{*}', ['Datastore.Audit']] }), ran);

@@ -202,3 +202,40 @@ test('the start-up check names middleware that is the last step for its paths, s
     .get('/:lang/about', guard(ALL), ran);
   expect(() => guard.checkRoutes(app)).toThrow(/^ALL \/files\/\*: .*\nALL \/other\/\*: .*$/);
 });
+
+test('with a synchronous authenticate, the handler starts before the request has waited for anything', () => {
+  let runs = 0;
+  const app = new Hono().post('/vms/:vmid', guard(POWER), (c) => c.text(`${++runs}`));
+  void post(app, '/vms/101');
+  expect(runs).toBe(1);
+});
+
+test('a reader that an earlier middleware has replaced is checked too', async () => {
+  const rewrite = (c, next) => {
+    c.req.json = async () => ({ vmid: c.req.query('as') });
+    return next();
+  };
+  const app = new Hono().post('/:vmid', rewrite, guard(POWER), async (c) => c.json(await c.req.json()));
+  app.onError((_error, c) => c.text('failed', 500));
+  expect(await statuses(post(app, '/101?as=101'), post(app, '/101?as=100'))).toEqual([200, 400]);
+});
+
+const REVOKE = [{ op: 'revoke', path: '/vms', subject: 'joe@pve', role: 'PVEVMUser' }];
+
+test('a revoke counts if it comes while the guard reads the body', async () => {
+  const engine = world();
+  const app = new Hono().post('/:vmid', createGuard({ ...options, engine })(POWER), ran);
+  const reply = post(app, '/101', '{}', 'application/json');
+  engine.apply(REVOKE);
+  expect((await reply).status).toBe(403);
+});
+
+test("a handler that revokes its caller's role can still read the values that have passed", async () => {
+  const engine = world();
+  const app = new Hono().post('/:vmid', createGuard({ ...options, engine })(POWER), async (c) => {
+    engine.apply(REVOKE);
+    return c.json([c.req.param('vmid'), await c.req.json()]);
+  });
+  const reply = await post(app, '/101', '{"vmid":"101"}', 'application/json');
+  expect(await reply.json()).toEqual(['101', { vmid: '101' }]);
+});

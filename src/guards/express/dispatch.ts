@@ -18,7 +18,7 @@ import { findRulesBefore } from './skipped-guards.js';
 
 /** What the guards know of one request. */
 interface RequestState {
-  /** The rules of the guards that have decided. */
+  /** The rules of the guards that have run. */
   readonly rules: RouteRule[];
   /** The checks to repeat before each later layer. */
   readonly watched: GuardedRequest<Request>[];
@@ -86,7 +86,9 @@ export function wrapLayers(layer: Layer | undefined): void {
     const state = request[STATE];
     const refusal = state && (isGuard || !isErrorHandler(this)) ? recheck(request, state) : undefined;
     if (refusal) return next(refusal);
-    return isGuard ? this.handle(request, response, next) : handleRequest.call(this, request, response, next);
+    if (!isGuard) return handleRequest.call(this, request, response, next);
+    makeDictionary(request);
+    return this.handle(request, response, next);
   };
   prototype[onError] = function (this: Layer, error: unknown, ...args: LayerArguments): unknown {
     const [request, response, next] = args;
@@ -102,36 +104,45 @@ export function wrapLayers(layer: Layer | undefined): void {
   };
 }
 
+/**
+ * Express replaces each request's prototype. From then on V8 builds a new shape for every property that is added, and every
+ * later read misses its caches. Deleting a property makes the request a hash table, which saves a tenth of a route's time.
+ */
+function makeDictionary(request: Request): void {
+  const { baseUrl } = request;
+  Reflect.deleteProperty(request, 'baseUrl');
+  request.baseUrl = baseUrl;
+}
+
 function obtainState(request: StatefulRequest): RequestState {
   request[STATE] ??= { rules: [], watched: [] };
   return request[STATE];
 }
 
 function runGuard(authorizer: Authorizer<Request>, rule: RouteRule, request: Request, next: NextFunction): void {
+  const state = obtainState(request);
+  state.rules.push(rule);
   let guarded: GuardedRequest<Request>;
   let pending: Pending;
   try {
     guarded = new GuardedRequest(authorizer, rule, request);
     pending = guarded.run();
   } catch (error) {
-    return void fail(rule, request, error, next);
+    return void fail(state, error, next);
   }
   if (!pending) return void proceed(guarded, request, next);
   pending.then(
     () => proceed(guarded, request, next),
-    (error) => fail(rule, request, error, next),
+    (error) => fail(state, error, next),
   );
 }
 
-function proceed({ rule, caller }: GuardedRequest<Request>, request: Request, next: NextFunction): void {
-  obtainState(request).rules.push(rule);
+function proceed({ caller }: GuardedRequest<Request>, request: Request, next: NextFunction): void {
   request.caller = caller;
   next();
 }
 
-function fail(rule: RouteRule, request: Request, thrown: unknown, next: NextFunction): void {
-  const state = obtainState(request);
-  state.rules.push(rule);
+function fail(state: RequestState, thrown: unknown, next: NextFunction): void {
   state.failure = asError(thrown);
   next(state.failure);
 }
@@ -148,10 +159,7 @@ function runDuringError(guard: Middleware, error: unknown, ...[request, response
 function recheck(request: Request, state: RequestState): unknown {
   if (state.refusal) return state.refusal;
   try {
-    for (const guarded of state.watched) {
-      const { params, query } = readUrl(request);
-      guarded.recheck({ params, query, body: readBody(request) });
-    }
+    for (const guarded of state.watched) guarded.recheck({ ...readUrl(request), body: readBody(request) });
   } catch (error) {
     state.refusal = asError(error);
   }

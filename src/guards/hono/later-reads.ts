@@ -5,7 +5,7 @@
 import type { Context, HonoRequest } from 'hono';
 import type { GuardedRequest } from '../pipeline/guarded-request.js';
 import type { RequestParts, Source } from '../pipeline/parameters.js';
-import { hasJson, readForm, readsBody } from './request.js';
+import { hasJson, readForm, readPath, readsBody } from './request.js';
 
 const WATCHED = Symbol('permtree checks');
 
@@ -42,7 +42,7 @@ export function watchLaterReads({ req }: Context, guarded: GuardedRequest<Contex
 
   wrapMethods(req);
   const request: WatchedRequest = req;
-  request[WATCHED] = [...(request[WATCHED] ?? []), guarded];
+  request[WATCHED] = request[WATCHED]?.concat(guarded) ?? [guarded];
 }
 
 /** Wraps the methods of Hono's class once, and any that an earlier middleware has replaced on this one request. */
@@ -63,7 +63,7 @@ function recheck(request: WatchedRequest, changed: Partial<RequestParts>): void 
 
 function wrapParam(param: Method): Method {
   return function (name) {
-    if (this[WATCHED]) recheck(this, { params: param.call(this) });
+    for (const guarded of this[WATCHED] ?? []) guarded.recheck({ params: readPath(this, param, guarded.rule) });
     return param.call(this, name);
   };
 }

@@ -8,9 +8,16 @@ import type { RouteRule } from '../pipeline/route-rule.js';
 const URL_ENCODED = 'application/x-www-form-urlencoded';
 
 /** The parameters in the URL. A name that the query repeats has a list. */
-export function readUrl({ req }: Context): UrlParts {
+export function readUrl({ req }: Context, rule: RouteRule): UrlParts {
   const query = req.url.includes('?') ? toFields(Object.entries(req.queries())) : undefined;
-  return { params: req.param(), query };
+  return { params: readPath(req, req.param, rule), query };
+}
+
+/** The rule's parameters in the path. Hono is several times slower to list all than to give each by its name. */
+export function readPath(request: HonoRequest, param: (name: string) => unknown, rule: RouteRule): object {
+  const params: Record<string, unknown> = {};
+  for (const { name } of rule.parameters) params[name] = param.call(request, name);
+  return params;
 }
 
 /** Reads a copy of the body, so that the handler still can. An upload is read only if the check needs it. */

@@ -4,8 +4,8 @@ import type { RouteRule } from './route-rule.js';
 
 /** All that the pipeline knows of a framework. */
 export interface Adapter<Request> {
-  /** The parameters in the request's path and query. */
-  readUrl(request: Request): UrlParts;
+  /** The parameters in the request's path and query. It may leave out those that the rule does not use. */
+  readUrl(request: Request, rule: RouteRule): UrlParts;
   /** The body as a handler would parse it, `UNPARSED_BODY`, or a promise of either. */
   readBody(request: Request, rule: RouteRule): unknown;
   /** The caller's address, for policies. */

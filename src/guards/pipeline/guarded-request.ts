@@ -58,7 +58,7 @@ export class GuardedRequest<Request> {
     this.#authorizer = authorizer;
     this.rule = rule;
     this.#request = request;
-    this.#url = authorizer.adapter.readUrl(request);
+    this.#url = authorizer.adapter.readUrl(request, rule);
 
     const { shortcutParameter: name, parameters } = rule;
     const text = name && !this.#hasShortcutParameter(this.#url.query) ? step(this.#url.params, name) : undefined;

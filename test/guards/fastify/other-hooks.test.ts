@@ -136,3 +136,12 @@ test("a later preHandler hook cannot give the handler another object, and the au
   expect([...(await status(app, 'GET /100?as=102')), ...(await status(app, 'GET /100?as=101'))]).toEqual([200, 403]);
   expect(events).toEqual([true, true, false]);
 });
+
+test("a route stays guarded if a tracer wraps the guard's hooks as they are added", async () => {
+  const app = bareApp();
+  const addHook = app.addHook.bind(app);
+  app.addHook = (stage, hook) => addHook(stage, stage === 'onReady' ? hook : (...args) => hook(...args));
+  await guard(app, { engine: vms(), authenticate: () => 'joe@pve' });
+  app.post('/', needs(AUDIT, { body: object({ vmid: {} }) }), ran);
+  expect(await status(app, ['POST /', { vmid: 100 }], ['POST /', { vmid: 101 }], 'GET /none')).toEqual([200, 403, 404]);
+});

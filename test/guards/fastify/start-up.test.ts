@@ -82,6 +82,12 @@ describe('registered in a child scope', () => {
     await expect(withOuter({}).ready()).rejects.toThrow('GET /outer/:vmid: it declares no permissions');
   });
 
+  test('it refuses a second registration further out, even a later one', async () => {
+    const app = withOuter(needs(POWER));
+    await guard(app);
+    await expect(app.ready()).rejects.toThrow('permtree already guards this scope');
+  });
+
   test('it accepts one that is open to the world', async () => {
     const call = await serve(withOuter(needs({ user: 'world' })));
     expect(
