@@ -6,6 +6,7 @@
 // guard.
 
 import type { NextFunction, Request, Response } from 'express';
+import type { PassedCheck } from '../pipeline/adapter.js';
 import type { Authorizer } from '../pipeline/authorizer.js';
 import { GuardedRequest, type Pending } from '../pipeline/guarded-request.js';
 import { getRule } from '../pipeline/middleware.js';
@@ -21,7 +22,7 @@ interface RequestState {
   /** The rules of the guards that have run. */
   readonly rules: RouteRule[];
   /** The checks to repeat before each later layer. */
-  readonly watched: GuardedRequest<Request>[];
+  readonly watched: PassedCheck[];
   /** The error that a guard has passed to its `next`. It becomes the `refusal` only if that `next` is Express's own. */
   failure?: unknown;
   /** Once this is set, only error handlers run. */
@@ -50,12 +51,12 @@ export function createMiddleware(authorizer: Authorizer<Request>, rule: RouteRul
 }
 
 /** Has the check repeated before each later layer. */
-export function watchLaterLayers(request: Request, guarded: GuardedRequest<Request>): void {
+export function watchLaterLayers(request: Request, check: PassedCheck): void {
   // Behind a guard that is mounted with `use`, a layer could parse such a body and act on it, all by itself.
   const isUnparsed = hasUnreadBody(request) && /json|urlencoded/i.test(request.headers['content-type'] ?? '');
-  if (isUnparsed && !isInRoute(guarded.rule, request.route))
-    guarded.refuse(unparsedBody((guarded.rule.parameters[0] as RouteParameter).name));
-  obtainState(request).watched.push(guarded);
+  if (isUnparsed && !isInRoute(check.rule, request.route))
+    check.refuse(unparsedBody((check.rule.parameters[0] as RouteParameter).name));
+  obtainState(request).watched.push(check);
 }
 
 /** Wraps the layers of the installed Express before any request. Under NestJS on Fastify there is none. */
@@ -159,7 +160,7 @@ function runDuringError(guard: Middleware, error: unknown, ...[request, response
 function recheck(request: Request, state: RequestState): unknown {
   if (state.refusal) return state.refusal;
   try {
-    for (const guarded of state.watched) guarded.recheck({ ...readUrl(request), body: readBody(request) });
+    for (const check of state.watched) check.recheck({ ...readUrl(request), body: readBody(request) });
   } catch (error) {
     state.refusal = asError(error);
   }

@@ -3,13 +3,13 @@
 // They change nothing for a request that meets no guard.
 
 import type { Context, HonoRequest } from 'hono';
-import type { GuardedRequest } from '../pipeline/guarded-request.js';
+import type { PassedCheck } from '../pipeline/adapter.js';
 import type { RequestParts, Source } from '../pipeline/parameters.js';
 import { hasJson, readForm, readPath, readsBody } from './request.js';
 
 const WATCHED = Symbol('permtree checks');
 
-type WatchedRequest = HonoRequest & { [WATCHED]?: GuardedRequest<Context>[] };
+type WatchedRequest = HonoRequest & { [WATCHED]?: PassedCheck[] };
 type Method = (this: WatchedRequest, ...args: unknown[]) => unknown;
 
 /** The source that each target of a validator stands for. */
@@ -32,17 +32,17 @@ const WRAPPERS = Object.entries({
 const wrappedPrototypes = new WeakSet<object>();
 
 /** Has the check repeated on what validators have given already, and on each later read. */
-export function watchLaterReads({ req }: Context, guarded: GuardedRequest<Context>): void {
+export function watchLaterReads({ req }: Context, check: PassedCheck): void {
   // Handlers often take a body that `json` cannot parse for an empty one, and would act without a form's optional fields.
-  if (readsBody(guarded.rule) && !hasJson(req)) guarded.recheck({ body: {} });
+  if (readsBody(check.rule) && !hasJson(req)) check.recheck({ body: {} });
   for (const [target, source] of VALIDATED) {
     const data = req.valid(target as never);
-    if (data !== undefined) guarded.recheck({ [source]: data });
+    if (data !== undefined) check.recheck({ [source]: data });
   }
 
   wrapMethods(req);
   const request: WatchedRequest = req;
-  request[WATCHED] = request[WATCHED]?.concat(guarded) ?? [guarded];
+  request[WATCHED] = request[WATCHED]?.concat(check) ?? [check];
 }
 
 /** Wraps the methods of Hono's class once, and any that an earlier middleware has replaced on this one request. */
@@ -58,12 +58,12 @@ function wrapMethods(request: HonoRequest): void {
 }
 
 function recheck(request: WatchedRequest, changed: Partial<RequestParts>): void {
-  for (const guarded of request[WATCHED] ?? []) guarded.recheck(changed);
+  for (const check of request[WATCHED] ?? []) check.recheck(changed);
 }
 
 function wrapParam(param: Method): Method {
   return function (name) {
-    for (const guarded of this[WATCHED] ?? []) guarded.recheck({ params: readPath(this, param, guarded.rule) });
+    for (const check of this[WATCHED] ?? []) check.recheck({ params: readPath(this, param, check.rule) });
     return param.call(this, name);
   };
 }

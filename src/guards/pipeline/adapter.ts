@@ -1,4 +1,4 @@
-import type { GuardedRequest } from './guarded-request.js';
+import type { Refusal } from '../../core/index.js';
 import type { RequestParts, UrlParts } from './parameters.js';
 import type { RouteRule } from './route-rule.js';
 
@@ -12,8 +12,17 @@ export interface Adapter<Request> {
   readAddress(request: Request): string | undefined;
   /** For a framework whose routes have schemas: the parts as validation will leave them, or undefined if it will fail. */
   validate?(request: Request, rule: RouteRule): Promise<RequestParts | undefined>;
-  /** Has `guarded.recheck` called wherever later code could read other values than were checked. It may refuse at once. */
-  watch?(request: Request, guarded: GuardedRequest<Request>): void;
+  /** Has `check.recheck` called wherever later code could read other values than were checked. It may refuse at once. */
+  watch?(request: Request, check: PassedCheck): void;
   /** For a framework that has a log. Without it, errors go to the console. */
   logError?(request: Request, error: unknown, message: string): void;
+}
+
+/** A check that a request has passed, as `Adapter.watch` gets it. */
+export interface PassedCheck {
+  readonly rule: RouteRule;
+  /** Throws a refusal unless the check also passes with the parts that later code has parsed or replaced. */
+  recheck(changed: Partial<RequestParts>): void;
+  /** Reports a refusal, and throws it. */
+  refuse(refusal: Refusal): never;
 }

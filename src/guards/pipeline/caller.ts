@@ -36,7 +36,7 @@ const SHARED_GETTER: PropertyDescriptor = {
   },
 };
 
-/** The methods use no `this`, so handlers may destructure them. No name is empty, so `''` is refused like a stranger. */
+/** The methods use no `this`, so handlers may destructure them. An anonymous caller asks as `''`, which no user is called. */
 export function createCaller<Request>(authorizer: Authorizer<Request>, request: Request, who: Who | undefined): Caller {
   const subject = who && nameOf(who);
   const as = who ?? '';

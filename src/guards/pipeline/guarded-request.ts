@@ -13,6 +13,7 @@
 import { numberSpelled } from '../../base/decimal.js';
 import { step } from '../../base/shape.js';
 import { ALLOWED, badParameter, type Params, type Refusal, UNAUTHENTICATED, type Who } from '../../core/index.js';
+import type { PassedCheck } from './adapter.js';
 import { type Authorizer, NO_EPOCH, parseClaim } from './authorizer.js';
 import { type Caller, createCaller } from './caller.js';
 import {
@@ -31,7 +32,7 @@ import { isInPathOnly, type RouteRule } from './route-rule.js';
 export type Pending = Promise<void> | undefined;
 
 /** One request on its way past one guard. */
-export class GuardedRequest<Request> {
+export class GuardedRequest<Request> implements PassedCheck {
   readonly rule: RouteRule;
   /** The caller, once admitted. It stays undefined for an anonymous request to a route that is open to the world. */
   who: Who | undefined;
@@ -93,7 +94,7 @@ export class GuardedRequest<Request> {
     if (this.#received || this.#hasShortcutParameter(body)) noteBody(body, this.#getReceived());
   }
 
-  /** It may be called again. It then decides anew, and reports only a refusal. */
+  /** A second call decides anew, and reports only a refusal. */
   decide(parts: RequestParts): void {
     const authorizer = this.#authorizer;
     // An audit event needs the parameters, which the shortcut does not gather.
@@ -106,14 +107,13 @@ export class GuardedRequest<Request> {
     if (needsEvent) authorizer.reportRoute(this.#request, this.who, this.#passed?.[0] as Params, ALLOWED);
   }
 
-  /** `changed` has the parts that later code has parsed or replaced. Values that have passed are not decided again. */
+  /** Values that have passed are not decided again, so a handler's own change to the engine cannot refuse its request. */
   recheck(changed: Partial<RequestParts>): void {
     if (!this.#passed && this.#isUnchanged(changed)) return;
     this.#passed ??= [{ [this.rule.shortcutParameter as string]: this.#pathText }];
     this.#check({ ...(this.#decidedParts as RequestParts), ...changed }, this.#passed);
   }
 
-  /** Reports a refusal, and throws it. */
   refuse(refusal: Refusal, params: Params = {}, who: Who | undefined = this.who): never {
     this.isDecided = true;
     this.#authorizer.reportRoute(this.#request, who, params, refusal);
