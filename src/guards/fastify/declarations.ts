@@ -1,6 +1,13 @@
 // Which permissions a route has: its own, its endpoint's in the spec, or its prefix's.
 
-import { type ApiSpec, type Endpoint, nameOf, pathParameters, shapeOf } from '../../api-spec/api-spec.js';
+import {
+  type ApiSpec,
+  type Endpoint,
+  leastPermissions,
+  nameOf,
+  pathParameters,
+  shapeOf,
+} from '../../api-spec/api-spec.js';
 import { readSpec } from '../../api-spec/read.js';
 import { validateSpec } from '../../api-spec/validate.js';
 import { within } from '../../base/errors.js';
@@ -53,10 +60,10 @@ export class Declarations {
       );
     }
     const endpoint = this.#findEndpoint(route);
-    if (own && endpoint && toComparable(own) !== toComparable(endpoint.permissions)) {
+    if (own && endpoint && toComparable(own) !== toComparable(leastPermissions(endpoint))) {
       throw invalidRoute(`its config.permissions differ from those of ${nameOf(endpoint)} in the spec`);
     }
-    if (endpoint) return { permissions: endpoint.permissions, endpoint };
+    if (endpoint) return { permissions: leastPermissions(endpoint), endpoint };
     const permissions = own ?? this.#prefixes.find((prefix) => covers(prefix, route))?.permissions;
     if (permissions) {
       requireUnambiguous(permissions);
