@@ -95,10 +95,10 @@ export const workload: Workload = (objects) => {
       'permission on a cluster': (turn) =>
         giveAndTake({ principal: `team${turn % groups}`, role: 'UserRole', object: idOf('c1', clusterOf(turn % vms)) }),
       SuperUser: (turn) => giveAndTake({ principal: userOf(turn % users), role: 'SuperUser', object: 'System' }),
-      user(turn) {
-        const principal = `new${turn}@example.com`;
-        site.grant('admin', [{ principal, role: 'UserRole', object: freeVm(turn), fromDirectory: 'user' }]);
-        site.engine.apply([{ op: 'removeUser', id: principal }]);
+      'permission for a new user'(turn) {
+        const permission = { principal: `new${turn}@example.com`, role: 'UserRole', object: freeVm(turn) };
+        site.grant('admin', [{ ...permission, fromDirectory: 'user' }]);
+        site.revoke('admin', [permission]);
       },
     },
   };

@@ -40,8 +40,7 @@ function combinedFix(topics: readonly Topic[], asking: Asking, earlier: readonly
 /** What `observe` sees with `fix` applied. It is undone afterwards. */
 function withFix<T>(view: EngineView, { changes, worldChanges }: Fix, observe: () => T): T {
   if (!worldChanges) return tryChanges(view, changes, observe);
-  const now = Math.floor(Date.now() / 1000);
-  return onTrial(view, () => takeChanges(view, worldChanges, { by: 'program', now }), observe);
+  return onTrial(view, () => takeChanges(view, worldChanges), observe);
 }
 
 function remainingRefusals(topics: readonly Topic[], asking: Asking): string[] {

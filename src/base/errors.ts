@@ -40,6 +40,8 @@ export class PermtreeError extends Error {
   readonly code: ErrorCode;
   /** The name in the config that an unknown one is closest to. It may be another tenant's, so `message` never has it. */
   declare readonly suggestion?: string;
+  /** In a list of several changes, the index of the one that failed. `cause` is then the error without that place. */
+  declare readonly changeIndex?: number;
 
   constructor(code: ErrorCode, message: string) {
     super(message);
@@ -59,6 +61,18 @@ export function reworded(error: PermtreeError, message: string): PermtreeError {
 /** `error` with the place in the input where it arose put before its message. Other errors pass unchanged. */
 export function located(error: unknown, place: string): unknown {
   return error instanceof PermtreeError ? reworded(error, `${place}: ${error.message}`) : error;
+}
+
+/** `error` with the place of its change in a list. Other errors pass unchanged. */
+export function atChange(error: unknown, changeIndex: number): unknown {
+  if (!(error instanceof PermtreeError)) return error;
+  const cause = unplaced(error) as PermtreeError;
+  return Object.assign(reworded(cause, `changes[${changeIndex}]: ${cause.message}`), { changeIndex, cause });
+}
+
+/** `error` without the place that `atChange` has given it. */
+export function unplaced(error: unknown): unknown {
+  return error instanceof PermtreeError && error.changeIndex !== undefined ? error.cause : error;
 }
 
 /** Runs `step`. If it throws one of our errors, the message gets `place`. */

@@ -39,6 +39,9 @@ export let staleStateOf: (engine: Engine<string>) => State;
  */
 export let rebindEngine: (engine: Engine<string>, state: State) => void;
 
+/** Has the engine's `apply` throw `reason`. Its owner still changes it through its view. */
+export let makeReadOnly: (engine: Engine<string>, reason: string) => void;
+
 /** `new Engine`, in steps. */
 export let loadingEngine: <P extends string>(model: Model<P>, config: Partial<Config>) => Work<Engine<P>>;
 
@@ -54,7 +57,8 @@ export const STORES: WeakMap<Engine, { readonly engine: Engine; readonly stale: 
 export class Engine<P extends string = string, R extends string = string> {
   readonly model: Model<P, R>;
   #state: State;
-  #inStore = false;
+  /** Why `apply` throws, if it does. */
+  #readOnly: string | undefined;
   #requirements: RequirementCache | undefined;
 
   static {
@@ -73,10 +77,13 @@ export class Engine<P extends string = string, R extends string = string> {
       engine.#state = yield* loadingConfig(model, config);
       return engine;
     };
+    makeReadOnly = (engine, reason) => {
+      engine.#readOnly = reason;
+    };
     rebindEngine = (engine, state) => {
       Object.assign(engine, { model: state.model });
       engine.#state = state;
-      engine.#inStore = true;
+      makeReadOnly(engine, "this engine is a store's; change it with store.commit");
       engine.#requirements = undefined;
     };
   }
@@ -164,7 +171,7 @@ export class Engine<P extends string = string, R extends string = string> {
 
   /** Applies all of `changes` in order, or throws and applies none. The next check sees them. */
   apply<N extends string = string, Added extends string = never>(changes: Changes<P, R, N, Added>): void {
-    if (this.#inStore) throw new PermtreeError('conflict', "this engine is a store's; change it with store.commit");
+    if (this.#readOnly) throw new PermtreeError('conflict', this.#readOnly);
     applyChanges(this.#state, changes);
   }
 

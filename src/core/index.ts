@@ -10,7 +10,7 @@ export { conflict, requireFree, requireRecord } from './changes/require.js';
 export type { Config, Entry, FullEntry, Group, Link, Pool, Role, Token, User } from './config.js';
 export type { DeclaredPaths } from './declared-paths.js';
 export { type Described, describedProblem, nameOf, shapeProblem, type Who } from './described.js';
-export { Engine, loadingEngine, STORES } from './engine.js';
+export { Engine, loadingEngine, makeReadOnly, STORES } from './engine.js';
 export { byPathThenSubject } from './entry-list.js';
 export type { Explanation, Side } from './explain/explanation.js';
 export {

@@ -25,8 +25,6 @@ export interface Replacement {
 
 export interface Draft {
   readonly changes?: readonly AnyChange[];
-  /** Whether a verb of the command line drafted the changes. */
-  readonly isVerb?: boolean;
   readonly replacement?: Replacement;
   /** Whether the replacement comes from an export, which cannot view the store's additions and so leaves them. */
   readonly isExport?: boolean;

@@ -150,12 +150,6 @@ export class Tables {
     return commits;
   }
 
-  /** Whether a whole config has ever been put in. No text within a commit can look so, since its quotes are escaped. */
-  async hasImport(): Promise<boolean> {
-    const rest = 'permtree_log WHERE revision > 0 AND body LIKE $1 LIMIT 1';
-    return (await this.#transaction.select(['digest'], rest, '%,"replaced":{"model":%')).length > 0;
-  }
-
   /** Logs `commit`, which follows `last`, and makes it the head. */
   async append(last: Position, commit: Commit): Promise<Logged> {
     const { revision } = commit;

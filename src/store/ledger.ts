@@ -2,7 +2,6 @@ import { userInfo } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode } from '../base/errors.js';
 import { loadConfig } from '../core/index.js';
-import { installationOf } from '../system-api/installation.js';
 import { systemOf } from '../system-api/registry.js';
 import type { Database } from './database.js';
 import { type Draft, type Replacement, replacementBy } from './draft.js';
@@ -147,11 +146,10 @@ export class Ledger {
     const last = this.replica.position;
     const revision = last.revision + 1;
     const stamped = stamp(revision, actor);
-    const by = draft.isVerb && (await this.#lostItsWorld(tables)) ? 'verb' : 'program';
     const { changes, steps, replacement, hashes, disabledByExport } = resolve(
       this.replica,
       { ...draft, disabledByExport: draft.isExport ? await this.#disabledByExport(tables) : undefined },
-      { by, now: secondsOf(stamped) },
+      secondsOf(stamped),
     );
     if (draft.alongside) await tables.lend(draft.alongside);
     if (changes.length === 0 && !steps && hashes.size === 0 && !replacement) return undefined;
@@ -190,12 +188,6 @@ export class Ledger {
       from = page.at(-1) as Logged;
     }
     return disabled;
-  }
-
-  /** Whether the config was imported without its world. One that verbs have built from nothing stands for no more. */
-  async #lostItsWorld(tables: Tables): Promise<boolean> {
-    const { view } = this.replica;
-    return systemOf(view.model).opening !== undefined && !installationOf(view) && tables.hasImport();
   }
 
   /** Returns if the commit was made. It asks under the write lock, which the lost transaction holds until it ends. */

@@ -5,12 +5,11 @@ import { sorted } from '../base/order.js';
 import { quote } from '../base/quote.js';
 import { finished } from '../base/work.js';
 import { type Change, type EngineView, isEmpty, recordChanges, viewOf } from '../core/index.js';
-import { type Occasion, takeChanges } from '../system-api/batch.js';
+import { takeChanges } from '../system-api/batch.js';
 import { atomically, installationOf, onTrial } from '../system-api/installation.js';
 import { completeNames } from '../system-api/names.js';
 import { systemOf } from '../system-api/registry.js';
 import { findDisabledByExport, keepAdditions, type Reimport, subjectProblem } from '../system-api/reimport.js';
-import { isForWorld } from '../system-api/worldless.js';
 import { type Draft, type Replacement, replacementBy } from './draft.js';
 import type { Commit } from './format.js';
 import type { Replica } from './replica.js';
@@ -23,7 +22,7 @@ export interface Resolved extends Pick<Commit, 'changes' | 'steps' | 'disabledBy
 }
 
 /** Throws unless `draft` is valid, and leaves `replica` as it was. */
-export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Resolved {
+export function resolve(replica: Replica, draft: Draft, now: number): Resolved {
   const { changes: asked = [], hashes: given = new Map<string, string>() } = draft;
   const founded = foundedBy(replica.view, draft);
   const view = founded ?? draft.replacement?.view ?? replica.view;
@@ -32,7 +31,7 @@ export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Res
   const batch = (): void => {
     let steps: Commit['steps'] = [];
     const changes = recordChanges(view, () => {
-      steps = takeChanges(view, asked, occasion);
+      steps = takeChanges(view, asked, now);
     });
     made = { changes, ...(steps.some((step) => 'world' in step && step.world.length > 0) && { steps }) };
     hashes = byOwner(view, given);
@@ -47,7 +46,7 @@ export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Res
     disabledByExport: draft.disabledByExport,
   };
   const disabledByExport = draft.isExport ? findDisabledByExport(reimport) : [];
-  const isAltered = founded || (draft.isExport && keepAdditions(reimport, occasion.now));
+  const isAltered = founded || (draft.isExport && keepAdditions(reimport, now));
   const replacement = isAltered ? { ...draft.replacement, ...replacementBy(view) } : draft.replacement;
   const orphans = replacement
     ? [...replica.hashes.keys()].filter((subject) => !hashes.has(subject) && losesCredential(reimport, subject, draft))
@@ -61,11 +60,11 @@ export function resolve(replica: Replica, draft: Draft, occasion: Occasion): Res
   };
 }
 
-/** An empty store gets an empty world with the first change that is its system's own. */
+/** An empty store gets an empty world with its first change. */
 function foundedBy(view: EngineView, { changes = [] }: Draft): EngineView | undefined {
   const { opening } = systemOf(view.model);
   if (!opening || installationOf(view) || !isEmpty(view)) return undefined;
-  return changes.some((change) => isForWorld(view, change)) ? viewOf(finished(opening({})).engine) : undefined;
+  return changes.length > 0 ? viewOf(finished(opening({})).engine) : undefined;
 }
 
 /** A system may have given a new user another id than the name that was typed. */

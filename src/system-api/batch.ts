@@ -1,53 +1,50 @@
-// A list of changes, the engine's and a system's own, made on a config that may have a world.
+// Makes a list of changes, the engine's and a system's own, on a config that may have a world.
 
-import { located, PermtreeError } from '../base/errors.js';
+import { atChange, PermtreeError, unplaced } from '../base/errors.js';
 import { describeUnknown } from '../base/near-miss.js';
 import { isRecord } from '../base/shape.js';
 import { applyChanges, type Change, checkShapes, type EngineView, isChange, OPS } from '../core/index.js';
-import { atomically, type Installation, installationOf } from './installation.js';
+import { atomically, type Installation, installationOf, unixNow } from './installation.js';
 import { completeNames, type Names } from './names.js';
 import { systemOf } from './registry.js';
-import { type Request, requestAt } from './requests.js';
-import { groupOf, respelled } from './respell.js';
-import { type Step, stepFor } from './verbs.js';
-import { PLACE, unplaced, type WorldChange } from './world-change.js';
-import { noWorld, requireNoNeedOfWorld } from './worldless.js';
+import { type Request, readRequests } from './requests.js';
+import { groupOf, resolveNames } from './respell.js';
+import { planStep, type Step } from './verbs.js';
+import type { WorldChange } from './world-change.js';
+import { missingWorld, requireAdditions } from './worldless.js';
 
-/** One that has just the shape of one of the engine's changes is taken for that. */
+/** A change that has exactly the fields of one of the engine's is the engine's. Any other is the system's own. */
 export type AnyChange = Change | WorldChange;
 
-export interface Occasion {
-  /** In Unix seconds. */
-  readonly now: number;
-  /** See `System.needsWorld`. */
-  readonly by: 'verb' | 'program';
-}
-
-/** Makes `changes`, and returns the steps that `replay` takes to do the same. If it throws, its caller undoes it. */
-export function takeChanges(view: EngineView, changes: readonly AnyChange[], { now, by }: Occasion): Step[] {
+/**
+ * Makes `changes` at `now`, in Unix seconds, and returns the steps by which `replay` does the same. If it throws, the
+ * caller must undo it.
+ */
+export function takeChanges(view: EngineView, changes: readonly AnyChange[], now = unixNow()): Step[] {
   const installation = installationOf(view);
   if (!installation) {
-    if (systemOf(view.model).opening) requireNoNeedOfWorld(view, changes, by);
+    if (systemOf(view.model).opening) requireAdditions(view, changes);
     applyChanges(view, changes as readonly Change[]);
     return [{ config: changes as readonly Change[] }];
   }
   const steps: Step[] = [];
   const take = (step: Step): void => {
-    const { complete } = installation;
-    const whole = complete && 'world' in step ? { world: step.world.map(complete) } : step;
+    const whole = 'world' in step ? { world: step.world.map(installation.complete) } : step;
     replay(view, [whole], now, 'new');
     steps.push(whole);
   };
   const names = completeNames(view, installation.names);
   const own = changes.map((change) => !isChange(change));
-  for (let at = 0, end = 0; at < changes.length; at = end) {
-    while (end < changes.length && own[end] === own[at]) end++;
-    const run = changes.slice(at, end);
+  // Neighbouring changes of the system's own are one step, since a system may check them only as a whole.
+  for (let start = 0, end = 0; start < changes.length; start = end) {
+    while (end < changes.length && own[end] === own[start]) end++;
+    const run = changes.slice(start, end);
     try {
-      if (own[at]) take({ world: requireOwn(installation, run) });
+      if (own[start]) take({ world: requireOwn(installation, run) });
       else takeRequests(view, installation, names, run as Change[], take);
     } catch (error) {
-      throw changes.length > 1 ? placed(error, at) : error;
+      const index = start + ((error as PermtreeError).changeIndex ?? 0);
+      throw changes.length > 1 ? atChange(error, index) : unplaced(error);
     }
   }
   return steps;
@@ -60,12 +57,19 @@ export function replay(
   now: number,
   origin: 'new' | 'stored' = 'stored',
 ): void {
+  const installation = installationOf(view);
   atomically(view, () => {
     for (const step of steps) {
       if ('config' in step) applyChanges(view, step.config, origin);
-      else (installationOf(view) ?? noWorld(view)).apply(step.world, now);
+      else if (installation) installation.apply(step.world, now);
+      else throw missingWorld(view);
     }
   });
+}
+
+/** Whether `change` is one of the system's own, for the world of `view`. */
+export function isForWorld(view: EngineView, change: unknown): boolean {
+  return isRecord(change) && !isChange(change) && !!installationOf(view)?.ops.includes(change.op as string);
 }
 
 function takeRequests(
@@ -75,21 +79,24 @@ function takeRequests(
   changes: readonly Change[],
   take: (step: Step) => void,
 ): void {
-  for (let at = 0; at < changes.length; ) {
-    const { requests, length } = requestAt(changes, at);
-    const ask = (request: Request): void => take(stepFor(view, installation, respelled(view, names, request)));
+  const ask = (request: Request): void => take(planStep(view, installation, resolveNames(view, names, request)));
+  for (const { index, requests } of readRequests(changes)) {
     try {
       requests.forEach(ask);
-      describe(names, changes[at] as Change, ask, take);
+      takeDescription(names, changes[index] as Change, ask, take);
     } catch (error) {
-      throw changes.length > 1 ? located(unplaced(error), `changes[${at}]`) : unplaced(error);
+      throw atChange(error, index);
     }
-    at += length;
   }
 }
 
-/** What `change` says of a user or a group beyond what its system keeps. It follows, since the system chooses the id. */
-function describe(names: Names, change: Change, ask: (request: Request) => void, take: (step: Step) => void): void {
+/** Adds what `change` says of a user or group beyond what the system keeps. It comes last: the system chooses the id. */
+function takeDescription(
+  names: Names,
+  change: Change,
+  ask: (request: Request) => void,
+  take: (step: Step) => void,
+): void {
   if (change.op === 'addGroup' && change.comment) {
     take({ config: [{ op: 'updateGroup', id: groupOf(names, change.id), comment: change.comment }] });
   }
@@ -102,21 +109,15 @@ function describe(names: Names, change: Change, ask: (request: Request) => void,
   }
 }
 
-/** A change that is nobody's gets the engine's error if it has one of the engine's ops. */
+/** Throws at an op that the system lacks. If the engine has that op, the error names the field that is wrong. */
 function requireOwn({ ops }: Installation, changes: readonly AnyChange[]): readonly WorldChange[] {
-  const at = changes.findIndex((change) => !isRecord(change) || !ops.includes(change.op));
-  if (at < 0) return changes;
+  const index = changes.findIndex((change) => !isRecord(change) || !ops.includes(change.op));
+  if (index < 0) return changes;
   try {
-    const op = changes[at]?.op;
-    if (op === undefined || OPS.includes(op)) checkShapes([changes[at] as Change]);
+    const op = changes[index]?.op;
+    if (op === undefined || OPS.includes(op)) checkShapes([changes[index] as Change]);
     throw new PermtreeError('invalid-change', describeUnknown('op', op, [...ops, ...OPS]));
   } catch (error) {
-    throw changes.length > 1 ? located(error, `changes[${at}]`) : error;
+    throw atChange(error, index);
   }
-}
-
-/** An error within a run of changes that begins at `start`, with its place in the whole list. */
-function placed(error: unknown, start: number): unknown {
-  const within = error instanceof PermtreeError ? Number(PLACE.exec(error.message)?.[1] ?? 0) : 0;
-  return located(unplaced(error), `changes[${start + within}]`);
 }

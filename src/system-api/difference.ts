@@ -1,95 +1,97 @@
 import type { Change, Config } from '../core/index.js';
 
 interface Difference<T> {
-  readonly gone: T[];
-  readonly added: T[];
-  readonly changed: T[];
+  readonly gone: readonly T[];
+  readonly added: readonly T[];
+  readonly changed: readonly T[];
 }
 
+const NONE: Difference<never> = { gone: [], added: [], changed: [] };
+
 /**
- * The changes that take an engine from one config, or one part of it, to another. What refers to a record goes first and
- * comes last. A pool is listed after the one that it is in.
+ * The changes that take an engine from one config, or one part of it, to another. A record is removed after all that
+ * refers to it, and added before. Each config must list a pool after the pool that holds it.
  */
 export function changesBetween(before: Partial<Config>, after: Partial<Config>): Change[] {
-  const of = <T>(
-    itemsOf: (config: Partial<Config>) => readonly T[] | undefined,
-    keyOf: (item: T) => string,
-  ): Difference<T> => compare(itemsOf(before) ?? [], itemsOf(after) ?? [], keyOf);
-  const idOf = ({ id }: { id: string }): string => id;
-  const users = of((config) => config.users, idOf);
-  const tokens = of((config) => config.tokens, idOf);
-  const groups = of((config) => config.groups?.map(({ members: _, ...group }) => group), idOf);
-  const roles = of((config) => config.roles, idOf);
-  const pools = of((config) => config.pools?.map(({ members: _, ...pool }) => pool), idOf);
-  const policies = of((config) => config.policies, idOf);
-  const members = of(
+  const diff = <T>(read: (config: Partial<Config>) => readonly T[] | undefined, key: (item: T) => string) =>
+    compare(read(before), read(after), key);
+  const byId = ({ id }: { id: string }): string => id;
+  const users = diff((config) => config.users, byId);
+  const tokens = diff((config) => config.tokens, byId);
+  const groups = diff((config) => config.groups?.map(({ members: _, ...group }) => group), byId);
+  const roles = diff((config) => config.roles, byId);
+  const pools = diff((config) => config.pools?.map(({ members: _, ...pool }) => pool), byId);
+  const policies = diff((config) => config.policies, byId);
+  const members = diff(
     (config) => config.groups?.flatMap(({ id, members = [] }) => members.map((member) => ({ group: id, member }))),
     ({ group, member }) => `${group}\n${member}`,
   );
-  const pooled = of(
+  const pooled = diff(
     (config) => config.pools?.flatMap(({ id, members = [] }) => members.map((path) => ({ pool: id, path }))),
     ({ pool, path }) => `${pool}\n${path}`,
   );
-  const links = of(
+  const links = diff(
     (config) => config.links,
     ({ path, parent }) => `${path}\n${parent}`,
   );
-  const entries = of(
-    (config) => config.entries,
-    ({ path, subject, role }) => `${path}\n${subject}\n${role}`,
-  );
-  const as = (op: Change['op'], ...lists: object[][]): Change[] =>
-    lists.flat().map((fields) => ({ op, ...fields }) as Change);
-  const removing = (op: Change['op'], ...lists: { id: string }[][]): Change[] =>
-    as(
-      op,
-      lists.flat().map(({ id }) => ({ id })),
-    );
-  return [
-    ...removing('removePolicy', policies.gone, policies.changed),
-    ...as('revoke', entries.gone),
-    ...as('unlink', links.gone),
-    ...as('removeFromPool', pooled.gone),
-    ...as('removeMember', members.gone),
-    ...removing('removeGroup', groups.gone),
-    ...removing('removeRole', roles.gone),
-    ...removing('removeToken', tokens.gone),
-    ...removing('removeUser', users.gone),
-    ...removing('removePool', pools.gone.toReversed()),
-    ...as('addPool', pools.added),
-    ...as('updatePool', pools.changed),
-    ...as('addUser', users.added),
-    ...as('updateUser', users.changed),
-    ...as('addToken', tokens.added),
-    ...as('updateToken', tokens.changed),
-    ...as('addRole', roles.added),
-    ...as('updateRole', roles.changed),
-    ...as('addGroup', groups.added),
-    ...as('updateGroup', groups.changed),
-    ...as('addMember', members.added),
-    ...as('addToPool', pooled.added),
-    ...as('link', links.added),
-    ...as('grant', entries.added, entries.changed),
-    ...as('addPolicy', policies.added, policies.changed),
-  ];
+  const entries = diff((config) => config.entries, entryKey);
+
+  const changes: Change[] = [];
+  const add = (op: Change['op'], ...lists: (readonly object[])[]): void => {
+    for (const list of lists) for (const fields of list) changes.push({ op, ...fields } as Change);
+  };
+  const remove = (op: Change['op'], ...lists: (readonly { id: string }[])[]): void => {
+    for (const list of lists) for (const { id } of list) changes.push({ op, id } as Change);
+  };
+  remove('removePolicy', policies.gone, policies.changed);
+  add('revoke', entries.gone);
+  add('unlink', links.gone);
+  add('removeFromPool', pooled.gone);
+  add('removeMember', members.gone);
+  remove('removeGroup', groups.gone);
+  remove('removeRole', roles.gone);
+  remove('removeToken', tokens.gone);
+  remove('removeUser', users.gone);
+  remove('removePool', pools.gone.toReversed());
+  add('addPool', pools.added);
+  add('updatePool', pools.changed);
+  add('addUser', users.added);
+  add('updateUser', users.changed);
+  add('addToken', tokens.added);
+  add('updateToken', tokens.changed);
+  add('addRole', roles.added);
+  add('updateRole', roles.changed);
+  add('addGroup', groups.added);
+  add('updateGroup', groups.changed);
+  add('addMember', members.added);
+  add('addToPool', pooled.added);
+  add('link', links.added);
+  add('grant', entries.added, entries.changed);
+  add('addPolicy', policies.added, policies.changed);
+  return changes;
 }
 
-/** An update keeps the fields that it does not name, so a changed record has `''` for each text that it has lost. */
-function compare<T>(before: readonly T[], after: readonly T[], keyOf: (item: T) => string): Difference<T> {
-  const unseen = new Map(before.map((item) => [keyOf(item), item]));
+/** What tells one entry from another. */
+export function entryKey({ path, subject, role }: Config['entries'][number]): string {
+  return `${path}\n${subject}\n${role}`;
+}
+
+function compare<T>(before: readonly T[] = [], after: readonly T[] = [], key: (item: T) => string): Difference<T> {
+  if (before.length + after.length === 0) return NONE;
+  const unseen = new Map(before.map((item) => [key(item), item]));
   const added: T[] = [];
   const changed: T[] = [];
-  for (const item of after) {
-    const key = keyOf(item);
-    const old = unseen.get(key);
+  for (const [id, item] of new Map(after.map((each) => [key(each), each]))) {
+    const old = unseen.get(id);
     if (old === undefined) added.push(item);
-    else if (JSON.stringify(old) !== JSON.stringify(item)) changed.push({ ...item, ...cleared(old, item) });
-    unseen.delete(key);
+    else if (JSON.stringify(old) !== JSON.stringify(item)) changed.push({ ...item, ...clearedTexts(old, item) });
+    unseen.delete(id);
   }
   return { gone: [...unseen.values()], added, changed };
 }
 
-function cleared<T>(old: T, item: T): object {
+/** `''` for each text that `item` has lost, since an update keeps the fields that it does not name. */
+function clearedTexts<T>(old: T, item: T): object {
   const lost = Object.entries(old as object).filter(
     ([field, was]) => typeof was === 'string' && !(field in (item as object)),
   );

@@ -1,35 +1,31 @@
 // One installation of a system: its world, and an engine that is kept in step with it.
 
-import type { Journal } from '../base/journal.js';
 import { dryRun, type Engine, type EngineView, setWording, transact, viewOf } from '../core/index.js';
 import type { Report } from './finding.js';
 import { completeNames, type Names } from './names.js';
-import type { Verbs } from './requests.js';
+import type { Request } from './requests.js';
+import type { Tables } from './tables.js';
 import type { WorldChange } from './world-change.js';
 
 /**
- * The engine may also hold what an operator adds, and the system knows nothing of: tokens with their entries, policies,
- * and a user's description and expiry. No change to the world may lose those, or leave a deny that misses its object.
+ * What `defineWorld` opens. The engine may also hold an operator's additions: tokens with their entries, policies, and
+ * a user's description and expiry. No change to the world may lose those, or leave a deny that misses its object.
  */
 export interface Installation {
   readonly engine: Engine;
-  /** Records how to undo each edit of the world, as the engine's own journal does for the config. */
-  readonly journal: Journal;
+  readonly records: Tables;
   readonly names: Partial<Names>;
-  /** The `op` of each of its own changes. */
+  /** The `op` of each of the system's own changes. */
   readonly ops: readonly string[];
-  /** Which of its own changes the engine's changes, and so the command line's verbs, mean. */
-  readonly verbs: Verbs;
 
   /** A copy of the world, as plain JSON, from which `System.opening` makes an installation that answers the same. */
   toWorld(): object;
-  /**
-   * Edits the world and the engine, at a cost that follows what is touched. If it throws, its caller undoes both. A store
-   * replays it, so the outcome depends on nothing but the two, `changes`, and `now` in Unix seconds.
-   */
+  /** The system's own changes that do what `request` asks, if it has a verb for that. */
+  plan(request: Request): readonly WorldChange[] | undefined;
+  /** A new change with all that the system would add to it. */
+  complete(change: WorldChange): WorldChange;
+  /** Edits the world and the engine. Call it within `atomically` or `onTrial`. `now` is in Unix seconds. */
   apply(changes: readonly WorldChange[], now: number): void;
-  /** A new change with all that the system would add to it. A store logs the result, so its replay does not depend on this. */
-  complete?(change: WorldChange): WorldChange;
   /** All that can be asked about, each after its parent. */
   objects(): Iterable<WorldObject>;
   /** Ways that could give a user a privilege that they lack, the mildest first. Each is tried before it is offered. */
@@ -48,6 +44,7 @@ export interface WorldObject {
   readonly parent?: string;
 }
 
+/** A way to mend something, in the system's own terms. */
 export interface Remedy {
   readonly changes: readonly WorldChange[];
   /** The same, as an operator of the system would make them: lines for a shell. */
@@ -55,10 +52,19 @@ export interface Remedy {
   readonly notes?: readonly string[];
 }
 
+/** One remedy that does each of `remedies` in turn. */
+export function joinRemedies(remedies: readonly Remedy[]): Required<Remedy> {
+  return {
+    changes: remedies.flatMap(({ changes }) => changes),
+    commands: remedies.flatMap(({ commands }) => commands),
+    notes: remedies.flatMap(({ notes = [] }) => notes),
+  };
+}
+
 const installations = new WeakMap<EngineView, Installation>();
 
-/** Lets whoever is handed its engine find `installation`, and has that engine explain itself in the system's terms. */
-export function installed<T extends Installation>(installation: T): T {
+/** Makes `installation` findable by its engine, and has that engine explain itself in the system's terms. */
+export function register<T extends Installation>(installation: T): T {
   const view = viewOf(installation.engine);
   installations.set(view, installation);
   setWording(view, completeNames(view, installation.names));
@@ -70,19 +76,25 @@ export function installationOf(view: EngineView): Installation | undefined {
   return installations.get(view);
 }
 
+/** The tables behind `view`, if it has a world whose tables are of that class. */
+export function findRecords<R extends Tables>(view: EngineView, type: new (...args: never[]) => R): R | undefined {
+  const records = installationOf(view)?.records;
+  return records instanceof type ? records : undefined;
+}
+
+/** The time as changes take it. */
+export function unixNow(): number {
+  return Math.floor(Date.now() / 1000);
+}
+
 /** Makes all of `changes`, or throws and makes none. */
-export function changeWorld(
-  installation: Installation,
-  changes: readonly WorldChange[],
-  now = Date.now() / 1000,
-): void {
-  const view = viewOf(installation.engine);
-  atomically(view, () => installation.apply(changes, Math.floor(now)));
+export function changeWorld(installation: Installation, changes: readonly WorldChange[], now = unixNow()): void {
+  atomically(viewOf(installation.engine), () => installation.apply(changes, now));
 }
 
 /** Runs `batch`, and undoes what it did to the config and to the world if it throws. */
 export function atomically(view: EngineView, batch: () => void): void {
-  const journal = installationOf(view)?.journal;
+  const journal = installationOf(view)?.records.journal;
   journal?.begin();
   try {
     transact(view, batch);
@@ -95,7 +107,7 @@ export function atomically(view: EngineView, batch: () => void): void {
 
 /** Runs `batch` and then `observe`, and undoes the batch in the config and in the world. */
 export function onTrial<T>(view: EngineView, batch: () => void, observe: () => T): T {
-  const journal = installationOf(view)?.journal;
+  const journal = installationOf(view)?.records.journal;
   journal?.begin();
   try {
     return dryRun(view, batch, observe);

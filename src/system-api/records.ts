@@ -1,4 +1,4 @@
-// What the models do alike with the records that they are given.
+// Checks and errors that all systems use on their records.
 
 import { located, PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
@@ -15,16 +15,32 @@ export function throughRecords<T>(section: string, records: readonly T[], step: 
   });
 }
 
-/** The fields that an update sets. An `undefined` one is not among them: a default could lift a lock or enable a user. */
+/** `update` without its undefined fields. Spread over a record, one of those could lift a lock or enable a user. */
 export function givenFields<T extends object>(update: T): Partial<T> {
   return Object.fromEntries(Object.entries(update).filter(([, value]) => value !== undefined)) as Partial<T>;
 }
 
-/** The id of the one user whom `typed` fits, or `typed` if it fits nobody. Throws if it fits several. */
-export function onlyUser(typed: string, fitting: readonly { readonly id: string }[]): string {
-  if (fitting.length <= 1) return fitting[0]?.id ?? typed;
-  const choices = fitting.map(({ id }) => `user ${quote(id)}`).join(' or ');
-  throw new PermtreeError('invalid-argument', `${quote(typed)} could be ${choices}; give the id`);
+/** The one of `ids` that `typed` means, if it fits any. Throws if it fits several. */
+export function onlyMatch(kind: string, typed: string, ids: readonly string[]): string | undefined {
+  if (ids.length <= 1) return ids[0];
+  throw ambiguous(
+    typed,
+    ids.map((id) => `${kind} ${quote(id)}`),
+  );
+}
+
+/** The most choices that an error about an ambiguous name lists. */
+export const MOST_CHOICES = 5;
+
+/** The error for a name that fits each of `choices`. */
+export function ambiguous(typed: string, choices: readonly string[], unique = 'id'): PermtreeError {
+  const listed = choices.slice(0, MOST_CHOICES).join(' or ') + (choices.length > MOST_CHOICES ? ' or others' : '');
+  return new PermtreeError('invalid-argument', `${quote(typed)} could be ${listed}; give the ${unique}`);
+}
+
+/** The error for a record whose key is taken. `label` names the record, as in `user 'ann'`. */
+export function alreadyExists(label: string): PermtreeError {
+  return new PermtreeError('already-exists', `${label} already exists`);
 }
 
 /** The error for a record that its system could not hold. */

@@ -68,7 +68,7 @@ export function keepAdditions(reimport: Reimport, now: number): boolean {
     for (const change of changes) {
       within(`the store's ${labelOf(before, change)} cannot be kept`, () => {
         // A system may limit whom one can disable, and a user's flag may belong in its world.
-        if (change.op === 'updateUser') takeChanges(after, [change], { by: 'program', now });
+        if (change.op === 'updateUser') takeChanges(after, [change], now);
         else applyChanges(after, [change], 'stored');
       });
     }

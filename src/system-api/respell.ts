@@ -1,15 +1,17 @@
-// What people typed into a request, in the engine's names.
+// Replaces the names that people type in a request with the engine's.
 
 import { texts } from '../base/shape.js';
 import type { EngineView, Policy } from '../core/index.js';
 import type { Names } from './names.js';
 import type { Request } from './requests.js';
 
+/** The engine's id for a group that is typed without its `@`. */
 export function groupOf({ subjectOf }: Pick<Names, 'subjectOf'>, typed: string): string {
   return subjectOf(`@${typed}`).slice(1);
 }
 
-export function respelled({ entries }: EngineView, names: Names, request: Request): Request {
+/** `request` with the engine's names. Throws at a name that is ambiguous, or at a path that names nothing. */
+export function resolveNames({ entries }: EngineView, names: Names, request: Request): Request {
   const { subjectOf, pathOf } = names;
   const groupsOf = (groups: readonly string[]): string[] => groups.map((typed) => groupOf(names, typed));
   switch (request.op) {
@@ -48,7 +50,7 @@ export function respelled({ entries }: EngineView, names: Names, request: Reques
   }
 }
 
-/** Taken literally, a deny on an object's name would match nothing. Malformed fields are left for the engine to name. */
+/** `policy` with the engine's names: a deny on an object's name would match nothing. Malformed fields pass unchanged. */
 export function respelledPolicy(policy: Policy, { subjectOf, pathOf }: Names): Policy {
   const { subjects, paths } = policy;
   const isExact = (path: Policy['paths'][number]): path is string => typeof path === 'string' && !path.includes('*');

@@ -41,11 +41,8 @@ export interface System {
 
   /** For a config that comes without its world: the names that it shows by itself. */
   namesIn?(engine: Engine): Partial<Names>;
-  /**
-   * For such a config: whether only the world could tell what `request` does. A `verb` must do all that the system
-   * would. A `program` that commits the engine's changes means just those, so it is refused only a wrong allow.
-   */
-  needsWorld?(view: EngineView, request: Request, by: 'verb' | 'program'): boolean;
+  /** For such a config: whether only the world could make the addition `request` safely. */
+  needsWorld?(view: EngineView, request: Request): boolean;
   /** Whether a user, `@group` or path that both configs have stands for the same one in each. By default it does. */
   isSame?(before: EngineView, after: EngineView, name: string): boolean;
   /** The id in `after` of a user of `before` who has been renamed, or made again under the same name. */

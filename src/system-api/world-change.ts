@@ -1,10 +1,9 @@
-// A system's own changes, and what all systems do alike to make them.
+// A system's own changes, and the table of operations that makes them.
 
-import { located, PermtreeError, reworded } from '../base/errors.js';
+import { PermtreeError } from '../base/errors.js';
 import { describeUnknown } from '../base/near-miss.js';
 import { quote } from '../base/quote.js';
 import { type Fields, isRecord, shapeCheck } from '../base/shape.js';
-import type { Change, Engine } from '../core/index.js';
 import { givenFields } from './records.js';
 
 /** A change in a system's own terms, as plain JSON data. Each system's page lists their fields. */
@@ -12,63 +11,32 @@ export interface WorldChange {
   readonly op: string;
 }
 
-/** For each `op` of the changes `C`, what makes it on `T`. It is given the other fields, without the undefined ones. */
-export type Handlers<T, C extends WorldChange> = {
-  readonly [Each in C as Each['op']]: (target: T, fields: Omit<Each, 'op'>, now: number) => void;
+/** Edits the tables `R`, or throws. `fields` are the change's without `op` and undefined ones. `now` is in Unix seconds. */
+type Operation<R, F> = (records: R, fields: F, now: number) => void;
+
+/** The operation for each `op` of the changes `C`. */
+export type Operations<R, C extends WorldChange> = {
+  readonly [Each in C as Each['op']]: Operation<R, Omit<Each, 'op'>>;
 };
 
-/** Hands each of `changes` to its handler. Where there are several, an error gets its change's place. */
-export function dispatch<T, C extends WorldChange>(
-  handlers: Handlers<T, C>,
-  target: T,
-  changes: readonly WorldChange[],
-  now: number,
-): void {
-  const byOp = handlers as Readonly<Record<string, (target: T, fields: object, now: number) => void>>;
-  if (!Array.isArray(changes)) throw invalid(`expected a list of changes, not ${quote(changes)}`);
-  for (const [index, change] of changes.entries()) {
-    try {
-      if (!isRecord(change)) throw invalid(`expected a change, not ${quote(change)}`);
-      const { op, ...fields } = change;
-      const handler = typeof op === 'string' && Object.hasOwn(byOp, op) ? byOp[op] : undefined;
-      if (!handler) throw invalid(describeUnknown('op', op, Object.keys(byOp)));
-      handler(target, givenFields(fields), now);
-    } catch (error) {
-      throw changes.length > 1 ? located(error, `changes[${index}]`) : error;
-    }
-  }
-}
+/** What the change `Op` among `C` has beside its `op`. */
+export type ChangeFields<C extends WorldChange, Op extends C['op']> = Omit<Extract<C, { op: Op }>, 'op'>;
 
-/** `handler`, for changes that have just these `fields`. */
-export function shaped<T, F>(
-  fields: Fields,
-  handler: (target: T, fields: F, now: number) => void,
-): (target: T, fields: F, now: number) => void {
+/** `run`, behind a check that the change has exactly these `fields`. */
+export function operation<R, F>(fields: Fields, run: Operation<R, F>): Operation<R, F> {
   const check = shapeCheck('invalid-change', fields);
-  return (target, given, now) => {
+  return (records, given, now) => {
     check(given);
-    handler(target, given, now);
+    run(records, given, now);
   };
 }
 
-/** Applies what a change to the world means for the config. Its author never saw that list, so no error points into it. */
-export function applyDerived<P extends string>(engine: Engine<P>, changes: readonly Change<P>[]): void {
-  try {
-    engine.apply(changes);
-  } catch (error) {
-    throw unplaced(error);
+/** Hands `change` to its operation. */
+export function dispatch<R>(operations: object, records: R, change: WorldChange, now: number): void {
+  if (!isRecord(change)) throw new PermtreeError('invalid-change', `expected a change, not ${quote(change)}`);
+  const { op, ...fields } = change;
+  if (typeof op !== 'string' || !Object.hasOwn(operations, op)) {
+    throw new PermtreeError('invalid-change', describeUnknown('op', op, Object.keys(operations)));
   }
-}
-
-export const PLACE = /^changes\[(\d+)\]: /;
-
-/** `error` without its place in a list of changes. */
-export function unplaced(error: unknown): unknown {
-  return error instanceof PermtreeError && PLACE.test(error.message)
-    ? reworded(error, error.message.replace(PLACE, ''))
-    : error;
-}
-
-function invalid(message: string): PermtreeError {
-  return new PermtreeError('invalid-change', message);
+  (operations as Record<string, Operation<R, object>>)[op]?.(records, givenFields(fields), now);
 }

@@ -1,46 +1,44 @@
-// A system's config that comes without its world, from an older store or from a program that wrote it itself.
+// A system's config that comes without its world, as in a store of format 1. It takes additions, and no other change.
 
-import { PermtreeError, reworded } from '../base/errors.js';
-import { isRecord } from '../base/shape.js';
-import { finished } from '../base/work.js';
-import { type Change, checkShapes, conflict, type EngineView, isChange, OPS } from '../core/index.js';
-import { installationOf } from './installation.js';
+import { type PermtreeError, reworded } from '../base/errors.js';
+import { type Change, checkShapes, conflict, type EngineView, isGroup, OPS } from '../core/index.js';
 import { systemOf } from './registry.js';
-import { requestAt } from './requests.js';
+import { type Request, readRequests } from './requests.js';
+import { asAddition } from './verbs.js';
 import type { WorldChange } from './world-change.js';
 
-/** Whether `change` is none of the engine's, and is meant for the world of `view`'s system. */
-export function isForWorld(view: EngineView, change: unknown): boolean {
-  if (!isRecord(change) || isChange(change)) return false;
-  const { opening } = systemOf(view.model);
-  const installation = installationOf(view) ?? (opening && finished(opening({})));
-  return installation?.ops.includes(change.op as string) ?? false;
-}
-
-export function requireNoNeedOfWorld(view: EngineView, changes: readonly WorldChange[], by: 'verb' | 'program'): void {
-  // Where the two have an op in common, the change is more likely one of the engine's with a mistake in it.
-  const strays = changes.filter((change) => !isChange(change) && !OPS.includes(change?.op));
-  if (strays.some((change) => isForWorld(view, change))) noWorld(view);
+/** Throws unless each of `changes` is an addition, and one that is safe to make without the world. */
+export function requireAdditions(view: EngineView, changes: readonly WorldChange[]): void {
+  if (changes.some((change) => typeof change?.op === 'string' && !OPS.includes(change.op))) throw missingWorld(view);
   try {
     checkShapes(changes as readonly Change[]);
   } catch (error) {
-    const isDoubtful = error instanceof PermtreeError && changes.some((change) => isForWorld(view, change));
-    throw isDoubtful ? reworded(error, `${error.message}; or else, ${describeNoWorld(view)}`) : error;
+    // The system may have a change of its own with the same op.
+    throw reworded(error as PermtreeError, `${(error as Error).message}; or else, ${missingWorld(view).message}`);
   }
   const { needsWorld } = systemOf(view.model);
-  for (let at = 0; needsWorld && at < changes.length; ) {
-    const { requests, length } = requestAt(changes as readonly Change[], at);
-    if (requests.some((request) => needsWorld(view, request, by))) noWorld(view);
-    at += length;
+  for (const { requests } of readRequests(changes as readonly Change[])) {
+    if (requests.some((each) => !isAddition(view, each) || needsWorld?.(view, each))) throw missingWorld(view);
   }
 }
 
-export function noWorld(view: EngineView): never {
-  throw conflict(describeNoWorld(view));
-}
-
-function describeNoWorld({ model }: EngineView): string {
+/** The error for a change that only the world could take. */
+export function missingWorld({ model }: EngineView): PermtreeError {
   const { name, title } = systemOf(model);
   const advice = `import the export again, with \`permtree --model ${name} import --replace FILE...\``;
-  return `this change needs the world of ${title}, and the store has only its translation; ${advice}`;
+  return conflict(`this change needs the world of ${title}, and the store has only its translation; ${advice}`);
+}
+
+function isAddition({ model, users }: EngineView, request: Request): boolean {
+  switch (request.op) {
+    // A token is told by its name, since the same list may add it.
+    case 'grant':
+    case 'revoke':
+      return request.subject.includes('!') && !isGroup(request.subject) && !users.has(request.subject);
+    case 'addPolicy':
+    case 'removePolicy':
+      return !systemOf(model).isDerivedPolicy?.(request.id);
+    default:
+      return asAddition(request) !== undefined;
+  }
 }

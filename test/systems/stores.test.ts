@@ -4,7 +4,6 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { openidcs } from '../../src/systems/openidcs/index.js';
-import { opennebula } from '../../src/systems/opennebula/index.js';
 import { vergeos } from '../../src/systems/vergeos/index.js';
 import { permtree, shell } from '../support/cli.js';
 import { opened, rejection, sqlite, tempFolder } from '../support/stores.js';
@@ -75,22 +74,80 @@ test('an empty store starts a world with its first own change', async () => {
   expect((await opened(location)).engine.can('ann', '/hosts/h1/vms/web', 'vm:power')).toBe(true);
 });
 
-test("a store that a program or verbs fill by themselves takes the engine's changes at their word", async () => {
+test("an empty store starts a world with the engine's changes too, which then do what the system would", async () => {
   const store = await opened(await sqlite.place(), { model: vergeos });
   await store.commit([{ op: 'addUser', id: 'cy' }]);
-  expect(store.engine.can('cy', '/vms', 'read')).toBe(false);
+  expect(['read', 'modify'].map((level) => store.engine.can('cy', '/vms', level))).toEqual([true, false]);
 
   const command = shell(await sqlite.place());
   await command.ok(
     '--model opennebula user add ann',
     'group add ops',
     'user modify ann --groups ops',
-    'acl modify /VM --users ann --roles USE',
+    'acl modify /VM --groups ops --roles CREATE',
   );
-  await (await opened(command.location, { model: opennebula })).commit([
-    { op: 'removeMember', group: 'ops', member: 'ann' },
+  expect((await command('check ann /VM CREATE')).status).toBe(0);
+  expect(JSON.parse(await command.ok('export --format json')).world.users).toMatchObject([
+    { name: 'ann', groups: [100] },
   ]);
-  expect((await command('check ann /VM/7 USE')).status).toBe(0);
+});
+
+describe.each(['opennebula', 'ovirt', 'vergeos', 'openidcs'])('a store of %s without its world', (system) => {
+  async function worldless() {
+    const {
+      world: _,
+      additions: __,
+      ...config
+    } = JSON.parse(await (await imported(system)).ok('export --format json'));
+    const command = shell(await sqlite.place());
+    expect((await command('import -', JSON.stringify(config))).status).toBe(0);
+    return { store: await opened(command.location), config };
+  }
+
+  test('takes additions', async () => {
+    const { store, config } = await worldless();
+    const [{ id }, { path, role }] = [config.users.at(-1), config.entries.at(-1)];
+    const token = `${id}!ci`;
+    await store.commit([
+      { op: 'addToken', id: token },
+      { op: 'grant', path, subject: token, role },
+      { op: 'addPolicy', id: 'stop', effect: 'deny', subjects: [id], privileges: ['*'], paths: ['*'] },
+      { op: 'updateUser', id, comment: 'on leave' },
+    ]);
+    expect(store.engine.entries({ subject: token })).toMatchObject([{ path, role }]);
+    expect(store.engine.permissions(id, path, {})).toEqual({});
+  });
+
+  test('refuses every other change, and says to import again', async () => {
+    const { store, config } = await worldless();
+    const [{ id }, entry] = [config.users.at(-1), config.entries.at(-1)];
+    for (const change of [
+      { op: 'grant', ...entry, subject: id },
+      { op: 'revoke', ...entry },
+      { op: 'addUser', id: 'new' },
+      { op: 'removeUser', id },
+      { op: 'addGroup', id: 'new' },
+      { op: 'removeTree', path: entry.path },
+      ...config.policies.map((policy) => ({ op: 'removePolicy', id: policy.id })),
+    ]) {
+      expect(await rejection(store.commit([change]))).toMatch(/^conflict.*import the export again/);
+    }
+  });
+});
+
+test('an error says which change of a list has failed', async () => {
+  const store = await opened((await imported('vergeos')).location);
+  const changes = [
+    { op: 'addGroup', name: 'night' },
+    { op: 'addToken', id: 'ann!ci' },
+    { op: 'join', group: 'night', member: 'ann' },
+    { op: 'join', group: 'night', member: 'nobody' },
+  ];
+  await expect(store.apply(changes)).rejects.toMatchObject({
+    changeIndex: 3,
+    message: "changes[3]: unknown user 'nobody'",
+    cause: { code: 'unknown-user', message: "unknown user 'nobody'" },
+  });
 });
 
 test('a password goes to the id that the system gives a new user', async () => {

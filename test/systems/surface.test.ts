@@ -36,3 +36,10 @@ test("each gives the engine's path for what its `can` asks about", () => {
   expect([cloud.pathOf({ type: 'vms', id: 7 }), cloud.pathOf({ type: 'vms', id: '7/x' })]).toEqual(['/vms/7', '']);
   expect(new openidcs.OpenIDCS({ hosts: ['h'] }).pathOf('host:h')).toBe('/hosts/h');
 });
+
+test.each(SYSTEMS)('the engine of %o refuses to be changed past its world', (System) => {
+  const { engine } = new System();
+  const error = expect.objectContaining({ code: 'conflict', message: expect.stringContaining('change the world') });
+  expect(() => engine.apply([{ op: 'addUser', id: 'eve' }])).toThrow(error);
+  expect(engine.toConfig().users).toEqual([]);
+});

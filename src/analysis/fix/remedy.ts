@@ -82,7 +82,7 @@ export function attempt<T>(
 ): T | undefined {
   let made: Fix['changes'] = [];
   const batch = (): void => {
-    made = recordChanges(view, () => takeChanges(view, changes, { by: 'program', now: Math.floor(Date.now() / 1000) }));
+    made = recordChanges(view, () => takeChanges(view, changes));
   };
   try {
     return onTrial(view, batch, () => observe(made));

@@ -108,7 +108,7 @@ export async function readSource(options: SourceOptions, streams: Streams, other
 function addPolicies(engine: Engine, policies: readonly Policy[]): void {
   const view = viewOf(engine);
   const changes = policies.map((each): Change => ({ ...respelledPolicy(each, namesOf(engine)), op: 'addPolicy' }));
-  atomically(view, () => takeChanges(view, changes, { by: 'program', now: Math.floor(Date.now() / 1000) }));
+  atomically(view, () => takeChanges(view, changes));
 }
 
 async function load(options: SourceOptions, streams: Streams): Promise<Loaded> {

@@ -9,16 +9,11 @@ import { respelledPolicy } from '../../system-api/respell.js';
 import type { Streams } from './invocation.js';
 import { changeStore } from './store.js';
 
-/** Resolves to the new revision. `isVerb` is for a command that stands for what the system would do. */
-export async function commitTyped(
-  command: Command,
-  streams: Streams,
-  changes: readonly AnyChange[],
-  isVerb: boolean,
-): Promise<number> {
+/** Resolves to the new revision. */
+export async function commitTyped(command: Command, streams: Streams, changes: readonly AnyChange[]): Promise<number> {
   const logged = (await import('../../store/draft.js')).asLogged(changes);
   return changeStore(command.optsWithGlobals(), streams, (store) =>
-    store.write(() => ({ changes: logged.map((change) => checked(store.engine, change)), isVerb })),
+    store.write(() => ({ changes: logged.map((change) => checked(store.engine, change)) })),
   );
 }
 

@@ -1,8 +1,8 @@
+import { unplaced } from '../../base/errors.js';
 import { viewOf } from '../../core/index.js';
 import { hashSecret } from '../../store/credentials.js';
 import type { Draft } from '../../store/draft.js';
 import type { LiveStore, WriteOptions } from '../../store/live-store.js';
-import { unplaced } from '../../system-api/world-change.js';
 import type { Given, Operation } from './operation.js';
 import { type Parameters, readValues } from './parameters.js';
 import { type Caller, Session } from './session.js';
@@ -34,7 +34,7 @@ export async function perform<Result>(
     const session = new Session({ engine, caller }, operation.failure);
     run = { session, result: operation.run(session, spelled(engine, parameters, values)), revision: store.revision };
     const secrets = [...session.secrets].map(([token, secret]) => [token, hashSecret(secret)] as const);
-    return { changes: session.changes, isVerb: true, hashes: new Map([...session.passwordHashes, ...secrets]) };
+    return { changes: session.changes, hashes: new Map([...session.passwordHashes, ...secrets]) };
   };
   // Whoever asks for an operation never sees its list of changes.
   const committed = await store

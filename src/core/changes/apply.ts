@@ -1,4 +1,4 @@
-import { located, PermtreeError } from '../../base/errors.js';
+import { atChange, PermtreeError } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { type Fields, isRecord, shapeCheck, text } from '../../base/shape.js';
@@ -108,7 +108,7 @@ function forEachStep(changes: readonly Change[], take: (step: Step<Change>, chan
       step.checkShape(change);
       take(step, change);
     } catch (error) {
-      throw changes.length > 1 ? located(error, `changes[${index}]`) : error;
+      throw changes.length > 1 ? atChange(error, index) : error;
     }
   }
 }

@@ -14,9 +14,8 @@ import {
   type Who,
   withSubject,
 } from '../../core/index.js';
-import type { AnyChange } from '../../system-api/batch.js';
+import { type AnyChange, isForWorld } from '../../system-api/batch.js';
 import { systemOf } from '../../system-api/registry.js';
-import { isForWorld } from '../../system-api/worldless.js';
 import { authorityProblem } from './authority.js';
 import { unbackedGain } from './gains.js';
 

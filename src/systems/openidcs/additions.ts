@@ -6,7 +6,6 @@ import {
   type Change,
   type CompiledPolicy,
   conflict,
-  type EngineView,
   entryOf,
   fitsPattern,
   isWithin,
@@ -14,11 +13,10 @@ import {
   type Policy,
   withHead,
 } from '../../core/index.js';
-import { escapes } from './frozen-limits.js';
+import { entryKey } from '../../system-api/difference.js';
+import type { Records } from './records.js';
 import { hostPath, vmPath } from './resources.js';
-import type { Records } from './tables.js';
 import type { Translation } from './translate/config.js';
-import { vmPathsIn } from './translate/inventory.js';
 import { presentRealm, roleId } from './translate/realm.js';
 
 /** An object's old path, and its new one unless it is gone. */
@@ -27,38 +25,30 @@ interface Departure {
   readonly to: string | undefined;
 }
 
-/** The engine's policies that are not `madeUp`. They are looked for again only when they are no longer the same. */
-export function addedPolicies(view: EngineView, madeUp: ReadonlyMap<string, unknown>): () => CompiledPolicy[] {
-  let ids: string[] = [];
-  let surplus = 0;
-  return () => {
-    const { table, byAnchor } = view.policies;
-    const isAdded = (id: string): boolean => table.has(id) && !madeUp.has(id);
-    const now = byAnchor.under('/').size - madeUp.size;
-    if (now !== surplus || !ids.every(isAdded)) [ids, surplus] = [[...table.ids()].filter(isAdded), now];
-    return ids.flatMap((id) => table.get(id) ?? []);
-  };
+/** The policies that an operator has added. The engine's are scanned again only when their count or an id says so. */
+export function listAddedPolicies(records: Records): CompiledPolicy[] {
+  const { table, byAnchor } = records.view.policies;
+  const isAdded = (id: string): boolean => table.has(id) && !records.derivedPolicies.has(id);
+  const count = byAnchor.under('/').size - records.derivedPolicies.size;
+  if (count !== records.addedPolicies.count || !records.addedPolicies.ids.every(isAdded)) {
+    records.addedPolicies = { ids: [...table.ids()].filter(isAdded), count };
+  }
+  return records.addedPolicies.ids.flatMap((id) => table.get(id) ?? []);
 }
 
 /**
- * The changes that take added entries and policies along with each VM that the batch moves, and away with each object
- * that it removes. They come before the translation's own, of which `before` has those that are on these objects.
+ * The changes that move added entries and policies with each VM that the batch moves, and remove them with each object
+ * that it removes. The entries in `before` are the translation's, and are left to it.
  */
-export function carriedAlong(
-  view: EngineView,
-  records: Records,
-  before: Translation,
-  added: readonly CompiledPolicy[],
-): Change[] {
+export function carriedAlong(records: Records, before: Translation, added: readonly CompiledPolicy[]): Change[] {
   const departures = departuresIn(records);
   if (departures.length === 0) return [];
-  const keyOf = ({ path, subject, role }: Translation['entries'][number]): string => `${path}\n${subject}\n${role}`;
-  const translated = new Set(before.entries.map(keyOf));
+  const translated = new Set(before.entries.map(entryKey));
   const entries = new Map(
     departures
-      .flatMap(({ from }) => view.entries.cellsUnder(from))
+      .flatMap(({ from }) => records.view.entries.cellsUnder(from))
       .flatMap(({ path, subject, recorded }) => recorded.map((grant) => entryOf(path, subject, grant)))
-      .map((entry) => [keyOf(entry), entry]),
+      .map((entry) => [entryKey(entry), entry]),
   );
   const ofEntries = [...entries].flatMap(([key, entry]): Change[] => {
     if (translated.has(key)) return [];
@@ -70,36 +60,12 @@ export function carriedAlong(
   return [...ofEntries, ...added.flatMap((policy) => carriedPolicy(policy, departures))];
 }
 
-/** See `System.adaptAdditions`. Entries and policies follow a VM to its new host, as they do when a change moves it. */
-export function adaptAdditions(before: EngineView, after: EngineView, additions: readonly Change[]): Change[] {
-  const present = vmPathsIn(after);
-  const moves = Array.from(vmPathsIn(before), ([name, from]) => ({ from, to: present.get(name) ?? from })).filter(
-    ({ from, to }) => to !== from,
-  );
-  return additions.map((change) => {
-    if (change.op === 'grant')
-      return { ...change, path: moves.find(({ from }) => from === change.path)?.to ?? change.path };
-    if (change.op !== 'addPolicy') return change;
-    if (change.effect === 'deny') requireStillBinding(before, after, change);
-    return carriedPolicy(before.policies.table.get(change.id) as CompiledPolicy, moves).at(-1) ?? change;
-  });
-}
-
-/** Throws if `after` has a frozen token that gets round `deny`, or newly overrides a role that it goes by. */
-function requireStillBinding(before: EngineView, after: EngineView, deny: Policy): void {
-  const policy = `the added policy ${quote(deny.id)}`;
-  const token = [...after.users.ids()].find((id) => id.includes('!') && escapes(after, id, deny));
-  if (token) throw conflict(`the frozen token ${quote(token)} would get round ${policy}`);
-  const role = deny.roles?.find((id) => after.roles.has(`custom:${id}`) && !before.roles.has(`custom:${id}`));
-  if (role) throw conflict(`${policy} goes by role ${quote(role)}, which is now overridden; delete it first`);
-}
-
 /** Throws if the batch deletes or overrides a role that an added deny goes by, which would then bind nobody. */
 export function requireDeniedRoles(records: Records, added: readonly CompiledPolicy[]): void {
   const realm = presentRealm(records);
-  for (const [name, { before, after, ended }] of records.roles.edits) {
+  for (const [name, { before, after, wasDeleted }] of records.roles.edits) {
     const wasLive = before !== undefined && before.deletedAt === undefined;
-    if (!ended && wasLive === (after !== undefined && after.deletedAt === undefined)) continue;
+    if (!wasDeleted && wasLive === (after !== undefined && after.deletedAt === undefined)) continue;
     const id = roleId({ ...realm, roles: new Map(before && [[name, before]]) }, name);
     const deny = added.find(({ source }) => source.effect === 'deny' && source.roles?.includes(id));
     if (deny) throw conflict(`the added policy ${quote(deny.source.id)} goes by role ${quote(name)}; delete it first`);
@@ -108,15 +74,16 @@ export function requireDeniedRoles(records: Records, added: readonly CompiledPol
 
 /** VMs come first, since one may have left a host that is gone. */
 function departuresIn({ vms, hosts }: Records): Departure[] {
-  const ofVms = [...vms.edits.values()].flatMap(({ before, after, ended }) => {
-    if (!before || (!ended && before.host === after?.host)) return [];
-    return { from: vmPath(before), to: after && !ended ? vmPath(after) : undefined };
+  const ofVms = [...vms.edits.values()].flatMap(({ before, after, wasDeleted }) => {
+    if (!before || (!wasDeleted && before.host === after?.host)) return [];
+    return { from: vmPath(before), to: after && !wasDeleted ? vmPath(after) : undefined };
   });
-  const gone = [...hosts.edits].filter(([, { before, ended }]) => before && ended);
+  const gone = [...hosts.edits].filter(([, { before, wasDeleted }]) => before && wasDeleted);
   return [...ofVms, ...gone.map(([host]) => ({ from: hostPath(host), to: undefined }))];
 }
 
-function carriedPolicy({ source, paths: patterns }: CompiledPolicy, departures: readonly Departure[]): Change[] {
+/** The changes that take a policy's paths along with `departures`. Throws if a deny would miss a VM that moves. */
+export function carriedPolicy({ source, paths: patterns }: CompiledPolicy, departures: readonly Departure[]): Change[] {
   const paths = patterns.flatMap((pattern, at): Policy['paths'] => {
     const written = source.paths[at] as Policy['paths'][number];
     const departure = departures.find(({ from }) => isWithin(anchorOf(pattern), from));

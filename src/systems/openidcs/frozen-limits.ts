@@ -1,7 +1,15 @@
 // To the engine a frozen token is a user of its own, so no deny or expiry that is added for its user reaches it.
 
 import { quote } from '../../base/quote.js';
-import { conflict, type EngineView, EVERYONE, type Policy, userOfToken } from '../../core/index.js';
+import {
+  type CompiledPolicy,
+  conflict,
+  type EngineView,
+  EVERYONE,
+  type Policy,
+  userOfToken,
+} from '../../core/index.js';
+import type { Request } from '../../system-api/requests.js';
 import { splitId } from './translate/realm.js';
 
 /** Whether the frozen `token` gets round a deny that names its user, or a role that it keeps or its user holds. */
@@ -22,9 +30,9 @@ export function outlasts(view: EngineView, token: string, expires: number | unde
 }
 
 /** Throws unless all that was added to limit its user also limits the new frozen `token`. */
-export function requireBound(view: EngineView, token: string, added: readonly Policy[]): void {
+export function requireBound(view: EngineView, token: string, added: readonly CompiledPolicy[]): void {
   const user = userOfToken(token);
-  const deny = added.find((policy) => escapes(view, token, policy));
+  const deny = added.find(({ source }) => escapes(view, token, source))?.source;
   if (deny) {
     const advice = "issue one that is not frozen, or write the deny as a policy of OpenIDCS, with 'addPolicy'";
     throw conflict(`a frozen token of ${quote(user)} would get round the added policy ${quote(deny.id)}; ${advice}`);
@@ -33,4 +41,14 @@ export function requireBound(view: EngineView, token: string, added: readonly Po
   if (outlasts(view, token, expires)) {
     throw conflict(`a frozen token would outlast its user ${quote(user)}; give it 'expires' of ${expires} or less`);
   }
+}
+
+/** See `System.needsWorld`. Without the world, a frozen token can neither follow its user nor be extended. */
+export function needsWorld(view: EngineView, request: Request): boolean {
+  const frozen = [...view.users.ids()].filter((id) => id.includes('!'));
+  if (request.op === 'addPolicy') return frozen.some((token) => escapes(view, token, request));
+  if (request.op !== 'enable' && request.op !== 'expire') return false;
+  if (frozen.includes(request.id)) return request.op === 'expire' || request.enabled;
+  const own = frozen.filter((token) => userOfToken(token) === request.id);
+  return own.some((token) => request.op === 'enable' || outlasts(view, token, request.expires));
 }

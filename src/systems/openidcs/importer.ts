@@ -5,10 +5,10 @@ import { quote } from '../../base/quote.js';
 import { isRecord } from '../../base/shape.js';
 import { parseYaml } from '../../base/yaml.js';
 import { type ExportText, type Imported, type Importer, readExport } from '../../system-api/importer.js';
+import { addPolicy } from './changes/add.js';
 import { open } from './installation.js';
 import { checkSections } from './load.js';
-import { addPolicy } from './records.js';
-import { Records } from './tables.js';
+import { Records } from './records.js';
 import type { Policy, World } from './world.js';
 
 const POLICY_FIELDS = ['effect', 'actions', 'resources'];

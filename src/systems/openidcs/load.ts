@@ -2,10 +2,10 @@ import { within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { isRecord, list, optional, record, shapeCheck } from '../../base/shape.js';
 import { through, type Work } from '../../base/work.js';
-import { policyNamer } from './names.js';
-import { addHost, addPolicy, addRole, addToken, addUser, addVm, copy, putSettings } from './records.js';
+import { addHost, addPolicy, addRole, addToken, addUser, addVm, copy, putSettings } from './changes/add.js';
+import { policyNamer } from './changes/valid-names.js';
+import { Records } from './records.js';
 import { checkingReferences } from './references.js';
-import { Records } from './tables.js';
 import type { Policy, World } from './world.js';
 
 /** Throws unless its argument has only a world's sections. Their records are not looked at. */
@@ -35,12 +35,12 @@ export function* loadingWorld(world: World): Work<Records> {
   yield* section('vms', world.vms, addVm);
   yield* section('policies', withNames(world.policies ?? []), addPolicy);
   yield* section('tokens', world.tokens, addToken);
-  yield* checkingReferences(records, records.keys());
+  yield* checkingReferences(records);
   return records;
 }
 
 /** A copy of the records as a world. */
-export function dumpWorld({ settings, hosts, roles, users, vms, policies, tokens }: Records): Required<World> {
+export function saveWorld({ settings, hosts, roles, users, vms, policies, tokens }: Records): Required<World> {
   return copy({
     settings,
     hosts: hosts.values(),

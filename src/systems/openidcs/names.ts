@@ -1,41 +1,73 @@
-// What records may be called.
+// Resources as people type and read them. Users go by their names in the engine already.
 
-import { PermtreeError } from '../../base/errors.js';
+import { PermtreeError, suggesting } from '../../base/errors.js';
+import { nearMiss, unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import { isSegment } from '../../core/index.js';
+import { checkedPathProblem, type Engine, isNamed, normalForm, segmentsOf, viewOf } from '../../core/index.js';
+import type { Names } from '../../system-api/names.js';
+import type { Records } from './records.js';
+import { type Inventory, NOWHERE, resourceOf, resourcePath } from './resources.js';
+import { inventoryIn } from './translate/inventory.js';
+import { describeEntry, describePolicy } from './wording.js';
 
-/** Short enough that the engine's names, which join up to three, stay within its own limit. */
-const LONGEST_NAME = 64;
+const IDS = new Map([
+  ['host', /^\/hosts\/([^/]+)$/],
+  ['vm', /^\/hosts\/[^/]+\/vms\/([^/]+)$/],
+]);
 
-/** Gives out those of `policy-1`, `policy-2` and so on that are not taken, one at each call. */
-export function policyNamer(taken: { has(name: string): boolean }): () => string {
-  let number = 0;
-  return () => {
-    do number++;
-    while (taken.has(`policy-${number}`));
-    return `policy-${number}`;
+/** For a config without its world. A path that the config names is known too, since a program may have made it up. */
+export function createConfigNames(engine: Engine): Partial<Names> {
+  const inventory = inventoryIn(viewOf(engine));
+  return createResourceNames(inventory, (path) => isNamed(viewOf(engine), path));
+}
+
+/** The names of a world's resources, and the words for its entries and policies. */
+export function createNames(records: Records): Partial<Names> {
+  return {
+    ...createResourceNames(records),
+    path: (path) => resourceOf(records, path) ?? path,
+    entry: (entry) => describeEntry(records, entry),
+    policy: (id) => (records.derivedPolicies.has(id) ? describePolicy(records, id) : undefined),
   };
 }
 
-/** Throws unless `name` is well formed and free. */
-export function requireNewName(taken: { has(name: string): boolean }, kind: string, name: string): void {
-  requireName(kind, name);
-  if (taken.has(name)) throw new PermtreeError('already-exists', `${kind} ${quote(name)} already exists`);
+function createResourceNames(inventory: Inventory, isKnown?: (path: string) => boolean): Partial<Names> {
+  return {
+    pathOf: (typed) => knownPath(inventory, pathOf(inventory, typed), isKnown),
+    pathOfResource(type, id) {
+      if (IDS.has(type)) return pathOf(inventory, `${type}:${id}`);
+      throw new PermtreeError('unknown-object', `the type is 'vm', 'host' or 'path', not ${quote(type)}`);
+    },
+    resourceAt: (type, path) => IDS.get(type)?.exec(path)?.[1],
+  };
 }
 
-/** Throws unless `name` is well formed. */
-export function requireName(kind: string, name: string): void {
-  const problem = nameProblem(kind, name);
-  if (problem !== undefined) throw new PermtreeError('invalid-name', `invalid ${kind} name ${quote(name)}: ${problem}`);
-}
-
-function nameProblem(kind: string, name: unknown): string | undefined {
-  if (typeof name !== 'string') return 'it must be a string';
-  if (name === '' || name.length > LONGEST_NAME) return `use 1 to ${LONGEST_NAME} characters`;
-  if (kind === 'host' || kind === 'VM') {
-    return isSegment(name) ? undefined : "use only A-Z a-z 0-9 . _ -, and not '.' or '..'";
+function pathOf(inventory: Inventory, typed: string): string {
+  if (/^(?:vm|host):/.test(typed)) {
+    const path = resourcePath(inventory, typed);
+    if (path !== NOWHERE) return path;
+    throw unknownName('unknown-object', 'resource', typed, resourcesIn(inventory));
   }
-  if (/[\p{Cc}\p{Cs}]|^\s|\s$/u.test(name)) return 'it holds a control character, or starts or ends with a space';
-  if ((kind === 'user' || kind === 'token') && name.includes('!')) return "'!' separates a token from its user";
-  return kind === 'user' && /^@|^\*$/.test(name) ? 'it would be read as a group' : undefined;
+  // To the engine, a VM's name under another host is another VM, which has no owner and no ACL.
+  const [, , kind, name] = segmentsOf(typed);
+  if (kind !== 'vms' || name === undefined || resourcePath(inventory, `vm:${name}`) === normalForm(typed)) return typed;
+  throw new PermtreeError('unknown-object', `no VM is at ${quote(typed)}; name it as ${quote(`vm:${name}`)}`);
+}
+
+/** Beside those of resources, the paths above them are known, since entries lie there. */
+function knownPath(inventory: Inventory, typed: string, isKnown?: (path: string) => boolean): string {
+  const path = checkedPathProblem(typed) === undefined ? normalForm(typed) : '';
+  const host = /^\/hosts\/([^/]+)\/(?:vms|new)$/.exec(path)?.[1] ?? '';
+  if (path === '/' || path === '/hosts' || inventory.hosts.has(host) || resourceOf(inventory, path)) return path;
+  if (path !== '' && isKnown?.(path)) return path;
+  const name = segmentsOf(typed).at(-1) ?? '';
+  const [vm, other] = [nearMiss(name, inventory.vms.keys()), nearMiss(name, inventory.hosts.keys())];
+  const meant = vm !== undefined && other !== name ? `vm:${vm}` : other && `host:${other}`;
+  const advice = "a resource is 'vm:NAME', 'host:NAME', 'vm:HOST/NAME' or '/'";
+  throw suggesting(new PermtreeError('unknown-object', `unknown resource ${quote(typed)}; ${advice}`), meant);
+}
+
+function* resourcesIn({ hosts, vms }: Inventory): Iterable<string> {
+  for (const name of vms.keys()) yield `vm:${name}`;
+  for (const name of hosts.keys()) yield `host:${name}`;
 }

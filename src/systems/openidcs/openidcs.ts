@@ -2,11 +2,12 @@ import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import type { Context, Engine, Explanation } from '../../core/index.js';
 import { changeWorld } from '../../system-api/installation.js';
-import type { Change } from './change.js';
-import { open, type Site } from './installation.js';
+import type { Change } from './changes/change.js';
+import { open } from './installation.js';
+import { warningsOf } from './lint/warnings.js';
+import { saveWorld } from './load.js';
 import type { Permission } from './model.js';
 import { NOWHERE, resourcePath } from './resources.js';
-import { warningsOf } from './warnings.js';
 import type { World } from './world.js';
 
 /** The engine's explanation, with the HTTP status that OpenIDCS answers with. */
@@ -23,14 +24,14 @@ const UNAUTHENTICATED: readonly Explanation['reason'][] = ['unknown-subject', 'd
  * VM that is to be created. An unknown one of either is refused.
  */
 export class OpenIDCS {
-  /** Gives every answer, on the paths of {@link pathOf}. Changes applied to it do not reach the world. */
+  /** Gives every answer, on the paths of {@link pathOf}. It is read-only: its `apply` throws. */
   readonly engine: Engine<Permission>;
-  readonly #site: Site;
+  readonly #installation: ReturnType<typeof open>;
 
   /** Throws if `world` is malformed or names something unknown. No reference to it is kept. */
   constructor(world: World = {}) {
-    this.#site = open(world);
-    this.engine = this.#site.engine;
+    this.#installation = open(world);
+    this.engine = this.#installation.engine;
   }
 
   /** Whether `subject` has `permission` on `resource`. The `vm:` permissions need one. */
@@ -49,23 +50,25 @@ export class OpenIDCS {
 
   /** The engine's path for `resource`, or for the system as a whole. */
   pathOf(resource?: string): string {
-    const { records } = this.#site;
-    return resource === undefined ? '/' : (records.vmPaths.get(resource) ?? resourcePath(records, resource));
+    const { records } = this.#installation;
+    return resource === undefined
+      ? '/'
+      : (typeof resource === 'string' && records.vmPaths.get(resource)) || resourcePath(records, resource);
   }
 
   /** Applies all of `changes` in order, or throws and applies none. */
   apply(changes: readonly Change[]): void {
-    changeWorld(this.#site, changes);
+    changeWorld(this.#installation, changes);
   }
 
   /** What is valid in the present world, but unlikely to do what its author means. */
   warnings(): string[] {
-    return warningsOf(this.#site.records).map(({ message }) => message);
+    return warningsOf(this.#installation.records).map(({ message }) => message);
   }
 
   /** A copy of the present world, with its tokens and deleted roles, from which `new OpenIDCS` makes an equal one. */
   toWorld(): Required<World> {
-    return this.#site.toWorld();
+    return saveWorld(this.#installation.records);
   }
 
   #pathFor(permission: string, resource: string | undefined): string {

@@ -1,93 +1,70 @@
-// Each kind of record is checked here by itself, whether it comes from a world or from a change.
+import { GlanceMap } from '../../base/glance-map.js';
+import { Tables } from '../../system-api/tables.js';
+import { aclsOf } from './host-acl.js';
+import { vmPath } from './resources.js';
+import {
+  type NamedPolicy,
+  type Role,
+  rolesOf,
+  type Settings,
+  type Token,
+  type User,
+  usersOf,
+  type Vm,
+} from './world.js';
 
-import { PermtreeError, within } from '../../base/errors.js';
-import { quote } from '../../base/quote.js';
-import { conflict, parseConditions, requireFree } from '../../core/index.js';
-import { policyNamer, requireName, requireNewName } from './names.js';
-import { expand, permissionsOfShare } from './permissions.js';
-import { parseResourcePattern } from './resources.js';
-import { checkPolicy, checkRole, checkSettings, checkSnapshot, checkToken, checkUser, checkVm } from './shapes.js';
-import { Records } from './tables.js';
-import { type Policy, type Role, type Settings, type Token, tokenId, type User, type Vm } from './world.js';
+/** The tables that hold the lists of a world. */
+export const SECTIONS = ['hosts', 'roles', 'users', 'vms', 'policies', 'tokens'] as const;
 
-/** Replaces all settings. */
-export function putSettings(records: Records, settings: Settings): void {
-  checkSettings(settings);
-  if (settings.timeZone !== undefined) parseConditions({ time: { hour: [0, 24], zone: settings.timeZone } });
-  records.settings = copy(settings);
-}
+/** Some records' names, by table. */
+export type Keys = Readonly<Record<(typeof SECTIONS)[number], Set<string>>>;
 
-/** Adds a host. */
-export function addHost({ hosts }: Records, name: string): void {
-  requireNewName(hosts, 'host', name);
-  hosts.set(name, name);
-}
+/** The tables of an OpenIDCS world. Each has its records by name. */
+export class Records extends Tables {
+  /** It has one record. */
+  readonly settingsTable = this.table<'settings', Settings>();
+  readonly hosts = this.table<string, string>();
+  readonly roles = this.table<string, Role>();
 
-/** Adds a custom role. A deleted one still holds its name. */
-export function addRole({ roles }: Records, role: Role): void {
-  checkRole(role);
-  if (roles.get(role.name)?.deletedAt !== undefined) {
-    throw conflict(`role ${quote(role.name)} is deleted; restore it or purge it first`);
+  readonly users = this.table<string, User>();
+  readonly usersByRole = this.users.index(rolesOf);
+  /** By the hosts that their ACLs list. Those who have all or list none are under `''`. */
+  readonly usersByHost = this.users.index(({ hosts }) => (hosts === 'all' || !hosts?.length ? [''] : hosts));
+  readonly usersByAcl = this.users.index(aclsOf);
+
+  readonly vms = this.table<string, Vm>();
+  readonly vmsByHost = this.vms.index(({ host }) => [host]);
+  readonly vmsByUser = this.vms.index(usersOf);
+  readonly ownerlessByHost = this.vms.index(({ host, owner }) => (owner === undefined ? [host] : []));
+  /** The path for each `vm:NAME`, so that a check builds no string. */
+  readonly vmPaths = new GlanceMap<string>();
+
+  readonly policies = this.table<string, NamedPolicy>();
+  readonly policiesByUser = this.policies.index(({ users = [] }) => users);
+  readonly policiesByRole = this.policies.index(({ roles = [] }) => roles);
+
+  readonly tokens = this.table<string, Token>();
+  readonly tokensByUser = this.tokens.index(({ user }) => [user]);
+  readonly frozenByUser = this.tokens.index(({ user, snapshot }) => (snapshot ? [user] : []));
+
+  /** The ids of the engine's policies that come from the translation. */
+  readonly derivedPolicies = this.table<string, true>();
+  /** The ids of the engine's other policies when `listAddedPolicies` last looked, and how many it counted. */
+  addedPolicies = { ids: [] as string[], count: 0 };
+
+  constructor() {
+    super();
+    // `join` makes a flat string, which is compared fastest.
+    this.vms.watch((vm, name, present) => this.vmPaths.set(['vm', name].join(':'), present ? vmPath(vm) : undefined));
   }
-  requireNewName(roles, 'role', role.name);
-  expand(role.permissions);
-  roles.set(role.name, copy(role));
-}
 
-/** Adds a user. */
-export function addUser({ users }: Records, user: User): void {
-  checkUser(user);
-  requireNewName(users, 'user', user.name);
-  users.set(user.name, copy(user));
-}
-
-/** Adds a VM with its shares. */
-export function addVm({ vms }: Records, vm: Vm): void {
-  checkVm(vm);
-  requireNewName(vms, 'VM', vm.name);
-  for (const [user, share] of Object.entries(vm.shares ?? {})) {
-    within(`share for ${quote(user)}`, () => permissionsOfShare(share));
+  get settings(): Settings {
+    return this.settingsTable.get('settings') ?? {};
   }
-  vms.set(vm.name, copy(vm));
-}
 
-/** Adds a policy, and names it if it has no name. */
-export function addPolicy({ policies }: Records, policy: Policy): void {
-  checkPolicy(policy);
-  const name = policy.name ?? policyNamer(policies)();
-  requireNewName(policies, 'policy', name);
-  if (!policy.users && !policy.roles) throw invalidPolicy("it is attached to nobody; add 'users' or 'roles' to it");
-  if (expand(policy.actions).length === 0) throw invalidPolicy("'actions' is empty; all of them is '*:*'");
-  if (policy.resources.length === 0) throw invalidPolicy("'resources' is empty; all of them is '*'");
-  for (const resource of policy.resources) if (resource !== '*') parseResourcePattern(resource);
-  parseConditions(policy.conditions ?? {});
-  policies.set(name, copy({ ...policy, name }));
-}
-
-/** Adds a token. The records of its snapshot meet the same checks as any others. */
-export function addToken({ tokens }: Records, token: Token): void {
-  checkToken(token);
-  requireName('token', token.name);
-  requireFree(tokens, 'token', tokenId(token));
-  const { snapshot } = token;
-  if (snapshot === undefined) {
-    tokens.set(tokenId(token), copy(token));
-    return;
+  /** Those that are attached to `user`, or to a role of theirs. */
+  policiesOf(user: User): NamedPolicy[] {
+    const ofRoles = rolesOf(user).flatMap((role) => [...this.policiesByRole.get(role)]);
+    return this.policies.values(new Set([...this.policiesByUser.get(user.name), ...ofRoles]));
   }
-  const frozen = new Records();
-  within('snapshot', () => {
-    checkSnapshot(snapshot);
-    for (const role of snapshot.roles) addRole(frozen, role);
-    for (const policy of snapshot.policies) addPolicy(frozen, policy);
-  });
-  tokens.set(tokenId(token), copy({ ...token, snapshot: { ...snapshot, policies: [...frozen.policies.values()] } }));
-}
-
-/** A deep copy, without the fields that are `undefined`. */
-export function copy<T>(data: T): T {
-  return JSON.parse(JSON.stringify(data));
-}
-
-function invalidPolicy(message: string): PermtreeError {
-  return new PermtreeError('invalid-policy', message);
 }

@@ -4,9 +4,9 @@ import { type ErrorCode, within } from '../../base/errors.js';
 import { unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { through, type Work } from '../../base/work.js';
-import type { Table } from './indexed-table.js';
+import type { Table } from '../../system-api/tables.js';
 import { BUILT_IN_ROLES, isBuiltIn } from './permissions.js';
-import type { Keys, Records } from './tables.js';
+import type { Keys, Records } from './records.js';
 import { rolesOf, tokenId, usersOf } from './world.js';
 
 const CODES = {
@@ -26,28 +26,28 @@ interface Known {
   keys(): Iterable<string>;
 }
 
-/** Throws at the first name that refers to nothing, in the records of `keys`. */
-export function* checkingReferences({ hosts, roles, users, vms, policies, tokens }: Records, keys: Keys): Work {
+/** Throws at the first name that refers to nothing, in all records or in those of `keys`. */
+export function* checkingReferences({ hosts, roles, users, vms, policies, tokens }: Records, keys?: Keys): Work {
   const known = roleNames(roles);
-  yield* through(users.values(keys.users), (user) => {
+  yield* through(users.values(keys?.users), (user) => {
     within(`user ${quote(user.name)}`, () => {
       requireAll(known, 'role', rolesOf(user));
       if (user.hosts !== 'all') requireAll(hosts, 'host', user.hosts);
     });
   });
-  yield* through(vms.values(keys.vms), (vm) => {
+  yield* through(vms.values(keys?.vms), (vm) => {
     within(`VM ${quote(vm.name)}`, () => {
       requireAll(hosts, 'host', [vm.host]);
       requireAll(users, 'user', usersOf(vm));
     });
   });
-  yield* through(policies.values(keys.policies), (policy) => {
+  yield* through(policies.values(keys?.policies), (policy) => {
     within(`policy ${quote(policy.name)}`, () => {
       requireAll(users, 'user', policy.users);
       requireAll(known, 'role', policy.roles);
     });
   });
-  yield* through(tokens.values(keys.tokens), (token) => {
+  yield* through(tokens.values(keys?.tokens), (token) => {
     const { user, snapshot } = token;
     within(`token ${quote(tokenId(token))}`, () => {
       requireAll(users, 'user', [user]);
@@ -62,7 +62,7 @@ export function* checkingReferences({ hosts, roles, users, vms, policies, tokens
 }
 
 /** The record of that name. Throws if there is none. */
-export function requireRecord<T>(table: Table<T>, kind: Kind, name: string): T {
+export function requireRecord<T>(table: Table<string, T>, kind: Kind, name: string): T {
   requireAll(table, kind, [name]);
   return table.get(name) as T;
 }

@@ -4,13 +4,13 @@ import { quote } from '../../base/quote.js';
 import { shellLine } from '../../base/shell.js';
 import { segmentsOf, userOfToken } from '../../core/index.js';
 import type { Remedy } from '../../system-api/installation.js';
-import type { Change } from './change.js';
+import type { Change } from './changes/change.js';
 import { reaches } from './host-acl.js';
 import { openidcs } from './model.js';
 import { expand, NAMED_SHARES, permissionsOfRole, permissionsOfShare, reachOf } from './permissions.js';
+import type { Records } from './records.js';
 import { roleNames } from './references.js';
 import { vmAt } from './resources.js';
-import type { Records } from './tables.js';
 import { describeShare } from './wording.js';
 import { rolesOf, type Share, shareOf, type User, type Vm } from './world.js';
 
@@ -23,7 +23,8 @@ export interface Step {
 /** Each is tried on the engine, and where the smallest fail the larger ones rarely do better. */
 const MOST_ROLES = 4;
 
-export function* remedies(records: Records, subject: string, path: string, permission: string): Iterable<Remedy> {
+/** Each remedy enables the user and admits them to the host if it must, and may add a role, a share, or both. */
+export function* findRemedies(records: Records, subject: string, path: string, permission: string): Iterable<Remedy> {
   const user = records.users.get(userOfToken(subject) || subject);
   if (!user) return;
   const [, name = ''] = segmentsOf(path);

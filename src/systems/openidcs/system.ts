@@ -1,10 +1,11 @@
 import { defineSystem } from '../../system-api/registry.js';
 import type { System } from '../../system-api/system.js';
-import { adaptAdditions } from './additions.js';
+import { needsWorld } from './frozen-limits.js';
 import { opening } from './installation.js';
-import { isMadeUpPolicy as isDerivedPolicy, needsWorld } from './made-up.js';
 import { openidcs } from './model.js';
-import { namesIn } from './spelling.js';
+import { createConfigNames } from './names.js';
+import { adaptAdditions } from './reimport.js';
+import { isDerivedPolicy } from './translate/acls.js';
 
 export const system: System = defineSystem<System>({
   name: 'openidcs',
@@ -13,7 +14,7 @@ export const system: System = defineSystem<System>({
   audit: { path: '/', privilege: 'sys:audit' },
   importer: () => import('./importer.js'),
   opening,
-  namesIn,
+  namesIn: createConfigNames,
   needsWorld,
   adaptAdditions,
   isDerivedPolicy,

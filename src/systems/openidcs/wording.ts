@@ -1,9 +1,9 @@
 // The entries and policies that a world becomes, told as the roles, shares and host ACLs that they stand for.
 
 import { quote } from '../../base/quote.js';
-import type { EngineView, Entry } from '../../core/index.js';
+import type { Entry } from '../../core/index.js';
+import type { Records } from './records.js';
 import { resourceOf, vmAt } from './resources.js';
-import type { Records } from './tables.js';
 import { splitId } from './translate/realm.js';
 import { type Share, shareOf } from './world.js';
 
@@ -20,9 +20,9 @@ const LIMITS = new Map([
 ]);
 
 /** Undefined for a token's entry, which an operator has added. */
-export function describeEntry(view: EngineView, records: Records, entry: Entry): string | undefined {
+export function describeEntry(records: Records, entry: Entry): string | undefined {
   const { path, subject, propagate } = entry;
-  if (view.tokens.has(subject)) return undefined;
+  if (records.view.tokens.has(subject)) return undefined;
   const { token, rest } = splitId(entry.role);
   const role = `the role ${quote(rest.replace(/^custom:/, ''))}${asFrozen(token)}`;
   const vm = vmAt(records, path);
@@ -37,7 +37,7 @@ export function describeEntry(view: EngineView, records: Records, entry: Entry):
   return propagate ? `${role} on ${host}` : `${role} on ${host} (it counts only ${LIMITS.get(rest)})`;
 }
 
-/** For a policy that the translation made up. */
+/** For a policy that comes from the translation. */
 export function describePolicy({ vms }: Records, id: string): string {
   const { token, rest } = splitId(id);
   const [, kind, name = ''] = /^([^:]+):(.*)$/s.exec(rest) ?? [];

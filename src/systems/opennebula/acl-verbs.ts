@@ -4,21 +4,21 @@ import { unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { conflict, type Entry } from '../../core/index.js';
 import { RIGHTS, type Right, RULE_TYPES, type RuleType } from './catalog.js';
-import type { OpenNebulaChange } from './change.js';
+import type { OpenNebulaChange } from './changes/change.js';
+import { toolFor } from './commands.js';
+import { creationEntry, isBuiltIn, modeEntries, modeSubjects } from './entries.js';
 import { idOf, objectAt } from './lookup.js';
 import { fixedOwnership, lettersOf, levelsAt, levelsOf, withDigit } from './mode.js';
 import { opennebula } from './model.js';
 import { shownPath, shownSubject } from './names.js';
 import { RESERVATION, selectionAt, selectorOf } from './paths.js';
+import type { Records } from './records.js';
 import { ALL, formatRule, formatSelector, type Rule, type Selector } from './rule.js';
 import { rulesBehind, rulesGiving } from './sources.js';
-import { toolFor } from './tools.js';
-import { creationEntry, isBuiltIn, modeEntries, modeSubjects } from './translate.js';
 import { describeRule } from './wording.js';
-import type { Zone } from './zone.js';
 
 /** A rule of this zone, for whatever of the entry no such rule gives yet. */
-export function grant(zone: Zone, entry: Entry): OpenNebulaChange[] {
+export function grant(zone: Records, entry: Entry): OpenNebulaChange[] {
   const rule = ruleFor(zone, entry);
   const { subject, types, objects, rights } = rule;
   const isLeaf = objects.sign === '#' || (rights.includes('CREATE') && entry.path === `/${types[0]}`);
@@ -38,7 +38,7 @@ export function grant(zone: Zone, entry: Entry): OpenNebulaChange[] {
 }
 
 /** A rule that gives more is replaced by rules for the rest. The entry of a mode's digit goes with that digit. */
-export function revoke(zone: Zone, entry: Entry): OpenNebulaChange[] {
+export function revoke(zone: Records, entry: Entry): OpenNebulaChange[] {
   if (isOfMode(zone, entry)) {
     const object = objectAt(zone, entry.path);
     if (fixedOwnership(object.type, object.id)) refuseIfInMode(zone, entry, RIGHTS);
@@ -64,12 +64,12 @@ export function revoke(zone: Zone, entry: Entry): OpenNebulaChange[] {
   return [
     ...rules.map(({ id }): OpenNebulaChange => ({ op: 'removeRule', rule: id })),
     ...[...rest]
-      .filter((rule) => zone.rules.idOf(rule) === undefined)
+      .filter((rule) => zone.ruleBook.idOf(rule) === undefined)
       .map((rule): OpenNebulaChange => ({ op: 'addRule', rule })),
   ];
 }
 
-function ruleFor(zone: Zone, { path, subject, role }: Entry): Rule {
+function ruleFor(zone: Records, { path, subject, role }: Entry): Rule {
   const local: Selector = { sign: '#', id: zone.settings.zone };
   const rule = { subject: subjectFor(zone, subject), rights: rightsOf(role), zone: local };
   if (path === '/' || path === '/acl') return { ...rule, types: RULE_TYPES, objects: ALL };
@@ -86,9 +86,9 @@ function ruleFor(zone: Zone, { path, subject, role }: Entry): Rule {
 }
 
 /** A group that only rules name can still lose them. */
-function subjectFor(zone: Zone, subject: string): Selector {
+function subjectFor(zone: Records, subject: string): Selector {
   const written = selectorOf(subject);
-  if (written && (written.sign === '*' || (written.sign === '@' && zone.rules.givenTo(written).length > 0)))
+  if (written && (written.sign === '*' || (written.sign === '@' && zone.ruleBook.givenTo(written).length > 0)))
     return written;
   return subject.startsWith('@')
     ? { sign: '@', id: idOf(zone, 'GROUP', subject.slice(1)) }
@@ -113,14 +113,14 @@ function without(rule: Rule, { types, rights }: Rule): Rule[] {
   return [others, narrowed].filter((each) => each.types.length > 0 && each.rights.length > 0);
 }
 
-function isOfMode(zone: Zone, { path, subject, role }: Entry): boolean {
+function isOfMode(zone: Records, { path, subject, role }: Entry): boolean {
   const object = zone.objects.get(path);
   return (
     object !== undefined && modeEntries(object, zone).some((each) => each.subject === subject && each.role === role)
   );
 }
 
-function refuseIfInMode(zone: Zone, { path, subject }: Entry, rights: readonly Right[]): void {
+function refuseIfInMode(zone: Records, { path, subject }: Entry, rights: readonly Right[]): void {
   const object = zone.objects.get(path);
   const place = object ? modeSubjects(object).indexOf(subject) : -1;
   if (!object || place < 0) return;

@@ -3,6 +3,7 @@
 import { quote } from '../../base/quote.js';
 import { flag, list, listOf, oneOf, optional, record, shapeCheck, text } from '../../base/shape.js';
 import { invalidWorld } from '../../system-api/records.js';
+import type { Table } from '../../system-api/tables.js';
 import { CLUSTERED, LEVELS, LOCKABLE, requireType } from './catalog.js';
 import { fixedOwnership, newMode, type Ownership, octal } from './mode.js';
 import { identifier, labelOf, type NewResource, type Resource, type Settings, type User } from './world.js';
@@ -57,7 +58,7 @@ export function checkedUser(user: User): User {
 }
 
 /** A checked copy of `given`, with the defaults filled in. */
-export function checkedResource(given: NewResource, settings: Settings, users: ReadonlyMap<number, User>): Resource {
+export function checkedResource(given: NewResource, settings: Settings, users: Table<number, User>): Resource {
   checkResource(given);
   const { type, id, name, lock = null, lockOwner = null, reservation = false } = given;
   requireType(type);
@@ -81,7 +82,7 @@ export function checkedResource(given: NewResource, settings: Settings, users: R
   };
 }
 
-function ownershipOf(given: NewResource, settings: Settings, users: ReadonlyMap<number, User>): Ownership {
+function ownershipOf(given: NewResource, settings: Settings, users: Table<number, User>): Ownership {
   const user = given.type === 'USER' ? users.get(given.id) : undefined;
   const fixed = { ...fixedOwnership(given.type, given.id), ...(user && { group: user.groups[0] }) };
   for (const field of ['owner', 'group', 'mode'] as const) {

@@ -6,7 +6,7 @@ import { writtenId } from './lookup.js';
 /** Reads what the `one*` commands print. */
 export const importer: Importer = (files) => {
   const { world, warnings } = parseExport(files);
-  const { engine, zone } = open(world);
+  const { engine, records: zone } = open(world);
   for (const { id, name = '' } of zone.users.values()) {
     const other = writtenId(name);
     if (other !== undefined && other !== id && zone.users.has(other)) {

@@ -1,50 +1,38 @@
-import { finished, type Work } from '../../base/work.js';
-import { type Engine, loadingEngine } from '../../core/index.js';
-import { type Installation, installed, type WorldObject } from '../../system-api/installation.js';
-import { dispatch } from '../../system-api/world-change.js';
+import { defineWorld } from '../../system-api/define-world.js';
+import type { WorldObject } from '../../system-api/installation.js';
 import { OBJECT_TYPES } from './catalog.js';
-import { HANDLERS } from './handlers.js';
-import { lint } from './lint.js';
-import { loadingWorld } from './load.js';
-import { type OpenNebulaPrivilege, opennebula } from './model.js';
-import { namesIn } from './names.js';
+import { OPERATIONS } from './changes/operations.js';
+import { lint } from './lint/lint.js';
+import { loadingWorld, saveWorld } from './load.js';
+import { opennebula } from './model.js';
+import { createNames } from './names.js';
 import { pathOf } from './paths.js';
-import { remedies } from './remedies.js';
-import { translating } from './translate.js';
-import { verbsFor } from './verbs.js';
+import type { Records } from './records.js';
+import { findRemedies } from './remedies.js';
+import { translator } from './translate.js';
+import { VERBS } from './verbs.js';
 import { describeEntry, describeLock } from './wording.js';
-import type { World } from './world.js';
-import type { Zone } from './zone.js';
 
-export interface OpenZone extends Installation {
-  readonly engine: Engine<OpenNebulaPrivilege>;
-  readonly zone: Zone;
-}
-
-/** Adds no default rules, and keeps no reference to `world`. */
-export function open(world: World): OpenZone {
-  return finished(opening(world));
-}
-
-export function* opening(world: World): Work<OpenZone> {
-  const zone = yield* loadingWorld(world);
-  const cloud = { zone, engine: yield* loadingEngine(opennebula, yield* translating(zone)) };
-  return installed<OpenZone>({
-    ...cloud,
-    journal: zone.journal,
-    names: { ...namesIn(cloud), entry: (entry) => describeEntry(zone, entry), policy: (id) => describeLock(zone, id) },
-    ops: Object.keys(HANDLERS),
-    verbs: verbsFor(zone),
-    toWorld: () => zone.toWorld(),
-    apply: (changes, now) => dispatch(HANDLERS, cloud, changes, now),
-    objects: () => objectsIn(zone),
-    remedies: (user, path, privilege) => remedies(zone, user, path, privilege),
-    lint: () => lint(cloud),
-  });
-}
+/** Opens a zone, and adds no default rules: `open` at once, and `opening` in steps. */
+export const { open, opening } = defineWorld({
+  model: opennebula,
+  loading: loadingWorld,
+  save: saveWorld,
+  operations: OPERATIONS,
+  translator,
+  verbs: VERBS,
+  names: (zone) => ({
+    ...createNames(zone),
+    entry: (entry) => describeEntry(zone, entry),
+    policy: (id) => describeLock(zone, id),
+  }),
+  objects: listObjects,
+  remedies: findRemedies,
+  lint,
+});
 
 /** No object holds another in OpenNebula, so each lies under its type, where CREATE is asked. */
-function* objectsIn(zone: Zone): Iterable<WorldObject> {
+function* listObjects(zone: Records): Iterable<WorldObject> {
   for (const type of OBJECT_TYPES) {
     const parent = `/${type}`;
     yield { path: parent, type: 'resource type', name: type };

@@ -1,27 +1,26 @@
 // Users, groups and objects by name, in and out.
 
 import { printable } from '../../base/quote.js';
-import { type EngineView, invalidPath, segmentsOf, viewOf } from '../../core/index.js';
+import { invalidPath, segmentsOf } from '../../core/index.js';
 import type { Names } from '../../system-api/names.js';
 import { type ObjectType, RIGHTS, type Right, typeOf } from './catalog.js';
+import { resourceAt } from './config-names.js';
 import { findId, idOf, objectAt, splitPath, writtenId } from './lookup.js';
-import { pathOf, RESERVATION, selectionAt, selectorOf } from './paths.js';
-import { resourceAt } from './spelling.js';
+import { objectNamedAt, pathOf, RESERVATION, selectorOf } from './paths.js';
+import type { Records } from './records.js';
 import { isVmAction, rightForAction } from './vm-actions.js';
 import type { ObjectRef } from './world.js';
-import type { Cloud } from './write.js';
-import type { Zone } from './zone.js';
 
 /** What would make a name read as an id, a flag, a group, a glob, a token, a path or a list. */
 const MISLEADING = /^#?\d+$|^[-@\s]|^\.+$|[*!/,;]|\s$/;
 
-/** All but the words for entries and policies. */
-export function namesIn({ zone, engine }: Cloud): Partial<Names> {
+/** The names of a zone's users, groups, objects and rights. */
+export function createNames(zone: Records): Partial<Names> {
   return {
     subject: (name) => shownSubject(zone, name),
     path: (path) => shownPath(zone, path),
     subjectOf: (typed) => typedSubject(zone, typed),
-    pathOf: (typed) => typedPath(zone, viewOf(engine), typed),
+    pathOf: (typed) => typedPath(zone, typed),
     privilegeOf: (typed, path) => typedPrivilege(zone, typed, path),
     isShown: (privilege) => RIGHTS.includes(privilege as Right),
     resourceAt,
@@ -29,33 +28,31 @@ export function namesIn({ zone, engine }: Cloud): Partial<Names> {
 }
 
 /** Its name, where that means it alone; else its id. */
-export function shownName(zone: Zone, ref: ObjectRef): string {
+export function shownName(zone: Records, ref: ObjectRef): string {
   const name = zone.nameOf(ref);
   const isPlain = name !== undefined && !MISLEADING.test(name) && printable(name) === name;
-  return isPlain && zone.idsNamed(ref.type, name).size === 1 ? name : `${ref.id}`;
+  return isPlain && zone.isUnique(ref.type, name) ? name : `${ref.id}`;
 }
 
-export function shownSubject(zone: Zone, subject: string): string {
+export function shownSubject(zone: Records, subject: string): string {
   const { sign, id = 0 } = selectorOf(subject) ?? {};
   if (sign === '@') return `@${shownName(zone, { type: 'GROUP', id })}`;
   return sign === '#' ? shownName(zone, { type: 'USER', id }) : subject;
 }
 
-export function shownPath(zone: Zone, path: string): string {
-  const selection = selectionAt(path);
-  if (!selection || selection.objects.sign === '*') return path;
-  const { sign, id } = selection.objects;
-  const type = sign === '#' ? selection.type : sign === '@' ? 'GROUP' : 'CLUSTER';
-  return path.slice(0, path.lastIndexOf('/') + 1) + shownName(zone, { type, id });
+export function shownPath(zone: Records, path: string): string {
+  const named = objectNamedAt(path);
+  return named ? path.slice(0, path.lastIndexOf('/') + 1) + shownName(zone, named) : path;
 }
 
-function typedSubject(zone: Zone, typed: string): string {
+function typedSubject(zone: Records, typed: string): string {
   if (typed === '*') return typed;
   if (typed.startsWith('@')) return `@${findId(zone, 'GROUP', typed.slice(1)) ?? typed.slice(1)}`;
   return `${findId(zone, 'USER', typed) ?? typed}`;
 }
 
-function typedPath(zone: Zone, { entries, policies }: EngineView, typed: string): string {
+function typedPath(zone: Records, typed: string): string {
+  const { entries, policies } = zone.view;
   const [head, rest] = splitPath(typed);
   if (head === '') return typed;
   if (head === 'acl') return rulePath(zone, typed);
@@ -71,7 +68,7 @@ function typedPath(zone: Zone, { entries, policies }: EngineView, typed: string)
 }
 
 /** A path below `/acl`, where a group or a cluster may go by its name. */
-export function rulePath(zone: Zone, typed: string): string {
+export function rulePath(zone: Records, typed: string): string {
   const [, kind, by, ...name] = segmentsOf(typed);
   if (kind === undefined) return '/acl';
   const head = `/acl/${kind === RESERVATION ? kind : typeOf(kind)}`;
@@ -84,7 +81,7 @@ export function rulePath(zone: Zone, typed: string): string {
 }
 
 /** A right in any case, or on VMs an action. */
-function typedPrivilege({ settings }: Zone, typed: string, path: string): string {
+function typedPrivilege({ settings }: Records, typed: string, path: string): string {
   if (isVmAction(typed) && /^\/(VM\/|acl\/VM(\/|$))/.test(path)) return rightForAction(typed, settings.vmActions);
   return RIGHTS.find((right) => right.toLowerCase() === typed.toLowerCase()) ?? typed;
 }

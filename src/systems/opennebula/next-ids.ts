@@ -1,7 +1,6 @@
 import { PermtreeError } from '../../base/errors.js';
-import type { Journal } from '../../base/journal.js';
 import { type Field, natural, optional, shapeCheck } from '../../base/shape.js';
-import { UndoableMap } from '../../system-api/undoable.js';
+import type { Table } from '../../system-api/tables.js';
 import { LARGEST_ID, OBJECT_TYPES, type ObjectType } from './catalog.js';
 
 type Kind = ObjectType | 'ACL';
@@ -16,14 +15,18 @@ const nextId: Field = {
 };
 const check = shapeCheck('invalid-config', Object.fromEntries(KINDS.map((kind) => [kind, optional(nextId)])));
 
-/** Each lies past every id that a record has ever named, so that a newcomer inherits no object and no rule. */
+/** The next id of each kind. It is above every id that a record has ever named, so a new record inherits nothing. */
 export class NextIds {
-  readonly #next: UndoableMap<Kind, number>;
+  readonly #next: Table<Kind, number>;
 
-  constructor(journal: Journal, given: Partial<Record<Kind, number>>) {
+  constructor(next: Table<Kind, number>) {
+    this.#next = next;
+  }
+
+  /** Reserves the ids below a world's `nextIds`. Throws if those are malformed. */
+  load(given: Partial<Record<Kind, number>>): void {
     check(given);
-    this.#next = new UndoableMap(journal);
-    for (const kind of KINDS) this.pass(kind, (given[kind] ?? 0) - 1);
+    for (const kind of KINDS) this.reserve(kind, (given[kind] ?? 0) - 1);
   }
 
   /** Throws if the ids have run out. */
@@ -34,7 +37,7 @@ export class NextIds {
   }
 
   /** Notes that `id` is taken. */
-  pass(kind: Kind, id: number): void {
+  reserve(kind: Kind, id: number): void {
     if (id >= this.#peek(kind)) this.#next.set(kind, id + 1);
   }
 

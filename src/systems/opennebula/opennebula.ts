@@ -1,15 +1,17 @@
 import { PermtreeError } from '../../base/errors.js';
 import { conflict, type Engine } from '../../core/index.js';
-import { changeWorld } from '../../system-api/installation.js';
-import { givenFields } from '../../system-api/records.js';
+import { changeWorld, type Installation } from '../../system-api/installation.js';
+import { alreadyExists, givenFields } from '../../system-api/records.js';
 import { type Level, LOCKABLE, type Right } from './catalog.js';
-import type { OpenNebulaChange } from './change.js';
+import type { OpenNebulaChange } from './changes/change.js';
+import { existingRule, existingUser, requireMember } from './changes/edits.js';
+import { lockLevel } from './changes/operations.js';
 import { checkedResource, checkedUser } from './checks.js';
-import { existingRule, existingUser, requireMember } from './edits.js';
-import { lockLevel } from './handlers.js';
-import { type OpenZone, open } from './installation.js';
+import { open } from './installation.js';
+import { saveWorld } from './load.js';
 import { fixedOwnership, octal, rightToChmod } from './mode.js';
 import type { OpenNebulaPrivilege } from './model.js';
+import type { Records } from './records.js';
 import {
   objectPath,
   type RequestOptions,
@@ -32,7 +34,6 @@ import {
   type User,
   type World,
 } from './world.js';
-import type { Zone } from './zone.js';
 
 const LOCK_EXEMPT: RequestOptions = { lockExempt: true };
 
@@ -43,16 +44,17 @@ const LOCK_EXEMPT: RequestOptions = { lockExempt: true };
  * that user's rights; the others are for the program that keeps the world.
  */
 export class OpenNebula {
-  /** Gives every answer, on the paths of {@link pathOf}. Changes applied to it do not reach the world. */
+  /** Gives every answer, on the paths of {@link pathOf}. It is read-only: its `apply` throws. */
   readonly engine: Engine<OpenNebulaPrivilege>;
-  readonly #installation: OpenZone;
-  readonly #zone: Zone;
+  readonly #installation: Installation;
+  readonly #zone: Records;
 
   /** Adds no default rules, and keeps no reference to `world`. */
   constructor(world: World = {}) {
-    this.#installation = open(world);
-    this.#zone = this.#installation.zone;
-    this.engine = this.#installation.engine;
+    const installation = open(world);
+    this.#installation = installation;
+    this.#zone = installation.records;
+    this.engine = installation.engine;
   }
 
   /** Whether `user` has `right` on `target`, and no lock stops it. */
@@ -110,7 +112,7 @@ export class OpenNebula {
   addRule(text: string): number {
     const rule = formatRule(parseRule(text, this.#zone.settings.zone));
     this.#change({ op: 'addRule', rule });
-    return this.#zone.rules.idOf(rule) as number;
+    return this.#zone.ruleBook.idOf(rule) as number;
   }
 
   /** Removes a rule. What another rule or a mode also allows stays allowed. */
@@ -120,12 +122,12 @@ export class OpenNebula {
 
   /** The rules in their stored form, by id. */
   rules(): { id: number; rule: string }[] {
-    return this.#zone.rules.all().map((rule) => ({ id: rule.id, rule: formatRule(rule) }));
+    return this.#zone.ruleBook.list().map((rule) => ({ id: rule.id, rule: formatRule(rule) }));
   }
 
   /** What `oneacl list` prints. */
   ruleTable(): string {
-    return formatRuleTable(this.#zone.rules.all());
+    return formatRuleTable(this.#zone.ruleBook.list());
   }
 
   /** Adds a user. */
@@ -160,7 +162,7 @@ export class OpenNebula {
 
   /** Adds an object, and returns it. Without a `mode`, it gets the one that its owner's umask leaves. */
   addObject(object: NewResource): Resource {
-    if (this.object(object)) throw new PermtreeError('already-exists', `${labelOf(object)} already exists`);
+    if (this.object(object)) throw alreadyExists(labelOf(object));
     const added = this.#checked(object);
     this.#change({ op: 'addObject', ...added });
     return added;
@@ -184,7 +186,7 @@ export class OpenNebula {
 
   /** A copy of the current world, from which `new OpenNebula` makes one that answers the same. */
   toWorld(): Required<World> {
-    return this.#zone.toWorld();
+    return saveWorld(this.#zone);
   }
 
   #administers(user: number, object: ObjectRef): boolean {

@@ -47,6 +47,14 @@ export function selectionAt(path: string): Selection | undefined {
   return { type, objects };
 }
 
+/** The object, group or cluster whose id ends `path`, if any does. */
+export function objectNamedAt(path: string): ObjectRef | undefined {
+  const selection = selectionAt(path);
+  if (!selection || selection.objects.sign === '*') return undefined;
+  const { sign, id } = selection.objects;
+  return { type: sign === '#' ? selection.type : sign === '@' ? 'GROUP' : 'CLUSTER', id };
+}
+
 /** The engine's name for a rule's subject. */
 export function subjectOf(subject: Selector): string {
   return subject.sign === '#' ? `${subject.id}` : formatSelector(subject);

@@ -1,16 +1,16 @@
-import type { Remedy } from '../../system-api/installation.js';
+import { joinRemedies, type Remedy } from '../../system-api/installation.js';
 import { type Level, ONEADMIN, RIGHTS, type Right, stoppedBy } from './catalog.js';
+import { addToGroup, chmod, createRule, enable, unlock } from './commands.js';
 import { fixedOwnership, levelsAt, OWNER, rightToChmod, withDigit } from './mode.js';
 import { shownPath, shownSubject } from './names.js';
 import { selectionAt, selectorOf } from './paths.js';
+import type { Records } from './records.js';
 import { formatSelector, isSelectable } from './rule.js';
 import { rulesGiving } from './sources.js';
-import { addToGroup, chmod, createRule, enable, together, unlock } from './tools.js';
 import type { Resource, User } from './world.js';
-import type { Zone } from './zone.js';
 
-/** First only what stands in the way is cleared: a disabled account, a lock. Then each way to grant follows that. */
-export function* remedies(zone: Zone, subject: string, path: string, privilege: string): Iterable<Remedy> {
+/** The first remedy only enables the user and lifts the lock. Each of the others does that, and then grants. */
+export function* findRemedies(zone: Records, subject: string, path: string, privilege: string): Iterable<Remedy> {
   const who = selectorOf(subject);
   const user = who?.sign === '#' ? zone.users.get(who.id) : undefined;
   if (!user) return;
@@ -23,12 +23,12 @@ export function* remedies(zone: Zone, subject: string, path: string, privilege: 
     clearing.push({ ...lifting, notes: [`Only ${holder}an administrator can lift the lock.`] });
     object = { ...object, lock: null };
   }
-  if (clearing.length > 0) yield together(clearing);
+  if (clearing.length > 0) yield joinRemedies(clearing);
 
   const right = RIGHTS.find((each) => each === privilege || `${each}.exempt` === privilege);
   const grants = right ? [object && byMode(user, object, right), byRule(zone, user, path, right)] : [];
   if (!right || selectionAt(path)?.type === 'HOOK') grants.push(asAdministrator(zone, user));
-  for (const grant of grants) if (grant) yield together([...clearing, grant]);
+  for (const grant of grants) if (grant) yield joinRemedies([...clearing, grant]);
 }
 
 /** Only the owner's digit is for one user alone. */
@@ -39,7 +39,7 @@ function byMode(user: User, object: Resource, right: Right): Remedy | undefined 
   return mode === object.mode || isLockedOut ? undefined : chmod(object, mode);
 }
 
-function byRule(zone: Zone, { id }: User, path: string, right: Right): Remedy | undefined {
+function byRule(zone: Records, { id }: User, path: string, right: Right): Remedy | undefined {
   const selection = selectionAt(path);
   if (!selection || (right === 'CREATE') !== (path === `/${selection.type}`)) return undefined;
   const { type, objects } = selection;
@@ -49,7 +49,7 @@ function byRule(zone: Zone, { id }: User, path: string, right: Right): Remedy | 
   return { ...createRule(`#${id} ${type}/${formatSelector(objects)} ${right}`), notes: [note] };
 }
 
-function asAdministrator(zone: Zone, { id, groups }: User): Remedy | undefined {
+function asAdministrator(zone: Records, { id, groups }: User): Remedy | undefined {
   if (zone.isAdministrator(id)) return undefined;
   return {
     ...addToGroup(id, groups, ONEADMIN),

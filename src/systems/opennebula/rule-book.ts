@@ -1,8 +1,7 @@
-import type { Journal } from '../../base/journal.js';
-import { Index, UndoableMap } from '../../system-api/undoable.js';
+import type { Index, Table } from '../../system-api/tables.js';
 import type { ObjectType } from './catalog.js';
 import { formatRule, formatSelector, type Rule, type Selector } from './rule.js';
-import type { ObjectRef } from './world.js';
+import { labelOf, type ObjectRef } from './world.js';
 
 /** A rule of a zone. */
 export interface NumberedRule extends Rule {
@@ -11,56 +10,44 @@ export interface NumberedRule extends Rule {
 
 /** The rules of a zone, found by what they name. Every list is in the order of their ids. */
 export class RuleBook {
-  readonly #byId: UndoableMap<number, NumberedRule>;
-  readonly #idsByForm: UndoableMap<string, number>;
-  readonly #index: Index<string, NumberedRule>;
+  readonly #rules: Table<number, NumberedRule>;
+  readonly #byForm: Index<string, number>;
+  readonly #bySubject: Index<string, number>;
+  readonly #byObject: Index<string, number>;
+  readonly #byMatch: Index<string, number>;
 
-  constructor(journal: Journal) {
-    this.#byId = new UndoableMap(journal);
-    this.#idsByForm = new UndoableMap(journal);
-    this.#index = new Index(journal);
-  }
-
-  get(id: number): NumberedRule | undefined {
-    return this.#byId.get(id);
+  constructor(rules: Table<number, NumberedRule>) {
+    this.#rules = rules;
+    this.#byForm = rules.index((rule) => [formatRule(rule)]);
+    this.#bySubject = rules.index(({ subject }) => [formatSelector(subject)]);
+    this.#byObject = rules.index((rule) => namedBy(rule).map(labelOf));
+    this.#byMatch = rules.index(({ subject, types, objects }) => types.map((type) => matchKey(subject, type, objects)));
   }
 
   /** The id of the rule with this stored form. */
   idOf(stored: string): number | undefined {
-    return this.#idsByForm.get(stored);
+    const [id] = this.#byForm.get(stored);
+    return id;
   }
 
-  all(): NumberedRule[] {
-    return inOrder(this.#byId.values());
+  /** All rules, or those of `ids` that exist. */
+  list(ids?: Iterable<number>): NumberedRule[] {
+    return this.#rules.values(ids).sort((a, b) => a.id - b.id);
   }
 
   /** Those whose subject is exactly this one. */
   givenTo(subject: Selector): NumberedRule[] {
-    return inOrder(this.#index.get(`to ${formatSelector(subject)}`));
+    return this.list(this.#bySubject.get(formatSelector(subject)));
   }
 
   /** Those whose selector or zone has the object's id, be it as `#`, as a group's `@` or as a cluster's `%`. */
-  naming({ type, id }: ObjectRef): NumberedRule[] {
-    return inOrder(this.#index.get(`${type} ${id}`));
+  naming(object: ObjectRef): NumberedRule[] {
+    return this.list(this.#byObject.get(labelOf(object)));
   }
 
   /** Those with exactly this subject and selector, that list the type. */
   matching(subject: Selector, type: ObjectType, objects: Selector): NumberedRule[] {
-    return inOrder(this.#index.get(matchKey(subject, type, objects)));
-  }
-
-  put(rule: NumberedRule, present: boolean): void {
-    if (present) {
-      this.#byId.set(rule.id, rule);
-      this.#idsByForm.set(formatRule(rule), rule.id);
-    } else {
-      this.#byId.delete(rule.id);
-      this.#idsByForm.delete(formatRule(rule));
-    }
-    const { subject, types, objects } = rule;
-    this.#index.put(`to ${formatSelector(subject)}`, rule, present);
-    for (const { type, id } of namedBy(rule)) this.#index.put(`${type} ${id}`, rule, present);
-    for (const type of types) this.#index.put(matchKey(subject, type, objects), rule, present);
+    return this.list(this.#byMatch.get(matchKey(subject, type, objects)));
   }
 }
 
@@ -75,8 +62,4 @@ export function namedBy({ types, objects: { sign, id }, zone }: Rule): ObjectRef
 
 function matchKey(subject: Selector, type: ObjectType, objects: Selector): string {
   return `${formatSelector(subject)} ${type}/${formatSelector(objects)}`;
-}
-
-function inOrder(rules: Iterable<NumberedRule>): NumberedRule[] {
-  return [...rules].sort((a, b) => a.id - b.id);
 }

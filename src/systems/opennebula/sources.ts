@@ -3,12 +3,12 @@
 import type { Entry } from '../../core/index.js';
 import type { ObjectType, Right } from './catalog.js';
 import { selectionAt, selectorOf } from './paths.js';
+import type { Records } from './records.js';
 import { ALL, holdsIn, type Selector } from './rule.js';
 import type { NumberedRule } from './rule-book.js';
-import type { Zone } from './zone.js';
 
 /** The rules that produce `entry`. */
-export function rulesBehind(zone: Zone, { path, subject, role }: Entry): NumberedRule[] {
+export function rulesBehind(zone: Records, { path, subject, role }: Entry): NumberedRule[] {
   const [who, selection] = [selectorOf(subject), selectionAt(path)];
   if (!who || !selection || (role === 'CREATE') !== (path === `/${selection.type}`)) return [];
   const { type, objects } = selection;
@@ -23,19 +23,19 @@ export function rulesBehind(zone: Zone, { path, subject, role }: Entry): Numbere
 
 /** The rules of this zone that give the right with exactly this subject and selector. */
 export function rulesGiving(
-  zone: Zone,
+  zone: Records,
   subject: Selector,
   type: ObjectType,
   objects: Selector,
   right: Right,
 ): NumberedRule[] {
-  return zone.rules
+  return zone.ruleBook
     .matching(subject, type, objects)
     .filter((rule) => rule.rights.includes(right) && holdsIn(rule, zone.settings.zone));
 }
 
 /** `subject`, and those that include it. */
-export function subjectsCovering({ users }: Zone, subject: Selector): Selector[] {
+export function subjectsCovering({ users }: Records, subject: Selector): Selector[] {
   if (subject.sign === '*') return [ALL];
   const groups = (subject.sign === '#' && users.get(subject.id)?.groups) || [];
   return [subject, ...groups.map((id): Selector => ({ sign: '@', id })), ALL];

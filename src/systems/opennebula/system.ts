@@ -1,11 +1,10 @@
 import { defineSystem } from '../../system-api/registry.js';
 import type { System } from '../../system-api/system.js';
+import { createConfigNames } from './config-names.js';
+import { isLockPolicy as isDerivedPolicy } from './entries.js';
 import { opening } from './installation.js';
 import { opennebula } from './model.js';
 import { adaptAdditions, findNewId, isSame } from './reimport.js';
-import { spellingOf as namesIn } from './spelling.js';
-import { isLockPolicy as isDerivedPolicy } from './translate.js';
-import { needsWorld } from './worldless.js';
 
 export const system: System = defineSystem<System>({
   name: 'opennebula',
@@ -14,8 +13,7 @@ export const system: System = defineSystem<System>({
   audit: { path: '/acl', privilege: 'ONEADMIN' },
   importer: () => import('./importer.js'),
   opening,
-  namesIn,
-  needsWorld,
+  namesIn: createConfigNames,
   isDerivedPolicy,
   isSame,
   findNewId,

@@ -1,126 +1,117 @@
-// What each record of a zone becomes in a config.
+// Which records of a zone a change touches, and what the engine needs beside the difference of their translations.
 
+import { append } from '../../base/multimap.js';
 import { gathered, through, type Work } from '../../base/work.js';
-import { type Config, type Entry, EVERYONE, type Link, type Policy } from '../../core/index.js';
-import { OBJECT_TYPES, type ObjectType, ONEADMIN, stoppedBy } from './catalog.js';
-import { lettersOf } from './mode.js';
-import { pathOf, RESERVATION, selectedPath, subjectOf } from './paths.js';
-import { holdsIn, type Rule, type Selector } from './rule.js';
-import type { Resource } from './world.js';
-import type { Zone } from './zone.js';
+import type { Change, Config, Entry } from '../../core/index.js';
+import type { Translator, Write } from '../../system-api/define-world.js';
+import { changesBetween } from '../../system-api/difference.js';
+import { addAll, editedKeys, type Keys } from '../../system-api/tables.js';
+import { ONEADMIN, RULE_TYPES } from './catalog.js';
+import {
+  administratorEntries,
+  creationEntry,
+  isBuiltIn,
+  linksOf,
+  lockPolicies,
+  modeEntries,
+  ruleEntries,
+} from './entries.js';
+import { selectionAt } from './paths.js';
+import type { Records } from './records.js';
+import { rulesBehind } from './sources.js';
+import type { User } from './world.js';
 
-/** The whole config. A group is in it for as long as an entry names it, as that of its own mode does. */
-export function* translating(zone: Zone): Work<Partial<Config>> {
-  const objects = [...zone.objects.values()];
-  const entries = administratorEntries(`@${ONEADMIN}`).concat(
-    zone.users.has(ONEADMIN) ? administratorEntries(`${ONEADMIN}`) : [],
+type Parts = Keys<Records, 'users' | 'objects' | 'rules'>;
+
+/** OpenNebula's translation. */
+export const translator: Translator<Records, Parts> = { findTouched, translating, reconcile };
+
+/** Rules and objects may name a user or an object that does not exist, and have entries for it only while it does. */
+function findTouched(zone: Records): Parts {
+  const parts = editedKeys(zone, 'users', 'objects', 'rules');
+  for (const [id, { before }] of zone.users.edits) {
+    if (before) continue;
+    for (const rule of zone.ruleBook.givenTo({ sign: '#', id })) parts.rules.add(rule.id);
+    addAll(parts.objects, zone.objectsByOwner.get(id));
+  }
+  for (const { before, after } of zone.objects.edits.values()) {
+    const object = before && after ? undefined : (before ?? after);
+    for (const rule of object ? zone.ruleBook.naming(object) : [])
+      if (rule.objects.sign === '#') parts.rules.add(rule.id);
+  }
+  return parts;
+}
+
+function* translating(zone: Records, parts?: Parts): Work<Partial<Config>> {
+  const users = zone.users.values(parts?.users);
+  const objects = zone.objects.values(parts?.objects);
+  const entries = (parts ? [] : administratorEntries(`@${ONEADMIN}`)).concat(
+    users.some(({ id }) => id === ONEADMIN) ? administratorEntries(`${ONEADMIN}`) : [],
     yield* gathered(objects, (object) => modeEntries(object, zone)),
-    yield* gathered(zone.rules.all(), (rule) => ruleEntries(rule, zone)),
+    yield* gathered(zone.ruleBook.list(parts?.rules), (rule) => ruleEntries(rule, zone)),
+    // In a whole zone, the rules give these.
+    parts ? users.flatMap((user) => creationEntries(zone, user)) : [],
   );
-  const groups = new Set<string>();
-  yield* through(entries, ({ subject }) => {
-    if (subject.startsWith('@')) groups.add(subject);
+  const members = new Map<string, string[]>();
+  yield* through(entries, ({ subject }) => subject.startsWith('@') && members.set(subject.slice(1), []));
+  yield* through(users, ({ id, groups }) => {
+    for (const group of groups) append(members, `${group}`, `${id}`);
   });
   return {
-    // The name is for `spellingOf`, should the config ever be parted from its world.
-    users: Array.from(zone.users.values(), ({ id, enabled, name }) => ({ id: `${id}`, enabled, firstName: name })),
-    groups: Array.from(groups, (subject) => subject.slice(1)).map((id) => ({
-      id,
-      members: Array.from(zone.members.get(Number(id)), String),
-    })),
+    // The name keeps a config legible without its world.
+    users: users.map(({ id, enabled, name }) => ({ id: `${id}`, enabled, firstName: name })),
+    groups: Array.from(members, ([id, ids]) => ({ id, members: ids })),
     entries,
     links: yield* gathered(objects, linksOf),
     policies: yield* gathered(objects, lockPolicies),
   };
 }
 
-/** What lets `subject` do and create anything. */
-export function administratorEntries(subject: string): Entry[] {
-  const creation = [...OBJECT_TYPES].map((type) => creationEntry(type, subject));
-  return [{ path: '/acl', subject, role: 'oneadmin' }, ...creation];
+/** The only entries that depend on which groups a user is in. */
+function creationEntries(zone: Records, { id }: User): Entry[] {
+  return RULE_TYPES.map((type) => creationEntry(type, `${id}`)).filter((entry) => rulesBehind(zone, entry).length > 0);
 }
 
-/** Whether it is one of those, which no rule gives or takes. */
-export function isBuiltIn({ path, subject, role }: Entry): boolean {
-  if (subject !== `${ONEADMIN}` && subject !== `@${ONEADMIN}`) return false;
-  return role === 'oneadmin' ? path === '/acl' : role === 'CREATE' && OBJECT_TYPES.has(path.slice(1) as ObjectType);
+/** Records share entries and groups, so one of those goes only with the last record that needs it. */
+function reconcile(zone: Records, before: Partial<Config>, after: Partial<Config>, write: Write): void {
+  const { groups, subjects, policies } = zone.view;
+  const changes = changesBetween(before, after).filter((change) =>
+    change.op === 'revoke'
+      ? !isStillGiven(zone, change)
+      : !['addGroup', 'removeGroup', 'updateUser'].includes(change.op),
+  );
+  const missing = groupsIn(changes, 'addMember', 'grant').filter((id) => !groups.has(id));
+  write([...missing.map((id): Change => ({ op: 'addGroup', id })), ...userUpdates(zone), ...changes]);
+  for (const id of groupsIn(changes, 'revoke')) {
+    const hasAdditions = policies.mentions(`@${id}`) || groups.get(id)?.comment !== undefined;
+    const isKept = hasAdditions && !zone.objects.edits.get(`/GROUP/${id}`)?.wasDeleted;
+    if (!isKept && subjects.get(`@${id}`)?.paths.size === 0) write([{ op: 'removeGroup', id }]);
+  }
 }
 
-/** What brings an object within reach of rules and administrators. */
-export function linksOf(object: Resource): Link[] {
-  const { type, group, clusters, reservation } = object;
-  const parents = [
-    selectedPath(reservation ? RESERVATION : type, { sign: '@', id: group }),
-    ...(reservation ? [] : clusters.map((id) => selectedPath(type, { sign: '%', id }))),
-  ];
-  return parents.map((parent) => ({ path: pathOf(object), parent }));
+function isStillGiven(zone: Records, entry: Entry): boolean {
+  if (selectionAt(entry.path)?.objects.sign === '#' && !zone.objects.has(entry.path)) return false;
+  return isBuiltIn(entry) || rulesBehind(zone, entry).length > 0;
 }
 
-/** Whom each digit of the mode is for. */
-export function modeSubjects({ owner, group }: Resource): string[] {
-  return [`${owner}`, `@${group}`, EVERYONE];
-}
-
-/** Their roles are not those of rules, so no rule shares one of these entries. */
-export function modeEntries(object: Resource, { users }: Zone): Entry[] {
-  return modeSubjects(object).flatMap((subject, place) => {
-    const digit = Number(object.mode[place]);
-    if (digit === 0 || (place === 0 && !users.has(object.owner))) return [];
-    return { path: pathOf(object), subject, role: lettersOf(digit), propagate: false };
+/**
+ * Each states `enabled` even if that is unchanged, since a store tells by its log whom the operator has disabled. A first
+ * name that an operator has set outlives a change of name.
+ */
+function userUpdates({ users, view }: Records): Change[] {
+  return [...users.edits.values()].flatMap(({ before, after }) => {
+    if (!before || !after) return [];
+    const { id, enabled = true, name = '' } = after;
+    const isOwnName = (view.users.get(`${id}`)?.firstName ?? '') === (before.name ?? '');
+    return { op: 'updateUser', id: `${id}`, enabled, ...(isOwnName && { firstName: name }) };
   });
 }
 
-/** The deny that a lock becomes, if there is one. */
-export function lockPolicies(object: Resource): Policy[] {
-  if (object.lock === null) return [];
-  const id = `${object.lock} lock on ${object.type} ${object.id}`;
-  return [{ id, effect: 'deny', subjects: [EVERYONE], privileges: stoppedBy(object.lock), paths: [pathOf(object)] }];
-}
-
-const LOCK_POLICY = /^(USE|MANAGE|ADMIN) lock on ([A-Z]+) (\d+)$/;
-
-/** Whether `id` is that of a lock's policy. */
-export function isLockPolicy(id: string): boolean {
-  return LOCK_POLICY.test(id);
-}
-
-/** The object whose lock is the policy `id`. */
-export function lockedBy(id: string, { objects }: Zone): Resource | undefined {
-  const [, level, type, number] = LOCK_POLICY.exec(id) ?? [];
-  const object = objects.get(`/${type}/${number}`);
-  return object?.lock === level ? object : undefined;
-}
-
-/** Only users and objects that exist get entries. Another rule may produce some of the same. */
-export function ruleEntries(rule: Rule, zone: Zone): Entry[] {
-  if (!holdsIn(rule, zone.settings.zone)) return [];
-  if (rule.subject.sign === '#' && !zone.users.has(rule.subject.id)) return [];
-  const subject = subjectOf(rule.subject);
-  const roles = rule.rights.filter((right) => right !== 'CREATE');
-  const creators = rule.rights.includes('CREATE') ? creatorsOf(rule, zone) : [];
-  return rule.types.flatMap((type) => [
-    ...selectedPaths(type, rule.objects, zone).flatMap((path) => roles.map((role) => ({ path, subject, role }))),
-    ...creators.map((creator) => creationEntry(type, creator)),
-  ]);
-}
-
-/** What lets `subject` create objects of a type. */
-export function creationEntry(type: ObjectType, subject: string): Entry {
-  return { path: `/${type}`, subject, role: 'CREATE', propagate: false };
-}
-
-function selectedPaths(type: ObjectType, selector: Selector, { objects }: Zone): string[] {
-  const path = selectedPath(type, selector);
-  if (selector.sign === '#') return objects.has(path) ? [path] : [];
-  return selector.sign === '@' && type === 'NET' ? [path, selectedPath(RESERVATION, selector)] : [path];
-}
-
-/** A new object has no id and no cluster, and is in its creator's primary group. So `@` narrows the subject. */
-function creatorsOf({ subject, objects }: Rule, { users, members }: Zone): string[] {
-  if (objects.sign === '*') return [subjectOf(subject)];
-  if (objects.sign !== '@') return [];
-  return (subject.sign === '#' ? [subject.id] : [...members.get(objects.id)])
-    .filter((id) => users.get(id)?.groups[0] === objects.id)
-    .filter((id) => subject.sign !== '@' || members.get(subject.id).has(id))
-    .map(String);
+function groupsIn(changes: readonly Change[], ...ops: Change['op'][]): string[] {
+  const groups = new Set<string>();
+  for (const change of changes.filter(({ op }) => ops.includes(op))) {
+    if ('group' in change) groups.add(change.group);
+    else if ('subject' in change && change.subject.startsWith('@')) groups.add(change.subject.slice(1));
+  }
+  return [...groups];
 }

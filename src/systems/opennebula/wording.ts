@@ -1,13 +1,13 @@
 // The entries and policies of the translation, as the rules, modes and locks that they stand for.
 
 import type { Entry } from '../../core/index.js';
+import { isBuiltIn, lockedBy, modeEntries, modeSubjects } from './entries.js';
 import { shownPath, shownSubject } from './names.js';
 import { pathOf } from './paths.js';
+import type { Records } from './records.js';
 import { formatRule } from './rule.js';
 import type { NumberedRule } from './rule-book.js';
 import { rulesBehind } from './sources.js';
-import { isBuiltIn, lockedBy, modeEntries, modeSubjects } from './translate.js';
-import type { Zone } from './zone.js';
 
 const DIGITS = ['owner', 'group', 'other'];
 
@@ -15,7 +15,7 @@ export function describeRule(rule: NumberedRule): string {
   return `rule ${rule.id} (${formatRule(rule)})`;
 }
 
-export function describeEntry(zone: Zone, entry: Entry): string | undefined {
+export function describeEntry(zone: Records, entry: Entry): string | undefined {
   const { path, subject, role } = entry;
   if (isBuiltIn(entry)) return subject.startsWith('@') ? 'membership of the group oneadmin' : 'being the user oneadmin';
   const object = zone.objects.get(path);
@@ -26,7 +26,7 @@ export function describeEntry(zone: Zone, entry: Entry): string | undefined {
   return rulesBehind(zone, entry).map(describeRule).join(' and ') || undefined;
 }
 
-export function describeLock(zone: Zone, policy: string): string | undefined {
+export function describeLock(zone: Records, policy: string): string | undefined {
   const object = lockedBy(policy, zone);
   if (!object) return undefined;
   const holder = object.lockOwner === null ? '' : ` that ${shownSubject(zone, `${object.lockOwner}`)} holds`;

@@ -8,12 +8,12 @@ import { conflict } from '../../core/index.js';
 import { throughRecords } from '../../system-api/records.js';
 import type { ActionGroup } from './action-groups.js';
 import type { OvirtChange } from './changes/change.js';
-import { requireGrantable, requireRevocable, requireSuperUserBeside, SUPER_USER } from './changes/permissions.js';
-import { SYSTEM_PATH } from './paths.js';
-import { keyOf } from './permissions.js';
-import type { Site } from './site.js';
-import { subjectOf, unknownPrincipal, unknownRole } from './translate.js';
-import { PERMISSION, type Permission } from './world.js';
+import { requireGrantable, requireOtherSuperUser, requireRevocable } from './changes/permissions.js';
+import { unknownPrincipal, unknownRole } from './names.js';
+import { objectPath, SYSTEM_PATH } from './paths.js';
+import { SUPER_USER } from './predefined-roles.js';
+import type { Records } from './records.js';
+import { PERMISSION, type Permission, permissionKey } from './world.js';
 
 /** A permission to add. */
 export interface NewPermission extends Permission {
@@ -25,21 +25,20 @@ const checkPermission = shapeCheck('invalid-argument', PERMISSION);
 const checkNew = shapeCheck('invalid-argument', { ...PERMISSION, fromDirectory: optional(oneOf('user', 'group')) });
 
 /** The changes by which `actor` adds `permissions`. */
-export function planGrants(site: Site, actor: string, permissions: readonly NewPermission[]): OvirtChange[] {
-  const { users, groups } = site.view;
+export function planGrants(records: Records, actor: string, permissions: readonly NewPermission[]): OvirtChange[] {
   const added = new Map<string, string>();
   const changes: OvirtChange[] = [];
-  eachOf(permissions, (permission) => {
+  forEachPermission(permissions, (permission) => {
     checkNew(permission);
     const { principal, role, object, uuid, fromDirectory } = permission;
-    requireAuthority(site, actor, permission);
-    const placed = site.hierarchy.require(object);
-    requireGrantable(site, placed);
+    requireAuthority(records, actor, permission);
+    const placed = records.hierarchy.require(object);
+    requireGrantable(records, placed);
     const asNew = fromDirectory === 'group' ? `@${principal}` : principal;
-    const known = subjectOf(principal, users, groups) ?? added.get(principal);
+    const known = records.findSubject(principal) ?? added.get(principal);
     if (known === undefined) {
-      if (!fromDirectory) throw unknownPrincipal(principal, [...users.ids(), ...groups.ids()]);
-      requireActionGroup(site, actor, 'ADD_USERS_AND_GROUPS_FROM_DIRECTORY', object);
+      if (!fromDirectory) throw unknownPrincipal(records, principal);
+      requireActionGroup(records, actor, 'ADD_USERS_AND_GROUPS_FROM_DIRECTORY', object);
       added.set(principal, asNew);
       changes.push({ op: fromDirectory === 'group' ? 'addGroup' : 'addUser', name: principal });
     } else if (fromDirectory && known !== asNew) {
@@ -51,52 +50,45 @@ export function planGrants(site: Site, actor: string, permissions: readonly NewP
 }
 
 /** The changes by which `actor` removes `permissions`. One that is listed twice is removed once. */
-export function planRevokes(site: Site, actor: string, permissions: readonly Permission[]): OvirtChange[] {
-  const { users, groups } = site.view;
+export function planRevokes(records: Records, actor: string, permissions: readonly Permission[]): OvirtChange[] {
   const changes = new Map<string, OvirtChange>();
-  eachOf(permissions, (permission) => {
+  forEachPermission(permissions, (permission) => {
     checkPermission(permission);
     const { principal, role, object } = permission;
-    requireAuthority(site, actor, permission);
-    const subject = subjectOf(principal, users, groups);
-    if (subject === undefined) throw unknownPrincipal(principal, [...users.ids(), ...groups.ids()]);
-    requireRevocable(site, permission);
-    const path = site.hierarchy.pathOf(object);
-    changes.set(keyOf(permission), { op: 'removePermission', principal: subject, role, object: path });
+    requireAuthority(records, actor, permission);
+    const subject = records.findSubject(principal);
+    if (subject === undefined) throw unknownPrincipal(records, principal);
+    requireRevocable(records, permission);
+    const path = objectPath(object);
+    changes.set(permissionKey(permission), { op: 'removePermission', principal: subject, role, object: path });
   });
-  requireSuperUserBeside(site, permissions);
+  requireOtherSuperUser(records, permissions);
   return [...changes.values()];
 }
 
-function eachOf<T>(permissions: readonly T[], step: (permission: T) => void): void {
+function forEachPermission<T>(permissions: readonly T[], step: (permission: T) => void): void {
   if (!Array.isArray(permissions)) {
     throw new PermtreeError('invalid-argument', `expected a list of permissions, not ${quote(permissions)}`);
   }
   finished(throughRecords('permissions', permissions, step));
 }
 
-function requireAuthority(site: Site, actor: string, { role, object }: Permission): void {
-  site.hierarchy.require(object);
-  requireActionGroup(site, actor, 'MANIPULATE_PERMISSIONS', object);
-  const { roles } = site.view;
-  if (!roles.has(role)) throw unknownRole(role, roles.ids());
-  // A role that was added through the engine has no type, and gets the stricter rule.
-  if (site.role(role)?.type === 'USER' || isSuperUser(site, actor)) return;
+function requireAuthority(records: Records, actor: string, { role, object }: Permission): void {
+  records.hierarchy.require(object);
+  requireActionGroup(records, actor, 'MANIPULATE_PERMISSIONS', object);
+  const type = records.role(role)?.type;
+  if (!type) throw unknownRole(role, records.view.roles.ids());
+  if (type === 'USER' || isSuperUser(records, actor)) return;
   throw forbidden(`${quote(role)} is no USER role, so ${quote(actor)} needs the role SuperUser on System`);
 }
 
-function requireActionGroup(
-  { engine, hierarchy }: Site,
-  actor: string,
-  actionGroup: ActionGroup,
-  object: string,
-): void {
-  if (engine.can(actor, hierarchy.pathOf(object), actionGroup)) return;
+function requireActionGroup({ engine }: Records, actor: string, actionGroup: ActionGroup, object: string): void {
+  if (engine.can(actor, objectPath(object), actionGroup)) return;
   throw forbidden(`${quote(actor)} lacks ${actionGroup} on ${quote(object)}`);
 }
 
 /** It takes the role itself. A custom one with the same action groups is not enough. */
-function isSuperUser({ engine }: Site, actor: string): boolean {
+function isSuperUser({ engine }: Records, actor: string): boolean {
   const { allowed, sides } = engine.explain(actor, SYSTEM_PATH, 'MANIPULATE_PERMISSIONS');
   return allowed && sides.every(({ entries }) => entries.some(({ role }) => role === SUPER_USER));
 }

@@ -1,12 +1,9 @@
-import { PermtreeError, within } from '../../base/errors.js';
-import type { Journal } from '../../base/journal.js';
 import { describeUnknown, unknownName } from '../../base/near-miss.js';
 import { byBytes } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
-import { through, type Work } from '../../base/work.js';
 import { storedPath } from '../../core/index.js';
 import { invalidWorld } from '../../system-api/records.js';
-import { Index, UndoableMap } from '../../system-api/undoable.js';
+import type { Index, Table } from '../../system-api/tables.js';
 import { ancestorTypes, isManaged, OBJECT_TYPES, type ObjectType } from './object-types.js';
 import { objectIdOf, objectPath, SYSTEM } from './paths.js';
 import type { OvirtObject } from './world.js';
@@ -19,29 +16,15 @@ export interface Placed extends OvirtObject {
 
 /** A world's objects, by id, by name and by what they refer to. */
 export class Hierarchy {
-  readonly #objects: UndoableMap<string, Placed>;
-  /** Ids, under `:NAME` and under `TYPE:NAME`. */
+  readonly #objects: Table<string, Placed>;
+  /** Under `:NAME` and under `TYPE:NAME`. */
   readonly #named: Index<string, string>;
   readonly #dependents: Index<string, string>;
 
-  private constructor(journal: Journal) {
-    this.#objects = new UndoableMap(journal);
-    this.#named = new Index(journal);
-    this.#dependents = new Index(journal);
-  }
-
-  /** Throws unless oVirt could have these objects. Their order does not matter. */
-  static *loading(objects: readonly OvirtObject[], journal: Journal): Work<Hierarchy> {
-    const all = new Hierarchy(journal);
-    yield* through(objects, (object) => within(`object ${quote(object.id)}`, () => all.add(object)));
-    if (!all.get(SYSTEM)) all.add({ type: 'System', id: SYSTEM, parents: [] });
-    yield* through(objects, (object) => within(`object ${quote(object.id)}`, () => all.checkRelations(object)));
-    return all;
-  }
-
-  /** What is no id gets the empty path, on which every check is refused. Spelling a path is quicker than looking it up. */
-  pathOf(id: unknown): string {
-    return typeof id === 'string' ? objectPath(id) : '';
+  constructor(objects: Table<string, Placed>) {
+    this.#objects = objects;
+    this.#named = objects.index(({ type, name }) => (name === undefined ? [] : [`:${name}`, `${type}:${name}`]));
+    this.#dependents = objects.index(({ parents, notParents }) => [...parents, ...notParents]);
   }
 
   get(id: string): Placed | undefined {
@@ -62,7 +45,7 @@ export class Hierarchy {
 
   /** Containers come before their contents. */
   all(): Placed[] {
-    return [...this.#objects.values()].sort(byTypeThenId);
+    return this.#objects.values().sort(byTypeThenId);
   }
 
   /** The ids of the objects that have `name`. */
@@ -87,30 +70,23 @@ export class Hierarchy {
     return type === 'VM' ? notParents.findLast((id) => this.require(id).type === 'VmPool') : undefined;
   }
 
-  /** What it refers to is left to `checkRelations`. */
-  add({ type, id, name, parents, notParents = [] }: OvirtObject): Placed {
+  /** Adds or replaces an object. What it refers to is left to `checkRelations`. */
+  put({ type, id, name, parents, notParents = [] }: OvirtObject): Placed {
     if (!OBJECT_TYPES.includes(type)) throw invalidWorld(describeUnknown('type', type, OBJECT_TYPES));
     if (id === '') throw invalidWorld('its id is empty');
     if ((type === 'System') !== (id === SYSTEM))
       throw invalidWorld("the root, and nothing else, has the type and id 'System'");
-    if (this.#objects.has(id)) throw new PermtreeError('already-exists', 'it is listed twice');
     const object: Placed = {
       type,
       id,
       name: name || undefined,
-      // Nothing is checked of what an unmanaged object calls its parents, and it inherits from none.
+      // An unmanaged object inherits from nothing, whatever it lists.
       parents: isManaged(type) ? [...new Set(parents)] : [],
       notParents: isManaged(type) ? [...new Set(notParents)] : [],
       path: storedPath(objectPath(id)),
     };
     this.#objects.set(id, object);
-    this.#index(object, true);
     return object;
-  }
-
-  remove(id: string): void {
-    this.#index(this.require(id), false);
-    this.#objects.delete(id);
   }
 
   /** Throws unless all that `object` refers to exists, and it can inherit from each parent. */
@@ -127,13 +103,9 @@ export class Hierarchy {
     }
     for (const other of notParents) this.require(other);
   }
-
-  #index({ type, id, name, parents, notParents }: Placed, present: boolean): void {
-    if (name !== undefined) for (const key of [`:${name}`, `${type}:${name}`]) this.#named.put(key, id, present);
-    for (const other of [...parents, ...notParents]) this.#dependents.put(other, id, present);
-  }
 }
 
+/** Sorts containers before their contents. */
 export function byTypeThenId(a: OvirtObject, b: OvirtObject): number {
   return OBJECT_TYPES.indexOf(a.type) - OBJECT_TYPES.indexOf(b.type) || byBytes(a.id, b.id);
 }

@@ -1,14 +1,14 @@
 import { PermtreeError } from '../../base/errors.js';
-import type { Journal } from '../../base/journal.js';
-import { byBytes, sorted } from '../../base/order.js';
+import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
-import { through, type Work } from '../../base/work.js';
-import { invalidWorld, throughRecords } from '../../system-api/records.js';
-import { Index, UndoableMap } from '../../system-api/undoable.js';
-import { PREDEFINED_ROLES } from './predefined-roles.js';
-import { EVERYONE_GROUP, type Identity, type World } from './world.js';
+import { onlyMatch } from '../../system-api/records.js';
+import type { Index, Table } from '../../system-api/tables.js';
+import type { Identity } from './world.js';
 
 type Kind = Identity['kind'];
+
+/** The form of oVirt's ids. */
+export const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** oVirt's id for the group Everyone. */
 export const EVERYONE_UUID = 'eee00000-0000-0000-0000-123456789eee';
@@ -21,78 +21,51 @@ export function formsOf(name: string): string[] {
 
 /** A world's users, groups and roles, by each text that stands for one. */
 export class Identities {
-  readonly #records: UndoableMap<string, Identity>;
+  /** Each key, here and in the indexes, is `KIND:TEXT`. */
+  readonly #records: Table<string, Identity>;
   readonly #byUuid: Index<string, string>;
-  readonly #byForm: Index<string, string>;
+  readonly #byName: Index<string, string>;
 
-  private constructor(journal: Journal) {
-    this.#records = new UndoableMap(journal);
-    this.#byUuid = new Index(journal);
-    this.#byForm = new Index(journal);
-  }
-
-  static *loading({ users, groups, roles, identities }: Required<World>, journal: Journal): Work<Identities> {
-    const all = new Identities(journal);
-    const unnamed = {
-      user: new Set(users.map(({ id }) => id)),
-      group: new Set(groups.filter((id) => id !== EVERYONE_GROUP)),
-      role: new Set([...PREDEFINED_ROLES.keys(), ...Object.keys(roles)]),
-    };
-    yield* throughRecords('identities', identities, (identity) => {
-      const { kind, id } = identity;
-      if (!unnamed[kind].delete(id)) throw invalidWorld(`the ${kind} ${quote(id)} is unknown, or is listed twice`);
-      all.put(identity);
-    });
-    for (const kind of ['user', 'group', 'role'] as const) yield* through(unnamed[kind], (id) => all.put({ kind, id }));
-    return all;
+  constructor(records: Table<string, Identity>) {
+    this.#records = records;
+    this.#byUuid = records.index(({ kind, uuid }) => (uuid ? [`${kind}:${uuid}`] : []));
+    this.#byName = records.index(({ kind, id, name = id }) =>
+      (kind === 'role' ? [name] : formsOf(name)).map((form) => `${kind}:${form}`),
+    );
   }
 
   get(kind: Kind, id: string): Identity | undefined {
     return this.#records.get(`${kind}:${id}`);
   }
 
-  /** Those that say more than an id. */
-  telling(): Identity[] {
-    return [...this.#records]
-      .filter(([, { uuid, name }]) => uuid ?? name)
-      .sort(([a], [b]) => byBytes(a, b))
-      .map(([, identity]) => ({ ...identity }));
+  /** Sorted copies of those that have a UUID or a name. */
+  withDetails(): Identity[] {
+    return sorted(this.#records.keys())
+      .map((key) => ({ ...(this.#records.get(key) as Identity) }))
+      .filter(({ uuid, name }) => uuid ?? name);
   }
 
   /** The ids that `typed` could mean. An id counts before a UUID, and that before a name. */
-  fitting(kind: Kind, typed: string): ReadonlySet<string> {
+  matching(kind: Kind, typed: string): string[] {
     const key = `${kind}:${typed}`;
-    if (this.#records.has(key)) return new Set([typed]);
-    return this.#byUuid.get(key).size > 0 ? this.#byUuid.get(key) : this.#byForm.get(key);
+    if (this.#records.has(key)) return [typed];
+    const keys = this.#byUuid.get(key).size > 0 ? this.#byUuid.get(key) : this.#byName.get(key);
+    return this.#records.values(keys).map(({ id }) => id);
   }
 
   /** Throws if several fit. */
   find(kind: Kind, typed: string): string | undefined {
-    const ids = this.fitting(kind, typed);
-    if (ids.size <= 1) return [...ids][0];
-    const choices = sorted(ids).map((id) => `${kind} ${quote(id)}`);
-    throw new PermtreeError('invalid-argument', `${quote(typed)} could be ${choices.join(' or ')}; give the id`);
+    return onlyMatch(kind, typed, sorted(this.matching(kind, typed)));
   }
 
-  put({ kind, id, uuid, name }: Identity): void {
-    this.remove(kind, id);
+  add({ kind, id, uuid, name }: Identity): void {
     if (uuid && this.#byUuid.get(`${kind}:${uuid}`).size > 0) {
       throw new PermtreeError('already-exists', `another ${kind} has the UUID ${quote(uuid)}`);
     }
-    const identity = { kind, id, ...(uuid && { uuid }), ...(name && name !== id && { name }) };
-    this.#records.set(`${kind}:${id}`, identity);
-    this.#index(identity, true);
+    this.#records.set(`${kind}:${id}`, { kind, id, ...(uuid && { uuid }), ...(name && name !== id && { name }) });
   }
 
   remove(kind: Kind, id: string): void {
-    const identity = this.get(kind, id);
-    if (!identity) return;
     this.#records.delete(`${kind}:${id}`);
-    this.#index(identity, false);
-  }
-
-  #index({ kind, id, uuid, name = id }: Identity, present: boolean): void {
-    if (uuid) this.#byUuid.put(`${kind}:${uuid}`, id, present);
-    for (const form of kind === 'role' ? [name] : formsOf(name)) this.#byForm.put(`${kind}:${form}`, id, present);
   }
 }

@@ -2,9 +2,9 @@ import { within } from '../../base/errors.js';
 import { isRecord } from '../../base/shape.js';
 import { type ExportText, type Imported, type Importer, readExport } from '../../system-api/importer.js';
 import { decodeXml } from '../../system-api/xml.js';
+import { parseFiles, repliesIn } from './export/files.js';
+import { readReplies } from './export/read.js';
 import { open } from './installation.js';
-import { parseFiles, repliesIn } from './rest/files.js';
-import { readReplies } from './rest/parse.js';
 import type { World } from './world.js';
 
 /** Reads REST replies, or one file that holds a world as `new Ovirt` takes it. */

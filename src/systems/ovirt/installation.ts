@@ -1,44 +1,33 @@
-import { finished, type Work } from '../../base/work.js';
-import { type Installation, installed, type WorldObject } from '../../system-api/installation.js';
-import { dispatch } from '../../system-api/world-change.js';
-import { HANDLERS } from './changes/handlers.js';
+import { defineWorld } from '../../system-api/define-world.js';
+import type { WorldObject } from '../../system-api/installation.js';
+import { OPERATIONS } from './changes/operations.js';
 import { byTypeThenId } from './hierarchy.js';
-import { lintOf } from './lint.js';
-import { namesOf } from './names.js';
+import { lint } from './lint.js';
+import { loadingWorld, saveWorld } from './load.js';
+import { ovirt } from './model.js';
+import { createNames } from './names.js';
 import { ancestorTypes, labelOfType } from './object-types.js';
-import { remediesOf } from './remedies.js';
-import { Site } from './site.js';
-import { verbsOf } from './verbs.js';
-import type { World } from './world.js';
+import type { Records } from './records.js';
+import { findRemedies } from './remedies.js';
+import { translator } from './translate.js';
+import { VERBS } from './verbs.js';
 
-export interface OvirtInstallation extends Installation {
-  readonly site: Site;
-}
-
-/** Throws if oVirt could not hold `world`. */
-export function open(world: World): OvirtInstallation {
-  return finished(opening(world));
-}
-
-export function* opening(world: World): Work<OvirtInstallation> {
-  const site = yield* Site.loading(world);
-  return installed<OvirtInstallation>({
-    site,
-    engine: site.engine,
-    journal: site.journal,
-    names: namesOf(site),
-    ops: Object.keys(HANDLERS),
-    verbs: verbsOf(site),
-    toWorld: () => site.toWorld(),
-    apply: (changes, now) => dispatch(HANDLERS, site, changes, now),
-    objects: () => treeOf(site),
-    remedies: (user, path, privilege) => remediesOf(site, user, path, privilege),
-    lint: () => lintOf(site),
-  });
-}
+/** Opens an oVirt world: `open` at once, and `opening` in steps. */
+export const { open, opening } = defineWorld({
+  model: ovirt,
+  loading: loadingWorld,
+  save: saveWorld,
+  operations: OPERATIONS,
+  translator,
+  verbs: VERBS,
+  names: createNames,
+  objects: listObjects,
+  remedies: findRemedies,
+  lint,
+});
 
 /** An object with several parents is shown in the innermost, such as a disk in its VM. */
-function treeOf({ hierarchy }: Site): WorldObject[] {
+function listObjects({ hierarchy }: Records): WorldObject[] {
   return hierarchy.all().map(({ type, id, name = id, path, parents }) => {
     const inward = ancestorTypes(type);
     const [parent] = parents

@@ -3,14 +3,15 @@
 import { sorted } from '../../base/order.js';
 import { EVERYONE, isActive } from '../../core/index.js';
 import type { Report } from '../../system-api/finding.js';
+import { removing } from './commands.js';
 import type { Placed } from './hierarchy.js';
+import { listPermissions } from './load.js';
 import { shownSubject } from './names.js';
 import { shownObject } from './object-names.js';
 import { isManaged, labelOfType, type ObjectType } from './object-types.js';
 import { SYSTEM } from './paths.js';
-import { predefinedAs, type RoleDefinition } from './predefined-roles.js';
-import { removing } from './rest-calls.js';
-import type { Site } from './site.js';
+import { predefinedAs, type RoleDefinition, SUPER_USER } from './predefined-roles.js';
+import type { Records } from './records.js';
 import { EVERYONE_GROUP, type Permission } from './world.js';
 
 /** What is wrong with a permission. `why` goes on from its description. */
@@ -19,20 +20,26 @@ type Flaw = Pick<Report, 'code' | 'advice'> & { readonly why: string };
 const HOLDING_VMS: readonly ObjectType[] = ['System', 'DataCenter', 'Cluster'];
 const CONTROLS_VMS = /^(?:CONNECT_TO|RUN|STOP|SHUT_DOWN|REBOOT|RESET|DELETE)_VM$/;
 
-export function* lintOf(site: Site): Iterable<Report> {
-  for (const permission of site.currentPermissions()) {
-    const [object, role] = [site.hierarchy.require(permission.object), site.role(permission.role) as RoleDefinition];
+/** At most one finding for each permission, and one for each user who cannot sign in. */
+export function* lint(records: Records): Iterable<Report> {
+  for (const permission of listPermissions(records)) {
+    const [object, role] = [
+      records.hierarchy.require(permission.object),
+      records.role(permission.role) as RoleDefinition,
+    ];
     const flaw =
       idleness(object, role) ??
-      redundancy(site, permission, object) ??
+      redundancy(records, permission, object) ??
       openness(permission, object, role) ??
       escalation(permission, role);
     if (!flaw) continue;
     const { code, why, advice } = flaw;
-    const entry = site.entryOf(permission);
-    const described = `${entry.role} for ${shownSubject(site, entry.subject)} on ${shownObject(site.hierarchy, object)}`;
+    const entry = records.toEntry(permission);
+    const described = `${entry.role} for ${shownSubject(records, entry.subject)} on ${shownObject(records.hierarchy, object)}`;
     const isFixed = entry.subject === EVERYONE && object.id === SYSTEM;
-    const remedy = isFixed || code === 'self-escalation' ? undefined : removing(site, permission);
+    // A SuperUser permission may be the last one, which oVirt would not remove.
+    const stays = isFixed || code === 'self-escalation' || predefinedAs(permission.role) === SUPER_USER;
+    const remedy = stays ? undefined : removing(records, permission);
     yield {
       code,
       ...entry,
@@ -40,15 +47,10 @@ export function* lintOf(site: Site): Iterable<Report> {
       advice: isFixed
         ? "oVirt refuses to remove Everyone's permissions on System. Narrow the role, if it is a custom one."
         : advice,
-      ...(remedy && !needsKeeping(permission) && { remedy }),
+      ...(remedy && { remedy }),
     };
   }
-  yield* lockedOut(site);
-}
-
-/** It may be the last of its kind, which oVirt would not remove. */
-function needsKeeping({ role }: Permission): boolean {
-  return predefinedAs(role) === 'SuperUser';
+  yield* lockedOut(records);
 }
 
 function idleness({ type }: Placed, { type: roleType, actionGroups }: RoleDefinition): Flaw | undefined {
@@ -64,11 +66,11 @@ function idleness({ type }: Placed, { type: roleType, actionGroups }: RoleDefini
   return undefined;
 }
 
-function redundancy(site: Site, permission: Permission, object: Placed): Flaw | undefined {
-  const { hierarchy } = site;
+function redundancy(records: Records, permission: Permission, object: Placed): Flaw | undefined {
+  const { hierarchy } = records;
   const above = hierarchy
     .ancestryOf(object)
-    .find(({ id }) => id !== object.id && site.holds({ ...permission, object: id }));
+    .find(({ id }) => id !== object.id && records.holds({ ...permission, object: id }));
   if (!above) return undefined;
   const why = `has no effect: the same role is inherited from ${shownObject(hierarchy, hierarchy.require(above.id))}`;
   return { code: 'no-effect', why, advice: 'Remove it.' };
@@ -90,18 +92,19 @@ function escalation({ role, object }: Permission, { actionGroups }: RoleDefiniti
 }
 
 /** Policies are left aside, since whether one applies depends on the request. */
-function* lockedOut(site: Site): Iterable<Report> {
-  const { view } = site;
-  const givingLogin = site
-    .currentPermissions()
-    .filter((each) => site.role(each.role)?.actionGroups.includes('LOGIN') && site.holds(each));
+function* lockedOut(records: Records): Iterable<Report> {
+  const { view, users } = records;
+  const givingLogin = listPermissions(records).filter(
+    (each) => records.role(each.role)?.actionGroups.includes('LOGIN') && records.holds(each),
+  );
   const admitted = new Set(givingLogin.map(({ principal }) => principal));
-  for (const user of sorted(view.users.ids())) {
-    if (!isActive(view, user) || [user, ...site.groupsOf(user)].some((principal) => admitted.has(principal))) continue;
+  for (const user of sorted(users.keys())) {
+    const principals = [user, ...(users.get(user)?.groups ?? [])];
+    if (!isActive(view, user) || principals.some((principal) => admitted.has(principal))) continue;
     yield {
       code: 'unreachable',
       subject: user,
-      message: `${shownSubject(site, user)} cannot sign in: no role of theirs or of their groups has LOGIN, and Everyone's do not count`,
+      message: `${shownSubject(records, user)} cannot sign in: no role of theirs or of their groups has LOGIN, and Everyone's do not count`,
       advice: 'Give them a role that has LOGIN, such as UserRole on a VM, or remove the user.',
     };
   }

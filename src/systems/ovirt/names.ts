@@ -1,26 +1,27 @@
 // How people name what a world holds.
 
 import { PermtreeError } from '../../base/errors.js';
-import { describeUnknown } from '../../base/near-miss.js';
+import { describeUnknown, unknownName } from '../../base/near-miss.js';
 import { printable } from '../../base/quote.js';
 import { EVERYONE } from '../../core/index.js';
 import type { Names } from '../../system-api/names.js';
 import { EVERYONE_UUID } from './identities.js';
 import { requireObject, requireOfType, shownObject } from './object-names.js';
 import { keywordOf, OBJECT_TYPES, typeNamed } from './object-types.js';
-import type { Site } from './site.js';
-import { unknownPrincipal, unknownRole } from './translate.js';
+import { PREDEFINED_ROLES } from './predefined-roles.js';
+import type { Records } from './records.js';
 import { EVERYONE_GROUP } from './world.js';
 
 const EVERYONE_NAMES = [EVERYONE, EVERYONE_GROUP, `@${EVERYONE_GROUP}`, `@${EVERYONE_UUID}`];
 /** The type of AuthZEN resource that covers every object, by id. */
 const ANY_TYPE = 'object';
 
-export function namesOf(site: Site): Partial<Names> {
-  const { hierarchy } = site;
+/** The names of a world's principals and objects. */
+export function createNames(records: Records): Partial<Names> {
+  const { hierarchy } = records;
   return {
-    subjectOf: (typed) => findSubject(site, typed) ?? typed,
-    subject: (name) => shownSubject(site, name),
+    subjectOf: (typed) => findSubject(records, typed) ?? typed,
+    subject: (name) => shownSubject(records, name),
     pathOf: (typed) => requireObject(hierarchy, typed).path,
     path(path) {
       const object = hierarchy.at(path);
@@ -41,11 +42,11 @@ export function namesOf(site: Site): Partial<Names> {
 }
 
 /** The subject for a principal in a change, where a group needs no `@`. Throws if none fits, or several do. */
-export function requirePrincipal(site: Site, typed: string): string {
-  const { users, groups } = site.view;
+export function requirePrincipal(records: Records, typed: string): string {
+  const { users, groups } = records;
   if (users.has(typed)) return typed;
   if (groups.has(typed)) return `@${typed}`;
-  const [user, group] = [findSubject(site, typed), findSubject(site, `@${typed}`)];
+  const [user, group] = [findSubject(records, typed), findSubject(records, `@${typed}`)];
   if (user !== undefined && group !== undefined && user !== group) {
     throw new PermtreeError(
       'invalid-argument',
@@ -53,21 +54,21 @@ export function requirePrincipal(site: Site, typed: string): string {
     );
   }
   const subject = user ?? group;
-  if (subject === undefined) throw unknownPrincipal(typed, [...users.ids(), ...groups.ids()]);
+  if (subject === undefined) throw unknownPrincipal(records, typed);
   return subject;
 }
 
 /** The role for a name or a UUID. */
-export function requireRole({ view, identities }: Site, typed: string): string {
+export function requireRole({ view, identities }: Records, typed: string): string {
   const role = view.roles.has(typed) ? typed : identities.find('role', typed);
   if (role === undefined) throw unknownRole(typed, view.roles.ids());
   return role;
 }
 
 /** The user, `@group` or `*` that `typed` means. Throws if it could mean several. */
-export function findSubject({ view, identities }: Site, typed: string): string | undefined {
+export function findSubject({ users, groups, identities }: Records, typed: string): string | undefined {
   const isGroup = typed.startsWith('@');
-  if (isGroup ? view.groups.has(typed.slice(1)) : view.users.has(typed)) return typed;
+  if (isGroup ? groups.has(typed.slice(1)) : users.has(typed)) return typed;
   if (EVERYONE_NAMES.includes(typed)) return EVERYONE;
   if (!isGroup) return identities.find('user', typed);
   const group = identities.find('group', typed.slice(1));
@@ -75,16 +76,27 @@ export function findSubject({ view, identities }: Site, typed: string): string |
 }
 
 /** The first of a principal's name, id and UUID that is read back as that principal. */
-export function shownSubject({ identities, view }: Site, subject: string): string {
-  if (subject === EVERYONE) return view.users.has(EVERYONE_GROUP) ? subject : EVERYONE_GROUP;
+export function shownSubject({ identities, users }: Records, subject: string): string {
+  if (subject === EVERYONE) return users.has(EVERYONE_GROUP) ? subject : EVERYONE_GROUP;
   const [kind, mark] = subject.startsWith('@') ? (['group', '@'] as const) : (['user', ''] as const);
   const id = subject.slice(mark.length);
   const { name, uuid } = identities.get(kind, id) ?? {};
   const readsBack = (text: string | undefined): boolean => {
     if (text === undefined || printable(text) !== text) return false;
     if (text === id) return true;
-    const fitting = identities.fitting(kind, text);
-    return fitting.size === 1 && fitting.has(id) && !/^@|!/.test(text) && !EVERYONE_NAMES.includes(mark + text);
+    const [match, other] = identities.matching(kind, text);
+    return match === id && other === undefined && !/^@|!/.test(text) && !EVERYONE_NAMES.includes(mark + text);
   };
   return mark + ([name, id, uuid].find(readsBack) ?? id);
+}
+
+/** The error for a name that is no user or group. */
+export function unknownPrincipal({ users, groups }: Records, principal: string): PermtreeError {
+  const known = [EVERYONE_GROUP, ...users.keys(), ...groups.keys()];
+  return unknownName('unknown-user', 'user or group', principal, known, [EVERYONE_GROUP]);
+}
+
+/** The error for a name that is not among the `known` roles. */
+export function unknownRole(role: string, known: Iterable<string>): PermtreeError {
+  return unknownName('unknown-role', 'role', role, known, [...PREDEFINED_ROLES.keys()]);
 }

@@ -1,17 +1,14 @@
 // Objects as people type and read them. A path counts before an id, and an id before a name.
 
-import { PermtreeError } from '../../base/errors.js';
 import { unknownName } from '../../base/near-miss.js';
 import { printable, quote } from '../../base/quote.js';
 import { normalForm } from '../../core/index.js';
+import { ambiguous, MOST_CHOICES } from '../../system-api/records.js';
+import { typedPath } from './config-names.js';
 import { byTypeThenId, type Hierarchy, type Placed } from './hierarchy.js';
 import { keywordOf, labelOfType, type ObjectType, typeNamed } from './object-types.js';
 import { SYSTEM } from './paths.js';
-import { typedPath } from './spelling.js';
 import type { OvirtObject } from './world.js';
-
-/** Any number of disks may share a name, so no more than these are looked at. */
-const MOST_CHOICES = 5;
 
 /** The object for a path, an id, a name or `TYPE:NAME`. Throws if none fits, or several do. */
 export function requireObject(hierarchy: Hierarchy, typed: string): Placed {
@@ -69,6 +66,7 @@ function ofType(hierarchy: Hierarchy, type: ObjectType, typed: string): Placed[]
   return byId?.type === type ? [byId] : firstFew(hierarchy, hierarchy.named(typed, type));
 }
 
+/** Any number of disks may share a name, so it takes only as many as an error needs. */
 function firstFew(hierarchy: Hierarchy, ids: Iterable<string>): Placed[] {
   const objects: Placed[] = [];
   for (const id of ids) if (objects.push(hierarchy.require(id)) > MOST_CHOICES) break;
@@ -77,7 +75,5 @@ function firstFew(hierarchy: Hierarchy, ids: Iterable<string>): Placed[] {
 
 function only(typed: string, objects: Placed[]): Placed | undefined {
   if (objects.length <= 1) return objects[0];
-  const choices = objects.sort(byTypeThenId).slice(0, MOST_CHOICES).map(describe);
-  if (objects.length > MOST_CHOICES) choices.push('others');
-  throw new PermtreeError('invalid-argument', `${quote(typed)} could be ${choices.join(' or ')}; give the id`);
+  throw ambiguous(typed, objects.sort(byTypeThenId).map(describe));
 }

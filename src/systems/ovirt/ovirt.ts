@@ -1,13 +1,13 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { checkBelow, createPathTemplate, type Engine, staleViewOf } from '../../core/index.js';
-import { changeWorld } from '../../system-api/installation.js';
+import { changeWorld, type Installation } from '../../system-api/installation.js';
 import type { ActionGroup, RoleType } from './action-groups.js';
 import { type NewPermission, planGrants, planRevokes } from './administration.js';
-import { type OvirtInstallation, open } from './installation.js';
-import { isPlain } from './paths.js';
+import { open } from './installation.js';
+import { isPlain, objectPath } from './paths.js';
+import type { Records } from './records.js';
 import { canSignIn, entriesOf } from './sign-in.js';
-import type { Site } from './site.js';
 import type { Permission, World } from './world.js';
 
 const ROOT = createPathTemplate('/');
@@ -17,16 +17,17 @@ export type Requirement = readonly [object: string, actionGroup: ActionGroup];
 
 /** Decides as oVirt does. An unknown action group throws. An unknown user or object is refused. */
 export class Ovirt {
-  /** Gives every answer, on the paths of {@link pathOf}. Changes applied to it pass by the rules of granting. */
+  /** Gives every answer, on the paths of {@link pathOf}. It is read-only: its `apply` throws. */
   readonly engine: Engine<ActionGroup>;
-  readonly #installation: OvirtInstallation;
-  readonly #site: Site;
+  readonly #installation: Installation;
+  readonly #records: Records;
 
   /** Throws if oVirt could not hold `world`. It keeps no reference to it. */
   constructor(world: World = {}) {
-    this.#installation = open(world);
-    this.#site = this.#installation.site;
-    this.engine = this.#site.engine;
+    const installation = open(world);
+    this.#installation = installation;
+    this.#records = installation.records;
+    this.engine = installation.engine;
   }
 
   /** Whether `user` holds `actionGroup` on `object`. */
@@ -61,22 +62,23 @@ export class Ovirt {
 
   /** The type of a predefined role, or of one of the world's. */
   roleType(role: string): RoleType | undefined {
-    return this.#site.role(role)?.type;
+    return this.#records.role(role)?.type;
   }
 
   /** The engine's path for an object. */
   pathOf(object: string): string {
-    return this.#site.hierarchy.pathOf(object);
+    // Every check on the empty path is refused.
+    return typeof object === 'string' ? objectPath(object) : '';
   }
 
   /** Adds all of `permissions` as `actor`, or throws and adds none. What `actor` holds beforehand counts. */
   grant(actor: string, permissions: readonly NewPermission[]): void {
-    changeWorld(this.#installation, planGrants(this.#site, actor, permissions));
+    changeWorld(this.#installation, planGrants(this.#records, actor, permissions));
   }
 
   /** Removes all of `permissions` as `actor`, or throws and removes none. What `actor` holds beforehand counts. */
   revoke(actor: string, permissions: readonly Permission[]): void {
-    changeWorld(this.#installation, planRevokes(this.#site, actor, permissions));
+    changeWorld(this.#installation, planRevokes(this.#records, actor, permissions));
   }
 }
 

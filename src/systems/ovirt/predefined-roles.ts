@@ -8,6 +8,9 @@ export interface RoleDefinition {
   readonly actionGroups: readonly ActionGroup[];
 }
 
+/** The role whose last permission oVirt never removes. */
+export const SUPER_USER = 'SuperUser';
+
 const ADMIN_ROLES = {
   AuditLogManager: 'LOGIN AUDIT_LOG_MANAGEMENT',
   BookmarkManager: 'LOGIN BOOKMARK_MANAGEMENT AUDIT_LOG_MANAGEMENT',

@@ -1,16 +1,14 @@
 // What a newer export keeps. The engine knows a user or group by name, and a directory may give that name to another.
 
 import { type Change, type EngineView, isGroup } from '../../core/index.js';
-import { installationOf } from '../../system-api/installation.js';
-import type { OvirtInstallation } from './installation.js';
+import { findRecords } from '../../system-api/installation.js';
+import { UUID } from './identities.js';
 import { asExported } from './predefined-roles.js';
-import type { Site } from './site.js';
-
-const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+import { Records } from './records.js';
 
 /** See `System.isSame`. A renamed object is the same until another takes its name. A principal may have no UUID. */
 export function isSame(before: EngineView, after: EngineView, name: string): boolean {
-  const [was, hierarchy] = [siteOf(before)?.hierarchy.at(name), siteOf(after)?.hierarchy];
+  const [was, hierarchy] = [findRecords(before, Records)?.hierarchy.at(name), findRecords(after, Records)?.hierarchy];
   if (was?.name && hierarchy) {
     return hierarchy.at(name)?.name === was.name || [...hierarchy.named(was.name, was.type)].length === 0;
   }
@@ -21,7 +19,7 @@ export function isSame(before: EngineView, after: EngineView, name: string): boo
 /** See `System.findNewId`. */
 export function findNewId(before: EngineView, after: EngineView, user: string): string | undefined {
   const uuid = uuidOf(before, user);
-  return uuid && siteOf(after)?.identities.find('user', uuid);
+  return uuid && findRecords(after, Records)?.identities.find('user', uuid);
 }
 
 /** See `System.adaptAdditions`. The holders of a predefined role that oVirt has changed get a role of another name. */
@@ -33,13 +31,9 @@ export function adaptAdditions(before: EngineView, after: EngineView, additions:
   });
 }
 
-function siteOf(view: EngineView): Site | undefined {
-  return (installationOf(view) as OvirtInstallation | undefined)?.site;
-}
-
 /** A config without its world has a user's UUID as their comment, unless an operator has written another. */
 function uuidOf(view: EngineView, subject: string): string | undefined {
-  const identities = siteOf(view)?.identities;
+  const identities = findRecords(view, Records)?.identities;
   if (!identities) return view.users.get(subject)?.comment?.match(UUID)?.[0];
   return (isGroup(subject) ? identities.get('group', subject.slice(1)) : identities.get('user', subject))?.uuid;
 }

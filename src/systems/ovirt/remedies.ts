@@ -2,21 +2,22 @@
 
 import type { Remedy } from '../../system-api/installation.js';
 import type { ActionGroup } from './action-groups.js';
+import { adding } from './commands.js';
 import { isManaged } from './object-types.js';
 import { asExported, PREDEFINED_ROLES, type RoleDefinition } from './predefined-roles.js';
-import { adding } from './rest-calls.js';
+import type { Records } from './records.js';
 import { canSignIn } from './sign-in.js';
-import type { Site } from './site.js';
 
-export function* remediesOf(site: Site, user: string, path: string, privilege: string): Iterable<Remedy> {
-  const { hierarchy } = site;
+/** One remedy for each predefined role that has `privilege`, the smallest first. */
+export function* findRemedies(records: Records, user: string, path: string, privilege: ActionGroup): Iterable<Remedy> {
+  const { hierarchy } = records;
   const object = hierarchy.at(path);
-  if (!object || !isManaged(object.type) || !site.view.users.has(user)) return;
+  if (!object || !isManaged(object.type) || !records.users.has(user)) return;
   const isPooled = hierarchy.poolOf(object) !== undefined;
   const places = hierarchy.ancestryOf(object).slice(isPooled ? 1 : 0);
-  const needsLogin = !canSignIn(site.engine, user);
-  for (const [role, { type, actionGroups }] of rolesWith(site, privilege as ActionGroup)) {
-    const remedy = places.map(({ id }) => adding(site, { principal: user, role, object: id })).find(Boolean);
+  const needsLogin = !canSignIn(records.engine, user);
+  for (const [role, { type, actionGroups }] of rolesWith(records, privilege)) {
+    const remedy = places.map(({ id }) => adding(records, { principal: user, role, object: id })).find(Boolean);
     if (!remedy) continue;
     const notes = [...(remedy.notes ?? [])];
     if (isPooled)
@@ -29,9 +30,9 @@ export function* remediesOf(site: Site, user: string, path: string, privilege: s
 }
 
 /** The predefined roles as this installation has them: those with fewer action groups first, and then USER ones. */
-function rolesWith(site: Site, actionGroup: ActionGroup): [string, RoleDefinition][] {
+function rolesWith(records: Records, actionGroup: ActionGroup): [string, RoleDefinition][] {
   const roles = Array.from(PREDEFINED_ROLES, ([name, builtIn]): [string, RoleDefinition] => {
-    const exported = site.customRoles.get(asExported(name));
+    const exported = records.roles.get(asExported(name));
     return exported ? [asExported(name), exported] : [name, builtIn];
   });
   return roles

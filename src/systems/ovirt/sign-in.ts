@@ -1,10 +1,9 @@
 // What a user holds anywhere, which is what oVirt asks at sign-in.
 
 import { type Engine, type Entry, EVERYONE, isActive, viewOf } from '../../core/index.js';
-import type { ActionGroup } from './action-groups.js';
 
 /** Whether `user` holds LOGIN on any object, other than as one of Everyone. */
-export function canSignIn(engine: Engine<ActionGroup>, user: string): boolean {
+export function canSignIn(engine: Engine, user: string): boolean {
   const { roles } = viewOf(engine);
   return entriesOf(engine, user).some(
     ({ path, subject, role }) =>
@@ -13,7 +12,7 @@ export function canSignIn(engine: Engine<ActionGroup>, user: string): boolean {
 }
 
 /** The entries of a user, their groups and Everyone, wherever they are. */
-export function entriesOf(engine: Engine<ActionGroup>, user: string): Entry[] {
+export function entriesOf(engine: Engine, user: string): Entry[] {
   const view = viewOf(engine);
   const own = view.subjects.get(user);
   if (own?.standing !== 'user' || !isActive(view, user)) return [];

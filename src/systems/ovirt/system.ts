@@ -1,10 +1,9 @@
 import { defineSystem } from '../../system-api/registry.js';
 import type { System } from '../../system-api/system.js';
+import { createConfigNames } from './config-names.js';
 import { opening } from './installation.js';
 import { ovirt } from './model.js';
-import { needsWorld } from './needs-world.js';
 import { adaptAdditions, findNewId, isSame } from './reimport.js';
-import { spellingOf as namesIn } from './spelling.js';
 
 export const system: System = defineSystem<System>({
   name: 'ovirt',
@@ -13,8 +12,7 @@ export const system: System = defineSystem<System>({
   audit: { path: '/System', privilege: 'MANIPULATE_PERMISSIONS' },
   importer: () => import('./importer.js'),
   opening,
-  namesIn,
-  needsWorld,
+  namesIn: createConfigNames,
   isSame,
   findNewId,
   adaptAdditions,

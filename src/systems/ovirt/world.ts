@@ -1,12 +1,15 @@
 // An installation in oVirt's own terms, and the check of its shape.
 
-import { within } from '../../base/errors.js';
+import { PermtreeError, within } from '../../base/errors.js';
+import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { type Fields, flag, list, oneOf, optional, record, shapeCheck, text, texts } from '../../base/shape.js';
 import type { Work } from '../../base/work.js';
-import { throughRecords } from '../../system-api/records.js';
+import { EVERYONE } from '../../core/index.js';
+import { invalidWorld, throughRecords } from '../../system-api/records.js';
+import { ACTION_GROUPS } from './action-groups.js';
 import type { ObjectType } from './object-types.js';
-import type { RoleDefinition } from './predefined-roles.js';
+import { PREDEFINED_ROLES, type RoleDefinition } from './predefined-roles.js';
 
 /** The principal that stands for every user. */
 export const EVERYONE_GROUP = 'Everyone';
@@ -109,4 +112,27 @@ export function* checkingWorld(world: World): Work<Required<World>> {
   yield* throughRecords('permissions', permissions, checkPermission);
   yield* throughRecords('identities', identities, checkIdentity);
   return { objects, groups, users, roles, permissions, identities };
+}
+
+/** Throws if oVirt could not hold the custom role. */
+export function requireValidRole(name: string, { type, actionGroups, asStored }: CustomRole): void {
+  if (PREDEFINED_ROLES.has(name)) throw new PermtreeError('already-exists', 'it is predefined, and so read-only');
+  for (const each of actionGroups) {
+    if (!Object.hasOwn(ACTION_GROUPS, each)) {
+      throw new PermtreeError('unknown-privilege', describeUnknown('action group', each, Object.keys(ACTION_GROUPS)));
+    }
+    if (type === 'USER' && ACTION_GROUPS[each] === 'ADMIN' && !asStored) {
+      throw invalidWorld(`a USER role cannot hold the ADMIN action group ${quote(each)}`);
+    }
+  }
+}
+
+/** What tells one permission from another. No principal or role has a control character in its name. */
+export function permissionKey({ object, principal, role }: Permission): string {
+  return `${object}\n${principal}\n${role}`;
+}
+
+/** The principal that the engine's `subject` is. */
+export function toPrincipal(subject: string): string {
+  return subject === EVERYONE ? EVERYONE_GROUP : subject.replace(/^@/, '');
 }

@@ -1,72 +1,93 @@
 import { PermtreeError } from '../../base/errors.js';
-import type { Journal } from '../../base/journal.js';
 import { quote } from '../../base/quote.js';
-import { UndoableMap } from '../../system-api/undoable.js';
+import { nameProblem } from '../../core/index.js';
+import { alreadyExists } from '../../system-api/records.js';
+import type { Index, Table } from '../../system-api/tables.js';
+import { RULES } from './model.js';
 import { type Id, normalId } from './scope.js';
 import type { User } from './world.js';
 
-/** What the engine does not know of a user or group. */
-export type Account = Partial<Pick<User, 'id' | 'identity' | 'type' | 'notRoot'>>;
+/** A user or a group. */
+export interface Account extends Partial<Pick<User, 'id' | 'identity' | 'type' | 'notRoot'>> {
+  /** A user's name, or `@` and a group's. */
+  readonly subject: string;
+  readonly enabled: boolean;
+}
 
-/** The cloud's users and `@groups`. No two share a record or an identity. */
+/** The cloud's users and groups, by subject. No two share a record or an identity. */
 export class Accounts {
-  readonly #bySubject: UndoableMap<string, Account>;
-  readonly #byRecord: UndoableMap<string, string>;
-  readonly #byIdentity: UndoableMap<Id, string>;
+  readonly table: Table<string, Account>;
+  readonly #byRecord: Index<string | undefined, string>;
+  readonly #byIdentity: Index<Id | undefined, string>;
 
-  constructor(journal: Journal) {
-    this.#bySubject = new UndoableMap(journal);
-    this.#byRecord = new UndoableMap(journal);
-    this.#byIdentity = new UndoableMap(journal);
+  constructor(table: Table<string, Account>) {
+    this.table = table;
+    this.#byRecord = table.index((account) => (account.id === undefined ? [] : [recordPath(account)]));
+    this.#byIdentity = table.index(({ identity }) => (identity === undefined ? [] : [identity]));
   }
 
   get(subject: string): Account | undefined {
-    return this.#bySubject.get(subject);
+    return this.table.get(subject);
   }
 
-  subjects(): Iterable<string> {
-    return this.#bySubject.keys();
+  subjects(): string[] {
+    return this.table.keys();
   }
 
-  /** Whose record is at `path`. */
-  at(path: string): string | undefined {
-    return this.#byRecord.get(path);
+  /** The subject whose record is at `path`. */
+  at(path: string | undefined): string | undefined {
+    const [subject] = this.#byRecord.get(path);
+    return subject;
   }
 
   /** The path of the subject's own record, if it has a key. */
   recordOf(subject: string): string | undefined {
-    const id = this.get(subject)?.id;
-    return id === undefined ? undefined : `/${tableOf(subject)}/${id}`;
+    const account = this.get(subject);
+    return account && recordPath(account);
   }
 
-  add(subject: string, { id, identity, ...rest }: Account): void {
-    // A program may have taken a namesake out of the engine, past the cloud.
-    this.remove(subject);
-    const account = { id: id && normalId(id), identity: identity && normalId(identity), ...rest };
-    if (id) claim(this.#byRecord, `/${tableOf(subject)}/${id}`, subject, `id ${quote(id)}`);
-    if (account.identity) claim(this.#byIdentity, account.identity, subject, `identity ${quote(identity)}`);
-    this.#bySubject.set(subject, account);
-  }
-
-  remove(subject: string): void {
-    const [record, identity] = [this.recordOf(subject), this.get(subject)?.identity];
-    if (record) this.#byRecord.delete(record);
-    if (identity) this.#byIdentity.delete(identity);
-    this.#bySubject.delete(subject);
+  /** Throws at a malformed name, or at a name, key or identity that is taken. */
+  add(kind: 'user' | 'group', name: string, fields: Partial<Account>): Account {
+    const problem = nameProblem(RULES, kind, name);
+    if (problem !== undefined)
+      throw new PermtreeError('invalid-name', `invalid ${kind} name ${quote(name)}: ${problem}`);
+    const subject = kind === 'group' ? `@${name}` : name;
+    if (this.table.has(subject)) throw alreadyExists(`${kind} ${quote(name)}`);
+    const { id, identity, type, notRoot, enabled = true } = fields;
+    const account = {
+      subject,
+      id: id && normalId(id),
+      identity: identity && normalId(identity),
+      type,
+      notRoot,
+      enabled,
+    };
+    requireUnclaimed(`id ${quote(id)}`, this.#byRecord.get(recordPath(account)));
+    requireUnclaimed(`identity ${quote(identity)}`, this.#byIdentity.get(account.identity));
+    this.table.set(subject, account);
+    return account;
   }
 }
 
+/** Whether `subject` is written as a group. A cloud has no subject `*`. */
+export function isGroupSubject(subject: string): boolean {
+  return subject.startsWith('@');
+}
+
+/** The API's table for the record of `subject`. */
 export function tableOf(subject: string): 'users' | 'groups' {
-  return subject.startsWith('@') ? 'groups' : 'users';
+  return isGroupSubject(subject) ? 'groups' : 'users';
 }
 
 /** Without a group's `@`. */
 export function bareName(subject: string): string {
-  return subject.startsWith('@') ? subject.slice(1) : subject;
+  return isGroupSubject(subject) ? subject.slice(1) : subject;
 }
 
-function claim<K>(holders: Map<K, string>, key: K, subject: string, what: string): void {
-  const holder = holders.get(key);
+function recordPath({ subject, id }: Account): string | undefined {
+  return id === undefined ? undefined : `/${tableOf(subject)}/${id}`;
+}
+
+function requireUnclaimed(what: string, [holder]: Iterable<string>): void {
   if (holder !== undefined) throw new PermtreeError('already-exists', `${what} belongs to ${quote(bareName(holder))}`);
-  holders.set(key, subject);
 }

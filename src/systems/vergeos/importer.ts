@@ -1,10 +1,10 @@
 import { optional, shapeCheck, text } from '../../base/shape.js';
 import { type Importer, readExport } from '../../system-api/importer.js';
-import { VergeOS } from './cloud.js';
 import { tablesIn } from './export/files.js';
 import { readTables, type Tables } from './export/tables.js';
 import { open } from './installation.js';
 import { rootOf } from './root.js';
+import { VergeOS } from './vergeos.js';
 
 const checkOptions = shapeCheck('invalid-argument', { root: optional(text) });
 

@@ -5,11 +5,22 @@ import { nearMiss, unknownName } from '../../base/near-miss.js';
 import { sorted } from '../../base/order.js';
 import { printable, quote } from '../../base/quote.js';
 import { type EngineView, isNamed, segmentsOf } from '../../core/index.js';
+import type { Names } from '../../system-api/names.js';
+import { ambiguous } from '../../system-api/records.js';
 import { bareName } from './accounts.js';
 import { KNOWN_TABLES, nounOf, pathMeantBy } from './known-tables.js';
 import type { Records } from './records.js';
 import { isEvidentKey, type Rows } from './rows.js';
 import { pathOf } from './scope.js';
+
+/** The names of a cloud's rows. */
+export function createNames(records: Records): Partial<Names> {
+  return {
+    pathOf: (typed) => byRowNumber(records.view, typedPath(records, typed), records.rows),
+    requireResource: (path) => requireKnownTable(records.view, path, records.rows),
+    path: (path) => shownPath(records, path),
+  };
+}
 
 /** The path of keys that `typed` spells. `/vms/07` throws: it would inherit from `/vms`, and miss what holds for VM 7. */
 export function literalPath(typed: string): string {
@@ -33,8 +44,7 @@ export function typedPath(records: Records, typed: string): string {
   const [path, ...others] = exact.length > 0 ? exact : pathsNamed(records, type, key);
   if (path === undefined) throw unknownName('unknown-object', nounOf(type), key, namesIn(records, type));
   if (others.length === 0) return path;
-  const choices = sorted([path, ...others]).join(' or ');
-  throw new PermtreeError('invalid-argument', `${quote(typed)} could be ${choices}; give the key`);
+  throw ambiguous(typed, sorted([path, ...others]), 'key');
 }
 
 /** Throws at an unknown table, which would inherit from the cloud and miss the denies on the one that was meant. */
@@ -98,6 +108,7 @@ function isShared(records: Records, type: string, name: string, path: string): b
   return records.rows.named(type, name).size > 1 || pathsNamed(records, type, name).some((other) => other !== path);
 }
 
+/** The paths of the rows of `type` that have `name`, an account's record among them. */
 export function pathsNamed({ accounts, rows }: Records, type: string, name: string): string[] {
   const record = accounts.recordOf(type === 'groups' ? `@${name}` : name);
   const own = record?.startsWith(`/${type}/`) ? [record] : [];
@@ -106,7 +117,7 @@ export function pathsNamed({ accounts, rows }: Records, type: string, name: stri
 
 function namesIn(records: Records, type: string): string[] {
   const { accounts, rows } = records;
-  const paths = [...rows.paths(), ...[...accounts.subjects()].flatMap((subject) => accounts.recordOf(subject) ?? [])];
+  const paths = [...rows.paths(), ...accounts.subjects().flatMap((subject) => accounts.recordOf(subject) ?? [])];
   const table = `/${type}/`;
   return sorted(
     paths.filter((path) => path.startsWith(table)).map((path) => nameAt(records, path) ?? path.slice(table.length)),

@@ -10,15 +10,12 @@ import { scopeAt } from './scope.js';
 /** These are shown even where nothing names them. */
 const MAIN_TABLES = ['groups', 'tenants', 'users', 'vms', 'vnets'];
 
-export function objectsOf(records: Records): WorldObject[] {
+export function listObjects(records: Records): WorldObject[] {
   const { accounts, permissions, rows } = records;
   const paths = [
     ...[...MAIN_TABLES, ...rows.otherTables()].map((table) => `/${table}`),
     ...rows.paths(),
-    ...[...accounts.subjects()].flatMap((subject) => [
-      accounts.recordOf(subject) ?? '/',
-      ...permissions.pathsOf(subject),
-    ]),
+    ...accounts.subjects().flatMap((subject) => [accounts.recordOf(subject) ?? '/', ...permissions.pathsOf(subject)]),
   ];
   return [...new Set(paths.flatMap(levelsOf))].sort(byTreeOrder).map((path) => objectAt(records, path));
 }

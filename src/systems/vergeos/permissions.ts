@@ -1,101 +1,77 @@
 import { PermtreeError } from '../../base/errors.js';
-import type { Journal } from '../../base/journal.js';
 import { describeUnknown } from '../../base/near-miss.js';
-import { type Engine, type EngineView, requireSubject, viewOf } from '../../core/index.js';
-import { Index, UndoableMap } from '../../system-api/undoable.js';
-import { applyDerived } from '../../system-api/world-change.js';
+import { parentOf } from '../../core/index.js';
+import type { Index, Table } from '../../system-api/tables.js';
 import { LEVELS, type Level } from './model.js';
-import { type Id, normalId } from './scope.js';
+import { type Id, isRow, normalId } from './scope.js';
 
-/** The levels that `subject` itself is given on exactly `path`, as VergeOS gives them: inherited, and for good. */
-export function ownLevels({ entries, subjects }: EngineView, subject: string, path: string): Level[] {
-  const grants = entries.recordedOn(path, subjects.get(subject));
-  return LEVELS.filter((level) =>
-    grants.some(({ role, propagate, expires }) => role === level && propagate && !expires),
-  );
+/** All that one account is given on exactly one path. It has a level or a key. */
+export interface PermissionRecord {
+  readonly subject: string;
+  readonly path: string;
+  /** In the order of `LEVELS`. */
+  readonly levels: readonly Level[];
+  /** The `$key` of each row of the API that it stands for. It has none if no export has shown it. */
+  readonly keys: readonly Id[];
 }
 
-/** Who has what where. The engine's entries are the only copy of the levels; the keys of the API's rows are kept here. */
+/** The cloud's permissions. */
 export class Permissions {
-  readonly #engine: Engine<Level>;
-  readonly #keys: UndoableMap<string, readonly Id[]>;
-  readonly #keyedPaths: Index<string, string>;
-  readonly #keyedSubjects: Index<string, string>;
+  readonly table: Table<string, PermissionRecord>;
+  readonly #bySubject: Index<string, string>;
+  /** One on a row is also under its table's path. */
+  readonly #byPath: Index<string, string>;
 
-  constructor(engine: Engine<Level>, journal: Journal) {
-    this.#engine = engine;
-    this.#keys = new UndoableMap(journal);
-    this.#keyedPaths = new Index(journal);
-    this.#keyedSubjects = new Index(journal);
+  constructor(table: Table<string, PermissionRecord>) {
+    this.table = table;
+    this.#bySubject = table.index(({ subject }) => [subject]);
+    this.#byPath = table.index(({ path }) => (isRow(path) ? [path, parentOf(path) as string] : [path]));
   }
 
-  levelsOf(subject: string, path: string): Level[] {
-    return ownLevels(viewOf(this.#engine), subject, path);
+  levelsOf(subject: string, path: string): readonly Level[] {
+    return this.table.get(`${path} ${subject}`)?.levels ?? [];
   }
 
-  /** Empty for a permission that no export has shown. */
   keysOf(subject: string, path: string): readonly Id[] {
-    return this.#keys.get(`${path} ${subject}`) ?? [];
+    return this.table.get(`${path} ${subject}`)?.keys ?? [];
+  }
+
+  givenTo(subject: string): PermissionRecord[] {
+    return this.table.values(this.#bySubject.get(subject));
   }
 
   /** Where `subject` has a permission, even one without a level. */
   pathsOf(subject: string): string[] {
-    const entered = [...(viewOf(this.#engine).subjects.get(subject)?.paths ?? [])];
-    const given = entered.filter((path) => this.levelsOf(subject, path).length > 0);
-    return [...new Set([...given, ...this.#keyedPaths.get(subject)])];
+    return this.givenTo(subject).map(({ path }) => path);
   }
 
-  /** Where anyone has a permission with a key. */
-  keyedPaths(): string[] {
-    return [...this.#keyedSubjects.keys()];
+  /** Those on `path`, and below it. */
+  under(path: string): PermissionRecord[] {
+    return this.table.values(path === '/' ? undefined : this.#byPath.get(path));
   }
 
-  grant(subject: string, path: string, levels: readonly Level[], keys: readonly Id[] = []): void {
-    this.#change('grant', subject, path, levels);
-    if (keys.length > 0) this.#setKeys(subject, path, [...this.keysOf(subject, path), ...keys.map(normalId)]);
+  /** Adds levels and keys to those that `subject` has on `path`. */
+  add({ subject, path, levels, keys }: PermissionRecord): void {
+    if (levels.length + keys.length === 0) return;
+    const held = [...this.levelsOf(subject, path), ...levels];
+    this.table.set(`${path} ${subject}`, {
+      subject,
+      path,
+      levels: LEVELS.filter((level) => held.includes(level)),
+      keys: [...new Set([...this.keysOf(subject, path), ...keys.map(normalId)])],
+    });
   }
 
-  /** A permission goes with its last level. */
-  revoke(subject: string, path: string, levels: readonly Level[]): void {
-    this.#change('revoke', subject, path, levels);
-    if (this.levelsOf(subject, path).length === 0) this.#setKeys(subject, path, []);
+  /** Takes levels back. A permission goes with its last level. */
+  remove({ subject, path, levels }: Omit<PermissionRecord, 'keys'>): void {
+    const left = this.levelsOf(subject, path).filter((level) => !levels.includes(level));
+    if (left.length === 0) this.table.delete(`${path} ${subject}`);
+    else this.table.set(`${path} ${subject}`, { subject, path, levels: left, keys: this.keysOf(subject, path) });
   }
+}
 
-  /** Takes back all that anyone has on exactly `path`, so that a later object with its key inherits nothing. */
-  revokeAllOn(path: string): void {
-    const revokes = viewOf(this.#engine)
-      .entries.cellsOn(path)
-      .flatMap(({ subject, recorded }) =>
-        recorded.map(({ role }) => ({ op: 'revoke' as const, path, subject: subject.name, role })),
-      );
-    applyDerived(this.#engine, revokes);
-    for (const subject of [...this.#keyedSubjects.get(path)]) this.#setKeys(subject, path, []);
-  }
-
-  /** Forgets the keys of a subject that the engine has removed. Its `heir` is itself under a new name. */
-  forget(subject: string, heir?: string): void {
-    for (const path of [...this.#keyedPaths.get(subject)]) {
-      if (heir !== undefined) this.#setKeys(heir, path, this.keysOf(subject, path));
-      this.#setKeys(subject, path, []);
-    }
-  }
-
-  #change(op: 'grant' | 'revoke', subject: string, path: string, levels: readonly Level[]): void {
-    for (const level of levels) {
-      if (!LEVELS.includes(level))
-        throw new PermtreeError('unknown-privilege', describeUnknown('level', level, LEVELS));
-    }
-    requireSubject(viewOf(this.#engine), subject, 'new');
-    applyDerived(
-      this.#engine,
-      levels.map((role) => ({ op, path, subject, role })),
-    );
-  }
-
-  #setKeys(subject: string, path: string, keys: readonly Id[]): void {
-    if (keys.length > 0) this.#keys.set(`${path} ${subject}`, [...new Set(keys)]);
-    else this.#keys.delete(`${path} ${subject}`);
-    this.#keyedPaths.put(subject, path, keys.length > 0);
-    this.#keyedSubjects.put(path, subject, keys.length > 0);
-  }
+/** Throws at an unknown level. */
+export function requireLevels(levels: readonly Level[]): void {
+  const unknown = levels.find((level) => !LEVELS.includes(level));
+  if (unknown !== undefined) throw new PermtreeError('unknown-privilege', describeUnknown('level', unknown, LEVELS));
 }

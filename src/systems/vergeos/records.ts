@@ -1,77 +1,61 @@
-import { Journal } from '../../base/journal.js';
-import { Engine, type EngineView, viewOf } from '../../core/index.js';
-import { applyDerived } from '../../system-api/world-change.js';
+import { Tables } from '../../system-api/tables.js';
 import { type Account, Accounts, tableOf } from './accounts.js';
-import { Memberships } from './memberships.js';
-import { type Level, vergeos } from './model.js';
 import { Permissions } from './permissions.js';
 import { Rows } from './rows.js';
-import { pathOf } from './scope.js';
-import type { Group, StoredPermission, User } from './world.js';
 
-/**
- * Who changes a cloud. A `program` is taken at its word: it gives keys where an `operator` may give names, no key is
- * made up for it, and it may lock the root account out.
- */
-export type Keeper = 'operator' | 'program';
+/** A user or `@group` in a group, which is written without its `@`. */
+export interface Membership {
+  readonly group: string;
+  readonly member: string;
+}
 
-/** One cloud: its engine, and beside it all that an engine has no place for. */
-export class Records {
-  readonly engine: Engine<Level> = new Engine(vergeos);
-  readonly journal = new Journal();
-  readonly accounts = new Accounts(this.journal);
-  readonly memberships = new Memberships(this.engine, this.journal);
-  readonly permissions = new Permissions(this.engine, this.journal);
-  readonly rows = new Rows(this.journal);
-  readonly keeper: Keeper;
-  #root: string | undefined;
-
-  constructor(keeper: Keeper) {
-    this.keeper = keeper;
-  }
-
-  get view(): EngineView {
-    return viewOf(this.engine);
-  }
+/** The tables of one cloud. */
+export class Records extends Tables {
+  readonly accounts = new Accounts(this.table());
+  /** By `membershipKey`. */
+  readonly memberships = this.table<string, Membership>();
+  readonly membershipsByGroup = this.memberships.index(({ group }) => [group]);
+  readonly membershipsByMember = this.memberships.index(({ member }) => [member]);
+  readonly permissions = new Permissions(this.table());
+  readonly rows = new Rows(this.table(), this.table(), this.table());
+  /**
+   * Set by the class `VergeOS`, whose caller is taken literally: it gives keys and never names, no key is chosen for its
+   * groups, and it may lock the root account out.
+   */
+  isLiteral = false;
+  readonly #root = this.table<'root', string | undefined>();
 
   /** The root account's name, if it is known. */
   get root(): string | undefined {
-    return this.#root;
+    return this.#root.get('root');
   }
 
   set root(name: string | undefined) {
-    const before = this.#root;
-    this.journal.record(() => {
-      this.#root = before;
-    });
-    this.#root = name;
+    this.#root.set('root', name);
   }
 
-  putUser({ name, enabled = true, id, identity, type, notRoot }: User): void {
-    applyDerived(this.engine, [{ op: 'addUser', id: name, enabled }]);
-    this.#enrol(name, { id, identity, type, notRoot });
+  /** Adds a user or group, and reserves its key. */
+  addAccount(kind: 'user' | 'group', name: string, fields: Partial<Account>): void {
+    const { subject, id } = this.accounts.add(kind, name, fields);
+    if (id !== undefined) this.rows.note({ type: tableOf(subject), id });
   }
 
-  /** Without its members. */
-  putGroup({ name, enabled = true, id, identity }: Group): void {
-    applyDerived(this.engine, [{ op: 'addGroup', id: name }]);
-    this.#enrol(`@${name}`, { id, identity });
-    this.memberships.setEnabled(name, enabled);
+  /** False only for a group that exists and is disabled. */
+  isEnabled(group: string): boolean {
+    return this.accounts.get(`@${group}`)?.enabled !== false;
   }
 
-  putPermission({ to, on, levels, keys }: StoredPermission): void {
-    this.permissions.grant(to, pathOf(on), levels, keys);
-    this.rows.note(on);
+  membersOf(group: string): string[] {
+    return this.memberships.values(this.membershipsByGroup.get(group)).map(({ member }) => member);
   }
 
-  /** Forgets the object at `path`, and every permission on it. */
-  dropRow(path: string): void {
-    this.permissions.revokeAllOn(path);
-    this.rows.remove(path);
+  /** The groups that list `member` themselves, enabled or not. */
+  groupsOf(member: string): string[] {
+    return this.memberships.values(this.membershipsByMember.get(member)).map(({ group }) => group);
   }
+}
 
-  #enrol(subject: string, account: Account): void {
-    this.accounts.add(subject, account);
-    if (account.id !== undefined) this.rows.note({ type: tableOf(subject), id: account.id });
-  }
+/** What tells one membership from another. No name has a control character. */
+export function membershipKey({ group, member }: Membership): string {
+  return `${group}\n${member}`;
 }

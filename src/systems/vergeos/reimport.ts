@@ -1,14 +1,13 @@
 // What tells one account or row of VergeOS from another, and what an operator has told a store about its cloud.
 
 import type { Change, EngineView } from '../../core/index.js';
-import { installationOf } from '../../system-api/installation.js';
-import type { CloudInstallation } from './installation.js';
+import { findRecords } from '../../system-api/installation.js';
 import { nameAt, pathsNamed } from './names.js';
-import type { Records } from './records.js';
+import { Records } from './records.js';
 
 /** See `System.isSame`. The engine knows an account by its name, and a row by its key. */
 export function isSame(before: EngineView, after: EngineView, name: string): boolean {
-  const [a, b] = [recordsOf(before), recordsOf(after)];
+  const [a, b] = [findRecords(before, Records), findRecords(after, Records)];
   if (a && b && name.startsWith('/')) {
     if (a.accounts.at(name)) return a.accounts.at(name) === b.accounts.at(name);
     const [row, present] = [a.rows.at(name), nameAt(b, name)];
@@ -24,14 +23,14 @@ export function isSame(before: EngineView, after: EngineView, name: string): boo
 
 /** See `System.findNewId`. */
 export function findNewId(before: EngineView, after: EngineView, user: string): string | undefined {
-  const [a, b] = [recordsOf(before)?.accounts, recordsOf(after)?.accounts];
+  const [a, b] = [findRecords(before, Records)?.accounts, findRecords(after, Records)?.accounts];
   const [record, ...others] = a ? [a.recordOf(user)] : recordsHeld(before, user);
   return record && others.length === 0 ? b?.at(record) : undefined;
 }
 
 /** See `System.adaptAdditions`. An export names neither the root account nor a table that has no permission. */
 export function adaptAdditions(before: EngineView, after: EngineView, additions: readonly Change[]): readonly Change[] {
-  const [a, b] = [recordsOf(before), recordsOf(after)];
+  const [a, b] = [findRecords(before, Records), findRecords(after, Records)];
   if (!a || !b) return additions;
   for (const type of a.rows.otherTables()) b.rows.note({ type });
   // A row that a policy names keeps its name, by which a later import sees that it has been made again.
@@ -41,10 +40,6 @@ export function adaptAdditions(before: EngineView, after: EngineView, additions:
   }
   if (a.root !== undefined && after.users.has(a.root) && isSame(before, after, a.root)) b.root ??= a.root;
   return additions;
-}
-
-function recordsOf(view: EngineView): Records | undefined {
-  return (installationOf(view) as CloudInstallation | undefined)?.records;
 }
 
 function recordsHeld(view: EngineView, user: string): string[] {

@@ -3,33 +3,26 @@
 import { sorted } from '../../base/order.js';
 import { printable } from '../../base/quote.js';
 import { levelsOf } from '../../core/index.js';
-import type { Remedy } from '../../system-api/installation.js';
-import { enabling, granting } from './api-calls.js';
+import { joinRemedies, type Remedy } from '../../system-api/installation.js';
+import { enabling, granting } from './commands.js';
 import { nounOf } from './known-tables.js';
 import type { Level } from './model.js';
 import { meaningOf, shownPath } from './names.js';
-import { objectsOf } from './objects.js';
+import { listObjects } from './objects.js';
 import type { Records } from './records.js';
 import { scopeAt } from './scope.js';
 
 const MOST_NAMED = 10;
 
-/** One level, with any that it sets, on just the scope that was asked about is the least that VergeOS can give. */
-export function* remediesFor(records: Records, user: string, path: string, level: Level): Iterable<Remedy> {
+/** The least that VergeOS can give is one level, with any that it sets, on the scope that was asked about. */
+export function* findRemedies(records: Records, user: string, path: string, level: Level): Iterable<Remedy> {
   const account = records.view.users.get(user);
   if (!account || meaningOf(records, path) !== path) return;
   const first = account.enabled ? [] : [enabling(records, user)];
   yield* first;
-  const steps = [...first, granting(records, user, path, level)];
-  yield {
-    changes: steps.flatMap(({ changes }) => changes),
-    commands: steps.flatMap(({ commands }) => commands),
-    notes: [
-      ...reachOf(records, path, level),
-      ...disabledWays(records, user, path, level),
-      ...steps.flatMap(({ notes }) => notes),
-    ].map(printable),
-  };
+  const { notes, ...remedy } = joinRemedies([...first, granting(records, user, path, level)]);
+  const all = [...reachOf(records, path, level), ...disabledWays(records, user, path, level), ...notes];
+  yield { ...remedy, notes: all.map(printable) };
 }
 
 function reachOf(records: Records, path: string, level: Level): string[] {
@@ -37,7 +30,7 @@ function reachOf(records: Records, path: string, level: Level): string[] {
   if (scope === 'cloud') return ['A permission on the cloud covers every row of every table, also those made later.'];
   const noun = nounOf(scope.type);
   if ('id' in scope) return level === 'create' ? [`To make a new ${noun}, create is needed on /${scope.type}.`] : [];
-  const known = objectsOf(records)
+  const known = listObjects(records)
     .filter(({ parent }) => parent === path)
     .map((row) => shownPath(records, row.path));
   const more = known.length > MOST_NAMED ? ` and ${known.length - MOST_NAMED} more` : '';
@@ -46,15 +39,15 @@ function reachOf(records: Records, path: string, level: Level): string[] {
 }
 
 /** The engine's explanation cannot show these, since it holds a disabled group as empty. */
-function disabledWays({ memberships, permissions }: Records, user: string, path: string, level: Level): string[] {
+function disabledWays(records: Records, user: string, path: string, level: Level): string[] {
   const around = (member: string): Set<string> => {
-    const groups = new Set(memberships.groupsOf(member));
-    for (const group of groups) for (const outer of memberships.groupsOf(`@${group}`)) groups.add(outer);
+    const groups = new Set(records.groupsOf(member));
+    for (const group of groups) for (const outer of records.groupsOf(`@${group}`)) groups.add(outer);
     return groups;
   };
   const holds = (group: string): boolean =>
-    levelsOf(path).some((above) => permissions.levelsOf(`@${group}`, above).includes(level));
+    levelsOf(path).some((above) => records.permissions.levelsOf(`@${group}`, above).includes(level));
   return sorted(around(user))
-    .filter((group) => !memberships.isEnabled(group) && [group, ...around(`@${group}`)].some(holds))
+    .filter((group) => !records.isEnabled(group) && [group, ...around(`@${group}`)].some(holds))
     .map((group) => `${user} is in @${group}, which has ${level} there but is disabled.`);
 }

@@ -1,5 +1,4 @@
-import type { Journal } from '../../base/journal.js';
-import { Index, UndoableMap } from '../../system-api/undoable.js';
+import type { Index, Table } from '../../system-api/tables.js';
 import { KNOWN_TABLES } from './known-tables.js';
 import { normalId, pathOf, type Scope } from './scope.js';
 import type { Row } from './world.js';
@@ -14,16 +13,16 @@ export function isEvidentKey(text: string): boolean {
 
 /** The tables and rows that the cloud is known to have, and the names of rows. */
 export class Rows {
-  readonly #byPath: UndoableMap<string, Row>;
+  readonly #byPath: Table<string, Row>;
   readonly #pathsByName: Index<string, string>;
-  readonly #otherTables: UndoableMap<string, true>;
-  readonly #nextIds: UndoableMap<string, number>;
+  readonly #otherTables: Table<string, true>;
+  readonly #nextIds: Table<string, number>;
 
-  constructor(journal: Journal) {
-    this.#byPath = new UndoableMap(journal);
-    this.#pathsByName = new Index(journal);
-    this.#otherTables = new UndoableMap(journal);
-    this.#nextIds = new UndoableMap(journal);
+  constructor(rows: Table<string, Row>, otherTables: Table<string, true>, nextIds: Table<string, number>) {
+    this.#byPath = rows;
+    this.#pathsByName = rows.index(({ type, name }) => (name ? [`${type}/${name}`] : []));
+    this.#otherTables = otherTables;
+    this.#nextIds = nextIds;
   }
 
   at(path: string): Row | undefined {
@@ -70,19 +69,13 @@ export class Rows {
     }
   }
 
-  /** An empty name is none. */
+  /** Adds or renames a row. An empty name removes its name. */
   put({ type, id, name }: Row): void {
-    const path = pathOf({ type, id });
-    this.remove(path);
-    this.#byPath.set(path, { type, id: normalId(id), ...(name ? { name } : {}) });
-    if (name) this.#pathsByName.put(`${type}/${name}`, path);
+    this.#byPath.set(pathOf({ type, id }), { type, id: normalId(id), ...(name ? { name } : {}) });
     this.note({ type, id });
   }
 
   remove(path: string): void {
-    const row = this.at(path);
-    if (!row) return;
-    if (row.name) this.#pathsByName.put(`${row.type}/${row.name}`, path, false);
     this.#byPath.delete(path);
   }
 }

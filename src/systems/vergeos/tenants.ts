@@ -1,6 +1,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { conflict } from '../../core/index.js';
+import { alreadyExists } from '../../system-api/records.js';
 import { type Id, pathOf } from './scope.js';
 
 /** The clouds inside one cloud's tenants. They form a tree: no cloud is in two tenants, or inside itself. */
@@ -11,7 +12,7 @@ export class Tenants<Cloud> {
   /** `inner` holds the tenants of `cloud` itself. */
   add(id: Id, cloud: Cloud, inner: Tenants<Cloud>): void {
     const path = tenantPath(id);
-    if (this.#byPath.has(path)) throw new PermtreeError('already-exists', `tenant ${quote(id)} already exists`);
+    if (this.#byPath.has(path)) throw alreadyExists(`tenant ${quote(id)}`);
     if (inner.#host !== undefined || inner === this.#outermost()) {
       throw conflict(`tenant ${quote(id)} needs a cloud of its own, and this one is in use`);
     }

@@ -4,8 +4,8 @@ import { PermtreeError } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { conflict, type Entry, segmentsOf, storedPath } from '../../core/index.js';
-import type { Verbs } from '../../system-api/requests.js';
-import type { CloudChange } from './changes.js';
+import { refusing, type Verbs } from '../../system-api/define-world.js';
+import type { CloudChange } from './changes/change.js';
 import { LEVELS } from './model.js';
 import { literalPath, typedPath } from './names.js';
 import type { Records } from './records.js';
@@ -13,60 +13,56 @@ import { requireNoLockout } from './root.js';
 import { isRow, type Scope, scopeAt } from './scope.js';
 import type { Permission } from './world.js';
 
-const refusing = (way: string) => (): never => {
-  throw conflict(`VergeOS ${way}`);
-};
-const noRoles = refusing(`has no roles; give the levels themselves, as in --roles ${LEVELS.join(',')}`);
-const noPools = refusing('has no pools or links; give a permission on each row, or on their whole table');
+const noRoles = refusing(`VergeOS has no roles; give the levels themselves, as in --roles ${LEVELS.join(',')}`);
+const noPools = refusing('VergeOS has no pools or links; give a permission on each row, or on their whole table');
 
-export function verbsOf(records: Records): Verbs {
-  return {
-    grant: (entry): CloudChange[] => {
-      // Nothing is below a row, so there the flag makes no difference.
-      if (entry.propagate === false && !isRow(literalPath(entry.path))) {
-        throw conflict('a VergeOS permission always covers all that is below it; grant it on single rows instead');
-      }
-      return [{ op: 'grant', ...permissionOf(entry) }];
-    },
-    revoke: (entry): CloudChange[] => [{ op: 'revoke', ...permissionOf(entry) }],
-    addUser: ({ id: name, enabled = true, groups }): CloudChange[] => [
-      { op: 'addUser', name, enabled },
-      ...memberships('join', groups, name),
-    ],
-    enable: ({ id: subject, enabled }): CloudChange[] => [{ op: 'setEnabled', subject, enabled }],
-    expire: ({ id, expires }) => {
-      if (expires !== 0) requireNoLockout(records, id);
-      return undefined;
-    },
-    addPolicy: ({ paths }) => {
-      for (const glob of paths) if (typeof glob === 'string') requireKeys(records, glob);
-      return undefined;
-    },
-    removeUser: ({ id: name }): CloudChange[] => [{ op: 'removeUser', name }],
-    addGroup: ({ id: name, members = [] }): CloudChange[] => [{ op: 'addGroup', name, members }],
-    removeGroup: ({ id: name }): CloudChange[] => [{ op: 'removeGroup', name }],
-    regroup: ({ member, join, leave }) => [
-      ...memberships('leave', leave, member),
-      ...memberships('join', join, member),
-    ],
-    removeTree: ({ path }): CloudChange[] => {
-      const [normal, on] = [literalPath(path), scopeOf(path)];
-      const isObject = isRow(normal) && records.accounts.at(normal) === undefined;
-      return [{ op: 'clear', on }, ...(isObject ? [{ op: 'removeRow' as const, on }] : [])];
-    },
-    move: refusing('never changes the key of a row; to rename one, apply { op: nameRow, on, name }'),
-    addRole: noRoles,
-    updateRole: noRoles,
-    removeRole: noRoles,
-    addPool: noPools,
-    updatePool: noPools,
-    removePool: noPools,
-    addToPool: noPools,
-    removeFromPool: noPools,
-    link: noPools,
-    unlink: noPools,
-  };
-}
+/** VergeOS's changes for each request. */
+export const VERBS: Verbs<Records, CloudChange> = {
+  grant: (_, entry) => {
+    // Nothing is below a row, so there the flag makes no difference.
+    if (entry.propagate === false && !isRow(literalPath(entry.path))) {
+      throw conflict('a VergeOS permission always covers all that is below it; grant it on single rows instead');
+    }
+    return [{ op: 'grant', ...permissionOf(entry) }];
+  },
+  revoke: (_, entry) => [{ op: 'revoke', ...permissionOf(entry) }],
+  addUser: (_, { id: name, enabled = true, groups }) => [
+    { op: 'addUser', name, enabled },
+    ...memberships('join', groups, name),
+  ],
+  enable: (_, { id: subject, enabled }) => [{ op: 'setEnabled', subject, enabled }],
+  expire: (records, { id, expires }) => {
+    if (expires !== 0) requireNoLockout(records, id);
+    return undefined;
+  },
+  addPolicy: (records, { paths }) => {
+    for (const glob of paths) if (typeof glob === 'string') requireKeys(records, glob);
+    return undefined;
+  },
+  removeUser: (_, { id: name }) => [{ op: 'removeUser', name }],
+  addGroup: (_, { id: name, members = [] }) => [{ op: 'addGroup', name, members }],
+  removeGroup: (_, { id: name }) => [{ op: 'removeGroup', name }],
+  regroup: (_, { member, join, leave }) => [
+    ...memberships('leave', leave, member),
+    ...memberships('join', join, member),
+  ],
+  removeTree: (records, { path }) => {
+    const [normal, on] = [literalPath(path), scopeOf(path)];
+    const isObject = isRow(normal) && records.accounts.at(normal) === undefined;
+    return [{ op: 'clear', on }, ...(isObject ? [{ op: 'removeRow' as const, on }] : [])];
+  },
+  move: refusing('VergeOS never changes the key of a row; to rename one, apply { op: nameRow, on, name }'),
+  addRole: noRoles,
+  updateRole: noRoles,
+  removeRole: noRoles,
+  addPool: noPools,
+  updatePool: noPools,
+  removePool: noPools,
+  addToPool: noPools,
+  removeFromPool: noPools,
+  link: noPools,
+  unlink: noPools,
+};
 
 /** A glob is matched against keys, so a deny with a name in it would miss its object. */
 function requireKeys(records: Records, glob: string): void {

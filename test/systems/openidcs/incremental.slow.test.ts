@@ -1,15 +1,15 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../../bench/random.js';
-import { PermtreeError } from '../../../src/base/errors.js';
+import { PermtreeError, unplaced } from '../../../src/base/errors.js';
 import { finished } from '../../../src/base/work.js';
 import { recordChanges } from '../../../src/core/changes/apply.js';
 import { stateOf } from '../../../src/core/engine.js';
 import { changeWorld, onTrial } from '../../../src/system-api/installation.js';
 import { dispatch } from '../../../src/system-api/world-change.js';
-import { HANDLERS } from '../../../src/systems/openidcs/changes/handlers.js';
+import { OPERATIONS } from '../../../src/systems/openidcs/changes/operations.js';
 import { open } from '../../../src/systems/openidcs/installation.js';
 import { loadingWorld } from '../../../src/systems/openidcs/load.js';
-import { checkReferences } from '../../../src/systems/openidcs/references.js';
+import { checkingReferences } from '../../../src/systems/openidcs/references.js';
 import { change, world } from '../worlds/openidcs.js';
 import { systemWith } from './worlds.js';
 
@@ -61,9 +61,9 @@ test.each(Array.from({ length: 6 }, (_, seed) => seed + 1))(
         // The records alone must refuse it too, or the fault is in the changes that the engine was given.
         const records = finished(loadingWorld(present));
         expect(() => {
-          dispatch(HANDLERS, records, changes, NOW);
-          checkReferences(records, records.keys());
-        }).toThrow(error.message);
+          for (const each of changes) dispatch(OPERATIONS, records, each, NOW);
+          finished(checkingReferences(records));
+        }).toThrow(unplaced(error).message);
       }
       expect(site.engine.toConfig()).toEqual(open(JSON.parse(JSON.stringify(site.toWorld()))).engine.toConfig());
     }

@@ -15,7 +15,7 @@ function translation() {
   return system.engine.toConfig();
 }
 
-const commit = (config, change, by) => takeChanges(stateOf(new Engine(openidcs, config)), [change], { now: 1, by });
+const commit = (config, change) => takeChanges(stateOf(new Engine(openidcs, config)), [change]);
 const deny = { op: 'addPolicy', id: 'stop', effect: 'deny', privileges: ['*'], paths: ['*'] };
 
 test.each([
@@ -27,6 +27,10 @@ test.each([
   { op: 'removePolicy', id: 'share:web:raj' },
   { op: 'removePolicy', id: 'host-acl:h' },
   { op: 'removePolicy', id: 'policy:more' },
+  { op: 'addUser', id: 'kim' },
+  { op: 'grant', path: '/hosts/h/vms/web', subject: 'tia', role: 'operator' },
+  { op: 'grant', path: '/hosts/h/vms/web', subject: 'raj!old', role: 'operator' },
+  { op: 'updateUser', id: 'raj!old', enabled: true },
   { op: 'removeUser', id: 'raj' },
   { op: 'updateUser', id: 'raj', enabled: false },
   { op: 'updateUser', id: 'raj', expires: 5 },
@@ -36,27 +40,15 @@ test.each([
   { op: 'removeTree', path: 'hosts//g' },
   { op: 'addPool', id: 'hosts/other' },
   { op: 'link', path: '/hosts/g', parent: '/hosts/h' },
-])('without its world, a translation refuses %j even to a program', (change) => {
-  expect(() => commit(translation(), change, 'program')).toThrow('needs the world');
+])('without its world, a translation refuses %j', (change) => {
+  expect(() => commit(translation(), change)).toThrow('needs the world');
 });
 
 test.each([
-  { op: 'addUser', id: 'kim' },
   { op: 'addToken', id: 'tia!bot' },
   { op: 'updateUser', id: 'tia', enabled: false },
-  { op: 'removeUser', id: 'raj!old' },
+  { op: 'updateUser', id: 'raj!old', enabled: false },
   { ...deny, subjects: ['tia'] },
 ])('it takes %j, which is right as it is', (change) => {
-  expect(commit(translation(), change, 'verb')).toEqual([{ config: [change] }]);
-});
-
-test('a program may grant what OpenIDCS could not, and a verb may not', () => {
-  const grant = { op: 'grant', path: '/hosts/h/vms/web', subject: 'tia', role: 'operator' };
-  expect(commit(translation(), grant, 'program')).toHaveLength(1);
-  expect(() => commit(translation(), grant, 'verb')).toThrow('needs the world');
-});
-
-test('a config that a program built by itself takes any change', () => {
-  const config = { users: [{ id: 'tia' }], groups: [{ id: 'role:user', members: ['tia'] }] };
-  expect(commit(config, { op: 'removeMember', group: 'role:user', member: 'tia' }, 'verb')).toHaveLength(1);
+  expect(commit(translation(), change)).toEqual([{ config: [change] }]);
 });

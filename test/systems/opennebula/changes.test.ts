@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { PermtreeError } from '../../../src/index.js';
 import { OpenNebula } from '../../../src/systems/opennebula/index.js';
+import { addTo } from '../additions.js';
 
 const LEVELS = ['USE', 'MANAGE', 'ADMIN'];
 const TYPES = ['NET', 'VM', 'USER', 'GROUP'];
@@ -145,7 +146,7 @@ test.each([
 
 test('a change that the engine refuses leaves the world as it was', () => {
   const one = new OpenNebula(world);
-  one.engine.apply([{ op: 'removeUser', id: '2' }]);
+  addTo(one, [{ op: 'removeUser', id: '2' }]);
   const before = one.toWorld();
   expect(() => one.addRule('#2 VM/* USE')).toThrow("unknown user '2'");
   expect(one.toWorld()).toEqual(before);

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { changeWorld } from '../../../src/system-api/installation.js';
 import { OpenNebula } from '../../../src/systems/opennebula/index.js';
 import { open } from '../../../src/systems/opennebula/installation.js';
+import { addTo } from '../additions.js';
 import { DISK, LAB, USERS, WORLD, zoneWith } from './zone.js';
 
 test('new users, groups and objects get their defaults', () => {
@@ -46,7 +47,7 @@ test('a newcomer gets no id that anyone has had, even after the zone is opened a
 
 test('what an operator has added outlives changes to the world', () => {
   const one = zoneWith({ objects: [LAB, { ...DISK, group: 200, mode: '640' }], rules: ['* IMAGE/* USE'] });
-  one.engine.apply([
+  addTo(one, [
     { op: 'updateUser', id: '3', firstName: 'Joseph', expires: 4_000_000_000 },
     { op: 'addToken', id: '3!ci' },
     { op: 'grant', path: '/IMAGE/6', subject: '3!ci', role: 'USE' },

@@ -76,7 +76,7 @@ test.each(SEEDS.slice(0, 4))('each denial has a remedy, but for a locked documen
       !one.engine.can(...question) &&
       ![...one.remedies(...question)].some(({ changes }) => tried(one, changes, () => one.engine.can(...question))),
   );
-  expect(unmended.filter(([, path]) => !(path.startsWith('/DOCUMENT/') && one.zone.objects.get(path).lock))).toEqual(
+  expect(unmended.filter(([, path]) => !(path.startsWith('/DOCUMENT/') && one.records.objects.get(path).lock))).toEqual(
     [],
   );
 });

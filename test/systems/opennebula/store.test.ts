@@ -1,11 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { stateOf } from '../../../src/core/engine.js';
-import { Engine } from '../../../src/index.js';
-import { opennebula } from '../../../src/systems/opennebula/index.js';
-import { needsWorld } from '../../../src/systems/opennebula/worldless.js';
 import { shell } from '../../support/cli.js';
 import { sqlite } from '../../support/stores.js';
-import { DISK, LAB, USERS, WEB, WORLD, zoneWith } from './zone.js';
+import { DISK, LAB, USERS, WEB, WORLD } from './zone.js';
 
 async function storeWith(fields = {}) {
   const command = shell(await sqlite.place());
@@ -129,23 +125,5 @@ describe('verbs', () => {
   ])('%s is refused: %s', async (line, message) => {
     const one = await storeWith({ rules: ['* VM/@100 CREATE'] });
     expect(await one(line)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
-  });
-});
-
-describe('a config without its world', () => {
-  const users = [...USERS, { id: 4, groups: [1, 100] }, { id: 5, groups: [1, 100] }];
-  const { engine } = zoneWith({ users, rules: ['#4 GROUP/#100 MANAGE *'] });
-  const state = stateOf(new Engine(opennebula, engine.toConfig()));
-  const leaving = (member, group) => ({ op: 'regroup', member, join: [], leave: [group] });
-
-  test.each([
-    [{ op: 'addUser', id: '9', groups: [] }, true, false],
-    [{ op: 'removeUser', id: '3' }, false, false],
-    [{ op: 'grant', path: '/VM/9', subject: '3', role: 'USE' }, false, false],
-    [leaving('4', '100'), true, true],
-    [leaving('5', '100'), false, false],
-    [leaving('5', '1'), true, false],
-  ])('%j needs it as a verb: %s, and from a program: %s', (request, asVerb, fromProgram) => {
-    expect([needsWorld(state, request, 'verb'), needsWorld(state, request, 'program')]).toEqual([asVerb, fromProgram]);
   });
 });

@@ -30,10 +30,11 @@ test.each(['ann SuperUser dc1', 'ann DataCenterAdmin System'])('with %s, she may
   expect(() => site.revoke('ann', list('bob HostAdmin host1'))).toThrow(refusal);
 });
 
-test('a role without a type is granted as an ADMIN one is', () => {
+test('no role without a type can be added, and so none is granted', () => {
   const site = siteWith('ann Delegate System');
-  site.engine.apply([{ op: 'addRole', id: 'Late', privileges: ['CREATE_HOST'] }]);
-  expect(() => site.grant('ann', list('ann Late dc1'))).toThrow(failure('forbidden', 'SuperUser'));
+  const late = { op: 'addRole', id: 'Late', privileges: ['CREATE_HOST'] };
+  expect(() => site.engine.apply([late])).toThrow(failure('conflict', 'change the world'));
+  expect(() => site.grant('ann', list('ann Late dc1'))).toThrow(failure('unknown-role', 'Late'));
 });
 
 test('a new principal takes ADD_USERS_AND_GROUPS_FROM_DIRECTORY', () => {

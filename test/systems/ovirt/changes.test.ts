@@ -5,6 +5,7 @@ import { stateOf } from '../../../src/core/engine.js';
 import { changeWorld, onTrial } from '../../../src/system-api/installation.js';
 import { namesOf } from '../../../src/system-api/naming.js';
 import { open } from '../../../src/systems/ovirt/installation.js';
+import { addTo } from '../additions.js';
 import { change, world } from '../worlds/ovirt.js';
 import { failure, named, permission, siteWith } from './sites.js';
 
@@ -89,9 +90,7 @@ test('a removed VM leaves its disks, and its permissions to no namesake', () => 
 
 test('a renamed object keeps the denies on it, and loses its old name', () => {
   const site = named();
-  site.engine.apply([
-    { op: 'addPolicy', id: 'no', effect: 'deny', subjects: ['*'], privileges: ['*'], paths: ['/v1'] },
-  ]);
+  addTo(site, [{ op: 'addPolicy', id: 'no', effect: 'deny', subjects: ['*'], privileges: ['*'], paths: ['/v1'] }]);
   changeWorld(site, [{ op: 'renameObject', object: 'mail', name: 'post' }]);
   expect(may(site, 'admin', 'post')).toBe(false);
   expect(() => may(site, 'admin', 'mail')).toThrow("unknown object 'mail'");
@@ -130,7 +129,7 @@ test.each([
 test("a token's entry is no SuperUser permission, keeps its role in use, and is no part of the world", () => {
   const site = named();
   const before = site.toWorld();
-  site.engine.apply([
+  addTo(site, [
     { op: 'addToken', id: 'admin!ci' },
     ...['SuperUser', 'Starter'].map((role) => ({ op: 'grant', path: '/System', subject: 'admin!ci', role })),
   ]);
@@ -139,12 +138,20 @@ test("a token's entry is no SuperUser permission, keeps its role in use, and is 
   expect(site.toWorld()).toEqual(before);
 });
 
-test('the class sees what was done through its engine', () => {
+test('an entry that a document has added counts as a permission, and can be removed as one', () => {
   const site = siteWith('ann SuperUser System');
-  site.engine.apply([
-    { op: 'addUser', id: 'eve' },
-    { op: 'grant', path: '/System', subject: 'eve', role: 'SuperUser' },
-  ]);
-  site.revoke('eve', ['ann SuperUser System', 'ann SuperUser System'].map(permission));
-  expect(() => site.revoke('eve', [permission('eve SuperUser System')])).toThrow(failure('conflict', 'the last'));
+  addTo(site, [{ op: 'grant', path: '/System', subject: 'bob', role: 'SuperUser' }]);
+  site.revoke('bob', ['ann SuperUser System', 'ann SuperUser System'].map(permission));
+  expect(() => site.revoke('bob', [permission('bob SuperUser System')])).toThrow(failure('conflict', 'the last'));
+  site.grant('bob', [permission('ann SuperUser System')]);
+  site.revoke('ann', [permission('bob SuperUser System')]);
+  expect(site.engine.whoCan('/System', 'LOGIN')).toEqual(['ann']);
+});
+
+test('setting the groups of a user ends a membership that a document has added', () => {
+  const site = named(['ops@corp Starter c1']);
+  addTo(site, [{ op: 'addMember', group: 'ops@corp', member: 'kim@internal-authz' }]);
+  expect(may(site, 'kim', 'mail')).toBe(true);
+  changeWorld(site, [{ op: 'setGroups', user: 'kim', groups: [] }]);
+  expect(may(site, 'kim', 'mail')).toBe(false);
 });

@@ -1,8 +1,4 @@
-import { describe, expect, test } from 'vitest';
-import { stateOf } from '../../../src/core/engine.js';
-import { Engine } from '../../../src/index.js';
-import { ovirt } from '../../../src/systems/ovirt/index.js';
-import { needsWorld } from '../../../src/systems/ovirt/needs-world.js';
+import { expect, test } from 'vitest';
 import { shell } from '../../support/cli.js';
 import { sqlite } from '../../support/stores.js';
 import { named } from './sites.js';
@@ -59,23 +55,4 @@ test.each([
 ])('%s is refused', async (line, message) => {
   const command = await store('lee@corp Starter c1');
   expect(await command(line)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
-});
-
-describe('without a world', () => {
-  const state = stateOf(new Engine(ovirt, named(['lee@corp Starter c1']).engine.toConfig()));
-  const entry = { path: '/c1', subject: 'lee@corp', role: 'Starter' };
-
-  test.each([
-    [{ op: 'grant', ...entry }, false],
-    [{ op: 'grant', ...entry, propagate: false }, true],
-    [{ op: 'revoke', ...entry }, false],
-    [{ op: 'removeUser', id: 'lee@corp' }, false],
-    [{ op: 'removeUser', id: 'admin' }, true],
-    [{ op: 'removeRole', id: 'Starter' }, true],
-    [{ op: 'updateRole', id: 'Starter', privileges: ['CREATE_HOST'] }, true],
-    [{ op: 'removeTree', path: '/k1' }, false],
-    [{ op: 'removeTree', path: '/c1' }, true],
-  ])('the verb %j needs one: %s', (request, needs) => {
-    expect([needsWorld(state, request, 'verb'), needsWorld(state, request, 'program')]).toEqual([needs, false]);
-  });
 });

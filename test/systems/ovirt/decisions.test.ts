@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Engine } from '../../../src/index.js';
 import { Ovirt, ovirt } from '../../../src/systems/ovirt/index.js';
+import { addTo } from '../additions.js';
 import { failure, OBJECTS, permission, siteWith } from './sites.js';
 
 const reach = (site, user, actionGroup) => OBJECTS.map(({ id }) => id).filter((id) => site.can(user, actionGroup, id));
@@ -92,7 +93,7 @@ test('a malformed command throws, even after a pair that is refused', () => {
 test("signing in takes LOGIN on any object, and Everyone's does not count", () => {
   const site = siteWith('Everyone UserRole System', 'ops UserRole vm2', 'bob QuotaConsumer quota1');
   expect(['ann', 'bob', 'eve'].map((user) => site.canSignIn(user))).toEqual([true, false, false]);
-  site.engine.apply([{ op: 'updateUser', id: 'ann', enabled: false }]);
+  addTo(site, [{ op: 'updateUser', id: 'ann', enabled: false }]);
   expect(site.canSignIn('ann')).toBe(false);
 });
 
@@ -118,7 +119,7 @@ test('the config alone makes an equal engine, which explains by the links', () =
 
 test('a grant on / is an error, since it would reach unknown ids', () => {
   const change = { op: 'grant', path: '/', subject: 'bob', role: 'SuperUser' };
-  expect(() => siteWith().engine.apply([change])).toThrow('the root is /System');
+  expect(() => new Engine(ovirt, siteWith().engine.toConfig()).apply([change])).toThrow('the root is /System');
 });
 
 const plus = (type, id, ...parents) => ({ objects: [...OBJECTS, { type, id, parents }] });
@@ -168,7 +169,7 @@ test('a check by id answers as the engine does on that path, with and without po
   expect(byId()).toEqual(byPath());
   expect(byId()[1]).toEqual(['vm1', 'disk1']);
   const policy = { op: 'addPolicy', subjects: ['bob'], privileges: ['RUN_VM'] };
-  site.engine.apply([
+  addTo(site, [
     { ...policy, id: 'no', effect: 'deny', paths: ['/vm1'] },
     { ...policy, id: 'yes', effect: 'allow', paths: ['/vm2'] },
   ]);

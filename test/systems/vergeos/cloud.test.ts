@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Engine } from '../../../src/index.js';
 import { VergeOS, vergeos } from '../../../src/systems/vergeos/index.js';
+import { addTo } from '../additions.js';
 
 const VM = { type: 'vms', id: 7 };
 
@@ -78,7 +79,7 @@ test('whatever takes the name or id of something deleted inherits nothing', () =
 
 test('a rename does not shed a policy', () => {
   const cloud = nested();
-  cloud.engine.apply([
+  addTo(cloud, [
     { op: 'addPolicy', id: 'freeze', effect: 'deny', subjects: ['ann'], paths: ['/**'], privileges: ['modify'] },
   ]);
   expect(() => cloud.renameUser('ann', 'anna')).toThrow('which a new name would lose');
@@ -175,4 +176,18 @@ test('the engine alone, rebuilt from its config, follows the written rule in ran
     }),
     { numRuns: 300 },
   );
+});
+
+test('what a document has added can be taken back like the rest', () => {
+  const cloud = new VergeOS({ users: [{ name: 'ann', id: 2 }], groups: [{ name: 'ops' }] });
+  const membership = { op: 'addMember', group: 'ops', member: 'ann' };
+  cloud.grant({ to: '@ops', on: VM, levels: ['delete'] });
+  addTo(cloud, [membership, { op: 'grant', path: '/vms/7', subject: 'ann', role: 'modify' }]);
+  expect(cloud.levels('ann', VM)).toEqual(['modify', 'delete']);
+  cloud.revoke({ to: 'ann', on: VM, levels: ['modify'] });
+  cloud.removeMember('ops', 'ann');
+  expect(cloud.levels('ann', VM)).toEqual([]);
+  addTo(cloud, [membership]);
+  cloud.setEnabled('@ops', false);
+  expect(cloud.levels('ann', VM)).toEqual([]);
 });

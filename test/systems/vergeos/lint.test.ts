@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { lint } from '../../../src/analysis.js';
 import { VergeOS } from '../../../src/systems/vergeos/index.js';
+import { addTo } from '../additions.js';
 
 const ALL = ['list', 'read', 'create', 'modify', 'delete'];
 const [VMS, VM] = [{ type: 'vms' }, { type: 'vms', id: 3 }];
@@ -42,7 +43,7 @@ test.each([
     'the key is /users/3',
     [
       (c) =>
-        c.engine.apply([
+        addTo(c, [
           { op: 'addPolicy', id: 'p', effect: 'deny', subjects: ['kim'], privileges: ['read'], paths: ['/users/lee'] },
         ]),
     ],

@@ -137,22 +137,25 @@ test("an operator's deny follows its row through a rename, and listings count it
 describe('a store without a world', () => {
   const older = () => storeOf({ model: 'vergeos', ...importTables(tables()).cloud.engine.toConfig() }, '');
 
-  test('answers by keys, and takes the changes that need no more', async () => {
+  test('answers by keys, and takes additions', async () => {
     const store = await older();
-    await store.ok(
-      'acl modify /vms/3 --users kim --roles delete',
-      'user modify lee --groups support',
-      'group add temps',
-    );
-    expect([await store.can('kim /vms/3 delete'), await store.can('lee /vms/8 modify')]).toEqual([true, true]);
-    await store.ok('user delete kim', 'group delete temps');
+    await store.ok('user token add boss ci', "acl modify /vms/3 --tokens 'boss!ci' --roles delete");
+    expect([await store.can("'boss!ci' /vms/3 delete"), await store.can("'boss!ci' /vms/4 delete")]).toEqual([
+      true,
+      false,
+    ]);
     expect(await store.refusal('check lee /vms/08 read')).toContain('invalid path');
   });
 
-  test.each(['user add max', 'user delete boss', 'user modify boss --enable 0', 'user modify kim --groups interns'])(
-    'refuses %s',
-    async (line) => expect(await (await older()).refusal(line)).toContain('import the export again'),
-  );
+  test.each([
+    'user add max',
+    'acl modify /vms/3 --users kim --roles delete',
+    'group add temps',
+    'user modify boss --expire 1',
+    'user delete boss',
+    'user modify boss --enable 0',
+    'user modify kim --groups interns',
+  ])('refuses %s', async (line) => expect(await (await older()).refusal(line)).toContain('import the export again'));
 });
 
 test('a new grant of read also sets list, and one in an older log does not', async () => {

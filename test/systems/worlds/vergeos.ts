@@ -1,7 +1,7 @@
 // Small seeded VergeOS clouds, and changes to them.
 
 import type { Random } from '../../../bench/random.js';
-import type { CloudChange } from '../../../src/systems/vergeos/changes.js';
+import type { CloudChange } from '../../../src/systems/vergeos/changes/change.js';
 import { LEVELS, type Level } from '../../../src/systems/vergeos/model.js';
 import { pathOf, type Scope } from '../../../src/systems/vergeos/scope.js';
 import { USER_TYPES, type World } from '../../../src/systems/vergeos/world.js';

@@ -14,7 +14,7 @@ export function addApply(program: Command, { streams }: Invocation): void {
     .description("commit a YAML or JSON list of changes, the system's own or the engine's: all of them, or none")
     .action(async (file: string, _options, command: Command) => {
       const changes = await parseInput(file, streams, parseChanges);
-      const revision = await commitTyped(command, streams, changes, false);
+      const revision = await commitTyped(command, streams, changes);
       streams.stdout.write(
         `Applied ${describeCounts({ changes: changes.length })}. The store is at revision ${revision}.\n`,
       );

@@ -35,7 +35,7 @@ export function addPolicy(program: Command, { streams }: Invocation): void {
     .action(async (operand: string, inline: Inline, command: Command) => {
       const policies = await policiesFrom(operand, inline, streams);
       const changes = policies.map((each) => ({ ...each, op: 'addPolicy' }) as const);
-      await commitTyped(command, streams, changes, true);
+      await commitTyped(command, streams, changes);
     });
 
   policy
@@ -43,7 +43,7 @@ export function addPolicy(program: Command, { streams }: Invocation): void {
     .description('delete policies')
     .action(async (ids: string[], _options, command: Command) => {
       const changes = ids.map((id) => ({ op: 'removePolicy', id }) as const);
-      await commitTyped(command, streams, changes, true);
+      await commitTyped(command, streams, changes);
     });
 
   addTableOptions(policy.command('list'))

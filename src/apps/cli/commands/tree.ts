@@ -14,7 +14,7 @@ export function addTree(program: Command, { streams }: Invocation): void {
       const [root = '/'] = paths;
       if (!installationOf(store.replica.view) && isBare(store.replica.view, root))
         warn(streams, [`no entry, link or policy names ${root}, or a path below it`]);
-      await store.write(() => ({ changes: [changeOf(...paths)], isVerb: true }));
+      await store.write(() => ({ changes: [changeOf(...paths)] }));
     });
 
   const tree = program.command('tree').description('the entries, links and policies of a whole subtree');

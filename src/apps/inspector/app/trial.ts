@@ -17,6 +17,7 @@ import {
   isNamed,
   labelOf,
   type Model,
+  tryChanges,
   type Wording,
 } from '../../../core/index.js';
 import { takeChanges } from '../../../system-api/batch.js';
@@ -109,7 +110,8 @@ export function describeChange(change: Tried, wording: Wording): string {
 
 /** What `observe` sees once `changes` are made as a store would make them. They are undone afterwards. */
 function withChanges<T>(view: EngineView, changes: readonly Tried[], observe: () => T): T {
-  return onTrial(view, () => takeChanges(view, changes, { by: 'verb', now: Math.floor(Date.now() / 1000) }), observe);
+  if (!installationOf(view)) return tryChanges(view, changes, observe);
+  return onTrial(view, () => takeChanges(view, changes), observe);
 }
 
 function isEntry(change: Tried): change is EntryChange {

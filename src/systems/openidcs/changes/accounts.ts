@@ -1,10 +1,10 @@
 import { quote } from '../../../base/quote.js';
 import { conflict } from '../../../core/index.js';
-import type { FieldsOf } from '../change.js';
-import { addToken } from '../records.js';
+import type { Records } from '../records.js';
 import { requireRecord } from '../references.js';
-import type { Records } from '../tables.js';
 import { rolesOf, type Snapshot, tokenId, type User } from '../world.js';
+import { addToken } from './add.js';
+import type { FieldsOf } from './change.js';
 import { withoutShare } from './objects.js';
 
 const TOKEN_SECONDS = 24 * 60 * 60;

@@ -1,11 +1,11 @@
 import { quote } from '../../../base/quote.js';
 import { conflict } from '../../../core/index.js';
-import type { FieldsOf } from '../change.js';
 import { permissionsOfShare } from '../permissions.js';
-import { copy } from '../records.js';
+import type { Records } from '../records.js';
 import { requireAll, requireRecord } from '../references.js';
-import type { Records } from '../tables.js';
 import { shareOf, type Vm } from '../world.js';
+import { copy } from './add.js';
+import type { FieldsOf } from './change.js';
 
 /** A host is not taken out of host ACLs for the caller: one that became empty could mean all hosts. */
 export function removeHost(

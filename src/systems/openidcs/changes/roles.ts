@@ -2,12 +2,12 @@
 
 import { quote } from '../../../base/quote.js';
 import { conflict } from '../../../core/index.js';
-import type { FieldsOf } from '../change.js';
 import { customRole, isBuiltIn, permissionsOfRole } from '../permissions.js';
-import { addRole } from '../records.js';
+import type { Records } from '../records.js';
 import { requireAll, requireRecord, roleNames } from '../references.js';
-import type { Records } from '../tables.js';
 import type { Role } from '../world.js';
+import { addRole } from './add.js';
+import type { FieldsOf } from './change.js';
 
 const RECYCLE_SECONDS = 7 * 24 * 60 * 60;
 

@@ -4,8 +4,8 @@ import { sorted } from '../../../base/order.js';
 import type { Policy } from '../../../core/index.js';
 import { reaches } from '../host-acl.js';
 import { allBut, expand, permissionsOfShare } from '../permissions.js';
+import type { Records } from '../records.js';
 import { hostPath, vmPath } from '../resources.js';
-import type { Records } from '../tables.js';
 import type { Vm } from '../world.js';
 import { hostsOf } from './inventory.js';
 
@@ -25,6 +25,17 @@ export const MISPLACED: readonly Policy[] = [
 /** The group of all who have the host ACL `label`. Through it, a user comes and goes without a change to the deny. */
 export function aclGroupId(label: string): string {
   return `limited-to:${label}`;
+}
+
+/** Whether the group `id` is that of a host ACL. */
+export function isAclGroup(id: string): boolean {
+  return id.startsWith(aclGroupId(''));
+}
+
+/** Whether the translation could give a policy this id. */
+export function isDerivedPolicy(id: string): boolean {
+  const isRule = MISPLACED.some((policy) => policy.id === id);
+  return isRule || /^(?:policy|unnamed-vm|unnamed-host|host-acl|share|frozen):/.test(id);
 }
 
 /** The deny on all other hosts, if anyone has the ACL and there are any. */

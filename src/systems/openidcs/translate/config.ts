@@ -2,8 +2,8 @@ import { append } from '../../../base/multimap.js';
 import { gathered, type Work } from '../../../base/work.js';
 import type { Config, Entry, Group } from '../../../core/index.js';
 import { aclOf } from '../host-acl.js';
+import type { Records } from '../records.js';
 import { roleNames } from '../references.js';
-import type { Records } from '../tables.js';
 import { rolesOf, tokenId, type Vm } from '../world.js';
 import { aclGroupId, MISPLACED, translateHostAcl, translateShares } from './acls.js';
 import { translateFrozen } from './frozen.js';
@@ -17,7 +17,7 @@ import { entriesOnHosts, entriesOnVm, LIMITED_ROLES, translateRole, usesOf } fro
 export type Translation = Omit<Config, 'links'>;
 
 /** What those of `parts` that exist come to in the engine. A group has only the members that are among them. */
-export function* translating(records: Records, parts: Parts): Work<Translation> {
+export function* translatingParts(records: Records, parts: Parts): Work<Translation> {
   const realm = presentRealm(records);
   const hosts = records.hosts.values(parts.hosts);
   const vms = records.vms.values(parts.vms);

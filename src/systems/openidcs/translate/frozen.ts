@@ -2,7 +2,7 @@
 
 import type { Config } from '../../../core/index.js';
 import { reaches } from '../host-acl.js';
-import type { Records } from '../tables.js';
+import type { Records } from '../records.js';
 import { type Snapshot, type Token, tokenId, type User } from '../world.js';
 import { translatePolicy } from './policies.js';
 import { frozenRealm, groupId } from './realm.js';

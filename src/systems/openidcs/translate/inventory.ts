@@ -3,8 +3,8 @@
 
 import { quote } from '../../../base/quote.js';
 import { conflict, type EngineView, isSegment, type Pool } from '../../../core/index.js';
+import type { Records } from '../records.js';
 import { type Inventory, vmPath } from '../resources.js';
-import type { Records } from '../tables.js';
 import type { Vm } from '../world.js';
 
 const ROOT = 'hosts';

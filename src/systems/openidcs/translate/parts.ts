@@ -1,47 +1,48 @@
 // Which parts of the translation a batch may have changed. Naming one too many only costs time.
 
+import { addAll, type Edit, editedKeys, versions } from '../../../system-api/tables.js';
 import { aclOf, aclsOf } from '../host-acl.js';
-import type { Edit } from '../indexed-table.js';
 import { BUILT_IN_ROLES, customRole } from '../permissions.js';
-import type { Keys, Records } from '../tables.js';
+import { type Keys, type Records, SECTIONS } from '../records.js';
 import { rolesOf, type User, usersOf, type Vm } from '../world.js';
 import { LIMITED_ROLES, usesOf } from './roles.js';
 
-/** Of `roles`, only their groups and permissions are meant. */
+/** What is to be translated. A name in `roles` stands for that role's group and permissions, without its entries. */
 export interface Parts extends Keys {
   readonly isWhole: boolean;
-  /** The roles whose entries on all hosts are meant. */
+  /** The roles whose entries on all hosts are included. */
   readonly roleEntries: Set<string>;
-  /** The host ACLs whose groups are meant, and those whose denies are. */
+  /** The host ACLs whose groups are included, and those whose denies are. */
   readonly aclGroups: Set<string>;
   readonly acls: Set<string>;
 }
 
+/** Every part of a world. */
 export function allParts(records: Records): Parts {
-  const keys = records.keys();
+  const keys = Object.fromEntries(SECTIONS.map((section) => [section, new Set(records[section].keys())])) as Keys;
   addAll(keys.roles, BUILT_IN_ROLES);
   const acls = new Set(records.usersByAcl.keys());
   return { ...keys, isWhole: true, roleEntries: keys.roles, aclGroups: acls, acls };
 }
 
-/** The indexes are those after the batch. What they have lost is in a record that it has edited. */
+/** It reads the indexes as they are after the edits. Whatever has left one is in an edited record, and is found there. */
 export function touchedParts(records: Records): Parts {
   const parts: Parts = {
-    ...records.edited(),
+    ...editedKeys(records, ...SECTIONS),
     isWhole: false,
     roleEntries: new Set(),
     aclGroups: new Set(),
     acls: new Set(),
   };
-  if (records.areSettingsEdited) addEverything(records, parts);
+  if (records.settingsTable.edits.size > 0) addEverything(records, parts);
   if (parts.hosts.size > 0) {
     addAll(parts.acls, records.usersByAcl.keys());
     addAll(parts.policies, records.policies.keys());
     for (const user of records.frozenByUser.keys()) addAll(parts.tokens, records.frozenByUser.get(user));
   }
-  for (const [name, { before, ended }] of records.roles.edits) {
+  for (const [name, { before, wasDeleted }] of records.roles.edits) {
     const wasLive = before !== undefined && before.deletedAt === undefined;
-    if (!ended && wasLive === (customRole(records.roles, name) !== undefined)) continue;
+    if (!wasDeleted && wasLive === (customRole(records.roles, name) !== undefined)) continue;
     if (LIMITED_ROLES.includes(name)) addAll(parts.vms, records.vms.keys());
     parts.roleEntries.add(name);
     addAll(parts.policies, records.policiesByRole.get(name));
@@ -52,8 +53,8 @@ export function touchedParts(records: Records): Parts {
     ...[...records.policies.edits.values()].flatMap((edit) => differing(edit, ({ roles = [] }) => roles)),
   ];
   for (const role of new Set(used)) addUse(records, parts, role);
-  for (const edit of records.vms.edits.values()) for (const vm of versionsOf(edit)) addFrozenOn(records, parts, vm);
-  for (const token of [...records.tokens.edits.values()].flatMap(versionsOf)) {
+  for (const edit of records.vms.edits.values()) for (const vm of versions(edit)) addFrozenOn(records, parts, vm);
+  for (const token of [...records.tokens.edits.values()].flatMap(versions)) {
     if (token.snapshot) addAll(parts.vms, records.vmsByUser.get(token.user));
   }
   addGroups(records, parts);
@@ -95,24 +96,16 @@ function addFrozenOn({ usersByHost, frozenByUser, tokens }: Records, parts: Part
 
 /** The groups that the users and tokens among `parts` are in, or were. */
 function addGroups({ users, tokens }: Records, parts: Parts): void {
-  const owners = [...tokens.values(parts.tokens), ...[...tokens.edits.values()].flatMap(versionsOf)];
-  const edited = [...users.edits.values()].flatMap(versionsOf);
+  const owners = [...tokens.values(parts.tokens), ...[...tokens.edits.values()].flatMap(versions)];
+  const edited = [...users.edits.values()].flatMap(versions);
   for (const user of edited) addAll(parts.roles, rolesOf(user));
   for (const user of [...edited, ...users.values(owners.map(({ user }) => user))]) {
     addAll(parts.aclGroups, aclsOf(user));
   }
 }
 
-function versionsOf<T>({ before, after }: Edit<T>): T[] {
-  return [before, after].filter((record) => record !== undefined);
-}
-
 /** The names that only one of the two versions has. */
 function differing<T>({ before, after }: Edit<T>, namesOf: (record: T) => readonly string[]): string[] {
   const [old, now] = [new Set(before && namesOf(before)), new Set(after && namesOf(after))];
   return [...old, ...now].filter((name) => old.has(name) !== now.has(name));
-}
-
-function addAll(set: Set<string>, names: Iterable<string>): void {
-  for (const name of names) set.add(name);
 }

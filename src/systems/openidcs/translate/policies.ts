@@ -1,7 +1,7 @@
 import type { Conditions, Policy } from '../../../core/index.js';
 import { expand, permissionsOfRole } from '../permissions.js';
+import type { Records } from '../records.js';
 import { hostPath, type Paths, parseResourcePattern } from '../resources.js';
-import type { Records } from '../tables.js';
 import type { NamedPolicy } from '../world.js';
 import { hostsOf } from './inventory.js';
 import { groupId, type Realm, roleId } from './realm.js';

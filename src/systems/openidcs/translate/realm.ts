@@ -1,5 +1,5 @@
 import { customRole, isBuiltIn, type Roles } from '../permissions.js';
-import type { Records } from '../tables.js';
+import type { Records } from '../records.js';
 import type { Snapshot } from '../world.js';
 
 /** The roles that some subjects go by: the present ones for all users, or a snapshot's for its token. */

@@ -2,8 +2,8 @@
 
 import type { Entry, Role } from '../../../core/index.js';
 import { expand, isBuiltIn, permissionsOfRole, reachOf } from '../permissions.js';
+import type { Records } from '../records.js';
 import { creationPath, hostPath, vmPath } from '../resources.js';
-import type { Records } from '../tables.js';
 import { usersOf, type Vm } from '../world.js';
 import { groupId, type Realm, roleId } from './realm.js';
 

@@ -1,3 +1,4 @@
+import type { ChangeFields } from '../../../system-api/world-change.js';
 import type { ActionGroup, RoleType } from '../action-groups.js';
 import type { OvirtObject, Permission } from '../world.js';
 
@@ -37,4 +38,4 @@ export type OvirtChange =
   | { readonly op: 'removeGroup'; readonly name: string };
 
 /** What the change `Op` has beside its `op`. */
-export type FieldsOf<Op extends OvirtChange['op']> = Omit<Extract<OvirtChange, { op: Op }>, 'op'>;
+export type FieldsOf<Op extends OvirtChange['op']> = ChangeFields<OvirtChange, Op>;

@@ -1,109 +1,104 @@
-import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
-import { type Change, conflict } from '../../../core/index.js';
-import { applyDerived } from '../../../system-api/world-change.js';
-import type { ActionGroup } from '../action-groups.js';
+import { conflict } from '../../../core/index.js';
+import { alreadyExists } from '../../../system-api/records.js';
 import type { Placed } from '../hierarchy.js';
 import { describe, requireObject } from '../object-names.js';
 import { typeNamed } from '../object-types.js';
 import { SYSTEM } from '../paths.js';
-import type { Site } from '../site.js';
-import { linksOf } from '../translate.js';
+import type { Records } from '../records.js';
 import type { Identity, OvirtObject } from '../world.js';
 import type { FieldsOf } from './change.js';
-import { forgetPermissions } from './permissions.js';
+import { removePermissions } from './permissions.js';
 import { requireMovable, requirePlacement } from './placement.js';
 
 const OBJECT_TYPE_OF = { user: 'User', role: 'Role', group: undefined } as const;
 
-export function addObject(site: Site, { type, id, name, parents, notParents = [] }: OvirtObject): void {
-  if (site.hierarchy.get(id)) throw new PermtreeError('already-exists', `object ${quote(id)} already exists`);
-  const related = { parents: idsOf(site, parents), notParents: idsOf(site, notParents) };
-  const object = put(site, undefined, { type: typeNamed(type) ?? type, id, name, ...related });
-  requirePlacement(site.hierarchy, object);
+/** Whatever the object refers to may go by its name. */
+export function addObject(records: Records, { type, id, name, parents, notParents = [] }: OvirtObject): void {
+  if (records.hierarchy.get(id)) throw alreadyExists(`object ${quote(id)}`);
+  const related = { parents: idsOf(records, parents), notParents: idsOf(records, notParents) };
+  const object = put(records, { type: typeNamed(type) ?? type, id, name, ...related });
+  requirePlacement(records.hierarchy, object);
 }
 
-export function moveObject(site: Site, { object, parents, notParents }: FieldsOf<'moveObject'>): void {
-  const { hierarchy } = site;
-  const before = requireChangeable(site, object);
+/** Gives an object other parents. */
+export function moveObject(records: Records, { object, parents, notParents }: FieldsOf<'moveObject'>): void {
+  const { hierarchy } = records;
+  const before = requireChangeable(records, object);
   const related = {
-    parents: idsOf(site, parents),
-    notParents: notParents ? idsOf(site, notParents) : before.notParents,
+    parents: idsOf(records, parents),
+    notParents: notParents ? idsOf(records, notParents) : before.notParents,
   };
-  const after = put(site, before, { ...before, ...related });
+  const after = put(records, { ...before, ...related });
   requirePlacement(hierarchy, after);
   requireMovable(hierarchy, before, after);
   if (after.type !== 'VM') return;
   // A disk of several VMs inherits from a cluster only while all of them are in it.
-  for (const disk of dependentsOf(site, after).filter(({ notParents }) => notParents.includes(after.id))) {
+  for (const disk of dependentsOf(records, after).filter(({ notParents }) => notParents.includes(after.id))) {
     const kept = disk.parents.filter((id) => hierarchy.require(id).type !== 'Cluster' || after.parents.includes(id));
-    put(site, disk, { ...disk, parents: orSystem(kept) });
+    put(records, { ...disk, parents: orSystem(kept) });
   }
 }
 
-export function renameObject(site: Site, { object, name }: FieldsOf<'renameObject'>): void {
-  const before = requireChangeable(site, object);
-  put(site, before, { ...before, name });
+/** Its path follows from its id, and so stays. */
+export function renameObject(records: Records, { object, name }: FieldsOf<'renameObject'>): void {
+  const before = requireChangeable(records, object);
+  put(records, { ...before, name });
 }
 
-/** Its permissions go with it. Only a VM may hold anything, and its disks stay behind. */
-export function removeObject(site: Site, { object }: FieldsOf<'removeObject'>): void {
-  const doomed = requireChangeable(site, object);
-  for (const id of site.hierarchy.dependentsOf(doomed.id)) {
-    const inner = site.hierarchy.require(id);
+/** Its permissions and additions go with it. It must be empty, except that a VM leaves its disks behind. */
+export function removeObject(records: Records, { object }: FieldsOf<'removeObject'>): void {
+  const doomed = requireChangeable(records, object);
+  for (const id of records.hierarchy.dependentsOf(doomed.id)) {
+    const inner = records.hierarchy.require(id);
     const isHeld = doomed.type === 'VmPool' || (doomed.type !== 'VM' && inner.parents.includes(doomed.id));
     if (isHeld) throw conflict(`${describe(doomed)} is not empty; move or remove what it holds first`);
   }
   const others = (ids: readonly string[]): string[] => ids.filter((id) => id !== doomed.id);
-  for (const each of dependentsOf(site, doomed)) {
-    put(site, each, { ...each, parents: orSystem(others(each.parents)), notParents: others(each.notParents) });
+  for (const each of dependentsOf(records, doomed)) {
+    put(records, { ...each, parents: orSystem(others(each.parents)), notParents: others(each.notParents) });
   }
-  forgetPermissions(site, 'object', doomed.id);
-  applyDerived(site.engine, [{ op: 'removeTree', path: doomed.path }]);
-  site.hierarchy.remove(doomed.id);
+  removePermissions(records, records.permissionsByObject.get(doomed.id));
+  records.objects.delete(doomed.id);
+  records.amend([{ op: 'removeTree', path: doomed.path }]);
 }
 
 /** Records a new user, group or role. A user or role with a UUID is an object too, as in an export. */
-export function enrol(site: Site, identity: Identity): void {
+export function enrol(records: Records, identity: Identity): void {
   const { kind, id, uuid } = identity;
-  site.identities.put(identity);
+  records.identities.add(identity);
   const type = OBJECT_TYPE_OF[kind];
-  if (type && uuid) addObject(site, { type, id: uuid, name: id, parents: [SYSTEM] });
+  if (type && uuid) addObject(records, { type, id: uuid, name: id, parents: [SYSTEM] });
 }
 
 /** Takes back what `enrol` did. */
-export function withdraw(site: Site, kind: Identity['kind'], id: string): void {
-  const object = site.hierarchy.get(site.identities.get(kind, id)?.uuid ?? id);
-  if (object && object.type === OBJECT_TYPE_OF[kind]) removeObject(site, { object: object.path });
-  site.identities.remove(kind, id);
+export function withdraw(records: Records, kind: Identity['kind'], id: string): void {
+  const object = records.hierarchy.get(records.identities.get(kind, id)?.uuid ?? id);
+  if (object && object.type === OBJECT_TYPE_OF[kind]) removeObject(records, { object: object.path });
+  records.identities.remove(kind, id);
 }
 
+/** An object that has no other parent is in System. */
 export function orSystem(parents: readonly string[]): readonly string[] {
   return parents.length > 0 ? parents : [SYSTEM];
 }
 
-/** Puts `object` in place of `before`, in the world and in the engine. */
-function put({ hierarchy, engine }: Site, before: Placed | undefined, object: OvirtObject): Placed {
-  if (before) hierarchy.remove(before.id);
-  const after = hierarchy.add(object);
-  hierarchy.checkRelations(after);
-  applyDerived<ActionGroup>(engine, [
-    ...(before ? linksOf(before) : []).map((link): Change<never> => ({ op: 'unlink', ...link })),
-    ...linksOf(after).map((link): Change<never> => ({ op: 'link', ...link })),
-  ]);
-  return after;
+function put({ hierarchy }: Records, object: OvirtObject): Placed {
+  const placed = hierarchy.put(object);
+  hierarchy.checkRelations(placed);
+  return placed;
 }
 
-function requireChangeable({ hierarchy }: Site, typed: string): Placed {
+function requireChangeable({ hierarchy }: Records, typed: string): Placed {
   const object = requireObject(hierarchy, typed);
   if (object.id === SYSTEM) throw conflict('System is the root, and cannot be moved, renamed or removed');
   return object;
 }
 
-function dependentsOf({ hierarchy }: Site, { id }: Placed): Placed[] {
+function dependentsOf({ hierarchy }: Records, { id }: Placed): Placed[] {
   return Array.from(hierarchy.dependentsOf(id), (other) => hierarchy.require(other));
 }
 
-function idsOf({ hierarchy }: Site, typed: readonly string[]): string[] {
+function idsOf({ hierarchy }: Records, typed: readonly string[]): string[] {
   return typed.map((each) => requireObject(hierarchy, each).id);
 }

@@ -1,59 +1,56 @@
 // Adding and removing permissions, and what oVirt refuses of that to anyone.
 
 import { quote } from '../../../base/quote.js';
-import { conflict, type Entry } from '../../../core/index.js';
-import { applyDerived } from '../../../system-api/world-change.js';
+import { conflict } from '../../../core/index.js';
 import type { Placed } from '../hierarchy.js';
 import { requirePrincipal, requireRole } from '../names.js';
 import { requireObject } from '../object-names.js';
 import { isManaged } from '../object-types.js';
 import { SYSTEM } from '../paths.js';
-import { keyOf } from '../permissions.js';
-import { asExported, predefinedAs } from '../predefined-roles.js';
-import type { Site } from '../site.js';
-import { principalOf } from '../translate.js';
-import { EVERYONE_GROUP, type Permission } from '../world.js';
+import { asExported, predefinedAs, SUPER_USER } from '../predefined-roles.js';
+import type { Records } from '../records.js';
+import { EVERYONE_GROUP, type Permission, permissionKey, toPrincipal } from '../world.js';
 
-export const SUPER_USER = 'SuperUser';
-
-export function addPermission(site: Site, typed: Permission): void {
-  const [permission, entry] = resolved(site, typed);
-  requireGrantable(site, site.hierarchy.require(permission.object));
-  applyDerived(site.engine, [{ op: 'grant', ...entry }]);
-  site.permissions.add(permission);
+/** Repeating a permission restores its entry, which a document's additions may have altered. */
+export function addPermission(records: Records, typed: Permission): void {
+  const permission = resolve(records, typed);
+  requireGrantable(records, records.hierarchy.require(permission.object));
+  if (!records.permissions.has(permissionKey(permission))) records.addPermission(permission);
+  else records.amend([{ op: 'grant', ...records.toEntry(permission) }]);
 }
 
-export function removePermission(site: Site, typed: Permission): void {
-  const [permission, entry] = resolved(site, typed);
-  requireRevocable(site, permission);
-  requireSuperUserBeside(site, [permission]);
-  applyDerived(site.engine, [{ op: 'revoke', ...entry }]);
-  site.permissions.remove(permission);
+/** It also removes an entry that only a document's additions have given. */
+export function removePermission(records: Records, typed: Permission): void {
+  const permission = resolve(records, typed);
+  requireRevocable(records, permission);
+  requireOtherSuperUser(records, [permission]);
+  if (records.permissions.has(permissionKey(permission))) records.permissions.delete(permissionKey(permission));
+  else records.amend([{ op: 'revoke', ...records.toEntry(permission) }]);
 }
 
-/** Drops the records of a principal or an object that is being removed. The engine drops their entries itself. */
-export function forgetPermissions(site: Site, part: 'principal' | 'object', value: string): void {
-  const doomed = [...site.permissions.with(part, value)];
-  requireSuperUserBeside(site, doomed);
-  for (const permission of doomed) site.permissions.remove(permission);
+/** Removes the permissions of a principal or an object that is being removed. */
+export function removePermissions(records: Records, keys: Iterable<string>): void {
+  const doomed = records.permissions.values(keys);
+  requireOtherSuperUser(records, doomed);
+  for (const permission of doomed) records.permissions.delete(permissionKey(permission));
 }
 
-export function requireGrantable({ hierarchy }: Site, object: Placed): void {
+/** Throws unless oVirt takes a permission on `object`. */
+export function requireGrantable({ hierarchy }: Records, object: Placed): void {
   if (!isManaged(object.type)) throw conflict(`a ${object.type} takes no permission, since oVirt checks none on it`);
   const pool = hierarchy.poolOf(object);
   if (pool === undefined) return;
-  const [vm, container] = [object.id, pool].map((id) => nameOf(hierarchy.require(id)));
+  const [vm, container] = [object, hierarchy.require(pool)].map(quoteName);
   throw conflict(`VM ${vm} is in the pool ${container}, so it takes no manual grant`);
 }
 
-export function requireRevocable(site: Site, permission: Permission): void {
+/** Throws unless `permission` is on that very object, and oVirt lets it be removed. */
+export function requireRevocable(records: Records, permission: Permission): void {
   const { principal, role, object } = permission;
-  const isRecorded = (): boolean =>
-    [...site.permissions.with('object', object)].some((each) => keyOf(each) === keyOf(permission));
-  const placed = site.hierarchy.require(object);
+  const placed = records.hierarchy.require(object);
   // To pass in silence would let the caller believe that an inherited role is gone.
-  if (!(isManaged(placed.type) ? site.holds(permission) : isRecorded())) {
-    throw conflict(`${quote(principal)} has no permission with the role ${quote(role)} on ${nameOf(placed)} itself`);
+  if (!(isManaged(placed.type) ? records.holds(permission) : records.permissions.has(permissionKey(permission)))) {
+    throw conflict(`${quote(principal)} has no permission with the role ${quote(role)} on ${quoteName(placed)} itself`);
   }
   if (principal === EVERYONE_GROUP && object === SYSTEM) {
     throw conflict("Everyone's permissions on System cannot be removed");
@@ -61,39 +58,38 @@ export function requireRevocable(site: Site, permission: Permission): void {
 }
 
 /** Throws if `doomed` has the last SuperUser permission. */
-export function requireSuperUserBeside(site: Site, doomed: readonly Permission[]): void {
-  const gone = new Set(doomed.filter((each) => isSuperUserRole(each.role) && site.holds(each)).map(keyOf));
-  if (gone.size === 0) return;
-  for (const other of superUsers(site)) if (!gone.has(keyOf(other))) return;
+export function requireOtherSuperUser(records: Records, doomed: readonly Permission[]): void {
+  const superUsers = doomed.filter((each) => predefinedAs(each.role) === SUPER_USER && records.holds(each));
+  if (superUsers.length === 0) return;
+  const gone = new Set(superUsers.map(permissionKey));
+  for (const other of listSuperUsers(records)) if (!gone.has(permissionKey(other))) return;
   throw conflict('the last SuperUser permission cannot be removed');
 }
 
-export function isSuperUserRole(role: string): boolean {
-  return predefinedAs(role) === SUPER_USER;
-}
-
-/** The recorded ones come first, so that the engine's entries are read only on the way to a refusal. */
-function* superUsers(site: Site): Iterable<Permission> {
+/** The world's come first, so that the engine's entries are scanned only on the way to a refusal. */
+function* listSuperUsers(records: Records): Iterable<Permission> {
   for (const role of [SUPER_USER, asExported(SUPER_USER)]) {
-    for (const permission of site.permissions.with('role', role)) if (site.holds(permission)) yield permission;
+    for (const key of records.permissionsByRole.get(role)) {
+      const permission = records.permissions.get(key) as Permission;
+      if (records.holds(permission)) yield permission;
+    }
   }
-  const { entries, tokens } = site.view;
+  const { entries, tokens } = records.view;
   for (const { path, subject, role, expires } of entries.all()) {
-    if (!isSuperUserRole(role) || expires || tokens.has(subject)) continue;
-    yield { principal: principalOf(subject), role, object: site.hierarchy.at(path)?.id ?? path };
+    if (predefinedAs(role) !== SUPER_USER || expires || tokens.has(subject)) continue;
+    yield { principal: toPrincipal(subject), role, object: records.hierarchy.at(path)?.id ?? path };
   }
 }
 
-function resolved(site: Site, typed: Permission): [Permission, Entry] {
-  const subject = requirePrincipal(site, typed.principal);
-  const role = requireRole(site, typed.role);
-  const { id, path } = requireObject(site.hierarchy, typed.object);
-  return [
-    { principal: principalOf(subject), role, object: id, uuid: typed.uuid },
-    { path, subject, role },
-  ];
+function resolve(records: Records, { principal, role, object, uuid }: Permission): Permission {
+  return {
+    principal: toPrincipal(requirePrincipal(records, principal)),
+    role: requireRole(records, role),
+    object: requireObject(records.hierarchy, object).id,
+    uuid,
+  };
 }
 
-function nameOf({ id, name = id }: Placed): string {
+function quoteName({ id, name = id }: Placed): string {
   return quote(name);
 }

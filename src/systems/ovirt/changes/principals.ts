@@ -1,69 +1,83 @@
 import { PermtreeError } from '../../../base/errors.js';
 import { unknownName } from '../../../base/near-miss.js';
+import { sorted } from '../../../base/order.js';
 import { quote } from '../../../base/quote.js';
-import { type Change, conflict, EVERYONE } from '../../../core/index.js';
-import { applyDerived } from '../../../system-api/world-change.js';
-import type { ActionGroup } from '../action-groups.js';
+import { conflict, EVERYONE, requireFree } from '../../../core/index.js';
+import { alreadyExists } from '../../../system-api/records.js';
 import { findSubject } from '../names.js';
-import type { Site } from '../site.js';
-import { accountOf } from '../translate.js';
-import { EVERYONE_GROUP } from '../world.js';
+import type { Records } from '../records.js';
+import { EVERYONE_GROUP, toPrincipal } from '../world.js';
 import type { FieldsOf } from './change.js';
 import { enrol, withdraw } from './objects.js';
-import { forgetPermissions } from './permissions.js';
+import { removePermissions } from './permissions.js';
 
-export function addUser(site: Site, { name, uuid, groups = [], enabled }: FieldsOf<'addUser'>): void {
-  if (name === EVERYONE_GROUP || site.view.groups.has(name)) throw taken('group', name);
-  applyDerived(site.engine, [{ op: 'addUser', ...accountOf({ id: name, uuid }), enabled }]);
-  enrol(site, { kind: 'user', id: name, uuid });
-  setGroups(site, { user: name, groups });
+/** Users and groups share one set of names. */
+export function addUser(records: Records, { name, uuid, groups = [], enabled }: FieldsOf<'addUser'>): void {
+  if (name === EVERYONE_GROUP || records.groups.has(name)) throw nameTaken('group', name);
+  requireFree(records.users, 'user', name);
+  enrol(records, { kind: 'user', id: name, uuid });
+  records.users.set(name, { id: name, groups: requireGroups(records, groups) });
+  if (enabled === false) records.amend([{ op: 'updateUser', id: name, enabled }]);
 }
 
-export function setGroups(site: Site, { user, groups }: FieldsOf<'setGroups'>): void {
-  const member = requireUser(site, user);
-  const wanted = groups.map((group) => requireGroup(site, group)).filter((group) => group !== EVERYONE_GROUP);
-  applyDerived<ActionGroup>(site.engine, [
-    ...site.groupsOf(member).map((group): Change<never> => ({ op: 'removeMember', group, member })),
-    ...wanted.map((group): Change<never> => ({ op: 'addMember', group, member })),
-  ]);
+/** It also ends a membership that only a document's additions have given. */
+export function setGroups(records: Records, fields: FieldsOf<'setGroups'>): void {
+  const id = requireUser(records, fields.user);
+  const groups = requireGroups(records, fields.groups);
+  for (const { name } of records.view.subjects.get(id)?.groups ?? []) {
+    const group = toPrincipal(name);
+    const isAdded = !records.usersByGroup.get(group).has(id);
+    if (isAdded && !groups.includes(group)) records.amend([{ op: 'removeMember', group, member: id }]);
+  }
+  records.users.set(id, { id, groups });
 }
 
-export function removeUser(site: Site, { name }: FieldsOf<'removeUser'>): void {
-  const id = requireUser(site, name);
-  forgetPermissions(site, 'principal', id);
-  withdraw(site, 'user', id);
-  applyDerived(site.engine, [{ op: 'removeUser', id }]);
+/** Their permissions go with them. */
+export function removeUser(records: Records, { name }: FieldsOf<'removeUser'>): void {
+  const id = requireUser(records, name);
+  removePermissions(records, records.permissionsByPrincipal.get(id));
+  withdraw(records, 'user', id);
+  records.users.delete(id);
 }
 
-export function addGroup(site: Site, { name, uuid }: FieldsOf<'addGroup'>): void {
-  if (name === EVERYONE_GROUP) throw new PermtreeError('already-exists', `group ${quote(name)} already exists`);
-  if (site.view.users.has(name)) throw taken('user', name);
-  applyDerived(site.engine, [{ op: 'addGroup', id: name }]);
-  enrol(site, { kind: 'group', id: name, uuid });
+/** Users and groups share one set of names. */
+export function addGroup(records: Records, { name, uuid }: FieldsOf<'addGroup'>): void {
+  if (name === EVERYONE_GROUP || records.groups.has(name)) throw alreadyExists(`group ${quote(name)}`);
+  if (records.users.has(name)) throw nameTaken('user', name);
+  enrol(records, { kind: 'group', id: name, uuid });
+  records.groups.set(name, name);
 }
 
-export function removeGroup(site: Site, { name }: FieldsOf<'removeGroup'>): void {
-  const id = requireGroup(site, name);
+/** Its permissions and memberships go with it. */
+export function removeGroup(records: Records, { name }: FieldsOf<'removeGroup'>): void {
+  const id = requireGroup(records, name);
   if (id === EVERYONE_GROUP) throw conflict('the group Everyone is built in, and cannot be removed');
-  forgetPermissions(site, 'principal', id);
-  withdraw(site, 'group', id);
-  applyDerived(site.engine, [{ op: 'removeGroup', id }]);
-}
-
-function requireUser(site: Site, typed: string): string {
-  const { users } = site.view;
-  const id = findSubject(site, typed);
-  if (id === undefined || !users.has(id)) throw unknownName('unknown-user', 'user', typed, users.ids());
-  return id;
+  removePermissions(records, records.permissionsByPrincipal.get(id));
+  for (const user of records.users.values(records.usersByGroup.get(id))) {
+    records.users.set(user.id, { ...user, groups: user.groups.filter((group) => group !== id) });
+  }
+  withdraw(records, 'group', id);
+  records.groups.delete(id);
 }
 
 /** The group's id, which may be Everyone's. */
-export function requireGroup(site: Site, typed: string): string {
-  const subject = findSubject(site, typed.startsWith('@') || typed === EVERYONE ? typed : `@${typed}`);
-  if (subject === undefined) throw unknownName('unknown-group', 'group', typed, site.view.groups.ids());
-  return subject === EVERYONE ? EVERYONE_GROUP : subject.slice(1);
+export function requireGroup(records: Records, typed: string): string {
+  const subject = findSubject(records, typed.startsWith('@') || typed === EVERYONE ? typed : `@${typed}`);
+  if (subject === undefined) throw unknownName('unknown-group', 'group', typed, records.groups.keys());
+  return toPrincipal(subject);
 }
 
-function taken(kind: string, name: string): PermtreeError {
+function requireGroups(records: Records, typed: readonly string[]): string[] {
+  return sorted(new Set(typed.map((each) => requireGroup(records, each)))).filter((id) => id !== EVERYONE_GROUP);
+}
+
+function requireUser(records: Records, typed: string): string {
+  const id = findSubject(records, typed);
+  if (id === undefined || !records.users.has(id))
+    throw unknownName('unknown-user', 'user', typed, records.users.keys());
+  return id;
+}
+
+function nameTaken(kind: string, name: string): PermtreeError {
   return new PermtreeError('already-exists', `a ${kind} is called ${quote(name)}, so a permission could mean either`);
 }

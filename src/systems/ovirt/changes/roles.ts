@@ -1,54 +1,53 @@
 import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
-import { conflict } from '../../../core/index.js';
-import { applyDerived } from '../../../system-api/world-change.js';
-import type { ActionGroup } from '../action-groups.js';
+import { conflict, requireFree } from '../../../core/index.js';
 import { requireRole } from '../names.js';
 import { predefinedAs } from '../predefined-roles.js';
-import type { Site } from '../site.js';
-import { customRole } from '../translate.js';
-import type { CustomRole } from '../world.js';
+import type { Records } from '../records.js';
+import { type CustomRole, requireValidRole } from '../world.js';
 import type { FieldsOf } from './change.js';
 import { enrol, withdraw } from './objects.js';
 
-export function addRole(site: Site, { name, type, actionGroups, uuid }: FieldsOf<'addRole'>): void {
+/** No custom role may have a predefined one's name. */
+export function addRole(records: Records, { name, type, actionGroups, uuid }: FieldsOf<'addRole'>): void {
   if (predefinedAs(name)) throw new PermtreeError('already-exists', `the name ${quote(name)} is a predefined role's`);
   const role = { type, actionGroups: [...new Set(actionGroups)] };
-  customRole(name, role);
-  applyDerived<ActionGroup>(site.engine, [{ op: 'addRole', id: name, privileges: role.actionGroups }]);
-  site.customRoles.set(name, role);
-  enrol(site, { kind: 'role', id: name, uuid });
+  requireValidRole(name, role);
+  requireFree(records.roles, 'role', name);
+  records.roles.set(name, role);
+  enrol(records, { kind: 'role', id: name, uuid });
 }
 
 /** A role keeps its type. What it holds already is not judged again, since oVirt may have stored it so. */
-export function updateRole(site: Site, { name, actionGroups }: FieldsOf<'updateRole'>): void {
-  const [id, role] = requireCustom(site, name);
-  customRole(id, { type: role.type, actionGroups: actionGroups.filter((each) => !role.actionGroups.includes(each)) });
-  applyDerived<ActionGroup>(site.engine, [{ op: 'updateRole', id, privileges: actionGroups }]);
-  site.customRoles.set(id, { ...role, actionGroups: [...new Set(actionGroups)] });
+export function updateRole(records: Records, { name, actionGroups }: FieldsOf<'updateRole'>): void {
+  const [id, role] = requireCustom(records, name);
+  requireValidRole(id, {
+    type: role.type,
+    actionGroups: actionGroups.filter((each) => !role.actionGroups.includes(each)),
+  });
+  records.roles.set(id, { ...role, actionGroups: [...new Set(actionGroups)] });
 }
 
-export function removeRole(site: Site, { name }: FieldsOf<'removeRole'>): void {
-  const [id] = requireCustom(site, name);
-  const user = userOfRole(site, id);
-  if (user) throw conflict(`role ${quote(id)} is in use by ${user}; remove that first`);
-  withdraw(site, 'role', id);
-  applyDerived(site.engine, [{ op: 'removeRole', id }]);
-  site.customRoles.delete(id);
+/** Only a role that nothing uses can go. */
+export function removeRole(records: Records, { name }: FieldsOf<'removeRole'>): void {
+  const [id] = requireCustom(records, name);
+  const use = findUse(records, id);
+  if (use) throw conflict(`role ${quote(id)} is in use by ${use}; remove that first`);
+  withdraw(records, 'role', id);
+  records.roles.delete(id);
 }
 
-function requireCustom(site: Site, typed: string): [string, CustomRole] {
-  const id = requireRole(site, typed);
+function requireCustom(records: Records, typed: string): [string, CustomRole] {
+  const id = requireRole(records, typed);
   if (predefinedAs(id)) throw conflict(`role ${quote(id)} is predefined, and so read-only; add a custom role`);
-  const role = site.customRoles.get(id);
+  const role = records.roles.get(id);
   if (!role) throw conflict(`role ${quote(id)} was added to the engine, and oVirt does not know it`);
   return [id, role];
 }
 
-/** Beside oVirt's permissions, what an operator has added counts: the engine would drop it with the role. */
-function userOfRole({ permissions, view }: Site, role: string): string | undefined {
-  const [permission] = permissions.with('role', role);
-  if (permission) return 'a permission';
+/** What uses `role`, in words. An addition counts too, since the engine would drop it with the role. */
+function findUse({ permissionsByRole, view }: Records, role: string): string | undefined {
+  if (permissionsByRole.get(role).size > 0) return 'a permission';
   if ([...view.policies.table.records()].some(({ source }) => source.roles?.includes(role))) return 'a policy';
   const cells = [...view.tokens.ids()].flatMap((token) => view.entries.cellsOf(view.subjects.obtain(token)));
   return cells.some(({ recorded }) => recorded.some((grant) => grant.role === role)) ? "a token's entry" : undefined;

@@ -3,7 +3,7 @@
 import { sorted } from '../../../base/order.js';
 import { levelsOf } from '../../../core/index.js';
 import type { Report } from '../../../system-api/finding.js';
-import { enabling } from '../api-calls.js';
+import { enabling } from '../commands.js';
 import { LEVELS, type Level } from '../model.js';
 import { shownPath } from '../names.js';
 import type { Records } from '../records.js';

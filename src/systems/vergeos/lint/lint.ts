@@ -6,7 +6,7 @@ import { lintAccess } from './access.js';
 import { lintPermission } from './permissions.js';
 import { lintPolicies } from './policies.js';
 
-export function* lintCloud(records: Records): Iterable<Report> {
+export function* lint(records: Records): Iterable<Report> {
   for (const subject of sorted(records.accounts.subjects())) {
     for (const path of records.permissions.pathsOf(subject).sort(byTreeOrder)) {
       yield* lintPermission(records, subject, path);

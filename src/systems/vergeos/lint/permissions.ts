@@ -3,8 +3,8 @@
 import { sorted } from '../../../base/order.js';
 import { levelsOf } from '../../../core/index.js';
 import type { Report } from '../../../system-api/finding.js';
-import { DEFAULTS } from '../account-changes.js';
-import { deleting } from '../api-calls.js';
+import { DEFAULTS } from '../changes/accounts.js';
+import { deleting } from '../commands.js';
 import { nounOf, pathMeantBy } from '../known-tables.js';
 import { LEVELS, type Level } from '../model.js';
 import { shownPath } from '../names.js';
@@ -28,7 +28,7 @@ export function lintPermission(records: Records, subject: string, path: string):
   if (missing)
     return [{ code: 'unknown-path', subject, path, message: `${what} is on nothing: ${missing}`, ...deletion() }];
   if (levels.length === 0) return idle('it has no level');
-  if (subject.startsWith('@') && !records.memberships.isEnabled(subject.slice(1))) {
+  if (subject.startsWith('@') && !records.isEnabled(subject.slice(1))) {
     return idle('the group is disabled', { advice: 'Enable the group, or delete the permission.' });
   }
   if (subject.startsWith('@') && !records.view.subjects.get(subject)?.members?.size) {
@@ -58,7 +58,7 @@ function whyMissing({ accounts }: Records, path: string): string | undefined {
   const meant = pathMeantBy(scope.type);
   if (meant) return `VergeOS has no such table, and ${meant} is likely meant`;
   if (!isRow(path) || accounts.at(path) || (scope.type !== 'users' && scope.type !== 'groups')) return undefined;
-  const mayBeKeyless = scope.type === 'groups' && [...accounts.subjects()].some((each) => !accounts.recordOf(each));
+  const mayBeKeyless = scope.type === 'groups' && accounts.subjects().some((each) => !accounts.recordOf(each));
   return mayBeKeyless ? undefined : `no ${nounOf(scope.type)} has that key, and it would hold for the next who does`;
 }
 

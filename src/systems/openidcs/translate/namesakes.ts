@@ -1,0 +1,37 @@
+// A record that one batch removes and adds again is a new one, and inherits nothing that an operator gave the old one.
+
+import { type Change, userOfToken } from '../../../core/index.js';
+import { changesBetween } from '../../../system-api/difference.js';
+import type { Table } from '../../../system-api/tables.js';
+import { isBuiltIn } from '../permissions.js';
+import type { Records } from '../records.js';
+import type { Translation } from './config.js';
+import { groupId, presentRealm, roleId } from './realm.js';
+
+/** From `before` to `after`, by way of a config that lacks whatever has a namesake. */
+export function changesOfBatch(records: Records, before: Translation, after: Translation): Change[] {
+  const realm = presentRealm(records);
+  const roles = renewed(records.roles).filter((name) => !isBuiltIn(name));
+  const groups = roles.map((name) => `@${groupId(realm, name)}`);
+  const subjects = new Set([...renewed(records.users), ...renewed(records.tokens), ...groups]);
+  if (subjects.size === 0) return changesBetween(before, after);
+
+  const stays = (subject: string): boolean => !subjects.has(subject) && !subjects.has(userOfToken(subject));
+  const roleIds = new Set(roles.map((name) => roleId(realm, name)));
+  const between: Translation = {
+    pools: before.pools,
+    users: before.users.filter(({ id }) => stays(id)),
+    tokens: before.tokens.filter(({ id }) => stays(id)),
+    groups: before.groups
+      .filter(({ id }) => stays(`@${id}`))
+      .map(({ id, members }) => ({ id, members: members?.filter(stays) })),
+    roles: before.roles.filter(({ id }) => !roleIds.has(id)),
+    entries: before.entries.filter(({ subject }) => stays(subject)),
+    policies: [],
+  };
+  return [...changesBetween(before, between), ...changesBetween(between, after)];
+}
+
+function renewed<T>({ edits }: Table<string, T>): string[] {
+  return [...edits].filter(([, { before, after, wasDeleted }]) => wasDeleted && before && after).map(([name]) => name);
+}

@@ -1,0 +1,34 @@
+// Joins the translation of a world to the operator's additions, which must follow each change.
+
+import type { Work } from '../../../base/work.js';
+import type { Translator, Write } from '../../../system-api/define-world.js';
+import { carriedAlong, listAddedPolicies, requireDeniedRoles } from '../additions.js';
+import { requireBound } from '../frozen-limits.js';
+import type { Records } from '../records.js';
+import { type Translation, translatingParts } from './config.js';
+import { changesOfBatch } from './namesakes.js';
+import { allParts, type Parts, touchedParts } from './parts.js';
+
+/** OpenIDCS's translation. */
+export const translator: Translator<Records, Parts> = {
+  findTouched: touchedParts,
+  translating: (records, parts) => (parts ? translatingParts(records, parts) : translatingAll(records)),
+  reconcile,
+};
+
+function* translatingAll(records: Records): Work<Translation> {
+  const translation = yield* translatingParts(records, allParts(records));
+  for (const { id } of translation.policies) records.derivedPolicies.set(id, true);
+  return translation;
+}
+
+function reconcile(records: Records, before: Translation, after: Translation, write: Write): void {
+  const added = listAddedPolicies(records);
+  requireDeniedRoles(records, added);
+  write([...carriedAlong(records, before, added), ...changesOfBatch(records, before, after)]);
+  for (const { id } of before.policies) records.derivedPolicies.delete(id);
+  for (const { id } of after.policies) records.derivedPolicies.set(id, true);
+  for (const [id, { after: token }] of records.tokens.edits) {
+    if (token?.snapshot) requireBound(records.view, id, listAddedPolicies(records));
+  }
+}
