@@ -2,6 +2,7 @@
 
 import type { Expression } from '../core/index.js';
 
+/** One cause that the text of a refusal names. */
 export type Complaint = { readonly notes: readonly string[] } & (
   | { readonly kind: 'privilege'; readonly path: string; readonly anyOf: readonly string[] }
   | { readonly kind: 'check'; readonly check: Expression }

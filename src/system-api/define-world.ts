@@ -16,7 +16,7 @@ import {
 } from '../core/index.js';
 import { changesBetween } from './difference.js';
 import type { Report } from './finding.js';
-import { type Installation, type Remedy, register, type WorldObject } from './installation.js';
+import { atomically, type Installation, type Remedy, register, unixNow, type WorldObject } from './installation.js';
 import type { Names } from './names.js';
 import type { Request } from './requests.js';
 import type { Tables } from './tables.js';
@@ -111,12 +111,12 @@ export function defineWorld<W extends object, R extends Tables, C extends WorldC
       complete,
       toWorld: () => definition.save(records),
       plan: (request) => verbs[request.op]?.(records, request),
-      apply(changes, now) {
+      apply(changes, now = unixNow()) {
         if (!Array.isArray(changes)) {
           throw new PermtreeError('invalid-change', `expected a list of changes, not ${quote(changes)}`);
         }
         try {
-          apply(records, changes, now);
+          atomically(records.view, () => apply(records, changes, now));
         } finally {
           records.settle();
         }

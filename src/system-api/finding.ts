@@ -53,7 +53,9 @@ export interface Finding extends Site {
   /** In the file, if the config came from one. */
   readonly line?: number;
   readonly message: string;
-  /** `changes` and `commands` follow the first course that `advice` names. They are empty where only a person can choose. */
+  /**
+   * `changes` and `commands` do the first thing that `advice` suggests. They are empty where only a person can choose.
+   */
   readonly fix: {
     readonly advice: string;
     readonly changes: readonly Change[];
@@ -65,7 +67,7 @@ export interface Finding extends Site {
 
 /** A finding as a rule reports it. */
 export interface Report extends Omit<Finding, 'fix'> {
-  /** Where to look for its line, if not at its own site. */
+  /** What to look for in the file to find its line, if that is not its own site. */
   readonly source?: Site;
   readonly advice: string;
   readonly changes?: readonly Proposal[];

@@ -5,7 +5,7 @@ import type { CallParams } from '../api-spec/router.js';
 import type { EngineView, Expression, Model } from '../core/index.js';
 import type { Complaint } from './complaint.js';
 
-/** A guest's options that bear on permissions, each cut down to the properties that do. */
+/** A guest's options that affect permissions. Each keeps only the properties that do. */
 export type GuestOptions = Readonly<Record<string, string>>;
 
 /** A VM or a container. */
@@ -35,7 +35,7 @@ export interface Host {
   readonly tags?: TagAccess;
   /** Set if the config may lack a pool's members. */
   readonly lacksPools?: true;
-  /** Set if the pools come from the API, which leaves out a member that has no guest: the ids known to have one. */
+  /** Set if the pools come from the API, which hides a member that has no guest. It lists the ids that have a guest. */
   readonly listedGuests?: readonly string[];
 }
 
@@ -43,7 +43,7 @@ export interface Host {
 export interface KnownEndpoint extends Endpoint {
   /** A check that the handler makes on every call. */
   readonly handlerCheck?: Expression;
-  /** What else may stop a call, unless a rule says all that the handler asks. */
+  /** What else may stop a call. A whole `Ruling` settles it. */
   readonly doubt?: string;
   /** What the handler may leave out of its reply, beside what `filters` say. */
   readonly cut?: string;
@@ -56,9 +56,9 @@ export interface Question {
   /** As `nameOf` gives it. */
   readonly endpoint: string;
   readonly params: CallParams;
-  /** Whether it may have had more parameters, as a call in a log may. */
+  /** Whether the call may have had parameters that are not known, as one from a log may. */
   readonly lacksBody?: boolean;
-  /** Whether it also was refused, which a parameter that is not seen may have caused. */
+  /** Whether such a call was refused, perhaps because of a parameter that is not known. */
   readonly isUnexplained?: boolean;
   readonly host: Host;
   readonly pools: Pools;
@@ -67,7 +67,7 @@ export interface Question {
 /** The pools as the call finds them, which earlier calls may have changed. */
 export interface Pools {
   has(id: string): boolean;
-  /** The paths of those that an object is in. */
+  /** The paths of the pools that the object at `path` is in. */
   of(path: string): readonly string[];
 }
 
@@ -75,13 +75,16 @@ export interface Pools {
 export interface Demand {
   /** The parameter or setting that it is asked for. */
   readonly because: string;
-  /** Where a fact is missing, this passes if the call could. */
+  /** Where a fact about the host is missing, it passes if the call could succeed for some value of that fact. */
   readonly check: Expression;
-  /** In that case, the likeliest of its alternatives, which is the one to grant. */
+  /** Where a fact is missing: the likeliest alternative of `check`, which is the one to grant. */
   readonly likeliest?: Expression;
 }
 
-/** A filter of a list. One that no right to read can pass has the mildest of its alternatives, as the one to grant. */
+/**
+ * A filter on a list in a reply. If no right to read passes it, `mildest` is its weakest alternative, and is the one to
+ * grant.
+ */
 export interface ListRule extends Filter {
   readonly mildest?: Expression;
 }
@@ -89,7 +92,7 @@ export interface ListRule extends Filter {
 /** Something in a call that only a superuser in person may do. */
 export interface Reservation {
   readonly because: string;
-  /** The way round, if there is one. */
+  /** What another caller can do instead, if anything. */
   readonly instead?: string;
 }
 
@@ -103,7 +106,7 @@ export interface Ruling {
   readonly absentPool?: string;
   /** A parameter that the handler cannot take, and why. */
   readonly malformed?: string;
-  /** In place of the endpoint's own. */
+  /** The filters to use in place of the endpoint's own. */
   readonly filters?: readonly ListRule[];
   /** Parameters that the caller could add, and then need less. */
   readonly additions?: readonly Readonly<Record<string, string>>[];
@@ -135,7 +138,7 @@ export interface GuestRef {
 
 /** Endpoints are named as `nameOf` gives them. */
 export interface Handlers {
-  /** That of the specs whose endpoints these are. */
+  /** The base path of the API specs that have these endpoints. */
   readonly basePath: string;
   /** `endpoint` as the release of `model` has it. One whose handler is not known has a `doubt`. */
   describe(endpoint: Endpoint, model: Model): KnownEndpoint;
@@ -147,7 +150,7 @@ export interface Handlers {
   guestOf(endpoint: string | undefined, params: CallParams): GuestRef | undefined;
   /** Whether `name` is known to be a parameter of `endpoint`, beside those in its spec. */
   hasParameter(endpoint: string, name: string): boolean;
-  /** Every name stays. Of each value, only what a check or a rule reads. */
+  /** `params` with every name, and with only that part of each value which a check or a rule reads. */
   scrub(endpoint: string | undefined, params: CallParams): CallParams;
   /** The causes that the text of an error names. Throws if it is a refusal that names none. */
   complaintsIn(text: string): Complaint[];

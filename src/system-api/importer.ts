@@ -1,4 +1,4 @@
-// What the importers of the other systems share, and what the command line needs of each.
+// What an importer is, and the decoding of files that all importers share.
 
 import { decodeFile, type Warn, withDoubts } from '../base/decode.js';
 import { PermtreeError, within } from '../base/errors.js';
@@ -12,13 +12,15 @@ export interface ExportFile {
   readonly contents: string | Uint8Array;
 }
 
+/** What an importer makes of an export. */
 export interface Imported {
-  /** That of an installation, so that its world and its names come with it. */
+  /** An installation's engine, so that its world and its names come with it. */
   readonly engine: Engine;
   /** What was left out or assumed, each naming its object. What cannot be imported safely is an error instead. */
   readonly warnings: readonly string[];
 }
 
+/** Reads the files of a system's export. */
 export type Importer = (files: readonly ExportFile[]) => Imported;
 
 /** An {@link ExportFile} that is decoded, and whose name is fit to print. */

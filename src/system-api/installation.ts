@@ -24,8 +24,8 @@ export interface Installation {
   plan(request: Request): readonly WorldChange[] | undefined;
   /** A new change with all that the system would add to it. */
   complete(change: WorldChange): WorldChange;
-  /** Edits the world and the engine. Call it within `atomically` or `onTrial`. `now` is in Unix seconds. */
-  apply(changes: readonly WorldChange[], now: number): void;
+  /** Makes all of `changes` in the world and the engine, or throws and makes none. `now` is in Unix seconds. */
+  apply(changes: readonly WorldChange[], now?: number): void;
   /** All that can be asked about, each after its parent. */
   objects(): Iterable<WorldObject>;
   /** Ways that could give a user a privilege that they lack, the mildest first. Each is tried before it is offered. */
@@ -85,11 +85,6 @@ export function findRecords<R extends Tables>(view: EngineView, type: new (...ar
 /** The time as changes take it. */
 export function unixNow(): number {
   return Math.floor(Date.now() / 1000);
-}
-
-/** Makes all of `changes`, or throws and makes none. */
-export function changeWorld(installation: Installation, changes: readonly WorldChange[], now = unixNow()): void {
-  atomically(viewOf(installation.engine), () => installation.apply(changes, now));
 }
 
 /** Runs `batch`, and undoes what it did to the config and to the world if it throws. */

@@ -1,4 +1,4 @@
-// An installation as data, in stores, documents and the inspector's page.
+// A world and its additions as data, in stores, documents and the inspector's page.
 
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
@@ -20,31 +20,36 @@ import { installationOf } from './installation.js';
 import { throughRecords } from './records.js';
 import { systemOf } from './registry.js';
 
+/** A world and its additions, from which the whole config can be made again. */
 export interface Kept {
-  /** In its system's own terms. */
+  /** Plain JSON, in its system's own terms. */
   readonly world: object;
   /** What the config has beyond the world's translation, such as tokens. */
   readonly additions: readonly Change[];
 }
 
 /** A config, a world, or both. */
-export interface Whole extends Partial<Kept> {
+export interface EngineSource extends Partial<Kept> {
   readonly model: Model;
   readonly config?: Partial<Config>;
 }
 
-/** Undefined if `view` has no world. `config` is its own. */
+/** The world and additions of `view`, or undefined if it has no world. `config` must be that of `view`. */
 export function keptOf(view: EngineView, config: Config = dumpConfig(view)): Kept | undefined {
   const world = installationOf(view)?.toWorld();
   return world && { world, additions: changesBetween(engineFrom({ model: view.model, world }).toConfig(), config) };
 }
 
-export function engineFrom(whole: Whole): Engine {
+/** `loading`, without pauses. */
+export function engineFrom(whole: EngineSource): Engine {
   return finished(loading(whole));
 }
 
-/** A config beside a world must be its translation. Else one of the two was edited, and either could be the one meant. */
-export function* loading({ model, config = {}, world, additions }: Whole): Work<Engine> {
+/**
+ * Builds the engine in steps. Throws if a config is not the translation of the world beside it, since either may be the
+ * edited one.
+ */
+export function* loading({ model, config = {}, world, additions }: EngineSource): Work<Engine> {
   if (world === undefined) {
     if (additions !== undefined) throw invalid("'additions' go with a 'world'");
     return yield* loadingEngine(model, config);

@@ -3,25 +3,29 @@
 import { type EngineView, PLAIN_WORDING, typedPath, userOfToken, type Wording } from '../core/index.js';
 
 /**
- * Each `...Of` takes what a person types, and gives the engine's name. It takes the engine's name too, which wins over
- * any other meaning; and whatever the wording prints, which is a name only where that means one thing. None may scan.
+ * Each `...Of` turns what a person types into the engine's name. It also takes the engine's name, which wins over any
+ * other meaning, and whatever the wording prints. None may scan the world, except to word an error.
  */
 export interface Names extends Wording {
   /** A user or `@group`. Text that names nobody is returned as it is; text that could mean two throws. */
   subjectOf(typed: string): string;
   /** Throws at text that names nothing, or that would be taken for something else. */
   pathOf(typed: string): string;
-  /** For another word for a privilege on the normal `path`, such as an action. Any other is returned as it is. */
+  /**
+   * The privilege that `typed`, such as an action, stands for on the normal `path`. Other text is returned as it is.
+   */
   privilegeOf(typed: string, path: string): string;
   /** For AuthZEN, where a resource is not `/TYPE/ID`. Throws as `pathOf` does. */
   pathOfResource?(type: string, id: string): string;
-  /** For AuthZEN, where no person reads the answer's reason: throws at a path that `pathOf` takes on trust. */
+  /** For AuthZEN, whose callers see no explanation: throws at a path that `pathOf` accepts without knowing it. */
   requireResource?(path: string): void;
   /** The id of the resource of `type` at the normal `path`, if there could be one. */
   resourceAt?(type: string, path: string): string | undefined;
 }
 
-/** A system's names, with the plain ones for the rest. A token goes by its user's name and its own. */
+/**
+ * A system's names, with the defaults for what it leaves out. A token is written as its user's name, `!` and its own.
+ */
 export function completeNames(view: EngineView, own: Partial<Names> = {}): Names {
   const plain: Names = {
     ...PLAIN_WORDING,

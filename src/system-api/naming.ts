@@ -17,7 +17,9 @@ export function namesOf(engine: Engine): Names {
   return names;
 }
 
-/** The engine's name for a user, a token or `@group` that must exist. The near miss is among the names that people know. */
+/**
+ * The engine's name for a user, a token or `@group`. Throws at an unknown one, and suggests a name as people type it.
+ */
 export function knownSubject(engine: Engine, typed: string): string {
   const { callers, groups } = viewOf(engine);
   const { subjectOf, subject } = namesOf(engine);

@@ -30,12 +30,16 @@ export async function loadSystem(name: unknown): Promise<void> {
   await loaders.get(name as string)?.();
 }
 
+/** The system of a file or a new store that names none. */
 export function defaultSystem(): DefaultSystem {
   if (!usual) throw new Error('the default system has not been loaded');
   return usual;
 }
 
-/** A model of one's own gets the plain system, whatever its name. A built-in one never does, since its rules would be lost. */
+/**
+ * The system of `model`. A custom model gets the default behaviour, whatever its name. Throws if a built-in one's is
+ * not loaded.
+ */
 export function systemOf(model: Model): System {
   const system = byModel.get(model);
   if (!system && isBuiltIn(model)) throw new Error(`the system of the model '${model.name}' has not been loaded`);

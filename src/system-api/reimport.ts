@@ -30,7 +30,7 @@ export interface Reimport {
   readonly before: EngineView;
   readonly after: EngineView;
   readonly warn: (message: string) => void;
-  /** The users whom only the last export has disabled. Any other disabled user is so by the operator's word. */
+  /** The users whom only the last export has disabled. The operator has disabled any other. */
   readonly disabledByExport?: ReadonlySet<string>;
 }
 
@@ -54,19 +54,19 @@ export function subjectProblem(reimport: Reimport, subject: string): string | un
 export function keepAdditions(reimport: Reimport, now: number): boolean {
   const { before, after } = reimport;
   const config = dumpConfig(before);
-  const found = keptOf(before, config)?.additions ?? changesBetween(statedPart(before, config), config);
+  const found = keptOf(before, config)?.additions ?? changesBetween(exportablePart(before, config), config);
   const additions = (isSameSystem(reimport) && systemOf(after.model).adaptAdditions?.(before, after, found)) || found;
   const changes = [
-    ...additions.flatMap((each) => keptPart(reimport, each)),
-    ...config.users.flatMap((user) => stillDisabled(reimport, user)),
+    ...additions.flatMap((each) => carryOver(reimport, each)),
+    ...config.users.flatMap((user) => keepDisabled(reimport, user)),
     // If two expiries come to one user, the earlier is set last.
     ...[...config.users, ...config.tokens]
       .sort((a, b) => (b.expires ?? 0) - (a.expires ?? 0))
-      .flatMap((caller) => stillExpiring(reimport, caller)),
+      .flatMap((caller) => keepExpiry(reimport, caller)),
   ];
   atomically(after, () => {
     for (const change of changes) {
-      within(`the store's ${labelOf(before, change)} cannot be kept`, () => {
+      within(`the store's ${describeAddition(before, change)} cannot be kept`, () => {
         // A system may limit whom one can disable, and a user's flag may belong in its world.
         if (change.op === 'updateUser') takeChanges(after, [change], now);
         else applyChanges(after, [change], 'stored');
@@ -76,21 +76,23 @@ export function keepAdditions(reimport: Reimport, now: number): boolean {
   return changes.length > 0 || installationOf(before) !== undefined;
 }
 
-/** What `Reimport.disabledByExport` is at the next import. */
+/** The value of `Reimport.disabledByExport` for the next import. */
 export function findDisabledByExport(reimport: Reimport): string[] {
   const { before, after, disabledByExport } = reimport;
   const disabledIn = ({ users }: EngineView): string[] => [...users.records()].flatMap((u) => (u.enabled ? [] : u.id));
-  const kept = new Set(disabledIn(before).flatMap((id) => (disabledByExport?.has(id) ? [] : successors(reimport, id))));
+  const kept = new Set(
+    disabledIn(before).flatMap((id) => (disabledByExport?.has(id) ? [] : findSuccessors(reimport, id))),
+  );
   return installationOf(after) ? disabledIn(after).filter((id) => !kept.has(id)) : [];
 }
 
-/** The models of one's own count as one system, since a program may rename its model. */
+/** All custom models count as one system, since a program may rename its model. */
 function isSameSystem({ before: { model: a }, after: { model: b } }: Reimport): boolean {
   return isBuiltIn(a) || isBuiltIn(b) ? systemOf(a) === systemOf(b) : true;
 }
 
 /** The part of a config without a world that an export of its system could have stated. */
-function statedPart({ model, tokens }: EngineView, config: Config): Config {
+function exportablePart({ model, tokens }: EngineView, config: Config): Config {
   const { opening, isDerivedPolicy } = systemOf(model);
   const entries = config.entries.map(({ expires: _, ...entry }) => entry);
   const policies = config.policies.filter(({ id }) => isDerivedPolicy?.(id));
@@ -105,30 +107,31 @@ function statedPart({ model, tokens }: EngineView, config: Config): Config {
   };
 }
 
-/** As much of `change` as still means what the operator meant. Whatever is left out gets a warning. */
-function keptPart(reimport: Reimport, change: Change): Change[] {
+/** The part of an addition that still means what the operator meant. Each part that is dropped gets a warning. */
+function carryOver(reimport: Reimport, change: Change): Change[] {
   const { before, after, warn } = reimport;
   const unless = (cause: string | undefined, kept: Change = change): Change[] => {
     if (cause === undefined) return [kept];
-    warn(`the store's ${labelOf(before, change)} is dropped: ${cause}`);
+    warn(`the store's ${describeAddition(before, change)} is dropped: ${cause}`);
     return [];
   };
   switch (change.op) {
     case 'updateUser': {
       const { enabled: _, expires: __, ...texts } = change;
-      return unless(lostSubject(reimport, change.id), texts);
+      return unless(whySubjectIsLost(reimport, change.id), texts);
     }
     case 'updateGroup':
-      return unless(lostSubject(reimport, `@${change.id}`));
+      return unless(whySubjectIsLost(reimport, `@${change.id}`));
     case 'updateToken':
-      return unless(lostSubject(reimport, change.id), { op: change.op, id: change.id, comment: change.comment });
+      return unless(whySubjectIsLost(reimport, change.id), { op: change.op, id: change.id, comment: change.comment });
     case 'addToken': {
       const isStated = JSON.stringify(after.tokens.get(change.id)) === JSON.stringify(before.tokens.get(change.id));
-      return isStated ? [] : unless(lostSubject(reimport, change.id));
+      return isStated ? [] : unless(whySubjectIsLost(reimport, change.id));
     }
     case 'grant': {
       const { path, subject, role, expires } = change;
-      const cause = lostSubject(reimport, subject) ?? lostRole(reimport, role) ?? lostPath(reimport, path);
+      const cause =
+        whySubjectIsLost(reimport, subject) ?? whyRoleIsLost(reimport, role) ?? whyPathIsLost(reimport, path);
       const isAdded = before.tokens.has(subject) && systemOf(before.model).opening;
       if (cause || isAdded || !expires) return unless(cause);
       // The export says whether there is such an entry, and only the store says until when.
@@ -138,14 +141,16 @@ function keptPart(reimport: Reimport, change: Change): Change[] {
       return stated ? [{ ...change, propagate: stated.propagate }] : unless(`it ${GONE}`);
     }
     case 'addPolicy':
-      return keptPolicy(reimport, change).map((policy) => ({ ...policy, op: 'addPolicy' }));
+      return carryOverPolicy(reimport, change).map((policy) => ({ ...policy, op: 'addPolicy' }));
     default:
       return unless('only the export can make such a change');
   }
 }
 
-/** An allow loses what is gone or is another one. A deny stays whole, or the import is refused. */
-function keptPolicy(reimport: Reimport, policy: Policy): Policy[] {
+/**
+ * An allow loses each subject, role and path that is gone or replaced. A deny stays whole, or the import is refused.
+ */
+function carryOverPolicy(reimport: Reimport, policy: Policy): Policy[] {
   const { before, after, warn } = reimport;
   const label = `the store's policy ${quote(policy.id)}`;
   const given = after.policies.table.get(policy.id)?.source;
@@ -162,23 +167,23 @@ function keptPolicy(reimport: Reimport, policy: Policy): Policy[] {
     warn(`${label} allows less: ${cause}`);
     return false;
   };
-  const subjects = policy.subjects?.filter((subject) => stays(lostSubject(reimport, subject)));
-  const roles = policy.roles?.filter((role) => stays(lostRole(reimport, role)));
+  const subjects = policy.subjects?.filter((subject) => stays(whySubjectIsLost(reimport, subject)));
+  const roles = policy.roles?.filter((role) => stays(whyRoleIsLost(reimport, role)));
   const paths = policy.paths.filter((pattern) => {
     const anchor = anchorOf(parsePathPattern(pattern, before.rules));
     // A deny may wait for an object that has yet to come.
-    return (policy.effect === 'deny' && !hasPath(before, anchor)) || stays(lostPath(reimport, anchor));
+    return (policy.effect === 'deny' && !hasPath(before, anchor)) || stays(whyPathIsLost(reimport, anchor));
   });
   return paths.length > 0 && (subjects?.length || roles?.length) ? [{ ...policy, subjects, roles, paths }] : [];
 }
 
-/** An export enables only a user whom an export has disabled. A config file is taken at its word. */
-function stillDisabled(reimport: Reimport, { id, enabled }: User): Change[] {
+/** Disables a user again, unless only an export had disabled them. A config file decides for itself, with a warning. */
+function keepDisabled(reimport: Reimport, { id, enabled }: User): Change[] {
   const { before, after, warn, disabledByExport } = reimport;
   if (enabled || id.includes('!')) return [];
-  const ids = successors(reimport, id);
+  const ids = findSuccessors(reimport, id);
   if (ids.length === 0 && systemOf(before.model).opening) {
-    warn(`the store no longer disables ${quote(before.wording.subject(id))}: ${lostSubject(reimport, id)}`);
+    warn(`the store no longer disables ${quote(before.wording.subject(id))}: ${whySubjectIsLost(reimport, id)}`);
   }
   const stays = installationOf(after) !== undefined && !disabledByExport?.has(id);
   return ids.flatMap((each): Change[] => {
@@ -189,11 +194,11 @@ function stillDisabled(reimport: Reimport, { id, enabled }: User): Change[] {
   });
 }
 
-/** An export has no expiry of users, so it lifts none. A config file is taken at its word. */
-function stillExpiring(reimport: Reimport, { id, expires }: Pick<User, 'id' | 'expires'>): Change[] {
+/** Gives a user their expiry again, which no export states. A config file decides for itself, with a warning. */
+function keepExpiry(reimport: Reimport, { id, expires }: Pick<User, 'id' | 'expires'>): Change[] {
   const { after, warn } = reimport;
   if (!expires) return [];
-  return successors(reimport, id).flatMap((each): Change[] => {
+  return findSuccessors(reimport, id).flatMap((each): Change[] => {
     if (installationOf(after) && !each.includes('!')) return [{ op: 'updateUser', id: each, expires }];
     const stated = (after.users.get(each) ?? after.tokens.get(each))?.expires;
     const caller = quote(after.wording.subject(each));
@@ -203,14 +208,14 @@ function stillExpiring(reimport: Reimport, { id, expires }: Pick<User, 'id' | 'e
 }
 
 /** Whoever in `after` may be the user or token `id` of `before`: by that id, or under a new name or key. */
-function successors(reimport: Reimport, id: string): string[] {
+function findSuccessors(reimport: Reimport, id: string): string[] {
   const { before, after } = reimport;
   if (!isSameSystem(reimport)) return [];
   const other = subjectProblem(reimport, id) && systemOf(after.model).findNewId?.(before, after, id);
   return [...new Set([id, other || id])].filter((each) => after.callers.has(each));
 }
 
-function lostSubject(reimport: Reimport, subject: string): string | undefined {
+function whySubjectIsLost(reimport: Reimport, subject: string): string | undefined {
   const { before } = reimport;
   if (subject === EVERYONE) return isSameSystem(reimport) ? undefined : 'it is for another system';
   // An added token comes with its user.
@@ -219,11 +224,11 @@ function lostSubject(reimport: Reimport, subject: string): string | undefined {
   return problem && `${quote(before.wording.subject(account))} ${problem}`;
 }
 
-function lostRole(reimport: Reimport, role: string): string | undefined {
+function whyRoleIsLost(reimport: Reimport, role: string): string | undefined {
   return isSameSystem(reimport) && reimport.after.roles.has(role) ? undefined : `role ${quote(role)} ${GONE}`;
 }
 
-function lostPath({ before, after }: Reimport, path: string): string | undefined {
+function whyPathIsLost({ before, after }: Reimport, path: string): string | undefined {
   if (path === '/') return undefined;
   const shown = quote(before.wording.path(path));
   if (!hasPath(after, path)) return `${shown} ${GONE}, or has another id there`;
@@ -231,7 +236,7 @@ function lostPath({ before, after }: Reimport, path: string): string | undefined
   return isOther ? `${shown} ${OTHER}` : undefined;
 }
 
-/** A config without a world may have any path. */
+/** Whether the world has `path`. A config without a world has every path. */
 function hasPath(view: EngineView, path: string): boolean {
   try {
     installationOf(view)?.names.pathOf?.(path);
@@ -241,7 +246,7 @@ function hasPath(view: EngineView, path: string): boolean {
   }
 }
 
-function labelOf({ wording }: EngineView, change: Change): string {
+function describeAddition({ wording }: EngineView, change: Change): string {
   switch (change.op) {
     case 'updateUser':
     case 'updateToken':

@@ -1,4 +1,4 @@
-// What a system is. Each has a folder that implements this, and a line in `systems/table.ts`. No other code asks which it has.
+// What a system is. Each has a folder that implements this. No code outside that folder asks which system it has.
 
 import type { ApiSpec } from '../api-spec/api-spec.js';
 import type { Work } from '../base/work.js';
@@ -21,7 +21,7 @@ import type { Installation } from './installation.js';
 import type { Names } from './names.js';
 import type { Request } from './requests.js';
 
-/** Whatever a system leaves out is done the plain way, as for a model of one's own. */
+/** Each optional member defaults to what a custom model does. */
 export interface System {
   /** As `--model` takes it. */
   readonly name: string;
@@ -29,7 +29,10 @@ export interface System {
   readonly title: string;
   /** One for each release, the newest first. */
   readonly models: readonly [Model, ...Model[]];
-  /** What it takes to ask the server about others; and, if that is more, to see their names and comments. */
+  /**
+   * The privilege that a caller needs to ask the server about others. `people` is what more it takes to see their
+   * names.
+   */
   readonly audit?: Need & { readonly people?: readonly Need[] };
 
   /** Reads its exports. It loads on demand, since the parsers are large. */
@@ -39,7 +42,7 @@ export interface System {
   /** For a system whose config is one file, and needs no translation. */
   readonly file?: ConfigFile;
 
-  /** For a config that comes without its world: the names that it shows by itself. */
+  /** The names that a config shows by itself, when it comes without its world. */
   namesIn?(engine: Engine): Partial<Names>;
   /** For such a config: whether only the world could make the addition `request` safely. */
   needsWorld?(view: EngineView, request: Request): boolean;
@@ -68,6 +71,7 @@ export interface System {
   delegationProblem?(attempt: Attempt, packagedSpec: (name: string) => ApiSpec): string | undefined;
 }
 
+/** A system that can be the default one: it has a config file, and knows its API's handlers. */
 export type DefaultSystem = System & Required<Pick<System, 'file' | 'handlers'>>;
 
 interface Need {
@@ -75,6 +79,7 @@ interface Need {
   readonly privilege: string;
 }
 
+/** Changes that someone wants to make on their own authority. */
 export interface Attempt {
   readonly engine: Engine;
   readonly who: Who;
@@ -84,15 +89,16 @@ export interface Attempt {
 
 type Text = string | Uint8Array;
 
+/** Reads and writes the one file that holds a system's config. */
 export interface ConfigFile {
   parse(text: Text, model: Model): { config: Config; warnings: readonly { line: number; message: string }[] };
   /** Throws if the file cannot hold `config`. */
   format(config: Config): string;
   /** The secrets of tokens, which are in a file of their own. */
   parseSecrets(text: Text): Map<string, string>;
-  /** What the text gives the subject, or the roles on the way, and the system drops when it reads it. */
+  /** Notes on what `text` gives to the subject or its roles, and the system drops when it reads the file. */
   hints(view: EngineView, subject: string, roles: readonly string[], text: Text): string[];
-  /** The text without its secrets and with its line numbers, and a way to take them out of a finding about the text. */
+  /** The text without its secrets, line for line, and a function that removes them from a finding's message. */
   redact(
     text: string,
     model: Model,

@@ -132,7 +132,7 @@ export class Tables {
   /** Decides by the translation. It is set once the world is loaded, and lags behind the edits that are pending. */
   declare engine: Engine;
   readonly #tables: Table<unknown, unknown>[] = [];
-  #amendments: Change[] = [];
+  readonly #amendments: Change[] = [];
 
   get view(): EngineView {
     return viewOf(this.engine);
@@ -140,7 +140,7 @@ export class Tables {
 
   /** Changes what the engine holds beside the world, such as an operator's additions, after the next translation. */
   amend(changes: readonly Change[]): void {
-    this.#amendments = this.#amendments.concat(changes);
+    for (const change of changes) this.#amendments.push(change);
   }
 
   /** What `observe` sees in the tables as they were before the pending edits. */

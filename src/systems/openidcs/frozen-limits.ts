@@ -10,10 +10,10 @@ import {
   userOfToken,
 } from '../../core/index.js';
 import type { Request } from '../../system-api/requests.js';
-import { splitId } from './translate/realm.js';
+import { splitId } from './translate/namespace.js';
 
 /** Whether the frozen `token` gets round a deny that names its user, or a role that it keeps or its user holds. */
-export function escapes(view: EngineView, token: string, { effect, subjects = [], roles = [] }: Policy): boolean {
+export function evadesDeny(view: EngineView, token: string, { effect, subjects = [], roles = [] }: Policy): boolean {
   if (effect !== 'deny') return false;
   const groupsOf = (name: string): string[] => view.subjects.get(name)?.groups.map((group) => group.name) ?? [];
   const own = [EVERYONE, token, ...groupsOf(token)];
@@ -30,9 +30,9 @@ export function outlasts(view: EngineView, token: string, expires: number | unde
 }
 
 /** Throws unless all that was added to limit its user also limits the new frozen `token`. */
-export function requireBound(view: EngineView, token: string, added: readonly CompiledPolicy[]): void {
+export function requireLimitsApply(view: EngineView, token: string, added: readonly CompiledPolicy[]): void {
   const user = userOfToken(token);
-  const deny = added.find(({ source }) => escapes(view, token, source))?.source;
+  const deny = added.find(({ source }) => evadesDeny(view, token, source))?.source;
   if (deny) {
     const advice = "issue one that is not frozen, or write the deny as a policy of OpenIDCS, with 'addPolicy'";
     throw conflict(`a frozen token of ${quote(user)} would get round the added policy ${quote(deny.id)}; ${advice}`);
@@ -46,7 +46,7 @@ export function requireBound(view: EngineView, token: string, added: readonly Co
 /** See `System.needsWorld`. Without the world, a frozen token can neither follow its user nor be extended. */
 export function needsWorld(view: EngineView, request: Request): boolean {
   const frozen = [...view.users.ids()].filter((id) => id.includes('!'));
-  if (request.op === 'addPolicy') return frozen.some((token) => escapes(view, token, request));
+  if (request.op === 'addPolicy') return frozen.some((token) => evadesDeny(view, token, request));
   if (request.op !== 'enable' && request.op !== 'expire') return false;
   if (frozen.includes(request.id)) return request.op === 'expire' || request.enabled;
   const own = frozen.filter((token) => userOfToken(token) === request.id);

@@ -43,7 +43,10 @@ function readTexts(files: readonly ExportText[]): Imported {
   return { engine, warnings: [] };
 }
 
-/** YAML reads an empty field as null. Among shares and conditions it stays, as an error: leaving it out would widen. */
+/**
+ * Drops the fields that YAML reads as null. Among shares and conditions a null stays, as an error: dropping it would
+ * allow more.
+ */
 function withoutEmptyFields(data: unknown): unknown {
   if (Array.isArray(data)) return data.map(withoutEmptyFields);
   if (!isRecord(data)) return data;

@@ -2,8 +2,8 @@ import { finished } from '../../base/work.js';
 import { defineWorld } from '../../system-api/define-world.js';
 import type { WorldObject } from '../../system-api/installation.js';
 import { editedKeys } from '../../system-api/tables.js';
+import { normalizeChange } from './changes/normalize.js';
 import { OPERATIONS } from './changes/operations.js';
-import { asTyped } from './changes/typed.js';
 import { lint } from './lint/lint.js';
 import { loadingWorld, saveWorld } from './load.js';
 import { openidcs } from './model.js';
@@ -21,7 +21,7 @@ export const { open, opening } = defineWorld({
   loading: loadingWorld,
   save: saveWorld,
   operations: OPERATIONS,
-  normalize: asTyped,
+  normalize: normalizeChange,
   // A change may name what a later one of the same list adds.
   checkBatch: (records) => finished(checkingReferences(records, editedKeys(records, ...SECTIONS))),
   translator,

@@ -52,7 +52,7 @@ export function saveWorld({ settings, hosts, roles, users, vms, policies, tokens
   });
 }
 
-/** Names are given out ahead, so that none is one that a later policy has. */
+/** Names the unnamed policies before any is added, so that none gets the name of a later one. */
 function withNames(policies: readonly Policy[]): Policy[] {
   const nextName = policyNamer(new Set(Array.from(policies, (policy) => policy?.name)));
   return Array.from(policies, (policy) =>

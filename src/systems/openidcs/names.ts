@@ -3,11 +3,10 @@
 import { PermtreeError, suggesting } from '../../base/errors.js';
 import { nearMiss, unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import { checkedPathProblem, type Engine, isNamed, normalForm, segmentsOf, viewOf } from '../../core/index.js';
+import { checkedPathProblem, normalForm, segmentsOf } from '../../core/index.js';
 import type { Names } from '../../system-api/names.js';
 import type { Records } from './records.js';
-import { type Inventory, NOWHERE, resourceOf, resourcePath } from './resources.js';
-import { inventoryIn } from './translate/inventory.js';
+import { findResource, type Inventory, NOWHERE, resourcePath } from './resources.js';
 import { describeEntry, describePolicy } from './wording.js';
 
 const IDS = new Map([
@@ -15,38 +14,33 @@ const IDS = new Map([
   ['vm', /^\/hosts\/[^/]+\/vms\/([^/]+)$/],
 ]);
 
-/** For a config without its world. A path that the config names is known too, since a program may have made it up. */
-export function createConfigNames(engine: Engine): Partial<Names> {
-  const inventory = inventoryIn(viewOf(engine));
-  return createResourceNames(inventory, (path) => isNamed(viewOf(engine), path));
-}
-
 /** The names of a world's resources, and the words for its entries and policies. */
 export function createNames(records: Records): Partial<Names> {
   return {
     ...createResourceNames(records),
-    path: (path) => resourceOf(records, path) ?? path,
+    path: (path) => findResource(records, path) ?? path,
     entry: (entry) => describeEntry(records, entry),
     policy: (id) => (records.derivedPolicies.has(id) ? describePolicy(records, id) : undefined),
   };
 }
 
-function createResourceNames(inventory: Inventory, isKnown?: (path: string) => boolean): Partial<Names> {
+/** The names of hosts and VMs. `isKnown` admits paths beside theirs. */
+export function createResourceNames(inventory: Inventory, isKnown?: (path: string) => boolean): Partial<Names> {
   return {
-    pathOf: (typed) => knownPath(inventory, pathOf(inventory, typed), isKnown),
+    pathOf: (typed) => requireKnownPath(inventory, resolveResource(inventory, typed), isKnown),
     pathOfResource(type, id) {
-      if (IDS.has(type)) return pathOf(inventory, `${type}:${id}`);
+      if (IDS.has(type)) return resolveResource(inventory, `${type}:${id}`);
       throw new PermtreeError('unknown-object', `the type is 'vm', 'host' or 'path', not ${quote(type)}`);
     },
     resourceAt: (type, path) => IDS.get(type)?.exec(path)?.[1],
   };
 }
 
-function pathOf(inventory: Inventory, typed: string): string {
+function resolveResource(inventory: Inventory, typed: string): string {
   if (/^(?:vm|host):/.test(typed)) {
     const path = resourcePath(inventory, typed);
     if (path !== NOWHERE) return path;
-    throw unknownName('unknown-object', 'resource', typed, resourcesIn(inventory));
+    throw unknownName('unknown-object', 'resource', typed, listResources(inventory));
   }
   // To the engine, a VM's name under another host is another VM, which has no owner and no ACL.
   const [, , kind, name] = segmentsOf(typed);
@@ -55,10 +49,10 @@ function pathOf(inventory: Inventory, typed: string): string {
 }
 
 /** Beside those of resources, the paths above them are known, since entries lie there. */
-function knownPath(inventory: Inventory, typed: string, isKnown?: (path: string) => boolean): string {
+function requireKnownPath(inventory: Inventory, typed: string, isKnown?: (path: string) => boolean): string {
   const path = checkedPathProblem(typed) === undefined ? normalForm(typed) : '';
   const host = /^\/hosts\/([^/]+)\/(?:vms|new)$/.exec(path)?.[1] ?? '';
-  if (path === '/' || path === '/hosts' || inventory.hosts.has(host) || resourceOf(inventory, path)) return path;
+  if (path === '/' || path === '/hosts' || inventory.hosts.has(host) || findResource(inventory, path)) return path;
   if (path !== '' && isKnown?.(path)) return path;
   const name = segmentsOf(typed).at(-1) ?? '';
   const [vm, other] = [nearMiss(name, inventory.vms.keys()), nearMiss(name, inventory.hosts.keys())];
@@ -67,7 +61,7 @@ function knownPath(inventory: Inventory, typed: string, isKnown?: (path: string)
   throw suggesting(new PermtreeError('unknown-object', `unknown resource ${quote(typed)}; ${advice}`), meant);
 }
 
-function* resourcesIn({ hosts, vms }: Inventory): Iterable<string> {
+function* listResources({ hosts, vms }: Inventory): Iterable<string> {
   for (const name of vms.keys()) yield `vm:${name}`;
   for (const name of hosts.keys()) yield `host:${name}`;
 }

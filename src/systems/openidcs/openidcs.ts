@@ -1,10 +1,9 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import type { Context, Engine, Explanation } from '../../core/index.js';
-import { changeWorld } from '../../system-api/installation.js';
 import type { Change } from './changes/change.js';
 import { open } from './installation.js';
-import { warningsOf } from './lint/warnings.js';
+import { findWarnings } from './lint/warnings.js';
 import { saveWorld } from './load.js';
 import type { Permission } from './model.js';
 import { NOWHERE, resourcePath } from './resources.js';
@@ -58,12 +57,12 @@ export class OpenIDCS {
 
   /** Applies all of `changes` in order, or throws and applies none. */
   apply(changes: readonly Change[]): void {
-    changeWorld(this.#installation, changes);
+    this.#installation.apply(changes);
   }
 
   /** What is valid in the present world, but unlikely to do what its author means. */
   warnings(): string[] {
-    return warningsOf(this.#installation.records).map(({ message }) => message);
+    return findWarnings(this.#installation.records).map(({ message }) => message);
   }
 
   /** A copy of the present world, with its tokens and deleted roles, from which `new OpenIDCS` makes an equal one. */

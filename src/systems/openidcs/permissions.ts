@@ -9,6 +9,7 @@ import type { Role, Settings, Share } from './world.js';
 /** The custom roles, by name. */
 export type Roles = Pick<ReadonlyMap<string, Role>, 'get'>;
 
+/** The roles that every installation has. */
 export const BUILT_IN_ROLES: readonly string[] = Object.keys(openidcs.roles);
 
 /** The narrowest first. */
@@ -18,8 +19,8 @@ export const NAMED_SHARES: ReadonlyMap<string, readonly string[]> = new Map([
   ['full', allBut(['vm:delete'])],
 ]);
 
-/** Throws if one of `patterns` fits no permission. */
-export function expand(patterns: readonly string[]): string[] {
+/** The permissions that `patterns` match. Throws if one matches none. */
+export function expandPermissions(patterns: readonly string[]): string[] {
   return [...new Set(patterns.flatMap((pattern) => expandPrivileges(pattern, openidcs)))];
 }
 
@@ -30,7 +31,7 @@ export function allBut(permissions: readonly string[]): string[] {
 
 /** Throws at an unknown named set or permission. */
 export function permissionsOfShare(share: Share): readonly string[] {
-  if (typeof share !== 'string') return expand(share);
+  if (typeof share !== 'string') return expandPermissions(share);
   const named = NAMED_SHARES.get(share);
   if (named) return named;
   const advice = "use 'read-only', 'power', 'full' or a list of permissions";
@@ -48,7 +49,7 @@ export function customRole(roles: Roles, name: string): Role | undefined {
   return role?.deletedAt === undefined ? role : undefined;
 }
 
-/** As the role writes them. Undefined if it is deleted or unknown, and no built-in role stands behind it. */
+/** A role's permissions, with its wildcards. Undefined if it is deleted or unknown, and overrides no built-in role. */
 export function permissionsOfRole(roles: Roles, name: string): readonly string[] | undefined {
   return customRole(roles, name)?.permissions ?? (isBuiltIn(name) ? openidcs.roles[name] : undefined);
 }

@@ -1,6 +1,6 @@
 import { GlanceMap } from '../../base/glance-map.js';
 import { Tables } from '../../system-api/tables.js';
-import { aclsOf } from './host-acl.js';
+import { aclLabels } from './host-acl.js';
 import { vmPath } from './resources.js';
 import {
   type NamedPolicy,
@@ -30,7 +30,7 @@ export class Records extends Tables {
   readonly usersByRole = this.users.index(rolesOf);
   /** By the hosts that their ACLs list. Those who have all or list none are under `''`. */
   readonly usersByHost = this.users.index(({ hosts }) => (hosts === 'all' || !hosts?.length ? [''] : hosts));
-  readonly usersByAcl = this.users.index(aclsOf);
+  readonly usersByAcl = this.users.index(aclLabels);
 
   readonly vms = this.table<string, Vm>();
   readonly vmsByHost = this.vms.index(({ host }) => [host]);

@@ -5,22 +5,22 @@ import { shellLine } from '../../base/shell.js';
 import { segmentsOf, userOfToken } from '../../core/index.js';
 import type { Remedy } from '../../system-api/installation.js';
 import type { Change } from './changes/change.js';
-import { reaches } from './host-acl.js';
+import { mayUseHost } from './host-acl.js';
 import { openidcs } from './model.js';
-import { expand, NAMED_SHARES, permissionsOfRole, permissionsOfShare, reachOf } from './permissions.js';
+import { expandPermissions, NAMED_SHARES, permissionsOfRole, permissionsOfShare, reachOf } from './permissions.js';
 import type { Records } from './records.js';
 import { roleNames } from './references.js';
-import { vmAt } from './resources.js';
+import { findVm } from './resources.js';
 import { describeShare } from './wording.js';
 import { rolesOf, type Share, shareOf, type User, type Vm } from './world.js';
 
 /** One thing to do, and the same in words. */
-export interface Step {
+export interface Action {
   readonly changes: readonly Change[];
   readonly note: string;
 }
 
-/** Each is tried on the engine, and where the smallest fail the larger ones rarely do better. */
+/** How many existing roles are offered. Each costs a trial, and larger roles rarely succeed where the smallest fail. */
 const MOST_ROLES = 4;
 
 /** Each remedy enables the user and admits them to the host if it must, and may add a role, a share, or both. */
@@ -28,21 +28,24 @@ export function* findRemedies(records: Records, subject: string, path: string, p
   const user = records.users.get(userOfToken(subject) || subject);
   if (!user) return;
   const [, name = ''] = segmentsOf(path);
-  const vm = vmAt(records, path);
-  const isBarred = records.hosts.has(name) && !reaches(records.settings, user, name);
-  const needed = [...(user.enabled === false ? [enabling(user)] : []), ...(isBarred ? [admitting(user, name)] : [])];
-  const sharing = vm && vm.owner !== user.name ? sharingFor(records, user, vm, permission) : undefined;
-  const roles = records.tokens.get(subject)?.snapshot ? [] : assignments(records, user, permission);
+  const vm = findVm(records, path);
+  const isBarred = records.hosts.has(name) && !mayUseHost(records.settings, user, name);
+  const needed = [
+    ...(user.enabled === false ? [enableUser(user)] : []),
+    ...(isBarred ? [admitToHost(user, name)] : []),
+  ];
+  const sharing = vm && vm.owner !== user.name ? planShare(records, user, vm, permission) : undefined;
+  const roles = records.tokens.get(subject)?.snapshot ? [] : planRoles(records, user, permission);
   for (const role of [undefined, ...roles]) {
     for (const share of new Set([undefined, sharing])) {
       const steps = [...needed, role, share].filter((step) => step !== undefined);
-      if (steps.length > 0) yield remedyOf(steps);
+      if (steps.length > 0) yield toRemedy(steps);
     }
   }
 }
 
 /** OpenIDCS has no command line, so the command is permtree's. */
-export function remedyOf(steps: readonly Step[]): Remedy {
+export function toRemedy(steps: readonly Action[]): Remedy {
   const changes = steps.flatMap((step) => step.changes);
   return {
     changes,
@@ -51,19 +54,23 @@ export function remedyOf(steps: readonly Step[]): Remedy {
   };
 }
 
-export function admitting({ name, hosts = [] }: User, host: string): Step {
+/** Adds a host to a user's host ACL. */
+export function admitToHost({ name, hosts = [] }: User, host: string): Action {
   return {
     changes: [{ op: 'updateUser', name, hosts: hosts === 'all' ? hosts : [...hosts, host] }],
     note: `add ${quote(host)} to the host ACL of ${quote(name)}`,
   };
 }
 
-function enabling({ name }: User): Step {
+function enableUser({ name }: User): Action {
   return { changes: [{ op: 'updateUser', name, enabled: true }], note: `enable ${quote(name)}` };
 }
 
-/** A first share caps its user, so it lists what they have on the VM without one. None if the present one will do. */
-function sharingFor(records: Records, user: User, vm: Vm, permission: string): Step | undefined {
+/**
+ * The share that adds `permission`, unless the present one has it. A first share is a cap, so it also lists what the
+ * user has now.
+ */
+function planShare(records: Records, user: User, vm: Vm, permission: string): Action | undefined {
   const present = shareOf(vm, user.name);
   const kept = present === undefined ? heldOnAnyVm(records, user) : permissionsOfShare(present);
   if (present === undefined ? vm.owner === undefined : kept.includes(permission)) return undefined;
@@ -83,18 +90,18 @@ function heldOnAnyVm(records: Records, user: User): string[] {
     .filter(({ effect }) => effect === 'allow')
     .filter((policy) => policy.users?.includes(user.name) || policy.roles?.some((name) => roles.includes(name)));
   const ofRoles = roles.flatMap((name) => permissionsOfRole(records.roles, name) ?? []);
-  return expand([...ofRoles, ...allows.flatMap(({ actions }) => actions)]);
+  return expandPermissions([...ofRoles, ...allows.flatMap(({ actions }) => actions)]);
 }
 
 /** The roles that have `permission`, the smallest first, and then a new one. None lets its holder take any other role. */
-function assignments(records: Records, user: User, permission: string): Step[] {
+function planRoles(records: Records, user: User, permission: string): Action[] {
   const known = roleNames(records.roles);
   const assigning = (role: string): Change => {
     return { op: 'updateUser', name: user.name, additionalRoles: [...(user.additionalRoles ?? []), role] };
   };
   const existing = [...known.keys()]
     .filter((name) => !rolesOf(user).includes(name))
-    .map((name) => ({ name, permissions: expand(permissionsOfRole(records.roles, name) ?? []) }))
+    .map((name) => ({ name, permissions: expandPermissions(permissionsOfRole(records.roles, name) ?? []) }))
     .filter(({ permissions }) => permissions.includes(permission) && !permissions.includes('rbac:manage'))
     .sort((a, b) => a.permissions.length - b.permissions.length)
     .slice(0, MOST_ROLES)

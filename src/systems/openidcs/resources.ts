@@ -44,7 +44,7 @@ export function creationPath(host: string): string {
   return `${hostPath(host)}/new`;
 }
 
-/** The path of `host:NAME`, `vm:NAME` or `vm:HOST/NAME`. Only names that are whole segments ever get into it. */
+/** The path of `host:NAME`, `vm:NAME` or `vm:HOST/NAME`, or `NOWHERE`. No name can add a segment to the path. */
 export function resourcePath({ hosts, vms }: Inventory, resource: string): string {
   const isVm = typeof resource === 'string' && resource.startsWith('vm:');
   if (!isVm && !(typeof resource === 'string' && resource.startsWith('host:'))) {
@@ -60,14 +60,14 @@ export function resourcePath({ hosts, vms }: Inventory, resource: string): strin
 }
 
 /** The resource at the normal `path`, if there is one. */
-export function resourceOf(inventory: Inventory, path: string): string | undefined {
+export function findResource(inventory: Inventory, path: string): string | undefined {
   const [, host, kind, name] = segmentsOf(path);
   const resource = kind === undefined ? `host:${host}` : kind === 'vms' ? `vm:${name}` : `vm:${host}/${name}`;
   return path !== NOWHERE && resourcePath(inventory, resource) === path ? resource : undefined;
 }
 
 /** The VM at the normal `path`, if there is one. */
-export function vmAt({ vms }: Inventory, path: string): Vm | undefined {
+export function findVm({ vms }: Inventory, path: string): Vm | undefined {
   const vm = vms.get(path.slice(path.lastIndexOf('/') + 1));
   return vm && vmPath(vm) === path ? vm : undefined;
 }

@@ -1,12 +1,13 @@
 import { defineSystem } from '../../system-api/registry.js';
 import type { System } from '../../system-api/system.js';
+import { createConfigNames } from './config-names.js';
 import { needsWorld } from './frozen-limits.js';
 import { opening } from './installation.js';
 import { openidcs } from './model.js';
-import { createConfigNames } from './names.js';
 import { adaptAdditions } from './reimport.js';
 import { isDerivedPolicy } from './translate/acls.js';
 
+/** OpenIDCS, as the registry knows it. */
 export const system: System = defineSystem<System>({
   name: 'openidcs',
   title: 'OpenIDCS',

@@ -4,11 +4,11 @@ import { quote } from '../../base/quote.js';
 import { conflict, type Entry } from '../../core/index.js';
 import { refusing, type Verbs } from '../../system-api/define-world.js';
 import type { Change } from './changes/change.js';
-import { escapes, outlasts } from './frozen-limits.js';
+import { evadesDeny, outlasts } from './frozen-limits.js';
 import { customRole, isBuiltIn } from './permissions.js';
 import type { Records } from './records.js';
 import { requireAll, requireRecord, roleNames } from './references.js';
-import { vmAt } from './resources.js';
+import { findVm } from './resources.js';
 import { isAclGroup, isDerivedPolicy } from './translate/acls.js';
 import { rolesOf } from './world.js';
 
@@ -16,12 +16,14 @@ import { rolesOf } from './world.js';
 const FIRST_ROLE = 'guest';
 
 const NO_GROUPS = 'OpenIDCS has roles in place of groups: use `role add`, and `user modify --groups role:NAME`';
-const noPools = refusing(own('OpenIDCS has hosts and VMs in place of pools and links', 'addHost', 'addVm', 'updateVm'));
+const noPools = refusing(
+  withAdvice('OpenIDCS has hosts and VMs in place of pools and links', 'addHost', 'addVm', 'updateVm'),
+);
 
 /** The changes of OpenIDCS for each request. */
 export const VERBS: Verbs<Records, Change> = {
   addUser(_, { id, enabled, groups }) {
-    const [role = FIRST_ROLE, ...others] = new Set(groups.map(roleOfGroup));
+    const [role = FIRST_ROLE, ...others] = new Set(groups.map(requireRoleGroup));
     return [{ op: 'addUser', name: id, role, ...(others.length > 0 && { additionalRoles: others }), enabled }];
   },
   removeUser: (records, { id }) =>
@@ -38,15 +40,20 @@ export const VERBS: Verbs<Records, Change> = {
   },
   // A list of groups sets a user's roles, and is not meant to lift their host ACL.
   regroup: (records, { member, join, leave }) =>
-    setRoles(records, member, join.map(roleOfGroup), leave.filter((group) => !isAclGroup(group)).map(roleOfGroup)),
+    setRoles(
+      records,
+      member,
+      join.map(requireRoleGroup),
+      leave.filter((group) => !isAclGroup(group)).map(requireRoleGroup),
+    ),
   grant(records, entry) {
     requireAssignment(entry);
     if (entry.propagate === false) refuse('in OpenIDCS a role always counts on the hosts and VMs too');
-    return setRoles(records, entry.subject, [roleOf(records, entry.role)], []);
+    return setRoles(records, entry.subject, [toRoleName(records, entry.role)], []);
   },
   revoke(records, entry) {
     requireAssignment(entry);
-    return setRoles(records, entry.subject, [], [roleOf(records, entry.role)]);
+    return setRoles(records, entry.subject, [], [toRoleName(records, entry.role)]);
   },
 
   updateToken(records, { id, privsep, expires }) {
@@ -56,13 +63,14 @@ export const VERBS: Verbs<Records, Change> = {
   removeToken: (records, { id }) => revokeToken(records, id),
 
   addRole(_, { id, privileges }) {
-    if (isBuiltIn(id)) refuse(own(`role ${quote(id)} is built in, and one of that name would override it`, 'addRole'));
+    if (isBuiltIn(id))
+      refuse(withAdvice(`role ${quote(id)} is built in, and one of that name would override it`, 'addRole'));
     return [{ op: 'addRole', name: id, permissions: privileges }];
   },
   updateRole: (records, { id, privileges }) => [
-    { op: 'updateRole', name: roleOf(records, id), permissions: privileges },
+    { op: 'updateRole', name: toRoleName(records, id), permissions: privileges },
   ],
-  removeRole: (records, { id }) => [{ op: 'deleteRole', name: roleOf(records, id) }],
+  removeRole: (records, { id }) => [{ op: 'deleteRole', name: toRoleName(records, id) }],
 
   addPolicy({ view, frozenByUser }, policy) {
     if (isDerivedPolicy(policy.id)) refuse(`the name ${quote(policy.id)} is kept for the rules of OpenIDCS itself`);
@@ -70,7 +78,7 @@ export const VERBS: Verbs<Records, Change> = {
       refuse("a host ACL's group lasts only while someone has just those hosts; name users or '@role:NAME'");
     }
     const frozen = [...frozenByUser.keys()].flatMap((user) => [...frozenByUser.get(user)]);
-    const token = frozen.find((each) => escapes(view, each, policy));
+    const token = frozen.find((each) => evadesDeny(view, each, policy));
     if (token === undefined) return undefined;
     return refuse(`the frozen token ${quote(token)} would get round it; name it among the subjects, or delete it`);
   },
@@ -79,16 +87,16 @@ export const VERBS: Verbs<Records, Change> = {
       const name = [id, id.replace(/^policy:/, '')].find((each) => policies.has(each));
       return name === undefined || view.policies.table.has(id) ? undefined : [{ op: 'removePolicy', name }];
     }
-    if (id.startsWith('share:')) refuse(own(`that is ${view.wording.policy(id)}`, 'share', 'unshare'));
-    if (id.startsWith('host-acl:')) refuse(own(`that is ${view.wording.policy(id)}`, 'updateUser'));
+    if (id.startsWith('share:')) refuse(withAdvice(`that is ${view.wording.policy(id)}`, 'share', 'unshare'));
+    if (id.startsWith('host-acl:')) refuse(withAdvice(`that is ${view.wording.policy(id)}`, 'updateUser'));
     return id.startsWith('policy:') ? [{ op: 'removePolicy', name: id.slice('policy:'.length) }] : undefined;
   },
 
   removeTree(records, { path }) {
-    const vm = vmAt(records, records.view.rules.paths.stored(path));
-    return vm ? [{ op: 'removeVm', name: vm.name }] : refuse(own('that is no VM', 'removeVm', 'removeHost'));
+    const vm = findVm(records, records.view.rules.paths.stored(path));
+    return vm ? [{ op: 'removeVm', name: vm.name }] : refuse(withAdvice('that is no VM', 'removeVm', 'removeHost'));
   },
-  move: refusing(own("in OpenIDCS a VM keeps its name, and moves by its 'host'", 'updateVm')),
+  move: refusing(withAdvice("in OpenIDCS a VM keeps its name, and moves by its 'host'", 'updateVm')),
 
   addGroup: refusing(NO_GROUPS),
   removeGroup: refusing(NO_GROUPS),
@@ -108,7 +116,7 @@ function revokeToken({ tokens }: Records, id: string): Change[] | undefined {
 }
 
 function refuseIfIssued({ tokens }: Records, id: string): void {
-  if (tokens.has(id)) refuse(own(`OpenIDCS cannot change the token ${quote(id)}`, 'revokeToken', 'issueToken'));
+  if (tokens.has(id)) refuse(withAdvice(`OpenIDCS cannot change the token ${quote(id)}`, 'revokeToken', 'issueToken'));
 }
 
 function setRoles(records: Records, user: string, join: readonly string[], leave: readonly string[]): Change[] {
@@ -125,22 +133,22 @@ function setRoles(records: Records, user: string, join: readonly string[], leave
 function requireAssignment({ path, subject }: Entry): void {
   if (path === '/' && !subject.startsWith('@') && subject !== '*') return;
   const problem = "OpenIDCS gives a role to a user as a whole, on '/'; only shares and host ACLs narrow it";
-  refuse(own(problem, 'share', 'unshare', 'updateUser'));
+  refuse(withAdvice(problem, 'share', 'unshare', 'updateUser'));
 }
 
-function roleOfGroup(group: string): string {
-  if (isAclGroup(group)) refuse(own("a host ACL is a user's 'hosts'", 'updateUser'));
+function requireRoleGroup(group: string): string {
+  if (isAclGroup(group)) refuse(withAdvice("a host ACL is a user's 'hosts'", 'updateUser'));
   return /^role:(.*)$/s.exec(group)?.[1] ?? refuse(`${quote(group)} is no role's group. ${NO_GROUPS}`);
 }
 
 /** Takes the engine's id, or the role's name. */
-function roleOf({ roles }: Records, id: string): string {
+function toRoleName({ roles }: Records, id: string): string {
   const name = id.replace(/^custom:/, '');
   return customRole(roles, name) ? name : id;
 }
 
 /** `problem`, with the changes of OpenIDCS that come nearest. */
-function own(problem: string, ...ops: Change['op'][]): string {
+function withAdvice(problem: string, ...ops: Change['op'][]): string {
   return `${problem}; see ${ops.map(quote).join(', ')} in \`permtree apply\``;
 }
 

@@ -3,8 +3,8 @@
 import { quote } from '../../base/quote.js';
 import type { Entry } from '../../core/index.js';
 import type { Records } from './records.js';
-import { resourceOf, vmAt } from './resources.js';
-import { splitId } from './translate/realm.js';
+import { findResource, findVm } from './resources.js';
+import { splitId } from './translate/namespace.js';
 import { type Share, shareOf } from './world.js';
 
 const RULES = new Map([
@@ -25,14 +25,14 @@ export function describeEntry(records: Records, entry: Entry): string | undefine
   if (records.view.tokens.has(subject)) return undefined;
   const { token, rest } = splitId(entry.role);
   const role = `the role ${quote(rest.replace(/^custom:/, ''))}${asFrozen(token)}`;
-  const vm = vmAt(records, path);
+  const vm = findVm(records, path);
   if (vm?.owner !== undefined) {
     const isOwner = subject.split('!')[0] === vm.owner;
     return `${role} ${isOwner ? 'as the owner of' : 'through the share of'} vm:${vm.name}`;
   }
   if (vm) return `${role} on vm:${vm.name}, which has no owner`;
   if (path === '/') return role;
-  const host = resourceOf(records, path);
+  const host = findResource(records, path);
   if (host === undefined) return `${role} for new VMs on host:${path.split('/')[2]}`;
   return propagate ? `${role} on ${host}` : `${role} on ${host} (it counts only ${LIMITS.get(rest)})`;
 }
@@ -61,6 +61,7 @@ export function describePolicy({ vms }: Records, id: string): string {
   }
 }
 
+/** A share's name, or else its permissions. */
 export function describeShare(share: Share): string {
   return typeof share === 'string' ? share : share.join(', ') || 'nothing';
 }

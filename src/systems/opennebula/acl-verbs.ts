@@ -7,19 +7,19 @@ import { RIGHTS, type Right, RULE_TYPES, type RuleType } from './catalog.js';
 import type { OpenNebulaChange } from './changes/change.js';
 import { toolFor } from './commands.js';
 import { creationEntry, isBuiltIn, modeEntries, modeSubjects } from './entries.js';
-import { idOf, objectAt } from './lookup.js';
-import { fixedOwnership, lettersOf, levelsAt, levelsOf, withDigit } from './mode.js';
+import { requireObject, resolveId } from './lookup.js';
+import { digitLevels, fixedOwnership, formatDigit, levelsAt, withDigit } from './mode.js';
 import { opennebula } from './model.js';
 import { shownPath, shownSubject } from './names.js';
-import { RESERVATION, selectionAt, selectorOf } from './paths.js';
+import { parseSelection, parseSubject, RESERVATION } from './paths.js';
 import type { Records } from './records.js';
 import { ALL, formatRule, formatSelector, type Rule, type Selector } from './rule.js';
-import { rulesBehind, rulesGiving } from './sources.js';
+import { rulesGiving, rulesProducing } from './sources.js';
 import { describeRule } from './wording.js';
 
-/** A rule of this zone, for whatever of the entry no such rule gives yet. */
+/** Adds a rule of this zone for the rights in `entry` that no such rule gives yet. */
 export function grant(zone: Records, entry: Entry): OpenNebulaChange[] {
-  const rule = ruleFor(zone, entry);
+  const rule = toRule(zone, entry);
   const { subject, types, objects, rights } = rule;
   const isLeaf = objects.sign === '#' || (rights.includes('CREATE') && entry.path === `/${types[0]}`);
   if (entry.propagate === false && !isLeaf) {
@@ -33,24 +33,26 @@ export function grant(zone: Records, entry: Entry): OpenNebulaChange[] {
   const lacking = rights.filter((right) =>
     types.some((type) => rulesGiving(zone, subject, type, objects, right).length === 0),
   );
-  if (lacking.length === 0 || isOfMode(zone, entry)) return [];
+  if (lacking.length === 0 || comesFromMode(zone, entry)) return [];
   return [{ op: 'addRule', rule: formatRule({ ...rule, rights: lacking }) }];
 }
 
-/** A rule that gives more is replaced by rules for the rest. The entry of a mode's digit goes with that digit. */
+/**
+ * Removes the rules behind `entry`, and adds rules for whatever else they gave. An entry from a mode clears its digit.
+ */
 export function revoke(zone: Records, entry: Entry): OpenNebulaChange[] {
-  if (isOfMode(zone, entry)) {
-    const object = objectAt(zone, entry.path);
+  if (comesFromMode(zone, entry)) {
+    const object = requireObject(zone, entry.path);
     if (fixedOwnership(object.type, object.id)) refuseIfInMode(zone, entry, RIGHTS);
     const mode = withDigit(object.mode, modeSubjects(object).indexOf(entry.subject), []);
     return [{ op: 'chmod', object: entry.path, mode }];
   }
   if (isBuiltIn(entry)) throw conflict('administrators may create anything, whatever the rules say');
-  const taken = ruleFor(zone, entry);
+  const taken = toRule(zone, entry);
   const { subject, types, objects, rights } = taken;
   const giving = (type: RuleType, right: Right): ReturnType<typeof rulesGiving> =>
     right === 'CREATE' && objects.sign === '*'
-      ? rulesBehind(zone, creationEntry(type, entry.subject))
+      ? rulesProducing(zone, creationEntry(type, entry.subject))
       : rulesGiving(zone, subject, type, objects, right);
   const rules = [...new Set(types.flatMap((type) => rights.flatMap((right) => giving(type, right))))];
   const wider = rules.find((rule) => formatSelector(rule.subject) !== formatSelector(subject));
@@ -60,20 +62,20 @@ export function revoke(zone: Records, entry: Entry): OpenNebulaChange[] {
     entry,
     rights.filter((right) => !rules.some((rule) => rule.rights.includes(right))),
   );
-  const rest = new Set(rules.flatMap((rule) => without(rule, taken)).map(formatRule));
+  const rest = new Set(rules.flatMap((rule) => subtractRule(rule, taken)).map(formatRule));
   return [
     ...rules.map(({ id }): OpenNebulaChange => ({ op: 'removeRule', rule: id })),
     ...[...rest]
-      .filter((rule) => zone.ruleBook.idOf(rule) === undefined)
+      .filter((rule) => zone.ruleIndex.idOf(rule) === undefined)
       .map((rule): OpenNebulaChange => ({ op: 'addRule', rule })),
   ];
 }
 
-function ruleFor(zone: Records, { path, subject, role }: Entry): Rule {
+function toRule(zone: Records, { path, subject, role }: Entry): Rule {
   const local: Selector = { sign: '#', id: zone.settings.zone };
-  const rule = { subject: subjectFor(zone, subject), rights: rightsOf(role), zone: local };
+  const rule = { subject: resolveSubject(zone, subject), rights: parseRole(role), zone: local };
   if (path === '/' || path === '/acl') return { ...rule, types: RULE_TYPES, objects: ALL };
-  const selection = selectionAt(path);
+  const selection = parseSelection(path);
   if (!selection || path.includes(RESERVATION)) {
     throw conflict(
       `no rule selects just ${quote(path)}; name an object, /TYPE, /acl/TYPE/group/GROUP or /acl/TYPE/cluster/CLUSTER`,
@@ -81,29 +83,29 @@ function ruleFor(zone: Records, { path, subject, role }: Entry): Rule {
   }
   const { type, objects } = selection;
   if (type === 'HOOK') throw conflict('no rule can name hooks, which are for the group oneadmin alone');
-  if (objects.sign === '#') objectAt(zone, path);
+  if (objects.sign === '#') requireObject(zone, path);
   return { ...rule, types: [type], objects };
 }
 
-/** A group that only rules name can still lose them. */
-function subjectFor(zone: Records, subject: string): Selector {
-  const written = selectorOf(subject);
-  if (written && (written.sign === '*' || (written.sign === '@' && zone.ruleBook.givenTo(written).length > 0)))
+/** It also takes a group that does not exist, if rules name it, so that those can be revoked. */
+function resolveSubject(zone: Records, subject: string): Selector {
+  const written = parseSubject(subject);
+  if (written && (written.sign === '*' || (written.sign === '@' && zone.ruleIndex.givenTo(written).length > 0)))
     return written;
   return subject.startsWith('@')
-    ? { sign: '@', id: idOf(zone, 'GROUP', subject.slice(1)) }
-    : { sign: '#', id: idOf(zone, 'USER', subject) };
+    ? { sign: '@', id: resolveId(zone, 'GROUP', subject.slice(1)) }
+    : { sign: '#', id: resolveId(zone, 'USER', subject) };
 }
 
-function rightsOf(role: string): Right[] {
-  const digit = [1, 2, 3, 4, 5, 6, 7].find((each) => lettersOf(each) === role);
-  const rights = digit ? levelsOf(digit) : RIGHTS.filter((right) => right === role);
+function parseRole(role: string): Right[] {
+  const digit = [1, 2, 3, 4, 5, 6, 7].find((each) => formatDigit(each) === role);
+  const rights = digit ? digitLevels(digit) : RIGHTS.filter((right) => right === role);
   if (rights.length > 0) return rights;
   const roles = Object.keys(opennebula.roles);
   throw unknownName('unknown-role', 'role', role, roles, roles);
 }
 
-function without(rule: Rule, { types, rights }: Rule): Rule[] {
+function subtractRule(rule: Rule, { types, rights }: Rule): Rule[] {
   const others = { ...rule, types: rule.types.filter((type) => !types.includes(type)) };
   const narrowed = {
     ...rule,
@@ -113,7 +115,7 @@ function without(rule: Rule, { types, rights }: Rule): Rule[] {
   return [others, narrowed].filter((each) => each.types.length > 0 && each.rights.length > 0);
 }
 
-function isOfMode(zone: Records, { path, subject, role }: Entry): boolean {
+function comesFromMode(zone: Records, { path, subject, role }: Entry): boolean {
   const object = zone.objects.get(path);
   return (
     object !== undefined && modeEntries(object, zone).some((each) => each.subject === subject && each.role === role)

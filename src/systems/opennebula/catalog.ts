@@ -59,7 +59,7 @@ export const TYPE_OF_ELEMENT: ReadonlyMap<string, ObjectType> = new Map(
 );
 
 /** The type that a person means, in any case or by the name of its element. Throws at an unknown one. */
-export function typeOf(typed: string): ObjectType {
+export function parseType(typed: string): ObjectType {
   const type = TYPE_OF_ELEMENT.get(typed.toUpperCase()) ?? (typed.toUpperCase() as ObjectType);
   requireType(type);
   return type;

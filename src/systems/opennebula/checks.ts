@@ -6,7 +6,7 @@ import { invalidWorld } from '../../system-api/records.js';
 import type { Table } from '../../system-api/tables.js';
 import { CLUSTERED, LEVELS, LOCKABLE, requireType } from './catalog.js';
 import { fixedOwnership, newMode, type Ownership, octal } from './mode.js';
-import { identifier, labelOf, type NewResource, type Resource, type Settings, type User } from './world.js';
+import { describeObject, identifier, type NewResource, type Resource, type Settings, type User } from './world.js';
 
 const identifiers = listOf(identifier, 'a list of ids');
 
@@ -63,13 +63,15 @@ export function checkedResource(given: NewResource, settings: Settings, users: T
   const { type, id, name, lock = null, lockOwner = null, reservation = false } = given;
   requireType(type);
   const clusters = [...new Set(given.clusters)];
-  if (clusters.length > 0 && !CLUSTERED.includes(type)) throw invalidWorld(`${labelOf(given)} cannot be in a cluster`);
-  if (clusters.length > 1 && type === 'HOST') throw invalidWorld(`${labelOf(given)} can be in one cluster only`);
-  if (lock !== null && !LOCKABLE.includes(type)) throw invalidWorld(`${labelOf(given)} cannot be locked`);
+  if (clusters.length > 0 && !CLUSTERED.includes(type))
+    throw invalidWorld(`${describeObject(given)} cannot be in a cluster`);
+  if (clusters.length > 1 && type === 'HOST') throw invalidWorld(`${describeObject(given)} can be in one cluster only`);
+  if (lock !== null && !LOCKABLE.includes(type)) throw invalidWorld(`${describeObject(given)} cannot be locked`);
   if (reservation && type !== 'NET')
-    throw invalidWorld(`${labelOf(given)} is not a NET, so it cannot be a reservation`);
-  if (name && type === 'USER') throw invalidWorld(`the name of ${labelOf(given)} belongs in the user's own record`);
-  const ownership = ownershipOf(given, settings, users);
+    throw invalidWorld(`${describeObject(given)} is not a NET, so it cannot be a reservation`);
+  if (name && type === 'USER')
+    throw invalidWorld(`the name of ${describeObject(given)} belongs in the user's own record`);
+  const ownership = resolveOwnership(given, settings, users);
   return {
     type,
     id,
@@ -82,19 +84,19 @@ export function checkedResource(given: NewResource, settings: Settings, users: T
   };
 }
 
-function ownershipOf(given: NewResource, settings: Settings, users: Table<number, User>): Ownership {
+function resolveOwnership(given: NewResource, settings: Settings, users: Table<number, User>): Ownership {
   const user = given.type === 'USER' ? users.get(given.id) : undefined;
   const fixed = { ...fixedOwnership(given.type, given.id), ...(user && { group: user.groups[0] }) };
   for (const field of ['owner', 'group', 'mode'] as const) {
     if (fixed[field] !== undefined && given[field] !== undefined && fixed[field] !== given[field]) {
       throw invalidWorld(
-        `the ${field} of ${labelOf(given)} is fixed at ${quote(fixed[field])}, not ${quote(given[field])}`,
+        `the ${field} of ${describeObject(given)} is fixed at ${quote(fixed[field])}, not ${quote(given[field])}`,
       );
     }
   }
   const { owner = given.owner, group = given.group, mode = given.mode } = fixed;
   if (owner === undefined || group === undefined)
-    throw invalidWorld(`${labelOf(given)} needs an 'owner' and a 'group'`);
+    throw invalidWorld(`${describeObject(given)} needs an 'owner' and a 'group'`);
   const umask = users.get(owner)?.umask ?? settings.umask;
   return { owner, group, mode: mode ?? newMode(given.type, owner, group, umask, settings.enableOther) };
 }

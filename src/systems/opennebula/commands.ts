@@ -20,35 +20,39 @@ export function toolFor(type: ObjectType): string | undefined {
 
 /** `rule` has ids and no names, so nothing in it is special inside the double quotes that OpenNebula's manual uses. */
 export function createRule(rule: string): Remedy {
-  return step({ op: 'addRule', rule }, `oneacl create "${rule}"`);
+  return remedy({ op: 'addRule', rule }, `oneacl create "${rule}"`);
 }
 
+/** `oneacl delete`. */
 export function deleteRule(id: number): Remedy {
-  return step({ op: 'removeRule', rule: id }, shellLine(['oneacl', 'delete', `${id}`]));
+  return remedy({ op: 'removeRule', rule: id }, shellLine(['oneacl', 'delete', `${id}`]));
 }
 
+/** `oneuser enable`. */
 export function enable(user: number): Remedy {
-  return step({ op: 'updateUser', user, enabled: true }, shellLine(['oneuser', 'enable', `${user}`]));
+  return remedy({ op: 'updateUser', user, enabled: true }, shellLine(['oneuser', 'enable', `${user}`]));
 }
 
+/** Undefined for a type that has no command. */
 export function unlock(object: ObjectRef): Remedy | undefined {
   const tool = toolFor(object.type);
   if (!tool) return undefined;
-  return step({ op: 'unlock', object: pathOf(object) }, shellLine([tool, 'unlock', `${object.id}`]));
+  return remedy({ op: 'unlock', object: pathOf(object) }, shellLine([tool, 'unlock', `${object.id}`]));
 }
 
-/** There is none for a virtual router, where it would also change the router's VMs. */
+/** Undefined for a type that has no command, and for a virtual router, where the command also changes its VMs. */
 export function chmod(object: ObjectRef, mode: string): Remedy | undefined {
   const tool = toolFor(object.type);
   if (!tool || object.type === 'VROUTER') return undefined;
-  return step({ op: 'chmod', object: pathOf(object), mode }, shellLine([tool, 'chmod', `${object.id}`, mode]));
+  return remedy({ op: 'chmod', object: pathOf(object), mode }, shellLine([tool, 'chmod', `${object.id}`, mode]));
 }
 
+/** `oneuser addgroup`, for a user who is now in `groups`. */
 export function addToGroup(user: number, groups: readonly number[], group: number): Remedy {
   const command = shellLine(['oneuser', 'addgroup', `${user}`, `${group}`]);
-  return step({ op: 'updateUser', user, groups: [...groups, group] }, command);
+  return remedy({ op: 'updateUser', user, groups: [...groups, group] }, command);
 }
 
-function step(change: OpenNebulaChange, command: string): Remedy {
+function remedy(change: OpenNebulaChange, command: string): Remedy {
   return { changes: [change], commands: [command] };
 }

@@ -3,15 +3,15 @@
 import { type Engine, type EngineView, invalidPath, segmentsOf, viewOf } from '../../core/index.js';
 import type { Names } from '../../system-api/names.js';
 import { onlyMatch } from '../../system-api/records.js';
-import { TYPE_OF_ELEMENT, typeOf } from './catalog.js';
+import { parseType, TYPE_OF_ELEMENT } from './catalog.js';
 
 /** A user goes by id or by name, which is their `firstName`, and an id comes first. An object goes by id. */
 export function createConfigNames(engine: Engine): Partial<Names> {
-  return { subjectOf: (typed) => subjectOf(viewOf(engine), typed), pathOf, resourceAt };
+  return { subjectOf: (typed) => resolveSubject(viewOf(engine), typed), pathOf, resourceAt };
 }
 
-/** There is no index, which would outlive a change to the engine. */
-function subjectOf({ callers, users }: EngineView, typed: string): string {
+/** It scans the users, since an index would go stale when the engine changes. */
+function resolveSubject({ callers, users }: EngineView, typed: string): string {
   if (callers.has(typed)) return typed;
   const bare = typed.replace(/^#(?=\d+$)/, '');
   const fitting = [...users.records()].filter(({ id, firstName }) => id === bare || firstName === typed);
@@ -29,7 +29,7 @@ function pathOf(typed: string): string {
   const [name = '', ...below] = segmentsOf(typed);
   if (name === '' || name === 'acl') return typed;
   // `/VMS/7` would inherit from `/`, and miss the lock on `/VM/7`.
-  const type = typeOf(name);
+  const type = parseType(name);
   if (below.length === 0) return `/${type}`;
   // A path below an object would inherit its rights, but not its lock.
   const [, id] = /^#?(\d+)$/.exec(below.join('/')) ?? [];

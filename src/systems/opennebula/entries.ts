@@ -1,7 +1,7 @@
 import { type Entry, EVERYONE, type Link, type Policy } from '../../core/index.js';
 import { OBJECT_TYPES, type ObjectType, ONEADMIN, stoppedBy } from './catalog.js';
-import { lettersOf } from './mode.js';
-import { pathOf, RESERVATION, selectedPath, subjectOf } from './paths.js';
+import { formatDigit } from './mode.js';
+import { pathOf, RESERVATION, selectedPath, toSubject } from './paths.js';
 import type { Records } from './records.js';
 import { holdsIn, type Rule, type Selector } from './rule.js';
 import type { Resource } from './world.js';
@@ -12,14 +12,14 @@ export function administratorEntries(subject: string): Entry[] {
   return [{ path: '/acl', subject, role: 'oneadmin' }, ...creation];
 }
 
-/** Whether it is one of those, which no rule gives or takes. */
+/** Whether `entry` is one of the administrators' own, which no rule gives or takes. */
 export function isBuiltIn({ path, subject, role }: Entry): boolean {
   if (subject !== `${ONEADMIN}` && subject !== `@${ONEADMIN}`) return false;
   return role === 'oneadmin' ? path === '/acl' : role === 'CREATE' && OBJECT_TYPES.has(path.slice(1) as ObjectType);
 }
 
-/** What brings an object within reach of rules and administrators. */
-export function linksOf(object: Resource): Link[] {
+/** The links by which rules and the administrators' entry reach an object. */
+export function objectLinks(object: Resource): Link[] {
   const { type, group, clusters, reservation } = object;
   const parents = [
     selectedPath(reservation ? RESERVATION : type, { sign: '@', id: group }),
@@ -28,17 +28,17 @@ export function linksOf(object: Resource): Link[] {
   return parents.map((parent) => ({ path: pathOf(object), parent }));
 }
 
-/** Whom each digit of the mode is for. */
+/** The subject of each digit of the mode. */
 export function modeSubjects({ owner, group }: Resource): string[] {
   return [`${owner}`, `@${group}`, EVERYONE];
 }
 
-/** Their roles are not those of rules, so no rule shares one of these entries. */
+/** The entries for an object's mode. They have roles of their own, so no rule produces the same entry. */
 export function modeEntries(object: Resource, { users }: Records): Entry[] {
   return modeSubjects(object).flatMap((subject, place) => {
     const digit = Number(object.mode[place]);
     if (digit === 0 || (place === 0 && !users.has(object.owner))) return [];
-    return { path: pathOf(object), subject, role: lettersOf(digit), propagate: false };
+    return { path: pathOf(object), subject, role: formatDigit(digit), propagate: false };
   });
 }
 
@@ -57,19 +57,19 @@ export function isLockPolicy(id: string): boolean {
 }
 
 /** The object whose lock is the policy `id`. */
-export function lockedBy(id: string, { objects }: Records): Resource | undefined {
+export function findLocked(id: string, { objects }: Records): Resource | undefined {
   const [, level, type, number] = LOCK_POLICY.exec(id) ?? [];
   const object = objects.get(`/${type}/${number}`);
   return object?.lock === level ? object : undefined;
 }
 
-/** Only users and objects that exist get entries. Another rule may produce some of the same. */
+/** The entries for a rule, as far as its user and objects exist. Another rule may produce some of the same. */
 export function ruleEntries(rule: Rule, zone: Records): Entry[] {
   if (!holdsIn(rule, zone.settings.zone)) return [];
   if (rule.subject.sign === '#' && !zone.users.has(rule.subject.id)) return [];
-  const subject = subjectOf(rule.subject);
+  const subject = toSubject(rule.subject);
   const roles = rule.rights.filter((right) => right !== 'CREATE');
-  const creators = rule.rights.includes('CREATE') ? creatorsOf(rule, zone) : [];
+  const creators = rule.rights.includes('CREATE') ? findCreators(rule, zone) : [];
   return rule.types.flatMap((type) => [
     ...selectedPaths(type, rule.objects, zone).flatMap((path) => roles.map((role) => ({ path, subject, role }))),
     ...creators.map((creator) => creationEntry(type, creator)),
@@ -88,8 +88,8 @@ function selectedPaths(type: ObjectType, selector: Selector, { objects }: Record
 }
 
 /** A new object has no id and no cluster, and is in its creator's primary group. So `@` narrows the subject. */
-function creatorsOf({ subject, objects }: Rule, { users, usersByGroup }: Records): string[] {
-  if (objects.sign === '*') return [subjectOf(subject)];
+function findCreators({ subject, objects }: Rule, { users, usersByGroup }: Records): string[] {
+  if (objects.sign === '*') return [toSubject(subject)];
   if (objects.sign !== '@') return [];
   return (subject.sign === '#' ? [subject.id] : [...usersByGroup.get(objects.id)])
     .filter((id) => users.get(id)?.groups[0] === objects.id)

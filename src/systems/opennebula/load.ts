@@ -8,7 +8,7 @@ import { pathOf } from './paths.js';
 import { Records } from './records.js';
 import { formatRule, parseRule } from './rule.js';
 import { checkVmActions } from './vm-actions.js';
-import { DEFAULT_UMASK, labelOf, type World } from './world.js';
+import { DEFAULT_UMASK, describeObject, type World } from './world.js';
 
 /** The zone that `world` describes. Throws at the first record that OpenNebula could not hold. */
 export function* loadingWorld(world: World): Work<Records> {
@@ -30,7 +30,7 @@ export function saveWorld(zone: Records): Required<World> {
     ...zone.settings,
     users: zone.users.values().sort((a, b) => a.id - b.id),
     objects: [...OBJECT_TYPES].flatMap((type) => zone.objectsOf(type)),
-    rules: zone.ruleBook.list().map((rule) => ({ id: rule.id, rule: formatRule(rule) })),
+    rules: zone.ruleIndex.list().map((rule) => ({ id: rule.id, rule: formatRule(rule) })),
     nextIds: zone.nextIds.toRecord(),
   });
 }
@@ -47,7 +47,7 @@ function* loadingObjects(zone: Records, { objects = [] }: World): Work {
   yield* throughRecords('objects', objects, (given) => {
     const object = checkedResource(given, zone.settings, zone.users);
     const path = pathOf(object);
-    if (listed.has(path)) throw listedTwice(labelOf(object));
+    if (listed.has(path)) throw listedTwice(describeObject(object));
     listed.add(path);
     zone.setObject(object);
   });

@@ -4,7 +4,7 @@ import { type ErrorCode, type PermtreeError, reworded } from '../../base/errors.
 import { unknownName } from '../../base/near-miss.js';
 import { invalidPath } from '../../core/index.js';
 import { ambiguous } from '../../system-api/records.js';
-import { type ObjectType, typeOf } from './catalog.js';
+import { type ObjectType, parseType } from './catalog.js';
 import type { Reference } from './changes/change.js';
 import { toolFor } from './commands.js';
 import type { Records } from './records.js';
@@ -14,7 +14,7 @@ import type { Resource } from './world.js';
 const CODES: Partial<Record<ObjectType, ErrorCode>> = { USER: 'unknown-user', GROUP: 'unknown-group' };
 
 /** The number in `7` or `#7`. */
-export function writtenId(typed: string): number | undefined {
+export function parseId(typed: string): number | undefined {
   return /^#?\d{1,15}$/.test(typed) ? Number(typed.replace('#', '')) : undefined;
 }
 
@@ -23,7 +23,7 @@ export function writtenId(typed: string): number | undefined {
  * a removed object could be answered for another. Users are the exception, since a sign-in name may be a number.
  */
 export function findId(zone: Records, type: ObjectType, typed: string): number | undefined {
-  const id = writtenId(typed);
+  const id = parseId(typed);
   if (id !== undefined && zone.object({ type, id })) return id;
   if (id !== undefined && type !== 'USER') return undefined;
   const named = zone.idsNamed(type, typed);
@@ -32,8 +32,10 @@ export function findId(zone: Records, type: ObjectType, typed: string): number |
   throw ambiguous(typed, choices);
 }
 
-/** A number is taken as it is, since OpenNebula keeps the ids of what it has removed. Text must name something. */
-export function idOf(zone: Records, type: ObjectType, reference: Reference): number {
+/**
+ * The id for a reference. A number need not exist, since OpenNebula keeps the ids of what it has removed. Text must.
+ */
+export function resolveId(zone: Records, type: ObjectType, reference: Reference): number {
   if (typeof reference === 'number') return reference;
   const id = findId(zone, type, reference);
   if (id === undefined) throw unknownObject(zone, type, reference, CODES[type]);
@@ -47,21 +49,21 @@ export function splitPath(typed: string): [head: string, rest: string] {
 }
 
 /** The object at a path such as `/IMAGE/base` or `vnet/#7`. */
-export function objectAt(zone: Records, typed: string): Resource {
+export function requireObject(zone: Records, typed: string): Resource {
   const [head, rest] = splitPath(typed);
   if (rest === '') throw invalidPath(typed, 'expected /TYPE/ID or /TYPE/NAME');
-  const type = typeOf(head);
+  const type = parseType(head);
   const id = findId(zone, type, rest) ?? findId(zone, type, rest.replace(/\/$/, ''));
   if (id === undefined) throw unknownObject(zone, type, rest);
   return zone.object({ type, id }) as Resource;
 }
 
 /** A rule in which a name may stand for an id, as in `#bob IMAGE/@web USE`. */
-export function ruleWithNames(zone: Records, text: string): Rule {
+export function parseRuleWithNames(zone: Records, text: string): Rule {
   const numbered = (part: string, single: () => ObjectType): string => {
     const [, sign, name = ''] = /^([#@%])(?!\d*$)(.+)$/s.exec(part) ?? [];
     if (!sign) return part;
-    return sign + idOf(zone, sign === '#' ? single() : sign === '@' ? 'GROUP' : 'CLUSTER', name);
+    return sign + resolveId(zone, sign === '#' ? single() : sign === '@' ? 'GROUP' : 'CLUSTER', name);
   };
   const parts = text
     .trim()
@@ -70,7 +72,7 @@ export function ruleWithNames(zone: Records, text: string): Rule {
       if (place !== 1) return place === 2 ? part : numbered(part, () => (place === 0 ? 'USER' : 'ZONE'));
       return part.replace(
         /^([^/]*)\/(.*)$/s,
-        (_, types, objects) => `${types}/${numbered(objects, () => typeOf(types))}`,
+        (_, types, objects) => `${types}/${numbered(objects, () => parseType(types))}`,
       );
     });
   return parseRule(parts.join(' '), zone.settings.zone);
@@ -83,7 +85,7 @@ function unknownObject(
   code: ErrorCode = 'unknown-object',
 ): PermtreeError {
   const objects = zone.objects.values(zone.objectsByType.get(type));
-  const names = writtenId(typed) === undefined ? objects.flatMap((object) => zone.nameOf(object) ?? []) : [];
+  const names = parseId(typed) === undefined ? objects.flatMap((object) => zone.nameOf(object) ?? []) : [];
   const error = unknownName(code, code === 'unknown-object' ? type : type.toLowerCase(), typed, names);
   if (objects.length > 0) return error;
   const tool = toolFor(type);

@@ -24,12 +24,12 @@ export const octal: Field = {
 const bitsOf = (mode: string): number => Number.parseInt(mode, 8);
 
 /** The rights in one digit. */
-export function levelsOf(digit: number): Level[] {
+export function digitLevels(digit: number): Level[] {
   return LEVELS.filter((level) => digit & WEIGHTS[level]);
 }
 
 /** A digit as `show` prints it: 6 is `um-`. */
-export function lettersOf(digit: number): string {
+export function formatDigit(digit: number): string {
   return LEVELS.map((level) => (digit & WEIGHTS[level] ? level.charAt(0).toLowerCase() : '-')).join('');
 }
 
@@ -41,7 +41,7 @@ export function withDigit(mode: string, place: number, levels: readonly Level[])
 
 /** The rights of the digit at `place`. */
 export function levelsAt(mode: string, place: number): Level[] {
-  return levelsOf(Number(mode[place]));
+  return digitLevels(Number(mode[place]));
 }
 
 /** ADMIN takes the place of MANAGE when an ADMIN bit changes, in either direction. */

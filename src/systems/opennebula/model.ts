@@ -1,6 +1,6 @@
 import { defineModelWith, type Model, OPEN_RULES, type Rules } from '../../core/index.js';
 import { LEVELS, type Level, RIGHTS, type Right } from './catalog.js';
-import { lettersOf, levelsOf } from './mode.js';
+import { digitLevels, formatDigit } from './mode.js';
 
 /** A right; a right as a lock-exempt request asks for it; or `ONEADMIN`, which administrators hold on every object. */
 export type OpenNebulaPrivilege = Right | `${Level}.exempt` | 'ONEADMIN';
@@ -20,7 +20,7 @@ export const opennebula: Model<OpenNebulaPrivilege> = defineModelWith<OpenNebula
   privileges: [...RIGHTS, ...LEVELS.map(exempt), 'ONEADMIN'],
   roles: {
     ...Object.fromEntries(LEVELS.map((level) => [level, withTwins([level])])),
-    ...Object.fromEntries([1, 2, 3, 4, 5, 6, 7].map((digit) => [lettersOf(digit), withTwins(levelsOf(digit))])),
+    ...Object.fromEntries([1, 2, 3, 4, 5, 6, 7].map((digit) => [formatDigit(digit), withTwins(digitLevels(digit))])),
     CREATE: ['CREATE'],
     oneadmin: [...withTwins(LEVELS), 'ONEADMIN'],
   },

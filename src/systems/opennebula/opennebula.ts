@@ -1,10 +1,10 @@
 import { PermtreeError } from '../../base/errors.js';
 import { conflict, type Engine } from '../../core/index.js';
-import { changeWorld, type Installation } from '../../system-api/installation.js';
+import type { Installation } from '../../system-api/installation.js';
 import { alreadyExists, givenFields } from '../../system-api/records.js';
 import { type Level, LOCKABLE, type Right } from './catalog.js';
 import type { OpenNebulaChange } from './changes/change.js';
-import { existingRule, existingUser, requireMember } from './changes/edits.js';
+import { requireMember, requireRule, requireUser } from './changes/edits.js';
 import { lockLevel } from './changes/operations.js';
 import { checkedResource, checkedUser } from './checks.js';
 import { open } from './installation.js';
@@ -26,8 +26,8 @@ import { formatRule, parseRule } from './rule.js';
 import { formatRuleTable } from './rule-table.js';
 import { rightForAction, type VmAction } from './vm-actions.js';
 import {
+  describeObject,
   identifier,
-  labelOf,
   type NewResource,
   type ObjectRef,
   type Resource,
@@ -75,7 +75,7 @@ export class OpenNebula {
     const { type, id } = target;
     if (typeof id !== 'number') throw forbidden(user, `Not authorized to perform ${right} ${type}.`);
     if (this.#administers(user, { type, id })) throw forbidden(user, `${type} is locked. [${id}]`);
-    throw forbidden(user, `Not authorized to perform ${right} ${labelOf({ type, id })}.`);
+    throw forbidden(user, `Not authorized to perform ${right} ${describeObject({ type, id })}.`);
   }
 
   /** The engine's path for an object, or without an id for a type to CREATE. */
@@ -87,10 +87,10 @@ export class OpenNebula {
   chmod(user: number, target: ObjectRef, mode: string): void {
     requireArgument('the mode', octal, mode);
     const object = this.#existing(target);
-    if (fixedOwnership(object.type, object.id)) throw conflict(`the mode of ${labelOf(object)} is fixed`);
+    if (fixedOwnership(object.type, object.id)) throw conflict(`the mode of ${describeObject(object)} is fixed`);
     this.assert(user, rightToChmod(object.mode, mode), object);
     if (!this.#zone.settings.enableOther && mode[2] !== object.mode[2] && !this.#administers(user, object)) {
-      throw forbidden(user, `Only administrators may change the 'other' permissions of ${labelOf(object)}.`);
+      throw forbidden(user, `Only administrators may change the 'other' permissions of ${describeObject(object)}.`);
     }
     this.#change({ op: 'chmod', object: objectPath(object), mode });
   }
@@ -104,7 +104,8 @@ export class OpenNebula {
   /** Lifts a lock, as `user`, who must hold it or be an administrator. */
   unlock(user: number, target: ObjectRef): void {
     const object = this.#lockableBy(user, target);
-    if (object.lock === null && !this.#administers(user, object)) throw conflict(`${labelOf(object)} is not locked`);
+    if (object.lock === null && !this.#administers(user, object))
+      throw conflict(`${describeObject(object)} is not locked`);
     this.#change({ op: 'unlock', object: objectPath(object) });
   }
 
@@ -112,22 +113,22 @@ export class OpenNebula {
   addRule(text: string): number {
     const rule = formatRule(parseRule(text, this.#zone.settings.zone));
     this.#change({ op: 'addRule', rule });
-    return this.#zone.ruleBook.idOf(rule) as number;
+    return this.#zone.ruleIndex.idOf(rule) as number;
   }
 
   /** Removes a rule. What another rule or a mode also allows stays allowed. */
   removeRule(id: number): void {
-    this.#change({ op: 'removeRule', rule: existingRule(this.#zone, id).id });
+    this.#change({ op: 'removeRule', rule: requireRule(this.#zone, id).id });
   }
 
   /** The rules in their stored form, by id. */
   rules(): { id: number; rule: string }[] {
-    return this.#zone.ruleBook.list().map((rule) => ({ id: rule.id, rule: formatRule(rule) }));
+    return this.#zone.ruleIndex.list().map((rule) => ({ id: rule.id, rule: formatRule(rule) }));
   }
 
   /** What `oneacl list` prints. */
   ruleTable(): string {
-    return formatRuleTable(this.#zone.ruleBook.list());
+    return formatRuleTable(this.#zone.ruleIndex.list());
   }
 
   /** Adds a user. */
@@ -137,7 +138,7 @@ export class OpenNebula {
 
   /** Sets the fields that `update` names. An admin who leaves a group loses the rules of its admin. */
   updateUser(update: Pick<User, 'id'> & Partial<User>): void {
-    const { id, ...fields } = checkedUser({ ...existingUser(this.#zone, update?.id), ...givenFields(update) });
+    const { id, ...fields } = checkedUser({ ...requireUser(this.#zone, update?.id), ...givenFields(update) });
     this.#change({ op: 'updateUser', user: id, ...fields });
   }
 
@@ -155,14 +156,14 @@ export class OpenNebula {
 
   /** Removes the rules that `addGroupAdmin` gives. */
   removeGroupAdmin(user: number, group: number): void {
-    existingUser(this.#zone, user);
+    requireUser(this.#zone, user);
     this.#existing({ type: 'GROUP', id: group });
     this.#change({ op: 'removeGroupAdmin', user, group });
   }
 
   /** Adds an object, and returns it. Without a `mode`, it gets the one that its owner's umask leaves. */
   addObject(object: NewResource): Resource {
-    if (this.object(object)) throw alreadyExists(labelOf(object));
+    if (this.object(object)) throw alreadyExists(describeObject(object));
     const added = this.#checked(object);
     this.#change({ op: 'addObject', ...added });
     return added;
@@ -195,17 +196,17 @@ export class OpenNebula {
 
   #lockableBy(user: number, target: ObjectRef): Resource {
     const object = this.#existing(target);
-    if (!LOCKABLE.includes(object.type)) throw conflict(`${labelOf(object)} cannot be locked`);
+    if (!LOCKABLE.includes(object.type)) throw conflict(`${describeObject(object)} cannot be locked`);
     this.assert(user, 'MANAGE', object, LOCK_EXEMPT);
     if (object.lock !== null && object.lockOwner !== user && !this.#administers(user, object)) {
-      throw forbidden(user, `The lock on ${labelOf(object)} is another user's.`);
+      throw forbidden(user, `The lock on ${describeObject(object)} is another user's.`);
     }
     return object;
   }
 
   #existing(target: ObjectRef): Resource {
     const object = this.#zone.objects.get(objectPath(target));
-    if (!object) throw new PermtreeError('unknown-object', `unknown object ${labelOf(target)}`);
+    if (!object) throw new PermtreeError('unknown-object', `unknown object ${describeObject(target)}`);
     return object;
   }
 
@@ -215,7 +216,7 @@ export class OpenNebula {
 
   /** A change also takes names and fills in defaults, which the methods do not. So they check their arguments first. */
   #change(change: OpenNebulaChange): void {
-    changeWorld(this.#installation, [change]);
+    this.#installation.apply([change]);
   }
 }
 

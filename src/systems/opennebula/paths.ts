@@ -34,8 +34,8 @@ export function selectedPath(kind: ObjectType | typeof RESERVATION, { sign, id }
   return sign === '*' ? `/acl/${kind}` : `/acl/${kind}/${sign === '@' ? 'group' : 'cluster'}/${id}`;
 }
 
-/** The reverse. The path of a type selects all of it. */
-export function selectionAt(path: string): Selection | undefined {
+/** The inverse of `selectedPath`. The path of a type selects all of its objects. */
+export function parseSelection(path: string): Selection | undefined {
   const [, kind, own, by, holder] = /^(?:\/acl)?\/([A-Z]+)(?:\/(\d+)|\/(group|cluster)\/(\d+))?$/.exec(path) ?? [];
   const type = (kind === RESERVATION && by === 'group' ? 'NET' : kind) as ObjectType;
   if (!OBJECT_TYPES.has(type)) return undefined;
@@ -49,19 +49,19 @@ export function selectionAt(path: string): Selection | undefined {
 
 /** The object, group or cluster whose id ends `path`, if any does. */
 export function objectNamedAt(path: string): ObjectRef | undefined {
-  const selection = selectionAt(path);
+  const selection = parseSelection(path);
   if (!selection || selection.objects.sign === '*') return undefined;
   const { sign, id } = selection.objects;
   return { type: sign === '#' ? selection.type : sign === '@' ? 'GROUP' : 'CLUSTER', id };
 }
 
 /** The engine's name for a rule's subject. */
-export function subjectOf(subject: Selector): string {
+export function toSubject(subject: Selector): string {
   return subject.sign === '#' ? `${subject.id}` : formatSelector(subject);
 }
 
-/** The reverse. A token has none. */
-export function selectorOf(subject: string): Selector | undefined {
+/** The inverse of `toSubject`. Undefined for a token. */
+export function parseSubject(subject: string): Selector | undefined {
   if (subject === EVERYONE) return ALL;
   const [, at, id] = /^(@?)(0|[1-9]\d*)$/.exec(subject) ?? [];
   return id === undefined ? undefined : { sign: at ? '@' : '#', id: Number(id) };

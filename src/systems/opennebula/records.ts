@@ -2,7 +2,7 @@ import { Tables } from '../../system-api/tables.js';
 import { type ObjectType, ONEADMIN, USERS } from './catalog.js';
 import { NextIds } from './next-ids.js';
 import { pathOf } from './paths.js';
-import { type NumberedRule, namedBy, RuleBook } from './rule-book.js';
+import { type NumberedRule, namedBy, RuleIndex } from './rule-index.js';
 import type { ObjectRef, Resource, Settings, User } from './world.js';
 
 /** Every installation has these groups, and no group can be renamed. */
@@ -27,7 +27,7 @@ export class Records extends Tables {
   );
 
   readonly rules = this.table<number, NumberedRule>();
-  readonly ruleBook = new RuleBook(this.rules);
+  readonly ruleIndex = new RuleIndex(this.rules);
 
   constructor(settings: Settings) {
     super();

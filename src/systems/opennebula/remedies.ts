@@ -3,7 +3,7 @@ import { type Level, ONEADMIN, RIGHTS, type Right, stoppedBy } from './catalog.j
 import { addToGroup, chmod, createRule, enable, unlock } from './commands.js';
 import { fixedOwnership, levelsAt, OWNER, rightToChmod, withDigit } from './mode.js';
 import { shownPath, shownSubject } from './names.js';
-import { selectionAt, selectorOf } from './paths.js';
+import { parseSelection, parseSubject } from './paths.js';
 import type { Records } from './records.js';
 import { formatSelector, isSelectable } from './rule.js';
 import { rulesGiving } from './sources.js';
@@ -11,7 +11,7 @@ import type { Resource, User } from './world.js';
 
 /** The first remedy only enables the user and lifts the lock. Each of the others does that, and then grants. */
 export function* findRemedies(zone: Records, subject: string, path: string, privilege: string): Iterable<Remedy> {
-  const who = selectorOf(subject);
+  const who = parseSubject(subject);
   const user = who?.sign === '#' ? zone.users.get(who.id) : undefined;
   if (!user) return;
   const clearing = user.enabled === false ? [enable(user.id)] : [];
@@ -27,7 +27,7 @@ export function* findRemedies(zone: Records, subject: string, path: string, priv
 
   const right = RIGHTS.find((each) => each === privilege || `${each}.exempt` === privilege);
   const grants = right ? [object && byMode(user, object, right), byRule(zone, user, path, right)] : [];
-  if (!right || selectionAt(path)?.type === 'HOOK') grants.push(asAdministrator(zone, user));
+  if (!right || parseSelection(path)?.type === 'HOOK') grants.push(asAdministrator(zone, user));
   for (const grant of grants) if (grant) yield joinRemedies([...clearing, grant]);
 }
 
@@ -40,7 +40,7 @@ function byMode(user: User, object: Resource, right: Right): Remedy | undefined 
 }
 
 function byRule(zone: Records, { id }: User, path: string, right: Right): Remedy | undefined {
-  const selection = selectionAt(path);
+  const selection = parseSelection(path);
   if (!selection || (right === 'CREATE') !== (path === `/${selection.type}`)) return undefined;
   const { type, objects } = selection;
   if (type === 'HOOK' || !isSelectable(type, objects)) return undefined;

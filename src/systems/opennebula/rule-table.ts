@@ -2,9 +2,9 @@
 
 import { COLUMNS, RIGHTS, RULE_TYPES } from './catalog.js';
 import { formatSelector } from './rule.js';
-import type { NumberedRule } from './rule-book.js';
+import type { NumberedRule } from './rule-index.js';
 
-/** Of each column. Only the first grows to fit. */
+/** The width of each column. Only the first grows to fit. */
 export const TABLE_WIDTHS = [4, 8, 23, 5, 8, 5] as const;
 
 const HEADER = [
@@ -24,14 +24,14 @@ export function formatRuleTable(rules: Iterable<NumberedRule>): string {
   const widths = [idWidth, ...TABLE_WIDTHS.slice(1)];
   const line = (cells: readonly string[]): string =>
     widths.map((width, column) => cells[column]?.slice(0, width).padStart(width)).join(' ');
-  return [HEADER, ...ordered.map(cellsOf)].map(line).join('\n');
+  return [HEADER, ...ordered.map(formatCells)].map(line).join('\n');
 }
 
 function bySubject({ id: idA, subject: a }: NumberedRule, { id: idB, subject: b }: NumberedRule): number {
   return SUBJECT_ORDER.indexOf(a.sign) - SUBJECT_ORDER.indexOf(b.sign) || a.id - b.id || idA - idB;
 }
 
-function cellsOf({ id, subject, types, objects, rights, zone }: NumberedRule): string[] {
+function formatCells({ id, subject, types, objects, rights, zone }: NumberedRule): string[] {
   return [
     `${id}`,
     formatSelector(subject),

@@ -2,14 +2,14 @@
 
 import type { Entry } from '../../core/index.js';
 import type { ObjectType, Right } from './catalog.js';
-import { selectionAt, selectorOf } from './paths.js';
+import { parseSelection, parseSubject } from './paths.js';
 import type { Records } from './records.js';
 import { ALL, holdsIn, type Selector } from './rule.js';
-import type { NumberedRule } from './rule-book.js';
+import type { NumberedRule } from './rule-index.js';
 
 /** The rules that produce `entry`. */
-export function rulesBehind(zone: Records, { path, subject, role }: Entry): NumberedRule[] {
-  const [who, selection] = [selectorOf(subject), selectionAt(path)];
+export function rulesProducing(zone: Records, { path, subject, role }: Entry): NumberedRule[] {
+  const [who, selection] = [parseSubject(subject), parseSelection(path)];
   if (!who || !selection || (role === 'CREATE') !== (path === `/${selection.type}`)) return [];
   const { type, objects } = selection;
   const direct = rulesGiving(zone, who, type, objects, role as Right);
@@ -29,7 +29,7 @@ export function rulesGiving(
   objects: Selector,
   right: Right,
 ): NumberedRule[] {
-  return zone.ruleBook
+  return zone.ruleIndex
     .matching(subject, type, objects)
     .filter((rule) => rule.rights.includes(right) && holdsIn(rule, zone.settings.zone));
 }

@@ -6,6 +6,7 @@ import { opening } from './installation.js';
 import { opennebula } from './model.js';
 import { adaptAdditions, findNewId, isSame } from './reimport.js';
 
+/** OpenNebula, as the registry knows it. */
 export const system: System = defineSystem<System>({
   name: 'opennebula',
   title: 'OpenNebula',

@@ -11,14 +11,14 @@ import {
   administratorEntries,
   creationEntry,
   isBuiltIn,
-  linksOf,
   lockPolicies,
   modeEntries,
+  objectLinks,
   ruleEntries,
 } from './entries.js';
-import { selectionAt } from './paths.js';
+import { parseSelection } from './paths.js';
 import type { Records } from './records.js';
-import { rulesBehind } from './sources.js';
+import { rulesProducing } from './sources.js';
 import type { User } from './world.js';
 
 type Parts = Keys<Records, 'users' | 'objects' | 'rules'>;
@@ -31,12 +31,12 @@ function findTouched(zone: Records): Parts {
   const parts = editedKeys(zone, 'users', 'objects', 'rules');
   for (const [id, { before }] of zone.users.edits) {
     if (before) continue;
-    for (const rule of zone.ruleBook.givenTo({ sign: '#', id })) parts.rules.add(rule.id);
+    for (const rule of zone.ruleIndex.givenTo({ sign: '#', id })) parts.rules.add(rule.id);
     addAll(parts.objects, zone.objectsByOwner.get(id));
   }
   for (const { before, after } of zone.objects.edits.values()) {
     const object = before && after ? undefined : (before ?? after);
-    for (const rule of object ? zone.ruleBook.naming(object) : [])
+    for (const rule of object ? zone.ruleIndex.naming(object) : [])
       if (rule.objects.sign === '#') parts.rules.add(rule.id);
   }
   return parts;
@@ -48,7 +48,7 @@ function* translating(zone: Records, parts?: Parts): Work<Partial<Config>> {
   const entries = (parts ? [] : administratorEntries(`@${ONEADMIN}`)).concat(
     users.some(({ id }) => id === ONEADMIN) ? administratorEntries(`${ONEADMIN}`) : [],
     yield* gathered(objects, (object) => modeEntries(object, zone)),
-    yield* gathered(zone.ruleBook.list(parts?.rules), (rule) => ruleEntries(rule, zone)),
+    yield* gathered(zone.ruleIndex.list(parts?.rules), (rule) => ruleEntries(rule, zone)),
     // In a whole zone, the rules give these.
     parts ? users.flatMap((user) => creationEntries(zone, user)) : [],
   );
@@ -62,14 +62,16 @@ function* translating(zone: Records, parts?: Parts): Work<Partial<Config>> {
     users: users.map(({ id, enabled, name }) => ({ id: `${id}`, enabled, firstName: name })),
     groups: Array.from(members, ([id, ids]) => ({ id, members: ids })),
     entries,
-    links: yield* gathered(objects, linksOf),
+    links: yield* gathered(objects, objectLinks),
     policies: yield* gathered(objects, lockPolicies),
   };
 }
 
 /** The only entries that depend on which groups a user is in. */
 function creationEntries(zone: Records, { id }: User): Entry[] {
-  return RULE_TYPES.map((type) => creationEntry(type, `${id}`)).filter((entry) => rulesBehind(zone, entry).length > 0);
+  return RULE_TYPES.map((type) => creationEntry(type, `${id}`)).filter(
+    (entry) => rulesProducing(zone, entry).length > 0,
+  );
 }
 
 /** Records share entries and groups, so one of those goes only with the last record that needs it. */
@@ -90,8 +92,8 @@ function reconcile(zone: Records, before: Partial<Config>, after: Partial<Config
 }
 
 function isStillGiven(zone: Records, entry: Entry): boolean {
-  if (selectionAt(entry.path)?.objects.sign === '#' && !zone.objects.has(entry.path)) return false;
-  return isBuiltIn(entry) || rulesBehind(zone, entry).length > 0;
+  if (parseSelection(entry.path)?.objects.sign === '#' && !zone.objects.has(entry.path)) return false;
+  return isBuiltIn(entry) || rulesProducing(zone, entry).length > 0;
 }
 
 /**

@@ -70,6 +70,6 @@ export const identifier: Field = {
 };
 
 /** An object as OpenNebula's messages name it. */
-export function labelOf({ type, id }: ObjectRef): string {
+export function describeObject({ type, id }: ObjectRef): string {
   return `${type} [${id}]`;
 }

@@ -13,14 +13,14 @@ import { EVERYONE_GROUP, type OvirtObject, type Permission } from './world.js';
 const CURL = 'curl --fail-with-body --netrc';
 
 /** The call that adds `permission`, if the API has one for its object. */
-export function adding(records: Records, permission: Permission): Remedy | undefined {
+export function addPermissionCall(records: Records, permission: Permission): Remedy | undefined {
   const { principal, role, object } = permission;
   const url = permissionsUrl(records, records.hierarchy.require(object));
   if (url === undefined) return undefined;
   const kind = records.users.has(principal) ? 'user' : 'group';
   const roleId = records.identities.get('role', role)?.uuid;
   const reference = JSON.stringify(roleId ? { id: roleId } : { name: predefinedAs(role) ?? role });
-  const id = uuidOf(records, kind, principal);
+  const id = findUuid(records, kind, principal);
   const variable = `${kind.toUpperCase()}_ID`;
   const start = `{"role":${reference},"${kind}":{"id":`;
   const body = id ? shellLine([`${start}${JSON.stringify(id)}}}`]) : `${shellLine([`${start}"`])}"$${variable}"'"}}'`;
@@ -32,12 +32,12 @@ export function adding(records: Records, permission: Permission): Remedy | undef
 }
 
 /** The call that removes `permission`, if the API has one for its object and the world has its UUID. */
-export function removing(records: Records, permission: Permission): Remedy | undefined {
+export function removePermissionCall(records: Records, permission: Permission): Remedy | undefined {
   const url = permissionsUrl(records, records.hierarchy.require(permission.object));
   if (url === undefined || !permission.uuid) return undefined;
   return {
     changes: [toChange('removePermission', permission)],
-    commands: [`${CURL} -X DELETE "$OVIRT_URL"${shellLine([`${url}/${segmentOf(permission.uuid)}`])}`],
+    commands: [`${CURL} -X DELETE "$OVIRT_URL"${shellLine([`${url}/${encodeSegment(permission.uuid)}`])}`],
   };
 }
 
@@ -46,7 +46,7 @@ function toChange(op: 'addPermission' | 'removePermission', { principal, role, o
   return { op, principal, role, object: object.startsWith('/') ? objectPath(object) : object };
 }
 
-function uuidOf({ identities }: Records, kind: 'user' | 'group', principal: string): string | undefined {
+function findUuid({ identities }: Records, kind: 'user' | 'group', principal: string): string | undefined {
   if (principal === EVERYONE_GROUP) return EVERYONE_UUID;
   return identities.get(kind, principal)?.uuid ?? (UUID.test(principal) ? principal : undefined);
 }
@@ -56,13 +56,13 @@ function permissionsUrl({ hierarchy }: Records, object: OvirtObject): string | u
   if (object.id === SYSTEM) return '/permissions';
   const collection = COLLECTIONS.find(({ type }) => type === object.type);
   if (!collection || UNLISTED_TYPES.includes(object.type)) return undefined;
-  const own = `/${collection.segment}/${segmentOf(object.id)}/permissions`;
+  const own = `/${collection.segment}/${encodeSegment(object.id)}/permissions`;
   if (!collection.within) return own;
   const center = hierarchy.ancestryOf(object).find(({ type }) => type === 'DataCenter');
-  return center && `/${collection.within}/${segmentOf(center.id)}${own}`;
+  return center && `/${collection.within}/${encodeSegment(center.id)}${own}`;
 }
 
 /** curl would resolve `..`, and send the call to another object. */
-function segmentOf(id: string): string {
+function encodeSegment(id: string): string {
   return encodeURIComponent(id.replace(/\p{Cs}/gu, '\ufffd')).replace(/^\.\.?$/, (dots) => '%2E'.repeat(dots.length));
 }

@@ -13,8 +13,8 @@ import {
 } from '../../core/index.js';
 import type { Names } from '../../system-api/names.js';
 import { onlyMatch } from '../../system-api/records.js';
-import { formsOf } from './identities.js';
-import { objectIdOf, objectPath, SYSTEM_PATH } from './paths.js';
+import { nameForms } from './identities.js';
+import { objectPath, SYSTEM_PATH, unescapeId } from './paths.js';
 
 /**
  * A user goes by id, by UUID, which is their `comment`, or by name with or without its domain. An object goes by id,
@@ -28,13 +28,13 @@ export function createConfigNames(engine: Engine): Partial<Names> {
     throw new PermtreeError('unknown-object', `unknown object ${quote(typed)}; names are not kept, so give the id`);
   }
   return {
-    subjectOf: (typed) => subjectOf(viewOf(engine), typed),
+    subjectOf: (typed) => resolveSubject(viewOf(engine), typed),
     pathOf,
     pathOfResource(type, id) {
       if (type === 'object') return pathOf(objectPath(id));
       throw new PermtreeError('unknown-object', `the type is 'object' or 'path', not ${quote(type)}`);
     },
-    resourceAt: (type, path) => (type === 'object' && path !== '/' ? objectIdOf(path.slice(1)) : undefined),
+    resourceAt: (type, path) => (type === 'object' && path !== '/' ? unescapeId(path.slice(1)) : undefined),
   };
 }
 
@@ -48,8 +48,8 @@ export function typedPath(typed: string, objectId = (id: string): string => id):
   return segment.startsWith('_') ? typed : objectPath(objectId(segment));
 }
 
-/** There is no index, which would outlive a change to the engine. */
-function subjectOf({ callers, users }: EngineView, typed: string): string {
+/** It scans the users, since an index would go stale when the engine changes. */
+function resolveSubject({ callers, users }: EngineView, typed: string): string {
   if (callers.has(typed)) return typed;
   const all = [...users.records()];
   const byUuid = all.filter(({ comment }) => comment === typed);
@@ -65,7 +65,7 @@ function subjectOf({ callers, users }: EngineView, typed: string): string {
 
 /** One who cannot have their `user_name` for an id has it as `firstName`. */
 function isNamed({ id, firstName }: User, typed: string): boolean {
-  return [id, firstName].some((name) => name?.startsWith(typed) && formsOf(name).includes(typed));
+  return [id, firstName].some((name) => name?.startsWith(typed) && nameForms(name).includes(typed));
 }
 
 /** Whether a link, an entry or a policy names `path`. */

@@ -5,46 +5,46 @@ import { storedPath } from '../../core/index.js';
 import { invalidWorld } from '../../system-api/records.js';
 import type { Index, Table } from '../../system-api/tables.js';
 import { ancestorTypes, isManaged, OBJECT_TYPES, type ObjectType } from './object-types.js';
-import { objectIdOf, objectPath, SYSTEM } from './paths.js';
+import { objectPath, SYSTEM, unescapeId } from './paths.js';
 import type { OvirtObject } from './world.js';
 
 /** An object with its place in the engine. */
-export interface Placed extends OvirtObject {
+export interface ObjectRecord extends OvirtObject {
   readonly path: string;
   readonly notParents: readonly string[];
 }
 
 /** A world's objects, by id, by name and by what they refer to. */
 export class Hierarchy {
-  readonly #objects: Table<string, Placed>;
+  readonly #objects: Table<string, ObjectRecord>;
   /** Under `:NAME` and under `TYPE:NAME`. */
   readonly #named: Index<string, string>;
   readonly #dependents: Index<string, string>;
 
-  constructor(objects: Table<string, Placed>) {
+  constructor(objects: Table<string, ObjectRecord>) {
     this.#objects = objects;
     this.#named = objects.index(({ type, name }) => (name === undefined ? [] : [`:${name}`, `${type}:${name}`]));
     this.#dependents = objects.index(({ parents, notParents }) => [...parents, ...notParents]);
   }
 
-  get(id: string): Placed | undefined {
+  get(id: string): ObjectRecord | undefined {
     return this.#objects.get(id);
   }
 
   /** The object whose path is just `path`. */
-  at(path: string): Placed | undefined {
-    const object = this.#objects.get(objectIdOf(path.slice(1)));
+  at(path: string): ObjectRecord | undefined {
+    const object = this.#objects.get(unescapeId(path.slice(1)));
     return object?.path === path ? object : undefined;
   }
 
-  require(id: string): Placed {
+  require(id: string): ObjectRecord {
     const object = this.#objects.get(id);
     if (!object) throw unknownName('unknown-object', 'object', id, this.#objects.keys());
     return object;
   }
 
   /** Containers come before their contents. */
-  all(): Placed[] {
+  all(): ObjectRecord[] {
     return this.#objects.values().sort(byTypeThenId);
   }
 
@@ -66,17 +66,17 @@ export class Hierarchy {
   }
 
   /** The pool of a VM that is in one. */
-  poolOf({ type, notParents }: Placed): string | undefined {
+  poolOf({ type, notParents }: ObjectRecord): string | undefined {
     return type === 'VM' ? notParents.findLast((id) => this.require(id).type === 'VmPool') : undefined;
   }
 
   /** Adds or replaces an object. What it refers to is left to `checkRelations`. */
-  put({ type, id, name, parents, notParents = [] }: OvirtObject): Placed {
+  put({ type, id, name, parents, notParents = [] }: OvirtObject): ObjectRecord {
     if (!OBJECT_TYPES.includes(type)) throw invalidWorld(describeUnknown('type', type, OBJECT_TYPES));
     if (id === '') throw invalidWorld('its id is empty');
     if ((type === 'System') !== (id === SYSTEM))
       throw invalidWorld("the root, and nothing else, has the type and id 'System'");
-    const object: Placed = {
+    const object: ObjectRecord = {
       type,
       id,
       name: name || undefined,

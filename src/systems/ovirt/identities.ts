@@ -13,8 +13,10 @@ export const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 /** oVirt's id for the group Everyone. */
 export const EVERYONE_UUID = 'eee00000-0000-0000-0000-123456789eee';
 
-/** A name whole; as it is typed at sign-in, where a domain has no `-authz`; without its last domain; and without any. */
-export function formsOf(name: string): string[] {
+/**
+ * The ways to type a name: whole, without the `-authz` of its domain, without its last domain, and without any domain.
+ */
+export function nameForms(name: string): string[] {
   const shorter = [/(?<=@[^@]+)-authz$/, /@[^@]*$/, /@.*/s].map((end) => name.replace(end, ''));
   return [...new Set([name, ...shorter])];
 }
@@ -30,7 +32,7 @@ export class Identities {
     this.#records = records;
     this.#byUuid = records.index(({ kind, uuid }) => (uuid ? [`${kind}:${uuid}`] : []));
     this.#byName = records.index(({ kind, id, name = id }) =>
-      (kind === 'role' ? [name] : formsOf(name)).map((form) => `${kind}:${form}`),
+      (kind === 'role' ? [name] : nameForms(name)).map((form) => `${kind}:${form}`),
     );
   }
 

@@ -2,7 +2,7 @@ import { within } from '../../base/errors.js';
 import { isRecord } from '../../base/shape.js';
 import { type ExportText, type Imported, type Importer, readExport } from '../../system-api/importer.js';
 import { decodeXml } from '../../system-api/xml.js';
-import { parseFiles, repliesIn } from './export/files.js';
+import { collectReplies, parseFiles } from './export/files.js';
 import { readReplies } from './export/read.js';
 import { open } from './installation.js';
 import type { World } from './world.js';
@@ -16,7 +16,7 @@ function readTexts(texts: readonly ExportText[]): Imported {
   if (files.length === 1 && isRecord(data) && Array.isArray(data.objects)) {
     return { engine: within(name, () => open(withoutNulls(data) as World)).engine, warnings: [] };
   }
-  const { world, warnings } = readReplies(repliesIn(files));
+  const { world, warnings } = readReplies(collectReplies(files));
   return { engine: open(world).engine, warnings };
 }
 

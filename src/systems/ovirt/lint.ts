@@ -3,8 +3,8 @@
 import { sorted } from '../../base/order.js';
 import { EVERYONE, isActive } from '../../core/index.js';
 import type { Report } from '../../system-api/finding.js';
-import { removing } from './commands.js';
-import type { Placed } from './hierarchy.js';
+import { removePermissionCall } from './commands.js';
+import type { ObjectRecord } from './hierarchy.js';
 import { listPermissions } from './load.js';
 import { shownSubject } from './names.js';
 import { shownObject } from './object-names.js';
@@ -15,7 +15,7 @@ import type { Records } from './records.js';
 import { EVERYONE_GROUP, type Permission } from './world.js';
 
 /** What is wrong with a permission. `why` goes on from its description. */
-type Flaw = Pick<Report, 'code' | 'advice'> & { readonly why: string };
+type Problem = Pick<Report, 'code' | 'advice'> & { readonly why: string };
 
 const HOLDING_VMS: readonly ObjectType[] = ['System', 'DataCenter', 'Cluster'];
 const CONTROLS_VMS = /^(?:CONNECT_TO|RUN|STOP|SHUT_DOWN|REBOOT|RESET|DELETE)_VM$/;
@@ -27,19 +27,19 @@ export function* lint(records: Records): Iterable<Report> {
       records.hierarchy.require(permission.object),
       records.role(permission.role) as RoleDefinition,
     ];
-    const flaw =
-      idleness(object, role) ??
-      redundancy(records, permission, object) ??
-      openness(permission, object, role) ??
-      escalation(permission, role);
-    if (!flaw) continue;
-    const { code, why, advice } = flaw;
+    const problem =
+      findIdle(object, role) ??
+      findRedundant(records, permission, object) ??
+      findTooOpen(permission, object, role) ??
+      findEscalation(permission, role);
+    if (!problem) continue;
+    const { code, why, advice } = problem;
     const entry = records.toEntry(permission);
     const described = `${entry.role} for ${shownSubject(records, entry.subject)} on ${shownObject(records.hierarchy, object)}`;
     const isFixed = entry.subject === EVERYONE && object.id === SYSTEM;
     // A SuperUser permission may be the last one, which oVirt would not remove.
     const stays = isFixed || code === 'self-escalation' || predefinedAs(permission.role) === SUPER_USER;
-    const remedy = stays ? undefined : removing(records, permission);
+    const remedy = stays ? undefined : removePermissionCall(records, permission);
     yield {
       code,
       ...entry,
@@ -50,10 +50,10 @@ export function* lint(records: Records): Iterable<Report> {
       ...(remedy && { remedy }),
     };
   }
-  yield* lockedOut(records);
+  yield* lintSignIn(records);
 }
 
-function idleness({ type }: Placed, { type: roleType, actionGroups }: RoleDefinition): Flaw | undefined {
+function findIdle({ type }: ObjectRecord, { type: roleType, actionGroups }: RoleDefinition): Problem | undefined {
   if (!isManaged(type)) {
     const why = `has no effect: oVirt refuses every check on a ${labelOfType(type)}`;
     return { code: 'no-effect', why, advice: 'Remove it. Such objects are managed by a role on System.' };
@@ -66,7 +66,7 @@ function idleness({ type }: Placed, { type: roleType, actionGroups }: RoleDefini
   return undefined;
 }
 
-function redundancy(records: Records, permission: Permission, object: Placed): Flaw | undefined {
+function findRedundant(records: Records, permission: Permission, object: ObjectRecord): Problem | undefined {
   const { hierarchy } = records;
   const above = hierarchy
     .ancestryOf(object)
@@ -76,23 +76,28 @@ function redundancy(records: Records, permission: Permission, object: Placed): F
   return { code: 'no-effect', why, advice: 'Remove it.' };
 }
 
-function openness({ principal }: Permission, { type }: Placed, role: RoleDefinition): Flaw | undefined {
+function findTooOpen({ principal }: Permission, { type }: ObjectRecord, role: RoleDefinition): Problem | undefined {
   if (principal !== EVERYONE_GROUP) return undefined;
-  const flaw = (why: string): Flaw => ({ code: 'too-open', why, advice: 'Remove it, and give the role to a group.' });
-  if (role.type === 'ADMIN') return flaw('makes every user an administrator');
-  if (role.actionGroups.includes('MANIPULATE_PERMISSIONS')) return flaw('lets every user hand out any USER role there');
+  const problem = (why: string): Problem => ({
+    code: 'too-open',
+    why,
+    advice: 'Remove it, and give the role to a group.',
+  });
+  if (role.type === 'ADMIN') return problem('makes every user an administrator');
+  if (role.actionGroups.includes('MANIPULATE_PERMISSIONS'))
+    return problem('lets every user hand out any USER role there');
   const controlsAll = HOLDING_VMS.includes(type) && role.actionGroups.some((name) => CONTROLS_VMS.test(name));
-  return controlsAll ? flaw('lets every user control every VM in it') : undefined;
+  return controlsAll ? problem('lets every user control every VM in it') : undefined;
 }
 
-function escalation({ role, object }: Permission, { actionGroups }: RoleDefinition): Flaw | undefined {
+function findEscalation({ role, object }: Permission, { actionGroups }: RoleDefinition): Problem | undefined {
   if (object !== SYSTEM || predefinedAs(role) || !actionGroups.includes('MANIPULATE_ROLES')) return undefined;
   const why = 'lets its holder add action groups to that very role';
   return { code: 'self-escalation', why, advice: 'Take MANIPULATE_ROLES out of the role.' };
 }
 
-/** Policies are left aside, since whether one applies depends on the request. */
-function* lockedOut(records: Records): Iterable<Report> {
+/** The users who cannot sign in. Policies are ignored, since whether one applies depends on the request. */
+function* lintSignIn(records: Records): Iterable<Report> {
   const { view, users } = records;
   const givingLogin = listPermissions(records).filter(
     (each) => records.role(each.role)?.actionGroups.includes('LOGIN') && records.holds(each),

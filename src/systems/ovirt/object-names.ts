@@ -5,15 +5,15 @@ import { printable, quote } from '../../base/quote.js';
 import { normalForm } from '../../core/index.js';
 import { ambiguous, MOST_CHOICES } from '../../system-api/records.js';
 import { typedPath } from './config-names.js';
-import { byTypeThenId, type Hierarchy, type Placed } from './hierarchy.js';
+import { byTypeThenId, type Hierarchy, type ObjectRecord } from './hierarchy.js';
 import { keywordOf, labelOfType, type ObjectType, typeNamed } from './object-types.js';
 import { SYSTEM } from './paths.js';
 import type { OvirtObject } from './world.js';
 
 /** The object for a path, an id, a name or `TYPE:NAME`. Throws if none fits, or several do. */
-export function requireObject(hierarchy: Hierarchy, typed: string): Placed {
+export function requireObject(hierarchy: Hierarchy, typed: string): ObjectRecord {
   const object =
-    only(typed, meanings(hierarchy, typed)) ??
+    requireUnambiguous(typed, findMatches(hierarchy, typed)) ??
     (typed.startsWith('/')
       ? hierarchy.at(normalForm(typedPath(typed, (name) => objectId(hierarchy, name))))
       : undefined);
@@ -23,8 +23,8 @@ export function requireObject(hierarchy: Hierarchy, typed: string): Placed {
 }
 
 /** The object of `type` that has `typed` for its id or name. Throws if none has, or several do. */
-export function requireOfType(hierarchy: Hierarchy, type: ObjectType, typed: string): Placed {
-  const object = only(typed, ofType(hierarchy, type, typed));
+export function requireOfType(hierarchy: Hierarchy, type: ObjectType, typed: string): ObjectRecord {
+  const object = requireUnambiguous(typed, ofType(hierarchy, type, typed));
   if (object) return object;
   const spellings = hierarchy.all().flatMap((each) => (each.type === type ? [each.name ?? each.id, each.id] : []));
   throw unknownName('unknown-object', labelOfType(type), typed, spellings);
@@ -32,48 +32,48 @@ export function requireOfType(hierarchy: Hierarchy, type: ObjectType, typed: str
 
 /** The id for an id, a name or `TYPE:NAME`. Other text is returned as it is. Throws if several fit. */
 export function objectId(hierarchy: Hierarchy, typed: string): string {
-  return hierarchy.get(typed) ? typed : (only(typed, byName(hierarchy, typed))?.id ?? typed);
+  return hierarchy.get(typed) ? typed : (requireUnambiguous(typed, byName(hierarchy, typed))?.id ?? typed);
 }
 
 /** `vm:web`; or where that would not be read back as this object, its id, or else its path. */
-export function shownObject(hierarchy: Hierarchy, { type, id, name, path }: Placed): string {
+export function shownObject(hierarchy: Hierarchy, { type, id, name, path }: ObjectRecord): string {
   const readsBack = (text: string): boolean => {
-    const [first, other] = meanings(hierarchy, text);
+    const [first, other] = findMatches(hierarchy, text);
     return first?.id === id && !other && printable(text) === text;
   };
   return [...(name === undefined ? [] : [`${keywordOf(type)}:${name}`]), id].find(readsBack) ?? path;
 }
 
 /** An object, as a message names it. */
-export function describe({ type, id, name }: Pick<OvirtObject, 'type' | 'id' | 'name'>): string {
+export function describeObject({ type, id, name }: Pick<OvirtObject, 'type' | 'id' | 'name'>): string {
   return name === undefined ? `${type} ${quote(id)}` : `${type} ${quote(name)} (${printable(id)})`;
 }
 
-function meanings(hierarchy: Hierarchy, typed: string): Placed[] {
+function findMatches(hierarchy: Hierarchy, typed: string): ObjectRecord[] {
   const exact = typed === '/' ? hierarchy.get(SYSTEM) : (hierarchy.at(typed) ?? hierarchy.get(typed));
   return exact ? [exact] : byName(hierarchy, typed);
 }
 
-function byName(hierarchy: Hierarchy, typed: string): Placed[] {
+function byName(hierarchy: Hierarchy, typed: string): ObjectRecord[] {
   const colon = typed.indexOf(':');
   const type = colon > 0 ? typeNamed(typed.slice(0, colon)) : undefined;
   const qualified = type ? ofType(hierarchy, type, typed.slice(colon + 1)) : [];
   return [...new Set([...qualified, ...firstFew(hierarchy, hierarchy.named(typed))])];
 }
 
-function ofType(hierarchy: Hierarchy, type: ObjectType, typed: string): Placed[] {
+function ofType(hierarchy: Hierarchy, type: ObjectType, typed: string): ObjectRecord[] {
   const byId = hierarchy.get(typed);
   return byId?.type === type ? [byId] : firstFew(hierarchy, hierarchy.named(typed, type));
 }
 
 /** Any number of disks may share a name, so it takes only as many as an error needs. */
-function firstFew(hierarchy: Hierarchy, ids: Iterable<string>): Placed[] {
-  const objects: Placed[] = [];
+function firstFew(hierarchy: Hierarchy, ids: Iterable<string>): ObjectRecord[] {
+  const objects: ObjectRecord[] = [];
   for (const id of ids) if (objects.push(hierarchy.require(id)) > MOST_CHOICES) break;
   return objects;
 }
 
-function only(typed: string, objects: Placed[]): Placed | undefined {
+function requireUnambiguous(typed: string, objects: ObjectRecord[]): ObjectRecord | undefined {
   if (objects.length <= 1) return objects[0];
-  throw ambiguous(typed, objects.sort(byTypeThenId).map(describe));
+  throw ambiguous(typed, objects.sort(byTypeThenId).map(describeObject));
 }

@@ -1,13 +1,13 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { checkBelow, createPathTemplate, type Engine, staleViewOf } from '../../core/index.js';
-import { changeWorld, type Installation } from '../../system-api/installation.js';
+import type { Installation } from '../../system-api/installation.js';
 import type { ActionGroup, RoleType } from './action-groups.js';
 import { type NewPermission, planGrants, planRevokes } from './administration.js';
 import { open } from './installation.js';
 import { isPlain, objectPath } from './paths.js';
 import type { Records } from './records.js';
-import { canSignIn, entriesOf } from './sign-in.js';
+import { canSignIn, listEntries } from './sign-in.js';
 import type { Permission, World } from './world.js';
 
 const ROOT = createPathTemplate('/');
@@ -57,7 +57,7 @@ export class Ovirt {
 
   /** Whether `user` holds an ADMIN role on any object. */
   isAdmin(user: string): boolean {
-    return entriesOf(this.engine, user).some(({ role }) => this.roleType(role) === 'ADMIN');
+    return listEntries(this.engine, user).some(({ role }) => this.roleType(role) === 'ADMIN');
   }
 
   /** The type of a predefined role, or of one of the world's. */
@@ -73,12 +73,12 @@ export class Ovirt {
 
   /** Adds all of `permissions` as `actor`, or throws and adds none. What `actor` holds beforehand counts. */
   grant(actor: string, permissions: readonly NewPermission[]): void {
-    changeWorld(this.#installation, planGrants(this.#records, actor, permissions));
+    this.#installation.apply(planGrants(this.#records, actor, permissions));
   }
 
   /** Removes all of `permissions` as `actor`, or throws and removes none. What `actor` holds beforehand counts. */
   revoke(actor: string, permissions: readonly Permission[]): void {
-    changeWorld(this.#installation, planRevokes(this.#records, actor, permissions));
+    this.#installation.apply(planRevokes(this.#records, actor, permissions));
   }
 }
 

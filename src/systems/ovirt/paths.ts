@@ -15,7 +15,7 @@ export function isPlain(id: unknown): id is string {
 }
 
 /** The id that {@link objectPath} makes `segment` of. */
-export function objectIdOf(segment: string): string {
+export function unescapeId(segment: string): string {
   if (!segment.startsWith('_')) return segment;
   return segment.slice(1).replace(/_([\da-f]{4})/g, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
 }

@@ -121,7 +121,7 @@ export const PREDEFINED_ROLES: ReadonlyMap<string, RoleDefinition> = new Map([
   ...ofType('USER', USER_ROLES),
 ]);
 
-/** What a world calls the predefined role `name` where its release of oVirt gives it other action groups. */
+/** A world's name for the predefined role `name`, if its release of oVirt gives that role other action groups. */
 export function asExported(name: string): string {
   return `${name} (exported)`;
 }

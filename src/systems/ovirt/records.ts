@@ -1,6 +1,6 @@
 import { type Entry, EVERYONE } from '../../core/index.js';
 import { Tables } from '../../system-api/tables.js';
-import { Hierarchy, type Placed } from './hierarchy.js';
+import { Hierarchy, type ObjectRecord } from './hierarchy.js';
 import { Identities } from './identities.js';
 import { objectPath } from './paths.js';
 import { PREDEFINED_ROLES, type RoleDefinition } from './predefined-roles.js';
@@ -8,7 +8,7 @@ import { type CustomRole, EVERYONE_GROUP, type OvirtUser, type Permission, permi
 
 /** The tables of an oVirt world. */
 export class Records extends Tables {
-  readonly objects = this.table<string, Placed>();
+  readonly objects = this.table<string, ObjectRecord>();
   readonly hierarchy = new Hierarchy(this.objects);
 
   /** Their groups are sorted. `groups` and those lists leave out Everyone. */

@@ -12,13 +12,13 @@ export function isSame(before: EngineView, after: EngineView, name: string): boo
   if (was?.name && hierarchy) {
     return hierarchy.at(name)?.name === was.name || [...hierarchy.named(was.name, was.type)].length === 0;
   }
-  const [a, b] = [uuidOf(before, name), uuidOf(after, name)];
+  const [a, b] = [findUuid(before, name), findUuid(after, name)];
   return a === undefined || b === undefined || a === b;
 }
 
 /** See `System.findNewId`. */
 export function findNewId(before: EngineView, after: EngineView, user: string): string | undefined {
-  const uuid = uuidOf(before, user);
+  const uuid = findUuid(before, user);
   return uuid && findRecords(after, Records)?.identities.find('user', uuid);
 }
 
@@ -32,7 +32,7 @@ export function adaptAdditions(before: EngineView, after: EngineView, additions:
 }
 
 /** A config without its world has a user's UUID as their comment, unless an operator has written another. */
-function uuidOf(view: EngineView, subject: string): string | undefined {
+function findUuid(view: EngineView, subject: string): string | undefined {
   const identities = findRecords(view, Records)?.identities;
   if (!identities) return view.users.get(subject)?.comment?.match(UUID)?.[0];
   return (isGroup(subject) ? identities.get('group', subject.slice(1)) : identities.get('user', subject))?.uuid;

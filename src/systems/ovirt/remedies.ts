@@ -2,7 +2,7 @@
 
 import type { Remedy } from '../../system-api/installation.js';
 import type { ActionGroup } from './action-groups.js';
-import { adding } from './commands.js';
+import { addPermissionCall } from './commands.js';
 import { isManaged } from './object-types.js';
 import { asExported, PREDEFINED_ROLES, type RoleDefinition } from './predefined-roles.js';
 import type { Records } from './records.js';
@@ -17,7 +17,9 @@ export function* findRemedies(records: Records, user: string, path: string, priv
   const places = hierarchy.ancestryOf(object).slice(isPooled ? 1 : 0);
   const needsLogin = !canSignIn(records.engine, user);
   for (const [role, { type, actionGroups }] of rolesWith(records, privilege)) {
-    const remedy = places.map(({ id }) => adding(records, { principal: user, role, object: id })).find(Boolean);
+    const remedy = places
+      .map(({ id }) => addPermissionCall(records, { principal: user, role, object: id }))
+      .find(Boolean);
     if (!remedy) continue;
     const notes = [...(remedy.notes ?? [])];
     if (isPooled)

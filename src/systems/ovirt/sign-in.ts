@@ -5,14 +5,14 @@ import { type Engine, type Entry, EVERYONE, isActive, viewOf } from '../../core/
 /** Whether `user` holds LOGIN on any object, other than as one of Everyone. */
 export function canSignIn(engine: Engine, user: string): boolean {
   const { roles } = viewOf(engine);
-  return entriesOf(engine, user).some(
+  return listEntries(engine, user).some(
     ({ path, subject, role }) =>
       subject !== EVERYONE && roles.get(role)?.privileges.includes('LOGIN') && engine.can(user, path, 'LOGIN'),
   );
 }
 
 /** The entries of a user, their groups and Everyone, wherever they are. */
-export function entriesOf(engine: Engine, user: string): Entry[] {
+export function listEntries(engine: Engine, user: string): Entry[] {
   const view = viewOf(engine);
   const own = view.subjects.get(user);
   if (own?.standing !== 'user' || !isActive(view, user)) return [];

@@ -5,6 +5,7 @@ import { opening } from './installation.js';
 import { ovirt } from './model.js';
 import { adaptAdditions, findNewId, isSame } from './reimport.js';
 
+/** oVirt, as the registry knows it. */
 export const system: System = defineSystem<System>({
   name: 'ovirt',
   title: 'oVirt',

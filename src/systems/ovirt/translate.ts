@@ -5,7 +5,7 @@ import { gathered, through, type Work } from '../../base/work.js';
 import type { Config, Link, User } from '../../core/index.js';
 import type { Translator } from '../../system-api/define-world.js';
 import { addAll, editedKeys, type Keys, versions } from '../../system-api/tables.js';
-import type { Placed } from './hierarchy.js';
+import type { ObjectRecord } from './hierarchy.js';
 import { isManaged } from './object-types.js';
 import { objectPath } from './paths.js';
 import type { Records } from './records.js';
@@ -45,6 +45,6 @@ function translateUser({ identities }: Records, id: string): User {
   return { id, firstName: name, comment: uuid === id ? undefined : uuid };
 }
 
-function translateObject({ path, parents }: Placed): Link[] {
+function translateObject({ path, parents }: ObjectRecord): Link[] {
   return parents.map((parent) => ({ path, parent: objectPath(parent) }));
 }

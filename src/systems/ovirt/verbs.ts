@@ -8,7 +8,7 @@ import type { OvirtChange } from './changes/change.js';
 import { orSystem } from './changes/objects.js';
 import { requireGroup } from './changes/principals.js';
 import { requirePrincipal, requireRole } from './names.js';
-import { describe, requireObject } from './object-names.js';
+import { describeObject, requireObject } from './object-names.js';
 import { objectPath, SYSTEM } from './paths.js';
 import type { Records } from './records.js';
 import { EVERYONE_GROUP, toPrincipal } from './world.js';
@@ -63,7 +63,8 @@ function revoke(records: Records, entry: Entry): OvirtChange[] {
     .ancestryOf(object)
     .find(({ id }) => records.holds({ principal: toPrincipal(subject), role, object: id }));
   if (source === object) return [{ op: 'removePermission', principal: subject, role, object: object.path }];
-  if (source) throw conflict(`the permission is on ${describe(source)}, and is only inherited here; remove it there`);
+  if (source)
+    throw conflict(`the permission is on ${describeObject(source)}, and is only inherited here; remove it there`);
   return [];
 }
 

@@ -14,26 +14,26 @@ const IDENTITY = '$VERGE_IDENTITY';
 const ROW = '$VERGE_ROW';
 
 /** Enables a user. */
-export function enabling({ accounts }: Records, user: string): Remedy {
+export function enableCall({ accounts }: Records, user: string): Remedy {
   const changes: CloudChange[] = [{ op: 'setEnabled', subject: user, enabled: true }];
   const key = accounts.get(user)?.id ?? '$VERGE_USER_KEY';
   return {
     changes,
-    commands: [call('PUT', `users/${key}`, { enabled: true })],
-    notes: doubtAbout(accounts, user),
+    commands: [formatCall('PUT', `users/${key}`, { enabled: true })],
+    notes: warnOfUnconfirmedKey(accounts, user),
   };
 }
 
 /** The API refuses a second row for one identity and scope, so a permission that exists is edited. */
-export function granting(records: Records, to: string, path: string, level: Level): Remedy {
+export function grantCall(records: Records, to: string, path: string, level: Level): Remedy {
   const { accounts, permissions } = records;
   const on = scopeAt(path);
   const levels = levelsSetBy([level]);
   const changes: CloudChange[] = [{ op: 'grant', to, on, levels }];
   if (permissions.levelsOf(to, path).length + permissions.keysOf(to, path).length > 0) {
-    const { rows, notes } = rowsOf(records, to, path);
+    const { rows, notes } = findRows(records, to, path);
     const flags = Object.fromEntries(levels.map((each) => [each, true]));
-    return { changes, commands: rows.slice(0, 1).map((row) => call('PUT', row, flags)), notes };
+    return { changes, commands: rows.slice(0, 1).map((row) => formatCall('PUT', row, flags)), notes };
   }
   const identity = accounts.get(to)?.identity;
   const row = on !== 'cloud' && 'id' in on ? on.id : 0;
@@ -50,24 +50,27 @@ export function granting(records: Records, to: string, path: string, level: Leve
   ];
   return {
     changes,
-    commands: [call('POST', 'permissions', body)],
-    notes: [...notes, ...doubtAbout(accounts, accounts.at(path))],
+    commands: [formatCall('POST', 'permissions', body)],
+    notes: [...notes, ...warnOfUnconfirmedKey(accounts, accounts.at(path))],
   };
 }
 
 /** Deletes a permission, with all its levels. */
-export function deleting(records: Records, to: string, path: string): Remedy {
+export function deleteCall(records: Records, to: string, path: string): Remedy {
   const changes: CloudChange[] = [{ op: 'revoke', to, on: scopeAt(path), levels: LEVELS }];
-  return { changes, commands: rowsOf(records, to, path).rows.map((row) => call('DELETE', row)) };
+  return { changes, commands: findRows(records, to, path).rows.map((row) => formatCall('DELETE', row)) };
 }
 
-/** VergeOS chooses keys itself, so only an export vouches for one. An account from an export has an identity. */
-function doubtAbout(accounts: Accounts, subject: string | undefined): string[] {
+/**
+ * A note if no export has shown `subject`, whose key is then permtree's guess. Only an exported account has an
+ * identity.
+ */
+function warnOfUnconfirmedKey(accounts: Accounts, subject: string | undefined): string[] {
   if (subject === undefined || accounts.get(subject)?.identity !== undefined) return [];
   return [`No export has shown ${subject}, so check that the key in the call is theirs in VergeOS.`];
 }
 
-function rowsOf({ permissions }: Records, to: string, path: string): { rows: string[]; notes: string[] } {
+function findRows({ permissions }: Records, to: string, path: string): { rows: string[]; notes: string[] } {
   const keys = permissions.keysOf(to, path);
   if (keys.length > 0) return { rows: keys.map((key) => `permissions/${key}`), notes: [] };
   const note = `Set VERGE_PERMISSION_KEY to the $key of the permission that ${to} has there, which no export has shown.`;
@@ -75,7 +78,7 @@ function rowsOf({ permissions }: Records, to: string, path: string): { rows: str
 }
 
 /** Keys and tables' names hold nothing that a shell reads, so `resource` is safe between double quotes. */
-function call(method: 'POST' | 'PUT' | 'DELETE', resource: string, body?: object): string {
+function formatCall(method: 'POST' | 'PUT' | 'DELETE', resource: string, body?: object): string {
   const request = `curl -X ${method} "$VERGE_URL/api/v4/${resource}" -H "Authorization: Bearer $VERGE_API_KEY"`;
   if (!body) return request;
   const data = shellLine(['-H', 'Content-Type: application/json', '-d', JSON.stringify(body)]);

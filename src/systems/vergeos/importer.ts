@@ -1,9 +1,9 @@
 import { optional, shapeCheck, text } from '../../base/shape.js';
 import { type Importer, readExport } from '../../system-api/importer.js';
-import { tablesIn } from './export/files.js';
+import { collectTables } from './export/files.js';
 import { readTables, type Tables } from './export/tables.js';
 import { open } from './installation.js';
-import { rootOf } from './root.js';
+import { findRoot } from './root.js';
 import { VergeOS } from './vergeos.js';
 
 const checkOptions = shapeCheck('invalid-argument', { root: optional(text) });
@@ -24,6 +24,6 @@ export function importTables(
 /** Reads one JSON object of tables, or one file for each table. */
 export const importer: Importer = (files) =>
   readExport(files, (texts) => {
-    const { world, warnings } = readTables(tablesIn(texts));
-    return { engine: open({ ...world, root: rootOf(world) }).engine, warnings };
+    const { world, warnings } = readTables(collectTables(texts));
+    return { engine: open({ ...world, root: findRoot(world) }).engine, warnings };
   });

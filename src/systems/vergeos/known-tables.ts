@@ -37,8 +37,10 @@ const LABELS: ReadonlyMap<string, string> = new Map([
   ['virtualmachines', '/vms'],
 ]);
 
+/** The tables that every cloud is taken to have. */
 export const KNOWN_TABLES: ReadonlySet<string> = new Set(NOUNS.keys());
 
+/** What people call a row of `table`. */
 export function nounOf(table: string): string {
   return NOUNS.get(table) ?? `row of ${table}`;
 }

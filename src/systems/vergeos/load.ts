@@ -9,7 +9,7 @@ import { givenFields, throughRecords } from '../../system-api/records.js';
 import { type Account, bareName, isGroupSubject } from './accounts.js';
 import { requireLevels } from './permissions.js';
 import { membershipKey, Records } from './records.js';
-import { pathOf, scopeAt } from './scope.js';
+import { requirePath, scopeAt } from './scope.js';
 import {
   checkGroup,
   checkKeyedPermission,
@@ -51,7 +51,7 @@ export function* loadingWorld(world: World): Work<Records> {
   yield* throughRecords('permissions', permissions, (permission) => {
     (permission?.keys === undefined ? checkPermission : checkKeyedPermission)(permission);
     const { to: subject, on, levels, keys = [] } = permission;
-    const path = pathOf(on);
+    const path = requirePath(on);
     requireLevels(levels);
     requireAccount(records, subject);
     records.permissions.add({ subject, path, levels, keys });

@@ -10,13 +10,13 @@ import { ambiguous } from '../../system-api/records.js';
 import { bareName } from './accounts.js';
 import { KNOWN_TABLES, nounOf, pathMeantBy } from './known-tables.js';
 import type { Records } from './records.js';
-import { isEvidentKey, type Rows } from './rows.js';
-import { pathOf } from './scope.js';
+import { looksLikeKey, type Rows } from './rows.js';
+import { requirePath } from './scope.js';
 
 /** The names of a cloud's rows. */
 export function createNames(records: Records): Partial<Names> {
   return {
-    pathOf: (typed) => byRowNumber(records.view, typedPath(records, typed), records.rows),
+    pathOf: (typed) => requireRowNumber(records.view, resolvePath(records, typed), records.rows),
     requireResource: (path) => requireKnownTable(records.view, path, records.rows),
     path: (path) => shownPath(records, path),
   };
@@ -27,12 +27,15 @@ export function literalPath(typed: string): string {
   const [type, ...below] = segmentsOf(typed);
   if (type === undefined) return typed;
   return within(`invalid path ${quote(typed)}`, () =>
-    pathOf(below.length === 0 ? { type } : { type, id: below.join('/') }),
+    requirePath(below.length === 0 ? { type } : { type, id: below.join('/') }),
   );
 }
 
-/** A key wins over a name. An export lists few rows, so an evident key that it lacks is taken to exist. */
-export function typedPath(records: Records, typed: string): string {
+/**
+ * The path for `typed`. A key wins over a name. An export lists few rows, so text that looks like a key is taken to
+ * exist.
+ */
+export function resolvePath(records: Records, typed: string): string {
   const [type, ...below] = segmentsOf(typed);
   if (type === undefined) return typed === '' ? typed : '/';
   requireTable(records, type, typed);
@@ -42,7 +45,7 @@ export function typedPath(records: Records, typed: string): string {
   const name = typed.slice(typed.indexOf(type) + type.length + 1);
   const exact = pathsNamed(records, type, name);
   const [path, ...others] = exact.length > 0 ? exact : pathsNamed(records, type, key);
-  if (path === undefined) throw unknownName('unknown-object', nounOf(type), key, namesIn(records, type));
+  if (path === undefined) throw unknownName('unknown-object', nounOf(type), key, listRowNames(records, type));
   if (others.length === 0) return path;
   throw ambiguous(typed, sorted([path, ...others]), 'key');
 }
@@ -56,19 +59,19 @@ export function requireKnownTable(view: EngineView, path: string, rows?: Rows): 
   throw suggesting(error, pathMeantBy(type)?.slice(1) || nearMiss(type, KNOWN_TABLES));
 }
 
-/** `path`, unless it has a row's name or a volume's own key in place of the number that permissions go by. */
-export function byRowNumber(view: EngineView, path: string, rows?: Rows): string {
+/** Returns `path`. Throws if it has a row's name or a volume's own key, since permissions name a row by its number. */
+export function requireRowNumber(view: EngineView, path: string, rows?: Rows): string {
   const [type = '', key = '1'] = segmentsOf(path);
-  const isKey = /^\d+$/.test(key) || (isEvidentKey(key) && type !== 'volumes');
+  const isKey = /^\d+$/.test(key) || (looksLikeKey(key) && type !== 'volumes');
   if (isKey || rows?.at(path) || isNamed(view, path)) return path;
   const advice = `a permission names a row by its number, so give that${rows ? ' or its name' : ''}`;
   throw new PermtreeError('unknown-object', `unknown ${nounOf(type)} ${quote(key)}; ${advice}`);
 }
 
 /** The path that `typed` means, or the reason why it is refused. */
-export function meaningOf(records: Records, typed: string): string | PermtreeError {
+export function tryResolvePath(records: Records, typed: string): string | PermtreeError {
   try {
-    return typedPath(records, typed);
+    return resolvePath(records, typed);
   } catch (error) {
     if (error instanceof PermtreeError) return error;
     throw error;
@@ -89,19 +92,22 @@ export function nameAt({ accounts, rows }: Records, path: string): string | unde
   return subject === undefined ? rows.at(path)?.name : bareName(subject);
 }
 
-/** A table that nobody has named gets the cloud's permissions alone, which misleads if another one was meant. */
+/**
+ * Throws at an unknown table that resembles a known one. It would get only the cloud's permissions, which could
+ * mislead.
+ */
 function requireTable({ rows }: Records, type: string, typed: string): void {
   if (rows.hasTable(type)) return;
   const meant = pathMeantBy(type.toLowerCase()) ?? nearMiss(type, [...KNOWN_TABLES, ...rows.otherTables()]);
   if (meant === undefined) {
-    within(`invalid path ${quote(typed)}`, () => pathOf({ type }));
+    within(`invalid path ${quote(typed)}`, () => requirePath({ type }));
     return;
   }
   throw suggesting(unknownName('unknown-object', 'table', type, []), meant.replace(/^\/(?=.)/, ''));
 }
 
 function isKey({ rows }: Records, type: string, text: string): boolean {
-  return isEvidentKey(text) || rows.at(`/${type}/${text}`) !== undefined;
+  return looksLikeKey(text) || rows.at(`/${type}/${text}`) !== undefined;
 }
 
 function isShared(records: Records, type: string, name: string, path: string): boolean {
@@ -115,7 +121,7 @@ export function pathsNamed({ accounts, rows }: Records, type: string, name: stri
   return [...new Set([...own, ...rows.named(type, name)])];
 }
 
-function namesIn(records: Records, type: string): string[] {
+function listRowNames(records: Records, type: string): string[] {
   const { accounts, rows } = records;
   const paths = [...rows.paths(), ...accounts.subjects().flatMap((subject) => accounts.recordOf(subject) ?? [])];
   const table = `/${type}/`;

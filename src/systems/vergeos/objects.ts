@@ -10,6 +10,7 @@ import { scopeAt } from './scope.js';
 /** These are shown even where nothing names them. */
 const MAIN_TABLES = ['groups', 'tenants', 'users', 'vms', 'vnets'];
 
+/** The cloud, its tables and its known rows, in the order of the tree. */
 export function listObjects(records: Records): WorldObject[] {
   const { accounts, permissions, rows } = records;
   const paths = [

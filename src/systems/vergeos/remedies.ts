@@ -4,10 +4,10 @@ import { sorted } from '../../base/order.js';
 import { printable } from '../../base/quote.js';
 import { levelsOf } from '../../core/index.js';
 import { joinRemedies, type Remedy } from '../../system-api/installation.js';
-import { enabling, granting } from './commands.js';
+import { enableCall, grantCall } from './commands.js';
 import { nounOf } from './known-tables.js';
 import type { Level } from './model.js';
-import { meaningOf, shownPath } from './names.js';
+import { shownPath, tryResolvePath } from './names.js';
 import { listObjects } from './objects.js';
 import type { Records } from './records.js';
 import { scopeAt } from './scope.js';
@@ -17,15 +17,15 @@ const MOST_NAMED = 10;
 /** The least that VergeOS can give is one level, with any that it sets, on the scope that was asked about. */
 export function* findRemedies(records: Records, user: string, path: string, level: Level): Iterable<Remedy> {
   const account = records.view.users.get(user);
-  if (!account || meaningOf(records, path) !== path) return;
-  const first = account.enabled ? [] : [enabling(records, user)];
+  if (!account || tryResolvePath(records, path) !== path) return;
+  const first = account.enabled ? [] : [enableCall(records, user)];
   yield* first;
-  const { notes, ...remedy } = joinRemedies([...first, granting(records, user, path, level)]);
-  const all = [...reachOf(records, path, level), ...disabledWays(records, user, path, level), ...notes];
+  const { notes, ...remedy } = joinRemedies([...first, grantCall(records, user, path, level)]);
+  const all = [...describeReach(records, path, level), ...describeDisabledGroups(records, user, path, level), ...notes];
   yield { ...remedy, notes: all.map(printable) };
 }
 
-function reachOf(records: Records, path: string, level: Level): string[] {
+function describeReach(records: Records, path: string, level: Level): string[] {
   const scope = scopeAt(path);
   if (scope === 'cloud') return ['A permission on the cloud covers every row of every table, also those made later.'];
   const noun = nounOf(scope.type);
@@ -39,7 +39,7 @@ function reachOf(records: Records, path: string, level: Level): string[] {
 }
 
 /** The engine's explanation cannot show these, since it holds a disabled group as empty. */
-function disabledWays(records: Records, user: string, path: string, level: Level): string[] {
+function describeDisabledGroups(records: Records, user: string, path: string, level: Level): string[] {
   const around = (member: string): Set<string> => {
     const groups = new Set(records.groupsOf(member));
     for (const group of groups) for (const outer of records.groupsOf(`@${group}`)) groups.add(outer);

@@ -10,7 +10,7 @@ import type { World } from './world.js';
 const HOW_TO_TELL = "say who is, with the change { op: 'setRoot', name }";
 
 /** The root account of an export, which no table marks: the user with the key 1, if they have every level. */
-export function rootOf({ users = [], permissions = [] }: World): string | undefined {
+export function findRoot({ users = [], permissions = [] }: World): string | undefined {
   const first = users.find(({ id }) => `${id}` === '1')?.name;
   const held = permissions.flatMap(({ to, on, levels }) => (to === first && on === 'cloud' ? levels : []));
   return LEVELS.every((level) => held.includes(level)) ? first : undefined;

@@ -1,14 +1,14 @@
 import type { Index, Table } from '../../system-api/tables.js';
 import { KNOWN_TABLES } from './known-tables.js';
-import { normalId, pathOf, type Scope } from './scope.js';
+import { normalId, requirePath, type Scope } from './scope.js';
 import type { Row } from './world.js';
 
 /** A number, a SHA-1 hash or a UUID. */
-const EVIDENT_KEY = /^(?:\d+|[\da-f]{40}|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/;
+const KEY_FORM = /^(?:\d+|[\da-f]{40}|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/;
 
 /** Whether `text` is a key even where no such row is known, and so is never a name. */
-export function isEvidentKey(text: string): boolean {
-  return EVIDENT_KEY.test(text);
+export function looksLikeKey(text: string): boolean {
+  return KEY_FORM.test(text);
 }
 
 /** The tables and rows that the cloud is known to have, and the names of rows. */
@@ -41,7 +41,7 @@ export class Rows {
     return KNOWN_TABLES.has(type) || this.#otherTables.has(type);
   }
 
-  /** Those that are not well known. */
+  /** The cloud's tables that are not among `KNOWN_TABLES`. */
   otherTables(): Iterable<string> {
     return this.#otherTables.keys();
   }
@@ -55,7 +55,7 @@ export class Rows {
     if (id > this.nextId(type) && Number.isSafeInteger(id)) this.#nextIds.set(type, id);
   }
 
-  /** Takes note that the valid `scope` exists. A row needs no record for that if its key is evident. */
+  /** Records that the valid `scope` exists. A row whose key looks like a key needs no record for that. */
   note(scope: Scope): void {
     if (scope === 'cloud') return;
     const { type } = scope;
@@ -64,14 +64,14 @@ export class Rows {
     const id = normalId(scope.id);
     if (typeof id === 'number') {
       if (type === 'users' || type === 'groups') this.reserveBelow(type, id + 1);
-    } else if (!isEvidentKey(id) && !this.at(pathOf(scope))) {
-      this.#byPath.set(pathOf(scope), { type, id });
+    } else if (!looksLikeKey(id) && !this.at(requirePath(scope))) {
+      this.#byPath.set(requirePath(scope), { type, id });
     }
   }
 
   /** Adds or renames a row. An empty name removes its name. */
   put({ type, id, name }: Row): void {
-    this.#byPath.set(pathOf({ type, id }), { type, id: normalId(id), ...(name ? { name } : {}) });
+    this.#byPath.set(requirePath({ type, id }), { type, id: normalId(id), ...(name ? { name } : {}) });
     this.note({ type, id });
   }
 

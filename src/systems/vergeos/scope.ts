@@ -33,14 +33,14 @@ export const objectId: Field = {
 };
 
 /** The path of a scope that is to be stored. Throws if it names nothing. */
-export function pathOf(scope: Scope): string {
+export function requirePath(scope: Scope): string {
   const problem = scopeProblem(scope);
   if (problem !== undefined) throw new PermtreeError('invalid-argument', problem);
   return join(scope);
 }
 
 /** The path to check. For a type or id that can name nothing it is empty, and so the engine refuses it. */
-export function checkedPathOf(scope: Scope): string {
+export function pathToCheck(scope: Scope): string {
   return scopeProblem(scope) === undefined ? join(scope) : '';
 }
 

@@ -6,6 +6,7 @@ import { vergeos } from './model.js';
 import { adaptAdditions, findNewId, isSame } from './reimport.js';
 import { needsWorld } from './root.js';
 
+/** VergeOS, as the registry knows it. */
 export const system: System = defineSystem<System>({
   name: 'vergeos',
   title: 'VergeOS',

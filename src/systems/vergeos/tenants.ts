@@ -2,7 +2,7 @@ import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { conflict } from '../../core/index.js';
 import { alreadyExists } from '../../system-api/records.js';
-import { type Id, pathOf } from './scope.js';
+import { type Id, requirePath } from './scope.js';
 
 /** The clouds inside one cloud's tenants. They form a tree: no cloud is in two tenants, or inside itself. */
 export class Tenants<Cloud> {
@@ -37,5 +37,5 @@ export class Tenants<Cloud> {
 }
 
 function tenantPath(id: Id): string {
-  return pathOf({ type: 'tenants', id });
+  return requirePath({ type: 'tenants', id });
 }

@@ -7,7 +7,7 @@ import { conflict, type Entry, segmentsOf, storedPath } from '../../core/index.j
 import { refusing, type Verbs } from '../../system-api/define-world.js';
 import type { CloudChange } from './changes/change.js';
 import { LEVELS } from './model.js';
-import { literalPath, typedPath } from './names.js';
+import { literalPath, resolvePath } from './names.js';
 import type { Records } from './records.js';
 import { requireNoLockout } from './root.js';
 import { isRow, type Scope, scopeAt } from './scope.js';
@@ -23,9 +23,9 @@ export const VERBS: Verbs<Records, CloudChange> = {
     if (entry.propagate === false && !isRow(literalPath(entry.path))) {
       throw conflict('a VergeOS permission always covers all that is below it; grant it on single rows instead');
     }
-    return [{ op: 'grant', ...permissionOf(entry) }];
+    return [{ op: 'grant', ...toPermission(entry) }];
   },
-  revoke: (_, entry) => [{ op: 'revoke', ...permissionOf(entry) }],
+  revoke: (_, entry) => [{ op: 'revoke', ...toPermission(entry) }],
   addUser: (_, { id: name, enabled = true, groups }) => [
     { op: 'addUser', name, enabled },
     ...memberships('join', groups, name),
@@ -47,7 +47,7 @@ export const VERBS: Verbs<Records, CloudChange> = {
     ...memberships('join', join, member),
   ],
   removeTree: (records, { path }) => {
-    const [normal, on] = [literalPath(path), scopeOf(path)];
+    const [normal, on] = [literalPath(path), toScope(path)];
     const isObject = isRow(normal) && records.accounts.at(normal) === undefined;
     return [{ op: 'clear', on }, ...(isObject ? [{ op: 'removeRow' as const, on }] : [])];
   },
@@ -70,20 +70,20 @@ function requireKeys(records: Records, glob: string): void {
   if (table.includes('*')) return;
   const isPattern = row.includes('*');
   const fixed = isPattern ? `/${table}` : `/${table}/${row}`;
-  const meant = typedPath(records, fixed);
+  const meant = resolvePath(records, fixed);
   if (meant !== fixed) throw conflict(`${quote(glob)} is matched against keys, not names; write ${meant}`);
   if (isPattern && /[^\da-f*-]/.test(row))
     throw conflict(`${quote(glob)} is matched against keys, not names; list the rows`);
 }
 
-function scopeOf(path: string): Scope {
+function toScope(path: string): Scope {
   return scopeAt(storedPath(literalPath(path)));
 }
 
-function permissionOf({ subject, path, role }: Entry): Permission {
+function toPermission({ subject, path, role }: Entry): Permission {
   const level = LEVELS.find((each) => each === role);
   if (level === undefined) throw new PermtreeError('unknown-role', describeUnknown('level', role, LEVELS));
-  return { to: subject, on: scopeOf(path), levels: [level] };
+  return { to: subject, on: toScope(path), levels: [level] };
 }
 
 function memberships(op: 'join' | 'leave', groups: readonly string[], member: string): CloudChange[] {

@@ -2,12 +2,11 @@ import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { flag, shapeCheck, text } from '../../base/shape.js';
 import { conflict, type Engine } from '../../core/index.js';
-import { changeWorld } from '../../system-api/installation.js';
 import type { CloudChange } from './changes/change.js';
 import { complete } from './changes/operations.js';
 import { open } from './installation.js';
 import { LEVELS, type Level } from './model.js';
-import { checkedPathOf, type Id, type Scope } from './scope.js';
+import { type Id, pathToCheck, type Scope } from './scope.js';
 import { Tenants } from './tenants.js';
 import {
   checkGroup,
@@ -52,7 +51,7 @@ export class VergeOS {
 
   /** Whether `user` has `level` on all of `scope`. To create an object, ask about its type. */
   can(user: string, level: Level, scope: Scope): boolean {
-    return this.engine.can(user, checkedPathOf(scope), level);
+    return this.engine.can(user, pathToCheck(scope), level);
   }
 
   /** The levels for which `can` is true, from `list` to `delete`. */
@@ -62,7 +61,7 @@ export class VergeOS {
 
   /** The engine's path for a scope: `/`, `/TYPE` or `/TYPE/ID`. One that names nothing gets a path that is refused. */
   pathOf(scope: Scope): string {
-    return checkedPathOf(scope);
+    return pathToCheck(scope);
   }
 
   /** Adds levels to those already given on the scope. As in VergeOS, `read` also sets `list`. */
@@ -149,6 +148,6 @@ export class VergeOS {
   }
 
   #change(change: CloudChange): void {
-    changeWorld(this.#installation, [complete(change)]);
+    this.#installation.apply([complete(change)]);
   }
 }

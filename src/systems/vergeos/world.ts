@@ -76,7 +76,7 @@ export interface World {
 
 const CODE = 'invalid-config';
 const userType = oneOf(...USER_TYPES);
-// `pathOf` says more exactly what is wrong with a scope.
+/** Accepts anything, since `requirePath` says more exactly what is wrong with a scope. */
 export const anyScope: Field = { expected: 'a scope', accepts: () => true };
 const someLevels: Field = {
   expected: 'a list of one or more levels',
@@ -84,8 +84,11 @@ const someLevels: Field = {
 };
 
 const ACCOUNT = { name: text, id: optional(objectId), enabled: optional(flag), identity: optional(objectId) };
+/** The fields of a user in a change. */
 export const USER = { ...ACCOUNT, type: optional(userType) };
+/** The fields of a {@link Group}. */
 export const GROUP = { ...ACCOUNT, members: optional(texts) };
+/** The fields of a {@link Permission}. */
 export const PERMISSION = { to: text, on: anyScope, levels: someLevels };
 
 /** Checks a {@link User}. */

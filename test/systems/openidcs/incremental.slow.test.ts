@@ -4,7 +4,7 @@ import { PermtreeError, unplaced } from '../../../src/base/errors.js';
 import { finished } from '../../../src/base/work.js';
 import { recordChanges } from '../../../src/core/changes/apply.js';
 import { stateOf } from '../../../src/core/engine.js';
-import { changeWorld, onTrial } from '../../../src/system-api/installation.js';
+import { onTrial } from '../../../src/system-api/installation.js';
 import { dispatch } from '../../../src/system-api/world-change.js';
 import { OPERATIONS } from '../../../src/systems/openidcs/changes/operations.js';
 import { open } from '../../../src/systems/openidcs/installation.js';
@@ -53,7 +53,7 @@ test.each(Array.from({ length: 6 }, (_, seed) => seed + 1))(
           () => {},
         );
         expect(wholeOf(site)).toBe(before);
-        changeWorld(site, changes, NOW);
+        site.apply(changes, NOW);
         made++;
       } catch (error) {
         if (!(error instanceof PermtreeError)) throw error;
@@ -94,8 +94,7 @@ test("a user's new role changes only that user's part of the engine", () => {
 
 test('time comes from the caller', () => {
   const site = open({ users: [{ name: 'ann', role: 'user' }], roles: [{ name: 'r', permissions: [] }] });
-  changeWorld(
-    site,
+  site.apply(
     [
       { op: 'issueToken', user: 'ann', name: 't' },
       { op: 'deleteRole', name: 'r' },
@@ -103,7 +102,7 @@ test('time comes from the caller', () => {
     1000,
   );
   expect(site.toWorld()).toMatchObject({ tokens: [{ expires: 87_400 }], roles: [{ deletedAt: 1000 }] });
-  changeWorld(site, [{ op: 'restoreRole', name: 'r' }], 2000);
+  site.apply([{ op: 'restoreRole', name: 'r' }], 2000);
   expect(site.toWorld().roles).toEqual([{ name: 'r', permissions: [] }]);
 });
 

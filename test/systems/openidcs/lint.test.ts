@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { changeWorld } from '../../../src/system-api/installation.js';
 import { open } from '../../../src/systems/openidcs/installation.js';
 import { deny } from './worlds.js';
 
@@ -33,7 +32,7 @@ test.each([
   const site = siteWith(world);
   const findings = [...site.lint()];
   expect(findings).toMatchObject([{ code, message: expect.stringContaining(words) }]);
-  changeWorld(site, findings[0].remedy?.changes ?? []);
+  site.apply(findings[0].remedy?.changes ?? []);
   expect([...site.lint()]).toHaveLength(findings[0].remedy ? 0 : 1);
 });
 

@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { changeWorld } from '../../../src/system-api/installation.js';
 import { installRules } from '../../../src/systems/opennebula/index.js';
 import { DISK, LAB, USERS, WEB, zoneWith } from './zone.js';
 
@@ -46,7 +45,7 @@ describe('lint', () => {
       rules: installRules,
     });
     expect([...one.lint()]).toEqual([]);
-    changeWorld(one, [
+    one.apply([
       { op: 'addGroup', name: 'qa' },
       { op: 'addUser', name: 'kim', groups: ['qa'] },
       { op: 'addUser', name: 'lee' },

@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { changeWorld } from '../../../src/system-api/installation.js';
 import { namesOf } from '../../../src/system-api/naming.js';
 import { DISK, LAB, USERS, WEB, zoneWith } from './zone.js';
 
@@ -26,7 +25,7 @@ test('a name that two of a type have is an error, and they are printed by id unt
   const names = namesOf(one.engine);
   expect(['/IMAGE/6', '/VM/9'].map(names.path)).toEqual(['/IMAGE/6', '/VM/disk']);
   expect(() => names.pathOf('/IMAGE/disk')).toThrow('could be IMAGE 6 or IMAGE 7');
-  changeWorld(one, [{ op: 'remove', object: '/IMAGE/7' }]);
+  one.apply([{ op: 'remove', object: '/IMAGE/7' }]);
   expect(names.path('/IMAGE/6')).toBe('/IMAGE/disk');
 });
 

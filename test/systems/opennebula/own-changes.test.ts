@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { changeWorld } from '../../../src/system-api/installation.js';
 import { OpenNebula } from '../../../src/systems/opennebula/index.js';
 import { open } from '../../../src/systems/opennebula/installation.js';
 import { addTo } from '../additions.js';
@@ -7,7 +6,7 @@ import { DISK, LAB, USERS, WORLD, zoneWith } from './zone.js';
 
 test('new users, groups and objects get their defaults', () => {
   const one = zoneWith({ users: [...USERS, { id: 4, name: 'kim', groups: [100], umask: '137' }] });
-  changeWorld(one, [
+  one.apply([
     { op: 'addGroup', name: 'qa' },
     { op: 'addUser', name: 'lee' },
     { op: 'addObject', type: 'vnet', name: 'lan', owner: 'kim' },
@@ -26,22 +25,19 @@ test('new users, groups and objects get their defaults', () => {
 
 test('a rule may have names', () => {
   const one = zoneWith();
-  changeWorld(
-    one,
-    ['#joe image/#disk USE', '@users VM+NET/@lab MANAGE *'].map((rule) => ({ op: 'addRule', rule })),
-  );
-  changeWorld(one, [{ op: 'removeRule', rule: '#3 IMAGE/#disk use' }]);
+  one.apply(['#joe image/#disk USE', '@users VM+NET/@lab MANAGE *'].map((rule) => ({ op: 'addRule', rule })));
+  one.apply([{ op: 'removeRule', rule: '#3 IMAGE/#disk use' }]);
   expect(one.toWorld().rules).toEqual([{ id: 1, rule: '@1 VM+NET/@100 MANAGE *' }]);
 });
 
 test('a newcomer gets no id that anyone has had, even after the zone is opened again', () => {
   const first = zoneWith({ objects: [{ ...DISK, owner: 20 }] });
-  changeWorld(first, [
+  first.apply([
     { op: 'addUser', name: 'kim' },
     { op: 'remove', object: '/USER/kim' },
   ]);
   const one = open(first.toWorld());
-  changeWorld(one, [{ op: 'addUser', name: 'lee' }]);
+  one.apply([{ op: 'addUser', name: 'lee' }]);
   expect(one.toWorld().users.at(-1).id).toBe(22);
 });
 
@@ -53,7 +49,7 @@ test('what an operator has added outlives changes to the world', () => {
     { op: 'grant', path: '/IMAGE/6', subject: '3!ci', role: 'USE' },
     { op: 'addPolicy', id: 'no', effect: 'deny', subjects: ['@200'], privileges: ['USE'], paths: ['/IMAGE/6'] },
   ]);
-  changeWorld(one, [
+  one.apply([
     { op: 'chown', object: '/IMAGE/disk', owner: 'oneadmin', group: 'lab' },
     { op: 'updateUser', user: 'joe', name: 'jo', groups: ['lab'] },
     { op: 'updateUser', user: 'ida', groups: [200] },
@@ -78,7 +74,7 @@ test.each([
   [{ op: 'removeRule', rule: '* VM/* USE' }, 'unknown rule'],
   [{ op: 'remove', object: '/GROUP/lab' }, 'user 2 is in it'],
 ])('%j: %s', (change, message) => {
-  expect(() => changeWorld(zoneWith(), [change])).toThrow(message);
+  expect(() => zoneWith().apply([change])).toThrow(message);
 });
 
 test('the class takes ids alone, and fills in no group or cluster', () => {

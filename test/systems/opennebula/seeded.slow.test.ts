@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Random } from '../../../bench/random.js';
 import { stateOf } from '../../../src/core/engine.js';
 import { PermtreeError } from '../../../src/index.js';
-import { changeWorld, onTrial } from '../../../src/system-api/installation.js';
+import { onTrial } from '../../../src/system-api/installation.js';
 import { namesOf } from '../../../src/system-api/naming.js';
 import { open } from '../../../src/systems/opennebula/installation.js';
 import { change, world } from '../worlds/opennebula.js';
@@ -44,16 +44,16 @@ test.each(SEEDS)('a changed zone is a freshly opened one, and what fails or is t
     const fresh = open(JSON.parse(JSON.stringify(one.toWorld())));
     expect(viewOf(fresh)).toBe(before);
     const next = change(random, one.toWorld());
-    expect(() => changeWorld(one, [next, { op: 'removeRule', rule: 9999 }])).toThrow(PermtreeError);
+    expect(() => one.apply([next, { op: 'removeRule', rule: 9999 }])).toThrow(PermtreeError);
     try {
-      changeWorld(fresh, [next]);
+      fresh.apply([next]);
     } catch (error) {
       expect([error instanceof PermtreeError, viewOf(one)]).toEqual([true, before]);
       continue;
     }
     expect(tried(one, [next], () => viewOf(one))).toBe(viewOf(fresh));
     expect(viewOf(one)).toBe(before);
-    changeWorld(one, [next]);
+    one.apply([next]);
     made++;
   }
   expect(made).toBeGreaterThan(15);
@@ -88,7 +88,7 @@ test.each(SEEDS)('the rules that have no effect can all go, and no answer change
     const next = change(random, one.toWorld());
     if (next.op === 'addRule') {
       try {
-        changeWorld(one, [next]);
+        one.apply([next]);
       } catch (error) {
         expect(error.code).toBe('already-exists');
       }

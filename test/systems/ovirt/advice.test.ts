@@ -1,6 +1,5 @@
 import { execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
-import { changeWorld } from '../../../src/system-api/installation.js';
 import { named } from './sites.js';
 
 const KIM = 'kim@internal-authz';
@@ -25,7 +24,7 @@ describe('the first remedy', () => {
     const site = named();
     const [{ changes, commands }] = site.remedies(KIM, path, actionGroup);
     expect(commands.map(sent)).toEqual([[`API${url}/permissions`, { role: { name }, user: { id: 'u-kim' } }]]);
-    changeWorld(site, changes);
+    site.apply(changes);
     expect(site.engine.can(KIM, path, actionGroup)).toBe(true);
   });
 
@@ -80,7 +79,7 @@ describe('lint', () => {
     expect(reports).toMatchObject([{ code, message: expect.stringContaining(message) }]);
     if (line.endsWith('t1')) return expect(reports[0].remedy).toBeUndefined();
     expect(reports[0].remedy.commands).toEqual([expect.stringMatching(/-X DELETE .*\/permissions\/perm3$/)]);
-    changeWorld(site, reports[0].remedy.changes);
+    site.apply(reports[0].remedy.changes);
     expect([...site.lint()]).toEqual([]);
   });
 

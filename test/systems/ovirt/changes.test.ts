@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Random } from '../../../bench/random.js';
 import { PermtreeError } from '../../../src/base/errors.js';
 import { stateOf } from '../../../src/core/engine.js';
-import { changeWorld, onTrial } from '../../../src/system-api/installation.js';
+import { onTrial } from '../../../src/system-api/installation.js';
 import { namesOf } from '../../../src/system-api/naming.js';
 import { open } from '../../../src/systems/ovirt/installation.js';
 import { addTo } from '../additions.js';
@@ -37,7 +37,7 @@ test.each([11, 222, 3333, 44444])(
       const fresh = open(JSON.parse(JSON.stringify(before.world)));
       expect(picture(fresh)).toEqual(before);
       const next = change(random, before.world);
-      expect(() => changeWorld(installation, [next, { op: 'removeObject', object: 'System' }])).toThrow(PermtreeError);
+      expect(() => installation.apply([next, { op: 'removeObject', object: 'System' }])).toThrow(PermtreeError);
       try {
         onTrial(
           stateOf(installation.engine),
@@ -45,12 +45,12 @@ test.each([11, 222, 3333, 44444])(
           () => {},
         );
       } catch (error) {
-        expect(() => changeWorld(fresh, [next])).toThrow(error.message);
+        expect(() => fresh.apply([next])).toThrow(error.message);
         continue;
       } finally {
         expect(picture(installation)).toEqual(before);
       }
-      for (const each of [installation, fresh]) changeWorld(each, [next]);
+      for (const each of [installation, fresh]) each.apply([next]);
       expect(installation.toWorld()).toEqual(fresh.toWorld());
       made.add(next.op);
     }
@@ -60,7 +60,7 @@ test.each([11, 222, 3333, 44444])(
 
 test('a permission goes by names, and reaches what is added later', () => {
   const site = named();
-  changeWorld(site, [
+  site.apply([
     { op: 'addPermission', principal: 'ops', role: 'Starter', object: 'cluster:north' },
     { op: 'addObject', type: 'vm', id: 'v3', name: 'wiki', parents: ['cluster:north'] },
   ]);
@@ -71,13 +71,13 @@ test('a VM that moves takes its disk along, and a shared disk leaves the cluster
   const site = named(['lee@corp Starter c1', 'kim@internal-authz Starter c2']);
   const reach = (user) => ['mail', 'spool', 'quorum'].filter((object) => may(site, user, object));
   expect(reach('lee')).toEqual(['mail', 'spool', 'quorum']);
-  changeWorld(site, [{ op: 'moveObject', object: 'mail', parents: ['spare'] }]);
+  site.apply([{ op: 'moveObject', object: 'mail', parents: ['spare'] }]);
   expect([reach('lee'), reach('kim')]).toEqual([[], ['mail', 'spool']]);
 });
 
 test('a removed VM leaves its disks, and its permissions to no namesake', () => {
   const site = named(['lee@corp Starter v1']);
-  changeWorld(site, [
+  site.apply([
     { op: 'removeObject', object: 'mail' },
     { op: 'addObject', type: 'VM', id: 'v1', name: 'mail', parents: ['c1'] },
   ]);
@@ -91,7 +91,7 @@ test('a removed VM leaves its disks, and its permissions to no namesake', () => 
 test('a renamed object keeps the denies on it, and loses its old name', () => {
   const site = named();
   addTo(site, [{ op: 'addPolicy', id: 'no', effect: 'deny', subjects: ['*'], privileges: ['*'], paths: ['/v1'] }]);
-  changeWorld(site, [{ op: 'renameObject', object: 'mail', name: 'post' }]);
+  site.apply([{ op: 'renameObject', object: 'mail', name: 'post' }]);
   expect(may(site, 'admin', 'post')).toBe(false);
   expect(() => may(site, 'admin', 'mail')).toThrow("unknown object 'mail'");
 });
@@ -123,7 +123,7 @@ test.each([
   [{ op: 'addObject', type: 'Disk', id: 'k3', parents: ['mail'] }, "a LUN's parent is System"],
   [{ op: 'addObject', type: 'VM', id: 'v1', parents: ['c1'] }, 'already exists'],
 ])('%j is refused', (refused, message) => {
-  expect(() => changeWorld(named(['Everyone Starter System']), [refused])).toThrow(message);
+  expect(() => named(['Everyone Starter System']).apply([refused])).toThrow(message);
 });
 
 test("a token's entry is no SuperUser permission, keeps its role in use, and is no part of the world", () => {
@@ -133,8 +133,8 @@ test("a token's entry is no SuperUser permission, keeps its role in use, and is 
     { op: 'addToken', id: 'admin!ci' },
     ...['SuperUser', 'Starter'].map((role) => ({ op: 'grant', path: '/System', subject: 'admin!ci', role })),
   ]);
-  expect(() => changeWorld(site, [{ op: 'removeUser', name: 'admin' }])).toThrow('the last SuperUser');
-  expect(() => changeWorld(site, [{ op: 'removeRole', name: 'Starter' }])).toThrow("a token's entry");
+  expect(() => site.apply([{ op: 'removeUser', name: 'admin' }])).toThrow('the last SuperUser');
+  expect(() => site.apply([{ op: 'removeRole', name: 'Starter' }])).toThrow("a token's entry");
   expect(site.toWorld()).toEqual(before);
 });
 
@@ -152,6 +152,6 @@ test('setting the groups of a user ends a membership that a document has added',
   const site = named(['ops@corp Starter c1']);
   addTo(site, [{ op: 'addMember', group: 'ops@corp', member: 'kim@internal-authz' }]);
   expect(may(site, 'kim', 'mail')).toBe(true);
-  changeWorld(site, [{ op: 'setGroups', user: 'kim', groups: [] }]);
+  site.apply([{ op: 'setGroups', user: 'kim', groups: [] }]);
   expect(may(site, 'kim', 'mail')).toBe(false);
 });

@@ -1,12 +1,11 @@
 import { expect, test } from 'vitest';
-import { changeWorld } from '../../../src/system-api/installation.js';
 import { namesOf } from '../../../src/system-api/naming.js';
 import { failure, named } from './sites.js';
 
 const names = namesOf(named().engine);
 const after = (...changes) => {
   const site = named();
-  changeWorld(site, changes);
+  site.apply(changes);
   return namesOf(site.engine);
 };
 

@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { changeWorld } from '../../../src/system-api/installation.js';
 import { importer } from '../../../src/systems/vergeos/importer.js';
 import { open } from '../../../src/systems/vergeos/installation.js';
 import { permission, storeOf, tables } from './exports.js';
@@ -56,7 +55,7 @@ test('a name that two rows share means neither, until one is renamed', () => {
   const cloud = open({ rows: [1, 2].map((id) => ({ type: 'vms', id, name: 'web' })) });
   expect(() => cloud.names.pathOf('/vms/web')).toThrow('could be /vms/1 or /vms/2');
   expect(cloud.names.path('/vms/1')).toBe('/vms/1');
-  changeWorld(cloud, [{ op: 'nameRow', on: '/vms/2', name: 'old web' }]);
+  cloud.apply([{ op: 'nameRow', on: '/vms/2', name: 'old web' }]);
   expect([cloud.names.pathOf('/vms/web'), cloud.names.path('/vms/2')]).toEqual(['/vms/1', '/vms/old web']);
 });
 

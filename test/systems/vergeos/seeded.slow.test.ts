@@ -3,7 +3,7 @@ import { Random } from '../../../bench/random.js';
 import { PermtreeError } from '../../../src/base/errors.js';
 import { isChange } from '../../../src/core/changes/apply.js';
 import { stateOf } from '../../../src/core/engine.js';
-import { changeWorld, onTrial } from '../../../src/system-api/installation.js';
+import { onTrial } from '../../../src/system-api/installation.js';
 import { open } from '../../../src/systems/vergeos/installation.js';
 import { change, world } from '../worlds/vergeos.js';
 
@@ -44,11 +44,11 @@ test.each(SEEDS)(
           () => {},
         ),
       );
-      expect(() => changeWorld(cloud, [next, { op: 'fail' }])).toThrow(PermtreeError);
+      expect(() => cloud.apply([next, { op: 'fail' }])).toThrow(PermtreeError);
       expect(picture(cloud)).toEqual(before);
 
-      const isMade = succeeds(() => changeWorld(cloud, [next]));
-      expect(succeeds(() => changeWorld(twin, [next]))).toBe(isMade);
+      const isMade = succeeds(() => cloud.apply([next]));
+      expect(succeeds(() => twin.apply([next]))).toBe(isMade);
       const after = picture(cloud);
       expect([picture(twin), picture(reopened(cloud))]).toEqual([after, after]);
       expect(after.shown.map(cloud.names.pathOf)).toEqual(after.objects.map(({ path }) => path));
@@ -81,9 +81,6 @@ test.each(SEEDS)('the permissions that lint calls idle can all go at once, and n
   const answers = () => paths.flatMap((path) => engine.model.privileges.map((level) => engine.whoCan(path, level)));
   const before = answers();
   const idle = [...cloud.lint()].filter(({ code }) => code === 'no-effect');
-  changeWorld(
-    cloud,
-    idle.flatMap(({ remedy }) => remedy?.changes ?? []),
-  );
+  cloud.apply(idle.flatMap(({ remedy }) => remedy?.changes ?? []));
   expect(answers()).toEqual(before);
 });

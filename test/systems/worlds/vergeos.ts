@@ -3,7 +3,7 @@
 import type { Random } from '../../../bench/random.js';
 import type { CloudChange } from '../../../src/systems/vergeos/changes/change.js';
 import { LEVELS, type Level } from '../../../src/systems/vergeos/model.js';
-import { pathOf, type Scope } from '../../../src/systems/vergeos/scope.js';
+import { requirePath, type Scope } from '../../../src/systems/vergeos/scope.js';
 import { USER_TYPES, type World } from '../../../src/systems/vergeos/world.js';
 
 const USERS = ['ann', 'zoë', '3', "o'neil", 'ops', 'b@example.com', 'van Dam', 'constructor', 'a/b'];
@@ -84,7 +84,7 @@ export function change(random: Random, world: World): CloudChange {
   const subject = random.pick(subjects) ?? user;
   const fresh = (names: readonly string[]): string => random.pick(names) + (random.chance(0.5) ? '' : random.below(99));
   const scope = someScope(random, world);
-  const on = random.chance(0.5) ? scope : (pathOf(scope) as `/${string}`);
+  const on = random.chance(0.5) ? scope : (requirePath(scope) as `/${string}`);
   const held = random.pick(permissions) ?? { to: subject, on: scope };
   const grant: CloudChange = { op: 'grant', to: subject, on, levels: someLevels(random) };
   return random.pick<CloudChange>([

@@ -37,7 +37,7 @@ export function issueToken(
   for (const token of records.tokens.values(records.tokensByUser.get(user))) {
     if (token.expires <= now) records.tokens.delete(tokenId(token));
   }
-  const snapshot = frozen ? snapshotOf(records, owner) : undefined;
+  const snapshot = frozen ? takeSnapshot(records, owner) : undefined;
   addToken(records, { user, name, expires: expires ?? now + TOKEN_SECONDS, snapshot });
 }
 
@@ -47,7 +47,7 @@ export function revokeToken({ tokens }: Records, token: FieldsOf<'revokeToken'>)
   tokens.delete(tokenId(token));
 }
 
-function snapshotOf(records: Records, user: User): Snapshot {
+function takeSnapshot(records: Records, user: User): Snapshot {
   const held = rolesOf(user);
   const policies = records.policiesOf(user).map(({ users = [], roles = [], ...policy }) => ({
     ...policy,

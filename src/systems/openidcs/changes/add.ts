@@ -3,10 +3,10 @@
 import { PermtreeError, within } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import { conflict, parseConditions, requireFree } from '../../../core/index.js';
-import { expand, permissionsOfShare } from '../permissions.js';
+import { checkPolicy, checkRole, checkSettings, checkSnapshot, checkToken, checkUser, checkVm } from '../checks.js';
+import { expandPermissions, permissionsOfShare } from '../permissions.js';
 import { Records } from '../records.js';
 import { parseResourcePattern } from '../resources.js';
-import { checkPolicy, checkRole, checkSettings, checkSnapshot, checkToken, checkUser, checkVm } from '../shapes.js';
 import { type Policy, type Role, type Settings, type Token, tokenId, type User, type Vm } from '../world.js';
 import { policyNamer, requireName, requireNewName } from './valid-names.js';
 
@@ -33,7 +33,7 @@ export function addRole({ roles }: Records, role: Role, mode: Mode = 'add'): voi
     throw conflict(`role ${quote(role.name)} is deleted; restore it or purge it first`);
   }
   if (mode === 'add') requireNewName(roles, 'role', role.name);
-  expand(role.permissions);
+  expandPermissions(role.permissions);
   roles.set(role.name, copy(role));
 }
 
@@ -60,7 +60,7 @@ export function addPolicy({ policies }: Records, policy: Policy, mode: Mode = 'a
   const name = policy.name ?? policyNamer(policies)();
   if (mode === 'add') requireNewName(policies, 'policy', name);
   if (!policy.users && !policy.roles) throw invalidPolicy("it is attached to nobody; add 'users' or 'roles' to it");
-  if (expand(policy.actions).length === 0) throw invalidPolicy("'actions' is empty; all of them is '*:*'");
+  if (expandPermissions(policy.actions).length === 0) throw invalidPolicy("'actions' is empty; all of them is '*:*'");
   if (policy.resources.length === 0) throw invalidPolicy("'resources' is empty; all of them is '*'");
   for (const resource of policy.resources) if (resource !== '*') parseResourcePattern(resource);
   parseConditions(policy.conditions ?? {});

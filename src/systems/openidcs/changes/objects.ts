@@ -7,7 +7,7 @@ import { shareOf, type Vm } from '../world.js';
 import { copy } from './add.js';
 import type { FieldsOf } from './change.js';
 
-/** A host is not taken out of host ACLs for the caller: one that became empty could mean all hosts. */
+/** Throws while a host ACL lists the host. It is not removed from the ACL, since an empty ACL could mean all hosts. */
 export function removeHost(
   { hosts, users, vms, vmsByHost, usersByHost }: Records,
   { name }: FieldsOf<'removeHost'>,

@@ -1,9 +1,9 @@
 import { flag, natural, optional, text, texts } from '../../../base/shape.js';
 import type { Table } from '../../../system-api/tables.js';
 import { type Operations, operation } from '../../../system-api/world-change.js';
+import { SHARE } from '../checks.js';
 import type { Records } from '../records.js';
 import { type Kind, requireRecord } from '../references.js';
-import { SHARE } from '../shapes.js';
 import { issueToken, removeUser, revokeToken } from './accounts.js';
 import { addHost, addPolicy, addRole, addUser, addVm, putSettings } from './add.js';
 import type { Change } from './change.js';

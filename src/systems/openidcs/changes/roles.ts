@@ -33,7 +33,7 @@ export function restoreRole(records: Records, { name }: FieldsOf<'restoreRole'>,
   records.roles.set(name, role);
 }
 
-/** Frees the name. Nothing may still use it, or a later namesake would inherit that. */
+/** Frees the name of a deleted role. Throws while anything uses it, which a later role of that name would inherit. */
 export function purgeRole(records: Records, { name }: FieldsOf<'purgeRole'>): void {
   requireDeleted(records, name);
   if (!isBuiltIn(name)) {

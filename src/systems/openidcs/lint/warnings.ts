@@ -2,13 +2,13 @@
 
 import { quote } from '../../../base/quote.js';
 import type { Report } from '../../../system-api/finding.js';
-import { customRole, expand, permissionsOfRole } from '../permissions.js';
+import { customRole, expandPermissions, permissionsOfRole } from '../permissions.js';
 import type { Records } from '../records.js';
 import { parseResourcePattern } from '../resources.js';
 import { type NamedPolicy, rolesOf } from '../world.js';
 
 /** Each warning names its role, policy or user. */
-export function warningsOf(records: Records): Report[] {
+export function findWarnings(records: Records): Report[] {
   const ofPolicies = records.policies.values().flatMap((policy) => {
     const as = (code: Report['code'], advice: string, problems: readonly string[]): Report[] =>
       problems.map((problem) => ({ code, message: `policy ${quote(policy.name)}: ${problem}`, advice }));
@@ -61,12 +61,14 @@ function unmatched({ hosts, vms }: Records, { resources }: NamedPolicy): string[
 function idleConditions(records: Records, policy: NamedPolicy): string[] {
   const { effect, conditions = {}, users = [], roles = [] } = policy;
   if (effect === 'deny' || Object.keys(conditions).length === 0) return [];
-  const actions = expand(policy.actions);
+  const actions = expandPermissions(policy.actions);
   const concerned = records.users
     .values()
     .filter((user) => users.includes(user.name) || rolesOf(user).some((role) => roles.includes(role)));
   return [...new Set([...roles, ...concerned.flatMap(rolesOf)])].flatMap((role) => {
-    const held = expand(permissionsOfRole(records.roles, role) ?? []).filter((each) => actions.includes(each));
+    const held = expandPermissions(permissionsOfRole(records.roles, role) ?? []).filter((each) =>
+      actions.includes(each),
+    );
     if (held.length === 0) return [];
     return [`role ${quote(role)} gives ${held.join(', ')} whatever the conditions; to restrict it, write a deny`];
   });

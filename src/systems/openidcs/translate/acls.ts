@@ -2,20 +2,20 @@
 
 import { sorted } from '../../../base/order.js';
 import type { Policy } from '../../../core/index.js';
-import { reaches } from '../host-acl.js';
-import { allBut, expand, permissionsOfShare } from '../permissions.js';
+import { mayUseHost } from '../host-acl.js';
+import { allBut, expandPermissions, permissionsOfShare } from '../permissions.js';
 import type { Records } from '../records.js';
 import { hostPath, vmPath } from '../resources.js';
 import type { Vm } from '../world.js';
-import { hostsOf } from './inventory.js';
+import { sortedHosts } from './inventory.js';
 
-/** Questions that would pass by an ACL, such as `vm:delete` with no VM. */
-export const MISPLACED: readonly Policy[] = [
+/** Denies for questions that would evade an ACL, such as `vm:delete` without a VM. */
+export const RESOURCE_RULES: readonly Policy[] = [
   deny('needs-a-resource', ['*'], ['vm:*'], ['/']),
   deny(
     'needs-a-vm',
     ['*'],
-    expand(['vm:*']).filter((each) => each !== 'vm:create' && each !== 'vm:migrate'),
+    expandPermissions(['vm:*']).filter((each) => each !== 'vm:create' && each !== 'vm:migrate'),
     ['/hosts/*', '/hosts/*/*'],
   ),
   deny('not-yet-created', ['*'], allBut(['vm:create']), ['/hosts/*/new/*']),
@@ -34,7 +34,7 @@ export function isAclGroup(id: string): boolean {
 
 /** Whether the translation could give a policy this id. */
 export function isDerivedPolicy(id: string): boolean {
-  const isRule = MISPLACED.some((policy) => policy.id === id);
+  const isRule = RESOURCE_RULES.some((policy) => policy.id === id);
   return isRule || /^(?:policy|unnamed-vm|unnamed-host|host-acl|share|frozen):/.test(id);
 }
 
@@ -42,7 +42,7 @@ export function isDerivedPolicy(id: string): boolean {
 export function translateHostAcl(records: Records, label: string): Policy[] {
   const [name = ''] = records.usersByAcl.get(label);
   const user = records.users.get(name);
-  const barred = user ? hostsOf(records).filter((host) => !reaches(records.settings, user, host)) : [];
+  const barred = user ? sortedHosts(records).filter((host) => !mayUseHost(records.settings, user, host)) : [];
   const paths = barred.map((host) => `${hostPath(host)}/**`);
   return paths.length > 0 ? [deny(`host-acl:${label}`, [`@${aclGroupId(label)}`], ['*'], paths)] : [];
 }

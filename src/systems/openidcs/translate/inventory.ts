@@ -19,32 +19,32 @@ export function translateInventory({ hosts }: Records, someHosts: readonly strin
 }
 
 /** Sorted, so that a policy's paths do not depend on how the world came about. */
-export function hostsOf({ hosts }: Records): string[] {
+export function sortedHosts({ hosts }: Records): string[] {
   return hosts.keys().sort();
 }
 
 /** Whether a pool of that name would list a host or a VM. */
-export function isInventory(pool: string): boolean {
+function isInventory(pool: string): boolean {
   return pool === ROOT || pool.startsWith(`${ROOT}/`);
 }
 
 /** For a config without its world. It reads the pools at each question, because an index would outlive a change to the engine. */
-export function inventoryIn({ pools }: EngineView): Inventory {
+export function readInventory({ pools }: EngineView): Inventory {
   const namesAt = (depth: number): string[] =>
     [...pools.ids()].filter(isInventory).flatMap((id) => id.split('/')[depth] ?? []);
   return {
     hosts: { has: (name) => isSegment(name) && pools.has(`${ROOT}/${name}`), keys: () => namesAt(1) },
-    vms: { get: (name) => vmAmong(pools.ids(), name), keys: () => namesAt(2) },
+    vms: { get: (name) => findListedVm(pools.ids(), name), keys: () => namesAt(2) },
   };
 }
 
 /** The path of each VM of a config, by its name. */
-export function vmPathsIn({ pools }: EngineView): Map<string, string> {
+export function readVmPaths({ pools }: EngineView): Map<string, string> {
   const listed = [...pools.ids()].filter(isInventory).map((id) => id.split('/'));
   return new Map(listed.flatMap(([, host = '', name]) => (name === undefined ? [] : [[name, vmPath({ host, name })]])));
 }
 
-function vmAmong(pools: Iterable<string>, name: string): Vm | undefined {
+function findListedVm(pools: Iterable<string>, name: string): Vm | undefined {
   const vms: Vm[] = [];
   for (const id of pools) {
     if (!id.endsWith(name)) continue;

@@ -1,11 +1,11 @@
 // Which parts of the translation a batch may have changed. Naming one too many only costs time.
 
 import { addAll, type Edit, editedKeys, versions } from '../../../system-api/tables.js';
-import { aclOf, aclsOf } from '../host-acl.js';
+import { aclLabel, aclLabels } from '../host-acl.js';
 import { BUILT_IN_ROLES, customRole } from '../permissions.js';
 import { type Keys, type Records, SECTIONS } from '../records.js';
 import { rolesOf, type User, usersOf, type Vm } from '../world.js';
-import { LIMITED_ROLES, usesOf } from './roles.js';
+import { countUses, LIMITED_ROLES } from './roles.js';
 
 /** What is to be translated. A name in `roles` stands for that role's group and permissions, without its entries. */
 export interface Parts extends Keys {
@@ -26,7 +26,7 @@ export function allParts(records: Records): Parts {
 }
 
 /** It reads the indexes as they are after the edits. Whatever has left one is in an edited record, and is found there. */
-export function touchedParts(records: Records): Parts {
+export function findTouched(records: Records): Parts {
   const parts: Parts = {
     ...editedKeys(records, ...SECTIONS),
     isWhole: false,
@@ -70,17 +70,17 @@ function addUser(records: Records, parts: Parts, name: string, edit: Edit<User>)
   addAll(parts.tokens, records.frozenByUser.get(name));
   if (differing(edit, rolesOf).some((role) => LIMITED_ROLES.includes(role)))
     addAll(parts.vms, records.vmsByUser.get(name));
-  for (const label of differing(edit, aclsOf)) {
+  for (const label of differing(edit, aclLabels)) {
     if (records.usersByAcl.get(label).size <= records.users.edits.size) parts.acls.add(label);
   }
   // A label that names its user in place of the hosts stays the same when they change.
-  const label = edit.after && aclOf(edit.after);
+  const label = edit.after && aclLabel(edit.after);
   if (label?.endsWith(` ${name})`)) parts.acls.add(label);
 }
 
-/** A role that has more uses than the batch has edits was in use before it too, and keeps its entries. */
+/** A role has entries only while it is in use. With more uses than the batch has edits, it was in use before too. */
 function addUse(records: Records, parts: Parts, role: string): void {
-  if (usesOf(records, role) > records.users.edits.size + records.policies.edits.size) return;
+  if (countUses(records, role) > records.users.edits.size + records.policies.edits.size) return;
   parts.roleEntries.add(role);
   if (role !== 'user') return;
   for (const host of records.ownerlessByHost.keys()) addAll(parts.vms, records.ownerlessByHost.get(host));
@@ -100,7 +100,7 @@ function addGroups({ users, tokens }: Records, parts: Parts): void {
   const edited = [...users.edits.values()].flatMap(versions);
   for (const user of edited) addAll(parts.roles, rolesOf(user));
   for (const user of [...edited, ...users.values(owners.map(({ user }) => user))]) {
-    addAll(parts.aclGroups, aclsOf(user));
+    addAll(parts.aclGroups, aclLabels(user));
   }
 }
 

@@ -2,16 +2,16 @@
 
 import type { Work } from '../../../base/work.js';
 import type { Translator, Write } from '../../../system-api/define-world.js';
-import { carriedAlong, listAddedPolicies, requireDeniedRoles } from '../additions.js';
-import { requireBound } from '../frozen-limits.js';
+import { listAddedPolicies, relocateAdditions, requireDeniedRoles } from '../additions.js';
+import { requireLimitsApply } from '../frozen-limits.js';
 import type { Records } from '../records.js';
 import { type Translation, translatingParts } from './config.js';
-import { changesOfBatch } from './namesakes.js';
-import { allParts, type Parts, touchedParts } from './parts.js';
+import { allParts, findTouched, type Parts } from './parts.js';
+import { changesWithRecreation } from './recreated.js';
 
 /** OpenIDCS's translation. */
 export const translator: Translator<Records, Parts> = {
-  findTouched: touchedParts,
+  findTouched: findTouched,
   translating: (records, parts) => (parts ? translatingParts(records, parts) : translatingAll(records)),
   reconcile,
 };
@@ -25,10 +25,10 @@ function* translatingAll(records: Records): Work<Translation> {
 function reconcile(records: Records, before: Translation, after: Translation, write: Write): void {
   const added = listAddedPolicies(records);
   requireDeniedRoles(records, added);
-  write([...carriedAlong(records, before, added), ...changesOfBatch(records, before, after)]);
+  write([...relocateAdditions(records, before, added), ...changesWithRecreation(records, before, after)]);
   for (const { id } of before.policies) records.derivedPolicies.delete(id);
   for (const { id } of after.policies) records.derivedPolicies.set(id, true);
   for (const [id, { after: token }] of records.tokens.edits) {
-    if (token?.snapshot) requireBound(records.view, id, listAddedPolicies(records));
+    if (token?.snapshot) requireLimitsApply(records.view, id, listAddedPolicies(records));
   }
 }

@@ -4,9 +4,9 @@ import { type Field, flag, listOf, oneOf, optional, text } from '../../../base/s
 import { conflict } from '../../../core/index.js';
 import { alreadyExists, givenFields } from '../../../system-api/records.js';
 import { type Operations, operation } from '../../../system-api/world-change.js';
-import { CLUSTERED, LEVELS, type ObjectType, ONEADMIN, typeOf, USERS } from '../catalog.js';
+import { CLUSTERED, LEVELS, type ObjectType, ONEADMIN, parseType, USERS } from '../catalog.js';
 import { groupAdminRules, groupRules } from '../default-rules.js';
-import { idOf, objectAt, ruleWithNames, writtenId } from '../lookup.js';
+import { parseId, parseRuleWithNames, requireObject, resolveId } from '../lookup.js';
 import { fixedOwnership, octal } from '../mode.js';
 import type { Records } from '../records.js';
 import { formatRule } from '../rule.js';
@@ -15,14 +15,14 @@ import type { ObjectFields, OpenNebulaChange, Reference } from './change.js';
 import {
   addMissingRules,
   adminRules,
-  existingRule,
-  existingUser,
   putObject,
   putUser,
   removeObject,
   requireFree,
   requireMember,
   requireNewRule,
+  requireRule,
+  requireUser,
 } from './edits.js';
 
 const reference: Field = {
@@ -50,41 +50,41 @@ export const lockLevel: Field = oneOf(...LEVELS, 'ALL');
 /** The fields of each of OpenNebula's own changes, and what makes it. */
 export const OPERATIONS: Operations<Records, OpenNebulaChange> = {
   addRule: operation({ rule: text }, (zone, { rule }) => {
-    addMissingRules(zone, [requireNewRule(zone, ruleWithNames(zone, rule))]);
+    addMissingRules(zone, [requireNewRule(zone, parseRuleWithNames(zone, rule))]);
   }),
   removeRule: operation({ rule: { ...reference, expected: 'an id or a rule' } }, (zone, { rule }) => {
-    zone.rules.delete(existingRule(zone, typeof rule === 'number' ? rule : ruleIdOf(zone, rule)).id);
+    zone.rules.delete(requireRule(zone, typeof rule === 'number' ? rule : resolveRule(zone, rule)).id);
   }),
 
   addUser: operation({ ...NEW, ...USER }, (zone, { groups = [USERS], ...fields }) => {
-    const id = fields.id ?? idForNamed(zone, 'USER', fields.name);
+    const id = fields.id ?? nextIdForName(zone, 'USER', fields.name);
     if (zone.users.has(id)) throw alreadyExists(`user ${id}`);
-    putUser(zone, { id, groups: idsOf(zone, 'GROUP', groups), ...fields });
+    putUser(zone, { id, groups: resolveIds(zone, 'GROUP', groups), ...fields });
   }),
   updateUser: operation({ user: reference, ...USER }, (zone, { user, groups, ...fields }) => {
-    const before = existingUser(zone, idOf(zone, 'USER', user));
-    putUser(zone, { ...before, ...fields, groups: idsOf(zone, 'GROUP', groups ?? before.groups) });
+    const before = requireUser(zone, resolveId(zone, 'USER', user));
+    putUser(zone, { ...before, ...fields, groups: resolveIds(zone, 'GROUP', groups ?? before.groups) });
   }),
 
-  addGroup: operation(NEW, (zone, { name, id = idForNamed(zone, 'GROUP', name) }) => {
+  addGroup: operation(NEW, (zone, { name, id = nextIdForName(zone, 'GROUP', name) }) => {
     requireFree(zone, { type: 'GROUP', id });
     putObject(zone, { type: 'GROUP', id, name });
     addMissingRules(zone, groupRules(id));
   }),
   addGroupAdmin: operation(ADMIN, (zone, fields) => {
-    const [user, group] = [idOf(zone, 'USER', fields.user), idOf(zone, 'GROUP', fields.group)];
+    const [user, group] = [resolveId(zone, 'USER', fields.user), resolveId(zone, 'GROUP', fields.group)];
     requireMember(zone, user, group);
     addMissingRules(zone, groupAdminRules(user, group));
   }),
   removeGroupAdmin: operation(ADMIN, (zone, fields) => {
-    const [user, group] = [idOf(zone, 'USER', fields.user), idOf(zone, 'GROUP', fields.group)];
+    const [user, group] = [resolveId(zone, 'USER', fields.user), resolveId(zone, 'GROUP', fields.group)];
     const rules = adminRules(zone, user, group);
     if (rules.length === 0) throw conflict(`user ${user} is not an admin of group ${group}`);
     for (const { id } of rules) zone.rules.delete(id);
   }),
 
   addObject: operation({ type: text, ...NEW, ...OBJECT }, (zone, { type: typed, id: given, ...rest }) => {
-    const [type, fields] = [typeOf(typed), withIds(zone, rest)];
+    const [type, fields] = [parseType(typed), resolveReferences(zone, rest)];
     const id = given ?? zone.nextIds.of(type);
     requireFree(zone, { type, id });
     const owner = fields.owner === undefined || fixedOwnership(type, id) ? undefined : zone.users.get(fields.owner);
@@ -98,36 +98,39 @@ export const OPERATIONS: Operations<Records, OpenNebulaChange> = {
     update(zone, { object, lock: level === 'ALL' ? 'USE' : level, lockOwner: by });
   }),
   unlock: operation({ object: text }, (zone, { object }) => update(zone, { object, lock: null })),
-  remove: operation({ object: text }, (zone, { object }) => removeObject(zone, objectAt(zone, object))),
+  remove: operation({ object: text }, (zone, { object }) => removeObject(zone, requireObject(zone, object))),
 };
 
 function update(zone: Records, { object, ...fields }: ObjectFields & { readonly object: string }): void {
-  putObject(zone, { ...objectAt(zone, object), ...withIds(zone, fields) });
+  putObject(zone, { ...requireObject(zone, object), ...resolveReferences(zone, fields) });
 }
 
-function withIds(zone: Records, { owner, group, clusters, lockOwner, ...rest }: ObjectFields): Partial<Resource> {
+function resolveReferences(
+  zone: Records,
+  { owner, group, clusters, lockOwner, ...rest }: ObjectFields,
+): Partial<Resource> {
   return givenFields({
     ...rest,
-    owner: owner === undefined ? owner : idOf(zone, 'USER', owner),
-    group: group === undefined ? group : idOf(zone, 'GROUP', group),
-    clusters: clusters && idsOf(zone, 'CLUSTER', clusters),
-    lockOwner: typeof lockOwner === 'string' ? idOf(zone, 'USER', lockOwner) : lockOwner,
+    owner: owner === undefined ? owner : resolveId(zone, 'USER', owner),
+    group: group === undefined ? group : resolveId(zone, 'GROUP', group),
+    clusters: clusters && resolveIds(zone, 'CLUSTER', clusters),
+    lockOwner: typeof lockOwner === 'string' ? resolveId(zone, 'USER', lockOwner) : lockOwner,
   });
 }
 
-function idsOf(zone: Records, type: ObjectType, references: readonly Reference[]): number[] {
-  return references.map((each) => idOf(zone, type, each));
+function resolveIds(zone: Records, type: ObjectType, references: readonly Reference[]): number[] {
+  return references.map((each) => resolveId(zone, type, each));
 }
 
 /** The next id, for a user or group that goes by its name alone. */
-function idForNamed(zone: Records, type: 'USER' | 'GROUP', name: string | undefined): number {
+function nextIdForName(zone: Records, type: 'USER' | 'GROUP', name: string | undefined): number {
   if (!name) throw new PermtreeError('invalid-change', "it needs an 'id' or a 'name'");
   if (zone.idsNamed(type, name).length === 0) return zone.nextIds.of(type);
   throw alreadyExists(`${type.toLowerCase()} ${quote(name)}`);
 }
 
-function ruleIdOf(zone: Records, typed: string): number {
-  const id = writtenId(typed) ?? zone.ruleBook.idOf(formatRule(ruleWithNames(zone, typed)));
+function resolveRule(zone: Records, typed: string): number {
+  const id = parseId(typed) ?? zone.ruleIndex.idOf(formatRule(parseRuleWithNames(zone, typed)));
   if (id === undefined) throw new PermtreeError('unknown-object', `unknown rule ${quote(typed)}`);
   return id;
 }

@@ -5,7 +5,7 @@ import { quote } from '../../../base/quote.js';
 import { type Element, invalidFile } from '../../../system-api/xml.js';
 import { COLUMNS, RIGHTS, RULE_TYPES } from '../catalog.js';
 import { formatRule, parseRule, type Rule, type Selector } from '../rule.js';
-import type { Warn } from './draft.js';
+import type { Warn } from './partial-world.js';
 
 /** By bits 32 to 35. */
 const SIGNS = new Map<bigint, Selector['sign']>([

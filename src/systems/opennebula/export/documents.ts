@@ -19,14 +19,15 @@ const ROW = /\s*"?\d[^\n]*/y;
 /** A section that is not closed runs to the end, so that a damaged file is still read in one pass. */
 const MARKUP = /<!\[CDATA\[.*?(?:\]\]>|$)|<!--.*?(?:-->|$)|<\?.*?(?:\?>|$)|<(\/?)[^<>]*?(\/?)>/gs;
 
-export function documentsIn(file: string): Documents {
+/** Parses the XML and JSON documents in a file, and cuts out its tables. */
+export function splitDocuments(file: string): Documents {
   const text = file.replace(/\r\n?/g, '\n').replace(STYLE, '');
   const found: Documents = { roots: [], tables: [] };
   // The XML is parsed as one, with blank lines for the rest, so that its errors have the file's line numbers.
   let [xml, at, hasOthers] = ['', 0, false];
-  for (let start = endOf(GAP, text, 0); start < text.length; start = endOf(GAP, text, at)) {
+  for (let start = matchEnd(GAP, text, 0); start < text.length; start = matchEnd(GAP, text, at)) {
     const isJson = text[start] === '{' || text[start] === '[';
-    const isTable = !isJson && endOf(TABLE_HEADER, text, start) > start;
+    const isTable = !isJson && matchEnd(TABLE_HEADER, text, start) > start;
     const end = isJson ? jsonEnd(text, start) : isTable ? tableEnd(text, start) : xmlEnd(text, start);
     if (isJson) for (const root of jsonDocuments(text, start, end)) found.roots.push(root);
     // The header's indentation tells the width of the first column.
@@ -44,7 +45,7 @@ export function documentsIn(file: string): Documents {
 }
 
 /** Where a match of the sticky `pattern` at `start` ends; without one, `start`. */
-function endOf(pattern: RegExp, text: string, start: number): number {
+function matchEnd(pattern: RegExp, text: string, start: number): number {
   pattern.lastIndex = start;
   return pattern.test(text) ? pattern.lastIndex : start;
 }
@@ -61,14 +62,14 @@ function jsonEnd(text: string, start: number): number {
 }
 
 function tableEnd(text: string, start: number): number {
-  let end = endOf(TABLE_HEADER, text, start);
-  for (let next = endOf(ROW, text, end); next > end; next = endOf(ROW, text, end)) end = next;
+  let end = matchEnd(TABLE_HEADER, text, start);
+  for (let next = matchEnd(ROW, text, end); next > end; next = matchEnd(ROW, text, end)) end = next;
   return end;
 }
 
 /** The end of the element, comment or declaration at `start`. Other text ends with its line, and is refused later. */
 function xmlEnd(text: string, start: number): number {
-  if (text[start] !== '<') return endOf(/[^\n<]+/y, text, start);
+  if (text[start] !== '<') return matchEnd(/[^\n<]+/y, text, start);
   let depth = 0;
   MARKUP.lastIndex = start;
   for (let tag = MARKUP.exec(text); tag; tag = MARKUP.exec(text)) {

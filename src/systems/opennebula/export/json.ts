@@ -7,7 +7,7 @@ import { Element, invalidFile } from '../../../system-api/xml.js';
 /** The roots in the JSON value between two offsets of a file. It is a document, or a list of them. */
 export function jsonDocuments(file: string, start: number, end: number): Element[] {
   return [parseAt(file, start, end)].flat().flatMap((document) => {
-    const roots = isRecord(document) ? new Element('', nodeOf(document)).children() : [];
+    const roots = isRecord(document) ? new Element('', toNode(document)).children() : [];
     if (roots.length > 0) return roots;
     throw invalidFile('its JSON is not a document such as {"USER_POOL": ...}; export with -j, as in `oneuser list -j`');
   });
@@ -23,9 +23,9 @@ function parseAt(file: string, start: number, end: number): unknown {
 }
 
 /** As the XML parser would give it, with `&` still escaped. */
-function nodeOf(value: unknown): unknown {
-  if (Array.isArray(value)) return { item: value.map(nodeOf) };
+function toNode(value: unknown): unknown {
+  if (Array.isArray(value)) return { item: value.map(toNode) };
   if (!isRecord(value)) return String(value ?? '').replaceAll('&', '&amp;');
-  const children = Object.entries(value).map(([name, child]) => [name, [child].flat().map(nodeOf)]);
+  const children = Object.entries(value).map(([name, child]) => [name, [child].flat().map(toNode)]);
   return children.length === 0 ? '' : Object.fromEntries(children);
 }

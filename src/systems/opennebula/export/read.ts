@@ -6,11 +6,11 @@ import { decodeXml, Element, invalidFile } from '../../../system-api/xml.js';
 import { TYPE_OF_ELEMENT } from '../catalog.js';
 import type { World } from '../world.js';
 import { acceptedRule, readRule } from './acl.js';
-import { documentsIn } from './documents.js';
-import { Draft, finish, type Warn } from './draft.js';
+import { splitDocuments } from './documents.js';
+import { finish, PartialWorld, type Warn } from './partial-world.js';
 import { readObject, readUser } from './records.js';
-import { tableRules } from './table.js';
-import { idIn, idsIn } from './values.js';
+import { readTableRules } from './table.js';
+import { readId, readIds } from './values.js';
 
 const ELEMENTS = ['ACL', ...TYPE_OF_ELEMENT.keys()];
 /** Pools list usage beside their records, under the same ids. */
@@ -26,18 +26,18 @@ export function parseExport(files: readonly ExportFile[], zone?: number): { worl
 }
 
 function readTexts(files: readonly ExportText[], zone?: number): { world: World; warnings: string[] } {
-  const draft = new Draft();
+  const partial = new PartialWorld();
   for (const { name, text } of files) {
     within(name, () => {
-      const { roots, tables } = documentsIn(text);
-      for (const root of roots) readDocument(draft, root, name);
-      for (const table of tables) readTable(draft, table.text, table.line, name);
+      const { roots, tables } = splitDocuments(text);
+      for (const root of roots) readDocument(partial, root, name);
+      for (const table of tables) readTable(partial, table.text, table.line, name);
     });
   }
-  return finish(draft, zone);
+  return finish(partial, zone);
 }
 
-function readDocument(draft: Draft, root: Element, file: string): void {
+function readDocument(partial: PartialWorld, root: Element, file: string): void {
   const name = root.name.replace(/_POOL$/, '');
   if (!ELEMENTS.includes(name)) {
     throw invalidFile(
@@ -48,9 +48,9 @@ function readDocument(draft: Draft, root: Element, file: string): void {
       ),
     );
   }
-  if (name === 'ACL') draft.hasAcl = true;
+  if (name === 'ACL') partial.hasAcl = true;
   if (root.name === 'ZONE') {
-    draft.shownZones.set(idIn(root.required('ID')), root.optional('NAME')?.text());
+    partial.shownZones.set(readId(root.required('ID')), root.optional('NAME')?.text());
     return;
   }
   if (root.hasText) throw invalidFile(`${root.name} has text outside its elements`);
@@ -60,34 +60,34 @@ function readDocument(draft: Draft, root: Element, file: string): void {
   for (const [index, element] of (name === root.name ? [root] : root.children(name)).entries()) {
     let label = `${name} at position ${index + 1}`;
     try {
-      const id = idIn(element.required('ID'));
+      const id = readId(element.required('ID'));
       label = `${name} ${id}`;
-      readRecord(draft, element, id, draft.begin(label, file));
+      readRecord(partial, element, id, partial.begin(label, file));
     } catch (error) {
       throw located(error, label);
     }
   }
 }
 
-function readTable(draft: Draft, table: string, line: number, file: string): void {
-  draft.hasAcl = true;
-  for (const row of tableRules(table, line)) {
-    const id = idIn(new Element('ID', row.id));
-    const warn = within(`ACL ${id}`, () => draft.begin(`ACL ${id}`, file));
-    draft.addRule(id, acceptedRule(row.rule, warn), warn);
+function readTable(partial: PartialWorld, table: string, line: number, file: string): void {
+  partial.hasAcl = true;
+  for (const row of readTableRules(table, line)) {
+    const id = readId(new Element('ID', row.id));
+    const warn = within(`ACL ${id}`, () => partial.begin(`ACL ${id}`, file));
+    partial.addRule(id, acceptedRule(row.rule, warn), warn);
   }
 }
 
-function readRecord(draft: Draft, element: Element, id: number, warn: Warn): void {
+function readRecord(partial: PartialWorld, element: Element, id: number, warn: Warn): void {
   const type = TYPE_OF_ELEMENT.get(element.name);
   if (type === undefined) {
-    draft.addRule(id, readRule(element, warn), warn);
+    partial.addRule(id, readRule(element, warn), warn);
   } else if (type === 'USER') {
-    draft.users.set(id, readUser(element, id, warn));
+    partial.users.set(id, readUser(element, id, warn));
   } else {
-    draft.objects.push(readObject(element, type, id, warn));
-    if (type === 'GROUP') draft.members.set(id, idsIn(element.optional('USERS')));
+    partial.objects.push(readObject(element, type, id, warn));
+    if (type === 'GROUP') partial.members.set(id, readIds(element.optional('USERS')));
   }
   const [group, name] = [element.optional('GID'), element.optional('GNAME')?.text()];
-  if (group && name) draft.groupNames.set(idIn(group), name);
+  if (group && name) partial.groupNames.set(readId(group), name);
 }

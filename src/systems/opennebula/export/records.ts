@@ -5,12 +5,13 @@ import { type Element, invalidFile } from '../../../system-api/xml.js';
 import { type Level, LOCKABLE, type ObjectType } from '../catalog.js';
 import { fixedOwnership, type Ownership, octal } from '../mode.js';
 import type { NewResource, Resource, User } from '../world.js';
-import type { Warn } from './draft.js';
-import { filled, flagIn, idIn, idsIn } from './values.js';
+import type { Warn } from './partial-world.js';
+import { nonEmptyChild, readFlag, readId, readIds } from './values.js';
 
 /** By the number in `LOCKED`. 4 is ALL. */
 const LOCKS: readonly (Level | null)[] = [null, 'USE', 'MANAGE', 'ADMIN', 'USE'];
 
+/** The user in a `USER` element. */
 export function readUser(element: Element, id: number, warn: Warn): User {
   const others = element.optional('GROUPS');
   if (!others) warn('it has no GROUPS, so only its primary group counts');
@@ -21,13 +22,14 @@ export function readUser(element: Element, id: number, warn: Warn): User {
   warnOfOwnVmActions(element, warn);
   return {
     id,
-    groups: [...new Set([idIn(element.required('GID')), ...idsIn(others)])],
-    enabled: flagIn(element.required('ENABLED')),
+    groups: [...new Set([readId(element.required('GID')), ...readIds(others)])],
+    enabled: readFlag(element.required('ENABLED')),
     ...(name && { name }),
     ...(umask && { umask: digits }),
   };
 }
 
+/** The object in an element of any other type. */
 export function readObject(element: Element, type: ObjectType, id: number, warn: Warn): NewResource {
   if (type === 'GROUP') warnOfOwnVmActions(element, warn);
   const name = element.optional('NAME')?.text();
@@ -48,21 +50,24 @@ function readOwnership(element: Element, type: ObjectType): Ownership {
   }
   const permissions = element.required('PERMISSIONS');
   const digits = ['OWNER', 'GROUP', 'OTHER'].map((whose) =>
-    ['U', 'M', 'A'].reduce((digit, right) => digit * 2 + Number(flagIn(permissions.required(`${whose}_${right}`))), 0),
+    ['U', 'M', 'A'].reduce(
+      (digit, right) => digit * 2 + Number(readFlag(permissions.required(`${whose}_${right}`))),
+      0,
+    ),
   );
-  return { owner: idIn(element.required('UID')), group: idIn(element.required('GID')), mode: digits.join('') };
+  return { owner: readId(element.required('UID')), group: readId(element.required('GID')), mode: digits.join('') };
 }
 
 function readLock(element: Element, type: ObjectType, warn: Warn): Partial<Resource> {
-  const held = filled(element, 'LOCK');
+  const held = nonEmptyChild(element, 'LOCK');
   if (!held) return {};
-  const level = idIn(held.required('LOCKED'));
+  const level = readId(held.required('LOCKED'));
   const lock = LOCKS[level];
   if (lock === undefined) throw invalidFile(`LOCKED must be from 0 to 4, not ${level}`);
   if (lock === null) return {};
   if (!LOCKABLE.includes(type)) throw invalidFile(`it has a LOCK, but a ${type} cannot be locked`);
-  const owner = filled(held, 'OWNER');
-  if (owner && owner.text() !== '-1') return { lock, lockOwner: idIn(owner) };
+  const owner = nonEmptyChild(held, 'OWNER');
+  if (owner && owner.text() !== '-1') return { lock, lockOwner: readId(owner) };
   warn('its LOCK has no OWNER, so only an administrator can lift it');
   return { lock };
 }
@@ -70,13 +75,13 @@ function readLock(element: Element, type: ObjectType, warn: Warn): Partial<Resou
 function readClusters(element: Element, type: ObjectType, warn: Warn): number[] {
   if (type !== 'HOST' && type !== 'NET' && type !== 'DATASTORE') return [];
   const name = type === 'HOST' ? 'CLUSTER_ID' : 'CLUSTERS';
-  const found = type === 'HOST' ? filled(element, name) : element.optional(name);
+  const found = type === 'HOST' ? nonEmptyChild(element, name) : element.optional(name);
   if (!found) {
     warn(`it has no ${name}, so no % rule applies to it`);
     return [];
   }
-  if (type !== 'HOST') return idsIn(found);
-  return found.text() === '-1' ? [] : [idIn(found)];
+  if (type !== 'HOST') return readIds(found);
+  return found.text() === '-1' ? [] : [readId(found)];
 }
 
 function warnOfOwnVmActions(element: Element, warn: Warn): void {

@@ -19,8 +19,8 @@ interface Cell {
 }
 
 /** Each row's id and rule, as text. `line` is that of the header. */
-export function tableRules(table: string, line: number): { id: string; rule: string }[] {
-  const [header = [], ...rows] = table.split('\n').map(cellsOf);
+export function readTableRules(table: string, line: number): { id: string; rule: string }[] {
+  const [header = [], ...rows] = table.split('\n').map(splitCells);
   if (header.map(({ text }) => text.replace(/^RES_.*/, 'RES')).join() !== NAMES.join()) {
     throw invalidFile(
       `line ${line}: a table of rules needs the columns ${NAMES.join(', ')}; export with \`oneacl list -x\``,
@@ -31,7 +31,7 @@ export function tableRules(table: string, line: number): { id: string; rule: str
   );
 }
 
-function cellsOf(line: string): Cell[] {
+function splitCells(line: string): Cell[] {
   return Array.from(line.matchAll(/[^\s,;"]+/g), ({ 0: text, index }) => ({ text, end: index + text.length }));
 }
 
@@ -51,12 +51,12 @@ function readRow(header: readonly Cell[], row: readonly Cell[]): { id: string; r
   };
   const [id = '', , types = '', , rights = ''] = row.map(({ text }) => text);
   const letters = (header[2] as Cell).text.slice('RES_'.length);
-  const resources = `${spelledOut(types, letters, TYPES)}/${selector(3)}`;
-  return { id, rule: `${selector(1)} ${resources} ${spelledOut(rights, 'umac', OPERATIONS)} ${selector(5)}` };
+  const resources = `${expandLetters(types, letters, TYPES)}/${selector(3)}`;
+  return { id, rule: `${selector(1)} ${resources} ${expandLetters(rights, 'umac', OPERATIONS)} ${selector(5)}` };
 }
 
 /** `um--` under the letters `umac` is `USE+MANAGE`. */
-function spelledOut(cell: string, letters: string, names: ReadonlyMap<string, string>): string {
+function expandLetters(cell: string, letters: string, names: ReadonlyMap<string, string>): string {
   const marks = [...cell];
   const fits = (mark: string, place: number): boolean => mark === '-' || (mark === letters[place] && names.has(mark));
   if (marks.length !== letters.length || !marks.every(fits)) {

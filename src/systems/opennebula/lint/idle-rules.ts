@@ -6,15 +6,18 @@ import { deleteRule } from '../commands.js';
 import { isDefaultRule } from '../default-rules.js';
 import { modeSubjects } from '../entries.js';
 import { levelsAt } from '../mode.js';
-import { subjectOf } from '../paths.js';
+import { toSubject } from '../paths.js';
 import type { Records } from '../records.js';
 import { ALL, holdsIn, type Rule, type Selector } from '../rule.js';
-import type { NumberedRule } from '../rule-book.js';
+import type { NumberedRule } from '../rule-index.js';
 import { rulesGiving, subjectsCovering } from '../sources.js';
 import { describeRule } from '../wording.js';
 
-/** A rule that is reported covers no other, so that all of them can go together. The later of two is reported. */
-export function idleRules(zone: Records, rules: readonly NumberedRule[]): [NumberedRule, Report][] {
+/**
+ * The rules without effect. None counts as the cover of another, so all can go together. Of two equal ones, it is the
+ * later.
+ */
+export function findIdleRules(zone: Records, rules: readonly NumberedRule[]): [NumberedRule, Report][] {
   const idle = new Set<Rule>();
   const reports: [NumberedRule, Report][] = [];
   for (const rule of rules.toReversed()) {
@@ -46,11 +49,13 @@ function whyIdle(zone: Records, rule: Rule, type: RuleType, right: Right, idle: 
 
   const object = objects.sign === '#' ? zone.object({ type, id: objects.id }) : undefined;
   const isInMode = (whose: string, place: number): boolean =>
-    subjects.some((each) => subjectOf(each) === whose) && levelsAt(object?.mode ?? '', place).includes(right as Level);
+    subjects.some((each) => toSubject(each) === whose) && levelsAt(object?.mode ?? '', place).includes(right as Level);
   return object && modeSubjects(object).some(isInMode) ? `the mode ${object.mode} gives that already` : undefined;
 }
 
-/** `*` and `%` miss reservations, which any group may have, and which a network that is not known may be. */
+/**
+ * The selectors that select all that `selector` does. `*` and `%` miss reservations, and an unknown network may be one.
+ */
 function selectorsCovering(zone: Records, type: RuleType, selector: Selector, right: Right): Selector[] {
   const object = selector.sign === '#' ? zone.object({ type, id: selector.id }) : undefined;
   const mayBeReserved = type === 'NET' && right !== 'CREATE' && selector.sign !== '%' && (object?.reservation ?? true);

@@ -7,37 +7,38 @@ import { chmod, createRule, deleteRule } from '../commands.js';
 import { isDefaultRule } from '../default-rules.js';
 import { levelsAt, OTHER, rightToChmod, withDigit } from '../mode.js';
 import { shownPath, shownSubject } from '../names.js';
-import { pathOf, selectedPath, subjectOf } from '../paths.js';
+import { pathOf, selectedPath, toSubject } from '../paths.js';
 import type { Records } from '../records.js';
 import { formatRule, holdsIn, type Rule } from '../rule.js';
-import type { NumberedRule } from '../rule-book.js';
+import type { NumberedRule } from '../rule-index.js';
 import { describeRule } from '../wording.js';
 import type { Resource } from '../world.js';
-import { idleRules } from './idle-rules.js';
+import { findIdleRules } from './idle-rules.js';
 
-/** What a fresh installation lets everyone use, which is of no use by itself. */
+/** What a fresh installation lets everyone use. Access to these alone does not make an account useful. */
 const COMMON = /^(\/acl)?\/(ZONE|MARKETPLACE|MARKETPLACEAPP|SECGROUP)(\/|$)/;
 
 /** At most one finding for each rule, mode and user. */
 export function* lint(zone: Records): Iterable<Report> {
-  const rules = zone.ruleBook.list().filter((rule) => holdsIn(rule, zone.settings.zone));
-  const idle = new Map(idleRules(zone, rules));
+  const rules = zone.ruleIndex.list().filter((rule) => holdsIn(rule, zone.settings.zone));
+  const idle = new Map(findIdleRules(zone, rules));
   for (const rule of rules) {
-    const report = dangling(zone, rule) ?? idle.get(rule) ?? openRule(zone, rule) ?? escalating(zone, rule);
+    const report =
+      lintReferences(zone, rule) ?? idle.get(rule) ?? lintOpenRule(zone, rule) ?? lintEscalation(zone, rule);
     if (report) yield { ...siteOf(rule), ...report };
   }
   for (const type of OBJECT_TYPES) {
-    for (const object of zone.objectsOf(type)) yield* openMode(zone, object);
+    for (const object of zone.objectsOf(type)) yield* lintMode(zone, object);
   }
-  yield* stranded(zone);
+  yield* lintUsers(zone);
 }
 
 function siteOf({ subject, types: [type = 'VM'], objects }: Rule): Site {
-  return { subject: subjectOf(subject), path: selectedPath(type, objects) };
+  return { subject: toSubject(subject), path: selectedPath(type, objects) };
 }
 
 /** An export need not have every pool, so only a missing user is sure to be gone. */
-function dangling(zone: Records, rule: NumberedRule): Report | undefined {
+function lintReferences(zone: Records, rule: NumberedRule): Report | undefined {
   const { subject, types, objects } = rule;
   const lacks = (what: string): string => `${describeRule(rule)} names ${what}, which the export does not have`;
   if (subject.sign === '#' && !zone.users.has(subject.id)) {
@@ -61,11 +62,11 @@ function dangling(zone: Records, rule: NumberedRule): Report | undefined {
   return undefined;
 }
 
-function openRule(zone: Records, rule: NumberedRule): Report | undefined {
+function lintOpenRule(zone: Records, rule: NumberedRule): Report | undefined {
   const strong = rule.rights.filter((right) => right === 'MANAGE' || right === 'ADMIN');
   if (rule.subject.sign !== '*' || strong.length === 0) return undefined;
   const rest = { ...rule, rights: rule.rights.filter((right) => right === 'USE' || right === 'CREATE') };
-  const isNeeded = rest.rights.length > 0 && zone.ruleBook.idOf(formatRule(rest)) === undefined;
+  const isNeeded = rest.rights.length > 0 && zone.ruleIndex.idOf(formatRule(rest)) === undefined;
   return {
     code: 'too-open',
     message: `${describeRule(rule)} gives everyone ${strong.join(' and ')} on ${rule.types.join(', ')}`,
@@ -75,7 +76,7 @@ function openRule(zone: Records, rule: NumberedRule): Report | undefined {
 }
 
 /** MANAGE on a user is what it takes to set their password. */
-function escalating(zone: Records, rule: NumberedRule): Report | undefined {
+function lintEscalation(zone: Records, rule: NumberedRule): Report | undefined {
   const { subject, types, objects, rights } = rule;
   if (!types.includes('USER') || !rights.includes('MANAGE')) return undefined;
   const holders = subject.sign === '#' ? [subject.id] : [...zone.usersByGroup.get(subject.id)];
@@ -87,7 +88,7 @@ function escalating(zone: Records, rule: NumberedRule): Report | undefined {
         zone.isAdministrator(id) && (objects.sign === '*' || objects.id === (objects.sign === '@' ? group : id)),
     );
   if (!target) return undefined;
-  const [who, whom] = [subjectOf(subject), `${target.id}`].map((each) => shownSubject(zone, each));
+  const [who, whom] = [toSubject(subject), `${target.id}`].map((each) => shownSubject(zone, each));
   return {
     code: 'self-escalation',
     message: `${describeRule(rule)} lets ${who} manage the account of ${whom}, who is an administrator`,
@@ -95,7 +96,7 @@ function escalating(zone: Records, rule: NumberedRule): Report | undefined {
   };
 }
 
-function* openMode(zone: Records, object: Resource): Iterable<Report> {
+function* lintMode(zone: Records, object: Resource): Iterable<Report> {
   const levels = levelsAt(object.mode, OTHER);
   const strong = levels.filter((level) => level !== 'USE');
   if (strong.length === 0) return;
@@ -113,7 +114,7 @@ function* openMode(zone: Records, object: Resource): Iterable<Report> {
 }
 
 /** Every user may manage their own account and see their own groups, so those do not count. */
-function* stranded(zone: Records): Iterable<Report> {
+function* lintUsers(zone: Records): Iterable<Report> {
   const { subjects } = zone.view;
   const reaches = (subject: string, isTrivial: (path: string) => boolean): boolean => {
     for (const path of subjects.get(subject)?.paths ?? []) if (!isTrivial(path)) return true;

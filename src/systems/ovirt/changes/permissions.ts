@@ -2,7 +2,7 @@
 
 import { quote } from '../../../base/quote.js';
 import { conflict } from '../../../core/index.js';
-import type { Placed } from '../hierarchy.js';
+import type { ObjectRecord } from '../hierarchy.js';
 import { requirePrincipal, requireRole } from '../names.js';
 import { requireObject } from '../object-names.js';
 import { isManaged } from '../object-types.js';
@@ -30,13 +30,13 @@ export function removePermission(records: Records, typed: Permission): void {
 
 /** Removes the permissions of a principal or an object that is being removed. */
 export function removePermissions(records: Records, keys: Iterable<string>): void {
-  const doomed = records.permissions.values(keys);
-  requireOtherSuperUser(records, doomed);
-  for (const permission of doomed) records.permissions.delete(permissionKey(permission));
+  const removed = records.permissions.values(keys);
+  requireOtherSuperUser(records, removed);
+  for (const permission of removed) records.permissions.delete(permissionKey(permission));
 }
 
 /** Throws unless oVirt takes a permission on `object`. */
-export function requireGrantable({ hierarchy }: Records, object: Placed): void {
+export function requireGrantable({ hierarchy }: Records, object: ObjectRecord): void {
   if (!isManaged(object.type)) throw conflict(`a ${object.type} takes no permission, since oVirt checks none on it`);
   const pool = hierarchy.poolOf(object);
   if (pool === undefined) return;
@@ -58,8 +58,8 @@ export function requireRevocable(records: Records, permission: Permission): void
 }
 
 /** Throws if `doomed` has the last SuperUser permission. */
-export function requireOtherSuperUser(records: Records, doomed: readonly Permission[]): void {
-  const superUsers = doomed.filter((each) => predefinedAs(each.role) === SUPER_USER && records.holds(each));
+export function requireOtherSuperUser(records: Records, removed: readonly Permission[]): void {
+  const superUsers = removed.filter((each) => predefinedAs(each.role) === SUPER_USER && records.holds(each));
   if (superUsers.length === 0) return;
   const gone = new Set(superUsers.map(permissionKey));
   for (const other of listSuperUsers(records)) if (!gone.has(permissionKey(other))) return;
@@ -90,6 +90,6 @@ function resolve(records: Records, { principal, role, object, uuid }: Permission
   };
 }
 
-function quoteName({ id, name = id }: Placed): string {
+function quoteName({ id, name = id }: ObjectRecord): string {
   return quote(name);
 }

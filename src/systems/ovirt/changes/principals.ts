@@ -8,14 +8,14 @@ import { findSubject } from '../names.js';
 import type { Records } from '../records.js';
 import { EVERYONE_GROUP, toPrincipal } from '../world.js';
 import type { FieldsOf } from './change.js';
-import { enrol, withdraw } from './objects.js';
+import { addIdentity, removeIdentity } from './objects.js';
 import { removePermissions } from './permissions.js';
 
 /** Users and groups share one set of names. */
 export function addUser(records: Records, { name, uuid, groups = [], enabled }: FieldsOf<'addUser'>): void {
   if (name === EVERYONE_GROUP || records.groups.has(name)) throw nameTaken('group', name);
   requireFree(records.users, 'user', name);
-  enrol(records, { kind: 'user', id: name, uuid });
+  addIdentity(records, { kind: 'user', id: name, uuid });
   records.users.set(name, { id: name, groups: requireGroups(records, groups) });
   if (enabled === false) records.amend([{ op: 'updateUser', id: name, enabled }]);
 }
@@ -36,7 +36,7 @@ export function setGroups(records: Records, fields: FieldsOf<'setGroups'>): void
 export function removeUser(records: Records, { name }: FieldsOf<'removeUser'>): void {
   const id = requireUser(records, name);
   removePermissions(records, records.permissionsByPrincipal.get(id));
-  withdraw(records, 'user', id);
+  removeIdentity(records, 'user', id);
   records.users.delete(id);
 }
 
@@ -44,7 +44,7 @@ export function removeUser(records: Records, { name }: FieldsOf<'removeUser'>): 
 export function addGroup(records: Records, { name, uuid }: FieldsOf<'addGroup'>): void {
   if (name === EVERYONE_GROUP || records.groups.has(name)) throw alreadyExists(`group ${quote(name)}`);
   if (records.users.has(name)) throw nameTaken('user', name);
-  enrol(records, { kind: 'group', id: name, uuid });
+  addIdentity(records, { kind: 'group', id: name, uuid });
   records.groups.set(name, name);
 }
 
@@ -56,7 +56,7 @@ export function removeGroup(records: Records, { name }: FieldsOf<'removeGroup'>)
   for (const user of records.users.values(records.usersByGroup.get(id))) {
     records.users.set(user.id, { ...user, groups: user.groups.filter((group) => group !== id) });
   }
-  withdraw(records, 'group', id);
+  removeIdentity(records, 'group', id);
   records.groups.delete(id);
 }
 

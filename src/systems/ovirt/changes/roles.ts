@@ -6,7 +6,7 @@ import { predefinedAs } from '../predefined-roles.js';
 import type { Records } from '../records.js';
 import { type CustomRole, requireValidRole } from '../world.js';
 import type { FieldsOf } from './change.js';
-import { enrol, withdraw } from './objects.js';
+import { addIdentity, removeIdentity } from './objects.js';
 
 /** No custom role may have a predefined one's name. */
 export function addRole(records: Records, { name, type, actionGroups, uuid }: FieldsOf<'addRole'>): void {
@@ -15,10 +15,10 @@ export function addRole(records: Records, { name, type, actionGroups, uuid }: Fi
   requireValidRole(name, role);
   requireFree(records.roles, 'role', name);
   records.roles.set(name, role);
-  enrol(records, { kind: 'role', id: name, uuid });
+  addIdentity(records, { kind: 'role', id: name, uuid });
 }
 
-/** A role keeps its type. What it holds already is not judged again, since oVirt may have stored it so. */
+/** A role keeps its type. Only its new action groups are checked against that, since oVirt may have stored others. */
 export function updateRole(records: Records, { name, actionGroups }: FieldsOf<'updateRole'>): void {
   const [id, role] = requireCustom(records, name);
   requireValidRole(id, {
@@ -33,7 +33,7 @@ export function removeRole(records: Records, { name }: FieldsOf<'removeRole'>): 
   const [id] = requireCustom(records, name);
   const use = findUse(records, id);
   if (use) throw conflict(`role ${quote(id)} is in use by ${use}; remove that first`);
-  withdraw(records, 'role', id);
+  removeIdentity(records, 'role', id);
   records.roles.delete(id);
 }
 

@@ -15,6 +15,7 @@ export interface ParsedFile extends ExportText {
   readonly data: unknown;
 }
 
+/** Parses those that are JSON. */
 export function parseFiles(files: readonly ExportText[]): ParsedFile[] {
   return files.map((file) => ({
     ...file,
@@ -22,11 +23,12 @@ export function parseFiles(files: readonly ExportText[]): ParsedFile[] {
   }));
 }
 
-export function repliesIn(files: readonly ParsedFile[]): Replies {
+/** The replies in all of `files`, by URL. */
+export function collectReplies(files: readonly ParsedFile[]): Replies {
   const replies = new Replies();
   for (const { name, text, data } of files) {
     within(name, () => {
-      for (const [given, reply] of data === undefined ? parseReplies(text, name) : entriesOf(data)) {
+      for (const [given, reply] of data === undefined ? parseReplies(text, name) : readBundle(data)) {
         const url = belowRoot(given);
         replies.add(
           url,
@@ -38,7 +40,7 @@ export function repliesIn(files: readonly ParsedFile[]): Replies {
   return replies;
 }
 
-function entriesOf(bundle: unknown): [string, unknown][] {
+function readBundle(bundle: unknown): [string, unknown][] {
   if (!isRecord(bundle)) throw new PermtreeError('invalid-file', `${EXPECTED}, not ${quote(bundle)}`);
   return Object.entries(bundle);
 }

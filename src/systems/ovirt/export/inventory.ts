@@ -8,7 +8,7 @@ import type { Replies } from './replies.js';
 import type { Row } from './row.js';
 
 /** An object as its collection lists it. */
-export interface Item {
+export interface ListedObject {
   readonly type: ObjectType;
   readonly id: string;
   readonly name: string | undefined;
@@ -18,11 +18,11 @@ export interface Item {
 }
 
 /** Every object of an export but System, by id. */
-export type Inventory = ReadonlyMap<string, Item>;
+export type Inventory = ReadonlyMap<string, ListedObject>;
 
 /** The objects, with containers before their contents. One that only `follow=` shows counts too. */
 export function readInventory(replies: Replies): Inventory {
-  const items = new Map<string, Item>();
+  const items = new Map<string, ListedObject>();
   const urls = replies.urls();
   for (const { type, segment, key, within } of COLLECTIONS) {
     const add = (row: Row, url: string): void => {

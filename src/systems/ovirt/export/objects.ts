@@ -3,11 +3,11 @@
 
 import { append } from '../../../base/multimap.js';
 import { printable, quote } from '../../../base/quote.js';
-import { describe } from '../object-names.js';
+import { describeObject } from '../object-names.js';
 import type { ObjectType } from '../object-types.js';
 import { SYSTEM } from '../paths.js';
 import type { OvirtObject } from '../world.js';
-import type { Inventory, Item } from './inventory.js';
+import type { Inventory, ListedObject } from './inventory.js';
 import type { Replies } from './replies.js';
 import type { Row } from './row.js';
 
@@ -34,9 +34,9 @@ const CONTAINERS: { readonly [Type in ObjectType]?: Reference } = {
 export class ObjectReader {
   readonly #inventory: Inventory;
   readonly #warnings: string[];
-  readonly #parents = new Map<Item, Item[]>();
-  readonly #disksOf = new Map<Item, Item[]>();
-  readonly #ownersOf = new Map<Item, Item[]>();
+  readonly #parents = new Map<ListedObject, ListedObject[]>();
+  readonly #disksOf = new Map<ListedObject, ListedObject[]>();
+  readonly #ownersOf = new Map<ListedObject, ListedObject[]>();
   #attachmentsMissing = false;
 
   constructor(replies: Replies, inventory: Inventory, warnings: string[]) {
@@ -63,7 +63,7 @@ export class ObjectReader {
     });
   }
 
-  #readAttachments(replies: Replies, owner: Item): void {
+  #readAttachments(replies: Replies, owner: ListedObject): void {
     const url = `${owner.url}/diskattachments`;
     const rows = replies.rows(url, 'disk_attachment');
     if (!rows) {
@@ -77,7 +77,7 @@ export class ObjectReader {
     }
   }
 
-  #findParents(item: Item): Item[] {
+  #findParents(item: ListedObject): ListedObject[] {
     switch (item.type) {
       case 'StorageDomain':
         return this.#lookUp(item, item.row.children('data_centers', 'data_center') ?? [], 'DataCenter');
@@ -95,7 +95,7 @@ export class ObjectReader {
     return container ? this.#referred(item, container) : [];
   }
 
-  #templateParents(template: Item): Item[] {
+  #templateParents(template: ListedObject): ListedObject[] {
     const domains = (this.#disksOf.get(template) ?? []).flatMap((disk) => this.#domainsOf(disk));
     const centers = new Set(domains.flatMap((domain) => this.#centersOf(domain)));
     if (centers.size <= 1) return [...centers];
@@ -103,7 +103,7 @@ export class ObjectReader {
     return [];
   }
 
-  #diskParents(disk: Item): Item[] {
+  #diskParents(disk: ListedObject): ListedObject[] {
     if (disk.row.text('storage_type')?.toLowerCase() === 'lun' || disk.row.child('lun_storage')) return [];
     const domains = this.#domainsOf(disk);
     if (domains.length === 0) this.#warn(disk, 'it is on no storage domain that the export lists');
@@ -112,13 +112,13 @@ export class ObjectReader {
     const owners = this.#owners(disk).filter((owner) => {
       if (this.#centersOf(owner).every((center) => centers.includes(center))) return true;
       // A link would pass on the owner's data center, and oVirt takes a disk's from its storage alone.
-      this.#warn(disk, `it inherits nothing from ${describe(owner)}, whose data center it is not known to share`);
+      this.#warn(disk, `it inherits nothing from ${describeObject(owner)}, whose data center it is not known to share`);
       return false;
     });
     return [...owners, ...storage];
   }
 
-  #owners(disk: Item): Item[] {
+  #owners(disk: ListedObject): ListedObject[] {
     const owners = [...new Set(this.#ownersOf.get(disk))];
     if (owners.length > 0 && this.#attachmentsMissing && disk.row.flag('shareable')) {
       this.#warn(disk, 'it is shareable and not all attachments are in the export, so it inherits from no VM');
@@ -128,30 +128,30 @@ export class ObjectReader {
     return owners.flatMap((owner) => (owner.type === 'Template' ? [owner, ...this.#referred(owner, CLUSTER)] : owner));
   }
 
-  #storage(item: Item, domains: Item[]): Item[] {
+  #storage(item: ListedObject, domains: ListedObject[]): ListedObject[] {
     const spanning = domains.find((domain) => this.#centersOf(domain).length > 1);
     if (!spanning) return domains.length > 1 ? this.#sharedParents(item, domains) : domains;
-    const cause = `${describe(spanning)} is in several data centers, of which oVirt picks one`;
+    const cause = `${describeObject(spanning)} is in several data centers, of which oVirt picks one`;
     this.#warn(item, `${cause}; it inherits neither from that storage domain nor from them`);
     return [];
   }
 
-  #sharedParents(item: Item, choices: Item[]): Item[] {
-    const cause = `oVirt lets it inherit from just one of ${choices.map(describe).join(', ')}`;
+  #sharedParents(item: ListedObject, choices: ListedObject[]): ListedObject[] {
+    const cause = `oVirt lets it inherit from just one of ${choices.map(describeObject).join(', ')}`;
     this.#warn(item, `${cause}; it inherits only from what they are all in`);
     const ancestries = choices.map((choice) => this.#ancestorsOf(choice));
     return (ancestries[0] ?? []).filter((ancestor) => ancestries.every((each) => each.includes(ancestor)));
   }
 
-  #ancestorsOf(item: Item): Item[] {
+  #ancestorsOf(item: ListedObject): ListedObject[] {
     return (this.#parents.get(item) ?? []).flatMap((parent) => [parent, ...this.#ancestorsOf(parent)]);
   }
 
-  #centersOf(item: Item): Item[] {
+  #centersOf(item: ListedObject): ListedObject[] {
     return [...new Set([item, ...this.#ancestorsOf(item)])].filter(({ type }) => type === 'DataCenter');
   }
 
-  #domainsOf(disk: Item): Item[] {
+  #domainsOf(disk: ListedObject): ListedObject[] {
     const rows = disk.row.children('storage_domains', 'storage_domain');
     if (!rows) return this.#referred(disk, STORAGE_DOMAIN);
     const domains = this.#lookUp(disk, rows, 'StorageDomain');
@@ -159,12 +159,12 @@ export class ObjectReader {
     return domains.length === rows.length ? domains : [];
   }
 
-  #referred(item: Item, [key, type]: Reference): Item[] {
+  #referred(item: ListedObject, [key, type]: Reference): ListedObject[] {
     const reference = item.row.child(key);
     return this.#lookUp(item, reference ? [reference] : [], type);
   }
 
-  #lookUp(item: Item, references: readonly Row[], type: ObjectType): Item[] {
+  #lookUp(item: ListedObject, references: readonly Row[], type: ObjectType): ListedObject[] {
     return references.flatMap(({ id }) => {
       const found = this.#inventory.get(id);
       if (found?.type === type) return [found];
@@ -173,7 +173,7 @@ export class ObjectReader {
     });
   }
 
-  #warn(item: Item, message: string): void {
-    this.#warnings.push(`${describe(item)}: ${message}`);
+  #warn(item: ListedObject, message: string): void {
+    this.#warnings.push(`${describeObject(item)}: ${message}`);
   }
 }

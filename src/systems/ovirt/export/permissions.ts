@@ -2,11 +2,11 @@
 
 import { printable, quote } from '../../../base/quote.js';
 import { UNLISTED_TYPES } from '../collections.js';
-import { describe } from '../object-names.js';
+import { describeObject } from '../object-names.js';
 import { ancestorTypes, type ObjectType } from '../object-types.js';
 import { SYSTEM } from '../paths.js';
 import { EVERYONE_GROUP, type Permission } from '../world.js';
-import type { Inventory, Item } from './inventory.js';
+import type { Inventory, ListedObject } from './inventory.js';
 import type { Principals } from './principals.js';
 import type { Replies } from './replies.js';
 import type { Roles } from './roles.js';
@@ -25,14 +25,14 @@ const OBJECT_KEYS: { readonly [Type in ObjectType]?: string } = {
 };
 
 /** What all listings together say about one permission. */
-interface Sightings {
+interface ListedPermission {
   readonly role: string;
   readonly kind: 'user' | 'group';
   readonly principal: string;
   /** From `/permissions` or a principal's listing, which do not relabel. */
   object?: string;
   /** The objects whose listings have it, whether it is theirs or inherited. */
-  readonly listedOn: Set<Item>;
+  readonly listedOn: Set<ListedObject>;
 }
 
 /** Each permission once, on its own object. */
@@ -43,26 +43,28 @@ export function readPermissions(
   principals: Principals,
   warnings: string[],
 ): Permission[] {
-  for (const item of unlisted(replies, inventory, principals)) {
-    warnings.push(`${describe(item)}: the export lacks its permissions, so some may be missing or placed below it`);
+  for (const item of objectsWithoutListing(replies, inventory, principals)) {
+    warnings.push(
+      `${describeObject(item)}: the export lacks its permissions, so some may be missing or placed below it`,
+    );
   }
-  return [...collect(replies, inventory, roles)].flatMap(([id, sightings]) => {
-    const { role, kind } = sightings;
-    const principal = principals.names[kind].get(sightings.principal);
-    const holder = quote(principal ?? sightings.principal);
+  return [...collect(replies, inventory, roles)].flatMap(([id, listed]) => {
+    const { role, kind } = listed;
+    const principal = principals.names[kind].get(listed.principal);
+    const holder = quote(principal ?? listed.principal);
     const warn = (message: string): never[] => {
       warnings.push(`permission ${quote(id)} (${printable(role)} for ${holder}): ${message}`);
       return [];
     };
     if (principal === undefined) return warn(`its ${kind} is not in the export, so it is left out`);
-    const objects = objectsOf(sightings, inventory, warn);
+    const objects = locate(listed, inventory, warn);
     // Removing it by its id would take it from all of several objects.
     return objects.map((object) => ({ principal, role, object, ...(objects.length === 1 && { uuid: id }) }));
   });
 }
 
 /** The objects that may have permissions which no listing places. */
-function unlisted(replies: Replies, inventory: Inventory, { names }: Principals): Item[] {
+function objectsWithoutListing(replies: Replies, inventory: Inventory, { names }: Principals): ListedObject[] {
   const urls = new Set(replies.urls());
   const byPrincipal = (['user', 'group'] as const).every((kind) =>
     // Each user's listing has Everyone's permissions too.
@@ -74,9 +76,9 @@ function unlisted(replies: Replies, inventory: Inventory, { names }: Principals)
   );
 }
 
-function collect(replies: Replies, inventory: Inventory, roles: Roles): Map<string, Sightings> {
-  const byId = new Map<string, Sightings>();
-  const note = (row: Row, object?: string, listedFor?: string): Sightings => {
+function collect(replies: Replies, inventory: Inventory, roles: Roles): Map<string, ListedPermission> {
+  const byId = new Map<string, ListedPermission>();
+  const note = (row: Row, object?: string, listedFor?: string): ListedPermission => {
     const seen = readRow(row, roles, listedFor);
     const known = byId.get(row.id) ?? seen;
     known.object ??= object;
@@ -101,7 +103,7 @@ function collect(replies: Replies, inventory: Inventory, roles: Roles): Map<stri
   return byId;
 }
 
-function readRow(row: Row, roles: Roles, listedFor: string | undefined): Sightings {
+function readRow(row: Row, roles: Roles, listedFor: string | undefined): ListedPermission {
   const roleId = row.child('role')?.id;
   if (roleId === undefined) throw row.invalid("'role' is missing");
   const role = roles.names.get(roleId);
@@ -121,8 +123,8 @@ function namedObject(row: Row): string | undefined {
   return ids[0];
 }
 
-function objectsOf(
-  { object, listedOn }: Sightings,
+function locate(
+  { object, listedOn }: ListedPermission,
   inventory: Inventory,
   warn: (message: string) => never[],
 ): string[] {
@@ -136,7 +138,9 @@ function objectsOf(
   const types = new Set([...listedOn].map(({ type }) => type));
   const highest = [...listedOn].filter(({ type }) => !ancestorTypes(type).some((above) => types.has(above)));
   if (highest.length > 1) {
-    warn(`no listing shows what ${highest.map(describe).join(', ')} inherit it from, so it is put on each of them`);
+    warn(
+      `no listing shows what ${highest.map(describeObject).join(', ')} inherit it from, so it is put on each of them`,
+    );
   }
   return highest.map(({ id }) => id);
 }

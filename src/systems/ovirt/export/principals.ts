@@ -25,12 +25,12 @@ interface StoredGroups {
 export function readPrincipals(replies: Replies, warnings: string[]): Principals {
   const userRows = replies.requireRows('/users', 'user');
   const groupRows = replies.requireRows('/groups', 'group').filter(({ id }) => id !== EVERYONE_UUID);
-  const wishes = [
+  const candidates = [
     ...userRows.map((row) => [row, row.text('user_name')] as const),
     ...groupRows.map((row) => [row, qualifiedName(row)] as const),
   ];
-  const nameOf = uniqueNames(wishes);
-  const identities = wishes.map(([row, name], at): Identity => {
+  const nameOf = uniqueNames(candidates);
+  const identities = candidates.map(([row, name], at): Identity => {
     const id = nameOf(row);
     return { kind: at < userRows.length ? 'user' : 'group', id, uuid: row.id, ...(name && name !== id && { name }) };
   });
@@ -46,7 +46,7 @@ export function readPrincipals(replies: Replies, warnings: string[]): Principals
     const url = `/users/${row.id}/groups`;
     const listed = replies.rows(url, 'group');
     if (!listed) warn(`the export lacks ${printable(url)}, so they are taken to be in no group`);
-    const groups = (listed ?? []).flatMap((group) => storedGroup(group, stored, warn));
+    const groups = (listed ?? []).flatMap((group) => matchGroup(group, stored, warn));
     return { id: nameOf(row), groups: [...new Set(groups.map(nameOf))] };
   });
   const byId = (rows: Row[]): Map<string, string> => new Map(rows.map((row) => [row.id, nameOf(row)]));
@@ -59,17 +59,17 @@ function qualifiedName(group: Row): string {
   return `${group.requireText('name')}${domain ? `@${domain}` : ''}`;
 }
 
-function uniqueNames(wishes: readonly (readonly [Row, string | undefined])[]): (row: Row) => string {
+function uniqueNames(candidates: readonly (readonly [Row, string | undefined])[]): (row: Row) => string {
   const uses = new Map<string | undefined, number>([[EVERYONE_GROUP, 1]]);
-  for (const [{ id }, name] of wishes) for (const each of [id, name]) uses.set(each, (uses.get(each) ?? 0) + 1);
+  for (const [{ id }, name] of candidates) for (const each of [id, name]) uses.set(each, (uses.get(each) ?? 0) + 1);
   // The engine reads `@`, `*` and `!` as marks of groups and tokens.
   const isFit = (name: string): boolean => !/^[@*]|!/.test(name) && !nameProblem(OPEN_RULES, 'user', name);
-  const names = new Map(wishes.filter(([, name]) => name && uses.get(name) === 1 && isFit(name)));
+  const names = new Map(candidates.filter(([, name]) => name && uses.get(name) === 1 && isFit(name)));
   return (row) => names.get(row) ?? row.id;
 }
 
 /** A user's group has the directory's id, which `/groups` gives as `domain_entry_id`. A name may pass to another group. */
-function storedGroup(listed: Row, { byName, byEntry }: StoredGroups, warn: (message: string) => void): Row[] {
+function matchGroup(listed: Row, { byName, byEntry }: StoredGroups, warn: (message: string) => void): Row[] {
   const name = listed.requireText('name');
   const inDomain = (rows: Row[] = []): Row[] => rows.filter((stored) => sameDomain(stored, listed) !== false);
   const entries = inDomain(byEntry.get(listed.text('id')?.toUpperCase() ?? ''));

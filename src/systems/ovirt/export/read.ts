@@ -5,7 +5,7 @@ import { decodeXml } from '../../../system-api/xml.js';
 import { loadingWorld } from '../load.js';
 import { objectId } from '../object-names.js';
 import type { Identity, World } from '../world.js';
-import { parseFiles, repliesIn } from './files.js';
+import { collectReplies, parseFiles } from './files.js';
 import { readInventory } from './inventory.js';
 import { ObjectReader } from './objects.js';
 import { readPermissions } from './permissions.js';
@@ -27,7 +27,7 @@ interface RestExport {
 
 /** Reads REST replies, in JSON or XML. Unknown text passes through the result's `userId` and `objectId` unchanged. */
 export function parseRestExport(files: readonly ExportFile[]): RestExport {
-  const { world, warnings } = readExport(files, (texts) => readReplies(repliesIn(parseFiles(texts))), decodeXml);
+  const { world, warnings } = readExport(files, (texts) => readReplies(collectReplies(parseFiles(texts))), decodeXml);
   const { hierarchy, identities } = finished(loadingWorld(world));
   return {
     world,
@@ -37,6 +37,7 @@ export function parseRestExport(files: readonly ExportFile[]): RestExport {
   };
 }
 
+/** The world that `replies` describe. */
 export function readReplies(replies: Replies): Pick<RestExport, 'world' | 'warnings'> {
   const warnings: string[] = [];
   const roles = readRoles(replies, warnings);

@@ -3,7 +3,7 @@ import { append } from '../../../base/multimap.js';
 import { printable, quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
 import { takeInline } from './inline.js';
-import { Row, rowsIn } from './row.js';
+import { Row, readRows } from './row.js';
 
 /** An export's replies, by their URL below the API's root. A list inside a row counts as the reply from its own URL. */
 export class Replies {
@@ -34,7 +34,7 @@ export class Replies {
     if (replies.length === 0) return undefined;
     for (const other of replies.slice(1)) requireSame(url, replies[0], other);
     this.#read.add(url);
-    return rowsIn(replies[0], key, printable(url));
+    return readRows(replies[0], key, printable(url));
   }
 
   requireRows(url: string, key: string): Row[] {
@@ -46,7 +46,7 @@ export class Replies {
   /** The rows of every copy of that reply, for a reader that compares them itself. */
   everyRow(url: string, key: string): Row[] {
     const asked = this.#byUrl.has(url) ? this.requireRows(url, key) : [];
-    return [...asked, ...(this.#inline.get(url) ?? []).flatMap((reply) => rowsIn(reply, key, printable(url)))];
+    return [...asked, ...(this.#inline.get(url) ?? []).flatMap((reply) => readRows(reply, key, printable(url)))];
   }
 
   /** The objects that stand in place of references, by the key that their collection has for rows. */

@@ -12,7 +12,7 @@ export interface Roles {
   readonly names: ReadonlyMap<string, string>;
 }
 
-/** The export's word counts over the catalog's, since predefined roles differ between releases. */
+/** The roles as the export has them, even predefined ones, which differ between releases. */
 export function readRoles(replies: Replies, warnings: string[]): Roles {
   const custom = new Map<string, CustomRole>();
   const names = new Map<string, string>();

@@ -5,7 +5,7 @@ import { printable, quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
 
 /** The rows of a collection. Anything else, such as a fault, is an error and not an empty list. */
-export function rowsIn(collection: unknown, key: string, place: string): Row[] {
+export function readRows(collection: unknown, key: string, place: string): Row[] {
   if (isRecord(collection)) {
     if (Object.keys(collection).length === 0) return [];
     const rows = collection[key];
@@ -15,6 +15,7 @@ export function rowsIn(collection: unknown, key: string, place: string): Row[] {
   throw new PermtreeError('invalid-file', `${place}: expected { "${key}": [...] }, or {} if there are none`);
 }
 
+/** Throws if the reply is the API's report of an error. */
 export function refuseFault({ detail, reason }: Record<string, unknown>, place: string): void {
   const fault = detail ?? reason;
   if (fault !== undefined) throw new PermtreeError('invalid-file', `${place}: the API refused: ${quote(fault)}`);
@@ -63,7 +64,7 @@ export class Row {
   /** A nested collection, such as `permits`, whose rows are under `singular`. */
   children(key: string, singular: string): Row[] | undefined {
     const value = this.#fields[key] ?? undefined;
-    return value === undefined ? undefined : rowsIn(value, singular, `${this.#place}.${key}`);
+    return value === undefined ? undefined : readRows(value, singular, `${this.#place}.${key}`);
   }
 
   invalid(message: string): PermtreeError {

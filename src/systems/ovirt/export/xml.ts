@@ -15,6 +15,7 @@ const AT_ROOT = new Set([...COLLECTIONS.flatMap(({ key, within }) => (within ? [
 /** The attributes that the JSON has as fields. */
 const ATTRIBUTES = ['id', 'href', 'rel'];
 
+/** Whether `text` begins as XML does. */
 export function isXml(text: string): boolean {
   return /^\s*</.test(text);
 }
@@ -35,21 +36,21 @@ export function parseReplies(text: string, fileName: string): [url: string, repl
         if (url === undefined) throw invalidFile('<reply> has no url');
         return [url, onlyReply(element.children())];
       }
-      const reply = dataOf(element);
+      const reply = toJson(element);
       if (element.name === 'fault' && isRecord(reply)) refuseFault(reply, '<fault>');
-      return [urlOf(element, fileName), reply];
+      return [inferUrl(element, fileName), reply];
     });
 }
 
 function onlyReply([root, other]: readonly Element[]): unknown {
   if (!root || other) throw invalidFile('expected one reply for each URL');
-  const reply = dataOf(root);
+  const reply = toJson(root);
   // Any empty element would pass for an empty list.
   if (root.name !== 'fault' && !root.name.endsWith('s')) throw invalidFile(`${ADVICE}, not ${quote(root.name)}`);
   return reply;
 }
 
-function urlOf(root: Element, fileName: string): string {
+function inferUrl(root: Element, fileName: string): string {
   const key = root.name.replace(/s$/, '');
   if (key === root.name || !ROW_KEYS.has(key)) throw invalidFile(`${ADVICE}, not ${quote(root.name)}`);
   if (AT_ROOT.has(key)) return `/${segmentFor(key)}`;
@@ -72,12 +73,15 @@ function mayBeOnSystem(permission: Element): boolean {
   return !namesObject && !COLLECTIONS.some(({ type, segment }) => type !== 'User' && href.includes(`/${segment}/`));
 }
 
-/** The rows of a collection make a list even where there is one. So does anything repeated, which no field accepts. */
-function dataOf(element: Element): unknown {
+/**
+ * An element as JSON. A collection's rows are a list even if there is one. So is any repeated child, which no field
+ * accepts.
+ */
+function toJson(element: Element): unknown {
   const fields = new Map<string, unknown[]>();
   for (const name of ATTRIBUTES)
     if (element.attribute(name) !== undefined) append(fields, name, element.attribute(name) || {});
-  for (const child of element.children()) append(fields, child.name, dataOf(child));
+  for (const child of element.children()) append(fields, child.name, toJson(child));
   if (fields.size === 0) return element.text() || {};
   return Object.fromEntries(
     Array.from(fields, ([name, values]) => {

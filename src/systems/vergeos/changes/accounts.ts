@@ -82,7 +82,7 @@ export function setEnabled(records: Records, subject: string, enabled: boolean):
 export function renameAccount(records: Records, kind: 'user' | 'group', name: string, newName: string): void {
   const { accounts, permissions, view } = records;
   const subject = requireAccount(records, kind, name);
-  const heir = kind === 'user' ? newName : `@${newName}`;
+  const renamed = kind === 'user' ? newName : `@${newName}`;
   const [account, given, memberships] = [
     accounts.get(subject),
     permissions.givenTo(subject),
@@ -106,13 +106,13 @@ export function renameAccount(records: Records, kind: 'user' | 'group', name: st
     kind === 'user'
       ? { op: account ? 'updateUser' : 'addUser', ...view.users.get(name), id: newName }
       : { op: account ? 'updateGroup' : 'addGroup', ...view.groups.get(name), id: newName },
-    ...added.map((entry) => ({ op: 'grant', ...entry, subject: heir }) as const),
+    ...added.map((entry) => ({ op: 'grant', ...entry, subject: renamed }) as const),
   ]);
-  for (const permission of given) permissions.add({ ...permission, subject: heir });
+  for (const permission of given) permissions.add({ ...permission, subject: renamed });
   for (const { group, member } of memberships) {
     setMember(
       records,
-      { group: `@${group}` === subject ? newName : group, member: member === subject ? heir : member },
+      { group: `@${group}` === subject ? newName : group, member: member === subject ? renamed : member },
       true,
     );
   }

@@ -5,18 +5,18 @@ import type { Group, Permission, User } from '../world.js';
 export type AddedUser = Pick<User, 'name'> & Partial<Omit<User, 'notRoot'>>;
 
 /** A scope or a path. In either, a row may go by its name. */
-export type Place = Scope | `/${string}`;
+export type TypedScope = Scope | `/${string}`;
 
 type Each<Op extends string, Fields> = Op extends string ? { readonly op: Op } & Readonly<Fields> : never;
 
 /** A change in VergeOS's terms. None has the shape of a change of the engine. */
 export type CloudChange =
-  | Each<'grant' | 'revoke', Omit<Permission, 'on'> & { on: Place }>
+  | Each<'grant' | 'revoke', Omit<Permission, 'on'> & { on: TypedScope }>
   | Each<'addUser', AddedUser>
   | Each<'addGroup', Group>
   | Each<'renameUser' | 'renameGroup', { name: string; newName: string }>
   | Each<'removeUser' | 'removeGroup' | 'setRoot' | 'addTable', { name: string }>
   | Each<'join' | 'leave', { group: string; member: string }>
   | Each<'setEnabled', { subject: string; enabled: boolean }>
-  | Each<'nameRow', { on: Place; name: string }>
-  | Each<'removeRow' | 'clear', { on: Place }>;
+  | Each<'nameRow', { on: TypedScope; name: string }>
+  | Each<'removeRow' | 'clear', { on: TypedScope }>;

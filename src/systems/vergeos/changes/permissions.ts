@@ -9,12 +9,12 @@ import type { Level } from '../model.js';
 import { requireLevels } from '../permissions.js';
 import type { Records } from '../records.js';
 import { ownLevels, requireNoLockout } from '../root.js';
-import { pathOf, type Scope } from '../scope.js';
+import { requirePath, type Scope } from '../scope.js';
 import type { Permission, Row } from '../world.js';
 
 /** Adds levels to those that the subject has on the scope. */
 export function grant(records: Records, { to: subject, on, levels }: Permission): void {
-  const path = pathOf(on);
+  const path = requirePath(on);
   requireLevels(levels);
   const isAccount = records.accounts.get(subject) !== undefined;
   const held = isAccount
@@ -28,7 +28,7 @@ export function grant(records: Records, { to: subject, on, levels }: Permission)
 /** Takes back levels that were given on exactly the scope. */
 export function revoke(records: Records, { to: subject, on, levels }: Permission): void {
   const { permissions, view } = records;
-  const path = pathOf(on);
+  const path = requirePath(on);
   if (path === '/' && ownLevels(view, subject).some((level) => levels.includes(level)))
     requireNoLockout(records, subject);
   requireLevels(levels);
@@ -45,7 +45,7 @@ export function nameRow({ rows }: Records, on: Scope, name: string): void {
 
 /** Throws at an account's record, which goes only with its account. */
 export function removeRow(records: Records, on: Scope): void {
-  const path = pathOf(requireRow(on));
+  const path = requirePath(requireRow(on));
   const subject = records.accounts.at(path);
   if (subject !== undefined) {
     const op = tableOf(subject) === 'users' ? 'removeUser' : 'removeGroup';
@@ -73,14 +73,14 @@ export function dropRow(records: Records, path: string, leaving?: string): void 
 /** Takes back everything on a scope and below it, as the engine's `removeTree` does: the paths of policies too. */
 export function clear(records: Records, on: Scope): void {
   const { accounts, permissions } = records;
-  const path = pathOf(on);
+  const path = requirePath(on);
   if (on === 'cloud') for (const subject of accounts.subjects()) requireNoLockout(records, subject);
   for (const permission of permissions.under(path)) permissions.remove(permission);
   records.amend([{ op: 'removeTree', path }]);
 }
 
 function requireRow(on: Scope): Row {
-  const path = pathOf(on);
+  const path = requirePath(on);
   if (on !== 'cloud' && 'id' in on) return on;
   throw new PermtreeError('invalid-change', `'on' must be one row, such as /vms/7, not ${quote(path)}`);
 }

@@ -9,11 +9,11 @@ import { USER_TYPES } from '../world.js';
 import { TABLES, type TableName } from './tables.js';
 
 /** The tables by name. Each file is one JSON object of tables, or the bare list of one table's rows. */
-export function tablesIn(files: readonly ExportText[]): Record<string, unknown> {
+export function collectTables(files: readonly ExportText[]): Record<string, unknown> {
   const tables = new Map<string, unknown>();
   for (const { name, text } of files) {
     within(name, () => {
-      for (const [table, rows] of tablesOf(name, parseJson(text))) {
+      for (const [table, rows] of readFile(name, parseJson(text))) {
         // Keys repeat from cloud to cloud, so joining two exports would give people each other's permissions.
         if (tables.has(table)) throw invalid(`the table ${quote(table)} is given twice; import one cloud at a time`);
         tables.set(table, rows);
@@ -23,13 +23,13 @@ export function tablesIn(files: readonly ExportText[]): Record<string, unknown> 
   return Object.fromEntries(tables);
 }
 
-function tablesOf(fileName: string, data: unknown): [string, unknown][] {
-  if (Array.isArray(data)) return [[tableOf(fileName, data), data]];
+function readFile(fileName: string, data: unknown): [string, unknown][] {
+  if (Array.isArray(data)) return [[inferTable(fileName, data), data]];
   if (isRecord(data) && TABLES.some((table) => table in data)) return Object.entries(data);
   throw invalid(`expected a list of rows, or an object with any of the tables ${TABLES.join(', ')}`);
 }
 
-function tableOf(fileName: string, [row]: unknown[]): TableName {
+function inferTable(fileName: string, [row]: unknown[]): TableName {
   const lastWord = /([a-z]+)(?:\.json)?$/.exec(fileName.toLowerCase())?.[1];
   const byName = TABLES.find((table) => table === lastWord);
   const byFields = isRecord(row) ? tableWithFields(row) : undefined;

@@ -11,7 +11,7 @@ const FLAG: Field = {
 };
 
 /** One row of an API table. Real rows have many more fields than permissions need, and those are ignored. */
-export class Row {
+export class ApiRow {
   /** How a message names the row. */
   readonly label: string;
   readonly #fields: Record<string, unknown>;

@@ -5,7 +5,7 @@ import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import { type Field, isRecord, text } from '../../../base/shape.js';
 import { LEVELS } from '../model.js';
-import { objectId, pathOf, type Scope, typeName } from '../scope.js';
+import { objectId, requirePath, type Scope, typeName } from '../scope.js';
 import {
   type Group,
   type Row as NamedRow,
@@ -14,9 +14,11 @@ import {
   type User,
   type World,
 } from '../world.js';
-import { Row } from './row.js';
+import { ApiRow } from './row.js';
 
+/** The API's tables that an export has. */
 export const TABLES = ['users', 'groups', 'members', 'permissions'] as const;
+/** One of {@link TABLES}. */
 export type TableName = (typeof TABLES)[number];
 
 /** What `GET /api/v4/TABLE` returns for each of the four tables. */
@@ -34,20 +36,21 @@ const TABLE: Field = {
 };
 
 /** A user or group, as the other tables find it. */
-interface Account {
+interface ListedAccount {
   readonly label: string;
   readonly subject: string;
   /** A group's. */
   readonly members?: string[];
 }
 
+/** The world in an export's tables, with a warning for each row that is left out. */
 export function readTables(tables: unknown): { world: World; warnings: string[] } {
   if (!isRecord(tables)) throw new PermtreeError('invalid-file', `expected an object of tables, not ${quote(tables)}`);
   const reader = new TableReader();
-  const users = rowsOf(tables, 'users').map((row) => reader.user(row));
-  const groups = rowsOf(tables, 'groups').map((row) => reader.group(row));
-  for (const row of rowsOf(tables, 'members')) reader.member(row);
-  const grants = rowsOf(tables, 'permissions');
+  const users = readRows(tables, 'users').map((row) => reader.user(row));
+  const groups = readRows(tables, 'groups').map((row) => reader.group(row));
+  for (const row of readRows(tables, 'members')) reader.member(row);
+  const grants = readRows(tables, 'permissions');
   const permissions = grants.flatMap((row) => reader.permission(row) ?? []);
 
   const { warnings } = reader;
@@ -61,9 +64,9 @@ export function readTables(tables: unknown): { world: World; warnings: string[] 
   return { world: { users, groups, permissions, rows: [...reader.named.values()] }, warnings };
 }
 
-function rowsOf(tables: Record<string, unknown>, table: TableName): Row[] {
+function readRows(tables: Record<string, unknown>, table: TableName): ApiRow[] {
   const rows = tables[table];
-  if (Array.isArray(rows)) return Array.from(rows, (fields, index) => new Row(table, index, fields));
+  if (Array.isArray(rows)) return Array.from(rows, (fields, index) => new ApiRow(table, index, fields));
   const problem =
     rows === undefined ? `is missing; an export needs ${TABLES.join(', ')}` : `must be a list, not ${quote(rows)}`;
   throw new PermtreeError('invalid-file', `the table '${table}' ${problem}`);
@@ -74,25 +77,25 @@ class TableReader {
   readonly warnings: string[] = [];
   /** By path. */
   readonly named = new Map<string, NamedRow>();
-  readonly #byKey = new Map<string, Account>();
-  readonly #byIdentity = new Map<string, Account>();
-  readonly #bySubject = new Map<string, Account>();
+  readonly #byKey = new Map<string, ListedAccount>();
+  readonly #byIdentity = new Map<string, ListedAccount>();
+  readonly #bySubject = new Map<string, ListedAccount>();
 
-  user(row: Row): User {
+  user(row: ApiRow): User {
     const user = { name: row.name('user'), id: row.key('$key'), enabled: row.flag('enabled') };
-    this.#enrol(row, `users/${user.id}`, { label: row.label, subject: user.name });
+    this.#register(row, `users/${user.id}`, { label: row.label, subject: user.name });
     return { ...user, identity: row.key('identity'), type: USER_TYPES.find((type) => type === row.peek('type')) };
   }
 
-  group(row: Row): Group {
+  group(row: ApiRow): Group {
     const members: string[] = [];
     const group = { name: row.name('group'), id: row.key('$key'), enabled: row.flag('enabled'), members };
-    this.#enrol(row, `groups/${group.id}`, { label: row.label, subject: `@${group.name}`, members });
+    this.#register(row, `groups/${group.id}`, { label: row.label, subject: `@${group.name}`, members });
     if (!group.enabled) this.warnings.push(`${row.label}: it is disabled, so its members get nothing through it`);
     return { ...group, identity: row.key('identity') };
   }
 
-  member(row: Row): void {
+  member(row: ApiRow): void {
     const parent = row.key('parent_group');
     const path = row.read<string>('member', text);
     const members = this.#byKey.get(`groups/${parent}`)?.members;
@@ -102,9 +105,9 @@ class TableReader {
     else members.push(member.subject);
   }
 
-  permission(row: Row): StoredPermission | undefined {
+  permission(row: ApiRow): StoredPermission | undefined {
     const identity = row.key('identity');
-    const on = scopeOf(row);
+    const on = readScope(row);
     const levels = LEVELS.filter((level) => row.peek(level) !== undefined && row.flag(level));
     const holder = this.#byIdentity.get(identity);
     this.#name(row, on);
@@ -120,11 +123,11 @@ class TableReader {
     return undefined;
   }
 
-  #name(row: Row, on: Scope): void {
+  #name(row: ApiRow, on: Scope): void {
     const shown = row.peek('rowdisplay');
     const name = typeof shown === 'string' || typeof shown === 'number' ? `${shown}` : '';
     if (name.trim() === '' || on === 'cloud' || !('id' in on)) return;
-    const path = pathOf(on);
+    const path = requirePath(on);
     // An account's record goes by the account's name already, and must not keep that name after a rename.
     if (this.#byKey.get(path.slice(1))?.subject.replace(/^@/, '') === name) return;
     const first = this.named.get(path)?.name;
@@ -133,7 +136,7 @@ class TableReader {
       this.warnings.push(`${row.label}: ${path} keeps the name ${quote(first)}, not ${quote(name)}`);
   }
 
-  #enrol(row: Row, key: string, account: Account): void {
+  #register(row: ApiRow, key: string, account: ListedAccount): void {
     const claims = [
       ['$key', this.#byKey, key],
       ['identity', this.#byIdentity, row.key('identity')],
@@ -146,12 +149,12 @@ class TableReader {
     }
   }
 
-  #leaveOut(row: Row, reason: string): void {
+  #leaveOut(row: ApiRow, reason: string): void {
     this.warnings.push(`${row.label}: left out, because ${reason}`);
   }
 }
 
-function scopeOf(row: Row): Scope {
+function readScope(row: ApiRow): Scope {
   const type = row.read<string>('table', TABLE);
   if (type !== '/') return isZero(row.read('row', ROW)) ? { type } : { type, id: row.key('row') };
   const id = row.peek('row');

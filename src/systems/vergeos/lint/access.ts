@@ -3,15 +3,15 @@
 import { sorted } from '../../../base/order.js';
 import { levelsOf } from '../../../core/index.js';
 import type { Report } from '../../../system-api/finding.js';
-import { enabling } from '../commands.js';
+import { enableCall } from '../commands.js';
 import { LEVELS, type Level } from '../model.js';
 import { shownPath } from '../names.js';
 import type { Records } from '../records.js';
 import { isRow } from '../scope.js';
 
 const WRITING: readonly Level[] = ['create', 'modify', 'delete'];
-/** A smaller cloud may well have administrators alone. */
-const CROWD = 3;
+/** With fewer users, all of them may well be administrators. */
+const FEWEST_USERS = 3;
 
 /** A user, with the groups whose permissions count for them. */
 interface Person {
@@ -19,6 +19,7 @@ interface Person {
   readonly holders: readonly string[];
 }
 
+/** The findings about enabled users, and about the root account. */
 export function* lintAccess(records: Records): Iterable<Report> {
   const { users, subjects } = records.view;
   const people = sorted(records.accounts.subjects())
@@ -29,16 +30,16 @@ export function* lintAccess(records: Records): Iterable<Report> {
     }));
   const { root } = records;
   if (root !== undefined && users.get(root)?.enabled === false) {
-    const { changes, commands } = enabling(records, root);
+    const { changes, commands } = enableCall(records, root);
     const message = `the root account ${root} is disabled`;
     yield { code: 'unreachable', subject: root, message, advice: 'Enable it.', remedy: { changes, commands } };
   }
   for (const person of people) {
-    yield* unreachable(records, person);
-    yield* escalation(records, person);
-    if (records.accounts.get(person.name)?.type === 'vdi') yield* beyondDesktop(records, person);
+    yield* lintUnreachable(records, person);
+    yield* lintEscalation(records, person);
+    if (records.accounts.get(person.name)?.type === 'vdi') yield* lintVdiUser(records, person);
   }
-  if (people.length >= CROWD) yield* forEveryone(records, people);
+  if (people.length >= FEWEST_USERS) yield* lintCommonGroups(records, people);
 }
 
 function holds({ permissions }: Records, { holders }: Person, path: string, level: Level): boolean {
@@ -46,7 +47,7 @@ function holds({ permissions }: Records, { holders }: Person, path: string, leve
 }
 
 /** The cloud and the tables on which `holder` may write. */
-function writesWidely(records: Records, holder: string): { path: string; levels: string }[] {
+function findWideWrites(records: Records, holder: string): { path: string; levels: string }[] {
   const { permissions } = records;
   return sorted(permissions.pathsOf(holder).filter((path) => !isRow(path)))
     .map((path) => ({
@@ -56,7 +57,7 @@ function writesWidely(records: Records, holder: string): { path: string; levels:
     .filter(({ levels }) => levels !== '');
 }
 
-function unreachable(records: Records, person: Person): Report[] {
+function lintUnreachable(records: Records, person: Person): Report[] {
   const { name: subject, holders } = person;
   const lacking = subject === records.root ? LEVELS.filter((level) => !holds(records, person, '/', level)) : [];
   if (lacking.length > 0) {
@@ -70,8 +71,8 @@ function unreachable(records: Records, person: Person): Report[] {
   return [{ code: 'unreachable', subject, message, advice: 'Give them a permission or a group, or disable them.' }];
 }
 
-/** The documents do not say who may grant, so this goes by the tables that a grant writes to. */
-function escalation(records: Records, person: Person): Report[] {
+/** VergeOS does not document who may grant, so this looks at who can write to the tables that a grant changes. */
+function lintEscalation(records: Records, person: Person): Report[] {
   const { root, accounts } = records;
   if (person.name === root || LEVELS.every((level) => holds(records, person, '/', level))) return [];
   const rootRecord = root === undefined ? undefined : accounts.recordOf(root);
@@ -96,9 +97,9 @@ function escalation(records: Records, person: Person): Report[] {
   ];
 }
 
-function beyondDesktop(records: Records, { name, holders }: Person): Report[] {
+function lintVdiUser(records: Records, { name, holders }: Person): Report[] {
   return holders.flatMap((holder) =>
-    writesWidely(records, holder).map(({ path, levels }) => ({
+    findWideWrites(records, holder).map(({ path, levels }) => ({
       code: 'too-open',
       subject: name,
       path,
@@ -108,10 +109,10 @@ function beyondDesktop(records: Records, { name, holders }: Person): Report[] {
   );
 }
 
-function forEveryone(records: Records, people: readonly Person[]): Report[] {
+function lintCommonGroups(records: Records, people: readonly Person[]): Report[] {
   const shared = people[0]?.holders.filter((holder) => people.every(({ holders }) => holders.includes(holder))) ?? [];
   return shared.flatMap((subject) =>
-    writesWidely(records, subject).map(({ path, levels }) => ({
+    findWideWrites(records, subject).map(({ path, levels }) => ({
       code: 'too-open',
       subject,
       path,

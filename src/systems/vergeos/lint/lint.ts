@@ -6,6 +6,7 @@ import { lintAccess } from './access.js';
 import { lintPermission } from './permissions.js';
 import { lintPolicies } from './policies.js';
 
+/** The findings about a cloud's permissions, users and policies. */
 export function* lint(records: Records): Iterable<Report> {
   for (const subject of sorted(records.accounts.subjects())) {
     for (const path of records.permissions.pathsOf(subject).sort(byTreeOrder)) {

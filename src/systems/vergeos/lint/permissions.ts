@@ -4,7 +4,7 @@ import { sorted } from '../../../base/order.js';
 import { levelsOf } from '../../../core/index.js';
 import type { Report } from '../../../system-api/finding.js';
 import { DEFAULTS } from '../changes/accounts.js';
-import { deleting } from '../commands.js';
+import { deleteCall } from '../commands.js';
 import { nounOf, pathMeantBy } from '../known-tables.js';
 import { LEVELS, type Level } from '../model.js';
 import { shownPath } from '../names.js';
@@ -18,7 +18,7 @@ export function lintPermission(records: Records, subject: string, path: string):
   const what = `${levels.join(', ') || 'the permission'} for ${subject} on ${shownPath(records, path)}`;
   const deletion = (): Pick<Report, 'advice' | 'remedy'> => ({
     advice: 'Delete the permission.',
-    remedy: deleting(records, subject, path),
+    remedy: deleteCall(records, subject, path),
   });
   const idle = (why: string, fix = deletion()): Report[] => [
     { code: 'no-effect', subject, path, message: `${what} has no effect: ${why}`, ...fix },
@@ -35,7 +35,7 @@ export function lintPermission(records: Records, subject: string, path: string):
     return idle('the group has no members', { advice: 'Add members, or delete the permission.' });
   }
   if (isDefault(records, subject, path, levels)) return [];
-  const cover = coverOf(records, subject, path, levels);
+  const cover = describeCover(records, subject, path, levels);
   if (cover) return idle(`${cover} gives as much`);
   // The form's usual way to give everything ticks `create` too.
   if (!isRow(path) || !levels.includes('create') || levels.length === LEVELS.length) return [];
@@ -70,8 +70,10 @@ function isDefault(records: Records, subject: string, path: string, levels: read
   return records.accounts.at(path) === subject && within(DEFAULTS.ownRecord);
 }
 
-/** Groups may hold each other, so one is covered only from above. Then all that are reported can go together. */
-function coverOf(records: Records, subject: string, path: string, levels: readonly Level[]): string | undefined {
+/**
+ * What gives the same levels already. Groups may hold each other, so only a higher path covers a group's permission.
+ */
+function describeCover(records: Records, subject: string, path: string, levels: readonly Level[]): string | undefined {
   const { permissions, view } = records;
   const groups = view.subjects.groupsOf(view.subjects.obtain(subject)).map(({ name }) => name);
   const sources = levelsOf(path).flatMap((above) => {

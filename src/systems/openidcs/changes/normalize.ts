@@ -12,18 +12,18 @@ const TYPES = new Map([
  * A change as people may write it: with objects as they are printed, such as `vm:web`, and with empty fields in a new
  * record. In an update an empty field stays an error, since it could be meant to clear one.
  */
-export function asTyped(change: WorldChange): WorldChange {
+export function normalizeChange(change: WorldChange): WorldChange {
   if (!isRecord(change) || typeof change.op !== 'string') return change;
   const { op } = change;
   const read = (field: string, value: unknown): unknown => {
     if (value === null && op.startsWith('add')) return undefined;
-    if (field === 'hosts' && Array.isArray(value)) return value.map((host) => bare('host:', host));
-    if (field === 'vm' || field === 'host') return bare(`${field}:`, value);
-    return field === 'name' ? bare(TYPES.get(op) ?? '', value) : value;
+    if (field === 'hosts' && Array.isArray(value)) return value.map((host) => withoutPrefix('host:', host));
+    if (field === 'vm' || field === 'host') return withoutPrefix(`${field}:`, value);
+    return field === 'name' ? withoutPrefix(TYPES.get(op) ?? '', value) : value;
   };
   return { ...Object.fromEntries(Object.entries(change).map(([field, value]) => [field, read(field, value)])), op };
 }
 
-function bare(type: string, value: unknown): unknown {
+function withoutPrefix(type: string, value: unknown): unknown {
   return typeof value === 'string' && value.startsWith(type) ? value.slice(type.length) : value;
 }

@@ -6,7 +6,7 @@ import type { NewResource, User, World } from '../world.js';
 export type Warn = (message: string) => void;
 
 /** What the files have given so far. */
-export class Draft {
+export class PartialWorld {
   readonly users = new Map<number, User>();
   readonly objects: NewResource[] = [];
   /** By stored form. */
@@ -22,7 +22,7 @@ export class Draft {
   readonly warnings: string[] = [];
   hasAcl = false;
 
-  /** Throws if the record has come before. Returns what warns about it. */
+  /** Notes where a record comes from, and returns the function that warns about it. Throws if it has come before. */
   begin(label: string, file: string): Warn {
     const earlier = this.origins.get(label);
     if (earlier !== undefined) throw invalidFile(`it is already in ${earlier}`);
@@ -39,18 +39,23 @@ export class Draft {
 }
 
 /** The world, once every file is read. */
-export function finish(draft: Draft, zone?: number): { world: World; warnings: string[] } {
-  if (draft.users.size === 0) throw invalidFile('the export has no users; add the output of `oneuser list -x`');
-  if (!draft.hasAcl) draft.warnings.push('the export has no ACL_POOL, so no rule applies; add `oneacl list -x`');
-  compareMembers(draft);
-  nameUnlistedGroups(draft);
-  const rules = Array.from(draft.rules, ([rule, { id }]) => ({ id, rule }));
-  const world = { zone: zone ?? localZone(draft), users: [...draft.users.values()], objects: draft.objects, rules };
-  return { world, warnings: draft.warnings };
+export function finish(partial: PartialWorld, zone?: number): { world: World; warnings: string[] } {
+  if (partial.users.size === 0) throw invalidFile('the export has no users; add the output of `oneuser list -x`');
+  if (!partial.hasAcl) partial.warnings.push('the export has no ACL_POOL, so no rule applies; add `oneacl list -x`');
+  compareMembers(partial);
+  nameUnlistedGroups(partial);
+  const rules = Array.from(partial.rules, ([rule, { id }]) => ({ id, rule }));
+  const world = {
+    zone: zone ?? localZone(partial),
+    users: [...partial.users.values()],
+    objects: partial.objects,
+    rules,
+  };
+  return { world, warnings: partial.warnings };
 }
 
 /** The files are made one after another, so they can disagree. OpenNebula decides by the user's record. */
-function compareMembers({ members, users, warnings }: Draft): void {
+function compareMembers({ members, users, warnings }: PartialWorld): void {
   for (const [group, ids] of members) {
     for (const id of ids.filter((each) => !users.get(each)?.groups.includes(group))) {
       warnings.push(`GROUP ${group}: its member ${id} is left out, because no USER ${id} lists this group`);
@@ -59,7 +64,7 @@ function compareMembers({ members, users, warnings }: Draft): void {
 }
 
 /** Without `onegroup list`, the groups that users are in still have the names that other records give them. */
-function nameUnlistedGroups({ users, members, groupNames, objects }: Draft): void {
+function nameUnlistedGroups({ users, members, groupNames, objects }: PartialWorld): void {
   for (const id of new Set([...users.values()].flatMap(({ groups }) => groups))) {
     const name = groupNames.get(id);
     if (name && !members.has(id)) objects.push({ type: 'GROUP', id, name });
@@ -67,7 +72,7 @@ function nameUnlistedGroups({ users, members, groupNames, objects }: Draft): voi
 }
 
 /** No pool says which zone it comes from, and a wrong guess would apply another zone's rules. */
-function localZone({ shownZones, objects, rules }: Draft): number {
+function localZone({ shownZones, objects, rules }: PartialWorld): number {
   const listed = objects.filter(({ type }) => type === 'ZONE').map(({ id }) => id);
   const named = [...rules.values()].filter(({ zone }) => zone.sign === '#').map(({ zone }) => zone.id);
   const candidates = [...new Set([[...shownZones.keys()], listed].find((ids) => ids.length > 0) ?? [0, ...named])];

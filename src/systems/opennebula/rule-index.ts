@@ -1,7 +1,7 @@
 import type { Index, Table } from '../../system-api/tables.js';
 import type { ObjectType } from './catalog.js';
 import { formatRule, formatSelector, type Rule, type Selector } from './rule.js';
-import { labelOf, type ObjectRef } from './world.js';
+import { describeObject, type ObjectRef } from './world.js';
 
 /** A rule of a zone. */
 export interface NumberedRule extends Rule {
@@ -9,7 +9,7 @@ export interface NumberedRule extends Rule {
 }
 
 /** The rules of a zone, found by what they name. Every list is in the order of their ids. */
-export class RuleBook {
+export class RuleIndex {
   readonly #rules: Table<number, NumberedRule>;
   readonly #byForm: Index<string, number>;
   readonly #bySubject: Index<string, number>;
@@ -20,7 +20,7 @@ export class RuleBook {
     this.#rules = rules;
     this.#byForm = rules.index((rule) => [formatRule(rule)]);
     this.#bySubject = rules.index(({ subject }) => [formatSelector(subject)]);
-    this.#byObject = rules.index((rule) => namedBy(rule).map(labelOf));
+    this.#byObject = rules.index((rule) => namedBy(rule).map(describeObject));
     this.#byMatch = rules.index(({ subject, types, objects }) => types.map((type) => matchKey(subject, type, objects)));
   }
 
@@ -42,7 +42,7 @@ export class RuleBook {
 
   /** Those whose selector or zone has the object's id, be it as `#`, as a group's `@` or as a cluster's `%`. */
   naming(object: ObjectRef): NumberedRule[] {
-    return this.list(this.#byObject.get(labelOf(object)));
+    return this.list(this.#byObject.get(describeObject(object)));
   }
 
   /** Those with exactly this subject and selector, that list the type. */

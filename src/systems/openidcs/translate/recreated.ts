@@ -6,18 +6,18 @@ import type { Table } from '../../../system-api/tables.js';
 import { isBuiltIn } from '../permissions.js';
 import type { Records } from '../records.js';
 import type { Translation } from './config.js';
-import { groupId, presentRealm, roleId } from './realm.js';
+import { groupId, liveNamespace, roleId } from './namespace.js';
 
-/** From `before` to `after`, by way of a config that lacks whatever has a namesake. */
-export function changesOfBatch(records: Records, before: Translation, after: Translation): Change[] {
-  const realm = presentRealm(records);
-  const roles = renewed(records.roles).filter((name) => !isBuiltIn(name));
-  const groups = roles.map((name) => `@${groupId(realm, name)}`);
-  const subjects = new Set([...renewed(records.users), ...renewed(records.tokens), ...groups]);
+/** The changes from `before` to `after`, by way of a config that lacks each recreated record. */
+export function changesWithRecreation(records: Records, before: Translation, after: Translation): Change[] {
+  const namespace = liveNamespace(records);
+  const roles = recreatedNames(records.roles).filter((name) => !isBuiltIn(name));
+  const groups = roles.map((name) => `@${groupId(namespace, name)}`);
+  const subjects = new Set([...recreatedNames(records.users), ...recreatedNames(records.tokens), ...groups]);
   if (subjects.size === 0) return changesBetween(before, after);
 
   const stays = (subject: string): boolean => !subjects.has(subject) && !subjects.has(userOfToken(subject));
-  const roleIds = new Set(roles.map((name) => roleId(realm, name)));
+  const roleIds = new Set(roles.map((name) => roleId(namespace, name)));
   const between: Translation = {
     pools: before.pools,
     users: before.users.filter(({ id }) => stays(id)),
@@ -32,6 +32,6 @@ export function changesOfBatch(records: Records, before: Translation, after: Tra
   return [...changesBetween(before, between), ...changesBetween(between, after)];
 }
 
-function renewed<T>({ edits }: Table<string, T>): string[] {
+function recreatedNames<T>({ edits }: Table<string, T>): string[] {
   return [...edits].filter(([, { before, after, wasDeleted }]) => wasDeleted && before && after).map(([name]) => name);
 }
