@@ -349,6 +349,19 @@ test('a user whom the operator has disabled stays so after an export that agrees
   expect((await reimport(command, 'vergeos')).stderr).toContain("'ann' stays disabled");
 });
 
+test.each([
+  ['opennebula', 'bob', [/(?<=<NAME>bob<.{0,300}?)<ENABLED>1</gs, '<ENABLED>0<']],
+  ['vergeos', 'ann', [/"enabled": true(,\s*"identity": 3)/g, '"enabled": false$1']],
+  ['openidcs', 'olga', ['name: olga,', 'name: olga, enabled: false,']],
+])('%s: the operator can keep %s disabled, whom an export has disabled already', async (system, user, disabling) => {
+  const command = await imported(system);
+  await reimport(command, system, disabling);
+  expect((await reimport(command, system)).stderr).toContain(`'${user}' is enabled again`);
+  await reimport(command, system, disabling);
+  await command.ok(`user modify ${user} --enable 0`);
+  expect((await reimport(command, system)).stderr).toContain(`'${user}' stays disabled`);
+});
+
 test('a user.cfg that lifts or puts off an expiry gets a warning', async () => {
   const command = shell(await sqlite.place());
   const file = 'user:kim@pve:1:0:\ntoken:kim@pve!ci:200:1:\nuser:lee@pve:1:300:\n';
