@@ -22,7 +22,7 @@ export interface Index<I, K> {
 
 /** The keys to translate, by table. */
 export type Keys<R, Name extends keyof R> = {
-  readonly [Each in Name]: R[Each] extends Table<infer K, infer _> ? Set<K> : never;
+  readonly [Each in Name]: R[Each] extends { edits: Map<infer K, infer _> } ? Set<K> : never;
 };
 
 interface Row<V> {
@@ -30,6 +30,8 @@ interface Row<V> {
   /** Its place in the order of adding. A map's own order would not survive the undoing of a deletion. */
   readonly rank: number;
 }
+
+type AnyTable = Pick<Table<unknown, unknown>, 'edits' | 'rewind'>;
 
 const NONE: ReadonlySet<never> = new Set();
 
@@ -131,7 +133,7 @@ export class Tables {
   readonly journal = new Journal();
   /** Decides by the translation. It is set once the world is loaded, and lags behind the edits that are pending. */
   declare engine: Engine;
-  readonly #tables: Table<unknown, unknown>[] = [];
+  readonly #tables: AnyTable[] = [];
   readonly #amendments: Change[] = [];
 
   get view(): EngineView {
@@ -159,16 +161,22 @@ export class Tables {
     return this.#amendments.splice(0);
   }
 
+  /** Declares a plain table. */
   protected table<K, V>(): Table<K, V> {
-    const table = new Table<K, V>(this.journal);
-    this.#tables.push(table as Table<unknown, unknown>);
+    return this.customTable(Table<K, V>);
+  }
+
+  /** Declares a table of a class that has indexes and look-ups of its own. */
+  protected customTable<T extends AnyTable>(type: new (journal: Journal) => T): T {
+    const table = new type(this.journal);
+    this.#tables.push(table);
     return table;
   }
 }
 
 /** The keys of the pending edits in each of the named tables. */
 export function editedKeys<R extends Tables, Name extends keyof R>(records: R, ...names: Name[]): Keys<R, Name> {
-  const keys = names.map((name) => [name, new Set((records[name] as Table<unknown, unknown>).edits.keys())]);
+  const keys = names.map((name) => [name, new Set((records[name] as AnyTable).edits.keys())]);
   return Object.fromEntries(keys);
 }
 

@@ -66,7 +66,7 @@ export function revoke(zone: Records, entry: Entry): OpenNebulaChange[] {
   return [
     ...rules.map(({ id }): OpenNebulaChange => ({ op: 'removeRule', rule: id })),
     ...[...rest]
-      .filter((rule) => zone.ruleIndex.idOf(rule) === undefined)
+      .filter((rule) => zone.rules.idOf(rule) === undefined)
       .map((rule): OpenNebulaChange => ({ op: 'addRule', rule })),
   ];
 }
@@ -90,7 +90,7 @@ function toRule(zone: Records, { path, subject, role }: Entry): Rule {
 /** It also takes a group that does not exist, if rules name it, so that those can be revoked. */
 function resolveSubject(zone: Records, subject: string): Selector {
   const written = parseSubject(subject);
-  if (written && (written.sign === '*' || (written.sign === '@' && zone.ruleIndex.givenTo(written).length > 0)))
+  if (written && (written.sign === '*' || (written.sign === '@' && zone.rules.givenTo(written).length > 0)))
     return written;
   return subject.startsWith('@')
     ? { sign: '@', id: resolveId(zone, 'GROUP', subject.slice(1)) }

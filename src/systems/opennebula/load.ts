@@ -30,7 +30,7 @@ export function saveWorld(zone: Records): Required<World> {
     ...zone.settings,
     users: zone.users.values().sort((a, b) => a.id - b.id),
     objects: [...OBJECT_TYPES].flatMap((type) => zone.objectsOf(type)),
-    rules: zone.ruleIndex.list().map((rule) => ({ id: rule.id, rule: formatRule(rule) })),
+    rules: zone.rules.list().map((rule) => ({ id: rule.id, rule: formatRule(rule) })),
     nextIds: zone.nextIds.toRecord(),
   });
 }

@@ -1,6 +1,6 @@
 import { PermtreeError } from '../../base/errors.js';
 import { type Field, natural, optional, shapeCheck } from '../../base/shape.js';
-import type { Table } from '../../system-api/tables.js';
+import { Table } from '../../system-api/tables.js';
 import { LARGEST_ID, OBJECT_TYPES, type ObjectType } from './catalog.js';
 
 type Kind = ObjectType | 'ACL';
@@ -16,13 +16,7 @@ const nextId: Field = {
 const check = shapeCheck('invalid-config', Object.fromEntries(KINDS.map((kind) => [kind, optional(nextId)])));
 
 /** The next id of each kind. It is above every id that a record has ever named, so a new record inherits nothing. */
-export class NextIds {
-  readonly #next: Table<Kind, number>;
-
-  constructor(next: Table<Kind, number>) {
-    this.#next = next;
-  }
-
+export class NextIds extends Table<Kind, number> {
   /** Reserves the ids below a world's `nextIds`. Throws if those are malformed. */
   load(given: Partial<Record<Kind, number>>): void {
     check(given);
@@ -38,14 +32,14 @@ export class NextIds {
 
   /** Notes that `id` is taken. */
   reserve(kind: Kind, id: number): void {
-    if (id >= this.#peek(kind)) this.#next.set(kind, id + 1);
+    if (id >= this.#peek(kind)) this.set(kind, id + 1);
   }
 
   toRecord(): Partial<Record<Kind, number>> {
-    return Object.fromEntries(KINDS.filter((kind) => this.#next.has(kind)).map((kind) => [kind, this.#peek(kind)]));
+    return Object.fromEntries(KINDS.filter((kind) => this.has(kind)).map((kind) => [kind, this.#peek(kind)]));
   }
 
   #peek(kind: Kind): number {
-    return this.#next.get(kind) ?? FIRST[kind] ?? 0;
+    return this.get(kind) ?? FIRST[kind] ?? 0;
   }
 }

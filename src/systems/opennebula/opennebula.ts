@@ -113,7 +113,7 @@ export class OpenNebula {
   addRule(text: string): number {
     const rule = formatRule(parseRule(text, this.#zone.settings.zone));
     this.#change({ op: 'addRule', rule });
-    return this.#zone.ruleIndex.idOf(rule) as number;
+    return this.#zone.rules.idOf(rule) as number;
   }
 
   /** Removes a rule. What another rule or a mode also allows stays allowed. */
@@ -123,12 +123,12 @@ export class OpenNebula {
 
   /** The rules in their stored form, by id. */
   rules(): { id: number; rule: string }[] {
-    return this.#zone.ruleIndex.list().map((rule) => ({ id: rule.id, rule: formatRule(rule) }));
+    return this.#zone.rules.list().map((rule) => ({ id: rule.id, rule: formatRule(rule) }));
   }
 
   /** What `oneacl list` prints. */
   ruleTable(): string {
-    return formatRuleTable(this.#zone.ruleIndex.list());
+    return formatRuleTable(this.#zone.rules.list());
   }
 
   /** Adds a user. */

@@ -2,7 +2,7 @@ import { Tables } from '../../system-api/tables.js';
 import { type ObjectType, ONEADMIN, USERS } from './catalog.js';
 import { NextIds } from './next-ids.js';
 import { pathOf } from './paths.js';
-import { type NumberedRule, namedBy, RuleIndex } from './rule-index.js';
+import { type NumberedRule, namedBy, Rules } from './rules.js';
 import type { ObjectRef, Resource, Settings, User } from './world.js';
 
 /** Every installation has these groups, and no group can be renamed. */
@@ -11,7 +11,7 @@ const GROUP_NAMES: Readonly<Record<number, string>> = { [ONEADMIN]: 'oneadmin', 
 /** The tables of one zone. It checks nothing. */
 export class Records extends Tables {
   settings: Settings;
-  readonly nextIds = new NextIds(this.table());
+  readonly nextIds = this.customTable(NextIds);
 
   readonly users = this.table<number, User>();
   readonly usersByGroup = this.users.index(({ groups }) => groups);
@@ -26,8 +26,7 @@ export class Records extends Tables {
     nameIn(object) ? [`${object.type}/${nameIn(object)}`] : [],
   );
 
-  readonly rules = this.table<number, NumberedRule>();
-  readonly ruleIndex = new RuleIndex(this.rules);
+  readonly rules = this.customTable(Rules);
 
   constructor(settings: Settings) {
     super();

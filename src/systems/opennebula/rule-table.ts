@@ -2,7 +2,7 @@
 
 import { COLUMNS, RIGHTS, RULE_TYPES } from './catalog.js';
 import { formatSelector } from './rule.js';
-import type { NumberedRule } from './rule-index.js';
+import type { NumberedRule } from './rules.js';
 
 /** The width of each column. Only the first grows to fit. */
 export const TABLE_WIDTHS = [4, 8, 23, 5, 8, 5] as const;

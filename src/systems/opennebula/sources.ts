@@ -5,7 +5,7 @@ import type { ObjectType, Right } from './catalog.js';
 import { parseSelection, parseSubject } from './paths.js';
 import type { Records } from './records.js';
 import { ALL, holdsIn, type Selector } from './rule.js';
-import type { NumberedRule } from './rule-index.js';
+import type { NumberedRule } from './rules.js';
 
 /** The rules that produce `entry`. */
 export function rulesProducing(zone: Records, { path, subject, role }: Entry): NumberedRule[] {
@@ -29,7 +29,7 @@ export function rulesGiving(
   objects: Selector,
   right: Right,
 ): NumberedRule[] {
-  return zone.ruleIndex
+  return zone.rules
     .matching(subject, type, objects)
     .filter((rule) => rule.rights.includes(right) && holdsIn(rule, zone.settings.zone));
 }

@@ -31,13 +31,12 @@ function findTouched(zone: Records): Parts {
   const parts = editedKeys(zone, 'users', 'objects', 'rules');
   for (const [id, { before }] of zone.users.edits) {
     if (before) continue;
-    for (const rule of zone.ruleIndex.givenTo({ sign: '#', id })) parts.rules.add(rule.id);
+    for (const rule of zone.rules.givenTo({ sign: '#', id })) parts.rules.add(rule.id);
     addAll(parts.objects, zone.objectsByOwner.get(id));
   }
   for (const { before, after } of zone.objects.edits.values()) {
     const object = before && after ? undefined : (before ?? after);
-    for (const rule of object ? zone.ruleIndex.naming(object) : [])
-      if (rule.objects.sign === '#') parts.rules.add(rule.id);
+    for (const rule of object ? zone.rules.naming(object) : []) if (rule.objects.sign === '#') parts.rules.add(rule.id);
   }
   return parts;
 }
@@ -48,7 +47,7 @@ function* translating(zone: Records, parts?: Parts): Work<Partial<Config>> {
   const entries = (parts ? [] : administratorEntries(`@${ONEADMIN}`)).concat(
     users.some(({ id }) => id === ONEADMIN) ? administratorEntries(`${ONEADMIN}`) : [],
     yield* gathered(objects, (object) => modeEntries(object, zone)),
-    yield* gathered(zone.ruleIndex.list(parts?.rules), (rule) => ruleEntries(rule, zone)),
+    yield* gathered(zone.rules.list(parts?.rules), (rule) => ruleEntries(rule, zone)),
     // In a whole zone, the rules give these.
     parts ? users.flatMap((user) => creationEntries(zone, user)) : [],
   );

@@ -6,7 +6,7 @@ import { shownPath, shownSubject } from './names.js';
 import { pathOf } from './paths.js';
 import type { Records } from './records.js';
 import { formatRule } from './rule.js';
-import type { NumberedRule } from './rule-index.js';
+import type { NumberedRule } from './rules.js';
 import { rulesProducing } from './sources.js';
 
 const DIGITS = ['owner', 'group', 'other'];

@@ -18,7 +18,7 @@ export function addPermissionCall(records: Records, permission: Permission): Rem
   const url = permissionsUrl(records, records.hierarchy.require(object));
   if (url === undefined) return undefined;
   const kind = records.users.has(principal) ? 'user' : 'group';
-  const roleId = records.identities.get('role', role)?.uuid;
+  const roleId = records.identities.of('role', role)?.uuid;
   const reference = JSON.stringify(roleId ? { id: roleId } : { name: predefinedAs(role) ?? role });
   const id = findUuid(records, kind, principal);
   const variable = `${kind.toUpperCase()}_ID`;
@@ -48,7 +48,7 @@ function toChange(op: 'addPermission' | 'removePermission', { principal, role, o
 
 function findUuid({ identities }: Records, kind: 'user' | 'group', principal: string): string | undefined {
   if (principal === EVERYONE_GROUP) return EVERYONE_UUID;
-  return identities.get(kind, principal)?.uuid ?? (UUID.test(principal) ? principal : undefined);
+  return identities.of(kind, principal)?.uuid ?? (UUID.test(principal) ? principal : undefined);
 }
 
 /** Below the API's root. */

@@ -3,7 +3,7 @@ import { byBytes } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import { storedPath } from '../../core/index.js';
 import { invalidWorld } from '../../system-api/records.js';
-import type { Index, Table } from '../../system-api/tables.js';
+import { Table } from '../../system-api/tables.js';
 import { ancestorTypes, isManaged, OBJECT_TYPES, type ObjectType } from './object-types.js';
 import { objectPath, SYSTEM, unescapeId } from './paths.js';
 import type { OvirtObject } from './world.js';
@@ -15,37 +15,25 @@ export interface ObjectRecord extends OvirtObject {
 }
 
 /** A world's objects, by id, by name and by what they refer to. */
-export class Hierarchy {
-  readonly #objects: Table<string, ObjectRecord>;
-  /** Under `:NAME` and under `TYPE:NAME`. */
-  readonly #named: Index<string, string>;
-  readonly #dependents: Index<string, string>;
-
-  constructor(objects: Table<string, ObjectRecord>) {
-    this.#objects = objects;
-    this.#named = objects.index(({ type, name }) => (name === undefined ? [] : [`:${name}`, `${type}:${name}`]));
-    this.#dependents = objects.index(({ parents, notParents }) => [...parents, ...notParents]);
-  }
-
-  get(id: string): ObjectRecord | undefined {
-    return this.#objects.get(id);
-  }
+export class Hierarchy extends Table<string, ObjectRecord> {
+  readonly #named = this.index(({ type, name }) => (name === undefined ? [] : [`:${name}`, `${type}:${name}`]));
+  readonly #dependents = this.index(({ parents, notParents }) => [...parents, ...notParents]);
 
   /** The object whose path is just `path`. */
   at(path: string): ObjectRecord | undefined {
-    const object = this.#objects.get(unescapeId(path.slice(1)));
+    const object = this.get(unescapeId(path.slice(1)));
     return object?.path === path ? object : undefined;
   }
 
   require(id: string): ObjectRecord {
-    const object = this.#objects.get(id);
-    if (!object) throw unknownName('unknown-object', 'object', id, this.#objects.keys());
+    const object = this.get(id);
+    if (!object) throw unknownName('unknown-object', 'object', id, this.keys());
     return object;
   }
 
   /** Containers come before their contents. */
   all(): ObjectRecord[] {
-    return this.#objects.values().sort(byTypeThenId);
+    return this.values().sort(byTypeThenId);
   }
 
   /** The ids of the objects that have `name`. */
@@ -85,7 +73,7 @@ export class Hierarchy {
       notParents: isManaged(type) ? [...new Set(notParents)] : [],
       path: storedPath(objectPath(id)),
     };
-    this.#objects.set(id, object);
+    this.set(id, object);
     return object;
   }
 

@@ -2,7 +2,7 @@ import { PermtreeError } from '../../base/errors.js';
 import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import { onlyMatch } from '../../system-api/records.js';
-import type { Index, Table } from '../../system-api/tables.js';
+import { Table } from '../../system-api/tables.js';
 import type { Identity } from './world.js';
 
 type Kind = Identity['kind'];
@@ -21,38 +21,30 @@ export function nameForms(name: string): string[] {
   return [...new Set([name, ...shorter])];
 }
 
-/** A world's users, groups and roles, by each text that stands for one. */
-export class Identities {
-  /** Each key, here and in the indexes, is `KIND:TEXT`. */
-  readonly #records: Table<string, Identity>;
-  readonly #byUuid: Index<string, string>;
-  readonly #byName: Index<string, string>;
+/** A world's users, groups and roles, by each text that stands for one. Every key is `KIND:TEXT`. */
+export class Identities extends Table<string, Identity> {
+  readonly #byUuid = this.index(({ kind, uuid }) => (uuid ? [`${kind}:${uuid}`] : []));
+  readonly #byName = this.index(({ kind, id, name = id }) =>
+    (kind === 'role' ? [name] : nameForms(name)).map((form) => `${kind}:${form}`),
+  );
 
-  constructor(records: Table<string, Identity>) {
-    this.#records = records;
-    this.#byUuid = records.index(({ kind, uuid }) => (uuid ? [`${kind}:${uuid}`] : []));
-    this.#byName = records.index(({ kind, id, name = id }) =>
-      (kind === 'role' ? [name] : nameForms(name)).map((form) => `${kind}:${form}`),
-    );
-  }
-
-  get(kind: Kind, id: string): Identity | undefined {
-    return this.#records.get(`${kind}:${id}`);
+  of(kind: Kind, id: string): Identity | undefined {
+    return this.get(`${kind}:${id}`);
   }
 
   /** Sorted copies of those that have a UUID or a name. */
   withDetails(): Identity[] {
-    return sorted(this.#records.keys())
-      .map((key) => ({ ...(this.#records.get(key) as Identity) }))
+    return sorted(this.keys())
+      .map((key) => ({ ...(this.get(key) as Identity) }))
       .filter(({ uuid, name }) => uuid ?? name);
   }
 
   /** The ids that `typed` could mean. An id counts before a UUID, and that before a name. */
   matching(kind: Kind, typed: string): string[] {
     const key = `${kind}:${typed}`;
-    if (this.#records.has(key)) return [typed];
+    if (this.has(key)) return [typed];
     const keys = this.#byUuid.get(key).size > 0 ? this.#byUuid.get(key) : this.#byName.get(key);
-    return this.#records.values(keys).map(({ id }) => id);
+    return this.values(keys).map(({ id }) => id);
   }
 
   /** Throws if several fit. */
@@ -64,10 +56,10 @@ export class Identities {
     if (uuid && this.#byUuid.get(`${kind}:${uuid}`).size > 0) {
       throw new PermtreeError('already-exists', `another ${kind} has the UUID ${quote(uuid)}`);
     }
-    this.#records.set(`${kind}:${id}`, { kind, id, ...(uuid && { uuid }), ...(name && name !== id && { name }) });
+    this.set(`${kind}:${id}`, { kind, id, ...(uuid && { uuid }), ...(name && name !== id && { name }) });
   }
 
   remove(kind: Kind, id: string): void {
-    this.#records.delete(`${kind}:${id}`);
+    this.delete(`${kind}:${id}`);
   }
 }

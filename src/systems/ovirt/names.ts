@@ -80,7 +80,7 @@ export function shownSubject({ identities, users }: Records, subject: string): s
   if (subject === EVERYONE) return users.has(EVERYONE_GROUP) ? subject : EVERYONE_GROUP;
   const [kind, mark] = subject.startsWith('@') ? (['group', '@'] as const) : (['user', ''] as const);
   const id = subject.slice(mark.length);
-  const { name, uuid } = identities.get(kind, id) ?? {};
+  const { name, uuid } = identities.of(kind, id) ?? {};
   const readsBack = (text: string | undefined): boolean => {
     if (text === undefined || printable(text) !== text) return false;
     if (text === id) return true;

@@ -1,6 +1,6 @@
 import { type Entry, EVERYONE } from '../../core/index.js';
 import { Tables } from '../../system-api/tables.js';
-import { Hierarchy, type ObjectRecord } from './hierarchy.js';
+import { Hierarchy } from './hierarchy.js';
 import { Identities } from './identities.js';
 import { objectPath } from './paths.js';
 import { PREDEFINED_ROLES, type RoleDefinition } from './predefined-roles.js';
@@ -8,8 +8,7 @@ import { type CustomRole, EVERYONE_GROUP, type OvirtUser, type Permission, permi
 
 /** The tables of an oVirt world. */
 export class Records extends Tables {
-  readonly objects = this.table<string, ObjectRecord>();
-  readonly hierarchy = new Hierarchy(this.objects);
+  readonly hierarchy = this.customTable(Hierarchy);
 
   /** Their groups are sorted. `groups` and those lists leave out Everyone. */
   readonly users = this.table<string, Required<OvirtUser>>();
@@ -17,7 +16,7 @@ export class Records extends Tables {
   readonly groups = this.table<string, string>();
   /** The custom ones. */
   readonly roles = this.table<string, CustomRole>();
-  readonly identities = new Identities(this.table());
+  readonly identities = this.customTable(Identities);
 
   /** By `permissionKey`. */
   readonly permissions = this.table<string, Permission>();

@@ -35,5 +35,5 @@ export function adaptAdditions(before: EngineView, after: EngineView, additions:
 function findUuid(view: EngineView, subject: string): string | undefined {
   const identities = findRecords(view, Records)?.identities;
   if (!identities) return view.users.get(subject)?.comment?.match(UUID)?.[0];
-  return (isGroup(subject) ? identities.get('group', subject.slice(1)) : identities.get('user', subject))?.uuid;
+  return (isGroup(subject) ? identities.of('group', subject.slice(1)) : identities.of('user', subject))?.uuid;
 }

@@ -10,19 +10,19 @@ import { isManaged } from './object-types.js';
 import { objectPath } from './paths.js';
 import type { Records } from './records.js';
 
-type Parts = Keys<Records, 'objects' | 'users' | 'groups' | 'roles' | 'permissions'>;
+type Parts = Keys<Records, 'hierarchy' | 'users' | 'groups' | 'roles' | 'permissions'>;
 
 /** oVirt's translation. */
 export const translator: Translator<Records, Parts> = { findTouched, translating };
 
 function findTouched(records: Records): Parts {
-  const parts = editedKeys(records, 'objects', 'users', 'groups', 'roles', 'permissions');
+  const parts = editedKeys(records, 'hierarchy', 'users', 'groups', 'roles', 'permissions');
   for (const user of [...records.users.edits.values()].flatMap(versions)) addAll(parts.groups, user.groups);
   return parts;
 }
 
 function* translating(records: Records, parts?: Parts): Work<Partial<Config>> {
-  const { objects, groups, roles, permissions, hierarchy } = records;
+  const { groups, roles, permissions, hierarchy } = records;
   const users = records.users.values(parts?.users);
   const members = new Map<string, string[]>();
   yield* through(users, (user) => {
@@ -35,13 +35,13 @@ function* translating(records: Records, parts?: Parts): Work<Partial<Config>> {
     entries: yield* gathered(permissions.values(parts?.permissions), (permission) =>
       isManaged(hierarchy.require(permission.object).type) ? [records.toEntry(permission)] : [],
     ),
-    links: yield* gathered(objects.values(parts?.objects), translateObject),
+    links: yield* gathered(hierarchy.values(parts?.hierarchy), translateObject),
   };
 }
 
 /** The engine's user has the UUID and the name, so that a config is legible without its world. */
 function translateUser({ identities }: Records, id: string): User {
-  const { uuid, name } = identities.get('user', id) ?? {};
+  const { uuid, name } = identities.of('user', id) ?? {};
   return { id, firstName: name, comment: uuid === id ? undefined : uuid };
 }
 

@@ -2,7 +2,7 @@ import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { nameProblem } from '../../core/index.js';
 import { alreadyExists } from '../../system-api/records.js';
-import type { Index, Table } from '../../system-api/tables.js';
+import { Table } from '../../system-api/tables.js';
 import { RULES } from './model.js';
 import { type Id, normalId } from './scope.js';
 import type { User } from './world.js';
@@ -15,27 +15,12 @@ export interface Account extends Partial<Pick<User, 'id' | 'identity' | 'type' |
 }
 
 /** The cloud's users and groups, by subject. No two share a record or an identity. */
-export class Accounts {
-  readonly table: Table<string, Account>;
-  readonly #byRecord: Index<string | undefined, string>;
-  readonly #byIdentity: Index<Id | undefined, string>;
-
-  constructor(table: Table<string, Account>) {
-    this.table = table;
-    this.#byRecord = table.index((account) => (account.id === undefined ? [] : [recordPath(account)]));
-    this.#byIdentity = table.index(({ identity }) => (identity === undefined ? [] : [identity]));
-  }
-
-  get(subject: string): Account | undefined {
-    return this.table.get(subject);
-  }
-
-  subjects(): string[] {
-    return this.table.keys();
-  }
+export class Accounts extends Table<string, Account> {
+  readonly #byRecord = this.index((account) => (account.id === undefined ? [] : [recordPath(account)]));
+  readonly #byIdentity = this.index<Id | undefined>(({ identity }) => (identity === undefined ? [] : [identity]));
 
   /** The subject whose record is at `path`. */
-  at(path: string | undefined): string | undefined {
+  at(path: string): string | undefined {
     const [subject] = this.#byRecord.get(path);
     return subject;
   }
@@ -52,7 +37,7 @@ export class Accounts {
     if (problem !== undefined)
       throw new PermtreeError('invalid-name', `invalid ${kind} name ${quote(name)}: ${problem}`);
     const subject = kind === 'group' ? `@${name}` : name;
-    if (this.table.has(subject)) throw alreadyExists(`${kind} ${quote(name)}`);
+    if (this.has(subject)) throw alreadyExists(`${kind} ${quote(name)}`);
     const { id, identity, type, notRoot, enabled = true } = fields;
     const account = {
       subject,
@@ -64,7 +49,7 @@ export class Accounts {
     };
     requireUnclaimed(`id ${quote(id)}`, this.#byRecord.get(recordPath(account)));
     requireUnclaimed(`identity ${quote(identity)}`, this.#byIdentity.get(account.identity));
-    this.table.set(subject, account);
+    this.set(subject, account);
     return account;
   }
 }

@@ -68,7 +68,7 @@ export function* loadingWorld(world: World): Work<Records> {
 /** Sorted throughout, so that equal clouds give equal JSON. */
 export function saveWorld(records: Records): World {
   const { root, accounts, rows } = records;
-  const subjects = sorted(accounts.subjects());
+  const subjects = sorted(accounts.keys());
   return givenFields({
     root,
     users: subjects.filter((subject) => !isGroupSubject(subject)).map((name) => saveUser(records, name)),
@@ -87,7 +87,7 @@ function requireAccount(
   kind = isGroupSubject(subject) ? 'group' : 'user',
 ): void {
   if (accounts.get(subject) && isGroupSubject(subject) === (kind === 'group')) return;
-  const names = accounts.subjects();
+  const names = accounts.keys();
   if (kind === 'group')
     throw unknownName('unknown-group', kind, bareName(subject), names.filter(isGroupSubject).map(bareName));
   const error = unknownName(

@@ -123,7 +123,7 @@ export function pathsNamed({ accounts, rows }: Records, type: string, name: stri
 
 function listRowNames(records: Records, type: string): string[] {
   const { accounts, rows } = records;
-  const paths = [...rows.paths(), ...accounts.subjects().flatMap((subject) => accounts.recordOf(subject) ?? [])];
+  const paths = [...rows.paths(), ...accounts.keys().flatMap((subject) => accounts.recordOf(subject) ?? [])];
   const table = `/${type}/`;
   return sorted(
     paths.filter((path) => path.startsWith(table)).map((path) => nameAt(records, path) ?? path.slice(table.length)),

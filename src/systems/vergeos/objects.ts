@@ -16,7 +16,7 @@ export function listObjects(records: Records): WorldObject[] {
   const paths = [
     ...[...MAIN_TABLES, ...rows.otherTables()].map((table) => `/${table}`),
     ...rows.paths(),
-    ...accounts.subjects().flatMap((subject) => [accounts.recordOf(subject) ?? '/', ...permissions.pathsOf(subject)]),
+    ...accounts.keys().flatMap((subject) => [accounts.recordOf(subject) ?? '/', ...permissions.pathsOf(subject)]),
   ];
   return [...new Set(paths.flatMap(levelsOf))].sort(byTreeOrder).map((path) => objectAt(records, path));
 }

@@ -1,7 +1,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { parentOf } from '../../core/index.js';
-import type { Index, Table } from '../../system-api/tables.js';
+import { Table } from '../../system-api/tables.js';
 import { LEVELS, type Level } from './model.js';
 import { type Id, isRow, normalId } from './scope.js';
 
@@ -15,29 +15,22 @@ export interface PermissionRecord {
   readonly keys: readonly Id[];
 }
 
-/** The cloud's permissions. */
-export class Permissions {
-  readonly table: Table<string, PermissionRecord>;
-  readonly #bySubject: Index<string, string>;
+/** The cloud's permissions, by `PATH SUBJECT`. */
+export class Permissions extends Table<string, PermissionRecord> {
+  readonly #bySubject = this.index(({ subject }) => [subject]);
   /** One on a row is also under its table's path. */
-  readonly #byPath: Index<string, string>;
-
-  constructor(table: Table<string, PermissionRecord>) {
-    this.table = table;
-    this.#bySubject = table.index(({ subject }) => [subject]);
-    this.#byPath = table.index(({ path }) => (isRow(path) ? [path, parentOf(path) as string] : [path]));
-  }
+  readonly #byPath = this.index(({ path }) => (isRow(path) ? [path, parentOf(path)] : [path]));
 
   levelsOf(subject: string, path: string): readonly Level[] {
-    return this.table.get(`${path} ${subject}`)?.levels ?? [];
+    return this.get(`${path} ${subject}`)?.levels ?? [];
   }
 
   keysOf(subject: string, path: string): readonly Id[] {
-    return this.table.get(`${path} ${subject}`)?.keys ?? [];
+    return this.get(`${path} ${subject}`)?.keys ?? [];
   }
 
   givenTo(subject: string): PermissionRecord[] {
-    return this.table.values(this.#bySubject.get(subject));
+    return this.values(this.#bySubject.get(subject));
   }
 
   /** Where `subject` has a permission, even one without a level. */
@@ -47,14 +40,14 @@ export class Permissions {
 
   /** Those on `path`, and below it. */
   under(path: string): PermissionRecord[] {
-    return this.table.values(path === '/' ? undefined : this.#byPath.get(path));
+    return this.values(path === '/' ? undefined : this.#byPath.get(path));
   }
 
   /** Adds levels and keys to those that `subject` has on `path`. */
   add({ subject, path, levels, keys }: PermissionRecord): void {
     if (levels.length + keys.length === 0) return;
     const held = [...this.levelsOf(subject, path), ...levels];
-    this.table.set(`${path} ${subject}`, {
+    this.set(`${path} ${subject}`, {
       subject,
       path,
       levels: LEVELS.filter((level) => held.includes(level)),
@@ -65,8 +58,8 @@ export class Permissions {
   /** Takes levels back. A permission goes with its last level. */
   remove({ subject, path, levels }: Omit<PermissionRecord, 'keys'>): void {
     const left = this.levelsOf(subject, path).filter((level) => !levels.includes(level));
-    if (left.length === 0) this.table.delete(`${path} ${subject}`);
-    else this.table.set(`${path} ${subject}`, { subject, path, levels: left, keys: this.keysOf(subject, path) });
+    if (left.length === 0) this.delete(`${path} ${subject}`);
+    else this.set(`${path} ${subject}`, { subject, path, levels: left, keys: this.keysOf(subject, path) });
   }
 }
 

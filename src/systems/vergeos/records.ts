@@ -11,12 +11,12 @@ export interface Membership {
 
 /** The tables of one cloud. */
 export class Records extends Tables {
-  readonly accounts = new Accounts(this.table());
+  readonly accounts = this.customTable(Accounts);
   /** By `membershipKey`. */
   readonly memberships = this.table<string, Membership>();
   readonly membershipsByGroup = this.memberships.index(({ group }) => [group]);
   readonly membershipsByMember = this.memberships.index(({ member }) => [member]);
-  readonly permissions = new Permissions(this.table());
+  readonly permissions = this.customTable(Permissions);
   readonly rows = new Rows(this.table(), this.table(), this.table());
   /**
    * Set by the class `VergeOS`, whose caller is taken literally: it gives keys and never names, no key is chosen for its

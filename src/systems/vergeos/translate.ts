@@ -5,21 +5,18 @@ import { append } from '../../base/multimap.js';
 import { gathered, through, type Work } from '../../base/work.js';
 import type { Config } from '../../core/index.js';
 import type { Translator } from '../../system-api/define-world.js';
-import { addAll, versions } from '../../system-api/tables.js';
+import { addAll, editedKeys, type Keys, versions } from '../../system-api/tables.js';
 import { bareName, isGroupSubject } from './accounts.js';
 import type { Records } from './records.js';
 
-type Parts = Readonly<Record<'accounts' | 'memberships' | 'permissions', Set<string>>>;
+type Parts = Keys<Records, 'accounts' | 'memberships' | 'permissions'>;
 
 /** VergeOS's translation. */
 export const translator: Translator<Records, Parts> = { findTouched, translating };
 
-function findTouched({ accounts, memberships, membershipsByGroup, permissions }: Records): Parts {
-  const parts = {
-    accounts: new Set(accounts.table.edits.keys()),
-    memberships: new Set(memberships.edits.keys()),
-    permissions: new Set(permissions.table.edits.keys()),
-  };
+function findTouched(records: Records): Parts {
+  const { memberships, membershipsByGroup } = records;
+  const parts = editedKeys(records, 'accounts', 'memberships', 'permissions');
   for (const subject of parts.accounts) {
     if (isGroupSubject(subject)) addAll(parts.memberships, membershipsByGroup.get(bareName(subject)));
   }
@@ -28,7 +25,7 @@ function findTouched({ accounts, memberships, membershipsByGroup, permissions }:
 }
 
 function* translating(records: Records, parts?: Parts): Work<Partial<Config>> {
-  const accounts = records.accounts.table.values(parts?.accounts);
+  const accounts = records.accounts.values(parts?.accounts);
   const members = new Map<string, string[]>();
   yield* through(records.memberships.values(parts?.memberships), ({ group, member }) => {
     if (records.isEnabled(group)) append(members, group, member);
@@ -40,7 +37,7 @@ function* translating(records: Records, parts?: Parts): Work<Partial<Config>> {
     groups: accounts
       .filter(({ subject }) => isGroupSubject(subject))
       .map(({ subject }) => ({ id: bareName(subject), members: members.get(bareName(subject)) })),
-    entries: yield* gathered(records.permissions.table.values(parts?.permissions), ({ subject, path, levels }) =>
+    entries: yield* gathered(records.permissions.values(parts?.permissions), ({ subject, path, levels }) =>
       levels.map((role) => ({ path, subject, role, propagate: true })),
     ),
   };

@@ -10,7 +10,7 @@ import { groupAdminRules } from '../default-rules.js';
 import { pathOf } from '../paths.js';
 import type { Records } from '../records.js';
 import { formatRule, parseRule, type Rule } from '../rule.js';
-import type { NumberedRule } from '../rule-index.js';
+import type { NumberedRule } from '../rules.js';
 import { describeObject, type NewResource, type ObjectRef, type Resource, type User } from '../world.js';
 
 /** Adds or replaces a user. They are also an object, and so is each of their groups. Leaving a group ends being its admin. */
@@ -35,16 +35,16 @@ export function requireFree(zone: Records, ref: ObjectRef): void {
 
 /** Adds those of the stored forms that the zone lacks. */
 export function addMissingRules(zone: Records, stored: readonly string[]): void {
-  const { ruleIndex, nextIds, settings } = zone;
-  for (const text of stored.filter((each) => ruleIndex.idOf(each) === undefined)) {
+  const { rules, nextIds, settings } = zone;
+  for (const text of stored.filter((each) => rules.idOf(each) === undefined)) {
     zone.addRule({ ...parseRule(text, settings.zone), id: nextIds.of('ACL') });
   }
 }
 
 /** The stored form of `rule`, unless the zone has it. */
-export function requireNewRule({ ruleIndex }: Records, rule: Rule): string {
+export function requireNewRule({ rules }: Records, rule: Rule): string {
   const stored = formatRule(rule);
-  const id = ruleIndex.idOf(stored);
+  const id = rules.idOf(stored);
   if (id === undefined) return stored;
   throw new PermtreeError('already-exists', `rule ${quote(stored)} already exists, with id ${id}`);
 }
@@ -71,7 +71,7 @@ export function requireMember(zone: Records, user: number, group: number): void 
 /** The rules of `user` as an admin of `group`. The rule for virtual routers names no group, so alone it is not one. */
 export function adminRules(zone: Records, user: number, group: number): NumberedRule[] {
   const held = groupAdminRules(user, group)
-    .flatMap((stored) => zone.ruleIndex.idOf(stored) ?? [])
+    .flatMap((stored) => zone.rules.idOf(stored) ?? [])
     .map((id) => requireRule(zone, id));
   return held.every(({ objects }) => objects.sign === '*') ? [] : held;
 }
@@ -95,10 +95,10 @@ function whyNotRemovable(zone: Records, { type, id }: ObjectRef): string | undef
 }
 
 /** The rules that OpenNebula drops with an object. It keeps a `#` rule that also lists other types. */
-function rulesRemovedWith({ ruleIndex }: Records, object: ObjectRef): NumberedRule[] {
+function rulesRemovedWith({ rules }: Records, object: ObjectRef): NumberedRule[] {
   const { type, id } = object;
-  const given = type === 'USER' || type === 'GROUP' ? ruleIndex.givenTo({ sign: type === 'USER' ? '#' : '@', id }) : [];
+  const given = type === 'USER' || type === 'GROUP' ? rules.givenTo({ sign: type === 'USER' ? '#' : '@', id }) : [];
   const goes = ({ types, objects, zone }: Rule): boolean =>
     types.length === 1 || objects.sign !== '#' || (type === 'ZONE' && zone.sign === '#' && zone.id === id);
-  return [...given, ...ruleIndex.naming(object).filter(goes)];
+  return [...given, ...rules.naming(object).filter(goes)];
 }

@@ -130,7 +130,7 @@ function nextIdForName(zone: Records, type: 'USER' | 'GROUP', name: string | und
 }
 
 function resolveRule(zone: Records, typed: string): number {
-  const id = parseId(typed) ?? zone.ruleIndex.idOf(formatRule(parseRuleWithNames(zone, typed)));
+  const id = parseId(typed) ?? zone.rules.idOf(formatRule(parseRuleWithNames(zone, typed)));
   if (id === undefined) throw new PermtreeError('unknown-object', `unknown rule ${quote(typed)}`);
   return id;
 }

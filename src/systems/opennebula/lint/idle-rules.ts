@@ -9,7 +9,7 @@ import { levelsAt } from '../mode.js';
 import { toSubject } from '../paths.js';
 import type { Records } from '../records.js';
 import { ALL, holdsIn, type Rule, type Selector } from '../rule.js';
-import type { NumberedRule } from '../rule-index.js';
+import type { NumberedRule } from '../rules.js';
 import { rulesGiving, subjectsCovering } from '../sources.js';
 import { describeRule } from '../wording.js';
 

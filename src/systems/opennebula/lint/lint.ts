@@ -10,7 +10,7 @@ import { shownPath, shownSubject } from '../names.js';
 import { pathOf, selectedPath, toSubject } from '../paths.js';
 import type { Records } from '../records.js';
 import { formatRule, holdsIn, type Rule } from '../rule.js';
-import type { NumberedRule } from '../rule-index.js';
+import type { NumberedRule } from '../rules.js';
 import { describeRule } from '../wording.js';
 import type { Resource } from '../world.js';
 import { findIdleRules } from './idle-rules.js';
@@ -20,7 +20,7 @@ const COMMON = /^(\/acl)?\/(ZONE|MARKETPLACE|MARKETPLACEAPP|SECGROUP)(\/|$)/;
 
 /** At most one finding for each rule, mode and user. */
 export function* lint(zone: Records): Iterable<Report> {
-  const rules = zone.ruleIndex.list().filter((rule) => holdsIn(rule, zone.settings.zone));
+  const rules = zone.rules.list().filter((rule) => holdsIn(rule, zone.settings.zone));
   const idle = new Map(findIdleRules(zone, rules));
   for (const rule of rules) {
     const report =
@@ -66,7 +66,7 @@ function lintOpenRule(zone: Records, rule: NumberedRule): Report | undefined {
   const strong = rule.rights.filter((right) => right === 'MANAGE' || right === 'ADMIN');
   if (rule.subject.sign !== '*' || strong.length === 0) return undefined;
   const rest = { ...rule, rights: rule.rights.filter((right) => right === 'USE' || right === 'CREATE') };
-  const isNeeded = rest.rights.length > 0 && zone.ruleIndex.idOf(formatRule(rest)) === undefined;
+  const isNeeded = rest.rights.length > 0 && zone.rules.idOf(formatRule(rest)) === undefined;
   return {
     code: 'too-open',
     message: `${describeRule(rule)} gives everyone ${strong.join(' and ')} on ${rule.types.join(', ')}`,

@@ -59,7 +59,7 @@ export function removeObject(records: Records, { object }: FieldsOf<'removeObjec
     put(records, { ...each, parents: orSystem(others(each.parents)), notParents: others(each.notParents) });
   }
   removePermissions(records, records.permissionsByObject.get(removed.id));
-  records.objects.delete(removed.id);
+  records.hierarchy.delete(removed.id);
   records.amend([{ op: 'removeTree', path: removed.path }]);
 }
 
@@ -73,7 +73,7 @@ export function addIdentity(records: Records, identity: Identity): void {
 
 /** Removes the identity, and the object that `addIdentity` has added for it. */
 export function removeIdentity(records: Records, kind: Identity['kind'], id: string): void {
-  const object = records.hierarchy.get(records.identities.get(kind, id)?.uuid ?? id);
+  const object = records.hierarchy.get(records.identities.of(kind, id)?.uuid ?? id);
   if (object && object.type === OBJECT_TYPE_OF[kind]) removeObject(records, { object: object.path });
   records.identities.remove(kind, id);
 }

@@ -2,7 +2,7 @@
 // which knows tokens and whatever else a document has added, and names what is unknown.
 
 import { quote } from '../../../base/quote.js';
-import { conflict, entryOf, requireRecord, requireSubject } from '../../../core/index.js';
+import { conflict, type Entry, entryOf, requireRecord, requireSubject } from '../../../core/index.js';
 import { alreadyExists } from '../../../system-api/records.js';
 import { bareName, isGroupSubject } from '../accounts.js';
 import type { Level } from '../model.js';
@@ -64,7 +64,7 @@ export function setEnabled(records: Records, subject: string, enabled: boolean):
   const { accounts, view } = records;
   const account = accounts.get(subject);
   const isChanged = account && account.enabled !== enabled;
-  if (isChanged) accounts.table.set(subject, { ...account, enabled });
+  if (isChanged) accounts.set(subject, { ...account, enabled });
   if (!isGroupSubject(subject)) {
     if (!enabled) requireNoLockout(records, subject);
     if (!isChanged) records.amend([{ op: 'updateUser', id: subject, enabled }]);
@@ -83,19 +83,11 @@ export function renameAccount(records: Records, kind: 'user' | 'group', name: st
   const { accounts, permissions, view } = records;
   const subject = requireAccount(records, kind, name);
   const renamed = kind === 'user' ? newName : `@${newName}`;
-  const [account, given, memberships] = [
-    accounts.get(subject),
-    permissions.givenTo(subject),
-    listMemberships(records, subject),
-  ];
-  const added = view.entries
-    .cellsOf(view.subjects.obtain(subject))
-    .flatMap((cell) => cell.recorded.map((each) => entryOf(cell.path, cell.subject, each)))
-    .filter(
-      (each) =>
-        !each.propagate || each.expires || !permissions.levelsOf(subject, each.path).includes(each.role as Level),
-    );
-  if (newName === name) throw alreadyExists(`${kind} ${quote(name)}`);
+  if (renamed === subject) throw alreadyExists(`${kind} ${quote(name)}`);
+  const account = accounts.get(subject);
+  const given = permissions.givenTo(subject);
+  const memberships = listMemberships(records, subject);
+  const added = listAddedEntries(records, subject);
 
   forget(records, subject);
   if (account) records.addAccount(kind, newName, account);
@@ -109,12 +101,9 @@ export function renameAccount(records: Records, kind: 'user' | 'group', name: st
     ...added.map((entry) => ({ op: 'grant', ...entry, subject: renamed }) as const),
   ]);
   for (const permission of given) permissions.add({ ...permission, subject: renamed });
+  const rename = (each: string): string => (each === subject ? renamed : each);
   for (const { group, member } of memberships) {
-    setMember(
-      records,
-      { group: `@${group}` === subject ? newName : group, member: member === subject ? renamed : member },
-      true,
-    );
+    setMember(records, { group: bareName(rename(`@${group}`)), member: rename(member) }, true);
   }
   if (records.root === subject) records.root = newName;
 }
@@ -122,6 +111,16 @@ export function renameAccount(records: Records, kind: 'user' | 'group', name: st
 /** The subject of a user or group that the engine has. */
 function requireAccount({ view }: Records, kind: 'user' | 'group', name: string): string {
   return kind === 'user' ? requireRecord(view.users, kind, name).id : `@${requireRecord(view.groups, kind, name).id}`;
+}
+
+/** The entries of `subject` that no permission stands for. */
+function listAddedEntries({ permissions, view }: Records, subject: string): Entry[] {
+  const isTranslated = ({ path, role, propagate, expires }: Entry): boolean =>
+    !!propagate && !expires && permissions.levelsOf(subject, path).includes(role as Level);
+  return view.entries
+    .cellsOf(view.subjects.obtain(subject))
+    .flatMap((cell) => cell.recorded.map((each) => entryOf(cell.path, cell.subject, each)))
+    .filter((entry) => !isTranslated(entry));
 }
 
 /** Those in which `subject` is the member or the group, in the tables or in the engine. */
@@ -144,6 +143,6 @@ function forget(records: Records, subject: string): void {
   const { accounts, memberships, permissions } = records;
   for (const membership of listMemberships(records, subject)) memberships.delete(membershipKey(membership));
   for (const permission of permissions.givenTo(subject)) permissions.remove(permission);
-  if (accounts.get(subject)) accounts.table.delete(subject);
+  if (accounts.get(subject)) accounts.delete(subject);
   else records.amend([{ op: isGroupSubject(subject) ? 'removeGroup' : 'removeUser', id: bareName(subject) }]);
 }

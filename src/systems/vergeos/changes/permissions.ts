@@ -74,7 +74,7 @@ export function dropRow(records: Records, path: string, leaving?: string): void 
 export function clear(records: Records, on: Scope): void {
   const { accounts, permissions } = records;
   const path = requirePath(on);
-  if (on === 'cloud') for (const subject of accounts.subjects()) requireNoLockout(records, subject);
+  if (on === 'cloud') for (const subject of accounts.keys()) requireNoLockout(records, subject);
   for (const permission of permissions.under(path)) permissions.remove(permission);
   records.amend([{ op: 'removeTree', path }]);
 }

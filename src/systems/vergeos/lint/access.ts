@@ -22,7 +22,7 @@ interface Person {
 /** The findings about enabled users, and about the root account. */
 export function* lintAccess(records: Records): Iterable<Report> {
   const { users, subjects } = records.view;
-  const people = sorted(records.accounts.subjects())
+  const people = sorted(records.accounts.keys())
     .filter((name) => users.get(name)?.enabled)
     .map((name) => ({
       name,

@@ -8,7 +8,7 @@ import { lintPolicies } from './policies.js';
 
 /** The findings about a cloud's permissions, users and policies. */
 export function* lint(records: Records): Iterable<Report> {
-  for (const subject of sorted(records.accounts.subjects())) {
+  for (const subject of sorted(records.accounts.keys())) {
     for (const path of records.permissions.pathsOf(subject).sort(byTreeOrder)) {
       yield* lintPermission(records, subject, path);
     }

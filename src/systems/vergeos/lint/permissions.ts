@@ -58,7 +58,7 @@ function whyMissing({ accounts }: Records, path: string): string | undefined {
   const meant = pathMeantBy(scope.type);
   if (meant) return `VergeOS has no such table, and ${meant} is likely meant`;
   if (!isRow(path) || accounts.at(path) || (scope.type !== 'users' && scope.type !== 'groups')) return undefined;
-  const mayBeKeyless = scope.type === 'groups' && accounts.subjects().some((each) => !accounts.recordOf(each));
+  const mayBeKeyless = scope.type === 'groups' && accounts.keys().some((each) => !accounts.recordOf(each));
   return mayBeKeyless ? undefined : `no ${nounOf(scope.type)} has that key, and it would hold for the next who does`;
 }
 

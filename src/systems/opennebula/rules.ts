@@ -1,4 +1,4 @@
-import type { Index, Table } from '../../system-api/tables.js';
+import { Table } from '../../system-api/tables.js';
 import type { ObjectType } from './catalog.js';
 import { formatRule, formatSelector, type Rule, type Selector } from './rule.js';
 import { describeObject, type ObjectRef } from './world.js';
@@ -9,20 +9,13 @@ export interface NumberedRule extends Rule {
 }
 
 /** The rules of a zone, found by what they name. Every list is in the order of their ids. */
-export class RuleIndex {
-  readonly #rules: Table<number, NumberedRule>;
-  readonly #byForm: Index<string, number>;
-  readonly #bySubject: Index<string, number>;
-  readonly #byObject: Index<string, number>;
-  readonly #byMatch: Index<string, number>;
-
-  constructor(rules: Table<number, NumberedRule>) {
-    this.#rules = rules;
-    this.#byForm = rules.index((rule) => [formatRule(rule)]);
-    this.#bySubject = rules.index(({ subject }) => [formatSelector(subject)]);
-    this.#byObject = rules.index((rule) => namedBy(rule).map(describeObject));
-    this.#byMatch = rules.index(({ subject, types, objects }) => types.map((type) => matchKey(subject, type, objects)));
-  }
+export class Rules extends Table<number, NumberedRule> {
+  readonly #byForm = this.index((rule) => [formatRule(rule)]);
+  readonly #bySubject = this.index(({ subject }) => [formatSelector(subject)]);
+  readonly #byObject = this.index((rule) => namedBy(rule).map(describeObject));
+  readonly #byMatch = this.index(({ subject, types, objects }) =>
+    types.map((type) => matchKey(subject, type, objects)),
+  );
 
   /** The id of the rule with this stored form. */
   idOf(stored: string): number | undefined {
@@ -32,7 +25,7 @@ export class RuleIndex {
 
   /** All rules, or those of `ids` that exist. */
   list(ids?: Iterable<number>): NumberedRule[] {
-    return this.#rules.values(ids).sort((a, b) => a.id - b.id);
+    return this.values(ids).sort((a, b) => a.id - b.id);
   }
 
   /** Those whose subject is exactly this one. */
