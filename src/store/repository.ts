@@ -2,7 +2,6 @@ import { userInfo } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode } from '../base/errors.js';
 import { loadConfig, type Model } from '../core/index.js';
-import { installationOf } from '../system-api/installation.js';
 import { defaultSystem, systemOf } from '../system-api/registry.js';
 import type { Database } from './database.js';
 import { noStore, unavailable } from './errors.js';
@@ -162,11 +161,10 @@ export class Repository {
     const last = this.replica.position;
     const revision = last.revision + 1;
     const stamped = stamp(revision, actor);
-    const by = request.isVerb && (await this.#lostItsWorld(tables)) ? 'verb' : 'program';
     const { changes, steps, replacement, hashes, disabledByExport } = prepareWrite(
       this.replica,
       { ...request, disabledByExport: request.isExport ? await this.#disabledByExport(tables) : undefined },
-      { by, now: commitSeconds(stamped) },
+      commitSeconds(stamped),
     );
     if (request.alongside) await tables.runAlongside(request.alongside);
     if (changes.length === 0 && !steps && hashes.size === 0 && !replacement) return undefined;
@@ -199,16 +197,6 @@ export class Repository {
       }
     }
     return disabled;
-  }
-
-  /** Whether the config was imported without its world. One that verbs have built from nothing stands for no more. */
-  async #lostItsWorld(tables: Tables): Promise<boolean> {
-    const { view, position } = this.replica;
-    if (!systemOf(view.model).opening || installationOf(view)) return false;
-    for await (const { revision, replaced } of tables.history(position.revision)) {
-      if (revision > 0 && replaced) return true;
-    }
-    return false;
   }
 
   /** Throws unless the commit was made. It checks under the write lock, which the lost transaction holds until it ends. */

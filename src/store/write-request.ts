@@ -21,8 +21,6 @@ export interface Replacement {
 /** What a writer wants to commit. */
 export interface WriteRequest {
   readonly changes?: readonly AnyChange[];
-  /** Whether a verb of the command line made the changes. */
-  readonly isVerb?: boolean;
   readonly replacement?: Replacement;
   /** Whether the replacement comes from an export, which cannot state the store's additions, so those are kept. */
   readonly isExport?: boolean;

@@ -83,7 +83,7 @@ export function dryRunIfValid<T>(
 ): T | undefined {
   let made: Fix['changes'] = [];
   const batch = (): void => {
-    made = recordChanges(view, () => takeChanges(view, changes, { by: 'program', now: Math.floor(Date.now() / 1000) }));
+    made = recordChanges(view, () => takeChanges(view, changes));
   };
   return tryOrUndefined(() => onTrial(view, batch, () => observe(made)));
 }

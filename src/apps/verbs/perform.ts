@@ -1,8 +1,8 @@
+import { unplaced } from '../../base/errors.js';
 import { viewOf } from '../../core/index.js';
 import { hashSecret } from '../../store/credentials.js';
 import type { LiveStore, WriteOptions } from '../../store/live-store.js';
 import type { WriteRequest } from '../../store/write-request.js';
-import { unplaced } from '../../system-api/world-change.js';
 import type { Given, Operation } from './operation.js';
 import { type Parameters, readValues } from './parameters.js';
 import { resolveNames } from './resolve-names.js';
@@ -38,7 +38,7 @@ export async function perform<Result>(
       revision: store.revision,
     };
     const secrets = [...session.secrets].map(([token, secret]) => [token, hashSecret(secret)] as const);
-    return { changes: session.changes, isVerb: true, hashes: new Map([...session.passwordHashes, ...secrets]) };
+    return { changes: session.changes, hashes: new Map([...session.passwordHashes, ...secrets]) };
   };
   // The caller never sees the list of changes, so an error must not point into that list.
   const committed = await store

@@ -5,10 +5,10 @@ import { quote } from '../../base/quote.js';
 import { isRecord } from '../../base/shape.js';
 import { parseYaml } from '../../base/yaml.js';
 import { type ExportText, type Imported, type Importer, readExport } from '../../system-api/importer.js';
+import { addPolicy } from './changes/add.js';
 import { open } from './installation.js';
 import { checkSections } from './load.js';
-import { addPolicy } from './records.js';
-import { Records } from './tables.js';
+import { Records } from './records.js';
 import type { Policy, World } from './world.js';
 
 const POLICY_FIELDS = ['effect', 'actions', 'resources'];
@@ -43,7 +43,10 @@ function readTexts(files: readonly ExportText[]): Imported {
   return { engine, warnings: [] };
 }
 
-/** YAML reads an empty field as null. Among shares and conditions it stays, as an error: leaving it out would widen. */
+/**
+ * Drops the fields that YAML reads as null. Among shares and conditions a null stays, as an error: dropping it would
+ * allow more.
+ */
 function withoutEmptyFields(data: unknown): unknown {
   if (Array.isArray(data)) return data.map(withoutEmptyFields);
   if (!isRecord(data)) return data;

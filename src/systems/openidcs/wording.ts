@@ -1,10 +1,10 @@
 // The entries and policies that a world becomes, told as the roles, shares and host ACLs that they stand for.
 
 import { quote } from '../../base/quote.js';
-import type { EngineView, Entry } from '../../core/index.js';
-import { resourceOf, vmAt } from './resources.js';
-import type { Records } from './tables.js';
-import { splitId } from './translate/realm.js';
+import type { Entry } from '../../core/index.js';
+import type { Records } from './records.js';
+import { findResource, findVm } from './resources.js';
+import { splitId } from './translate/namespace.js';
 import { type Share, shareOf } from './world.js';
 
 const RULES = new Map([
@@ -20,24 +20,24 @@ const LIMITS = new Map([
 ]);
 
 /** Undefined for a token's entry, which an operator has added. */
-export function describeEntry(view: EngineView, records: Records, entry: Entry): string | undefined {
+export function describeEntry(records: Records, entry: Entry): string | undefined {
   const { path, subject, propagate } = entry;
-  if (view.tokens.has(subject)) return undefined;
+  if (records.view.tokens.has(subject)) return undefined;
   const { token, rest } = splitId(entry.role);
   const role = `the role ${quote(rest.replace(/^custom:/, ''))}${asFrozen(token)}`;
-  const vm = vmAt(records, path);
+  const vm = findVm(records, path);
   if (vm?.owner !== undefined) {
     const isOwner = subject.split('!')[0] === vm.owner;
     return `${role} ${isOwner ? 'as the owner of' : 'through the share of'} vm:${vm.name}`;
   }
   if (vm) return `${role} on vm:${vm.name}, which has no owner`;
   if (path === '/') return role;
-  const host = resourceOf(records, path);
+  const host = findResource(records, path);
   if (host === undefined) return `${role} for new VMs on host:${path.split('/')[2]}`;
   return propagate ? `${role} on ${host}` : `${role} on ${host} (it counts only ${LIMITS.get(rest)})`;
 }
 
-/** For a policy that the translation made up. */
+/** For a policy that comes from the translation. */
 export function describePolicy({ vms }: Records, id: string): string {
   const { token, rest } = splitId(id);
   const [, kind, name = ''] = /^([^:]+):(.*)$/s.exec(rest) ?? [];
@@ -61,6 +61,7 @@ export function describePolicy({ vms }: Records, id: string): string {
   }
 }
 
+/** A share's name, or else its permissions. */
 export function describeShare(share: Share): string {
   return typeof share === 'string' ? share : share.join(', ') || 'nothing';
 }

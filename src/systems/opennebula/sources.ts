@@ -2,14 +2,14 @@
 
 import type { Entry } from '../../core/index.js';
 import type { ObjectType, Right } from './catalog.js';
-import { selectionAt, selectorOf } from './paths.js';
+import { parseSelection, parseSubject } from './paths.js';
+import type { Records } from './records.js';
 import { ALL, holdsIn, type Selector } from './rule.js';
-import type { NumberedRule } from './rule-book.js';
-import type { Zone } from './zone.js';
+import type { NumberedRule } from './rules.js';
 
 /** The rules that produce `entry`. */
-export function rulesBehind(zone: Zone, { path, subject, role }: Entry): NumberedRule[] {
-  const [who, selection] = [selectorOf(subject), selectionAt(path)];
+export function rulesProducing(zone: Records, { path, subject, role }: Entry): NumberedRule[] {
+  const [who, selection] = [parseSubject(subject), parseSelection(path)];
   if (!who || !selection || (role === 'CREATE') !== (path === `/${selection.type}`)) return [];
   const { type, objects } = selection;
   const direct = rulesGiving(zone, who, type, objects, role as Right);
@@ -23,7 +23,7 @@ export function rulesBehind(zone: Zone, { path, subject, role }: Entry): Numbere
 
 /** The rules of this zone that give the right with exactly this subject and selector. */
 export function rulesGiving(
-  zone: Zone,
+  zone: Records,
   subject: Selector,
   type: ObjectType,
   objects: Selector,
@@ -35,7 +35,7 @@ export function rulesGiving(
 }
 
 /** `subject`, and those that include it. */
-export function subjectsCovering({ users }: Zone, subject: Selector): Selector[] {
+export function subjectsCovering({ users }: Records, subject: Selector): Selector[] {
   if (subject.sign === '*') return [ALL];
   const groups = (subject.sign === '#' && users.get(subject.id)?.groups) || [];
   return [subject, ...groups.map((id): Selector => ({ sign: '@', id })), ALL];

@@ -1,29 +1,28 @@
-import type { Journal } from '../../base/journal.js';
-import { Index, UndoableMap } from '../../system-api/undoable.js';
+import type { Index, Table } from '../../system-api/tables.js';
 import { KNOWN_TABLES } from './known-tables.js';
-import { normalId, pathOf, type Scope } from './scope.js';
+import { normalId, requirePath, type Scope } from './scope.js';
 import type { Row } from './world.js';
 
 /** A number, a SHA-1 hash or a UUID. */
-const EVIDENT_KEY = /^(?:\d+|[\da-f]{40}|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/;
+const KEY_FORM = /^(?:\d+|[\da-f]{40}|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/;
 
 /** Whether `text` is a key even where no such row is known, and so is never a name. */
-export function isEvidentKey(text: string): boolean {
-  return EVIDENT_KEY.test(text);
+export function looksLikeKey(text: string): boolean {
+  return KEY_FORM.test(text);
 }
 
 /** The tables and rows that the cloud is known to have, and the names of rows. */
 export class Rows {
-  readonly #byPath: UndoableMap<string, Row>;
+  readonly #byPath: Table<string, Row>;
   readonly #pathsByName: Index<string, string>;
-  readonly #otherTables: UndoableMap<string, true>;
-  readonly #nextIds: UndoableMap<string, number>;
+  readonly #otherTables: Table<string, true>;
+  readonly #nextIds: Table<string, number>;
 
-  constructor(journal: Journal) {
-    this.#byPath = new UndoableMap(journal);
-    this.#pathsByName = new Index(journal);
-    this.#otherTables = new UndoableMap(journal);
-    this.#nextIds = new UndoableMap(journal);
+  constructor(rows: Table<string, Row>, otherTables: Table<string, true>, nextIds: Table<string, number>) {
+    this.#byPath = rows;
+    this.#pathsByName = rows.index(({ type, name }) => (name ? [`${type}/${name}`] : []));
+    this.#otherTables = otherTables;
+    this.#nextIds = nextIds;
   }
 
   at(path: string): Row | undefined {
@@ -42,7 +41,7 @@ export class Rows {
     return KNOWN_TABLES.has(type) || this.#otherTables.has(type);
   }
 
-  /** Those that are not well known. */
+  /** The cloud's tables that are not among `KNOWN_TABLES`. */
   otherTables(): Iterable<string> {
     return this.#otherTables.keys();
   }
@@ -56,7 +55,7 @@ export class Rows {
     if (id > this.nextId(type) && Number.isSafeInteger(id)) this.#nextIds.set(type, id);
   }
 
-  /** Takes note that the valid `scope` exists. A row needs no record for that if its key is evident. */
+  /** Records that the valid `scope` exists. A row whose key looks like a key needs no record for that. */
   note(scope: Scope): void {
     if (scope === 'cloud') return;
     const { type } = scope;
@@ -65,24 +64,18 @@ export class Rows {
     const id = normalId(scope.id);
     if (typeof id === 'number') {
       if (type === 'users' || type === 'groups') this.reserveBelow(type, id + 1);
-    } else if (!isEvidentKey(id) && !this.at(pathOf(scope))) {
-      this.#byPath.set(pathOf(scope), { type, id });
+    } else if (!looksLikeKey(id) && !this.at(requirePath(scope))) {
+      this.#byPath.set(requirePath(scope), { type, id });
     }
   }
 
-  /** An empty name is none. */
+  /** Adds or renames a row. An empty name removes its name. */
   put({ type, id, name }: Row): void {
-    const path = pathOf({ type, id });
-    this.remove(path);
-    this.#byPath.set(path, { type, id: normalId(id), ...(name ? { name } : {}) });
-    if (name) this.#pathsByName.put(`${type}/${name}`, path);
+    this.#byPath.set(requirePath({ type, id }), { type, id: normalId(id), ...(name ? { name } : {}) });
     this.note({ type, id });
   }
 
   remove(path: string): void {
-    const row = this.at(path);
-    if (!row) return;
-    if (row.name) this.#pathsByName.put(`${row.type}/${row.name}`, path, false);
     this.#byPath.delete(path);
   }
 }

@@ -1,20 +1,12 @@
-import { viewOf } from '../../core/index.js';
 import { defineSystem } from '../../system-api/registry.js';
 import type { System } from '../../system-api/system.js';
+import { createConfigNames } from './config-names.js';
 import { opening } from './installation.js';
 import { vergeos } from './model.js';
-import { byRowNumber, literalPath, requireKnownTable } from './names.js';
 import { adaptAdditions, findNewId, isSame } from './reimport.js';
-import { needsWorld } from './worldless.js';
+import { needsWorld } from './root.js';
 
-const namesIn: System['namesIn'] = (engine) => ({
-  pathOf(typed) {
-    const path = literalPath(typed);
-    requireKnownTable(viewOf(engine), path);
-    return byRowNumber(viewOf(engine), path);
-  },
-});
-
+/** VergeOS, as the registry knows it. */
 export const system: System = defineSystem<System>({
   name: 'vergeos',
   title: 'VergeOS',
@@ -22,7 +14,7 @@ export const system: System = defineSystem<System>({
   audit: { path: '/permissions', privilege: 'read' },
   importer: () => import('./importer.js'),
   opening,
-  namesIn,
+  namesIn: createConfigNames,
   needsWorld,
   adaptAdditions,
   isSame,
