@@ -29,7 +29,7 @@ export function whyUngranted(view: EngineView, caller: string): string[] {
   if (!token)
     return isUngranted(view, caller) ? [`${caller} holds nothing: ${describeMissingEntries(view, caller)}`] : [];
   const user = userOfToken(caller);
-  const isBare = token.privsep && !hasEntries(view, view.subjects.obtain(caller));
+  const isBare = token.privsep && !hasEntries(view, view.subjects.getOrEmpty(caller));
   return [
     ...(isBare ? [`${caller} holds nothing: it is separated, and has no entries`] : []),
     ...(isUngranted(view, user)

@@ -99,3 +99,10 @@ export function tryOrUndefined<T>(step: () => T): T | undefined {
 export function hasCode(error: unknown, code: ErrorCode): error is PermtreeError {
   return error instanceof PermtreeError && error.code === code;
 }
+
+/** A conflict whose message names only what the change itself names, so that it may be shown to a delegate. */
+export class PublicConflict extends PermtreeError {
+  constructor(message: string) {
+    super('conflict', message);
+  }
+}

@@ -32,7 +32,7 @@ export interface EngineView {
   readonly pools: Records<Omit<Pool, 'members'>>;
   /** Every user and token, by name. */
   readonly callers: ReadonlyMap<string, Caller>;
-  readonly subjects: Pick<Subjects, 'get' | 'obtain' | 'all' | 'groupsOf' | 'membersOf' | 'isMember'>;
+  readonly subjects: Pick<Subjects, 'get' | 'getOrEmpty' | 'all' | 'groupsOf' | 'membersOf' | 'isMember'>;
   readonly entries: Pick<Entries, 'has' | 'all' | 'grantsOn' | 'recordedOn' | 'cellsOf' | 'cellsOn' | 'cellsUnder'>;
   readonly links: Pick<Links, 'all' | 'parentsOf' | 'childrenOf' | 'touching'> & {
     readonly parents: Pick<Subtrees<string>, 'under'>;

@@ -1,6 +1,7 @@
 // Keeps an engine in step with a world. Operations edit tables. What the edits touch is then translated as it was and
 // as it is, and the engine gets the difference. So a change costs what it touches, whatever the size of the world.
 
+import '../base/with-regex.js';
 import { atChange, PermtreeError, unplaced } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { finished, type Work } from '../base/work.js';

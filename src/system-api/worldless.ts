@@ -16,10 +16,14 @@ export function requireAdditions(view: EngineView, changes: readonly WorldChange
     // The system may have a change of its own with the same op.
     throw reworded(error as PermtreeError, `${(error as Error).message}; or else, ${missingWorld(view).message}`);
   }
+  if (!onlyAdds(view, changes as readonly Change[])) throw missingWorld(view);
+}
+
+/** Whether all of `changes` are additions that are safe to make without the world. */
+export function onlyAdds(view: EngineView, changes: readonly Change[]): boolean {
   const { needsWorld } = systemOf(view.model);
-  for (const { requests } of readRequests(changes as readonly Change[])) {
-    if (requests.some((each) => !isAddition(view, each) || needsWorld?.(view, each))) throw missingWorld(view);
-  }
+  const requests = [...readRequests(changes)].flatMap((each) => each.requests);
+  return requests.every((each) => isAddition(view, each) && !needsWorld?.(view, each));
 }
 
 /** The error for a change that only the world could take. */

@@ -94,6 +94,11 @@ test('a refusal names no path that the change does not', async () => {
   );
 });
 
+test('a conflict that names only what the change does is told in full', async () => {
+  const store = await storeOf(configOf([OWNER]));
+  await expect(store.commit([{ op: 'move', from: A, to: A }], { as: 'ann' })).rejects.toThrow('where it is already');
+});
+
 test('a conflict tells the delegate no name, and the application its cause', async () => {
   const secret = { id: 'rival', effect: 'deny', subjects: ['bob'], privileges: ['read'] };
   const store = await storeOf(configOf([OWNER], { policies: [{ ...secret, paths: [{ regex: '/orgs/(a|b)/.*' }] }] }));

@@ -2,6 +2,8 @@ import { tryOrUndefined } from '../../base/errors.js';
 import type { Context, EngineView, Missing } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
 import { installationOf } from '../../system-api/installation.js';
+import { systemOf } from '../../system-api/registry.js';
+import { onlyAdds } from '../../system-api/worldless.js';
 import { commandsFor } from './commands.js';
 import { planEntries } from './planner.js';
 import { previewChanges } from './preview.js';
@@ -30,5 +32,13 @@ export function findFix(
   if (!preview?.succeeds || changes.length === 0) return undefined;
   const { differences } = preview;
   if (differences.some(({ loses }) => loses.length > 0)) return undefined;
-  return { changes, commands: commandsFor(view.model, changes), alsoGrants: differences, notes: plan.notes };
+  const notes = [...plan.notes, ...worldlessNotes(view, changes)];
+  return { changes, commands: commandsFor(view.model, changes), alsoGrants: differences, notes };
+}
+
+/** An engine takes plain entries, but a store that has only a system's translation does not. */
+function worldlessNotes(view: EngineView, changes: readonly Proposal[]): string[] {
+  const { opening, title } = systemOf(view.model);
+  if (!opening || onlyAdds(view, changes)) return [];
+  return [`A store refuses this fix, since it has no world. Import the export of ${title} again, and ask once more.`];
 }

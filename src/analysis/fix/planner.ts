@@ -129,7 +129,7 @@ class EntryPlanner {
 
   /** The entries that decide on `path`, or would without a NoAccess. */
   #effectiveEntries(holder: string, path: string): ExplainedEntry[] {
-    const entries = traceEntries(this.#view, this.#view.subjects.obtain(holder), path, '');
+    const entries = traceEntries(this.#view, this.#view.subjects.getOrEmpty(holder), path, '');
     return entries.filter(({ effect }) => effect === 'decides' || effect === 'cancelled');
   }
 

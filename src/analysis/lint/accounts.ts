@@ -26,7 +26,7 @@ export function* lintAccounts(view: EngineView): Iterable<Report> {
         advice: 'Separate it, and grant it what it needs; `least-privilege` finds that from a log.',
         changes: [{ op: 'updateToken', id, privsep: true }],
       };
-    } else if (privsep && !hasEntries(view, view.subjects.obtain(id)) && !isNamedInAllow(view, [id])) {
+    } else if (privsep && !hasEntries(view, view.subjects.getOrEmpty(id)) && !isNamedInAllow(view, [id])) {
       yield {
         code: 'token-without-entries',
         subject: id,

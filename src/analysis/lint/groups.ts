@@ -7,7 +7,7 @@ import { hasEntries, isUngranted } from '../ungranted.js';
 export function* lintGroups(view: EngineView): Iterable<Report> {
   for (const group of view.groups.ids()) {
     const subject = `@${group}`;
-    if (hasEntries(view, view.subjects.obtain(subject))) continue;
+    if (hasEntries(view, view.subjects.getOrEmpty(subject))) continue;
     const [first, ...others] = sorted(view.subjects.membersOf(subject)).filter(
       (member) => view.users.has(member) && activeCaller(view, member) !== undefined && isUngranted(view, member),
     );

@@ -47,7 +47,7 @@ function adviseUserGrant(view: EngineView, { subject, path }: Cell, grant: Grant
   if (!isSafeToCopy(view, subject.name)) return { advice: `${give}, as \`explain\` shows: ${rest}` };
   return {
     advice: `${give}: ${rest}`,
-    changes: [{ op: 'grant', ...entryOf(path, view.subjects.obtain(user), grant) }],
+    changes: [{ op: 'grant', ...entryOf(path, view.subjects.getOrEmpty(user), grant) }],
   };
 }
 
@@ -59,7 +59,7 @@ function isSafeToCopy(view: EngineView, token: string): boolean {
   if (installationOf(view) || activeCaller(view, token) === undefined) return false;
   const user = userOfToken(token);
   if (holdersOf(view, user).some((holder) => hasEntries(view, holder))) return false;
-  const cells = view.entries.cellsOf(view.subjects.obtain(token));
+  const cells = view.entries.cellsOf(view.subjects.getOrEmpty(token));
   if (cells.some(({ grants }) => grants.some(({ role }) => view.cancels(role)))) return false;
   return ![...view.tokens.ids()].some((other) => other !== token && userOfToken(other) === user);
 }

@@ -1,13 +1,13 @@
 // The changes to users and tokens. Each is named after its `op`.
 
-import { PermtreeError } from '../../base/errors.js';
+import { PermtreeError, PublicConflict } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import type { Token, User } from '../config.js';
 import { userOfToken } from '../names.js';
 import type { State } from '../state/state.js';
 import { merged, TOKEN, USER } from './fields.js';
 import { detachSubject } from './groups.js';
-import { conflict, type Provenance, requireFree, requireName, requireRecord } from './require.js';
+import { type Provenance, requireFree, requireName, requireRecord } from './require.js';
 
 /** The end of the year 9999. */
 export const LATEST_EXPIRY = 253_402_300_799;
@@ -27,7 +27,8 @@ export function updateUser(state: State, update: User): void {
 /** Takes the user's tokens, memberships and entries with it, so that a later namesake inherits nothing. */
 export function removeUser(state: State, { id }: { id: string }): void {
   requireRecord(state.users, 'user', id);
-  if (state.model.superusers.includes(id)) throw conflict(`${quote(id)} is a superuser and cannot be removed`);
+  if (state.model.superusers.includes(id))
+    throw new PublicConflict(`${quote(id)} is a superuser and cannot be removed`);
   for (const token of state.tokensOf(id)) removeToken(state, { id: token });
   detachSubject(state, id);
   state.users.set(id, undefined);

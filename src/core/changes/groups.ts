@@ -1,12 +1,13 @@
 // The changes to groups and their members. Each is named after its `op`.
 
+import { PublicConflict } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import type { Group } from '../config.js';
 import { EVERYONE, isGroup } from '../names.js';
 import type { State } from '../state/state.js';
 import { COMMENTED, merged } from './fields.js';
 import { removeFromPolicies } from './policies.js';
-import { conflict, type Provenance, requireFree, requireName, requireRecord, requireSubject } from './require.js';
+import { type Provenance, requireFree, requireName, requireRecord, requireSubject } from './require.js';
 
 interface Membership {
   readonly group: string;
@@ -51,10 +52,11 @@ export function detachSubject(state: State, name: string): void {
 }
 
 function insertMember(state: State, groupName: string, member: string, origin: Provenance): void {
-  if (member === EVERYONE) throw conflict("'*' cannot be a member of a group; grant the role to '*' itself");
-  if (state.tokens.has(member)) throw conflict(`${quote(member)} is a token, and a token belongs to no group`);
+  if (member === EVERYONE) throw new PublicConflict("'*' cannot be a member of a group; grant the role to '*' itself");
+  if (state.tokens.has(member))
+    throw new PublicConflict(`${quote(member)} is a token, and a token belongs to no group`);
   if (isGroup(member) && !state.rules.nestedGroups) {
-    throw conflict(`${quote(member)} is a group, and groups do not nest in the ${state.model.name} model`);
+    throw new PublicConflict(`${quote(member)} is a group, and groups do not nest in the ${state.model.name} model`);
   }
   requireSubject(state, member, origin);
   state.subjects.setMember(groupName, member, true);

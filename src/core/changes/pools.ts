@@ -1,5 +1,6 @@
 // Pools, and the links that they are a named form of.
 
+import { PublicConflict } from '../../base/errors.js';
 import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import type { Link, Pool } from '../config.js';
@@ -54,7 +55,7 @@ export function removeFromPool(state: State, { pool, path }: PoolMember): void {
 export function link(state: State, { path, parent }: Link): void {
   requireLinks(state);
   const [from, to] = [state.rules.paths.stored(path), state.rules.paths.stored(parent)];
-  if (from === to) throw conflict(`${from} cannot be its own parent`);
+  if (from === to) throw new PublicConflict(`${from} cannot be its own parent`);
   state.links.set(from, to, true);
 }
 
@@ -64,7 +65,7 @@ export function unlink(state: State, { path, parent }: Link): void {
 }
 
 function requireLinks(state: State): void {
-  if (!state.rules.links) throw conflict(`the ${state.model.name} model has no links other than pools`);
+  if (!state.rules.links) throw new PublicConflict(`the ${state.model.name} model has no links other than pools`);
 }
 
 function insertMember(state: State, pool: string, member: string, origin: Provenance): void {

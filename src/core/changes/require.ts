@@ -1,6 +1,6 @@
 // The preconditions that changes share.
 
-import { PermtreeError, suggesting } from '../../base/errors.js';
+import { PermtreeError, PublicConflict, suggesting } from '../../base/errors.js';
 import { unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Role } from '../config.js';
@@ -60,7 +60,7 @@ export function requireSubject(state: State, name: string, origin: Provenance): 
 
 function requireMentionable(state: State, subject: string, origin: Provenance): void {
   if (subject === EVERYONE) {
-    throw conflict(`the ${state.model.name} model has no subject '*'; use a group`);
+    throw new PublicConflict(`the ${state.model.name} model has no subject '*'; use a group`);
   }
   if (subject.startsWith('@')) {
     if (origin === 'new') requireRecord(state.groups, 'group', subject.slice(1));

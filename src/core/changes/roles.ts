@@ -1,11 +1,12 @@
 // The changes to custom roles. Each is named after its `op`.
 
+import { PublicConflict } from '../../base/errors.js';
 import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import type { Role } from '../config.js';
 import type { State } from '../state/state.js';
 import { removeFromPolicies } from './policies.js';
-import { conflict, type Provenance, requireFree, requireName, requireRole } from './require.js';
+import { type Provenance, requireFree, requireName, requireRole } from './require.js';
 
 export function addRole(state: State, role: Role, origin: Provenance): void {
   requireName(state, 'role', role.id, origin);
@@ -27,7 +28,7 @@ export function removeRole(state: State, { id }: { id: string }): void {
 
 function requireCustom(state: State, id: string): void {
   requireRole(state, id);
-  if (state.isBuiltIn(id)) throw conflict(`role ${quote(id)} is built in, and cannot be changed or removed`);
+  if (state.isBuiltIn(id)) throw new PublicConflict(`role ${quote(id)} is built in, and cannot be changed or removed`);
 }
 
 function putRole(state: State, { id, privileges }: Role): void {

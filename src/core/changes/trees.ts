@@ -1,5 +1,6 @@
 // Changes to all that a config says about one subtree: its entries, its links, and the policies that name paths in it.
 
+import { PublicConflict } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import type { Link } from '../config.js';
 import { poolPath } from '../names.js';
@@ -29,7 +30,7 @@ export function move(state: State, change: { from: string; to: string }, origin:
   const { paths } = state.rules;
   const [from, to] = [paths.stored(change.from), origin === 'new' ? paths.checked(change.to) : paths.stored(change.to)];
   if (isWithin(to, from))
-    throw conflict(`${labelOf(to)} is ${to === from ? 'where it is already' : `inside ${labelOf(from)}`}`);
+    throw new PublicConflict(`${labelOf(to)} is ${to === from ? 'where it is already' : `inside ${labelOf(from)}`}`);
   if (origin === 'new') requireMovable(state, from, to);
   const renamed = (path: string): string => {
     if (!isWithin(path, from)) return path;
@@ -64,8 +65,9 @@ export function isNamed({ entries, links, policies }: State, root: string): bool
 function requireMovable(state: State, from: string, to: string): void {
   state.clock.tick();
   const isUsed = isNamed(state, to) || holdsPool(state, to);
-  if (isUsed) throw conflict(`${labelOf(to)} is in use, so nothing can move there until it is removed`);
-  if (holdsPool(state, from)) throw conflict(`${labelOf(from)} is or holds a pool, whose path follows from its name`);
+  if (isUsed) throw new PublicConflict(`${labelOf(to)} is in use, so nothing can move there until it is removed`);
+  if (holdsPool(state, from))
+    throw new PublicConflict(`${labelOf(from)} is or holds a pool, whose path follows from its name`);
   requireRewritable(state, from);
 }
 

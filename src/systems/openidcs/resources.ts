@@ -1,9 +1,9 @@
 // Resources, and the patterns of policies, as engine paths.
 
-import { RE2JS } from 're2js';
 import { PermtreeError } from '../../base/errors.js';
 import { fitsWildcard } from '../../base/glob.js';
-import { printable, quote } from '../../base/quote.js';
+import { quote } from '../../base/quote.js';
+import { compileRegex } from '../../base/regex.js';
 import { isSegment, type Policy, segmentsOf } from '../../core/index.js';
 import type { Vm } from './world.js';
 
@@ -94,14 +94,11 @@ function parseRegex(source: string, written: string): Omit<ResourcePattern, 'typ
     throw invalid(source, 'the whole name is matched, so leave out the anchors');
   }
   const regex = `/hosts/[^/]+/[^/]+/(?:${body})`;
-  try {
-    // By itself first, so that a stray bracket cannot close the group around it.
-    const ofName = RE2JS.compile(body);
-    RE2JS.compile(regex);
-    return { matches: (name) => ofName.matches(name), vmPaths: { regex } };
-  } catch (error) {
-    throw invalid(source, printable((error as Error).message));
-  }
+  // By itself first, so that a stray bracket cannot close the group around it.
+  const [ofName, ofPath] = [compileRegex(body), compileRegex(regex)];
+  if (typeof ofName === 'string') throw invalid(source, ofName);
+  if (typeof ofPath === 'string') throw invalid(source, ofPath);
+  return { matches: (name) => ofName.matches(name), vmPaths: { regex } };
 }
 
 function invalid(source: string, problem: string): PermtreeError {

@@ -58,7 +58,7 @@ function Account({ config, subject }: ViewProps & { subject: string }): JSX.Elem
   const user = token ? userOfToken(subject) : subject;
   const groups = callers.has(user)
     ? subjects
-        .groupsOf(subjects.obtain(user))
+        .groupsOf(subjects.getOrEmpty(user))
         .flatMap(({ name }) => (name === EVERYONE ? [] : config.names.subject(name)))
     : [];
   const related = token ? [user] : config.view.tokensOf(user);

@@ -49,6 +49,6 @@ function requireCustom(records: Records, typed: string): [string, CustomRole] {
 function findUse({ permissionsByRole, view }: Records, role: string): string | undefined {
   if (permissionsByRole.get(role).size > 0) return 'a permission';
   if ([...view.policies.table.records()].some(({ source }) => source.roles?.includes(role))) return 'a policy';
-  const cells = [...view.tokens.ids()].flatMap((token) => view.entries.cellsOf(view.subjects.obtain(token)));
+  const cells = [...view.tokens.ids()].flatMap((token) => view.entries.cellsOf(view.subjects.getOrEmpty(token)));
   return cells.some(({ recorded }) => recorded.some((grant) => grant.role === role)) ? "a token's entry" : undefined;
 }

@@ -118,7 +118,7 @@ function listAddedEntries({ permissions, view }: Records, subject: string): Entr
   const isTranslated = ({ path, role, propagate, expires }: Entry): boolean =>
     !!propagate && !expires && permissions.levelsOf(subject, path).includes(role as Level);
   return view.entries
-    .cellsOf(view.subjects.obtain(subject))
+    .cellsOf(view.subjects.getOrEmpty(subject))
     .flatMap((cell) => cell.recorded.map((each) => entryOf(cell.path, cell.subject, each)))
     .filter((entry) => !isTranslated(entry));
 }

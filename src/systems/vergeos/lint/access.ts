@@ -26,7 +26,7 @@ export function* lintAccess(records: Records): Iterable<Report> {
     .filter((name) => users.get(name)?.enabled)
     .map((name) => ({
       name,
-      holders: [name, ...sorted(subjects.groupsOf(subjects.obtain(name)).map((group) => group.name))],
+      holders: [name, ...sorted(subjects.groupsOf(subjects.getOrEmpty(name)).map((group) => group.name))],
     }));
   const { root } = records;
   if (root !== undefined && users.get(root)?.enabled === false) {
@@ -66,7 +66,7 @@ function lintUnreachable(records: Records, person: Person): Report[] {
   }
   const { subjects } = records.view;
   const record = records.accounts.recordOf(subject);
-  for (const holder of holders) for (const path of subjects.obtain(holder).paths) if (path !== record) return [];
+  for (const holder of holders) for (const path of subjects.getOrEmpty(holder).paths) if (path !== record) return [];
   const message = `${subject} is enabled, but has no permission on anything beyond their own record`;
   return [{ code: 'unreachable', subject, message, advice: 'Give them a permission or a group, or disable them.' }];
 }

@@ -75,7 +75,7 @@ function isDefault(records: Records, subject: string, path: string, levels: read
  */
 function describeCover(records: Records, subject: string, path: string, levels: readonly Level[]): string | undefined {
   const { permissions, view } = records;
-  const groups = view.subjects.groupsOf(view.subjects.obtain(subject)).map(({ name }) => name);
+  const groups = view.subjects.groupsOf(view.subjects.getOrEmpty(subject)).map(({ name }) => name);
   const sources = levelsOf(path).flatMap((above) => {
     const holders = above !== path ? [subject, ...sorted(groups)] : subject.startsWith('@') ? [] : sorted(groups);
     return holders.map((holder) => ({ holder, above, held: permissions.levelsOf(holder, above) }));
