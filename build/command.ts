@@ -17,7 +17,7 @@ const STAND_INS = new Map([
 ]);
 const DEPENDENCIES = { ...manifest.dependencies, ...manifest.optionalDependencies };
 /** Commander is many files, and loads `child_process`. The others are ESM only, which not every Node 20 can require. */
-const BUNDLED = ['commander', 'httpxy', 'leven'];
+const BUNDLED = ['commander', 'httpxy', 'jsonc-parser', 'leven', 'p-map', 'string-width'];
 /** Starts the id of a module that is no file. */
 const VIRTUAL = '\0';
 

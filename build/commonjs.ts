@@ -8,8 +8,8 @@ import { ENTRY_POINTS } from './entry-points.js';
 import { licencesOf } from './licences.js';
 
 const FOLDER = 'dist/cjs';
-/** It is ESM only. */
-const BUNDLED = ['leven'];
+/** These are ESM only. */
+const BUNDLED = ['jsonc-parser', 'leven'];
 
 export async function buildCommonJs(): Promise<void> {
   const declarations = readdirSync('dist', { recursive: true, encoding: 'utf8' }).filter((file) =>

@@ -1,11 +1,11 @@
 // Where a host is, and connections to it that no one else can read. For Node only.
 
 import { X509Certificate } from 'node:crypto';
-import { Agent as PlainAgent } from 'node:http';
+import { get, type IncomingMessage, Agent as PlainAgent, type RequestOptions } from 'node:http';
 import { Agent as TlsAgent } from 'node:https';
 import { isIP } from 'node:net';
 import { connect, type TLSSocket } from 'node:tls';
-import { decodeFile } from './decode.js';
+import { decodeLossily } from './decode.js';
 import { PermtreeError } from './errors.js';
 import { printable, quote } from './quote.js';
 
@@ -17,6 +17,7 @@ export interface Trust {
   readonly fingerprint?: string;
 }
 
+/** A host's URL, with the agent that connects to it. */
 export interface Origin {
   readonly url: URL;
   /** It keeps connections open, so destroy it when done. */
@@ -35,8 +36,8 @@ export function originOf(text: string, trust: Trust): Origin {
   const url = new URL(text);
   if (url.username || url.password) throw invalid('a URL may not hold a user or a password');
   if (trust.ca && trust.fingerprint !== undefined) throw invalid('give a CA or a fingerprint, not both');
-  const ca = trust.ca && certificatesIn(trust.ca);
-  const pin = trust.fingerprint === undefined ? undefined : pinOf(trust.fingerprint);
+  const ca = trust.ca && parseCertificates(trust.ca);
+  const pin = trust.fingerprint === undefined ? undefined : parseFingerprint(trust.fingerprint);
   if (url.protocol === 'http:') {
     if (LOOPBACK.test(url.hostname)) return { url, agent: new PlainAgent({ keepAlive: true }) };
     throw invalid(`plain HTTP is for loopback only, as it shows the secret to the network; use https://${url.host}`);
@@ -46,7 +47,31 @@ export function originOf(text: string, trust: Trust): Origin {
   return { url, agent: Object.assign(new TlsAgent({ keepAlive: true }), { createConnection }) };
 }
 
-/** No session is resumed, since that would show no certificate. The verdict is ours, so no variable turns it off. */
+/** Sends a GET request, and resolves when the head of its reply has come. No redirect is followed. */
+export function sendGet(origin: Origin, options: RequestOptions): Promise<IncomingMessage> {
+  return new Promise((resolve, reject) => {
+    let reply: IncomingMessage | undefined;
+    const request = get(origin.url.origin, { ...options, agent: origin.agent }, (head) => {
+      reply = head;
+      resolve(head);
+    });
+    request.on('timeout', () => request.destroy(new SilenceError()));
+    request.on('error', (error: NodeJS.ErrnoException) => {
+      if (reply) reply.destroy(error);
+      // The host may close an idle connection just as it is used again.
+      else if (request.reusedSocket && error.code === 'ECONNRESET') resolve(sendGet(origin, options));
+      else reject(error);
+    });
+  });
+}
+
+/** The host has sent nothing for as long as the request's `timeout`. */
+export class SilenceError extends Error {}
+
+/**
+ * No TLS session is resumed, because a resumed one shows no certificate. The certificate is judged here, and not by
+ * `rejectUnauthorized`, so that NODE_TLS_REJECT_UNAUTHORIZED cannot turn the check off.
+ */
 function connectVerified(url: URL, ca: string[] | undefined, pin: string | undefined, done: Connected): void {
   const host = url.hostname.replace(/^\[|\]$/g, '');
   const servername = isIP(host) ? undefined : host;
@@ -58,14 +83,14 @@ function connectVerified(url: URL, ca: string[] | undefined, pin: string | undef
     done(error.code === 'ERR_SSL_WRONG_VERSION_NUMBER' ? invalid(`${url.host} does not speak TLS`) : error);
   };
   socket.once('error', fail).once('secureConnect', () => {
-    const problem = distrustOf(socket, pin);
+    const problem = certificateProblem(socket, pin);
     if (problem !== undefined) return void socket.destroy(invalid(`the certificate of ${url.host} ${problem}`));
     clearTimeout(timer);
     done(null, socket.off('error', fail).setNoDelay());
   });
 }
 
-function distrustOf(socket: TLSSocket, pin: string | undefined): string | undefined {
+function certificateProblem(socket: TLSSocket, pin: string | undefined): string | undefined {
   const shown = socket.getPeerCertificate().fingerprint256;
   if (pin !== undefined) return shown === pin ? undefined : `has the fingerprint ${shown}, and not the one given`;
   if (socket.authorized) return undefined;
@@ -75,17 +100,17 @@ function distrustOf(socket: TLSSocket, pin: string | undefined): string | undefi
   );
 }
 
-/** As Node writes a fingerprint. */
-function pinOf(fingerprint: string): string {
+/** The fingerprint in the form that Node gives: upper case, with colons. */
+function parseFingerprint(fingerprint: string): string {
   const digits = fingerprint.replace(/^\s*sha-?256(?: fingerprint)?[=:]|[:\s]/gi, '').toUpperCase();
   if (/^[0-9A-F]{64}$/.test(digits)) return digits.replace(/..(?!$)/g, '$&:');
   throw invalid(`a SHA-256 fingerprint has 64 hex digits, unlike ${quote(fingerprint)}`);
 }
 
-/** Node passes over what it cannot read, and the host would get the blame. */
-function certificatesIn(file: Uint8Array): string[] {
+/** Node ignores a CA that it cannot parse, and the error would then blame the host's certificate. */
+function parseCertificates(file: Uint8Array): string[] {
   try {
-    const blocks = file[0] === 0x30 ? [file] : (decodeFile(file, () => {}).match(CERTIFICATE) ?? ['']);
+    const blocks = file[0] === 0x30 ? [file] : (decodeLossily(file).match(CERTIFICATE) ?? ['']);
     return blocks.map((block) => new X509Certificate(block).toString());
   } catch {
     throw new PermtreeError('invalid-file', 'the CA file has no certificate, or a damaged one');

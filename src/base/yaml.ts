@@ -12,11 +12,11 @@ import {
 } from 'yaml';
 import { decodeFile, lineAt } from './decode.js';
 import { PermtreeError } from './errors.js';
-import { checkStructure, repeatedKey, tooDeep } from './json.js';
+import { checkJson, repeatedKey, tooDeep } from './json.js';
 import { LIMITS } from './limits.js';
 import { printable, quote } from './quote.js';
 
-/** What pasting leaves in a line, and the library reports as a fault of some key. */
+/** What pasting leaves in a line. The library would blame some key for each of these. */
 const PASTED = [
   [/^\s*```/, 'it has a Markdown fence; delete that line'],
   [/^\s*\/[/*]/, "a comment starts with '#'"],
@@ -26,14 +26,14 @@ const PASTED = [
 /** The data of each document in a YAML or JSON file. A repeated key, an unknown tag or a flood of aliases is an error. */
 export function parseYaml(input: string | Uint8Array): unknown[] {
   const text = decodeFile(input).replace(/\r\n?/g, '\n');
-  // A large export takes the YAML parser minutes.
+  // JSON is YAML too, but the YAML parser takes minutes for a large export.
   const json = asJson(text);
   if (json !== undefined) {
-    checkStructure(text);
+    checkJson(text);
     return [json];
   }
   const reader = new NodeReader(text);
-  return Array.from(new Composer({ logLevel: 'silent', uniqueKeys: false }).compose(tokensOf(text)), (document) => {
+  return Array.from(new Composer({ logLevel: 'silent', uniqueKeys: false }).compose(tokenize(text)), (document) => {
     const [problem] = [...document.errors, ...document.warnings];
     if (problem) throw syntaxError(text, problem);
     return reader.document(document.contents);
@@ -54,8 +54,8 @@ function syntaxError(text: string, { pos: [at], message }: YAMLError): PermtreeE
   return invalid(line, PASTED.find(([sign]) => sign.test(content))?.[1] ?? printable(message));
 }
 
-/** The library recurses on what it has parsed, so nesting is stopped as it arrives. */
-function* tokensOf(text: string): Iterable<CST.Token> {
+/** Checks the depth token by token, because the composer recurses and would overflow the stack. */
+function* tokenize(text: string): Iterable<CST.Token> {
   const parser = new Parser();
   for (const lexeme of new Lexer().lex(text)) {
     yield* parser.next(lexeme);

@@ -1,6 +1,6 @@
 // What the importers of the other systems share, and what the command line needs of each.
 
-import { decodeFile, type Warn, withDoubts } from '../base/decode.js';
+import { decodeFile } from '../base/decode.js';
 import { PermtreeError, within } from '../base/errors.js';
 import { printable, quote } from '../base/quote.js';
 import type { Engine } from '../core/index.js';
@@ -27,24 +27,18 @@ export interface ExportText {
   readonly text: string;
 }
 
-/** Decodes `files` for `read`. A doubt about an encoding joins the warnings of its result, or else its error. */
+/** Decodes `files` for `read`. */
 export function readExport<T extends { readonly warnings: readonly string[] }>(
   files: readonly ExportFile[],
   read: (texts: readonly ExportText[]) => T,
-  decode: (contents: ExportFile['contents'], warn: Warn) => string = decodeFile,
+  decode: (contents: ExportFile['contents']) => string = decodeFile,
 ): T {
   if (!Array.isArray(files) || !files.every((file) => typeof file?.name === 'string')) {
     throw new PermtreeError('invalid-argument', `expected a list of { name, contents }, not ${quote(files)}`);
   }
-  const doubts: string[] = [];
   const texts = files.map((file) => {
     const name = printable(file.name);
-    return { name, text: within(name, () => decode(file.contents, (doubt) => doubts.push(`${name}: ${doubt}`))) };
+    return { name, text: within(name, () => decode(file.contents)) };
   });
-  try {
-    const result = read(texts);
-    return { ...result, warnings: [...doubts, ...result.warnings] };
-  } catch (error) {
-    throw withDoubts(error, doubts);
-  }
+  return read(texts);
 }

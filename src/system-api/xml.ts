@@ -1,28 +1,29 @@
-// XML as systems export it: elements, their attributes and their text. No message quotes a file's text at large, since that may hold passwords.
+// XML as systems export it: elements, their attributes and their text. No message quotes the text, which may hold passwords.
 
-import { XMLParser, XMLValidator } from 'fast-xml-parser';
-import { decodeAs, decodeFile, decodeUtf8OrLegacy, lineAt, type Warn } from '../base/decode.js';
+import { SaxesParser } from 'saxes';
+import { decodeFile } from '../base/decode.js';
 import { PermtreeError } from '../base/errors.js';
+import { tooDeep } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
-import { printable, quote } from '../base/quote.js';
+import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
+
+/** An element's content: a list of children under each of their names, its text under TEXT, and its attributes. */
+type Content = Record<string, unknown>;
 
 const TEXT = '#text';
 const ATTRIBUTE = '@';
-const WRAPPER = 'permtree-export';
-const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
-/** An unclosed section runs to the end, so that a damaged file is still read in one pass. */
-const MARKUP =
-  /<!\[CDATA\[(.*?)(\]\]>|$)|<!--.*?(-->|$)|<\?.*?(\?>|$)|<!|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)/gs;
-
-const parser = new XMLParser({
-  isArray: (_name, _path, _isLeaf, isAttribute) => !isAttribute,
-  ignoreAttributes: false,
-  attributeNamePrefix: ATTRIBUTE,
-  parseTagValue: false,
-  processEntities: false,
-  maxNestedTags: LIMITS.fileDepth,
-});
+const RESERVED_NAMES = ['__proto__', 'constructor', 'prototype'];
+const CDATA_OR_DECLARATION = /(<!\[CDATA\[.*?(?:\]\]>|$))|<\?xml\s[^<>]*>/gs;
+const NO_ENTITY = "an entity or a bare '&' is not accepted";
+/** Plainer words for some of the parser's messages. */
+const CAUSES: Readonly<Record<string, string>> = {
+  'inappropriately located doctype declaration': 'a DOCTYPE or entity declaration is not accepted',
+  'undefined entity': NO_ENTITY,
+  'disallowed character in entity name': NO_ENTITY,
+  'unclosed tag': "it is cut short, or has a bare '&'",
+  'unexpected end': 'it is cut short',
+};
 
 /** An element, whose children are read by name. */
 export class Element {
@@ -57,98 +58,88 @@ export class Element {
   }
 
   get hasText(): boolean {
-    const node = this.#node;
-    return String((isRecord(node) ? node[TEXT] : node) ?? '').trim() !== '';
+    return this.#ownText() !== '';
   }
 
   text(): string {
     if (this.children().length > 0) throw invalidFile(`${this.name} must hold text, not elements`);
-    return unescaped(String((isRecord(this.#node) ? this.#node[TEXT] : this.#node) ?? ''));
+    return this.#ownText();
   }
 
   attribute(name: string): string | undefined {
     const value = isRecord(this.#node) ? this.#node[ATTRIBUTE + name] : undefined;
-    return typeof value === 'string' ? unescaped(value.replace(/\s/g, ' ')) : undefined;
+    return typeof value === 'string' ? value.trim() : undefined;
   }
-}
 
-function unescaped(text: string): string {
-  return text.replace(/&(#?\w+);/g, (_, name: string) => ENTITIES[name] ?? character(name)).trim();
+  #ownText(): string {
+    return String((isRecord(this.#node) ? this.#node[TEXT] : this.#node) ?? '').trim();
+  }
 }
 
 /** The root of each document in `text`, which may hold several, one after another. `advice` says how to get some. */
 export function parseDocuments(text: string, advice: string): Element[] {
-  const xml = `<${WRAPPER}>${withoutSections(text.replace(/\r\n?/g, '\n'))}</${WRAPPER}>`;
-  const verdict = XMLValidator.validate(xml);
-  if (verdict !== true) {
-    const { line, msg } = verdict.err;
-    throw invalidFile(
-      `invalid XML in line ${line}: ${msg.includes(WRAPPER) ? 'it is cut short, or has a stray closing tag' : (CAUSES[verdict.err.code] ?? 'it is malformed')}`,
-    );
-  }
-  const file = new Element('', parse(xml)).required(WRAPPER);
+  const file = new Element('', parse(text));
   const roots = file.children();
   if (roots.length === 0) throw invalidFile(`it holds no XML; ${advice}`);
   if (file.hasText) throw invalidFile('it has text outside its XML documents');
   return roots;
 }
 
-const CAUSES: Readonly<Record<string, string>> = {
-  InvalidTag: 'a tag is malformed, or does not match the one that is open',
-  InvalidAttr: 'a tag or its attribute is malformed',
-};
+function parse(text: string): Content {
+  const parser = new SaxesParser({ fragment: true, position: false });
+  const invalid = (cause: string): PermtreeError => invalidFile(`invalid XML in line ${parser.line}: ${cause}`);
+  const parents: Content[] = [];
+  let current: Content = {};
+  const addText = (more: string): void => {
+    current[TEXT] = `${current[TEXT] ?? ''}${more}`;
+  };
+  parser.on('text', addText);
+  parser.on('cdata', addText);
+  parser.on('opentag', ({ name, attributes }) => {
+    if (RESERVED_NAMES.includes(name)) throw invalid(`a tag cannot be named ${quote(name)}`);
+    if (parents.push(current) > LIMITS.fileDepth) throw tooDeep(parser.line);
+    const child: Content = {};
+    for (const key in attributes) child[ATTRIBUTE + key] = attributes[key];
+    const siblings = current[name];
+    if (Array.isArray(siblings)) siblings.push(child);
+    else current[name] = [child];
+    current = child;
+  });
+  parser.on('closetag', () => {
+    current = parents.pop() ?? current;
+  });
+  parser.on('error', ({ message }) => {
+    // What follows a colon comes from the file.
+    const [cause = ''] = message.split(/:|\.$/);
+    throw invalid(CAUSES[cause] ?? cause);
+  });
+  // A file that joins several replies has the declaration of each, which XML forbids. Line numbers are kept.
+  parser.write(text.replace(CDATA_OR_DECLARATION, (found, cdata) => cdata ?? found.replace(/\S/g, ''))).close();
+  return current;
+}
 
+/** An `invalid-file` error. */
 export function invalidFile(message: string): PermtreeError {
   return new PermtreeError('invalid-file', message);
 }
 
-/** Escapes CDATA, and drops comments and declarations. Lines keep their numbers. */
-function withoutSections(text: string): string {
-  return text.replace(
-    MARKUP,
-    (found, data?: string, dataEnd?: string, commentEnd?: string, otherEnd?: string, at = 0) => {
-      if (data !== undefined && dataEnd) return data.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
-      if (commentEnd || otherEnd) return found.replace(/[^\n]+/g, '');
-      const place = `invalid XML in line ${lineAt(text, at)}`;
-      if (found === '<!') throw invalidFile(`${place}: a DOCTYPE or entity declaration is not accepted`);
-      throw invalidFile(`${place}: ${found === '&' ? "an entity or a bare '&' is not accepted" : 'it is cut short'}`);
-    },
-  );
-}
-
-function parse(xml: string): unknown {
-  try {
-    return parser.parse(xml);
-  } catch (error) {
-    const { message } = error as Error;
-    if (message.includes('nested tags')) {
-      throw new PermtreeError('limit-exceeded', `it is nested more than ${LIMITS.fileDepth} levels deep`);
-    }
-    const [, reserved] = /"(\w+)" is a reserved/.exec(message) ?? [];
-    const problem = reserved ? `a tag cannot be named ${quote(reserved)}` : printable(message.split(':')[0] ?? '');
-    throw invalidFile(`invalid XML: ${problem}`);
-  }
-}
-
-function character(reference: string): string {
-  const code = Number(reference.replace('#', '0'));
-  if (!(code <= 0x10ffff)) throw invalidFile(`invalid character reference ${quote(reference)}`);
-  return String.fromCodePoint(code);
-}
-
-/** It is not found behind a byte-order mark or in UTF-16, where the bytes themselves say how they are encoded. */
+/** This does not match behind a byte-order mark, which overrules the declaration. */
 const DECLARATION = /^[ \t\r\n]*<\?xml\s[^>]*?\bencoding\s*=\s*["']([\w.:-]+)["']/;
 
-/** Like `decodeFile`, but a code page that the XML declares is honoured. */
-export function decodeXml(input: string | Uint8Array, warn: Warn): string {
-  if (!(input instanceof Uint8Array)) return decodeFile(input, warn);
+/** Like `decodeFile`, but in the code page that the XML declares, if it declares one. */
+export function decodeXml(input: string | Uint8Array): string {
+  if (!(input instanceof Uint8Array)) return decodeFile(input);
   const [, encoding] = DECLARATION.exec(String.fromCharCode(...input.subarray(0, 256))) ?? [];
-  if (encoding === undefined || /^(?:utf|(?:us-)?ascii)/i.test(encoding)) return decodeFile(input, warn);
-  const text = decodeFile(decodeAs(encoding, input));
-  const asUtf8 = decodeUtf8OrLegacy(input);
-  // An editor that converts a file leaves its declaration as it was.
-  if (asUtf8.guessedAt === undefined && asUtf8.text.length < input.length) {
-    warn(`it is read as ${quote(encoding)}, which it declares, but looks like UTF-8; correct the declaration`, 1);
+  if (encoding === undefined || /^(?:utf|(?:us-)?ascii)/i.test(encoding)) return decodeFile(input);
+  const declares = `the file declares the encoding ${quote(encoding)}`;
+  // An editor that converts a file to UTF-8 leaves its declaration as it was, and its names would be garbled.
+  const asUtf8 = new TextDecoder().decode(input);
+  if (asUtf8.length < input.length && !asUtf8.includes('\ufffd')) {
+    throw invalidFile(`${declares}, but looks like UTF-8; correct the declaration, or save it as UTF-8 with a mark`);
   }
-  return text;
+  try {
+    return decodeFile(input, encoding);
+  } catch (error) {
+    throw error instanceof RangeError ? invalidFile(`${declares}, which is unknown; save it as UTF-8`) : error;
+  }
 }

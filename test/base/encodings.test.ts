@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { describe, expect, test } from 'vitest';
 import { lint } from '../../src/analysis/lint/lint.js';
 import { streamLines } from '../../src/apps/cli/lines.js';
-import { Engine, parseUserCfg, proxmox } from '../../src/index.js';
+import { Engine, proxmox } from '../../src/index.js';
 import { permtree } from '../support/cli.js';
 import { FORMATS } from './formats.js';
 
@@ -26,8 +26,6 @@ const HARMLESS = {
   'UTF-8 with a mark': (text) => utf8(`\ufeff${text}`),
   'UTF-16LE with a mark and CRLF': (text) => utf16(`\ufeff${crlf(text)}`),
   'UTF-16BE with a mark': (text) => utf16(`\ufeff${text}`).swap16(),
-  'UTF-16LE': utf16,
-  'UTF-16BE': (text) => utf16(text).swap16(),
   'a mark on each line, as in joined files': (text) => utf8(text.replace(/^(?=.)/gm, '\ufeff')),
   CRLF: (text) => utf8(crlf(text)),
   CR: (text) => utf8(text.replaceAll('\n', '\r')),
@@ -38,6 +36,8 @@ const HARMLESS = {
 };
 
 const REFUSED = {
+  'UTF-16LE': [utf16, 'UTF-16 without a byte-order mark'],
+  'UTF-16BE': [(text) => utf16(text).swap16(), 'UTF-16 without a byte-order mark'],
   'UTF-32LE with a mark': [(text) => utf32(`\ufeff${text}`), 'in UTF-32; save it as UTF-8'],
   'UTF-32BE with a mark': [(text) => utf32(`\ufeff${text}`).swap32(), 'in UTF-32; save it as UTF-8'],
   'UTF-32LE': [utf32, 'in UTF-32; save it as UTF-8'],
@@ -55,18 +55,18 @@ describe.each(Object.entries(FORMATS))('%s', (format, { text, read, warns }) => 
     } else expect(await read(save(text))).toEqual(await read(utf8(text)));
   });
 
-  test.each(Object.entries(REFUSED))('%s is refused', async (_, [save, message]) => {
-    await expect(async () => read(save(text))).rejects.toThrow(message);
+  test.each(Object.entries(REFUSED))(`%s is ${warns ? 'named' : 'refused'}`, async (_, [save, message]) => {
+    if (warns) expect(await complaints(read, save(text))).toContain(message);
+    else await expect(async () => read(save(text))).rejects.toThrow(message);
   });
 
   test.each([
     ['LF', text],
     ['CRLF', crlf(text)],
     ['CR', text.replaceAll('\n', '\r')],
-  ])(`Windows-1252 with %s is ${warns ? 'read with a warning' : 'refused'}`, async (_, saved) => {
-    if (!warns) return expect(async () => read(legacy(saved))).rejects.toThrow(notUtf8);
-    const { result, warnings } = await read(utf8(text));
-    expect(await read(legacy(saved))).toEqual({ result, warnings: [expect.stringMatching(notUtf8), ...warnings] });
+  ])(`Windows-1252 with %s is ${warns ? 'named' : 'refused'}`, async (_, saved) => {
+    if (warns) expect(await complaints(read, legacy(saved))).toMatch(notUtf8);
+    else await expect(async () => read(legacy(saved))).rejects.toThrow(notUtf8);
   });
 
   test.each([
@@ -113,28 +113,32 @@ test.each([
   ['policies', '// Mine\n{\n"id": "a"\n}\n', "line 1: a comment starts with '#'"],
   ['policies', 'id: a\neffect:\u00a0deny\npaths: []\n', 'line 2: it has a no-break space'],
   ['a VergeOS export', '{"a": "x \\" y",\n"b": [-1e3, true],\n"c": NaN}', 'line 3: it has a stray'],
-  ['a VergeOS export', '{"a": ",]",\n"b": [1,\n]}', 'line 2: it has a stray'],
+  ['a VergeOS export', '{"a": ",]",\n"b": [1,\n]}', 'line 3: it has a stray'],
+  ['a VergeOS export', '{\n“a”: 1}', 'line 2: it has a stray word or character, such as a curly quote'],
+  ['a VergeOS export', '{"a": 1 // one\n}', 'line 1: it has a comment'],
+  ['a VergeOS export', '{"a": [tr', 'cut short'],
+  ['OpenNebula XML', '<USER><NAME>R&D</NAME></USER>', "a bare '&'"],
+  ['OpenNebula XML', '<USER a="1" a="2"/>', 'duplicate attribute'],
   ['an API spec', '\r\n', 'it is empty'],
 ])('what pasting or editing leaves in %s is named: %j', async (format, text, message) => {
   expect(await complaints(FORMATS[format].read, utf8(text))).toContain(message);
 });
 
 test.each([
-  ['UTF-8', utf8, []],
-  ['UTF-16', utf16, []],
-  ['Windows-1252', legacy, [expect.stringContaining('standard input: line 3 has a byte that is not UTF-8')]],
-])('a log in %s may arrive byte by byte', async (_, save, expected) => {
+  ['UTF-8', utf8, 'ë', []],
+  ['UTF-16', (text) => utf16(`\ufeff${text}`), 'ë', []],
+  ['Windows-1252', legacy, '\ufffd', [expect.stringContaining('standard input: line 3 has a byte that is not UTF-8')]],
+])('a log in %s may arrive byte by byte', async (_, save, letter, expected) => {
   const [lines, warnings] = [[], []];
   const stdin = Readable.from(Array.from(save('a\r\nb\rzoë\nchloë'), (byte) => Buffer.of(byte)));
   for await (const piece of streamLines(['-'], { stdin, stderr: { write: (text) => warnings.push(text) } })) {
     lines.push(...piece.split(/\r\n?|\n/));
   }
-  expect([lines, warnings]).toEqual([['a', 'b', 'zoë', 'chloë'], expected]);
+  expect([lines, warnings]).toEqual([['a', 'b', `zo${letter}`, `chlo${letter}`], expected]);
 });
 
 test('lint tells of a code page, from a file or from bytes', async () => {
   const userCfg = legacy(FORMATS['user.cfg'].text);
   expect((await permtree(['--config', '-', 'lint'], userCfg)).stderr).toContain('line 2 has a byte that is not UTF-8');
-  const findings = lint(new Engine(proxmox, parseUserCfg(userCfg).config), { userCfg });
-  expect(findings).toContainEqual(expect.objectContaining({ code: 'misread-line', line: 2 }));
+  expect(() => lint(new Engine(proxmox), { userCfg })).toThrow('line 2 has a byte that is not UTF-8');
 });

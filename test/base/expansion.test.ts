@@ -84,7 +84,7 @@ describe('XML', () => {
 
   test.each([
     ['deep elements', inUser(`${'<A>'.repeat(DEEP)}${'</A>'.repeat(DEEP)}`), 'nested more than 100 levels deep'],
-    ['deep and cut short', '<A>'.repeat(DEEP), 'invalid XML in line 1'],
+    ['deep and cut short', '<A>'.repeat(DEEP), 'line 1 is nested more than 100 levels deep'],
     ['an entity bomb', `<!DOCTYPE a [<!ENTITY e0 "x">${laughs}]>${inUser('<A>&e30;</A>')}`, 'line 1: a DOCTYPE'],
     ['an external entity', `<!DOCTYPE a [<!ENTITY e SYSTEM "absent.txt">]>${inUser('<A>&e;</A>')}`, 'a DOCTYPE'],
     ['an external DTD', `\n<!DOCTYPE a SYSTEM "absent.dtd">${text}`, 'line 2: a DOCTYPE'],

@@ -39,7 +39,6 @@ const json = (data) => `${JSON.stringify(data, null, 2)}\n`;
 export const FORMATS = {
   'user.cfg': {
     text: 'user:ann@pve:1:0:\nuser:zoë@pve:1:0:\nacl:1:/vms:zoë@pve:PVEAuditor:\n',
-    warns: true,
     read: (bytes) => {
       const { config, warnings } = parseUserCfg(bytes);
       return { result: config, warnings: warnings.map(({ message }) => message) };
@@ -47,7 +46,6 @@ export const FORMATS = {
   },
   'user.cfg on the command line': {
     text: 'user:ann@pve:1:0:\nuser:zoë@pve:1:0:\n',
-    warns: true,
     read: command('--config - export'),
   },
   'a document on the command line': {
@@ -82,18 +80,15 @@ export const FORMATS = {
   },
   'OpenNebula XML': {
     text: example('opennebula/users.xml', 'opennebula/acl.xml').replace('zoé', 'zoë'),
-    warns: true,
     read: imported(opennebula),
   },
   'oVirt replies': {
     text: example('ovirt/export.json').replaceAll('ann@', 'zoë@'),
-    warns: true,
     read: imported(ovirt),
   },
-  'a VergeOS export': { text: example('vergeos/cloud.json'), warns: true, read: imported(vergeos) },
+  'a VergeOS export': { text: example('vergeos/cloud.json'), read: imported(vergeos) },
   'an OpenIDCS world': {
     text: example('openidcs/world.yaml').replace('rita', 'zoë'),
-    warns: true,
     read: imported(openidcs),
   },
   'a password': {

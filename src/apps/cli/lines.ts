@@ -3,22 +3,33 @@
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { damagedUtf16, decodeNarrow, lineAt, utf16Of, type Warn, withoutMarks } from '../../base/decode.js';
+import { describeDamage, lineAt, markedEncoding, withoutMarks } from '../../base/decode.js';
 import { PermtreeError } from '../../base/errors.js';
 import { inFile, inputName } from './input.js';
 import { type Streams, warn } from './invocation.js';
 
 const LONGEST_LINE = 2 ** 20;
-const [CR, LF] = [0x0d, 0x0a];
 
-/** Yields many whole lines at a time, without the last one's end. A file may be gzipped, and `-` is standard input. */
+/**
+ * Yields many whole lines at a time, without the last one's end. A file may be gzipped, and `-` is standard input.
+ * A log holds whatever its clients sent, so an invalid byte causes one warning, and no error.
+ */
 export async function* streamLines(files: readonly string[], streams: Streams): AsyncIterable<string> {
   for (const file of files) {
     try {
       const [start, chunks] = await peek(await gunzipped(file === '-' ? streams.stdin : createReadStream(file)));
-      const encoding = utf16Of(start);
-      const report: Warn = (message) => warn(streams, [`${inputName(file)}: ${message}`]);
-      yield* linesOf(encoding ? utf16Pieces(chunks, encoding) : narrowPieces(chunks, report));
+      const encoding = markedEncoding(start);
+      let [line, hasWarned] = [1, false];
+      for await (const text of wholeLines(chunks, new TextDecoder(encoding))) {
+        const damage = hasWarned ? null : /[\0\ufffd]/.exec(text);
+        if (damage) {
+          const cause = describeDamage(damage[0], line - 1 + lineAt(text, damage.index), encoding);
+          warn(streams, [`${inputName(file)}: ${cause} (such lines are misread)`]);
+          hasWarned = true;
+        }
+        line += lineAt(text, text.length);
+        yield text;
+      }
     } catch (error) {
       const { code = '', message } = error as NodeJS.ErrnoException;
       throw inFile(
@@ -29,53 +40,17 @@ export async function* streamLines(files: readonly string[], streams: Streams): 
   }
 }
 
-async function* utf16Pieces(chunks: AsyncIterable<Uint8Array>, encoding: string): AsyncIterable<string> {
-  const decoder = new TextDecoder(encoding, { fatal: true });
-  const decode = (chunk?: Uint8Array): string => {
-    try {
-      return decoder.decode(chunk, { stream: chunk !== undefined });
-    } catch {
-      throw damagedUtf16();
-    }
-  };
-  for await (const chunk of chunks) yield decode(chunk);
-  yield decode();
-}
-
-/** Pieces are cut at the ends of lines, so that none ends within a character. */
-async function* narrowPieces(chunks: AsyncIterable<Uint8Array>, report: Warn): AsyncIterable<string> {
-  let [rest, line, hasWarned] = [Buffer.alloc(0), 1, false];
-  const once: Warn = (...warning) => {
-    if (!hasWarned) report(...warning);
-    hasWarned = true;
-  };
-  for await (const chunk of chunks) {
-    const bytes = Buffer.concat([rest, chunk]);
-    const end = Math.max(bytes.lastIndexOf(LF), bytes.subarray(0, -1).lastIndexOf(CR)) + 1;
-    const text = decodeNarrow(bytes.subarray(0, end), once, line);
-    rest = bytes.subarray(end);
-    if (rest.length > LONGEST_LINE) throw lineTooLong();
-    line += lineAt(text, text.length) - 1;
-    yield text;
-  }
-  yield decodeNarrow(rest, once, line);
-}
-
-async function* linesOf(pieces: AsyncIterable<string>): AsyncIterable<string> {
+async function* wholeLines(chunks: AsyncIterable<Uint8Array>, decoder: TextDecoder): AsyncIterable<string> {
   let rest = '';
-  for await (const piece of pieces) {
-    const text = withoutMarks(rest + piece);
+  for await (const chunk of chunks) {
+    const text = withoutMarks(rest + decoder.decode(chunk, { stream: true }));
     // A CR at the very end may be half of a CRLF.
-    const end = Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r', text.length - 2));
+    const end = Math.max(text.lastIndexOf('\n'), text.slice(0, -1).lastIndexOf('\r'));
     rest = text.slice(end + 1);
-    if (rest.length > LONGEST_LINE) throw lineTooLong();
+    if (rest.length > LONGEST_LINE) throw new PermtreeError('limit-exceeded', 'a line is longer than 1 MiB');
     if (end >= 0) yield text.slice(0, text[end - 1] === '\r' && text[end] === '\n' ? end - 1 : end);
   }
-  yield rest;
-}
-
-function lineTooLong(): PermtreeError {
-  return new PermtreeError('limit-exceeded', 'a line is longer than 1 MiB');
+  yield rest + decoder.decode();
 }
 
 async function gunzipped(source: AsyncIterable<Uint8Array>): Promise<AsyncIterable<Uint8Array>> {

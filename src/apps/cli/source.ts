@@ -156,8 +156,7 @@ async function readOwnOrUserCfg(
   { pve, release = DEFAULT_MODEL }: SourceOptions,
   streams: Streams,
 ): Promise<Loaded> {
-  const doubts: string[] = [];
-  const text = decodeFile(bytes, (doubt) => doubts.push(`${inputName(file)}: ${doubt}`));
+  const text = decodeFile(bytes);
   if (LISTING.test(text.slice(0, 1000).trimStart())) {
     const releases = { asked: pve && RELEASES[pve], usual: release };
     return (await import('./host.js')).readListed([{ name: inputName(file), contents: bytes }], releases);
@@ -169,10 +168,9 @@ async function readOwnOrUserCfg(
     return { engine: engineFrom(document), warnings: [], document: text, file };
   }
   // Proxmox takes an empty file, but it is also what a failed copy or pipe leaves.
-  if (!CONTENT.test(text))
-    doubts.push(`${inputName(file)}: it is empty, so the config has only ${release.superusers[0]}`);
-  // These are never kept back, since `lint` has no finding for them.
-  warn(streams, doubts);
+  if (!CONTENT.test(text)) {
+    warn(streams, [`${inputName(file)}: it is empty, so the config has only ${release.superusers[0]}`]);
+  }
   const model = pve ? RELEASES[pve] : release;
   const { config, warnings } = DEFAULT_SYSTEM.file.parse(text, model);
   return {

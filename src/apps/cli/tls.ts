@@ -1,6 +1,6 @@
 // The certificate and key with which a command serves HTTPS.
 
-import { decodeFile } from '../../base/decode.js';
+import { decodeLossily } from '../../base/decode.js';
 import { parseInput } from './input.js';
 import { misuse, type Streams } from './invocation.js';
 
@@ -21,7 +21,7 @@ export async function readKeyPair(
 
 function pemOf(bytes: Uint8Array): Buffer {
   // PEM is ASCII, so a code page can touch only the remarks around it.
-  const text = decodeFile(bytes, () => {}).replace(/\r\n?/g, '\n');
+  const text = decodeLossily(bytes).replace(/\r\n?/g, '\n');
   if (!text.includes('-----BEGIN ')) throw misuse('it is not in PEM');
   return Buffer.from(text);
 }

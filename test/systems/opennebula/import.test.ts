@@ -105,10 +105,8 @@ test("a federation's zone is not guessed", () => {
   expect(parse(`${federated}<ZONE_POOL>${zone(0)}</ZONE_POOL>`).world.zone).toBe(0);
 });
 
-test('a file in a code page is read with a warning', () => {
-  const { world, warnings } = parse(Buffer.from(whole, 'latin1'));
-  expect([world.users[3].name, warnings]).toEqual([
-    'zoé',
-    [expect.stringMatching(/^one.xml: line \d+ has a byte that is not UTF-8.*save it as UTF-8/)],
-  ]);
+test('a file in a code page that it does not declare is refused', () => {
+  expect(() => parse(Buffer.from(whole, 'latin1'))).toThrow(
+    /^one.xml: line \d+ has a byte that is not UTF-8.*save it as UTF-8/,
+  );
 });

@@ -117,28 +117,35 @@ describe('a file that went through Windows reads like the clean one', () => {
     ['CR', clean.replaceAll('\n', '\r')],
     ['UTF-16LE', utf16(`\ufeff${clean.replaceAll('\n', '\r\n')}`)],
     ['UTF-16BE', utf16(`\ufeff${clean}`).swap16()],
-    ['UTF-16LE without a mark', utf16(clean)],
-    ['UTF-16BE without a mark', utf16(clean).swap16()],
   ])('%s', (_, input) => {
     expect(parseUserCfg(input)).toEqual(parseUserCfg(clean));
   });
 
   test.each([
-    ['Latin-1', Buffer.from(clean, 'latin1'), 1],
+    ['UTF-16LE without a mark', utf16(clean), 'line 1 has a zero byte'],
+    ['UTF-16BE without a mark', utf16(clean).swap16(), 'line 1 has a zero byte'],
+    ['Latin-1', Buffer.from(clean, 'latin1'), 'line 1 has a byte that is not UTF-8'],
     [
       'one line in Latin-1',
       Buffer.concat(clean.split(/(?<=\n)/).map((line, n) => Buffer.from(line, n ? 'latin1' : 'utf8'))),
-      2,
+      'line 2 has a byte that is not UTF-8',
     ],
-    ['escaped Latin-1', clean.replace('Müller', 'M%FCller'), 1],
-  ])('%s, with a warning', (_, input, line) => {
-    const { config, warnings } = parseUserCfg(clean);
-    const guess = { line, message: expect.stringMatching(/not UTF-8.*Windows-1252/) };
-    expect(parseUserCfg(input)).toEqual({ config, warnings: [guess, ...warnings] });
+  ])('but %s is refused', (_, input, cause) => {
+    expect(failure(() => parseUserCfg(input))).toContain(cause);
   });
 
-  test("Windows-1252's own characters", () => {
-    expect(parseUserCfg(Buffer.from('group:g::\x93\x80\x94:', 'latin1')).config.groups[0].comment).toBe('“€”');
+  test('escaped Latin-1, with a warning', () => {
+    const { config, warnings } = parseUserCfg(clean);
+    const guess = { line: 1, message: expect.stringMatching(/not UTF-8.*Windows-1252/) };
+    expect(parseUserCfg(clean.replace('Müller', 'M%FCller'))).toEqual({ config, warnings: [guess, ...warnings] });
+  });
+
+  test("Windows-1252's own characters, escaped", () => {
+    expect(parseUserCfg('group:g::%93%80%94:').config.groups[0].comment).toBe('“€”');
+  });
+
+  test('the replacement character is text like any other', () => {
+    expect(parseUserCfg(Buffer.from('group:g::\ufffd:')).config.groups[0].comment).toBe('\ufffd');
   });
 
   test('UTF-16 that is cut short is an error', () => {
@@ -177,8 +184,10 @@ test('a denial that is appended in another encoding is not dropped: the file is 
       parseUserCfg(Buffer.concat(parts));
   const wide = (text) => Buffer.from(text, 'utf16le');
   expect(joined(Buffer.from(start), wide(denial))).toThrow('line 3 has a zero byte');
-  expect(joined(wide(start), Buffer.from(denial))).toThrow('line 3 is UTF-8 in a file that starts as UTF-16');
-  expect(joined(wide(start).swap16(), Buffer.from(denial))).toThrow('line 3 is UTF-8');
+  expect(joined(wide(`\ufeff${start}`), Buffer.from(denial))).toThrow(
+    'line 3 is UTF-8 in a file that starts as UTF-16',
+  );
+  expect(joined(wide(`\ufeff${start}`).swap16(), Buffer.from(denial))).toThrow('line 3 is UTF-8');
 });
 
 test('gzip is not text', () => {

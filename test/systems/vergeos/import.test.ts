@@ -111,8 +111,6 @@ strayByte[strayByte.indexOf('vdi')] = 0xe9;
 test.each([
   ['Latin-1', Buffer.from(TEXT, 'latin1')],
   ['a stray byte among UTF-8 names', strayByte],
-])('%s gives a warning, and no garbled name', (_, contents) => {
-  const { engine, warnings } = importer([{ name: 'cloud.json', contents }]);
-  expect(engine.toConfig()).toEqual(CONFIG);
-  expect(warnings).toEqual([expect.stringContaining('cloud.json: line 5 has a byte that is not UTF-8')]);
+])('%s is refused, so that no name is garbled', (_, contents) => {
+  expect(() => importer([{ name: 'cloud.json', contents }])).toThrow('cloud.json: line 5 has a byte that is not UTF-8');
 });

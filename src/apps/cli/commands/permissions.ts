@@ -84,7 +84,7 @@ function listAll(engine: Engine, subject: Who, context: Context | undefined): Li
   return withSubject(view, subject, (name) => permissionsOn(view, name, paths, context));
 }
 
-function asTable(listing: Listing, wording: Wording, style: Style): string {
+async function asTable(listing: Listing, wording: Wording, style: Style): Promise<string> {
   // Thousands of paths have only a few sets of privileges among them.
   const cells = new Map<HeldPrivileges, string>();
   const rows = Object.entries(listing).map(([path, held]) => {
@@ -97,5 +97,5 @@ function asTable(listing: Listing, wording: Wording, style: Style): string {
     cells.set(held, cell);
     return [printable(wording.path(path)), cell];
   });
-  return `${formatTable(['ACL path', 'Permissions'], rows, style)}Permissions marked with '(*)' have the 'propagate' flag set.\n`;
+  return `${await formatTable(['ACL path', 'Permissions'], rows, style)}Permissions marked with '(*)' have the 'propagate' flag set.\n`;
 }

@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import { answerFact, NO_CAUSE, type Topic, topicsIn } from '../../../analysis/pasted.js';
 import { answerAll, answerLines, type PasteReport } from '../../../analysis/report.js';
 import { page } from '../../../analysis/text/layout.js';
-import { decodeFile } from '../../../base/decode.js';
+import { decodeLossily } from '../../../base/decode.js';
 import { hostFor } from '../calls.js';
 import { contextOf } from '../context.js';
 import { parseInput } from '../input.js';
@@ -19,7 +19,7 @@ export const explainAnything: Inquiry = async (command, streams) => {
   const [, first = '', second, ...more] = command.args;
   const isPiped = first === '-' && second === undefined;
   const text = isPiped
-    ? await parseInput('-', streams, (bytes) => decodeFile(bytes, () => {}))
+    ? await parseInput('-', streams, (bytes) => decodeLossily(bytes))
     : command.args.slice(1).join(' ');
   const isPair = second !== undefined && more.length === 0;
   const topics = isPair && first.startsWith('/') ? [] : topicsIn(text);

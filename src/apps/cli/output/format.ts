@@ -29,7 +29,7 @@ export function styleOf(command: Command): Style {
 
 /** A command's result in its two forms. Only the one that is printed is built. */
 export interface Answer {
-  readonly text: () => string;
+  readonly text: () => string | Promise<string>;
   readonly data: () => unknown;
 }
 
@@ -37,7 +37,7 @@ export interface Answer {
 export async function print(command: Command, streams: Streams, answer: Answer): Promise<string> {
   const { outputFormat, quiet } = command.opts<{ outputFormat: Format; quiet?: string }>();
   if (quiet === '1') return '';
-  const output = outputFormat === 'text' ? answer.text() : await formatData(outputFormat, answer.data());
+  const output = await (outputFormat === 'text' ? answer.text() : formatData(outputFormat, answer.data()));
   streams.stdout.write(output);
   return output;
 }

@@ -23,7 +23,7 @@ export async function printRecords(
   const isFilled = (name: string): boolean => Array.isArray(data) && data.some((record) => name in record);
   const columns = wanted.flatMap((name) => (name.endsWith('?') ? [name.slice(0, -1)].filter(isFilled) : name));
   const style = { ...styleOf(command), numeric: NUMERIC };
-  const text = (): string =>
+  const text = (): Promise<string> =>
     Array.isArray(data)
       ? formatTable(
           columns,

@@ -1,3 +1,5 @@
+import { isPrintableAscii } from '../../../base/quote.js';
+
 type Row = readonly string[];
 
 export interface Style {
@@ -8,15 +10,22 @@ export interface Style {
 }
 
 /** A table as `pveum` draws it. A cell may have several lines. Like `pveum`, it prints nothing for no rows. */
-export function formatTable(
+export async function formatTable(
   header: Row,
   rows: readonly Row[],
   { noborder, noheader, numeric = [] }: Style = {},
-): string {
+): Promise<string> {
   if (rows.length === 0) return '';
-  const widths = header.map((title, column) => widest(new Set(rows.map((row) => row[column] ?? '')).add(title)));
+  const columns = header.map((title, column) =>
+    [...new Set(rows.map((row) => row[column] ?? '')).add(title)].flatMap((cell) => cell.split('\n')),
+  );
+  // The library takes longer to load than most commands take to run.
+  const measure = columns.flat().every(isPrintableAscii)
+    ? (line: string): number => line.length
+    : (await import('string-width')).default;
+  const widths = columns.map((lines) => lines.reduce((most, line) => Math.max(most, measure(line)), 0));
   const padded = (text: string, width: number, column: number): string => {
-    const space = ' '.repeat(width - lengthOf(text));
+    const space = ' '.repeat(width - measure(text));
     if (numeric.includes(header[column] ?? '')) return space + text;
     return noborder && column === header.length - 1 ? text : text + space;
   };
@@ -32,16 +41,6 @@ export function formatTable(
     rows.map((row) => formatRow(row)).join(rule('├', '─', '┼', '┤')),
     rule('└', '─', '┴', '┘'),
   ].join('');
-}
-
-function lengthOf(line: string): number {
-  return /[\ud800-\udbff]/.test(line) ? [...line].length : line.length;
-}
-
-function widest(cells: Iterable<string>): number {
-  let width = 0;
-  for (const cell of cells) for (const line of cell.split('\n')) width = Math.max(width, lengthOf(line));
-  return width;
 }
 
 /** In a listing of permissions most rows differ only in their first line, so the rest is laid out once for each last cell. */

@@ -1,15 +1,21 @@
-import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import type { Store } from '../../../store/store.js';
-import { Durations } from './durations.js';
 
 /** The process's own metrics watch the event loop for good, so all servers share one set. */
-let ofProcess: Registry | undefined;
+let processMetrics: Registry | undefined;
 
 /** No label holds a name or a URL, so the metrics tell nothing of the config, and cannot grow without bound. */
 export class Metrics {
   readonly contentType = Registry.PROMETHEUS_CONTENT_TYPE;
-  readonly durations = new Durations();
   readonly #registry = new Registry();
+  readonly durations = new Histogram({
+    name: 'permtree_request_duration_seconds',
+    help: 'The time taken to answer requests',
+    labelNames: ['method', 'route', 'status'],
+    // From a decision in memory to a write that waits for the lock.
+    buckets: [0.0001, 0.0005, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10],
+    registers: [this.#registry],
+  });
   readonly #signIns: Counter;
   /** Plain numbers, because a batch counts ten thousand times. */
   readonly #decisions = { permit: 0, deny: 0 };
@@ -55,11 +61,11 @@ export class Metrics {
     else this.#decisions.deny++;
   }
 
-  async render(): Promise<string> {
-    if (!ofProcess) {
-      ofProcess = new Registry();
-      collectDefaultMetrics({ register: ofProcess });
+  render(): Promise<string> {
+    if (!processMetrics) {
+      processMetrics = new Registry();
+      collectDefaultMetrics({ register: processMetrics });
     }
-    return this.durations.render() + (await Registry.merge([this.#registry, ofProcess]).metrics());
+    return Registry.merge([this.#registry, processMetrics]).metrics();
   }
 }

@@ -8,10 +8,10 @@ export function observeRequests(app: FastifyInstance, { metrics, protocol }: Sit
     const { method, url } = request;
     const { statusCode: status, elapsedTime } = reply;
     const route = request.routeOptions.url ?? 'unknown';
-    metrics.durations.add(method, route, status, elapsedTime / 1000);
+    metrics.durations.observe({ method, route, status }, elapsedTime / 1000);
 
-    const isOfNote = status >= 400 || (method !== 'GET' && url.startsWith(protocol.basePath));
-    if (isOfNote || logsReads) {
+    const isNotable = status >= 400 || (method !== 'GET' && url.startsWith(protocol.basePath));
+    if (isNotable || logsReads) {
       const { id: reqId, caller, ip, params } = request;
       const line = {
         reqId,
@@ -22,7 +22,7 @@ export function observeRequests(app: FastifyInstance, { metrics, protocol }: Sit
         subject: caller.subject,
         ip,
       };
-      request.log[isOfNote ? 'info' : 'debug']({ ...line, ms: Math.round(elapsedTime) }, 'request');
+      request.log[isNotable ? 'info' : 'debug']({ ...line, ms: Math.round(elapsedTime) }, 'request');
     }
     done();
   });

@@ -22,10 +22,10 @@ function parseAt(file: string, start: number, end: number): unknown {
   }
 }
 
-/** As the XML parser would give it, with `&` still escaped. */
+/** As the XML parser would give it. */
 function nodeOf(value: unknown): unknown {
   if (Array.isArray(value)) return { item: value.map(nodeOf) };
-  if (!isRecord(value)) return String(value ?? '').replaceAll('&', '&amp;');
+  if (!isRecord(value)) return String(value ?? '');
   const children = Object.entries(value).map(([name, child]) => [name, [child].flat().map(nodeOf)]);
   return children.length === 0 ? '' : Object.fromEntries(children);
 }

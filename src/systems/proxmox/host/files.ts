@@ -1,6 +1,6 @@
 // The facts in the files of `/etc/pve`. What a damaged file would have said is unknown, and never guessed.
 
-import { decodeFile } from '../../../base/decode.js';
+import { decodeLossily } from '../../../base/decode.js';
 import { PermtreeError } from '../../../base/errors.js';
 import { printable } from '../../../base/quote.js';
 import type { Guest, Host } from '../../../system-api/handlers.js';
@@ -21,7 +21,7 @@ export function hostIn(files: readonly ExportFile[], warn: (warning: string) => 
     try {
       if (same.length > 1) throw new PermtreeError('invalid-file', 'there may be only one such file');
       // Only free text can be in a code page, and that is dropped.
-      return parse(decodeFile(same[0] ? same[0].contents : '', () => {}));
+      return parse(decodeLossily(same[0] ? same[0].contents : ''));
     } catch (error) {
       if (!(error instanceof PermtreeError)) throw error;
       warn(`${same.map(({ name }) => printable(name)).join(' and ')}: ${error.message}; ${what} unknown`);

@@ -1,10 +1,8 @@
 // Asks the upstream for a guest's options, as the client.
 
-import { once } from 'node:events';
-import { get as getPlainly, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
-import { get as getSecurely } from 'node:https';
+import type { IncomingHttpHeaders } from 'node:http';
 import { PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
-import type { Origin } from '../../../base/origin.js';
+import { type Origin, sendGet } from '../../../base/origin.js';
 import { isRecord } from '../../../base/shape.js';
 import type { Guest, GuestOptions, GuestRef } from '../../../system-api/handlers.js';
 import { knownHandlers } from '../handlers/handlers.js';
@@ -33,7 +31,7 @@ export async function fetchConfig(
 }
 
 async function fetchOptions(
-  { url, agent }: Origin,
+  upstream: Origin,
   { id, type, node }: GuestRef,
   query: string,
   client: IncomingHttpHeaders,
@@ -41,10 +39,7 @@ async function fetchOptions(
 ): Promise<GuestOptions> {
   const path = `${PROXMOX_BASE_PATH}/nodes/${encodeURIComponent(node)}/${type}/${id}/config${query}`;
   const headers = Object.fromEntries(Object.entries(client).filter(([name]) => CREDENTIALS.includes(name)));
-  const request = (url.protocol === 'https:' ? getSecurely : getPlainly)(url, { path, agent, headers, signal });
-  // Once the answer has begun, a failure shows there.
-  request.on('error', () => {});
-  const [answer] = (await once(request, 'response')) as [IncomingMessage];
+  const answer = await sendGet(upstream, { path, headers, signal });
   const bytes = await readIfSmall(answer);
   if (!bytes) answer.destroy();
   if (answer.statusCode !== 200) throw new Error(`the upstream answers ${answer.statusCode}`);

@@ -1,4 +1,4 @@
-import { decodeFile, withDoubts } from '../../../base/decode.js';
+import { decodeFile } from '../../../base/decode.js';
 import { PermtreeError } from '../../../base/errors.js';
 import { describeUnknown } from '../../../base/near-miss.js';
 import { quote } from '../../../base/quote.js';
@@ -7,7 +7,7 @@ import type { Config, Model } from '../../../core/index.js';
 import { isProxmox, proxmox } from '../model.js';
 import { Draft, type Warning } from './draft.js';
 import { LINE_KINDS } from './lines.js';
-import { indexOrEnd, legacyEscapes, splitFields, trimmed } from './text.js';
+import { findLegacyEscapes, indexOrEnd, splitFields, trimmed } from './text.js';
 
 /** What {@link parseUserCfg} returns. */
 interface ParsedUserCfg {
@@ -32,8 +32,7 @@ const checkOptions = shapeCheck('invalid-argument', {
 export function parseUserCfg(input: string | Uint8Array, options: { readonly model?: Model } = {}): ParsedUserCfg {
   checkOptions(options);
   const draft = new Draft(options.model ?? proxmox);
-  const text = decodeFile(input, (message, line) => draft.warnings.push({ line, message }));
-  const doubts = draft.warnings.map(({ message }) => message);
+  const text = decodeFile(input);
   const foreign: ForeignLine[] = [];
 
   // A lone CR ends lines only in a file that has no LF. Elsewhere, text that holds one could smuggle in a line.
@@ -47,8 +46,8 @@ export function parseUserCfg(input: string | Uint8Array, options: { readonly mod
     else if (!readLine(draft, line)) foreign.push({ line: draft.line, start: firstWord(line) });
   }
 
-  if (foreign[0] && !outweighs(draft, foreign.length)) throw withDoubts(notUserCfg(foreign[0]), doubts);
-  return { config: draft.toConfig(), warnings: draft.warnings.sort((a, b) => a.line - b.line) };
+  if (foreign[0] && !outweighs(draft, foreign.length)) throw notUserCfg(foreign[0]);
+  return { config: draft.toConfig(), warnings: draft.warnings };
 }
 
 /** Returns false if the line is of no known kind. */
@@ -69,7 +68,7 @@ function readLine(draft: Draft, line: string): boolean {
   }
   kind.read(draft, fields);
   // Names are not unescaped, and an entry holds nothing else.
-  const escapes = line.includes('%') && fields[0] !== 'acl' && legacyEscapes(fields.slice(2).join(':'));
+  const escapes = line.includes('%') && fields[0] !== 'acl' && findLegacyEscapes(fields.slice(2).join(':'));
   if (escapes) draft.warn(`${quote(escapes)} is not UTF-8, so it is read as Windows-1252; write the text in UTF-8`);
   if (fields.length > kind.fieldCount) {
     const extra = fields.slice(kind.fieldCount).join(':');

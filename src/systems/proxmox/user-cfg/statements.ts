@@ -19,8 +19,7 @@ export type Statement = { readonly line: number } & (
 );
 
 export function statementsOf(input: string | Uint8Array): Statement[] {
-  // The parser gives the warning about a code page.
-  const text = decodeFile(input, () => {});
+  const text = decodeFile(input);
   return text.split(text.includes('\n') ? '\n' : '\r').flatMap((content, index): Statement | [] => {
     const [kind, id = '', third = '', subjects, roles] = splitFields(content);
     const line = index + 1;

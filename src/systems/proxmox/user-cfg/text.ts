@@ -1,21 +1,31 @@
 // The fields of user.cfg. Free text is UTF-8, with `%XX` for the bytes that would break a line or a field.
 
-import { decodeUtf8OrLegacy } from '../../../base/decode.js';
+import { decodeBytes } from '../../../base/decode.js';
 
 const encoder = new TextEncoder();
 const ESCAPES = /(?:%[\dA-Fa-f]{2})+/g;
 
+/** Escapes that are not UTF-8 are read as Windows-1252. No editor can convert them, and free text decides nothing. */
 export function unescapeText(field: string): string {
-  return field.replace(ESCAPES, (run) => decodeUtf8OrLegacy(bytesOf(run)).text);
+  return field.replace(ESCAPES, (run) => decodeEscapes(run) ?? decodeLegacyEscapes(run));
 }
 
-/** The first run of escapes in `text` that is not UTF-8, and that `unescapeText` therefore reads as Windows-1252. */
-export function legacyEscapes(text: string): string | undefined {
-  return text.match(ESCAPES)?.find((run) => decodeUtf8OrLegacy(bytesOf(run)).guessedAt !== undefined);
+/** The first run of escapes in `text` that is not UTF-8. */
+export function findLegacyEscapes(text: string): string | undefined {
+  return text.match(ESCAPES)?.find((run) => decodeEscapes(run) === undefined);
 }
 
-function bytesOf(escapes: string): Uint8Array {
-  return Uint8Array.from(escapes.slice(1).split('%'), (hex) => Number.parseInt(hex, 16));
+function decodeEscapes(run: string): string | undefined {
+  try {
+    return decodeURIComponent(run);
+  } catch {
+    return undefined;
+  }
+}
+
+function decodeLegacyEscapes(run: string): string {
+  const bytes = Uint8Array.from(run.slice(1).split('%'), (hex) => Number.parseInt(hex, 16));
+  return decodeBytes(bytes, 'windows-1252');
 }
 
 /** A space at either end is escaped too, because fields are trimmed when they are read. */

@@ -1,28 +1,23 @@
-/** The host's own users need its API too. */
-const MOST_AT_ONCE = 4;
+import pMap from 'p-map';
+
+/** Few, because the host's own users need its API too. */
+const CONCURRENCY = 4;
 
 /** Told of each step of a long read. */
 export type Report = (step: string) => void;
 
-/** Runs `step` on a few items at a time, and starts no more once one has failed. */
-export async function fewAtOnce<T, R>(
+/** Runs `read` on a few items at a time, reports the progress, and starts no more once one has failed. */
+export function fewAtOnce<T, R>(
   what: string,
   items: readonly T[],
   report: Report,
-  step: (item: T) => Promise<R>,
+  read: (item: T) => Promise<R>,
 ): Promise<R[]> {
-  const results: R[] = [];
-  const waiting = [...items.entries()].reverse();
   let done = 0;
-  const work = async (): Promise<void> => {
-    for (let next = waiting.pop(); next; next = waiting.pop()) {
-      results[next[0]] = await step(next[1]).catch((error) => {
-        waiting.length = 0;
-        throw error;
-      });
-      report(`reading ${items.length} ${what}, ${Math.floor((++done / items.length) * 10) * 10}%`);
-    }
+  const readOne = async (item: T): Promise<R> => {
+    const result = await read(item);
+    report(`reading ${items.length} ${what}, ${Math.floor((++done / items.length) * 10) * 10}%`);
+    return result;
   };
-  await Promise.all(Array.from({ length: MOST_AT_ONCE }, work));
-  return results;
+  return pMap(items, readOne, { concurrency: CONCURRENCY });
 }
