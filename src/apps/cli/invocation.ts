@@ -7,6 +7,8 @@ export interface Streams {
   readonly stdout: { write(text: string): unknown };
   readonly stderr: { write(text: string): unknown };
   readonly env: Readonly<Record<string, string | undefined>>;
+  /** Gets each warning that goes to `stderr`. */
+  readonly onWarning?: (warning: string) => void;
 }
 
 export const EXIT = { ok: 0, denied: 1, error: 2, undecided: 3 } as const;
@@ -17,10 +19,14 @@ export interface Invocation {
   status: number;
 }
 
+/** Writes warnings to standard error. */
 export function warn(streams: Streams, warnings: readonly string[]): void {
-  if (warnings.length > 0) streams.stderr.write(warnings.map((warning) => `warning: ${printable(warning)}\n`).join(''));
+  const lines = warnings.map(printable);
+  for (const line of lines) streams.onWarning?.(line);
+  if (lines.length > 0) streams.stderr.write(lines.map((line) => `warning: ${line}\n`).join(''));
 }
 
+/** The error for a wrong command line. */
 export function misuse(message: string): PermtreeError {
   return new PermtreeError('invalid-argument', message);
 }

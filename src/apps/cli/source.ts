@@ -29,8 +29,10 @@ export type Source = { readonly engine: Engine } & Names & Texts & Facts;
 interface Texts {
   readonly userCfg?: string;
   readonly document?: string;
-  /** Where that text is. */
+  /** The file that has that text. */
   readonly file?: string;
+  /** The parser's warnings about the lines of `userCfg`. */
+  readonly lineWarnings?: readonly string[];
 }
 
 type Loaded = Imported & Texts & Facts;
@@ -40,7 +42,7 @@ export interface SourceOptions extends StoreChoice, HostOptions {
   readonly policies?: readonly string[];
   /** The model that a user.cfg has without `--pve`. */
   readonly release?: Model;
-  /** Whether to keep the warnings about a user.cfg back. */
+  /** Whether to leave `lineWarnings` to the caller, instead of printing them. */
   readonly isQuiet?: boolean;
   /** Whether the config is used as a whole, where no answer can be marked as undecided. */
   readonly needsWhole?: boolean;
@@ -90,9 +92,10 @@ export async function readSource(options: SourceOptions, streams: Streams, other
   const { config = [], policies = [] } = options;
   if (options.config && options.store !== undefined) throw misuse('give --config or --store, not both');
   requireOneFromStdin([...config, ...policies, otherFile]);
-  const imported = await load(options, streams);
-  const { engine, warnings, userCfg, document, file, host, listedGuests, apidoc } = imported;
-  if (!options.isQuiet || userCfg === undefined) warn(streams, warnings);
+  const { warnings, ...source } = await load(options, streams);
+  const { engine, listedGuests, lineWarnings = [] } = source;
+  warn(streams, warnings);
+  if (!options.isQuiet) warn(streams, lineWarnings);
   for (const name of policies) {
     const { parsePolicies } = await import('../../document/parse.js');
     await parseInput(name, streams, (bytes) => addPolicies(engine, parsePolicies(bytes)));
@@ -101,7 +104,7 @@ export async function readSource(options: SourceOptions, streams: Streams, other
     const doubt = doubtOnConfig(viewOf(engine), { guests: {}, listedGuests: await listedGuests() });
     if (doubt) throw new PermtreeError('invalid-file', `${doubt} Read that file, or /etc/pve, instead.`);
   }
-  return { ...namesOf(engine), engine, userCfg, document, file, host, listedGuests, apidoc };
+  return { ...namesOf(engine), ...source };
 }
 
 /** A policy names users and objects as commands do. A world has its say, as in a store. */
@@ -177,6 +180,7 @@ async function readOwnOrUserCfg(
     engine: new Engine<string>(model, config),
     userCfg: text,
     file,
-    warnings: warnings.map(({ line, message }) => `${inputName(file)}:${line}: ${message}`),
+    warnings: [],
+    lineWarnings: warnings.map(({ line, message }) => `${inputName(file)}:${line}: ${message}`),
   };
 }

@@ -47,8 +47,7 @@ export function withSpecAdvice<T>(command: Command, step: () => T): T {
   try {
     return step();
   } catch (error) {
-    const isUnlisted = hasCode(error, 'unknown-endpoint') && !error.message.includes('URL takes');
-    if (!isUnlisted || command.opts().api || withOwnList.has(command)) throw error;
+    if (!hasCode(error, 'unknown-endpoint') || command.opts().api || withOwnList.has(command)) throw error;
     throw new PermtreeError(
       error.code,
       `${error.message}; the built-in list has the common ones, so pass your host's apidoc.js with --api`,

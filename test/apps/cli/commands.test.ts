@@ -10,6 +10,12 @@ const CONFIG = `
 `;
 const ask = (line, config = CONFIG) => permtree(['--config', '-', ...line.split(' ')], config);
 
+test('a wide character takes two columns of a table, and a combining one none', async () => {
+  const { stdout } = await ask('group list', 'group:a::运维:\ngroup:b::e\u0301:');
+  expect(stdout).toContain('│ a       │ 运维    │       │');
+  expect(stdout).toContain('│ b       │ e\u0301       │       │');
+});
+
 test('user permissions prints a table', async () => {
   expect(await ask('user permissions joe@pve')).toEqual({
     status: 0,

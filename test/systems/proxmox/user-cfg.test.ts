@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Engine, formatUserCfg, parseUserCfg, proxmox, proxmox8 } from '../../../src/index.js';
+import { redactUserCfg } from '../../../src/systems/proxmox/user-cfg/redact.js';
 import { failure } from '../../support/engines.js';
 
 const rewritten = (text, options) => formatUserCfg(parseUserCfg(text, options).config);
@@ -194,4 +195,18 @@ test('gzip is not text', () => {
   expect(failure(() => parseUserCfg(Buffer.from([0x1f, 0x8b, 8, 0, 0xff, 0x0a, 3])))).toMatch(
     /^invalid-file: line 1 has a zero byte: the file is not text/,
   );
+});
+
+test.each([
+  ['a key in place of a kind', 'KEY:'],
+  ['a key in place of a name', 'user:KEY:1:0:'],
+  ['a key in place of an expiry', 'user:a@pve:1:KEY:'],
+  ['a key in place of a flag, in a line that is dropped', 'user:a@pve:KEY:0:::x\ry:'],
+  ['a key after the last field', "group:g::it's:the users' KEY:"],
+])('redaction leaves neither the text nor a warning with %s', (_, line) => {
+  const original = `user:joe@pve:1:0:\n${line}\n`;
+  const { text, redactMessage } = redactUserCfg(original, proxmox);
+  const { warnings } = parseUserCfg(original);
+  expect(JSON.stringify(warnings)).toContain('KEY');
+  expect(text + warnings.map((each) => redactMessage({ ...each, code: 'misread-line' }))).not.toContain('KEY');
 });

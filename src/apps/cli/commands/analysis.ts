@@ -9,7 +9,8 @@ import { addFormatOption, print } from '../output/format.js';
 import { addSpecOption } from '../spec.js';
 import { addGroupsOption } from '../subject.js';
 
-const OWN_COMMAND = /\bpermtree (?:acl|apply|pool|role|user) /;
+/** A shell line that runs permtree, as opposed to `pveum` or another system's tool. */
+const RUNS_PERMTREE = /(?:^|\| )permtree /;
 
 export function addAnalysis(program: Command, invocation: Invocation): void {
   const withGroups = (command: Command): Command =>
@@ -19,10 +20,12 @@ export function addAnalysis(program: Command, invocation: Invocation): void {
       .description(description)
       .action(async function (this: Command) {
         const verdict = await (await load())(this, invocation.streams);
-        const output = await print(this, invocation.streams, verdict);
-        // The option is not repeated in them, since a URL may hold a password.
-        if (this.optsWithGlobals().store !== undefined && OWN_COMMAND.test(output))
+        await print(this, invocation.streams, verdict);
+        // A fix does not repeat --store, because a URL may hold a password.
+        const { store, quiet } = this.optsWithGlobals();
+        if (store !== undefined && quiet !== '1' && verdict.fixCommands?.some((line) => RUNS_PERMTREE.test(line))) {
           warn(invocation.streams, ['give these permtree commands the same --store, or they will change another']);
+        }
         if (verdict.isNo) invocation.status = EXIT.denied;
         else if (verdict.isUndecided) invocation.status = EXIT.undecided;
       });

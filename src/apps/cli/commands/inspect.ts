@@ -4,7 +4,7 @@ import { hasCode } from '../../../base/errors.js';
 import { formatSeconds } from '../../../base/time.js';
 import type { Start } from '../../inspector/payload.js';
 import { inFile, inputName, isUrl } from '../input.js';
-import { type Invocation, misuse, type Streams } from '../invocation.js';
+import { type Invocation, misuse, type Streams, warn } from '../invocation.js';
 import { openSource, type SourceOptions } from '../source.js';
 import { addSpecOption, openSpec } from '../spec.js';
 import { locationOf } from '../store.js';
@@ -23,15 +23,17 @@ export function addInspect(program: Command, { streams }: Invocation): void {
 }
 
 async function startOf(command: Command, outer: Streams): Promise<Start> {
-  const written: string[] = [];
-  const streams = { ...outer, stderr: { write: (text: string) => written.push(text) && outer.stderr.write(text) } };
+  const warnings: string[] = [];
+  const streams = { ...outer, onWarning: (warning: string) => warnings.push(warning) };
   const options = command.optsWithGlobals<SourceOptions>();
-  const source = await openSource(command, streams, { needsWhole: true }).catch((error) => {
+  const source = await openSource(command, streams, { needsWhole: true, isQuiet: true }).catch((error) => {
     if (!hasCode(error, 'no-store') || options.store !== undefined || streams.env.PERMTREE_STORE || options.policies)
       throw error;
   });
   if (!source) return {};
-  const { engine, userCfg, document, file = '' } = source;
+  const { engine, userCfg, document, lineWarnings = [] } = source;
+  // These may quote a key, so the page does not get them. It has them as findings, redacted.
+  warn(outer, lineWarnings);
   const [{ briefSpec, payloadOf }, { withDocumentLines, withUserCfg }] = await Promise.all([
     import('../../inspector/payload.js'),
     import('../../inspector/annotations.js'),
@@ -44,12 +46,6 @@ async function startOf(command: Command, outer: Streams): Promise<Start> {
   const api = hasOwnList ? briefSpec(await openSpec(command, engine.model, streams, source)) : undefined;
   warnOfUnlisted(source, streams);
   const host = await withListedGuests(source, await source.host?.());
-  // The warnings about a user.cfg's lines may quote a key. The page has them as findings, without it.
-  const isAboutLine = (warning: string): boolean =>
-    userCfg !== undefined &&
-    warning.startsWith(`${inputName(file)}:`) &&
-    /^:\d/.test(warning.slice(inputName(file).length));
-  const warnings = (written.join('').match(/(?<=^warning: ).*/gm) ?? []).filter((each) => !isAboutLine(each));
   const now = formatSeconds(Math.floor(Date.now() / 1000));
   const payload = { ...payloadOf(engine, `${title} as of ${now}`), host, api, warnings };
   if (userCfg !== undefined) return { payload: withUserCfg(payload, engine, userCfg) };

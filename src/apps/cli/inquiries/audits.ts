@@ -33,6 +33,7 @@ export const lintSource: Inquiry = async (command, streams) => {
   const findings = lintWith(engine, { userCfg, context: contextOf(command) }, lineOf);
   return {
     isNo: findings.length > 0,
+    fixCommands: findings.flatMap(({ fix }) => fix.commands),
     text: () => page(findings.flatMap((each) => findingLines(inputName(file), each))),
     data: () => findings.map((each) => ({ ...each, fix: forApply(each.fix) })),
   };
@@ -147,7 +148,8 @@ export const testSource: Inquiry = async (command, streams) => {
       ...outcomes.flatMap((each) => outcomeLines(each, viewOf(source.engine).wording)),
       `${outcomes.length - failed} passed, ${failed} failed`,
     ]);
-  return { isNo: failed > 0, text, data: () => outcomes };
+  const fixCommands = outcomes.flatMap(({ explanations }) => explanations.flatMap(({ fix }) => fix?.commands ?? []));
+  return { isNo: failed > 0, fixCommands, text, data: () => outcomes };
 };
 
 function hasCalls(document: unknown): boolean {

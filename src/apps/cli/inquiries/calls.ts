@@ -29,7 +29,12 @@ export const explainOneCall: Inquiry = async (command, streams) => {
   const [spec, call] = [await openSpec(command, engine.model, streams, source), callOf(method, url, pairs)];
   const options = { context: contextOf(command), userCfg, host: await hostFor(source, spec, [call]) };
   const diagnosis = withSpecAdvice(command, () => explainCall(engine, spec, subject, call, options));
-  return { ...outcomeOf(diagnosis), text: () => page(callLines(diagnosis)), data: () => diagnosis };
+  return {
+    ...outcomeOf(diagnosis),
+    fixCommands: diagnosis.fix?.commands,
+    text: () => page(callLines(diagnosis)),
+    data: () => diagnosis,
+  };
 };
 
 export const listCalls: Inquiry = async (command, streams) => {
@@ -76,7 +81,12 @@ export const findLeastPrivilege: Inquiry = async (command, streams) => {
     context: contextOf(command),
     host: await hostForFiles({ engine, ...facts }, spec, command.args, streams),
   });
-  return { isNo: grants.uncovered.length > 0, text: () => page(scriptLines(grants)), data: () => grants };
+  return {
+    isNo: grants.uncovered.length > 0,
+    fixCommands: grants.commands,
+    text: () => page(scriptLines(grants)),
+    data: () => grants,
+  };
 };
 
 function tokenFor(subject = 'app@pve'): string {

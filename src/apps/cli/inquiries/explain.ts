@@ -56,6 +56,7 @@ function verdictOf({ answers, lines, fix }: PasteReport): Verdict {
   return {
     isNo: answers.some((each) => !each.allowed && !each.isUndecided),
     isUndecided: !allowed,
+    fixCommands: fix?.commands,
     text: () => page(lines),
     data: () => ({ ...(data.length === 1 ? data[0] : { allowed, answers: data }), fix: fix && forApply(fix) }),
   };

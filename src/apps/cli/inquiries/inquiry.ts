@@ -10,6 +10,8 @@ export interface Verdict extends Answer {
   readonly isNo: boolean;
   /** Whether a part of the answer cannot be decided. A denial outweighs that. */
   readonly isUndecided?: boolean;
+  /** The shell lines of the fixes that it prints. */
+  readonly fixCommands?: readonly string[];
 }
 
 export type Inquiry = (command: Command, streams: Streams) => Promise<Verdict>;

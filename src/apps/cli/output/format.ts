@@ -33,13 +33,12 @@ export interface Answer {
   readonly data: () => unknown;
 }
 
-/** Returns what it has printed. */
-export async function print(command: Command, streams: Streams, answer: Answer): Promise<string> {
+/** Prints `answer` in the format that the command's options ask for. */
+export async function print(command: Command, streams: Streams, answer: Answer): Promise<void> {
   const { outputFormat, quiet } = command.opts<{ outputFormat: Format; quiet?: string }>();
-  if (quiet === '1') return '';
+  if (quiet === '1') return;
   const output = await (outputFormat === 'text' ? answer.text() : formatData(outputFormat, answer.data()));
   streams.stdout.write(output);
-  return output;
 }
 
 async function formatData(format: Exclude<Format, 'text'>, data: unknown): Promise<string> {

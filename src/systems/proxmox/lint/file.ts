@@ -6,7 +6,7 @@ import { quote } from '../../../base/quote.js';
 import { type EngineView, userOfToken } from '../../../core/index.js';
 import type { Report, Site } from '../../../system-api/finding.js';
 import type { ConfigFile } from '../../../system-api/system.js';
-import { parseUserCfg } from '../user-cfg/parse.js';
+import { readUserCfg } from '../user-cfg/parse.js';
 import { type Statement, statementsOf } from '../user-cfg/statements.js';
 
 /** What PVE 9 offers in place of VM.Monitor, as far as reading goes. */
@@ -52,14 +52,14 @@ function* lintStatements(view: EngineView, statements: readonly Statement[]): It
   }
 }
 
-/** The parser's other warnings, on the lines that no finding has. */
+/** The parser's warnings on the lines that have no finding yet. An undefined name has a finding of its own in `lint`. */
 function lintWarnings(
   { model }: EngineView,
   userCfg: string | Uint8Array,
   covered: ReadonlySet<number | undefined>,
 ): Report[] {
-  return parseUserCfg(userCfg, { model })
-    .warnings.filter(({ line, message }) => !covered.has(line) && !message.includes(' kept, but '))
+  return readUserCfg(userCfg, model)
+    .problems.filter(({ line, kind }) => !covered.has(line) && kind !== 'undefined-name')
     .map(({ line, message }) => ({ code: 'misread-line', line, message, advice: 'Correct the line, or delete it.' }));
 }
 

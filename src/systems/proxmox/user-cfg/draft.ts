@@ -21,6 +21,13 @@ export interface Warning {
   readonly message: string;
 }
 
+/** A warning, with what lint and redaction need to know about it. */
+export interface Problem extends Warning {
+  readonly kind?: 'dropped-line' | 'undefined-name';
+  /** Text from the file that `message` quotes, and that may be a secret. */
+  readonly excerpt?: string;
+}
+
 interface Account {
   readonly user: User;
   readonly tokens: Map<string, Token>;
@@ -49,7 +56,7 @@ export class Draft {
   /** Each user, token and `@group` defined so far, with the one string that stands for it throughout the config. */
   readonly subjects = new Map<string, string>();
   entries: Entry[] = [];
-  readonly warnings: Warning[] = [];
+  readonly problems: Problem[] = [];
   /** The number of the line being read. */
   line = 0;
 
@@ -79,18 +86,26 @@ export class Draft {
     if (this.entries.length + count > LIMITS.fileEntries) throw this.#tooMany(LIMITS.fileEntries, 'entries');
   }
 
-  warn(message: string): void {
-    if (this.warnings.length === LIMITS.fileWarnings) {
-      throw this.#tooMany(LIMITS.fileWarnings, `warnings, such as "${this.warnings[0]?.message}"`);
+  warn(message: string, details?: Pick<Problem, 'kind' | 'excerpt'>): void {
+    if (this.problems.length === LIMITS.fileWarnings) {
+      throw this.#tooMany(LIMITS.fileWarnings, `warnings, such as "${this.problems[0]?.message}"`);
     }
-    this.warnings.push({ line: this.line, message });
+    this.problems.push({ line: this.line, message, ...details });
+  }
+
+  /** Warns that the line is dropped. `excerpt` is the text from the file that `cause` quotes, if it quotes any. */
+  dropLine(cause: string, excerpt: string | undefined): void {
+    this.warn(`line dropped: ${cause}`, { kind: 'dropped-line', excerpt });
   }
 
   /** Whether `name` is valid. If it is not, warns that `what` is dropped. */
-  accepts(kind: NameKind, name: string, what = 'line'): boolean {
+  accepts(kind: NameKind, name: string, what: 'line' | 'entry' | 'member' = 'line'): boolean {
     const problem = nameProblem(PROXMOX_RULES, kind, name);
-    if (problem !== undefined) this.warn(`${what} dropped: invalid ${kind} name ${quote(name)}: ${problem}`);
-    return problem === undefined;
+    if (problem === undefined) return true;
+    const cause = `invalid ${kind} name ${quote(name)}: ${problem}`;
+    if (what === 'line') this.dropLine(cause, name);
+    else this.warn(`${what} dropped: ${cause}`);
+    return false;
   }
 
   toConfig(): Config {

@@ -39,7 +39,7 @@ function readUser(draft: Draft, [, id = '', enable, expire, first, last, email, 
   };
   const problem = PROXMOX_RULES.userProblem({ id, email, keys });
   if (problem !== undefined) {
-    draft.warn(`line dropped: ${problem}`);
+    draft.dropLine(problem, undefined);
     return;
   }
   forgetEarlierUser(draft, id);
@@ -63,7 +63,7 @@ function readToken(draft: Draft, [, id = '', expire, privsep, comment]: Fields):
   if (expires === undefined) return;
   const tokens = draft.accounts.get(userOfToken(id))?.tokens;
   if (!tokens) {
-    draft.warn(`line dropped: the user of token ${quote(id)} is not defined above it`);
+    draft.dropLine(`the user of token ${quote(id)} is not defined above it`, id);
     return;
   }
   if (tokens.has(id)) draft.warn(`token ${quote(id)} is defined again, so its earlier line is dropped`);
@@ -111,7 +111,7 @@ function canBePooled(path: string): boolean {
 function readRole(draft: Draft, [, id = '', privileges]: Fields): void {
   if (!draft.accepts('role', id)) return;
   if (Object.hasOwn(draft.model.roles, id)) {
-    draft.warn(`line dropped: role ${quote(id)} is built in, and cannot be changed`);
+    draft.dropLine(`role ${quote(id)} is built in, and cannot be changed`, id);
     return;
   }
   const role = draft.roles.get(id) ?? { id, privileges: new Set() };
@@ -128,7 +128,7 @@ function readAcl(draft: Draft, fields: Fields): void {
   const subjects = splitList(fields[3]);
   const roles = splitList(fields[4]);
   if (subjects.length === 0 || roles.length === 0) {
-    draft.warn(`line dropped: it names no ${subjects.length === 0 ? 'user, group or token' : 'role'}`);
+    draft.dropLine(`it names no ${subjects.length === 0 ? 'user, group or token' : 'role'}`, undefined);
     return;
   }
   const propagate = readFlag(draft, 'propagate', fields[1]);

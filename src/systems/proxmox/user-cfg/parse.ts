@@ -7,7 +7,7 @@ import type { Config, Model } from '../../../core/index.js';
 import { isProxmox, proxmox } from '../model.js';
 import { Draft, type Warning } from './draft.js';
 import { LINE_KINDS } from './lines.js';
-import { findLegacyEscapes, indexOrEnd, splitFields, trimmed } from './text.js';
+import { findLegacyEscapes, indexOrEnd, lineEndIn, splitFields, trimmed } from './text.js';
 
 /** What {@link parseUserCfg} returns. */
 interface ParsedUserCfg {
@@ -31,23 +31,28 @@ const checkOptions = shapeCheck('invalid-argument', {
  */
 export function parseUserCfg(input: string | Uint8Array, options: { readonly model?: Model } = {}): ParsedUserCfg {
   checkOptions(options);
-  const draft = new Draft(options.model ?? proxmox);
+  const draft = readUserCfg(input, options.model ?? proxmox);
+  return { config: draft.toConfig(), warnings: draft.problems.map(({ line, message }) => ({ line, message })) };
+}
+
+/** What {@link parseUserCfg} builds its result from. */
+export function readUserCfg(input: string | Uint8Array, model: Model): Draft {
+  const draft = new Draft(model);
   const text = decodeFile(input);
   const foreign: ForeignLine[] = [];
 
-  // A lone CR ends lines only in a file that has no LF. Elsewhere, text that holds one could smuggle in a line.
-  const lineEnd = text.includes('\n') ? '\n' : '\r';
+  const lineEnd = lineEndIn(text);
   for (let start = 0, end = 0; start < text.length; start = end + 1) {
     end = indexOrEnd(text, lineEnd, start);
     draft.line++;
     const line = trimmed(text, start, end);
     if (line === '') continue;
-    if (line.startsWith('#')) draft.warn('line dropped: user.cfg has no comments');
+    if (line.startsWith('#')) draft.dropLine('user.cfg has no comments', undefined);
     else if (!readLine(draft, line)) foreign.push({ line: draft.line, start: firstWord(line) });
   }
 
   if (foreign[0] && !outweighs(draft, foreign.length)) throw notUserCfg(foreign[0]);
-  return { config: draft.toConfig(), warnings: draft.warnings };
+  return draft;
 }
 
 /** Returns false if the line is of no known kind. */
@@ -63,16 +68,21 @@ function readLine(draft: Draft, line: string): boolean {
     }
     const word = firstWord(line);
     const problem = LINE_KINDS.has(word) ? `no ':' after '${word}'` : describeUnknown('kind', word, LINE_KINDS.keys());
-    draft.warn(`line dropped: ${problem}`);
+    draft.dropLine(problem, word);
     return false;
   }
   kind.read(draft, fields);
   // Names are not unescaped, and an entry holds nothing else.
   const escapes = line.includes('%') && fields[0] !== 'acl' && findLegacyEscapes(fields.slice(2).join(':'));
-  if (escapes) draft.warn(`${quote(escapes)} is not UTF-8, so it is read as Windows-1252; write the text in UTF-8`);
+  if (escapes) {
+    const message = `${quote(escapes)} is not UTF-8, so it is read as Windows-1252; write the text in UTF-8`;
+    draft.warn(message, { excerpt: escapes });
+  }
   if (fields.length > kind.fieldCount) {
     const extra = fields.slice(kind.fieldCount).join(':');
-    draft.warn(`text after the last field dropped: ${quote(extra)} (in a comment, write ':' as %3A)`);
+    draft.warn(`text after the last field dropped: ${quote(extra)} (in a comment, write ':' as %3A)`, {
+      excerpt: extra,
+    });
   }
   return true;
 }

@@ -3,7 +3,7 @@
 
 import { decodeFile } from '../../../base/decode.js';
 import { normalForm } from '../../../core/index.js';
-import { splitFields, splitList } from './text.js';
+import { lineEndIn, splitFields, splitList } from './text.js';
 
 export type Statement = { readonly line: number } & (
   | {
@@ -20,7 +20,7 @@ export type Statement = { readonly line: number } & (
 
 export function statementsOf(input: string | Uint8Array): Statement[] {
   const text = decodeFile(input);
-  return text.split(text.includes('\n') ? '\n' : '\r').flatMap((content, index): Statement | [] => {
+  return text.split(lineEndIn(text)).flatMap((content, index): Statement | [] => {
     const [kind, id = '', third = '', subjects, roles] = splitFields(content);
     const line = index + 1;
     switch (kind) {

@@ -44,6 +44,12 @@ export function trimmed(text: string, from: number, to: number): string {
   return text.slice(start, end);
 }
 
+/** A lone CR ends lines only in a file that has no LF. Elsewhere, text that holds a CR could smuggle in a line. */
+export function lineEndIn(text: string): string {
+  return text.includes('\n') ? '\n' : '\r';
+}
+
+/** Where the next `separator` is, or else the end of `text`. */
 export function indexOrEnd(text: string, separator: string, from: number): number {
   const at = text.indexOf(separator, from);
   return at < 0 ? text.length : at;

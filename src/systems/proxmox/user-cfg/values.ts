@@ -29,7 +29,7 @@ export function readPath(draft: Draft, field = ''): string | undefined {
   try {
     return storedPath(field);
   } catch (error) {
-    draft.warn(`line dropped: ${(error as Error).message}`);
+    draft.dropLine((error as Error).message, field);
     return undefined;
   }
 }
@@ -38,7 +38,7 @@ export function readRoleName(draft: Draft, name: string): string | undefined {
   const role = draft.roles.get(name);
   if (role) return role.id;
   // Each near miss reads every role, and nobody reads that many warnings.
-  const unknown = describeUnknown('role', name, draft.warnings.length < MOST_ADVISED ? draft.roles.keys() : []);
+  const unknown = describeUnknown('role', name, draft.problems.length < MOST_ADVISED ? draft.roles.keys() : []);
   draft.warn(`entry dropped: ${unknown} (a custom role must be defined above its entries)`);
   return undefined;
 }
@@ -59,10 +59,10 @@ export function readMember(draft: Draft, name: string): string | undefined {
   return undefined;
 }
 
-function readUndefined(draft: Draft, name: string, what: string): string | undefined {
+function readUndefined(draft: Draft, name: string, what: 'entry' | 'member'): string | undefined {
   const [kind, id] = name.startsWith('@') ? (['group', name.slice(1)] as const) : (['user', name] as const);
   if (!draft.accepts(kind, id, what)) return undefined;
-  draft.warn(`${what} kept, but ${kind} ${quote(id)} is not defined above it`);
+  draft.warn(`${what} kept, but ${kind} ${quote(id)} is not defined above it`, { kind: 'undefined-name' });
   return name;
 }
 
@@ -72,12 +72,14 @@ function isTokenName(name: string): boolean {
 
 export function readFlag(draft: Draft, name: string, field = ''): boolean {
   if (field === '' || field === '0') return false;
-  if (field !== '1') draft.warn(`${name} flag ${quote(field)} is read as 1: only 0 or nothing turns it off`);
+  if (field !== '1') {
+    draft.warn(`${name} flag ${quote(field)} is read as 1: only 0 or nothing turns it off`, { excerpt: field });
+  }
   return true;
 }
 
 export function readExpiry(draft: Draft, field = ''): number | undefined {
   if (/^\d*$/.test(field) && Number.isSafeInteger(Number(field))) return Number(field);
-  draft.warn(`line dropped: the expiry ${quote(field)} is not a number of Unix seconds`);
+  draft.dropLine(`the expiry ${quote(field)} is not a number of Unix seconds`, field);
   return undefined;
 }
