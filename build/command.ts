@@ -5,7 +5,7 @@ import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type Plugin } from 'rolldown';
 import manifest from '../package.json' with { type: 'json' };
-import { licencesOf } from './licences.js';
+import { collectLicences } from './licences.js';
 
 /** The library must import these statically, to stay synchronous in a bundle, and commander the last. Most commands use none. */
 const STAND_INS = new Map([
@@ -78,7 +78,7 @@ export async function buildCommand(): Promise<void> {
       chunkFileNames: '[name]-[hash].cjs',
       dynamicImportInCjs: false,
       comments: false,
-      postFooter: ({ moduleIds }) => licencesOf(moduleIds),
+      postFooter: ({ moduleIds }) => collectLicences(moduleIds),
     },
   });
   chmodSync(manifest.bin.permtree, 0o755);

@@ -5,7 +5,7 @@ import { cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { build } from 'rolldown';
 import manifest from '../package.json' with { type: 'json' };
 import { ENTRY_POINTS } from './entry-points.js';
-import { licencesOf } from './licences.js';
+import { collectLicences } from './licences.js';
 
 const FOLDER = 'dist/cjs';
 /** These are ESM only. */
@@ -30,7 +30,7 @@ export async function buildCommonJs(): Promise<void> {
       chunkFileNames: 'chunks/[name]-[hash].js',
       dynamicImportInCjs: false,
       comments: false,
-      postFooter: ({ moduleIds }) => licencesOf(moduleIds),
+      postFooter: ({ moduleIds }) => collectLicences(moduleIds),
     },
   });
 }

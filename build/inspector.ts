@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
-import { licencesOf } from './licences.js';
+import { collectLicences } from './licences.js';
 
 const TARGET = 'src/apps/inspector/app.generated.ts';
 
@@ -37,5 +37,5 @@ async function bundle(name: string, constants: Record<string, unknown>): Promise
     define: Object.fromEntries(Object.entries(constants).map(([key, value]) => [key, JSON.stringify(value)])),
   });
   const inputs = Object.keys(metafile.inputs).filter((input) => !input.startsWith('<'));
-  return { text: outputFiles[0]?.text ?? '', licences: licencesOf(inputs) };
+  return { text: outputFiles[0]?.text ?? '', licences: collectLicences(inputs) };
 }

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 
 /** A bundle is a copy of the libraries in it, so it carries their licences. */
-export function licencesOf(inputs: readonly string[]): string {
+export function collectLicences(inputs: readonly string[]): string {
   const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/[^/]+/.exec(input)?.[0] ?? []));
   return Array.from(folders, (folder) => {
     const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));

@@ -31,7 +31,7 @@ const LOOPBACK = /^(?:localhost|127\.\d+\.\d+\.\d+|\[::1\])$/;
 const CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----/g;
 
 /** Throws unless `text` is HTTPS, or HTTP on loopback. An error never shows `text`, which may hold a secret. */
-export function originOf(text: string, trust: Trust): Origin {
+export function parseOrigin(text: string, trust: Trust): Origin {
   if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) throw invalid('expected a URL such as https://HOST:8006');
   const url = new URL(text);
   if (url.username || url.password) throw invalid('a URL may not hold a user or a password');

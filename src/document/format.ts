@@ -17,18 +17,18 @@ export function formatDocument(model: Model, config: Config, format: 'json' | 'y
   const { world, additions } = kept ?? {};
   const members = [
     ...Object.entries(head).map(([name, value]) => `  "${name}": ${JSON.stringify(value)}`),
-    ...(world ? [`  "world": {\n${membersOf(world, '    ').join(',\n')}\n  }`] : []),
-    ...membersOf({ additions, ...sections }, '  '),
+    ...(world ? [`  "world": {\n${formatMembers(world, '    ').join(',\n')}\n  }`] : []),
+    ...formatMembers({ additions, ...sections }, '  '),
   ];
   return `{\n${members.join(',\n')}\n}\n`;
 }
 
-function membersOf(object: object, indent: string): string[] {
-  const textOf = (value: unknown): string =>
+function formatMembers(object: object, indent: string): string[] {
+  const formatValue = (value: unknown): string =>
     Array.isArray(value) && value.length > 0
       ? `[${value.map((record) => `\n${indent}  ${JSON.stringify(record)}`).join(',')}\n${indent}]`
       : JSON.stringify(value);
   return Object.entries(object).flatMap(([name, value]) =>
-    value === undefined ? [] : `${indent}${JSON.stringify(name)}: ${textOf(value)}`,
+    value === undefined ? [] : `${indent}${JSON.stringify(name)}: ${formatValue(value)}`,
   );
 }

@@ -1,7 +1,7 @@
 import { isMap, isSeq, LineCounter, parseDocument } from 'yaml';
 import { normalForm } from '../core/index.js';
 
-interface Sought {
+interface Target {
   readonly subject?: string;
   readonly path?: string;
   readonly role?: string;
@@ -9,10 +9,10 @@ interface Sought {
 }
 
 /** Finds the line of an entry, an account or a group in a permtree document. The text is parsed on the first call. */
-export function lineFinderFor(text: string): (sought: Sought) => number | undefined {
+export function lineFinderFor(text: string): (target: Target) => number | undefined {
   let lines: Map<string, number> | undefined;
   return ({ subject, path, role, group }) => {
-    lines ??= linesOf(text);
+    lines ??= indexLines(text);
     return (
       lines.get(`groups ${group}`) ??
       lines.get(`${path} ${subject} ${role}`) ??
@@ -22,7 +22,7 @@ export function lineFinderFor(text: string): (sought: Sought) => number | undefi
   };
 }
 
-function linesOf(text: string): Map<string, number> {
+function indexLines(text: string): Map<string, number> {
   const lineCounter = new LineCounter();
   const document = parseDocument(text.replace(/\r\n?/g, '\n'), { lineCounter, uniqueKeys: false });
   const lines = new Map<string, number>();

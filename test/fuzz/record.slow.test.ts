@@ -7,10 +7,10 @@ import { parseCall } from '../../src/analysis/calls/lines.js';
 import { builtInSpec } from '../../src/api-spec/packaged.js';
 import { Router } from '../../src/api-spec/router.js';
 import { openBody } from '../../src/systems/proxmox/record/body.js';
-import { callOf, isCall, scrubbedLine } from '../../src/systems/proxmox/record/call.js';
+import { isCall, parseRequest, scrubbedLine } from '../../src/systems/proxmox/record/call.js';
 import { callLine } from '../../src/systems/proxmox/record/line.js';
 import { NOTHING } from '../../src/systems/proxmox/record/parameters.js';
-import { ownTaskIn } from '../../src/systems/proxmox/record/tasks.js';
+import { findOwnTask } from '../../src/systems/proxmox/record/tasks.js';
 import { damaged, fuzz } from './fuzz.js';
 
 const router = new Router(builtInSpec());
@@ -33,7 +33,7 @@ async function recorded(type, body, size = 1000) {
   const opened = await openBody(source, { 'content-type': type, 'transfer-encoding': 'chunked' });
   expect((await buffer(opened.stream)).equals(bytes)).toBe(true);
   await turn();
-  const call = callOf(router, 'PUT', CONFIG, opened.reading());
+  const call = parseRequest(router, 'PUT', CONFIG, opened.params());
   return { line: scrubbedLine(call), isWhole: call.isWhole };
 }
 
@@ -84,12 +84,12 @@ test("a damaged URL gives one call, with no secret of its query, and no other's 
   return fuzz(damaged(paths, ['%3F', '%0A', ':root@pam:'], 2), 1000, (path) => {
     const target = Buffer.from(`${path}?cipassword=${SECRET}`).toString('latin1');
     if (!isCall('PUT', target)) return false;
-    const call = callOf(router, 'PUT', target, NOTHING);
+    const call = parseRequest(router, 'PUT', target, NOTHING);
     const line = scrubbedLine(call);
     expect(line).toMatch(ONE_LINE);
     expect(line).not.toMatch(/~~|%7E%7E/i);
     expect(parseCall(line)).toMatchObject({ method: 'PUT', url: expect.stringMatching(/^\/api2\/json/) });
-    const task = ownTaskIn(call.path, { cookie: 'PVEAuthCookie=PVE:ci@pve:1::a' });
+    const task = findOwnTask(call.path, { cookie: 'PVEAuthCookie=PVE:ci@pve:1::a' });
     if (task !== undefined) expect(task).toMatch(/^UPID:[!-~]*:ci@pve:$/);
     return true;
   });

@@ -6,24 +6,28 @@ import { type Context, parseAddress } from '../../core/index.js';
 
 export function addContextOptions(command: Command): Command {
   return command
-    .option('--time <time>', 'for policies: when the request is made, as 2030-01-31T09:00Z (default: now)', checkTime)
-    .option('--ip <address>', 'for policies: where it comes from', checkAddress)
+    .option(
+      '--time <time>',
+      'for policies: when the request is made, as 2030-01-31T09:00Z (default: now)',
+      parseTimeOption,
+    )
+    .option('--ip <address>', 'for policies: where it comes from', parseAddressOption)
     .option('--mfa', 'for policies: the caller used a second factor')
     .option('--no-mfa', 'for policies: the caller used none');
 }
 
-export function contextOf(command: Command): Context {
+export function readContext(command: Command): Context {
   const { time = Date.now(), ip, mfa } = command.opts<Context>();
   return { time, ip, mfa };
 }
 
-function checkTime(text: string): number {
+function parseTimeOption(text: string): number {
   const time = parseTime(text);
   if (time !== undefined) return time;
   throw new InvalidArgumentError('Write a time with its offset, such as 2030-01-31T09:00Z or 2030-01-31T10:00+01:00.');
 }
 
-function checkAddress(text: string): string {
+function parseAddressOption(text: string): string {
   if (parseAddress(text) === undefined) throw new InvalidArgumentError('Write an IPv4 or IPv6 address.');
   return text;
 }

@@ -7,11 +7,11 @@ import type { ExportFile, Imported } from '../../system-api/importer.js';
 import { HostFolder } from '../../systems/proxmox/host/folder.js';
 import { inputName } from './input.js';
 import { type Streams, warn } from './invocation.js';
-import { progressFor } from './output/progress.js';
-import { type TrustOptions, trustOf } from './trust.js';
+import { createProgress } from './output/progress.js';
+import { readTrust, type TrustOptions } from './trust.js';
 
 /** What a real host knows beside its config. Nothing is read until it is asked for. */
-export interface Facts {
+export interface HostFacts {
   /** With the guests that have these ids, or else with all. Where the tags in use matter, it has all anyway. */
   readonly host?: (guests?: readonly string[]) => Promise<Host>;
   /** The fact of that name, if it can bear on an answer. It is apart, since a plain check needs no other. */
@@ -35,8 +35,8 @@ const APIDOC = '/pve-docs/api-viewer/apidoc.js';
 export function openFolder(
   path: string,
   streams: Streams,
-): (Facts & { userCfg(): Uint8Array | undefined }) | undefined {
-  const folder = HostFolder.at(path, warnerFor(path, streams));
+): (HostFacts & { userCfg(): Uint8Array | undefined }) | undefined {
+  const folder = HostFolder.at(path, createWarner(path, streams));
   return (
     folder && {
       userCfg: () => folder.userCfg(),
@@ -51,18 +51,18 @@ export async function readUrl(
   asked: Model | undefined,
   options: HostOptions,
   streams: Streams,
-): Promise<Imported & Facts> {
-  const [{ originOf }, { Client }, { readRemote }, { RemoteFacts }, { cancelsOnPools }] = await Promise.all([
+): Promise<Imported & HostFacts> {
+  const [{ parseOrigin }, { Client }, { readRemote }, { RemoteFacts }, { hasNoAccessOnPools }] = await Promise.all([
     import('../../base/origin.js'),
     import('../../systems/proxmox/host/remote/client.js'),
     import('../../systems/proxmox/host/remote/read.js'),
     import('../../systems/proxmox/host/remote/facts.js'),
     import('../../systems/proxmox/host/access.js'),
   ]);
-  const origin = originOf(url, await trustOf(options, streams));
+  const origin = parseOrigin(url, await readTrust(options, streams));
   const { tokenVariable = 'PVE_API_TOKEN' } = options;
   const client = new Client(origin, streams.env[tokenVariable], { variable: tokenVariable });
-  const listener = { warn: warnerFor(url, streams), report: await progressFor([], streams) };
+  const listener = { warn: createWarner(url, streams), report: await createProgress([], streams) };
   // After a failure, no other request may keep the command waiting. An idle connection never does.
   const reading = <T>(work: Promise<T>): Promise<T> =>
     work.catch((error) => {
@@ -76,25 +76,25 @@ export async function readUrl(
     warnings: [],
     host: (guests) => reading(facts.host(guests)),
     // A permtree server lists every member of a pool.
-    listedGuests: !isPermtree && cancelsOnPools(engine) ? () => reading(facts.guestIds()) : undefined,
+    listedGuests: !isPermtree && hasNoAccessOnPools(engine) ? () => reading(facts.guestIds()) : undefined,
     apidoc: () => client.file(APIDOC),
   };
 }
 
-export async function readListed(
+export async function importListings(
   files: readonly ExportFile[],
   releases: { asked?: Model; usual?: Model },
-): Promise<Imported & Facts> {
+): Promise<Imported & HostFacts> {
   const { readListings } = await import('../../systems/proxmox/host/listings/read.js');
   const { host, listedGuests, ...imported } = readListings(files, releases);
   return { ...imported, host: async () => host, listedGuests: listedGuests && (async () => listedGuests) };
 }
 
 /** A command may ask for the facts more than once, but hears of each gap only once. */
-function warnerFor(source: string, streams: Streams): (warning: string) => void {
-  const told = new Set<string>();
+function createWarner(source: string, streams: Streams): (warning: string) => void {
+  const printed = new Set<string>();
   return (warning) => {
-    if (!told.has(warning)) warn(streams, [`${inputName(source)}: ${warning}`]);
-    told.add(warning);
+    if (!printed.has(warning)) warn(streams, [`${inputName(source)}: ${warning}`]);
+    printed.add(warning);
   };
 }

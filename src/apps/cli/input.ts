@@ -9,7 +9,7 @@ import { LIMITS } from '../../base/limits.js';
 import { sorted } from '../../base/order.js';
 import { printable } from '../../base/quote.js';
 import { systemCause } from '../../base/system-error.js';
-import { misuse, type Streams } from './invocation.js';
+import { type Streams, usageError } from './invocation.js';
 
 /** How messages name `file`. Of a URL they show only the origin, as the rest may hold a secret. */
 export function inputName(file: string): string {
@@ -18,7 +18,7 @@ export function inputName(file: string): string {
 }
 
 export function requireOneFromStdin(files: readonly (string | undefined)[]): void {
-  if (files.filter((file) => file === '-').length > 1) throw misuse('only one file can come from standard input');
+  if (files.filter((file) => file === '-').length > 1) throw usageError('only one file can come from standard input');
 }
 
 export function isUrl(name: string): boolean {
@@ -34,16 +34,16 @@ export function isFolder(name: string): boolean {
 }
 
 /** `name` itself; or for a folder, the files in it by name, but for hidden ones. */
-export function filesAt(name: string): string[] {
+export function listFiles(name: string): string[] {
   if (!isFolder(name)) return [name];
   let names: string[];
   try {
     names = readdirSync(name);
   } catch (error) {
-    throw inFile(error, name);
+    throw withFileName(error, name);
   }
   const files = sorted(names.filter((each) => !each.startsWith('.'))).map((each) => join(name, each));
-  if (files.length === 0) throw misuse(`${inputName(name)}: the folder has no files`);
+  if (files.length === 0) throw usageError(`${inputName(name)}: the folder has no files`);
   // A folder within fails as a file does that cannot be read. To pass it over could leave out a lock.
   return files;
 }
@@ -57,12 +57,12 @@ export async function parseInput<T>(
   try {
     return await parse(file === '-' ? await collect(streams.stdin) : await readFile(file));
   } catch (error) {
-    throw inFile(error, file);
+    throw withFileName(error, file);
   }
 }
 
 /** `error`, with the name of the file that it is about. */
-export function inFile(error: unknown, file: string): unknown {
+export function withFileName(error: unknown, file: string): unknown {
   const cause = systemCause(error);
   return located(cause === undefined ? error : new PermtreeError('invalid-file', cause), inputName(file));
 }

@@ -27,6 +27,6 @@ export function warn(streams: Streams, warnings: readonly string[]): void {
 }
 
 /** The error for a wrong command line. */
-export function misuse(message: string): PermtreeError {
+export function usageError(message: string): PermtreeError {
   return new PermtreeError('invalid-argument', message);
 }

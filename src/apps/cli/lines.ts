@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { describeDamage, lineAt, markedEncoding, withoutMarks } from '../../base/decode.js';
 import { PermtreeError } from '../../base/errors.js';
-import { inFile, inputName } from './input.js';
+import { inputName, withFileName } from './input.js';
 import { type Streams, warn } from './invocation.js';
 
 const LONGEST_LINE = 2 ** 20;
@@ -32,7 +32,7 @@ export async function* streamLines(files: readonly string[], streams: Streams): 
       }
     } catch (error) {
       const { code = '', message } = error as NodeJS.ErrnoException;
-      throw inFile(
+      throw withFileName(
         code.startsWith('Z_') ? new PermtreeError('invalid-file', `the gzip data is damaged: ${message}`) : error,
         file,
       );

@@ -3,7 +3,7 @@ import { Writable } from 'node:stream';
 import { decodeFile } from '../../base/decode.js';
 import { within } from '../../base/errors.js';
 import { inputName } from './input.js';
-import { misuse, type Streams } from './invocation.js';
+import { type Streams, usageError } from './invocation.js';
 
 /** Far more than any password, and little enough to stop at on an endless input. */
 const MOST_BYTES = 4096;
@@ -11,8 +11,8 @@ const MOST_BYTES = 4096;
 /** Asks twice, without echo. If standard input is no terminal, reads its first line; one that comes with it must repeat it. */
 export async function readPassword(streams: Streams): Promise<string> {
   const [password = '', again] = await (streams.stdin.isTTY ? prompt(streams) : firstLines(streams));
-  if (password === '') throw misuse('no password was given');
-  if (again !== undefined && again !== password) throw misuse('the two passwords do not match');
+  if (password === '') throw usageError('no password was given');
+  if (again !== undefined && again !== password) throw usageError('the two passwords do not match');
   return password;
 }
 
@@ -45,6 +45,6 @@ async function firstLines({ stdin }: Streams): Promise<string[]> {
   }
   const [first = '', second] = within(inputName('-'), () => decodeFile(bytes)).split(/\r\n?|\n/);
   if (first === '' && bytes.length > 0)
-    throw misuse('no password was given: the first line of standard input is blank');
+    throw usageError('no password was given: the first line of standard input is blank');
   return second?.trim() ? [first, second] : [first];
 }

@@ -5,7 +5,7 @@ import type { Invocation } from './invocation.js';
 import { addSourceOptions } from './source.js';
 
 /** The program with its own options, and no commands yet. */
-export function emptyProgram({ streams }: Invocation): Command {
+export function createProgram({ streams }: Invocation): Command {
   const program = new Command('permtree')
     .description(
       'Manage users, tokens and their rights, and ask what they may do, by the rules of Proxmox VE or another model.',

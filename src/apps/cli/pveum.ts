@@ -2,10 +2,10 @@
 
 import type { Command } from 'commander';
 import { listRealms, OUT_OF_SCOPE } from '../proxmox-api/realms.js';
-import type { Form } from './commands/operation.js';
-import { misuse } from './invocation.js';
+import type { CommandSpec } from './commands/operation.js';
+import { usageError } from './invocation.js';
 
-export const REALM: readonly Form[] = [['list', 'list the realms', listRealms, 'realm type comment tfa']];
+export const REALM: readonly CommandSpec[] = [['list', 'list the realms', listRealms, 'realm type comment tfa']];
 
 /**
  * Those that permtree leaves out. They are no commands here, so they take no abbreviation from one, as `tfa` would take
@@ -19,6 +19,7 @@ const LEFT_OUT: readonly [parent: string, verbs: readonly string[], reason: stri
 /** Throws if `word`, which names no command below `command`, starts one that is left out. */
 export function requireInScope(command: Command, word: string): void {
   for (const [parent, verbs, reason] of LEFT_OUT) {
-    if (command.name() === parent && word !== '' && verbs.some((verb) => verb.startsWith(word))) throw misuse(reason);
+    if (command.name() === parent && word !== '' && verbs.some((verb) => verb.startsWith(word)))
+      throw usageError(reason);
   }
 }

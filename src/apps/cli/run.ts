@@ -1,17 +1,17 @@
 import { type Command, CommanderError } from 'commander';
 import { PermtreeError } from '../../base/errors.js';
 import { inFull } from '../../base/near-miss.js';
-import { canonical } from './canonical.js';
 import { addCheck } from './commands/check.js';
 import { addPermissions } from './commands/permissions.js';
 import { EXIT, type Invocation, type Streams } from './invocation.js';
-import { emptyProgram } from './program.js';
+import { normalizeArgs } from './normalize-args.js';
+import { createProgram } from './program.js';
 
 /** The commands that scripts run over and over. Loading and declaring all the others takes a tenth of their time. */
-const QUESTIONS = ['check', 'user permissions', 'user token permissions'];
+const FREQUENT_COMMANDS = ['check', 'user permissions', 'user token permissions'];
 
 /** A canonical command line, and a program that has its command. */
-interface Reading {
+interface ParsedLine {
   readonly program: Command;
   readonly line: string[];
 }
@@ -20,7 +20,7 @@ interface Reading {
 export async function run(args: readonly string[], streams: Streams): Promise<number> {
   const invocation: Invocation = { streams, status: EXIT.ok };
   try {
-    const { program, line } = asQuestion(args, invocation) ?? (await asAnyCommand(args, invocation));
+    const { program, line } = parseFrequentCommand(args, invocation) ?? (await parseAnyCommand(args, invocation));
     await program.parseAsync(line, { from: 'user' });
     return invocation.status;
   } catch (error) {
@@ -32,23 +32,23 @@ export async function run(args: readonly string[], streams: Streams): Promise<nu
   }
 }
 
-async function asAnyCommand(args: readonly string[], invocation: Invocation): Promise<Reading> {
+async function parseAnyCommand(args: readonly string[], invocation: Invocation): Promise<ParsedLine> {
   const program = (await import('./commands/all.js')).buildProgram(invocation);
-  return { program, line: canonical(program, args) };
+  return { program, line: normalizeArgs(program, args) };
 }
 
 /** With a program that has only the QUESTIONS, if `args` spell out one of them. Any mistake is left to the whole one. */
-function asQuestion(args: readonly string[], invocation: Invocation): Reading | undefined {
+function parseFrequentCommand(args: readonly string[], invocation: Invocation): ParsedLine | undefined {
   if (!args.includes('check') && !args.includes('permissions')) return undefined;
-  const program = emptyProgram(invocation);
+  const program = createProgram(invocation);
   const user = program.command('user');
   addPermissions(user, user.command('token'), invocation);
   addCheck(program, invocation);
   try {
-    const line = canonical(program, args);
+    const line = normalizeArgs(program, args);
     const end = line.findIndex((word) => word.startsWith('-'));
     const words = line.slice(0, end);
-    const isSpelledOut = QUESTIONS.includes(words.join(' ')) && words.every((word) => args.includes(word));
+    const isSpelledOut = FREQUENT_COMMANDS.includes(words.join(' ')) && words.every((word) => args.includes(word));
     return isSpelledOut ? { program, line } : undefined;
   } catch {
     return undefined;

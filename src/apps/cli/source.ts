@@ -15,18 +15,18 @@ import { namesOf } from '../../system-api/naming.js';
 import { findModel, loadSystem, systemOf } from '../../system-api/registry.js';
 import { respelledPolicy } from '../../system-api/respell.js';
 import { DEFAULT_MODEL, DEFAULT_SYSTEM, loadAllSystems, RELEASES, SYSTEM_NAMES } from '../../systems/table.js';
-import type { Facts, HostOptions } from './host.js';
-import { filesAt, inFile, inputName, isFolder, isUrl, parseInput, requireOneFromStdin } from './input.js';
-import { misuse, type Streams, warn } from './invocation.js';
-import { readStore, type StoreChoice } from './store.js';
+import type { HostFacts, HostOptions } from './host.js';
+import { inputName, isFolder, isUrl, listFiles, parseInput, requireOneFromStdin, withFileName } from './input.js';
+import { type Streams, usageError, warn } from './invocation.js';
+import { readStore, type StoreFlags } from './store.js';
 
-export type { Facts };
+export type { HostFacts };
 
 /** An engine, and how people name what it holds. */
-export type Source = { readonly engine: Engine } & Names & Texts & Facts;
+export type Source = { readonly engine: Engine } & Names & SourceText & HostFacts;
 
 /** The text that an engine was read from, if it is one of these. */
-interface Texts {
+interface SourceText {
   readonly userCfg?: string;
   readonly document?: string;
   /** The file that has that text. */
@@ -35,9 +35,9 @@ interface Texts {
   readonly lineWarnings?: readonly string[];
 }
 
-type Loaded = Imported & Texts & Facts;
+type Loaded = Imported & SourceText & HostFacts;
 
-export interface SourceOptions extends StoreChoice, HostOptions {
+export interface SourceOptions extends StoreFlags, HostOptions {
   readonly config?: readonly string[];
   readonly policies?: readonly string[];
   /** The model that a user.cfg has without `--pve`. */
@@ -53,7 +53,7 @@ const DOCUMENT = /^[^\S\r\n]*\{|^["']?model["']?[ \t]*:/m;
 /** What `pveum ... list` prints, perhaps after a prompt: a list in JSON, a table's top, or its header. */
 const LISTING =
   /^(?:```\w*\s+)?(?:.*\b(?:pveum|pvesh) .*[\r\n]\s*)?(?:\[\s*\{|┌|\+--|(?:userid|groupid|roleid|poolid|path) +[a-z]+ )/;
-const ONLY_AS =
+const SEVERAL_FILES_ADVICE =
   "several files, or a folder, can be read only as /etc/pve, as pveum's listings, or with --model as another system's export";
 /** What a host without a user.cfg goes by. */
 const NEW_HOST = Buffer.from('user:root@pam:1:0:');
@@ -90,7 +90,7 @@ export function openSource(command: Command, streams: Streams, more?: SourceOpti
 /** Warnings about the files go to standard error. `otherFile` is one more that the command reads. */
 export async function readSource(options: SourceOptions, streams: Streams, otherFile?: string): Promise<Source> {
   const { config = [], policies = [] } = options;
-  if (options.config && options.store !== undefined) throw misuse('give --config or --store, not both');
+  if (options.config && options.store !== undefined) throw usageError('give --config or --store, not both');
   requireOneFromStdin([...config, ...policies, otherFile]);
   const { warnings, ...source } = await load(options, streams);
   const { engine, listedGuests, lineWarnings = [] } = source;
@@ -120,27 +120,27 @@ async function load(options: SourceOptions, streams: Streams): Promise<Loaded> {
   if (first === undefined) return { engine: await readStore(options, streams, (store) => store.engine), warnings: [] };
   const named = model === undefined ? undefined : findModel(model);
   const reading = named && systemOf(named).importer;
-  if (reading && pve) throw misuse(`--pve has no meaning for --model ${model}`);
+  if (reading && pve) throw usageError(`--pve has no meaning for --model ${model}`);
   const asked = pve && RELEASES[pve];
   if (config.some(isUrl)) {
-    if (reading || config.length > 1) throw misuse('a URL is that of a Proxmox host, and is read alone');
+    if (reading || config.length > 1) throw usageError('a URL is that of a Proxmox host, and is read alone');
     return (await import('./host.js')).readUrl(first, asked, options, streams);
   }
   for (const name of reading ? [] : config) {
     const folder = isFolder(name) && (await import('./host.js')).openFolder(name, streams);
     if (!folder) continue;
-    if (config.length > 1) throw misuse(`${inputName(name)} is a host's folder, which is read alone`);
+    if (config.length > 1) throw usageError(`${inputName(name)} is a host's folder, which is read alone`);
     const file = join(name, 'user.cfg');
     const bytes = within(inputName(file), folder.userCfg);
     if (!bytes) warn(streams, [`${inputName(name)}: it has no user.cfg, so the config has only root@pam`]);
-    const read = await readOwnOrUserCfg(file, bytes ?? NEW_HOST, options, streams).catch((error) =>
-      Promise.reject(inFile(error, file)),
+    const read = await readSingleFile(file, bytes ?? NEW_HOST, options, streams).catch((error) =>
+      Promise.reject(withFileName(error, file)),
     );
     return { ...read, host: folder.host, apidoc: folder.apidoc };
   }
-  const files = config.flatMap(filesAt);
+  const files = config.flatMap(listFiles);
   if (!reading && files.length === 1 && files[0] === first) {
-    return parseInput(first, streams, (bytes) => readOwnOrUserCfg(first, bytes, options, streams));
+    return parseInput(first, streams, (bytes) => readSingleFile(first, bytes, options, streams));
   }
   const read = files.map((name) => parseInput(name, streams, (contents) => ({ name: inputName(name), contents })));
   if (reading) {
@@ -148,12 +148,12 @@ async function load(options: SourceOptions, streams: Streams): Promise<Loaded> {
     return importer(exported);
   }
   const listings = await Promise.all(read).catch((error) => {
-    throw hasCode(error, 'invalid-file') ? reworded(error, `${error.message}; ${ONLY_AS}`) : error;
+    throw hasCode(error, 'invalid-file') ? reworded(error, `${error.message}; ${SEVERAL_FILES_ADVICE}`) : error;
   });
-  return (await import('./host.js')).readListed(listings, { asked, usual: release });
+  return (await import('./host.js')).importListings(listings, { asked, usual: release });
 }
 
-async function readOwnOrUserCfg(
+async function readSingleFile(
   file: string,
   bytes: Uint8Array,
   { pve, release = DEFAULT_MODEL }: SourceOptions,
@@ -162,12 +162,12 @@ async function readOwnOrUserCfg(
   const text = decodeFile(bytes);
   if (LISTING.test(text.slice(0, 1000).trimStart())) {
     const releases = { asked: pve && RELEASES[pve], usual: release };
-    return (await import('./host.js')).readListed([{ name: inputName(file), contents: bytes }], releases);
+    return (await import('./host.js')).importListings([{ name: inputName(file), contents: bytes }], releases);
   }
   if (DOCUMENT.test(text)) {
     await loadAllSystems();
     const document = (await import('../../document/parse.js')).parseDocument(bytes);
-    if (pve) throw misuse('--pve is for a user.cfg; a document names its model');
+    if (pve) throw usageError('--pve is for a user.cfg; a document names its model');
     return { engine: engineFrom(document), warnings: [], document: text, file };
   }
   // Proxmox takes an empty file, but it is also what a failed copy or pipe leaves.

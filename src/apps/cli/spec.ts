@@ -7,11 +7,11 @@ import { hasCode, PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { catalogOf, type Model } from '../../core/index.js';
 import { parseInput } from './input.js';
-import { misuse, type Streams, warn } from './invocation.js';
-import type { Facts } from './source.js';
+import { type Streams, usageError, warn } from './invocation.js';
+import type { HostFacts } from './source.js';
 
 /** The commands that got their endpoints from their host. */
-const withOwnList = new WeakSet<Command>();
+const usesHostSpec = new WeakSet<Command>();
 
 export function addSpecOption(command: Command): Command {
   return command.option(
@@ -21,7 +21,7 @@ export function addSpecOption(command: Command): Command {
 }
 
 /** That of `--api`, or else the source's own, or else the built-in one. */
-export async function openSpec(command: Command, model: Model, streams: Streams, source?: Facts): Promise<ApiSpec> {
+export async function openSpec(command: Command, model: Model, streams: Streams, source?: HostFacts): Promise<ApiSpec> {
   const { api } = command.opts<{ api?: string }>();
   const [{ builtInSpec }, { readSpec }] = await Promise.all([
     import('../../api-spec/packaged.js'),
@@ -33,7 +33,7 @@ export async function openSpec(command: Command, model: Model, streams: Streams,
     const apidoc = await source?.apidoc?.();
     if (!apidoc) return builtInSpec();
     const spec = read(apidoc);
-    withOwnList.add(command);
+    usesHostSpec.add(command);
     return spec;
   } catch (error) {
     if (!(error instanceof PermtreeError)) throw error;
@@ -47,7 +47,7 @@ export function withSpecAdvice<T>(command: Command, step: () => T): T {
   try {
     return step();
   } catch (error) {
-    if (!hasCode(error, 'unknown-endpoint') || command.opts().api || withOwnList.has(command)) throw error;
+    if (!hasCode(error, 'unknown-endpoint') || command.opts().api || usesHostSpec.has(command)) throw error;
     throw new PermtreeError(
       error.code,
       `${error.message}; the built-in list has the common ones, so pass your host's apidoc.js with --api`,
@@ -55,11 +55,11 @@ export function withSpecAdvice<T>(command: Command, step: () => T): T {
   }
 }
 
-export function callOf(method: string, url: string, pairs: readonly string[]): CallText {
+export function parseCallArgs(method: string, url: string, pairs: readonly string[]): CallText {
   const params = Object.create(null);
   for (const pair of pairs) {
     const at = pair.indexOf('=');
-    if (at < 1) throw misuse(`expected name=value, not ${quote(pair)}`);
+    if (at < 1) throw usageError(`expected name=value, not ${quote(pair)}`);
     addParameter(params, pair.slice(0, at), pair.slice(at + 1));
   }
   return { method, url, params };

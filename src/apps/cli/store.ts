@@ -6,11 +6,11 @@ import type { LiveStore } from '../../store/live-store.js';
 import type { StoreOptions } from '../../store/store.js';
 import { findModel } from '../../system-api/registry.js';
 import { DEFAULT_SYSTEM, RELEASES } from '../../systems/table.js';
-import { misuse, type Streams } from './invocation.js';
+import { type Streams, usageError } from './invocation.js';
 
 const DEFAULT_STORE = 'permtree.db';
 
-export interface StoreChoice {
+export interface StoreFlags {
   readonly store?: string;
   readonly model?: string;
   readonly pve?: '8' | '9';
@@ -20,14 +20,14 @@ export interface StoreChoice {
 
 type Use<T> = (store: LiveStore) => T | Promise<T>;
 
-export function locationOf({ store }: StoreChoice, { env }: Streams): string {
+export function storeLocation({ store }: StoreFlags, { env }: Streams): string {
   return store ?? (env.PERMTREE_STORE || DEFAULT_STORE);
 }
 
 /** Throws if there is no store, and writes nothing. */
-export async function readStore<T>(choice: StoreChoice, streams: Streams, use: Use<T>): Promise<T> {
+export async function readStore<T>(choice: StoreFlags, streams: Streams, use: Use<T>): Promise<T> {
   try {
-    return await withStore(locationOf(choice, streams), { model: modelOf(choice), create: false }, use);
+    return await withStore(storeLocation(choice, streams), { model: requestedModel(choice), create: false }, use);
   } catch (error) {
     if (!hasCode(error, 'no-store')) throw error;
     const advice =
@@ -37,9 +37,9 @@ export async function readStore<T>(choice: StoreChoice, streams: Streams, use: U
 }
 
 /** Makes the store if it is missing; but first rehearses `use`, so that a mistake leaves none behind. */
-export async function changeStore<T>(choice: StoreChoice, streams: Streams, use: Use<T>): Promise<T> {
+export async function changeStore<T>(choice: StoreFlags, streams: Streams, use: Use<T>): Promise<T> {
   requireStoreOnly(choice);
-  const [location, model] = [locationOf(choice, streams), modelOf(choice)];
+  const [location, model] = [storeLocation(choice, streams), requestedModel(choice)];
   try {
     return await withStore(location, { model, create: false }, use);
   } catch (error) {
@@ -58,14 +58,16 @@ export async function withStore<T>(location: string, options: StoreOptions, use:
   }
 }
 
-export function requireStoreOnly({ config, policies }: StoreChoice): void {
-  if (config) throw misuse('this command works on a store, and --config is only ever read; `import` the file first');
-  if (policies) throw misuse('this command works on a store; put the policies there with `policy add`');
+export function requireStoreOnly({ config, policies }: StoreFlags): void {
+  if (config)
+    throw usageError('this command works on a store, and --config is only ever read; `import` the file first');
+  if (policies) throw usageError('this command works on a store; put the policies there with `policy add`');
 }
 
 /** The model that the options ask for. Without one, any store will do, and a new one is for Proxmox VE 9. */
-export function modelOf({ model, pve }: StoreChoice): Model | undefined {
+export function requestedModel({ model, pve }: StoreFlags): Model | undefined {
   if (!pve) return model === undefined ? undefined : findModel(model);
-  if (model !== undefined && model !== DEFAULT_SYSTEM.name) throw misuse(`--pve has no meaning for --model ${model}`);
+  if (model !== undefined && model !== DEFAULT_SYSTEM.name)
+    throw usageError(`--pve has no meaning for --model ${model}`);
   return RELEASES[pve];
 }

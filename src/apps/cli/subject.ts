@@ -5,7 +5,7 @@ import { quote } from '../../base/quote.js';
 import { describedProblem, type Engine, requireCaller, viewOf, type Who } from '../../core/index.js';
 import { installationOf } from '../../system-api/installation.js';
 import { knownSubject, namesOf } from '../../system-api/naming.js';
-import { misuse } from './invocation.js';
+import { usageError } from './invocation.js';
 
 export function addGroupsOption(command: Command): Command {
   return command.option(
@@ -19,20 +19,20 @@ export function addGroupsOption(command: Command): Command {
  * A group that a person has typed must exist: a misspelt one could leave out a NoAccess. A world lists all its users, so
  * there a name that it lacks is a mistake too, and no denial.
  */
-export function whoOf(command: Command, engine: Engine, typed: string): Who {
+export function readSubject(command: Command, engine: Engine, typed: string): Who {
   const { groups } = command.opts<{ groups?: string[] }>();
   const view = viewOf(engine);
   const name = namesOf(engine).subjectOf(typed);
   if (groups === undefined) return installationOf(view) ? knownCaller(engine, typed) : name;
   const who = { id: name, groups: groups.map((group) => knownSubject(engine, group.replace(/^@?/, '@')).slice(1)) };
   const problem = describedProblem(view.rules, who);
-  if (problem !== undefined) throw misuse(`--groups is for a user, and ${quote(name)} is none: ${problem}`);
+  if (problem !== undefined) throw usageError(`--groups is for a user, and ${quote(name)} is none: ${problem}`);
   return who;
 }
 
 /** The same, but a name by itself must be a stored user's or token's. */
-export function knownWhoOf(command: Command, engine: Engine, typed: string): Who {
-  const who = whoOf(command, engine, typed);
+export function readKnownSubject(command: Command, engine: Engine, typed: string): Who {
+  const who = readSubject(command, engine, typed);
   return typeof who === 'string' ? requireCaller(viewOf(engine), who) : who;
 }
 

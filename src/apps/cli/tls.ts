@@ -2,7 +2,7 @@
 
 import { decodeLossily } from '../../base/decode.js';
 import { parseInput } from './input.js';
-import { misuse, type Streams } from './invocation.js';
+import { type Streams, usageError } from './invocation.js';
 
 export interface TlsOptions {
   readonly tlsCert?: string;
@@ -15,13 +15,13 @@ export async function readKeyPair(
   streams: Streams,
 ): Promise<{ cert: Buffer; key: Buffer } | undefined> {
   if (tlsCert === undefined && tlsKey === undefined) return undefined;
-  if (tlsCert === undefined || tlsKey === undefined) throw misuse('give both --tls-cert and --tls-key');
-  return { cert: await parseInput(tlsCert, streams, pemOf), key: await parseInput(tlsKey, streams, pemOf) };
+  if (tlsCert === undefined || tlsKey === undefined) throw usageError('give both --tls-cert and --tls-key');
+  return { cert: await parseInput(tlsCert, streams, parsePem), key: await parseInput(tlsKey, streams, parsePem) };
 }
 
-function pemOf(bytes: Uint8Array): Buffer {
+function parsePem(bytes: Uint8Array): Buffer {
   // PEM is ASCII, so a code page can touch only the remarks around it.
   const text = decodeLossily(bytes).replace(/\r\n?/g, '\n');
-  if (!text.includes('-----BEGIN ')) throw misuse('it is not in PEM');
+  if (!text.includes('-----BEGIN ')) throw usageError('it is not in PEM');
   return Buffer.from(text);
 }

@@ -1,6 +1,6 @@
 import type { Trust } from '../../base/origin.js';
 import { parseInput } from './input.js';
-import { misuse, type Streams } from './invocation.js';
+import { type Streams, usageError } from './invocation.js';
 
 export interface TrustOptions {
   readonly ca?: string;
@@ -8,8 +8,8 @@ export interface TrustOptions {
 }
 
 /** What `--ca` and `--fingerprint` say. */
-export async function trustOf({ ca, fingerprint }: TrustOptions, streams: Streams): Promise<Trust> {
+export async function readTrust({ ca, fingerprint }: TrustOptions, streams: Streams): Promise<Trust> {
   if (ca === undefined) return { fingerprint };
-  if (fingerprint !== undefined) throw misuse('give --ca or --fingerprint, not both');
+  if (fingerprint !== undefined) throw usageError('give --ca or --fingerprint, not both');
   return { ca: await parseInput(ca, streams, (bytes) => bytes) };
 }

@@ -1,7 +1,7 @@
 // `diff` may read two hosts. Each has its own token, and may have its own authority or fingerprint.
 
 import { isUrl } from './input.js';
-import { misuse, type Streams } from './invocation.js';
+import { type Streams, usageError } from './invocation.js';
 import type { SourceOptions } from './source.js';
 
 const VARIABLES = ['PVE_API_TOKEN_OLD', 'PVE_API_TOKEN_NEW'] as const;
@@ -14,10 +14,10 @@ export function withOwnCredentials(
 ): [SourceOptions, SourceOptions] {
   const { newCa: ca, newFingerprint: fingerprint } = fresh;
   const trusted = (ca ?? fingerprint) === undefined ? fresh : { ...fresh, ca, fingerprint };
-  const [first, second] = [hostIn(old), hostIn(fresh)];
+  const [first, second] = [hostAddress(old), hostAddress(fresh)];
   if (first === undefined || second === undefined || first === second) return [old, trusted];
   if (VARIABLES.some((name) => !env[name])) {
-    throw misuse(
+    throw usageError(
       `a token goes only to its own host, so for two hosts set both ${VARIABLES.join(' and ')}, in place of PVE_API_TOKEN. If the new host needs another --ca or --fingerprint, give --new-ca or --new-fingerprint`,
     );
   }
@@ -28,7 +28,7 @@ export function withOwnCredentials(
 }
 
 /** The path counts, because one gateway may lead to several hosts. */
-function hostIn({ config: [name = ''] = [] }: SourceOptions): string | undefined {
+function hostAddress({ config: [name = ''] = [] }: SourceOptions): string | undefined {
   if (!isUrl(name) || !URL.canParse(name)) return undefined;
   const { origin, pathname } = new URL(name);
   return origin + pathname.replace(/\/(?:api2\/json\/?)?$/, '');

@@ -4,15 +4,15 @@ import { doubtOnGuest } from '../../analysis/unlisted-guests.js';
 import { viewOf, type Who, withSubject } from '../../core/index.js';
 import type { Host } from '../../system-api/handlers.js';
 import { type Streams, warn } from './invocation.js';
-import type { Facts, Source } from './source.js';
+import type { HostFacts, Source } from './source.js';
 
 /** `host`, with the ids of the source's guests if they can bear on an answer. */
-export async function withListedGuests(source: Facts, host?: Host): Promise<Host | undefined> {
+export async function withListedGuests(source: HostFacts, host?: Host): Promise<Host | undefined> {
   return source.listedGuests ? { guests: {}, ...host, listedGuests: await source.listedGuests() } : host;
 }
 
 /** Why the allows of `who` on some of these normal `paths` cannot be relied on. */
-export async function doubtsOn(source: Source, who: Who, paths: readonly string[]): Promise<string[]> {
+export async function undecidedReasons(source: Source, who: Who, paths: readonly string[]): Promise<string[]> {
   const host = paths.some((path) => path.startsWith('/vms/')) ? await withListedGuests(source) : undefined;
   const view = viewOf(source.engine);
   return host
@@ -21,7 +21,7 @@ export async function doubtsOn(source: Source, who: Who, paths: readonly string[
 }
 
 /** For a command that hands the config on, to which a grant may be added later. */
-export function warnOfUnlisted(source: Facts, streams: Streams): void {
+export function warnOfUnlistedMembers(source: HostFacts, streams: Streams): void {
   const warning =
     "a pool's member that has no guest is left out, so a NoAccess on that pool misses it; the host's user.cfg has it";
   if (source.listedGuests) warn(streams, [warning]);

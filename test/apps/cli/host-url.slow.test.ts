@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { originOf } from '../../../src/base/origin.js';
+import { parseOrigin } from '../../../src/base/origin.js';
 import { proxmox8 } from '../../../src/index.js';
 import { Client } from '../../../src/systems/proxmox/host/remote/client.js';
 import { RemoteFacts } from '../../../src/systems/proxmox/host/remote/facts.js';
@@ -190,7 +190,7 @@ test.each([
 
 test('a host that falls silent, or never finishes, is given up', async () => {
   const { url } = await mockHost({ replies: { '/version': () => {} } });
-  const ask = (patience) => new Client(originOf(url, {}), TOKEN.PVE_API_TOKEN, patience).get('/version', String);
+  const ask = (timeouts) => new Client(parseOrigin(url, {}), TOKEN.PVE_API_TOKEN, timeouts).get('/version', String);
   await expect(ask({ silence: 0.01, whole: 600 })).rejects.toThrow('silent for 0.01 s');
   await expect(ask({ silence: 600, whole: 0.01 })).rejects.toThrow('more than 0.01 s');
 });
@@ -207,7 +207,7 @@ test.each([
       ...Object.fromEntries(down.map(({ vmid }) => [`/nodes/n3/qemu/${vmid}/config?current=1`, reply])),
     },
   });
-  const client = new Client(originOf(url, {}), TOKEN.PVE_API_TOKEN, { silence: 2 });
+  const client = new Client(parseOrigin(url, {}), TOKEN.PVE_API_TOKEN, { silence: 2 });
   const warnings = new Set();
   const listener = { warn: (warning) => warnings.add(warning), report: () => {} };
   expect(await new RemoteFacts(client, (await sourceAt(url)).engine, listener).host()).toEqual(HOST);
@@ -264,7 +264,7 @@ test.each([
   ['https://pve.invalid', { fingerprint: 'AB:CD' }, '64 hex digits'],
   ['https://pve.invalid', { ca: Buffer.from('none') }, 'no certificate'],
 ])('%s with %j is no origin', (url, trust, cause) => {
-  expect(() => originOf(url, trust)).toThrow(cause);
+  expect(() => parseOrigin(url, trust)).toThrow(cause);
 });
 
 test.runIf(hasOpenssl)('a certificate is trusted by its authority or its fingerprint', async () => {

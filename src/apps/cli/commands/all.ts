@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
-import { emptyProgram } from '../program.js';
+import { createProgram } from '../program.js';
 import { addAdministration } from './administration.js';
 import { addAnalysis } from './analysis.js';
 import { addApply } from './apply.js';
@@ -20,7 +20,7 @@ import { addTree } from './tree.js';
 
 /** Every command and option. */
 export function buildProgram(invocation: Invocation): Command {
-  const program = emptyProgram(invocation);
+  const program = createProgram(invocation);
   const { user, token } = addAdministration(program, invocation);
   addPermissions(user, token, invocation);
   addPolicy(program, invocation);

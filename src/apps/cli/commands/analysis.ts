@@ -3,9 +3,9 @@
 import type { Command } from 'commander';
 import { addContextOptions } from '../context.js';
 import { flagOption } from '../flags.js';
-import type { Inquiry } from '../inquiries/inquiry.js';
 import { EXIT, type Invocation, warn } from '../invocation.js';
 import { addFormatOption, print } from '../output/format.js';
+import type { Query } from '../queries/query.js';
 import { addSpecOption } from '../spec.js';
 import { addGroupsOption } from '../subject.js';
 
@@ -15,36 +15,36 @@ const RUNS_PERMTREE = /(?:^|\| )permtree /;
 export function addAnalysis(program: Command, invocation: Invocation): void {
   const withGroups = (command: Command): Command =>
     command.registeredArguments[0]?.name() === 'subject' ? addGroupsOption(command) : command;
-  const add = (usage: string, description: string, load: () => Promise<Inquiry>): Command =>
+  const add = (usage: string, description: string, load: () => Promise<Query>): Command =>
     addFormatOption(addContextOptions(withGroups(program.command(usage))))
       .description(description)
       .action(async function (this: Command) {
-        const verdict = await (await load())(this, invocation.streams);
-        await print(this, invocation.streams, verdict);
+        const result = await (await load())(this, invocation.streams);
+        await print(this, invocation.streams, result);
         // A fix does not repeat --store, because a URL may hold a password.
         const { store, quiet } = this.optsWithGlobals();
-        if (store !== undefined && quiet !== '1' && verdict.fixCommands?.some((line) => RUNS_PERMTREE.test(line))) {
+        if (store !== undefined && quiet !== '1' && result.fixCommands?.some((line) => RUNS_PERMTREE.test(line))) {
           warn(invocation.streams, ['give these permtree commands the same --store, or they will change another']);
         }
-        if (verdict.isNo) invocation.status = EXIT.denied;
-        else if (verdict.isUndecided) invocation.status = EXIT.undecided;
+        if (result.isNegative) invocation.status = EXIT.denied;
+        else if (result.isUndecided) invocation.status = EXIT.undecided;
       });
-  const privileges = (): Promise<typeof import('../inquiries/privileges.js')> => import('../inquiries/privileges.js');
-  const calls = (): Promise<typeof import('../inquiries/calls.js')> => import('../inquiries/calls.js');
-  const audits = (): Promise<typeof import('../inquiries/audits.js')> => import('../inquiries/audits.js');
+  const privileges = (): Promise<typeof import('../queries/privileges.js')> => import('../queries/privileges.js');
+  const calls = (): Promise<typeof import('../queries/calls.js')> => import('../queries/calls.js');
+  const audits = (): Promise<typeof import('../queries/audits.js')> => import('../queries/audits.js');
 
   addSpecOption(
     add(
       'check-call <subject> <method> <url> [name=value...]',
       'exit with 0 if a user or token may make an API call, with 1 if not, and with 3 if that cannot be decided',
-      async () => (await import('../inquiries/check-call.js')).checkCall,
+      async () => (await import('../queries/check-call.js')).checkCall,
     ),
   );
   addSpecOption(
     add(
       'explain <subject> <path> [privilege...]',
       "say why, and give the smallest fix; a pasted error or log line, or '-' for one on standard input, does for both",
-      async () => (await import('../inquiries/explain.js')).explainAnything,
+      async () => (await import('../queries/explain.js')).explainAccess,
     ),
   );
   addSpecOption(

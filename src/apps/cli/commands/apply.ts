@@ -2,10 +2,10 @@ import type { Command } from 'commander';
 import { PermtreeError } from '../../../base/errors.js';
 import { isRecord } from '../../../base/shape.js';
 import type { AnyChange } from '../../../system-api/batch.js';
+import { commitChanges } from '../commit.js';
 import { parseInput } from '../input.js';
 import type { Invocation } from '../invocation.js';
 import { describeCounts } from '../output/counts.js';
-import { commitTyped } from '../typed-changes.js';
 
 /** `apply`. */
 export function addApply(program: Command, { streams }: Invocation): void {
@@ -14,7 +14,7 @@ export function addApply(program: Command, { streams }: Invocation): void {
     .description("commit a YAML or JSON list of changes, the system's own or the engine's: all of them, or none")
     .action(async (file: string, _options, command: Command) => {
       const changes = await parseInput(file, streams, parseChanges);
-      const revision = await commitTyped(command, streams, changes, false);
+      const revision = await commitChanges(command, streams, changes, false);
       streams.stdout.write(
         `Applied ${describeCounts({ changes: changes.length })}. The store is at revision ${revision}.\n`,
       );

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { printable } from '../../../base/quote.js';
-import { type Invocation, misuse, type Streams } from '../invocation.js';
-import { locationOf, modelOf, requireStoreOnly, type StoreChoice } from '../store.js';
+import { type Invocation, type Streams, usageError } from '../invocation.js';
+import { requestedModel, requireStoreOnly, type StoreFlags, storeLocation } from '../store.js';
 
 /** `backup` and `restore`. */
 export function addBackup(program: Command, { streams }: Invocation): void {
@@ -9,12 +9,12 @@ export function addBackup(program: Command, { streams }: Invocation): void {
     .command('backup <file>')
     .description('copy a SQLite store, with its log and credentials, to a new file; a server may be running')
     .action(async (file: string, _options, command: Command) => {
-      const options = command.optsWithGlobals<StoreChoice>();
-      const location = await sqliteFileOf(options, streams, 'back it up with `pg_dump`');
+      const options = command.optsWithGlobals<StoreFlags>();
+      const location = await requireSqliteFile(options, streams, 'back it up with `pg_dump`');
       const revision = await (await import('../../../store/backup/back-up.js')).backUp(
         location,
         file,
-        modelOf(options),
+        requestedModel(options),
       );
       streams.stdout.write(`Backed up revision ${revision} to ${printable(file)}.\n`);
     });
@@ -25,21 +25,25 @@ export function addBackup(program: Command, { streams }: Invocation): void {
       'put a backup in the place of a SQLite store, and keep a copy of what was there; a server may be running',
     )
     .action(async (file: string, _options, command: Command) => {
-      const options = command.optsWithGlobals<StoreChoice>();
-      const location = await sqliteFileOf(options, streams, 'load what `pg_dump` wrote with `pg_restore` or `psql`');
+      const options = command.optsWithGlobals<StoreFlags>();
+      const location = await requireSqliteFile(
+        options,
+        streams,
+        'load what `pg_dump` wrote with `pg_restore` or `psql`',
+      );
       const { restore } = await import('../../../store/backup/restore.js');
-      const { revision, kept } = await restore(location, file, modelOf(options));
+      const { revision, kept } = await restore(location, file, requestedModel(options));
       streams.stdout.write(`Restored revision ${revision} from ${printable(file)}.\n`);
       if (kept) streams.stdout.write(`What was there before is kept in ${printable(kept)}.\n`);
     });
 }
 
 /** `advice` is for those whose store is in PostgreSQL. */
-async function sqliteFileOf(options: StoreChoice, streams: Streams, advice: string): Promise<string> {
+async function requireSqliteFile(options: StoreFlags, streams: Streams, advice: string): Promise<string> {
   requireStoreOnly(options);
-  const location = locationOf(options, streams);
+  const location = storeLocation(options, streams);
   const { kindOf } = await import('../../../store/connect.js');
-  if (kindOf(location) !== 'sqlite') throw misuse(`the store is in PostgreSQL, which has its own tools: ${advice}`);
-  if (location === ':memory:') throw misuse('a store in memory ends with the command; name a file with --store');
+  if (kindOf(location) !== 'sqlite') throw usageError(`the store is in PostgreSQL, which has its own tools: ${advice}`);
+  if (location === ':memory:') throw usageError('a store in memory ends with the command; name a file with --store');
   return location;
 }

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { addContextOptions, contextOf } from '../context.js';
+import { addContextOptions, readContext } from '../context.js';
 import { EXIT, type Invocation } from '../invocation.js';
 import { addFormatOption, print } from '../output/format.js';
 import { openSource } from '../source.js';
-import { addGroupsOption, whoOf } from '../subject.js';
-import { doubtsOn } from '../undecided.js';
+import { addGroupsOption, readSubject } from '../subject.js';
+import { undecidedReasons } from '../undecided.js';
 
 /** `check`. */
 export function addCheck(program: Command, invocation: Invocation): void {
@@ -13,12 +13,12 @@ export function addCheck(program: Command, invocation: Invocation): void {
     .action(async (subject: string, path: string, privileges: string[], _options, command: Command) => {
       const source = await openSource(command, invocation.streams);
       const { engine, pathOf, privilegeOf } = source;
-      const context = contextOf(command);
-      const who = whoOf(command, engine, subject);
+      const context = readContext(command);
+      const who = readSubject(command, engine, subject);
       const meant = pathOf(path);
       const answers = privileges.map((typed) => engine.explain(who, meant, privilegeOf(typed, meant), context));
       const missing = answers.filter((answer) => !answer.allowed).map((answer) => answer.privilege);
-      const [doubt] = await doubtsOn(
+      const [doubt] = await undecidedReasons(
         source,
         who,
         answers.flatMap((answer) => (answer.allowed ? answer.path : [])),

@@ -3,9 +3,9 @@
 import { Argument, type Command, type Option } from 'commander';
 import { sorted } from '../../../base/order.js';
 import { type EngineView, viewOf } from '../../../core/index.js';
-import { commandBelow, optionsFor, scopesOf } from '../canonical.js';
 import { isUrl } from '../input.js';
 import type { Invocation, Streams } from '../invocation.js';
+import { findSubcommand, matchOptions, optionScopes } from '../normalize-args.js';
 import { readSource, type SourceOptions } from '../source.js';
 
 /** Bash parts words at `@`, so its script parts the line itself, and gives back only what follows the last break. */
@@ -80,15 +80,15 @@ async function candidatesAfter(
   const given: Record<string, string> = {};
   for (const word of words) {
     const [, name, value] = /^--?([^=]+)(?:=(.*))?$/.exec(word) ?? [];
-    const [option] = awaited ? [awaited] : name ? optionsFor(command, name) : [];
-    const inner = commandBelow(command, word);
+    const [option] = awaited ? [awaited] : name ? matchOptions(command, name) : [];
+    const inner = findSubcommand(command, word);
     if (option) given[option.name()] = awaited ? word : (value ?? '');
     else if (inner) command = inner;
     else operands++;
     awaited = !awaited && value === undefined && option?.required ? option : undefined;
   }
   if (!awaited && typed.startsWith('-'))
-    return scopesOf(command)
+    return optionScopes(command)
       .flat()
       .flatMap(({ long }) => long ?? []);
   if (!awaited && command.commands.length > 0)

@@ -8,12 +8,12 @@ import { systemOf } from '../../../system-api/registry.js';
 import { DEFAULT_SYSTEM } from '../../../systems/table.js';
 import { flagOption } from '../flags.js';
 import { inputName, parseInput } from '../input.js';
-import { type Invocation, misuse, type Streams, warn } from '../invocation.js';
+import { type Invocation, type Streams, usageError, warn } from '../invocation.js';
 import { describeCounts } from '../output/counts.js';
-import { progressFor } from '../output/progress.js';
+import { createProgress } from '../output/progress.js';
 import { readSource, type SourceOptions } from '../source.js';
-import { locationOf, withStore } from '../store.js';
-import { warnOfUnlisted } from '../undecided.js';
+import { storeLocation, withStore } from '../store.js';
+import { warnOfUnlistedMembers } from '../undecided.js';
 
 type Import = Draft & { readonly replacement: Replacement };
 
@@ -38,9 +38,9 @@ export function addImport(program: Command, { streams }: Invocation): void {
 
 /** The store is opened first, because a user.cfg is read by the release that it has; and made last. */
 async function importFiles(files: readonly string[], options: ImportOptions, streams: Streams): Promise<void> {
-  if (options.config) throw misuse('name the file after `import`, without --config');
-  const location = locationOf(options, streams);
-  const report = await progressFor(files, streams);
+  if (options.config) throw usageError('name the file after `import`, without --config');
+  const location = storeLocation(options, streams);
+  const report = await createProgress(files, streams);
   const read = (release?: Model): Promise<Import> =>
     prepare({ ...options, store: undefined, config: files, release, needsWhole: true }, streams, report);
   const commit = (store: LiveStore, draft: Import): Promise<void> =>
@@ -61,7 +61,7 @@ async function importFiles(files: readonly string[], options: ImportOptions, str
 async function prepare(options: ImportOptions, streams: Streams, report: (step: string) => void): Promise<Import> {
   report(`reading ${options.config?.map(inputName).join(', ')}`);
   const { engine, document, ...facts } = await readSource(options, streams, options.tokens);
-  warnOfUnlisted(facts, streams);
+  warnOfUnlistedMembers(facts, streams);
   const view = viewOf(engine);
   const hashes = options.tokens === undefined ? undefined : await readHashes(options.tokens, view, streams);
   report('preparing the snapshot');
@@ -92,10 +92,10 @@ async function commitTo(store: LiveStore, draft: Import, mayReplace: boolean, st
 
 async function readHashes(file: string, { tokens }: EngineView, streams: Streams): Promise<Map<string, string>> {
   const secrets = [...(await parseInput(file, streams, DEFAULT_SYSTEM.file.parseSecrets))];
-  const strangers = secrets.filter(([token]) => !tokens.has(token));
+  const unknown = secrets.filter(([token]) => !tokens.has(token));
   warn(
     streams,
-    strangers.map(([token]) => `${inputName(file)}: secret dropped: there is no token ${quote(token)}`),
+    unknown.map(([token]) => `${inputName(file)}: secret dropped: there is no token ${quote(token)}`),
   );
   const { hashSecret } = await import('../../../store/credentials.js');
   return new Map(secrets.filter(([token]) => tokens.has(token)).map(([token, secret]) => [token, hashSecret(secret)]));

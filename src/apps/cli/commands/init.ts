@@ -3,7 +3,7 @@ import { hasCode } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import type { LiveStore } from '../../../store/live-store.js';
 import type { Invocation } from '../invocation.js';
-import { locationOf, modelOf, requireStoreOnly, type StoreChoice, withStore } from '../store.js';
+import { requestedModel, requireStoreOnly, type StoreFlags, storeLocation, withStore } from '../store.js';
 
 /** `init`. */
 export function addInit(program: Command, { streams }: Invocation): void {
@@ -11,22 +11,22 @@ export function addInit(program: Command, { streams }: Invocation): void {
     .command('init')
     .description('make an empty store, unless there is one')
     .action(async (_options, command: Command) => {
-      const options = command.optsWithGlobals<StoreChoice>();
+      const options = command.optsWithGlobals<StoreFlags>();
       requireStoreOnly(options);
-      const [location, model] = [locationOf(options, streams), modelOf(options)];
+      const [location, model] = [storeLocation(options, streams), requestedModel(options)];
       // Opening to create may fold a long log, so a store that exists is only read.
-      const outcome = await withStore(location, { model, create: false }, found).catch((error) => {
+      const outcome = await withStore(location, { model, create: false }, describeExisting).catch((error) => {
         if (!hasCode(error, 'no-store')) throw error;
-        return withStore(location, { model }, made);
+        return withStore(location, { model }, describeNew);
       });
       streams.stdout.write(`${outcome}\n`);
     });
 }
 
-function found({ engine, revision }: LiveStore): string {
+function describeExisting({ engine, revision }: LiveStore): string {
   return `The store exists, with the model ${quote(engine.model.name)}, at revision ${revision}. Nothing was changed.`;
 }
 
-function made({ engine }: LiveStore): string {
+function describeNew({ engine }: LiveStore): string {
   return `Made an empty store with the model ${quote(engine.model.name)}.`;
 }

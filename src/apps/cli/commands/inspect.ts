@@ -3,12 +3,12 @@ import type { Command } from 'commander';
 import { hasCode } from '../../../base/errors.js';
 import { formatSeconds } from '../../../base/time.js';
 import type { Start } from '../../inspector/payload.js';
-import { inFile, inputName, isUrl } from '../input.js';
-import { type Invocation, misuse, type Streams, warn } from '../invocation.js';
+import { inputName, isUrl, withFileName } from '../input.js';
+import { type Invocation, type Streams, usageError, warn } from '../invocation.js';
 import { openSource, type SourceOptions } from '../source.js';
 import { addSpecOption, openSpec } from '../spec.js';
-import { locationOf } from '../store.js';
-import { warnOfUnlisted, withListedGuests } from '../undecided.js';
+import { storeLocation } from '../store.js';
+import { warnOfUnlistedMembers, withListedGuests } from '../undecided.js';
 
 /** `inspect`. */
 export function addInspect(program: Command, { streams }: Invocation): void {
@@ -16,13 +16,13 @@ export function addInspect(program: Command, { streams }: Invocation): void {
     .description('write a page that shows the config in a browser; without a config or store, it asks for a user.cfg')
     .requiredOption('--output <file>', "where to write it; '-' is standard output")
     .action(async ({ output }: { output: string }, command: Command) => {
-      const page = (await import('../../inspector/page.js')).pageOf(await startOf(command, streams));
+      const page = (await import('../../inspector/page.js')).pageOf(await readPageData(command, streams));
       if (output === '-') streams.stdout.write(page);
       else await save(output, page);
     });
 }
 
-async function startOf(command: Command, outer: Streams): Promise<Start> {
+async function readPageData(command: Command, outer: Streams): Promise<Start> {
   const warnings: string[] = [];
   const streams = { ...outer, onWarning: (warning: string) => warnings.push(warning) };
   const options = command.optsWithGlobals<SourceOptions>();
@@ -38,13 +38,13 @@ async function startOf(command: Command, outer: Streams): Promise<Start> {
     import('../../inspector/payload.js'),
     import('../../inspector/annotations.js'),
   ]);
-  const names = options.config ?? [locationOf(options, streams)];
+  const names = options.config ?? [storeLocation(options, streams)];
   const title = names
     .map((name) => (name === '-' || isUrl(name) ? inputName(name) : name.includes('://') ? 'store' : basename(name)))
     .join(', ');
   const hasOwnList = command.opts().api !== undefined || source.apidoc !== undefined;
   const api = hasOwnList ? briefSpec(await openSpec(command, engine.model, streams, source)) : undefined;
-  warnOfUnlisted(source, streams);
+  warnOfUnlistedMembers(source, streams);
   const host = await withListedGuests(source, await source.host?.());
   const now = formatSeconds(Math.floor(Date.now() / 1000));
   const payload = { ...payloadOf(engine, `${title} as of ${now}`), host, api, warnings };
@@ -60,11 +60,11 @@ async function save(file: string, page: string): Promise<void> {
       error.code === 'ENOENT' ? '' : Promise.reject(error),
     );
     if (earlier !== '' && !/\.html?$/i.test(file) && !earlier.startsWith('<!doctype html>'))
-      throw misuse('it exists, and is not a page');
+      throw usageError('it exists, and is not a page');
     // `mode` applies only to a new file.
     if ((await stat(file).catch(() => undefined))?.isFile()) await chmod(file, 0o600);
     await writeFile(file, page, { mode: 0o600 });
   } catch (error) {
-    throw inFile(error, file);
+    throw withFileName(error, file);
   }
 }

@@ -15,11 +15,11 @@ import { changeStore } from '../store.js';
  * `usage` is like `delete|remove <userid>`. A command without `columns` prints nothing. Nor does one with empty
  * `columns`, but it takes the options for output, as it does in `pveum`.
  */
-export type Form = readonly [usage: string, description: string, operation: Operation, columns?: string];
+export type CommandSpec = readonly [usage: string, description: string, operation: Operation, columns?: string];
 
 export function addOperation(
   parent: Command,
-  [usage, description, operation, columns]: Form,
+  [usage, description, operation, columns]: CommandSpec,
   { streams }: Invocation,
 ): void {
   const [names = '', ...placeholders] = usage.split(' ');

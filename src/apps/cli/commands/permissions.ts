@@ -16,13 +16,13 @@ import {
 import { installationOf } from '../../../system-api/installation.js';
 import { DEFAULT_MODEL } from '../../../systems/table.js';
 import { type Listing, listingContext, withNumericFlags } from '../../verbs/permissions.js';
-import { addContextOptions, contextOf } from '../context.js';
+import { addContextOptions, readContext } from '../context.js';
 import { EXIT, type Invocation, warn } from '../invocation.js';
-import { addTableOptions, print, styleOf } from '../output/format.js';
-import { formatTable, type Style } from '../output/table.js';
+import { addTableOptions, print, tableStyle } from '../output/format.js';
+import { formatTable, type TableStyle } from '../output/table.js';
 import { openSource } from '../source.js';
-import { addGroupsOption, knownWhoOf } from '../subject.js';
-import { doubtsOn } from '../undecided.js';
+import { addGroupsOption, readKnownSubject } from '../subject.js';
+import { undecidedReasons } from '../undecided.js';
 
 const PATH_OPTION = ['--path <path>', 'show only this path'] as const;
 
@@ -50,10 +50,10 @@ async function show(typed: string, command: Command, invocation: Invocation): Pr
   const source = await openSource(command, streams);
   const { engine, pathOf } = source;
   const view = viewOf(engine);
-  const subject = knownWhoOf(command, engine, typed);
+  const subject = readKnownSubject(command, engine, typed);
   const only = command.opts<{ path?: string }>().path;
   const path = only === undefined ? undefined : view.rules.paths.checked(pathOf(only));
-  const context = listingContext(engine, subject, contextOf(command));
+  const context = listingContext(engine, subject, readContext(command));
   if (withSubject(view, subject, (name) => activeCaller(view, name)) === undefined) {
     warn(streams, [`${typed} is disabled or expired, and fails every check`]);
   }
@@ -66,11 +66,11 @@ async function show(typed: string, command: Command, invocation: Invocation): Pr
     );
   }
   const held = source.listedGuests ? Object.keys(listing).filter((each) => Object.keys(listing[each] ?? {})[0]) : [];
-  const doubts = await doubtsOn(source, subject, held);
+  const doubts = await undecidedReasons(source, subject, held);
   warn(streams, doubts);
   if (doubts.length > 0) invocation.status = EXIT.undecided;
   await print(command, streams, {
-    text: () => asTable(listing, view.wording, styleOf(command)),
+    text: () => asTable(listing, view.wording, tableStyle(command)),
     data: () => withNumericFlags(listing),
   });
 }
@@ -84,7 +84,7 @@ function listAll(engine: Engine, subject: Who, context: Context | undefined): Li
   return withSubject(view, subject, (name) => permissionsOn(view, name, paths, context));
 }
 
-async function asTable(listing: Listing, wording: Wording, style: Style): Promise<string> {
+async function asTable(listing: Listing, wording: Wording, style: TableStyle): Promise<string> {
   // Thousands of paths have only a few sets of privileges among them.
   const cells = new Map<HeldPrivileges, string>();
   const rows = Object.entries(listing).map(([path, held]) => {

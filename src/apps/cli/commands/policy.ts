@@ -1,13 +1,13 @@
 import { type Command, Option } from 'commander';
 import { sortedById } from '../../../base/order.js';
 import { PLAIN_WORDING, type Policy, viewOf, type Wording } from '../../../core/index.js';
+import { commitChanges } from '../commit.js';
 import { parseInput } from '../input.js';
-import { type Invocation, misuse, type Streams } from '../invocation.js';
-import { addTableOptions, print, styleOf } from '../output/format.js';
-import { cellOf } from '../output/records.js';
+import { type Invocation, type Streams, usageError } from '../invocation.js';
+import { addTableOptions, print, tableStyle } from '../output/format.js';
+import { formatCell } from '../output/records.js';
 import { formatTable } from '../output/table.js';
 import { openSource } from '../source.js';
-import { commitTyped } from '../typed-changes.js';
 
 type Inline = Partial<Omit<Policy, 'id' | 'conditions'>> & { readonly conditions?: string };
 
@@ -33,9 +33,9 @@ export function addPolicy(program: Command, { streams }: Invocation): void {
     .option('--conditions <yaml>', "such as '{ mfa: false }'")
     .option('--comment <text>', 'a comment')
     .action(async (operand: string, inline: Inline, command: Command) => {
-      const policies = await policiesFrom(operand, inline, streams);
+      const policies = await readPolicies(operand, inline, streams);
       const changes = policies.map((each) => ({ ...each, op: 'addPolicy' }) as const);
-      await commitTyped(command, streams, changes, true);
+      await commitChanges(command, streams, changes, true);
     });
 
   policy
@@ -43,7 +43,7 @@ export function addPolicy(program: Command, { streams }: Invocation): void {
     .description('delete policies')
     .action(async (ids: string[], _options, command: Command) => {
       const changes = ids.map((id) => ({ op: 'removePolicy', id }) as const);
-      await commitTyped(command, streams, changes, true);
+      await commitChanges(command, streams, changes, true);
     });
 
   addTableOptions(policy.command('list'))
@@ -55,14 +55,17 @@ export function addPolicy(program: Command, { streams }: Invocation): void {
       } = viewOf((await openSource(command, streams)).engine);
       const policies = sortedById(Array.from(table.records(), ({ source }) => source));
       const rows = policies
-        .map((each) => worded(each, wording))
-        .map((each) => COLUMNS.map((column) => [each[column]].flat().map(cellOf).join('\n')));
-      await print(command, streams, { text: () => formatTable(COLUMNS, rows, styleOf(command)), data: () => policies });
+        .map((each) => withDisplayNames(each, wording))
+        .map((each) => COLUMNS.map((column) => [each[column]].flat().map(formatCell).join('\n')));
+      await print(command, streams, {
+        text: () => formatTable(COLUMNS, rows, tableStyle(command)),
+        data: () => policies,
+      });
     });
 }
 
 /** With names, and with what a made-up policy stands for as its comment. */
-function worded(policy: Policy, wording: Wording): Policy {
+function withDisplayNames(policy: Policy, wording: Wording): Policy {
   const { id, subjects, privileges, paths, comment } = policy;
   return {
     ...policy,
@@ -75,14 +78,14 @@ function worded(policy: Policy, wording: Wording): Policy {
   };
 }
 
-async function policiesFrom(operand: string, inline: Inline, streams: Streams): Promise<Policy[]> {
+async function readPolicies(operand: string, inline: Inline, streams: Streams): Promise<Policy[]> {
   if (Object.keys(inline).length === 0) {
     return parseInput(operand, streams, (await import('../../../document/parse.js')).parsePolicies);
   }
-  if (inline.effect === undefined) throw misuse('give --effect allow or --effect deny, or a file and no options');
+  if (inline.effect === undefined) throw usageError('give --effect allow or --effect deny, or a file and no options');
   if (inline.conditions === undefined) return [{ id: operand, ...inline } as Policy];
   // Empty conditions, as from an unset shell variable, would make an allow unconditional.
   const [conditions, extra] = (await import('../../../base/yaml.js')).parseYaml(inline.conditions);
-  if (conditions === undefined || extra) throw misuse("--conditions takes one mapping, such as '{ mfa: false }'");
+  if (conditions === undefined || extra) throw usageError("--conditions takes one mapping, such as '{ mfa: false }'");
   return [{ id: operand, ...inline, conditions } as Policy];
 }

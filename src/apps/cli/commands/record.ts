@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { port } from '../arguments.js';
 import type { Invocation } from '../invocation.js';
+import { port } from '../options.js';
 
 /** `record`. */
 export function addRecord(program: Command, { streams }: Invocation): void {
@@ -13,6 +13,6 @@ export function addRecord(program: Command, { streams }: Invocation): void {
     .option('--tls-cert <file>', 'a certificate in PEM, to serve HTTPS')
     .option('--tls-key <file>', 'its private key')
     .action(async (_options, command: Command) =>
-      (await import('../record-run.js')).record(command.optsWithGlobals(), streams),
+      (await import('../run-recorder.js')).record(command.optsWithGlobals(), streams),
     );
 }

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { port, wholeNumber } from '../arguments.js';
 import type { Invocation } from '../invocation.js';
+import { port, wholeNumber } from '../options.js';
 
 /** `serve`. */
 export function addServe(program: Command, { streams }: Invocation): void {
@@ -20,7 +20,7 @@ export function addServe(program: Command, { streams }: Invocation): void {
     .option('--request-timeout <ms>', 'the time in which a request must arrive (default: 30000)', wholeNumber)
     .addOption(new Option('--log-level <level>', 'debug also logs reads and decisions').choices(levels).default('info'))
     .action(async (_options, command: Command) =>
-      (await import('../service.js')).serve(command.optsWithGlobals(), streams),
+      (await import('../run-server.js')).serve(command.optsWithGlobals(), streams),
     );
 }
 

@@ -7,14 +7,14 @@ import { changeStore } from '../store.js';
 
 /** `tree move` and `tree remove`. */
 export function addTree(program: Command, { streams }: Invocation): void {
-  const commit = (command: Command, changeOf: (...paths: string[]) => Change): Promise<void> =>
+  const commit = (command: Command, toChange: (...paths: string[]) => Change): Promise<void> =>
     changeStore(command.optsWithGlobals(), streams, async (store) => {
       const { pathOf } = namesOf(store.engine);
       const paths = command.args.map((typed) => store.replica.view.rules.paths.stored(pathOf(typed)));
       const [root = '/'] = paths;
-      if (!installationOf(store.replica.view) && isBare(store.replica.view, root))
+      if (!installationOf(store.replica.view) && isUnused(store.replica.view, root))
         warn(streams, [`no entry, link or policy names ${root}, or a path below it`]);
-      await store.write(() => ({ changes: [changeOf(...paths)], isVerb: true }));
+      await store.write(() => ({ changes: [toChange(...paths)], isVerb: true }));
     });
 
   const tree = program.command('tree').description('the entries, links and policies of a whole subtree');
@@ -28,6 +28,6 @@ export function addTree(program: Command, { streams }: Invocation): void {
     .action((_path, _options, command: Command) => commit(command, (path) => ({ op: 'removeTree', path })));
 }
 
-function isBare({ entries, links, policies }: EngineView, path: string): boolean {
+function isUnused({ entries, links, policies }: EngineView, path: string): boolean {
   return entries.cellsUnder(path).length + links.touching(path).length + policies.byAnchor.under(path).size === 0;
 }

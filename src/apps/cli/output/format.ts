@@ -3,7 +3,7 @@
 import { type Command, Option } from 'commander';
 import { flagOption } from '../flags.js';
 import type { Streams } from '../invocation.js';
-import type { Style } from './table.js';
+import type { TableStyle } from './table.js';
 
 const FORMATS = ['text', 'json', 'json-pretty', 'yaml'] as const;
 type Format = (typeof FORMATS)[number];
@@ -22,19 +22,19 @@ export function addTableOptions(command: Command): Command {
     .addOption(flagOption('human-readable', 'taken as in pveum; the output is the same either way'));
 }
 
-export function styleOf(command: Command): Style {
+export function tableStyle(command: Command): TableStyle {
   const { noborder, noheader } = command.opts<Record<string, string | undefined>>();
   return { noborder: noborder === '1', noheader: noheader === '1' };
 }
 
 /** A command's result in its two forms. Only the one that is printed is built. */
-export interface Answer {
+export interface Printable {
   readonly text: () => string | Promise<string>;
   readonly data: () => unknown;
 }
 
 /** Prints `answer` in the format that the command's options ask for. */
-export async function print(command: Command, streams: Streams, answer: Answer): Promise<void> {
+export async function print(command: Command, streams: Streams, answer: Printable): Promise<void> {
   const { outputFormat, quiet } = command.opts<{ outputFormat: Format; quiet?: string }>();
   if (quiet === '1') return;
   const output = await (outputFormat === 'text' ? answer.text() : formatData(outputFormat, answer.data()));

@@ -6,7 +6,7 @@ const LONG_INPUT = 2 * 2 ** 20;
 const LONG_MILLISECONDS = 1000;
 
 /** A function that names each new step on standard error, once the work on `files` has turned out to be long. */
-export async function progressFor(files: readonly string[], { stderr }: Streams): Promise<(step: string) => void> {
+export async function createProgress(files: readonly string[], { stderr }: Streams): Promise<(step: string) => void> {
   const sizes = await Promise.all(files.map(async (file) => (await stat(file).catch(() => undefined))?.size ?? 0));
   const isLarge = sizes.reduce((sum, size) => sum + size, 0) > LONG_INPUT;
   const start = performance.now();

@@ -6,7 +6,7 @@ import { printable } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
 import type { Wording } from '../../../core/index.js';
 import type { Streams } from '../invocation.js';
-import { print, styleOf } from './format.js';
+import { print, tableStyle } from './format.js';
 import { formatTable } from './table.js';
 
 const NUMERIC = ['expire', 'tfa-locked-until', 'revision'];
@@ -22,24 +22,28 @@ export async function printRecords(
   const data = withSortedKeys(result) as Record<string, unknown> | Record<string, unknown>[];
   const isFilled = (name: string): boolean => Array.isArray(data) && data.some((record) => name in record);
   const columns = wanted.flatMap((name) => (name.endsWith('?') ? [name.slice(0, -1)].filter(isFilled) : name));
-  const style = { ...styleOf(command), numeric: NUMERIC };
+  const style = { ...tableStyle(command), numeric: NUMERIC };
   const text = (): Promise<string> =>
     Array.isArray(data)
       ? formatTable(
           columns,
-          data.map((record) => columns.map((column) => cellOf(worded(record, column, wording)))),
+          data.map((record) => columns.map((column) => formatCell(displayValue(record, column, wording)))),
           style,
         )
       : formatTable(
           ['key', 'value'],
-          Object.entries(data).map((pair) => pair.map(cellOf)),
+          Object.entries(data).map((pair) => pair.map(formatCell)),
           style,
         );
   await print(command, streams, { text, data: () => data });
 }
 
 /** A table has the names that people know. JSON and YAML keep the engine's, which do not change. */
-function worded(record: Record<string, unknown>, column: string, { subject, path, role, isShown }: Wording): unknown {
+function displayValue(
+  record: Record<string, unknown>,
+  column: string,
+  { subject, path, role, isShown }: Wording,
+): unknown {
   const value = record[column];
   if (typeof value !== 'string' || value === '') return value;
   const group = (id: string): string => subject(`@${id}`).slice(1);
@@ -57,7 +61,7 @@ function worded(record: Record<string, unknown>, column: string, { subject, path
 }
 
 /** A line break in a comment stays one. Any other control character is spelled out. */
-export function cellOf(value: unknown): string {
+export function formatCell(value: unknown): string {
   if (value === undefined) return '';
   return (typeof value === 'object' ? JSON.stringify(value) : `${value}`).split('\n').map(printable).join('\n');
 }

@@ -2,7 +2,7 @@ import { isPrintableAscii } from '../../../base/quote.js';
 
 type Row = readonly string[];
 
-export interface Style {
+export interface TableStyle {
   readonly noborder?: boolean;
   readonly noheader?: boolean;
   /** The titles of the columns that are set to the right. */
@@ -13,7 +13,7 @@ export interface Style {
 export async function formatTable(
   header: Row,
   rows: readonly Row[],
-  { noborder, noheader, numeric = [] }: Style = {},
+  { noborder, noheader, numeric = [] }: TableStyle = {},
 ): Promise<string> {
   if (rows.length === 0) return '';
   const columns = header.map((title, column) =>

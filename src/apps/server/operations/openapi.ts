@@ -32,7 +32,7 @@ const SECURITY_SCHEMES = {
   },
 };
 
-const DEMAND = {
+const MIN_REVISION_PARAMETER = {
   name: MIN_REVISION,
   in: 'header',
   description: 'Wait for at least this revision, or answer 503',
@@ -45,7 +45,7 @@ const FAILURE = {
   content: { [JSON_TYPE]: { schema: { type: 'object', properties: { message: TYPES.text } } } },
 };
 
-export function openApiOf({ endpoints, protocol }: Site): object {
+export function buildOpenApi({ endpoints, protocol }: Site): object {
   const paths: Record<string, object> = {};
   for (const endpoint of endpoints) {
     paths[endpoint.path] = {
@@ -72,9 +72,9 @@ function describe(endpoint: Endpoint, taken: Parameters | undefined): object {
       name,
       in: inPath.includes(name) ? 'path' : 'query',
       required: !parameter.optional,
-      schema: schemaOf(parameter),
+      schema: parameterSchema(parameter),
     }));
-  const { body = inBody[0] && bodyOf(inBody), reply = taken && { type: 'object', properties: { data: {} } } } =
+  const { body = inBody[0] && bodySchema(inBody), reply = taken && { type: 'object', properties: { data: {} } } } =
     SCHEMAS[path] ?? {};
   const schemes = permissions.allowtoken === false ? ['ticket'] : Object.keys(SECURITY_SCHEMES);
   return {
@@ -82,7 +82,7 @@ function describe(endpoint: Endpoint, taken: Parameters | undefined): object {
     description: permissions.description,
     'x-permissions': permissions,
     security: permissions.user === 'world' ? [] : schemes.map((scheme) => ({ [scheme]: [] })),
-    parameters: [...inUrl, DEMAND],
+    parameters: [...inUrl, MIN_REVISION_PARAMETER],
     requestBody: body && {
       content: { [JSON_TYPE]: { schema: body }, ...(taken && { [FORM_TYPE]: { schema: body } }) },
     },
@@ -93,14 +93,14 @@ function describe(endpoint: Endpoint, taken: Parameters | undefined): object {
   };
 }
 
-function bodyOf(parameters: readonly [string, Parameter][]): object {
+function bodySchema(parameters: readonly [string, Parameter][]): object {
   return {
     type: 'object',
-    properties: Object.fromEntries(parameters.map(([name, parameter]) => [name, schemaOf(parameter)])),
+    properties: Object.fromEntries(parameters.map(([name, parameter]) => [name, parameterSchema(parameter)])),
     required: parameters.filter(([, { optional }]) => !optional).map(([name]) => name),
   };
 }
 
-function schemaOf({ kind, description }: Parameter): object {
+function parameterSchema({ kind, description }: Parameter): object {
   return { ...TYPES[kind], description: kind === 'list' ? `${description}, parted by commas` : description };
 }

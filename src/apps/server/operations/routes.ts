@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { isUpgradeOf } from '../../../core/index.js';
 import type { Site } from '../site.js';
-import { openApiOf } from './openapi.js';
+import { buildOpenApi } from './openapi.js';
 
 export async function operationsRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
   const { store, metrics } = site;
@@ -17,5 +17,5 @@ export async function operationsRoutes(app: FastifyInstance, { site }: { site: S
     reply.code(status === 'ready' ? 200 : 503).send({ status, revision: store.revision });
   });
   app.get('/metrics', async (_request, reply) => reply.type(metrics.contentType).send(await metrics.render()));
-  app.get('/openapi.json', () => openApiOf(site));
+  app.get('/openapi.json', () => buildOpenApi(site));
 }

@@ -16,15 +16,15 @@ import {
 } from '../../../core/index.js';
 import { proxmox, proxmox8 } from '../model.js';
 import { ROOT } from '../rules.js';
-import { expiryIn, flagIn, nameIn, namesIn, type Row, rowsIn, textIn } from './rows.js';
+import { type Row, readExpiry, readFlag, readName, readNames, readRows, readText } from './rows.js';
 
 export type AccessLists = Readonly<Record<'users' | 'groups' | 'roles' | 'pools' | 'acl', readonly Row[]>>;
 
 type Warn = (warning: string) => void;
 
 /** The model for the reply to `/version`, unless one is `asked` for. */
-export function modelFor(version: Row, asked: Model | undefined, warn: Warn): Model {
-  const release = textIn(version, 'release') ?? nameIn(version, 'version');
+export function modelForVersion(version: Row, asked: Model | undefined, warn: Warn): Model {
+  const release = readText(version, 'release') ?? readName(version, 'version');
   const major = Number.parseInt(release, 10);
   const own = major === 8 ? proxmox8 : major >= 9 ? proxmox : undefined;
   const model = asked ?? own;
@@ -35,55 +35,55 @@ export function modelFor(version: Row, asked: Model | undefined, warn: Warn): Mo
 }
 
 /** It takes the lists as they are. Whether they are whole is for the caller to find out. */
-export function configOf(lists: AccessLists, model: Model, warn: Warn): Config {
+export function buildConfig(lists: AccessLists, model: Model, warn: Warn): Config {
   within('the roles', () => requireNoWeakerRole(lists, model));
-  const users = within('the users', () => lists.users.map(userOf));
+  const users = within('the users', () => lists.users.map(readUser));
   return {
     users: users.some(({ id }) => id === ROOT) ? users : [{ id: ROOT }, ...users],
-    tokens: within('the tokens', () => lists.users.flatMap(tokensOf)),
-    groups: within('the groups', () => groupsOf(lists)),
+    tokens: within('the tokens', () => lists.users.flatMap(readTokens)),
+    groups: within('the groups', () => readGroups(lists)),
     roles: within('the roles', () => lists.roles.flatMap((row) => customRole(row, model, warn))),
-    pools: within('the pools', () => poolsOf(lists.pools)),
-    entries: within('the entries', () => lists.acl.map(entryOf)),
+    pools: within('the pools', () => readPools(lists.pools)),
+    entries: within('the entries', () => lists.acl.map(readEntry)),
     links: [],
     policies: [],
   };
 }
 
-function userOf(row: Row): User {
+function readUser(row: Row): User {
   return {
-    id: nameIn(row, 'userid'),
-    enabled: flagIn(row, 'enable'),
-    expires: expiryIn(row),
-    firstName: textIn(row, 'firstname'),
-    lastName: textIn(row, 'lastname'),
-    email: textIn(row, 'email'),
-    comment: textIn(row, 'comment'),
-    keys: textIn(row, 'keys'),
+    id: readName(row, 'userid'),
+    enabled: readFlag(row, 'enable'),
+    expires: readExpiry(row),
+    firstName: readText(row, 'firstname'),
+    lastName: readText(row, 'lastname'),
+    email: readText(row, 'email'),
+    comment: readText(row, 'comment'),
+    keys: readText(row, 'keys'),
   };
 }
 
-function tokensOf(user: Row): Token[] {
-  return (rowsIn(user, 'tokens') ?? []).map((row) => ({
-    id: `${nameIn(user, 'userid')}!${nameIn(row, 'tokenid')}`,
-    privsep: flagIn(row, 'privsep'),
-    expires: expiryIn(row),
-    comment: textIn(row, 'comment'),
+function readTokens(user: Row): Token[] {
+  return (readRows(user, 'tokens') ?? []).map((row) => ({
+    id: `${readName(user, 'userid')}!${readName(row, 'tokenid')}`,
+    privsep: readFlag(row, 'privsep'),
+    expires: readExpiry(row),
+    comment: readText(row, 'comment'),
   }));
 }
 
 /** Both lists tell who is in which group. Where both do, they must agree, or one is stale or cut. */
-function groupsOf({ users, groups }: AccessLists): Group[] {
+function readGroups({ users, groups }: AccessLists): Group[] {
   const found = new Map<string, { comment?: string; members: Set<string> }>();
   for (const row of groups) {
-    const id = nameIn(row, 'groupid');
+    const id = readName(row, 'groupid');
     if (found.has(id)) throw new PermtreeError('invalid-file', `${quote(id)} is listed twice`);
-    found.set(id, { comment: textIn(row, 'comment'), members: new Set(namesIn(row, 'users')) });
+    found.set(id, { comment: readText(row, 'comment'), members: new Set(readNames(row, 'users')) });
   }
-  const stated = new Set(groups.filter((row) => row.users !== undefined).map((row) => nameIn(row, 'groupid')));
+  const stated = new Set(groups.filter((row) => row.users !== undefined).map((row) => readName(row, 'groupid')));
   const ownGroups = new Map<string, string[]>();
   for (const row of users.filter((each) => each.groups !== undefined)) {
-    const [user, names] = [nameIn(row, 'userid'), namesIn(row, 'groups')];
+    const [user, names] = [readName(row, 'userid'), readNames(row, 'groups')];
     ownGroups.set(user, names);
     for (const id of names) {
       const group = found.get(id) ?? { members: new Set<string>() };
@@ -106,11 +106,11 @@ function disagreement(user: string, group: string): PermtreeError {
 /** A built-in role that is in use may not give more here than on the host. A privilege that the host lacks is never asked for. */
 function requireNoWeakerRole({ roles, acl }: AccessLists, model: Model): void {
   const [known, used] = [
-    new Set(roles.flatMap((row) => namesIn(row, 'privs'))),
+    new Set(roles.flatMap((row) => readNames(row, 'privs'))),
     new Set(acl.map(({ roleid }) => roleid)),
   ];
   for (const row of roles.filter(({ roleid }) => used.has(roleid) && Object.hasOwn(model.roles, String(roleid)))) {
-    const [id, listed] = [nameIn(row, 'roleid'), namesIn(row, 'privs')];
+    const [id, listed] = [readName(row, 'roleid'), readNames(row, 'privs')];
     const excess = (model.roles[id] ?? []).filter((each) => known.has(each) && !listed.includes(each));
     if (excess.length === 0) continue;
     const cause = `the host's ${id} lacks ${excess.join(', ')}, which the built-in one would allow`;
@@ -120,7 +120,7 @@ function requireNoWeakerRole({ roles, acl }: AccessLists, model: Model): void {
 
 /** A role that is built into the host but not into the model counts as a custom one. */
 function customRole(row: Row, model: Model, warn: Warn): Role[] {
-  const [id, listed] = [nameIn(row, 'roleid'), namesIn(row, 'privs')];
+  const [id, listed] = [readName(row, 'roleid'), readNames(row, 'privs')];
   const privileges = listed.filter((privilege) => model.privileges.includes(privilege));
   if (!Object.hasOwn(model.roles, id)) {
     const unknown = listed.filter((privilege) => !privileges.includes(privilege));
@@ -135,48 +135,48 @@ function customRole(row: Row, model: Model, warn: Warn): Role[] {
 }
 
 /** A pool may come twice: in the list, and by itself with its members. */
-function poolsOf(rows: readonly Row[]): Pool[] {
+function readPools(rows: readonly Row[]): Pool[] {
   const pools = new Map<string, Pool>();
   for (const row of rows) {
-    const id = nameIn(row, 'poolid');
+    const id = readName(row, 'poolid');
     for (let end = id.indexOf('/'); end >= 0 && end < 256; end = id.indexOf('/', end + 1)) {
       if (!pools.has(id.slice(0, end))) pools.set(id.slice(0, end), { id: id.slice(0, end) });
     }
     const earlier = pools.get(id);
     // A storage is listed once for each node that has it.
-    const members = rowsIn(row, 'members')?.map(memberOf);
+    const members = readRows(row, 'members')?.map(readMember);
     if (members && earlier?.members)
       throw new PermtreeError('invalid-file', `${quote(id)} has its members listed twice`);
-    const comment = textIn(row, 'comment') ?? earlier?.comment;
+    const comment = readText(row, 'comment') ?? earlier?.comment;
     pools.set(id, { id, comment, members: members ? [...new Set(members)] : earlier?.members });
   }
   return [...pools.values()];
 }
 
-function memberOf(row: Row): string {
-  const last = (): string => nameIn(row, 'id').split('/').at(-1) ?? '';
-  const type = nameIn(row, 'type');
-  if (type === 'storage') return `/storage/${textIn(row, 'storage') ?? last()}`;
-  if (['qemu', 'lxc', 'openvz'].includes(type)) return `/vms/${textIn(row, 'vmid') ?? last()}`;
+function readMember(row: Row): string {
+  const last = (): string => readName(row, 'id').split('/').at(-1) ?? '';
+  const type = readName(row, 'type');
+  if (type === 'storage') return `/storage/${readText(row, 'storage') ?? last()}`;
+  if (['qemu', 'lxc', 'openvz'].includes(type)) return `/vms/${readText(row, 'vmid') ?? last()}`;
   throw new PermtreeError('invalid-file', `a member has the unknown type ${quote(type)}`);
 }
 
-function entryOf(row: Row): Entry {
-  const [type, name, expires] = [nameIn(row, 'type'), nameIn(row, 'ugid'), expiryIn(row)];
+function readEntry(row: Row): Entry {
+  const [type, name, expires] = [readName(row, 'type'), readName(row, 'ugid'), readExpiry(row)];
   if (!['user', 'group', 'token'].includes(type) || name.startsWith('@')) {
     throw new PermtreeError('invalid-file', `${quote(name)} of type ${quote(type)} is no user, group or token`);
   }
   return {
-    path: nameIn(row, 'path'),
+    path: readName(row, 'path'),
     subject: type === 'group' ? `@${name}` : name,
-    role: nameIn(row, 'roleid'),
-    propagate: flagIn(row, 'propagate'),
+    role: readName(row, 'roleid'),
+    propagate: readFlag(row, 'propagate'),
     ...(expires > 0 && { expires }),
   };
 }
 
 /** Whether a NoAccess could reach a pool. Only then can a member that the API leaves out turn an allow into a denial. */
-export function cancelsOnPools(engine: Engine): boolean {
+export function hasNoAccessOnPools(engine: Engine): boolean {
   const { pools, entries } = engine.toConfig();
   return pools.length > 0 && entries.some(({ path, role }) => role === NO_ACCESS && /^\/(?:pool(?:\/|$)|$)/.test(path));
 }

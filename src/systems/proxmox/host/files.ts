@@ -16,7 +16,7 @@ export const DATACENTER = 'datacenter.cfg';
 const GUEST = /^(nodes\/[^/]+\/)?(qemu-server|lxc)\/([1-9]\d{0,8})\.conf$/;
 
 /** Names are relative to `/etc/pve`. An absent file means that nothing is set. */
-export function hostIn(files: readonly ExportFile[], warn: (warning: string) => void): Host {
+export function parseHostFiles(files: readonly ExportFile[], warn: (warning: string) => void): Host {
   const read = <T>(same: readonly ExportFile[], what: string, parse: (text: string) => T): T | undefined => {
     try {
       if (same.length > 1) throw new PermtreeError('invalid-file', 'there may be only one such file');

@@ -10,12 +10,12 @@ import { printable } from '../../../base/quote.js';
 import { systemCause } from '../../../base/system-error.js';
 import type { Host } from '../../../system-api/handlers.js';
 import type { ExportFile } from '../../../system-api/importer.js';
-import { DATACENTER, hostIn, VNETS } from './files.js';
+import { DATACENTER, parseHostFiles, VNETS } from './files.js';
 
 type Contents = ExportFile['contents'];
 
 const ON_A_HOST = { folder: '/etc/pve', apidoc: '/usr/share/pve-docs/api-viewer/apidoc.js' };
-const LANDMARKS = ['user.cfg', 'nodes', 'priv', 'storage.cfg', DATACENTER];
+const KNOWN_NAMES = ['user.cfg', 'nodes', 'priv', 'storage.cfg', DATACENTER];
 const GUEST_FOLDERS = ['qemu-server', 'lxc'];
 
 /** Reads are synchronous, since for thousands of small files that is several times as fast. */
@@ -26,11 +26,11 @@ export class HostFolder {
   /** Undefined if `path` is some other folder. */
   static at(path: string, warn: (warning: string) => void): HostFolder | undefined {
     return within(printable(path), () => {
-      const root = orCause(() => realpathSync(path));
+      const root = withSystemError(() => realpathSync(path));
       if (root.endsWith(`${sep}priv`))
         throw invalid('priv/ holds secrets, and is never read; name the folder above it');
       const folder = new HostFolder(root, warn);
-      return LANDMARKS.some((name) => folder.#has(name)) ? folder : undefined;
+      return KNOWN_NAMES.some((name) => folder.#has(name)) ? folder : undefined;
     });
   }
 
@@ -48,19 +48,19 @@ export class HostFolder {
   apidoc(): Uint8Array | undefined {
     if (this.#has('apidoc.js')) return this.#read('apidoc.js');
     const isThere = this.#root === ON_A_HOST.folder && statSync(ON_A_HOST.apidoc, { throwIfNoEntry: false });
-    return isThere ? orCause(() => readFileSync(ON_A_HOST.apidoc)) : undefined;
+    return isThere ? withSystemError(() => readFileSync(ON_A_HOST.apidoc)) : undefined;
   }
 
   /** With the guests that have these ids, or with all. */
   host(ids?: readonly string[]): Host {
     const settings = [VNETS, DATACENTER].filter((name) => this.#has(name));
-    const facts = hostIn(
+    const facts = parseHostFiles(
       settings.map((name) => new LazyFile(name, () => this.#read(name))),
       this.#warn,
     );
     const wanted = ids && facts.tags?.allow !== 'existing' ? new Set(ids.map((id) => `${id}.conf`)) : undefined;
     if (wanted?.size === 0) return facts;
-    return { ...facts, guests: hostIn(this.#guestFiles(wanted), this.#warn).guests };
+    return { ...facts, guests: parseHostFiles(this.#guestFiles(wanted), this.#warn).guests };
   }
 
   #guestFiles(wanted: ReadonlySet<string> | undefined): ExportFile[] {
@@ -89,7 +89,7 @@ export class HostFolder {
     try {
       if (!this.#has(name)) return undefined;
       const path = this.#resolve(name);
-      return { path, entries: orCause(() => readdirSync(path, { withFileTypes: true })) };
+      return { path, entries: withSystemError(() => readdirSync(path, { withFileTypes: true })) };
     } catch (error) {
       this.#warn(`${name}: ${(error as Error).message}; the guests there count as unknown`);
       return undefined;
@@ -107,14 +107,14 @@ export class HostFolder {
 
   #read(name: string): Uint8Array {
     const path = this.#resolve(name);
-    const stats = orCause(() => statSync(path));
+    const stats = withSystemError(() => statSync(path));
     if (!stats.isFile()) throw invalid('it is not a file');
     if (stats.size > LIMITS.inputBytes) throw tooLarge();
-    return orCause(() => readFileSync(path));
+    return withSystemError(() => readFileSync(path));
   }
 
   #resolve(name: string): string {
-    const path = orCause(() => realpathSync(join(this.#root, name)));
+    const path = withSystemError(() => realpathSync(join(this.#root, name)));
     if (relative(this.#root, path).split(sep).includes('priv'))
       throw invalid('it leads into priv/, which is never read');
     return path;
@@ -138,11 +138,11 @@ class LazyFile implements ExportFile {
 
 /** Node reads UTF-8 much faster than bytes, so those are read only where the file turns out to be something else. */
 function readPlain(path: string): Contents {
-  const text = orCause(() => readFileSync(path, 'utf8'));
-  return text.includes('\0') || text.includes('\ufffd') ? orCause(() => readFileSync(path)) : text;
+  const text = withSystemError(() => readFileSync(path, 'utf8'));
+  return text.includes('\0') || text.includes('\ufffd') ? withSystemError(() => readFileSync(path)) : text;
 }
 
-function orCause<T>(step: () => T): T {
+function withSystemError<T>(step: () => T): T {
   try {
     return step();
   } catch (error) {

@@ -49,7 +49,7 @@ export function parseGuestConf(type: Guest['type'], text: string): Guest {
     section.set(option, value);
   }
   if (!hasOptions) throw damaged('it has no options');
-  return guestOf(type, current, sections);
+  return buildGuest(type, current, sections);
 }
 
 /** Whether the rules read `option`. Undefined if it is no option's name. */
@@ -61,7 +61,7 @@ function isReadOption(type: Guest['type'], option: string): boolean | undefined 
   return isRead;
 }
 
-function guestOf(type: Guest['type'], current: Section, sections: ReadonlyMap<string, Section>): Guest {
+function buildGuest(type: Guest['type'], current: Section, sections: ReadonlyMap<string, Section>): Guest {
   const options = factsOf(type, current);
   if (sections.size === 0) return { type, options };
   const pending = sections.get('PENDING');

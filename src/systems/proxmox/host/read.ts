@@ -4,7 +4,7 @@ import type { Config, Model } from '../../../core/index.js';
 import type { Host } from '../../../system-api/handlers.js';
 import type { ExportFile } from '../../../system-api/importer.js';
 import { parseUserCfg } from '../user-cfg/parse.js';
-import { hostIn } from './files.js';
+import { parseHostFiles } from './files.js';
 
 /** What {@link readHost} returns. */
 interface ReadHost {
@@ -28,7 +28,7 @@ export function readHost(files: readonly ExportFile[], options: { readonly model
   const parsed = within('user.cfg', () => parseUserCfg(userCfg?.contents ?? '', options));
   const warnings = parsed.warnings.map(({ line, message }) => `user.cfg:${line}: ${message}`);
   if (!userCfg) warnings.push('there is no user.cfg among the files, so the config has only root@pam');
-  return { config: parsed.config, host: hostIn(relative, (warning) => warnings.push(warning)), warnings };
+  return { config: parsed.config, host: parseHostFiles(relative, (warning) => warnings.push(warning)), warnings };
 }
 
 function isFile(file: Partial<ExportFile> | undefined): boolean {

@@ -18,20 +18,20 @@ export function parseDatacenterCfg(text: string): TagAccess {
     if (options.has(option)) throw damaged(`line ${index + 1} gives ${option} a second value`);
     if (READ.includes(option)) options.set(option, line.slice(option.length + 1).trim());
   }
-  return tagAccessOf(Object.fromEntries(options));
+  return readTagAccess(Object.fromEntries(options));
 }
 
 /** The API may give a value as the file has it, or parsed into a list or an object. */
-export function tagAccessOf(options: Readonly<Record<string, unknown>>): TagAccess {
-  const access = propertiesOf(options['user-tag-access'] ?? '');
-  const stranger = Object.keys(access).find((key) => key !== 'user-allow' && key !== 'user-allow-list');
-  if (stranger !== undefined) throw damaged(`user-tag-access has no property ${quote(stranger)}`);
+export function readTagAccess(options: Readonly<Record<string, unknown>>): TagAccess {
+  const access = readProperties(options['user-tag-access'] ?? '');
+  const unknown = Object.keys(access).find((key) => key !== 'user-allow' && key !== 'user-allow-list');
+  if (unknown !== undefined) throw damaged(`user-tag-access has no property ${quote(unknown)}`);
   const allow = MODES.find((mode) => mode === (access['user-allow'] ?? 'free'));
   if (!allow) throw damaged(`user-allow is ${quote(access['user-allow'])}, which is none of ${MODES.join(', ')}`);
-  return { registered: tagsIn(options['registered-tags']), allow, list: tagsIn(access['user-allow-list']) };
+  return { registered: readTags(options['registered-tags']), allow, list: readTags(access['user-allow-list']) };
 }
 
-function propertiesOf(value: unknown): Readonly<Record<string, unknown>> {
+function readProperties(value: unknown): Readonly<Record<string, unknown>> {
   if (typeof value === 'object') return { ...value };
   const items = String(value).split(',').filter(Boolean);
   return Object.fromEntries(
@@ -39,7 +39,7 @@ function propertiesOf(value: unknown): Readonly<Record<string, unknown>> {
   );
 }
 
-function tagsIn(value: unknown): string[] {
+function readTags(value: unknown): string[] {
   const tags: unknown[] = Array.isArray(value) ? value : String(value ?? '').split(/[;,\s]+/);
   return tags
     .filter((tag) => tag !== '')

@@ -13,45 +13,47 @@ import {
 import type { Report } from '../../../system-api/finding.js';
 
 /** A privilege on a path, and what it lets its holder do. */
-interface Lever {
+interface Escalation {
   readonly privilege: string;
   readonly path: string;
   readonly how: string;
 }
 
-const LEVERS = ['Permissions.Modify', 'Sys.Modify', 'User.Modify'];
+const ESCALATING_PRIVILEGES = ['Permissions.Modify', 'Sys.Modify', 'User.Modify'];
 
 export function* lintEscalation(view: EngineView, context: Context | undefined): Iterable<Report> {
-  const potent = new Set(
+  const riskyRoles = new Set(
     [...view.roles.records()]
-      .filter(({ privileges }) => LEVERS.some((each) => privileges.includes(each)))
+      .filter(({ privileges }) => ESCALATING_PRIVILEGES.some((each) => privileges.includes(each)))
       .map(({ id }) => id),
   );
-  const potentPaths = new Map(
+  const riskyPaths = new Map(
     Array.from(view.subjects.all(), (subject) => [
       subject,
-      [...subject.paths].filter((path) => view.entries.grantsOn(path, subject).some(({ role }) => potent.has(role))),
+      [...subject.paths].filter((path) =>
+        view.entries.grantsOn(path, subject).some(({ role }) => riskyRoles.has(role)),
+      ),
     ]),
   );
   for (const subject of view.callers.keys()) {
     // An unseparated token can do just what its user is reported for.
     if (activeCaller(view, subject) === undefined || view.tokens.get(subject)?.privsep === false) continue;
-    const paths = [...new Set(holdersOf(view, subject).flatMap((holder) => potentPaths.get(holder) ?? []))];
-    if (paths.length === 0 || !couldRise(view, subject, '/')) continue;
-    const lever = leversOf(view, subject, paths, (path, privilege) =>
+    const paths = [...new Set(holdersOf(view, subject).flatMap((holder) => riskyPaths.get(holder) ?? []))];
+    if (paths.length === 0 || !couldGain(view, subject, '/')) continue;
+    const escalation = findEscalations(view, subject, paths, (path, privilege) =>
       can(view, subject, path, privilege, context),
     ).next().value;
-    if (lever) yield reportOn(view, subject, lever, context);
+    if (escalation) yield buildReport(view, subject, escalation, context);
   }
 }
 
-function* leversOf(
+function* findEscalations(
   view: EngineView,
   subject: string,
   paths: readonly string[],
   holds: (path: string, privilege: string) => boolean,
-): Generator<Lever, undefined> {
-  const modifiable = paths.find((path) => holds(path, 'Permissions.Modify') && couldRise(view, subject, path));
+): Generator<Escalation, undefined> {
+  const modifiable = paths.find((path) => holds(path, 'Permissions.Modify') && couldGain(view, subject, path));
   if (modifiable) yield { privilege: 'Permissions.Modify', path: modifiable, how: 'grant themselves any role there' };
   if (holds('/access/groups', 'User.Modify')) {
     yield {
@@ -60,7 +62,7 @@ function* leversOf(
       how: 'join any group, and make a token for any user, root@pam included',
     };
   }
-  const role = holds('/access', 'Sys.Modify') && customRoleOf(view, subject);
+  const role = holds('/access', 'Sys.Modify') && findCustomRole(view, subject);
   if (role) yield { privilege: 'Sys.Modify', path: '/access', how: `add any privilege to their own role ${role}` };
   for (const path of paths.filter((each) => each.startsWith('/access/groups/') && holds(each, 'User.Modify'))) {
     const richer = view.subjects
@@ -72,7 +74,7 @@ function* leversOf(
 }
 
 /** Whether an entry on `path` could give more there, or below. */
-function couldRise(view: EngineView, subject: string, path: string): boolean {
+function couldGain(view: EngineView, subject: string, path: string): boolean {
   const { model, rules } = view;
   const held = grantedPrivileges(view, subject, path);
   const lacks = (privilege: string): boolean => (rules.isLeaf(path) ? held[privilege] === undefined : !held[privilege]);
@@ -91,17 +93,17 @@ function holdsMore(view: EngineView, other: string, subject: string): boolean {
   );
 }
 
-function customRoleOf(view: EngineView, subject: string): string | undefined {
+function findCustomRole(view: EngineView, subject: string): string | undefined {
   const grants = holdersOf(view, subject).flatMap((holder) =>
     [...holder.paths].flatMap((path) => view.entries.grantsOn(path, holder)),
   );
   return grants.find(({ role }) => !view.isBuiltIn(role))?.role;
 }
 
-function reportOn(
+function buildReport(
   view: EngineView,
   subject: string,
-  { privilege, path, how }: Lever,
+  { privilege, path, how }: Escalation,
   context: Context | undefined,
 ): Report {
   const [side] = explain(view, subject, path, privilege, context).sides;

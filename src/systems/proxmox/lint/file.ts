@@ -79,8 +79,8 @@ function lostPrivilege(
   const meantBy = (each: string): string | undefined =>
     rules.laterPrivileges.has(each) ? undefined : (SUCCESSORS.get(each) ?? nearMiss(each, model.privileges));
   const meant = meantBy(privilege);
-  const mended = listed.filter((each) => !catalog.has(each)).flatMap((each) => meantBy(each) ?? []);
-  const privileges = [...new Set([...(roles.get(role)?.privileges ?? []), ...mended])];
+  const corrected = listed.filter((each) => !catalog.has(each)).flatMap((each) => meantBy(each) ?? []);
+  const privileges = [...new Set([...(roles.get(role)?.privileges ?? []), ...corrected])];
   return {
     code: isRetired ? 'removed-privilege' : 'unknown-privilege',
     role,

@@ -4,9 +4,9 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
 import { LIMITS } from '../../../base/limits.js';
 import { type Body, watchMultipart } from './multipart.js';
-import { NOTHING, type Reading, readForm, readJson, UNREAD } from './parameters.js';
+import { NOTHING, type ParsedParams, readForm, readJson, UNREAD } from './parameters.js';
 
-const READERS = new Map<string, (text: string) => Reading>([
+const READERS = new Map<string, (text: string) => ParsedParams>([
   ['', readForm],
   ['application/x-www-form-urlencoded', readForm],
   ['application/json', readJson],
@@ -15,7 +15,7 @@ const READERS = new Map<string, (text: string) => Reading>([
 /** A form or JSON is read ahead, since its values say which guest to look at first. Rejects if the client leaves. */
 export async function openBody(source: Readable, headers: IncomingHttpHeaders): Promise<Body> {
   const { 'content-type': contentType = '', 'content-encoding': encoding = 'identity' } = headers;
-  const unopened = (reading: Reading): Body => ({ stream: source, reading: () => reading });
+  const unopened = (reading: ParsedParams): Body => ({ stream: source, params: () => reading });
   if (!headers['transfer-encoding'] && !Number(headers['content-length'])) return unopened(NOTHING);
   if (encoding !== 'identity') return unopened(UNREAD);
 
@@ -25,7 +25,7 @@ export async function openBody(source: Readable, headers: IncomingHttpHeaders): 
   const bytes = read && (await readIfSmall(source));
   if (!read || !bytes) return unopened(UNREAD);
   const reading = bytes.length === 0 ? NOTHING : read(bytes.toString());
-  return { stream: Readable.from([bytes]), reading: () => reading };
+  return { stream: Readable.from([bytes]), params: () => reading };
 }
 
 /** All of `source`; or undefined if it is over the limit, and then what was taken is put back. */

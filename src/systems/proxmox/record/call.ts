@@ -4,7 +4,7 @@ import { nameOf, PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
 import { type CallParams, matchIfSound, type Router } from '../../../api-spec/router.js';
 import { knownHandlers } from '../handlers/handlers.js';
 import { callLine } from './line.js';
-import { type Reading, readForm } from './parameters.js';
+import { type ParsedParams, readForm } from './parameters.js';
 import { mayHoldSecret, withoutSecret } from './secrets.js';
 
 /** A call to the API, with all its secrets. */
@@ -27,15 +27,15 @@ const NEEDLESS_ESCAPE = /%(?:3\d|[46][1-9A-F]|[57][\dA])/gi;
 
 /** The rest are the files of the web interface. */
 export function isCall(method: string, target: string): boolean {
-  return METHODS.includes(method) && formatOf(target) !== '';
+  return METHODS.includes(method) && apiFormat(target) !== '';
 }
 
 /** The FORMAT of `/api2/FORMAT/`, or `''`. */
-export function formatOf(target: string): string {
+export function apiFormat(target: string): string {
   return API.exec(target.replace(NEEDLESS_ESCAPE, decodeURIComponent))?.[1] ?? '';
 }
 
-export function callOf(router: Router, method: string, target: string, body: Reading): Call {
+export function parseRequest(router: Router, method: string, target: string, body: ParsedParams): Call {
   const [, sent = '', search = ''] = /^([^?#]*)\??([^#]*)/.exec(target) ?? [];
   const written = sent.replace(NEEDLESS_ESCAPE, decodeURIComponent).replace(API, PROXMOX_BASE_PATH);
   const path = withoutSecret(written);
@@ -49,10 +49,12 @@ export function callOf(router: Router, method: string, target: string, body: Rea
   const inQuery = new Set(query.pairs.map(([name]) => name));
   const isKnown = (name: string): boolean =>
     Object.hasOwn(match?.endpoint.parameters ?? {}, name) || knownHandlers().hasParameter(endpoint ?? '', name);
-  const strays = new Set([query, body].flatMap(({ afterSecret = [] }) => afterSecret).filter((name) => !isKnown(name)));
-  isWhole &&= strays.size === 0;
+  const suspects = new Set(
+    [query, body].flatMap(({ afterSecret = [] }) => afterSecret).filter((name) => !isKnown(name)),
+  );
+  isWhole &&= suspects.size === 0;
   for (const [name, text] of [...query.pairs, ...body.pairs.filter(([name]) => !inQuery.has(name))]) {
-    if (strays.has(name)) continue;
+    if (suspects.has(name)) continue;
     const scrub = (value: string): string => `${knownHandlers().scrub(endpoint, { [name]: value })[name]}`;
     const value = mayHoldSecret(name, text, scrub) ? '' : text;
     isWhole &&= value === text;

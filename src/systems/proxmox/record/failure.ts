@@ -6,7 +6,7 @@ import { printable } from '../../../base/quote.js';
 import { systemCause } from '../../../base/system-error.js';
 
 /** Why a connection has failed. */
-export function causeOf(error: Error): string {
+export function describeFailure(error: Error): string {
   // A name with several addresses fails once for each, and the whole has no message.
   const first: Error = error instanceof AggregateError ? error.errors[0] : error;
   return printable(systemCause(first) ?? first.message.trim());

@@ -6,11 +6,11 @@ import { TLSSocket } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
 import { createProxyServer, type ProxyServer } from 'httpxy';
 import type { Origin } from '../../../base/origin.js';
-import { causeOf, refuse } from './failure.js';
-import type { Passage } from './recorder.js';
+import { describeFailure, refuse } from './failure.js';
+import type { PendingCall } from './recorder.js';
 
 /** One request, and where it goes. */
-export interface Exchange extends Passage {
+export interface Exchange extends PendingCall {
   readonly upstream: Origin;
   readonly request: IncomingMessage;
   warn(message: string): void;
@@ -118,7 +118,7 @@ function headersAsSent({ rawHeaders, headersDistinct }: IncomingMessage): Record
 }
 
 function fail({ upstream, end, warn }: Exchange, client: ServerResponse | Socket, error: Error): void {
-  const reason = `no answer from ${upstream.url.origin}: ${causeOf(error)}`;
+  const reason = `no answer from ${upstream.url.origin}: ${describeFailure(error)}`;
   end(502);
   warn(reason);
   refuse(client, 502, reason);

@@ -7,8 +7,8 @@ import { isRecord } from '../../../base/shape.js';
 import type { Guest, GuestOptions, GuestRef } from '../../../system-api/handlers.js';
 import { knownHandlers } from '../handlers/handlers.js';
 import { readIfSmall } from './body.js';
-import { isName, objectIn, textOf } from './parameters.js';
-import { textOfReply } from './reply.js';
+import { isName, parseObject, toFormValue } from './parameters.js';
+import { decodeReply } from './reply.js';
 import { mayHoldSecret } from './secrets.js';
 
 const CREDENTIALS = ['authorization', 'cookie'];
@@ -43,10 +43,10 @@ async function fetchOptions(
   const bytes = await readIfSmall(answer);
   if (!bytes) answer.destroy();
   if (answer.statusCode !== 200) throw new Error(`the upstream answers ${answer.statusCode}`);
-  const data = bytes && objectIn(textOfReply(answer, bytes))?.data;
+  const data = bytes && parseObject(decodeReply(answer, bytes))?.data;
   if (!isRecord(data)) throw new Error('the answer is no config');
   const entries = Object.entries(data).flatMap(([name, value]): [string, string][] => {
-    const text = textOf(value);
+    const text = toFormValue(value);
     return text !== undefined && isName(name) ? [[name, text]] : [];
   });
   const { factsOf } = knownHandlers();

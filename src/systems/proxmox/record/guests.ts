@@ -15,7 +15,7 @@ interface Means {
 }
 
 /** The parameter that names the guest which a call makes. */
-const MAKERS = new Map([
+const CREATED_ID_PARAMETERS = new Map([
   ['POST /nodes/{node}/qemu', 'vmid'],
   ['POST /nodes/{node}/lxc', 'vmid'],
   ['POST /nodes/{node}/qemu/{vmid}/clone', 'newid'],
@@ -23,7 +23,7 @@ const MAKERS = new Map([
 ]);
 
 /** The guests of one run. */
-export class Guests {
+export class GuestNotes {
   readonly #means: Means;
   readonly #noted = new Map<string, Guest>();
   /** Those that the run has made or worked on. Their config no longer says what they were. */
@@ -52,7 +52,7 @@ export class Guests {
 
   /** For a call that the upstream has not refused. */
   after(call: Call): void {
-    const maker = MAKERS.get(call.endpoint ?? '');
+    const maker = CREATED_ID_PARAMETERS.get(call.endpoint ?? '');
     const made = maker && call.params[maker];
     if (typeof made === 'string') this.#touched.add(made);
     const ref = call.method === 'GET' ? undefined : knownHandlers().guestOf(call.endpoint, call.params);

@@ -7,31 +7,31 @@ import type { Guest } from '../../../system-api/handlers.js';
 export function callLine(method: string, path: string, params: CallParams): string {
   const [query, pairs] = [new URLSearchParams(), [] as string[]];
   for (const [name, value] of Object.entries(params)) {
-    const written = typeof value === 'string' ? spelled(value) : undefined;
+    const written = typeof value === 'string' ? quoteValue(value) : undefined;
     if (written !== undefined) pairs.push(`${name}=${written}`);
     else for (const each of [value].flat()) query.append(name, each);
   }
   // A request's target is read as Latin-1, so each character is one byte.
-  const url = path.replace(/[^!-~]/g, (byte) => `%${hexOf(byte, 2)}`);
+  const url = path.replace(/[^!-~]/g, (byte) => `%${toHex(byte, 2)}`);
   const search = query.toString().replaceAll('+', '%20');
   return [method, search === '' ? url : `${url}?${search}`, ...pairs].join(' ');
 }
 
 export function guestNote(id: string, guest: Guest): string {
-  return note(`guest ${id} ${JSON.stringify(guest).replace(/[^ -~]/g, (unit) => `\\u${hexOf(unit, 4)}`)}`);
+  return note(`guest ${id} ${JSON.stringify(guest).replace(/[^ -~]/g, (unit) => `\\u${toHex(unit, 4)}`)}`);
 }
 
 export function note(text: string): string {
   return `#: ${text}`;
 }
 
-function spelled(value: string): string | undefined {
+function quoteValue(value: string): string | undefined {
   if (/^(?!["'])[!-~]*$/.test(value)) return value;
   if (/[^ -~]/.test(value)) return undefined;
   const mark = ['"', "'"].find((each) => !value.includes(each));
   return mark && mark + value + mark;
 }
 
-function hexOf(character: string, digits: number): string {
+function toHex(character: string, digits: number): string {
   return character.charCodeAt(0).toString(16).toUpperCase().padStart(digits, '0');
 }

@@ -3,20 +3,20 @@
 import { type Readable, Transform } from 'node:stream';
 import { Busboy, type BusboyInstance } from '@fastify/busboy';
 import { LIMITS } from '../../../base/limits.js';
-import { isName, type Reading, UNREAD } from './parameters.js';
+import { isName, type ParsedParams, UNREAD } from './parameters.js';
 
 /** A request's body, on its way to the upstream. */
 export interface Body {
   /** Every byte, unchanged. */
   readonly stream: Readable;
   /** What is known of its parameters by now. */
-  reading(): Reading;
+  params(): ParsedParams;
 }
 
 /** No value is read, so no file is ever held. The parser only watches: if it fails, the bytes flow on. */
 export function watchMultipart(source: Readable, contentType: string): Body {
   const parser = parserFor(contentType);
-  if (!parser) return { stream: source, reading: () => UNREAD };
+  if (!parser) return { stream: source, params: () => UNREAD };
   const names = new Set<string>();
   let [isFinished, hasGap, isBroken] = [false, false, false];
   const giveUp = (): void => {
@@ -47,7 +47,7 @@ export function watchMultipart(source: Readable, contentType: string): Body {
   });
   return {
     stream: source.pipe(stream),
-    reading: () => ({ pairs: Array.from(names, (name) => [name, '']), isWhole: isFinished && !hasGap && !isBroken }),
+    params: () => ({ pairs: Array.from(names, (name) => [name, '']), isWhole: isFinished && !hasGap && !isBroken }),
   };
 }
 

@@ -7,7 +7,7 @@ import { isRecord } from '../../../base/shape.js';
 export type Pair = readonly [name: string, value: string];
 
 /** Some parameters of a call, with all their secrets. */
-export interface Reading {
+export interface ParsedParams {
   readonly pairs: readonly Pair[];
   /** Whether nothing is left out. */
   readonly isWhole: boolean;
@@ -18,8 +18,8 @@ export interface Reading {
 /** The parameters that hold a secret. */
 const SECRET = /(?<!generate-)password|secret|key(?:s|ring)?$|ticket|^(?:t?otp|tfa-challenge|token|env)$/i;
 
-export const NOTHING: Reading = { pairs: [], isWhole: true };
-export const UNREAD: Reading = { pairs: [], isWhole: false };
+export const NOTHING: ParsedParams = { pairs: [], isWhole: true };
+export const UNREAD: ParsedParams = { pairs: [], isWhole: false };
 
 /** Anything else may be free text, or a secret. */
 export function isName(text: string): boolean {
@@ -27,32 +27,32 @@ export function isName(text: string): boolean {
 }
 
 /** `a=1&b=2;c=3`, as Proxmox splits it. A word without `=` is no name: it may be the rest of a password whose `&` is not escaped. */
-export function readForm(text: string): Reading {
+export function readForm(text: string): ParsedParams {
   const items = text.split(/[&;]/).filter(Boolean);
   const paired = items.filter((item) => item.includes('='));
   // The `&` keeps a leading `?` from being taken for the start of a query.
   const pairs = [...new URLSearchParams(`&${paired.join('&')}`)];
   const first = pairs.findIndex(([name]) => SECRET.test(name));
   const afterSecret = first < 0 ? [] : pairs.slice(first + 1).map(([name]) => name);
-  return { ...named(pairs, paired.length === items.length), afterSecret };
+  return { ...keepNames(pairs, paired.length === items.length), afterSecret };
 }
 
 /** An object, whose lists repeat their name. */
-export function readJson(text: string): Reading {
-  const data = objectIn(text);
+export function readJson(text: string): ParsedParams {
+  const data = parseObject(text);
   if (!data) return UNREAD;
   const items = Object.entries(data).flatMap(([name, value]) => {
     const values: unknown[] = !Array.isArray(value) ? [value] : value.length > 0 ? value : [''];
-    return values.map((each) => ({ name, text: textOf(each) }));
+    return values.map((each) => ({ name, text: toFormValue(each) }));
   });
-  return named(
+  return keepNames(
     items.map(({ name, text = '' }) => [name, text]),
     items.every(({ text }) => text !== undefined),
   );
 }
 
 /** The JSON object that `text` is, if it is one. */
-export function objectIn(text: string): Record<string, unknown> | undefined {
+export function parseObject(text: string): Record<string, unknown> | undefined {
   try {
     const data = parseJson(text);
     return isRecord(data) ? data : undefined;
@@ -63,12 +63,12 @@ export function objectIn(text: string): Record<string, unknown> | undefined {
 }
 
 /** A JSON value as a form would carry it. Undefined for an object or a list. */
-export function textOf(value: unknown): string | undefined {
+export function toFormValue(value: unknown): string | undefined {
   if (typeof value === 'boolean') return value ? '1' : '0';
   return value === null ? '' : typeof value === 'object' ? undefined : String(value);
 }
 
-function named(all: readonly Pair[], isWhole: boolean): Reading {
+function keepNames(all: readonly Pair[], isWhole: boolean): ParsedParams {
   const pairs = all.filter(([name]) => isName(name));
   return { pairs, isWhole: isWhole && pairs.length === all.length };
 }

@@ -6,7 +6,7 @@ import { createServer as createSecureServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import { PermtreeError } from '../../../base/errors.js';
 import { printable } from '../../../base/quote.js';
-import { causeOf, refuse } from './failure.js';
+import { describeFailure, refuse } from './failure.js';
 import { type Exchange, forwardRequest, forwardWebsocket } from './forward.js';
 import { Recorder, type RecorderOptions } from './recorder.js';
 
@@ -61,7 +61,7 @@ export class RecordingProxy {
   /** Gives the URL for the client. */
   async listen(port: number): Promise<string> {
     await once(this.#server.listen(port, LOOPBACK), 'listening').catch((error: Error) => {
-      throw invalid(`cannot listen on ${LOOPBACK} port ${port}: ${causeOf(error)}`);
+      throw invalid(`cannot listen on ${LOOPBACK} port ${port}: ${describeFailure(error)}`);
     });
     const { port: bound } = this.#server.address() as AddressInfo;
     const { hostname, port: far, protocol } = this.#options.upstream.url;
@@ -88,16 +88,16 @@ export class RecordingProxy {
     const { upstream, warn } = this.#options;
     const exchange = async (): Promise<void> => {
       if (!request.url?.startsWith('/')) return refuse(client, 400, NOT_A_FORWARD_PROXY);
-      const passage = await this.#recorder.admit(request);
-      if (!passage) return;
-      if (request.socket.destroyed) return passage.end(502);
-      await pass({ ...passage, upstream, request, warn });
-      passage.end();
+      const pending = await this.#recorder.admit(request);
+      if (!pending) return;
+      if (request.socket.destroyed) return pending.end(502);
+      await pass({ ...pending, upstream, request, warn });
+      pending.end();
     };
     const work: Promise<void> = exchange()
       .catch((error: Error) => {
         // One request that trips us must not end the client's whole run.
-        warn(`a request is dropped, and not recorded: ${causeOf(error)}`);
+        warn(`a request is dropped, and not recorded: ${describeFailure(error)}`);
         client.destroy();
       })
       .finally(() => this.#underWay.delete(work));

@@ -7,16 +7,16 @@ import { Router } from '../../../api-spec/router.js';
 import type { Origin } from '../../../base/origin.js';
 import type { GuestRef } from '../../../system-api/handlers.js';
 import { openBody } from './body.js';
-import { type Call, callOf, formatOf, isCall, scrubbedLine } from './call.js';
-import { causeOf } from './failure.js';
+import { apiFormat, type Call, isCall, parseRequest, scrubbedLine } from './call.js';
+import { describeFailure } from './failure.js';
 import { fetchConfig, type GuestConfig } from './guest-config.js';
-import { Guests } from './guests.js';
+import { GuestNotes } from './guests.js';
 import { note } from './line.js';
 import { watchReply } from './reply.js';
-import { ownTaskIn } from './tasks.js';
+import { findOwnTask } from './tasks.js';
 
 /** A request that may now go to the upstream. */
-export interface Passage {
+export interface PendingCall {
   readonly body: Readable;
   /** Writes the call as soon as `answer` shows how it went. */
   watch(answer: IncomingMessage): void;
@@ -29,20 +29,20 @@ export interface RecorderOptions {
   write(lines: readonly string[]): void;
   warn(message: string): void;
   /** How long a call may be held back for a guest's config, in milliseconds. */
-  readonly patience?: number;
+  readonly timeoutMs?: number;
 }
 
 /** What one run has seen. */
 export class Recorder {
   readonly #router = new Router(builtInSpec());
   readonly #ownTasks = new Set<string>();
-  readonly #guests: Guests;
+  readonly #guests: GuestNotes;
   readonly #options: RecorderOptions;
   #count = 0;
 
   constructor(options: RecorderOptions) {
     this.#options = options;
-    this.#guests = new Guests({
+    this.#guests = new GuestNotes({
       fetch: (ref, client) => this.#fetch(ref, client),
       write: (line) => options.write([line]),
       warn: options.warn,
@@ -55,13 +55,13 @@ export class Recorder {
   }
 
   /** Does all that must come before `request` is passed on. Undefined if its client leaves in the middle of it. */
-  async admit(request: IncomingMessage): Promise<Passage | undefined> {
+  async admit(request: IncomingMessage): Promise<PendingCall | undefined> {
     const { method = '', url = '', headers } = request;
     if (!isCall(method, url)) return { body: request, watch: () => {}, end: () => {} };
     const body = await openBody(request, headers).catch(() => undefined);
     if (!body) return undefined;
     // An upload's fields are known only once it has passed.
-    const callByNow = (): Call => callOf(this.#router, method, url, body.reading());
+    const callByNow = (): Call => parseRequest(this.#router, method, url, body.params());
     await this.#guests.before(callByNow(), headers);
     let isWritten = false;
     const end = (status?: number, unknownNames: readonly string[] = []): void => {
@@ -74,13 +74,13 @@ export class Recorder {
       if (!isWritten) this.#write({ ...call, given, isWhole }, headers, status);
       isWritten = true;
     };
-    return { body: body.stream, watch: (answer) => watchReply(answer, formatOf(url), end), end };
+    return { body: body.stream, watch: (answer) => watchReply(answer, apiFormat(url), end), end };
   }
 
   #write(call: Call, client: IncomingHttpHeaders, status = 0): void {
     const hasFailed = status >= 400;
     if (!hasFailed) this.#guests.after(call);
-    const task = ownTaskIn(call.path, client);
+    const task = findOwnTask(call.path, client);
     const notes = [
       task !== undefined && !this.#ownTasks.has(task) && `own-task ${task}`,
       hasFailed && `status ${status}`,
@@ -92,10 +92,10 @@ export class Recorder {
   }
 
   async #fetch(ref: GuestRef, client: IncomingHttpHeaders): Promise<GuestConfig> {
-    const { upstream, patience = 10_000 } = this.#options;
-    const signal = AbortSignal.timeout(patience);
+    const { upstream, timeoutMs = 10_000 } = this.#options;
+    const signal = AbortSignal.timeout(timeoutMs);
     return fetchConfig(upstream, ref, client, signal).catch((error: Error) => {
-      throw new Error(signal.aborted ? `no answer within ${patience / 1000} s` : causeOf(error));
+      throw new Error(signal.aborted ? `no answer within ${timeoutMs / 1000} s` : describeFailure(error));
     });
   }
 }

@@ -4,7 +4,7 @@ import type { IncomingMessage } from 'node:http';
 import { brotliDecompressSync, unzipSync } from 'node:zlib';
 import { LIMITS } from '../../../base/limits.js';
 import { isRecord } from '../../../base/shape.js';
-import { objectIn, textOf } from './parameters.js';
+import { parseObject, toFormValue } from './parameters.js';
 
 /** These formats report a failure as a 200 with `success: 0`, and with the real `status` beside it. */
 const WRAPPING_FORMATS = ['extjs', 'htmljs'];
@@ -30,15 +30,16 @@ export function watchReply(
     else chunks.push(chunk);
   });
   reply.on('end', () => {
-    const text = textOfReply(reply, Buffer.concat(chunks));
+    const text = decodeReply(reply, Buffer.concat(chunks));
     // `htmljs` has the JSON inside a page, with HTML's escapes.
     const json = text.slice(text.indexOf('{'), text.lastIndexOf('}') + 1);
-    const { success, status, errors } = objectIn(json) ?? objectIn(json.replace(/&(?:quot|#34|#x22);/g, '"')) ?? {};
-    const hasFailed = isWrapped && textOf(success) === '0';
+    const { success, status, errors } =
+      parseObject(json) ?? parseObject(json.replace(/&(?:quot|#34|#x22);/g, '"')) ?? {};
+    const hasFailed = isWrapped && toFormValue(success) === '0';
     const unknown = Object.entries(isRecord(errors) ? errors : {}).filter(
       ([, cause]) => typeof cause === 'string' && cause.includes('not defined in schema'),
     );
-    const failure = /^[45]\d\d$/.test(textOf(status) ?? '') ? Number(status) : 500;
+    const failure = /^[45]\d\d$/.test(toFormValue(status) ?? '') ? Number(status) : 500;
     done(
       hasFailed ? failure : statusCode,
       unknown.map(([name]) => name),
@@ -47,7 +48,7 @@ export function watchReply(
 }
 
 /** The text in `bytes`, which are the body of `reply`. It is empty if they cannot be decompressed. */
-export function textOfReply({ headers }: IncomingMessage, bytes: Buffer): string {
+export function decodeReply({ headers }: IncomingMessage, bytes: Buffer): string {
   const encoding = headers['content-encoding']?.toLowerCase() ?? 'identity';
   if (encoding === 'identity') return bytes.toString();
   try {

@@ -9,13 +9,13 @@ const TOKEN = /^PVEAPIToken[= ]([^!]+![^=]+)=/;
 const TICKET = /(?:^|;\s*)PVEAuthCookie[= ]"?PVE:([^:]+):/;
 
 /** The task that `path` names, if its owner is who the headers sign in. */
-export function ownTaskIn(path: string, headers: IncomingHttpHeaders): string | undefined {
+export function findOwnTask(path: string, headers: IncomingHttpHeaders): string | undefined {
   const upid = decoded(TASK_PATH.exec(path)?.[1] ?? '');
   const owner = UPID.exec(upid)?.[1];
-  return owner !== undefined && owner === callerOf(headers) ? upid : undefined;
+  return owner !== undefined && owner === readCaller(headers) ? upid : undefined;
 }
 
-function callerOf({ authorization = '', cookie = '' }: IncomingHttpHeaders): string | undefined {
+function readCaller({ authorization = '', cookie = '' }: IncomingHttpHeaders): string | undefined {
   const header = decoded(authorization);
   return (TOKEN.exec(header) ?? TICKET.exec(header) ?? TICKET.exec(decoded(cookie)))?.[1];
 }

@@ -82,7 +82,7 @@ export class Draft {
   }
 
   /** Throws if the file would have too many entries with `count` more. */
-  makeRoom(count: number): void {
+  requireRoom(count: number): void {
     if (this.entries.length + count > LIMITS.fileEntries) throw this.#tooMany(LIMITS.fileEntries, 'entries');
   }
 

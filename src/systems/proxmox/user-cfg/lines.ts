@@ -132,7 +132,7 @@ function readAcl(draft: Draft, fields: Fields): void {
     return;
   }
   const propagate = readFlag(draft, 'propagate', fields[1]);
-  draft.makeRoom(subjects.length * roles.length);
+  draft.requireRoom(subjects.length * roles.length);
   const known = readEach(draft, roles, readRoleName);
   for (const subject of readEach(draft, subjects, readSubject)) {
     for (const role of known) draft.entries.push({ path, subject, role, propagate });

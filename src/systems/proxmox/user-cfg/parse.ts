@@ -51,7 +51,7 @@ export function readUserCfg(input: string | Uint8Array, model: Model): Draft {
     else if (!readLine(draft, line)) foreign.push({ line: draft.line, start: firstWord(line) });
   }
 
-  if (foreign[0] && !outweighs(draft, foreign.length)) throw notUserCfg(foreign[0]);
+  if (foreign[0] && !looksLikeUserCfg(draft, foreign.length)) throw notUserCfg(foreign[0]);
   return draft;
 }
 
@@ -60,7 +60,7 @@ function readLine(draft: Draft, line: string): boolean {
   const fields = splitFields(line);
   const kind = LINE_KINDS.get(fields[0] ?? '');
   if (!kind) {
-    if (isNarrowReadAsWide(line)) {
+    if (isUtf8ReadAsUtf16(line)) {
       throw new PermtreeError(
         'invalid-file',
         `line ${draft.line} is UTF-8 in a file that starts as UTF-16; save it as UTF-8`,
@@ -88,7 +88,7 @@ function readLine(draft: Draft, line: string): boolean {
 }
 
 /** UTF-8 that is appended to UTF-16 reads as one line, with two of its characters in each. */
-function isNarrowReadAsWide(line: string): boolean {
+function isUtf8ReadAsUtf16(line: string): boolean {
   const pairs = Array.from(line.slice(0, 8), (wide) => [wide.charCodeAt(0) & 0xff, wide.charCodeAt(0) >> 8]);
   return [pairs, pairs.map((pair) => pair.toReversed())].some((bytes) =>
     /^\s*(?:user|token|group|pool|role|acl):/.test(String.fromCharCode(...bytes.flat())),
@@ -96,7 +96,7 @@ function isNarrowReadAsWide(line: string): boolean {
 }
 
 /** Other files have lines such as `group: staff` by chance, but hardly a valid user or entry. */
-function outweighs(draft: Draft, foreignLines: number): boolean {
+function looksLikeUserCfg(draft: Draft, foreignLines: number): boolean {
   const hasAccount = [...draft.accounts.values()].some(({ line, tokens }) => line > 0 || tokens.size > 0);
   return (
     hasAccount ||

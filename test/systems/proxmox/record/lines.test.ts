@@ -252,11 +252,11 @@ describe('a guest', () => {
     ['the upstream answers 403', (response) => answer(response, null, 403), undefined],
     ['the answer is no config', (response) => response.end('hunter2'), undefined],
     ['no answer within 0.05 s', () => {}, 50],
-  ])('is not noted if %s, nor later, once it has changed', async (cause, reply, patience) => {
+  ])('is not noted if %s, nor later, once it has changed', async (cause, reply, timeoutMs) => {
     const upstream = await mock(({ method }, response) =>
       method === 'GET' ? reply(response) : answer(response, null),
     );
-    const { send, lines, warnings } = await proxyTo(upstream, { patience });
+    const { send, lines, warnings } = await proxyTo(upstream, { timeoutMs });
     for (const _ of [1, 2]) expect((await send(`PUT ${VM}/config`, FORM, 'delete=scsi0')).status).toBe(200);
     expect(lines).toEqual(Array(2).fill(`PUT /api2/json${VM}/config delete=scsi0`));
     expect(warnings).toEqual([expect.stringContaining(`cannot read the config of guest 100: ${cause};`)]);
@@ -272,7 +272,7 @@ describe('a guest', () => {
 
   test('that is being fetched holds back no call about another', async () => {
     const upstream = await mock(({ url }, response) => url.includes('/100/') || answer(response, CONFIG));
-    const { send, lines } = await proxyTo(upstream, { patience: 3_600_000 });
+    const { send, lines } = await proxyTo(upstream, { timeoutMs: 3_600_000 });
     send(`PUT ${VM}/config?delete=scsi0`).catch(() => {});
     await vi.waitUntil(() => upstream.seen.length > 0, 10_000);
     await send('PUT /nodes/n1/qemu/101/config?delete=scsi0');

@@ -9,7 +9,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { buffer, text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
-import { originOf } from '../../../../src/base/origin.js';
+import { parseOrigin } from '../../../../src/base/origin.js';
 import { RecordingProxy } from '../../../../src/systems/proxmox/record/proxy.js';
 import { launched } from '../../../support/launched.js';
 import { tempFolder } from '../../../support/stores.js';
@@ -46,7 +46,7 @@ export async function mock(handle = (_, response) => answer(response, {}), tls =
 export async function proxyTo(upstream, options = {}) {
   const [lines, warnings] = [[], []];
   const proxy = new RecordingProxy({
-    upstream: originOf(upstream.url, {}),
+    upstream: parseOrigin(upstream.url, {}),
     write: (more) => lines.push(...more),
     warn: (message) => warnings.push(message),
     ...options,

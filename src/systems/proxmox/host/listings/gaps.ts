@@ -3,7 +3,7 @@
 import { PermtreeError } from '../../../../base/errors.js';
 import { quote } from '../../../../base/quote.js';
 import { type Config, type Entry, type Model, normalForm, poolPath } from '../../../../core/index.js';
-import type { Listings } from './sort.js';
+import type { Listings } from './classify.js';
 
 type Lists = Listings['lists'];
 
@@ -17,25 +17,25 @@ interface Gap {
 const MOST_NAMED = 5;
 
 /** `config`, without the entries of tokens that are not listed. Those tokens are unknown, and so hold nothing. */
-export function withGapsTold(config: Config, lists: Lists, model: Model, warn: (warning: string) => void): Config {
+export function checkGaps(config: Config, lists: Lists, model: Model, warn: (warning: string) => void): Config {
   const tokens = new Set(config.tokens.map(({ id }) => id));
-  const strangers = new Set(
+  const unlistedTokens = new Set(
     lists.acl?.flatMap(({ type, ugid }) => (type === 'token' && !tokens.has(String(ugid)) ? String(ugid) : [])),
   );
   const gaps = [
     !lists.acl && { missing: 'the entries, so only root@pam holds anything', command: 'acl list' },
-    usersGap(lists, strangers),
+    usersGap(lists, unlistedTokens),
     groupsGap(config, lists),
     rolesGap(config, lists, model),
     poolsGap(config, lists),
   ].flatMap((gap): Gap | [] => gap || []);
-  const told = ({ missing, command, risk }: Gap): string =>
+  const describe = ({ missing, command, risk }: Gap): string =>
     `${missing}${risk ? `, and ${risk}` : ''}: add \`pveum ${command} --output-format json\``;
   const risky = gaps.filter(({ risk }) => risk);
   if (risky.length > 0)
-    throw new PermtreeError('invalid-file', `the listings lack ${risky.map(told).join('. They lack ')}`);
-  for (const gap of gaps) warn(`the listings lack ${told(gap)}`);
-  return { ...config, entries: config.entries.filter(({ subject }) => !strangers.has(subject)) };
+    throw new PermtreeError('invalid-file', `the listings lack ${risky.map(describe).join('. They lack ')}`);
+  for (const gap of gaps) warn(`the listings lack ${describe(gap)}`);
+  return { ...config, entries: config.entries.filter(({ subject }) => !unlistedTokens.has(subject)) };
 }
 
 /** Only `--full` adds groups and tokens. */
@@ -43,15 +43,16 @@ function isFull({ users = [] }: Lists): boolean {
   return users.some((row) => row.groups !== undefined || row.tokens !== undefined);
 }
 
-function usersGap(lists: Lists, strangers: ReadonlySet<string>): Gap | undefined {
+function usersGap(lists: Lists, unlistedTokens: ReadonlySet<string>): Gap | undefined {
   const command = 'user list --full';
   if (!lists.users?.length) return { missing: 'the users', risk: 'one may be disabled or expired', command };
-  if (strangers.size > 0) return { missing: `the tokens ${some([...strangers])}, whose entries are dropped`, command };
+  if (unlistedTokens.size > 0)
+    return { missing: `the tokens ${listSome([...unlistedTokens])}, whose entries are dropped`, command };
   if (!isFull(lists)) return { missing: 'the tokens, if there are any', command };
   const users = new Set(lists.users.map(({ userid }) => userid));
   const absent =
     lists.acl?.flatMap(({ type, ugid }) => (type === 'user' && !users.has(ugid) ? String(ugid) : [])) ?? [];
-  return absent.length > 0 ? { missing: `the users ${some(absent)}, who have entries`, command } : undefined;
+  return absent.length > 0 ? { missing: `the users ${listSome(absent)}, who have entries`, command } : undefined;
 }
 
 function groupsGap({ entries, groups }: Config, lists: Lists): Gap | undefined {
@@ -61,7 +62,11 @@ function groupsGap({ entries, groups }: Config, lists: Lists): Gap | undefined {
   const absent = entries.map(({ subject }) => subject).filter((name) => name.startsWith('@') && !listed.has(name));
   const risk = "a group's entry may take away what its members inherit";
   if (absent.length > 0)
-    return { missing: `the members of ${some(absent)}`, risk, command: lists.groups ? 'user list --full' : command };
+    return {
+      missing: `the members of ${listSome(absent)}`,
+      risk,
+      command: lists.groups ? 'user list --full' : command,
+    };
   return lists.groups ? undefined : { missing: 'the groups', command };
 }
 
@@ -69,7 +74,7 @@ function rolesGap({ entries, roles }: Config, lists: Lists, model: Model): Gap |
   const known = new Set([...Object.keys(model.roles), ...roles.map(({ id }) => id)]);
   const absent = entries.map(({ role }) => role).filter((role) => !known.has(role));
   const [command, risk] = ['role list', 'their entries replace what is inherited'];
-  if (absent.length > 0) return { missing: `the roles ${some(absent)}`, risk, command };
+  if (absent.length > 0) return { missing: `the roles ${listSome(absent)}`, risk, command };
   return lists.roles ? undefined : { missing: 'the custom roles, if there are any', command };
 }
 
@@ -99,11 +104,15 @@ function poolsGap(config: Config, lists: Lists): Gap | undefined {
   const risk = denial && `NoAccess for ${quote(denial.subject)} on ${quote(denial.path)} would hold on their members`;
   const outcome = risk ? '' : ', so what is held through them is missing';
   if (hasAll)
-    return { missing: `the members of the pools ${some(bare)}${outcome}`, risk, command: 'pool list --poolid NAME' };
+    return {
+      missing: `the members of the pools ${listSome(bare)}${outcome}`,
+      risk,
+      command: 'pool list --poolid NAME',
+    };
   return { missing: `${whole.size > 0 ? 'any other' : 'the'} pools${outcome}`, risk, command: 'pool list' };
 }
 
-function some(names: readonly string[]): string {
+function listSome(names: readonly string[]): string {
   const all = [...new Set(names)];
   return (
     all.slice(0, MOST_NAMED).map(quote).join(', ') +

@@ -9,7 +9,7 @@ const PROMPT = /^(?:\S*[#$] )?(?:sudo )?(?:pveum|pvesh) |^\S*[#$]$|^#|^```/;
 const PLAIN = /^(?:(?:userid|groupid|roleid|poolid|path|key) +[a-z]|\/\S* +\S+ +(?:user|group|token) )/;
 
 /** Each JSON value and table in `text`. */
-export function outputsIn(text: string): unknown[] {
+export function parseOutputs(text: string): unknown[] {
   const lines = text.split(/\r\n?|\n/).map((line) => line.trimEnd());
   const outputs: unknown[] = [];
   for (let start = 0, end = 1; start < lines.length; start = end, end++) {

@@ -3,11 +3,11 @@ import { Engine, type Model } from '../../../../core/index.js';
 import type { Host } from '../../../../system-api/handlers.js';
 import { type ExportFile, type Imported, readExport } from '../../../../system-api/importer.js';
 import { proxmox, proxmox8 } from '../../model.js';
-import { cancelsOnPools, configOf, modelFor } from '../access.js';
-import { namesIn, type Row, zonesIn } from '../rows.js';
-import { tagAccessOf } from '../tag-access.js';
-import { hasAllPools, withGapsTold } from './gaps.js';
-import { sortListings } from './sort.js';
+import { buildConfig, hasNoAccessOnPools, modelForVersion } from '../access.js';
+import { type Row, readNames, readZones } from '../rows.js';
+import { readTagAccess } from '../tag-access.js';
+import { classifyListings } from './classify.js';
+import { checkGaps, hasAllPools } from './gaps.js';
 
 /** `asked` outweighs what the listings say of their release, and `usual` holds where they say nothing. */
 interface Releases {
@@ -23,25 +23,25 @@ export function readListings(
   return readExport(files, (texts) => {
     const warnings: string[] = [];
     const warn = (warning: string): void => void warnings.push(warning);
-    const { lists, guests } = sortListings(texts, warn);
+    const { lists, guests } = classifyListings(texts, warn);
     const { users = [], groups = [], roles = [], pools = [], acl = [], version: [version] = [] } = lists;
-    const model = version ? modelFor(version, asked, warn) : (asked ?? modelOfRoles(roles) ?? usual ?? proxmox);
-    const config = withGapsTold(configOf({ users, groups, roles, pools, acl }, model, warn), lists, model, warn);
+    const model = version ? modelForVersion(version, asked, warn) : (asked ?? inferModel(roles) ?? usual ?? proxmox);
+    const config = checkGaps(buildConfig({ users, groups, roles, pools, acl }, model, warn), lists, model, warn);
     const engine = within('the listings', () => new Engine<string>(model, config));
     const { vnets, options: [options] = [], resources = [] } = lists;
     const ids = [...Object.keys(guests), ...resources.flatMap(({ vmid }) => (vmid === undefined ? [] : `${vmid}`))];
     const host = {
       guests,
       ...(!hasAllPools(config, lists) && { lacksPools: true as const }),
-      ...(vnets && { zones: within('the vnets', () => zonesIn(vnets)) }),
-      ...(options && { tags: within('the options', () => tagAccessOf(options)) }),
+      ...(vnets && { zones: within('the vnets', () => readZones(vnets)) }),
+      ...(options && { tags: within('the options', () => readTagAccess(options)) }),
     };
-    return { engine, host, listedGuests: cancelsOnPools(engine) ? ids : undefined, warnings };
+    return { engine, host, listedGuests: hasNoAccessOnPools(engine) ? ids : undefined, warnings };
   });
 }
 
 /** Administrator has every privilege, and only PVE 8 has VM.Monitor. */
-function modelOfRoles(roles: readonly Row[]): Model | undefined {
+function inferModel(roles: readonly Row[]): Model | undefined {
   const administrator = roles.find(({ roleid }) => roleid === 'Administrator');
-  return administrator && (namesIn(administrator, 'privs').includes('VM.Monitor') ? proxmox8 : proxmox);
+  return administrator && (readNames(administrator, 'privs').includes('VM.Monitor') ? proxmox8 : proxmox);
 }

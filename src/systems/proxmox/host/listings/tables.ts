@@ -20,31 +20,31 @@ export const TOP = /^[┌+][─┬+-]*[┐+]$/;
 export function readBoxed(lines: readonly string[]): Row | Row[] {
   const [top = '', ...rest] = lines;
   if (!/^[└+]/.test(rest.at(-1) ?? '') || !RULE.test(rest.at(-1) ?? '')) throw invalid('the table is cut short');
-  const joints = [...top].flatMap((character, at) => ('─-'.includes(character) ? [] : at));
+  const borders = [...top].flatMap((character, at) => ('─-'.includes(character) ? [] : at));
   const rows: Cells[][] = [[]];
   for (const line of rest) {
     if (RULE.test(line)) rows.push([]);
-    else rows.at(-1)?.push(cellsOf(line, top.startsWith('+') ? '|' : '│', joints));
+    else rows.at(-1)?.push(splitCells(line, top.startsWith('+') ? '|' : '│', borders));
   }
   const [header = [], ...body] = rows.filter((row) => row.length > 0);
   if (header.length !== 1) throw invalid(`the table's header is missing or wrapped; ${ADVICE}`);
   const titles = header[0] ?? [];
-  return titles[0]?.startsWith('/') ? recordsOf(ACL_TITLES, [header, ...body]) : recordsOf(titles, body);
+  return titles[0]?.startsWith('/') ? buildRecords(ACL_TITLES, [header, ...body]) : buildRecords(titles, body);
 }
 
-function cellsOf(line: string, bar: string, joints: readonly number[]): Cells {
+function splitCells(line: string, bar: string, borders: readonly number[]): Cells {
   const parts = line.split(bar);
-  if (parts.length === joints.length + 1 && parts[0] === '' && parts.at(-1) === '') {
+  if (parts.length === borders.length + 1 && parts[0] === '' && parts.at(-1) === '') {
     return parts.slice(1, -1).map((cell) => cell.trim());
   }
   // A comment may hold a bar of its own.
   const characters = [...line];
-  if (characters.length - 1 !== joints.at(-1) || joints.some((at) => characters[at] !== bar)) {
+  if (characters.length - 1 !== borders.at(-1) || borders.some((at) => characters[at] !== bar)) {
     throw invalid(`a line of the table is cut or wrapped; ${ADVICE}`);
   }
-  return joints.slice(1).map((end, column) =>
+  return borders.slice(1).map((end, column) =>
     characters
-      .slice((joints[column] ?? 0) + 1, end)
+      .slice((borders[column] ?? 0) + 1, end)
       .join('')
       .trim(),
   );
@@ -54,7 +54,7 @@ function cellsOf(line: string, bar: string, joints: readonly number[]): Cells {
 export function readPlain(lines: readonly string[]): Row | Row[] {
   const [first = ''] = lines;
   if (first.startsWith('/'))
-    return recordsOf(
+    return buildRecords(
       ACL_TITLES,
       lines.map((line) => [line.split(/\s+/)]),
     );
@@ -79,11 +79,11 @@ export function readPlain(lines: readonly string[]): Row | Row[] {
     if (cells[0] !== '' || rows.length === 0) rows.push([]);
     rows.at(-1)?.push(cells);
   }
-  return recordsOf(titles, rows);
+  return buildRecords(titles, rows);
 }
 
 /** A table of keys and values is one object. */
-function recordsOf(titles: Cells, rows: readonly (readonly Cells[])[]): Row | Row[] {
+function buildRecords(titles: Cells, rows: readonly (readonly Cells[])[]): Row | Row[] {
   if (new Set(titles).size < titles.length || rows.some((row) => row.some((line) => line.length !== titles.length))) {
     throw invalid(`the rows do not fit the header; ${ADVICE}`);
   }

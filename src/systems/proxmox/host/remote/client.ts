@@ -24,7 +24,7 @@ interface Reply {
 }
 
 /** The host was reached, but did not give what was asked for. A reply that takes too long has the status 504. */
-export class Unanswered extends PermtreeError {
+export class ReplyError extends PermtreeError {
   readonly status: number;
 
   constructor(status: number, message: string) {
@@ -79,7 +79,7 @@ export class Client {
       return new PermtreeError('unauthenticated', `the host does not accept ${quote(this.reader)}: ${causes}`);
     }
     const answer = `GET ${printable(path)} got ${status} ${quote(this.#redact(reason))}`;
-    if (status < 300 || status > 399) return new Unanswered(status, answer);
+    if (status < 300 || status > 399) return new ReplyError(status, answer);
     return new PermtreeError('invalid-file', `${answer}; no redirect is followed, so give the URL of the host itself`);
   }
 
@@ -104,7 +104,7 @@ export class Client {
       const call = `GET ${printable(path.replace(PROXMOX_BASE_PATH, ''))}`;
       if (signal.aborted || error instanceof SilenceError) {
         const cause = signal.aborted ? `the reply took more than ${whole} s` : `the host was silent for ${silence} s`;
-        throw new Unanswered(GATEWAY_TIMEOUT, `${call}: ${cause}`);
+        throw new ReplyError(GATEWAY_TIMEOUT, `${call}: ${cause}`);
       }
       const { code, message } = error as NodeJS.ErrnoException;
       const hint = code === 'ECONNREFUSED' && !url.port ? '; Proxmox listens on port 8006' : '';

@@ -4,20 +4,20 @@ import { PermtreeError } from '../../../../base/errors.js';
 import { quote } from '../../../../base/quote.js';
 import type { Engine } from '../../../../core/index.js';
 import type { Guest, GuestOptions, Host } from '../../../../system-api/handlers.js';
-import { nameIn, optionsIn, type Row, rowOf, rowsOf, zonesIn } from '../rows.js';
-import { tagAccessOf } from '../tag-access.js';
-import { type Client, Unanswered } from './client.js';
-import { fewAtOnce, type Report } from './few-at-once.js';
-import { blindSpots, type Need } from './sight.js';
+import { asRow, asRows, type Row, readGuestOptions, readName, readZones } from '../rows.js';
+import { readTagAccess } from '../tag-access.js';
+import { type Client, ReplyError } from './client.js';
+import { type ReportProgress, readConcurrently } from './concurrency.js';
+import { hiddenPaths, type Requirement } from './visibility.js';
 
 export interface Listener {
   readonly warn: (warning: string) => void;
-  readonly report: Report;
+  readonly report: ReportProgress;
 }
 
-const VNETS: Need = { what: 'the vnets', path: '/sdn/zones', privilege: 'SDN.Audit', depth: 2 };
-const OPTIONS: Need = { what: 'the rules for tags', path: '/', privilege: 'Sys.Audit', depth: 0 };
-const GUESTS: Need = { what: 'some guests', path: '/vms', privilege: 'VM.Audit', depth: 1 };
+const VNETS: Requirement = { what: 'the vnets', path: '/sdn/zones', privilege: 'SDN.Audit', depth: 2 };
+const OPTIONS: Requirement = { what: 'the rules for tags', path: '/', privilege: 'Sys.Audit', depth: 0 };
+const GUESTS: Requirement = { what: 'some guests', path: '/vms', privilege: 'VM.Audit', depth: 1 };
 
 /** From this status on, the host says that it cannot reach a node. Proxmox's own are 595 and 596. */
 const BAD_GATEWAY = 502;
@@ -46,8 +46,8 @@ export class RemoteFacts {
     const wanted = ids && settings.tags?.allow !== 'existing' ? new Set(ids) : undefined;
     if (wanted?.size === 0) return { guests: {}, ...settings };
     const rows = (await this.#guestRows()).filter(({ vmid }) => !wanted || wanted.has(String(vmid)));
-    if (!wanted || rows.length < wanted.size) this.#sees(GUESTS);
-    const guests = await fewAtOnce('guests', rows, this.#listener.report, async (row) => {
+    if (!wanted || rows.length < wanted.size) this.#canSee(GUESTS);
+    const guests = await readConcurrently('guests', rows, this.#listener.report, async (row) => {
       const reading = this.#guests.get(row) ?? this.#guestOrUnknown(row);
       this.#guests.set(row, reading);
       const guest = await reading;
@@ -67,10 +67,14 @@ export class RemoteFacts {
   }
 
   async #readSettings(): Promise<Omit<Host, 'guests'>> {
-    const read = <T>(need: Need, path: string, parse: (data: unknown) => T): Promise<T | undefined> | undefined =>
-      this.#sees(need) ? this.#orUnknown(need.what, this.#client.get(path, parse)) : undefined;
-    const zones = await read(VNETS, '/cluster/sdn/vnets', (data) => zonesIn(rowsOf(data)));
-    const tags = await read(OPTIONS, '/cluster/options', (data) => tagAccessOf(rowOf(data)));
+    const read = <T>(
+      need: Requirement,
+      path: string,
+      parse: (data: unknown) => T,
+    ): Promise<T | undefined> | undefined =>
+      this.#canSee(need) ? this.#orUnknown(need.what, this.#client.get(path, parse)) : undefined;
+    const zones = await read(VNETS, '/cluster/sdn/vnets', (data) => readZones(asRows(data)));
+    const tags = await read(OPTIONS, '/cluster/options', (data) => readTagAccess(asRow(data)));
     return { ...(zones && { zones }), ...(tags && { tags }) };
   }
 
@@ -85,13 +89,13 @@ export class RemoteFacts {
     const type = row.type === 'lxc' ? 'lxc' : 'qemu';
     const path = `/nodes/${encodeURIComponent(String(row.node))}/${type}/${row.vmid}`;
     const read = (rest: string): Promise<GuestOptions> =>
-      this.#client.get(path + rest, (data) => optionsIn(rowOf(data), type));
+      this.#client.get(path + rest, (data) => readGuestOptions(asRow(data), type));
     const options = await read('/config?current=1');
     // Without `current`, the pending changes are applied.
     const pending = Object.entries(await read('/config')).filter(([option, value]) => options[option] !== value);
     const readSnapshots = async (): Promise<[string, GuestOptions][]> => {
       const names = await this.#client.get(`${path}/snapshot`, (data) =>
-        rowsOf(data).map((each) => nameIn(each, 'name')),
+        asRows(data).map((each) => readName(each, 'name')),
       );
       const snapshots: [string, GuestOptions][] = [];
       for (const name of names.filter((each) => each !== 'current')) {
@@ -108,13 +112,13 @@ export class RemoteFacts {
     };
   }
 
-  #sees(need: Need): boolean {
+  #canSee(need: Requirement): boolean {
     const { reader } = this.#client;
-    const [spot] = blindSpots(this.#engine, reader, need);
-    const where = `${need.depth > 0 ? 'on or below' : 'on'} ${spot}`;
-    if (spot !== undefined)
+    const [hidden] = hiddenPaths(this.#engine, reader, need);
+    const where = `${need.depth > 0 ? 'on or below' : 'on'} ${hidden}`;
+    if (hidden !== undefined)
       this.#listener.warn(`${reader} lacks ${need.privilege} ${where}; ${need.what} count as unknown`);
-    return spot === undefined;
+    return hidden === undefined;
   }
 
   /** The node of `guest` may be down, or the server may have no such call. A host that is out of reach stays an error. */
@@ -122,7 +126,7 @@ export class RemoteFacts {
     try {
       return await reading;
     } catch (error) {
-      if (!(error instanceof Unanswered)) throw error;
+      if (!(error instanceof ReplyError)) throw error;
       if (guest && error.status >= BAD_GATEWAY) this.#downNodes.add(guest.node);
       this.#listener.warn(`${error.message}; ${what} count as unknown`);
       return undefined;
@@ -131,11 +135,11 @@ export class RemoteFacts {
 }
 
 function guestRows(data: unknown): Row[] {
-  const rows = rowsOf(data).filter(({ type }) => type === 'qemu' || type === 'lxc');
+  const rows = asRows(data).filter(({ type }) => type === 'qemu' || type === 'lxc');
   const seen = new Set<string>();
   for (const row of rows) {
-    const id = nameIn(row, 'vmid');
-    if (!/^\d+$/.test(id) || seen.has(id) || !/^\w[\w.-]*$/.test(nameIn(row, 'node'))) {
+    const id = readName(row, 'vmid');
+    if (!/^\d+$/.test(id) || seen.has(id) || !/^\w[\w.-]*$/.test(readName(row, 'node'))) {
       throw new PermtreeError('invalid-file', `guest ${quote(id)} is listed twice, or has a wrong id or node`);
     }
     seen.add(id);

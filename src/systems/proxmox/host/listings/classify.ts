@@ -4,8 +4,8 @@ import { PermtreeError, within } from '../../../../base/errors.js';
 import { isRecord } from '../../../../base/shape.js';
 import type { Guest, GuestOptions } from '../../../../system-api/handlers.js';
 import type { ExportText } from '../../../../system-api/importer.js';
-import { nameIn, optionsIn, type Row, rowsOf } from '../rows.js';
-import { outputsIn } from './outputs.js';
+import { asRows, type Row, readGuestOptions, readName } from '../rows.js';
+import { parseOutputs } from './outputs.js';
 
 /** Each list, by the field that tells it and by the word in the name of a file that has only `[]`. */
 const LISTS = [
@@ -27,16 +27,16 @@ export interface Listings {
   readonly guests: Record<string, Guest>;
 }
 
-export function sortListings(files: readonly ExportText[], warn: (warning: string) => void): Listings {
+export function classifyListings(files: readonly ExportText[], warn: (warning: string) => void): Listings {
   const listings: Listings = { lists: {}, guests: {} };
   for (const { name, text } of files) {
     within(name, () => {
-      const outputs = outputsIn(text);
+      const outputs = parseOutputs(text);
       if (outputs.length === 0) warn(`${name}: it is empty, as a failed command leaves it too, so it tells nothing`);
       const baseName = name.split(/[/\\]/).at(-1) ?? '';
       for (const output of outputs) {
         // With several outputs, the name is not that of any one.
-        const skipped = take(listings, output, outputs.length === 1 ? baseName : '');
+        const skipped = addOutput(listings, output, outputs.length === 1 ? baseName : '');
         if (skipped !== undefined) warn(`${name}: ${skipped}`);
       }
     });
@@ -45,8 +45,8 @@ export function sortListings(files: readonly ExportText[], warn: (warning: strin
 }
 
 /** Returns why the output is passed over, if it is. */
-function take({ lists, guests }: Listings, output: unknown, name: string): string | undefined {
-  const rows = rowsOf(isRecord(output) ? [output] : output);
+function addOutput({ lists, guests }: Listings, output: unknown, name: string): string | undefined {
+  const rows = asRows(isRecord(output) ? [output] : output);
   const has = (field: string): boolean => rows.some((row) => Object.hasOwn(row, field));
   if (has('data')) {
     throw invalid(
@@ -89,7 +89,7 @@ function addGuest(guests: Record<string, Guest>, guest: Guest, name: string): vo
 
 function guestInConfig(config: Row): Guest {
   const type = Object.hasOwn(config, 'rootfs') ? 'lxc' : 'qemu';
-  return { type, options: optionsIn(config, type), lacksPending: true };
+  return { type, options: readGuestOptions(config, type), lacksPending: true };
 }
 
 /** Each row is an option, with its current `value`, its `pending` one, or both. */
@@ -97,7 +97,7 @@ function guestInPending(rows: readonly Row[]): Guest {
   const type = rows.some(({ key }) => key === 'rootfs') ? 'lxc' : 'qemu';
   const column = (field: string): GuestOptions => {
     const filled = rows.filter((row) => row[field] !== undefined);
-    return optionsIn(Object.fromEntries(filled.map((row) => [nameIn(row, 'key'), row[field]])), type);
+    return readGuestOptions(Object.fromEntries(filled.map((row) => [readName(row, 'key'), row[field]])), type);
   };
   const pending = column('pending');
   return { type, options: column('value'), ...(Object.keys(pending).length > 0 && { pending }) };

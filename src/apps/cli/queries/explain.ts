@@ -5,17 +5,17 @@ import { answerFact, NO_CAUSE, type Topic, topicsIn } from '../../../analysis/pa
 import { answerAll, answerLines, type PasteReport } from '../../../analysis/report.js';
 import { page } from '../../../analysis/text/layout.js';
 import { decodeLossily } from '../../../base/decode.js';
-import { hostFor } from '../calls.js';
-import { contextOf } from '../context.js';
+import { readContext } from '../context.js';
 import { parseInput } from '../input.js';
-import { misuse, type Streams } from '../invocation.js';
+import { type Streams, usageError } from '../invocation.js';
+import { readHostForCalls } from '../needed-guests.js';
 import { readSource, type SourceOptions } from '../source.js';
 import { openSpec, withSpecAdvice } from '../spec.js';
-import { knownWhoOf } from '../subject.js';
+import { readKnownSubject } from '../subject.js';
 import { withListedGuests } from '../undecided.js';
-import { forApply, type Inquiry, type Verdict } from './inquiry.js';
+import { forApply, type Query, type QueryResult } from './query.js';
 
-export const explainAnything: Inquiry = async (command, streams) => {
+export const explainAccess: Query = async (command, streams) => {
   const [, first = '', second, ...more] = command.args;
   const isPiped = first === '-' && second === undefined;
   const text = isPiped
@@ -24,13 +24,12 @@ export const explainAnything: Inquiry = async (command, streams) => {
   const isPair = second !== undefined && more.length === 0;
   const topics = isPair && first.startsWith('/') ? [] : topicsIn(text);
   if (topics.length === 0) {
-    if (!isPair) throw misuse(/^\/\S*$/.test(first) ? 'give one path and one privilege' : NO_CAUSE);
+    if (!isPair) throw usageError(/^\/\S*$/.test(first) ? 'give one path and one privilege' : NO_CAUSE);
     topics.push({ kind: 'question', path: first, anyOf: second.split('|') });
   }
-  if (!topics.every((topic) => topic.kind === 'fact'))
-    return verdictOf(await report(topics, command, streams, isPiped));
+  if (!topics.every((topic) => topic.kind === 'fact')) return toResult(await report(topics, command, streams, isPiped));
   const answers = topics.map(answerFact);
-  return verdictOf({ answers, lines: answerLines(answers) });
+  return toResult({ answers, lines: answerLines(answers) });
 };
 
 async function report(
@@ -42,19 +41,19 @@ async function report(
   const options = command.optsWithGlobals<SourceOptions & { api?: string }>();
   const source = await readSource(options, streams, isPiped ? '-' : options.api);
   const { engine, userCfg } = source;
-  const subject = knownWhoOf(command, engine, command.args[0] ?? '');
+  const subject = readKnownSubject(command, engine, command.args[0] ?? '');
   const calls = topics.flatMap((topic) => (topic.kind === 'call' ? topic.call : []));
   const spec = calls.length > 0 ? await openSpec(command, engine.model, streams, source) : undefined;
-  const host = await (spec ? hostFor(source, spec, calls) : withListedGuests(source));
-  const asking = { engine, subject, spec, options: { context: contextOf(command), userCfg, host } };
+  const host = await (spec ? readHostForCalls(source, spec, calls) : withListedGuests(source));
+  const asking = { engine, subject, spec, options: { context: readContext(command), userCfg, host } };
   return withSpecAdvice(command, () => answerAll(topics, asking));
 }
 
-function verdictOf({ answers, lines, fix }: PasteReport): Verdict {
+function toResult({ answers, lines, fix }: PasteReport): QueryResult {
   const allowed = answers.every((each) => each.allowed);
   const data = answers.map((each) => ({ ...each.data, fix: undefined }));
   return {
-    isNo: answers.some((each) => !each.allowed && !each.isUndecided),
+    isNegative: answers.some((each) => !each.allowed && !each.isUndecided),
     isUndecided: !allowed,
     fixCommands: fix?.commands,
     text: () => page(lines),

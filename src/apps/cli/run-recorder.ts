@@ -2,20 +2,20 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { within } from '../../base/errors.js';
-import { type Origin, originOf } from '../../base/origin.js';
+import { type Origin, parseOrigin } from '../../base/origin.js';
 import { printable } from '../../base/quote.js';
 import { shellLine } from '../../base/shell.js';
-import { causeOf } from '../../systems/proxmox/record/failure.js';
+import { describeFailure } from '../../systems/proxmox/record/failure.js';
 import { RecordingProxy } from '../../systems/proxmox/record/proxy.js';
 import { Recording } from '../../systems/proxmox/record/recording.js';
-import { inFile, inputName } from './input.js';
-import { misuse, type Streams, warn } from './invocation.js';
+import { inputName, withFileName } from './input.js';
+import { type Streams, usageError, warn } from './invocation.js';
 import { nextSignal } from './signals.js';
 import { readKeyPair, type TlsOptions } from './tls.js';
-import { type TrustOptions, trustOf } from './trust.js';
+import { readTrust, type TrustOptions } from './trust.js';
 
 /** How long requests under way may take after a signal, in milliseconds. A second signal cuts that short. */
-const GRACE = 10_000;
+const GRACE_MS = 10_000;
 
 interface RecordOptions extends TlsOptions, TrustOptions {
   readonly upstream: string;
@@ -25,8 +25,8 @@ interface RecordOptions extends TlsOptions, TrustOptions {
 
 export async function record(options: RecordOptions, streams: Streams): Promise<void> {
   const { output } = options;
-  if (output === '-') throw misuse('--output takes a file, since standard output has the address');
-  const upstream = await upstreamOf(options, streams);
+  if (output === '-') throw usageError('--output takes a file, since standard output has the address');
+  const upstream = await readUpstream(options, streams);
   const https = await readKeyPair(options, streams);
   let recording: Recording | undefined;
   let loss: string | undefined;
@@ -35,7 +35,7 @@ export async function record(options: RecordOptions, streams: Streams): Promise<
       if (loss === undefined) recording?.write(lines);
     } catch (error) {
       // To stop now would leave the client's work half done.
-      loss = `${inputName(output)}: ${causeOf(error as Error)}; the recording is incomplete`;
+      loss = `${inputName(output)}: ${describeFailure(error as Error)}; the recording is incomplete`;
       warn(streams, [loss]);
     }
   };
@@ -48,33 +48,33 @@ export async function record(options: RecordOptions, streams: Streams): Promise<
     const signal = nextSignal();
     streams.stdout.write(`Point the client at ${url} in place of ${upstream.url.origin}. Stop with Ctrl-C.\n`);
     await signal;
-    deadline = Promise.race([nextSignal(), sleep(GRACE, undefined, { ref: false })]);
+    deadline = Promise.race([nextSignal(), sleep(GRACE_MS, undefined, { ref: false })]);
   } finally {
     await proxy.close(deadline);
     recording?.close();
   }
-  if (loss !== undefined) throw misuse(loss);
-  streams.stdout.write(summaryOf(proxy.count, output));
+  if (loss !== undefined) throw usageError(loss);
+  streams.stdout.write(formatSummary(proxy.count, output));
 }
 
 /** Clients are often given the API's own URL, so that is taken too. */
-async function upstreamOf(options: RecordOptions, streams: Streams): Promise<Origin> {
-  const trust = await trustOf(options, streams);
-  const upstream = within('--upstream', () => originOf(options.upstream, trust));
+async function readUpstream(options: RecordOptions, streams: Streams): Promise<Origin> {
+  const trust = await readTrust(options, streams);
+  const upstream = within('--upstream', () => parseOrigin(options.upstream, trust));
   const { pathname, search, origin } = upstream.url;
   if (/^(?:\/api2\/json)?\/?$/.test(pathname + search)) return upstream;
-  throw misuse(`--upstream: each request keeps its own path and query, so give only ${origin}`);
+  throw usageError(`--upstream: each request keeps its own path and query, so give only ${origin}`);
 }
 
 function openRecording(file: string): Recording {
   try {
     return new Recording(file);
   } catch (error) {
-    throw inFile(error, file);
+    throw withFileName(error, file);
   }
 }
 
-function summaryOf(count: number, output: string): string {
+function formatSummary(count: number, output: string): string {
   if (count === 0) return 'No call was recorded.\n';
   const next = printable(shellLine(['permtree', 'least-privilege', output]));
   return `Recorded ${count} ${count === 1 ? 'call' : 'calls'}. For the least that they need, run:\n  ${next}\n`;

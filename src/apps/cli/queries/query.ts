@@ -3,21 +3,24 @@ import type { CallDiagnosis } from '../../../analysis/calls/call-diagnosis.js';
 import { isUndecided } from '../../../analysis/calls/explain-call.js';
 import type { Fix } from '../../../analysis/fix/tried.js';
 import type { Streams } from '../invocation.js';
-import type { Answer } from '../output/format.js';
+import type { Printable } from '../output/format.js';
 
 /** What a command prints, and whether that is a denial or a finding. */
-export interface Verdict extends Answer {
-  readonly isNo: boolean;
+export interface QueryResult extends Printable {
+  readonly isNegative: boolean;
   /** Whether a part of the answer cannot be decided. A denial outweighs that. */
   readonly isUndecided?: boolean;
   /** The shell lines of the fixes that it prints. */
   readonly fixCommands?: readonly string[];
 }
 
-export type Inquiry = (command: Command, streams: Streams) => Promise<Verdict>;
+export type Query = (command: Command, streams: Streams) => Promise<QueryResult>;
 
-export function outcomeOf(diagnosis: CallDiagnosis): Pick<Verdict, 'isNo' | 'isUndecided'> {
-  return { isNo: diagnosis.verdict !== 'allowed' && !isUndecided(diagnosis), isUndecided: isUndecided(diagnosis) };
+export function callStatus(diagnosis: CallDiagnosis): Pick<QueryResult, 'isNegative' | 'isUndecided'> {
+  return {
+    isNegative: diagnosis.verdict !== 'allowed' && !isUndecided(diagnosis),
+    isUndecided: isUndecided(diagnosis),
+  };
 }
 
 /** In what the command prints, `changes` are those that `permtree apply` takes: the system's own, where it has a world. */

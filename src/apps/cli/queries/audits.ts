@@ -15,24 +15,24 @@ import { Engine, viewOf, type Wording } from '../../../core/index.js';
 import type { Finding } from '../../../system-api/finding.js';
 import { systemOf } from '../../../system-api/registry.js';
 import { RELEASES } from '../../../systems/table.js';
-import { contextOf } from '../context.js';
+import { readContext } from '../context.js';
 import { inputName, isUrl, parseInput, requireOneFromStdin } from '../input.js';
-import { misuse, type Streams } from '../invocation.js';
+import { type Streams, usageError } from '../invocation.js';
 import { readSource, type SourceOptions } from '../source.js';
 import { openSpec, withSpecAdvice } from '../spec.js';
 import { withOwnCredentials } from '../two-hosts.js';
 import { withListedGuests } from '../undecided.js';
-import { forApply, type Inquiry } from './inquiry.js';
+import { forApply, type Query } from './query.js';
 
-export const lintSource: Inquiry = async (command, streams) => {
+export const lintSource: Query = async (command, streams) => {
   const options = command.optsWithGlobals<SourceOptions>();
   // The parser's warnings come back as findings.
   const { engine, userCfg, document, file = '' } = await readSource({ ...options, isQuiet: true }, streams);
   const lineOf =
     document === undefined ? () => undefined : (await import('../../../document/lines.js')).lineFinderFor(document);
-  const findings = lintWith(engine, { userCfg, context: contextOf(command) }, lineOf);
+  const findings = lintWith(engine, { userCfg, context: readContext(command) }, lineOf);
   return {
-    isNo: findings.length > 0,
+    isNegative: findings.length > 0,
     fixCommands: findings.flatMap(({ fix }) => fix.commands),
     text: () => page(findings.flatMap((each) => findingLines(inputName(file), each))),
     data: () => findings.map((each) => ({ ...each, fix: forApply(each.fix) })),
@@ -46,16 +46,16 @@ function findingLines(file: string, { line, code, message, fix }: Finding): stri
   ];
 }
 
-export const diffSources: Inquiry = async (command, streams) => {
+export const diffSources: Query = async (command, streams) => {
   const options = { ...command.optsWithGlobals<SourceOptions & { upgrade?: string }>(), needsWhole: true };
-  const [before, after] = await (options.upgrade === '1' ? acrossReleases : twoEngines)(command.args, options, streams);
-  const result = diff(before, after, contextOf(command));
-  const lines = diffLines(result, wordingOfBoth(before, after));
-  return { isNo: lines.length > 0, text: () => page(lines), data: () => result };
+  const [before, after] = await (options.upgrade === '1' ? readForUpgrade : readBoth)(command.args, options, streams);
+  const result = diff(before, after, readContext(command));
+  const lines = diffLines(result, combineWording(before, after));
+  return { isNegative: lines.length > 0, text: () => page(lines), data: () => result };
 };
 
 /** What is gone has its name only in the old. */
-function wordingOfBoth(before: Engine, after: Engine): Wording {
+function combineWording(before: Engine, after: Engine): Wording {
   const [old, fresh] = [viewOf(before).wording, viewOf(after).wording];
   const either =
     (kind: 'subject' | 'path') =>
@@ -69,20 +69,16 @@ function wordingOfBoth(before: Engine, after: Engine): Wording {
   };
 }
 
-async function twoEngines(
-  names: readonly string[],
-  options: SourceOptions,
-  streams: Streams,
-): Promise<[Engine, Engine]> {
+async function readBoth(names: readonly string[], options: SourceOptions, streams: Streams): Promise<[Engine, Engine]> {
   const [first, second] = names;
   if (first === undefined)
-    throw misuse('name the old and the new; or the new alone, to compare --config or the store with it');
+    throw usageError('name the old and the new; or the new alone, to compare --config or the store with it');
   if (second !== undefined && (options.config || options.store))
-    throw misuse('with two to compare, leave out --config and --store');
+    throw usageError('with two to compare, leave out --config and --store');
   requireOneFromStdin([...names, ...(options.config ?? [])]);
   const [old, fresh] = withOwnCredentials(
-    second === undefined ? options : await choiceOf(first, options),
-    await choiceOf(second ?? first, options),
+    second === undefined ? options : await sourceNamed(first, options),
+    await sourceNamed(second ?? first, options),
     streams,
   );
   const { engine } = await readSource(old, streams);
@@ -91,19 +87,19 @@ async function twoEngines(
 }
 
 /** PVE 9 drops from custom roles the privileges that it no longer has. */
-async function acrossReleases(
+async function readForUpgrade(
   names: readonly string[],
   options: SourceOptions,
   streams: Streams,
 ): Promise<[Engine, Engine]> {
   const [first, second] = names;
-  if (options.pve) throw misuse('--upgrade sets the releases, so leave out --pve');
-  const only = first === undefined ? options : await choiceOf(first, options);
+  if (options.pve) throw usageError('--upgrade sets the releases, so leave out --pve');
+  const only = first === undefined ? options : await sourceNamed(first, options);
   const [old, fresh] =
-    second === undefined ? [only] : withOwnCredentials(only, await choiceOf(second, options), streams);
+    second === undefined ? [only] : withOwnCredentials(only, await sourceNamed(second, options), streams);
   const { engine } = await readSource({ ...old, release: RELEASES[8] }, streams);
   if (engine.model !== RELEASES[8])
-    throw misuse(`--upgrade starts from PVE 8, but this has the model ${quote(engine.model.name)}`);
+    throw usageError(`--upgrade starts from PVE 8, but this has the model ${quote(engine.model.name)}`);
   if (fresh) return [engine, (await readSource(fresh, streams)).engine];
   const config = engine.toConfig();
   const known: readonly string[] = RELEASES[9].privileges;
@@ -115,7 +111,7 @@ async function acrossReleases(
 }
 
 /** A name may be a store, or anything that `--config` takes. */
-async function choiceOf(name: string, options: SourceOptions): Promise<SourceOptions> {
+async function sourceNamed(name: string, options: SourceOptions): Promise<SourceOptions> {
   const stats = await stat(name).catch(() => undefined);
   if ((name.includes('://') && !isUrl(name)) || (stats?.isFile() && (await isSqlite(name))))
     return { ...options, config: undefined, store: name };
@@ -128,7 +124,7 @@ async function isSqlite(file: string): Promise<boolean> {
   return start?.buffer.toString('latin1') === 'SQLite format 3\0';
 }
 
-export const testSource: Inquiry = async (command, streams) => {
+export const testSource: Query = async (command, streams) => {
   const [file = ''] = command.args;
   const source = await readSource(command.optsWithGlobals(), streams, file);
   const { parseYaml } = await import('../../../base/yaml.js');
@@ -138,7 +134,7 @@ export const testSource: Inquiry = async (command, streams) => {
   const facts = documents.some(hasCalls) ? source : undefined;
   const spec = await openSpec(command, source.engine.model, streams, facts);
   const host = await withListedGuests(source, await facts?.host?.());
-  const options = { ...source, spec, host, context: contextOf(command) };
+  const options = { ...source, spec, host, context: readContext(command) };
   const outcomes = within(inputName(file), () =>
     withSpecAdvice(command, () => documents.flatMap((document) => checkAssertions(source.engine, document, options))),
   );
@@ -149,7 +145,7 @@ export const testSource: Inquiry = async (command, streams) => {
       `${outcomes.length - failed} passed, ${failed} failed`,
     ]);
   const fixCommands = outcomes.flatMap(({ explanations }) => explanations.flatMap(({ fix }) => fix?.commands ?? []));
-  return { isNo: failed > 0, fixCommands, text, data: () => outcomes };
+  return { isNegative: failed > 0, fixCommands, text, data: () => outcomes };
 };
 
 function hasCalls(document: unknown): boolean {

@@ -6,7 +6,7 @@ import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { flagOf } from '../verbs/parameters.js';
 import { isFlagOption } from './flags.js';
-import { misuse } from './invocation.js';
+import { usageError } from './invocation.js';
 import { requireInScope } from './pveum.js';
 
 const OPTION = /^--?([A-Za-z][^=]*)(?:=(.*))?$/s;
@@ -16,8 +16,8 @@ const HELP = new Option('-h, --help');
 const OLD_VERB = /^(?:(user|group|role)(add|mod|del)|(acl)(mod|del))$/;
 
 /** `args` as the command's words, then each option as `--name=value`, then `--` and the operands. */
-export function canonical(program: Command, args: readonly string[]): string[] {
-  if (args.length > LIMITS.commandWords) throw misuse(`a command has at most ${LIMITS.commandWords} words`);
+export function normalizeArgs(program: Command, args: readonly string[]): string[] {
+  if (args.length > LIMITS.commandWords) throw usageError(`a command has at most ${LIMITS.commandWords} words`);
   const rest = [...args];
   const [words, options, operands]: [string[], string[], string[]] = [[], [], []];
   let command = program;
@@ -25,7 +25,7 @@ export function canonical(program: Command, args: readonly string[]): string[] {
 
   for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
     const takesWords = operands.length === 0 && command.commands.length > 0;
-    const inner = takesWords ? commandBelow(command, arg) : undefined;
+    const inner = takesWords ? findSubcommand(command, arg) : undefined;
     if (takesWords && !inner) requireInScope(command, arg);
     if (arg === '--') operands.push(...rest.splice(0));
     else if (OPTION.test(arg)) options.push(takeOption(command, arg, rest, hasAllOperands(command, operands)));
@@ -41,7 +41,7 @@ export function canonical(program: Command, args: readonly string[]): string[] {
 }
 
 /** A verb may be shortened, as in `user mod`. A word at the top may not, so that new commands break no script. */
-export function commandBelow(command: Command, word: string): Command | undefined {
+export function findSubcommand(command: Command, word: string): Command | undefined {
   const exact = command.commands.find((each) => each.name() === word || each.aliases().includes(word));
   if (exact) return exact;
   if (command.parent) {
@@ -49,13 +49,13 @@ export function commandBelow(command: Command, word: string): Command | undefine
     return other ? undefined : only;
   }
   const [noun, verb] = (OLD_VERB.exec(word) ?? []).slice(1).filter(Boolean);
-  const group = noun && commandBelow(command, noun);
-  return group && verb ? commandBelow(group, verb) : undefined;
+  const group = noun && findSubcommand(command, noun);
+  return group && verb ? findSubcommand(group, verb) : undefined;
 }
 
 /** The options that `name` could stand for. The command's own come before those of the whole program. */
-export function optionsFor(command: Command, name: string): Option[] {
-  const scopes = scopesOf(command);
+export function matchOptions(command: Command, name: string): Option[] {
+  const scopes = optionScopes(command);
   const exact = scopes.flat().find((option) => option.long === `--${name}` || option.short === `-${name}`);
   if (exact) return [exact];
   return (
@@ -63,31 +63,33 @@ export function optionsFor(command: Command, name: string): Option[] {
   );
 }
 
-export function scopesOf(command: Command): (readonly Option[])[] {
-  return [command.options, ...(command.parent ? scopesOf(command.parent) : [[HELP]])];
+export function optionScopes(command: Command): (readonly Option[])[] {
+  return [command.options, ...(command.parent ? optionScopes(command.parent) : [[HELP]])];
 }
 
 /** Takes the option's value from `rest`, if it is there. An error shows no value, which could be a password. */
 function takeOption(command: Command, arg: string, rest: string[], isFull: boolean): string {
   const [, name = '', attached] = OPTION.exec(arg) ?? [];
-  const [option, ...others] = optionsFor(command, name);
+  const [option, ...others] = matchOptions(command, name);
   if (!option) throw unknownOption(command, name);
   if (others.length > 0) {
-    throw misuse(`option ${quote(`--${name}`)} could be ${[option, ...others].map(({ long }) => long).join(' or ')}`);
+    throw usageError(
+      `option ${quote(`--${name}`)} could be ${[option, ...others].map(({ long }) => long).join(' or ')}`,
+    );
   }
   const value =
     attached ?? (takesNext(command, option, rest[0], isFull) ? rest.shift() : isFlagOption(option) ? '1' : undefined);
-  if (value === undefined && option.required) throw misuse(`option '${option.long}' needs a value`);
+  if (value === undefined && option.required) throw usageError(`option '${option.long}' needs a value`);
   return value === undefined ? `${option.long}` : `${option.long}=${value}`;
 }
 
 /** Other programs take `-pSECRET`, so a word like that is not repeated. */
 function unknownOption(command: Command, name: string): Error {
-  const known = scopesOf(command).flatMap((scope) => scope.flatMap(({ long }) => long ?? []));
+  const known = optionScopes(command).flatMap((scope) => scope.flatMap(({ long }) => long ?? []));
   if (name.startsWith('p') && known.includes('--password')) {
-    return misuse("unknown option that starts with 'p'; did you mean '--password'?");
+    return usageError("unknown option that starts with 'p'; did you mean '--password'?");
   }
-  return misuse(describeUnknown('option', `--${name}`, known));
+  return usageError(describeUnknown('option', `--${name}`, known));
 }
 
 /** Then a word after a flag can only be its value, even if it is a wrong one, as in `-propagate flase`. */
@@ -100,5 +102,5 @@ function takesNext(command: Command, option: Option, next: string | undefined, i
   if (next === undefined || option.required) return next !== undefined;
   if (isFlagOption(option)) return flagOf(next) !== undefined || (isFull && !next.startsWith('-'));
   const [, name] = OPTION.exec(next) ?? [];
-  return option.optional && next !== '--' && (name === undefined || optionsFor(command, name).length === 0);
+  return option.optional && next !== '--' && (name === undefined || matchOptions(command, name).length === 0);
 }

@@ -5,51 +5,51 @@ import { reachLines } from '../../../analysis/text/reach.js';
 import { whereCan } from '../../../analysis/where-can.js';
 import { printable } from '../../../base/quote.js';
 import { nameOf, UNNAMED_ID, viewOf } from '../../../core/index.js';
-import { contextOf } from '../context.js';
+import { readContext } from '../context.js';
 import { warn } from '../invocation.js';
 import { openSource } from '../source.js';
-import { knownWhoOf } from '../subject.js';
-import { doubtsOn } from '../undecided.js';
-import type { Inquiry } from './inquiry.js';
+import { readKnownSubject } from '../subject.js';
+import { undecidedReasons } from '../undecided.js';
+import type { Query } from './query.js';
 
-export const listWhoCan: Inquiry = async (command, streams) => {
+export const listWhoCan: Query = async (command, streams) => {
   const [typedPath = '', wanted = ''] = command.args;
   const source = await openSource(command, streams);
   const { engine, pathOf, privilegeOf } = source;
-  const [path, context] = [viewOf(engine).rules.paths.checked(pathOf(typedPath)), contextOf(command)];
+  const [path, context] = [viewOf(engine).rules.paths.checked(pathOf(typedPath)), readContext(command)];
   const [privilege, { wording }] = [privilegeOf(wanted, path), viewOf(engine)];
   const problem = viewOf(engine).rules.newPathProblem(path);
   if (problem !== undefined) warn(streams, [`${path}: ${problem}`]);
   const holders = engine.whoCan(path, privilege, context);
   const doubts = new Map<string, string>();
-  for (const name of holders) for (const doubt of await doubtsOn(source, name, [path])) doubts.set(name, doubt);
+  for (const name of holders) for (const doubt of await undecidedReasons(source, name, [path])) doubts.set(name, doubt);
   const place = printable(wording.path(path));
-  const rowOf = (subject: string): string[] => {
+  const formatHolder = (subject: string): string[] => {
     const { message } = engine.explain(subject, path, privilege, context);
     const reason = message.slice(message.indexOf(`${place}: `) + place.length + 2);
     return [wording.subject(subject), doubts.has(subject) ? `UNDECIDED: ${reason}. ${doubts.get(subject)}` : reason];
   };
   const [subjects, isUndecided] = [holders.filter((name) => !doubts.has(name)), doubts.size > 0];
   return {
-    isNo: false,
+    isNegative: false,
     isUndecided,
-    text: () => page(columns(holders.map(rowOf))),
+    text: () => page(columns(holders.map(formatHolder))),
     data: () => ({ path, privilege, subjects, ...(isUndecided && { undecided: [...doubts.keys()] }) }),
   };
 };
 
-export const listWhereCan: Inquiry = async (command, streams) => {
+export const listWhereCan: Query = async (command, streams) => {
   const [typed = '', privilege = ''] = command.args;
   const source = await openSource(command, streams);
   const { engine } = source;
-  const subject = knownWhoOf(command, engine, typed);
-  const reach = whereCan(engine, subject, privilege, contextOf(command));
+  const subject = readKnownSubject(command, engine, typed);
+  const reach = whereCan(engine, subject, privilege, readContext(command));
   const text = (): string => page(reachLines(reach.boundaries, viewOf(engine)));
-  const doubts = await doubtsOn(source, subject, [
+  const doubts = await undecidedReasons(source, subject, [
     ...reach.paths,
     ...reach.below.map((path) => `${path}/${UNNAMED_ID}`),
   ]);
   warn(streams, doubts);
   const data = (): object => ({ subject: nameOf(subject), privilege, ...reach });
-  return { isNo: false, isUndecided: doubts.length > 0, text, data };
+  return { isNegative: false, isUndecided: doubts.length > 0, text, data };
 };

@@ -10,7 +10,7 @@ import type { Streams } from './invocation.js';
 import { changeStore } from './store.js';
 
 /** Resolves to the new revision. `isVerb` is for a command that stands for what the system would do. */
-export async function commitTyped(
+export async function commitChanges(
   command: Command,
   streams: Streams,
   changes: readonly AnyChange[],
@@ -18,12 +18,12 @@ export async function commitTyped(
 ): Promise<number> {
   const logged = (await import('../../store/draft.js')).asLogged(changes);
   return changeStore(command.optsWithGlobals(), streams, (store) =>
-    store.write(() => ({ changes: logged.map((change) => checked(store.engine, change)), isVerb })),
+    store.write(() => ({ changes: logged.map((change) => resolvePolicy(store.engine, change)), isVerb })),
   );
 }
 
 /** A world reads the names in a policy when its turn comes, since an earlier change may add what it names. */
-function checked(engine: Engine, change: AnyChange): AnyChange {
+function resolvePolicy(engine: Engine, change: AnyChange): AnyChange {
   const view = viewOf(engine);
   if (!isChange(change) || change.op !== 'addPolicy' || installationOf(view)) return change;
   const policy = respelledPolicy(change, namesOf(engine));

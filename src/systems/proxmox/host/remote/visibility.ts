@@ -4,11 +4,11 @@ import { PermtreeError } from '../../../../base/errors.js';
 import { shellLine } from '../../../../base/shell.js';
 import { type Engine, userOfToken } from '../../../../core/index.js';
 import { PROXMOX_RULES } from '../../rules.js';
-import { rowOf, rowsOf } from '../rows.js';
+import { asRow, asRows } from '../rows.js';
 import type { Client } from './client.js';
 
 /** What it takes to see all of a list. */
-export interface Need {
+export interface Requirement {
   readonly what: string;
   readonly path: string;
   readonly privilege: string;
@@ -16,7 +16,7 @@ export interface Need {
   readonly depth: number;
 }
 
-const NEEDS: readonly Need[] = [
+const REQUIREMENTS: readonly Requirement[] = [
   { what: 'entries', path: '/access', privilege: 'Sys.Audit', depth: 0 },
   { what: 'users and groups', path: '/access/groups', privilege: 'Sys.Audit', depth: 1 },
   { what: 'pools', path: '/pool', privilege: 'Pool.Audit', depth: 3 },
@@ -27,26 +27,26 @@ const CAUTION =
   'A new entry replaces what its subject has there from above or from groups, so add those roles to it; and a NoAccess beside it cancels it.';
 
 /** Asks the host, before anything is read. This cannot show a deeper entry that takes a privilege away again. */
-export async function requireSight(client: Client): Promise<void> {
-  const lacking: Need[] = [];
-  for (const need of NEEDS) {
+export async function requireVisibility(client: Client): Promise<void> {
+  const lacking: Requirement[] = [];
+  for (const need of REQUIREMENTS) {
     const held = await client.get(`/access/permissions?path=${encodeURIComponent(need.path)}`, (data) =>
-      rowOf(rowOf(data)[need.path] ?? {}),
+      asRow(asRow(data)[need.path] ?? {}),
     );
     // The value says whether it propagates.
     const propagates = held[need.privilege];
     if (propagates === undefined || (need.depth > 0 && Number(propagates) !== 1)) lacking.push(need);
   }
   if (lacking.length === 0) return;
-  const paths = lacking.length === NEEDS.length ? ['/'] : lacking.map(({ path }) => path);
+  const paths = lacking.length === REQUIREMENTS.length ? ['/'] : lacking.map(({ path }) => path);
   // The host shows the entries to whoever may see them, and they tell whether a NoAccess is in the way.
-  const rows = await client.get('/access/acl', rowsOf).catch(() => []);
+  const rows = await client.get('/access/acl', asRows).catch(() => []);
   const grants = (subject: string): string[] =>
     paths.flatMap((path) => {
-      const isBarred = rows.some((row) => row.path === path && row.ugid === subject && row.roleid === 'NoAccess');
-      return opening(path, subject, isBarred);
+      const hasNoAccess = rows.some((row) => row.path === path && row.ugid === subject && row.roleid === 'NoAccess');
+      return grantLines(path, subject, hasNoAccess);
     });
-  throw blind(
+  throw hiddenError(
     client.reader,
     lacking.map(
       ({ what, path, privilege, depth }) => `all ${what} take ${privilege} on ${path}${depth > 0 ? ' and below' : ''}`,
@@ -59,7 +59,7 @@ export async function requireSight(client: Client): Promise<void> {
   );
 }
 
-/** Goes by the entries, all of which are known once {@link requireSight} has passed. */
+/** Goes by the entries, all of which are known once {@link requireVisibility} has passed. */
 export function requireNothingHidden(engine: Engine, reader: string): void {
   if (!engine.toConfig().tokens.some(({ id }) => id === reader)) {
     throw new PermtreeError(
@@ -67,17 +67,17 @@ export function requireNothingHidden(engine: Engine, reader: string): void {
       `the host's list of users lacks the token ${reader} itself, so it is not whole`,
     );
   }
-  const spots = NEEDS.flatMap((need) => blindSpots(engine, reader, need).map((path) => ({ ...need, path })));
-  if (spots.length === 0) return;
-  throw blind(
+  const hidden = REQUIREMENTS.flatMap((need) => hiddenPaths(engine, reader, need).map((path) => ({ ...need, path })));
+  if (hidden.length === 0) return;
+  throw hiddenError(
     reader,
-    spots.map(({ what, path, privilege }) => `it lacks ${privilege} on or below ${path}, which may hide ${what}`),
-    spots.flatMap((spot) => remedy(engine, reader, spot)),
+    hidden.map(({ what, path, privilege }) => `it lacks ${privilege} on or below ${path}, which may hide ${what}`),
+    hidden.flatMap((spot) => fixLines(engine, reader, spot)),
   );
 }
 
 /** The paths on or below which `reader` lacks what it needs. What is held changes only where an entry is. */
-export function blindSpots(engine: Engine, reader: string, { path, privilege, depth }: Need): string[] {
+export function hiddenPaths(engine: Engine, reader: string, { path, privilege, depth }: Requirement): string[] {
   const levelsBelow = (other: string): number => other.split('/').length - path.split('/').length;
   const named = new Set(engine.entries().map((entry) => entry.path));
   const candidates = [...named].filter((other) => other.startsWith(`${path}/`) && levelsBelow(other) <= depth);
@@ -90,13 +90,13 @@ export function blindSpots(engine: Engine, reader: string, { path, privilege, de
   return [path, ...candidates].filter((at) => lacks(at) || (levelsBelow(at) < depth && lacks(unnamedBelow(at))));
 }
 
-function remedy(engine: Engine, reader: string, { path, privilege }: Need): string[] {
+function fixLines(engine: Engine, reader: string, { path, privilege }: Requirement): string[] {
   const user = userOfToken(reader);
   const isSeparated = engine.toConfig().tokens.some(({ id, privsep }) => id === reader && privsep);
   const userLacks = engine.permissions(user, path)[privilege] !== true;
   const there = engine.entries().filter((entry) => entry.path === path && entry.role === 'NoAccess');
   return [...(userLacks || !isSeparated ? [user] : []), ...(isSeparated ? [reader] : [])].flatMap((subject) =>
-    opening(
+    grantLines(
       path,
       subject,
       there.some((entry) => entry.subject === subject),
@@ -104,9 +104,9 @@ function remedy(engine: Engine, reader: string, { path, privilege }: Need): stri
   );
 }
 
-function opening(path: string, subject: string, isBarred: boolean): string[] {
+function grantLines(path: string, subject: string, hasNoAccess: boolean): string[] {
   return [
-    ...(isBarred ? [line('delete', path, subject, 'NoAccess')] : []),
+    ...(hasNoAccess ? [line('delete', path, subject, 'NoAccess')] : []),
     line('modify', path, subject, READING_ROLE),
   ];
 }
@@ -116,7 +116,7 @@ function line(verb: string, path: string, subject: string, role: string): string
   return `  ${shellLine(['pveum', 'acl', verb, path, option, subject, '--roles', role])}`;
 }
 
-function blind(reader: string, causes: readonly string[], lines: readonly string[]): PermtreeError {
+function hiddenError(reader: string, causes: readonly string[], lines: readonly string[]): PermtreeError {
   const problem = `${reader} cannot see everything, and what is hidden could give a wrong allow: ${causes.join('; ')}`;
   return new PermtreeError('forbidden', [`${problem}. On the host, run:`, ...lines, CAUTION].join('\n'));
 }

@@ -10,16 +10,16 @@ import { open } from '../../store/open.js';
 import { accessApi } from '../proxmox-api/routes.js';
 import { createServer } from '../server/build.js';
 import type { ServerOptions } from '../server/options.js';
-import { misuse, type Streams } from './invocation.js';
+import { type Streams, usageError } from './invocation.js';
 import { nextSignal } from './signals.js';
-import { locationOf, modelOf, requireStoreOnly, type StoreChoice } from './store.js';
+import { requestedModel, requireStoreOnly, type StoreFlags, storeLocation } from './store.js';
 import { readKeyPair, type TlsOptions } from './tls.js';
 
 /** How long requests under way may take after a signal, in milliseconds. A commit that has begun is finished regardless. */
-const GRACE = 10_000;
+const GRACE_MS = 10_000;
 
 interface ServeOptions
-  extends StoreChoice,
+  extends StoreFlags,
     TlsOptions,
     Pick<ServerOptions, 'trustProxy' | 'publicUrl' | 'requestTimeout'> {
   readonly host: string;
@@ -32,11 +32,15 @@ interface ServeOptions
 
 export async function serve(options: ServeOptions, streams: Streams): Promise<void> {
   requireStoreOnly(options);
-  const settings = await settingsOf(options, streams);
+  const settings = await readSettings(options, streams);
   let app: FastifyInstance | undefined;
   const onError = (error: Error): void => app?.log.error(`cannot follow the store: ${error.message}`);
   const { maxStaleness } = options;
-  const store = await open(locationOf(options, streams), { model: modelOf(options), maxStaleness, onError }, true);
+  const store = await open(
+    storeLocation(options, streams),
+    { model: requestedModel(options), maxStaleness, onError },
+    true,
+  );
   try {
     app = await createServer({ ...settings, store }, accessApi);
     const url = await listen(app, options);
@@ -44,16 +48,16 @@ export async function serve(options: ServeOptions, streams: Streams): Promise<vo
     streams.stdout.write(`permtree is listening on ${url}\n${firstSteps(store, options)}`);
     app.log.info({ signal: await signal }, 'shutting down');
   } finally {
-    const deadline = setTimeout(() => app?.server.closeAllConnections(), GRACE);
+    const deadline = setTimeout(() => app?.server.closeAllConnections(), GRACE_MS);
     await app?.close();
     clearTimeout(deadline);
     await store.close();
   }
 }
 
-async function settingsOf(options: ServeOptions, streams: Streams): Promise<Omit<ServerOptions, 'store'>> {
+async function readSettings(options: ServeOptions, streams: Streams): Promise<Omit<ServerOptions, 'store'>> {
   const { auditPath, auditPrivilege, trustProxy, publicUrl, requestTimeout, logLevel } = options;
-  if (auditPath !== undefined && auditPrivilege === undefined) throw misuse('--audit-path needs --audit-privilege');
+  if (auditPath !== undefined && auditPrivilege === undefined) throw usageError('--audit-path needs --audit-privilege');
   return {
     https: await readKeyPair(options, streams),
     audit: auditPrivilege === undefined ? undefined : { path: auditPath ?? '/', privilege: auditPrivilege },
@@ -67,7 +71,7 @@ async function settingsOf(options: ServeOptions, streams: Streams): Promise<Omit
 async function listen(app: FastifyInstance, { host, port, tlsCert }: ServeOptions): Promise<string> {
   await app.ready();
   await app.listen({ host, port }).catch((error: Error) => {
-    throw misuse(printable(`cannot listen on ${host} port ${port}: ${systemCause(error) ?? error.message}`));
+    throw usageError(printable(`cannot listen on ${host} port ${port}: ${systemCause(error) ?? error.message}`));
   });
   const { address, port: bound } = app.server.address() as AddressInfo;
   if (!tlsCert && !/^(?:127\.|::1$)/.test(address))

@@ -4,13 +4,13 @@ import pMap from 'p-map';
 const CONCURRENCY = 4;
 
 /** Told of each step of a long read. */
-export type Report = (step: string) => void;
+export type ReportProgress = (step: string) => void;
 
 /** Runs `read` on a few items at a time, reports the progress, and starts no more once one has failed. */
-export function fewAtOnce<T, R>(
+export function readConcurrently<T, R>(
   what: string,
   items: readonly T[],
-  report: Report,
+  report: ReportProgress,
   read: (item: T) => Promise<R>,
 ): Promise<R[]> {
   let done = 0;

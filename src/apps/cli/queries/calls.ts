@@ -9,53 +9,58 @@ import { columns, page } from '../../../analysis/text/layout.js';
 import { hasCode } from '../../../base/errors.js';
 import { Engine, UNNAMED_ID } from '../../../core/index.js';
 import { DEFAULT_MODEL } from '../../../systems/table.js';
-import { hostFor, hostForFiles } from '../calls.js';
-import { contextOf } from '../context.js';
+import { readContext } from '../context.js';
 import { requireOneFromStdin } from '../input.js';
 import { type Streams, warn } from '../invocation.js';
 import { streamLines } from '../lines.js';
-import { type Facts, openSource, type SourceOptions } from '../source.js';
-import { callOf, openSpec, withSpecAdvice } from '../spec.js';
-import { modelOf } from '../store.js';
-import { knownWhoOf } from '../subject.js';
-import { doubtsOn } from '../undecided.js';
-import { type Inquiry, outcomeOf } from './inquiry.js';
+import { readHostForCalls, readHostForFiles } from '../needed-guests.js';
+import { type HostFacts, openSource, type SourceOptions } from '../source.js';
+import { openSpec, parseCallArgs, withSpecAdvice } from '../spec.js';
+import { requestedModel } from '../store.js';
+import { readKnownSubject } from '../subject.js';
+import { undecidedReasons } from '../undecided.js';
+import { callStatus, type Query } from './query.js';
 
-export const explainOneCall: Inquiry = async (command, streams) => {
+export const explainOneCall: Query = async (command, streams) => {
   const [typed = '', method = '', url = '', ...pairs] = command.args;
   const source = await openSource(command, streams);
   const { engine, userCfg } = source;
-  const subject = knownWhoOf(command, engine, typed);
-  const [spec, call] = [await openSpec(command, engine.model, streams, source), callOf(method, url, pairs)];
-  const options = { context: contextOf(command), userCfg, host: await hostFor(source, spec, [call]) };
+  const subject = readKnownSubject(command, engine, typed);
+  const [spec, call] = [await openSpec(command, engine.model, streams, source), parseCallArgs(method, url, pairs)];
+  const options = { context: readContext(command), userCfg, host: await readHostForCalls(source, spec, [call]) };
   const diagnosis = withSpecAdvice(command, () => explainCall(engine, spec, subject, call, options));
   return {
-    ...outcomeOf(diagnosis),
+    ...callStatus(diagnosis),
     fixCommands: diagnosis.fix?.commands,
     text: () => page(callLines(diagnosis)),
     data: () => diagnosis,
   };
 };
 
-export const listCalls: Inquiry = async (command, streams) => {
+export const listCalls: Query = async (command, streams) => {
   const source = await openSource(command, streams);
   const { engine } = source;
-  const subject = knownWhoOf(command, engine, command.args[0] ?? '');
-  const calls = openCalls(engine, await openSpec(command, engine.model, streams, source), subject, contextOf(command));
+  const subject = readKnownSubject(command, engine, command.args[0] ?? '');
+  const calls = openCalls(
+    engine,
+    await openSpec(command, engine.model, streams, source),
+    subject,
+    readContext(command),
+  );
   const onGuests = calls.flatMap(({ reach, endpoint, example }) =>
     endpoint.includes('{vmid}') ? `/vms/${reach === 'all' || example?.vmid === '*' ? UNNAMED_ID : example?.vmid}` : [],
   );
-  const doubts = await doubtsOn(source, subject, [...new Set(onGuests)]);
+  const doubts = await undecidedReasons(source, subject, [...new Set(onGuests)]);
   warn(streams, doubts);
   return {
-    isNo: false,
+    isNegative: false,
     isUndecided: doubts.length > 0,
-    text: () => page(columns(calls.map(rowOf))),
+    text: () => page(columns(calls.map(formatOpenCall))),
     data: () => calls,
   };
 };
 
-function rowOf({ endpoint, example, checksMore, notes }: OpenCall): string[] {
+function formatOpenCall({ endpoint, example, checksMore, notes }: OpenCall): string[] {
   const some =
     example &&
     `for some, such as ${Object.entries(example)
@@ -65,7 +70,7 @@ function rowOf({ endpoint, example, checksMore, notes }: OpenCall): string[] {
   return [endpoint, [some, beyond].filter(Boolean).join('; ')];
 }
 
-export const findLeastPrivilege: Inquiry = async (command, streams) => {
+export const findLeastPrivilege: Query = async (command, streams) => {
   const {
     subject,
     token = tokenFor(subject),
@@ -78,11 +83,11 @@ export const findLeastPrivilege: Inquiry = async (command, streams) => {
   const grants = await leastPrivilege(engine, spec, streamLines(command.args, streams), {
     token,
     subject,
-    context: contextOf(command),
-    host: await hostForFiles({ engine, ...facts }, spec, command.args, streams),
+    context: readContext(command),
+    host: await readHostForFiles({ engine, ...facts }, spec, command.args, streams),
   });
   return {
-    isNo: grants.uncovered.length > 0,
+    isNegative: grants.uncovered.length > 0,
     fixCommands: grants.commands,
     text: () => page(scriptLines(grants)),
     data: () => grants,
@@ -94,12 +99,12 @@ function tokenFor(subject = 'app@pve'): string {
 }
 
 /** With no config, and no store yet where `$PERMTREE_STORE` or the default has it, the script is to make one. */
-async function sourceOrEmpty(command: Command, streams: Streams): Promise<{ engine: Engine } & Facts> {
+async function sourceOrEmpty(command: Command, streams: Streams): Promise<{ engine: Engine } & HostFacts> {
   const options = command.optsWithGlobals<SourceOptions>();
   try {
     return await openSource(command, streams);
   } catch (error) {
     if (!hasCode(error, 'no-store') || options.store !== undefined || options.policies) throw error;
-    return { engine: new Engine(modelOf(options) ?? DEFAULT_MODEL) };
+    return { engine: new Engine(requestedModel(options) ?? DEFAULT_MODEL) };
   }
 }
