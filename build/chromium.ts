@@ -9,6 +9,7 @@ const onPath = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) 
 /** The system's browser, for the tests and the screenshot. */
 export const CHROMIUM: string | undefined = process.env.PERMTREE_CHROMIUM ?? onPath.find((path) => existsSync(path));
 
+/** Playwright's options for that browser. */
 export const LAUNCH = {
   executablePath: CHROMIUM,
   args: [

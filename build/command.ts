@@ -66,6 +66,7 @@ const ascii: Plugin = {
   },
 };
 
+/** Bundles the command into `dist/cli`. */
 export async function buildCommand(): Promise<void> {
   await build({
     input: 'src/apps/cli/main.ts',

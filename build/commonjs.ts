@@ -11,6 +11,7 @@ const FOLDER = 'dist/cjs';
 /** These are ESM only. */
 const BUNDLED = ['jsonc-parser', 'leven'];
 
+/** Bundles the library into `dist/cjs`. */
 export async function buildCommonJs(): Promise<void> {
   const declarations = readdirSync('dist', { recursive: true, encoding: 'utf8' }).filter((file) =>
     file.endsWith('.d.ts'),

@@ -10,6 +10,7 @@ import kernel from './kernel.wasm';
 useCompiled(kernel);
 `;
 
+/** Writes `dist/workerd`. */
 export function buildForWorkerd(kernel: Uint8Array): void {
   mkdirSync('dist/workerd');
   writeFileSync('dist/workerd/kernel.wasm', kernel);

@@ -1,6 +1,6 @@
 // Turns a file's bytes into text. A file is UTF-8 unless a byte-order mark says UTF-16; no encoding is ever guessed.
 
-import { PermtreeError } from './errors.js';
+import { invalidFile, PermtreeError } from './errors.js';
 import { LIMITS } from './limits.js';
 import { quote } from './quote.js';
 
@@ -17,7 +17,7 @@ export function decodeFile(input: string | Uint8Array, declared?: string): strin
     decodeBytes(input, encoding, true);
     return text;
   } catch {
-    throw invalid(describeDamage('\ufffd', lineAt(text, text.indexOf('\ufffd')), encoding));
+    throw invalidFile(describeDamage('\ufffd', lineAt(text, text.indexOf('\ufffd')), encoding));
   }
 }
 
@@ -30,7 +30,7 @@ export function decodeLossily(input: string | Uint8Array, declared?: string): st
   if (typeof input === 'string') return withoutMarks(input);
   const text = decodeBytes(input, markedEncoding(input) ?? declared ?? 'utf-8');
   // A parser would skip the part that has zeros, and that part may hold a denial.
-  if (text.includes('\0')) throw invalid(describeDamage('\0', lineAt(text, text.indexOf('\0'))));
+  if (text.includes('\0')) throw invalidFile(describeDamage('\0', lineAt(text, text.indexOf('\0'))));
   return withoutMarks(text);
 }
 
@@ -76,8 +76,4 @@ export function decodeBytes(bytes: Uint8Array, encoding: string, fatal = false):
   const decoder = new TextDecoder(encoding, { fatal });
   // Without `stream`, Node 20 reads Windows-1252 as Latin-1, and loses its quotation marks and the euro sign.
   return decoder.decode(bytes, { stream: decoder.encoding === 'windows-1252' });
-}
-
-function invalid(message: string): PermtreeError {
-  return new PermtreeError('invalid-file', message);
 }

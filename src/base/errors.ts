@@ -73,3 +73,8 @@ export function within<T>(place: string, step: () => T): T {
 export function hasCode(error: unknown, code: ErrorCode): error is PermtreeError {
   return error instanceof PermtreeError && error.code === code;
 }
+
+/** The error for a file, or a host's reply, that cannot be read. */
+export function invalidFile(message: string): PermtreeError {
+  return new PermtreeError('invalid-file', message);
+}

@@ -1,6 +1,6 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
 import { lineAt } from './decode.js';
-import { PermtreeError } from './errors.js';
+import { invalidFile, PermtreeError } from './errors.js';
 import { LIMITS } from './limits.js';
 import { quote } from './quote.js';
 
@@ -41,7 +41,7 @@ export function checkJson(text: string): void {
         const isCut = at >= text.length || (open.length > 0 && at + length >= text.length && !/[\]}]$/.test(text));
         const cause = isCut ? 'it is empty or cut short' : CAUSES[printParseErrorCode(code)];
         const message = `invalid JSON in line ${lineAt(text, at)}: ${cause ?? 'a string or a number is malformed'}`;
-        throw new PermtreeError('invalid-file', message);
+        throw invalidFile(message);
       },
     },
     { disallowComments: true },
@@ -52,7 +52,7 @@ export function checkJson(text: string): void {
 export function repeatedKey(key: string, line: number): PermtreeError {
   // A key may be a URL with a password in it.
   const shown = quote(key.slice(0, 2000).replace(/:.*@/s, ':...@'));
-  return new PermtreeError('invalid-file', `the key ${shown} is repeated in line ${line}; one would hide the other`);
+  return invalidFile(`the key ${shown} is repeated in line ${line}; one would hide the other`);
 }
 
 /** The error for nesting beyond the limit. */

@@ -6,7 +6,7 @@ import { Agent as TlsAgent } from 'node:https';
 import { isIP } from 'node:net';
 import { connect, type TLSSocket } from 'node:tls';
 import { decodeLossily } from './decode.js';
-import { PermtreeError } from './errors.js';
+import { invalidFile, PermtreeError } from './errors.js';
 import { printable, quote } from './quote.js';
 
 /** What vouches for a host's certificate. With neither, the system's roots do. */
@@ -113,7 +113,7 @@ function parseCertificates(file: Uint8Array): string[] {
     const blocks = file[0] === 0x30 ? [file] : (decodeLossily(file).match(CERTIFICATE) ?? ['']);
     return blocks.map((block) => new X509Certificate(block).toString());
   } catch {
-    throw new PermtreeError('invalid-file', 'the CA file has no certificate, or a damaged one');
+    throw invalidFile('the CA file has no certificate, or a damaged one');
   }
 }
 

@@ -8,6 +8,7 @@ function shellWord(word: string): string {
   return `$'${word.replace(/[^\w@./-]/gu, (character) => Array.from(new TextEncoder().encode(character), escaped).join(''))}'`;
 }
 
+/** `words` as one line for a shell, each quoted if it needs to be. */
 export function shellLine(words: readonly string[]): string {
   return words.map(shellWord).join(' ');
 }

@@ -11,7 +11,7 @@ import {
   type YAMLError,
 } from 'yaml';
 import { decodeFile, lineAt } from './decode.js';
-import { PermtreeError } from './errors.js';
+import { invalidFile, PermtreeError } from './errors.js';
 import { checkJson, repeatedKey, tooDeep } from './json.js';
 import { LIMITS } from './limits.js';
 import { printable, quote } from './quote.js';
@@ -149,5 +149,5 @@ function collection(data: unknown, parts: readonly Value[]): Value {
 }
 
 function invalid(line: number, problem: string): PermtreeError {
-  return new PermtreeError('invalid-file', `invalid YAML or JSON in line ${line}: ${problem}`);
+  return invalidFile(`invalid YAML or JSON in line ${line}: ${problem}`);
 }

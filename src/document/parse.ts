@@ -1,7 +1,7 @@
 // permtree's own files, in YAML or JSON. Their records are checked when an engine is given them.
 
 import '../base/with-regex.js';
-import { PermtreeError, within } from '../base/errors.js';
+import { invalidFile, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
 import { parseYaml } from '../base/yaml.js';
@@ -19,10 +19,10 @@ export interface Document extends Partial<Kept> {
 export function parseDocument(input: string | Uint8Array): Document {
   const documents = parseYaml(input);
   const [data] = documents;
-  if (documents.length > 1) throw invalid('a permtree document is one YAML document, but this file has several');
-  if (!isRecord(data) || data.model === undefined) throw invalid("not a permtree document: it has no 'model'");
+  if (documents.length > 1) throw invalidFile('a permtree document is one YAML document, but this file has several');
+  if (!isRecord(data) || data.model === undefined) throw invalidFile("not a permtree document: it has no 'model'");
   const { version = 1, model: described, world, additions, ...config } = data;
-  if (version !== 1) throw invalid(`this release reads documents of version 1, not ${quote(version)}`);
+  if (version !== 1) throw invalidFile(`this release reads documents of version 1, not ${quote(version)}`);
   const model = within('model', () => modelFrom(described));
   if (world === undefined && additions === undefined) return { model, config };
   const kept = { world, additions } as Kept;
@@ -35,12 +35,8 @@ export function parsePolicies(input: string | Uint8Array): Policy[] {
     isRecord(data) && Object.keys(data).join() === 'policies' ? data.policies : data,
   );
   // An empty file is what a failed copy leaves, and taking it for no policies would lift every deny.
-  if (policies.length === 0) throw invalid('the file has no policies');
+  if (policies.length === 0) throw invalidFile('the file has no policies');
   const stray = policies.findIndex((policy) => !isRecord(policy));
-  if (stray >= 0) throw invalid(`expected a policy, not ${quote(policies[stray])}`);
+  if (stray >= 0) throw invalidFile(`expected a policy, not ${quote(policies[stray])}`);
   return policies as Policy[];
-}
-
-function invalid(message: string): PermtreeError {
-  return new PermtreeError('invalid-file', message);
 }

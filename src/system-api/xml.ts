@@ -2,11 +2,13 @@
 
 import { SaxesParser } from 'saxes';
 import { decodeFile } from '../base/decode.js';
-import { PermtreeError } from '../base/errors.js';
+import { invalidFile, type PermtreeError } from '../base/errors.js';
 import { tooDeep } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
+
+export { invalidFile };
 
 /** An element's content: a list of children under each of their names, its text under TEXT, and its attributes. */
 type Content = Record<string, unknown>;
@@ -116,11 +118,6 @@ function parse(text: string): Content {
   // A file that joins several replies has the declaration of each, which XML forbids. Line numbers are kept.
   parser.write(text.replace(CDATA_OR_DECLARATION, (found, cdata) => cdata ?? found.replace(/\S/g, ''))).close();
   return current;
-}
-
-/** An `invalid-file` error. */
-export function invalidFile(message: string): PermtreeError {
-  return new PermtreeError('invalid-file', message);
 }
 
 /** This does not match behind a byte-order mark, which overrules the declaration. */

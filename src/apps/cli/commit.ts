@@ -9,7 +9,7 @@ import { respelledPolicy } from '../../system-api/respell.js';
 import type { Streams } from './invocation.js';
 import { changeStore } from './store.js';
 
-/** Resolves to the new revision. `isVerb` is for a command that stands for what the system would do. */
+/** Commits `changes`, and resolves to the new revision. With `isVerb`, a system treats them as one of its own commands. */
 export async function commitChanges(
   command: Command,
   streams: Streams,
@@ -22,7 +22,7 @@ export async function commitChanges(
   );
 }
 
-/** A world reads the names in a policy when its turn comes, since an earlier change may add what it names. */
+/** Resolves the names in a new policy. A system does that itself later, because an earlier change may add those names. */
 function resolvePolicy(engine: Engine, change: AnyChange): AnyChange {
   const view = viewOf(engine);
   if (!isChange(change) || change.op !== 'addPolicy' || installationOf(view)) return change;

@@ -4,6 +4,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { parseTime } from '../../base/time.js';
 import { type Context, parseAddress } from '../../core/index.js';
 
+/** Adds `--time`, `--ip` and `--mfa`. */
 export function addContextOptions(command: Command): Command {
   return command
     .option(
@@ -16,6 +17,7 @@ export function addContextOptions(command: Command): Command {
     .option('--no-mfa', 'for policies: the caller used none');
 }
 
+/** The context that those options give. */
 export function readContext(command: Command): Context {
   const { time = Date.now(), ip, mfa } = command.opts<Context>();
   return { time, ip, mfa };

@@ -8,13 +8,13 @@ import { HostFolder } from '../../systems/proxmox/host/folder.js';
 import { inputName } from './input.js';
 import { type Streams, warn } from './invocation.js';
 import { createProgress } from './output/progress.js';
-import { readTrust, type TrustOptions } from './trust.js';
+import { readTrust, type TrustOptions } from './tls.js';
 
 /** What a real host knows beside its config. Nothing is read until it is asked for. */
 export interface HostFacts {
-  /** With the guests that have these ids, or else with all. Where the tags in use matter, it has all anyway. */
+  /** Reads the guests with these ids, or all guests. It also reads all if the host allows only tags that are in use. */
   readonly host?: (guests?: readonly string[]) => Promise<Host>;
-  /** The fact of that name, if it can bear on an answer. It is apart, since a plain check needs no other. */
+  /** The ids of the host's guests, if they can affect an answer. A plain check needs these and no other facts. */
   readonly listedGuests?: () => Promise<Host['listedGuests']>;
   /** The host's own list of endpoints, if it has one. */
   readonly apidoc?: () => Promise<Uint8Array | undefined>;
@@ -31,7 +31,7 @@ export interface HostOptions extends TrustOptions {
 
 const APIDOC = '/pve-docs/api-viewer/apidoc.js';
 
-/** Undefined if `path` is some other folder. */
+/** Opens `/etc/pve` or a copy of it. Undefined if `path` is some other folder. */
 export function openFolder(
   path: string,
   streams: Streams,
@@ -46,6 +46,7 @@ export function openFolder(
   );
 }
 
+/** Reads a host's config over its API. Its facts are fetched when they are asked for. */
 export async function readUrl(
   url: string,
   asked: Model | undefined,
@@ -63,7 +64,7 @@ export async function readUrl(
   const { tokenVariable = 'PVE_API_TOKEN' } = options;
   const client = new Client(origin, streams.env[tokenVariable], { variable: tokenVariable });
   const listener = { warn: createWarner(url, streams), report: await createProgress([], streams) };
-  // After a failure, no other request may keep the command waiting. An idle connection never does.
+  // A failure closes all connections, so that pending requests do not keep the command from ending.
   const reading = <T>(work: Promise<T>): Promise<T> =>
     work.catch((error) => {
       origin.agent.destroy();
@@ -81,6 +82,7 @@ export async function readUrl(
   };
 }
 
+/** Reads what `pveum ... list` and `pvesh get` print. */
 export async function importListings(
   files: readonly ExportFile[],
   releases: { asked?: Model; usual?: Model },
@@ -90,7 +92,7 @@ export async function importListings(
   return { ...imported, host: async () => host, listedGuests: listedGuests && (async () => listedGuests) };
 }
 
-/** A command may ask for the facts more than once, but hears of each gap only once. */
+/** Prints each warning once, though a command may read the facts several times. */
 function createWarner(source: string, streams: Streams): (warning: string) => void {
   const printed = new Set<string>();
   return (warning) => {

@@ -4,7 +4,7 @@ import { closeSync, createReadStream, fstatSync, openSync, readdirSync, readFile
 import { join } from 'node:path';
 import { collect } from '../../base/collect.js';
 import { tooLarge } from '../../base/decode.js';
-import { located, PermtreeError } from '../../base/errors.js';
+import { invalidFile, located } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { sorted } from '../../base/order.js';
 import { printable } from '../../base/quote.js';
@@ -17,14 +17,17 @@ export function inputName(file: string): string {
   return file === '-' ? 'standard input' : printable(file);
 }
 
+/** Throws if more than one of `files` is `-`. */
 export function requireOneFromStdin(files: readonly (string | undefined)[]): void {
   if (files.filter((file) => file === '-').length > 1) throw usageError('only one file can come from standard input');
 }
 
+/** Whether `name` is an HTTP or HTTPS URL. */
 export function isUrl(name: string): boolean {
   return /^https?:\/\//i.test(name);
 }
 
+/** Whether `name` is a folder that exists. */
 export function isFolder(name: string): boolean {
   try {
     return name !== '-' && statSync(name).isDirectory();
@@ -33,7 +36,7 @@ export function isFolder(name: string): boolean {
   }
 }
 
-/** `name` itself; or for a folder, the files in it by name, but for hidden ones. */
+/** The files in the folder `name`, sorted and without hidden ones; or `name` itself if it is no folder. */
 export function listFiles(name: string): string[] {
   if (!isFolder(name)) return [name];
   let names: string[];
@@ -44,7 +47,7 @@ export function listFiles(name: string): string[] {
   }
   const files = sorted(names.filter((each) => !each.startsWith('.'))).map((each) => join(name, each));
   if (files.length === 0) throw usageError(`${inputName(name)}: the folder has no files`);
-  // A folder within fails as a file does that cannot be read. To pass it over could leave out a lock.
+  // A subfolder stays in the list, and fails when it is read. Skipping it could leave out a lock.
   return files;
 }
 
@@ -64,7 +67,7 @@ export async function parseInput<T>(
 /** `error`, with the name of the file that it is about. */
 export function withFileName(error: unknown, file: string): unknown {
   const cause = systemCause(error);
-  return located(cause === undefined ? error : new PermtreeError('invalid-file', cause), inputName(file));
+  return located(cause === undefined ? error : invalidFile(cause), inputName(file));
 }
 
 async function readFile(file: string): Promise<Uint8Array> {

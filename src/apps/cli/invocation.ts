@@ -11,6 +11,7 @@ export interface Streams {
   readonly onWarning?: (warning: string) => void;
 }
 
+/** The command's exit statuses. */
 export const EXIT = { ok: 0, denied: 1, error: 2, undecided: 3 } as const;
 
 /** One run of the command. A command sets `status` unless its answer is yes. */

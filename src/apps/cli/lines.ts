@@ -4,7 +4,7 @@ import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { describeDamage, lineAt, markedEncoding, withoutMarks } from '../../base/decode.js';
-import { PermtreeError } from '../../base/errors.js';
+import { invalidFile, PermtreeError } from '../../base/errors.js';
 import { inputName, withFileName } from './input.js';
 import { type Streams, warn } from './invocation.js';
 
@@ -32,10 +32,7 @@ export async function* streamLines(files: readonly string[], streams: Streams): 
       }
     } catch (error) {
       const { code = '', message } = error as NodeJS.ErrnoException;
-      throw withFileName(
-        code.startsWith('Z_') ? new PermtreeError('invalid-file', `the gzip data is damaged: ${message}`) : error,
-        file,
-      );
+      throw withFileName(code.startsWith('Z_') ? invalidFile(`the gzip data is damaged: ${message}`) : error, file);
     }
   }
 }

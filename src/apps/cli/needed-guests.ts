@@ -1,4 +1,4 @@
-// Which of a host's guests a command needs. Over its API, each is a request.
+// Reads only those of a host's guests that a command needs, because over the API each costs several requests.
 
 import { stat } from 'node:fs/promises';
 import { parseCall } from '../../analysis/calls/lines.js';
@@ -13,7 +13,7 @@ import { withListedGuests } from './undecided.js';
 
 type HostSource = Pick<Source, 'engine' | 'host' | 'listedGuests'>;
 
-/** A guest's settings bear only on a change that has its parameters, and on reading a container's config. */
+/** The lines whose answer can depend on a guest's settings: a change with its parameters, or reading a container's config. */
 const ABOUT_SETTINGS = /^[ \t]*(?:POST|PUT)[ \t].*|^.*\/lxc\/\d+\/(?:config|pending).*/gim;
 
 /** The source's facts, with only the guests that `calls` depend on. */
@@ -26,7 +26,7 @@ export async function readHostForCalls(
   return withListedGuests(source, host);
 }
 
-/** Likewise for the calls in `files`. What cannot be read twice, such as a pipe, may need any guest. */
+/** The same for the calls in `files`. A pipe cannot be read twice, so for one all guests are read. */
 export async function readHostForFiles(
   source: HostSource,
   spec: ApiSpec,
@@ -37,7 +37,7 @@ export async function readHostForFiles(
   const stats = await Promise.all(files.map((file) => (file === '-' ? undefined : stat(file).catch(() => undefined))));
   if (!stats.every((each) => each?.isFile())) return withListedGuests(source, await source.host());
   const [findGuests, ids] = [guestFinder(source, spec), new Set<string>()];
-  // The second reading gives the warnings.
+  // The caller reads the files again, and prints their warnings then.
   for await (const text of streamLines(files, { ...streams, stderr: { write: () => true } })) {
     const calls = (text.match(ABOUT_SETTINGS) ?? []).flatMap((line) => parseCall(line.trim()) ?? []);
     for (const id of calls.flatMap(findGuests)) ids.add(id);
@@ -45,7 +45,7 @@ export async function readHostForFiles(
   return withListedGuests(source, await source.host([...ids]));
 }
 
-/** A call that is malformed needs none, and is reported by whoever judges it. */
+/** A malformed call needs no guest here. The code that judges the call reports it. */
 function guestFinder({ engine }: HostSource, spec: ApiSpec): (call: CallText) => string[] {
   const [{ handlers }, router] = [systemOf(engine.model), new Router(spec)];
   return (call) => {

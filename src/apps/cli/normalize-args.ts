@@ -4,16 +4,25 @@ import { type Command, Option } from 'commander';
 import { LIMITS } from '../../base/limits.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
+import { OUT_OF_SCOPE } from '../proxmox-api/realms.js';
 import { flagOf } from '../verbs/parameters.js';
-import { isFlagOption } from './flags.js';
 import { usageError } from './invocation.js';
-import { requireInScope } from './pveum.js';
+import { isFlagOption } from './options.js';
 
 const OPTION = /^--?([A-Za-z][^=]*)(?:=(.*))?$/s;
 const HELP = new Option('-h, --help');
 
 /** The verbs of older releases of `pveum`, which scripts still use. */
 const OLD_VERB = /^(?:(user|group|role)(add|mod|del)|(acl)(mod|del))$/;
+
+/**
+ * The commands of `pveum` that permtree leaves out. They are not declared, so that they make no abbreviation ambiguous:
+ * `user t` stays `user token`. They are refused before their options are read.
+ */
+const LEFT_OUT: readonly [parent: string, verbs: readonly string[], reason: string][] = [
+  ['realm', ['add', 'delete', 'modify', 'sync'], OUT_OF_SCOPE.realms],
+  ['user', ['tfa'], OUT_OF_SCOPE.secondFactors],
+];
 
 /** `args` as the command's words, then each option as `--name=value`, then `--` and the operands. */
 export function normalizeArgs(program: Command, args: readonly string[]): string[] {
@@ -31,11 +40,11 @@ export function normalizeArgs(program: Command, args: readonly string[]): string
     else if (OPTION.test(arg)) options.push(takeOption(command, arg, rest, hasAllOperands(command, operands)));
     else if (inner) command = inner;
     else if (takesWords && arg === 'help') asksForHelp = true;
-    // An unknown command is the mistake to name, whatever follows it.
+    // After an unknown command all words count as operands, so that the error names the command.
     else operands.push(arg, ...(takesWords ? rest.splice(0) : []));
   }
   for (let level = command; level.parent; level = level.parent) words.unshift(level.name());
-  // Help on a command that does not exist is left to fail as that command would.
+  // Help on an unknown command fails with the error for that command.
   if (asksForHelp && (operands.length === 0 || command.commands.length === 0)) options.push('--help');
   return [...words, ...options, '--', ...operands];
 }
@@ -63,6 +72,7 @@ export function matchOptions(command: Command, name: string): Option[] {
   );
 }
 
+/** The options of `command`, and then those of each command above it. */
 export function optionScopes(command: Command): (readonly Option[])[] {
   return [command.options, ...(command.parent ? optionScopes(command.parent) : [[HELP]])];
 }
@@ -83,7 +93,7 @@ function takeOption(command: Command, arg: string, rest: string[], isFull: boole
   return value === undefined ? `${option.long}` : `${option.long}=${value}`;
 }
 
-/** Other programs take `-pSECRET`, so a word like that is not repeated. */
+/** The error does not repeat a word like `-pSECRET`, which is how other programs take a password. */
 function unknownOption(command: Command, name: string): Error {
   const known = optionScopes(command).flatMap((scope) => scope.flatMap(({ long }) => long ?? []));
   if (name.startsWith('p') && known.includes('--password')) {
@@ -92,7 +102,7 @@ function unknownOption(command: Command, name: string): Error {
   return usageError(describeUnknown('option', `--${name}`, known));
 }
 
-/** Then a word after a flag can only be its value, even if it is a wrong one, as in `-propagate flase`. */
+/** Once all operands are given, a word after a flag is the flag's value, even a wrong one, as in `-propagate flase`. */
 function hasAllOperands(command: Command, operands: readonly string[]): boolean {
   const { commands, registeredArguments: places } = command;
   return commands.length === 0 && operands.length >= places.length && !places.at(-1)?.variadic;
@@ -103,4 +113,12 @@ function takesNext(command: Command, option: Option, next: string | undefined, i
   if (isFlagOption(option)) return flagOf(next) !== undefined || (isFull && !next.startsWith('-'));
   const [, name] = OPTION.exec(next) ?? [];
   return option.optional && next !== '--' && (name === undefined || matchOptions(command, name).length === 0);
+}
+
+/** Throws if `word`, which names no command below `command`, starts one that is left out. */
+function requireInScope(command: Command, word: string): void {
+  for (const [parent, verbs, reason] of LEFT_OUT) {
+    if (command.name() === parent && word !== '' && verbs.some((verb) => verb.startsWith(word)))
+      throw usageError(reason);
+  }
 }

@@ -8,7 +8,7 @@ import { type Streams, usageError } from './invocation.js';
 /** Far more than any password, and little enough to stop at on an endless input. */
 const MOST_BYTES = 4096;
 
-/** Asks twice, without echo. If standard input is no terminal, reads its first line; one that comes with it must repeat it. */
+/** Asks twice, without echo. If standard input is no terminal, reads its first line; a second line must repeat it. */
 export async function readPassword(streams: Streams): Promise<string> {
   const [password = '', again] = await (streams.stdin.isTTY ? prompt(streams) : firstLines(streams));
   if (password === '') throw usageError('no password was given');
@@ -39,7 +39,7 @@ async function firstLines({ stdin }: Streams): Promise<string[]> {
   let bytes = Buffer.alloc(0);
   for await (const chunk of stdin) {
     bytes = Buffer.concat([bytes, chunk]);
-    // A piece may end within a character of UTF-16.
+    // A chunk may end within a character of UTF-16.
     const isWhole = bytes.length % 2 === 0 || !bytes.includes(0);
     if ((bytes.includes('\n') && isWhole) || bytes.length > MOST_BYTES) break;
   }

@@ -1,4 +1,4 @@
-// The life of `permtree record`, from its start to a signal.
+// Runs `permtree record` until a signal stops it.
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { within } from '../../base/errors.js';
@@ -11,10 +11,9 @@ import { Recording } from '../../systems/proxmox/record/recording.js';
 import { inputName, withFileName } from './input.js';
 import { type Streams, usageError, warn } from './invocation.js';
 import { nextSignal } from './signals.js';
-import { readKeyPair, type TlsOptions } from './tls.js';
-import { readTrust, type TrustOptions } from './trust.js';
+import { readKeyPair, readTrust, type TlsOptions, type TrustOptions } from './tls.js';
 
-/** How long requests under way may take after a signal, in milliseconds. A second signal cuts that short. */
+/** How long requests under way may take after a signal. A second signal cuts that short. */
 const GRACE_MS = 10_000;
 
 interface RecordOptions extends TlsOptions, TrustOptions {
@@ -23,6 +22,7 @@ interface RecordOptions extends TlsOptions, TrustOptions {
   readonly port: number;
 }
 
+/** `record`. */
 export async function record(options: RecordOptions, streams: Streams): Promise<void> {
   const { output } = options;
   if (output === '-') throw usageError('--output takes a file, since standard output has the address');
@@ -34,7 +34,7 @@ export async function record(options: RecordOptions, streams: Streams): Promise<
     try {
       if (loss === undefined) recording?.write(lines);
     } catch (error) {
-      // To stop now would leave the client's work half done.
+      // The proxy keeps running, because stopping would leave the client's work half done.
       loss = `${inputName(output)}: ${describeFailure(error as Error)}; the recording is incomplete`;
       warn(streams, [loss]);
     }
@@ -42,7 +42,7 @@ export async function record(options: RecordOptions, streams: Streams): Promise<
   const proxy = new RecordingProxy({ upstream, https, write, warn: (message) => warn(streams, [message]) });
   let deadline: Promise<unknown> = Promise.resolve();
   try {
-    // In this order, a port that is taken costs no earlier recording.
+    // Listening comes first, so that a port in use does not truncate an earlier recording.
     const url = await proxy.listen(options.port);
     recording = openRecording(output);
     const signal = nextSignal();
@@ -57,7 +57,7 @@ export async function record(options: RecordOptions, streams: Streams): Promise<
   streams.stdout.write(formatSummary(proxy.count, output));
 }
 
-/** Clients are often given the API's own URL, so that is taken too. */
+/** The URL may end in `/api2/json`, because clients are often configured with that form. */
 async function readUpstream(options: RecordOptions, streams: Streams): Promise<Origin> {
   const trust = await readTrust(options, streams);
   const upstream = within('--upstream', () => parseOrigin(options.upstream, trust));

@@ -1,4 +1,4 @@
-// The life of `permtree serve`, from its start to a signal.
+// Runs `permtree serve` until a signal stops it.
 
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
@@ -15,7 +15,7 @@ import { nextSignal } from './signals.js';
 import { requestedModel, requireStoreOnly, type StoreFlags, storeLocation } from './store.js';
 import { readKeyPair, type TlsOptions } from './tls.js';
 
-/** How long requests under way may take after a signal, in milliseconds. A commit that has begun is finished regardless. */
+/** How long requests under way may take after a signal. A commit that has begun is finished regardless. */
 const GRACE_MS = 10_000;
 
 interface ServeOptions
@@ -30,6 +30,7 @@ interface ServeOptions
   readonly logLevel: string;
 }
 
+/** `serve`. */
 export async function serve(options: ServeOptions, streams: Streams): Promise<void> {
   requireStoreOnly(options);
   const settings = await readSettings(options, streams);
@@ -79,7 +80,7 @@ async function listen(app: FastifyInstance, { host, port, tlsCert }: ServeOption
   return `${tlsCert ? 'https' : 'http'}://${address.includes(':') ? `[${address}]` : address}:${bound}`;
 }
 
-/** A URL is not repeated, since it may hold a password. */
+/** Advice for a store without credentials. It does not repeat the store's URL, which may hold a password. */
 function firstSteps({ replica, engine: { model } }: LiveStore, { store }: ServeOptions): string {
   if (replica.hashes.size > 0) return '';
   const choice =

@@ -10,7 +10,7 @@ import { createProgram } from './program.js';
 /** The commands that scripts run over and over. Loading and declaring all the others takes a tenth of their time. */
 const FREQUENT_COMMANDS = ['check', 'user permissions', 'user token permissions'];
 
-/** A canonical command line, and a program that has its command. */
+/** A normalized command line, and a program that has its command. */
 interface ParsedLine {
   readonly program: Command;
   readonly line: string[];
@@ -37,7 +37,7 @@ async function parseAnyCommand(args: readonly string[], invocation: Invocation):
   return { program, line: normalizeArgs(program, args) };
 }
 
-/** With a program that has only the QUESTIONS, if `args` spell out one of them. Any mistake is left to the whole one. */
+/** Parses `args` with only the frequent commands declared. Undefined unless they name one in full, with no mistake. */
 function parseFrequentCommand(args: readonly string[], invocation: Invocation): ParsedLine | undefined {
   if (!args.includes('check') && !args.includes('permissions')) return undefined;
   const program = createProgram(invocation);

@@ -1,6 +1,6 @@
 const SIGNALS = ['SIGTERM', 'SIGINT'];
 
-/** The next signal to stop. A further one, unless it is awaited too, ends the process at once. */
+/** Resolves on the next SIGTERM or SIGINT. A later signal that nobody awaits ends the process at once. */
 export function nextSignal(): Promise<string> {
   return new Promise((resolve) => {
     const stop = (signal: string): void => {

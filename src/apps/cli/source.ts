@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { doubtOnConfig } from '../../analysis/unlisted-guests.js';
 import { decodeFile } from '../../base/decode.js';
-import { hasCode, PermtreeError, reworded, within } from '../../base/errors.js';
+import { hasCode, invalidFile, reworded, within } from '../../base/errors.js';
 import { type Change, Engine, type Model, type Policy, viewOf } from '../../core/index.js';
 import { takeChanges } from '../../system-api/batch.js';
 import type { Imported } from '../../system-api/importer.js';
@@ -25,7 +25,7 @@ export type { HostFacts };
 /** An engine, and how people name what it holds. */
 export type Source = { readonly engine: Engine } & Names & SourceText & HostFacts;
 
-/** The text that an engine was read from, if it is one of these. */
+/** The text that an engine was read from, if that is a user.cfg or a document. */
 interface SourceText {
   readonly userCfg?: string;
   readonly document?: string;
@@ -37,6 +37,7 @@ interface SourceText {
 
 type Loaded = Imported & SourceText & HostFacts;
 
+/** The options that say what to read, and how. */
 export interface SourceOptions extends StoreFlags, HostOptions {
   readonly config?: readonly string[];
   readonly policies?: readonly string[];
@@ -44,7 +45,7 @@ export interface SourceOptions extends StoreFlags, HostOptions {
   readonly release?: Model;
   /** Whether to leave `lineWarnings` to the caller, instead of printing them. */
   readonly isQuiet?: boolean;
-  /** Whether the config is used as a whole, where no answer can be marked as undecided. */
+  /** Whether the command uses the whole config, and so cannot mark a single answer as undecided. */
   readonly needsWhole?: boolean;
 }
 
@@ -55,11 +56,12 @@ const LISTING =
   /^(?:```\w*\s+)?(?:.*\b(?:pveum|pvesh) .*[\r\n]\s*)?(?:\[\s*\{|┌|\+--|(?:userid|groupid|roleid|poolid|path) +[a-z]+ )/;
 const SEVERAL_FILES_ADVICE =
   "several files, or a folder, can be read only as /etc/pve, as pveum's listings, or with --model as another system's export";
-/** What a host without a user.cfg goes by. */
+/** The config of a host that has no user.cfg yet. */
 const NEW_HOST = Buffer.from('user:root@pam:1:0:');
 /** A line that is neither blank nor a comment. */
 const CONTENT = /^[ \t\f\v]*[^ \t\f\v\r\n#]/m;
 
+/** Adds `--store`, `--config` and the options that go with them. */
 export function addSourceOptions(program: Command): void {
   const collect = (file: string, files: readonly string[] = []): string[] => [...files, file];
   program
@@ -81,7 +83,7 @@ export function addSourceOptions(program: Command): void {
     .hook('preAction', () => loadSystem(program.opts().model));
 }
 
-/** The world that the command's options name: the files of `--config`, or else the store. */
+/** The source that the command's options name: the files of `--config`, or else the store. */
 export function openSource(command: Command, streams: Streams, more?: SourceOptions): Promise<Source> {
   const options = command.optsWithGlobals<SourceOptions & { api?: string }>();
   return readSource({ ...options, ...more }, streams, options.api);
@@ -102,12 +104,12 @@ export async function readSource(options: SourceOptions, streams: Streams, other
   }
   if (options.needsWhole && listedGuests) {
     const doubt = doubtOnConfig(viewOf(engine), { guests: {}, listedGuests: await listedGuests() });
-    if (doubt) throw new PermtreeError('invalid-file', `${doubt} Read that file, or /etc/pve, instead.`);
+    if (doubt) throw invalidFile(`${doubt} Read that file, or /etc/pve, instead.`);
   }
   return { ...namesOf(engine), ...source };
 }
 
-/** A policy names users and objects as commands do. A world has its say, as in a store. */
+/** Resolves the names in each policy as commands do, and lets the system check it, as a store would. */
 function addPolicies(engine: Engine, policies: readonly Policy[]): void {
   const view = viewOf(engine);
   const changes = policies.map((each): Change => ({ ...respelledPolicy(each, namesOf(engine)), op: 'addPolicy' }));

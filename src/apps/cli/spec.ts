@@ -13,6 +13,7 @@ import type { HostFacts } from './source.js';
 /** The commands that got their endpoints from their host. */
 const usesHostSpec = new WeakSet<Command>();
 
+/** Adds `--api`. */
 export function addSpecOption(command: Command): Command {
   return command.option(
     '--api <file>',
@@ -20,7 +21,7 @@ export function addSpecOption(command: Command): Command {
   );
 }
 
-/** That of `--api`, or else the source's own, or else the built-in one. */
+/** The spec that `--api` names, or else the host's own, or else the built-in one. */
 export async function openSpec(command: Command, model: Model, streams: Streams, source?: HostFacts): Promise<ApiSpec> {
   const { api } = command.opts<{ api?: string }>();
   const [{ builtInSpec }, { readSpec }] = await Promise.all([
@@ -55,6 +56,7 @@ export function withSpecAdvice<T>(command: Command, step: () => T): T {
   }
 }
 
+/** The call in a command's operands. Each of `pairs` is `name=value`. */
 export function parseCallArgs(method: string, url: string, pairs: readonly string[]): CallText {
   const params = Object.create(null);
   for (const pair of pairs) {

@@ -10,6 +10,7 @@ import { type Streams, usageError } from './invocation.js';
 
 const DEFAULT_STORE = 'permtree.db';
 
+/** The options that select a store, and those that conflict with one. */
 export interface StoreFlags {
   readonly store?: string;
   readonly model?: string;
@@ -20,11 +21,12 @@ export interface StoreFlags {
 
 type Use<T> = (store: LiveStore) => T | Promise<T>;
 
+/** The file or URL of the store: `--store`, or `$PERMTREE_STORE`, or the default. */
 export function storeLocation({ store }: StoreFlags, { env }: Streams): string {
   return store ?? (env.PERMTREE_STORE || DEFAULT_STORE);
 }
 
-/** Throws if there is no store, and writes nothing. */
+/** Runs `use` on the store, which must exist. Opening it writes nothing. */
 export async function readStore<T>(choice: StoreFlags, streams: Streams, use: Use<T>): Promise<T> {
   try {
     return await withStore(storeLocation(choice, streams), { model: requestedModel(choice), create: false }, use);
@@ -36,7 +38,7 @@ export async function readStore<T>(choice: StoreFlags, streams: Streams, use: Us
   }
 }
 
-/** Makes the store if it is missing; but first rehearses `use`, so that a mistake leaves none behind. */
+/** Runs `use` on the store. A missing store is created only after a dry run, so that a mistake leaves no file behind. */
 export async function changeStore<T>(choice: StoreFlags, streams: Streams, use: Use<T>): Promise<T> {
   requireStoreOnly(choice);
   const [location, model] = [storeLocation(choice, streams), requestedModel(choice)];
@@ -49,6 +51,7 @@ export async function changeStore<T>(choice: StoreFlags, streams: Streams, use: 
   }
 }
 
+/** Opens the store, runs `use`, and closes it. */
 export async function withStore<T>(location: string, options: StoreOptions, use: Use<T>): Promise<T> {
   const store = await (await import('../../store/open.js')).open(location, options, false);
   try {
@@ -58,6 +61,7 @@ export async function withStore<T>(location: string, options: StoreOptions, use:
   }
 }
 
+/** Throws if the options name a config or policies to read. */
 export function requireStoreOnly({ config, policies }: StoreFlags): void {
   if (config)
     throw usageError('this command works on a store, and --config is only ever read; `import` the file first');

@@ -7,6 +7,7 @@ import { installationOf } from '../../system-api/installation.js';
 import { knownSubject, namesOf } from '../../system-api/naming.js';
 import { usageError } from './invocation.js';
 
+/** Adds `--groups`. */
 export function addGroupsOption(command: Command): Command {
   return command.option(
     '--groups <list>',
@@ -16,8 +17,8 @@ export function addGroupsOption(command: Command): Command {
 }
 
 /**
- * A group that a person has typed must exist: a misspelt one could leave out a NoAccess. A world lists all its users, so
- * there a name that it lacks is a mistake too, and no denial.
+ * The typed subject, with the groups of `--groups`. Each group must exist, because a misspelt one could leave out a
+ * NoAccess. Another system's export lists all its users, so there an unknown user is an error too, and not a denial.
  */
 export function readSubject(command: Command, engine: Engine, typed: string): Who {
   const { groups } = command.opts<{ groups?: string[] }>();
@@ -30,7 +31,7 @@ export function readSubject(command: Command, engine: Engine, typed: string): Wh
   return who;
 }
 
-/** The same, but a name by itself must be a stored user's or token's. */
+/** Like {@link readSubject}, but without `--groups` the subject must be a stored user or token. */
 export function readKnownSubject(command: Command, engine: Engine, typed: string): Who {
   const who = readSubject(command, engine, typed);
   return typeof who === 'string' ? requireCaller(viewOf(engine), who) : who;

@@ -27,7 +27,7 @@ export function withOwnCredentials(
   ];
 }
 
-/** The path counts, because one gateway may lead to several hosts. */
+/** The address includes the URL's path, because one gateway may lead to several hosts. */
 function hostAddress({ config: [name = ''] = [] }: SourceOptions): string | undefined {
   if (!isUrl(name) || !URL.canParse(name)) return undefined;
   const { origin, pathname } = new URL(name);

@@ -6,7 +6,7 @@ import type { Host } from '../../system-api/handlers.js';
 import { type Streams, warn } from './invocation.js';
 import type { HostFacts, Source } from './source.js';
 
-/** `host`, with the ids of the source's guests if they can bear on an answer. */
+/** `host`, with the ids of the source's guests if they can affect an answer. */
 export async function withListedGuests(source: HostFacts, host?: Host): Promise<Host | undefined> {
   return source.listedGuests ? { guests: {}, ...host, listedGuests: await source.listedGuests() } : host;
 }
@@ -20,7 +20,7 @@ export async function undecidedReasons(source: Source, who: Who, paths: readonly
     : [];
 }
 
-/** For a command that hands the config on, to which a grant may be added later. */
+/** For a command that saves the config: a grant that is added later could escape a pool's NoAccess. */
 export function warnOfUnlistedMembers(source: HostFacts, streams: Streams): void {
   const warning =
     "a pool's member that has no guest is left out, so a NoAccess on that pool misses it; the host's user.cfg has it";

@@ -1,5 +1,5 @@
 import { decodeFile } from '../../base/decode.js';
-import { PermtreeError } from '../../base/errors.js';
+import { invalidFile } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { nameProblem } from '../../core/index.js';
 import { PROXMOX_RULES } from './rules.js';
@@ -12,10 +12,10 @@ export function parseTokenCfg(input: string | Uint8Array): Map<string, string> {
     if (line.trim() === '') continue;
     const [, token = '', secret = ''] = /^(\S+)\s+([!-~]+)$/.exec(line.trim()) ?? [];
     if (nameProblem(PROXMOX_RULES, 'token', token) !== undefined) {
-      throw new PermtreeError('invalid-file', `not a token.cfg: line ${index + 1} is not USER@REALM!NAME SECRET`);
+      throw invalidFile(`not a token.cfg: line ${index + 1} is not USER@REALM!NAME SECRET`);
     }
     if ((secrets.get(token) ?? secret) !== secret) {
-      throw new PermtreeError('invalid-file', `line ${index + 1} gives ${quote(token)} a second secret`);
+      throw invalidFile(`line ${index + 1} gives ${quote(token)} a second secret`);
     }
     secrets.set(token, secret);
   }

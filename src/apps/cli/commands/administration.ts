@@ -1,6 +1,7 @@
 // The commands of `pveum`, each over one operation.
 
 import type { Command } from 'commander';
+import { listRealms } from '../../proxmox-api/realms.js';
 import { deleteAcl, listAcl, modifyAcl } from '../../verbs/acl.js';
 import { addGroup, deleteGroup, listGroups, modifyGroup } from '../../verbs/groups.js';
 import { addPool, deletePool, listPools, modifyPool } from '../../verbs/pools.js';
@@ -8,7 +9,6 @@ import { addRole, deleteRole, listRoles, modifyRole } from '../../verbs/roles.js
 import { addToken, deleteToken, listTokens, modifyToken } from '../../verbs/tokens.js';
 import { addUser, deleteUser, listUsers, modifyUser, setPassword } from '../../verbs/users.js';
 import type { Invocation } from '../invocation.js';
-import { REALM } from '../pveum.js';
 import { addOperation, type CommandSpec } from './operation.js';
 
 const USER_COLUMNS =
@@ -44,6 +44,7 @@ const POOL: readonly CommandSpec[] = [
   ['delete <poolid>', 'delete an empty pool, with its entries', deletePool],
   ['list', 'list the pools', listPools, 'poolid comment members'],
 ];
+const REALM: readonly CommandSpec[] = [['list', 'list the realms', listRealms, 'realm type comment tfa']];
 const ACL: readonly CommandSpec[] = [
   ['modify <path>', 'grant roles on a path', modifyAcl],
   ['delete <path>', 'revoke roles on a path', deleteAcl],

@@ -2,8 +2,8 @@
 
 import type { Command } from 'commander';
 import { addContextOptions } from '../context.js';
-import { flagOption } from '../flags.js';
 import { EXIT, type Invocation, warn } from '../invocation.js';
+import { flagOption } from '../options.js';
 import { addFormatOption, print } from '../output/format.js';
 import type { Query } from '../queries/query.js';
 import { addSpecOption } from '../spec.js';
@@ -12,6 +12,7 @@ import { addGroupsOption } from '../subject.js';
 /** A shell line that runs permtree, as opposed to `pveum` or another system's tool. */
 const RUNS_PERMTREE = /(?:^|\| )permtree /;
 
+/** `check-call`, `explain`, `lint`, `diff` and the other analyses. */
 export function addAnalysis(program: Command, invocation: Invocation): void {
   const withGroups = (command: Command): Command =>
     command.registeredArguments[0]?.name() === 'subject' ? addGroupsOption(command) : command;

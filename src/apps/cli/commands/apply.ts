@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { PermtreeError } from '../../../base/errors.js';
+import { invalidFile } from '../../../base/errors.js';
 import { isRecord } from '../../../base/shape.js';
 import type { AnyChange } from '../../../system-api/batch.js';
 import { commitChanges } from '../commit.js';
@@ -27,7 +27,7 @@ async function parseChanges(bytes: Uint8Array): Promise<AnyChange[]> {
   const changes = parseYaml(bytes).flatMap((data) =>
     isRecord(data) && Object.keys(data).join() === 'changes' ? data.changes : data,
   );
-  // It is what a failed copy or pipe leaves, and a revoke must not seem to have been made.
-  if (changes.length === 0) throw new PermtreeError('invalid-file', 'the file has no changes');
+  // A failed copy or pipe leaves an empty file, and success would suggest that a revoke was made.
+  if (changes.length === 0) throw invalidFile('the file has no changes');
   return changes as AnyChange[];
 }

@@ -8,7 +8,7 @@ import type { Invocation, Streams } from '../invocation.js';
 import { findSubcommand, matchOptions, optionScopes } from '../normalize-args.js';
 import { readSource, type SourceOptions } from '../source.js';
 
-/** Bash parts words at `@`, so its script parts the line itself, and gives back only what follows the last break. */
+/** Bash splits words at `@`, so its script splits the line itself, and returns only what follows the last break. */
 const SCRIPTS = {
   bash: `_permtree() {
   local line=\${COMP_LINE:0:COMP_POINT} words candidate

@@ -6,9 +6,9 @@ import type { Draft, Replacement } from '../../../store/draft.js';
 import type { LiveStore } from '../../../store/live-store.js';
 import { systemOf } from '../../../system-api/registry.js';
 import { DEFAULT_SYSTEM } from '../../../systems/table.js';
-import { flagOption } from '../flags.js';
 import { inputName, parseInput } from '../input.js';
 import { type Invocation, type Streams, usageError, warn } from '../invocation.js';
+import { flagOption } from '../options.js';
 import { describeCounts } from '../output/counts.js';
 import { createProgress } from '../output/progress.js';
 import { readSource, type SourceOptions } from '../source.js';
@@ -36,7 +36,7 @@ export function addImport(program: Command, { streams }: Invocation): void {
     .action((files: string[], _options, command: Command) => importFiles(files, command.optsWithGlobals(), streams));
 }
 
-/** The store is opened first, because a user.cfg is read by the release that it has; and made last. */
+/** An existing store is opened first, because a user.cfg is read as its release. A new store is created last. */
 async function importFiles(files: readonly string[], options: ImportOptions, streams: Streams): Promise<void> {
   if (options.config) throw usageError('name the file after `import`, without --config');
   const location = storeLocation(options, streams);
@@ -77,7 +77,7 @@ async function commitTo(store: LiveStore, draft: Import, mayReplace: boolean, st
   const revision = await store.write(() => {
     if (replica.hashes.size === 0 && isEmpty(replica.view)) return draft;
     if (!mayReplace) throw conflict('the store has content; save it with `export`, and pass --replace to overwrite it');
-    // It is what a failed copy leaves, and no export could bring the credentials back.
+    // A failed copy leaves an empty file, and no export could bring the store's credentials back.
     if (isEmpty(view)) throw conflict('the input is empty, so the store was left as it is');
     const [before, after] = [replica.engine.model.name, view.model.name];
     if (before !== after) warnings.push(`the store's model changes from ${quote(before)} to ${quote(after)}`);

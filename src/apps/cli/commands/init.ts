@@ -14,7 +14,7 @@ export function addInit(program: Command, { streams }: Invocation): void {
       const options = command.optsWithGlobals<StoreFlags>();
       requireStoreOnly(options);
       const [location, model] = [storeLocation(options, streams), requestedModel(options)];
-      // Opening to create may fold a long log, so a store that exists is only read.
+      // Opening with `create` may compact a long log, and `init` must not change a store that exists.
       const outcome = await withStore(location, { model, create: false }, describeExisting).catch((error) => {
         if (!hasCode(error, 'no-store')) throw error;
         return withStore(location, { model }, describeNew);

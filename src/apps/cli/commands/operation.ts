@@ -4,19 +4,20 @@ import { type Command, Option } from 'commander';
 import { type Engine, viewOf } from '../../../core/index.js';
 import { ask, type Given, type Operation } from '../../verbs/operation.js';
 import type { Parameter } from '../../verbs/parameters.js';
-import { flagOption } from '../flags.js';
 import { type Invocation, type Streams, warn } from '../invocation.js';
+import { flagOption } from '../options.js';
 import { addTableOptions } from '../output/format.js';
 import { printRecords } from '../output/records.js';
 import { openSource } from '../source.js';
 import { changeStore } from '../store.js';
 
 /**
- * `usage` is like `delete|remove <userid>`. A command without `columns` prints nothing. Nor does one with empty
- * `columns`, but it takes the options for output, as it does in `pveum`.
+ * `usage` is like `delete|remove <userid>`. A command without `columns` prints nothing. With empty `columns` it also
+ * prints nothing, but takes the options for output, as it does in `pveum`.
  */
 export type CommandSpec = readonly [usage: string, description: string, operation: Operation, columns?: string];
 
+/** Declares the command for one operation below `parent`. */
 export function addOperation(
   parent: Command,
   [usage, description, operation, columns]: CommandSpec,

@@ -75,7 +75,7 @@ async function show(typed: string, command: Command, invocation: Invocation): Pr
   });
 }
 
-/** A world knows all its objects, also those that the config does not name. */
+/** For another system, the listing has all its objects, also those that the config does not name. */
 function listAll(engine: Engine, subject: Who, context: Context | undefined): Listing {
   const view = viewOf(engine);
   const objects = installationOf(view)?.objects();

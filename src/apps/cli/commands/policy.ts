@@ -4,6 +4,7 @@ import { PLAIN_WORDING, type Policy, viewOf, type Wording } from '../../../core/
 import { commitChanges } from '../commit.js';
 import { parseInput } from '../input.js';
 import { type Invocation, type Streams, usageError } from '../invocation.js';
+import { listItems } from '../options.js';
 import { addTableOptions, print, tableStyle } from '../output/format.js';
 import { formatCell } from '../output/records.js';
 import { formatTable } from '../output/table.js';
@@ -16,20 +17,16 @@ const COLUMNS = ['id', 'effect', 'subjects', 'roles', 'privileges', 'paths', 'co
 /** `policy add`, `policy delete` and `policy list`. */
 export function addPolicy(program: Command, { streams }: Invocation): void {
   const policy = program.command('policy').description('allow or deny by time, address or second factor');
-  const list = (more: string, earlier: string[] = []): string[] => [
-    ...earlier,
-    ...more.split(/[,;\s]+/).filter(Boolean),
-  ];
 
   policy
     .command('add')
     .argument('<file|id>', "a YAML or JSON file of policies, or '-'; or, with --effect, the new policy's name")
     .description('add the policies in a file, or one that the options describe')
     .addOption(new Option('--effect <effect>', 'a deny beats everything').choices(['allow', 'deny']))
-    .option('--subjects <list>', "users, tokens, @groups, or '*'", list)
-    .option('--roles <list>', 'also whoever has one of these roles on the path', list)
-    .option('--privileges <list>', "privileges, in which '*' is any text", list)
-    .option('--paths <list>', "globs, such as '/vms/**'", list)
+    .option('--subjects <list>', "users, tokens, @groups, or '*'", listItems)
+    .option('--roles <list>', 'also whoever has one of these roles on the path', listItems)
+    .option('--privileges <list>', "privileges, in which '*' is any text", listItems)
+    .option('--paths <list>', "globs, such as '/vms/**'", listItems)
     .option('--conditions <yaml>', "such as '{ mfa: false }'")
     .option('--comment <text>', 'a comment')
     .action(async (operand: string, inline: Inline, command: Command) => {
@@ -64,7 +61,7 @@ export function addPolicy(program: Command, { streams }: Invocation): void {
     });
 }
 
-/** With names, and with what a made-up policy stands for as its comment. */
+/** `policy` with names in place of ids. A policy that a system generated gets a comment that says what it stands for. */
 function withDisplayNames(policy: Policy, wording: Wording): Policy {
   const { id, subjects, privileges, paths, comment } = policy;
   return {

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Invocation } from '../invocation.js';
-import { port, wholeNumber } from '../options.js';
+import { listItems, port, wholeNumber } from '../options.js';
 
 /** `serve`. */
 export function addServe(program: Command, { streams }: Invocation): void {
@@ -12,7 +12,7 @@ export function addServe(program: Command, { streams }: Invocation): void {
     .option('--port <number>', 'the port; 0 takes a free one', port, 8006)
     .option('--tls-cert <file>', 'a certificate in PEM, to serve HTTPS')
     .option('--tls-key <file>', 'its private key')
-    .option('--trust-proxy <list>', 'the addresses and ranges of proxies whose X-Forwarded-For is believed', addresses)
+    .option('--trust-proxy <list>', 'the addresses and ranges of proxies whose X-Forwarded-For is believed', listItems)
     .option('--public-url <url>', 'the URL that clients use, for the AuthZEN metadata')
     .option('--audit-privilege <privilege>', 'what it takes to ask for decisions about others (default: by the model)')
     .option('--audit-path <path>', 'where that privilege is needed (default: /)')
@@ -28,8 +28,4 @@ export function addServe(program: Command, { streams }: Invocation): void {
 function notEmpty(text: string): string {
   if (text.trim() === '') throw new InvalidArgumentError('Write an address, such as 0.0.0.0 for all.');
   return text;
-}
-
-function addresses(more: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, ...more.split(/[,\s]+/).filter(Boolean)];
 }

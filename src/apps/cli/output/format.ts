@@ -1,13 +1,14 @@
 // The options for output, with the layouts that `pveum` prints.
 
 import { type Command, Option } from 'commander';
-import { flagOption } from '../flags.js';
 import type { Streams } from '../invocation.js';
+import { flagOption } from '../options.js';
 import type { TableStyle } from './table.js';
 
 const FORMATS = ['text', 'json', 'json-pretty', 'yaml'] as const;
 type Format = (typeof FORMATS)[number];
 
+/** Adds `--output-format` and `--quiet`. */
 export function addFormatOption(command: Command): Command {
   return command
     .addOption(new Option('--output-format <format>', 'how to print').choices(FORMATS).default('text'))
@@ -22,6 +23,7 @@ export function addTableOptions(command: Command): Command {
     .addOption(flagOption('human-readable', 'taken as in pveum; the output is the same either way'));
 }
 
+/** The style that `--noborder` and `--noheader` ask for. */
 export function tableStyle(command: Command): TableStyle {
   const { noborder, noheader } = command.opts<Record<string, string | undefined>>();
   return { noborder: noborder === '1', noheader: noheader === '1' };

@@ -2,6 +2,7 @@ import { isPrintableAscii } from '../../../base/quote.js';
 
 type Row = readonly string[];
 
+/** How a table is drawn. */
 export interface TableStyle {
   readonly noborder?: boolean;
   readonly noheader?: boolean;
@@ -43,7 +44,7 @@ export async function formatTable(
   ].join('');
 }
 
-/** In a listing of permissions most rows differ only in their first line, so the rest is laid out once for each last cell. */
+/** Caches a row's further lines by its last cell, because in a listing of permissions most rows share them. */
 function rowFormatter(formatLine: (texts: Row) => string): (row: Row) => string {
   const rests = new Map<string, string>();
 

@@ -24,6 +24,7 @@ import { withOwnCredentials } from '../two-hosts.js';
 import { withListedGuests } from '../undecided.js';
 import { forApply, type Query } from './query.js';
 
+/** `lint`. */
 export const lintSource: Query = async (command, streams) => {
   const options = command.optsWithGlobals<SourceOptions>();
   // The parser's warnings come back as findings.
@@ -46,6 +47,7 @@ function findingLines(file: string, { line, code, message, fix }: Finding): stri
   ];
 }
 
+/** `diff`. */
 export const diffSources: Query = async (command, streams) => {
   const options = { ...command.optsWithGlobals<SourceOptions & { upgrade?: string }>(), needsWhole: true };
   const [before, after] = await (options.upgrade === '1' ? readForUpgrade : readBoth)(command.args, options, streams);
@@ -54,7 +56,7 @@ export const diffSources: Query = async (command, streams) => {
   return { isNegative: lines.length > 0, text: () => page(lines), data: () => result };
 };
 
-/** What is gone has its name only in the old. */
+/** Names come from the new engine, or from the old one for what was removed. */
 function combineWording(before: Engine, after: Engine): Wording {
   const [old, fresh] = [viewOf(before).wording, viewOf(after).wording];
   const either =
@@ -124,6 +126,7 @@ async function isSqlite(file: string): Promise<boolean> {
   return start?.buffer.toString('latin1') === 'SQLite format 3\0';
 }
 
+/** `test`. */
 export const testSource: Query = async (command, streams) => {
   const [file = ''] = command.args;
   const source = await readSource(command.optsWithGlobals(), streams, file);

@@ -21,6 +21,7 @@ import { readKnownSubject } from '../subject.js';
 import { undecidedReasons } from '../undecided.js';
 import { callStatus, type Query } from './query.js';
 
+/** `explain-call`. */
 export const explainOneCall: Query = async (command, streams) => {
   const [typed = '', method = '', url = '', ...pairs] = command.args;
   const source = await openSource(command, streams);
@@ -37,6 +38,7 @@ export const explainOneCall: Query = async (command, streams) => {
   };
 };
 
+/** `calls`. */
 export const listCalls: Query = async (command, streams) => {
   const source = await openSource(command, streams);
   const { engine } = source;
@@ -70,6 +72,7 @@ function formatOpenCall({ endpoint, example, checksMore, notes }: OpenCall): str
   return [endpoint, [some, beyond].filter(Boolean).join('; ')];
 }
 
+/** `least-privilege`. */
 export const findLeastPrivilege: Query = async (command, streams) => {
   const {
     subject,
@@ -98,7 +101,7 @@ function tokenFor(subject = 'app@pve'): string {
   return subject.includes('!') ? subject : `${subject}!least`;
 }
 
-/** With no config, and no store yet where `$PERMTREE_STORE` or the default has it, the script is to make one. */
+/** Without `--config` or `--store`, a missing store counts as empty: the printed script will create it. */
 async function sourceOrEmpty(command: Command, streams: Streams): Promise<{ engine: Engine } & HostFacts> {
   const options = command.optsWithGlobals<SourceOptions>();
   try {

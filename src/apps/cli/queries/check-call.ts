@@ -11,6 +11,7 @@ import { openSpec, parseCallArgs, withSpecAdvice } from '../spec.js';
 import { readSubject } from '../subject.js';
 import { callStatus, type Query } from './query.js';
 
+/** `check-call`. */
 export const checkCall: Query = async (command, streams) => {
   const [typed = '', method = '', url = '', ...pairs] = command.args;
   const source = await openSource(command, streams);

@@ -15,6 +15,7 @@ import { readKnownSubject } from '../subject.js';
 import { withListedGuests } from '../undecided.js';
 import { forApply, type Query, type QueryResult } from './query.js';
 
+/** `explain`. */
 export const explainAccess: Query = async (command, streams) => {
   const [, first = '', second, ...more] = command.args;
   const isPiped = first === '-' && second === undefined;

@@ -12,6 +12,7 @@ import { readKnownSubject } from '../subject.js';
 import { undecidedReasons } from '../undecided.js';
 import type { Query } from './query.js';
 
+/** `who-can`. */
 export const listWhoCan: Query = async (command, streams) => {
   const [typedPath = '', wanted = ''] = command.args;
   const source = await openSource(command, streams);
@@ -38,6 +39,7 @@ export const listWhoCan: Query = async (command, streams) => {
   };
 };
 
+/** `where-can`. */
 export const listWhereCan: Query = async (command, streams) => {
   const [typed = '', privilege = ''] = command.args;
   const source = await openSource(command, streams);

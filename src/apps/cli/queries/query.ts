@@ -14,8 +14,10 @@ export interface QueryResult extends Printable {
   readonly fixCommands?: readonly string[];
 }
 
+/** Answers one command, without printing the answer. */
 export type Query = (command: Command, streams: Streams) => Promise<QueryResult>;
 
+/** Whether a call is refused or undecided. */
 export function callStatus(diagnosis: CallDiagnosis): Pick<QueryResult, 'isNegative' | 'isUndecided'> {
   return {
     isNegative: diagnosis.verdict !== 'allowed' && !isUndecided(diagnosis),
@@ -23,7 +25,7 @@ export function callStatus(diagnosis: CallDiagnosis): Pick<QueryResult, 'isNegat
   };
 }
 
-/** In what the command prints, `changes` are those that `permtree apply` takes: the system's own, where it has a world. */
+/** A fix as it is printed: its `changes` are those that `permtree apply` takes, which for another system are its own. */
 export function forApply<T extends Pick<Fix, 'changes' | 'worldChanges'>>({ worldChanges, ...fix }: T): object {
   return worldChanges ? { ...fix, changes: worldChanges } : fix;
 }

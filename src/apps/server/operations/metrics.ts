@@ -1,7 +1,7 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import type { Store } from '../../../store/store.js';
 
-/** The process's own metrics watch the event loop for good, so all servers share one set. */
+/** All servers share the process's metrics, because their monitor of the event loop cannot be stopped. */
 let processMetrics: Registry | undefined;
 
 /** No label holds a name or a URL, so the metrics tell nothing of the config, and cannot grow without bound. */

@@ -45,6 +45,7 @@ const FAILURE = {
   content: { [JSON_TYPE]: { schema: { type: 'object', properties: { message: TYPES.text } } } },
 };
 
+/** The OpenAPI document of the server's endpoints. */
 export function buildOpenApi({ endpoints, protocol }: Site): object {
   const paths: Record<string, object> = {};
   for (const endpoint of endpoints) {

@@ -3,6 +3,7 @@ import { isUpgradeOf } from '../../../core/index.js';
 import type { Site } from '../site.js';
 import { buildOpenApi } from './openapi.js';
 
+/** The routes for health, readiness, metrics and OpenAPI. */
 export async function operationsRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
   const { store, metrics } = site;
   const { model } = store.engine;

@@ -1,6 +1,6 @@
 // The config that Proxmox's lists of users, groups, roles, pools and entries add up to.
 
-import { PermtreeError, within } from '../../../base/errors.js';
+import { invalidFile, type PermtreeError, within } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import {
   type Config,
@@ -18,6 +18,7 @@ import { proxmox, proxmox8 } from '../model.js';
 import { ROOT } from '../rules.js';
 import { type Row, readExpiry, readFlag, readName, readNames, readRows, readText } from './rows.js';
 
+/** The rows of the five lists that make up a config. */
 export type AccessLists = Readonly<Record<'users' | 'groups' | 'roles' | 'pools' | 'acl', readonly Row[]>>;
 
 type Warn = (warning: string) => void;
@@ -29,12 +30,12 @@ export function modelForVersion(version: Row, asked: Model | undefined, warn: Wa
   const own = major === 8 ? proxmox8 : major >= 9 ? proxmox : undefined;
   const model = asked ?? own;
   const runs = `the host runs Proxmox VE ${quote(release)}`;
-  if (!model) throw new PermtreeError('invalid-file', `${runs}, whose roles are not known; --pve 8 reads it as PVE 8`);
+  if (!model) throw invalidFile(`${runs}, whose roles are not known; --pve 8 reads it as PVE 8`);
   if (model !== own || major > 9) warn(`${runs}, but is read as PVE ${model === proxmox8 ? 8 : 9}`);
   return model;
 }
 
-/** It takes the lists as they are. Whether they are whole is for the caller to find out. */
+/** The config that `lists` describe. The caller must find out whether they are complete. */
 export function buildConfig(lists: AccessLists, model: Model, warn: Warn): Config {
   within('the roles', () => requireNoWeakerRole(lists, model));
   const users = within('the users', () => lists.users.map(readUser));
@@ -77,7 +78,7 @@ function readGroups({ users, groups }: AccessLists): Group[] {
   const found = new Map<string, { comment?: string; members: Set<string> }>();
   for (const row of groups) {
     const id = readName(row, 'groupid');
-    if (found.has(id)) throw new PermtreeError('invalid-file', `${quote(id)} is listed twice`);
+    if (found.has(id)) throw invalidFile(`${quote(id)} is listed twice`);
     found.set(id, { comment: readText(row, 'comment'), members: new Set(readNames(row, 'users')) });
   }
   const stated = new Set(groups.filter((row) => row.users !== undefined).map((row) => readName(row, 'groupid')));
@@ -100,10 +101,10 @@ function readGroups({ users, groups }: AccessLists): Group[] {
 
 function disagreement(user: string, group: string): PermtreeError {
   const question = `whether ${quote(user)} is in ${quote(group)}`;
-  return new PermtreeError('invalid-file', `the lists of users and of groups differ on ${question}; read both again`);
+  return invalidFile(`the lists of users and of groups differ on ${question}; read both again`);
 }
 
-/** A built-in role that is in use may not give more here than on the host. A privilege that the host lacks is never asked for. */
+/** Throws if a built-in role in use gives more here than on the host. Privileges that the host does not know are ignored. */
 function requireNoWeakerRole({ roles, acl }: AccessLists, model: Model): void {
   const [known, used] = [
     new Set(roles.flatMap((row) => readNames(row, 'privs'))),
@@ -114,7 +115,7 @@ function requireNoWeakerRole({ roles, acl }: AccessLists, model: Model): void {
     const excess = (model.roles[id] ?? []).filter((each) => known.has(each) && !listed.includes(each));
     if (excess.length === 0) continue;
     const cause = `the host's ${id} lacks ${excess.join(', ')}, which the built-in one would allow`;
-    throw new PermtreeError('invalid-file', `${cause}; if the release is the cause, name it with --pve`);
+    throw invalidFile(`${cause}; if the release is the cause, name it with --pve`);
   }
 }
 
@@ -145,8 +146,7 @@ function readPools(rows: readonly Row[]): Pool[] {
     const earlier = pools.get(id);
     // A storage is listed once for each node that has it.
     const members = readRows(row, 'members')?.map(readMember);
-    if (members && earlier?.members)
-      throw new PermtreeError('invalid-file', `${quote(id)} has its members listed twice`);
+    if (members && earlier?.members) throw invalidFile(`${quote(id)} has its members listed twice`);
     const comment = readText(row, 'comment') ?? earlier?.comment;
     pools.set(id, { id, comment, members: members ? [...new Set(members)] : earlier?.members });
   }
@@ -158,13 +158,13 @@ function readMember(row: Row): string {
   const type = readName(row, 'type');
   if (type === 'storage') return `/storage/${readText(row, 'storage') ?? last()}`;
   if (['qemu', 'lxc', 'openvz'].includes(type)) return `/vms/${readText(row, 'vmid') ?? last()}`;
-  throw new PermtreeError('invalid-file', `a member has the unknown type ${quote(type)}`);
+  throw invalidFile(`a member has the unknown type ${quote(type)}`);
 }
 
 function readEntry(row: Row): Entry {
   const [type, name, expires] = [readName(row, 'type'), readName(row, 'ugid'), readExpiry(row)];
   if (!['user', 'group', 'token'].includes(type) || name.startsWith('@')) {
-    throw new PermtreeError('invalid-file', `${quote(name)} of type ${quote(type)} is no user, group or token`);
+    throw invalidFile(`${quote(name)} of type ${quote(type)} is no user, group or token`);
   }
   return {
     path: readName(row, 'path'),

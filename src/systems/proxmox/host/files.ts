@@ -1,7 +1,7 @@
-// The facts in the files of `/etc/pve`. What a damaged file would have said is unknown, and never guessed.
+// Reads the facts in the files of `/etc/pve`. The facts of a damaged file count as unknown, with a warning.
 
 import { decodeLossily } from '../../../base/decode.js';
-import { PermtreeError } from '../../../base/errors.js';
+import { invalidFile, PermtreeError } from '../../../base/errors.js';
 import { printable } from '../../../base/quote.js';
 import type { Guest, Host } from '../../../system-api/handlers.js';
 import type { ExportFile } from '../../../system-api/importer.js';
@@ -9,17 +9,19 @@ import { parseGuestConf } from './guest-conf.js';
 import { parseDatacenterCfg } from './tag-access.js';
 import { parseVnets } from './vnets.js';
 
+/** The file of the vnets. */
 export const VNETS = 'sdn/vnets.cfg';
+/** The file of the cluster's options. */
 export const DATACENTER = 'datacenter.cfg';
 
-/** Without `nodes/N`, it is by way of the links that a host has to its own node's folders. */
+/** A guest's file. A name without `nodes/N/` goes through the host's links to its own node's folders. */
 const GUEST = /^(nodes\/[^/]+\/)?(qemu-server|lxc)\/([1-9]\d{0,8})\.conf$/;
 
 /** Names are relative to `/etc/pve`. An absent file means that nothing is set. */
 export function parseHostFiles(files: readonly ExportFile[], warn: (warning: string) => void): Host {
   const read = <T>(same: readonly ExportFile[], what: string, parse: (text: string) => T): T | undefined => {
     try {
-      if (same.length > 1) throw new PermtreeError('invalid-file', 'there may be only one such file');
+      if (same.length > 1) throw invalidFile('there may be only one such file');
       // Only free text can be in a code page, and that is dropped.
       return parse(decodeLossily(same[0] ? same[0].contents : ''));
     } catch (error) {

@@ -3,7 +3,7 @@
 import { type Dirent, lstatSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { tooLarge } from '../../../base/decode.js';
-import { PermtreeError, within } from '../../../base/errors.js';
+import { invalidFile, within } from '../../../base/errors.js';
 import { LIMITS } from '../../../base/limits.js';
 import { sorted } from '../../../base/order.js';
 import { printable } from '../../../base/quote.js';
@@ -28,7 +28,7 @@ export class HostFolder {
     return within(printable(path), () => {
       const root = withSystemError(() => realpathSync(path));
       if (root.endsWith(`${sep}priv`))
-        throw invalid('priv/ holds secrets, and is never read; name the folder above it');
+        throw invalidFile('priv/ holds secrets, and is never read; name the folder above it');
       const folder = new HostFolder(root, warn);
       return KNOWN_NAMES.some((name) => folder.#has(name)) ? folder : undefined;
     });
@@ -39,19 +39,19 @@ export class HostFolder {
     this.#warn = warn;
   }
 
-  /** A new host has none. */
+  /** Undefined on a new host, which has no user.cfg. */
   userCfg(): Uint8Array | undefined {
     return this.#has('user.cfg') ? this.#read('user.cfg') : undefined;
   }
 
-  /** A copy may come from a host of another release, so it counts only on what it brings along. */
+  /** A copy uses only its own apidoc.js, not this machine's, because it may come from another release. */
   apidoc(): Uint8Array | undefined {
     if (this.#has('apidoc.js')) return this.#read('apidoc.js');
     const isThere = this.#root === ON_A_HOST.folder && statSync(ON_A_HOST.apidoc, { throwIfNoEntry: false });
     return isThere ? withSystemError(() => readFileSync(ON_A_HOST.apidoc)) : undefined;
   }
 
-  /** With the guests that have these ids, or with all. */
+  /** The host's facts, with the guests that have these ids, or with all. */
   host(ids?: readonly string[]): Host {
     const settings = [VNETS, DATACENTER].filter((name) => this.#has(name));
     const facts = parseHostFiles(
@@ -96,7 +96,7 @@ export class HostFolder {
     }
   }
 
-  /** False only if it is surely absent. A broken link, or a folder that is closed to us, then fails when it is read. */
+  /** False only if `name` is surely absent. A broken link or an unreadable folder counts as present, and fails when read. */
   #has(name: string): boolean {
     try {
       return lstatSync(join(this.#root, name), { throwIfNoEntry: false }) !== undefined;
@@ -108,7 +108,7 @@ export class HostFolder {
   #read(name: string): Uint8Array {
     const path = this.#resolve(name);
     const stats = withSystemError(() => statSync(path));
-    if (!stats.isFile()) throw invalid('it is not a file');
+    if (!stats.isFile()) throw invalidFile('it is not a file');
     if (stats.size > LIMITS.inputBytes) throw tooLarge();
     return withSystemError(() => readFileSync(path));
   }
@@ -116,7 +116,7 @@ export class HostFolder {
   #resolve(name: string): string {
     const path = withSystemError(() => realpathSync(join(this.#root, name)));
     if (relative(this.#root, path).split(sep).includes('priv'))
-      throw invalid('it leads into priv/, which is never read');
+      throw invalidFile('it leads into priv/, which is never read');
     return path;
   }
 }
@@ -146,10 +146,6 @@ function withSystemError<T>(step: () => T): T {
   try {
     return step();
   } catch (error) {
-    throw invalid(systemCause(error) ?? (error as Error).message);
+    throw invalidFile(systemCause(error) ?? (error as Error).message);
   }
-}
-
-function invalid(message: string): PermtreeError {
-  return new PermtreeError('invalid-file', message);
 }

@@ -1,6 +1,6 @@
 // A guest's `ID.conf`. No message quotes a line, since one may hold a password.
 
-import { PermtreeError } from '../../../base/errors.js';
+import { invalidFile } from '../../../base/errors.js';
 import type { Guest, GuestOptions } from '../../../system-api/handlers.js';
 import { factsOf, formatOf } from '../handlers/facts.js';
 
@@ -13,11 +13,11 @@ const OPTION = /^[a-z][a-z\d_-]*$/;
 const RAW = /^lxc\.[\w.-]+\s*[:=]/;
 /** How a container's file spells the option `env`. */
 const ENVIRONMENT = /^lxc\.environment\.runtime\s*[:=]/;
-/** Thousands of guests use the same few names, and judging one takes longer than the rest of its line. */
+/** Caches `isReadOption`: thousands of guests use the same few names, and a look-up takes longer than the rest of a line. */
 const KNOWN = { qemu: new Map<string, boolean>(), lxc: new Map<string, boolean>() };
 const MOST_KNOWN = 1000;
 
-/** Throws if the file is damaged: Proxmox would pass over the line, but so it might hide a device. */
+/** Throws if a line is damaged. Proxmox would skip the line, but skipping it here could hide a device. */
 export function parseGuestConf(type: Guest['type'], text: string): Guest {
   const current: Section = new Map();
   const sections = new Map<string, Section>();
@@ -30,8 +30,8 @@ export function parseGuestConf(type: Guest['type'], text: string): Guest {
     if (line === '' || line.startsWith('#')) continue;
     if (line.startsWith('[')) {
       const name = HEADER.exec(line)?.[1]?.replace(PENDING, 'PENDING');
-      if (name === undefined) throw damaged(`line ${number} is not a section's [NAME]`);
-      if (sections.has(name)) throw damaged(`line ${number} starts a section for the second time`);
+      if (name === undefined) throw invalidFile(`line ${number} is not a section's [NAME]`);
+      if (sections.has(name)) throw invalidFile(`line ${number} starts a section for the second time`);
       section = new Map();
       sections.set(name, section);
       continue;
@@ -39,16 +39,16 @@ export function parseGuestConf(type: Guest['type'], text: string): Guest {
     const at = line.indexOf(':');
     const option = line.slice(0, Math.max(at, 0));
     const isRead = isReadOption(type, option);
-    if (isRead === undefined && !RAW.test(line)) throw damaged(`line ${number} is not 'option: value'`);
+    if (isRead === undefined && !RAW.test(line)) throw invalidFile(`line ${number} is not 'option: value'`);
     hasOptions ||= section === current;
     if (ENVIRONMENT.test(line)) section.set('env', '');
     if (!isRead) continue;
     const value = line.slice(at + 1).trimStart();
-    if ((section.get(option) ?? value) !== value) throw damaged(`line ${number} gives an option a second value`);
-    if (value[0] === '"' || value[0] === "'") throw damaged(`line ${number} has its value in quotes`);
+    if ((section.get(option) ?? value) !== value) throw invalidFile(`line ${number} gives an option a second value`);
+    if (value[0] === '"' || value[0] === "'") throw invalidFile(`line ${number} has its value in quotes`);
     section.set(option, value);
   }
-  if (!hasOptions) throw damaged('it has no options');
+  if (!hasOptions) throw invalidFile('it has no options');
   return buildGuest(type, current, sections);
 }
 
@@ -74,8 +74,4 @@ function buildGuest(type: Guest['type'], current: Section, sections: ReadonlyMap
     ...(pending && { pending: factsOf(type, pending) }),
     ...(snapshots.length > 0 && { snapshots: Object.fromEntries(snapshots) }),
   };
-}
-
-function damaged(message: string): PermtreeError {
-  return new PermtreeError('invalid-file', message);
 }

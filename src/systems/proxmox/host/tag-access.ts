@@ -1,6 +1,6 @@
 // Who may give a guest which tag, from `datacenter.cfg` or from the API's form of it.
 
-import { PermtreeError } from '../../../base/errors.js';
+import { invalidFile } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import type { TagAccess } from '../../../system-api/handlers.js';
 
@@ -14,8 +14,8 @@ export function parseDatacenterCfg(text: string): TagAccess {
     const line = untrimmed.trim();
     if (line === '' || line.startsWith('#')) continue;
     const option = /^[a-z][\w-]*(?=:)/.exec(line)?.[0];
-    if (option === undefined) throw damaged(`line ${index + 1} is not 'option: value'`);
-    if (options.has(option)) throw damaged(`line ${index + 1} gives ${option} a second value`);
+    if (option === undefined) throw invalidFile(`line ${index + 1} is not 'option: value'`);
+    if (options.has(option)) throw invalidFile(`line ${index + 1} gives ${option} a second value`);
     if (READ.includes(option)) options.set(option, line.slice(option.length + 1).trim());
   }
   return readTagAccess(Object.fromEntries(options));
@@ -25,9 +25,9 @@ export function parseDatacenterCfg(text: string): TagAccess {
 export function readTagAccess(options: Readonly<Record<string, unknown>>): TagAccess {
   const access = readProperties(options['user-tag-access'] ?? '');
   const unknown = Object.keys(access).find((key) => key !== 'user-allow' && key !== 'user-allow-list');
-  if (unknown !== undefined) throw damaged(`user-tag-access has no property ${quote(unknown)}`);
+  if (unknown !== undefined) throw invalidFile(`user-tag-access has no property ${quote(unknown)}`);
   const allow = MODES.find((mode) => mode === (access['user-allow'] ?? 'free'));
-  if (!allow) throw damaged(`user-allow is ${quote(access['user-allow'])}, which is none of ${MODES.join(', ')}`);
+  if (!allow) throw invalidFile(`user-allow is ${quote(access['user-allow'])}, which is none of ${MODES.join(', ')}`);
   return { registered: readTags(options['registered-tags']), allow, list: readTags(access['user-allow-list']) };
 }
 
@@ -45,10 +45,6 @@ function readTags(value: unknown): string[] {
     .filter((tag) => tag !== '')
     .map((tag) => {
       if (typeof tag !== 'object' && /^\w[\w+.-]*$/.test(String(tag))) return String(tag);
-      throw damaged(`${quote(tag)} is not a tag`);
+      throw invalidFile(`${quote(tag)} is not a tag`);
     });
-}
-
-function damaged(message: string): PermtreeError {
-  return new PermtreeError('invalid-file', message);
 }

@@ -21,6 +21,7 @@ interface Escalation {
 
 const ESCALATING_PRIVILEGES = ['Permissions.Modify', 'Sys.Modify', 'User.Modify'];
 
+/** Reports each user and token that can raise their own rights. */
 export function* lintEscalation(view: EngineView, context: Context | undefined): Iterable<Report> {
   const riskyRoles = new Set(
     [...view.roles.records()]

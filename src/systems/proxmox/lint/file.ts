@@ -12,6 +12,7 @@ import { type Statement, statementsOf } from '../user-cfg/statements.js';
 /** What PVE 9 offers in place of VM.Monitor, as far as reading goes. */
 const SUCCESSORS = new Map([['VM.Monitor', 'VM.GuestAgent.Audit']]);
 
+/** The findings about dropped text, and the line of any other finding. */
 export const lintFile: ConfigFile['lint'] = (view, userCfg) => {
   const statements = statementsOf(userCfg);
   const lost = [...lintStatements(view, statements)];
@@ -63,7 +64,7 @@ function lintWarnings(
     .map(({ line, message }) => ({ code: 'misread-line', line, message, advice: 'Correct the line, or delete it.' }));
 }
 
-/** The command mends the whole line, so that the fix for one privilege does not undo that for another. */
+/** The fix corrects the whole line, so that the fixes for two privileges of one role do not undo each other. */
 function lostPrivilege(
   { catalog, rules, roles, model }: EngineView,
   { id: role, privileges: listed }: Extract<Statement, { kind: 'role' }>,

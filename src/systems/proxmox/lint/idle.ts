@@ -12,6 +12,7 @@ import {
 } from '../../../core/index.js';
 import type { Idleness } from '../../../system-api/finding.js';
 
+/** Why an entry gives nothing, if it gives nothing. */
 export function whyIdle(view: EngineView, cell: Cell, { role, propagate }: Grant): Idleness | undefined {
   const { subject, path, grants } = cell;
   const privileges = view.roles.get(role)?.privileges ?? [];
@@ -40,7 +41,7 @@ export function whyIdle(view: EngineView, cell: Cell, { role, propagate }: Grant
     : undefined;
 }
 
-/** For a user or token; a group's entry also has the effect of replacing what its members inherit. */
+/** Whether a user or token inherits the same from above. A group's entry is never idle: it replaces what members inherit. */
 function repeatsOwnEntry(view: EngineView, cell: Cell): boolean {
   const { subject, grants } = cell;
   if (isGroup(subject.name)) return false;

@@ -25,7 +25,7 @@ const API = /^\/+api2\/+(\w+(?=\/)|json(?=[?#]|$))/;
 /** The escapes of digits and letters, which stand for themselves in a path. */
 const NEEDLESS_ESCAPE = /%(?:3\d|[46][1-9A-F]|[57][\dA])/gi;
 
-/** The rest are the files of the web interface. */
+/** Whether a request is an API call, as opposed to one for a file of the web interface. */
 export function isCall(method: string, target: string): boolean {
   return METHODS.includes(method) && apiFormat(target) !== '';
 }
@@ -35,6 +35,7 @@ export function apiFormat(target: string): string {
   return API.exec(target.replace(NEEDLESS_ESCAPE, decodeURIComponent))?.[1] ?? '';
 }
 
+/** The call that a request makes. A value that may hold a secret is blanked. */
 export function parseRequest(router: Router, method: string, target: string, body: ParsedParams): Call {
   const [, sent = '', search = ''] = /^([^?#]*)\??([^#]*)/.exec(target) ?? [];
   const written = sent.replace(NEEDLESS_ESCAPE, decodeURIComponent).replace(API, PROXMOX_BASE_PATH);
@@ -59,7 +60,7 @@ export function parseRequest(router: Router, method: string, target: string, bod
     const value = mayHoldSecret(name, text, scrub) ? '' : text;
     isWhole &&= value === text;
     const [inPath, earlier] = [match?.params[name], given[name]];
-    // Written a second time, and perhaps blanked, it would contradict the path.
+    // A parameter that is in the path is not written again, because a blanked copy would contradict the path.
     if (inPath !== undefined) isWhole &&= inPath === value;
     else if (Array.isArray(earlier)) earlier.push(value);
     else given[name] = earlier === undefined ? value : [earlier, value];

@@ -92,7 +92,7 @@ function keepRedirectOnProxy(
   else warn(`the upstream redirects the client to ${origin}, and the calls that go there are not recorded`);
 }
 
-/** Each exchange has its own, so that every event is about this one. */
+/** Each exchange has its own proxy, so that every event on it is about that exchange. */
 function proxyFor({ upstream: { url, agent }, request }: Exchange): ProxyServer {
   // Unlike the URL's own, this name has no brackets around an IPv6 address.
   const hostname = urlToHttpOptions(url).hostname as string;

@@ -13,6 +13,7 @@ import { mayHoldSecret } from './secrets.js';
 
 const CREDENTIALS = ['authorization', 'cookie'];
 
+/** A guest's current and pending options. */
 export type GuestConfig = Pick<Guest, 'options' | 'pending'>;
 
 /** What the rules read of a guest, or of its snapshot. An error's message never quotes the answer. */

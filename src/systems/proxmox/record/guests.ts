@@ -1,17 +1,22 @@
 // Notes what each guest was before the run changed it.
 
 import type { IncomingHttpHeaders } from 'node:http';
+import type { Origin } from '../../../base/origin.js';
 import { quote } from '../../../base/quote.js';
 import type { Guest, GuestRef } from '../../../system-api/handlers.js';
 import { knownHandlers } from '../handlers/handlers.js';
 import type { Call } from './call.js';
-import type { GuestConfig } from './guest-config.js';
+import { describeFailure } from './failure.js';
+import { fetchConfig, type GuestConfig } from './guest-config.js';
 import { guestNote } from './line.js';
 
-interface Means {
-  fetch(ref: GuestRef, client: IncomingHttpHeaders): Promise<GuestConfig>;
-  write(line: string): void;
+/** Where the calls go, and where their lines and warnings do. */
+export interface RecorderOptions {
+  readonly upstream: Origin;
+  write(lines: readonly string[]): void;
   warn(message: string): void;
+  /** How long a call may be held back while a guest's config is fetched. */
+  readonly timeoutMs?: number;
 }
 
 /** The parameter that names the guest which a call makes. */
@@ -22,16 +27,16 @@ const CREATED_ID_PARAMETERS = new Map([
   ['POST /nodes/{node}/lxc/{vmid}/clone', 'newid'],
 ]);
 
-/** The guests of one run. */
+/** Writes each guest's config into the recording, before the first call that depends on it. */
 export class GuestNotes {
-  readonly #means: Means;
+  readonly #options: RecorderOptions;
   readonly #noted = new Map<string, Guest>();
-  /** Those that the run has made or worked on. Their config no longer says what they were. */
+  /** The guests that this run has created or changed. Their config no longer shows what they were before it. */
   readonly #touched = new Set<string>();
   readonly #fetching = new Map<string, Promise<void>>();
 
-  constructor(means: Means) {
-    this.#means = means;
+  constructor(options: RecorderOptions) {
+    this.#options = options;
   }
 
   /** Writes the notes that `call` needs and the recording lacks. The call waits for this. */
@@ -50,7 +55,7 @@ export class GuestNotes {
     }));
   }
 
-  /** For a call that the upstream has not refused. */
+  /** Marks the guest that `call` created or changed. It is for a call that the upstream has not refused. */
   after(call: Call): void {
     const maker = CREATED_ID_PARAMETERS.get(call.endpoint ?? '');
     const made = maker && call.params[maker];
@@ -63,20 +68,19 @@ export class GuestNotes {
   #note(ref: GuestRef, client: IncomingHttpHeaders, guestWith: (config: GuestConfig) => Guest): Promise<void> {
     const { id, snapshot } = ref;
     const what = snapshot === undefined ? `guest ${id}` : `snapshot ${quote(snapshot)} of guest ${id}`;
-    const fetching =
-      this.#fetching.get(what) ??
-      this.#means
-        .fetch(ref, client)
-        .then(guestWith)
-        .then(
-          (guest) => {
-            this.#noted.set(id, guest);
-            this.#means.write(guestNote(id, guest));
-          },
-          ({ message }: Error) =>
-            this.#means.warn(`cannot read the config of ${what}: ${message}; the recording does not say what it has`),
-        )
-        .finally(() => this.#fetching.delete(what));
+    const fetchAndWrite = async (): Promise<void> => {
+      const { upstream, write, warn, timeoutMs = 10_000 } = this.#options;
+      const signal = AbortSignal.timeout(timeoutMs);
+      const config = await fetchConfig(upstream, ref, client, signal).catch((error: Error) => {
+        const cause = signal.aborted ? `no answer within ${timeoutMs / 1000} s` : describeFailure(error);
+        warn(`cannot read the config of ${what}: ${cause}; the recording does not say what it has`);
+      });
+      if (!config) return;
+      const guest = guestWith(config);
+      this.#noted.set(id, guest);
+      write([guestNote(id, guest)]);
+    };
+    const fetching = this.#fetching.get(what) ?? fetchAndWrite().finally(() => this.#fetching.delete(what));
     this.#fetching.set(what, fetching);
     return fetching;
   }

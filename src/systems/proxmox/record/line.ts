@@ -17,10 +17,12 @@ export function callLine(method: string, path: string, params: CallParams): stri
   return [method, search === '' ? url : `${url}?${search}`, ...pairs].join(' ');
 }
 
+/** The note that says what a guest was. */
 export function guestNote(id: string, guest: Guest): string {
   return note(`guest ${id} ${JSON.stringify(guest).replace(/[^ -~]/g, (unit) => `\\u${toHex(unit, 4)}`)}`);
 }
 
+/** A line that is a note for `least-privilege`, and no call. */
 export function note(text: string): string {
   return `#: ${text}`;
 }

@@ -4,6 +4,7 @@ import { PermtreeError } from '../../../base/errors.js';
 import { parseJson } from '../../../base/json.js';
 import { isRecord } from '../../../base/shape.js';
 
+/** One parameter. */
 export type Pair = readonly [name: string, value: string];
 
 /** Some parameters of a call, with all their secrets. */
@@ -18,10 +19,12 @@ export interface ParsedParams {
 /** The parameters that hold a secret. */
 const SECRET = /(?<!generate-)password|secret|key(?:s|ring)?$|ticket|^(?:t?otp|tfa-challenge|token|env)$/i;
 
+/** For a request without parameters. */
 export const NOTHING: ParsedParams = { pairs: [], isWhole: true };
+/** For a body that cannot be read. */
 export const UNREAD: ParsedParams = { pairs: [], isWhole: false };
 
-/** Anything else may be free text, or a secret. */
+/** Whether `text` can be a parameter's name. Anything else may be free text or a secret, and is not recorded. */
 export function isName(text: string): boolean {
   return /^[\w.-]{1,64}$/.test(text);
 }

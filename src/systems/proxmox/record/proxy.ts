@@ -8,8 +8,10 @@ import { PermtreeError } from '../../../base/errors.js';
 import { printable } from '../../../base/quote.js';
 import { describeFailure, refuse } from './failure.js';
 import { type Exchange, forwardRequest, forwardWebsocket } from './forward.js';
-import { Recorder, type RecorderOptions } from './recorder.js';
+import type { RecorderOptions } from './guests.js';
+import { Recorder } from './recorder.js';
 
+/** With `https`, the proxy serves TLS. */
 export interface ProxyOptions extends RecorderOptions {
   readonly https?: { readonly cert: Buffer; readonly key: Buffer };
 }
@@ -58,7 +60,7 @@ export class RecordingProxy {
     return this.#recorder.count;
   }
 
-  /** Gives the URL for the client. */
+  /** Starts listening, and resolves to the URL for the client. */
   async listen(port: number): Promise<string> {
     await once(this.#server.listen(port, LOOPBACK), 'listening').catch((error: Error) => {
       throw invalid(`cannot listen on ${LOOPBACK} port ${port}: ${describeFailure(error)}`);
@@ -96,7 +98,7 @@ export class RecordingProxy {
     };
     const work: Promise<void> = exchange()
       .catch((error: Error) => {
-        // One request that trips us must not end the client's whole run.
+        // A fault in one request must not end the client's whole run.
         warn(`a request is dropped, and not recorded: ${describeFailure(error)}`);
         client.destroy();
       })

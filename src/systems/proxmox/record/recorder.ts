@@ -4,13 +4,9 @@ import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import { builtInSpec } from '../../../api-spec/packaged.js';
 import { Router } from '../../../api-spec/router.js';
-import type { Origin } from '../../../base/origin.js';
-import type { GuestRef } from '../../../system-api/handlers.js';
 import { openBody } from './body.js';
 import { apiFormat, type Call, isCall, parseRequest, scrubbedLine } from './call.js';
-import { describeFailure } from './failure.js';
-import { fetchConfig, type GuestConfig } from './guest-config.js';
-import { GuestNotes } from './guests.js';
+import { GuestNotes, type RecorderOptions } from './guests.js';
 import { note } from './line.js';
 import { watchReply } from './reply.js';
 import { findOwnTask } from './tasks.js';
@@ -24,15 +20,7 @@ export interface PendingCall {
   end(status?: number): void;
 }
 
-export interface RecorderOptions {
-  readonly upstream: Origin;
-  write(lines: readonly string[]): void;
-  warn(message: string): void;
-  /** How long a call may be held back for a guest's config, in milliseconds. */
-  readonly timeoutMs?: number;
-}
-
-/** What one run has seen. */
+/** Writes the lines of one run. */
 export class Recorder {
   readonly #router = new Router(builtInSpec());
   readonly #ownTasks = new Set<string>();
@@ -42,11 +30,7 @@ export class Recorder {
 
   constructor(options: RecorderOptions) {
     this.#options = options;
-    this.#guests = new GuestNotes({
-      fetch: (ref, client) => this.#fetch(ref, client),
-      write: (line) => options.write([line]),
-      warn: options.warn,
-    });
+    this.#guests = new GuestNotes(options);
   }
 
   /** How many calls are written. */
@@ -54,7 +38,7 @@ export class Recorder {
     return this.#count;
   }
 
-  /** Does all that must come before `request` is passed on. Undefined if its client leaves in the middle of it. */
+  /** Reads the body and notes the guest, before `request` is passed on. Undefined if the client leaves meanwhile. */
   async admit(request: IncomingMessage): Promise<PendingCall | undefined> {
     const { method = '', url = '', headers } = request;
     if (!isCall(method, url)) return { body: request, watch: () => {}, end: () => {} };
@@ -89,13 +73,5 @@ export class Recorder {
     if (task !== undefined) this.#ownTasks.add(task);
     this.#options.write([...notes.map(note), scrubbedLine(call)]);
     this.#count++;
-  }
-
-  async #fetch(ref: GuestRef, client: IncomingHttpHeaders): Promise<GuestConfig> {
-    const { upstream, timeoutMs = 10_000 } = this.#options;
-    const signal = AbortSignal.timeout(timeoutMs);
-    return fetchConfig(upstream, ref, client, signal).catch((error: Error) => {
-      throw new Error(signal.aborted ? `no answer within ${timeoutMs / 1000} s` : describeFailure(error));
-    });
   }
 }

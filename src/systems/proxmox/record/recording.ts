@@ -1,7 +1,7 @@
-// The file. Each write goes straight to it, so whatever ends the process loses no line that is written.
+// The recording's file. Writes are not buffered, so no line is lost however the process ends.
 
 import { closeSync, constants, fchmodSync, fstatSync, ftruncateSync, openSync, readSync, writeFileSync } from 'node:fs';
-import { PermtreeError } from '../../../base/errors.js';
+import { invalidFile, PermtreeError } from '../../../base/errors.js';
 
 /** The first line, by which an earlier recording is known. */
 const HEADING = '# Calls recorded by permtree record';
@@ -11,7 +11,7 @@ const PRIVATE = 0o600;
 export class Recording {
   readonly #descriptor: number;
 
-  /** Takes the place of an earlier recording or an empty file, and of nothing else. */
+  /** Overwrites an earlier recording or an empty file, and refuses any other. */
   constructor(file: string) {
     this.#descriptor = openSync(file, constants.O_RDWR | constants.O_CREAT | constants.O_APPEND, PRIVATE);
     try {
@@ -35,7 +35,7 @@ export class Recording {
 }
 
 function requireOurs(descriptor: number): void {
-  if (!fstatSync(descriptor).isFile()) throw new PermtreeError('invalid-file', 'it is not a regular file');
+  if (!fstatSync(descriptor).isFile()) throw invalidFile('it is not a regular file');
   const bytes = Buffer.alloc(HEADING.length);
   const start = bytes.toString('latin1', 0, readSync(descriptor, bytes, 0, bytes.length, 0));
   if (start !== '' && start !== HEADING) {

@@ -16,6 +16,7 @@ interface LineKind {
   readonly read: (draft: Draft, fields: Fields) => void;
 }
 
+/** The six kinds of line, by their first field. */
 export const LINE_KINDS: ReadonlyMap<string, LineKind> = new Map([
   ['user', { fieldCount: 9, read: readUser }],
   ['token', { fieldCount: 5, read: readToken }],

@@ -1,5 +1,5 @@
 import { decodeFile } from '../../../base/decode.js';
-import { PermtreeError } from '../../../base/errors.js';
+import { invalidFile, type PermtreeError } from '../../../base/errors.js';
 import { describeUnknown } from '../../../base/near-miss.js';
 import { quote } from '../../../base/quote.js';
 import { optional, shapeCheck } from '../../../base/shape.js';
@@ -61,10 +61,7 @@ function readLine(draft: Draft, line: string): boolean {
   const kind = LINE_KINDS.get(fields[0] ?? '');
   if (!kind) {
     if (isUtf8ReadAsUtf16(line)) {
-      throw new PermtreeError(
-        'invalid-file',
-        `line ${draft.line} is UTF-8 in a file that starts as UTF-16; save it as UTF-8`,
-      );
+      throw invalidFile(`line ${draft.line} is UTF-8 in a file that starts as UTF-16; save it as UTF-8`);
     }
     const word = firstWord(line);
     const problem = LINE_KINDS.has(word) ? `no ':' after '${word}'` : describeUnknown('kind', word, LINE_KINDS.keys());
@@ -95,7 +92,7 @@ function isUtf8ReadAsUtf16(line: string): boolean {
   );
 }
 
-/** Other files have lines such as `group: staff` by chance, but hardly a valid user or entry. */
+/** Another kind of file may have a line such as `group: staff` by chance, but hardly a valid user or entry. */
 function looksLikeUserCfg(draft: Draft, foreignLines: number): boolean {
   const hasAccount = [...draft.accounts.values()].some(({ line, tokens }) => line > 0 || tokens.size > 0);
   return (
@@ -108,7 +105,7 @@ function looksLikeUserCfg(draft: Draft, foreignLines: number): boolean {
 function notUserCfg({ line, start }: ForeignLine): PermtreeError {
   const kinds = [...LINE_KINDS.keys()].join(', ');
   const message = `not a user.cfg: line ${line} starts with ${quote(start)}, which is none of ${kinds}`;
-  return new PermtreeError('invalid-file', message);
+  return invalidFile(message);
 }
 
 /** All that a message shows of a foreign line. It may be from `token.cfg` or `shadow.cfg`, with a secret next. */

@@ -5,6 +5,7 @@ import { decodeFile } from '../../../base/decode.js';
 import { normalForm } from '../../../core/index.js';
 import { lineEndIn, splitFields, splitList } from './text.js';
 
+/** What one line says. */
 export type Statement = { readonly line: number } & (
   | {
       readonly kind: 'acl';
@@ -18,6 +19,7 @@ export type Statement = { readonly line: number } & (
   | { readonly kind: 'user' | 'token'; readonly id: string }
 );
 
+/** The statements of a user.cfg, in line order. */
 export function statementsOf(input: string | Uint8Array): Statement[] {
   const text = decodeFile(input);
   return text.split(lineEndIn(text)).flatMap((content, index): Statement | [] => {

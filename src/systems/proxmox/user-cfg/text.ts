@@ -72,6 +72,7 @@ function isSpace(code: number): boolean {
 
 const SEPARATORS = /[,; \t\r\v\f]+/;
 
+/** The items of a field that holds a list. */
 export function splitList(field = ''): string[] {
   if (!SEPARATORS.test(field)) return field === '' ? [] : [field];
   return field.split(SEPARATORS).filter((item) => item !== '');

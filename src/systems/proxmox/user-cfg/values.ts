@@ -8,7 +8,7 @@ import type { Draft } from './draft.js';
 
 const MOST_ADVISED = 1000;
 
-/** Those of `names` that are not dropped. It reuses the array: this runs twice for each line of a large file. */
+/** Reads each of `names`, and returns those that are kept. It reuses the array, because it runs twice for each line. */
 export function readEach(
   draft: Draft,
   names: string[],
@@ -22,6 +22,7 @@ export function readEach(
   return kept === names.length ? names : names.slice(0, kept);
 }
 
+/** Reads an entry's path. */
 export function readPath(draft: Draft, field = ''): string | undefined {
   // Proxmox writes the lines of one path together.
   const previous = draft.entries.at(-1)?.path;
@@ -34,10 +35,11 @@ export function readPath(draft: Draft, field = ''): string | undefined {
   }
 }
 
+/** Reads the name of a role, which must be defined above. */
 export function readRoleName(draft: Draft, name: string): string | undefined {
   const role = draft.roles.get(name);
   if (role) return role.id;
-  // Each near miss reads every role, and nobody reads that many warnings.
+  // Suggestions stop after many warnings, because each compares the name with every role.
   const unknown = describeUnknown('role', name, draft.problems.length < MOST_ADVISED ? draft.roles.keys() : []);
   draft.warn(`entry dropped: ${unknown} (a custom role must be defined above its entries)`);
   return undefined;
@@ -52,6 +54,7 @@ export function readSubject(draft: Draft, name: string): string | undefined {
   return undefined;
 }
 
+/** Reads a member of a group. */
 export function readMember(draft: Draft, name: string): string | undefined {
   if (!isTokenName(name) && !name.startsWith('@'))
     return draft.subjects.get(name) ?? readUndefined(draft, name, 'member');
@@ -70,6 +73,7 @@ function isTokenName(name: string): boolean {
   return name.includes('!') && nameProblem(PROXMOX_RULES, 'token', name) === undefined;
 }
 
+/** Reads a flag as Perl does: anything but `0` or nothing is on. */
 export function readFlag(draft: Draft, name: string, field = ''): boolean {
   if (field === '' || field === '0') return false;
   if (field !== '1') {
@@ -78,6 +82,7 @@ export function readFlag(draft: Draft, name: string, field = ''): boolean {
   return true;
 }
 
+/** Reads an expiry in Unix seconds. 0 is never. */
 export function readExpiry(draft: Draft, field = ''): number | undefined {
   if (/^\d*$/.test(field) && Number.isSafeInteger(Number(field))) return Number(field);
   draft.dropLine(`the expiry ${quote(field)} is not a number of Unix seconds`, field);

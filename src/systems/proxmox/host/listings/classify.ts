@@ -1,13 +1,13 @@
-// Which command printed what. Its fields tell, so a file's name matters only where the output names nothing.
+// Tells from an output's fields which command printed it. A file's name matters only for `[]` and for a guest's config.
 
-import { PermtreeError, within } from '../../../../base/errors.js';
+import { invalidFile, within } from '../../../../base/errors.js';
 import { isRecord } from '../../../../base/shape.js';
 import type { Guest, GuestOptions } from '../../../../system-api/handlers.js';
 import type { ExportText } from '../../../../system-api/importer.js';
 import { asRows, type Row, readGuestOptions, readName } from '../rows.js';
 import { parseOutputs } from './outputs.js';
 
-/** Each list, by the field that tells it and by the word in the name of a file that has only `[]`. */
+/** Each kind of list, the field that identifies it, and the word that identifies a file with only `[]` by its name. */
 const LISTS = [
   ['acl', 'ugid', 'acl'],
   ['users', 'userid', 'user'],
@@ -21,12 +21,14 @@ const DATACENTER_FIELDS = ['allowed-tags', 'registered-tags', 'user-tag-access',
 
 type Kind = (typeof LISTS)[number][0] | 'version' | 'options' | 'resources';
 
+/** The outputs of a host's commands, by their kind. */
 export interface Listings {
   /** An object is a list of one. */
   readonly lists: Partial<Record<Kind, Row[]>>;
   readonly guests: Record<string, Guest>;
 }
 
+/** Parses `files`, and sorts their outputs by kind. */
 export function classifyListings(files: readonly ExportText[], warn: (warning: string) => void): Listings {
   const listings: Listings = { lists: {}, guests: {} };
   for (const { name, text } of files) {
@@ -35,7 +37,7 @@ export function classifyListings(files: readonly ExportText[], warn: (warning: s
       if (outputs.length === 0) warn(`${name}: it is empty, as a failed command leaves it too, so it tells nothing`);
       const baseName = name.split(/[/\\]/).at(-1) ?? '';
       for (const output of outputs) {
-        // With several outputs, the name is not that of any one.
+        // The name of a file with several outputs identifies none of them.
         const skipped = addOutput(listings, output, outputs.length === 1 ? baseName : '');
         if (skipped !== undefined) warn(`${name}: ${skipped}`);
       }
@@ -44,12 +46,12 @@ export function classifyListings(files: readonly ExportText[], warn: (warning: s
   return listings;
 }
 
-/** Returns why the output is passed over, if it is. */
+/** Adds `output` to the listings, or returns why it is skipped. */
 function addOutput({ lists, guests }: Listings, output: unknown, name: string): string | undefined {
   const rows = asRows(isRecord(output) ? [output] : output);
   const has = (field: string): boolean => rows.some((row) => Object.hasOwn(row, field));
   if (has('data')) {
-    throw invalid(
+    throw invalidFile(
       "the API cuts its replies to what the caller may see; give the host's URL, or what `pvesh get` prints",
     );
   }
@@ -61,7 +63,8 @@ function addOutput({ lists, guests }: Listings, output: unknown, name: string): 
   if (!list && isRecord(output) && has('digest')) return void addGuest(guests, guestInConfig(output), name);
   if (!list && has('key') && has('value')) return void addGuest(guests, guestInPending(rows), name);
   const kind = list ?? otherKind(isRecord(output), has);
-  if (lists[kind] && kind !== 'pools') throw invalid(`it is a second listing of the ${kind}, and only one can count`);
+  if (lists[kind] && kind !== 'pools')
+    throw invalidFile(`it is a second listing of the ${kind}, and only one can count`);
   lists[kind] = [...(lists[kind] ?? []), ...rows];
   return undefined;
 }
@@ -71,19 +74,19 @@ function otherKind(isObject: boolean, has: (field: string) => boolean): Kind {
   if (isObject && DATACENTER_FIELDS.some(has)) return 'options';
   if (!isObject && has('id') && has('type') && has('node')) return 'resources';
   if (isObject && (has('members') || has('enable'))) {
-    throw invalid(
+    throw invalidFile(
       'it does not say which pool, group or user it is about; list them all, or use `pveum pool list --poolid NAME`',
     );
   }
-  throw invalid("it is no listing that permtree reads; another system's export needs --model");
+  throw invalidFile("it is no listing that permtree reads; another system's export needs --model");
 }
 
 function addGuest(guests: Record<string, Guest>, guest: Guest, name: string): void {
   const [id, other] = name.match(/(?<!\d)[1-9]\d{2,8}(?!\d)/g) ?? [];
   if (id === undefined || other !== undefined) {
-    throw invalid("a guest's config does not say whose it is, so give it a file of its own, named as in 100.json");
+    throw invalidFile("a guest's config does not say whose it is, so give it a file of its own, named as in 100.json");
   }
-  if (guests[id]) throw invalid(`it is a second config of guest ${id}`);
+  if (guests[id]) throw invalidFile(`it is a second config of guest ${id}`);
   guests[id] = guest;
 }
 
@@ -101,8 +104,4 @@ function guestInPending(rows: readonly Row[]): Guest {
   };
   const pending = column('pending');
   return { type, options: column('value'), ...(Object.keys(pending).length > 0 && { pending }) };
-}
-
-function invalid(message: string): PermtreeError {
-  return new PermtreeError('invalid-file', message);
 }

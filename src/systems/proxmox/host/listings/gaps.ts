@@ -1,6 +1,6 @@
 // What a set of listings leaves out. A gap that could turn a denial into an allow is an error, and any other a warning.
 
-import { PermtreeError } from '../../../../base/errors.js';
+import { invalidFile } from '../../../../base/errors.js';
 import { quote } from '../../../../base/quote.js';
 import { type Config, type Entry, type Model, normalForm, poolPath } from '../../../../core/index.js';
 import type { Listings } from './classify.js';
@@ -16,7 +16,7 @@ interface Gap {
 
 const MOST_NAMED = 5;
 
-/** `config`, without the entries of tokens that are not listed. Those tokens are unknown, and so hold nothing. */
+/** Throws or warns for each gap. Returns `config` without the entries of unlisted tokens, which hold nothing. */
 export function checkGaps(config: Config, lists: Lists, model: Model, warn: (warning: string) => void): Config {
   const tokens = new Set(config.tokens.map(({ id }) => id));
   const unlistedTokens = new Set(
@@ -32,8 +32,7 @@ export function checkGaps(config: Config, lists: Lists, model: Model, warn: (war
   const describe = ({ missing, command, risk }: Gap): string =>
     `${missing}${risk ? `, and ${risk}` : ''}: add \`pveum ${command} --output-format json\``;
   const risky = gaps.filter(({ risk }) => risk);
-  if (risky.length > 0)
-    throw new PermtreeError('invalid-file', `the listings lack ${risky.map(describe).join('. They lack ')}`);
+  if (risky.length > 0) throw invalidFile(`the listings lack ${risky.map(describe).join('. They lack ')}`);
   for (const gap of gaps) warn(`the listings lack ${describe(gap)}`);
   return { ...config, entries: config.entries.filter(({ subject }) => !unlistedTokens.has(subject)) };
 }
@@ -78,6 +77,7 @@ function rolesGap({ entries, roles }: Config, lists: Lists, model: Model): Gap |
   return lists.roles ? undefined : { missing: 'the custom roles, if there are any', command };
 }
 
+/** Whether the listings show every pool with its members. */
 export function hasAllPools({ pools }: Config, lists: Lists): boolean {
   return namesAllPools(lists) && pools.every(({ members }) => members);
 }
@@ -87,7 +87,7 @@ function namesAllPools({ pools }: Lists): boolean {
   return pools?.length === 0 || pools?.some((row) => row.members === undefined) === true;
 }
 
-/** A pool only adds to what is held on its members, but for NoAccess. */
+/** A missing pool is a risk only under a NoAccess. Any other role on a pool only adds to what is held on its members. */
 function poolsGap(config: Config, lists: Lists): Gap | undefined {
   if (hasAllPools(config, lists)) return undefined;
   const { entries, pools } = config;

@@ -1,6 +1,6 @@
 // A file may hold the output of several commands, as a loop or a copy from a terminal leaves it.
 
-import { PermtreeError, within } from '../../../../base/errors.js';
+import { invalidFile, within } from '../../../../base/errors.js';
 import { parseJson } from '../../../../base/json.js';
 import { readBoxed, readPlain, TOP } from './tables.js';
 
@@ -43,8 +43,7 @@ export function parseOutputs(text: string): unknown[] {
         const isPart = (line: string): boolean => !PROMPT.test(line) && (line.startsWith('/') || !PLAIN.test(line));
         return readPlain(takeWhile(isPart).filter(Boolean));
       }
-      throw new PermtreeError(
-        'invalid-file',
+      throw invalidFile(
         "expected the JSON or a table, with its header, of `pveum ... list` or `pvesh get`. A user.cfg or a document is read alone, and another system's export needs --model",
       );
     };

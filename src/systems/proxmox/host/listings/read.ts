@@ -9,7 +9,7 @@ import { readTagAccess } from '../tag-access.js';
 import { classifyListings } from './classify.js';
 import { checkGaps, hasAllPools } from './gaps.js';
 
-/** `asked` outweighs what the listings say of their release, and `usual` holds where they say nothing. */
+/** `asked` overrules the release that the listings show. `usual` applies if they show none. */
 interface Releases {
   readonly asked?: Model;
   readonly usual?: Model;

@@ -1,6 +1,6 @@
 // The tables that `pveum` and `pvesh` draw. No message quotes a cell, since one may hold a key.
 
-import { PermtreeError } from '../../../../base/errors.js';
+import { invalidFile } from '../../../../base/errors.js';
 import { quote } from '../../../../base/quote.js';
 import type { Row } from '../rows.js';
 
@@ -14,12 +14,13 @@ const ACL_TITLES = ['path', 'roleid', 'type', 'ugid', 'propagate'];
 const RULE = /^[├╞└+][─═┼╪┴+=-]*[┤╡┘+]$/;
 const ADVICE = 'list it again with --output-format json';
 
+/** The top border of a table. */
 export const TOP = /^[┌+][─┬+-]*[┐+]$/;
 
 /** A table with borders, from its top line to its bottom one. */
 export function readBoxed(lines: readonly string[]): Row | Row[] {
   const [top = '', ...rest] = lines;
-  if (!/^[└+]/.test(rest.at(-1) ?? '') || !RULE.test(rest.at(-1) ?? '')) throw invalid('the table is cut short');
+  if (!/^[└+]/.test(rest.at(-1) ?? '') || !RULE.test(rest.at(-1) ?? '')) throw invalidFile('the table is cut short');
   const borders = [...top].flatMap((character, at) => ('─-'.includes(character) ? [] : at));
   const rows: Cells[][] = [[]];
   for (const line of rest) {
@@ -27,7 +28,7 @@ export function readBoxed(lines: readonly string[]): Row | Row[] {
     else rows.at(-1)?.push(splitCells(line, top.startsWith('+') ? '|' : '│', borders));
   }
   const [header = [], ...body] = rows.filter((row) => row.length > 0);
-  if (header.length !== 1) throw invalid(`the table's header is missing or wrapped; ${ADVICE}`);
+  if (header.length !== 1) throw invalidFile(`the table's header is missing or wrapped; ${ADVICE}`);
   const titles = header[0] ?? [];
   return titles[0]?.startsWith('/') ? buildRecords(ACL_TITLES, [header, ...body]) : buildRecords(titles, body);
 }
@@ -40,7 +41,7 @@ function splitCells(line: string, bar: string, borders: readonly number[]): Cell
   // A comment may hold a bar of its own.
   const characters = [...line];
   if (characters.length - 1 !== borders.at(-1) || borders.some((at) => characters[at] !== bar)) {
-    throw invalid(`a line of the table is cut or wrapped; ${ADVICE}`);
+    throw invalidFile(`a line of the table is cut or wrapped; ${ADVICE}`);
   }
   return borders.slice(1).map((end, column) =>
     characters
@@ -69,7 +70,7 @@ export function readPlain(lines: readonly string[]): Row | Row[] {
   const rows: Cells[][] = [];
   for (const characters of lines.slice(1).map((line) => [...line])) {
     if (starts.some((at) => (characters[at - 1] ?? ' ') !== ' '))
-      throw invalid(`the columns are out of line; ${ADVICE}`);
+      throw invalidFile(`the columns are out of line; ${ADVICE}`);
     const cells = starts.map((at, column) =>
       characters
         .slice(at, starts[column + 1])
@@ -85,7 +86,7 @@ export function readPlain(lines: readonly string[]): Row | Row[] {
 /** A table of keys and values is one object. */
 function buildRecords(titles: Cells, rows: readonly (readonly Cells[])[]): Row | Row[] {
   if (new Set(titles).size < titles.length || rows.some((row) => row.some((line) => line.length !== titles.length))) {
-    throw invalid(`the rows do not fit the header; ${ADVICE}`);
+    throw invalidFile(`the rows do not fit the header; ${ADVICE}`);
   }
   const cell = (row: readonly Cells[], column: number, title: string): string => {
     const text = row
@@ -93,7 +94,7 @@ function buildRecords(titles: Cells, rows: readonly (readonly Cells[])[]): Row |
       .join('\n')
       .trimEnd();
     if (FREE_TEXT.includes(title) || !/\n|\.\.\.$|…/.test(text)) return text;
-    throw invalid(`a cell of ${quote(title)} is wrapped or cut; ${ADVICE}`);
+    throw invalidFile(`a cell of ${quote(title)} is wrapped or cut; ${ADVICE}`);
   };
   if (titles.join() === 'key,value') {
     return Object.fromEntries(rows.map((row) => [cell(row, 0, 'key'), cell(row, 1, row[0]?.[0] ?? '')]));
@@ -105,8 +106,4 @@ function buildRecords(titles: Cells, rows: readonly (readonly Cells[])[]): Row |
         .filter(([title, text]) => text !== '' || NEVER_ABSENT.includes(title)),
     ),
   );
-}
-
-function invalid(message: string): PermtreeError {
-  return new PermtreeError('invalid-file', message);
 }

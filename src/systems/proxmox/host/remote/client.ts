@@ -3,7 +3,7 @@
 import { PROXMOX_BASE_PATH } from '../../../../api-spec/api-spec.js';
 import { collect } from '../../../../base/collect.js';
 import { decodeFile } from '../../../../base/decode.js';
-import { located, PermtreeError, within } from '../../../../base/errors.js';
+import { invalidFile, located, PermtreeError, within } from '../../../../base/errors.js';
 import { parseJson } from '../../../../base/json.js';
 import { type Origin, SilenceError, sendGet } from '../../../../base/origin.js';
 import { printable, quote } from '../../../../base/quote.js';
@@ -54,7 +54,7 @@ export class Client {
     this.#origin = origin;
   }
 
-  /** What `read` makes of the reply to a call of the API. */
+  /** Calls the API, and gives the reply's `data` to `read`. An error from `read` names the call. */
   async get<T>(path: string, read: (data: unknown) => T): Promise<T> {
     const { status, reason, body } = await this.#fetch(PROXMOX_BASE_PATH + path);
     if (status !== 200) throw this.#refusal(path, status, reason);
@@ -63,11 +63,11 @@ export class Client {
       const reply =
         /^\s*\{/.test(text) && parseJson(this.#secret.length < SHORTEST_REDACTED ? text : this.#redact(text));
       if (isRecord(reply) && 'data' in reply) return read(reply.data);
-      throw new PermtreeError('invalid-file', "the reply is not that of Proxmox's API");
+      throw invalidFile("the reply is not that of Proxmox's API");
     });
   }
 
-  /** A file that the host serves beside its API, if it does. */
+  /** A file that the host serves outside its API, or undefined if it does not serve it. */
   async file(path: string): Promise<Uint8Array | undefined> {
     const { status, body } = await this.#fetch(path);
     return status === 200 ? body : undefined;
@@ -80,7 +80,7 @@ export class Client {
     }
     const answer = `GET ${printable(path)} got ${status} ${quote(this.#redact(reason))}`;
     if (status < 300 || status > 399) return new ReplyError(status, answer);
-    return new PermtreeError('invalid-file', `${answer}; no redirect is followed, so give the URL of the host itself`);
+    return invalidFile(`${answer}; no redirect is followed, so give the URL of the host itself`);
   }
 
   #redact(text: string): string {
@@ -109,7 +109,7 @@ export class Client {
       const { code, message } = error as NodeJS.ErrnoException;
       const hint = code === 'ECONNREFUSED' && !url.port ? '; Proxmox listens on port 8006' : '';
       const cause = `${systemCause(error) ?? printable(this.#redact(message || String(code)))}${hint}`;
-      throw located(error instanceof PermtreeError ? error : new PermtreeError('invalid-file', cause), call);
+      throw located(error instanceof PermtreeError ? error : invalidFile(cause), call);
     }
   }
 }

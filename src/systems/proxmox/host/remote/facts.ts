@@ -1,6 +1,6 @@
-// What the handlers go by, over the API. A fact that the token cannot see for sure is left out, with a warning.
+// Reads over the API the facts that the handlers' checks depend on. A fact that the token cannot see for sure is left out, with a warning.
 
-import { PermtreeError } from '../../../../base/errors.js';
+import { invalidFile } from '../../../../base/errors.js';
 import { quote } from '../../../../base/quote.js';
 import type { Engine } from '../../../../core/index.js';
 import type { Guest, GuestOptions, Host } from '../../../../system-api/handlers.js';
@@ -10,6 +10,7 @@ import { type Client, ReplyError } from './client.js';
 import { type ReportProgress, readConcurrently } from './concurrency.js';
 import { hiddenPaths, type Requirement } from './visibility.js';
 
+/** Gets the warnings and the progress of a read. */
 export interface Listener {
   readonly warn: (warning: string) => void;
   readonly report: ReportProgress;
@@ -39,7 +40,7 @@ export class RemoteFacts {
     this.#listener = listener;
   }
 
-  /** With the guests that have these ids, or with all. */
+  /** The host's facts, with the guests that have these ids, or with all. */
   async host(ids?: readonly string[]): Promise<Host> {
     this.#settings ??= this.#readSettings();
     const settings = await this.#settings;
@@ -121,7 +122,7 @@ export class RemoteFacts {
     return hidden === undefined;
   }
 
-  /** The node of `guest` may be down, or the server may have no such call. A host that is out of reach stays an error. */
+  /** Turns an error reply into a warning: a node may be down, or the server may lack the call. A failed connection throws. */
   async #orUnknown<T>(what: string, reading: Promise<T>, guest?: Row): Promise<T | undefined> {
     try {
       return await reading;
@@ -140,7 +141,7 @@ function guestRows(data: unknown): Row[] {
   for (const row of rows) {
     const id = readName(row, 'vmid');
     if (!/^\d+$/.test(id) || seen.has(id) || !/^\w[\w.-]*$/.test(readName(row, 'node'))) {
-      throw new PermtreeError('invalid-file', `guest ${quote(id)} is listed twice, or has a wrong id or node`);
+      throw invalidFile(`guest ${quote(id)} is listed twice, or has a wrong id or node`);
     }
     seen.add(id);
   }

@@ -1,7 +1,7 @@
 // A host's config, over its API.
 
 import { decodeFile } from '../../../../base/decode.js';
-import { PermtreeError } from '../../../../base/errors.js';
+import { invalidFile, PermtreeError } from '../../../../base/errors.js';
 import { parseJson } from '../../../../base/json.js';
 import { quote } from '../../../../base/quote.js';
 import { isRecord } from '../../../../base/shape.js';
@@ -15,7 +15,7 @@ import { requireNothingHidden, requireVisibility } from './visibility.js';
 
 const LISTS = ['/access/users?full=1', '/access/groups', '/access/roles', '/access/acl', '/pools'];
 
-/** Throws unless the token sees all of it. The host's release gives the model, unless one is `asked` for. */
+/** Reads the config, and throws unless the token sees all of it. The host's release gives the model, unless one is `asked` for. */
 export async function readRemote(
   client: Client,
   asked: Model | undefined,
@@ -59,5 +59,5 @@ async function withMembers(client: Client, poolid: string): Promise<Row> {
       throw error;
     });
   if (pool && readRows(pool, 'members')) return { ...pool, poolid };
-  throw new PermtreeError('invalid-file', `the host does not list the members of pool ${quote(poolid)}`);
+  throw invalidFile(`the host does not list the members of pool ${quote(poolid)}`);
 }

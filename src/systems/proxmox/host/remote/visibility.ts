@@ -1,4 +1,4 @@
-// Whether a token sees all of a list. The host cuts each to what the caller may see, and says nothing of it.
+// Checks that a token sees all of a list. The host silently filters each list to what the caller may see.
 
 import { PermtreeError } from '../../../../base/errors.js';
 import { shellLine } from '../../../../base/shell.js';
@@ -26,7 +26,7 @@ const READING_ROLE = 'PVEAuditor';
 const CAUTION =
   'A new entry replaces what its subject has there from above or from groups, so add those roles to it; and a NoAccess beside it cancels it.';
 
-/** Asks the host, before anything is read. This cannot show a deeper entry that takes a privilege away again. */
+/** Throws unless the host says that the token has each required privilege. A deeper entry may still take one away. */
 export async function requireVisibility(client: Client): Promise<void> {
   const lacking: Requirement[] = [];
   for (const need of REQUIREMENTS) {
@@ -39,7 +39,7 @@ export async function requireVisibility(client: Client): Promise<void> {
   }
   if (lacking.length === 0) return;
   const paths = lacking.length === REQUIREMENTS.length ? ['/'] : lacking.map(({ path }) => path);
-  // The host shows the entries to whoever may see them, and they tell whether a NoAccess is in the way.
+  // If the token may see the entries, they show whether the advice must remove a NoAccess first.
   const rows = await client.get('/access/acl', asRows).catch(() => []);
   const grants = (subject: string): string[] =>
     paths.flatMap((path) => {
@@ -59,7 +59,7 @@ export async function requireVisibility(client: Client): Promise<void> {
   );
 }
 
-/** Goes by the entries, all of which are known once {@link requireVisibility} has passed. */
+/** Throws if a deeper entry hides something. All entries are known once {@link requireVisibility} has passed. */
 export function requireNothingHidden(engine: Engine, reader: string): void {
   if (!engine.toConfig().tokens.some(({ id }) => id === reader)) {
     throw new PermtreeError(
