@@ -2,18 +2,15 @@ import type { Model } from '../../core/index.js';
 import type { Handlers } from '../../system-api/handlers.js';
 import { defineDefaultSystem } from '../../system-api/registry.js';
 import type { DefaultSystem } from '../../system-api/system.js';
-import {
-  formatUserCfg,
-  hintsFromFile,
-  knownHandlers,
-  lintEscalation,
-  lintFile,
-  poolHints,
-  problemOfCalls,
-  whyIdle,
-} from './deferred.js';
+import { problemOfCalls } from './delegation/calls.js';
+import { knownHandlers } from './handlers/handlers.js';
+import { hintsFromFile, poolHints } from './hints.js';
+import { lintEscalation } from './lint/escalation.js';
+import { lintFile } from './lint/file.js';
+import { whyIdle } from './lint/idle.js';
 import { proxmox, proxmox8 } from './model.js';
 import { parseTokenCfg } from './token-cfg.js';
+import { formatUserCfg } from './user-cfg/format.js';
 import { parseUserCfg } from './user-cfg/parse.js';
 import { redactUserCfg } from './user-cfg/redact.js';
 
