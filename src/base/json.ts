@@ -5,7 +5,7 @@ import { LIMITS } from './limits.js';
 import { quote } from './quote.js';
 
 const CAUSES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
-  InvalidSymbol: 'it has a stray word or character, such as a curly quote or a no-break space',
+  InvalidSymbol: 'it has a stray word or character, such as a curly quote, a no-break space or a Markdown fence',
   InvalidCommentToken: 'it has a comment',
   PropertyNameExpected: 'it has a stray comma, or lacks a key',
   ValueExpected: 'it has a stray comma, or lacks a value',

@@ -21,6 +21,7 @@ const PASTED = [
   [/^\s*```/, 'it has a Markdown fence; delete that line'],
   [/^\s*\/[/*]/, "a comment starts with '#'"],
   [/^ *\u00a0|[:-]\u00a0/, 'it has a no-break space; type an ordinary one'],
+  [/^ *\t/, 'it is indented with a tab; use spaces'],
 ] as const;
 
 /** The data of each document in a YAML or JSON file. A repeated key, an unknown tag or a flood of aliases is an error. */

@@ -22,6 +22,8 @@ export function parseDocument(input: string | Uint8Array): Document {
   if (documents.length > 1) throw invalidFile('a permtree document is one YAML document, but this file has several');
   if (!isRecord(data) || data.model === undefined) throw invalidFile("not a permtree document: it has no 'model'");
   const { version = 1, model: described, world, additions, ...config } = data;
+  if (typeof version !== 'number')
+    throw invalidFile(`'version' must be a number, without quotes, not ${quote(version)}`);
   if (version !== 1) throw invalidFile(`this release reads documents of version 1, not ${quote(version)}`);
   const model = within('model', () => modelFrom(described));
   if (world === undefined && additions === undefined) return { model, config };

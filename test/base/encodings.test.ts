@@ -119,6 +119,8 @@ test.each([
   ['a VergeOS export', '{"a": [tr', 'cut short'],
   ['OpenNebula XML', '<USER><NAME>R&D</NAME></USER>', "a bare '&'"],
   ['OpenNebula XML', '<USER a="1" a="2"/>', 'duplicate attribute'],
+  ['policies', '- id: a\n\teffect: deny\n', 'line 2: it is indented with a tab'],
+  ['a YAML document', 'version: "1"\nmodel: proxmox\n', "'version' must be a number, without quotes"],
   ['an API spec', '\r\n', 'it is empty'],
 ])('what pasting or editing leaves in %s is named: %j', async (format, text, message) => {
   expect(await complaints(FORMATS[format].read, utf8(text))).toContain(message);

@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
+import { readPlain } from '../../../src/systems/proxmox/host/listings/tables.js';
 import { permtree } from '../../support/cli.js';
 
 const CONFIG = `
@@ -14,6 +15,14 @@ test('a wide character takes two columns of a table, and a combining one none', 
   const { stdout } = await ask('group list', 'group:a::运维:\ngroup:b::e\u0301:');
   expect(stdout).toContain('│ a       │ 运维    │       │');
   expect(stdout).toContain('│ b       │ e\u0301       │       │');
+});
+
+test('a table without borders is padded by characters, so that it is read back as a listing', async () => {
+  const config = 'user:joe@pve:1:0:\ngroup:ops:joe@pve:运维运维运维运维运维:';
+  const { stdout } = await ask('group list --noborder', config);
+  expect(readPlain(stdout.trimEnd().split('\n'))).toEqual([
+    { groupid: 'ops', comment: '运维运维运维运维运维', users: 'joe@pve' },
+  ]);
 });
 
 test('user permissions prints a table', async () => {

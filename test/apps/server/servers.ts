@@ -70,7 +70,7 @@ export const server = async (options) => serverOn(await fill(await opened(':memo
 
 /** `permtree serve` in a process of its own, on a free loopback port. */
 export function startServe(args, options) {
-  const main = new URL('../../dist/cli/main.cjs', import.meta.url).pathname;
+  const main = new URL('../../../dist/cli/main.cjs', import.meta.url).pathname;
   const child = spawn(process.execPath, [main, 'serve', '--port', '0', ...args], options);
   return launched(child);
 }

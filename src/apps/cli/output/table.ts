@@ -20,10 +20,7 @@ export async function formatTable(
   const columns = header.map((title, column) =>
     [...new Set(rows.map((row) => row[column] ?? '')).add(title)].flatMap((cell) => cell.split('\n')),
   );
-  // The library takes longer to load than most commands take to run.
-  const measure = columns.flat().every(isPrintableAscii)
-    ? (line: string): number => line.length
-    : (await import('string-width')).default;
+  const measure = await chooseMeasure(columns.flat(), noborder);
   const widths = columns.map((lines) => lines.reduce((most, line) => Math.max(most, measure(line)), 0));
   const padded = (text: string, width: number, column: number): string => {
     const space = ' '.repeat(width - measure(text));
@@ -42,6 +39,14 @@ export async function formatTable(
     rows.map((row) => formatRow(row)).join(rule('├', '─', '┼', '┤')),
     rule('└', '─', '┴', '┘'),
   ].join('');
+}
+
+/** How to measure the width of `lines`. */
+async function chooseMeasure(lines: readonly string[], noborder?: boolean): Promise<(line: string) => number> {
+  // The library takes longer to load than most commands take to run.
+  if (lines.every(isPrintableAscii)) return (line) => line.length;
+  // Without borders, programs find a column by counting characters, as permtree does in the listings that it reads.
+  return noborder ? (line) => [...line].length : (await import('string-width')).default;
 }
 
 /** Caches a row's further lines by its last cell, because in a listing of permissions most rows share them. */
