@@ -16,7 +16,7 @@ export async function commitChanges(
   changes: readonly AnyChange[],
   isVerb: boolean,
 ): Promise<number> {
-  const logged = (await import('../../store/draft.js')).asLogged(changes);
+  const logged = (await import('../../store/write-request.js')).asLogged(changes);
   return changeStore(command.optsWithGlobals(), streams, (store) =>
     store.write(() => ({ changes: logged.map((change) => resolvePolicy(store.engine, change)), isVerb })),
   );

@@ -46,7 +46,7 @@ export async function changeStore<T>(choice: StoreFlags, streams: Streams, use: 
     return await withStore(location, { model, create: false }, use);
   } catch (error) {
     if (!hasCode(error, 'no-store')) throw error;
-    await (await import('../../store/rehearsal.js')).rehearse(location, model, use);
+    await (await import('../../store/dry-run.js')).dryRun(location, model, use);
     return withStore(location, { model }, use);
   }
 }
