@@ -57,9 +57,11 @@ export function sendGet(origin: Origin, options: RequestOptions): Promise<Incomi
     });
     request.on('timeout', () => request.destroy(new SilenceError()));
     request.on('error', (error: NodeJS.ErrnoException) => {
+      // Destroying the agent gives ECONNRESET too, and that must end the request.
+      const isClosedByHost = error.code === 'ECONNRESET' && (error.syscall || request.socket?.readableEnded);
       if (reply) reply.destroy(error);
       // The host may close an idle connection just as it is used again.
-      else if (request.reusedSocket && error.code === 'ECONNRESET') resolve(sendGet(origin, options));
+      else if (request.reusedSocket && isClosedByHost) resolve(sendGet(origin, options));
       else reject(error);
     });
   });
