@@ -1,13 +1,14 @@
-// `explain-call`, `least-privilege` and `calls`.
+// `check-call`, `explain-call`, `least-privilege` and `calls`.
 
 import type { Command } from 'commander';
-import { explainCall } from '../../../analysis/calls/explain-call.js';
+import type { CallDiagnosis } from '../../../analysis/calls/call-diagnosis.js';
+import { explainCall, isUndecided } from '../../../analysis/calls/explain-call.js';
 import { leastPrivilege } from '../../../analysis/calls/least-privilege.js';
 import { type OpenCall, openCalls } from '../../../analysis/calls/open-calls.js';
-import { callLines, scriptLines } from '../../../analysis/text/calls.js';
-import { columns, page } from '../../../analysis/text/layout.js';
+import { callLines, headline, scriptLines } from '../../../analysis/text/calls.js';
+import { columns, indented, page } from '../../../analysis/text/layout.js';
 import { hasCode } from '../../../base/errors.js';
-import { Engine, UNNAMED_ID } from '../../../core/index.js';
+import { Engine, shownPath, UNNAMED_ID } from '../../../core/index.js';
 import { DEFAULT_MODEL } from '../../../systems/table.js';
 import { readContext } from '../context.js';
 import { requireOneFromStdin } from '../input.js';
@@ -17,19 +18,13 @@ import { readHostForCalls, readHostForFiles } from '../needed-guests.js';
 import { type HostFacts, openSource, type SourceOptions } from '../source.js';
 import { openSpec, parseCallArgs, withSpecAdvice } from '../spec.js';
 import { requestedModel } from '../store.js';
-import { readKnownSubject } from '../subject.js';
+import { readKnownSubject, readSubject } from '../subject.js';
 import { undecidedReasons } from '../undecided.js';
-import { callStatus, type Query } from './query.js';
+import type { Query, QueryResult } from './query.js';
 
 /** `explain-call`. */
 export const explainOneCall: Query = async (command, streams) => {
-  const [typed = '', method = '', url = '', ...pairs] = command.args;
-  const source = await openSource(command, streams);
-  const { engine, userCfg } = source;
-  const subject = readKnownSubject(command, engine, typed);
-  const [spec, call] = [await openSpec(command, engine.model, streams, source), parseCallArgs(method, url, pairs)];
-  const options = { context: readContext(command), userCfg, host: await readHostForCalls(source, spec, [call]) };
-  const diagnosis = withSpecAdvice(command, () => explainCall(engine, spec, subject, call, options));
+  const diagnosis = await diagnoseCall(command, streams, readKnownSubject);
   return {
     ...callStatus(diagnosis),
     fixCommands: diagnosis.fix?.commands,
@@ -37,6 +32,46 @@ export const explainOneCall: Query = async (command, streams) => {
     data: () => diagnosis,
   };
 };
+
+/** `check-call`: the verdict of `explain-call` in short. An unknown subject is denied, and no error. */
+export const checkCall: Query = async (command, streams) => {
+  const [typed] = command.args;
+  const diagnosis = await diagnoseCall(command, streams, readSubject);
+  const { verdict, reason, message, endpoint, reserved = [], notes } = diagnosis;
+  const outcome = callStatus(diagnosis);
+  const missing = outcome.isNegative
+    ? diagnosis.missing.map(({ path, privilege }) => ({ path, privilege }))
+    : undefined;
+  const denial = `DENIED  ${typed} may not call ${endpoint}: ${message}`;
+  const causes = [
+    ...(verdict === 'unauthenticated' ? [`${typed} is unknown, disabled or expired`] : []),
+    ...reserved.map(({ because }) => `only a superuser in person may give ${because}`),
+    ...(missing ?? []).map(({ path, privilege }) => `lacks ${privilege} on ${shownPath(path)}`),
+    ...(outcome.isNegative ? [] : notes.map((note) => `note: ${note}`)),
+  ];
+  return {
+    ...outcome,
+    text: () => page([outcome.isNegative ? denial : headline(diagnosis), ...indented(causes)]),
+    data: () => ({ allowed: verdict === 'allowed', verdict, reason, message, missing, endpoint, notes }),
+  };
+};
+
+async function diagnoseCall(command: Command, streams: Streams, read: typeof readSubject): Promise<CallDiagnosis> {
+  const [typed = '', method = '', url = '', ...pairs] = command.args;
+  const source = await openSource(command, streams);
+  const { engine, userCfg } = source;
+  const subject = read(command, engine, typed);
+  const [spec, call] = [await openSpec(command, engine.model, streams, source), parseCallArgs(method, url, pairs)];
+  const options = { context: readContext(command), userCfg, host: await readHostForCalls(source, spec, [call]) };
+  return withSpecAdvice(command, () => explainCall(engine, spec, subject, call, options));
+}
+
+function callStatus(diagnosis: CallDiagnosis): Pick<QueryResult, 'isNegative' | 'isUndecided'> {
+  return {
+    isNegative: diagnosis.verdict !== 'allowed' && !isUndecided(diagnosis),
+    isUndecided: isUndecided(diagnosis),
+  };
+}
 
 /** `calls`. */
 export const listCalls: Query = async (command, streams) => {

@@ -1,6 +1,4 @@
 import type { Command } from 'commander';
-import type { CallDiagnosis } from '../../../analysis/calls/call-diagnosis.js';
-import { isUndecided } from '../../../analysis/calls/explain-call.js';
 import type { Fix } from '../../../analysis/fix/tried.js';
 import type { Streams } from '../invocation.js';
 import type { Printable } from '../output/format.js';
@@ -16,14 +14,6 @@ export interface QueryResult extends Printable {
 
 /** Answers one command, without printing the answer. */
 export type Query = (command: Command, streams: Streams) => Promise<QueryResult>;
-
-/** Whether a call is refused or undecided. */
-export function callStatus(diagnosis: CallDiagnosis): Pick<QueryResult, 'isNegative' | 'isUndecided'> {
-  return {
-    isNegative: diagnosis.verdict !== 'allowed' && !isUndecided(diagnosis),
-    isUndecided: isUndecided(diagnosis),
-  };
-}
 
 /** A fix as it is printed: its `changes` are those that `permtree apply` takes, which for another system are its own. */
 export function forApply<T extends Pick<Fix, 'changes' | 'worldChanges'>>({ worldChanges, ...fix }: T): object {
