@@ -1,4 +1,4 @@
-// Statements about who may do what, for a pipeline to hold a config to.
+// Assertions about who may do what, which a CI pipeline checks against a config.
 
 import { PermtreeError, within } from '../base/errors.js';
 import { quote } from '../base/quote.js';
@@ -15,46 +15,46 @@ import {
 } from '../core/index.js';
 import { installationOf } from '../system-api/installation.js';
 import { namesOf } from '../system-api/naming.js';
-import { type Claim, type ClaimOptions, calling, holding, onlyThese } from './claims.js';
+import { type Claim, type ClaimOptions, checkCall, checkOnlyHolders, checkPrivilege } from './claims.js';
 
 interface AssertionOptions extends ClaimOptions {
-  /** The engine's name for a subject as the assertions have it. An engine with a world knows its names by itself. */
+  /** Maps a subject in the assertions to the engine's name. An engine with a world needs no such mapping. */
   readonly subjectOf?: (typed: string) => string;
-  /** Likewise, the engine's path for an object. */
+  /** Maps an object in the assertions to the engine's path. */
   readonly pathOf?: (typed: string) => string;
 }
 
-/** One claim of an assertion, and how it fared. */
+/** The result of one claim of an assertion. */
 export interface Outcome extends Claim {
   /** The assertion's name, or its place in the list. */
   readonly test: string;
 }
 
-type Names = string | number | readonly (string | number)[];
+type OneOrMore = string | number | readonly (string | number)[];
 type Assertion = Partial<
-  Record<'subject' | 'path' | 'privilege' | 'can' | 'cannot' | 'calls' | 'cannot-call' | 'only', Names>
+  Record<'subject' | 'path' | 'privilege' | 'can' | 'cannot' | 'calls' | 'cannot-call' | 'only', OneOrMore>
 > & {
   readonly name?: string;
   readonly context?: Record<string, unknown>;
 };
 
 const isName = (value: unknown): boolean => typeof value === 'string' || Number.isSafeInteger(value);
-const SOME: Field = {
+const ONE_OR_MORE: Field = {
   expected: 'a name, or a list of one or more',
   accepts: (value) => [value].flat().every(isName) && [value].flat().length > 0,
 };
 const COMMON = { name: optional(text), context: optional(record) };
 
-const checkOnly = shapeCheck('invalid-file', {
+const checkOnlyShape = shapeCheck('invalid-file', {
   ...COMMON,
   only: { expected: 'a list of names', accepts: (value) => [value].flat().every(isName) },
-  path: SOME,
-  privilege: SOME,
+  path: ONE_OR_MORE,
+  privilege: ONE_OR_MORE,
 });
-const checkOther = shapeCheck('invalid-file', {
+const checkSubjectShape = shapeCheck('invalid-file', {
   ...COMMON,
-  subject: SOME,
-  ...Object.fromEntries(['path', 'can', 'cannot', 'calls', 'cannot-call'].map((name) => [name, optional(SOME)])),
+  subject: ONE_OR_MORE,
+  ...Object.fromEntries(['path', 'can', 'cannot', 'calls', 'cannot-call'].map((name) => [name, optional(ONE_OR_MORE)])),
 });
 const checkContext = shapeCheck('invalid-file', {
   time: optional({
@@ -66,48 +66,39 @@ const checkContext = shapeCheck('invalid-file', {
 });
 
 /**
- * Checks a list of assertions, or one under `tests`, as parsed from YAML. A misspelt subject, path or privilege throws,
- * since `cannot` would hold of it.
+ * Checks a list of assertions, or a list under `tests`, as parsed from YAML. A misspelt subject, path or privilege
+ * throws, since a `cannot` about it would pass.
  */
 export function checkAssertions(engine: Engine, assertions: unknown, options: AssertionOptions = {}): Outcome[] {
   const list = isRecord(assertions) && Object.keys(assertions).join() === 'tests' ? assertions.tests : assertions;
   if (!Array.isArray(list) || list.length === 0) throw invalid("expected a list of assertions, or one under 'tests'");
   return list.flatMap((assertion: Assertion, at) => {
     const test = typeof assertion?.name === 'string' ? assertion.name : `test ${at + 1}`;
-    return within(quote(test), () => claimsOf(engine, assertion, options)).map((claim) => ({ test, ...claim }));
+    return within(quote(test), () => checkAssertion(engine, assertion, options)).map((claim) => ({ test, ...claim }));
   });
 }
 
-function claimsOf(engine: Engine, assertion: Assertion, given: AssertionOptions): Claim[] {
-  (assertion?.only === undefined ? checkOther : checkOnly)(assertion);
+function checkAssertion(engine: Engine, assertion: Assertion, given: AssertionOptions): Claim[] {
+  (assertion?.only === undefined ? checkSubjectShape : checkOnlyShape)(assertion);
   if ((assertion.can ?? assertion.cannot) !== undefined && assertion.path === undefined)
     throw invalid("'path' is missing");
   const names = installationOf(viewOf(engine)) && namesOf(engine);
   const { subjectOf = names?.subjectOf ?? String, pathOf = names?.pathOf ?? String } = given;
-  const privilegesOn = (path: string, typed: Names | undefined): string[] =>
-    listOf(typed).map((each) => names?.privilegeOf(each, path) ?? each);
-  const options = { ...given, context: { ...given.context, ...contextOf(assertion) } };
-  const paths = listOf(assertion.path).map((path) => knownPath(engine, pathOf(path)));
-  const subjects = listOf(assertion.subject).map((typed) => requireCaller(viewOf(engine), subjectOf(typed)));
-  const permitted = listOf(assertion.only).map((typed) => (typed.startsWith('@') && !names ? typed : subjectOf(typed)));
 
+  const options = { ...given, context: { ...given.context, ...parseContext(assertion) } };
+  const paths = toList(assertion.path).map((path) => requireKnownPath(engine, pathOf(path)));
+  const subjects = toList(assertion.subject).map((typed) => requireCaller(viewOf(engine), subjectOf(typed)));
+  const permitted = toList(assertion.only).map((typed) => (typed.startsWith('@') && !names ? typed : subjectOf(typed)));
+
+  const onEachPath = (typed: OneOrMore | undefined, check: (path: string, privilege: string) => Claim): Claim[] =>
+    paths.flatMap((path) => toList(typed).map((each) => check(path, names?.privilegeOf(each, path) ?? each)));
   const claims = [
-    ...paths.flatMap((path) =>
-      privilegesOn(path, assertion.privilege).map((privilege) =>
-        onlyThese(engine, permitted, path, privilege, options),
-      ),
-    ),
+    ...onEachPath(assertion.privilege, (...where) => checkOnlyHolders(engine, permitted, ...where, options)),
     ...subjects.flatMap((subject) => [
-      ...paths.flatMap((path) =>
-        privilegesOn(path, assertion.can).map((privilege) => holding(engine, true, subject, path, privilege, options)),
-      ),
-      ...paths.flatMap((path) =>
-        privilegesOn(path, assertion.cannot).map((privilege) =>
-          holding(engine, false, subject, path, privilege, options),
-        ),
-      ),
-      ...listOf(assertion.calls).map((call) => calling(engine, true, subject, call, options)),
-      ...listOf(assertion['cannot-call']).map((call) => calling(engine, false, subject, call, options)),
+      ...onEachPath(assertion.can, (...where) => checkPrivilege(engine, true, subject, ...where, options)),
+      ...onEachPath(assertion.cannot, (...where) => checkPrivilege(engine, false, subject, ...where, options)),
+      ...toList(assertion.calls).map((call) => checkCall(engine, true, subject, call, options)),
+      ...toList(assertion['cannot-call']).map((call) => checkCall(engine, false, subject, call, options)),
     ]),
   ];
   if (claims.length === 0)
@@ -115,8 +106,8 @@ function claimsOf(engine: Engine, assertion: Assertion, given: AssertionOptions)
   return claims;
 }
 
-/** An entry on a path that the model does not know makes it worth asking about. */
-function knownPath(engine: Engine, typed: string): string {
+/** Throws unless the model declares the path, or the config names it. */
+function requireKnownPath(engine: Engine, typed: string): string {
   const view = viewOf(engine);
   const path = view.rules.paths.checked(typed);
   const problem = view.rules.newPathProblem(path);
@@ -124,12 +115,12 @@ function knownPath(engine: Engine, typed: string): string {
   throw invalidPath(typed, problem);
 }
 
-function contextOf({ context = {} }: Assertion): Context {
+function parseContext({ context = {} }: Assertion): Context {
   within('context', () => checkContext(context));
   return { ...context, ...(typeof context.time === 'string' && { time: parseTime(context.time) }) };
 }
 
-function listOf(names: Names = []): string[] {
+function toList(names: OneOrMore = []): string[] {
   return [names].flat().map(String);
 }
 

@@ -1,19 +1,22 @@
+import { sorted } from '../base/order.js';
+import type { EngineView } from '../core/index.js';
 import { type Context, type Engine, type Explanation, viewOf, type Who } from '../core/index.js';
 import type { Host } from '../system-api/handlers.js';
 import { installationOf } from '../system-api/installation.js';
-import { defaultSystem } from '../system-api/registry.js';
-import { asStored } from './as-stored.js';
-import { fixFor } from './fix/fix.js';
+import { defaultSystem, systemOf } from '../system-api/registry.js';
+import { findFix } from './fix/find-fix.js';
+import { hasAbsentSegment } from './fix/least-power.js';
 import type { Fix } from './fix/tried.js';
-import { hintsFromConfig } from './hints.js';
+import { withStoredSubject } from './stored-subject.js';
 import { doubtOnGuest } from './unlisted-guests.js';
 
+/** What an explanation may take into account beside the config. */
 export interface ExplainOptions {
   /** The facts for policies. */
   readonly context?: Context;
   /** The file that the engine was read from, so that what Proxmox drops from it can be named. */
   readonly userCfg?: string | Uint8Array;
-  /** The facts that Proxmox's handlers go by, as `readHost` gives them. */
+  /** The facts that Proxmox's handlers depend on, as `readHost` gives them. */
   readonly host?: Host;
 }
 
@@ -23,7 +26,7 @@ export interface Diagnosis<P extends string = string> extends Explanation<P> {
   readonly undecided?: true;
   /** Likely causes that the entries do not show. */
   readonly hints: readonly string[];
-  /** For a denial that entries can mend. */
+  /** For a denial that entries can fix. */
   readonly fix?: Fix;
 }
 
@@ -37,18 +40,18 @@ export function explain<P extends string>(
 ): Diagnosis<P> {
   const { context } = options;
   const explanation = engine.explain(subject, path, privilege, context);
-  return asStored(engine, subject, (name, mend) => {
+  return withStoredSubject(engine, subject, (name, adaptFix) => {
     const hints = hintsFor(engine, name, explanation.allowed ? undefined : explanation, options);
     const doubt = explanation.allowed && doubtOnGuest(viewOf(engine), name, explanation.path, options.host);
     if (doubt)
       return { ...explanation, allowed: false, undecided: true, message: `${explanation.message}. ${doubt}`, hints };
     if (explanation.allowed || explanation.sides.length === 0) return { ...explanation, hints };
-    const fix = fixFor(viewOf(engine), name, [{ path: explanation.path, privilege }], context);
-    return { ...explanation, hints, ...(fix && { fix: mend(fix) }) };
+    const fix = findFix(viewOf(engine), name, [{ path: explanation.path, privilege }], context);
+    return { ...explanation, hints, ...(fix && { fix: adaptFix(fix) }) };
   });
 }
 
-/** Without a `denial`, only what the file drops of the subject's entries. */
+/** Likely causes of `denial` that its entries do not show. Without a denial, only what the file drops. */
 export function hintsFor(
   engine: Engine,
   subject: string,
@@ -60,5 +63,19 @@ export function hintsFor(
   return [
     ...(userCfg === undefined ? [] : defaultSystem().file.hints(view, subject, roles, userCfg)),
     ...(denial && !installationOf(view) ? hintsFromConfig(view, denial, context) : []),
+  ];
+}
+
+function hintsFromConfig(view: EngineView, explanation: Explanation, context: Context | undefined): string[] {
+  if (!['no-entry', 'not-in-roles', 'not-propagated', 'replaced'].includes(explanation.reason)) return [];
+  const { privilege, path } = explanation;
+  const problem = hasAbsentSegment(path) ? undefined : view.rules.newPathProblem(path);
+  const having = sorted(Object.keys(view.model.roles).filter((role) => view.model.roles[role]?.includes(privilege)));
+  return [
+    ...(problem === undefined ? [] : [`${path} is not a path of this model: ${problem}`]),
+    ...(systemOf(view.model).hints?.(view, explanation, context) ?? []),
+    ...(having.length === 1 && having[0] !== privilege
+      ? [`Of the built-in roles, only ${having[0]} has ${privilege}.`]
+      : []),
   ];
 }

@@ -4,12 +4,11 @@ import { type CallText, findCall, Router } from '../../api-spec/router.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
 import type { Engine, Who } from '../../core/index.js';
-import { asStored } from '../as-stored.js';
 import type { ExplainOptions } from '../explain.js';
+import { describeEndpoint, handlersFor } from './call-checks.js';
 import type { CallDiagnosis } from './call-diagnosis.js';
-import { describeEndpoint, handlersFor } from './gates.js';
-import { Inquiry } from './inquiry.js';
-import { unseenOf } from './lines.js';
+import { diagnoseCall } from './diagnose.js';
+import { logGaps } from './lines.js';
 
 /** Why a call passes or fails, with all that is missing and the smallest fix. Throws if `spec` has no such endpoint. */
 export function explainCall(
@@ -22,15 +21,11 @@ export function explainCall(
   const { endpoint: listed, params } = findCall(new Router(spec), call);
   const handlers = handlersFor(engine.model, spec);
   const endpoint = describeEndpoint(listed, handlers, engine.model);
-  return asStored(engine, subject, (name, mend) => {
-    const diagnosis = within(printable(nameOf(endpoint)), () =>
-      new Inquiry({ engine, subject: name, endpoint, handlers, unseen: unseenOf(call), options }, params).diagnosis(),
-    );
-    return diagnosis.fix ? { ...diagnosis, fix: mend(diagnosis.fix) } : diagnosis;
-  });
+  const input = { engine, endpoint, handlers, logGaps: logGaps(call), options };
+  return within(printable(nameOf(endpoint)), () => diagnoseCall(input, subject, params));
 }
 
-/** Whether the call passes every check that can be decided, and some other check may still stop it. */
+/** Whether the call passes every check that can be decided, while another check may still refuse it. */
 export function isUndecided({ verdict }: Pick<CallDiagnosis, 'verdict'>): boolean {
   return verdict === 'handler-checks-more';
 }

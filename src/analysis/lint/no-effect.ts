@@ -1,10 +1,9 @@
-// Entries that give nothing.
-
 import { type Cell, type EngineView, EVERYONE, type Grant, isGroup, lasts } from '../../core/index.js';
 import type { Idleness, Report } from '../../system-api/finding.js';
 import { systemOf } from '../../system-api/registry.js';
 
-export function withoutEffect(view: EngineView, cell: Cell): Report[] {
+/** Finds the roles of one subject on one path that have no effect. */
+export function lintNoEffect(view: EngineView, cell: Cell): Report[] {
   const { path } = cell;
   const subject = cell.subject.name;
   return cell.grants.flatMap((grant): Report | [] => {
@@ -33,14 +32,9 @@ function whyIdle(view: EngineView, cell: Cell, grant: Grant): Idleness | undefin
       advice: 'Set --privsep 1 on the token, or revoke the entry.',
     };
   }
-  if (
-    grants.some(
-      (other) =>
-        other.role !== role && view.cancels(other.role) && (other.propagate || !propagate) && lasts(other, grant),
-    )
-  ) {
-    return { why: 'the NoAccess beside it cancels it' };
-  }
+  const cancels = (other: Grant): boolean =>
+    other.role !== role && view.cancels(other.role) && (other.propagate || !propagate) && lasts(other, grant);
+  if (grants.some(cancels)) return { why: 'the NoAccess beside it cancels it' };
   if (isGroup(subject.name) && subject.name !== EVERYONE && !subject.members?.size) {
     return { why: 'the group has no members', advice: 'Add members, or revoke the entry.' };
   }

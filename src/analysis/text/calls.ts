@@ -1,43 +1,36 @@
+import type { Model } from '../../core/index.js';
 import type { CallDiagnosis, CheckResult } from '../calls/call-diagnosis.js';
 import type { Grants } from '../calls/least-privilege.js';
-import type { Remark } from '../calls/remarks.js';
+import type { Remark } from '../calls/replay.js';
 import { fixLines, hintLines } from './diagnosis.js';
 import { differenceLines } from './differences.js';
 import { indented, labelled } from './layout.js';
 
-export function callLines(diagnosis: CallDiagnosis): string[] {
+/** The whole report on a call. */
+export function callLines(diagnosis: CallDiagnosis, model: Model): string[] {
   const { check, handlerCheck, reserved = [], filters, notes } = diagnosis;
+  const reservations = reserved.map(({ because, instead }) => (instead ? `${because}. ${instead}` : because));
+  const handlerLines = (handlerCheck?.operands ?? []).flatMap((each) => treeLines(each, false));
+  const lists = filters.map(
+    ({ items, shows }) => `${shows} of the ${items}${shows === 'none' ? ', so that list is empty' : ''}`,
+  );
   return [
-    headline(diagnosis),
-    ...section(
-      'No grant and no token helps with:',
-      reserved.map(({ because, instead }) => (instead ? `${because}. ${instead}` : because)),
-    ),
+    headline(diagnosis, model),
+    ...section('No grant and no token helps with:', reservations),
     ...section('The declared check:', check ? treeLines(check, true) : []),
-    ...section(
-      "The handler's check:",
-      (handlerCheck?.operands ?? []).flatMap((each) => treeLines(each, false)),
-    ),
+    ...section("The handler's check:", handlerLines),
     ...section('Beyond that:', notes),
-    ...section(
-      'The list shows:',
-      filters.map(({ items, shows }) => `${shows} of the ${items}${shows === 'none' ? ', so that list is empty' : ''}`),
-    ),
+    ...section('The list shows:', lists),
     ...causeLines(diagnosis),
   ];
 }
 
-export function causeLines({
-  missing,
-  advice,
-  hints,
-  fix,
-}: Pick<CallDiagnosis, 'missing' | 'advice' | 'hints' | 'fix'>): string[] {
+/** The end of a report: what is missing, the hints and the fix. */
+export function causeLines(causes: Pick<CallDiagnosis, 'missing' | 'advice' | 'hints' | 'fix'>): string[] {
+  const { missing, advice, hints, fix } = causes;
+  const reasons = missing.map(({ message }) => message);
   return [
-    ...section(
-      'Missing:',
-      missing.map(({ message }) => message),
-    ),
+    ...section('Missing:', reasons),
     ...(advice ? ['', `First: ${advice}`] : []),
     ...hintLines(hints),
     ...(fix ? fixLines(fix) : []),
@@ -48,7 +41,8 @@ function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : ['', title, ...indented(lines)];
 }
 
-export function headline(diagnosis: CallDiagnosis): string {
+/** The first line of a report on a call. */
+export function headline(diagnosis: CallDiagnosis, { superusers }: Model): string {
   const { verdict, subject, endpoint, message = '', check, handlerCheck, filters } = diagnosis;
   const isCut = filters.some(({ shows }) => shows !== 'all');
   const denied = `DENIED  ${subject} may not call ${endpoint}`;
@@ -58,7 +52,7 @@ export function headline(diagnosis: CallDiagnosis): string {
     case 'handler-checks-more':
       return `UNDECIDED ${subject} passes the known checks of ${endpoint}, but another may refuse the call`;
     case 'root-only':
-      return `${denied}: ${/!= (.*)\)/.exec(message)?.[1] ?? 'superusers'} only: no ACL can grant this`;
+      return `${denied}: ${superusers.join('|') || 'superusers'} only: no ACL can grant this`;
     case 'token-refused':
       return `${denied}: tokens cannot call this; sign in as a user`;
     default:
@@ -79,7 +73,7 @@ function treeLines({ check, passes, because, message, operands = [] }: CheckResu
   ]);
 }
 
-/** A script, in which all but the commands are comments. */
+/** The result of `leastPrivilege` as a shell script, with the report in its comments. */
 export function scriptLines({ token, commands, covered, uncovered, unjudged, notes, alsoGrants }: Grants): string[] {
   const listed = (remarks: readonly Remark[]): string[] =>
     remarks.map(({ endpoint, count, reason }) => `${endpoint} (${count}): ${reason}`);

@@ -16,19 +16,23 @@ import { differenceLines } from './differences.js';
 import { columns, indented, labelled } from './layout.js';
 
 /** One entry on the way to a path, or a level that has none. */
-interface Step {
+interface TraceRow {
   readonly level: string;
   readonly entry?: ExplainedEntry;
   readonly outcome: string;
 }
 
-/** The levels down to the path, and then those down to each pool or link. No entry bears on a superuser. */
-export function stepsOf({ entries, reason }: Side, { path, privilege }: Diagnosis, wording = PLAIN_WORDING): Step[] {
+/** The levels down to the path, and then those down to each pool or link. A superuser has none. */
+export function traceRows(
+  { entries, reason }: Side,
+  { path, privilege }: Diagnosis,
+  wording = PLAIN_WORDING,
+): TraceRow[] {
   if (reason === 'superuser') return [];
   return [...new Set([undefined, ...entries.map(({ through }) => through)])].flatMap((through) =>
-    levelsOf(through ?? path).flatMap((level): Step[] => {
+    levelsOf(through ?? path).flatMap((level): TraceRow[] => {
       const here = entries.filter((entry) => entry.path === level && entry.through === through);
-      // The levels above an object may be a translation's own.
+      // In a system's wording, the levels above an object may exist only in the translation.
       const isReal = wording === PLAIN_WORDING || level === path;
       if (here.length === 0 && through === undefined && isReal) return [{ level, outcome: 'no entry' }];
       const way = through === undefined ? '' : `through ${wording.path(through)}: `;
@@ -36,13 +40,15 @@ export function stepsOf({ entries, reason }: Side, { path, privilege }: Diagnosi
         level,
         entry,
         outcome:
-          way + outcomeOf(entry, privilege) + (entry.expires ? `; it expires at ${formatSeconds(entry.expires)}` : ''),
+          way +
+          describeEffect(entry, privilege) +
+          (entry.expires ? `; it expires at ${formatSeconds(entry.expires)}` : ''),
       }));
     }),
   );
 }
 
-function outcomeOf({ effect, hasPrivilege, replacedAt, path, role }: ExplainedEntry, privilege: string): string {
+function describeEffect({ effect, hasPrivilege, replacedAt, path, role }: ExplainedEntry, privilege: string): string {
   if (effect === 'decides') {
     return hasPrivilege
       ? `decides, and has ${privilege}`
@@ -61,6 +67,7 @@ function outcomeOf({ effect, hasPrivilege, replacedAt, path, role }: ExplainedEn
   return hasPrivilege ? `has ${privilege}, but ${fate}` : fate;
 }
 
+/** Whether a policy applies, and why. */
 export function describePolicy(
   { id, effect, applies, unmet, missing }: MatchedPolicy,
   wording = PLAIN_WORDING,
@@ -74,6 +81,7 @@ export function describePolicy(
   return `${policy} ${effect === 'deny' ? 'denies' : 'allows'} it${missing.length > 0 ? `, because ${why}` : ''}`;
 }
 
+/** The title of a token's or its user's part of an explanation. Undefined if there is only the subject's own part. */
 export function describeSide(side: Side, { subject, sides }: Diagnosis, wording = PLAIN_WORDING): string | undefined {
   const holds = side.held ? 'holds it' : 'lacks it';
   if (side.subject !== subject)
@@ -81,7 +89,7 @@ export function describeSide(side: Side, { subject, sides }: Diagnosis, wording 
   return sides.length > 1 ? `The token itself ${holds}` : undefined;
 }
 
-/** Why a denial has no fix. */
+/** Why a denial has no fix. Undefined if it has one, or is no denial. */
 export function describeNoFix(
   { allowed, undecided, fix, sides }: Diagnosis,
   wording = PLAIN_WORDING,
@@ -98,17 +106,18 @@ export function describeNoFix(
     : 'No new entry can be put on that path, or none without taking something else away.';
 }
 
+/** The whole report on a check. */
 export function diagnosisLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): string[] {
   return [...reasonLines(diagnosis, wording), ...(diagnosis.fix ? fixLines(diagnosis.fix, wording) : [])];
 }
 
-/** All of a diagnosis but its fix. */
+/** The report on a check, without its fix. */
 export function reasonLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): string[] {
   const { allowed, message, sides, hints } = diagnosis;
   const path = printable(wording.path(diagnosis.path));
-  const walks = sides.flatMap((side) => {
-    const steps = stepsOf(side, diagnosis, wording);
-    const rows = steps.map(({ level, entry, outcome }) => [
+  const traces = sides.flatMap((side) => {
+    const trace = traceRows(side, diagnosis, wording);
+    const rows = trace.map(({ level, entry, outcome }) => [
       wording.path(level),
       entry ? wording.subject(entry.subject) : '',
       entry ? wording.role(entry.role) : '',
@@ -123,16 +132,18 @@ export function reasonLines(diagnosis: Diagnosis, wording = PLAIN_WORDING): stri
   return [
     `${allowed ? 'ALLOWED' : diagnosis.undecided ? 'UNDECIDED' : 'DENIED '} ${head}${causes.length > 0 ? path : ''}`,
     ...(causes.length > 0 ? [`        ${causes.join(`${path}: `)}`] : []),
-    ...walks,
+    ...traces,
     ...hintLines(hints),
     ...(noFix ? ['', noFix] : []),
   ];
 }
 
+/** Hints as a paragraph. */
 export function hintLines(hints: readonly string[]): string[] {
   return hints.length === 0 ? [] : ['', ...labelled('Note: ', hints)];
 }
 
+/** A fix as a paragraph: its commands, its notes and what else it grants. */
 export function fixLines({ commands, notes, alsoGrants }: Fix, wording = PLAIN_WORDING): string[] {
   const granted = differenceLines(alsoGrants, wording);
   const others = granted.length === 0 ? ['It grants nothing else.'] : ['It also grants:', ...indented(granted)];

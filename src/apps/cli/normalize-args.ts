@@ -1,11 +1,11 @@
 // People type options as Perl's Getopt takes them. This rewrites them into the one form that commander takes.
 
 import { type Command, Option } from 'commander';
+import { flagOf } from '../../base/flag.js';
 import { LIMITS } from '../../base/limits.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { OUT_OF_SCOPE } from '../proxmox-api/realms.js';
-import { flagOf } from '../verbs/parameters.js';
 import { usageError } from './invocation.js';
 import { isFlagOption } from './options.js';
 

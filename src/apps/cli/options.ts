@@ -1,7 +1,7 @@
 // Options whose values several commands read in the same way.
 
 import { InvalidArgumentError, Option } from 'commander';
-import { flagOf } from '../verbs/parameters.js';
+import { flagOf } from '../../base/flag.js';
 
 /** Parses an option that takes a whole number. */
 export function wholeNumber(text: string): number {

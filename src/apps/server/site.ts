@@ -3,19 +3,19 @@ import type { Endpoint } from '../../api-spec/api-spec.js';
 import type { Model } from '../../core/index.js';
 import type { LiveStore } from '../../store/live-store.js';
 import type { Parameters } from '../verbs/parameters.js';
+import type { Failure } from './http-error.js';
 import type { Metrics } from './operations/metrics.js';
 import type { ServerOptions } from './options.js';
-import type { Failure } from './refused.js';
-import type { Identities } from './sign-in/identities.js';
+import type { Authenticator } from './sign-in/authenticator.js';
 
 /** What the routes of one server share. */
 export interface Site {
   readonly store: LiveStore;
   readonly options: ServerOptions;
-  /** All that it serves, each with its whole path. */
+  /** Every endpoint of the server, with its full path. */
   readonly endpoints: readonly Endpoint[];
   readonly protocol: Protocol;
-  readonly identities: Identities;
+  readonly authenticator: Authenticator;
   readonly metrics: Metrics;
 }
 
@@ -23,7 +23,7 @@ export interface Site {
 export interface Protocol {
   readonly basePath: string;
   endpointsFor(model: Model): Endpoint[];
-  /** Undefined for an endpoint that is not one of its own. */
+  /** Undefined for an endpoint of another API. */
   parametersOf(endpoint: Endpoint): Parameters | undefined;
   routes(app: FastifyInstance, options: { site: Site }): Promise<void>;
   sendFailure(failure: Failure, request: FastifyRequest, reply: FastifyReply): void;

@@ -20,28 +20,29 @@ import {
 } from '../../core/index.js';
 import { AdminError, forbidden } from './errors.js';
 
-/** Who calls over the network. The operator at the command line is no caller, and may do everything. */
-export interface Caller {
+/** Who calls over the network. The operator at the command line has no `Caller`, and may do everything. */
+export interface RemoteCaller {
   readonly subject: string;
-  /** The same, if single sign-on describes them. */
+  /** The subject with its groups, if single sign-on describes it. */
   readonly as?: Who;
   readonly context?: Context;
-  /** Why they may not add or remove such an entry. */
+  /** Why the caller may not add or remove such an entry, if they may not. */
   delegationProblem(verb: 'add' | 'remove', entry: Omit<Entry, 'subject'>): string | undefined;
 }
 
-export interface Setting {
+/** What an operation runs on, and for whom. */
+export interface SessionOptions {
   readonly engine: Engine;
-  readonly caller?: Caller;
+  readonly caller?: RemoteCaller;
   /** Whether nothing has changed the config since it was created or imported. */
   readonly pristine?: boolean;
 }
 
-/** One run of an operation: what it may read, and what it wants written. It reads the config as it was before. */
+/** One run of an operation. It reads the config as it was before, and collects the changes to commit. */
 export class Session {
   readonly engine: Engine;
   readonly view: EngineView;
-  readonly caller: (Caller & { readonly as: Who }) | undefined;
+  readonly caller: (RemoteCaller & { readonly as: Who }) | undefined;
   readonly pristine: boolean;
   readonly changes: Change[] = [];
   /** By user. */
@@ -49,12 +50,12 @@ export class Session {
   /** By token. */
   readonly secrets = new Map<string, string>();
   readonly warnings: string[] = [];
-  /** Warnings that hold only if the commit turns out to change nothing. */
-  readonly doubts: string[] = [];
+  /** Warnings that apply only if the commit changes nothing. */
+  readonly warningsIfUnchanged: string[] = [];
   readonly #prefix: string;
 
   /** `failure` starts the message of each failure, as in `create user failed`. */
-  constructor({ engine, caller, pristine = false }: Setting, failure: string | undefined) {
+  constructor({ engine, caller, pristine = false }: SessionOptions, failure: string | undefined) {
     this.engine = engine;
     this.view = viewOf(engine);
     this.caller = caller && { ...caller, as: caller.as ?? caller.subject };
@@ -81,7 +82,7 @@ export class Session {
     return caller ? engine.authorize(caller.as, { check }, params, caller.context) : ALLOWED;
   }
 
-  /** Proxmox answers with a 500 whatever goes wrong once it has begun. */
+  /** Builds the error for a failure after the parameters were accepted. Proxmox answers each of those with a 500. */
   failure(code: ErrorCode, cause: string, advice = ''): AdminError {
     const message = this.#prefix + cause;
     return new AdminError(code, { status: 500, message }, message + advice);
@@ -117,15 +118,15 @@ export class Session {
     );
   }
 
-  /** An old file may mention a name that does not exist. Whoever gets that name gets what it was given. */
-  warnOfHeritage(subject: string): void {
+  /** Warns if an old file already has entries or memberships for a new name, since those now apply. */
+  warnIfAlreadyNamed(subject: string): void {
     const mentioned = this.view.subjects.get(subject);
     if (!mentioned) return;
-    const heritage = `entries on ${mentioned.paths.size} paths, and in ${mentioned.groups.length} groups`;
-    this.warnings.push(`${quote(subject)} was already named in ${heritage}; those now apply`);
+    const mentions = `entries on ${mentioned.paths.size} paths, and in ${mentioned.groups.length} groups`;
+    this.warnings.push(`${quote(subject)} was already named in ${mentions}; those now apply`);
   }
 
-  /** A near miss would tell a caller of names that they may not list. */
+  /** Suggests a similar name, but only to the operator: a caller may not be allowed to list the names. */
   advice(name: string, candidates: Iterable<string>): string {
     return this.caller ? '' : didYouMean(name, candidates);
   }

@@ -8,7 +8,7 @@ import { type OpenCall, openCalls } from '../../../analysis/calls/open-calls.js'
 import { callLines, headline, scriptLines } from '../../../analysis/text/calls.js';
 import { columns, indented, page } from '../../../analysis/text/layout.js';
 import { hasCode } from '../../../base/errors.js';
-import { Engine, shownPath, UNNAMED_ID } from '../../../core/index.js';
+import { Engine, type Model, shownPath, UNNAMED_ID } from '../../../core/index.js';
 import { DEFAULT_MODEL } from '../../../systems/table.js';
 import { readContext } from '../context.js';
 import { requireOneFromStdin } from '../input.js';
@@ -24,11 +24,11 @@ import type { Query, QueryResult } from './query.js';
 
 /** `explain-call`. */
 export const explainOneCall: Query = async (command, streams) => {
-  const diagnosis = await diagnoseCall(command, streams, readKnownSubject);
+  const { diagnosis, model } = await diagnoseCall(command, streams, readKnownSubject);
   return {
     ...callStatus(diagnosis),
     fixCommands: diagnosis.fix?.commands,
-    text: () => page(callLines(diagnosis)),
+    text: () => page(callLines(diagnosis, model)),
     data: () => diagnosis,
   };
 };
@@ -36,7 +36,7 @@ export const explainOneCall: Query = async (command, streams) => {
 /** `check-call`: the verdict of `explain-call` in short. An unknown subject is denied, and no error. */
 export const checkCall: Query = async (command, streams) => {
   const [typed] = command.args;
-  const diagnosis = await diagnoseCall(command, streams, readSubject);
+  const { diagnosis, model } = await diagnoseCall(command, streams, readSubject);
   const { verdict, reason, message, endpoint, reserved = [], notes } = diagnosis;
   const outcome = callStatus(diagnosis);
   const missing = outcome.isNegative
@@ -51,19 +51,24 @@ export const checkCall: Query = async (command, streams) => {
   ];
   return {
     ...outcome,
-    text: () => page([outcome.isNegative ? denial : headline(diagnosis), ...indented(causes)]),
+    text: () => page([outcome.isNegative ? denial : headline(diagnosis, model), ...indented(causes)]),
     data: () => ({ allowed: verdict === 'allowed', verdict, reason, message, missing, endpoint, notes }),
   };
 };
 
-async function diagnoseCall(command: Command, streams: Streams, read: typeof readSubject): Promise<CallDiagnosis> {
+async function diagnoseCall(
+  command: Command,
+  streams: Streams,
+  read: typeof readSubject,
+): Promise<{ diagnosis: CallDiagnosis; model: Model }> {
   const [typed = '', method = '', url = '', ...pairs] = command.args;
   const source = await openSource(command, streams);
   const { engine, userCfg } = source;
   const subject = read(command, engine, typed);
   const [spec, call] = [await openSpec(command, engine.model, streams, source), parseCallArgs(method, url, pairs)];
   const options = { context: readContext(command), userCfg, host: await readHostForCalls(source, spec, [call]) };
-  return withSpecAdvice(command, () => explainCall(engine, spec, subject, call, options));
+  const diagnosis = withSpecAdvice(command, () => explainCall(engine, spec, subject, call, options));
+  return { diagnosis, model: engine.model };
 }
 
 function callStatus(diagnosis: CallDiagnosis): Pick<QueryResult, 'isNegative' | 'isUndecided'> {

@@ -1,20 +1,19 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useErrorBoundary, useLayoutEffect, useMemo, useState } from 'preact/hooks';
-import { engineOf, type Payload, type Start } from '../payload.js';
+import { loadEngine, type Payload, type Start } from '../payload.js';
 import { FindingsView } from './findings-view.js';
 import { SignIn, useLive } from './live.js';
 import { Name } from './name.js';
+import { OpenConfig, useFreshConfig } from './open-config.js';
 import { Opener } from './opener.js';
 import { Paged } from './paged.js';
 import { PasteView } from './paste-view.js';
 import { PathView } from './path-view.js';
-import { usePresent } from './present.js';
 import { Problem } from './problem.js';
-import { go, hrefTo, type Scene, useSelection } from './selection.js';
+import { hrefTo, navigate, useSelection, type ViewProps } from './selection.js';
 import { SubjectView } from './subject-view.js';
 import { TrialView } from './trial-view.js';
-import { Voice } from './voice.js';
-import { World } from './world.js';
+import { WordingContext } from './wording.js';
 
 const VIEWS = [
   [undefined, 'Users and tokens', SubjectView],
@@ -24,6 +23,7 @@ const VIEWS = [
   ['try', 'Try a change', TrialView],
 ] as const;
 
+/** The whole page. */
 export function App({ start }: { start: Start }): JSX.Element {
   const [error] = useErrorBoundary();
   if (error)
@@ -36,50 +36,30 @@ export function App({ start }: { start: Start }): JSX.Element {
 }
 
 function FromFile({ payload }: { payload: Payload | undefined }): JSX.Element {
-  const [world, setWorld] = useState<World>();
+  const [config, setConfig] = useState<OpenConfig>();
   useEffect(() => {
-    if (payload) setWorld(new World(engineOf(payload), payload));
+    if (payload) setConfig(new OpenConfig(loadEngine(payload), payload));
   }, [payload]);
-  if (!world) return <Frame>{payload ? <p role="status">Loading…</p> : <Opener onOpen={setWorld} />}</Frame>;
-  return (
-    <Inspector
-      world={world}
-      action={
-        !payload && (
-          <button type="button" onClick={() => setWorld(undefined)}>
-            Open another
-          </button>
-        )
-      }
-    />
+  if (!config) return <Frame>{payload ? <p role="status">Loading…</p> : <Opener onOpen={setConfig} />}</Frame>;
+  const openAnother = (
+    <button type="button" onClick={() => setConfig(undefined)}>
+      Open another
+    </button>
   );
+  return <Inspector opened={config} action={!payload && openAnother} />;
 }
 
 function FromServer(): JSX.Element {
   const live = useLive();
-  if (live.needsSignIn)
-    return (
-      <Frame>
-        <SignIn live={live} />
-      </Frame>
-    );
-  if (!live.world)
-    return (
-      <Frame>
-        <p role="status">{live.problem ?? 'Loading…'}</p>
-      </Frame>
-    );
-  return (
-    <Inspector
-      world={live.world}
-      problem={live.problem}
-      action={
-        <button type="button" onClick={live.signOut}>
-          Sign out
-        </button>
-      }
-    />
+  const { config, problem, needsSignIn, signOut } = live;
+  if (needsSignIn || !config)
+    return <Frame>{needsSignIn ? <SignIn live={live} /> : <p role="status">{problem ?? 'Loading…'}</p>}</Frame>;
+  const signOutButton = (
+    <button type="button" onClick={signOut}>
+      Sign out
+    </button>
   );
+  return <Inspector opened={config} problem={problem} action={signOutButton} />;
 }
 
 function Frame({ top, children }: { top?: ComponentChildren; children: ComponentChildren }): JSX.Element {
@@ -94,32 +74,31 @@ function Frame({ top, children }: { top?: ComponentChildren; children: Component
   );
 }
 
-function Inspector({
-  world: opened,
-  action,
-  problem,
-}: {
-  world: World;
-  action: ComponentChildren;
-  problem?: string;
-}): JSX.Element {
-  const world = usePresent(opened);
+interface InspectorProps {
+  readonly opened: OpenConfig;
+  readonly action: ComponentChildren;
+  readonly problem?: string;
+}
+
+function Inspector({ opened, action, problem }: InspectorProps): JSX.Element {
+  const config = useFreshConfig(opened);
+  const { title, warnings = [] } = config.source;
   const selection = useSelection();
   const { mfa, ip } = selection;
-  const context = useMemo(() => ({ time: Date.now(), ip, mfa: mfa ? mfa === 'yes' : undefined }), [world, mfa, ip]);
+  const context = useMemo(() => ({ time: Date.now(), ip, mfa: mfa ? mfa === 'yes' : undefined }), [config, mfa, ip]);
   const [current, , View] = VIEWS.find(([name]) => name === selection.view) ?? VIEWS[0];
   useLayoutEffect(() => void scrollTo(0, 0), [current]);
   const top = (
     <>
       <nav>
-        {VIEWS.filter(([view]) => view !== 'why' || !world.outline.objects).map(([view, label]) => (
+        {VIEWS.filter(([view]) => view !== 'why' || !config.tree.objects).map(([view, label]) => (
           <a key={label} class="tab" href={hrefTo({ view })} aria-current={view === current && 'page'}>
-            {view === 'path' && world.outline.objects ? 'Objects' : label}
+            {view === 'path' && config.tree.objects ? 'Objects' : label}
           </a>
         ))}
       </nav>
       <span class="source quiet">
-        <Name text={`${world.title} · ${world.engine.model.name}`} /> {action}
+        <Name text={`${title} · ${config.engine.model.name}`} /> {action}
       </span>
     </>
   );
@@ -128,11 +107,11 @@ function Inspector({
       <div class="notice">
         <Problem message={problem} />
       </div>
-      {world.warnings.length > 0 && <Warnings warnings={world.warnings} />}
-      {hasConditions(world) && <Facts selection={selection} />}
-      <Voice.Provider value={world.view.wording}>
-        <View world={world} selection={selection} context={context} />
-      </Voice.Provider>
+      {warnings.length > 0 && <Warnings warnings={warnings} />}
+      {hasConditions(config) && <ContextForm selection={selection} />}
+      <WordingContext.Provider value={config.view.wording}>
+        <View config={config} selection={selection} context={context} />
+      </WordingContext.Provider>
     </Frame>
   );
 }
@@ -148,14 +127,12 @@ function Warnings({ warnings }: { warnings: readonly string[] }): JSX.Element {
   );
 }
 
-/** A world's locks and shares are policies too, but ask for no facts. */
-function hasConditions({ view: { policies }, outline }: World): boolean {
-  return outline.objects
-    ? [...policies.table.records()].some(({ conditions }) => conditions.length > 0)
-    : policies.hasAny;
+/** Whether a policy depends on the request. A world's locks and shares are policies too, but have no conditions. */
+function hasConditions({ view: { policies }, tree }: OpenConfig): boolean {
+  return tree.objects ? [...policies.table.records()].some(({ conditions }) => conditions.length > 0) : policies.hasAny;
 }
 
-function Facts({ selection: { mfa = '', ip = '' } }: Pick<Scene, 'selection'>): JSX.Element {
+function ContextForm({ selection: { mfa = '', ip = '' } }: Pick<ViewProps, 'selection'>): JSX.Element {
   return (
     <details class="facts">
       <summary>
@@ -165,11 +142,15 @@ function Facts({ selection: { mfa = '', ip = '' } }: Pick<Scene, 'selection'>): 
       <div class="bar">
         <label>
           Address
-          <input value={ip} placeholder="unknown" onChange={(event) => go({ ip: event.currentTarget.value.trim() })} />
+          <input
+            value={ip}
+            placeholder="unknown"
+            onChange={(event) => navigate({ ip: event.currentTarget.value.trim() })}
+          />
         </label>
         <label>
           Second factor
-          <select value={mfa} onChange={(event) => go({ mfa: event.currentTarget.value })}>
+          <select value={mfa} onChange={(event) => navigate({ mfa: event.currentTarget.value })}>
             <option value="">unknown</option>
             <option>yes</option>
             <option>no</option>

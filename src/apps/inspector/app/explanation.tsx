@@ -1,30 +1,31 @@
 import type { JSX } from 'preact';
-import { useEffect, useMemo, useRef } from 'preact/hooks';
+import { useEffect, useRef } from 'preact/hooks';
 import { type Diagnosis, explain } from '../../../analysis/explain.js';
 import type { Fix } from '../../../analysis/fix/tried.js';
-import { describeNoFix, describePolicy, describeSide, stepsOf } from '../../../analysis/text/diagnosis.js';
-import { shown } from '../../../analysis/text/differences.js';
+import { describeNoFix, describePolicy, describeSide, traceRows } from '../../../analysis/text/diagnosis.js';
+import { visibleDifferences } from '../../../analysis/text/differences.js';
 import { nameOf, type Side, type Who } from '../../../core/index.js';
 import { Commands } from './commands.js';
 import { Differences } from './differences.js';
-import { AsIf } from './further-groups.js';
-import { Name } from './name.js';
+import { AsIf } from './extra-groups.js';
+import { Name, Paragraph } from './name.js';
 import { Path } from './path.js';
-import { attempt, Problem } from './problem.js';
-import { go, hrefTo, type Scene } from './selection.js';
-import { useWording } from './voice.js';
+import { Problem, useAttempt } from './problem.js';
+import { hrefTo, navigate, type ViewProps } from './selection.js';
+import { useWording } from './wording.js';
 
-interface Props extends Scene {
+interface Props extends ViewProps {
   readonly subject: Who;
   readonly path: string;
   readonly privilege: string;
 }
 
-/** It takes the focus when it opens, and gives it back when it is closed. */
-export function Explanation({ world, context, subject, path, privilege }: Props): JSX.Element {
-  const { engine, userCfg } = world;
-  const { value: diagnosis, problem } = useMemo(
-    () => attempt(() => explain(engine, subject, path, privilege, { context, userCfg, host: world.host })),
+/** The panel that explains one check. It takes the focus when it opens, and gives it back when it closes. */
+export function Explanation({ config, context, subject, path, privilege }: Props): JSX.Element {
+  const { engine, source } = config;
+  const options = { context, userCfg: source.userCfg, host: source.host };
+  const { value: diagnosis, problem } = useAttempt(
+    () => explain(engine, subject, path, privilege, options),
     [engine, context, subject, path, privilege],
   );
   const panel = useRef<HTMLElement>(null);
@@ -34,7 +35,7 @@ export function Explanation({ world, context, subject, path, privilege }: Props)
     panel.current?.focus();
   }, [nameOf(subject), path, privilege]);
   const close = (): void => {
-    go({ privilege: undefined });
+    navigate({ privilege: undefined });
     opener.current?.focus();
   };
 
@@ -54,27 +55,27 @@ export function Explanation({ world, context, subject, path, privilege }: Props)
         <>
           <h2 class={diagnosis.allowed ? 'yes' : 'no'}>
             {diagnosis.allowed ? '✓ Allowed' : diagnosis.undecided ? '? Undecided' : '✕ Denied'}{' '}
-            <AsIf world={world} who={subject} />
+            <AsIf config={config} who={subject} />
           </h2>
-          <p>
-            <Name text={diagnosis.message} />
-          </p>
+          <Paragraph text={diagnosis.message} />
           {diagnosis.sides.map((side) => (
-            <Walk key={side.subject} side={side} diagnosis={diagnosis} />
+            <Trace key={side.subject} side={side} diagnosis={diagnosis} />
           ))}
           {diagnosis.hints.map((hint) => (
-            <p key={hint} class="hint">
-              <Name text={hint} />
-            </p>
+            <Paragraph key={hint} class="hint" text={hint} />
           ))}
-          {diagnosis.fix ? <TheFix fix={diagnosis.fix} /> : <p>{describeNoFix(diagnosis, world.view.wording)}</p>}
+          {diagnosis.fix ? (
+            <SuggestedFix fix={diagnosis.fix} />
+          ) : (
+            <p>{describeNoFix(diagnosis, config.view.wording)}</p>
+          )}
         </>
       )}
     </aside>
   );
 }
 
-function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.Element {
+function Trace({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.Element {
   const wording = useWording();
   return (
     <>
@@ -83,7 +84,7 @@ function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.El
       </h3>
       <table>
         <tbody>
-          {stepsOf(side, diagnosis, wording).map(({ level, entry, outcome }, at) => (
+          {traceRows(side, diagnosis, wording).map(({ level, entry, outcome }, at) => (
             <tr key={at} class={entry?.effect === 'decides' ? 'decides' : 'quiet'}>
               <th scope="row">
                 <a href={hrefTo({ path: level })}>
@@ -103,25 +104,21 @@ function Walk({ side, diagnosis }: { side: Side; diagnosis: Diagnosis }): JSX.El
         </tbody>
       </table>
       {side.policies.map((policy) => (
-        <p key={policy.id}>
-          <Name text={describePolicy(policy, wording)} />
-        </p>
+        <Paragraph key={policy.id} text={describePolicy(policy, wording)} />
       ))}
     </>
   );
 }
 
-function TheFix({ fix: { commands, notes, alsoGrants } }: { fix: Fix }): JSX.Element {
+function SuggestedFix({ fix: { commands, notes, alsoGrants } }: { fix: Fix }): JSX.Element {
   return (
     <>
       <h3>The smallest fix</h3>
       <Commands lines={commands} />
       {notes.map((note) => (
-        <p key={note}>
-          <Name text={note} />
-        </p>
+        <Paragraph key={note} text={note} />
       ))}
-      <p>{shown(alsoGrants, useWording()).length === 0 ? 'It grants nothing else.' : 'It also grants:'}</p>
+      <p>{visibleDifferences(alsoGrants, useWording()).length === 0 ? 'It grants nothing else.' : 'It also grants:'}</p>
       <Differences differences={alsoGrants} />
     </>
   );

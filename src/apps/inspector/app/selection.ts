@@ -2,15 +2,16 @@
 
 import { useEffect, useState } from 'preact/hooks';
 import type { Context } from '../../../core/index.js';
-import type { World } from './world.js';
+import type { OpenConfig } from './open-config.js';
 
+/** The fields of the URL's fragment. */
 export type Selection = Partial<
   Record<'view' | 'subject' | 'groups' | 'path' | 'privilege' | 'code' | 'changes' | 'mfa' | 'ip', string>
 >;
 
 /** What every view is given. */
-export interface Scene {
-  readonly world: World;
+export interface ViewProps {
+  readonly config: OpenConfig;
   readonly selection: Selection;
   readonly context: Context;
 }
@@ -19,6 +20,7 @@ function current(): Selection {
   return Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
 }
 
+/** The current selection, which follows the URL. */
 export function useSelection(): Selection {
   const [selection, setSelection] = useState(current);
   useEffect(() => {
@@ -30,7 +32,7 @@ export function useSelection(): Selection {
   return selection;
 }
 
-/** The link to the current selection with `change`, in which undefined clears a field. Further groups go with their subject. */
+/** The link to the selection with `change`. Undefined clears a field, and a new subject clears the groups. */
 export function hrefTo(change: Selection): string {
   const fields = Object.entries({ ...current(), ...('subject' in change && { groups: undefined }), ...change }).filter(
     ([, value]) => value,
@@ -38,6 +40,7 @@ export function hrefTo(change: Selection): string {
   return `#${new URLSearchParams(fields)}`.replace(/%2F|%40/g, decodeURIComponent);
 }
 
-export function go(change: Selection): void {
+/** Goes to `hrefTo(change)`. */
+export function navigate(change: Selection): void {
   location.hash = hrefTo(change);
 }

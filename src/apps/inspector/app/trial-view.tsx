@@ -1,44 +1,45 @@
 import type { JSX } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
-import { until } from '../../../analysis/text/differences.js';
+import { useState } from 'preact/hooks';
+import { describeExpiry } from '../../../analysis/text/differences.js';
 import { quote } from '../../../base/quote.js';
 import { Commands } from './commands.js';
 import { Differences } from './differences.js';
 import { Name } from './name.js';
 import { Paged } from './paged.js';
 import { Path } from './path.js';
-import { attempt, Problem } from './problem.js';
-import { go, type Scene } from './selection.js';
+import { attempt, Problem, useAttempt } from './problem.js';
+import { navigate, type ViewProps } from './selection.js';
 import {
-  changesIn,
+  commandLines,
   describeChange,
-  type Effect,
-  effectOf,
-  linesFor,
-  placedIn,
+  parseChanges,
+  previewEffect,
   requireEffective,
-  type Tried,
+  resolveChange,
+  type TrialChange,
+  type TrialEffect,
 } from './trial.js';
 import { TrialForm } from './trial-form.js';
 
-export function TrialView({ world, selection, context }: Scene): JSX.Element {
-  const { value: changes = [], problem: unreadable } = useMemo(
-    () => attempt(() => changesIn(world, selection.changes)),
-    [world, selection.changes],
+/** Tries a list of changes, and shows their effect and their commands. */
+export function TrialView({ config, selection, context }: ViewProps): JSX.Element {
+  const { value: changes = [], problem: unreadable } = useAttempt(
+    () => parseChanges(config, selection.changes),
+    [config, selection.changes],
   );
-  const { value: effect, problem } = useMemo(
-    () => attempt(() => (changes.length > 0 ? effectOf(world, changes, context) : undefined)),
-    [world, changes, context],
+  const { value: effect, problem } = useAttempt(
+    () => (changes.length > 0 ? previewEffect(config, changes, context) : undefined),
+    [config, changes, context],
   );
   const [refused, setRefused] = useState<string>();
-  const show = (next: readonly Tried[]): void => {
+  const show = (next: readonly TrialChange[]): void => {
     setRefused(undefined);
-    go({ changes: next.length > 0 ? JSON.stringify(next) : undefined });
+    navigate({ changes: next.length > 0 ? JSON.stringify(next) : undefined });
   };
-  const add = (typed: Tried): void => {
+  const add = (typed: TrialChange): void => {
     const { problem: refusal } = attempt(() => {
-      const change = placedIn(world, typed);
-      requireEffective(world, changes, change);
+      const change = resolveChange(config, typed);
+      requireEffective(config, changes, change);
       show([...changes, change]);
     });
     setRefused(refusal);
@@ -47,11 +48,11 @@ export function TrialView({ world, selection, context }: Scene): JSX.Element {
   return (
     <>
       <p class="quiet">Nothing is saved. The changes are tried on the engine in this page, and undone.</p>
-      <TrialForm world={world} selection={selection} onTry={add} />
+      <TrialForm config={config} selection={selection} onTry={add} />
       <ul class="changes">
         {changes.map((change, at) => (
           <li key={at}>
-            <Name text={describeChange(change, world.names)} />{' '}
+            <Name text={describeChange(change, config.names)} />{' '}
             <button type="button" onClick={() => show(changes.toSpliced(at, 1))}>
               Remove
             </button>
@@ -62,14 +63,14 @@ export function TrialView({ world, selection, context }: Scene): JSX.Element {
       {effect && (
         <section aria-label="Effect">
           <Outcome {...effect} />
-          <Commands lines={linesFor(world.engine.model, changes)} />
+          <Commands lines={commandLines(config.engine.model, changes)} />
         </section>
       )}
     </>
   );
 }
 
-function Outcome({ differences, eventually, expiries = [], policies = [] }: Effect): JSX.Element {
+function Outcome({ differences, eventually, expiries = [], policies = [] }: TrialEffect): JSX.Element {
   return (
     <>
       <h2>
@@ -81,8 +82,8 @@ function Outcome({ differences, eventually, expiries = [], policies = [] }: Effe
       <Paged items={expiries} size={25}>
         {({ role, subject, path, before, after }) => (
           <>
-            <Name text={role} /> for <Name text={subject} /> on <Path path={path} />: was {until(before)}, is{' '}
-            {until(after)}
+            <Name text={role} /> for <Name text={subject} /> on <Path path={path} />: was {describeExpiry(before)}, is{' '}
+            {describeExpiry(after)}
           </>
         )}
       </Paged>

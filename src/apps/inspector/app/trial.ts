@@ -1,8 +1,8 @@
 // The changes that can be tried: how they are read, checked and worded, and what they would do.
 
 import { type Diff, diff } from '../../../analysis/diff.js';
-import { commandsFor, type EntryChange } from '../../../analysis/fix/commands.js';
-import { tryOut } from '../../../analysis/fix/trial.js';
+import { commandsFor, type EntryChange, isEntryChange } from '../../../analysis/fix/commands.js';
+import { previewChanges } from '../../../analysis/fix/preview.js';
 import { PermtreeError } from '../../../base/errors.js';
 import { parseJson } from '../../../base/json.js';
 import { quote } from '../../../base/quote.js';
@@ -21,11 +21,13 @@ import {
 } from '../../../core/index.js';
 import { takeChanges } from '../../../system-api/batch.js';
 import { installationOf, onTrial } from '../../../system-api/installation.js';
-import type { World } from './world.js';
+import type { OpenConfig } from './open-config.js';
 
-export type Tried = EntryChange | Extract<Change, { op: 'move' | 'removeTree' }>;
+/** A change that the page can try. */
+export type TrialChange = EntryChange | Extract<Change, { op: 'move' | 'removeTree' }>;
 
-export type Effect = Partial<Diff> & Pick<Diff, 'differences'>;
+/** What some changes would do. */
+export type TrialEffect = Partial<Diff> & Pick<Diff, 'differences'>;
 
 const TEXT_FIELDS = new Map([
   ['grant', ['path', 'subject', 'role']],
@@ -34,33 +36,34 @@ const TEXT_FIELDS = new Map([
   ['removeTree', ['path']],
 ]);
 
-/** They come from the URL, so they may be anything. The engine checks the rest. */
-export function changesIn(world: World, text = '[]'): Tried[] {
+/** Parses the changes in the URL, which may hold anything. This checks their shape, and the engine the rest. */
+export function parseChanges(config: OpenConfig, text = '[]'): TrialChange[] {
   const changes = parseJson(text);
-  const isTried = (change: Record<string, unknown> | null): boolean =>
+  const isTrialChange = (change: Record<string, unknown> | null): boolean =>
     TEXT_FIELDS.get(change?.op as string)?.every((field) => typeof change?.[field] === 'string') === true;
-  if (Array.isArray(changes) && changes.every(isTried)) return changes.map((change) => placedIn(world, change));
+  if (Array.isArray(changes) && changes.every(isTrialChange))
+    return changes.map((change) => resolveChange(config, change));
   throw invalid('the link does not hold a list of grants, revokes, moves and removals');
 }
 
-/** `change`, with the names that were typed as the engine spells them. */
-export function placedIn(world: World, change: Tried): Tried {
+/** `change`, with its names and paths as the engine spells them. */
+export function resolveChange(config: OpenConfig, change: TrialChange): TrialChange {
   return change.op === 'move'
-    ? { ...change, from: world.pathOf(change.from), to: world.pathOf(change.to) }
+    ? { ...change, from: config.resolvePath(change.from), to: config.resolvePath(change.to) }
     : {
         ...change,
-        path: world.pathOf(change.path),
-        ...(isEntry(change) && { subject: world.names.subjectOf(change.subject) }),
+        path: config.resolvePath(change.path),
+        ...(isEntryChange(change) && { subject: config.names.subjectOf(change.subject) }),
       };
 }
 
 /** Throws if the engine refuses `change` after the `earlier` ones, or if it would change nothing. */
-export function requireEffective({ view }: World, earlier: readonly Tried[], change: Tried): void {
+export function requireEffective({ view }: OpenConfig, earlier: readonly TrialChange[], change: TrialChange): void {
   const { entries, subjects, clock } = view;
   clock.tick();
   withChanges(view, earlier, () => {
     withChanges(view, [change], () => {});
-    if (!isEntry(change)) {
+    if (!isEntryChange(change)) {
       const root = change.op === 'move' ? change.from : change.path;
       if (isNamed(view, root)) return;
       throw invalid(`no entry, link or policy names ${labelOf(root)}, or a path below it`);
@@ -74,46 +77,47 @@ export function requireEffective({ view }: World, earlier: readonly Tried[], cha
   });
 }
 
-/** Lasting entries are tried on the engine itself, which is quick. Subtrees and expiry take a changed copy to compare. */
-export function effectOf({ engine, view }: World, changes: readonly Tried[], context: Context): Effect {
+/** Entries without expiry are tried on the engine itself, which is quick. Other changes need a copy to compare with. */
+export function previewEffect(
+  { engine, view }: OpenConfig,
+  changes: readonly TrialChange[],
+  context: Context,
+): TrialEffect {
   if (installationOf(view)) {
     const before = new Engine(engine.model, engine.toConfig());
     return withChanges(view, changes, () => diff(before, engine, context));
   }
-  if (changes.every(isEntry) && !view.clock.hasDeadlines && !changes.some(({ expires }) => expires))
-    return tryOut(view, changes, context);
+  if (changes.every(isEntryChange) && !view.clock.hasDeadlines && !changes.some(({ expires }) => expires))
+    return previewChanges(view, changes, context);
   const changed = new Engine(engine.model, engine.toConfig());
   changed.apply(changes);
   return diff(engine, changed, context);
 }
 
-/** In their order, since it matters whether an entry comes before or after a move. */
-export function linesFor(model: Model, changes: readonly Tried[]): string[] {
+/** The shell commands for `changes`, in their order, since an entry before a move differs from one after it. */
+export function commandLines(model: Model, changes: readonly TrialChange[]): string[] {
   return changes.flatMap((change) => {
-    if (isEntry(change)) return commandsFor(model, [change]);
+    if (isEntryChange(change)) return commandsFor(model, [change]);
     const words = change.op === 'move' ? ['move', change.from, change.to] : ['remove', change.path];
     return shellLine(['permtree', 'tree', ...words]);
   });
 }
 
-export function describeChange(change: Tried, wording: Wording): string {
+/** A change in words. */
+export function describeChange(change: TrialChange, wording: Wording): string {
   if (change.op === 'move') return `move ${labelOf(change.from)} to ${labelOf(change.to)}`;
   if (change.op === 'removeTree') return `remove ${labelOf(change.path)} and all below it`;
   const { op, role, subject, path, propagate, expires } = change;
   const entry = `${op} ${wording.role(role)} for ${wording.subject(subject)} on ${wording.path(path)}`;
   if (op === 'revoke') return entry;
-  // A link may hold an expiry that is no time. The engine says so.
+  // A URL may hold an expiry that is no valid time. The engine reports that.
   const until = expires && !Number.isNaN(new Date(expires * 1000).getTime()) && `until ${formatSeconds(expires)}`;
   return [entry, propagate === false && 'without propagation', until].filter(Boolean).join(', ');
 }
 
 /** What `observe` sees once `changes` are made as a store would make them. They are undone afterwards. */
-function withChanges<T>(view: EngineView, changes: readonly Tried[], observe: () => T): T {
+function withChanges<T>(view: EngineView, changes: readonly TrialChange[], observe: () => T): T {
   return onTrial(view, () => takeChanges(view, changes, { by: 'verb', now: Math.floor(Date.now() / 1000) }), observe);
-}
-
-function isEntry(change: Tried): change is EntryChange {
-  return change.op === 'grant' || change.op === 'revoke';
 }
 
 function invalid(message: string): PermtreeError {

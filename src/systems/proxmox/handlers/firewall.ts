@@ -1,6 +1,7 @@
-// The calls that write a firewall rule. One that names an IP set of SDN takes a privilege on that set's vnet or guest.
+// The rules for calls that write a firewall rule. Naming an IP set of SDN takes a privilege on that set's vnet or
+// guest.
 
-import { CONTAINER, type Rule, type Rules, VM } from './rule.js';
+import { CONTAINER, type HandlerRule, type HandlerRules, VM } from './rule.js';
 
 const ADDRESSES = ['source', 'dest'];
 const SDN_SET = /^\+(?:\w+\/)?(?:[\w-]+-(?:all|gateway|dhcp)|guest-ipam-\d+)$/;
@@ -12,28 +13,29 @@ const FIREWALLS = [
   `${CONTAINER}/firewall/rules`,
 ];
 
-const adding: Rule = {
+const createRule: HandlerRule = {
   reads: 'source dest',
-  asks: (call) =>
+  checks: (call) =>
     ADDRESSES.filter((name) => call.list(name, (address) => SDN_SET.test(address)).includes(true)).map((name) => ({
       unknown: `If '${name}' is an IP set of SDN, it takes SDN.Audit on the vnet, or VM.Audit on the guest.`,
     })),
 };
 
-/** The handler judges the rule as it will be, with the addresses that the call leaves alone. */
-const updating: Rule = {
+/** The handler checks the resulting firewall rule, including the addresses that the call does not change. */
+const updateRule: HandlerRule = {
   reads: 'source dest delete moveto',
-  asks: (call) => {
+  checks: (call) => {
     const deleted = call.list('delete', String);
     const kept = call.has('moveto') ? [] : ADDRESSES.filter((name) => !call.has(name) && !deleted.includes(name));
     const doubt = `If the rule names an IP set of SDN, that takes more: giving ${kept.join(' and ')} would settle it.`;
-    return [...adding.asks(call), ...(kept.length > 0 ? [{ unknown: doubt }] : [])];
+    return [...createRule.checks(call), ...(kept.length > 0 ? [{ unknown: doubt }] : [])];
   },
 };
 
-export const FIREWALL: Rules = Object.fromEntries(
+/** By endpoint. */
+export const FIREWALL_RULES: HandlerRules = Object.fromEntries(
   FIREWALLS.flatMap((path) => [
-    [`POST ${path}`, adding],
-    [`PUT ${path}/{pos}`, updating],
+    [`POST ${path}`, createRule],
+    [`PUT ${path}/{pos}`, updateRule],
   ]),
 );
