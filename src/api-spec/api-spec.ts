@@ -1,7 +1,9 @@
 import type { Expression, Permissions } from '../core/index.js';
 
+/** The types that a spec may give a parameter. */
 export const PARAMETER_TYPES = ['string', 'integer', 'number', 'boolean', 'array', 'object'] as const;
 
+/** A parameter of an endpoint, in its path, query or body. */
 export interface Parameter {
   readonly type?: (typeof PARAMETER_TYPES)[number];
   readonly optional?: boolean;
@@ -16,6 +18,7 @@ export interface Filter {
   readonly check: Expression;
 }
 
+/** One method on one path, and who may call it. */
 export interface Endpoint {
   readonly method: string;
   /** Each `{name}` in it is a parameter. */
@@ -23,6 +26,8 @@ export interface Endpoint {
   readonly summary?: string;
   readonly parameters?: Readonly<Record<string, Parameter>>;
   readonly permissions: Permissions;
+  /** For an endpoint that lets in every user: a check without which its handler refuses any call. It may ask for more. */
+  readonly handlerCheck?: Expression;
   readonly filters?: readonly Filter[];
 }
 
@@ -35,13 +40,21 @@ export interface ApiSpec {
   readonly endpoints: readonly Endpoint[];
 }
 
+/** The `basePath` of a Proxmox spec. */
 export const PROXMOX_BASE_PATH = '/api2/json';
+
+/** The least that any call must pass: the endpoint's permissions, with its handler's check in place of `user: 'all'`. */
+export function leastPermissions({ permissions, handlerCheck }: Endpoint): Permissions {
+  const { user, ...others } = permissions;
+  return handlerCheck && user === 'all' ? { ...others, check: handlerCheck } : permissions;
+}
 
 /** `GET /nodes/{node}`. */
 export function nameOf({ method, path }: Pick<Endpoint, 'method' | 'path'>): string {
   return `${method} ${path}`;
 }
 
+/** The names in braces in an endpoint's path, in their order. */
 export function pathParameters(path: string): string[] {
   return Array.from(path.matchAll(/\{([^{}]+)\}/g), ([, name = '']) => name);
 }
