@@ -3,7 +3,6 @@
 import { columns, page } from '../../../analysis/text/layout.js';
 import { reachLines } from '../../../analysis/text/reach.js';
 import { whereCan } from '../../../analysis/where-can.js';
-import { printable } from '../../../base/quote.js';
 import { nameOf, UNNAMED_ID, viewOf } from '../../../core/index.js';
 import { readContext } from '../context.js';
 import { warn } from '../invocation.js';
@@ -24,11 +23,9 @@ export const listWhoCan: Query = async (command, streams) => {
   const holders = engine.whoCan(path, privilege, context);
   const doubts = new Map<string, string>();
   for (const name of holders) for (const doubt of await undecidedReasons(source, name, [path])) doubts.set(name, doubt);
-  const place = printable(wording.path(path));
   const formatHolder = (subject: string): string[] => {
-    const { message } = engine.explain(subject, path, privilege, context);
-    const reason = message.slice(message.indexOf(`${place}: `) + place.length + 2);
-    return [wording.subject(subject), doubts.has(subject) ? `UNDECIDED: ${reason}. ${doubts.get(subject)}` : reason];
+    const { message, cause = message } = engine.explain(subject, path, privilege, context);
+    return [wording.subject(subject), doubts.has(subject) ? `UNDECIDED: ${cause}. ${doubts.get(subject)}` : cause];
   };
   const [subjects, isUndecided] = [holders.filter((name) => !doubts.has(name)), doubts.size > 0];
   return {
