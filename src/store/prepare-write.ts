@@ -5,12 +5,11 @@ import { sorted } from '../base/order.js';
 import { quote } from '../base/quote.js';
 import { finished } from '../base/work.js';
 import { type Change, type EngineView, isEmpty, recordChanges, viewOf } from '../core/index.js';
-import { type Occasion, takeChanges } from '../system-api/batch.js';
+import { takeChanges } from '../system-api/batch.js';
 import { atomically, installationOf, onTrial } from '../system-api/installation.js';
 import { completeNames } from '../system-api/names.js';
 import { systemOf } from '../system-api/registry.js';
 import { findDisabledByExport, keepAdditions, type Reimport, subjectProblem } from '../system-api/reimport.js';
-import { isForWorld } from '../system-api/worldless.js';
 import type { Commit } from './format.js';
 import type { Replica } from './replica.js';
 import { buildReplacement, type Replacement, type WriteRequest } from './write-request.js';
@@ -23,7 +22,7 @@ export interface PreparedWrite extends Pick<Commit, 'changes' | 'steps' | 'disab
 }
 
 /** Throws unless `request` is valid, and leaves `replica` as it was. */
-export function prepareWrite(replica: Replica, request: WriteRequest, occasion: Occasion): PreparedWrite {
+export function prepareWrite(replica: Replica, request: WriteRequest, now: number): PreparedWrite {
   const { changes: asked = [], hashes: given = new Map<string, string>() } = request;
   const started = startWorld(replica.view, request);
   const view = started ?? request.replacement?.view ?? replica.view;
@@ -32,7 +31,7 @@ export function prepareWrite(replica: Replica, request: WriteRequest, occasion: 
   const batch = (): void => {
     let steps: Commit['steps'] = [];
     const changes = recordChanges(view, () => {
-      steps = takeChanges(view, asked, occasion);
+      steps = takeChanges(view, asked, now);
     });
     made = { changes, ...(steps.some((step) => 'world' in step && step.world.length > 0) && { steps }) };
     hashes = keyByOwner(view, given);
@@ -47,7 +46,7 @@ export function prepareWrite(replica: Replica, request: WriteRequest, occasion: 
     disabledByExport: request.disabledByExport,
   };
   const disabledByExport = request.isExport ? findDisabledByExport(reimport) : [];
-  const isAltered = started || (request.isExport && keepAdditions(reimport, occasion.now));
+  const isAltered = started || (request.isExport && keepAdditions(reimport, now));
   const replacement = isAltered ? { ...request.replacement, ...buildReplacement(view) } : request.replacement;
   const orphans = replacement
     ? [...replica.hashes.keys()].filter(
@@ -65,11 +64,11 @@ export function prepareWrite(replica: Replica, request: WriteRequest, occasion: 
   };
 }
 
-/** An empty store gets an empty world with the first change that is its system's own. */
+/** An empty store gets an empty world with its first change. */
 function startWorld(view: EngineView, { changes = [] }: WriteRequest): EngineView | undefined {
   const { opening } = systemOf(view.model);
   if (!opening || installationOf(view) || !isEmpty(view)) return undefined;
-  return changes.some((change) => isForWorld(view, change)) ? viewOf(finished(opening({})).engine) : undefined;
+  return changes.length > 0 ? viewOf(finished(opening({})).engine) : undefined;
 }
 
 /** Keys `hashes` by their owners' ids. A system may give a new user an id other than the name that was typed. */

@@ -9,16 +9,15 @@ import { respelledPolicy } from '../../system-api/respell.js';
 import type { Streams } from './invocation.js';
 import { changeStore } from './store.js';
 
-/** Commits `changes`, and resolves to the new revision. With `isVerb`, a system treats them as one of its own commands. */
+/** Commits `changes`, and resolves to the new revision. */
 export async function commitChanges(
   command: Command,
   streams: Streams,
   changes: readonly AnyChange[],
-  isVerb: boolean,
 ): Promise<number> {
   const logged = (await import('../../store/write-request.js')).asLogged(changes);
   return changeStore(command.optsWithGlobals(), streams, (store) =>
-    store.write(() => ({ changes: logged.map((change) => resolvePolicy(store.engine, change)), isVerb })),
+    store.write(() => ({ changes: logged.map((change) => resolvePolicy(store.engine, change)) })),
   );
 }
 

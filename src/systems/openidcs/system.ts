@@ -1,11 +1,13 @@
 import { defineSystem } from '../../system-api/registry.js';
 import type { System } from '../../system-api/system.js';
-import { adaptAdditions } from './additions.js';
+import { createConfigNames } from './config-names.js';
+import { needsWorld } from './frozen-limits.js';
 import { opening } from './installation.js';
-import { isMadeUpPolicy as isDerivedPolicy, needsWorld } from './made-up.js';
 import { openidcs } from './model.js';
-import { namesIn } from './spelling.js';
+import { adaptAdditions } from './reimport.js';
+import { isDerivedPolicy } from './translate/acls.js';
 
+/** OpenIDCS, as the registry knows it. */
 export const system: System = defineSystem<System>({
   name: 'openidcs',
   title: 'OpenIDCS',
@@ -13,7 +15,7 @@ export const system: System = defineSystem<System>({
   audit: { path: '/', privilege: 'sys:audit' },
   importer: () => import('./importer.js'),
   opening,
-  namesIn,
+  namesIn: createConfigNames,
   needsWorld,
   adaptAdditions,
   isDerivedPolicy,

@@ -1,15 +1,17 @@
 import { PermtreeError } from '../../base/errors.js';
 import { conflict, type Engine } from '../../core/index.js';
-import { changeWorld } from '../../system-api/installation.js';
-import { givenFields } from '../../system-api/records.js';
+import type { Installation } from '../../system-api/installation.js';
+import { alreadyExists, givenFields } from '../../system-api/records.js';
 import { type Level, LOCKABLE, type Right } from './catalog.js';
-import type { OpenNebulaChange } from './change.js';
+import type { OpenNebulaChange } from './changes/change.js';
+import { requireMember, requireRule, requireUser } from './changes/edits.js';
+import { lockLevel } from './changes/operations.js';
 import { checkedResource, checkedUser } from './checks.js';
-import { existingRule, existingUser, requireMember } from './edits.js';
-import { lockLevel } from './handlers.js';
-import { type OpenZone, open } from './installation.js';
+import { open } from './installation.js';
+import { saveWorld } from './load.js';
 import { fixedOwnership, octal, rightToChmod } from './mode.js';
 import type { OpenNebulaPrivilege } from './model.js';
+import type { Records } from './records.js';
 import {
   objectPath,
   type RequestOptions,
@@ -24,15 +26,14 @@ import { formatRule, parseRule } from './rule.js';
 import { formatRuleTable } from './rule-table.js';
 import { rightForAction, type VmAction } from './vm-actions.js';
 import {
+  describeObject,
   identifier,
-  labelOf,
   type NewResource,
   type ObjectRef,
   type Resource,
   type User,
   type World,
 } from './world.js';
-import type { Zone } from './zone.js';
 
 const LOCK_EXEMPT: RequestOptions = { lockExempt: true };
 
@@ -43,16 +44,17 @@ const LOCK_EXEMPT: RequestOptions = { lockExempt: true };
  * that user's rights; the others are for the program that keeps the world.
  */
 export class OpenNebula {
-  /** Gives every answer, on the paths of {@link pathOf}. Changes applied to it do not reach the world. */
+  /** Gives every answer, on the paths of {@link pathOf}. It is read-only: its `apply` throws. */
   readonly engine: Engine<OpenNebulaPrivilege>;
-  readonly #installation: OpenZone;
-  readonly #zone: Zone;
+  readonly #installation: Installation;
+  readonly #zone: Records;
 
   /** Adds no default rules, and keeps no reference to `world`. */
   constructor(world: World = {}) {
-    this.#installation = open(world);
-    this.#zone = this.#installation.zone;
-    this.engine = this.#installation.engine;
+    const installation = open(world);
+    this.#installation = installation;
+    this.#zone = installation.records;
+    this.engine = installation.engine;
   }
 
   /** Whether `user` has `right` on `target`, and no lock stops it. */
@@ -73,7 +75,7 @@ export class OpenNebula {
     const { type, id } = target;
     if (typeof id !== 'number') throw forbidden(user, `Not authorized to perform ${right} ${type}.`);
     if (this.#administers(user, { type, id })) throw forbidden(user, `${type} is locked. [${id}]`);
-    throw forbidden(user, `Not authorized to perform ${right} ${labelOf({ type, id })}.`);
+    throw forbidden(user, `Not authorized to perform ${right} ${describeObject({ type, id })}.`);
   }
 
   /** The engine's path for an object, or without an id for a type to CREATE. */
@@ -85,10 +87,10 @@ export class OpenNebula {
   chmod(user: number, target: ObjectRef, mode: string): void {
     requireArgument('the mode', octal, mode);
     const object = this.#existing(target);
-    if (fixedOwnership(object.type, object.id)) throw conflict(`the mode of ${labelOf(object)} is fixed`);
+    if (fixedOwnership(object.type, object.id)) throw conflict(`the mode of ${describeObject(object)} is fixed`);
     this.assert(user, rightToChmod(object.mode, mode), object);
     if (!this.#zone.settings.enableOther && mode[2] !== object.mode[2] && !this.#administers(user, object)) {
-      throw forbidden(user, `Only administrators may change the 'other' permissions of ${labelOf(object)}.`);
+      throw forbidden(user, `Only administrators may change the 'other' permissions of ${describeObject(object)}.`);
     }
     this.#change({ op: 'chmod', object: objectPath(object), mode });
   }
@@ -102,7 +104,8 @@ export class OpenNebula {
   /** Lifts a lock, as `user`, who must hold it or be an administrator. */
   unlock(user: number, target: ObjectRef): void {
     const object = this.#lockableBy(user, target);
-    if (object.lock === null && !this.#administers(user, object)) throw conflict(`${labelOf(object)} is not locked`);
+    if (object.lock === null && !this.#administers(user, object))
+      throw conflict(`${describeObject(object)} is not locked`);
     this.#change({ op: 'unlock', object: objectPath(object) });
   }
 
@@ -115,17 +118,17 @@ export class OpenNebula {
 
   /** Removes a rule. What another rule or a mode also allows stays allowed. */
   removeRule(id: number): void {
-    this.#change({ op: 'removeRule', rule: existingRule(this.#zone, id).id });
+    this.#change({ op: 'removeRule', rule: requireRule(this.#zone, id).id });
   }
 
   /** The rules in their stored form, by id. */
   rules(): { id: number; rule: string }[] {
-    return this.#zone.rules.all().map((rule) => ({ id: rule.id, rule: formatRule(rule) }));
+    return this.#zone.rules.list().map((rule) => ({ id: rule.id, rule: formatRule(rule) }));
   }
 
   /** What `oneacl list` prints. */
   ruleTable(): string {
-    return formatRuleTable(this.#zone.rules.all());
+    return formatRuleTable(this.#zone.rules.list());
   }
 
   /** Adds a user. */
@@ -135,7 +138,7 @@ export class OpenNebula {
 
   /** Sets the fields that `update` names. An admin who leaves a group loses the rules of its admin. */
   updateUser(update: Pick<User, 'id'> & Partial<User>): void {
-    const { id, ...fields } = checkedUser({ ...existingUser(this.#zone, update?.id), ...givenFields(update) });
+    const { id, ...fields } = checkedUser({ ...requireUser(this.#zone, update?.id), ...givenFields(update) });
     this.#change({ op: 'updateUser', user: id, ...fields });
   }
 
@@ -153,14 +156,14 @@ export class OpenNebula {
 
   /** Removes the rules that `addGroupAdmin` gives. */
   removeGroupAdmin(user: number, group: number): void {
-    existingUser(this.#zone, user);
+    requireUser(this.#zone, user);
     this.#existing({ type: 'GROUP', id: group });
     this.#change({ op: 'removeGroupAdmin', user, group });
   }
 
   /** Adds an object, and returns it. Without a `mode`, it gets the one that its owner's umask leaves. */
   addObject(object: NewResource): Resource {
-    if (this.object(object)) throw new PermtreeError('already-exists', `${labelOf(object)} already exists`);
+    if (this.object(object)) throw alreadyExists(describeObject(object));
     const added = this.#checked(object);
     this.#change({ op: 'addObject', ...added });
     return added;
@@ -184,7 +187,7 @@ export class OpenNebula {
 
   /** A copy of the current world, from which `new OpenNebula` makes one that answers the same. */
   toWorld(): Required<World> {
-    return this.#zone.toWorld();
+    return saveWorld(this.#zone);
   }
 
   #administers(user: number, object: ObjectRef): boolean {
@@ -193,17 +196,17 @@ export class OpenNebula {
 
   #lockableBy(user: number, target: ObjectRef): Resource {
     const object = this.#existing(target);
-    if (!LOCKABLE.includes(object.type)) throw conflict(`${labelOf(object)} cannot be locked`);
+    if (!LOCKABLE.includes(object.type)) throw conflict(`${describeObject(object)} cannot be locked`);
     this.assert(user, 'MANAGE', object, LOCK_EXEMPT);
     if (object.lock !== null && object.lockOwner !== user && !this.#administers(user, object)) {
-      throw forbidden(user, `The lock on ${labelOf(object)} is another user's.`);
+      throw forbidden(user, `The lock on ${describeObject(object)} is another user's.`);
     }
     return object;
   }
 
   #existing(target: ObjectRef): Resource {
     const object = this.#zone.objects.get(objectPath(target));
-    if (!object) throw new PermtreeError('unknown-object', `unknown object ${labelOf(target)}`);
+    if (!object) throw new PermtreeError('unknown-object', `unknown object ${describeObject(target)}`);
     return object;
   }
 
@@ -213,7 +216,7 @@ export class OpenNebula {
 
   /** A change also takes names and fills in defaults, which the methods do not. So they check their arguments first. */
   #change(change: OpenNebulaChange): void {
-    changeWorld(this.#installation, [change]);
+    this.#installation.apply([change]);
   }
 }
 

@@ -10,15 +10,13 @@ import { scopeAt } from './scope.js';
 /** These are shown even where nothing names them. */
 const MAIN_TABLES = ['groups', 'tenants', 'users', 'vms', 'vnets'];
 
-export function objectsOf(records: Records): WorldObject[] {
+/** The cloud, its tables and its known rows, in the order of the tree. */
+export function listObjects(records: Records): WorldObject[] {
   const { accounts, permissions, rows } = records;
   const paths = [
     ...[...MAIN_TABLES, ...rows.otherTables()].map((table) => `/${table}`),
     ...rows.paths(),
-    ...[...accounts.subjects()].flatMap((subject) => [
-      accounts.recordOf(subject) ?? '/',
-      ...permissions.pathsOf(subject),
-    ]),
+    ...accounts.keys().flatMap((subject) => [accounts.recordOf(subject) ?? '/', ...permissions.pathsOf(subject)]),
   ];
   return [...new Set(paths.flatMap(levelsOf))].sort(byTreeOrder).map((path) => objectAt(records, path));
 }

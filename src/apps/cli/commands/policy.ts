@@ -32,7 +32,7 @@ export function addPolicy(program: Command, { streams }: Invocation): void {
     .action(async (operand: string, inline: Inline, command: Command) => {
       const policies = await readPolicies(operand, inline, streams);
       const changes = policies.map((each) => ({ ...each, op: 'addPolicy' }) as const);
-      await commitChanges(command, streams, changes, true);
+      await commitChanges(command, streams, changes);
     });
 
   policy
@@ -40,7 +40,7 @@ export function addPolicy(program: Command, { streams }: Invocation): void {
     .description('delete policies')
     .action(async (ids: string[], _options, command: Command) => {
       const changes = ids.map((id) => ({ op: 'removePolicy', id }) as const);
-      await commitChanges(command, streams, changes, true);
+      await commitChanges(command, streams, changes);
     });
 
   addTableOptions(policy.command('list'))

@@ -2,12 +2,12 @@
 
 import { quote } from '../../../base/quote.js';
 import { conflict } from '../../../core/index.js';
-import type { FieldsOf } from '../change.js';
 import { customRole, isBuiltIn, permissionsOfRole } from '../permissions.js';
-import { addRole } from '../records.js';
+import type { Records } from '../records.js';
 import { requireAll, requireRecord, roleNames } from '../references.js';
-import type { Records } from '../tables.js';
 import type { Role } from '../world.js';
+import { addRole } from './add.js';
+import type { FieldsOf } from './change.js';
 
 const RECYCLE_SECONDS = 7 * 24 * 60 * 60;
 
@@ -33,7 +33,7 @@ export function restoreRole(records: Records, { name }: FieldsOf<'restoreRole'>,
   records.roles.set(name, role);
 }
 
-/** Frees the name. Nothing may still use it, or a later namesake would inherit that. */
+/** Frees the name of a deleted role. Throws while anything uses it, which a later role of that name would inherit. */
 export function purgeRole(records: Records, { name }: FieldsOf<'purgeRole'>): void {
   requireDeleted(records, name);
   if (!isBuiltIn(name)) {

@@ -6,8 +6,9 @@ import { lintAccess } from './access.js';
 import { lintPermission } from './permissions.js';
 import { lintPolicies } from './policies.js';
 
-export function* lintCloud(records: Records): Iterable<Report> {
-  for (const subject of sorted(records.accounts.subjects())) {
+/** The findings about a cloud's permissions, users and policies. */
+export function* lint(records: Records): Iterable<Report> {
+  for (const subject of sorted(records.accounts.keys())) {
     for (const path of records.permissions.pathsOf(subject).sort(byTreeOrder)) {
       yield* lintPermission(records, subject, path);
     }
