@@ -5,12 +5,13 @@ import { cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { build } from 'rolldown';
 import manifest from '../package.json' with { type: 'json' };
 import { ENTRY_POINTS } from './entry-points.js';
-import { licencesOf } from './licences.js';
+import { collectLicences } from './licences.js';
 
 const FOLDER = 'dist/cjs';
-/** It is ESM only. */
-const BUNDLED = ['leven'];
+/** These are ESM only. */
+const BUNDLED = ['jsonc-parser', 'leven'];
 
+/** Bundles the library into `dist/cjs`. */
 export async function buildCommonJs(): Promise<void> {
   const declarations = readdirSync('dist', { recursive: true, encoding: 'utf8' }).filter((file) =>
     file.endsWith('.d.ts'),
@@ -30,7 +31,7 @@ export async function buildCommonJs(): Promise<void> {
       chunkFileNames: 'chunks/[name]-[hash].js',
       dynamicImportInCjs: false,
       comments: false,
-      postFooter: ({ moduleIds }) => licencesOf(moduleIds),
+      postFooter: ({ moduleIds }) => collectLicences(moduleIds),
     },
   });
 }

@@ -106,3 +106,8 @@ export class PublicConflict extends PermtreeError {
     super('conflict', message);
   }
 }
+
+/** The error for a file, or a host's reply, that cannot be read. */
+export function invalidFile(message: string): PermtreeError {
+  return new PermtreeError('invalid-file', message);
+}

@@ -7,14 +7,14 @@ import type { ExportFile, Imported } from '../../system-api/importer.js';
 import { HostFolder } from '../../systems/proxmox/host/folder.js';
 import { inputName } from './input.js';
 import { type Streams, warn } from './invocation.js';
-import { progressFor } from './output/progress.js';
-import { type TrustOptions, trustOf } from './trust.js';
+import { createProgress } from './output/progress.js';
+import { readTrust, type TrustOptions } from './tls.js';
 
 /** What a real host knows beside its config. Nothing is read until it is asked for. */
-export interface Facts {
-  /** With the guests that have these ids, or else with all. Where the tags in use matter, it has all anyway. */
+export interface HostFacts {
+  /** Reads the guests with these ids, or all guests. It also reads all if the host allows only tags that are in use. */
   readonly host?: (guests?: readonly string[]) => Promise<Host>;
-  /** The fact of that name, if it can bear on an answer. It is apart, since a plain check needs no other. */
+  /** The ids of the host's guests, if they can affect an answer. A plain check needs these and no other facts. */
   readonly listedGuests?: () => Promise<Host['listedGuests']>;
   /** The host's own list of endpoints, if it has one. */
   readonly apidoc?: () => Promise<Uint8Array | undefined>;
@@ -31,12 +31,12 @@ export interface HostOptions extends TrustOptions {
 
 const APIDOC = '/pve-docs/api-viewer/apidoc.js';
 
-/** Undefined if `path` is some other folder. */
+/** Opens `/etc/pve` or a copy of it. Undefined if `path` is some other folder. */
 export function openFolder(
   path: string,
   streams: Streams,
-): (Facts & { userCfg(): Uint8Array | undefined }) | undefined {
-  const folder = HostFolder.at(path, warnerFor(path, streams));
+): (HostFacts & { userCfg(): Uint8Array | undefined }) | undefined {
+  const folder = HostFolder.at(path, createWarner(path, streams));
   return (
     folder && {
       userCfg: () => folder.userCfg(),
@@ -46,24 +46,25 @@ export function openFolder(
   );
 }
 
+/** Reads a host's config over its API. Its facts are fetched when they are asked for. */
 export async function readUrl(
   url: string,
   asked: Model | undefined,
   options: HostOptions,
   streams: Streams,
-): Promise<Imported & Facts> {
-  const [{ originOf }, { Client }, { readRemote }, { RemoteFacts }, { cancelsOnPools }] = await Promise.all([
+): Promise<Imported & HostFacts> {
+  const [{ parseOrigin }, { Client }, { readRemote }, { RemoteFacts }, { hasNoAccessOnPools }] = await Promise.all([
     import('../../base/origin.js'),
     import('../../systems/proxmox/host/remote/client.js'),
     import('../../systems/proxmox/host/remote/read.js'),
     import('../../systems/proxmox/host/remote/facts.js'),
     import('../../systems/proxmox/host/access.js'),
   ]);
-  const origin = originOf(url, await trustOf(options, streams));
+  const origin = parseOrigin(url, await readTrust(options, streams));
   const { tokenVariable = 'PVE_API_TOKEN' } = options;
   const client = new Client(origin, streams.env[tokenVariable], { variable: tokenVariable });
-  const listener = { warn: warnerFor(url, streams), report: await progressFor([], streams) };
-  // After a failure, no other request may keep the command waiting. An idle connection never does.
+  const listener = { warn: createWarner(url, streams), report: await createProgress([], streams) };
+  // A failure closes all connections, so that pending requests do not keep the command from ending.
   const reading = <T>(work: Promise<T>): Promise<T> =>
     work.catch((error) => {
       origin.agent.destroy();
@@ -76,25 +77,26 @@ export async function readUrl(
     warnings: [],
     host: (guests) => reading(facts.host(guests)),
     // A permtree server lists every member of a pool.
-    listedGuests: !isPermtree && cancelsOnPools(engine) ? () => reading(facts.guestIds()) : undefined,
+    listedGuests: !isPermtree && hasNoAccessOnPools(engine) ? () => reading(facts.guestIds()) : undefined,
     apidoc: () => client.file(APIDOC),
   };
 }
 
-export async function readListed(
+/** Reads what `pveum ... list` and `pvesh get` print. */
+export async function importListings(
   files: readonly ExportFile[],
   releases: { asked?: Model; usual?: Model },
-): Promise<Imported & Facts> {
+): Promise<Imported & HostFacts> {
   const { readListings } = await import('../../systems/proxmox/host/listings/read.js');
   const { host, listedGuests, ...imported } = readListings(files, releases);
   return { ...imported, host: async () => host, listedGuests: listedGuests && (async () => listedGuests) };
 }
 
-/** A command may ask for the facts more than once, but hears of each gap only once. */
-function warnerFor(source: string, streams: Streams): (warning: string) => void {
-  const told = new Set<string>();
+/** Prints each warning once, though a command may read the facts several times. */
+function createWarner(source: string, streams: Streams): (warning: string) => void {
+  const printed = new Set<string>();
   return (warning) => {
-    if (!told.has(warning)) warn(streams, [`${inputName(source)}: ${warning}`]);
-    told.add(warning);
+    if (!printed.has(warning)) warn(streams, [`${inputName(source)}: ${warning}`]);
+    printed.add(warning);
   };
 }

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { PermtreeError } from '../../../base/errors.js';
+import { invalidFile } from '../../../base/errors.js';
 import { isRecord } from '../../../base/shape.js';
 import type { AnyChange } from '../../../system-api/batch.js';
+import { commitChanges } from '../commit.js';
 import { parseInput } from '../input.js';
 import type { Invocation } from '../invocation.js';
 import { describeCounts } from '../output/counts.js';
-import { commitTyped } from '../typed-changes.js';
 
 /** `apply`. */
 export function addApply(program: Command, { streams }: Invocation): void {
@@ -14,7 +14,7 @@ export function addApply(program: Command, { streams }: Invocation): void {
     .description("commit a YAML or JSON list of changes, the system's own or the engine's: all of them, or none")
     .action(async (file: string, _options, command: Command) => {
       const changes = await parseInput(file, streams, parseChanges);
-      const revision = await commitTyped(command, streams, changes);
+      const revision = await commitChanges(command, streams, changes);
       streams.stdout.write(
         `Applied ${describeCounts({ changes: changes.length })}. The store is at revision ${revision}.\n`,
       );
@@ -27,7 +27,7 @@ async function parseChanges(bytes: Uint8Array): Promise<AnyChange[]> {
   const changes = parseYaml(bytes).flatMap((data) =>
     isRecord(data) && Object.keys(data).join() === 'changes' ? data.changes : data,
   );
-  // It is what a failed copy or pipe leaves, and a revoke must not seem to have been made.
-  if (changes.length === 0) throw new PermtreeError('invalid-file', 'the file has no changes');
+  // A failed copy or pipe leaves an empty file, and success would suggest that a revoke was made.
+  if (changes.length === 0) throw invalidFile('the file has no changes');
   return changes as AnyChange[];
 }

@@ -3,12 +3,12 @@ import type { Command } from 'commander';
 import { hasCode } from '../../../base/errors.js';
 import { formatSeconds } from '../../../base/time.js';
 import type { Start } from '../../inspector/payload.js';
-import { inFile, inputName, isUrl } from '../input.js';
-import { type Invocation, misuse, type Streams } from '../invocation.js';
+import { inputName, isUrl, withFileName } from '../input.js';
+import { type Invocation, type Streams, usageError, warn } from '../invocation.js';
 import { openSource, type SourceOptions } from '../source.js';
 import { addSpecOption, openSpec } from '../spec.js';
-import { locationOf } from '../store.js';
-import { warnOfUnlisted, withListedGuests } from '../undecided.js';
+import { storeLocation } from '../store.js';
+import { warnOfUnlistedMembers, withListedGuests } from '../undecided.js';
 
 /** `inspect`. */
 export function addInspect(program: Command, { streams }: Invocation): void {
@@ -16,40 +16,36 @@ export function addInspect(program: Command, { streams }: Invocation): void {
     .description('write a page that shows the config in a browser; without a config or store, it asks for a user.cfg')
     .requiredOption('--output <file>', "where to write it; '-' is standard output")
     .action(async ({ output }: { output: string }, command: Command) => {
-      const page = (await import('../../inspector/page.js')).pageOf(await startOf(command, streams));
+      const page = (await import('../../inspector/page.js')).pageOf(await readPageData(command, streams));
       if (output === '-') streams.stdout.write(page);
       else await save(output, page);
     });
 }
 
-async function startOf(command: Command, outer: Streams): Promise<Start> {
-  const written: string[] = [];
-  const streams = { ...outer, stderr: { write: (text: string) => written.push(text) && outer.stderr.write(text) } };
+async function readPageData(command: Command, outer: Streams): Promise<Start> {
+  const warnings: string[] = [];
+  const streams = { ...outer, onWarning: (warning: string) => warnings.push(warning) };
   const options = command.optsWithGlobals<SourceOptions>();
-  const source = await openSource(command, streams, { needsWhole: true }).catch((error) => {
+  const source = await openSource(command, streams, { needsWhole: true, isQuiet: true }).catch((error) => {
     if (!hasCode(error, 'no-store') || options.store !== undefined || streams.env.PERMTREE_STORE || options.policies)
       throw error;
   });
   if (!source) return {};
-  const { engine, userCfg, document, file = '' } = source;
+  const { engine, userCfg, document, lineWarnings = [] } = source;
+  // These may quote a key, so the page does not get them. It has them as findings, redacted.
+  warn(outer, lineWarnings);
   const [{ briefSpec, payloadOf }, { withDocumentLines, withUserCfg }] = await Promise.all([
     import('../../inspector/payload.js'),
     import('../../inspector/annotations.js'),
   ]);
-  const names = options.config ?? [locationOf(options, streams)];
+  const names = options.config ?? [storeLocation(options, streams)];
   const title = names
     .map((name) => (name === '-' || isUrl(name) ? inputName(name) : name.includes('://') ? 'store' : basename(name)))
     .join(', ');
   const hasOwnList = command.opts().api !== undefined || source.apidoc !== undefined;
   const api = hasOwnList ? briefSpec(await openSpec(command, engine.model, streams, source)) : undefined;
-  warnOfUnlisted(source, streams);
+  warnOfUnlistedMembers(source, streams);
   const host = await withListedGuests(source, await source.host?.());
-  // The warnings about a user.cfg's lines may quote a key. The page has them as findings, without it.
-  const isAboutLine = (warning: string): boolean =>
-    userCfg !== undefined &&
-    warning.startsWith(`${inputName(file)}:`) &&
-    /^:\d/.test(warning.slice(inputName(file).length));
-  const warnings = (written.join('').match(/(?<=^warning: ).*/gm) ?? []).filter((each) => !isAboutLine(each));
   const now = formatSeconds(Math.floor(Date.now() / 1000));
   const payload = { ...payloadOf(engine, `${title} as of ${now}`), host, api, warnings };
   if (userCfg !== undefined) return { payload: withUserCfg(payload, engine, userCfg) };
@@ -64,11 +60,11 @@ async function save(file: string, page: string): Promise<void> {
       error.code === 'ENOENT' ? '' : Promise.reject(error),
     );
     if (earlier !== '' && !/\.html?$/i.test(file) && !earlier.startsWith('<!doctype html>'))
-      throw misuse('it exists, and is not a page');
+      throw usageError('it exists, and is not a page');
     // `mode` applies only to a new file.
     if ((await stat(file).catch(() => undefined))?.isFile()) await chmod(file, 0o600);
     await writeFile(file, page, { mode: 0o600 });
   } catch (error) {
-    throw inFile(error, file);
+    throw withFileName(error, file);
   }
 }

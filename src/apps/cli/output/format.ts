@@ -1,13 +1,14 @@
 // The options for output, with the layouts that `pveum` prints.
 
 import { type Command, Option } from 'commander';
-import { flagOption } from '../flags.js';
 import type { Streams } from '../invocation.js';
-import type { Style } from './table.js';
+import { flagOption } from '../options.js';
+import type { TableStyle } from './table.js';
 
 const FORMATS = ['text', 'json', 'json-pretty', 'yaml'] as const;
 type Format = (typeof FORMATS)[number];
 
+/** Adds `--output-format` and `--quiet`. */
 export function addFormatOption(command: Command): Command {
   return command
     .addOption(new Option('--output-format <format>', 'how to print').choices(FORMATS).default('text'))
@@ -22,24 +23,24 @@ export function addTableOptions(command: Command): Command {
     .addOption(flagOption('human-readable', 'taken as in pveum; the output is the same either way'));
 }
 
-export function styleOf(command: Command): Style {
+/** The style that `--noborder` and `--noheader` ask for. */
+export function tableStyle(command: Command): TableStyle {
   const { noborder, noheader } = command.opts<Record<string, string | undefined>>();
   return { noborder: noborder === '1', noheader: noheader === '1' };
 }
 
 /** A command's result in its two forms. Only the one that is printed is built. */
-export interface Answer {
-  readonly text: () => string;
+export interface Printable {
+  readonly text: () => string | Promise<string>;
   readonly data: () => unknown;
 }
 
-/** Returns what it has printed. */
-export async function print(command: Command, streams: Streams, answer: Answer): Promise<string> {
+/** Prints `answer` in the format that the command's options ask for. */
+export async function print(command: Command, streams: Streams, answer: Printable): Promise<void> {
   const { outputFormat, quiet } = command.opts<{ outputFormat: Format; quiet?: string }>();
-  if (quiet === '1') return '';
-  const output = outputFormat === 'text' ? answer.text() : await formatData(outputFormat, answer.data());
+  if (quiet === '1') return;
+  const output = await (outputFormat === 'text' ? answer.text() : formatData(outputFormat, answer.data()));
   streams.stdout.write(output);
-  return output;
 }
 
 async function formatData(format: Exclude<Format, 'text'>, data: unknown): Promise<string> {

@@ -1,6 +1,9 @@
+import { isPrintableAscii } from '../../../base/quote.js';
+
 type Row = readonly string[];
 
-export interface Style {
+/** How a table is drawn. */
+export interface TableStyle {
   readonly noborder?: boolean;
   readonly noheader?: boolean;
   /** The titles of the columns that are set to the right. */
@@ -8,15 +11,19 @@ export interface Style {
 }
 
 /** A table as `pveum` draws it. A cell may have several lines. Like `pveum`, it prints nothing for no rows. */
-export function formatTable(
+export async function formatTable(
   header: Row,
   rows: readonly Row[],
-  { noborder, noheader, numeric = [] }: Style = {},
-): string {
+  { noborder, noheader, numeric = [] }: TableStyle = {},
+): Promise<string> {
   if (rows.length === 0) return '';
-  const widths = header.map((title, column) => widest(new Set(rows.map((row) => row[column] ?? '')).add(title)));
+  const columns = header.map((title, column) =>
+    [...new Set(rows.map((row) => row[column] ?? '')).add(title)].flatMap((cell) => cell.split('\n')),
+  );
+  const measure = await chooseMeasure(columns.flat(), noborder);
+  const widths = columns.map((lines) => lines.reduce((most, line) => Math.max(most, measure(line)), 0));
   const padded = (text: string, width: number, column: number): string => {
-    const space = ' '.repeat(width - lengthOf(text));
+    const space = ' '.repeat(width - measure(text));
     if (numeric.includes(header[column] ?? '')) return space + text;
     return noborder && column === header.length - 1 ? text : text + space;
   };
@@ -34,17 +41,15 @@ export function formatTable(
   ].join('');
 }
 
-function lengthOf(line: string): number {
-  return /[\ud800-\udbff]/.test(line) ? [...line].length : line.length;
+/** How to measure the width of `lines`. */
+async function chooseMeasure(lines: readonly string[], noborder?: boolean): Promise<(line: string) => number> {
+  // The library takes longer to load than most commands take to run.
+  if (lines.every(isPrintableAscii)) return (line) => line.length;
+  // Without borders, programs find a column by counting characters, as permtree does in the listings that it reads.
+  return noborder ? (line) => [...line].length : (await import('string-width')).default;
 }
 
-function widest(cells: Iterable<string>): number {
-  let width = 0;
-  for (const cell of cells) for (const line of cell.split('\n')) width = Math.max(width, lengthOf(line));
-  return width;
-}
-
-/** In a listing of permissions most rows differ only in their first line, so the rest is laid out once for each last cell. */
+/** Caches a row's further lines by its last cell, because in a listing of permissions most rows share them. */
 function rowFormatter(formatLine: (texts: Row) => string): (row: Row) => string {
   const rests = new Map<string, string>();
 

@@ -1,8 +1,9 @@
 import type { FastifyInstance } from 'fastify';
 import { isUpgradeOf } from '../../../core/index.js';
 import type { Site } from '../site.js';
-import { openApiOf } from './openapi.js';
+import { buildOpenApi } from './openapi.js';
 
+/** The routes for health, readiness, metrics and OpenAPI. */
 export async function operationsRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
   const { store, metrics } = site;
   const { model } = store.engine;
@@ -17,5 +18,5 @@ export async function operationsRoutes(app: FastifyInstance, { site }: { site: S
     reply.code(status === 'ready' ? 200 : 503).send({ status, revision: store.revision });
   });
   app.get('/metrics', async (_request, reply) => reply.type(metrics.contentType).send(await metrics.render()));
-  app.get('/openapi.json', () => openApiOf(site));
+  app.get('/openapi.json', () => buildOpenApi(site));
 }

@@ -22,10 +22,10 @@ function parseAt(file: string, start: number, end: number): unknown {
   }
 }
 
-/** As the XML parser would give it, with `&` still escaped. */
+/** As the XML parser would give it. */
 function toNode(value: unknown): unknown {
   if (Array.isArray(value)) return { item: value.map(toNode) };
-  if (!isRecord(value)) return String(value ?? '').replaceAll('&', '&amp;');
+  if (!isRecord(value)) return String(value ?? '');
   const children = Object.entries(value).map(([name, child]) => [name, [child].flat().map(toNode)]);
   return children.length === 0 ? '' : Object.fromEntries(children);
 }

@@ -6,12 +6,13 @@ import { quote } from '../../../base/quote.js';
 import { type EngineView, userOfToken } from '../../../core/index.js';
 import type { Report, Site } from '../../../system-api/finding.js';
 import type { ConfigFile } from '../../../system-api/system.js';
-import { parseUserCfg } from '../user-cfg/parse.js';
+import { readUserCfg } from '../user-cfg/parse.js';
 import { type Statement, statementsOf } from '../user-cfg/statements.js';
 
 /** What PVE 9 offers in place of VM.Monitor, as far as reading goes. */
 const SUCCESSORS = new Map([['VM.Monitor', 'VM.GuestAgent.Audit']]);
 
+/** The findings about dropped text, and the line of any other finding. */
 export const lintFile: ConfigFile['lint'] = (view, userCfg) => {
   const statements = statementsOf(userCfg);
   const lost = [...lintStatements(view, statements)];
@@ -52,18 +53,18 @@ function* lintStatements(view: EngineView, statements: readonly Statement[]): It
   }
 }
 
-/** The parser's other warnings, on the lines that no finding has. */
+/** The parser's warnings on the lines that have no finding yet. An undefined name has a finding of its own in `lint`. */
 function lintWarnings(
   { model }: EngineView,
   userCfg: string | Uint8Array,
   covered: ReadonlySet<number | undefined>,
 ): Report[] {
-  return parseUserCfg(userCfg, { model })
-    .warnings.filter(({ line, message }) => !covered.has(line) && !message.includes(' kept, but '))
+  return readUserCfg(userCfg, model)
+    .problems.filter(({ line, kind }) => !covered.has(line) && kind !== 'undefined-name')
     .map(({ line, message }) => ({ code: 'misread-line', line, message, advice: 'Correct the line, or delete it.' }));
 }
 
-/** The command mends the whole line, so that the fix for one privilege does not undo that for another. */
+/** The fix corrects the whole line, so that the fixes for two privileges of one role do not undo each other. */
 function lostPrivilege(
   { catalog, rules, roles, model }: EngineView,
   { id: role, privileges: listed }: Extract<Statement, { kind: 'role' }>,
@@ -79,8 +80,8 @@ function lostPrivilege(
   const meantBy = (each: string): string | undefined =>
     rules.laterPrivileges.has(each) ? undefined : (SUCCESSORS.get(each) ?? nearMiss(each, model.privileges));
   const meant = meantBy(privilege);
-  const mended = listed.filter((each) => !catalog.has(each)).flatMap((each) => meantBy(each) ?? []);
-  const privileges = [...new Set([...(roles.get(role)?.privileges ?? []), ...mended])];
+  const corrected = listed.filter((each) => !catalog.has(each)).flatMap((each) => meantBy(each) ?? []);
+  const privileges = [...new Set([...(roles.get(role)?.privileges ?? []), ...corrected])];
   return {
     code: isRetired ? 'removed-privilege' : 'unknown-privilege',
     role,

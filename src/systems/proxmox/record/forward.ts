@@ -6,11 +6,11 @@ import { TLSSocket } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
 import { createProxyServer, type ProxyServer } from 'httpxy';
 import type { Origin } from '../../../base/origin.js';
-import { causeOf, refuse } from './failure.js';
-import type { Passage } from './recorder.js';
+import { describeFailure, refuse } from './failure.js';
+import type { PendingCall } from './recorder.js';
 
 /** One request, and where it goes. */
-export interface Exchange extends Passage {
+export interface Exchange extends PendingCall {
   readonly upstream: Origin;
   readonly request: IncomingMessage;
   warn(message: string): void;
@@ -92,7 +92,7 @@ function keepRedirectOnProxy(
   else warn(`the upstream redirects the client to ${origin}, and the calls that go there are not recorded`);
 }
 
-/** Each exchange has its own, so that every event is about this one. */
+/** Each exchange has its own proxy, so that every event on it is about that exchange. */
 function proxyFor({ upstream: { url, agent }, request }: Exchange): ProxyServer {
   // Unlike the URL's own, this name has no brackets around an IPv6 address.
   const hostname = urlToHttpOptions(url).hostname as string;
@@ -118,7 +118,7 @@ function headersAsSent({ rawHeaders, headersDistinct }: IncomingMessage): Record
 }
 
 function fail({ upstream, end, warn }: Exchange, client: ServerResponse | Socket, error: Error): void {
-  const reason = `no answer from ${upstream.url.origin}: ${causeOf(error)}`;
+  const reason = `no answer from ${upstream.url.origin}: ${describeFailure(error)}`;
   end(502);
   warn(reason);
   refuse(client, 502, reason);

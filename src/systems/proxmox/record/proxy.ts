@@ -6,10 +6,12 @@ import { createServer as createSecureServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import { PermtreeError } from '../../../base/errors.js';
 import { printable } from '../../../base/quote.js';
-import { causeOf, refuse } from './failure.js';
+import { describeFailure, refuse } from './failure.js';
 import { type Exchange, forwardRequest, forwardWebsocket } from './forward.js';
-import { Recorder, type RecorderOptions } from './recorder.js';
+import type { RecorderOptions } from './guests.js';
+import { Recorder } from './recorder.js';
 
+/** With `https`, the proxy serves TLS. */
 export interface ProxyOptions extends RecorderOptions {
   readonly https?: { readonly cert: Buffer; readonly key: Buffer };
 }
@@ -58,10 +60,10 @@ export class RecordingProxy {
     return this.#recorder.count;
   }
 
-  /** Gives the URL for the client. */
+  /** Starts listening, and resolves to the URL for the client. */
   async listen(port: number): Promise<string> {
     await once(this.#server.listen(port, LOOPBACK), 'listening').catch((error: Error) => {
-      throw invalid(`cannot listen on ${LOOPBACK} port ${port}: ${causeOf(error)}`);
+      throw invalid(`cannot listen on ${LOOPBACK} port ${port}: ${describeFailure(error)}`);
     });
     const { port: bound } = this.#server.address() as AddressInfo;
     const { hostname, port: far, protocol } = this.#options.upstream.url;
@@ -88,16 +90,16 @@ export class RecordingProxy {
     const { upstream, warn } = this.#options;
     const exchange = async (): Promise<void> => {
       if (!request.url?.startsWith('/')) return refuse(client, 400, NOT_A_FORWARD_PROXY);
-      const passage = await this.#recorder.admit(request);
-      if (!passage) return;
-      if (request.socket.destroyed) return passage.end(502);
-      await pass({ ...passage, upstream, request, warn });
-      passage.end();
+      const pending = await this.#recorder.admit(request);
+      if (!pending) return;
+      if (request.socket.destroyed) return pending.end(502);
+      await pass({ ...pending, upstream, request, warn });
+      pending.end();
     };
     const work: Promise<void> = exchange()
       .catch((error: Error) => {
-        // One request that trips us must not end the client's whole run.
-        warn(`a request is dropped, and not recorded: ${causeOf(error)}`);
+        // A fault in one request must not end the client's whole run.
+        warn(`a request is dropped, and not recorded: ${describeFailure(error)}`);
         client.destroy();
       })
       .finally(() => this.#underWay.delete(work));

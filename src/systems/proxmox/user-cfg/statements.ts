@@ -3,8 +3,9 @@
 
 import { decodeFile } from '../../../base/decode.js';
 import { normalForm } from '../../../core/index.js';
-import { splitFields, splitList } from './text.js';
+import { lineEndIn, splitFields, splitList } from './text.js';
 
+/** What one line says. */
 export type Statement = { readonly line: number } & (
   | {
       readonly kind: 'acl';
@@ -18,10 +19,10 @@ export type Statement = { readonly line: number } & (
   | { readonly kind: 'user' | 'token'; readonly id: string }
 );
 
+/** The statements of a user.cfg, in line order. */
 export function statementsOf(input: string | Uint8Array): Statement[] {
-  // The parser gives the warning about a code page.
-  const text = decodeFile(input, () => {});
-  return text.split(text.includes('\n') ? '\n' : '\r').flatMap((content, index): Statement | [] => {
+  const text = decodeFile(input);
+  return text.split(lineEndIn(text)).flatMap((content, index): Statement | [] => {
     const [kind, id = '', third = '', subjects, roles] = splitFields(content);
     const line = index + 1;
     switch (kind) {

@@ -8,7 +8,7 @@ import type { Draft } from './draft.js';
 
 const MOST_ADVISED = 1000;
 
-/** Those of `names` that are not dropped. It reuses the array: this runs twice for each line of a large file. */
+/** Reads each of `names`, and returns those that are kept. It reuses the array, because it runs twice for each line. */
 export function readEach(
   draft: Draft,
   names: string[],
@@ -22,6 +22,7 @@ export function readEach(
   return kept === names.length ? names : names.slice(0, kept);
 }
 
+/** Reads an entry's path. */
 export function readPath(draft: Draft, field = ''): string | undefined {
   // Proxmox writes the lines of one path together.
   const previous = draft.entries.at(-1)?.path;
@@ -29,16 +30,17 @@ export function readPath(draft: Draft, field = ''): string | undefined {
   try {
     return storedPath(field);
   } catch (error) {
-    draft.warn(`line dropped: ${(error as Error).message}`);
+    draft.dropLine((error as Error).message, field);
     return undefined;
   }
 }
 
+/** Reads the name of a role, which must be defined above. */
 export function readRoleName(draft: Draft, name: string): string | undefined {
   const role = draft.roles.get(name);
   if (role) return role.id;
-  // Each near miss reads every role, and nobody reads that many warnings.
-  const unknown = describeUnknown('role', name, draft.warnings.length < MOST_ADVISED ? draft.roles.keys() : []);
+  // Suggestions stop after many warnings, because each compares the name with every role.
+  const unknown = describeUnknown('role', name, draft.problems.length < MOST_ADVISED ? draft.roles.keys() : []);
   draft.warn(`entry dropped: ${unknown} (a custom role must be defined above its entries)`);
   return undefined;
 }
@@ -52,6 +54,7 @@ export function readSubject(draft: Draft, name: string): string | undefined {
   return undefined;
 }
 
+/** Reads a member of a group. */
 export function readMember(draft: Draft, name: string): string | undefined {
   if (!isTokenName(name) && !name.startsWith('@'))
     return draft.subjects.get(name) ?? readUndefined(draft, name, 'member');
@@ -59,10 +62,10 @@ export function readMember(draft: Draft, name: string): string | undefined {
   return undefined;
 }
 
-function readUndefined(draft: Draft, name: string, what: string): string | undefined {
+function readUndefined(draft: Draft, name: string, what: 'entry' | 'member'): string | undefined {
   const [kind, id] = name.startsWith('@') ? (['group', name.slice(1)] as const) : (['user', name] as const);
   if (!draft.accepts(kind, id, what)) return undefined;
-  draft.warn(`${what} kept, but ${kind} ${quote(id)} is not defined above it`);
+  draft.warn(`${what} kept, but ${kind} ${quote(id)} is not defined above it`, { kind: 'undefined-name' });
   return name;
 }
 
@@ -70,14 +73,18 @@ function isTokenName(name: string): boolean {
   return name.includes('!') && nameProblem(PROXMOX_RULES, 'token', name) === undefined;
 }
 
+/** Reads a flag as Perl does: anything but `0` or nothing is on. */
 export function readFlag(draft: Draft, name: string, field = ''): boolean {
   if (field === '' || field === '0') return false;
-  if (field !== '1') draft.warn(`${name} flag ${quote(field)} is read as 1: only 0 or nothing turns it off`);
+  if (field !== '1') {
+    draft.warn(`${name} flag ${quote(field)} is read as 1: only 0 or nothing turns it off`, { excerpt: field });
+  }
   return true;
 }
 
+/** Reads an expiry in Unix seconds. 0 is never. */
 export function readExpiry(draft: Draft, field = ''): number | undefined {
   if (/^\d*$/.test(field) && Number.isSafeInteger(Number(field))) return Number(field);
-  draft.warn(`line dropped: the expiry ${quote(field)} is not a number of Unix seconds`);
+  draft.dropLine(`the expiry ${quote(field)} is not a number of Unix seconds`, field);
   return undefined;
 }

@@ -1,6 +1,6 @@
 // A file may hold the output of several commands, as a loop or a copy from a terminal leaves it.
 
-import { PermtreeError, within } from '../../../../base/errors.js';
+import { invalidFile, within } from '../../../../base/errors.js';
 import { parseJson } from '../../../../base/json.js';
 import { readBoxed, readPlain, TOP } from './tables.js';
 
@@ -9,7 +9,7 @@ const PROMPT = /^(?:\S*[#$] )?(?:sudo )?(?:pveum|pvesh) |^\S*[#$]$|^#|^```/;
 const PLAIN = /^(?:(?:userid|groupid|roleid|poolid|path|key) +[a-z]|\/\S* +\S+ +(?:user|group|token) )/;
 
 /** Each JSON value and table in `text`. */
-export function outputsIn(text: string): unknown[] {
+export function parseOutputs(text: string): unknown[] {
   const lines = text.split(/\r\n?|\n/).map((line) => line.trimEnd());
   const outputs: unknown[] = [];
   for (let start = 0, end = 1; start < lines.length; start = end, end++) {
@@ -43,8 +43,7 @@ export function outputsIn(text: string): unknown[] {
         const isPart = (line: string): boolean => !PROMPT.test(line) && (line.startsWith('/') || !PLAIN.test(line));
         return readPlain(takeWhile(isPart).filter(Boolean));
       }
-      throw new PermtreeError(
-        'invalid-file',
+      throw invalidFile(
         "expected the JSON or a table, with its header, of `pveum ... list` or `pvesh get`. A user.cfg or a document is read alone, and another system's export needs --model",
       );
     };

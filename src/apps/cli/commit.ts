@@ -9,16 +9,20 @@ import { respelledPolicy } from '../../system-api/respell.js';
 import type { Streams } from './invocation.js';
 import { changeStore } from './store.js';
 
-/** Resolves to the new revision. */
-export async function commitTyped(command: Command, streams: Streams, changes: readonly AnyChange[]): Promise<number> {
+/** Commits `changes`, and resolves to the new revision. */
+export async function commitChanges(
+  command: Command,
+  streams: Streams,
+  changes: readonly AnyChange[],
+): Promise<number> {
   const logged = (await import('../../store/write-request.js')).asLogged(changes);
   return changeStore(command.optsWithGlobals(), streams, (store) =>
-    store.write(() => ({ changes: logged.map((change) => checked(store.engine, change)) })),
+    store.write(() => ({ changes: logged.map((change) => resolvePolicy(store.engine, change)) })),
   );
 }
 
-/** A world reads the names in a policy when its turn comes, since an earlier change may add what it names. */
-function checked(engine: Engine, change: AnyChange): AnyChange {
+/** Resolves the names in a new policy. A system does that itself later, because an earlier change may add those names. */
+function resolvePolicy(engine: Engine, change: AnyChange): AnyChange {
   const view = viewOf(engine);
   if (!isChange(change) || change.op !== 'addPolicy' || installationOf(view)) return change;
   const policy = respelledPolicy(change, namesOf(engine));
