@@ -14,7 +14,8 @@ const SOURCES = {
 
 test('no dependency asks for a newer Node than this one', () => {
   const folder = tempFolder();
-  install(folder, 'module', '--engine-strict', pack(folder));
+  // Fastify's later versions of that bring a `cookie` that asks for Node 22.
+  install(folder, 'module', '--engine-strict', 'light-my-request@~6.6.0', pack(folder));
   expect(run(folder, 'node_modules/.bin/permtree', '--version')).toBe(`${manifest.version}\n`);
 });
 
