@@ -13,7 +13,7 @@ import {
   requireCaller,
   viewOf,
 } from '../core/index.js';
-import { installationOf } from '../system-api/installation.js';
+import { findInstallation } from '../system-api/installation.js';
 import { namesOf } from '../system-api/naming.js';
 import { type Claim, type ClaimOptions, checkCall, checkOnlyHolders, checkPrivilege } from './claims.js';
 
@@ -82,7 +82,7 @@ function checkAssertion(engine: Engine, assertion: Assertion, given: AssertionOp
   (assertion?.only === undefined ? checkSubjectShape : checkOnlyShape)(assertion);
   if ((assertion.can ?? assertion.cannot) !== undefined && assertion.path === undefined)
     throw invalid("'path' is missing");
-  const names = installationOf(viewOf(engine)) && namesOf(engine);
+  const names = findInstallation(viewOf(engine)) && namesOf(engine);
   const { subjectOf = names?.subjectOf ?? String, pathOf = names?.pathOf ?? String } = given;
 
   const options = { ...given, context: { ...given.context, ...parseContext(assertion) } };

@@ -7,7 +7,7 @@ import type { CallDiagnosis } from './calls/call-diagnosis.js';
 import { explainCall, isUndecided } from './calls/explain-call.js';
 import { parseCall } from './calls/lines.js';
 import { type Diagnosis, type ExplainOptions, explain } from './explain.js';
-import { doubtOnGuest } from './unlisted-guests.js';
+import { unlistedGuestDoubt } from './unlisted-guests.js';
 
 /** One claim, and whether it passed. */
 export interface Claim {
@@ -35,7 +35,7 @@ export function checkPrivilege(
   const view = viewOf(engine);
   const { wording } = view;
   const allowed = engine.can(subject, path, privilege, options.context);
-  const passed = allowed === expected && !(allowed && doubtOnGuest(view, subject, path, options.host));
+  const passed = allowed === expected && !(allowed && unlistedGuestDoubt(view, subject, path, options.host));
   const claim = `${wording.subject(subject)} ${expected ? 'can' : 'cannot'} ${privilege} on ${wording.path(path)}`;
   return { claim, passed, explanations: passed ? [] : [explain(engine, subject, path, privilege, options)] };
 }

@@ -2,13 +2,13 @@ import { sorted } from '../base/order.js';
 import type { EngineView } from '../core/index.js';
 import { type Context, type Engine, type Explanation, viewOf, type Who } from '../core/index.js';
 import type { Host } from '../system-api/handlers.js';
-import { installationOf } from '../system-api/installation.js';
+import { findInstallation } from '../system-api/installation.js';
 import { defaultSystem, systemOf } from '../system-api/registry.js';
 import { findFix } from './fix/find-fix.js';
+import type { Fix } from './fix/fix.js';
 import { hasAbsentSegment } from './fix/least-power.js';
-import type { Fix } from './fix/tried.js';
 import { withStoredSubject } from './stored-subject.js';
-import { doubtOnGuest } from './unlisted-guests.js';
+import { unlistedGuestDoubt } from './unlisted-guests.js';
 
 /** What an explanation may take into account beside the config. */
 export interface ExplainOptions {
@@ -42,7 +42,7 @@ export function explain<P extends string>(
   const explanation = engine.explain(subject, path, privilege, context);
   return withStoredSubject(engine, subject, (name, adaptFix) => {
     const hints = hintsFor(engine, name, explanation.allowed ? undefined : explanation, options);
-    const doubt = explanation.allowed && doubtOnGuest(viewOf(engine), name, explanation.path, options.host);
+    const doubt = explanation.allowed && unlistedGuestDoubt(viewOf(engine), name, explanation.path, options.host);
     if (doubt) {
       const [message, cause] = [`${explanation.message}. ${doubt}`, `${explanation.cause}. ${doubt}`];
       return { ...explanation, allowed: false, undecided: true, message, cause, hints };
@@ -64,7 +64,7 @@ export function hintsFor(
   const roles = (denial?.sides ?? []).flatMap((side) => side.entries.map(({ role }) => role));
   return [
     ...(userCfg === undefined ? [] : defaultSystem().file.hints(view, subject, roles, userCfg)),
-    ...(denial && !installationOf(view) ? hintsFromConfig(view, denial, context) : []),
+    ...(denial && !findInstallation(view) ? hintsFromConfig(view, denial, context) : []),
   ];
 }
 

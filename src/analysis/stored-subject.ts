@@ -1,6 +1,6 @@
 import { type Change, describedProblem, type Engine, type Model, tryChanges, viewOf, type Who } from '../core/index.js';
 import { commandsFor } from './fix/commands.js';
-import type { Fix } from './fix/tried.js';
+import type { Fix } from './fix/fix.js';
 
 /**
  * Runs `analyse` with a described caller temporarily stored as a user, so that it can try changes for that user.

@@ -5,7 +5,7 @@ import { decidingRoles, type EngineView, knownPaths, poolPath, UNNAMED_ID, userO
 import type { Host } from '../system-api/handlers.js';
 
 /** Why an allow for `subject` on the normalised `path` cannot be relied on, if it cannot. */
-export function doubtOnGuest(view: EngineView, subject: string, path: string, host?: Host): string | undefined {
+export function unlistedGuestDoubt(view: EngineView, subject: string, path: string, host?: Host): string | undefined {
   const id = /^\/vms\/(\d+)$/.exec(path)?.[1];
   // A guest is in one pool at most.
   if (!id || host?.listedGuests?.includes(id) !== false || view.links.parentsOf(path).length > 0) return undefined;
@@ -20,15 +20,15 @@ export function doubtOnGuest(view: EngineView, subject: string, path: string, ho
 }
 
 /** The first such doubt for any user or token, enabled or not, where an entry or a policy may allow. */
-export function doubtOnConfig(view: EngineView, host: Host): string | undefined {
+export function findUnlistedGuestDoubt(view: EngineView, host: Host): string | undefined {
   const unnamed = `/vms/${UNNAMED_ID}`;
   const paths = [unnamed, ...knownPaths(view)].filter((path) => path.startsWith('/vms/'));
   for (const name of [...view.users.ids(), ...view.tokens.ids()]) {
-    if (view.model.superusers.includes(name) || !doubtOnGuest(view, name, unnamed, host)) continue;
+    if (view.model.superusers.includes(name) || !unlistedGuestDoubt(view, name, unnamed, host)) continue;
     for (const path of paths) {
       const roles = decidingRoles(view, name, { path });
       const mayAllow = view.policies.hasAny || (roles.length > 0 && !roles.some((role) => view.cancels(role)));
-      const doubt = mayAllow && doubtOnGuest(view, name, path, host);
+      const doubt = mayAllow && unlistedGuestDoubt(view, name, path, host);
       if (doubt) return `${name} may hold less than it seems. ${doubt}`;
     }
   }

@@ -1,5 +1,6 @@
 import {
   answerBelow,
+  type Boundary,
   byTreeOrder,
   type Context,
   type Engine,
@@ -8,7 +9,6 @@ import {
   isChecked,
   knownPaths,
   outline,
-  type Turn,
   toGlobFilter,
   viewOf,
   type Who,
@@ -16,7 +16,7 @@ import {
 } from '../core/index.js';
 
 /** A path on which, or below which, the answer differs from the inherited one. */
-export interface Boundary {
+export interface ReachBoundary {
   readonly path: string;
   readonly on: boolean;
   /** The answer below `path`, down to the next boundaries. A filter has globs, or `regex:SOURCE` where no glob fits. */
@@ -30,7 +30,7 @@ export interface Reach {
   /** The paths below which `can` is true for every path that the config does not name. */
   readonly below: readonly string[];
   /** The whole answer, with its exceptions, in tree order. Outside these boundaries the answer is no. */
-  readonly boundaries: readonly Boundary[];
+  readonly boundaries: readonly ReachBoundary[];
 }
 
 /** Where `subject` holds `privilege`. */
@@ -42,8 +42,8 @@ export function whereCan<P extends string>(
 ): Reach {
   const view = viewOf(engine);
   return view.clock.still(() => {
-    const turns = withSubject(view, subject, (name) => outline(view, name, privilege, context));
-    const byPath = new Map(turns.map((turn) => [turn.path, turn]));
+    const changes = withSubject(view, subject, (name) => outline(view, name, privilege, context));
+    const byPath = new Map(changes.map((turn) => [turn.path, turn]));
     const known = [...new Set(['/', ...knownPaths(view), ...byPath.keys()])].sort(byTreeOrder);
     const isOpenBelow = (path: string): boolean =>
       answerBelow(byPath, path) === true &&
@@ -53,11 +53,11 @@ export function whereCan<P extends string>(
     return {
       paths: engine.filter(subject, known, privilege, context),
       below: known.filter(isOpenBelow),
-      boundaries: turns.map(toBoundary),
+      boundaries: changes.map(toBoundary),
     };
   });
 }
 
-function toBoundary({ path, on, below }: Turn): Boundary {
+function toBoundary({ path, on, below }: Boundary): ReachBoundary {
   return { path, on, below: typeof below === 'boolean' ? below : toGlobFilter(below) };
 }

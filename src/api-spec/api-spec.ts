@@ -50,7 +50,7 @@ export function leastPermissions({ permissions, handlerCheck }: Endpoint): Permi
 }
 
 /** `GET /nodes/{node}`. */
-export function nameOf({ method, path }: Pick<Endpoint, 'method' | 'path'>): string {
+export function formatEndpoint({ method, path }: Pick<Endpoint, 'method' | 'path'>): string {
   return `${method} ${path}`;
 }
 
@@ -60,6 +60,6 @@ export function pathParameters(path: string): string[] {
 }
 
 /** `GET /nodes/{}`: endpoints of one shape answer the same URLs. */
-export function shapeOf(endpoint: Pick<Endpoint, 'method' | 'path'>): string {
-  return nameOf(endpoint).replace(/\{[^{}]+\}/g, '{}');
+export function endpointShape(endpoint: Pick<Endpoint, 'method' | 'path'>): string {
+  return formatEndpoint(endpoint).replace(/\{[^{}]+\}/g, '{}');
 }

@@ -76,7 +76,7 @@ export class Router {
 }
 
 /** Throws if there is no such endpoint. The error leaves out the query, which may hold a secret. */
-export function findCall(router: Router, { method, url, params }: CallText): Match {
+export function requireMatch(router: Router, { method, url, params }: CallText): Match {
   const match = router.match(method, url, params);
   if (match) return match;
   const others = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'].filter((other) => router.match(other, url));
@@ -85,7 +85,7 @@ export function findCall(router: Router, { method, url, params }: CallText): Mat
 }
 
 /** Like `Router.match`, but undefined for a URL that is malformed or gives a parameter two values. */
-export function matchIfSound(router: Router, { method, url, params }: CallText): Match | undefined {
+export function tryMatch(router: Router, { method, url, params }: CallText): Match | undefined {
   try {
     return router.match(method, url, params);
   } catch (error) {

@@ -4,7 +4,14 @@ import { describeUnknown } from '../base/near-miss.js';
 import { printable, quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
 import { type Catalog, parametersOf, parsePermissions } from '../core/index.js';
-import { type ApiSpec, type Endpoint, leastPermissions, nameOf, pathParameters, shapeOf } from './api-spec.js';
+import {
+  type ApiSpec,
+  type Endpoint,
+  endpointShape,
+  formatEndpoint,
+  leastPermissions,
+  pathParameters,
+} from './api-spec.js';
 import { PACKAGED } from './packaged.generated.js';
 
 let validator: ValidateFunction<ApiSpec> | undefined;
@@ -16,8 +23,8 @@ export function validateSpec(spec: unknown, catalog: Catalog): ApiSpec {
 
   const seen = new Set<string>();
   for (const endpoint of spec.endpoints) {
-    within(printable(nameOf(endpoint)), () => {
-      const shape = shapeOf(endpoint);
+    within(printable(formatEndpoint(endpoint)), () => {
+      const shape = endpointShape(endpoint);
       if (seen.has(shape)) throw invalid('it is listed twice');
       seen.add(shape);
       checkEndpoint(endpoint, catalog);

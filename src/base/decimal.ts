@@ -13,7 +13,7 @@ export function decimal(value: number): string {
 }
 
 /** The number whose `decimal` is `text`, if that has at most 15 digits; or else undefined. */
-export function numberSpelled(text: string): number | undefined {
+export function parseDecimal(text: string): number | undefined {
   const { length } = text;
   if (length === 0 || length > 15 || (length > 1 && text.charCodeAt(0) === ZERO)) return undefined;
   let value = 0;

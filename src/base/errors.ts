@@ -50,29 +50,29 @@ export class PermtreeError extends Error {
 }
 
 /** `error`, with the name that was probably meant. */
-export function suggesting(error: PermtreeError, suggestion: string | undefined): PermtreeError {
+export function withSuggestion(error: PermtreeError, suggestion: string | undefined): PermtreeError {
   return suggestion === undefined ? error : Object.assign(error, { suggestion });
 }
 
 /** `error` with another message. */
-export function reworded(error: PermtreeError, message: string): PermtreeError {
-  return suggesting(new PermtreeError(error.code, message), error.suggestion);
+export function withMessage(error: PermtreeError, message: string): PermtreeError {
+  return withSuggestion(new PermtreeError(error.code, message), error.suggestion);
 }
 
 /** `error` with the place in the input where it arose put before its message. Other errors pass unchanged. */
-export function located(error: unknown, place: string): unknown {
-  return error instanceof PermtreeError ? reworded(error, `${place}: ${error.message}`) : error;
+export function withLocation(error: unknown, place: string): unknown {
+  return error instanceof PermtreeError ? withMessage(error, `${place}: ${error.message}`) : error;
 }
 
 /** `error` with the place of its change in a list. Other errors pass unchanged. */
-export function atChange(error: unknown, changeIndex: number): unknown {
+export function withChangeIndex(error: unknown, changeIndex: number): unknown {
   if (!(error instanceof PermtreeError)) return error;
-  const cause = unplaced(error) as PermtreeError;
-  return Object.assign(reworded(cause, `changes[${changeIndex}]: ${cause.message}`), { changeIndex, cause });
+  const cause = withoutChangeIndex(error) as PermtreeError;
+  return Object.assign(withMessage(cause, `changes[${changeIndex}]: ${cause.message}`), { changeIndex, cause });
 }
 
-/** `error` without the place that `atChange` has given it. */
-export function unplaced(error: unknown): unknown {
+/** `error` without the place that `withChangeIndex` has given it. */
+export function withoutChangeIndex(error: unknown): unknown {
   return error instanceof PermtreeError && error.changeIndex !== undefined ? error.cause : error;
 }
 
@@ -81,7 +81,7 @@ export function within<T>(place: string, step: () => T): T {
   try {
     return step();
   } catch (error) {
-    throw located(error, place);
+    throw withLocation(error, place);
   }
 }
 

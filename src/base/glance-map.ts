@@ -1,4 +1,4 @@
-import { hashOf } from './hash.js';
+import { hashText } from './hash.js';
 
 /** The cache has this many places for each key, so that few keys share one. */
 const ROOM = 16;
@@ -38,7 +38,7 @@ export class GlanceMap<V> {
     const { length } = key;
     const hash =
       length < 4
-        ? hashOf(key)
+        ? hashText(key)
         : (length << 28) ^
           (key.charCodeAt(length - 4) << 21) ^
           (key.charCodeAt(length - 3) << 14) ^

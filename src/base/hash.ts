@@ -7,7 +7,7 @@ export function mix(hash: number, code: number): number {
 }
 
 /** Of `text`, from `start` on. */
-export function hashOf(text: string, start = 0): number {
+export function hashText(text: string, start = 0): number {
   let hash = 0;
   for (let at = start; at < text.length; at++) hash = mix(hash, text.charCodeAt(at));
   return hash;

@@ -1,5 +1,5 @@
 import leven from 'leven';
-import { type ErrorCode, PermtreeError, suggesting } from './errors.js';
+import { type ErrorCode, PermtreeError, withSuggestion } from './errors.js';
 import { quote } from './quote.js';
 
 const SHORT_NAME = 4;
@@ -36,7 +36,7 @@ export function describeUnknown(kind: string, name: unknown, candidates: Iterabl
 
 /** `; did you mean 'X'?`, or nothing. */
 export function didYouMean(name: string, candidates: Iterable<string>): string {
-  return asQuestion(nearMiss(name, candidates));
+  return formatSuggestion(nearMiss(name, candidates));
 }
 
 /** The error for a name that a config lacks. Its message may reach any caller, so it suggests only what is `builtIn`. */
@@ -49,15 +49,15 @@ export function unknownName(
 ): PermtreeError {
   const meant = typeof name === 'string' ? nearMiss(name, candidates) : undefined;
   const message = `unknown ${kind} ${quote(name)}`;
-  if (meant !== undefined && builtIn.includes(meant)) return new PermtreeError(code, message + asQuestion(meant));
-  return suggesting(new PermtreeError(code, message), meant);
+  if (meant !== undefined && builtIn.includes(meant)) return new PermtreeError(code, message + formatSuggestion(meant));
+  return withSuggestion(new PermtreeError(code, message), meant);
 }
 
 /** The message with its suggestion, for someone who may see the whole config. */
-export function inFull({ message, suggestion }: PermtreeError): string {
-  return message + asQuestion(suggestion);
+export function messageWithSuggestion({ message, suggestion }: PermtreeError): string {
+  return message + formatSuggestion(suggestion);
 }
 
-function asQuestion(meant: string | undefined): string {
+function formatSuggestion(meant: string | undefined): string {
   return meant === undefined ? '' : `; did you mean ${quote(meant)}?`;
 }

@@ -16,7 +16,7 @@ export function segment(text: string): string {
 }
 
 /** The text that `segment` spells so. */
-export function textOf(spelled: string): string {
+export function decodeSegment(spelled: string): string {
   return spelled.replace(/~(?:u(....)|(\w\w))?/g, (_, long, short) =>
     long || short ? String.fromCharCode(Number(`0x${long || short}`)) : '',
   );
@@ -31,7 +31,7 @@ export function segmentsOf(path: string): string[] {
  * What no path in normal form holds, once a `/` is put after it. Each is a regular expression and a SQLite GLOB alike.
  * With escapes come those that `segment` never writes: cut short, for a character of the alphabet, or too long.
  */
-export function flawsOf(hasEscapes: boolean): string[] {
+export function invalidPatterns(hasEscapes: boolean): string[] {
   const escapes =
     ' ~[^0-9A-Fu.] ~#! ~u! ~u#! ~u##! ~u###! ~u00 ~2[DE] ~3[0-9] ~[46][^0] ~[57][0-9A] ~5F [^/]~: ~:[^./] ~::[^/]';
   return `// /:/ /::/ [^0-9A-Za-z._/~-]${hasEscapes ? escapes : ' ~'}`

@@ -77,6 +77,6 @@ export function listFrom<T>(items: Iterable<T>, what: string): T[] {
 }
 
 /** A property of what may be no record. */
-export function step(value: unknown, name: string): unknown {
+export function getProperty(value: unknown, name: string): unknown {
   return isRecord(value) ? value[name] : undefined;
 }

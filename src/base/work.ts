@@ -7,12 +7,12 @@ export const RECORDS_IN_SLICE = 2000;
 export type Work<T = void> = Generator<number, T, void>;
 
 /** Does `work` without a pause. */
-export function finished<T>(work: Work<T>): T {
+export function runToEnd<T>(work: Work<T>): T {
   for (let step = work.next(); ; step = work.next()) if (step.done) return step.value;
 }
 
 /** Runs `step` on each of `items`. */
-export function* through<T>(items: Iterable<T>, step: (item: T, index: number) => void): Work {
+export function* forEachInSteps<T>(items: Iterable<T>, step: (item: T, index: number) => void): Work {
   let index = 0;
   for (const item of items) {
     step(item, index++);
@@ -22,7 +22,7 @@ export function* through<T>(items: Iterable<T>, step: (item: T, index: number) =
 }
 
 /** `flatMap`, in steps. What is made counts too, since one item may make many records. */
-export function* gathered<T, U>(items: Iterable<T>, make: (item: T) => readonly U[]): Work<U[]> {
+export function* flatMapInSteps<T, U>(items: Iterable<T>, make: (item: T) => readonly U[]): Work<U[]> {
   const all: U[] = [];
   let records = 0;
   for (const item of items) {

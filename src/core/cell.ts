@@ -7,7 +7,7 @@ import type { State } from './state/state.js';
 import type { Subject } from './state/subjects.js';
 
 /** The entries that would decide on the cell's path, under the replace rule, if the cell were not there. */
-export function underneath(
+export function inheritedEntries(
   { entries }: State,
   { subject, path }: Cell,
   groups: readonly Subject[],
@@ -27,11 +27,11 @@ export function underneath(
 }
 
 /** The privileges of `role` that are ever checked on `path`. */
-export function relevant({ roles, rules }: State, role: string, path: string): string[] {
+export function relevantPrivileges({ roles, rules }: State, role: string, path: string): string[] {
   return (roles.get(role)?.privileges ?? []).filter((privilege) => rules.matters(privilege, path));
 }
 
 /** Whether `grant` lasts as long as `other`. */
-export function lasts(grant: Grant, other: Grant): boolean {
+export function lastsAsLong(grant: Grant, other: Grant): boolean {
   return !grant.expires || (other.expires !== undefined && grant.expires >= other.expires);
 }

@@ -12,14 +12,14 @@ import type { Bucket, SubjectPolicies } from './policies/caller-policies.js';
 import { anyApplies, mayApply } from './policies/match.js';
 import type { Context } from './policies/policy.js';
 import { decide } from './rule.js';
-import { type Caller, lapseOf } from './state/callers.js';
+import { type Caller, whyInactive } from './state/callers.js';
 import type { State } from './state/state.js';
 
 /** The user or token of that name, unless it is unknown, disabled or expired. */
 export function activeCaller(state: State, subject: string): Caller | undefined {
   state.refreshExpiry();
   const caller = state.callerOf(subject);
-  return caller === undefined || lapseOf(caller) !== undefined ? undefined : caller;
+  return caller === undefined || whyInactive(caller) !== undefined ? undefined : caller;
 }
 
 /** Whether `activeCaller` finds one. Asking the kernel first also fetches what a check on this subject will read. */
@@ -189,7 +189,8 @@ export function whoCan(state: State, path: string, privilege: string, context?: 
   const position = state.kernel.locate(path);
   const allowed: string[] = [];
   for (const [name, caller] of state.callers) {
-    if (holds(state, name, caller, path, slot, context, position) && lapseOf(caller) === undefined) allowed.push(name);
+    if (holds(state, name, caller, path, slot, context, position) && whyInactive(caller) === undefined)
+      allowed.push(name);
   }
   return sorted(allowed);
 }

@@ -6,9 +6,9 @@ import { LIMITS } from '../base/limits.js';
 import { didYouMean } from '../base/near-miss.js';
 import { sorted } from '../base/order.js';
 import { quote } from '../base/quote.js';
-import { flawsOf, segmentsOf } from '../base/segment.js';
+import { invalidPatterns, segmentsOf } from '../base/segment.js';
 import { invalidPath, type PathSyntax, pathProblem } from './path.js';
-import { labelOf } from './shown-path.js';
+import { pathLabel } from './shown-path.js';
 
 /** One segment of a form. A `rest` is followed by itself. */
 interface Part {
@@ -22,7 +22,7 @@ const INT = '(?:0|[1-9][0-9]*)';
 /** Most segments are like this, and need no closer look. */
 const PLAIN = '[\\w-][\\w.-]*';
 const FITS = { int: new RegExp(`^${INT}$`), uuid: new RegExp(`^${UUID}$`, 'i') };
-const FLAW = new RegExp(flawsOf(true).join('|'));
+const FLAW = new RegExp(invalidPatterns(true).join('|'));
 const PLACEHOLDER = /^\{[\w-]+(?::(int|uuid)|(\.\.\.))?\}$/;
 const SHAPES = { int: '%', uuid: '########-####-####-####-############', text: '*', rest: '*/**' };
 const DESCRIPTIONS = { int: 'a number in plain decimal', uuid: 'a UUID', text: 'any text', rest: 'any text' };
@@ -185,7 +185,7 @@ function reachableFrom(parts: readonly Part[]): Part[] {
 }
 
 function describeMismatch(segments: readonly string[], depth: number, candidates: readonly Part[]): string {
-  const parent = labelOf(`/${segments.slice(0, depth).join('/')}`);
+  const parent = pathLabel(`/${segments.slice(0, depth).join('/')}`);
   if (candidates.length === 0) return `the model declares nothing below ${parent}`;
   const literals = candidates.flatMap(({ kind, written }) => (kind === 'literal' ? written : []));
   const expected = new Set(

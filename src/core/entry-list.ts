@@ -3,7 +3,7 @@ import { isRecord, optional, shapeCheck, text } from '../base/shape.js';
 import type { Entry, FullEntry } from './config.js';
 import { nameOf, type Who } from './described.js';
 import { byTreeOrder } from './path.js';
-import { entryOf } from './state/entries.js';
+import { toEntry } from './state/entries.js';
 import type { State } from './state/state.js';
 
 /** What `Engine.entries` looks for. */
@@ -35,7 +35,7 @@ export function listEntries(state: State, query: EntryQuery): FullEntry[] {
       : entries.cellsUnder(rules.paths.stored(query.under ?? '/'));
   return cells
     .filter(({ subject }) => name === undefined || subject === holder)
-    .flatMap(({ path, subject, grants }) => grants.map((grant) => entryOf(path, subject, grant)))
+    .flatMap(({ path, subject, grants }) => grants.map((grant) => toEntry(path, subject, grant)))
     .sort(byPathThenSubject);
 }
 

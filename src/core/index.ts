@@ -1,7 +1,7 @@
 // All that code outside the core may use. It reads an engine through an `EngineView`, and never sees the state or the kernel.
 
 export type { Catalog, HeldPrivileges } from './catalog.js';
-export { lasts } from './cell.js';
+export { lastsAsLong } from './cell.js';
 export type { Change, Changes } from './change.js';
 export { LATEST_EXPIRY } from './changes/accounts.js';
 export { checkShapes, isChange, OPS } from './changes/apply.js';
@@ -70,14 +70,14 @@ export type { Conditions, Context, Policy } from './policies/policy.js';
 export { withHead } from './policies/regex.js';
 export { ANY_CONTEXT, type Place } from './question.js';
 export { deadlinesIn } from './reach/boundaries.js';
-export { answerBelow, type Turn } from './reach/outline.js';
+export { answerBelow, type Boundary } from './reach/outline.js';
 export { type Answer, type Term, toGlobFilter } from './residual.js';
 export type { OtherRole } from './role-names.js';
 export { nameProblem, OPEN_RULES, type Rules } from './rules.js';
 export type { GlobFilter, Scope } from './scope/scope.js';
-export { labelOf, shownPath, typedPath } from './shown-path.js';
-export { belongsToSuperuser, hasExpired, isSuperuser, lapseOf } from './state/callers.js';
-export { type Cell, entryOf } from './state/entries.js';
+export { parseTypedPath, pathLabel, showPath } from './shown-path.js';
+export { belongsToSuperuser, hasExpired, isSuperuser, whyInactive } from './state/callers.js';
+export { type Cell, toEntry } from './state/entries.js';
 export type { Grant } from './state/role-sets.js';
 export type { Subject } from './state/subjects.js';
 export { type ExplainedEntry, isSource } from './trace.js';

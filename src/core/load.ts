@@ -1,6 +1,6 @@
-import { located } from '../base/errors.js';
+import { withLocation } from '../base/errors.js';
 import { type Fields, list, optional, shapeCheck } from '../base/shape.js';
-import { finished, RECORDS_IN_SLICE, type Work } from '../base/work.js';
+import { RECORDS_IN_SLICE, runToEnd, type Work } from '../base/work.js';
 import { addToken, addUser } from './changes/accounts.js';
 import { grant } from './changes/entries.js';
 import { ENTRY, isFullEntry, LINK, POLICY, ROLE, TOKEN, USER, WITH_MEMBERS } from './changes/fields.js';
@@ -40,7 +40,7 @@ function section<T>(
         weight += 1 + (itemsOf?.(record)?.length ?? 0);
       }
     } catch (error) {
-      throw located(error, `${name}[${index}]`);
+      throw withLocation(error, `${name}[${index}]`);
     }
     return [index, weight];
   };
@@ -67,7 +67,7 @@ const checkSections = shapeCheck(
 
 /** The state that `config` describes. Throws at the first record that `model` does not accept. */
 export function loadState(model: Model, config: Partial<Config>): State {
-  return finished(loadingConfig(model, config));
+  return runToEnd(loadingConfig(model, config));
 }
 
 /** `loadState`, in steps. */
@@ -76,7 +76,7 @@ export function* loadingConfig(model: Model, config: Partial<Config>): Work<Stat
   try {
     checkSections(config);
   } catch (error) {
-    throw located(error, 'config');
+    throw withLocation(error, 'config');
   }
   state.kernel.reserve(linkedPathsIn(config));
   for (const name of SECTION_NAMES) {

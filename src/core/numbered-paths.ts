@@ -15,7 +15,7 @@ const MISSPELT = [
 
 /** A syntax that refuses every spelling of a number but plain decimal. */
 export class NumberedPaths implements PathSyntax {
-  /** What no valid path holds, as `flawsOf` writes it, but that `^` stands for the start and `.*` for any text. */
+  /** What no valid path holds, as `invalidPatterns` writes it, but that `^` stands for the start and `.*` for any text. */
   readonly flaws: readonly string[];
   /** Each flaw has one of these, and few valid paths do. */
   readonly suspects = ['/0', '[0-9][^0-9/]', '[0-9]'.repeat(MOST_DIGITS + 1)];

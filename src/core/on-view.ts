@@ -55,15 +55,15 @@ export const activeCaller = onView(check.activeCaller);
 export const isActive = onView(check.isActive);
 export const hasPolicies = onView(check.hasPolicies);
 export const policySources = onView(check.policySources);
-export const holdersOf = onView(boundaries.holdersOf);
+export const holdersOf = onView(boundaries.subjectsOfCaller);
 export const requireCaller = onView(required.requireCaller);
 export const requireSubject = onView(required.requireSubject);
 
 // Entries.
 export const traceEntries = onView(trace.traceEntries);
 export const decidingRoles = onView(rolesHeld.decidingRoles);
-export const underneath = onView(cell.underneath);
-export const relevant = onView(cell.relevant);
+export const underneath = onView(cell.inheritedEntries);
+export const relevant = onView(cell.relevantPrivileges);
 
 // Listings.
 export const permissions = onView(listing.permissions);

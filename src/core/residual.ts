@@ -40,7 +40,7 @@ export function both(a: Answer, b: Answer): Answer {
 /** What is left of `answer` once some terms are known. `evaluate` gives undefined for a term that stays open. */
 export function simplify(answer: Answer, evaluate: (term: Term) => boolean | undefined): Answer {
   if (typeof answer === 'boolean') return answer;
-  const match = (terms: readonly Term[]): Match => matchOf(terms, evaluate);
+  const match = (terms: readonly Term[]): Match => evaluateTerms(terms, evaluate);
   return answer.within
     .map(match)
     .map(provided)
@@ -48,7 +48,7 @@ export function simplify(answer: Answer, evaluate: (term: Term) => boolean | und
 }
 
 /** Whether any of `terms` is true, or else those that `evaluate` leaves open. */
-export function matchOf(terms: readonly Term[], evaluate: (term: Term) => boolean | undefined): Match {
+export function evaluateTerms(terms: readonly Term[], evaluate: (term: Term) => boolean | undefined): Match {
   const open: Term[] = [];
   for (const term of terms) {
     const isTrue = evaluate(term);

@@ -18,7 +18,7 @@ export interface Rules {
   /** A further check of a name that a change brings in. */
   newNameProblem(kind: NameKind, name: string): string | undefined;
   /** Why a new name that is accepted may still cause trouble. */
-  newNameDoubt(kind: NameKind, name: string): string | undefined;
+  newNameWarning(kind: NameKind, name: string): string | undefined;
   /** Checks the normal path of an entry that a change brings in. */
   newPathProblem(path: string): string | undefined;
   /** The path that one with such a problem is most likely a misspelling of. */
@@ -64,7 +64,7 @@ export const OPEN_RULES: Rules = {
   nameProblem: noProblem,
   // `!` would make a user look like someone's token.
   newNameProblem: (kind, name) => (kind === 'user' && name.includes('!') ? "it may not hold '!'" : undefined),
-  newNameDoubt: noProblem,
+  newNameWarning: noProblem,
   newPathProblem: noProblem,
   likelyPath: noProblem,
   isLeaf: () => false,

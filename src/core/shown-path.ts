@@ -1,7 +1,7 @@
 // Declared paths as people read and type them: `/orgs/"Müller & Co"`, where the engine has `/orgs/M~FCller~20~26~20Co`.
 
 import { printable } from '../base/quote.js';
-import { segment, textOf } from '../base/segment.js';
+import { decodeSegment, segment } from '../base/segment.js';
 
 const TYPED_SEGMENT = /"(?:[^"\\]|\\.)+"(?=\/|$)|[^/]+/gs;
 
@@ -9,21 +9,21 @@ const TYPED_SEGMENT = /"(?:[^"\\]|\\.)+"(?=\/|$)|[^/]+/gs;
 const PRINTED = /\\(?:u\{([\da-f]+)\}|.)/gs;
 
 /** A path or a glob, with the text of each segment that has escapes, in quotes. */
-export function shownPath(path: string): string {
+export function showPath(path: string): string {
   if (!path.includes('~')) return path;
   return path.replace(/[^/]+/g, (each) => {
-    const text = textOf(each);
+    const text = decodeSegment(each);
     return text !== each && text !== '' && segment(text) === each ? JSON.stringify(text) : each;
   });
 }
 
 /** `shownPath` with invisible characters spelled out, for a message or a label. */
-export function labelOf(path: string): string {
-  return printable(shownPath(path));
+export function pathLabel(path: string): string {
+  return printable(showPath(path));
 }
 
 /** The path that a person means. A segment may be spelled as the engine does, be quoted, or be plain text. */
-export function typedPath({ declared }: { readonly declared?: object }, typed: string): string {
+export function parseTypedPath({ declared }: { readonly declared?: object }, typed: string): string {
   if (!declared) return typed;
   return typed.replace(TYPED_SEGMENT, (each) => {
     if (/^[\w.~*-]+$/.test(each)) return each;

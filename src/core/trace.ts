@@ -3,7 +3,7 @@
 import { byBytes, sorted } from '../base/order.js';
 import type { FullEntry } from './config.js';
 import { levelsOf } from './path.js';
-import { entryOf } from './state/entries.js';
+import { toEntry } from './state/entries.js';
 import type { State } from './state/state.js';
 import type { Subject } from './state/subjects.js';
 
@@ -38,7 +38,7 @@ export function traceEntries(state: State, subject: Subject, path: string, privi
       for (const grant of state.entries.grantsOn(level, holder)) {
         const hasPrivilege = state.roles.get(grant.role)?.privileges.includes(privilege) === true;
         found.push(
-          Object.assign(entryOf(level, holder, grant), { hasPrivilege }, through !== undefined && { through }),
+          Object.assign(toEntry(level, holder, grant), { hasPrivilege }, through !== undefined && { through }),
         );
       }
     }

@@ -1,5 +1,5 @@
 import type { Entry } from './config.js';
-import { shownPath } from './shown-path.js';
+import { showPath } from './shown-path.js';
 
 /** How messages name what a config holds. A config that translates a system's world is described in that system's terms. */
 export interface Wording {
@@ -19,7 +19,7 @@ export interface Wording {
 /** Names everything as the config does. */
 export const PLAIN_WORDING: Wording = {
   subject: (name) => name,
-  path: shownPath,
+  path: showPath,
   role: (id) => id,
   isShown: () => true,
   entry: () => undefined,

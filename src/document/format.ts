@@ -1,10 +1,10 @@
 import { stringify } from 'yaml';
 import { type Config, type Model, SECTION_NAMES } from '../core/index.js';
 import { describeModel } from '../system-api/description.js';
-import type { Kept } from '../system-api/kept.js';
+import type { SavedWorld } from '../system-api/saved-world.js';
 
 /** The document that `parseDocument` reads back. A record in JSON has one line, so that a diff shows what changed. */
-export function formatDocument(model: Model, config: Config, format: 'json' | 'yaml', kept?: Kept): string {
+export function formatDocument(model: Model, config: Config, format: 'json' | 'yaml', kept?: SavedWorld): string {
   const head = { version: 1, model: describeModel(model) };
   if (format === 'yaml') {
     // Other programs' parsers follow YAML 1.1, where a bare `no` is false.

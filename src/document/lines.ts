@@ -9,7 +9,7 @@ interface Target {
 }
 
 /** Finds the line of an entry, an account or a group in a permtree document. The text is parsed on the first call. */
-export function lineFinderFor(text: string): (target: Target) => number | undefined {
+export function createLineFinder(text: string): (target: Target) => number | undefined {
   let lines: Map<string, number> | undefined;
   return ({ subject, path, role, group }) => {
     lines ??= indexLines(text);

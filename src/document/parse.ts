@@ -7,10 +7,10 @@ import { isRecord } from '../base/shape.js';
 import { parseYaml } from '../base/yaml.js';
 import type { Config, Model, Policy } from '../core/index.js';
 import { modelFrom } from '../system-api/description.js';
-import { engineFrom, type Kept } from '../system-api/kept.js';
+import { engineFrom, type SavedWorld } from '../system-api/saved-world.js';
 
 /** The arguments of `new Engine`; and for a store's `replace`, the world that the config translates, if it has one. */
-export interface Document extends Partial<Kept> {
+export interface Document extends Partial<SavedWorld> {
   readonly model: Model;
   readonly config: Partial<Config>;
 }
@@ -27,7 +27,7 @@ export function parseDocument(input: string | Uint8Array): Document {
   if (version !== 1) throw invalidFile(`this release reads documents of version 1, not ${quote(version)}`);
   const model = within('model', () => modelFrom(described));
   if (world === undefined && additions === undefined) return { model, config };
-  const kept = { world, additions } as Kept;
+  const kept = { world, additions } as SavedWorld;
   return { model, config: engineFrom({ model, config, ...kept }).toConfig(), ...kept };
 }
 

@@ -4,7 +4,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import type { Change } from '../core/index.js';
-import type { Step } from '../system-api/verbs.js';
+import type { CommitStep } from '../system-api/verbs.js';
 import type { SqlClient, Transaction } from './database.js';
 import { corrupt, notAStore } from './errors.js';
 
@@ -34,7 +34,7 @@ export interface Commit {
   /** What was done to the config. */
   readonly changes: readonly Change[];
   /** Set if the commit changed a system's world: its own changes, and any additions between them. They led to `changes`. */
-  readonly steps?: readonly Step[];
+  readonly steps?: readonly CommitStep[];
   /** The users whose password, and the tokens whose secret, was set or removed. */
   readonly credentials?: readonly string[];
   /** Set if the whole config was replaced: the model's name, and how many records of each kind came in. */
@@ -73,7 +73,7 @@ export type Keys = ReadonlyMap<string, string | undefined>;
 export const BEFORE_CREATION: Position = { revision: -1, digest: '' };
 
 /** The tables, within one transaction. Whatever is read is checked against its digest. */
-export class Tables {
+export class StoreTables {
   readonly #transaction: Transaction;
   readonly #store: string;
 

@@ -7,7 +7,7 @@ import { Queue } from '../base/queue.js';
 import { callable, isRecord, list, natural, optional, record, shapeCheck, text } from '../base/shape.js';
 import { type Engine, isActive, nameOf, STORES, TOKEN, type Token, viewOf } from '../core/index.js';
 import type { AnyChange } from '../system-api/batch.js';
-import { engineFrom } from '../system-api/kept.js';
+import { engineFrom } from '../system-api/saved-world.js';
 import { hashSecret, matchesSecret } from './credentials.js';
 import { LONGEST_TIMER } from './database.js';
 import { requireDelegable } from './delegation/delegate.js';

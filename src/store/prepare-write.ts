@@ -3,10 +3,10 @@
 import { PermtreeError } from '../base/errors.js';
 import { sorted } from '../base/order.js';
 import { quote } from '../base/quote.js';
-import { finished } from '../base/work.js';
+import { runToEnd } from '../base/work.js';
 import { type Change, type EngineView, isEmpty, recordChanges, viewOf } from '../core/index.js';
-import { takeChanges } from '../system-api/batch.js';
-import { atomically, installationOf, onTrial } from '../system-api/installation.js';
+import { applyBatch } from '../system-api/batch.js';
+import { atomically, dryRunWorld, findInstallation } from '../system-api/installation.js';
 import { completeNames } from '../system-api/names.js';
 import { systemOf } from '../system-api/registry.js';
 import { findDisabledByExport, keepAdditions, type Reimport, subjectProblem } from '../system-api/reimport.js';
@@ -31,13 +31,13 @@ export function prepareWrite(replica: Replica, request: WriteRequest, now: numbe
   const batch = (): void => {
     let steps: Commit['steps'] = [];
     const changes = recordChanges(view, () => {
-      steps = takeChanges(view, asked, now);
+      steps = applyBatch(view, asked, now);
     });
     made = { changes, ...(steps.some((step) => 'world' in step && step.world.length > 0) && { steps }) };
     hashes = keyByOwner(view, given);
   };
   if (started) atomically(view, batch);
-  else onTrial(view, batch, () => {});
+  else dryRunWorld(view, batch, () => {});
 
   const reimport = {
     before: replica.view,
@@ -67,14 +67,14 @@ export function prepareWrite(replica: Replica, request: WriteRequest, now: numbe
 /** An empty store gets an empty world with its first change. */
 function startWorld(view: EngineView, { changes = [] }: WriteRequest): EngineView | undefined {
   const { opening } = systemOf(view.model);
-  if (!opening || installationOf(view) || !isEmpty(view)) return undefined;
-  return changes.length > 0 ? viewOf(finished(opening({})).engine) : undefined;
+  if (!opening || findInstallation(view) || !isEmpty(view)) return undefined;
+  return changes.length > 0 ? viewOf(runToEnd(opening({})).engine) : undefined;
 }
 
 /** Keys `hashes` by their owners' ids. A system may give a new user an id other than the name that was typed. */
 function keyByOwner(view: EngineView, hashes: ReadonlyMap<string, string>): ReadonlyMap<string, string> {
   if (hashes.size === 0) return hashes;
-  const { subjectOf } = completeNames(view, installationOf(view)?.names);
+  const { subjectOf } = completeNames(view, findInstallation(view)?.names);
   const owned = new Map(Array.from(hashes, ([typed, hash]) => [subjectOf(typed), hash]));
   const unknown = [...owned.keys()].find((subject) => !view.callers.has(subject));
   if (unknown !== undefined) throw new PermtreeError('unknown-user', `unknown user or token ${quote(unknown)}`);

@@ -12,7 +12,7 @@ import {
   type Head,
   type Logged,
   type Position,
-  type Tables,
+  type StoreTables,
 } from './format.js';
 import { restoreKeys, setsKeys } from './second-factors.js';
 import { loadSnapshot, readModelName } from './snapshot.js';
@@ -69,7 +69,7 @@ export class Replica {
    * restore it reads the snapshot too, and the replica stays as it is until the new state is whole. The step resolves to
    * false if there is more to fetch.
    */
-  async fetch(tables: Tables): Promise<(isWanted?: () => boolean) => Promise<boolean>> {
+  async fetch(tables: StoreTables): Promise<(isWanted?: () => boolean) => Promise<boolean>> {
     const [from, load, finishedLoads] = [this.position, this.#load, this.#finishedLoads];
     const head = await tables.head();
     const apply = isSame(from, head) ? () => this.#dropLoad() : await this.#fetchFrom(from, load, head, tables);
@@ -109,7 +109,7 @@ export class Replica {
     this.#load = undefined;
   }
 
-  async #fetchFrom(current: Position, load: Load | undefined, head: Head, tables: Tables): Promise<Apply> {
+  async #fetchFrom(current: Position, load: Load | undefined, head: Head, tables: StoreTables): Promise<Apply> {
     const from = load?.position ?? current;
     const logged = from.revision <= head.revision && (await tables.positionAt(from.revision));
     const commits = logged && isSame(logged, from) ? await this.#readPage(from, head, tables) : undefined;
@@ -125,7 +125,7 @@ export class Replica {
     };
   }
 
-  async #fetchSnapshot(head: Head, tables: Tables): Promise<Apply> {
+  async #fetchSnapshot(head: Head, tables: StoreTables): Promise<Apply> {
     const { model } = this.engine;
     const { revision } = head.snapshot;
     const parts = await tables.snapshot(head.snapshot);
@@ -142,7 +142,7 @@ export class Replica {
   }
 
   /** Returns the step that runs `work`, which replays `commits`. If those reach `head`, it switches to the loaded state. */
-  async #prepareLoad(work: Work<Load>, commits: readonly Logged[], head: Head, tables: Tables): Promise<Apply> {
+  async #prepareLoad(work: Work<Load>, commits: readonly Logged[], head: Head, tables: StoreTables): Promise<Apply> {
     const isLast = (commits.at(-1)?.revision ?? head.revision) === head.revision;
     const secrets = isLast ? await tables.credentialsAfter(-1, head.revision) : undefined;
     return async (isWanted) => {
@@ -163,7 +163,7 @@ export class Replica {
     };
   }
 
-  async #readPage(from: Position, head: Head, tables: Tables): Promise<Logged[]> {
+  async #readPage(from: Position, head: Head, tables: StoreTables): Promise<Logged[]> {
     const to = Math.min(head.revision, from.revision + this.#pageSize);
     const commits = await tables.commitsAfter(from, to);
     if (to === head.revision && (commits.at(-1) ?? from).digest !== head.digest)

@@ -12,7 +12,7 @@ import {
   commitSeconds,
   type Logged,
   type Position,
-  Tables,
+  StoreTables,
 } from './format.js';
 import { type PreparedWrite, prepareWrite } from './prepare-write.js';
 import { type Backlog, Replica } from './replica.js';
@@ -139,17 +139,17 @@ export class Repository {
     return this.#database.close();
   }
 
-  #transact<T>(mode: 'read' | 'write', body: (tables: Tables) => Promise<T>): Promise<T> {
+  #transact<T>(mode: 'read' | 'write', body: (tables: StoreTables) => Promise<T>): Promise<T> {
     const database = this.#database;
-    return database[mode]((transaction) => body(new Tables(transaction, database.name)));
+    return database[mode]((transaction) => body(new StoreTables(transaction, database.name)));
   }
 
-  async #catchUpWithin(tables: Tables): Promise<void> {
+  async #catchUpWithin(tables: StoreTables): Promise<void> {
     for (let current = false; !current; ) current = await (await this.replica.fetch(tables))();
   }
 
   /** Revision 0 is an empty config of the replica's model. */
-  async #create(tables: Tables): Promise<void> {
+  async #create(tables: StoreTables): Promise<void> {
     if (!(await tables.create())) return;
     const { parts, summary } = buildReplacement(loadConfig(this.replica.engine.model, {}));
     await tables.putSnapshot(0, parts);
@@ -157,7 +157,7 @@ export class Repository {
   }
 
   /** Returns undefined, and writes nothing, if the request changes nothing. */
-  async #write(tables: Tables, request: WriteRequest, actor: string): Promise<Written | undefined> {
+  async #write(tables: StoreTables, request: WriteRequest, actor: string): Promise<Written | undefined> {
     const last = this.replica.position;
     const revision = last.revision + 1;
     const stamped = stamp(revision, actor);
@@ -186,7 +186,7 @@ export class Repository {
   }
 
   /** The users whom the last export disabled, and whom no commit has enabled or disabled since. */
-  async #disabledByExport(tables: Tables): Promise<Set<string>> {
+  async #disabledByExport(tables: StoreTables): Promise<Set<string>> {
     const { view, position } = this.replica;
     let disabled = new Set<string>();
     if (!systemOf(view.model).opening || [...view.users.records()].every(({ enabled }) => enabled)) return disabled;
@@ -203,7 +203,8 @@ export class Repository {
   async #requireCommitted({ revision, digest }: Position, uncertainty: Error): Promise<void> {
     const deadline = performance.now() + RECHECK.duration;
     do {
-      const ask = async (tables: Tables): Promise<boolean> => (await tables.positionAt(revision))?.digest === digest;
+      const ask = async (tables: StoreTables): Promise<boolean> =>
+        (await tables.positionAt(revision))?.digest === digest;
       const made = await this.#transact('write', ask).catch(() => sleep(RECHECK.pause));
       if (made === true) return;
       if (made === false) throw unavailable(this.#database.name, `${uncertainty.cause}; nothing was changed`);

@@ -3,7 +3,7 @@
 import type { Work } from '../base/work.js';
 import { type Config, type EngineView, isSameModel, type Model, SECTION_NAMES, viewOf } from '../core/index.js';
 import { describeModel, modelFrom } from '../system-api/description.js';
-import { type Kept, loading } from '../system-api/kept.js';
+import { loading, type SavedWorld } from '../system-api/saved-world.js';
 
 const RECORDS_IN_PART = 5000;
 
@@ -13,7 +13,7 @@ type Lists = Record<string, unknown[]>;
  * Builds `{"model": ...}`, and then parts such as `{"users": [...]}`. With a world, the first part also has the world,
  * with its lists empty, and the others are such as `{"world": {"objects": [...]}}` and `{"additions": [...]}`.
  */
-export function buildSnapshot(model: Model, config: Config, kept: Kept | undefined): string[] {
+export function buildSnapshot(model: Model, config: Config, kept: SavedWorld | undefined): string[] {
   const head = { model: describeModel(model) };
   if (!kept) return [head, ...splitLists(config)].map((part) => JSON.stringify(part));
   const { world, additions } = kept;

@@ -1,5 +1,5 @@
 import type { Changes, Config, Context, Engine, Model, Token, Who } from '../core/index.js';
-import type { Kept } from '../system-api/kept.js';
+import type { SavedWorld } from '../system-api/saved-world.js';
 import type { WorldChange } from '../system-api/world-change.js';
 import type { SqlClient } from './database.js';
 import type { Commit } from './format.js';
@@ -41,7 +41,7 @@ interface Planner<T, E> {
 export type Planned<T, E = Engine> = T | Planner<T, E>['plan'];
 
 /** All that `replace` puts into a store. */
-export interface Contents extends Partial<Kept> {
+export interface Contents extends Partial<SavedWorld> {
   readonly model: Model;
   /** Beside a `world`, it is `{}` or that world's translation. */
   readonly config: Partial<Config>;

@@ -2,7 +2,7 @@ import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { dumpConfig, type EngineView, SECTION_NAMES } from '../core/index.js';
 import type { AnyChange } from '../system-api/batch.js';
-import { keptOf } from '../system-api/kept.js';
+import { toSavedWorld } from '../system-api/saved-world.js';
 import type { Commit, Keys } from './format.js';
 import { splitKeys } from './second-factors.js';
 import { buildSnapshot } from './snapshot.js';
@@ -41,7 +41,7 @@ export function buildReplacement(view: EngineView): Replacement {
   return {
     view,
     keys,
-    parts: buildSnapshot(model, config, keptOf(view, config)),
+    parts: buildSnapshot(model, config, toSavedWorld(view, config)),
     summary: { model: model.name, counts },
   };
 }

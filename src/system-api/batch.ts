@@ -1,15 +1,15 @@
 // Makes a list of changes, the engine's and a system's own, on a config that may have a world.
 
-import { atChange, PermtreeError, unplaced } from '../base/errors.js';
+import { PermtreeError, withChangeIndex, withoutChangeIndex } from '../base/errors.js';
 import { describeUnknown } from '../base/near-miss.js';
 import { isRecord } from '../base/shape.js';
 import { applyChanges, type Change, checkShapes, type EngineView, isChange, OPS } from '../core/index.js';
-import { atomically, type Installation, installationOf, unixNow } from './installation.js';
+import { atomically, findInstallation, type Installation, unixNow } from './installation.js';
 import { completeNames, type Names } from './names.js';
 import { systemOf } from './registry.js';
 import { type Request, readRequests } from './requests.js';
-import { groupOf, resolveNames } from './respell.js';
-import { planStep, type Step } from './verbs.js';
+import { groupOf, resolveNames } from './resolve-names.js';
+import { type CommitStep, planStep } from './verbs.js';
 import type { WorldChange } from './world-change.js';
 import { missingWorld, requireAdditions } from './worldless.js';
 
@@ -20,15 +20,15 @@ export type AnyChange = Change | WorldChange;
  * Makes `changes` at `now`, in Unix seconds, and returns the steps by which `replay` does the same. If it throws, the
  * caller must undo it.
  */
-export function takeChanges(view: EngineView, changes: readonly AnyChange[], now = unixNow()): Step[] {
-  const installation = installationOf(view);
+export function applyBatch(view: EngineView, changes: readonly AnyChange[], now = unixNow()): CommitStep[] {
+  const installation = findInstallation(view);
   if (!installation) {
     if (systemOf(view.model).opening) requireAdditions(view, changes);
     applyChanges(view, changes as readonly Change[]);
     return [{ config: changes as readonly Change[] }];
   }
-  const steps: Step[] = [];
-  const take = (step: Step): void => {
+  const steps: CommitStep[] = [];
+  const take = (step: CommitStep): void => {
     const whole = 'world' in step ? { world: step.world.map(installation.complete) } : step;
     replay(view, [whole], now, 'new');
     steps.push(whole);
@@ -44,7 +44,7 @@ export function takeChanges(view: EngineView, changes: readonly AnyChange[], now
       else takeRequests(view, installation, names, run as Change[], take);
     } catch (error) {
       const index = start + ((error as PermtreeError).changeIndex ?? 0);
-      throw changes.length > 1 ? atChange(error, index) : unplaced(error);
+      throw changes.length > 1 ? withChangeIndex(error, index) : withoutChangeIndex(error);
     }
   }
   return steps;
@@ -53,11 +53,11 @@ export function takeChanges(view: EngineView, changes: readonly AnyChange[], now
 /** Takes all of `steps`, or throws and takes none. */
 export function replay(
   view: EngineView,
-  steps: readonly Step[],
+  steps: readonly CommitStep[],
   now: number,
   origin: 'new' | 'stored' = 'stored',
 ): void {
-  const installation = installationOf(view);
+  const installation = findInstallation(view);
   atomically(view, () => {
     for (const step of steps) {
       if ('config' in step) applyChanges(view, step.config, origin);
@@ -69,7 +69,7 @@ export function replay(
 
 /** Whether `change` is one of the system's own, for the world of `view`. */
 export function isForWorld(view: EngineView, change: unknown): boolean {
-  return isRecord(change) && !isChange(change) && !!installationOf(view)?.ops.includes(change.op as string);
+  return isRecord(change) && !isChange(change) && !!findInstallation(view)?.ops.includes(change.op as string);
 }
 
 function takeRequests(
@@ -77,7 +77,7 @@ function takeRequests(
   installation: Installation,
   names: Names,
   changes: readonly Change[],
-  take: (step: Step) => void,
+  take: (step: CommitStep) => void,
 ): void {
   const ask = (request: Request): void => take(planStep(view, installation, resolveNames(view, names, request)));
   for (const { index, requests } of readRequests(changes)) {
@@ -85,7 +85,7 @@ function takeRequests(
       requests.forEach(ask);
       takeDescription(names, changes[index] as Change, ask, take);
     } catch (error) {
-      throw atChange(error, index);
+      throw withChangeIndex(error, index);
     }
   }
 }
@@ -95,7 +95,7 @@ function takeDescription(
   names: Names,
   change: Change,
   ask: (request: Request) => void,
-  take: (step: Step) => void,
+  take: (step: CommitStep) => void,
 ): void {
   if (change.op === 'addGroup' && change.comment) {
     take({ config: [{ op: 'updateGroup', id: groupOf(names, change.id), comment: change.comment }] });
@@ -118,6 +118,6 @@ function requireOwn({ ops }: Installation, changes: readonly AnyChange[]): reado
     if (op === undefined || OPS.includes(op)) checkShapes([changes[index] as Change]);
     throw new PermtreeError('invalid-change', describeUnknown('op', op, [...ops, ...OPS]));
   } catch (error) {
-    throw atChange(error, index);
+    throw withChangeIndex(error, index);
   }
 }

@@ -2,9 +2,9 @@
 // as it is, and the engine gets the difference. So a change costs what it touches, whatever the size of the world.
 
 import '../base/with-regex.js';
-import { atChange, PermtreeError, unplaced } from '../base/errors.js';
+import { PermtreeError, withChangeIndex, withoutChangeIndex } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import { finished, type Work } from '../base/work.js';
+import { runToEnd, type Work } from '../base/work.js';
 import {
   applyChanges,
   type Change,
@@ -91,7 +91,7 @@ export function defineWorld<W extends object, R extends Tables, C extends WorldC
         dispatch(operations, records, definition.normalize?.(change) ?? change, now);
         if (!checkBatch) updateEngine(translator, records);
       } catch (error) {
-        throw changes.length > 1 ? atChange(error, index) : error;
+        throw changes.length > 1 ? withChangeIndex(error, index) : error;
       }
     }
     if (!checkBatch) return;
@@ -128,7 +128,7 @@ export function defineWorld<W extends object, R extends Tables, C extends WorldC
     });
   }
 
-  return { open: (world) => finished(opening(world)), opening };
+  return { open: (world) => runToEnd(opening(world)), opening };
 }
 
 /** A verb for what the system cannot do. `advice` says what it offers instead. */
@@ -140,7 +140,7 @@ export function refusing(advice: string): () => never {
 
 function updateEngine<R extends Tables, Parts>(translator: Translator<R, Parts>, records: R): void {
   const parts = translator.findTouched(records);
-  const translate = (): Partial<Config> => finished(translator.translating(records, parts));
+  const translate = (): Partial<Config> => runToEnd(translator.translating(records, parts));
   const [before, after] = [records.beforeEdits(translate), translate()];
   const write: Write = (changes) => applyChanges(records.view, changes);
   try {
@@ -149,6 +149,6 @@ function updateEngine<R extends Tables, Parts>(translator: Translator<R, Parts>,
     write(records.settle());
   } catch (error) {
     // The author of the change never saw these lists, so no error points into one.
-    throw unplaced(error);
+    throw withoutChangeIndex(error);
   }
 }

@@ -40,7 +40,7 @@ type FindingCode =
   | 'unknown-role';
 
 /** What a finding is about: an entry, an account, a role, or a member of a `group`. */
-export interface Site {
+export interface FindingTarget {
   readonly subject?: string;
   readonly path?: string;
   readonly role?: string;
@@ -48,7 +48,7 @@ export interface Site {
 }
 
 /** Something in a config that is unlikely to do what was meant. */
-export interface Finding extends Site {
+export interface Finding extends FindingTarget {
   readonly code: FindingCode;
   /** In the file, if the config came from one. */
   readonly line?: number;
@@ -68,7 +68,7 @@ export interface Finding extends Site {
 /** A finding as a rule reports it. */
 export interface Report extends Omit<Finding, 'fix'> {
   /** What to look for in the file to find its line, if that is not its own site. */
-  readonly source?: Site;
+  readonly source?: FindingTarget;
   readonly advice: string;
   readonly changes?: readonly Proposal[];
   /** In place of `changes`, for a finding in a world: the system's own, and how its operators type them. */

@@ -3,7 +3,7 @@
 import type { Endpoint, Filter } from '../api-spec/api-spec.js';
 import type { CallParams } from '../api-spec/router.js';
 import type { EngineView, Expression, Model } from '../core/index.js';
-import type { Complaint } from './complaint.js';
+import type { RefusalCause } from './refusal-cause.js';
 
 /** A guest's options that affect permissions. Each keeps only the properties that do. */
 export type GuestOptions = Readonly<Record<string, string>>;
@@ -48,7 +48,7 @@ export interface KnownEndpoint extends Endpoint {
 }
 
 /** One call, as its handler sees it. */
-export interface Question {
+export interface HandlerCall {
   readonly view: EngineView;
   readonly subject: string;
   /** As `nameOf` gives it. */
@@ -139,8 +139,8 @@ export interface Handlers {
   /** `endpoint` as the release of `model` has it. One whose handler is not known has a `doubt`. */
   describe(endpoint: Endpoint, model: Model): KnownEndpoint;
   /** Undefined if the endpoint's handler has no rule. */
-  rule(question: Question): Ruling | undefined;
-  effectOf(question: Question): Effect;
+  rule(question: HandlerCall): Ruling | undefined;
+  effectOf(question: HandlerCall): Effect;
   /** The call's parameters, as they would be if its caller had started the task that it is about. */
   asOwnTask(params: CallParams, isOwn: (task: string, owner: string) => boolean, caller: string): CallParams;
   guestOf(endpoint: string | undefined, params: CallParams): GuestRef | undefined;
@@ -149,6 +149,6 @@ export interface Handlers {
   /** `params` with every name, and with only that part of each value which a check or a rule reads. */
   scrub(endpoint: string | undefined, params: CallParams): CallParams;
   /** The causes that the text of an error names. Throws if it is a refusal that names none. */
-  complaintsIn(text: string): Complaint[];
-  factsOf(type: Guest['type'], options: Iterable<readonly [string, string]>): GuestOptions;
+  parseError(text: string): RefusalCause[];
+  relevantOptions(type: Guest['type'], options: Iterable<readonly [string, string]>): GuestOptions;
 }

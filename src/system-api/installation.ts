@@ -72,13 +72,13 @@ export function register<T extends Installation>(installation: T): T {
 }
 
 /** Undefined for a config that comes without a world. */
-export function installationOf(view: EngineView): Installation | undefined {
+export function findInstallation(view: EngineView): Installation | undefined {
   return installations.get(view);
 }
 
 /** The tables behind `view`, if it has a world whose tables are of that class. */
 export function findRecords<R extends Tables>(view: EngineView, type: new (...args: never[]) => R): R | undefined {
-  const records = installationOf(view)?.records;
+  const records = findInstallation(view)?.records;
   return records instanceof type ? records : undefined;
 }
 
@@ -89,7 +89,7 @@ export function unixNow(): number {
 
 /** Runs `batch`, and undoes what it did to the config and to the world if it throws. */
 export function atomically(view: EngineView, batch: () => void): void {
-  const journal = installationOf(view)?.records.journal;
+  const journal = findInstallation(view)?.records.journal;
   journal?.begin();
   try {
     transact(view, batch);
@@ -101,8 +101,8 @@ export function atomically(view: EngineView, batch: () => void): void {
 }
 
 /** Runs `batch` and then `observe`, and undoes the batch in the config and in the world. */
-export function onTrial<T>(view: EngineView, batch: () => void, observe: () => T): T {
-  const journal = installationOf(view)?.records.journal;
+export function dryRunWorld<T>(view: EngineView, batch: () => void, observe: () => T): T {
+  const journal = findInstallation(view)?.records.journal;
   journal?.begin();
   try {
     return dryRun(view, batch, observe);

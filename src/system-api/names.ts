@@ -1,6 +1,6 @@
 // How people name what an engine holds.
 
-import { type EngineView, PLAIN_WORDING, typedPath, userOfToken, type Wording } from '../core/index.js';
+import { type EngineView, PLAIN_WORDING, parseTypedPath, userOfToken, type Wording } from '../core/index.js';
 
 /**
  * Each `...Of` turns what a person types into the engine's name. It also takes the engine's name, which wins over any
@@ -30,7 +30,7 @@ export function completeNames(view: EngineView, own: Partial<Names> = {}): Names
   const plain: Names = {
     ...PLAIN_WORDING,
     subjectOf: (typed) => typed,
-    pathOf: (typed) => typedPath(view.rules, typed),
+    pathOf: (typed) => parseTypedPath(view.rules, typed),
     privilegeOf: (typed) => typed,
   };
   const names = { ...plain, ...own };

@@ -1,6 +1,6 @@
 import { unknownName } from '../base/near-miss.js';
 import { type Engine, type EngineView, viewOf } from '../core/index.js';
-import { installationOf } from './installation.js';
+import { findInstallation } from './installation.js';
 import { completeNames, type Names } from './names.js';
 import { systemOf } from './registry.js';
 
@@ -11,7 +11,7 @@ export function namesOf(engine: Engine): Names {
   const view = viewOf(engine);
   let names = known.get(view);
   if (!names) {
-    names = completeNames(view, installationOf(view)?.names ?? systemOf(engine.model).namesIn?.(engine));
+    names = completeNames(view, findInstallation(view)?.names ?? systemOf(engine.model).namesIn?.(engine));
     known.set(view, names);
   }
   return names;
@@ -32,7 +32,7 @@ export function knownSubject(engine: Engine, typed: string): string {
     const names = Array.from(callers.keys(), subject);
     // A system that has domains also takes a name without its own.
     const bare = names.map((each) => each.replace(/@.*/s, ''));
-    throw unknownName(code, kind, typed, installationOf(viewOf(engine)) ? [...names, ...bare] : names);
+    throw unknownName(code, kind, typed, findInstallation(viewOf(engine)) ? [...names, ...bare] : names);
   }
   if (groups.has(name.slice(1))) return name;
   throw unknownName(

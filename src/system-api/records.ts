@@ -1,16 +1,16 @@
 // Checks and errors that all systems use on their records.
 
-import { located, PermtreeError } from '../base/errors.js';
+import { PermtreeError, withLocation } from '../base/errors.js';
 import { quote } from '../base/quote.js';
-import { through, type Work } from '../base/work.js';
+import { forEachInSteps, type Work } from '../base/work.js';
 
 /** Runs `step` on each record. An error gets its record's place, such as `users[2]`. */
 export function throughRecords<T>(section: string, records: readonly T[], step: (record: T) => void): Work {
-  return through(records, (record, index) => {
+  return forEachInSteps(records, (record, index) => {
     try {
       step(record);
     } catch (error) {
-      throw located(error, `${section}[${index}]`);
+      throw withLocation(error, `${section}[${index}]`);
     }
   });
 }

@@ -19,11 +19,11 @@ import {
   type User,
   userOfToken,
 } from '../core/index.js';
-import { takeChanges } from './batch.js';
+import { applyBatch } from './batch.js';
 import { changesBetween } from './difference.js';
-import { atomically, installationOf } from './installation.js';
-import { keptOf } from './kept.js';
+import { atomically, findInstallation } from './installation.js';
 import { systemOf } from './registry.js';
+import { toSavedWorld } from './saved-world.js';
 
 /** A store's state, and the one that takes its place. */
 export interface Reimport {
@@ -54,7 +54,7 @@ export function subjectProblem(reimport: Reimport, subject: string): string | un
 export function keepAdditions(reimport: Reimport, now: number): boolean {
   const { before, after } = reimport;
   const config = dumpConfig(before);
-  const found = keptOf(before, config)?.additions ?? changesBetween(exportablePart(before, config), config);
+  const found = toSavedWorld(before, config)?.additions ?? changesBetween(exportablePart(before, config), config);
   const additions = (isSameSystem(reimport) && systemOf(after.model).adaptAdditions?.(before, after, found)) || found;
   const changes = [
     ...additions.flatMap((each) => carryOver(reimport, each)),
@@ -68,12 +68,12 @@ export function keepAdditions(reimport: Reimport, now: number): boolean {
     for (const change of changes) {
       within(`the store's ${describeAddition(before, change)} cannot be kept`, () => {
         // A system may limit whom one can disable, and a user's flag may belong in its world.
-        if (change.op === 'updateUser') takeChanges(after, [change], now);
+        if (change.op === 'updateUser') applyBatch(after, [change], now);
         else applyChanges(after, [change], 'stored');
       });
     }
   });
-  return changes.length > 0 || installationOf(before) !== undefined;
+  return changes.length > 0 || findInstallation(before) !== undefined;
 }
 
 /** The value of `Reimport.disabledByExport` for the next import. */
@@ -83,7 +83,7 @@ export function findDisabledByExport(reimport: Reimport): string[] {
   const kept = new Set(
     disabledIn(before).flatMap((id) => (disabledByExport?.has(id) ? [] : findSuccessors(reimport, id))),
   );
-  return installationOf(after) ? disabledIn(after).filter((id) => !kept.has(id)) : [];
+  return findInstallation(after) ? disabledIn(after).filter((id) => !kept.has(id)) : [];
 }
 
 /** All custom models count as one system, since a program may rename its model. */
@@ -185,7 +185,7 @@ function keepDisabled(reimport: Reimport, { id, enabled }: User): Change[] {
   if (ids.length === 0 && systemOf(before.model).opening) {
     warn(`the store no longer disables ${quote(before.wording.subject(id))}: ${whySubjectIsLost(reimport, id)}`);
   }
-  const stays = installationOf(after) !== undefined && !disabledByExport?.has(id);
+  const stays = findInstallation(after) !== undefined && !disabledByExport?.has(id);
   return ids.flatMap((each): Change[] => {
     if (!after.users.get(each)?.enabled) return [];
     const user = quote(after.wording.subject(each));
@@ -199,7 +199,7 @@ function keepExpiry(reimport: Reimport, { id, expires }: Pick<User, 'id' | 'expi
   const { after, warn } = reimport;
   if (!expires) return [];
   return findSuccessors(reimport, id).flatMap((each): Change[] => {
-    if (installationOf(after) && !each.includes('!')) return [{ op: 'updateUser', id: each, expires }];
+    if (findInstallation(after) && !each.includes('!')) return [{ op: 'updateUser', id: each, expires }];
     const stated = (after.users.get(each) ?? after.tokens.get(each))?.expires;
     const caller = quote(after.wording.subject(each));
     if (!stated || stated > expires) warn(`${caller} ${stated ? 'now expires later' : 'no longer expires'}`);
@@ -239,7 +239,7 @@ function whyPathIsLost({ before, after }: Reimport, path: string): string | unde
 /** Whether the world has `path`. A config without a world has every path. */
 function hasPath(view: EngineView, path: string): boolean {
   try {
-    installationOf(view)?.names.pathOf?.(path);
+    findInstallation(view)?.names.pathOf?.(path);
     return true;
   } catch {
     return false;

@@ -14,7 +14,7 @@ import type {
   Model,
   Who,
 } from '../core/index.js';
-import type { Idleness, Proposal, Report, Site } from './finding.js';
+import type { FindingTarget, Idleness, Proposal, Report } from './finding.js';
 import type { Handlers } from './handlers.js';
 import type { Importer } from './importer.js';
 import type { Installation } from './installation.js';
@@ -66,7 +66,7 @@ export interface System {
   hints?(view: EngineView, denial: Explanation, context: Context | undefined): string[];
   lint?(view: EngineView, context: Context | undefined): Iterable<Report>;
   /** Why an entry gives nothing, beyond the causes that hold in any model. */
-  whyIdle?(view: EngineView, cell: Cell, grant: Grant): Idleness | undefined;
+  whyNoEffect?(view: EngineView, cell: Cell, grant: Grant): Idleness | undefined;
   /** Why a delegate may not make some changes, if the system has rules of its own for that. */
   delegationProblem?(attempt: Attempt, packagedSpec: (name: string) => ApiSpec): string | undefined;
 }
@@ -104,5 +104,5 @@ export interface ConfigFile {
     model: Model,
   ): { text: string; redactMessage(finding: Pick<Report, 'code' | 'line' | 'message'>): string };
   /** The findings that only the text shows, and the line of any other. */
-  lint(view: EngineView, text: Text): { dropped: Report[]; lineOf(site: Site): number | undefined };
+  lint(view: EngineView, text: Text): { dropped: Report[]; lineOf(site: FindingTarget): number | undefined };
 }

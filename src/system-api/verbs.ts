@@ -9,10 +9,10 @@ import type { Request } from './requests.js';
 import type { WorldChange } from './world-change.js';
 
 /** A part of a commit: changes to the world, or additions to its config. */
-export type Step = { readonly world: readonly WorldChange[] } | { readonly config: readonly Change[] };
+export type CommitStep = { readonly world: readonly WorldChange[] } | { readonly config: readonly Change[] };
 
 /** The step that does what `request` asks. If the system has no such operation, the error says what it offers. */
-export function planStep(view: EngineView, installation: Installation, request: Request): Step {
+export function planStep(view: EngineView, installation: Installation, request: Request): CommitStep {
   const { title } = systemOf(view.model);
   if (request.op === 'grant' || request.op === 'revoke') {
     if (view.tokens.has(request.subject)) return { config: [request] };

@@ -1,6 +1,6 @@
 // A system's config that comes without its world, as in a store of format 1. It takes additions, and no other change.
 
-import { type PermtreeError, reworded } from '../base/errors.js';
+import { type PermtreeError, withMessage } from '../base/errors.js';
 import { type Change, checkShapes, conflict, type EngineView, isGroup, OPS } from '../core/index.js';
 import { systemOf } from './registry.js';
 import { type Request, readRequests } from './requests.js';
@@ -14,7 +14,7 @@ export function requireAdditions(view: EngineView, changes: readonly WorldChange
     checkShapes(changes as readonly Change[]);
   } catch (error) {
     // The system may have a change of its own with the same op.
-    throw reworded(error as PermtreeError, `${(error as Error).message}; or else, ${missingWorld(view).message}`);
+    throw withMessage(error as PermtreeError, `${(error as Error).message}; or else, ${missingWorld(view).message}`);
   }
   if (!onlyAdds(view, changes as readonly Change[])) throw missingWorld(view);
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { nameOf, pathParameters } from '../../src/api-spec/api-spec.js';
+import { formatEndpoint, pathParameters } from '../../src/api-spec/api-spec.js';
 import { builtInSpec } from '../../src/api-spec/packaged.js';
 import { Router } from '../../src/api-spec/router.js';
 import { Engine, proxmox } from '../../src/index.js';
@@ -28,11 +28,11 @@ test('a concrete URL finds each endpoint, and its parameters', () => {
 
 test('the built-in specs declare what Proxmox does', () => {
   const gist = ({ user, check, allowtoken = 1 }) => JSON.stringify([user, check, Number(allowtoken)]);
-  const theirs = new Map(spec.endpoints.map((endpoint) => [nameOf(endpoint), gist(endpoint.permissions)]));
+  const theirs = new Map(spec.endpoints.map((endpoint) => [formatEndpoint(endpoint), gist(endpoint.permissions)]));
   const different = builtInSpec().endpoints.filter(
-    (endpoint) => gist(endpoint.permissions) !== theirs.get(nameOf(endpoint)),
+    (endpoint) => gist(endpoint.permissions) !== theirs.get(formatEndpoint(endpoint)),
   );
-  expect(different.map(nameOf)).toEqual([]);
+  expect(different.map(formatEndpoint)).toEqual([]);
 });
 
 /** Proxmox describes the permissions of these, but the handler asks for nothing beyond the declared check. */
@@ -47,9 +47,9 @@ const NOTHING_MORE = {
 };
 
 test('where Proxmox says that a handler checks more or filters, the built-in specs say so too', () => {
-  const described = new Set(spec.endpoints.filter(({ permissions }) => permissions.description).map(nameOf));
+  const described = new Set(spec.endpoints.filter(({ permissions }) => permissions.description).map(formatEndpoint));
   const silent = builtInSpec().endpoints.filter(({ permissions, filters }) => !permissions.description && !filters);
-  const unexplained = silent.map(nameOf).filter((name) => described.has(name));
+  const unexplained = silent.map(formatEndpoint).filter((name) => described.has(name));
   expect(unexplained.sort()).toEqual(Object.keys(NOTHING_MORE).sort());
 });
 

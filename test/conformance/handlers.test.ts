@@ -2,7 +2,7 @@
 
 import { describe, expect, test } from 'vitest';
 import { explainCall, leastPrivilege } from '../../src/analysis.js';
-import { nameOf, pathParameters } from '../../src/api-spec/api-spec.js';
+import { formatEndpoint, pathParameters } from '../../src/api-spec/api-spec.js';
 import { Router } from '../../src/api-spec/router.js';
 import { parametersOf, parsePermissions } from '../../src/core/expression/parse.js';
 import { catalogOf } from '../../src/core/model.js';
@@ -105,7 +105,7 @@ test('what a recording keeps of a call is judged as the call is', () => {
   for (const call of cases) {
     const { endpoint } = router.match(call.method, call.url);
     const params = Object.fromEntries(Object.entries(call.params ?? {}).map(([name, value]) => [name, `${value}`]));
-    const kept = { ...call, params: handlers.scrub(nameOf(endpoint), params) };
+    const kept = { ...call, params: handlers.scrub(formatEndpoint(endpoint), params) };
     expect(explainCall(engine, proxmoxApi, APP, kept, { host })).toEqual(
       explainCall(engine, proxmoxApi, APP, call, { host }),
     );
@@ -117,8 +117,8 @@ test('a recording keeps every parameter that a declared check reads', () => {
   const lost = recordedApi().endpoints.flatMap((endpoint) =>
     parametersOf(parsePermissions(endpoint.permissions, catalogOf(proxmox)))
       .filter((name) => !pathParameters(endpoint.path).includes(name))
-      .filter((name) => handlers.scrub(nameOf(endpoint), { [name]: 'x' })[name] !== 'x')
-      .map((name) => `${nameOf(endpoint)} ${name}`),
+      .filter((name) => handlers.scrub(formatEndpoint(endpoint), { [name]: 'x' })[name] !== 'x')
+      .map((name) => `${formatEndpoint(endpoint)} ${name}`),
   );
   expect(lost).toEqual([]);
 });

@@ -2,7 +2,7 @@
 
 import { expect, test } from 'vitest';
 import { explainCall, leastPrivilege } from '../../src/analysis.js';
-import { nameOf } from '../../src/api-spec/api-spec.js';
+import { formatEndpoint } from '../../src/api-spec/api-spec.js';
 import { Engine, proxmox, proxmox8 } from '../../src/index.js';
 import { handlers } from '../../src/systems/proxmox/handlers/handlers.js';
 import { readHost } from '../../src/systems/proxmox/index.js';
@@ -14,11 +14,11 @@ const spec = recordedApi();
 test('a handler is taken to refuse nobody only if it does not, or only for a parameter that is reserved to root', () => {
   const kinds = recorded('proxmox/endpoints.json');
   const differing = spec.endpoints.filter((endpoint) => {
-    const mayRefuse = ['check', 'unknowable'].includes(kinds[nameOf(endpoint)]);
+    const mayRefuse = ['check', 'unknowable'].includes(kinds[formatEndpoint(endpoint)]);
     return mayRefuse !== (handlers.describe(endpoint, proxmox).doubt !== undefined);
   });
   const reserving = ['start', 'stop', 'shutdown', 'reset', 'resume'].map((verb) => `qemu/{vmid}/status/${verb}`);
-  expect(differing.map(nameOf).sort()).toEqual(
+  expect(differing.map(formatEndpoint).sort()).toEqual(
     [
       ...reserving.map((path) => `POST /nodes/{node}/${path}`),
       'POST /nodes/{node}/lxc/{vmid}/status/start',

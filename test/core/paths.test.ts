@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { textOf } from '../../src/base/segment.js';
+import { decodeSegment } from '../../src/base/segment.js';
 import { defineModel, Engine, segment } from '../../src/index.js';
 import { failure } from '../support/engines.js';
 import { configOf, DEFINITION, grant, policy, tenants, UUID } from '../support/tenants.js';
@@ -22,13 +22,14 @@ describe('segment', () => {
 
   test('any text is one valid segment, from which it can be read again', () => {
     const unit = fc.oneof(fc.constantFrom(...'.~/u0A*%'), fc.nat(0xffff).map(String.fromCharCode));
-    const check = (text) => isValid(segment(text)) && !segment(text).includes('/') && textOf(segment(text)) === text;
+    const check = (text) =>
+      isValid(segment(text)) && !segment(text).includes('/') && decodeSegment(segment(text)) === text;
     fc.assert(fc.property(fc.string({ unit, minLength: 1, maxLength: 6 }), check), SEED);
   });
 
   test('no other spelling is accepted', () => {
     const spelling = fc.string({ unit: fc.constantFrom(...'~~~u0247EFf.', '~u00', '~2'), minLength: 1, maxLength: 6 });
-    const isOwn = (spelled) => textOf(spelled) !== '' && segment(textOf(spelled)) === spelled;
+    const isOwn = (spelled) => decodeSegment(spelled) !== '' && segment(decodeSegment(spelled)) === spelled;
     fc.assert(
       fc.property(spelling, (spelled) => isValid(spelled) === isOwn(spelled)),
       SEED,

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parseCall } from '../../src/analysis/calls/lines.js';
-import { answerTopic, topicsIn } from '../../src/analysis/pasted.js';
+import { answerTopic, parseTopics } from '../../src/analysis/paste/answers.js';
 import { explainCall, leastPrivilege } from '../../src/analysis.js';
 import { proxmoxApi } from '../../src/systems/proxmox/index.js';
 import { hostWith } from '../systems/proxmox/hosts.js';
@@ -59,7 +59,7 @@ test('no damaged error is allowed to someone who holds nothing', () => {
   return fuzz(damaged(TEXTS, ['\\u0028', '\\', ', ', '|', '["and",', 'null'], 3), 2000, (text) => {
     const answers =
       orRefused(() =>
-        topicsIn(text)
+        parseTopics(text)
           .filter(({ kind }) => kind !== 'call')
           .map((topic) => answerTopic(topic, asking)),
       ) ?? [];

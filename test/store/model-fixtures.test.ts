@@ -5,7 +5,7 @@
 import { createHash } from 'node:crypto';
 import { copyFileSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { installationOf } from '../../src/system-api/installation.js';
+import { findInstallation } from '../../src/system-api/installation.js';
 import { onEachDatabase, opened, sqlite } from '../support/stores.js';
 
 const SYSTEMS = ['opennebula', 'ovirt', 'vergeos', 'openidcs'];
@@ -49,7 +49,7 @@ async function readContents(store, paths) {
   return {
     model: engine.model.name,
     config: engine.toConfig(),
-    world: installationOf(replica.view)?.toWorld(),
+    world: findInstallation(replica.view)?.toWorld(),
     log: await store.log(),
     hashes: Object.fromEntries(replica.hashes),
     answers: { paths, allowed: answers.flat().length, digest },

@@ -2,7 +2,7 @@
 
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { finished, RECORDS_IN_SLICE } from '../../src/base/work.js';
+import { RECORDS_IN_SLICE, runToEnd } from '../../src/base/work.js';
 import { proxmox } from '../../src/index.js';
 import { openStore } from '../../src/store.js';
 import { systemOf } from '../../src/system-api/registry.js';
@@ -198,6 +198,6 @@ test.each(WORLDS)('a world of $model.name is opened in slices too, and comes who
   // Reading the snapshot alone takes fewer.
   expect(pauses.count).toBeGreaterThanOrEqual(8);
   const { tokens, ...config } = store.engine.toConfig();
-  expect({ ...config, tokens: [] }).toEqual(finished(systemOf(model).opening(world)).engine.toConfig());
+  expect({ ...config, tokens: [] }).toEqual(runToEnd(systemOf(model).opening(world)).engine.toConfig());
   expect(tokens).toHaveLength(MANY.length);
 });

@@ -3,7 +3,7 @@
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { keptOf } from '../../src/system-api/kept.js';
+import { toSavedWorld } from '../../src/system-api/saved-world.js';
 import { openidcs } from '../../src/systems/openidcs/index.js';
 import { opennebula } from '../../src/systems/opennebula/index.js';
 import { ovirt } from '../../src/systems/ovirt/index.js';
@@ -197,7 +197,7 @@ describe('store.replace', () => {
     const settings = { umask: '077', enableOther: false, vmActions: { reboot: 'ADMIN' } };
     await store.replace({ ...zone('dan'), world: settings });
     await store.replace(zone('dan'));
-    expect(keptOf(store.replica.view).world).toMatchObject(settings);
+    expect(toSavedWorld(store.replica.view).world).toMatchObject(settings);
   });
 
   test('a deny still binds the holders of a predefined role that oVirt has changed', async () => {

@@ -8,10 +8,10 @@ import { stateOf } from '../../src/core/engine.js';
 import { knownPaths } from '../../src/core/listing.js';
 import { isWithin } from '../../src/core/path.js';
 import { parseDocument } from '../../src/document.js';
-import { installationOf } from '../../src/system-api/installation.js';
-import { engineFrom } from '../../src/system-api/kept.js';
+import { findInstallation } from '../../src/system-api/installation.js';
 import { namesOf } from '../../src/system-api/naming.js';
 import { findModel, systemOf } from '../../src/system-api/registry.js';
+import { engineFrom } from '../../src/system-api/saved-world.js';
 import '../../src/systems/all.js';
 import { SYSTEM_NAMES } from '../../src/systems/table.js';
 import { permtree } from '../support/cli.js';
@@ -20,11 +20,12 @@ import { onEachDatabase, opened, sqlite } from '../support/stores.js';
 const SEEDS = Array.from({ length: 6 }, (_, at) => Number(process.env.PERMTREE_SEED ?? 2026) + 7919 * at);
 const CONTEXT = { time: Date.now(), ip: '10.0.0.1', mfa: true };
 
-const worldOf = (engine) => JSON.parse(JSON.stringify(installationOf(stateOf(engine))?.toWorld() ?? engine.toConfig()));
+const worldOf = (engine) =>
+  JSON.parse(JSON.stringify(findInstallation(stateOf(engine))?.toWorld() ?? engine.toConfig()));
 const callersOf = (engine) => [...stateOf(engine).callers.keys()].sort();
 
 function pathsOf(engine) {
-  const objects = installationOf(stateOf(engine))?.objects();
+  const objects = findInstallation(stateOf(engine))?.objects();
   return [...(objects ? Array.from(objects, ({ path }) => path) : knownPaths(stateOf(engine)))].sort();
 }
 

@@ -1,8 +1,8 @@
 // All the checks that a call must pass: the endpoint's declared check, and then its handler's.
 
-import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js';
+import { type ApiSpec, type Endpoint, formatEndpoint } from '../../api-spec/api-spec.js';
 import { type Expression, type Model, type Permissions, parametersOf, parsePermissions } from '../../core/index.js';
-import type { Handlers, Host, KnownEndpoint, ListRule, Question, Ruling } from '../../system-api/handlers.js';
+import type { HandlerCall, Handlers, Host, KnownEndpoint, ListRule, Ruling } from '../../system-api/handlers.js';
 import { systemOf } from '../../system-api/registry.js';
 
 /** A host about which nothing is known. */
@@ -41,9 +41,9 @@ export function describeEndpoint(endpoint: Endpoint, handlers: Handlers | undefi
 export function collectChecks(
   endpoint: KnownEndpoint,
   handlers: Handlers | undefined,
-  question: Omit<Question, 'endpoint'>,
+  question: Omit<HandlerCall, 'endpoint'>,
 ): CallChecks {
-  const ruling = handlers?.rule({ ...question, endpoint: nameOf(endpoint) });
+  const ruling = handlers?.rule({ ...question, endpoint: formatEndpoint(endpoint) });
   const { permissions, doubt, cut, filters = [] } = endpoint;
   const { demands = [], reserved = [], isWhole = false } = ruling ?? {};
   const unknown = ruling?.unknown.length ? ruling.unknown : doubtsAboutMissingBody(endpoint, question);
@@ -61,7 +61,10 @@ export function collectChecks(
 }
 
 /** A doubt for a refused call whose declared check reads a parameter that the log lacks. */
-function doubtsAboutMissingBody({ permissions: { check } }: Endpoint, question: Omit<Question, 'endpoint'>): string[] {
+function doubtsAboutMissingBody(
+  { permissions: { check } }: Endpoint,
+  question: Omit<HandlerCall, 'endpoint'>,
+): string[] {
   const read = check && question.isUnexplained ? parametersOf(parsePermissions({ check }, question.view.catalog)) : [];
   const unseen = read.filter((name) => question.params[name] === undefined);
   return unseen.length > 0 ? [`Its check reads ${unseen.join(' and ')}, and a log has no request bodies.`] : [];

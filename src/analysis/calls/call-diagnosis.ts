@@ -1,5 +1,5 @@
 import type { Expression, Missing, Refusal } from '../../core/index.js';
-import type { Fix } from '../fix/tried.js';
+import type { Fix } from '../fix/fix.js';
 
 /** One node of an endpoint's expression, with its result. */
 export interface CheckResult {

@@ -1,5 +1,5 @@
-import { type ApiSpec, type Endpoint, nameOf } from '../../api-spec/api-spec.js';
-import { type CallParams, matchIfSound, Router } from '../../api-spec/router.js';
+import { type ApiSpec, type Endpoint, formatEndpoint } from '../../api-spec/api-spec.js';
+import { type CallParams, Router, tryMatch } from '../../api-spec/router.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
 import {
@@ -49,7 +49,7 @@ export class CallClassifier {
 
   /** The class of `call`, or undefined if it matches no endpoint. Only a call that succeeded changes the host. */
   classify(call: LoggedCall): CallClass | undefined {
-    const match = matchIfSound(this.#router, call);
+    const match = tryMatch(this.#router, call);
     if (!match) return undefined;
     const { simulation } = this;
     const { endpoint, parameters } = this.#endpoints.get(match.endpoint) ?? this.#describe(match.endpoint);
@@ -64,7 +64,7 @@ export class CallClassifier {
     const read = Object.fromEntries(names.map((name) => [name, params[name]])) as CallParams;
     const callClass = this.#findOrAdd(endpoint, { params: read, checks, ...prior });
     if (this.#handlers && !hasFailed)
-      simulation.apply(this.#handlers.effectOf({ ...question, endpoint: nameOf(endpoint) }));
+      simulation.apply(this.#handlers.effectOf({ ...question, endpoint: formatEndpoint(endpoint) }));
     return callClass;
   }
 
@@ -77,7 +77,7 @@ export class CallClassifier {
 
   #findOrAdd(endpoint: KnownEndpoint, traits: Omit<CallClass, 'endpoint' | 'requirement' | 'count'>): CallClass {
     const text = JSON.stringify(traits);
-    const key = `${nameOf(endpoint)} ${text}`;
+    const key = `${formatEndpoint(endpoint)} ${text}`;
     let callClass = this.#classes.get(key);
     if (!callClass) {
       // The values are parsed back from JSON, or each would keep a whole chunk of the input alive.

@@ -1,5 +1,5 @@
-import { nameOf } from '../../api-spec/api-spec.js';
-import { noteOnFilter } from '../../api-spec/notes.js';
+import { formatEndpoint } from '../../api-spec/api-spec.js';
+import { describeFilter } from '../../api-spec/notes.js';
 import type { CallParams } from '../../api-spec/router.js';
 import { quote } from '../../base/quote.js';
 import { uniqueBy } from '../../base/unique.js';
@@ -19,12 +19,12 @@ import {
   viewOf,
   type Who,
 } from '../../core/index.js';
-import type { Handlers, KnownEndpoint, Question } from '../../system-api/handlers.js';
+import type { HandlerCall, Handlers, KnownEndpoint } from '../../system-api/handlers.js';
 import { type ExplainOptions, hintsFor } from '../explain.js';
 import { findFix } from '../fix/find-fix.js';
+import type { Fix } from '../fix/fix.js';
 import { hasAbsentSegment } from '../fix/least-power.js';
 import { reactivationChanges } from '../fix/reactivation.js';
-import type { Fix } from '../fix/tried.js';
 import { withStoredSubject } from '../stored-subject.js';
 import {
   allOf,
@@ -45,7 +45,7 @@ interface DiagnosisInput {
   readonly subject: string;
   readonly endpoint: KnownEndpoint;
   readonly handlers: Handlers | undefined;
-  readonly logGaps?: Pick<Question, 'lacksBody' | 'isUnexplained'>;
+  readonly logGaps?: Pick<HandlerCall, 'lacksBody' | 'isUnexplained'>;
   readonly options: ExplainOptions;
 }
 
@@ -86,13 +86,13 @@ class CallDiagnoser {
     const base: CallDiagnosis = {
       verdict: isFinal ? reason : reason ? 'denied' : isUndecided ? 'handler-checks-more' : 'allowed',
       subject: this.#input.subject,
-      endpoint: nameOf(this.#input.endpoint),
+      endpoint: formatEndpoint(this.#input.endpoint),
       isMalformed: reason === 'bad-parameter' || reason === 'bad-userid',
       reason,
       message,
       missing: [],
       filters: [],
-      notes: [...doubts, ...filters.map(noteOnFilter), ...(cut ? [cut] : [])],
+      notes: [...doubts, ...filters.map(describeFilter), ...(cut ? [cut] : [])],
       hints: [],
     };
     if (reason === 'unauthenticated') return { ...base, ...this.#diagnoseInactive() };

@@ -1,6 +1,6 @@
 import type { ApiSpec } from '../../api-spec/api-spec.js';
-import { nameOf } from '../../api-spec/api-spec.js';
-import { type CallText, findCall, Router } from '../../api-spec/router.js';
+import { formatEndpoint } from '../../api-spec/api-spec.js';
+import { type CallText, Router, requireMatch } from '../../api-spec/router.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
 import type { Engine, Who } from '../../core/index.js';
@@ -18,11 +18,11 @@ export function explainCall(
   call: CallText,
   options: ExplainOptions = {},
 ): CallDiagnosis {
-  const { endpoint: listed, params } = findCall(new Router(spec), call);
+  const { endpoint: listed, params } = requireMatch(new Router(spec), call);
   const handlers = handlersFor(engine.model, spec);
   const endpoint = describeEndpoint(listed, handlers, engine.model);
   const input = { engine, endpoint, handlers, logGaps: logGaps(call), options };
-  return within(printable(nameOf(endpoint)), () => diagnoseCall(input, subject, params));
+  return within(printable(formatEndpoint(endpoint)), () => diagnoseCall(input, subject, params));
 }
 
 /** Whether the call passes every check that can be decided, while another check may still refuse it. */

@@ -1,7 +1,7 @@
 // Parses the lines that name calls: a list written by a person or by `record`, or pveproxy's access.log.
 
 import type { CallText } from '../../api-spec/router.js';
-import type { Question } from '../../system-api/handlers.js';
+import type { HandlerCall } from '../../system-api/handlers.js';
 
 /** A call, with what a log or a recording says of it. */
 export interface LoggedCall extends CallText {
@@ -26,7 +26,7 @@ export function parseCall(line: string): LoggedCall | undefined {
 }
 
 /** What a line of a log does not show. A 400 counts as a refusal, since Proxmox answers so to a root-only parameter. */
-export function logGaps({ subject, method, status }: LoggedCall): Pick<Question, 'lacksBody' | 'isUnexplained'> {
+export function logGaps({ subject, method, status }: LoggedCall): Pick<HandlerCall, 'lacksBody' | 'isUnexplained'> {
   const lacksBody = subject !== undefined;
   return { lacksBody, isUnexplained: lacksBody && method.startsWith('P') && (status === 400 || status === 403) };
 }

@@ -1,5 +1,5 @@
-import { type ApiSpec, leastPermissions, nameOf } from '../../api-spec/api-spec.js';
-import { noteOnFilter } from '../../api-spec/notes.js';
+import { type ApiSpec, formatEndpoint, leastPermissions } from '../../api-spec/api-spec.js';
+import { describeFilter } from '../../api-spec/notes.js';
 import { within } from '../../base/errors.js';
 import { printable } from '../../base/quote.js';
 import {
@@ -40,7 +40,7 @@ function openTo(engine: Engine, spec: ApiSpec, subject: string, context: Context
   return spec.endpoints.flatMap((listed): OpenCall | [] => {
     const { doubt, cut, filters = [], ...endpoint } = describeEndpoint(listed, handlers, view.model);
     const permissions = leastPermissions(endpoint);
-    const { test } = within(printable(nameOf(endpoint)), () => parsePermissions(permissions, view.catalog));
+    const { test } = within(printable(formatEndpoint(endpoint)), () => parsePermissions(permissions, view.catalog));
     const samples = typeof test === 'string' ? [{}] : sampler.samplesFor(test);
     const passing = samples.filter((sample) => engine.authorize(subject, permissions, sample, context).allowed);
     const [example] = passing;
@@ -49,8 +49,8 @@ function openTo(engine: Engine, spec: ApiSpec, subject: string, context: Context
       passing.length === samples.length
         ? ({ reach: 'all' } as const)
         : ({ reach: 'some', example: withWildcards(example) } as const);
-    const notes = [doubt, cut, ...filters.map(noteOnFilter)].filter((note) => note !== undefined);
-    return { endpoint: nameOf(endpoint), ...reach, checksMore: doubt !== undefined, notes };
+    const notes = [doubt, cut, ...filters.map(describeFilter)].filter((note) => note !== undefined);
+    return { endpoint: formatEndpoint(endpoint), ...reach, checksMore: doubt !== undefined, notes };
   });
 }
 

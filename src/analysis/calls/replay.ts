@@ -1,7 +1,7 @@
 // Replays each class of call with the planned grants, and says why it is not fully covered.
 
-import { nameOf } from '../../api-spec/api-spec.js';
-import { noteOnFilter } from '../../api-spec/notes.js';
+import { formatEndpoint } from '../../api-spec/api-spec.js';
+import { describeFilter } from '../../api-spec/notes.js';
 import { byBytes } from '../../base/order.js';
 import {
   authorize,
@@ -86,7 +86,7 @@ export function whyFiltered(
 ): string | undefined {
   const { cut, filters } = callClass.checks;
   const viewer = { subject: token, params: callClass.params, context };
-  const notes = filters.filter((filter) => visibleShare(filter, view, viewer) !== 'all').map(noteOnFilter);
+  const notes = filters.filter((filter) => visibleShare(filter, view, viewer) !== 'all').map(describeFilter);
   return [...(cut ? [cut] : []), ...notes].join(' ') || undefined;
 }
 
@@ -97,7 +97,7 @@ export function groupRemarks(
 ): Remark[] {
   const remarks = new Map<string, Remark>();
   for (const [at, callClass] of classes.entries()) {
-    const [endpoint, reason] = [nameOf(callClass.endpoint), reasonFor(callClass, at)];
+    const [endpoint, reason] = [formatEndpoint(callClass.endpoint), reasonFor(callClass, at)];
     const key = `${endpoint} ${reason}`;
     if (reason !== undefined)
       remarks.set(key, { endpoint, count: callClass.count + (remarks.get(key)?.count ?? 0), reason });

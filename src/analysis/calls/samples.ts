@@ -2,7 +2,7 @@
 // paths.
 
 import type { Filter } from '../../api-spec/api-spec.js';
-import { textOf } from '../../base/segment.js';
+import { decodeSegment } from '../../base/segment.js';
 import { uniqueBy } from '../../base/unique.js';
 import {
   authorize,
@@ -63,7 +63,7 @@ export class Sampler {
 
     const toSample = (values: readonly string[]): Sample =>
       Object.fromEntries(
-        holes.map(({ name }, at) => [name, whole ? (values[at] ?? '') : textOf(values[at] ?? UNNAMED_ID)]),
+        holes.map(({ name }, at) => [name, whole ? (values[at] ?? '') : decodeSegment(values[at] ?? UNNAMED_ID)]),
       );
     const pattern = new RegExp(`^${source}$`);
     this.#known ??= [...knownPaths(this.#view)].sort(byTreeOrder);

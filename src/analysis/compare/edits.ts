@@ -8,8 +8,8 @@ import {
   type EngineView,
   type Grant,
   holdersOf,
-  lapseOf,
   levelsOf,
+  whyInactive,
 } from '../../core/index.js';
 
 type Pair = readonly [EngineView, EngineView];
@@ -76,7 +76,7 @@ export function editedPolicies(views: Pair): string[] {
 /** All that decides a caller's privileges, apart from entries, links and policies. */
 export function callerSignature(view: EngineView, name: string): string {
   const caller = view.callers.get(name);
-  if (caller === undefined || lapseOf(caller)) return '';
+  if (caller === undefined || whyInactive(caller)) return '';
   const groups = holdersOf(view, name).filter((holder) => !view.callers.has(holder.name));
   const ofSuperuser = belongsToSuperuser(caller) && view.model.privileges;
   return JSON.stringify([

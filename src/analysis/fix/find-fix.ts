@@ -1,15 +1,15 @@
 import { tryOrUndefined } from '../../base/errors.js';
 import type { Context, EngineView, Missing } from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
-import { installationOf } from '../../system-api/installation.js';
+import { findInstallation } from '../../system-api/installation.js';
 import { systemOf } from '../../system-api/registry.js';
 import { onlyAdds } from '../../system-api/worldless.js';
 import { commandsFor } from './commands.js';
+import type { Fix } from './fix.js';
 import { planEntries } from './planner.js';
 import { previewChanges } from './preview.js';
 import { reactivationChanges } from './reactivation.js';
 import { findSystemFix } from './system-fix.js';
-import type { Fix } from './tried.js';
 
 /**
  * A verified fix that meets `needs`, and starts with the changes in `first`. Undefined if entries cannot meet them, as
@@ -23,7 +23,7 @@ export function findFix(
   first: readonly Proposal[] = [],
 ): Fix | undefined {
   if (!view.callers.has(subject)) return undefined;
-  const installation = installationOf(view);
+  const installation = findInstallation(view);
   if (installation) return findSystemFix(installation, subject, needs, context);
   const plan = planEntries(view, subject, needs, { context, exact: false });
   const changes = [...first, ...reactivationChanges(view, subject), ...plan.changes];

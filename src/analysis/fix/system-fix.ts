@@ -13,14 +13,14 @@ import {
   userOfToken,
   viewOf,
 } from '../../core/index.js';
-import { type AnyChange, takeChanges } from '../../system-api/batch.js';
+import { type AnyChange, applyBatch } from '../../system-api/batch.js';
 import type { Proposal } from '../../system-api/finding.js';
-import { type Installation, onTrial, type Remedy } from '../../system-api/installation.js';
+import { dryRunWorld, type Installation, type Remedy } from '../../system-api/installation.js';
 import type { Difference } from '../compare/comparison.js';
 import { differencesOf } from '../diff.js';
 import { commandsFor } from './commands.js';
+import type { Fix } from './fix.js';
 import { reactivationChanges } from './reactivation.js';
-import type { Fix } from './tried.js';
 
 const EMPTY_REMEDY: Remedy = { changes: [], commands: [] };
 
@@ -83,9 +83,9 @@ export function dryRunIfValid<T>(
 ): T | undefined {
   let made: Fix['changes'] = [];
   const batch = (): void => {
-    made = recordChanges(view, () => takeChanges(view, changes));
+    made = recordChanges(view, () => applyBatch(view, changes));
   };
-  return tryOrUndefined(() => onTrial(view, batch, () => observe(made)));
+  return tryOrUndefined(() => dryRunWorld(view, batch, () => observe(made)));
 }
 
 /**

@@ -1,4 +1,4 @@
-import { shownPath } from '../../core/index.js';
+import { showPath } from '../../core/index.js';
 // Findings about users and tokens.
 
 import { type EngineView, hasExpired, userOfToken } from '../../core/index.js';
@@ -41,14 +41,14 @@ export function* lintAccounts(view: EngineView): Iterable<Report> {
 /** Finds entries and memberships of users and groups that do not exist. */
 export function* lintDanglingNames({ subjects, entries }: EngineView): Iterable<Report> {
   for (const subject of subjects.all()) {
-    if (subject.standing !== 'mentioned') continue;
+    if (subject.status !== 'mentioned') continue;
     const { name } = subject;
     const code = name.startsWith('@') ? 'dangling-group' : 'dangling-user';
     const danger = 'does not exist; whoever gets that name gets';
     for (const path of subject.paths) {
       for (const { role } of entries.grantsOn(path, subject)) {
         const entry = { path, subject: name, role };
-        const message = `${name} ${danger} ${role} on ${shownPath(path)}`;
+        const message = `${name} ${danger} ${role} on ${showPath(path)}`;
         const advice = 'Revoke the entry, or correct the name. Proxmox revokes it only once the name exists again.';
         yield { code, ...entry, message, advice, changes: [{ op: 'revoke', ...entry }] };
       }

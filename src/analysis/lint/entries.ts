@@ -1,4 +1,4 @@
-import { shownPath } from '../../core/index.js';
+import { showPath } from '../../core/index.js';
 // Findings about the entries of subjects that exist.
 
 import { sorted } from '../../base/order.js';
@@ -6,12 +6,12 @@ import { formatSeconds } from '../../base/time.js';
 import {
   type Cell,
   type EngineView,
-  entryOf,
   type Grant,
   grantedPrivileges,
   isGroup,
   relevant,
   type Subject,
+  toEntry,
   underneath,
 } from '../../core/index.js';
 import type { Proposal, Report } from '../../system-api/finding.js';
@@ -21,7 +21,7 @@ import { lintTokenExceedsUser } from './token-exceeds-user.js';
 /** Finds entries that are on unknown paths, have no effect, exceed a token's user, or hide a group's. */
 export function* lintEntries(view: EngineView, shouldLint: (subject: Subject) => boolean): Iterable<Report> {
   for (const subject of view.subjects.all()) {
-    if (subject.standing === 'mentioned' || !shouldLint(subject)) continue;
+    if (subject.status === 'mentioned' || !shouldLint(subject)) continue;
     const groups = view.subjects.groupsOf(subject);
     for (const path of subject.paths) {
       const cell = { subject, path, grants: view.entries.grantsOn(path, subject) };
@@ -43,7 +43,7 @@ export function* lintExpired({ clock, entries }: EngineView): Iterable<Report> {
       subject,
       path,
       role,
-      message: `${role} for ${subject} on ${shownPath(path)} expired at ${formatSeconds(expires)}, and counts as revoked`,
+      message: `${role} for ${subject} on ${showPath(path)} expired at ${formatSeconds(expires)}, and counts as revoked`,
       advice: 'Revoke it, or grant it again with a later --expire.',
       changes: [{ op: 'revoke', path, subject, role }],
     };
@@ -66,7 +66,7 @@ function lintUnknownPath(view: EngineView, cell: Cell): Report[] | undefined {
     subject,
     path,
     role,
-    message: `${role} for ${subject} is on ${shownPath(path)}: ${problem}`,
+    message: `${role} for ${subject} is on ${showPath(path)}: ${problem}`,
     advice: meant
       ? `Move the entry to ${meant}. There it replaces what is inherited, so check with \`diff\`.`
       : 'Revoke the entry, and grant it on a path that exists.',
@@ -81,7 +81,7 @@ function lintUnknownPath(view: EngineView, cell: Cell): Report[] | undefined {
 
 /** Keeps the grant's expiry, so that a repeated role ends when the original does. */
 function grantChange(path: string, subject: Subject, grant: Grant): Proposal {
-  return { op: 'grant', ...entryOf(path, subject, grant) };
+  return { op: 'grant', ...toEntry(path, subject, grant) };
 }
 
 /** Finds a user's own entry that takes away what their groups give. An own NoAccess counts as intended. */
@@ -97,7 +97,7 @@ function lintHiddenGroups(view: EngineView, cell: Cell, groups: readonly Subject
   const wider = hidden.filter(({ role }) => lostFrom(role).length > 0);
   if (wider.length === 0) return [];
   const names = wider
-    .map((entry) => `${entry.role} for ${entry.subject.name} on ${shownPath(entry.path)}`)
+    .map((entry) => `${entry.role} for ${entry.subject.name} on ${showPath(entry.path)}`)
     .join(' and ');
   const lost = sorted(new Set(wider.flatMap(({ role }) => lostFrom(role))));
   return [
@@ -106,7 +106,7 @@ function lintHiddenGroups(view: EngineView, cell: Cell, groups: readonly Subject
       subject,
       path,
       role: grants[0]?.role,
-      message: `the own entry of ${subject} on ${shownPath(path)} hides ${names}, and so takes away ${lost.join(', ')}`,
+      message: `the own entry of ${subject} on ${showPath(path)} hides ${names}, and so takes away ${lost.join(', ')}`,
       advice: "If it is meant to add to the group's role, repeat that role beside it. If it adds nothing, revoke it.",
       changes: wider.map((grant) =>
         grantChange(path, cell.subject, {

@@ -1,8 +1,8 @@
 import { byBytes } from '../../base/order.js';
 import { printable } from '../../base/quote.js';
 import { byTreeOrder, type Engine, type EngineView, type Subject, viewOf } from '../../core/index.js';
-import type { Finding, Report, Site } from '../../system-api/finding.js';
-import { installationOf, type Remedy } from '../../system-api/installation.js';
+import type { Finding, FindingTarget, Report } from '../../system-api/finding.js';
+import { findInstallation, type Remedy } from '../../system-api/installation.js';
 import { defaultSystem, systemOf } from '../../system-api/registry.js';
 import type { ExplainOptions } from '../explain.js';
 import { commandsFor } from '../fix/commands.js';
@@ -13,19 +13,19 @@ import { lintGroups } from './groups.js';
 
 /** Finds likely mistakes in a config. With `userCfg`, each finding has its line, and dropped text is found too. */
 export function lint(engine: Engine, options: ExplainOptions = {}): Finding[] {
-  return lintWith(engine, options, () => undefined);
+  return lintWithLines(engine, options, () => undefined);
 }
 
 /** `lint`, with `lineInDocument` giving the findings' lines where there is no user.cfg. */
-export function lintWith(
+export function lintWithLines(
   engine: Engine,
   { userCfg, context }: ExplainOptions,
-  lineInDocument: (site: Site) => number | undefined,
+  lineInDocument: (site: FindingTarget) => number | undefined,
 ): Finding[] {
   const view = viewOf(engine);
   const { dropped = [], lineOf = lineInDocument } =
     userCfg === undefined ? {} : defaultSystem().file.lint(view, userCfg);
-  const installation = installationOf(view);
+  const installation = findInstallation(view);
   // The system lints the entries that are translated from its world. Only a token's entries are the operator's own.
   const shouldLint = ({ name }: Subject): boolean => !installation || view.tokens.has(name);
   const reports: Report[] = [

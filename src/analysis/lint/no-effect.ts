@@ -1,4 +1,4 @@
-import { type Cell, type EngineView, EVERYONE, type Grant, isGroup, lasts, shownPath } from '../../core/index.js';
+import { type Cell, type EngineView, EVERYONE, type Grant, isGroup, lastsAsLong, showPath } from '../../core/index.js';
 import type { Idleness, Report } from '../../system-api/finding.js';
 import { systemOf } from '../../system-api/registry.js';
 
@@ -7,10 +7,10 @@ export function lintNoEffect(view: EngineView, cell: Cell): Report[] {
   const { path } = cell;
   const subject = cell.subject.name;
   return cell.grants.flatMap((grant): Report | [] => {
-    const cause = whyIdle(view, cell, grant);
+    const cause = whyNoEffect(view, cell, grant);
     if (cause === undefined) return [];
     const entry = { path, subject, role: grant.role };
-    const message = `${grant.role} for ${subject} on ${shownPath(path)} has no effect: ${cause.why}`;
+    const message = `${grant.role} for ${subject} on ${showPath(path)} has no effect: ${cause.why}`;
     return {
       code: 'no-effect',
       ...entry,
@@ -21,7 +21,7 @@ export function lintNoEffect(view: EngineView, cell: Cell): Report[] {
   });
 }
 
-function whyIdle(view: EngineView, cell: Cell, grant: Grant): Idleness | undefined {
+function whyNoEffect(view: EngineView, cell: Cell, grant: Grant): Idleness | undefined {
   const { subject, grants } = cell;
   const { role, propagate } = grant;
   const { model, tokens } = view;
@@ -33,10 +33,10 @@ function whyIdle(view: EngineView, cell: Cell, grant: Grant): Idleness | undefin
     };
   }
   const cancels = (other: Grant): boolean =>
-    other.role !== role && view.cancels(other.role) && (other.propagate || !propagate) && lasts(other, grant);
+    other.role !== role && view.cancels(other.role) && (other.propagate || !propagate) && lastsAsLong(other, grant);
   if (grants.some(cancels)) return { why: 'the NoAccess beside it cancels it' };
   if (isGroup(subject.name) && subject.name !== EVERYONE && !subject.members?.size) {
     return { why: 'the group has no members', advice: 'Add members, or revoke the entry.' };
   }
-  return systemOf(model).whyIdle?.(view, cell, grant);
+  return systemOf(model).whyNoEffect?.(view, cell, grant);
 }

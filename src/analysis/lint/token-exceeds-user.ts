@@ -2,16 +2,16 @@ import {
   activeCaller,
   type Cell,
   type EngineView,
-  entryOf,
   type Grant,
   grantedPrivileges,
   holdersOf,
   relevant,
-  shownPath,
+  showPath,
+  toEntry,
   userOfToken,
 } from '../../core/index.js';
 import type { Report } from '../../system-api/finding.js';
-import { installationOf } from '../../system-api/installation.js';
+import { findInstallation } from '../../system-api/installation.js';
 import { hasEntries } from '../ungranted.js';
 
 /** Finds the token's roles on one path that have privileges which its user lacks there. */
@@ -31,7 +31,7 @@ export function lintTokenExceedsUser(view: EngineView, cell: Cell): Report[] {
       subject,
       path,
       role,
-      message: `${subject} has ${role} on ${shownPath(path)}, but cannot use what ${user} lacks there: ${lacking.join(', ')}`,
+      message: `${subject} has ${role} on ${showPath(path)}, but cannot use what ${user} lacks there: ${lacking.join(', ')}`,
       ...(lacking.length === wanted.length
         ? adviseUserGrant(view, cell, grant)
         : { advice: "Narrow the token's entry; or grant the user these too, as `explain` shows." }),
@@ -42,12 +42,12 @@ export function lintTokenExceedsUser(view: EngineView, cell: Cell): Report[] {
 /** For an entry of which no privilege works. Narrowing it would leave nothing, so the advice is to grant the user. */
 function adviseUserGrant(view: EngineView, { subject, path }: Cell, grant: Grant): Pick<Report, 'advice' | 'changes'> {
   const user = userOfToken(subject.name);
-  const give = `Give ${user} ${grant.role} on ${shownPath(path)} too`;
+  const give = `Give ${user} ${grant.role} on ${showPath(path)} too`;
   const rest = 'a token holds only what its user also does. If the user is not meant to have it, revoke this entry.';
   if (!isSafeToCopy(view, subject.name)) return { advice: `${give}, as \`explain\` shows: ${rest}` };
   return {
     advice: `${give}: ${rest}`,
-    changes: [{ op: 'grant', ...entryOf(path, view.subjects.getOrEmpty(user), grant) }],
+    changes: [{ op: 'grant', ...toEntry(path, view.subjects.getOrEmpty(user), grant) }],
   };
 }
 
@@ -56,7 +56,7 @@ function adviseUserGrant(view: EngineView, { subject, path }: Cell, grant: Grant
  * NoAccess, give the user what the token is denied, or widen another token.
  */
 function isSafeToCopy(view: EngineView, token: string): boolean {
-  if (installationOf(view) || activeCaller(view, token) === undefined) return false;
+  if (findInstallation(view) || activeCaller(view, token) === undefined) return false;
   const user = userOfToken(token);
   if (holdersOf(view, user).some((holder) => hasEntries(view, holder))) return false;
   const cells = view.entries.cellsOf(view.subjects.getOrEmpty(token));

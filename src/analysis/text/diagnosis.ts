@@ -8,10 +8,10 @@ import {
   namePolicy,
   PLAIN_WORDING,
   type Side,
-  shownPath,
+  showPath,
 } from '../../core/index.js';
 import type { Diagnosis } from '../explain.js';
-import type { Fix } from '../fix/tried.js';
+import type { Fix } from '../fix/fix.js';
 import { differenceLines } from './differences.js';
 import { columns, indented, labelled } from './layout.js';
 
@@ -62,7 +62,7 @@ function describeEffect({ effect, hasPrivilege, replacedAt, path, role }: Explai
     replaced:
       replacedAt === path
         ? "a user's own entry replaces their groups'"
-        : `is replaced by the deeper entry on ${shownPath(replacedAt ?? '')}`,
+        : `is replaced by the deeper entry on ${showPath(replacedAt ?? '')}`,
   }[effect];
   return hasPrivilege ? `has ${privilege}, but ${fate}` : fate;
 }

@@ -3,7 +3,7 @@ import { printable } from '../../base/quote.js';
 const WIDTH = 110;
 
 /** Joins lines into one text. Control characters are escaped, so that no name can drive the terminal. */
-export function page(lines: readonly string[]): string {
+export function joinLines(lines: readonly string[]): string {
   return lines.map((line) => `${printable(line).trimEnd()}\n`).join('');
 }
 

@@ -3,9 +3,9 @@
 import type { Command } from 'commander';
 import { type Engine, invalidPath, isChange, normalForm, type Policy, type Rules, viewOf } from '../../core/index.js';
 import type { AnyChange } from '../../system-api/batch.js';
-import { installationOf } from '../../system-api/installation.js';
+import { findInstallation } from '../../system-api/installation.js';
 import { namesOf } from '../../system-api/naming.js';
-import { respelledPolicy } from '../../system-api/respell.js';
+import { resolvePolicyNames } from '../../system-api/resolve-names.js';
 import type { Streams } from './invocation.js';
 import { changeStore } from './store.js';
 
@@ -24,8 +24,8 @@ export async function commitChanges(
 /** Resolves the names in a new policy. A system does that itself later, because an earlier change may add those names. */
 function resolvePolicy(engine: Engine, change: AnyChange): AnyChange {
   const view = viewOf(engine);
-  if (!isChange(change) || change.op !== 'addPolicy' || installationOf(view)) return change;
-  const policy = respelledPolicy(change, namesOf(engine));
+  if (!isChange(change) || change.op !== 'addPolicy' || findInstallation(view)) return change;
+  const policy = resolvePolicyNames(change, namesOf(engine));
   requireKnownPaths(policy, view.rules);
   return { ...policy, op: 'addPolicy' };
 }

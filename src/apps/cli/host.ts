@@ -1,6 +1,6 @@
 // A real Proxmox host as the source: its folder, its API, or what its commands print.
 
-import { located } from '../../base/errors.js';
+import { withLocation } from '../../base/errors.js';
 import type { Model } from '../../core/index.js';
 import type { Host } from '../../system-api/handlers.js';
 import type { ExportFile, Imported } from '../../system-api/importer.js';
@@ -68,7 +68,7 @@ export async function readUrl(
   const reading = <T>(work: Promise<T>): Promise<T> =>
     work.catch((error) => {
       origin.agent.destroy();
-      throw located(error, inputName(url));
+      throw withLocation(error, inputName(url));
     });
   const { engine, isPermtree } = await reading(readRemote(client, asked, listener));
   const facts = new RemoteFacts(client, engine, listener);

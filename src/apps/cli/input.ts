@@ -4,7 +4,7 @@ import { closeSync, createReadStream, fstatSync, openSync, readdirSync, readFile
 import { join } from 'node:path';
 import { collect } from '../../base/collect.js';
 import { tooLarge } from '../../base/decode.js';
-import { invalidFile, located } from '../../base/errors.js';
+import { invalidFile, withLocation } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { sorted } from '../../base/order.js';
 import { printable } from '../../base/quote.js';
@@ -67,7 +67,7 @@ export async function parseInput<T>(
 /** `error`, with the name of the file that it is about. */
 export function withFileName(error: unknown, file: string): unknown {
   const cause = systemCause(error);
-  return located(cause === undefined ? error : invalidFile(cause), inputName(file));
+  return withLocation(cause === undefined ? error : invalidFile(cause), inputName(file));
 }
 
 async function readFile(file: string): Promise<Uint8Array> {

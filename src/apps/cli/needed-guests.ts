@@ -2,8 +2,8 @@
 
 import { stat } from 'node:fs/promises';
 import { parseCall } from '../../analysis/calls/lines.js';
-import { type ApiSpec, nameOf } from '../../api-spec/api-spec.js';
-import { type CallText, matchIfSound, Router } from '../../api-spec/router.js';
+import { type ApiSpec, formatEndpoint } from '../../api-spec/api-spec.js';
+import { type CallText, Router, tryMatch } from '../../api-spec/router.js';
 import type { Host } from '../../system-api/handlers.js';
 import { systemOf } from '../../system-api/registry.js';
 import type { Streams } from './invocation.js';
@@ -49,7 +49,7 @@ export async function readHostForFiles(
 function guestFinder({ engine }: HostSource, spec: ApiSpec): (call: CallText) => string[] {
   const [{ handlers }, router] = [systemOf(engine.model), new Router(spec)];
   return (call) => {
-    const match = matchIfSound(router, call);
-    return [(match && handlers?.guestOf(nameOf(match.endpoint), match.params)?.id) ?? []].flat();
+    const match = tryMatch(router, call);
+    return [(match && handlers?.guestOf(formatEndpoint(match.endpoint), match.params)?.id) ?? []].flat();
   };
 }

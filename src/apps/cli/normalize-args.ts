@@ -1,7 +1,7 @@
 // People type options as Perl's Getopt takes them. This rewrites them into the one form that commander takes.
 
 import { type Command, Option } from 'commander';
-import { flagOf } from '../../base/flag.js';
+import { parseBoolean } from '../../base/boolean.js';
 import { LIMITS } from '../../base/limits.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
@@ -110,7 +110,7 @@ function hasAllOperands(command: Command, operands: readonly string[]): boolean 
 
 function takesNext(command: Command, option: Option, next: string | undefined, isFull: boolean): boolean {
   if (next === undefined || option.required) return next !== undefined;
-  if (isFlagOption(option)) return flagOf(next) !== undefined || (isFull && !next.startsWith('-'));
+  if (isFlagOption(option)) return parseBoolean(next) !== undefined || (isFull && !next.startsWith('-'));
   const [, name] = OPTION.exec(next) ?? [];
   return option.optional && next !== '--' && (name === undefined || matchOptions(command, name).length === 0);
 }

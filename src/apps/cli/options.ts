@@ -1,7 +1,7 @@
 // Options whose values several commands read in the same way.
 
 import { InvalidArgumentError, Option } from 'commander';
-import { flagOf } from '../../base/flag.js';
+import { parseBoolean } from '../../base/boolean.js';
 
 /** Parses an option that takes a whole number. */
 export function wholeNumber(text: string): number {
@@ -25,7 +25,7 @@ const FLAG_VALUE = '[0|1]';
 /** An option that takes a truth value as `pveum` does: 0, 1, yes, off and the like, or none for 1. It gives `'0'` or `'1'`. */
 export function flagOption(name: string, description: string): Option {
   return new Option(`--${name} ${FLAG_VALUE}`, description).argParser((word) => {
-    const value = flagOf(word);
+    const value = parseBoolean(word);
     if (value === undefined) throw new InvalidArgumentError('Write 0 or 1, or true, false, yes, no, on or off.');
     return `${Number(value)}`;
   });

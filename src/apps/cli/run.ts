@@ -1,6 +1,6 @@
 import { type Command, CommanderError } from 'commander';
 import { PermtreeError } from '../../base/errors.js';
-import { inFull } from '../../base/near-miss.js';
+import { messageWithSuggestion } from '../../base/near-miss.js';
 import { addCheck } from './commands/check.js';
 import { addPermissions } from './commands/permissions.js';
 import { EXIT, type Invocation, type Streams } from './invocation.js';
@@ -26,7 +26,8 @@ export async function run(args: readonly string[], streams: Streams): Promise<nu
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.error;
     // Even a bug of ours must not exit with 1, which a script would take for a denial.
-    const text = error instanceof PermtreeError ? inFull(error) : error instanceof Error ? error.stack : error;
+    const text =
+      error instanceof PermtreeError ? messageWithSuggestion(error) : error instanceof Error ? error.stack : error;
     streams.stderr.write(`error: ${text}\n`);
     return EXIT.error;
   }

@@ -2,18 +2,18 @@
 
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
-import { doubtOnConfig } from '../../analysis/unlisted-guests.js';
+import { findUnlistedGuestDoubt } from '../../analysis/unlisted-guests.js';
 import { decodeFile } from '../../base/decode.js';
-import { hasCode, invalidFile, reworded, within } from '../../base/errors.js';
+import { hasCode, invalidFile, within, withMessage } from '../../base/errors.js';
 import { type Change, Engine, type Model, type Policy, viewOf } from '../../core/index.js';
-import { takeChanges } from '../../system-api/batch.js';
+import { applyBatch } from '../../system-api/batch.js';
 import type { Imported } from '../../system-api/importer.js';
 import { atomically } from '../../system-api/installation.js';
-import { engineFrom } from '../../system-api/kept.js';
 import type { Names } from '../../system-api/names.js';
 import { namesOf } from '../../system-api/naming.js';
 import { findModel, loadSystem, systemOf } from '../../system-api/registry.js';
-import { respelledPolicy } from '../../system-api/respell.js';
+import { resolvePolicyNames } from '../../system-api/resolve-names.js';
+import { engineFrom } from '../../system-api/saved-world.js';
 import { DEFAULT_MODEL, DEFAULT_SYSTEM, loadAllSystems, RELEASES, SYSTEM_NAMES } from '../../systems/table.js';
 import type { HostFacts, HostOptions } from './host.js';
 import { inputName, isFolder, isUrl, listFiles, parseInput, requireOneFromStdin, withFileName } from './input.js';
@@ -103,7 +103,7 @@ export async function readSource(options: SourceOptions, streams: Streams, other
     await parseInput(name, streams, (bytes) => addPolicies(engine, parsePolicies(bytes)));
   }
   if (options.needsWhole && listedGuests) {
-    const doubt = doubtOnConfig(viewOf(engine), { guests: {}, listedGuests: await listedGuests() });
+    const doubt = findUnlistedGuestDoubt(viewOf(engine), { guests: {}, listedGuests: await listedGuests() });
     if (doubt) throw invalidFile(`${doubt} Read that file, or /etc/pve, instead.`);
   }
   return { ...namesOf(engine), ...source };
@@ -112,8 +112,8 @@ export async function readSource(options: SourceOptions, streams: Streams, other
 /** Resolves the names in each policy as commands do, and lets the system check it, as a store would. */
 function addPolicies(engine: Engine, policies: readonly Policy[]): void {
   const view = viewOf(engine);
-  const changes = policies.map((each): Change => ({ ...respelledPolicy(each, namesOf(engine)), op: 'addPolicy' }));
-  atomically(view, () => takeChanges(view, changes));
+  const changes = policies.map((each): Change => ({ ...resolvePolicyNames(each, namesOf(engine)), op: 'addPolicy' }));
+  atomically(view, () => applyBatch(view, changes));
 }
 
 async function load(options: SourceOptions, streams: Streams): Promise<Loaded> {
@@ -150,7 +150,7 @@ async function load(options: SourceOptions, streams: Streams): Promise<Loaded> {
     return importer(exported);
   }
   const listings = await Promise.all(read).catch((error) => {
-    throw hasCode(error, 'invalid-file') ? reworded(error, `${error.message}; ${SEVERAL_FILES_ADVICE}`) : error;
+    throw hasCode(error, 'invalid-file') ? withMessage(error, `${error.message}; ${SEVERAL_FILES_ADVICE}`) : error;
   });
   return (await import('./host.js')).importListings(listings, { asked, usual: release });
 }

@@ -3,7 +3,7 @@
 import type { Command } from 'commander';
 import { quote } from '../../base/quote.js';
 import { describedProblem, type Engine, requireCaller, viewOf, type Who } from '../../core/index.js';
-import { installationOf } from '../../system-api/installation.js';
+import { findInstallation } from '../../system-api/installation.js';
 import { knownSubject, namesOf } from '../../system-api/naming.js';
 import { usageError } from './invocation.js';
 
@@ -24,7 +24,7 @@ export function readSubject(command: Command, engine: Engine, typed: string): Wh
   const { groups } = command.opts<{ groups?: string[] }>();
   const view = viewOf(engine);
   const name = namesOf(engine).subjectOf(typed);
-  if (groups === undefined) return installationOf(view) ? knownCaller(engine, typed) : name;
+  if (groups === undefined) return findInstallation(view) ? knownCaller(engine, typed) : name;
   const who = { id: name, groups: groups.map((group) => knownSubject(engine, group.replace(/^@?/, '@')).slice(1)) };
   const problem = describedProblem(view.rules, who);
   if (problem !== undefined) throw usageError(`--groups is for a user, and ${quote(name)} is none: ${problem}`);

@@ -1,6 +1,6 @@
 // What a host's API or listings leave undecided: an allow on an id that has no guest.
 
-import { doubtOnGuest } from '../../analysis/unlisted-guests.js';
+import { unlistedGuestDoubt } from '../../analysis/unlisted-guests.js';
 import { viewOf, type Who, withSubject } from '../../core/index.js';
 import type { Host } from '../../system-api/handlers.js';
 import { type Streams, warn } from './invocation.js';
@@ -16,7 +16,7 @@ export async function undecidedReasons(source: Source, who: Who, paths: readonly
   const host = paths.some((path) => path.startsWith('/vms/')) ? await withListedGuests(source) : undefined;
   const view = viewOf(source.engine);
   return host
-    ? withSubject(view, who, (name) => paths.flatMap((path) => doubtOnGuest(view, name, path, host) ?? []))
+    ? withSubject(view, who, (name) => paths.flatMap((path) => unlistedGuestDoubt(view, name, path, host) ?? []))
     : [];
 }
 

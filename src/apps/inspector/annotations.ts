@@ -1,9 +1,9 @@
 // Adds what a page needs from the config's source text, to show the same notes and line numbers as the command line.
 
-import { lintDropped, lintWith } from '../../analysis/lint/lint.js';
+import { lintDropped, lintWithLines } from '../../analysis/lint/lint.js';
 import type { Engine } from '../../core/index.js';
-import { lineFinderFor } from '../../document/lines.js';
-import type { Site } from '../../system-api/finding.js';
+import { createLineFinder } from '../../document/lines.js';
+import type { FindingTarget } from '../../system-api/finding.js';
 import { DEFAULT_SYSTEM } from '../../systems/table.js';
 import { formatAsUserCfg, type Payload, siteKey } from './payload.js';
 
@@ -21,12 +21,12 @@ export function withUserCfg(payload: Payload, engine: Engine, original: string):
 
 /** `payload`, with the line in `document` of each finding, and of each record that will expire. */
 export function withDocumentLines(payload: Payload, engine: Engine, document: string): Payload {
-  const findLine = lineFinderFor(document);
+  const findLine = createLineFinder(document);
   const lines: Record<string, number | undefined> = {};
-  const record = (site: Site): undefined => {
+  const record = (site: FindingTarget): undefined => {
     lines[siteKey(site)] = findLine(site);
   };
-  lintWith(engine, { context: { time: Date.now() } }, record);
+  lintWithLines(engine, { context: { time: Date.now() } }, record);
   const { users, tokens, entries } = engine.toConfig();
   for (const { id, expires } of [...users, ...tokens]) if (expires) record({ subject: id });
   for (const entry of entries) if (entry.expires) record(entry);

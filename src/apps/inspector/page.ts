@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { SCRIPT, STYLE, UNPACKED_HASH } from './app.generated.js';
-import type { Start } from './payload.js';
+import type { PageOptions } from './payload.js';
 
 /** Only the page's own script and style may run, no text may become markup, and only a live page may connect. */
-export function securityPolicy({ isLive }: Start): string {
+export function securityPolicy({ isLive }: PageOptions): string {
   return [
     "default-src 'none'",
     `script-src ${hashSource(SCRIPT)} 'sha256-${UNPACKED_HASH}' 'wasm-unsafe-eval'`,
@@ -18,7 +18,7 @@ export function securityPolicy({ isLive }: Start): string {
 }
 
 /** The whole inspector as one document. */
-export function pageOf(start: Start): string {
+export function renderPage(start: PageOptions): string {
   return `<!doctype html>
 <html lang="en">
 <head>

@@ -4,17 +4,17 @@ import type { ApiSpec } from '../../api-spec/api-spec.js';
 import { tryOrUndefined } from '../../base/errors.js';
 import { type Config, type Engine, type Model, viewOf } from '../../core/index.js';
 import { describeModel, type ModelDescription, modelFrom } from '../../system-api/description.js';
-import type { Finding, Site } from '../../system-api/finding.js';
+import type { Finding, FindingTarget } from '../../system-api/finding.js';
 import type { Host } from '../../system-api/handlers.js';
-import { engineFrom, type Kept, keptOf } from '../../system-api/kept.js';
 import { systemOf } from '../../system-api/registry.js';
+import { engineFrom, type SavedWorld, toSavedWorld } from '../../system-api/saved-world.js';
 import { DEFAULT_SYSTEM } from '../../systems/table.js';
 
 /** Where the server offers the payload. */
 export const PAYLOAD_PATH = 'inspector/config';
 
 /** A config, with what the page shows about its source. */
-export interface Payload extends Partial<Kept> {
+export interface Payload extends Partial<SavedWorld> {
   readonly title: string;
   readonly model: ModelDescription;
   /** As a user.cfg where possible, which is half the size. Absent with a world, or if `userCfg` holds it. */
@@ -33,13 +33,13 @@ export interface Payload extends Partial<Kept> {
 }
 
 /** What a page opens on. With neither field, it asks for a file. */
-export interface Start {
+export interface PageOptions {
   readonly payload?: Payload;
   readonly isLive?: true;
 }
 
 /** Builds a payload without second-factor keys. Unless `withPeople`, it also lacks names, emails and comments. */
-export function payloadOf(engine: Engine, title: string, withPeople = true): Payload {
+export function buildPayload(engine: Engine, title: string, withPeople = true): Payload {
   const { users, tokens, groups, ...rest } = engine.toConfig();
   const config = {
     users: users.map(({ keys: _, ...user }) =>
@@ -49,7 +49,7 @@ export function payloadOf(engine: Engine, title: string, withPeople = true): Pay
     groups: groups.map((group) => (withPeople ? group : { ...group, comment: undefined })),
     ...rest,
   };
-  const contents = keptOf(viewOf(engine), config) ?? { config: formatAsUserCfg(engine.model, config) || config };
+  const contents = toSavedWorld(viewOf(engine), config) ?? { config: formatAsUserCfg(engine.model, config) || config };
   return { title, model: describeModel(engine.model), ...contents };
 }
 
@@ -77,7 +77,7 @@ export function loadEngine({ model: description, userCfg, config = userCfg, worl
 }
 
 /** The key of a finding's site in a payload's `lines`. */
-export function siteKey({ subject, path, role, group }: Site): string {
+export function siteKey({ subject, path, role, group }: FindingTarget): string {
   return JSON.stringify([subject, path, role, group]);
 }
 

@@ -2,14 +2,14 @@ import type { FastifyRequest } from 'fastify';
 import { isRecord } from '../../base/shape.js';
 import { HttpError } from '../server/http-error.js';
 import { badParameters } from '../verbs/errors.js';
-import type { Given } from '../verbs/operation.js';
+import type { RawValues } from '../verbs/operation.js';
 import type { Parameter, Parameters } from '../verbs/parameters.js';
 
 /** The web interface adds this to defeat caches. */
 const IGNORED = '_dc';
 
 /** All of a request's parameters, as text. Throws if the URL, query and body give one different values. */
-export function collectParameters({ params, query, body = {} }: FastifyRequest, parameters: Parameters): Given {
+export function collectParameters({ params, query, body = {} }: FastifyRequest, parameters: Parameters): RawValues {
   if (!isRecord(body)) throw new HttpError(400, 'the body must be a form or a JSON object');
   const given: Record<string, string> = Object.create(null);
   for (const source of [params, query, body]) {

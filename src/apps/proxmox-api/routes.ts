@@ -1,19 +1,19 @@
 import formbody from '@fastify/formbody';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { type Endpoint, nameOf, PROXMOX_BASE_PATH } from '../../api-spec/api-spec.js';
+import { type Endpoint, formatEndpoint, PROXMOX_BASE_PATH } from '../../api-spec/api-spec.js';
 import { packagedSpec } from '../../api-spec/packaged.js';
 import { type Context, type Model, UNAUTHENTICATED } from '../../core/index.js';
 import { RequestError } from '../../guards/pipeline/request-error.js';
 import { isProxmox } from '../../systems/proxmox/model.js';
 import { ROOT } from '../../systems/proxmox/rules.js';
+import type { Protocol, ServerContext } from '../server/context.js';
 import { HttpError } from '../server/http-error.js';
 import { PasswordChecker } from '../server/sign-in/passwords.js';
 import { type IssuedTicket, issueTicket } from '../server/sign-in/tickets.js';
-import type { Protocol, Site } from '../server/site.js';
 import { badParameters, forbidden } from '../verbs/errors.js';
-import { ask, type Given, type Operation } from '../verbs/operation.js';
+import { type Operation, type RawValues, runRead } from '../verbs/operation.js';
 import { type Parameters, readValues } from '../verbs/parameters.js';
-import { perform } from '../verbs/perform.js';
+import { runWrite } from '../verbs/run-write.js';
 import { createCaller } from './caller.js';
 import { collectParameters } from './collect-parameters.js';
 import { notImplemented } from './not-implemented.js';
@@ -32,7 +32,7 @@ export const accessApi: Protocol = {
 /** The endpoints' checks name Proxmox's privileges, so any other model gets only the endpoint for signing in. */
 function endpointsFor(model: Model): Endpoint[] {
   return packagedSpec('proxmox-access')
-    .endpoints.filter((endpoint) => isProxmox(model) || nameOf(endpoint) === SIGN_IN)
+    .endpoints.filter((endpoint) => isProxmox(model) || formatEndpoint(endpoint) === SIGN_IN)
     .map((endpoint) => ({ ...endpoint, path: PROXMOX_BASE_PATH + endpoint.path }));
 }
 
@@ -40,11 +40,11 @@ function parametersOf(endpoint: Endpoint): Parameters | undefined {
   return operationName(endpoint) === SIGN_IN ? SIGN_IN_PARAMETERS : OPERATIONS[operationName(endpoint)]?.parameters;
 }
 
-async function routes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
+async function routes(app: FastifyInstance, { server }: { server: ServerContext }): Promise<void> {
   await app.register(formbody);
   acceptEmptyJson(app);
-  const passwords = new PasswordChecker(site.store);
-  for (const endpoint of site.endpoints) {
+  const passwords = new PasswordChecker(server.store);
+  for (const endpoint of server.endpoints) {
     const parameters = parametersOf(endpoint);
     if (!parameters) continue;
     const operation = OPERATIONS[operationName(endpoint)];
@@ -57,8 +57,8 @@ async function routes(app: FastifyInstance, { site }: { site: Site }): Promise<v
       },
       handler: async (request, reply) => {
         const result = operation
-          ? run(site, passwords, endpoint, operation, request)
-          : signIn(site, passwords, request);
+          ? run(server, passwords, endpoint, operation, request)
+          : signIn(server, passwords, request);
         return sendData(reply, await result);
       },
     });
@@ -67,34 +67,34 @@ async function routes(app: FastifyInstance, { site }: { site: Site }): Promise<v
 }
 
 function operationName({ method, path }: Endpoint): string {
-  return nameOf({ method, path: path.replace(PROXMOX_BASE_PATH, '') });
+  return formatEndpoint({ method, path: path.replace(PROXMOX_BASE_PATH, '') });
 }
 
 async function run(
-  site: Site,
+  server: ServerContext,
   passwords: PasswordChecker,
   endpoint: Endpoint,
   operation: Operation,
   request: FastifyRequest,
 ): Promise<unknown> {
-  const { store, authenticator } = site;
-  const given = request.query as Given;
+  const { store, authenticator } = server;
+  const given = request.query as RawValues;
   // No subject has the empty name, so on an open endpoint an anonymous caller holds nothing.
   const { subject = '', authority } = request.caller;
-  const caller = createCaller(store.engine, { subject, as: authority.as, context: requestContext(site, request) });
+  const caller = createCaller(store.engine, { subject, as: authority.as, context: requestContext(server, request) });
   const authorize = (): void => {
     const who = authenticator.isCredentialCurrent(request, subject) ? caller.as : undefined;
     const decision = store.engine.authorize(who, endpoint.permissions, given, caller.context);
     if (!decision.allowed) throw new RequestError(decision);
   };
   if (!operation.writes)
-    return ask(operation, given, { engine: store.engine, caller, pristine: store.replica.pristine });
+    return runRead(operation, given, { engine: store.engine, caller, pristine: store.replica.pristine });
 
   if (CONFIRMATION in operation.parameters) await confirm(passwords, subject, given[CONFIRMATION], request.ip);
   const requireWanted = (): void => {
     if (request.socket.destroyed) throw new HttpError(408, 'the client left before its write began');
   };
-  const { result, warnings } = await perform(operation, given, store, { caller, authorize, requireWanted });
+  const { result, warnings } = await runWrite(operation, given, store, { caller, authorize, requireWanted });
   for (const warning of warnings) request.log.warn({ reqId: request.id }, warning);
   return result;
 }
@@ -114,17 +114,17 @@ async function confirm(
 }
 
 /** The facts of the request itself, for the policies that concern its caller. */
-function requestContext({ options }: Site, request: FastifyRequest): Context {
+function requestContext({ options }: ServerContext, request: FastifyRequest): Context {
   return { time: Date.now(), ip: request.ip, mfa: options.mfa?.(request) };
 }
 
 async function signIn(
-  { store, metrics }: Site,
+  { store, metrics }: ServerContext,
   passwords: PasswordChecker,
   request: FastifyRequest,
 ): Promise<IssuedTicket> {
   const { replica } = store;
-  const given = request.query as Given;
+  const given = request.query as RawValues;
   const { username, password, realm } = await readValues(SIGN_IN_PARAMETERS, given, replica.view.catalog);
   const user = realm && !username.endsWith(`@${realm}`) ? `${username}@${realm}` : username;
   const admitted = await passwords.maySignIn(user, password, request.ip);

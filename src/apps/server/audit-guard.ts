@@ -3,12 +3,12 @@
 import type { FastifyRequest } from 'fastify';
 import { tryOrUndefined, within } from '../../base/errors.js';
 import { shapeCheck, text } from '../../base/shape.js';
-import { whoOf } from '../../guards/fastify/hooks.js';
+import { getAdmittedCaller } from '../../guards/fastify/hooks.js';
 import { namesOf } from '../../system-api/naming.js';
 import { systemOf } from '../../system-api/registry.js';
 import { isSelfOrOwnToken } from '../verbs/permissions.js';
+import type { ServerContext } from './context.js';
 import { HttpError } from './http-error.js';
-import type { Site } from './site.js';
 
 const checkAudit = shapeCheck('invalid-argument', { path: text, privilege: text });
 
@@ -19,7 +19,7 @@ interface AuditGuard {
 }
 
 /** Throws if the `audit` option names no valid path and privilege. */
-export function createAuditGuard({ store: { engine, replica }, options }: Site): AuditGuard {
+export function createAuditGuard({ store: { engine, replica }, options }: ServerContext): AuditGuard {
   const usual = systemOf(engine.model).audit;
   const { audit = usual && { path: usual.path, privilege: usual.privilege } } = options;
   if (audit) {
@@ -39,7 +39,7 @@ export function createAuditGuard({ store: { engine, replica }, options }: Site):
     // An allow without a context holds in every context. Trying that first avoids building `request.caller`, which is
     // slower than the check.
     const { path, privilege } = audit;
-    return engine.can(whoOf(request) ?? '', path, privilege) || request.caller.can(path, privilege);
+    return engine.can(getAdmittedCaller(request) ?? '', path, privilege) || request.caller.can(path, privilege);
   }
   const isOwnName = (typed: string, caller: string): boolean => {
     const subject = tryOrUndefined(() => namesOf(engine).subjectOf(typed));

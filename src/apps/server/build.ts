@@ -9,6 +9,7 @@ import permtree from '../../guards/fastify/index.js';
 import { LiveStore } from '../../store/live-store.js';
 import { metadataRewrite } from './authzen/metadata.js';
 import { authzenRoutes } from './authzen/routes.js';
+import type { Protocol, ServerContext } from './context.js';
 import { sendFailure } from './failures.js';
 import { addHeaders } from './headers.js';
 import { HttpError } from './http-error.js';
@@ -18,7 +19,6 @@ import { observeRequests } from './operations/observe.js';
 import { operationsRoutes } from './operations/routes.js';
 import type { ServerOptions } from './options.js';
 import { Authenticator } from './sign-in/authenticator.js';
-import type { Protocol, Site } from './site.js';
 
 const DEFAULT_REQUEST_TIMEOUT = 30_000;
 
@@ -46,7 +46,7 @@ export async function createServer(options: ServerOptions, protocol: Protocol): 
   const store = options.store as LiveStore;
   const endpoints = [...protocol.endpointsFor(store.engine.model), ...packagedSpec('permtree-server').endpoints];
   const authenticator = new Authenticator(store.replica, exceptOnOpenRoutes(options.authenticate, endpoints));
-  const site: Site = { store, options, endpoints, protocol, authenticator, metrics: new Metrics(store) };
+  const server: ServerContext = { store, options, endpoints, protocol, authenticator, metrics: new Metrics(store) };
 
   const app = newFastify(options, protocol);
   app.setErrorHandler((error, request, reply) => sendFailure(protocol, error, request, reply));
@@ -62,9 +62,9 @@ export async function createServer(options: ServerOptions, protocol: Protocol): 
     authenticate: (request) => authenticator.authenticate(request),
     mfa: options.mfa,
   });
-  observeRequests(app, site);
+  observeRequests(app, server);
   for (const routes of [protocol.routes, authzenRoutes, inspectorRoutes, operationsRoutes])
-    await app.register(routes, { site });
+    await app.register(routes, { server });
   return app;
 }
 

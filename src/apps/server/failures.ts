@@ -5,8 +5,8 @@ import { type ErrorCode, PermtreeError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { RequestError } from '../../guards/pipeline/request-error.js';
 import { AdminError } from '../verbs/errors.js';
+import type { Protocol } from './context.js';
 import { type Failure, HttpError } from './http-error.js';
-import type { Protocol } from './site.js';
 
 /** The store's own messages name its host, so they go only to the log. */
 const UNAVAILABLE = 'the store is unavailable, and nothing was changed';

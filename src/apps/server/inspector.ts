@@ -2,18 +2,18 @@
 
 import type { FastifyInstance } from 'fastify';
 import { systemOf } from '../../system-api/registry.js';
-import { pageOf, securityPolicy } from '../inspector/page.js';
-import { PAYLOAD_PATH, payloadOf } from '../inspector/payload.js';
+import { renderPage, securityPolicy } from '../inspector/page.js';
+import { buildPayload, PAYLOAD_PATH } from '../inspector/payload.js';
 import { createAuditGuard } from './audit-guard.js';
-import type { Site } from './site.js';
+import type { ServerContext } from './context.js';
 
 const START = { isLive: true } as const;
 
 /** Registers the page and its config. */
-export async function inspectorRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
-  const { engine, replica } = site.store;
-  const { requireMayAsk } = createAuditGuard(site);
-  const page = pageOf(START);
+export async function inspectorRoutes(app: FastifyInstance, { server }: { server: ServerContext }): Promise<void> {
+  const { engine, replica } = server.store;
+  const { requireMayAsk } = createAuditGuard(server);
+  const page = renderPage(START);
   const headers = {
     'content-security-policy': `${securityPolicy(START)}; frame-ancestors 'none'`,
     'x-content-type-options': 'nosniff',
@@ -32,7 +32,7 @@ export async function inspectorRoutes(app: FastifyInstance, { site }: { site: Si
     reply.headers({ etag: tag, 'cache-control': 'no-store' });
     if (request.headers['if-none-match'] === tag) return void reply.code(304).send();
     if (latest.tag !== tag)
-      latest = { tag, json: JSON.stringify(payloadOf(engine, `revision ${replica.position.revision}`, withPeople)) };
+      latest = { tag, json: JSON.stringify(buildPayload(engine, `revision ${replica.position.revision}`, withPeople)) };
     reply.type('application/json').send(latest.json);
   });
 }

@@ -10,7 +10,7 @@ import {
   normalForm,
   pathProblem,
 } from '../../core/index.js';
-import { installationOf } from '../../system-api/installation.js';
+import { findInstallation } from '../../system-api/installation.js';
 import { badParameters } from './errors.js';
 import { EXPIRE, existingName, USER_OR_EVERYONE } from './formats.js';
 import { operation } from './operation.js';
@@ -93,7 +93,7 @@ function update(
       if (!(revoking && exists)) requireSubject();
       if (revoking) {
         // A system's world may give the subject that role in another form.
-        const mayExist = exists || installationOf(session.view) !== undefined;
+        const mayExist = exists || findInstallation(session.view) !== undefined;
         const absence = `${quote(wording.subject(subject))} has no entry with ${quote(role)} on ${wording.path(path)}`;
         if (!exists) (mayExist ? session.warningsIfUnchanged : session.warnings).push(absence);
         if (mayExist) session.change({ op: 'revoke', path, subject, role });

@@ -13,7 +13,7 @@ export interface Operation<P extends Parameters = Parameters, Result = unknown> 
 }
 
 /** An operation's parameters as text, before they are parsed. */
-export type Given = Readonly<Record<string, string | undefined>>;
+export type RawValues = Readonly<Record<string, string | undefined>>;
 
 /** Infers the types of an operation's values from its parameters. */
 export function operation<P extends Parameters, Result>(definition: Operation<P, Result>): Operation<P, Result> {
@@ -21,9 +21,9 @@ export function operation<P extends Parameters, Result>(definition: Operation<P,
 }
 
 /** Runs an operation that only reads. */
-export async function ask<Result>(
+export async function runRead<Result>(
   { parameters, failure, run }: Operation<Parameters, Result>,
-  given: Given,
+  given: RawValues,
   options: SessionOptions,
 ): Promise<Result> {
   const values = await readValues(parameters, given, viewOf(options.engine).catalog);

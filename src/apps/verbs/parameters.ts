@@ -1,6 +1,6 @@
 // The parameters of operations. A command line and a request both give them as text.
 
-import { flagOf } from '../../base/flag.js';
+import { parseBoolean } from '../../base/boolean.js';
 import { didYouMean } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Catalog, NameKind } from '../../core/index.js';
@@ -44,7 +44,7 @@ export function optional<T>(parameter: Parameter<T>): Parameter<T | undefined> {
 /** An optional boolean. */
 export function flag(description: string): Parameter<boolean | undefined> {
   const read = (word: string): boolean => {
-    const value = flagOf(word);
+    const value = parseBoolean(word);
     if (value !== undefined) return value;
     const expected = `expected 0 or 1 (or true, false, yes, no, on, off), not ${quote(word)}`;
     throw new InvalidValue(`type check ('boolean') failed - got ${quote(word)}`, expected);

@@ -1,8 +1,8 @@
 import { PermtreeError } from '../../base/errors.js';
 import { type Engine, viewOf } from '../../core/index.js';
-import { installationOf } from '../../system-api/installation.js';
+import { findInstallation } from '../../system-api/installation.js';
 import { namesOf } from '../../system-api/naming.js';
-import { groupOf } from '../../system-api/respell.js';
+import { groupOf } from '../../system-api/resolve-names.js';
 import type { Parameter, Parameters, Values } from './parameters.js';
 
 /** `values`, with each name and path as the engine spells it. */
@@ -27,7 +27,7 @@ function resolveName(engine: Engine, kind: Parameter['refersTo'], typed: string)
   } catch (error) {
     // Without a world, any path may get its first entry. With one, a token's entry may outlive its object.
     const view = viewOf(engine);
-    const mayBeMeant = !installationOf(view) || view.entries.cellsOn(typed).length > 0;
+    const mayBeMeant = !findInstallation(view) || view.entries.cellsOn(typed).length > 0;
     if (error instanceof PermtreeError && mayBeMeant) return typed;
     throw error;
   }

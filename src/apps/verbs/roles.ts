@@ -45,7 +45,7 @@ export const addRole = operation({
   failure: 'create role failed',
   run(session, { roleid, privs = [] }): void {
     session.requireFree('role', roleid);
-    const doubt = session.view.rules.newNameDoubt('role', roleid);
+    const doubt = session.view.rules.newNameWarning('role', roleid);
     if (doubt !== undefined) session.warnings.push(doubt);
     session.change({ op: 'addRole', id: roleid, privileges: privs });
   },

@@ -1,7 +1,7 @@
 import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import { nameProblem, type Token } from '../../core/index.js';
-import { installationOf } from '../../system-api/installation.js';
+import { findInstallation } from '../../system-api/installation.js';
 import { badParameters } from './errors.js';
 import { COMMENT, EXPIRE, USERID } from './formats.js';
 import { operation } from './operation.js';
@@ -73,7 +73,7 @@ export const deleteToken = operation({
   run(session, names) {
     const id = fullTokenId(session, names);
     // A system may keep a token of its own as a user of the engine.
-    const isSystems = installationOf(session.view) && session.view.users.has(id);
+    const isSystems = findInstallation(session.view) && session.view.users.has(id);
     session.change({ op: 'removeToken', id: isSystems ? id : session.token(id).id });
   },
 });

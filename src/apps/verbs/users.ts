@@ -1,7 +1,7 @@
 import { sorted, sortedById } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
 import type { User } from '../../core/index.js';
-import { installationOf } from '../../system-api/installation.js';
+import { findInstallation } from '../../system-api/installation.js';
 import { forbidden } from './errors.js';
 import { COMMENT, EXPIRE, existingName, freeText, newName, PASSWORD, USERID } from './formats.js';
 import { operation } from './operation.js';
@@ -95,7 +95,7 @@ export const deleteUser = operation({
   run(session, { userid }): void {
     const { users, model } = session.view;
     if (model.superusers.includes(userid)) throw session.failure('conflict', `${quote(userid)} cannot be deleted`);
-    if (installationOf(session.view)) session.user(userid);
+    if (findInstallation(session.view)) session.user(userid);
     if (users.has(userid)) {
       session.change({ op: 'removeUser', id: userid });
     } else {

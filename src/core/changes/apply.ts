@@ -1,4 +1,4 @@
-import { atChange, PermtreeError } from '../../base/errors.js';
+import { PermtreeError, withChangeIndex } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { type Fields, isRecord, shapeCheck, text } from '../../base/shape.js';
@@ -109,7 +109,7 @@ function forEachChange(changes: readonly Change[], take: (operation: Operation<C
       operation.checkShape(change);
       take(operation, change);
     } catch (error) {
-      throw changes.length > 1 ? atChange(error, index) : error;
+      throw changes.length > 1 ? withChangeIndex(error, index) : error;
     }
   }
 }

@@ -1,6 +1,6 @@
 // The preconditions that changes share.
 
-import { PermtreeError, PublicConflict, suggesting } from '../../base/errors.js';
+import { PermtreeError, PublicConflict, withSuggestion } from '../../base/errors.js';
 import { unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import type { Role } from '../config.js';
@@ -53,7 +53,7 @@ export function requireCaller({ callers, users, tokens }: State, subject: string
 /** A stored config may mention a user or group that does not exist. A change may not. */
 export function requireSubject(state: State, name: string, origin: Provenance): Subject {
   const subject = state.subjects.get(name);
-  if (subject !== undefined && subject.standing !== 'mentioned') return subject;
+  if (subject !== undefined && subject.status !== 'mentioned') return subject;
   requireMentionable(state, name, origin);
   return state.subjects.obtain(name);
 }
@@ -70,7 +70,7 @@ function requireMentionable(state: State, subject: string, origin: Provenance): 
   } else if (origin === 'stored') {
     requireName(state, 'user', subject, origin);
   } else if (state.groups.has(subject)) {
-    throw suggesting(new PermtreeError('unknown-user', `unknown user ${quote(subject)}`), `@${subject}`);
+    throw withSuggestion(new PermtreeError('unknown-user', `unknown user ${quote(subject)}`), `@${subject}`);
   } else {
     requireRecord(state.users, 'user', subject);
   }

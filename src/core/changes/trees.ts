@@ -9,7 +9,7 @@ import type { CompiledPolicy } from '../policies/compile.js';
 import { anchorOf, type PathPattern } from '../policies/patterns.js';
 import type { Policy } from '../policies/policy.js';
 import { withHead } from '../policies/regex.js';
-import { labelOf } from '../shown-path.js';
+import { pathLabel } from '../shown-path.js';
 import type { State } from '../state/state.js';
 import { putPolicy } from './policies.js';
 import { conflict, type Provenance } from './require.js';
@@ -30,7 +30,9 @@ export function move(state: State, change: { from: string; to: string }, origin:
   const { paths } = state.rules;
   const [from, to] = [paths.stored(change.from), origin === 'new' ? paths.checked(change.to) : paths.stored(change.to)];
   if (isWithin(to, from))
-    throw new PublicConflict(`${labelOf(to)} is ${to === from ? 'where it is already' : `inside ${labelOf(from)}`}`);
+    throw new PublicConflict(
+      `${pathLabel(to)} is ${to === from ? 'where it is already' : `inside ${pathLabel(from)}`}`,
+    );
   if (origin === 'new') requireMovable(state, from, to);
   const renamed = (path: string): string => {
     if (!isWithin(path, from)) return path;
@@ -65,9 +67,9 @@ export function isNamed({ entries, links, policies }: State, root: string): bool
 function requireMovable(state: State, from: string, to: string): void {
   state.clock.tick();
   const isUsed = isNamed(state, to) || holdsPool(state, to);
-  if (isUsed) throw new PublicConflict(`${labelOf(to)} is in use, so nothing can move there until it is removed`);
+  if (isUsed) throw new PublicConflict(`${pathLabel(to)} is in use, so nothing can move there until it is removed`);
   if (holdsPool(state, from))
-    throw new PublicConflict(`${labelOf(from)} is or holds a pool, whose path follows from its name`);
+    throw new PublicConflict(`${pathLabel(from)} is or holds a pool, whose path follows from its name`);
   requireRewritable(state, from);
 }
 
@@ -87,7 +89,7 @@ function requireRewritable({ policies }: State, path: string): void {
   const policy = [...policies.withRegex].find(({ paths }) => paths.some(mayName));
   if (!policy) return;
   throw conflict(
-    `a regular expression of policy ${quote(policy.source.id)} may name ${labelOf(path)}; write it as globs first`,
+    `a regular expression of policy ${quote(policy.source.id)} may name ${pathLabel(path)}; write it as globs first`,
   );
 }
 

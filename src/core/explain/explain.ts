@@ -8,7 +8,7 @@ import type { Context } from '../policies/policy.js';
 import type { Question } from '../question.js';
 import { isGranted } from '../roles-held.js';
 import { decideAlone } from '../rule.js';
-import { type Caller, isToken, lapseOf } from '../state/callers.js';
+import { type Caller, isToken, whyInactive } from '../state/callers.js';
 import type { State } from '../state/state.js';
 import { type ExplainedEntry, expiredEntries, traceEntries } from '../trace.js';
 import type { Explanation, Side, SideReason } from './explanation.js';
@@ -51,7 +51,7 @@ function explainByName<P extends string>(
   }
 
   const sides = explainSides(state, subject, caller, { path: asked.path, privilege, context });
-  const lapse = allowed ? undefined : lapseOf(caller);
+  const lapse = allowed ? undefined : whyInactive(caller);
   if (lapse) return { ...refused(lapse, describeLapse(state, subject, caller, lapse)), ...asked, sides };
 
   const { wording } = state;
@@ -104,7 +104,7 @@ function findDenialReason(state: State, entries: readonly ExplainedEntry[]): Sid
 
 function describeLapse(state: State, subject: string, caller: Caller, lapse: 'disabled' | 'expired'): string {
   const user = isToken(caller) ? userOfToken(subject) : subject;
-  const userLapsed = lapseOf(state.callers.get(user) ?? caller) !== undefined;
+  const userLapsed = whyInactive(state.callers.get(user) ?? caller) !== undefined;
   const who = userLapsed
     ? `user ${quote(state.wording.subject(user))}`
     : `token ${quote(state.wording.subject(subject))}`;

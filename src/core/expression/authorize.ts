@@ -16,7 +16,7 @@ import {
 } from './decision.js';
 import type { Params } from './expression.js';
 import type { Requirement, Test } from './parse.js';
-import { type Call, perm, permModify } from './privilege-tests.js';
+import { type Evaluation, perm, permModify } from './privilege-tests.js';
 import { inGroup, inRealm, isSelf } from './user-tests.js';
 
 /** Whether `subject` may make a call with `params` to an endpoint that has this requirement. */
@@ -55,7 +55,7 @@ export function authorizeAssuming(
   subject: string,
   test: Test,
   params: Params,
-  assume: Call['assume'],
+  assume: Evaluation['assume'],
 ): Decision {
   return evaluate(test, {
     state,
@@ -95,7 +95,7 @@ function decideInFull(
  * A superuser passes every test but for a privilege that a policy denies, and may not steer around such a policy, or name a
  * path that the model does not declare.
  */
-function evaluateForSuperuser(test: Test, call: Call): Decision {
+function evaluateForSuperuser(test: Test, call: Evaluation): Decision {
   const { state, subject, context } = call;
   const decision = state.rules.declared || hasPolicies(state, subject) ? evaluate(test, call) : ALLOWED;
   if (decision.allowed || decision.reason === 'bad-parameter') return decision;
@@ -108,7 +108,7 @@ function rootOnly({ model: { superusers } }: State): string {
   return `${CHECK_FAILED} (${superusers.length > 0 ? `user != ${superusers.join('|')}` : 'superusers only'})`;
 }
 
-function evaluate(test: Test, call: Call): Decision {
+function evaluate(test: Test, call: Evaluation): Decision {
   switch (test.kind) {
     case 'perm':
       return perm(test, call);
@@ -127,7 +127,7 @@ function evaluate(test: Test, call: Call): Decision {
 }
 
 /** Every operand is evaluated, to gather all that is missing, and because a bad parameter anywhere refuses the call. */
-function combine(kind: 'and' | 'or', operands: readonly Test[], call: Call): Decision {
+function combine(kind: 'and' | 'or', operands: readonly Test[], call: Evaluation): Decision {
   const refusals: Refusal[] = [];
   for (const operand of operands) {
     const decision = evaluate(operand, call);

@@ -1,4 +1,4 @@
-import { labelOf } from '../shown-path.js';
+import { pathLabel } from '../shown-path.js';
 
 /** A privilege that the caller lacks on a path. */
 export interface Missing {
@@ -54,7 +54,7 @@ export function refusal(reason: Refusal['reason'], message: string, missing: rea
 
 /** `wanted` is one privilege, or alternatives joined by `|`. */
 export function lacking(path: string, wanted: string, missing: readonly Missing[]): Refusal {
-  return refusal('denied', `${OPENING}${path.includes('~') ? labelOf(path) : path}, ${wanted})`, missing);
+  return refusal('denied', `${OPENING}${path.includes('~') ? pathLabel(path) : path}, ${wanted})`, missing);
 }
 
 /** `lacking`, for one privilege on any path. Joining strings is most of what a refusal costs, so it joins few. */

@@ -5,7 +5,7 @@ import { LIMITS } from '../../base/limits.js';
 import { quote } from '../../base/quote.js';
 import { segment, segmentsOf } from '../../base/segment.js';
 import type { DeclaredPaths } from '../declared-paths.js';
-import { shownPath } from '../shown-path.js';
+import { showPath } from '../shown-path.js';
 import { badParameter, type Refusal } from './decision.js';
 import type { Params } from './expression.js';
 import { isAbsent, SPELLINGS, type Template, WILDCARD } from './template.js';
@@ -49,7 +49,7 @@ function fill(head: string, holes: Template['holes'], params: Params, declared: 
   const normal = declared.read(path);
   if (normal !== '') return normal;
   const names = holes.map((hole) => hole.name).join("' or '");
-  return badParameter(names, `makes the invalid path ${quote(shownPath(path))}: ${declared.problem(path)}`);
+  return badParameter(names, `makes the invalid path ${quote(showPath(path))}: ${declared.problem(path)}`);
 }
 
 /** Why `text` cannot fill a `{name...}`. A handler may resolve such segments, as a file system does, to another object. */

@@ -10,7 +10,7 @@ import type { Privilege, Test } from './parse.js';
 import { fillTemplate, isAbsent, type Template } from './template.js';
 
 /** One call that is being decided. */
-export interface Call {
+export interface Evaluation {
   readonly state: State;
   readonly subject: string;
   readonly caller: Caller;
@@ -21,7 +21,10 @@ export interface Call {
 }
 
 /** Decides a `perm` test. */
-export function perm({ template, privileges, any, required }: Extract<Test, { kind: 'perm' }>, call: Call): Decision {
+export function perm(
+  { template, privileges, any, required }: Extract<Test, { kind: 'perm' }>,
+  call: Evaluation,
+): Decision {
   // An empty value counts as absent: the handler will ignore it, and the check must not pass on its account.
   if (required !== undefined && isAbsent(call.params[required])) return refusal('denied', CHECK_FAILED);
   const path = fillTemplate(template, call.params);
@@ -30,7 +33,10 @@ export function perm({ template, privileges, any, required }: Extract<Test, { ki
 }
 
 /** Decides a `perm-modify` test. */
-export function permModify({ template, privilege }: Extract<Test, { kind: 'perm-modify' }>, call: Call): Decision {
+export function permModify(
+  { template, privilege }: Extract<Test, { kind: 'perm-modify' }>,
+  call: Evaluation,
+): Decision {
   const empty = !template || (template.whole && template.holes.every((hole) => isAbsent(call.params[hole.name])));
   const path = empty && !template?.fill ? '/access' : fillTemplate(template as Template, call.params);
   if (typeof path !== 'string') return path;
@@ -40,7 +46,7 @@ export function permModify({ template, privilege }: Extract<Test, { kind: 'perm-
 }
 
 /** A refusal's message names the first privilege that is missing. */
-export function holdsAll(call: Call, path: string, privileges: readonly Privilege[]): Decision {
+export function holdsAll(call: Evaluation, path: string, privileges: readonly Privilege[]): Decision {
   let missing: [Missing, ...Missing[]] | undefined;
   for (const privilege of privileges) {
     if (has(call, path, privilege)) continue;
@@ -51,7 +57,7 @@ export function holdsAll(call: Call, path: string, privileges: readonly Privileg
 }
 
 /** Allows if the caller has one of `privileges` on `path`. */
-export function holdsAny(call: Call, path: string, privileges: readonly Privilege[]): Decision {
+export function holdsAny(call: Evaluation, path: string, privileges: readonly Privilege[]): Decision {
   for (const privilege of privileges) if (has(call, path, privilege)) return ALLOWED;
   return lackingAny(path, privileges);
 }
@@ -62,7 +68,11 @@ export function lackingAny(path: string, privileges: readonly Privilege[]): Deci
   return lacking(path, privileges.map(({ name }) => name).join('|'), missing);
 }
 
-function has({ state, subject, caller, context, assume }: Call, path: string, { name, slot }: Privilege): boolean {
+function has(
+  { state, subject, caller, context, assume }: Evaluation,
+  path: string,
+  { name, slot }: Privilege,
+): boolean {
   if (assume) return assume(path, name);
   return holds(state, subject, caller, path, slot, context);
 }

@@ -1,7 +1,7 @@
 // Most endpoints ask for one privilege on one object, such as `/vms/{vmid}`. For those, the caller's name and the
 // pieces of the path go straight to the kernel. Whatever is unusual about a call leaves it to `authorize`.
 
-import { numberSpelled } from '../../base/decimal.js';
+import { parseDecimal } from '../../base/decimal.js';
 import { LIMITS } from '../../base/limits.js';
 import { conclude, isActive, isFinal } from '../check.js';
 import { createPathTemplate, fillPath } from '../kernel/path-template.js';
@@ -60,6 +60,6 @@ export function shortcutFor(
 function isOneSegment(value: unknown, spelling: Template['holes'][number]['spelling']): value is string | number {
   if (typeof value === 'number') return value < LONG_NUMBER;
   if (typeof value !== 'string') return false;
-  if (spelling === SPELLINGS.number) return (numberSpelled(value) ?? LONG_NUMBER) < LONG_NUMBER;
+  if (spelling === SPELLINGS.number) return (parseDecimal(value) ?? LONG_NUMBER) < LONG_NUMBER;
   return value.length <= LIMITS.pathLength && !value.includes('/') && spelling.pattern.test(value);
 }

@@ -1,6 +1,6 @@
 // The parts of the policy index: the policies of one subject, and all that concern one caller.
 
-import { hashOf } from '../../base/hash.js';
+import { hashText } from '../../base/hash.js';
 import { toggle } from '../../base/multimap.js';
 import type { CompiledPolicy } from './compile.js';
 import { anchorOf, PatternSet } from './patterns.js';
@@ -57,7 +57,7 @@ export class SubjectPolicies {
 
 /** One of 30 bits, chosen by how the path ends. */
 export function bloomBit(path: string): number {
-  return 1 << (hashOf(path, Math.max(0, path.length - 4)) % 30);
+  return 1 << (hashText(path, Math.max(0, path.length - 4)) % 30);
 }
 
 /** All policies that could concern one caller. */

@@ -3,7 +3,7 @@
 import { byBytes } from '../../base/order.js';
 import { levelsOf } from '../path.js';
 import { ANY_CONTEXT, type Place, type Question } from '../question.js';
-import { type Match, matchOf, type Term } from '../residual.js';
+import { evaluateTerms, type Match, type Term } from '../residual.js';
 import { hasAnyRole } from '../roles-held.js';
 import type { State } from '../state/state.js';
 import { type Bucket, bloomBit, type CallerPolicies, isInBucket } from './caller-policies.js';
@@ -33,7 +33,7 @@ export function matchPolicies(state: State, subject: string, question: Question,
   if (!isBelow && context !== ANY_CONTEXT) {
     return anyApplies(state.policies.forCaller(subject), state, subject, path, bucket, context);
   }
-  return matchOf(findTerms(state, subject, question, bucket), ({ policy, pattern }) => {
+  return evaluateTerms(findTerms(state, subject, question, bucket), ({ policy, pattern }) => {
     const holds = context === ANY_CONTEXT && policy.conditions.length > 0 ? undefined : conditionsHold(policy, context);
     return holds && pattern ? undefined : holds;
   });

@@ -104,7 +104,7 @@ export class PolicyIndex {
   #findSources(name: string): SubjectPolicies[] {
     const subject = this.#subjects.obtain(name);
     const groups = this.#subjects.groupsOf(subject).map((group) => group.name);
-    const names = new Set([name, ...groups, ...(subject.standing === 'user' ? [EVERYONE] : []), BY_ROLE]);
+    const names = new Set([name, ...groups, ...(subject.status === 'user' ? [EVERYONE] : []), BY_ROLE]);
     return [...names].flatMap((each) => this.#bySubject.get(each) ?? []);
   }
 

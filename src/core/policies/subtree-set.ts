@@ -1,4 +1,4 @@
-import { hashOf, mix } from '../../base/hash.js';
+import { hashText, mix } from '../../base/hash.js';
 import { append } from '../../base/multimap.js';
 import { isWithin } from '../path.js';
 
@@ -20,7 +20,7 @@ export class SubtreeSet {
     this.#start = start;
     this.#only = roots.length === 1 ? first : undefined;
     this.#longest = roots.reduce((longest, root) => Math.max(longest, root.length), 0);
-    for (const root of roots) append(this.#byHash, hashOf(root, start), root);
+    for (const root of roots) append(this.#byHash, hashText(root, start), root);
   }
 
   /** Whether the normal `path` is in one of them. */

@@ -40,7 +40,7 @@ export function boundaryFinder(
     return paths;
   };
   return (caller) => {
-    const ofEntries = holdersOf(state, caller).flatMap((holder) => walked.get(holder) ?? walk(holder));
+    const ofEntries = subjectsOfCaller(state, caller).flatMap((holder) => walked.get(holder) ?? walk(holder));
     return new Set([...ofEntries, ...policyAnchors(state, caller, privilege).filter(keep)]);
   };
 }
@@ -57,7 +57,7 @@ export function policyAnchors(state: State, caller: string, privilege?: string):
 }
 
 /** The subjects whose entries bear on a user or token. */
-export function holdersOf(state: State, caller: string): Subject[] {
+export function subjectsOfCaller(state: State, caller: string): Subject[] {
   const { tokens, subjects } = state;
   if (state.callerOf(caller) === undefined) return [];
   const isToken = tokens.has(caller);

@@ -15,22 +15,22 @@ import { boundaryFinder, hasChildren, isChecked } from './boundaries.js';
 import { syntaxFor } from './syntax.js';
 
 /** A path on which, or below which, the answer is not the one that comes from above. */
-export interface Turn {
+export interface Boundary {
   readonly path: string;
   readonly on: boolean;
   readonly below: Answer;
 }
 
 /** The boundaries on which the answer does change, in tree order. Above the first boundary, the answer is no. */
-export function outline(state: State, subject: string, privilege: string, context: Context | undefined): Turn[] {
+export function outline(state: State, subject: string, privilege: string, context: Context | undefined): Boundary[] {
   state.catalog.slotOf(privilege);
   if (activeCaller(state, subject) === undefined) return [];
   return state.clock.still(() => {
     const paths = [...boundaryFinder(state, { privilege })(subject)].filter((path) => isChecked(state, path));
     const answerAt = (path: string, isBelow: boolean): Answer =>
       decide(state, subject, { path, isBelow, privilege, context });
-    const boundaries: Turn[] = [];
-    const ancestors: Turn[] = [];
+    const boundaries: Boundary[] = [];
+    const ancestors: Boundary[] = [];
     for (const path of paths.sort(byTreeOrder)) {
       while (!isWithin(path, ancestors.at(-1)?.path ?? '/')) ancestors.pop();
       const above = ancestors.at(-1)?.below ?? false;
@@ -66,7 +66,7 @@ export function buildScope(state: State, subject: string, privilege: string, con
 }
 
 /** The answer below `path`, down to the next boundaries. */
-export function answerBelow(boundaries: ReadonlyMap<string, Turn>, path: string): Answer {
+export function answerBelow(boundaries: ReadonlyMap<string, Boundary>, path: string): Answer {
   return boundaries.get(path)?.below ?? inheritedBelow(nearestAbove(path, boundaries)?.below ?? false, path);
 }
 
@@ -74,7 +74,7 @@ function inheritedBelow(above: Answer, path: string): Answer {
   return simplify(above, ({ pattern }) => fitBelow(pattern as Pattern, path));
 }
 
-function nearestAbove(path: string, boundaries: ReadonlyMap<string, Turn>): Turn | undefined {
+function nearestAbove(path: string, boundaries: ReadonlyMap<string, Boundary>): Boundary | undefined {
   const parent = parentOf(path);
   return parent === undefined ? undefined : (boundaries.get(parent) ?? nearestAbove(parent, boundaries));
 }

@@ -1,6 +1,6 @@
 // What a scope says about which paths are valid, arranged so that a database spends little on each row.
 
-import { flawsOf } from '../../base/segment.js';
+import { invalidPatterns } from '../../base/segment.js';
 import type { Rules } from '../rules.js';
 import type { Scope, Syntax } from '../scope/scope.js';
 
@@ -40,7 +40,7 @@ function buildSyntaxes(rules: Rules): Syntaxes {
     excludes,
     flaws: [
       [...SUSPECT, ...suspects],
-      [...flawsOf(!!rules.declared), ...flaws],
+      [...invalidPatterns(!!rules.declared), ...flaws],
     ],
   };
   const syntaxes = deepFreeze({ full, withoutFlaws: { ...full, flaws: [] }, deepestText });

@@ -1,7 +1,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { fitsGlob } from '../../base/glob.js';
 import { MOST_CHARACTERS, MOST_SEGMENTS } from '../../base/limits.js';
-import { segmentsOf, textOf } from '../../base/segment.js';
+import { decodeSegment, segmentsOf } from '../../base/segment.js';
 import { sourceOf } from './shapes.js';
 
 /** A path passes if it fits a glob of each list in `within`, and none in `except`. */
@@ -66,7 +66,7 @@ export function childrenIn(
   const literals = scope.syntax.shapes.flat().map((shape) => segmentsOf(shape)[segments.length] ?? '');
   const ids = [...new Set([...named, ...literals])]
     .filter((id) => isChild(id) && answerOn(scope, [...segments, id]) !== others)
-    .map(textOf)
+    .map(decodeSegment)
     .sort();
   return others ? { except: ids } : { only: ids };
 }

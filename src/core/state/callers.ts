@@ -38,7 +38,7 @@ export function tokenCaller(token: Token, tokenHandle: Handle, user: User, userH
 }
 
 /** Why the caller fails every check just now, if it does. */
-export function lapseOf(caller: Caller): 'disabled' | 'expired' | undefined {
+export function whyInactive(caller: Caller): 'disabled' | 'expired' | undefined {
   if (typeof caller === 'number') return undefined;
   if (!caller.enabled) return 'disabled';
   return hasExpired(caller) ? 'expired' : undefined;

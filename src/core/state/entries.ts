@@ -22,7 +22,7 @@ interface RecordedCell extends Cell {
 }
 
 /** The entry that gives a subject this grant. */
-export function entryOf(path: string, { name }: Subject, { role, propagate, expires }: Grant): FullEntry {
+export function toEntry(path: string, { name }: Subject, { role, propagate, expires }: Grant): FullEntry {
   return expires ? { path, subject: name, role, propagate, expires } : { path, subject: name, role, propagate };
 }
 
@@ -67,7 +67,7 @@ export class Entries {
   *all(): Iterable<FullEntry> {
     for (const subject of this.#subjects.all()) {
       for (const path of subject.paths) {
-        for (const grant of this.recordedOn(path, subject)) yield entryOf(path, subject, grant);
+        for (const grant of this.recordedOn(path, subject)) yield toEntry(path, subject, grant);
       }
     }
   }

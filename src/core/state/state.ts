@@ -185,7 +185,7 @@ export class State implements EngineView, ClockOwner {
   }
 
   /** Creates no subject just to remove it, and returns 0 then. So undoing a change that ran out of memory needs no memory. */
-  #setStatus(name: string, standing: Subject['standing']): Handle {
+  #setStatus(name: string, standing: Subject['status']): Handle {
     return standing === 'mentioned' && !this.subjects.get(name) ? 0 : this.subjects.setStatus(name, standing).handle;
   }
 

@@ -16,7 +16,7 @@ export interface Subject {
   /** A group's direct members. */
   members: Set<Subject> | undefined;
   /** `user` for a user who exists, and so belongs to `*`; `other` for a token or group that exists. */
-  standing: 'user' | 'other' | 'mentioned';
+  status: 'user' | 'other' | 'mentioned';
 }
 
 /** The kernel's subjects, and who is in which group. The kernel learns of memberships in `flushGroups`. */
@@ -78,17 +78,17 @@ export class Subjects {
   describe<T>(name: string, groups: readonly string[], ask: (name: string) => T): T {
     if (this.described) throw new PermtreeError('conflict', 'a question about a described caller cannot hold another');
     const subject = this.#byName.get(name) ?? newSubject(name, this.#unnamed);
-    const { groups: stored, standing } = subject;
+    const { groups: stored, status } = subject;
     try {
       this.described = subject;
       subject.groups = [...stored, ...groups.map((group) => this.obtain(`@${group}`))];
-      subject.standing = 'user';
+      subject.status = 'user';
       this.#writeGroups(subject);
       return ask(name);
     } finally {
       this.described = undefined;
       subject.groups = stored;
-      subject.standing = standing;
+      subject.status = status;
       // The kernel frees the longer list of groups first, so this cannot run out of memory.
       this.#writeGroups(subject);
     }
@@ -121,18 +121,18 @@ export class Subjects {
     return count;
   }
 
-  setStatus(name: string, standing: Subject['standing']): Subject {
+  setStatus(name: string, status: Subject['status']): Subject {
     const subject = this.obtain(name);
-    if (this.#everyone && subject.standing !== standing) this.#regrouped.add(subject);
-    subject.standing = standing;
-    if (name[0] === '@') this.#groups.set(name.slice(1), standing === 'other' ? subject.handle : undefined);
+    if (this.#everyone && subject.status !== status) this.#regrouped.add(subject);
+    subject.status = status;
+    if (name[0] === '@') this.#groups.set(name.slice(1), status === 'other' ? subject.handle : undefined);
     this.markMaybeUnused(subject);
     return subject;
   }
 
   /** Notes that `subject` has lost something, and may no longer be needed. */
   markMaybeUnused(subject: Subject): void {
-    if (subject.standing === 'mentioned') this.#maybeUnused.add(subject);
+    if (subject.status === 'mentioned') this.#maybeUnused.add(subject);
   }
 
   /** `groupName` is written as a subject, with its `@`. */
@@ -167,7 +167,7 @@ export class Subjects {
   groupsOf(subject: Subject): Subject[] {
     const groups = new Set(subject.groups);
     for (const group of groups) for (const outer of group.groups) groups.add(outer);
-    if (this.#everyone && subject.standing === 'user') groups.add(this.#everyone);
+    if (this.#everyone && subject.status === 'user') groups.add(this.#everyone);
     return [...groups];
   }
 
@@ -188,7 +188,7 @@ export class Subjects {
     this.flushGroups();
     for (const subject of this.#maybeUnused) {
       this.#maybeUnused.delete(subject);
-      if (subject.standing !== 'mentioned' || subject.paths.size > 0 || subject.groups.length > 0) continue;
+      if (subject.status !== 'mentioned' || subject.paths.size > 0 || subject.groups.length > 0) continue;
       this.#byName.delete(subject.name);
       this.#byHandle.delete(subject.handle);
       this.#kernel.releaseSubject(subject.handle);
@@ -203,5 +203,5 @@ export class Subjects {
 }
 
 function newSubject(name: string, handle: Handle): Subject {
-  return { name, handle, paths: new LazySet(), groups: [], members: undefined, standing: 'mentioned' };
+  return { name, handle, paths: new LazySet(), groups: [], members: undefined, status: 'mentioned' };
 }

@@ -3,10 +3,10 @@
 import {
   type ApiSpec,
   type Endpoint,
+  endpointShape,
+  formatEndpoint,
   leastPermissions,
-  nameOf,
   pathParameters,
-  shapeOf,
 } from '../../api-spec/api-spec.js';
 import { readSpec } from '../../api-spec/read.js';
 import { validateSpec } from '../../api-spec/validate.js';
@@ -42,7 +42,7 @@ export class Declarations {
     for (const endpoint of endpoints) {
       // The base path is optional, so that an app can sit behind a proxy that adds it.
       for (const path of [endpoint.path, basePath + endpoint.path]) {
-        this.#endpoints.set(shapeOf({ method: endpoint.method, path: withoutFinalSlash(path) }), endpoint);
+        this.#endpoints.set(endpointShape({ method: endpoint.method, path: withoutFinalSlash(path) }), endpoint);
       }
     }
     this.#prefixes = Object.entries(prefixes)
@@ -61,7 +61,7 @@ export class Declarations {
     }
     const endpoint = this.#findEndpoint(route);
     if (own && endpoint && toComparable(own) !== toComparable(leastPermissions(endpoint))) {
-      throw invalidRoute(`its config.permissions differ from those of ${nameOf(endpoint)} in the spec`);
+      throw invalidRoute(`its config.permissions differ from those of ${formatEndpoint(endpoint)} in the spec`);
     }
     if (endpoint) return { permissions: leastPermissions(endpoint), endpoint };
     const permissions = own ?? this.#prefixes.find((prefix) => covers(prefix, route))?.permissions;
@@ -77,10 +77,10 @@ export class Declarations {
 
   #findEndpoint(route: Route): Endpoint | undefined {
     const path = withoutFinalSlash(toSpecPath(route));
-    const named = (method: string): Endpoint | undefined => this.#endpoints.get(shapeOf({ method, path }));
+    const named = (method: string): Endpoint | undefined => this.#endpoints.get(endpointShape({ method, path }));
     const endpoint = named(route.method) ?? (route.method === 'HEAD' ? named('GET') : undefined);
     if (!endpoint || pathParameters(endpoint.path).join() === pathParameters(path).join()) return endpoint;
-    throw invalidRoute(`its parameters are not named as in ${nameOf(endpoint)} in the spec`);
+    throw invalidRoute(`its parameters are not named as in ${formatEndpoint(endpoint)} in the spec`);
   }
 }
 

@@ -1,7 +1,7 @@
 // A reply that some hook sends before the handler's turn, as a cache does.
 
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { step } from '../../base/shape.js';
+import { getProperty } from '../../base/shape.js';
 
 /** Whether the reply stands in for the handler's. A failure, a redirect and the answer to a preflight do not. */
 export function isAnswer({ method, headers }: FastifyRequest, { statusCode }: FastifyReply): boolean {
@@ -14,8 +14,8 @@ export function withdrawReply(reply: FastifyReply, payload: unknown, error: Erro
   for (const name of Object.keys(reply.getHeaders())) {
     if (!/^(?:access-control-|vary$|connection$)/.test(name)) reply.removeHeader(name);
   }
-  const destroy = step(payload, 'destroy');
+  const destroy = getProperty(payload, 'destroy');
   if (typeof destroy === 'function') destroy.call(payload);
-  const status = Number(step(error, 'statusCode'));
+  const status = Number(getProperty(error, 'statusCode'));
   reply.code(status >= 400 && status < 600 ? status : 500);
 }

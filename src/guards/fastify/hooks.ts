@@ -24,7 +24,7 @@ type Hook = (request: Request, reply: FastifyReply, done: Done) => void;
 const OWN_HOOKS = 2;
 
 /** The caller whom the guard has admitted. It is cheaper than `request.caller`, which is built on demand. */
-export function whoOf(request: Request): Who | undefined {
+export function getAdmittedCaller(request: Request): Who | undefined {
   return request[GUARDED]?.who;
 }
 

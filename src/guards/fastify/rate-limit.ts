@@ -1,7 +1,7 @@
 // `@fastify/rate-limit` adds its hook to each route. There it runs after the guard's, so it would miss what the guard refuses.
 
 import type { FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
-import { step } from '../../base/shape.js';
+import { getProperty } from '../../base/shape.js';
 import { asError } from '../pipeline/request-error.js';
 import { invalidRoute } from '../pipeline/route-rule.js';
 import type { Route } from './route-list.js';
@@ -49,6 +49,6 @@ export async function countRefusal(
     return refusal;
   } catch (error) {
     // A limiter that is meant for a later hook may fail to find its key in a request that has not been parsed yet.
-    return step(error, 'statusCode') ? asError(error) : refusal;
+    return getProperty(error, 'statusCode') ? asError(error) : refusal;
   }
 }

@@ -1,6 +1,6 @@
 // The properties that a route's schema names. It may be JSON Schema, Zod 3 or 4, or a Standard JSON Schema.
 
-import { isRecord, step } from '../../base/shape.js';
+import { getProperty, isRecord } from '../../base/shape.js';
 
 interface Property {
   readonly schema: unknown;
@@ -39,8 +39,8 @@ export function readProperties(root: unknown, getSchema: (id: string) => unknown
       oneOf(each(schema.oneOf)),
       oneOf(each([schema.then, schema.else])),
       oneOf([NONE, ...each(schema.dependencies), ...each(schema.dependentSchemas)]),
-      oneOf(each(Object.values(schema.content ?? []).map((type) => step(type, 'schema')))),
-      read(pointer.split('/').slice(1).reduce(step, target), target),
+      oneOf(each(Object.values(schema.content ?? []).map((type) => getProperty(type, 'schema')))),
+      read(pointer.split('/').slice(1).reduce(getProperty, target), target),
     ]);
     return withRequired(properties, (name, property) => property.required || required.includes(name));
   }
@@ -87,7 +87,7 @@ function withRequired(properties: Properties, isRequired: (name: string, propert
 }
 
 function getZodDefinition(schema: Schema): Schema | undefined {
-  const definition = step(schema._zod, 'def') ?? schema._def;
+  const definition = getProperty(schema._zod, 'def') ?? schema._def;
   return isRecord(definition) ? definition : undefined;
 }
 
@@ -103,7 +103,7 @@ function isJsonSchema(schema: object): boolean {
 }
 
 function toJsonSchema(schema: object): unknown {
-  const convert = ['jsonSchema', 'input'].reduce(step, Reflect.get(schema, '~standard'));
+  const convert = ['jsonSchema', 'input'].reduce(getProperty, Reflect.get(schema, '~standard'));
   try {
     return typeof convert === 'function' ? convert({ target: 'draft-07' }) : undefined;
   } catch {

@@ -1,4 +1,10 @@
-import { type ApiSpec, type Endpoint, nameOf, PARAMETER_TYPES, type Parameter } from '../../api-spec/api-spec.js';
+import {
+  type ApiSpec,
+  type Endpoint,
+  formatEndpoint,
+  PARAMETER_TYPES,
+  type Parameter,
+} from '../../api-spec/api-spec.js';
 import { byBytes } from '../../base/order.js';
 import { isRecord } from '../../base/shape.js';
 import { invalidRoute } from '../pipeline/route-rule.js';
@@ -10,16 +16,17 @@ import { type DeclaredParameter, listParameters } from './sources.js';
 export function toSpec(routes: readonly GuardedRoute[]): ApiSpec {
   const endpoints = new Map<string, Endpoint>();
   for (const endpoint of routes.map(toEndpoint)) {
-    const earlier = endpoints.get(nameOf(endpoint));
+    const earlier = endpoints.get(formatEndpoint(endpoint));
     if (earlier && !haveSamePermissions(earlier, endpoint)) {
       throw invalidRoute(
-        `${nameOf(endpoint)} stands for several routes with different permissions; a spec cannot hold that`,
+        `${formatEndpoint(endpoint)} stands for several routes with different permissions; a spec cannot hold that`,
       );
     }
-    endpoints.set(nameOf(endpoint), endpoint);
+    endpoints.set(formatEndpoint(endpoint), endpoint);
   }
   const repeatsGet = (endpoint: Endpoint): boolean =>
-    endpoint.method === 'HEAD' && haveSamePermissions(endpoint, endpoints.get(nameOf({ ...endpoint, method: 'GET' })));
+    endpoint.method === 'HEAD' &&
+    haveSamePermissions(endpoint, endpoints.get(formatEndpoint({ ...endpoint, method: 'GET' })));
   const listed = [...endpoints.values()].filter((endpoint) => !repeatsGet(endpoint));
   listed.sort((a, b) => byBytes(a.path, b.path) || byBytes(a.method, b.method));
   return { version: 1, endpoints: JSON.parse(JSON.stringify(listed)) };

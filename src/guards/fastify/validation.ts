@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { isRecord, step } from '../../base/shape.js';
+import { getProperty, isRecord } from '../../base/shape.js';
 import { type RequestParts, SOURCES } from '../pipeline/parameters.js';
 import type { RouteRule } from '../pipeline/route-rule.js';
 import { SCHEMA_KEYS } from './sources.js';
@@ -13,8 +13,8 @@ export async function validate(request: FastifyRequest, { parameters }: RouteRul
     if (typeof validator !== 'function' || part === undefined) continue;
     const copy = isRecord(part) ? { ...part } : part;
     const result = await (async () => validator(copy))().catch(() => false);
-    if (result === false || result instanceof Error || step(result, 'error')) return undefined;
-    parts[source] = result === copy ? copy : (step(result, 'value') ?? copy);
+    if (result === false || result instanceof Error || getProperty(result, 'error')) return undefined;
+    parts[source] = result === copy ? copy : (getProperty(result, 'value') ?? copy);
   }
   return parts;
 }

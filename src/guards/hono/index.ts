@@ -1,5 +1,5 @@
 import type { Context, MiddlewareHandler } from 'hono';
-import { callable, optional, step } from '../../base/shape.js';
+import { callable, getProperty, optional } from '../../base/shape.js';
 import type { Adapter } from '../pipeline/adapter.js';
 import { Authorizer } from '../pipeline/authorizer.js';
 import type { Caller } from '../pipeline/caller.js';
@@ -63,5 +63,5 @@ function createMiddleware(authorizer: Authorizer<Context>, rule: RouteRule): Mid
 }
 
 function readSocketAddress({ env }: Context): string | undefined {
-  return ['incoming', 'socket', 'remoteAddress'].reduce(step, env) as string | undefined;
+  return ['incoming', 'socket', 'remoteAddress'].reduce(getProperty, env) as string | undefined;
 }

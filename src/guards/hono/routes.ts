@@ -1,6 +1,6 @@
 // The routes of an app. Hono lists each handler and each middleware by itself, in the order in which they run.
 
-import { step } from '../../base/shape.js';
+import { getProperty } from '../../base/shape.js';
 import { findPathProblem, getRule } from '../pipeline/middleware.js';
 import { invalidRoute, type RouteFault } from '../pipeline/route-rule.js';
 
@@ -16,7 +16,7 @@ const UNGUARDED = "no guard comes before its handler; give it one (a check, or u
 
 /** The routes of an app that lack a guard, or whose guard does not fit their path. */
 export function findFaults(app: object): RouteFault[] {
-  const routes = step(app, 'routes');
+  const routes = getProperty(app, 'routes');
   if (!Array.isArray(routes)) throw invalidRoute('checkRoutes takes a Hono app');
   const layers = routes.map((each: Layer): Layer => ({ ...each, handler: unwrap(each.handler) }));
   const guards: Layer[] = [];

@@ -10,8 +10,8 @@
 // Most routes check one privilege on the one object that their path names. For those, `admit` asks the engine once, and the
 // later stages only confirm that neither the engine nor that parameter has changed.
 
-import { numberSpelled } from '../../base/decimal.js';
-import { step } from '../../base/shape.js';
+import { parseDecimal } from '../../base/decimal.js';
+import { getProperty } from '../../base/shape.js';
 import { ALLOWED, badParameter, type Params, type Refusal, UNAUTHENTICATED, type Who } from '../../core/index.js';
 import type { PassedCheck } from './adapter.js';
 import { type Authorizer, NO_EPOCH, parseClaim } from './authorizer.js';
@@ -62,10 +62,10 @@ export class GuardedRequest<Request> implements PassedCheck {
     this.#url = authorizer.adapter.readUrl(request, rule);
 
     const { shortcutParameter: name, parameters } = rule;
-    const text = name && !this.#hasShortcutParameter(this.#url.query) ? step(this.#url.params, name) : undefined;
+    const text = name && !this.#hasShortcutParameter(this.#url.query) ? getProperty(this.#url.params, name) : undefined;
     if (typeof text === 'string') {
       this.#pathText = text;
-      this.#pathValue = numberSpelled(text) ?? text;
+      this.#pathValue = parseDecimal(text) ?? text;
     } else if (parameters.length > 0) {
       this.#received = noteUrl(this.#url, parameters);
     }
@@ -86,7 +86,7 @@ export class GuardedRequest<Request> implements PassedCheck {
 
   admit(): Pending {
     const claim = this.#authorizer.authenticate(this.#request);
-    if (typeof step(claim, 'then') !== 'function') return this.#admitClaim(claim);
+    if (typeof getProperty(claim, 'then') !== 'function') return this.#admitClaim(claim);
     return Promise.resolve(claim).then((resolved) => this.#admitClaim(resolved));
   }
 
@@ -188,13 +188,13 @@ export class GuardedRequest<Request> implements PassedCheck {
     const { shortcutParameter: name, parameters } = this.rule;
     if (name === undefined) return parameters.length === 0;
     if (this.#received || this.#hasShortcutParameter(query) || this.#hasShortcutParameter(body)) return false;
-    const value = step(params, name);
+    const value = getProperty(params, name);
     return value === this.#pathValue || value === this.#pathText || value === undefined;
   }
 
   #hasShortcutParameter(part: unknown): boolean {
     const name = this.rule.shortcutParameter;
-    return name !== undefined && step(part, name) !== undefined;
+    return name !== undefined && getProperty(part, name) !== undefined;
   }
 
   #getReceived(): readonly ReceivedParameter[] {

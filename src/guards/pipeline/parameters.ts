@@ -3,7 +3,7 @@
 // Validation may drop or rename a parameter, and the handler may still act on it. So each value is noted before validation,
 // and a value that has vanished since is checked as it came.
 
-import { isRecord, step } from '../../base/shape.js';
+import { getProperty, isRecord } from '../../base/shape.js';
 import { isAbsent, NO_VALUE, type Params, type Refusal, refusal } from '../../core/index.js';
 
 /** Where a parameter can come from. `params` is the path. */
@@ -40,7 +40,7 @@ export function noteUrl(
   parameters: readonly RouteParameter[],
 ): ReceivedParameter[] {
   return parameters.map(({ name, sources, required }) => {
-    const values = { params: step(params, name), query: step(query, name), body: undefined };
+    const values = { params: getProperty(params, name), query: getProperty(query, name), body: undefined };
     return { name, sources, required, values, isMultipartField: false };
   });
 }
@@ -48,10 +48,10 @@ export function noteUrl(
 /** Adds the values that came in the body to `received`. */
 export function noteBody(body: unknown, received: readonly ReceivedParameter[]): void {
   for (const parameter of received) {
-    const value = step(body, parameter.name);
+    const value = getProperty(body, parameter.name);
     if (value === undefined) continue;
     // `@fastify/multipart` makes each field refer to itself, which no JSON can.
-    parameter.isMultipartField ||= step(step(value, 'fields'), parameter.name) === value;
+    parameter.isMultipartField ||= getProperty(getProperty(value, 'fields'), parameter.name) === value;
     parameter.values.body = parameter.isMultipartField ? unwrapField(value) : value;
   }
 }
@@ -62,7 +62,7 @@ export function gatherFromUrl(url: UrlParts, received: readonly ReceivedParamete
   for (const { name, sources, values } of received) {
     const source = sources.find((each) => each !== 'body' && values[each] !== undefined);
     if (source === undefined) return undefined;
-    const value = step(url[source as keyof UrlParts], name) ?? values[source];
+    const value = getProperty(url[source as keyof UrlParts], name) ?? values[source];
     params[name] = isAbsent(value) ? NO_VALUE : value;
   }
   return params;
@@ -114,7 +114,7 @@ function conflictingValues(name: string): Refusal {
 }
 
 function readValue(parts: RequestParts, source: Source, { name, isMultipartField }: ReceivedParameter): unknown {
-  const value = step(parts[source], name);
+  const value = getProperty(parts[source], name);
   return isMultipartField && source === 'body' ? unwrapField(value) : value;
 }
 

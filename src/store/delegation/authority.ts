@@ -7,8 +7,8 @@ import {
   type Engine,
   type EngineView,
   isWithin,
-  labelOf,
   nameOf,
+  pathLabel,
   poolPath,
   userOfToken,
   viewOf,
@@ -36,7 +36,7 @@ export function authorityProblem(
     }
     if (token !== undefined && [token, userOfToken(token)].includes(name)) continue;
     const named = namedIn(view, change).find(lacksOn);
-    if (named !== undefined) return takes(labelOf(named));
+    if (named !== undefined) return takes(pathLabel(named));
     if (reachedBy(view, change).some(lacksOn)) return takes('each path that the change touches');
   }
   return undefined;

@@ -1,7 +1,7 @@
 // Commits on a delegate's own authority. An error that a delegate gets names only what their own changes name.
 
 import { packagedSpec } from '../../api-spec/packaged.js';
-import { PermtreeError, PublicConflict, unplaced } from '../../base/errors.js';
+import { PermtreeError, PublicConflict, withoutChangeIndex } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import {
   activeCaller,
@@ -58,7 +58,7 @@ function problemWith(engine: Engine, who: Who, changes: readonly Change[], conte
 /** A suggestion, or a conflict's message, may name what the delegate must not see. The application finds both in `cause`. */
 function redactForDelegate(error: PermtreeError): PermtreeError {
   const { code } = error;
-  const isPublic = unplaced(error) instanceof PublicConflict;
+  const isPublic = withoutChangeIndex(error) instanceof PublicConflict;
   const message = code === 'conflict' && !isPublic ? 'the changes conflict with what the store holds' : error.message;
   const redacted = Object.assign(new PermtreeError(code, message), { statusCode: STATUSES[code] ?? 400 });
   // Not enumerable, so that an error that is sent as JSON leaves it out.

@@ -6,11 +6,11 @@ import {
   type Change,
   type CompiledPolicy,
   conflict,
-  entryOf,
   fitsPattern,
   isWithin,
   type PathPattern,
   type Policy,
+  toEntry,
   withHead,
 } from '../../core/index.js';
 import { entryKey } from '../../system-api/difference.js';
@@ -47,7 +47,7 @@ export function relocateAdditions(records: Records, before: Translation, added: 
   const entries = new Map(
     relocations
       .flatMap(({ from }) => records.view.entries.cellsUnder(from))
-      .flatMap(({ path, subject, recorded }) => recorded.map((grant) => entryOf(path, subject, grant)))
+      .flatMap(({ path, subject, recorded }) => recorded.map((grant) => toEntry(path, subject, grant)))
       .map((entry) => [entryKey(entry), entry]),
   );
   const ofEntries = [...entries].flatMap(([key, entry]): Change[] => {

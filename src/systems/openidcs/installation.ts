@@ -1,4 +1,4 @@
-import { finished } from '../../base/work.js';
+import { runToEnd } from '../../base/work.js';
 import { defineWorld } from '../../system-api/define-world.js';
 import type { WorldObject } from '../../system-api/installation.js';
 import { editedKeys } from '../../system-api/tables.js';
@@ -23,7 +23,7 @@ export const { open, opening } = defineWorld({
   operations: OPERATIONS,
   normalize: normalizeChange,
   // A change may name what a later one of the same list adds.
-  checkBatch: (records) => finished(checkingReferences(records, editedKeys(records, ...SECTIONS))),
+  checkBatch: (records) => runToEnd(checkingReferences(records, editedKeys(records, ...SECTIONS))),
   translator,
   verbs: VERBS,
   names: createNames,

@@ -1,7 +1,7 @@
 import { within } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { isRecord, list, optional, record, shapeCheck } from '../../base/shape.js';
-import { through, type Work } from '../../base/work.js';
+import { forEachInSteps, type Work } from '../../base/work.js';
 import { addHost, addPolicy, addRole, addToken, addUser, addVm, copy, putSettings } from './changes/add.js';
 import { policyNamer } from './changes/valid-names.js';
 import { Records } from './records.js';
@@ -23,7 +23,7 @@ export const checkSections: (world: unknown) => void = shapeCheck('invalid-confi
 export function* loadingWorld(world: World): Work<Records> {
   const records = new Records();
   const section = <T>(name: string, items: readonly T[] = [], add: (records: Records, item: T) => void): Work =>
-    through(items, (item, index) => {
+    forEachInSteps(items, (item, index) => {
       const label = isRecord(item) && typeof item.name === 'string' ? ` (${quote(item.name)})` : '';
       within(`${name}[${index}]${label}`, () => add(records, item));
     });

@@ -1,6 +1,6 @@
 // Resources as people type and read them. Users go by their names in the engine already.
 
-import { PermtreeError, suggesting } from '../../base/errors.js';
+import { PermtreeError, withSuggestion } from '../../base/errors.js';
 import { nearMiss, unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { checkedPathProblem, normalForm, segmentsOf } from '../../core/index.js';
@@ -58,7 +58,7 @@ function requireKnownPath(inventory: Inventory, typed: string, isKnown?: (path: 
   const [vm, other] = [nearMiss(name, inventory.vms.keys()), nearMiss(name, inventory.hosts.keys())];
   const meant = vm !== undefined && other !== name ? `vm:${vm}` : other && `host:${other}`;
   const advice = "a resource is 'vm:NAME', 'host:NAME', 'vm:HOST/NAME' or '/'";
-  throw suggesting(new PermtreeError('unknown-object', `unknown resource ${quote(typed)}; ${advice}`), meant);
+  throw withSuggestion(new PermtreeError('unknown-object', `unknown resource ${quote(typed)}; ${advice}`), meant);
 }
 
 function* listResources({ hosts, vms }: Inventory): Iterable<string> {

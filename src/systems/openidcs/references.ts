@@ -3,7 +3,7 @@
 import { type ErrorCode, within } from '../../base/errors.js';
 import { unknownName } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
-import { through, type Work } from '../../base/work.js';
+import { forEachInSteps, type Work } from '../../base/work.js';
 import type { Table } from '../../system-api/tables.js';
 import { BUILT_IN_ROLES, isBuiltIn } from './permissions.js';
 import type { Keys, Records } from './records.js';
@@ -29,25 +29,25 @@ interface Known {
 /** Throws at the first name that refers to nothing, in all records or in those of `keys`. */
 export function* checkingReferences({ hosts, roles, users, vms, policies, tokens }: Records, keys?: Keys): Work {
   const known = roleNames(roles);
-  yield* through(users.values(keys?.users), (user) => {
+  yield* forEachInSteps(users.values(keys?.users), (user) => {
     within(`user ${quote(user.name)}`, () => {
       requireAll(known, 'role', rolesOf(user));
       if (user.hosts !== 'all') requireAll(hosts, 'host', user.hosts);
     });
   });
-  yield* through(vms.values(keys?.vms), (vm) => {
+  yield* forEachInSteps(vms.values(keys?.vms), (vm) => {
     within(`VM ${quote(vm.name)}`, () => {
       requireAll(hosts, 'host', [vm.host]);
       requireAll(users, 'user', usersOf(vm));
     });
   });
-  yield* through(policies.values(keys?.policies), (policy) => {
+  yield* forEachInSteps(policies.values(keys?.policies), (policy) => {
     within(`policy ${quote(policy.name)}`, () => {
       requireAll(users, 'user', policy.users);
       requireAll(known, 'role', policy.roles);
     });
   });
-  yield* through(tokens.values(keys?.tokens), (token) => {
+  yield* forEachInSteps(tokens.values(keys?.tokens), (token) => {
     const { user, snapshot } = token;
     within(`token ${quote(tokenId(token))}`, () => {
       requireAll(users, 'user', [user]);

@@ -1,6 +1,6 @@
 // From what a person types to a record's id.
 
-import { type ErrorCode, type PermtreeError, reworded } from '../../base/errors.js';
+import { type ErrorCode, type PermtreeError, withMessage } from '../../base/errors.js';
 import { unknownName } from '../../base/near-miss.js';
 import { invalidPath } from '../../core/index.js';
 import { ambiguous } from '../../system-api/records.js';
@@ -90,5 +90,5 @@ function unknownObject(
   if (objects.length > 0) return error;
   const tool = toolFor(type);
   const list = type === 'VM' ? 'list -x --extended' : 'list -x';
-  return reworded(error, `${error.message}: the export has no ${type}${tool ? `; add \`${tool} ${list}\`` : ''}`);
+  return withMessage(error, `${error.message}: the export has no ${type}${tool ? `; add \`${tool} ${list}\`` : ''}`);
 }

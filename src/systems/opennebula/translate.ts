@@ -1,7 +1,7 @@
 // Which records of a zone a change touches, and what the engine needs beside the difference of their translations.
 
 import { append } from '../../base/multimap.js';
-import { gathered, through, type Work } from '../../base/work.js';
+import { flatMapInSteps, forEachInSteps, type Work } from '../../base/work.js';
 import type { Change, Config, Entry } from '../../core/index.js';
 import type { Translator, Write } from '../../system-api/define-world.js';
 import { changesBetween } from '../../system-api/difference.js';
@@ -46,14 +46,14 @@ function* translating(zone: Records, parts?: Parts): Work<Partial<Config>> {
   const objects = zone.objects.values(parts?.objects);
   const entries = (parts ? [] : administratorEntries(`@${ONEADMIN}`)).concat(
     users.some(({ id }) => id === ONEADMIN) ? administratorEntries(`${ONEADMIN}`) : [],
-    yield* gathered(objects, (object) => modeEntries(object, zone)),
-    yield* gathered(zone.rules.list(parts?.rules), (rule) => ruleEntries(rule, zone)),
+    yield* flatMapInSteps(objects, (object) => modeEntries(object, zone)),
+    yield* flatMapInSteps(zone.rules.list(parts?.rules), (rule) => ruleEntries(rule, zone)),
     // In a whole zone, the rules give these.
     parts ? users.flatMap((user) => creationEntries(zone, user)) : [],
   );
   const members = new Map<string, string[]>();
-  yield* through(entries, ({ subject }) => subject.startsWith('@') && members.set(subject.slice(1), []));
-  yield* through(users, ({ id, groups }) => {
+  yield* forEachInSteps(entries, ({ subject }) => subject.startsWith('@') && members.set(subject.slice(1), []));
+  yield* forEachInSteps(users, ({ id, groups }) => {
     for (const group of groups) append(members, `${group}`, `${id}`);
   });
   return {
@@ -61,8 +61,8 @@ function* translating(zone: Records, parts?: Parts): Work<Partial<Config>> {
     users: users.map(({ id, enabled, name }) => ({ id: `${id}`, enabled, firstName: name })),
     groups: Array.from(members, ([id, ids]) => ({ id, members: ids })),
     entries,
-    links: yield* gathered(objects, objectLinks),
-    policies: yield* gathered(objects, lockPolicies),
+    links: yield* flatMapInSteps(objects, objectLinks),
+    policies: yield* flatMapInSteps(objects, lockPolicies),
   };
 }
 

@@ -3,7 +3,7 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
 import { oneOf, optional, shapeCheck } from '../../base/shape.js';
-import { finished } from '../../base/work.js';
+import { runToEnd } from '../../base/work.js';
 import { conflict } from '../../core/index.js';
 import { throughRecords } from '../../system-api/records.js';
 import type { ActionGroup } from './action-groups.js';
@@ -70,7 +70,7 @@ function forEachPermission<T>(permissions: readonly T[], step: (permission: T) =
   if (!Array.isArray(permissions)) {
     throw new PermtreeError('invalid-argument', `expected a list of permissions, not ${quote(permissions)}`);
   }
-  finished(throughRecords('permissions', permissions, step));
+  runToEnd(throughRecords('permissions', permissions, step));
 }
 
 function requireAuthority(records: Records, actor: string, { role, object }: Permission): void {

@@ -4,7 +4,7 @@ import { PermtreeError, within } from '../../base/errors.js';
 import { unknownName } from '../../base/near-miss.js';
 import { sorted } from '../../base/order.js';
 import { quote } from '../../base/quote.js';
-import { through, type Work } from '../../base/work.js';
+import { forEachInSteps, type Work } from '../../base/work.js';
 import { invalidWorld, throughRecords } from '../../system-api/records.js';
 import { unknownPrincipal, unknownRole } from './names.js';
 import { SYSTEM } from './paths.js';
@@ -26,8 +26,8 @@ export function* loadingWorld(given: World): Work<Records> {
   const world = yield* checkingWorld(given);
   const records = new Records();
   yield* loadingObjects(records, world.objects);
-  yield* through(world.groups, (id) => id !== EVERYONE_GROUP && records.groups.set(id, id));
-  yield* through(world.users, (user) => within(`user ${quote(user.id)}`, () => loadUser(records, user)));
+  yield* forEachInSteps(world.groups, (id) => id !== EVERYONE_GROUP && records.groups.set(id, id));
+  yield* forEachInSteps(world.users, (user) => within(`user ${quote(user.id)}`, () => loadUser(records, user)));
   for (const [name, role] of Object.entries(world.roles)) {
     within(`role ${quote(name)}`, () => requireValidRole(name, role));
     records.roles.set(name, copyRole(role));
@@ -74,14 +74,16 @@ export function listPermissions(records: Records): Permission[] {
 
 /** An object may be listed before its parents. */
 function* loadingObjects({ hierarchy }: Records, objects: readonly OvirtObject[]): Work {
-  yield* through(objects, (object) =>
+  yield* forEachInSteps(objects, (object) =>
     within(`object ${quote(object.id)}`, () => {
       if (hierarchy.get(object.id)) throw new PermtreeError('already-exists', 'it is listed twice');
       hierarchy.put(object);
     }),
   );
   if (!hierarchy.get(SYSTEM)) hierarchy.put({ type: 'System', id: SYSTEM, parents: [] });
-  yield* through(objects, (object) => within(`object ${quote(object.id)}`, () => hierarchy.checkRelations(object)));
+  yield* forEachInSteps(objects, (object) =>
+    within(`object ${quote(object.id)}`, () => hierarchy.checkRelations(object)),
+  );
 }
 
 function loadUser({ users, groups }: Records, user: OvirtUser): void {
@@ -108,7 +110,7 @@ function* loadingIdentities({ users, groups, roles, identities }: Records, world
     identities.add(identity);
   });
   for (const kind of ['user', 'group', 'role'] as const) {
-    yield* through(unlisted[kind], (id) => identities.add({ kind, id }));
+    yield* forEachInSteps(unlisted[kind], (id) => identities.add({ kind, id }));
   }
 }
 

@@ -15,7 +15,7 @@ export function canSignIn(engine: Engine, user: string): boolean {
 export function listEntries(engine: Engine, user: string): Entry[] {
   const view = viewOf(engine);
   const own = view.subjects.get(user);
-  if (own?.standing !== 'user' || !isActive(view, user)) return [];
+  if (own?.status !== 'user' || !isActive(view, user)) return [];
   return [own, ...view.subjects.groupsOf(own)].flatMap((holder) =>
     [...holder.paths].flatMap((path) =>
       view.entries.grantsOn(path, holder).map(({ role }) => ({ path, subject: holder.name, role })),

@@ -1,7 +1,7 @@
 // How an oVirt world becomes config. An object is linked to its parents, and a permission is one entry.
 
 import { append } from '../../base/multimap.js';
-import { gathered, through, type Work } from '../../base/work.js';
+import { flatMapInSteps, forEachInSteps, type Work } from '../../base/work.js';
 import type { Config, Link, User } from '../../core/index.js';
 import type { Translator } from '../../system-api/define-world.js';
 import { addAll, editedKeys, type Keys, versions } from '../../system-api/tables.js';
@@ -25,17 +25,17 @@ function* translating(records: Records, parts?: Parts): Work<Partial<Config>> {
   const { groups, roles, permissions, hierarchy } = records;
   const users = records.users.values(parts?.users);
   const members = new Map<string, string[]>();
-  yield* through(users, (user) => {
+  yield* forEachInSteps(users, (user) => {
     for (const group of user.groups) append(members, group, user.id);
   });
   return {
     users: users.map(({ id }) => translateUser(records, id)),
     groups: groups.values(parts?.groups).map((id) => ({ id, members: members.get(id) })),
     roles: roles.keys(parts?.roles).map((id) => ({ id, privileges: roles.get(id)?.actionGroups ?? [] })),
-    entries: yield* gathered(permissions.values(parts?.permissions), (permission) =>
+    entries: yield* flatMapInSteps(permissions.values(parts?.permissions), (permission) =>
       isManaged(hierarchy.require(permission.object).type) ? [records.toEntry(permission)] : [],
     ),
-    links: yield* gathered(hierarchy.values(parts?.hierarchy), translateObject),
+    links: yield* flatMapInSteps(hierarchy.values(parts?.hierarchy), translateObject),
   };
 }
 

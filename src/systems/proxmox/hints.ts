@@ -4,7 +4,7 @@ import { didYouMean } from '../../base/near-miss.js';
 import { sorted } from '../../base/order.js';
 import { printable, quote } from '../../base/quote.js';
 import { type Context, can, type EngineView, type Explanation, holdersOf, poolPath } from '../../core/index.js';
-import { statementsOf } from './user-cfg/statements.js';
+import { parseStatements } from './user-cfg/statements.js';
 
 /** The lines of `userCfg` that give the subject, or one of `roles`, less than they seem to. */
 export function hintsFromFile(
@@ -14,7 +14,7 @@ export function hintsFromFile(
   userCfg: string | Uint8Array,
 ): string[] {
   const holders = holdersOf(view, subject).map(({ name }) => name);
-  return statementsOf(userCfg)
+  return parseStatements(userCfg)
     .flatMap((statement) => {
       const line = `Line ${statement.line}`;
       if (statement.kind === 'role' && roles.includes(statement.id)) {

@@ -80,7 +80,7 @@ export const PROXMOX_RULES: Rules = {
   numbered: PATHS,
   nameProblem,
   newNameProblem,
-  newNameDoubt,
+  newNameWarning,
   newPathProblem,
   likelyPath,
   fixedChildren,
@@ -139,7 +139,7 @@ function newNameProblem(kind: NameKind, name: string): string | undefined {
   return kind === 'pool' && !/^[A-Za-z]/.test(name) ? 'it must start with a letter' : undefined;
 }
 
-function newNameDoubt(kind: NameKind, name: string): string | undefined {
+function newNameWarning(kind: NameKind, name: string): string | undefined {
   if (kind !== 'role' || !/^PVE/i.test(name)) return undefined;
   return `Proxmox VE 9 keeps names that start with PVE for its own roles, and would refuse ${quote(name)}`;
 }

@@ -7,7 +7,7 @@ import { knownHandlers } from './handlers/handlers.js';
 import { hintsFromFile, poolHints } from './hints.js';
 import { lintEscalation } from './lint/escalation.js';
 import { lintFile } from './lint/file.js';
-import { whyIdle } from './lint/idle.js';
+import { whyNoEffect } from './lint/idle.js';
 import { proxmox, proxmox8 } from './model.js';
 import { parseTokenCfg } from './token-cfg.js';
 import { formatUserCfg } from './user-cfg/format.js';
@@ -39,6 +39,6 @@ export const system: DefaultSystem & { readonly models: readonly [Model, Model] 
   programFor: (changes) => (changes.some((each) => each.op === 'grant' && each.expires) ? undefined : 'pveum'),
   hints: poolHints,
   lint: lintEscalation,
-  whyIdle,
+  whyNoEffect,
   delegationProblem: problemOfCalls,
 });

@@ -1,6 +1,6 @@
 // Between a world and the records of a cloud.
 
-import { suggesting, within } from '../../base/errors.js';
+import { within, withSuggestion } from '../../base/errors.js';
 import { unknownName } from '../../base/near-miss.js';
 import { sorted } from '../../base/order.js';
 import type { Work } from '../../base/work.js';
@@ -96,7 +96,7 @@ function requireAccount(
     subject,
     names.filter((name) => !isGroupSubject(name)),
   );
-  throw suggesting(error, accounts.get(`@${subject}`)?.subject);
+  throw withSuggestion(error, accounts.get(`@${subject}`)?.subject);
 }
 
 function saveUser({ root, accounts }: Records, name: string): User {

@@ -1,6 +1,6 @@
 // Paths as people type and read them: `/tenants/Acme` for `/tenants/3`. Users and groups have their names in the engine.
 
-import { PermtreeError, suggesting, within } from '../../base/errors.js';
+import { PermtreeError, within, withSuggestion } from '../../base/errors.js';
 import { nearMiss, unknownName } from '../../base/near-miss.js';
 import { sorted } from '../../base/order.js';
 import { printable, quote } from '../../base/quote.js';
@@ -56,7 +56,7 @@ export function requireKnownTable(view: EngineView, path: string, rows?: Rows): 
   if (type === undefined || KNOWN_TABLES.has(type) || rows?.hasTable(type) || isNamed(view, `/${type}`)) return;
   const advice = `if VergeOS has it, declare it in a store with the change { op: addTable, name: ${type} }`;
   const error = new PermtreeError('unknown-object', `unknown table ${quote(type)}; ${advice}`);
-  throw suggesting(error, pathMeantBy(type)?.slice(1) || nearMiss(type, KNOWN_TABLES));
+  throw withSuggestion(error, pathMeantBy(type)?.slice(1) || nearMiss(type, KNOWN_TABLES));
 }
 
 /** Returns `path`. Throws if it has a row's name or a volume's own key, since permissions name a row by its number. */
@@ -103,7 +103,7 @@ function requireTable({ rows }: Records, type: string, typed: string): void {
     within(`invalid path ${quote(typed)}`, () => requirePath({ type }));
     return;
   }
-  throw suggesting(unknownName('unknown-object', 'table', type, []), meant.replace(/^\/(?=.)/, ''));
+  throw withSuggestion(unknownName('unknown-object', 'table', type, []), meant.replace(/^\/(?=.)/, ''));
 }
 
 function isKey({ rows }: Records, type: string, text: string): boolean {

@@ -2,7 +2,7 @@
 // group is an empty one: its members get neither its permissions nor those of the groups that it is in.
 
 import { append } from '../../base/multimap.js';
-import { gathered, through, type Work } from '../../base/work.js';
+import { flatMapInSteps, forEachInSteps, type Work } from '../../base/work.js';
 import type { Config } from '../../core/index.js';
 import type { Translator } from '../../system-api/define-world.js';
 import { addAll, editedKeys, type Keys, versions } from '../../system-api/tables.js';
@@ -27,7 +27,7 @@ function findTouched(records: Records): Parts {
 function* translating(records: Records, parts?: Parts): Work<Partial<Config>> {
   const accounts = records.accounts.values(parts?.accounts);
   const members = new Map<string, string[]>();
-  yield* through(records.memberships.values(parts?.memberships), ({ group, member }) => {
+  yield* forEachInSteps(records.memberships.values(parts?.memberships), ({ group, member }) => {
     if (records.isEnabled(group)) append(members, group, member);
   });
   return {
@@ -37,7 +37,7 @@ function* translating(records: Records, parts?: Parts): Work<Partial<Config>> {
     groups: accounts
       .filter(({ subject }) => isGroupSubject(subject))
       .map(({ subject }) => ({ id: bareName(subject), members: members.get(bareName(subject)) })),
-    entries: yield* gathered(records.permissions.values(parts?.permissions), ({ subject, path, levels }) =>
+    entries: yield* flatMapInSteps(records.permissions.values(parts?.permissions), ({ subject, path, levels }) =>
       levels.map((role) => ({ path, subject, role, propagate: true })),
     ),
   };

@@ -2,8 +2,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { pageOf } from '../../../src/apps/inspector/page.js';
-import { payloadOf } from '../../../src/apps/inspector/payload.js';
+import { renderPage } from '../../../src/apps/inspector/page.js';
+import { buildPayload } from '../../../src/apps/inspector/payload.js';
 import { Engine, segment } from '../../../src/index.js';
 import { tempFolder } from '../../support/stores.js';
 import { server } from '../server/servers.js';
@@ -32,7 +32,7 @@ const effect = (page) => page.getByRole('region', { name: 'Effect' });
 function opened(selection, options) {
   const { model, config } = contentsWith(ENTRIES);
   const file = join(tempFolder(), 'page.html');
-  writeFileSync(file, pageOf({ payload: payloadOf(new Engine(model, config), 'tenants') }));
+  writeFileSync(file, renderPage({ payload: buildPayload(new Engine(model, config), 'tenants') }));
   return visit(pathToFileURL(file).href + hashOf(selection), options);
 }
 

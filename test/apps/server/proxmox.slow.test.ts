@@ -1,6 +1,6 @@
 import proxmoxApi from 'proxmox-api';
 import { expect, test } from 'vitest';
-import { nameOf } from '../../../src/api-spec/api-spec.js';
+import { formatEndpoint } from '../../../src/api-spec/api-spec.js';
 import { packagedSpec } from '../../../src/api-spec/packaged.js';
 import { OPERATIONS } from '../../../src/apps/proxmox-api/operations.js';
 import { byToken, PASSWORD, ROOT, server } from './servers.js';
@@ -41,7 +41,10 @@ test("the proxmox-api client signs in, and walks the manual's example of a monit
 
 test('each operation takes the parameters that its endpoint declares', () => {
   const endpoints = packagedSpec('proxmox-access').endpoints.filter(({ path }) => path !== '/access/ticket');
-  const declared = endpoints.map((endpoint) => [nameOf(endpoint), Object.keys(endpoint.parameters ?? {}).sort()]);
+  const declared = endpoints.map((endpoint) => [
+    formatEndpoint(endpoint),
+    Object.keys(endpoint.parameters ?? {}).sort(),
+  ]);
   const taken = Object.entries(OPERATIONS).map(([name, { parameters }]) => [name, Object.keys(parameters).sort()]);
   expect(Object.fromEntries(taken)).toEqual(Object.fromEntries(declared));
 });

@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { createCaller } from '../../../src/apps/proxmox-api/caller.js';
 import { listAcl, modifyAcl } from '../../../src/apps/verbs/acl.js';
 import { listGroups } from '../../../src/apps/verbs/groups.js';
-import { ask } from '../../../src/apps/verbs/operation.js';
-import { perform } from '../../../src/apps/verbs/perform.js';
+import { runRead } from '../../../src/apps/verbs/operation.js';
 import { listPools, modifyPool } from '../../../src/apps/verbs/pools.js';
+import { runWrite } from '../../../src/apps/verbs/run-write.js';
 import { listUsers, setPassword } from '../../../src/apps/verbs/users.js';
 import { parseUserCfg, proxmox } from '../../../src/index.js';
 import { opened } from '../../support/stores.js';
@@ -29,12 +29,12 @@ async function world(...changes) {
   await store.commit(changes);
   return {
     does: (subject, operation, given) =>
-      perform(operation, given, store, { caller: createCaller(store.engine, { subject }) }).then(
+      runWrite(operation, given, store, { caller: createCaller(store.engine, { subject }) }).then(
         () => 'done',
         (error) => error.message,
       ),
     sees: (subject, operation, given = {}) =>
-      ask(operation, given, { engine: store.engine, caller: createCaller(store.engine, { subject }) }),
+      runRead(operation, given, { engine: store.engine, caller: createCaller(store.engine, { subject }) }),
   };
 }
 

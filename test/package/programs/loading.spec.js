@@ -1,5 +1,6 @@
 test.each(require('./entry-points.json'))('%s loads', (name) => {
-  expect(Object.keys(require(name))).not.toEqual([]);
+  // That one is imported for its effect alone.
+  expect(Object.keys(require(name)).length > 0).toBe(name !== 'permtree/regex');
 });
 
 test('a server with a store answers', async () => {

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../../bench/random.js';
-import { PermtreeError, unplaced } from '../../../src/base/errors.js';
-import { finished } from '../../../src/base/work.js';
+import { PermtreeError, withoutChangeIndex } from '../../../src/base/errors.js';
+import { runToEnd } from '../../../src/base/work.js';
 import { recordChanges } from '../../../src/core/changes/apply.js';
 import { stateOf } from '../../../src/core/engine.js';
-import { onTrial } from '../../../src/system-api/installation.js';
+import { dryRunWorld } from '../../../src/system-api/installation.js';
 import { dispatch } from '../../../src/system-api/world-change.js';
 import { OPERATIONS } from '../../../src/systems/openidcs/changes/operations.js';
 import { open } from '../../../src/systems/openidcs/installation.js';
@@ -47,7 +47,7 @@ test.each(Array.from({ length: 6 }, (_, seed) => seed + 1))(
       const changes = Array.from({ length: 1 + random.below(3) }, () => change(random, present));
       if (random.chance(0.2)) changes.push(...renewal(random, present));
       try {
-        onTrial(
+        dryRunWorld(
           stateOf(site.engine),
           () => site.apply(changes, NOW),
           () => {},
@@ -59,11 +59,11 @@ test.each(Array.from({ length: 6 }, (_, seed) => seed + 1))(
         if (!(error instanceof PermtreeError)) throw error;
         expect(wholeOf(site)).toBe(before);
         // The records alone must refuse it too, or the fault is in the changes that the engine was given.
-        const records = finished(loadingWorld(present));
+        const records = runToEnd(loadingWorld(present));
         expect(() => {
           for (const each of changes) dispatch(OPERATIONS, records, each, NOW);
-          finished(checkingReferences(records));
-        }).toThrow(unplaced(error).message);
+          runToEnd(checkingReferences(records));
+        }).toThrow(withoutChangeIndex(error).message);
       }
       expect(site.engine.toConfig()).toEqual(open(JSON.parse(JSON.stringify(site.toWorld()))).engine.toConfig());
     }

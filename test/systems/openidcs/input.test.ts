@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { engineFrom } from '../../../src/system-api/kept.js';
 import { namesOf } from '../../../src/system-api/naming.js';
+import { engineFrom } from '../../../src/system-api/saved-world.js';
 import { importer } from '../../../src/systems/openidcs/importer.js';
 import { openidcs } from '../../../src/systems/openidcs/index.js';
 import { allow, deny, systemWith } from './worlds.js';

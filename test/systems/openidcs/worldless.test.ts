@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Engine, stateOf } from '../../../src/core/engine.js';
-import { takeChanges } from '../../../src/system-api/batch.js';
+import { applyBatch } from '../../../src/system-api/batch.js';
 import { openidcs } from '../../../src/systems/openidcs/index.js';
 import { allow, systemWith } from './worlds.js';
 
@@ -15,7 +15,7 @@ function translation() {
   return system.engine.toConfig();
 }
 
-const commit = (config, change) => takeChanges(stateOf(new Engine(openidcs, config)), [change]);
+const commit = (config, change) => applyBatch(stateOf(new Engine(openidcs, config)), [change]);
 const deny = { op: 'addPolicy', id: 'stop', effect: 'deny', privileges: ['*'], paths: ['*'] };
 
 test.each([

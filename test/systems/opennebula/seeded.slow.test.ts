@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Random } from '../../../bench/random.js';
 import { stateOf } from '../../../src/core/engine.js';
 import { PermtreeError } from '../../../src/index.js';
-import { onTrial } from '../../../src/system-api/installation.js';
+import { dryRunWorld } from '../../../src/system-api/installation.js';
 import { namesOf } from '../../../src/system-api/naming.js';
 import { open } from '../../../src/systems/opennebula/installation.js';
 import { change, world } from '../worlds/opennebula.js';
@@ -33,7 +33,7 @@ function questionsOf(one) {
 }
 
 const allowedIn = (one, questions) => questions.filter((question) => one.engine.can(...question));
-const tried = (one, changes, observe) => onTrial(stateOf(one.engine), () => one.apply(changes, 0), observe);
+const tried = (one, changes, observe) => dryRunWorld(stateOf(one.engine), () => one.apply(changes, 0), observe);
 
 test.each(SEEDS)('a changed zone is a freshly opened one, and what fails or is tried leaves no trace (%i)', (seed) => {
   const random = new Random(seed);

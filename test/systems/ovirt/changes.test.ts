@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Random } from '../../../bench/random.js';
 import { PermtreeError } from '../../../src/base/errors.js';
 import { stateOf } from '../../../src/core/engine.js';
-import { onTrial } from '../../../src/system-api/installation.js';
+import { dryRunWorld } from '../../../src/system-api/installation.js';
 import { namesOf } from '../../../src/system-api/naming.js';
 import { open } from '../../../src/systems/ovirt/installation.js';
 import { addTo } from '../additions.js';
@@ -39,7 +39,7 @@ test.each([11, 222, 3333, 44444])(
       const next = change(random, before.world);
       expect(() => installation.apply([next, { op: 'removeObject', object: 'System' }])).toThrow(PermtreeError);
       try {
-        onTrial(
+        dryRunWorld(
           stateOf(installation.engine),
           () => installation.apply([next], 0),
           () => {},

@@ -3,7 +3,7 @@ import { Random } from '../../../bench/random.js';
 import { PermtreeError } from '../../../src/base/errors.js';
 import { isChange } from '../../../src/core/changes/apply.js';
 import { stateOf } from '../../../src/core/engine.js';
-import { onTrial } from '../../../src/system-api/installation.js';
+import { dryRunWorld } from '../../../src/system-api/installation.js';
 import { open } from '../../../src/systems/vergeos/installation.js';
 import { change, world } from '../worlds/vergeos.js';
 
@@ -38,7 +38,7 @@ test.each(SEEDS)(
       expect(isChange(next)).toBe(false);
 
       succeeds(() =>
-        onTrial(
+        dryRunWorld(
           stateOf(cloud.engine),
           () => cloud.apply([next], 0),
           () => {},
@@ -65,7 +65,7 @@ test.each(SEEDS.slice(0, 8))('whatever is denied has a remedy that allows it: %i
   for (const { path } of cloud.objects()) {
     const [{ name }, level] = [random.pick(cloud.toWorld().users), random.pick(engine.model.privileges)];
     const allows = ({ changes }) =>
-      onTrial(
+      dryRunWorld(
         stateOf(engine),
         () => cloud.apply(changes, 0),
         () => engine.can(name, path, level),

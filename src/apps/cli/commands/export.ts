@@ -2,8 +2,8 @@ import { type Command, Option } from 'commander';
 import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import { type Engine, viewOf } from '../../../core/index.js';
-import { keptOf } from '../../../system-api/kept.js';
 import { systemOf } from '../../../system-api/registry.js';
+import { toSavedWorld } from '../../../system-api/saved-world.js';
 import { type Invocation, type Streams, warn } from '../invocation.js';
 import { openSource } from '../source.js';
 
@@ -22,7 +22,7 @@ export function addExport(program: Command, { streams }: Invocation): void {
       } else {
         const { formatDocument } = await import('../../../document/format.js');
         const config = engine.toConfig();
-        streams.stdout.write(formatDocument(engine.model, config, format, keptOf(viewOf(engine), config)));
+        streams.stdout.write(formatDocument(engine.model, config, format, toSavedWorld(viewOf(engine), config)));
       }
     });
 }

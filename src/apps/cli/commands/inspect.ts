@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { hasCode } from '../../../base/errors.js';
 import { formatSeconds } from '../../../base/time.js';
-import type { Start } from '../../inspector/payload.js';
+import type { PageOptions } from '../../inspector/payload.js';
 import { inputName, isUrl, withFileName } from '../input.js';
 import { type Invocation, type Streams, usageError, warn } from '../invocation.js';
 import { openSource, type SourceOptions } from '../source.js';
@@ -16,13 +16,13 @@ export function addInspect(program: Command, { streams }: Invocation): void {
     .description('write a page that shows the config in a browser; without a config or store, it asks for a user.cfg')
     .requiredOption('--output <file>', "where to write it; '-' is standard output")
     .action(async ({ output }: { output: string }, command: Command) => {
-      const page = (await import('../../inspector/page.js')).pageOf(await readPageData(command, streams));
+      const page = (await import('../../inspector/page.js')).renderPage(await readPageData(command, streams));
       if (output === '-') streams.stdout.write(page);
       else await save(output, page);
     });
 }
 
-async function readPageData(command: Command, outer: Streams): Promise<Start> {
+async function readPageData(command: Command, outer: Streams): Promise<PageOptions> {
   const warnings: string[] = [];
   const streams = { ...outer, onWarning: (warning: string) => warnings.push(warning) };
   const options = command.optsWithGlobals<SourceOptions>();
@@ -34,7 +34,7 @@ async function readPageData(command: Command, outer: Streams): Promise<Start> {
   const { engine, userCfg, document, lineWarnings = [] } = source;
   // These may quote a key, so the page does not get them. It has them as findings, redacted.
   warn(outer, lineWarnings);
-  const [{ briefSpec, payloadOf }, { withDocumentLines, withUserCfg }] = await Promise.all([
+  const [{ briefSpec, buildPayload }, { withDocumentLines, withUserCfg }] = await Promise.all([
     import('../../inspector/payload.js'),
     import('../../inspector/annotations.js'),
   ]);
@@ -47,7 +47,7 @@ async function readPageData(command: Command, outer: Streams): Promise<Start> {
   warnOfUnlistedMembers(source, streams);
   const host = await withListedGuests(source, await source.host?.());
   const now = formatSeconds(Math.floor(Date.now() / 1000));
-  const payload = { ...payloadOf(engine, `${title} as of ${now}`), host, api, warnings };
+  const payload = { ...buildPayload(engine, `${title} as of ${now}`), host, api, warnings };
   if (userCfg !== undefined) return { payload: withUserCfg(payload, engine, userCfg) };
   return { payload: document === undefined ? payload : withDocumentLines(payload, engine, document) };
 }

@@ -2,7 +2,7 @@
 
 import { type Command, Option } from 'commander';
 import { type Engine, viewOf } from '../../../core/index.js';
-import { ask, type Given, type Operation } from '../../verbs/operation.js';
+import { type Operation, type RawValues, runRead } from '../../verbs/operation.js';
 import type { Parameter } from '../../verbs/parameters.js';
 import { type Invocation, type Streams, warn } from '../invocation.js';
 import { flagOption } from '../options.js';
@@ -63,17 +63,17 @@ function optionFor(name: string, { kind, description, optional }: Parameter): Op
 
 async function runAsRoot(
   operation: Operation,
-  given: Given,
+  given: RawValues,
   command: Command,
   streams: Streams,
 ): Promise<{ result: unknown; engine: Engine }> {
   if (!operation.writes) {
     const { engine } = await openSource(command, streams);
-    return { result: await ask(operation, given, { engine }), engine };
+    return { result: await runRead(operation, given, { engine }), engine };
   }
-  const { perform } = await import('../../verbs/perform.js');
+  const { runWrite } = await import('../../verbs/run-write.js');
   const { warnings, ...outcome } = await changeStore(command.optsWithGlobals(), streams, async (store) => ({
-    ...(await perform(operation, given, store)),
+    ...(await runWrite(operation, given, store)),
     engine: store.engine,
   }));
   warn(streams, warnings);

@@ -13,7 +13,7 @@ import {
   type Wording,
   withSubject,
 } from '../../../core/index.js';
-import { installationOf } from '../../../system-api/installation.js';
+import { findInstallation } from '../../../system-api/installation.js';
 import { DEFAULT_MODEL } from '../../../systems/table.js';
 import { type Listing, listingContext, withNumericFlags } from '../../verbs/permissions.js';
 import { addContextOptions, readContext } from '../context.js';
@@ -59,7 +59,7 @@ async function show(typed: string, command: Command, invocation: Invocation): Pr
   }
   const listing =
     path === undefined ? listAll(engine, subject, context) : { [path]: engine.permissions(subject, path, context) };
-  if (!installationOf(view) && Object.values(listing).every((held) => Object.keys(held).length === 0)) {
+  if (!findInstallation(view) && Object.values(listing).every((held) => Object.keys(held).length === 0)) {
     warn(
       streams,
       withSubject(view, subject, (name) => whyUngranted(view, name)),
@@ -78,7 +78,7 @@ async function show(typed: string, command: Command, invocation: Invocation): Pr
 /** For another system, the listing has all its objects, also those that the config does not name. */
 function listAll(engine: Engine, subject: Who, context: Context | undefined): Listing {
   const view = viewOf(engine);
-  const objects = installationOf(view)?.objects();
+  const objects = findInstallation(view)?.objects();
   if (!objects || !context) return withSubject(view, subject, (name) => sharedPermissions(view, name, context));
   const paths = Array.from(objects, ({ path }) => path);
   return withSubject(view, subject, (name) => permissionsOn(view, name, paths, context));

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Change, EngineView } from '../../../core/index.js';
-import { installationOf } from '../../../system-api/installation.js';
+import { findInstallation } from '../../../system-api/installation.js';
 import { namesOf } from '../../../system-api/naming.js';
 import { type Invocation, warn } from '../invocation.js';
 import { changeStore } from '../store.js';
@@ -12,7 +12,7 @@ export function addTree(program: Command, { streams }: Invocation): void {
       const { pathOf } = namesOf(store.engine);
       const paths = command.args.map((typed) => store.replica.view.rules.paths.stored(pathOf(typed)));
       const [root = '/'] = paths;
-      if (!installationOf(store.replica.view) && isUnused(store.replica.view, root))
+      if (!findInstallation(store.replica.view) && isUnused(store.replica.view, root))
         warn(streams, [`no entry, link or policy names ${root}, or a path below it`]);
       await store.write(() => ({ changes: [toChange(...paths)] }));
     });

@@ -3,11 +3,11 @@
 import { open, stat } from 'node:fs/promises';
 import { checkAssertions, type Outcome } from '../../../analysis/assertions.js';
 import { diff } from '../../../analysis/diff.js';
-import { lintWith } from '../../../analysis/lint/lint.js';
+import { lintWithLines } from '../../../analysis/lint/lint.js';
 import { callLines } from '../../../analysis/text/calls.js';
 import { diagnosisLines } from '../../../analysis/text/diagnosis.js';
 import { diffLines } from '../../../analysis/text/differences.js';
-import { indented, labelled, page } from '../../../analysis/text/layout.js';
+import { indented, joinLines, labelled } from '../../../analysis/text/layout.js';
 import { within } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
@@ -30,12 +30,12 @@ export const lintSource: Query = async (command, streams) => {
   // The parser's warnings come back as findings.
   const { engine, userCfg, document, file = '' } = await readSource({ ...options, isQuiet: true }, streams);
   const lineOf =
-    document === undefined ? () => undefined : (await import('../../../document/lines.js')).lineFinderFor(document);
-  const findings = lintWith(engine, { userCfg, context: readContext(command) }, lineOf);
+    document === undefined ? () => undefined : (await import('../../../document/lines.js')).createLineFinder(document);
+  const findings = lintWithLines(engine, { userCfg, context: readContext(command) }, lineOf);
   return {
     isNegative: findings.length > 0,
     fixCommands: findings.flatMap(({ fix }) => fix.commands),
-    text: () => page(findings.flatMap((each) => findingLines(inputName(file), each))),
+    text: () => joinLines(findings.flatMap((each) => findingLines(inputName(file), each))),
     data: () => findings.map((each) => ({ ...each, fix: forApply(each.fix) })),
   };
 };
@@ -53,7 +53,7 @@ export const diffSources: Query = async (command, streams) => {
   const [before, after] = await (options.upgrade === '1' ? readForUpgrade : readBoth)(command.args, options, streams);
   const result = diff(before, after, readContext(command));
   const lines = diffLines(result, combineWording(before, after));
-  return { isNegative: lines.length > 0, text: () => page(lines), data: () => result };
+  return { isNegative: lines.length > 0, text: () => joinLines(lines), data: () => result };
 };
 
 /** Names come from the new engine, or from the old one for what was removed. */
@@ -143,7 +143,7 @@ export const testSource: Query = async (command, streams) => {
   );
   const failed = outcomes.filter(({ passed }) => !passed).length;
   const text = (): string =>
-    page([
+    joinLines([
       ...outcomes.flatMap((each) => outcomeLines(each, viewOf(source.engine))),
       `${outcomes.length - failed} passed, ${failed} failed`,
     ]);

@@ -6,9 +6,9 @@ import { explainCall, isUndecided } from '../../../analysis/calls/explain-call.j
 import { leastPrivilege } from '../../../analysis/calls/least-privilege.js';
 import { type OpenCall, openCalls } from '../../../analysis/calls/open-calls.js';
 import { callLines, headline, scriptLines } from '../../../analysis/text/calls.js';
-import { columns, indented, page } from '../../../analysis/text/layout.js';
+import { columns, indented, joinLines } from '../../../analysis/text/layout.js';
 import { hasCode } from '../../../base/errors.js';
-import { Engine, type Model, shownPath, UNNAMED_ID } from '../../../core/index.js';
+import { Engine, type Model, showPath, UNNAMED_ID } from '../../../core/index.js';
 import { DEFAULT_MODEL } from '../../../systems/table.js';
 import { readContext } from '../context.js';
 import { requireOneFromStdin } from '../input.js';
@@ -28,7 +28,7 @@ export const explainOneCall: Query = async (command, streams) => {
   return {
     ...callStatus(diagnosis),
     fixCommands: diagnosis.fix?.commands,
-    text: () => page(callLines(diagnosis, model)),
+    text: () => joinLines(callLines(diagnosis, model)),
     data: () => diagnosis,
   };
 };
@@ -46,12 +46,12 @@ export const checkCall: Query = async (command, streams) => {
   const causes = [
     ...(verdict === 'unauthenticated' ? [`${typed} is unknown, disabled or expired`] : []),
     ...reserved.map(({ because }) => `only a superuser in person may give ${because}`),
-    ...(missing ?? []).map(({ path, privilege }) => `lacks ${privilege} on ${shownPath(path)}`),
+    ...(missing ?? []).map(({ path, privilege }) => `lacks ${privilege} on ${showPath(path)}`),
     ...(outcome.isNegative ? [] : notes.map((note) => `note: ${note}`)),
   ];
   return {
     ...outcome,
-    text: () => page([outcome.isNegative ? denial : headline(diagnosis, model), ...indented(causes)]),
+    text: () => joinLines([outcome.isNegative ? denial : headline(diagnosis, model), ...indented(causes)]),
     data: () => ({ allowed: verdict === 'allowed', verdict, reason, message, missing, endpoint, notes }),
   };
 };
@@ -97,7 +97,7 @@ export const listCalls: Query = async (command, streams) => {
   return {
     isNegative: false,
     isUndecided: doubts.length > 0,
-    text: () => page(columns(calls.map(formatOpenCall))),
+    text: () => joinLines(columns(calls.map(formatOpenCall))),
     data: () => calls,
   };
 };
@@ -132,7 +132,7 @@ export const findLeastPrivilege: Query = async (command, streams) => {
   return {
     isNegative: grants.uncovered.length > 0,
     fixCommands: grants.commands,
-    text: () => page(scriptLines(grants)),
+    text: () => joinLines(scriptLines(grants)),
     data: () => grants,
   };
 };

@@ -1,9 +1,9 @@
 // `explain`, of a path and a privilege or of a pasted text.
 
 import type { Command } from 'commander';
-import { answerFact, NO_CAUSE, type Topic, topicsIn } from '../../../analysis/pasted.js';
-import { answerAll, answerLines, type PasteReport } from '../../../analysis/report.js';
-import { page } from '../../../analysis/text/layout.js';
+import { answerUnfixable, NO_CAUSE, parseTopics, type Topic } from '../../../analysis/paste/answers.js';
+import { answerAll, answerLines, type PasteReport } from '../../../analysis/paste/report.js';
+import { joinLines } from '../../../analysis/text/layout.js';
 import { decodeLossily } from '../../../base/decode.js';
 import { readContext } from '../context.js';
 import { parseInput } from '../input.js';
@@ -23,13 +23,13 @@ export const explainAccess: Query = async (command, streams) => {
     ? await parseInput('-', streams, (bytes) => decodeLossily(bytes))
     : command.args.slice(1).join(' ');
   const isPair = second !== undefined && more.length === 0;
-  const topics = isPair && first.startsWith('/') ? [] : topicsIn(text);
+  const topics = isPair && first.startsWith('/') ? [] : parseTopics(text);
   if (topics.length === 0) {
     if (!isPair) throw usageError(/^\/\S*$/.test(first) ? 'give one path and one privilege' : NO_CAUSE);
     topics.push({ kind: 'question', path: first, anyOf: second.split('|') });
   }
   if (!topics.every((topic) => topic.kind === 'fact')) return toResult(await report(topics, command, streams, isPiped));
-  const answers = topics.map(answerFact);
+  const answers = topics.map(answerUnfixable);
   return toResult({ answers, lines: answerLines(answers) });
 };
 
@@ -57,7 +57,7 @@ function toResult({ answers, lines, fix }: PasteReport): QueryResult {
     isNegative: answers.some((each) => !each.allowed && !each.isUndecided),
     isUndecided: !allowed,
     fixCommands: fix?.commands,
-    text: () => page(lines),
+    text: () => joinLines(lines),
     data: () => ({ ...(data.length === 1 ? data[0] : { allowed, answers: data }), fix: fix && forApply(fix) }),
   };
 }

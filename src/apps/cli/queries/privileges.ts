@@ -1,6 +1,6 @@
 // `who-can` and `where-can`.
 
-import { columns, page } from '../../../analysis/text/layout.js';
+import { columns, joinLines } from '../../../analysis/text/layout.js';
 import { reachLines } from '../../../analysis/text/reach.js';
 import { whereCan } from '../../../analysis/where-can.js';
 import { nameOf, UNNAMED_ID, viewOf } from '../../../core/index.js';
@@ -31,7 +31,7 @@ export const listWhoCan: Query = async (command, streams) => {
   return {
     isNegative: false,
     isUndecided,
-    text: () => page(columns(holders.map(formatHolder))),
+    text: () => joinLines(columns(holders.map(formatHolder))),
     data: () => ({ path, privilege, subjects, ...(isUndecided && { undecided: [...doubts.keys()] }) }),
   };
 };
@@ -43,7 +43,7 @@ export const listWhereCan: Query = async (command, streams) => {
   const { engine } = source;
   const subject = readKnownSubject(command, engine, typed);
   const reach = whereCan(engine, subject, privilege, readContext(command));
-  const text = (): string => page(reachLines(reach.boundaries, viewOf(engine)));
+  const text = (): string => joinLines(reachLines(reach.boundaries, viewOf(engine)));
   const doubts = await undecidedReasons(source, subject, [
     ...reach.paths,
     ...reach.below.map((path) => `${path}/${UNNAMED_ID}`),

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Fix } from '../../../analysis/fix/tried.js';
+import type { Fix } from '../../../analysis/fix/fix.js';
 import type { Streams } from '../invocation.js';
 import type { Printable } from '../output/format.js';
 

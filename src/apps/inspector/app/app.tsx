@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useErrorBoundary, useLayoutEffect, useMemo, useState } from 'preact/hooks';
-import { loadEngine, type Payload, type Start } from '../payload.js';
+import { loadEngine, type PageOptions, type Payload } from '../payload.js';
 import { FindingsView } from './findings-view.js';
 import { SignIn, useLive } from './live.js';
 import { Name } from './name.js';
@@ -24,7 +24,7 @@ const VIEWS = [
 ] as const;
 
 /** The whole page. */
-export function App({ start }: { start: Start }): JSX.Element {
+export function App({ start }: { start: PageOptions }): JSX.Element {
   const [error] = useErrorBoundary();
   if (error)
     return (

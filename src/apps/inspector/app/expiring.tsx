@@ -2,7 +2,7 @@
 
 import type { JSX } from 'preact';
 import { formatSeconds } from '../../../base/time.js';
-import { type Entry, entryOf, levelsOf } from '../../../core/index.js';
+import { type Entry, levelsOf, toEntry } from '../../../core/index.js';
 import { Name } from './name.js';
 import type { OpenConfig } from './open-config.js';
 import { Path } from './path.js';
@@ -28,7 +28,7 @@ export function expiringOn({ view }: OpenConfig, path: string): Entry[] {
     for (const level of levels) for (const above of links.parentsOf(level).flatMap(levelsOf)) levels.add(above);
   return [...levels]
     .flatMap((level) => entries.cellsOn(level))
-    .flatMap((cell) => cell.grants.map((grant) => entryOf(cell.path, cell.subject, grant)))
+    .flatMap((cell) => cell.grants.map((grant) => toEntry(cell.path, cell.subject, grant)))
     .filter((entry) => entry.expires && (entry.propagate || targets.includes(entry.path)));
 }
 

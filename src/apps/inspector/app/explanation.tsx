@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import { type Diagnosis, explain } from '../../../analysis/explain.js';
-import type { Fix } from '../../../analysis/fix/tried.js';
+import type { Fix } from '../../../analysis/fix/fix.js';
 import { describeNoFix, describePolicy, describeSide, traceRows } from '../../../analysis/text/diagnosis.js';
 import { visibleDifferences } from '../../../analysis/text/differences.js';
 import { nameOf, type Side, type Who } from '../../../core/index.js';

@@ -1,10 +1,10 @@
 import { useEffect, useState } from 'preact/hooks';
 import { PathIndex } from '../../../analysis/compare/path-index.js';
-import { lintWith } from '../../../analysis/lint/lint.js';
+import { lintWithLines } from '../../../analysis/lint/lint.js';
 import { withStoredSubject } from '../../../analysis/stored-subject.js';
 import { sorted } from '../../../base/order.js';
 import { type Engine, type EngineView, invalidPath, viewOf, type Who } from '../../../core/index.js';
-import type { Finding, Site } from '../../../system-api/finding.js';
+import type { Finding, FindingTarget } from '../../../system-api/finding.js';
 import type { Names } from '../../../system-api/names.js';
 import { namesOf } from '../../../system-api/naming.js';
 import { DEFAULT_SYSTEM } from '../../../systems/table.js';
@@ -100,9 +100,9 @@ export class OpenConfig {
     const { userCfg, lines, dropped = [] } = this.source;
     const lineOf =
       userCfg === undefined
-        ? (site: Site) => lines?.[siteKey(site)]
+        ? (site: FindingTarget) => lines?.[siteKey(site)]
         : DEFAULT_SYSTEM.file.lint(this.view, userCfg).lineOf;
-    const found = lintWith(this.engine, { context: { time: Date.now() } }, lineOf);
+    const found = lintWithLines(this.engine, { context: { time: Date.now() } }, lineOf);
     this.#findings = [...found, ...dropped].sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
     return this.#findings;
   }

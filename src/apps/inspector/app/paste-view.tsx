@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { NO_CAUSE, topicsIn } from '../../../analysis/pasted.js';
-import { answerAll, type PasteReport } from '../../../analysis/report.js';
-import { page } from '../../../analysis/text/layout.js';
+import { NO_CAUSE, parseTopics } from '../../../analysis/paste/answers.js';
+import { answerAll, type PasteReport } from '../../../analysis/paste/report.js';
+import { joinLines } from '../../../analysis/text/layout.js';
 import type { ApiSpec } from '../../../api-spec/api-spec.js';
 import { PermtreeError } from '../../../base/errors.js';
 import { nameOf, type Who } from '../../../core/index.js';
@@ -47,7 +47,7 @@ export function PasteView(props: ViewProps): JSX.Element {
       </label>
       <Problem message={unknown ?? problem} />
       <section aria-label="Answer" aria-live="polite">
-        {report && <pre class="answer">{page(report.lines)}</pre>}
+        {report && <pre class="answer">{joinLines(report.lines)}</pre>}
         <Commands lines={report?.fix?.commands ?? []} />
       </section>
     </section>
@@ -55,7 +55,7 @@ export function PasteView(props: ViewProps): JSX.Element {
 }
 
 function answerText(text: string, subject: Who, { config, context }: ViewProps): PasteReport {
-  const topics = topicsIn(text);
+  const topics = parseTopics(text);
   if (topics.length === 0) throw new PermtreeError('invalid-argument', NO_CAUSE);
   const { userCfg, host, api: spec = BUILT_IN_API } = config.source;
   return answerAll(topics, { engine: config.engine, subject, spec, options: { context, userCfg, host } });

@@ -1,15 +1,15 @@
 // The tree that the page shows: a system's own objects, or else the config's paths.
 
 import { append } from '../../../base/multimap.js';
-import { textOf } from '../../../base/segment.js';
+import { decodeSegment } from '../../../base/segment.js';
 import { type EngineView, knownPaths, levelsOf, parentOf } from '../../../core/index.js';
-import { installationOf, type WorldObject } from '../../../system-api/installation.js';
+import { findInstallation, type WorldObject } from '../../../system-api/installation.js';
 
 /** A shorter name comes first, so that VM 99 is before VM 100. */
 const byNumberThenName = (a: string, b: string): number =>
   (/\d$/.test(a) && /\d$/.test(b) && a.length - b.length) || (a < b ? -1 : 1);
 
-const byText = (a: string, b: string): number => byNumberThenName(textOf(a), textOf(b));
+const byText = (a: string, b: string): number => byNumberThenName(decodeSegment(a), decodeSegment(b));
 
 /** The parents, children and labels of the tree's nodes. */
 export class PathTree {
@@ -21,7 +21,7 @@ export class PathTree {
   readonly ambiguous: ReadonlySet<string>;
 
   constructor(view: EngineView) {
-    const listed = installationOf(view)?.objects();
+    const listed = findInstallation(view)?.objects();
     const objects = listed && new Map(Array.from(listed, (object) => [object.path, object]));
     this.objects = objects;
     this.paths = new Set(objects?.keys() ?? ['/', ...[...knownPaths(view)].flatMap(levelsOf)]);
@@ -39,7 +39,7 @@ export class PathTree {
 
   /** An object's name, or else the text of the last segment. */
   label(path: string): string {
-    return this.objects?.get(path)?.name ?? textOf(path.slice(path.lastIndexOf('/') + 1));
+    return this.objects?.get(path)?.name ?? decodeSegment(path.slice(path.lastIndexOf('/') + 1));
   }
 
   /** An object's type and name, and its parent if those are ambiguous. Empty for a path that is no object. */

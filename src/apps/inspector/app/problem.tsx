@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { PermtreeError } from '../../../base/errors.js';
-import { inFull } from '../../../base/near-miss.js';
+import { messageWithSuggestion } from '../../../base/near-miss.js';
 
 /** An alert, if there is a message. */
 export function Problem({ message }: { message: string | undefined }): JSX.Element | null {
@@ -22,7 +22,7 @@ export function attempt<T>(step: () => T): ValueOrProblem<T> {
   try {
     return { value: step() };
   } catch (error) {
-    if (error instanceof PermtreeError) return { problem: inFull(error) };
+    if (error instanceof PermtreeError) return { problem: messageWithSuggestion(error) };
     throw error;
   }
 }

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { describedProblem, EVERYONE, lapseOf, nameOf, userOfToken } from '../../../core/index.js';
+import { describedProblem, EVERYONE, nameOf, userOfToken, whyInactive } from '../../../core/index.js';
 import { Explanation } from './explanation.js';
 import { ExtraGroups, extraGroups, GroupSearch, useSelectedSubject } from './extra-groups.js';
 import { Name, Paragraph } from './name.js';
@@ -70,7 +70,7 @@ function Account({ config, subject }: ViewProps & { subject: string }): JSX.Elem
         : "not separated: it holds all its user's privileges"),
     !token && groups.length > 0 && `in ${groups.join(', ')}`,
   ];
-  const lapse = lapseOf(callers.get(subject) ?? 0);
+  const lapse = whyInactive(callers.get(subject) ?? 0);
   return (
     <header class="account">
       <h2>

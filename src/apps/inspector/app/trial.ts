@@ -15,13 +15,13 @@ import {
   type EngineView,
   hasExpired,
   isNamed,
-  labelOf,
   type Model,
+  pathLabel,
   tryChanges,
   type Wording,
 } from '../../../core/index.js';
-import { takeChanges } from '../../../system-api/batch.js';
-import { installationOf, onTrial } from '../../../system-api/installation.js';
+import { applyBatch } from '../../../system-api/batch.js';
+import { dryRunWorld, findInstallation } from '../../../system-api/installation.js';
 import type { OpenConfig } from './open-config.js';
 
 /** A change that the page can try. */
@@ -67,7 +67,7 @@ export function requireEffective({ view }: OpenConfig, earlier: readonly TrialCh
     if (!isEntryChange(change)) {
       const root = change.op === 'move' ? change.from : change.path;
       if (isNamed(view, root)) return;
-      throw invalid(`no entry, link or policy names ${labelOf(root)}, or a path below it`);
+      throw invalid(`no entry, link or policy names ${pathLabel(root)}, or a path below it`);
     }
     const { op, path, subject, role } = change;
     if (op === 'grant' && hasExpired(change)) throw invalid('that time has passed, so the entry would grant nothing');
@@ -84,7 +84,7 @@ export function previewEffect(
   changes: readonly TrialChange[],
   context: Context,
 ): TrialEffect {
-  if (installationOf(view)) {
+  if (findInstallation(view)) {
     const before = new Engine(engine.model, engine.toConfig());
     return withChanges(view, changes, () => diff(before, engine, context));
   }
@@ -106,8 +106,8 @@ export function commandLines(model: Model, changes: readonly TrialChange[]): str
 
 /** A change in words. */
 export function describeChange(change: TrialChange, wording: Wording): string {
-  if (change.op === 'move') return `move ${labelOf(change.from)} to ${labelOf(change.to)}`;
-  if (change.op === 'removeTree') return `remove ${labelOf(change.path)} and all below it`;
+  if (change.op === 'move') return `move ${pathLabel(change.from)} to ${pathLabel(change.to)}`;
+  if (change.op === 'removeTree') return `remove ${pathLabel(change.path)} and all below it`;
   const { op, role, subject, path, propagate, expires } = change;
   const entry = `${op} ${wording.role(role)} for ${wording.subject(subject)} on ${wording.path(path)}`;
   if (op === 'revoke') return entry;
@@ -118,8 +118,8 @@ export function describeChange(change: TrialChange, wording: Wording): string {
 
 /** What `observe` sees once `changes` are made as a store would make them. They are undone afterwards. */
 function withChanges<T>(view: EngineView, changes: readonly TrialChange[], observe: () => T): T {
-  if (!installationOf(view)) return tryChanges(view, changes, observe);
-  return onTrial(view, () => takeChanges(view, changes), observe);
+  if (!findInstallation(view)) return tryChanges(view, changes, observe);
+  return dryRunWorld(view, () => applyBatch(view, changes), observe);
 }
 
 function invalid(message: string): PermtreeError {

@@ -1,6 +1,6 @@
 // Resources in a model that declares its paths. The type is the parent's path, and the id is any text.
 
-import { segment, segmentsOf, textOf } from '../../../base/segment.js';
+import { decodeSegment, segment, segmentsOf } from '../../../base/segment.js';
 import { type DeclaredPaths, type Engine, invalidPath, restProblem, viewOf } from '../../../core/index.js';
 import { PATH_TYPE, type ResourceMapper } from './messages.js';
 
@@ -22,7 +22,7 @@ export function createDeclaredMapper(engine: Engine): ResourceMapper {
       if (type === PATH_TYPE) return path;
       const parent = declared().read(`/${type}`);
       if (parent === '' || !path.startsWith(`${parent}/`)) return undefined;
-      const texts = segmentsOf(path.slice(parent.length)).map(textOf);
+      const texts = segmentsOf(path.slice(parent.length)).map(decodeSegment);
       if (!declared().takesRestBelow(segmentsOf(parent))) return texts.length === 1 ? texts[0] : undefined;
       const id = texts.join('/');
       return texts.some((text) => text.includes('/')) || restProblem(id) !== undefined ? undefined : id;

@@ -4,10 +4,10 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { LIMITS } from '../../../base/limits.js';
 import { isRecord, texts } from '../../../base/shape.js';
 import { namesOf } from '../../../system-api/naming.js';
-import { groupOf } from '../../../system-api/respell.js';
+import { groupOf } from '../../../system-api/resolve-names.js';
 import { createAuditGuard } from '../audit-guard.js';
+import type { ServerContext } from '../context.js';
 import { HttpError } from '../http-error.js';
-import type { Site } from '../site.js';
 import { evaluationProblem, readBatch } from './batch.js';
 import { denyWithError, evaluate, type ResolveSubject, serializeReply } from './evaluate.js';
 import {
@@ -23,11 +23,11 @@ import { createResourceMapper } from './resources.js';
 import { Searcher } from './search.js';
 
 /** Registers the evaluation, search and metadata endpoints. */
-export async function authzenRoutes(app: FastifyInstance, { site }: { site: Site }): Promise<void> {
-  const { store, metrics, options } = site;
+export async function authzenRoutes(app: FastifyInstance, { server }: { server: ServerContext }): Promise<void> {
+  const { store, metrics, options } = server;
   const resources = createResourceMapper(store.engine);
   const searches = new Searcher(store.replica, resources);
-  const { requireMayAsk, mayAskAboutAll } = createAuditGuard(site);
+  const { requireMayAsk, mayAskAboutAll } = createAuditGuard(server);
   // An unknown member is ignored, also one named `__proto__`: no handler merges a body into anything.
   app.addContentTypeParser('application/json', { parseAs: 'string' }, app.getDefaultJsonParser('ignore', 'ignore'));
   app.setReplySerializer(serializeReply);

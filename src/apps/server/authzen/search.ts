@@ -5,7 +5,7 @@ import { byBytes, sorted } from '../../../base/order.js';
 import { segmentsOf } from '../../../base/segment.js';
 import { knownPaths, type Rules, UNNAMED_ID, UNNAMED_UUID } from '../../../core/index.js';
 import type { Replica } from '../../../store/replica.js';
-import { installationOf } from '../../../system-api/installation.js';
+import { findInstallation } from '../../../system-api/installation.js';
 import { type Cursor, readCursor } from './cursor.js';
 import { evaluate, type ResolveSubject, USER_TYPES } from './evaluate.js';
 import {
@@ -88,13 +88,13 @@ export class Searcher {
   /** With a world, its objects: the config does not name them all, and has paths that exist only in the translation. */
   #paths(): Iterable<string> {
     const { view } = this.#replica;
-    const objects = installationOf(view)?.objects();
+    const objects = findInstallation(view)?.objects();
     return objects ? Array.from(objects, ({ path }) => path) : knownPaths(view);
   }
 
   #displayName(resource: Entity): string {
     const { view } = this.#replica;
-    if (!installationOf(view)) return resource.id;
+    if (!findInstallation(view)) return resource.id;
     const path = this.#resources.toPath(resource);
     const name = view.wording.path(path);
     return name === path ? resource.id : name;

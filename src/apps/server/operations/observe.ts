@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
-import type { Site } from '../site.js';
+import type { ServerContext } from '../context.js';
 
 /** Counts and logs each request. No line has a query, header, body or refused name: each may hold a secret. */
-export function observeRequests(app: FastifyInstance, { metrics, protocol }: Site): void {
+export function observeRequests(app: FastifyInstance, { metrics, protocol }: ServerContext): void {
   const logsReads = ['debug', 'trace'].includes(app.log.level);
   app.addHook('onResponse', (request, reply, done) => {
     const { method, url } = request;

@@ -7,8 +7,8 @@ import { type Endpoint, pathParameters } from '../../../api-spec/api-spec.js';
 import { VERSION } from '../../../base/version.js';
 import type { Parameter, Parameters } from '../../verbs/parameters.js';
 import { SCHEMAS } from '../authzen/messages.js';
+import type { ServerContext } from '../context.js';
 import { MIN_REVISION, REVISION } from '../headers.js';
-import type { Site } from '../site.js';
 
 const JSON_TYPE = 'application/json';
 const FORM_TYPE = 'application/x-www-form-urlencoded';
@@ -46,7 +46,7 @@ const FAILURE = {
 };
 
 /** The OpenAPI document of the server's endpoints. */
-export function buildOpenApi({ endpoints, protocol }: Site): object {
+export function buildOpenApi({ endpoints, protocol }: ServerContext): object {
   const paths: Record<string, object> = {};
   for (const endpoint of endpoints) {
     paths[endpoint.path] = {

@@ -1,5 +1,5 @@
 import { append } from '../../../base/multimap.js';
-import { gathered, type Work } from '../../../base/work.js';
+import { flatMapInSteps, type Work } from '../../../base/work.js';
 import type { Config, Entry, Group } from '../../../core/index.js';
 import { aclLabel } from '../host-acl.js';
 import type { Records } from '../records.js';
@@ -22,7 +22,7 @@ export function* translatingParts(records: Records, parts: Parts): Work<Translat
   const hosts = records.hosts.values(parts.hosts);
   const vms = records.vms.values(parts.vms);
   const tokens = records.tokens.values(parts.tokens);
-  const frozen = yield* gathered(tokens, (token) => {
+  const frozen = yield* flatMapInSteps(tokens, (token) => {
     const user = records.users.get(token.user);
     return user && token.snapshot ? [translateFrozen(records, user, token, token.snapshot)] : [];
   });
@@ -47,8 +47,8 @@ export function* translatingParts(records: Records, parts: Parts): Work<Translat
     policies: [
       ...(parts.isWhole ? RESOURCE_RULES : []),
       ...records.policies.values(parts.policies).flatMap((policy) => translatePolicy(records, namespace, policy)),
-      ...(yield* gathered(parts.acls, (label) => translateHostAcl(records, label))),
-      ...(yield* gathered(vms, (vm) => translateShares(records, vm))),
+      ...(yield* flatMapInSteps(parts.acls, (label) => translateHostAcl(records, label))),
+      ...(yield* flatMapInSteps(vms, (vm) => translateShares(records, vm))),
       ...frozen.flatMap(({ policies = [] }) => policies),
     ],
   };
@@ -85,13 +85,13 @@ function* translatingEntries(
   const isUsed = (name: string): boolean => countUses(records, name) > 0;
   const allHosts = parts.roleEntries.size > 0 ? records.hosts.keys() : [];
   const roles = parts.hosts.size > 0 ? roleNames(records.roles).keys() : parts.roleEntries;
-  let entries = yield* gathered([...roles].filter(isUsed), (name) =>
+  let entries = yield* flatMapInSteps([...roles].filter(isUsed), (name) =>
     entriesOnHosts(records, namespace, name, parts.roleEntries.has(name) ? allHosts : hosts),
   );
   for (const name of LIMITED_ROLES.filter(isUsed)) {
     const holders = records.usersByRole.get(name);
     const holds = (user: string): boolean => holders.has(user);
-    entries = entries.concat(yield* gathered(vms, (vm) => entriesOnVm(records, namespace, name, vm, holds)));
+    entries = entries.concat(yield* flatMapInSteps(vms, (vm) => entriesOnVm(records, namespace, name, vm, holds)));
   }
   return entries;
 }

@@ -1,4 +1,4 @@
-import { located, within } from '../../../base/errors.js';
+import { within, withLocation } from '../../../base/errors.js';
 import { describeUnknown } from '../../../base/near-miss.js';
 import { quote } from '../../../base/quote.js';
 import { type ExportFile, type ExportText, readExport } from '../../../system-api/importer.js';
@@ -64,7 +64,7 @@ function readDocument(partial: PartialWorld, root: Element, file: string): void 
       label = `${name} ${id}`;
       readRecord(partial, element, id, partial.begin(label, file));
     } catch (error) {
-      throw located(error, label);
+      throw withLocation(error, label);
     }
   }
 }

@@ -22,7 +22,7 @@ export function findIdleRules(zone: Records, rules: readonly NumberedRule[]): [N
   const reports: [NumberedRule, Report][] = [];
   for (const rule of rules.toReversed()) {
     if (isDefaultRule(rule) || !holdsIn(rule, zone.settings.zone)) continue;
-    const causes = rule.types.flatMap((type) => rule.rights.map((right) => whyIdle(zone, rule, type, right, idle)));
+    const causes = rule.types.flatMap((type) => rule.rights.map((right) => whyNoEffect(zone, rule, type, right, idle)));
     if (causes.includes(undefined)) continue;
     idle.add(rule);
     const message = `${describeRule(rule)} has no effect: ${[...new Set(causes)].join('; ')}`;
@@ -31,7 +31,13 @@ export function findIdleRules(zone: Records, rules: readonly NumberedRule[]): [N
   return reports.reverse();
 }
 
-function whyIdle(zone: Records, rule: Rule, type: RuleType, right: Right, idle: ReadonlySet<Rule>): string | undefined {
+function whyNoEffect(
+  zone: Records,
+  rule: Rule,
+  type: RuleType,
+  right: Right,
+  idle: ReadonlySet<Rule>,
+): string | undefined {
   const { subject, objects } = rule;
   if (right === 'CREATE' && (objects.sign === '#' || objects.sign === '%'))
     return 'a new object has no id and no cluster';

@@ -1,6 +1,6 @@
 // What is unlikely to be meant in a zone's rules, modes and users.
 
-import type { Report, Site } from '../../../system-api/finding.js';
+import type { FindingTarget, Report } from '../../../system-api/finding.js';
 import { joinRemedies } from '../../../system-api/installation.js';
 import { OBJECT_TYPES, stoppedBy } from '../catalog.js';
 import { chmod, createRule, deleteRule } from '../commands.js';
@@ -33,7 +33,7 @@ export function* lint(zone: Records): Iterable<Report> {
   yield* lintUsers(zone);
 }
 
-function siteOf({ subject, types: [type = 'VM'], objects }: Rule): Site {
+function siteOf({ subject, types: [type = 'VM'], objects }: Rule): FindingTarget {
   return { subject: toSubject(subject), path: selectedPath(type, objects) };
 }
 

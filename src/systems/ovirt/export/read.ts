@@ -1,5 +1,5 @@
 import { quote } from '../../../base/quote.js';
-import { finished } from '../../../base/work.js';
+import { runToEnd } from '../../../base/work.js';
 import { type ExportFile, readExport } from '../../../system-api/importer.js';
 import { decodeXml } from '../../../system-api/xml.js';
 import { loadingWorld } from '../load.js';
@@ -28,7 +28,7 @@ interface RestExport {
 /** Reads REST replies, in JSON or XML. Unknown text passes through the result's `userId` and `objectId` unchanged. */
 export function parseRestExport(files: readonly ExportFile[]): RestExport {
   const { world, warnings } = readExport(files, (texts) => readReplies(collectReplies(parseFiles(texts))), decodeXml);
-  const { hierarchy, identities } = finished(loadingWorld(world));
+  const { hierarchy, identities } = runToEnd(loadingWorld(world));
   return {
     world,
     warnings,

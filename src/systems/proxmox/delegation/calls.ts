@@ -1,7 +1,7 @@
 // Each change is judged as the call of the access API that would make it, after those before it.
 
-import { type ApiSpec, nameOf as nameOfEndpoint } from '../../../api-spec/api-spec.js';
-import { located } from '../../../base/errors.js';
+import { type ApiSpec, formatEndpoint as nameOfEndpoint } from '../../../api-spec/api-spec.js';
+import { withLocation } from '../../../base/errors.js';
 import {
   applyChanges,
   type Change,
@@ -47,7 +47,7 @@ export function problemOfCalls(
       try {
         applyChanges(view, [change]);
       } catch (error) {
-        throw changes.length > 1 ? located(error, `changes[${at}]`) : error;
+        throw changes.length > 1 ? withLocation(error, `changes[${at}]`) : error;
       }
     }
     return undefined;

@@ -1,19 +1,19 @@
 import { quote } from '../../../base/quote.js';
 import { ABSENT, can } from '../../../core/index.js';
-import type { Guest, Host, Question } from '../../../system-api/handlers.js';
+import type { Guest, HandlerCall, Host } from '../../../system-api/handlers.js';
 import { proxmox8 } from '../model.js';
-import { relevantValue } from './facts.js';
+import { relevantValue } from './relevant-options.js';
 import { MalformedValue, parseFlag, parseGuestId, parseName, splitList } from './values.js';
 
 /** A call's parameters and guest. Reading a value that Proxmox would refuse throws `MalformedValue`. */
 export class Call {
-  readonly question: Question;
+  readonly question: HandlerCall;
   /** The kind of guest that the endpoint is for. */
   readonly type: Guest['type'];
   /** Whether the call creates its guest, from nothing or from a backup. */
   readonly creates: boolean;
 
-  constructor(question: Question) {
+  constructor(question: HandlerCall) {
     this.question = question;
     this.type = guestType(question.endpoint) ?? 'qemu';
     this.creates = question.endpoint === `POST /nodes/{node}/${this.type}`;

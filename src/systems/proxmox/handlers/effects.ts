@@ -5,10 +5,10 @@ import { ABSENT, poolPath } from '../../../core/index.js';
 import type { Effect, Guest, GuestOptions } from '../../../system-api/handlers.js';
 import { type Call, getOwn } from './call.js';
 import { isPrivileged } from './container-options.js';
-import { formatOf, optionFamily } from './facts.js';
 import { CONFIG_PARAMETERS, holdsDisk } from './guest-changes.js';
 import { isRestore, sourceOptions } from './guest-creation.js';
 import { type OptionEdit, readEdits } from './options.js';
+import { optionFamily, valueFormat } from './relevant-options.js';
 import { CONTAINER, VM } from './rule.js';
 import { parseGuestId, parseName } from './values.js';
 import { parseDisk } from './volumes.js';
@@ -132,7 +132,7 @@ function afterDiskMove(call: Call, parameter: string): Effect {
 /** `before` with `edits` applied. With `keepsDisks`, a detached disk that the guest owns becomes an unused disk. */
 function withEdits(before: GuestOptions, edits: readonly OptionEdit[], call: Call, keepsDisks: boolean): Options {
   const options: Options = { ...before };
-  for (const { option, value } of edits.filter((edit) => formatOf(call.type, edit.option))) {
+  for (const { option, value } of edits.filter((edit) => valueFormat(call.type, edit.option))) {
     const [old, fresh] = [getOwn(options, option), value].map((each) =>
       each && holdsDisk(option) ? parseDisk(each, call.name('storage')) : undefined,
     );

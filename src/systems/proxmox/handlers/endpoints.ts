@@ -1,7 +1,7 @@
 // What is known of each endpoint's handler, whichever spec the endpoint comes from. A host's own spec marks only some
 // of the handlers that check more or filter a list, so its descriptions are not relied on.
 
-import { type Endpoint, nameOf } from '../../../api-spec/api-spec.js';
+import { type Endpoint, formatEndpoint } from '../../../api-spec/api-spec.js';
 import { builtInSpec } from '../../../api-spec/packaged.js';
 import type { Model, Permissions } from '../../../core/index.js';
 import type { KnownEndpoint } from '../../../system-api/handlers.js';
@@ -52,8 +52,8 @@ let builtIn: ReadonlyMap<string, Endpoint> | undefined;
 
 /** `endpoint` as the release of `model` has it, with what is known of its handler. */
 export function describeEndpoint(endpoint: Endpoint, model: Model): KnownEndpoint {
-  builtIn ??= new Map(builtInSpec().endpoints.map((each) => [nameOf(each), each]));
-  const name = nameOf(endpoint);
+  builtIn ??= new Map(builtInSpec().endpoints.map((each) => [formatEndpoint(each), each]));
+  const name = formatEndpoint(endpoint);
   const ours = builtIn.get(name);
   const { description: theirs, ...declared } = endpoint.permissions;
   const known = {
@@ -73,7 +73,7 @@ export function describeEndpoint(endpoint: Endpoint, model: Model): KnownEndpoin
 
 /** What else may refuse a call. The built-in specs have a `description` for every handler that checks more. */
 function handlerDoubt(endpoint: Endpoint, description: string | undefined, isBuiltIn: boolean): string | undefined {
-  const name = nameOf(endpoint);
+  const name = formatEndpoint(endpoint);
   if (FILTERING.includes(name) || getOwn(UNCHECKED, endpoint.path)?.split(' ').includes(endpoint.method))
     return undefined;
   if (getOwn(RULES, name)) return description ?? HAS_RULE;

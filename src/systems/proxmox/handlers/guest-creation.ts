@@ -20,8 +20,8 @@ import {
   unknownGuest,
 } from './checks.js';
 import { CONTAINER_OPTIONS, isPrivileged } from './container-options.js';
-import { optionFamily } from './facts.js';
 import { editChecks, readEdits } from './options.js';
+import { optionFamily } from './relevant-options.js';
 import { CONTAINER, type HandlerRule, type HandlerRules, VM } from './rule.js';
 import { parseName, throwMalformed } from './values.js';
 import { customCpuModel, DEVICE_CHECKS, VM_OPTIONS } from './vm-options.js';

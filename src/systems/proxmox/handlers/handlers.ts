@@ -3,15 +3,15 @@
 import { PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
 import type { CallParams } from '../../../api-spec/router.js';
 import { uniqueBy } from '../../../base/unique.js';
-import type { Effect, GuestRef, Handlers, Question, Ruling } from '../../../system-api/handlers.js';
+import type { Effect, GuestRef, HandlerCall, Handlers, Ruling } from '../../../system-api/handlers.js';
 import { Call, getOwn, guestType } from './call.js';
 import type { Check } from './checks.js';
 import { asOwnTask } from './cluster.js';
 import { EFFECTS } from './effects.js';
 import { describeEndpoint } from './endpoints.js';
-import { factsOf, relevantValue } from './facts.js';
 import { hasParameter } from './parameters.js';
 import { parseErrorText } from './parse-error.js';
+import { relevantOptions, relevantValue } from './relevant-options.js';
 import { hasRootOnlyParameters, rootOnlyChecks, rootOnlyFlags } from './root-only.js';
 import { CONTAINER, VM } from './rule.js';
 import { RULES } from './rules.js';
@@ -33,11 +33,11 @@ export const handlers: Handlers = {
   guestOf,
   hasParameter,
   scrub,
-  complaintsIn: parseErrorText,
-  factsOf,
+  parseError: parseErrorText,
+  relevantOptions,
 };
 
-function rule(question: Question): Ruling | undefined {
+function rule(question: HandlerCall): Ruling | undefined {
   const { endpoint, params, lacksBody, isUnexplained } = question;
   const [call, known] = [new Call(question), getOwn(RULES, endpoint)];
   const isBodyMissing = known !== undefined && lacksBody === true && /^(?:POST|PUT) /.test(endpoint);
@@ -69,7 +69,7 @@ function toRuling(checks: readonly Check[]): Omit<Ruling, 'isWhole'> {
 }
 
 /** A call whose body is not known makes its guest unknown. */
-function effectOf(question: Question): Effect {
+function effectOf(question: HandlerCall): Effect {
   const effect = getOwn(EFFECTS, question.endpoint);
   try {
     const call = new Call(question);

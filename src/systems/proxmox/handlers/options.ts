@@ -2,7 +2,7 @@
 
 import { type Call, getOwn } from './call.js';
 import { type Check, checksFor, needsForTags, needsOnGuest, type SomePrivileges, unknownGuest } from './checks.js';
-import { optionFamily } from './facts.js';
+import { optionFamily } from './relevant-options.js';
 
 /** One option that a call sets or deletes. */
 export interface OptionEdit {

@@ -2,7 +2,7 @@
 
 import { getOwn, guestType } from './call.js';
 import { CONTAINER_OPTIONS } from './container-options.js';
-import { optionFamily } from './facts.js';
+import { optionFamily } from './relevant-options.js';
 import { rootOnlyParameters } from './root-only.js';
 import { VM } from './rule.js';
 import { RULES } from './rules.js';

@@ -4,7 +4,7 @@ import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
 import { uniqueBy } from '../../../base/unique.js';
 import { catalogOf, type Expression } from '../../../core/index.js';
-import type { Complaint } from '../../../system-api/complaint.js';
+import type { RefusalCause } from '../../../system-api/refusal-cause.js';
 import { proxmox, proxmox8 } from '../model.js';
 import { ROOT } from '../rules.js';
 import { needsVolume, WORKAROUNDS } from './checks.js';
@@ -12,7 +12,7 @@ import { normalizeErrorText } from './normalize-error.js';
 import { MalformedValue } from './values.js';
 import { parseVolume } from './volumes.js';
 
-type ErrorPattern = readonly [pattern: RegExp, read: (...groups: string[]) => Complaint | undefined];
+type ErrorPattern = readonly [pattern: RegExp, read: (...groups: string[]) => RefusalCause | undefined];
 
 const FAILED = /Permission check failed/i;
 /** A refusal with no details in brackets after it, or one that is cut off inside the brackets. */
@@ -75,7 +75,7 @@ const ERROR_PATTERNS: readonly ErrorPattern[] = [
 ];
 
 /** The distinct causes that `text` names. Throws if it is a refusal that names none. */
-export function parseErrorText(text: string): Complaint[] {
+export function parseErrorText(text: string): RefusalCause[] {
   const [, path, privileges] = OWN_REFUSAL.exec(text) ?? [];
   if (path && privileges) return [{ kind: 'privilege', path, anyOf: privileges.split('|'), notes: [] }];
   // A client wraps lines between words, and a terminal anywhere, so both ways of joining lines are tried.
@@ -91,21 +91,21 @@ export function parseErrorText(text: string): Complaint[] {
   return uniqueBy(causes, JSON.stringify);
 }
 
-function matchPatterns(text: string): Complaint[] {
+function matchPatterns(text: string): RefusalCause[] {
   return ERROR_PATTERNS.flatMap(([pattern, read]) =>
     Array.from(text.matchAll(pattern), ([, ...groups]) => read(...groups.map((group = '') => group)) ?? []).flat(),
   );
 }
 
 function unfixable(
-  reason: Extract<Complaint, { kind: 'fact' }>['reason'],
+  reason: Extract<RefusalCause, { kind: 'fact' }>['reason'],
   message: string,
   ...notes: string[]
-): Complaint {
+): RefusalCause {
   return { kind: 'fact', reason, message, notes };
 }
 
-function rootOnly(what: string, superuser: string = ROOT): Complaint {
+function rootOnly(what: string, superuser: string = ROOT): RefusalCause {
   return unfixable(
     'root-only',
     `${superuser} only: no ACL can grant this, and no token may call it`,
@@ -114,7 +114,7 @@ function rootOnly(what: string, superuser: string = ROOT): Complaint {
   );
 }
 
-function missingVolumeAccess(id: string): Complaint | undefined {
+function missingVolumeAccess(id: string): RefusalCause | undefined {
   try {
     const [required] = needsVolume(parseVolume(id));
     return required && 'check' in required
@@ -127,15 +127,15 @@ function missingVolumeAccess(id: string): Complaint | undefined {
 }
 
 /** The host runs a release that lacks `privilege`. */
-function invalidPrivilege(privilege: string): Complaint {
+function invalidPrivilege(privilege: string): RefusalCause {
   const lacking = [proxmox, proxmox8].map(catalogOf).find((catalog) => !catalog.has(privilege));
   if (lacking) return unfixable('unknown-privilege', `the role has the ${lacking.describeUnknown(privilege)}`);
   return unfixable('unknown-privilege', `${quote(privilege)} is a privilege of PVE 8 and 9, so the host may be older`);
 }
 
 /** The expressions in `text`, as the API's documentation shows them. With `isAlone`, one that has a `{name}` throws. */
-function findExpressions(text: string, isAlone: boolean): Complaint[] {
-  const causes: Complaint[] = [];
+function findExpressions(text: string, isAlone: boolean): RefusalCause[] {
+  const causes: RefusalCause[] = [];
   let end = 0;
   for (const { index: start } of text.matchAll(EXPRESSION_START)) {
     if (start < end) continue;
@@ -154,7 +154,7 @@ function findExpressions(text: string, isAlone: boolean): Complaint[] {
   return causes;
 }
 
-function parseCheck(json: string): Complaint[] {
+function parseCheck(json: string): RefusalCause[] {
   try {
     return [failedCheck(JSON.parse(json), [])];
   } catch {
@@ -162,7 +162,7 @@ function parseCheck(json: string): Complaint[] {
   }
 }
 
-function failedCheck(check: Expression, notes: readonly string[]): Complaint {
+function failedCheck(check: Expression, notes: readonly string[]): RefusalCause {
   const [operator, path, privileges, ...options] = check as readonly unknown[];
   const isList = Array.isArray(privileges) && privileges.every((each) => typeof each === 'string');
   const isChoice = isList && privileges.length > 0 && options.join() === (privileges.length > 1 ? 'any,1' : '');

@@ -1,6 +1,6 @@
 // Parses the values of parameters and options. Each name that goes into a path is validated here first.
 
-import { flagOf } from '../../../base/flag.js';
+import { parseBoolean } from '../../../base/boolean.js';
 import { quote } from '../../../base/quote.js';
 import { SEGMENT } from '../../../core/index.js';
 
@@ -12,12 +12,12 @@ const MAX_NAME_LENGTH = 128;
 
 /** Parses a boolean in any of Proxmox's spellings. An empty text is false. */
 export function parseFlag(text: string): boolean {
-  return flagOf(text || '0') ?? throwMalformed('0 or 1', text);
+  return parseBoolean(text || '0') ?? throwMalformed('0 or 1', text);
 }
 
 /** `0` or `1` for any spelling of a boolean. Other values stay as they are. */
 export function normalFlag(text: string): string {
-  const flag = flagOf(text || '0');
+  const flag = parseBoolean(text || '0');
   return flag === undefined ? text : `${Number(flag)}`;
 }
 

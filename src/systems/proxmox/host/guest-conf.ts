@@ -2,7 +2,7 @@
 
 import { invalidFile } from '../../../base/errors.js';
 import type { Guest, GuestOptions } from '../../../system-api/handlers.js';
-import { factsOf, formatOf } from '../handlers/facts.js';
+import { relevantOptions, valueFormat } from '../handlers/relevant-options.js';
 
 type Section = Map<string, string>;
 
@@ -56,22 +56,22 @@ export function parseGuestConf(type: Guest['type'], text: string): Guest {
 function isReadOption(type: Guest['type'], option: string): boolean | undefined {
   const known = KNOWN[type].get(option);
   if (known !== undefined || !OPTION.test(option)) return known;
-  const isRead = formatOf(type, option) !== undefined;
+  const isRead = valueFormat(type, option) !== undefined;
   if (KNOWN[type].size < MOST_KNOWN) KNOWN[type].set(option, isRead);
   return isRead;
 }
 
 function buildGuest(type: Guest['type'], current: Section, sections: ReadonlyMap<string, Section>): Guest {
-  const options = factsOf(type, current);
+  const options = relevantOptions(type, current);
   if (sections.size === 0) return { type, options };
   const pending = sections.get('PENDING');
   const snapshots = [...sections]
     .filter(([name]) => name !== 'PENDING' && !name.includes(':'))
-    .map(([name, section]): [string, GuestOptions] => [name, factsOf(type, section)]);
+    .map(([name, section]): [string, GuestOptions] => [name, relevantOptions(type, section)]);
   return {
     type,
     options,
-    ...(pending && { pending: factsOf(type, pending) }),
+    ...(pending && { pending: relevantOptions(type, pending) }),
     ...(snapshots.length > 0 && { snapshots: Object.fromEntries(snapshots) }),
   };
 }

@@ -5,7 +5,7 @@ import { parseJson } from '../../../base/json.js';
 import { quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
 import type { Guest, GuestOptions } from '../../../system-api/handlers.js';
-import { factsOf } from '../handlers/facts.js';
+import { relevantOptions } from '../handlers/relevant-options.js';
 
 /** One object of a list. */
 export type Row = Readonly<Record<string, unknown>>;
@@ -72,7 +72,7 @@ export function readRows(row: Row, field: string): Row[] | undefined {
 export function readGuestOptions(config: Row, type: Guest['type']): GuestOptions {
   // A container's `lxc` is the only option that is no text.
   const options = Object.keys(config).filter((option) => option !== 'lxc');
-  return factsOf(
+  return relevantOptions(
     type,
     options.map((option) => [
       option,

@@ -4,17 +4,17 @@ import { append } from '../../../base/multimap.js';
 import { didYouMean, nearMiss } from '../../../base/near-miss.js';
 import { quote } from '../../../base/quote.js';
 import { type EngineView, userOfToken } from '../../../core/index.js';
-import type { Report, Site } from '../../../system-api/finding.js';
+import type { FindingTarget, Report } from '../../../system-api/finding.js';
 import type { ConfigFile } from '../../../system-api/system.js';
 import { readUserCfg } from '../user-cfg/parse.js';
-import { type Statement, statementsOf } from '../user-cfg/statements.js';
+import { parseStatements, type Statement } from '../user-cfg/statements.js';
 
 /** What PVE 9 offers in place of VM.Monitor, as far as reading goes. */
 const SUCCESSORS = new Map([['VM.Monitor', 'VM.GuestAgent.Audit']]);
 
 /** The findings about dropped text, and the line of any other finding. */
 export const lintFile: ConfigFile['lint'] = (view, userCfg) => {
-  const statements = statementsOf(userCfg);
+  const statements = parseStatements(userCfg);
   const lost = [...lintStatements(view, statements)];
   const misread = lintWarnings(view, userCfg, new Set(lost.map(({ line }) => line)));
   return { dropped: [...lost, ...misread], lineOf: lineFinder(statements) };
@@ -99,7 +99,7 @@ function lostRole(
   const meant = nearMiss(role, view.roles.ids());
   const grantable =
     view.rules.newPathProblem(path) === undefined
-      ? subjects.filter((each) => (view.subjects.get(each)?.standing ?? 'mentioned') !== 'mentioned')
+      ? subjects.filter((each) => (view.subjects.get(each)?.status ?? 'mentioned') !== 'mentioned')
       : [];
   return {
     code: 'unknown-role',
@@ -115,7 +115,7 @@ function lostRole(
 }
 
 /** Finds the line that states a site. Of two, the later counts, as it does for the parser. */
-function lineFinder(statements: readonly Statement[]): (site: Site) => number | undefined {
+function lineFinder(statements: readonly Statement[]): (site: FindingTarget) => number | undefined {
   const byKey = new Map<string, Statement[]>();
   for (const statement of statements)
     append(byKey, statement.kind === 'acl' ? statement.path : `${statement.kind} ${statement.id}`, statement);

@@ -5,7 +5,7 @@ import {
   type EngineView,
   type Grant,
   isGroup,
-  lasts,
+  lastsAsLong,
   permissions,
   relevant,
   underneath,
@@ -13,7 +13,7 @@ import {
 import type { Idleness } from '../../../system-api/finding.js';
 
 /** Why an entry gives nothing, if it gives nothing. */
-export function whyIdle(view: EngineView, cell: Cell, { role, propagate }: Grant): Idleness | undefined {
+export function whyNoEffect(view: EngineView, cell: Cell, { role, propagate }: Grant): Idleness | undefined {
   const { subject, path, grants } = cell;
   const privileges = view.roles.get(role)?.privileges ?? [];
   if (!propagate && (path === '/vms' || (path === '/storage' && !privileges.includes('Datastore.Allocate')))) {
@@ -32,7 +32,7 @@ export function whyIdle(view: EngineView, cell: Cell, { role, propagate }: Grant
   if (privileges.length > 0 && !grants.some((each) => relevant(view, each.role, path).length > 0)) {
     return { why: 'none of its privileges is checked there', advice: 'Grant it where they are, or revoke it.' };
   }
-  const isPooled = subject.standing === 'user' && view.links.parentsOf(path).length > 0;
+  const isPooled = subject.status === 'user' && view.links.parentsOf(path).length > 0;
   if (isPooled && privileges.length > 0 && Object.keys(permissions(view, subject.name, path)).length === 0) {
     return { why: 'a NoAccess on its pool cancels it', advice: 'Revoke it, or lift the NoAccess as `explain` shows.' };
   }
@@ -48,6 +48,6 @@ function repeatsOwnEntry(view: EngineView, cell: Cell): boolean {
   const hidden = underneath(view, cell, view.subjects.groupsOf(subject));
   const isRepeated = (grant: Grant): boolean =>
     grant.propagate &&
-    hidden.some((each) => each.subject === subject && each.role === grant.role && lasts(each, grant));
+    hidden.some((each) => each.subject === subject && each.role === grant.role && lastsAsLong(each, grant));
   return hidden.length === grants.length && grants.every(isRepeated);
 }

@@ -1,7 +1,7 @@
 // From a request to the call that it makes, and to what may be written of it.
 
-import { nameOf, PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
-import { type CallParams, matchIfSound, type Router } from '../../../api-spec/router.js';
+import { formatEndpoint, PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
+import { type CallParams, type Router, tryMatch } from '../../../api-spec/router.js';
 import { knownHandlers } from '../handlers/handlers.js';
 import { callLine } from './line.js';
 import { type ParsedParams, readForm } from './parameters.js';
@@ -40,8 +40,8 @@ export function parseRequest(router: Router, method: string, target: string, bod
   const [, sent = '', search = ''] = /^([^?#]*)\??([^#]*)/.exec(target) ?? [];
   const written = sent.replace(NEEDLESS_ESCAPE, decodeURIComponent).replace(API, PROXMOX_BASE_PATH);
   const path = withoutSecret(written);
-  const match = matchIfSound(router, { method, url: path });
-  const endpoint = match && nameOf(match.endpoint);
+  const match = tryMatch(router, { method, url: path });
+  const endpoint = match && formatEndpoint(match.endpoint);
   const query = readForm(search);
   let isWhole = query.isWhole && body.isWhole && path === written;
 

@@ -50,10 +50,11 @@ async function fetchOptions(
     const text = toFormValue(value);
     return text !== undefined && isName(name) ? [[name, text]] : [];
   });
-  const { factsOf } = knownHandlers();
+  const { relevantOptions } = knownHandlers();
   const [unsafe] =
-    entries.find(([name, text]) => mayHoldSecret(name, text, (value) => factsOf(type, [[name, value]])[name] ?? '')) ??
-    [];
+    entries.find(([name, text]) =>
+      mayHoldSecret(name, text, (value) => relevantOptions(type, [[name, value]])[name] ?? ''),
+    ) ?? [];
   if (unsafe !== undefined) throw new Error(`its ${unsafe} may hold a secret`);
-  return factsOf(type, entries);
+  return relevantOptions(type, entries);
 }

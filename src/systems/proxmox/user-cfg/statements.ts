@@ -20,7 +20,7 @@ export type Statement = { readonly line: number } & (
 );
 
 /** The statements of a user.cfg, in line order. */
-export function statementsOf(input: string | Uint8Array): Statement[] {
+export function parseStatements(input: string | Uint8Array): Statement[] {
   const text = decodeFile(input);
   return text.split(lineEndIn(text)).flatMap((content, index): Statement | [] => {
     const [kind, id = '', third = '', subjects, roles] = splitFields(content);

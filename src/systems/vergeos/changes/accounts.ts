@@ -2,7 +2,7 @@
 // which knows tokens and whatever else a document has added, and names what is unknown.
 
 import { quote } from '../../../base/quote.js';
-import { conflict, type Entry, entryOf, requireRecord, requireSubject } from '../../../core/index.js';
+import { conflict, type Entry, requireRecord, requireSubject, toEntry } from '../../../core/index.js';
 import { alreadyExists } from '../../../system-api/records.js';
 import { bareName, isGroupSubject } from '../accounts.js';
 import type { Level } from '../model.js';
@@ -119,7 +119,7 @@ function listAddedEntries({ permissions, view }: Records, subject: string): Entr
     !!propagate && !expires && permissions.levelsOf(subject, path).includes(role as Level);
   return view.entries
     .cellsOf(view.subjects.getOrEmpty(subject))
-    .flatMap((cell) => cell.recorded.map((each) => entryOf(cell.path, cell.subject, each)))
+    .flatMap((cell) => cell.recorded.map((each) => toEntry(cell.path, cell.subject, each)))
     .filter((entry) => !isTranslated(entry));
 }
 

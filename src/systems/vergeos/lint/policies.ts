@@ -1,4 +1,4 @@
-import { inFull } from '../../../base/near-miss.js';
+import { messageWithSuggestion } from '../../../base/near-miss.js';
 import { sortedById } from '../../../base/order.js';
 import { quote } from '../../../base/quote.js';
 import { anchorOf } from '../../../core/index.js';
@@ -24,6 +24,6 @@ export function* lintPolicies(records: Records): Iterable<Report> {
 
 function pathProblem(records: Records, path: string): string | undefined {
   const meant = tryResolvePath(records, path);
-  if (typeof meant !== 'string') return inFull(meant);
+  if (typeof meant !== 'string') return messageWithSuggestion(meant);
   return meant === path ? undefined : `it has the name ${path}, and the key is ${meant}`;
 }

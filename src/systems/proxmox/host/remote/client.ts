@@ -3,7 +3,7 @@
 import { PROXMOX_BASE_PATH } from '../../../../api-spec/api-spec.js';
 import { collect } from '../../../../base/collect.js';
 import { decodeFile } from '../../../../base/decode.js';
-import { invalidFile, located, PermtreeError, within } from '../../../../base/errors.js';
+import { invalidFile, PermtreeError, within, withLocation } from '../../../../base/errors.js';
 import { parseJson } from '../../../../base/json.js';
 import { type Origin, SilenceError, sendGet } from '../../../../base/origin.js';
 import { printable, quote } from '../../../../base/quote.js';
@@ -109,7 +109,7 @@ export class Client {
       const { code, message } = error as NodeJS.ErrnoException;
       const hint = code === 'ECONNREFUSED' && !url.port ? '; Proxmox listens on port 8006' : '';
       const cause = `${systemCause(error) ?? printable(this.#redact(message || String(code)))}${hint}`;
-      throw located(error instanceof PermtreeError ? error : invalidFile(cause), call);
+      throw withLocation(error instanceof PermtreeError ? error : invalidFile(cause), call);
     }
   }
 }

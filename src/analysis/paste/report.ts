@@ -1,9 +1,9 @@
-import { type EngineView, tryChanges, viewOf } from '../core/index.js';
-import { takeChanges } from '../system-api/batch.js';
-import { onTrial } from '../system-api/installation.js';
-import type { Fix } from './fix/tried.js';
-import { type AnswerOptions, answerTopic, type Topic, type TopicAnswer } from './pasted.js';
-import { fixLines } from './text/diagnosis.js';
+import { type EngineView, tryChanges, viewOf } from '../../core/index.js';
+import { applyBatch } from '../../system-api/batch.js';
+import { dryRunWorld } from '../../system-api/installation.js';
+import type { Fix } from '../fix/fix.js';
+import { fixLines } from '../text/diagnosis.js';
+import { type AnswerOptions, answerTopic, type Topic, type TopicAnswer } from './answers.js';
 
 /** The answers to a pasted text. */
 export interface PasteReport {
@@ -44,7 +44,7 @@ function combinedFix(
 /** What `observe` sees with `fix` applied. It is undone afterwards. */
 function withFix<T>(view: EngineView, { changes, worldChanges }: Fix, observe: () => T): T {
   if (!worldChanges) return tryChanges(view, changes, observe);
-  return onTrial(view, () => takeChanges(view, worldChanges), observe);
+  return dryRunWorld(view, () => applyBatch(view, worldChanges), observe);
 }
 
 function remainingRefusals(topics: readonly Topic[], input: AnswerOptions): string[] {

@@ -3,7 +3,7 @@
 import type { Expression } from '../core/index.js';
 
 /** One cause that the text of a refusal names. */
-export type Complaint = { readonly notes: readonly string[] } & (
+export type RefusalCause = { readonly notes: readonly string[] } & (
   | { readonly kind: 'privilege'; readonly path: string; readonly anyOf: readonly string[] }
   | { readonly kind: 'check'; readonly check: Expression }
   /** A client's own demand. Some of the privileges may not exist. */

@@ -9,7 +9,7 @@ import type { ServerOptions } from './options.js';
 import type { Authenticator } from './sign-in/authenticator.js';
 
 /** What the routes of one server share. */
-export interface Site {
+export interface ServerContext {
   readonly store: LiveStore;
   readonly options: ServerOptions;
   /** Every endpoint of the server, with its full path. */
@@ -25,6 +25,6 @@ export interface Protocol {
   endpointsFor(model: Model): Endpoint[];
   /** Undefined for an endpoint of another API. */
   parametersOf(endpoint: Endpoint): Parameters | undefined;
-  routes(app: FastifyInstance, options: { site: Site }): Promise<void>;
+  routes(app: FastifyInstance, options: { server: ServerContext }): Promise<void>;
   sendFailure(failure: Failure, request: FastifyRequest, reply: FastifyReply): void;
 }

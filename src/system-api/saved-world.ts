@@ -3,7 +3,7 @@
 import { PermtreeError } from '../base/errors.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
-import { finished, type Work } from '../base/work.js';
+import { runToEnd, type Work } from '../base/work.js';
 import {
   applyChanges,
   type Change,
@@ -16,12 +16,12 @@ import {
   viewOf,
 } from '../core/index.js';
 import { changesBetween } from './difference.js';
-import { installationOf } from './installation.js';
+import { findInstallation } from './installation.js';
 import { throughRecords } from './records.js';
 import { systemOf } from './registry.js';
 
 /** A world and its additions, from which the whole config can be made again. */
-export interface Kept {
+export interface SavedWorld {
   /** Plain JSON, in its system's own terms. */
   readonly world: object;
   /** What the config has beyond the world's translation, such as tokens. */
@@ -29,27 +29,27 @@ export interface Kept {
 }
 
 /** A config, a world, or both. */
-export interface EngineSource extends Partial<Kept> {
+export interface EngineContents extends Partial<SavedWorld> {
   readonly model: Model;
   readonly config?: Partial<Config>;
 }
 
 /** The world and additions of `view`, or undefined if it has no world. `config` must be that of `view`. */
-export function keptOf(view: EngineView, config: Config = dumpConfig(view)): Kept | undefined {
-  const world = installationOf(view)?.toWorld();
+export function toSavedWorld(view: EngineView, config: Config = dumpConfig(view)): SavedWorld | undefined {
+  const world = findInstallation(view)?.toWorld();
   return world && { world, additions: changesBetween(engineFrom({ model: view.model, world }).toConfig(), config) };
 }
 
 /** `loading`, without pauses. */
-export function engineFrom(whole: EngineSource): Engine {
-  return finished(loading(whole));
+export function engineFrom(whole: EngineContents): Engine {
+  return runToEnd(loading(whole));
 }
 
 /**
  * Builds the engine in steps. Throws if a config is not the translation of the world beside it, since either may be the
  * edited one.
  */
-export function* loading({ model, config = {}, world, additions }: EngineSource): Work<Engine> {
+export function* loading({ model, config = {}, world, additions }: EngineContents): Work<Engine> {
   if (world === undefined) {
     if (additions !== undefined) throw invalid("'additions' go with a 'world'");
     return yield* loadingEngine(model, config);

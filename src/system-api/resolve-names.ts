@@ -44,14 +44,14 @@ export function resolveNames({ entries }: EngineView, names: Names, request: Req
     case 'removeGroup':
       return { ...request, id: groupOf(names, request.id) };
     case 'addPolicy':
-      return { ...respelledPolicy(request, names), op: 'addPolicy' };
+      return { ...resolvePolicyNames(request, names), op: 'addPolicy' };
     default:
       return request;
   }
 }
 
 /** `policy` with the engine's names: a deny on an object's name would match nothing. Malformed fields pass unchanged. */
-export function respelledPolicy(policy: Policy, { subjectOf, pathOf }: Names): Policy {
+export function resolvePolicyNames(policy: Policy, { subjectOf, pathOf }: Names): Policy {
   const { subjects, paths } = policy;
   const isExact = (path: Policy['paths'][number]): path is string => typeof path === 'string' && !path.includes('*');
   return {

@@ -49,13 +49,13 @@ export function optionFamily(option: string): string {
 }
 
 /** Undefined for an option that the rules do not read. */
-export function formatOf(type: Guest['type'], option: string): ValueFormat | undefined {
+export function valueFormat(type: Guest['type'], option: string): ValueFormat | undefined {
   return FORMATS[type].get(optionFamily(option));
 }
 
 /** The part of an option's value that the rules read. Undefined if they do not read that option. */
 export function relevantValue(type: Guest['type'], option: string, value: string): string | undefined {
-  const format = formatOf(type, option);
+  const format = valueFormat(type, option);
   if (!format?.keys) return format && value;
   const { bare, keys } = format;
   const isRead = (item: string): boolean =>
@@ -64,7 +64,7 @@ export function relevantValue(type: Guest['type'], option: string, value: string
 }
 
 /** The parts of a guest's options that the rules read. */
-export function factsOf(type: Guest['type'], options: Iterable<readonly [string, string]>): GuestOptions {
+export function relevantOptions(type: Guest['type'], options: Iterable<readonly [string, string]>): GuestOptions {
   const facts: Record<string, string> = {};
   for (const [option, value] of options) {
     const fact = relevantValue(type, option, value);

@@ -1,25 +1,25 @@
 // Answers a pasted text: a client's error message, a call, or lines of a log.
 
-import type { ApiSpec } from '../api-spec/api-spec.js';
-import { PermtreeError } from '../base/errors.js';
-import { quote } from '../base/quote.js';
-import { type Engine, type Expression, nameOf, viewOf, type Who } from '../core/index.js';
-import type { Complaint } from '../system-api/complaint.js';
-import { namesOf } from '../system-api/naming.js';
-import { defaultSystem } from '../system-api/registry.js';
-import { diagnoseCall } from './calls/diagnose.js';
-import { explainCall, isUndecided } from './calls/explain-call.js';
-import { isNoCall, type LoggedCall, parseCall } from './calls/lines.js';
-import { addPoolChanges } from './calls/pools.js';
-import { type ExplainOptions, explain } from './explain.js';
-import { commandsFor } from './fix/commands.js';
-import { byLeastPower } from './fix/least-power.js';
-import type { Fix } from './fix/tried.js';
-import { callLines, causeLines } from './text/calls.js';
-import { hintLines, reasonLines } from './text/diagnosis.js';
+import type { ApiSpec } from '../../api-spec/api-spec.js';
+import { PermtreeError } from '../../base/errors.js';
+import { quote } from '../../base/quote.js';
+import { type Engine, type Expression, nameOf, viewOf, type Who } from '../../core/index.js';
+import { namesOf } from '../../system-api/naming.js';
+import type { RefusalCause } from '../../system-api/refusal-cause.js';
+import { defaultSystem } from '../../system-api/registry.js';
+import { diagnoseCall } from '../calls/diagnose.js';
+import { explainCall, isUndecided } from '../calls/explain-call.js';
+import { isNoCall, type LoggedCall, parseCall } from '../calls/lines.js';
+import { addPoolChanges } from '../calls/pools.js';
+import { type ExplainOptions, explain } from '../explain.js';
+import { commandsFor } from '../fix/commands.js';
+import type { Fix } from '../fix/fix.js';
+import { byLeastPower } from '../fix/least-power.js';
+import { callLines, causeLines } from '../text/calls.js';
+import { hintLines, reasonLines } from '../text/diagnosis.js';
 
 /** One thing that a text asks about: a refusal, a privilege on a path, or a call. */
-export type Topic = Complaint | PrivilegeQuery | { readonly kind: 'call'; readonly call: LoggedCall };
+export type Topic = RefusalCause | PrivilegeQuery | { readonly kind: 'call'; readonly call: LoggedCall };
 
 /** A path and a privilege that are not part of an error message. */
 interface PrivilegeQuery {
@@ -59,10 +59,10 @@ const QUERY = /^\(?(\/(?:.*[^\s,])?),?\s+([\w.:|-]+)\)?$/;
 const PLAIN_QUERY = /^\/[^\s,]*\s+[A-Z]\w*\.[\w.|]+$/;
 
 /** The topics of `text`; none if it names no cause. Throws for a refusal that is known to name no cause. */
-export function topicsIn(text: string): Topic[] {
+export function parseTopics(text: string): Topic[] {
   const lines = text.split(/[\r\n]+/).map((line) => line.trim());
   const distinct = [...new Set(lines)].filter((line) => line !== '' && !isNoCall(line));
-  const refusals = distinct.every(parseCall) ? [] : defaultSystem().handlers.complaintsIn(text);
+  const refusals = distinct.every(parseCall) ? [] : defaultSystem().handlers.parseError(text);
   const named = distinct.map(parseTopic);
   const hasOtherWords = refusals.length > 0 || named.includes(undefined);
   // Within other text, a bare `METHOD URL` may lack its parameters, so it is not taken for a whole call.
@@ -89,7 +89,7 @@ function parseTopic(line: string): Topic | undefined {
 }
 
 /** Answers a refusal that no entry can change, and so needs no config. */
-export function answerFact({ reason, message, notes }: Extract<Complaint, { kind: 'fact' }>): TopicAnswer {
+export function answerUnfixable({ reason, message, notes }: Extract<RefusalCause, { kind: 'fact' }>): TopicAnswer {
   const lines = [`DENIED  ${message}`, ...hintLines(notes)];
   return { allowed: false, lines, data: { allowed: false, reason, message, hints: notes } };
 }
@@ -98,7 +98,7 @@ export function answerFact({ reason, message, notes }: Extract<Complaint, { kind
 export function answerTopic(topic: Topic, input: AnswerOptions): TopicAnswer {
   switch (topic.kind) {
     case 'fact':
-      return answerFact(topic);
+      return answerUnfixable(topic);
     case 'question':
       return answerPrivilege({ ...topic, notes: [] }, input);
     case 'privilege':
@@ -116,7 +116,7 @@ export function answerTopic(topic: Topic, input: AnswerOptions): TopicAnswer {
 
 /** Among several privileges, explains one that is held, or else the least powerful. */
 function answerPrivilege(
-  { path: typed, anyOf: wanted, notes }: Omit<Extract<Complaint, { kind: 'privilege' }>, 'kind'>,
+  { path: typed, anyOf: wanted, notes }: Omit<Extract<RefusalCause, { kind: 'privilege' }>, 'kind'>,
   { engine, subject, options }: AnswerOptions,
   ifHeld: readonly string[] = [],
 ): TopicAnswer {
@@ -166,7 +166,7 @@ function answerCheck(
 
 /** For a client's own list of privileges. The fix grants those that exist; an unknown one keeps the answer no. */
 function answerClientCheck(
-  { path, allOf, notes }: Extract<Complaint, { kind: 'wish' }>,
+  { path, allOf, notes }: Extract<RefusalCause, { kind: 'wish' }>,
   input: AnswerOptions,
 ): TopicAnswer {
   const { catalog } = viewOf(input.engine);
@@ -179,7 +179,7 @@ function answerClientCheck(
   const advice = 'Use a newer client, or turn its check off.';
   const lacking = known && !known.allowed ? known : undefined;
   const hints = [...(lacking ? [] : notes), ...why, advice];
-  const denial = answerFact({ kind: 'fact', reason: 'unknown-privilege', message, notes: hints });
+  const denial = answerUnfixable({ kind: 'fact', reason: 'unknown-privilege', message, notes: hints });
   if (!lacking) return denial;
   const lines = [...denial.lines, '', ...lacking.lines];
   return { allowed: false, lines, data: { ...lacking.data, ...denial.data }, fix: lacking.fix };
@@ -192,7 +192,7 @@ function answerPool(pool: string, engine: Engine): TopicAnswer {
   const hints = view.pools.has(pool) ? ['This config has that pool, so the config or the refusal is out of date.'] : [];
   const commands = commandsFor(view.model, changes);
   const fix = changes.length > 0 ? { changes, commands, alsoGrants: [], notes: [] } : undefined;
-  const denial = answerFact({ kind: 'fact', reason: 'denied', message, notes: hints });
+  const denial = answerUnfixable({ kind: 'fact', reason: 'denied', message, notes: hints });
   return { ...denial, data: { ...denial.data, fix }, fix };
 }
 
