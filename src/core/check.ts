@@ -4,7 +4,6 @@
 import { sorted } from '../base/order.js';
 import { askKernelAbout, type Who, withSubject } from './described.js';
 import type { Kernel, Position } from './kernel/kernel.js';
-import type { PathTemplate } from './kernel/path-template.js';
 import { callerNumber, grants, isForNormalPath, isForToken, isTimeless, type Reply, UNLISTED } from './kernel/reply.js';
 import { heldBit, type Slot, wordOf } from './kernel/words.js';
 import { userOfToken } from './names.js';
@@ -45,24 +44,6 @@ export function can(state: State, who: Who, path: string, privilege: string, con
   const reply =
     typeof who === 'string' ? state.kernel.checkByName(who, path, slot) : askKernelAbout(state, who, path, slot);
   return isFinal(state, reply, slot) ? grants(reply) : conclude(state, who, path, slot, context, reply);
-}
-
-/**
- * `can` on the path `parent.head + segment`, for a model that declares no paths. Joining the two would cost as much as the check,
- * so it waits until something has to read the path.
- */
-export function checkBelow(
-  state: State,
-  subject: string,
-  parent: PathTemplate,
-  segment: string,
-  privilege: string,
-): boolean {
-  const slot = state.catalog.slotOf(privilege);
-  const reply = state.kernel.checkTemplate(subject, parent, segment, slot);
-  return isFinal(state, reply, slot)
-    ? grants(reply)
-    : conclude(state, subject, parent.head + segment, slot, undefined, reply);
 }
 
 /** The quick exit: whether the kernel's reply is the answer, with no look at a policy or the clock. */

@@ -38,7 +38,6 @@ export {
   WILDCARD,
 } from './expression/template.js';
 export { type Held, Holdings } from './holdings.js';
-export { createPathTemplate } from './kernel/path-template.js';
 export { SECTION_NAMES } from './load.js';
 export { catalogOf, defineModel, defineModelWith, isBuiltIn, type Model, type ModelDefinition } from './model.js';
 export { isSameModel, isUpgradeOf } from './model-upgrades.js';

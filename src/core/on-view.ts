@@ -41,7 +41,6 @@ export const loadConfig: (model: Model, config: Partial<Config>) => EngineView =
 
 // Questions.
 export const can = onView(check.can);
-export const checkBelow = onView(check.checkBelow);
 export const decide = onView(rule.decide);
 export const decideAlone = onView(rule.decideAlone);
 export const authorize = onView(expression.authorize);

@@ -3,7 +3,7 @@
 import fc from 'fast-check';
 import ipaddr from 'ipaddr.js';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { GlanceMap } from '../../src/base/glance-map.js';
+import { NameMap } from '../../src/base/name-map.js';
 import { stateOf } from '../../src/core/engine.js';
 import { defineModel, Engine, proxmox } from '../../src/index.js';
 import { changed } from '../reference/change.js';
@@ -242,7 +242,7 @@ test('a map that is read at a glance has what a Map has, also for keys that end 
   );
   const steps = fc.array(fc.tuple(key, fc.option(fc.nat(3), { nil: undefined }), key), { maxLength: 300, size: 'max' });
   const property = fc.property(steps, (all) => {
-    const [glanced, plain] = [new GlanceMap(), new Map()];
+    const [glanced, plain] = [new NameMap(), new Map()];
     for (const [changed, value, asked] of all) {
       expect(glanced.get(changed)).toBe(plain.get(changed));
       glanced.set(changed, value);

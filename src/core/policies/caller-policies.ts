@@ -1,6 +1,5 @@
 // The parts of the policy index: the policies of one subject, and all that concern one caller.
 
-import { hashText } from '../../base/hash.js';
 import { toggle } from '../../base/multimap.js';
 import type { CompiledPolicy } from './compile.js';
 import { anchorOf, PatternSet } from './patterns.js';
@@ -33,8 +32,8 @@ export class SubjectPolicies {
   readonly byAnchor = new Map<string, Set<CompiledPolicy>>();
   /** The policies that have a glob or a regular expression. */
   readonly patterned = new Set<CompiledPolicy>();
-  /** A Bloom filter of the exact paths. Removing a path does not clear its bit. */
-  exactPaths = 0;
+  /** Whether a policy names an exact path, or once did. */
+  hasExactPaths = false;
 
   constructor(name: string) {
     this.name = name;
@@ -48,16 +47,11 @@ export class SubjectPolicies {
   set(policy: CompiledPolicy, present: boolean): void {
     for (const path of policy.paths) {
       toggle(this.byAnchor, anchorOf(path), policy, present);
-      if (typeof path === 'string') this.exactPaths |= bloomBit(path);
+      if (typeof path === 'string') this.hasExactPaths = true;
       else if (present) this.patterned.add(policy);
       else this.patterned.delete(policy);
     }
   }
-}
-
-/** One of 30 bits, chosen by how the path ends. */
-export function bloomBit(path: string): number {
-  return 1 << (hashText(path, Math.max(0, path.length - 4)) % 30);
 }
 
 /** All policies that could concern one caller. */
@@ -65,13 +59,12 @@ export interface CallerPolicies {
   /** The caller's own, their groups', everyone's, and those that name roles. */
   readonly sources: readonly SubjectPolicies[];
   readonly patterned: PatternedPolicies;
-  /** The Bloom filters of all the sources together. */
-  readonly exactPaths: number;
+  readonly hasExactPaths: boolean;
 }
 
 /** The policies of a caller who has these sources. */
 export function joinPolicies(sources: readonly SubjectPolicies[], patterned: PatternedPolicies): CallerPolicies {
-  return { sources, patterned, exactPaths: sources.reduce((bits, source) => bits | source.exactPaths, 0) };
+  return { sources, patterned, hasExactPaths: sources.some((source) => source.hasExactPaths) };
 }
 
 interface Candidate {

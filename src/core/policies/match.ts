@@ -6,7 +6,7 @@ import { ANY_CONTEXT, type Place, type Question } from '../question.js';
 import { evaluateTerms, type Match, type Term } from '../residual.js';
 import { hasAnyRole } from '../roles-held.js';
 import type { State } from '../state/state.js';
-import { type Bucket, bloomBit, type CallerPolicies, isInBucket } from './caller-policies.js';
+import { type Bucket, type CallerPolicies, isInBucket } from './caller-policies.js';
 import type { CompiledPolicy } from './compile.js';
 import { fitBelow } from './fit-below.js';
 import { fitsPattern, type Pattern } from './patterns.js';
@@ -52,7 +52,7 @@ export function anyApplies(
     if (!anyPath.fits(path) || !conditionsHold(policy, context)) continue;
     if (!isByRole || hasRoleOf(policy, state, subject, { path })) return true;
   }
-  if (policies.exactPaths === 0 || (policies.exactPaths & bloomBit(path)) === 0) return false;
+  if (!policies.hasExactPaths) return false;
   for (const { byAnchor, isByRole } of policies.sources) {
     const anchored = byAnchor.get(path);
     if (!anchored) continue;
@@ -67,7 +67,7 @@ export function anyApplies(
 /** Whether a policy in the bucket could apply on any path. If none can, a list needs no look at each of its paths. */
 export function mayApply(policies: CallerPolicies, bucket: Bucket, context: Context | undefined): boolean {
   const patterned = policies.patterned.inBucket(bucket);
-  return policies.exactPaths !== 0 || patterned.some(({ policy }) => conditionsHold(policy, context));
+  return policies.hasExactPaths || patterned.some(({ policy }) => conditionsHold(policy, context));
 }
 
 /** For `explain`: the subject's policies that cover the path, whether or not their conditions hold, in order of id. */

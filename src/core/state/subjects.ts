@@ -1,6 +1,6 @@
 import { PermtreeError } from '../../base/errors.js';
-import { GlanceMap } from '../../base/glance-map.js';
 import type { Journal } from '../../base/journal.js';
+import { NameMap } from '../../base/name-map.js';
 import type { Handle, Kernel } from '../kernel/kernel.js';
 import { EVERYONE, isGroup } from '../names.js';
 import { LazySet } from './lazy-set.js';
@@ -27,7 +27,7 @@ export class Subjects {
   readonly #byName = new Map<string, Subject>();
   readonly #byHandle = new Map<Handle, Subject>();
   /** The groups that exist, by id. */
-  readonly #groups = new GlanceMap<Handle>();
+  readonly #groups = new NameMap<Handle>();
   /** How often a group is a member of another. */
   #nestings = 0;
   /** The kernel's subject for a described user whom the config does not name. It never has entries. */

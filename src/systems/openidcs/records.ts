@@ -1,4 +1,3 @@
-import { GlanceMap } from '../../base/glance-map.js';
 import { Tables } from '../../system-api/tables.js';
 import { aclLabels } from './host-acl.js';
 import { vmPath } from './resources.js';
@@ -37,7 +36,7 @@ export class Records extends Tables {
   readonly vmsByUser = this.vms.index(usersOf);
   readonly ownerlessByHost = this.vms.index(({ host, owner }) => (owner === undefined ? [host] : []));
   /** The path for each `vm:NAME`, so that a check builds no string. */
-  readonly vmPaths = new GlanceMap<string>();
+  readonly vmPaths = new Map<string, string>();
 
   readonly policies = this.table<string, NamedPolicy>();
   readonly policiesByUser = this.policies.index(({ users = [] }) => users);
@@ -54,8 +53,12 @@ export class Records extends Tables {
 
   constructor() {
     super();
-    // `join` makes a flat string, which is compared fastest.
-    this.vms.watch((vm, name, present) => this.vmPaths.set(['vm', name].join(':'), present ? vmPath(vm) : undefined));
+    this.vms.watch((vm, name, present) => {
+      // `join` makes a flat string, which is compared fastest.
+      const resource = ['vm', name].join(':');
+      if (present) this.vmPaths.set(resource, vmPath(vm));
+      else this.vmPaths.delete(resource);
+    });
   }
 
   get settings(): Settings {

@@ -1,16 +1,14 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { checkBelow, createPathTemplate, type Engine, staleViewOf } from '../../core/index.js';
+import type { Engine } from '../../core/index.js';
 import type { Installation } from '../../system-api/installation.js';
 import type { ActionGroup, RoleType } from './action-groups.js';
 import { type NewPermission, planGrants, planRevokes } from './administration.js';
 import { open } from './installation.js';
-import { isPlain, objectPath } from './paths.js';
+import { objectPath } from './paths.js';
 import type { Records } from './records.js';
 import { canSignIn, listEntries } from './sign-in.js';
 import type { Permission, World } from './world.js';
-
-const ROOT = createPathTemplate('/');
 
 /** One thing that a command needs. */
 export type Requirement = readonly [object: string, actionGroup: ActionGroup];
@@ -32,8 +30,6 @@ export class Ovirt {
 
   /** Whether `user` holds `actionGroup` on `object`. */
   can(user: string, actionGroup: ActionGroup, object: string): boolean {
-    if (typeof user === 'string' && isPlain(object))
-      return checkBelow(staleViewOf(this.engine), user, ROOT, object, actionGroup);
     return this.engine.can(user, this.pathOf(object), actionGroup);
   }
 

@@ -9,11 +9,6 @@ export const SYSTEM_PATH = `/${SYSTEM}`;
 
 const PLAIN = /^[A-Za-z0-9][\w.-]*$/;
 
-/** Whether an id is its path's segment as it stands. */
-export function isPlain(id: unknown): id is string {
-  return typeof id === 'string' && PLAIN.test(id);
-}
-
 /** The id that {@link objectPath} makes `segment` of. */
 export function unescapeId(segment: string): string {
   if (!segment.startsWith('_')) return segment;

@@ -9,7 +9,7 @@ const MOST_BITS = 18;
  * A map for keys that each request brings as new strings. A `Map` takes as long to hash one as a small check takes. So a
  * cache has the last key for each hash of a length and an ending, and a hit is confirmed by comparing the keys in full.
  */
-export class GlanceMap<V> {
+export class NameMap<V> {
   readonly #all = new Map<string, { readonly key: string; readonly value: V }>();
   /** Keys, each followed by its value. It is empty until the first question, which many maps never get. */
   #cache: (string | V | undefined)[] = [];
@@ -17,7 +17,7 @@ export class GlanceMap<V> {
 
   get(key: string): V | undefined {
     if (this.#cache.length === 0) this.#cache = Array(2 << this.#bits).fill(undefined);
-    const place = this.#placeOf(key);
+    const place = this.#cacheIndex(key);
     const last = this.#cache[place];
     // V8 compares two strings faster than two values of any kind.
     return typeof last === 'string' && last === key ? (this.#cache[place + 1] as V) : this.#lookUp(key, place);
@@ -30,11 +30,11 @@ export class GlanceMap<V> {
     if (this.#all.size * ROOM > 1 << this.#bits && this.#bits < MOST_BITS) {
       this.#bits++;
       this.#cache = [];
-    } else if (this.#cache.length > 0) this.#cache[this.#placeOf(key)] = undefined;
+    } else if (this.#cache.length > 0) this.#cache[this.#cacheIndex(key)] = undefined;
   }
 
   /** By the last four characters, which is where names mostly differ. */
-  #placeOf(key: string): number {
+  #cacheIndex(key: string): number {
     const { length } = key;
     const hash =
       length < 4
