@@ -235,19 +235,19 @@ test('a path that the model does not declare stays refused, even if the kernel h
   expect([answers(), answers()]).toEqual(Array(2).fill([true, false]));
 });
 
-test('a map that is read at a glance has what a Map has, also for keys that end alike, and as it grows', () => {
+test('a NameMap has what a Map has, also for keys that end alike, and as it grows', () => {
   const key = fc.oneof(
     fc.constantFrom('', 'a', 'ab', 'a-prod', 'b-prod', 'c-prod'),
     fc.nat(60).map((number) => `group${number}`),
   );
   const steps = fc.array(fc.tuple(key, fc.option(fc.nat(3), { nil: undefined }), key), { maxLength: 300, size: 'max' });
   const property = fc.property(steps, (all) => {
-    const [glanced, plain] = [new NameMap(), new Map()];
+    const [cached, plain] = [new NameMap(), new Map()];
     for (const [changed, value, asked] of all) {
-      expect(glanced.get(changed)).toBe(plain.get(changed));
-      glanced.set(changed, value);
+      expect(cached.get(changed)).toBe(plain.get(changed));
+      cached.set(changed, value);
       plain.set(changed, value);
-      expect([glanced.get(changed), glanced.get(asked)]).toEqual([value, plain.get(asked)]);
+      expect([cached.get(changed), cached.get(asked)]).toEqual([value, plain.get(asked)]);
     }
   });
   fc.assert(property, SEED);
