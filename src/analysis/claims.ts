@@ -2,12 +2,12 @@
 
 import type { ApiSpec } from '../api-spec/api-spec.js';
 import { PermtreeError } from '../base/errors.js';
-import { type Engine, holdersOf, requireCaller, requireRecord, userOfToken, viewOf } from '../core/index.js';
+import { type Engine, requireCaller, requireRecord, subjectsOfCaller, userOfToken, viewOf } from '../core/index.js';
+import { systemOf } from '../system-api/registry.js';
 import type { CallDiagnosis } from './calls/call-diagnosis.js';
 import { explainCall, isUndecided } from './calls/explain-call.js';
 import { parseCall } from './calls/lines.js';
 import { type Diagnosis, type ExplainOptions, explain } from './explain.js';
-import { unlistedGuestDoubt } from './unlisted-guests.js';
 
 /** One claim, and whether it passed. */
 export interface Claim {
@@ -35,7 +35,8 @@ export function checkPrivilege(
   const view = viewOf(engine);
   const { wording } = view;
   const allowed = engine.can(subject, path, privilege, options.context);
-  const passed = allowed === expected && !(allowed && unlistedGuestDoubt(view, subject, path, options.host));
+  const passed =
+    allowed === expected && !(allowed && systemOf(view.model).doubtAboutAllow?.(view, subject, path, options.host));
   const claim = `${wording.subject(subject)} ${expected ? 'can' : 'cannot'} ${privilege} on ${wording.path(path)}`;
   return { claim, passed, explanations: passed ? [] : [explain(engine, subject, path, privilege, options)] };
 }
@@ -75,7 +76,8 @@ export function checkOnlyHolders(
     else requireCaller(view, name);
   }
   const isPermitted = (caller: string): boolean =>
-    view.model.superusers.includes(caller) || holdersOf(view, caller).some(({ name }) => permitted.includes(name));
+    view.model.superusers.includes(caller) ||
+    subjectsOfCaller(view, caller).some(({ name }) => permitted.includes(name));
   const unexpected = engine.whoCan(path, privilege, options.context).filter((caller) => !isPermitted(caller));
   const reported = unexpected.filter((caller) => !unexpected.includes(userOfToken(caller)));
   return {

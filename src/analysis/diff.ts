@@ -5,8 +5,8 @@ import {
   type Engine,
   type EngineView,
   EVERYONE,
-  holdersOf,
   LATEST_EXPIRY,
+  subjectsOfCaller,
   viewOf,
 } from '../core/index.js';
 import { Comparison, type Difference } from './compare/comparison.js';
@@ -60,7 +60,7 @@ export function differencesOf(views: readonly [EngineView, EngineView], context:
 
   for (const callers of groupAlikeCallers(views)) {
     const [caller = ''] = callers;
-    const holders = new Set(views.flatMap((view) => holdersOf(view, caller).map(({ name }) => name)));
+    const holders = new Set(views.flatMap((view) => subjectsOfCaller(view, caller).map(({ name }) => name)));
     const isUnchanged = callerSignature(views[0], caller) === callerSignature(views[1], caller);
     const isTouchedAnywhere = !isUnchanged || [EVERYONE, ...holders].some((name) => underPolicies.has(name));
     const seeds = Array.from(holders, (name) => edited.get(name)).filter((nodes) => nodes !== undefined);

@@ -8,7 +8,6 @@ import { findFix } from './fix/find-fix.js';
 import type { Fix } from './fix/fix.js';
 import { hasAbsentSegment } from './fix/least-power.js';
 import { withStoredSubject } from './stored-subject.js';
-import { unlistedGuestDoubt } from './unlisted-guests.js';
 
 /** What an explanation may take into account beside the config. */
 export interface ExplainOptions {
@@ -42,7 +41,9 @@ export function explain<P extends string>(
   const explanation = engine.explain(subject, path, privilege, context);
   return withStoredSubject(engine, subject, (name, adaptFix) => {
     const hints = hintsFor(engine, name, explanation.allowed ? undefined : explanation, options);
-    const doubt = explanation.allowed && unlistedGuestDoubt(viewOf(engine), name, explanation.path, options.host);
+    const doubt =
+      explanation.allowed &&
+      systemOf(engine.model).doubtAboutAllow?.(viewOf(engine), name, explanation.path, options.host);
     if (doubt) {
       const [message, cause] = [`${explanation.message}. ${doubt}`, `${explanation.cause}. ${doubt}`];
       return { ...explanation, allowed: false, undecided: true, message, cause, hints };

@@ -1,6 +1,6 @@
 // Callers to whom no entry or policy gives anything.
 
-import { type EngineView, EVERYONE, holdersOf, isGroup, type Subject, userOfToken } from '../core/index.js';
+import { type EngineView, EVERYONE, isGroup, type Subject, subjectsOfCaller, userOfToken } from '../core/index.js';
 
 /** Whether `subject` itself has an entry that has not expired. A NoAccess counts. */
 export function hasEntries({ entries }: EngineView, subject: Subject): boolean {
@@ -17,7 +17,7 @@ export function isNamedInAllow({ policies }: EngineView, names: readonly string[
 /** Whether the user has no role but NoAccess, of their own or by a group, and no policy allows them anything. */
 export function isUngranted(view: EngineView, user: string): boolean {
   if (view.model.superusers.includes(user)) return false;
-  const holders = holdersOf(view, user);
+  const holders = subjectsOfCaller(view, user);
   const gives = (holder: Subject): boolean =>
     view.entries.cellsOf(holder).some(({ grants }) => grants.some(({ role }) => !view.cancels(role)));
   return !holders.some(gives) && !isNamedInAllow(view, [EVERYONE, ...holders.map(({ name }) => name)]);
@@ -39,7 +39,7 @@ export function whyUngranted(view: EngineView, caller: string): string[] {
 }
 
 function describeMissingEntries(view: EngineView, user: string): string {
-  const groups = holdersOf(view, user).filter(({ name }) => isGroup(name) && name !== EVERYONE);
+  const groups = subjectsOfCaller(view, user).filter(({ name }) => isGroup(name) && name !== EVERYONE);
   const bare = groups.filter((group) => !hasEntries(view, group)).map(({ name }) => name);
   const own = `no entry gives ${user} a privilege`;
   if (groups.length === 0) return `${own}, and they are in no group`;

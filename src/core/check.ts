@@ -11,11 +11,11 @@ import type { Bucket, SubjectPolicies } from './policies/caller-policies.js';
 import { anyApplies, mayApply } from './policies/match.js';
 import type { Context } from './policies/policy.js';
 import { decide } from './rule.js';
-import { type Caller, whyInactive } from './state/callers.js';
+import { type CallerRef, whyInactive } from './state/callers.js';
 import type { State } from './state/state.js';
 
 /** The user or token of that name, unless it is unknown, disabled or expired. */
-export function activeCaller(state: State, subject: string): Caller | undefined {
+export function activeCaller(state: State, subject: string): CallerRef | undefined {
   state.refreshExpiry();
   const caller = state.callerOf(subject);
   return caller === undefined || whyInactive(caller) !== undefined ? undefined : caller;
@@ -43,7 +43,7 @@ export function can(state: State, who: Who, path: string, privilege: string, con
   const slot = state.catalog.slotOf(privilege);
   const reply =
     typeof who === 'string' ? state.kernel.checkByName(who, path, slot) : askKernelAbout(state, who, path, slot);
-  return isFinal(state, reply, slot) ? grants(reply) : conclude(state, who, path, slot, context, reply);
+  return isFinal(state, reply, slot) ? grants(reply) : finishCheck(state, who, path, slot, context, reply);
 }
 
 /** The quick exit: whether the kernel's reply is the answer, with no look at a policy or the clock. */
@@ -52,7 +52,7 @@ export function isFinal({ policies }: State, reply: Reply, slot: Slot): boolean 
 }
 
 /** The answer to a check whose reply from the kernel is not final. */
-export function conclude(
+export function finishCheck(
   state: State,
   who: Who,
   path: string,
@@ -70,15 +70,15 @@ export function conclude(
 function checkInFull(state: State, who: Who, path: string, slot: Slot, context: Context | undefined): boolean {
   return withSubject(state, who, (name) => {
     const caller = activeCaller(state, name);
-    return caller !== undefined && holds(state, name, caller, path, slot, context);
+    return caller !== undefined && canAsCaller(state, name, caller, path, slot, context);
   });
 }
 
 /** `can`, for a caller who has been looked up. Whoever asks about one path often gives its `position`. */
-export function holds(
+export function canAsCaller(
   state: State,
   subject: string,
-  caller: Caller,
+  caller: CallerRef,
   path: string,
   slot: Slot,
   context: Context | undefined,
@@ -90,7 +90,7 @@ export function holds(
 }
 
 /** One word of the privileges that entries give the caller. A separated token has those that both it and its user have. */
-export function wordAt(kernel: Kernel, caller: Caller, position: Position, word: number): number {
+export function wordAt(kernel: Kernel, caller: CallerRef, position: Position, word: number): number {
   return typeof caller === 'number'
     ? kernel.resolve(caller, 0, position, word)
     : kernel.resolve(caller.token, caller.user, position, word);
@@ -157,7 +157,7 @@ export function filter(
       bucket && withUser(state, subject).some((name) => mayApply(state.policies.forCaller(name), bucket, context));
     return isLive ? bucket : undefined;
   });
-  if (allows) return paths.filter((path) => holds(state, subject, caller, path, slot, context));
+  if (allows) return paths.filter((path) => canAsCaller(state, subject, caller, path, slot, context));
   const { token = 0, user } = typeof caller === 'number' ? { user: caller } : caller;
   const granted = state.kernel.select(token, user, paths, slot);
   return denies ? granted.filter((path) => applyPolicies(state, subject, path, denies, context)) : granted;
@@ -170,7 +170,7 @@ export function whoCan(state: State, path: string, privilege: string, context?: 
   const position = state.kernel.locate(path);
   const allowed: string[] = [];
   for (const [name, caller] of state.callers) {
-    if (holds(state, name, caller, path, slot, context, position) && whyInactive(caller) === undefined)
+    if (canAsCaller(state, name, caller, path, slot, context, position) && whyInactive(caller) === undefined)
       allowed.push(name);
   }
   return sorted(allowed);

@@ -31,7 +31,7 @@ const NO_PARAMS: Params = Object.freeze({});
 export let stateOf: (engine: Engine<string>) => State;
 
 /** Skips the expiry check. The caller must refresh expiry if the answer depends on the time. */
-export let staleStateOf: (engine: Engine<string>) => State;
+export let stateWithoutRefresh: (engine: Engine<string>) => State;
 
 /**
  * Gives an engine to a store, with `state` in place of its own. It stays the same object, so that nobody is left
@@ -63,12 +63,12 @@ export class Engine<P extends string = string, R extends string = string> {
 
   static {
     markAsOurs(Engine.prototype);
-    staleStateOf = (engine) => {
+    stateWithoutRefresh = (engine) => {
       if (!(#state in engine)) refuseIfForeign(engine, 'the engine');
       return engine.#state;
     };
     stateOf = (engine) => {
-      const state = staleStateOf(engine);
+      const state = stateWithoutRefresh(engine);
       state.clock.tick();
       return state;
     };

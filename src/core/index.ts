@@ -39,7 +39,7 @@ export {
 } from './expression/template.js';
 export { type Held, Holdings } from './holdings.js';
 export { SECTION_NAMES } from './load.js';
-export { catalogOf, defineModel, defineModelWith, isBuiltIn, type Model, type ModelDefinition } from './model.js';
+export { catalogOf, defineModel, defineSystemModel, isSystemModel, type Model, type ModelDefinition } from './model.js';
 export { isSameModel, isUpgradeOf } from './model-upgrades.js';
 export { EVERYONE, isGroup, type NameKind, NO_ACCESS, poolPath, userOfToken } from './names.js';
 export { NumberedPaths } from './numbered-paths.js';

@@ -2,14 +2,14 @@
 
 import { sorted } from '../base/order.js';
 import type { HeldPrivileges } from './catalog.js';
-import { activeCaller, hasPolicies, holds, wordAt } from './check.js';
+import { activeCaller, canAsCaller, hasPolicies, wordAt } from './check.js';
 import { parentOf } from './path.js';
 import { anchorOf } from './policies/patterns.js';
 import type { Context } from './policies/policy.js';
-import type { Caller } from './state/callers.js';
+import type { CallerRef } from './state/callers.js';
 import type { State } from './state/state.js';
 
-function listedCaller(state: State, subject: string, context: Context | undefined): Caller | undefined {
+function listedCaller(state: State, subject: string, context: Context | undefined): CallerRef | undefined {
   state.refreshExpiry();
   return !context && state.rules.listsInactive ? state.callerOf(subject) : activeCaller(state, subject);
 }
@@ -29,7 +29,7 @@ export function permissions(state: State, subject: string, path: string, context
   if (!hasPolicies(state, subject)) return granted;
   // What only a policy allows is not known to hold below the path.
   const allowed = state.model.privileges.filter((each) =>
-    holds(state, subject, caller, path, state.catalog.slotOf(each), context),
+    canAsCaller(state, subject, caller, path, state.catalog.slotOf(each), context),
   );
   return Object.fromEntries(sorted(allowed).map((privilege) => [privilege, granted[privilege] ?? false]));
 }
@@ -98,7 +98,7 @@ export function knownPaths(state: State): Set<string> {
   return paths;
 }
 
-function wordsOn({ kernel, catalog }: State, caller: Caller, path: string): number[] {
+function wordsOn({ kernel, catalog }: State, caller: CallerRef, path: string): number[] {
   const position = kernel.locate(path);
   const words: number[] = [];
   for (let word = 0; word < catalog.words; word++) words.push(wordAt(kernel, caller, position, word));

@@ -1,4 +1,4 @@
-import { catalogOf, isBuiltIn, type Model } from './model.js';
+import { catalogOf, isSystemModel, type Model } from './model.js';
 
 /** Whether the two say the same, in whatever order. */
 export function isSameModel(a: Model, b: Model): boolean {
@@ -8,7 +8,7 @@ export function isSameModel(a: Model, b: Model): boolean {
 /** Whether `newer` has all that `older` has, and differs at most by more privileges, roles, superusers and paths. */
 export function isUpgradeOf(newer: Model, older: Model): boolean {
   if (newer === older) return true;
-  if ([newer, older].some(isBuiltIn)) return false;
+  if ([newer, older].some(isSystemModel)) return false;
   const hasAll = (more: readonly string[] | undefined, fewer: readonly string[] | undefined): boolean =>
     more && fewer ? fewer.every((each) => more.includes(each)) : more === fewer;
   const shapesOf = (model: Model): readonly string[] | undefined => catalogOf(model).rules.declared?.shapes;

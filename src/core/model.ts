@@ -62,14 +62,17 @@ export function defineModel<
 }
 
 /** A system's model, which may also restrict names and paths. */
-export function defineModelWith<const P extends string>(rules: Rules, definition: ModelDefinition<P>): Model<P, never> {
+export function defineSystemModel<const P extends string>(
+  rules: Rules,
+  definition: ModelDefinition<P>,
+): Model<P, never> {
   const model = modelWith(rules, definition);
   builtIn.add(model);
   return model;
 }
 
 /** Whether it is a system's model. Its rules are code, so no other model is like it, whatever its name. */
-export function isBuiltIn(model: Model): boolean {
+export function isSystemModel(model: Model): boolean {
   return builtIn.has(model);
 }
 

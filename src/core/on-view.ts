@@ -8,7 +8,7 @@ import * as check from './check.js';
 import type { Config } from './config.js';
 import * as described from './described.js';
 import * as dump from './dump.js';
-import { type Engine, rebindEngine, staleStateOf, stateOf } from './engine.js';
+import { type Engine, rebindEngine, stateOf, stateWithoutRefresh } from './engine.js';
 import * as explanation from './explain/explain.js';
 import * as expression from './expression/authorize.js';
 import * as listing from './listing.js';
@@ -34,7 +34,7 @@ function onView<Args extends unknown[], Result>(
 export const viewOf: (engine: Engine) => EngineView = stateOf;
 
 /** Skips the expiry check. The caller must refresh expiry if the answer depends on the time. */
-export const staleViewOf: (engine: Engine) => EngineView = staleStateOf;
+export const viewWithoutRefresh: (engine: Engine) => EngineView = stateWithoutRefresh;
 
 /** A config that has no engine yet. Throws where `new Engine` would. */
 export const loadConfig: (model: Model, config: Partial<Config>) => EngineView = loadState;
@@ -54,15 +54,15 @@ export const activeCaller = onView(check.activeCaller);
 export const isActive = onView(check.isActive);
 export const hasPolicies = onView(check.hasPolicies);
 export const policySources = onView(check.policySources);
-export const holdersOf = onView(boundaries.subjectsOfCaller);
+export const subjectsOfCaller = onView(boundaries.subjectsOfCaller);
 export const requireCaller = onView(required.requireCaller);
 export const requireSubject = onView(required.requireSubject);
 
 // Entries.
 export const traceEntries = onView(trace.traceEntries);
 export const decidingRoles = onView(rolesHeld.decidingRoles);
-export const underneath = onView(cell.inheritedEntries);
-export const relevant = onView(cell.relevantPrivileges);
+export const inheritedEntries = onView(cell.inheritedEntries);
+export const relevantPrivileges = onView(cell.relevantPrivileges);
 
 // Listings.
 export const permissions = onView(listing.permissions);

@@ -4,7 +4,7 @@ import type { Model } from './model.js';
 import type { CompiledPolicy } from './policies/compile.js';
 import type { PolicyIndex } from './policies/policy-index.js';
 import type { Rules } from './rules.js';
-import type { Caller } from './state/callers.js';
+import type { CallerRef } from './state/callers.js';
 import type { Clock } from './state/clock.js';
 import type { Entries } from './state/entries.js';
 import type { Links } from './state/links.js';
@@ -31,7 +31,7 @@ export interface EngineView {
   readonly roles: Records<Role>;
   readonly pools: Records<Omit<Pool, 'members'>>;
   /** Every user and token, by name. */
-  readonly callers: ReadonlyMap<string, Caller>;
+  readonly callers: ReadonlyMap<string, CallerRef>;
   readonly subjects: Pick<Subjects, 'get' | 'getOrEmpty' | 'all' | 'groupsOf' | 'membersOf' | 'isMember'>;
   readonly entries: Pick<Entries, 'has' | 'all' | 'grantsOn' | 'recordedOn' | 'cellsOf' | 'cellsOn' | 'cellsUnder'>;
   readonly links: Pick<Links, 'all' | 'parentsOf' | 'childrenOf' | 'touching'> & {
@@ -52,7 +52,7 @@ export interface EngineView {
   /** Lets entries and callers expire whose time has come. Returns whether that began a new epoch. */
   refreshExpiry(): boolean;
   /** The stored user or token of that name, or the user who is being described. */
-  callerOf(name: string): Caller | undefined;
+  callerOf(name: string): CallerRef | undefined;
   tokensOf(user: string): string[];
   isBuiltIn(role: string): boolean;
   /** Whether the role is `NoAccess`, in a model where that cancels the others. */

@@ -10,8 +10,10 @@ import { corrupt, notAStore } from './errors.js';
 
 /** The format of a new store, and the oldest that is written. A store of format 1 is raised to it by its first write. */
 export const BASE_FORMAT = 2;
-/** The newest format that this release reads. A store is raised to it when a user's keys are written. */
+/** A store is raised to this format when a user's keys are written. */
 const KEYS_FORMAT = 3;
+/** The newest format that this release reads. */
+const NEWEST_FORMAT = KEYS_FORMAT;
 const COMMITS_IN_PAGE = 100;
 
 const TABLES = {
@@ -241,9 +243,9 @@ export class StoreTables {
 
   #parseFormat(text: string): number {
     const format = Number(text);
-    if (/^[1-9]\d*$/.test(text) && format <= KEYS_FORMAT) return format;
-    if (!(format > KEYS_FORMAT)) throw this.corrupt('it states no format');
-    const message = `the store ${this.#store} has format ${format}, and was left untouched: this release reads formats up to ${KEYS_FORMAT}; upgrade permtree`;
+    if (/^[1-9]\d*$/.test(text) && format <= NEWEST_FORMAT) return format;
+    if (!(format > NEWEST_FORMAT)) throw this.corrupt('it states no format');
+    const message = `the store ${this.#store} has format ${format}, and was left untouched: this release reads formats up to ${NEWEST_FORMAT}; upgrade permtree`;
     throw new PermtreeError('newer-store', message);
   }
 }

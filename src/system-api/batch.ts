@@ -7,7 +7,7 @@ import { applyChanges, type Change, checkShapes, type EngineView, isChange, OPS 
 import { atomically, findInstallation, type Installation, unixNow } from './installation.js';
 import { completeNames, type Names } from './names.js';
 import { systemOf } from './registry.js';
-import { type Request, readRequests } from './requests.js';
+import { readRequests, type VerbRequest } from './requests.js';
 import { groupOf, resolveNames } from './resolve-names.js';
 import { type CommitStep, planStep } from './verbs.js';
 import type { WorldChange } from './world-change.js';
@@ -79,7 +79,7 @@ function takeRequests(
   changes: readonly Change[],
   take: (step: CommitStep) => void,
 ): void {
-  const ask = (request: Request): void => take(planStep(view, installation, resolveNames(view, names, request)));
+  const ask = (request: VerbRequest): void => take(planStep(view, installation, resolveNames(view, names, request)));
   for (const { index, requests } of readRequests(changes)) {
     try {
       requests.forEach(ask);
@@ -94,7 +94,7 @@ function takeRequests(
 function takeDescription(
   names: Names,
   change: Change,
-  ask: (request: Request) => void,
+  ask: (request: VerbRequest) => void,
   take: (step: CommitStep) => void,
 ): void {
   if (change.op === 'addGroup' && change.comment) {

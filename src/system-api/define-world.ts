@@ -19,7 +19,7 @@ import { changesBetween } from './difference.js';
 import type { Report } from './finding.js';
 import { atomically, type Installation, type Remedy, register, unixNow, type WorldObject } from './installation.js';
 import type { Names } from './names.js';
-import type { Request } from './requests.js';
+import type { VerbRequest } from './requests.js';
 import type { Tables } from './tables.js';
 import { dispatch, type Operations, type WorldChange } from './world-change.js';
 
@@ -28,7 +28,7 @@ import { dispatch, type Operations, type WorldChange } from './world-change.js';
  * is made as an addition if it is one, and is refused otherwise. No verb sees a token's entry, or an entry that expires.
  */
 export type Verbs<R, C> = {
-  readonly [Each in Request as Each['op']]?: (records: R, request: Each) => readonly C[] | undefined;
+  readonly [Each in VerbRequest as Each['op']]?: (records: R, request: Each) => readonly C[] | undefined;
 };
 
 /** How the tables `R` become config. `Parts` names the pieces that can be translated apart from the rest. */
@@ -83,7 +83,7 @@ export function defineWorld<W extends object, R extends Tables, C extends WorldC
   definition: WorldDefinition<W, R, C, P, Parts>,
 ): { open(world: W): OpenWorld<W, R, P>; opening(world: W): Work<OpenWorld<W, R, P>> } {
   const { model, operations, checkBatch, translator, complete = (change) => change } = definition;
-  const verbs = definition.verbs as Record<string, (records: R, request: Request) => readonly C[] | undefined>;
+  const verbs = definition.verbs as Record<string, (records: R, request: VerbRequest) => readonly C[] | undefined>;
 
   function apply(records: R, changes: readonly WorldChange[], now: number): void {
     for (const [index, change] of changes.entries()) {

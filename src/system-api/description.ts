@@ -2,7 +2,7 @@
 
 import { PermtreeError } from '../base/errors.js';
 import { describeUnknown } from '../base/near-miss.js';
-import { defineModel, isBuiltIn, type Model, type ModelDefinition } from '../core/index.js';
+import { defineModel, isSystemModel, type Model, type ModelDefinition } from '../core/index.js';
 import { findModel, modelNames } from './registry.js';
 
 /** A built-in model goes by its name, because its rules are code. */
@@ -10,7 +10,7 @@ export type ModelDescription = string | ModelDefinition;
 
 /** What {@link modelFrom} makes the same model of. */
 export function describeModel(model: Model): ModelDescription {
-  return isBuiltIn(model) ? model.name : { ...model };
+  return isSystemModel(model) ? model.name : { ...model };
 }
 
 /** Throws at an unknown name or a malformed definition. */

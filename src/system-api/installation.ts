@@ -3,7 +3,7 @@
 import { dryRun, type Engine, type EngineView, setWording, transact, viewOf } from '../core/index.js';
 import type { Report } from './finding.js';
 import { completeNames, type Names } from './names.js';
-import type { Request } from './requests.js';
+import type { VerbRequest } from './requests.js';
 import type { Tables } from './tables.js';
 import type { WorldChange } from './world-change.js';
 
@@ -21,7 +21,7 @@ export interface Installation {
   /** A copy of the world, as plain JSON, from which `System.opening` makes an installation that answers the same. */
   toWorld(): object;
   /** The system's own changes that do what `request` asks, if it has a verb for that. */
-  plan(request: Request): readonly WorldChange[] | undefined;
+  plan(request: VerbRequest): readonly WorldChange[] | undefined;
   /** A new change with all that the system would add to it. */
   complete(change: WorldChange): WorldChange;
   /** Makes all of `changes` in the world and the engine, or throws and makes none. `now` is in Unix seconds. */

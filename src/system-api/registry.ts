@@ -1,6 +1,6 @@
 // The systems that this process knows. They are handed in from `systems/`, so nothing below that folder imports one.
 
-import { isBuiltIn, type Model } from '../core/index.js';
+import { isSystemModel, type Model } from '../core/index.js';
 import type { DefaultSystem, System } from './system.js';
 
 const byModel = new Map<Model, System>();
@@ -42,7 +42,7 @@ export function defaultSystem(): DefaultSystem {
  */
 export function systemOf(model: Model): System {
   const system = byModel.get(model);
-  if (!system && isBuiltIn(model)) throw new Error(`the system of the model '${model.name}' has not been loaded`);
+  if (!system && isSystemModel(model)) throw new Error(`the system of the model '${model.name}' has not been loaded`);
   return system ?? { name: model.name, title: model.name, models: [model] };
 }
 

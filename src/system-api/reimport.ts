@@ -11,8 +11,8 @@ import {
   dumpConfig,
   type EngineView,
   EVERYONE,
-  isBuiltIn,
   isGroup,
+  isSystemModel,
   NO_ACCESS,
   type Policy,
   parsePathPattern,
@@ -88,7 +88,7 @@ export function findDisabledByExport(reimport: Reimport): string[] {
 
 /** All custom models count as one system, since a program may rename its model. */
 function isSameSystem({ before: { model: a }, after: { model: b } }: Reimport): boolean {
-  return isBuiltIn(a) || isBuiltIn(b) ? systemOf(a) === systemOf(b) : true;
+  return isSystemModel(a) || isSystemModel(b) ? systemOf(a) === systemOf(b) : true;
 }
 
 /** The part of a config without a world that an export of its system could have stated. */

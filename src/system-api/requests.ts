@@ -6,7 +6,7 @@ import type { Change, User } from '../core/index.js';
  * What a change of the engine asks a system to do. A user's memberships come together, since a system may allow no
  * state between two of them. Once resolved, it has the engine's names, except for the `id` of a new user or group.
  */
-export type Request =
+export type VerbRequest =
   | Exclude<Change, { op: 'addUser' | 'updateUser' | 'addMember' | 'removeMember' }>
   | { readonly op: 'addUser'; readonly id: string; readonly enabled?: boolean; readonly groups: readonly string[] }
   | { readonly op: 'enable'; readonly id: string; readonly enabled: boolean }
@@ -21,7 +21,7 @@ export type Request =
 type Membership = Extract<Change, { op: 'addMember' | 'removeMember' }>;
 
 /** The requests that `changes` make, in groups. Each group has the index of the change that begins it. */
-export function* readRequests(changes: readonly Change[]): Iterable<{ index: number; requests: Request[] }> {
+export function* readRequests(changes: readonly Change[]): Iterable<{ index: number; requests: VerbRequest[] }> {
   for (let index = 0; index < changes.length; ) {
     const { requests, length } = readRequestsAt(changes, index);
     yield { index, requests };
@@ -30,7 +30,7 @@ export function* readRequests(changes: readonly Change[]): Iterable<{ index: num
 }
 
 /** The requests that begin at `at`, and how many changes they cover. */
-function readRequestsAt(changes: readonly Change[], at: number): { requests: Request[]; length: number } {
+function readRequestsAt(changes: readonly Change[], at: number): { requests: VerbRequest[]; length: number } {
   const change = changes[at] as Change;
   if (change.op === 'updateUser') return { requests: splitUpdate(change), length: 1 };
   if (change.op === 'addUser') {
@@ -44,11 +44,11 @@ function readRequestsAt(changes: readonly Change[], at: number): { requests: Req
   const run = readMemberships(changes, at, member, ['addMember', 'removeMember']);
   const last = [...new Map(run.map(({ group, op }) => [group, op]))];
   const groupsTo = (wanted: Membership['op']): string[] => last.flatMap(([group, op]) => (op === wanted ? group : []));
-  const request: Request = { op: 'regroup', member, join: groupsTo('addMember'), leave: groupsTo('removeMember') };
+  const request: VerbRequest = { op: 'regroup', member, join: groupsTo('addMember'), leave: groupsTo('removeMember') };
   return { requests: [request], length: run.length };
 }
 
-function splitUpdate({ id, enabled, expires }: User): Request[] {
+function splitUpdate({ id, enabled, expires }: User): VerbRequest[] {
   return [
     ...(enabled === undefined ? [] : [{ op: 'enable', id, enabled } as const]),
     ...(expires === undefined ? [] : [{ op: 'expire', id, expires } as const]),

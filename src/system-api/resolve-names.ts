@@ -3,7 +3,7 @@
 import { texts } from '../base/shape.js';
 import type { EngineView, Policy } from '../core/index.js';
 import type { Names } from './names.js';
-import type { Request } from './requests.js';
+import type { VerbRequest } from './requests.js';
 
 /** The engine's id for a group that is typed without its `@`. */
 export function groupOf({ subjectOf }: Pick<Names, 'subjectOf'>, typed: string): string {
@@ -11,7 +11,7 @@ export function groupOf({ subjectOf }: Pick<Names, 'subjectOf'>, typed: string):
 }
 
 /** `request` with the engine's names. Throws at a name that is ambiguous, or at a path that names nothing. */
-export function resolveNames({ entries }: EngineView, names: Names, request: Request): Request {
+export function resolveNames({ entries }: EngineView, names: Names, request: VerbRequest): VerbRequest {
   const { subjectOf, pathOf } = names;
   const groupsOf = (groups: readonly string[]): string[] => groups.map((typed) => groupOf(names, typed));
   switch (request.op) {

@@ -15,11 +15,11 @@ import type {
   Who,
 } from '../core/index.js';
 import type { FindingTarget, Idleness, Proposal, Report } from './finding.js';
-import type { Handlers } from './handlers.js';
+import type { Handlers, Host } from './handlers.js';
 import type { Importer } from './importer.js';
 import type { Installation } from './installation.js';
 import type { Names } from './names.js';
-import type { Request } from './requests.js';
+import type { VerbRequest } from './requests.js';
 
 /** Each optional member defaults to what a custom model does. */
 export interface System {
@@ -45,7 +45,7 @@ export interface System {
   /** The names that a config shows by itself, when it comes without its world. */
   namesIn?(engine: Engine): Partial<Names>;
   /** For such a config: whether only the world could make the addition `request` safely. */
-  needsWorld?(view: EngineView, request: Request): boolean;
+  needsWorld?(view: EngineView, request: VerbRequest): boolean;
   /** Whether a user, `@group` or path that both configs have stands for the same one in each. By default it does. */
   isSame?(before: EngineView, after: EngineView, name: string): boolean;
   /** The id in `after` of a user of `before` who has been renamed, or made again under the same name. */
@@ -59,6 +59,8 @@ export interface System {
 
   /** What its API's handlers check beyond what they declare. */
   readonly handlers?: Handlers;
+  /** Why an allow on the normal `path` cannot be relied on, because `host` does not show all of its config. */
+  doubtAboutAllow?(view: EngineView, subject: string, path: string, host?: Host): string | undefined;
 
   /** The program that makes these changes, if it is not `permtree`. */
   programFor?(changes: readonly Proposal[]): string | undefined;

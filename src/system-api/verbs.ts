@@ -5,14 +5,14 @@ import { type Change, conflict, type EngineView } from '../core/index.js';
 import type { Installation } from './installation.js';
 import { requireFittingPatterns } from './patterns.js';
 import { systemOf } from './registry.js';
-import type { Request } from './requests.js';
+import type { VerbRequest } from './requests.js';
 import type { WorldChange } from './world-change.js';
 
 /** A part of a commit: changes to the world, or additions to its config. */
 export type CommitStep = { readonly world: readonly WorldChange[] } | { readonly config: readonly Change[] };
 
 /** The step that does what `request` asks. If the system has no such operation, the error says what it offers. */
-export function planStep(view: EngineView, installation: Installation, request: Request): CommitStep {
+export function planStep(view: EngineView, installation: Installation, request: VerbRequest): CommitStep {
   const { title } = systemOf(view.model);
   if (request.op === 'grant' || request.op === 'revoke') {
     if (view.tokens.has(request.subject)) return { config: [request] };
@@ -30,7 +30,7 @@ export function planStep(view: EngineView, installation: Installation, request: 
 }
 
 /** `request` as the engine's change, if it is of a kind that an operator may add to any system. */
-export function asAddition(request: Request): Change | undefined {
+export function asAddition(request: VerbRequest): Change | undefined {
   switch (request.op) {
     case 'enable':
     case 'expire':

@@ -3,7 +3,7 @@
 import { type PermtreeError, withMessage } from '../base/errors.js';
 import { type Change, checkShapes, conflict, type EngineView, isGroup, OPS } from '../core/index.js';
 import { systemOf } from './registry.js';
-import { type Request, readRequests } from './requests.js';
+import { readRequests, type VerbRequest } from './requests.js';
 import { asAddition } from './verbs.js';
 import type { WorldChange } from './world-change.js';
 
@@ -33,7 +33,7 @@ export function missingWorld({ model }: EngineView): PermtreeError {
   return conflict(`this change needs the world of ${title}, and the store has only its translation; ${advice}`);
 }
 
-function isAddition({ model, users }: EngineView, request: Request): boolean {
+function isAddition({ model, users }: EngineView, request: VerbRequest): boolean {
   switch (request.op) {
     // A token is told by its name, since the same list may add it.
     case 'grant':

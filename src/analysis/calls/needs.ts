@@ -10,9 +10,9 @@ import {
   type Params,
   type Test,
 } from '../../core/index.js';
+import { systemOf } from '../../system-api/registry.js';
 import type { ExplainOptions } from '../explain.js';
 import { byLeastPower } from '../fix/least-power.js';
-import { unlistedGuestDoubt } from '../unlisted-guests.js';
 
 type Assumption = (path: string, privilege: string) => boolean;
 
@@ -87,7 +87,8 @@ function decideAssuming(
 export function unlistedGuestDoubts(view: EngineView, call: CallToCheck, { context, host }: ExplainOptions): string[] {
   if (!host?.listedGuests) return [];
   const { subject } = call;
-  const doubtOn = (path: string): string | undefined => unlistedGuestDoubt(view, subject, path, host);
+  const doubtOn = (path: string): string | undefined =>
+    systemOf(view.model).doubtAboutAllow?.(view, subject, path, host);
   const doubts = new Set(requestedPrivileges(view, call, () => false).flatMap(({ path }) => doubtOn(path) ?? []));
   const isSure: Assumption = (path, privilege) => !doubtOn(path) && can(view, subject, path, privilege, context);
   return doubts.size === 0 || passesAssuming(view, call, isSure) ? [] : [...doubts];

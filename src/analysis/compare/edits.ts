@@ -7,8 +7,8 @@ import {
   byPathThenSubject,
   type EngineView,
   type Grant,
-  holdersOf,
   levelsOf,
+  subjectsOfCaller,
   whyInactive,
 } from '../../core/index.js';
 
@@ -77,7 +77,7 @@ export function editedPolicies(views: Pair): string[] {
 export function callerSignature(view: EngineView, name: string): string {
   const caller = view.callers.get(name);
   if (caller === undefined || whyInactive(caller)) return '';
-  const groups = holdersOf(view, name).filter((holder) => !view.callers.has(holder.name));
+  const groups = subjectsOfCaller(view, name).filter((holder) => !view.callers.has(holder.name));
   const ofSuperuser = belongsToSuperuser(caller) && view.model.privileges;
   return JSON.stringify([
     view.model.inheritance,

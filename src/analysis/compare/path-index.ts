@@ -4,13 +4,13 @@
 import { append } from '../../base/multimap.js';
 import {
   type EngineView,
-  holdersOf,
   knownPaths,
   parentOf,
   policyAnchors,
   policySources,
   type Rules,
   type Subject,
+  subjectsOfCaller,
   unnamedChildOf,
 } from '../../core/index.js';
 import { type Boundaries, sampleBoundaries } from './boundaries.js';
@@ -79,7 +79,7 @@ export class PathIndex {
     const [own, reached] = [this.#own.clear(), this.#reached.clear()];
     own.addAll(this.#policyNodes(caller));
     for (const view of this.#views) {
-      for (const holder of holdersOf(view, caller)) own.addAll(this.nodesWithEntries(holder));
+      for (const holder of subjectsOfCaller(view, caller)) own.addAll(this.nodesWithEntries(holder));
     }
     for (const sources of seeds ?? [own.items]) reached.addAll(sources);
     if (seeds) own.addAll(reached.items);

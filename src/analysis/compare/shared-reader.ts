@@ -10,7 +10,7 @@ import {
   type Held,
   Holdings,
   hasPolicies,
-  holdersOf,
+  subjectsOfCaller,
 } from '../../core/index.js';
 import { type Boundaries, type Reading, type Readings, readAll, readAt } from './boundaries.js';
 import type { PathIndex } from './path-index.js';
@@ -76,7 +76,7 @@ export class SharedReader {
   #noteSources(user: string): void {
     const sources = this.#sources;
     while (sources.length < this.#index.size) sources.push(undefined);
-    for (const holder of this.#views.flatMap((view) => holdersOf(view, user))) {
+    for (const holder of this.#views.flatMap((view) => subjectsOfCaller(view, user))) {
       const shared = holder.name === user ? MIXED : (this.#byGroup.get(holder.name) ?? new Map());
       if (shared) this.#byGroup.set(holder.name, shared);
       for (const { index } of this.#index.nodesWithEntries(holder))

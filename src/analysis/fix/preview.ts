@@ -1,4 +1,11 @@
-import { type Context, type EngineView, Holdings, holdersOf, type Missing, tryChanges } from '../../core/index.js';
+import {
+  type Context,
+  type EngineView,
+  Holdings,
+  type Missing,
+  subjectsOfCaller,
+  tryChanges,
+} from '../../core/index.js';
 import type { Proposal } from '../../system-api/finding.js';
 import { type Boundaries, type Readings, readAll } from '../compare/boundaries.js';
 import { Comparison, type Difference } from '../compare/comparison.js';
@@ -33,7 +40,7 @@ export function previewChanges(
   const byCaller = new Map<string, Boundaries>();
   const touched = new Set(changes.map((change) => ('subject' in change ? change.subject : change.id)));
   for (const caller of view.callers.keys()) {
-    const holders = holdersOf(view, caller)
+    const holders = subjectsOfCaller(view, caller)
       .map(({ name }) => name)
       .filter((name) => touched.has(name));
     if (holders.length === 0) continue;

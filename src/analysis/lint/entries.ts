@@ -8,11 +8,11 @@ import {
   type EngineView,
   type Grant,
   grantedPrivileges,
+  inheritedEntries,
   isGroup,
-  relevant,
+  relevantPrivileges,
   type Subject,
   toEntry,
-  underneath,
 } from '../../core/index.js';
 import type { Proposal, Report } from '../../system-api/finding.js';
 import { lintNoEffect } from './no-effect.js';
@@ -59,7 +59,7 @@ function lintUnknownPath(view: EngineView, cell: Cell): Report[] | undefined {
   const there = { ...cell, path: meant ?? path };
   const isFirstThere = meant !== undefined && view.entries.grantsOn(meant, cell.subject).length === 0;
   const kept = isFirstThere
-    ? underneath(view, there, view.subjects.groupsOf(cell.subject)).filter(({ role }) => !view.cancels(role))
+    ? inheritedEntries(view, there, view.subjects.groupsOf(cell.subject)).filter(({ role }) => !view.cancels(role))
     : [];
   return grants.map(({ role, propagate, expires }) => ({
     code: 'unknown-path',
@@ -89,11 +89,11 @@ function lintHiddenGroups(view: EngineView, cell: Cell, groups: readonly Subject
   const { path, grants } = cell;
   const subject = cell.subject.name;
   if (view.model.inheritance !== 'replace' || groups.length === 0) return [];
-  const hidden = underneath(view, cell, groups).filter((entry) => entry.subject !== cell.subject);
+  const hidden = inheritedEntries(view, cell, groups).filter((entry) => entry.subject !== cell.subject);
   if (hidden.length === 0 || [...grants, ...hidden].some(({ role }) => view.cancels(role))) return [];
   const held = grantedPrivileges(view, subject, path);
   const lostFrom = (role: string): string[] =>
-    relevant(view, role, path).filter((privilege) => held[privilege] === undefined);
+    relevantPrivileges(view, role, path).filter((privilege) => held[privilege] === undefined);
   const wider = hidden.filter(({ role }) => lostFrom(role).length > 0);
   if (wider.length === 0) return [];
   const names = wider

@@ -4,9 +4,9 @@ import {
   type EngineView,
   type Grant,
   grantedPrivileges,
-  holdersOf,
-  relevant,
+  relevantPrivileges,
   showPath,
+  subjectsOfCaller,
   toEntry,
   userOfToken,
 } from '../../core/index.js';
@@ -23,7 +23,7 @@ export function lintTokenExceedsUser(view: EngineView, cell: Cell): Report[] {
   if (grants.some(({ role }) => view.cancels(role))) return [];
   return grants.flatMap((grant): Report | [] => {
     const { role } = grant;
-    const wanted = relevant(view, role, path);
+    const wanted = relevantPrivileges(view, role, path);
     const lacking = wanted.filter((privilege) => held[privilege] === undefined);
     if (lacking.length === 0) return [];
     return {
@@ -58,7 +58,7 @@ function adviseUserGrant(view: EngineView, { subject, path }: Cell, grant: Grant
 function isSafeToCopy(view: EngineView, token: string): boolean {
   if (findInstallation(view) || activeCaller(view, token) === undefined) return false;
   const user = userOfToken(token);
-  if (holdersOf(view, user).some((holder) => hasEntries(view, holder))) return false;
+  if (subjectsOfCaller(view, user).some((holder) => hasEntries(view, holder))) return false;
   const cells = view.entries.cellsOf(view.subjects.getOrEmpty(token));
   if (cells.some(({ grants }) => grants.some(({ role }) => view.cancels(role)))) return false;
   return ![...view.tokens.ids()].some((other) => other !== token && userOfToken(other) === user);

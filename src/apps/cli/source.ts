@@ -2,7 +2,6 @@
 
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
-import { findUnlistedGuestDoubt } from '../../analysis/unlisted-guests.js';
 import { decodeFile } from '../../base/decode.js';
 import { hasCode, invalidFile, within, withMessage } from '../../base/errors.js';
 import { type Change, Engine, type Model, type Policy, viewOf } from '../../core/index.js';
@@ -14,6 +13,7 @@ import { namesOf } from '../../system-api/naming.js';
 import { findModel, loadSystem, systemOf } from '../../system-api/registry.js';
 import { resolvePolicyNames } from '../../system-api/resolve-names.js';
 import { engineFrom } from '../../system-api/saved-world.js';
+import { findUnlistedGuestDoubt } from '../../systems/proxmox/unlisted-guests.js';
 import { DEFAULT_MODEL, DEFAULT_SYSTEM, loadAllSystems, RELEASES, SYSTEM_NAMES } from '../../systems/table.js';
 import type { HostFacts, HostOptions } from './host.js';
 import { inputName, isFolder, isUrl, listFiles, parseInput, requireOneFromStdin, withFileName } from './input.js';

@@ -1,8 +1,8 @@
 // What a host's API or listings leave undecided: an allow on an id that has no guest.
 
-import { unlistedGuestDoubt } from '../../analysis/unlisted-guests.js';
 import { viewOf, type Who, withSubject } from '../../core/index.js';
 import type { Host } from '../../system-api/handlers.js';
+import { unlistedGuestDoubt } from '../../systems/proxmox/unlisted-guests.js';
 import { type Streams, warn } from './invocation.js';
 import type { HostFacts, Source } from './source.js';
 

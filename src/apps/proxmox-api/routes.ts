@@ -113,7 +113,7 @@ async function confirm(
   }
 }
 
-/** The facts of the request itself, for the policies that concern its caller. */
+/** The request's facts. The guard gathers none while there is no policy, but one may be added before a write has its lock. */
 function requestContext({ options }: ServerContext, request: FastifyRequest): Context {
   return { time: Date.now(), ip: request.ip, mfa: options.mfa?.(request) };
 }

@@ -8,7 +8,7 @@ import type { Context } from '../policies/policy.js';
 import type { Question } from '../question.js';
 import { isGranted } from '../roles-held.js';
 import { decideAlone } from '../rule.js';
-import { type Caller, isToken, whyInactive } from '../state/callers.js';
+import { type CallerRef, isToken, whyInactive } from '../state/callers.js';
 import type { State } from '../state/state.js';
 import { type ExplainedEntry, expiredEntries, traceEntries } from '../trace.js';
 import type { Explanation, Side, SideReason } from './explanation.js';
@@ -66,7 +66,7 @@ function explainByName<P extends string>(
   return { allowed, reason: decisive[0]?.reason ?? 'no-entry', message, cause, ...asked, sides };
 }
 
-function explainSides(state: State, subject: string, caller: Caller, question: Question): Side[] {
+function explainSides(state: State, subject: string, caller: CallerRef, question: Question): Side[] {
   if (typeof caller === 'number' || !caller.isToken) return [explainSide(state, subject, question)];
   const ofUser = explainSide(state, userOfToken(subject), question);
   if (caller.token !== 0) return [explainSide(state, subject, question), ofUser];
@@ -102,7 +102,7 @@ function findDenialReason(state: State, entries: readonly ExplainedEntry[]): Sid
   return deciding.length > 0 ? 'not-in-roles' : 'no-entry';
 }
 
-function describeLapse(state: State, subject: string, caller: Caller, lapse: 'disabled' | 'expired'): string {
+function describeLapse(state: State, subject: string, caller: CallerRef, lapse: 'disabled' | 'expired'): string {
   const user = isToken(caller) ? userOfToken(subject) : subject;
   const userLapsed = whyInactive(state.callers.get(user) ?? caller) !== undefined;
   const who = userLapsed

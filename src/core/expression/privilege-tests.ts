@@ -1,8 +1,8 @@
 // The tests that ask for privileges on a path: `perm` and `perm-modify`.
 
-import { holds } from '../check.js';
+import { canAsCaller } from '../check.js';
 import type { Context } from '../policies/policy.js';
-import type { Caller } from '../state/callers.js';
+import type { CallerRef } from '../state/callers.js';
 import type { State } from '../state/state.js';
 import { ALLOWED, CHECK_FAILED, type Decision, lacking, type Missing, refusal } from './decision.js';
 import type { Params } from './expression.js';
@@ -13,7 +13,7 @@ import { fillTemplate, isAbsent, type Template } from './template.js';
 export interface Evaluation {
   readonly state: State;
   readonly subject: string;
-  readonly caller: Caller;
+  readonly caller: CallerRef;
   readonly params: Params;
   readonly context: Context | undefined;
   /** For asking what a call would take: what counts as held, in place of what is. */
@@ -74,5 +74,5 @@ function has(
   { name, slot }: Privilege,
 ): boolean {
   if (assume) return assume(path, name);
-  return holds(state, subject, caller, path, slot, context);
+  return canAsCaller(state, subject, caller, path, slot, context);
 }

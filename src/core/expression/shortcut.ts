@@ -3,7 +3,7 @@
 
 import { parseDecimal } from '../../base/decimal.js';
 import { LIMITS } from '../../base/limits.js';
-import { conclude, isActive, isFinal } from '../check.js';
+import { finishCheck, isActive, isFinal } from '../check.js';
 import { createPathTemplate, fillPath } from '../kernel/path-template.js';
 import { callerExpires, grants, UNLISTED } from '../kernel/reply.js';
 import type { Slot } from '../kernel/words.js';
@@ -50,7 +50,7 @@ export function shortcutFor(
       const isDecided = isFinal(state, reply, slot);
       if (isDecided && grants(reply)) return ALLOWED;
       const path = fillPath(template, value);
-      if (!isDecided && conclude(state, subject, path, slot, context, reply)) return ALLOWED;
+      if (!isDecided && finishCheck(state, subject, path, slot, context, reply)) return ALLOWED;
       // A caller who has expired gets another refusal than one who lacks the privilege.
       return callerExpires(reply) && !isActive(state, subject) ? undefined : lacking(path);
     },

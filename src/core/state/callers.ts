@@ -5,7 +5,7 @@ import type { Handle } from '../kernel/kernel.js';
  * A user or token, reduced to what a check needs. An enabled user with nothing special about them is just their
  * handle, which spares most checks a cache miss.
  */
-export type Caller = Handle | Account;
+export type CallerRef = Handle | Account;
 
 /** A token, a superuser, or a user who is disabled or expires. */
 export interface Account {
@@ -20,7 +20,7 @@ export interface Account {
 }
 
 /** `handle` is 0 for a superuser. */
-export function userCaller({ enabled = true, expires = 0 }: User, handle: Handle): Caller {
+export function userCaller({ enabled = true, expires = 0 }: User, handle: Handle): CallerRef {
   if (handle !== 0 && enabled && expires === 0) return handle;
   return { user: handle, token: 0, isToken: false, enabled, expires };
 }
@@ -38,14 +38,14 @@ export function tokenCaller(token: Token, tokenHandle: Handle, user: User, userH
 }
 
 /** Why the caller fails every check just now, if it does. */
-export function whyInactive(caller: Caller): 'disabled' | 'expired' | undefined {
+export function whyInactive(caller: CallerRef): 'disabled' | 'expired' | undefined {
   if (typeof caller === 'number') return undefined;
   if (!caller.enabled) return 'disabled';
   return hasExpired(caller) ? 'expired' : undefined;
 }
 
 /** In Unix seconds; 0 for never. */
-export function expiryOf(caller: Caller | undefined): number {
+export function expiryOf(caller: CallerRef | undefined): number {
   return typeof caller === 'object' ? caller.expires : 0;
 }
 
@@ -55,16 +55,16 @@ export function hasExpired({ expires = 0 }: { readonly expires?: number }): bool
 }
 
 /** Whether the caller is a token, separated or not. */
-export function isToken(caller: Caller): boolean {
+export function isToken(caller: CallerRef): boolean {
   return typeof caller !== 'number' && caller.isToken;
 }
 
 /** Whether the caller is a superuser in person. Their tokens are not. */
-export function isSuperuser(caller: Caller): boolean {
+export function isSuperuser(caller: CallerRef): boolean {
   return belongsToSuperuser(caller) && !isToken(caller);
 }
 
 /** Whether the caller is a superuser, or a token of one. */
-export function belongsToSuperuser(caller: Caller): boolean {
+export function belongsToSuperuser(caller: CallerRef): boolean {
   return typeof caller !== 'number' && caller.user === 0;
 }

@@ -11,7 +11,7 @@ import { PolicyIndex } from '../policies/policy-index.js';
 import type { Rules } from '../rules.js';
 import type { EngineView } from '../view.js';
 import { PLAIN_WORDING, type Wording } from '../wording.js';
-import { type Caller, expiryOf, tokenCaller, userCaller } from './callers.js';
+import { type CallerRef, expiryOf, tokenCaller, userCaller } from './callers.js';
 import { Clock, type ClockOwner } from './clock.js';
 import { Entries } from './entries.js';
 import { Links } from './links.js';
@@ -45,7 +45,7 @@ export class State implements EngineView, ClockOwner {
   readonly policies: PolicyIndex;
   readonly clock: Clock<RoleSet>;
   /** Every user and token, by name. */
-  readonly callers = new Map<string, Caller>();
+  readonly callers = new Map<string, CallerRef>();
 
   /** Whether a batch could not be undone. Nobody holds anything then, and nothing can be changed or read out. */
   isBroken = false;
@@ -105,7 +105,7 @@ export class State implements EngineView, ClockOwner {
   }
 
   /** The stored user or token of that name, or the user who is being described. */
-  callerOf(name: string): Caller | undefined {
+  callerOf(name: string): CallerRef | undefined {
     const { described } = this.subjects;
     return this.callers.get(name) ?? (name === described?.name && !this.isBroken ? described?.handle : undefined);
   }
@@ -204,7 +204,7 @@ export class State implements EngineView, ClockOwner {
     this.#setCaller(id, handle, token && user && tokenCaller(token, handle, user, this.#limitingUser(user.id)));
   }
 
-  #setCaller(name: string, handle: Handle, caller: Caller | undefined): void {
+  #setCaller(name: string, handle: Handle, caller: CallerRef | undefined): void {
     const [before, now] = [expiryOf(this.callers.get(name)), expiryOf(caller)];
     if (before !== 0) this.#callerClock.watch(before, name, false);
     if (now !== 0) this.#callerClock.watch(now, name, true);

@@ -9,10 +9,10 @@ import type { NextFunction, Request, Response } from 'express';
 import type { PassedCheck } from '../pipeline/adapter.js';
 import type { Authorizer } from '../pipeline/authorizer.js';
 import { GuardedRequest, type Pending } from '../pipeline/guarded-request.js';
-import { getRule } from '../pipeline/middleware.js';
+import { getRouteCheck } from '../pipeline/middleware.js';
 import { type RouteParameter, unparsedBody } from '../pipeline/parameters.js';
 import { asError } from '../pipeline/request-error.js';
-import type { RouteRule } from '../pipeline/route-rule.js';
+import type { RouteCheck } from '../pipeline/route-check.js';
 import { getRouter, isErrorHandler, type Layer, type Middleware, type Route } from './layers.js';
 import { hasUnreadBody, readBody, readUrl } from './request.js';
 import { findRulesBefore } from './skipped-guards.js';
@@ -20,7 +20,7 @@ import { findRulesBefore } from './skipped-guards.js';
 /** What the guards know of one request. */
 interface RequestState {
   /** The rules of the guards that have run. */
-  readonly rules: RouteRule[];
+  readonly rules: RouteCheck[];
   /** The checks to repeat before each later layer. */
   readonly watched: PassedCheck[];
   /** The error that a guard has passed to its `next`. It becomes the `refusal` only if that `next` is Express's own. */
@@ -38,7 +38,7 @@ const wrappedPrototypes = new WeakSet<object>();
 const guards = new WeakSet<Middleware>();
 
 /** The middleware that guards a route by `rule`. */
-export function createMiddleware(authorizer: Authorizer<Request>, rule: RouteRule): Middleware {
+export function createMiddleware(authorizer: Authorizer<Request>, rule: RouteCheck): Middleware {
   const permtree = (...args: LayerArguments | [unknown, ...LayerArguments]): unknown => {
     if (args.length === 4) return runDuringError(permtree, ...args);
     const [request, , next] = args;
@@ -95,7 +95,7 @@ export function wrapLayers(layer: Layer | undefined): void {
     const [request, response, next] = args;
     const state = request[STATE];
     if (state && state.failure === error) state.refusal = error;
-    if (getRule(this.handle)) return state?.refusal ? next(error) : runDuringError(this.handle, error, ...args);
+    if (getRouteCheck(this.handle)) return state?.refusal ? next(error) : runDuringError(this.handle, error, ...args);
     return handleError.call(this, error, request, response, (passedOn?: unknown) => {
       const isCleared = !passedOn || passedOn === 'route' || passedOn === 'router';
       const hasSkippedGuard = isCleared && findRulesBefore(this, request).some((rule) => !state?.rules.includes(rule));
@@ -120,7 +120,7 @@ function obtainState(request: StatefulRequest): RequestState {
   return request[STATE];
 }
 
-function runGuard(authorizer: Authorizer<Request>, rule: RouteRule, request: Request, next: NextFunction): void {
+function runGuard(authorizer: Authorizer<Request>, rule: RouteCheck, request: Request, next: NextFunction): void {
   const state = obtainState(request);
   state.rules.push(rule);
   let guarded: GuardedRequest<Request>;
@@ -167,8 +167,8 @@ function recheck(request: Request, state: RequestState): unknown {
   return state.refusal;
 }
 
-function isInRoute(rule: RouteRule, route: Partial<Route> | undefined): boolean {
-  return route?.stack?.some(({ handle }) => getRule(handle) === rule) ?? false;
+function isInRoute(rule: RouteCheck, route: Partial<Route> | undefined): boolean {
+  return route?.stack?.some(({ handle }) => getRouteCheck(handle) === rule) ?? false;
 }
 
 /** Whether the guard's arity is being read by Express's method for errors. Only the call stack shows that. */

@@ -2,8 +2,8 @@
 
 import { METHODS } from 'node:http';
 import { WILDCARD } from '../../core/index.js';
-import { findPathProblem, getRule } from '../pipeline/middleware.js';
-import { invalidRoute, type RouteFault } from '../pipeline/route-rule.js';
+import { findPathProblem, getRouteCheck } from '../pipeline/middleware.js';
+import { invalidRoute, type RouteFault } from '../pipeline/route-check.js';
 import { wrapLayers } from './dispatch.js';
 import { getMountPath, getRouter, isErrorHandler, type Layer, type Route, type Router } from './layers.js';
 
@@ -36,7 +36,7 @@ function findRouterFaults(
   const guardedPaths = new Set<string | undefined>(isInGuarded ? [''] : []);
   return stack.flatMap((layer, at): RouteFault[] => {
     if (layer.route) return findRouteFaults(layer.route, guardedPaths.has(''), mergeParams === true, prefix);
-    const [path, rule] = [getMountPath(layer), getRule(layer.handle)];
+    const [path, rule] = [getMountPath(layer), getRouteCheck(layer.handle)];
     const fault = (message: string): RouteFault[] => [{ method: 'ALL', url: `${prefix}${path ?? '...'}/*`, message }];
     if (rule) {
       if (path !== undefined && !coversNextLayerOnly(stack, at, prefix === '')) guardedPaths.add(path);
@@ -44,7 +44,7 @@ function findRouterFaults(
       return problem ? fault(problem) : [];
     }
     const before = stack[at - 1];
-    const followsGuard = before && path !== undefined && getRule(before.handle) && getMountPath(before) === path;
+    const followsGuard = before && path !== undefined && getRouteCheck(before.handle) && getMountPath(before) === path;
     const isGuarded = followsGuard || guardedPaths.has('') || guardedPaths.has(path);
     const router = getRouter(layer.handle);
     if (router)
@@ -65,7 +65,7 @@ function findRouterFaults(
  * `express.static`. Any other is middleware if it is for the whole app, or if a `later` layer is for its paths.
  */
 function mayAnswer(layer: Layer, later: readonly Layer[], continuesOutside: boolean): boolean {
-  if (getRule(layer.handle) || isErrorHandler(layer) || layer.route || getRouter(layer.handle)) return false;
+  if (getRouteCheck(layer.handle) || isErrorHandler(layer) || layer.route || getRouter(layer.handle)) return false;
   if ([1, 2].includes(layer.handle.length) || layer.name === 'serveStatic') return true;
   return getMountPath(layer) !== undefined && !hasLaterLayer(layer, later, continuesOutside);
 }
@@ -85,7 +85,7 @@ function hasLaterLayer(layer: Layer, later: readonly Layer[], continuesOutside: 
 /** A public guard that is mounted with a path, or just before a layer that answers, makes no other layer public. */
 function coversNextLayerOnly(stack: readonly Layer[], at: number, isAtRoot: boolean): boolean {
   const [guard, next, ...later] = stack.slice(at) as [Layer, ...Layer[]];
-  if (getRule(guard.handle)?.requirement.test !== 'world') return false;
+  if (getRouteCheck(guard.handle)?.requirement.test !== 'world') return false;
   return getMountPath(guard) !== '' || (next !== undefined && mayAnswer(next, later, isAtRoot));
 }
 
@@ -93,7 +93,7 @@ function coversNextLayerOnly(stack: readonly Layer[], at: number, isAtRoot: bool
 function listPaths(stack: readonly Layer[]): (string | RegExp)[] {
   return stack.flatMap((layer) => {
     if (layer.route) return [layer.route.path].flat();
-    if (getRule(layer.handle) || isErrorHandler(layer)) return [];
+    if (getRouteCheck(layer.handle) || isErrorHandler(layer)) return [];
     const path = getMountPath(layer) ?? '';
     return [path, ...listPaths(getRouter(layer.handle)?.stack ?? []).map((below) => path + below)];
   });
@@ -112,9 +112,10 @@ function findRouteFaults(
     [...methods].flatMap((method) => {
       const layers = stack.filter((each) => [undefined, method].includes(each.method) && !isErrorHandler(each));
       const handler = layers.findIndex((each) => isHandler(each, stack));
-      const isCovered = isGuarded || handler < 0 || layers.slice(0, handler).some(({ handle }) => getRule(handle));
+      const isCovered =
+        isGuarded || handler < 0 || layers.slice(0, handler).some(({ handle }) => getRouteCheck(handle));
       const rules =
-        typeof url === 'string' && !inheritsParams ? layers.flatMap(({ handle }) => getRule(handle) ?? []) : [];
+        typeof url === 'string' && !inheritsParams ? layers.flatMap(({ handle }) => getRouteCheck(handle) ?? []) : [];
       const problems = rules.map((rule) =>
         findPathProblem(rule, listParameterNames(withoutOptional(`${url}`)), listParameterNames(`${url}`)),
       );
@@ -127,8 +128,10 @@ function findRouteFaults(
 
 /** A handler is a function that takes the request but not `next`, or the last for its method, or the last of the route. */
 function isHandler(layer: Layer, stack: readonly Layer[]): boolean {
-  if (getRule(layer.handle)) return false;
-  const later = stack.slice(stack.indexOf(layer) + 1).filter((each) => !getRule(each.handle) && !isErrorHandler(each));
+  if (getRouteCheck(layer.handle)) return false;
+  const later = stack
+    .slice(stack.indexOf(layer) + 1)
+    .filter((each) => !getRouteCheck(each.handle) && !isErrorHandler(each));
   const isLast = !later.some(({ method }) => layer.method === undefined || method === layer.method);
   return isLast || [1, 2].includes(layer.handle.length);
 }

@@ -1,19 +1,19 @@
 // While an error is pending, Express passes over whole routes and routers, and calls none of their layers.
 
 import type { Request } from 'express';
-import { getRule } from '../pipeline/middleware.js';
-import type { RouteRule } from '../pipeline/route-rule.js';
+import { getRouteCheck } from '../pipeline/middleware.js';
+import type { RouteCheck } from '../pipeline/route-check.js';
 import { getRouter, type Layer } from './layers.js';
 
 /** The rules of the guards that `request` would have met before the layer `later`, had there been no error. */
-export function findRulesBefore(later: Layer, request: Request): RouteRule[] {
+export function findRulesBefore(later: Layer, request: Request): RouteCheck[] {
   const stack = getRouter(request.app)?.stack ?? [];
   const mounts = request.baseUrl.split('/');
   // An app that is mounted in another sees only the end of `baseUrl`, and Express does not tell how much.
   return mounts.flatMap((_, at) => {
     const path = ['', ...mounts.slice(at + 1)].join('/') + request.path;
     const layers = listMatchingLayers(stack, request.method.toLowerCase(), path);
-    return layers.slice(0, layers.indexOf(later) + 1).flatMap(({ handle }) => getRule(handle) ?? []);
+    return layers.slice(0, layers.indexOf(later) + 1).flatMap(({ handle }) => getRouteCheck(handle) ?? []);
   });
 }
 

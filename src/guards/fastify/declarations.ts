@@ -14,7 +14,7 @@ import { within } from '../../base/errors.js';
 import { nearMiss } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { type Catalog, type Permissions, parsePermissions } from '../../core/index.js';
-import { invalidRoute, requireUnambiguous } from '../pipeline/route-rule.js';
+import { invalidRoute, requireUnambiguous } from '../pipeline/route-check.js';
 import type { PermtreeOptions } from './options.js';
 import { type Route, toSpecPath } from './route-list.js';
 

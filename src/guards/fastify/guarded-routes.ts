@@ -7,13 +7,13 @@ import { quote } from '../../base/quote.js';
 import { type Catalog, parametersOf, parsePermissions } from '../../core/index.js';
 import type { RouteParameter } from '../pipeline/parameters.js';
 import {
-  createRule,
+  createRouteCheck,
   describeOptionalInPath,
   invalidRoute,
+  type RouteCheck,
   type RouteFault,
-  type RouteRule,
   requireNoFaults,
-} from '../pipeline/route-rule.js';
+} from '../pipeline/route-check.js';
 import type { Declaration, Declarations } from './declarations.js';
 import { findLimiter, type Limiter } from './rate-limit.js';
 import { listRoutes, type Route, toSpecPath } from './route-list.js';
@@ -22,7 +22,7 @@ import { findUnreadableSource, listParameters } from './sources.js';
 /** One method of a route, with all that its hooks need. */
 export interface GuardedRoute {
   readonly route: Route;
-  readonly rule: RouteRule;
+  readonly rule: RouteCheck;
   readonly endpoint: Declaration['endpoint'];
   readonly limiter: Limiter | undefined;
 }
@@ -65,7 +65,7 @@ function buildGuardedRoute(route: Route, { permissions, endpoint }: Declaration,
     throw invalidRoute(describeUndeclared(name, route, declared.keys()));
   });
   const limiter = requirement.test === 'world' ? undefined : findLimiter(route);
-  return { route, rule: createRule(permissions, requirement, parameters), endpoint, limiter };
+  return { route, rule: createRouteCheck(permissions, requirement, parameters), endpoint, limiter };
 }
 
 function describeUndeclared(name: string, route: Route, declared: Iterable<string>): string {
@@ -77,7 +77,7 @@ function describeUndeclared(name: string, route: Route, declared: Iterable<strin
   return `its check uses ${quote(name)}, ${problem}`;
 }
 
-function requireOpen({ requirement }: RouteRule): void {
+function requireOpen({ requirement }: RouteCheck): void {
   if (requirement.test === 'world' && requirement.allowsTokens) return;
   throw invalidRoute("it lies outside permtree's scope, so nothing would guard it; register permtree further out");
 }

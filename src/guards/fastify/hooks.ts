@@ -7,7 +7,7 @@ import type { Authorizer } from '../pipeline/authorizer.js';
 import { createCaller } from '../pipeline/caller.js';
 import { GuardedRequest, type Pending } from '../pipeline/guarded-request.js';
 import { asError } from '../pipeline/request-error.js';
-import { invalidRoute } from '../pipeline/route-rule.js';
+import { invalidRoute } from '../pipeline/route-check.js';
 import { isAnswer, withdrawReply } from './early-reply.js';
 import type { GuardedRoute } from './guarded-routes.js';
 import { countRefusal } from './rate-limit.js';

@@ -8,7 +8,7 @@ import type { Adapter } from '../pipeline/adapter.js';
 import { Authorizer } from '../pipeline/authorizer.js';
 import type { Caller } from '../pipeline/caller.js';
 import type { DecisionEvent, Privilege, Register } from '../pipeline/options.js';
-import { invalidRoute } from '../pipeline/route-rule.js';
+import { invalidRoute } from '../pipeline/route-check.js';
 import { Declarations } from './declarations.js';
 import { buildGuardedRoutes, type GuardedRoute } from './guarded-routes.js';
 import { GuardHooks } from './hooks.js';

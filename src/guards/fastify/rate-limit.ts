@@ -3,7 +3,7 @@
 import type { FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
 import { getProperty } from '../../base/shape.js';
 import { asError } from '../pipeline/request-error.js';
-import { invalidRoute } from '../pipeline/route-rule.js';
+import { invalidRoute } from '../pipeline/route-check.js';
 import type { Route } from './route-list.js';
 
 /** The hook that the plugin has added to a route. */

@@ -7,7 +7,7 @@ import {
 } from '../../api-spec/api-spec.js';
 import { byBytes } from '../../base/order.js';
 import { isRecord } from '../../base/shape.js';
-import { invalidRoute } from '../pipeline/route-rule.js';
+import { invalidRoute } from '../pipeline/route-check.js';
 import type { GuardedRoute } from './guarded-routes.js';
 import { toSpecPath } from './route-list.js';
 import { type DeclaredParameter, listParameters } from './sources.js';

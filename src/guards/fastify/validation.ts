@@ -1,11 +1,11 @@
 import type { FastifyRequest } from 'fastify';
 import { getProperty, isRecord } from '../../base/shape.js';
 import { type RequestParts, SOURCES } from '../pipeline/parameters.js';
-import type { RouteRule } from '../pipeline/route-rule.js';
+import type { RouteCheck } from '../pipeline/route-check.js';
 import { SCHEMA_KEYS } from './sources.js';
 
 /** Runs the route's validators on copies of the parts that its check reads. Undefined if they reject one. */
-export async function validate(request: FastifyRequest, { parameters }: RouteRule): Promise<RequestParts | undefined> {
+export async function validate(request: FastifyRequest, { parameters }: RouteCheck): Promise<RequestParts | undefined> {
   const parts = { params: request.params, query: request.query, body: request.body, headers: request.headers };
   for (const source of SOURCES.filter((each) => parameters.some(({ sources }) => sources.includes(each)))) {
     const validator = request.getValidationFunction(SCHEMA_KEYS[source]) as unknown;

@@ -7,7 +7,7 @@ import { GuardedRequest } from '../pipeline/guarded-request.js';
 import { createMiddlewareGuard, type MiddlewareGuard } from '../pipeline/middleware.js';
 import type { DecisionEvent, GuardOptions, Register } from '../pipeline/options.js';
 import { asError } from '../pipeline/request-error.js';
-import type { RouteRule } from '../pipeline/route-rule.js';
+import type { RouteCheck } from '../pipeline/route-check.js';
 import { watchLaterReads } from './later-reads.js';
 import { createErrorReply } from './reply.js';
 import { readBody, readUrl } from './request.js';
@@ -38,7 +38,7 @@ export function createGuard(options: HonoOptions): Guard {
   return createMiddlewareGuard(authorizer.model, (rule) => createMiddleware(authorizer, rule), findFaults);
 }
 
-function createMiddleware(authorizer: Authorizer<Context>, rule: RouteRule): MiddlewareHandler {
+function createMiddleware(authorizer: Authorizer<Context>, rule: RouteCheck): MiddlewareHandler {
   return async function permtree(context, next) {
     try {
       const guarded = new GuardedRequest(authorizer, rule, context);

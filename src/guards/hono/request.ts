@@ -3,25 +3,25 @@
 import type { Context, HonoRequest } from 'hono';
 import { append } from '../../base/multimap.js';
 import { UNPARSED_BODY, type UrlParts } from '../pipeline/parameters.js';
-import type { RouteRule } from '../pipeline/route-rule.js';
+import type { RouteCheck } from '../pipeline/route-check.js';
 
 const URL_ENCODED = 'application/x-www-form-urlencoded';
 
 /** The parameters in the URL. A name that the query repeats has a list. */
-export function readUrl({ req }: Context, rule: RouteRule): UrlParts {
+export function readUrl({ req }: Context, rule: RouteCheck): UrlParts {
   const query = req.url.includes('?') ? toFields(Object.entries(req.queries())) : undefined;
   return { params: readPath(req, req.param, rule), query };
 }
 
 /** The rule's parameters in the path. Hono is several times slower to list all than to give each by its name. */
-export function readPath(request: HonoRequest, param: (name: string) => unknown, rule: RouteRule): object {
+export function readPath(request: HonoRequest, param: (name: string) => unknown, rule: RouteCheck): object {
   const params: Record<string, unknown> = {};
   for (const { name } of rule.parameters) params[name] = param.call(request, name);
   return params;
 }
 
 /** Reads a copy of the body, so that the handler still can. An upload is read only if the check needs it. */
-export function readBody({ req }: Context, rule: RouteRule): Promise<unknown> | undefined {
+export function readBody({ req }: Context, rule: RouteCheck): Promise<unknown> | undefined {
   if (req.method === 'GET' || req.method === 'HEAD') return undefined;
   const isNeeded = readsBody(rule);
   if (!isNeeded && !hasJson(req) && readMediaType(req) !== URL_ENCODED) return undefined;
@@ -29,7 +29,7 @@ export function readBody({ req }: Context, rule: RouteRule): Promise<unknown> | 
 }
 
 /** Whether the route takes a parameter of its check from the body. */
-export function readsBody({ parameters }: RouteRule): boolean {
+export function readsBody({ parameters }: RouteCheck): boolean {
   return parameters.some(({ sources }) => sources.includes('body'));
 }
 

@@ -1,8 +1,8 @@
 // The routes of an app. Hono lists each handler and each middleware by itself, in the order in which they run.
 
 import { getProperty } from '../../base/shape.js';
-import { findPathProblem, getRule } from '../pipeline/middleware.js';
-import { invalidRoute, type RouteFault } from '../pipeline/route-rule.js';
+import { findPathProblem, getRouteCheck } from '../pipeline/middleware.js';
+import { invalidRoute, type RouteFault } from '../pipeline/route-check.js';
 
 type Handler = (...args: never[]) => unknown;
 
@@ -21,7 +21,7 @@ export function findFaults(app: object): RouteFault[] {
   const layers = routes.map((each: Layer): Layer => ({ ...each, handler: unwrap(each.handler) }));
   const guards: Layer[] = [];
   return layers.flatMap((each, at) => {
-    const rule = getRule(each.handler);
+    const rule = getRouteCheck(each.handler);
     if (rule) guards.push(each);
     const isOpen = !rule && isHandler(each, layers.slice(at + 1)) && !guards.some((guard) => covers(guard, each));
     const problem =
@@ -46,7 +46,7 @@ function listParameterNames(path: string): string[] {
 function isHandler({ method, path, handler }: Layer, later: readonly Layer[]): boolean {
   if (handler.length < 2) return true;
   if (path.endsWith('*') && method === 'ALL')
-    return !later.some((each) => !getRule(each.handler) && mayLieBelow(each.path, path));
+    return !later.some((each) => !getRouteCheck(each.handler) && mayLieBelow(each.path, path));
   if (method === 'ALL') return !later.some((each) => withoutNames(each.path) === withoutNames(path));
   return later[0]?.method !== method || later[0].path !== path;
 }

@@ -19,15 +19,15 @@ import {
   parsePermissions,
   type Requirement,
   shapeProblem,
-  staleViewOf,
   viewOf,
+  viewWithoutRefresh,
   type Who,
   withSubject,
 } from '../../core/index.js';
 import type { Adapter } from './adapter.js';
 import { type DecisionEvent, type EngineSource, type GuardOptions, requireEngineSource } from './options.js';
 import { StaleError } from './request-error.js';
-import type { RouteRule } from './route-rule.js';
+import type { RouteCheck } from './route-check.js';
 
 /** No engine has this epoch. */
 export const NO_EPOCH = 0;
@@ -42,7 +42,7 @@ export class Authorizer<Request> {
   readonly #options: GuardOptions<Request>;
   readonly #source: EngineSource;
   /** The newest upgrade of that model, and the rules that have been parsed again for it. */
-  #latest: { readonly model: Model; readonly requirements: Map<RouteRule, Requirement> };
+  #latest: { readonly model: Model; readonly requirements: Map<RouteCheck, Requirement> };
 
   /** Throws if the options are malformed. `extraOptions` are those that the framework adds. */
   constructor(adapter: Adapter<Request>, options: GuardOptions<Request>, extraOptions?: Fields) {
@@ -70,27 +70,27 @@ export class Authorizer<Request> {
   }
 
   /** The engine's epoch if the rule's shortcut allows `subject` whatever the request's facts are, or else `NO_EPOCH`. */
-  tryShortcut(subject: string, { requirement }: RouteRule, value: unknown): number {
+  tryShortcut(subject: string, { requirement }: RouteCheck, value: unknown): number {
     if (this.#source.stale) return NO_EPOCH;
-    const view = staleViewOf(this.#source.engine);
+    const view = viewWithoutRefresh(this.#source.engine);
     return view.model === this.model && isAlwaysAllowed(view, subject, requirement, value) ? view.epoch : NO_EPOCH;
   }
 
   /** Whether an answer from `epoch` still holds: nothing has changed or expired since, and the store is not stale. */
   isCurrent(epoch: number): boolean {
-    const view = staleViewOf(this.#source.engine);
+    const view = viewWithoutRefresh(this.#source.engine);
     return epoch === view.epoch && !view.refreshExpiry() && !this.#source.stale;
   }
 
   /** Decides with whichever value of `mfa` favours the caller, since a later hook may still verify a second factor. */
-  precheck(request: Request, who: Who | undefined, rule: RouteRule, params: Params): Decision {
+  precheck(request: Request, who: Who | undefined, rule: RouteCheck, params: Params): Decision {
     const context = this.#createContext(request, undefined);
     if (!context || !this.#options.mfa) return this.#authorize(who, rule, params, context);
     const without = this.#authorize(who, rule, params, { ...context, mfa: false });
     return without.allowed ? without : this.#authorize(who, rule, params, { ...context, mfa: true });
   }
 
-  decide(request: Request, who: Who | undefined, rule: RouteRule, params: Params): Decision {
+  decide(request: Request, who: Who | undefined, rule: RouteCheck, params: Params): Decision {
     return this.#authorize(who, rule, params, this.readContext(request));
   }
 
@@ -121,7 +121,7 @@ export class Authorizer<Request> {
     result.catch((error: unknown) => logError(request, error, 'onDecision failed'));
   }
 
-  #authorize(who: Who | undefined, rule: RouteRule, params: Params, context: Context | undefined): Decision {
+  #authorize(who: Who | undefined, rule: RouteCheck, params: Params, context: Context | undefined): Decision {
     const { requirement } = rule;
     if (requirement.test === 'world' && (who === undefined || requirement.allowsTokens)) return ALLOWED;
     const view = viewOf(this.requireEngine());
@@ -129,7 +129,7 @@ export class Authorizer<Request> {
   }
 
   /** A requirement refers to privileges by their positions in one model's catalog, which an upgrade may move. */
-  #parseAgain(rule: RouteRule): Requirement {
+  #parseAgain(rule: RouteCheck): Requirement {
     const { model, requirements } = this.#latest;
     const requirement = requirements.get(rule) ?? parsePermissions(rule.permissions, catalogOf(model));
     requirements.set(rule, requirement);

@@ -26,14 +26,14 @@ import {
   type UrlParts,
 } from './parameters.js';
 import { RequestError } from './request-error.js';
-import { isInPathOnly, type RouteRule } from './route-rule.js';
+import { isInPathOnly, type RouteCheck } from './route-check.js';
 
 /** Undefined if a stage has finished already. */
 export type Pending = Promise<void> | undefined;
 
 /** One request on its way past one guard. */
 export class GuardedRequest<Request> implements PassedCheck {
-  readonly rule: RouteRule;
+  readonly rule: RouteCheck;
   /** The caller, once admitted. It stays undefined for an anonymous request to a route that is open to the world. */
   who: Who | undefined;
   /** Whether the request has been allowed or refused. */
@@ -55,7 +55,7 @@ export class GuardedRequest<Request> implements PassedCheck {
   #passed: Params[] | undefined;
   #caller: Caller | undefined;
 
-  constructor(authorizer: Authorizer<Request>, rule: RouteRule, request: Request) {
+  constructor(authorizer: Authorizer<Request>, rule: RouteCheck, request: Request) {
     this.#authorizer = authorizer;
     this.rule = rule;
     this.#request = request;

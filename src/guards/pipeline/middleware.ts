@@ -10,15 +10,15 @@ import { catalogOf, type Model, type Permissions, parametersOf, parsePermissions
 import type { Privilege } from './options.js';
 import type { RouteParameter } from './parameters.js';
 import {
-  createRule,
+  createRouteCheck,
   describeOptionalInPath,
   invalidRoute,
   isInPathOnly,
+  type RouteCheck,
   type RouteFault,
-  type RouteRule,
   requireNoFaults,
   requireUnambiguous,
-} from './route-rule.js';
+} from './route-check.js';
 
 /** The parameters of a check that are not in the route's path. */
 export interface ParameterSources {
@@ -48,24 +48,24 @@ const checkSources = shapeCheck('invalid-route', {
 /** Builds a guard from a framework's middleware for one rule, and its way to find the routes at fault in an app. */
 export function createMiddlewareGuard<Middleware extends object>(
   model: Model,
-  createMiddleware: (rule: RouteRule) => Middleware,
+  createMiddleware: (rule: RouteCheck) => Middleware,
   findFaults: (app: object) => RouteFault[],
 ): MiddlewareGuard<Middleware> {
   const guard = (permissions: Permissions, sources: ParameterSources = {}): Middleware => {
-    const rule = parseRule(model, permissions, sources);
+    const rule = parseRouteCheck(model, permissions, sources);
     return Object.assign(createMiddleware(rule), { [RULE]: rule });
   };
   return Object.assign(guard, { checkRoutes: (app: object) => requireNoFaults(findFaults(app)) });
 }
 
 /** The rule of a guard's middleware, or undefined for any other function. */
-export function getRule(middleware: unknown): RouteRule | undefined {
+export function getRouteCheck(middleware: unknown): RouteCheck | undefined {
   return typeof middleware === 'function' ? Reflect.get(middleware, RULE) : undefined;
 }
 
 /** Why `rule` cannot guard a route whose path always has the parameters in `required`, and may have those in `possible`. */
 export function findPathProblem(
-  { parameters }: RouteRule,
+  { parameters }: RouteCheck,
   required: readonly string[],
   possible: readonly string[] = [],
 ): string | undefined {
@@ -75,7 +75,7 @@ export function findPathProblem(
   return `its check uses ${quote(name)}, which is not in its path, nor listed in the guard's 'query' or 'body'`;
 }
 
-function parseRule(model: Model, permissions: Permissions, sources: ParameterSources): RouteRule {
+function parseRouteCheck(model: Model, permissions: Permissions, sources: ParameterSources): RouteCheck {
   if (!isRecord(permissions) || (permissions.user === undefined && permissions.check === undefined)) {
     throw invalidRoute(`a guard needs a check, or user: 'all', 'world' or 'root', not ${quote(permissions)}`);
   }
@@ -94,5 +94,5 @@ function parseRule(model: Model, permissions: Permissions, sources: ParameterSou
   });
   requireUnambiguous(permissions);
   // A copy, since the permissions are parsed again if the store's model is upgraded.
-  return createRule(JSON.parse(JSON.stringify(permissions)), requirement, parameters);
+  return createRouteCheck(JSON.parse(JSON.stringify(permissions)), requirement, parameters);
 }

@@ -7,11 +7,11 @@ import {
   decide,
   type EngineView,
   hasChildren,
-  holdersOf,
   isChecked,
   levelsOf,
   type Place,
   type Subject,
+  subjectsOfCaller,
   type Who,
   withSubject,
 } from '../../core/index.js';
@@ -55,7 +55,7 @@ export class AccessReader {
         if (caller === undefined) return { boundaries: [], times: [], exists: false, end: 0 };
         const { enabled, expires } = typeof caller === 'number' ? { enabled: true, expires: 0 } : caller;
         const boundaries = [...this.#roots, ...findBoundaries(name)];
-        const deadlines = [expires, ...holdersOf(view, name).flatMap(deadlinesOf)].filter(
+        const deadlines = [expires, ...subjectsOfCaller(view, name).flatMap(deadlinesOf)].filter(
           (time) => time > view.clock.now,
         );
         this.countSteps(boundaries.length);

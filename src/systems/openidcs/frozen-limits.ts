@@ -9,7 +9,7 @@ import {
   type Policy,
   userOfToken,
 } from '../../core/index.js';
-import type { Request } from '../../system-api/requests.js';
+import type { VerbRequest } from '../../system-api/requests.js';
 import { splitId } from './translate/namespace.js';
 
 /** Whether the frozen `token` gets round a deny that names its user, or a role that it keeps or its user holds. */
@@ -44,7 +44,7 @@ export function requireLimitsApply(view: EngineView, token: string, added: reado
 }
 
 /** See `System.needsWorld`. Without the world, a frozen token can neither follow its user nor be extended. */
-export function needsWorld(view: EngineView, request: Request): boolean {
+export function needsWorld(view: EngineView, request: VerbRequest): boolean {
   const frozen = [...view.users.ids()].filter((id) => id.includes('!'));
   if (request.op === 'addPolicy') return frozen.some((token) => evadesDeny(view, token, request));
   if (request.op !== 'enable' && request.op !== 'expire') return false;

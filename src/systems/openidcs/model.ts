@@ -1,4 +1,4 @@
-import { defineModelWith, type Model, OPEN_RULES } from '../../core/index.js';
+import { defineSystemModel, type Model, OPEN_RULES } from '../../core/index.js';
 
 const TENANT = [
   'vm:create',
@@ -44,7 +44,7 @@ function objectOfPool(id: string): string {
 }
 
 /** The permissions and built-in roles of OpenIDCS. Its flow exempts nobody, so there is no superuser. */
-export const openidcs: Model<Permission> = defineModelWith(
+export const openidcs: Model<Permission> = defineSystemModel(
   // A frozen token can hold more than its user, which no token of the engine can. So it is a user named `USER!NAME`.
   { ...OPEN_RULES, newNameProblem: () => undefined, objectOfPool },
   {

@@ -1,4 +1,4 @@
-import { defineModelWith, type Model, OPEN_RULES, type Rules } from '../../core/index.js';
+import { defineSystemModel, type Model, OPEN_RULES, type Rules } from '../../core/index.js';
 import { LEVELS, type Level, RIGHTS, type Right } from './catalog.js';
 import { digitLevels, formatDigit } from './mode.js';
 
@@ -14,7 +14,7 @@ const withTwins = (levels: readonly Level[]): OpenNebulaPrivilege[] => [...level
 const RULES: Rules = { ...OPEN_RULES, isLeaf: (path) => /^\/[A-Z]+\/\d+$/.test(path) };
 
 /** The engine's model of OpenNebula. Rules give the roles named after rights, and modes those named like `um-`. */
-export const opennebula: Model<OpenNebulaPrivilege> = defineModelWith<OpenNebulaPrivilege>(RULES, {
+export const opennebula: Model<OpenNebulaPrivilege> = defineSystemModel<OpenNebulaPrivilege>(RULES, {
   name: 'opennebula',
   inheritance: 'cumulative',
   privileges: [...RIGHTS, ...LEVELS.map(exempt), 'ONEADMIN'],

@@ -1,4 +1,4 @@
-import { defineModelWith, type Model, OPEN_RULES, type Rules } from '../../core/index.js';
+import { defineSystemModel, type Model, OPEN_RULES, type Rules } from '../../core/index.js';
 import { type ActionGroup, ALL_ACTION_GROUPS } from './action-groups.js';
 import { SYSTEM_PATH } from './paths.js';
 import { PREDEFINED_ROLES } from './predefined-roles.js';
@@ -13,7 +13,7 @@ const RULES: Rules = {
 };
 
 /** oVirt's action groups and predefined roles, as a model for `Engine`. */
-export const ovirt: Model<ActionGroup> = defineModelWith(RULES, {
+export const ovirt: Model<ActionGroup> = defineSystemModel(RULES, {
   name: 'ovirt',
   privileges: ALL_ACTION_GROUPS,
   roles: Object.fromEntries([...PREDEFINED_ROLES].map(([name, role]) => [name, role.actionGroups])),

@@ -3,7 +3,7 @@
 import { didYouMean } from '../../base/near-miss.js';
 import { sorted } from '../../base/order.js';
 import { printable, quote } from '../../base/quote.js';
-import { type Context, can, type EngineView, type Explanation, holdersOf, poolPath } from '../../core/index.js';
+import { type Context, can, type EngineView, type Explanation, poolPath, subjectsOfCaller } from '../../core/index.js';
 import { parseStatements } from './user-cfg/statements.js';
 
 /** The lines of `userCfg` that give the subject, or one of `roles`, less than they seem to. */
@@ -13,7 +13,7 @@ export function hintsFromFile(
   roles: readonly string[],
   userCfg: string | Uint8Array,
 ): string[] {
-  const holders = holdersOf(view, subject).map(({ name }) => name);
+  const holders = subjectsOfCaller(view, subject).map(({ name }) => name);
   return parseStatements(userCfg)
     .flatMap((statement) => {
       const line = `Line ${statement.line}`;

@@ -1,15 +1,15 @@
 import type { Model } from '../../core/index.js';
-import type { Handlers } from '../../system-api/handlers.js';
 import { defineDefaultSystem } from '../../system-api/registry.js';
 import type { DefaultSystem } from '../../system-api/system.js';
 import { problemOfCalls } from './delegation/calls.js';
-import { knownHandlers } from './handlers/handlers.js';
+import { handlers } from './handlers/handlers.js';
 import { hintsFromFile, poolHints } from './hints.js';
 import { lintEscalation } from './lint/escalation.js';
 import { lintFile } from './lint/file.js';
 import { whyNoEffect } from './lint/idle.js';
 import { proxmox, proxmox8 } from './model.js';
 import { parseTokenCfg } from './token-cfg.js';
+import { unlistedGuestDoubt } from './unlisted-guests.js';
 import { formatUserCfg } from './user-cfg/format.js';
 import { parseUserCfg } from './user-cfg/parse.js';
 import { redactUserCfg } from './user-cfg/redact.js';
@@ -32,9 +32,8 @@ export const system: DefaultSystem & { readonly models: readonly [Model, Model] 
     hints: hintsFromFile,
     lint: lintFile,
   },
-  get handlers(): Handlers {
-    return knownHandlers();
-  },
+  handlers,
+  doubtAboutAllow: unlistedGuestDoubt,
   // In Proxmox no entry expires.
   programFor: (changes) => (changes.some((each) => each.op === 'grant' && each.expires) ? undefined : 'pveum'),
   hints: poolHints,

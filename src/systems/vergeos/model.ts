@@ -1,4 +1,4 @@
-import { defineModelWith, type Model, OPEN_RULES, type Rules, segmentsOf } from '../../core/index.js';
+import { defineSystemModel, type Model, OPEN_RULES, type Rules, segmentsOf } from '../../core/index.js';
 
 /** In the order of the vendor's form. */
 export const LEVELS = ['list', 'read', 'create', 'modify', 'delete'] as const;
@@ -24,7 +24,7 @@ export const RULES: Rules = {
 };
 
 /** The VergeOS model. Each level is a privilege, and a role of the same name that holds only that privilege. */
-export const vergeos: Model<Level> = defineModelWith(RULES, {
+export const vergeos: Model<Level> = defineSystemModel(RULES, {
   name: 'vergeos',
   privileges: LEVELS,
   roles: Object.fromEntries(LEVELS.map((level) => [level, [level]])),

@@ -2,7 +2,7 @@
 
 import { quote } from '../../base/quote.js';
 import { conflict, type EngineView, requireRecord } from '../../core/index.js';
-import type { Request } from '../../system-api/requests.js';
+import type { VerbRequest } from '../../system-api/requests.js';
 import { LEVELS, type Level } from './model.js';
 import type { Records } from './records.js';
 import type { World } from './world.js';
@@ -25,7 +25,7 @@ export function ownLevels({ entries, subjects }: EngineView, subject: string): L
 }
 
 /** See `System.needsWorld`. Without the world, any user who has every level on the cloud may be the root account. */
-export function needsWorld(view: EngineView, request: Request): boolean {
+export function needsWorld(view: EngineView, request: VerbRequest): boolean {
   const locksOut = request.op === 'enable' ? !request.enabled : request.op === 'expire' && request.expires !== 0;
   return locksOut && 'id' in request && hasFullAccess(view, request.id);
 }

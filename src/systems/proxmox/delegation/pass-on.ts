@@ -7,7 +7,7 @@ import {
   type Engine,
   type Entry,
   grantedPrivileges,
-  holdersOf,
+  subjectsOfCaller,
   viewOf,
   type Who,
   withSubject,
@@ -28,7 +28,9 @@ export function delegationProblem(
   const problemNow = (): string | undefined => problemWith(engine, who, verb, entry, context);
   const now = problemNow();
   if (now !== undefined || verb === 'remove' || !view.clock.hasDeadlines) return now;
-  const cells = withSubject(view, who, (name) => holdersOf(view, name).flatMap((each) => view.entries.cellsOf(each)));
+  const cells = withSubject(view, who, (name) =>
+    subjectsOfCaller(view, name).flatMap((each) => view.entries.cellsOf(each)),
+  );
   const during = deadlinesIn(cells).filter((deadline) => !entry.expires || deadline < entry.expires);
   const isOutlasted = during.some((deadline) => view.clock.at(deadline, problemNow) !== undefined);
   return isOutlasted ? `Cannot add role ${quote(entry.role)} - it would outlast the caller's own.` : undefined;

@@ -115,8 +115,3 @@ function scrub(endpoint = '', params: CallParams): CallParams {
     ]),
   );
 }
-
-/** Returns `handlers`. The command can load only functions on demand. */
-export function knownHandlers(): Handlers {
-  return handlers;
-}

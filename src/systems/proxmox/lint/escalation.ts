@@ -7,8 +7,8 @@ import {
   type EngineView,
   explain,
   grantedPrivileges,
-  holdersOf,
   isSource,
+  subjectsOfCaller,
 } from '../../../core/index.js';
 import type { Report } from '../../../system-api/finding.js';
 
@@ -39,7 +39,7 @@ export function* lintEscalation(view: EngineView, context: Context | undefined):
   for (const subject of view.callers.keys()) {
     // An unseparated token can do just what its user is reported for.
     if (activeCaller(view, subject) === undefined || view.tokens.get(subject)?.privsep === false) continue;
-    const paths = [...new Set(holdersOf(view, subject).flatMap((holder) => riskyPaths.get(holder) ?? []))];
+    const paths = [...new Set(subjectsOfCaller(view, subject).flatMap((holder) => riskyPaths.get(holder) ?? []))];
     if (paths.length === 0 || !couldGain(view, subject, '/')) continue;
     const escalation = findEscalations(view, subject, paths, (path, privilege) =>
       can(view, subject, path, privilege, context),
@@ -88,14 +88,14 @@ function gainsOn(view: EngineView, subject: string, path: string, privileges: re
 }
 
 function holdsMore(view: EngineView, other: string, subject: string): boolean {
-  const paths = ['/', ...holdersOf(view, other).flatMap((holder) => [...holder.paths])];
+  const paths = ['/', ...subjectsOfCaller(view, other).flatMap((holder) => [...holder.paths])];
   return paths.some(
     (path) => gainsOn(view, subject, path, Object.keys(grantedPrivileges(view, other, path))).length > 0,
   );
 }
 
 function findCustomRole(view: EngineView, subject: string): string | undefined {
-  const grants = holdersOf(view, subject).flatMap((holder) =>
+  const grants = subjectsOfCaller(view, subject).flatMap((holder) =>
     [...holder.paths].flatMap((path) => view.entries.grantsOn(path, holder)),
   );
   return grants.find(({ role }) => !view.isBuiltIn(role))?.role;

@@ -4,11 +4,11 @@ import {
   type Cell,
   type EngineView,
   type Grant,
+  inheritedEntries,
   isGroup,
   lastsAsLong,
   permissions,
-  relevant,
-  underneath,
+  relevantPrivileges,
 } from '../../../core/index.js';
 import type { Idleness } from '../../../system-api/finding.js';
 
@@ -29,7 +29,7 @@ export function whyNoEffect(view: EngineView, cell: Cell, { role, propagate }: G
   ) {
     return { why: 'there is no such pool', advice: 'Add the pool, or correct the path.' };
   }
-  if (privileges.length > 0 && !grants.some((each) => relevant(view, each.role, path).length > 0)) {
+  if (privileges.length > 0 && !grants.some((each) => relevantPrivileges(view, each.role, path).length > 0)) {
     return { why: 'none of its privileges is checked there', advice: 'Grant it where they are, or revoke it.' };
   }
   const isPooled = subject.status === 'user' && view.links.parentsOf(path).length > 0;
@@ -45,7 +45,7 @@ export function whyNoEffect(view: EngineView, cell: Cell, { role, propagate }: G
 function repeatsOwnEntry(view: EngineView, cell: Cell): boolean {
   const { subject, grants } = cell;
   if (isGroup(subject.name)) return false;
-  const hidden = underneath(view, cell, view.subjects.groupsOf(subject));
+  const hidden = inheritedEntries(view, cell, view.subjects.groupsOf(subject));
   const isRepeated = (grant: Grant): boolean =>
     grant.propagate &&
     hidden.some((each) => each.subject === subject && each.role === grant.role && lastsAsLong(each, grant));

@@ -2,7 +2,7 @@
 
 import { formatEndpoint, PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
 import { type CallParams, type Router, tryMatch } from '../../../api-spec/router.js';
-import { knownHandlers } from '../handlers/handlers.js';
+import { handlers } from '../handlers/handlers.js';
 import { callLine } from './line.js';
 import { type ParsedParams, readForm } from './parameters.js';
 import { mayHoldSecret, withoutSecret } from './secrets.js';
@@ -49,14 +49,14 @@ export function parseRequest(router: Router, method: string, target: string, bod
   // Proxmox lets the query override the body.
   const inQuery = new Set(query.pairs.map(([name]) => name));
   const isKnown = (name: string): boolean =>
-    Object.hasOwn(match?.endpoint.parameters ?? {}, name) || knownHandlers().hasParameter(endpoint ?? '', name);
+    Object.hasOwn(match?.endpoint.parameters ?? {}, name) || handlers.hasParameter(endpoint ?? '', name);
   const suspects = new Set(
     [query, body].flatMap(({ afterSecret = [] }) => afterSecret).filter((name) => !isKnown(name)),
   );
   isWhole &&= suspects.size === 0;
   for (const [name, text] of [...query.pairs, ...body.pairs.filter(([name]) => !inQuery.has(name))]) {
     if (suspects.has(name)) continue;
-    const scrub = (value: string): string => `${knownHandlers().scrub(endpoint, { [name]: value })[name]}`;
+    const scrub = (value: string): string => `${handlers.scrub(endpoint, { [name]: value })[name]}`;
     const value = mayHoldSecret(name, text, scrub) ? '' : text;
     isWhole &&= value === text;
     const [inPath, earlier] = [match?.params[name], given[name]];
@@ -71,6 +71,6 @@ export function parseRequest(router: Router, method: string, target: string, bod
 
 /** The call's line: every name, and only the values that a rule reads. */
 export function scrubbedLine({ method, path, endpoint, params, given }: Call): string {
-  const kept = new Map(Object.entries(knownHandlers().scrub(endpoint, params)));
+  const kept = new Map(Object.entries(handlers.scrub(endpoint, params)));
   return callLine(method, path, Object.fromEntries(given.map((name) => [name, kept.get(name) ?? ''])));
 }

@@ -5,7 +5,7 @@ import { PROXMOX_BASE_PATH } from '../../../api-spec/api-spec.js';
 import { type Origin, sendGet } from '../../../base/origin.js';
 import { isRecord } from '../../../base/shape.js';
 import type { Guest, GuestOptions, GuestRef } from '../../../system-api/handlers.js';
-import { knownHandlers } from '../handlers/handlers.js';
+import { handlers } from '../handlers/handlers.js';
 import { readIfSmall } from './body.js';
 import { isName, parseObject, toFormValue } from './parameters.js';
 import { decodeReply } from './reply.js';
@@ -50,7 +50,7 @@ async function fetchOptions(
     const text = toFormValue(value);
     return text !== undefined && isName(name) ? [[name, text]] : [];
   });
-  const { relevantOptions } = knownHandlers();
+  const { relevantOptions } = handlers;
   const [unsafe] =
     entries.find(([name, text]) =>
       mayHoldSecret(name, text, (value) => relevantOptions(type, [[name, value]])[name] ?? ''),

@@ -4,7 +4,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type { Origin } from '../../../base/origin.js';
 import { quote } from '../../../base/quote.js';
 import type { Guest, GuestRef } from '../../../system-api/handlers.js';
-import { knownHandlers } from '../handlers/handlers.js';
+import { handlers } from '../handlers/handlers.js';
 import type { Call } from './call.js';
 import { describeFailure } from './failure.js';
 import { fetchConfig, type GuestConfig } from './guest-config.js';
@@ -41,7 +41,7 @@ export class GuestNotes {
 
   /** Writes the notes that `call` needs and the recording lacks. The call waits for this. */
   async before(call: Call, client: IncomingHttpHeaders): Promise<void> {
-    const ref = knownHandlers().guestOf(call.endpoint, call.params);
+    const ref = handlers.guestOf(call.endpoint, call.params);
     if (!ref) return;
     const { id, type, snapshot } = ref;
     if (!this.#noted.has(id) && !this.#touched.has(id)) {
@@ -60,7 +60,7 @@ export class GuestNotes {
     const maker = CREATED_ID_PARAMETERS.get(call.endpoint ?? '');
     const made = maker && call.params[maker];
     if (typeof made === 'string') this.#touched.add(made);
-    const ref = call.method === 'GET' ? undefined : knownHandlers().guestOf(call.endpoint, call.params);
+    const ref = call.method === 'GET' ? undefined : handlers.guestOf(call.endpoint, call.params);
     if (ref) this.#touched.add(ref.id);
   }
 

@@ -1,8 +1,8 @@
 // Proxmox's API leaves out a pool's member that has no guest yet. On an id that the host does not list, a NoAccess on a
 // pool may therefore cancel what the config seems to allow.
 
-import { decidingRoles, type EngineView, knownPaths, poolPath, UNNAMED_ID, userOfToken } from '../core/index.js';
-import type { Host } from '../system-api/handlers.js';
+import { decidingRoles, type EngineView, knownPaths, poolPath, UNNAMED_ID, userOfToken } from '../../core/index.js';
+import type { Host } from '../../system-api/handlers.js';
 
 /** Why an allow for `subject` on the normalised `path` cannot be relied on, if it cannot. */
 export function unlistedGuestDoubt(view: EngineView, subject: string, path: string, host?: Host): string | undefined {

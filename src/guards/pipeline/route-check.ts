@@ -6,7 +6,7 @@ import type { Permissions, Requirement } from '../../core/index.js';
 import type { RouteParameter } from './parameters.js';
 
 /** Who may call a route, and the parameters by which that is decided. */
-export interface RouteRule {
+export interface RouteCheck {
   readonly permissions: Permissions;
   readonly requirement: Requirement;
   readonly parameters: readonly RouteParameter[];
@@ -22,11 +22,11 @@ export interface RouteFault {
 }
 
 /** `requirement` is the parsed form of `permissions`, and `parameters` are all that it reads. */
-export function createRule(
+export function createRouteCheck(
   permissions: Permissions,
   requirement: Requirement,
   parameters: readonly RouteParameter[],
-): RouteRule {
+): RouteCheck {
   const shortcutParameter = requirement.shortcut && parameters.find(isInPathOnly)?.name;
   return { permissions, requirement, parameters, shortcutParameter };
 }
