@@ -43,6 +43,7 @@ export function prepareWrite(replica: Replica, request: WriteRequest, now: numbe
     before: replica.view,
     after: view,
     warn: request.warn ?? (() => {}),
+    credentials: replica.hashes,
     disabledByExport: request.disabledByExport,
   };
   const disabledByExport = request.isExport ? findDisabledByExport(reimport) : [];

@@ -30,6 +30,8 @@ export interface Reimport {
   readonly before: EngineView;
   readonly after: EngineView;
   readonly warn: (message: string) => void;
+  /** The users and tokens of `before` whose password or secret the store has. */
+  readonly credentials: { has(subject: string): boolean };
   /** The users whom only the last export has disabled. The operator has disabled any other. */
   readonly disabledByExport?: ReadonlySet<string>;
 }
@@ -54,7 +56,7 @@ export function subjectProblem(reimport: Reimport, subject: string): string | un
 export function keepAdditions(reimport: Reimport, now: number): boolean {
   const { before, after } = reimport;
   const config = dumpConfig(before);
-  const found = toSavedWorld(before, config)?.additions ?? changesBetween(exportablePart(before, config), config);
+  const found = toSavedWorld(before, config)?.additions ?? changesBetween(exportablePart(reimport, config), config);
   const additions = (isSameSystem(reimport) && systemOf(after.model).adaptAdditions?.(before, after, found)) || found;
   const changes = [
     ...additions.flatMap((each) => carryOver(reimport, each)),
@@ -92,15 +94,15 @@ function isSameSystem({ before: { model: a }, after: { model: b } }: Reimport): 
 }
 
 /** The part of a config without a world that an export of its system could have stated. */
-function exportablePart({ model, tokens }: EngineView, config: Config): Config {
-  const { opening, isDerivedPolicy } = systemOf(model);
+function exportablePart({ before: { model, tokens }, credentials }: Reimport, config: Config): Config {
+  const { opening, isDerivedPolicy, isDerivedToken } = systemOf(model);
   const entries = config.entries.map(({ expires: _, ...entry }) => entry);
   const policies = config.policies.filter(({ id }) => isDerivedPolicy?.(id));
   if (!opening) return { ...config, entries, policies };
   return {
     ...config,
     users: config.users.map(({ id, enabled }) => ({ id, enabled, expires: 0 })),
-    tokens: [],
+    tokens: config.tokens.filter((token) => !credentials.has(token.id) && isDerivedToken?.(token)),
     groups: config.groups.map(({ id, members }) => ({ id, members })),
     entries: entries.filter(({ subject }) => !tokens.has(subject)),
     policies,

@@ -12,6 +12,7 @@ import type {
   Explanation,
   Grant,
   Model,
+  Token,
   Who,
 } from '../core/index.js';
 import type { FindingTarget, Idleness, Proposal, Report } from './finding.js';
@@ -52,6 +53,8 @@ export interface System {
   findNewId?(before: EngineView, after: EngineView, user: string): string | undefined;
   /** Whether a policy of a config without its world comes from the translation, and so is no operator's addition. */
   isDerivedPolicy?(id: string): boolean;
+  /** Likewise for a token of which the store has no secret. One that could be either counts as derived, so that an export which has revoked it ends it. */
+  isDerivedToken?(token: Token): boolean;
   /** Fits the additions of `before` to `after`, which comes from a newer export. Throws if a deny would bind less. */
   adaptAdditions?(before: EngineView, after: EngineView, additions: readonly Change[]): readonly Change[];
   /** Whether every grant also holds below its path. */

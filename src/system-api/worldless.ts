@@ -30,7 +30,10 @@ export function onlyAdds(view: EngineView, changes: readonly Change[]): boolean 
 export function missingWorld({ model }: EngineView): PermtreeError {
   const { name, title } = systemOf(model);
   const advice = `import the export again, with \`permtree --model ${name} import --replace FILE...\``;
-  return conflict(`this change needs the world of ${title}, and the store has only its translation; ${advice}`);
+  const otherwise = 'if there is no export, edit what `export --format json` prints, and import that';
+  return conflict(
+    `this change needs the world of ${title}, and the store has only its translation; ${advice}; ${otherwise}`,
+  );
 }
 
 function isAddition({ model, users }: EngineView, request: VerbRequest): boolean {

@@ -371,3 +371,35 @@ test('a user.cfg that lifts or puts off an expiry gets a warning', async () => {
     "warning: 'kim@pve' no longer expires\nwarning: 'kim@pve!ci' now expires later\n",
   );
 });
+
+describe('a store that a program has filled with a config alone', () => {
+  async function storeWith(model, config) {
+    const store = await opened(await sqlite.place(), { model });
+    await store.replace({ model, config });
+    vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    return store;
+  }
+
+  test('gives no token to a VergeOS namesake with another key, who has no permission on their own record', async () => {
+    const store = await storeWith(vergeos, {
+      users: [{ id: 'ann' }],
+      entries: [{ path: '/users/2', subject: 'ann', role: 'read' }],
+    });
+    const { secret } = await store.createToken('ann!ci', { privsep: false });
+    await store.replace({ model: vergeos, config: {}, world: { users: [{ name: 'ann', id: 9 }] } });
+    expect([store.engine.toConfig().tokens, await store.verifyToken('ann!ci', secret)]).toEqual([[], false]);
+  });
+
+  test('ends a token that OpenIDCS has revoked, and keeps a separated one', async () => {
+    const tokens = [{ id: 'al!issued', privsep: false }, { id: 'al!added' }];
+    const store = await storeWith(openidcs, { users: [{ id: 'al' }], tokens });
+    await store.replace({ model: openidcs, config: {}, world: { users: [{ name: 'al', role: 'admin' }] } });
+    expect(store.engine.toConfig().tokens.map(({ id }) => id)).toEqual(['al!added']);
+  });
+
+  test('keeps an OpenNebula user disabled whose id is their name', async () => {
+    const store = await storeWith(opennebula, { users: [{ id: 'bob', enabled: false }] });
+    await store.replace({ model: opennebula, config: {}, world: { users: [{ id: 5, name: 'bob', groups: [1] }] } });
+    expect(store.engine.toConfig().users.find(({ id }) => id === '5').enabled).toBe(false);
+  });
+});

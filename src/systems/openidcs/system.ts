@@ -19,4 +19,5 @@ export const system: System = defineSystem<System>({
   needsWorld,
   adaptAdditions,
   isDerivedPolicy,
+  isDerivedToken: ({ privsep }) => !privsep,
 });

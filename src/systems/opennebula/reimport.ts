@@ -16,8 +16,10 @@ export function isSame(before: EngineView, after: EngineView, name: string): boo
 
 /** See `System.findNewId`. */
 export function findNewId(before: EngineView, after: EngineView, user: string): string | undefined {
-  const name =
-    findRecords(before, Records)?.nameOf({ type: 'USER', id: Number(user) }) ?? before.users.get(user)?.firstName;
+  // In a config that was filled without a world, an id that is no number is the name.
+  const name = /^\d+$/.test(user)
+    ? (findRecords(before, Records)?.nameOf({ type: 'USER', id: Number(user) }) ?? before.users.get(user)?.firstName)
+    : user;
   const [id] = (name && findRecords(after, Records)?.idsNamed('USER', name)) || [];
   return id?.toString();
 }

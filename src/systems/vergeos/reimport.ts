@@ -17,7 +17,8 @@ export function isSame(before: EngineView, after: EngineView, name: string): boo
   const [was, is] = [a?.accounts.get(name), b?.accounts.get(name)];
   if (was && is) return agree(was.id, is.id) && agree(was.identity, is.identity);
   // Without its world, a config shows a user's key only by the permission that they have on their own record.
-  const [old, present] = [recordsHeld(before, name), recordsHeld(after, name)];
+  const record = is && b?.accounts.recordOf(name);
+  const [old, present] = [recordsHeld(before, name), record ? [record] : recordsHeld(after, name)];
   return old.length === 0 || present.length === 0 || old.some((path) => present.includes(path));
 }
 
