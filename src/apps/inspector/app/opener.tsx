@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { lintDropped } from '../../../analysis/lint/lint.js';
 import { decodeFile } from '../../../base/decode.js';
 import { PermtreeError } from '../../../base/errors.js';
@@ -36,7 +36,8 @@ export function Opener({ onOpen }: { onOpen: (config: OpenConfig) => void }): JS
     );
   }
 
-  useEffect(() => {
+  // A plain effect would run a frame late, and until then the browser would open a dropped file itself.
+  useLayoutEffect(() => {
     const listening = new AbortController();
     const drop = (event: DragEvent): void => {
       if (!event.dataTransfer?.types.includes('Files')) return;
