@@ -362,6 +362,13 @@ test.each([
   expect((await reimport(command, system)).stderr).toContain(`'${user}' stays disabled`);
 });
 
+test("OpenIDCS's own change also keeps a user disabled whom an export has disabled already", async () => {
+  const command = await imported('openidcs');
+  await reimport(command, 'openidcs', ['name: olga,', 'name: olga, enabled: false,']);
+  await command('apply -', '- { op: updateUser, name: olga, enabled: false }');
+  expect((await reimport(command, 'openidcs')).stderr).toContain("'olga' stays disabled");
+});
+
 test('a user.cfg that lifts or puts off an expiry gets a warning', async () => {
   const command = shell(await sqlite.place());
   const file = 'user:kim@pve:1:0:\ntoken:kim@pve!ci:200:1:\nuser:lee@pve:1:300:\n';

@@ -30,8 +30,6 @@ export const VERBS: Verbs<Records, Change> = {
     records.tokens.get(id)?.snapshot ? revokeToken(records, id) : [{ op: 'removeUser', name: id }],
   enable(records, { id, enabled }) {
     refuseIfIssued(records, id);
-    // This would change nothing in the world. As an addition, it tells the store's log that the operator wants it so.
-    if (!enabled && records.users.get(id)?.enabled === false) return undefined;
     return [{ op: 'updateUser', name: id, enabled }];
   },
   expire(records, { id, expires }) {

@@ -11,7 +11,7 @@ import { changesWithRecreation } from './recreated.js';
 
 /** OpenIDCS's translation. */
 export const translator: Translator<Records, Parts> = {
-  findTouched: findTouched,
+  findTouched,
   translating: (records, parts) => (parts ? translatingParts(records, parts) : translatingAll(records)),
   reconcile,
 };
@@ -26,6 +26,10 @@ function reconcile(records: Records, before: Translation, after: Translation, wr
   const added = listAddedPolicies(records);
   requireDeniedRoles(records, added);
   write([...relocateAdditions(records, before, added), ...changesWithRecreation(records, before, after)]);
+  // A store tells by its log whom the operator has disabled, so this is stated even if an export had done so already.
+  for (const [id, { after: user }] of records.users.edits) {
+    if (user?.enabled === false) write([{ op: 'updateUser', id, enabled: false }]);
+  }
   for (const { id } of before.policies) records.derivedPolicies.delete(id);
   for (const { id } of after.policies) records.derivedPolicies.set(id, true);
   for (const [id, { after: token }] of records.tokens.edits) {
