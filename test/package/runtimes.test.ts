@@ -27,7 +27,8 @@ const tool = (line) => {
 
 beforeAll(() => {
   const others = ['jest@30', 'workerd@1', 'bun@1', 'deno@2', 'hono@4', '@types/express@5', '@types/node@20'];
-  install(folder, 'commonjs', pack(folder), ...others);
+  // The programs use Fastify's `inject`, whose later versions require ESM.
+  install(folder, 'commonjs', pack(folder), 'light-my-request@~6.6.0', ...others);
   cpSync('test/package/programs', folder, { recursive: true });
   writeFileSync(join(folder, 'entry-points.json'), JSON.stringify(ENTRY_POINTS));
 }, 900_000);
