@@ -14,3 +14,8 @@ export function parseTime(text: string): number | undefined {
 export function formatSeconds(seconds: number): string {
   return new Date(seconds * 1000).toISOString().replace('.000', '');
 }
+
+/** The present time in whole Unix seconds. */
+export function unixNow(): number {
+  return Math.floor(Date.now() / 1000);
+}

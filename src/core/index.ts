@@ -6,7 +6,7 @@ export type { Change, Changes } from './change.js';
 export { LATEST_EXPIRY } from './changes/accounts.js';
 export { checkShapes, isChange, OPS } from './changes/apply.js';
 export { TOKEN } from './changes/fields.js';
-export { conflict, requireFree, requireRecord } from './changes/require.js';
+export { conflict, invalidName, requireFree, requireRecord } from './changes/require.js';
 export type { Config, Entry, FullEntry, Group, Link, Pool, Role, Token, User } from './config.js';
 export type { DeclaredPaths } from './declared-paths.js';
 export { type Described, describedProblem, nameOf, shapeProblem, type Who } from './described.js';

@@ -3,8 +3,9 @@
 import { PermtreeError, withChangeIndex, withoutChangeIndex } from '../base/errors.js';
 import { describeUnknown } from '../base/near-miss.js';
 import { isRecord } from '../base/shape.js';
+import { unixNow } from '../base/time.js';
 import { applyChanges, type Change, checkShapes, type EngineView, isChange, OPS } from '../core/index.js';
-import { atomically, findInstallation, type Installation, unixNow } from './installation.js';
+import { atomically, findInstallation, type Installation } from './installation.js';
 import { completeNames, type Names } from './names.js';
 import { systemOf } from './registry.js';
 import { readRequests, type VerbRequest } from './requests.js';

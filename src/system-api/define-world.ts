@@ -1,6 +1,7 @@
 // Keeps an engine in step with a world. Operations edit tables. What the edits touch is then translated as it was and
 // as it is, and the engine gets the difference. So a change costs what it touches, whatever the size of the world.
 
+import { unixNow } from '../base/time.js';
 import '../base/with-regex.js';
 import { PermtreeError, withChangeIndex, withoutChangeIndex } from '../base/errors.js';
 import { quote } from '../base/quote.js';
@@ -17,7 +18,7 @@ import {
 } from '../core/index.js';
 import { changesBetween } from './difference.js';
 import type { Report } from './finding.js';
-import { atomically, type Installation, type Remedy, register, unixNow, type WorldObject } from './installation.js';
+import { atomically, type Installation, type Remedy, register, type WorldObject } from './installation.js';
 import type { Names } from './names.js';
 import type { VerbRequest } from './requests.js';
 import type { Tables } from './tables.js';
@@ -136,6 +137,11 @@ export function refusing(advice: string): () => never {
   return () => {
     throw conflict(advice);
   };
+}
+
+/** The same verb for every request about a pool. */
+export function forPools(verb: () => never): Verbs<unknown, never> {
+  return { addPool: verb, updatePool: verb, removePool: verb, addToPool: verb, removeFromPool: verb };
 }
 
 function updateEngine<R extends Tables, Parts>(translator: Translator<R, Parts>, records: R): void {

@@ -82,11 +82,6 @@ export function findRecords<R extends Tables>(view: EngineView, type: new (...ar
   return records instanceof type ? records : undefined;
 }
 
-/** The time as changes take it. */
-export function unixNow(): number {
-  return Math.floor(Date.now() / 1000);
-}
-
 /** Runs `batch`, and undoes what it did to the config and to the world if it throws. */
 export function atomically(view: EngineView, batch: () => void): void {
   const journal = findInstallation(view)?.records.journal;

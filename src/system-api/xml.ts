@@ -8,8 +8,6 @@ import { LIMITS } from '../base/limits.js';
 import { quote } from '../base/quote.js';
 import { isRecord } from '../base/shape.js';
 
-export { invalidFile };
-
 /** An element's content: a list of children under each of their names, its text under TEXT, and its attributes. */
 type Content = Record<string, unknown>;
 

@@ -20,8 +20,12 @@ export type Provenance = 'stored' | 'new';
 export function requireName(state: State, kind: NameKind, name: string, origin: Provenance): void {
   const problem =
     nameProblem(state.rules, kind, name) ?? (origin === 'new' ? state.rules.newNameProblem(kind, name) : undefined);
-  if (problem === undefined) return;
-  throw new PermtreeError('invalid-name', `invalid ${kind} name ${quote(name)}: ${problem}`);
+  if (problem !== undefined) throw invalidName(kind, name, problem);
+}
+
+/** The error for a name with this problem. */
+export function invalidName(kind: string, name: string, problem: string): PermtreeError {
+  return new PermtreeError('invalid-name', `invalid ${kind} name ${quote(name)}: ${problem}`);
 }
 
 /** Throws if `id` is taken. */

@@ -2,7 +2,7 @@
 
 import { quote } from '../../base/quote.js';
 import { conflict, type Entry } from '../../core/index.js';
-import { refusing, type Verbs } from '../../system-api/define-world.js';
+import { forPools, refusing, type Verbs } from '../../system-api/define-world.js';
 import type { Change } from './changes/change.js';
 import { evadesDeny, outlasts } from './frozen-limits.js';
 import { customRole, isBuiltIn } from './permissions.js';
@@ -100,11 +100,7 @@ export const VERBS: Verbs<Records, Change> = {
 
   addGroup: refusing(NO_GROUPS),
   removeGroup: refusing(NO_GROUPS),
-  addPool: noPools,
-  updatePool: noPools,
-  removePool: noPools,
-  addToPool: noPools,
-  removeFromPool: noPools,
+  ...forPools(noPools),
   link: noPools,
   unlink: noPools,
 };

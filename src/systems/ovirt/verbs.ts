@@ -2,7 +2,7 @@
 
 import { quote } from '../../base/quote.js';
 import { conflict, type Entry, isGroup, type Link } from '../../core/index.js';
-import { refusing, type Verbs } from '../../system-api/define-world.js';
+import { forPools, refusing, type Verbs } from '../../system-api/define-world.js';
 import { type ActionGroup, isAdminGroup } from './action-groups.js';
 import type { OvirtChange } from './changes/change.js';
 import { orSystem } from './changes/objects.js';
@@ -39,11 +39,7 @@ export const VERBS: Verbs<Records, OvirtChange> = {
   unlink: (records, link) => relink(records, link, false),
   removeTree: (_, { path }) => [{ op: 'removeObject', object: path }],
   move: refusing("an oVirt object keeps its id; give it other parents with the change 'moveObject'"),
-  addPool: refusePool,
-  updatePool: refusePool,
-  removePool: refusePool,
-  addToPool: refusePool,
-  removeFromPool: refusePool,
+  ...forPools(refusePool),
 };
 
 function grant(_: Records, { path, subject, role, propagate }: Entry): OvirtChange[] {

@@ -1,6 +1,6 @@
 import { PermtreeError } from '../../base/errors.js';
 import { quote } from '../../base/quote.js';
-import { nameProblem } from '../../core/index.js';
+import { invalidName, nameProblem } from '../../core/index.js';
 import { alreadyExists } from '../../system-api/records.js';
 import { Table } from '../../system-api/tables.js';
 import { RULES } from './model.js';
@@ -34,8 +34,7 @@ export class Accounts extends Table<string, Account> {
   /** Throws at a malformed name, or at a name, key or identity that is taken. */
   add(kind: 'user' | 'group', name: string, fields: Partial<Account>): Account {
     const problem = nameProblem(RULES, kind, name);
-    if (problem !== undefined)
-      throw new PermtreeError('invalid-name', `invalid ${kind} name ${quote(name)}: ${problem}`);
+    if (problem !== undefined) throw invalidName(kind, name, problem);
     const subject = kind === 'group' ? `@${name}` : name;
     if (this.has(subject)) throw alreadyExists(`${kind} ${quote(name)}`);
     const { id, identity, type, notRoot, enabled = true } = fields;

@@ -4,7 +4,7 @@ import { PermtreeError } from '../../base/errors.js';
 import { describeUnknown } from '../../base/near-miss.js';
 import { quote } from '../../base/quote.js';
 import { conflict, type Entry, segmentsOf, storedPath } from '../../core/index.js';
-import { refusing, type Verbs } from '../../system-api/define-world.js';
+import { forPools, refusing, type Verbs } from '../../system-api/define-world.js';
 import type { CloudChange } from './changes/change.js';
 import { LEVELS } from './model.js';
 import { literalPath, resolvePath } from './names.js';
@@ -55,11 +55,7 @@ export const VERBS: Verbs<Records, CloudChange> = {
   addRole: noRoles,
   updateRole: noRoles,
   removeRole: noRoles,
-  addPool: noPools,
-  updatePool: noPools,
-  removePool: noPools,
-  addToPool: noPools,
-  removeFromPool: noPools,
+  ...forPools(noPools),
   link: noPools,
   unlink: noPools,
 };

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { hasCode } from '../../../base/errors.js';
-import { formatSeconds } from '../../../base/time.js';
+import { formatSeconds, unixNow } from '../../../base/time.js';
 import type { PageOptions } from '../../inspector/payload.js';
 import { inputName, isUrl, withFileName } from '../input.js';
 import { type Invocation, type Streams, usageError, warn } from '../invocation.js';
@@ -46,7 +46,7 @@ async function readPageData(command: Command, outer: Streams): Promise<PageOptio
   const api = hasOwnList ? briefSpec(await openSpec(command, engine.model, streams, source)) : undefined;
   warnOfUnlistedMembers(source, streams);
   const host = await withListedGuests(source, await source.host?.());
-  const now = formatSeconds(Math.floor(Date.now() / 1000));
+  const now = formatSeconds(unixNow());
   const payload = { ...buildPayload(engine, `${title} as of ${now}`), host, api, warnings };
   if (userCfg !== undefined) return { payload: withUserCfg(payload, engine, userCfg) };
   return { payload: document === undefined ? payload : withDocumentLines(payload, engine, document) };

@@ -2,6 +2,7 @@
 // covers the user's password hash, so that a new password revokes them.
 
 import { createHmac, timingSafeEqual } from 'node:crypto';
+import { unixNow } from '../../../base/time.js';
 import type { Replica } from '../../../store/replica.js';
 
 /** In seconds. Replicas' clocks may differ a little. */
@@ -23,9 +24,7 @@ export interface IssuedTicket {
 
 /** Signs a ticket and a CSRF token for `user`. */
 export function issueTicket(replica: Replica, user: string): IssuedTicket {
-  const time = Math.floor(Date.now() / 1000)
-    .toString(16)
-    .toUpperCase();
+  const time = unixNow().toString(16).toUpperCase();
   // Clients put a ticket into a cookie with or without escaping it, so it holds nothing that would need that.
   const name = /^[\w.@-]+$/.test(user) ? user : `~${Buffer.from(user).toString('base64url')}`;
   return {

@@ -1,8 +1,8 @@
 // What records may be called.
 
-import { PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
-import { isSegment } from '../../../core/index.js';
+import { invalidName, isSegment } from '../../../core/index.js';
+import { alreadyExists } from '../../../system-api/records.js';
 
 /** Short enough that the engine's names, which join up to three, stay within its own limit. */
 const LONGEST_NAME = 64;
@@ -20,13 +20,13 @@ export function policyNamer(taken: { has(name: string): boolean }): () => string
 /** Throws unless `name` is well formed and free. */
 export function requireNewName(taken: { has(name: string): boolean }, kind: string, name: string): void {
   requireName(kind, name);
-  if (taken.has(name)) throw new PermtreeError('already-exists', `${kind} ${quote(name)} already exists`);
+  if (taken.has(name)) throw alreadyExists(`${kind} ${quote(name)}`);
 }
 
 /** Throws unless `name` is well formed. */
 export function requireName(kind: string, name: string): void {
   const problem = nameProblem(kind, name);
-  if (problem !== undefined) throw new PermtreeError('invalid-name', `invalid ${kind} name ${quote(name)}: ${problem}`);
+  if (problem !== undefined) throw invalidName(kind, name, problem);
 }
 
 function nameProblem(kind: string, name: unknown): string | undefined {

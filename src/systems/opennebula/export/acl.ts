@@ -1,8 +1,8 @@
 // A rule as `oneacl list -x` gives it: four hexadecimal numbers, which decide, and a string made from them.
 
-import { PermtreeError } from '../../../base/errors.js';
+import { invalidFile, PermtreeError } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
-import { type Element, invalidFile } from '../../../system-api/xml.js';
+import type { Element } from '../../../system-api/xml.js';
 import { COLUMNS, RIGHTS, RULE_TYPES } from '../catalog.js';
 import { formatRule, parseRule, type Rule, type Selector } from '../rule.js';
 import type { Warn } from './partial-world.js';

@@ -1,7 +1,8 @@
 // A file of the export holds XML, JSON and rule tables, in any order, as a loop of commands leaves them.
 
 import { lineAt } from '../../../base/decode.js';
-import { type Element, invalidFile, parseDocuments } from '../../../system-api/xml.js';
+import { invalidFile } from '../../../base/errors.js';
+import { type Element, parseDocuments } from '../../../system-api/xml.js';
 import { jsonDocuments } from './json.js';
 import { TABLE_HEADER } from './table.js';
 

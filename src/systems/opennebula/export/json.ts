@@ -1,8 +1,9 @@
 // `-j` prints the XML as JSON: an element is a key, a repeated one a list, and an empty one `{}`, `""` or `null`.
 
+import { invalidFile } from '../../../base/errors.js';
 import { parseJson } from '../../../base/json.js';
 import { isRecord } from '../../../base/shape.js';
-import { Element, invalidFile } from '../../../system-api/xml.js';
+import { Element } from '../../../system-api/xml.js';
 
 /** The roots in the JSON value between two offsets of a file. It is a document, or a list of them. */
 export function jsonDocuments(file: string, start: number, end: number): Element[] {

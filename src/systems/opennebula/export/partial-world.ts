@@ -1,4 +1,4 @@
-import { invalidFile } from '../../../system-api/xml.js';
+import { invalidFile } from '../../../base/errors.js';
 import { formatRule, type Rule, type Selector } from '../rule.js';
 import type { NewResource, User, World } from '../world.js';
 

@@ -1,8 +1,8 @@
-import { within, withLocation } from '../../../base/errors.js';
+import { invalidFile, within, withLocation } from '../../../base/errors.js';
 import { describeUnknown } from '../../../base/near-miss.js';
 import { quote } from '../../../base/quote.js';
 import { type ExportFile, type ExportText, readExport } from '../../../system-api/importer.js';
-import { decodeXml, Element, invalidFile } from '../../../system-api/xml.js';
+import { decodeXml, Element } from '../../../system-api/xml.js';
 import { TYPE_OF_ELEMENT } from '../catalog.js';
 import type { World } from '../world.js';
 import { acceptedRule, readRule } from './acl.js';

@@ -1,7 +1,8 @@
 // Users and objects from their elements. Only the fields named here are read, so passwords and tokens go nowhere.
 
+import { invalidFile } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
-import { type Element, invalidFile } from '../../../system-api/xml.js';
+import type { Element } from '../../../system-api/xml.js';
 import { type Level, LOCKABLE, type ObjectType } from '../catalog.js';
 import { fixedOwnership, type Ownership, octal } from '../mode.js';
 import type { NewResource, Resource, User } from '../world.js';

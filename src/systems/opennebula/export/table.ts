@@ -1,8 +1,7 @@
 // The table that `oneacl list` prints. It cuts a long id without a sign of it, so a full column is refused.
 
-import { within } from '../../../base/errors.js';
+import { invalidFile, within } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
-import { invalidFile } from '../../../system-api/xml.js';
 import { COLUMNS, RIGHTS, RULE_TYPES } from '../catalog.js';
 import { TABLE_WIDTHS } from '../rule-table.js';
 

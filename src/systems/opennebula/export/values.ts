@@ -1,7 +1,8 @@
 // Ids and flags, as OpenNebula writes them.
 
+import { invalidFile } from '../../../base/errors.js';
 import { quote } from '../../../base/quote.js';
-import { type Element, invalidFile } from '../../../system-api/xml.js';
+import type { Element } from '../../../system-api/xml.js';
 import { identifier } from '../world.js';
 
 /** The child of that name, unless it is absent or empty. */

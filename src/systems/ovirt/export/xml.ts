@@ -1,9 +1,10 @@
 // The API's XML, as the JSON that it gives for the same request.
 
+import { invalidFile } from '../../../base/errors.js';
 import { append } from '../../../base/multimap.js';
 import { quote } from '../../../base/quote.js';
 import { isRecord } from '../../../base/shape.js';
-import { type Element, invalidFile, parseDocuments } from '../../../system-api/xml.js';
+import { type Element, parseDocuments } from '../../../system-api/xml.js';
 import { COLLECTIONS } from '../collections.js';
 import { OWN_LISTS, segmentFor } from './inline.js';
 import { refuseFault } from './row.js';
